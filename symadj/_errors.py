@@ -1,0 +1,52 @@
+"""The one error and the one warning that symadj raises."""
+
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class SymadjError(Exception):
+    """Bad input, or a problem with no solution. The message names the place, the cause and the remedy."""
+
+
+class SymadjWarning(UserWarning):
+    """A result that was computed, but may not mean what was intended."""
+
+
+@contextmanager
+def at(place: object) -> Iterator[None]:
+    """Put `place` in front of the message of any SymadjError raised inside."""
+    try:
+        yield
+    except SymadjError as error:
+        if place and not str(error).startswith(f"{place}: "):
+            error.args = (f"{place}: {error}",)
+        raise
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or lists the known ones."""
+    words = list(known)
+    folded = {candidate.casefold(): candidate for candidate in reversed(words)}
+    for close in get_close_matches(word[:80].casefold(), folded, n=1, cutoff=0.5):
+        return f"Did you mean {folded[close]!r}?"
+    return f"The choices are {listed(words, 15)}." if words else ""
+
+
+def refuse_unknown(words: Iterable[str], known: Collection[str], what: str = "key") -> None:
+    for word in words:
+        if word not in known:
+            raise SymadjError(f"unknown {what} {quoted(word)}. {suggestion(str(word), known)}".rstrip())
+
+
+def listed(words: Iterable[str], most: int = 10) -> str:
+    names = list(words)
+    if len(names) > most:
+        return f"{', '.join(names[:most])} and {len(names) - most} more"
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+
+
+def quoted(text: object) -> str:
+    """User's text for a message: on one line, and cut short."""
+    line = "".join(c if c.isprintable() else " " for c in str(text)[:71])
+    return f"'{line[:70]}…'" if len(line) > 70 else f"'{line}'"

@@ -1,0 +1,1 @@
+"""What users touch: these classes collect declarations and hand on."""

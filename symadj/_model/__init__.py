@@ -1,0 +1,1 @@
+"""The frozen declarations of a problem or a network."""

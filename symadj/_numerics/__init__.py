@@ -1,0 +1,1 @@
+"""Least squares, tests and ellipses on plain arrays."""

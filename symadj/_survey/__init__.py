@@ -1,0 +1,1 @@
+"""From a frozen network to its adjusted result."""

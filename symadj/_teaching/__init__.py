@@ -1,0 +1,1 @@
+"""Marking hand calculations and drawing exercise variants."""

@@ -1,0 +1,97 @@
+"""Quantities as text that reads back, and as LaTeX."""
+
+import math
+import re
+from decimal import Decimal
+
+from symadj._units.quantity import SEXAGESIMAL_UNITS, Notation, Quantity
+from symadj._units.unit import ONE, Unit
+
+_LATEX_MARKS = {"°": r"^\circ", "′": "'", "″": "''"}
+_LATEX_SYMBOLS = {"°": r"{}^\circ", "′": "{}'", "″": "{}''", "%": r"\%", "‰": r"\mathrm{permille}"}
+_LATEX_LETTERS = {"°": r"{}^\circ ", "µ": r"\mu ", "μ": r"\mu ", "Ω": r"\Omega ", "Å": "A", "_": r"\_"}
+
+
+def _pieces(quantity: Quantity) -> tuple[str, list[str]]:
+    """The sign and the digits of each part. One rounding comes first, so 59.96″ carries into the minutes."""
+    notation = quantity.notation
+    count = round(abs(quantity.magnitude) / notation.last_digit)
+    sign = "-" if quantity.magnitude < 0 and count else ""
+    if notation.parts == 1:
+        return sign, [f"{Decimal(f'{count}e{-notation.decimals}'):f}"]
+    whole, fraction = divmod(count, 10**notation.decimals)
+    lower = [f"{whole // 60**place % 60:02d}" for place in reversed(range(notation.parts - 1))]
+    if notation.decimals:
+        lower[-1] += f".{fraction:0{notation.decimals}d}"
+    return sign, [str(whole // 60 ** (notation.parts - 1)), *lower]
+
+
+def quantity_text(quantity: Quantity) -> str:
+    sign, parts = _pieces(quantity)
+    if len(parts) > 1:
+        return sign + "".join(part + mark for part, mark in zip(parts, "°′″", strict=False))
+    if quantity.notation.decimals < 0:
+        parts = [f"{abs(round(quantity.magnitude / quantity.notation.last_digit))}e{-quantity.notation.decimals}"]
+    gap = "" if quantity.unit in SEXAGESIMAL_UNITS else " "
+    return f"{sign}{parts[0]}{gap}{quantity.unit.text}".rstrip()
+
+
+def quantity_latex(quantity: Quantity, decimal_mark: str = ".", with_unit: bool = True) -> str:
+    sign, parts = _pieces(quantity)
+    if len(parts) > 1:
+        marked = zip(parts, _LATEX_MARKS.values(), strict=False)
+        return sign + " ".join(_digits_latex(part, decimal_mark) + mark for part, mark in marked)
+    digits = parts[0]
+    if with_unit and (re.match(r"0\.0{5,}[1-9]", digits) or len(digits.partition(".")[0]) > 12):
+        mantissa, exponent = f"{Decimal(digits.rstrip('0') if '.' in digits else digits).normalize():e}".split("e")
+        kept = len(digits.lstrip("0.")) if digits.startswith("0") else 1
+        mantissa = f"{Decimal(mantissa):.{max(kept - 1, len(mantissa) - 2, 0)}f}"
+        number = _digits_latex(mantissa, decimal_mark) + rf" \times 10^{{{int(exponent)}}}"
+    else:
+        number = _digits_latex(digits, decimal_mark)
+    return _joined(sign + number, quantity.unit if with_unit else ONE)
+
+
+def significant_latex(si: float, unit: Unit = ONE, digits: int = 5, decimal_mark: str = ".") -> str:
+    """A number to so many significant digits. An exact one drops its trailing zeros."""
+    number = si / unit.size
+    if number == 0:
+        return "0"
+    mantissa, exponent = f"{number:.{digits - 1}e}".split("e")
+    power = int(exponent)
+    is_plain = -4 < power < 7
+    text = f"{number:.{max(digits - 1 - power, 0)}f}" if is_plain else mantissa
+    if "." in text and math.isclose(float(f"{mantissa}e{power}"), number, rel_tol=1e-11):
+        text = text.rstrip("0").rstrip(".")
+    return _joined(_digits_latex(text, decimal_mark) + ("" if is_plain else rf" \times 10^{{{power}}}"), unit)
+
+
+def rounded_latex(si: float, notation: Notation, decimal_mark: str = ".", with_unit: bool = True) -> str:
+    return quantity_latex(Quantity.rounded(si, notation), decimal_mark, with_unit)
+
+
+def _digits_latex(digits: str, decimal_mark: str) -> str:
+    whole, point, decimals = digits.partition(".")
+    if len(whole.lstrip("-")) > 6:
+        whole = f"{int(whole):,}".replace(",", r"\,")
+    return whole + (point if decimal_mark == "." else point and "{,}") + decimals
+
+
+def _joined(number: str, unit: Unit) -> str:
+    if not unit.symbols:
+        return number
+    if unit.text in _LATEX_MARKS:
+        return number + ("{}" if number.endswith("}") else "") + _LATEX_MARKS[unit.text]
+    return rf"{number}\,{unit_latex(unit)}"
+
+
+def unit_latex(unit: Unit) -> str:
+    factors = []
+    for symbol, power in unit.symbols:
+        letters = "".join(_LATEX_LETTERS.get(c, c if c.isascii() else "?") for c in symbol)
+        base = _LATEX_SYMBOLS.get(symbol, rf"\mathrm{{{letters}}}")
+        if power != 1:
+            base = f"({base})" if symbol in _LATEX_MARKS else base
+            base += f"^{power}" if len(str(power)) == 1 else f"^{{{power}}}"
+        factors.append(base)
+    return r"\,".join(factors)

@@ -1,0 +1,22 @@
+"""A square from two measurements of its diagonal.
+
+Data: O. Sterle, Pogojna izravnava po MNK (University of Ljubljana, 2025), example 2.
+"""
+
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "A square from two measurements of its diagonal", "sl": "Kvadrat iz dveh meritev diagonale"},
+    {
+        "en": "The diagonal of a square was measured as {D_1=} with {D_1.sigma=}, and as {D_2=} with "
+        "{D_2.sigma=}. Adjust the two, then find the side {a} and the area {S}.",
+        "sl": "Diagonala kvadrata je izmerjena kot {D_1=} ({D_1.sigma=}) in kot {D_2=} ({D_2.sigma=}). "
+        "Meritvi izravnajte, nato poiščite stranico {a} in površino {S}.",
+    },
+)
+D_1 = problem.observation("D_1", "5.2 m", sigma="0.1 m")
+D_2 = problem.observation("D_2", "5.1 m", sigma="0.2 m")
+problem.equation(D_1 - D_2)
+a = problem.derived("a", "D_1/sqrt(2)")
+problem.derived("S", a**2)

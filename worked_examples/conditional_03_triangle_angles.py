@@ -1,0 +1,22 @@
+"""Three angles of a triangle.
+
+Data: O. Sterle, Pogojna izravnava po MNK (University of Ljubljana, 2025), example 3.
+"""
+
+import sympy as sp
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Three angles of a triangle", "sl": "Trije koti trikotnika"},
+    {
+        "en": "The angles {alpha=}, {beta=} and {gamma=} of a triangle are equally precise. Adjust them so "
+        "that the triangle closes.",
+        "sl": "Koti trikotnika {alpha=}, {beta=} in {gamma=} so enako natančni. Izravnajte jih tako, da se "
+        "trikotnik zapre.",
+    },
+)
+alpha = problem.observation("alpha", "41°33'")
+beta = problem.observation("beta", "78°57'")
+gamma = problem.observation("gamma", "59°27'")
+problem.equation(alpha + beta + gamma - sp.pi)

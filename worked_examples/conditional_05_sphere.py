@@ -1,0 +1,24 @@
+"""Radius of a sphere from its girth and volume.
+
+Data: O. Sterle, Pogojna izravnava po MNK (University of Ljubljana, 2025), example 5.
+"""
+
+import sympy as sp
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Radius of a sphere from its girth and volume", "sl": "Polmer krogle iz obsega in prostornine"},
+    {
+        "en": "A ball has the measured girth {o=}, with {o.sigma=}, and the volume {V=}, with {V.sigma=}. "
+        "Adjust the two, working in decimetres, and find the radius {r}.",
+        "sl": "Krogli sta izmerjena obseg {o=} ({o.sigma=}) in prostornina {V=} ({V.sigma=}). Izravnajte ju, "
+        "pri čemer računajte v decimetrih, in poiščite polmer {r}.",
+    },
+    length_unit="dm",
+    iterations=1,  # one pass, as by hand; leave it out to reach the minimum
+)
+o = problem.observation("o", "78 cm", sigma="0.5 cm")
+V = problem.observation("V", "8.2 L", sigma="1.0 cL")
+problem.equation(6 * sp.pi**2 * V - o**3)
+problem.derived("r", o / (2 * sp.pi))

@@ -1,0 +1,26 @@
+"""Two levelling loops and a spur.
+
+Data: O. Sterle, Pogojna izravnava po MNK (University of Ljubljana, 2025), example 6.
+"""
+
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Two levelling loops and a spur", "sl": "Dve nivelmanski zanki in slepa linija"},
+    {
+        "en": "Six height differences join the benchmark A, at {H_A=}, to four new points: in their order "
+        "they run from A to B, B to C, A to C, C to D, A to D and A to E. Each cofactor is the length "
+        "of its line. Adjust the loops and find the heights.",
+        "sl": "Šest višinskih razlik povezuje reper A z višino {H_A=} s štirimi novimi točkami: po vrsti "
+        "potekajo od A do B, od B do C, od A do C, od C do D, od A do D in od A do E. Kofaktor vsake je"
+        " dolžina njene linije. Izravnajte zanki in poiščite višine.",
+    },
+)
+H_A = problem.constant("H_A", "320.00 m")
+differences = ["0.25 m", "0.30 m", "0.60 m", "-0.15 m", "0.40 m", "-0.15 m"]
+h_1, h_2, h_3, h_4, h_5, h_6 = problem.observations("Delta_h", differences, cofactor=[2, 4, 8, 3, 3, 2])
+problem.equation(h_1 + h_2 - h_3)
+problem.equation(h_3 + h_4 - h_5)
+for point, h in zip("BCDE", [h_1, h_3, h_5, h_6], strict=True):
+    problem.derived(f"H_{point}", H_A + h)

@@ -1,0 +1,29 @@
+"""Two heights from vertical angles and a levelled difference.
+
+Data: O. Sterle, Pogojna izravnava po MNK (University of Ljubljana, 2025), example 7.
+"""
+
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Two heights from vertical angles and a levelled difference", "sl": "Dve višini iz višinskih kotov in nivelirane razlike"},
+    {
+        "en": "The point T is seen from the benchmark A at the elevation angle {alpha=} over the horizontal "
+        "distance {a=}, and from B at {beta=} over {b=}. Levelling puts B {z=} below A, whose height is"
+        " {H_A=}. Adjust the observations and find the heights of T and B.",
+        "sl": "Točka T je z reperja A vidna pod višinskim kotom {alpha=} na vodoravni razdalji {a=}, s točke "
+        "B pa pod kotom {beta=} na razdalji {b=}. Po nivelmanu je B {z=} nižje od A, katerega višina je"
+        " {H_A=}. Izravnajte opazovanja in poiščite višini točk T in B.",
+    },
+    iterations=1,  # one pass, as by hand; leave it out to reach the minimum
+)
+problem.constant("H_A", "320.00 m")
+problem.observation("a", "15.0 m", sigma="0.05 m")
+problem.observation("alpha", "45°", sigma="5'")
+problem.observation("b", "30.0 m", sigma="0.05 m")
+problem.observation("beta", "30°", sigma="5'")
+problem.observation("z", "2.4 m", sigma="0.05 m")
+problem.equation("a*tan(alpha) + z - b*tan(beta)", name="F")
+problem.derived("H_T", "H_A + a*tan(alpha)")
+problem.derived("H_B", "H_A - z")

@@ -1,0 +1,28 @@
+"""A point from a baseline vector and a distance.
+
+Data: O. Sterle, Pogojna izravnava po MNK (University of Ljubljana, 2025), example 8.
+"""
+
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "A point from a baseline vector and a distance", "sl": "Točka iz baznega vektorja in dolžine"},
+    {
+        "en": "The vector from the given point A to T was measured as {Delta_y=} and {Delta_x=}, and the "
+        "distance from the given point B to T as {d=}. All three are equally precise. Adjust them and "
+        "find the coordinates of T.",
+        "sl": "Vektor od dane točke A do točke T je izmerjen kot {Delta_y=} in {Delta_x=}, dolžina od dane "
+        "točke B do T pa kot {d=}. Vsa tri opazovanja so enako natančna. Izravnajte jih in poiščite "
+        "koordinati točke T.",
+    },
+    iterations=1,  # one pass, as by hand; leave it out to reach the minimum
+)
+y_A, x_A = problem.constant("y_A", "123.00 m"), problem.constant("x_A", "95.00 m")
+y_B, x_B = problem.constant("y_B", "95.00 m"), problem.constant("x_B", "123.00 m")
+dy = problem.observation("Delta_y", "12.15 m")
+dx = problem.observation("Delta_x", "25.95 m")
+d = problem.observation("d", "40.00 m")
+problem.equation("d^2 - (y_A + Delta_y - y_B)^2 - (x_A + Delta_x - x_B)^2", name="F")
+problem.derived("y_T", y_A + dy)
+problem.derived("x_T", x_A + dx)

@@ -1,0 +1,34 @@
+"""A point from two distances and two angles.
+
+Data: O. Sterle, Pogojna izravnava po MNK (University of Ljubljana, 2025), example 9.
+"""
+
+import sympy as sp
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "A point from two distances and two angles", "sl": "Točka iz dveh dolžin in dveh kotov"},
+    {
+        "en": "The new point T lies to the left of the base from A to B. At A, the distance {a=} to T and the"
+        " angle {alpha=} from the base were measured; at B, {b=} and {beta=}. Adjust the observations "
+        "and find the coordinates of T.",
+        "sl": "Nova točka T leži levo od baze, ki poteka od A proti B. V točki A sta izmerjena dolžina {a=} "
+        "do T in kot {alpha=} ob bazi, v točki B pa {b=} in {beta=}. Izravnajte opazovanja in poiščite "
+        "koordinati točke T.",
+    },
+    iterations=1,  # one pass, as by hand; leave it out to reach the minimum
+)
+y_A, x_A = problem.constant("y_A", "5.00 m"), problem.constant("x_A", "10.00 m")
+y_B, x_B = problem.constant("y_B", "20.00 m"), problem.constant("x_B", "0.00 m")
+a = problem.observation("a", "16.2 m", sigma="0.1 m")
+alpha = problem.observation("alpha", "45°", sigma="30'")
+b = problem.observation("b", "13.2 m", sigma="0.1 m")
+beta = problem.observation("beta", "60°", sigma="30'")
+D = problem.auxiliary("D", sp.sqrt((y_B - y_A) ** 2 + (x_B - x_A) ** 2))
+nu_A__B = problem.auxiliary("nu_A__B", sa.bearing(y_B - y_A, x_B - x_A))
+nu_A__T = problem.auxiliary("nu_A__T", nu_A__B - alpha)
+problem.equation(a * sp.sin(alpha) - b * sp.sin(beta))
+problem.equation("a^2 + b^2 + 2*a*b*cos(alpha + beta) - D^2")
+problem.derived("y_T", y_A + a * sp.sin(nu_A__T))
+problem.derived("x_T", x_A + a * sp.cos(nu_A__T))

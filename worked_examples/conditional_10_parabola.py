@@ -1,0 +1,29 @@
+"""A parabola fitted to four points.
+
+Data: O. Sterle, Pogojna izravnava po MNK (University of Ljubljana, 2025), example 10.
+"""
+
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "A parabola fitted to four points", "sl": "Parabola skozi štiri točke"},
+    {
+        "en": "Four points with exact abscissae should lie on one parabola. Their ordinates were measured as "
+        "{y_1}, {y_2}, {y_3} and {y_4}. Adjust these, using that the second divided differences are "
+        "equal, and find the coefficients {a}, {b} and {c}.",
+        "sl": "Štiri točke s točnimi abscisami naj bi ležale na isti paraboli. Izmerjene ordinate so {y_1}; "
+        "{y_2}; {y_3} in {y_4}. Izravnajte jih s pogojem, da sta drugi deljeni diferenci enaki, in "
+        "poiščite koeficiente {a}, {b} in {c}.",
+    },
+)
+problem.constants("x", [1, 2, 3, 4])
+problem.observations("y", [1.4, 2.1, 1.5, -0.1])
+problem.equation(
+    "(y_4 - y_3)/((x_4 - x_3)*(x_4 - x_2)) - (y_3 - y_2)/((x_3 - x_2)*(x_4 - x_2))"
+    " - (y_3 - y_2)/((x_3 - x_2)*(x_3 - x_1)) + (y_2 - y_1)/((x_2 - x_1)*(x_3 - x_1))",
+    name="F",
+)
+problem.derived("a", "(y_3 - y_2)/((x_3 - x_2)*(x_3 - x_1)) - (y_2 - y_1)/((x_2 - x_1)*(x_3 - x_1))")
+problem.derived("b", "(y_2 - y_1)/(x_2 - x_1) - a*(x_2 + x_1)")
+problem.derived("c", "y_1 - a*x_1^2 - b*x_1")

@@ -1,0 +1,25 @@
+"""Six angles in two overlapping triangles.
+
+Data: O. Sterle, Pogojna izravnava po MNK (University of Ljubljana, 2025), example 11.
+"""
+
+import sympy as sp
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Six angles in two overlapping triangles", "sl": "Šest kotov v dveh prekrivajočih se trikotnikih"},
+    {
+        "en": "The angles {x_1.symbol} to {x_4.symbol} fill one triangle, and {x_3.symbol} to {x_6.symbol} "
+        "another that overlaps it; {x_4.symbol} and {x_5.symbol} make a right angle. All six are "
+        "equally precise. Adjust them.",
+        "sl": "Koti od {x_1.symbol} do {x_4.symbol} zapolnijo en trikotnik, koti od {x_3.symbol} do "
+        "{x_6.symbol} pa drugega, ki ga delno prekriva; {x_4.symbol} in {x_5.symbol} tvorita pravi kot."
+        " Vseh šest je enako natančnih. Izravnajte jih.",
+    },
+)
+angles = ["48.88°", "42.10°", "44.52°", "43.80°", "46.00°", "44.70°"]
+x_1, x_2, x_3, x_4, x_5, x_6 = problem.observations("x", angles)
+problem.equation(x_1 + x_2 + x_3 + x_4 - sp.pi)
+problem.equation(x_4 + x_5 - sp.pi / 2)
+problem.equation(x_3 + x_4 + x_5 + x_6 - sp.pi)

@@ -1,0 +1,32 @@
+"""Two polar points with absolute and relative ellipses.
+
+Data: O. Sterle, Elipse pogreškov (University of Ljubljana, 2025), section 1.6.
+"""
+
+import sympy as sp
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Two polar points with absolute and relative ellipses", "sl": "Polarni točki z absolutnima in relativno elipso"},
+    {
+        "en": "From the station B, with a backsight to A, two new points are fixed by the angles {alpha_1=} "
+        "and {alpha_2=} and the distances {d_1=} and {d_2=}. A distance has the standard deviation "
+        "{d_1.sigma}, and an angle {alpha_1.sigma}. Find the coordinates, their covariance matrix, and "
+        "the absolute and relative error ellipses.",
+        "sl": "S stojišča B, orientiranega na točko A, sta novi točki določeni s kotoma {alpha_1=} in "
+        "{alpha_2=} ter dolžinama {d_1=} in {d_2=}. Standardni odklon dolžine je {d_1.sigma}, kota pa "
+        "{alpha_1.sigma}. Poiščite koordinate, njihovo kovariančno matriko ter absolutni in relativno "
+        "elipso pogreškov.",
+    },
+)
+y_A, x_A = problem.constant("y_A", "10.00 m"), problem.constant("x_A", "90.00 m")
+y_B, x_B = problem.constant("y_B", "30.00 m"), problem.constant("x_B", "10.00 m")
+nu_A__B = problem.auxiliary("nu_A__B", sa.bearing(y_B - y_A, x_B - x_A))
+for i, angle in enumerate(["80°", "40°"], 1):
+    d = problem.observation(f"d_{i}", "65.00 m", sigma="2 mm")
+    alpha = problem.observation(f"alpha_{i}", angle, sigma="3″")
+    nu = problem.auxiliary(f"nu_B__T{i}", nu_A__B + alpha - sp.pi)
+    y = problem.derived(f"y_{i}", y_B + d * sp.sin(nu))
+    x = problem.derived(f"x_{i}", x_B + d * sp.cos(nu))
+    problem.point(f"T_{i}", y, x)

@@ -1,0 +1,24 @@
+"""Polar point with an error in the angle.
+
+Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), section 1.3.
+"""
+
+import sympy as sp
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Polar point with an error in the angle", "sl": "Polarna točka s pogreškom kota"},
+    {
+        "en": "The point T lies {d=} from the origin, at the angle {alpha=} from the y axis. The distance is "
+        "exact, but the angle has the true error {alpha.error=}. Find the coordinates of T and their "
+        "true errors.",
+        "sl": "Točka T je od izhodišča oddaljena {d=}, njena smer pa z osjo y oklepa kot {alpha=}. Dolžina je"
+        " točna, kot pa ima pravi pogrešek {alpha.error=}. Izračunajte koordinati točke T in njuna "
+        "prava pogreška.",
+    },
+)
+d = problem.constant("d", "100 m")
+alpha = problem.observation("alpha", "30°", error="900″")
+problem.derived("y_T", d * sp.cos(alpha))
+problem.derived("x_T", d * sp.sin(alpha))

@@ -1,0 +1,25 @@
+"""Distance across an obstacle.
+
+Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), example 1.
+"""
+
+import sympy as sp
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Distance across an obstacle", "sl": "Dolžina čez oviro"},
+    {
+        "en": "An obstacle blocks the line between two points. From a third point, the distances {a=} and "
+        "{b=} to them and the angle {alpha=} between them were measured, with the true errors "
+        "{a.error=}, {b.error=} and {alpha.error=}. Find the blocked distance {D}, its true error and "
+        "its true value.",
+        "sl": "Zveznico dveh točk zakriva ovira. S tretje točke sta izmerjeni razdalji {a=} in {b=} do njiju "
+        "ter vmesni kot {alpha=}; pravi pogreški so {a.error=}, {b.error=} in {alpha.error=}. Poiščite "
+        "zakrito dolžino {D}, njen pravi pogrešek in pravo vrednost.",
+    },
+)
+a = problem.observation("a", "40.00 m", error="0.03 m")
+b = problem.observation("b", "60.00 m", error="-0.05 m")
+alpha = problem.observation("alpha", "45°", error="2.5'")
+problem.derived("D", sp.sqrt(a**2 + b**2 - 2 * a * b * sp.cos(alpha)))

@@ -1,0 +1,25 @@
+"""Height from a slope distance and a zenith angle.
+
+Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), example 2.
+"""
+
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Height from a slope distance and a zenith angle", "sl": "Višina iz poševne dolžine in zenitne razdalje"},
+    {
+        "en": "An instrument stands {i=} above the benchmark A, whose height is {H_A=}. It measures the slope"
+        " distance {s=} and the zenith angle {z=} to a prism {l=} above B. The true errors are "
+        "{s.error=}, {z.error=} and {l.error=}. Find the height of B and what each error does to it.",
+        "sl": "Instrument stoji {i=} nad reperjem A z višino {H_A=}. Do prizme, ki je {l=} nad točko B, "
+        "izmeri poševno dolžino {s=} in zenitno razdaljo {z=}. Pravi pogreški so {s.error=}, {z.error=}"
+        " in {l.error=}. Poiščite višino točke B in vpliv vsakega pogreška nanjo.",
+    },
+)
+problem.constant("H_A", "321.00 m")
+problem.constant("i", "25 cm")
+problem.observation("s", "100.00 m", error="-1 cm")
+problem.observation("z", "85°", error="-15″")
+problem.observation("l", "2.00 m", error="5 mm")
+problem.derived("H_B", "H_A + s*cos(z) + i - l")  # as text, a formula keeps its order

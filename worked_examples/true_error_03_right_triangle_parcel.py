@@ -1,0 +1,26 @@
+"""Area and perimeter of a right-angled parcel.
+
+Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), example 3.
+"""
+
+import sympy as sp
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Area and perimeter of a right-angled parcel", "sl": "Površina in obseg pravokotne trikotne parcele"},
+    {
+        "en": "A parcel is a right-angled triangle. One leg, {a=}, and the acute angle at its end, {alpha=}, "
+        "were measured, with the true errors {a.error=} and {alpha.error=}. Find the area {S} and the "
+        "perimeter {O}, with their true errors.",
+        "sl": "Parcela je pravokotni trikotnik. Izmerjena sta kateta {a=} in ostri kot ob njej, {alpha=}, s "
+        "pravima pogreškoma {a.error=} in {alpha.error=}. Poiščite površino {S} in obseg {O} ter njuna "
+        "prava pogreška.",
+    },
+)
+a = problem.observation("a", "25.00 m", error="-25 mm")
+alpha = problem.observation("alpha", "30°", error="2'")
+b = problem.auxiliary("b", a * sp.tan(alpha))
+c = problem.auxiliary("c", a / sp.cos(alpha))
+problem.derived("S", a * b / 2)
+problem.derived("O", a + b + c)

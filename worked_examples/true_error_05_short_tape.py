@@ -1,0 +1,26 @@
+"""Angles of a parcel measured with a short tape.
+
+Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), example 5.
+"""
+
+import sympy as sp
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Angles of a parcel measured with a short tape", "sl": "Koti parcele, izmerjene s prekratkim trakom"},
+    {
+        "en": "The legs of a right-angled parcel were taped as {a=} and {b=}. The tape reads {l=} but is "
+        "really {lbar=} long. Find the two acute angles, and show what the short tape does to them.",
+        "sl": "Kateti pravokotne trikotne parcele sta izmerjeni s trakom: {a=} in {b=}. Trak kaže {l=}, v "
+        "resnici pa meri {lbar=}. Poiščite oba ostra kota in pokažite, kako nanju vpliva prekratki "
+        "trak.",
+    },
+)
+l = problem.constant("l", "30.00 m")
+lbar = problem.constant("lbar", "29.97 m")
+a = problem.observation("a", "61.090 m", error="a/l*Delta_l")
+b = problem.observation("b", "50.170 m", error="b/l*Delta_l")
+problem.auxiliary("Delta_l", lbar - l)
+problem.derived("alpha", sp.atan(b / a))
+problem.derived("beta", sp.atan(a / b))

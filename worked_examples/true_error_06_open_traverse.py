@@ -1,0 +1,30 @@
+"""Open traverse in one step.
+
+Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), example 6.
+"""
+
+import sympy as sp
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Open traverse in one step", "sl": "Slepi poligon v enem koraku"},
+    {
+        "en": "A traverse starts at B ({y_B}, {x_B}) with a backsight to A ({y_A}, {x_A}). The angle "
+        "{beta_C=} and the leg {d_C=} lead to the new point C. All six quantities have true errors. "
+        "Find the coordinates of C and their true errors.",
+        "sl": "Poligon se začne v točki B ({y_B}; {x_B}) z navezavo na točko A ({y_A}; {x_A}). Do nove točke "
+        "C vodita lomni kot {beta_C=} in stranica {d_C=}. Vseh šest količin ima prave pogreške. "
+        "Poiščite koordinati točke C in njuna prava pogreška.",
+    },
+)
+d_C = problem.observation("d_C", "75.00 m", error="0.05 m")
+beta_C = problem.observation("beta_C", "90°", error="2'")
+y_A = problem.observation("y_A", "461300 m", error="0.1 m")
+x_A = problem.observation("x_A", "100600 m", error="-0.075 m")
+y_B = problem.observation("y_B", "461400 m", error="-0.08 m")
+x_B = problem.observation("x_B", "100550 m", error="0.05 m")
+nu_A__B = problem.auxiliary("nu_A__B", sa.bearing(y_B - y_A, x_B - x_A))
+nu_B__C = problem.auxiliary("nu_B__C", nu_A__B + beta_C - sp.pi)
+problem.derived("y_C", y_B + d_C * sp.sin(nu_B__C))
+problem.derived("x_C", x_B + d_C * sp.cos(nu_B__C))

@@ -1,0 +1,21 @@
+"""Open traverse in two steps: the starting bearing.
+
+Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), example 6.
+"""
+
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Open traverse in two steps: the starting bearing", "sl": "Slepi poligon v dveh korakih: začetni smerni kot"},
+    {
+        "en": "Find the bearing {nu_A__B} from A ({y_A}, {x_A}) to B ({y_B}, {x_B}), and its true error.",
+        "sl": "Poiščite smerni kot {nu_A__B} s točke A ({y_A}; {x_A}) na točko B ({y_B}; {x_B}) in njegov "
+        "pravi pogrešek.",
+    },
+)
+y_A = problem.observation("y_A", "461300 m", error="0.1 m")
+x_A = problem.observation("x_A", "100600 m", error="-0.075 m")
+y_B = problem.observation("y_B", "461400 m", error="-0.08 m")
+x_B = problem.observation("x_B", "100550 m", error="0.05 m")
+problem.derived("nu_A__B", sa.bearing(y_B - y_A, x_B - x_A))

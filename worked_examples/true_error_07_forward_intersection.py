@@ -1,0 +1,28 @@
+"""Forward intersection from two angles.
+
+Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), example 7.
+"""
+
+import sympy as sp
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Forward intersection from two angles", "sl": "Zunanji urez iz dveh kotov"},
+    {
+        "en": "The base AB lies along the y axis. The new point T is sighted from A at the angle {alpha=} to "
+        "the base, and from B at {beta=}. The true errors are {alpha.error=} and {beta.error=}. Find "
+        "the coordinates of T and their true errors.",
+        "sl": "Baza AB leži na osi y. Vizura na novo točko T oklepa z bazo v točki A kot {alpha=}, v točki B "
+        "pa {beta=}. Prava pogreška sta {alpha.error=} in {beta.error=}. Poiščite koordinati točke T in"
+        " njuna prava pogreška.",
+    },
+)
+y_A, x_A = problem.constant("y_A", "10 m"), problem.constant("x_A", "0 m")
+y_B, x_B = problem.constant("y_B", "100 m"), problem.constant("x_B", "0 m")
+alpha = problem.observation("alpha", "30°", error="-45″")
+beta = problem.observation("beta", "45°", error="30″")
+d_AB = problem.auxiliary("d_AB", sp.sqrt((y_B - y_A) ** 2 + (x_B - x_A) ** 2))
+a = problem.auxiliary("a", d_AB * sp.sin(beta) / sp.sin(alpha + beta))
+problem.derived("y_T", y_A + a * sp.cos(alpha))
+problem.derived("x_T", x_A + a * sp.sin(alpha))

@@ -1,0 +1,23 @@
+"""Area of a quadrilateral from its corners.
+
+Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), example 8.
+"""
+
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "Area of a quadrilateral from its corners", "sl": "Površina štirikotnika iz koordinat oglišč"},
+    {
+        "en": "The coordinates of a parcel's four corners have known true errors. Find its area {S} as a sum "
+        "of trapezoids, and the true error of the area.",
+        "sl": "Koordinate štirih oglišč parcele imajo znane prave pogreške. Izračunajte površino {S} kot "
+        "vsoto trapezov in njen pravi pogrešek.",
+    },
+)
+corners = [(10, 10, 10, -20), (60, 20, -15, 20), (80, 60, 5, -5), (25, 75, -20, 10)]
+for i, (y, x, dy, dx) in enumerate(corners, 1):
+    problem.observation(f"y_{i}", f"{y} m", error=f"{dy} mm")
+    problem.observation(f"x_{i}", f"{x} m", error=f"{dx} mm")
+sides = [(1, 2), (2, 3), (3, 4), (4, 1)]
+problem.derived("S", " + ".join(f"1/2*(y_{i} - y_{j})*(x_{i} + x_{j})" for i, j in sides))

@@ -1,0 +1,29 @@
+"""An orbit error in two ranges and their difference.
+
+Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), example 9.
+"""
+
+
+import symadj as sa
+
+problem = sa.Problem(
+    {"en": "An orbit error in two ranges and their difference", "sl": "Pogrešek tirnice v dveh razdaljah in njuni razliki"},
+    {
+        "en": "A base B and a rover R range to one satellite S, whose position has the true errors "
+        "{x_S.error=} and {y_S.error=}. Find the true errors of both ranges, and show how little is "
+        "left in their difference {D}.",
+        "sl": "Baza B in premični sprejemnik R merita razdaljo do istega satelita S, katerega položaj ima "
+        "prava pogreška {x_S.error=} in {y_S.error=}. Poiščite prava pogreška obeh razdalj in pokažite,"
+        " kako malo ju ostane v razliki {D}.",
+    },
+    digits=40,  # the page then says what double precision would lose
+)
+problem.constant("x_B", "100 m")
+problem.constant("y_B", "100 m")
+problem.constant("x_B__R", "1000 m")
+problem.constant("y_B__R", "1000 m")
+problem.observation("x_S", "500 m", error="20 m")
+problem.observation("y_S", "22 000 000 m", error="15 m")
+problem.derived("d_B__S", "sqrt((x_S - x_B)^2 + (y_S - y_B)^2)")
+problem.derived("d_R__S", "sqrt((x_S - (x_B + x_B__R))^2 + (y_S - (y_B + y_B__R))^2)")
+problem.derived("D", "d_R__S - d_B__S")
