@@ -12,12 +12,13 @@ problem = sa.Problem(
     {"en": "A circle through measured points", "sl": "Krožnica skozi izmerjene točke"},
     {
         "en": "Eight points on the wall of a round tank were measured, each coordinate with the standard "
-        "deviation {y_1.sigma}. Find the centre and the radius {R} of the tank, and its floor area {S}.",
+        "deviation {y_1.sigma}. Find the centre and the radius {R.symbol} of the tank, and its floor "
+        "area {S}.",
         "sl": "Na steni okroglega rezervoarja je izmerjenih osem točk, vsaka koordinata s standardnim "
-        "odklonom {y_1.sigma}. Poiščite središče in polmer {R} rezervoarja ter površino dna {S}.",
+        "odklonom {y_1.sigma}. Poiščite središče in polmer {R.symbol} rezervoarja ter površino dna {S}.",
     },
 )
-east = np.array([52.011, 54.912, 57.004, 56.688, 53.716, 49.497, 47.164, 47.671])
+east = np.array([52.011, 54.912, 56.984, 56.688, 53.716, 49.497, 47.164, 47.671])
 north = np.array([35.003, 34.062, 30.433, 28.286, 25.308, 25.668, 28.711, 32.497])
 ys = problem.observations("y", east, unit="m", sigma="8 mm")
 xs = problem.observations("x", north, unit="m", sigma="8 mm")

@@ -60,6 +60,8 @@ class NaturalOrder:
         if self.written and -expression in self.written:
             return -1, self.written[-expression]
         terms = sorted(map(self._signed, expression.args), key=lambda term: self._ranks(term[1]))
+        if expression.has(sp.Function):  # y_B + d sin ν and 1 + sin α, but a x² + b x + c
+            terms.sort(key=lambda term: not (isinstance(term[1], Name) or term[1] == UNITY))
         if all(sign < 0 for sign, _ in terms):
             return -1, summed([(1, term) for _, term in terms])
         return 1, summed(sorted(terms, key=lambda term: -term[0]))

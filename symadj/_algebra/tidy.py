@@ -28,7 +28,7 @@ class Tidier:
         for part in sums:
             if len(part.terms) > 1 and len(sp.Add.make_args(key := to_sympy(part, literals))) >= len(part.terms):
                 written.setdefault(key, part)
-        names = dict.fromkeys(name for formula in reversed(relations.values()) for name in names_in(formula))
+        names = dict.fromkeys(name for formula in relations.values() for name in names_in(formula))
         self._order = NaturalOrder({name: place for place, name in enumerate(names)}, written, literals)
 
     def tidy(self, expression: Expr) -> Node:

@@ -137,6 +137,10 @@ def substituted(node: Node, replacements: Mapping[str, Node]) -> Node:
     return rebuilt(node, lambda child: substituted(child, replacements))
 
 
+def replaced(node: Node, old: Node, new: Node) -> Node:
+    return new if node == old else rebuilt(node, lambda child: replaced(child, old, new))
+
+
 def rational_value(node: Node) -> Fraction | None:
     """The value of a sum, product or quotient of plain numbers, such as the exponent (2/3)."""
     if isinstance(node, Literal):

@@ -43,6 +43,9 @@ class Printable(ABC):
     def to_dict(self) -> Any:
         """The figures, as the JSON output has them."""
 
+    def _json(self, lang: str) -> Any:
+        return self.to_dict()
+
     def _csv(self) -> str:
         raise SymadjError("only a network has a CSV form, that of its coordinates. Choose another format.")
 
@@ -87,7 +90,7 @@ class Printable(ABC):
         refuse_unknown([format], set(FORMATS.values()), "format")
         if format in ("json", "csv"):
             language(lang)
-            return json_text(self.to_dict()) if format == "json" else self._csv(), {}
+            return json_text(self._json(lang)) if format == "json" else self._csv(), {}
         pages = self._pages(lang, headings)
         if format == "tex":
             return as_latex(pages, fragment, preamble), pictures_of(pages)

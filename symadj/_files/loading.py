@@ -15,3 +15,7 @@ def load(path: FilePath) -> Problem:
     file = Path(path)
     with at(file):
         return problem_from(read_toml(file), file) if file.suffix != ".py" else run_script(file)["problem"]
+
+
+def as_problem(given):
+    return given if isinstance(given, Problem) else load(given)

@@ -62,19 +62,14 @@ class Quality:
     def sigma0(self) -> float:
         return (self.sigma0_aposteriori or 0.0) if self.is_aposteriori else self.sigma0_apriori
 
-    @property
-    def suspects(self) -> list[int]:
-        """The observations with the largest test value, if it is over its critical value."""
-        values, critical = (np.abs(self.w), self.w_critical) if self.uses_w else (self.tau, self.tau_critical)
-        if critical is None or not np.any(values > critical):
-            return []
-        return np.flatnonzero(values >= np.nanmax(values) * (1 - 1e-6)).tolist()  # type: ignore[no-any-return]
-
-    @property
-    def uses_w(self) -> bool:
-        """Baarda's test needs a σ₀ that can be trusted; Pope's takes its place unless r is too small."""
-        is_trusted = self.global_test is not None and self.global_test.passed
-        return self.has_apriori and (is_trusted or self.tau_critical is None)
+    def suspects(self) -> dict[str, list[int]]:
+        """For each test that can be made, the observations with its largest value, if that is too large."""
+        tests = {"w": (np.abs(self.w), self.w_critical), "tau": (self.tau, self.tau_critical)}
+        return {
+            name: np.flatnonzero((values > critical) & (values >= np.nanmax(values) * (1 - 1e-6))).tolist()
+            for name, (values, critical) in tests.items()
+            if critical is not None and np.isfinite(values).any()
+        }
 
 
 def chi_square_bounds(r: int, confidence: float) -> tuple[float, float]:

@@ -51,6 +51,12 @@ def small_unit(notation: Notation, size: float, prefers_cc: bool = False) -> Not
     return Notation(unit.for_differences(), 0)
 
 
+def _usual_step(notation: Notation, size: float) -> float:
+    """Surveyors expect millimetres and tenths of a second, unless the error is gross."""
+    step = SECOND.size / 10 if notation.parts == 3 else MILLIMETRE.size
+    return step if size < 3000 * step else math.inf
+
+
 class Units:
     """Which notation each quantity has, apart from its decimals."""
 
@@ -138,7 +144,11 @@ class Digits:
         for name, size in self.sizes.items():
             if size:
                 notation, dimension = self.units.of(name), model.dimensions[name]
-                steps[name] = showing(notation, size, 3 if self.result.adjustment or notation.parts > 1 else 2).step
+                steps[name] = showing(notation, size, 3 if self.result.adjustment else 2).step
+                if self.result.adjustment and model.variables[name].role != "observation":
+                    steps[name] = max(steps[name], min(finest.get(dimension, 0.0), 10 * steps[name]))
+                if self.result.true_errors and (dimension == LENGTH or notation.parts == 3):
+                    steps[name] = min(steps[name], _usual_step(notation, size))
                 finest[dimension] = min(steps[name], finest.get(dimension, math.inf))
         for name in reversed(model.program.order):
             for used in names_in(model.program.formulas[name]) if name in steps else ():
@@ -190,4 +200,6 @@ class Digits:
         own = self.sizes.get(name, 0.0)
         base = self._values.get(name) or self.units.of(name)
         unit = small_unit(base, max(own, abs(size or 0)), self.units.prefers_cc)
-        return showing(unit, size or own, digits) if size or own else replace(unit, decimals=1)
+        notation = showing(unit, size or own, digits) if size or own else replace(unit, decimals=1)
+        is_coarser = size is None and self.result.true_errors and notation.step > 1.5 * base.step
+        return showing(unit, base.step, 1) if is_coarser else notation

@@ -10,7 +10,7 @@ GREEK_LATEX |= {"varphi": r"\varphi", "varepsilon": r"\varepsilon", "vartheta": 
 LETTERS = {f"\\{spelling}": letter for spelling, letter in GREEK.items() if letter not in _LATIN_LOOKING}
 LETTERS |= {r"\varphi": "φ", r"\varepsilon": "ε", r"\vartheta": "ϑ", r"\ell": "ℓ", r"\partial": "∂"}
 LETTERS |= {r"\nabla": "∇", r"\circ": "°", r"\prime": "′", r"\infty": "∞", r"\ldots": "…", r"\ast": "*"}
-LETTERS |= {r"\%": "%", r"\_": "_", r"\sum": "Σ", r"\lvert": "|", r"\rvert": "|", r"\vdots": "⋮"}
+LETTERS |= {r"\%": "%", r"\_": "_", r"\sum": "Σ", r"\lvert": "|", r"\rvert": "|", r"\triangleright": "▸"}
 RELATIONS = {"=": "=", "<": "<", ">": ">", r"\equiv": "≡", r"\approx": "≈", r"\le": "≤", r"\ge": "≥", r"\to": "→"}
 OPERATORS = {"+": "+", "-": "−", r"\cdot": "·", r"\times": "×", r"\pm": "±"}
 FUNCTIONS = {f"\\{name}" for name in ("sin", "cos", "tan", "cot", "arcsin", "arccos", "arctan", "sinh", "cosh")}

@@ -9,7 +9,8 @@ from symadj._report.document import Math
 from symadj._report.measure import LINE, width
 from symadj._report.writer import Writer
 
-TALLEST = 24
+TALLEST = 12  # entries of a vector that stands upright
+_TALLEST_MATRIX = 24
 _MOST_IN_BLOCKS = 700
 _MOST_LISTED = 900
 
@@ -56,10 +57,10 @@ def show_matrix(
     entry = cell or (lambda i, j: writer.number(matrix[i, j]))
     filled = np.count_nonzero(matrix)
     is_diagonal = rows == columns and filled == np.count_nonzero(np.diag(matrix))
-    if is_diagonal and rows > 6 and (np.diag(matrix) == 1).all():
-        return writer.equations([[*sides, r"\mathbf{I}"]])
+    if is_diagonal and rows > 6 and len(factors := {entry(i, i) for i in range(rows)}) == 1:
+        return writer.equations([[*sides, "".join(rf"{factor} \cdot " for factor in factors - {"1"}) + r"\mathbf{I}"]])
     cells = [[entry(i, j) for j in range(columns)] for i in range(rows)] if matrix.size <= _MOST_IN_BLOCKS else []
-    is_compact = rows <= (6 if is_diagonal else TALLEST) and columns <= 20
+    is_compact = rows <= (6 if is_diagonal else _TALLEST_MATRIX) and columns <= 20
     if cells and is_compact and width(sides[0]) + width(whole := bracket(cells)) < LINE:
         return writer.equations([[*sides, whole]])
     if is_diagonal:

@@ -121,20 +121,28 @@ def site_plot(
         plot.ellipse(centre, ellipse, scale, colour)
         if factor:
             plot.ellipse(centre, ellipse, scale * factor, RED if colour == BLUE else colour, is_dashed=True)
-    mark_sites(plot, sites, plot.at(places))
+    clear = [_beside(site.ellipse, scale * (factor or 1)) if site.ellipse else (0.0, 0.0) for site in sites]
+    mark_sites(plot, sites, plot.at(places), np.array(clear))
     return plot, scale
 
 
-def mark_sites(plot: Plot, sites: Sequence[Site], paper: Array) -> None:
+def _beside(ellipse: Ellipse, scale: float) -> Array:
+    """The lower right edge of an ellipse, where a label is clear of it."""
+    edge = outline(ellipse, scale, 16)
+    corner: Array = edge[np.argmax(edge[:, 0] - edge[:, 1])]
+    return corner
+
+
+def mark_sites(plot: Plot, sites: Sequence[Site], paper: Array, clear: Array) -> None:
     """Dots for new points and triangles for given ones; a label is left out where it would cover another."""
     new = [place for place, site in zip(paper, sites, strict=True) if site.ellipse]
     plot.shapes.append(Dots(as_points(np.array(new).reshape(-1, 2)), radius=0.45 if len(sites) < 200 else 0.15))
     taken: list[tuple[float, float, float]] = []
-    for (x, y), site in zip(paper.tolist(), sites, strict=True):
+    for (x, y), (right, up), site in zip(paper.tolist(), clear.tolist(), sites, strict=True):
         if not site.ellipse:
             plot.shapes.append(Stroke(((x - 1.3, y - 0.8), (x + 1.3, y - 0.8), (x, y + 1.5), (x - 1.3, y - 0.8))))
         length = 1.8 * sum(len(part) if isinstance(part, str) else 2 for part in site.label)
-        for left, middle in ((x + 1.5, y - 2.5), (x - 1.5 - length, y + 2.5), (x + 1.5, y + 2.5), (x - 1.5 - length, y - 2.5)):
+        for left, middle in ((x + right + 1, y + up - 2), (x - right - 1 - length, y - up + 2), (x + 1.5, y + 2.5)):
             is_free = all(abs(middle - row) > 2.8 or left > end or left + length < start for start, end, row in taken)
             if site.label and is_free:
                 taken.append((left, left + length, middle))

@@ -59,8 +59,14 @@ class Writer:
         if body:
             self.blocks.append(Table(tuple(map(_inline, header)), body, text_columns))
 
-    def document(self, title: str, subtitle: str = "", starts_page: bool = False) -> Document:
-        return Document(title, tuple(self.blocks), self.language.code, subtitle, starts_page)
+    def take(self) -> list[Block]:
+        """The blocks so far; the numbering then starts again."""
+        blocks, self.blocks = self.blocks, []
+        self._steps = self._equations = 0
+        return blocks
+
+    def document(self, title: str, subtitle: str = "") -> Document:
+        return Document(title, tuple(self.blocks), self.language.code, subtitle)
 
     def number(self, si: float, unit: Unit = ONE, digits: int = 5) -> str:
         return significant_latex(si, unit, digits, self.language.decimal_mark)

@@ -59,7 +59,7 @@ def significant_latex(si: float, unit: Unit = ONE, digits: int = 5, decimal_mark
         return "0"
     mantissa, exponent = f"{number:.{digits - 1}e}".split("e")
     power = int(exponent)
-    is_plain = -4 < power < 7
+    is_plain = -4 < power < 7 or (power == -4 and len(mantissa.strip("-0")) <= 3)
     text = f"{number:.{max(digits - 1 - power, 0)}f}" if is_plain else mantissa
     if "." in text and math.isclose(float(f"{mantissa}e{power}"), number, rel_tol=1e-11):
         text = text.rstrip("0").rstrip(".")

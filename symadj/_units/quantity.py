@@ -125,7 +125,7 @@ def read_quantity(text: str, marks: str = "", bare_unit: Unit = ONE, unmarked_dm
         return Quantity(sign * angle.magnitude, angle.notation)
     found = NUMBER.match(rest)
     tail = rest[found.end() :].strip() if found else ""
-    if not found or len(text) > 400 or re.match(r"[-+:.,]|[0-9](?! ?/)", tail):
+    if not found or len(text) > 400 or re.match(r"[-+:.,*/·]|[0-9](?! ?/)", tail):
         raise SymadjError(f"{quoted(text)} is not a quantity. {_EXAMPLES}")
     with at(quoted(text)):
         unit = read_unit(tail) if tail else bare_unit

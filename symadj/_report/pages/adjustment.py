@@ -1,6 +1,7 @@
 """The first pass of an adjustment, step by step, for each of its three forms."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -82,7 +83,7 @@ def _observations(page: Page, adjustment: Adjustment) -> None:
     counts = {"n": Math(f"n = {n}"), "n0": Math(f"n_0 = {n - r}"), "r": Math(f"r = n - n_0 = {r}")}
     page.say("counts", **counts)
     units_note(page)
-    page.tags["l"] = page.equations([page.given_vector(l, names)])
+    page.tags["l"] = page.show_given(l, names)
     law = ""
     if quality.has_apriori:
         show_input_covariance(page, SIGMA)
@@ -103,7 +104,7 @@ def _observations(page: Page, adjustment: Adjustment) -> None:
         page.tags["Q"] = page.matrix([Q, law], adjustment.matrices.get("Q"), names, names)
     if model.parameters:
         page.say("starting_values", u=Math(f"u = {len(model.parameters)}"))
-        page.tags["x0"] = page.equations([page.given_vector(f"{x}_0", model.parameters)])
+        page.tags["x0"] = page.show_given(f"{x}_0", model.parameters)
 
 
 def _equations(page: Page, adjustment: Adjustment) -> None:
@@ -145,7 +146,9 @@ def misclosure_cell(page: Page, key: str, si: float) -> str:
     dimension = page.model.dimensions[key]
     if not dimension.is_angle or not si:
         return page.working(si, dimension)
-    notation = showing(small_unit(page.digits.units.angle, si, page.digits.units.prefers_cc), si, 4)
+    usual = page.digits.units.angle
+    usual = trimmed(replace(usual, decimals=3), [si]) if usual.parts == 3 else usual  # 3′ rather than 180″
+    notation = showing(small_unit(usual, si, page.digits.units.prefers_cc), si, 4)
     return page.rounded(si, trimmed(notation, [si]))
 
 

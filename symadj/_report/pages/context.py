@@ -107,14 +107,18 @@ class Page(Writer):
         shown = (names, *columns) if len(columns[0]) <= TALLEST else columns[:1]
         return [*sides, *(vector(self, cells) for cells in shown if cells)]
 
-    def given_vector(self, symbol: str, names: Sequence[str]) -> list[str]:
+    def show_given(self, symbol: str, names: Sequence[str]) -> str:
+        """The vector of these given quantities, as typed and in working units."""
+        if not 0 < len(names) <= TALLEST:
+            self.equations([[symbol, vector(self, self.names(names))]] if names else [])
+            return self.equations([self.name(name), self.given(name)] for name in names)
         quantities = [self.model.variables[name].given for name in names]
         typed = [self.given(name) for name in names]
         working = [
             text if quantity.unit == self.model.working_unit(name) else self.converted(name, quantity)
             for name, quantity, text in zip(names, quantities, typed, strict=True)
         ]
-        return self.vectors([symbol], self.names(names), typed, working)
+        return self.equations([self.vectors([symbol], self.names(names), typed, working)])
 
     def converted(self, name: str, quantity: Quantity) -> str:
         shown = quantity.notation if is_typed(quantity) else self.digits.value(name)

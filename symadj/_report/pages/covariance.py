@@ -26,7 +26,7 @@ def covariance_steps(page: Page, precision: Precision) -> None:
     if is_alone:
         page.say("observation_count", n=Math(f"n = {len(model.observations)}"))
         units_note(page)
-        page.tags["x"] = page.equations([page.given_vector(r"\mathbf{x}", model.observations)])
+        page.tags["x"] = page.show_given(r"\mathbf{x}", model.observations)
     page.tags["Sxx"] = show_input_covariance(page, SIGMA + "_{xx}")
     if not model.derived:
         return
@@ -58,7 +58,10 @@ def show_input_covariance(page: Page, symbol: str) -> str:
     by_formula = formula_rows(page, "sigma", symbols, typed)
     listed = {row[0] for row in by_formula}
     page.equations(by_formula)
-    page.equations([[symbols[name], typed[name]] for name in symbols if symbols[name] not in listed] + correlation_rows(page))
+    rows = [[symbols[name], typed[name]] for name in symbols if symbols[name] not in listed]
+    if len(rows) == len(symbols) > 6 and len(set(typed.values())) == 1:
+        rows = [[r"\sigma_i", rows[0][1] + rf" \qquad (i = 1, \ldots, {len(rows)})"]]
+    page.equations(rows + correlation_rows(page))
     linked = {frozenset(pair) for pair in model.correlations}
 
     def entry(first: str, second: str) -> str:

@@ -1,5 +1,6 @@
 """What follows the first pass of an adjustment: the later passes, and the derived quantities."""
 
+from symadj._algebra.tree import Pi, Product, number
 from symadj._methods.results import Adjustment
 from symadj._report.document import Math
 from symadj._report.measure import width
@@ -28,12 +29,12 @@ def further_passes(page: Page, adjustment: Adjustment) -> None:
     page.say("passes_repeat_parameters" if model.parameters else "passes_repeat")
     names = (model.parameters or model.equation_keys)[:_MOST_COLUMNS]
     rows: list[list[Cell]] = []
-    for number, record in enumerate(passes, 1):
+    for count, record in enumerate(passes, 1):
         if model.parameters:
             cells = [page.value(name, value) for name, value in zip(names, record.parameters, strict=False)]
         else:
             cells = [page.working(g, model.dimensions[key], 2) for key, g in zip(names, record.misclosures, strict=False)]
-        rows.append([f"{number}{'*' * record.is_damped}", Math(page.number(record.weighted_squares, digits=8)), *map(Math, cells)])
+        rows.append([f"{count}{'*' * record.is_damped}", Math(page.number(record.weighted_squares, digits=8)), *map(Math, cells)])
     if len(rows) > _MOST_PASSES:
         rows[5:-3] = [["…", *[""] * (len(names) + 1)]]
     page.table([page.language.word("pass"), Math(WEIGHTED_SQUARES), *(Math(page.hat(name)) for name in names)], rows)
@@ -53,9 +54,11 @@ def _misclosures(page: Page, adjustment: Adjustment) -> None:
     rows = []
     for key, size in zip(model.equation_keys, adjustment.passes[0].misclosures.tolist(), strict=True):
         formula = page.formula(key, page.hatted) if len(model.equations) < 8 else ""
-        is_shown = formula and width(formula) < 24 and key not in model.periodic
+        is_shown = formula and width(formula) < 24
         left = formula if is_shown and page.result.method == "parametric" else page.name(key)
         rounded = misclosure_cell(page, key, size) if model.dimensions[key].is_angle else page.working(size, model.dimensions[key], 3)
+        if key in model.periodic:
+            rounded += rf" \quad (\mathrm{{mod}}\ {page.plain(Product((number(2), Pi()), (1, 1)), True)})"
         rows.append([left, formula if is_shown else "", rounded])
     page.equations(rows)
 

@@ -88,7 +88,7 @@ def tests_step(page: Page, adjustment: Adjustment) -> None:
     if quality.has_apriori:
         columns["w"] = [page.fixed(w, 2) for w in quality.w]
     if quality.tau_critical and quality.weighted_squares:
-        columns[r"\tau"] = [page.fixed(tau, 2) for tau in quality.tau]
+        columns[r"\tau"] = [page.fixed(tau, 3) for tau in quality.tau]
     if quality.has_apriori:
         sizes = zip(names, quality.detectable.tolist(), strict=True)
         columns[r"\nabla"] = [Math(page.sigma(name, size)) if math.isfinite(size) else NOT_APPLICABLE for name, size in sizes]

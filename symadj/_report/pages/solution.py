@@ -8,7 +8,7 @@ from symadj._report.pages.ellipses import axis_notation, ellipse_steps, point_la
 from symadj._report.pages.extras import general_formulas, required_sigmas, rounding_part, simulation_part
 from symadj._report.pages.passes import derived_step, further_passes
 from symadj._report.pages.quality import precision_step, tests_step
-from symadj._report.pages.statement import constants, data, statement, worded
+from symadj._report.pages.statement import constants, statement, worded
 from symadj._report.pages.true_errors import true_error_steps
 
 
@@ -43,11 +43,6 @@ def write_steps(page: Page) -> None:
         simulation_part(page, result.simulation)
     if result.rounding:
         rounding_part(page)
-
-
-def write_exercise(page: Page) -> None:
-    statement(page)
-    data(page)
 
 
 def write_results(page: Page) -> None:

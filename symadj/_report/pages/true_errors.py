@@ -19,7 +19,7 @@ def true_error_steps(page: Page) -> None:
     page.step("observations_and_errors" if errors else "observations")
     page.say("observation_count", n=Math(f"n = {len(model.observations)}"))
     units_note(page)
-    page.tags["x"] = page.equations([page.given_vector(r"\mathbf{x}", model.observations)] if model.observations else [])
+    page.tags["x"] = page.show_given(r"\mathbf{x}", model.observations)
     if errors:
         _given_errors(page, errors)
     if not model.derived:

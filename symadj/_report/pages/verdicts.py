@@ -61,13 +61,16 @@ def critical_values(writer: Writer, quality: Quality) -> None:
 
 def blunder_verdict(writer: Writer, quality: Quality, label: Callable[[Sequence[int]], Inline | list[Math]]) -> None:
     """`label` names the observations with the given indices."""
-    suspects = quality.suspects
-    statistic = Math("|w|" if quality.uses_w else r"\tau")
-    if suspects:
-        writer.say("blunder" if len(suspects) == 1 else "blunder_among", names=label(suspects), statistic=statistic)
-        if len(quality.tau) > 20:
-            writer.say("chance_rejections", share=writer.percent(1 - quality.confidence))
-    elif quality.uses_w or (quality.tau_critical and quality.weighted_squares):
-        writer.say("no_blunder", statistic=statistic)
+    found = quality.suspects()
+    for test, suspects in found.items():
+        statistic = Math("|w|" if test == "w" else r"\tau")
+        if suspects:
+            writer.say("blunder" if len(suspects) == 1 else "blunder_among", names=label(suspects), statistic=statistic)
+        else:
+            writer.say("no_blunder", statistic=statistic)
+    if found.get("w") and found.get("tau") == []:
+        writer.say("tests_differ")
+    if any(found.values()) and len(quality.tau) > 20:
+        writer.say("chance_rejections", share=writer.percent(1 - quality.confidence))
     if uncontrolled := np.flatnonzero(~quality.is_controlled).tolist():
         writer.say("uncontrolled", names=label(uncontrolled))

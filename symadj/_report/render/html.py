@@ -2,8 +2,7 @@
 
 import base64
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from functools import lru_cache
 
 from symadj._report.document import Block, Document, Equations, Figure, Heading, Inline, Paragraph, Table
@@ -51,11 +50,11 @@ def mathml(latex: str, is_display: bool = False) -> str:
     return re.sub(r"<mi>(&#x0039[3-9A-F];|&#x003A[0-9];)</mi>", r'<mi mathvariant="normal">\1</mi>', markup)
 
 
-@dataclass(frozen=True)
 class Html:
-    """Blocks as HTML; `mathematics` turns LaTeX, inline or displayed, into markup."""
+    """Blocks as HTML."""
 
-    mathematics: Callable[[str, bool], str] = mathml
+    def mathematics(self, latex: str, is_display: bool = False) -> str:
+        return mathml(latex, is_display)
 
     def inline(self, content: Inline) -> str:
         return "".join(self.text(part) if isinstance(part, str) else self.mathematics(part.latex, False) for part in content)

@@ -1,6 +1,7 @@
 """Documents as LaTeX, whole or as a fragment."""
 
 import hashlib
+import re
 from collections.abc import Iterator, Sequence
 
 from symadj._model.problem import Picture
@@ -29,11 +30,11 @@ _MACROS = r"""\ifdefined\symadjbox\else\newsavebox\symadjbox\fi
 \providecommand{\symadjfit}[2]{\sbox\symadjbox{#2}%
   \ifdim\ifdefined\resizebox\wd\symadjbox\else0pt\fi>\dimexpr\linewidth-#1\relax
     \resizebox{\dimexpr\linewidth-#1\relax}{!}{\usebox\symadjbox}\else\usebox\symadjbox\fi}
-\providecommand{\symadjmath}[1]{\symadjfit{3.6em}{\def\arraystretch{1.25}$\displaystyle#1$}}
+\providecommand{\symadjmath}[1]{\symadjfit{3.6em}{\jot=5pt\def\arraystretch{1.2}$\displaystyle#1$}}
 \providecommand{\symadjquote}{\texttt{\char34}}
 \setcounter{MaxMatrixCols}{20}"""
 _TALLEST_DISPLAY = 16  # lines; a longer one is set in parts, between which a page may end
-_TALLEST_TABLE = 44
+_TALLEST_TABLE = 40
 _ANCHORS = {"start": "west", "middle": "center", "end": "east"}
 
 
@@ -100,11 +101,23 @@ def _equations(block: Equations) -> str:
         used += tall
     displays = []
     for part in parts:
-        lines = [r" &\qquad ".join(f"{left} &{right}" for left, right in line) for line in part]
-        body = " ".join(part[0][0]) if len(lines) == 1 == len(part[0]) else "\\begin{aligned}\n{}" + " \\\\\n{}".join(lines) + "\n\\end{aligned}"
+        body = re.sub(r"\\begin\{bmatrix\}.*?\\end\{bmatrix\}", _roomy, aligned(part))
         name, tag = ("equation", rf"\tag{{{block.tag}}}") if part is parts[-1] else ("equation*", "")
         displays.append(f"\\begin{{{name}}}{tag}\n\\symadjmath{{{body}}}\n\\end{{{name}}}")
     return "\n".join(displays)
+
+
+def aligned(lines: Sequence[Sequence[Line]]) -> str:
+    if len(lines) == 1 == len(lines[0]):
+        return " ".join(lines[0][0])
+    joined = (r" &\qquad ".join(f"{left} &{right}" for left, right in line) for line in lines)
+    # The empty group keeps a leading [ from being read as an option.
+    return "\\begin{aligned}\n" + " \\\\\n".join("{}" * line.startswith("[") + line for line in joined) + "\n\\end{aligned}"
+
+
+def _roomy(matrix: re.Match[str]) -> str:
+    """Rows of fractions would touch."""
+    return matrix[0].replace(r" \\ ", r" \\[4pt] ") if r"\frac" in matrix[0] else matrix[0]
 
 
 def _table(block: Table) -> str:
@@ -115,8 +128,8 @@ def _table(block: Table) -> str:
     for first in range(0, len(block.rows), size):
         head, *rows = (" & ".join(map(inline_latex, row)) + r" \\" for row in (block.header, *block.rows[first : first + size]))
         lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *rows, r"\hline", r"\end{tabular}"]
-        tables.append("\\begin{center}\\small\\def\\arraystretch{1.1}\\symadjfit{0pt}{%\n" + "\n".join(lines) + "}\\end{center}")
-    return "\n".join(tables)
+        tables.append("\\medskip\\centerline{\\small\\def\\arraystretch{1.15}\\symadjfit{0pt}{%\n" + "\n".join(lines) + "}}")
+    return "\\nopagebreak" + "\n".join(tables) + "\\medskip"
 
 
 def _figure(figure: Figure) -> str:

@@ -1,0 +1,136 @@
+"""A table from a CSV file or a spreadsheet, however it was saved."""
+
+import csv
+import io
+import re
+import unicodedata
+import zipfile
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from symadj import _limits
+from symadj._errors import SymadjError
+from symadj._files.text import decoded, read_bytes
+
+Row = tuple[int, list[str]]  # its line in the file, and its cells
+_HEADER_WITHIN = 30  # rows
+_MOST_CELLS = 15_000_000
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Row
+    rows: list[Row]  # none is empty, and each is as long as the header
+    is_header_known: bool
+    has_decimal_points: bool  # its numbers come from a spreadsheet's cells, not from typed text
+
+
+def folded(name: str) -> str:
+    """A column's name without case, accents and punctuation: "Višinska razlika" is visinska_razlika."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", name.lower()) if not unicodedata.combining(c))
+    return re.sub(r"[\W_]+", "_", letters).strip("_")
+
+
+def read_table(path: Path, is_known: Callable[[str], bool]) -> Table:
+    """The header is the first row with the most names that `is_known`; what stands above it is a title."""
+    content = read_bytes(path, _limits.TABLE_FILE_BYTES)
+    is_workbook = content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    rows = _workbook_rows(content) if is_workbook else _csv_rows(decoded(content), is_known)
+    if not rows:
+        raise SymadjError("the table is empty. Give it a header and some rows.")
+    place, known = _header_place(rows, is_known)
+    line, header = rows[place]
+    body = [row for row in rows[place + 1 :] if row[1] != header and not row[1][0].startswith("# ")]
+    for number, cells in body:
+        if len(cells) > len(header):
+            raise SymadjError(
+                f"line {number} has {len(cells)} cells, but the header has {len(header)}. Name every column; "
+                "with decimal commas, part the cells by semicolons."
+            )
+        cells += [""] * (len(header) - len(cells))
+    return Table((line, header), body, known > 0, is_workbook)
+
+
+def _header_place(rows: list[Row], is_known: Callable[[str], bool]) -> tuple[int, int]:
+    first = [cells for _, cells in rows[:_HEADER_WITHIN]]
+    counts = Counter(map(len, first))
+    usual = max(counts, key=lambda width: (counts[width], width))
+    scores = [sum(map(is_known, filter(None, cells))) * (len(cells) > 1 or usual == 1) for cells in first]
+    if max(scores):
+        return scores.index(max(scores)), max(scores)
+    return next(place for place, cells in enumerate(first) if len(cells) >= usual), 0
+
+
+def _tidied(cells: list[str]) -> list[str]:
+    cells = [cell.strip(" \t\n\u00a0\u200b\ufeff") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _csv_rows(text: str, is_known: Callable[[str], bool]) -> list[Row]:
+    if declared := re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE):
+        return _split("\n" + text[declared.end() :], declared[1], None)
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        try:
+            rows = _split(text[:100_000], delimiter, _HEADER_WITHIN)
+        except SymadjError:
+            return -1, 0
+        return (_header_place(rows, is_known)[1] if rows else 0), sum(len(cells) > 1 for _, cells in rows)
+
+    return _split(text, max(";\t,|", key=merit), None)
+
+
+def _split(text: str, delimiter: str, most: int | None) -> list[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows = []
+    try:
+        for cells in islice(reader, most and 10 * most):
+            if any(cell.count("\n") > 1 or ("\n" in cell and delimiter in cell) for cell in cells):
+                line = reader.line_num - sum(cell.strip("\n").count("\n") for cell in cells)
+                raise SymadjError(f"line {line}: a quotation mark opens a cell that takes in the next lines. Close or remove it.")
+            if cells := _tidied(cells):
+                rows.append((reader.line_num, cells))
+    except csv.Error as error:
+        raise SymadjError(f"line {reader.line_num}: {error}. Save the table again as CSV.") from None
+    return rows
+
+
+def _workbook_rows(content: bytes) -> list[Row]:
+    """Of the first sheet that has anything in it."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        if content.startswith(b"PK"):
+            _refuse_huge_workbook(zipfile.ZipFile(io.BytesIO(content)))
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for name in workbook.sheet_names:
+            grid = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            rows = [(line, cells) for line, row in enumerate(grid, 1) if (cells := _tidied([_cell_text(cell) for cell in row]))]
+            if rows:
+                margin = min(next(place for place, cell in enumerate(cells) if cell) for _, cells in rows)
+                return [(line, cells[margin:]) for line, cells in rows]
+    except (CalamineError, zipfile.BadZipFile, OSError, RuntimeError, EOFError) as error:
+        raise SymadjError(f"the spreadsheet cannot be read ({error}). Save it again as .xlsx or CSV.") from None
+    return []
+
+
+def _refuse_huge_workbook(archive: zipfile.ZipFile) -> None:
+    """A small file can unpack to a huge one, or name one far cell that makes the grid huge."""
+    is_huge = sum(member.file_size for member in archive.infolist()) > 4 * _limits.TABLE_FILE_BYTES
+    for name in (name for name in archive.namelist() if "worksheets/" in name and not is_huge):
+        rows = columns = 0
+        for found in re.finditer(rb""" r=["']([A-Za-z]{1,6})(\d{1,10})["'][^>]*(?<!/)>""", archive.read(name)):
+            rows, columns = max(rows, int(found[2])), max(columns, 26 ** len(found[1]))
+        is_huge = is_huge or rows * columns > _MOST_CELLS
+    if is_huge:
+        raise SymadjError(f"the spreadsheet spans more than the limit of {_MOST_CELLS} cells. Delete stray cells, or save it as CSV.")
+
+
+def _cell_text(cell: object) -> str:
+    """An id that a spreadsheet holds as the number 110.0 is "110"."""
+    return f"{cell:.15g}" if isinstance(cell, float) else unicodedata.normalize("NFC", str(cell))

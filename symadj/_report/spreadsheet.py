@@ -1,0 +1,15 @@
+"""CSV for spreadsheets, in which text stays text."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+
+def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A spreadsheet would run text that starts like a formula, so that gets an apostrophe first."""
+    output = io.StringIO()
+    for row in (header, *rows):
+        csv.writer(output, lineterminator="\r\n").writerow(
+            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell for cell in row
+        )
+    return output.getvalue()

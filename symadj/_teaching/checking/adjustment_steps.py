@@ -1,0 +1,275 @@
+"""The graph of an adjustment: the textbook's matrices of the first pass, and what follows from them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from symadj._methods.classification import explicit_form, observations_in
+from symadj._methods.results import Result
+from symadj._methods.stochastic import Correlation
+from symadj._model.problem import Model
+from symadj._numerics.linalg import Array, diagonal, nonzero, times, transposed
+from symadj._report.pages.context import symbol_in
+from symadj._report.pages.covariance import SIGMA
+from symadj._report.pages.verdicts import WEIGHTED_SQUARES
+from symadj._teaching.checking.formula_steps import FormulaSteps, matrix_of, vector_of
+from symadj._teaching.checking.graph import SCENARIOS, Get, Graph, Meaning, Stage, Step
+from symadj._teaching.checking.precision_steps import precision_step
+from symadj._units.dimension import PLAIN, Dimension
+
+_SYMBOLS = {"Qe": r"\mathbf{Q}_e", "Pe": r"\mathbf{P}_e", "dx": r"\delta\mathbf{x}", "Qxx": r"\mathbf{Q}_{xx}"}
+_SYMBOLS |= {"n": "n", "n0": "n_0", "r": "r", "u": "u", "vPv": WEIGHTED_SQUARES}
+_SYMBOLS |= {"sigma0_apriori": r"\sigma_0", "sigma0_aposteriori": r"\hat\sigma_0"}
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What a student may choose freely."""
+
+    scale: tuple[float, float] = (1.0, 1.0)  # of the cofactors, from the reference variance; a range
+    is_left_minus_right: bool = False  # an observation equation is differentiated as that difference
+
+
+def inverse(matrix: Array) -> Array:
+    """Of any matrix that a student may write."""
+    sizes = np.sqrt(nonzero(np.abs(diagonal(matrix))))
+    outer = sizes[..., :, None] * sizes[..., None, :]
+    return np.asarray(np.linalg.pinv(np.clip(np.nan_to_num(matrix / outer), -1e100, 1e100), 1e-15) / outer)
+
+
+def adjustment_graph(model: Model, method: str, choices: Choices, teacher: Result, outcome: Result | None) -> Graph:
+    """`outcome` gives the figures that the results are anchored to; `teacher` gives σ₀."""
+    steps = _Steps(model, method, choices, teacher, outcome)
+    return Graph(model, [steps.matrix, steps.statistic, steps.single, lambda key: precision_step(steps, key)], steps.anchor)
+
+
+class _Steps(FormulaSteps):
+    def __init__(self, model: Model, method: str, choices: Choices, teacher: Result, outcome: Result | None) -> None:
+        super().__init__(model, is_adjustment=True)
+        assert teacher.adjustment
+        self.choices, self.outcome, self.quality = choices, outcome, teacher.adjustment.quality
+        self.is_parametric, self.is_small = method == "parametric", "Q" in teacher.adjustment.matrices
+        self.l, self.x = model.observations, model.parameters
+        self.rows = tuple(key for key in model.equation_keys if observations_in(model, key))
+        self.constraints = tuple(key for key in model.equation_keys if key not in self.rows)
+        forms = ((e.key, explicit_form(model, e)) for e in model.equations if self.is_parametric)
+        self.forms = {form.observation: (key, -form.sign) for key, form in forms if form}
+        low, high = choices.scale
+        self.scale = np.resize([(low + high) / 2, (low + high) / 2, low, high], SCENARIOS)
+
+    def anchor(self, key: str) -> float | Array | None:
+        table, *names = key.split("/")
+        outcome, scale = self.outcome, self.scale[0]
+        if not (outcome and outcome.adjustment and outcome.precision):
+            return None
+        quality = outcome.adjustment.quality
+        if table == "residuals":
+            return float(outcome.adjustment.residuals[self.l.index(names[0])])
+        if table == "values" and names[0] in self.x:
+            return outcome.values[names[0]]
+        if key == "statistics/vPv":
+            return quality.weighted_squares / scale
+        if quality.sigma0 and (table == "~cof" or key == "matrices/Qxx"):
+            loadings = outcome.precision.loadings(names if table == "~cof" else self.x) / quality.sigma0
+            cofactors = scale * loadings @ loadings.T
+            return np.asarray(cofactors[0, 1] if table == "~cof" else cofactors / np.outer(self.sizes(self.x), self.sizes(self.x)))
+        return None
+
+    def _sign(self, key: str) -> int:
+        """Turns the derivative of left minus right into the one that the student's entries hold."""
+        signs = dict(self.forms.values())
+        return 1 if self.choices.is_left_minus_right else signs.get(key, 1)
+
+    def single(self, key: str) -> Step | None:
+        table, *names = key.split("/")
+        model, name = self.model, names[0] if names else ""
+        if table in ("~start", "misclosures") and (own := name if table == "~start" else f"={name}") in self.dimensions:
+            return self.value(own, is_final=table == "misclosures")
+        if table in ("derivatives", "~slope", "~start_slope") and len(names) == 2 and names[1] in model.variables:
+            of = f"={name}" if table == "derivatives" and f"={name}" in self.dimensions else name
+            is_final = table == "~slope" or (table == "derivatives" and of in model.derived)
+            return self.derivative(of, names[1], is_final, self._sign(of)) if of in self.program.formulas else None
+        if not names or not set(names) <= model.variables.keys():
+            return None
+        if table in ("~cof", "~cov"):
+            return self._covariance(key, table, *names)
+        return self._of_quantity(key, table, name) if len(names) == 1 else None
+
+    def _of_quantity(self, key: str, table: str, name: str) -> Step | None:
+        dimension, size = self.dimensions[name], self.size(self.dimensions[name])
+        hatted = symbol_in(self.model, name).accented(r"\hat").latex
+        if table == "~apriori":
+            return self.declared(name, "sigma", key)
+        if table == "residuals" and name in self.l:
+            first_pass = self._if_small(lambda get: get("matrices/v")[:, self.l.index(name)] * size)
+            return Step(key, "residual", Stage.RESULTS, first_pass, self.symbol(name, "v"), dimension, name)
+        if table == "adjusted" and name in self.l:
+            return Step(key, "true_value", Stage.RESULTS, lambda get: get(f"~start/{name}") + get(f"residuals/{name}"), hatted, dimension, name)
+        if table != "values" or name in self.l:
+            return None
+        if name in self.x:
+            corrected = self._if_small(lambda get: get(f"~start/{name}") + get("matrices/dx")[:, self.x.index(name)] * size)
+            return Step(key, "true_value", Stage.RESULTS, corrected, hatted, dimension, name)
+        return self.value(name, is_final=True)
+
+    def _if_small(self, compute: Callable[[Get], Array]) -> Callable[[Get], Array]:
+        """Nobody works a large problem by hand: there the solver's figure stands alone."""
+        return compute if self.is_small else lambda get: np.zeros(())
+
+    def statistic(self, key: str) -> Step | None:
+        table, _, name = key.partition("/")
+        quality, count, r = self.quality, len(self.l), len(self.model.equations) - len(self.x)
+        kinds = {self.dimensions[observation] for observation in self.l}
+        dimension = kinds.pop() if len(kinds) == 1 else PLAIN
+        counts = {"n": count, "n0": count - r, "r": r, "u": len(self.x)}
+
+        def squares(get: Get) -> Array:
+            v = vector_of([get(f"residuals/{observation}") for observation in self.l]) / self.sizes(self.l)
+            return np.asarray(np.sum(v * times(get("matrices/P"), v), axis=1))
+
+        laws: dict[str, tuple[Stage, Dimension, Callable[[Get], Array]]] = {
+            "vPv": (Stage.PRECISION, dimension**2, self._if_small(squares)),
+            "sigma0_apriori": (Stage.STOCHASTIC, dimension, lambda get: quality.sigma0_apriori / np.sqrt(self.scale)),
+            "sigma0_aposteriori": (Stage.PRECISION, dimension, lambda get: np.sqrt(get("statistics/vPv") / get("statistics/r"))),
+        }
+        if table == "statistics" and name in counts:
+            compute = (lambda get: get("statistics/n") - get("statistics/n0")) if name == "r" else (lambda get: np.array(counts[name]))
+            return Step(key, "count", Stage.GIVEN, compute, _SYMBOLS[name])
+        if table != "statistics" or name not in laws or (name == "sigma0_aposteriori" and not quality.r):
+            return None
+        stage, own, law = laws[name]
+        return Step(key, "sigma" if name.startswith("sigma") else name, stage, law, _SYMBOLS[name], own, is_in_working_units=True)
+
+    def _covariance(self, key: str, table: str, a: str, b: str) -> Step:
+        def cofactor(get: Get) -> Array:
+            if a in self.x and b in self.x:
+                return np.asarray(get("matrices/Qxx")[:, self.x.index(a), self.x.index(b)] * self.sizes([a, b]).prod())
+            variables = self.program.variables
+            first, second = (vector_of([self.slope(name, by, get, True) for by in variables]) * self.sizes(variables) for name in (a, b))
+            return np.asarray(np.einsum("si,sij,sj->s", first, get("~joint"), second))
+
+        scale = "statistics/sigma0_aposteriori" if self.quality.is_aposteriori else "statistics/sigma0_apriori"
+        compute = self._if_small(cofactor) if table == "~cof" else lambda get: get(scale) ** 2 * get(f"~cof/{a}/{b}")
+        return Step(key, "cofactor" if table == "~cof" else "variance" if a == b else "covariance", Stage.PRECISION, compute, dimensions=self.dimensions[a] * self.dimensions[b])
+
+    def matrix(self, key: str) -> Step | None:
+        name = key.removeprefix("matrices/")
+        if not self.is_small or not (key.startswith("matrices/") or key == "~joint"):
+            return None
+        symbol = _SYMBOLS[name] if name in ("Qe", "Pe", "dx", "Qxx") else rf"\mathbf{{{name}}}"
+        if name in ("l", "l_hat"):
+            stage, symbol, table = (Stage.GIVEN, symbol, "~start") if name == "l" else (Stage.RESULTS, r"\hat{\mathbf{l}}", "adjusted")
+            return self.vector(key, symbol, stage, self.l, f"{table}/{{}}".format)
+        if name == "Sigma" and self.model.has("sigma"):
+            return self.input_covariance(key, SIGMA, "~apriori/{}".format)
+        if (name in ("A", "f") and self.is_parametric) or name in ("f", "w"):
+            return self._linearised(key, name, symbol)
+        designs = {"A": (self.rows, self.l), "B": (self.rows * (not self.is_parametric), self.x), "C": (self.constraints, self.x)}
+        if name in designs:
+            return self.jacobian(key, symbol, *designs[name]) if all(designs[name]) else None
+        laws = self._stochastic_laws() | (self._parametric_laws() if self.is_parametric else self._conditional_laws())
+        laws |= self._parameter_laws() if self.x else {}
+        if name not in laws:
+            return None
+        dimensions, law = laws[name]
+        stage = Stage.STOCHASTIC if name in ("Q", "P") else Stage.PRECISION if name == "Qxx" else Stage.MATRICES
+        return Step(key, name, stage, law, symbol, dimensions, is_in_working_units=True, needs_equations=name in ("Qe", "Pe", "k", "N", "t", "n"))
+
+    def _linearised(self, key: str, name: str, symbol: str) -> Step | None:
+        """f and w, which are minus the misclosures; and A and f of observation equations, by observation."""
+        is_by_observation = self.is_parametric and name != "w"
+        rows = [self.forms.get(own, ("", 0)) for own in self.l] if is_by_observation else [(own, -1) for own in (self.constraints if name == "w" else self.rows)]
+        names = self.l if is_by_observation else [own for own, _ in rows]
+
+        def compute(get: Get) -> Array:
+            if name != "A":
+                return vector_of([sign * get(f"~start/{own}") if own else 0.0 for own, sign in rows]) / self.sizes(names)
+            cells = [[sign * self._sign(own) * self.slope(own, by, get) if own else 0.0 for by in self.x] for own, sign in rows]
+            return np.asarray(matrix_of(cells) * self.sizes(self.x) / self.sizes(names)[:, None])
+
+        def meaning(cell: tuple[int, ...]) -> Meaning:
+            own, sign = rows[cell[0]]
+            return Meaning(own or self.l[0], self.x[cell[1]] if name == "A" else None, sign)
+
+        dimensions = self.grid(names, self.x, -1) if name == "A" else self.grid(names)
+        step = Step(key, "jacobian" if name == "A" else "f", Stage.MATRICES, compute, symbol, dimensions, meaning=meaning, from_formula=self.evaluator(), is_in_working_units=True, needs_equations=not is_by_observation)
+        return step if rows else None
+
+    def _plain(self, *shape: int) -> Array:
+        return np.full(shape, PLAIN)
+
+    def _stochastic_laws(self) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
+        def cofactors(get: Get) -> Array:
+            variables = [self.model.variables[name] for name in self.l]
+            own = np.sqrt([0.0 if v.sigma else (v.cofactor.si if v.cofactor else 1) / (v.weight.si if v.weight else 1) for v in variables])
+            if not own.any():
+                return np.asarray(get("matrices/Sigma") / get("statistics/sigma0_apriori")[:, None, None] ** 2)
+            roots = own + vector_of([get(f"~apriori/{name}") for name in self.l]) / self.sizes(self.l) / self.quality.sigma0_apriori
+            return np.asarray(Correlation(self.model).among(range(len(own))) * roots[:, :, None] * roots[:, None, :] * self.scale[:, None, None])
+
+        square = self._plain(len(self.l), len(self.l))
+        return {"Q": (square, cofactors), "P": (square, lambda get: inverse(get("matrices/Q")))}
+
+    def _conditional_laws(self) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
+        def correlates(get: Get) -> Array:
+            left = get("matrices/f") - (times(get("matrices/B"), get("matrices/dx")) if self.x else 0)
+            return times(get("matrices/Pe"), left)
+
+        def joint(get: Get) -> Array:
+            """The cofactors of the adjusted observations and the parameters together."""
+            q, weights = get("matrices/Q"), get("matrices/Pe")
+            shared = q @ transposed(get("matrices/A"))
+            adjusted = q - shared @ weights @ transposed(shared)
+            if not self.x:
+                return np.asarray(adjusted)
+            return _with_parameters(adjusted, -shared @ weights @ get("matrices/B"), get("matrices/Qxx"))
+
+        count, total = len(self.rows), len(self.l) + len(self.x)
+        laws: dict[str, tuple[Array, Callable[[Get], Array]]] = {
+            "Qe": (self._plain(count, count), lambda get: get("matrices/A") @ get("matrices/Q") @ transposed(get("matrices/A"))),
+            "Pe": (self._plain(count, count), lambda get: inverse(get("matrices/Qe"))),
+            "k": (self.grid(self.rows), correlates),
+            "v": (self.grid(self.l), lambda get: times(get("matrices/Q") @ transposed(get("matrices/A")), get("matrices/k"))),
+            "~joint": (self._plain(total, total), joint),
+        }
+        return laws | (self._normal_laws("B", "Pe", "t") if self.x else {})
+
+    def _parametric_laws(self) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
+        total, is_unused = len(self.l) + len(self.x), np.diag([name not in self.forms for name in self.l])
+        return self._normal_laws("A", "P", "n") | {
+            "v": (self.grid(self.l), lambda get: times(get("matrices/A"), get("matrices/dx")) + get("matrices/f")),
+            "~joint": (self._plain(total, total), lambda get: _with_parameters(get("matrices/Q") * is_unused, get("matrices/A"), get("matrices/Qxx"))),
+        }
+
+    def _normal_laws(self, design: str, weights: str, right: str) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
+        def weighted(get: Get) -> Array:
+            return np.asarray(transposed(get(f"matrices/{design}")) @ get(f"matrices/{weights}"))
+
+        return {
+            "N": (self._plain(len(self.x), len(self.x)), lambda get: weighted(get) @ get(f"matrices/{design}")),
+            right: (self.grid(self.x), lambda get: times(weighted(get), get("matrices/f"))),
+        }
+
+    def _parameter_laws(self) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
+        count = len(self.x)
+
+        def bordered_inverse(get: Get) -> Array:
+            normal = get("matrices/N")
+            if not self.constraints:
+                return inverse(normal)
+            bound = get("matrices/C")
+            corner = np.zeros((SCENARIOS, len(self.constraints), len(self.constraints)))
+            return inverse(np.block([[normal, transposed(bound)], [bound, corner]]))[:, :count]
+
+        def corrections(get: Get) -> Array:
+            right = [-get("matrices/n") if self.is_parametric else get("matrices/t"), *([get("matrices/w")] if self.constraints else [])]
+            return times(bordered_inverse(get), np.concatenate(right, axis=1))
+
+        return {"dx": (self.grid(self.x), corrections), "Qxx": (self._plain(count, count), lambda get: bordered_inverse(get)[:, :, :count])}
+
+
+def _with_parameters(direct: Array, through: Array, of_parameters: Array) -> Array:
+    """Joint cofactors, when the adjusted observations are an independent part plus `through` times x."""
+    shared = through @ of_parameters
+    return np.block([[direct + shared @ transposed(through), shared], [transposed(shared), of_parameters]])

@@ -1,0 +1,112 @@
+"""Observations for a variant of an adjustment: a true geometry, noise by the sigmas, and perhaps a blunder."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from symadj._algebra.program import Evaluation
+from symadj._errors import SymadjError
+from symadj._methods.evaluation import given_values
+from symadj._methods.results import Result
+from symadj._methods.stochastic import Correlation, Sets, spreads_of
+from symadj._methods.system import System
+from symadj._numerics.linalg import Array, nonzero, norm, times
+from symadj._teaching.variants.defaults import uncertainties, written_notation
+from symadj._units.quantity import Quantity
+
+_STAGES = 4  # a far geometry is reached in parts, so that it stays on the original's branch
+_PASSES = 12
+_HELD = 1e-4  # how freely a varied observation moves, beside the others: only if the conditions force it
+
+
+@dataclass(frozen=True)
+class Blunder:
+    observation: str
+    size: float
+
+
+class Surveyor:
+    def __init__(self, result: Result, held: Collection[str], with_blunder: bool) -> None:
+        assert result.adjustment and result.precision
+        self.result, self.model, self.with_blunder = result, result.model, with_blunder
+        self.redundancies = result.adjustment.quality.redundancies
+        if with_blunder and not self.redundancies.any():
+            raise SymadjError("with no redundancy a blunder cannot be found, so none is planted. Add an observation.")
+        model, variables = self.model, self.model.program.variables
+        self.origin = given_values(model)
+        self.origin[: len(variables), 0] = [result.values[name] for name in variables]
+        self.system = System(model, result.method, Sets(model.program.values(self.origin), {}))
+        self.usual = uncertainties(result)
+        freedom = [*self.usual, *(30 * (result.precision.sigmas[name] or 1.0) for name in model.parameters)]
+        self.freedom = np.array([size * (_HELD if name in held else 1) for name, size in zip(variables, freedom, strict=True)])
+        self.notations = {name: written_notation(result, name) for name in variables}
+        self.correlation = Correlation(model)
+
+    def true_geometry(self, drawn: Mapping[str, Array], count: int) -> tuple[Array, Array]:
+        """The program's inputs, nearest to the drawn ones, that meet all equations; and for which sets they do."""
+        program = self.model.program
+        inputs, shift = np.repeat(self.origin, count, axis=1), np.zeros((len(self.origin), count))
+        for name in drawn.keys() & program.row.keys():
+            shift[program.row[name]] = (drawn[name] - self.origin[program.row[name]]) / _STAGES
+        with np.errstate(all="ignore"):
+            for done in range(2 * _STAGES + _PASSES):
+                inputs += shift * (done < 2 * _STAGES and done % 2 == 0)
+                evaluation = program.run(inputs)
+                point = self.system.linearisation(evaluation)
+                closes = (np.abs(point.misclosures) <= 1e4 * point.rounding).all(axis=1)
+                if done >= 2 * _STAGES and closes.all():
+                    break
+                design = self._design(evaluation)
+                sizes = nonzero(norm(design))
+                step = times(np.linalg.pinv(design / sizes[..., None], 1e-12), np.nan_to_num(point.misclosures) / sizes)
+                inputs[: len(self.freedom)] -= (step * self.freedom * ~closes[:, None]).T
+        return inputs, closes
+
+    def _design(self, evaluation: Evaluation) -> Array:
+        jacobian = self.model.program.jacobian(evaluation, self.model.equation_keys)
+        return np.asarray(np.clip(np.nan_to_num(np.moveaxis(jacobian, -1, 0) * self.freedom), -1e100, 1e100))
+
+    def keeps_signs(self, inputs: Array, drawn: Collection[str]) -> Array:
+        """A length or an angle that was solved for stays positive; differences and coordinates need not."""
+        fine = np.ones(inputs.shape[1], dtype=bool)
+        for row, name in enumerate(self.model.observations):
+            dimension = self.model.dimensions[name]
+            alike = (self.result.start[other] for other in self.model.observations if self.model.dimensions[other] == dimension)
+            is_size = dimension.is_angle or (dimension.powers and not name.startswith(("Delta", "dh", "h", "H", "x", "y")))
+            if is_size and name not in drawn and min(alike) > 0:
+                fine &= inputs[row] > 0
+        return fine
+
+    def noise_sizes(self, inputs: Array, drawn: Mapping[str, Array]) -> Array:
+        assert self.result.adjustment
+        if not self.result.adjustment.quality.has_apriori:
+            return np.repeat(self.usual[:, None], inputs.shape[1], axis=1)
+        return spreads_of(self.model, Sets(self.model.program.values(inputs), drawn), is_adjustment=True).sigmas
+
+    def measure(self, true: Array, sigmas: Array, rng: np.random.Generator) -> tuple[dict[str, Quantity], Blunder | None]:
+        """One set of measured and starting values, with the original's digits."""
+        names, blunder = self.model.observations, None
+        steps = np.array([self.notations[name].step for name in names])
+        noise = self.correlation.times_root(rng.standard_normal(len(names)), transpose=True)
+        values = true[: len(names)] + noise * np.maximum(sigmas, steps / 3)
+        if self.with_blunder:
+            row = int(rng.choice(np.flatnonzero(self.redundancies >= self.redundancies.max() / 3)))
+            size = rng.uniform(6, 9) * max(sigmas[row], steps[row] / 2) / np.sqrt(self.redundancies[row])
+            blunder = Blunder(names[row], float(rng.choice([-1, 1]) * np.ceil(size / steps[row]) * steps[row]))
+            values[row] += blunder.size
+        written = {name: Quantity.rounded(value, self.notations[name]) for name, value in zip(names, values.tolist(), strict=True)}
+        for name in self.model.parameters:
+            if start := self.result.start[name]:  # a start of zero needs no data, and stays
+                written[name] = Quantity.rounded(start + true[self.model.program.row[name]] - self.result.values[name], self.notations[name])
+        return written, blunder
+
+    def conditioning(self, inputs: Array) -> Array:
+        """The smallest singular value of the equations' rows, and of the parameters' columns, at unit length."""
+        with np.errstate(all="ignore"):
+            design = self._design(self.model.program.run(inputs)) / self.freedom
+        count = len(self.usual)
+        rows = design * np.append(self.usual, self.freedom[count:] / 30)
+        rows /= nonzero(norm(rows))[..., None]
+        parts: Sequence[Array] = [rows] + [rows[..., count:] / nonzero(norm(rows[..., count:], axis=1))[:, None]] * bool(self.model.parameters)
+        return np.asarray(np.min([np.linalg.svd(part, compute_uv=False)[:, -1] for part in parts], axis=0))

@@ -1,0 +1,73 @@
+"""The results that a variant asks for: for key.csv, for a filled answer file, and for a quiz."""
+
+import math
+from dataclasses import dataclass, replace
+
+from symadj._files.problem_writer import tables_text
+from symadj._files.toml import FORMAT
+from symadj._report.digits import showing
+from symadj._report.pages.context import Page
+from symadj._report.pages.ellipses import axis_notation, theta_notation
+from symadj._units.printing import quantity_text
+from symadj._units.quantity import Notation, Quantity
+from symadj._units.unit import METRE
+
+
+@dataclass(frozen=True)
+class Asked:
+    key: str  # as `check` has it
+    symbol: str
+    value: float
+    notation: Notation  # as on the page
+    period: float = 0.0
+    point: str = ""
+
+    @property
+    def plain_notation(self) -> Notation:
+        """With decimal degrees for degrees, minutes and seconds, which a cell or a gap cannot take."""
+        return showing(replace(self.notation, parts=1), self.notation.step, 1) if self.notation.parts > 1 else self.notation
+
+
+def asked_of(page: Page) -> list[Asked]:
+    result, model, digits = page.result, page.model, page.digits
+    turn = {name: 2 * math.pi for name in model.periodic}
+    asked = []
+    if result.adjustment:
+        for name, residual in zip(model.observations, result.adjustment.residuals.tolist(), strict=True):
+            asked.append(Asked(f"residuals/{name}", page.indexed("v", name), residual, digits.small(name)))
+        asked += [Asked(f"adjusted/{name}", page.hat(name), result.values[name], digits.value(name)) for name in model.observations]
+    wanted = (*model.parameters, *model.derived)
+    asked += [Asked(f"values/{name}", page.hat(name), result.values[name], digits.value(name), turn.get(name, 0)) for name in wanted]
+    for name in wanted if result.true_errors else ():
+        assert result.true_errors
+        error, symbol = result.true_errors.errors[name], page.plain.symbol(name)
+        asked.append(Asked(f"errors/{name}", symbol.error, error, digits.small(name)))
+        asked.append(Asked(f"true_values/{name}", symbol.accented(r"\bar").latex, result.values[name] + error, digits.value(name), turn.get(name, 0)))
+    if precision := result.precision:
+        for name in wanted:
+            asked.append(Asked(f"sigmas/{name}", page.indexed(r"\sigma", name), precision.sigmas[name], digits.small(name, precision.sigmas[name])))
+        for point, ellipse in precision.ellipses.items():
+            notation = axis_notation(page, model.points[point][0], ellipse)
+            asked += [Asked(f"ellipses/{point}/{axis}", axis, getattr(ellipse, axis), notation, point=point) for axis in "ab"]
+            asked.append(Asked(f"ellipses/{point}/theta", r"\theta", ellipse.theta, theta_notation(page), math.pi, point))
+    return asked
+
+
+def answers_text(asked: list[Asked], student: str) -> str:
+    """An answer file with the right results; a figure too small for its notation gets more digits."""
+    tables: dict[str, dict[str, object]] = {"": {"format": FORMAT, "student": student}}
+    for item in asked:
+        table, name = item.key.split("/", 1)
+        notation = max(item.notation, showing(item.notation, item.value, 2), key=lambda own: own.decimals)
+        tables.setdefault(table, {})[name] = quantity_text(Quantity.rounded(item.value, notation))
+    return tables_text(tables)
+
+
+def key_cells(asked: list[Asked], units: list[Asked]) -> dict[str, float]:
+    """Each column keeps the unit of the original problem; millimetres become metres."""
+    cells = {}
+    for item, first in zip(asked, units, strict=True):
+        unit = first.notation.unit if first.notation.unit.text != "mm" else METRE
+        notation = showing(Notation(unit, 0), item.notation.step, 1)
+        cells[f"{item.key} [{unit.text}]" if unit.symbols else item.key] = float(Quantity.rounded(item.value, notation).magnitude)
+    return cells

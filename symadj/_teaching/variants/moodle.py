@@ -1,0 +1,103 @@
+"""Variants as Moodle XML: one cloze question each, with tolerances, feedback and the worked solution."""
+
+import base64
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from symadj._report.document import Block, Equations, Figure, Math
+from symadj._report.language import Language
+from symadj._report.measure import LINE, width
+from symadj._report.pages.ellipses import point_label
+from symadj._report.render.html import Html
+from symadj._report.render.latex import aligned
+from symadj._report.render.lines import in_columns
+from symadj._report.render.svg import as_svg, markup_text
+from symadj._teaching.variants.key import Asked
+from symadj._units.printing import quantity_text, unit_latex
+from symadj._units.quantity import Notation, Quantity
+from symadj._units.unit import ONE
+
+_SMALL = ("errors/", "residuals/", "sigmas/", "ellipses/")
+_SMALL_SHARE = 0.01  # of such a figure is allowed too, for rounding on the way
+_MOST_ALTERNATIVES = 4
+_GAP_WIDTH = "999999999.999"  # a wrong alternative that keeps the box's width from hinting at the answer
+
+
+class _MoodleHtml(Html):
+    def __init__(self) -> None:
+        self.files: dict[str, bytes] = {}
+
+    def mathematics(self, latex: str, is_display: bool = False) -> str:
+        return markup_text(rf"\[{latex}\]" if is_display else rf"\({latex}\)")
+
+    def text(self, text: str) -> str:
+        """Braces would open a gap, and \\( or $$ a formula."""
+        safe = markup_text(text).replace("{", "&#123;").replace("}", "&#125;")
+        return safe.replace("\\", "<span>&#92;</span>").replace("$", "<span>&#36;</span>")
+
+    def equations(self, block: Equations) -> str:
+        latex = aligned(in_columns(block.rows, width, LINE)) + rf" \qquad ({block.tag})"
+        return f"<p>{self.mathematics(latex, True)}</p>"
+
+    def drawing(self, figure: Figure) -> str:
+        return self.image(as_svg(figure).encode(), "svg")
+
+    def image(self, content: bytes, ending: str) -> str:
+        self.files[name := f"figure{len(self.files) + 1}.{ending}"] = content
+        return f'<img src="@@PLUGINFILE@@/{name}" alt="">'
+
+
+@dataclass(frozen=True)
+class Question:
+    name: str
+    exercise: Sequence[Block]
+    solution: Sequence[Block]
+    gaps: Sequence[tuple[Asked, Sequence[tuple[str, float]]]]  # each with its slips and their results
+
+
+def quiz_xml(categories: Sequence[tuple[str, Sequence[Question]]], language: Language) -> bytes:
+    quiz = Element("quiz")
+    for title, questions in categories:
+        category = SubElement(SubElement(quiz, "question", type="category"), "category")
+        SubElement(category, "text").text = f"$course$/top/{markup_text(title).replace('/', '-')}"
+        for question in questions:
+            element = SubElement(quiz, "question", type="cloze")
+            SubElement(SubElement(element, "name"), "text").text = "".join(c if c.isprintable() else " " for c in question.name)
+            html = _MoodleHtml()
+            gaps = [f"<p>{html.inline(language.phrase('quiz_instructions'))}</p>", *(_gap(*gap, html, language) for gap in question.gaps)]
+            _add_html(element, "questiontext", html, question.exercise, gaps)
+            _add_html(element, "generalfeedback", _MoodleHtml(), question.solution, [])
+    return b'<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(quiz, encoding="unicode").encode() + b"\n"
+
+
+def _add_html(question: Element, tag: str, html: _MoodleHtml, blocks: Sequence[Block], more: list[str]) -> None:
+    element = SubElement(question, tag, format="html")
+    SubElement(element, "text").text = "\n".join([*map(html.block, blocks), *more])
+    for name, content in html.files.items():
+        SubElement(element, "file", name=name, path="/", encoding="base64").text = base64.b64encode(content).decode()
+
+
+def _gap(asked: Asked, slips: Sequence[tuple[str, float]], html: _MoodleHtml, language: Language) -> str:
+    notation = asked.plain_notation
+    unit, step = notation.unit, asked.notation.step
+    tolerance = max(1.5 * step, _SMALL_SHARE * abs(asked.value) * (asked.key.startswith(_SMALL) and not asked.period))
+    finer = replace(notation, decimals=notation.decimals + 1)
+    margin = quantity_text(Quantity.rounded(tolerance / unit.size, Notation(ONE, finer.decimals)))
+
+    def interval(value: float) -> str:
+        return f"{quantity_text(Quantity(Quantity.rounded(value, finer).magnitude, Notation(ONE, finer.decimals)))}:{margin}"
+
+    taken = [asked.value, *([asked.value - math.copysign(asked.period, asked.value)] if asked.period else [])]
+    alternatives = [f"={interval(value)}" for value in taken]
+    for name, value in slips:
+        is_apart = abs(value) < 1e12 and all(abs(value - other) > 2.5 * tolerance for other in taken)
+        if is_apart and len(alternatives) <= _MOST_ALTERNATIVES:
+            taken.append(value)
+            hint = "".join(map(str, language.phrase("hint_slip", slip=language.word(f"slip_{name.replace('-', '_')}"))))
+            alternatives.append(f"%0%{interval(value)}#{hint}")
+    alternatives += [f"%0%{_GAP_WIDTH}:0.0", f"*#{language.word('quiz_wrong')}"]
+    label = html.inline((*point_label(asked.point), ": ")) if asked.point else ""
+    after = html.inline((Math(unit_latex(unit)),)) if unit.symbols else ""
+    return f"<p>{label}{html.mathematics(asked.symbol + ' =')} {{1:NUMERICAL:{'~'.join(alternatives)}}} {after}</p>"
