@@ -12,6 +12,7 @@ from symadj._algebra.tree import (
     ARITIES,
     UNITY,
     Call,
+    Literal,
     Name,
     Node,
     Pi,
@@ -24,6 +25,7 @@ from symadj._algebra.tree import (
     summed,
 )
 from symadj._errors import SymadjError, quoted
+from symadj._units.quantity import read_quantity
 
 _ODD = ("sin", "tan", "cot", "asin", "atan", "sinh", "tanh")
 _EVEN = ("cos", "cosh", "abs")
@@ -45,7 +47,7 @@ class NaturalOrder:
         if expression.is_Add:
             return self._sum(expression)
         if expression.is_Symbol:
-            return 1, self.literals.get(expression.name) or Name(canonical(expression.name))
+            return 1, self.literals.get(expression.name) or _leaf(expression.name)
         if expression is sp.pi:
             return 1, Pi()
         if expression is sp.E:
@@ -120,6 +122,11 @@ class NaturalOrder:
             sign, argument = self._signed(expression.args[0])
             return (sign if name in _ODD else 1), Call(name, (argument,))
         return 1, Call(name, tuple(map(self.tree, expression.args)))
+
+
+def _leaf(name: str) -> Node:
+    """A symbol named like a quantity, such as "6378 km", is that quantity."""
+    return Literal(read_quantity(name, ",.")) if name.lstrip("-")[:1].isdigit() else Name(canonical(name))
 
 
 def _numbers(coefficient: Expr) -> tuple[list[Node], list[Node]]:

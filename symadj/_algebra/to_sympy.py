@@ -67,11 +67,16 @@ def to_sympy(node: Node, literals: dict[str, Node]) -> Expr:
     return _converted(node, sp.Symbol, literal, _STANDARD | _OWN)
 
 
-def for_users(node: Node, symbols: Mapping[str, Expr]) -> Expr:
-    """The expression in the user's own symbols and SymPy's own functions, with numbers in SI."""
+def for_users(node: Node, symbols: Mapping[str, Expr], keeps_units: bool = False) -> Expr:
+    """The expression in the user's own symbols and SymPy's own functions.
+
+    Numbers are in SI; with `keeps_units`, one that has a dimension is a symbol named like it.
+    """
 
     def literal(quantity: Quantity) -> Expr:
         unit = quantity.unit
+        if keeps_units and unit.dimension.powers:
+            return sp.Symbol(quantity_text(quantity))
         return sp.Rational(quantity.magnitude * unit.factor + unit.offset) * sp.pi**unit.pi_power
 
     return _converted(node, symbols.__getitem__, literal, _STANDARD)

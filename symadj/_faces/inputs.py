@@ -5,6 +5,7 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from symadj import _limits
@@ -16,7 +17,9 @@ from symadj._algebra.tree import ZERO, Literal, Node, names_in
 from symadj._errors import SymadjError, quoted, refuse_unknown
 from symadj._model.problem import Picture, Wording
 from symadj._report.language import codes
-from symadj._units.quantity import as_quantity
+from symadj._units.dimension import Dimension
+from symadj._units.quantity import as_quantity, is_pint, unit_of_pint
+from symadj._units.unit import Unit
 
 
 def name_of(quantity: object) -> str:
@@ -31,7 +34,7 @@ def known_name(quantity: object, names: Collection[str]) -> str:
 
 
 def input_key(key: object, roles: Mapping[str, str]) -> str:
-    """"a", "a.error" or "a.sigma", for a quantity that is given."""
+    """A given quantity's name, alone or with .error or .sigma."""
     stem, dot, part = key.partition(".") if isinstance(key, str) else (key, "", "")
     name, part = known_name(stem, roles), part.strip()
     if dot and part != "value":
@@ -104,3 +107,27 @@ def read_picture(path: Path) -> Picture:
             "Save it as one."
         )
     return Picture(content, ending)
+
+
+def array_in_si(given: Any, dimension: Dimension, is_difference: bool = False) -> np.ndarray:
+    """One or many numbers, quantities or texts."""
+
+    def converted(magnitude: Any, unit: Unit) -> Any:
+        if unit.symbols and not unit.dimension.matches(dimension):
+            raise SymadjError(f"it is {dimension}, so it cannot be given in {unit.text}.")
+        return magnitude * unit.size + (0 if is_difference else float(unit.offset))
+
+    if is_pint(given):
+        given = converted(np.asarray(given.magnitude, dtype=float), unit_of_pint(given))
+    elif isinstance(given, list | tuple) and any(map(is_pint, given)):
+        given = [converted(item.magnitude, unit_of_pint(item)) if is_pint(item) else item for item in given]
+    try:
+        array = np.asarray(given)
+    except ValueError:
+        array = np.zeros((0, 0))
+    if array.ndim > 1:
+        raise SymadjError("give a flat array, with one number for each set.")
+    if array.dtype.kind not in "fiu":
+        quantities = [as_quantity(item) for item in array.ravel().tolist()]
+        array = np.array([converted(float(q.magnitude), q.unit) for q in quantities]).reshape(array.shape)
+    return array.astype(float, copy=False)

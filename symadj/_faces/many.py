@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from symadj._errors import SymadjError, at, listed
-from symadj._faces.inputs import input_key, known_name
+from symadj._faces.inputs import array_in_si, input_key, known_name
 from symadj._faces.solution import Symbol, lacking
 from symadj._methods.batch import REASONS, Batch, solve_batch
 from symadj._methods.solve import refuse_missing_values
@@ -62,32 +62,10 @@ def solve_many(model: Model, inputs: Mapping[Any, Any]) -> Solutions:
     for given_key, given in inputs.items():
         key = input_key(given_key, roles)
         with at(key):
-            arrays[key] = _in_si(given, model.dimensions[key.partition(".")[0]], is_difference="." in key)
+            arrays[key] = array_in_si(given, model.dimensions[key.partition(".")[0]], is_difference="." in key)
     lengths = {len(array) for array in arrays.values() if array.ndim}
     if len(lengths) != 1 or 0 in lengths:
         sizes = listed(f"{key} ({array.size})" for key, array in arrays.items()) or "nothing"
         raise SymadjError(f"solve_many needs arrays of one length, and got {sizes}.")
     shape = (lengths.pop(),)
     return Solutions(model, solve_batch(model, {key: np.broadcast_to(array, shape) for key, array in arrays.items()}))
-
-
-def _in_si(given: Any, dimension: Dimension, is_difference: bool) -> np.ndarray:
-    def converted(magnitude: Any, unit: Unit) -> Any:
-        if unit.symbols and not unit.dimension.matches(dimension):
-            raise SymadjError(f"it is {dimension}, so it cannot be given in {unit.text}.")
-        return magnitude * unit.size + (0 if is_difference else float(unit.offset))
-
-    if is_pint(given):
-        given = converted(np.asarray(given.magnitude, dtype=float), unit_of_pint(given))
-    elif isinstance(given, list | tuple) and any(map(is_pint, given)):
-        given = [converted(item.magnitude, unit_of_pint(item)) if is_pint(item) else item for item in given]
-    try:
-        array = np.asarray(given)
-    except ValueError:
-        array = np.zeros((0, 0))
-    if array.ndim > 1:
-        raise SymadjError("give a flat array, with one number for each set.")
-    if array.dtype.kind not in "fiu":
-        quantities = [as_quantity(item) for item in array.ravel().tolist()]
-        array = np.array([converted(float(q.magnitude), q.unit) for q in quantities]).reshape(array.shape)
-    return array.astype(float, copy=False)

@@ -15,7 +15,7 @@ from symadj._teaching.checking.marking import Marking, reference
 
 
 def answer_files(folder: Path) -> list[Path]:
-    files = sorted(file for file in folder.iterdir() if file.is_file() and not file.name.startswith("."))
+    files = sorted(file for file in folder.iterdir() if file.is_file() and not file.name.startswith(".") and file.suffix.lower() != ".csv")
     if not files:
         raise SymadjError(f"{folder}: the folder has no answer files. Put the students' .toml files into it.")
     return files

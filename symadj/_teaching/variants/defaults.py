@@ -2,19 +2,20 @@
 
 import math
 from collections import defaultdict
-from dataclasses import replace
 
 import numpy as np
 
 from symadj._methods.evaluation import given_values
 from symadj._methods.results import Result
 from symadj._numerics.linalg import Array, nonzero, norm
-from symadj._report.digits import Digits, is_typed, showing
+from symadj._report.digits import Digits, is_typed
 from symadj._teaching.variants.rules import Rule, grid, original, round_step
+from symadj._units.dimension import LENGTH
 from symadj._units.quantity import Notation, Quantity
 
 _SHARE = 0.2  # of a value, and of the change in any row of derivatives
 _WIDEST_ANGLE = math.radians(10)
+_LONGEST_REACH = 500.0  # m; national coordinates stay in their neighbourhood
 _HALVINGS = 24
 
 
@@ -56,6 +57,7 @@ def reaches(result: Result) -> dict[str, float]:
     for row, name in enumerate(model.observations):
         size, unit = abs(result.values[name]), model.variables[name].given.unit
         widest = min(_WIDEST_ANGLE, size / 3) if model.dimensions[name].is_angle else 10.0 if unit.offset else _SHARE * size
+        widest = min(widest, _LONGEST_REACH) if model.dimensions[name] == LENGTH else widest
         steps = widest / 2.0 ** np.arange(_HALVINGS)
         moved = np.repeat(start, 2 * _HALVINGS, axis=1)
         moved[row] += np.concatenate([steps, -steps])
@@ -64,31 +66,29 @@ def reaches(result: Result) -> dict[str, float]:
     return found
 
 
-def default_rules(result: Result) -> dict[tuple[str, ...], Rule]:
-    """Each rule with the keys that share its draw."""
-    model = result.model
+def default_rules(result: Result, widening: float = 1.0) -> dict[tuple[str, ...], Rule]:
+    """Each rule with the keys that share its draw. Coarse digits may need a `widening` to give enough variants."""
+    model, digits = result.model, Digits(result)
     rules: dict[tuple[str, ...], Rule] = {}
     for name, reach in reaches(result).items():
-        notation = written_notation(result, name)
+        notation, reach = written_notation(result, name), reach * widening
         step = notation.step if result.adjustment else round_step(2 * reach, notation)
         offset = float(notation.unit.offset)
         middle, half = offset + round((result.values[name] - offset) / step) * step, math.floor(reach / step) * step
         if half:
             rules[name,] = grid(middle - half, middle + half, step, notation)
-    is_varied = math.prod(rule.count for rule in rules.values()) > 500
+    is_varied = bool(rules)
     alike = defaultdict(list)  # equal sigmas stay equal, as the statement may say that they are
     for name in () if result.adjustment else model.observations:
         if (error := original(model, f"{name}.error")) and error.si:
-            rules[f"{name}.error",] = _signed(_around(error))
+            rules[f"{name}.error",] = _signed(_around(error, digits.small(name, error.si, 2)))
         if (sigma := original(model, f"{name}.sigma")) and sigma.si and not is_varied:
             alike[sigma].append(f"{name}.sigma")
-    return rules | {tuple(keys): _around(sigma) for sigma, keys in alike.items()}
+    return rules | {tuple(keys): _around(sigma, digits.small(keys[0].partition(".")[0], sigma.si, 2)) for sigma, keys in alike.items()}
 
 
-def _around(quantity: Quantity) -> Rule:
-    size, notation = abs(quantity.si), quantity.notation
-    if not is_typed(quantity):
-        notation = showing(replace(notation, parts=1), size, 2)
+def _around(quantity: Quantity, unless_typed: Notation) -> Rule:
+    size, notation = abs(quantity.si), quantity.notation if is_typed(quantity) else unless_typed
     step = round_step(size, notation)
     return grid(max(round(size / 2 / step), 1) * step, max(1.6 * size, 3 * step), step, notation)
 

@@ -26,6 +26,7 @@ from symadj._units.quantity import Quantity
 _MOST_DRAWS = 3000  # for one student
 _MOST_DRAWS_SOLVED = 300  # when a requirement is a function, which needs a full solution of each
 _DRAWS_HELD_TO_SIGMAS = 60  # after these, coarse digits may make the misclosures larger than the sigmas would
+_DRAWS_PER_WIDENING = 20
 _REPEAT = "being different from the other variants"
 
 
@@ -43,7 +44,8 @@ class Drawer:
         self.model, self.original = problem._model(), reference(problem)
         declared, marks = problem._declared, marks_of(problem._declared)
         own = read_rules(self.model, declared.vary, marks)
-        self.rules = {(key,): rule for key, rule in own.items()} or default_rules(self.original)
+        widenings = (1, 2, 2.9)
+        self.rules = [{(key,): rule for key, rule in own.items()}] if own else [default_rules(self.original, by) for by in widenings]
         self.functions = [condition for condition in declared.requirements if callable(condition)]
         self.requirements = [read_requirement(self.model, given, marks) for given in declared.requirements if not callable(given)]
         self.surveyor = Surveyor(self.original, own, with_blunder) if self.original.adjustment else None
@@ -55,7 +57,7 @@ class Drawer:
 
     def draw_all(self, ids: Sequence[str]) -> list[Draw]:
         """Of two equal variants, the later id's is drawn again."""
-        possible = math.prod(rule.count for rule in self.rules.values())
+        possible = math.prod(rule.count for rule in self.rules[-1].values())
         if possible < len(ids) and not self.surveyor:
             raise SymadjError(f"[vary] allows only {possible:.0f} different variant(s), and {len(ids)} are needed. Widen a range, or vary more quantities.")
         draws = self._accepted(ids[:1], 0) + self._accepted(ids[1:], 0)  # an impossible set fails on the first
@@ -89,9 +91,15 @@ class Drawer:
         digest = hashlib.sha256(f"{self._seed}\0{student}\0{attempt}".encode()).digest()
         return np.random.default_rng(int.from_bytes(digest))
 
+    def _drawn(self, rng: np.random.Generator, attempt: int) -> dict[str, Quantity]:
+        drawn: dict[str, Quantity] = {}
+        for keys, rule in self.rules[min(attempt // _DRAWS_PER_WIDENING, len(self.rules) - 1)].items():
+            drawn |= dict.fromkeys(keys, rule.draw(rng))
+        return drawn
+
     def _tried(self, cases: Sequence[tuple[str, int]]) -> list[Draw | None]:
         generators = [self._generator(*case) for case in cases]
-        inputs = [{key: value for keys, rule in self.rules.items() for value in [rule.draw(rng)] for key in keys} for rng in generators]
+        inputs = [self._drawn(rng, attempt) for rng, (_, attempt) in zip(generators, cases, strict=True)]
         blunders: list[Blunder | None] = [None] * len(cases)
         tests: dict[str, Array] = {}
         if surveyor := self.surveyor:

@@ -1,0 +1,3 @@
+from symadj._cli.main import main
+
+main()

@@ -1,0 +1,104 @@
+"""The position of one point from known ones: polar points, intersections and resections."""
+
+import cmath
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import combinations, islice
+
+import numpy as np
+
+_FLATTEST = 0.02  # sine of the angle at which two lines still give an intersection
+_MOST_PAIRS = 12
+_TELLING = 0.02  # relative misfit above which a position is ruled out
+
+
+@dataclass
+class Evidence:
+    """What ties one point to known ones."""
+
+    positions: list[complex] = field(default_factory=list)  # from polar sights and vectors
+    rays: list[tuple[complex, float]] = field(default_factory=list)  # a known point, and the bearing from it
+    circles: list[tuple[complex, float]] = field(default_factory=list)  # a known point, and the distance
+    fans: list[list[tuple[complex, float]]] = field(default_factory=list)  # directions from the point itself
+
+    def misfit(self, position: complex) -> float:
+        """The largest disagreement, in radians or as a share of a distance."""
+        gaps = [abs(_wrapped(cmath.phase(position - known) - bearing)) for known, bearing in self.rays]
+        gaps += [abs(abs(position - known) / radius - 1) for known, radius in self.circles]
+        for fan in self.fans:
+            first, *turns = (cmath.phase(known - position) - direction for known, direction in fan)
+            gaps += [abs(_wrapped(turn - first)) for turn in turns]
+        return max(gaps, default=0.0)
+
+    def solutions(self) -> list[complex]:
+        """None, the one position, or two between which nothing decides."""
+        if self.positions:
+            north, east = (sorted(parts)[(len(parts) - 1) // 2 : len(parts) // 2 + 1] for parts in zip(*((p.real, p.imag) for p in self.positions), strict=True))
+            return [complex(sum(north) / len(north), sum(east) / len(east))]  # the median outlasts a blunder
+        known = [point for point, _ in (*self.rays, *self.circles, *(sight for fan in self.fans for sight in fan))]
+        size = max((abs(point - known[0]) for point in known), default=0.0)
+        candidates = [own for own in self._candidates() if min(abs(own - point) for point in known) > 1e-6 * size]
+        if not candidates:
+            return []
+        (least, best), *others = sorted(((self.misfit(own), own) for own in candidates), key=lambda pair: pair[0])
+        reach = min(abs(best - point) for point in known)
+        rivals = [own for misfit, own in others if abs(own - best) > 0.1 * reach and misfit <= max(_TELLING / 10, 3 * least)]
+        return [best, *rivals[:1]]
+
+    def _candidates(self) -> Iterator[complex]:
+        circles = self.circles + [circle for fan in self.fans for pair in islice(combinations(fan, 2), 3) for circle in _seeing(*pair)]
+        for first, second in islice(combinations(self.rays, 2), _MOST_PAIRS):
+            yield from _two_rays(*first, *second)
+        for ray in self.rays[:3]:
+            for circle in circles[:4]:
+                yield from _ray_and_circle(*ray, *circle)
+        for one, other in islice(combinations(circles, 2), _MOST_PAIRS):
+            yield from _two_circles(*one, *other)
+        for fan in self.fans:
+            yield from _resection(fan)
+
+
+def _wrapped(angle: float) -> float:
+    return (angle + math.pi) % (2 * math.pi) - math.pi
+
+
+def _two_rays(a: complex, from_a: float, b: complex, from_b: float) -> Iterator[complex]:
+    crossing = math.sin(from_a - from_b)
+    if abs(crossing) > _FLATTEST:
+        yield a + cmath.rect(((b - a) * cmath.rect(1, -from_b)).imag / crossing, from_a)
+
+
+def _ray_and_circle(start: complex, bearing: float, centre: complex, radius: float) -> Iterator[complex]:
+    offset = (centre - start) * cmath.rect(1, -bearing)
+    half_chord = math.sqrt(max(radius**2 - offset.imag**2, 0))
+    yield from (start + cmath.rect(along, bearing) for along in (offset.real - half_chord, offset.real + half_chord) if along > 0)
+
+
+def _two_circles(a: complex, from_a: float, b: complex, from_b: float) -> Iterator[complex]:
+    if (base := abs(b - a)) > 1e-6 * from_a:
+        along = (from_a**2 - from_b**2 + base**2) / (2 * base)
+        across = math.sqrt(max(from_a**2 - along**2, (1e-3 * from_a) ** 2))
+        yield from (a + complex(along, side * across) * (b - a) / base for side in (1, -1))
+
+
+def _seeing(first: tuple[complex, float], second: tuple[complex, float]) -> Iterator[tuple[complex, float]]:
+    """The circle from which two points are seen under the measured angle."""
+    (a, to_a), (b, to_b) = first, second
+    if abs(math.sin(to_b - to_a)) > _FLATTEST:
+        centre = (a + b) / 2 + 1j * (b - a) / 2 / math.tan(to_b - to_a)
+        yield centre, abs(centre - a)
+
+
+def _resection(fan: list[tuple[complex, float]]) -> Iterator[complex]:
+    """(P - X)·e^(-ir)·c is real for every target P, which is linear in c and X·c."""
+    if len(fan) < 3:
+        return
+    points, directions = (np.array(part) for part in zip(*fan, strict=True))
+    middle, turns = points.mean(), np.exp(-1j * directions)
+    size = np.abs(points - middle).max() or 1.0
+    turned = (points - middle) / size * turns
+    _, sizes, rows = np.linalg.svd(np.stack([turned.imag, turned.real, -turns.imag, -turns.real], axis=1), full_matrices=len(fan) < 4)
+    scale, product = complex(*rows[-1, :2]), complex(*rows[-1, 2:])
+    if sizes[2] > 1e-4 * sizes[0] and abs(scale) > 1e-9:  # not on the circle through the targets
+        yield complex(middle + size * product / scale)
