@@ -87,9 +87,13 @@ def in_projection(S: _Any, y: _Any, scale: _Any = 0.9999, R: _Any = _R) -> _Any:
     return _reduced("in_projection", S=S, y=y, scale=scale, R=R)
 
 
-def height_difference(S: _Any, z: _Any, i: _Any = 0, l: _Any = 0, k: _Any = _K, R: _Any = _R, *, as_printed: bool = False) -> _Any:
+def height_difference(
+    S: _Any, z: _Any, i: _Any = 0, l: _Any = 0, k: _Any = _K, R: _Any = _R, *, as_printed: bool = False
+) -> _Any:
     """From the measured S and z. `as_printed` uses the thesis's sin z where sin² z is right."""
-    return _reduced("printed_height_difference" if as_printed else "height_difference", S=S, z=z, i=i, l=l, k=k, R=R)
+    return _reduced(
+        "printed_height_difference" if as_printed else "height_difference", S=S, z=z, i=i, l=l, k=k, R=R
+    )
 
 
 def reciprocal_height_difference(forward: _Any, back: _Any) -> _Any:
@@ -109,7 +113,9 @@ def sigma_by_length(S: _Any, per_km: _Any, *, proportional: bool = False) -> _An
 
 def trigonometric_sigma(S: _Any, sigma_z: _Any, *, reciprocal: bool = False) -> _Any:
     """σ of a trigonometric height difference, as far as it comes from the zenith angles."""
-    return _reduced("reciprocal_trigonometric_sigma" if reciprocal else "trigonometric_sigma", S=S, sigma_z=sigma_z)
+    return _reduced(
+        "reciprocal_trigonometric_sigma" if reciprocal else "trigonometric_sigma", S=S, sigma_z=sigma_z
+    )
 
 
 def mean(values: _Sequence[_Any]) -> _Any:
@@ -130,12 +136,16 @@ def sigma_from_sets(values: _Sequence[_Any], *, of_mean: bool = False, direction
 
     def sigma(xs: _Sequence[_Any]) -> _Any:
         own, count = _offsets(xs) if directions else xs, len(xs)
-        return _sp.sqrt(sum((x - sum(own) / count) ** 2 for x in own) / (count - 1) / (count if of_mean else 1))
+        return _sp.sqrt(
+            sum((x - sum(own) / count) ** 2 for x in own) / (count - 1) / (count if of_mean else 1)
+        )
 
     return _over_series(sigma, values, least=2)
 
 
-def sigma_from_pairs(differences: _Sequence[_Any], weights: _Sequence[float] | None = None, *, of_mean: bool = False) -> _Any:
+def sigma_from_pairs(
+    differences: _Sequence[_Any], weights: _Sequence[float] | None = None, *, of_mean: bool = False
+) -> _Any:
     """σ of one measurement of unit weight, √([pdd]/2n), or of a pair's mean, from the pairs' differences."""
 
     def sigma(xs: _Sequence[_Any]) -> _Any:

@@ -3,7 +3,6 @@
 Data: O. Sterle, Pogojna izravnava po MNK (University of Ljubljana, 2025), example 4.
 """
 
-
 import symadj as sa
 
 problem = sa.Problem(

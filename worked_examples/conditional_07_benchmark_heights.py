@@ -3,11 +3,13 @@
 Data: O. Sterle, Pogojna izravnava po MNK (University of Ljubljana, 2025), example 7.
 """
 
-
 import symadj as sa
 
 problem = sa.Problem(
-    {"en": "Two heights from vertical angles and a levelled difference", "sl": "Dve višini iz višinskih kotov in nivelirane razlike"},
+    {
+        "en": "Two heights from vertical angles and a levelled difference",
+        "sl": "Dve višini iz višinskih kotov in nivelirane razlike",
+    },
     {
         "en": "The point T is seen from the benchmark A at the elevation angle {alpha=} over the horizontal "
         "distance {a=}, and from B at {beta=} over {b=}. Levelling puts B {z=} below A, whose height is"

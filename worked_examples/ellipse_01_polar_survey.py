@@ -8,7 +8,10 @@ import sympy as sp
 import symadj as sa
 
 problem = sa.Problem(
-    {"en": "Two polar points with absolute and relative ellipses", "sl": "Polarni točki z absolutnima in relativno elipso"},
+    {
+        "en": "Two polar points with absolute and relative ellipses",
+        "sl": "Polarni točki z absolutnima in relativno elipso",
+    },
     {
         "en": "From the station B, with a backsight to A, two new points are fixed by the angles {alpha_1=} "
         "and {alpha_2=} and the distances {d_1=} and {d_2=}. A distance has the standard deviation "

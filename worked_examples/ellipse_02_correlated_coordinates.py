@@ -3,7 +3,6 @@
 Data: O. Sterle, Elipse pogreškov (University of Ljubljana, 2025), section 1.4.
 """
 
-
 import symadj as sa
 
 problem = sa.Problem(

@@ -8,7 +8,10 @@ import sympy as sp
 import symadj as sa
 
 problem = sa.Problem(
-    {"en": "Levelling loops, with the heights as parameters", "sl": "Nivelmanski zanki z višinami kot neznankami"},
+    {
+        "en": "Levelling loops, with the heights as parameters",
+        "sl": "Nivelmanski zanki z višinami kot neznankami",
+    },
     {
         "en": "Six height differences join the benchmark A, at {H_A=}, to four new points: in their order "
         "they run from A to B, B to C, A to C, C to D, A to D and A to E. Each cofactor is the length "

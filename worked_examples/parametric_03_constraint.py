@@ -8,7 +8,10 @@ import sympy as sp
 import symadj as sa
 
 problem = sa.Problem(
-    {"en": "Three angles with a constraint between the parameters", "sl": "Trije koti z vezjo med neznankami"},
+    {
+        "en": "Three angles with a constraint between the parameters",
+        "sl": "Trije koti z vezjo med neznankami",
+    },
     {
         "en": "Two angles of a triangle were measured twice each, and the third once, all with the standard "
         "deviation {l_1.sigma}. Take the three angles as parameters, and hold their sum at 180°.",

@@ -3,11 +3,13 @@
 Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), example 2.
 """
 
-
 import symadj as sa
 
 problem = sa.Problem(
-    {"en": "Height from a slope distance and a zenith angle", "sl": "Višina iz poševne dolžine in zenitne razdalje"},
+    {
+        "en": "Height from a slope distance and a zenith angle",
+        "sl": "Višina iz poševne dolžine in zenitne razdalje",
+    },
     {
         "en": "An instrument stands {i=} above the benchmark A, whose height is {H_A=}. It measures the slope"
         " distance {s=} and the zenith angle {z=} to a prism {l=} above B. The true errors are "

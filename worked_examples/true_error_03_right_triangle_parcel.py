@@ -8,7 +8,10 @@ import sympy as sp
 import symadj as sa
 
 problem = sa.Problem(
-    {"en": "Area and perimeter of a right-angled parcel", "sl": "Površina in obseg pravokotne trikotne parcele"},
+    {
+        "en": "Area and perimeter of a right-angled parcel",
+        "sl": "Površina in obseg pravokotne trikotne parcele",
+    },
     {
         "en": "A parcel is a right-angled triangle. One leg, {a=}, and the acute angle at its end, {alpha=}, "
         "were measured, with the true errors {a.error=} and {alpha.error=}. Find the area {S} and the "

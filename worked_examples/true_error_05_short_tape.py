@@ -8,7 +8,10 @@ import sympy as sp
 import symadj as sa
 
 problem = sa.Problem(
-    {"en": "Angles of a parcel measured with a short tape", "sl": "Koti parcele, izmerjene s prekratkim trakom"},
+    {
+        "en": "Angles of a parcel measured with a short tape",
+        "sl": "Koti parcele, izmerjene s prekratkim trakom",
+    },
     {
         "en": "The legs of a right-angled parcel were taped as {a=} and {b=}. The tape reads {l=} but is "
         "really {lbar=} long. Find the two acute angles, and show what the short tape does to them.",

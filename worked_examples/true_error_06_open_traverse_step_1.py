@@ -3,11 +3,13 @@
 Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), example 6.
 """
 
-
 import symadj as sa
 
 problem = sa.Problem(
-    {"en": "Open traverse in two steps: the starting bearing", "sl": "Slepi poligon v dveh korakih: začetni smerni kot"},
+    {
+        "en": "Open traverse in two steps: the starting bearing",
+        "sl": "Slepi poligon v dveh korakih: začetni smerni kot",
+    },
     {
         "en": "Find the bearing {nu_A__B} from A ({y_A}, {x_A}) to B ({y_B}, {x_B}), and its true error.",
         "sl": "Poiščite smerni kot {nu_A__B} s točke A ({y_A}; {x_A}) na točko B ({y_B}; {x_B}) in njegov "

@@ -3,7 +3,6 @@
 Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), example 8.
 """
 
-
 import symadj as sa
 
 problem = sa.Problem(

@@ -3,11 +3,13 @@
 Data: O. Sterle, Prenos pravih pogreškov (University of Ljubljana, 2025), example 9.
 """
 
-
 import symadj as sa
 
 problem = sa.Problem(
-    {"en": "An orbit error in two ranges and their difference", "sl": "Pogrešek tirnice v dveh razdaljah in njuni razliki"},
+    {
+        "en": "An orbit error in two ranges and their difference",
+        "sl": "Pogrešek tirnice v dveh razdaljah in njuni razliki",
+    },
     {
         "en": "A base B and a rover R range to one satellite S, whose position has the true errors "
         "{x_S.error=} and {y_S.error=}. Find the true errors of both ranges, and show how little is "

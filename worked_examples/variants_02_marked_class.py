@@ -15,7 +15,9 @@ problem = sa.Problem(
     },
 )
 H_A = problem.constant("H_A", "301.250 m")
-h_1, h_2, h_3 = problem.observations("Delta_h", ["1.204 m", "0.873 m", "-2.071 m"], sigma=["2 mm", "3 mm", "4 mm"])
+h_1, h_2, h_3 = problem.observations(
+    "Delta_h", ["1.204 m", "0.873 m", "-2.071 m"], sigma=["2 mm", "3 mm", "4 mm"]
+)
 problem.equation(h_1 + h_2 + h_3)
 problem.derived("H_B", H_A + h_1)
 problem.derived("H_C", H_A + h_1 + h_2)

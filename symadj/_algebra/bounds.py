@@ -34,4 +34,6 @@ def check_bounds(node: Node, depth: int = 0, exponent: float = 1.0) -> None:
 
 
 def exponent_too_large() -> SymadjError:
-    return SymadjError(f"an exponent is over the limit of {_limits.EXPONENT}. Check the powers in the formula.")
+    return SymadjError(
+        f"an exponent is over the limit of {_limits.EXPONENT}. Check the powers in the formula."
+    )

@@ -47,7 +47,9 @@ def total_derivatives(program: Program, names: tuple[str, ...]) -> tuple[Derivat
             total = sp.Add(*(links[other] * chained[other].get(by, 0) for other in used))
             tidied = tidier.tidy(total)
             is_named = size(tidied) > _LONGEST_INLINED
-            chained[name][by] = sp.Symbol(derivative_name(name, by)) if is_named else to_sympy(tidied, literals)
+            chained[name][by] = (
+                sp.Symbol(derivative_name(name, by)) if is_named else to_sympy(tidied, literals)
+            )
             if is_named or name in names:
                 found.append(Derivative(name, by, tidied))
     return tuple(found)

@@ -19,7 +19,9 @@ def partial_expressions(expression: Expr, names: Iterable[str]) -> dict[str, Exp
     for term in sp.Add.make_args(expression):
         for symbol in term.free_symbols:
             terms_with[symbol.name].append(term)
-    return {name: sp.Add(*(_derivative(term, sp.Symbol(name)) for term in terms_with[name])) for name in names}
+    return {
+        name: sp.Add(*(_derivative(term, sp.Symbol(name)) for term in terms_with[name])) for name in names
+    }
 
 
 def _derivative(term: Expr, symbol: Expr) -> Expr:

@@ -66,7 +66,11 @@ class Dimensions:
                 raise SymadjError(
                     f"{dimension} ({quoted(formula_text(part))}) cannot be {verb} {common} "
                     f"({quoted(formula_text(first))}). "
-                    + ("Give the number a unit, as in 2 m." if is_bare else "Check the formula and the units.")
+                    + (
+                        "Give the number a unit, as in 2 m."
+                        if is_bare
+                        else "Check the formula and the units."
+                    )
                 )
         return ANGLE if any(dimension.is_angle for _, dimension in typed) else common
 

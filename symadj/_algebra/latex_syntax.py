@@ -10,10 +10,28 @@ from symadj._errors import SymadjError, quoted
 
 ACCENTS = {r"\hat": "\u0302", r"\widehat": "\u0302", r"\bar": "\u0304", r"\overline": "\u0304"}
 ACCENTS |= {r"\tilde": "\u0303", r"\dot": "\u0307", r"\vec": "\u20d7"}
-FONTS = (r"\mathbf", r"\mathrm", r"\mathit", r"\mathsf", r"\mathcal", r"\boldsymbol", r"\text", r"\operatorname")
+FONTS = (
+    r"\mathbf",
+    r"\mathrm",
+    r"\mathit",
+    r"\mathsf",
+    r"\mathcal",
+    r"\boldsymbol",
+    r"\text",
+    r"\operatorname",
+)
 FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac")
 SIZES = (r"\left", r"\right", r"\bigl", r"\bigr", r"\Bigl", r"\Bigr", r"\big", r"\Big", r"\displaystyle")
-SPACES = {r"\,": 0.17, r"\;": 0.28, r"\:": 0.22, "\\ ": 0.33, "~": 0.33, r"\!": -0.17, r"\quad": 1.0, r"\qquad": 2.0}
+SPACES = {
+    r"\,": 0.17,
+    r"\;": 0.28,
+    r"\:": 0.22,
+    "\\ ": 0.33,
+    "~": 0.33,
+    r"\!": -0.17,
+    r"\quad": 1.0,
+    r"\qquad": 2.0,
+}
 _ARGUMENTS = dict.fromkeys([*ACCENTS, *FONTS, r"\sqrt"], 1) | dict.fromkeys(FRACTIONS, 2)
 TOKEN = re.compile(r"\\(?:begin|end)\{[a-z]+\}|\\[A-Za-z]+|\\.|\S", re.DOTALL)
 

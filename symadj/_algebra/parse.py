@@ -78,7 +78,9 @@ class _Scanner:
             if is_after_number and (token.type == "FUNCTION" or isinstance(token.value, Name | Pi)):
                 yield Token("TIMES", "*", start)
             # a^b^c and - - -a nest without brackets
-            chain = 0 if token.type == "TIMES" or (token.type == "SIGN" and _ends_operand(previous)) else chain
+            chain = (
+                0 if token.type == "TIMES" or (token.type == "SIGN" and _ends_operand(previous)) else chain
+            )
             chain += token.type in ("_POWER", "SIGN")
             if max(chain, len(self.brackets)) > _limits.FORMULA_NESTING:
                 raise SymadjError(

@@ -24,7 +24,9 @@ def formula_text(node: Node) -> str:
                 for factor, power in zip(factors, powers, strict=True)
             )[1:]
         case Power(base, exponent):
-            return "^".join(_bracketed(part, Sum, Product, Power, with_unit=True) for part in (base, exponent))
+            return "^".join(
+                _bracketed(part, Sum, Product, Power, with_unit=True) for part in (base, exponent)
+            )
         case Call(function, arguments):
             return f"{function}({', '.join(map(formula_text, arguments))})"
 

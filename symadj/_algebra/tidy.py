@@ -26,7 +26,9 @@ class Tidier:
         sums = (part for formula in relations.values() for part in walk(formula) if isinstance(part, Sum))
         written: dict[Expr, Node] = {}
         for part in sums:
-            if len(part.terms) > 1 and len(sp.Add.make_args(key := to_sympy(part, literals))) >= len(part.terms):
+            if len(part.terms) > 1 and len(sp.Add.make_args(key := to_sympy(part, literals))) >= len(
+                part.terms
+            ):
                 written.setdefault(key, part)
         names = dict.fromkeys(name for formula in relations.values() for name in names_in(formula))
         self._order = NaturalOrder({name: place for place, name in enumerate(names)}, written, literals)

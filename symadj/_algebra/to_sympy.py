@@ -83,7 +83,10 @@ def for_users(node: Node, symbols: Mapping[str, Expr], keeps_units: bool = False
 
 
 def _converted(
-    root: Node, symbol: Callable[[str], Expr], literal: Callable[[Quantity], Expr], functions: Mapping[str, Expr]
+    root: Node,
+    symbol: Callable[[str], Expr],
+    literal: Callable[[Quantity], Expr],
+    functions: Mapping[str, Expr],
 ) -> Expr:
     def convert(node: Node) -> Expr:
         match node:

@@ -31,7 +31,11 @@ def tell(message: str) -> None:
 def progress(description: str) -> Iterator[Callable[[int, int], None]]:
     """A bar on a terminal; elsewhere a line now and then."""
     if not sys.stderr.isatty():
-        yield lambda done, total: tell(f"{description}: {done} of {total - 1}") if done % 50 == 0 and done < total else None
+        yield (
+            lambda done, total: (
+                tell(f"{description}: {done} of {total - 1}") if done % 50 == 0 and done < total else None
+            )
+        )
         return
     from rich.console import Console
     from rich.progress import Progress

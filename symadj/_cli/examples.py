@@ -23,7 +23,9 @@ def examples() -> dict[str, Path]:
 
 def listing() -> str:
     titles = {name: _TITLE.search(file.read_text(encoding="utf-8")) for name, file in examples().items()}
-    return "".join(f"{name:<{max(map(len, titles))}}  {title[1] if title else ''}\n" for name, title in titles.items())
+    return "".join(
+        f"{name:<{max(map(len, titles))}}  {title[1] if title else ''}\n" for name, title in titles.items()
+    )
 
 
 def copy_example(name: str, target: Path) -> list[str]:
@@ -31,13 +33,21 @@ def copy_example(name: str, target: Path) -> list[str]:
     known, wanted = examples(), re.sub(r"\.(py|toml)$", "", name).replace("-", "_")
     matches = [own for own in known if own == wanted] or [own for own in known if wanted in own]
     if len(matches) > 1:
-        raise SymadjError(f"{name!r} is part of several examples' names: {', '.join(matches)}. Give more of it.")
+        raise SymadjError(
+            f"{name!r} is part of several examples' names: {', '.join(matches)}. Give more of it."
+        )
     refuse_unknown(matches or [wanted], known, "example")
     main = known[matches[0]]
     text = main.read_text(encoding="utf-8")
-    files = {file.name: file.read_bytes() for file in (main, *sorted(_folder().iterdir())) if file == main or (file.name in text and file.is_file())}
+    files = {
+        file.name: file.read_bytes()
+        for file in (main, *sorted(_folder().iterdir()))
+        if file == main or (file.name in text and file.is_file())
+    }
     for own, content in files.items():
         if (target / own).is_file() and (target / own).read_bytes() != content:
-            raise SymadjError(f"{own} is already here, with other content, and is not overwritten. Move it away first.")
+            raise SymadjError(
+                f"{own} is already here, with other content, and is not overwritten. Move it away first."
+            )
     replace_together(target, files)
     return list(files)

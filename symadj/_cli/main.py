@@ -45,10 +45,14 @@ class Format(StrEnum):
     csv = "csv"
 
 
-Output = Annotated[Path | None, typer.Option("--output", "-o", help="The file to write; its ending sets the format.")]
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="The file to write; its ending sets the format.")
+]
 FormatOption = Annotated[Format | None, typer.Option("--format", help="The format, if -o does not set it.")]
 Lang = Annotated[str, typer.Option(help="The language of the page: en or sl.")]
-Fragment = Annotated[bool, typer.Option("--fragment", help="LaTeX or HTML to put into a document of your own.")]
+Fragment = Annotated[
+    bool, typer.Option("--fragment", help="LaTeX or HTML to put into a document of your own.")
+]
 Preamble = Annotated[Path | None, typer.Option(help="A file with your LaTeX preamble.")]
 Headings = Annotated[Path | None, typer.Option(help="A TOML file that rewords headings.")]
 
@@ -62,7 +66,13 @@ def _style(preamble: Path | None, headings: Path | None) -> dict[str, Any]:
 
 
 def _deliver(
-    result: Printable, output: Path | None, format: Format | None, lang: str, fragment: bool = False, preamble: Path | None = None, headings: Path | None = None
+    result: Printable,
+    output: Path | None,
+    format: Format | None,
+    lang: str,
+    fragment: bool = False,
+    preamble: Path | None = None,
+    headings: Path | None = None,
 ) -> None:
     style = _style(preamble, headings)
     if output:
@@ -71,7 +81,9 @@ def _deliver(
         return
     if format == Format.pdf and sys.stdout.isatty():
         raise SymadjError("a PDF cannot be shown in a terminal. Name a file: -o page.pdf.")
-    content, pictures = result._rendered(format or "text", lang, fragment, **style, encoding=encoding_of(sys.stdout))
+    content, pictures = result._rendered(
+        format or "text", lang, fragment, **style, encoding=encoding_of(sys.stdout)
+    )
     if isinstance(content, str) and format in (None, Format.text):
         show(content)
     else:
@@ -96,7 +108,9 @@ def solve(
     fragment: Fragment = False,
     preamble: Preamble = None,
     headings: Headings = None,
-    figure: Annotated[Path | None, typer.Option(help="Also write the ellipses as .pdf, .svg or .png.")] = None,
+    figure: Annotated[
+        Path | None, typer.Option(help="Also write the ellipses as .pdf, .svg or .png.")
+    ] = None,
 ) -> None:
     """Solve problems or networks. Several files make one sheet."""
     solutions = [load(file).solve() for file in files]
@@ -104,7 +118,15 @@ def solve(
         if len(solutions) > 1:
             raise SymadjError("--figure takes the figure of one problem. Give one file.")
         solutions[0].save_figure(figure, lang)
-    _deliver(solutions[0] if len(solutions) == 1 else Sheet(solutions), output, format, lang, fragment, preamble, headings)
+    _deliver(
+        solutions[0] if len(solutions) == 1 else Sheet(solutions),
+        output,
+        format,
+        lang,
+        fragment,
+        preamble,
+        headings,
+    )
 
 
 @app.command()
@@ -114,7 +136,9 @@ def check(
     output: Output = None,
     format: FormatOption = None,
     lang: Lang = "en",
-    hints: Annotated[bool, typer.Option("--hints", help="Say where to look, without the right answers.")] = False,
+    hints: Annotated[
+        bool, typer.Option("--hints", help="Say where to look, without the right answers.")
+    ] = False,
     blank: Annotated[bool, typer.Option("--blank", help="Write an empty answer file instead.")] = False,
 ) -> None:
     """Mark a hand calculation, or a folder of them into a CSV. The exit code is 1 if anything is not right."""
@@ -123,14 +147,18 @@ def check(
     if answers is None:
         text = blank_answers(problem, lang)
         if output and output.is_file() and output.read_bytes() != text.encode():
-            raise SymadjError(f"{output}: the file exists and may hold answers, so it is not overwritten. Choose another name.")
+            raise SymadjError(
+                f"{output}: the file exists and may hold answers, so it is not overwritten. Choose another name."
+            )
         _write(output, text, [])
         return
     if answers.is_dir():
         if format not in (None, Format.csv) or (output and not format and output.suffix.lower() != ".csv"):
             raise SymadjError("a folder of answers is marked into a CSV. Write -o marks.csv.")
         table, is_right = graded(problem, answers)
-        _write(output, "\ufeff" * bool(output) + table, [problem, *answer_files(answers)])  # the mark is for Excel
+        _write(
+            output, "\ufeff" * bool(output) + table, [problem, *answer_files(answers)]
+        )  # the mark is for Excel
     else:
         marking = check_answers(problem, answers, hints=hints)
         _deliver(marking, output, format, lang)
@@ -147,7 +175,9 @@ def variants(
     seed: Annotated[int, typer.Option(help="With a student's id, it fixes that student's variant.")] = 0,
     lang: Lang = "en",
     blunder: Annotated[bool, typer.Option("--blunder", help="Plant one blunder in each adjustment.")] = False,
-    results_only: Annotated[bool, typer.Option("--results-only", help="Leave the derivations out of the solutions.")] = False,
+    results_only: Annotated[
+        bool, typer.Option("--results-only", help="Leave the derivations out of the solutions.")
+    ] = False,
     no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Do not run TeX.")] = False,
     preamble: Preamble = None,
     headings: Headings = None,
@@ -158,7 +188,11 @@ def variants(
         drawn = draw_variants(problems, count, roster=roster, seed=seed, blunder=blunder, earlier=output)
         drawn._sources += filter(None, [preamble, headings])
         drawn.save(output, lang, results_only=results_only, pdf=not no_pdf, progress=report, **style)
-    show(f"Wrote {len(drawn)} variants to {output}." + " TeX was not found, so there are no PDFs." * (not no_pdf and not tex_engine()) + "\n")
+    show(
+        f"Wrote {len(drawn)} variants to {output}."
+        + " TeX was not found, so there are no PDFs." * (not no_pdf and not tex_engine())
+        + "\n"
+    )
 
 
 @app.command()

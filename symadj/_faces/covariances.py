@@ -25,7 +25,10 @@ def computed_quantity(si: float, variable: Variable) -> Quantity:
     """A double in the variable's SI unit, with all its digits."""
     unit = replace(coherent_unit(variable.dimension), dimension=variable.dimension)
     exponent = int(f"{si:e}".partition("e")[2])
-    return Quantity(Fraction(repr(float(si))), Notation(RADIAN if variable.dimension.is_angle else unit, max(17 - exponent, 0) if si else 0))
+    return Quantity(
+        Fraction(repr(float(si))),
+        Notation(RADIAN if variable.dimension.is_angle else unit, max(17 - exponent, 0) if si else 0),
+    )
 
 
 class _Collected:
@@ -43,7 +46,9 @@ class _Collected:
     def correlate(self, first: str, second: str, rho: Fraction) -> None:
         pair = (first, second) if self._place[first] < self._place[second] else (second, first)
         if first == second or self.correlations.get(pair, rho) != rho:
-            raise SymadjError(f"the correlation of {first} and {second} is already fixed. Give each pair once.")
+            raise SymadjError(
+                f"the correlation of {first} and {second} is already fixed. Give each pair once."
+            )
         if abs(rho) > 1:
             raise SymadjError(
                 f"the correlation of {first} and {second} is {float(rho):.6g}, so their covariance matrix is not "
@@ -54,19 +59,27 @@ class _Collected:
 
     def add_matrix(self, names: list[str], matrix: Array) -> None:
         if (np.diag(matrix) < 0).any() or (np.abs(matrix[np.diag(matrix) == 0]) > 0).any():
-            raise SymadjError("the matrix is not positive semi-definite. Check its diagonal, which holds the variances.")
+            raise SymadjError(
+                "the matrix is not positive semi-definite. Check its diagonal, which holds the variances."
+            )
         sigmas = np.sqrt(np.diag(matrix))
         if (np.abs(matrix - matrix.T) > 1e-9 * np.outer(sigmas, sigmas)).any():
             raise SymadjError("the matrix is not symmetric. Check the entries on both sides of its diagonal.")
         for name, sigma in zip(names, sigmas.tolist(), strict=True):
             variable = self.variables[name]
-            is_same = isinstance(variable.sigma, Literal) and np.isclose(variable.sigma.quantity.si, sigma, 1e-9, 0)
+            is_same = isinstance(variable.sigma, Literal) and np.isclose(
+                variable.sigma.quantity.si, sigma, 1e-9, 0
+            )
             if not is_same and (variable.sigma or variable.cofactor or variable.weight):
                 raise SymadjError(f"{name} already has a precision of its own. Give it in one place only.")
-            self.variables[name] = replace(variable, sigma=variable.sigma or Literal(computed_quantity(sigma, variable)))
+            self.variables[name] = replace(
+                variable, sigma=variable.sigma or Literal(computed_quantity(sigma, variable))
+            )
         for i, j in combinations(np.flatnonzero(sigmas).tolist(), 2):
             rho = float(matrix[i, j] / (sigmas[i] * sigmas[j]))
-            self.correlate(names[i], names[j], Fraction(round(rho) if abs(rho - round(rho)) < 1e-13 else repr(rho)))
+            self.correlate(
+                names[i], names[j], Fraction(round(rho) if abs(rho - round(rho)) < 1e-13 else repr(rho))
+            )
 
 
 def with_covariances(model: Model, declarations: Declarations, marks: str) -> Model:
@@ -80,7 +93,11 @@ def with_covariances(model: Model, declarations: Declarations, marks: str) -> Mo
     for first, second, rho in declarations.correlations:
         with at(f"correlation of {first} and {second}"):
             exact = plain_number(rho)
-            collected.correlate(collected.observation(first), collected.observation(second), exact.magnitude * exact.unit.factor)
+            collected.correlate(
+                collected.observation(first),
+                collected.observation(second),
+                exact.magnitude * exact.unit.factor,
+            )
     return replace(model, variables=collected.variables, correlations=collected.correlations)
 
 
@@ -91,12 +108,19 @@ def _matrix(given: Any, names: list[str], model: Model, marks: str) -> Array:
     except TypeError:
         rows = []
     if len(rows) != len(names) or any(len(row) != len(names) for row in rows):
-        raise SymadjError(f"the matrix must have {len(names)} rows of {len(names)} entries, one for each name.")
+        raise SymadjError(
+            f"the matrix must have {len(names)} rows of {len(names)} entries, one for each name."
+        )
     matrix = np.zeros((len(names), len(names)))
     for (i, j), _ in np.ndenumerate(matrix):
-        entry, wanted = as_quantity(rows[i][j], marks), model.dimensions[names[i]] * model.dimensions[names[j]]
+        entry, wanted = (
+            as_quantity(rows[i][j], marks),
+            model.dimensions[names[i]] * model.dimensions[names[j]],
+        )
         if entry.unit.symbols and not entry.unit.dimension.matches(wanted):
-            raise SymadjError(f"row {i + 1}, column {j + 1}: {quoted(rows[i][j])} is not {wanted}. Check its unit.")
+            raise SymadjError(
+                f"row {i + 1}, column {j + 1}: {quoted(rows[i][j])} is not {wanted}. Check its unit."
+            )
         matrix[i, j] = entry.si
     return matrix
 

@@ -35,7 +35,11 @@ def place_of(role: str, name: str) -> str:
 
 
 def marks_of(declarations: Declarations) -> str:
-    parts = (declared.parts.get(key) for declared in declarations.variables.values() for key in ("value", "error", "sigma"))
+    parts = (
+        declared.parts.get(key)
+        for declared in declarations.variables.values()
+        for key in ("value", "error", "sigma")
+    )
     return decimal_marks(part for part in parts if isinstance(part, str))
 
 
@@ -71,7 +75,12 @@ def _variable(name: str, declared: Declared, reader: FormulaReader) -> Variable:
     for key, given in parts.items():
         with at(key if key not in ("value", "formula") else ""):
             read[key] = _part(key, given, reader)
-        if isinstance(given, str) and key == "value" and is_grouped_by_comma(given, reader.marks) and abs(read[key].magnitude) >= 1000:
+        if (
+            isinstance(given, str)
+            and key == "value"
+            and is_grouped_by_comma(given, reader.marks)
+            and abs(read[key].magnitude) >= 1000
+        ):
             message = f"{name}: the comma in {quoted(given)} is read as a thousands separator, since other numbers have a decimal point."
             warnings.warn(message, SymadjWarning, stacklevel=2)
     if sum(key in parts for key in ("sigma", "cofactor", "weight")) > 1:
@@ -128,18 +137,26 @@ def _refuse_too_many(model: Model) -> None:
         ("points", len(model.points), _limits.POINTS),
     ):
         if count > limit:
-            raise SymadjError(f"{count} {what} are over the limit of {limit}. Split the problem, or write it as a network.")
+            raise SymadjError(
+                f"{count} {what} are over the limit of {limit}. Split the problem, or write it as a network."
+            )
 
 
 def _with_dimensions(model: Model) -> Model:
     variables = dict(model.variables)
     known: dict[str, Dimension] = {}
-    dimensions = Dimensions(known, {name for name in model.names(*GIVEN) if variables[name].given.unit.offset})
-    formulas = {name: variable.formula for name, variable in variables.items() if variable.formula is not None}
+    dimensions = Dimensions(
+        known, {name for name in model.names(*GIVEN) if variables[name].given.unit.offset}
+    )
+    formulas = {
+        name: variable.formula for name, variable in variables.items() if variable.formula is not None
+    }
     for name in (*model.names(*GIVEN), *dependency_order(formulas)):
         variable = variables[name]
         with at(place_of(variable.role, name)):
-            known[name] = _shown_as(variable, dimensions.of(formulas[name]) if name in formulas else variable.given.unit.dimension)
+            known[name] = _shown_as(
+                variable, dimensions.of(formulas[name]) if name in formulas else variable.given.unit.dimension
+            )
         variables[name] = replace(variable, dimension=known[name])
     for name, variable in variables.items():
         for part, node in _spreads(variable):
@@ -175,7 +192,9 @@ def _shown_as(variable: Variable, dimension: Dimension) -> Dimension:
         units.append(variable.unit)
     if dimension == PLAIN and any(unit.dimension.is_angle for unit in units):
         if variable.value and abs(variable.value.si) > 6.3:
-            raise SymadjError(f'{variable.value.si:g} has no unit, so it would be radians. Add one, as in "45°".')
+            raise SymadjError(
+                f'{variable.value.si:g} has no unit, so it would be radians. Add one, as in "45°".'
+            )
         return ANGLE
     return dimension
 
@@ -185,4 +204,6 @@ def _check_points(model: Model) -> None:
         with at(f"point {point}"):
             first, *others = (model.dimensions[known_name(name, model.variables)] for name in axes)
             if len(set(axes)) < len(axes) or not all(first.matches(other) for other in others):
-                raise SymadjError("its coordinates must be different quantities of one kind. Check their names.")
+                raise SymadjError(
+                    "its coordinates must be different quantities of one kind. Check their names."
+                )

@@ -60,7 +60,9 @@ class FormulaReader:
         try:
             node = self._order.tree(given)
         except RecursionError:
-            raise SymadjError("the expression is nested too deeply. Name its parts as auxiliary quantities.") from None
+            raise SymadjError(
+                "the expression is nested too deeply. Name its parts as auxiliary quantities."
+            ) from None
         check_bounds(node)
         for name in names_in(node):
             if name not in self.names:
@@ -71,7 +73,9 @@ class FormulaReader:
         if isinstance(given, str):
             return parse_equation(given, self.names, self.marks)
         if isinstance(given, bool | sp.logic.boolalg.BooleanAtom):
-            raise SymadjError(f"the equation is simply {given}. Write sympy.Eq(left, right), not left == right.")
+            raise SymadjError(
+                f"the equation is simply {given}. Write sympy.Eq(left, right), not left == right."
+            )
         if isinstance(given, sp.Equality):
             return self.formula(given.lhs), self.formula(given.rhs)
         return self.formula(given), ZERO
@@ -82,7 +86,9 @@ def wording(given: object, what: str) -> Wording:
         refuse_unknown(given, codes(), f"language in the {what}:")
         return dict(given)
     if not isinstance(given, str):
-        raise SymadjError(f"the {what} must be text in quotes, or a text for each language, not {quoted(given)}.")
+        raise SymadjError(
+            f"the {what} must be text in quotes, or a text for each language, not {quoted(given)}."
+        )
     return given
 
 
@@ -99,7 +105,9 @@ def read_picture(path: Path) -> Picture:
         with path.open("rb") as file:
             content = file.read(_limits.PICTURE_BYTES + 1)
     except (OSError, ValueError) as error:
-        raise SymadjError(f"the picture {path} cannot be read ({getattr(error, 'strerror', error)}). Check its path.") from None
+        raise SymadjError(
+            f"the picture {path} cannot be read ({getattr(error, 'strerror', error)}). Check its path."
+        ) from None
     ending = "png" if content.startswith(b"\x89PNG") else "jpg" if content.startswith(b"\xff\xd8") else ""
     if not ending or len(content) > _limits.PICTURE_BYTES:
         raise SymadjError(
@@ -115,7 +123,7 @@ def array_in_si(given: Any, dimension: Dimension, is_difference: bool = False) -
     def converted(magnitude: Any, unit: Unit) -> Any:
         if unit.symbols and not unit.dimension.matches(dimension):
             raise SymadjError(f"it is {dimension}, so it cannot be given in {unit.text}.")
-        return magnitude * unit.size + (0 if is_difference else float(unit.offset))
+        return magnitude * unit.size + (0 if is_difference else unit.zero)
 
     if is_pint(given):
         given = converted(np.asarray(given.magnitude, dtype=float), unit_of_pint(given))

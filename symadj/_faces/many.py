@@ -12,9 +12,6 @@ from symadj._methods.batch import REASONS, Batch, solve_batch
 from symadj._methods.solve import refuse_missing_values
 from symadj._model.problem import Model
 from symadj._numerics.iteration import Status
-from symadj._units.dimension import Dimension
-from symadj._units.quantity import as_quantity, is_pint, unit_of_pint
-from symadj._units.unit import Unit
 
 
 class Solutions:
@@ -62,10 +59,14 @@ def solve_many(model: Model, inputs: Mapping[Any, Any]) -> Solutions:
     for given_key, given in inputs.items():
         key = input_key(given_key, roles)
         with at(key):
-            arrays[key] = array_in_si(given, model.dimensions[key.partition(".")[0]], is_difference="." in key)
+            arrays[key] = array_in_si(
+                given, model.dimensions[key.partition(".")[0]], is_difference="." in key
+            )
     lengths = {len(array) for array in arrays.values() if array.ndim}
     if len(lengths) != 1 or 0 in lengths:
         sizes = listed(f"{key} ({array.size})" for key, array in arrays.items()) or "nothing"
         raise SymadjError(f"solve_many needs arrays of one length, and got {sizes}.")
     shape = (lengths.pop(),)
-    return Solutions(model, solve_batch(model, {key: np.broadcast_to(array, shape) for key, array in arrays.items()}))
+    return Solutions(
+        model, solve_batch(model, {key: np.broadcast_to(array, shape) for key, array in arrays.items()})
+    )

@@ -40,7 +40,9 @@ def in_si(value: Value, dimension: Dimension) -> float:
     if quantity.unit.symbols and (not own.matches(dimension) or own.is_angle != dimension.is_angle):
         raise SymadjError(f"{quoted(value)} is {own}, but {dimension} is needed. Check its unit.")
     if dimension.is_angle and not quantity.unit.symbols and abs(quantity.si) > 6.3:
-        raise SymadjError(f'{quoted(value)} has no unit, so it would be radians. Add one, as in "45°" or "50 gon".')
+        raise SymadjError(
+            f'{quoted(value)} has no unit, so it would be radians. Add one, as in "45°" or "50 gon".'
+        )
     return quantity.si
 
 
@@ -66,7 +68,9 @@ class Network:
         self._options: dict[str, Any] = {}
         self._sources: list[Path] = []
         with at("angle_unit"):
-            self._book.angle_notation = None if angle_unit is None else ANGLE_UNITS[one_of(*ANGLE_UNITS)(angle_unit)]
+            self._book.angle_notation = (
+                None if angle_unit is None else ANGLE_UNITS[one_of(*ANGLE_UNITS)(angle_unit)]
+            )
         with at("earth_radius"):
             if not 1e6 < (radius := in_si(positive(earth_radius), LENGTH)) < 1e12:
                 raise SymadjError(f'{radius:g} m is no radius of the Earth. Write it as "6378 km".')
@@ -81,13 +85,21 @@ class Network:
     def _set_sigma(self, kind: Kind, given: Value) -> None:
         with at(f"sigma of {kind.name}"):
             is_text = isinstance(given, str)
-            formula: Node = FormulaReader(["d"]).formula(re.sub(r"(?<=\d) ?ppm\s*$", " ppm*d", given) if is_text else given)
+            formula: Node = FormulaReader(["d"]).formula(
+                re.sub(r"(?<=\d) ?ppm\s*$", " ppm*d", given) if is_text else given
+            )
             found = Dimensions({"d": LENGTH}).of(formula)
             is_bare = not is_text and not names_in(formula) and not self._sources and found == Dimension()
             if is_zero(formula):
-                raise SymadjError("a sigma of zero would be an infinite weight. Give a realistic, positive one.")
-            if not is_bare and (not found.matches(kind.dimension) or found.is_angle != kind.dimension.is_angle):
-                raise SymadjError(f'{quoted(given)} is {found}, but {kind.dimension} is needed. Write it with a unit, as in "1 mm" or "3 cc".')
+                raise SymadjError(
+                    "a sigma of zero would be an infinite weight. Give a realistic, positive one."
+                )
+            if not is_bare and (
+                not found.matches(kind.dimension) or found.is_angle != kind.dimension.is_angle
+            ):
+                raise SymadjError(
+                    f'{quoted(given)} is {found}, but {kind.dimension} is needed. Write it with a unit, as in "1 mm" or "3 cc".'
+                )
             self._book.sigmas[kind.name] = formula
 
     def point(self, id: object, y: Value = None, x: Value = None, H: Value = None, role: str = "new") -> None:
@@ -100,7 +112,9 @@ class Network:
             first, second, third = ROLES[one_of(*ROLES)(role)]
         self._book.add_point(str(id), Point((east, north, height), (first, second, third)))
 
-    def kind(self, name: str, expr: Formula, *, sigma: Value = None, data: Mapping[str, str] | None = None) -> None:
+    def kind(
+        self, name: str, expr: Formula, *, sigma: Value = None, data: Mapping[str, str] | None = None
+    ) -> None:
         """Add a kind of observation by its formula, as text or in SymPy symbols.
 
         The formula may use y_i, x_i, H_i of the station, y_j … of the target, y_k … of a backsight, the set's
@@ -143,14 +157,23 @@ class Network:
         ends = tuple(str(end) for end in (station, target, back) if end is not None)
         with at(f"{kind} {' → '.join(ends[:2])}"):
             if len(ends) != own.ends:
-                raise SymadjError(f"this kind joins {own.ends} point(s), not {len(ends)}. Check target and back.")
+                raise SymadjError(
+                    f"this kind joins {own.ends} point(s), not {len(ends)}. Check target and back."
+                )
             refuse_unknown(data, own.data, "argument")
             lengths = {"h_i": instrument_height, "h_j": target_height, "d": length}
             numbers = {key: in_si(given, LENGTH) for key, given in lengths.items() if given is not None}
             numbers |= {key: in_si(given, own.data[key]) for key, given in data.items()}
             for missing in own.data.keys() - numbers.keys():
                 raise SymadjError(f"its formula needs {missing}. Pass it as {missing}=….")
-            row = Row(ends, in_si(value, own.dimension), math.nan if sigma is None else in_si(sigma, own.dimension), "", str(set), numbers or None)
+            row = Row(
+                ends,
+                in_si(value, own.dimension),
+                math.nan if sigma is None else in_si(sigma, own.dimension),
+                "",
+                str(set),
+                numbers or None,
+            )
         typed = as_quantity(value).notation
         if self._book.angle_notation is None and typed.unit in (GON, DEGREE):
             self._book.angle_notation = Notation(typed.unit, 0, 3 if typed.parts > 1 else 1)
@@ -161,10 +184,16 @@ class Network:
         """The covariance matrix, in SI, of observations that `observation` returned. It replaces their sigmas."""
         array, count = np.asarray(matrix, dtype=float), len(observations)
         earlier = {row for rows, *_ in self._book.correlated for row in rows}
-        if len({*observations} - earlier) < count or not all(0 <= index < len(self._book.rows.get(kind, ())) for kind, index in observations):
-            raise SymadjError("covariance: give what observation() returned, and each observation in one group only.")
+        if len({*observations} - earlier) < count or not all(
+            0 <= index < len(self._book.rows.get(kind, ())) for kind, index in observations
+        ):
+            raise SymadjError(
+                "covariance: give what observation() returned, and each observation in one group only."
+            )
         if array.shape != (count, count) or not np.allclose(array, array.T, 1e-9, 0):
-            raise SymadjError(f"covariance: the matrix must be symmetric, with {count} rows, one for each observation.")
+            raise SymadjError(
+                f"covariance: the matrix must be symmetric, with {count} rows, one for each observation."
+            )
         first, second = np.triu_indices(count)
         self._book.correlate(list(observations), first, second, array[first, second])
 
@@ -176,11 +205,17 @@ class Network:
         """
         from symadj._survey.solve import solve_network  # it brings in SciPy
 
-        given = self._options | {key: value for key, value in {"relative": relative, "steps": steps, **options}.items() if value is not None}
+        given = self._options | {
+            key: value
+            for key, value in {"relative": relative, "steps": steps, **options}.items()
+            if value is not None
+        }
         with at(self._sources[0] if self._sources else ""):
             pairs, with_steps = given.pop("relative", None), flag(given.pop("steps", False))
             refuse_unknown(given, OPTIONS, "option for a network:")
-            solution = NetworkSolution(solve_network(self._book.frozen(read_options(given), pairs)), with_steps, self._sources)
+            solution = NetworkSolution(
+                solve_network(self._book.frozen(read_options(given), pairs)), with_steps, self._sources
+            )
         for message in solution.warnings:
             warnings.warn(message, SymadjWarning, stacklevel=2)
         return solution

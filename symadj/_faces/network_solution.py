@@ -68,7 +68,9 @@ class Comparison(Printable):
         self._results = [solution._result for solution in solutions]
         self._sources = [source for solution in solutions for source in solution._sources]
         if not comparison_json(self._results)["points"]:
-            raise SymadjError("no coordinate of any point is in two of the networks. Check that their ids match.")
+            raise SymadjError(
+                "no coordinate of any point is in two of the networks. Check that their ids match."
+            )
 
     def to_dict(self) -> dict[str, Any]:
         return comparison_json(self._results)

@@ -22,12 +22,23 @@ from symadj._report.result_json import json_text
 
 Headings = Mapping[str, Wording] | None
 FilePath = str | PathLike[str]
-FORMATS = {".txt": "text", ".text": "text", ".tex": "tex", ".pdf": "pdf", ".html": "html", ".htm": "html", ".json": "json", ".csv": "csv"}
+FORMATS = {
+    ".txt": "text",
+    ".text": "text",
+    ".tex": "tex",
+    ".pdf": "pdf",
+    ".html": "html",
+    ".htm": "html",
+    ".json": "json",
+    ".csv": "csv",
+}
 
 
 def format_of(path: Path) -> str:
     if path.suffix.lower() not in FORMATS:
-        raise SymadjError(f"{path}: the ending {quoted(path.suffix)} names no format. Use .pdf, .html, .tex, .txt or .json.")
+        raise SymadjError(
+            f"{path}: the ending {quoted(path.suffix)} names no format. Use .pdf, .html, .tex, .txt or .json."
+        )
     return FORMATS[path.suffix.lower()]
 
 
@@ -37,7 +48,9 @@ class Printable(ABC):
     _sources: Sequence[Path] = ()  # files that must not be overwritten
 
     @abstractmethod
-    def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]: ...
+    def _documents(
+        self, language: Language, headings: Mapping[str, Wording], prefix: str
+    ) -> list[Document]: ...
 
     @abstractmethod
     def to_dict(self) -> Any:
@@ -53,7 +66,14 @@ class Printable(ABC):
         own = {key: wording(text, f"heading {key}") for key, text in (headings or {}).items()}
         return self._documents(language(lang), own, "")
 
-    def latex(self, lang: str = "en", *, fragment: bool = False, preamble: str | None = None, headings: Headings = None) -> str:
+    def latex(
+        self,
+        lang: str = "en",
+        *,
+        fragment: bool = False,
+        preamble: str | None = None,
+        headings: Headings = None,
+    ) -> str:
         """A whole LaTeX document, or a fragment for \\input."""
         return as_latex(self._pages(lang, headings), fragment, preamble)
 
@@ -84,7 +104,13 @@ class Printable(ABC):
         write_whole(target, content, self._sources)
 
     def _rendered(
-        self, format: str, lang: str, fragment: bool, preamble: str | None, headings: Headings, encoding: str = "utf-8"
+        self,
+        format: str,
+        lang: str,
+        fragment: bool,
+        preamble: str | None,
+        headings: Headings,
+        encoding: str = "utf-8",
     ) -> tuple[str | bytes, dict[str, bytes]]:
         """The content, and the pictures that belong beside it."""
         refuse_unknown([format], set(FORMATS.values()), "format")
@@ -102,7 +128,9 @@ class Printable(ABC):
         target = Path(path)
         with at(target):
             if figure is None:
-                raise SymadjError("there is no figure to save. Declare a point whose coordinates have a sigma.")
+                raise SymadjError(
+                    "there is no figure to save. Declare a point whose coordinates have a sigma."
+                )
             content = figure_bytes(figure, target.suffix.lower().lstrip("."))
         write_whole(target, content, self._sources)
 

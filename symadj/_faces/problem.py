@@ -41,11 +41,19 @@ class Problem:
     """
 
     def __init__(
-        self, title: Wording = "", text: Wording = "", *, picture: FilePath | None = None, headings: Headings = None, **options: Any
+        self,
+        title: Wording = "",
+        text: Wording = "",
+        *,
+        picture: FilePath | None = None,
+        headings: Headings = None,
+        **options: Any,
     ) -> None:
         read_options(options)
         self._declared = Declarations(wording(title, "title"), wording(text, "text"), options=options)
-        self._declared.headings = {key: wording(own, f"heading {key}") for key, own in (headings or {}).items()}
+        self._declared.headings = {
+            key: wording(own, f"heading {key}") for key, own in (headings or {}).items()
+        }
         if picture is not None:
             self._declared.picture = read_picture(Path(picture))
 
@@ -61,11 +69,19 @@ class Problem:
             if "formula" in parts and parts["formula"] is None:
                 raise SymadjError("it has no formula. Give one.")
         symbol = quantity if isinstance(quantity, sp.Symbol) else sp.Symbol(name)
-        self._declared.variables[name] = Declared(role, symbol, {key: part for key, part in parts.items() if part is not None})
+        self._declared.variables[name] = Declared(
+            role, symbol, {key: part for key, part in parts.items() if part is not None}
+        )
         return symbol
 
     def constant(
-        self, name: Symbol, value: Value = None, *, latex: str | None = None, unit: Any = None, decimals: int | None = None
+        self,
+        name: Symbol,
+        value: Value = None,
+        *,
+        latex: str | None = None,
+        unit: Any = None,
+        decimals: int | None = None,
     ) -> Symbol:
         """A given quantity with no error."""
         return self._declare("constant", name, value=value, latex=latex, unit=unit, decimals=decimals)
@@ -85,16 +101,30 @@ class Problem:
     ) -> Symbol:
         """A measured quantity. `error` is true minus measured; it and `sigma` may be formulas."""
         precision = {"error": error, "sigma": sigma, "cofactor": cofactor, "weight": weight}
-        return self._declare("observation", name, value=value, **precision, latex=latex, unit=unit, decimals=decimals)
+        return self._declare(
+            "observation", name, value=value, **precision, latex=latex, unit=unit, decimals=decimals
+        )
 
     def parameter(
-        self, name: Symbol, start: Value = None, *, latex: str | None = None, unit: Any = None, decimals: int | None = None
+        self,
+        name: Symbol,
+        start: Value = None,
+        *,
+        latex: str | None = None,
+        unit: Any = None,
+        decimals: int | None = None,
     ) -> Symbol:
         """An unknown of an adjustment, with its starting value."""
         return self._declare("parameter", name, value=start, latex=latex, unit=unit, decimals=decimals)
 
     def auxiliary(
-        self, name: Symbol, expr: Formula, *, latex: str | None = None, unit: Any = None, decimals: int | None = None
+        self,
+        name: Symbol,
+        expr: Formula,
+        *,
+        latex: str | None = None,
+        unit: Any = None,
+        decimals: int | None = None,
     ) -> Symbol:
         """A named intermediate: the page uses its name, and derivatives chain through it."""
         return self._declare("auxiliary", name, formula=expr, latex=latex, unit=unit, decimals=decimals)
@@ -110,13 +140,25 @@ class Problem:
         decimals: int | None = None,
     ) -> Symbol:
         """A wanted quantity. With `wanted_sigma`, the page says which σ each observation needs for it."""
-        return self._declare("derived", name, formula=expr, wanted_sigma=wanted_sigma, latex=latex, unit=unit, decimals=decimals)
+        return self._declare(
+            "derived",
+            name,
+            formula=expr,
+            wanted_sigma=wanted_sigma,
+            latex=latex,
+            unit=unit,
+            decimals=decimals,
+        )
 
     def equation(self, expr: Formula, name: str | None = None) -> Symbol:
         """A condition, an observation equation or a constraint. A bare expression equals zero."""
         equations = self._declared.equations
         numbered = (f"F_{number}" for number in range(len(equations) + 1, 2 * len(equations) + 2))
-        label = next(free for free in numbered if free not in equations) if name is None else label_of(name, "an equation")
+        label = (
+            next(free for free in numbered if free not in equations)
+            if name is None
+            else label_of(name, "an equation")
+        )
         if label in equations:
             raise SymadjError(f"equation {label}: the name is already declared. Give each equation its own.")
         equations[label] = expr
@@ -146,7 +188,9 @@ class Problem:
             is_array = isinstance(given, list | tuple) or getattr(given, "ndim", 0)
             columns.append(list(given) if is_array else [given] * len(columns[0]))
             if len(columns[-1]) != len(columns[0]):
-                raise SymadjError(f"observations {name}: {what} has {len(given)} entries for {len(columns[0])} values.")
+                raise SymadjError(
+                    f"observations {name}: {what} has {len(given)} entries for {len(columns[0])} values."
+                )
         return [
             self.observation(f"{name}_{i}", *(_with_unit(part, unit) for part in row[:3]), *row[3:])
             for i, row in enumerate(zip(*columns, strict=True), 1)
@@ -160,14 +204,22 @@ class Problem:
         result, symbols = solution._result, []
         for name in map(solution._name, quantities):
             earlier = result.model.variables[name]
-            shown = {"latex": earlier.latex, "unit": earlier.unit and earlier.unit.text, "decimals": earlier.decimals}
+            shown = {
+                "latex": earlier.latex,
+                "unit": earlier.unit and earlier.unit.text,
+                "decimals": earlier.decimals,
+            }
             if earlier.role == "constant":
-                symbols.append(self._declare("constant", solution._symbols[name], value=earlier.value, **shown))
+                symbols.append(
+                    self._declare("constant", solution._symbols[name], value=earlier.value, **shown)
+                )
                 continue
             is_unchanged = earlier.role == "observation" and result.adjustment is None
             value = earlier.value if is_unchanged else computed_quantity(result.values[name], earlier)
             error = result.true_errors and computed_quantity(result.true_errors.errors[name], earlier)
-            symbols.append(self._declare("observation", solution._symbols[name], value=value, error=error, **shown))
+            symbols.append(
+                self._declare("observation", solution._symbols[name], value=value, error=error, **shown)
+            )
             self._declared.taken[name] = result
         return symbols[0] if len(symbols) == 1 else tuple(symbols)
 
@@ -198,7 +250,9 @@ class Problem:
     ) -> None:
         """How "a", "a.error" or "a.sigma" differs between variants: by range, by choice or by a function."""
         rule = {"from": low, "to": high, "step": step, "choose": choose, "function": function}
-        self._declared.vary[key if isinstance(key, str) else name_of(key)] = {k: v for k, v in rule.items() if v is not None}
+        self._declared.vary[key if isinstance(key, str) else name_of(key)] = {
+            k: v for k, v in rule.items() if v is not None
+        }
 
     def require(self, condition: Any) -> None:
         """Keep only variants that meet a condition, such as "D > 20 m" or a function of the `Solution`."""

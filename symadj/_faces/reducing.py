@@ -36,18 +36,26 @@ def _as_expression(value: Any, unit: str) -> Any:
 def reduced(name: str, **arguments: Any) -> Any:
     formula = reduction(name)
     if any(map(_is_symbolic, arguments.values())):
-        return for_users(formula, {key: _as_expression(value, UNITS[key]) for key, value in arguments.items()}, keeps_units=True)
+        return for_users(
+            formula,
+            {key: _as_expression(value, UNITS[key]) for key, value in arguments.items()},
+            keeps_units=True,
+        )
     numbers = {}
     for key, value in arguments.items():
         with at(f"{name}: {key}"):
             numbers[key] = array_in_si(value, read_unit(UNITS[key]).dimension)
             if key == "t" and (numbers[key] < 150).any():
-                raise SymadjError('a bare number is in kelvins, and this one is too low for air. Write it as "20 °C".')
+                raise SymadjError(
+                    'a bare number is in kelvins, and this one is too low for air. Write it as "20 °C".'
+                )
     result = evaluate(formula, numbers)
     if np.ndim(result):
         return result
     if not np.isfinite(result):
-        raise SymadjError(f"{name} has no value: {cause(formula, {key: float(value) for key, value in numbers.items()})}")
+        raise SymadjError(
+            f"{name} has no value: {cause(formula, {key: float(value) for key, value in numbers.items()})}"
+        )
     return float(result)
 
 

@@ -41,7 +41,9 @@ def lacking(what: str) -> SymadjError:
 class Solution(Printable):
     """What `Problem.solve` returns. Numbers are floats in SI units and radians."""
 
-    def __init__(self, result: results.Result, symbols: Mapping[str, Symbol], sources: Sequence[Path]) -> None:
+    def __init__(
+        self, result: results.Result, symbols: Mapping[str, Symbol], sources: Sequence[Path]
+    ) -> None:
         self._result, self._symbols, self._sources = result, symbols, sources
 
     def _name(self, quantity: Symbol) -> str:
@@ -92,7 +94,9 @@ class Solution(Printable):
     def jacobian(self) -> Any:
         """A sympy.Matrix: the derived quantities, or an adjustment's equations, by observations and parameters."""
         model = self._result.model
-        return Symbolic(model, self._symbols).jacobian(model.equation_keys if self._result.adjustment else model.derived)
+        return Symbolic(model, self._symbols).jacobian(
+            model.equation_keys if self._result.adjustment else model.derived
+        )
 
     def required_sigma(self, quantity: Symbol, wanted: Any, observation: Symbol) -> float:
         """The largest σ of `observation` that keeps the a-priori σ of `quantity` within `wanted`.
@@ -100,7 +104,9 @@ class Solution(Printable):
         The other observations keep theirs. It is infinite if the observation does not matter.
         """
         name, by, target = self._name(quantity), self._name(observation), positive(wanted)
-        if target.unit.symbols and not target.unit.dimension.matches(dimension := self._result.model.dimensions[name]):
+        if target.unit.symbols and not target.unit.dimension.matches(
+            dimension := self._result.model.dimensions[name]
+        ):
             raise SymadjError(f"the wanted sigma must be {dimension}, as {name} is. Check its unit.")
         factor = required_factor(self._result, name, target.si, [by])
         if math.isnan(factor):
@@ -122,7 +128,9 @@ class Solution(Printable):
     def to_dict(self) -> dict[str, Any]:
         return result_json(self._result)
 
-    def _page(self, language: Language, headings: Mapping[str, Wording] | None = None, prefix: str = "") -> Page:
+    def _page(
+        self, language: Language, headings: Mapping[str, Wording] | None = None, prefix: str = ""
+    ) -> Page:
         return Page(self._result, language, headings or {}, prefix)
 
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
@@ -159,7 +167,13 @@ class Simulation(Printable):
 
     def save_figure(self, path: FilePath, lang: str = "en", *, point: str | None = None) -> None:
         """The cloud of one point, by default the first, as a .pdf, .svg or .png file."""
-        figures = dict(zip(self._simulation.clouds, cloud_figures(self._solution._page(language(lang)), self._simulation), strict=True))
+        figures = dict(
+            zip(
+                self._simulation.clouds,
+                cloud_figures(self._solution._page(language(lang)), self._simulation),
+                strict=True,
+            )
+        )
         refuse_unknown([point] if point else [], figures, "point")
         self._save_figure(figures.get(point or next(iter(figures), "")), path)
 

@@ -35,7 +35,11 @@ KIND_COLUMNS = _aliases(
     azimuth="bearing azimut smerni_kot",
     angle="kot",
 )
-OBSERVATION_COLUMNS = KIND_COLUMNS | {f"{prefix}_{alias}": f"sigma_{kind}" for alias, kind in KIND_COLUMNS.items() for prefix in ("sigma", "σ", "stdev", "std")}
+OBSERVATION_COLUMNS = KIND_COLUMNS | {
+    f"{prefix}_{alias}": f"sigma_{kind}"
+    for alias, kind in KIND_COLUMNS.items()
+    for prefix in ("sigma", "σ", "stdev", "std")
+}
 OBSERVATION_COLUMNS |= _aliases(
     **{"from": "station stn from_id from_point standpoint stojisce od"},
     to="target to_id to_point foresight vizura cilj do",
@@ -70,7 +74,9 @@ def split_title(title: str) -> tuple[str, str]:
     return (folded(found[1]), (found[2] or found[3] or "").strip()) if found else (folded(title), "")
 
 
-def columns_of(table: Table, known: Mapping[str, str], required: Iterable[str], ambiguous: Mapping[str, str]) -> tuple[dict[str, Column], list[str]]:
+def columns_of(
+    table: Table, known: Mapping[str, str], required: Iterable[str], ambiguous: Mapping[str, str]
+) -> tuple[dict[str, Column], list[str]]:
     """The known columns by their names, and the titles of the others that hold anything."""
     columns: dict[str, Column] = {}
     others = []
@@ -84,21 +90,34 @@ def columns_of(table: Table, known: Mapping[str, str], required: Iterable[str], 
                     raise SymadjError(f"unknown column {quoted(title)}. Did you mean {known[close]!r}?")
                 others += [title or f"#{place + 1}"] * any(cells[place] for _, cells in table.rows)
             elif known[name] in columns:
-                raise SymadjError(f"the columns {quoted(columns[known[name]].title)} and {quoted(title)} mean the same. Remove or rename one.")
+                raise SymadjError(
+                    f"the columns {quoted(columns[known[name]].title)} and {quoted(title)} mean the same. Remove or rename one."
+                )
             elif known[name] != "unused":
                 columns[known[name]] = Column(place, title, unit)
         for name in required:
             if name not in columns:
-                raise SymadjError(f"the header has no column {name!r}; it reads {quoted(', '.join(table.header[1]))}. Add or rename one.")
+                raise SymadjError(
+                    f"the header has no column {name!r}; it reads {quoted(', '.join(table.header[1]))}. Add or rename one."
+                )
     return columns, others
 
 
 class CellReader:
     """Reads one column's cells to SI. `angles` is the notation of those that have no unit."""
 
-    def __init__(self, column: Column, dimension: Dimension, marks: str, angles: Notation | None, is_sigma: bool = False) -> None:
+    def __init__(
+        self,
+        column: Column,
+        dimension: Dimension,
+        marks: str,
+        angles: Notation | None,
+        is_sigma: bool = False,
+    ) -> None:
         self.column, self.dimension, self.marks = column, dimension, marks
-        self.is_dms = dimension.is_angle and (column.unit.lower() == "dms" or (not column.unit and angles is not None and angles.parts > 1))
+        self.is_dms = dimension.is_angle and (
+            column.unit.lower() == "dms" or (not column.unit and angles is not None and angles.parts > 1)
+        )
         self.is_guessed = is_sigma and not column.unit and not self.is_dms
         self.unit: Unit | None = (angles and angles.unit) if dimension.is_angle else METRE
         if self.is_dms:
@@ -106,7 +125,11 @@ class CellReader:
         elif column.unit:
             with at(f"column {quoted(column.title)}"):
                 self.unit = read_unit(column.unit)
-        self._is_fast = self.unit is not None and self._fits(self.unit) and not (self.is_dms or self.is_guessed or marks == ",")
+        self._is_fast = (
+            self.unit is not None
+            and self._fits(self.unit)
+            and not (self.is_dms or self.is_guessed or marks == ",")
+        )
 
     def _fits(self, unit: Unit) -> bool:
         return unit.dimension == self.dimension
@@ -122,15 +145,25 @@ class CellReader:
 
     def _read(self, text: str) -> float:
         if not self.is_dms and self.dimension.is_angle and re.fullmatch(r"-?\d+[ :-]\d\d?[ :-][\d.,]+", text):
-            raise SymadjError(f'{quoted(text)} looks like degrees, minutes and seconds. Set angle_unit = "dms".')
+            raise SymadjError(
+                f'{quoted(text)} looks like degrees, minutes and seconds. Set angle_unit = "dms".'
+            )
         quantity = read_quantity(text, self.marks, self.unit or read_unit(""), self.is_dms)
         is_bare = not re.search(r"[^-+−\d.,\seE]", text) and quantity.notation.parts == 1
         if is_bare and self.unit is None:
-            raise SymadjError(f'{quoted(text)} has no unit. Set angle_unit to "gon", "deg" or "dms" under [network].')
+            raise SymadjError(
+                f'{quoted(text)} has no unit. Set angle_unit to "gon", "deg" or "dms" under [network].'
+            )
         if not self._fits(quantity.unit):
-            raise SymadjError(f"{quoted(text)} is {quantity.unit.dimension}, but {self.dimension} is needed. Check its unit.")
+            raise SymadjError(
+                f"{quoted(text)} is {quantity.unit.dimension}, but {self.dimension} is needed. Check its unit."
+            )
         if is_bare and self.is_dms and quantity.magnitude.denominator > 1:
-            raise SymadjError(f'{quoted(text)} is ambiguous in a dms file: decimal degrees, or DD.MMSS. Write "12 34 56", or set angle_unit = "deg".')
+            raise SymadjError(
+                f'{quoted(text)} is ambiguous in a dms file: decimal degrees, or DD.MMSS. Write "12 34 56", or set angle_unit = "deg".'
+            )
         if is_bare and self.is_guessed and quantity.magnitude >= 0.1:
-            raise SymadjError(f'the sigma {quoted(text)} has no unit, and is too large for {quantity.unit.text}. Write its unit, or put it in the header: "{self.column.title} [mm]".')
+            raise SymadjError(
+                f'the sigma {quoted(text)} has no unit, and is too large for {quantity.unit.text}. Write its unit, or put it in the header: "{self.column.title} [mm]".'
+            )
         return quantity.si

@@ -24,7 +24,9 @@ def load(path: FilePath) -> Problem | Network:
         if ending in (".gkf", ".xml"):
             return read_gama(file)
         if ending != ".toml" and file.is_file():
-            raise SymadjError(f"a file that ends in {quoted(file.suffix)} is no problem or network. Give a .toml, .py, .gkf or .xml file.")
+            raise SymadjError(
+                f"a file that ends in {quoted(file.suffix)} is no problem or network. Give a .toml, .py, .gkf or .xml file."
+            )
         content = read_toml(file)
         return (network_from if "network" in map(str.lower, content) else problem_from)(content, file)
 
@@ -33,7 +35,9 @@ def _from_script(file: Path) -> Problem | Network:
     names = run_script(file)
     found = names.get("problem", names.get("network"))
     if not isinstance(found, Problem | Network):
-        raise SymadjError("the file does not define `problem`. Add a line such as problem = symadj.Problem(…).")
+        raise SymadjError(
+            "the file does not define `problem`. Add a line such as problem = symadj.Problem(…)."
+        )
     (found._declared.sources if isinstance(found, Problem) else found._sources).insert(0, file)
     return found
 
@@ -42,5 +46,7 @@ def as_problem(given: Any) -> Problem:
     problem = given if isinstance(given, Problem | Network) else load(given)
     if isinstance(problem, Network):
         with at(problem._sources[0] if problem._sources else ""):
-            raise SymadjError("this is a network, and only problems are marked and varied. Write it with parameters and equations.")
+            raise SymadjError(
+                "this is a network, and only problems are marked and varied. Write it with parameters and equations."
+            )
     return problem

@@ -8,7 +8,16 @@ from typing import Any
 from symadj._errors import SymadjError, at, quoted, refuse_unknown
 from symadj._faces.field_book import FieldBook, Point, Row
 from symadj._faces.network import OPTIONS, ROLES, Network
-from symadj._files.columns import AMBIGUOUS, KIND_COLUMNS, OBSERVATION_COLUMNS, POINT_COLUMNS, CellReader, Column, columns_of, split_title
+from symadj._files.columns import (
+    AMBIGUOUS,
+    KIND_COLUMNS,
+    OBSERVATION_COLUMNS,
+    POINT_COLUMNS,
+    CellReader,
+    Column,
+    columns_of,
+    split_title,
+)
 from symadj._files.tables import Table, folded, read_table
 from symadj._files.toml import check_format, keyed
 from symadj._model.network import AXES, Remark, Role
@@ -19,7 +28,15 @@ from symadj._units.numbers import decimal_marks
 
 _SETTINGS = ("angle_unit", "refraction", "earth_radius", "dimension")
 _KEYS = ("points", "observations", "sigma", "relative", "steps", "decimal_mark", *_SETTINGS)
-_ROLE_WORDS = {"": "new", "fix": "fixed", "given": "fixed", "known": "fixed", "dana": "fixed", "nova": "new", "datumska": "datum"}
+_ROLE_WORDS = {
+    "": "new",
+    "fix": "fixed",
+    "given": "fixed",
+    "known": "fixed",
+    "dana": "fixed",
+    "nova": "new",
+    "datumska": "datum",
+}
 _NOT_NUMBERS = ("id", "from", "to", "back", "set", "role")
 _DATA = {"h_i": "h_i", "h_j": "h_j", "d_line": "d"}
 
@@ -27,13 +44,19 @@ _DATA = {"h_i": "h_i", "h_j": "h_j", "d_line": "d"}
 class _Source:
     """One table with its columns."""
 
-    def __init__(self, path: Path, known: Mapping[str, str], required: tuple[str, ...], ambiguous: Mapping[str, str]) -> None:
+    def __init__(
+        self, path: Path, known: Mapping[str, str], required: tuple[str, ...], ambiguous: Mapping[str, str]
+    ) -> None:
         self.path = path
         with at(path):
             self.table: Table = read_table(path, lambda title: split_title(title)[0] in known)
             self.columns, self.unknown = columns_of(self.table, known, required, ambiguous)
         places = [column.place for name, column in self.columns.items() if name not in _NOT_NUMBERS]
-        self.marks = "." if self.table.has_decimal_points else decimal_marks(cells[place] for _, cells in self.table.rows[:5000] for place in places)
+        self.marks = (
+            "."
+            if self.table.has_decimal_points
+            else decimal_marks(cells[place] for _, cells in self.table.rows[:5000] for place in places)
+        )
 
     def rows(self) -> Iterator[tuple[str, list[str]]]:
         return ((f"{self.path.name}, line {line}", cells) for line, cells in self.table.rows)
@@ -48,9 +71,16 @@ def network_from(content: Mapping[str, Any], path: Path) -> Network:
     check_format(tables)
     with at("[network]"):
         settings = keyed(tables["network"], _KEYS)
-        if not all(isinstance(settings.get(key, "" if key == "points" else None), str) for key in ("points", "observations")):
-            raise SymadjError('give the files by their names: points = "points.csv" and observations = "observations.csv".')
-        network = Network(tables.get("title", path.stem), **{key: settings[key] for key in _SETTINGS if key in settings})
+        if not all(
+            isinstance(settings.get(key, "" if key == "points" else None), str)
+            for key in ("points", "observations")
+        ):
+            raise SymadjError(
+                'give the files by their names: points = "points.csv" and observations = "observations.csv".'
+            )
+        network = Network(
+            tables.get("title", path.stem), **{key: settings[key] for key in _SETTINGS if key in settings}
+        )
         network._sources.append(path)
         for name, given in keyed(settings.get("sigma", {}), KIND_NAMES, "kind in sigma:").items():
             network._set_sigma(built_in_kind(name, network._book.frame), given)
@@ -58,8 +88,14 @@ def network_from(content: Mapping[str, Any], path: Path) -> Network:
     with at("[options]"):
         read_options(options := keyed(tables.get("options", {}), OPTIONS, "option for a network:"))
     network._options = options | {key: settings[key] for key in ("relative", "steps") if key in settings}
-    observations = _Source(path.parent / settings["observations"], OBSERVATION_COLUMNS, ("from", "to"), AMBIGUOUS)
-    points = _Source(path.parent / settings["points"], POINT_COLUMNS, ("id",), {}) if "points" in settings else None
+    observations = _Source(
+        path.parent / settings["observations"], OBSERVATION_COLUMNS, ("from", "to"), AMBIGUOUS
+    )
+    points = (
+        _Source(path.parent / settings["points"], POINT_COLUMNS, ("id",), {})
+        if "points" in settings
+        else None
+    )
     sources = [observations, *filter(None, [points])]
     for source in sources:  # a file that does not show its decimal mark has that of the other
         source.marks = mark or source.marks or "".join(other.marks for other in sources if other.marks == ",")
@@ -73,7 +109,10 @@ def network_from(content: Mapping[str, Any], path: Path) -> Network:
 
 def _read_points(book: FieldBook, source: _Source) -> None:
     with at(source.path):
-        readers = [CellReader(source.columns[axis], LENGTH, source.marks, None) if axis in source.columns else None for axis in AXES]
+        readers = [
+            CellReader(source.columns[axis], LENGTH, source.marks, None) if axis in source.columns else None
+            for axis in AXES
+        ]
     for place, cells in source.rows():
         with at(place):
             if not (name := source.text("id", cells)):
@@ -89,25 +128,52 @@ def _read_observations(book: FieldBook, source: _Source, declares_points: bool) 
     with at(source.path):
         kinds = [built_in_kind(name, book.frame) for name in columns if name in KIND_COLUMNS.values()]
         if not kinds:
-            raise SymadjError(f"no column holds observations. Name one {', '.join(dict.fromkeys(KIND_COLUMNS.values()))}.")
+            raise SymadjError(
+                f"no column holds observations. Name one {', '.join(dict.fromkeys(KIND_COLUMNS.values()))}."
+            )
         readers = [
-            (kind, CellReader(columns[kind.name], kind.dimension, source.marks, angles), CellReader(own, kind.dimension, source.marks, angles, True) if (own := columns.get(f"sigma_{kind.name}")) else None)
+            (
+                kind,
+                CellReader(columns[kind.name], kind.dimension, source.marks, angles),
+                CellReader(own, kind.dimension, source.marks, angles, True)
+                if (own := columns.get(f"sigma_{kind.name}"))
+                else None,
+            )
             for kind in kinds
         ]
-        data_readers = {key: CellReader(columns[name], LENGTH, source.marks, None) for name, key in _DATA.items() if name in columns}
+        data_readers = {
+            key: CellReader(columns[name], LENGTH, source.marks, None)
+            for name, key in _DATA.items()
+            if name in columns
+        }
     empty = []
     for place, cells in source.rows():
         with at(place):
             ends = tuple(source.text(name, cells) for name in ("from", "to", "back"))
             data = {key: value for key, read in data_readers.items() if not math.isnan(value := read(cells))}
-            given = [(kind, value, sigma) for kind, read, sigma in readers if not math.isnan(value := read(cells))]
+            given = [
+                (kind, value, sigma) for kind, read, sigma in readers if not math.isnan(value := read(cells))
+            ]
             empty += [place] * (not given)
             for kind, value, sigma in given:
                 if not all(ends[: kind.ends]):
-                    raise SymadjError(f"this {kind.name} lacks an id in from, to or back. Write the ids in every row.")
+                    raise SymadjError(
+                        f"this {kind.name} lacks an id in from, to or back. Write the ids in every row."
+                    )
                 if kind.dimension.is_angle and abs(value) > 2 * math.pi + 1e-9:
-                    raise SymadjError(f"the {kind.name} {quoted(source.text(kind.name, cells))} is more than a full turn. Check it, and angle_unit.")
-                book.rows[kind.name].append(Row(ends[: kind.ends], value, sigma(cells) if sigma else math.nan, place, source.text("set", cells), data or None))
+                    raise SymadjError(
+                        f"the {kind.name} {quoted(source.text(kind.name, cells))} is more than a full turn. Check it, and angle_unit."
+                    )
+                book.rows[kind.name].append(
+                    Row(
+                        ends[: kind.ends],
+                        value,
+                        sigma(cells) if sigma else math.nan,
+                        place,
+                        source.text("set", cells),
+                        data or None,
+                    )
+                )
                 for end in ends[: kind.ends] if declares_points else ():
                     book.points.setdefault(end, Point((math.nan,) * 3, (Role.NEW,) * 3))
     book.remarks += [Remark("rows_without_observation", tuple(empty))] * bool(empty)

@@ -37,7 +37,9 @@ def problem_from(content: Mapping[str, Any], path: Path) -> Problem:
     with at("[headings]"):
         headings = as_table(tables.get("headings", {}))
     options = options_table(tables.get("options", {}))
-    problem = Problem(tables.get("title", path.stem), tables.get("text", ""), picture=picture, headings=headings, **options)
+    problem = Problem(
+        tables.get("title", path.stem), tables.get("text", ""), picture=picture, headings=headings, **options
+    )
     problem._declared.sources += [path, *([picture] if picture else [])]
     for table in (key for key in tables if key in _TABLES):
         with at(f"[{table}]"):
@@ -51,10 +53,18 @@ def _declare(problem: Problem, table: str, name: str, entry: Any) -> None:
         method, main, others = _QUANTITIES[table]
         with at(name):
             is_start = table == "parameters" and isinstance(entry, dict) and "start" in entry
-            parts = keyed(entry, ("start" if is_start else main, *others)) if isinstance(entry, dict) else {main: entry}
+            parts = (
+                keyed(entry, ("start" if is_start else main, *others))
+                if isinstance(entry, dict)
+                else {main: entry}
+            )
             if (given := parts.pop("start" if is_start else main, None)) is None:
                 raise SymadjError(f'it has no {main}. Add {main} = "…".')
-        getattr(problem, method)(name, given, **{key: restored_latex(part) if key == "latex" else part for key, part in parts.items()})
+        getattr(problem, method)(
+            name,
+            given,
+            **{key: restored_latex(part) if key == "latex" else part for key, part in parts.items()},
+        )
         return
     with at(name if table != "equations" else ""):
         names = re.split(r"\s*[,;]\s*|\s+", name.strip())
@@ -62,7 +72,9 @@ def _declare(problem: Problem, table: str, name: str, entry: Any) -> None:
             problem.equation(entry, name)
         elif table == "points":
             if not isinstance(entry, list) or len(entry) not in (2, 3):
-                raise SymadjError(f'a point is a list of two or three names, as in ["y_T", "x_T"], not {quoted(entry)}.')
+                raise SymadjError(
+                    f'a point is a list of two or three names, as in ["y_T", "x_T"], not {quoted(entry)}.'
+                )
             problem.point(name, *entry)
         elif table == "vary":
             _vary(problem, name, entry)

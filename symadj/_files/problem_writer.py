@@ -16,7 +16,18 @@ from symadj._units.unit import Unit
 
 _TABLES = {"constant": "constants", "observation": "observations", "parameter": "parameters"}
 _TABLES |= {"auxiliary": "auxiliary", "derived": "derived"}
-_PARTS = ("value", "formula", "error", "sigma", "cofactor", "weight", "wanted_sigma", "latex", "unit", "decimals")
+_PARTS = (
+    "value",
+    "formula",
+    "error",
+    "sigma",
+    "cofactor",
+    "weight",
+    "wanted_sigma",
+    "latex",
+    "unit",
+    "decimals",
+)
 
 
 def _written(part: Any) -> Any:
@@ -37,18 +48,25 @@ def problem_text(model: Model) -> str:
     tables[""] |= {"picture": picture_name(model.picture)} if model.picture else {}
     for name, variable in model.variables.items():
         tables.setdefault(_TABLES[variable.role], {})[name] = _entry(variable)
-    tables["correlations"] = {f"{a}, {b}": Decimal(repr(float(rho))) for (a, b), rho in model.correlations.items()}
-    tables["equations"] = {e.name: f"{formula_text(e.left)} = {formula_text(e.right)}" for e in model.equations}
+    tables["correlations"] = {
+        f"{a}, {b}": Decimal(repr(float(rho))) for (a, b), rho in model.correlations.items()
+    }
+    tables["equations"] = {
+        e.name: f"{formula_text(e.left)} = {formula_text(e.right)}" for e in model.equations
+    }
     tables |= {"points": dict(model.points), "headings": dict(model.headings)}
     options = {field.name: getattr(model.options, field.name) for field in fields(Options)}
-    tables["options"] = {key: _written(value) for key, value in options.items() if value != getattr(Options(), key)}
+    tables["options"] = {
+        key: _written(value) for key, value in options.items() if value != getattr(Options(), key)
+    }
     return tables_text(tables)
 
 
 def tables_text(tables: dict[str, dict[str, Any]]) -> str:
     """The table with an empty name holds the keys of the top level."""
     parts = (
-        f"[{name}]\n" * bool(name) + "".join(f"{toml_key(key)} = {toml_value(value)}\n" for key, value in entries.items())
+        f"[{name}]\n" * bool(name)
+        + "".join(f"{toml_key(key)} = {toml_value(value)}\n" for key, value in entries.items())
         for name, entries in tables.items()
         if entries
     )

@@ -10,7 +10,17 @@ from symadj._files.tables import folded, read_table
 _WHOLE_NAMES = ("name", "full_name", "student", "student_name", "ime_in_priimek", "priimek_in_ime")
 _FIRST_NAMES = ("first_name", "firstname", "given_name", "ime")
 _LAST_NAMES = ("last_name", "lastname", "surname", "family_name", "priimek")
-_OTHERS = ("id", "student_id", "id_number", "vpisna", "vpisna_stevilka", "vpisna_st", "email", "e_mail", "e_posta")
+_OTHERS = (
+    "id",
+    "student_id",
+    "id_number",
+    "vpisna",
+    "vpisna_stevilka",
+    "vpisna_st",
+    "email",
+    "e_mail",
+    "e_posta",
+)
 
 
 @dataclass(frozen=True)
@@ -23,7 +33,9 @@ class Student:
 def read_roster(path: Path) -> list[Student]:
     """The id is the column of that name, or else the first."""
     with at(path):
-        table = read_table(path, lambda name: folded(name) in (*_WHOLE_NAMES, *_FIRST_NAMES, *_LAST_NAMES, *_OTHERS))
+        table = read_table(
+            path, lambda name: folded(name) in (*_WHOLE_NAMES, *_FIRST_NAMES, *_LAST_NAMES, *_OTHERS)
+        )
         rows, header = table.rows, [folded(name) for name in table.header[1]]
         if not table.is_header_known and any(character.isdigit() for character in header[0]):
             rows = [table.header, *rows]
@@ -31,13 +43,32 @@ def read_roster(path: Path) -> list[Student]:
             message = f"{path}: line {table.header[0]} is taken as the header. Name the columns id and name to be sure."
             warnings.warn(message, SymadjWarning, stacklevel=2)
         of_id = header.index("id") if "id" in header else 0
-        of_name = [header.index(name) for names in (_WHOLE_NAMES, _FIRST_NAMES, _LAST_NAMES) for name in names if name in header]
+        of_name = [
+            header.index(name)
+            for names in (_WHOLE_NAMES, _FIRST_NAMES, _LAST_NAMES)
+            for name in names
+            if name in header
+        ]
         if header[of_name[0] if of_name else 0] in _WHOLE_NAMES[1:]:
             of_name = of_name[:1]
-        of_name = of_name or [column for column in range(len(header)) if column != of_id and header[column] not in _OTHERS][:2]
+        of_name = (
+            of_name
+            or [column for column in range(len(header)) if column != of_id and header[column] not in _OTHERS][
+                :2
+            ]
+        )
         for line, cells in rows:
             if not cells[of_id]:
-                raise SymadjError(f"line {line} ({quoted(' '.join(cells).strip())}) has no id. Give it one, or delete the line.")
+                raise SymadjError(
+                    f"line {line} ({quoted(' '.join(cells).strip())}) has no id. Give it one, or delete the line."
+                )
         if not rows:
             raise SymadjError("the roster has a header but no students. Add a line for each.")
-        return [Student(cells[of_id], " ".join(" ".join(cells[column] for column in of_name).split()), f"{path}: line {line}") for line, cells in rows]
+        return [
+            Student(
+                cells[of_id],
+                " ".join(" ".join(cells[column] for column in of_name).split()),
+                f"{path}: line {line}",
+            )
+            for line, cells in rows
+        ]

@@ -22,7 +22,9 @@ def run_script(path: Path) -> dict[str, Any]:
     except SyntaxError as error:
         raise SymadjError(f"line {error.lineno}: {error.msg}. Correct the Python there.") from None
     except (Exception, SystemExit) as error:
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)]
+        lines = [
+            frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
+        ]
         kind = "" if isinstance(error, SymadjError) else f"{type(error).__name__}: "
         raise SymadjError(f"line {lines[-1] if lines else 1}: {kind}{error}") from None
     finally:

@@ -92,7 +92,9 @@ def _split(text: str, delimiter: str, most: int | None) -> list[Row]:
         for cells in islice(reader, most and 10 * most):
             if any(cell.count("\n") > 1 or ("\n" in cell and delimiter in cell) for cell in cells):
                 line = reader.line_num - sum(cell.strip("\n").count("\n") for cell in cells)
-                raise SymadjError(f"line {line}: a quotation mark opens a cell that takes in the next lines. Close or remove it.")
+                raise SymadjError(
+                    f"line {line}: a quotation mark opens a cell that takes in the next lines. Close or remove it."
+                )
             if cells := _tidied(cells):
                 rows.append((reader.line_num, cells))
     except csv.Error as error:
@@ -110,12 +112,18 @@ def _workbook_rows(content: bytes) -> list[Row]:
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for name in workbook.sheet_names:
             grid = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            rows = [(line, cells) for line, row in enumerate(grid, 1) if (cells := _tidied([_cell_text(cell) for cell in row]))]
+            rows = [
+                (line, cells)
+                for line, row in enumerate(grid, 1)
+                if (cells := _tidied([_cell_text(cell) for cell in row]))
+            ]
             if rows:
                 margin = min(next(place for place, cell in enumerate(cells) if cell) for _, cells in rows)
                 return [(line, cells[margin:]) for line, cells in rows]
     except (CalamineError, zipfile.BadZipFile, OSError, RuntimeError, EOFError) as error:
-        raise SymadjError(f"the spreadsheet cannot be read ({error}). Save it again as .xlsx or CSV.") from None
+        raise SymadjError(
+            f"the spreadsheet cannot be read ({error}). Save it again as .xlsx or CSV."
+        ) from None
     return []
 
 
@@ -124,11 +132,15 @@ def _refuse_huge_workbook(archive: zipfile.ZipFile) -> None:
     is_huge = sum(member.file_size for member in archive.infolist()) > 4 * _limits.TABLE_FILE_BYTES
     for name in (name for name in archive.namelist() if "worksheets/" in name and not is_huge):
         rows = columns = 0
-        for found in re.finditer(rb""" r=["']([A-Za-z]{1,6})(\d{1,10})["'][^>]*(?<!/)>""", archive.read(name)):
+        for found in re.finditer(
+            rb""" r=["']([A-Za-z]{1,6})(\d{1,10})["'][^>]*(?<!/)>""", archive.read(name)
+        ):
             rows, columns = max(rows, int(found[2])), max(columns, 26 ** len(found[1]))
         is_huge = is_huge or rows * columns > _MOST_CELLS
     if is_huge:
-        raise SymadjError(f"the spreadsheet spans more than the limit of {_MOST_CELLS} cells. Delete stray cells, or save it as CSV.")
+        raise SymadjError(
+            f"the spreadsheet spans more than the limit of {_MOST_CELLS} cells. Delete stray cells, or save it as CSV."
+        )
 
 
 def _cell_text(cell: object) -> str:

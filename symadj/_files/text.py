@@ -46,7 +46,9 @@ def decoded(content: bytes, declared: str | None = None) -> str:
     text = _characters(content, declared).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise SymadjError(f"this is not a text file. {_REMEDY}")
-    return unicodedata.normalize("NFC", text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
+    return unicodedata.normalize(
+        "NFC", text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    )
 
 
 def _characters(content: bytes, declared: str | None) -> str:
@@ -70,4 +72,6 @@ def _characters(content: bytes, declared: str | None) -> str:
         text = western if for_western > for_central else central
         if (central == western or for_western != for_central) and "\ufffd" not in text:
             return text
-    raise SymadjError(f"line {line}: the text is not UTF-8, and its encoding cannot be told for sure. {_REMEDY}")
+    raise SymadjError(
+        f"line {line}: the text is not UTF-8, and its encoding cannot be told for sure. {_REMEDY}"
+    )

@@ -15,13 +15,22 @@ FORMAT = 1
 _WIDE_KEY = re.compile(r"^([ \t]*)(\w*[^\x00-\x7f\W]\w*)(?=[ \t]*=)", re.MULTILINE)
 _DEEP_KEY = re.compile(r"""(?<![\w"'-])(?:[\w"'-]++[ \t]*+\.[ \t]*+){40}""")
 _HINTS = [
-    (r'[0-9]""|[0-9]"[ \t]*"|= *"[^"]*[°\'′][^"]*[0-9]" *[^\s,}\]#]', "The seconds mark \" ends the text early. Write it as \\\" or '', or use ″: \"45°30'15\\\"\" or \"45°30'15''\"."),
+    (
+        r'[0-9]""|[0-9]"[ \t]*"|= *"[^"]*[°\'′][^"]*[0-9]" *[^\s,}\]#]',
+        'The seconds mark " ends the text early. Write it as \\" or \'\', or use ″: "45°30\'15\\"" or "45°30\'15\'\'".',
+    ),
     (r"= *'[^']*[0-9]'[^\s,}\]#]", "The minutes mark ' ends the text early. Use double quotes: \"45°30'\"."),
-    (r'"[^"]*\\[^"\\]', "A backslash is special between double quotes. Put LaTeX between single quotes: '\\alpha'."),
+    (
+        r'"[^"]*\\[^"\\]',
+        "A backslash is special between double quotes. Put LaTeX between single quotes: '\\alpha'.",
+    ),
     (r"[=,\[] *[“”„‘’]", 'Curly quotes do not enclose text. Use straight ones: "40.10 m".'),
     (r"= *[-+]?[0-9]+,[0-9]+", 'A number with a decimal comma needs quotes: "1,5".'),
     (r"^\s*\w+ *, *\w+ *=", 'A pair of names needs quotes: "a, b" = 0.3.'),
-    (r"= *(?!true|false)(?:[^\W\d]|[-+−]?[0-9.]+ *[^\s0-9.,}\]#eE])", 'A value with a unit, or a formula, needs quotes: "40.10 m".'),
+    (
+        r"= *(?!true|false)(?:[^\W\d]|[-+−]?[0-9.]+ *[^\s0-9.,}\]#eE])",
+        'A value with a unit, or a formula, needs quotes: "40.10 m".',
+    ),
 ]
 _ESCAPES = str.maketrans({"\b": r"\b", "\f": r"\f", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
 
@@ -40,7 +49,9 @@ def read_toml(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         raise _explained(str(error), text.split("\n")) from None
     except (RecursionError, ValueError, ArithmeticError):
-        raise SymadjError("brackets are nested, or a number is written, beyond any limit. Simplify the file.") from None
+        raise SymadjError(
+            "brackets are nested, or a number is written, beyond any limit. Simplify the file."
+        ) from None
 
 
 def _explained(complaint: str, lines: list[str]) -> SymadjError:
@@ -51,7 +62,7 @@ def _explained(complaint: str, lines: list[str]) -> SymadjError:
         remedy = "A name or a table stands twice. Keep one of them."
     else:
         hints = (hint for pattern, hint in _HINTS if re.search(pattern, line[:2000]))
-        remedy = next(hints, f"{complaint.split(' (at')[0][:200]}. Write each entry as name = \"value\".")
+        remedy = next(hints, f'{complaint.split(" (at")[0][:200]}. Write each entry as name = "value".')
     return SymadjError(f"line {number} is not valid TOML: {quoted(line.strip())}. {remedy}")
 
 
@@ -73,7 +84,9 @@ def as_table(table: object) -> Mapping[str, Any]:
 
 def check_format(tables: Mapping[str, Any]) -> None:
     if tables.get("format", FORMAT) != FORMAT:
-        raise SymadjError(f"the file has format {quoted(tables['format'])}, and this symadj reads format {FORMAT}. Update symadj.")
+        raise SymadjError(
+            f"the file has format {quoted(tables['format'])}, and this symadj reads format {FORMAT}. Update symadj."
+        )
 
 
 def restored_latex(text: Any) -> Any:

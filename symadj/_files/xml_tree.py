@@ -32,7 +32,9 @@ def read_xml(path: Path) -> Element:
     def start(tag: str, attributes: dict[str, str]) -> None:
         element = Element(tag, attributes, parser.CurrentLineNumber + skipped)
         if len(open_elements) > _DEEPEST:
-            raise SymadjError(f"line {element.line}: elements are nested deeper than the limit of {_DEEPEST}. Close them.")
+            raise SymadjError(
+                f"line {element.line}: elements are nested deeper than the limit of {_DEEPEST}. Close them."
+            )
         open_elements[-1].children.append(element)
         open_elements.append(element)
 
@@ -41,7 +43,9 @@ def read_xml(path: Path) -> Element:
             open_elements[-1].text.append(data)
 
     def refuse_entity(name: str, *_: Any) -> None:
-        raise SymadjError(f"line {parser.CurrentLineNumber + skipped}: the XML entity {name!r} is not allowed. Write its text in place.")
+        raise SymadjError(
+            f"line {parser.CurrentLineNumber + skipped}: the XML entity {name!r} is not allowed. Write its text in place."
+        )
 
     parser.buffer_text = True
     parser.StartElementHandler, parser.CharacterDataHandler = start, characters
@@ -50,5 +54,7 @@ def read_xml(path: Path) -> Element:
     try:
         parser.Parse(text.lstrip().encode(), True)
     except expat.ExpatError as error:
-        raise SymadjError(f"line {error.lineno + skipped} is not well-formed XML: {expat.ErrorString(error.code)}. Correct it there.") from None
+        raise SymadjError(
+            f"line {error.lineno + skipped} is not well-formed XML: {expat.ErrorString(error.code)}. Correct it there."
+        ) from None
     return open_elements[0].children[0]

@@ -42,7 +42,9 @@ def adjust(model: Model, method: str) -> Result:
 
     def loadings(names: Sequence[str]) -> Array:
         jacobian = model.program.jacobian(end, names)[..., 0]
-        return cleaned_loadings(doubles(cofactors.loadings(jacobian[None])[0]), norm(doubles(jacobian) * spreads))
+        return cleaned_loadings(
+            doubles(cofactors.loadings(jacobian[None])[0]), norm(doubles(jacobian) * spreads)
+        )
 
     sigmas = dict(zip(model.observations, quality.sigma_adjusted.tolist(), strict=True))
     adjustment = _adjustment(system, method, first, outcome, quality, residuals, system.linearisation(end))
@@ -57,7 +59,9 @@ def adjust(model: Model, method: str) -> Result:
         gradients=doubles(start.gradients[:, 0]),
         jacobian=doubles(model.program.jacobian(end, model.derived)[..., 0]),
         apriori_sigmas=dict(zip(model.observations, apriori.tolist(), strict=True)) if has_apriori else {},
-        input_covariance=input_covariance(system.correlation, apriori) if has_apriori and "Q" in adjustment.matrices else None,
+        input_covariance=input_covariance(system.correlation, apriori)
+        if has_apriori and "Q" in adjustment.matrices
+        else None,
         precision=precision_of(model, loadings, quality.sigma0, sigmas),
         adjustment=adjustment,
         notices=_notices(model, quality),
@@ -66,7 +70,9 @@ def adjust(model: Model, method: str) -> Result:
 
 def _refuse_bad_sigmas(system: System, values: dict[str, float]) -> None:
     model = system.model
-    refuse_bad_declared(model, "sigma", system.spreads.cofactor_roots * np.where(system.spreads.sigma0 < 0, -1, 1), values)
+    refuse_bad_declared(
+        model, "sigma", system.spreads.cofactor_roots * np.where(system.spreads.sigma0 < 0, -1, 1), values
+    )
     roots = system.spreads.cofactor_roots[:, 0]
     if exact := [name for name, root in zip(model.observations, roots, strict=True) if root == 0]:
         raise SymadjError(
@@ -81,17 +87,33 @@ def _assessed(system: System, last: Pass, step: Step, cofactors: Cofactors) -> t
     residuals = kept * without_noise(step.residuals[0], size * doubles(system.spreads.cofactor_roots[:, 0]))
     diagonals = Diagonals(
         residuals,
-        *(doubles(rows[0]) for rows in (cofactors.observations, cofactors.adjusted, cofactors.residuals, cofactors.redundancies)),
+        *(
+            doubles(rows[0])
+            for rows in (
+                cofactors.observations,
+                cofactors.adjusted,
+                cofactors.residuals,
+                cofactors.redundancies,
+            )
+        ),
         kept * doubles(cofactors.weighted_residuals[0]),
         doubles(cofactors.of_weighted_residuals[0]),
     )
     sigma0 = float(system.spreads.sigma0[0]) if system.spreads.has_apriori else None
     options = system.model.options
-    return assess(diagonals, kept * size**2, system.r, sigma0, options.variance, options.confidence), residuals
+    return assess(
+        diagonals, kept * size**2, system.r, sigma0, options.variance, options.confidence
+    ), residuals
 
 
 def _adjustment(
-    system: System, method: str, first: Linearisation, outcome: Outcome, quality: Quality, residuals: Array, end: Linearisation
+    system: System,
+    method: str,
+    first: Linearisation,
+    outcome: Outcome,
+    quality: Quality,
+    residuals: Array,
+    end: Linearisation,
 ) -> Adjustment:
     model, count = system.model, int(outcome.passes[0])
     zeros = system.arithmetic.full(outcome.residuals.shape)
@@ -105,10 +127,18 @@ def _adjustment(
     floor = 1e3 * end.rounding[0]
     misclosures = without_noise(end.misclosures[0], floor, 1.0)
     passes = [
-        Record(doubles(record.residuals), doubles(record.parameters), without_noise(record.misclosures, floor, 1.0), record.weighted_squares, record.is_damped)
+        Record(
+            doubles(record.residuals),
+            doubles(record.parameters),
+            without_noise(record.misclosures, floor, 1.0),
+            record.weighted_squares,
+            record.is_damped,
+        )
         for record in outcome.history[: count - 1]
     ]
-    passes.append(Record(residuals, doubles(outcome.parameters[0]), misclosures, quality.weighted_squares, False))
+    passes.append(
+        Record(residuals, doubles(outcome.parameters[0]), misclosures, quality.weighted_squares, False)
+    )
     used = set(system.observed[1].tolist())
     return Adjustment(
         matrices=matrices,
@@ -126,7 +156,10 @@ def _adjustment(
 
 def _is_settled(system: System, outcome: Outcome, end: Linearisation) -> bool:
     """Whether a further pass would change nothing, as with linear equations."""
-    pairs = ((end.by_observations, outcome.point.by_observations), (end.by_parameters, outcome.point.by_parameters))
+    pairs = (
+        (end.by_observations, outcome.point.by_observations),
+        (end.by_parameters, outcome.point.by_parameters),
+    )
     return all(np.allclose(doubles(after), doubles(before), rtol=1e-10, atol=0) for after, before in pairs)
 
 

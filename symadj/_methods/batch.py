@@ -60,7 +60,11 @@ def solve_batch(model: Model, inputs: Mapping[str, Array]) -> Batch:
             values = np.repeat(given, min(size, count - first), axis=1)
             for name in own.keys() & program.row.keys():
                 values[program.row[name]] = own[name]
-            chunks.append(_propagated(model, values, own) if method in PROPAGATIONS else _adjusted(model, method, values, own))
+            chunks.append(
+                _propagated(model, values, own)
+                if method in PROPAGATIONS
+                else _adjusted(model, method, values, own)
+            )
     parts = [[getattr(chunk, field.name) for chunk in chunks] for field in fields(Batch)]
     batch = Batch(*(None if part[0] is None else np.concatenate(part, axis=-1) for part in parts))  # type: ignore[arg-type]
     failed = np.flatnonzero(~batch.solved)
@@ -116,6 +120,8 @@ def _adjusted(model: Model, method: str, inputs: Array, overrides: Mapping[str, 
     sigmas[rows] = scale * norm(cofactors.loadings(np.moveaxis(program.jacobian(end, names), -1, 0))).T
     is_fine = np.isfinite(values).all(axis=0) & np.isfinite(sigmas).all(axis=0)
     is_testable = cofactors.of_weighted_residuals * cofactors.observations > UNCONTROLLED
-    normalised = cofactors.weighted_residuals / np.sqrt(np.where(is_testable, cofactors.of_weighted_residuals, np.nan))
+    normalised = cofactors.weighted_residuals / np.sqrt(
+        np.where(is_testable, cofactors.of_weighted_residuals, np.nan)
+    )
     status = np.where(is_fine | (outcome.status != Status.SOLVED), outcome.status, Status.UNDEFINED)
     return Batch(status, values, None, sigmas, outcome.residuals.T, squares, normalised.T, spreads.sigma0)

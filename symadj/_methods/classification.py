@@ -25,14 +25,22 @@ def explicit_form(model: Model, equation: Equation) -> Explicit | None:
         return None
     name, program = observed[0], model.program
     for sign, own, other in ((1, equation.left, equation.right), (-1, equation.right, equation.left)):
-        if own == Name(name) and not any(program.row[name] in program.entries[used] for used in names_in(other)):
+        if own == Name(name) and not any(
+            program.row[name] in program.entries[used] for used in names_in(other)
+        ):
             return Explicit(name, sign, other)
     terms = [
         (sign * inner_sign, inner)
         for sign, term in signed_terms(equation.formula)
-        for inner_sign, inner in (signed_terms(term) if isinstance(term, Sum) and name in names_in(term) else [(1, term)])
+        for inner_sign, inner in (
+            signed_terms(term) if isinstance(term, Sum) and name in names_in(term) else [(1, term)]
+        )
     ]
-    holding = [term for term in terms if any(program.row[name] in program.entries[used] for used in names_in(term[1]))]
+    holding = [
+        term
+        for term in terms
+        if any(program.row[name] in program.entries[used] for used in names_in(term[1]))
+    ]
     if len(holding) != 1 or holding[0][1] != Name(name):
         return None
     sign = holding[0][0]
@@ -45,7 +53,9 @@ def observation_functions(model: Model) -> tuple[Program, dict[str, int]]:
     The signs turn the derivatives of the equations into those of the functions.
     """
     forms = {equation.key: form for equation in model.equations if (form := explicit_form(model, equation))}
-    formulas = {name: forms[name].function if name in forms else node for name, node in model.program.formulas.items()}
+    formulas = {
+        name: forms[name].function if name in forms else node for name, node in model.program.formulas.items()
+    }
     program = shared_program(model.program.variables, model.names("constant"), tuple(formulas.items()))
     return program, {key: -form.sign for key, form in forms.items()}
 
@@ -74,7 +84,9 @@ def method_of(model: Model) -> str:
         raise SymadjError("an adjustment needs observations and equations. Declare at least one of each.")
     if not model.parameters:
         if asked == "parametric":
-            raise SymadjError("a parametric adjustment needs parameters. Declare them, or leave the method out.")
+            raise SymadjError(
+                "a parametric adjustment needs parameters. Declare them, or leave the method out."
+            )
         return "conditional"
     is_parametric = _is_parametric(model)
     if asked == "parametric" and not is_parametric:
@@ -87,7 +99,9 @@ def method_of(model: Model) -> str:
 
 def _propagation(model: Model) -> str:
     if not model.derived and not model.points:
-        raise SymadjError("there is nothing to solve for. Declare a derived quantity, a point or an equation.")
+        raise SymadjError(
+            "there is nothing to solve for. Declare a derived quantity, a point or an equation."
+        )
     has_spread = model.has("sigma") or model.has("cofactor") or model.has("weight")
     asked = model.options.method
     if asked == "true-error" and not model.has("error"):

@@ -18,7 +18,9 @@ def failure(system: System, outcome: Outcome, first: Linearisation) -> SymadjErr
         if status == Status.DEPENDENT:
             return _dependence(system, opening)
         if status == Status.UNDETERMINED and opening.solve().smallest_pivot[0] <= system.equations.lost_pivot:
-            return _indeterminacy(system, system.equations.pass_at(FIRST_SET, outcome.point, outcome.point_residuals))
+            return _indeterminacy(
+                system, system.equations.pass_at(FIRST_SET, outcome.point, outcome.point_residuals)
+            )
     return _divergence(system, outcome)
 
 
@@ -46,7 +48,9 @@ def _dependence(system: System, opening: Pass) -> SymadjError:
         for rows, design, root in zip(part.stack.equations, part.design[0], part.root[0], strict=True)
     ]
     blocks.append((constraints, (opening.point.by_parameters[0, constraints] / opening.column_sizes).T))
-    rows, columns = min((block for block in blocks if len(block[0])), key=lambda block: _sines(block[1]).min())
+    rows, columns = min(
+        (block for block in blocks if len(block[0])), key=lambda block: _sines(block[1]).min()
+    )
     return _dependent(system, rows[dependent_columns(columns, DEPENDENT)].tolist())
 
 
@@ -73,16 +77,22 @@ def refuse_hidden_dependence(system: System, first: Linearisation) -> None:
             if _sines(weighted.T).min() <= DEPENDENT:
                 raise _dependent(system, dependent_columns(weighted.T, DEPENDENT))
             sizes = nonzero(norm(weighted[rows]))
-            residuals -= scale * np.linalg.lstsq(weighted[rows] / sizes[:, None], misclosures[rows] / sizes)[0]
+            residuals -= (
+                scale * np.linalg.lstsq(weighted[rows] / sizes[:, None], misclosures[rows] / sizes)[0]
+            )
             point = system.linearise(FIRST_SET, residuals, np.zeros((1, 0)))
 
 
 def _indeterminacy(system: System, last: Pass) -> SymadjError:
     bound = doubles(last.point.by_parameters[0, system.layout.constraints] / last.column_sizes)
-    rows = np.concatenate([doubles(last.design[0] / last.column_sizes), bound / nonzero(norm(bound))[:, None]])
+    rows = np.concatenate(
+        [doubles(last.design[0] / last.column_sizes), bound / nonzero(norm(bound))[:, None]]
+    )
     sizes, directions = np.linalg.svd(thin_qr(rows)[1])[1:]
     free = directions[sizes <= max(1e-12, sizes.min())]
-    names = [name for name, share in zip(system.model.parameters, norm(free, axis=0), strict=True) if share > 1e-6]
+    names = [
+        name for name, share in zip(system.model.parameters, norm(free, axis=0), strict=True) if share > 1e-6
+    ]
     return SymadjError(
         f"the data cannot determine the parameter(s) {listed(names, 30)}: {len(free)} more independent "
         "equation(s) are needed. Add observations or a constraint between the parameters, make one of them a "

@@ -39,7 +39,9 @@ def at_given_values(model: Model, needed: Sequence[str]) -> Evaluation:
         fine = with_digits(max(GUARD_DIGITS, model.options.digits or 0))
         exact = program.run(given_values(model, fine), fine)
         values = _reconciled(rough.values, exact.values, arithmetic)
-        rough = Evaluation(values, _reconciled(rough.gradients, exact.gradients, arithmetic), rough.magnitudes)
+        rough = Evaluation(
+            values, _reconciled(rough.gradients, exact.gradients, arithmetic), rough.magnitudes
+        )
     refuse_undefined(model, rough, needed, "at the given values")
     return rough
 
@@ -48,7 +50,9 @@ def _reconciled(rough: Array, exact: Array, arithmetic: Arithmetic) -> Array:
     """What shrinks or grows without end as digits are added is zero or does not exist."""
     size, rough_size = np.abs(doubles(exact)), np.abs(rough)
     with np.errstate(invalid="ignore", over="ignore"):
-        is_zero = (size < 1e-10 * rough_size) | ((size < 1e-30) & (rough == 0)) | ((size < 1e-18) & np.isnan(rough))
+        is_zero = (
+            (size < 1e-10 * rough_size) | ((size < 1e-30) & (rough == 0)) | ((size < 1e-18) & np.isnan(rough))
+        )
         is_endless = (size > 1e15) & ~(size < 1e8 * rough_size) | (size > 1e15) & np.isinf(rough)
     exact = np.where(is_endless, arithmetic.number(np.nan), np.where(is_zero, arithmetic.number(0), exact))
     return exact if arithmetic.context else doubles(exact)

@@ -29,7 +29,9 @@ def textbook_matrices(system: System, method: str, opening: Pass, step: Step) ->
         design, whitened = doubles(opening.design[0]) * of_x, doubles(opening.whitened_right[0])
         found["N"] = symmetric_without_noise(design.T @ design)
         found["t"] = without_noise(design.T @ whitened, np.abs(design.T) @ np.abs(whitened))
-        found["dx"] = without_noise(step.corrections[0], size * norm(doubles(step.parameter_root[0])), 1e-14) / of_x
+        found["dx"] = (
+            without_noise(step.corrections[0], size * norm(doubles(step.parameter_root[0])), 1e-14) / of_x
+        )
     if len(constraints):
         found |= {"C": by_parameters[constraints], "w": right[constraints]}
     if method == "parametric":
@@ -38,7 +40,10 @@ def textbook_matrices(system: System, method: str, opening: Pass, step: Step) ->
             form = explicit_form(model, model.equations[row])
             assert form
             own = model.program.row[form.observation]
-            found["A"][own], found["f"][own] = 0.0 - form.sign * by_parameters[row], form.sign * right[row] + 0.0
+            found["A"][own], found["f"][own] = (
+                0.0 - form.sign * by_parameters[row],
+                form.sign * right[row] + 0.0,
+            )
         if is_small:
             found["P"] = symmetric_without_noise(np.linalg.inv(found["Q"]))
         return found
@@ -49,7 +54,11 @@ def textbook_matrices(system: System, method: str, opening: Pass, step: Step) ->
         found["A"] = (doubles(system.design(opening.point)) * of_l / of_f[:, None])[rows] + 0.0
         found["Qe"] = symmetric_without_noise(found["A"] @ found["Q"] @ found["A"].T)
         units = system.arithmetic.array(np.diag(of_f))[None]
-        whitening = doubles(np.concatenate([part.whiten(units) for part in opening.stacks], axis=1)[0])[:, rows]
+        whitening = doubles(np.concatenate([part.whiten(units) for part in opening.stacks], axis=1)[0])[
+            :, rows
+        ]
         found["Pe"] = symmetric_without_noise(whitening.T @ whitening)
-        found["k"] = without_noise(whitening.T @ doubles(step.whitened_residuals[0]), size * norm(whitening, axis=0))
+        found["k"] = without_noise(
+            whitening.T @ doubles(step.whitened_residuals[0]), size * norm(whitening, axis=0)
+        )
     return found

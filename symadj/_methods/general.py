@@ -28,7 +28,13 @@ class Symbolic:
             expanded[name] = for_users(formula, expanded)
             links = [for_users(link, expanded) for link in partials(formula, used)]
             slopes[name] = {
-                by: sp.Add(*(link * slopes[other][by] for other, link in zip(used, links, strict=True) if by in slopes[other]))
+                by: sp.Add(
+                    *(
+                        link * slopes[other][by]
+                        for other, link in zip(used, links, strict=True)
+                        if by in slopes[other]
+                    )
+                )
                 for by in program.variables_of(name)
             }
         entries = [slopes.get(name, {}).get(by, 0) for name in names for by in program.variables]
@@ -53,12 +59,18 @@ class Symbolic:
         if model.parameters:
             through = shared * weights * by_parameters - slope[:, count:]
             variance += through * _inverse(by_parameters.T * weights * by_parameters) * through.T
-        return sp.factor(variance[0]) if sp.count_ops(variance[0]) < 60 and variance[0].is_rational_function() else variance[0]
+        return (
+            sp.factor(variance[0])
+            if sp.count_ops(variance[0]) < 60 and variance[0].is_rational_function()
+            else variance[0]
+        )
 
 
 def _inverse(matrix: Expr) -> Expr:
     parts = matrix.connected_components()
-    if any(len(part) > _LARGEST_INVERSE for part in parts) or any(matrix[i, i] == 0 for i in range(matrix.rows)):
+    if any(len(part) > _LARGEST_INVERSE for part in parts) or any(
+        matrix[i, i] == 0 for i in range(matrix.rows)
+    ):
         raise SymadjError(
             f"a general formula is given for adjustments without constraints and with at most {_LARGEST_INVERSE} "
             "coupled conditions or parameters. Use the numeric sigma for this one."

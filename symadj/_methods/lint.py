@@ -34,4 +34,8 @@ def _bare_angle_terms(program: Program, known: tuple[tuple[str, Dimension], ...]
                 yield from part.terms
 
     terms = dict.fromkeys(term for formula in program.formulas.values() for term in angle_terms(formula))
-    return [term for term in terms if dimensions.of(term) == PLAIN and len(names_in(term)) < 2 and Pi() not in walk(term)]
+    return [
+        term
+        for term in terms
+        if dimensions.of(term) == PLAIN and len(names_in(term)) < 2 and Pi() not in walk(term)
+    ]

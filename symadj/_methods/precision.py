@@ -12,7 +12,10 @@ from symadj._numerics.linalg import Array, norm, symmetric_without_noise
 
 
 def precision_of(
-    model: Model, unscaled: Callable[[Sequence[str]], Array], scale: float, of_observations: Mapping[str, float]
+    model: Model,
+    unscaled: Callable[[Sequence[str]], Array],
+    scale: float,
+    of_observations: Mapping[str, float],
 ) -> Precision:
     """`unscaled` gives loadings whose squares are cofactors, so that correlations outlive a scale of zero."""
     coordinates = {name for point in model.points.values() for name in point}

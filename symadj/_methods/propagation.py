@@ -114,10 +114,14 @@ def input_covariance(correlation: Correlation, sigmas: Array) -> Array:
     return covariance
 
 
-def _curved(result: Result, evaluation: Evaluation, sigmas: Array, linear: Mapping[str, float]) -> tuple[str, ...]:
+def _curved(
+    result: Result, evaluation: Evaluation, sigmas: Array, linear: Mapping[str, float]
+) -> tuple[str, ...]:
     """Quantities whose second-order scatter rivals their first-order σ, as 100·cos α does at α = 0."""
     model, program = result.model, result.model.program
-    probes = Correlation(model).times_root(np.random.default_rng(0).normal(size=(16, len(sigmas))), transpose=True)
+    probes = Correlation(model).times_root(
+        np.random.default_rng(0).normal(size=(16, len(sigmas))), transpose=True
+    )
     inputs = np.repeat(evaluation.values[: len(program.inputs)], 2 * len(probes), axis=1)
     inputs[: len(sigmas)] += (np.concatenate([probes, -probes]) * sigmas).T
     changes = model.changes(model.derived, program.values(inputs), evaluation.values)

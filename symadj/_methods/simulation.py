@@ -40,7 +40,9 @@ def simulate(result: Result, samples: int, seed: int) -> Simulation:
 
     def solved(offsets: Array) -> Batch:
         inputs = {name: np.full(offsets.shape[1], result.values[name]) for name in model.parameters}
-        inputs |= {name: result.values[name] + row for name, row in zip(model.observations, offsets, strict=True)}
+        inputs |= {
+            name: result.values[name] + row for name, row in zip(model.observations, offsets, strict=True)
+        }
         return solve_batch(model, inputs)
 
     centre, batch = solved(0 * noise[:, :1]).values, solved(noise)
@@ -51,9 +53,12 @@ def simulate(result: Result, samples: int, seed: int) -> Simulation:
     linear = model.changes(names, solved(_SMALL_PART * noise[:, :_PROBES]).values, centre) / _SMALL_PART
     departures = dict(zip(names, np.nan_to_num(changes[:, :_PROBES] - linear), strict=True))
     offsets = dict(zip(names, changes[:, batch.solved], strict=True))
-    floors = {name: 1e-13 * abs(result.values[name]) / _SMALL_PART + 1e-13 * np.abs(noise).max() for name in names}
+    floors = {
+        name: 1e-13 * abs(result.values[name]) / _SMALL_PART + 1e-13 * np.abs(noise).max() for name in names
+    }
     quantities = {
-        name: _scatter(offsets[name], departures[name], precision.sigmas[name], floors[name]) for name in names
+        name: _scatter(offsets[name], departures[name], precision.sigmas[name], floors[name])
+        for name in names
     }
     clouds = {
         point: _cloud(
@@ -67,7 +72,9 @@ def simulate(result: Result, samples: int, seed: int) -> Simulation:
     }
     nonlinear = [name for name, part in (*quantities.items(), *clouds.items()) if part.departure > TOLERATED]
     rejections = _rejections(batch, result.adjustment.quality) if result.adjustment else {}
-    return Simulation(samples, int((~batch.solved).sum()), seed, quantities, clouds, rejections, tuple(nonlinear))
+    return Simulation(
+        samples, int((~batch.solved).sum()), seed, quantities, clouds, rejections, tuple(nonlinear)
+    )
 
 
 def _with_fixed_sigmas(result: Result) -> Model:
@@ -93,7 +100,13 @@ def _cloud(offsets: Array, departures: Array, ellipse: Ellipse, confidence: floa
     to_circle = np.array([[cos, -sin], [sin, cos]]) / [ellipse.a, max(ellipse.b, 1e-5 * ellipse.a)]
     radii = np.linalg.norm(offsets @ to_circle, axis=1)
     departure = float(np.sqrt(np.mean((departures @ to_circle) ** 2)))
-    return Cloud(offsets, ellipse, float(np.mean(radii <= 1)), float(np.mean(radii <= ellipse_factor(confidence))), departure)
+    return Cloud(
+        offsets,
+        ellipse,
+        float(np.mean(radii <= 1)),
+        float(np.mean(radii <= ellipse_factor(confidence))),
+        departure,
+    )
 
 
 def _rejections(batch: Batch, quality: Quality) -> dict[str, float]:

@@ -17,7 +17,9 @@ from symadj._model.problem import GIVEN, Model
 
 def refuse_missing_values(model: Model) -> None:
     if missing := [name for name in model.names(*GIVEN) if model.variables[name].value is None]:
-        raise SymadjError(f"there is no value for {listed(missing)}. Give one; only a general formula needs none.")
+        raise SymadjError(
+            f"there is no value for {listed(missing)}. Give one; only a general formula needs none."
+        )
 
 
 def solve(model: Model) -> Result:

@@ -47,7 +47,9 @@ def refuse_bad_declared(model: Model, part: str, rows: Array, values: Mapping[st
             formula = getattr(model.variables[name], part)
             raise SymadjError(f"the {part} of {name} has no value: {cause(formula, values)}")
         if part == "sigma" and value < 0:
-            raise SymadjError(f"the sigma of {name} is negative ({value:.6g}). A standard deviation has no sign.")
+            raise SymadjError(
+                f"the sigma of {name} is negative ({value:.6g}). A standard deviation has no sign."
+            )
 
 
 @dataclass(frozen=True)
@@ -65,14 +67,23 @@ class Spreads:
 def spreads_of(model: Model, sets: Sets, is_adjustment: bool) -> Spreads:
     number, chosen = sets.arithmetic.number, model.options.sigma0
     sigmas = declared(model, "sigma", sets)
-    units = np.array([[number(model.working_unit(name).factor)] for name in model.observations]).reshape(-1, 1)
+    units = np.array([[number(model.working_unit(name).factor)] for name in model.observations]).reshape(
+        -1, 1
+    )
     has_sigma = np.array(
-        [model.variables[name].sigma is not None or f"{name}.sigma" in sets.overrides for name in model.observations],
+        [
+            model.variables[name].sigma is not None or f"{name}.sigma" in sets.overrides
+            for name in model.observations
+        ],
         dtype=bool,
     )
     sigma0 = sets.arithmetic.full(sigmas.shape[1:], 1)
     if chosen:
-        sigma0 = sigma0 * number(chosen) / number(coherent_unit(chosen.unit.dimension, model.options.length_unit).factor)
+        sigma0 = (
+            sigma0
+            * number(chosen)
+            / number(coherent_unit(chosen.unit.dimension, model.options.length_unit).factor)
+        )
     elif has_sigma.any() and is_adjustment:
         sigma0 = (sigmas / units)[has_sigma].min(axis=0)
     with np.errstate(all="ignore"):

@@ -19,7 +19,9 @@ from symadj._units.quantity import Notation
 AXES = ("y", "x", "H")
 ENDS = ("i", "j", "k")  # in a kind's formula: the station, the target and the backsight
 ORIENTATION = "o"
-COORDINATES = {f"{axis}_{end}": (place, column) for place, end in enumerate(ENDS) for column, axis in enumerate(AXES)}
+COORDINATES = {
+    f"{axis}_{end}": (place, column) for place, end in enumerate(ENDS) for column, axis in enumerate(AXES)
+}
 
 
 class Role(IntEnum):
@@ -63,7 +65,9 @@ class Kind:
 
     @cached_property
     def is_periodic(self) -> bool:
-        return self.dimension.is_angle and any(isinstance(part, Call) and part.function in ("bearing", "atan2") for part in walk(self.formula))
+        return self.dimension.is_angle and any(
+            isinstance(part, Call) and part.function in ("bearing", "atan2") for part in walk(self.formula)
+        )
 
 
 @dataclass(frozen=True)
@@ -133,4 +137,8 @@ class NetworkModel:
         return f"{group.kind.name} {ends}" + (f" ({group.places[own]})" if group.places[own] else "")
 
     def rows_at(self, point: int) -> list[int]:
-        return [start + row for start, group in zip(self.starts, self.groups, strict=False) for row in np.flatnonzero((group.points == point).any(axis=1)).tolist()]
+        return [
+            start + row
+            for start, group in zip(self.starts, self.groups, strict=False)
+            for row in np.flatnonzero((group.points == point).any(axis=1)).tolist()
+        ]

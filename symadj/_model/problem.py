@@ -126,7 +126,9 @@ class Model:
         turning: set[str] = set()
         for name, formula in self.program.formulas.items():
             if self.dimensions[name].is_angle and (
-                any(isinstance(part, Call) and part.function in ("bearing", "atan2") for part in walk(formula))
+                any(
+                    isinstance(part, Call) and part.function in ("bearing", "atan2") for part in walk(formula)
+                )
                 or turning.intersection(names_in(formula))
             ):
                 turning.add(name)

@@ -44,7 +44,11 @@ class Layout:
 
 
 def layout_of(
-    equation_count: int, observation_count: int, rows: Array, columns: Array, correlated: Sequence[tuple[int, int]]
+    equation_count: int,
+    observation_count: int,
+    rows: Array,
+    columns: Array,
+    correlated: Sequence[tuple[int, int]],
 ) -> Layout:
     """`rows` and `columns` say which equation holds which observation."""
     pairs = list(zip(rows.tolist(), columns.tolist(), strict=True))

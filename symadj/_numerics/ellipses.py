@@ -27,11 +27,14 @@ def ellipse_of(variance_y: Any, variance_x: Any, covariance: Any) -> Ellipse:
     mean = (variance_y + variance_x) / 2
     # Rounding must not turn a circle, nor flip an upright ellipse to -90°.
     half_difference, covariance = (
-        np.where(np.abs(term) <= 1e-12 * mean, 0.0, term) for term in ((variance_y - variance_x) / 2, covariance)
+        np.where(np.abs(term) <= 1e-12 * mean, 0.0, term)
+        for term in ((variance_y - variance_x) / 2, covariance)
     )
     radius = np.hypot(half_difference, covariance)
     minor = np.where(mean - radius <= 1e-14 * mean, 0.0, mean - radius)
-    return Ellipse(np.sqrt(np.abs(mean + radius)), np.sqrt(minor), np.arctan2(covariance, half_difference) / 2)
+    return Ellipse(
+        np.sqrt(np.abs(mean + radius)), np.sqrt(minor), np.arctan2(covariance, half_difference) / 2
+    )
 
 
 def ellipsoid_of(covariance: Array) -> tuple[Array, Array]:

@@ -85,7 +85,9 @@ def take(point: Linearisation, sets: Array) -> Linearisation:
 
 def _is_finite(point: Linearisation) -> Array:
     parts = (point.misclosures, point.by_observations, point.by_parameters)
-    finite: Array = np.all([np.isfinite(doubles(part)).reshape(len(part), -1).all(axis=1) for part in parts], 0)
+    finite: Array = np.all(
+        [np.isfinite(doubles(part)).reshape(len(part), -1).all(axis=1) for part in parts], 0
+    )
     return finite
 
 
@@ -119,7 +121,13 @@ class _Iteration:
         self.status[self.status == Status.RUNNING] = Status.DIVERGED
         passes = np.maximum(self.state.passes, 1)
         return Outcome(
-            self.status, self.residuals, self.parameters, passes, self.point, self.state.residuals, self.history
+            self.status,
+            self.residuals,
+            self.parameters,
+            passes,
+            self.point,
+            self.state.residuals,
+            self.history,
         )
 
     def _advance(self, sets: Array) -> None:
@@ -129,7 +137,10 @@ class _Iteration:
         self.residuals[sets] = step.residuals
         self.parameters[sets] = state.parameters[sets] + step.corrections
         move = np.concatenate(
-            [doubles(step.standardised) - state.standardised[sets], doubles(step.corrections * current.column_sizes)],
+            [
+                doubles(step.standardised) - state.standardised[sets],
+                doubles(step.corrections * current.column_sizes),
+            ],
             axis=1,
         )
         is_lost = step.smallest_pivot <= equations.lost_pivot
@@ -167,7 +178,9 @@ class _Iteration:
         has_stalled = (norm(move) >= 0.9 * norm(state.last_move[sets])) & (state.passes[sets] > 1)
         # Constants add rounding that `noise` does not count; a small step that stops shrinking is such rounding.
         is_rounding = (size <= 1e3 * current.noise) | (size <= 1e-6 * sigma)
-        converged: Array = (size <= 1e7 * equations.epsilon * sigma + current.noise) | (has_stalled & is_rounding)
+        converged: Array = (size <= 1e7 * equations.epsilon * sigma + current.noise) | (
+            has_stalled & is_rounding
+        )
         return converged
 
     def _try(self, sets: Array, current: Pass, step: Step, move: Array, is_lost: Array) -> None:
@@ -199,7 +212,9 @@ class _Iteration:
             is_damped = bool(damping[0] or stride[0, 0] < 1)
             self.history.append(Record(residuals[0], parameters[0], point.misclosures[0], squares, is_damped))
         state.residuals[kept], state.parameters[kept] = residuals[is_better], parameters[is_better]
-        state.standardised[kept] += (stride * (doubles(step.standardised) - state.standardised[sets]))[is_better]
+        state.standardised[kept] += (stride * (doubles(step.standardised) - state.standardised[sets]))[
+            is_better
+        ]
         state.last_move[kept], state.stride[kept] = move[is_better], stride[is_better, 0]
         state.passes[kept] += 1
         for field in fields(point):
@@ -216,4 +231,6 @@ class _Iteration:
         last, stride = self.state.last_move[sets], self.state.stride[sets]
         ratio = np.nan_to_num(np.sum(move * last, axis=1) / np.sum(last * last, axis=1))
         swings = (ratio < -0.8) & (damping == 0) & (self.state.passes[sets] > 1)
-        return np.select([swings, ratio > 0.4], [stride / np.minimum(1 - ratio, 10), np.minimum(1.5 * stride, 1)], stride)
+        return np.select(
+            [swings, ratio > 0.4], [stride / np.minimum(1 - ratio, 10), np.minimum(1.5 * stride, 1)], stride
+        )

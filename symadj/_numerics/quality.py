@@ -93,7 +93,12 @@ def critical_tau(r: int, confidence: float) -> float | None:
 
 
 def assess(
-    diagonals: Diagonals, weighted_squares: float, r: int, sigma0: float | None, variance: str, confidence: float
+    diagonals: Diagonals,
+    weighted_squares: float,
+    r: int,
+    sigma0: float | None,
+    variance: str,
+    confidence: float,
 ) -> Quality:
     """`sigma0` is the a-priori one, if there is any; `variance` is the option of that name."""
     posterior = math.sqrt(weighted_squares / r) if r else None
@@ -113,14 +118,17 @@ def assess(
         sigma0_aposteriori=posterior,
         is_aposteriori=is_aposteriori,
         confidence=confidence,
-        sigma_adjusted=scale * np.sqrt(np.where(diagonals.adjusted > 1e-24 * diagonals.observations, diagonals.adjusted, 0)),
+        sigma_adjusted=scale
+        * np.sqrt(np.where(diagonals.adjusted > 1e-24 * diagonals.observations, diagonals.adjusted, 0)),
         sigma_residual=scale * np.nan_to_num(spread),
         redundancies=np.where(is_controlled, diagonals.redundancies, 0.0),
         is_controlled=is_controlled,
         tau=np.abs(diagonals.residuals) / spread / (posterior or np.nan),
         w=diagonals.weighted_residuals / weighted_spread / prior,
         detectable=(w_critical + NormalDist().inv_cdf(POWER)) * prior / weighted_spread,
-        global_test=GlobalTest(weighted_squares / sigma0**2, *chi_square_bounds(r, confidence)) if r and sigma0 else None,
+        global_test=GlobalTest(weighted_squares / sigma0**2, *chi_square_bounds(r, confidence))
+        if r and sigma0
+        else None,
         w_critical=w_critical,
         tau_critical=critical_tau(r, confidence),
     )

@@ -44,19 +44,25 @@ class Factor:
         entries = pattern.tocoo()
         rows, columns = places[entries.row], places[entries.col]
         is_lower = rows >= columns
-        wanted = sparse.csc_matrix((np.ones(is_lower.sum()), (rows[is_lower], columns[is_lower])), (size, size))
+        wanted = sparse.csc_matrix(
+            (np.ones(is_lower.sum()), (rows[is_lower], columns[is_lower])), (size, size)
+        )
         lower = self._lu.L
         lower.eliminate_zeros()
         wanted.data = _takahashi(lower, self._pivots, wanted)
         whole = (wanted + sparse.tril(wanted, -1).T).tocoo()
         rows, columns = (np.argsort(places)[index] for index in (whole.row, whole.col))
-        return sparse.csr_matrix((whole.data * self.scale[rows] * self.scale[columns], (rows, columns)), (size, size))
+        return sparse.csr_matrix(
+            (whole.data * self.scale[rows] * self.scale[columns], (rows, columns)), (size, size)
+        )
 
 
 def _supernodes(wanted: Sparse) -> tuple[list[int], list[Array]]:
     """Runs of columns with one pattern in the factor: where each starts, and the rows below it."""
     pointers, indices = wanted.indptr.tolist(), wanted.indices.tolist()
-    waiting: dict[int, list[set[int]]] = {}  # a column -> the patterns of its children in the elimination tree
+    waiting: dict[
+        int, list[set[int]]
+    ] = {}  # a column -> the patterns of its children in the elimination tree
     starts, belows = [0], []
     current: set[int] = set()
     for column in range(wanted.shape[0]):
@@ -78,7 +84,9 @@ def _takahashi(lower: Sparse, pivots: Array, wanted: Sparse) -> Array:
     owner = np.repeat(np.arange(len(belows)), np.diff(starts))
     parents = [int(owner[below[0]]) if len(below) else -1 for below in belows]
     children_left = np.bincount([parent for parent in parents if parent >= 0], minlength=len(belows)).tolist()
-    in_factor, in_wanted = (np.repeat(np.arange(len(pivots), dtype=np.int32), np.diff(m.indptr)) for m in (lower, wanted))
+    in_factor, in_wanted = (
+        np.repeat(np.arange(len(pivots), dtype=np.int32), np.diff(m.indptr)) for m in (lower, wanted)
+    )
     blocks: dict[int, tuple[Array, Array]] = {}
     values = np.empty(wanted.nnz)
     for node in reversed(range(len(belows))):
@@ -111,4 +119,6 @@ def _takahashi(lower: Sparse, pivots: Array, wanted: Sparse) -> Array:
 def diagonal_of_product(left: Sparse, middle: Sparse, right: Sparse) -> Array:
     """diag(left · middle · rightᵀ), without forming the product."""
     chunks = (slice(first, first + _ROWS_AT_ONCE) for first in range(0, left.shape[0], _ROWS_AT_ONCE))
-    return np.concatenate([np.asarray((left[rows] @ middle).multiply(right[rows]).sum(axis=1)).ravel() for rows in chunks])
+    return np.concatenate(
+        [np.asarray((left[rows] @ middle).multiply(right[rows]).sum(axis=1)).ravel() for rows in chunks]
+    )

@@ -3,7 +3,6 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 
 from symadj._algebra.tree import Literal, names_in
@@ -11,7 +10,18 @@ from symadj._methods.results import Result
 from symadj._model.problem import GIVEN, Model
 from symadj._units.dimension import ANGLE, LENGTH, Dimension
 from symadj._units.quantity import Notation, Quantity
-from symadj._units.unit import CC, DEGREE, GON, METRE, MILLIGON, MILLIMETRE, MINUTE, SECOND, Unit, coherent_unit
+from symadj._units.unit import (
+    CC,
+    DEGREE,
+    GON,
+    METRE,
+    MILLIGON,
+    MILLIMETRE,
+    MINUTE,
+    SECOND,
+    Unit,
+    coherent_unit,
+)
 
 DMS = Notation(DEGREE, 0, 3)
 _MOST_DIGITS = 14
@@ -19,21 +29,21 @@ _MOST_DIGITS = 14
 
 def is_typed(quantity: Quantity) -> bool:
     """Otherwise it was computed, and its sixteen digits mean nothing."""
-    return abs(quantity.magnitude) / quantity.notation.last_digit < 10**_MOST_DIGITS
+    return abs(quantity.count) < 10**_MOST_DIGITS
 
 
 def showing(notation: Notation, size: float, digits: int) -> Notation:
     """The notation with the decimals that show so many digits of a number of this size."""
-    in_last_part = abs(size) / replace(notation, decimals=0).step
+    in_last_part = abs(size) / notation.with_decimals(0).step
     decimals = digits - 1 - math.floor(math.log10(in_last_part * (1 + 1e-9))) if in_last_part else 0
-    return replace(notation, decimals=min(max(decimals, 0), 200))
+    return notation.with_decimals(min(max(decimals, 0), 200))
 
 
 def trimmed(notation: Notation, values: Sequence[float], least: int = 0) -> Notation:
     """Fewer digits, if they say all of the values exactly."""
-    shorter = [replace(notation, decimals=decimals) for decimals in range(least, notation.decimals)]
+    shorter = [notation.with_decimals(decimals) for decimals in range(least, notation.decimals)]
     for candidate in [Notation(DEGREE, 0, 2)] * (notation.parts == 3 and not least) + shorter:
-        counts = ((value - float(notation.unit.offset)) / candidate.step for value in values)
+        counts = ((value - notation.unit.zero) / candidate.step for value in values)
         if all(abs(count - round(count)) * candidate.step < 1e-4 * notation.step for count in counts):
             return candidate
     return notation
@@ -66,9 +76,13 @@ class Units:
         for name in model.observations or model.names(*GIVEN):
             self._note(name)
         for name in model.names("parameter", "constant"):
-            if not any(model.dimensions[name] == model.dimensions[other] for other in model.observations[:50]):
+            if not any(
+                model.dimensions[name] == model.dimensions[other] for other in model.observations[:50]
+            ):
                 self._note(name)
-        spreads = [getattr(model.variables[name], part) for name in model.observations for part in ("error", "sigma")]
+        spreads = [
+            getattr(model.variables[name], part) for name in model.observations for part in ("error", "sigma")
+        ]
         self.prefers_cc = any(isinstance(node, Literal) and node.quantity.unit == CC for node in spreads)
 
     def _note(self, name: str) -> None:
@@ -84,7 +98,11 @@ class Units:
         """45° and 41°33′ are short for degrees, minutes and seconds, unless other angles have decimals."""
         if typed.unit != DEGREE or typed.decimals > 0:
             return typed
-        told = [other for other in self.typed[ANGLE] if other.unit == DEGREE and (other.decimals > 0 or other.parts == 3)]
+        told = [
+            other
+            for other in self.typed[ANGLE]
+            if other.unit == DEGREE and (other.decimals > 0 or other.parts == 3)
+        ]
         return told[0] if told and typed.parts <= told[0].parts else DMS
 
     @cached_property
@@ -96,7 +114,9 @@ class Units:
     def of(self, name: str) -> Notation:
         variable = self.model.variables.get(name)
         if variable and variable.unit:
-            is_sexagesimal = variable.unit == DEGREE and variable.decimals is None and self.angle.unit == DEGREE
+            is_sexagesimal = (
+                variable.unit == DEGREE and variable.decimals is None and self.angle.unit == DEGREE
+            )
             return self.angle if is_sexagesimal else Notation(variable.unit, 0)
         if variable and variable.value and is_typed(variable.value):
             typed = variable.value.notation
@@ -162,17 +182,26 @@ class Digits:
     def _notation(self, name: str, step: float | None, finest: dict[Dimension, float]) -> Notation:
         variable, base, value = self.model.variables[name], self.units.of(name), self.result.values[name]
         if variable.decimals is not None:
-            return replace(base, decimals=variable.decimals)
+            return base.with_decimals(variable.decimals)
         least = self._typed_decimals(name, base)
-        fallback = showing(base, value, 7).step if base.parts == 1 else replace(base, decimals=1).step
-        notation = showing(base, step or min(finest.get(variable.dimension, fallback), showing(base, value, 5).step if value else math.inf), 1)
+        fallback = showing(base, value, 7).step if base.parts == 1 else base.with_decimals(1).step
+        notation = showing(
+            base,
+            step
+            or min(
+                finest.get(variable.dimension, fallback), showing(base, value, 5).step if value else math.inf
+            ),
+            1,
+        )
         most = showing(base, value, _MOST_DIGITS).decimals if value else _MOST_DIGITS
-        notation = replace(notation, decimals=min(max(notation.decimals, least), most))
+        notation = notation.with_decimals(min(max(notation.decimals, least), most))
         return notation if step else trimmed(notation, [value], least)
 
     def _typed_decimals(self, name: str, base: Notation) -> int:
         own = self.model.variables[name].value
-        typed = [own.notation] if own and is_typed(own) else self.units.typed.get(base.unit.dimension, [])[:50]
+        typed = (
+            [own.notation] if own and is_typed(own) else self.units.typed.get(base.unit.dimension, [])[:50]
+        )
         is_start = self.model.variables[name].role == "parameter"
         alike = [other.decimals for other in typed if (other.unit, other.parts) == (base.unit, base.parts)]
         return 0 if is_start else max(min(alike, default=0), 0)
@@ -185,7 +214,9 @@ class Digits:
                 alike[notations[name], self.model.variables[name].role].append(name)
         for (notation, _), names in alike.items():
             least = max(self._typed_decimals(name, notation) for name in names)
-            notations |= dict.fromkeys(names, trimmed(notation, [self.result.values[name] for name in names], least))
+            notations |= dict.fromkeys(
+                names, trimmed(notation, [self.result.values[name] for name in names], least)
+            )
 
     def value(self, name: str) -> Notation:
         return self._values[name]
@@ -200,6 +231,6 @@ class Digits:
         own = self.sizes.get(name, 0.0)
         base = self._values.get(name) or self.units.of(name)
         unit = small_unit(base, max(own, abs(size or 0)), self.units.prefers_cc)
-        notation = showing(unit, size or own, digits) if size or own else replace(unit, decimals=1)
+        notation = showing(unit, size or own, digits) if size or own else unit.with_decimals(1)
         is_coarser = size is None and self.result.true_errors and notation.step > 1.5 * base.step
         return showing(unit, base.step, 1) if is_coarser else notation

@@ -59,7 +59,9 @@ class Printer:
         if isinstance(node, Call) and node.function in TRIGONOMETRIC:
             return rebuilt(node, lambda argument: self._in_degrees(argument, True))
         if isinstance(node, Sum):
-            is_angle = is_angle or any(isinstance(term, Name) and term.name in self.angles for term in node.terms)
+            is_angle = is_angle or any(
+                isinstance(term, Name) and term.name in self.angles for term in node.terms
+            )
             return rebuilt(node, lambda term: self._in_degrees(term, is_angle))
         half_turns = _multiple_of_pi(node) if is_angle else None
         if half_turns and (count := half_turns / self.angle_unit.factor).denominator == 1:
@@ -75,7 +77,9 @@ class Printer:
             case Pi():
                 return r"\pi"
             case Sum():
-                text = "".join((" + " if sign > 0 else " - ") + self._factor(term) for sign, term in signed_terms(node))
+                text = "".join(
+                    (" + " if sign > 0 else " - ") + self._factor(term) for sign, term in signed_terms(node)
+                )
                 return ("" if node.signs[0] > 0 else "-") + text[3:]
             case Product():
                 return self._product(node)
@@ -95,14 +99,21 @@ class Printer:
             if not groups or (power > 0 and groups[-1][1]):
                 groups.append(([], []))
             groups[-1][power < 0].append(factor)
-        pieces = [piece for over, under in groups for piece in (self._fraction(over, under) if under else self._pieces(over))]
+        pieces = [
+            piece
+            for over, under in groups
+            for piece in (self._fraction(over, under) if under else self._pieces(over))
+        ]
         return _juxtaposed(pieces)
 
     def _pieces(self, factors: list[Node]) -> list[tuple[Node, str]]:
         return [(factor, self._factor(factor)) for factor in factors]
 
     def _fraction(self, over: list[Node], under: list[Node]) -> list[tuple[Node, str]]:
-        top, bottom = (self._print(side[0]) if len(side) == 1 else _juxtaposed(self._pieces(side)) for side in (over, under))
+        top, bottom = (
+            self._print(side[0]) if len(side) == 1 else _juxtaposed(self._pieces(side))
+            for side in (over, under)
+        )
         text = rf"\frac{{{top}}}{{{bottom}}}"
         if _is_too_wide(text):
             text = _bracketed(f"{_bracketed(top)} / {_bracketed(bottom)}")
@@ -116,7 +127,9 @@ class Printer:
             return self._call(base, exponent)
         text = self._print(base)
         is_number = isinstance(base, Literal) and not base.quantity.unit.symbols and text[0] != "-"
-        is_bare = (is_number or isinstance(base, Name | Pi)) and "^" not in text and not text.startswith(r"\frac")
+        is_bare = (
+            (is_number or isinstance(base, Name | Pi)) and "^" not in text and not text.startswith(r"\frac")
+        )
         return (text if is_bare else _bracketed(text)) + exponent
 
     def _call(self, node: Call, exponent: str = "") -> str:
@@ -141,7 +154,11 @@ class Printer:
             and inside.startswith(r"\frac")
         )
         is_bare = isinstance(first, Name | Pi | Literal) or is_quotient
-        return applied(command, inside) if is_bare and function != "exp" and inside[0] != "-" else command + _bracketed(inside)
+        return (
+            applied(command, inside)
+            if is_bare and function != "exp" and inside[0] != "-"
+            else command + _bracketed(inside)
+        )
 
 
 def _multiple_of_pi(node: Node) -> Fraction | None:
@@ -151,7 +168,9 @@ def _multiple_of_pi(node: Node) -> Fraction | None:
         return None
     for place, factor in enumerate(node.factors):
         if node.powers[place] > 0 and (inner := _multiple_of_pi(factor)):
-            rest = rational_value(Product((*node.factors[:place], UNITY, *node.factors[place + 1 :]), node.powers))
+            rest = rational_value(
+                Product((*node.factors[:place], UNITY, *node.factors[place + 1 :]), node.powers)
+            )
             return inner * rest if rest else None
     return None
 
@@ -186,5 +205,9 @@ def _juxtaposed(pieces: list[tuple[Node, str]]) -> str:
 
 
 def _is_function(node: Node) -> bool:
-    base = node.base if isinstance(node, Power) and isinstance(node.base, Call) and node.base.function in TRIGONOMETRIC else node
+    base = (
+        node.base
+        if isinstance(node, Power) and isinstance(node.base, Call) and node.base.function in TRIGONOMETRIC
+        else node
+    )
     return isinstance(base, Call) and base.function not in ("sqrt", "abs", "hypot")

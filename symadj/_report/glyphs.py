@@ -11,9 +11,20 @@ LETTERS = {f"\\{spelling}": letter for spelling, letter in GREEK.items() if lett
 LETTERS |= {r"\varphi": "φ", r"\varepsilon": "ε", r"\vartheta": "ϑ", r"\ell": "ℓ", r"\partial": "∂"}
 LETTERS |= {r"\nabla": "∇", r"\circ": "°", r"\prime": "′", r"\infty": "∞", r"\ldots": "…", r"\ast": "*"}
 LETTERS |= {r"\%": "%", r"\_": "_", r"\sum": "Σ", r"\lvert": "|", r"\rvert": "|", r"\triangleright": "▸"}
-RELATIONS = {"=": "=", "<": "<", ">": ">", r"\equiv": "≡", r"\approx": "≈", r"\le": "≤", r"\ge": "≥", r"\to": "→"}
+RELATIONS = {
+    "=": "=",
+    "<": "<",
+    ">": ">",
+    r"\equiv": "≡",
+    r"\approx": "≈",
+    r"\le": "≤",
+    r"\ge": "≥",
+    r"\to": "→",
+}
 OPERATORS = {"+": "+", "-": "−", r"\cdot": "·", r"\times": "×", r"\pm": "±"}
-FUNCTIONS = {f"\\{name}" for name in ("sin", "cos", "tan", "cot", "arcsin", "arccos", "arctan", "sinh", "cosh")}
+FUNCTIONS = {
+    f"\\{name}" for name in ("sin", "cos", "tan", "cot", "arcsin", "arccos", "arctan", "sinh", "cosh")
+}
 FUNCTIONS |= {r"\tanh", r"\exp", r"\ln", r"\log", r"\max", r"\min"}
 
 
@@ -25,7 +36,9 @@ def checked_latex(text: object) -> str:
     spelled = {letter: command for command, letter in reversed(LETTERS.items()) if not letter.isascii()}
     latex = "".join(f"{spelled[c]} " if c in spelled else c for c in text.strip().strip("$")).strip()
     for token in TOKEN.findall(latex):
-        if token not in allowed and not (token.isascii() and (token.isalnum() or token in "{}_^'(),.+-*/[]|:;=")):
+        if token not in allowed and not (
+            token.isascii() and (token.isalnum() or token in "{}_^'(),.+-*/[]|:;=")
+        ):
             raise SymadjError(
                 f"{quoted(token)} cannot be used in latex. Use letters, Greek letters, accents, fonts, _ and ^."
             )

@@ -58,8 +58,12 @@ def show_matrix(
     filled = np.count_nonzero(matrix)
     is_diagonal = rows == columns and filled == np.count_nonzero(np.diag(matrix))
     if is_diagonal and rows > 6 and len(factors := {entry(i, i) for i in range(rows)}) == 1:
-        return writer.equations([[*sides, "".join(rf"{factor} \cdot " for factor in factors - {"1"}) + r"\mathbf{I}"]])
-    cells = [[entry(i, j) for j in range(columns)] for i in range(rows)] if matrix.size <= _MOST_IN_BLOCKS else []
+        return writer.equations(
+            [[*sides, "".join(rf"{factor} \cdot " for factor in factors - {"1"}) + r"\mathbf{I}"]]
+        )
+    cells = (
+        [[entry(i, j) for j in range(columns)] for i in range(rows)] if matrix.size <= _MOST_IN_BLOCKS else []
+    )
     is_compact = rows <= (6 if is_diagonal else _TALLEST_MATRIX) and columns <= 20
     if cells and is_compact and width(sides[0]) + width(whole := bracket(cells)) < LINE:
         return writer.equations([[*sides, whole]])
@@ -92,5 +96,7 @@ def _in_blocks(writer: Writer, cells: list[list[str]], labels: tuple[Sequence[st
         groups[-1].append(j)
         used += needed
     for group in groups:
-        rows = ([Math(label), *(Math(row[j]) for j in group)] for label, row in zip(labels[0], cells, strict=True))
+        rows = (
+            [Math(label), *(Math(row[j]) for j in group)] for label, row in zip(labels[0], cells, strict=True)
+        )
         writer.table(["", *(Math(labels[1][j]) for j in group)], rows)

@@ -26,7 +26,9 @@ def _width(latex: str) -> float:
 
 def height(latex: str) -> float:
     """In lines."""
-    return max([1.7 if r"\frac" in latex else 1.0, *(body.count(r"\\") + 1 for body in _MATRIX.findall(latex))])
+    return max(
+        [1.7 if r"\frac" in latex else 1.0, *(body.count(r"\\") + 1 for body in _MATRIX.findall(latex))]
+    )
 
 
 def _of_sequence(atoms: list[Atom] | None, fraction_scale: float) -> float:

@@ -38,7 +38,9 @@ def as_points(array: Array) -> tuple[tuple[float, float], ...]:
 class Plot:
     """A frame with one scale on both axes, in which `places` lie `margin` mm from the edge."""
 
-    def __init__(self, writer: Writer, places: Array, margin: float, largest: tuple[float, float] = (132, 110)) -> None:
+    def __init__(
+        self, writer: Writer, places: Array, margin: float, largest: tuple[float, float] = (132, 110)
+    ) -> None:
         self.writer = writer
         low, high = places.min(axis=0), places.max(axis=0)
         span = np.maximum(high - low, 1e-9 * (high - low).max() or 1.0)
@@ -64,20 +66,35 @@ class Plot:
                 place = float(self.at(np.full(2, count * gap))[axis])
                 text = (Math(self.writer.rounded(count * gap, notation, with_unit=False)),)
                 if axis:
-                    self.shapes += [Stroke(((_LEFT - 1, place), (_LEFT, place))), Label(_LEFT - 2, place, text, "end")]
+                    self.shapes += [
+                        Stroke(((_LEFT - 1, place), (_LEFT, place))),
+                        Label(_LEFT - 2, place, text, "end"),
+                    ]
                 else:
-                    self.shapes += [Stroke(((place, _BOTTOM - 1), (place, _BOTTOM))), Label(place, _BOTTOM - 3.5, text)]
+                    self.shapes += [
+                        Stroke(((place, _BOTTOM - 1), (place, _BOTTOM))),
+                        Label(place, _BOTTOM - 3.5, text),
+                    ]
         self.shapes.append(Label((_LEFT + right) / 2, _BOTTOM - 8.5, (with_unit(labels[0], unit),)))
         self.shapes.append(Label(2.5, (_BOTTOM + top) / 2, (with_unit(labels[1], unit),), is_upright=True))
 
-    def ellipse(self, centre: Array, ellipse: Ellipse, scale: float, colour: str, is_dashed: bool = False) -> None:
+    def ellipse(
+        self, centre: Array, ellipse: Ellipse, scale: float, colour: str, is_dashed: bool = False
+    ) -> None:
         corners = 72 if ellipse.a * scale > 3 else 16
-        self.shapes.append(Stroke(as_points(self.at(centre) + outline(ellipse, scale, corners)), colour, 0.3, is_dashed))
+        self.shapes.append(
+            Stroke(as_points(self.at(centre) + outline(ellipse, scale, corners)), colour, 0.3, is_dashed)
+        )
 
     def legend(self, content: Inline, colour: str, is_dashed: bool = False) -> None:
         start = self._legend_end + 2
-        self.shapes += [Stroke(((start, 3), (start + 6, 3)), colour, 0.3, is_dashed), Label(start + 7.5, 3, content, "start")]
-        self._legend_end = start + 10 + 1.6 * sum(len(part) if isinstance(part, str) else 5 for part in content)
+        self.shapes += [
+            Stroke(((start, 3), (start + 6, 3)), colour, 0.3, is_dashed),
+            Label(start + 7.5, 3, content, "start"),
+        ]
+        self._legend_end = (
+            start + 10 + 1.6 * sum(len(part) if isinstance(part, str) else 5 for part in content)
+        )
 
     def scale_bar(self, scale: float, unit: Unit, corner: tuple[float, float] | None = None) -> None:
         """For the ellipses, which have a scale of their own."""
@@ -136,14 +153,24 @@ def _beside(ellipse: Ellipse, scale: float) -> Array:
 def mark_sites(plot: Plot, sites: Sequence[Site], paper: Array, clear: Array) -> None:
     """Dots for new points and triangles for given ones; a label is left out where it would cover another."""
     new = [place for place, site in zip(paper, sites, strict=True) if site.ellipse]
-    plot.shapes.append(Dots(as_points(np.array(new).reshape(-1, 2)), radius=0.45 if len(sites) < 200 else 0.15))
+    plot.shapes.append(
+        Dots(as_points(np.array(new).reshape(-1, 2)), radius=0.45 if len(sites) < 200 else 0.15)
+    )
     taken: list[tuple[float, float, float]] = []
     for (x, y), (right, up), site in zip(paper.tolist(), clear.tolist(), sites, strict=True):
         if not site.ellipse:
-            plot.shapes.append(Stroke(((x - 1.3, y - 0.8), (x + 1.3, y - 0.8), (x, y + 1.5), (x - 1.3, y - 0.8))))
+            plot.shapes.append(
+                Stroke(((x - 1.3, y - 0.8), (x + 1.3, y - 0.8), (x, y + 1.5), (x - 1.3, y - 0.8)))
+            )
         length = 1.8 * sum(len(part) if isinstance(part, str) else 2 for part in site.label)
-        for left, middle in ((x + right + 1, y + up - 2), (x - right - 1 - length, y - up + 2), (x + 1.5, y + 2.5)):
-            is_free = all(abs(middle - row) > 2.8 or left > end or left + length < start for start, end, row in taken)
+        for left, middle in (
+            (x + right + 1, y + up - 2),
+            (x - right - 1 - length, y - up + 2),
+            (x + 1.5, y + 2.5),
+        ):
+            is_free = all(
+                abs(middle - row) > 2.8 or left > end or left + length < start for start, end, row in taken
+            )
             if site.label and is_free:
                 taken.append((left, left + length, middle))
                 plot.shapes.append(Label(left, middle, site.label, "start"))

@@ -2,8 +2,11 @@
 
 import json
 import math
+import re
 from itertools import combinations
 from typing import Any
+
+import orjson
 
 from symadj._methods.results import Precision, Result, Simulation
 from symadj._numerics.ellipses import Ellipse, ellipse_factor
@@ -17,11 +20,13 @@ Json = dict[str, Any]
 
 
 def json_text(tree: Any) -> str:
-    """One line for each key of the top level; deeper ones stay together, which is many times faster."""
-    if isinstance(tree, list):
-        return "[\n" + ",\n".join(json_text(part).rstrip() for part in tree) + "\n]\n"
-    entries = (f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in tree.items())
-    return "{\n" + ",\n".join(entries) + "\n}\n"
+    """In ASCII, so that it passes through any console."""
+    text = orjson.dumps(
+        tree, option=orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE
+    ).decode()
+    return (
+        text if text.isascii() else re.sub(r"[^\x00-\x7f]+", lambda found: json.dumps(found[0])[1:-1], text)
+    )
 
 
 def present(**entries: Any) -> Json:
@@ -29,7 +34,9 @@ def present(**entries: Any) -> Json:
     return {
         key: value
         for key, value in entries.items()
-        if value is not None and not (isinstance(value, float) and not math.isfinite(value)) and not (isinstance(value, dict) and not value)
+        if value is not None
+        and not (isinstance(value, float) and not math.isfinite(value))
+        and not (isinstance(value, dict) and not value)
     }
 
 
@@ -51,7 +58,8 @@ def statistics_json(quality: Quality, n: int, u: int, defect: int, iterations: i
         sigma0_apriori=quality.sigma0_apriori,
         sigma0_aposteriori=quality.sigma0_aposteriori,
         iterations=iterations,
-        global_test=test and {"statistic": test.statistic, "lower": test.lower, "upper": test.upper, "passed": test.passed},
+        global_test=test
+        and {"statistic": test.statistic, "lower": test.lower, "upper": test.upper, "passed": test.passed},
         w_critical=quality.w_critical if quality.global_test else None,
         tau_critical=quality.tau_critical,
     )
@@ -87,10 +95,21 @@ def result_json(result: Result) -> Json:
     if precision:
         tree |= _precision(result, precision)
     if adjustment:
-        tree["misclosures"] = dict(zip((e.name for e in model.equations), adjustment.misclosures.tolist(), strict=True))
+        tree["misclosures"] = dict(
+            zip((e.name for e in model.equations), adjustment.misclosures.tolist(), strict=True)
+        )
         counts = len(model.observations), len(model.parameters), 0, len(adjustment.passes)
         tree["statistics"] = statistics_json(adjustment.quality, *counts)
-    rounding = [present(of=loss.of.lstrip("="), by=loss.by, doubles=loss.in_doubles, precise=loss.precise, right_digits=loss.right_digits) for loss in result.rounding]
+    rounding = [
+        present(
+            of=loss.of.lstrip("="),
+            by=loss.by,
+            doubles=loss.in_doubles,
+            precise=loss.precise,
+            right_digits=loss.right_digits,
+        )
+        for loss in result.rounding
+    ]
     return tree | present(
         simulation=result.simulation and simulation_json(result.simulation),
         rounding=rounding or None,
@@ -139,7 +158,10 @@ def _derived(result: Result, name: str) -> Json:
 
 def _matrices(result: Result) -> Json:
     model, matrices = result.model, {}
-    of_x, of_y = ([[model.working_unit(name).size] for name in names] for names in (model.program.variables, model.derived))
+    of_x, of_y = (
+        [[model.working_unit(name).size] for name in names]
+        for names in (model.program.variables, model.derived)
+    )
     if result.adjustment:
         matrices = dict(result.adjustment.matrices)
     elif model.derived:
@@ -153,7 +175,9 @@ def _matrices(result: Result) -> Json:
 
 def _precision(result: Result, precision: Precision) -> Json:
     confidence, variables = result.model.options.confidence, result.model.variables
-    rows = [row for row, name in enumerate(precision.names) if variables[name].role in ("derived", "parameter")]
+    rows = [
+        row for row, name in enumerate(precision.names) if variables[name].role in ("derived", "parameter")
+    ]
     correlations: Json = {}
     for i, j in combinations(rows, 2):
         if math.isfinite(rho := float(precision.correlation[i, j])):
@@ -175,7 +199,13 @@ def simulation_json(simulation: Simulation) -> Json:
         failed=simulation.failed,
         seed=simulation.seed,
         linearisation_holds=simulation.linearisation_holds,
-        quantities={name: {"sigma": s.sigma, "linear_sigma": s.linear_sigma, "bias": s.bias} for name, s in simulation.quantities.items()},
-        points={point: {"inside_standard": c.inside_standard, "inside_confidence": c.inside_confidence} for point, c in simulation.clouds.items()},
+        quantities={
+            name: {"sigma": s.sigma, "linear_sigma": s.linear_sigma, "bias": s.bias}
+            for name, s in simulation.quantities.items()
+        },
+        points={
+            point: {"inside_standard": c.inside_standard, "inside_confidence": c.inside_confidence}
+            for point, c in simulation.clouds.items()
+        },
         rejections=dict(simulation.rejections),
     )

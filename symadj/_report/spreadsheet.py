@@ -10,6 +10,7 @@ def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     output = io.StringIO()
     for row in (header, *rows):
         csv.writer(output, lineterminator="\r\n").writerow(
-            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell for cell in row
+            f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
+            for cell in row
         )
     return output.getvalue()

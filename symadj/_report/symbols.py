@@ -9,7 +9,9 @@ from symadj._algebra.names import NAME, canonical
 from symadj._report.glyphs import GREEK_LATEX
 
 _MODIFIERS = {"bar": r"\bar", "hat": r"\hat", "tilde": r"\tilde", "dot": r"\dot", "vec": r"\vec"}
-_SIMPLE = re.compile(r"(\\Delta\s*(?=[\\A-Za-z]))?(\\[A-Za-z]+|[A-Za-z])((?:[_^](?:\w|\\[A-Za-z]+|\{[^{}]*\}))*)")
+_SIMPLE = re.compile(
+    r"(\\Delta\s*(?=[\\A-Za-z]))?(\\[A-Za-z]+|[A-Za-z])((?:[_^](?:\w|\\[A-Za-z]+|\{[^{}]*\}))*)"
+)
 
 
 @dataclass(frozen=True)
@@ -56,7 +58,9 @@ def symbol_of(name: str, override: str | None = None) -> Symbol:
     head, *below = pieces[bool(prefix) :]
     if numbered := re.fullmatch(r"(\D+)(\d+)", head):
         head, below = numbered[1], [numbered[2], *below]
-    scripts = "".join(script(mark, _index(parts)) for mark, parts in (("_", below), ("^", upper.split("_"))) if any(parts))
+    scripts = "".join(
+        script(mark, _index(parts)) for mark, parts in (("_", below), ("^", upper.split("_"))) if any(parts)
+    )
     return Symbol(_word(head), scripts, prefix)
 
 
@@ -75,7 +79,11 @@ def _index(parts: list[str]) -> str:
     parts = [part for part in parts if part]
     if parts[0] == "Delta" and len(parts) > 1:
         return applied(r"\Delta", _index(parts[1:]))
-    if len(parts) == 2 and parts[0].isalpha() and (parts[1].isdigit() or len(parts[1]) == 1 and parts[0] in GREEK_LATEX):
+    if (
+        len(parts) == 2
+        and parts[0].isalpha()
+        and (parts[1].isdigit() or len(parts[1]) == 1 and parts[0] in GREEK_LATEX)
+    ):
         return _index(parts[:1]) + script("_", _letters(parts[1]))
     if len(parts) > 1:
         return ",".join(_index([part]) for part in parts)
@@ -88,5 +96,9 @@ def _index(parts: list[str]) -> str:
 
 def _letters(text: str) -> str:
     """Mathematics fonts have no č: it loses its accent there."""
-    bare = "".join(c for c in unicodedata.normalize("NFD", text.replace("đ", "d")) if not unicodedata.combining(c))
-    return "".join(c if c.isascii() and c.isalnum() else r"\," if c.isascii() else f"u{ord(c):x}" for c in bare)
+    bare = "".join(
+        c for c in unicodedata.normalize("NFD", text.replace("đ", "d")) if not unicodedata.combining(c)
+    )
+    return "".join(
+        c if c.isascii() and c.isalnum() else r"\," if c.isascii() else f"u{ord(c):x}" for c in bare
+    )

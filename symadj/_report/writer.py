@@ -16,7 +16,9 @@ NOT_APPLICABLE = "–"
 
 
 class Writer:
-    def __init__(self, language: Language, headings: Mapping[str, Wording] | None = None, prefix: str = "") -> None:
+    def __init__(
+        self, language: Language, headings: Mapping[str, Wording] | None = None, prefix: str = ""
+    ) -> None:
         """`prefix` goes before equation numbers, to keep those of several problems on a sheet apart."""
         refuse_unknown(headings or {}, language.headings, "heading")
         self.language, self._headings, self._prefix = language, headings or {}, prefix
@@ -24,7 +26,11 @@ class Writer:
         self._steps = self._equations = 0
 
     def _worded(self, key: str) -> str:
-        return self.language.choose(self._headings[key]) if key in self._headings else self.language.headings[key]
+        return (
+            self.language.choose(self._headings[key])
+            if key in self._headings
+            else self.language.headings[key]
+        )
 
     def heading(self, key: str) -> None:
         self.blocks.append(Heading(self._worded(key)))
@@ -84,7 +90,11 @@ class Writer:
         return Math(self.rounded(si, notation, with_unit)) if math.isfinite(si) else NOT_APPLICABLE
 
     def percent(self, share: float, decimals: int | None = None) -> Math:
-        shown = self.number(100 * share) if decimals is None else self.rounded(100 * share, Notation(ONE, decimals))
+        shown = (
+            self.number(100 * share)
+            if decimals is None
+            else self.rounded(100 * share, Notation(ONE, decimals))
+        )
         return Math(shown + r"\,\%")
 
 
@@ -96,7 +106,13 @@ def with_unit(latex: str, unit: Unit) -> Math:
 def _row(sides: Sequence[str]) -> Row:
     """A side that repeats the one before it is dropped."""
     distinct = [side for before, side in zip(("", *sides), sides, strict=False) if side and side != before]
-    return (distinct[0], *(side if side.startswith((r"\equiv", r"\approx", r"\le ")) else f"= {side}" for side in distinct[1:]))
+    return (
+        distinct[0],
+        *(
+            side if side.startswith((r"\equiv", r"\approx", r"\le ")) else f"= {side}"
+            for side in distinct[1:]
+        ),
+    )
 
 
 def _inline(cell: Cell) -> Inline:

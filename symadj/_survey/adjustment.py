@@ -1,6 +1,6 @@
 """The adjustment of a network: sparse passes to the minimum, then its precision."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
@@ -18,6 +18,7 @@ from symadj._survey.weights import all_sigmas, weight_matrix
 
 _MOST_PASSES = 60
 _HALVINGS = 12
+_UNMOVED = 1e-6  # relative change of the derivatives that needs no new factorisation
 _SUSPECT_SIGMA0 = 30  # σ̂₀ / σ₀ above which a wrong angle unit is looked for
 
 
@@ -32,7 +33,9 @@ class Adjusted:
         self.weights = weight_matrix(network, self.sigmas / self.sigma0)
         self.equations = Equations(network)
         if not len(self.equations.free):
-            raise SymadjError("every point is fixed, so there is nothing to adjust. Make at least one point new.")
+            raise SymadjError(
+                "every point is fixed, so there is nothing to adjust. Make at least one point new."
+            )
         self.state = self.equations.state(self.start)
         self.passes: list[NetworkPass] = []
         self._iterate()
@@ -44,9 +47,14 @@ class Adjusted:
         self.linear, self.datum = linear, Datum(self.equations, self.state, linear.design)
         normal = (linear.design.T @ self.weights @ linear.design).tocsr()
         if self.datum.defect:  # holding a few unknowns keeps N sparse; the datum is put right afterwards
-            is_coordinate = self.equations.free < self.equations.coordinate_count
-            held = self.datum.anchors(is_coordinate * np.minimum(np.bincount(linear.design.indices, minlength=normal.shape[0]), 6.0) ** 3)
-            normal += sparse.csr_matrix((np.full(len(held), normal.diagonal()[is_coordinate].mean()), (held, held)), normal.shape)
+            is_coordinate = self.equations.is_coordinate
+            held = self.datum.anchors(
+                is_coordinate
+                * np.minimum(np.bincount(linear.design.indices, minlength=normal.shape[0]), 6.0) ** 3
+            )
+            normal += sparse.csr_matrix(
+                (np.full(len(held), normal.diagonal()[is_coordinate].mean()), (held, held)), normal.shape
+            )
         self.factor = Factor(normal)
         if not self.factor.is_regular:
             raise self._divergence() if self.passes else undetermined(self.equations, normal)
@@ -61,14 +69,17 @@ class Adjusted:
             raise undefined_row(self.network, int(linear.undefined[0]), self.start)
         self._first_misfits, before = linear.absolute / self.sigmas, np.inf
         while len(self.passes) < (limit or _MOST_PASSES):
-            self._factorise(linear)
+            if not self.passes or _has_moved(self.linear, linear, equations.is_coordinate):
+                self._factorise(linear)
             step = -self.factor.solve(linear.design.T @ (self.weights @ linear.absolute))
             step -= self.datum.of_least_norm(self.state[free] + step - origin)
             change = linear.design @ step
             self.residuals = linear.absolute + change
             self.noise = float(np.linalg.norm(linear.rounding / self.sigmas)) * self.sigma0
             size = np.sqrt(abs(self.squares(change)))
-            if size <= 1e-8 * self.sigma0 + self.noise or (size > 0.9 * before and size < 1e-4 * self.sigma0 + 100 * self.noise):
+            if size <= 1e-8 * self.sigma0 + self.noise or (
+                size > 0.9 * before and size < 1e-4 * self.sigma0 + 100 * self.noise
+            ):
                 self.state[free] += step
                 self.passes = self.passes or [self._record(step, False)]
                 return
@@ -78,7 +89,9 @@ class Adjusted:
 
     def _take(self, step: Array, linear: Linear, is_last: bool) -> Linear:
         """The step, halved until it makes the fit no worse."""
-        bound = (np.sqrt(self.squares(linear.absolute)) + 10 * self.noise) ** 2 * (1 + 1e-12) + 1e-6 * self.sigma0**2
+        bound = (np.sqrt(self.squares(linear.absolute)) + 10 * self.noise) ** 2 * (
+            1 + 1e-12
+        ) + 1e-6 * self.sigma0**2
         for halvings in range(_HALVINGS):
             state = self.state.copy()
             state[self.equations.free] += step / 2**halvings
@@ -90,7 +103,7 @@ class Adjusted:
         raise self._divergence()
 
     def _record(self, step: Array, is_damped: bool) -> NetworkPass:
-        shifts = np.abs(step[self.equations.free < self.equations.coordinate_count])
+        shifts = np.abs(step[self.equations.is_coordinate])
         return NetworkPass(self.squares(self.residuals), float(shifts.max(initial=0)), is_damped)
 
     @property
@@ -101,6 +114,12 @@ class Adjusted:
     def excess(self) -> float:
         """σ̂₀ / σ₀."""
         return float(np.sqrt(self.squares(self.residuals) / max(self.redundancy, 1))) / self.sigma0
+
+
+def _has_moved(factorised: Linear, now: Linear, is_coordinate: Array) -> bool:
+    """Otherwise the factor that is at hand serves for another pass."""
+    change, size = (abs(matrix) @ is_coordinate for matrix in (now.design - factorised.design, now.design))
+    return bool((change > _UNMOVED * size).any())
 
 
 def adjusted_network(network: NetworkModel) -> Adjusted:
@@ -122,7 +141,12 @@ def _refuse_wrong_angle_unit(network: NetworkModel, excess: float) -> None:
     is_gon = network.angle_notation.unit.text == "gon"
     angular = [group for group in network.groups if group.kind.dimension.is_angle]
     for chosen in [angular] + [[group] for group in angular if len(angular) > 1]:
-        groups = [replace(group, values=group.values * (10 / 9 if is_gon else 0.9)) if any(group is own for own in chosen) else group for group in network.groups]
+        groups = [
+            replace(group, values=group.values * (10 / 9 if is_gon else 0.9))
+            if any(group is own for own in chosen)
+            else group
+            for group in network.groups
+        ]
         try:
             fits = bool(chosen) and Adjusted(replace(network, groups=groups)).excess < min(excess / 30, 100)
         except SymadjError:

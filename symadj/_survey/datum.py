@@ -20,7 +20,16 @@ def _motions(equations: Equations, state: Array) -> Array:
     points = used * (points - points.sum(axis=0) / nonzero(used.sum(axis=0)))
     size = float(np.abs(points).max()) or 1.0
     (y, x, height), zero, one = points.T / size, np.zeros(len(points)), np.ones(len(points))
-    moves = [(one, zero, zero), (zero, one, zero), (zero, zero, one), (x, -y, zero), (height, zero, -y), (zero, height, -x), (y, x, zero), (zero, zero, height)]
+    moves = [
+        (one, zero, zero),
+        (zero, one, zero),
+        (zero, zero, one),
+        (x, -y, zero),
+        (height, zero, -y),
+        (zero, height, -x),
+        (y, x, zero),
+        (zero, zero, height),
+    ]
     motions = np.zeros((len(state), len(MOTIONS)))
     motions[:count] = (np.array(moves).T * used[..., None]).reshape(count, -1)
     motions[count:, MOTIONS.index("rotation")] = np.linalg.det(network.frame.matrix(with_turn=True)) / size
@@ -68,7 +77,9 @@ class Datum:
                 f"the datum point(s) {listed(points)} cannot hold the network, which has {self.defect} degrees of "
                 "freedom left. Mark more points as datum, or none."
             )
-        self.spread: Array = self.basis @ np.linalg.inv(self.weighted.T @ self.basis)  # S = I - spread · weightedᵀ
+        self.spread: Array = self.basis @ np.linalg.inv(
+            self.weighted.T @ self.basis
+        )  # S = I - spread · weightedᵀ
 
     def anchors(self, strength: Array) -> list[int]:
         """As many well-observed unknowns as the defect, which stop all its motions when held."""

@@ -34,11 +34,19 @@ class Equations:
         self.network, self.coordinate_count = network, network.coordinates.size
         is_free = network.is_used & (network.roles != Role.FIXED)
         self.free = np.flatnonzero(np.append(is_free.ravel(), np.ones(len(network.sets), dtype=bool)))
-        self.column = np.full(self.coordinate_count + len(network.sets), -1)  # in A, for each place in the state
+        self.is_coordinate = self.free < self.coordinate_count
+        self.column = np.full(
+            self.coordinate_count + len(network.sets), -1
+        )  # in A, for each place in the state
         self.column[self.free] = np.arange(len(self.free))
-        self._places = [np.stack([self._place(group, name) for name in group.kind.unknowns], axis=1) for group in network.groups]
+        self._places = [
+            np.stack([self._place(group, name) for name in group.kind.unknowns], axis=1)
+            for group in network.groups
+        ]
         columns = np.concatenate([self.column[places].ravel() for places in self._places])
-        rows = np.repeat(np.arange(network.starts[-1]), np.concatenate([np.full(*places.shape) for places in self._places]))
+        rows = np.repeat(
+            np.arange(network.starts[-1]), np.concatenate([np.full(*places.shape) for places in self._places])
+        )
         self._is_entry = columns >= 0
         self._entries = rows[self._is_entry], columns[self._is_entry]
         self.shape = network.starts[-1], len(self.free)
@@ -58,7 +66,9 @@ class Equations:
         state = np.append(coordinates.ravel(), np.zeros(len(self.network.sets)))
         sets = np.concatenate([group.sets for group in self.network.groups])
         turns = np.exp(1j * np.nan_to_num(self.linearise(state).absolute[sets >= 0]))
-        parts = (np.bincount(sets[sets >= 0], part, len(self.network.sets)) for part in (turns.imag, turns.real))
+        parts = (
+            np.bincount(sets[sets >= 0], part, len(self.network.sets)) for part in (turns.imag, turns.real)
+        )
         state[self.coordinate_count :] = np.arctan2(*parts)
         return state
 
@@ -66,11 +76,19 @@ class Equations:
         absolute, slopes, rounding = [], [], []
         for group, places in zip(self.network.groups, self._places, strict=True):
             own = state[places]
-            value, *derivatives = _compiled(group.kind)({**group.data, **dict(zip(group.kind.unknowns, own.T, strict=True))})
-            absolute.append(DOUBLES.wrapped(value - group.values) if group.kind.is_periodic else value - group.values)
-            slopes.append(np.stack([np.broadcast_to(derivative, len(group)) for derivative in derivatives], axis=1))
+            value, *derivatives = _compiled(group.kind)(
+                {**group.data, **dict(zip(group.kind.unknowns, own.T, strict=True))}
+            )
+            absolute.append(
+                DOUBLES.wrapped(value - group.values) if group.kind.is_periodic else value - group.values
+            )
+            slopes.append(
+                np.stack([np.broadcast_to(derivative, len(group)) for derivative in derivatives], axis=1)
+            )
             with np.errstate(invalid="ignore"):
                 rounding.append(DOUBLES.epsilon * (np.abs(slopes[-1] * own).sum(axis=1) + np.abs(value)))
-        design = sparse.csr_matrix((np.concatenate([part.ravel() for part in slopes])[self._is_entry], self._entries), self.shape)
+        design = sparse.csr_matrix(
+            (np.concatenate([part.ravel() for part in slopes])[self._is_entry], self._entries), self.shape
+        )
         noise = np.concatenate(rounding)
         return Linear(design, np.concatenate(absolute), noise, np.flatnonzero(~np.isfinite(noise)))

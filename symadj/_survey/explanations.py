@@ -15,12 +15,18 @@ def refuse_loose_parts(network: NetworkModel) -> None:
     """Several parts are fine if each is held by fixed or observed coordinates of its own."""
     count = len(network.ids)
     for axes, what in (([0, 1], ""), ([2], "in height, ")):
-        groups = [group for group in network.groups if any(name[0] in ("yx" if what == "" else "H") for name in group.kind.unknowns)]
+        groups = [
+            group
+            for group in network.groups
+            if any(name[0] in ("yx" if what == "" else "H") for name in group.kind.unknowns)
+        ]
         links = [group.points[:, [0, end]] for group in groups for end in range(group.kind.ends)]
         if not links:
             continue
         first, second = np.concatenate(links).T
-        labels = connected_components(sparse.coo_matrix((np.ones(len(first)), (first, second)), (count, count)), directed=False)[1]
+        labels = connected_components(
+            sparse.coo_matrix((np.ones(len(first)), (first, second)), (count, count)), directed=False
+        )[1]
         is_used = network.is_used[:, axes].any(axis=1)
         is_held = is_used & (network.roles[:, axes] == Role.FIXED).any(axis=1)
         for group in (group for group in groups if group.kind.ends == 1):
@@ -29,7 +35,10 @@ def refuse_loose_parts(network: NetworkModel) -> None:
         loose = np.setdiff1d(parts, labels[is_held])
         if len(parts) > 1 and len(loose):
             smallest = min(loose, key=lambda label: int((labels == label).sum()))
-            inside, outside = ([network.ids[point] for point in np.flatnonzero(is_used & side)] for side in (labels == smallest, labels != smallest))
+            inside, outside = (
+                [network.ids[point] for point in np.flatnonzero(is_used & side)]
+                for side in (labels == smallest, labels != smallest)
+            )
             raise SymadjError(
                 f"{what}the network falls into {len(parts)} disconnected parts: no observation connects {listed(inside)} "
                 f"with {listed(outside, 5)}. Add observations between the parts, or fix points in each."
@@ -46,7 +55,9 @@ def undefined_row(network: NetworkModel, row: int, coordinates: Array) -> Symadj
                 "with the same y and x, so the line between them has no direction. Correct their coordinates, or leave "
                 "those of a new point empty."
             )
-    return SymadjError(f"{network.describe(row)}: its formula has no value or no derivative at the starting coordinates. Check both.")
+    return SymadjError(
+        f"{network.describe(row)}: its formula has no value or no derivative at the starting coordinates. Check both."
+    )
 
 
 def undetermined(equations: Equations, normal: Sparse) -> SymadjError:
@@ -57,7 +68,7 @@ def undetermined(equations: Equations, normal: Sparse) -> SymadjError:
     for _ in range(4):
         motions = factor.solve(motions / factor.scale[:, None] ** 2)
         motions /= np.abs(motions).max(axis=0)
-    is_coordinate = equations.free < equations.coordinate_count
+    is_coordinate = equations.is_coordinate
     sizes = np.bincount(equations.free[is_coordinate] // 3, norm(motions[is_coordinate]), len(network.ids))
     moving = np.flatnonzero(sizes > 1e-4 * sizes.max()).tolist()
     weakest = min(moving[:200], key=lambda point: len(network.rows_at(point)))

@@ -34,20 +34,38 @@ class Evidence:
     def solutions(self) -> list[complex]:
         """None, the one position, or two between which nothing decides."""
         if self.positions:
-            north, east = (sorted(parts)[(len(parts) - 1) // 2 : len(parts) // 2 + 1] for parts in zip(*((p.real, p.imag) for p in self.positions), strict=True))
+            north, east = (
+                sorted(parts)[(len(parts) - 1) // 2 : len(parts) // 2 + 1]
+                for parts in zip(*((p.real, p.imag) for p in self.positions), strict=True)
+            )
             return [complex(sum(north) / len(north), sum(east) / len(east))]  # the median outlasts a blunder
-        known = [point for point, _ in (*self.rays, *self.circles, *(sight for fan in self.fans for sight in fan))]
+        known = [
+            point for point, _ in (*self.rays, *self.circles, *(sight for fan in self.fans for sight in fan))
+        ]
         size = max((abs(point - known[0]) for point in known), default=0.0)
-        candidates = [own for own in self._candidates() if min(abs(own - point) for point in known) > 1e-6 * size]
+        candidates = [
+            own for own in self._candidates() if min(abs(own - point) for point in known) > 1e-6 * size
+        ]
         if not candidates:
             return []
-        (least, best), *others = sorted(((self.misfit(own), own) for own in candidates), key=lambda pair: pair[0])
+        (least, best), *others = sorted(
+            ((self.misfit(own), own) for own in candidates), key=lambda pair: pair[0]
+        )
         reach = min(abs(best - point) for point in known)
-        rivals = [own for misfit, own in others if abs(own - best) > 0.1 * reach and misfit <= max(_TELLING / 10, 3 * least)]
+        rivals = [
+            own
+            for misfit, own in others
+            if abs(own - best) > 0.1 * reach and misfit <= max(_TELLING / 10, 3 * least)
+        ]
         return [best, *rivals[:1]]
 
     def _candidates(self) -> Iterator[complex]:
-        circles = self.circles + [circle for fan in self.fans for pair in islice(combinations(fan, 2), 3) for circle in _seeing(*pair)]
+        circles = self.circles + [
+            circle
+            for fan in self.fans
+            for pair in islice(combinations(fan, 2), 3)
+            for circle in _seeing(*pair)
+        ]
         for first, second in islice(combinations(self.rays, 2), _MOST_PAIRS):
             yield from _two_rays(*first, *second)
         for ray in self.rays[:3]:
@@ -72,7 +90,11 @@ def _two_rays(a: complex, from_a: float, b: complex, from_b: float) -> Iterator[
 def _ray_and_circle(start: complex, bearing: float, centre: complex, radius: float) -> Iterator[complex]:
     offset = (centre - start) * cmath.rect(1, -bearing)
     half_chord = math.sqrt(max(radius**2 - offset.imag**2, 0))
-    yield from (start + cmath.rect(along, bearing) for along in (offset.real - half_chord, offset.real + half_chord) if along > 0)
+    yield from (
+        start + cmath.rect(along, bearing)
+        for along in (offset.real - half_chord, offset.real + half_chord)
+        if along > 0
+    )
 
 
 def _two_circles(a: complex, from_a: float, b: complex, from_b: float) -> Iterator[complex]:
@@ -98,7 +120,9 @@ def _resection(fan: list[tuple[complex, float]]) -> Iterator[complex]:
     middle, turns = points.mean(), np.exp(-1j * directions)
     size = np.abs(points - middle).max() or 1.0
     turned = (points - middle) / size * turns
-    _, sizes, rows = np.linalg.svd(np.stack([turned.imag, turned.real, -turns.imag, -turns.real], axis=1), full_matrices=len(fan) < 4)
+    _, sizes, rows = np.linalg.svd(
+        np.stack([turned.imag, turned.real, -turns.imag, -turns.real], axis=1), full_matrices=len(fan) < 4
+    )
     scale, product = complex(*rows[-1, :2]), complex(*rows[-1, 2:])
     if sizes[2] > 1e-4 * sizes[0] and abs(scale) > 1e-9:  # not on the circle through the targets
         yield complex(middle + size * product / scale)

@@ -31,7 +31,9 @@ KIND_NAMES = tuple(_KINDS)
 
 def _bearing(frame: Frame, end: str) -> str:
     sides = ((frame.east[0], frame.east[1] * frame.turn), frame.north)
-    return "bearing({}, {})".format(*(f"{axis}_{end} - {axis}_i" if sign > 0 else f"{axis}_i - {axis}_{end}" for axis, sign in sides))
+    return "bearing({}, {})".format(
+        *(f"{axis}_{end} - {axis}_i" if sign > 0 else f"{axis}_i - {axis}_{end}" for axis, sign in sides)
+    )
 
 
 @lru_cache(maxsize=256)
@@ -45,4 +47,6 @@ def built_in_kind(name: str, frame: Frame, has_heights: bool = False, is_curved:
         curvature=f" + (1 - k)*{_PLAN}/(2*R)" * is_curved,
     )
     formula = parse_formula(text, {*COORDINATES, ORIENTATION, *_DATA})
-    return Kind(name, symbol, formula, dimension, {own: _DATA[own] for own in names_in(formula) if own in _DATA})
+    return Kind(
+        name, symbol, formula, dimension, {own: _DATA[own] for own in names_in(formula) if own in _DATA}
+    )

@@ -50,5 +50,3 @@ class NetworkResult:
     @property
     def ellipses(self) -> Ellipse:
         return ellipse_of(self.covariances[:, 0, 0], self.covariances[:, 1, 1], self.covariances[:, 0, 1])
-
-

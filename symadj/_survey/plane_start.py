@@ -19,7 +19,9 @@ _GUESS_DEPTH = 2
 class Figure:
     """Points with positions in one frame, and the bearings that are known in it."""
 
-    def __init__(self, sights: Sights, wanted: set[int], has_scale: bool = True, is_local: bool = False) -> None:
+    def __init__(
+        self, sights: Sights, wanted: set[int], has_scale: bool = True, is_local: bool = False
+    ) -> None:
         self.sights, self.wanted, self.has_scale, self.is_local = sights, wanted, has_scale, is_local
         self.positions: dict[int, complex] = {}
         self.bearings: dict[tuple[int, int], float] = {}
@@ -29,7 +31,11 @@ class Figure:
 
     def _copy(self) -> Figure:
         twin = copy.copy(self)
-        twin.positions, twin.bearings, twin.ambiguous = dict(self.positions), dict(self.bearings), dict(self.ambiguous)
+        twin.positions, twin.bearings, twin.ambiguous = (
+            dict(self.positions),
+            dict(self.bearings),
+            dict(self.ambiguous),
+        )
         twin._oriented, twin.misfit = set(self._oriented), 0.0
         return twin
 
@@ -45,20 +51,40 @@ class Figure:
             for station, target in ((a, b), (b, a)):
                 for bundle in self.sights.bundles.get(station, ()):
                     if target in bundle.directions and bundle not in self._oriented:
-                        pending += self._orient(bundle, self.bearings[station, target] - bundle.directions[target])
+                        pending += self._orient(
+                            bundle, self.bearings[station, target] - bundle.directions[target]
+                        )
         return touched
 
     def _orient(self, bundle: Bundle, orientation: float) -> list[tuple[tuple[int, int], float]]:
         self._oriented.add(bundle)
-        return [((bundle.station, target), direction + orientation) for target, direction in bundle.directions.items()]
+        return [
+            ((bundle.station, target), direction + orientation)
+            for target, direction in bundle.directions.items()
+        ]
 
     def _orient_by_positions(self, station: int) -> list[int]:
         touched = []
         for bundle in self.sights.bundles.get(station, ()) if station in self.positions else ():
-            lines = [(self.positions[target] - self.positions[station], own) for target, own in bundle.directions.items() if target in self.positions] if bundle not in self._oriented else []
+            lines = (
+                [
+                    (self.positions[target] - self.positions[station], own)
+                    for target, own in bundle.directions.items()
+                    if target in self.positions
+                ]
+                if bundle not in self._oriented
+                else []
+            )
             if lines:
                 longest = max(abs(line) for line, _ in lines)
-                touched += self.learn(self._orient(bundle, mean_angle([cmath.phase(line) - own for line, own in lines if abs(line) >= longest / 3])))
+                touched += self.learn(
+                    self._orient(
+                        bundle,
+                        mean_angle(
+                            [cmath.phase(line) - own for line, own in lines if abs(line) >= longest / 3]
+                        ),
+                    )
+                )
         return touched
 
     def evidence(self, point: int) -> Evidence:
@@ -73,7 +99,11 @@ class Figure:
             evidence.rays += [(known, bearing)] if bearing is not None else []
             evidence.circles += [(known, distance)] if distance else []
         for bundle in sights.bundles.get(point, ()):
-            fan = [(self.positions[target], own) for target, own in bundle.directions.items() if target in self.positions]
+            fan = [
+                (self.positions[target], own)
+                for target, own in bundle.directions.items()
+                if target in self.positions
+            ]
             evidence.fans += [fan] if len(fan) > 1 and bundle not in self._oriented else []
         return evidence
 
@@ -109,7 +139,11 @@ class Figure:
         del twin.ambiguous[point]
         twin.positions[point] = position
         twin.grow([point])
-        fresh = [other for other in twin.ambiguous if other not in self.ambiguous or other in self.sights.neighbours[point]]
+        fresh = [
+            other
+            for other in twin.ambiguous
+            if other not in self.ambiguous or other in self.sights.neighbours[point]
+        ]
         if depth > 1 and fresh:
             deeper = min(twin._tried(fresh[0], own, depth - 1).misfit for own in twin.ambiguous[fresh[0]])
             twin.misfit = max(twin.misfit, deeper)
@@ -124,13 +158,18 @@ class Figure:
         for point in (point for _ in range(_MOST_GUESSES) for point in list(figure.ambiguous)[:20]):
             if point not in figure.ambiguous:
                 continue
-            better, worse = sorted((figure._tried(point, own, _GUESS_DEPTH) for own in figure.ambiguous[point]), key=lambda own: own.misfit)
+            better, worse = sorted(
+                (figure._tried(point, own, _GUESS_DEPTH) for own in figure.ambiguous[point]),
+                key=lambda own: own.misfit,
+            )
             if worse.misfit > max(0.01, 5 * better.misfit) or (may_mirror and len(figure.positions) == 2):
                 figure = better
         return figure
 
 
-def _seed(sights: Sights, wanted: set[int], first: int, second: int, start: complex, is_local: bool) -> Figure:
+def _seed(
+    sights: Sights, wanted: set[int], first: int, second: int, start: complex, is_local: bool
+) -> Figure:
     length = sights.distances.get((first, second))
     figure = Figure(sights, wanted, bool(length), is_local)
     figure.positions = {first: start, second: start + (length or _FREE_LENGTH)}
@@ -147,20 +186,33 @@ def _fitted(local: Figure, known: dict[int, complex]) -> dict[int, complex]:
     has_angles = any(local.sights.bundles.get(point) for point in local.positions)
     fits = []
     for mirror in (False,) if has_angles else (False, True):
-        own = {point: position.conjugate() if mirror else position for point, position in local.positions.items()}
-        source, target = (sum(positions[point] for point in shared) / len(shared) for positions in (own, known))
+        own = {
+            point: position.conjugate() if mirror else position for point, position in local.positions.items()
+        }
+        source, target = (
+            sum(positions[point] for point in shared) / len(shared) for positions in (own, known)
+        )
         spread = sum(abs(own[point] - source) ** 2 for point in shared)
-        turn = sum((known[point] - target) * (own[point] - source).conjugate() for point in shared) / (spread or 1.0)
+        turn = sum((known[point] - target) * (own[point] - source).conjugate() for point in shared) / (
+            spread or 1.0
+        )
         moved = {point: target + turn * (position - source) for point, position in own.items()}
         fits.append((sum(abs(moved[point] - known[point]) ** 2 for point in shared) / (spread or 1.0), moved))
     (least, best), *other = sorted(fits, key=lambda fit: fit[0])
-    return {} if other and other[0][0] < max(1e-4, 10 * least) else {point: own for point, own in best.items() if point not in known}
+    return (
+        {}
+        if other and other[0][0] < max(1e-4, 10 * least)
+        else {point: own for point, own in best.items() if point not in known}
+    )
 
 
 def _sides(sights: Sights, points: Iterable[int], wanted: set[int]) -> list[tuple[int, int]]:
     """Lines to start a figure on: measured ones first, and those with directions at both ends."""
     sides = [(a, b) for a in points for b in sights.neighbours[a] if b in wanted]
-    return sorted(sides, key=lambda side: (side not in sights.distances, -sum(bool(sights.bundles.get(end)) for end in side)))
+    return sorted(
+        sides,
+        key=lambda side: (side not in sights.distances, -sum(bool(sights.bundles.get(end)) for end in side)),
+    )
 
 
 def plane_positions(sights: Sights, given: dict[int, complex], wanted: set[int]) -> Figure:
@@ -174,7 +226,9 @@ def plane_positions(sights: Sights, given: dict[int, complex], wanted: set[int])
         figure.positions = figure.positions or {min(wanted): 0j}
         figure.learn(sights.azimuths.items())
         if len(given) < 2 and not (sights.distances or sights.vectors):  # the scale is free
-            for (a, b), bearing in [side for side in figure.bearings.items() if side[0][0] in figure.positions][:1]:
+            for (a, b), bearing in [
+                side for side in figure.bearings.items() if side[0][0] in figure.positions
+            ][:1]:
                 figure.positions[b] = figure.positions[a] + cmath.rect(_FREE_LENGTH, bearing)
         figure.grow(figure.positions)
     while len(figure.positions) < len(wanted):
@@ -186,14 +240,24 @@ def plane_positions(sights: Sights, given: dict[int, complex], wanted: set[int])
     return figure
 
 
-def _free_figure(sights: Sights, given: dict[int, complex], wanted: set[int], sides: list[tuple[int, int]]) -> Figure:
+def _free_figure(
+    sights: Sights, given: dict[int, complex], wanted: set[int], sides: list[tuple[int, int]]
+) -> Figure:
     """With at most one known point, any frame will do that keeps that point where it is."""
     best = Figure(sights, wanted)
     for side in sides[:_MOST_GUESSES]:
         if len(best.positions) < len(wanted) and not best.positions.keys() >= set(side):
-            best = max(best, _seed(sights, wanted, *side, 0j, False), key=lambda own: (own.positions.keys() >= given.keys(), len(own.positions)))
+            best = max(
+                best,
+                _seed(sights, wanted, *side, 0j, False),
+                key=lambda own: (own.positions.keys() >= given.keys(), len(own.positions)),
+            )
     shift = sum(position - best.positions.get(point, position) for point, position in given.items())
-    best.positions = {point: position + shift for point, position in best.positions.items()} if best.positions.keys() >= given.keys() else dict(given)
+    best.positions = (
+        {point: position + shift for point, position in best.positions.items()}
+        if best.positions.keys() >= given.keys()
+        else dict(given)
+    )
     return best
 
 

@@ -6,8 +6,16 @@ from symadj._algebra.parse import parse_formula
 from symadj._algebra.tree import Node
 
 # Each name always has the same unit.
-UNITS = dict.fromkeys(("S", "i", "l", "R", "H", "y", "wavelength", "additive", "forward", "back", "a", "per_km"), "m")
-UNITS |= dict.fromkeys(("k", "n_G", "n_0", "n_D", "scale", "b"), "") | {"z": "rad", "sigma_z": "rad", "t": "K", "p": "Pa", "e": "Pa"}
+UNITS = dict.fromkeys(
+    ("S", "i", "l", "R", "H", "y", "wavelength", "additive", "forward", "back", "a", "per_km"), "m"
+)
+UNITS |= dict.fromkeys(("k", "n_G", "n_0", "n_D", "scale", "b"), "") | {
+    "z": "rad",
+    "sigma_z": "rad",
+    "t": "K",
+    "p": "Pa",
+    "e": "Pa",
+}
 _FORMULAS = {
     "group_index": "1 + (287.604 + 3*1.6288*(1 µm/wavelength)^2 + 5*0.0136*(1 µm/wavelength)^4)/1000000",
     "actual_index": "1 + ((n_G - 1)*p/(1013.25 hPa) - 4.1e-8*e/(1 hPa))/(1 + (t - 0 °C)/(273.15 K))",

@@ -8,7 +8,6 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-
 from typing import TypeVar
 
 import numpy as np
@@ -43,11 +42,20 @@ class Sights:
         rises = {(a, b): value for kind in ("height_difference", "dH") for a, b, value, _ in self.rows(kind)}
         for (a, b), (zenith, lift) in self.zeniths.items():
             if slope := self.slopes.get((a, b)) or self.slopes.get((b, a)):
-                self.distances.setdefault((a, b), self.distances.setdefault((b, a), slope[0] * math.sin(zenith)))
+                self.distances.setdefault(
+                    (a, b), self.distances.setdefault((b, a), slope[0] * math.sin(zenith))
+                )
                 rises.setdefault((a, b), slope[0] * math.cos(zenith) - lift)
         self.rises = self._both_ways(rises, -1)
         in_y = {(a, b): value for a, b, value, _ in self.rows("dy")}
-        self.vectors = self._both_ways({(a, b): self.position(in_y[a, b], value) for a, b, value, _ in self.rows("dx") if (a, b) in in_y}, -1)
+        self.vectors = self._both_ways(
+            {
+                (a, b): self.position(in_y[a, b], value)
+                for a, b, value, _ in self.rows("dx")
+                if (a, b) in in_y
+            },
+            -1,
+        )
 
     def position(self, y: float, x: float) -> complex:
         east, north = self.to_plane @ [y, x]
@@ -57,7 +65,9 @@ class Sights:
         """Station, target, value, and the target's height minus the instrument's."""
         if group := self.network.group(kind):
             lifts = np.broadcast_to(group.data.get("h_j", 0.0) - group.data.get("h_i", 0.0), len(group))
-            yield from zip(*group.points[:, :2].T.tolist(), group.values.tolist(), lifts.tolist(), strict=True)
+            yield from zip(
+                *group.points[:, :2].T.tolist(), group.values.tolist(), lifts.tolist(), strict=True
+            )
 
     @staticmethod
     def _both_ways(values: dict[tuple[int, int], Number], sign: int) -> dict[tuple[int, int], Number]:
@@ -67,7 +77,9 @@ class Sights:
         """Sets and single angles at a station are merged wherever they share a target."""
         sets: dict[int, Bundle] = {}
         if group := self.network.group("direction"):
-            for (station, target), own, value in zip(group.points.tolist(), group.sets.tolist(), group.values.tolist(), strict=True):
+            for (station, target), own, value in zip(
+                group.points.tolist(), group.sets.tolist(), group.values.tolist(), strict=True
+            ):
                 sets.setdefault(own, Bundle(station)).directions[target] = value
         parts = list(sets.values())
         if group := self.network.group("angle"):
@@ -77,8 +89,12 @@ class Sights:
         for part in parts:
             for other in list(bundles[part.station]):
                 if shared := [target for target in other.directions if target in part.directions]:
-                    turn = mean_angle([part.directions[target] - other.directions[target] for target in shared])
-                    part.directions = {target: value + turn for target, value in other.directions.items()} | part.directions
+                    turn = mean_angle(
+                        [part.directions[target] - other.directions[target] for target in shared]
+                    )
+                    part.directions = {
+                        target: value + turn for target, value in other.directions.items()
+                    } | part.directions
                     bundles[part.station].remove(other)
             bundles[part.station].append(part)
         return bundles

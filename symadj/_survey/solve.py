@@ -1,13 +1,12 @@
 """A network solved: its adjustment, and the precision of all that it gives."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
 from scipy import sparse
 
 from symadj._model.network import NetworkModel, Remark, Role
-from symadj._numerics.ellipses import Ellipse, ellipse_of
+from symadj._numerics.ellipses import ellipse_of
 from symadj._numerics.linalg import Array
 from symadj._numerics.quality import Diagonals, Quality, assess
 from symadj._numerics.sparse import Sparse, diagonal_of_product
@@ -26,7 +25,9 @@ class _Cofactors:
         for places in pairs:
             columns = equations.column[places]
             rows = np.nonzero(columns >= 0)[0]
-            incidence = sparse.csr_matrix((np.ones(len(rows)), (rows, columns[columns >= 0])), (len(places), pattern.shape[1]))
+            incidence = sparse.csr_matrix(
+                (np.ones(len(rows)), (rows, columns[columns >= 0])), (len(places), pattern.shape[1])
+            )
             wanted = wanted + incidence.T @ incidence
         self.held: Sparse = adjusted.factor.inverse_within(wanted)  # Q₀, with a few unknowns held
         self._spread = datum.spread
@@ -35,7 +36,9 @@ class _Cofactors:
 
     def among(self, places: Array) -> Array:
         """For each row of places in the state, their cofactor matrix; zero for fixed coordinates."""
-        first, second = np.broadcast_arrays(self._column[places][:, :, None], self._column[places][:, None, :])
+        first, second = np.broadcast_arrays(
+            self._column[places][:, :, None], self._column[places][:, None, :]
+        )
         is_free = (first >= 0) & (second >= 0)
         i, j = first[is_free], second[is_free]
         matrices = np.zeros(first.shape)
@@ -66,7 +69,8 @@ def solve_network(network: NetworkModel) -> NetworkResult:
         is_adjusted=is_adjusted,
         covariances=quality.sigma0**2 * cofactors.among(of_points),
         orientations=adjusted.state[count:] % (2 * np.pi) % (2 * np.pi),
-        orientation_sigmas=quality.sigma0 * np.sqrt(np.abs(cofactors.among(np.arange(count, len(adjusted.state))[:, None]).ravel())),
+        orientation_sigmas=quality.sigma0
+        * np.sqrt(np.abs(cofactors.among(np.arange(count, len(adjusted.state))[:, None]).ravel())),
         sigmas=adjusted.sigmas,
         residuals=residuals,
         quality=quality,
@@ -75,7 +79,10 @@ def solve_network(network: NetworkModel) -> NetworkResult:
         datum_points=tuple(holding.tolist()) if datum.is_chosen else (),
         datum_rows=datum_rows[:, :count].reshape(datum.defect, len(of_points), 3),
         passes=adjusted.passes,
-        relative_ellipses={pair: ellipse_of(q[0, 0], q[1, 1], q[0, 1]) for pair, q in zip(network.relative, relative, strict=True)},
+        relative_ellipses={
+            pair: ellipse_of(q[0, 0], q[1, 1], q[0, 1])
+            for pair, q in zip(network.relative, relative, strict=True)
+        },
         remarks=[*network.remarks, *_remarks(adjusted, datum_rows[:, :count].any(axis=0).reshape(-1, 3))],
     )
 
@@ -83,15 +90,28 @@ def solve_network(network: NetworkModel) -> NetworkResult:
 def _quality(adjusted: Adjusted, cofactors: Sparse) -> tuple[Quality, Array]:
     """The cofactors of adjusted observations are the same in every datum."""
     design, weights, options = adjusted.linear.design, adjusted.weights, adjusted.network.options
-    is_perfect = not adjusted.redundancy or np.sqrt(abs(adjusted.squares(adjusted.residuals))) <= 4 * adjusted.noise
+    is_perfect = (
+        not adjusted.redundancy or np.sqrt(abs(adjusted.squares(adjusted.residuals))) <= 4 * adjusted.noise
+    )
     residuals = np.zeros_like(adjusted.residuals) if is_perfect else adjusted.residuals
     own, fitted = (adjusted.sigmas / adjusted.sigma0) ** 2, diagonal_of_product(design, cofactors, design)
     shares, weighted = fitted / own, fitted / own**2
     if adjusted.network.correlated:
         weighted_design = (weights @ design).tocsr()
-        shares, weighted = (diagonal_of_product(left, cofactors, weighted_design) for left in (design, weighted_design))
-    diagonals = Diagonals(residuals, own, fitted, own - fitted, 1 - shares, weights @ residuals, weights.diagonal() - weighted)
-    return assess(diagonals, adjusted.squares(residuals), adjusted.redundancy, adjusted.sigma0, options.variance, options.confidence), residuals
+        shares, weighted = (
+            diagonal_of_product(left, cofactors, weighted_design) for left in (design, weighted_design)
+        )
+    diagonals = Diagonals(
+        residuals, own, fitted, own - fitted, 1 - shares, weights @ residuals, weights.diagonal() - weighted
+    )
+    return assess(
+        diagonals,
+        adjusted.squares(residuals),
+        adjusted.redundancy,
+        adjusted.sigma0,
+        options.variance,
+        options.confidence,
+    ), residuals
 
 
 def _remarks(adjusted: Adjusted, holds_datum: Array) -> list[Remark]:
@@ -100,7 +120,15 @@ def _remarks(adjusted: Adjusted, holds_datum: Array) -> list[Remark]:
         "unobserved_points": ~network.is_used.any(axis=1) & (network.roles != Role.FIXED).all(axis=1),
         "datum_on_computed": (holds_datum & np.isnan(network.coordinates)).any(axis=1),
     }
-    remarks = [Remark(key, tuple(network.ids[point] for point in np.flatnonzero(chosen))) for key, chosen in cases.items() if chosen.any()]
-    if adjusted.datum.defect and not adjusted.datum.is_chosen and (network.is_used & (network.roles == Role.FIXED)).any():
+    remarks = [
+        Remark(key, tuple(network.ids[point] for point in np.flatnonzero(chosen)))
+        for key, chosen in cases.items()
+        if chosen.any()
+    ]
+    if (
+        adjusted.datum.defect
+        and not adjusted.datum.is_chosen
+        and (network.is_used & (network.roles == Role.FIXED)).any()
+    ):
         remarks.append(Remark("defect_beside_fixed"))
     return remarks + [Remark("gross_misfit")] * (adjusted.excess > 30)

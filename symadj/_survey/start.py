@@ -45,7 +45,10 @@ def _place_in_plane(sights: Sights, coordinates: Array) -> list[int]:
     given = {point: sights.position(*coordinates[point, :2]) for point in wanted[is_known].tolist()}
     figure = plane_positions(sights, given, set(wanted.tolist()))
     for point in figure.positions.keys() - given.keys():
-        coordinates[point, :2] = sights.to_plane.T @ [figure.positions[point].imag, figure.positions[point].real]
+        coordinates[point, :2] = sights.to_plane.T @ [
+            figure.positions[point].imag,
+            figure.positions[point].real,
+        ]
     return list(figure.ambiguous)
 
 
@@ -54,7 +57,9 @@ def _spread_heights(sights: Sights, coordinates: Array) -> None:
     while queue:
         known = queue.popleft()
         for point in sights.neighbours[known]:
-            if math.isnan(coordinates[point, 2]) and math.isfinite(rise := _rise(sights, coordinates, known, point)):
+            if math.isnan(coordinates[point, 2]) and math.isfinite(
+                rise := _rise(sights, coordinates, known, point)
+            ):
                 coordinates[point, 2] = coordinates[known, 2] + rise
                 queue.append(point)
 
@@ -65,15 +70,27 @@ def _rise(sights: Sights, coordinates: Array, start: int, end: int) -> float:
     for sign, line in ((1, (start, end)), (-1, (end, start))):
         if line in sights.zeniths and math.sin(sights.zeniths[line][0]) > 1e-3:
             zenith, lift = sights.zeniths[line]
-            return sign * (sights.distances.get(line, math.dist(*coordinates[[start, end], :2])) / math.tan(zenith) - lift)
+            return sign * (
+                sights.distances.get(line, math.dist(*coordinates[[start, end], :2])) / math.tan(zenith)
+                - lift
+            )
     return math.nan
 
 
 def _level_slopes(sights: Sights, coordinates: Array, may_guess: bool) -> None:
     """Horizontal distances from known heights; as a last resort, a slope distance stands for one."""
     rise = lambda a, b: float(coordinates[b, 2] - coordinates[a, 2])  # noqa: E731
-    lengths = {(a, b): math.sqrt(max(slope**2 - (rise(a, b) + lift) ** 2, 0)) if math.isfinite(rise(a, b)) else slope * may_guess for (a, b), (slope, lift) in sights.slopes.items()}
-    lengths |= {(a, b): (rise(a, b) + lift) * math.tan(zenith) for (a, b), (zenith, lift) in sights.zeniths.items() if abs(math.cos(zenith)) > 0.05 and not lengths.get((a, b))}
+    lengths = {
+        (a, b): math.sqrt(max(slope**2 - (rise(a, b) + lift) ** 2, 0))
+        if math.isfinite(rise(a, b))
+        else slope * may_guess
+        for (a, b), (slope, lift) in sights.slopes.items()
+    }
+    lengths |= {
+        (a, b): (rise(a, b) + lift) * math.tan(zenith)
+        for (a, b), (zenith, lift) in sights.zeniths.items()
+        if abs(math.cos(zenith)) > 0.05 and not lengths.get((a, b))
+    }
     for (a, b), length in lengths.items():
         if length > 0 and (a, b) not in sights.distances:
             sights.distances[a, b] = sights.distances[b, a] = length
@@ -82,8 +99,15 @@ def _level_slopes(sights: Sights, coordinates: Array, may_guess: bool) -> None:
 def _intersect_spheres(sights: Sights, coordinates: Array) -> None:
     """A point with no height, from four or more slope distances to known points that are not in one plane."""
     for point in np.flatnonzero(np.isnan(coordinates[:, 2]) & sights.network.is_used[:, 2]).tolist():
-        lines = ((other, sights.slopes.get((point, other)) or sights.slopes.get((other, point))) for other in sights.neighbours[point])
-        known = [(coordinates[other], slope[0]) for other, slope in lines if slope and np.isfinite(coordinates[other]).all()]
+        lines = (
+            (other, sights.slopes.get((point, other)) or sights.slopes.get((other, point)))
+            for other in sights.neighbours[point]
+        )
+        known = [
+            (coordinates[other], slope[0])
+            for other, slope in lines
+            if slope and np.isfinite(coordinates[other]).all()
+        ]
         if len(known) < 4:
             continue
         centres, radii = (np.array(part) for part in zip(*known, strict=True))
@@ -91,7 +115,9 @@ def _intersect_spheres(sights: Sights, coordinates: Array) -> None:
         powers = norm(offsets) ** 2 - radii**2
         solution, _, rank, _ = np.linalg.lstsq(2 * offsets, powers - powers.mean(), rcond=1e-4)
         if rank == 3:
-            coordinates[point] = np.where(np.isnan(coordinates[point]), centres.mean(axis=0) + solution, coordinates[point])
+            coordinates[point] = np.where(
+                np.isnan(coordinates[point]), centres.mean(axis=0) + solution, coordinates[point]
+            )
 
 
 def _no_start(network: NetworkModel, lacking: list[int], ambiguous: list[int]) -> SymadjError:
@@ -101,7 +127,9 @@ def _no_start(network: NetworkModel, lacking: list[int], ambiguous: list[int]) -
             f"the observations allow two positions for point {network.ids[ambiguous[0]]}, mirror images of each "
             f"other, so there are no starting coordinates for {names}. Give rough coordinates for that point."
         )
-    weakest = min(lacking, key=lambda point: len(network.rows_at(point))) if len(lacking) < 200 else lacking[0]
+    weakest = (
+        min(lacking, key=lambda point: len(network.rows_at(point))) if len(lacking) < 200 else lacking[0]
+    )
     return SymadjError(
         f"no starting coordinates can be computed for {names}: too little ties them to the known points. "
         f"Point {network.ids[weakest]} has only {listed(map(network.describe, network.rows_at(weakest)), 4)}. "

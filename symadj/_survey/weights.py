@@ -19,13 +19,21 @@ def sigmas_of(group: Group, lengths: Array) -> Array:
     sigmas, name = group.sigmas, group.kind.name
     if group.default_sigma is not None:
         given = group.data.get("d", lengths)
-        sigmas = np.where(np.isnan(sigmas), evaluate(group.default_sigma, {"d": np.where(np.isnan(given), lengths, given)}), sigmas)
+        sigmas = np.where(
+            np.isnan(sigmas),
+            evaluate(group.default_sigma, {"d": np.where(np.isnan(given), lengths, given)}),
+            sigmas,
+        )
     for row in np.flatnonzero(~((sigmas > 0) & np.isfinite(sigmas)))[:1]:
         with at(group.places[row]):
             if not np.isnan(sigmas[row]):
-                raise SymadjError(f"the sigma of this {name} is {sigmas[row]:g}, but it must be positive. Give a realistic one.")
+                raise SymadjError(
+                    f"the sigma of this {name} is {sigmas[row]:g}, but it must be positive. Give a realistic one."
+                )
             if group.default_sigma is None:
-                raise SymadjError(f"this {name} has no sigma. Give it one, or give {name} a sigma under [network.sigma].")
+                raise SymadjError(
+                    f"this {name} has no sigma. Give it one, or give {name} a sigma under [network.sigma]."
+                )
             raise SymadjError(f"the sigma of this {name} needs the line's length. Add a column named length.")
     return sigmas
 
@@ -60,8 +68,12 @@ def weight_matrix(network: NetworkModel, cofactor_roots: Array) -> Sparse:
 
 def _inverse(network: NetworkModel, rows: Sequence[int], correlation: Sparse) -> Array:
     if len(rows) > _limits.COUPLED_OBSERVATIONS:
-        raise SymadjError(f"{network.describe(rows[0])} is correlated with more than the limit of {_limits.COUPLED_OBSERVATIONS} observations. Split the group.")
+        raise SymadjError(
+            f"{network.describe(rows[0])} is correlated with more than the limit of {_limits.COUPLED_OBSERVATIONS} observations. Split the group."
+        )
     block = correlation[rows][:, rows].toarray()
     if np.linalg.eigvalsh(block)[0] < 1e-12:
-        raise SymadjError(f"the covariance matrix of {listed(map(network.describe, rows), 3)} is not positive definite. Check its entries.")
+        raise SymadjError(
+            f"the covariance matrix of {listed(map(network.describe, rows), 3)} is not positive definite. Check its entries."
+        )
     return np.asarray(np.linalg.inv(block))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 _NAMES = {1: "a length", 2: "an area", 3: "a volume"}
 
@@ -12,6 +13,14 @@ _NAMES = {1: "a length", 2: "an area", 3: "a volume"}
 class Dimension:
     powers: tuple[tuple[str, Fraction], ...] = ()  # of the SI base units, sorted
     angle: Fraction = Fraction(0)
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.powers, self.angle))
+
+    def __hash__(self) -> int:
+        """Kept, since fractions are slow to hash."""
+        return self._hash
 
     @staticmethod
     def of(**powers: int | Fraction) -> Dimension:

@@ -1,10 +1,10 @@
 """Quantities as text that reads back, and as LaTeX."""
 
 import math
-import re
 from decimal import Decimal
+from functools import lru_cache
 
-from symadj._units.quantity import SEXAGESIMAL_UNITS, Notation, Quantity
+from symadj._units.quantity import Notation, Quantity
 from symadj._units.unit import ONE, Unit
 
 _LATEX_MARKS = {"°": r"^\circ", "′": "'", "″": "''"}
@@ -12,11 +12,9 @@ _LATEX_SYMBOLS = {"°": r"{}^\circ", "′": "{}'", "″": "{}''", "%": r"\%", "�
 _LATEX_LETTERS = {"°": r"{}^\circ ", "µ": r"\mu ", "μ": r"\mu ", "Ω": r"\Omega ", "Å": "A", "_": r"\_"}
 
 
-def _pieces(quantity: Quantity) -> tuple[str, list[str]]:
-    """The sign and the digits of each part. One rounding comes first, so 59.96″ carries into the minutes."""
-    notation = quantity.notation
-    count = round(abs(quantity.magnitude) / notation.last_digit)
-    sign = "-" if quantity.magnitude < 0 and count else ""
+def _pieces(count: int, notation: Notation) -> tuple[str, list[str]]:
+    """The sign and the digits of each part. They come from one rounded count, so 59.96″ carries into the minutes."""
+    sign, count = "-" * (count < 0), abs(count)
     if notation.parts == 1:
         return sign, [f"{Decimal(f'{count}e{-notation.decimals}'):f}"]
     whole, fraction = divmod(count, 10**notation.decimals)
@@ -27,29 +25,33 @@ def _pieces(quantity: Quantity) -> tuple[str, list[str]]:
 
 
 def quantity_text(quantity: Quantity) -> str:
-    sign, parts = _pieces(quantity)
+    return counted_text(quantity.count, quantity.notation)
+
+
+def counted_text(count: int, notation: Notation) -> str:
+    sign, parts = _pieces(count, notation)
     if len(parts) > 1:
         return sign + "".join(part + mark for part, mark in zip(parts, "°′″", strict=False))
-    if quantity.notation.decimals < 0:
-        parts = [f"{abs(round(quantity.magnitude / quantity.notation.last_digit))}e{-quantity.notation.decimals}"]
-    gap = "" if quantity.unit in SEXAGESIMAL_UNITS else " "
-    return f"{sign}{parts[0]}{gap}{quantity.unit.text}".rstrip()
+    digits = parts[0] if notation.decimals >= 0 else f"{abs(count)}e{-notation.decimals}"
+    return f"{sign}{digits}{'' if notation.unit.text in _LATEX_MARKS else ' '}{notation.unit.text}".rstrip()
 
 
-def quantity_latex(quantity: Quantity, decimal_mark: str = ".", with_unit: bool = True) -> str:
-    sign, parts = _pieces(quantity)
+def quantity_latex(quantity: Quantity, decimal_mark: str = ".") -> str:
+    return _counted_latex(quantity.count, quantity.notation, decimal_mark, True)
+
+
+def _counted_latex(count: int, notation: Notation, decimal_mark: str, with_unit: bool) -> str:
+    sign, parts = _pieces(count, notation)
     if len(parts) > 1:
         marked = zip(parts, _LATEX_MARKS.values(), strict=False)
         return sign + " ".join(_digits_latex(part, decimal_mark) + mark for part, mark in marked)
-    digits = parts[0]
-    if with_unit and (re.match(r"0\.0{5,}[1-9]", digits) or len(digits.partition(".")[0]) > 12):
-        mantissa, exponent = f"{Decimal(digits.rstrip('0') if '.' in digits else digits).normalize():e}".split("e")
-        kept = len(digits.lstrip("0.")) if digits.startswith("0") else 1
-        mantissa = f"{Decimal(mantissa):.{max(kept - 1, len(mantissa) - 2, 0)}f}"
-        number = _digits_latex(mantissa, decimal_mark) + rf" \times 10^{{{int(exponent)}}}"
+    digits, power = str(abs(count)), len(str(abs(count))) - 1 - notation.decimals
+    if with_unit and count and not -6 < power < 13:
+        kept = digits if notation.decimals > 0 else digits.rstrip("0")
+        number = _digits_latex(f"{kept[0]}.{kept[1:]}".rstrip("."), decimal_mark) + rf" \times 10^{{{power}}}"
     else:
-        number = _digits_latex(digits, decimal_mark)
-    return _joined(sign + number, quantity.unit if with_unit else ONE)
+        number = _digits_latex(parts[0], decimal_mark)
+    return _joined(sign + number, notation.unit if with_unit else ONE)
 
 
 def significant_latex(si: float, unit: Unit = ONE, digits: int = 5, decimal_mark: str = ".") -> str:
@@ -67,7 +69,7 @@ def significant_latex(si: float, unit: Unit = ONE, digits: int = 5, decimal_mark
 
 
 def rounded_latex(si: float, notation: Notation, decimal_mark: str = ".", with_unit: bool = True) -> str:
-    return quantity_latex(Quantity.rounded(si, notation), decimal_mark, with_unit)
+    return _counted_latex(notation.count(si), notation, decimal_mark, with_unit)
 
 
 def _digits_latex(digits: str, decimal_mark: str) -> str:
@@ -85,6 +87,7 @@ def _joined(number: str, unit: Unit) -> str:
     return rf"{number}\,{unit_latex(unit)}"
 
 
+@lru_cache(maxsize=256)
 def unit_latex(unit: Unit) -> str:
     factors = []
     for symbol, power in unit.symbols:

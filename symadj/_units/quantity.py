@@ -13,7 +13,7 @@ from typing import Any
 
 from symadj._errors import SymadjError, at, quoted
 from symadj._units.numbers import NUMBER, read_number
-from symadj._units.unit import DEGREE, MINUTE, ONE, SECOND, Unit, plain_marks, read_unit
+from symadj._units.unit import DEGREE, ONE, SECOND, Unit, plain_marks, read_unit
 
 _PART = r"([0-9]+(?:[.,][0-9]+)?)"
 _SEXAGESIMAL = re.compile(rf"(?:{_PART} ?° ?)?(?:{_PART} ?′ ?)?(?:{_PART} ?(″?))?")
@@ -32,18 +32,35 @@ class Notation:
     @property
     def last_digit(self) -> Fraction:
         """One unit of the last digit, in `unit`."""
-        return Fraction(10) ** -self.decimals / int(60 ** (self.parts - 1))
+        return Fraction(10 ** max(-self.decimals, 0), 10 ** max(self.decimals, 0) * 60 ** (self.parts - 1))
 
     @property
     def step(self) -> float:
         """One unit of the last digit, in SI."""
         return 10.0**-self.decimals / int(60 ** (self.parts - 1)) * self.unit.size
 
+    def with_decimals(self, decimals: int) -> Notation:
+        return Notation(self.unit, decimals, self.parts)
+
+    def count(self, si: float) -> int:
+        """The nearest whole number of last digits; halves go away from zero."""
+        # Fifteen digits first, so that 0.285, stored as 0.28499999999999998, rounds up.
+        magnitude = Decimal(f"{(si - self.unit.zero) / self.unit.size * 60 ** (self.parts - 1):.15g}")
+        return int(magnitude.scaleb(self.decimals).to_integral_value("ROUND_HALF_UP"))
+
 
 @dataclass(frozen=True)
 class Quantity:
     magnitude: Fraction  # exact, in the notation's unit
     notation: Notation
+
+    def __hash__(self) -> int:
+        return hash(self.si)
+
+    @cached_property
+    def count(self) -> int:
+        """Of last digits."""
+        return round(self.magnitude / self.notation.last_digit)
 
     @property
     def unit(self) -> Unit:
@@ -61,12 +78,7 @@ class Quantity:
 
     @staticmethod
     def rounded(si: float, notation: Notation) -> Quantity:
-        """The nearest number that the notation can write; halves go away from zero."""
-        unit = notation.unit
-        # Fifteen digits first, so that 0.285, stored as 0.28499999999999998, rounds up.
-        magnitude = Decimal(f"{(si - float(unit.offset)) / unit.size * 60 ** (notation.parts - 1):.15g}")
-        count = int(magnitude.scaleb(notation.decimals).to_integral_value("ROUND_HALF_UP"))
-        return Quantity(count * notation.last_digit, notation)
+        return Quantity(notation.count(si) * notation.last_digit, notation)
 
     @staticmethod
     def of(number: Decimal, unit: Unit = ONE) -> Quantity:
@@ -141,7 +153,9 @@ def _sexagesimal(
     typed = [Decimal((part or "0").replace(",", ".")) for part in (degrees, minutes, seconds)]
     parts = 2 if seconds is None else 3
     if len(text) > 100 or any(part != part.to_integral_value() for part in typed[: parts - 1]):
-        raise SymadjError(f"{quoted(text)}: only the last part of an angle may have decimals, and only a few.")
+        raise SymadjError(
+            f"{quoted(text)}: only the last part of an angle may have decimals, and only a few."
+        )
     for name, part, has_higher in (("minutes", typed[1], degrees), ("seconds", typed[2], True)):
         if has_higher and part >= 60:
             raise SymadjError(
@@ -152,6 +166,3 @@ def _sexagesimal(
     if degrees is None:
         return Quantity(magnitude * 3600, Notation(SECOND, decimals))
     return Quantity(magnitude, Notation(DEGREE, decimals, parts))
-
-
-SEXAGESIMAL_UNITS = (DEGREE, MINUTE, SECOND)

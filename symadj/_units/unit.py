@@ -21,6 +21,9 @@ class Unit:
     pi_power: int = 0
     offset: Fraction = Fraction(0)  # of a temperature scale
 
+    def __hash__(self) -> int:
+        return hash(self.text)
+
     @cached_property
     def size(self) -> float:
         return float(self.factor) * math.pi**self.pi_power
@@ -32,6 +35,10 @@ class Unit:
             symbol if power == 1 else f"{symbol}^{power}" if power.denominator == 1 else f"{symbol}^({power})"
             for symbol, power in self.symbols
         )
+
+    @cached_property
+    def zero(self) -> float:
+        return float(self.offset)
 
     def __mul__(self, other: Unit) -> Unit:
         powers = dict(self.symbols)

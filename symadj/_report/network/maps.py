@@ -28,7 +28,9 @@ def _ellipse(covariance: Array) -> Ellipse:
     return ellipse_of(covariance[0, 0], covariance[1, 1], covariance[0, 1])
 
 
-def _drawn(result: NetworkResult, points: Array, projection: Array) -> tuple[list[int], list[Site], list[tuple[int, int]], float]:
+def _drawn(
+    result: NetworkResult, points: Array, projection: Array
+) -> tuple[list[int], list[Site], list[tuple[int, int]], float]:
     """The points as `projection` shows them, the lines between them, and how long an ellipse may be, in mm."""
     network, axes = result.network, projection.shape[1]
     chosen = points[:: -(-len(points) // _MOST_DRAWN)].tolist()
@@ -36,14 +38,26 @@ def _drawn(result: NetworkResult, points: Array, projection: Array) -> tuple[lis
         Site(
             (network.ids[point],) if len(chosen) <= _MOST_LABELLED else (),
             tuple(projection @ result.coordinates[point, :axes]),
-            _ellipse(projection @ result.covariances[point, :axes, :axes] @ projection.T) if result.is_adjusted[point, :axes].any() else None,
+            _ellipse(projection @ result.covariances[point, :axes, :axes] @ projection.T)
+            if result.is_adjusted[point, :axes].any()
+            else None,
         )
         for point in chosen
     ]
     place = {point: order for order, point in enumerate(chosen)}
-    ends = (sorted((own[0], other)) for group in network.groups for own in group.points.tolist() for other in own[1:])
+    ends = (
+        sorted((own[0], other))
+        for group in network.groups
+        for own in group.points.tolist()
+        for other in own[1:]
+    )
     lines = list(dict.fromkeys((place[a], place[b]) for a, b in ends if a in place and b in place))
-    return chosen, sites, lines if len(lines) <= _MOST_LINES else [], float(np.clip(40 / np.sqrt(len(chosen)), 1, 12))
+    return (
+        chosen,
+        sites,
+        lines if len(lines) <= _MOST_LINES else [],
+        float(np.clip(40 / np.sqrt(len(chosen)), 1, 12)),
+    )
 
 
 def plan(writer: Writer, result: NetworkResult) -> Figure | None:
@@ -57,9 +71,13 @@ def plan(writer: Writer, result: NetworkResult) -> Figure | None:
     for (a, b), own in result.relative_ellipses.items():
         if a in chosen and b in chosen:
             east, north = turn @ [np.cos(own.theta), np.sin(own.theta)]
-            relative.append((chosen.index(a), chosen.index(b), Ellipse(own.a, own.b, np.arctan2(north, east))))
+            relative.append(
+                (chosen.index(a), chosen.index(b), Ellipse(own.a, own.b, np.arctan2(north, east)))
+            )
     plot, scale = site_plot(writer, sites, lines, relative, None, reach)
-    plot.axes([("-" if sign < 0 else "") + axis for axis, sign in (network.frame.east, network.frame.north)], METRE)
+    plot.axes(
+        [("-" if sign < 0 else "") + axis for axis, sign in (network.frame.east, network.frame.north)], METRE
+    )
     plot.legend(writer.language.phrase("legend_standard"), BLUE)
     if relative:
         plot.legend(writer.language.phrase("legend_relative"), GREEN)
@@ -87,7 +105,10 @@ def spatial_view(writer: Writer, result: NetworkResult) -> Figure | None:
                 plot.shapes.append(Stroke(as_points(plot.at(np.array(site.place)) + section), GREY, 0.12))
     corner = np.array([14.0, 8.0])
     for axis, direction in zip("yxH", projection.T, strict=True):
-        plot.shapes += [Stroke(as_points(np.array([corner, corner + 9 * direction]))), Label(*(corner + 9 * direction + 2.2 * direction / np.linalg.norm(direction)), (Math(axis),))]
+        plot.shapes += [
+            Stroke(as_points(np.array([corner, corner + 9 * direction]))),
+            Label(*(corner + 9 * direction + 2.2 * direction / np.linalg.norm(direction)), (Math(axis),)),
+        ]
     plot.scale_bar(scale, notations(result, LENGTH, result.point_sigmas.ravel())[1].unit)
     plot.scale_bar(plot.scale, METRE, (75.0, 3.0))
     return plot.figure(writer.language.phrase("figure_ellipsoids"))

@@ -14,7 +14,11 @@ from symadj._units.unit import coherent_unit
 
 def notations(result: NetworkResult, dimension: Dimension, sigmas: Array) -> tuple[Notation, Notation]:
     """For values, and for their sigmas and corrections: both end at the second digit of a small sigma."""
-    base = (result.network.angle_notation or DMS) if dimension.is_angle else Notation(coherent_unit(dimension), 0)
+    base = (
+        (result.network.angle_notation or DMS)
+        if dimension.is_angle
+        else Notation(coherent_unit(dimension), 0)
+    )
     positive = sigmas[sigmas > 1e-9 * sigmas.max(initial=0)]
     size = float(np.quantile(positive, 0.25)) if len(positive) else 1e-5 if dimension.is_angle else 1e-3
     size = max(size, 1e-8 if dimension.is_angle else 1e-6)

@@ -1,7 +1,6 @@
 """The first pass of an adjustment, step by step, for each of its three forms."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,7 +8,7 @@ from symadj._algebra.tree import ZERO, Name, difference, negated
 from symadj._methods.classification import explicit_form, observation_functions, observations_in
 from symadj._methods.results import Adjustment
 from symadj._numerics.linalg import Array
-from symadj._report.digits import small_unit, showing, trimmed
+from symadj._report.digits import showing, small_unit, trimmed
 from symadj._report.document import Math
 from symadj._report.matrices import TALLEST, vector
 from symadj._report.measure import width
@@ -47,7 +46,10 @@ def first_pass_steps(page: Page, adjustment: Adjustment) -> None:
         right = f if method == "conditional" else f"({f} - {product(B, DX)})"
         page.tags["k"] = _numbers(page, [k, product(PE, right)], adjustment.matrices.get("k"))
     page.step("residuals")
-    page.say("residuals_parametric" if method == "parametric" else "residuals", tag=page.tags.get("k") or page.tags["dx"])
+    page.say(
+        "residuals_parametric" if method == "parametric" else "residuals",
+        tag=page.tags.get("k") or page.tags["dx"],
+    )
     names = page.model.observations
     residuals = adjustment.matrices["v"] * [page.model.working_unit(name).size for name in names]
     law = f"{product(A, DX)} + {f}" if method == "parametric" else product(Q, A + TRANSPOSED, k)
@@ -59,20 +61,33 @@ def first_pass_steps(page: Page, adjustment: Adjustment) -> None:
 
 def residual_row(page: Page, sides: list[str], residuals: Array) -> list[str]:
     names = page.model.observations
-    shown = [page.rounded(residual, page.digits.residual(name)) for name, residual in zip(names, residuals, strict=True)]
-    working = [page.working(residual, page.model.dimensions[name], 4) for name, residual in zip(names, residuals, strict=True)]
+    shown = [
+        page.rounded(residual, page.digits.residual(name))
+        for name, residual in zip(names, residuals, strict=True)
+    ]
+    working = [
+        page.working(residual, page.model.dimensions[name], 4)
+        for name, residual in zip(names, residuals, strict=True)
+    ]
     has_angles = any(page.model.dimensions[name].is_angle for name in names) and len(names) <= TALLEST
-    return page.vectors(sides, [page.indexed("v", name) for name in names], *([working, shown] if has_angles else [shown]))
+    return page.vectors(
+        sides, [page.indexed("v", name) for name in names], *([working, shown] if has_angles else [shown])
+    )
 
 
 def adjusted_row(page: Page, residuals: Array) -> list[str]:
     names = page.model.observations
-    values = [page.value(name, page.result.start[name] + residual) for name, residual in zip(names, residuals, strict=True)]
+    values = [
+        page.value(name, page.result.start[name] + residual)
+        for name, residual in zip(names, residuals, strict=True)
+    ]
     return page.vectors([L_HAT, f"{l} + {v}"], [page.hat(name) for name in names], values)
 
 
 def _numbers(page: Page, sides: Sequence[str], numbers: Array | None) -> str:
-    return page.equations([[*sides, "" if numbers is None else vector(page, [page.number(entry) for entry in numbers])]])
+    return page.equations(
+        [[*sides, "" if numbers is None else vector(page, [page.number(entry) for entry in numbers])]]
+    )
 
 
 def _observations(page: Page, adjustment: Adjustment) -> None:
@@ -92,7 +107,13 @@ def _observations(page: Page, adjustment: Adjustment) -> None:
         page.equations([[r"\sigma_0^2", page.number(quality.sigma0_apriori**2 * unit.size, unit)]])
         law = rf"\frac{{1}}{{\sigma_0^2}} {SIGMA}"
     else:
-        page.say("cofactors_from_weights" if model.has("weight") else "cofactors_given" if model.has("cofactor") else "equal_precision")
+        page.say(
+            "cofactors_from_weights"
+            if model.has("weight")
+            else "cofactors_given"
+            if model.has("cofactor")
+            else "equal_precision"
+        )
         page.equations(correlation_rows(page))
     is_diagonal = "Q" not in adjustment.matrices and not model.correlations
     if is_diagonal and not (quality.has_apriori or model.has("weight") or model.has("cofactor")):
@@ -117,15 +138,25 @@ def _equations(page: Page, adjustment: Adjustment) -> None:
     sides = {}
     for equation in model.equations:
         form = explicit_form(model, equation) if method == "parametric" else None
-        sides[equation.key] = (Name(form.observation), form.function) if form else (equation.left, equation.right)
+        sides[equation.key] = (
+            (Name(form.observation), form.function) if form else (equation.left, equation.right)
+        )
     shown, rows = patterns(page, dict(sides)), []
     for pattern in shown:
         printer, (left, right) = pattern.printer(page, with_hats=True), pattern.sides
         is_angle, name = model.dimensions[pattern.members[0]].is_angle, printer.symbol(pattern.name).latex
         if method == "parametric":
-            rows.append([rf"{name}:\quad {printer(left, is_angle)}", printer(right, is_angle) + index_range(pattern)])
+            rows.append(
+                [rf"{name}:\quad {printer(left, is_angle)}", printer(right, is_angle) + index_range(pattern)]
+            )
         else:
-            rows.append([name, r"\equiv " + printer(difference(left, right), is_angle), printer(ZERO) + index_range(pattern)])
+            rows.append(
+                [
+                    name,
+                    r"\equiv " + printer(difference(left, right), is_angle),
+                    printer(ZERO) + index_range(pattern),
+                ]
+            )
     page.say(f"{method}_equations")
     page.tags["F"] = page.equations(rows)
     explain(page, shown)
@@ -133,7 +164,10 @@ def _equations(page: Page, adjustment: Adjustment) -> None:
     if periodic := [key for key in model.equation_keys if key in model.periodic]:
         page.say("modulo_full_turn", names=page.inline_names(periodic))
     if adjustment.constraints:
-        page.say("constraints", names=page.inline_names([model.equation_keys[row] for row in adjustment.constraints]))
+        page.say(
+            "constraints",
+            names=page.inline_names([model.equation_keys[row] for row in adjustment.constraints]),
+        )
     if adjustment.unused:
         correlated = {name for pair, rho in model.correlations.items() if rho for name in pair}
         for key, is_correlated in (("unused", False), ("unused_but_correlated", True)):
@@ -147,7 +181,7 @@ def misclosure_cell(page: Page, key: str, si: float) -> str:
     if not dimension.is_angle or not si:
         return page.working(si, dimension)
     usual = page.digits.units.angle
-    usual = trimmed(replace(usual, decimals=3), [si]) if usual.parts == 3 else usual  # 3′ rather than 180″
+    usual = trimmed(usual.with_decimals(3), [si]) if usual.parts == 3 else usual  # 3′ rather than 180″
     notation = showing(small_unit(usual, si, page.digits.units.prefers_cc), si, 4)
     return page.rounded(si, trimmed(notation, [si]))
 
@@ -157,7 +191,15 @@ def _right_side(page: Page, symbol: str, keys: Sequence[str], formulas: list[str
     working = [page.working(si, page.model.dimensions[key]) for key, si in zip(keys, sizes, strict=True)]
     natural = [misclosure_cell(page, key, si) for key, si in zip(keys, sizes, strict=True)]
     fits = bool(formulas) and max(map(width, formulas)) < 28
-    return page.equations([page.vectors([symbol], formulas if fits else [], *([natural, working] if len(keys) <= TALLEST else [working]))])
+    return page.equations(
+        [
+            page.vectors(
+                [symbol],
+                formulas if fits else [],
+                *([natural, working] if len(keys) <= TALLEST else [working]),
+            )
+        ]
+    )
 
 
 def _observed_keys(page: Page, adjustment: Adjustment) -> list[str]:
@@ -171,13 +213,19 @@ def _linearised_conditions(page: Page, adjustment: Adjustment) -> None:
     page.say("linearise", equations=page.tags["F"], form=Math(form))
     show_derivatives(page, model.program, model.equation_keys)
     page.say("design_by_observations", size=Math(rf"{len(keys)} \times {len(model.observations)}"))
-    page.matrix([A, partials_matrix(page, keys, model.observations)], matrices.get("A"), keys, model.observations)
+    page.matrix(
+        [A, partials_matrix(page, keys, model.observations)], matrices.get("A"), keys, model.observations
+    )
     if model.parameters:
         page.say("design_by_parameters")
         page.matrix([B, partials_matrix(page, keys, model.parameters)], matrices["B"], keys, model.parameters)
     page.say("misclosure_vector")
     is_spelled = len(keys) <= 12 and not model.periodic.intersection(keys)
-    formulas = [page.plain(negated(model.program.formulas[key]), model.dimensions[key].is_angle) for key in keys] if is_spelled else []
+    formulas = (
+        [page.plain(negated(model.program.formulas[key]), model.dimensions[key].is_angle) for key in keys]
+        if is_spelled
+        else []
+    )
     page.tags["f"] = _right_side(page, f, keys, formulas, matrices["f"])
     page.step("equivalent_weights")
     page.say("equivalent_weights", cofactors=page.tags["Q"])
@@ -194,7 +242,12 @@ def _observation_equations(page: Page, adjustment: Adjustment) -> None:
     page.say("design_parametric", size=Math(rf"{len(model.observations)} \times {len(model.parameters)}"))
     keys = _observed_keys(page, adjustment)
     is_in_order = [observations_in(model, key)[0] for key in keys] == list(model.observations)
-    page.matrix([A, partials_matrix(page, keys, model.parameters) if is_in_order else ""], matrices["A"], model.observations, model.parameters)
+    page.matrix(
+        [A, partials_matrix(page, keys, model.parameters) if is_in_order else ""],
+        matrices["A"],
+        model.observations,
+        model.parameters,
+    )
     page.say("computed_minus_measured")
     page.tags["f"] = _right_side(page, f, model.observations, [], matrices["f"])
 
@@ -224,6 +277,10 @@ def _normal_equations(page: Page, adjustment: Adjustment) -> None:
     page.say("corrections")
     steps = matrices["dx"] * np.array([model.working_unit(name).size for name in names])
     cells = [page.working(step, model.dimensions[name], 6) for name, step in zip(names, steps, strict=True)]
-    page.tags["dx"] = page.equations([page.vectors([DX, law], [applied(r"\delta", page.name(name)) for name in names], cells)])
-    values = [page.value(name, page.result.start[name] + step) for name, step in zip(names, steps, strict=True)]
+    page.tags["dx"] = page.equations(
+        [page.vectors([DX, law], [applied(r"\delta", page.name(name)) for name in names], cells)]
+    )
+    values = [
+        page.value(name, page.result.start[name] + step) for name, step in zip(names, steps, strict=True)
+    ]
     page.equations([page.vectors([X_HAT, f"{x}_0 + {DX}"], [page.hat(name) for name in names], values)])

@@ -25,7 +25,9 @@ def _printers(
 ) -> tuple[Printer, Printer]:
     """Kept, with all that they have printed, for the other variants of the same problem."""
     symbols = {name: symbol_of(name, latex) for name, latex, _, _ in names}
-    hatted = symbols | {name: symbols[name].accented(r"\hat") for name, _, is_adjusted, _ in names if is_adjusted}
+    hatted = symbols | {
+        name: symbols[name].accented(r"\hat") for name, _, is_adjusted, _ in names if is_adjusted
+    }
     angles = frozenset(name for name, _, _, is_angle in names if is_angle)
     return Printer(language, symbols, angles, angle_unit), Printer(language, hatted, angles, angle_unit)
 
@@ -36,14 +38,18 @@ def symbol_in(model: Model, name: str) -> Symbol:
 
 
 class Page(Writer):
-    def __init__(self, result: Result, language: Language, headings: Mapping[str, Wording], prefix: str) -> None:
+    def __init__(
+        self, result: Result, language: Language, headings: Mapping[str, Wording], prefix: str
+    ) -> None:
         super().__init__(language, {**result.model.headings, **headings}, prefix)
         self.result, self.model, self.digits = result, result.model, Digits(result)
         names = tuple(
             (name, v.latex, v.role in ("observation", "parameter"), v.dimension.is_angle)
             for name, v in self.model.variables.items()
         )
-        self.plain, self.hatted = _printers(language, names, GON if self.digits.units.angle.unit == GON else DEGREE)
+        self.plain, self.hatted = _printers(
+            language, names, GON if self.digits.units.angle.unit == GON else DEGREE
+        )
         self.tags: dict[str, str] = {}  # of the equations that later steps cite
 
     def name(self, name: str) -> str:
@@ -100,7 +106,9 @@ class Page(Writer):
         """The same number as it enters the matrices, with the digits that `shown` has."""
         unit = self.model.working_unit(name)
         step = min(shown.step / 2, 1e-7) if shown.unit.pi_power else shown.step
-        return self.rounded(si, trimmed(showing(Notation(unit, 0), step, 1), [si], 0 if shown.unit.pi_power else 99))
+        return self.rounded(
+            si, trimmed(showing(Notation(unit, 0), step, 1), [si], 0 if shown.unit.pi_power else 99)
+        )
 
     def vectors(self, sides: Sequence[str], names: Sequence[str], *columns: Sequence[str]) -> list[str]:
         """One row: `sides` = the symbols = each column. A long vector is given without its symbols."""
@@ -126,7 +134,14 @@ class Page(Writer):
             return self.working(quantity.si, self.model.dimensions[name], 8)
         return self.in_working_units(name, quantity.si, shown)
 
-    def matrix(self, sides: Sequence[str], matrix: Array | None, rows: Sequence[str], columns: Sequence[str], power: int = 0) -> str:
+    def matrix(
+        self,
+        sides: Sequence[str],
+        matrix: Array | None,
+        rows: Sequence[str],
+        columns: Sequence[str],
+        power: int = 0,
+    ) -> str:
         """With a `power`, entries are in SI and get the unit of row times column to that power."""
         labels = self.names(rows), self.names(columns)
         if not power or matrix is None:
@@ -134,7 +149,11 @@ class Page(Writer):
         dimensions = self.model.dimensions
 
         def cell(i: int, j: int) -> str:
-            return self.working(matrix[i, j], dimensions[rows[i]] * dimensions[columns[j]] ** power) if matrix[i, j] else "0"
+            return (
+                self.working(matrix[i, j], dimensions[rows[i]] * dimensions[columns[j]] ** power)
+                if matrix[i, j]
+                else "0"
+            )
 
         return show_matrix(self, sides, matrix, labels, cell)
 

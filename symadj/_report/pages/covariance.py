@@ -53,7 +53,9 @@ def variance_symbol(page: Page, first: str, second: str) -> str:
 def show_input_covariance(page: Page, symbol: str) -> str:
     model, sigmas = page.model, page.result.apriori_sigmas
     symbols = {name: page.indexed(r"\sigma", name) for name in model.observations}
-    typed = {name: page.declared(name, model.variables[name].sigma, sigmas[name]) for name in model.observations}
+    typed = {
+        name: page.declared(name, model.variables[name].sigma, sigmas[name]) for name in model.observations
+    }
     page.say("sigmas_correlated" if model.correlations else "sigmas_uncorrelated")
     by_formula = formula_rows(page, "sigma", symbols, typed)
     listed = {row[0] for row in by_formula}
@@ -70,12 +72,16 @@ def show_input_covariance(page: Page, symbol: str) -> str:
 
     page.say("covariance_matrix")
     pattern = symbolic(model.observations, model.observations, entry) if len(symbols) <= 6 else ""
-    return page.matrix([symbol, pattern], page.result.input_covariance, model.observations, model.observations, 1)
+    return page.matrix(
+        [symbol, pattern], page.result.input_covariance, model.observations, model.observations, 1
+    )
 
 
 def show_sigmas(page: Page, precision: Precision, names: Sequence[str]) -> None:
     page.say("sigmas_from_diagonal")
-    page.equations([page.indexed(r"\sigma", name), page.sigma(name, precision.sigmas[name])] for name in names)
+    page.equations(
+        [page.indexed(r"\sigma", name), page.sigma(name, precision.sigmas[name])] for name in names
+    )
     place = {name: row for row, name in enumerate(precision.names)}
     rhos = {(a, b): precision.correlation[place[a], place[b]] for a, b in combinations(names[:12], 2)}
     if len(names) <= 12 and any(map(math.isfinite, rhos.values())):
@@ -94,8 +100,14 @@ def _shares(page: Page) -> None:
     page.say("variance_shares")
     if is_correlated := any(row[-1] for row in shares.values()):
         page.say("variance_shares_correlated")
-    labels = [*page.inline_names(model.observations), *([page.language.word("correlations")] if is_correlated else [])]
+    labels = [
+        *page.inline_names(model.observations),
+        *([page.language.word("correlations")] if is_correlated else []),
+    ]
     for first in range(0, len(shares), 6):
         names = list(shares)[first : first + 6]
-        rows = ([label, *(page.percent(shares[name][row], 1) for name in names)] for row, label in enumerate(labels))
+        rows = (
+            [label, *(page.percent(shares[name][row], 1) for name in names)]
+            for row, label in enumerate(labels)
+        )
         page.table(["", *(Math(variance_symbol(page, name, name)) for name in names)], rows)

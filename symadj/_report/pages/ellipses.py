@@ -40,13 +40,24 @@ def ellipse_steps(page: Page, precision: Precision) -> None:
     page.equations(
         [
             [r"\lambda_{1,2}", r"\frac{\sigma_y^2 + \sigma_x^2}{2} \pm " + _ROOT],
-            ["a", r"\sqrt{\lambda_1}, \qquad b = \sqrt{\lambda_2}, \qquad \theta = \frac{1}{2} \operatorname{atan2}(2 \sigma_{yx}, \sigma_y^2 - \sigma_x^2)"],
+            [
+                "a",
+                r"\sqrt{\lambda_1}, \qquad b = \sqrt{\lambda_2}, \qquad \theta = \frac{1}{2} \operatorname{atan2}(2 \sigma_{yx}, \sigma_y^2 - \sigma_x^2)",
+            ],
         ]
     )
     factor = page.number(ellipse_factor(page.model.options.confidence))
-    page.say("ellipse_confidence", standard=page.percent(1 - np.exp(-0.5), 1), level=level, factor=Math(f"k = {factor}"))
+    page.say(
+        "ellipse_confidence",
+        standard=page.percent(1 - np.exp(-0.5), 1),
+        level=level,
+        factor=Math(f"k = {factor}"),
+    )
     is_worked = len(points) + len(_pairs(precision)) <= _MOST_WORKED
-    own = [(point_label(point), points[point][0], precision.between(points[point][:2]), e) for point, e in precision.ellipses.items()]
+    own = [
+        (point_label(point), points[point][0], precision.between(points[point][:2]), e)
+        for point, e in precision.ellipses.items()
+    ]
     _show(page, "ellipse_of_point", SIGMA + "_{yx}", own, is_worked)
     if pairs := _pairs(precision):
         page.step("relative_ellipses")
@@ -55,14 +66,19 @@ def ellipse_steps(page: Page, precision: Precision) -> None:
             [
                 [r"\sigma_{\Delta y}^2", r"\sigma_{y_1}^2 - 2 \sigma_{y_1 y_2} + \sigma_{y_2}^2"],
                 [r"\sigma_{\Delta x}^2", r"\sigma_{x_1}^2 - 2 \sigma_{x_1 x_2} + \sigma_{x_2}^2"],
-                [r"\sigma_{\Delta y \Delta x}", r"\sigma_{y_1 x_1} + \sigma_{y_2 x_2} - \sigma_{y_1 x_2} - \sigma_{y_2 x_1}"],
+                [
+                    r"\sigma_{\Delta y \Delta x}",
+                    r"\sigma_{y_1 x_1} + \sigma_{y_2 x_2} - \sigma_{y_1 x_2} - \sigma_{y_2 x_1}",
+                ],
             ]
         )
         relative = [
             (
                 (*point_label(first), " – ", *point_label(second)),
                 points[first][0],
-                symmetric_without_noise(_DIFFERENCE @ precision.between(points[first][:2] + points[second][:2]) @ _DIFFERENCE.T),
+                symmetric_without_noise(
+                    _DIFFERENCE @ precision.between(points[first][:2] + points[second][:2]) @ _DIFFERENCE.T
+                ),
                 precision.relative_ellipses[first, second],
             )
             for first, second in pairs
@@ -83,14 +99,18 @@ def theta_notation(page: Page) -> Notation:
     return Notation(GON if page.digits.units.angle.unit == GON else DEGREE, 2)
 
 
-def _show(page: Page, phrase: str, symbol: str, cases: list[tuple[Inline, str, Array, Ellipse]], is_worked: bool) -> None:
+def _show(
+    page: Page, phrase: str, symbol: str, cases: list[tuple[Inline, str, Array, Ellipse]], is_worked: bool
+) -> None:
     factor = ellipse_factor(page.model.options.confidence)
     level = script("_", page.percent(page.model.options.confidence).latex)
     heads = ["a", "b", r"\theta", f"a{level}", f"b{level}"]
     rows = []
     for label, coordinate, covariance, ellipse in cases:
         notation, square = axis_notation(page, coordinate, ellipse), page.model.dimensions[coordinate] ** 2
-        a, b, wide_a, wide_b = (page.rounded(k * axis, notation) for k in (1, factor) for axis in (ellipse.a, ellipse.b))
+        a, b, wide_a, wide_b = (
+            page.rounded(k * axis, notation) for k in (1, factor) for axis in (ellipse.a, ellipse.b)
+        )
         cells = [a, b, page.rounded(ellipse.theta, theta_notation(page)), wide_a, wide_b]
         rows.append([label, *map(Math, cells)])
         if is_worked:
@@ -115,7 +135,9 @@ def _ellipsoids(page: Page, precision: Precision) -> None:
         return
     confidence = page.model.options.confidence
     page.step("ellipsoids")
-    page.say("ellipsoids", level=page.percent(confidence), factor=Math(page.number(ellipsoid_factor(confidence))))
+    page.say(
+        "ellipsoids", level=page.percent(confidence), factor=Math(page.number(ellipsoid_factor(confidence)))
+    )
     rows = (
         [point_label(point), *(Math(page.sigma(page.model.points[point][0], axis)) for axis in axes)]
         for point, (axes, _) in precision.ellipsoids.items()
@@ -140,18 +162,30 @@ def ellipse_figure(page: Page, precision: Precision) -> Figure | None:
     model, values = page.model, page.result.values
     if not any(ellipse.a for ellipse in precision.ellipses.values()):
         return None
-    sites = [Site(point_label(point), (values[y], values[x]), precision.ellipses[point]) for point, (y, x, *_) in model.points.items()]
+    sites = [
+        Site(point_label(point), (values[y], values[x]), precision.ellipses[point])
+        for point, (y, x, *_) in model.points.items()
+    ]
     largest = max(precision.ellipses, key=lambda point: precision.ellipses[point].a)
     if len({site.place for site in sites}) == 1:
         caption = page.language.phrase("figure_point", name=point_label(largest))
         return point_figure(page, largest, precision.ellipses[largest], None, caption)
     constants, y = model.names("constant"), model.points[largest][0]
     for name in constants:  # y_A and x_A are a given point A
-        if name.startswith("y_") and f"x{name[1:]}" in constants and "__" not in name and model.dimensions[name] == model.dimensions[y]:
+        if (
+            name.startswith("y_")
+            and f"x{name[1:]}" in constants
+            and "__" not in name
+            and model.dimensions[name] == model.dimensions[y]
+        ):
             sites.append(Site(point_label(name[2:]), (values[name], values[f"x{name[1:]}"])))
     order = list(model.points)
-    relative = [(order.index(a), order.index(b), precision.relative_ellipses[a, b]) for a, b in _pairs(precision)]
-    plot, scale = site_plot(page, sites, [], relative, ellipse_factor(model.options.confidence), 13 if len(order) < 5 else 7)
+    relative = [
+        (order.index(a), order.index(b), precision.relative_ellipses[a, b]) for a, b in _pairs(precision)
+    ]
+    plot, scale = site_plot(
+        page, sites, [], relative, ellipse_factor(model.options.confidence), 13 if len(order) < 5 else 7
+    )
     plot.axes("yx", page.digits.value(y).unit)
     _legend(page, plot)
     plot.legend(page.language.phrase("legend_relative"), GREEN)

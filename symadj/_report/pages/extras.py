@@ -6,9 +6,9 @@ from itertools import combinations
 
 import sympy as sp
 
+from symadj._algebra.derivation import is_short, total_derivatives
 from symadj._algebra.from_sympy import NaturalOrder
 from symadj._algebra.tree import Name, Node, Power, Product, is_zero, number, summed
-from symadj._algebra.derivation import is_short, total_derivatives
 from symadj._methods.general import Symbolic
 from symadj._methods.results import Simulation
 from symadj._report.document import Figure, Inline, Math, Paragraph
@@ -29,22 +29,35 @@ def general_formulas(page: Page) -> None:
     symbols = {f"sigma_{name}": Symbol(r"\sigma", page.indexed("", name)) for name in model.observations}
     symbols |= {f"rho_{a}_{b}": Symbol(correlation_symbol(page, a, b)) for a, b in model.correlations}
     printer = replace(page.plain, symbols={**page.plain.symbols, **symbols})
-    page.equations([variance_symbol(page, name, name), printer(_variance(page, name))] for name in (*model.parameters, *model.derived))
+    page.equations(
+        [variance_symbol(page, name, name), printer(_variance(page, name))]
+        for name in (*model.parameters, *model.derived)
+    )
 
 
 def _variance(page: Page, name: str) -> Node:
     """For a propagation, the sum that the textbook writes, from the derivatives as they were printed."""
     model = page.model
-    derivatives = total_derivatives(model.program, (name,)) if not model.equations and is_short(model.program, (name,)) else ()
+    derivatives = (
+        total_derivatives(model.program, (name,))
+        if not model.equations and is_short(model.program, (name,))
+        else ()
+    )
     if not derivatives or any(derivative.of != name for derivative in derivatives):
-        variance = Symbolic(model, {other: sp.Symbol(other) for other in model.variables}).variance(name, lambda by: sp.Symbol(f"sigma_{by}"))
+        variance = Symbolic(model, {other: sp.Symbol(other) for other in model.variables}).variance(
+            name, lambda by: sp.Symbol(f"sigma_{by}")
+        )
         return NaturalOrder({other: place for place, other in enumerate(model.variables)}).tree(variance)
     slopes = {d.by: d.formula for d in derivatives if not is_zero(d.formula)}
     two = number(2)
-    terms: list[list[Node]] = [[Power(slope, two), Power(Name(f"sigma_{by}"), two)] for by, slope in slopes.items()]
+    terms: list[list[Node]] = [
+        [Power(slope, two), Power(Name(f"sigma_{by}"), two)] for by, slope in slopes.items()
+    ]
     for a, b in combinations(slopes, 2):
         if (a, b) in model.correlations:
-            terms.append([two, slopes[a], slopes[b], Name(f"rho_{a}_{b}"), Name(f"sigma_{a}"), Name(f"sigma_{b}")])
+            terms.append(
+                [two, slopes[a], slopes[b], Name(f"rho_{a}_{b}"), Name(f"sigma_{a}"), Name(f"sigma_{b}")]
+            )
     kept = ([factor for factor in term if factor not in (Power(number(1), two), number(1))] for term in terms)
     return summed([(1, Product(tuple(factors), (1,) * len(factors))) for factors in kept])
 
@@ -54,12 +67,20 @@ def required_sigmas(page: Page) -> None:
     for name, needed in page.result.required_sigmas.items():
         wanted = page.model.variables[name].wanted_sigma
         assert wanted
-        page.say("required_sigmas", wanted=Math(page.indexed(r"\sigma", name) + rf" \le {page.typed(wanted)}"))
+        page.say(
+            "required_sigmas", wanted=Math(page.indexed(r"\sigma", name) + rf" \le {page.typed(wanted)}")
+        )
         rows: list[list[Cell]] = []
         for by, sigma in needed.items():
             verdict = page.language.word("any_sigma" if sigma == math.inf else "no_sigma_suffices")
             now = Math(page.sigma(by, page.result.apriori_sigmas[by]))
-            rows.append([Math(page.indexed(r"\sigma", by)), now, Math(page.sigma(by, sigma)) if math.isfinite(sigma) else verdict])
+            rows.append(
+                [
+                    Math(page.indexed(r"\sigma", by)),
+                    now,
+                    Math(page.sigma(by, sigma)) if math.isfinite(sigma) else verdict,
+                ]
+            )
         page.table(["", page.language.word("present"), page.language.word("at_most")], rows)
 
 
@@ -70,7 +91,9 @@ def cloud_figures(page: Page, simulation: Simulation) -> list[Figure]:
             point,
             cloud.ellipse,
             cloud.offsets[:_MOST_DRAWN],
-            page.language.phrase("figure_cloud", name=point_label(point), count=min(len(cloud.offsets), _MOST_DRAWN)),
+            page.language.phrase(
+                "figure_cloud", name=point_label(point), count=min(len(cloud.offsets), _MOST_DRAWN)
+            ),
         )
         for point, cloud in simulation.clouds.items()
     ]
@@ -85,23 +108,46 @@ def simulation_part(page: Page, simulation: Simulation) -> None:
     rows = []
     for name, scatter in simulation.quantities.items():
         notation = page.digits.small(name, scatter.sigma)
-        rows.append([Math(page.name(name)), *(page.cell(size, notation) for size in (scatter.linear_sigma, scatter.sigma, scatter.bias))])
-    page.table(["", *(page.language.phrase(key) for key in ("sigma_linear", "sigma_simulated", "mean_shift"))], rows)
+        rows.append(
+            [
+                Math(page.name(name)),
+                *(page.cell(size, notation) for size in (scatter.linear_sigma, scatter.sigma, scatter.bias)),
+            ]
+        )
+    page.table(
+        ["", *(page.language.phrase(key) for key in ("sigma_linear", "sigma_simulated", "mean_shift"))], rows
+    )
     if simulation.clouds:
-        page.say("shares_inside", standard=page.percent(1 - math.exp(-0.5), 1), level=page.percent(confidence))
-        shares = ([point_label(point), page.percent(c.inside_standard, 1), page.percent(c.inside_confidence, 1)] for point, c in simulation.clouds.items())
+        page.say(
+            "shares_inside", standard=page.percent(1 - math.exp(-0.5), 1), level=page.percent(confidence)
+        )
+        shares = (
+            [point_label(point), page.percent(c.inside_standard, 1), page.percent(c.inside_confidence, 1)]
+            for point, c in simulation.clouds.items()
+        )
         page.table(["", word("legend_standard"), page.percent(confidence)], shares)
     if simulation.rejections:
         page.say("rejection_rates", rate=page.percent(1 - confidence))
-        page.table([word("test"), word("rejected")], ([page.language.phrase(f"test_{test}"), page.percent(rate, 1)] for test, rate in simulation.rejections.items()))
+        page.table(
+            [word("test"), word("rejected")],
+            (
+                [page.language.phrase(f"test_{test}"), page.percent(rate, 1)]
+                for test, rate in simulation.rejections.items()
+            ),
+        )
     page.blocks.append(Paragraph(simulation_verdict(page, simulation)))
     page.blocks += cloud_figures(page, simulation)[:6]
 
 
 def simulation_verdict(page: Page, simulation: Simulation) -> Inline:
     if not simulation.nonlinear:
-        return page.language.phrase("linearisation_holds" if simulation.linearisation_holds else "linearisation_at_edge")
-    names = [point_label(name)[0] if name in simulation.clouds else Math(page.name(name)) for name in simulation.nonlinear]
+        return page.language.phrase(
+            "linearisation_holds" if simulation.linearisation_holds else "linearisation_at_edge"
+        )
+    names = [
+        point_label(name)[0] if name in simulation.clouds else Math(page.name(name))
+        for name in simulation.nonlinear
+    ]
     return page.language.phrase("linearisation_fails", names=names)
 
 
@@ -110,7 +156,11 @@ def rounding_part(page: Page) -> None:
     page.say("rounding", digits=page.model.options.digits or 0)
     rows = (
         [
-            Math(rf"\partial {page.name(loss.of)} / \partial {page.name(loss.by)}" if loss.by else page.name(loss.of)),
+            Math(
+                rf"\partial {page.name(loss.of)} / \partial {page.name(loss.by)}"
+                if loss.by
+                else page.name(loss.of)
+            ),
             Math(page.number(loss.in_doubles, digits=13)) if math.isfinite(loss.in_doubles) else "–",
             Math(page.number(loss.precise, digits=13)),
             str(loss.right_digits),

@@ -33,11 +33,22 @@ def further_passes(page: Page, adjustment: Adjustment) -> None:
         if model.parameters:
             cells = [page.value(name, value) for name, value in zip(names, record.parameters, strict=False)]
         else:
-            cells = [page.working(g, model.dimensions[key], 2) for key, g in zip(names, record.misclosures, strict=False)]
-        rows.append([f"{count}{'*' * record.is_damped}", Math(page.number(record.weighted_squares, digits=8)), *map(Math, cells)])
+            cells = [
+                page.working(g, model.dimensions[key], 2)
+                for key, g in zip(names, record.misclosures, strict=False)
+            ]
+        rows.append(
+            [
+                f"{count}{'*' * record.is_damped}",
+                Math(page.number(record.weighted_squares, digits=8)),
+                *map(Math, cells),
+            ]
+        )
     if len(rows) > _MOST_PASSES:
         rows[5:-3] = [["…", *[""] * (len(names) + 1)]]
-    page.table([page.language.word("pass"), Math(WEIGHTED_SQUARES), *(Math(page.hat(name)) for name in names)], rows)
+    page.table(
+        [page.language.word("pass"), Math(WEIGHTED_SQUARES), *(Math(page.hat(name)) for name in names)], rows
+    )
     if any(record.is_damped for record in passes):
         page.say("damped_passes")
     page.say("converged" if adjustment.is_converged else "stopped_early", count=len(passes))
@@ -56,7 +67,11 @@ def _misclosures(page: Page, adjustment: Adjustment) -> None:
         formula = page.formula(key, page.hatted) if len(model.equations) < 8 else ""
         is_shown = formula and width(formula) < 24
         left = formula if is_shown and page.result.method == "parametric" else page.name(key)
-        rounded = misclosure_cell(page, key, size) if model.dimensions[key].is_angle else page.working(size, model.dimensions[key], 3)
+        rounded = (
+            misclosure_cell(page, key, size)
+            if model.dimensions[key].is_angle
+            else page.working(size, model.dimensions[key], 3)
+        )
         if key in model.periodic:
             rounded += rf" \quad (\mathrm{{mod}}\ {page.plain(Product((number(2), Pi()), (1, 1)), True)})"
         rows.append([left, formula if is_shown else "", rounded])
@@ -70,7 +85,8 @@ def derived_step(page: Page) -> None:
     names = [
         name
         for name in program.order
-        if name in model.variables and (name in model.derived or name not in in_equations or (name in needed and program.entries[name]))
+        if name in model.variables
+        and (name in model.derived or name not in in_equations or (name in needed and program.entries[name]))
     ]
     if model.derived:
         page.step("derived")

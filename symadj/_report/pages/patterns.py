@@ -30,8 +30,13 @@ class Pattern:
         base = page.hatted if with_hats else page.plain
         if len(self.members) == 1:
             return base
-        adjusted = {key for key, name in self.examples.items() if with_hats and page.hat(name) != page.name(name)}
-        own = {key: symbol.accented(r"\hat") if key in adjusted else symbol for key, symbol in self.symbols.items()}
+        adjusted = {
+            key for key, name in self.examples.items() if with_hats and page.hat(name) != page.name(name)
+        }
+        own = {
+            key: symbol.accented(r"\hat") if key in adjusted else symbol
+            for key, symbol in self.symbols.items()
+        }
         return replace(base, symbols={**base.symbols, **own})
 
     @property
@@ -44,7 +49,12 @@ def patterns(page: Page, sides: dict[str, tuple[Node, ...]]) -> list[Pattern]:
     series = defaultdict(list)
     for name, nodes in sides.items():
         shape, leaves = shape_of(Call("", nodes)) if len(sides) >= SHORTEST_SERIES else (Name(name), [])
-        kinds = tuple(bool(page.model.program.entries[leaf.name]) + (page.hat(leaf.name) != page.name(leaf.name)) if isinstance(leaf, Name) else 0 for leaf in leaves)
+        kinds = tuple(
+            bool(page.model.program.entries[leaf.name]) + (page.hat(leaf.name) != page.name(leaf.name))
+            if isinstance(leaf, Name)
+            else 0
+            for leaf in leaves
+        )
         series[shape, kinds, _stem(name)].append((name, leaves))
     found = {name: Pattern((name,), nodes, {}, {}, {}, ()) for name, nodes in sides.items()}
     for (shape, _, _), members in series.items():
@@ -64,7 +74,9 @@ def _stem(name: str) -> str:
 def _numbers(leaves: Sequence[Name | Literal]) -> tuple[str, list[int]] | None:
     found = [_NUMBERED.fullmatch(leaf.name) if isinstance(leaf, Name) else None for leaf in leaves]
     stems = {match[1] if match else "" for match in found}
-    return (stems.pop(), [int(match[2]) for match in found if match]) if len(stems) == 1 and all(found) else None
+    return (
+        (stems.pop(), [int(match[2]) for match in found if match]) if len(stems) == 1 and all(found) else None
+    )
 
 
 def _with_index(stem: str, index: str) -> Symbol:
@@ -81,7 +93,11 @@ def _series(page: Page, shape: Call, members: list[tuple[str, list[Name | Litera
     symbols, examples, columns = {OWN: _with_index(stem, "i")}, {}, {}
     shared: dict[str, Node] = {}
     stems = {_stem(name) or name for name in page.model.variables}
-    spare = (letter for letter in [*"pqstuwcgmz", *(f"p{k}" for k in range(len(members[0][1])))] if letter not in stems)
+    spare = (
+        letter
+        for letter in [*"pqstuwcgmz", *(f"p{k}" for k in range(len(members[0][1])))]
+        if letter not in stems
+    )
     for place, leaves in enumerate(zip(*(leaves for _, leaves in members), strict=True)):
         key, own = slot(place), _numbers(leaves)
         if len(set(leaves)) == 1:
@@ -110,4 +126,10 @@ def explain(page: Page, shown: Sequence[Pattern]) -> None:
             page.say("series_members", name=Math(pattern.symbols[OWN].latex))
             header = [Math(pattern.symbols[key].latex) for key in (OWN, *pattern.columns)]
             members = zip(pattern.members, *pattern.columns.values(), strict=True)
-            page.table(header, ([Math(page.name(name)), *(Math(page.plain(leaf)) for leaf in leaves)] for name, *leaves in members))
+            page.table(
+                header,
+                (
+                    [Math(page.name(name)), *(Math(page.plain(leaf)) for leaf in leaves)]
+                    for name, *leaves in members
+                ),
+            )

@@ -91,7 +91,9 @@ def tests_step(page: Page, adjustment: Adjustment) -> None:
         columns[r"\tau"] = [page.fixed(tau, 3) for tau in quality.tau]
     if quality.has_apriori:
         sizes = zip(names, quality.detectable.tolist(), strict=True)
-        columns[r"\nabla"] = [Math(page.sigma(name, size)) if math.isfinite(size) else NOT_APPLICABLE for name, size in sizes]
+        columns[r"\nabla"] = [
+            Math(page.sigma(name, size)) if math.isfinite(size) else NOT_APPLICABLE for name, size in sizes
+        ]
     if columns:
         page.table(["", *map(Math, columns)], zip(page.inline_names(names), *columns.values(), strict=True))
     blunder_verdict(page, quality, lambda rows: page.inline_names([names[row] for row in rows]))

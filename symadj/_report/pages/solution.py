@@ -50,16 +50,23 @@ def write_results(page: Page) -> None:
     page.heading("results")
     if result.adjustment:
         residuals = zip(model.observations, result.adjustment.residuals, strict=True)
-        rows = ([page.name(name), page.given(name), page.rounded(v, page.digits.residual(name)), page.value(name)] for name, v in residuals)
+        rows = (
+            [page.name(name), page.given(name), page.rounded(v, page.digits.residual(name)), page.value(name)]
+            for name, v in residuals
+        )
         page.table(["", *map(Math, ("l", "v", r"\hat l"))], ([*map(Math, row)] for row in rows))
     names = (*model.parameters, *model.derived)
     columns = {page.language.word("value"): [page.value(name) for name in names]}
     if errors := result.true_errors:
         columns[page.language.word("error")] = [page.small(name, errors.errors[name]) for name in names]
-        columns[page.language.word("true_value")] = [page.value(name, result.values[name] + errors.errors[name]) for name in names]
+        columns[page.language.word("true_value")] = [
+            page.value(name, result.values[name] + errors.errors[name]) for name in names
+        ]
     if precision:
         columns[page.language.word("sigma")] = [page.sigma(name, precision.sigmas[name]) for name in names]
-    page.table(["", *columns], ([*map(Math, row)] for row in zip(page.names(names), *columns.values(), strict=True)))
+    page.table(
+        ["", *columns], ([*map(Math, row)] for row in zip(page.names(names), *columns.values(), strict=True))
+    )
     ellipses = []
     for point, ellipse in precision.ellipses.items() if precision else ():
         notation = axis_notation(page, model.points[point][0], ellipse)

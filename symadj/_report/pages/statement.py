@@ -47,7 +47,11 @@ def _sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
         return ()
     if part in ("cofactor", "weight"):
         return page.indexed("q" if part == "cofactor" else "p", name), page.typed(declared)
-    known = (result.true_errors.errors if result.true_errors else {}) if part == "error" else result.apriori_sigmas
+    known = (
+        (result.true_errors.errors if result.true_errors else {})
+        if part == "error"
+        else result.apriori_sigmas
+    )
     symbol = page.plain.symbol(name).error if part == "error" else page.indexed(r"\sigma", name)
     return symbol, page.declared(name, declared, known[name]) if name in known else page.plain(declared)
 
@@ -84,7 +88,10 @@ def data(page: Page) -> None:
         sides = _sides(page, name, part)
         return Math(sides[-1]) if sides else NOT_APPLICABLE
 
-    rows = ([Math(page.name(name)), Math(page.given(name)), *(cell(name, part) for part in parts)] for name in model.observations)
+    rows = (
+        [Math(page.name(name)), Math(page.given(name)), *(cell(name, part) for part in parts)]
+        for name in model.observations
+    )
     page.table(["", *(page.language.word(word) for word in ("value", *parts))], rows)
     page.equations(correlation_rows(page))
     wanted = (*model.parameters, *model.derived)

@@ -43,14 +43,20 @@ def true_error_steps(page: Page) -> None:
 
 
 def units_note(page: Page) -> None:
-    if any(page.model.dimensions[name].is_angle for name in (*page.model.observations, *page.model.parameters)):
+    if any(
+        page.model.dimensions[name].is_angle for name in (*page.model.observations, *page.model.parameters)
+    ):
         page.say("angles_in_radians")
 
 
 def _error_formulas(page: Page, part: str) -> dict[str, list[str]]:
     """The names in each observation's error or sigma, if that is a formula."""
     formulas = {name: getattr(page.model.variables[name], part) for name in page.model.observations}
-    return {name: names_in(node) for name, node in formulas.items() if node is not None and not isinstance(node, Literal)}
+    return {
+        name: names_in(node)
+        for name, node in formulas.items()
+        if node is not None and not isinstance(node, Literal)
+    }
 
 
 def _helpers(page: Page, *parts: str) -> list[str]:
@@ -67,9 +73,15 @@ def relation_names(page: Page) -> list[str]:
 
 def formula_rows(page: Page, part: str, symbols: dict[str, str], values: dict[str, str]) -> list[list[str]]:
     """Errors or sigmas that are formulas, after the named quantities that they use."""
-    rows = [[page.name(name), page.formula(name), page.value(name, page.result.start[name])] for name in _helpers(page, part)]
+    rows = [
+        [page.name(name), page.formula(name), page.value(name, page.result.start[name])]
+        for name in _helpers(page, part)
+    ]
     variables = page.model.variables
-    return rows + [[symbols[name], page.plain(getattr(variables[name], part)), values[name]] for name in _error_formulas(page, part)]
+    return rows + [
+        [symbols[name], page.plain(getattr(variables[name], part)), values[name]]
+        for name in _error_formulas(page, part)
+    ]
 
 
 def _given_errors(page: Page, errors: TrueErrors) -> None:
@@ -79,13 +91,19 @@ def _given_errors(page: Page, errors: TrueErrors) -> None:
     for name in model.observations:
         formula, error = model.variables[name].error, errors.errors[name]
         typed[name] = page.declared(name, formula, error)
-        is_as_typed = isinstance(formula, Literal) and is_typed(formula.quantity) and formula.quantity.unit == model.working_unit(name)
+        is_as_typed = (
+            isinstance(formula, Literal)
+            and is_typed(formula.quantity)
+            and formula.quantity.unit == model.working_unit(name)
+        )
         working.append(typed[name] if is_as_typed else page.working(error, model.dimensions[name], 4))
     if rows := formula_rows(page, "error", symbols, typed):
         page.say("errors_from_formulas")
         page.equations(rows)
     page.say("error_is_true_minus_measured")
-    page.tags["dx"] = page.equations([page.vectors([r"\Delta\mathbf{x}"], list(symbols.values()), list(typed.values()), working)])
+    page.tags["dx"] = page.equations(
+        [page.vectors([r"\Delta\mathbf{x}"], list(symbols.values()), list(typed.values()), working)]
+    )
 
 
 def jacobian_step(page: Page) -> None:
@@ -103,21 +121,38 @@ def _propagated(page: Page, errors: TrueErrors) -> None:
     page.say("multiply_errors", errors=page.tags["dx"])
     symbols = [page.plain.symbol(name).error for name in model.derived]
     totals = [page.small(name, errors.errors[name]) for name in model.derived]
-    sides = [r"\Delta\mathbf{y}", vector(page, symbols), r"\mathbf{J}\,\Delta\mathbf{x}", vector(page, totals)]
+    sides = [
+        r"\Delta\mathbf{y}",
+        vector(page, symbols),
+        r"\mathbf{J}\,\Delta\mathbf{x}",
+        vector(page, totals),
+    ]
     page.tags["dy"] = page.equations([sides])
     page.say("contributions")
-    parts = {name: dict(zip(model.observations, errors.contributions[name].tolist(), strict=True)) for name in model.derived}
+    parts = {
+        name: dict(zip(model.observations, errors.contributions[name].tolist(), strict=True))
+        for name in model.derived
+    }
     if sum(len(model.program.entries[name]) for name in model.derived) > _MOST_SPELLED_OUT:
         for first in range(0, len(model.derived), 5):
             names = model.derived[first : first + 5]
             acting = [by for by in model.observations if any(parts[name][by] for name in names)]
-            rows = ([Math(page.name(by)), *(Math(page.small(name, parts[name][by])) for name in names)] for by in acting)
+            rows = (
+                [Math(page.name(by)), *(Math(page.small(name, parts[name][by])) for name in names)]
+                for by in acting
+            )
             page.table([Math("x"), *(Math(rf"\Delta_x {page.name(name)}") for name in names)], rows)
         return
     for name, symbol, total in zip(model.derived, symbols, totals, strict=True):
-        shares = {by: page.indexed(r"\Delta", by) + " " + page.name(name) for by in model.program.variables_of(name)}
+        shares = {
+            by: page.indexed(r"\Delta", by) + " " + page.name(name) for by in model.program.variables_of(name)
+        }
         spelled = [
-            [share, applied(partial(page.name(name), page.name(by)) + r"\,", page.plain.symbol(by).error), page.small(name, parts[name][by])]
+            [
+                share,
+                applied(partial(page.name(name), page.name(by)) + r"\,", page.plain.symbol(by).error),
+                page.small(name, parts[name][by]),
+            ]
             for by, share in shares.items()
         ]
         page.equations([*spelled, [symbol, " + ".join(shares.values()), total]])
@@ -147,12 +182,23 @@ def _exact_check(page: Page, errors: TrueErrors) -> None:
     for name in page.model.derived:
         value, linear, exact = page.result.values[name], errors.errors[name], errors.exact_errors.get(name)
         if exact is None:
-            rows.append([Math(_true_symbol(page, name)), Math(page.value(name, value + linear)), NOT_APPLICABLE, NOT_APPLICABLE])
+            rows.append(
+                [
+                    Math(_true_symbol(page, name)),
+                    Math(page.value(name, value + linear)),
+                    NOT_APPLICABLE,
+                    NOT_APPLICABLE,
+                ]
+            )
             continue
         gap = exact - linear if abs(exact - linear) > 1e-11 * page.digits.sizes.get(name, 0) else 0.0
         usual = page.digits.value(name)
         finer = showing(usual, max(abs(gap), usual.step / 100), 1) if gap and abs(gap) < usual.step else usual
         finer = min(finer, showing(usual, value or usual.step, 14), key=lambda notation: notation.decimals)
-        cells = [page.rounded(value + linear, finer), page.rounded(value + exact, finer), page.sigma(name, gap, 2)]
+        cells = [
+            page.rounded(value + linear, finer),
+            page.rounded(value + exact, finer),
+            page.sigma(name, gap, 2),
+        ]
         rows.append([Math(_true_symbol(page, name)), *map(Math, cells)])
     page.table(["", *map(page.language.word, ("linearised", "exact", "linearisation_error"))], rows)

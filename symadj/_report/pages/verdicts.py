@@ -23,7 +23,12 @@ def reference_sigma(writer: Writer, quality: Quality, unit: Unit = ONE, natural:
     writer.equations(
         [
             [WEIGHTED_SQUARES, writer.number(quality.weighted_squares * square.size, square)],
-            [r"\hat\sigma_0", rf"\sqrt{{\frac{{{WEIGHTED_SQUARES}}}{{r}}}}", writer.number(quality.sigma0_aposteriori * unit.size, unit, 4), natural],
+            [
+                r"\hat\sigma_0",
+                rf"\sqrt{{\frac{{{WEIGHTED_SQUARES}}}{{r}}}}",
+                writer.number(quality.sigma0_aposteriori * unit.size, unit, 4),
+                natural,
+            ],
         ]
     )
     if quality.is_aposteriori:
@@ -44,28 +49,45 @@ def global_test(writer: Writer, quality: Quality) -> None:
     writer.equations(
         [
             ["T", rf"\frac{{{WEIGHTED_SQUARES}}}{{\sigma_0^2}}", writer.number(test.statistic, digits=4)],
-            [bounds[0], rf"{writer.number(test.lower, digits=4)}, \qquad {bounds[1]} = {writer.number(test.upper, digits=4)}"],
+            [
+                bounds[0],
+                rf"{writer.number(test.lower, digits=4)}, \qquad {bounds[1]} = {writer.number(test.upper, digits=4)}",
+            ],
         ]
     )
-    writer.say("global_passed" if test.passed else "global_too_large" if test.statistic > test.upper else "global_too_small")
+    writer.say(
+        "global_passed"
+        if test.passed
+        else "global_too_large"
+        if test.statistic > test.upper
+        else "global_too_small"
+    )
 
 
 def critical_values(writer: Writer, quality: Quality) -> None:
     if quality.has_apriori:
-        writer.say("w_test", critical=Math(writer.number(quality.w_critical, digits=4)), power=writer.percent(POWER))
+        writer.say(
+            "w_test", critical=Math(writer.number(quality.w_critical, digits=4)), power=writer.percent(POWER)
+        )
     if quality.tau_critical is None:
         writer.say("no_tau_test")
     elif quality.weighted_squares:
         writer.say("tau_test", critical=Math(writer.number(quality.tau_critical, digits=4)))
 
 
-def blunder_verdict(writer: Writer, quality: Quality, label: Callable[[Sequence[int]], Inline | list[Math]]) -> None:
+def blunder_verdict(
+    writer: Writer, quality: Quality, label: Callable[[Sequence[int]], Inline | list[Math]]
+) -> None:
     """`label` names the observations with the given indices."""
     found = quality.suspects()
     for test, suspects in found.items():
         statistic = Math("|w|" if test == "w" else r"\tau")
         if suspects:
-            writer.say("blunder" if len(suspects) == 1 else "blunder_among", names=label(suspects), statistic=statistic)
+            writer.say(
+                "blunder" if len(suspects) == 1 else "blunder_among",
+                names=label(suspects),
+                statistic=statistic,
+            )
         else:
             writer.say("no_blunder", statistic=statistic)
     if found.get("w") and found.get("tau") == []:

@@ -31,7 +31,9 @@ def figure_bytes(figure: Figure, ending: str) -> bytes:
             )  # fmt: skip
         elif not isinstance(shape, Stroke) and shape.points:
             xs, ys = zip(*shape.points, strict=True)
-            axes.scatter(xs, ys, s=(2 * shape.radius * _POINTS_PER_MM) ** 2, c=f"#{shape.colour}", linewidths=0)
+            axes.scatter(
+                xs, ys, s=(2 * shape.radius * _POINTS_PER_MM) ** 2, c=f"#{shape.colour}", linewidths=0
+            )
     axes.add_collection(
         LineCollection(
             [stroke.points for stroke in strokes],

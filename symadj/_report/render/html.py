@@ -41,8 +41,12 @@ def mathml(latex: str, is_display: bool = False) -> str:
         return f"<math>{'<mo>−</mo>' * len(number[1])}<mn>{number[2].replace('{,}', ',')}</mn></math>"
     from latex2mathml.converter import convert
 
-    latex = re.sub(r"\\Big[lr]", "", latex).replace("{,}", _COMMA).replace(r"\lvert", "|").replace(r"\rvert", "|")
-    markup = re.sub(r"<math[^>]*>", '<math displaystyle="true">' if is_display else "<math>", convert(latex), count=1)
+    latex = (
+        re.sub(r"\\Big[lr]", "", latex).replace("{,}", _COMMA).replace(r"\lvert", "|").replace(r"\rvert", "|")
+    )
+    markup = re.sub(
+        r"<math[^>]*>", '<math displaystyle="true">' if is_display else "<math>", convert(latex), count=1
+    )
     markup = markup.replace(_COMMA, ",")
     # Browsers put no gap around the name of a function, and set a lone upright letter in italics.
     functions = r"<mi>(sin|cos|tan|cot|arcsin|arccos|arctan|sinh|cosh|tanh|exp|ln)</mi>"
@@ -57,7 +61,10 @@ class Html:
         return mathml(latex, is_display)
 
     def inline(self, content: Inline) -> str:
-        return "".join(self.text(part) if isinstance(part, str) else self.mathematics(part.latex, False) for part in content)
+        return "".join(
+            self.text(part) if isinstance(part, str) else self.mathematics(part.latex, False)
+            for part in content
+        )
 
     def text(self, text: str) -> str:
         return markup_text(text)
@@ -67,11 +74,16 @@ class Html:
             case Heading(text):
                 return f"<h2>{self.text(text)}</h2>"
             case Paragraph(content, lead):
-                return f"<p>{f'<strong>{self.text(lead)}</strong> ' if lead else ''}{self.inline(content)}</p>"
+                return (
+                    f"<p>{f'<strong>{self.text(lead)}</strong> ' if lead else ''}{self.inline(content)}</p>"
+                )
             case Equations():
                 return self.equations(block)
             case Table():
-                head, *rows = (self._row(row, "td" if place else "th", block) for place, row in enumerate((block.header, *block.rows)))
+                head, *rows = (
+                    self._row(row, "td" if place else "th", block)
+                    for place, row in enumerate((block.header, *block.rows))
+                )
                 return f'<div class="table"><table><thead>{head}</thead><tbody>\n{"".join(rows)}</tbody></table></div>'
             case Figure():
                 return f"<figure>{self.drawing(block)}<figcaption>{self.inline(block.caption)}</figcaption></figure>"
@@ -94,7 +106,9 @@ class Html:
         for line in lines:
             for place, (left, right) in enumerate(line):
                 opening = '<span class="next">' if place else "<span>"
-                cells.append(f"{opening}{self.mathematics(left, True) if left else ''}</span><span>{self.mathematics(right, True) if right else ''}</span>")
+                cells.append(
+                    f"{opening}{self.mathematics(left, True) if left else ''}</span><span>{self.mathematics(right, True) if right else ''}</span>"
+                )
         grid = f'<div class="lines" style="grid-template-columns: repeat({2 * len(lines[0])}, auto)">'
         return f'<div class="display">{grid}{"".join(cells)}</div><span>({block.tag})</span></div>'
 

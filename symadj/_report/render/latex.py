@@ -5,7 +5,18 @@ import re
 from collections.abc import Iterator, Sequence
 
 from symadj._model.problem import Picture
-from symadj._report.document import Block, Document, Dots, Equations, Figure, Heading, Label, Paragraph, Stroke, Table
+from symadj._report.document import (
+    Block,
+    Document,
+    Dots,
+    Equations,
+    Figure,
+    Heading,
+    Label,
+    Paragraph,
+    Stroke,
+    Table,
+)
 from symadj._report.language import language
 from symadj._report.measure import LINE, height, width
 from symadj._report.render.latex_text import escaped, inline_latex
@@ -52,14 +63,18 @@ def as_latex(documents: Sequence[Document], fragment: bool = False, preamble: st
     """A `preamble` with a \\documentclass replaces the usual one; any other is added to it."""
     has_figure = any(isinstance(block, Figure) for document in documents for block in document.blocks)
     packages = "amsmath,graphicx" + ",tikz" * has_figure
-    body = "\n\n".join(part for place, document in enumerate(documents) for part in _document(document, place))
+    body = "\n\n".join(
+        part for place, document in enumerate(documents) for part in _document(document, place)
+    )
     if fragment:
         return f"% Needs \\usepackage{{{packages}}}\n{_MACROS}\n\n{body}\n"
     own = (preamble or "").split(r"\begin{document}")[0].strip()
     usual = _PREAMBLE.replace("BABEL", language(documents[0].language).babel)
     needed = f"\\usepackage{{{packages}}}"
     opening = [own, needed] if r"\documentclass" in own else [usual, needed, own]
-    return "\n".join(filter(None, [*opening, _MACROS, r"\begin{document}", "\n" + body + "\n", "\\end{document}\n"]))
+    return "\n".join(
+        filter(None, [*opening, _MACROS, r"\begin{document}", "\n" + body + "\n", "\\end{document}\n"])
+    )
 
 
 def _document(document: Document, place: int) -> Iterator[str]:
@@ -70,7 +85,9 @@ def _document(document: Document, place: int) -> Iterator[str]:
     if document.title:
         yield rf"\section*{{\raggedright {escaped(document.title)}}}"
     # No blank line before a display: it would add space, and let the page end after the sentence.
-    yield "".join(("\n" if isinstance(block, Equations) else "\n\n") + _block(block) for block in document.blocks).strip()
+    yield "".join(
+        ("\n" if isinstance(block, Equations) else "\n\n") + _block(block) for block in document.blocks
+    ).strip()
 
 
 def _block(block: Block) -> str:
@@ -112,7 +129,11 @@ def aligned(lines: Sequence[Sequence[Line]]) -> str:
         return " ".join(lines[0][0])
     joined = (r" &\qquad ".join(f"{left} &{right}" for left, right in line) for line in lines)
     # The empty group keeps a leading [ from being read as an option.
-    return "\\begin{aligned}\n" + " \\\\\n".join("{}" * line.startswith("[") + line for line in joined) + "\n\\end{aligned}"
+    return (
+        "\\begin{aligned}\n"
+        + " \\\\\n".join("{}" * line.startswith("[") + line for line in joined)
+        + "\n\\end{aligned}"
+    )
 
 
 def _roomy(matrix: re.Match[str]) -> str:
@@ -126,9 +147,24 @@ def _table(block: Table) -> str:
     size = -(-len(block.rows) // count)
     tables = []
     for first in range(0, len(block.rows), size):
-        head, *rows = (" & ".join(map(inline_latex, row)) + r" \\" for row in (block.header, *block.rows[first : first + size]))
-        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\hline", head, r"\hline", *rows, r"\hline", r"\end{tabular}"]
-        tables.append("\\medskip\\centerline{\\small\\def\\arraystretch{1.15}\\symadjfit{0pt}{%\n" + "\n".join(lines) + "}}")
+        head, *rows = (
+            " & ".join(map(inline_latex, row)) + r" \\"
+            for row in (block.header, *block.rows[first : first + size])
+        )
+        lines = [
+            rf"\begin{{tabular}}{{{columns}}}",
+            r"\hline",
+            head,
+            r"\hline",
+            *rows,
+            r"\hline",
+            r"\end{tabular}",
+        ]
+        tables.append(
+            "\\medskip\\centerline{\\small\\def\\arraystretch{1.15}\\symadjfit{0pt}{%\n"
+            + "\n".join(lines)
+            + "}}"
+        )
     return "\\nopagebreak" + "\n".join(tables) + "\\medskip"
 
 
@@ -155,4 +191,7 @@ def _shape(shape: Stroke | Dots | Label) -> str:
     if isinstance(shape, Stroke):
         return rf"\draw[c{shape.colour},line width={shape.width}mm{',dashed' * shape.is_dashed}] {'--'.join(places)};"
     style = f"c{shape.colour},line cap=round,line width={2 * shape.radius}mm"
-    return "\n".join(rf"\draw[{style}] {' '.join(f'{place}--{place}' for place in places[i : i + 50])};" for i in range(0, len(places), 50))
+    return "\n".join(
+        rf"\draw[{style}] {' '.join(f'{place}--{place}' for place in places[i : i + 50])};"
+        for i in range(0, len(places), 50)
+    )

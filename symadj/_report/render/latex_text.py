@@ -9,25 +9,58 @@ from symadj._report.document import Inline
 from symadj._report.glyphs import GREEK_LATEX, LETTERS, OPERATORS, RELATIONS
 
 _SPECIAL = {character: f"\\{character}" for character in "&%$#_{}"}
-_SPECIAL |= {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "<": r"\textless{}"}
+_SPECIAL |= {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+}
 _SPECIAL |= {">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\symadjquote{}", "`": r"\textasciigrave{}"}
-_SPECIAL |= {"[": "{[}", "]": "{]}", "*": "{*}", "\u00a0": "~", "°": r"\ensuremath{^\circ}", "º": r"\ensuremath{^\circ}"}
-_SPECIAL |= {"′": r"\ensuremath{'}", "″": r"\ensuremath{''}", "√": r"\ensuremath{\surd}", "▸": r"\ensuremath{\triangleright}"}
-_SPECIAL |= {"≠": r"\ensuremath{\ne}", "ᵀ": r"\textsuperscript{T}", "⁻": r"\ensuremath{^-}", "µ": r"\ensuremath{\mu}"}
+_SPECIAL |= {
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "\u00a0": "~",
+    "°": r"\ensuremath{^\circ}",
+    "º": r"\ensuremath{^\circ}",
+}
+_SPECIAL |= {
+    "′": r"\ensuremath{'}",
+    "″": r"\ensuremath{''}",
+    "√": r"\ensuremath{\surd}",
+    "▸": r"\ensuremath{\triangleright}",
+}
+_SPECIAL |= {
+    "≠": r"\ensuremath{\ne}",
+    "ᵀ": r"\textsuperscript{T}",
+    "⁻": r"\ensuremath{^-}",
+    "µ": r"\ensuremath{\mu}",
+}
 _SPECIAL |= {digit: rf"\textsuperscript{{{n}}}" for n, digit in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 _SPECIAL |= {digit: rf"\textsubscript{{{n}}}" for n, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")}
-_IN_MATHEMATICS = {glyph: command for command, glyph in (LETTERS | OPERATORS | RELATIONS).items() if not glyph.isascii()}
+_IN_MATHEMATICS = {
+    glyph: command for command, glyph in (LETTERS | OPERATORS | RELATIONS).items() if not glyph.isascii()
+}
 _IN_MATHEMATICS |= {letter: GREEK_LATEX[spelling] for spelling, letter in GREEK.items()}
 _TEXT_SIGNS = "–—‘’“”„‚«»‹›…€§©®±¼½¾¿¡£¥†‡•‰´"
 _NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
-_CYRILLIC = dict(zip("абвгдђеёжзијйклљмнњопрстћуфхцчџшщъыьэюяѓѕќіїєґ", "a b v g d đ e ë ž z i j j k l lj m n nj o p r s t ć u f h c č dž š šč ’ y ’ è ju ja ǵ dz ḱ i ji je g".split(), strict=True))
+_CYRILLIC = dict(
+    zip(
+        "абвгдђеёжзијйклљмнњопрстћуфхцчџшщъыьэюяѓѕќіїєґ",
+        "a b v g d đ e ë ž z i j j k l lj m n nj o p r s t ć u f h c č dž š šč ’ y ’ è ju ja ǵ dz ḱ i ji je g".split(),
+        strict=True,
+    )
+)
 
 
 @lru_cache(maxsize=4096)
 def escaped(text: str) -> str:
     text = re.sub(r"[^\S\u00a0]+", " ", unicodedata.normalize("NFC", text))
     # A very long word, such as a file name, may break anywhere.
-    pieces = (r"\allowbreak{}".join(map(_character, word)) if len(word) > 30 else "".join(map(_character, word)) for word in text.split(" "))
+    pieces = (
+        r"\allowbreak{}".join(map(_character, word)) if len(word) > 30 else "".join(map(_character, word))
+        for word in text.split(" ")
+    )
     return re.sub(r"([-,'])(?=\1)", r"\1{}", " ".join(pieces))  # no ligatures
 
 
@@ -44,8 +77,12 @@ def _character(character: str) -> str:
         return ""
     # TeX's standard fonts have Latin letters only.
     latin = _CYRILLIC.get(character.lower(), "")
-    stand_in = (latin.capitalize() if character.isupper() else latin) or unicodedata.normalize("NFKD", character)
-    return "".join(map(_character, stand_in)) if stand_in != character else f"{{[}}U+{ord(character):04X}{{]}}"
+    stand_in = (latin.capitalize() if character.isupper() else latin) or unicodedata.normalize(
+        "NFKD", character
+    )
+    return (
+        "".join(map(_character, stand_in)) if stand_in != character else f"{{[}}U+{ord(character):04X}{{]}}"
+    )
 
 
 def inline_latex(content: Inline) -> str:

@@ -7,7 +7,9 @@ from symadj._report.document import Row
 
 Line = tuple[str, str]  # on the left and on the right of the point of alignment
 Measure = Callable[[str], float]
-_PLACES = re.compile(r"\\left\b|\\right\b|\\begin\b|\\end\b|[{}]| [-+/] | \\cdot | ?\\qquad |[,;]\\ |(?<=[)\w}]) (?=\(|\\Bigl)")
+_PLACES = re.compile(
+    r"\\left\b|\\right\b|\\begin\b|\\end\b|[{}]| [-+/] | \\cdot | ?\\qquad |[,;]\\ |(?<=[)\w}]) (?=\(|\\Bigl)"
+)
 _IS_NUMBER = re.compile(r"= -?[0-9]")
 _NESTING = {"{": 1, r"\left": 1, r"\begin": 1, "}": -1, r"\right": -1, r"\end": -1}
 
@@ -57,9 +59,14 @@ def _pieces(latex: str) -> list[str]:
 def in_columns(rows: Sequence[Row], measure: Measure, limit: float) -> list[list[Line]]:
     """Lines of one or more equations each: short ones stand side by side."""
     if len(rows) > 1 and all(len(row) == 2 and _IS_NUMBER.match(row[1]) for row in rows):
-        widest = max(measure(row[0]) for row in rows) + max(measure(row[1]) for row in rows) + measure(r"\qquad")
+        widest = (
+            max(measure(row[0]) for row in rows) + max(measure(row[1]) for row in rows) + measure(r"\qquad")
+        )
         most = min(int(limit / widest), 4)
         if most > 1:
             count = -(-len(rows) // -(-len(rows) // most))  # no more than fill the lines evenly
-            return [[(row[0], row[1]) for row in rows[first : first + count]] for first in range(0, len(rows), count)]
+            return [
+                [(row[0], row[1]) for row in rows[first : first + count]]
+                for first in range(0, len(rows), count)
+            ]
     return [[line] for line in broken(rows, measure, limit)]

@@ -55,7 +55,9 @@ def as_pdf(source: str, pictures: Mapping[str, bytes]) -> bytes:
 
 def _failure(log: Path) -> SymadjError:
     lines = log.read_text(encoding="utf-8", errors="replace").splitlines() if log.exists() else []
-    complaint = next((" ".join(lines[i : i + 2]) for i, line in enumerate(lines) if line.startswith("!")), "no log")
+    complaint = next(
+        (" ".join(lines[i : i + 2]) for i, line in enumerate(lines) if line.startswith("!")), "no log"
+    )
     return SymadjError(
         f"TeX stopped: {complaint.strip('! ')} Install the package or correct the preamble that it names, or write HTML, "
         "which needs no TeX."

@@ -28,7 +28,13 @@ def _shape(shape: Stroke | Dots | Label, top: float) -> str:
         return f'<text transform="{place}" dy="0.35em" text-anchor="{shape.anchor}">{markup_text(inline_text(shape.content))}</text>'
     places = [f"{x:.2f} {top - y:.2f}" for x, y in shape.points]
     if isinstance(shape, Stroke):
-        path, style = "M" + "L".join(places), f'stroke-width="{shape.width}"' + ' stroke-dasharray="1.2 0.9"' * shape.is_dashed
+        path, style = (
+            "M" + "L".join(places),
+            f'stroke-width="{shape.width}"' + ' stroke-dasharray="1.2 0.9"' * shape.is_dashed,
+        )
     else:
-        path, style = "".join(f"M{place}h0" for place in places), f'stroke-width="{2 * shape.radius}" stroke-linecap="round"'
+        path, style = (
+            "".join(f"M{place}h0" for place in places),
+            f'stroke-width="{2 * shape.radius}" stroke-linecap="round"',
+        )
     return f'<path d="{path}" fill="none" stroke="#{shape.colour}" {style}/>'

@@ -11,8 +11,21 @@ from symadj._report.render.lines import broken
 from symadj._report.render.unicode_math import Spell, columns_of, inline_text, padded, stacked
 
 _COLUMNS = 100
-_ASCII = {letter: spelling for spelling, letter in GREEK.items()} | dict(zip("⎡⎢⎣⎤⎥⎦−–·×′″ᵀ≡‘’“”„", "[[[]]]--*x'\"T=''\"\"\"", strict=True))
-_ASCII |= {"°": " deg ", "√": "sqrt", "∂": "d", "≤": "<=", "≥": ">=", "≈": "~", "…": "...", "±": "+-", "→": "->", "∇": "MDB"}
+_ASCII = {letter: spelling for spelling, letter in GREEK.items()} | dict(
+    zip("⎡⎢⎣⎤⎥⎦−–·×′″ᵀ≡‘’“”„", '[[[]]]--*x\'"T=\'\'"""', strict=True)
+)
+_ASCII |= {
+    "°": " deg ",
+    "√": "sqrt",
+    "∂": "d",
+    "≤": "<=",
+    "≥": ">=",
+    "≈": "~",
+    "…": "...",
+    "±": "+-",
+    "→": "->",
+    "∇": "MDB",
+}
 _ASCII |= {"\u0302": "^", "\u0304": "_bar", "⁻": "^-", "▸": ">", "đ": "d", "Đ": "D", "µ": "u"}
 _ASCII |= {raised: f"^{digit}" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
 
@@ -31,12 +44,19 @@ def for_encoding(encoding: str) -> Spell:
         return spelled or ("" if unicodedata.combining(character) else "?")
 
     def spell(text: str) -> str:
-        text = "".join(c if c == "\n" or unicodedata.category(c) != "Cc" else " " for c in text) if not text.isprintable() else text
+        text = (
+            "".join(c if c == "\n" or unicodedata.category(c) != "Cc" else " " for c in text)
+            if not text.isprintable()
+            else text
+        )
         if fits(text):
             return text
         pieces = [spell_one(character) for character in text]
         # Only the first sign of a power needs the caret.
-        return "".join(piece.lstrip("^") if before in "⁰¹²³⁴⁵⁶⁷⁸⁹⁻" else piece for before, piece in zip("_" + text, pieces, strict=False))
+        return "".join(
+            piece.lstrip("^") if before in "⁰¹²³⁴⁵⁶⁷⁸⁹⁻" else piece
+            for before, piece in zip("_" + text, pieces, strict=False)
+        )
 
     return spell
 
@@ -55,7 +75,9 @@ def _block(block: Block, spell: Spell, code: str) -> str:
         case Heading(text):
             return f"{spell(text)}\n{'-' * columns_of(spell(text))}"
         case Paragraph(content, lead):
-            return textwrap.fill(spell(f"{lead} {inline_text(content)}".strip()), _COLUMNS, break_on_hyphens=False)
+            return textwrap.fill(
+                spell(f"{lead} {inline_text(content)}".strip()), _COLUMNS, break_on_hyphens=False
+            )
         case Equations():
             return _equations(block, spell)
         case Table():
@@ -76,9 +98,13 @@ def _equations(block: Equations, spell: Spell) -> str:
 
 
 def _table(block: Table, spell: Spell) -> str:
-    cells = [[spell(inline_text(cell).replace("\n", " ")) for cell in row] for row in (block.header, *block.rows)]
+    cells = [
+        [spell(inline_text(cell).replace("\n", " ")) for cell in row] for row in (block.header, *block.rows)
+    ]
     sizes = [max(map(columns_of, column)) for column in zip(*cells, strict=True)]
     cells.insert(1, ["-" * size for size in sizes])
     return "\n".join(
-        "  " + "  ".join(padded(cell, sizes[j], j >= block.text_columns) for j, cell in enumerate(row)).rstrip() for row in cells
+        "  "
+        + "  ".join(padded(cell, sizes[j], j >= block.text_columns) for j, cell in enumerate(row)).rstrip()
+        for row in cells
     )

@@ -43,19 +43,26 @@ def stacked(latex: str, spell: Spell) -> list[str]:
         if run:
             boxes.append([spell(_sequence(run))])
         if atom:
-            boxes.append(_matrix([[spell(_sequence(cell)) for cell in row] for row in matrix_cells(atom)], spell))
+            boxes.append(
+                _matrix([[spell(_sequence(cell)) for cell in row] for row in matrix_cells(atom)], spell)
+            )
         run = []
     height = max(map(len, boxes), default=1)
     lines = [""] * height
     for box in boxes:
         top, blank = (height - 1) // 2 - (len(box) - 1) // 2, " " * columns_of(box[0])
-        lines = [f"{line} {box[row - top] if 0 <= row - top < len(box) else blank}" for row, line in enumerate(lines)]
+        lines = [
+            f"{line} {box[row - top] if 0 <= row - top < len(box) else blank}"
+            for row, line in enumerate(lines)
+        ]
     return lines
 
 
 def _matrix(cells: list[list[str]], spell: Spell) -> list[str]:
     sizes = [max(map(columns_of, column)) for column in zip(*cells, strict=True)]
-    rows = ["  ".join(padded(cell, size, True) for cell, size in zip(row, sizes, strict=True)) for row in cells]
+    rows = [
+        "  ".join(padded(cell, size, True) for cell, size in zip(row, sizes, strict=True)) for row in cells
+    ]
     sides = ["[]"] if len(rows) == 1 else ["⎡⎤", *["⎢⎥"] * (len(rows) - 2), "⎣⎦"]
     return [f"{spell(left)} {row} {spell(right)}" for (left, right), row in zip(sides, rows, strict=True)]
 
@@ -73,9 +80,20 @@ def _sequence(atoms: list[Atom]) -> str:
             continue
         piece = _nucleus(atom)
         is_word = head in FUNCTIONS or head in FRACTIONS or head in (r"\operatorname", r"\mathit")
-        follows_letter = text[-1:].isalpha() and text[-1] not in "Δδ∂" and len(head) > 1 and head in LETTERS and piece.isalpha()
+        follows_letter = (
+            text[-1:].isalpha()
+            and text[-1] not in "Δδ∂"
+            and len(head) > 1
+            and head in LETTERS
+            and piece.isalpha()
+        )
         starts_factor = piece[:1].isalnum() or piece[:1] in ("∂", "√") or head in FRACTIONS
-        if starts_factor and text[-1:] not in tuple(" (−|") and text and (is_spaced or is_word or follows_letter):
+        if (
+            starts_factor
+            and text[-1:] not in tuple(" (−|")
+            and text
+            and (is_spaced or is_word or follows_letter)
+        ):
             text += " "
         scripts = _script(atom.below, "_", _BELOW) + _script(atom.above, "^", _ABOVE)
         text += piece + scripts

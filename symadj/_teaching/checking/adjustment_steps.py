@@ -18,7 +18,12 @@ from symadj._teaching.checking.graph import SCENARIOS, Get, Graph, Meaning, Stag
 from symadj._teaching.checking.precision_steps import precision_step
 from symadj._units.dimension import PLAIN, Dimension
 
-_SYMBOLS = {"Qe": r"\mathbf{Q}_e", "Pe": r"\mathbf{P}_e", "dx": r"\delta\mathbf{x}", "Qxx": r"\mathbf{Q}_{xx}"}
+_SYMBOLS = {
+    "Qe": r"\mathbf{Q}_e",
+    "Pe": r"\mathbf{P}_e",
+    "dx": r"\delta\mathbf{x}",
+    "Qxx": r"\mathbf{Q}_{xx}",
+}
 _SYMBOLS |= {"n": "n", "n0": "n_0", "r": "r", "u": "u", "vPv": WEIGHTED_SQUARES}
 _SYMBOLS |= {"sigma0_apriori": r"\sigma_0", "sigma0_aposteriori": r"\hat\sigma_0"}
 
@@ -38,14 +43,22 @@ def inverse(matrix: Array) -> Array:
     return np.asarray(np.linalg.pinv(np.clip(np.nan_to_num(matrix / outer), -1e100, 1e100), 1e-15) / outer)
 
 
-def adjustment_graph(model: Model, method: str, choices: Choices, teacher: Result, outcome: Result | None) -> Graph:
+def adjustment_graph(
+    model: Model, method: str, choices: Choices, teacher: Result, outcome: Result | None
+) -> Graph:
     """`outcome` gives the figures that the results are anchored to; `teacher` gives σ₀."""
     steps = _Steps(model, method, choices, teacher, outcome)
-    return Graph(model, [steps.matrix, steps.statistic, steps.single, lambda key: precision_step(steps, key)], steps.anchor)
+    return Graph(
+        model,
+        [steps.matrix, steps.statistic, steps.single, lambda key: precision_step(steps, key)],
+        steps.anchor,
+    )
 
 
 class _Steps(FormulaSteps):
-    def __init__(self, model: Model, method: str, choices: Choices, teacher: Result, outcome: Result | None) -> None:
+    def __init__(
+        self, model: Model, method: str, choices: Choices, teacher: Result, outcome: Result | None
+    ) -> None:
         super().__init__(model, is_adjustment=True)
         assert teacher.adjustment
         self.choices, self.outcome, self.quality = choices, outcome, teacher.adjustment.quality
@@ -73,7 +86,11 @@ class _Steps(FormulaSteps):
         if quality.sigma0 and (table == "~cof" or key == "matrices/Qxx"):
             loadings = outcome.precision.loadings(names if table == "~cof" else self.x) / quality.sigma0
             cofactors = scale * loadings @ loadings.T
-            return np.asarray(cofactors[0, 1] if table == "~cof" else cofactors / np.outer(self.sizes(self.x), self.sizes(self.x)))
+            return np.asarray(
+                cofactors[0, 1]
+                if table == "~cof"
+                else cofactors / np.outer(self.sizes(self.x), self.sizes(self.x))
+            )
         return None
 
     def _sign(self, key: str) -> int:
@@ -84,12 +101,23 @@ class _Steps(FormulaSteps):
     def single(self, key: str) -> Step | None:
         table, *names = key.split("/")
         model, name = self.model, names[0] if names else ""
-        if table in ("~start", "misclosures") and (own := name if table == "~start" else f"={name}") in self.dimensions:
+        if (
+            table in ("~start", "misclosures")
+            and (own := name if table == "~start" else f"={name}") in self.dimensions
+        ):
             return self.value(own, is_final=table == "misclosures")
-        if table in ("derivatives", "~slope", "~start_slope") and len(names) == 2 and names[1] in model.variables:
+        if (
+            table in ("derivatives", "~slope", "~start_slope")
+            and len(names) == 2
+            and names[1] in model.variables
+        ):
             of = f"={name}" if table == "derivatives" and f"={name}" in self.dimensions else name
             is_final = table == "~slope" or (table == "derivatives" and of in model.derived)
-            return self.derivative(of, names[1], is_final, self._sign(of)) if of in self.program.formulas else None
+            return (
+                self.derivative(of, names[1], is_final, self._sign(of))
+                if of in self.program.formulas
+                else None
+            )
         if not names or not set(names) <= model.variables.keys():
             return None
         if table in ("~cof", "~cov"):
@@ -105,11 +133,21 @@ class _Steps(FormulaSteps):
             first_pass = self._if_small(lambda get: get("matrices/v")[:, self.l.index(name)] * size)
             return Step(key, "residual", Stage.RESULTS, first_pass, self.symbol(name, "v"), dimension, name)
         if table == "adjusted" and name in self.l:
-            return Step(key, "true_value", Stage.RESULTS, lambda get: get(f"~start/{name}") + get(f"residuals/{name}"), hatted, dimension, name)
+            return Step(
+                key,
+                "true_value",
+                Stage.RESULTS,
+                lambda get: get(f"~start/{name}") + get(f"residuals/{name}"),
+                hatted,
+                dimension,
+                name,
+            )
         if table != "values" or name in self.l:
             return None
         if name in self.x:
-            corrected = self._if_small(lambda get: get(f"~start/{name}") + get("matrices/dx")[:, self.x.index(name)] * size)
+            corrected = self._if_small(
+                lambda get: get(f"~start/{name}") + get("matrices/dx")[:, self.x.index(name)] * size
+            )
             return Step(key, "true_value", Stage.RESULTS, corrected, hatted, dimension, name)
         return self.value(name, is_final=True)
 
@@ -130,28 +168,65 @@ class _Steps(FormulaSteps):
 
         laws: dict[str, tuple[Stage, Dimension, Callable[[Get], Array]]] = {
             "vPv": (Stage.PRECISION, dimension**2, self._if_small(squares)),
-            "sigma0_apriori": (Stage.STOCHASTIC, dimension, lambda get: quality.sigma0_apriori / np.sqrt(self.scale)),
-            "sigma0_aposteriori": (Stage.PRECISION, dimension, lambda get: np.sqrt(get("statistics/vPv") / get("statistics/r"))),
+            "sigma0_apriori": (
+                Stage.STOCHASTIC,
+                dimension,
+                lambda get: quality.sigma0_apriori / np.sqrt(self.scale),
+            ),
+            "sigma0_aposteriori": (
+                Stage.PRECISION,
+                dimension,
+                lambda get: np.sqrt(get("statistics/vPv") / get("statistics/r")),
+            ),
         }
         if table == "statistics" and name in counts:
-            compute = (lambda get: get("statistics/n") - get("statistics/n0")) if name == "r" else (lambda get: np.array(counts[name]))
+            compute = (
+                (lambda get: get("statistics/n") - get("statistics/n0"))
+                if name == "r"
+                else (lambda get: np.array(counts[name]))
+            )
             return Step(key, "count", Stage.GIVEN, compute, _SYMBOLS[name])
         if table != "statistics" or name not in laws or (name == "sigma0_aposteriori" and not quality.r):
             return None
         stage, own, law = laws[name]
-        return Step(key, "sigma" if name.startswith("sigma") else name, stage, law, _SYMBOLS[name], own, is_in_working_units=True)
+        return Step(
+            key,
+            "sigma" if name.startswith("sigma") else name,
+            stage,
+            law,
+            _SYMBOLS[name],
+            own,
+            is_in_working_units=True,
+        )
 
     def _covariance(self, key: str, table: str, a: str, b: str) -> Step:
         def cofactor(get: Get) -> Array:
             if a in self.x and b in self.x:
-                return np.asarray(get("matrices/Qxx")[:, self.x.index(a), self.x.index(b)] * self.sizes([a, b]).prod())
+                return np.asarray(
+                    get("matrices/Qxx")[:, self.x.index(a), self.x.index(b)] * self.sizes([a, b]).prod()
+                )
             variables = self.program.variables
-            first, second = (vector_of([self.slope(name, by, get, True) for by in variables]) * self.sizes(variables) for name in (a, b))
+            first, second = (
+                vector_of([self.slope(name, by, get, True) for by in variables]) * self.sizes(variables)
+                for name in (a, b)
+            )
             return np.asarray(np.einsum("si,sij,sj->s", first, get("~joint"), second))
 
-        scale = "statistics/sigma0_aposteriori" if self.quality.is_aposteriori else "statistics/sigma0_apriori"
-        compute = self._if_small(cofactor) if table == "~cof" else lambda get: get(scale) ** 2 * get(f"~cof/{a}/{b}")
-        return Step(key, "cofactor" if table == "~cof" else "variance" if a == b else "covariance", Stage.PRECISION, compute, dimensions=self.dimensions[a] * self.dimensions[b])
+        scale = (
+            "statistics/sigma0_aposteriori" if self.quality.is_aposteriori else "statistics/sigma0_apriori"
+        )
+        compute = (
+            self._if_small(cofactor)
+            if table == "~cof"
+            else lambda get: get(scale) ** 2 * get(f"~cof/{a}/{b}")
+        )
+        return Step(
+            key,
+            "cofactor" if table == "~cof" else "variance" if a == b else "covariance",
+            Stage.PRECISION,
+            compute,
+            dimensions=self.dimensions[a] * self.dimensions[b],
+        )
 
     def matrix(self, key: str) -> Step | None:
         name = key.removeprefix("matrices/")
@@ -159,33 +234,63 @@ class _Steps(FormulaSteps):
             return None
         symbol = _SYMBOLS[name] if name in ("Qe", "Pe", "dx", "Qxx") else rf"\mathbf{{{name}}}"
         if name in ("l", "l_hat"):
-            stage, symbol, table = (Stage.GIVEN, symbol, "~start") if name == "l" else (Stage.RESULTS, r"\hat{\mathbf{l}}", "adjusted")
+            stage, symbol, table = (
+                (Stage.GIVEN, symbol, "~start")
+                if name == "l"
+                else (Stage.RESULTS, r"\hat{\mathbf{l}}", "adjusted")
+            )
             return self.vector(key, symbol, stage, self.l, f"{table}/{{}}".format)
         if name == "Sigma" and self.model.has("sigma"):
             return self.input_covariance(key, SIGMA, "~apriori/{}".format)
         if (name in ("A", "f") and self.is_parametric) or name in ("f", "w"):
             return self._linearised(key, name, symbol)
-        designs = {"A": (self.rows, self.l), "B": (self.rows * (not self.is_parametric), self.x), "C": (self.constraints, self.x)}
+        designs = {
+            "A": (self.rows, self.l),
+            "B": (self.rows * (not self.is_parametric), self.x),
+            "C": (self.constraints, self.x),
+        }
         if name in designs:
             return self.jacobian(key, symbol, *designs[name]) if all(designs[name]) else None
-        laws = self._stochastic_laws() | (self._parametric_laws() if self.is_parametric else self._conditional_laws())
+        laws = self._stochastic_laws() | (
+            self._parametric_laws() if self.is_parametric else self._conditional_laws()
+        )
         laws |= self._parameter_laws() if self.x else {}
         if name not in laws:
             return None
         dimensions, law = laws[name]
-        stage = Stage.STOCHASTIC if name in ("Q", "P") else Stage.PRECISION if name == "Qxx" else Stage.MATRICES
-        return Step(key, name, stage, law, symbol, dimensions, is_in_working_units=True, needs_equations=name in ("Qe", "Pe", "k", "N", "t", "n"))
+        stage = (
+            Stage.STOCHASTIC if name in ("Q", "P") else Stage.PRECISION if name == "Qxx" else Stage.MATRICES
+        )
+        return Step(
+            key,
+            name,
+            stage,
+            law,
+            symbol,
+            dimensions,
+            is_in_working_units=True,
+            needs_equations=name in ("Qe", "Pe", "k", "N", "t", "n"),
+        )
 
     def _linearised(self, key: str, name: str, symbol: str) -> Step | None:
         """f and w, which are minus the misclosures; and A and f of observation equations, by observation."""
         is_by_observation = self.is_parametric and name != "w"
-        rows = [self.forms.get(own, ("", 0)) for own in self.l] if is_by_observation else [(own, -1) for own in (self.constraints if name == "w" else self.rows)]
+        rows = (
+            [self.forms.get(own, ("", 0)) for own in self.l]
+            if is_by_observation
+            else [(own, -1) for own in (self.constraints if name == "w" else self.rows)]
+        )
         names = self.l if is_by_observation else [own for own, _ in rows]
 
         def compute(get: Get) -> Array:
             if name != "A":
-                return vector_of([sign * get(f"~start/{own}") if own else 0.0 for own, sign in rows]) / self.sizes(names)
-            cells = [[sign * self._sign(own) * self.slope(own, by, get) if own else 0.0 for by in self.x] for own, sign in rows]
+                return vector_of(
+                    [sign * get(f"~start/{own}") if own else 0.0 for own, sign in rows]
+                ) / self.sizes(names)
+            cells = [
+                [sign * self._sign(own) * self.slope(own, by, get) if own else 0.0 for by in self.x]
+                for own, sign in rows
+            ]
             return np.asarray(matrix_of(cells) * self.sizes(self.x) / self.sizes(names)[:, None])
 
         def meaning(cell: tuple[int, ...]) -> Meaning:
@@ -193,7 +298,18 @@ class _Steps(FormulaSteps):
             return Meaning(own or self.l[0], self.x[cell[1]] if name == "A" else None, sign)
 
         dimensions = self.grid(names, self.x, -1) if name == "A" else self.grid(names)
-        step = Step(key, "jacobian" if name == "A" else "f", Stage.MATRICES, compute, symbol, dimensions, meaning=meaning, from_formula=self.evaluator(), is_in_working_units=True, needs_equations=not is_by_observation)
+        step = Step(
+            key,
+            "jacobian" if name == "A" else "f",
+            Stage.MATRICES,
+            compute,
+            symbol,
+            dimensions,
+            meaning=meaning,
+            from_formula=self.evaluator(),
+            is_in_working_units=True,
+            needs_equations=not is_by_observation,
+        )
         return step if rows else None
 
     def _plain(self, *shape: int) -> Array:
@@ -202,11 +318,30 @@ class _Steps(FormulaSteps):
     def _stochastic_laws(self) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
         def cofactors(get: Get) -> Array:
             variables = [self.model.variables[name] for name in self.l]
-            own = np.sqrt([0.0 if v.sigma else (v.cofactor.si if v.cofactor else 1) / (v.weight.si if v.weight else 1) for v in variables])
+            own = np.sqrt(
+                [
+                    0.0
+                    if v.sigma
+                    else (v.cofactor.si if v.cofactor else 1) / (v.weight.si if v.weight else 1)
+                    for v in variables
+                ]
+            )
             if not own.any():
-                return np.asarray(get("matrices/Sigma") / get("statistics/sigma0_apriori")[:, None, None] ** 2)
-            roots = own + vector_of([get(f"~apriori/{name}") for name in self.l]) / self.sizes(self.l) / self.quality.sigma0_apriori
-            return np.asarray(Correlation(self.model).among(range(len(own))) * roots[:, :, None] * roots[:, None, :] * self.scale[:, None, None])
+                return np.asarray(
+                    get("matrices/Sigma") / get("statistics/sigma0_apriori")[:, None, None] ** 2
+                )
+            roots = (
+                own
+                + vector_of([get(f"~apriori/{name}") for name in self.l])
+                / self.sizes(self.l)
+                / self.quality.sigma0_apriori
+            )
+            return np.asarray(
+                Correlation(self.model).among(range(len(own)))
+                * roots[:, :, None]
+                * roots[:, None, :]
+                * self.scale[:, None, None]
+            )
 
         square = self._plain(len(self.l), len(self.l))
         return {"Q": (square, cofactors), "P": (square, lambda get: inverse(get("matrices/Q")))}
@@ -227,10 +362,16 @@ class _Steps(FormulaSteps):
 
         count, total = len(self.rows), len(self.l) + len(self.x)
         laws: dict[str, tuple[Array, Callable[[Get], Array]]] = {
-            "Qe": (self._plain(count, count), lambda get: get("matrices/A") @ get("matrices/Q") @ transposed(get("matrices/A"))),
+            "Qe": (
+                self._plain(count, count),
+                lambda get: get("matrices/A") @ get("matrices/Q") @ transposed(get("matrices/A")),
+            ),
             "Pe": (self._plain(count, count), lambda get: inverse(get("matrices/Qe"))),
             "k": (self.grid(self.rows), correlates),
-            "v": (self.grid(self.l), lambda get: times(get("matrices/Q") @ transposed(get("matrices/A")), get("matrices/k"))),
+            "v": (
+                self.grid(self.l),
+                lambda get: times(get("matrices/Q") @ transposed(get("matrices/A")), get("matrices/k")),
+            ),
             "~joint": (self._plain(total, total), joint),
         }
         return laws | (self._normal_laws("B", "Pe", "t") if self.x else {})
@@ -238,16 +379,29 @@ class _Steps(FormulaSteps):
     def _parametric_laws(self) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
         total, is_unused = len(self.l) + len(self.x), np.diag([name not in self.forms for name in self.l])
         return self._normal_laws("A", "P", "n") | {
-            "v": (self.grid(self.l), lambda get: times(get("matrices/A"), get("matrices/dx")) + get("matrices/f")),
-            "~joint": (self._plain(total, total), lambda get: _with_parameters(get("matrices/Q") * is_unused, get("matrices/A"), get("matrices/Qxx"))),
+            "v": (
+                self.grid(self.l),
+                lambda get: times(get("matrices/A"), get("matrices/dx")) + get("matrices/f"),
+            ),
+            "~joint": (
+                self._plain(total, total),
+                lambda get: _with_parameters(
+                    get("matrices/Q") * is_unused, get("matrices/A"), get("matrices/Qxx")
+                ),
+            ),
         }
 
-    def _normal_laws(self, design: str, weights: str, right: str) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
+    def _normal_laws(
+        self, design: str, weights: str, right: str
+    ) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
         def weighted(get: Get) -> Array:
             return np.asarray(transposed(get(f"matrices/{design}")) @ get(f"matrices/{weights}"))
 
         return {
-            "N": (self._plain(len(self.x), len(self.x)), lambda get: weighted(get) @ get(f"matrices/{design}")),
+            "N": (
+                self._plain(len(self.x), len(self.x)),
+                lambda get: weighted(get) @ get(f"matrices/{design}"),
+            ),
             right: (self.grid(self.x), lambda get: times(weighted(get), get("matrices/f"))),
         }
 
@@ -263,10 +417,16 @@ class _Steps(FormulaSteps):
             return inverse(np.block([[normal, transposed(bound)], [bound, corner]]))[:, :count]
 
         def corrections(get: Get) -> Array:
-            right = [-get("matrices/n") if self.is_parametric else get("matrices/t"), *([get("matrices/w")] if self.constraints else [])]
+            right = [
+                -get("matrices/n") if self.is_parametric else get("matrices/t"),
+                *([get("matrices/w")] if self.constraints else []),
+            ]
             return times(bordered_inverse(get), np.concatenate(right, axis=1))
 
-        return {"dx": (self.grid(self.x), corrections), "Qxx": (self._plain(count, count), lambda get: bordered_inverse(get)[:, :, :count])}
+        return {
+            "dx": (self.grid(self.x), corrections),
+            "Qxx": (self._plain(count, count), lambda get: bordered_inverse(get)[:, :, :count]),
+        }
 
 
 def _with_parameters(direct: Array, through: Array, of_parameters: Array) -> Array:

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from symadj._errors import SymadjError
 from symadj._numerics.linalg import Array
 from symadj._teaching.checking.entries import Entry
 from symadj._teaching.checking.graph import SCENARIOS, Alteration, Get, Step
 from symadj._units.printing import quantity_text
 from symadj._units.quantity import Quantity, read_quantity
-from symadj._errors import SymadjError
 
 
 def _near(step: Step, numbers: Array, values: Array) -> Array:
@@ -27,8 +27,14 @@ def agrees(step: Step, entry: Entry, values: Array, numbers: Array | None = None
         values = _near(step, numbers, values)
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
         largest = np.max(np.abs(np.nan_to_num(values[0]))) if step.shape else 0.0
-        leeway = entry.halves * (1 + 1e-9) + 1e-13 * np.abs(numbers) + np.where(numbers == 0, 1e-13 * largest, 0)
-        leeway = leeway + 1e-11 * np.abs(numbers) * (entry.halves < 1e-12 * np.abs(numbers)) + 1e-14 * (entry.halves < 1e-15)
+        leeway = (
+            entry.halves * (1 + 1e-9) + 1e-13 * np.abs(numbers) + np.where(numbers == 0, 1e-13 * largest, 0)
+        )
+        leeway = (
+            leeway
+            + 1e-11 * np.abs(numbers) * (entry.halves < 1e-12 * np.abs(numbers))
+            + 1e-14 * (entry.halves < 1e-15)
+        )
         return np.asarray(np.isnan(numbers) | ((low - leeway <= numbers) & (numbers <= high + leeway)))
 
 
@@ -44,7 +50,9 @@ def carrying(entry: Entry, is_wrong: Array | None = None) -> Alteration:
         is_written[: SCENARIOS // 2] = is_written[(slice(SCENARIOS // 2), *[slice(1)] * len(step.shape))]
         is_written[0], is_written[1] = False, True
         fits = agrees(step, entry, value)
-        behind = np.clip(_near(step, entry.numbers, value), entry.numbers - entry.halves, entry.numbers + entry.halves)
+        behind = np.clip(
+            _near(step, entry.numbers, value), entry.numbers - entry.halves, entry.numbers + entry.halves
+        )
         guessed = entry.numbers + entry.halves * rng.choice([-1, 1], value.shape)
         own = np.where(is_written, entry.numbers, np.where(fits, behind, guessed))
         own = np.where(np.isnan(entry.numbers) | (~fits if is_wrong is None else False), value, own)
@@ -62,7 +70,9 @@ def with_digits_swapped(quantity: Quantity) -> Iterator[float]:
     """In SI, each number that differs by the order of two neighbouring digits."""
     text = quantity_text(quantity)
     length = len(text) if quantity.notation.parts > 1 else len(text.split(" ")[0].split("e")[0])
-    places = [place for place, character in enumerate(text[:length]) if character.isdigit() and character.isascii()]
+    places = [
+        place for place, character in enumerate(text[:length]) if character.isdigit() and character.isascii()
+    ]
     for first, second in zip(places, places[1:], strict=False):
         swapped = text[:first] + text[second] + text[first + 1 : second] + text[first] + text[second + 1 :]
         try:

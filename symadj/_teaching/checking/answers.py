@@ -41,7 +41,13 @@ def read_answers(given: Any) -> Answers:
 
 def _gather(entries: dict[str, Any], stem: str, table: Mapping[Any, Any], is_paired: bool) -> None:
     for name, given in table.items():
-        parts = name if isinstance(name, tuple) else re.split("[,;/]", str(name)) if is_paired or stem == "ellipses" else [name]
+        parts = (
+            name
+            if isinstance(name, tuple)
+            else re.split("[,;/]", str(name))
+            if is_paired or stem == "ellipses"
+            else [name]
+        )
         key = "/".join([stem, *(canonical(str(part).strip()) for part in parts)])
         if isinstance(given, Mapping) and key.count("/") < 4:
             _gather(entries, key, given, False)

@@ -24,7 +24,9 @@ def blank_text(result: Result, lang: str) -> str:
     tables = list(dict.fromkeys(key.split("/")[0] for key in keys))
     lines = [f"# {line}" for line in words.word("blank_instructions").splitlines()]
     lines += [f"format = {FORMAT}", 'student = ""']
-    for table, members in groupby(sorted(keys, key=lambda key: tables.index(key.split("/")[0])), lambda key: key.split("/")[0]):
+    for table, members in groupby(
+        sorted(keys, key=lambda key: tables.index(key.split("/")[0])), lambda key: key.split("/")[0]
+    ):
         lines += ["", f"[{table}]"]
         for key in members:
             names = key.split("/", 1 if table == "equations" else -1)[1:]

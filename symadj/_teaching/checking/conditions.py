@@ -14,12 +14,12 @@ from symadj._methods.batch import solve_batch
 from symadj._methods.results import Result
 from symadj._model.problem import Equation, Model
 from symadj._numerics.linalg import Array, dependent_columns, nonzero, norm
+from symadj._report.symbols import symbol_of
 from symadj._teaching.checking import false_formulas
 from symadj._teaching.checking.entries import EntryReader
 from symadj._teaching.checking.equivalence import value_and_leeway
 from symadj._teaching.checking.findings import Finding, unreadable
 from symadj._teaching.checking.graph import Stage
-from symadj._report.symbols import symbol_of
 
 _SAMPLES = 6
 
@@ -38,7 +38,10 @@ def _exact_sets(teacher: Result) -> Array:
     """Inputs near the data that meet all the teacher's equations."""
     model, adjustment = teacher.model.with_options(iterations=None), teacher.adjustment
     assert adjustment
-    rng, inputs = np.random.default_rng(0), {name: np.full(_SAMPLES, teacher.values[name]) for name in model.parameters}
+    rng, inputs = (
+        np.random.default_rng(0),
+        {name: np.full(_SAMPLES, teacher.values[name]) for name in model.parameters},
+    )
     for name, sigma in zip(model.observations, adjustment.quality.sigma_adjusted, strict=True):
         size = 0.01 * (abs(teacher.values[name]) or 1.0)
         size = min(size, 50 * sigma or size)
@@ -66,19 +69,45 @@ class _Judge:
         model = replace(self.model, equations=(equation,))
         program, row = model.program, model.program.row[equation.key]
         evaluation = program.run(self.sets)
-        gap = DOUBLES.wrapped(evaluation.values[row]) if equation.key in model.periodic else evaluation.values[row]
+        gap = (
+            DOUBLES.wrapped(evaluation.values[row])
+            if equation.key in model.periodic
+            else evaluation.values[row]
+        )
         with np.errstate(all="ignore"):
-            leeway = value_and_leeway(equation.formula, {name: evaluation.values[place] for name, place in program.row.items()})[1]
+            leeway = value_and_leeway(
+                equation.formula, {name: evaluation.values[place] for name, place in program.row.items()}
+            )[1]
         holds = bool((np.abs(gap) <= 1e-11 * evaluation.magnitudes[row] + 1.01 * leeway).all())
         gradient = program.jacobian(evaluation, [equation.key])[0, :, -1]
-        is_idle = norm(gradient * self.sets[: len(gradient), -1]) <= 1e-9 * max(abs(float(np.ravel(value_and_leeway(term, {name: evaluation.values[place, -1] for name, place in program.row.items()})[0])[0])) for _, term in signed_terms(equation.formula))
+        is_idle = norm(gradient * self.sets[: len(gradient), -1]) <= 1e-9 * max(
+            abs(
+                float(
+                    np.ravel(
+                        value_and_leeway(
+                            term, {name: evaluation.values[place, -1] for name, place in program.row.items()}
+                        )[0]
+                    )[0]
+                )
+            )
+            for _, term in signed_terms(equation.formula)
+        )
         return holds, np.nan_to_num(gradient) * (not is_idle)
 
     def slip(self, equation: Equation) -> str:
         repairs = [("angle-unit", false_formulas.with_bare_numbers_as_degrees(equation.formula))]
         repairs += [("sign", formula) for formula in false_formulas.with_a_sign_flipped(equation.formula)]
-        repairs += [("sine-for-cosine", formula) for formula in false_formulas.with_sine_for_cosine(equation.formula)]
-        return next((name for name, formula in repairs[:40] if self.tried(replace(equation, left=formula, right=ZERO))[0]), "false-condition")
+        repairs += [
+            ("sine-for-cosine", formula) for formula in false_formulas.with_sine_for_cosine(equation.formula)
+        ]
+        return next(
+            (
+                name
+                for name, formula in repairs[:40]
+                if self.tried(replace(equation, left=formula, right=ZERO))[0]
+            ),
+            "false-condition",
+        )
 
 
 def judge_equations(teacher: Result, given: Mapping[str, Any], rows_written: int) -> OwnEquations:
@@ -87,7 +116,11 @@ def judge_equations(teacher: Result, given: Mapping[str, Any], rows_written: int
     equations: list[Equation] = []
     findings: list[Finding] = []
     basis: dict[str, Array] = {}
-    scale = np.array([teacher.precision.sigmas[name] or 1.0 for name in teacher.model.program.variables]) if teacher.precision else 1.0
+    scale = (
+        np.array([teacher.precision.sigmas[name] or 1.0 for name in teacher.model.program.variables])
+        if teacher.precision
+        else 1.0
+    )
 
     def dependence(gradient: Array) -> list[str] | None:
         columns = np.array([*basis.values(), gradient]).T * np.reshape(scale, (-1, 1))
@@ -108,18 +141,45 @@ def judge_equations(teacher: Result, given: Mapping[str, Any], rows_written: int
         if not holds:
             found = replace(found, verdict="wrong", slip=judge.slip(equation), phrase="false_condition")
         elif (others := dependence(gradient)) is not None:
-            found = replace(found, verdict="wrong", slip="dependent-conditions", phrase="dependent_condition" if others else "empty_condition", names=tuple(others))
+            found = replace(
+                found,
+                verdict="wrong",
+                slip="dependent-conditions",
+                phrase="dependent_condition" if others else "empty_condition",
+                names=tuple(others),
+            )
         else:
             basis[name] = gradient
         findings.append(replace(found, formula=equation.formula))
     if len(equations) < needed and (rows_written >= needed or len(given) >= needed):
-        spare = [own for own in teacher.model.equations if own.name not in {equation.name for equation in equations}]
+        spare = [
+            own
+            for own in teacher.model.equations
+            if own.name not in {equation.name for equation in equations}
+        ]
         for own in spare:
             if len(equations) < needed and dependence(gradient := judge.tried(own)[1]) is None:
                 basis[own.name] = gradient
                 equations.append(own)
-        order = [*given, *(own.name for own in spare)] if len(given) >= needed else [*(own.name for own in teacher.model.equations), *given]
-        equations.sort(key=lambda equation: order.index(equation.name) if equation.name in order else len(order))
+        order = (
+            [*given, *(own.name for own in spare)]
+            if len(given) >= needed
+            else [*(own.name for own in teacher.model.equations), *given]
+        )
+        equations.sort(
+            key=lambda equation: order.index(equation.name) if equation.name in order else len(order)
+        )
     elif len(given) < needed:
-        findings.append(Finding("equations", "wrong", Stage.EQUATIONS, slip="missing-condition", phrase="missing_condition", counts=(len(given), needed)))
-    return OwnEquations(replace(teacher.model, equations=tuple(equations) or teacher.model.equations), findings)
+        findings.append(
+            Finding(
+                "equations",
+                "wrong",
+                Stage.EQUATIONS,
+                slip="missing-condition",
+                phrase="missing_condition",
+                counts=(len(given), needed),
+            )
+        )
+    return OwnEquations(
+        replace(teacher.model, equations=tuple(equations) or teacher.model.equations), findings
+    )

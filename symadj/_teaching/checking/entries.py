@@ -43,7 +43,11 @@ class Entry:
 
     @property
     def cells(self) -> list[Cell]:
-        return [cell for cell in np.ndindex(self.numbers.shape) if cell in self.formulas or np.isfinite(self.numbers[cell])]
+        return [
+            cell
+            for cell in np.ndindex(self.numbers.shape)
+            if cell in self.formulas or np.isfinite(self.numbers[cell])
+        ]
 
 
 class WrongSize(Exception):
@@ -67,14 +71,20 @@ class EntryReader:
         latex = self._latex(given)
         if latex is None:
             return given
-        return formula_from_latex(latex, {name: symbol_in(self.model, name).latex for name in self.model.variables})
+        return formula_from_latex(
+            latex, {name: symbol_in(self.model, name).latex for name in self.model.variables}
+        )
 
     def read(self, step: Step, given: Any, right: Array) -> Entry:
         cells, is_transposed = _arranged(given, step.shape)
         entry = Entry(np.full(step.shape, np.nan), np.zeros(step.shape), is_transposed=is_transposed)
         for cell in np.ndindex(step.shape):
             if not is_blank(cells[cell]):
-                with at(", ".join(f"{word} {index + 1}" for word, index in zip(("row", "column"), cell, strict=False))):
+                with at(
+                    ", ".join(
+                        f"{word} {index + 1}" for word, index in zip(("row", "column"), cell, strict=False)
+                    )
+                ):
                     self._read_cell(entry, step, cell, cells[cell], float(right[cell]))
         return entry
 
@@ -83,7 +93,9 @@ class EntryReader:
         working = coherent_unit(dimension, self.model.options.length_unit).size
         size = working if step.is_in_working_units else 1.0
         quantity = self._quantity(given, right * size)
-        fits = quantity and (not quantity.unit.symbols or quantity.unit.dimension.matches(dimension) or step.kind in _ANY_UNIT)
+        fits = quantity and (
+            not quantity.unit.symbols or quantity.unit.dimension.matches(dimension) or step.kind in _ANY_UNIT
+        )
         if not fits:
             try:
                 formula = self.formulas.formula(self.text_of(given))
@@ -106,7 +118,11 @@ class EntryReader:
         elif step.kind in ("given_error", "given_sigma", "error", "contribution", "sigma", "residual"):
             quantity = quantity.as_difference()
         if quantity.unit.symbols:
-            factor = 1 / coherent_unit(quantity.unit.dimension, self.model.options.length_unit).size if step.is_in_working_units else 1.0
+            factor = (
+                1 / coherent_unit(quantity.unit.dimension, self.model.options.length_unit).size
+                if step.is_in_working_units
+                else 1.0
+            )
         else:  # a bare number is in SI or in the working unit
             factor = min((1.0, working / size), key=lambda own: abs(quantity.si * own - right))
         entry.typed[cell] = quantity
@@ -122,7 +138,9 @@ class EntryReader:
                 text = one_line(latex.replace("{,}", ",")).replace(", ", ",")
             return as_quantity(text)
         except AmbiguousNumber:
-            return min((as_quantity(text, marks) for marks in ",."), key=lambda quantity: abs(quantity.si - right))
+            return min(
+                (as_quantity(text, marks) for marks in ",."), key=lambda quantity: abs(quantity.si - right)
+            )
         except SymadjError as error:
             if isinstance(given, str) and "must be under 60" not in str(error):
                 return None
@@ -133,14 +151,19 @@ def _arranged(given: Any, shape: tuple[int, ...]) -> tuple[Array, bool]:
     """The cells in the step's shape, and whether they had to be transposed for that."""
     if hasattr(given, "tolist") and not hasattr(given, "magnitude"):
         given = given.tolist()
-    rows = [list(row) if isinstance(row, list | tuple) else [row] for row in (given if isinstance(given, list | tuple) else [given])]
+    rows = [
+        list(row) if isinstance(row, list | tuple) else [row]
+        for row in (given if isinstance(given, list | tuple) else [given])
+    ]
     if len({len(row) for row in rows}) != 1:
         raise SymadjError("its rows have different lengths. Give each row the same number of entries.")
     cells = np.empty((len(rows), len(rows[0])), dtype=object)
     for i, j in np.ndindex(cells.shape):
         cells[i, j] = rows[i][j]
     is_flat = not (isinstance(given, list | tuple) and isinstance(given[0], list | tuple))
-    if cells.shape == shape or (cells.size == np.prod(shape) and 1 in cells.shape and (len(shape) < 2 or (is_flat and 1 in shape))):
+    if cells.shape == shape or (
+        cells.size == np.prod(shape) and 1 in cells.shape and (len(shape) < 2 or (is_flat and 1 in shape))
+    ):
         return cells.reshape(shape), False
     if cells.shape[::-1] == shape:
         return cells.T, True

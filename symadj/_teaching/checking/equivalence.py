@@ -35,10 +35,14 @@ def value_and_leeway(formula: Node, values: Mapping[str, Any]) -> tuple[Any, Any
     value = evaluate(formula, values)
     leeway = 0 * value
     literals = dict.fromkeys(part for part in walk(formula) if isinstance(part, Literal))
-    rounded = [part for part in literals if part.quantity.notation.decimals > 0 and part.quantity.magnitude >= 100 * part.quantity.notation.last_digit]
+    rounded = [
+        part for part in literals if part.quantity.notation.decimals > 0 and part.quantity.count >= 100
+    ]
     for literal in rounded[:_MOST_ROUNDED]:
         quantity = literal.quantity
-        moved = Literal(Quantity(quantity.magnitude + quantity.notation.last_digit * Fraction(1, 2), quantity.notation))
+        moved = Literal(
+            Quantity(quantity.magnitude + quantity.notation.last_digit * Fraction(1, 2), quantity.notation)
+        )
         leeway = leeway + np.abs(evaluate(replaced(formula, literal, moved), values) - value)
     return value, leeway
 
@@ -50,16 +54,24 @@ class Comparison:
         self.model, self.formula, self.meaning = model, formula, meaning
         program = model.program
         self._start = given_values(model, _FINE)
-        self._moving = [name for name in program.inputs if name in program.variables or name in names_in(formula)]
+        self._moving = [
+            name for name in program.inputs if name in program.variables or name in names_in(formula)
+        ]
         rng = np.random.default_rng(0)
         self._points = np.repeat(self._start, _POINTS, axis=1)
         for name in self._moving:
             row = program.row[name]
-            self._points[row] += rng.uniform(0.2, 1, _POINTS) * rng.choice([-1, 1], _POINTS) * self._reach(name) * 1e-3
+            self._points[row] += (
+                rng.uniform(0.2, 1, _POINTS) * rng.choice([-1, 1], _POINTS) * self._reach(name) * 1e-3
+            )
         self._values = self._named(self._points)
         self.written = self.of(formula)
         with np.errstate(all="ignore"):
-            self._leeway = np.nan_to_num(value_and_leeway(formula, {name: doubles(self._values[name]) for name in names_in(formula)})[1])
+            self._leeway = np.nan_to_num(
+                value_and_leeway(formula, {name: doubles(self._values[name]) for name in names_in(formula)})[
+                    1
+                ]
+            )
 
     def _reach(self, name: str) -> float:
         """A change that is large for the formula, yet leaves a figure of coordinates as it is."""
@@ -78,7 +90,9 @@ class Comparison:
         if meaning.by is None:
             return np.asarray(meaning.sign * values[meaning.of])
         program = self.model.program
-        formulas = {name: program.formulas[name] for name in program.ancestors([meaning.of]) if name != meaning.by}
+        formulas = {
+            name: program.formulas[name] for name in program.ancestors([meaning.of]) if name != meaning.by
+        }
         inputs = list(dict.fromkeys([meaning.by, *program.inputs]))
         by_one = Program(inputs, [meaning.by], formulas)
         evaluation = by_one.run(np.array([values[name] for name in inputs]), _FINE)
@@ -110,7 +124,9 @@ class Comparison:
 
     def _both(self, point: Array) -> tuple[float, float]:
         values = self._named(point)
-        return float(np.ravel(evaluate(self.formula, values, _FINE))[0]), float(self.meant(self.meaning, values)[0])
+        return float(np.ravel(evaluate(self.formula, values, _FINE))[0]), float(
+            self.meant(self.meaning, values)[0]
+        )
 
     def _round_changes(self) -> Iterator[tuple[str, float]]:
         for sign in (-1, 1):

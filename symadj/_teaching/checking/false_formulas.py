@@ -57,7 +57,9 @@ def with_sine_for_cosine(formula: Node) -> Iterator[Node]:
 
 def with_bare_numbers_as_degrees(formula: Node) -> Node:
     if isinstance(formula, Literal) and formula.quantity.unit == ONE and formula.quantity.magnitude > 7:
-        return Literal(Quantity(formula.quantity.magnitude, Notation(DEGREE, formula.quantity.notation.decimals)))
+        return Literal(
+            Quantity(formula.quantity.magnitude, Notation(DEGREE, formula.quantity.notation.decimals))
+        )
     return rebuilt(formula, with_bare_numbers_as_degrees)
 
 
@@ -85,13 +87,20 @@ def expanded(program: Program, name: str, but: str | None = None) -> Node | None
 def without_a_chain_factor(formula: Node, by: str) -> tuple[Node, ...]:
     """Derivatives that lack the inner or the outer factor of one function, or a whole branch."""
     found: list[Node] = []
-    for outer in dict.fromkeys(part for part in walk(formula) if isinstance(part, Call | Power) and by in names_in(part)):
+    for outer in dict.fromkeys(
+        part for part in walk(formula) if isinstance(part, Call | Power) and by in names_in(part)
+    ):
         inner = next(child for child in children(outer) if by in names_in(child))
         for hole, factor in ((inner, number(1)), (outer, partials(inner, (by,))[0]), (outer, number(0))):
             hollow = replaced(formula, outer, replaced(outer, hole, Name(_HOLE)))
             direct, through = partials(hollow, (by, _HOLE))
-            found.append(substituted(summed([(1, direct), (1, Product((through, factor), (1, 1)))]), {_HOLE: hole}))
-    if any(isinstance(part, Power) or (isinstance(part, Call) and part.function in ("sqrt", "hypot")) for part in walk(formula)):
+            found.append(
+                substituted(summed([(1, direct), (1, Product((through, factor), (1, 1)))]), {_HOLE: hole})
+            )
+    if any(
+        isinstance(part, Power) or (isinstance(part, Call) and part.function in ("sqrt", "hypot"))
+        for part in walk(formula)
+    ):
         (right,) = partials(formula, (by,))
         found += [Product((right, number(2)), (1, power)) for power in (1, -1)]
     return tuple(found[:60])

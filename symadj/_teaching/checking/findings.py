@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from symadj._algebra.tree import Node
+from symadj._model.problem import Model
+from symadj._numerics.linalg import Array
 from symadj._teaching.checking.entries import Cell, Entry
 from symadj._teaching.checking.equivalence import Counterexample
 from symadj._teaching.checking.graph import Stage, Step
-from symadj._model.problem import Model
-from symadj._numerics.linalg import Array
 
 
 @dataclass(frozen=True)

@@ -58,7 +58,9 @@ class FormulaSteps:
         """The dimensions of a vector, or of a matrix whose entries are row times column to the `power`."""
         if columns is None:
             return np.array([self.dimensions[name] ** power for name in rows], dtype=object)
-        return np.array([[self.dimensions[a] * self.dimensions[b] ** power for b in columns] for a in rows], dtype=object)
+        return np.array(
+            [[self.dimensions[a] * self.dimensions[b] ** power for b in columns] for a in rows], dtype=object
+        )
 
     def value_key(self, name: str, is_final: bool = False) -> str:
         if name.startswith("="):
@@ -77,7 +79,11 @@ class FormulaSteps:
         return evaluate
 
     def value(self, name: str, is_final: bool = False) -> Step:
-        key, dimension, formula = self.value_key(name, is_final), self.dimensions[name], self.program.formulas.get(name)
+        key, dimension, formula = (
+            self.value_key(name, is_final),
+            self.dimensions[name],
+            self.program.formulas.get(name),
+        )
         period = 2 * np.pi * (name in self.model.periodic)
         if formula is None:
             given = np.array(self.model.variables[name].given.si)
@@ -103,7 +109,11 @@ class FormulaSteps:
     def derivative_key(self, of: str, by: str, is_final: bool = False) -> str:
         if is_final and (of not in self.model.derived):
             return f"~slope/{of}/{by}"
-        return f"derivatives/{of.removeprefix('=')}/{by}" if is_final or not self._is_final(of) else f"~start_slope/{of}/{by}"
+        return (
+            f"derivatives/{of.removeprefix('=')}/{by}"
+            if is_final or not self._is_final(of)
+            else f"~start_slope/{of}/{by}"
+        )
 
     def _is_final(self, of: str) -> bool:
         return self.is_adjustment and of in self.model.derived
@@ -115,16 +125,32 @@ class FormulaSteps:
 
     def derivative(self, of: str, by: str, is_final: bool, sign: int = 1) -> Step:
         formula, evaluate = self.program.formulas[of], self.evaluator(is_final)
-        used = tuple(name for name in names_in(formula) if name == by or (name in self.program.formulas and self.depends(name, by)))
+        used = tuple(
+            name
+            for name in names_in(formula)
+            if name == by or (name in self.program.formulas and self.depends(name, by))
+        )
 
         def link(name: str, own: Node, get: Get) -> Array:
             """A link through an intermediate is a step of its own, if nothing else leads through that."""
-            is_step = name != by and not any(self.depends(other, name) for other in names_in(formula) if other != name and other in self.program.formulas)
-            return get(self.derivative_key(of, name, is_final)) if is_step and not of.startswith("=") else sign * evaluate(own, get)
+            is_step = name != by and not any(
+                self.depends(other, name)
+                for other in names_in(formula)
+                if other != name and other in self.program.formulas
+            )
+            return (
+                get(self.derivative_key(of, name, is_final))
+                if is_step and not of.startswith("=")
+                else sign * evaluate(own, get)
+            )
+
+        links = local_derivatives(of, formula, used)
 
         def compute(get: Get) -> Array:
-            links = local_derivatives(of, formula, used)
-            return sum((link(d.by, d.formula, get) * self.slope(d.by, by, get, is_final) for d in links), np.zeros(SCENARIOS))
+            return sum(
+                (link(d.by, d.formula, get) * self.slope(d.by, by, get, is_final) for d in links),
+                np.zeros(SCENARIOS),
+            )
 
         return Step(
             self.derivative_key(of, by, is_final), "derivative", Stage.PRECISION if is_final else Stage.DERIVATIVES, compute,
@@ -146,11 +172,17 @@ class FormulaSteps:
 
         def compute(get: Get) -> Array:
             sigmas = vector_of([get(sigma_key(name)) for name in names]) / self.sizes(names)
-            return np.asarray(Correlation(self.model).among(range(len(names))) * sigmas[:, :, None] * sigmas[:, None, :])
+            return np.asarray(
+                Correlation(self.model).among(range(len(names))) * sigmas[:, :, None] * sigmas[:, None, :]
+            )
 
-        return Step(key, "Sigma", Stage.STOCHASTIC, compute, symbol, self.grid(names, names), is_in_working_units=True)
+        return Step(
+            key, "Sigma", Stage.STOCHASTIC, compute, symbol, self.grid(names, names), is_in_working_units=True
+        )
 
-    def jacobian(self, key: str, symbol: str, rows: Sequence[str], columns: Sequence[str], is_final: bool = False) -> Step:
+    def jacobian(
+        self, key: str, symbol: str, rows: Sequence[str], columns: Sequence[str], is_final: bool = False
+    ) -> Step:
         def compute(get: Get) -> Array:
             cells = [[self.slope(of, by, get, is_final) for by in columns] for of in rows]
             return matrix_of(cells) * self.sizes(columns) / self.sizes(rows)[:, None]
@@ -161,7 +193,9 @@ class FormulaSteps:
             is_in_working_units=True, needs_equations=rows[0].startswith("="),
         )  # fmt: skip
 
-    def vector(self, key: str, symbol: str, stage: Stage, names: Sequence[str], cell_key: Callable[[str], str]) -> Step:
+    def vector(
+        self, key: str, symbol: str, stage: Stage, names: Sequence[str], cell_key: Callable[[str], str]
+    ) -> Step:
         """A vector that only gathers other steps."""
         return Step(
             key, "vector", stage, lambda get: vector_of([get(cell_key(name)) for name in names]) / self.sizes(names),

@@ -15,7 +15,11 @@ from symadj._teaching.checking.marking import Marking, reference
 
 
 def answer_files(folder: Path) -> list[Path]:
-    files = sorted(file for file in folder.iterdir() if file.is_file() and not file.name.startswith(".") and file.suffix.lower() != ".csv")
+    files = sorted(
+        file
+        for file in folder.iterdir()
+        if file.is_file() and not file.name.startswith(".") and file.suffix.lower() != ".csv"
+    )
     if not files:
         raise SymadjError(f"{folder}: the folder has no answer files. Put the students' .toml files into it.")
     return files
@@ -62,7 +66,9 @@ def _points(teacher: Result, file: Path) -> dict[str, Any]:
     possible = Counter(map(_step_of, keys))
     good = [finding.key for finding in marking._findings if finding.verdict in ("correct", "follows")]
     earned = Counter(_step_of(key) for key in good if key in keys or key.startswith("equations/")) & possible
-    unread = [finding.key for finding in marking._findings if finding.verdict in ("unreadable", "too-few-digits")]
+    unread = [
+        finding.key for finding in marking._findings if finding.verdict in ("unreadable", "too-few-digits")
+    ]
     return {step: earned[step] for step in possible} | {
         "student": answers.student,
         "points": earned.total(),

@@ -94,14 +94,15 @@ class Graph:
     def right(self, key: str) -> Array:
         """With no entry taken into account. A step that the solver also has is shifted onto the solver's figure."""
         if key not in self._right:
-            used = self._inputs[key] = []
+            used: dict[str, None] = {}
 
             def get(other: str) -> Array:
-                used.append(other)
+                used[other] = None
                 return self.right(other)
 
             anchor = self.anchors(key)
             value = self._spread(key, get)
+            self._inputs[key] = list(used)
             if anchor is not None:
                 self._shifts[key] = np.nan_to_num(anchor - value[0])
                 value = np.where(np.isfinite(value), anchor + (value - value[0]), anchor)
@@ -110,7 +111,7 @@ class Graph:
 
     def inputs(self, key: str) -> list[str]:
         self.right(key)
-        return list(dict.fromkeys(self._inputs[key]))
+        return self._inputs[key]
 
     def recomputed(self, key: str, get: Get) -> Array:
         if all(get(other) is self.right(other) for other in self.inputs(key)):

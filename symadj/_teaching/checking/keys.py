@@ -31,7 +31,14 @@ def expected_keys(result: Result, everything: bool = False) -> list[str]:
         add("statistics", ["n", "n0", "r"], False)
         add("equations", [equation.name for equation in model.equations], result.method == "conditional")
         add("derivatives", pairs(model.equation_keys), False)
-        add("matrices", [name for name in _MATRICES[result.method].split() if 0 < getattr(adjustment.matrices.get(name), "size", 0) <= _LARGEST_BY_HAND])
+        add(
+            "matrices",
+            [
+                name
+                for name in _MATRICES[result.method].split()
+                if 0 < getattr(adjustment.matrices.get(name), "size", 0) <= _LARGEST_BY_HAND
+            ],
+        )
         add("matrices", ["v"], False)
         add("values", model.parameters)
         add("residuals", model.observations)
@@ -49,11 +56,26 @@ def expected_keys(result: Result, everything: bool = False) -> list[str]:
     if adjustment:
         add("statistics", ["vPv", "sigma0_aposteriori"] * bool(adjustment.quality.r))
     else:
-        add("matrices", [name for name, rows in (("Sigma_xx", model.observations), ("Sigma_yy", model.derived)) if 0 < len(rows) ** 2 <= _LARGEST_BY_HAND])
+        add(
+            "matrices",
+            [
+                name
+                for name, rows in (("Sigma_xx", model.observations), ("Sigma_yy", model.derived))
+                if 0 < len(rows) ** 2 <= _LARGEST_BY_HAND
+            ],
+        )
     add("sigmas", (*model.parameters, *model.derived))
     add("correlations", ["/".join(pair) for pair in combinations(result.precision.names[:12], 2)], False)
     add("ellipses", [f"{point}/{part}" for point in model.points for part in ("a", "b", "theta")])
-    add("relative_ellipses", [f"{a}/{b}/{part}" for a, b in combinations(list(model.points)[:6], 2) for part in ("a", "b", "theta")], False)
+    add(
+        "relative_ellipses",
+        [
+            f"{a}/{b}/{part}"
+            for a, b in combinations(list(model.points)[:6], 2)
+            for part in ("a", "b", "theta")
+        ],
+        False,
+    )
     return keys
 
 
@@ -70,6 +92,8 @@ def step_key(result: Result, graph: Graph, key: str, written: Collection[str]) -
     elif key == "matrices/Sigma_xx" and result.adjustment and not model.parameters:
         key = "matrices/Sigma"
     elif result.method == "parametric" and table == "derivatives" and names[0] in model.observations:
-        giving = [own for own in graph.model.equations if names[0] in graph.model.program.variables_of(own.key)]
+        giving = [
+            own for own in graph.model.equations if names[0] in graph.model.program.variables_of(own.key)
+        ]
         key = "/".join([table, *(own.name for own in giving[:1]), *names[1:]])
     return key if graph.find(key) else None

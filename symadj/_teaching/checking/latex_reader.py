@@ -37,9 +37,13 @@ def _spelling(atoms: list[Atom], with_hats: bool = True, with_last_power: bool =
         if atom.head in SPACES:
             continue
         inner = _spelling(atom.arguments[0], with_hats) if atom.arguments else ""
-        is_transparent = atom.head in FONTS or atom.head == "{" or (atom.head.endswith("hat") and not with_hats)
+        is_transparent = (
+            atom.head in FONTS or atom.head == "{" or (atom.head.endswith("hat") and not with_hats)
+        )
         head = _VARIANTS.get(atom.head, atom.head)
-        text += inner if is_transparent else f"{ACCENTS[head]}({inner})" if head in ACCENTS else f"{head} {inner}"
+        text += (
+            inner if is_transparent else f"{ACCENTS[head]}({inner})" if head in ACCENTS else f"{head} {inner}"
+        )
         text += f"_({_spelling(atom.below, with_hats)})" if atom.below else ""
         if atom.above and (with_last_power or atom is not atoms[-1]):
             text += f"^({_spelling(atom.above, with_hats)})"
@@ -91,17 +95,25 @@ class _Reader:
         if head in FRACTIONS:
             return self._raised(f"(({parts[0]})/({parts[1]}))", atom)
         if head == r"\sqrt":
-            return self._raised(f"(({parts[0]})^(1/({parts[1]})))" if parts[1:] else f"sqrt({parts[0]})", atom)
+            return self._raised(
+                f"(({parts[0]})^(1/({parts[1]})))" if parts[1:] else f"sqrt({parts[0]})", atom
+            )
         if head in ("{", r"\pi", "π"):
             return self._raised(f"({parts[0]})" if parts else "pi", atom)
         if head == "e" and atom.above:
             return f"exp({self.sequence(atom.above)})"
-        raise undeclared(head.lstrip("\\") + (f"_{_word(atom.below)}" if atom.below else ""), list(self.names.values()))
+        raise undeclared(
+            head.lstrip("\\") + (f"_{_word(atom.below)}" if atom.below else ""), list(self.names.values())
+        )
 
     def _name(self, rest: list[Atom]) -> str:
         """The longest declared name that the next atoms spell."""
         longest = 0
-        while longest < min(len(rest), _LONGEST_NAME) and rest[-1 - longest].head not in (*_OPERATORS, *_BRACKETS, ")"):
+        while longest < min(len(rest), _LONGEST_NAME) and rest[-1 - longest].head not in (
+            *_OPERATORS,
+            *_BRACKETS,
+            ")",
+        ):
             longest += 1
         for count in range(longest, 0, -1):
             atoms = rest[: -count - 1 : -1]
@@ -124,9 +136,17 @@ class _Reader:
             text += "°" if last.above and _word(last.above) == r"\circ" else ""
         if last.above and "°" not in text:
             return self._raised(text, last)
-        while rest and rest[-1].head in (r"\mathrm", r"\text") and _word(rest[-1].arguments[0]) not in _FUNCTIONS:
+        while (
+            rest
+            and rest[-1].head in (r"\mathrm", r"\text")
+            and _word(rest[-1].arguments[0]) not in _FUNCTIONS
+        ):
             unit = rest.pop()
-            text += ("*" if text[-1].isalpha() else " ") + _word(unit.arguments[0]) + (f"^{_word(unit.above)}" if unit.above else "")
+            text += (
+                ("*" if text[-1].isalpha() else " ")
+                + _word(unit.arguments[0])
+                + (f"^{_word(unit.above)}" if unit.above else "")
+            )
         return f"({text})"
 
     def _bracketed(self, opening: str, rest: list[Atom]) -> tuple[str, Atom]:
@@ -135,7 +155,9 @@ class _Reader:
             atom = rest.pop()
             if atom.head == _BRACKETS[opening] and not depth:
                 return self.sequence(inside), atom
-            depth += (atom.head in _BRACKETS and atom.head != "|") - (atom.head in _BRACKETS.values() and atom.head != "|")
+            depth += (atom.head in _BRACKETS and atom.head != "|") - (
+                atom.head in _BRACKETS.values() and atom.head != "|"
+            )
             inside.append(atom)
         raise SymadjError(f"the bracket {opening} is not closed. Close it.")
 
@@ -145,7 +167,9 @@ class _Reader:
         else:
             is_number = bool(rest) and rest[-1].head.isdigit()
             argument, closing = self._factor(rest), Atom("")
-            if is_number and not re.search("[°'a-z]", argument) and rest and (name := self._name(rest)):  # sin 2β
+            if (
+                is_number and not re.search("[°'a-z]", argument) and rest and (name := self._name(rest))
+            ):  # sin 2β
                 argument += f"*{name}"
         if atom.above and _word(atom.above) == "-1" and f"a{function}" in ARITIES:
             return self._raised(f"a{function}({argument})", closing)

@@ -31,10 +31,23 @@ _MOST_NAMED = 25  # wrong entries whose slip is looked for
 def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
     """In the order of the procedure."""
     prefix = "equations/"
-    equations = {key.removeprefix(prefix): text for key, text in entries.items() if key.startswith(prefix) and teacher.adjustment}
+    equations = {
+        key.removeprefix(prefix): text
+        for key, text in entries.items()
+        if key.startswith(prefix) and teacher.adjustment
+    }
     others = {key: given for key, given in entries.items() if not (equations and key.startswith(prefix))}
-    rows = max((len(entries[key]) for key in ("matrices/f", "matrices/k", "matrices/Qe", "matrices/A") if isinstance(entries.get(key), list)), default=0)
-    is_flat_row = isinstance(entries.get("matrices/A"), list) and not isinstance(entries["matrices/A"][0], list)
+    rows = max(
+        (
+            len(entries[key])
+            for key in ("matrices/f", "matrices/k", "matrices/Qe", "matrices/A")
+            if isinstance(entries.get(key), list)
+        ),
+        default=0,
+    )
+    is_flat_row = isinstance(entries.get("matrices/A"), list) and not isinstance(
+        entries["matrices/A"][0], list
+    )
     own = judge_equations(teacher, equations, 1 if is_flat_row else rows) if equations else None
     ways = Ways(teacher, own)
     best: list[Finding] = []
@@ -67,12 +80,19 @@ class _Marker:
             own = step_key(self.teacher, self.graph, key, self.entries)
             if own is None or own in self.key_of:
                 hint = suggestion(key, expected_keys(self.teacher, everything=True))
-                self.done[key] = unreadable(key, "it is given twice." if own or key.endswith("(again)") else f"the problem has no such entry. {hint}")
+                self.done[key] = unreadable(
+                    key,
+                    "it is given twice."
+                    if own or key.endswith("(again)")
+                    else f"the problem has no such entry. {hint}",
+                )
             else:
                 self.key_of[own] = key
         order = {key: place for place, key in enumerate(expected_keys(self.teacher, everything=True))}
         seen: set[str] = set()
-        for own in sorted(self.key_of, key=lambda own: (self.graph.step(own).stage, order.get(own, len(order)))):
+        for own in sorted(
+            self.key_of, key=lambda own: (self.graph.step(own).stage, order.get(own, len(order)))
+        ):
             self._visit(own, seen)
         return list(self.done.values())
 
@@ -85,27 +105,58 @@ class _Marker:
                 self.done[key] = self._judge(key, self.graph.step(own))
 
     def _judge(self, key: str, step: Step) -> Finding:
-        finding = Finding(key, "correct", step.stage, step.symbol, step=step, model=self.graph.model, expected=self.graph.right(step.key)[0])
+        finding = Finding(
+            key,
+            "correct",
+            step.stage,
+            step.symbol,
+            step=step,
+            model=self.graph.model,
+            expected=self.graph.right(step.key)[0],
+        )
         try:
             entry = self.reader.read(step, self.entries[key], self.graph.right(step.key)[0])
             self._evaluate_formulas(step, entry)
         except SymadjError as error:
             return replace(unreadable(key, error), stage=step.stage, symbol=step.symbol)
         except WrongSize as wrong:
-            return replace(finding, verdict="wrong", slip="matrix-size", phrase="wrong_size", counts=(*wrong.shape, *(*step.shape, 1)[:2]))
-        views = [view for view in self.views if (view.has_own_equations or not step.needs_equations) and (other := view.graph.find(step.key)) and other.shape == step.shape]
+            return replace(
+                finding,
+                verdict="wrong",
+                slip="matrix-size",
+                phrase="wrong_size",
+                counts=(*wrong.shape, *(*step.shape, 1)[:2]),
+            )
+        views = [
+            view
+            for view in self.views
+            if (view.has_own_equations or not step.needs_equations)
+            and (other := view.graph.find(step.key))
+            and other.shape == step.shape
+        ]
         is_right, follows = self._compare(step, entry, views)
-        finding = replace(finding, entry=entry, cells=tuple(cell for cell in entry.cells if not is_right[cell]))
+        finding = replace(
+            finding, entry=entry, cells=tuple(cell for cell in entry.cells if not is_right[cell])
+        )
         if entry.is_transposed:
             finding = replace(finding, verdict="wrong", slip="transposed", phrase="transposed")
         elif entry.misfits:
-            finding = replace(finding, verdict="wrong", slip="unit", phrase="wrong_unit", cells=tuple(entry.misfits))
+            finding = replace(
+                finding, verdict="wrong", slip="unit", phrase="wrong_unit", cells=tuple(entry.misfits)
+            )
         elif is_right.all():
             finding = self._digits_remark(finding, step, entry)
         elif follows.all():
             finding = replace(finding, verdict="follows")
         else:
-            finding = self._named(replace(finding, verdict="wrong", cells=tuple(cell for cell in entry.cells if not follows[cell])), step, entry, ~follows)
+            finding = self._named(
+                replace(
+                    finding, verdict="wrong", cells=tuple(cell for cell in entry.cells if not follows[cell])
+                ),
+                step,
+                entry,
+                ~follows,
+            )
         self.clean[step.key] = carrying(replace(entry, numbers=np.where(is_right, entry.numbers, np.nan)))
         self.carried[step.key] = carrying(entry, ~is_right)
         return finding
@@ -119,7 +170,9 @@ class _Marker:
             working = coherent_unit(step.dimension(cell), self.teacher.model.options.length_unit).size
             entry.scales[cell] = 1 / working if step.is_in_working_units else 1.0
             with np.errstate(all="ignore"):
-                value, leeway = (float(part) * entry.scales[cell] for part in value_and_leeway(formula, values))
+                value, leeway = (
+                    float(part) * entry.scales[cell] for part in value_and_leeway(formula, values)
+                )
             entry.at_data[cell] = value
             if step.meaning is None:
                 if not np.isfinite(value):
@@ -137,14 +190,18 @@ class _Marker:
                 meaning = graph.step(step.key).meaning
                 assert meaning
                 by_formula[cell] = Comparison(graph.model, formula, meaning(cell)).is_right
-            fits = agrees(step, entry, graph.right(step.key)) | agrees(step, entry, Track(graph, self.clean).expected(step.key))
+            fits = agrees(step, entry, graph.right(step.key)) | agrees(
+                step, entry, Track(graph, self.clean).expected(step.key)
+            )
             if view.is_valid and (fits & by_formula).all():
                 return fits, fits
             right += [fits & by_formula] * view.is_valid
             carried = Track(graph, self.carried)
             for track in (carried, *(SlippedTrack(carried, slip) for slip in self.shared_slips)):
                 follows.append(by_formula & (fits | agrees(step, entry, track.expected(step.key))))
-        right += [agrees(step, entry, np.array([value])) for value in self._also_right(step) if not entry.formulas]
+        right += [
+            agrees(step, entry, np.array([value])) for value in self._also_right(step) if not entry.formulas
+        ]
         is_right = max(right, key=np.sum)
         return is_right, is_right | max(follows, key=np.sum)
 
@@ -166,24 +223,48 @@ class _Marker:
         if not is_written.any() or step.kind == "count":
             return finding
         usual = self._usual_size(step)
-        is_blind = is_written & (np.abs(right) > 1e-9 * max(usual, float(np.abs(right).max()))) & (np.abs(right) > 1e-14)
+        is_blind = (
+            is_written
+            & (np.abs(right) > 1e-9 * max(usual, float(np.abs(right).max())))
+            & (np.abs(right) > 1e-14)
+        )
         if is_blind.any() and not entry.numbers[is_written].any() and entry.halves.max() > usual / 20:
             return replace(finding, verdict="too-few-digits")
-        is_coarse = not step.shape and entry.halves > 0 and right != entry.numbers and abs(entry.numbers) < 20 * entry.halves and entry.numbers != 0
+        is_coarse = (
+            not step.shape
+            and entry.halves > 0
+            and right != entry.numbers
+            and abs(entry.numbers) < 20 * entry.halves
+            and entry.numbers != 0
+        )
         if step.kind == "true_value" and step.name:
             change = abs(right - self.teacher.start[step.name])
             is_coarse = 1e-12 * abs(right) < change < entry.halves
-        return replace(finding, phrase="few_digits") if is_coarse and not np.isclose(right, entry.numbers, 1e-9, 0) else finding
+        return (
+            replace(finding, phrase="few_digits")
+            if is_coarse and not np.isclose(right, entry.numbers, 1e-9, 0)
+            else finding
+        )
 
     def _usual_size(self, step: Step) -> float:
         """Of figures like this one: beside it, a much smaller one may well be written as zero."""
         teacher = self.teacher
-        if step.kind in ("error", "contribution") and teacher.true_errors and step.name in teacher.true_errors.contributions:
+        if (
+            step.kind in ("error", "contribution")
+            and teacher.true_errors
+            and step.name in teacher.true_errors.contributions
+        ):
             return float(np.abs(teacher.true_errors.contributions[step.name]).max())
         if step.kind == "residual" and teacher.adjustment:
             alike = [teacher.model.dimensions[name] == step.dimensions for name in teacher.model.observations]
             return float(np.abs(teacher.adjustment.residuals[alike]).max())
-        return float("inf") if step.key.startswith("misclosures") else 1.0 if step.kind in ("correlation", "theta") else 0.0
+        return (
+            float("inf")
+            if step.key.startswith("misclosures")
+            else 1.0
+            if step.kind in ("correlation", "theta")
+            else 0.0
+        )
 
     def _named(self, finding: Finding, step: Step, entry: Entry, is_wrong: Array) -> Finding:
         if sum(done.verdict == "wrong" for done in self.done.values()) > _MOST_NAMED:
@@ -192,12 +273,22 @@ class _Marker:
             comparison = Comparison(self.graph.model, entry.formulas[cell], step.meaning(cell))
             if step.kind == "value":
                 self._follow_relation(step.name, entry.formulas[cell])
-            return replace(finding, slip=cause_of_formula(comparison), counterexample=comparison.coincidence())
+            return replace(
+                finding, slip=cause_of_formula(comparison), counterexample=comparison.coincidence()
+            )
         for view in self.views:
-            if (other := view.graph.find(step.key)) and other.shape == step.shape and (causes := causes_of_numbers(view.graph, self.carried, other, entry, is_wrong)):
-                self.shared_slips += [cause.alteration for cause in causes if cause.alteration][:_MOST_SHARED_SLIPS]
+            if (
+                (other := view.graph.find(step.key))
+                and other.shape == step.shape
+                and (causes := causes_of_numbers(view.graph, self.carried, other, entry, is_wrong))
+            ):
+                self.shared_slips += [cause.alteration for cause in causes if cause.alteration][
+                    :_MOST_SHARED_SLIPS
+                ]
                 places = {cause.place for cause in causes if cause.slip == causes[0].slip and cause.place}
-                return replace(finding, slip=causes[0].slip, slip_place=causes[0].place if len(places) == 1 else "")
+                return replace(
+                    finding, slip=causes[0].slip, slip_place=causes[0].place if len(places) == 1 else ""
+                )
         return finding
 
     def _follow_relation(self, name: str, formula: Node) -> None:
@@ -205,7 +296,9 @@ class _Marker:
         if self.teacher.adjustment:
             return
         model: Model = self.views[-1].graph.model
-        own = replace(model, variables={**model.variables, name: replace(model.variables[name], formula=formula)})
+        own = replace(
+            model, variables={**model.variables, name: replace(model.variables[name], formula=formula)}
+        )
         with suppress(SymadjError):
             _ = own.program  # refuses a cycle
             self.views.append(View(propagation_graph(own, None), is_valid=False))

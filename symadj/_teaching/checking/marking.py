@@ -35,7 +35,9 @@ class Marking(Printable):
         try:
             self._findings = mark(teacher, answers.entries)
         except RecursionError:
-            raise SymadjError("the chain of formulas is too long to be marked step by step. Split the problem.") from None
+            raise SymadjError(
+                "the chain of formulas is too long to be marked step by step. Split the problem."
+            ) from None
 
     @property
     def correct(self) -> bool:
@@ -66,7 +68,12 @@ class Marking(Printable):
         return self._json("en")
 
     def _json(self, lang: str) -> dict[str, Any]:
-        return {"format": FORMAT, "correct": self.correct, "first_mistake": self.first_mistake, "items": self._items(lang)}
+        return {
+            "format": FORMAT,
+            "correct": self.correct,
+            "first_mistake": self.first_mistake,
+            "items": self._items(lang),
+        }
 
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
         write_report(page := Page(self._teacher, language, headings, prefix), self._findings, self._hints)

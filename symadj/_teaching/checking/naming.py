@@ -1,7 +1,8 @@
 """Finding the slip behind a wrong entry, by redoing the calculation with each one."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -10,7 +11,16 @@ from symadj._teaching.checking import false_formulas
 from symadj._teaching.checking.agreement import agrees, with_digits_swapped
 from symadj._teaching.checking.entries import Entry
 from symadj._teaching.checking.equivalence import Comparison
-from symadj._teaching.checking.graph import Alteration, Get, Graph, Meaning, SlippedTrack, Step, Track
+from symadj._teaching.checking.graph import (
+    SCENARIOS,
+    Alteration,
+    Get,
+    Graph,
+    Meaning,
+    SlippedTrack,
+    Step,
+    Track,
+)
 from symadj._teaching.checking.slips import SLIPS, Change, Slip
 
 _FURTHEST_BACK = 70  # steps
@@ -30,8 +40,10 @@ def _in_one_step(key: str, change: Change) -> Alteration:
 
 def in_all_alike(slip: Slip, index: int, kinds: tuple[str, ...], graph: Graph) -> Alteration:
     def alter(step: Step, value: Array, get: Get) -> Array:
-        changes = list(slip.changes(step, graph.model)) if step.kind in kinds else []
-        return changes[index](value, get) if index < len(changes) else value
+        change = (
+            next(islice(slip.changes(step, graph.model), index, None), None) if step.kind in kinds else None
+        )
+        return change(value, get) if change else value
 
     return alter
 
@@ -54,13 +66,19 @@ def earlier_slips(graph: Graph, key: str, written: Mapping[str, object]) -> Iter
         for step in steps:
             for index, change in enumerate(slip.changes(step, graph.model)):
                 yield Cause(slip.name, _in_one_step(step.key, change), step.symbol)
-                kinds = ("value", "derivative") if step.kind in ("value", "derivative") and slip.name == "angle-unit" else (step.kind,)
+                kinds = (
+                    ("value", "derivative")
+                    if step.kind in ("value", "derivative") and slip.name == "angle-unit"
+                    else (step.kind,)
+                )
                 if slip.repeats and (slip, index, kinds) not in tried:
                     tried.add((slip, index, kinds))
                     yield Cause(slip.name, in_all_alike(slip, index, kinds, graph))
 
 
-def causes_of_numbers(graph: Graph, entered: Mapping[str, Alteration], step: Step, entry: Entry, is_wrong: Array) -> list[Cause]:
+def causes_of_numbers(
+    graph: Graph, entered: Mapping[str, Alteration], step: Step, entry: Entry, is_wrong: Array
+) -> list[Cause]:
     """The slips that reproduce the entry, the likeliest first."""
     with np.errstate(all="ignore"):
         search = _Search(Track(graph, entered), step, entry, is_wrong)
@@ -83,7 +101,11 @@ class _Search:
 
     def _gives(self, values: Array, is_by_cell: bool = False) -> bool:
         step, entry = self.step, self.entry
-        fits = agrees(step, entry, np.concatenate([values, values[:1] * (1 + self._blur), values[:1] * (1 - self._blur)]))
+        fits = agrees(
+            step,
+            entry,
+            np.concatenate([values, values[:1] * (1 + self._blur), values[:1] * (1 - self._blur)]),
+        )
         if (fits[self.is_wrong] if is_by_cell else fits).all():
             return True
         if step.kind not in ("Q", "P") or is_by_cell:
@@ -106,12 +128,40 @@ class _Search:
 
     def in_earlier_steps(self, causes: Iterator[Cause]) -> list[Cause]:
         is_telling = np.prod(np.minimum(self.gaps[self.is_wrong], 1e9)[:9]) >= _TELLING and not self.is_zero
+        wanted = (
+            [cause for cause in causes if is_telling or cause.slip == "correlation-left-out"]
+            if is_telling or self.is_zero
+            else []
+        )
         return [
             cause
-            for cause in (causes if is_telling or self.is_zero else ())
+            for first in range(0, len(wanted), SCENARIOS)
+            for cause in self._screened(wanted[first : first + SCENARIOS])
             if cause.alteration
-            and (is_telling or cause.slip == "correlation-left-out")
             and self._gives(SlippedTrack(self.track, cause.alteration).expected(self.step.key))
+        ]
+
+    def _screened(self, causes: list[Cause]) -> list[Cause]:
+        """Those that come near. Each is tried in one scenario, so that a single run tries them all."""
+
+        def alter(step: Step, value: Array, get: Get) -> Array:
+            mixed = value
+            for scenario, cause in enumerate(causes):
+                if cause.alteration and (own := cause.alteration(step, value, get)) is not value:
+                    mixed = mixed.copy() if mixed is value else mixed
+                    mixed[scenario] = own[scenario]
+            return mixed
+
+        values, right = SlippedTrack(self.track, alter).expected(self.step.key), self.expected[0]
+        leeway = 3 * (np.ptp(self.expected, axis=0) + self._blur * np.abs(values)) + 0.02 * np.abs(
+            values - right
+        )
+        is_scaled = self.step.kind in ("Q", "P")
+        return [
+            cause
+            for cause, value, own in zip(causes, values, leeway, strict=False)
+            if is_scaled
+            or agrees(self.step, replace(self.entry, halves=self.entry.halves + own), value[None]).all()
         ]
 
 
@@ -136,13 +186,24 @@ def cause_of_formula(comparison: Comparison) -> str | None:
     right = comparison.meant(meaning)
     if comparison.equals(-right):
         return "sign"
-    if meaning.by is None and meaning.of in comparison.model.periodic and any(comparison.equals(right + turn * np.pi) for turn in (1, -1)):
+    if (
+        meaning.by is None
+        and meaning.of in comparison.model.periodic
+        and any(comparison.equals(right + turn * np.pi) for turn in (1, -1))
+    ):
         return "quadrant"
     others = [name for name in program.variables_of(meaning.of) if meaning.by and name != meaning.by][:20]
     if any(comparison.equals(comparison.meant(Meaning(meaning.of, name, meaning.sign))) for name in others):
         return "other-variable"
     formula = false_formulas.expanded(program, meaning.of, meaning.by)
-    if formula and meaning.by and any(comparison.equals(meaning.sign * comparison.of(own)) for own in false_formulas.without_a_chain_factor(formula, meaning.by)):
+    if (
+        formula
+        and meaning.by
+        and any(
+            comparison.equals(meaning.sign * comparison.of(own))
+            for own in false_formulas.without_a_chain_factor(formula, meaning.by)
+        )
+    ):
         return "chain-rule"
     for name, repairs in (
         ("sign", false_formulas.with_a_sign_flipped(comparison.formula)),

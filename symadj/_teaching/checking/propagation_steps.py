@@ -50,21 +50,32 @@ class _Steps(FormulaSteps):
             return None
         if table == "values" and len(names) == 1:
             return self.value(names[0])
-        if table == "derivatives" and len(names) == 2 and names[0] in self.model.computed and names[0] != names[1]:
+        if (
+            table == "derivatives"
+            and len(names) == 2
+            and names[0] in self.model.computed
+            and names[0] != names[1]
+        ):
             return self.derivative(names[0], names[1], is_final=False)
         return None
 
     def _slopes(self, name: str, get: Get) -> Array:
         """In SI; those of an unknown come from the student's J."""
         if name in self.y:
-            return np.asarray(get(_J)[:, self.y.index(name)] * self.size(self.dimensions[name]) / self.sizes(self.x))
+            return np.asarray(
+                get(_J)[:, self.y.index(name)] * self.size(self.dimensions[name]) / self.sizes(self.x)
+            )
         return vector_of([self.slope(name, by, get) for by in self.x])
 
     def of_errors(self, key: str) -> Step | None:
         table, *names = key.split("/")
         if key in ("matrices/Delta_x", "matrices/Delta_y"):
             stage, own = (Stage.STOCHASTIC, self.x) if key.endswith("x") else (Stage.RESULTS, self.y)
-            return self.vector(key, rf"\Delta\mathbf{{{key[-1]}}}", stage, own, "errors/{}".format) if own else None
+            return (
+                self.vector(key, rf"\Delta\mathbf{{{key[-1]}}}", stage, own, "errors/{}".format)
+                if own
+                else None
+            )
         if not names or not set(names) <= self.model.variables.keys():
             return None
         name = names[0]
@@ -73,22 +84,55 @@ class _Steps(FormulaSteps):
             column = self.x.index(names[1])
 
             def contribution(get: Get) -> Array:
-                return np.asarray(self._slopes(name, get)[:, column] * get("matrices/Delta_x")[:, column] * self.sizes(names[1:]))
+                return np.asarray(
+                    self._slopes(name, get)[:, column]
+                    * get("matrices/Delta_x")[:, column]
+                    * self.sizes(names[1:])
+                )
 
-            return Step(key, "contribution", Stage.RESULTS, contribution, self.symbol(names[1], r"\Delta") + " " + symbol.latex, dimension, name)
+            return Step(
+                key,
+                "contribution",
+                Stage.RESULTS,
+                contribution,
+                self.symbol(names[1], r"\Delta") + " " + symbol.latex,
+                dimension,
+                name,
+            )
         if key == f"errors/{name}" and name in self.x:
             return self.declared(name, "error", key)
         if key == f"errors/{name}":
             parts = [f"contributions/{name}/{by}" for by in self.x]
-            return Step(key, "error", Stage.RESULTS, lambda get: sum(map(get, parts), np.zeros(())), symbol.error, dimension, name)
+            return Step(
+                key,
+                "error",
+                Stage.RESULTS,
+                lambda get: sum(map(get, parts), np.zeros(())),
+                symbol.error,
+                dimension,
+                name,
+            )
         if key == f"true_values/{name}":
 
             def true_value(get: Get) -> Array:
-                error = get("matrices/Delta_y")[:, self.y.index(name)] * self.size(dimension) if name in self.y else get(f"errors/{name}")
+                error = (
+                    get("matrices/Delta_y")[:, self.y.index(name)] * self.size(dimension)
+                    if name in self.y
+                    else get(f"errors/{name}")
+                )
                 return np.asarray(get(f"values/{name}") + error)
 
             period = 2 * np.pi * (name in self.model.periodic)
-            return Step(key, "true_value", Stage.RESULTS, true_value, symbol.accented(r"\bar").latex, dimension, name, period)
+            return Step(
+                key,
+                "true_value",
+                Stage.RESULTS,
+                true_value,
+                symbol.accented(r"\bar").latex,
+                dimension,
+                name,
+                period,
+            )
         return None
 
     def of_covariances(self, key: str) -> Step | None:
@@ -104,7 +148,13 @@ class _Steps(FormulaSteps):
             return self.declared(names[0], "sigma", key)
         if table == "~cov":
             a, b = names
-            return Step(key, "covariance" if a != b else "variance", Stage.PRECISION, lambda get: self._covariance(a, b, get), dimensions=self.dimensions[a] * self.dimensions[b])
+            return Step(
+                key,
+                "covariance" if a != b else "variance",
+                Stage.PRECISION,
+                lambda get: self._covariance(a, b, get),
+                dimensions=self.dimensions[a] * self.dimensions[b],
+            )
         return None
 
     def _covariance(self, a: str, b: str, get: Get) -> Array:

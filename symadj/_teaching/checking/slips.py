@@ -35,7 +35,9 @@ _SIGNED = ("given_error", "derivative", "contribution", "error", "f", "k", "v", 
 _MEASURES = ("given", "given_error", "given_sigma")
 
 
-def slip(name: str, reaches_back: bool = True, is_by_cell: bool = False, repeats: bool = False) -> Callable[[Callable[[Step, Model], Changes]], None]:
+def slip(
+    name: str, reaches_back: bool = True, is_by_cell: bool = False, repeats: bool = False
+) -> Callable[[Callable[[Step, Model], Changes]], None]:
     return lambda changes: SLIPS.append(Slip(name, changes, reaches_back, is_by_cell, repeats))
 
 
@@ -50,12 +52,20 @@ def _by_formula(step: Step, formula: Node, sign: int = 1) -> Change:
 
 
 def _powers(step: Step, of: Callable[..., float]) -> Array:
-    return np.array([of(step.dimension(cell)) for cell in np.ndindex(step.shape)], dtype=float).reshape(step.shape)
+    return np.array([of(step.dimension(cell)) for cell in np.ndindex(step.shape)], dtype=float).reshape(
+        step.shape
+    )
 
 
 def _typed_size(step: Step, model: Model) -> float:
     """Of the unit that a given number was typed in."""
-    quantity = step.formula.quantity if isinstance(step.formula, Literal) else model.variables[step.name].value if step.kind == "given" else None
+    quantity = (
+        step.formula.quantity
+        if isinstance(step.formula, Literal)
+        else model.variables[step.name].value
+        if step.kind == "given"
+        else None
+    )
     return quantity.unit.size if quantity else 1.0
 
 
@@ -80,7 +90,11 @@ def _(step: Step, model: Model) -> Changes:
         yield lambda value, get: value - np.copysign(np.pi / 2, value)
     elif step.kind == "value" and not step.shape and step.dimension(()).is_angle and not step.needs_equations:
         yield lambda value, get: value - np.pi * np.round(value / np.pi)
-        yield from (lambda value, get: value + np.pi, lambda value, get: value - np.pi, lambda value, get: np.pi - value)
+        yield from (
+            lambda value, get: value + np.pi,
+            lambda value, get: value - np.pi,
+            lambda value, get: np.pi - value,
+        )
         yield lambda value, get: 2 * np.pi - value
 
 
@@ -140,7 +154,9 @@ def _(step: Step, model: Model) -> Changes:
     if powers.any():
         if step.kind in _MEASURES:
             yield times(1 / _typed_size(step, model))
-        yield from (times(unit.size ** (sign * powers)) for sign in (-1, 1) for unit in (DEGREE, SECOND, MINUTE, GON))
+        yield from (
+            times(unit.size ** (sign * powers)) for sign in (-1, 1) for unit in (DEGREE, SECOND, MINUTE, GON)
+        )
 
 
 @slip("angle-unit", repeats=True)
@@ -149,7 +165,9 @@ def _(step: Step, model: Model) -> Changes:
     formula = partials(parts[0], (parts[1],))[0] if parts else step.formula if step.kind == "value" else None
     if formula and false_formulas.with_degrees_as_radians(formula) != formula:
         for half_turn in (180, 200):
-            yield _by_formula(step, false_formulas.with_degrees_as_radians(formula, half_turn), parts[2] if parts else 1)
+            yield _by_formula(
+                step, false_formulas.with_degrees_as_radians(formula, half_turn), parts[2] if parts else 1
+            )
 
 
 @slip("length-unit", is_by_cell=True, repeats=True)
@@ -164,7 +182,10 @@ def _(step: Step, model: Model) -> Changes:
 @slip("chain-rule")
 def _(step: Step, model: Model) -> Changes:
     if parts := derivative_parts(step, model):
-        yield from (_by_formula(step, formula, parts[2]) for formula in false_formulas.without_a_chain_factor(*parts[:2]))
+        yield from (
+            _by_formula(step, formula, parts[2])
+            for formula in false_formulas.without_a_chain_factor(*parts[:2])
+        )
 
 
 @slip("sign", repeats=True)
@@ -178,7 +199,9 @@ def _(step: Step, model: Model) -> Changes:
     if step.kind == "vector":
         yield times(-1)
     if step.kind == "value" and step.formula:
-        yield from (_by_formula(step, formula) for formula in false_formulas.with_a_sign_flipped(step.formula))
+        yield from (
+            _by_formula(step, formula) for formula in false_formulas.with_a_sign_flipped(step.formula)
+        )
 
 
 @slip("sine-for-cosine")
@@ -186,7 +209,10 @@ def _(step: Step, model: Model) -> Changes:
     parts = derivative_parts(step, model)
     formula = partials(parts[0], (parts[1],))[0] if parts else step.formula if step.kind == "value" else None
     if formula:
-        yield from (_by_formula(step, own, parts[2] if parts else 1) for own in false_formulas.with_sine_for_cosine(formula))
+        yield from (
+            _by_formula(step, own, parts[2] if parts else 1)
+            for own in false_formulas.with_sine_for_cosine(formula)
+        )
 
 
 @slip("decimal-point", reaches_back=False, is_by_cell=True)

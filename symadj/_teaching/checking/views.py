@@ -19,7 +19,13 @@ from symadj._teaching.checking.graph import Graph
 from symadj._teaching.checking.propagation_steps import propagation_graph
 
 # How each figure goes with the scale of the cofactors.
-_SCALING = {"statistics/sigma0_apriori": -0.5, "matrices/Q": 1, "matrices/P": -1, "matrices/Qe": 1, "matrices/Pe": -1}
+_SCALING = {
+    "statistics/sigma0_apriori": -0.5,
+    "matrices/Q": 1,
+    "matrices/P": -1,
+    "matrices/Qe": 1,
+    "matrices/Pe": -1,
+}
 _SCALING |= {"matrices/N": -1, "matrices/k": -1, "matrices/n": -1, "matrices/t": -1, "matrices/Qxx": 1}
 _SCALING |= {"statistics/vPv": -1, "statistics/sigma0_aposteriori": -0.5}
 _FREE_OF_SCALE = ("matrices/v", "matrices/dx", "residuals/", "adjusted/", "sigmas/")
@@ -50,9 +56,21 @@ class Ways:
         views = []
         if own:
             method = _method(own.model, teacher.method)
-            views += [View(adjustment_graph(own.model, method, choices, teacher, outcome), own.are_valid) for outcome in self.own_outcomes]
-        is_comparable = own is None or (not own.are_valid and len(own.model.equations) == len(teacher.model.equations))
-        return views + [View(adjustment_graph(teacher.model, teacher.method, choices, teacher, outcome), True, is_comparable) for outcome in self.outcomes]
+            views += [
+                View(adjustment_graph(own.model, method, choices, teacher, outcome), own.are_valid)
+                for outcome in self.own_outcomes
+            ]
+        is_comparable = own is None or (
+            not own.are_valid and len(own.model.equations) == len(teacher.model.equations)
+        )
+        return views + [
+            View(
+                adjustment_graph(teacher.model, teacher.method, choices, teacher, outcome),
+                True,
+                is_comparable,
+            )
+            for outcome in self.outcomes
+        ]
 
 
 def _method(model: Model, usual: str) -> str:
@@ -72,14 +90,19 @@ def _outcomes(result: Result) -> list[Result]:
     except SymadjError:
         return [result]
     sigmas = result.precision.sigmas
-    is_near = all(abs(other.values[name] - result.values[name]) <= sigmas[name] for name in result.model.program.variables)
+    is_near = all(
+        abs(other.values[name] - result.values[name]) <= sigmas[name]
+        for name in result.model.program.variables
+    )
     return [result, other] if is_near or not result.adjustment.is_converged else [result]
 
 
 def possible_choices(ways: Ways, entries: Mapping[str, Any]) -> Iterator[Choices]:
     """The usual ones first."""
     teacher = ways.teacher
-    scales = list(dict.fromkeys([(1.0, 1.0), *_scales(ways, entries)])) if teacher.adjustment else [(1.0, 1.0)]
+    scales = (
+        list(dict.fromkeys([(1.0, 1.0), *_scales(ways, entries)])) if teacher.adjustment else [(1.0, 1.0)]
+    )
     yield from map(Choices, scales)
     if teacher.method == "parametric" and any(key.startswith("derivatives/") for key in entries):
         yield from (Choices(scale, True) for scale in scales)
@@ -97,16 +120,29 @@ def _scales(ways: Ways, entries: Mapping[str, Any]) -> Iterator[tuple[float, flo
     except (SymadjError, WrongSize):
         return
     with np.errstate(all="ignore"):
-        ends = np.sort([((entry.numbers + side * entry.halves) / right) ** (1 / _SCALING[key]) for side in (-1, 1)], axis=0)
-        is_telling = np.isfinite(ends).all(axis=0) & (entry.numbers / right > 0) & (np.abs(entry.numbers) > entry.halves)
+        ends = np.sort(
+            [((entry.numbers + side * entry.halves) / right) ** (1 / _SCALING[key]) for side in (-1, 1)],
+            axis=0,
+        )
+        is_telling = (
+            np.isfinite(ends).all(axis=0)
+            & (entry.numbers / right > 0)
+            & (np.abs(entry.numbers) > entry.halves)
+        )
     lows, highs = np.atleast_1d(ends[0][is_telling]), np.atleast_1d(ends[1][is_telling])
     sigma0 = teacher.adjustment.quality.sigma0_apriori
     usual = [sigma0**2] * teacher.adjustment.quality.has_apriori  # Q = Σ, or one observation's cofactor is 1
     usual += (1 / np.diag(teacher.adjustment.matrices.get("Q", np.ones((1, 1))))).tolist()
     fitting = {scale: int(((lows <= scale) & (scale <= highs)).sum()) for scale in usual}
-    yield from [(scale, scale) for scale in sorted(fitting, key=fitting.__getitem__, reverse=True) if fitting[scale]][:2]
+    yield from [
+        (scale, scale) for scale in sorted(fitting, key=fitting.__getitem__, reverse=True) if fitting[scale]
+    ][:2]
     # One number alone can be anything under some reference variance, so it needs other evidence.
-    is_evident = len(lows) > 1 or key in list(_SCALING)[:3] or any(other.startswith(_FREE_OF_SCALE) for other in entries)
+    is_evident = (
+        len(lows) > 1
+        or key in list(_SCALING)[:3]
+        or any(other.startswith(_FREE_OF_SCALE) for other in entries)
+    )
     if len(lows) and is_evident:
         middle = np.median(np.sqrt(lows * highs)[np.argsort(highs / lows)[:3]])
         holds = (lows <= middle) & (middle <= highs) if lows.max() > highs.min() else np.full(len(lows), True)

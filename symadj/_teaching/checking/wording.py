@@ -1,7 +1,6 @@
 """Findings in words, and as a report."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from symadj._algebra.derivation import is_short, total_derivatives
 from symadj._algebra.tree import negated
@@ -26,7 +25,11 @@ def message(page: Page, finding: Finding, hints: bool) -> Inline:
     sentences: list[Inline] = []
     if finding.phrase:
         counts = {f"n{place}": count for place, count in enumerate(finding.counts)}
-        phrase = f"hint_{finding.phrase}" if hints and f"hint_{finding.phrase}" in page.language.phrases else f"check_{finding.phrase}"
+        phrase = (
+            f"hint_{finding.phrase}"
+            if hints and f"hint_{finding.phrase}" in page.language.phrases
+            else f"check_{finding.phrase}"
+        )
         sentences.append(say(phrase, names=[Math(symbol_of(name).latex) for name in finding.names], **counts))
     elif finding.verdict != "wrong":
         sentences.append(say(f"check_{finding.verdict.replace('-', '_')}"))
@@ -37,10 +40,18 @@ def message(page: Page, finding: Finding, hints: bool) -> Inline:
     if example := finding.counterexample:
         assert finding.step
         dimension = finding.step.dimension(finding.cells[0])
-        at = Math(f"{page.name(example.name)} = {page.rounded(example.at, page.model.variables[example.name].given.notation if page.model.variables[example.name].given.unit.pi_power else page.digits.value(example.name))}")
+        at = Math(
+            f"{page.name(example.name)} = {page.rounded(example.at, page.model.variables[example.name].given.notation if page.model.variables[example.name].given.unit.pi_power else page.digits.value(example.name))}"
+        )
         written, right = (Math(page.working(value, dimension)) for value in (example.written, example.right))
-        sentences.append(say("hint_coincidence" if hints else "check_coincidence", at=at, written=written, right=right))
-    if finding.slip and (key := f"slip_{finding.slip.replace('-', '_')}") in page.language.phrases and finding.phrase != "transposed":
+        sentences.append(
+            say("hint_coincidence" if hints else "check_coincidence", at=at, written=written, right=right)
+        )
+    if (
+        finding.slip
+        and (key := f"slip_{finding.slip.replace('-', '_')}") in page.language.phrases
+        and finding.phrase != "transposed"
+    ):
         sentences.append(say("hint_slip" if hints else "check_slip", slip=say(key)))
         if finding.slip_place:
             sentences.append(say("check_slip_place", name=Math(finding.slip_place)))
@@ -52,7 +63,13 @@ def _written(page: Page, finding: Finding, cell: Cell) -> str:
     entry = finding.entry
     if cell in entry.formulas:
         return page.plain(entry.formulas[cell])
-    return page.typed(entry.typed[cell]) if cell in entry.typed else page.number(entry.numbers[cell]) if cell in entry.cells else ""
+    return (
+        page.typed(entry.typed[cell])
+        if cell in entry.typed
+        else page.number(entry.numbers[cell])
+        if cell in entry.cells
+        else ""
+    )
 
 
 def _right(page: Page, finding: Finding, cell: Cell) -> str:
@@ -63,9 +80,14 @@ def _right(page: Page, finding: Finding, cell: Cell) -> str:
     si = value * page.unit(dimension).size if step.is_in_working_units else value
     if quantity and quantity.unit.symbols and quantity.unit.dimension.matches(dimension):
         notation = quantity.notation
-        return page.rounded(si, replace(notation, decimals=max(notation.decimals + 1, showing(notation, si, 3).decimals) if si else 0))
+        return page.rounded(
+            si,
+            notation.with_decimals(
+                max(notation.decimals + 1, showing(notation, si, 3).decimals) if si else 0
+            ),
+        )
     if quantity:
-        digits = len(str(abs(round(quantity.magnitude / quantity.notation.last_digit))))
+        digits = len(str(abs(quantity.count)))
         return page.number(value, digits=min(max(digits + 1, 4), 15))
     return " = ".join(filter(None, [_right_formula(page, finding, cell), page.working(si, dimension)]))
 
@@ -78,7 +100,14 @@ def _right_formula(page: Page, finding: Finding, cell: Cell) -> str:
     formula = program.formulas[meaning.of] if meaning.by is None else None
     if meaning.by and is_short(program, (meaning.of,)):
         found = total_derivatives(program, (meaning.of,))
-        formula = next((d.formula for d in found if d.by == meaning.by and all(other.of == meaning.of for other in found)), None)
+        formula = next(
+            (
+                d.formula
+                for d in found
+                if d.by == meaning.by and all(other.of == meaning.of for other in found)
+            ),
+            None,
+        )
     text = page.plain(formula if meaning.sign > 0 else negated(formula)) if formula else ""
     return text if width(text) < 25 else ""
 
@@ -90,14 +119,23 @@ def _cell_sentence(page: Page, finding: Finding, cell: Cell, hints: bool) -> Inl
     if hints:
         return say("hint_cell", place=place) if cell or finding.verdict == "wrong" else ()
     written = _written(page, finding, cell)
-    return say("check_cell", place=place, written=Math(written if width(written) < 25 else r"\ldots"), right=Math(_right(page, finding, cell)))
+    return say(
+        "check_cell",
+        place=place,
+        written=Math(written if width(written) < 25 else r"\ldots"),
+        right=Math(_right(page, finding, cell)),
+    )
 
 
 def _label(finding: Finding) -> Inline:
     table, *names = finding.key.split("/")
     if not finding.symbol:
         return (finding.key,)
-    return (Math(finding.symbol), f" ({' – '.join(names[:-1])})") if table.endswith("ellipses") else (Math(finding.symbol),)
+    return (
+        (Math(finding.symbol), f" ({' – '.join(names[:-1])})")
+        if table.endswith("ellipses")
+        else (Math(finding.symbol),)
+    )
 
 
 def _as_written(page: Page, finding: Finding) -> TableCell:
@@ -114,15 +152,31 @@ def write_report(page: Page, findings: Sequence[Finding], hints: bool) -> None:
     if first:
         page.say("check_first_mistake", name=_label(first))
     else:
-        page.say("check_nothing" if not findings else "check_all_right" if all(f.verdict == "correct" for f in findings) else "check_no_mistake")
-    rows = ([_label(f), _as_written(page, f), word(f"verdict_{f.verdict.replace('-', '_')}")] for f in findings)
+        page.say(
+            "check_nothing"
+            if not findings
+            else "check_all_right"
+            if all(f.verdict == "correct" for f in findings)
+            else "check_no_mistake"
+        )
+    rows = (
+        [_label(f), _as_written(page, f), word(f"verdict_{f.verdict.replace('-', '_')}")] for f in findings
+    )
     page.table([word("check_entry"), word("check_written"), word("check_verdict")], rows, text_columns=3)
     remarks = [finding for finding in findings if finding.verdict != "correct" or finding.phrase]
     if remarks:
         page.heading("remarks")
     for finding in remarks:
         page.blocks.append(Paragraph((*_label(finding), ": ", *message(page, finding, hints))))
-        if finding.verdict == "wrong" and finding.step and finding.step.shape and finding.cells and finding.entry and finding.entry.numbers.size <= 64 and max(finding.step.shape) <= 12:
+        if (
+            finding.verdict == "wrong"
+            and finding.step
+            and finding.step.shape
+            and finding.cells
+            and finding.entry
+            and finding.entry.numbers.size <= 64
+            and max(finding.step.shape) <= 12
+        ):
             page.equations([[finding.symbol, _marked_matrix(page, finding)]])
 
 
@@ -131,4 +185,12 @@ def _marked_matrix(page: Page, finding: Finding) -> str:
     assert finding.step
     rows, *columns = finding.step.shape
     cells = [[(i, j) for j in range(columns[0])] if columns else [(i,)] for i in range(rows)]
-    return bracket([[(r"\triangleright\," if cell in finding.cells else "") + _written(page, finding, cell) for cell in row] for row in cells])
+    return bracket(
+        [
+            [
+                (r"\triangleright\," if cell in finding.cells else "") + _written(page, finding, cell)
+                for cell in row
+            ]
+            for row in cells
+        ]
+    )

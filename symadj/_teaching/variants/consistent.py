@@ -32,14 +32,18 @@ class Surveyor:
         self.result, self.model, self.with_blunder = result, result.model, with_blunder
         self.redundancies = result.adjustment.quality.redundancies
         if with_blunder and not self.redundancies.any():
-            raise SymadjError("with no redundancy a blunder cannot be found, so none is planted. Add an observation.")
+            raise SymadjError(
+                "with no redundancy a blunder cannot be found, so none is planted. Add an observation."
+            )
         model, variables = self.model, self.model.program.variables
         self.origin = given_values(model)
         self.origin[: len(variables), 0] = [result.values[name] for name in variables]
         self.system = System(model, result.method, Sets(model.program.values(self.origin), {}))
         self.usual = uncertainties(result)
         freedom = [*self.usual, *(30 * (result.precision.sigmas[name] or 1.0) for name in model.parameters)]
-        self.freedom = np.array([size * (_HELD if name in held else 1) for name, size in zip(variables, freedom, strict=True)])
+        self.freedom = np.array(
+            [size * (_HELD if name in held else 1) for name, size in zip(variables, freedom, strict=True)]
+        )
         self.notations = {name: written_notation(result, name) for name in variables}
         self.correlation = Correlation(model)
 
@@ -59,7 +63,9 @@ class Surveyor:
                     break
                 design = self._design(evaluation)
                 sizes = nonzero(norm(design))
-                step = times(np.linalg.pinv(design / sizes[..., None], 1e-12), np.nan_to_num(point.misclosures) / sizes)
+                step = times(
+                    np.linalg.pinv(design / sizes[..., None], 1e-12), np.nan_to_num(point.misclosures) / sizes
+                )
                 inputs[: len(self.freedom)] -= (step * self.freedom * ~closes[:, None]).T
         return inputs, closes
 
@@ -72,8 +78,14 @@ class Surveyor:
         fine = np.ones(inputs.shape[1], dtype=bool)
         for row, name in enumerate(self.model.observations):
             dimension = self.model.dimensions[name]
-            alike = (self.result.start[other] for other in self.model.observations if self.model.dimensions[other] == dimension)
-            is_size = dimension.is_angle or (dimension.powers and not name.startswith(("Delta", "dh", "h", "H", "x", "y")))
+            alike = (
+                self.result.start[other]
+                for other in self.model.observations
+                if self.model.dimensions[other] == dimension
+            )
+            is_size = dimension.is_angle or (
+                dimension.powers and not name.startswith(("Delta", "dh", "h", "H", "x", "y"))
+            )
             if is_size and name not in drawn and min(alike) > 0:
                 fine &= inputs[row] > 0
         return fine
@@ -82,9 +94,13 @@ class Surveyor:
         assert self.result.adjustment
         if not self.result.adjustment.quality.has_apriori:
             return np.repeat(self.usual[:, None], inputs.shape[1], axis=1)
-        return spreads_of(self.model, Sets(self.model.program.values(inputs), drawn), is_adjustment=True).sigmas
+        return spreads_of(
+            self.model, Sets(self.model.program.values(inputs), drawn), is_adjustment=True
+        ).sigmas
 
-    def measure(self, true: Array, sigmas: Array, rng: np.random.Generator) -> tuple[dict[str, Quantity], Blunder | None]:
+    def measure(
+        self, true: Array, sigmas: Array, rng: np.random.Generator
+    ) -> tuple[dict[str, Quantity], Blunder | None]:
         """One set of measured and starting values, with the original's digits."""
         names, blunder = self.model.observations, None
         steps = np.array([self.notations[name].step for name in names])
@@ -93,12 +109,20 @@ class Surveyor:
         if self.with_blunder:
             row = int(rng.choice(np.flatnonzero(self.redundancies >= self.redundancies.max() / 3)))
             size = rng.uniform(6, 9) * max(sigmas[row], steps[row] / 2) / np.sqrt(self.redundancies[row])
-            blunder = Blunder(names[row], float(rng.choice([-1, 1]) * np.ceil(size / steps[row]) * steps[row]))
+            blunder = Blunder(
+                names[row], float(rng.choice([-1, 1]) * np.ceil(size / steps[row]) * steps[row])
+            )
             values[row] += blunder.size
-        written = {name: Quantity.rounded(value, self.notations[name]) for name, value in zip(names, values.tolist(), strict=True)}
+        written = {
+            name: Quantity.rounded(value, self.notations[name])
+            for name, value in zip(names, values.tolist(), strict=True)
+        }
         for name in self.model.parameters:
             if start := self.result.start[name]:  # a start of zero needs no data, and stays
-                written[name] = Quantity.rounded(start + true[self.model.program.row[name]] - self.result.values[name], self.notations[name])
+                written[name] = Quantity.rounded(
+                    start + true[self.model.program.row[name]] - self.result.values[name],
+                    self.notations[name],
+                )
         return written, blunder
 
     def conditioning(self, inputs: Array) -> Array:
@@ -108,5 +132,7 @@ class Surveyor:
         count = len(self.usual)
         rows = design * np.append(self.usual, self.freedom[count:] / 30)
         rows /= nonzero(norm(rows))[..., None]
-        parts: Sequence[Array] = [rows] + [rows[..., count:] / nonzero(norm(rows[..., count:], axis=1))[:, None]] * bool(self.model.parameters)
+        parts: Sequence[Array] = [rows] + [
+            rows[..., count:] / nonzero(norm(rows[..., count:], axis=1))[:, None]
+        ] * bool(self.model.parameters)
         return np.asarray(np.min([np.linalg.svd(part, compute_uv=False)[:, -1] for part in parts], axis=0))

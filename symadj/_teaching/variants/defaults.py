@@ -28,12 +28,20 @@ def uncertainties(result: Result) -> Array:
     """How far each observation may be off, by whatever the problem says of it."""
     model, adjustment = result.model, result.adjustment
     errors = result.true_errors.errors if result.true_errors else {}
-    sizes = np.array([max(abs(errors.get(name, 0.0)), result.apriori_sigmas.get(name, 0.0)) for name in model.observations])
+    sizes = np.array(
+        [max(abs(errors.get(name, 0.0)), result.apriori_sigmas.get(name, 0.0)) for name in model.observations]
+    )
     if adjustment and not adjustment.quality.has_apriori:
         for row, name in enumerate(model.observations):
             variable = model.variables[name]
-            cofactor = (variable.cofactor.si if variable.cofactor else 1) / (variable.weight.si if variable.weight else 1)
-            sizes[row] = (adjustment.quality.sigma0_aposteriori or 0) * math.sqrt(cofactor) * model.working_unit(name).size
+            cofactor = (variable.cofactor.si if variable.cofactor else 1) / (
+                variable.weight.si if variable.weight else 1
+            )
+            sizes[row] = (
+                (adjustment.quality.sigma0_aposteriori or 0)
+                * math.sqrt(cofactor)
+                * model.working_unit(name).size
+            )
     return np.where(sizes > 0, sizes, [written_notation(result, name).step for name in model.observations])
 
 
@@ -44,7 +52,9 @@ def slope_change(result: Result, inputs: Array, moved: Array) -> Array:
     sigmas = result.precision.sigmas if result.precision else {}
     weights = np.append(uncertainties(result), [sigmas[name] for name in model.parameters])[:, None]
     with np.errstate(all="ignore"):
-        before, after = (model.program.jacobian(model.program.run(own), names) * weights for own in (inputs, moved))
+        before, after = (
+            model.program.jacobian(model.program.run(own), names) * weights for own in (inputs, moved)
+        )
         change = norm(after - before, axis=1) / nonzero(norm(before, axis=1))
         return np.asarray(np.nan_to_num(change, nan=np.inf).max(axis=0, initial=0.0))
 
@@ -56,7 +66,13 @@ def reaches(result: Result) -> dict[str, float]:
     found = {}
     for row, name in enumerate(model.observations):
         size, unit = abs(result.values[name]), model.variables[name].given.unit
-        widest = min(_WIDEST_ANGLE, size / 3) if model.dimensions[name].is_angle else 10.0 if unit.offset else _SHARE * size
+        widest = (
+            min(_WIDEST_ANGLE, size / 3)
+            if model.dimensions[name].is_angle
+            else 10.0
+            if unit.offset
+            else _SHARE * size
+        )
         widest = min(widest, _LONGEST_REACH) if model.dimensions[name] == LENGTH else widest
         steps = widest / 2.0 ** np.arange(_HALVINGS)
         moved = np.repeat(start, 2 * _HALVINGS, axis=1)
@@ -73,8 +89,11 @@ def default_rules(result: Result, widening: float = 1.0) -> dict[tuple[str, ...]
     for name, reach in reaches(result).items():
         notation, reach = written_notation(result, name), reach * widening
         step = notation.step if result.adjustment else round_step(2 * reach, notation)
-        offset = float(notation.unit.offset)
-        middle, half = offset + round((result.values[name] - offset) / step) * step, math.floor(reach / step) * step
+        offset = notation.unit.zero
+        middle, half = (
+            offset + round((result.values[name] - offset) / step) * step,
+            math.floor(reach / step) * step,
+        )
         if half:
             rules[name,] = grid(middle - half, middle + half, step, notation)
     is_varied = bool(rules)
@@ -84,7 +103,10 @@ def default_rules(result: Result, widening: float = 1.0) -> dict[tuple[str, ...]
             rules[f"{name}.error",] = _signed(_around(error, digits.small(name, error.si, 2)))
         if (sigma := original(model, f"{name}.sigma")) and sigma.si and not is_varied:
             alike[sigma].append(f"{name}.sigma")
-    return rules | {tuple(keys): _around(sigma, digits.small(keys[0].partition(".")[0], sigma.si, 2)) for sigma, keys in alike.items()}
+    return rules | {
+        tuple(keys): _around(sigma, digits.small(keys[0].partition(".")[0], sigma.si, 2))
+        for sigma, keys in alike.items()
+    }
 
 
 def _around(quantity: Quantity, unless_typed: Notation) -> Rule:

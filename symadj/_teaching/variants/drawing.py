@@ -45,9 +45,17 @@ class Drawer:
         declared, marks = problem._declared, marks_of(problem._declared)
         own = read_rules(self.model, declared.vary, marks)
         widenings = (1, 2, 2.9)
-        self.rules = [{(key,): rule for key, rule in own.items()}] if own else [default_rules(self.original, by) for by in widenings]
+        self.rules = (
+            [{(key,): rule for key, rule in own.items()}]
+            if own
+            else [default_rules(self.original, by) for by in widenings]
+        )
         self.functions = [condition for condition in declared.requirements if callable(condition)]
-        self.requirements = [read_requirement(self.model, given, marks) for given in declared.requirements if not callable(given)]
+        self.requirements = [
+            read_requirement(self.model, given, marks)
+            for given in declared.requirements
+            if not callable(given)
+        ]
         self.surveyor = Surveyor(self.original, own, with_blunder) if self.original.adjustment else None
         self._held = own.keys()
         self.rejections: Counter[str] = Counter()
@@ -59,8 +67,12 @@ class Drawer:
         """Of two equal variants, the later id's is drawn again."""
         possible = math.prod(rule.count for rule in self.rules[-1].values())
         if possible < len(ids) and not self.surveyor:
-            raise SymadjError(f"[vary] allows only {possible:.0f} different variant(s), and {len(ids)} are needed. Widen a range, or vary more quantities.")
-        draws = self._accepted(ids[:1], 0) + self._accepted(ids[1:], 0)  # an impossible set fails on the first
+            raise SymadjError(
+                f"[vary] allows only {possible:.0f} different variant(s), and {len(ids)} are needed. Widen a range, or vary more quantities."
+            )
+        draws = self._accepted(ids[:1], 0) + self._accepted(
+            ids[1:], 0
+        )  # an impossible set fails on the first
         seen: set[tuple[float, ...]] = set()
         for place, student in enumerate(ids):
             while (numbers := tuple(quantity.si for quantity in draws[place].inputs.values())) in seen:
@@ -84,7 +96,10 @@ class Drawer:
             for (student, _), draw in zip(cases, self._tried(cases), strict=True):
                 if draw and student not in found and self._suits_functions(draw):
                     found[student] = draw
-            attempt, width = attempt + width, min(2 * width, max(500 // len(pending), 1), 10 if self.functions else 500)
+            attempt, width = (
+                attempt + width,
+                min(2 * width, max(500 // len(pending), 1), 10 if self.functions else 500),
+            )
         return [found[student] for student in ids]
 
     def _generator(self, student: str, attempt: int) -> np.random.Generator:
@@ -104,22 +119,35 @@ class Drawer:
         tests: dict[str, Array] = {}
         if surveyor := self.surveyor:
             drawn = _arrays(inputs)
-            true, tests["meeting the equations with a true geometry"] = surveyor.true_geometry(drawn, len(cases))
+            true, tests["meeting the equations with a true geometry"] = surveyor.true_geometry(
+                drawn, len(cases)
+            )
             tests["keeping lengths and angles positive"] = surveyor.keeps_signs(true, self._held)
             true = np.where(np.abs(true) < 1e30, true, surveyor.origin)
             sigmas = np.nan_to_num(surveyor.noise_sizes(true, drawn))
             for place, rng in enumerate(generators):
                 written, blunders[place] = surveyor.measure(true[:, place], sigmas[:, place], rng)
                 inputs[place] |= written
-        arrays = _arrays(inputs) or {self.model.program.inputs[0]: np.full(len(cases), given_values(self.model)[0, 0])}
+        arrays = _arrays(inputs) or {
+            self.model.program.inputs[0]: np.full(len(cases), given_values(self.model)[0, 0])
+        }
         batch = solve_batch(self.model, arrays)
-        tests |= {"having a solution": batch.solved, "being well conditioned": self._is_well_conditioned(batch)}
+        tests |= {
+            "having a solution": batch.solved,
+            "being well conditioned": self._is_well_conditioned(batch),
+        }
         tests |= self._misclosure_tests(batch, np.array([attempt for _, attempt in cases]))
-        tests |= {f"the condition {quoted(own.text)}": own.holds(self.model, arrays, batch) | ~batch.solved for own in self.requirements}
+        tests |= {
+            f"the condition {quoted(own.text)}": own.holds(self.model, arrays, batch) | ~batch.solved
+            for own in self.requirements
+        }
         for cause, passed in tests.items():
             self.rejections[cause] += int((~passed & (batch.solved | (cause == "having a solution"))).sum())
         is_fine = np.all(list(tests.values()), axis=0)
-        return [Draw(case[1], *parts) if fine else None for case, fine, *parts in zip(cases, is_fine, inputs, blunders, strict=True)]
+        return [
+            Draw(case[1], *parts) if fine else None
+            for case, fine, *parts in zip(cases, is_fine, inputs, blunders, strict=True)
+        ]
 
     def _is_well_conditioned(self, batch: Batch) -> Array:
         """Not much nearer to a singular case than the original is."""
@@ -142,7 +170,9 @@ class Drawer:
             return {}
         assert batch.residuals is not None and batch.weighted_squares is not None and batch.sigma0 is not None
         quality = adjustment.quality
-        tests = {"having a misclosure": (np.abs(batch.residuals) > 1e-6 * self.surveyor.usual[:, None]).any(axis=0)}
+        tests = {
+            "having a misclosure": (np.abs(batch.residuals) > 1e-6 * self.surveyor.usual[:, None]).any(axis=0)
+        }
         sigma0 = batch.sigma0 if quality.has_apriori else quality.sigma0_aposteriori
         if not self.surveyor.with_blunder and sigma0 is not None:
             is_likely = batch.weighted_squares <= chi_square_bounds(quality.r, 0.998)[1] * sigma0**2
@@ -150,9 +180,15 @@ class Drawer:
         return tests
 
     def _suits_functions(self, draw: Draw) -> bool:
-        solution = self.problem._solution(self.variant(draw).with_options(samples=None)) if self.functions else None
-        failed: list[Callable[..., object]] = [function for function in self.functions if not function(solution)]
-        self.rejections.update(f"the condition {getattr(function, '__name__', function)}" for function in failed)
+        solution = (
+            self.problem._solution(self.variant(draw).with_options(samples=None)) if self.functions else None
+        )
+        failed: list[Callable[..., object]] = [
+            function for function in self.functions if not function(solution)
+        ]
+        self.rejections.update(
+            f"the condition {getattr(function, '__name__', function)}" for function in failed
+        )
         return not failed
 
 

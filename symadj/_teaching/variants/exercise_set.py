@@ -39,17 +39,29 @@ class Variant:
     @property
     def inputs(self) -> list[dict[str, str]]:
         """For each problem, the varied numbers as they are printed."""
-        return [{key: quantity_text(quantity) for key, quantity in draw.inputs.items()} for _, draw in self._draws]
+        return [
+            {key: quantity_text(quantity) for key, quantity in draw.inputs.items()} for _, draw in self._draws
+        ]
 
 
 class ExerciseSet:
     """What `variants` returns: a sequence of `Variant`, in the order of the roster."""
 
-    def __init__(self, problems: list[Problem], students: list[Student], seed: int, blunder: bool, sources: list[Path], first: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        problems: list[Problem],
+        students: list[Student],
+        seed: int,
+        blunder: bool,
+        sources: list[Path],
+        first: Sequence[str] = (),
+    ) -> None:
         """The ids in `first` keep their variants if a later one draws the same."""
         self._students, self._seed, self._sources = students, seed, sources
         known = {student.id for student in students}
-        self._order = list(dict.fromkeys([*(own for own in first if own in known), *(student.id for student in students)]))
+        self._order = list(
+            dict.fromkeys([*(own for own in first if own in known), *(student.id for student in students)])
+        )
         self._drawers: list[Drawer] = []
         self._draws: list[dict[str, Draw]] = []
         for number, problem in enumerate(problems):
@@ -60,7 +72,14 @@ class ExerciseSet:
         if blunder and not any(drawer.surveyor for drawer in self._drawers):
             raise SymadjError("a blunder can be planted only in an adjustment. Leave that option out.")
         self._variants = [
-            Variant(student.id, student.name, tuple((drawer, draws[student.id]) for drawer, draws in zip(self._drawers, self._draws, strict=True)))
+            Variant(
+                student.id,
+                student.name,
+                tuple(
+                    (drawer, draws[student.id])
+                    for drawer, draws in zip(self._drawers, self._draws, strict=True)
+                ),
+            )
             for student in students
         ]
 
@@ -88,16 +107,41 @@ class ExerciseSet:
 
         `progress` is called with the steps done and their total.
         """
-        layout = Layout(language(lang), results_only, pdf, preamble, headings or {}, progress or (lambda done, total: None))
-        write_set(Path(folder), self._students, list(zip(self._drawers, self._draws, strict=True)), layout, {"seed": self._seed, "ids": self._order}, self._sources)
+        layout = Layout(
+            language(lang),
+            results_only,
+            pdf,
+            preamble,
+            headings or {},
+            progress or (lambda done, total: None),
+        )
+        write_set(
+            Path(folder),
+            self._students,
+            list(zip(self._drawers, self._draws, strict=True)),
+            layout,
+            {"seed": self._seed, "ids": self._order},
+            self._sources,
+        )
 
 
 def _warn_of_fixed_text(drawer: Drawer, draw: Draw) -> None:
     texts = drawer.model.text
     for key in draw.inputs:
-        typed = quantity_text(quantity) if (quantity := original(drawer.model, key)) and quantity.unit.symbols else None
-        if typed and any(re.search(rf"(?<![\d.,]){re.escape(typed)}", text.replace(",", ".")) for text in ([texts] if isinstance(texts, str) else texts.values())):
-            warnings.warn(f"the statement says {typed}, but {key} varies. Write {{{key}}} there.", SymadjWarning, stacklevel=2)
+        typed = (
+            quantity_text(quantity)
+            if (quantity := original(drawer.model, key)) and quantity.unit.symbols
+            else None
+        )
+        if typed and any(
+            re.search(rf"(?<![\d.,]){re.escape(typed)}", text.replace(",", "."))
+            for text in ([texts] if isinstance(texts, str) else texts.values())
+        ):
+            warnings.warn(
+                f"the statement says {typed}, but {key} varies. Write {{{key}}} there.",
+                SymadjWarning,
+                stacklevel=2,
+            )
 
 
 def _students(count: int | None, roster: Any) -> list[Student]:
@@ -109,16 +153,26 @@ def _students(count: int | None, roster: Any) -> list[Student]:
     if isinstance(roster, str | Path):
         students = read_roster(Path(roster))
     else:
-        students = [Student(*map(str, entry if isinstance(entry, tuple | list) else [entry])) for entry in roster]
+        students = [
+            Student(*map(str, entry if isinstance(entry, tuple | list) else [entry])) for entry in roster
+        ]
     if not 0 < len(students) <= _limits.VARIANTS:
-        raise SymadjError(f"the roster has {len(students)} students; the limit is 1 to {_limits.VARIANTS}. Split it.")
+        raise SymadjError(
+            f"the roster has {len(students)} students; the limit is 1 to {_limits.VARIANTS}. Split it."
+        )
     seen: dict[str, Student] = {}
     for student in students:
         other = seen.setdefault(file_stem(student.id).casefold(), student)
         if other is not student:
             with at(student.place):
-                clash = "is a duplicate" if other.id == student.id else f"would share a file name with {quoted(other.id)}"
-                raise SymadjError(f"the id {quoted(student.id)} {clash}{other.place and f' (see {other.place})'}. Give each student an id of their own.")
+                clash = (
+                    "is a duplicate"
+                    if other.id == student.id
+                    else f"would share a file name with {quoted(other.id)}"
+                )
+                raise SymadjError(
+                    f"the id {quoted(student.id)} {clash}{other.place and f' (see {other.place})'}. Give each student an id of their own."
+                )
     return students
 
 
@@ -140,5 +194,14 @@ def variants(
     problems = [as_problem(own) for own in (problem if isinstance(problem, list | tuple) else [problem])]
     with at("seed"):
         whole_number(-(2**63), 2**63)(seed)
-    sources = [source for own in problems for source in own._declared.sources] + ([Path(roster)] if isinstance(roster, str | Path) else [])
-    return ExerciseSet(problems, _students(count, roster), seed, blunder, sources, earlier_ids(Path(earlier), seed) if earlier else ())
+    sources = [source for own in problems for source in own._declared.sources] + (
+        [Path(roster)] if isinstance(roster, str | Path) else []
+    )
+    return ExerciseSet(
+        problems,
+        _students(count, roster),
+        seed,
+        blunder,
+        sources,
+        earlier_ids(Path(earlier), seed) if earlier else (),
+    )

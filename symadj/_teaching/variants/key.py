@@ -25,7 +25,11 @@ class Asked:
     @property
     def plain_notation(self) -> Notation:
         """With decimal degrees for degrees, minutes and seconds, which a cell or a gap cannot take."""
-        return showing(replace(self.notation, parts=1), self.notation.step, 1) if self.notation.parts > 1 else self.notation
+        return (
+            showing(replace(self.notation, parts=1), self.notation.step, 1)
+            if self.notation.parts > 1
+            else self.notation
+        )
 
 
 def asked_of(page: Page) -> list[Asked]:
@@ -35,21 +39,49 @@ def asked_of(page: Page) -> list[Asked]:
     if result.adjustment:
         for name, residual in zip(model.observations, result.adjustment.residuals.tolist(), strict=True):
             asked.append(Asked(f"residuals/{name}", page.indexed("v", name), residual, digits.small(name)))
-        asked += [Asked(f"adjusted/{name}", page.hat(name), result.values[name], digits.value(name)) for name in model.observations]
+        asked += [
+            Asked(f"adjusted/{name}", page.hat(name), result.values[name], digits.value(name))
+            for name in model.observations
+        ]
     wanted = (*model.parameters, *model.derived)
-    asked += [Asked(f"values/{name}", page.hat(name), result.values[name], digits.value(name), turn.get(name, 0)) for name in wanted]
+    asked += [
+        Asked(f"values/{name}", page.hat(name), result.values[name], digits.value(name), turn.get(name, 0))
+        for name in wanted
+    ]
     for name in wanted if result.true_errors else ():
         assert result.true_errors
         error, symbol = result.true_errors.errors[name], page.plain.symbol(name)
         asked.append(Asked(f"errors/{name}", symbol.error, error, digits.small(name)))
-        asked.append(Asked(f"true_values/{name}", symbol.accented(r"\bar").latex, result.values[name] + error, digits.value(name), turn.get(name, 0)))
+        asked.append(
+            Asked(
+                f"true_values/{name}",
+                symbol.accented(r"\bar").latex,
+                result.values[name] + error,
+                digits.value(name),
+                turn.get(name, 0),
+            )
+        )
     if precision := result.precision:
         for name in wanted:
-            asked.append(Asked(f"sigmas/{name}", page.indexed(r"\sigma", name), precision.sigmas[name], digits.small(name, precision.sigmas[name])))
+            asked.append(
+                Asked(
+                    f"sigmas/{name}",
+                    page.indexed(r"\sigma", name),
+                    precision.sigmas[name],
+                    digits.small(name, precision.sigmas[name]),
+                )
+            )
         for point, ellipse in precision.ellipses.items():
             notation = axis_notation(page, model.points[point][0], ellipse)
-            asked += [Asked(f"ellipses/{point}/{axis}", axis, getattr(ellipse, axis), notation, point=point) for axis in "ab"]
-            asked.append(Asked(f"ellipses/{point}/theta", r"\theta", ellipse.theta, theta_notation(page), math.pi, point))
+            asked += [
+                Asked(f"ellipses/{point}/{axis}", axis, getattr(ellipse, axis), notation, point=point)
+                for axis in "ab"
+            ]
+            asked.append(
+                Asked(
+                    f"ellipses/{point}/theta", r"\theta", ellipse.theta, theta_notation(page), math.pi, point
+                )
+            )
     return asked
 
 
@@ -69,5 +101,7 @@ def key_cells(asked: list[Asked], units: list[Asked]) -> dict[str, float]:
     for item, first in zip(asked, units, strict=True):
         unit = first.notation.unit if first.notation.unit.text != "mm" else METRE
         notation = showing(Notation(unit, 0), item.notation.step, 1)
-        cells[f"{item.key} [{unit.text}]" if unit.symbols else item.key] = float(Quantity.rounded(item.value, notation).magnitude)
+        cells[f"{item.key} [{unit.text}]" if unit.symbols else item.key] = float(
+            Quantity.rounded(item.value, notation).magnitude
+        )
     return cells

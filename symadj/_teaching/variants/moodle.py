@@ -3,7 +3,7 @@
 import base64
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from symadj._report.document import Block, Equations, Figure, Math
@@ -15,8 +15,8 @@ from symadj._report.render.latex import aligned
 from symadj._report.render.lines import in_columns
 from symadj._report.render.svg import as_svg, markup_text
 from symadj._teaching.variants.key import Asked
-from symadj._units.printing import quantity_text, unit_latex
-from symadj._units.quantity import Notation, Quantity
+from symadj._units.printing import counted_text, unit_latex
+from symadj._units.quantity import Notation
 from symadj._units.unit import ONE
 
 _SMALL = ("errors/", "residuals/", "sigmas/", "ellipses/")
@@ -64,30 +64,42 @@ def quiz_xml(categories: Sequence[tuple[str, Sequence[Question]]], language: Lan
         SubElement(category, "text").text = f"$course$/top/{markup_text(title).replace('/', '-')}"
         for question in questions:
             element = SubElement(quiz, "question", type="cloze")
-            SubElement(SubElement(element, "name"), "text").text = "".join(c if c.isprintable() else " " for c in question.name)
+            SubElement(SubElement(element, "name"), "text").text = "".join(
+                c if c.isprintable() else " " for c in question.name
+            )
             html = _MoodleHtml()
-            gaps = [f"<p>{html.inline(language.phrase('quiz_instructions'))}</p>", *(_gap(*gap, html, language) for gap in question.gaps)]
+            gaps = [
+                f"<p>{html.inline(language.phrase('quiz_instructions'))}</p>",
+                *(_gap(*gap, html, language) for gap in question.gaps),
+            ]
             _add_html(element, "questiontext", html, question.exercise, gaps)
             _add_html(element, "generalfeedback", _MoodleHtml(), question.solution, [])
     return b'<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(quiz, encoding="unicode").encode() + b"\n"
 
 
-def _add_html(question: Element, tag: str, html: _MoodleHtml, blocks: Sequence[Block], more: list[str]) -> None:
+def _add_html(
+    question: Element, tag: str, html: _MoodleHtml, blocks: Sequence[Block], more: list[str]
+) -> None:
     element = SubElement(question, tag, format="html")
     SubElement(element, "text").text = "\n".join([*map(html.block, blocks), *more])
     for name, content in html.files.items():
-        SubElement(element, "file", name=name, path="/", encoding="base64").text = base64.b64encode(content).decode()
+        SubElement(element, "file", name=name, path="/", encoding="base64").text = base64.b64encode(
+            content
+        ).decode()
 
 
 def _gap(asked: Asked, slips: Sequence[tuple[str, float]], html: _MoodleHtml, language: Language) -> str:
     notation = asked.plain_notation
     unit, step = notation.unit, asked.notation.step
-    tolerance = max(1.5 * step, _SMALL_SHARE * abs(asked.value) * (asked.key.startswith(_SMALL) and not asked.period))
-    finer = replace(notation, decimals=notation.decimals + 1)
-    margin = quantity_text(Quantity.rounded(tolerance / unit.size, Notation(ONE, finer.decimals)))
+    tolerance = max(
+        1.5 * step, _SMALL_SHARE * abs(asked.value) * (asked.key.startswith(_SMALL) and not asked.period)
+    )
+    finer = notation.with_decimals(notation.decimals + 1)
+    bare = Notation(ONE, finer.decimals)
+    margin = counted_text(round(tolerance / finer.step), bare)
 
     def interval(value: float) -> str:
-        return f"{quantity_text(Quantity(Quantity.rounded(value, finer).magnitude, Notation(ONE, finer.decimals)))}:{margin}"
+        return f"{counted_text(finer.count(value), bare)}:{margin}"
 
     taken = [asked.value, *([asked.value - math.copysign(asked.period, asked.value)] if asked.period else [])]
     alternatives = [f"={interval(value)}" for value in taken]
@@ -95,7 +107,9 @@ def _gap(asked: Asked, slips: Sequence[tuple[str, float]], html: _MoodleHtml, la
         is_apart = abs(value) < 1e12 and all(abs(value - other) > 2.5 * tolerance for other in taken)
         if is_apart and len(alternatives) <= _MOST_ALTERNATIVES:
             taken.append(value)
-            hint = "".join(map(str, language.phrase("hint_slip", slip=language.word(f"slip_{name.replace('-', '_')}"))))
+            hint = "".join(
+                map(str, language.phrase("hint_slip", slip=language.word(f"slip_{name.replace('-', '_')}")))
+            )
             alternatives.append(f"%0%{interval(value)}#{hint}")
     alternatives += [f"%0%{_GAP_WIDTH}:0.0", f"*#{language.word('quiz_wrong')}"]
     label = html.inline((*point_label(asked.point), ": ")) if asked.point else ""

@@ -38,23 +38,40 @@ class Requirement:
         values = {}
         for key in (name for side in self.sides for name in names_in(side)):
             name, _, part = key.partition("___")
-            table = {"": batch.values, "error": batch.errors, "sigma": batch.sigmas, "residual": batch.residuals}[part]
+            table = {
+                "": batch.values,
+                "error": batch.errors,
+                "sigma": batch.sigmas,
+                "residual": batch.residuals,
+            }[part]
             row = model.program.row[name]
             if table is None or row >= len(table):
                 raise SymadjError(f"require {quoted(self.text)}: {lacking(part)}")
             values[key] = inputs[key] if key in inputs else table[row]
         with np.errstate(invalid="ignore"):
             pairs = zip(self.relations, pairwise(Tape(self.sides)(values)), strict=True)
-            return np.all([np.broadcast_to(relation(*pair), batch.status.shape) for relation, pair in pairs], axis=0)
+            return np.all(
+                [np.broadcast_to(relation(*pair), batch.status.shape) for relation, pair in pairs], axis=0
+            )
 
 
 def read_requirement(model: Model, given: Any, marks: str) -> Requirement:
-    dimensions = model.dimensions | {f"{name}___{part}": model.dimensions[name] for name in model.variables for part in _PARTS}
+    dimensions = model.dimensions | {
+        f"{name}___{part}": model.dimensions[name] for name in model.variables for part in _PARTS
+    }
     reader = FormulaReader(dimensions, marks)
     with at(f"require {quoted(given)}"):
-        if isinstance(given, sp.core.relational.Relational) and given.rel_op in _RELATIONS:  # bare numbers are in SI
-            return Requirement(str(given), (reader.formula(given.lhs), reader.formula(given.rhs)), (_RELATIONS[given.rel_op],))
-        text = _PART.sub(lambda found: f"{canonical(found[2] or found[3])}___{found[1] or found[4]}", str(given))
+        if (
+            isinstance(given, sp.core.relational.Relational) and given.rel_op in _RELATIONS
+        ):  # bare numbers are in SI
+            return Requirement(
+                str(given),
+                (reader.formula(given.lhs), reader.formula(given.rhs)),
+                (_RELATIONS[given.rel_op],),
+            )
+        text = _PART.sub(
+            lambda found: f"{canonical(found[2] or found[3])}___{found[1] or found[4]}", str(given)
+        )
         pieces = re.split(f"({'|'.join(_RELATIONS)})", text)
         if len(pieces) < 3:
             raise SymadjError('it compares nothing. Use <, >, <=, >= or !=, as in "D > 20 m".')

@@ -72,7 +72,9 @@ def earlier_ids(folder: Path, seed: int) -> list[str]:
     return _record(folder, "ids") if _record(folder, "seeds") == [str(seed)] else []
 
 
-def _worked(student: Student, drawer: Drawer, draw: Draw, number: int, layout: Layout, units: list[Asked]) -> _Worked:
+def _worked(
+    student: Student, drawer: Drawer, draw: Draw, number: int, layout: Layout, units: list[Asked]
+) -> _Worked:
     """`number` is the problem's on a sheet of several, or 0."""
     language, prefix = layout.language, f"{number}." * bool(number)
     with drawer.problem._in_file():
@@ -91,10 +93,29 @@ def _worked(student: Student, drawer: Drawer, draw: Draw, number: int, layout: L
     note = []
     if blunder := draw.blunder:
         unit = result.model.variables[blunder.observation].given.notation
-        note = [Paragraph(language.phrase("planted_blunder", name=Math(page.name(blunder.observation)), size=Math(page.sigma(blunder.observation, blunder.size))), language.word("note"))]
-        key |= {"blunder": blunder.observation, "blunder size": float(f"{blunder.size / unit.unit.size:.10g}"), "blunder unit": unit.unit.text}
+        note = [
+            Paragraph(
+                language.phrase(
+                    "planted_blunder",
+                    name=Math(page.name(blunder.observation)),
+                    size=Math(page.sigma(blunder.observation, blunder.size)),
+                ),
+                language.word("note"),
+            )
+        ]
+        key |= {
+            "blunder": blunder.observation,
+            "blunder size": float(f"{blunder.size / unit.unit.size:.10g}"),
+            "blunder unit": unit.unit.text,
+        }
     title = f"{prefix} {language.choose(result.model.title)}".strip()
-    label = f"{student.name} ({student.id})" if student.name and student.name != student.id else f"{language.word('variant')} {student.id}" if student.id.isdigit() else student.id
+    label = (
+        f"{student.name} ({student.id})"
+        if student.name and student.name != student.id
+        else f"{language.word('variant')} {student.id}"
+        if student.id.isdigit()
+        else student.id
+    )
     sheet = Document(title, (*text, *given), language.code, label * (number < 2), starts_page=number < 2)
     solution = replace(sheet, blocks=(*text, *note, *(page.take() or steps)))
     return _Worked(page, sheet, solution, (*note, *steps), asked, key)
@@ -103,43 +124,77 @@ def _worked(student: Student, drawer: Drawer, draw: Draw, number: int, layout: L
 def _questions(drawer: Drawer, students: Sequence[Student], worked: Sequence[_Worked]) -> list[Question]:
     keys = [item.key for item in worked[0].asked]
     if len(keys) > _MOST_GAPS:  # the results matter more than each of many observations
-        keys = [key for key in keys if not key.startswith(("residuals/", "adjusted/"))][:_MOST_GAPS] or keys[:_MOST_GAPS]
+        keys = [key for key in keys if not key.startswith(("residuals/", "adjusted/"))][:_MOST_GAPS] or keys[
+            :_MOST_GAPS
+        ]
     slips = slipped_results(drawer.original, [own.page.result for own in worked], keys)
     return [
         Question(
             " ".join(filter(None, [own.exercise.title, "–", student.id, student.name])),
             own.exercise.blocks,
             own.steps,
-            [(item, [(name, item.value + float(moves[place])) for name, moves in slips[item.key]]) for item in own.asked if item.key in slips],
+            [
+                (item, [(name, item.value + float(moves[place])) for name, moves in slips[item.key]])
+                for item in own.asked
+                if item.key in slips
+            ],
         )
         for place, (student, own) in enumerate(zip(students, worked, strict=True))
     ]
 
 
 def write_set(
-    folder: Path, students: Sequence[Student], problems: Sequence[tuple[Drawer, Mapping[str, Draw]]], layout: Layout, record: Mapping[str, Any], sources: Sequence[Path]
+    folder: Path,
+    students: Sequence[Student],
+    problems: Sequence[tuple[Drawer, Mapping[str, Draw]]],
+    layout: Layout,
+    record: Mapping[str, Any],
+    sources: Sequence[Path],
 ) -> None:
     files: dict[str, bytes] = {}
     by_problem: list[list[_Worked]] = []
     total = len(students) * len(problems) + 1
     for place, (drawer, draws) in enumerate(problems):
         number = (place + 1) * (len(problems) > 1)
-        units, ending = asked_of(Page(drawer.original, layout.language, {}, "")), f"-{number}" * bool(number) + ".toml"
+        units, ending = (
+            asked_of(Page(drawer.original, layout.language, {}, "")),
+            f"-{number}" * bool(number) + ".toml",
+        )
         by_problem.append([])
         for student in students:
-            by_problem[-1].append(worked := _worked(student, drawer, draws[student.id], number, layout, units))
+            by_problem[-1].append(
+                worked := _worked(student, drawer, draws[student.id], number, layout, units)
+            )
             files[f"problems/{file_stem(student.id)}{ending}"] = problem_text(worked.page.model).encode()
             files[f"keys/{file_stem(student.id)}{ending}"] = answers_text(worked.asked, student.name).encode()
             layout.progress(sum(map(len, by_problem)), total)
         files[f"blank-answers{ending}"] = blank_text(drawer.original, layout.language.code).encode()
     by_student = list(zip(*by_problem, strict=True))
-    files |= _sheets({"exercises": [own.exercise for row in by_student for own in row], "solutions": [own.solution for row in by_student for own in row]}, layout)
-    keys = [{(f"{place}: {name}" if len(row) > 1 else name): cell for place, own in enumerate(row, 1) for name, cell in own.key.items()} for row in by_student]
+    files |= _sheets(
+        {
+            "exercises": [own.exercise for row in by_student for own in row],
+            "solutions": [own.solution for row in by_student for own in row],
+        },
+        layout,
+    )
+    keys = [
+        {
+            (f"{place}: {name}" if len(row) > 1 else name): cell
+            for place, own in enumerate(row, 1)
+            for name, cell in own.key.items()
+        }
+        for row in by_student
+    ]
     rows = ([student.id, student.name, *key.values()] for student, key in zip(students, keys, strict=True))
     files["key.csv"] = csv_text(["id", "name", *keys[0]], rows).encode("utf-8-sig")
-    categories = [(worked[0].exercise.title or "symadj", _questions(drawer, students, worked)) for (drawer, _), worked in zip(problems, by_problem, strict=True)]
+    categories = [
+        (worked[0].exercise.title or "symadj", _questions(drawer, students, worked))
+        for (drawer, _), worked in zip(problems, by_problem, strict=True)
+    ]
     files["moodle.xml"] = quiz_xml(categories, layout.language)
-    files[RECORD] = json.dumps({"format": FORMAT, "seeds": [record["seed"]], "ids": record["ids"], "files": list(files)}).encode()
+    files[RECORD] = json.dumps(
+        {"format": FORMAT, "seeds": [record["seed"]], "ids": record["ids"], "files": list(files)}
+    ).encode()
     outdated = dict.fromkeys(name for name in _record(folder, "files") if _OWN_FILE.fullmatch(name))
     replace_together(folder, {**outdated, **files}, sources)
     layout.progress(total, total)
@@ -152,5 +207,9 @@ def _sheets(sheets: Mapping[str, Sequence[Document]], layout: Layout) -> dict[st
     files |= pictures | {f"problems/{name}": content for name, content in pictures.items()}
     if layout.pdf and tex_engine():
         with ThreadPoolExecutor() as pool:
-            files |= zip((f"{name}.pdf" for name in sources), pool.map(lambda source: as_pdf(source, pictures), sources.values()), strict=True)
+            files |= zip(
+                (f"{name}.pdf" for name in sources),
+                pool.map(lambda source: as_pdf(source, pictures), sources.values()),
+                strict=True,
+            )
     return files
