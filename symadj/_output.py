@@ -34,7 +34,8 @@ def write_whole(target: Path, content: str | bytes, inputs: Iterable[Path] = ())
 
 def unwritable(target: Path, error: OSError) -> SymadjError:
     return SymadjError(
-        f"{target}: cannot be written ({error.strerror}). Close it in other programs, or choose another place."
+        f"{target}: cannot be written ({error.strerror}). Close it in other programs, or choose another "
+        "place."
     )
 
 

@@ -15,11 +15,29 @@ from symadj._faces.reducing import over_series as _over_series
 from symadj._faces.reducing import reduced as _reduced
 
 __all__ = [
-    "actual_index", "arc", "at_equal_heights", "at_reference_height", "chord", "distance_sigma", "first_velocity",
-    "group_index", "height_difference", "horizontal_distance", "in_projection", "mark_to_mark", "mean",
-    "mean_direction", "reciprocal_height_difference", "second_velocity", "sigma_by_length", "sigma_from_pairs",
-    "sigma_from_sets", "trigonometric_sigma", "with_instrument_constants", "zenith_between_marks",
-]  # fmt: skip
+    "actual_index",
+    "arc",
+    "at_equal_heights",
+    "at_reference_height",
+    "chord",
+    "distance_sigma",
+    "first_velocity",
+    "group_index",
+    "height_difference",
+    "horizontal_distance",
+    "in_projection",
+    "mark_to_mark",
+    "mean",
+    "mean_direction",
+    "reciprocal_height_difference",
+    "second_velocity",
+    "sigma_by_length",
+    "sigma_from_pairs",
+    "sigma_from_sets",
+    "trigonometric_sigma",
+    "with_instrument_constants",
+    "zenith_between_marks",
+]
 
 _K, _R = 0.13, "6378 km"
 

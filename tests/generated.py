@@ -27,7 +27,7 @@ def traverse(legs):
 
 
 def levelling_ladder(count):
-    """A chain of levelling loops with `count` observations, each loop sharing a line with the next, as TOML."""
+    """A chain of levelling loops with `count` observations, each sharing a line with the next, as TOML."""
     rng = random.Random(2)
     loops = (count - 1) // 3
     values = [rng.uniform(-2, 2) for _ in range(count)]

@@ -9,10 +9,10 @@ from symadj import reductions
 problem = sa.Problem(
     {"en": "A measured distance, reduced to the map", "sl": "Merjena dolžina, reducirana v projekcijo"},
     {
-        "en": "A distance meter that assumes the index {n_0=} reads {D=}, at {t=} and {p=}. The zenith angle is "
-        "{z=}. Reduce the distance to the projection, and find its standard deviation.",
-        "sl": "Razdaljemer z referenčnim lomnim količnikom {n_0=} pokaže {D=} pri {t=} in {p=}. Zenitna razdalja "
-        "je {z=}. Dolžino reducirajte v projekcijo in poiščite njen standardni odklon.",
+        "en": "A distance meter that assumes the index {n_0=} reads {D=}, at {t=} and {p=}. The zenith "
+        "angle is {z=}. Reduce the distance to the projection, and find its standard deviation.",
+        "sl": "Razdaljemer z referenčnim lomnim količnikom {n_0=} pokaže {D=} pri {t=} in {p=}. Zenitna "
+        "razdalja je {z=}. Dolžino reducirajte v projekcijo in poiščite njen standardni odklon.",
     },
 )
 n_0 = problem.constant("n_0", "1.0002830")

@@ -61,16 +61,18 @@ def _bearing(dy: Any, dx: Any) -> Any:
 
 
 _SAME_IN_BOTH = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "sqrt", "exp", "log")
-_RING = {"+": operator.add, "-": operator.sub, "*": operator.mul, "negate": operator.neg, "abs": abs}
+_RING: dict[str, Any] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "negate": operator.neg,
+    "abs": abs,
+}
 
-DOUBLES = Arithmetic(
-    {name: getattr(np, name) for name in (*_SAME_IN_BOTH, "hypot")}
-    | _RING
-    | {"/": np.divide, "^": operator.pow, "cot": lambda x: np.cos(x) / np.sin(x)}
-    | {"atan2": _direction, "bearing": _bearing},
-    np.float64(np.pi),
-    float(np.finfo(float).eps),
-)
+_NUMPY = {name: getattr(np, name) for name in (*_SAME_IN_BOTH, "hypot")} | _RING
+_NUMPY |= {"/": np.divide, "^": operator.pow, "cot": lambda x: np.cos(x) / np.sin(x)}
+_NUMPY |= {"atan2": _direction, "bearing": _bearing}
+DOUBLES = Arithmetic(_NUMPY, np.float64(np.pi), float(np.finfo(float).eps))
 
 
 @cache
@@ -89,7 +91,8 @@ def with_digits(digits: int) -> Arithmetic:
                 return context.nan
             return result if isinstance(result, context.mpf) and context.mag(result) < 1024 else context.nan
 
-        return np.frompyfunc(guarded, arity, 1)
+        on_arrays: Callable[..., Any] = np.frompyfunc(guarded, arity, 1)
+        return on_arrays
 
     def direction(dy: Any, dx: Any) -> Any:
         return context.atan2(dy, dx) if dy or dx else context.nan
@@ -97,7 +100,7 @@ def with_digits(digits: int) -> Arithmetic:
     def power(base: Any, exponent: Any) -> Any:
         return base**exponent if abs(exponent) < 1e6 else context.nan
 
-    binary = {"/": operator.truediv, "^": power, "atan2": direction, "hypot": context.hypot}
+    binary: dict[str, Any] = {"/": operator.truediv, "^": power, "atan2": direction, "hypot": context.hypot}
     binary["bearing"] = lambda dy, dx: direction(dy, dx) % (2 * context.pi)
     functions = {name: real(getattr(context, name), 1) for name in (*_SAME_IN_BOTH, "cot")}
     functions |= {name: real(function, 2) for name, function in binary.items()}

@@ -125,7 +125,9 @@ class Program:
         return self._literals.setdefault(leaf, len(self.row) + len(self._literals))
 
     def _table(self, inputs: Array, arithmetic: Arithmetic) -> Array:
-        values = np.empty((len(self.row) + len(self._literals), inputs.shape[1]), dtype=arithmetic.dtype)
+        values: Array = np.empty(
+            (len(self.row) + len(self._literals), inputs.shape[1]), dtype=arithmetic.dtype
+        )
         values[: len(inputs)] = inputs
         for literal, row in self._literals.items():
             values[row] = arithmetic.number(literal.quantity)

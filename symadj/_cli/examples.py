@@ -29,7 +29,10 @@ def listing() -> str:
 
 
 def copy_example(name: str, target: Path) -> list[str]:
-    """The example and the files that it names. The start of its name, or any other part, will do if it is unique."""
+    """The example and the files that it names.
+
+    The start of its name, or any other part, will do if it is unique.
+    """
     known, wanted = examples(), re.sub(r"\.(py|toml)$", "", name).replace("-", "_")
     matches = [own for own in known if own == wanted] or [own for own in known if wanted in own]
     if len(matches) > 1:

@@ -148,7 +148,8 @@ def check(
         text = blank_answers(problem, lang)
         if output and output.is_file() and output.read_bytes() != text.encode():
             raise SymadjError(
-                f"{output}: the file exists and may hold answers, so it is not overwritten. Choose another name."
+                f"{output}: the file exists and may hold answers, so it is not overwritten. Choose another "
+                "name."
             )
         _write(output, text, [])
         return

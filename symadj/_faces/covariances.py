@@ -51,8 +51,8 @@ class _Collected:
             )
         if abs(rho) > 1:
             raise SymadjError(
-                f"the correlation of {first} and {second} is {float(rho):.6g}, so their covariance matrix is not "
-                "positive semi-definite. A correlation lies between -1 and 1."
+                f"the correlation of {first} and {second} is {float(rho):.6g}, so their covariance matrix "
+                "is not positive semi-definite. A correlation lies between -1 and 1."
             )
         if rho:
             self.correlations[pair] = rho
@@ -141,5 +141,8 @@ def _warn_of_retyped(variables: Mapping[str, Variable], declarations: Declaratio
         for name, variable in variables.items():
             is_retyped = variable.role == "observation" and name not in declarations.taken and variable.value
             if is_retyped and name in result.apriori_sigmas and variable.given.si == result.start[name]:
-                message = f"{name} is also an observation of the earlier solution. Take it from there, or its covariances are lost."
+                message = (
+                    f"{name} is also an observation of the earlier solution. Take it from there, or its "
+                    "covariances are lost."
+                )
                 warnings.warn(message, SymadjWarning, stacklevel=2)

@@ -56,7 +56,8 @@ class FieldBook:
         if name in self.points:
             first = self.points[name].place
             raise SymadjError(
-                f"point {quoted(name)} is a duplicate{first and f' of {first}'}. Keep one of them, or rename one."
+                f"point {quoted(name)} is a duplicate{first and f' of {first}'}. Keep one of them, or "
+                "rename one."
             )
         if math.isnan(point.coordinates[0]) != math.isnan(point.coordinates[1]):
             raise SymadjError(f"point {quoted(name)} has only one of y and x. Give both, or neither.")
@@ -93,7 +94,8 @@ class FieldBook:
 
         if not 0 < (count := sum(map(len, self.rows.values()))) <= _limits.NETWORK_OBSERVATIONS:
             raise SymadjError(
-                f"the network has {count} observations; the limit is 1 to {_limits.NETWORK_OBSERVATIONS}. Check its files."
+                f"the network has {count} observations; the limit is 1 to {_limits.NETWORK_OBSERVATIONS}. "
+                "Check its files."
             )
         index = {name: place for place, name in enumerate(self.points)}
         sets: dict[tuple[int, str], int] = {}
@@ -138,7 +140,8 @@ class FieldBook:
     def _index_of(self, name: str, index: Mapping[str, int]) -> int:
         if name not in index:
             raise SymadjError(
-                f"unknown point {quoted(name)}. {suggestion(name, index)} Every point needs a line among the points, even with no coordinates."
+                f"unknown point {quoted(name)}. {suggestion(name, index)} Every point needs a line among "
+                "the points, even with no coordinates."
             )
         return index[name]
 
@@ -189,7 +192,7 @@ class FieldBook:
         )
 
     def _pairs(self, relative: Any, network: NetworkModel, index: Mapping[str, int]) -> list[tuple[int, int]]:
-        in_plane = network.is_used[:, :2].all(axis=1)
+        in_plane = np.asarray(network.is_used[:, :2].all(axis=1))
         if relative is True:
             lines = (
                 sorted(own)
@@ -209,7 +212,8 @@ class FieldBook:
             ]
             for point in (point for pair in pairs for point in pair if not in_plane[point]):
                 raise SymadjError(
-                    f"point {quoted(network.ids[point])} has no plane coordinates in this network. Remove the pair."
+                    f"point {quoted(network.ids[point])} has no plane coordinates in this network. Remove "
+                    "the pair."
                 )
         return list(dict.fromkeys(pairs))
 
@@ -219,9 +223,7 @@ def _with_sound_roles(network: NetworkModel) -> NetworkModel:
     lacks = (network.roles == Role.FIXED) & np.isnan(network.coordinates) & network.is_used
     if not lacks.any():
         return network
-    remark = Remark(
-        "fixed_without_coordinates", tuple(network.ids[point] for point in np.flatnonzero(lacks.any(axis=1)))
-    )
+    remark = Remark("fixed_without_coordinates", network.named(lacks.any(axis=1)))
     return replace(
         network, roles=np.where(lacks, Role.NEW, network.roles), remarks=[*network.remarks, remark]
     )

@@ -81,7 +81,10 @@ def _variable(name: str, declared: Declared, reader: FormulaReader) -> Variable:
             and is_grouped_by_comma(given, reader.marks)
             and abs(read[key].magnitude) >= 1000
         ):
-            message = f"{name}: the comma in {quoted(given)} is read as a thousands separator, since other numbers have a decimal point."
+            message = (
+                f"{name}: the comma in {quoted(given)} is read as a thousands separator, since other "
+                "numbers have a decimal point."
+            )
             warnings.warn(message, SymadjWarning, stacklevel=2)
     if sum(key in parts for key in ("sigma", "cofactor", "weight")) > 1:
         raise SymadjError("sigma, cofactor and weight all say how precise it is. Give only one of them.")
@@ -186,7 +189,8 @@ def _shown_as(variable: Variable, dimension: Dimension) -> Dimension:
     if variable.unit:
         if not variable.unit.dimension.matches(dimension):
             raise SymadjError(
-                f"it is {dimension}, so it cannot be shown in {quoted(variable.unit.text)}. The key unit only sets "
+                f"it is {dimension}, so it cannot be shown in {quoted(variable.unit.text)}. The key unit "
+                "only sets "
                 'how it is shown; a value carries its own unit, as in "40.10 m".'
             )
         units.append(variable.unit)

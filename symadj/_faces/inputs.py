@@ -111,8 +111,8 @@ def read_picture(path: Path) -> Picture:
     ending = "png" if content.startswith(b"\x89PNG") else "jpg" if content.startswith(b"\xff\xd8") else ""
     if not ending or len(content) > _limits.PICTURE_BYTES:
         raise SymadjError(
-            f"the picture {path} must be a PNG or JPEG file within the limit of {_limits.PICTURE_BYTES // 2**20} MiB. "
-            "Save it as one."
+            f"the picture {path} must be a PNG or JPEG file within the limit of "
+            f"{_limits.PICTURE_BYTES // 2**20} MiB. Save it as one."
         )
     return Picture(content, ending)
 

@@ -98,7 +98,8 @@ class Network:
                 not found.matches(kind.dimension) or found.is_angle != kind.dimension.is_angle
             ):
                 raise SymadjError(
-                    f'{quoted(given)} is {found}, but {kind.dimension} is needed. Write it with a unit, as in "1 mm" or "3 cc".'
+                    f"{quoted(given)} is {found}, but {kind.dimension} is needed. Write it with a unit, as "
+                    'in "1 mm" or "3 cc".'
                 )
             self._book.sigmas[kind.name] = formula
 
@@ -149,8 +150,8 @@ class Network:
     ) -> tuple[str, int]:
         """Add one observation, and return its kind and its index in that kind.
 
-        An "angle" runs clockwise from `back` to `target`. The kinds "y", "x" and "H" are observed coordinates,
-        with None as the target. `length` is the line's, for a sigma that depends on it.
+        An "angle" runs clockwise from `back` to `target`. The kinds "y", "x" and "H" are observed
+        coordinates, with None as the target. `length` is the line's, for a sigma that needs it.
         """
         refuse_unknown([kind], [*KIND_NAMES, *self._book.own_kinds], "kind")
         own = self._book.own_kinds.get(kind) or built_in_kind(kind, self._book.frame)
@@ -181,7 +182,10 @@ class Network:
         return kind, len(self._book.rows[kind]) - 1
 
     def covariance(self, observations: Sequence[tuple[str, int]], matrix: Any) -> None:
-        """The covariance matrix, in SI, of observations that `observation` returned. It replaces their sigmas."""
+        """The covariance matrix, in SI, of observations that `observation` returned.
+
+        It replaces their sigmas.
+        """
         array, count = np.asarray(matrix, dtype=float), len(observations)
         earlier = {row for rows, *_ in self._book.correlated for row in rows}
         if len({*observations} - earlier) < count or not all(

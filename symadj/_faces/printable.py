@@ -94,7 +94,10 @@ class Printable(ABC):
         preamble: str | None = None,
         headings: Headings = None,
     ) -> None:
-        """Write the file whole or not at all. The format follows its ending: .pdf, .html, .tex, .txt or .json."""
+        """Write the file whole or not at all.
+
+        The format follows its ending: .pdf, .html, .tex, .txt or .json.
+        """
         target = Path(path)
         format = format or format_of(target)
         refuse_overwriting(target, self._sources)

@@ -185,7 +185,7 @@ class Problem:
         """
         columns = [list(values)]
         for what, given in (("error", error), ("sigma", sigma), ("cofactor", cofactor), ("weight", weight)):
-            is_array = isinstance(given, list | tuple) or getattr(given, "ndim", 0)
+            is_array = isinstance(given, list | tuple) or getattr(given, "ndim", None)
             columns.append(list(given) if is_array else [given] * len(columns[0]))
             if len(columns[-1]) != len(columns[0]):
                 raise SymadjError(
@@ -267,12 +267,18 @@ class Problem:
         return solution
 
     def solve_many(self, inputs: Mapping[Symbol, Any], **options: Any) -> Solutions:
-        """Solve many input sets at once. `inputs` maps "a", "a.error" or "a.sigma" to an array in SI and radians."""
+        """Solve many input sets at once.
+
+        `inputs` maps "a", "a.error" or "a.sigma" to an array in SI and radians.
+        """
         with self._in_file():
             return solve_many(self._model(options), inputs)
 
     def variance_formula(self, quantity: Symbol) -> Formula:
-        """σ² of a quantity as a SymPy expression in the values, sigma_a, … and rho_a_b. It needs no numbers."""
+        """σ² of a quantity as a SymPy expression in the values, sigma_a, … and rho_a_b.
+
+        It needs no numbers.
+        """
         with self._in_file():
             name = known_name(quantity, self._symbols)
             return Symbolic(self._model(), self._symbols).variance(name, lambda by: sp.Symbol(f"sigma_{by}"))

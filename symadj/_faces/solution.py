@@ -92,7 +92,7 @@ class Solution(Printable):
 
     @cached_property
     def jacobian(self) -> Any:
-        """A sympy.Matrix: the derived quantities, or an adjustment's equations, by observations and parameters."""
+        """A sympy.Matrix: the derived quantities, or the equations, by observations and parameters."""
         model = self._result.model
         return Symbolic(model, self._symbols).jacobian(
             model.equation_keys if self._result.adjustment else model.derived

@@ -17,7 +17,10 @@ def _aliases(**names: str) -> dict[str, str]:
     return {alias: name for name, others in names.items() for alias in (name.lower(), *others.split())}
 
 
-_UNUSED = "note notes comment comments remark remarks description code date time opomba opombe opis koda datum_meritve cas"
+_UNUSED = (
+    "note notes comment comments remark remarks description code date time opomba opombe opis koda "
+    "datum_meritve cas"
+)
 POINT_COLUMNS = _aliases(
     id="point point_id pointid name point_name pt no number tocka ime ime_tocke oznaka st_tocke station",
     y="e east easting vzhod",
@@ -91,14 +94,16 @@ def columns_of(
                 others += [title or f"#{place + 1}"] * any(cells[place] for _, cells in table.rows)
             elif known[name] in columns:
                 raise SymadjError(
-                    f"the columns {quoted(columns[known[name]].title)} and {quoted(title)} mean the same. Remove or rename one."
+                    f"the columns {quoted(columns[known[name]].title)} and {quoted(title)} mean the same. "
+                    "Remove or rename one."
                 )
             elif known[name] != "unused":
                 columns[known[name]] = Column(place, title, unit)
         for name in required:
             if name not in columns:
                 raise SymadjError(
-                    f"the header has no column {name!r}; it reads {quoted(', '.join(table.header[1]))}. Add or rename one."
+                    f"the header has no column {name!r}; it reads {quoted(', '.join(table.header[1]))}. Add "
+                    "or rename one."
                 )
     return columns, others
 
@@ -119,7 +124,7 @@ class CellReader:
             column.unit.lower() == "dms" or (not column.unit and angles is not None and angles.parts > 1)
         )
         self.is_guessed = is_sigma and not column.unit and not self.is_dms
-        self.unit: Unit | None = (angles and angles.unit) if dimension.is_angle else METRE
+        self.unit: Unit | None = (angles.unit if angles else None) if dimension.is_angle else METRE
         if self.is_dms:
             self.unit, self.is_dms = (SECOND, False) if is_sigma else (DEGREE, True)
         elif column.unit:
@@ -156,14 +161,17 @@ class CellReader:
             )
         if not self._fits(quantity.unit):
             raise SymadjError(
-                f"{quoted(text)} is {quantity.unit.dimension}, but {self.dimension} is needed. Check its unit."
+                f"{quoted(text)} is {quantity.unit.dimension}, but {self.dimension} is needed. Check its "
+                "unit."
             )
         if is_bare and self.is_dms and quantity.magnitude.denominator > 1:
             raise SymadjError(
-                f'{quoted(text)} is ambiguous in a dms file: decimal degrees, or DD.MMSS. Write "12 34 56", or set angle_unit = "deg".'
+                f'{quoted(text)} is ambiguous in a dms file: decimal degrees, or DD.MMSS. Write "12 34 56", '
+                'or set angle_unit = "deg".'
             )
         if is_bare and self.is_guessed and quantity.magnitude >= 0.1:
             raise SymadjError(
-                f'the sigma {quoted(text)} has no unit, and is too large for {quantity.unit.text}. Write its unit, or put it in the header: "{self.column.title} [mm]".'
+                f"the sigma {quoted(text)} has no unit, and is too large for {quantity.unit.text}. Write "
+                f'its unit, or put it in the header: "{self.column.title} [mm]".'
             )
         return quantity.si

@@ -116,7 +116,8 @@ class _Reader:
             self.book.remarks.append(Remark("plumb_lines_parallel"))
 
     def _element(self, element: Element) -> None:
-        own, observed, matrix = element, [], None
+        own, matrix = element, None
+        observed: list[_Observed] = []
         try:
             if element.tag == "point":
                 self._point(element)
@@ -272,7 +273,8 @@ class _Reader:
         for end in observed.row.ends:
             if end not in self.roles:
                 raise SymadjError(
-                    f"{observed.row.place}: unknown point {quoted(end)}. {suggestion(end, self.roles)} Declare it with <point>."
+                    f"{observed.row.place}: unknown point {quoted(end)}. {suggestion(end, self.roles)} "
+                    "Declare it with <point>."
                 )
             if end in lacking and not axes.isdisjoint(lacking[end]):
                 return "without_role"
@@ -284,13 +286,15 @@ class _Reader:
         size, band = int(number(matrix, "dim")), int(number(matrix, "band"))
         if size != len(handles) or not 0 <= band < size:
             raise SymadjError(
-                f"<cov-mat> has dim {size} and band {band}, but its group has {len(handles)} rows. dim must equal that, and band be less."
+                f"<cov-mat> has dim {size} and band {band}, but its group has {len(handles)} rows. dim must "
+                "equal that, and band be less."
             )
         values = np.array([as_number(text, "cov-mat") for text in "".join(matrix.text).split()])
         lengths = np.minimum(band + 1, size - np.arange(size))
         if len(values) != lengths.sum():
             raise SymadjError(
-                f"<cov-mat> holds {len(values)} numbers, but its dim and band need {lengths.sum()}. Check them."
+                f"<cov-mat> holds {len(values)} numbers, but its dim and band need {lengths.sum()}. Check "
+                "them."
             )
         first = np.repeat(np.arange(size), lengths)
         second = first + np.arange(len(values)) - np.repeat(np.cumsum(lengths) - lengths, lengths)

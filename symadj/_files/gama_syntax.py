@@ -16,7 +16,8 @@ _SCHEMA = {
     "network": ("axes-xy angles epoch", "description parameters points-observations"),
     "description": ("", ""),
     "parameters": (
-        "sigma-apr sigma-act conf-pr tol-abs algorithm cov-band angular angles latitude ellipsoid language encoding update-constrained-coordinates",
+        "sigma-apr sigma-act conf-pr tol-abs algorithm cov-band angular angles latitude ellipsoid language "
+        "encoding update-constrained-coordinates",
         "",
     ),
     "points-observations": (
@@ -45,7 +46,8 @@ _DMS = re.compile(r"\s*[-+]?\d+-\d+-[\d.]+\s*")
 def check_root(root: Element) -> None:
     if root.tag not in ("gama-local", "gama-xml") or root.attributes.get("xmlns", NAMESPACE) != NAMESPACE:
         raise SymadjError(
-            f"line {root.line}: this is not input for gama-local. Its root must be <gama-local>, in Gama's namespace or none."
+            f"line {root.line}: this is not input for gama-local. Its root must be <gama-local>, in Gama's "
+            "namespace or none."
         )
     root.tag = "gama-local"
     root.attributes = {
@@ -61,7 +63,8 @@ def _check(element: Element) -> None:
             refuse_unknown(element.attributes, sorted(attributes), f"attribute of <{element.tag}>:")
     if element.text and element.tag not in ("description", "cov-mat"):
         raise SymadjError(
-            f"line {element.line}: <{element.tag}> holds the stray text {quoted(element.text[0].strip())}. Remove it."
+            f"line {element.line}: <{element.tag}> holds the stray text {quoted(element.text[0].strip())}. "
+            "Remove it."
         )
     for child in element.children:
         if child.tag not in children:

@@ -25,7 +25,8 @@ def load(path: FilePath) -> Problem | Network:
             return read_gama(file)
         if ending != ".toml" and file.is_file():
             raise SymadjError(
-                f"a file that ends in {quoted(file.suffix)} is no problem or network. Give a .toml, .py, .gkf or .xml file."
+                f"a file that ends in {quoted(file.suffix)} is no problem or network. Give a .toml, .py, "
+                ".gkf or .xml file."
             )
         content = read_toml(file)
         return (network_from if "network" in map(str.lower, content) else problem_from)(content, file)
@@ -47,6 +48,7 @@ def as_problem(given: Any) -> Problem:
     if isinstance(problem, Network):
         with at(problem._sources[0] if problem._sources else ""):
             raise SymadjError(
-                "this is a network, and only problems are marked and varied. Write it with parameters and equations."
+                "this is a network, and only problems are marked and varied. Write it with parameters and "
+                "equations."
             )
     return problem

@@ -162,7 +162,8 @@ def _read_observations(book: FieldBook, source: _Source, declares_points: bool) 
                     )
                 if kind.dimension.is_angle and abs(value) > 2 * math.pi + 1e-9:
                     raise SymadjError(
-                        f"the {kind.name} {quoted(source.text(kind.name, cells))} is more than a full turn. Check it, and angle_unit."
+                        f"the {kind.name} {quoted(source.text(kind.name, cells))} is more than a full turn. "
+                        "Check it, and angle_unit."
                     )
                 book.rows[kind.name].append(
                     Row(

@@ -40,7 +40,10 @@ def read_roster(path: Path) -> list[Student]:
         if not table.is_header_known and any(character.isdigit() for character in header[0]):
             rows = [table.header, *rows]
         elif not table.is_header_known:
-            message = f"{path}: line {table.header[0]} is taken as the header. Name the columns id and name to be sure."
+            message = (
+                f"{path}: line {table.header[0]} is taken as the header. Name the columns id and name to be "
+                "sure."
+            )
             warnings.warn(message, SymadjWarning, stacklevel=2)
         of_id = header.index("id") if "id" in header else 0
         of_name = [
@@ -60,7 +63,8 @@ def read_roster(path: Path) -> list[Student]:
         for line, cells in rows:
             if not cells[of_id]:
                 raise SymadjError(
-                    f"line {line} ({quoted(' '.join(cells).strip())}) has no id. Give it one, or delete the line."
+                    f"line {line} ({quoted(' '.join(cells).strip())}) has no id. Give it one, or delete the "
+                    "line."
                 )
         if not rows:
             raise SymadjError("the roster has a header but no students. Add a line for each.")

@@ -93,7 +93,8 @@ def _split(text: str, delimiter: str, most: int | None) -> list[Row]:
             if any(cell.count("\n") > 1 or ("\n" in cell and delimiter in cell) for cell in cells):
                 line = reader.line_num - sum(cell.strip("\n").count("\n") for cell in cells)
                 raise SymadjError(
-                    f"line {line}: a quotation mark opens a cell that takes in the next lines. Close or remove it."
+                    f"line {line}: a quotation mark opens a cell that takes in the next lines. Close or "
+                    "remove it."
                 )
             if cells := _tidied(cells):
                 rows.append((reader.line_num, cells))
@@ -139,7 +140,8 @@ def _refuse_huge_workbook(archive: zipfile.ZipFile) -> None:
         is_huge = is_huge or rows * columns > _MOST_CELLS
     if is_huge:
         raise SymadjError(
-            f"the spreadsheet spans more than the limit of {_MOST_CELLS} cells. Delete stray cells, or save it as CSV."
+            f"the spreadsheet spans more than the limit of {_MOST_CELLS} cells. Delete stray cells, or save "
+            "it as CSV."
         )
 
 

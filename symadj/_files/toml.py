@@ -17,7 +17,8 @@ _DEEP_KEY = re.compile(r"""(?<![\w"'-])(?:[\w"'-]++[ \t]*+\.[ \t]*+){40}""")
 _HINTS = [
     (
         r'[0-9]""|[0-9]"[ \t]*"|= *"[^"]*[°\'′][^"]*[0-9]" *[^\s,}\]#]',
-        'The seconds mark " ends the text early. Write it as \\" or \'\', or use ″: "45°30\'15\\"" or "45°30\'15\'\'".',
+        'The seconds mark " ends the text early. Write it as \\" or \'\', or use ″: "45°30\'15\\"" or '
+        "\"45°30'15''\".",
     ),
     (r"= *'[^']*[0-9]'[^\s,}\]#]", "The minutes mark ' ends the text early. Use double quotes: \"45°30'\"."),
     (
@@ -85,7 +86,8 @@ def as_table(table: object) -> Mapping[str, Any]:
 def check_format(tables: Mapping[str, Any]) -> None:
     if tables.get("format", FORMAT) != FORMAT:
         raise SymadjError(
-            f"the file has format {quoted(tables['format'])}, and this symadj reads format {FORMAT}. Update symadj."
+            f"the file has format {quoted(tables['format'])}, and this symadj reads format {FORMAT}. Update "
+            "symadj."
         )
 
 

@@ -44,7 +44,8 @@ def read_xml(path: Path) -> Element:
 
     def refuse_entity(name: str, *_: Any) -> None:
         raise SymadjError(
-            f"line {parser.CurrentLineNumber + skipped}: the XML entity {name!r} is not allowed. Write its text in place."
+            f"line {parser.CurrentLineNumber + skipped}: the XML entity {name!r} is not allowed. Write its "
+            "text in place."
         )
 
     parser.buffer_text = True
@@ -55,6 +56,7 @@ def read_xml(path: Path) -> Element:
         parser.Parse(text.lstrip().encode(), True)
     except expat.ExpatError as error:
         raise SymadjError(
-            f"line {error.lineno + skipped} is not well-formed XML: {expat.ErrorString(error.code)}. Correct it there."
+            f"line {error.lineno + skipped} is not well-formed XML: {expat.ErrorString(error.code)}. "
+            "Correct it there."
         ) from None
     return open_elements[0].children[0]

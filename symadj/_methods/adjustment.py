@@ -86,18 +86,13 @@ def _assessed(system: System, last: Pass, step: Step, cofactors: Cofactors) -> t
     kept = 0.0 if size <= 4 * last.noise[0] or not system.r else 1.0  # a perfect fit leaves only rounding
     residuals = kept * without_noise(step.residuals[0], size * doubles(system.spreads.cofactor_roots[:, 0]))
     diagonals = Diagonals(
-        residuals,
-        *(
-            doubles(rows[0])
-            for rows in (
-                cofactors.observations,
-                cofactors.adjusted,
-                cofactors.residuals,
-                cofactors.redundancies,
-            )
-        ),
-        kept * doubles(cofactors.weighted_residuals[0]),
-        doubles(cofactors.of_weighted_residuals[0]),
+        residuals=residuals,
+        observations=doubles(cofactors.observations[0]),
+        adjusted=doubles(cofactors.adjusted[0]),
+        of_residuals=doubles(cofactors.residuals[0]),
+        redundancies=doubles(cofactors.redundancies[0]),
+        weighted_residuals=kept * doubles(cofactors.weighted_residuals[0]),
+        of_weighted_residuals=doubles(cofactors.of_weighted_residuals[0]),
     )
     sigma0 = float(system.spreads.sigma0[0]) if system.spreads.has_apriori else None
     options = system.model.options

@@ -75,8 +75,9 @@ def method_of(model: Model) -> str:
     asked = model.options.method
     if model.parameters and (not model.equations or asked in (*PROPAGATIONS, "conditional")):
         raise SymadjError(
-            f"the parameter(s) {listed(model.parameters)} need a parametric or combined adjustment, with equations "
-            "that tie them to the observations. Add these, or declare the parameters as constants."
+            f"the parameter(s) {listed(model.parameters)} need a parametric or combined adjustment, with "
+            "equations that tie them to the observations. Add these, or declare the parameters as "
+            "constants."
         )
     if asked in PROPAGATIONS or (asked is None and not model.equations):
         return _propagation(model)

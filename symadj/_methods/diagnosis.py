@@ -28,15 +28,15 @@ def _dependent(system: System, rows: list[int]) -> SymadjError:
     names = [system.model.equations[row].name for row in rows]
     if len(names) == 1:
         return SymadjError(
-            f"equation {names[0]} does not change with its quantities at the given values: all its derivatives "
-            "are zero. Check it, or write it another way."
+            f"equation {names[0]} does not change with its quantities at the given values: all its "
+            "derivatives are zero. Check it, or write it another way."
         )
     remedy = "Remove it, or replace it with an independent one."
     if system.u:
         remedy += " If it says something about the parameters alone, write it without observations."
     return SymadjError(
-        f"the equations {listed(names)} are dependent: {names[-1]} follows from the others, or contradicts them. "
-        + remedy
+        f"the equations {listed(names)} are dependent: {names[-1]} follows from the others, or contradicts "
+        "them. " + remedy
     )
 
 
@@ -106,7 +106,7 @@ def _divergence(system: System, outcome: Outcome) -> SymadjError:
     worst = system.model.equations[int(np.argmax(np.nan_to_num(sizes)))].name
     advice = "Try starting values nearer the solution, and check" if system.u else "Check"
     return SymadjError(
-        f"the adjustment did not converge in {outcome.passes[0]} passes; equation {worst} is the furthest from "
-        f"holding. {advice} that the equations can be met, that the units are right and that no observation "
-        "has a blunder. The option iterations = 1 shows the first pass."
+        f"the adjustment did not converge in {outcome.passes[0]} passes; equation {worst} is the furthest "
+        f"from holding. {advice} that the equations can be met, that the units are right and that no "
+        "observation has a blunder. The option iterations = 1 shows the first pass."
     )

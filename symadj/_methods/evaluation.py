@@ -79,8 +79,9 @@ def refuse_undefined(model: Model, evaluation: Evaluation, needed: Sequence[str]
         for column, place in program.entries[name].items():
             if not has_slope[place]:
                 raise SymadjError(
-                    f"the derivative of {label(name)} by {program.variables[column]} does not exist {where}, as "
-                    "at a root or an absolute value of zero. Check the values, or write the formula another way."
+                    f"the derivative of {label(name)} by {program.variables[column]} does not exist "
+                    f"{where}, as at a root or an absolute value of zero. Check the values, or write the "
+                    "formula another way."
                 )
 
 

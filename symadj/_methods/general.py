@@ -72,8 +72,8 @@ def _inverse(matrix: Expr) -> Expr:
         matrix[i, i] == 0 for i in range(matrix.rows)
     ):
         raise SymadjError(
-            f"a general formula is given for adjustments without constraints and with at most {_LARGEST_INVERSE} "
-            "coupled conditions or parameters. Use the numeric sigma for this one."
+            "a general formula is given for adjustments without constraints and with at most "
+            f"{_LARGEST_INVERSE} coupled conditions or parameters. Use the numeric sigma for this one."
         )
     inverse = sp.zeros(matrix.rows)
     for part in parts:

@@ -70,7 +70,8 @@ def simulate(result: Result, samples: int, seed: int) -> Simulation:
         for point, (y, x, *_) in model.points.items()
         if precision.ellipses[point].a
     }
-    nonlinear = [name for name, part in (*quantities.items(), *clouds.items()) if part.departure > TOLERATED]
+    nonlinear = [name for name, scatter in quantities.items() if scatter.departure > TOLERATED]
+    nonlinear += [point for point, cloud in clouds.items() if cloud.departure > TOLERATED]
     rejections = _rejections(batch, result.adjustment.quality) if result.adjustment else {}
     return Simulation(
         samples, int((~batch.solved).sum()), seed, quantities, clouds, rejections, tuple(nonlinear)

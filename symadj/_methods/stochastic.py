@@ -97,8 +97,8 @@ def spreads_of(model: Model, sets: Sets, is_adjustment: bool) -> Spreads:
             roots[row] = units[row] * cofactor**0.5
     if bare and has_sigma.any() and not chosen:
         raise SymadjError(
-            f"there is no sigma for {listed(bare)}, though other observations have one. Give every observation "
-            "a sigma, or set the option sigma0, which ties cofactors and weights to sigmas."
+            f"there is no sigma for {listed(bare)}, though other observations have one. Give every "
+            "observation a sigma, or set the option sigma0, which ties cofactors and weights to sigmas."
         )
     return Spreads(roots, sigma0, bool(chosen) or bool(has_sigma.any()))
 
@@ -130,7 +130,7 @@ class Correlation:
 
     def root_among(self, rows: list[int]) -> Array:
         """A root of `among(rows)`, for rows that hold whole blocks."""
-        root = np.eye(len(rows), dtype=int).astype(self._arithmetic.dtype)
+        root: Array = np.eye(len(rows), dtype=int).astype(self._arithmetic.dtype)
         for members, block_root in (self._block_of[row] for row in rows if row in self._block_of):
             places = np.searchsorted(rows, members)
             root[np.ix_(places, places)] = block_root

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -41,12 +42,12 @@ class Frame:
     def matrix(self, with_turn: bool) -> Array:
         """From (y, x) to (east, north); `with_turn` mirrors that, so that angles turn clockwise."""
         rows = [[sign * (axis == own) for own in "yx"] for axis, sign in (self.east, self.north)]
-        return np.array(rows, dtype=float) * [[self.turn if with_turn else 1], [1]]
+        return np.diag([self.turn if with_turn else 1.0, 1.0]) @ np.array(rows)
 
 
 @dataclass(frozen=True)
 class Kind:
-    """One formula in y_i, x_j, H_k, …, the orientation o, and any other names, whose values come with each row."""
+    """One formula in y_i, x_j, H_k, …, the orientation o, and names whose values come with each row."""
 
     name: str
     symbol: str
@@ -123,6 +124,10 @@ class NetworkModel:
             for end, axis in (COORDINATES[name] for name in group.kind.unknowns if name in COORDINATES):
                 used[group.points[:, end], axis] = True
         return used
+
+    def named(self, chosen: Any) -> tuple[str, ...]:
+        """The ids of the points for which `chosen` is true."""
+        return tuple(self.ids[point] for point in np.flatnonzero(chosen).tolist())
 
     def group(self, kind: str) -> Group | None:
         return next((group for group in self.groups if group.kind.name == kind), None)

@@ -105,9 +105,15 @@ class _Iteration:
         zeros = np.zeros((sets, equations.layout.observation_count), dtype=start.dtype)
         moves = np.zeros((sets, zeros.shape[1] + start.shape[1]))
         self.state = _State(
-            zeros, start.copy(), doubles(zeros).copy(), np.zeros(sets), np.ones(sets),
-            np.zeros(start.shape), moves, np.zeros(sets, dtype=int),
-        )  # fmt: skip
+            zeros,
+            start.copy(),
+            doubles(zeros).copy(),
+            np.zeros(sets),
+            np.ones(sets),
+            np.zeros(start.shape),
+            moves,
+            np.zeros(sets, dtype=int),
+        )
         self.residuals, self.parameters = zeros.copy(), start.copy()
         self.status = np.where(_is_finite(first), Status.RUNNING, Status.UNDEFINED)
         self.history: list[Record] = []
@@ -176,7 +182,7 @@ class _Iteration:
         scatter = norm(doubles(step.whitened_residuals)) / np.sqrt(max(equations.redundancy, 1))
         sigma = np.minimum(scatter, equations.sigma0[sets])
         has_stalled = (norm(move) >= 0.9 * norm(state.last_move[sets])) & (state.passes[sets] > 1)
-        # Constants add rounding that `noise` does not count; a small step that stops shrinking is such rounding.
+        # Constants add rounding that `noise` does not count; a small step that stops shrinking is that.
         is_rounding = (size <= 1e3 * current.noise) | (size <= 1e-6 * sigma)
         converged: Array = (size <= 1e7 * equations.epsilon * sigma + current.noise) | (
             has_stalled & is_rounding
@@ -203,6 +209,13 @@ class _Iteration:
             bound = np.max([current.right_size, current.misclosure_size, norm(doubles(step.standardised))], 0)
             is_better = after.misclosure_size <= bound + slack
             is_flat = np.abs(after.right_size - current.right_size) <= 1e-9 * current.right_size + slack
+        if step.corrections.size:  # a leap onto a plateau, where a parameter no longer acts, has no way back
+            before, now = (norm(doubles(own.design), axis=-2) for own in (current, after))
+            is_better &= (
+                (now >= 1e-3 * before).all(axis=1)
+                | (damping > 1e4)
+                | (after.right_size < 1e-2 * current.right_size)
+            )
         is_running = self.status[sets] == Status.RUNNING
         is_better &= _is_finite(point) & is_running
         self.status[sets[is_better & is_lost & is_flat]] = Status.UNDETERMINED
@@ -231,6 +244,7 @@ class _Iteration:
         last, stride = self.state.last_move[sets], self.state.stride[sets]
         ratio = np.nan_to_num(np.sum(move * last, axis=1) / np.sum(last * last, axis=1))
         swings = (ratio < -0.8) & (damping == 0) & (self.state.passes[sets] > 1)
-        return np.select(
+        chosen: Array = np.select(
             [swings, ratio > 0.4], [stride / np.minimum(1 - ratio, 10), np.minimum(1.5 * stride, 1)], stride
         )
+        return chosen

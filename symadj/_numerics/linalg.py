@@ -1,4 +1,7 @@
-"""Linear algebra on stacks of matrices, of doubles or of mpmath numbers. NaN in one matrix spares the others."""
+"""Linear algebra on stacks of matrices, of doubles or of mpmath numbers.
+
+NaN in one matrix spares the others.
+"""
 
 from typing import Any
 

@@ -29,7 +29,7 @@ _MOST_DIGITS = 14
 
 def is_typed(quantity: Quantity) -> bool:
     """Otherwise it was computed, and its sixteen digits mean nothing."""
-    return abs(quantity.count) < 10**_MOST_DIGITS
+    return len(str(abs(quantity.count))) <= _MOST_DIGITS
 
 
 def showing(notation: Notation, size: float, digits: int) -> Notation:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -188,7 +189,7 @@ def _bracketed(text: str, opening: str = "(", closing: str = ")") -> str:
 
 def _juxtaposed(pieces: list[tuple[Node, str]]) -> str:
     text = pieces[0][1]
-    for (before, before_text), (after, after_text) in zip(pieces, pieces[1:], strict=False):
+    for (before, before_text), (after, after_text) in itertools.pairwise(pieces):
         while isinstance(before, Product):
             before = before.factors[-1] if before.powers[-1] > 0 else UNITY
         is_open = _is_function(before) and not before_text.endswith(")")

@@ -29,7 +29,10 @@ FUNCTIONS |= {r"\tanh", r"\exp", r"\ln", r"\log", r"\max", r"\min"}
 
 
 def checked_latex(text: object) -> str:
-    """A user's own form of a symbol. It may hold letters, accents, fonts and scripts, and nothing that acts."""
+    """A user's own form of a symbol.
+
+    It may hold letters, accents, fonts and scripts, and nothing that acts.
+    """
     allowed = {*LETTERS, *ACCENTS, *FONTS, *FUNCTIONS, r"\,", "\\ "}
     if not isinstance(text, str) or not text.strip() or len(text) > 200:
         raise SymadjError(f"latex must be a short text such as '\\alpha_1', not {quoted(text)}.")
@@ -40,7 +43,8 @@ def checked_latex(text: object) -> str:
             token.isascii() and (token.isalnum() or token in "{}_^'(),.+-*/[]|:;=")
         ):
             raise SymadjError(
-                f"{quoted(token)} cannot be used in latex. Use letters, Greek letters, accents, fonts, _ and ^."
+                f"{quoted(token)} cannot be used in latex. Use letters, Greek letters, accents, fonts, _ "
+                "and ^."
             )
     if "^^" in latex or not parse_latex(latex):
         raise SymadjError(f"{quoted(text)} is not a symbol. Write it as in '\\alpha_1'.")

@@ -25,7 +25,10 @@ class Language:
     phrases: Mapping[str, str]
 
     def phrase(self, key: str, **fillers: Filler) -> Inline:
-        """In a phrase, $…$ is mathematics and <name> is filled in. A list is joined by commas; a tuple is not."""
+        """In a phrase, $…$ is mathematics and <name> is filled in.
+
+        A list is joined by commas; a tuple is not.
+        """
         content: list[str | Math] = []
         for piece in filter(None, _PIECES.split(self.phrases[key])):
             if piece[0] == "$":

@@ -82,7 +82,7 @@ def _index(parts: list[str]) -> str:
     if (
         len(parts) == 2
         and parts[0].isalpha()
-        and (parts[1].isdigit() or len(parts[1]) == 1 and parts[0] in GREEK_LATEX)
+        and (parts[1].isdigit() or (len(parts[1]) == 1 and parts[0] in GREEK_LATEX))
     ):
         return _index(parts[:1]) + script("_", _letters(parts[1]))
     if len(parts) > 1:

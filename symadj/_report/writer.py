@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from symadj._errors import refuse_unknown
 from symadj._model.problem import Wording
@@ -43,9 +44,16 @@ class Writer:
         """A sentence; those in a row make one paragraph."""
         content = self.language.phrase(key, **fillers)
         if self.blocks and isinstance(last := self.blocks[-1], Paragraph) and not last.lead:
-            self.blocks[-1] = Paragraph((*last.content, " ", *content))
+            *start, end = last.content or ("",)
+            end = (
+                f"{end[:-1]}." if isinstance(end, str) and end.endswith(":") else end
+            )  # what it led to is in words
+            self.blocks[-1] = Paragraph((*start, end, " ", *content))
         else:
             self.blocks.append(Paragraph(content))
+
+    def label(self, text: str) -> None:
+        self.blocks.append(Paragraph((), f"{text[:1].upper()}{text[1:]}:"))
 
     def warn(self, content: Inline) -> None:
         self.blocks.append(Paragraph(content, self.language.word("warning")))
@@ -60,7 +68,8 @@ class Writer:
         self.blocks.append(Equations(joined, tag))
         return f"({tag})"
 
-    def table(self, header: Sequence[Cell], rows: Iterable[Sequence[Cell]], text_columns: int = 1) -> None:
+    def table(self, header: Sequence[Any], rows: Iterable[Sequence[Any]], text_columns: int = 1) -> None:
+        """Each entry is a `Cell`."""
         body = tuple(tuple(map(_inline, row)) for row in rows)
         if body:
             self.blocks.append(Table(tuple(map(_inline, header)), body, text_columns))

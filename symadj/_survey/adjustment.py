@@ -108,7 +108,7 @@ class Adjusted:
 
     @property
     def redundancy(self) -> int:
-        return self.equations.shape[0] - self.equations.shape[1] + self.datum.defect
+        return int(self.equations.shape[0] - self.equations.shape[1] + self.datum.defect)
 
     @property
     def excess(self) -> float:
@@ -154,6 +154,8 @@ def _refuse_wrong_angle_unit(network: NetworkModel, excess: float) -> None:
         if fits:
             read, meant, remedy = ("gon", "degrees", "deg") if is_gon else ("degrees", "gon", "gon")
             raise SymadjError(
-                f"the {' and '.join(group.kind.name for group in chosen)} values (from {chosen[0].places[0] or 'the first'} on) were read as {read} "
-                f'and do not fit at all, but they fit as {meant}. Set angle_unit = "{remedy}", or write the unit with each.'
+                f"the {' and '.join(group.kind.name for group in chosen)} values (from "
+                f"{chosen[0].places[0] or 'the first'} on) were read as {read} "
+                f'and do not fit at all, but they fit as {meant}. Set angle_unit = "{remedy}", or write the '
+                "unit with each."
             )

@@ -128,7 +128,8 @@ def as_problem(result: NetworkResult) -> Model:
     network = result.network
     if len(result.residuals) > MOST_OBSERVATIONS:
         raise SymadjError(
-            f"the step-by-step page is for networks of up to {MOST_OBSERVATIONS} observations, and this one has {len(result.residuals)}. Leave steps out."
+            f"the step-by-step page is for networks of up to {MOST_OBSERVATIONS} observations, and this one "
+            f"has {len(result.residuals)}. Leave steps out."
         )
     builder = _Builder(result)
     coordinates, orientations = builder.coordinates(), builder.orientations()
@@ -154,11 +155,11 @@ def as_problem(result: NetworkResult) -> Model:
     for place, coefficients in enumerate(result.datum_rows, 1):
         terms = []
         for point, axis in np.argwhere(np.abs(coefficients) > 1e-9).tolist():
-            name, factor = (
+            own_name, factor = (
                 coordinates[point, axis],
                 Decimal(f"{abs(coefficients[point, axis]):.6f}").normalize(),
             )
-            change = difference(name, Literal(builder.variables[name.name].given))
+            change = difference(own_name, Literal(builder.variables[own_name.name].given))
             terms.append(
                 (
                     int(np.sign(coefficients[point, axis])),

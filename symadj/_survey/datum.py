@@ -45,7 +45,7 @@ def _null_space(matrix: Array) -> Array:
 def _independent(columns: Array) -> list[int]:
     """The first columns that span them all."""
     chosen: list[int] = []
-    triangle = np.linalg.qr(columns, mode="r")
+    triangle = np.asarray(np.linalg.qr(columns, mode="r"))
     for column in range(columns.shape[1]):
         if np.linalg.matrix_rank(triangle[:, [*chosen, column]], tol=_UNSEEN) > len(chosen):
             chosen.append(column)
@@ -74,8 +74,8 @@ class Datum:
         if self.defect and np.linalg.matrix_rank(self.weighted, tol=1e-7) < self.defect:
             points = dict.fromkeys(network.ids[place // 3] for place in free[self.holds])
             raise SymadjError(
-                f"the datum point(s) {listed(points)} cannot hold the network, which has {self.defect} degrees of "
-                "freedom left. Mark more points as datum, or none."
+                f"the datum point(s) {listed(points)} cannot hold the network, which has {self.defect} "
+                "degrees of freedom left. Mark more points as datum, or none."
             )
         self.spread: Array = self.basis @ np.linalg.inv(
             self.weighted.T @ self.basis
@@ -100,7 +100,7 @@ def _reduced(mixtures: Array) -> Array:
     columns, done = mixtures.T.copy(), []
     for motion in reversed(range(len(mixtures))):
         open_columns = [column for column in range(len(columns)) if column not in done]
-        best = max(open_columns, key=lambda column: abs(columns[column, motion]), default=None)  # noqa: B023
+        best = max(open_columns, key=lambda column: abs(columns[column, motion]), default=None)
         if best is not None and abs(columns[best, motion]) > 1e-6:
             pivot = columns[best] / columns[best, motion]
             columns -= np.outer(columns[:, motion], pivot)

@@ -36,12 +36,12 @@ def refuse_loose_parts(network: NetworkModel) -> None:
         if len(parts) > 1 and len(loose):
             smallest = min(loose, key=lambda label: int((labels == label).sum()))
             inside, outside = (
-                [network.ids[point] for point in np.flatnonzero(is_used & side)]
-                for side in (labels == smallest, labels != smallest)
+                network.named(is_used & side) for side in (labels == smallest, labels != smallest)
             )
             raise SymadjError(
-                f"{what}the network falls into {len(parts)} disconnected parts: no observation connects {listed(inside)} "
-                f"with {listed(outside, 5)}. Add observations between the parts, or fix points in each."
+                f"{what}the network falls into {len(parts)} disconnected parts: no observation connects "
+                f"{listed(inside)} with {listed(outside, 5)}. Add observations between the parts, or fix "
+                "points in each."
             )
 
 
@@ -51,12 +51,13 @@ def undefined_row(network: NetworkModel, row: int, coordinates: Array) -> Symadj
     for target in targets:
         if (coordinates[station, :2] == coordinates[target, :2]).all():
             return SymadjError(
-                f"{network.describe(row)}: the points {network.ids[station]} and {network.ids[target]} are coincident, "
-                "with the same y and x, so the line between them has no direction. Correct their coordinates, or leave "
-                "those of a new point empty."
+                f"{network.describe(row)}: the points {network.ids[station]} and {network.ids[target]} are "
+                "coincident, with the same y and x, so the line between them has no direction. Correct "
+                "their coordinates, or leave those of a new point empty."
             )
     return SymadjError(
-        f"{network.describe(row)}: its formula has no value or no derivative at the starting coordinates. Check both."
+        f"{network.describe(row)}: its formula has no value or no derivative at the starting coordinates. "
+        "Check both."
     )
 
 
@@ -75,19 +76,20 @@ def undetermined(equations: Equations, normal: Sparse) -> SymadjError:
     rows = listed(map(network.describe, network.rows_at(weakest)), 5)
     if len(moving) == 1:
         return SymadjError(
-            f"point {network.ids[weakest]} is not determined: it can move without changing its observations, {rows}. "
-            "Add another observation to it, fix it, or remove it."
+            f"point {network.ids[weakest]} is not determined: it can move without changing its "
+            f"observations, {rows}. Add another observation to it, fix it, or remove it."
         )
     return SymadjError(
-        f"the points {listed(network.ids[point] for point in moving)} are not determined: they can move against the "
-        f"rest without changing any observation. The weakest is {network.ids[weakest]}, with {rows}. Add observations "
-        "that tie them to the rest."
+        f"the points {listed(network.ids[point] for point in moving)} are not determined: they can move "
+        f"against the rest without changing any observation. The weakest is {network.ids[weakest]}, with "
+        f"{rows}. Add observations that tie them to the rest."
     )
 
 
 def not_converged(network: NetworkModel, misfits: Array, passes: int) -> SymadjError:
     worst = listed(network.describe(int(row)) for row in np.argsort(-np.abs(np.nan_to_num(misfits)))[:3])
     return SymadjError(
-        f"the adjustment did not converge in {passes} passes. At the starting coordinates, the worst misfits are in "
-        f"{worst}. Check these for blunders and swapped ids, check the angle unit, or give better coordinates."
+        f"the adjustment did not converge in {passes} passes. At the starting coordinates, the worst "
+        f"misfits are in {worst}. Check these for blunders and swapped ids, check the angle unit, or give "
+        "better coordinates."
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -19,7 +20,10 @@ from symadj._survey.weights import sigmas_of
 def flattened(
     network: NetworkModel, dimension: int, default_sigma: Node | None, earth: Mapping[str, float]
 ) -> NetworkModel:
-    """`earth` holds k and R, or nothing for a plane world. Without a `default_sigma`, sigmas are propagated."""
+    """`earth` holds k and R, or nothing for a plane world.
+
+    Without a `default_sigma`, sigmas are propagated.
+    """
     if network.correlated:
         raise SymadjError(
             "correlated observations cannot be reduced to another dimension. Leave dimension out."
@@ -106,7 +110,7 @@ def _reduced(
 
 
 def _joined(first: Group, second: Group) -> Group:
-    arrays = {
+    arrays: dict[str, Any] = {
         key: np.concatenate([getattr(first, key), getattr(second, key)])
         for key in ("points", "values", "sigmas", "sets")
     }

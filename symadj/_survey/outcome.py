@@ -45,7 +45,7 @@ class NetworkResult:
 
     @cached_property
     def point_sigmas(self) -> Array:
-        return np.sqrt(np.maximum(np.diagonal(self.covariances, axis1=1, axis2=2), 0))
+        return np.asarray(np.sqrt(np.maximum(np.diagonal(self.covariances, axis1=1, axis2=2), 0)))
 
     @property
     def ellipses(self) -> Ellipse:

@@ -1,4 +1,4 @@
-"""Starting positions in the plane: grown from the known points, or built in a local frame and fitted to them."""
+"""Starting positions in the plane: grown from known points, or built in a local frame and fitted to them."""
 
 from __future__ import annotations
 
@@ -179,7 +179,7 @@ def _seed(
 
 
 def _fitted(local: Figure, known: dict[int, complex]) -> dict[int, complex]:
-    """The local positions after a similarity transformation onto the known ones; none if that is not fixed."""
+    """The local positions, transformed onto the known ones; none if these do not settle how."""
     shared = [point for point in local.positions if point in known]
     if len(shared) < 2:
         return {}
@@ -262,7 +262,8 @@ def _free_figure(
 
 
 def _attach_local_figures(figure: Figure) -> None:
-    sights, covered = figure.sights, set()
+    sights = figure.sights
+    covered: set[int] = set()
     for first, second in _sides(sights, sorted(figure.wanted - figure.positions.keys()), figure.wanted):
         if first in figure.positions or {first, second} <= covered:
             continue

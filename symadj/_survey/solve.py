@@ -120,11 +120,7 @@ def _remarks(adjusted: Adjusted, holds_datum: Array) -> list[Remark]:
         "unobserved_points": ~network.is_used.any(axis=1) & (network.roles != Role.FIXED).all(axis=1),
         "datum_on_computed": (holds_datum & np.isnan(network.coordinates)).any(axis=1),
     }
-    remarks = [
-        Remark(key, tuple(network.ids[point] for point in np.flatnonzero(chosen)))
-        for key, chosen in cases.items()
-        if chosen.any()
-    ]
+    remarks = [Remark(key, network.named(chosen)) for key, chosen in cases.items() if chosen.any()]
     if (
         adjusted.datum.defect
         and not adjusted.datum.is_chosen

@@ -79,7 +79,10 @@ def _rise(sights: Sights, coordinates: Array, start: int, end: int) -> float:
 
 def _level_slopes(sights: Sights, coordinates: Array, may_guess: bool) -> None:
     """Horizontal distances from known heights; as a last resort, a slope distance stands for one."""
-    rise = lambda a, b: float(coordinates[b, 2] - coordinates[a, 2])  # noqa: E731
+
+    def rise(a: int, b: int) -> float:
+        return float(coordinates[b, 2] - coordinates[a, 2])
+
     lengths = {
         (a, b): math.sqrt(max(slope**2 - (rise(a, b) + lift) ** 2, 0))
         if math.isfinite(rise(a, b))
@@ -124,14 +127,16 @@ def _no_start(network: NetworkModel, lacking: list[int], ambiguous: list[int]) -
     names = listed(network.ids[point] for point in lacking)
     if ambiguous:
         return SymadjError(
-            f"the observations allow two positions for point {network.ids[ambiguous[0]]}, mirror images of each "
-            f"other, so there are no starting coordinates for {names}. Give rough coordinates for that point."
+            f"the observations allow two positions for point {network.ids[ambiguous[0]]}, mirror images of "
+            f"each other, so there are no starting coordinates for {names}. Give rough coordinates for that "
+            "point."
         )
     weakest = (
         min(lacking, key=lambda point: len(network.rows_at(point))) if len(lacking) < 200 else lacking[0]
     )
     return SymadjError(
         f"no starting coordinates can be computed for {names}: too little ties them to the known points. "
-        f"Point {network.ids[weakest]} has only {listed(map(network.describe, network.rows_at(weakest)), 4)}. "
-        "Add observations, or give rough coordinates."
+        f"Point {network.ids[weakest]} has only "
+        f"{listed(map(network.describe, network.rows_at(weakest)), 4)}. Add observations, or give rough "
+        "coordinates."
     )

@@ -28,7 +28,8 @@ def sigmas_of(group: Group, lengths: Array) -> Array:
         with at(group.places[row]):
             if not np.isnan(sigmas[row]):
                 raise SymadjError(
-                    f"the sigma of this {name} is {sigmas[row]:g}, but it must be positive. Give a realistic one."
+                    f"the sigma of this {name} is {sigmas[row]:g}, but it must be positive. Give a "
+                    "realistic one."
                 )
             if group.default_sigma is None:
                 raise SymadjError(
@@ -69,11 +70,13 @@ def weight_matrix(network: NetworkModel, cofactor_roots: Array) -> Sparse:
 def _inverse(network: NetworkModel, rows: Sequence[int], correlation: Sparse) -> Array:
     if len(rows) > _limits.COUPLED_OBSERVATIONS:
         raise SymadjError(
-            f"{network.describe(rows[0])} is correlated with more than the limit of {_limits.COUPLED_OBSERVATIONS} observations. Split the group."
+            f"{network.describe(rows[0])} is correlated with more than the limit of "
+            f"{_limits.COUPLED_OBSERVATIONS} observations. Split the group."
         )
     block = correlation[rows][:, rows].toarray()
     if np.linalg.eigvalsh(block)[0] < 1e-12:
         raise SymadjError(
-            f"the covariance matrix of {listed(map(network.describe, rows), 3)} is not positive definite. Check its entries."
+            f"the covariance matrix of {listed(map(network.describe, rows), 3)} is not positive definite. "
+            "Check its entries."
         )
     return np.asarray(np.linalg.inv(block))

@@ -13,7 +13,10 @@ _LATEX_LETTERS = {"°": r"{}^\circ ", "µ": r"\mu ", "μ": r"\mu ", "Ω": r"\Ome
 
 
 def _pieces(count: int, notation: Notation) -> tuple[str, list[str]]:
-    """The sign and the digits of each part. They come from one rounded count, so 59.96″ carries into the minutes."""
+    """The sign and the digits of each part.
+
+    They come from one rounded count, so 59.96″ carries into the minutes.
+    """
     sign, count = "-" * (count < 0), abs(count)
     if notation.parts == 1:
         return sign, [f"{Decimal(f'{count}e{-notation.decimals}'):f}"]

@@ -179,7 +179,13 @@ def _unknown(text: str) -> SymadjError:
 @lru_cache(maxsize=256)
 def coherent_unit(dimension: Dimension, length_unit: Unit = METRE) -> Unit:
     """The SI unit of a dimension with the metre replaced; angles are bare radians."""
-    unit = ONE
+    unit, powers = ONE, dict(dimension.powers)
+    if (mass := powers.get("kg")) and powers.get("s") == -2 * mass and length_unit == METRE:
+        symbol, length = min(
+            (("Pa", -1), ("N", 1)), key=lambda pair: abs(dimension.length_power - pair[1] * mass)
+        )
+        unit = _unit(symbol, 1, Dimension.of(kg=1, m=length, s=-2)) ** mass
+        dimension = dimension / unit.dimension
     for base, power in sorted(dimension.powers, key=lambda pair: -pair[1]):
         unit *= (length_unit if base == "m" else _unit(base, 1, Dimension.of(**{base: 1}))) ** power
     return unit

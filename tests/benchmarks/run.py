@@ -204,7 +204,8 @@ def networks(folder, unit):
             report(f"{side**2:,} points, {datum}, to JSON", seconds, *against, memory)
     for side in (50, 100, 200):  # last, since a child's peak memory starts from this process's
         print(
-            f"  one bare SciPy factorisation at {side**2:,} points: {bare_factorisation(files[side, 'fixed']):.3f} s"
+            f"  one bare SciPy factorisation at {side**2:,} points: "
+            f"{bare_factorisation(files[side, 'fixed']):.3f} s"
         )
 
 

@@ -31,7 +31,7 @@ def _ellipse(covariance: Array) -> Ellipse:
 def _drawn(
     result: NetworkResult, points: Array, projection: Array
 ) -> tuple[list[int], list[Site], list[tuple[int, int]], float]:
-    """The points as `projection` shows them, the lines between them, and how long an ellipse may be, in mm."""
+    """The points as `projection` shows them, their lines, and the longest ellipse in mm."""
     network, axes = result.network, projection.shape[1]
     chosen = points[:: -(-len(points) // _MOST_DRAWN)].tolist()
     sites = [
@@ -105,9 +105,10 @@ def spatial_view(writer: Writer, result: NetworkResult) -> Figure | None:
                 plot.shapes.append(Stroke(as_points(plot.at(np.array(site.place)) + section), GREY, 0.12))
     corner = np.array([14.0, 8.0])
     for axis, direction in zip("yxH", projection.T, strict=True):
+        x, y = corner + 9 * direction + 2.2 * direction / np.linalg.norm(direction)
         plot.shapes += [
             Stroke(as_points(np.array([corner, corner + 9 * direction]))),
-            Label(*(corner + 9 * direction + 2.2 * direction / np.linalg.norm(direction)), (Math(axis),)),
+            Label(x, y, (Math(axis),)),
         ]
     plot.scale_bar(scale, notations(result, LENGTH, result.point_sigmas.ravel())[1].unit)
     plot.scale_bar(plot.scale, METRE, (75.0, 3.0))

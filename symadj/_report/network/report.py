@@ -21,7 +21,7 @@ from symadj._report.pages.verdicts import (
 )
 from symadj._report.symbols import Symbol, script
 from symadj._report.writer import NOT_APPLICABLE, Cell, Writer, with_unit
-from symadj._survey.kinds import KIND_NAMES
+from symadj._survey.kinds import KIND_NAMES, built_in_kind
 from symadj._survey.outcome import NetworkResult
 from symadj._units.dimension import ANGLE, LENGTH
 from symadj._units.quantity import Notation
@@ -71,7 +71,8 @@ def _kind_name(writer: Writer, kind: Kind) -> str:
 
 def _row_name(writer: Writer, result: NetworkResult, row: int) -> str:
     group, own = result.network.locate(row)
-    return f"{' → '.join(result.network.ids[point] for point in group.points[own, :2])} ({_kind_name(writer, group.kind)})"
+    ends = " → ".join(result.network.ids[point] for point in group.points[own, :2])
+    return f"{ends} ({_kind_name(writer, group.kind)})"
 
 
 def _overview(writer: Writer, result: NetworkResult) -> None:
@@ -107,11 +108,13 @@ def _overview(writer: Writer, result: NetworkResult) -> None:
 
 
 def _equations(writer: Writer, result: NetworkResult) -> None:
-    groups, printer = result.network.groups, Printer(writer.language, {})
+    groups, frame = result.network.groups, result.network.frame
     writer.step("observation_equations")
     writer.say("network_equations")
     if any(group.kind.is_periodic and group.kind.name != "zenith" for group in groups):
         writer.say("bearing_explained")
+    if any(group.kind.name in KIND_NAMES and group.kind.dimension.is_angle for group in groups):
+        writer.say("lengths_explained")
     if any("h_i" in group.kind.data for group in groups):
         writer.say("heights_explained")
     for group in groups:
@@ -122,12 +125,22 @@ def _equations(writer: Writer, result: NetworkResult) -> None:
                 k=Math(f"k = {writer.number(group.data['k'][0])}"),
                 radius=Math(f"R = {writer.number(group.data['R'][0] / 1000, digits=7)}" + r"\,\mathrm{km}"),
             )
-        writer.say("equation_of_kind", kind=_kind_name(writer, kind))
-        own = Printer(writer.language, {"#": Symbol(kind.symbol)})
+    for group in groups:
+        kind, printer = group.kind, Printer(writer.language, {"#": Symbol(group.kind.symbol)})
+        lengths = {
+            "d": built_in_kind("distance", frame),
+            "s": built_in_kind("slope_distance", frame, "h_i" in kind.data),
+        }
+        known = tuple(
+            (name, own.formula)
+            for name, own in lengths.items()
+            if kind.name in KIND_NAMES and kind.dimension.is_angle
+        )
+        writer.label(_kind_name(writer, kind))
         writer.equations([[kind.symbol, printer(kind.formula)]])
+        derivatives = local_derivatives("#", kind.formula, kind.unknowns, known)
         writer.equations(
-            [partial(kind.symbol, own.symbol(d.by).latex), own(d.formula)]
-            for d in local_derivatives("#", kind.formula, kind.unknowns)
+            [partial(kind.symbol, printer.symbol(own.by).latex), printer(own.formula)] for own in derivatives
         )
 
 
@@ -274,7 +287,7 @@ def _residuals(writer: Writer, result: NetworkResult) -> None:
     writer.say("network_residuals")
     for start, group in zip(network.starts, network.groups, strict=False):
         if rows := (start + np.flatnonzero(is_listed[start : start + len(group)])).tolist():
-            writer.say("equation_of_kind", kind=_kind_name(writer, group.kind))
+            writer.label(_kind_name(writer, group.kind))
             _residual_table(writer, result, group, start, rows)
 
 

@@ -103,7 +103,7 @@ def _observations(page: Page, adjustment: Adjustment) -> None:
     if quality.has_apriori:
         show_input_covariance(page, SIGMA)
         page.say("reference_variance_chosen" if model.options.sigma0 else "reference_variance_smallest")
-        unit = page.common_unit**2
+        unit = page.common_unit * page.common_unit
         page.equations([[r"\sigma_0^2", page.number(quality.sigma0_apriori**2 * unit.size, unit)]])
         law = rf"\frac{{1}}{{\sigma_0^2}} {SIGMA}"
     else:

@@ -42,7 +42,8 @@ def ellipse_steps(page: Page, precision: Precision) -> None:
             [r"\lambda_{1,2}", r"\frac{\sigma_y^2 + \sigma_x^2}{2} \pm " + _ROOT],
             [
                 "a",
-                r"\sqrt{\lambda_1}, \qquad b = \sqrt{\lambda_2}, \qquad \theta = \frac{1}{2} \operatorname{atan2}(2 \sigma_{yx}, \sigma_y^2 - \sigma_x^2)",
+                r"\sqrt{\lambda_1}, \qquad b = \sqrt{\lambda_2}, \qquad \theta = \frac{1}{2} "
+                r"\operatorname{atan2}(2 \sigma_{yx}, \sigma_y^2 - \sigma_x^2)",
             ],
         ]
     )

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import sympy as sp
 
-from symadj._algebra.derivation import is_short, total_derivatives
+from symadj._algebra.derivation import total_derivatives
 from symadj._algebra.from_sympy import NaturalOrder
 from symadj._algebra.tree import Name, Node, Power, Product, is_zero, number, summed
 from symadj._methods.general import Symbolic
@@ -38,12 +38,8 @@ def general_formulas(page: Page) -> None:
 def _variance(page: Page, name: str) -> Node:
     """For a propagation, the sum that the textbook writes, from the derivatives as they were printed."""
     model = page.model
-    derivatives = (
-        total_derivatives(model.program, (name,))
-        if not model.equations and is_short(model.program, (name,))
-        else ()
-    )
-    if not derivatives or any(derivative.of != name for derivative in derivatives):
+    derivatives = () if model.equations else total_derivatives(model.program, (name,))
+    if not derivatives:
         variance = Symbolic(model, {other: sp.Symbol(other) for other in model.variables}).variance(
             name, lambda by: sp.Symbol(f"sigma_{by}")
         )

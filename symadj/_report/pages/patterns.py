@@ -79,6 +79,15 @@ def _numbers(leaves: Sequence[Name | Literal]) -> tuple[str, list[int]] | None:
     )
 
 
+def _index(own: list[int], numbers: list[int]) -> str:
+    """Such as i-1 or 3i+2, if the own numbers follow the members' in that way."""
+    stride = own[1] - own[0]
+    shifts = {a - stride * b for a, b in zip(own, numbers, strict=True)}
+    if stride < 1 or len(shifts) > 1:
+        return ""
+    return (f"{stride}i" if stride > 1 else "i") + "".join(f"{shift:+d}" for shift in shifts if shift)
+
+
 def _with_index(stem: str, index: str) -> Symbol:
     symbol = symbol_of(stem.lstrip("="))
     if symbol.scripts:
@@ -105,10 +114,9 @@ def _series(page: Page, shape: Call, members: list[tuple[str, list[Name | Litera
             continue
         if isinstance(leaves[0], Name):
             examples[key] = leaves[0].name
-        shifts = {a - b for a, b in zip(own[1], numbers, strict=True)} if own and is_in_a_row else set()
-        if own and len(shifts) == 1 and not page.model.variables[leaves[0].name].latex:
-            shift = shifts.pop()
-            symbols[key] = _with_index(own[0], f"i{shift:+d}" if shift else "i")
+        index = _index(own[1], numbers) if own and is_in_a_row else ""
+        if own and index and not page.model.variables[examples[key]].latex:
+            symbols[key] = _with_index(own[0], index)
         else:
             symbols[key], columns[key] = _with_index(next(spare), "i"), list(leaves)
     sides = tuple(substituted(side, shared) for side in shape.arguments)

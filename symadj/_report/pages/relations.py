@@ -2,26 +2,17 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import lru_cache
 
-from symadj._algebra.derivation import (
-    Derivative,
-    derivative_name,
-    is_short,
-    local_derivatives,
-    total_derivatives,
-)
+from symadj._algebra.derivation import Derivative, local_derivatives, total_derivatives
 from symadj._algebra.program import Program
 from symadj._algebra.tape import Tape
-from symadj._algebra.tree import Call, Node, names_in, rational_value, walk
-from symadj._report.document import Math
+from symadj._algebra.tree import Call, names_in, rational_value, walk
 from symadj._report.formulas import Printer, partial
 from symadj._report.matrices import symbolic
 from symadj._report.measure import width
 from symadj._report.pages.context import Page
 from symadj._report.pages.patterns import SHORTEST_SERIES, explain, index_range, patterns
-from symadj._report.symbols import Symbol
 
 
 def show_relations(page: Page, names: Sequence[str], with_hats: bool = False) -> str:
@@ -74,60 +65,40 @@ def show_values(
 def show_derivatives(
     page: Page, program: Program, names: tuple[str, ...], signs: Mapping[str, int] | None = None
 ) -> None:
-    """`signs` turns the derivatives of the model's formulas into those of this program's, where they differ."""
-    result = page.result
-    derivatives = total_derivatives(program, names) if is_short(program, names) else ()
-    is_series = len(names) >= SHORTEST_SERIES and len(
-        patterns(page, {n: (program.formulas[n],) for n in names})
-    ) < len(names)
-    computed = {
-        derivative_name(d.of, d.by): (signs or {}).get(d.of, 1) * result.derivative(d.of, d.by)
-        for d in derivatives
-    }
-    if not derivatives or is_series or not _agree(page, derivatives, computed):
+    """`signs` turns the model's derivatives into this program's, where they differ."""
+    is_series = len(patterns(page, {name: (program.formulas[name],) for name in names})) < len(names)
+    derivatives = () if is_series else total_derivatives(program, names)
+    computed = [(signs or {}).get(own.of, 1) * page.result.derivative(own.of, own.by) for own in derivatives]
+    if not derivatives or not _agree(page, derivatives, computed):
         _show_links(page, program, names)
         return
-    named = {
-        derivative_name(d.of, d.by): Symbol(partial(page.name(d.of), page.name(d.by)))
-        for d in derivatives
-        if d.of not in names or len(names) > 1
-    }
-    is_plain = (
-        result.adjustment is not None or len(derivatives) > 12
-    )  # then the matrix alone shows the 1s and 0s
-    rows = []
-    for derivative in derivatives:
-        of, by, formula = derivative.of, derivative.by, derivative.formula
-        if is_plain and rational_value(formula) is not None:
-            continue
-        refers = any(name in named for name in names_in(formula))
-        printer = replace(page.plain, symbols={**page.plain.symbols, **named}) if refers else page.plain
-        dimension = page.model.dimensions[of] / page.model.dimensions[by]
-        rows.append(
-            [
-                partial(page.name(of), page.name(by)),
-                printer(formula),
-                page.working(computed[derivative_name(of, by)], dimension),
-            ]
-        )
+    is_many = (
+        page.result.adjustment is not None or len(derivatives) > 12
+    )  # then the matrix alone shows the 1s
+    rows = [
+        [partial(page.name(own.of), page.name(own.by)), page.plain(own.formula), _with_unit(page, own, value)]
+        for own, value in zip(derivatives, computed, strict=True)
+        if not is_many or rational_value(own.formula) is None
+    ]
     if rows:
         page.say("derivatives_at_start" if page.model.parameters else "derivatives_at_measured")
         page.equations(rows)
 
 
-@lru_cache(maxsize=64)
-def _tape(formulas: tuple[Node, ...]) -> Tape:
-    return Tape(formulas)
+def _with_unit(page: Page, derivative: Derivative, value: float) -> str:
+    return page.working(value, page.model.dimensions[derivative.of] / page.model.dimensions[derivative.by])
 
 
-def _agree(page: Page, derivatives: tuple[Derivative, ...], computed: dict[str, float]) -> bool:
-    """Whether the tidied forms give the numbers that were computed; one may divide by a zero that cancelled."""
-    printed = _tape(tuple(d.formula for d in derivatives))({**page.result.start, **computed})
-    floor = 1e-9 * max(map(abs, computed.values()))
-    return all(
-        math.isclose(a, b, rel_tol=1e-7, abs_tol=floor)
-        for a, b in zip(printed, computed.values(), strict=True)
-    )
+@lru_cache(maxsize=256)
+def _tape(derivatives: tuple[Derivative, ...]) -> Tape:
+    return Tape([derivative.formula for derivative in derivatives])
+
+
+def _agree(page: Page, derivatives: tuple[Derivative, ...], computed: list[float]) -> bool:
+    """Whether the tidied forms give the computed numbers; one may divide by a zero that cancelled."""
+    floor = 1e-9 * max(map(abs, computed))
+    pairs = zip(_tape(derivatives)(page.result.start), computed, strict=True)
+    return all(math.isclose(printed, own, rel_tol=1e-7, abs_tol=floor) for printed, own in pairs)
 
 
 def _show_links(page: Page, program: Program, names: tuple[str, ...]) -> None:
@@ -137,23 +108,18 @@ def _show_links(page: Page, program: Program, names: tuple[str, ...]) -> None:
     for pattern in patterns(page, {name: (program.formulas[name],) for name in active}):
         printer, formula = pattern.printer(page, with_hats=False), pattern.sides[0]
         by = tuple(key for key in names_in(formula) if program.entries.get(pattern.examples.get(key, key)))
-        rows += [
-            [
-                partial(printer.symbol(pattern.name).latex, printer.symbol(link.by).latex),
-                printer(link.formula),
-            ]
-            for link in local_derivatives(pattern.name, formula, by)
-        ]
+        links = local_derivatives(pattern.name, formula, by)
+        values = _tape(links)(page.result.start) if len(pattern.members) == 1 else [math.nan] * len(links)
+        for link, value in zip(links, values, strict=True):
+            if len(links) <= 12 or rational_value(link.formula) is None:
+                symbol = partial(printer.symbol(pattern.name).latex, printer.symbol(link.by).latex)
+                is_sure = 1e-12 < abs(value) < math.inf  # these are doubles, in which cos 90° is not quite 0
+                rows.append([symbol, printer(link.formula), _with_unit(page, link, value) if is_sure else ""])
     if rows:
         page.say("derivatives_of_links")
         page.equations(rows)
-    if any(used in active for name in active for used in names_in(program.formulas[name])):
-        page.say(
-            "chain_rule",
-            rule=Math(
-                r"\partial y / \partial x = \sum_z (\partial y / \partial z) (\partial z / \partial x)"
-            ),
-        )
+    if {used for name in active for used in names_in(program.formulas[name])}.intersection(active):
+        page.say("chain_rule")
 
 
 def partials_matrix(page: Page, rows: Sequence[str], columns: Sequence[str]) -> str:

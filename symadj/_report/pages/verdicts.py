@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from symadj._numerics.quality import POWER, Quality
-from symadj._report.document import Inline, Math
+from symadj._report.document import Math
 from symadj._report.writer import Writer
 from symadj._units.unit import ONE, Unit
 
@@ -51,7 +51,8 @@ def global_test(writer: Writer, quality: Quality) -> None:
             ["T", rf"\frac{{{WEIGHTED_SQUARES}}}{{\sigma_0^2}}", writer.number(test.statistic, digits=4)],
             [
                 bounds[0],
-                rf"{writer.number(test.lower, digits=4)}, \qquad {bounds[1]} = {writer.number(test.upper, digits=4)}",
+                rf"{writer.number(test.lower, digits=4)}, \qquad {bounds[1]} = "
+                rf"{writer.number(test.upper, digits=4)}",
             ],
         ]
     )
@@ -76,7 +77,7 @@ def critical_values(writer: Writer, quality: Quality) -> None:
 
 
 def blunder_verdict(
-    writer: Writer, quality: Quality, label: Callable[[Sequence[int]], Inline | list[Math]]
+    writer: Writer, quality: Quality, label: Callable[[Sequence[int]], Sequence[str | Math]]
 ) -> None:
     """`label` names the observations with the given indices."""
     found = quality.suspects()

@@ -26,9 +26,16 @@ def figure_bytes(figure: Figure, ending: str) -> bytes:
     for shape in figure.shapes:
         if isinstance(shape, Label):
             axes.text(
-                shape.x, shape.y, inline_text(shape.content), size=0.9 * FONT_SIZE * _POINTS_PER_MM, family="serif",
-                ha=_ALIGNMENTS[shape.anchor], va="center", rotation=90 * shape.is_upright, parse_math=False,
-            )  # fmt: skip
+                shape.x,
+                shape.y,
+                inline_text(shape.content),
+                size=0.9 * FONT_SIZE * _POINTS_PER_MM,
+                family="serif",
+                ha=_ALIGNMENTS[shape.anchor],
+                va="center",
+                rotation=90 * shape.is_upright,
+                parse_math=False,
+            )
         elif not isinstance(shape, Stroke) and shape.points:
             xs, ys = zip(*shape.points, strict=True)
             axes.scatter(

@@ -84,14 +84,19 @@ class Html:
                     self._row(row, "td" if place else "th", block)
                     for place, row in enumerate((block.header, *block.rows))
                 )
-                return f'<div class="table"><table><thead>{head}</thead><tbody>\n{"".join(rows)}</tbody></table></div>'
+                body = "".join(rows)
+                return f'<div class="table"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
             case Figure():
-                return f"<figure>{self.drawing(block)}<figcaption>{self.inline(block.caption)}</figcaption></figure>"
+                caption = self.inline(block.caption)
+                return f"<figure>{self.drawing(block)}<figcaption>{caption}</figcaption></figure>"
         return f"<figure>{self.image(block.content, block.ending)}</figure>"
 
     def _row(self, row: Sequence[Inline], tag: str, table: Table) -> str:
         classes = [' class="text"'] * table.text_columns + [""] * len(row)
-        return f"<tr>{''.join(f'<{tag}{kind}>{self.inline(cell)}</{tag}>' for kind, cell in zip(classes, row, strict=False))}</tr>\n"
+        cells = (
+            f"<{tag}{kind}>{self.inline(cell)}</{tag}>" for kind, cell in zip(classes, row, strict=False)
+        )
+        return f"<tr>{''.join(cells)}</tr>\n"
 
     def drawing(self, figure: Figure) -> str:
         return as_svg(figure)
@@ -106,9 +111,8 @@ class Html:
         for line in lines:
             for place, (left, right) in enumerate(line):
                 opening = '<span class="next">' if place else "<span>"
-                cells.append(
-                    f"{opening}{self.mathematics(left, True) if left else ''}</span><span>{self.mathematics(right, True) if right else ''}</span>"
-                )
+                before, after = (self.mathematics(side, True) if side else "" for side in (left, right))
+                cells.append(f"{opening}{before}</span><span>{after}</span>")
         grid = f'<div class="lines" style="grid-template-columns: repeat({2 * len(lines[0])}, auto)">'
         return f'<div class="display">{grid}{"".join(cells)}</div><span>({block.tag})</span></div>'
 
@@ -125,6 +129,7 @@ def as_html(documents: Sequence[Document], fragment: bool = False) -> str:
         return f"<style>{_STYLE}</style>\n{body}\n"
     return (
         f'<!DOCTYPE html>\n<html lang="{documents[0].language}">\n<head>\n<meta charset="utf-8">\n'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">\n<link rel="icon" href="data:,">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n<link rel="icon" '
+        'href="data:,">\n'
         f"<title>{markup_text(documents[0].title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n{body}\n</body>\n</html>\n"
     )

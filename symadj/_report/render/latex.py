@@ -45,7 +45,8 @@ _MACROS = r"""\ifdefined\symadjbox\else\newsavebox\symadjbox\fi
 \providecommand{\symadjquote}{\texttt{\char34}}
 \setcounter{MaxMatrixCols}{20}"""
 _TALLEST_DISPLAY = 16  # lines; a longer one is set in parts, between which a page may end
-_TALLEST_TABLE = 40
+_TALLEST_TABLE = 30  # rows
+_TALLEST_PART = 19  # of a longer table; two fill a page
 _ANCHORS = {"start": "west", "middle": "center", "end": "east"}
 
 
@@ -143,7 +144,7 @@ def _roomy(matrix: re.Match[str]) -> str:
 
 def _table(block: Table) -> str:
     columns = "l" * block.text_columns + "r" * (len(block.header) - block.text_columns)
-    count = -(-len(block.rows) // _TALLEST_TABLE)
+    count = 1 if len(block.rows) <= _TALLEST_TABLE else -(-len(block.rows) // _TALLEST_PART)
     size = -(-len(block.rows) // count)
     tables = []
     for first in range(0, len(block.rows), size):
@@ -189,7 +190,8 @@ def _shape(shape: Stroke | Dots | Label) -> str:
         return rf"\node[{style}] at ({shape.x:.2f},{shape.y:.2f}) {{{inline_latex(shape.content)}}};"
     places = [f"({x:.2f},{y:.2f})" for x, y in shape.points]
     if isinstance(shape, Stroke):
-        return rf"\draw[c{shape.colour},line width={shape.width}mm{',dashed' * shape.is_dashed}] {'--'.join(places)};"
+        style = f"c{shape.colour},line width={shape.width}mm" + ",dashed" * shape.is_dashed
+        return rf"\draw[{style}] {'--'.join(places)};"
     style = f"c{shape.colour},line cap=round,line width={2 * shape.radius}mm"
     return "\n".join(
         rf"\draw[{style}] {' '.join(f'{place}--{place}' for place in places[i : i + 50])};"

@@ -47,7 +47,8 @@ _NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
 _CYRILLIC = dict(
     zip(
         "абвгдђеёжзијйклљмнњопрстћуфхцчџшщъыьэюяѓѕќіїєґ",
-        "a b v g d đ e ë ž z i j j k l lj m n nj o p r s t ć u f h c č dž š šč ’ y ’ è ju ja ǵ dz ḱ i ji je g".split(),
+        "a b v g d đ e ë ž z i j j k l lj m n nj o p r s t ć u f h c č dž š šč ’ y ’ è ju ja "
+        "gj dz kj i ji je g".split(),
         strict=True,
     )
 )

@@ -45,8 +45,8 @@ def as_pdf(source: str, pictures: Mapping[str, bytes]) -> bytes:
             )
         except subprocess.TimeoutExpired:
             raise SymadjError(
-                f"TeX did not finish within the limit of {_limits.TEX_SECONDS} s. Check the preamble, or write "
-                "a .tex file and compile it yourself."
+                f"TeX did not finish within the limit of {_limits.TEX_SECONDS} s. Check the preamble, or "
+                "write a .tex file and compile it yourself."
             ) from None
         if run.returncode or not (folder / "page.pdf").exists():
             raise _failure(folder / "page.log")
@@ -59,6 +59,6 @@ def _failure(log: Path) -> SymadjError:
         (" ".join(lines[i : i + 2]) for i, line in enumerate(lines) if line.startswith("!")), "no log"
     )
     return SymadjError(
-        f"TeX stopped: {complaint.strip('! ')} Install the package or correct the preamble that it names, or write HTML, "
-        "which needs no TeX."
+        f"TeX stopped: {complaint.strip('! ')} Install the package or correct the preamble that it names, "
+        "or write HTML, which needs no TeX."
     )

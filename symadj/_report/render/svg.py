@@ -15,7 +15,10 @@ def markup_text(text: str) -> str:
 
 
 def as_svg(figure: Figure) -> str:
-    size = f'width="{figure.width:.1f}mm" height="{figure.height:.1f}mm" viewBox="0 0 {figure.width:.1f} {figure.height:.1f}"'
+    size = (
+        f'width="{figure.width:.1f}mm" height="{figure.height:.1f}mm" viewBox="0 0 {figure.width:.1f} '
+        f'{figure.height:.1f}"'
+    )
     style = f'font-family="serif" font-size="{FONT_SIZE}" stroke-linejoin="round"'
     shapes = "\n".join(_shape(shape, figure.height) for shape in figure.shapes)
     title = f"<title>{markup_text(inline_text(figure.caption))}</title>"
@@ -25,7 +28,10 @@ def as_svg(figure: Figure) -> str:
 def _shape(shape: Stroke | Dots | Label, top: float) -> str:
     if isinstance(shape, Label):
         place = f"translate({shape.x:.2f} {top - shape.y:.2f})" + " rotate(-90)" * shape.is_upright
-        return f'<text transform="{place}" dy="0.35em" text-anchor="{shape.anchor}">{markup_text(inline_text(shape.content))}</text>'
+        return (
+            f'<text transform="{place}" dy="0.35em" '
+            f'text-anchor="{shape.anchor}">{markup_text(inline_text(shape.content))}</text>'
+        )
     places = [f"{x:.2f} {top - y:.2f}" for x, y in shape.points]
     if isinstance(shape, Stroke):
         path, style = (

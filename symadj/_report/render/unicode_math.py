@@ -64,7 +64,7 @@ def _matrix(cells: list[list[str]], spell: Spell) -> list[str]:
         "  ".join(padded(cell, size, True) for cell, size in zip(row, sizes, strict=True)) for row in cells
     ]
     sides = ["[]"] if len(rows) == 1 else ["⎡⎤", *["⎢⎥"] * (len(rows) - 2), "⎣⎦"]
-    return [f"{spell(left)} {row} {spell(right)}" for (left, right), row in zip(sides, rows, strict=True)]
+    return [f"{spell(side[0])} {row} {spell(side[1])}" for side, row in zip(sides, rows, strict=True)]
 
 
 def _sequence(atoms: list[Atom]) -> str:

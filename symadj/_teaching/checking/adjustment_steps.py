@@ -73,7 +73,7 @@ class _Steps(FormulaSteps):
 
     def anchor(self, key: str) -> float | Array | None:
         table, *names = key.split("/")
-        outcome, scale = self.outcome, self.scale[0]
+        outcome, scale = self.outcome, float(self.scale[0])
         if not (outcome and outcome.adjustment and outcome.precision):
             return None
         quality = outcome.adjustment.quality

@@ -1,5 +1,6 @@
 """Whether written numbers agree with what a step gives, and how they are carried on."""
 
+import itertools
 import zlib
 from collections.abc import Iterator
 
@@ -58,9 +59,9 @@ def carrying(entry: Entry, is_wrong: Array | None = None) -> Alteration:
         own = np.where(np.isnan(entry.numbers) | (~fits if is_wrong is None else False), value, own)
         for cell, formula in entry.formulas.items():
             if is_wrong is not None and is_wrong[cell] and step.from_formula and step.kind != "value":
-                own[(slice(None), *cell)] = step.from_formula(formula, get) * entry.scales[cell]
+                np.moveaxis(own, 0, -1)[cell] = step.from_formula(formula, get) * entry.scales[cell]
             elif is_wrong is not None and is_wrong[cell]:
-                own[(slice(None), *cell)] = entry.at_data[cell]
+                np.moveaxis(own, 0, -1)[cell] = entry.at_data[cell]
         return own
 
     return carried
@@ -73,7 +74,7 @@ def with_digits_swapped(quantity: Quantity) -> Iterator[float]:
     places = [
         place for place, character in enumerate(text[:length]) if character.isdigit() and character.isascii()
     ]
-    for first, second in zip(places, places[1:], strict=False):
+    for first, second in itertools.pairwise(places):
         swapped = text[:first] + text[second] + text[first + 1 : second] + text[first] + text[second + 1 :]
         try:
             yield read_quantity(swapped).si

@@ -1,4 +1,4 @@
-"""Steps that every method has: given numbers, values of formulas, derivatives, and the inputs' covariances."""
+"""Steps that every method has: given numbers, values, derivatives and the inputs' covariances."""
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -96,9 +96,19 @@ class FormulaSteps:
 
         stage = Stage.GIVEN if not self.program.entries[name] else Stage.RESULTS if is_final else Stage.VALUES
         return Step(
-            key, "value", stage, lambda get: from_formula(formula, get), self.symbol(name), dimension, name, period,
-            lambda cell: Meaning(name), formula, from_formula, needs_equations=name.startswith("="),
-        )  # fmt: skip
+            key,
+            "value",
+            stage,
+            lambda get: from_formula(formula, get),
+            self.symbol(name),
+            dimension,
+            name,
+            period,
+            lambda cell: Meaning(name),
+            formula,
+            from_formula,
+            needs_equations=name.startswith("="),
+        )
 
     def depends(self, of: str, by: str) -> bool:
         if by in self.program.variables:
@@ -153,19 +163,33 @@ class FormulaSteps:
             )
 
         return Step(
-            self.derivative_key(of, by, is_final), "derivative", Stage.PRECISION if is_final else Stage.DERIVATIVES, compute,
-            partial(self.symbol(of), self.symbol(by)), self.dimensions[of] / self.dimensions[by], of,
-            meaning=lambda cell: Meaning(of, by, sign), from_formula=evaluate, needs_equations=of.startswith("="),
-        )  # fmt: skip
+            self.derivative_key(of, by, is_final),
+            "derivative",
+            Stage.PRECISION if is_final else Stage.DERIVATIVES,
+            compute,
+            partial(self.symbol(of), self.symbol(by)),
+            self.dimensions[of] / self.dimensions[by],
+            of,
+            meaning=lambda cell: Meaning(of, by, sign),
+            from_formula=evaluate,
+            needs_equations=of.startswith("="),
+        )
 
     def declared(self, name: str, part: str, key: str) -> Step:
         """An observation's true error or sigma."""
         formula, evaluate = getattr(self.model.variables[name], part), self.evaluator()
         symbol = symbol_in(self.model, name).error if part == "error" else self.symbol(name, r"\sigma")
         return Step(
-            key, f"given_{part}", Stage.STOCHASTIC, lambda get: evaluate(formula, get) if formula else np.zeros(()),
-            symbol, self.dimensions[name], name, formula=formula, from_formula=evaluate,
-        )  # fmt: skip
+            key,
+            f"given_{part}",
+            Stage.STOCHASTIC,
+            lambda get: evaluate(formula, get) if formula else np.zeros(()),
+            symbol,
+            self.dimensions[name],
+            name,
+            formula=formula,
+            from_formula=evaluate,
+        )
 
     def input_covariance(self, key: str, symbol: str, sigma_key: Callable[[str], str]) -> Step:
         names = self.model.observations
@@ -185,19 +209,31 @@ class FormulaSteps:
     ) -> Step:
         def compute(get: Get) -> Array:
             cells = [[self.slope(of, by, get, is_final) for by in columns] for of in rows]
-            return matrix_of(cells) * self.sizes(columns) / self.sizes(rows)[:, None]
+            return np.asarray(matrix_of(cells) * self.sizes(columns) / self.sizes(rows)[:, None])
 
         return Step(
-            key, "jacobian", Stage.PRECISION if is_final else Stage.MATRICES, compute, symbol, self.grid(rows, columns, -1),
-            meaning=lambda cell: Meaning(rows[cell[0]], columns[cell[1]]), from_formula=self.evaluator(is_final),
-            is_in_working_units=True, needs_equations=rows[0].startswith("="),
-        )  # fmt: skip
+            key,
+            "jacobian",
+            Stage.PRECISION if is_final else Stage.MATRICES,
+            compute,
+            symbol,
+            self.grid(rows, columns, -1),
+            meaning=lambda cell: Meaning(rows[cell[0]], columns[cell[1]]),
+            from_formula=self.evaluator(is_final),
+            is_in_working_units=True,
+            needs_equations=rows[0].startswith("="),
+        )
 
     def vector(
         self, key: str, symbol: str, stage: Stage, names: Sequence[str], cell_key: Callable[[str], str]
     ) -> Step:
         """A vector that only gathers other steps."""
         return Step(
-            key, "vector", stage, lambda get: vector_of([get(cell_key(name)) for name in names]) / self.sizes(names),
-            symbol, self.grid(names), is_in_working_units=True,
-        )  # fmt: skip
+            key,
+            "vector",
+            stage,
+            lambda get: vector_of([get(cell_key(name)) for name in names]) / self.sizes(names),
+            symbol,
+            self.grid(names),
+            is_in_working_units=True,
+        )

@@ -38,7 +38,10 @@ def _step_of(key: str) -> str:
 
 
 def graded(problem: Any, folder: Path) -> tuple[str, bool]:
-    """The table, and whether all is right. An entry earns a point if it is right, or follows from a mistake."""
+    """The table, and whether all is right.
+
+    An entry earns a point if it is right, or follows from a mistake.
+    """
     is_folder = isinstance(problem, str | Path) and Path(problem).is_dir()
     shared = None if is_folder else reference(as_problem(problem))
     if not folder.is_dir():

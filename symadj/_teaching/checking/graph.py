@@ -5,7 +5,7 @@ Every value has a first axis over scenarios: ways of carrying rounded or unround
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -74,7 +74,7 @@ class Graph:
     """Steps are made when they are asked for, by the first of `makers` that knows the key."""
 
     model: Model
-    makers: list[Callable[[str], Step | None]] = field(default_factory=list)
+    makers: Sequence[Callable[[str], Step | None]]
     anchors: Callable[[str], Array | float | None] = lambda key: None  # the solver's own figure for a step
     _steps: dict[str, Step | None] = field(default_factory=dict)
     _right: dict[str, Array] = field(default_factory=dict)
@@ -92,7 +92,10 @@ class Graph:
         return step
 
     def right(self, key: str) -> Array:
-        """With no entry taken into account. A step that the solver also has is shifted onto the solver's figure."""
+        """With no entry taken into account.
+
+        A step that the solver also has is shifted onto the solver's figure.
+        """
         if key not in self._right:
             used: dict[str, None] = {}
 

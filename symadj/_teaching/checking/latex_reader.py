@@ -150,7 +150,8 @@ class _Reader:
         return f"({text})"
 
     def _bracketed(self, opening: str, rest: list[Atom]) -> tuple[str, Atom]:
-        inside, depth = [], 0
+        inside: list[Atom] = []
+        depth = 0
         while rest:
             atom = rest.pop()
             if atom.head == _BRACKETS[opening] and not depth:

@@ -141,9 +141,14 @@ class _Steps(FormulaSteps):
             return self.input_covariance(key, SIGMA + "_{xx}", "sigmas/{}".format)
         if key == _SYY and self.y:
             return Step(
-                key, "Sigma_yy", Stage.RESULTS, lambda get: get(_J) @ get(_SXX) @ transposed(get(_J)),
-                SIGMA + "_{yy}", self.grid(self.y, self.y), is_in_working_units=True,
-            )  # fmt: skip
+                key,
+                "Sigma_yy",
+                Stage.RESULTS,
+                lambda get: get(_J) @ get(_SXX) @ transposed(get(_J)),
+                SIGMA + "_{yy}",
+                self.grid(self.y, self.y),
+                is_in_working_units=True,
+            )
         if table == "sigmas" and len(names) == 1 and names[0] in self.x:
             return self.declared(names[0], "sigma", key)
         if table == "~cov":

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from symadj._algebra.derivation import is_short, total_derivatives
+from symadj._algebra.derivation import total_derivatives
 from symadj._algebra.tree import negated
 from symadj._report.digits import showing
 from symadj._report.document import Inline, Math, Paragraph
@@ -40,9 +40,9 @@ def message(page: Page, finding: Finding, hints: bool) -> Inline:
     if example := finding.counterexample:
         assert finding.step
         dimension = finding.step.dimension(finding.cells[0])
-        at = Math(
-            f"{page.name(example.name)} = {page.rounded(example.at, page.model.variables[example.name].given.notation if page.model.variables[example.name].given.unit.pi_power else page.digits.value(example.name))}"
-        )
+        typed = page.model.variables[example.name].given.notation
+        notation = typed if typed.unit.pi_power else page.digits.value(example.name)
+        at = Math(f"{page.name(example.name)} = {page.rounded(example.at, notation)}")
         written, right = (Math(page.working(value, dimension)) for value in (example.written, example.right))
         sentences.append(
             say("hint_coincidence" if hints else "check_coincidence", at=at, written=written, right=right)
@@ -98,15 +98,9 @@ def _right_formula(page: Page, finding: Finding, cell: Cell) -> str:
     if not meaning or meaning.of not in program.formulas:
         return ""
     formula = program.formulas[meaning.of] if meaning.by is None else None
-    if meaning.by and is_short(program, (meaning.of,)):
-        found = total_derivatives(program, (meaning.of,))
+    if meaning.by:
         formula = next(
-            (
-                d.formula
-                for d in found
-                if d.by == meaning.by and all(other.of == meaning.of for other in found)
-            ),
-            None,
+            (own.formula for own in total_derivatives(program, (meaning.of,)) if own.by == meaning.by), None
         )
     text = page.plain(formula if meaning.sign > 0 else negated(formula)) if formula else ""
     return text if width(text) < 25 else ""

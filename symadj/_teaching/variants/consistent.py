@@ -1,4 +1,4 @@
-"""Observations for a variant of an adjustment: a true geometry, noise by the sigmas, and perhaps a blunder."""
+"""Observations for an adjustment's variant: a true geometry, noise by the sigmas, and perhaps a blunder."""
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -48,7 +48,7 @@ class Surveyor:
         self.correlation = Correlation(model)
 
     def true_geometry(self, drawn: Mapping[str, Array], count: int) -> tuple[Array, Array]:
-        """The program's inputs, nearest to the drawn ones, that meet all equations; and for which sets they do."""
+        """The inputs nearest to the drawn ones that meet all equations, and in which sets they do."""
         program = self.model.program
         inputs, shift = np.repeat(self.origin, count, axis=1), np.zeros((len(self.origin), count))
         for name in drawn.keys() & program.row.keys():
@@ -58,7 +58,7 @@ class Surveyor:
                 inputs += shift * (done < 2 * _STAGES and done % 2 == 0)
                 evaluation = program.run(inputs)
                 point = self.system.linearisation(evaluation)
-                closes = (np.abs(point.misclosures) <= 1e4 * point.rounding).all(axis=1)
+                closes = np.asarray((np.abs(point.misclosures) <= 1e4 * point.rounding).all(axis=1))
                 if done >= 2 * _STAGES and closes.all():
                     break
                 design = self._design(evaluation)
@@ -126,7 +126,7 @@ class Surveyor:
         return written, blunder
 
     def conditioning(self, inputs: Array) -> Array:
-        """The smallest singular value of the equations' rows, and of the parameters' columns, at unit length."""
+        """The least singular value of the equations' rows and the parameters' columns, at unit length."""
         with np.errstate(all="ignore"):
             design = self._design(self.model.program.run(inputs)) / self.freedom
         count = len(self.usual)

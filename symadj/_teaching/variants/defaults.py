@@ -83,7 +83,10 @@ def reaches(result: Result) -> dict[str, float]:
 
 
 def default_rules(result: Result, widening: float = 1.0) -> dict[tuple[str, ...], Rule]:
-    """Each rule with the keys that share its draw. Coarse digits may need a `widening` to give enough variants."""
+    """Each rule with the keys that share its draw.
+
+    Coarse digits may need a `widening` to give enough variants.
+    """
     model, digits = result.model, Digits(result)
     rules: dict[tuple[str, ...], Rule] = {}
     for name, reach in reaches(result).items():

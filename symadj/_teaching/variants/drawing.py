@@ -1,10 +1,11 @@
-"""Drawing one variant for each student: sensible, different from the others, and fixed by the seed and the id."""
+"""One variant for each student: sensible, different from the others, and fixed by the seed and the id."""
 
 import hashlib
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -68,7 +69,8 @@ class Drawer:
         possible = math.prod(rule.count for rule in self.rules[-1].values())
         if possible < len(ids) and not self.surveyor:
             raise SymadjError(
-                f"[vary] allows only {possible:.0f} different variant(s), and {len(ids)} are needed. Widen a range, or vary more quantities."
+                f"[vary] allows only {possible:.0f} different variant(s), and {len(ids)} are needed. Widen "
+                "a range, or vary more quantities."
             )
         draws = self._accepted(ids[:1], 0) + self._accepted(
             ids[1:], 0
@@ -89,8 +91,8 @@ class Drawer:
             if attempt >= (_MOST_DRAWS_SOLVED if self.functions else _MOST_DRAWS):
                 cause, count = self.rejections.most_common(1)[0]
                 raise SymadjError(
-                    f"no variant was found for {quoted(pending[0])} in {attempt} draws. Most draws ({count}) failed on "
-                    f"{cause}. Widen the ranges in [vary], or ease the condition."
+                    f"no variant was found for {quoted(pending[0])} in {attempt} draws. Most draws "
+                    f"({count}) failed on {cause}. Widen the ranges in [vary], or ease the condition."
                 )
             cases = [(student, own) for student in pending for own in range(attempt, attempt + width)]
             for (student, _), draw in zip(cases, self._tried(cases), strict=True):
@@ -145,8 +147,8 @@ class Drawer:
             self.rejections[cause] += int((~passed & (batch.solved | (cause == "having a solution"))).sum())
         is_fine = np.all(list(tests.values()), axis=0)
         return [
-            Draw(case[1], *parts) if fine else None
-            for case, fine, *parts in zip(cases, is_fine, inputs, blunders, strict=True)
+            Draw(case[1], own, blunder) if fine else None
+            for case, fine, own, blunder in zip(cases, is_fine, inputs, blunders, strict=True)
         ]
 
     def _is_well_conditioned(self, batch: Batch) -> Array:
@@ -170,7 +172,7 @@ class Drawer:
             return {}
         assert batch.residuals is not None and batch.weighted_squares is not None and batch.sigma0 is not None
         quality = adjustment.quality
-        tests = {
+        tests: dict[str, Any] = {
             "having a misclosure": (np.abs(batch.residuals) > 1e-6 * self.surveyor.usual[:, None]).any(axis=0)
         }
         sigma0 = batch.sigma0 if quality.has_apriori else quality.sigma0_aposteriori

@@ -103,9 +103,9 @@ class ExerciseSet:
         headings: Headings = None,
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
-        """Write the sheets, keys, problem files and quiz; PDFs too if there is TeX. A failure changes nothing.
+        """Write the sheets, keys, problem files and quiz; PDFs too if there is TeX.
 
-        `progress` is called with the steps done and their total.
+        A failure changes nothing. `progress` is called with the steps done and their total.
         """
         layout = Layout(
             language(lang),
@@ -171,7 +171,8 @@ def _students(count: int | None, roster: Any) -> list[Student]:
                     else f"would share a file name with {quoted(other.id)}"
                 )
                 raise SymadjError(
-                    f"the id {quoted(student.id)} {clash}{other.place and f' (see {other.place})'}. Give each student an id of their own."
+                    f"the id {quoted(student.id)} {clash}{other.place and f' (see {other.place})'}. Give "
+                    "each student an id of their own."
                 )
     return students
 
@@ -187,9 +188,9 @@ def variants(
 ) -> ExerciseSet:
     """Draw a different variant of a problem, or of a list of problems, for each student.
 
-    `roster` is a CSV or xlsx file, or a list of ids or of (id, name). `blunder` plants one in each adjustment.
-    `earlier` is the folder of an earlier run: if a new student draws the same variant as one there, the new
-    one draws again.
+    `roster` is a CSV or xlsx file, or a list of ids or of (id, name). `blunder` plants one in each
+    adjustment. `earlier` is the folder of an earlier run: a new student who draws the same variant as
+    one there draws again.
     """
     problems = [as_problem(own) for own in (problem if isinstance(problem, list | tuple) else [problem])]
     with at("seed"):

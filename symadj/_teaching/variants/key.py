@@ -34,7 +34,7 @@ class Asked:
 
 def asked_of(page: Page) -> list[Asked]:
     result, model, digits = page.result, page.model, page.digits
-    turn = {name: 2 * math.pi for name in model.periodic}
+    turn = dict.fromkeys(model.periodic, 2 * math.pi)
     asked = []
     if result.adjustment:
         for name, residual in zip(model.observations, result.adjustment.residuals.tolist(), strict=True):

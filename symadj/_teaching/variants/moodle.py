@@ -114,4 +114,5 @@ def _gap(asked: Asked, slips: Sequence[tuple[str, float]], html: _MoodleHtml, la
     alternatives += [f"%0%{_GAP_WIDTH}:0.0", f"*#{language.word('quiz_wrong')}"]
     label = html.inline((*point_label(asked.point), ": ")) if asked.point else ""
     after = html.inline((Math(unit_latex(unit)),)) if unit.symbols else ""
-    return f"<p>{label}{html.mathematics(asked.symbol + ' =')} {{1:NUMERICAL:{'~'.join(alternatives)}}} {after}</p>"
+    gap = f"{{1:NUMERICAL:{'~'.join(alternatives)}}}"
+    return f"<p>{label}{html.mathematics(asked.symbol + ' =')} {gap} {after}</p>"

@@ -50,9 +50,8 @@ class Requirement:
             values[key] = inputs[key] if key in inputs else table[row]
         with np.errstate(invalid="ignore"):
             pairs = zip(self.relations, pairwise(Tape(self.sides)(values)), strict=True)
-            return np.all(
-                [np.broadcast_to(relation(*pair), batch.status.shape) for relation, pair in pairs], axis=0
-            )
+            holding = [np.broadcast_to(relation(*pair), batch.status.shape) for relation, pair in pairs]
+        return np.asarray(np.all(holding, axis=0))
 
 
 def read_requirement(model: Model, given: Any, marks: str) -> Requirement:

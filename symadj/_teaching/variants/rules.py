@@ -78,7 +78,8 @@ class _Reader:
         is_bare_angle = self.dimension.is_angle and not quantity.unit.symbols and abs(quantity.si) > 6.3
         if not quantity.unit.dimension.matches(self.dimension) or is_bare_angle:
             raise SymadjError(
-                f"{quoted(quantity_text(quantity))} is {quantity.unit.dimension}, but {self.dimension} is needed. Check its unit."
+                f"{quoted(quantity_text(quantity))} is {quantity.unit.dimension}, but {self.dimension} is "
+                "needed. Check its unit."
             )
         if self.key.endswith(".sigma") and quantity.si <= 0:
             raise SymadjError(f"{quoted(quantity_text(quantity))} cannot be a sigma. Give a positive one.")
