@@ -141,7 +141,7 @@ def check(
     ] = False,
     blank: Annotated[bool, typer.Option("--blank", help="Write an empty answer file instead.")] = False,
 ) -> None:
-    """Mark a hand calculation, or a folder of them into a CSV. The exit code is 1 if anything is not right."""
+    """Mark a hand calculation, or a folder of them into a CSV. Exits with 1 if anything is not right."""
     if blank == (answers is not None):
         raise SymadjError("give either an answer file or folder, or --blank for an empty one.")
     if answers is None:

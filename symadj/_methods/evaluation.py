@@ -55,7 +55,7 @@ def _reconciled(rough: Array, exact: Array, arithmetic: Arithmetic) -> Array:
         )
         is_endless = (size > 1e15) & ~(size < 1e8 * rough_size) | (size > 1e15) & np.isinf(rough)
     exact = np.where(is_endless, arithmetic.number(np.nan), np.where(is_zero, arithmetic.number(0), exact))
-    return exact if arithmetic.context else doubles(exact)
+    return arithmetic.array(exact) if arithmetic.context else doubles(exact)
 
 
 def named_values(model: Model, evaluation: Evaluation) -> dict[str, float]:

@@ -42,7 +42,7 @@ class Frame:
     def matrix(self, with_turn: bool) -> Array:
         """From (y, x) to (east, north); `with_turn` mirrors that, so that angles turn clockwise."""
         rows = [[sign * (axis == own) for own in "yx"] for axis, sign in (self.east, self.north)]
-        return np.diag([self.turn if with_turn else 1.0, 1.0]) @ np.array(rows)
+        return np.asarray(np.diag([self.turn if with_turn else 1.0, 1.0]) @ np.array(rows))
 
 
 @dataclass(frozen=True)

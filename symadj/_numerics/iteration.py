@@ -107,7 +107,7 @@ class _Iteration:
         self.state = _State(
             zeros,
             start.copy(),
-            doubles(zeros).copy(),
+            zeros.copy(),
             np.zeros(sets),
             np.ones(sets),
             np.zeros(start.shape),
@@ -144,7 +144,7 @@ class _Iteration:
         self.parameters[sets] = state.parameters[sets] + step.corrections
         move = np.concatenate(
             [
-                doubles(step.standardised) - state.standardised[sets],
+                doubles(step.standardised - state.standardised[sets]),
                 doubles(step.corrections * current.column_sizes),
             ],
             axis=1,
@@ -225,7 +225,7 @@ class _Iteration:
             is_damped = bool(damping[0] or stride[0, 0] < 1)
             self.history.append(Record(residuals[0], parameters[0], point.misclosures[0], squares, is_damped))
         state.residuals[kept], state.parameters[kept] = residuals[is_better], parameters[is_better]
-        state.standardised[kept] += (stride * (doubles(step.standardised) - state.standardised[sets]))[
+        state.standardised[kept] += (stride * (step.standardised - state.standardised[sets]))[
             is_better
         ]
         state.last_move[kept], state.stride[kept] = move[is_better], stride[is_better, 0]

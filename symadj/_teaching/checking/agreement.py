@@ -29,7 +29,7 @@ def agrees(step: Step, entry: Entry, values: Array, numbers: Array | None = None
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
         largest = np.max(np.abs(np.nan_to_num(values[0]))) if step.shape else 0.0
         leeway = (
-            entry.halves * (1 + 1e-9) + 1e-13 * np.abs(numbers) + np.where(numbers == 0, 1e-13 * largest, 0)
+            entry.halves * (1 + 1e-6) + 1e-13 * np.abs(numbers) + np.where(numbers == 0, 1e-13 * largest, 0)
         )
         leeway = (
             leeway

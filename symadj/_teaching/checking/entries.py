@@ -117,14 +117,8 @@ class EntryReader:
             entry.misfits[cell] = quantity.unit.dimension
         elif step.kind in ("given_error", "given_sigma", "error", "contribution", "sigma", "residual"):
             quantity = quantity.as_difference()
-        if quantity.unit.symbols:
-            factor = (
-                1 / coherent_unit(quantity.unit.dimension, self.model.options.length_unit).size
-                if step.is_in_working_units
-                else 1.0
-            )
-        else:  # a bare number is in SI or in the working unit
-            factor = min((1.0, working / size), key=lambda own: abs(quantity.si * own - right))
+        is_converted = step.is_in_working_units and quantity.unit.symbols  # a bare number is in the step's unit
+        factor = 1 / coherent_unit(quantity.unit.dimension, self.model.options.length_unit).size if is_converted else 1.0
         entry.typed[cell] = quantity
         entry.numbers[cell], entry.halves[cell] = quantity.si * factor, quantity.notation.step * factor / 2
 

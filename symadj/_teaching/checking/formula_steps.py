@@ -205,21 +205,22 @@ class FormulaSteps:
         )
 
     def jacobian(
-        self, key: str, symbol: str, rows: Sequence[str], columns: Sequence[str], is_final: bool = False
+        self, key: str, symbol: str, rows: Sequence[str], columns: Sequence[str]
     ) -> Step:
         def compute(get: Get) -> Array:
-            cells = [[self.slope(of, by, get, is_final) for by in columns] for of in rows]
+            is_small = len(rows) * len(columns) <= 200  # then an entry that should be zero may be written too
+            cells = [[get(self.derivative_key(of, by)) if is_small else self.slope(of, by, get) for by in columns] for of in rows]
             return np.asarray(matrix_of(cells) * self.sizes(columns) / self.sizes(rows)[:, None])
 
         return Step(
             key,
             "jacobian",
-            Stage.PRECISION if is_final else Stage.MATRICES,
+            Stage.MATRICES,
             compute,
             symbol,
             self.grid(rows, columns, -1),
             meaning=lambda cell: Meaning(rows[cell[0]], columns[cell[1]]),
-            from_formula=self.evaluator(is_final),
+            from_formula=self.evaluator(),
             is_in_working_units=True,
             needs_equations=rows[0].startswith("="),
         )

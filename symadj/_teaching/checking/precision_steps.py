@@ -64,6 +64,9 @@ def _plane(steps: FormulaSteps, names: list[str], get: Get) -> Array:
     """σ_y², σ_x² and σ_yx of a point, or of the difference of two."""
     own = []
     for y, x in (steps.model.points[point][:2] for point in names):
+        if not steps.is_adjustment and {y, x} & set(steps.model.observations):  # their sigmas come before Σ
+            own.append(vector_of([get(f"~cov/{a}/{b}") for a, b in ((y, y), (x, x), (y, x))]))
+            continue
         first, second = sorted((y, x), key=list(steps.model.variables).index)
         sigma_y, sigma_x = get(f"sigmas/{y}"), get(f"sigmas/{x}")
         own.append(
