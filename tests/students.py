@@ -29,7 +29,11 @@ def _in_largest_cell(change):
     return changed
 
 
-ANYWHERE = {"sign": _in_largest_cell(lambda x: -x), "decimal-point": _in_largest_cell(lambda x: 10 * x), "swapped-digits": _in_largest_cell(_swapped)}
+ANYWHERE = {
+    "sign": _in_largest_cell(lambda x: -x),
+    "decimal-point": _in_largest_cell(lambda x: 10 * x),
+    "swapped-digits": _in_largest_cell(_swapped),
+}
 
 
 @dataclass
@@ -44,11 +48,19 @@ class Student:
         return np.vectorize(lambda x: f"{x:.{digits - 1}e}" if x else "0")(value)
 
     def write(self, key, value, digits=None, **slips):
-        """Writes an entry down, and returns what later steps go on with. `slips` are values with each slip."""
+        """Writes an entry down, and returns what later steps go on with.
+
+        `slips` are values with each slip.
+        """
         value, digits = np.array(value, dtype=float), digits or self.digits
-        value = np.where(np.abs(value) < 1e-12 * np.abs(value).max(), 0, value)
-        slips = {name: change(value) for name, change in ANYWHERE.items()} | {name.replace("_", "-"): own for name, own in slips.items()}
-        shown = {name: own for name, own in slips.items() if own is not None and _shows(key, np.array(own), value)}
+        if key != "matrices/Sigma_xx":  # computed zeros carry noise
+            value = np.where(np.abs(value) < 1e-12 * np.abs(value).max(), 0, value)
+        slips = {name: change(value) for name, change in ANYWHERE.items()} | {
+            name.replace("_", "-"): own for name, own in slips.items()
+        }
+        shown = {
+            name: own for name, own in slips.items() if own is not None and _shows(key, np.array(own), value)
+        }
         self.possible += [(key, name) for name in shown]
         if self.slip and self.slip[0] == key:
             value = np.array(shown[self.slip[1]])
@@ -59,12 +71,14 @@ class Student:
 
 
 def _shows(key, slipped, right):
-    """A slip within the rounding cannot be seen, and a multiple of Q, or of what scales with it, is no mistake."""
+    """A slip within the rounding cannot be seen, and a multiple of Q is no mistake."""
     if key in ("matrices/Q", "matrices/P") and slipped.size > 1:
         slipped = slipped * np.abs(right).sum() / np.abs(slipped).sum()
     elif key == "matrices/Q":
         return False
-    return slipped.shape != right.shape or bool((np.abs(slipped - right) > 0.02 * np.abs(right) + 1e-13).any())
+    return slipped.shape != right.shape or bool(
+        (np.abs(slipped - right) > 0.02 * np.abs(right) + 1e-13).any()
+    )
 
 
 def work(solution, student):
@@ -86,10 +100,19 @@ def _propagate(student, solution, tree, model):
     for i, name in enumerate(y):
         right = tree["matrices"]["J"][i]
         slips = _derivative_slips(solution, model, i, x)
-        rows.append([student.write(f"derivatives/{name}/{by}", right[j], other_variable=right[j - 1] or None, **slips[j]) for j, by in enumerate(x)])
+        rows.append(
+            [
+                student.write(
+                    f"derivatives/{name}/{by}", right[j], other_variable=right[j - 1] or None, **slips[j]
+                )
+                for j, by in enumerate(x)
+            ]
+        )
     jacobian = np.array(rows)
     if y:
-        jacobian = student.write("matrices/J", jacobian, transposed=jacobian.T.copy() if jacobian.size > 1 else None)
+        jacobian = student.write(
+            "matrices/J", jacobian, transposed=jacobian.T.copy() if jacobian.size > 1 else None
+        )
         jacobian = jacobian if jacobian.shape == (len(y), len(x)) else jacobian.T
     for i, name in enumerate(y if "error" in tree["observations"][x[0]] else ()):
         parts = []
@@ -103,7 +126,12 @@ def _propagate(student, solution, tree, model):
     if "Sigma_xx" in tree["matrices"]:
         right = np.array(tree["matrices"]["Sigma_xx"])
         unsquared = np.where(np.eye(len(x)), np.sqrt(np.abs(right)), right)
-        covariance = student.write("matrices/Sigma_xx", right, sigma_not_squared=unsquared, correlation_left_out=np.diag(np.diag(right)))
+        covariance = student.write(
+            "matrices/Sigma_xx",
+            right,
+            sigma_not_squared=unsquared,
+            correlation_left_out=np.diag(np.diag(right)),
+        )
         full = np.vstack([np.eye(len(x)), *jacobian]) @ covariance @ np.vstack([np.eye(len(x)), *jacobian]).T
         if y:
             full[len(x) :, len(x) :] = student.write("matrices/Sigma_yy", full[len(x) :, len(x) :])
@@ -116,10 +144,17 @@ def _derivative_slips(solution, model, row, x):
     slips = []
     for j in range(len(x) if len(model.computed) < 4 else 0):
         formula = solution.jacobian[row, j]
-        in_degrees = formula.replace(lambda part: isinstance(part, sp.sin | sp.cos), lambda part: part.func(part.args[0] * 180 / sp.pi))
+        in_degrees = formula.replace(
+            lambda part: isinstance(part, sp.sin | sp.cos), lambda part: part.func(part.args[0] * 180 / sp.pi)
+        )
         has_root = any(power.exp == -sp.S.Half for power in formula.atoms(sp.Pow))
         is_direct = len(model.computed) == len(model.derived)
-        slips.append({"angle_unit": float(in_degrees.subs(values)) if is_direct else None, "chain_rule": 2 * float(formula.subs(values)) if has_root else None})
+        slips.append(
+            {
+                "angle_unit": float(in_degrees.subs(values)) if is_direct else None,
+                "chain_rule": 2 * float(formula.subs(values)) if has_root else None,
+            }
+        )
     return slips or [{}] * len(x)
 
 
@@ -133,9 +168,17 @@ def _precision(student, model, names, wanted, covariance):
         (yy, yx), (_, xx) = covariance[np.ix_(rows, rows)]
         smaller, larger = np.linalg.eigvalsh([[yy, yx], [yx, xx]])
         if min(yy, xx, smaller) > 0:
-            student.write(f"ellipses/{point}/a", math.sqrt(larger)), student.write(f"ellipses/{point}/b", math.sqrt(smaller))
+            (
+                student.write(f"ellipses/{point}/a", math.sqrt(larger)),
+                student.write(f"ellipses/{point}/b", math.sqrt(smaller)),
+            )
             theta = math.atan2(2 * yx, yy - xx) / 2
-            student.write(f"ellipses/{point}/theta", theta, theta_axis=math.pi / 2 - theta, quadrant=theta - math.copysign(math.pi / 2, theta))
+            student.write(
+                f"ellipses/{point}/theta",
+                theta,
+                theta_axis=math.pi / 2 - theta,
+                quadrant=theta - math.copysign(math.pi / 2, theta),
+            )
 
 
 def _adjust(student, solution, tree, model):
@@ -144,20 +187,31 @@ def _adjust(student, solution, tree, model):
     has_sigmas = "sigma" in next(iter(tree["observations"].values()))
     name, own = ("P", given["P"]) if method == "parametric" else ("Q", q)
     unsquared = np.sqrt(own) if has_sigmas else None
-    q = weights = student.write(f"matrices/{name}", own, weight_for_cofactor=np.linalg.inv(own), sigma_not_squared=unsquared)
+    q = weights = student.write(
+        f"matrices/{name}", own, weight_for_cofactor=np.linalg.inv(own), sigma_not_squared=unsquared
+    )
     a = student.write("matrices/A", given["A"], transposed=given["A"].T)
     a = a if a.shape == given["A"].shape else a.T
     b = student.write("matrices/B", given["B"]) if method == "combined" else a
-    in_seconds = given["f"] / SECOND if all(model.dimensions[key].is_angle for key in model.equation_keys) else None
+    in_seconds = (
+        given["f"] / SECOND if all(model.dimensions[key].is_angle for key in model.equation_keys) else None
+    )
     f = student.write("matrices/f", given["f"], sign=-given["f"], angle_unit=in_seconds)
     if method != "parametric":
         qe = student.write("matrices/Qe", a @ q @ a.T)
         weights = student.write("matrices/Pe", np.linalg.pinv(qe, 1e-15), weight_for_cofactor=qe)
     if method != "conditional":
         normal = student.write("matrices/N", b.T @ weights @ b)
-        right = -student.write("matrices/n", b.T @ weights @ f) if method == "parametric" else student.write("matrices/t", b.T @ weights @ f)
+        right = (
+            -student.write("matrices/n", b.T @ weights @ f)
+            if method == "parametric"
+            else student.write("matrices/t", b.T @ weights @ f)
+        )
         if "C" in given:
-            normal, right = np.block([[normal, given["C"].T], [given["C"], np.zeros((1, 1))]]), np.append(right, given["w"])
+            normal, right = (
+                np.block([[normal, given["C"].T], [given["C"], np.zeros((1, 1))]]),
+                np.append(right, given["w"]),
+            )
         dx = student.write("matrices/dx", np.linalg.solve(normal, right)[: b.shape[1]])
     if method == "parametric":
         v = a @ dx + f
@@ -165,6 +219,12 @@ def _adjust(student, solution, tree, model):
         v = q @ a.T @ student.write("matrices/k", weights @ (f - (b @ dx if method == "combined" else 0)))
     v = student.write("matrices/v", v)
     for name, own in zip(model.observations, v, strict=True):
-        unit = {"length_unit": 1000 * own * model.working_unit(name).size} if model.dimensions[name].length_power == 1 else {}
+        unit = (
+            {"length_unit": 1000 * own * model.working_unit(name).size}
+            if model.dimensions[name].length_power == 1
+            else {}
+        )
         residual = student.write(f"residuals/{name}", own * model.working_unit(name).size, **unit)
-        student.write(f"adjusted/{name}", tree["observations"][name]["value"] + residual, 13, swapped_digits=None)
+        student.write(
+            f"adjusted/{name}", tree["observations"][name]["value"] + residual, 13, swapped_digits=None
+        )

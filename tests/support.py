@@ -15,7 +15,9 @@ import symadj as sa
 
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES, SHARED = ROOT / "worked_examples", ROOT.parent / "shared"
-ALL_EXAMPLES = sorted(f.name for f in EXAMPLES.iterdir() if f.suffix in (".py", ".toml") and "_answers" not in f.name)
+ALL_EXAMPLES = sorted(
+    f.name for f in EXAMPLES.iterdir() if f.suffix in (".py", ".toml") and "_answers" not in f.name
+)
 PROBLEM_EXAMPLES = [name for name in ALL_EXAMPLES if not name.startswith("network")]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
@@ -26,7 +28,9 @@ def needs(is_there, what):
 
 
 needs_shared = needs(SHARED.is_dir(), "../shared")
-needs_tex = needs(all(map(shutil.which, ("pdflatex", "lualatex", "pdftotext"))), "pdflatex, lualatex and pdftotext")
+needs_tex = needs(
+    all(map(shutil.which, ("pdflatex", "lualatex", "pdftotext"))), "pdflatex, lualatex and pdftotext"
+)
 needs_browser = needs(CHROMIUM, "Chromium")
 
 
@@ -56,7 +60,11 @@ def disagreements(tree, expected_file):
         rows = list(csv.DictReader(lines))
     assert rows
     found = ((row, at_path(tree, row["path"])) for row in rows)
-    return [(row["path"], got, row["value"]) for row, got in found if not abs(got - float(row["value"])) <= float(row["tolerance"])]
+    return [
+        (row["path"], got, row["value"])
+        for row, got in found
+        if not abs(got - float(row["value"])) <= float(row["tolerance"])
+    ]
 
 
 def compiled_text(folder, source, engine="pdflatex"):

@@ -9,7 +9,15 @@ from support import example_file, refusal, solved
 
 import symadj as sa
 
-PER_OBSERVATION = ("residual", "sigma_adjusted", "sigma_residual", "redundancy", "tau", "w", "detectable_blunder")
+PER_OBSERVATION = (
+    "residual",
+    "sigma_adjusted",
+    "sigma_residual",
+    "redundancy",
+    "tau",
+    "w",
+    "detectable_blunder",
+)
 
 
 def rectangle(seed, form, order=None, **options):
@@ -17,10 +25,20 @@ def rectangle(seed, form, order=None, **options):
     rng = np.random.default_rng(seed)
     a, b = rng.uniform(3, 20, 2)
     functions = {"a": "{a}", "b": "{b}", "d": "hypot({a}, {b})", "S": "{a}*{b}", "phi": "atan({b}/{a})"}
-    true = {"a": (a, "m"), "b": (b, "m"), "d": (math.hypot(a, b), "m"), "S": (a * b, "m^2"), "phi": (math.atan2(b, a), "rad")}
+    true = {
+        "a": (a, "m"),
+        "b": (b, "m"),
+        "d": (math.hypot(a, b), "m"),
+        "S": (a * b, "m^2"),
+        "phi": (math.atan2(b, a), "rad"),
+    }
     sigmas = dict(zip(true, rng.uniform(0.005, 0.03, 5).round(4), strict=True))
     measured = {name: value + sigmas[name] * rng.normal() for name, (value, _) in true.items()}
-    names = {"conditional": {"a": "a", "b": "b"}, "parametric": {"a": "p", "b": "q"}, "combined": {"a": "p", "b": "b"}}[form]
+    names = {
+        "conditional": {"a": "a", "b": "b"},
+        "parametric": {"a": "p", "b": "q"},
+        "combined": {"a": "p", "b": "b"},
+    }[form]
     declared = list(true)
     random.Random(order).shuffle(declared) if order else None
     p = sa.Problem()
@@ -42,7 +60,13 @@ def rectangle(seed, form, order=None, **options):
 def test_the_three_forms_agree_whatever_sigma0_unit_order_or_digits(seed):
     tree, expected = rectangle(seed, "conditional")
     assert sum(entry["redundancy"] for entry in tree["observations"].values()) == pytest.approx(3)
-    changes = [{}, {"sigma0": 7.5}, {"length_unit": "mm"}, {"order": seed + 1}, *[{"digits": 30}] * (seed < 2)]
+    changes = [
+        {},
+        {"sigma0": 7.5},
+        {"length_unit": "mm"},
+        {"order": seed + 1},
+        *[{"digits": 30}] * (seed < 2),
+    ]
     for form in ("conditional", "parametric", "combined"):
         for change in changes:
             assert rectangle(seed, form, **change)[1] == pytest.approx(expected, rel=1e-6, abs=1e-10)
@@ -58,9 +82,18 @@ def test_tests_agree_with_the_textbook_formulas_for_a_mean():
     v, tree = values.mean() - values, s.to_dict()
     fourth, t = tree["observations"]["l_4"], stats.t.ppf(0.975, 3)
     assert s.sigma(mean) == pytest.approx(values.std(ddof=1) / math.sqrt(5))
-    assert (fourth["w"], fourth["tau"]) == pytest.approx((v[3] / sigma / 0.8**0.5, abs(v[3]) / values.std(ddof=1) / 0.8**0.5))
-    assert fourth["detectable_blunder"] == pytest.approx(stats.norm.ppf([0.975, 0.8]).sum() * sigma / 0.8**0.5)
-    expected = {"statistic": v @ v / sigma**2, "lower": stats.chi2.ppf(0.025, 4), "upper": stats.chi2.ppf(0.975, 4), "passed": False}
+    assert (fourth["w"], fourth["tau"]) == pytest.approx(
+        (v[3] / sigma / 0.8**0.5, abs(v[3]) / values.std(ddof=1) / 0.8**0.5)
+    )
+    assert fourth["detectable_blunder"] == pytest.approx(
+        stats.norm.ppf([0.975, 0.8]).sum() * sigma / 0.8**0.5
+    )
+    expected = {
+        "statistic": v @ v / sigma**2,
+        "lower": stats.chi2.ppf(0.025, 4),
+        "upper": stats.chi2.ppf(0.975, 4),
+        "passed": False,
+    }
     assert tree["statistics"]["global_test"] == pytest.approx(expected)
     assert tree["statistics"]["tau_critical"] == pytest.approx(t * math.sqrt(4 / (3 + t * t)))
     assert "likeliest blunder in l₄" in " ".join(s.text().split())
@@ -79,30 +112,49 @@ def test_a_circle_minimises_the_orthogonal_distances_and_shows_its_pattern_once(
     s = solved("combined_01")
     measured = {name: entry["value"] for name, entry in s.to_dict()["observations"].items()}
     y, x = (np.array([measured[f"{axis}_{i}"] for i in range(1, 9)]) for axis in "yx")
-    fit = optimize.least_squares(lambda c: np.hypot(y - c[0], x - c[1]) - c[2], [52, 30, 5], xtol=1e-15, ftol=1e-15, gtol=1e-15)
+    fit = optimize.least_squares(
+        lambda c: np.hypot(y - c[0], x - c[1]) - c[2], [52, 30, 5], xtol=1e-15, ftol=1e-15, gtol=1e-15
+    )
     assert [s.value(name) for name in ("y_C", "x_C", "R")] == pytest.approx(fit.x, abs=1e-8)
     assert s.latex().count(r"\equiv") == 1 and r"(\hat y_i - \hat y_C)^2" in s.latex()
 
 
 def test_steps_that_swing_are_shortened(solve):
     """Plain repetition diverges for a point this far from the curve."""
-    s = solve('[observations]\nx = {value = 4, sigma = 1}\ny = {value = 3, sigma = 0.7}\n[equations]\nF = "x^2 + y^2 = 1"')
-    best = optimize.minimize_scalar(lambda t: (math.cos(t) - 4) ** 2 + ((math.sin(t) - 3) / 0.7) ** 2, bounds=(0, 1.5), options={"xatol": 1e-12})
+    s = solve(
+        '[observations]\nx = {value = 4, sigma = 1}\ny = {value = 3, sigma = 0.7}\n[equations]\nF = "x^2 + '
+        'y^2 = 1"'
+    )
+    best = optimize.minimize_scalar(
+        lambda t: (math.cos(t) - 4) ** 2 + ((math.sin(t) - 3) / 0.7) ** 2,
+        bounds=(0, 1.5),
+        options={"xatol": 1e-12},
+    )
     assert s.value("x") == pytest.approx(math.cos(best.x), abs=1e-7)
 
 
 def test_bearings_count_modulo_a_full_turn(solve):
-    s = solve('[constants]\nx = "100 m"\n[observations]\nnu = {value = "359°59\'", sigma = "1\'"}\ny = {value = "0.01 m", sigma = "1 mm"}\n[equations]\nF = "nu = bearing(y, x)"')
+    s = solve(
+        '[constants]\nx = "100 m"\n[observations]\nnu = {value = "359°59\'", sigma = "1\'"}\ny = {value = '
+        '"0.01 m", sigma = "1 mm"}\n[equations]\nF = "nu = bearing(y, x)"'
+    )
     assert 0 < s.residual("nu") < math.radians(1.5 / 60)
 
 
 def test_large_coordinates_converge(solve):
-    s = solve('[constants]\nY = "5461300.123 m"\n[observations]\nd = {value = "10.001 m", sigma = "0.01 mm"}\ne = {value = "9.999 m", sigma = "0.01 mm"}\n[parameters]\ny = "5461311 m"\n[equations]\nF = "d = sqrt((y - Y)^2)"\nG = "e^2 = (y - Y)^2"')
+    s = solve(
+        '[constants]\nY = "5461300.123 m"\n[observations]\nd = {value = "10.001 m", sigma = "0.01 mm"}\ne = '
+        '{value = "9.999 m", sigma = "0.01 mm"}\n[parameters]\ny = "5461311 m"\n[equations]\nF = "d = '
+        'sqrt((y - Y)^2)"\nG = "e^2 = (y - Y)^2"'
+    )
     assert s.value("y") == pytest.approx(5461310.123, abs=1e-8)
 
 
 def test_no_redundancy(solve):
-    s = solve('[observations]\nl = {value = "4 m^2", sigma = "0.4 m^2"}\n[parameters]\nx = "1 m"\n[equations]\nF = "l = x^2"')
+    s = solve(
+        '[observations]\nl = {value = "4 m^2", sigma = "0.4 m^2"}\n[parameters]\nx = "1 m"\n[equations]\nF '
+        '= "l = x^2"'
+    )
     assert (s.value("x"), s.sigma("x"), s.residual("l")) == pytest.approx((2, 0.1, 0))
     assert "sigma0_aposteriori" not in s.to_dict()["statistics"] and "r = 0" in s.text()
 
@@ -135,7 +187,9 @@ def test_solve_many_agrees_with_single_solutions(name):
     assert many.ok.tolist() == [True, False, True]
     assert many.residual(observation)[2] == pytest.approx(entry["residual"], rel=1e-6)
     for wanted, own in (first.get("derived", {}) | first.get("parameters", {})).items():
-        assert (many.value(wanted)[2], many.sigma(wanted)[2]) == pytest.approx((own["value"], own["sigma"]), rel=1e-7)
+        assert (many.value(wanted)[2], many.sigma(wanted)[2]) == pytest.approx(
+            (own["value"], own["sigma"]), rel=1e-7
+        )
 
 
 def test_simulated_shares_and_rejection_rates():
@@ -144,7 +198,10 @@ def test_simulated_shares_and_rejection_rates():
     shares = (*simulation.inside("T"), *simulation.to_dict()["rejections"].values())
     for share, expected in zip(shares, (1 - math.exp(-0.5), 0.95, 0.05, 0.05, 0.05), strict=True):
         assert abs(share - expected) < 3.5 * math.sqrt(expected * (1 - expected) / count)
-    assert simulation.linearisation_holds and simulation.to_dict() == solved("parametric_02").simulate(count, seed=4).to_dict()
+    assert (
+        simulation.linearisation_holds
+        and simulation.to_dict() == solved("parametric_02").simulate(count, seed=4).to_dict()
+    )
 
 
 def test_a_simulation_with_correlations_and_one_that_is_curved():
@@ -154,5 +211,9 @@ def test_a_simulation_with_correlations_and_one_that_is_curved():
 
 
 def test_undetermined_parameters_are_named(solve):
-    message = refusal(solve, '[observations]\nh = 1\ng = 1.1\nk = 2\n[parameters]\nA = 0\nB = 0\nC = 0\n[equations]\nF = "h = B - A"\nG = "g = B - A"\nK = "k = C"')
+    message = refusal(
+        solve,
+        '[observations]\nh = 1\ng = 1.1\nk = 2\n[parameters]\nA = 0\nB = 0\nC = 0\n[equations]\nF = "h = B '
+        '- A"\nG = "g = B - A"\nK = "k = C"',
+    )
     assert "parameter(s) A and B:" in message

@@ -24,11 +24,15 @@ def test_right_answers_get_no_wrong_and_a_planted_slip_is_found_and_named():
         for digits, carries in ((3, True), (4, False), (5, True)):
             counts["right"] += 1
             items = marked(teacher, work(solution, Student(digits, carries))).items
-            faults += [(name, digits, key, item) for key, item in items.items() if item["verdict"] != "correct"]
+            faults += [
+                (name, digits, key, item) for key, item in items.items() if item["verdict"] != "correct"
+            ]
         possible = work(solution, Student()).possible
         for kind in sorted({slip for _, slip in possible}):
             for slip in rng.sample([own for own in possible if own[1] == kind], SLIPS_PER_KIND):
-                marking = marked(teacher, work(solution, Student(carries_rounded=rng.random() < 0.5, slip=slip)))
+                marking = marked(
+                    teacher, work(solution, Student(carries_rounded=rng.random() < 0.5, slip=slip))
+                )
                 wrong = [key for key, item in marking.items.items() if item["verdict"] == "wrong"]
                 counts["planted"] += 1
                 counts["named"] += marking.items[slip[0]]["slip"] == kind

@@ -13,13 +13,21 @@ COSINE = example_file("true_error_01")
 
 
 def test_the_format_follows_the_ending(tmp_path):
-    for name, start in (("a.tex", r"\documentclass"), ("a.HTML", "<!DOCTYPE"), ("a.json", "{"), ("a.txt", "Distance")):
+    for name, start in (
+        ("a.tex", r"\documentclass"),
+        ("a.HTML", "<!DOCTYPE"),
+        ("a.json", "{"),
+        ("a.txt", "Distance"),
+    ):
         assert run("solve", COSINE, "-o", tmp_path / name).returncode == 0
         assert (tmp_path / name).read_text(encoding="utf-8").startswith(start)
 
 
 def test_several_files_make_one_sheet():
-    assert [part["method"] for part in json.loads(run("solve", COSINE, example_file("toml_02"), "--format", "json").stdout)] == ["true-error", "conditional"]
+    assert [
+        part["method"]
+        for part in json.loads(run("solve", COSINE, example_file("toml_02"), "--format", "json").stdout)
+    ] == ["true-error", "conditional"]
 
 
 def test_bad_input_exits_with_2_and_leaves_the_output_alone(write):
@@ -43,14 +51,21 @@ def test_a_console_that_is_not_utf8(encoding):
 
 def test_without_tex_the_message_says_what_to_do(tmp_path):
     done = run("solve", COSINE, "-o", tmp_path / "a.pdf", PATH=str(tmp_path))
-    assert done.returncode == 2 and "TeX Live" in done.stderr and "HTML needs no TeX" in done.stderr and not list(tmp_path.iterdir())
+    assert (
+        done.returncode == 2
+        and "TeX Live" in done.stderr
+        and "HTML needs no TeX" in done.stderr
+        and not list(tmp_path.iterdir())
+    )
 
 
 @needs_tex
 def test_tex_runs_apart_and_without_a_shell(tmp_path, write):
     preamble = write("own.tex", r"\AtBeginDocument{shell escape is \the\pdfshellescape}")
     assert run("solve", COSINE, "-o", "a.pdf", "--preamble", preamble, cwd=tmp_path).returncode == 0
-    assert "shell escape is 0" in pdf_text(tmp_path / "a.pdf") and sorted(file.name for file in tmp_path.iterdir()) == ["a.pdf", "own.tex"]
+    assert "shell escape is 0" in pdf_text(tmp_path / "a.pdf") and sorted(
+        file.name for file in tmp_path.iterdir()
+    ) == ["a.pdf", "own.tex"]
 
 
 @needs_tex
@@ -75,17 +90,30 @@ def test_a_copied_example_has_all_that_it_needs(name, tmp_path):
 
 def test_an_edited_example_is_not_overwritten(tmp_path, write):
     write(COSINE.name, "mine")
-    assert run("example", COSINE.stem, cwd=tmp_path).returncode == 2 and (tmp_path / COSINE.name).read_text() == "mine"
+    assert (
+        run("example", COSINE.stem, cwd=tmp_path).returncode == 2
+        and (tmp_path / COSINE.name).read_text() == "mine"
+    )
 
 
 def test_the_script_from_one_problem_to_a_marked_class(tmp_path):
-    done = subprocess.run([sys.executable, EXAMPLES / "variants_02_marked_class.py"], cwd=tmp_path, capture_output=True, text=True, check=True)
-    assert ["residuals/Delta_h_3,sign" in line for line in done.stdout.split()[1:]] == [False, False, True]
+    done = subprocess.run(
+        [sys.executable, EXAMPLES / "variants_02_marked_class.py"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        check=True,
+    )
+    assert ["adjusted/Delta_h_3,sign" in line for line in done.stdout.split()[1:]] == [False, False, True]
 
 
 def test_the_public_names_are_those_in_the_reference():
     reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
     classes = [sa.Problem, sa.Solution, sa.Network, sa.Sheet]
     members = [name for own in classes for name in dir(own) if not name.startswith("_")]
-    assert [name for name in (*sa.__all__, *members) if f"{name}(" not in reference and f"{name}`" not in reference] == []
+    assert [
+        name
+        for name in (*sa.__all__, *members)
+        if f"{name}(" not in reference and f"{name}`" not in reference
+    ] == []
     assert {name for name in dir(sa) if not name.startswith("_")} - {"reductions"} == set(sa.__all__)

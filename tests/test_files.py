@@ -12,7 +12,10 @@ import symadj as sa
 from symadj._files.roster import read_roster
 
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1250"]
-NETWORK = '[network]\npoints = "points.csv"\nobservations = "rows.csv"\nangle_unit = "gon"\n[network.sigma]\ndirection = "10 cc"\ndistance = "2 mm"\n'
+NETWORK = (
+    '[network]\npoints = "points.csv"\nobservations = "rows.csv"\nangle_unit = "gon"\n'
+    '[network.sigma]\ndirection = "10 cc"\ndistance = "2 mm"\n'
+)
 POINTS = "id,y,x,role\n1,0.0,0.0,fixed\n02,100.0,0.0,fixed\nČ,50.5,80.25,new\n"
 ROWS = "from,to,direction,distance\n1,02,0.0,\n1,Č,335.5615,94.341\n02,1,0.0,\n02,Č,64.4380,94.338\n"
 
@@ -28,18 +31,30 @@ def workbook(rows):
 @pytest.mark.parametrize("encoding", [*ENCODINGS, "cp1252"])
 def test_a_problem_in_any_encoding(encoding, write):
     title, mark = ("Mesure près du côté", "º") if encoding == "cp1252" else ("Dolžina čez oviro", "°")
-    text = f'Title = "{title}"\r\n\r\n[Observations]\r\nbeta = {{ Value = "30{mark}", error = "1´" }}\r\n[derived]\r\ny = "sin(beta)"\r\n'
+    text = (
+        f'Title = "{title}"\r\n\r\n[Observations]\r\nbeta = {{ Value = "30{mark}", error = "1´" }}\r\n'
+        f'[derived]\r\ny = "sin(beta)"\r\n'
+    )
     tree = sa.load(write("p.toml", text, encoding)).solve().to_dict()
     assert (tree["title"], tree["derived"]["y"]["value"]) == (title, 0.5)
 
 
 def test_greek_letters_are_names(solve):
-    s = solve('[observations]\nα = {value = "30°", error = "1\'"}\nΔh₁ = "2 m"\n[derived]\ny = "Delta_h_1*sin(alpha) + Δh_1*sin(α)"')
-    assert s.value("y") == 2 and s.error("α") == s.error("alpha") and list(s.to_dict()["observations"]) == ["alpha", "Delta_h_1"]
+    s = solve(
+        '[observations]\nα = {value = "30°", error = "1\'"}\nΔh₁ = "2 m"\n[derived]\ny = '
+        '"Delta_h_1*sin(alpha) + Δh_1*sin(α)"'
+    )
+    assert (
+        s.value("y") == 2
+        and s.error("α") == s.error("alpha")
+        and list(s.to_dict()["observations"]) == ["alpha", "Delta_h_1"]
+    )
 
 
 def test_answers_in_utf16(write):
-    assert sa.check(example_file("true_error_01"), write("a.toml", '[Derivatives]\r\n"D,α" = "39,935 m"\r\n', "utf-16")).correct
+    assert sa.check(
+        example_file("true_error_01"), write("a.toml", '[Derivatives]\r\n"D,α" = "39,935 m"\r\n', "utf-16")
+    ).correct
 
 
 def semicolons(text):
@@ -47,20 +62,37 @@ def semicolons(text):
 
 
 def as_workbook(text):
-    return workbook([[float(cell) if cell and cell[0] != "0" and cell[0].isdigit() else cell for cell in line.split(",")] for line in text.splitlines()])
+    return workbook(
+        [
+            [
+                float(cell) if cell and cell[0] != "0" and cell[0].isdigit() else cell
+                for cell in line.split(",")
+            ]
+            for line in text.splitlines()
+        ]
+    )
 
 
 SAVED = {
-    **{encoding: lambda text, encoding=encoding: text.replace("\n", "\r\n").encode(encoding) for encoding in ENCODINGS},
+    **{
+        encoding: lambda text, encoding=encoding: text.replace("\n", "\r\n").encode(encoding)
+        for encoding in ENCODINGS
+    },
     "semicolons": semicolons,
     "tabs": lambda text: semicolons(text).replace(";", "\t"),
     "sep line": lambda text: "sep=;\n" + semicolons(text),
     "title and gaps": lambda text: "Survey of 3 May, page 1\n\n" + text.replace("\n", "\n,,,\n\n"),
     "case and blanks": lambda text: text.upper().replace(",", " , "),
-    "quoted commas": lambda text: "\n".join(",".join(f'"{cell.replace(".", ",")}"' for cell in line.split(",")) for line in text.splitlines()),
-    "other names": lambda text: text.replace("id,y,x", "Point,E [m],N [m]").replace("from,to", "Station,Target"),
+    "quoted commas": lambda text: "\n".join(
+        ",".join(f'"{cell.replace(".", ",")}"' for cell in line.split(",")) for line in text.splitlines()
+    ),
+    "other names": lambda text: text.replace("id,y,x", "Point,E [m],N [m]").replace(
+        "from,to", "Station,Target"
+    ),
     "easting": lambda text: text.replace("y,x", "Easting,Northing"),
-    "Slovene": lambda text: text.replace("id,", "Točka,").replace("from,to,direction,distance", "Stojišče,Vizura,Smer,Dolžina"),
+    "Slovene": lambda text: text.replace("id,", "Točka,").replace(
+        "from,to,direction,distance", "Stojišče,Vizura,Smer,Dolžina"
+    ),
     "xlsx": as_workbook,
 }
 
@@ -101,18 +133,27 @@ def test_a_comma_that_nothing_settles(network):
     points, rows = "id;Z;role\nA;100;fixed\nB;;new", "from;to;dh\nA;B;1,234\nB;A;-1,236"
     settings = NETWORK + 'height_difference = "1 mm"'
     assert "ambiguous" in refusal(network, points, rows, settings)
-    assert network(points, rows, settings.replace("[network]", '[network]\ndecimal_mark = ","'))["points"]["B"]["H"] == pytest.approx(101.235)
+    assert network(points, rows, settings.replace("[network]", '[network]\ndecimal_mark = ","'))["points"][
+        "B"
+    ]["H"] == pytest.approx(101.235)
 
 
 def test_an_unknown_column_is_not_dropped_silently(network):
-    assert "temperature" in network(rows=ROWS.replace("distance\n", "distance,temperature\n").replace("94.338", "94.338,21"))["warnings"][0]
+    assert (
+        "temperature"
+        in network(rows=ROWS.replace("distance\n", "distance,temperature\n").replace("94.338", "94.338,21"))[
+            "warnings"
+        ][0]
+    )
 
 
 @pytest.mark.parametrize(
     "content",
     [
         "ID;Ime;Priimek\r\n0012;Študent;Čž\r\n345;Drugi;Ć\r\n".encode("cp1250"),
-        "Izravnalni račun 1\n\nVpisna številka\tIme\tPriimek\n0012\tŠtudent\tČž\n\n345\tDrugi\tĆ".encode("utf-16"),
+        "Izravnalni račun 1\n\nVpisna številka\tIme\tPriimek\n0012\tŠtudent\tČž\n\n345\tDrugi\tĆ".encode(
+            "utf-16"
+        ),
         "name,id\nŠtudent Čž,0012\nDrugi Ć,345",
         "0012,Študent Čž\n345,Drugi Ć",
         workbook([["Seznam"], [], ["id", "name"], ["0012", "Študent Čž"], [345, "Drugi Ć"]]),
@@ -120,11 +161,16 @@ def test_an_unknown_column_is_not_dropped_silently(network):
     ids=range(5),
 )
 def test_rosters(content, write):
-    assert [(student.id, student.name) for student in read_roster(write("roster.csv", content))] == [("0012", "Študent Čž"), ("345", "Drugi Ć")]
+    assert [(student.id, student.name) for student in read_roster(write("roster.csv", content))] == [
+        ("0012", "Študent Čž"),
+        ("345", "Drugi Ć"),
+    ]
 
 
 def test_a_duplicate_id_is_refused(write):
-    message = refusal(sa.variants, example_file("variants_01"), roster=write("r.csv", "id,name\n1,A\n2,B\n1,C"))
+    message = refusal(
+        sa.variants, example_file("variants_01"), roster=write("r.csv", "id,name\n1,A\n2,B\n1,C")
+    )
     assert "line 4" in message and "duplicate" in message and "line 2" in message
 
 
@@ -135,27 +181,82 @@ def test_a_spreadsheet_with_one_far_cell_is_refused(write):
     assert "limit" in refusal(read_roster, write("r.xlsx", content.getvalue()))
 
 
-PIECES = [*",;\t\n\"-. 1", "\r", "0,5", "Č", "02", "from", "to", "id", "distance", "direction", "sep=", "\0", "1e99", "45°", "[mm]", "sigma_distance"]
+PIECES = [
+    *',;\t\n"-. 1',
+    "\r",
+    "0,5",
+    "Č",
+    "02",
+    "from",
+    "to",
+    "id",
+    "distance",
+    "direction",
+    "sep=",
+    "\0",
+    "1e99",
+    "45°",
+    "[mm]",
+    "sigma_distance",
+]
 
 
-@given(st.binary(max_size=40) | st.tuples(st.integers(0, len(ROWS)), st.integers(0, 6), st.lists(st.sampled_from(PIECES), max_size=5).map("".join)))
+@given(
+    st.binary(max_size=40)
+    | st.tuples(
+        st.integers(0, len(ROWS)),
+        st.integers(0, 6),
+        st.lists(st.sampled_from(PIECES), max_size=5).map("".join),
+    )
+)
 def test_any_table_gives_a_result_or_a_refusal(tmp_path_factory, change):
     folder = tmp_path_factory.getbasetemp()
-    content = change if isinstance(change, bytes) else (ROWS[: change[0]] + change[2] + ROWS[change[0] + change[1] :]).encode()
+    content = (
+        change
+        if isinstance(change, bytes)
+        else (ROWS[: change[0]] + change[2] + ROWS[change[0] + change[1] :]).encode()
+    )
     for name, own in (("points.csv", POINTS.encode()), ("rows.csv", content), ("net.toml", NETWORK.encode())):
         (folder / name).write_bytes(own)
-    for read in (lambda: read_roster(folder / "rows.csv"), lambda: sa.load(folder / "net.toml").solve().text()):
+    for read in (
+        lambda: read_roster(folder / "rows.csv"),
+        lambda: sa.load(folder / "net.toml").solve().text(),
+    ):
         try:
             assert read()
         except sa.SymadjError as error:
             assert "rows.csv" in str(error) or "net.toml" in str(error)
 
 
-PROBLEMS = [example_file(name).read_text(encoding="utf-8") for name in ("toml_01", "toml_02", "toml_03", "variants_01")]
-TOML_PIECES = [*'"{}[]=,.-0^*/()\n', "1e-30", "1e30", "true", "a", "S", "sigma", "weight", " m", "°", "[options]\niterations = 1\n", "sqrt(", "= 5\n#", "= [1]\n#", "= {}\n#"]
+PROBLEMS = [
+    example_file(name).read_text(encoding="utf-8")
+    for name in ("toml_01", "toml_02", "toml_03", "variants_01")
+]
+TOML_PIECES = [
+    *'"{}[]=,.-0^*/()\n',
+    "1e-30",
+    "1e30",
+    "true",
+    "a",
+    "S",
+    "sigma",
+    "weight",
+    " m",
+    "°",
+    "[options]\niterations = 1\n",
+    "sqrt(",
+    "= 5\n#",
+    "= [1]\n#",
+    "= {}\n#",
+]
 
 
-@given(st.sampled_from(PROBLEMS), st.floats(0.3, 1), st.integers(0, 8), st.lists(st.sampled_from(TOML_PIECES), max_size=3).map("".join))
+@given(
+    st.sampled_from(PROBLEMS),
+    st.floats(0.3, 1),
+    st.integers(0, 8),
+    st.lists(st.sampled_from(TOML_PIECES), max_size=3).map("".join),
+)
 def test_any_problem_file_gives_a_page_or_a_refusal(tmp_path_factory, text, place, cut, insertion):
     file, start = tmp_path_factory.getbasetemp() / "fuzzed.toml", int(place * len(text))
     file.write_text(text[:start] + insertion + text[start + cut :], encoding="utf-8")

@@ -27,14 +27,40 @@ from symadj._teaching.checking.latex_reader import formula_from_latex
 POINT = {"a": 1.3, "b": 0.7, "alpha": 0.4, "nu_A__B": 2.1, "Delta_h_1": 0.9}
 SYMBOLS = {name: symbol_of(name).latex for name in (*POINT, "w")}
 FINE = with_digits(50)
-FUNCTIONS = {name: getattr(mpmath, name) for name in "sin cos tan cot atan atan2 sqrt exp log tanh hypot pi".split()}
+FUNCTIONS = {
+    name: getattr(mpmath, name) for name in "sin cos tan cot atan atan2 sqrt exp log tanh hypot pi".split()
+}
 FUNCTIONS |= {"abs": abs, "bearing": lambda y, x: mpmath.atan2(y, x) % (2 * mpmath.pi)}
 
 
 def _combined(parts):
-    forms = ["{} + {}", "{} - {}", "({}) - ({})", "({})*({})", "({})/({})", "{}*{}", "{}/({})*a", "-({}) + {}", "({})^2*{}", "({})^-1 + {}"]
-    forms += ["bearing({}, {})", "atan2({}, {})", "hypot({}, {})", "(a + 1)^(sin({}))*{}", "sqrt(1 + ({})^2)*({})", "log(2 + cos({}))/({})", "b^(2/3)*{} - ({})"]
-    single = st.builds("{}({}){}".format, st.sampled_from("sin cos tan cot atan tanh abs".split()), parts, st.sampled_from(["", "^2"]))
+    forms = [
+        "{} + {}",
+        "{} - {}",
+        "({}) - ({})",
+        "({})*({})",
+        "({})/({})",
+        "{}*{}",
+        "{}/({})*a",
+        "-({}) + {}",
+        "({})^2*{}",
+        "({})^-1 + {}",
+    ]
+    forms += [
+        "bearing({}, {})",
+        "atan2({}, {})",
+        "hypot({}, {})",
+        "(a + 1)^(sin({}))*{}",
+        "sqrt(1 + ({})^2)*({})",
+        "log(2 + cos({}))/({})",
+        "b^(2/3)*{} - ({})",
+    ]
+    single = st.builds(
+        "{}({}){}".format,
+        st.sampled_from("sin cos tan cot atan tanh abs".split()),
+        parts,
+        st.sampled_from(["", "^2"]),
+    )
     return single | st.builds(str.format, st.sampled_from(forms), parts, parts)
 
 
@@ -45,7 +71,9 @@ def by_python(text, values):
     """The independent reading: Python's own, on the test's formulas."""
     with mpmath.workdps(50):
         try:
-            return mpmath.mpf(eval(text.replace("^", "**"), {**FUNCTIONS, **{k: mpmath.mpf(v) for k, v in values.items()}}))
+            return mpmath.mpf(
+                eval(text.replace("^", "**"), {**FUNCTIONS, **{k: mpmath.mpf(v) for k, v in values.items()}})
+            )
         except (ZeroDivisionError, TypeError):
             return mpmath.nan
 
@@ -59,7 +87,9 @@ def slopes(function):
     found = {}
     with mpmath.workdps(50):
         for name, value in POINT.items():
-            below, middle, above = (function({**POINT, name: value + side * mpmath.mpf("1e-15")}) for side in (-1, 0, 1))
+            below, middle, above = (
+                function({**POINT, name: value + side * mpmath.mpf("1e-15")}) for side in (-1, 0, 1)
+            )
             found[name] = float((above - below) / mpmath.mpf("2e-15"))
             if not (abs(found[name]) < 1e4 and abs(middle) < 1e4 and abs(above + below - 2 * middle) < 1e-22):
                 return None
@@ -72,7 +102,9 @@ def test_derivatives_agree_with_finite_differences_and_print_as_they_are_compute
     expected = slopes(lambda point: by_python(outer, {**point, "w": by_python(inner, point)}))
     assume(expected and slopes(lambda point: by_python(inner, point)))
     try:
-        program = Program(POINT, POINT, {"w": parse_formula(inner, POINT), "y": parse_formula(outer, SYMBOLS)})
+        program = Program(
+            POINT, POINT, {"w": parse_formula(inner, POINT), "y": parse_formula(outer, SYMBOLS)}
+        )
     except sa.SymadjError:  # such as a - a under a fraction bar
         assume(False)
     evaluation = program.run(np.array([[value] for value in POINT.values()]))
@@ -82,7 +114,9 @@ def test_derivatives_agree_with_finite_differences_and_print_as_they_are_compute
     values = {**POINT, "w": float(by_python(inner, POINT))}
     printer = Printer(language("en"), {"y": symbol_of("w")})
     for derivative in total_derivatives(program, ("y",)):
-        if '"y"' not in repr(derivative.formula).replace("'", '"') and math.isfinite(printed := read_back(printer(derivative.formula), values)):
+        if '"y"' not in repr(derivative.formula).replace("'", '"') and math.isfinite(
+            printed := read_back(printer(derivative.formula), values)
+        ):
             assert printed == pytest.approx(expected[derivative.by], rel=1e-7, abs=1e-7)
 
 
@@ -94,7 +128,10 @@ def test_a_printed_formula_equals_the_written_one(text, lang, via_sympy):
     if via_sympy:
         from symadj._faces.inputs import FormulaReader
 
-        names = {name: sp.Symbol(name) for name in POINT} | {"bearing": sa.bearing, "hypot": lambda x, y: sp.sqrt(x**2 + y**2)}
+        names = {name: sp.Symbol(name) for name in POINT} | {
+            "bearing": sa.bearing,
+            "hypot": lambda x, y: sp.sqrt(x**2 + y**2),
+        }
         expression = sp.sympify(text, names)
         assume(not expression.has(sp.zoo, sp.nan, sp.re, sp.im))
         tree = FormulaReader(POINT).formula(expression)
@@ -131,7 +168,15 @@ def test_textbook_forms(example, form):
 
 @pytest.mark.parametrize(
     ("name", "latex"),
-    [("nu_A__B", r"\nu_A^B"), ("Delta_h_1", r"\Delta h_1"), ("sigma_alpha", r"\sigma_\alpha"), ("lbar", r"\bar{l}"), ("b10", "b_{10}"), ("nu_B__T1", r"\nu_B^{T_1}"), ("Δh₁", r"\Delta h_1")],
+    [
+        ("nu_A__B", r"\nu_A^B"),
+        ("Delta_h_1", r"\Delta h_1"),
+        ("sigma_alpha", r"\sigma_\alpha"),
+        ("lbar", r"\bar{l}"),
+        ("b10", "b_{10}"),
+        ("nu_B__T1", r"\nu_B^{T_1}"),
+        ("Δh₁", r"\Delta h_1"),
+    ],
 )
 def test_names(name, latex):
     assert symbol_of(name).latex == latex
@@ -140,11 +185,25 @@ def test_names(name, latex):
 @pytest.mark.parametrize(
     ("text", "value"),
     [
-        ("-a^2", -4), ("2^3^2", 512), ("a**-1", 0.5), ("1/2*a", 1), ("sin(30°)", 0.5), ("sin(30°00'00\")", 0.5), ("cos(200 gon)", -1), ("3 mm + 2 cm", 0.023),
-        ("3 m", 15), ("3 km^2", 3e6), ("1,5*a", 3), ("hypot(3,4)", 5), ("arctg(1) + ln(1) + tg(0)", math.pi / 4), ("S*E*I*N*lambda", 1), ("2·a − α", 3),
-        ("2a", 4), ("bearing(-1, 0)", 1.5 * math.pi),
+        ("-a^2", -4),
+        ("2^3^2", 512),
+        ("a**-1", 0.5),
+        ("1/2*a", 1),
+        ("sin(30°)", 0.5),
+        ("sin(30°00'00\")", 0.5),
+        ("cos(200 gon)", -1),
+        ("3 mm + 2 cm", 0.023),
+        ("3 m", 15),
+        ("3 km^2", 3e6),
+        ("1,5*a", 3),
+        ("hypot(3,4)", 5),
+        ("arctg(1) + ln(1) + tg(0)", math.pi / 4),
+        ("S*E*I*N*lambda", 1),
+        ("2·a − α", 3),
+        ("2a", 4),
+        ("bearing(-1, 0)", 1.5 * math.pi),
     ],
-)  # fmt: skip
+)
 def test_reading(text, value):
     values = {"a": 2.0, "m": 5.0, "alpha": 1.0} | dict.fromkeys(["S", "E", "I", "N", "lambda"], 1.0)
     assert evaluate(parse_formula(text, values), values) == pytest.approx(value)
@@ -158,16 +217,39 @@ def test_a_formula_is_never_run_as_python(tmp_path):
 @pytest.mark.parametrize(
     ("latex", "text"),
     [
-        (r"\frac{ab\sin\alpha}{2}", "a*b*sin(alpha)/2"), (r"a\cos^2\alpha", "a*cos(alpha)^2"), (r"\sin 2\alpha", "sin(2*alpha)"),
-        (r"- a \cos{\left(\alpha \right)} + b", "b - a*cos(alpha)"), (r"\hat{a}^2 \nu^B_A", "a^2*nu_A__B"), (r"\Delta h_{1}\cdot 0{,}5", "Delta_h_1/2"),
-        (r"\tan^{-1}\frac ab", "atan(a/b)"), (r"\sqrt[3]{a}|b - a|", "a^(1/3)*abs(b - a)"), (r"\sin(\alpha + 30^\circ)", "sin(alpha + pi/6)"), ("a/2b", "a/(2*b)"),
+        (r"\frac{ab\sin\alpha}{2}", "a*b*sin(alpha)/2"),
+        (r"a\cos^2\alpha", "a*cos(alpha)^2"),
+        (r"\sin 2\alpha", "sin(2*alpha)"),
+        (r"- a \cos{\left(\alpha \right)} + b", "b - a*cos(alpha)"),
+        (r"\hat{a}^2 \nu^B_A", "a^2*nu_A__B"),
+        (r"\Delta h_{1}\cdot 0{,}5", "Delta_h_1/2"),
+        (r"\tan^{-1}\frac ab", "atan(a/b)"),
+        (r"\sqrt[3]{a}|b - a|", "a^(1/3)*abs(b - a)"),
+        (r"\sin(\alpha + 30^\circ)", "sin(alpha + pi/6)"),
+        ("a/2b", "a/(2*b)"),
     ],
-)  # fmt: skip
+)
 def test_latex_as_people_write_it(latex, text):
     assert read_back(latex, POINT) == pytest.approx(float(by_python(text, POINT)))
 
 
-PIECES = [*"ab+-*/^(),.=019 °'{}_|[]", "sin", "sqrt(", "atan2(", "pi", "mm", "e9", "9^", r"\frac", r"\sqrt", r"\alpha", r"\cos", r"\left", r"\mathrm", r"\begin{bmatrix}"]
+PIECES = [
+    *"ab+-*/^(),.=019 °'{}_|[]",
+    "sin",
+    "sqrt(",
+    "atan2(",
+    "pi",
+    "mm",
+    "e9",
+    "9^",
+    r"\frac",
+    r"\sqrt",
+    r"\alpha",
+    r"\cos",
+    r"\left",
+    r"\mathrm",
+    r"\begin{bmatrix}",
+]
 
 
 @given(st.text(max_size=30) | st.lists(st.sampled_from(PIECES), max_size=14).map("".join), st.booleans())

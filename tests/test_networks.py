@@ -11,16 +11,37 @@ import symadj as sa
 from symadj._model.network import Role
 from symadj._numerics.sparse import Factor
 
-TRUE = {"A": (0, 0, 10), "B": (400, 30, 25), "C": (380, 350, 5), "D": (-20, 300, 40), "E": (190, 140, 60), "F": (620, 200, 15)}
+TRUE = {
+    "A": (0, 0, 10),
+    "B": (400, 30, 25),
+    "C": (380, 350, 5),
+    "D": (-20, 300, 40),
+    "E": (190, 140, 60),
+    "F": (620, 200, 15),
+}
 ALL = " ".join(a + b for a in TRUE for b in TRUE if a != b)
-SIGMAS = dict.fromkeys(["direction", "angle", "azimuth", "zenith"], "2″") | dict.fromkeys(["distance", "slope_distance", "height_difference", "dy", "dx", "dH"], "2 mm")
+SIGMAS = dict.fromkeys(["direction", "angle", "azimuth", "zenith"], "2″") | dict.fromkeys(
+    ["distance", "slope_distance", "height_difference", "dy", "dx", "dH"], "2 mm"
+)
 
 
 def exact(kind, ends):
     (dy, dx, dh), *back = (np.subtract(TRUE[end], TRUE[ends[0]]) for end in ends[1:])
     bearing, plan = math.atan2(dy, dx), math.hypot(dy, dx)
-    angles = {"azimuth": bearing, "direction": bearing - ord(ends[0]), "angle": bearing - (math.atan2(*back[0][:2]) if back else 0), "zenith": math.atan2(plan, dh)}
-    lengths = {"distance": plan, "slope_distance": math.hypot(plan, dh), "height_difference": dh, "dy": dy, "dx": dx, "dH": dh}
+    angles = {
+        "azimuth": bearing,
+        "direction": bearing - ord(ends[0]),
+        "angle": bearing - (math.atan2(*back[0][:2]) if back else 0),
+        "zenith": math.atan2(plan, dh),
+    }
+    lengths = {
+        "distance": plan,
+        "slope_distance": math.hypot(plan, dh),
+        "height_difference": dh,
+        "dy": dy,
+        "dx": dx,
+        "dH": dh,
+    }
     return angles[kind] % math.tau if kind in angles else float(lengths[kind])
 
 
@@ -28,12 +49,18 @@ def build(fixed="", given="", datum="", noise=0.0, **sights):
     """Points that are neither fixed nor `given` have no coordinates."""
     net, rng = sa.Network(sigma=SIGMAS), np.random.default_rng(1)
     for name in (name for name in TRUE if name in "".join(sights.values())):
-        start = np.add(TRUE[name], 0 if name in fixed else rng.normal(0, 0.05, 3)) if name in fixed + given else ()
+        start = (
+            np.add(TRUE[name], 0 if name in fixed else rng.normal(0, 0.05, 3))
+            if name in fixed + given
+            else ()
+        )
         net.point(name, *start, role="fixed" if name in fixed else "datum" if name in datum else "new")
     for kind, lines in sights.items():
         for ends in lines.split():
             size = 1e-5 if SIGMAS[kind] == "2″" else 2e-3
-            net.observation(kind, *ends[:2], exact(kind, ends) + noise * size * rng.normal(), back=ends[2:] or None)
+            net.observation(
+                kind, *ends[:2], exact(kind, ends) + noise * size * rng.normal(), back=ends[2:] or None
+            )
     return net
 
 
@@ -56,46 +83,96 @@ def build(fixed="", given="", datum="", noise=0.0, **sights):
         ("ABCD", {"slope_distance": "AE BE CE DE"}),
         ("A", {"dy": "AB CB", "dx": "AB CB", "dH": "AB CB"}),
     ],
-    ids=["polar", "intersection", "resection", "resection by angles", "arcs", "free station", "traverse with no backsight", "Hansen", "azimuth",
-         "trilateration", "levelling", "spatial polar", "spatial intersection", "spheres", "vectors"],
-)  # fmt: skip
+    ids=[
+        "polar",
+        "intersection",
+        "resection",
+        "resection by angles",
+        "arcs",
+        "free station",
+        "traverse with no backsight",
+        "Hansen",
+        "azimuth",
+        "trilateration",
+        "levelling",
+        "spatial polar",
+        "spatial intersection",
+        "spheres",
+        "vectors",
+    ],
+)
 def test_starting_coordinates(fixed, sights):
     for name, point in build(fixed, **sights).solve().to_dict()["points"].items():
-        assert [point.get(axis, true) for axis, true in zip("yxH", TRUE[name], strict=True)] == pytest.approx(TRUE[name], abs=1e-6)
+        assert [point.get(axis, true) for axis, true in zip("yxH", TRUE[name], strict=True)] == pytest.approx(
+            TRUE[name], abs=1e-6
+        )
 
 
 @needs_shared
-@pytest.mark.parametrize("name", ["railway-survey-with-aproximate-xy", "jezerka-dir", "krumm-Hoepke_Distance_free", "ctu-2020-barta-phase_0-1TK", "krumm-Wolf_DistanceDirectionAngle_free"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "railway-survey-with-aproximate-xy",
+        "jezerka-dir",
+        "krumm-Hoepke_Distance_free",
+        "ctu-2020-barta-phase_0-1TK",
+        "krumm-Wolf_DistanceDirectionAngle_free",
+    ],
+)
 def test_real_networks_without_their_starting_coordinates(name):
     net = sa.load(SHARED / f"cases/gama/{name}.gkf")
     expected = net.solve().to_dict()["statistics"]["vPv"]
     for key, point in net._book.points.items():
-        net._book.points[key] = point._replace(coordinates=np.where(np.equal(point.roles, Role.FIXED), point.coordinates, np.nan))
+        net._book.points[key] = point._replace(
+            coordinates=np.where(np.equal(point.roles, Role.FIXED), point.coordinates, np.nan)
+        )
     assert net.solve().to_dict()["statistics"]["vPv"] == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize(
     ("fixed", "kinds", "defect"),
-    [("", "height_difference", 1), ("", "direction distance", 3), ("", "direction", 4), ("", "direction zenith slope_distance", 4), ("", "direction zenith", 5), ("", "slope_distance", 6),
-     ("", "azimuth distance", 2), ("", "distance height_difference", 4), ("A", "direction distance", 1), ("A", "direction", 2), ("AB", "direction", 0), ("AB", "slope_distance", 1)],
-)  # fmt: skip
+    [
+        ("", "height_difference", 1),
+        ("", "direction distance", 3),
+        ("", "direction", 4),
+        ("", "direction zenith slope_distance", 4),
+        ("", "direction zenith", 5),
+        ("", "slope_distance", 6),
+        ("", "azimuth distance", 2),
+        ("", "distance height_difference", 4),
+        ("A", "direction distance", 1),
+        ("A", "direction", 2),
+        ("AB", "direction", 0),
+        ("AB", "slope_distance", 1),
+    ],
+)
 def test_the_defect_is_found(fixed, kinds, defect):
     tree = build(fixed, "ABCDEF", noise=1, **dict.fromkeys(kinds.split(), ALL)).solve().to_dict()
     assert tree["statistics"]["defect"] == defect
-    assert sum(row["redundancy"] for rows in tree["observations"].values() for row in rows) == pytest.approx(tree["statistics"]["r"])
+    assert sum(row["redundancy"] for rows in tree["observations"].values() for row in rows) == pytest.approx(
+        tree["statistics"]["r"]
+    )
 
 
 def test_a_free_network_against_the_dense_pseudo_inverse():
-    tree = build(given="ABCDEF", noise=1, distance=ALL).solve(variance="apriori", relative=[("A", "F")]).to_dict()
+    tree = (
+        build(given="ABCDEF", noise=1, distance=ALL)
+        .solve(variance="apriori", relative=[("A", "F")])
+        .to_dict()
+    )
     places = np.array([[point["y"], point["x"]] for point in tree["points"].values()])
     design = np.zeros((30, 6, 2))
     for row, (a, b) in enumerate(("ABCDEF".index(end) for end in line) for line in ALL.split()):
         design[row, b] = (places[b] - places[a]) / math.dist(places[a], places[b])
         design[row, a] = -design[row, b]
     covariance = np.linalg.pinv(design.reshape(30, 12).T @ design.reshape(30, 12) / 0.002**2, 1e-10)
-    assert [point[key] for point in tree["points"].values() for key in ("sigma_y", "sigma_x")] == pytest.approx(np.sqrt(np.diag(covariance)), rel=1e-5)
+    assert [
+        point[key] for point in tree["points"].values() for key in ("sigma_y", "sigma_x")
+    ] == pytest.approx(np.sqrt(np.diag(covariance)), rel=1e-5)
     relative = covariance[:2, :2] + covariance[10:, 10:] - covariance[:2, 10:] - covariance[10:, :2]
-    assert [tree["relative_ellipses"]["A"]["F"][axis] for axis in "ba"] == pytest.approx(np.sqrt(np.linalg.eigvalsh(relative)), rel=1e-5)
+    assert [tree["relative_ellipses"]["A"]["F"][axis] for axis in "ba"] == pytest.approx(
+        np.sqrt(np.linalg.eigvalsh(relative)), rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -104,11 +181,19 @@ def test_selected_inverse_against_the_dense_one(seed):
     normal = (design.T @ design + sparse.identity(90)).tocsr()
     extra = sparse.random(90, 90, 0.004, random_state=seed + 9)  # entries that are zero in the matrix itself
     pattern = abs(normal) + extra + extra.T
-    assert Factor(normal).inverse_within(pattern).toarray() == pytest.approx(np.linalg.inv(normal.toarray()) * (pattern.toarray() != 0), abs=1e-12)
+    assert Factor(normal).inverse_within(pattern).toarray() == pytest.approx(
+        np.linalg.inv(normal.toarray()) * (pattern.toarray() != 0), abs=1e-12
+    )
 
 
 def test_the_step_by_step_page_has_the_same_results():
-    net = build(given="ABCDE", datum="ABC", noise=1, direction="AB AD AE BA BC BE CB CD CE DA DC", distance="AB BC CD DE")
+    net = build(
+        given="ABCDE",
+        datum="ABC",
+        noise=1,
+        direction="AB AD AE BA BC BE CB CD CE DA DC",
+        distance="AB BC CD DE",
+    )
     solution = net.solve(steps=True)
     steps = sa.Problem()._solution(solution._problem)._result
     for name, point in solution.to_dict()["points"].items():
@@ -127,7 +212,9 @@ def test_an_own_kind_with_data_and_a_correlated_group():
     net.covariance(rows, covariance)
     weighted = np.linalg.solve(covariance, design)
     solution = net.solve(variance="apriori")
-    assert solution.point("B") == pytest.approx({"H": weighted @ [2.02, 2.97] / (weighted @ design), "sigma_H": (weighted @ design) ** -0.5})
+    assert solution.point("B") == pytest.approx(
+        {"H": weighted @ [2.02, 2.97] / (weighted @ design), "sigma_H": (weighted @ design) ** -0.5}
+    )
     assert r"m (H_j - H_i)" in solution.latex()
 
 
@@ -135,12 +222,17 @@ def test_instrument_heights_sets_and_ppm():
     net = sa.Network(sigma={"slope_distance": "1 mm + 2 ppm", "zenith": "3″", "direction": "3″"})
     net.point("A", 0, 0, 0, "fixed"), net.point("B", 0, 100, 0, "fixed"), net.point("C")
     for number, zero in enumerate((0, 50)):
-        net.observation("direction", "A", "B", f"{zero}°", set=number), net.observation("direction", "A", "C", f"{zero + 90}°", set=number)
+        (
+            net.observation("direction", "A", "B", f"{zero}°", set=number),
+            net.observation("direction", "A", "C", f"{zero + 90}°", set=number),
+        )
     net.observation("slope_distance", "A", "C", "500 m", instrument_height="1.5 m", target_height="2 m")
     net.observation("zenith", "A", "C", math.atan2(4, 3), instrument_height="1.5 m", target_height="2 m")
     tree = net.solve().to_dict()
     assert [tree["points"]["C"][axis] for axis in "yxH"] == pytest.approx([400, 0, 299.5])
-    assert len(tree["orientations"]) == 2 and tree["observations"]["slope_distance"][0]["sigma"] == pytest.approx(0.002)
+    assert len(tree["orientations"]) == 2 and tree["observations"]["slope_distance"][0][
+        "sigma"
+    ] == pytest.approx(0.002)
 
 
 @pytest.fixture
@@ -148,8 +240,16 @@ def dobravica(tmp_path):
     def adjusted(kind="3d", *changes):
         shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
         for name, old, new in changes:
-            file = tmp_path / {"toml": f"network_dobravica_{kind}.toml", "rows": f"dobravica_{kind}_observations.csv", "points": "dobravica_points.csv"}[name]
-            assert old in (text := file.read_text(encoding="utf-8"))
+            file = (
+                tmp_path
+                / {
+                    "toml": f"network_dobravica_{kind}.toml",
+                    "rows": f"dobravica_{kind}_observations.csv",
+                    "points": "dobravica_points.csv",
+                }[name]
+            )
+            text = file.read_text(encoding="utf-8")
+            assert old in text
             file.write_text(text.replace(old, new), encoding="utf-8")
         return sa.load(tmp_path / f"network_dobravica_{kind}.toml").solve().to_dict()
 
@@ -160,28 +260,57 @@ def test_curvature_and_refraction(dobravica):
     """Recomputed for Tisovnik's (2013) data with the zenith term (1 - k)s/2R."""
     curved = ("toml", "[network]", "[network]\nrefraction = 0.13")
     assert dobravica("3d", curved)["statistics"]["sigma0_aposteriori"] == pytest.approx(0.413, abs=6e-4)
-    heights, levelled = dobravica("3d", curved, ("toml", "20″", "3″"))["points"], solved("network_dobravica_1d").to_dict()["points"]
-    assert [1000 * (heights[name]["H"] - levelled[name]["H"]) for name in heights] == pytest.approx([0.3, -1.5, 0.8, 0.5], abs=0.06)
+    heights, levelled = (
+        dobravica("3d", curved, ("toml", "20″", "3″"))["points"],
+        solved("network_dobravica_1d").to_dict()["points"],
+    )
+    assert [1000 * (heights[name]["H"] - levelled[name]["H"]) for name in heights] == pytest.approx(
+        [0.3, -1.5, 0.8, 0.5], abs=0.06
+    )
 
 
 def test_reduction_to_one_and_two_dimensions(dobravica):
     level = dobravica("3d", ("toml", "[network]", "[network]\nrefraction = 0.13\ndimension = 1"))
-    assert level["observations"]["height_difference"][1]["value"] == pytest.approx(64.6474, abs=1e-4) and "direction (10)" in level["warnings"][0]
+    assert (
+        level["observations"]["height_difference"][1]["value"] == pytest.approx(64.6474, abs=1e-4)
+        and "direction (10)" in level["warnings"][0]
+    )
     plane = dobravica("3d", ("toml", "[network]", "[network]\nrefraction = 0.13\ndimension = 2"))
-    assert plane["observations"]["distance"][1]["value"] == pytest.approx(1013.3582, abs=2e-3) and plane["statistics"]["defect"] == 3
+    assert (
+        plane["observations"]["distance"][1]["value"] == pytest.approx(1013.3582, abs=2e-3)
+        and plane["statistics"]["defect"] == 3
+    )
 
 
 @pytest.mark.parametrize(
     ("changes", "parts"),
     [
-        ([("points", "114,", "X,9000,9000,0,new\n114,"), ("rows", "111,114,", "111,X,50.0,\n111,114,")], ["point X is not determined", "direction 111 → X", "line 4"]),
-        ([("points", "114,", "X,,,,new\n114,"), ("rows", "111,114,", "111,X,50.0,\n111,114,")], ["for X", "direction 111 → X"]),
-        ([("points", "114,", "X,0,0,0,new\nY,9,0,0,new\n114,"), ("rows", "111,114,", "X,Y,,9.0\n111,114,")], ["2 disconnected parts", "X and Y"]),
+        (
+            [("points", "114,", "X,9000,9000,0,new\n114,"), ("rows", "111,114,", "111,X,50.0,\n111,114,")],
+            ["point X is not determined", "direction 111 → X", "line 4"],
+        ),
+        (
+            [("points", "114,", "X,,,,new\n114,"), ("rows", "111,114,", "111,X,50.0,\n111,114,")],
+            ["for X", "direction 111 → X"],
+        ),
+        (
+            [
+                ("points", "114,", "X,0,0,0,new\nY,9,0,0,new\n114,"),
+                ("rows", "111,114,", "X,Y,,9.0\n111,114,"),
+            ],
+            ["2 disconnected parts", "X and Y"],
+        ),
         ([("rows", "111,114,", "111,141,")], ["line 4", "unknown point '141'", "Did you mean"]),
         ([("points", "113,", "111,")], ["line 4", "duplicate", "line 3"]),
         ([("toml", '"1 mm"', '"0 mm"')], ["sigma of distance", "zero"]),
-        ([("rows", "distance", "distance,sigma_distance"), ("rows", "1013.3582", "1013.3582,0")], ["line 3", "must be positive"]),
-        ([("points", "10972.1849,10407.7356", "9293.4792,10273.4682")], ["110 and 111 are coincident", "line 2"]),
+        (
+            [("rows", "distance", "distance,sigma_distance"), ("rows", "1013.3582", "1013.3582,0")],
+            ["line 3", "must be positive"],
+        ),
+        (
+            [("points", "10972.1849,10407.7356", "9293.4792,10273.4682")],
+            ["110 and 111 are coincident", "line 2"],
+        ),
         ([("toml", '"gon"', '"deg"')], ["read as degrees", "fit as gon"]),
         ([("toml", 'angle_unit = "gon"', "")], ["line 2", "angle_unit"]),
         ([("points", "418.6912,new", "418.6912,datum")], ["datum point(s) 110 cannot hold"]),
@@ -194,14 +323,21 @@ def test_explained_by_points_and_rows(changes, parts, dobravica):
 
 
 def test_degrees_in_a_gon_file(write):
-    rows = [f"{a},{b},{math.degrees(exact('direction', a + b)):.5f},{exact('distance', a + b):.4f}" for a, b in ALL.split()]
+    rows = [
+        f"{a},{b},{math.degrees(exact('direction', a + b)):.5f},{exact('distance', a + b):.4f}"
+        for a, b in ALL.split()
+    ]
     write("rows.csv", "\n".join(["from,to,direction,distance", *rows]))
-    net = write("net.toml", '[network]\nobservations = "rows.csv"\nangle_unit = "gon"\n[network.sigma]\ndirection = "3 cc"\ndistance = "1 mm"')
+    net = write(
+        "net.toml",
+        '[network]\nobservations = "rows.csv"\nangle_unit = "gon"\n[network.sigma]\ndirection = "3 '
+        'cc"\ndistance = "1 mm"',
+    )
     assert "they fit as degrees" in refusal(sa.load(net).solve)
 
 
 def test_no_convergence_names_the_worst_rows():
-    net = build("AB", "E", distance="AE")
+    net = build("AB", "E", distance="AE AB")
     net.observation("distance", "B", "E", "10 m")
     message = refusal(net.solve)
     assert "did not converge" in message and "distance B → E" in message
@@ -234,9 +370,15 @@ GAMA = """<?xml version="1.0"?>%s<gama-local><network axes-xy="en"><points-obser
 
 
 def test_gama_keeps_the_files_axes_and_says_what_it_leaves_out(write):
-    tree = sa.load(write("n.gkf", GAMA % ("", '<obs from="A"><distance to="C" val="1.4" stdev="1"/></obs>'))).solve().to_dict()
+    tree = (
+        sa.load(write("n.gkf", GAMA % ("", '<obs from="A"><distance to="C" val="1.4" stdev="1"/></obs>')))
+        .solve()
+        .to_dict()
+    )
     point = tree["points"]["B"]
-    assert (point["x"], point["y"], point["ellipse"]["theta"], point["ellipse"]["a"]) == pytest.approx((30, 40, math.pi / 4, 6**0.5 / 1000))
+    assert (point["x"], point["y"], point["ellipse"]["theta"], point["ellipse"]["a"]) == pytest.approx(
+        (30, 40, math.pi / 4, 6**0.5 / 1000)
+    )
     assert "distance A → C (line 4)" in tree["warnings"][0]
 
 
@@ -244,8 +386,16 @@ def test_gama_keeps_the_files_axes_and_says_what_it_leaves_out(write):
     ("doctype", "more", "cause"),
     [
         ('<!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>', "", "entity 'a'"),
-        ("", '<obs from="A"><distanse to="B" val="50"/></obs>', "line 4: unknown element in <obs>: 'distanse'"),
-        ("", '<obs from="A"><distance to="b" val="50" stdev="1"/></obs>', "line 4: unknown point 'b'. Did you mean 'B'"),
+        (
+            "",
+            '<obs from="A"><distanse to="B" val="50"/></obs>',
+            "line 4: unknown element in <obs>: 'distanse'",
+        ),
+        (
+            "",
+            '<obs from="A"><distance to="b" val="50" stdev="1"/></obs>',
+            "line 4: unknown point 'b'. Did you mean 'B'",
+        ),
         ("", '<obs from="A"><distance to="B" val="50"/></obs>', "line 4: this observation has no stdev"),
         ("", '<obs from="A"><distance to="B" val="5,0" stdev="1"/></obs>', "line 4: val"),
         ("", "<obs>" * 5000, "nested deeper"),

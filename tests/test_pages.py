@@ -7,7 +7,17 @@ from xml.etree import ElementTree
 
 import generated
 import pytest
-from support import ALL_EXAMPLES, CHROMIUM, ROOT, compiled_text, needs_browser, needs_tex, pdf_text, refusal, solved
+from support import (
+    ALL_EXAMPLES,
+    CHROMIUM,
+    ROOT,
+    compiled_text,
+    needs_browser,
+    needs_tex,
+    pdf_text,
+    refusal,
+    solved,
+)
 
 import symadj as sa
 
@@ -36,7 +46,9 @@ def test_large_problems_fit_the_paper(solve, tmp_path):
 def test_fragments_need_only_amsmath_and_a_preamble_can_be_replaced(tmp_path):
     fragments = solved("conditional_09").latex(fragment=True) + solved("true_error_01").latex(fragment=True)
     wide = r"\documentclass{article}\usepackage[margin=15mm]{geometry}\usepackage{amsmath}"
-    assert "The correlates" in compiled_text(tmp_path, wide + r"\begin{document}" + fragments + r"\end{document}")
+    assert "The correlates" in compiled_text(
+        tmp_path, wide + r"\begin{document}" + fragments + r"\end{document}"
+    )
     own = solved("ellipse_01").latex(preamble=r"\documentclass{report}\sloppy\AtBeginDocument{Course 7}")
     assert "Course 7" in compiled_text(tmp_path, own)
 
@@ -64,7 +76,9 @@ def test_text_stays_text_in_html_and_svg(tmp_path):
 @pytest.mark.parametrize("lang", ["en", "sl"])
 def test_no_latex_is_left_in_html_or_text(every_example, lang):
     assert re.findall(r".{20}\\[A-Za-z,].{20}", every_example.html(lang) + every_example.text(lang)) == []
-    assert re.findall(r"\bnan\b|\binf\b|-0[.,]0+(?![0-9])", every_example.latex(lang).replace("{,}", ",")) == []
+    assert (
+        re.findall(r"\bnan\b|\binf\b|-0[.,]0+(?![0-9])", every_example.latex(lang).replace("{,}", ",")) == []
+    )
     assert json.dumps(every_example.to_dict(), allow_nan=False)
 
 
@@ -84,11 +98,16 @@ def test_digits_follow_the_textbook(example, figures):
 
 
 def test_languages_have_the_same_phrases():
-    english, *others = (tomllib.loads(file.read_text(encoding="utf-8")) for file in sorted((ROOT / "symadj/_report/languages").iterdir()))
+    english, *others = (
+        tomllib.loads(file.read_text(encoding="utf-8"))
+        for file in sorted((ROOT / "symadj/_report/languages").iterdir())
+    )
     for other in others:
         assert other["headings"].keys() == english["headings"].keys()
         for language in (english, other):
-            language["fillers"] = {key: set(re.findall("<[a-z_0-9]+>", text)) for key, text in language["phrases"].items()}
+            language["fillers"] = {
+                key: set(re.findall("<[a-z_0-9]+>", text)) for key, text in language["phrases"].items()
+            }
         assert other["fillers"] == english["fillers"]
 
 
@@ -99,7 +118,9 @@ def test_headings_can_be_reworded():
 
 @pytest.mark.parametrize(("ending", "start"), [("pdf", b"%PDF"), ("png", b"\x89PNG"), ("svg", b"<svg")])
 def test_figure_files(ending, start, tmp_path):
-    for number, result in enumerate([solved("ellipse_01"), solved("ellipse_02").simulate(500), solved("network_moste_3d")]):
+    for number, result in enumerate(
+        [solved("ellipse_01"), solved("ellipse_02").simulate(500), solved("network_moste_3d")]
+    ):
         result.save_figure(tmp_path / f"{number}.{ending}")
         assert (tmp_path / f"{number}.{ending}").read_bytes().startswith(start)
 
@@ -107,19 +128,29 @@ def test_figure_files(ending, start, tmp_path):
 @needs_browser
 def test_html_renders_in_chromium_and_fetches_nothing(tmp_path):
     probe = """<script>addEventListener("load", () => {
-        const [top, bottom] = [...document.querySelector("mfrac").children].map(part => part.getBoundingClientRect());
+        const [top, bottom] = [...document.querySelector("mfrac").children]
+            .map(part => part.getBoundingClientRect());
         document.title = JSON.stringify({stacked: top.height > 0 && top.bottom <= bottom.top + 1,
-            errors: document.querySelectorAll("merror").length, figures: document.querySelectorAll("svg path").length > 10,
+            errors: document.querySelectorAll("merror").length,
+            figures: document.querySelectorAll("svg path").length > 10,
             fetched: performance.getEntriesByType("resource").length});
     })</script>"""
     page = sa.Sheet([solved("ellipse_01"), solved("conditional_09")]).html("sl")
     assert re.findall(r'<script|url\(|@import|(?:src|href)="(?!data:)', page) == []
     (tmp_path / "page.html").write_text(page.replace("</body>", probe + "</body>"), encoding="utf-8")
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync --dump-dom".split()
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync --dump-dom"
+    ).split()
     flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
     command = [CHROMIUM, *flags, f"--user-data-dir={tmp_path / 'profile'}", (tmp_path / "page.html").as_uri()]
     dom = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120).stdout
-    assert json.loads(re.search("<title>(.*?)</title>", dom)[1]) == {"stacked": True, "errors": 0, "figures": True, "fetched": 0}
+    assert json.loads(re.search("<title>(.*?)</title>", dom)[1]) == {
+        "stacked": True,
+        "errors": 0,
+        "figures": True,
+        "fetched": 0,
+    }
 
 
 def test_the_example_notebook_runs_and_shows_the_page(tmp_path):
@@ -128,5 +159,7 @@ def test_the_example_notebook_runs_and_shows_the_page(tmp_path):
 
     notebook = nbformat.read(ROOT / "docs/notebook.ipynb", as_version=4)
     nbclient.NotebookClient(notebook, timeout=120, resources={"metadata": {"path": tmp_path}}).execute()
-    shown = [output["data"] for cell in notebook.cells for output in cell.get("outputs", ()) if "data" in output]
+    shown = [
+        output["data"] for cell in notebook.cells for output in cell.get("outputs", ()) if "data" in output
+    ]
     assert any("<math" in data.get("text/html", "") and "42.496" in data["text/html"] for data in shown)

@@ -20,7 +20,10 @@ def test_symbols_made_earlier_are_the_jacobians():
 
 
 def test_results_find_their_own_unit(solve):
-    text = solve('[observations]\na = {value = "3.00 m", error = "1 cm"}\nb = "3.00 m"\n[derived]\nS = "a*b"\nphi = "arctan(a/b)"').text()
+    text = solve(
+        '[observations]\na = {value = "3.00 m", error = "1 cm"}\nb = "3.00 m"\n[derived]\nS = "a*b"\nphi = '
+        '"arctan(a/b)"'
+    ).text()
     assert "9.000 m²" in text and "45°00′00″" in text
 
 
@@ -29,17 +32,24 @@ def test_angles_come_back_in_gon():
 
 
 def test_exact_check_of_a_square(solve):
-    derived = solve('[observations]\na = {value = "10 m", error = "0.1 m"}\n[derived]\nS = "a^2"').to_dict()["derived"]["S"]
+    derived = solve('[observations]\na = {value = "10 m", error = "0.1 m"}\n[derived]\nS = "a^2"').to_dict()[
+        "derived"
+    ]["S"]
     assert (derived["true_value"], derived["exact_true_value"]) == pytest.approx((102, 102.01), abs=1e-12)
 
 
 def test_exact_check_across_north(solve):
-    s = solve('[observations]\ny = {value = "1 mm", error = "-3 mm"}\nx = "100 m"\n[derived]\nnu = "bearing(y, x)"')
+    s = solve(
+        '[observations]\ny = {value = "1 mm", error = "-3 mm"}\nx = "100 m"\n[derived]\nnu = "bearing(y, x)"'
+    )
     assert abs(s.to_dict()["derived"]["nu"]["linearisation_error"]) < 1e-12
 
 
 def test_correlated_sum_and_shares(solve):
-    s = solve('[observations]\na = {value = 1, sigma = 3}\nb = {value = 1, sigma = 4}\n[correlations]\n"b, a" = 0.5\n[derived]\ny = "a + b"')
+    s = solve(
+        '[observations]\na = {value = 1, sigma = 3}\nb = {value = 1, sigma = 4}\n[correlations]\n"b, a" = '
+        '0.5\n[derived]\ny = "a + b"'
+    )
     assert s.sigma("y") == pytest.approx(math.sqrt(37))
     assert s.to_dict()["derived"]["y"]["variance_shares"] == pytest.approx({"a": 9 / 37, "b": 16 / 37})
 
@@ -55,7 +65,9 @@ def test_a_singular_covariance_matrix_is_allowed():
 
 
 def test_a_temperature_error_is_a_difference(solve):
-    text = '[observations]\nt = {value = "25 °C", sigma = "2 °C"}\n[derived]\nd = "100 m*(1 + 1.2e-5*%s/(1 K))"'
+    text = (
+        '[observations]\nt = {value = "25 °C", sigma = "2 °C"}\n[derived]\nd = "100 m*(1 + 1.2e-5*%s/(1 K))"'
+    )
     s = solve(text % "(t - 20 °C)")
     assert (s.value("d"), s.sigma("d")) == pytest.approx((100.006, 0.0024))
     assert "own zero" in refusal(solve, text % "t")
@@ -81,7 +93,9 @@ def _chain(steps):
 @pytest.mark.parametrize("steps", [["u", "vw"], ["uv", "w"], ["u", "v", "w"]])
 def test_several_steps_give_what_one_does(steps):
     keys = ("value", "error", "sigma", "exact_true_value")
-    assert [_chain(steps)[key] for key in keys] == pytest.approx([_chain(["uvw"])[key] for key in keys], rel=1e-12)
+    assert [_chain(steps)[key] for key in keys] == pytest.approx(
+        [_chain(["uvw"])[key] for key in keys], rel=1e-12
+    )
 
 
 def test_adjusted_values_are_taken_with_their_covariances():
@@ -101,12 +115,18 @@ def test_satellite_derivative_is_right_to_the_last_digit_and_the_loss_in_doubles
 
 
 def test_cosine_of_a_right_angle_is_zero(solve):
-    assert solve('[observations]\nz = {value = "90°", error = "1\'"}\n[derived]\nh = "cos(z)"').value("h") == 0
+    assert (
+        solve('[observations]\nz = {value = "90°", error = "1\'"}\n[derived]\nh = "cos(z)"').value("h") == 0
+    )
 
 
 @pytest.mark.parametrize(
     ("observation", "formula", "warning"),
-    [('{value = 45, error = 0.1}', "sin(a)", "radians"), ('{value = "1°", error = "1\'"}', "sin(45 + a)", "radians"), ('{value = "0°", sigma = "1°"}', "100*cos(a)", "first-order")],
+    [
+        ("{value = 45, error = 0.1}", "sin(a)", "radians"),
+        ('{value = "1°", error = "1\'"}', "sin(45 + a)", "radians"),
+        ('{value = "0°", sigma = "1°"}', "100*cos(a)", "first-order"),
+    ],
 )
 def test_warnings(observation, formula, warning, solve):
     with pytest.warns(sa.SymadjWarning, match=warning):
@@ -127,7 +147,9 @@ def test_general_formula_needs_no_numbers():
 def test_required_sigma():
     s, z = solved("precision_01"), math.radians(82.5)
     from_distance = math.cos(z) * (0.002 + 2e-6 * 180)
-    assert s.required_sigma("Delta_h", "3 mm", "z") == pytest.approx(math.sqrt(0.003**2 - from_distance**2) / 180 / math.sin(z))
+    assert s.required_sigma("Delta_h", "3 mm", "z") == pytest.approx(
+        math.sqrt(0.003**2 - from_distance**2) / 180 / math.sin(z)
+    )
     assert "no sigma of s is small enough" in refusal(s.required_sigma, "Delta_h", "3 mm", "s")
 
 
@@ -146,5 +168,7 @@ def test_solve_many_agrees_with_the_closed_form_and_marks_a_failed_set():
     slopes = np.array([a - 60 * np.cos(alpha), 60 - a * np.cos(alpha), 60 * a * np.sin(alpha)])[:, :2] / d
     assert many.value("D")[:2] == pytest.approx(d) and np.isnan(many.value("D")[2:]).all()
     assert many.error("D")[:2] == pytest.approx(0.01 * slopes[1])
-    assert many.sigma("D")[:2] == pytest.approx(np.linalg.norm(slopes.T * [0.02, 0.03, math.radians(2 / 60)], axis=1))
+    assert many.sigma("D")[:2] == pytest.approx(
+        np.linalg.norm(slopes.T * [0.02, 0.03, math.radians(2 / 60)], axis=1)
+    )
     assert "one length" in refusal(p.solve_many, {"a": [1, 2], "b": [1, 2, 3]})

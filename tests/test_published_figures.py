@@ -8,10 +8,27 @@ from support import ALL_EXAMPLES, ROOT, SHARED, disagreements, needs_shared, sol
 import symadj as sa
 
 FIGURES = ROOT / "tests" / "figures"
-COUNTS = {"true_error": 12, "covariance": 3, "conditional": 11, "converged": 8, "reference": 13, "networks": 7, "gama": 67}
+COUNTS = {
+    "true_error": 12,
+    "covariance": 3,
+    "conditional": 11,
+    "converged": 8,
+    "reference": 13,
+    "networks": 7,
+    "gama": 67,
+}
 
 
-@pytest.mark.parametrize("name", [name for name in ALL_EXAMPLES if name.startswith(("true_error", "ellipse", "conditional", "parametric_01", "parametric_02", "toml_02"))])
+@pytest.mark.parametrize(
+    "name",
+    [
+        name
+        for name in ALL_EXAMPLES
+        if name.startswith(
+            ("true_error", "ellipse", "conditional", "parametric_01", "parametric_02", "toml_02")
+        )
+    ],
+)
 def test_worked_example(name):
     assert disagreements(solved(name).to_dict(), FIGURES / f"{name.split('.')[0]}.csv") == []
 
@@ -34,7 +51,10 @@ def test_shared_cases(folder):
 
 
 @needs_shared
-@pytest.mark.parametrize(("name", "starts"), [("BoxBOD", [1, 1]), ("MGH09", [25, 39, 41.5, 39]), ("Rat43", [100, 10, 1, 1]), ("Misra1a", [0, 1e-4])])
+@pytest.mark.parametrize(
+    ("name", "starts"),
+    [("BoxBOD", [1, 1]), ("MGH09", [25, 39, 41.5, 39]), ("Rat43", [100, 10, 1, 1]), ("Misra1a", [0, 1e-4])],
+)
 def test_far_starting_values_are_damped_to_the_certified_minimum(name, starts, solve):
     case = SHARED / "cases/reference" / f"nist_{name}.toml"
     head, rest = case.read_text().split("[parameters]")

@@ -7,7 +7,10 @@ from support import ROOT, refusal
 import symadj as sa
 from symadj import _limits
 
-GIVEN = '[observations]\na = {value = "3 m", sigma = "1 cm"}\nb = {value = "4 m", sigma = "1 cm"}\nd = {value = "5.1 m", sigma = "1 cm"}\nalpha = {value = "90°", sigma = "1\'"}\n'
+GIVEN = (
+    '[observations]\na = {value = "3 m", sigma = "1 cm"}\nb = {value = "4 m", sigma = "1 cm"}\n'
+    'd = {value = "5.1 m", sigma = "1 cm"}\nalpha = {value = "90°", sigma = "1\'"}\n'
+)
 
 
 def derived(formula):
@@ -29,9 +32,18 @@ CASES = {
     "length and area": (derived("a + a*b"), "an area ('a*b') cannot be added to a length ('a')"),
     "bare number": (derived("a + 2"), "Give the number a unit"),
     "sine of a length": (derived("sin(a)"), "must be an angle"),
-    "sigma's unit": ('[observations]\na = {value = "3 m", sigma = 0.01}\n[derived]\ny = "a"', "observation a: sigma"),
-    "negative sigma": ('[observations]\na = {value = "3 m", sigma = "-1 cm"}\n[derived]\ny = "a"', "sigma of a is negative"),
-    "zero sigma": (equations("a = b").replace('"3 m", sigma = "1 cm"', '"3 m", sigma = "0 cm"'), "sigma of a is zero"),
+    "sigma's unit": (
+        '[observations]\na = {value = "3 m", sigma = 0.01}\n[derived]\ny = "a"',
+        "observation a: sigma",
+    ),
+    "negative sigma": (
+        '[observations]\na = {value = "3 m", sigma = "-1 cm"}\n[derived]\ny = "a"',
+        "sigma of a is negative",
+    ),
+    "zero sigma": (
+        equations("a = b").replace('"3 m", sigma = "1 cm"', '"3 m", sigma = "0 cm"'),
+        "sigma of a is zero",
+    ),
     "missing sigma": (equations("a = b").replace('"3 m", sigma = "1 cm"', '"3 m"'), "no sigma for a"),
     "root": (derived("sqrt(a^2 - b^2)"), "y has no value", "root of a negative number (-7)"),
     "division": (derived("a/(b - 4 m)"), "divides by zero"),
@@ -46,10 +58,19 @@ CASES = {
     "too many conditions": (equations("a = 3 m", "a = 4 m"), "F_1 and F_2 are dependent"),
     "idle": (equations("a = b", "1 = 2"), "F_2 hold no observation"),
     "no convergence": (equations("a^2 + b^2 = -1 m^2"), "did not converge", "F_1"),
-    "indefinite": (derived("a") + '[correlations]\n"a, b" = 0.9\n"b, d" = 0.9\n"a, d" = -0.9', "a, b and d is not positive semi-definite"),
+    "indefinite": (
+        derived("a") + '[correlations]\n"a, b" = 0.9\n"b, d" = 0.9\n"a, d" = -0.9',
+        "a, b and d is not positive semi-definite",
+    ),
     "rho": (derived("a") + '[correlations]\n"a, b" = 1.2', "between -1 and 1"),
     "minutes": ('[observations]\nbeta = "10°61\'"', "beta", "61 minutes"),
-    "ambiguous": ('[constants]\na = "1,234 m"\n[derived]\ny = "a"', "constant a", "ambiguous", "1234", "1,2340"),
+    "ambiguous": (
+        '[constants]\na = "1,234 m"\n[derived]\ny = "a"',
+        "constant a",
+        "ambiguous",
+        "1234",
+        "1,2340",
+    ),
     "seconds mark": ('[observations]\nbeta = "10°20\'30""', "line 2", "seconds mark", '15\\"'),
     "seconds mark inline": ('[observations]\nb = {value = "1°", sigma = "3""}', "line 2", "seconds mark"),
     "no quotes": ("[observations]\na = 40 m", "line 2", "needs quotes"),
@@ -68,7 +89,10 @@ CASES = {
     "huge number": ("[constants]\na = 1e9999999", "a", "finite"),
     "samples": (derived("a") + "[options]\nsamples = 1000000000", "samples", "limit"),
     "file size": ("#" * (_limits.PROBLEM_FILE_BYTES + 1), "larger than the limit"),
-    "observations": ("[observations]\n" + "".join(f"a{i} = 1\n" for i in range(_limits.OBSERVATIONS + 1)), "observations are over the limit"),
+    "observations": (
+        "[observations]\n" + "".join(f"a{i} = 1\n" for i in range(_limits.OBSERVATIONS + 1)),
+        "observations are over the limit",
+    ),
 }
 
 
@@ -97,5 +121,8 @@ def test_a_script_that_fails_names_its_line(write):
 def test_every_limit_is_in_the_manual():
     manual = (ROOT / "docs/limits.md").read_text(encoding="utf-8")
     limits = {name: value for name, value in vars(_limits).items() if name.isupper()}
-    shown = {name: f"{value // 2**20} MiB" if name.endswith("BYTES") else f"{value:,}" for name, value in limits.items()}
+    shown = {
+        name: f"{value // 2**20} MiB" if name.endswith("BYTES") else f"{value:,}"
+        for name, value in limits.items()
+    }
     assert [name for name, text in shown.items() if f"| {text} " not in manual] == []

@@ -36,9 +36,18 @@ def test_twenty_variants_are_distinct_and_each_key_passes_check(name, tmp_path):
 def test_ranges_choices_requirements_and_the_key(tmp_path):
     sa.variants(COSINE, 60, seed=2).save(tmp_path, pdf=False)
     for row in key_of(tmp_path):
-        given = tomllib.loads((tmp_path / f"problems/{row['id']}.toml").read_text(encoding="utf-8"))["observations"]
-        a, (degrees, minutes) = float(given["a"]["value"][:-2]), map(int, re.findall(r"\d+", given["alpha"]["value"]))
-        assert re.fullmatch(r"[345]\d\.[05]0 m", given["a"]["value"]) and minutes in (0, 30) and given["a"]["error"] in ("2 cm", "3 cm", "-4 cm")
+        given = tomllib.loads((tmp_path / f"problems/{row['id']}.toml").read_text(encoding="utf-8"))[
+            "observations"
+        ]
+        a, (degrees, minutes) = (
+            float(given["a"]["value"][:-2]),
+            map(int, re.findall(r"\d+", given["alpha"]["value"])),
+        )
+        assert (
+            re.fullmatch(r"[345]\d\.[05]0 m", given["a"]["value"])
+            and minutes in (0, 30)
+            and given["a"]["error"] in ("2 cm", "3 cm", "-4 cm")
+        )
         distance = math.sqrt(a * a + 3600 - 120 * a * math.cos(math.radians(degrees + minutes / 60)))
         assert distance > 25 and float(row["values/D [m]"]) == pytest.approx(distance, abs=5e-4)
 
@@ -69,20 +78,36 @@ def test_a_late_student_changes_nobody_even_on_drawing_the_same(tmp_path):
     first.save(tmp_path, pdf=False)
     before = [variant.inputs for variant in first]
     assert [variant.inputs for variant in sa.variants(p, roster=[*ids, "x", "y"])][:8] == before
-    assert [variant.inputs for variant in sa.variants(p, roster=["x", "y", "z", *ids], earlier=tmp_path)][3:] == before
+    assert [variant.inputs for variant in sa.variants(p, roster=["x", "y", "z", *ids], earlier=tmp_path)][
+        3:
+    ] == before
     assert [variant.inputs for variant in sa.variants(p, roster=ids, seed=1)] != before
 
 
 def test_adjustment_variants_have_misclosures_that_suit_the_sigmas(write):
-    text = example_file("toml_02").read_text(encoding="utf-8").replace('.0 m"', '.000 m"').replace("10.1 m", "10.100 m").replace("48.4", "48.400")
-    problem = write("p.toml", text + '[vary]\na = {from = "20 m", to = "30 m"}\nb = {from = "2 m", to = "9 m"}')
-    statistics = [variant.solutions[0].to_dict()["statistics"]["global_test"]["statistic"] for variant in sa.variants(problem, 150)]
+    text = (
+        example_file("toml_02")
+        .read_text(encoding="utf-8")
+        .replace('.0 m"', '.000 m"')
+        .replace("10.1 m", "10.100 m")
+        .replace("48.4", "48.400")
+    )
+    problem = write(
+        "p.toml", text + '[vary]\na = {from = "20 m", to = "30 m"}\nb = {from = "2 m", to = "9 m"}'
+    )
+    statistics = [
+        variant.solutions[0].to_dict()["statistics"]["global_test"]["statistic"]
+        for variant in sa.variants(problem, 150)
+    ]
     assert min(statistics) > 0 and abs(np.mean(statistics) - 2) < 3.5 * math.sqrt(4 / 150)
 
 
 def test_without_sigmas_the_noise_comes_from_the_original():
     """The four distances have a sample variance of 0.0014/3 m²."""
-    squares = [variant.solutions[0].to_dict()["statistics"]["sigma0_aposteriori"] ** 2 for variant in sa.variants(example_file("conditional_01"), 120)]
+    squares = [
+        variant.solutions[0].to_dict()["statistics"]["sigma0_aposteriori"] ** 2
+        for variant in sa.variants(example_file("conditional_01"), 120)
+    ]
     assert np.mean(squares) == pytest.approx(0.0014 / 3, rel=0.25)
 
 
@@ -90,7 +115,11 @@ def test_a_planted_blunder_is_in_the_key_and_shows(tmp_path):
     drawn = sa.variants(example_file("parametric_03"), 10, blunder=True)
     drawn.save(tmp_path, pdf=False)
     for variant, row in zip(drawn, key_of(tmp_path), strict=True):
-        assert variant.solutions[0].to_dict()["observations"][row["blunder"]]["w"] * math.copysign(1, float(row["blunder size"])) < -3
+        assert (
+            variant.solutions[0].to_dict()["observations"][row["blunder"]]["w"]
+            * math.copysign(1, float(row["blunder size"]))
+            < -3
+        )
     assert "blunder" not in (tmp_path / "exercises.tex").read_text(encoding="utf-8")
 
 
@@ -100,23 +129,42 @@ def test_the_quiz(tmp_path):
     questions = ElementTree.parse(tmp_path / "moodle.xml").findall("question[@type='cloze']")
     for variant, question in zip(drawn, questions, strict=True):
         s, gaps = variant.solutions[0], GAP.findall(question.findtext("questiontext/text"))
-        for gap, right in zip(gaps, [s.value("D"), 1000 * s.error("D"), s.value("D") + s.error("D")], strict=True):
-            intervals = [tuple(map(float, found)) for found in re.findall(r"(?:=|%0%)(-?\d+\.\d+):(\d+\.\d+)", gap)]
+        for gap, right in zip(
+            gaps, [s.value("D"), 1000 * s.error("D"), s.value("D") + s.error("D")], strict=True
+        ):
+            intervals = [
+                tuple(map(float, found)) for found in re.findall(r"(?:=|%0%)(-?\d+\.\d+):(\d+\.\d+)", gap)
+            ]
             assert gap.startswith("=") and gap.split("~")[-1].startswith("*#")
-            assert [abs(value - right) <= tolerance for value, tolerance in intervals] == [True] + [False] * (len(intervals) - 1)
+            assert [abs(value - right) <= tolerance for value, tolerance in intervals] == [True] + [False] * (
+                len(intervals) - 1
+            )
         a, degrees = s.value("a"), math.degrees(s.value("alpha"))
-        assert f"%0%{math.sqrt(a * a + 3600 - 120 * a * math.cos(degrees)):.4f}:" in gaps[0] and "radians" in gaps[0]
+        assert (
+            f"%0%{math.sqrt(a * a + 3600 - 120 * a * math.cos(degrees)):.4f}:" in gaps[0]
+            and "radians" in gaps[0]
+        )
         assert r"\frac{b - a \cos\alpha}{D}" in question.findtext("generalfeedback/text")
 
 
 def test_text_stays_text_and_ids_stay_inside(tmp_path, write):
-    problem = write("p.toml", COSINE.read_text(encoding="utf-8").replace("Two sides", r"{1:NM:=1} \\(x\\) <i>"))
-    sa.variants(problem, roster=[("../x", AWKWARD), ("007", "=1+1"), ("CON", "]]>\x07")]).save(tmp_path / "set", pdf=False)
+    problem = write(
+        "p.toml", COSINE.read_text(encoding="utf-8").replace("Two sides", r"{1:NM:=1} \\(x\\) <i>")
+    )
+    sa.variants(problem, roster=[("../x", AWKWARD), ("007", "=1+1"), ("CON", "]]>\x07")]).save(
+        tmp_path / "set", pdf=False
+    )
     assert sorted(file.name for file in tmp_path.iterdir()) == ["p.toml", "set"]
-    assert sorted(file.name for file in (tmp_path / "set/problems").iterdir()) == ["007.toml", "_CON.toml", "_x.toml"]
+    assert sorted(file.name for file in (tmp_path / "set/problems").iterdir()) == [
+        "007.toml",
+        "_CON.toml",
+        "_x.toml",
+    ]
     assert [row["name"] for row in key_of(tmp_path / "set")][:2] == [AWKWARD, "'=1+1"]
     question = ElementTree.parse(tmp_path / "set/moodle.xml").find("question[@type='cloze']")
-    assert AWKWARD in question.findtext("name/text") and not re.search(r"\{1:NM|<i>|\\\(x", question.findtext("questiontext/text"))
+    assert AWKWARD in question.findtext("name/text") and not re.search(
+        r"\{1:NM|<i>|\\\(x", question.findtext("questiontext/text")
+    )
 
 
 @needs_tex
@@ -124,9 +172,15 @@ def test_a_sheet_of_several_problems_with_a_picture(tmp_path, write):
     sa.load(example_file("ellipse_02")).solve().save_figure(tmp_path / "sketch.png")
     problem = write("p.toml", 'picture = "sketch.png"\n' + COSINE.read_text(encoding="utf-8"))
     folder, roster = tmp_path / "set", [("01", AWKWARD), ("02", "Žiga Đ. Ђорђе")]
-    sa.variants([problem, example_file("conditional_09")], roster=roster).save(folder, "sl", results_only=True)
-    assert r"& Co 100% \input{x} (01)" in pdf_text(folder / "exercises.pdf") and "Rezultati" in pdf_text(folder / "solutions.pdf")
-    assert "Žiga Đ. Đorđe" in compiled_text(folder, (folder / "exercises.tex").read_text(encoding="utf-8")).replace("Ð", "Đ")
+    sa.variants([problem, example_file("conditional_09")], roster=roster).save(
+        folder, "sl", results_only=True
+    )
+    assert r"& Co 100% \input{x} (01)" in pdf_text(folder / "exercises.pdf") and "Rezultati" in pdf_text(
+        folder / "solutions.pdf"
+    )
+    assert "Žiga Đ. Đorđe" in compiled_text(
+        folder, (folder / "exercises.tex").read_text(encoding="utf-8")
+    ).replace("Ð", "Đ")
     assert "data:image/png" in sa.load(folder / "problems/01-1.toml").solve().html()
     assert ElementTree.parse(folder / "moodle.xml").find(".//questiontext/file") is not None
 
@@ -148,7 +202,11 @@ def test_a_written_problem_file_gives_the_same_results(name, write):
     from symadj._files.problem_writer import problem_text
 
     problem = sa.load(EXAMPLES / name)
-    original, copy = (own.solve().to_dict() for own in (problem, sa.load(write("p.toml", problem_text(problem._model())))))
+    original, copy = (
+        own.solve().to_dict() for own in (problem, sa.load(write("p.toml", problem_text(problem._model()))))
+    )
     for key in ("observations", "parameters", "ellipses"):
         assert copy.get(key) == original.get(key)
-    assert [entry["value"] for entry in copy.get("derived", {}).values()] == [entry["value"] for entry in original.get("derived", {}).values()]
+    assert [entry["value"] for entry in copy.get("derived", {}).values()] == [
+        entry["value"] for entry in original.get("derived", {}).values()
+    ]

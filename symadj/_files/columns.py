@@ -131,9 +131,7 @@ class CellReader:
             with at(f"column {quoted(column.title)}"):
                 self.unit = read_unit(column.unit)
         self._is_fast = (
-            self.unit is not None
-            and self._fits(self.unit)
-            and not (self.is_dms or self.is_guessed or marks == ",")
+            self.unit is not None and self._fits(self.unit) and not (self.is_dms or self.is_guessed)
         )
 
     def _fits(self, unit: Unit) -> bool:
@@ -143,8 +141,9 @@ class CellReader:
         text = cells[self.column.place]
         if text in EMPTY:
             return math.nan
-        if self._is_fast and self.unit and _PLAIN.fullmatch(text):
-            return float(text) * self.unit.size
+        plain = text.translate(_SWAPPED_MARKS) if self.marks == "," else text
+        if self._is_fast and self.unit and _PLAIN.fullmatch(plain):
+            return float(plain) * self.unit.size
         with at(f"column {quoted(self.column.title)}"):
             return self._read(text)
 
@@ -175,3 +174,6 @@ class CellReader:
                 f'its unit, or put it in the header: "{self.column.title} [mm]".'
             )
         return quantity.si
+
+
+_SWAPPED_MARKS = str.maketrans(",.", ".,")

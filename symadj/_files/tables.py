@@ -6,7 +6,8 @@ import re
 import unicodedata
 import zipfile
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
@@ -73,23 +74,22 @@ def _tidied(cells: list[str]) -> list[str]:
 
 def _csv_rows(text: str, is_known: Callable[[str], bool]) -> list[Row]:
     if declared := re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE):
-        return _split("\n" + text[declared.end() :], declared[1], None)
+        return list(_split("\n" + text[declared.end() :], declared[1]))
 
     def merit(delimiter: str) -> tuple[int, int]:
-        try:
-            rows = _split(text[:100_000], delimiter, _HEADER_WITHIN)
-        except SymadjError:
-            return -1, 0
+        rows = []
+        with suppress(SymadjError):  # the rows before a fault tell the delimiter too
+            for row in islice(_split(text[:100_000], delimiter), 10 * _HEADER_WITHIN):
+                rows.append(row)
         return (_header_place(rows, is_known)[1] if rows else 0), sum(len(cells) > 1 for _, cells in rows)
 
-    return _split(text, max(";\t,|", key=merit), None)
+    return list(_split(text, max(";\t,|", key=merit)))
 
 
-def _split(text: str, delimiter: str, most: int | None) -> list[Row]:
+def _split(text: str, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    rows = []
     try:
-        for cells in islice(reader, most and 10 * most):
+        for cells in reader:
             if any(cell.count("\n") > 1 or ("\n" in cell and delimiter in cell) for cell in cells):
                 line = reader.line_num - sum(cell.strip("\n").count("\n") for cell in cells)
                 raise SymadjError(
@@ -97,10 +97,9 @@ def _split(text: str, delimiter: str, most: int | None) -> list[Row]:
                     "remove it."
                 )
             if cells := _tidied(cells):
-                rows.append((reader.line_num, cells))
+                yield reader.line_num, cells
     except csv.Error as error:
         raise SymadjError(f"line {reader.line_num}: {error}. Save the table again as CSV.") from None
-    return rows
 
 
 def _workbook_rows(content: bytes) -> list[Row]:

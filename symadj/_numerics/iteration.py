@@ -225,9 +225,7 @@ class _Iteration:
             is_damped = bool(damping[0] or stride[0, 0] < 1)
             self.history.append(Record(residuals[0], parameters[0], point.misclosures[0], squares, is_damped))
         state.residuals[kept], state.parameters[kept] = residuals[is_better], parameters[is_better]
-        state.standardised[kept] += (stride * (step.standardised - state.standardised[sets]))[
-            is_better
-        ]
+        state.standardised[kept] += (stride * (step.standardised - state.standardised[sets]))[is_better]
         state.last_move[kept], state.stride[kept] = move[is_better], stride[is_better, 0]
         state.passes[kept] += 1
         for field in fields(point):

@@ -127,9 +127,9 @@ class Figure:
             evidence = self.evidence(point)
             found = evidence.solutions()
             self.ambiguous.pop(point, None)
+            self.misfit = max([self.misfit, *map(evidence.misfit, found[:1])])
             if len(found) == 1:
                 self.positions[point] = found[0]
-                self.misfit = max(self.misfit, evidence.misfit(found[0]))
                 wake(point)
             elif found:
                 self.ambiguous[point] = found
@@ -155,16 +155,21 @@ class Figure:
         With only two points placed and no angle, the third may take either side, if `may_mirror`.
         """
         figure = self
-        for point in (point for _ in range(_MOST_GUESSES) for point in list(figure.ambiguous)[:20]):
-            if point not in figure.ambiguous:
-                continue
-            better, worse = sorted(
-                (figure._tried(point, own, _GUESS_DEPTH) for own in figure.ambiguous[point]),
-                key=lambda own: own.misfit,
-            )
-            if worse.misfit > max(0.01, 5 * better.misfit) or (may_mirror and len(figure.positions) == 2):
-                figure = better
+        for _ in range(_MOST_GUESSES):
+            before = figure
+            for point in list(figure.ambiguous)[:20]:
+                if point in figure.ambiguous:
+                    figure = figure._decided(point, may_mirror and len(figure.positions) == 2)
+            if figure is before:
+                break
         return figure
+
+    def _decided(self, point: int, is_free: bool) -> Figure:
+        better, worse = sorted(
+            (self._tried(point, own, _GUESS_DEPTH) for own in self.ambiguous[point]),
+            key=lambda own: own.misfit,
+        )
+        return better if is_free or worse.misfit > max(0.01, 5 * better.misfit) else self
 
 
 def _seed(

@@ -18,7 +18,10 @@ def _near(step: Step, numbers: Array, values: Array) -> Array:
     """The values, moved by whole periods to the written numbers."""
     if not step.period:
         return values
-    return np.asarray(values + step.period * np.nan_to_num(np.round((numbers - values) / step.period)))
+    # They move together: half a period off, they would else fall on both sides and seem to enclose it.
+    for target, moved in ((values[0], values), (numbers, values[0])):
+        values = values + step.period * np.nan_to_num(np.round((target - moved) / step.period))
+    return values
 
 
 def agrees(step: Step, entry: Entry, values: Array, numbers: Array | None = None) -> Array:
@@ -28,14 +31,13 @@ def agrees(step: Step, entry: Entry, values: Array, numbers: Array | None = None
         values = _near(step, numbers, values)
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
         largest = np.max(np.abs(np.nan_to_num(values[0]))) if step.shape else 0.0
-        leeway = (
-            entry.halves * (1 + 1e-6) + 1e-13 * np.abs(numbers) + np.where(numbers == 0, 1e-13 * largest, 0)
+        # What doubles leave of an exact zero, and of a figure that is written to its last bits.
+        noise = np.where(
+            np.abs(numbers) < 1e-14,
+            np.maximum(1e-13 * largest, 1e-14 * (entry.halves < 1e-15)),
+            np.abs(numbers) * np.where(entry.halves < 1e-12 * np.abs(numbers), 1e-11, 1e-13),
         )
-        leeway = (
-            leeway
-            + 1e-11 * np.abs(numbers) * (entry.halves < 1e-12 * np.abs(numbers))
-            + 1e-14 * (entry.halves < 1e-15)
-        )
+        leeway = entry.halves * (1 + 1e-6) + noise
         return np.asarray(np.isnan(numbers) | ((low - leeway <= numbers) & (numbers <= high + leeway)))
 
 

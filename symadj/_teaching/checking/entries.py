@@ -7,7 +7,7 @@ import numpy as np
 import sympy as sp
 
 from symadj import _limits
-from symadj._algebra.tree import Literal, Node, names_in
+from symadj._algebra.tree import Node, names_in
 from symadj._errors import SymadjError, at, quoted
 from symadj._faces.inputs import FormulaReader
 from symadj._files.toml import restored_latex
@@ -86,6 +86,10 @@ class EntryReader:
                     )
                 ):
                     self._read_cell(entry, step, cell, cells[cell], float(right[cell]))
+        if (is_figure := np.abs(entry.numbers) > 0).any():
+            # A bare 0 among figures such as 1.6e-05 is as exact as they are.
+            coarsest = entry.halves[is_figure].max()
+            entry.halves[(entry.numbers == 0) & (entry.halves > coarsest)] = coarsest
         return entry
 
     def _read_cell(self, entry: Entry, step: Step, cell: Cell, given: Any, right: float) -> None:
@@ -106,7 +110,7 @@ class EntryReader:
                 if names_in(formula):
                     entry.formulas[cell] = formula
                     return
-                if not isinstance(formula, Literal) or quantity is None:
+                if quantity is None:
                     value, leeway = value_and_leeway(formula, {})
                     if not np.isfinite(value):
                         raise SymadjError(f"{quoted(given)} has no value.")
@@ -117,8 +121,14 @@ class EntryReader:
             entry.misfits[cell] = quantity.unit.dimension
         elif step.kind in ("given_error", "given_sigma", "error", "contribution", "sigma", "residual"):
             quantity = quantity.as_difference()
-        is_converted = step.is_in_working_units and quantity.unit.symbols  # a bare number is in the step's unit
-        factor = 1 / coherent_unit(quantity.unit.dimension, self.model.options.length_unit).size if is_converted else 1.0
+        is_converted = (
+            step.is_in_working_units and quantity.unit.symbols
+        )  # a bare number is in the step's unit
+        factor = (
+            1 / coherent_unit(quantity.unit.dimension, self.model.options.length_unit).size
+            if is_converted
+            else 1.0
+        )
         entry.typed[cell] = quantity
         entry.numbers[cell], entry.halves[cell] = quantity.si * factor, quantity.notation.step * factor / 2
 

@@ -204,12 +204,13 @@ class FormulaSteps:
             key, "Sigma", Stage.STOCHASTIC, compute, symbol, self.grid(names, names), is_in_working_units=True
         )
 
-    def jacobian(
-        self, key: str, symbol: str, rows: Sequence[str], columns: Sequence[str]
-    ) -> Step:
+    def jacobian(self, key: str, symbol: str, rows: Sequence[str], columns: Sequence[str]) -> Step:
         def compute(get: Get) -> Array:
             is_small = len(rows) * len(columns) <= 200  # then an entry that should be zero may be written too
-            cells = [[get(self.derivative_key(of, by)) if is_small else self.slope(of, by, get) for by in columns] for of in rows]
+            cells = [
+                [get(self.derivative_key(of, by)) if is_small else self.slope(of, by, get) for by in columns]
+                for of in rows
+            ]
             return np.asarray(matrix_of(cells) * self.sizes(columns) / self.sizes(rows)[:, None])
 
         return Step(

@@ -112,7 +112,7 @@ class _Search:
             return False
         total = np.nansum(np.abs(entry.numbers))  # under any reference variance
         scaled = values[0] * total / np.abs(values[0])[np.isfinite(entry.numbers)].sum()
-        slack = entry.halves[entry.numbers != 0].max() / np.nanmax(np.abs(entry.numbers))
+        slack = entry.halves[entry.numbers != 0].max(initial=0) / np.nanmax(np.abs(entry.numbers))
         return bool(agrees(step, entry, np.array([scaled * (1 + slack), scaled * (1 - slack)])).all())
 
     def in_this_step(self) -> list[Cause]:

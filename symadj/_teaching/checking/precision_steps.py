@@ -86,8 +86,8 @@ def _plane(steps: FormulaSteps, names: list[str], get: Get) -> Array:
 def _ellipse_part(steps: FormulaSteps, key: str, names: list[str], part: str) -> Step:
     stem, coordinate = key.rpartition("/")[0], steps.model.points[names[0]][0]
     exact = ellipse_factor(steps.model.options.confidence)
-    # Tables give the factor to two or three decimals, and some cut it off.
-    factors = np.resize([exact, exact, round(exact, 2), math.floor(exact * 1000) / 1000], SCENARIOS)
+    # Tables give the factor to three decimals, and some cut it off.
+    factors = np.resize([exact, exact, round(exact, 3), math.floor(exact * 1000) / 1000], SCENARIOS)
 
     def compute(get: Get) -> Array:
         if part in ("a", "b"):
