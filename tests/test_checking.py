@@ -310,3 +310,67 @@ def test_a_folder_is_marked_into_a_table(write, tmp_path):
         for key in ("student", "values", "errors", "true_values", "points", "first_mistake", "slip")
     ] == ["'=1+1", "1", "0", "1", "2", "errors/D", "sign"]
     assert "line 1" in second["note"]
+
+
+@pytest.mark.parametrize(
+    ("written", "verdict"), [(71.934, "correct"), (72.337, "correct"), (72.150, "wrong")]
+)
+def test_after_a_coarse_entry_a_figure_must_come_from_it_or_from_the_exact_one(written, verdict):
+    """100 m · sin 46° is 71.934 m, and with 46°20′ it is 72.337 m."""
+    problem = sa.Problem()
+    nu = problem.auxiliary("nu", 2 * problem.observation("beta", "23°10'", error="1'"))
+    problem.derived("y", problem.constant("d", "100 m") * sp.sin(nu))
+    items = sa.check(problem, {"values": {"nu": "46°", "y": f"{written:.3f} m"}}).items
+    assert items["values/y"]["verdict"] == verdict
+
+
+@pytest.fixture
+def loops():
+    problem = sa.Problem()
+    h = problem.observations("h", [1.254, -0.731, -0.514, 2.108, -2.845], unit="m", sigma="2 mm")
+    problem.equation(h[0] + h[1] + h[2])
+    problem.equation(h[3] + h[4] - h[1])
+    problem.derived("S", h[0] * h[3])
+    return problem
+
+
+@pytest.mark.parametrize(
+    ("rows", "f", "mistake"),
+    [
+        ([[0, -1, 0, 1, 1], [1, 1, 1, 0, 0]], [0.006, -0.009], None),
+        ([[2, 2, 2, 0, 0], [1, 0, 1, 1, 1]], [-0.018, -0.003], None),
+        ([[1, 1, 1, 0, 0], [1, 0, 1, 1, 1]], [-0.009, 0.003], "matrices/f"),
+        ([[1, 1, 1, 0, 0], [0, 1, 0, 1, 1]], [-0.009, 0.006], "matrices/A"),
+        ([[1, 1, 1, 0, 0], [2, 2, 2, 0, 0]], [-0.009, -0.018], "matrices/A"),
+    ],
+    ids=["reordered", "combined", "combined, with a slip", "a false row", "dependent rows"],
+)
+def test_own_conditions_that_only_the_matrices_show(rows, f, mistake, loops):
+    assert sa.check(loops, {"matrices": {"A": rows, "f": f}}).first_mistake == mistake
+
+
+def test_measured_values_in_place_of_adjusted_ones(loops):
+    assert sa.check(loops, {"values": {"S": "2.643432 m^2"}}).items["values/S"]["slip"] == "not-adjusted"
+
+
+def test_after_a_false_condition_the_right_figure_is_the_teachers(loops):
+    answers = {
+        "equations": {"I": "h_1 + h_2 + h_3", "II": "h_2 + h_4 + h_5"},
+        "residuals": {"h_4": "551.6 mm"},
+    }
+    item = sa.check(loops, answers).items["residuals/h_4"]
+    assert item["verdict"] == "follows" and "should be 1.13 mm" in item["message"]
+
+
+def test_residuals_subtracted_throughout_are_one_slip():
+    answers = {"alpha": "41°32'00″", "beta": "78°56'00″", "gamma": "59°26'00″"}
+    assert list(marks("conditional_03", adjusted=answers).values()) == ["sign", "follows", "follows"]
+
+
+def test_a_rounded_angle_inside_a_formula():
+    assert check("true_error_01", derivatives={"D, b": "(60 - 40*cos(44°59'59.9''))/42.496"}).correct
+
+
+def test_a_bare_zero_does_not_pass_for_a_small_covariance():
+    diagonal = [[1.6e-5, 0, 0, 0], [0, 9e-6, 0, 0], [0, 0, 5.5517e-10, 0], [0, 0, 0, 9e-6]]
+    assert marks("toml_03", matrices={"Sigma_xx": diagonal}) == {"Sigma_xx": "correlation-left-out"}

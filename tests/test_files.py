@@ -273,3 +273,22 @@ def test_files_of_format_1_keep_opening():
     assert sa.check(folder / "problem.toml", folder / "answers.toml").correct
     assert len(sa.variants(folder / "problem.toml", 2)) == 2
     assert sa.load(folder / "network.toml").solve().point("B")["H"] == pytest.approx(101.235)
+
+
+@pytest.mark.parametrize("header", ["Zap. št.;Vpisna številka;Ime", "No;ID number;First name"])
+def test_the_id_column_of_a_registrar(header, write):
+    (student,) = read_roster(write("roster.csv", f"{header}\n1;0071;Student A\n"))
+    assert (student.id, student.name) == ("0071", "Student A")
+
+
+def test_roles_under_another_name_are_not_ignored(write):
+    write("points.csv", POINTS.replace("role", "code")), write("rows.csv", ROWS)
+    assert "no column is named role" in refusal(sa.load, write("net.toml", NETWORK))
+
+
+def test_the_lengths_of_levelling_lines_under_the_name_distance(write):
+    (
+        write("points.csv", "id,H,role\nA,300,fixed\nB,,new\n"),
+        write("rows.csv", "from,to,dh,distance\nA,B,1.2,800\n"),
+    )
+    assert "name it length" in refusal(sa.load, write("net.toml", NETWORK))

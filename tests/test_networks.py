@@ -405,3 +405,7 @@ def test_gama_keeps_the_files_axes_and_says_what_it_leaves_out(write):
 )
 def test_gama_refusals(doctype, more, cause, write):
     assert cause in refusal(sa.load, write("n.gkf", GAMA % (doctype, more)))
+
+
+def test_a_free_network_of_distances_warns_of_its_mirror_image():
+    assert "mirror image" in " ".join(build(distance="AB AC BC AD BD CD").solve().warnings)

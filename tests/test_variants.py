@@ -210,3 +210,20 @@ def test_a_written_problem_file_gives_the_same_results(name, write):
     assert [entry["value"] for entry in copy.get("derived", {}).values()] == [
         entry["value"] for entry in original.get("derived", {}).values()
     ]
+
+
+def test_the_key_has_the_inputs(tmp_path):
+    sa.variants(COSINE, 3).save(tmp_path, pdf=False)
+    for row in key_of(tmp_path):
+        a, alpha = float(row["given/a [m]"]), math.radians(float(row["given/alpha [°]"]))
+        expected = math.sqrt(a * a + 3600 - 120 * a * math.cos(alpha))
+        assert float(row["values/D [m]"]) == pytest.approx(expected, abs=5e-4)
+
+
+def test_a_sheet_gives_the_starting_values_and_the_passes_that_its_key_rests_on(tmp_path, write):
+    script = example_file("parametric_02").read_text(encoding="utf-8")
+    problem = write("once.py", script.replace("    },\n)", "    },\n    iterations=1,\n)"))
+    sa.variants(problem, 1).save(tmp_path / "set", pdf=False)
+    for name in ("exercises.tex", "moodle.xml"):
+        question = (tmp_path / "set" / name).read_text(encoding="utf-8").split("generalfeedback")[0]
+        assert "starting values" in question and "Stop the adjustment after pass 1" in question

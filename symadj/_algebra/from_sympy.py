@@ -1,8 +1,10 @@
 """A SymPy expression as a tree, in the order that a person would write it."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
+from fractions import Fraction
 
 import sympy as sp
 
@@ -129,10 +131,21 @@ def _leaf(name: str) -> Node:
     return Literal(read_quantity(name, ",.")) if name.lstrip("-")[:1].isdigit() else Name(canonical(name))
 
 
+def _float_factors(value: float) -> tuple[list[Node], list[Node]]:
+    """Python's 1/3 and math.pi/2 arrive as sixteen digits, and print as they were typed."""
+    digits = Decimal(repr(value)).normalize()
+    for power in (0, 1, -1) if len(digits.as_tuple().digits) > 14 else ():
+        ratio = Fraction(value / math.pi**power).limit_denominator(400)
+        if ratio.numerator <= 10**6 and math.isclose(ratio * math.pi**power, value, rel_tol=5e-16):
+            over, under = _numbers(sp.Rational(ratio.numerator, ratio.denominator))
+            return [*over, *[Pi()] * (power > 0)], [*under, *[Pi()] * (power < 0)]
+    return [number(digits)], []
+
+
 def _numbers(coefficient: Expr) -> tuple[list[Node], list[Node]]:
     """The factors that a positive number puts over and under the fraction bar."""
     if coefficient.is_Float:
-        return [number(Decimal(repr(float(coefficient))).normalize())], []
+        return _float_factors(float(coefficient))
     top, bottom = int(coefficient.p), int(coefficient.q)
     if bottom > 12 and 10**30 % bottom == 0:  # 0.13 was not typed as 13/100
         return [number(Decimal(f"{top * 10**30 // bottom}e-30").normalize())], []

@@ -113,12 +113,18 @@ class _Scanner:
         if _BRACKET_AHEAD.match(self.text, self.position):
             if name in self.names and ALIASES.get(name, name) not in ARITIES:
                 raise SymadjError(f"{name} is a quantity, not a function. To multiply, write {name}*(…).")
+            if name in ("log10", "lg"):
+                raise SymadjError(f"there is no function {name}. Write log(x)/log(10).")
             refuse_unknown([name], [*ARITIES, *ALIASES], "function")
             return Token("FUNCTION", ALIASES.get(name, name))
         if name in self.names:
             return Token("LEAF", Name(name))
         if name == "pi":
             return Token("LEAF", Pi())
+        if name in ARITIES or name in ALIASES:
+            raise SymadjError(
+                f"{name} needs its argument in brackets: {name}(x), and {name}(x)^2 for a power."
+            )
         raise undeclared(name, self.names)
 
     def _unit(self) -> str:

@@ -13,7 +13,7 @@ from symadj import _limits
 from symadj._algebra.dimensions import Dimensions
 from symadj._algebra.plain import formula_text
 from symadj._algebra.program import dependency_order
-from symadj._algebra.tree import Literal, Node, is_zero
+from symadj._algebra.tree import Literal, Node, is_zero, rational_value
 from symadj._errors import SymadjError, SymadjWarning, at, quoted
 from symadj._faces.covariances import with_covariances
 from symadj._faces.declarations import Declarations, Declared
@@ -74,7 +74,7 @@ def _variable(name: str, declared: Declared, reader: FormulaReader) -> Variable:
     parts, read = declared.parts, {}
     for key, given in parts.items():
         with at(key if key not in ("value", "formula") else ""):
-            read[key] = _part(key, given, reader)
+            read[key] = _part(key, _from_data_sheet(given, name) if key == "sigma" else given, reader)
         if (
             isinstance(given, str)
             and key == "value"
@@ -91,6 +91,20 @@ def _variable(name: str, declared: Declared, reader: FormulaReader) -> Variable:
     return Variable(name, declared.role, **read)
 
 
+def _from_data_sheet(sigma: Any, name: str) -> Any:
+    """In "±2 mm + 2 ppm", the parts per million are of the observation itself."""
+    if not isinstance(sigma, str):
+        return sigma
+    return re.sub(r"(m ?\+ ?[\d.,]+ ?ppm)\s*$", rf"\1*{name}", sigma.strip().removeprefix("±"))
+
+
+def _weight(given: Any, reader: FormulaReader) -> Quantity:
+    """A plain number, or a fraction such as "1/1.2"."""
+    if isinstance(given, str) and "/" in given and (given := rational_value(reader.formula(given))) is None:
+        raise SymadjError('it must be a plain number, or a fraction of plain numbers such as "1/1.2".')
+    return positive(plain_number(given))
+
+
 def _part(key: str, given: Any, reader: FormulaReader) -> Any:
     match key:
         case "value":
@@ -100,7 +114,7 @@ def _part(key: str, given: Any, reader: FormulaReader) -> Any:
         case "error" | "sigma":
             return _spread(given, reader)
         case "cofactor" | "weight":
-            return positive(plain_number(given))
+            return _weight(given, reader)
         case "wanted_sigma":
             return positive(as_quantity(given, reader.marks))
         case "unit":

@@ -1,7 +1,8 @@
 """Names, formulas and wordings in the forms that the Python interface takes."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,11 @@ from symadj._algebra.parse import parse_equation, parse_formula, undeclared
 from symadj._algebra.tree import ZERO, Literal, Node, names_in
 from symadj._errors import SymadjError, quoted, refuse_unknown
 from symadj._model.problem import Picture, Wording
+from symadj._report.digits import is_typed
 from symadj._report.language import codes
 from symadj._units.dimension import Dimension
-from symadj._units.quantity import as_quantity, is_pint, unit_of_pint
-from symadj._units.unit import Unit
+from symadj._units.quantity import Notation, Quantity, as_quantity, is_pint, unit_of_pint
+from symadj._units.unit import Unit, read_unit
 
 
 def name_of(quantity: object) -> str:
@@ -115,6 +117,22 @@ def read_picture(path: Path) -> Picture:
             f"{_limits.PICTURE_BYTES // 2**20} MiB. Save it as one."
         )
     return Picture(content, ending)
+
+
+def series(values: Iterable[Any], unit: str) -> list[Any]:
+    """Bare numbers get the `unit`, and the decimals of the longest, since a float drops its last zeros."""
+    given = list(values)
+    bare = {
+        place: as_quantity(value)
+        for place, value in enumerate(given)
+        if unit and isinstance(value, int | float | Decimal | np.number)
+    }
+    decimals = max((own.notation.decimals for own in bare.values() if is_typed(own)), default=0)
+    for place, own in bare.items():
+        given[place] = Quantity(
+            own.magnitude, Notation(read_unit(unit), max(decimals, own.notation.decimals))
+        )
+    return given
 
 
 def array_in_si(given: Any, dimension: Dimension, is_difference: bool = False) -> np.ndarray:

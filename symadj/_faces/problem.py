@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from symadj._errors import SymadjError, SymadjWarning, at
 from symadj._faces.covariances import computed_quantity
 from symadj._faces.declarations import Declarations, Declared
 from symadj._faces.freezing import freeze, given_quantity, place_of
-from symadj._faces.inputs import known_name, label_of, name_of, read_picture, wording
+from symadj._faces.inputs import known_name, label_of, name_of, read_picture, series, wording
 from symadj._faces.many import Solutions, solve_many
 from symadj._faces.printable import FilePath, Headings
 from symadj._faces.solution import Solution, Symbol
@@ -23,8 +22,6 @@ from symadj._methods.solve import solve
 from symadj._model.options import read_options
 from symadj._model.problem import Model, Wording
 from symadj._units.numbers import AmbiguousNumber
-from symadj._units.quantity import Notation, Quantity, as_quantity
-from symadj._units.unit import read_unit
 
 Value = Any  # text with a unit, a Pint quantity or a bare number
 Formula = Any  # a SymPy expression or formula text
@@ -166,7 +163,7 @@ class Problem:
 
     def constants(self, name: str, values: Iterable[Value], *, unit: str = "") -> list[Symbol]:
         """A series name_1, name_2, … from an array, whose bare numbers are in `unit`."""
-        return [self.constant(f"{name}_{i}", _with_unit(value, unit)) for i, value in enumerate(values, 1)]
+        return [self.constant(f"{name}_{i}", value) for i, value in enumerate(series(values, unit), 1)]
 
     def observations(
         self,
@@ -191,10 +188,8 @@ class Problem:
                 raise SymadjError(
                     f"observations {name}: {what} has {len(given)} entries for {len(columns[0])} values."
                 )
-        return [
-            self.observation(f"{name}_{i}", *(_with_unit(part, unit) for part in row[:3]), *row[3:])
-            for i, row in enumerate(zip(*columns, strict=True), 1)
-        ]
+        columns[:3] = (series(column, unit) for column in columns[:3])
+        return [self.observation(f"{name}_{i}", *row) for i, row in enumerate(zip(*columns, strict=True), 1)]
 
     def take(self, solution: Solution, *quantities: Symbol) -> Any:
         """Quantities of an earlier solution as observations here, with their true errors and all covariances.
@@ -300,11 +295,3 @@ class Problem:
 
     def __repr__(self) -> str:
         return f"<symadj.Problem {self._declared.title!r}>"
-
-
-def _with_unit(value: Value, unit: str) -> Value:
-    is_bare = isinstance(value, int | float | Decimal | np.number)
-    if not (unit and is_bare):
-        return value
-    number = as_quantity(value)
-    return Quantity(number.magnitude, Notation(read_unit(unit), number.notation.decimals))

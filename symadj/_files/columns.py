@@ -10,7 +10,7 @@ from symadj._errors import SymadjError, at, quoted
 from symadj._files.tables import Table, folded
 from symadj._units.dimension import Dimension
 from symadj._units.quantity import Notation, read_quantity
-from symadj._units.unit import DEGREE, METRE, SECOND, Unit, read_unit
+from symadj._units.unit import DEGREE, GON, METRE, SECOND, Unit, read_unit
 
 
 def _aliases(**names: str) -> dict[str, str]:
@@ -62,6 +62,7 @@ AMBIGUOUS = {
 }
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|[_ ](m|mm|cm|km|gon|mgon|cc|deg))", re.DOTALL)
 _PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
+_SWAPPED_MARKS = str.maketrans(",.", ".,")
 EMPTY = ("", "-", "–", "—", "/")
 
 
@@ -169,11 +170,9 @@ class CellReader:
                 'or set angle_unit = "deg".'
             )
         if is_bare and self.is_guessed and quantity.magnitude >= 0.1:
+            example = "mm" if not self.dimension.is_angle else "cc" if quantity.unit == GON else "″"
             raise SymadjError(
                 f"the sigma {quoted(text)} has no unit, and is too large for {quantity.unit.text}. Write "
-                f'its unit, or put it in the header: "{self.column.title} [mm]".'
+                f'its unit, or put it in the header: "{self.column.title} [{example}]".'
             )
         return quantity.si
-
-
-_SWAPPED_MARKS = str.maketrans(",.", ".,")

@@ -109,6 +109,11 @@ def network_from(content: Mapping[str, Any], path: Path) -> Network:
 
 def _read_points(book: FieldBook, source: _Source) -> None:
     with at(source.path):
+        for line, cells in source.table.rows if "role" not in source.columns else ():
+            if "fixed" in (_ROLE_WORDS.get(word, word) for word in map(str.lower, cells[1:])):
+                raise SymadjError(
+                    f"line {line} marks a point as fixed, but no column is named role. Rename it."
+                )
         readers = [
             CellReader(source.columns[axis], LENGTH, source.marks, None) if axis in source.columns else None
             for axis in AXES
@@ -146,6 +151,14 @@ def _read_observations(book: FieldBook, source: _Source, declares_points: bool) 
             for name, key in _DATA.items()
             if name in columns
         }
+        if {kind.name for kind in kinds} == {"height_difference", "distance"} and not any(
+            math.isfinite(point.coordinates[0]) for point in book.points.values()
+        ):
+            raise SymadjError(
+                f"the column {quoted(columns['distance'].title)} holds horizontal distances, but no point "
+                "has y and x. If it is the length of each levelling line, name it length; else give rough "
+                "coordinates."
+            )
     empty = []
     for place, cells in source.rows():
         with at(place):

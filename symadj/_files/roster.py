@@ -10,17 +10,8 @@ from symadj._files.tables import folded, read_table
 _WHOLE_NAMES = ("name", "full_name", "student", "student_name", "ime_in_priimek", "priimek_in_ime")
 _FIRST_NAMES = ("first_name", "firstname", "given_name", "ime")
 _LAST_NAMES = ("last_name", "lastname", "surname", "family_name", "priimek")
-_OTHERS = (
-    "id",
-    "student_id",
-    "id_number",
-    "vpisna",
-    "vpisna_stevilka",
-    "vpisna_st",
-    "email",
-    "e_mail",
-    "e_posta",
-)
+_IDS = ("id", "student_id", "id_number", "student_number", "vpisna", "vpisna_stevilka", "vpisna_st")
+_OTHERS = (*_IDS, "email", "e_mail", "e_posta", "no", "st", "zap_st")
 
 
 @dataclass(frozen=True)
@@ -31,7 +22,7 @@ class Student:
 
 
 def read_roster(path: Path) -> list[Student]:
-    """The id is the column of that name, or else the first."""
+    """The id is the column of that or a like name, or else the first."""
     with at(path):
         table = read_table(
             path, lambda name: folded(name) in (*_WHOLE_NAMES, *_FIRST_NAMES, *_LAST_NAMES, *_OTHERS)
@@ -45,7 +36,7 @@ def read_roster(path: Path) -> list[Student]:
                 "sure."
             )
             warnings.warn(message, SymadjWarning, stacklevel=2)
-        of_id = header.index("id") if "id" in header else 0
+        of_id = next((header.index(name) for name in _IDS if name in header), 0)
         of_name = [
             header.index(name)
             for names in (_WHOLE_NAMES, _FIRST_NAMES, _LAST_NAMES)

@@ -1,6 +1,7 @@
 """A .py problem file. It is a program, and runs with the user's rights."""
 
 import contextlib
+import re
 import sys
 import traceback
 from pathlib import Path
@@ -26,7 +27,9 @@ def run_script(path: Path) -> dict[str, Any]:
             frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
         ]
         kind = "" if isinstance(error, SymadjError) else f"{type(error).__name__}: "
-        raise SymadjError(f"line {lines[-1] if lines else 1}: {kind}{error}") from None
+        is_numeric = re.search("convert expression to float|loop of ufunc", str(error))
+        remedy = ". On symbols, use SymPy's functions, such as sympy.sin." if is_numeric else ""
+        raise SymadjError(f"line {lines[-1] if lines else 1}: {kind}{error}{remedy}") from None
     finally:
         sys.path.remove(folder)
     return names

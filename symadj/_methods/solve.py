@@ -5,7 +5,7 @@ from dataclasses import replace
 from symadj._errors import SymadjError, listed
 from symadj._methods.adjustment import adjust
 from symadj._methods.classification import method_of
-from symadj._methods.lint import bare_angles
+from symadj._methods.lint import doubts
 from symadj._methods.planning import required_factor
 from symadj._methods.propagation import propagate
 from symadj._methods.results import Notice, Result
@@ -26,7 +26,7 @@ def solve(model: Model) -> Result:
     refuse_missing_values(model)
     method, options = method_of(model), model.options
     result = propagate(model, method) if method in PROPAGATIONS else adjust(model, method)
-    notices = [*bare_angles(model, result.start), *result.notices]
+    notices = [*doubts(result), *result.notices]
     if method in PROPAGATIONS and model.equations:
         notices.append(Notice("equations_unused"))
     if model.points and result.precision is None:

@@ -9,6 +9,7 @@ import numpy as np
 from symadj._numerics.linalg import Array
 
 POWER = 0.8  # with which the smallest detectable blunder is found
+_TIED = 1e-3  # test values this near the largest cannot be told from it
 UNCONTROLLED = 1e-8  # share of an observation's cofactor below which its residual says nothing
 
 
@@ -66,7 +67,7 @@ class Quality:
         """For each test that can be made, the observations with its largest value, if that is too large."""
         tests = {"w": (np.abs(self.w), self.w_critical), "tau": (self.tau, self.tau_critical)}
         return {
-            name: np.flatnonzero((values > critical) & (values >= np.nanmax(values) * (1 - 1e-6))).tolist()
+            name: np.flatnonzero((values > critical) & (values >= np.nanmax(values) * (1 - _TIED))).tolist()
             for name, (values, critical) in tests.items()
             if critical is not None and np.isfinite(values).any()
         }

@@ -108,8 +108,7 @@ class Units:
     @cached_property
     def _length(self) -> Unit:
         used = {notation.unit for notation in self.typed[LENGTH]}
-        working = self.model.options.length_unit
-        return used.pop() if len(used) == 1 and working == METRE else working
+        return used.pop() if len(used) == 1 else self.model.options.length_unit
 
     def of(self, name: str) -> Notation:
         variable = self.model.variables.get(name)
@@ -220,6 +219,10 @@ class Digits:
 
     def value(self, name: str) -> Notation:
         return self._values[name]
+
+    def reaching(self, name: str, si: float) -> int:
+        """The significant digits with which a number of this size reaches the quantity's last printed one."""
+        return min(math.floor(math.log10(abs(si) / self._values[name].step)) + 1, _MOST_DIGITS) if si else 0
 
     def residual(self, name: str) -> Notation:
         """Down to the same last digit as the adjusted value, so that the two add up on the page."""

@@ -196,6 +196,7 @@ def _juxtaposed(pieces: list[tuple[Node, str]]) -> str:
         needs_dot = (
             re.match(r"(\\frac\{)?\d", after_text)
             or (after_text.startswith(r"\frac") and before_text[-1].isdigit() and isinstance(before, Literal))
+            or (after_text.startswith(r"\frac") and before_text.startswith(r"\frac"))
             or (is_open and not _is_function(after))
             or (isinstance(before, Literal) and before.quantity.unit.symbols)
             or (r"\mathit" in after_text[:18] and not isinstance(before, Literal))

@@ -44,7 +44,7 @@ def show_matrix(
     sides: Sequence[str],
     matrix: Array | None,
     labels: tuple[Sequence[str], Sequence[str]],
-    cell: Callable[[int, int], str] | None = None,
+    entry: Callable[[int, int], str],
 ) -> str:
     """Adds `sides` = the matrix, and returns the equation's number. `labels` name its rows and columns."""
     rows, columns = map(len, labels)
@@ -54,7 +54,6 @@ def show_matrix(
         tag = writer.equations([sides]) if len(list(filter(None, sides))) > 1 else ""
         writer.say("matrix_left_out", name=name, size=size)
         return tag
-    entry = cell or (lambda i, j: writer.number(matrix[i, j]))
     filled = np.count_nonzero(matrix)
     is_diagonal = rows == columns and filled == np.count_nonzero(np.diag(matrix))
     if is_diagonal and rows > 6 and len(factors := {entry(i, i) for i in range(rows)}) == 1:

@@ -121,6 +121,9 @@ def _remarks(adjusted: Adjusted, holds_datum: Array) -> list[Remark]:
         "datum_on_computed": (holds_datum & np.isnan(network.coordinates)).any(axis=1),
     }
     remarks = [Remark(key, network.named(chosen)) for key, chosen in cases.items() if chosen.any()]
+    is_sided = any(group.kind.dimension.is_angle or group.kind.name == "dy" for group in network.groups)
+    if not is_sided and network.is_used[:, 0].sum() > 2 and np.isfinite(network.coordinates[:, 0]).sum() < 2:
+        remarks.append(Remark("mirror_image"))
     if (
         adjusted.datum.defect
         and not adjusted.datum.is_chosen

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
 from symadj._algebra.tree import ZERO, Name, difference, negated
 from symadj._methods.classification import explicit_form, observation_functions, observations_in
 from symadj._methods.results import Adjustment
@@ -84,10 +82,20 @@ def adjusted_row(page: Page, residuals: Array) -> list[str]:
     return page.vectors([L_HAT, f"{l} + {v}"], [page.hat(name) for name in names], values)
 
 
-def _numbers(page: Page, sides: Sequence[str], numbers: Array | None) -> str:
-    return page.equations(
-        [[*sides, "" if numbers is None else vector(page, [page.number(entry) for entry in numbers])]]
-    )
+def _numbers(page: Page, sides: Sequence[str], numbers: Array | None, digits: int = 5) -> str:
+    cells = [] if numbers is None else [page.number(entry, digits=digits) for entry in numbers]
+    return page.equations([[*sides, vector(page, cells) if cells else ""]])
+
+
+def _steps(page: Page, adjustment: Adjustment) -> dict[str, float]:
+    """The first pass's corrections to the parameters, in SI."""
+    pairs = zip(page.model.parameters, adjustment.matrices.get("dx", ()), strict=False)
+    return {name: step * page.model.working_unit(name).size for name, step in pairs}
+
+
+def _carried_digits(page: Page, adjustment: Adjustment) -> int:
+    """From far starting values, the matrices need as many digits as the corrections have."""
+    return max([5, *(page.digits.reaching(name, step) for name, step in _steps(page, adjustment).items())])
 
 
 def _observations(page: Page, adjustment: Adjustment) -> None:
@@ -175,21 +183,24 @@ def _equations(page: Page, adjustment: Adjustment) -> None:
                 page.say(key, names=page.inline_names(names))
 
 
-def misclosure_cell(page: Page, key: str, si: float) -> str:
+def misclosure_cell(page: Page, key: str, si: float, digits: int = 5) -> str:
     """An angle as such; anything else in the working unit."""
     dimension = page.model.dimensions[key]
     if not dimension.is_angle or not si:
-        return page.working(si, dimension)
+        return page.working(si, dimension, digits)
     usual = page.digits.units.angle
     usual = trimmed(usual.with_decimals(3), [si]) if usual.parts == 3 else usual  # 3′ rather than 180″
-    notation = showing(small_unit(usual, si, page.digits.units.prefers_cc), si, 4)
+    notation = showing(small_unit(usual, si, page.digits.units.prefers_cc), si, digits - 1)
     return page.rounded(si, trimmed(notation, [si]))
 
 
 def _right_side(page: Page, symbol: str, keys: Sequence[str], formulas: list[str], numbers: Array) -> str:
+    assert page.result.adjustment
     sizes = numbers * [page.model.working_unit(key).size for key in keys]
-    working = [page.working(si, page.model.dimensions[key]) for key, si in zip(keys, sizes, strict=True)]
-    natural = [misclosure_cell(page, key, si) for key, si in zip(keys, sizes, strict=True)]
+    digits = _carried_digits(page, page.result.adjustment)
+    pairs = list(zip(keys, sizes, strict=True))
+    working = [page.working(si, page.model.dimensions[key], digits) for key, si in pairs]
+    natural = [misclosure_cell(page, key, si, digits) for key, si in pairs]
     fits = bool(formulas) and max(map(width, formulas)) < 28
     return page.equations(
         [
@@ -218,7 +229,8 @@ def _linearised_conditions(page: Page, adjustment: Adjustment) -> None:
     )
     if model.parameters:
         page.say("design_by_parameters")
-        page.matrix([B, partials_matrix(page, keys, model.parameters)], matrices["B"], keys, model.parameters)
+        sides = [B, partials_matrix(page, keys, model.parameters)]
+        page.matrix(sides, matrices["B"], keys, model.parameters, digits=_carried_digits(page, adjustment))
     page.say("misclosure_vector")
     is_spelled = len(keys) <= 12 and not model.periodic.intersection(keys)
     formulas = (
@@ -239,14 +251,17 @@ def _observation_equations(page: Page, adjustment: Adjustment) -> None:
     page.say("linearise", equations=page.tags["F"], form=Math(f"{v} = {product(A, DX)} + {f}"))
     functions, signs = observation_functions(model)
     show_derivatives(page, functions, model.equation_keys, signs)
-    page.say("design_parametric", size=Math(rf"{len(model.observations)} \times {len(model.parameters)}"))
-    keys = _observed_keys(page, adjustment)
-    is_in_order = [observations_in(model, key)[0] for key in keys] == list(model.observations)
+    size = Math(rf"{len(model.observations)} \times {len(model.parameters)}")
+    page.say("design_parametric", size=size, observations=page.tags["l"])
+    keys = sorted(
+        _observed_keys(page, adjustment), key=lambda key: model.program.row[observations_in(model, key)[0]]
+    )
     page.matrix(
-        [A, partials_matrix(page, keys, model.parameters) if is_in_order else ""],
+        [A, partials_matrix(page, keys, model.parameters)],
         matrices["A"],
         model.observations,
         model.parameters,
+        digits=_carried_digits(page, adjustment),
     )
     page.say("computed_minus_measured")
     page.tags["f"] = _right_side(page, f, model.observations, [], matrices["f"])
@@ -258,8 +273,9 @@ def _normal_equations(page: Page, adjustment: Adjustment) -> None:
     design, weights, right = (A, P, r"\mathbf{n}") if is_parametric else (B, PE, t)
     page.step("normal_equations")
     page.say("normal_equations", misclosures=page.tags["f"])
-    page.matrix([N, product(design + TRANSPOSED, weights, design)], matrices["N"], names, names)
-    _numbers(page, [right, product(design + TRANSPOSED, weights, f)], matrices["n" if is_parametric else "t"])
+    digits, weighted = _carried_digits(page, adjustment), product(design + TRANSPOSED, weights)
+    page.matrix([N, product(weighted, design)], matrices["N"], names, names, digits=digits)
+    _numbers(page, [right, product(weighted, f)], matrices["n" if is_parametric else "t"], digits)
     signed = f"-{right}" if is_parametric else right
     law = ("-" if is_parametric else "") + product(f"{N}^{{-1}}", right)
     page.step("corrections")
@@ -275,12 +291,13 @@ def _normal_equations(page: Page, adjustment: Adjustment) -> None:
         page.say("singular_at_start")
         return
     page.say("corrections")
-    steps = matrices["dx"] * np.array([model.working_unit(name).size for name in names])
-    cells = [page.working(step, model.dimensions[name], 6) for name, step in zip(names, steps, strict=True)]
+    steps = _steps(page, adjustment)
+    cells = [
+        page.working(step, model.dimensions[name], max(6, page.digits.reaching(name, step)))
+        for name, step in steps.items()
+    ]
     page.tags["dx"] = page.equations(
         [page.vectors([DX, law], [applied(r"\delta", page.name(name)) for name in names], cells)]
     )
-    values = [
-        page.value(name, page.result.start[name] + step) for name, step in zip(names, steps, strict=True)
-    ]
+    values = [page.value(name, page.result.start[name] + step) for name, step in steps.items()]
     page.equations([page.vectors([X_HAT, f"{x}_0 + {DX}"], [page.hat(name) for name in names], values)])

@@ -43,8 +43,9 @@ class Page(Writer):
     ) -> None:
         super().__init__(language, {**result.model.headings, **headings}, prefix)
         self.result, self.model, self.digits = result, result.model, Digits(result)
+        entries = self.model.program.entries  # empty for what no observation or parameter changes
         names = tuple(
-            (name, v.latex, v.role in ("observation", "parameter"), v.dimension.is_angle)
+            (name, v.latex, v.role != "derived" and bool(entries.get(name)), v.dimension.is_angle)
             for name, v in self.model.variables.items()
         )
         self.plain, self.hatted = _printers(
@@ -141,19 +142,17 @@ class Page(Writer):
         rows: Sequence[str],
         columns: Sequence[str],
         power: int = 0,
+        digits: int = 5,
     ) -> str:
         """With a `power`, entries are in SI and get the unit of row times column to that power."""
         labels = self.names(rows), self.names(columns)
-        if not power or matrix is None:
-            return show_matrix(self, sides, matrix, labels)
         dimensions = self.model.dimensions
 
         def cell(i: int, j: int) -> str:
-            return (
-                self.working(matrix[i, j], dimensions[rows[i]] * dimensions[columns[j]] ** power)
-                if matrix[i, j]
-                else "0"
-            )
+            assert matrix is not None
+            if not power or not matrix[i, j]:
+                return self.number(matrix[i, j], digits=digits)
+            return self.working(matrix[i, j], dimensions[rows[i]] * dimensions[columns[j]] ** power)
 
         return show_matrix(self, sides, matrix, labels, cell)
 

@@ -65,11 +65,11 @@ def ellipse_steps(page: Page, precision: Precision) -> None:
         page.say("relative_formulas")
         page.equations(
             [
-                [r"\sigma_{\Delta y}^2", r"\sigma_{y_1}^2 - 2 \sigma_{y_1 y_2} + \sigma_{y_2}^2"],
-                [r"\sigma_{\Delta x}^2", r"\sigma_{x_1}^2 - 2 \sigma_{x_1 x_2} + \sigma_{x_2}^2"],
+                [r"\sigma_{\Delta y}^2", r"\sigma_{y_i}^2 - 2 \sigma_{y_i y_j} + \sigma_{y_j}^2"],
+                [r"\sigma_{\Delta x}^2", r"\sigma_{x_i}^2 - 2 \sigma_{x_i x_j} + \sigma_{x_j}^2"],
                 [
                     r"\sigma_{\Delta y \Delta x}",
-                    r"\sigma_{y_1 x_1} + \sigma_{y_2 x_2} - \sigma_{y_1 x_2} - \sigma_{y_2 x_1}",
+                    r"\sigma_{y_i x_i} + \sigma_{y_j x_j} - \sigma_{y_i x_j} - \sigma_{y_j x_i}",
                 ],
             ]
         )

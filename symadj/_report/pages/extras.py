@@ -8,7 +8,7 @@ import sympy as sp
 
 from symadj._algebra.derivation import total_derivatives
 from symadj._algebra.from_sympy import NaturalOrder
-from symadj._algebra.tree import Name, Node, Power, Product, is_zero, number, summed
+from symadj._algebra.tree import Name, Node, Power, Product, is_zero, number, size, summed
 from symadj._methods.general import Symbolic
 from symadj._methods.results import Simulation
 from symadj._report.document import Figure, Inline, Math, Paragraph
@@ -20,19 +20,21 @@ from symadj._report.symbols import Symbol
 from symadj._report.writer import Cell
 
 _MOST_DRAWN = 1500
+_LONGEST_FORMULA = 400  # nodes; about a third of a page
 
 
 def general_formulas(page: Page) -> None:
     model = page.model
     page.heading("general_formula")
-    page.say("general_formula")
     symbols = {f"sigma_{name}": Symbol(r"\sigma", page.indexed("", name)) for name in model.observations}
     symbols |= {f"rho_{a}_{b}": Symbol(correlation_symbol(page, a, b)) for a, b in model.correlations}
     printer = replace(page.plain, symbols={**page.plain.symbols, **symbols})
-    page.equations(
-        [variance_symbol(page, name, name), printer(_variance(page, name))]
-        for name in (*model.parameters, *model.derived)
-    )
+    variances = {name: _variance(page, name) for name in (*model.parameters, *model.derived)}
+    if shown := [name for name, formula in variances.items() if size(formula) <= _LONGEST_FORMULA]:
+        page.say("general_formula")
+        page.equations([variance_symbol(page, name, name), printer(variances[name])] for name in shown)
+    if left_out := [name for name in variances if name not in shown]:
+        page.say("general_formula_too_long", names=page.inline_names(left_out))
 
 
 def _variance(page: Page, name: str) -> Node:
@@ -78,6 +80,11 @@ def required_sigmas(page: Page) -> None:
                 ]
             )
         page.table(["", page.language.word("present"), page.language.word("at_most")], rows)
+        quality, precision = page.result.adjustment and page.result.adjustment.quality, page.result.precision
+        if quality and precision and quality.is_aposteriori and quality.sigma0:
+            planned = precision.sigmas[name] * quality.sigma0_apriori / quality.sigma0
+            sides = page.indexed(r"\sigma", name), page.sigma(name, planned)
+            page.say("required_apriori", now=Math(" = ".join(sides)))
 
 
 def cloud_figures(page: Page, simulation: Simulation) -> list[Figure]:
@@ -107,7 +114,7 @@ def simulation_part(page: Page, simulation: Simulation) -> None:
         rows.append(
             [
                 Math(page.name(name)),
-                *(page.cell(size, notation) for size in (scatter.linear_sigma, scatter.sigma, scatter.bias)),
+                *(page.cell(own, notation) for own in (scatter.linear_sigma, scatter.sigma, scatter.bias)),
             ]
         )
     page.table(

@@ -52,7 +52,7 @@ def show_values(
         formula = "" if is_series else page.formula(name, printer)
         rows.append(
             [
-                page.name(name),
+                printer.symbol(name).latex,
                 "" if is_repeat and width(formula) > 22 else formula,
                 page.value(name, values[name]),
             ]

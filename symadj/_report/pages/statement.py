@@ -6,6 +6,7 @@ from symadj._algebra.names import NAME, canonical
 from symadj._algebra.tree import Literal
 from symadj._methods.results import Notice
 from symadj._model.problem import Model
+from symadj._report.digits import is_typed
 from symadj._report.document import Inline, Math, Paragraph
 from symadj._report.language import Language
 from symadj._report.matrices import TALLEST
@@ -46,7 +47,9 @@ def _sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
     if declared is None:
         return ()
     if part in ("cofactor", "weight"):
-        return page.indexed("q" if part == "cofactor" else "p", name), page.typed(declared)
+        return page.indexed("q" if part == "cofactor" else "p", name), (
+            page.typed(declared) if is_typed(declared) else page.number(declared.si)
+        )
     known = (
         (result.true_errors.errors if result.true_errors else {})
         if part == "error"
@@ -94,6 +97,11 @@ def data(page: Page) -> None:
     )
     page.table(["", *(page.language.word(word) for word in ("value", *parts))], rows)
     page.equations(correlation_rows(page))
+    if model.parameters:
+        page.say("starting_values", u=Math(f"u = {len(model.parameters)}"))
+        page.equations([page.name(name), page.given(name)] for name in model.parameters)
+    if page.result.adjustment and not page.result.adjustment.is_converged:
+        page.say("passes_to_make", count=len(page.result.adjustment.passes))
     wanted = (*model.parameters, *model.derived)
     if wanted and len(wanted) <= TALLEST:
         page.say("wanted", names=page.inline_names(wanted))

@@ -37,13 +37,24 @@ def _filled(parts: list[str], measure: Measure, room: float) -> list[str]:
         if size <= room:
             lines[-1], used = f"{lines[-1]} {part}".lstrip(), used + size
             continue
-        for piece in _pieces(part):
+        for piece in _terms_kept_whole(_pieces(part), measure, room - measure(r"\quad \quad")):
             size = measure(piece)
             if used and used + size > room:
                 lines.append(r"\quad {}" + (r"\cdot" if re.match(r" (\(|\\Bigl)", piece) else ""))
                 used = measure(r"\quad \quad")
             lines[-1], used = lines[-1] + piece, used + size
     return lines
+
+
+def _terms_kept_whole(pieces: list[str], measure: Measure, room: float) -> list[str]:
+    terms: list[list[str]] = []
+    for piece in pieces:
+        if not terms or piece.startswith((" + ", " - ")):
+            terms.append([])
+        terms[-1].append(piece)
+    return [
+        piece for term in terms for piece in (["".join(term)] if sum(map(measure, term)) <= room else term)
+    ]
 
 
 def _pieces(latex: str) -> list[str]:

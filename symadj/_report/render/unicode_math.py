@@ -79,6 +79,9 @@ def _sequence(atoms: list[Atom]) -> str:
         if head in SIZES:
             continue
         piece = _nucleus(atom)
+        if head in FRACTIONS and _is_in_a_product(atoms, place):
+            piece = f"({piece})"
+            text = text.rstrip() if atoms[place - 1].head in FUNCTIONS else text
         is_word = head in FUNCTIONS or head in FRACTIONS or head in (r"\operatorname", r"\mathit")
         follows_letter = (
             text[-1:].isalpha()
@@ -88,6 +91,7 @@ def _sequence(atoms: list[Atom]) -> str:
             and piece.isalpha()
         )
         starts_factor = piece[:1].isalnum() or piece[:1] in ("∂", "√") or head in FRACTIONS
+        starts_factor &= not (piece[:1] == "(" and atoms[place - 1].head in FUNCTIONS)
         if (
             starts_factor
             and text[-1:] not in tuple(" (−|")
@@ -101,14 +105,27 @@ def _sequence(atoms: list[Atom]) -> str:
     return re.sub(r"(?<=\S) {2}(?=\S)", " ", text.replace("′′", "″")).rstrip()
 
 
+def _is_in_a_product(atoms: list[Atom], place: int) -> bool:
+    """Whether a fraction needs brackets on one line: as a function's argument, or before another factor."""
+    before, after = (
+        next((atom.head for atom in side if atom.head not in (r"\,", *SIZES)), "=")
+        for side in (atoms[:place][::-1], atoms[place + 1 :])
+    )
+    ends_term = after in (*RELATIONS, *SPACES, *"+-),;]|", r"\rvert")
+    return before in FUNCTIONS or not ends_term
+
+
 def _nucleus(atom: Atom) -> str:
     head = atom.head
     if head == r"\begin":
         return "[" + "; ".join("  ".join(map(_sequence, row)) for row in matrix_cells(atom)) + "]"
     parts = [_sequence(argument) for argument in atom.arguments]
     if head in FRACTIONS:
-        is_simple = len(atom.arguments[1]) == 1 or parts[1].isdigit() or parts[1].startswith("∂")
-        return f"{_grouped(parts[0], ' [+−] ')}/{parts[1] if is_simple else f'({parts[1]})'}"
+        is_single = len(atom.arguments[1]) == 1 and atom.arguments[1][0].head not in FRACTIONS
+        is_simple = is_single or parts[1].isdigit() or parts[1].startswith("∂")
+        is_open = any(own.head in FUNCTIONS for own in atom.arguments[0]) and not parts[0].endswith(")")
+        top = f"({parts[0]})" if is_open else _grouped(parts[0], " [+−] |/")
+        return f"{top}/{parts[1] if is_simple else f'({parts[1]})'}"
     if head == r"\sqrt":
         return f"√{parts[0]}" if len(parts[0]) == 1 else f"√({parts[0]})"
     if head in ACCENTS:

@@ -69,7 +69,7 @@ class _Steps(FormulaSteps):
         forms = ((e.key, explicit_form(model, e)) for e in model.equations if self.is_parametric)
         self.forms = {form.observation: (key, -form.sign) for key, form in forms if form}
         low, high = choices.scale
-        self.scale = np.resize([(low + high) / 2, (low + high) / 2, low, high], SCENARIOS)
+        self.scale = np.append([(low + high) / 2] * 2, np.linspace(low, high, SCENARIOS - 2))
 
     def anchor(self, key: str) -> float | Array | None:
         table, *names = key.split("/")

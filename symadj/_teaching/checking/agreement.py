@@ -13,6 +13,9 @@ from symadj._teaching.checking.graph import SCENARIOS, Alteration, Get, Step
 from symadj._units.printing import quantity_text
 from symadj._units.quantity import Quantity, read_quantity
 
+_GAP = 0.05  # of the scenarios' range
+_GAP_DIGITS = 20  # halves of the last written digit
+
 
 def _near(step: Step, numbers: Array, values: Array) -> Array:
     """The values, moved by whole periods to the written numbers."""
@@ -39,6 +42,15 @@ def agrees(step: Step, entry: Entry, values: Array, numbers: Array | None = None
         )
         leeway = entry.halves * (1 + 1e-6) + noise
         return np.asarray(np.isnan(numbers) | ((low - leeway <= numbers) & (numbers <= high + leeway)))
+
+
+def agrees_closely(step: Step, entry: Entry, values: Array) -> Array:
+    """As `agrees`, but near one of the ways: after a coarse 301°, not every figure between them is right."""
+    with np.errstate(all="ignore"):
+        near = _near(step, entry.numbers, values)
+        reach = _GAP * (np.fmax.reduce(near) - np.fmin.reduce(near)) + _GAP_DIGITS * entry.halves
+        is_far = np.fmin.reduce(np.abs(near - entry.numbers)) > reach + 1e-11 * np.abs(entry.numbers) + 1e-14
+    return np.asarray(agrees(step, entry, values) & ~is_far)
 
 
 def carrying(entry: Entry, is_wrong: Array | None = None) -> Alteration:

@@ -30,14 +30,17 @@ class Counterexample:
     right: float
 
 
+def _is_rounded(quantity: Quantity) -> bool:
+    """0.7071 and 301°26′46″ are; 2, 0.5 and 180° are exact."""
+    return quantity.count >= 100 and (quantity.notation.decimals > 0 or quantity.magnitude.denominator > 1)
+
+
 def value_and_leeway(formula: Node, values: Mapping[str, Any]) -> tuple[Any, Any]:
     """The value in doubles, and how far the rounding of decimals such as 0.7071 in it can move that."""
     value = evaluate(formula, values)
     leeway = 0 * value
     literals = dict.fromkeys(part for part in walk(formula) if isinstance(part, Literal))
-    rounded = [
-        part for part in literals if part.quantity.notation.decimals > 0 and part.quantity.count >= 100
-    ]
+    rounded = [part for part in literals if _is_rounded(part.quantity)]
     for literal in rounded[:_MOST_ROUNDED]:
         quantity = literal.quantity
         moved = Literal(

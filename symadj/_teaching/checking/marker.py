@@ -12,12 +12,13 @@ from symadj._errors import SymadjError, suggestion
 from symadj._methods.results import Result
 from symadj._model.problem import Model
 from symadj._numerics.linalg import Array
-from symadj._teaching.checking.agreement import agrees, carrying
-from symadj._teaching.checking.conditions import judge_equations
+from symadj._teaching.checking.agreement import agrees, agrees_closely, carrying
+from symadj._teaching.checking.conditions import OwnEquations, judge_equations
 from symadj._teaching.checking.entries import Entry, EntryReader, WrongSize
 from symadj._teaching.checking.equivalence import Comparison, value_and_leeway
 from symadj._teaching.checking.findings import Finding, unreadable
 from symadj._teaching.checking.graph import Alteration, SlippedTrack, Stage, Step, Track
+from symadj._teaching.checking.implied import implied_equations
 from symadj._teaching.checking.keys import expected_keys, step_key
 from symadj._teaching.checking.naming import cause_of_formula, causes_of_numbers
 from symadj._teaching.checking.propagation_steps import propagation_graph
@@ -49,15 +50,33 @@ def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
         entries["matrices/A"][0], list
     )
     own = judge_equations(teacher, equations, 1 if is_flat_row else rows) if equations else None
+    best = _best(teacher, own, others)
+    if (
+        not own
+        and _may_have_own_conditions(best)
+        and (implied := implied_equations(teacher, others["matrices/A"]))
+    ):
+        best = min(best, _best(teacher, implied, others), key=_faults)
+    return sorted([*best, *(own.findings if own else [])], key=lambda finding: finding.stage)
+
+
+def _best(teacher: Result, own: OwnEquations | None, entries: Mapping[str, Any]) -> list[Finding]:
+    """Under the free choices that leave the fewest faults."""
     ways = Ways(teacher, own)
     best: list[Finding] = []
-    for choices in possible_choices(ways, others):
-        findings = _Marker(teacher, ways.views(choices), others).findings()
+    for choices in possible_choices(ways, entries):
+        findings = _Marker(teacher, ways.views(choices), entries).findings()
         if not best or _faults(findings) < _faults(best):
             best = findings
         if not _faults(best)[0]:
             break
-    return sorted([*best, *(own.findings if own else [])], key=lambda finding: finding.stage)
+    return best
+
+
+def _may_have_own_conditions(findings: list[Finding]) -> bool:
+    """A wrong A that a slip explains is taken for a choice only if f is off too."""
+    wrong = {finding.key: finding for finding in findings if finding.verdict == "wrong"}
+    return "matrices/A" in wrong and (wrong["matrices/A"].slip is None or "matrices/f" in wrong)
 
 
 def _faults(findings: list[Finding]) -> tuple[int, int]:
@@ -138,6 +157,8 @@ class _Marker:
         finding = replace(
             finding, entry=entry, cells=tuple(cell for cell in entry.cells if not is_right[cell])
         )
+        if not self.views[0].is_valid and not step.needs_equations:  # the teacher's figure is the right one
+            finding = replace(finding, expected=views[-1].graph.right(step.key)[0])
         if entry.is_transposed:
             finding = replace(finding, verdict="wrong", slip="transposed", phrase="transposed")
         elif entry.misfits:
@@ -147,7 +168,8 @@ class _Marker:
         elif is_right.all():
             finding = self._digits_remark(finding, step, entry)
         elif follows.all():
-            finding = replace(finding, verdict="follows")
+            has_no_right = step.needs_equations and not self.views[0].is_valid
+            finding = replace(finding, verdict="follows", cells=() if has_no_right else finding.cells)
         else:
             finding = self._named(
                 replace(
@@ -183,6 +205,10 @@ class _Marker:
     def _compare(self, step: Step, entry: Entry, views: list[View]) -> tuple[Array, Array]:
         """For each cell: whether it is right, and whether it is right or follows."""
         right, follows = [np.zeros(step.shape, dtype=bool)], []
+        # What stands behind a wrong figure's last digit is not known, so anything in its range follows.
+        follows_from = (
+            agrees if any(done.verdict == "wrong" for done in self.done.values()) else agrees_closely
+        )
         for view in views:
             graph = view.graph
             by_formula = np.ones(step.shape, dtype=bool)
@@ -190,7 +216,7 @@ class _Marker:
                 meaning = graph.step(step.key).meaning
                 assert meaning
                 by_formula[cell] = Comparison(graph.model, formula, meaning(cell)).is_right
-            fits = agrees(step, entry, graph.right(step.key)) | agrees(
+            fits = agrees(step, entry, graph.right(step.key)) | agrees_closely(
                 step, entry, Track(graph, self.clean).expected(step.key)
             )
             if view.is_valid and (fits & by_formula).all():
@@ -198,7 +224,7 @@ class _Marker:
             right += [fits & by_formula] * view.is_valid
             carried = Track(graph, self.carried)
             for track in (carried, *(SlippedTrack(carried, slip) for slip in self.shared_slips)):
-                follows.append(by_formula & (fits | agrees(step, entry, track.expected(step.key))))
+                follows.append(by_formula & (fits | follows_from(step, entry, track.expected(step.key))))
         right += [
             agrees(step, entry, np.array([value])) for value in self._also_right(step) if not entry.formulas
         ]

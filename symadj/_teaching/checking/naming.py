@@ -104,8 +104,14 @@ class _Search:
         fits = agrees(
             step,
             entry,
-            np.concatenate([values, values[:1] * (1 + self._blur), values[:1] * (1 - self._blur)]),
+            np.concatenate(
+                [values, np.linspace(values[0] * (1 - self._blur), values[0] * (1 + self._blur), 12)]
+            ),
         )
+        # A slip that changes next to nothing does not explain the entry, however wide the blur is.
+        moved, off = (np.abs(own - self.expected[0]) for own in (values[0], entry.numbers))
+        if step.kind not in ("Q", "P") and not step.period and (moved < off / 3)[self.is_wrong].all():
+            return False
         if (fits[self.is_wrong] if is_by_cell else fits).all():
             return True
         if step.kind not in ("Q", "P") or is_by_cell:
@@ -113,7 +119,7 @@ class _Search:
         total = np.nansum(np.abs(entry.numbers))  # under any reference variance
         scaled = values[0] * total / np.abs(values[0])[np.isfinite(entry.numbers)].sum()
         slack = entry.halves[entry.numbers != 0].max(initial=0) / np.nanmax(np.abs(entry.numbers))
-        return bool(agrees(step, entry, np.array([scaled * (1 + slack), scaled * (1 - slack)])).all())
+        return bool(agrees(step, entry, np.linspace(scaled * (1 - slack), scaled * (1 + slack))).all())
 
     def in_this_step(self) -> list[Cause]:
         return [
@@ -128,9 +134,14 @@ class _Search:
 
     def in_earlier_steps(self, causes: Iterator[Cause]) -> list[Cause]:
         is_telling = np.prod(np.minimum(self.gaps[self.is_wrong], 1e9)[:9]) >= _TELLING and not self.is_zero
+        # These show in fewer digits: a zero for a covariance, and l − v for l + v.
+        is_plain = {
+            "correlation-left-out": self.is_zero,
+            "sign": self.step.kind == "true_value" and bool((self.gaps >= 5).all()),
+        }
         wanted = (
-            [cause for cause in causes if is_telling or cause.slip == "correlation-left-out"]
-            if is_telling or self.is_zero
+            [cause for cause in causes if is_telling or is_plain.get(cause.slip)]
+            if is_telling or any(is_plain.values())
             else []
         )
         return [

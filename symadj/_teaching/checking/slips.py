@@ -140,6 +140,12 @@ def _(step: Step, model: Model) -> Changes:
         yield times(0)
 
 
+@slip("not-adjusted", repeats=True)
+def _(step: Step, model: Model) -> Changes:
+    if step.kind in ("residual", "dx"):
+        yield times(0)
+
+
 @slip("other-variable")
 def _(step: Step, model: Model) -> Changes:
     if parts := derivative_parts(step, model):

@@ -1,15 +1,18 @@
 """The results that a variant asks for: for key.csv, for a filled answer file, and for a quiz."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from symadj._files.problem_writer import tables_text
 from symadj._files.toml import FORMAT
+from symadj._model.problem import Model
 from symadj._report.digits import showing
 from symadj._report.pages.context import Page
 from symadj._report.pages.ellipses import axis_notation, theta_notation
+from symadj._teaching.variants.rules import original
 from symadj._units.printing import quantity_text
-from symadj._units.quantity import Notation, Quantity
+from symadj._units.quantity import Notation, Quantity, as_quantity
 from symadj._units.unit import METRE
 
 
@@ -21,6 +24,7 @@ class Asked:
     notation: Notation  # as on the page
     period: float = 0.0
     point: str = ""
+    spread: float = 0.0  # of an adjusted value: the usual size of its correction or its sigma
 
     @property
     def plain_notation(self) -> Notation:
@@ -35,17 +39,30 @@ class Asked:
 def asked_of(page: Page) -> list[Asked]:
     result, model, digits = page.result, page.model, page.digits
     turn = dict.fromkeys(model.periodic, 2 * math.pi)
-    asked = []
+    asked, spreads = [], digits.sizes if result.adjustment else {}
     if result.adjustment:
         for name, residual in zip(model.observations, result.adjustment.residuals.tolist(), strict=True):
             asked.append(Asked(f"residuals/{name}", page.indexed("v", name), residual, digits.small(name)))
         asked += [
-            Asked(f"adjusted/{name}", page.hat(name), result.values[name], digits.value(name))
+            Asked(
+                f"adjusted/{name}",
+                page.hat(name),
+                result.values[name],
+                digits.value(name),
+                spread=spreads[name],
+            )
             for name in model.observations
         ]
     wanted = (*model.parameters, *model.derived)
     asked += [
-        Asked(f"values/{name}", page.hat(name), result.values[name], digits.value(name), turn.get(name, 0))
+        Asked(
+            f"values/{name}",
+            page.hat(name),
+            result.values[name],
+            digits.value(name),
+            turn.get(name, 0),
+            spread=spreads.get(name, 0.0),
+        )
         for name in wanted
     ]
     for name in wanted if result.true_errors else ():
@@ -104,4 +121,15 @@ def key_cells(asked: list[Asked], units: list[Asked]) -> dict[str, float]:
         cells[f"{item.key} [{unit.text}]" if unit.symbols else item.key] = float(
             Quantity.rounded(item.value, notation).magnitude
         )
+    return cells
+
+
+def input_cells(variant: Model, problem: Model, keys: Iterable[str]) -> dict[str, float]:
+    """The varied numbers, in the units of the original problem."""
+    cells = {}
+    for key in keys:
+        own = original(variant, key) or original(problem, key)
+        unit = (original(problem, key) or own or as_quantity(0)).unit
+        number = float(f"{(own.si - unit.zero) / unit.size:.12g}") if own else math.nan
+        cells[f"given/{key} [{unit.text}]" if unit.symbols else f"given/{key}"] = number
     return cells

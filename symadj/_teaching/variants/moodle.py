@@ -21,6 +21,7 @@ from symadj._units.unit import ONE
 
 _SMALL = ("errors/", "residuals/", "sigmas/", "ellipses/")
 _SMALL_SHARE = 0.01  # of such a figure is allowed too, for rounding on the way
+_SPREAD_SHARE = 0.05
 _MOST_ALTERNATIVES = 4
 _GAP_WIDTH = "999999999.999"  # a wrong alternative that keeps the box's width from hinting at the answer
 
@@ -92,7 +93,9 @@ def _gap(asked: Asked, slips: Sequence[tuple[str, float]], html: _MoodleHtml, la
     notation = asked.plain_notation
     unit, step = notation.unit, asked.notation.step
     tolerance = max(
-        1.5 * step, _SMALL_SHARE * abs(asked.value) * (asked.key.startswith(_SMALL) and not asked.period)
+        1.5 * step,
+        _SPREAD_SHARE * asked.spread,
+        _SMALL_SHARE * abs(asked.value) * (asked.key.startswith(_SMALL) and not asked.period),
     )
     finer = notation.with_decimals(notation.decimals + 1)
     bare = Notation(ONE, finer.decimals)
@@ -114,5 +117,7 @@ def _gap(asked: Asked, slips: Sequence[tuple[str, float]], html: _MoodleHtml, la
     alternatives += [f"%0%{_GAP_WIDTH}:0.0", f"*#{language.word('quiz_wrong')}"]
     label = html.inline((*point_label(asked.point), ": ")) if asked.point else ""
     after = html.inline((Math(unit_latex(unit)),)) if unit.symbols else ""
+    decimals = max(math.ceil(-math.log10(tolerance / unit.size)), 0)
+    after += " " + html.inline(language.phrase("quiz_decimals", count=decimals))
     gap = f"{{1:NUMERICAL:{'~'.join(alternatives)}}}"
     return f"<p>{label}{html.mathematics(asked.symbol + ' =')} {gap} {after}</p>"

@@ -24,7 +24,7 @@ from symadj._report.render.pdf import as_pdf, tex_engine
 from symadj._report.spreadsheet import csv_text
 from symadj._teaching.checking.blank import blank_text
 from symadj._teaching.variants.drawing import Draw, Drawer
-from symadj._teaching.variants.key import Asked, answers_text, asked_of, key_cells
+from symadj._teaching.variants.key import Asked, answers_text, asked_of, input_cells, key_cells
 from symadj._teaching.variants.moodle import Question, quiz_xml
 from symadj._teaching.variants.quiz_slips import slipped_results
 
@@ -177,11 +177,14 @@ def write_set(
         },
         layout,
     )
+    varied = [dict.fromkeys(key for draw in draws.values() for key in draw.inputs) for _, draws in problems]
     keys = [
         {
-            (f"{place}: {name}" if len(row) > 1 else name): cell
-            for place, own in enumerate(row, 1)
-            for name, cell in own.key.items()
+            (f"{place + 1}: {name}" if len(row) > 1 else name): cell
+            for place, own in enumerate(row)
+            for name, cell in (
+                input_cells(own.page.model, problems[place][0].model, varied[place]) | own.key
+            ).items()
         }
         for row in by_student
     ]

@@ -1,0 +1,66 @@
+"""The conditions behind a student's matrix A, when they were not written down."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from symadj._algebra.tree import ZERO, Literal, Product, summed
+from symadj._errors import SymadjError
+from symadj._methods.results import Result
+from symadj._model.problem import Equation, Model
+from symadj._numerics.linalg import Array, nonzero, norm
+from symadj._teaching.checking.adjustment_steps import Choices, adjustment_graph
+from symadj._teaching.checking.conditions import OwnEquations
+from symadj._teaching.checking.entries import EntryReader, WrongSize
+from symadj._units.quantity import as_quantity
+
+
+def implied_equations(teacher: Result, written: Any) -> OwnEquations | None:
+    """If the written rows are independent combinations of the teacher's, the equations that give them."""
+    model = teacher.model
+    if teacher.method != "conditional" or written is None:
+        return None
+    graph = adjustment_graph(model, teacher.method, Choices(), teacher, None)
+    if (step := graph.find("matrices/A")) is None:
+        return None
+    right = graph.right(step.key)[0]
+    try:
+        entry = EntryReader(model).read(step, written, right)
+    except (SymadjError, WrongSize):
+        return None
+    if entry.is_transposed or not np.isfinite(entry.numbers).all():
+        return None
+    # A whole number is exact here: else nearly any row of 0s and 1s would fit.
+    leeway = np.where(entry.halves < 0.5, 1.5 * entry.halves, 0) + 1e-9 * np.abs(entry.numbers).max()
+    fitted = np.array(
+        [
+            np.linalg.lstsq((right / own).T, row / own)[0]
+            for row, own in zip(entry.numbers, nonzero(leeway), strict=True)
+        ]
+    )
+    simple = np.array([[float(Fraction(factor).limit_denominator(12)) for factor in row] for row in fitted])
+    for mixing in (simple, fitted):
+        if (np.abs(mixing @ right - entry.numbers) <= leeway).all():
+            shares = mixing * norm(right)
+            if np.linalg.matrix_rank(shares / nonzero(norm(shares))[:, None], 1e-3) < len(right):
+                return None
+            equations = (
+                _combined(model, *parts) for parts in zip(model.equations, mixing, shares, strict=True)
+            )
+            return OwnEquations(replace(model, equations=tuple(equations)))
+    return None
+
+
+def _combined(model: Model, named: Equation, factors: Array, shares: Array) -> Equation:
+    """`factors` are in working units. The equation with the largest share gives the dimension."""
+    leading = model.equations[int(np.argmax(np.abs(shares)))]
+    sizes = np.array([model.working_unit(own.key).size for own in model.equations])
+    in_si = (factors * model.working_unit(leading.key).size / sizes).tolist()
+    terms = [
+        (1, Product((Literal(as_quantity(factor)), own.formula), (1, 1)))
+        for factor, own in zip(in_si, model.equations, strict=True)
+        if abs(factor) > 1e-100
+    ]
+    return replace(leading, name=named.name, left=summed(list(terms)), right=ZERO)

@@ -1,0 +1,73 @@
+"""What a page prints can be read in one way only, and its figures follow from each other."""
+
+import math
+
+import pytest
+import sympy as sp
+
+import symadj as sa
+
+SIDES = '[observations]\na = {value = "3 m", error = "1 cm"}\nb = "4 m"\nalpha = "40°"\n'
+MEAN = """[observations]
+d_1 = {value = "1532.514 m", weight = 1}
+d_2 = {value = "1532.521 m", weight = "4/2"}
+d_3 = {value = "1532.508 m", weight = 3}
+[parameters]
+D = "0 m"
+[equations]
+F_1 = "d_3 = D"
+F_2 = "d_1 = D"
+F_3 = "d_2 = D"
+"""
+SUM = """[observations]
+a = {value = "50.010 m", sigma = "±4 mm"}
+b = {value = "50.000 m", sigma = "3 mm + 20 ppm"}
+c = {value = "100.030 m", sigma = "4 mm"}
+[auxiliary]
+s = "a + b"
+[equations]
+F = "s = c"
+[derived]
+D = {formula = "s", wanted_sigma = "5 mm"}
+"""
+
+
+@pytest.mark.parametrize(
+    ("formula", "printed"),
+    [
+        ("a*tan(alpha/2)", "a tan(α/2)"),
+        ("a*tan(alpha)/2", "(a tan α)/2"),
+        ("asin(b*sin(alpha)/a)", "arcsin((b sin α)/a)"),
+        ("a/b*a", "(a/b) a"),
+        ("a/(b/a)", "a/(b/a)"),
+    ],
+)
+def test_fractions_on_one_line(formula, printed, solve):
+    assert f"y = {printed} " in solve(f'{SIDES}[derived]\ny = "{formula}"').text()
+
+
+def test_a_far_starting_value_loses_no_digits(solve):
+    text = solve(MEAN).text()
+    assert all(figure in text for figure in ("−1532.521 m", "−9195.08", "[ δD ]  = [ 1532.51333 m ]"))
+
+
+def test_the_rows_of_the_design_matrix_name_their_equations(solve):
+    text = solve(MEAN).text()
+    assert text.index("∂F₂/∂D") < text.index("∂F₃/∂D") < text.index("∂F₁/∂D")
+
+
+def test_an_adjusted_auxiliary_has_a_hat_and_a_plan_says_that_it_is_a_priori(solve):
+    solution = solve(SUM)
+    assert solution.to_dict()["observations"]["b"]["sigma"] == pytest.approx(0.004)
+    assert "ŝ − ĉ" in solution.text() and f"σ_D = {4 * math.sqrt(2 / 3):.2f} mm" in solution.text()
+
+
+def test_results_keep_the_typed_unit_whatever_the_matrices_are_in(solve):
+    assert "D̂ ]  = [ 1532.51333 m ]" in solve(MEAN, length_unit="mm").text()
+
+
+def test_floats_print_as_they_were_typed():
+    problem = sa.Problem()
+    a, _ = problem.observations("a", [1.25, 2.5], unit="m", error=0.01)
+    problem.derived("S", 1 / 3 * a**2 + math.pi * sp.Symbol("a_2") ** 2)
+    assert "a₁²/3 + πa₂²" in (text := problem.solve().text()) and "2.50 m" in text
