@@ -4,6 +4,7 @@ import math
 
 import pytest
 import sympy as sp
+from support import solved
 
 import symadj as sa
 
@@ -71,3 +72,9 @@ def test_floats_print_as_they_were_typed():
     a, _ = problem.observations("a", [1.25, 2.5], unit="m", error=0.01)
     problem.derived("S", 1 / 3 * a**2 + math.pi * sp.Symbol("a_2") ** 2)
     assert "a₁²/3 + πa₂²" in (text := problem.solve().text()) and "2.50 m" in text
+
+
+def test_units_are_upright_in_html_and_axis_labels_have_subscripts():
+    page = solved("parametric_02").html()
+    assert "<mtext>m</mtext>" in page and "<mi>&#x0006D;</mi>" not in page
+    assert "<tspan" in page

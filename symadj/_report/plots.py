@@ -60,12 +60,14 @@ class Plot:
         self.shapes.append(Stroke(corners))
         gap = round_number(38 / self.scale / unit.size) * unit.size
         notation = showing(Notation(unit, 0), gap, 1)
+        widest = 0  # characters of a number beside the upright axis
         for axis in (0, 1):
             ends = self.low[axis] / gap, (self.low[axis] + self.size[axis] / self.scale) / gap
             for count in range(math.ceil(ends[0]), math.floor(ends[1]) + 1):
                 place = float(self.at(np.full(2, count * gap))[axis])
                 text = (Math(self.writer.rounded(count * gap, notation, with_unit=False)),)
                 if axis:
+                    widest = max(widest, len(text[0].latex))
                     self.shapes += [
                         Stroke(((_LEFT - 1, place), (_LEFT, place))),
                         Label(_LEFT - 2, place, text, "end"),
@@ -76,7 +78,8 @@ class Plot:
                         Label(place, _BOTTOM - 3.5, text),
                     ]
         self.shapes.append(Label((_LEFT + right) / 2, _BOTTOM - 8.5, (with_unit(labels[0], unit),)))
-        self.shapes.append(Label(2.5, (_BOTTOM + top) / 2, (with_unit(labels[1], unit),), is_upright=True))
+        beside = max(_LEFT - 6 - 2 * widest, 2.5)
+        self.shapes.append(Label(beside, (_BOTTOM + top) / 2, (with_unit(labels[1], unit),), is_upright=True))
 
     def ellipse(
         self, centre: Array, ellipse: Ellipse, scale: float, colour: str, is_dashed: bool = False

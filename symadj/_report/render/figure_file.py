@@ -6,10 +6,17 @@ import warnings
 from symadj._errors import refuse_unknown
 from symadj._report.document import Figure, Label, Stroke
 from symadj._report.render.svg import FONT_SIZE, as_svg
-from symadj._report.render.unicode_math import inline_text
+from symadj._report.render.unicode_math import with_subscripts
 
 _POINTS_PER_MM = 72 / 25.4
 _ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
+
+
+def _mathtext(label: Label) -> str:
+    return "".join(
+        rf"$_\mathregular{{{piece}}}$" if index % 2 else piece.replace("$", r"\$")
+        for index, piece in enumerate(with_subscripts(label.content))
+    )
 
 
 def figure_bytes(figure: Figure, ending: str) -> bytes:
@@ -28,13 +35,12 @@ def figure_bytes(figure: Figure, ending: str) -> bytes:
             axes.text(
                 shape.x,
                 shape.y,
-                inline_text(shape.content),
+                _mathtext(shape),
                 size=0.9 * FONT_SIZE * _POINTS_PER_MM,
                 family="serif",
                 ha=_ALIGNMENTS[shape.anchor],
                 va="center",
                 rotation=90 * shape.is_upright,
-                parse_math=False,
             )
         elif not isinstance(shape, Stroke) and shape.points:
             xs, ys = zip(*shape.points, strict=True)

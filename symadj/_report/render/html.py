@@ -33,6 +33,25 @@ _STYLE = """
 """
 _COMMA = ".7777777777777777777"  # stands for a decimal comma, so that the number stays one token
 _NUMBER = re.compile(r"(-?)([0-9.]+(?:\{,\}[0-9]+)?)")
+_SET_IN_ITALICS = re.compile(r"\\mathrm\{([A-Za-z])\}|\\operatorname\{(atan2)\}")  # by the converter
+_TIGHT = 'lspace="0" rspace="0"'
+# What browsers need, to set the converter's MathML as TeX would.
+_REPAIRS = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (
+            "<mi>(sin|cos|tan|cot|arcsin|arccos|arctan|sinh|cosh|tanh|exp|ln)</mi>",
+            r'<mo lspace="0.17em" rspace="0.17em">\1</mo>',
+        ),
+        ("<mi>(&#x0039[3-9A-F];|&#x003A[0-9];)</mi>", r'<mi mathvariant="normal">\1</mi>'),
+        ('<mi mathvariant="bold[^"]*">&#x003A3;</mi>', '<mi mathvariant="normal">&#x1D6BA;</mi>'),
+        ("<mi>&#x000B1;</mi>", "<mo>&#x000B1;</mo>"),
+        ("<msup>(<mn>[^<]*</mn>)<mi>(&#x0203[23];)</mi></msup>", r"<mrow>\1<mtext>\2</mtext></mrow>"),
+        ("(&#x0003D;</mo>|&#x00028;</mo>)<mo>&#x02212;", rf"\1<mo {_TIGHT}>&#x02212;"),
+        ('<mo stretchy="false">&#x0007C;', f'<mo stretchy="false" {_TIGHT}>&#x0007C;'),
+        ("(?s)<mo>&#x0005B;</mo><mtable>.*?</mtable><mo>&#x0005D;</mo>", r"<mrow>\g<0></mrow>"),
+    )
+]
 
 
 @lru_cache(maxsize=20_000)
@@ -44,14 +63,12 @@ def mathml(latex: str, is_display: bool = False) -> str:
     latex = (
         re.sub(r"\\Big[lr]", "", latex).replace("{,}", _COMMA).replace(r"\lvert", "|").replace(r"\rvert", "|")
     )
-    markup = re.sub(
-        r"<math[^>]*>", '<math displaystyle="true">' if is_display else "<math>", convert(latex), count=1
-    )
-    markup = markup.replace(_COMMA, ",")
-    # Browsers put no gap around the name of a function, and set a lone upright letter in italics.
-    functions = r"<mi>(sin|cos|tan|cot|arcsin|arccos|arctan|sinh|cosh|tanh|exp|ln)</mi>"
-    markup = re.sub(functions, r'<mo lspace="0.17em" rspace="0.17em">\1</mo>', markup)
-    return re.sub(r"<mi>(&#x0039[3-9A-F];|&#x003A[0-9];)</mi>", r'<mi mathvariant="normal">\1</mi>', markup)
+    latex = _SET_IN_ITALICS.sub(lambda found: rf"\text{{{found[1] or found[2]}}}", latex)
+    opening = '<math displaystyle="true">' if is_display else "<math>"
+    markup = re.sub(r"<math[^>]*>", opening, convert(latex), count=1).replace(_COMMA, ",")
+    for pattern, replacement in _REPAIRS:
+        markup = pattern.sub(replacement, markup)
+    return markup
 
 
 class Html:

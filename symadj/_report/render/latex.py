@@ -161,8 +161,9 @@ def _table(block: Table) -> str:
             r"\hline",
             r"\end{tabular}",
         ]
+        stretch = 1.45 if any(r"\frac" in row for row in rows) else 1.15
         tables.append(
-            "\\medskip\\centerline{\\small\\def\\arraystretch{1.15}\\symadjfit{0pt}{%\n"
+            f"\\medskip\\centerline{{\\small\\def\\arraystretch{{{stretch}}}\\symadjfit{{0pt}}{{%\n"
             + "\n".join(lines)
             + "}}"
         )

@@ -4,7 +4,7 @@ import re
 from html import escape
 
 from symadj._report.document import Dots, Figure, Label, Stroke
-from symadj._report.render.unicode_math import inline_text
+from symadj._report.render.unicode_math import inline_text, with_subscripts
 
 FONT_SIZE = 3.1  # mm
 
@@ -28,10 +28,11 @@ def as_svg(figure: Figure) -> str:
 def _shape(shape: Stroke | Dots | Label, top: float) -> str:
     if isinstance(shape, Label):
         place = f"translate({shape.x:.2f} {top - shape.y:.2f})" + " rotate(-90)" * shape.is_upright
-        return (
-            f'<text transform="{place}" dy="0.35em" '
-            f'text-anchor="{shape.anchor}">{markup_text(inline_text(shape.content))}</text>'
+        text = "".join(
+            f'<tspan baseline-shift="-20%" font-size="70%">{piece}</tspan>' if index % 2 else piece
+            for index, piece in enumerate(map(markup_text, with_subscripts(shape.content)))
         )
+        return f'<text transform="{place}" dy="0.35em" text-anchor="{shape.anchor}">{text}</text>'
     places = [f"{x:.2f} {top - y:.2f}" for x, y in shape.points]
     if isinstance(shape, Stroke):
         path, style = (

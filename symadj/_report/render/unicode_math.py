@@ -32,6 +32,12 @@ def inline_text(content: Inline) -> str:
     return "".join(part if isinstance(part, str) else one_line(part.latex) for part in content)
 
 
+def with_subscripts(content: Inline) -> list[str]:
+    """For a figure's label: pieces of text, of which every second one is a subscript."""
+    text = inline_text(content)
+    return [text] if any(isinstance(part, str) for part in content) else re.split(r"_([^\W_]+)", text)
+
+
 def stacked(latex: str, spell: Spell) -> list[str]:
     """Lines of equal width: matrices stand upright, and the rest is on their middle line."""
     boxes: list[list[str]] = []
