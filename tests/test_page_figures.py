@@ -1,6 +1,7 @@
 """What a page prints can be read in one way only, and its figures follow from each other."""
 
 import math
+import re
 
 import pytest
 import sympy as sp
@@ -78,3 +79,26 @@ def test_units_are_upright_in_html_and_axis_labels_have_subscripts():
     page = solved("parametric_02").html()
     assert "<mtext>m</mtext>" in page and "<mi>&#x0006D;</mi>" not in page
     assert "<tspan" in page
+
+
+def trilateration(count):
+    """Distances from T, which starts at (30 m, 40 m), to known points along the y axis."""
+    problem = sa.Problem()
+    y, x = problem.parameter("y", "30 m"), problem.parameter("x", "40 m")
+    for place, name in enumerate("ABCDEFGHJ"[:count]):
+        known = problem.constant(f"y_{name}", f"{20 * place} m")
+        d = problem.observation(f"d_{name}", f"{math.hypot(30.01 - 20 * place, 40):.2f} m")
+        problem.equation(sp.Eq(d, sp.sqrt((y - known) ** 2 + x**2)))
+    return problem.solve().text()
+
+
+def test_the_derivative_of_an_observation_equation_does_not_divide_by_the_equation():
+    text = trilateration(3)
+    assert re.search(r"∂F₁/∂y = .* = 0\.6\n", text) and re.search(r"∂F₁/∂x = .* = 0\.8\n", text)
+    assert not re.search(r"/F", text)
+
+
+def test_a_series_keeps_its_letters_from_the_equations_to_the_derivatives():
+    text = trilateration(9)
+    (letter,) = set(re.findall(r"\(ŷ − (\w)_i\)²", text))
+    assert f"∂F_i/∂y = (y − {letter}_i)/√(" in text and text.count("indexed symbols stand for") == 1

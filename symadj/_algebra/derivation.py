@@ -22,6 +22,11 @@ class Derivative:
     formula: Node
 
 
+def _tidier(known: dict[str, Node], literals: dict[str, Node]) -> Tidier:
+    """A derivative may name quantities, but no equation, whose name stands for no value of its formula."""
+    return Tidier({name: formula for name, formula in known.items() if not name.startswith("=")}, literals)
+
+
 @lru_cache(maxsize=64)
 def total_derivatives(program: Program, names: tuple[str, ...]) -> tuple[Derivative, ...]:
     """The derivatives of `names` by the variables; none if the links of the chain rule would read better."""
@@ -35,7 +40,7 @@ def total_derivatives(program: Program, names: tuple[str, ...]) -> tuple[Derivat
         formula = program.formulas[name]
         used = [other for other in names_in(formula) if program.entries[other]]
         links = partial_expressions(to_sympy(formula, literals), used)
-        tidier = Tidier({other: program.formulas[other] for other in program.ancestors([name])}, literals)
+        tidier = _tidier({other: program.formulas[other] for other in program.ancestors([name])}, literals)
         chained[name] = {}
         for by in program.variables_of(name):
             tidied = tidier.tidy(sp.Add(*(links[other] * chained[other].get(by, 0) for other in used)))
@@ -53,5 +58,5 @@ def local_derivatives(
     """The derivatives of one formula by names that stand in it. `known` formulas may be named in them too."""
     literals: dict[str, Node] = {}
     links = partial_expressions(to_sympy(formula, literals), by)
-    tidier = Tidier({**dict(known), name: formula}, literals)
+    tidier = _tidier({**dict(known), name: formula}, literals)
     return tuple(Derivative(name, other, tidier.tidy(link)) for other, link in links.items() if link != 0)

@@ -18,6 +18,8 @@ from symadj._units.dimension import Dimension
 from symadj._units.quantity import Notation, Quantity
 from symadj._units.unit import DEGREE, GON, ONE, Unit, coherent_unit
 
+SeriesColumn = tuple[tuple[str, ...], tuple[Node, ...]]  # the formulas, and what fills one slot of them
+
 
 @lru_cache(maxsize=32)
 def _printers(
@@ -52,6 +54,8 @@ class Page(Writer):
             language, names, GON if self.digits.units.angle.unit == GON else DEGREE
         )
         self.tags: dict[str, str] = {}  # of the equations that later steps cite
+        self.letters: dict[SeriesColumn, str] = {}  # a column keeps its letter throughout the page
+        self.explained: set[SeriesColumn] = set()
 
     def name(self, name: str) -> str:
         return self.plain.symbol(name).latex

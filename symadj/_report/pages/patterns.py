@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import chain, count
 
 from symadj._algebra.shapes import shape_of, slot
 from symadj._algebra.tree import Call, Literal, Name, Node, substituted
@@ -102,11 +103,8 @@ def _series(page: Page, shape: Call, members: list[tuple[str, list[Name | Litera
     symbols, examples, columns = {OWN: _with_index(stem, "i")}, {}, {}
     shared: dict[str, Node] = {}
     stems = {_stem(name) or name for name in page.model.variables}
-    spare = (
-        letter
-        for letter in [*"pqstuwcgmz", *(f"p{k}" for k in range(len(members[0][1])))]
-        if letter not in stems
-    )
+    letters = chain("pqstuwcgmz", (f"p{k}" for k in count()))
+    spare = (letter for letter in letters if letter not in stems and letter not in page.letters.values())
     for place, leaves in enumerate(zip(*(leaves for _, leaves in members), strict=True)):
         key, own = slot(place), _numbers(leaves)
         if len(set(leaves)) == 1:
@@ -118,7 +116,9 @@ def _series(page: Page, shape: Call, members: list[tuple[str, list[Name | Litera
         if own and index and not page.model.variables[examples[key]].latex:
             symbols[key] = _with_index(own[0], index)
         else:
-            symbols[key], columns[key] = _with_index(next(spare), "i"), list(leaves)
+            if (column := (tuple(names), leaves)) not in page.letters:
+                page.letters[column] = next(spare)
+            symbols[key], columns[key] = _with_index(page.letters[column], "i"), list(leaves)
     sides = tuple(substituted(side, shared) for side in shape.arguments)
     return Pattern(tuple(names), sides, symbols, examples, columns, tuple(numbers) if is_in_a_row else ())
 
@@ -130,7 +130,10 @@ def index_range(pattern: Pattern) -> str:
 def explain(page: Page, shown: Sequence[Pattern]) -> None:
     """Says what stands for the index, where the names alone do not."""
     for pattern in shown:
-        if pattern.columns or (len(pattern.members) > 1 and not pattern.indices):
+        listed = {(pattern.members, tuple(leaves)) for leaves in pattern.columns.values()}
+        listed |= {(pattern.members, ())} if len(pattern.members) > 1 and not pattern.indices else set()
+        if not listed <= page.explained:
+            page.explained |= listed
             page.say("series_members", name=Math(pattern.symbols[OWN].latex))
             header = [Math(pattern.symbols[key].latex) for key in (OWN, *pattern.columns)]
             members = zip(pattern.members, *pattern.columns.values(), strict=True)

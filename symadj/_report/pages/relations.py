@@ -104,20 +104,30 @@ def _agree(page: Page, derivatives: tuple[Derivative, ...], computed: list[float
 def _show_links(page: Page, program: Program, names: tuple[str, ...]) -> None:
     """Each formula by the names that stand in it: as many lines as formulas, however long the chain."""
     active = [name for name in program.ancestors(names) if program.entries[name]]
-    rows = []
-    for pattern in patterns(page, {name: (program.formulas[name],) for name in active}):
+    shown, rows = patterns(page, {name: (program.formulas[name],) for name in active}), []
+    for pattern in shown:
+        is_equation = pattern.members[0].startswith("=")
         printer, formula = pattern.printer(page, with_hats=False), pattern.sides[0]
         by = tuple(key for key in names_in(formula) if program.entries.get(pattern.examples.get(key, key)))
-        links = local_derivatives(pattern.name, formula, by)
+        links = local_derivatives(pattern.members[0] if is_equation else pattern.name, formula, by)
         values = _tape(links)(page.result.start) if len(pattern.members) == 1 else [math.nan] * len(links)
         for link, value in zip(links, values, strict=True):
-            if len(links) <= 12 or rational_value(link.formula) is None:
+            if (len(links) <= 12 and not (is_equation and len(pattern.members) == 1)) or rational_value(
+                link.formula
+            ) is None:
                 symbol = partial(printer.symbol(pattern.name).latex, printer.symbol(link.by).latex)
                 is_sure = 1e-12 < abs(value) < math.inf  # these are doubles, in which cos 90° is not quite 0
-                rows.append([symbol, printer(link.formula), _with_unit(page, link, value) if is_sure else ""])
+                rows.append(
+                    [
+                        symbol,
+                        printer(link.formula) + index_range(pattern),
+                        _with_unit(page, link, value) if is_sure else "",
+                    ]
+                )
     if rows:
         page.say("derivatives_of_links")
         page.equations(rows)
+        explain(page, shown)
     if {used for name in active for used in names_in(program.formulas[name])}.intersection(active):
         page.say("chain_rule")
 

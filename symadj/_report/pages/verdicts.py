@@ -93,6 +93,8 @@ def blunder_verdict(
             writer.say("no_blunder", statistic=statistic)
     if found.get("w") and found.get("tau") == []:
         writer.say("tests_differ")
+    elif found.get("tau") and found.get("w") == []:
+        writer.say("only_tau_rejects")
     if any(found.values()) and len(quality.tau) > 20:
         writer.say("chance_rejections", share=writer.percent(1 - quality.confidence))
     if uncontrolled := np.flatnonzero(~quality.is_controlled).tolist():
