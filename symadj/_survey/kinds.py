@@ -7,7 +7,6 @@ from symadj._algebra.tree import names_in
 from symadj._model.network import COORDINATES, ORIENTATION, Frame, Kind
 from symadj._units.dimension import ANGLE, LENGTH, PLAIN
 
-FIELD_BOOK_KINDS = ("direction", "distance", "slope_distance", "zenith", "height_difference", "azimuth")
 _DATA = {"h_i": LENGTH, "h_j": LENGTH, "k": PLAIN, "R": LENGTH}  # h: heights of the instrument and the target
 _PLAN = "sqrt((y_j - y_i)^2 + (x_j - x_i)^2)"
 # name -> symbol, dimension, formula

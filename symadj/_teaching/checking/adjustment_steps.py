@@ -5,16 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from symadj._methods.classification import explicit_form, observations_in
 from symadj._methods.results import Result
-from symadj._methods.stochastic import Correlation
 from symadj._model.problem import Model
-from symadj._numerics.linalg import Array, diagonal, nonzero, times, transposed
+from symadj._numerics.linalg import Array, times
 from symadj._report.pages.context import symbol_in
 from symadj._report.pages.covariance import SIGMA
 from symadj._report.pages.verdicts import WEIGHTED_SQUARES
-from symadj._teaching.checking.formula_steps import FormulaSteps, matrix_of, vector_of
-from symadj._teaching.checking.graph import SCENARIOS, Get, Graph, Meaning, Stage, Step
+from symadj._teaching.checking.formula_steps import matrix_of, vector_of
+from symadj._teaching.checking.graph import Get, Graph, Meaning, Stage, Step
+from symadj._teaching.checking.matrix_laws import MatrixLaws
 from symadj._teaching.checking.precision_steps import precision_step
 from symadj._units.dimension import PLAIN, Dimension
 
@@ -36,13 +35,6 @@ class Choices:
     is_left_minus_right: bool = False  # an observation equation is differentiated as that difference
 
 
-def inverse(matrix: Array) -> Array:
-    """Of any matrix that a student may write."""
-    sizes = np.sqrt(nonzero(np.abs(diagonal(matrix))))
-    outer = sizes[..., :, None] * sizes[..., None, :]
-    return np.asarray(np.linalg.pinv(np.clip(np.nan_to_num(matrix / outer), -1e100, 1e100), 1e-15) / outer)
-
-
 def adjustment_graph(
     model: Model, method: str, choices: Choices, teacher: Result, outcome: Result | None
 ) -> Graph:
@@ -55,21 +47,13 @@ def adjustment_graph(
     )
 
 
-class _Steps(FormulaSteps):
+class _Steps(MatrixLaws):
     def __init__(
         self, model: Model, method: str, choices: Choices, teacher: Result, outcome: Result | None
     ) -> None:
-        super().__init__(model, is_adjustment=True)
         assert teacher.adjustment
-        self.choices, self.outcome, self.quality = choices, outcome, teacher.adjustment.quality
-        self.is_parametric, self.is_small = method == "parametric", "Q" in teacher.adjustment.matrices
-        self.l, self.x = model.observations, model.parameters
-        self.rows = tuple(key for key in model.equation_keys if observations_in(model, key))
-        self.constraints = tuple(key for key in model.equation_keys if key not in self.rows)
-        forms = ((e.key, explicit_form(model, e)) for e in model.equations if self.is_parametric)
-        self.forms = {form.observation: (key, -form.sign) for key, form in forms if form}
-        low, high = choices.scale
-        self.scale = np.append([(low + high) / 2] * 2, np.linspace(low, high, SCENARIOS - 2))
+        super().__init__(model, method, teacher.adjustment.quality, choices.scale)
+        self.choices, self.outcome, self.is_small = choices, outcome, "Q" in teacher.adjustment.matrices
 
     def anchor(self, key: str) -> float | Array | None:
         table, *names = key.split("/")
@@ -251,10 +235,7 @@ class _Steps(FormulaSteps):
         }
         if name in designs:
             return self.jacobian(key, symbol, *designs[name]) if all(designs[name]) else None
-        laws = self._stochastic_laws() | (
-            self._parametric_laws() if self.is_parametric else self._conditional_laws()
-        )
-        laws |= self._parameter_laws() if self.x else {}
+        laws = self.laws()
         if name not in laws:
             return None
         dimensions, law = laws[name]
@@ -311,125 +292,3 @@ class _Steps(FormulaSteps):
             needs_equations=not is_by_observation,
         )
         return step if rows else None
-
-    def _plain(self, *shape: int) -> Array:
-        return np.full(shape, PLAIN)
-
-    def _stochastic_laws(self) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
-        def cofactors(get: Get) -> Array:
-            variables = [self.model.variables[name] for name in self.l]
-            own = np.sqrt(
-                [
-                    0.0
-                    if v.sigma
-                    else (v.cofactor.si if v.cofactor else 1) / (v.weight.si if v.weight else 1)
-                    for v in variables
-                ]
-            )
-            if not own.any():
-                return np.asarray(
-                    get("matrices/Sigma") / get("statistics/sigma0_apriori")[:, None, None] ** 2
-                )
-            roots = (
-                own
-                + vector_of([get(f"~apriori/{name}") for name in self.l])
-                / self.sizes(self.l)
-                / self.quality.sigma0_apriori
-            )
-            return np.asarray(
-                Correlation(self.model).among(range(len(own)))
-                * roots[:, :, None]
-                * roots[:, None, :]
-                * self.scale[:, None, None]
-            )
-
-        square = self._plain(len(self.l), len(self.l))
-        return {"Q": (square, cofactors), "P": (square, lambda get: inverse(get("matrices/Q")))}
-
-    def _conditional_laws(self) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
-        def correlates(get: Get) -> Array:
-            left = get("matrices/f") - (times(get("matrices/B"), get("matrices/dx")) if self.x else 0)
-            return times(get("matrices/Pe"), left)
-
-        def joint(get: Get) -> Array:
-            """The cofactors of the adjusted observations and the parameters together."""
-            q, weights = get("matrices/Q"), get("matrices/Pe")
-            shared = q @ transposed(get("matrices/A"))
-            adjusted = q - shared @ weights @ transposed(shared)
-            if not self.x:
-                return np.asarray(adjusted)
-            return _with_parameters(adjusted, -shared @ weights @ get("matrices/B"), get("matrices/Qxx"))
-
-        count, total = len(self.rows), len(self.l) + len(self.x)
-        laws: dict[str, tuple[Array, Callable[[Get], Array]]] = {
-            "Qe": (
-                self._plain(count, count),
-                lambda get: get("matrices/A") @ get("matrices/Q") @ transposed(get("matrices/A")),
-            ),
-            "Pe": (self._plain(count, count), lambda get: inverse(get("matrices/Qe"))),
-            "k": (self.grid(self.rows), correlates),
-            "v": (
-                self.grid(self.l),
-                lambda get: times(get("matrices/Q") @ transposed(get("matrices/A")), get("matrices/k")),
-            ),
-            "~joint": (self._plain(total, total), joint),
-        }
-        return laws | (self._normal_laws("B", "Pe", "t") if self.x else {})
-
-    def _parametric_laws(self) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
-        total, is_unused = len(self.l) + len(self.x), np.diag([name not in self.forms for name in self.l])
-        return self._normal_laws("A", "P", "n") | {
-            "v": (
-                self.grid(self.l),
-                lambda get: times(get("matrices/A"), get("matrices/dx")) + get("matrices/f"),
-            ),
-            "~joint": (
-                self._plain(total, total),
-                lambda get: _with_parameters(
-                    get("matrices/Q") * is_unused, get("matrices/A"), get("matrices/Qxx")
-                ),
-            ),
-        }
-
-    def _normal_laws(
-        self, design: str, weights: str, right: str
-    ) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
-        def weighted(get: Get) -> Array:
-            return np.asarray(transposed(get(f"matrices/{design}")) @ get(f"matrices/{weights}"))
-
-        return {
-            "N": (
-                self._plain(len(self.x), len(self.x)),
-                lambda get: weighted(get) @ get(f"matrices/{design}"),
-            ),
-            right: (self.grid(self.x), lambda get: times(weighted(get), get("matrices/f"))),
-        }
-
-    def _parameter_laws(self) -> dict[str, tuple[Array, Callable[[Get], Array]]]:
-        count = len(self.x)
-
-        def bordered_inverse(get: Get) -> Array:
-            normal = get("matrices/N")
-            if not self.constraints:
-                return inverse(normal)
-            bound = get("matrices/C")
-            corner = np.zeros((SCENARIOS, len(self.constraints), len(self.constraints)))
-            return inverse(np.block([[normal, transposed(bound)], [bound, corner]]))[:, :count]
-
-        def corrections(get: Get) -> Array:
-            right = [
-                -get("matrices/n") if self.is_parametric else get("matrices/t"),
-                *([get("matrices/w")] if self.constraints else []),
-            ]
-            return times(bordered_inverse(get), np.concatenate(right, axis=1))
-
-        return {
-            "dx": (self.grid(self.x), corrections),
-            "Qxx": (self._plain(count, count), lambda get: bordered_inverse(get)[:, :, :count]),
-        }
-
-
-def _with_parameters(direct: Array, through: Array, of_parameters: Array) -> Array:
-    """Joint cofactors, when the adjusted observations are an independent part plus `through` times x."""
-    shared = through @ of_parameters
-    return np.block([[direct + shared @ transposed(through), shared], [transposed(shared), of_parameters]])

@@ -13,8 +13,8 @@ from symadj._algebra.tree import Literal, Node
 from symadj._model.problem import Model
 from symadj._numerics.linalg import Array, diagonal, transposed
 from symadj._teaching.checking import false_formulas
-from symadj._teaching.checking.adjustment_steps import inverse
 from symadj._teaching.checking.graph import Get, Step
+from symadj._teaching.checking.matrix_laws import inverse
 from symadj._units.unit import DEGREE, GON, MINUTE, SECOND
 
 Change = Callable[[Array, Get], Array]  # from a step's right value to the slipped one
