@@ -217,3 +217,32 @@ def test_undetermined_parameters_are_named(solve):
         '- A"\nG = "g = B - A"\nK = "k = C"',
     )
     assert "parameter(s) A and B:" in message
+
+
+ON_A_CIRCLE = """[observations]
+a = {value = "61.00 m", sigma = "1 cm"}
+b = {value = "79.25 m", sigma = "1 cm"}
+[parameters]
+y = "60 m"
+x = "80 m"
+[equations]
+F_1 = "a = y"
+F_2 = "b = x"
+F_3 = "hypot(y, x) = 100 m"
+[derived]
+d = "hypot(y, x)"
+"""
+
+
+def test_what_a_constraint_fixes_has_no_sigma_and_no_correlation(solve):
+    tree = solve(ON_A_CIRCLE).to_dict()
+    assert tree["derived"]["d"]["sigma"] == 0 and tree["correlations"] == {"y": {"x": pytest.approx(-1)}}
+
+
+def test_the_rounding_table_has_the_signs_of_the_design_matrix(solve):
+    rounding = solve(ON_A_CIRCLE, digits=30).to_dict()["rounding"]
+    assert [(row["by"], row["precise"]) for row in rounding if row["of"] == "F_1"] == [("y", 1)]
+
+
+def test_a_singular_covariance_is_not_blamed_on_the_equations(solve):
+    assert "matrix is singular" in refusal(solve, ON_A_CIRCLE + '[correlations]\n"a, b" = 1')

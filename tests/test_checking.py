@@ -374,3 +374,41 @@ def test_a_rounded_angle_inside_a_formula():
 def test_a_bare_zero_does_not_pass_for_a_small_covariance():
     diagonal = [[1.6e-5, 0, 0, 0], [0, 9e-6, 0, 0], [0, 0, 5.5517e-10, 0], [0, 0, 0, 9e-6]]
     assert marks("toml_03", matrices={"Sigma_xx": diagonal}) == {"Sigma_xx": "correlation-left-out"}
+
+
+def test_stopping_far_from_the_minimum_is_one_mistake():
+    """From x = 9 m, the weights 1 and 1/400 give δx = (1.02 + 18·19/400)/(1 + 18²/400)."""
+    problem = sa.Problem()
+    x = problem.parameter("x", "9 m")
+    problem.equation(sp.Eq(problem.observation("a", "10.02 m", sigma="1 cm"), x))
+    problem.equation(sp.Eq(problem.observation("S", "100.0 m^2", sigma="0.2 m^2"), x**2))
+    answers = {"matrices": {"dx": [1.03591]}, "values": {"x": "10.0359 m"}, "adjusted": {"a": "10.0359 m"}}
+    found = [item["slip"] or item["verdict"] for item in sa.check(problem, answers).items.values()]
+    assert found == ["correct", "not-converged", "follows"]
+
+
+def test_rows_in_the_order_of_the_students_observation_equations():
+    problem = sa.Problem()
+    h = problem.observations("h", [1.002, 2.001, -2.990], unit="m", sigma=[0.001, 0.002, 0.003])
+    B, C = problem.parameter("B", "1 m"), problem.parameter("C", "3 m")
+    for observed, function in zip(h, (B, C - B, -C), strict=True):
+        problem.equation(sp.Eq(observed, function))
+    equations = {"I": "h_3 = -C", "II": "h_1 = B", "III": "h_2 = C - B"}
+    matrices = {"A": [[0, -1], [1, 0], [-1, 1]], "f": [-0.010, -0.002, -0.001]}
+    assert sa.check(problem, {"equations": equations, "matrices": matrices}).correct
+
+
+def test_exchanged_axes_are_one_slip():
+    ellipse = {"a": "200.0 mm", "b": "8.727 m", "theta": "60.00°"}
+    assert list(marks("precision_02", ellipses={"T": ellipse}).values()) == [
+        "axes-swapped",
+        "follows",
+        "follows",
+    ]
+
+
+def test_a_reference_sigma_that_was_not_squared(loops):
+    right = loops.solve()
+    factor = right.to_dict()["statistics"]["sigma0_aposteriori"] ** -0.5
+    items = sa.check(loops, {"sigmas": {"S": float(f"{right.sigma('S') * factor:.4e}")}}).items
+    assert items["sigmas/S"]["slip"] == "sigma-not-squared"

@@ -172,3 +172,12 @@ def test_solve_many_agrees_with_the_closed_form_and_marks_a_failed_set():
         np.linalg.norm(slopes.T * [0.02, 0.03, math.radians(2 / 60)], axis=1)
     )
     assert "one length" in refusal(p.solve_many, {"a": [1, 2], "b": [1, 2, 3]})
+
+
+def test_the_exact_value_of_a_bearing_that_crosses_north(solve):
+    text = '[observations]\ny = {value = "-1 cm", error = "3 cm"}\n[derived]\nnu = "bearing(y, 100 m)"'
+    found = solve(text).to_dict()["derived"]["nu"]
+    assert (
+        found["exact_true_value"] == pytest.approx(math.atan(2e-4))
+        and abs(found["linearisation_error"]) < 1e-10
+    )

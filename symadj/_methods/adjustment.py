@@ -38,7 +38,9 @@ def adjust(model: Model, method: str) -> Result:
     quality, residuals = _assessed(system, last, step, cofactors)
     end = system.evaluate(FIRST_SET, system.arithmetic.array(residuals[None]), outcome.parameters)
     refuse_undefined(model, end, (*model.computed, *model.equation_keys), "at the adjusted values")
-    spreads = np.append(doubles(system.spreads.cofactor_roots), np.zeros(system.u))
+    # What a constraint fixes cancels only as far as the passes have converged.
+    of_parameters = norm(doubles(step.parameter_root[0])) * (1e4 if len(system.layout.constraints) else 0)
+    spreads = np.append(doubles(system.spreads.cofactor_roots), of_parameters)
 
     def loadings(names: Sequence[str]) -> Array:
         jacobian = model.program.jacobian(end, names)[..., 0]

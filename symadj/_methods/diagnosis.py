@@ -51,7 +51,18 @@ def _dependence(system: System, opening: Pass) -> SymadjError:
     rows, columns = min(
         (block for block in blocks if len(block[0])), key=lambda block: _sines(block[1]).min()
     )
-    return _dependent(system, rows[dependent_columns(columns, DEPENDENT)].tolist())
+    found = rows[dependent_columns(columns, DEPENDENT)].tolist()
+    by_observations = doubles(system.design(opening.point))[found] * doubles(
+        system.spreads.cofactor_roots[:, 0]
+    )
+    if system.model.correlations and len(found) <= system.n and _sines(by_observations.T).min() > DEPENDENT:
+        return SymadjError(
+            "the correlations leave no error in a combination of "
+            f"{listed(system.model.equations[row].name for row in found)}: the covariance matrix is "
+            "singular, so it gives no weights. Use correlations nearer to zero, or leave out an "
+            "observation that follows from the others."
+        )
+    return _dependent(system, found)
 
 
 def _sines(columns: Array) -> Array:

@@ -48,17 +48,19 @@ def _with_true_errors(result: Result, evaluation: Evaluation) -> Result:
     contributions = program.jacobian(evaluation, model.computed)[..., 0] * given[:, 0] + 0.0
     totals = without_noise(contributions.sum(axis=1), np.abs(contributions).sum(axis=1), 1e-14)
     errors |= zip(model.computed, totals.tolist(), strict=True)
-    exact = _exact_errors(model)
+    exact, exact_values = _exact(model)
     lacking = tuple(name for name in model.derived if name not in exact)
     notices = [Notice("no_exact_value", lacking)] if lacking else []
     if bare := tuple(name for name in model.observations if model.variables[name].error is None):
         notices.append(Notice("no_error", bare))
-    true_errors = TrueErrors(errors, dict(zip(model.computed, contributions, strict=True)), exact)
+    true_errors = TrueErrors(
+        errors, dict(zip(model.computed, contributions, strict=True)), exact, exact_values
+    )
     return replace(result, true_errors=true_errors, notices=(*result.notices, *notices))
 
 
-def _exact_errors(model: Model) -> dict[str, float]:
-    """Each formula at the true observations, minus the same at the measured ones."""
+def _exact(model: Model) -> tuple[dict[str, float], dict[str, float]]:
+    """Each formula's change from the measured to the true observations, and its value at those."""
     program, fine = model.program, with_digits(max(GUARD_DIGITS, model.options.digits or 0))
     inputs = given_values(model, fine)
     measured = program.values(inputs, fine)
@@ -67,14 +69,15 @@ def _exact_errors(model: Model) -> dict[str, float]:
         carried = model.variables[name].carried
         if carried and carried.exact_error is not None:
             inputs[row] = measured[row] + carried.exact_error
-    changes = (program.values(inputs, fine) - measured)[:, 0]
+    true = program.values(inputs, fine)
+    changes = (true - measured)[:, 0]
     exact = {}
     for name in (*model.observations, *model.computed):
         change = changes[program.row[name]]
         change = fine.wrapped(change) if name in model.periodic else change
         if np.isfinite(float(change)):
             exact[name] = float(without_noise(np.array(change), abs(measured[program.row[name], 0]), 1e-30))
-    return exact
+    return exact, {name: float(true[program.row[name], 0]) for name in exact}
 
 
 def _with_covariances(result: Result, evaluation: Evaluation) -> Result:

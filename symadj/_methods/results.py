@@ -30,6 +30,7 @@ class TrueErrors:
     errors: Mapping[str, float]  # of observations and computed quantities
     contributions: Mapping[str, Array]  # of each observation to a computed quantity
     exact_errors: Mapping[str, float]  # absent where the true observations give no value
+    exact_values: Mapping[str, float]  # a bearing that crosses north stays within one turn
 
 
 @dataclass(frozen=True)

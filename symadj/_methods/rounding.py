@@ -4,6 +4,7 @@ import math
 
 from symadj._errors import SymadjError
 from symadj._methods.adjustment import adjust
+from symadj._methods.classification import observation_functions
 from symadj._methods.evaluation import in_doubles, named_values
 from symadj._methods.results import Result, RoundingLoss
 
@@ -20,10 +21,18 @@ def rounding_losses(result: Result) -> tuple[RoundingLoss, ...]:
             values = dict.fromkeys(values, math.nan)
     names = (*model.parameters, *model.derived) or model.observations
     pairs = [(name, None, values[name], result.values[name]) for name in names]
+    # An observation equation is differentiated as the function that gives its observation.
+    signs = observation_functions(model)[1] if result.method == "parametric" else {}
     slopes = [
-        (name, program.variables[column], float(rough.gradients[place, 0]), float(result.gradients[place]))
+        (
+            name,
+            program.variables[column],
+            sign * float(rough.gradients[place, 0]),
+            sign * float(result.gradients[place]),
+        )
         for name in (model.equation_keys if result.adjustment else model.derived)
         for column, place in program.entries[name].items()
+        if (sign := signs.get(name, 1)) and not (name in signs and column < len(model.observations))
     ]
     losses = [RoundingLoss(*pair, _right_digits(*pair[2:])) for pair in (*pairs, *slopes) if pair[3]]
     return tuple(sorted(losses, key=lambda loss: loss.right_digits))

@@ -148,7 +148,7 @@ def _derived(result: Result, name: str) -> Json:
         entry |= present(
             contributions=dict(zip(names, errors.contributions[name].tolist(), strict=True)),
             true_value=entry["value"] + entry["error"],
-            exact_true_value=entry["value"] + exact,
+            exact_true_value=errors.exact_values.get(name),
             linearisation_error=exact - entry["error"],
         )
     if name in result.variance_shares:

@@ -46,8 +46,14 @@ class Page(Writer):
         super().__init__(language, {**result.model.headings, **headings}, prefix)
         self.result, self.model, self.digits = result, result.model, Digits(result)
         entries = self.model.program.entries  # empty for what no observation or parameter changes
+        bound = set(self.model.program.ancestors(self.model.equation_keys))
         names = tuple(
-            (name, v.latex, v.role != "derived" and bool(entries.get(name)), v.dimension.is_angle)
+            (
+                name,
+                v.latex,
+                (v.role != "derived" or name in bound) and bool(entries.get(name)),
+                v.dimension.is_angle,
+            )
             for name, v in self.model.variables.items()
         )
         self.plain, self.hatted = _printers(

@@ -197,7 +197,7 @@ def _exact_check(page: Page, errors: TrueErrors) -> None:
         finer = min(finer, showing(usual, value or usual.step, 14), key=lambda notation: notation.decimals)
         cells = [
             page.rounded(value + linear, finer),
-            page.rounded(value + exact, finer),
+            page.rounded(errors.exact_values[name], finer),
             page.sigma(name, gap, 2),
         ]
         rows.append([Math(_true_symbol(page, name)), *map(Math, cells)])

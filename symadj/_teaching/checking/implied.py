@@ -1,4 +1,4 @@
-"""The conditions behind a student's matrix A, when they were not written down."""
+"""Choices that only a student's matrices show: the conditions behind A, and the order of the rows."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -8,7 +8,9 @@ import numpy as np
 
 from symadj._algebra.tree import ZERO, Literal, Product, summed
 from symadj._errors import SymadjError
+from symadj._methods.classification import observations_in
 from symadj._methods.results import Result
+from symadj._methods.solve import solve
 from symadj._model.problem import Equation, Model
 from symadj._numerics.linalg import Array, nonzero, norm
 from symadj._teaching.checking.adjustment_steps import Choices, adjustment_graph
@@ -64,3 +66,21 @@ def _combined(model: Model, named: Equation, factors: Array, shares: Array) -> E
         if abs(factor) > 1e-100
     ]
     return replace(leading, name=named.name, left=summed(list(terms)), right=ZERO)
+
+
+def in_order_of_equations(
+    teacher: Result, own: OwnEquations | None
+) -> tuple[Result, OwnEquations | None] | None:
+    """A parametric problem with its observations in the order of their equations, if that is another."""
+    if teacher.method != "parametric":
+        return None
+    model = own.model if own else teacher.model
+    used = (name for key in model.equation_keys for name in observations_in(model, key))
+    order = tuple(dict.fromkeys([*used, *model.observations]))
+    if order == model.observations:
+        return None
+    variables = {name: model.variables[name] for name in (*order, *model.variables)}
+    return (
+        solve(replace(teacher.model, variables=variables)),
+        own and replace(own, model=replace(own.model, variables=variables)),
+    )

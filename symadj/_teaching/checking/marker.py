@@ -18,7 +18,7 @@ from symadj._teaching.checking.entries import Entry, EntryReader, WrongSize
 from symadj._teaching.checking.equivalence import Comparison, value_and_leeway
 from symadj._teaching.checking.findings import Finding, unreadable
 from symadj._teaching.checking.graph import Alteration, SlippedTrack, Stage, Step, Track
-from symadj._teaching.checking.implied import implied_equations
+from symadj._teaching.checking.implied import implied_equations, in_order_of_equations
 from symadj._teaching.checking.keys import expected_keys, step_key
 from symadj._teaching.checking.naming import cause_of_formula, causes_of_numbers
 from symadj._teaching.checking.propagation_steps import propagation_graph
@@ -57,6 +57,9 @@ def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
         and (implied := implied_equations(teacher, others["matrices/A"]))
     ):
         best = min(best, _best(teacher, implied, others), key=_faults)
+    is_matrix_wrong = any(found.verdict == "wrong" and found.key.startswith("matrices/") for found in best)
+    if is_matrix_wrong and (reordered := in_order_of_equations(teacher, own)):
+        best = min(best, _best(*reordered, others), key=_faults)
     return sorted([*best, *(own.findings if own else [])], key=lambda finding: finding.stage)
 
 
@@ -79,9 +82,10 @@ def _may_have_own_conditions(findings: list[Finding]) -> bool:
     return "matrices/A" in wrong and (wrong["matrices/A"].slip is None or "matrices/f" in wrong)
 
 
-def _faults(findings: list[Finding]) -> tuple[int, int]:
+def _faults(findings: list[Finding]) -> tuple[int, int, int]:
     wrong = [finding for finding in findings if finding.verdict == "wrong"]
-    return len(wrong), sum(finding.slip is None for finding in wrong)
+    slips = [finding.slip for finding in wrong]
+    return len(wrong), slips.count(None), -slips.count("not-converged")
 
 
 class _Marker:
@@ -158,7 +162,9 @@ class _Marker:
             finding, entry=entry, cells=tuple(cell for cell in entry.cells if not is_right[cell])
         )
         if not self.views[0].is_valid and not step.needs_equations:  # the teacher's figure is the right one
-            finding = replace(finding, expected=views[-1].graph.right(step.key)[0])
+            finding = replace(
+                finding, expected=next((v for v in views if v.is_valid), views[0]).graph.right(step.key)[0]
+            )
         if entry.is_transposed:
             finding = replace(finding, verdict="wrong", slip="transposed", phrase="transposed")
         elif entry.misfits:
@@ -167,6 +173,8 @@ class _Marker:
             )
         elif is_right.all():
             finding = self._digits_remark(finding, step, entry)
+        elif follows.all() and self._stopped_early():
+            finding = replace(finding, verdict="wrong", slip="not-converged")
         elif follows.all():
             has_no_right = step.needs_equations and not self.views[0].is_valid
             finding = replace(finding, verdict="follows", cells=() if has_no_right else finding.cells)
@@ -182,6 +190,11 @@ class _Marker:
         self.clean[step.key] = carrying(replace(entry, numbers=np.where(is_right, entry.numbers, np.nan)))
         self.carried[step.key] = carrying(entry, ~is_right)
         return finding
+
+    def _stopped_early(self) -> bool:
+        """With no mistake so far, a figure can follow only from a first pass that is far from the minimum."""
+        is_open = self.views[0].is_valid and not all(view.is_valid for view in self.views)
+        return is_open and not any(done.verdict == "wrong" for done in self.done.values())
 
     def _evaluate_formulas(self, step: Step, entry: Entry) -> None:
         """A formula where no function is meant, as for a true error, stands for its value."""
@@ -234,7 +247,7 @@ class _Marker:
     def _also_right(self, step: Step) -> list[float]:
         teacher, (table, _, name) = self.teacher, step.key.partition("/")
         if table == "true_values" and teacher.true_errors and name in teacher.true_errors.exact_errors:
-            return [teacher.values[name] + teacher.true_errors.exact_errors[name]]
+            return [teacher.true_errors.exact_values[name]]
         if teacher.adjustment and table == "values" and name in teacher.model.names("auxiliary"):
             return [teacher.start[name]]
         if teacher.adjustment and table == "sigmas" and name in teacher.apriori_sigmas:

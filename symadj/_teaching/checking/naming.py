@@ -25,6 +25,15 @@ from symadj._teaching.checking.slips import SLIPS, Change, Slip
 
 _FURTHEST_BACK = 70  # steps
 _TELLING = 30  # half-digits that a figure must be off by, before a slip in an unwritten step is looked for
+_CHANCE = 0.05
+_CORRECTIONS = ("residual", "error", "dx")
+_OF_THE_WHOLE = (
+    "correlation-left-out",
+    "sigma-not-squared",
+    "weight-for-cofactor",
+    "not-adjusted",
+    "axes-swapped",
+)
 
 
 @dataclass(frozen=True)
@@ -32,6 +41,7 @@ class Cause:
     slip: str
     alteration: Alteration | None = None  # for a slip in an earlier step, which later entries may share
     place: str = ""  # that step's symbol
+    kind: str = ""  # and its kind
 
 
 def _in_one_step(key: str, change: Change) -> Alteration:
@@ -65,15 +75,11 @@ def earlier_slips(graph: Graph, key: str, written: Mapping[str, object]) -> Iter
     for slip in (slip for slip in SLIPS if slip.reaches_back):
         for step in steps:
             for index, change in enumerate(slip.changes(step, graph.model)):
-                yield Cause(slip.name, _in_one_step(step.key, change), step.symbol)
-                kinds = (
-                    ("value", "derivative")
-                    if step.kind in ("value", "derivative") and slip.name == "angle-unit"
-                    else (step.kind,)
-                )
+                yield Cause(slip.name, _in_one_step(step.key, change), step.symbol, step.kind)
+                kinds = slip.together if step.kind in slip.together else (step.kind,)
                 if slip.repeats and (slip, index, kinds) not in tried:
                     tried.add((slip, index, kinds))
-                    yield Cause(slip.name, in_all_alike(slip, index, kinds, graph))
+                    yield Cause(slip.name, in_all_alike(slip, index, kinds, graph), kind=step.kind)
 
 
 def causes_of_numbers(
@@ -95,7 +101,9 @@ class _Search:
         self.track, self.step, self.entry, self.is_wrong = track, step, entry, is_wrong
         self.expected = track.expected(step.key)
         self.gaps = np.abs(entry.numbers - self.expected[0]) / np.maximum(entry.halves, 1e-300)
+        self._evidence = float(np.prod(np.minimum(self.gaps[is_wrong], 1e9)[:9]))
         self.is_zero = not np.any(entry.numbers[is_wrong])  # which many slips would give
+        self._rivals: set[float] = set()  # how far the slips that were tried move the figure, where similar
         # A slipped figure is blurred by rounding on the way about as much as the right one.
         self._blur = np.nan_to_num(np.ptp(self.expected, axis=0) / np.abs(self.expected[0]), posinf=0)
 
@@ -132,23 +140,28 @@ class _Search:
             )
         ]
 
+    def _is_plain(self, cause: Cause) -> bool:
+        """Common enough to be named on few digits: l − v for l + v, and slips of the whole model."""
+        if self.is_zero:
+            return cause.slip == "correlation-left-out"
+        is_subtracted = (self.step.kind, cause.slip) == ("true_value", "sign") and cause.kind in _CORRECTIONS
+        return self._evidence >= 5 and (is_subtracted or cause.slip in _OF_THE_WHOLE)
+
     def in_earlier_steps(self, causes: Iterator[Cause]) -> list[Cause]:
-        is_telling = np.prod(np.minimum(self.gaps[self.is_wrong], 1e9)[:9]) >= _TELLING and not self.is_zero
-        # These show in fewer digits: a zero for a covariance, and l − v for l + v.
-        is_plain = {
-            "correlation-left-out": self.is_zero,
-            "sign": self.step.kind == "true_value" and bool((self.gaps >= 5).all()),
-        }
-        wanted = (
-            [cause for cause in causes if is_telling or is_plain.get(cause.slip)]
-            if is_telling or any(is_plain.values())
-            else []
-        )
-        return [
+        is_telling = self._evidence >= _TELLING and not self.is_zero
+        wanted = [cause for cause in causes if is_telling or self._is_plain(cause)]
+        near = [
             cause
             for first in range(0, len(wanted), SCENARIOS)
             for cause in self._screened(wanted[first : first + SCENARIOS])
+        ]
+        # Among many slips that move a short figure about as far, one would give it by chance.
+        is_chance = len(self._rivals) > _CHANCE * self._evidence
+        return [
+            cause
+            for cause in near
             if cause.alteration
+            and (not is_chance or self._is_plain(cause))
             and self._gives(SlippedTrack(self.track, cause.alteration).expected(self.step.key))
         ]
 
@@ -167,6 +180,8 @@ class _Search:
         leeway = 3 * (np.ptp(self.expected, axis=0) + self._blur * np.abs(values)) + 0.02 * np.abs(
             values - right
         )
+        shares = ((values - right) / (self.entry.numbers - right))[:, self.is_wrong][: len(causes), 0]
+        self._rivals.update(np.round(shares[(shares > 0.5) & (shares < 1.5)], 6).tolist())
         is_scaled = self.step.kind in ("Q", "P")
         return [
             cause

@@ -10,6 +10,7 @@ import numpy as np
 
 from symadj._algebra.derivatives import partials
 from symadj._algebra.tree import Literal, Node
+from symadj._model.options import PROPAGATIONS
 from symadj._model.problem import Model
 from symadj._numerics.linalg import Array, diagonal, transposed
 from symadj._teaching.checking import false_formulas
@@ -28,6 +29,7 @@ class Slip:
     reaches_back: bool  # it may have happened in an earlier step that was not written down
     is_by_cell: bool  # it may strike single cells of a matrix
     repeats: bool  # it tends to strike all steps of one kind alike
+    together: tuple[str, ...]  # kinds that count as one in that
 
 
 SLIPS: list[Slip] = []
@@ -36,9 +38,13 @@ _MEASURES = ("given", "given_error", "given_sigma")
 
 
 def slip(
-    name: str, reaches_back: bool = True, is_by_cell: bool = False, repeats: bool = False
+    name: str,
+    reaches_back: bool = True,
+    is_by_cell: bool = False,
+    repeats: bool = False,
+    together: tuple[str, ...] = (),
 ) -> Callable[[Callable[[Step, Model], Changes]], None]:
-    return lambda changes: SLIPS.append(Slip(name, changes, reaches_back, is_by_cell, repeats))
+    return lambda changes: SLIPS.append(Slip(name, changes, reaches_back, is_by_cell, repeats, together))
 
 
 def times(factor: Array | float) -> Change:
@@ -126,6 +132,22 @@ def _(step: Step, model: Model) -> Changes:
         yield lambda value, get: np.where(np.eye(len(value[0])), np.sqrt(np.abs(value)), value)
 
 
+@slip("sigma-not-squared", repeats=True, together=("variance", "covariance"))
+def _(step: Step, model: Model) -> Changes:
+    is_scaled = len(model.equations) > len(model.parameters) and model.options.variance != "apriori"
+    if step.key.startswith("~cov/") and is_scaled and model.options.method not in PROPAGATIONS:
+        yield lambda value, get: value / get("statistics/sigma0_aposteriori")
+
+
+@slip("axes-swapped", repeats=True, together=("eigenvalue", "theta"))
+def _(step: Step, model: Model) -> Changes:
+    if step.kind == "eigenvalue":
+        plane = "/".join(["~plane", *step.key.split("/")[1:-1]])
+        yield lambda value, get: get(plane)[:, :2].sum(axis=1) - value
+    elif step.kind == "theta":
+        yield lambda value, get: value + np.pi / 2
+
+
 @slip("variance-for-sigma", reaches_back=False)
 def _(step: Step, model: Model) -> Changes:
     if step.kind == "sigma":
@@ -154,7 +176,7 @@ def _(step: Step, model: Model) -> Changes:
         yield from (_by_formula(step, derivative, sign) for derivative in partials(formula, others))
 
 
-@slip("angle-unit", is_by_cell=True, repeats=True)
+@slip("angle-unit", is_by_cell=True, repeats=True, together=("value", "derivative"))
 def _(step: Step, model: Model) -> Changes:
     powers = _powers(step, lambda dimension: dimension.angle)
     if powers.any():
@@ -165,7 +187,7 @@ def _(step: Step, model: Model) -> Changes:
         )
 
 
-@slip("angle-unit", repeats=True)
+@slip("angle-unit", repeats=True, together=("value", "derivative"))
 def _(step: Step, model: Model) -> Changes:
     parts = derivative_parts(step, model)
     formula = partials(parts[0], (parts[1],))[0] if parts else step.formula if step.kind == "value" else None

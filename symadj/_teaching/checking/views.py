@@ -44,7 +44,7 @@ class Ways:
     def __init__(self, teacher: Result, own: OwnEquations | None) -> None:
         self.teacher, self.own = teacher, own
         self.outcomes = _outcomes(teacher) if teacher.adjustment else []
-        self.own_outcomes: list[Result | None] = [None]
+        self.own_outcomes: list[tuple[Result | None, bool]] = [(None, True)]
         if own and own.are_valid:
             with suppress(SymadjError):
                 self.own_outcomes = list(_outcomes(solve(own.model)))
@@ -57,8 +57,10 @@ class Ways:
         if own:
             method = _method(own.model, teacher.method)
             views += [
-                View(adjustment_graph(own.model, method, choices, teacher, outcome), own.are_valid)
-                for outcome in self.own_outcomes
+                View(
+                    adjustment_graph(own.model, method, choices, teacher, outcome), own.are_valid and is_final
+                )
+                for outcome, is_final in self.own_outcomes
             ]
         is_comparable = own is None or (
             not own.are_valid and len(own.model.equations) == len(teacher.model.equations)
@@ -66,10 +68,10 @@ class Ways:
         return views + [
             View(
                 adjustment_graph(teacher.model, teacher.method, choices, teacher, outcome),
-                True,
+                is_final,
                 is_comparable,
             )
-            for outcome in self.outcomes
+            for outcome, is_final in self.outcomes
         ]
 
 
@@ -80,21 +82,21 @@ def _method(model: Model, usual: str) -> str:
         return "combined"
 
 
-def _outcomes(result: Result) -> list[Result]:
-    """The problem as it is set; and with one pass or all of them, where that is much the same."""
+def _outcomes(result: Result) -> list[tuple[Result, bool]]:
+    """The problem as it is set, and with one pass or all of them; each with whether it is final."""
     assert result.adjustment and result.precision
     if result.adjustment.is_converged and len(result.adjustment.passes) == 1:
-        return [result]
+        return [(result, True)]
     try:
         other = solve(result.model.with_options(iterations=1 if result.adjustment.is_converged else None))
     except SymadjError:
-        return [result]
+        return [(result, True)]
     sigmas = result.precision.sigmas
     is_near = all(
         abs(other.values[name] - result.values[name]) <= sigmas[name]
         for name in result.model.program.variables
     )
-    return [result, other] if is_near or not result.adjustment.is_converged else [result]
+    return [(result, True), (other, is_near or not result.adjustment.is_converged)]
 
 
 def possible_choices(ways: Ways, entries: Mapping[str, Any]) -> Iterator[Choices]:
