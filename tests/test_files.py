@@ -292,3 +292,38 @@ def test_the_lengths_of_levelling_lines_under_the_name_distance(write):
         write("rows.csv", "from,to,dh,distance\nA,B,1.2,800\n"),
     )
     assert "name it length" in refusal(sa.load, write("net.toml", NETWORK))
+
+
+def sheet_with(cell):
+    rows = [line.split(",") for line in ROWS.splitlines()]
+    rows[2][3] = cell
+    return workbook(rows)
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"), [("#VALUE!", "'#VALUE!'"), ("=90+4.341", "no saved result"), ("94,341", "ambiguous")]
+)
+def test_a_spreadsheet_cell_that_has_no_sure_number(cell, cause, write):
+    write("points.csv", POINTS), write("rows.csv", sheet_with(cell))
+    message = refusal(sa.load, write("net.toml", NETWORK))
+    assert cause in message and "line 3" in message
+
+
+def test_leading_zeros_that_a_spreadsheet_only_displays(write):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.active.append(["id", "name"]), book.active.append([71, "Student A"])
+    book.active["A2"].number_format = "0000"
+    book.save(content)
+    assert [student.id for student in read_roster(write("roster.xlsx", content.getvalue()))] == ["0071"]
+
+
+def test_data_above_the_header_is_no_title(write):
+    header, first, *rest = ROWS.splitlines(keepends=True)
+    write("points.csv", POINTS), write("rows.csv", "".join([first, header, *rest]))
+    assert "line 1 looks like a row of data" in refusal(sa.load, write("net.toml", NETWORK))
+
+
+def test_a_blank_set_goes_on_with_the_last(write):
+    rows = "set,from,to,direction,distance\n1,1,02,0.0,\n,1,Č,335.5615,94.341\n2,1,02,5.0,\n,1,Č,340.5615,\n"
+    write("points.csv", POINTS), write("rows.csv", rows)
+    assert list(sa.load(write("net.toml", NETWORK)).solve().to_dict()["orientations"]) == ["1", "1 (2)"]

@@ -98,6 +98,7 @@ def slopes(function):
 
 @given(FORMULAS, FORMULAS)
 def test_derivatives_agree_with_finite_differences_and_print_as_they_are_computed(inner, outer):
+    assume("cot(pi)" not in inner + outer)  # a pole, where the finite differences mean nothing
     outer = outer.replace("Delta_h_1", "w")
     expected = slopes(lambda point: by_python(outer, {**point, "w": by_python(inner, point)}))
     assume(expected and slopes(lambda point: by_python(inner, point)))
@@ -270,3 +271,12 @@ def test_bearing_in_every_quadrant(degrees):
     assert float(sa.bearing(y, x).subs(at)) == pytest.approx(angle)
     assert sp.lambdify((y, x), sa.bearing(y, x))(*at.values()) == pytest.approx(angle)
     assert float(sa.bearing(y, x).diff(y).subs(at)) == pytest.approx(math.cos(angle) / 2)
+
+
+@pytest.mark.parametrize(("text", "value"), [("a + -(a) + a", 3), ("a - -a*2", 9), ("a + -a^2", -6)])
+def test_a_sign_after_a_sign(text, value):
+    assert evaluate(parse_formula(text, ["a"]), {"a": 3.0}) == value
+
+
+def test_a_unit_to_the_power_of_zero_is_no_unit():
+    assert "'a0' is not declared" in refusal(parse_formula, "0a0", ["a"])

@@ -409,3 +409,34 @@ def test_gama_refusals(doctype, more, cause, write):
 
 def test_a_free_network_of_distances_warns_of_its_mirror_image():
     assert "mirror image" in " ".join(build(distance="AB AC BC AD BD CD").solve().warnings)
+
+
+def sight(dimension, length, sigmas=SIGMAS):
+    """C is 100 m east of A and 20 m higher. The zenith is between heights of 1.5 m and 2.5 m."""
+    net = sa.Network(sigma=sigmas, dimension=dimension)
+    net.point("A", 0, 0, 0, "fixed"), net.point("C")
+    net.observation("zenith", "A", "C", math.atan2(100, 21), instrument_height=1.5, target_height=2.5)
+    net.observation("azimuth", "A", "C", "90°")
+    net.observation(*length[:4], instrument_height=length[4], target_height=length[5])
+    return net
+
+
+SLOPES = [
+    ("slope_distance", "A", "C", math.hypot(100, 19.7), 1.6, 1.3),
+    ("slope_distance", "C", "A", math.hypot(100, 20.3), 1.6, 1.3),
+]
+
+
+@pytest.mark.parametrize("length", [*SLOPES, ("distance", "C", "A", 100.0, None, None)])
+def test_reduction_pairs_a_zenith_with_any_length_of_its_line(length):
+    assert sight(1, length).solve().point("C")["H"] == pytest.approx(20, abs=1e-9)
+    assert sight(2, length).solve().point("C")["y"] == pytest.approx(100, abs=1e-9)
+
+
+def test_a_rows_own_sigma_outweighs_the_default_of_the_reduced_kind():
+    net = sight(1, SLOPES[0])
+    net.observation("zenith", "A", "C", math.atan2(100, 20), "0.001 rad")
+    rows = net.solve().to_dict()["observations"]["height_difference"]
+    assert [row["sigma"] for row in rows] == pytest.approx(
+        [0.002, math.hypot(0.1, 0.002 * 20 / 102)], rel=1e-4
+    )

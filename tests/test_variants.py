@@ -227,3 +227,20 @@ def test_a_sheet_gives_the_starting_values_and_the_passes_that_its_key_rests_on(
     for name in ("exercises.tex", "moodle.xml"):
         question = (tmp_path / "set" / name).read_text(encoding="utf-8").split("generalfeedback")[0]
         assert "starting values" in question and "Stop the adjustment after pass 1" in question
+
+
+@pytest.mark.parametrize("vary", ["", '[vary]\nalpha = {from = "60°", to = "170°", step = "1°"}'])
+def test_round_values_beside_a_fine_one_still_close_within_the_sigmas(vary, write):
+    angles = {"alpha": "60°", "beta": "70°", "gamma": "50°00'10''"}
+    lines = "".join(f'{name} = {{value = "{value}", sigma = "5″"}}\n' for name, value in angles.items())
+    file = write(
+        "round.toml", f'[observations]\n{lines}[equations]\nF = "alpha + beta + gamma = 180°"\n{vary}'
+    )
+    for variant in sa.variants(file, 30, seed=4):
+        measured = [row["value"] for row in variant.solutions[0].to_dict()["observations"].values()]
+        assert 0 < abs(math.degrees(sum(measured)) - 180) * 3600 < 30 and min(measured) > 0.01
+        assert variant.inputs[0]["alpha"].endswith("°")
+
+
+def test_a_masked_set_is_not_solved():
+    assert sa.load(COSINE).solve_many({"a": np.ma.array([40, 41], mask=[0, 1])}).ok.tolist() == [True, False]

@@ -32,7 +32,7 @@ from symadj._units.unit import plain_marks, read_unit
 
 _GRAMMAR = r"""
 ?start: sum
-?sum: first | first (SIGN product)+ -> add
+?sum: first | first (SIGN first)+ -> add
 ?first: product | SIGN product -> lead
 ?product: power | power (TIMES signed)+ -> multiply
 ?signed: power | SIGN signed -> sign
@@ -170,7 +170,7 @@ class _Build(Transformer[Token, Node]):
 
     def add(self, items: list[Any]) -> Node:
         sign, first = items[0] if isinstance(items[0], tuple) else (1, items[0])
-        return Sum((first, *items[2::2]), (sign, *(int(f"{token}1") for token in items[1::2])))
+        return Sum((first, *map(_closed, items[2::2])), (sign, *(int(f"{token}1") for token in items[1::2])))
 
     def multiply(self, items: list[Any]) -> Node:
         return Product(tuple(items[::2]), (1, *(1 if token == "*" else -1 for token in items[1::2])))

@@ -143,6 +143,8 @@ def array_in_si(given: Any, dimension: Dimension, is_difference: bool = False) -
             raise SymadjError(f"it is {dimension}, so it cannot be given in {unit.text}.")
         return magnitude * unit.size + (0 if is_difference else unit.zero)
 
+    if isinstance(given, np.ma.MaskedArray):
+        given = np.where(np.ma.getmaskarray(given), np.nan, given.data)
     if is_pint(given):
         given = converted(np.asarray(given.magnitude, dtype=float), unit_of_pint(given))
     elif isinstance(given, list | tuple) and any(map(is_pint, given)):

@@ -26,7 +26,7 @@ from symadj._units.quantity import Notation, as_quantity
 from symadj._units.unit import DEGREE, GON, read_unit
 
 ANGLE_UNITS = {"gon": Notation(GON, 0), "deg": Notation(DEGREE, 0), "dms": Notation(DEGREE, 0, 3)}
-OPTIONS = ("iterations", "sigma0", "variance", "confidence")
+OPTIONS = ("iterations", "sigma0", "variance", "confidence", "length_unit")
 _FIXED, _NEW = Role.FIXED, Role.NEW
 ROLES = {"fixed": (_FIXED,) * 3, "new": (_NEW,) * 3, "datum": (Role.DATUM,) * 3}
 ROLES |= {"fixed_yx": (_FIXED, _FIXED, _NEW), "fixed_h": (_NEW, _NEW, _FIXED)}

@@ -52,11 +52,8 @@ class _Source:
             self.table: Table = read_table(path, lambda title: split_title(title)[0] in known)
             self.columns, self.unknown = columns_of(self.table, known, required, ambiguous)
         places = [column.place for name, column in self.columns.items() if name not in _NOT_NUMBERS]
-        self.marks = (
-            "."
-            if self.table.has_decimal_points
-            else decimal_marks(cells[place] for _, cells in self.table.rows[:5000] for place in places)
-        )
+        typed = () if self.table.has_decimal_points else self.table.rows[:5000]
+        self.marks = decimal_marks(cells[place] for _, cells in typed for place in places)
 
     def rows(self) -> Iterator[tuple[str, list[str]]]:
         return ((f"{self.path.name}, line {line}", cells) for line, cells in self.table.rows)
@@ -99,6 +96,8 @@ def network_from(content: Mapping[str, Any], path: Path) -> Network:
     sources = [observations, *filter(None, [points])]
     for source in sources:  # a file that does not show its decimal mark has that of the other
         source.marks = mark or source.marks or "".join(other.marks for other in sources if other.marks == ",")
+        if source.table.has_decimal_points:  # only its cells of text can have commas
+            source.marks = ",." if mark == "," else mark
         network._book.remarks += [Remark("unknown_columns", tuple(source.unknown))] * bool(source.unknown)
     network._sources += [source.path for source in sources]
     if points:
@@ -159,7 +158,7 @@ def _read_observations(book: FieldBook, source: _Source, declares_points: bool) 
                 "has y and x. If it is the length of each levelling line, name it length; else give rough "
                 "coordinates."
             )
-    empty = []
+    empty, sets = [], dict[str, str]()
     for place, cells in source.rows():
         with at(place):
             ends = tuple(source.text(name, cells) for name in ("from", "to", "back"))
@@ -167,6 +166,9 @@ def _read_observations(book: FieldBook, source: _Source, declares_points: bool) 
             given = [
                 (kind, value, sigma) for kind, read, sigma in readers if not math.isnan(value := read(cells))
             ]
+            sets[ends[0]] = source.text("set", cells) or sets.get(
+                ends[0], ""
+            )  # a blank goes on with the last
             empty += [place] * (not given)
             for kind, value, sigma in given:
                 if not all(ends[: kind.ends]):
@@ -184,7 +186,7 @@ def _read_observations(book: FieldBook, source: _Source, declares_points: bool) 
                         value,
                         sigma(cells) if sigma else math.nan,
                         place,
-                        source.text("set", cells),
+                        sets[ends[0]],
                         data or None,
                     )
                 )

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 import unicodedata
-import zipfile
 from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -15,10 +14,11 @@ from pathlib import Path
 from symadj import _limits
 from symadj._errors import SymadjError
 from symadj._files.text import decoded, read_bytes
+from symadj._files.workbooks import is_workbook, sheets_of
 
 Row = tuple[int, list[str]]  # its line in the file, and its cells
 _HEADER_WITHIN = 30  # rows
-_MOST_CELLS = 15_000_000
+_NUMERIC = re.compile(r"[-+−]?[\d.,]+")
 
 
 @dataclass(frozen=True)
@@ -38,13 +38,13 @@ def folded(name: str) -> str:
 def read_table(path: Path, is_known: Callable[[str], bool]) -> Table:
     """The header is the first row with the most names that `is_known`; what stands above it is a title."""
     content = read_bytes(path, _limits.TABLE_FILE_BYTES)
-    is_workbook = content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
-    rows = _workbook_rows(content) if is_workbook else _csv_rows(decoded(content), is_known)
+    rows = _workbook_rows(content) if is_workbook(content) else _csv_rows(decoded(content), is_known)
     if not rows:
         raise SymadjError("the table is empty. Give it a header and some rows.")
     place, known = _header_place(rows, is_known)
     line, header = rows[place]
     body = [row for row in rows[place + 1 :] if row[1] != header and not row[1][0].startswith("# ")]
+    _refuse_data_as_title(rows[:place], body)
     for number, cells in body:
         if len(cells) > len(header):
             raise SymadjError(
@@ -52,7 +52,22 @@ def read_table(path: Path, is_known: Callable[[str], bool]) -> Table:
                 "with decimal commas, part the cells by semicolons."
             )
         cells += [""] * (len(header) - len(cells))
-    return Table((line, header), body, known > 0, is_workbook)
+    return Table((line, header), body, known > 0, is_workbook(content))
+
+
+def _refuse_data_as_title(title: list[Row], body: list[Row]) -> None:
+    """Sorting a sheet with its header leaves rows of data above it."""
+
+    def shape(cells: list[str]) -> list[bool]:
+        return [bool(_NUMERIC.fullmatch(cell)) for cell in cells]
+
+    shapes = [shape(cells) for _, cells in body[:1000]]
+    for line, cells in title:
+        if len(cells) > 1 and any(shape(cells)) and shape(cells) in shapes:
+            raise SymadjError(
+                f"line {line} looks like a row of data, but stands above the header. Move the header to the "
+                "top."
+            )
 
 
 def _header_place(rows: list[Row], is_known: Callable[[str], bool]) -> tuple[int, int]:
@@ -104,46 +119,8 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
 
 def _workbook_rows(content: bytes) -> list[Row]:
     """Of the first sheet that has anything in it."""
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        if content.startswith(b"PK"):
-            _refuse_huge_workbook(zipfile.ZipFile(io.BytesIO(content)))
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for name in workbook.sheet_names:
-            grid = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            rows = [
-                (line, cells)
-                for line, row in enumerate(grid, 1)
-                if (cells := _tidied([_cell_text(cell) for cell in row]))
-            ]
-            if rows:
-                margin = min(next(place for place, cell in enumerate(cells) if cell) for _, cells in rows)
-                return [(line, cells[margin:]) for line, cells in rows]
-    except (CalamineError, zipfile.BadZipFile, OSError, RuntimeError, EOFError) as error:
-        raise SymadjError(
-            f"the spreadsheet cannot be read ({error}). Save it again as .xlsx or CSV."
-        ) from None
+    for grid in sheets_of(content):
+        if rows := [(line, cells) for line, row in enumerate(grid, 1) if (cells := _tidied(row))]:
+            margin = min(next(place for place, cell in enumerate(cells) if cell) for _, cells in rows)
+            return [(line, cells[margin:]) for line, cells in rows]
     return []
-
-
-def _refuse_huge_workbook(archive: zipfile.ZipFile) -> None:
-    """A small file can unpack to a huge one, or name one far cell that makes the grid huge."""
-    is_huge = sum(member.file_size for member in archive.infolist()) > 4 * _limits.TABLE_FILE_BYTES
-    for name in (name for name in archive.namelist() if "worksheets/" in name and not is_huge):
-        rows = columns = 0
-        for found in re.finditer(
-            rb""" r=["']([A-Za-z]{1,6})(\d{1,10})["'][^>]*(?<!/)>""", archive.read(name)
-        ):
-            rows, columns = max(rows, int(found[2])), max(columns, 26 ** len(found[1]))
-        is_huge = is_huge or rows * columns > _MOST_CELLS
-    if is_huge:
-        raise SymadjError(
-            f"the spreadsheet spans more than the limit of {_MOST_CELLS} cells. Delete stray cells, or save "
-            "it as CSV."
-        )
-
-
-def _cell_text(cell: object) -> str:
-    """An id that a spreadsheet holds as the number 110.0 is "110"."""
-    return f"{cell:.15g}" if isinstance(cell, float) else unicodedata.normalize("NFC", str(cell))

@@ -1,13 +1,15 @@
 """A spatial network's slope distances and zeniths, reduced to a levelling or a plane network."""
 
+from collections import deque
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from symadj._algebra.derivatives import partials
-from symadj._algebra.tape import Tape
+from symadj._algebra.tape import Tape, evaluate
 from symadj._algebra.tree import Node
 from symadj._errors import SymadjError
 from symadj._model.network import COORDINATES, Group, NetworkModel, Remark
@@ -29,24 +31,33 @@ def flattened(
             "correlated observations cannot be reduced to another dimension. Leave dimension out."
         )
     name = "height_difference" if dimension == 1 else "distance"
-    slopes, zeniths = network.group("slope_distance"), network.group("zenith")
-    pairs = _pairs(slopes, zeniths) if slopes and zeniths else np.zeros((2, 0), dtype=int)
+    zeniths, reduced = network.group("zenith"), []
+    used = {group.kind.name: np.zeros(len(group), dtype=bool) for group in network.groups}
+    for lengths in map(network.group, ("slope_distance", "distance")[: 3 - dimension]):
+        if not (lengths and zeniths):
+            continue
+        # Each zenith gives one height difference, and each slope distance one horizontal distance.
+        pairs = _pairs(zeniths, lengths)[::-1] if dimension == 1 else _pairs(lengths, zeniths)
+        pairs = pairs[:, ~used["zenith"][pairs[1]]]
+        used[lengths.kind.name][pairs[0]] = used["zenith"][pairs[1]] = True
+        if pairs.size:
+            reduced.append(_reduced(network, name, lengths, zeniths, pairs, default_sigma, earth))
     kept, aside = [], []
     for start, group in zip(network.starts, network.groups, strict=False):
         axes = {COORDINATES[own][1] for own in group.kind.unknowns if own in COORDINATES}
         if axes <= ({2} if dimension == 1 else {0, 1}):
             kept.append(group)
-        elif group is slopes or group is zeniths:
+        elif used[group.kind.name].any():
             aside += [
-                network.describe(start + row)
-                for row in np.setdiff1d(np.arange(len(group)), pairs[int(group is zeniths)])
+                network.describe(start + row) for row in np.flatnonzero(~used[group.kind.name]).tolist()
             ]
         else:
             aside.append(f"{group.kind.name} ({len(group)})")
-    if slopes and zeniths and pairs.size:
-        reduced = _reduced(network, name, slopes, zeniths, pairs, default_sigma, earth)
+    if reduced:
         own = network.group(name)
-        kept = [group for group in kept if group is not own] + [_joined(own, reduced) if own else reduced]
+        kept = [group for group in kept if group is not own] + [
+            reduce(_joined, [*filter(None, [own]), *reduced])
+        ]
     remarks = [Remark("other_dimension", tuple(aside))] if aside else []
     return replace(
         network,
@@ -56,17 +67,42 @@ def flattened(
     )
 
 
-def _pairs(slopes: Group, zeniths: Group) -> Array:
-    """The rows of each sight's slope distance and zenith: the n-th of a line with its n-th."""
-    waiting: dict[tuple[int, ...], list[int]] = {}
-    for row, ends in enumerate(zeniths.points.tolist()):
-        waiting.setdefault(tuple(ends), []).append(row)
-    pairs = [
-        (row, waiting[tuple(ends)].pop(0))
-        for row, ends in enumerate(slopes.points.tolist())
-        if waiting.get(tuple(ends))
-    ]
+def _pairs(needing: Group, partners: Group) -> Array:
+    """Rows of `needing`, each over its partner's: of the same row, or else of the same line, in turn."""
+    lines: dict[tuple[int, ...], deque[int]] = {}
+    for row, ends in enumerate(partners.points.tolist()):
+        lines.setdefault(tuple(ends), deque()).append(row)
+    pairs = []
+    for row, ends in enumerate(needing.points.tolist()):
+        if others := lines.get(tuple(ends)) or lines.get(tuple(ends[::-1])):
+            beside = (other for other in others if partners.places[other] == needing.places[row])
+            pairs.append((row, next(beside, others[0])))
+            others.rotate(-1)
     return np.array(pairs, dtype=int).reshape(-1, 2).T
+
+
+def _heights(group: Group, rows: Array) -> tuple[Array, Array]:
+    """Of the instrument and the target."""
+    instrument, target = (group.data.get(key, np.zeros(len(group)))[rows] for key in ("h_i", "h_j"))
+    return instrument, target
+
+
+def _along_sight(lengths: Group, zeniths: Group, pairs: Array, earth: Mapping[str, float]) -> Array:
+    """The slope distance between the zenith's own instrument and target."""
+    measured, z = lengths.values[pairs[0]], zeniths.values[pairs[1]]
+    if lengths.kind.name == "distance":
+        rough = measured / np.abs(np.sin(z))
+        formula = reduction("horizontal_distance" if earth else "plane_horizontal_distance")
+        return np.asarray(rough * measured / np.abs(evaluate(formula, {"S": rough, "z": z, **earth})))
+    way = np.where(lengths.points[pairs[0], 0] == zeniths.points[pairs[1], 0], 1, -1)
+    raised = np.subtract(*_heights(zeniths, pairs[1])) - way * np.subtract(*_heights(lengths, pairs[0]))
+    return np.asarray(np.sqrt(np.abs(measured**2 - (raised * np.sin(z)) ** 2)) - raised * np.cos(z))
+
+
+def _sigmas_where_given(group: Group, lengths: Array) -> Array:
+    if group.default_sigma is None:
+        group = replace(group, sigmas=np.nan_to_num(group.sigmas, nan=1e-150))
+    return sigmas_of(group, lengths)
 
 
 def _reduced(
@@ -80,26 +116,23 @@ def _reduced(
 ) -> Group:
     of_slope, of_zenith = pairs
     formula = reduction(("" if earth else "plane_") + ("horizontal_distance" if name == "distance" else name))
-    heights = {
-        own: zeniths.data.get(key, np.zeros(len(zeniths)))[of_zenith]
-        for own, key in (("i", "h_i"), ("l", "h_j"))
-    }
-    lengths = slopes.values[of_slope]
+    heights = dict(zip("il", _heights(zeniths, of_zenith), strict=True))
+    lengths = _along_sight(slopes, zeniths, pairs, earth)
     value, by_slope, by_zenith = Tape([formula, *partials(formula, ("S", "z"))])(
         {"S": lengths, "z": zeniths.values[of_zenith], **heights, **earth}
     )
-    sigmas = np.full(len(value), np.nan)
-    if default_sigma is None:
-        sights = np.ones(len(zeniths))
-        sights[of_zenith] = lengths
-        sigmas = np.hypot(
-            by_slope * sigmas_of(slopes, slopes.values)[of_slope],
-            by_zenith * sigmas_of(zeniths, sights)[of_zenith],
-        )
-    places = [slopes.places[row] for row in of_slope]
+    sights, read = np.ones(len(zeniths)), sigmas_of if default_sigma is None else _sigmas_where_given
+    sights[of_zenith] = lengths
+    sigmas = np.hypot(
+        by_slope * read(slopes, slopes.values)[of_slope], by_zenith * read(zeniths, sights)[of_zenith]
+    )
+    leading, rows = (slopes, of_slope) if name == "distance" else (zeniths, of_zenith)
+    if default_sigma is not None:  # which gives way only to a row's own sigma
+        sigmas[np.isnan(leading.sigmas[rows])] = np.nan
+    places = [leading.places[row] for row in rows]
     return Group(
         built_in_kind(name, network.frame),
-        slopes.points[of_slope],
+        leading.points[rows],
         value,
         sigmas,
         np.full(len(value), -1),

@@ -137,6 +137,8 @@ def read_unit(text: str) -> Unit:
         if not found or len(factors) > 8:
             raise _unknown(text)
         power = Fraction((found["power"] or found["glued"] or "1").strip("()"))
+        if not power:
+            raise _unknown(text)
         factors.append(_named(found["symbol"]) ** (-power if found["join"] == "/" else power))
         rest = rest[found.end() :]
     unit = factors[0] if len(factors) == 1 else math.prod(factors, start=ONE)

@@ -31,6 +31,7 @@ _SPECIAL |= {
     "▸": r"\ensuremath{\triangleright}",
 }
 _SPECIAL |= {
+    "ς": r"\ensuremath{\varsigma}",
     "≠": r"\ensuremath{\ne}",
     "ᵀ": r"\textsuperscript{T}",
     "⁻": r"\ensuremath{^-}",

@@ -41,7 +41,7 @@ def for_encoding(encoding: str) -> Spell:
             return character
         parts = character if character in _ASCII else unicodedata.normalize("NFKD", character)
         spelled = "".join(_ASCII.get(part, part if fits(part) else "") for part in parts)
-        return spelled or ("" if unicodedata.combining(character) else "?")
+        return spelled or ("" if unicodedata.combining(character) else f"[U+{ord(character):04X}]")
 
     def spell(text: str) -> str:
         text = (

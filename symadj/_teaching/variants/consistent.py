@@ -17,6 +17,8 @@ from symadj._units.quantity import Quantity
 
 _STAGES = 4  # a far geometry is reached in parts, so that it stays on the original's branch
 _PASSES = 12
+_COARSE = 3  # sigmas in one unit of the last written digit
+_SLIVER = 0.02  # of the original value
 _HELD = 1e-4  # how freely a varied observation moves, beside the others: only if the conditions force it
 
 
@@ -46,13 +48,28 @@ class Surveyor:
         )
         self.notations = {name: written_notation(result, name) for name in variables}
         self.correlation = Correlation(model)
+        self.written = given_values(model)
+        self.steps = np.array([self.notations[name].step for name in model.observations])
+        # 60° beside 50°00′10″ is measured as finely, and only happens to be round.
+        is_coarse = self.steps > _COARSE * self.usual
+        self.is_round = is_coarse & self.redundancies[~is_coarse].any()
 
     def true_geometry(self, drawn: Mapping[str, Array], count: int) -> tuple[Array, Array]:
         """The inputs nearest to the drawn ones that meet all equations, and in which sets they do."""
-        program = self.model.program
-        inputs, shift = np.repeat(self.origin, count, axis=1), np.zeros((len(self.origin), count))
+        program, start = self.model.program, np.repeat(self.origin, count, axis=1)
+        wanted = start.copy()
         for name in drawn.keys() & program.row.keys():
-            shift[program.row[name]] = (drawn[name] - self.origin[program.row[name]]) / _STAGES
+            wanted[program.row[name]] = drawn[name]
+        true, closes = self._closed(start, wanted, self.freedom)
+        if not len(rows := np.flatnonzero(self.is_round)):
+            return true, closes
+        wanted, freedom, steps = true.copy(), self.freedom.copy(), self.steps[rows, None]
+        wanted[rows] = self.written[rows] + np.round((true[rows] - self.written[rows]) / steps) * steps
+        freedom[rows] = self.usual[rows] * _HELD
+        return self._closed(true, wanted, freedom)
+
+    def _closed(self, inputs: Array, wanted: Array, freedom: Array) -> tuple[Array, Array]:
+        program, shift = self.model.program, (wanted - inputs) / _STAGES
         with np.errstate(all="ignore"):
             for done in range(2 * _STAGES + _PASSES):
                 inputs += shift * (done < 2 * _STAGES and done % 2 == 0)
@@ -61,17 +78,17 @@ class Surveyor:
                 closes = np.asarray((np.abs(point.misclosures) <= 1e4 * point.rounding).all(axis=1))
                 if done >= 2 * _STAGES and closes.all():
                     break
-                design = self._design(evaluation)
+                design = self._design(evaluation, freedom)
                 sizes = nonzero(norm(design))
                 step = times(
                     np.linalg.pinv(design / sizes[..., None], 1e-12), np.nan_to_num(point.misclosures) / sizes
                 )
-                inputs[: len(self.freedom)] -= (step * self.freedom * ~closes[:, None]).T
+                inputs[: len(freedom)] -= (step * freedom * ~closes[:, None]).T
         return inputs, closes
 
-    def _design(self, evaluation: Evaluation) -> Array:
+    def _design(self, evaluation: Evaluation, freedom: Array) -> Array:
         jacobian = self.model.program.jacobian(evaluation, self.model.equation_keys)
-        return np.asarray(np.clip(np.nan_to_num(np.moveaxis(jacobian, -1, 0) * self.freedom), -1e100, 1e100))
+        return np.asarray(np.clip(np.nan_to_num(np.moveaxis(jacobian, -1, 0) * freedom), -1e100, 1e100))
 
     def keeps_signs(self, inputs: Array, drawn: Collection[str]) -> Array:
         """A length or an angle that was solved for stays positive; differences and coordinates need not."""
@@ -87,7 +104,9 @@ class Surveyor:
                 dimension.powers and not name.startswith(("Delta", "dh", "h", "H", "x", "y"))
             )
             if is_size and name not in drawn and min(alike) > 0:
-                fine &= inputs[row] > 0
+                fine &= inputs[row] > _SLIVER * self.result.start[name]
+            if dimension.is_angle and name not in drawn and self.result.start[name] < 2 * np.pi:
+                fine &= inputs[row] < 2 * np.pi
         return fine
 
     def noise_sizes(self, inputs: Array, drawn: Mapping[str, Array]) -> Array:
@@ -103,11 +122,12 @@ class Surveyor:
     ) -> tuple[dict[str, Quantity], Blunder | None]:
         """One set of measured and starting values, with the original's digits."""
         names, blunder = self.model.observations, None
-        steps = np.array([self.notations[name].step for name in names])
+        steps = np.where(self.is_round, 0, self.steps)
         noise = self.correlation.times_root(rng.standard_normal(len(names)), transpose=True)
         values = true[: len(names)] + noise * np.maximum(sigmas, steps / 3)
         if self.with_blunder:
-            row = int(rng.choice(np.flatnonzero(self.redundancies >= self.redundancies.max() / 3)))
+            shares = self.redundancies * ~self.is_round
+            row = int(rng.choice(np.flatnonzero(shares >= shares.max() / 3)))
             size = rng.uniform(6, 9) * max(sigmas[row], steps[row] / 2) / np.sqrt(self.redundancies[row])
             blunder = Blunder(
                 names[row], float(rng.choice([-1, 1]) * np.ceil(size / steps[row]) * steps[row])
@@ -128,7 +148,7 @@ class Surveyor:
     def conditioning(self, inputs: Array) -> Array:
         """The least singular value of the equations' rows and the parameters' columns, at unit length."""
         with np.errstate(all="ignore"):
-            design = self._design(self.model.program.run(inputs)) / self.freedom
+            design = self._design(self.model.program.run(inputs), self.freedom) / self.freedom
         count = len(self.usual)
         rows = design * np.append(self.usual, self.freedom[count:] / 30)
         rows /= nonzero(norm(rows))[..., None]

@@ -188,6 +188,8 @@ def write_set(
         }
         for row in by_student
     ]
+    if any(file_stem(student.id) != student.id for student in students):  # marks go by the file's name
+        keys = [key | {"file id": file_stem(student.id)} for student, key in zip(students, keys, strict=True)]
     rows = ([student.id, student.name, *key.values()] for student, key in zip(students, keys, strict=True))
     files["key.csv"] = csv_text(["id", "name", *keys[0]], rows).encode("utf-8-sig")
     categories = [
