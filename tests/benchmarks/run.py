@@ -1,6 +1,6 @@
 """Times and memory, for docs/benchmarks.md. Usage: python tests/benchmarks/run.py [PART...]
 
-Whole processes are timed, the best of three runs. It needs Linux or macOS, the dev extra and ../shared.
+Whole processes are timed, the best of five runs. It needs Linux or macOS, the dev extra and ../shared.
 """
 
 import os
@@ -20,7 +20,7 @@ import generated  # noqa: E402
 ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
 
 
-def process(*arguments, runs=3):
+def process(*arguments, runs=5):
     """Seconds and peak MiB."""
     results = []
     for _ in range(runs):
@@ -39,7 +39,7 @@ def process(*arguments, runs=3):
     return min(results)
 
 
-def symadj(*arguments, runs=3):
+def symadj(*arguments, runs=5):
     return process("-m", "symadj", *arguments, runs=runs)
 
 
@@ -198,7 +198,7 @@ def networks(folder, unit):
                 if datum == "fixed"
                 else text.replace('fix="xy"', 'adj="xy"').replace('adj="xy"', 'adj="XY"')
             )
-            seconds, memory = symadj("solve", file, "-o", folder / "net.json", runs=3 if side < 200 else 1)
+            seconds, memory = symadj("solve", file, "-o", folder / "net.json", runs=5 if side < 200 else 1)
             against = (unit, "imports of SymPy") if side == 50 else (first[datum], "that of 2,500")
             first.setdefault(datum, seconds)
             report(f"{side**2:,} points, {datum}, to JSON", seconds, *against, memory)
@@ -212,8 +212,8 @@ def networks(folder, unit):
 PARTS = {part.__name__: part for part in (networks, pages, fits, growth, checking, many, variants)}
 
 if __name__ == "__main__":
-    import_time = process("-c", "import sympy", runs=7)[0]
-    print(f"import sympy: {import_time:.3f} s")
     with tempfile.TemporaryDirectory() as scratch:
         for part in sys.argv[1:] or PARTS:
+            import_time = process("-c", "import sympy", runs=5)[0]  # again for each part, as machines drift
+            print(f"{part}; import sympy: {import_time:.3f} s")
             PARTS[part](Path(scratch), import_time)
