@@ -1,6 +1,7 @@
 """Reading, differentiating and printing formulas."""
 
 import math
+import re
 
 import mpmath
 import numpy as np
@@ -65,6 +66,7 @@ def _combined(parts):
 
 
 FORMULAS = st.recursive(st.sampled_from([*POINT, *POINT, "2", "0.25", "pi"]), _combined, max_leaves=7)
+FORMULAS = FORMULAS.filter(lambda text: not re.search(r"(sin|cot|tan)\(pi\)", text))  # hidden zeros and poles
 
 
 def by_python(text, values):
@@ -98,7 +100,6 @@ def slopes(function):
 
 @given(FORMULAS, FORMULAS)
 def test_derivatives_agree_with_finite_differences_and_print_as_they_are_computed(inner, outer):
-    assume("cot(pi)" not in inner + outer)  # a pole, where the finite differences mean nothing
     outer = outer.replace("Delta_h_1", "w")
     expected = slopes(lambda point: by_python(outer, {**point, "w": by_python(inner, point)}))
     assume(expected and slopes(lambda point: by_python(inner, point)))
@@ -278,5 +279,27 @@ def test_a_sign_after_a_sign(text, value):
     assert evaluate(parse_formula(text, ["a"]), {"a": 3.0}) == value
 
 
-def test_a_unit_to_the_power_of_zero_is_no_unit():
-    assert "'a0' is not declared" in refusal(parse_formula, "0a0", ["a"])
+@pytest.mark.parametrize("word", ["a0", "a1"])
+def test_a_declared_name_with_a_digit_is_no_unit(word):
+    assert f"'{word}' is not declared" in refusal(parse_formula, f"0{word}", ["a"])
+
+
+@pytest.mark.parametrize("function", ["atan2", "bearing"])
+def test_the_direction_of_two_numbers(function, solve):
+    solution = solve(f'[observations]\na = 1\n[derived]\ny = "a*sin({function}(2, tan(2)))"')
+    assert solution.value("y") == pytest.approx(math.sin(math.atan2(2, math.tan(2)))) and solution.text()
+
+
+def test_a_bearing_of_an_angle_of_numbers(solve):
+    found = solve('[observations]\na = 1\n[derived]\ny = "a*bearing(2, atan2(2, 2))"').value("y")
+    assert found == pytest.approx(math.atan2(2, math.pi / 4))
+
+
+def test_a_bearing_of_symbols_evaluates_in_sympy():
+    dy = sp.Symbol("dy")
+    assert float(sa.bearing(dy, sp.sqrt(3)).evalf(subs={dy: -1})) == pytest.approx(math.radians(330))
+
+
+@pytest.mark.parametrize("angle", ["30'5'", "45°1°"])
+def test_a_repeated_mark_is_no_power_of_a_unit(angle):
+    assert "not a unit" in refusal(parse_formula, angle, [])

@@ -130,8 +130,9 @@ class _Scanner:
     def _unit(self) -> str:
         start, pattern = self.position, _UNIT_AHEAD
         while found := pattern.match(self.text, self.position):
-            word = canonical(found[1])
-            if word in self.names or word == "pi" or _BRACKET_AHEAD.match(self.text, found.end()):
+            word = canonical(found[1].rstrip("0123456789"))  # m2 is m²
+            is_name = word in self.names or canonical(found[1]) in self.names
+            if is_name or word == "pi" or _BRACKET_AHEAD.match(self.text, found.end()):
                 break
             try:
                 read_unit(found[1])

@@ -26,11 +26,18 @@ class bearing(sp.Function):  # type: ignore[misc]
     @classmethod
     def eval(cls, dy: Expr, dx: Expr) -> Expr:
         if dy.is_comparable and dx.is_comparable and not (dy.is_zero and dx.is_zero):
-            return sp.atan2(dy, dx) + (2 * sp.pi if dy.is_negative else 0)
+            angle = sp.atan2(dy, dx)
+            return None if angle.has(sp.I) else angle + (2 * sp.pi if dy.evalf() < 0 else 0)
         return None
 
     def fdiff(self, argindex: int = 1) -> Expr:
         return sp.atan2(*self.args, evaluate=False).fdiff(argindex)
+
+    def _eval_evalf(self, precision: int) -> Expr:
+        if not all(part.is_number for part in self.args):
+            return None
+        dy, dx = (part._eval_evalf(precision) for part in self.args)
+        return None if dy is None or dx is None else (sp.atan2(dy, dx) % (2 * sp.pi))._eval_evalf(precision)
 
     @staticmethod
     def _imp_(dy: Any, dx: Any) -> Any:
@@ -51,6 +58,8 @@ _OWN: dict[str, Expr] = {
     "tan": _function("tan_", lambda x: sp.cos(x) ** -2),
     "cot": _function("cot_", lambda x: -(sp.sin(x) ** -2)),
     "abs": _function("abs_", lambda x: x / _OWN["abs"](x)),
+    # Of numbers whose signs it cannot tell, SymPy would make a complex logarithm.
+    "atan2": lambda y, x: sp.atan2(y, x, evaluate=False),
 }
 _STANDARD = {"abs": sp.Abs, "bearing": bearing, "hypot": lambda *xs: sp.sqrt(sp.Add(*(x**2 for x in xs)))}
 

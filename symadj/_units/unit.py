@@ -137,7 +137,7 @@ def read_unit(text: str) -> Unit:
         if not found or len(factors) > 8:
             raise _unknown(text)
         power = Fraction((found["power"] or found["glued"] or "1").strip("()"))
-        if not power:
+        if not power or (found["glued"] and found["symbol"] in "°′″"):  # 30′5′ is a mistyped angle
             raise _unknown(text)
         factors.append(_named(found["symbol"]) ** (-power if found["join"] == "/" else power))
         rest = rest[found.end() :]
