@@ -279,7 +279,7 @@ def test_a_sign_after_a_sign(text, value):
     assert evaluate(parse_formula(text, ["a"]), {"a": 3.0}) == value
 
 
-@pytest.mark.parametrize("word", ["a0", "a1"])
+@pytest.mark.parametrize("word", ["a0", "a1", "a1A"])
 def test_a_declared_name_with_a_digit_is_no_unit(word):
     assert f"'{word}' is not declared" in refusal(parse_formula, f"0{word}", ["a"])
 

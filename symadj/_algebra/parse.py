@@ -131,7 +131,7 @@ class _Scanner:
         start, pattern = self.position, _UNIT_AHEAD
         while found := pattern.match(self.text, self.position):
             word = canonical(found[1].rstrip("0123456789"))  # m2 is m²
-            is_name = word in self.names or canonical(found[1]) in self.names
+            is_name = word in self.names or canonical(found[1]) in self.names or re.search(r"\d", word)
             if is_name or word == "pi" or _BRACKET_AHEAD.match(self.text, found.end()):
                 break
             try:
