@@ -166,9 +166,8 @@ def _read_observations(book: FieldBook, source: _Source, declares_points: bool) 
             given = [
                 (kind, value, sigma) for kind, read, sigma in readers if not math.isnan(value := read(cells))
             ]
-            sets[ends[0]] = source.text("set", cells) or sets.get(
-                ends[0], ""
-            )  # a blank goes on with the last
+            if named := source.text("set", cells):  # a blank goes on with the station's last set
+                sets[ends[0]] = named
             empty += [place] * (not given)
             for kind, value, sigma in given:
                 if not all(ends[: kind.ends]):
@@ -186,7 +185,7 @@ def _read_observations(book: FieldBook, source: _Source, declares_points: bool) 
                         value,
                         sigma(cells) if sigma else math.nan,
                         place,
-                        sets[ends[0]],
+                        sets.get(ends[0], ""),
                         data or None,
                     )
                 )

@@ -44,7 +44,8 @@ def read_table(path: Path, is_known: Callable[[str], bool]) -> Table:
     place, known = _header_place(rows, is_known)
     line, header = rows[place]
     body = [row for row in rows[place + 1 :] if row[1] != header and not row[1][0].startswith("# ")]
-    _refuse_data_as_title(rows[:place], body)
+    if place:
+        _refuse_data_as_title(rows[:place], body)
     for number, cells in body:
         if len(cells) > len(header):
             raise SymadjError(

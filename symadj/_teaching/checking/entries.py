@@ -121,14 +121,9 @@ class EntryReader:
             entry.misfits[cell] = quantity.unit.dimension
         elif step.kind in ("given_error", "given_sigma", "error", "contribution", "sigma", "residual"):
             quantity = quantity.as_difference()
-        is_converted = (
-            step.is_in_working_units and quantity.unit.symbols
-        )  # a bare number is in the step's unit
-        factor = (
-            1 / coherent_unit(quantity.unit.dimension, self.model.options.length_unit).size
-            if is_converted
-            else 1.0
-        )
+        factor = 1.0  # a bare number is in the step's unit already
+        if step.is_in_working_units and quantity.unit.symbols:
+            factor /= coherent_unit(quantity.unit.dimension, self.model.options.length_unit).size
         entry.typed[cell] = quantity
         entry.numbers[cell], entry.halves[cell] = quantity.si * factor, quantity.notation.step * factor / 2
 

@@ -191,10 +191,13 @@ class _Marker:
         self.carried[step.key] = carrying(entry, ~is_right)
         return finding
 
+    def _wrong_so_far(self) -> int:
+        return sum(done.verdict == "wrong" for done in self.done.values())
+
     def _stopped_early(self) -> bool:
         """With no mistake so far, a figure can follow only from a first pass that is far from the minimum."""
         is_open = self.views[0].is_valid and not all(view.is_valid for view in self.views)
-        return is_open and not any(done.verdict == "wrong" for done in self.done.values())
+        return is_open and not self._wrong_so_far()
 
     def _evaluate_formulas(self, step: Step, entry: Entry) -> None:
         """A formula where no function is meant, as for a true error, stands for its value."""
@@ -219,9 +222,7 @@ class _Marker:
         """For each cell: whether it is right, and whether it is right or follows."""
         right, follows = [np.zeros(step.shape, dtype=bool)], []
         # What stands behind a wrong figure's last digit is not known, so anything in its range follows.
-        follows_from = (
-            agrees if any(done.verdict == "wrong" for done in self.done.values()) else agrees_closely
-        )
+        follows_from = agrees if self._wrong_so_far() else agrees_closely
         for view in views:
             graph = view.graph
             by_formula = np.ones(step.shape, dtype=bool)
@@ -306,7 +307,7 @@ class _Marker:
         )
 
     def _named(self, finding: Finding, step: Step, entry: Entry, is_wrong: Array) -> Finding:
-        if sum(done.verdict == "wrong" for done in self.done.values()) > _MOST_NAMED:
+        if self._wrong_so_far() > _MOST_NAMED:
             return finding
         if (cell := finding.cells[0]) in entry.formulas and step.meaning:
             comparison = Comparison(self.graph.model, entry.formulas[cell], step.meaning(cell))

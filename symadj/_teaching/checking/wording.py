@@ -55,10 +55,9 @@ def message(page: Page, finding: Finding, hints: bool) -> Inline:
         sentences.append(say("hint_slip" if hints else "check_slip", slip=say(key)))
         if finding.slip_place:
             sentences.append(say("check_slip_place", name=Math(finding.slip_place)))
-    if finding.key == "matrices/A" and finding.verdict == "wrong" and not finding.slip:
-        sentences += [say("check_own_conditions")] * (
-            finding.model is page.model and not page.model.parameters
-        )
+    is_unexplained = finding.key == "matrices/A" and finding.verdict == "wrong" and not finding.slip
+    if is_unexplained and finding.model is page.model and not page.model.parameters:
+        sentences.append(say("check_own_conditions"))
     return tuple(part for sentence in sentences if sentence for part in (" ", *sentence))[1:]
 
 
