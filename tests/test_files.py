@@ -327,3 +327,13 @@ def test_a_blank_set_goes_on_with_the_last(write):
     rows = "set,from,to,direction,distance\n1,1,02,0.0,\n,1,Č,335.5615,94.341\n2,1,02,5.0,\n,1,Č,340.5615,\n"
     write("points.csv", POINTS), write("rows.csv", rows)
     assert list(sa.load(write("net.toml", NETWORK)).solve().to_dict()["orientations"]) == ["1", "1 (2)"]
+
+
+def test_with_dimension_1_distances_beside_levelling_are_set_aside(write):
+    write("points.csv", "id,H,role\nA,300,fixed\nB,,new\n")
+    write("rows.csv", "from,to,dh,distance\nA,B,1.2,800\n")
+    settings = NETWORK.replace(
+        "[network.sigma]", 'dimension = 1\n[network.sigma]\nheight_difference = "1 mm"'
+    )
+    solution = sa.load(write("net.toml", settings)).solve()
+    assert solution.point("B")["H"] == pytest.approx(301.2) and "distance (1)" in solution.warnings[0]

@@ -150,9 +150,11 @@ def _read_observations(book: FieldBook, source: _Source, declares_points: bool) 
             for name, key in _DATA.items()
             if name in columns
         }
-        if {kind.name for kind in kinds} == {"height_difference", "distance"} and not any(
-            math.isfinite(point.coordinates[0]) for point in book.points.values()
-        ):
+        is_plane_wanted = book.dimension != 1 and {kind.name for kind in kinds} == {
+            "height_difference",
+            "distance",
+        }
+        if is_plane_wanted and not any(math.isfinite(point.coordinates[0]) for point in book.points.values()):
             raise SymadjError(
                 f"the column {quoted(columns['distance'].title)} holds horizontal distances, but no point "
                 "has y and x. If it is the length of each levelling line, name it length; else give rough "
