@@ -3,18 +3,18 @@
 Only the names below and the module `symadj.reductions` are public; all that starts with _ may change.
 """
 
-from symadj._algebra.to_sympy import bearing
-from symadj._errors import SymadjError, SymadjWarning
-from symadj._faces.network import Network
-from symadj._faces.network_solution import compare
-from symadj._faces.printable import Sheet
-from symadj._faces.problem import Problem
-from symadj._faces.solution import Solution
-from symadj._files.loading import load
-from symadj._teaching.checking.blank import blank_answers
-from symadj._teaching.checking.grades import check_class
-from symadj._teaching.checking.marking import check
-from symadj._teaching.variants.exercise_set import variants
+from symadj.class_sets.exercise_set import variants
+from symadj.document.printable import Sheet
+from symadj.errors import SymadjError, SymadjWarning
+from symadj.formulas.to_sympy import bearing
+from symadj.loading import load
+from symadj.marking.blank import blank_answers
+from symadj.marking.grades import check_class
+from symadj.marking.marking import check
+from symadj.network.network import Network
+from symadj.network.solution import compare
+from symadj.problem.problem import Problem
+from symadj.problem.solution import Solution
 
 __all__ = [
     "Network",

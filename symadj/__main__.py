@@ -1,3 +1,3 @@
-from symadj._cli.main import main
+from symadj.cli.main import main
 
 main()

@@ -11,8 +11,8 @@ from typing import Any as _Any
 
 import sympy as _sp
 
-from symadj._faces.reducing import over_series as _over_series
-from symadj._faces.reducing import reduced as _reduced
+from symadj.network.reducing import over_series as _over_series
+from symadj.network.reducing import reduced as _reduced
 
 __all__ = [
     "actual_index",

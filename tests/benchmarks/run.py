@@ -174,8 +174,8 @@ def bare_factorisation(file):
     from scipy.sparse.linalg import splu
 
     import symadj as sa
-    from symadj._model.options import Options
-    from symadj._survey.adjustment import Adjusted
+    from symadj.network.adjustment.passes import Adjusted
+    from symadj.problem.options import Options
 
     adjusted = Adjusted(sa.load(file)._book.frozen(Options(iterations=1), None))
     normal = (adjusted.linear.design.T @ adjusted.weights @ adjusted.linear.design).tocsc()

@@ -1,1 +1,0 @@
-"""Formulas: parse, check, differentiate, compile."""

@@ -1,1 +1,0 @@
-"""What users touch: these classes collect declarations and hand on."""

@@ -1,1 +1,0 @@
-"""Files to problems and networks, and back."""

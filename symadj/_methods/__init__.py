@@ -1,1 +1,0 @@
-"""From a frozen model to a frozen result."""

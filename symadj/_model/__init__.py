@@ -1,1 +1,0 @@
-"""The frozen declarations of a problem or a network."""

@@ -1,1 +1,0 @@
-"""From a result to a document, and from a document to LaTeX, HTML or text."""

@@ -1,1 +1,0 @@
-"""From a frozen network to its adjusted result."""

@@ -1,1 +1,0 @@
-"""Marking hand calculations and drawing exercise variants."""

@@ -1,1 +1,0 @@
-"""A different problem for every student."""

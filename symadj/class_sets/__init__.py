@@ -1,0 +1,1 @@
+"""A different problem for every student, with sheets, keys and a quiz."""

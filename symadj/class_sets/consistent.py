@@ -1,0 +1,158 @@
+"""Observations for an adjustment's variant: a true geometry, noise by the sigmas, and perhaps a blunder."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from symadj.class_sets.defaults import uncertainties, written_notation
+from symadj.errors import SymadjError
+from symadj.formulas.program import Evaluation
+from symadj.least_squares.linalg import Array, as_divisor, norm, times
+from symadj.problem.methods.evaluation import given_values
+from symadj.problem.methods.stochastic import Correlation, Sets, precisions_of
+from symadj.problem.methods.system import System
+from symadj.problem.results import Result
+from symadj.units.quantity import Quantity
+
+_STAGES = 4  # a far geometry is reached in parts, so that it stays on the original's branch
+_PASSES = 12
+_COARSE = 3  # sigmas in one unit of the last written digit
+_SLIVER = 0.02  # of the original value
+_HELD = 1e-4  # how freely a varied observation moves, beside the others: only if the conditions force it
+
+
+@dataclass(frozen=True)
+class Blunder:
+    observation: str
+    size: float
+
+
+class Surveyor:
+    def __init__(self, result: Result, held: Collection[str], with_blunder: bool) -> None:
+        assert result.adjustment and result.precision
+        self.result, self.model, self.with_blunder = result, result.model, with_blunder
+        self.redundancies = result.adjustment.quality.redundancies
+        if with_blunder and not self.redundancies.any():
+            raise SymadjError(
+                "with no redundancy a blunder cannot be found, so none is planted. Add an observation."
+            )
+        model, variables = self.model, self.model.program.variables
+        self.origin = given_values(model)
+        self.origin[: len(variables), 0] = [result.values[name] for name in variables]
+        self.system = System(model, result.method, Sets(model.program.values(self.origin), {}))
+        self.usual = uncertainties(result)
+        freedom = [*self.usual, *(30 * (result.precision.sigmas[name] or 1.0) for name in model.parameters)]
+        self.freedom = np.array(
+            [size * (_HELD if name in held else 1) for name, size in zip(variables, freedom, strict=True)]
+        )
+        self.notations = {name: written_notation(result, name) for name in variables}
+        self.correlation = Correlation(model)
+        self.written = given_values(model)
+        self.steps = np.array([self.notations[name].step for name in model.observations])
+        # 60° beside 50°00′10″ is measured as finely, and only happens to be round.
+        is_coarse = self.steps > _COARSE * self.usual
+        self.is_round = is_coarse & self.redundancies[~is_coarse].any()
+
+    def true_geometry(self, drawn: Mapping[str, Array], count: int) -> tuple[Array, Array]:
+        """The inputs nearest to the drawn ones that meet all equations, and in which sets they do."""
+        program, start = self.model.program, np.repeat(self.origin, count, axis=1)
+        wanted = start.copy()
+        for name in drawn.keys() & program.row.keys():
+            wanted[program.row[name]] = drawn[name]
+        true, closes = self._closed(start, wanted, self.freedom)
+        if not len(rows := np.flatnonzero(self.is_round)):
+            return true, closes
+        wanted, freedom, steps = true.copy(), self.freedom.copy(), self.steps[rows, None]
+        wanted[rows] = self.written[rows] + np.round((true[rows] - self.written[rows]) / steps) * steps
+        freedom[rows] = self.usual[rows] * _HELD
+        return self._closed(true, wanted, freedom)
+
+    def _closed(self, inputs: Array, wanted: Array, freedom: Array) -> tuple[Array, Array]:
+        program, shift = self.model.program, (wanted - inputs) / _STAGES
+        with np.errstate(all="ignore"):
+            for done in range(2 * _STAGES + _PASSES):
+                inputs += shift * (done < 2 * _STAGES and done % 2 == 0)
+                evaluation = program.run(inputs)
+                point = self.system.linearisation(evaluation)
+                closes = np.asarray((np.abs(point.misclosures) <= 1e4 * point.rounding).all(axis=1))
+                if done >= 2 * _STAGES and closes.all():
+                    break
+                design = self._design(evaluation, freedom)
+                sizes = as_divisor(norm(design))
+                step = times(
+                    np.linalg.pinv(design / sizes[..., None], 1e-12), np.nan_to_num(point.misclosures) / sizes
+                )
+                inputs[: len(freedom)] -= (step * freedom * ~closes[:, None]).T
+        return inputs, closes
+
+    def _design(self, evaluation: Evaluation, freedom: Array) -> Array:
+        jacobian = self.model.program.jacobian(evaluation, self.model.equation_keys)
+        return np.asarray(np.clip(np.nan_to_num(np.moveaxis(jacobian, -1, 0) * freedom), -1e100, 1e100))
+
+    def keeps_signs(self, inputs: Array, drawn: Collection[str]) -> Array:
+        """A length or an angle that was solved for stays positive; differences and coordinates need not."""
+        fine = np.ones(inputs.shape[1], dtype=bool)
+        for row, name in enumerate(self.model.observations):
+            dimension = self.model.dimensions[name]
+            alike = (
+                self.result.start[other]
+                for other in self.model.observations
+                if self.model.dimensions[other] == dimension
+            )
+            is_size = dimension.is_angle or (
+                dimension.powers and not name.startswith(("Delta", "dh", "h", "H", "x", "y"))
+            )
+            if is_size and name not in drawn and min(alike) > 0:
+                fine &= inputs[row] > _SLIVER * self.result.start[name]
+            if dimension.is_angle and name not in drawn and self.result.start[name] < 2 * np.pi:
+                fine &= inputs[row] < 2 * np.pi
+        return fine
+
+    def noise_sizes(self, inputs: Array, drawn: Mapping[str, Array]) -> Array:
+        assert self.result.adjustment
+        if not self.result.adjustment.quality.has_apriori:
+            return np.repeat(self.usual[:, None], inputs.shape[1], axis=1)
+        return precisions_of(
+            self.model, Sets(self.model.program.values(inputs), drawn), is_adjustment=True
+        ).sigmas
+
+    def measure(
+        self, true: Array, sigmas: Array, rng: np.random.Generator
+    ) -> tuple[dict[str, Quantity], Blunder | None]:
+        """One set of measured and starting values, with the original's digits."""
+        names, blunder = self.model.observations, None
+        steps = np.where(self.is_round, 0, self.steps)
+        noise = self.correlation.times_root(rng.standard_normal(len(names)), transpose=True)
+        values = true[: len(names)] + noise * np.maximum(sigmas, steps / 3)
+        if self.with_blunder:
+            shares = self.redundancies * ~self.is_round
+            row = int(rng.choice(np.flatnonzero(shares >= shares.max() / 3)))
+            size = rng.uniform(6, 9) * max(sigmas[row], steps[row] / 2) / np.sqrt(self.redundancies[row])
+            blunder = Blunder(
+                names[row], float(rng.choice([-1, 1]) * np.ceil(size / steps[row]) * steps[row])
+            )
+            values[row] += blunder.size
+        written = {
+            name: Quantity.rounded(value, self.notations[name])
+            for name, value in zip(names, values.tolist(), strict=True)
+        }
+        for name in self.model.parameters:
+            if start := self.result.start[name]:  # a start of zero needs no data, and stays
+                written[name] = Quantity.rounded(
+                    start + true[self.model.program.row[name]] - self.result.values[name],
+                    self.notations[name],
+                )
+        return written, blunder
+
+    def conditioning(self, inputs: Array) -> Array:
+        """The least singular value of the equations' rows and the parameters' columns, at unit length."""
+        with np.errstate(all="ignore"):
+            design = self._design(self.model.program.run(inputs), self.freedom) / self.freedom
+        count = len(self.usual)
+        rows = design * np.append(self.usual, self.freedom[count:] / 30)
+        rows /= as_divisor(norm(rows))[..., None]
+        parts: Sequence[Array] = [rows] + [
+            rows[..., count:] / as_divisor(norm(rows[..., count:], axis=1))[:, None]
+        ] * bool(self.model.parameters)
+        return np.asarray(np.min([np.linalg.svd(part, compute_uv=False)[:, -1] for part in parts], axis=0))

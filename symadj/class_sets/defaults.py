@@ -1,0 +1,127 @@
+"""With no [vary]: observations vary around the original, as far as leaves it the same kind of problem."""
+
+import math
+from collections import defaultdict
+
+import numpy as np
+
+from symadj.class_sets.rules import Rule, grid, original, round_step
+from symadj.least_squares.linalg import Array, as_divisor, norm
+from symadj.problem.methods.evaluation import given_values
+from symadj.problem.page.digits import Digits
+from symadj.problem.results import Result
+from symadj.units.digits import is_typed
+from symadj.units.dimension import LENGTH
+from symadj.units.quantity import Notation, Quantity
+
+_SHARE = 0.2  # of a value, and of the change in any row of derivatives
+_WIDEST_ANGLE = math.radians(10)
+_LONGEST_REACH = 500.0  # m; national coordinates stay in their neighbourhood
+_HALVINGS = 24
+
+
+def written_notation(result: Result, name: str) -> Notation:
+    given = result.model.variables[name].given
+    return given.notation if is_typed(given) else Digits(result).value(name)
+
+
+def uncertainties(result: Result) -> Array:
+    """How far each observation may be off, by whatever the problem says of it."""
+    model, adjustment = result.model, result.adjustment
+    errors = result.true_errors.errors if result.true_errors else {}
+    sizes = np.array(
+        [max(abs(errors.get(name, 0.0)), result.apriori_sigmas.get(name, 0.0)) for name in model.observations]
+    )
+    if adjustment and not adjustment.quality.has_apriori:
+        for row, name in enumerate(model.observations):
+            variable = model.variables[name]
+            cofactor = (variable.cofactor.si if variable.cofactor else 1) / (
+                variable.weight.si if variable.weight else 1
+            )
+            sizes[row] = (
+                (adjustment.quality.sigma0_aposteriori or 0)
+                * math.sqrt(cofactor)
+                * model.working_unit(name).size
+            )
+    return np.where(sizes > 0, sizes, [written_notation(result, name).step for name in model.observations])
+
+
+def slope_change(result: Result, inputs: Array, moved: Array) -> Array:
+    """For each set: the largest relative change in a row of derivatives, between two sets of inputs."""
+    model = result.model
+    names = model.equation_keys if result.adjustment else model.derived
+    sigmas = result.precision.sigmas if result.precision else {}
+    weights = np.append(uncertainties(result), [sigmas[name] for name in model.parameters])[:, None]
+    with np.errstate(all="ignore"):
+        before, after = (
+            model.program.jacobian(model.program.run(own), names) * weights for own in (inputs, moved)
+        )
+        change = norm(after - before, axis=1) / as_divisor(norm(before, axis=1))
+        return np.asarray(np.nan_to_num(change, nan=np.inf).max(axis=0, initial=0.0))
+
+
+def reaches(result: Result) -> dict[str, float]:
+    model = result.model
+    start = given_values(model)
+    start[: len(model.program.variables), 0] = [result.values[name] for name in model.program.variables]
+    found = {}
+    for row, name in enumerate(model.observations):
+        size, unit = abs(result.values[name]), model.variables[name].given.unit
+        widest = (
+            min(_WIDEST_ANGLE, size / 3)
+            if model.dimensions[name].is_angle
+            else 10.0
+            if unit.offset
+            else _SHARE * size
+        )
+        widest = min(widest, _LONGEST_REACH) if model.dimensions[name] == LENGTH else widest
+        steps = widest / 2.0 ** np.arange(_HALVINGS)
+        moved = np.repeat(start, 2 * _HALVINGS, axis=1)
+        moved[row] += np.concatenate([steps, -steps])
+        is_mild = (slope_change(result, start, moved).reshape(2, -1) <= 1.5 * _SHARE).all(axis=0)
+        found[name] = float(steps[np.argmax(is_mild)])
+    return found
+
+
+def default_rules(result: Result, widening: float = 1.0) -> dict[tuple[str, ...], Rule]:
+    """Each rule with the keys that share its draw.
+
+    Coarse digits may need a `widening` to give enough variants.
+    """
+    model, digits = result.model, Digits(result)
+    rules: dict[tuple[str, ...], Rule] = {}
+    for name, reach in reaches(result).items():
+        notation, reach = written_notation(result, name), reach * widening
+        step = notation.step if result.adjustment else round_step(2 * reach, notation)
+        offset = notation.unit.zero
+        middle, half = (
+            offset + round((result.values[name] - offset) / step) * step,
+            math.floor(reach / step) * step,
+        )
+        if half:
+            rules[name,] = grid(middle - half, middle + half, step, notation)
+    is_varied = bool(rules)
+    alike = defaultdict(list)  # equal sigmas stay equal, as the statement may say that they are
+    for name in () if result.adjustment else model.observations:
+        if (error := original(model, f"{name}.error")) and error.si:
+            rules[f"{name}.error",] = _signed(_around(error, digits.small(name, error.si, 2)))
+        if (sigma := original(model, f"{name}.sigma")) and sigma.si and not is_varied:
+            alike[sigma].append(f"{name}.sigma")
+    return rules | {
+        tuple(keys): _around(sigma, digits.small(keys[0].partition(".")[0], sigma.si, 2))
+        for sigma, keys in alike.items()
+    }
+
+
+def _around(quantity: Quantity, unless_typed: Notation) -> Rule:
+    size, notation = abs(quantity.si), quantity.notation if is_typed(quantity) else unless_typed
+    step = round_step(size, notation)
+    return grid(max(round(size / 2 / step), 1) * step, max(1.6 * size, 3 * step), step, notation)
+
+
+def _signed(rule: Rule) -> Rule:
+    def draw(rng: np.random.Generator) -> Quantity:
+        quantity = rule.draw(rng)
+        return Quantity(quantity.magnitude * (1 if rng.random() < 0.5 else -1), quantity.notation)
+
+    return Rule(draw, 2 * rule.count)

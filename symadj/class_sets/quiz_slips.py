@@ -1,0 +1,86 @@
+"""What typical slips make of each variant's results, for a quiz's feedback."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from symadj.least_squares.linalg import Array
+from symadj.marking.adjustment_steps import Choices
+from symadj.marking.graph import SCENARIOS, Alteration, SlippedTrack, Track
+from symadj.marking.naming import in_all_alike
+from symadj.marking.slips import SLIPS
+from symadj.marking.workings import Ways
+from symadj.problem.results import Result
+
+# Slips that run through a whole calculation, with the kinds of step that they strike.
+_THROUGHOUT = [
+    ("angle-unit", ("given",)),
+    ("angle-unit", ("given_error", "given_sigma")),
+    ("length-unit", ("given_error", "given_sigma")),
+    ("sigma-not-squared", ("Sigma",)),
+    ("weight-for-cofactor", ("Q",)),
+    ("correlation-left-out", ("Sigma",)),
+]
+_AT_THE_END = {
+    "theta": ("theta-axis", "quadrant"),
+    "value": ("quadrant",),
+    "error": ("sign",),
+    "residual": ("sign",),
+}
+
+
+def slipped_results(
+    original: Result, variants: Sequence[Result], keys: Sequence[str]
+) -> dict[str, list[tuple[str, Array]]]:
+    """For each key: slips, and by how much each moves the result in every variant.
+
+    The variants take the place of the marking graph's scenarios, so a few runs serve a whole class.
+    """
+    graph = Ways(original, None).views(Choices())[0].graph
+    first = {slip.name: slip for slip in reversed(SLIPS)}
+    moves: dict[tuple[str, int, str], list[Array]] = {}
+    for start in range(0, len(variants), SCENARIOS):
+        track = Track(graph, _inputs(variants[start : start + SCENARIOS]))
+        slipped = [
+            (name, SlippedTrack(track, in_all_alike(first[name], 0, kinds, graph)))
+            for name, kinds in _THROUGHOUT
+        ]
+        for key in keys:
+            step, right = graph.step(key), track.value(key)
+            values = [
+                (name, change(right, track.value))
+                for name in _AT_THE_END.get(step.kind, ())
+                for change in list(first[name].changes(step, graph.model))[:1]
+            ]
+            values += [(name, own.value(key)) for name, own in slipped]
+            for place, (name, value) in enumerate(values):
+                moves.setdefault((key, place, name), []).append(value - right)
+    found: dict[str, list[tuple[str, Array]]] = {key: [] for key in keys}
+    for (key, _, name), parts in moves.items():
+        found[key].append((name, np.concatenate(parts)))
+    return found
+
+
+def _inputs(variants: Sequence[Result]) -> dict[str, Alteration]:
+    def column(values: list[float]) -> Alteration:
+        array = np.resize(values, SCENARIOS)
+        return lambda step, value, get: array
+
+    first, entered = variants[0], {}
+    for name in first.model.program.inputs:
+        key = (
+            f"~start/{name}"
+            if first.adjustment and name in first.model.program.variables
+            else f"values/{name}"
+        )
+        entered[key] = column([result.start[name] for result in variants])
+    for name in first.model.observations:
+        if first.true_errors:
+            entered[f"errors/{name}"] = column(
+                [result.true_errors.errors[name] for result in variants if result.true_errors]
+            )
+        if first.model.variables[name].sigma and name in first.apriori_sigmas:
+            entered[f"{'~apriori' if first.adjustment else 'sigmas'}/{name}"] = column(
+                [result.apriori_sigmas[name] for result in variants]
+            )
+    return entered

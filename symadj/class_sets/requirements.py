@@ -1,0 +1,80 @@
+"""Conditions on a variant's inputs and results, such as "20 m < D < 50 m" or "sigma(D) < 5 mm"."""
+
+import operator
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symadj.errors import SymadjError, at, quoted
+from symadj.formulas.compiled import Compiled
+from symadj.formulas.dimensions import Dimensions
+from symadj.formulas.names import NAME, canonical
+from symadj.formulas.reader import FormulaReader
+from symadj.formulas.tree import Node, difference, names_in
+from symadj.least_squares.linalg import Array
+from symadj.problem.methods.batch import Batch
+from symadj.problem.model import Model
+from symadj.problem.solution import lacking
+
+_RELATIONS = {"<=": operator.le, ">=": operator.ge, "≤": operator.le, "≥": operator.ge, "!=": operator.ne}
+_RELATIONS |= {"≠": operator.ne, "<": operator.lt, ">": operator.gt}
+_PARTS = ("error", "sigma", "residual")
+_PART = re.compile(rf"\b({'|'.join(_PARTS)})\(\s*({NAME})\s*\)|({NAME})\.({'|'.join(_PARTS)})\b")
+
+
+@dataclass(frozen=True)
+class Requirement:
+    text: str
+    sides: tuple[Node, ...]
+    relations: tuple[Callable[[Any, Any], Any], ...]
+
+    def holds(self, model: Model, inputs: Mapping[str, Array], batch: Batch) -> Array:
+        """A bare name is the value as the exercise gives it, or the result."""
+        values = {}
+        for key in (name for side in self.sides for name in names_in(side)):
+            name, _, part = key.partition("___")
+            table = {
+                "": batch.values,
+                "error": batch.errors,
+                "sigma": batch.sigmas,
+                "residual": batch.residuals,
+            }[part]
+            row = model.program.row[name]
+            if table is None or row >= len(table):
+                raise SymadjError(f"require {quoted(self.text)}: {lacking(part)}")
+            values[key] = inputs[key] if key in inputs else table[row]
+        with np.errstate(invalid="ignore"):
+            pairs = zip(self.relations, pairwise(Compiled(self.sides)(values)), strict=True)
+            holding = [np.broadcast_to(relation(*pair), batch.status.shape) for relation, pair in pairs]
+        return np.asarray(np.all(holding, axis=0))
+
+
+def read_requirement(model: Model, given: Any, marks: str) -> Requirement:
+    dimensions = model.dimensions | {
+        f"{name}___{part}": model.dimensions[name] for name in model.variables for part in _PARTS
+    }
+    reader = FormulaReader(dimensions, marks)
+    with at(f"require {quoted(given)}"):
+        if (
+            isinstance(given, sp.core.relational.Relational) and given.rel_op in _RELATIONS
+        ):  # bare numbers are in SI
+            return Requirement(
+                str(given),
+                (reader.formula(given.lhs), reader.formula(given.rhs)),
+                (_RELATIONS[given.rel_op],),
+            )
+        text = _PART.sub(
+            lambda found: f"{canonical(found[2] or found[3])}___{found[1] or found[4]}", str(given)
+        )
+        pieces = re.split(f"({'|'.join(_RELATIONS)})", text)
+        if len(pieces) < 3:
+            raise SymadjError('it compares nothing. Use <, >, <=, >= or !=, as in "D > 20 m".')
+        sides = tuple(map(reader.formula, pieces[::2]))
+        for left, right in pairwise(sides):
+            Dimensions(dimensions).of(difference(left, right))
+    return Requirement(str(given), sides, tuple(_RELATIONS[sign] for sign in pieces[1::2]))

@@ -1,0 +1,45 @@
+"""Standard output and error, on any console."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import TextIO
+
+from symadj.document.render.text import for_encoding
+
+
+def encoding_of(stream: TextIO) -> str:
+    return getattr(stream, "encoding", None) or "utf-8"
+
+
+def show(text: str) -> None:
+    sys.stdout.write(for_encoding(encoding_of(sys.stdout))(text))
+
+
+def emit(content: str | bytes) -> None:
+    """The content of a file, which is UTF-8 whatever the console is."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(content.encode() if isinstance(content, str) else content)
+    sys.stdout.buffer.flush()
+
+
+def tell(message: str) -> None:
+    sys.stderr.write(for_encoding(encoding_of(sys.stderr))(message) + "\n")
+
+
+@contextmanager
+def progress(description: str) -> Iterator[Callable[[int, int], None]]:
+    """A bar on a terminal; elsewhere a line now and then."""
+    if not sys.stderr.isatty():
+        yield (
+            lambda done, total: (
+                tell(f"{description}: {done} of {total - 1}") if done % 50 == 0 and done < total else None
+            )
+        )
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(description, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,1 @@
+"""A page's blocks, figures and languages."""

@@ -1,0 +1,88 @@
+"""A page before it has a format. Strings are always plain text; mathematics is LaTeX inside `Math`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Math:
+    latex: str
+
+
+Inline = tuple[str | Math, ...]
+Row = tuple[str, ...]  # a left side, then parts that each start with their relation, such as "= 2"
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    content: Inline
+    lead: str = ""  # set in bold before it, such as "Warning."
+
+
+@dataclass(frozen=True)
+class Display:
+    rows: tuple[Row, ...]
+    tag: str
+
+
+@dataclass(frozen=True)
+class Table:
+    header: tuple[Inline, ...]
+    rows: tuple[tuple[Inline, ...], ...]
+    text_columns: int = 1  # set to the left; the others hold numbers
+
+
+@dataclass(frozen=True)
+class Stroke:
+    points: tuple[tuple[float, float], ...]  # mm from the lower left corner
+    colour: str = "000000"
+    width: float = 0.2
+    is_dashed: bool = False
+
+
+@dataclass(frozen=True)
+class Dots:
+    points: tuple[tuple[float, float], ...]
+    colour: str = "000000"
+    radius: float = 0.5
+
+
+@dataclass(frozen=True)
+class Label:
+    x: float
+    y: float
+    content: Inline
+    anchor: str = "middle"  # "start", "middle" or "end"
+    is_upright: bool = False  # turned to run upwards
+
+
+@dataclass(frozen=True)
+class Figure:
+    width: float  # mm
+    height: float
+    shapes: tuple[Stroke | Dots | Label, ...]
+    caption: Inline = ()
+
+
+@dataclass(frozen=True)
+class Picture:
+    content: bytes
+    ending: str  # "png" or "jpg"
+
+
+Block = Heading | Paragraph | Display | Table | Figure | Picture
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    blocks: tuple[Block, ...]
+    language: str
+    subtitle: str = ""
+    starts_page: bool = False

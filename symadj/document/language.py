@@ -1,0 +1,81 @@
+"""The phrases of a page. A language is one file in languages/."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+from symadj.document.blocks import Inline, Math
+from symadj.errors import SymadjError, quoted, refuse_unknown
+
+Filler = str | int | Math | Sequence[str | Math]
+_FOLDER = files("symadj.document") / "languages"
+_PIECES = re.compile(r"(\$[^$]*\$|<[a-z_0-9]+>)")
+
+
+@dataclass(frozen=True, eq=False)
+class Language:
+    code: str
+    decimal_mark: str
+    babel: str
+    headings: Mapping[str, str]
+    phrases: Mapping[str, str]
+
+    def phrase(self, key: str, **fillers: Filler) -> Inline:
+        """In a phrase, $…$ is mathematics and <name> is filled in.
+
+        A list is joined by commas; a tuple is not.
+        """
+        content: list[str | Math] = []
+        for piece in filter(None, _PIECES.split(self.phrases[key])):
+            if piece[0] == "$":
+                content.append(Math(piece[1:-1]))
+            elif piece[0] != "<":
+                content.append(piece)
+            elif isinstance(filler := fillers[piece[1:-1]], str | int | Math):
+                content.append(str(filler) if isinstance(filler, int) else filler)
+            elif isinstance(filler, tuple):
+                content += filler
+            else:
+                shown = [*filler[:12], "…"] if len(filler) > 13 else filler
+                content += [part for item in shown for part in (", ", item)][1:]
+        return tuple(content)
+
+    def word(self, key: str) -> str:
+        return self.phrases[key]
+
+    def choose(self, wording: Wording) -> str:
+        if isinstance(wording, str):
+            return wording
+        return wording.get(self.code) or wording.get("en") or next(iter(wording.values()), "")
+
+
+def codes() -> list[str]:
+    return sorted(
+        file.name.removesuffix(".toml") for file in _FOLDER.iterdir() if file.name.endswith(".toml")
+    )
+
+
+@cache
+def language(code: str) -> Language:
+    refuse_unknown([code], codes(), "language")
+    table = tomllib.loads((_FOLDER / f"{code}.toml").read_text(encoding="utf-8"))
+    return Language(code, table["decimal_mark"], table["babel"], table["headings"], table["phrases"])
+
+
+Wording = str | Mapping[str, str]  # one text, or one for each language
+
+
+def wording(given: object, what: str) -> Wording:
+    if isinstance(given, Mapping) and all(isinstance(text, str) for text in given.values()):
+        refuse_unknown(given, codes(), f"language in the {what}:")
+        return dict(given)
+    if not isinstance(given, str):
+        raise SymadjError(
+            f"the {what} must be text in quotes, or a text for each language, not {quoted(given)}."
+        )
+    return given

@@ -1,0 +1,98 @@
+"""The structure of LaTeX mathematics, for measuring it, printing it as text and reading it as a formula."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from symadj import limits
+from symadj.errors import SymadjError, quoted
+
+ACCENTS = {r"\hat": "\u0302", r"\widehat": "\u0302", r"\bar": "\u0304", r"\overline": "\u0304"}
+ACCENTS |= {r"\tilde": "\u0303", r"\dot": "\u0307", r"\vec": "\u20d7"}
+FONTS = (
+    r"\mathbf",
+    r"\mathrm",
+    r"\mathit",
+    r"\mathsf",
+    r"\mathcal",
+    r"\boldsymbol",
+    r"\text",
+    r"\operatorname",
+)
+FRACTIONS = (r"\frac", r"\dfrac", r"\tfrac")
+SIZES = (r"\left", r"\right", r"\bigl", r"\bigr", r"\Bigl", r"\Bigr", r"\big", r"\Big", r"\displaystyle")
+SPACES = {
+    r"\,": 0.17,
+    r"\;": 0.28,
+    r"\:": 0.22,
+    "\\ ": 0.33,
+    "~": 0.33,
+    r"\!": -0.17,
+    r"\quad": 1.0,
+    r"\qquad": 2.0,
+}
+_ARGUMENTS = dict.fromkeys([*ACCENTS, *FONTS, r"\sqrt"], 1) | dict.fromkeys(FRACTIONS, 2)
+TOKEN = re.compile(r"\\(?:begin|end)\{[a-z]+\}|\\[A-Za-z]+|\\.|\S", re.DOTALL)
+
+
+@dataclass(slots=True)
+class Atom:
+    head: str  # a character, a command, "{" for a group, or "\begin" for a matrix
+    arguments: list[list[Atom]] = field(default_factory=list)  # a root's index comes after its radicand
+    below: list[Atom] | None = None
+    above: list[Atom] | None = None
+
+
+def parse_latex(text: str) -> list[Atom]:
+    tokens = TOKEN.findall(text)[::-1]
+
+    def sequence(closing: str | None, depth: int) -> list[Atom]:
+        atoms: list[Atom] = []
+        while tokens and tokens[-1] != closing:
+            if tokens[-1] not in ("_", "^"):
+                atoms.append(atom(depth))
+                continue
+            side = "below" if tokens.pop() == "_" else "above"
+            if not atoms or getattr(atoms[-1], side) is not None:
+                atoms.append(Atom("{", [[]]))
+            setattr(atoms[-1], side, argument(depth))
+        if closing:
+            take()
+        return atoms
+
+    def argument(depth: int) -> list[Atom]:
+        first = atom(depth + 1)
+        return first.arguments[0] if first.head == "{" else [first]
+
+    def atom(depth: int) -> Atom:
+        if depth > 5 * limits.FORMULA_NESTING:
+            raise SymadjError(f"{quoted(text)} is nested too deeply. Write it in parts.")
+        head = take()
+        if head == "{":
+            return Atom(head, [sequence("}", depth + 1)])
+        if head.startswith(r"\begin"):
+            return Atom(r"\begin", [sequence(head.replace("begin", "end", 1), depth + 1)])
+        if head == "}":
+            raise SymadjError(f"{quoted(text)} has a '}}' with no '{{'. Check the braces.")
+        index = [sequence("]", depth + 1)] if head == r"\sqrt" and tokens[-1:] == ["["] and take() else []
+        return Atom(head, [argument(depth) for _ in range(_ARGUMENTS.get(head, 0))] + index)
+
+    def take() -> str:
+        if not tokens:
+            raise SymadjError(f"{quoted(text)} ends too soon. Check the braces.")
+        return str(tokens.pop())
+
+    return sequence(None, 0)
+
+
+def matrix_cells(atom: Atom) -> list[list[list[Atom]]]:
+    rows: list[list[list[Atom]]] = [[[]]]
+    for part in atom.arguments[0]:
+        if part.head == r"\\":
+            rows.append([[]])
+        elif part.head == "&":
+            rows[-1].append([])
+        else:
+            rows[-1][-1].append(part)
+    return rows

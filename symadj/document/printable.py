@@ -1,0 +1,166 @@
+"""The outputs that every result has."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from symadj.document.blocks import Document, Figure
+from symadj.document.language import Language, Wording, language, wording
+from symadj.document.render.figure_file import figure_bytes
+from symadj.document.render.html import as_html
+from symadj.document.render.latex import as_latex, pictures_of
+from symadj.document.render.pdf import as_pdf
+from symadj.document.render.text import as_text
+from symadj.errors import SymadjError, at, quoted, refuse_unknown
+from symadj.files.json import json_text
+from symadj.files.output import refuse_overwriting, write_whole
+
+Headings = Mapping[str, Wording] | None
+FilePath = str | PathLike[str]
+FORMATS = {
+    ".txt": "text",
+    ".text": "text",
+    ".tex": "tex",
+    ".pdf": "pdf",
+    ".html": "html",
+    ".htm": "html",
+    ".json": "json",
+    ".csv": "csv",
+}
+
+
+def format_of(path: Path) -> str:
+    if path.suffix.lower() not in FORMATS:
+        raise SymadjError(
+            f"{path}: the ending {quoted(path.suffix)} names no format. Use .pdf, .html, .tex, .txt or .json."
+        )
+    return FORMATS[path.suffix.lower()]
+
+
+class Printable(ABC):
+    """`lang` is "en" or "sl". `headings` rewords headings by their keys."""
+
+    _sources: Sequence[Path] = ()  # files that must not be overwritten
+
+    @abstractmethod
+    def _documents(
+        self, language: Language, headings: Mapping[str, Wording], prefix: str
+    ) -> list[Document]: ...
+
+    @abstractmethod
+    def to_dict(self) -> Any:
+        """The figures, as the JSON output has them."""
+
+    def _json(self, lang: str) -> Any:
+        return self.to_dict()
+
+    def _csv(self) -> str:
+        raise SymadjError("only a network has a CSV form, that of its coordinates. Choose another format.")
+
+    def _pages(self, lang: str, headings: Headings) -> list[Document]:
+        own = {key: wording(text, f"heading {key}") for key, text in (headings or {}).items()}
+        return self._documents(language(lang), own, "")
+
+    def latex(
+        self,
+        lang: str = "en",
+        *,
+        fragment: bool = False,
+        preamble: str | None = None,
+        headings: Headings = None,
+    ) -> str:
+        """A whole LaTeX document, or a fragment for \\input."""
+        return as_latex(self._pages(lang, headings), fragment, preamble)
+
+    def html(self, lang: str = "en", *, fragment: bool = False, headings: Headings = None) -> str:
+        """A page that needs no script and no network."""
+        return as_html(self._pages(lang, headings), fragment)
+
+    def text(self, lang: str = "en", *, headings: Headings = None) -> str:
+        return as_text(self._pages(lang, headings))
+
+    def save(
+        self,
+        path: FilePath,
+        lang: str = "en",
+        *,
+        format: str | None = None,
+        fragment: bool = False,
+        preamble: str | None = None,
+        headings: Headings = None,
+    ) -> None:
+        """Write the file whole or not at all.
+
+        The format follows its ending: .pdf, .html, .tex, .txt or .json.
+        """
+        target = Path(path)
+        format = format or format_of(target)
+        refuse_overwriting(target, self._sources)
+        content, pictures = self._rendered(format, lang, fragment, preamble, headings)
+        for name, picture in pictures.items():
+            write_whole(target.with_name(name), picture)
+        write_whole(target, content, self._sources)
+
+    def _rendered(
+        self,
+        format: str,
+        lang: str,
+        fragment: bool,
+        preamble: str | None,
+        headings: Headings,
+        encoding: str = "utf-8",
+    ) -> tuple[str | bytes, dict[str, bytes]]:
+        """The content, and the pictures that belong beside it."""
+        refuse_unknown([format], set(FORMATS.values()), "format")
+        if format in ("json", "csv"):
+            language(lang)
+            return json_text(self._json(lang)) if format == "json" else self._csv(), {}
+        pages = self._pages(lang, headings)
+        if format == "tex":
+            return as_latex(pages, fragment, preamble), pictures_of(pages)
+        if format == "pdf":
+            return as_pdf(as_latex(pages, False, preamble), pictures_of(pages)), {}
+        return as_html(pages, fragment) if format == "html" else as_text(pages, encoding), {}
+
+    def _save_figure(self, figure: Figure | None, path: FilePath) -> None:
+        target = Path(path)
+        with at(target):
+            if figure is None:
+                raise SymadjError(
+                    "there is no figure to save. Declare a point whose coordinates have a sigma."
+                )
+            content = figure_bytes(figure, target.suffix.lower().lstrip("."))
+        write_whole(target, content, self._sources)
+
+    def __str__(self) -> str:
+        return self.text()
+
+    def _repr_html_(self) -> str:
+        return self.html(fragment=True)
+
+    def _repr_latex_(self) -> str:
+        return self.latex(fragment=True)
+
+
+class Sheet(Printable):
+    """Several solutions as one document."""
+
+    def __init__(self, solutions: Iterable[Printable]) -> None:
+        self._parts = list(solutions)
+        if not self._parts or not all(isinstance(part, Printable) for part in self._parts):
+            raise SymadjError("a sheet takes one or more solutions. Call solve() on each problem first.")
+        self._sources = [source for part in self._parts for source in part._sources]
+
+    def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
+        return [
+            replace(document, title=f"{number}. {document.title}")
+            for number, part in enumerate(self._parts, 1)
+            for document in part._documents(language, headings, f"{prefix}{number}.")
+        ]
+
+    def to_dict(self) -> list[Any]:
+        """A list, with the JSON of each solution."""
+        return [part.to_dict() for part in self._parts]

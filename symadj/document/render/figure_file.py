@@ -1,0 +1,62 @@
+"""A figure as a PDF, SVG or PNG file."""
+
+import io
+import warnings
+
+from symadj.document.blocks import Figure, Label, Stroke
+from symadj.document.render.svg import FONT_SIZE, as_svg
+from symadj.document.render.unicode_math import with_subscripts
+from symadj.errors import refuse_unknown
+
+_POINTS_PER_MM = 72 / 25.4
+_ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
+
+
+def _mathtext(label: Label) -> str:
+    return "".join(
+        rf"$_\mathregular{{{piece}}}$" if index % 2 else piece.replace("$", r"\$")
+        for index, piece in enumerate(with_subscripts(label.content))
+    )
+
+
+def figure_bytes(figure: Figure, ending: str) -> bytes:
+    refuse_unknown([ending], ("pdf", "svg", "png"), "figure format")
+    if ending == "svg":
+        return as_svg(figure).encode()
+    from matplotlib.collections import LineCollection
+    from matplotlib.figure import Figure as Canvas
+
+    canvas = Canvas(figsize=(figure.width / 25.4, figure.height / 25.4))
+    axes = canvas.add_axes((0, 0, 1, 1), xlim=(0, figure.width), ylim=(0, figure.height))
+    axes.set_axis_off()
+    strokes = [shape for shape in figure.shapes if isinstance(shape, Stroke)]
+    for shape in figure.shapes:
+        if isinstance(shape, Label):
+            axes.text(
+                shape.x,
+                shape.y,
+                _mathtext(shape),
+                size=0.9 * FONT_SIZE * _POINTS_PER_MM,
+                family="serif",
+                ha=_ALIGNMENTS[shape.anchor],
+                va="center",
+                rotation=90 * shape.is_upright,
+            )
+        elif not isinstance(shape, Stroke) and shape.points:
+            xs, ys = zip(*shape.points, strict=True)
+            axes.scatter(
+                xs, ys, s=(2 * shape.radius * _POINTS_PER_MM) ** 2, c=f"#{shape.colour}", linewidths=0
+            )
+    axes.add_collection(
+        LineCollection(
+            [stroke.points for stroke in strokes],
+            colors=[f"#{stroke.colour}" for stroke in strokes],
+            linewidths=[stroke.width * _POINTS_PER_MM for stroke in strokes],
+            linestyles=["--" if stroke.is_dashed else "-" for stroke in strokes],
+        )
+    )
+    output = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")
+        canvas.savefig(output, format=ending, dpi=200)
+    return output.getvalue()

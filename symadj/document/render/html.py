@@ -1,0 +1,152 @@
+"""Documents as HTML that needs no script and no network."""
+
+import base64
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+
+from symadj.document.blocks import Block, Display, Document, Figure, Heading, Inline, Paragraph, Table
+from symadj.document.measure import LINE, width
+from symadj.document.render.lines import in_columns
+from symadj.document.render.svg import as_svg, markup_text
+
+_STYLE = """
+.symadj { max-width: 50em; margin: 1em auto; padding: 0 1em; line-height: 1.45;
+  font-family: "Latin Modern Roman", Cambria, Georgia, serif; }
+.symadj h2 { font-size: 1.08em; margin: 1.5em 0 0.4em; }
+.symadj math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math; }
+.symadj mtd { padding: 0.2em 0.45em; }
+.symadj .display { display: flex; align-items: center; gap: 1em; margin: 0.7em 0; break-inside: avoid; }
+.symadj .lines { flex: 1; display: grid; justify-content: safe center; align-items: baseline;
+  gap: 0.45em 0.28em; overflow: auto hidden; padding: 0.3em 0; }
+.symadj .lines > :nth-child(odd) { justify-self: end; }
+.symadj .lines > .next { padding-left: 2em; }
+.symadj .table { overflow-x: auto; }
+.symadj table { margin: 0.8em auto; border-collapse: collapse; border-block: 1px solid; }
+.symadj th { border-bottom: 1px solid; font-weight: normal; }
+.symadj th, .symadj td { padding: 0.15em 0.6em; text-align: right; white-space: nowrap; }
+.symadj th.text, .symadj td.text { text-align: left; }
+.symadj figure { margin: 1em 0; text-align: center; }
+.symadj svg, .symadj img { max-width: 100%; height: auto; background: white; }
+.symadj img { max-height: 22em; }
+@media print { .symadj .page { break-before: page; } }
+"""
+_COMMA = ".7777777777777777777"  # stands for a decimal comma, so that the number stays one token
+_NUMBER = re.compile(r"(-?)([0-9.]+(?:\{,\}[0-9]+)?)")
+_SET_IN_ITALICS = re.compile(r"\\mathrm\{([A-Za-z])\}|\\operatorname\{(atan2)\}")  # by the converter
+_TIGHT = 'lspace="0" rspace="0"'
+# What browsers need, to set the converter's MathML as TeX would.
+_REPAIRS = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (
+            "<mi>(sin|cos|tan|cot|arcsin|arccos|arctan|sinh|cosh|tanh|exp|ln)</mi>",
+            r'<mo lspace="0.17em" rspace="0.17em">\1</mo>',
+        ),
+        ("<mi>(&#x0039[3-9A-F];|&#x003A[0-9];)</mi>", r'<mi mathvariant="normal">\1</mi>'),
+        ('<mi mathvariant="bold[^"]*">&#x003A3;</mi>', '<mi mathvariant="normal">&#x1D6BA;</mi>'),
+        ("<mi>&#x000B1;</mi>", "<mo>&#x000B1;</mo>"),
+        ("<msup>(<mn>[^<]*</mn>)<mi>(&#x0203[23];)</mi></msup>", r"<mrow>\1<mtext>\2</mtext></mrow>"),
+        ("(&#x0003D;</mo>|&#x00028;</mo>)<mo>&#x02212;", rf"\1<mo {_TIGHT}>&#x02212;"),
+        ('<mo stretchy="false">&#x0007C;', f'<mo stretchy="false" {_TIGHT}>&#x0007C;'),
+        ("(?s)<mo>&#x0005B;</mo><mtable>.*?</mtable><mo>&#x0005D;</mo>", r"<mrow>\g<0></mrow>"),
+    )
+]
+
+
+@lru_cache(maxsize=20_000)
+def mathml(latex: str, is_display: bool = False) -> str:
+    if number := _NUMBER.fullmatch(latex):  # most cells of a large table
+        return f"<math>{'<mo>−</mo>' * len(number[1])}<mn>{number[2].replace('{,}', ',')}</mn></math>"
+    from latex2mathml.converter import convert
+
+    latex = (
+        re.sub(r"\\Big[lr]", "", latex).replace("{,}", _COMMA).replace(r"\lvert", "|").replace(r"\rvert", "|")
+    )
+    latex = _SET_IN_ITALICS.sub(lambda found: rf"\text{{{found[1] or found[2]}}}", latex)
+    opening = '<math displaystyle="true">' if is_display else "<math>"
+    markup = re.sub(r"<math[^>]*>", opening, convert(latex), count=1).replace(_COMMA, ",")
+    for pattern, replacement in _REPAIRS:
+        markup = pattern.sub(replacement, markup)
+    return markup
+
+
+class Html:
+    """Blocks as HTML."""
+
+    def mathematics(self, latex: str, is_display: bool = False) -> str:
+        return mathml(latex, is_display)
+
+    def inline(self, content: Inline) -> str:
+        return "".join(
+            self.text(part) if isinstance(part, str) else self.mathematics(part.latex, False)
+            for part in content
+        )
+
+    def text(self, text: str) -> str:
+        return markup_text(text)
+
+    def block(self, block: Block) -> str:
+        match block:
+            case Heading(text):
+                return f"<h2>{self.text(text)}</h2>"
+            case Paragraph(content, lead):
+                return (
+                    f"<p>{f'<strong>{self.text(lead)}</strong> ' if lead else ''}{self.inline(content)}</p>"
+                )
+            case Display():
+                return self.equations(block)
+            case Table():
+                head, *rows = (
+                    self._row(row, "td" if place else "th", block)
+                    for place, row in enumerate((block.header, *block.rows))
+                )
+                body = "".join(rows)
+                return f'<div class="table"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+            case Figure():
+                caption = self.inline(block.caption)
+                return f"<figure>{self.drawing(block)}<figcaption>{caption}</figcaption></figure>"
+        return f"<figure>{self.image(block.content, block.ending)}</figure>"
+
+    def _row(self, row: Sequence[Inline], tag: str, table: Table) -> str:
+        classes = [' class="text"'] * table.text_columns + [""] * len(row)
+        cells = (
+            f"<{tag}{kind}>{self.inline(cell)}</{tag}>" for kind, cell in zip(classes, row, strict=False)
+        )
+        return f"<tr>{''.join(cells)}</tr>\n"
+
+    def drawing(self, figure: Figure) -> str:
+        return as_svg(figure)
+
+    def image(self, content: bytes, ending: str) -> str:
+        kind = "png" if ending == "png" else "jpeg"
+        return f'<img alt="" src="data:image/{kind};base64,{base64.b64encode(content).decode()}">'
+
+    def equations(self, block: Display) -> str:
+        lines = in_columns(block.rows, width, LINE + 3)
+        cells = []
+        for line in lines:
+            for place, (left, right) in enumerate(line):
+                opening = '<span class="next">' if place else "<span>"
+                before, after = (self.mathematics(side, True) if side else "" for side in (left, right))
+                cells.append(f"{opening}{before}</span><span>{after}</span>")
+        grid = f'<div class="lines" style="grid-template-columns: repeat({2 * len(lines[0])}, auto)">'
+        return f'<div class="display">{grid}{"".join(cells)}</div><span>({block.tag})</span></div>'
+
+
+def as_html(documents: Sequence[Document], fragment: bool = False) -> str:
+    html, parts = Html(), []
+    for document in documents:
+        parts.append(f'<article class="{"page" * document.starts_page}" lang="{document.language}">')
+        parts += [f"<p><strong>{markup_text(document.subtitle)}</strong></p>"] * bool(document.subtitle)
+        parts += [f"<h1>{markup_text(document.title)}</h1>", *map(html.block, document.blocks), "</article>"]
+    # In a notebook, the two extra classes keep MathJax from reading $ in users' text.
+    body = '<div class="symadj tex2jax_ignore mathjax_ignore">\n' + "\n".join(parts) + "\n</div>"
+    if fragment:
+        return f"<style>{_STYLE}</style>\n{body}\n"
+    return (
+        f'<!DOCTYPE html>\n<html lang="{documents[0].language}">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n<link rel="icon" '
+        'href="data:,">\n'
+        f"<title>{markup_text(documents[0].title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n{body}\n</body>\n</html>\n"
+    )

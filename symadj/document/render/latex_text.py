@@ -1,0 +1,91 @@
+"""Any text as LaTeX that prints it, under pdfLaTeX and LuaLaTeX."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from symadj.document.blocks import Inline
+from symadj.document.glyphs import GREEK_LATEX, LETTERS, OPERATORS, RELATIONS
+from symadj.document.greek import GREEK
+
+_SPECIAL = {character: f"\\{character}" for character in "&%$#_{}"}
+_SPECIAL |= {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+}
+_SPECIAL |= {">": r"\textgreater{}", "|": r"\textbar{}", '"': r"\symadjquote{}", "`": r"\textasciigrave{}"}
+_SPECIAL |= {
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "\u00a0": "~",
+    "°": r"\ensuremath{^\circ}",
+    "º": r"\ensuremath{^\circ}",
+}
+_SPECIAL |= {
+    "′": r"\ensuremath{'}",
+    "″": r"\ensuremath{''}",
+    "√": r"\ensuremath{\surd}",
+    "▸": r"\ensuremath{\triangleright}",
+}
+_SPECIAL |= {
+    "ς": r"\ensuremath{\varsigma}",
+    "≠": r"\ensuremath{\ne}",
+    "ᵀ": r"\textsuperscript{T}",
+    "⁻": r"\ensuremath{^-}",
+    "µ": r"\ensuremath{\mu}",
+}
+_SPECIAL |= {digit: rf"\textsuperscript{{{n}}}" for n, digit in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+_SPECIAL |= {digit: rf"\textsubscript{{{n}}}" for n, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")}
+_IN_MATHEMATICS = {
+    glyph: command for command, glyph in (LETTERS | OPERATORS | RELATIONS).items() if not glyph.isascii()
+}
+_IN_MATHEMATICS |= {letter: GREEK_LATEX[spelling] for spelling, letter in GREEK.items()}
+_TEXT_SIGNS = "–—‘’“”„‚«»‹›…€§©®±¼½¾¿¡£¥†‡•‰´"
+_NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
+_CYRILLIC = dict(
+    zip(
+        "абвгдђеёжзијйклљмнњопрстћуфхцчџшщъыьэюяѓѕќіїєґ",
+        "a b v g d đ e ë ž z i j j k l lj m n nj o p r s t ć u f h c č dž š šč ’ y ’ è ju ja "
+        "gj dz kj i ji je g".split(),
+        strict=True,
+    )
+)
+
+
+@lru_cache(maxsize=4096)
+def escaped(text: str) -> str:
+    text = re.sub(r"[^\S\u00a0]+", " ", unicodedata.normalize("NFC", text))
+    # A very long word, such as a file name, may break anywhere.
+    pieces = (
+        r"\allowbreak{}".join(map(_character, word)) if len(word) > 30 else "".join(map(_character, word))
+        for word in text.split(" ")
+    )
+    return re.sub(r"([-,'])(?=\1)", r"\1{}", " ".join(pieces))  # no ligatures
+
+
+def _character(character: str) -> str:
+    if character in _SPECIAL:
+        return _SPECIAL[character]
+    if character in _TEXT_SIGNS or (character.isascii() and character.isprintable()):
+        return character
+    if character in _IN_MATHEMATICS:
+        return rf"\ensuremath{{{_IN_MATHEMATICS[character]}}}"
+    if "À" <= character <= "ž" and character not in _NOT_IN_T1:
+        return character
+    if unicodedata.category(character) in ("Cc", "Cf", "Mn"):
+        return ""
+    # TeX's standard fonts have Latin letters only.
+    latin = _CYRILLIC.get(character.lower(), "")
+    stand_in = (latin.capitalize() if character.isupper() else latin) or unicodedata.normalize(
+        "NFKD", character
+    )
+    return (
+        "".join(map(_character, stand_in)) if stand_in != character else f"{{[}}U+{ord(character):04X}{{]}}"
+    )
+
+
+def inline_latex(content: Inline) -> str:
+    return "".join(escaped(part) if isinstance(part, str) else f"${part.latex}$" for part in content)

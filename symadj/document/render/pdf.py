@@ -1,0 +1,64 @@
+"""LaTeX to PDF through the user's TeX: no shell escape, a time limit, and a folder of its own."""
+
+import os
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from symadj import limits
+from symadj.errors import SymadjError
+
+
+def tex_engine(source: str = "") -> str | None:
+    wants_unicode = re.search(r"\\usepackage(\[[^]]*\])?\{[^}]*(fontspec|unicode-math)", source)
+    engines = ("lualatex", "xelatex") if wants_unicode else ("pdflatex", "lualatex", "xelatex")
+    return next(filter(None, map(shutil.which, engines)), None)
+
+
+def as_pdf(source: str, pictures: Mapping[str, bytes]) -> bytes:
+    engine = tex_engine(source)
+    if engine is None:
+        raise SymadjError(
+            "a PDF needs TeX, and pdflatex was not found. Install TeX Live (Debian and Ubuntu: apt install "
+            "texlive-latex-recommended texlive-pictures lmodern), MacTeX or MiKTeX. HTML needs no TeX: "
+            "write to a file that ends in .html."
+        )
+    with tempfile.TemporaryDirectory(prefix="symadj-") as name:
+        folder = Path(name)
+        for file, content in {**pictures, "page.tex": source.encode()}.items():
+            (folder / file).write_bytes(content)
+        # The working folder is searched too, for the files that a user's preamble loads.
+        search = os.pathsep.join([".", os.environ.get("TEXINPUTS", ""), str(Path.cwd())])
+        command = [engine, "-no-shell-escape", "-interaction=batchmode", "-halt-on-error", "page.tex"]
+        try:
+            run = subprocess.run(
+                command,
+                cwd=folder,
+                env={**os.environ, "TEXINPUTS": search, "openout_any": "p"},
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                timeout=limits.TEX_SECONDS,
+                check=False,
+            )
+        except subprocess.TimeoutExpired:
+            raise SymadjError(
+                f"TeX did not finish within the limit of {limits.TEX_SECONDS} s. Check the preamble, or "
+                "write a .tex file and compile it yourself."
+            ) from None
+        if run.returncode or not (folder / "page.pdf").exists():
+            raise _failure(folder / "page.log")
+        return (folder / "page.pdf").read_bytes()
+
+
+def _failure(log: Path) -> SymadjError:
+    lines = log.read_text(encoding="utf-8", errors="replace").splitlines() if log.exists() else []
+    complaint = next(
+        (" ".join(lines[i : i + 2]) for i, line in enumerate(lines) if line.startswith("!")), "no log"
+    )
+    return SymadjError(
+        f"TeX stopped: {complaint.strip('! ')} Install the package or correct the preamble that it names, "
+        "or write HTML, which needs no TeX."
+    )

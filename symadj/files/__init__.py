@@ -1,0 +1,1 @@
+"""Text, tables, TOML and XML however they were saved, and whole writes."""

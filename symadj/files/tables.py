@@ -1,0 +1,127 @@
+"""A table from a CSV file or a spreadsheet, however it was saved."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+
+from symadj import limits
+from symadj.errors import SymadjError
+from symadj.files.text import decoded, read_bytes
+from symadj.files.workbooks import is_workbook, sheets_of
+
+Row = tuple[int, list[str]]  # its line in the file, and its cells
+_HEADER_WITHIN = 30  # rows
+_NUMERIC = re.compile(r"[-+−]?[\d.,]+")
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Row
+    rows: list[Row]  # none is empty, and each is as long as the header
+    is_header_known: bool
+    has_decimal_points: bool  # its numbers come from a spreadsheet's cells, not from typed text
+
+
+def folded(name: str) -> str:
+    """A column's name without case, accents and punctuation: "Višinska razlika" is visinska_razlika."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", name.lower()) if not unicodedata.combining(c))
+    return re.sub(r"[\W_]+", "_", letters).strip("_")
+
+
+def read_table(path: Path, is_known: Callable[[str], bool]) -> Table:
+    """The header is the first row with the most names that `is_known`; what stands above it is a title."""
+    content = read_bytes(path, limits.TABLE_FILE_BYTES)
+    rows = _workbook_rows(content) if is_workbook(content) else _csv_rows(decoded(content), is_known)
+    if not rows:
+        raise SymadjError("the table is empty. Give it a header and some rows.")
+    place, known = _header_place(rows, is_known)
+    line, header = rows[place]
+    body = [row for row in rows[place + 1 :] if row[1] != header and not row[1][0].startswith("# ")]
+    if place:
+        _refuse_data_as_title(rows[:place], body)
+    for number, cells in body:
+        if len(cells) > len(header):
+            raise SymadjError(
+                f"line {number} has {len(cells)} cells, but the header has {len(header)}. Name every column; "
+                "with decimal commas, part the cells by semicolons."
+            )
+        cells += [""] * (len(header) - len(cells))
+    return Table((line, header), body, known > 0, is_workbook(content))
+
+
+def _refuse_data_as_title(title: list[Row], body: list[Row]) -> None:
+    """Sorting a sheet with its header leaves rows of data above it."""
+
+    def shape(cells: list[str]) -> list[bool]:
+        return [bool(_NUMERIC.fullmatch(cell)) for cell in cells]
+
+    shapes = [shape(cells) for _, cells in body[:1000]]
+    for line, cells in title:
+        if len(cells) > 1 and any(shape(cells)) and shape(cells) in shapes:
+            raise SymadjError(
+                f"line {line} looks like a row of data, but stands above the header. Move the header to the "
+                "top."
+            )
+
+
+def _header_place(rows: list[Row], is_known: Callable[[str], bool]) -> tuple[int, int]:
+    first = [cells for _, cells in rows[:_HEADER_WITHIN]]
+    counts = Counter(map(len, first))
+    usual = max(counts, key=lambda width: (counts[width], width))
+    scores = [sum(map(is_known, filter(None, cells))) * (len(cells) > 1 or usual == 1) for cells in first]
+    if max(scores):
+        return scores.index(max(scores)), max(scores)
+    return next(place for place, cells in enumerate(first) if len(cells) >= usual), 0
+
+
+def _tidied(cells: list[str]) -> list[str]:
+    cells = [cell.strip(" \t\n\u00a0\u200b\ufeff") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _csv_rows(text: str, is_known: Callable[[str], bool]) -> list[Row]:
+    if declared := re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE):
+        return list(_split("\n" + text[declared.end() :], declared[1]))
+
+    def merit(delimiter: str) -> tuple[int, int]:
+        rows = []
+        with suppress(SymadjError):  # the rows before a fault tell the delimiter too
+            for row in islice(_split(text[:100_000], delimiter), 10 * _HEADER_WITHIN):
+                rows.append(row)
+        return (_header_place(rows, is_known)[1] if rows else 0), sum(len(cells) > 1 for _, cells in rows)
+
+    return list(_split(text, max(";\t,|", key=merit)))
+
+
+def _split(text: str, delimiter: str) -> Iterator[Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            if any(cell.count("\n") > 1 or ("\n" in cell and delimiter in cell) for cell in cells):
+                line = reader.line_num - sum(cell.strip("\n").count("\n") for cell in cells)
+                raise SymadjError(
+                    f"line {line}: a quotation mark opens a cell that takes in the next lines. Close or "
+                    "remove it."
+                )
+            if cells := _tidied(cells):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise SymadjError(f"line {reader.line_num}: {error}. Save the table again as CSV.") from None
+
+
+def _workbook_rows(content: bytes) -> list[Row]:
+    """Of the first sheet that has anything in it."""
+    for grid in sheets_of(content):
+        if rows := [(line, cells) for line, row in enumerate(grid, 1) if (cells := _tidied(row))]:
+            margin = min(next(place for place, cell in enumerate(cells) if cell) for _, cells in rows)
+            return [(line, cells[margin:]) for line, cells in rows]
+    return []

@@ -1,0 +1,113 @@
+"""TOML as people type it, with messages that show the right way to write a line."""
+
+import re
+import tomllib
+from collections.abc import Collection, Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from symadj import limits
+from symadj.errors import SymadjError, quoted, refuse_unknown
+from symadj.files.text import read_text
+
+FORMAT = 1
+_WIDE_KEY = re.compile(r"^([ \t]*)(\w*[^\x00-\x7f\W]\w*)(?=[ \t]*=)", re.MULTILINE)
+_DEEP_KEY = re.compile(r"""(?<![\w"'-])(?:[\w"'-]++[ \t]*+\.[ \t]*+){40}""")
+_HINTS = [
+    (
+        r'[0-9]""|[0-9]"[ \t]*"|= *"[^"]*[°\'′][^"]*[0-9]" *[^\s,}\]#]',
+        'The seconds mark " ends the text early. Write it as \\" or \'\', or use ″: "45°30\'15\\"" or '
+        "\"45°30'15''\".",
+    ),
+    (r"= *'[^']*[0-9]'[^\s,}\]#]", "The minutes mark ' ends the text early. Use double quotes: \"45°30'\"."),
+    (
+        r'"[^"]*\\[^"\\]',
+        "A backslash is special between double quotes. Put LaTeX between single quotes: '\\alpha'.",
+    ),
+    (r"[=,\[] *[“”„‘’]", 'Curly quotes do not enclose text. Use straight ones: "40.10 m".'),
+    (r"= *[-+]?[0-9]+,[0-9]+", 'A number with a decimal comma needs quotes: "1,5".'),
+    (r"^\s*\w+ *, *\w+ *=", 'A pair of names needs quotes: "a, b" = 0.3.'),
+    (
+        r"= *(?!true|false)(?:[^\W\d]|[-+−]?[0-9.]+ *[^\s0-9.,}\]#eE])",
+        'A value with a unit, or a formula, needs quotes: "40.10 m".',
+    ),
+]
+_ESCAPES = str.maketrans({"\b": r"\b", "\f": r"\f", "\t": r"\t", "\n": r"\n", "\r": r"\r"})
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """Floats come as Decimal, which keeps their typed digits."""
+    text = read_text(path, limits.PROBLEM_FILE_BYTES)
+    if _DEEP_KEY.search(text):
+        raise SymadjError("a key is nested deeper than the limit of 40 parts. Check the dots in it.")
+    try:
+        try:
+            return tomllib.loads(text, parse_float=Decimal)
+        except tomllib.TOMLDecodeError:  # TOML allows neither α as a bare key nor a no-break space as a blank
+            text = _WIDE_KEY.sub(r'\1"\2"', text.replace("\u00a0", " ").replace("\u200b", ""))
+            return tomllib.loads(text, parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        raise _explained(str(error), text.split("\n")) from None
+    except (RecursionError, ValueError, ArithmeticError):
+        raise SymadjError(
+            "brackets are nested, or a number is written, beyond any limit. Simplify the file."
+        ) from None
+
+
+def _explained(complaint: str, lines: list[str]) -> SymadjError:
+    found = re.search(r" \(at line (\d+), column \d+\)", complaint)
+    number = int(found[1]) if found else len("\n".join(lines).rstrip().split("\n"))
+    line = lines[number - 1]
+    if re.search("overwrite|twice|Duplicate", complaint):
+        remedy = "A name or a table stands twice. Keep one of them."
+    else:
+        hints = (hint for pattern, hint in _HINTS if re.search(pattern, line[:2000]))
+        remedy = next(hints, f'{complaint.split(" (at")[0][:200]}. Write each entry as name = "value".')
+    return SymadjError(f"line {number} is not valid TOML: {quoted(line.strip())}. {remedy}")
+
+
+def keyed(table: object, known: Collection[str], what: str = "key") -> dict[str, Any]:
+    """The table with its keys in the spelling of `known`; letter case and blanks do not matter."""
+    spelled = {key.lower(): key for key in known}
+    entries = {spelled.get(key.strip().lower(), key): value for key, value in as_table(table).items()}
+    refuse_unknown(entries, known, what)
+    if len(entries) < len(as_table(table)):
+        raise SymadjError(f"a {what} stands twice, in different letter case. Keep one.")
+    return entries
+
+
+def as_table(table: object) -> Mapping[str, Any]:
+    if not isinstance(table, Mapping):
+        raise SymadjError(f"expected a table of name = value entries, not {quoted(table)}.")
+    return table
+
+
+def check_format(tables: Mapping[str, Any]) -> None:
+    if tables.get("format", FORMAT) != FORMAT:
+        raise SymadjError(
+            f"the file has format {quoted(tables['format'])}, and this symadj reads format {FORMAT}. Update "
+            "symadj."
+        )
+
+
+def restored_latex(text: Any) -> Any:
+    """In "\\beta", TOML takes \\b for a control character; this gives the backslash back."""
+    return text.translate(_ESCAPES) if isinstance(text, str) else text
+
+
+def toml_text(text: str) -> str:
+    escaped = text.replace("\\", "\\\\").replace('"', '\\"')
+    return '"' + re.sub(r"[\x00-\x1f\x7f]", lambda found: f"\\u{ord(found[0]):04x}", escaped) + '"'
+
+
+def toml_key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_text(name)
+
+
+def toml_value(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{toml_key(key)} = {toml_value(part)}" for key, part in value.items()) + " }"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(toml_value, value)) + "]"
+    return toml_text(value) if isinstance(value, str) else str(value).lower()

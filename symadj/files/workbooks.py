@@ -1,0 +1,101 @@
+"""The cells of a spreadsheet, as text."""
+
+import io
+import re
+import unicodedata
+import zipfile
+from collections.abc import Iterator
+from functools import reduce
+
+from symadj import limits
+from symadj.errors import SymadjError
+
+_MOST_CELLS = 15_000_000
+_CELL = re.compile(rb"<(?:\w+:)?c( [^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
+_PLACE = re.compile(rb""" r=["']([A-Za-z]{1,6})(\d{1,10})["']""")
+_VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
+_FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
+
+
+def is_workbook(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+
+
+def sheets_of(content: bytes) -> Iterator[list[list[str]]]:
+    """Each sheet's rows, from its cell A1."""
+    from python_calamine import CalamineError, CalamineWorkbook
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
+        if archive:
+            _refuse_huge(archive)
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        for place, name in enumerate(workbook.sheet_names):
+            cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            grid = [[_cell_text(cell) for cell in row] for row in cells]
+            if archive and "xl/workbook.xml" in archive.namelist():
+                _restore(grid, archive, place)
+            yield grid
+    except (CalamineError, zipfile.BadZipFile, OSError, RuntimeError, EOFError, LookupError) as error:
+        raise SymadjError(
+            f"the spreadsheet cannot be read ({error}). Save it again as .xlsx or CSV."
+        ) from None
+
+
+def _cell_text(cell: object) -> str:
+    """An id that a spreadsheet holds as the number 110.0 is "110"."""
+    return f"{cell:.15g}" if isinstance(cell, float) else unicodedata.normalize("NFC", str(cell))
+
+
+def _tags(xml: bytes, name: str) -> list[dict[bytes, bytes]]:
+    """The attributes of each element of this name, without their prefixes."""
+    tags = re.findall(rb"<(?:\w+:)?%b\b[^>]*>" % name.encode(), xml)
+    return [dict(re.findall(rb"""(\w+)=["']([^"']*)""", tag)) for tag in tags]
+
+
+def _zero_widths(archive: zipfile.ZipFile) -> dict[bytes, int]:
+    """For each style that shows whole numbers with leading zeros, as 0000 does, how many digits it shows."""
+    styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
+    codes = {tag.get(b"numFmtId"): tag.get(b"formatCode", b"") for tag in _tags(styles, "numFmt")}
+    used = (codes.get(tag.get(b"numFmtId"), b"") for tag in _tags(styles.partition(b"cellXfs")[2], "xf"))
+    return {b"%d" % style: len(code) for style, code in enumerate(used) if re.fullmatch(b"0{2,30}", code)}
+
+
+def _restore(grid: list[list[str]], archive: zipfile.ZipFile, sheet: int) -> None:
+    """What the library loses: errors and formulas with no result would be empty, and 0071 would be 71."""
+    link = _tags(archive.read("xl/workbook.xml"), "sheet")[sheet][b"id"]
+    links = _tags(archive.read("xl/_rels/workbook.xml.rels"), "Relationship")
+    target = {tag[b"Id"]: tag[b"Target"] for tag in links}[link].decode()
+    xml, widths = (
+        archive.read(target[1:] if target.startswith("/") else f"xl/{target}"),
+        _zero_widths(archive),
+    )
+    for cell in _CELL.finditer(xml) if widths or b't="e"' in xml or _FORMULA.search(xml) else ():
+        attributes, value = _tags(b"<c%b>" % cell[1], "c")[0], _VALUE.search(cell[2])
+        kind, text = attributes.get(b"t", b"n"), value[1].decode(errors="replace") if value else ""
+        if kind == b"n" and text.isdigit() and attributes.get(b"s") in widths:
+            text = text.zfill(widths[attributes[b"s"]])
+        elif kind != b"str" and not value and _FORMULA.search(cell[2]):
+            text = "#formula with no saved result"
+        elif kind != b"e":
+            continue
+        if place := _PLACE.search(cell[1]):
+            row, column = int(place[2]), reduce(lambda n, letter: 26 * n + letter - 64, place[1].upper(), 0)
+            grid += [[] for _ in range(row - len(grid))]
+            grid[row - 1] += [""] * (column - len(grid[row - 1]))
+            grid[row - 1][column - 1] = text
+
+
+def _refuse_huge(archive: zipfile.ZipFile) -> None:
+    """A small file can unpack to a huge one, or name one far cell that makes the grid huge."""
+    is_huge = sum(member.file_size for member in archive.infolist()) > 4 * limits.TABLE_FILE_BYTES
+    for name in (name for name in archive.namelist() if "worksheets/" in name and not is_huge):
+        rows = columns = 0
+        for found in re.finditer(_PLACE.pattern + rb"[^>]*(?<!/)>", archive.read(name)):
+            rows, columns = max(rows, int(found[2])), max(columns, 26 ** len(found[1]))
+        is_huge = is_huge or rows * columns > _MOST_CELLS
+    if is_huge:
+        raise SymadjError(
+            f"the spreadsheet spans more than the limit of {_MOST_CELLS} cells. Delete stray cells, or save "
+            "it as CSV."
+        )

@@ -1,0 +1,1 @@
+"""Formulas: read, check, differentiate, print and compile."""

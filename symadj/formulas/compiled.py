@@ -1,0 +1,86 @@
+"""Formulas compiled to a list of array operations, with each repeated part computed once."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from symadj.formulas.arithmetic import DOUBLES, Arithmetic
+from symadj.formulas.tree import Call, Literal, Name, Node, Pi, Power, Product, Sum, children
+
+
+class Compiled:
+    def __init__(self, formulas: Sequence[Node]) -> None:
+        self._places: dict[object, int] = {}
+        self._steps: list[tuple[str, tuple[int, ...], Node]] = []
+        self._outputs = [self._compile(formula) for formula in formulas]
+
+    def _step(self, operation: str, operands: tuple[int, ...], node: Node) -> int:
+        key = (operation, operands) if operands else node
+        if key not in self._places:
+            self._places[key] = len(self._steps)
+            self._steps.append((operation, operands, node))
+        return self._places[key]
+
+    def _compile(self, node: Node) -> int:
+        parts = [self._compile(child) for child in children(node)]
+        match node:
+            case Sum(_, signs):
+                operations = ["+" if sign > 0 else "-" for sign in signs[1:]]
+                parts[0] = parts[0] if signs[0] > 0 else self._step("negate", (parts[0],), node)
+            case Product(_, powers):
+                operations = ["*" if power > 0 else "/" for power in powers[1:]]
+            case Power():
+                operations = ["^"]
+            case Call(function, _) if len(parts) > 1:
+                operations = [function] * (len(parts) - 1)
+            case Call(function, _):
+                return self._step(function, (parts[0],), node)
+            case _:
+                return self._step("", (), node)
+        result = parts[0]
+        for operation, part in zip(operations, parts[1:], strict=True):
+            result = self._step(operation, (result, part), node)
+        return result
+
+    def _run(self, values: Mapping[str, Any], arithmetic: Arithmetic) -> list[Any]:
+        results: list[Any] = []
+        functions = arithmetic.functions
+        with np.errstate(all="ignore"):
+            for operation, operands, node in self._steps:
+                if operands:
+                    results.append(functions[operation](*[results[place] for place in operands]))
+                elif isinstance(node, Pi):
+                    results.append(arithmetic.pi)
+                else:
+                    value = _leaf(node, values, arithmetic)
+                    # Python's own floats raise, or turn complex, where NumPy's give NaN.
+                    results.append(np.float64(value) if type(value) is float else value)
+        return results
+
+    def __call__(self, values: Mapping[str, Any], arithmetic: Arithmetic = DOUBLES) -> list[Any]:
+        results = self._run(values, arithmetic)
+        return [results[place] for place in self._outputs]
+
+    def first_fault(self, values: Mapping[str, float]) -> tuple[str, list[float], Node] | None:
+        """The first operation with no finite result, its operands, and the part of the formula it is in."""
+        results = self._run(values, DOUBLES)
+        for (operation, operands, node), result in zip(self._steps, results, strict=True):
+            if not np.isfinite(result):
+                return operation, [float(results[place]) for place in operands], node
+        return None
+
+
+def _leaf(node: Node, values: Mapping[str, Any], arithmetic: Arithmetic) -> Any:
+    if isinstance(node, Name):
+        return values[node.name]
+    assert isinstance(node, Literal)
+    return arithmetic.number(node.quantity)
+
+
+def evaluate(node: Node, values: Mapping[str, Any], arithmetic: Arithmetic = DOUBLES) -> Any:
+    return Compiled([node])(values, arithmetic)[0]
+
+
+def constant_value(node: Node) -> float:
+    return float(evaluate(node, {}))

@@ -1,0 +1,104 @@
+"""The dimension of a formula, and the refusal of one that has none."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from symadj.errors import SymadjError, quoted
+from symadj.formulas.plain import formula_text
+from symadj.formulas.tree import (
+    TRIGONOMETRIC,
+    Call,
+    Literal,
+    Name,
+    Node,
+    Pi,
+    Power,
+    Product,
+    Sum,
+    is_zero,
+    rational_value,
+)
+from symadj.units.dimension import ANGLE, PLAIN, Dimension
+
+
+@dataclass(frozen=True)
+class Dimensions:
+    known: Mapping[str, Dimension]
+    temperatures: Collection[str] = ()  # on a scale with its own zero, such as °C
+
+    def of(self, node: Node) -> Dimension:
+        match node:
+            case Literal(quantity):
+                return quantity.unit.dimension
+            case Name(name):
+                return self.known[name]
+            case Pi():
+                return PLAIN
+            case Sum(terms, _):
+                return self._common(terms, "added to")
+            case Product(factors, powers):
+                result = PLAIN
+                for factor, power in zip(factors, powers, strict=True):
+                    self._refuse_temperature(factor)
+                    result *= self.of(factor) ** power
+                return result
+            case Power():
+                return self._of_power(node)
+            case Call():
+                return self._of_call(node)
+
+    def _refuse_temperature(self, node: Node) -> None:
+        if isinstance(node, Name) and node.name in self.temperatures:
+            raise SymadjError(
+                f"{node.name} is a temperature on a scale with its own zero, so it cannot be a factor. "
+                f"Write ({node.name} - 0 °C), or give it in K."
+            )
+
+    def _common(self, parts: tuple[Node, ...], verb: str) -> Dimension:
+        typed = [(part, self.of(part)) for part in parts if not is_zero(part)]
+        if not typed:
+            return self.of(parts[0])
+        first, common = typed[0]
+        for part, dimension in typed[1:]:
+            if not dimension.matches(common):
+                is_bare = PLAIN in (dimension, common)
+                raise SymadjError(
+                    f"{dimension} ({quoted(formula_text(part))}) cannot be {verb} {common} "
+                    f"({quoted(formula_text(first))}). "
+                    + (
+                        "Give the number a unit, as in 2 m."
+                        if is_bare
+                        else "Check the formula and the units."
+                    )
+                )
+        return ANGLE if any(dimension.is_angle for _, dimension in typed) else common
+
+    def _of_power(self, node: Power) -> Dimension:
+        self._require_plain(node.exponent, "an exponent")
+        self._refuse_temperature(node.base)
+        base, exponent = self.of(node.base), rational_value(node.exponent)
+        if exponent is not None:
+            return base ** exponent.limit_denominator(1000)
+        self._require_plain(node.base, "the base of a power that is not a plain fraction")
+        return PLAIN
+
+    def _of_call(self, node: Call) -> Dimension:
+        if node.function == "sqrt":
+            return self.of(node.arguments[0]) ** Fraction(1, 2)
+        if node.function in ("abs", "hypot"):
+            return self._common(node.arguments, "combined with")
+        if node.function in ("atan2", "bearing"):
+            self._common(node.arguments, "combined with")
+            return ANGLE
+        wanted = "an angle" if node.function in TRIGONOMETRIC else "a plain number"
+        self._require_plain(node.arguments[0], f"the argument of {node.function}", wanted)
+        return ANGLE if node.function in ("asin", "acos", "atan") else PLAIN
+
+    def _require_plain(self, node: Node, role: str, wanted: str = "a plain number") -> None:
+        dimension = self.of(node)
+        if dimension.powers:
+            raise SymadjError(
+                f"{role} must be {wanted}, but {quoted(formula_text(node))} is {dimension}. "
+                "Check the formula and the units."
+            )

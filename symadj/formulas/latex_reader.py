@@ -1,0 +1,177 @@
+"""A formula in LaTeX as formula text, in the names of one problem."""
+
+import re
+from collections.abc import Mapping
+
+from symadj.document.glyphs import LETTERS
+from symadj.document.latex_syntax import ACCENTS, FONTS, FRACTIONS, SIZES, SPACES, Atom, parse_latex
+from symadj.errors import SymadjError, quoted
+from symadj.formulas.parse import undeclared
+from symadj.formulas.tree import ALIASES, ARITIES
+
+_OPERATORS = {"+": "+", "-": "-", "−": "-", "*": "*", r"\cdot": "*", r"\times": "*", "/": "/", r"\div": "/"}
+_OPERATORS |= {"=": "=", ",": ";", ";": ";"}
+_BRACKETS = {"(": ")", "[": "]", r"\{": r"\}", r"\lvert": r"\rvert", "|": "|"}
+_FUNCTIONS = {*ARITIES, *ALIASES, "smer"}
+_VARIANTS = {r"\varphi": r"\phi", r"\varepsilon": r"\epsilon", r"\vartheta": r"\theta", r"\ell": "l"}
+_VARIANTS |= {letter: command for command, letter in reversed(LETTERS.items()) if letter.isalpha()}
+_LONGEST_NAME = 30  # atoms
+
+
+def without_delimiters(text: str) -> str:
+    return re.sub(r"^(\$+|\\\(|\\\[)|(\$+|\\\)|\\\])$", "", text.strip()).strip()
+
+
+def formula_from_latex(latex: str, symbols: Mapping[str, str]) -> str:
+    """`symbols` gives each declared name's LaTeX."""
+    names: dict[str, str] = {}
+    for name, symbol in symbols.items():
+        names.setdefault(_spelling(parse_latex(symbol)), name)
+    return _Reader(names).sequence(parse_latex(latex))
+
+
+def _spelling(atoms: list[Atom], with_hats: bool = True, with_last_power: bool = True) -> str:
+    """The same for all ways of typing one symbol."""
+    text = ""
+    for atom in atoms:
+        if atom.head in SPACES:
+            continue
+        inner = _spelling(atom.arguments[0], with_hats) if atom.arguments else ""
+        is_transparent = (
+            atom.head in FONTS or atom.head == "{" or (atom.head.endswith("hat") and not with_hats)
+        )
+        head = _VARIANTS.get(atom.head, atom.head)
+        text += (
+            inner if is_transparent else f"{ACCENTS[head]}({inner})" if head in ACCENTS else f"{head} {inner}"
+        )
+        text += f"_({_spelling(atom.below, with_hats)})" if atom.below else ""
+        if atom.above and (with_last_power or atom is not atoms[-1]):
+            text += f"^({_spelling(atom.above, with_hats)})"
+    return text
+
+
+def _word(atoms: list[Atom]) -> str:
+    return "".join(atom.head for atom in atoms if atom.head not in SPACES)
+
+
+class _Reader:
+    def __init__(self, names: Mapping[str, str]) -> None:
+        self.names = names
+
+    def sequence(self, atoms: list[Atom]) -> str:
+        """Factors side by side bind tighter than / does, as in a/2b."""
+        rest = [atom for atom in reversed(atoms) if atom.head not in SIZES and atom.head not in SPACES]
+        text, run = "", []
+        while True:
+            if rest and rest[-1].head not in _OPERATORS:
+                run.append(self._factor(rest))
+                continue
+            text += f"({'*'.join(run)})" if len(run) > 1 and text.endswith("/") else "*".join(run)
+            if not rest:
+                return text
+            text, run = text + _OPERATORS[rest.pop().head], []
+
+    def _raised(self, text: str, atom: Atom) -> str:
+        if atom.below:
+            raise SymadjError(f"an index stands on {quoted(text)}, which is no declared name.")
+        return f"({text})^({self.sequence(atom.above)})" if atom.above else text
+
+    def _factor(self, rest: list[Atom]) -> str:
+        if not rest:
+            raise SymadjError("the formula ends too soon. Add the missing term.")
+        if name := self._name(rest):
+            return name
+        if rest[-1].head.isdigit() or rest[-1].head == ".":
+            return self._number(rest)
+        atom = rest.pop()
+        head = atom.head
+        if head in _BRACKETS:
+            inside, closing = self._bracketed(head, rest)
+            return self._raised(f"abs({inside})" if head in ("|", r"\lvert") else f"({inside})", closing)
+        function = _word(atom.arguments[0]) if head in FONTS else head[1:]
+        if function in _FUNCTIONS and head != r"\sqrt":
+            return self._call("bearing" if function == "smer" else function, atom, rest)
+        parts = [self.sequence(argument) for argument in atom.arguments]
+        if head in FRACTIONS:
+            return self._raised(f"(({parts[0]})/({parts[1]}))", atom)
+        if head == r"\sqrt":
+            return self._raised(
+                f"(({parts[0]})^(1/({parts[1]})))" if parts[1:] else f"sqrt({parts[0]})", atom
+            )
+        if head in ("{", r"\pi", "π"):
+            return self._raised(f"({parts[0]})" if parts else "pi", atom)
+        if head == "e" and atom.above:
+            return f"exp({self.sequence(atom.above)})"
+        raise undeclared(
+            head.lstrip("\\") + (f"_{_word(atom.below)}" if atom.below else ""), list(self.names.values())
+        )
+
+    def _name(self, rest: list[Atom]) -> str:
+        """The longest declared name that the next atoms spell."""
+        longest = 0
+        while longest < min(len(rest), _LONGEST_NAME) and rest[-1 - longest].head not in (
+            *_OPERATORS,
+            *_BRACKETS,
+            ")",
+        ):
+            longest += 1
+        for count in range(longest, 0, -1):
+            atoms = rest[: -count - 1 : -1]
+            for with_hats, with_power in ((True, True), (False, True), (True, False), (False, False)):
+                if name := self.names.get(_spelling(atoms, with_hats, with_power)):
+                    del rest[-count:]
+                    above = None if with_power else atoms[-1].above
+                    return f"({name})^({self.sequence(above)})" if above else f"({name})"
+        return ""
+
+    def _number(self, rest: list[Atom]) -> str:
+        text, last = "", rest[-1]
+        while rest and not (last.above and text and text[-1] != "°"):
+            head = rest[-1].head
+            is_comma = head == "{" and _word(rest[-1].arguments[0]) == ","
+            if not (head.isdigit() or head in (".", "'", "°") or is_comma):
+                break
+            last = rest.pop()
+            text += "." if is_comma else head
+            text += "°" if last.above and _word(last.above) == r"\circ" else ""
+        if last.above and "°" not in text:
+            return self._raised(text, last)
+        while (
+            rest
+            and rest[-1].head in (r"\mathrm", r"\text")
+            and _word(rest[-1].arguments[0]) not in _FUNCTIONS
+        ):
+            unit = rest.pop()
+            text += (
+                ("*" if text[-1].isalpha() else " ")
+                + _word(unit.arguments[0])
+                + (f"^{_word(unit.above)}" if unit.above else "")
+            )
+        return f"({text})"
+
+    def _bracketed(self, opening: str, rest: list[Atom]) -> tuple[str, Atom]:
+        inside: list[Atom] = []
+        depth = 0
+        while rest:
+            atom = rest.pop()
+            if atom.head == _BRACKETS[opening] and not depth:
+                return self.sequence(inside), atom
+            depth += (atom.head in _BRACKETS and atom.head != "|") - (
+                atom.head in _BRACKETS.values() and atom.head != "|"
+            )
+            inside.append(atom)
+        raise SymadjError(f"the bracket {opening} is not closed. Close it.")
+
+    def _call(self, function: str, atom: Atom, rest: list[Atom]) -> str:
+        if rest and rest[-1].head in ("(", "["):
+            argument, closing = self._bracketed(rest.pop().head, rest)
+        else:
+            is_number = bool(rest) and rest[-1].head.isdigit()
+            argument, closing = self._factor(rest), Atom("")
+            if (
+                is_number and not re.search("[°'a-z]", argument) and rest and (name := self._name(rest))
+            ):  # sin 2β
+                argument += f"*{name}"
+        if atom.above and _word(atom.above) == "-1" and f"a{function}" in ARITIES:
+            return self._raised(f"a{function}({argument})", closing)
+        return self._raised(self._raised(f"{function}({argument})", atom), closing)

@@ -1,0 +1,237 @@
+"""Formula text to a tree. Nothing here runs Python."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterator
+from functools import cache
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedInput
+from lark.lexer import Lexer
+
+from symadj import limits
+from symadj.errors import SymadjError, quoted, refuse_unknown, suggestion
+from symadj.formulas.bounds import check_bounds
+from symadj.formulas.names import NAME, canonical
+from symadj.formulas.tree import (
+    ALIASES,
+    ARITIES,
+    ZERO,
+    Call,
+    Literal,
+    Name,
+    Node,
+    Pi,
+    Power,
+    Product,
+    Sum,
+    negated,
+)
+from symadj.units.quantity import read_quantity
+from symadj.units.unit import plain_marks, read_unit
+
+_GRAMMAR = r"""
+?start: sum
+?sum: first | first (SIGN first)+ -> add
+?first: product | SIGN product -> lead
+?product: power | power (TIMES signed)+ -> multiply
+?signed: power | SIGN signed -> sign
+?power: atom | atom _POWER signed -> raised
+?atom: LEAF -> leaf | _OPEN sum _CLOSE -> bracket | FUNCTION _OPEN sum (_COMMA sum)* _CLOSE -> call
+%declare SIGN TIMES _POWER LEAF _OPEN _CLOSE _COMMA FUNCTION
+"""
+_OPERATORS = {"+": "SIGN", "-": "SIGN", "*": "TIMES", "/": "TIMES", "^": "_POWER", ",": "_COMMA"}
+_OPERATORS |= {";": "_COMMA", "(": "_OPEN", ")": "_CLOSE", "[": "_OPEN", "]": "_CLOSE"}
+_SIGNS = str.maketrans("·×⋅∙÷∆", "****/Δ")
+_NAME = re.compile(NAME)
+_BRACKET_AHEAD = re.compile(r"\s*\(")
+_UNIT_AHEAD = re.compile(r" ?(°[CF]|%|[^\W\d]\w*)(\^-?\d(?![\d.]))?")
+_UNIT_GOES_ON = re.compile(r"[/*]([^\W\d]\w*)(\^-?\d(?![\d.]))?")
+
+
+def _literal_pattern(decimal_marks: str) -> re.Pattern[str]:
+    digits = rf"(?:[0-9]+(?:[{decimal_marks}][0-9]+|\.)?|\.[0-9]+)"
+    return re.compile(rf"(?P<angle>(?:{digits} ?[°′″](?![CF]\b) ?)+)|{digits}(?:[eE][-+]?[0-9]+)?")
+
+
+_LITERAL = {False: _literal_pattern(".,"), True: _literal_pattern(".")}
+
+
+class _Scanner:
+    """Tokens of one formula. Whether "2 m" is a literal or a product depends on the declared names."""
+
+    def __init__(self, text: str, names: Collection[str], marks: str) -> None:
+        self.text, self.names, self.marks = text, names, marks
+        self.position = 0
+        self.brackets: list[bool] = []  # whether commas part arguments in each open bracket
+
+    def __iter__(self) -> Iterator[Token]:
+        previous, chain = Token("", ""), 0
+        while self.position < len(self.text):
+            start, character = self.position, self.text[self.position]
+            if character == " ":
+                self.position += 1
+                continue
+            token = self._operator(previous) if character in _OPERATORS else self._operand()
+            token.start_pos = start
+            is_after_number = previous.type == "LEAF" and isinstance(previous.value, Literal)
+            if is_after_number and (token.type == "FUNCTION" or isinstance(token.value, Name | Pi)):
+                yield Token("TIMES", "*", start)
+            # a^b^c and - - -a nest without brackets
+            chain = (
+                0 if token.type == "TIMES" or (token.type == "SIGN" and _ends_operand(previous)) else chain
+            )
+            chain += token.type in ("_POWER", "SIGN")
+            if max(chain, len(self.brackets)) > limits.FORMULA_NESTING:
+                raise SymadjError(
+                    f"the formula is nested deeper than the limit of {limits.FORMULA_NESTING}. "
+                    "Name its parts as auxiliary quantities."
+                )
+            yield (previous := token)
+
+    def _operator(self, previous: Token) -> Token:
+        character = self.text[self.position]
+        self.position += 1
+        kind = _OPERATORS[character]
+        if kind == "_OPEN":
+            self.brackets.append(previous.type == "FUNCTION" and ARITIES[previous.value] > 1)
+        elif kind == "_CLOSE" and self.brackets:
+            self.brackets.pop()
+        return Token(kind, character)
+
+    def _operand(self) -> Token:
+        if found := _LITERAL[bool(self.brackets) and self.brackets[-1]].match(self.text, self.position):
+            self.position = found.end()
+            unit = "" if found["angle"] else self._unit()
+            marks = self.marks if "," in found[0] and self.marks == "," else ""
+            return Token("LEAF", Literal(read_quantity(f"{found[0]} {unit}", marks)))
+        found = _NAME.match(self.text, self.position)
+        if not found:
+            raise _misplaced(self.text, self.position)
+        self.position = found.end()
+        name = canonical(found[0])
+        if _BRACKET_AHEAD.match(self.text, self.position):
+            if name in self.names and ALIASES.get(name, name) not in ARITIES:
+                raise SymadjError(f"{name} is a quantity, not a function. To multiply, write {name}*(…).")
+            if name in ("log10", "lg"):
+                raise SymadjError(f"there is no function {name}. Write log(x)/log(10).")
+            refuse_unknown([name], [*ARITIES, *ALIASES], "function")
+            return Token("FUNCTION", ALIASES.get(name, name))
+        if name in self.names:
+            return Token("LEAF", Name(name))
+        if name == "pi":
+            return Token("LEAF", Pi())
+        if name in ARITIES or name in ALIASES:
+            raise SymadjError(
+                f"{name} needs its argument in brackets: {name}(x), and {name}(x)^2 for a power."
+            )
+        raise undeclared(name, self.names)
+
+    def _unit(self) -> str:
+        start, pattern = self.position, _UNIT_AHEAD
+        while found := pattern.match(self.text, self.position):
+            word = canonical(found[1].rstrip("0123456789"))  # m2 is m²
+            is_name = word in self.names or canonical(found[1]) in self.names or re.search(r"\d", word)
+            if is_name or word == "pi" or _BRACKET_AHEAD.match(self.text, found.end()):
+                break
+            try:
+                read_unit(found[1])
+            except SymadjError:
+                break
+            self.position, pattern = found.end(), _UNIT_GOES_ON
+        return self.text[start : self.position]
+
+
+def _ends_operand(token: Token) -> bool:
+    return token.type in ("LEAF", "_CLOSE")
+
+
+class _GivenTokens(Lexer):
+    def __init__(self, configuration: object) -> None:
+        pass
+
+    def lex(self, scanner: _Scanner) -> Iterator[Token]:  # type: ignore[override]
+        return iter(scanner)
+
+
+class _Build(Transformer[Token, Node]):
+    """A leading sign travels as (sign, node), so that -a + b is one flat sum."""
+
+    def leaf(self, items: list[Any]) -> Any:
+        return items[0].value
+
+    def lead(self, items: list[Any]) -> tuple[int, Node]:
+        return int(f"{items[0]}1"), items[1]
+
+    def bracket(self, items: list[Any]) -> Node:
+        return _closed(items[0])
+
+    def sign(self, items: list[Any]) -> Node:
+        return _closed(self.lead(items))
+
+    def add(self, items: list[Any]) -> Node:
+        sign, first = items[0] if isinstance(items[0], tuple) else (1, items[0])
+        return Sum((first, *map(_closed, items[2::2])), (sign, *(int(f"{token}1") for token in items[1::2])))
+
+    def multiply(self, items: list[Any]) -> Node:
+        return Product(tuple(items[::2]), (1, *(1 if token == "*" else -1 for token in items[1::2])))
+
+    def raised(self, items: list[Any]) -> Node:
+        return Power(*items)
+
+    def call(self, items: list[Any]) -> Node:
+        function, arguments = str(items[0]), tuple(map(_closed, items[1:]))
+        if len(arguments) != ARITIES[function] and not (function == "hypot" and len(arguments) > 1):
+            raise SymadjError(f"{function} takes {ARITIES[function]} argument(s), not {len(arguments)}.")
+        return Call(function, arguments)
+
+
+def _closed(item: Node | tuple[int, Node]) -> Node:
+    if isinstance(item, tuple):
+        return negated(item[1]) if item[0] < 0 else item[1]
+    return item
+
+
+@cache
+def _parser() -> Any:
+    return Lark(_GRAMMAR, parser="lalr", lexer=_GivenTokens, transformer=_Build())
+
+
+def parse_formula(text: str, names: Collection[str], marks: str = "") -> Node:
+    """The tree of a formula in the declared `names`."""
+    if len(text) > limits.FORMULA_LENGTH:
+        raise SymadjError(
+            f"the formula is longer than the limit of {limits.FORMULA_LENGTH} characters. "
+            "Name its parts as auxiliary quantities."
+        )
+    text = " ".join(plain_marks(unicodedata.normalize("NFC", text)).translate(_SIGNS).split())
+    try:
+        node = _closed(_parser().parse(_Scanner(text.replace("√", " sqrt"), names, marks)))
+    except UnexpectedInput as error:
+        token: Any = getattr(error, "token", None)
+        if token.type == "$END":
+            raise SymadjError(f"{quoted(text)} ends too soon. Add the missing term or bracket.") from None
+        raise _misplaced(text, token.start_pos) from None
+    check_bounds(node)
+    return node
+
+
+def parse_equation(text: str, names: Collection[str], marks: str = "") -> tuple[Node, Node]:
+    """Both sides; a bare formula equals zero."""
+    sides = re.split("==?", text)
+    if len(sides) > 2:
+        raise SymadjError(f"{quoted(text)} has more than one '='. Write one equation for each.")
+    left, *right = (parse_formula(side, names, marks) for side in sides)
+    return left, right[0] if right else ZERO
+
+
+def undeclared(name: str, names: Collection[str]) -> SymadjError:
+    return SymadjError(f"{quoted(name)} is not declared. {suggestion(name, names) or 'Declare it first.'}")
+
+
+def _misplaced(text: str, position: int) -> SymadjError:
+    marked = f"{text[max(position - 25, 0) : position]}▸{text[position : position + 25]}"
+    return SymadjError(
+        f"cannot read the formula at character {position + 1}: {quoted(marked)}. "
+        "Use + - * / ^ and round brackets, with * between factors."
+    )

@@ -1,0 +1,36 @@
+"""A tree as formula text that parses back to it."""
+
+from symadj.formulas.tree import Call, Literal, Name, Node, Pi, Power, Product, Sum
+from symadj.units.printing import quantity_text
+
+
+def formula_text(node: Node) -> str:
+    match node:
+        case Literal(quantity):
+            return quantity_text(quantity)
+        case Name(name):
+            return name
+        case Pi():
+            return "pi"
+        case Sum(terms, signs):
+            text = "".join(
+                (" + " if sign > 0 else " - ") + _bracketed(term, Sum)
+                for term, sign in zip(terms, signs, strict=True)
+            )
+            return ("" if signs[0] > 0 else "-") + text[3:]
+        case Product(factors, powers):
+            return "".join(
+                ("*" if power > 0 else "/") + _bracketed(factor, Sum, Product, with_unit=True)
+                for factor, power in zip(factors, powers, strict=True)
+            )[1:]
+        case Power(base, exponent):
+            return "^".join(
+                _bracketed(part, Sum, Product, Power, with_unit=True) for part in (base, exponent)
+            )
+        case Call(function, arguments):
+            return f"{function}({', '.join(map(formula_text, arguments))})"
+
+
+def _bracketed(node: Node, *kinds: type, with_unit: bool = False) -> str:
+    has_unit = with_unit and isinstance(node, Literal) and node.quantity.unit.symbols
+    return f"({formula_text(node)})" if has_unit or isinstance(node, kinds) else formula_text(node)

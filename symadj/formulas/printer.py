@@ -1,0 +1,215 @@
+"""A formula's tree as LaTeX, in the textbook's typography."""
+
+from __future__ import annotations
+
+import itertools
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from fractions import Fraction
+
+from symadj.document.language import Language
+from symadj.document.measure import LINE, width
+from symadj.formulas.symbols import Symbol, applied, script, symbol_of
+from symadj.formulas.tree import (
+    TRIGONOMETRIC,
+    UNITY,
+    Call,
+    Literal,
+    Name,
+    Node,
+    Pi,
+    Power,
+    Product,
+    Sum,
+    rational_value,
+    rebuilt,
+    signed_terms,
+    summed,
+)
+from symadj.units.printing import quantity_latex
+from symadj.units.quantity import Quantity
+from symadj.units.unit import DEGREE, Unit
+
+_COMMANDS = {"asin": r"\arcsin", "acos": r"\arccos", "atan": r"\arctan", "log": r"\ln"}
+_WIDEST_UNBROKEN = LINE - 9  # a wider fraction or root changes to a form that can break
+
+
+def partial(of: str, by: str) -> str:
+    return r"\frac{" + applied(r"\partial", of) + "}{" + applied(r"\partial", by) + "}"
+
+
+@dataclass(frozen=True, eq=False)
+class Printer:
+    language: Language
+    symbols: Mapping[str, Symbol]
+    angles: frozenset[str] = frozenset()  # names of angles, beside which π prints as 180°
+    angle_unit: Unit = DEGREE
+    _printed: dict[tuple[Node, bool], str] = field(default_factory=dict, init=False)
+
+    def __call__(self, node: Node, is_angle: bool = False) -> str:
+        if (key := (node, is_angle)) not in self._printed:
+            self._printed[key] = self._print(self._in_degrees(node, is_angle))
+        return self._printed[key]
+
+    def symbol(self, name: str) -> Symbol:
+        return self.symbols.get(name) or symbol_of(name.lstrip("="))
+
+    def _in_degrees(self, node: Node, is_angle: bool) -> Node:
+        if isinstance(node, Call) and node.function in TRIGONOMETRIC:
+            return rebuilt(node, lambda argument: self._in_degrees(argument, True))
+        if isinstance(node, Sum):
+            is_angle = is_angle or any(
+                isinstance(term, Name) and term.name in self.angles for term in node.terms
+            )
+            return rebuilt(node, lambda term: self._in_degrees(term, is_angle))
+        half_turns = _multiple_of_pi(node) if is_angle else None
+        if half_turns and (count := half_turns / self.angle_unit.factor).denominator == 1:
+            return Literal(Quantity.of(Decimal(count.numerator), self.angle_unit))
+        return rebuilt(node, lambda child: self._in_degrees(child, False))
+
+    def _print(self, node: Node) -> str:
+        match node:
+            case Literal(quantity):
+                return quantity_latex(quantity, self.language.decimal_mark)
+            case Name(name):
+                return self.symbol(name).latex
+            case Pi():
+                return r"\pi"
+            case Sum():
+                text = "".join(
+                    (" + " if sign > 0 else " - ") + self._factor(term) for sign, term in signed_terms(node)
+                )
+                return ("" if node.signs[0] > 0 else "-") + text[3:]
+            case Product():
+                return self._product(node)
+            case Power():
+                return self._power(node)
+            case Call():
+                return self._call(node)
+
+    def _factor(self, node: Node) -> str:
+        text = self._print(node)
+        return _bracketed(text) if isinstance(node, Sum) or text.startswith("-") else text
+
+    def _product(self, node: Product) -> str:
+        """a/l*x keeps its form: a fraction ends where multiplying starts again."""
+        groups: list[tuple[list[Node], list[Node]]] = []
+        for factor, power in zip(node.factors, node.powers, strict=True):
+            if not groups or (power > 0 and groups[-1][1]):
+                groups.append(([], []))
+            groups[-1][power < 0].append(factor)
+        pieces = [
+            piece
+            for over, under in groups
+            for piece in (self._fraction(over, under) if under else self._pieces(over))
+        ]
+        return _juxtaposed(pieces)
+
+    def _pieces(self, factors: list[Node]) -> list[tuple[Node, str]]:
+        return [(factor, self._factor(factor)) for factor in factors]
+
+    def _fraction(self, over: list[Node], under: list[Node]) -> list[tuple[Node, str]]:
+        top, bottom = (
+            self._print(side[0]) if len(side) == 1 else _juxtaposed(self._pieces(side))
+            for side in (over, under)
+        )
+        text = rf"\frac{{{top}}}{{{bottom}}}"
+        if _is_too_wide(text):
+            text = _bracketed(f"{_bracketed(top)} / {_bracketed(bottom)}")
+        return [(UNITY, text)]
+
+    def _power(self, node: Power) -> str:
+        base, exact = node.base, rational_value(node.exponent)
+        is_fraction = exact is not None and exact.denominator > 1 and not isinstance(node.exponent, Literal)
+        exponent = script("^", str(exact) if is_fraction else self._print(node.exponent))
+        if isinstance(base, Call) and base.function in TRIGONOMETRIC and exact in range(2, 10):
+            return self._call(base, exponent)
+        text = self._print(base)
+        is_number = isinstance(base, Literal) and not base.quantity.unit.symbols and text[0] != "-"
+        is_bare = (
+            (is_number or isinstance(base, Name | Pi)) and "^" not in text and not text.startswith(r"\frac")
+        )
+        return (text if is_bare else _bracketed(text)) + exponent
+
+    def _call(self, node: Call, exponent: str = "") -> str:
+        function, first = node.function, node.arguments[0]
+        if function == "hypot":
+            two = Literal(Quantity.of(Decimal(2)))
+            return self._call(Call("sqrt", (summed([(1, Power(side, two)) for side in node.arguments]),)))
+        separator = ", " if self.language.decimal_mark == "." else "; "
+        inside = separator.join(map(self._print, node.arguments))
+        if function == "sqrt":
+            return _bracketed(inside) + "^{1/2}" if _is_too_wide(inside) else rf"\sqrt{{{inside}}}"
+        if function == "abs":
+            return _bracketed(inside, r"\lvert ", r"\rvert ").rstrip()
+        if function in ("bearing", "atan2"):
+            name = self.language.word("bearing_function") if function == "bearing" else function
+            return rf"\operatorname{{{name}}}{_bracketed(inside)}"
+        command = _COMMANDS.get(function, f"\\{function}") + exponent
+        is_quotient = (
+            isinstance(first, Product)
+            and first.powers[-1] < 0
+            and list(first.powers) == sorted(first.powers, reverse=True)
+            and inside.startswith(r"\frac")
+        )
+        is_bare = isinstance(first, Name | Pi | Literal) or is_quotient
+        return (
+            applied(command, inside)
+            if is_bare and function != "exp" and inside[0] != "-"
+            else command + _bracketed(inside)
+        )
+
+
+def _multiple_of_pi(node: Node) -> Fraction | None:
+    if isinstance(node, Pi):
+        return Fraction(1)
+    if not isinstance(node, Product):
+        return None
+    for place, factor in enumerate(node.factors):
+        if node.powers[place] > 0 and (inner := _multiple_of_pi(factor)):
+            rest = rational_value(
+                Product((*node.factors[:place], UNITY, *node.factors[place + 1 :]), node.powers)
+            )
+            return inner * rest if rest else None
+    return None
+
+
+def _is_too_wide(text: str) -> bool:
+    return len(text) > 60 and width(text) > _WIDEST_UNBROKEN
+
+
+def _bracketed(text: str, opening: str = "(", closing: str = ")") -> str:
+    if r"\frac" not in text:
+        return opening + text + closing
+    left, right = (r"\Bigl", r"\Bigr") if _is_too_wide(text) else (r"\left", r"\right")  # \left cannot break
+    return left + opening + text + right + closing
+
+
+def _juxtaposed(pieces: list[tuple[Node, str]]) -> str:
+    text = pieces[0][1]
+    for (before, before_text), (after, after_text) in itertools.pairwise(pieces):
+        while isinstance(before, Product):
+            before = before.factors[-1] if before.powers[-1] > 0 else UNITY
+        is_open = _is_function(before) and not before_text.endswith(")")
+        needs_dot = (
+            re.match(r"(\\frac\{)?\d", after_text)
+            or (after_text.startswith(r"\frac") and before_text[-1].isdigit() and isinstance(before, Literal))
+            or (after_text.startswith(r"\frac") and before_text.startswith(r"\frac"))
+            or (is_open and not _is_function(after))
+            or (isinstance(before, Literal) and before.quantity.unit.symbols)
+            or (r"\mathit" in after_text[:18] and not isinstance(before, Literal))
+            or (isinstance(before, Name) and (r"\mathit" in before_text or before_text == r"\Delta"))
+        )
+        text += (r" \cdot " if needs_dot else " ") + after_text
+    return text
+
+
+def _is_function(node: Node) -> bool:
+    base = (
+        node.base
+        if isinstance(node, Power) and isinstance(node.base, Call) and node.base.function in TRIGONOMETRIC
+        else node
+    )
+    return isinstance(base, Call) and base.function not in ("sqrt", "abs", "hypot")

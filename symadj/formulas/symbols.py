@@ -1,0 +1,104 @@
+"""How a name prints: nu_A__B is ν with A below and B above, and Delta_h_1 is Δh₁."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from functools import lru_cache
+
+from symadj.document.glyphs import GREEK_LATEX
+from symadj.formulas.names import NAME, canonical
+
+_MODIFIERS = {"bar": r"\bar", "hat": r"\hat", "tilde": r"\tilde", "dot": r"\dot", "vec": r"\vec"}
+_SIMPLE = re.compile(
+    r"(\\Delta\s*(?=[\\A-Za-z]))?(\\[A-Za-z]+|[A-Za-z])((?:[_^](?:\w|\\[A-Za-z]+|\{[^{}]*\}))*)"
+)
+
+
+@dataclass(frozen=True)
+class Symbol:
+    base: str
+    scripts: str = ""
+    prefix: str = ""
+
+    @property
+    def latex(self) -> str:
+        return f"{self.prefix} {self.base}{self.scripts}".lstrip()
+
+    def accented(self, accent: str) -> "Symbol":
+        if re.fullmatch(r"\\[A-Za-z]+|[A-Za-z]", self.base):
+            return Symbol(applied(accent, self.base), self.scripts, self.prefix)
+        wide = {r"\hat": r"\widehat", r"\bar": r"\overline"}[accent]
+        return Symbol(f"{wide}{{{self.base}}}", self.scripts, self.prefix)
+
+    @property
+    def error(self) -> str:
+        return rf"\Delta({self.latex})" if self.prefix else applied(r"\Delta", self.latex)
+
+
+def applied(command: str, argument: str) -> str:
+    return command + ("" if argument.startswith("\\") else " ") + argument
+
+
+def script(mark: str, content: str) -> str:
+    return mark + (content if re.fullmatch(r"[A-Za-z0-9]|\\[A-Za-z]+", content) else f"{{{content}}}")
+
+
+@lru_cache(maxsize=65536)
+def symbol_of(name: str, override: str | None = None) -> Symbol:
+    if override:
+        simple = _SIMPLE.fullmatch(override)
+        if simple:
+            return Symbol(simple[2], simple[3], (simple[1] or "").strip())
+        return Symbol(f"{{{override}}}" if re.search("[_^']", override) else override)
+    if not re.fullmatch(NAME, name) or not name.strip("_"):
+        return Symbol(r"\mathrm{" + _letters(name) + "}")
+    lower, _, upper = canonical(name).strip("_").partition("__")
+    pieces = lower.split("_")
+    prefix = r"\Delta" if len(pieces) > 1 and pieces[0] == "Delta" and pieces[1][:1].isalpha() else ""
+    head, *below = pieces[bool(prefix) :]
+    if numbered := re.fullmatch(r"(\D+)(\d+)", head):
+        head, below = numbered[1], [numbered[2], *below]
+    scripts = "".join(
+        script(mark, _index(parts)) for mark, parts in (("_", below), ("^", upper.split("_"))) if any(parts)
+    )
+    return Symbol(_word(head), scripts, prefix)
+
+
+def _word(word: str) -> str:
+    for ending, accent in _MODIFIERS.items():
+        stem = word.removesuffix(ending)
+        if stem != word and (len(stem) == 1 or stem in GREEK_LATEX):
+            return f"{accent}{{{_word(stem)}}}"
+    if word.endswith("prime") and len(word) > 5:
+        return f"{{{_word(word[:-5])}'}}"
+    letters = _letters(word)
+    return GREEK_LATEX.get(word, letters if len(word) == 1 else rf"\mathit{{{letters}}}")
+
+
+def _index(parts: list[str]) -> str:
+    parts = [part for part in parts if part]
+    if parts[0] == "Delta" and len(parts) > 1:
+        return applied(r"\Delta", _index(parts[1:]))
+    if (
+        len(parts) == 2
+        and parts[0].isalpha()
+        and (parts[1].isdigit() or (len(parts[1]) == 1 and parts[0] in GREEK_LATEX))
+    ):
+        return _index(parts[:1]) + script("_", _letters(parts[1]))
+    if len(parts) > 1:
+        return ",".join(_index([part]) for part in parts)
+    word = parts[0]
+    if numbered := re.fullmatch(r"(\D+)(\d+)", word):
+        return _index([numbered[1], numbered[2]])
+    is_word = len(word) > 2 and word.islower() and word not in GREEK_LATEX
+    return rf"\mathrm{{{_letters(word)}}}" if is_word else GREEK_LATEX.get(word, _letters(word))
+
+
+def _letters(text: str) -> str:
+    """Mathematics fonts have no č: it loses its accent there."""
+    bare = "".join(
+        c for c in unicodedata.normalize("NFD", text.replace("đ", "d")) if not unicodedata.combining(c)
+    )
+    return "".join(
+        c if c.isascii() and c.isalnum() else r"\," if c.isascii() else f"u{ord(c):x}" for c in bare
+    )

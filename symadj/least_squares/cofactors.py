@@ -1,0 +1,54 @@
+"""The cofactors of everything that an adjustment gives, from the factors of its last pass.
+
+Adjusted values are kept as roots G of their cofactor matrices G Gᵀ, so no variance comes out negative.
+"""
+
+import numpy as np
+
+from symadj.least_squares.linalg import Array, solve_lower, times, transposed
+from symadj.least_squares.linear_step import Pass, Step
+
+
+class Cofactors:
+    """Diagonals, indexed by set and observation."""
+
+    def __init__(self, last: Pass, step: Step) -> None:
+        self._step = step
+        shape, dtype = step.residuals.shape, step.residuals.dtype
+        self.observations, self.adjusted, self.residuals, self.redundancies = np.zeros((4, *shape), dtype)
+        self.weighted_residuals, self.of_weighted_residuals = np.zeros((2, *shape), dtype)  # Pv, P Qv P
+        self._through_parameters = np.zeros((*shape, step.fitted.shape[-1]), dtype)
+        self._remaining: list[tuple[Array, Array]] = []
+        for part in last.stacks:
+            place = (slice(None), part.stack.observations)
+            spread = part.root @ part.basis  # from whitened residuals to v
+            gather = transposed(solve_lower(part.lower, part.design))  # from whitened residuals to Pv
+            fitted = part.own(step.fitted)
+            spread_fitted, gather_fitted = spread @ fitted, gather @ fitted
+            remaining = part.root - spread @ transposed(part.basis)
+            self._remaining.append((part.stack.observations, remaining))
+            self._through_parameters[place] = spread_fitted
+            self.observations[place] = _dot(part.root, part.root)
+            self.adjusted[place] = _dot(remaining, remaining) + _dot(spread_fitted, spread_fitted)
+            self.residuals[place] = _dot(spread, spread) - _dot(spread_fitted, spread_fitted)
+            self.redundancies[place] = _dot(spread, gather) - _dot(spread_fitted, gather_fitted)
+            self.weighted_residuals[place] = times(gather, part.own(step.whitened_residuals))
+            self.of_weighted_residuals[place] = _dot(gather, gather) - _dot(gather_fitted, gather_fitted)
+
+    def root_for(self, jacobian: Array) -> Array:
+        """G with cofactors G Gᵀ, for functions with this Jacobian by adjusted observations and parameters."""
+        count = self.observations.shape[1]
+        by_observations, by_parameters = jacobian[..., :count], jacobian[..., count:]
+        direct = np.zeros(by_observations.shape, dtype=self.observations.dtype)
+        for observations, remaining in self._remaining:
+            own = np.swapaxes(by_observations[..., observations], 1, 2)
+            direct[..., observations] = np.swapaxes(own @ remaining, 1, 2)
+        if not by_parameters.shape[-1]:
+            return direct
+        indirect = by_observations @ self._through_parameters - by_parameters @ self._step.parameter_root
+        return np.concatenate([direct, indirect], axis=-1)
+
+
+def _dot(first: Array, second: Array) -> Array:
+    products: Array = np.sum(first * second, axis=-1)
+    return products

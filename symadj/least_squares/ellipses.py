@@ -1,0 +1,54 @@
+"""Error ellipses and ellipsoids from covariances."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from symadj.least_squares.linalg import Array
+
+
+@dataclass(frozen=True)
+class Ellipse:
+    """A standard ellipse; or many, if the fields are arrays."""
+
+    a: Any
+    b: Any
+    theta: Any  # from y (east) towards x (north), in (-π/2, π/2]
+
+    @property
+    def bearing(self) -> Any:
+        """Clockwise from x, in [0, π)."""
+        return (np.pi / 2 - self.theta) % np.pi
+
+
+def ellipse_of(variance_y: Any, variance_x: Any, covariance: Any) -> Ellipse:
+    mean = (variance_y + variance_x) / 2
+    # Rounding must not turn a circle, nor flip an upright ellipse to -90°.
+    half_difference, covariance = (
+        np.where(np.abs(term) <= 1e-12 * mean, 0.0, term)
+        for term in ((variance_y - variance_x) / 2, covariance)
+    )
+    radius = np.hypot(half_difference, covariance)
+    minor = np.where(mean - radius <= 1e-14 * mean, 0.0, mean - radius)
+    return Ellipse(
+        np.sqrt(np.abs(mean + radius)), np.sqrt(minor), np.arctan2(covariance, half_difference) / 2
+    )
+
+
+def ellipsoid_of(covariance: Array) -> tuple[Array, Array]:
+    """Semi-axes, largest first, and their directions as columns."""
+    variances, directions = np.linalg.eigh(covariance)
+    return np.sqrt(np.maximum(variances[..., ::-1], 0)), directions[..., ::-1]
+
+
+def ellipse_factor(confidence: float) -> float:
+    """√χ² with two degrees of freedom: 2.4477 at 95 %."""
+    return math.sqrt(-2 * math.log1p(-confidence))
+
+
+def ellipsoid_factor(confidence: float) -> float:
+    from scipy.special import chdtri
+
+    return math.sqrt(chdtri(3, 1 - confidence))

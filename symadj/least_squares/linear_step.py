@@ -1,0 +1,135 @@
+"""One pass of the general adjustment: A v + B δ = f with vᵀQ⁻¹v least, by orthogonal factorisation.
+
+With Q = L Lᵀ and (A L)ᵀ = U R, multiplying by R⁻ᵀ leaves an unweighted problem in δ alone.
+Every array starts with an axis over input sets.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from symadj.least_squares.blocks import Layout, Stack
+from symadj.least_squares.linalg import (
+    Array,
+    as_divisor,
+    diagonal,
+    doubles,
+    inverse_upper,
+    norm,
+    solve_lower,
+    thin_qr,
+    times,
+    transposed,
+)
+
+DEPENDENT = 1e-9  # sine of the angle under which an equation repeats others
+
+
+@dataclass(frozen=True)
+class Linearisation:
+    misclosures: Array  # set, equation: F at the point of linearisation
+    by_observations: Array  # set, place: the entries of A, then one zero
+    by_parameters: Array  # set, equation, parameter: B
+    rounding: Array  # set, equation: how much of a misclosure rounding can explain
+
+
+@dataclass(frozen=True)
+class WhitenedStack:
+    """Axes: set, block, then the matrix."""
+
+    stack: Stack
+    root: Array  # L
+    design: Array  # A
+    basis: Array  # U
+    lower: Array  # Rᵀ
+    rows: slice  # among the whitened equations
+
+    def whiten(self, matrix: Array) -> Array:
+        """From (set, equation, column) to (set, whitened equation of this stack, column)."""
+        solved = solve_lower(self.lower, matrix[:, self.stack.equations])
+        return solved.reshape(len(matrix), self.stack.equations.size, matrix.shape[-1])
+
+    def own(self, whitened: Array) -> Array:
+        """This stack's rows of a whitened array, block by block."""
+        return whitened[:, self.rows].reshape(len(whitened), *self.stack.equations.shape, *whitened.shape[2:])
+
+
+@dataclass(frozen=True)
+class Step:
+    corrections: Array  # δ
+    residuals: Array  # v
+    whitened_residuals: Array  # their squares sum to vᵀPv
+    standardised: Array  # L⁻¹v
+    fitted: Array  # H, with H Hᵀ the projector on the whitened B
+    parameter_root: Array  # S, with S Sᵀ the cofactors of the parameters
+    smallest_pivot: Array  # near zero where a parameter is not determined
+
+
+class Pass:
+    def __init__(self, layout: Layout, roots: list[Array], point: Linearisation, residuals: Array) -> None:
+        """`residuals` lead from the measured observations to the point of linearisation."""
+        self.layout, self.point = layout, point
+        self.stacks: list[WhitenedStack] = []
+        self.right = -point.misclosures  # f
+        self.is_dependent = np.zeros(len(residuals), dtype=bool)
+        start = 0
+        for stack, root in zip(layout.stacks, roots, strict=True):
+            design = point.by_observations[:, stack.entries]
+            self.right[:, stack.equations] += times(design, residuals[:, stack.observations])
+            weighted = transposed(design @ root)
+            basis, triangle = thin_qr(weighted)
+            self._note_dependence(triangle, weighted)
+            rows = slice(start, start := start + stack.equations.size)
+            self.stacks.append(WhitenedStack(stack, root, design, basis, transposed(triangle), rows))
+        columns = [self.right, point.misclosures, point.rounding.astype(self.right.dtype)]
+        joined = np.concatenate([np.stack(columns, axis=-1), point.by_parameters], axis=-1)
+        whitened = np.concatenate([stack.whiten(joined) for stack in self.stacks], axis=1)
+        self.whitened_right, self.design = whitened[..., 0], whitened[..., 3:]
+        self.misclosure_size, self.noise = (norm(doubles(whitened[..., i])) for i in (1, 2))
+        self.right_size = norm(doubles(self.whitened_right))
+        self.column_sizes = as_divisor(norm(self.design, axis=-2))
+
+    def _note_dependence(self, triangle: Array, columns: Array) -> None:
+        is_lost = np.abs(doubles(diagonal(triangle))) <= DEPENDENT * norm(doubles(columns), axis=-2)
+        self.is_dependent |= is_lost.reshape(len(is_lost), -1).any(axis=1)
+
+    def solve(self, damping: Array | None = None) -> Step:
+        """`damping` is Levenberg's: for each set and parameter, the weight of a wish to stay put."""
+        sets, count, unknowns = self.design.shape
+        corrections = np.zeros((sets, unknowns), dtype=self.design.dtype)
+        fitted, root, pivot = self.design, np.zeros((sets, 0, 0)), np.ones(sets)
+        left = self.whitened_right
+        if unknowns:
+            sizes = self.column_sizes[:, None, :]
+            design = self.design / sizes
+            free = design[:, :1, :] * 0 + np.eye(unknowns, dtype=int)
+            corrections, bound = self._meet_constraints(sizes)
+            free = free - bound @ transposed(bound)
+            left = left - times(design, corrections)
+            rows = [design @ free, transposed(bound)]
+            if damping is not None:
+                rows.append(free * (damping / self.column_sizes)[:, :, None])
+            basis, triangle = thin_qr(np.concatenate(rows, axis=1))
+            pivot = np.abs(doubles(diagonal(triangle))).min(axis=-1)
+            fitted, root = basis[:, :count], free @ inverse_upper(triangle)
+            shares = times(transposed(fitted), left)
+            left = left - times(fitted, shares)
+            corrections = (corrections + times(root, shares)) / self.column_sizes
+            root = root / transposed(sizes)
+        residuals = np.zeros((sets, self.layout.observation_count), dtype=left.dtype)
+        standardised = residuals.copy()
+        for part in self.stacks:
+            standardised[:, part.stack.observations] = unit = times(part.basis, part.own(left))
+            residuals[:, part.stack.observations] = times(part.root, unit)
+        return Step(corrections, residuals, left, standardised, fitted, root, pivot)
+
+    def _meet_constraints(self, sizes: Array) -> tuple[Array, Array]:
+        """The shortest scaled step that meets the constraints, and the directions that they bind."""
+        constraints = self.layout.constraints
+        columns = transposed(self.point.by_parameters[:, constraints] / sizes)
+        bound, triangle = thin_qr(columns)
+        self._note_dependence(triangle, columns)
+        shares = solve_lower(transposed(triangle), self.right[:, constraints, None])
+        return (bound @ shares)[..., 0], bound

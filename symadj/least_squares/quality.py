@@ -1,0 +1,135 @@
+"""How good an adjustment is: σ̂₀, the global test, and the tests of single observations."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from symadj.least_squares.linalg import Array
+
+POWER = 0.8  # with which the smallest detectable blunder is found
+_TIED = 1e-3  # test values this near the largest cannot be told from it
+UNCONTROLLED = 1e-8  # share of an observation's cofactor below which its residual says nothing
+
+
+@dataclass(frozen=True)
+class Diagonals:
+    """For each observation: its residual and the diagonals of the cofactor matrices."""
+
+    residuals: Array
+    observations: Array
+    adjusted: Array
+    of_residuals: Array
+    redundancies: Array
+    weighted_residuals: Array  # Pv
+    of_weighted_residuals: Array  # P Qv P
+
+
+@dataclass(frozen=True)
+class GlobalTest:
+    statistic: float  # vᵀPv / σ₀²
+    lower: float
+    upper: float
+
+    @property
+    def passed(self) -> bool:
+        return self.lower <= self.statistic <= self.upper
+
+
+@dataclass(frozen=True)
+class Quality:
+    """NaN in an array, and None elsewhere, mark what does not apply."""
+
+    r: int
+    weighted_squares: float
+    sigma0_apriori: float
+    has_apriori: bool
+    sigma0_aposteriori: float | None
+    is_aposteriori: bool  # which of the two scales the cofactors
+    confidence: float
+    sigma_adjusted: Array
+    sigma_residual: Array
+    redundancies: Array
+    is_controlled: Array
+    tau: Array
+    w: Array
+    detectable: Array
+    global_test: GlobalTest | None
+    w_critical: float
+    tau_critical: float | None
+
+    @property
+    def sigma0(self) -> float:
+        return (self.sigma0_aposteriori or 0.0) if self.is_aposteriori else self.sigma0_apriori
+
+    def suspects(self) -> dict[str, list[int]]:
+        """For each test that can be made, the observations with its largest value, if that is too large."""
+        tests = {"w": (np.abs(self.w), self.w_critical), "tau": (self.tau, self.tau_critical)}
+        return {
+            name: np.flatnonzero((values > critical) & (values >= np.nanmax(values) * (1 - _TIED))).tolist()
+            for name, (values, critical) in tests.items()
+            if critical is not None and np.isfinite(values).any()
+        }
+
+
+def chi_square_bounds(r: int, confidence: float) -> tuple[float, float]:
+    from scipy.special import chdtri
+
+    return float(chdtri(r, (1 + confidence) / 2)), float(chdtri(r, (1 - confidence) / 2))
+
+
+def critical_w(confidence: float) -> float:
+    return NormalDist().inv_cdf((1 + confidence) / 2)
+
+
+def critical_tau(r: int, confidence: float) -> float | None:
+    """Pope's, two-sided and for one observation. With r = 1 every τ is 1, and there is no test."""
+    if r < 2:
+        return None
+    from scipy.special import stdtrit
+
+    t = float(stdtrit(r - 1, (1 + confidence) / 2))
+    return t * math.sqrt(r / (r - 1 + t * t))
+
+
+def assess(
+    diagonals: Diagonals,
+    weighted_squares: float,
+    r: int,
+    sigma0: float | None,
+    variance: str,
+    confidence: float,
+) -> Quality:
+    """`sigma0` is the a-priori one, if there is any; `variance` is the option of that name."""
+    posterior = math.sqrt(weighted_squares / r) if r else None
+    is_aposteriori = posterior is not None and variance != "apriori"
+    scale = (posterior or 0.0) if is_aposteriori else sigma0 or 1.0
+    is_controlled = (diagonals.of_residuals > UNCONTROLLED * diagonals.observations) & (r > 0)
+    spread = np.sqrt(np.where(is_controlled, diagonals.of_residuals, np.nan))
+    is_testable = is_controlled & (diagonals.of_weighted_residuals * diagonals.observations > UNCONTROLLED)
+    weighted_spread = np.sqrt(np.where(is_testable, diagonals.of_weighted_residuals, np.nan))
+    prior = sigma0 or np.nan
+    w_critical = critical_w(confidence)
+    return Quality(
+        r=r,
+        weighted_squares=weighted_squares,
+        sigma0_apriori=sigma0 or 1.0,
+        has_apriori=sigma0 is not None,
+        sigma0_aposteriori=posterior,
+        is_aposteriori=is_aposteriori,
+        confidence=confidence,
+        sigma_adjusted=scale
+        * np.sqrt(np.where(diagonals.adjusted > 1e-24 * diagonals.observations, diagonals.adjusted, 0)),
+        sigma_residual=scale * np.nan_to_num(spread),
+        redundancies=np.where(is_controlled, diagonals.redundancies, 0.0),
+        is_controlled=is_controlled,
+        tau=np.abs(diagonals.residuals) / spread / (posterior or np.nan),
+        w=diagonals.weighted_residuals / weighted_spread / prior,
+        detectable=(w_critical + NormalDist().inv_cdf(POWER)) * prior / weighted_spread,
+        global_test=GlobalTest(weighted_squares / sigma0**2, *chi_square_bounds(r, confidence))
+        if r and sigma0
+        else None,
+        w_critical=w_critical,
+        tau_critical=critical_tau(r, confidence),
+    )

@@ -1,0 +1,124 @@
+"""Sparse normal equations: their factorisation, and the entries of the inverse that statistics need."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+from scipy.linalg.lapack import dtrtri
+from scipy.sparse.linalg import splu
+
+from symadj.least_squares.linalg import Array
+
+Sparse = Any  # SciPy ships no type information
+LOST_PIVOT = 1e-12  # of a matrix scaled to a unit diagonal
+_PADDING = 3  # zeros that a column may take on to join a supernode
+_ROWS_AT_ONCE = 40_000
+
+
+class Factor:
+    """Of a symmetric positive matrix. `is_regular` is false if it has a null space, to working precision."""
+
+    def __init__(self, matrix: Sparse, shift: float = 0.0) -> None:
+        diagonal = matrix.diagonal()
+        self.scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
+        scaling = sparse.diags(self.scale)
+        scaled = scaling @ matrix @ scaling + shift * sparse.identity(len(diagonal))
+        try:
+            self._lu = splu(scaled.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
+        except RuntimeError:
+            self.is_regular = False
+            return
+        self._pivots = self._lu.U.diagonal()
+        self.is_regular = bool(self._pivots.min() > LOST_PIVOT and (self._lu.perm_r == self._lu.perm_c).all())
+
+    def solve(self, right: Array) -> Array:
+        scale = self.scale if right.ndim == 1 else self.scale[:, None]
+        return np.asarray(scale * self._lu.solve(scale * right))
+
+    def inverse_within(self, pattern: Sparse) -> Sparse:
+        """The inverse's entries where the symmetric `pattern` has any, by Takahashi's recurrence.
+
+        The pattern must hold the matrix's own. It is given apart because zeros drop out of a numeric factor.
+        """
+        places, size = self._lu.perm_c, len(self.scale)
+        entries = pattern.tocoo()
+        rows, columns = places[entries.row], places[entries.col]
+        is_lower = rows >= columns
+        wanted = sparse.csc_matrix(
+            (np.ones(is_lower.sum()), (rows[is_lower], columns[is_lower])), (size, size)
+        )
+        lower = self._lu.L
+        lower.eliminate_zeros()
+        wanted.data = _takahashi(lower, self._pivots, wanted)
+        whole = (wanted + sparse.tril(wanted, -1).T).tocoo()
+        rows, columns = (np.argsort(places)[index] for index in (whole.row, whole.col))
+        return sparse.csr_matrix(
+            (whole.data * self.scale[rows] * self.scale[columns], (rows, columns)), (size, size)
+        )
+
+
+def _supernodes(wanted: Sparse) -> tuple[list[int], list[Array]]:
+    """Runs of columns with one pattern in the factor: where each starts, and the rows below it."""
+    pointers, indices = wanted.indptr.tolist(), wanted.indices.tolist()
+    waiting: dict[
+        int, list[set[int]]
+    ] = {}  # a column -> the patterns of its children in the elimination tree
+    starts, belows = [0], []
+    current: set[int] = set()
+    for column in range(wanted.shape[0]):
+        own = set(indices[pointers[column] : pointers[column + 1]]).union(*waiting.pop(column, ()))
+        if column and not (column in current and len(own - current) <= _PADDING):
+            starts.append(column)
+            belows.append(np.array(sorted(current), dtype=int))
+            if current and column not in current:
+                waiting.setdefault(int(belows[-1][0]), []).append(current)
+                current = set()
+        current |= own
+        current.discard(column)
+    return [*starts, wanted.shape[0]], [*belows, np.zeros(0, dtype=int)]
+
+
+def _takahashi(lower: Sparse, pivots: Array, wanted: Sparse) -> Array:
+    """From the last supernode to the first, each getting a dense block of the inverse from its parent's."""
+    starts, belows = _supernodes(wanted)
+    owner = np.repeat(np.arange(len(belows)), np.diff(starts))
+    parents = [int(owner[below[0]]) if len(below) else -1 for below in belows]
+    children_left = np.bincount([parent for parent in parents if parent >= 0], minlength=len(belows)).tolist()
+    in_factor, in_wanted = (
+        np.repeat(np.arange(len(pivots), dtype=np.int32), np.diff(m.indptr)) for m in (lower, wanted)
+    )
+    blocks: dict[int, tuple[Array, Array]] = {}
+    values = np.empty(wanted.nnz)
+    for node in reversed(range(len(belows))):
+        first, end, below, parent = starts[node], starts[node + 1], belows[node], parents[node]
+        count, rows = end - first, np.concatenate([np.arange(first, end), below])
+        own = slice(lower.indptr[first], lower.indptr[end])
+        panel = np.zeros((len(rows), count))
+        panel[rows.searchsorted(lower.indices[own]), in_factor[own] - first] = lower.data[own]
+        inverse = dtrtri(panel[:count], lower=1, unitdiag=1)[0]
+        block = np.empty((len(rows), len(rows)))
+        block[:count, :count] = (inverse.T / pivots[first:end]) @ inverse
+        if parent >= 0:
+            parent_rows, parent_block = blocks[parent]
+            places = parent_rows.searchsorted(below)
+            block[count:, count:] = known = parent_block.take(places, 0).take(places, 1)
+            through = panel[count:] @ inverse
+            block[count:, :count] = side = -known @ through
+            block[:count, count:] = side.T
+            block[:count, :count] -= through.T @ side
+            children_left[parent] -= 1
+            if not children_left[parent]:
+                del blocks[parent]
+        if children_left[node]:
+            blocks[node] = rows, block
+        own = slice(wanted.indptr[first], wanted.indptr[end])
+        values[own] = block[rows.searchsorted(wanted.indices[own]), in_wanted[own] - first]
+    return values
+
+
+def diagonal_of_product(left: Sparse, middle: Sparse, right: Sparse) -> Array:
+    """diag(left · middle · rightᵀ), without forming the product."""
+    chunks = (slice(first, first + _ROWS_AT_ONCE) for first in range(0, left.shape[0], _ROWS_AT_ONCE))
+    return np.concatenate(
+        [np.asarray((left[rows] @ middle).multiply(right[rows]).sum(axis=1)).ravel() for rows in chunks]
+    )

@@ -1,0 +1,54 @@
+"""Any file that `symadj solve` takes."""
+
+from pathlib import Path
+from typing import Any
+
+from symadj.document.printable import FilePath
+from symadj.errors import SymadjError, at, quoted
+from symadj.files.script import run_script
+from symadj.files.toml import read_toml
+from symadj.network.network import Network
+from symadj.network.readers.gama import read_gama
+from symadj.network.readers.tables import network_from
+from symadj.problem.problem import Problem
+from symadj.problem.toml_reader import problem_from
+
+
+def load(path: FilePath) -> Problem | Network:
+    """A problem or a network from a .toml, .py, .gkf or .xml file. A .py file is a program, and is run."""
+    file = Path(path)
+    with at(file):
+        ending = Path(file.name.lower().removesuffix(".txt")).suffix  # Notepad may add .txt
+        if ending == ".py" and file.suffix.lower() == ".py":
+            return _from_script(file)
+        if ending in (".gkf", ".xml"):
+            return read_gama(file)
+        if ending != ".toml" and file.is_file():
+            raise SymadjError(
+                f"a file that ends in {quoted(file.suffix)} is no problem or network. Give a .toml, .py, "
+                ".gkf or .xml file."
+            )
+        content = read_toml(file)
+        return (network_from if "network" in map(str.lower, content) else problem_from)(content, file)
+
+
+def _from_script(file: Path) -> Problem | Network:
+    names = run_script(file)
+    found = names.get("problem", names.get("network"))
+    if not isinstance(found, Problem | Network):
+        raise SymadjError(
+            "the file does not define `problem`. Add a line such as problem = symadj.Problem(…)."
+        )
+    (found._declared.sources if isinstance(found, Problem) else found._sources).insert(0, file)
+    return found
+
+
+def as_problem(given: Any) -> Problem:
+    problem = given if isinstance(given, Problem | Network) else load(given)
+    if isinstance(problem, Network):
+        with at(problem._sources[0] if problem._sources else ""):
+            raise SymadjError(
+                "this is a network, and only problems are marked and varied. Write it with parameters and "
+                "equations."
+            )
+    return problem

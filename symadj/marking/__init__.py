@@ -1,0 +1,1 @@
+"""Reading a hand calculation, judging it and awarding points."""

@@ -1,0 +1,185 @@
+"""A student's own equations: true, independent and enough, or not."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from symadj.errors import SymadjError
+from symadj.formulas.arithmetic import DOUBLES
+from symadj.formulas.dimensions import Dimensions
+from symadj.formulas.symbols import symbol_of
+from symadj.formulas.tree import ZERO, Node, names_in, signed_terms
+from symadj.least_squares.linalg import Array, as_divisor, dependent_columns, norm
+from symadj.marking import false_formulas
+from symadj.marking.entries import EntryReader
+from symadj.marking.equivalence import value_and_leeway
+from symadj.marking.findings import Finding, unreadable
+from symadj.marking.graph import Stage
+from symadj.problem.methods.batch import solve_batch
+from symadj.problem.model import Equation, Model
+from symadj.problem.results import Result
+
+_SAMPLES = 6
+
+
+@dataclass
+class OwnEquations:
+    model: Model  # with the student's equations in place of the teacher's
+    findings: list[Finding] = field(default_factory=list)
+
+    @property
+    def are_valid(self) -> bool:
+        return all(finding.verdict == "correct" for finding in self.findings)
+
+
+def _exact_sets(teacher: Result) -> Array:
+    """Inputs near the data that meet all the teacher's equations."""
+    model, adjustment = teacher.model.with_options(iterations=None), teacher.adjustment
+    assert adjustment
+    rng, inputs = (
+        np.random.default_rng(0),
+        {name: np.full(_SAMPLES, teacher.values[name]) for name in model.parameters},
+    )
+    for name, sigma in zip(model.observations, adjustment.quality.sigma_adjusted, strict=True):
+        size = 0.01 * (abs(teacher.values[name]) or 1.0)
+        size = min(size, 50 * sigma or size)
+        inputs[name] = teacher.values[name] + size * rng.uniform(-1, 1, _SAMPLES) * (np.arange(_SAMPLES) > 0)
+    batch = solve_batch(model, inputs)
+    return batch.values[: len(model.program.inputs), batch.solved]
+
+
+class _Judge:
+    def __init__(self, teacher: Result) -> None:
+        self.model, self.sets = teacher.model, _exact_sets(teacher)
+
+    def equation(self, name: str, left: Node, right: Node) -> Equation:
+        """Where numbers stand for lengths, the terms with names give the dimension."""
+        bare, dimensions = Equation(name, left, right), Dimensions(self.model.dimensions)
+        for formula in (bare.formula, *(term for _, term in signed_terms(bare.formula) if names_in(term))):
+            try:
+                return replace(bare, dimension=dimensions.of(formula))
+            except SymadjError:
+                continue
+        return bare
+
+    def tried(self, equation: Equation) -> tuple[bool, Array]:
+        """Whether it holds, and its gradient."""
+        model = replace(self.model, equations=(equation,))
+        program, row = model.program, model.program.row[equation.key]
+        evaluation = program.run(self.sets)
+        gap = (
+            DOUBLES.wrapped(evaluation.values[row])
+            if equation.key in model.periodic
+            else evaluation.values[row]
+        )
+        with np.errstate(all="ignore"):
+            leeway = value_and_leeway(
+                equation.formula, {name: evaluation.values[place] for name, place in program.row.items()}
+            )[1]
+        holds = bool((np.abs(gap) <= 1e-11 * evaluation.magnitudes[row] + 1.01 * leeway).all())
+        gradient = program.jacobian(evaluation, [equation.key])[0, :, -1]
+        is_idle = norm(gradient * self.sets[: len(gradient), -1]) <= 1e-9 * max(
+            abs(
+                float(
+                    np.ravel(
+                        value_and_leeway(
+                            term, {name: evaluation.values[place, -1] for name, place in program.row.items()}
+                        )[0]
+                    )[0]
+                )
+            )
+            for _, term in signed_terms(equation.formula)
+        )
+        return holds, np.nan_to_num(gradient) * (not is_idle)
+
+    def slip(self, equation: Equation) -> str:
+        repairs = [("angle-unit", false_formulas.with_bare_numbers_as_degrees(equation.formula))]
+        repairs += [("sign", formula) for formula in false_formulas.with_a_sign_flipped(equation.formula)]
+        repairs += [
+            ("sine-for-cosine", formula) for formula in false_formulas.with_sine_for_cosine(equation.formula)
+        ]
+        return next(
+            (
+                name
+                for name, formula in repairs[:40]
+                if self.tried(replace(equation, left=formula, right=ZERO))[0]
+            ),
+            "false-condition",
+        )
+
+
+def judge_equations(teacher: Result, given: Mapping[str, Any], rows_written: int) -> OwnEquations:
+    """`rows_written` is how many equations the student's matrices are for; untyped ones are the teacher's."""
+    judge, reader, needed = _Judge(teacher), EntryReader(teacher.model), len(teacher.model.equations)
+    equations: list[Equation] = []
+    findings: list[Finding] = []
+    basis: dict[str, Array] = {}
+    scale = (
+        np.array([teacher.precision.sigmas[name] or 1.0 for name in teacher.model.program.variables])
+        if teacher.precision
+        else 1.0
+    )
+
+    def dependence(gradient: Array) -> list[str] | None:
+        columns = np.array([*basis.values(), gradient]).T * np.reshape(scale, (-1, 1))
+        sizes = np.linalg.svd(columns / as_divisor(norm(columns, axis=0)), compute_uv=False)
+        if len(sizes) > len(basis) and sizes[-1] > 1e-7 and len(basis) < needed:
+            return None
+        return [list(basis)[place] for place in dependent_columns(columns, 1e-7)[:-1] if place < len(basis)]
+
+    for name, text in given.items():
+        found = Finding(f"equations/{name}", "correct", Stage.EQUATIONS, symbol_of(name).latex)
+        try:
+            equation = judge.equation(name, *reader.formulas.equation(reader.text_of(text)))
+            holds, gradient = judge.tried(equation)
+        except SymadjError as error:
+            findings.append(unreadable(found.key, error))
+            continue
+        equations.append(equation)
+        if not holds:
+            found = replace(found, verdict="wrong", slip=judge.slip(equation), phrase="false_condition")
+        elif (others := dependence(gradient)) is not None:
+            found = replace(
+                found,
+                verdict="wrong",
+                slip="dependent-conditions",
+                phrase="dependent_condition" if others else "empty_condition",
+                names=tuple(others),
+            )
+        else:
+            basis[name] = gradient
+        findings.append(replace(found, formula=equation.formula))
+    if len(equations) < needed and (rows_written >= needed or len(given) >= needed):
+        spare = [
+            own
+            for own in teacher.model.equations
+            if own.name not in {equation.name for equation in equations}
+        ]
+        for own in spare:
+            if len(equations) < needed and dependence(gradient := judge.tried(own)[1]) is None:
+                basis[own.name] = gradient
+                equations.append(own)
+        order = (
+            [*given, *(own.name for own in spare)]
+            if len(given) >= needed
+            else [*(own.name for own in teacher.model.equations), *given]
+        )
+        equations.sort(
+            key=lambda equation: order.index(equation.name) if equation.name in order else len(order)
+        )
+    elif len(given) < needed:
+        findings.append(
+            Finding(
+                "equations",
+                "wrong",
+                Stage.EQUATIONS,
+                slip="missing-condition",
+                phrase="missing_condition",
+                counts=(len(given), needed),
+            )
+        )
+    return OwnEquations(
+        replace(teacher.model, equations=tuple(equations) or teacher.model.equations), findings
+    )

@@ -1,0 +1,173 @@
+"""One written answer, read as numbers with their digits or as formulas."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symadj import limits
+from symadj.document.render.unicode_math import one_line
+from symadj.errors import SymadjError, at, quoted
+from symadj.files.toml import restored_latex
+from symadj.formulas.latex_reader import formula_from_latex, without_delimiters
+from symadj.formulas.reader import FormulaReader
+from symadj.formulas.tree import Node, names_in
+from symadj.least_squares.linalg import Array
+from symadj.marking.answers import is_blank
+from symadj.marking.equivalence import value_and_leeway
+from symadj.marking.graph import Step
+from symadj.problem.model import Model
+from symadj.problem.page.page import symbol_in
+from symadj.units.dimension import Dimension
+from symadj.units.numbers import AmbiguousNumber
+from symadj.units.quantity import Quantity, as_quantity
+from symadj.units.unit import coherent_unit
+
+Cell = tuple[int, ...]
+_ANY_UNIT = ("Q", "P", "Qe", "Pe", "k", "N", "n", "t", "Qxx", "vPv")  # their units depend on σ₀'s
+
+
+@dataclass
+class Entry:
+    """Arrays have the step's shape and units; NaN marks a cell that holds no number."""
+
+    numbers: Array
+    halves: Array  # half a unit of the last written digit
+    typed: dict[Cell, Quantity] = field(default_factory=dict)
+    formulas: dict[Cell, Node] = field(default_factory=dict)
+    misfits: dict[Cell, Dimension] = field(default_factory=dict)  # written in a unit of another kind
+    at_data: dict[Cell, float] = field(default_factory=dict)  # a formula's value at the problem's numbers
+    scales: dict[Cell, float] = field(default_factory=dict)  # from a formula's SI to the step's unit
+    is_transposed: bool = False
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [
+            cell
+            for cell in np.ndindex(self.numbers.shape)
+            if cell in self.formulas or np.isfinite(self.numbers[cell])
+        ]
+
+
+class WrongSize(Exception):
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.shape = shape
+
+
+class EntryReader:
+    def __init__(self, model: Model) -> None:
+        self.model, self.formulas = model, FormulaReader(model.variables, ",")
+
+    def _latex(self, given: Any) -> str | None:
+        if not isinstance(given, str) or not any(sign in given for sign in "$\\\b\f"):
+            return None
+        if len(given) > limits.FORMULA_LENGTH:
+            raise SymadjError(f"the formula is longer than the limit of {limits.FORMULA_LENGTH} characters.")
+        return without_delimiters(restored_latex(given.strip(" \n")))
+
+    def text_of(self, given: Any) -> Any:
+        """LaTeX becomes formula text; anything else stays."""
+        latex = self._latex(given)
+        if latex is None:
+            return given
+        return formula_from_latex(
+            latex, {name: symbol_in(self.model, name).latex for name in self.model.variables}
+        )
+
+    def read(self, step: Step, given: Any, right: Array) -> Entry:
+        cells, is_transposed = _arranged(given, step.shape)
+        entry = Entry(np.full(step.shape, np.nan), np.zeros(step.shape), is_transposed=is_transposed)
+        for cell in np.ndindex(step.shape):
+            if not is_blank(cells[cell]):
+                with at(
+                    ", ".join(
+                        f"{word} {index + 1}" for word, index in zip(("row", "column"), cell, strict=False)
+                    )
+                ):
+                    self._read_cell(entry, step, cell, cells[cell], float(right[cell]))
+        if (is_figure := np.abs(entry.numbers) > 0).any():
+            # A bare 0 among figures such as 1.6e-05 is as exact as they are.
+            coarsest = entry.halves[is_figure].max()
+            entry.halves[(entry.numbers == 0) & (entry.halves > coarsest)] = coarsest
+        return entry
+
+    def _read_cell(self, entry: Entry, step: Step, cell: Cell, given: Any, right: float) -> None:
+        dimension = step.dimension(cell)
+        working = coherent_unit(dimension, self.model.options.length_unit).size
+        size = working if step.is_in_working_units else 1.0
+        quantity = self._quantity(given, right * size)
+        fits = quantity and (
+            not quantity.unit.symbols or quantity.unit.dimension.matches(dimension) or step.kind in _ANY_UNIT
+        )
+        if not fits:
+            try:
+                formula = self.formulas.formula(self.text_of(given))
+            except SymadjError:
+                if quantity is None:
+                    raise
+            else:
+                if names_in(formula):
+                    entry.formulas[cell] = formula
+                    return
+                if quantity is None:
+                    value, leeway = value_and_leeway(formula, {})
+                    if not np.isfinite(value):
+                        raise SymadjError(f"{quoted(given)} has no value.")
+                    entry.numbers[cell], entry.halves[cell] = value, leeway
+                    return
+        assert quantity
+        if not fits:
+            entry.misfits[cell] = quantity.unit.dimension
+        elif step.kind in ("given_error", "given_sigma", "error", "contribution", "sigma", "residual"):
+            quantity = quantity.as_difference()
+        factor = 1.0  # a bare number is in the step's unit already
+        if step.is_in_working_units and quantity.unit.symbols:
+            factor /= coherent_unit(quantity.unit.dimension, self.model.options.length_unit).size
+        entry.typed[cell] = quantity
+        entry.numbers[cell], entry.halves[cell] = quantity.si * factor, quantity.notation.step * factor / 2
+
+    def _quantity(self, given: Any, right: float) -> Quantity | None:
+        """None if it is no quantity. Of the two readings of 42,496 the nearer one counts."""
+        if isinstance(given, sp.Basic) and not (given.is_Float or given.is_Integer):
+            return None
+        text = given
+        try:
+            if (latex := self._latex(given)) is not None:
+                text = one_line(latex.replace("{,}", ",")).replace(", ", ",")
+            return as_quantity(text)
+        except AmbiguousNumber:
+            return min(
+                (as_quantity(text, marks) for marks in ",."), key=lambda quantity: abs(quantity.si - right)
+            )
+        except SymadjError as error:
+            if isinstance(given, str) and "must be under 60" not in str(error):
+                return None
+            raise
+
+
+def _arranged(given: Any, shape: tuple[int, ...]) -> tuple[Array, bool]:
+    """The cells in the step's shape, and whether they had to be transposed for that."""
+    if hasattr(given, "tolist") and not hasattr(given, "magnitude"):
+        given = given.tolist()
+    rows = [
+        list(row) if isinstance(row, list | tuple) else [row]
+        for row in (given if isinstance(given, list | tuple) else [given])
+    ]
+    if len({len(row) for row in rows}) != 1:
+        raise SymadjError("its rows have different lengths. Give each row the same number of entries.")
+    cells = np.empty((len(rows), len(rows[0])), dtype=object)
+    for i, j in np.ndindex(cells.shape):
+        cells[i, j] = rows[i][j]
+    is_flat = not (isinstance(given, list | tuple) and isinstance(given[0], list | tuple))
+    if cells.shape == shape or (
+        cells.size == np.prod(shape) and 1 in cells.shape and (len(shape) < 2 or (is_flat and 1 in shape))
+    ):
+        return cells.reshape(shape), False
+    if cells.shape[::-1] == shape:
+        return cells.T, True
+    if is_flat and shape == (cells.size, cells.size):
+        raise SymadjError("a matrix is a list of rows, as in [[1, 0], [0, 4]].")
+    if not shape:
+        raise SymadjError("one value is expected here, not a list.")
+    raise WrongSize(cells.shape)

@@ -1,0 +1,35 @@
+"""What marking found about one entry, before it is put into words."""
+
+from dataclasses import dataclass
+
+from symadj.formulas.tree import Node
+from symadj.least_squares.linalg import Array
+from symadj.marking.entries import Cell, Entry
+from symadj.marking.equivalence import Counterexample
+from symadj.marking.graph import Stage, Step
+from symadj.problem.model import Model
+
+
+@dataclass(frozen=True)
+class Finding:
+    key: str
+    verdict: str  # "correct", "wrong", "follows", "unreadable" or "too-few-digits"
+    stage: Stage
+    symbol: str = ""
+    slip: str | None = None
+    slip_place: str = ""  # the symbol of the earlier step that the slip was made in
+    phrase: str = ""  # a remark's key in the language files
+    reason: str = ""  # why it cannot be read
+    names: tuple[str, ...] = ()
+    counts: tuple[int, ...] = ()
+    step: Step | None = None
+    model: Model | None = None  # that the step belongs to
+    entry: Entry | None = None
+    formula: Node | None = None  # of an equation
+    cells: tuple[Cell, ...] = ()  # that are not right
+    expected: Array | None = None
+    counterexample: Counterexample | None = None
+
+
+def unreadable(key: str, reason: object) -> Finding:
+    return Finding(key, "unreadable", Stage.GIVEN, reason=str(reason))

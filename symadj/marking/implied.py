@@ -1,0 +1,86 @@
+"""Choices that only a student's matrices show: the conditions behind A, and the order of the rows."""
+
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from symadj.errors import SymadjError
+from symadj.formulas.tree import ZERO, Literal, Product, summed
+from symadj.least_squares.linalg import Array, as_divisor, norm
+from symadj.marking.adjustment_steps import Choices, adjustment_graph
+from symadj.marking.conditions import OwnEquations
+from symadj.marking.entries import EntryReader, WrongSize
+from symadj.problem.methods.classification import observations_in
+from symadj.problem.methods.solve import solve
+from symadj.problem.model import Equation, Model
+from symadj.problem.results import Result
+from symadj.units.quantity import as_quantity
+
+
+def implied_equations(teacher: Result, written: Any) -> OwnEquations | None:
+    """If the written rows are independent combinations of the teacher's, the equations that give them."""
+    model = teacher.model
+    if teacher.method != "conditional" or written is None:
+        return None
+    graph = adjustment_graph(model, teacher.method, Choices(), teacher, None)
+    if (step := graph.find("matrices/A")) is None:
+        return None
+    right = graph.right(step.key)[0]
+    try:
+        entry = EntryReader(model).read(step, written, right)
+    except (SymadjError, WrongSize):
+        return None
+    if entry.is_transposed or not np.isfinite(entry.numbers).all():
+        return None
+    # A whole number is exact here: else nearly any row of 0s and 1s would fit.
+    leeway = np.where(entry.halves < 0.5, 1.5 * entry.halves, 0) + 1e-9 * np.abs(entry.numbers).max()
+    fitted = np.array(
+        [
+            np.linalg.lstsq((right / own).T, row / own)[0]
+            for row, own in zip(entry.numbers, as_divisor(leeway), strict=True)
+        ]
+    )
+    simple = np.array([[float(Fraction(factor).limit_denominator(12)) for factor in row] for row in fitted])
+    for mixing in (simple, fitted):
+        if (np.abs(mixing @ right - entry.numbers) <= leeway).all():
+            shares = mixing * norm(right)
+            if np.linalg.matrix_rank(shares / as_divisor(norm(shares))[:, None], 1e-3) < len(right):
+                return None
+            equations = (
+                _combined(model, *parts) for parts in zip(model.equations, mixing, shares, strict=True)
+            )
+            return OwnEquations(replace(model, equations=tuple(equations)))
+    return None
+
+
+def _combined(model: Model, named: Equation, factors: Array, shares: Array) -> Equation:
+    """`factors` are in working units. The equation with the largest share gives the dimension."""
+    leading = model.equations[int(np.argmax(np.abs(shares)))]
+    sizes = np.array([model.working_unit(own.key).size for own in model.equations])
+    in_si = (factors * model.working_unit(leading.key).size / sizes).tolist()
+    terms = [
+        (1, Product((Literal(as_quantity(factor)), own.formula), (1, 1)))
+        for factor, own in zip(in_si, model.equations, strict=True)
+        if abs(factor) > 1e-100
+    ]
+    return replace(leading, name=named.name, left=summed(list(terms)), right=ZERO)
+
+
+def in_order_of_equations(
+    teacher: Result, own: OwnEquations | None
+) -> tuple[Result, OwnEquations | None] | None:
+    """A parametric problem with its observations in the order of their equations, if that is another."""
+    if teacher.method != "parametric":
+        return None
+    model = own.model if own else teacher.model
+    used = (name for key in model.equation_keys for name in observations_in(model, key))
+    order = tuple(dict.fromkeys([*used, *model.observations]))
+    if order == model.observations:
+        return None
+    variables = {name: model.variables[name] for name in (*order, *model.variables)}
+    return (
+        solve(replace(teacher.model, variables=variables)),
+        own and replace(own, model=replace(own.model, variables=variables)),
+    )

@@ -1,0 +1,99 @@
+"""Which entries a problem has, and which step an entry's key means."""
+
+from collections.abc import Collection
+from itertools import combinations
+
+from symadj.marking.graph import Graph
+from symadj.problem.results import Result
+
+_MATRICES = {
+    "conditional": "Q A f Qe Pe k",
+    "parametric": "P A f N n dx",
+    "combined": "Q A B f Qe Pe N t dx k",
+}
+_LARGEST_BY_HAND = 400  # entries of a matrix in a blank answer file
+
+
+def expected_keys(result: Result, everything: bool = False) -> list[str]:
+    """The entries of a blank answer file, in the order of the procedure; or also the rarer ones."""
+    model, program, adjustment = result.model, result.model.program, result.adjustment
+    keys: list[str] = []
+
+    def add(table: str, names: Collection[str], is_usual: bool = True) -> None:
+        keys.extend(f"{table}/{name}" for name in names if is_usual or everything)
+
+    def pairs(names: Collection[str]) -> list[str]:
+        found = [f"{name.lstrip('=')}/{by}" for name in names for by in program.variables_of(name)]
+        return found if len(found) <= _LARGEST_BY_HAND else []
+
+    computed = [name for name in program.order if name in model.variables]
+    if adjustment:
+        add("statistics", ["n", "n0", "r"], False)
+        add("equations", [equation.name for equation in model.equations], result.method == "conditional")
+        add("derivatives", pairs(model.equation_keys), False)
+        add(
+            "matrices",
+            [
+                name
+                for name in _MATRICES[result.method].split()
+                if 0 < getattr(adjustment.matrices.get(name), "size", 0) <= _LARGEST_BY_HAND
+            ],
+        )
+        add("matrices", ["v"], False)
+        add("values", model.parameters)
+        add("residuals", model.observations)
+        add("adjusted", model.observations)
+    add("values", [name for name in computed if everything or name in model.derived])
+    if not adjustment:
+        add("derivatives", pairs(model.derived))
+        add("matrices", ["J"] * (0 < result.jacobian.size <= _LARGEST_BY_HAND))
+    if result.true_errors:
+        add("contributions", pairs(model.derived))
+        add("errors", model.derived)
+        add("true_values", model.derived)
+    if not result.precision:
+        return keys
+    if adjustment:
+        add("statistics", ["vPv", "sigma0_aposteriori"] * bool(adjustment.quality.r))
+    else:
+        add(
+            "matrices",
+            [
+                name
+                for name, rows in (("Sigma_xx", model.observations), ("Sigma_yy", model.derived))
+                if 0 < len(rows) ** 2 <= _LARGEST_BY_HAND
+            ],
+        )
+    add("sigmas", (*model.parameters, *model.derived))
+    add("correlations", ["/".join(pair) for pair in combinations(result.precision.names[:12], 2)], False)
+    add("ellipses", [f"{point}/{part}" for point in model.points for part in ("a", "b", "theta")])
+    add(
+        "relative_ellipses",
+        [
+            f"{a}/{b}/{part}"
+            for a, b in combinations(list(model.points)[:6], 2)
+            for part in ("a", "b", "theta")
+        ],
+        False,
+    )
+    return keys
+
+
+def step_key(result: Result, graph: Graph, key: str, written: Collection[str]) -> str | None:
+    """Some entries have a second spelling."""
+    table, *names = key.split("/")
+    model = result.model
+    if table == "correlations" and set(names) <= model.variables.keys():
+        key = "/".join([table, *sorted(names, key=list(model.variables).index)])
+    elif result.adjustment and table == "values" and names[0] in model.observations:
+        key = f"adjusted/{names[0]}" if f"adjusted/{names[0]}" not in written else f"~start/{names[0]}"
+    elif table == "adjusted" and names[0] in (*model.parameters, *model.derived) and result.adjustment:
+        key = f"values/{names[0]}"
+    elif key == "matrices/Sigma_xx" and result.adjustment and not model.parameters:
+        key = "matrices/Sigma"
+    elif result.method == "parametric" and table == "derivatives" and names[0] in model.observations:
+        giving = [
+            own for own in graph.model.equations if names[0] in graph.model.program.variables_of(own.key)
+        ]
+        key = "/".join([table, *(own.name for own in giving[:1]), *names[1:]])
+    return key if graph.find(key) else None

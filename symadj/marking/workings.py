@@ -1,0 +1,152 @@
+"""The ways in which a problem may rightly be worked, and the wrong ways that a student has set out on."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from symadj.errors import SymadjError
+from symadj.marking.adjustment_steps import Choices, adjustment_graph
+from symadj.marking.conditions import OwnEquations
+from symadj.marking.entries import EntryReader, WrongSize
+from symadj.marking.graph import Graph
+from symadj.marking.propagation_steps import propagation_graph
+from symadj.problem.methods.classification import method_of
+from symadj.problem.methods.solve import solve
+from symadj.problem.model import Model
+from symadj.problem.results import Result
+
+# How each figure goes with the scale of the cofactors.
+_SCALING = {
+    "statistics/sigma0_apriori": -0.5,
+    "matrices/Q": 1,
+    "matrices/P": -1,
+    "matrices/Qe": 1,
+    "matrices/Pe": -1,
+}
+_SCALING |= {"matrices/N": -1, "matrices/k": -1, "matrices/n": -1, "matrices/t": -1, "matrices/Qxx": 1}
+_SCALING |= {"statistics/vPv": -1, "statistics/sigma0_aposteriori": -0.5}
+_FREE_OF_SCALE = ("matrices/v", "matrices/dx", "residuals/", "adjusted/", "sigmas/")
+
+
+@dataclass(frozen=True)
+class View:
+    graph: Graph
+    is_valid: bool = True  # otherwise agreeing with it only follows from a mistake
+    has_own_equations: bool = True  # otherwise it says nothing of A, f, k and the like
+
+
+class Ways:
+    """The solves that the views of one problem rest on, made once."""
+
+    def __init__(self, teacher: Result, own: OwnEquations | None) -> None:
+        self.teacher, self.own = teacher, own
+        self.outcomes = _outcomes(teacher) if teacher.adjustment else []
+        self.own_outcomes: list[tuple[Result | None, bool]] = [(None, True)]
+        if own and own.are_valid:
+            with suppress(SymadjError):
+                self.own_outcomes = list(_outcomes(solve(own.model)))
+
+    def views(self, choices: Choices) -> list[View]:
+        teacher, own = self.teacher, self.own
+        if not teacher.adjustment:
+            return [View(propagation_graph(teacher.model, teacher))]
+        views = []
+        if own:
+            method = _method(own.model, teacher.method)
+            views += [
+                View(
+                    adjustment_graph(own.model, method, choices, teacher, outcome), own.are_valid and is_final
+                )
+                for outcome, is_final in self.own_outcomes
+            ]
+        is_comparable = own is None or (
+            not own.are_valid and len(own.model.equations) == len(teacher.model.equations)
+        )
+        return views + [
+            View(
+                adjustment_graph(teacher.model, teacher.method, choices, teacher, outcome),
+                is_final,
+                is_comparable,
+            )
+            for outcome, is_final in self.outcomes
+        ]
+
+
+def _method(model: Model, usual: str) -> str:
+    try:
+        return method_of(model.with_options(method=None)) if usual == "parametric" else usual
+    except SymadjError:
+        return "combined"
+
+
+def _outcomes(result: Result) -> list[tuple[Result, bool]]:
+    """The problem as it is set, and with one pass or all of them; each with whether it is final."""
+    assert result.adjustment and result.precision
+    if result.adjustment.is_converged and len(result.adjustment.passes) == 1:
+        return [(result, True)]
+    try:
+        other = solve(result.model.with_options(iterations=1 if result.adjustment.is_converged else None))
+    except SymadjError:
+        return [(result, True)]
+    sigmas = result.precision.sigmas
+    is_near = all(
+        abs(other.values[name] - result.values[name]) <= sigmas[name]
+        for name in result.model.program.variables
+    )
+    return [(result, True), (other, is_near or not result.adjustment.is_converged)]
+
+
+def possible_choices(ways: Ways, entries: Mapping[str, Any]) -> Iterator[Choices]:
+    """The usual ones first."""
+    teacher = ways.teacher
+    scales = (
+        list(dict.fromkeys([(1.0, 1.0), *_scales(ways, entries)])) if teacher.adjustment else [(1.0, 1.0)]
+    )
+    yield from map(Choices, scales)
+    if teacher.method == "parametric" and any(key.startswith("derivatives/") for key in entries):
+        yield from (Choices(scale, True) for scale in scales)
+
+
+def _scales(ways: Ways, entries: Mapping[str, Any]) -> Iterator[tuple[float, float]]:
+    """From the first entry that shows the student's reference variance."""
+    graph, teacher = ways.views(Choices())[0].graph, ways.teacher
+    key = next((key for key in _SCALING if key in entries and graph.find(key)), None)
+    if key is None or teacher.adjustment is None:
+        return
+    right = graph.right(key)[0]
+    try:
+        entry = EntryReader(graph.model).read(graph.step(key), entries[key], right)
+    except (SymadjError, WrongSize):
+        return
+    with np.errstate(all="ignore"):
+        ends = np.sort(
+            [((entry.numbers + side * entry.halves) / right) ** (1 / _SCALING[key]) for side in (-1, 1)],
+            axis=0,
+        )
+        is_telling = (
+            np.isfinite(ends).all(axis=0)
+            & (entry.numbers / right > 0)
+            & (np.abs(entry.numbers) > entry.halves)
+        )
+    lows, highs = np.atleast_1d(ends[0][is_telling]), np.atleast_1d(ends[1][is_telling])
+    sigma0 = teacher.adjustment.quality.sigma0_apriori
+    usual = [sigma0**2] * teacher.adjustment.quality.has_apriori  # Q = Σ, or one observation's cofactor is 1
+    usual += (1 / np.diag(teacher.adjustment.matrices.get("Q", np.ones((1, 1))))).tolist()
+    fitting = {scale: int(((lows <= scale) & (scale <= highs)).sum()) for scale in usual}
+    yield from [
+        (scale, scale) for scale in sorted(fitting, key=fitting.__getitem__, reverse=True) if fitting[scale]
+    ][:2]
+    # One number alone can be anything under some reference variance, so it needs other evidence.
+    is_evident = (
+        len(lows) > 1
+        or key in list(_SCALING)[:3]
+        or any(other.startswith(_FREE_OF_SCALE) for other in entries)
+    )
+    if len(lows) and is_evident:
+        middle = np.median(np.sqrt(lows * highs)[np.argsort(highs / lows)[:3]])
+        holds = (lows <= middle) & (middle <= highs) if lows.max() > highs.min() else np.full(len(lows), True)
+        if holds.any():
+            yield float(lows[holds].max()), float(highs[holds].min())

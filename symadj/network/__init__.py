@@ -1,0 +1,1 @@
+"""A geodetic network: its field book, model, adjustment and report."""

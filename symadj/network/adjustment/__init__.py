@@ -1,0 +1,1 @@
+"""From a network's model to its adjusted result."""

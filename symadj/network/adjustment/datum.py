@@ -1,0 +1,109 @@
+"""The datum defect, found from the motions that change no observation, and the datum of minimum norm."""
+
+import numpy as np
+
+from symadj.errors import SymadjError, listed
+from symadj.least_squares.linalg import Array, as_divisor, norm
+from symadj.least_squares.sparse import Sparse
+from symadj.network.adjustment.equations import ObservationEquations
+from symadj.network.model import Role
+
+MOTIONS = ("shift_y", "shift_x", "shift_H", "rotation", "tilt_y", "tilt_x", "scale", "scale_H")
+_UNSEEN = 1e-9
+
+
+def _motions(equations: ObservationEquations, state: Array) -> Array:
+    """How each place of the state moves under each of MOTIONS, about the centroid and of like size."""
+    network, count = equations.network, equations.coordinate_count
+    used = network.is_used
+    points = np.where(used, state[:count].reshape(-1, 3), 0.0)
+    points = used * (points - points.sum(axis=0) / as_divisor(used.sum(axis=0)))
+    size = float(np.abs(points).max()) or 1.0
+    (y, x, height), zero, one = points.T / size, np.zeros(len(points)), np.ones(len(points))
+    moves = [
+        (one, zero, zero),
+        (zero, one, zero),
+        (zero, zero, one),
+        (x, -y, zero),
+        (height, zero, -y),
+        (zero, height, -x),
+        (y, x, zero),
+        (zero, zero, height),
+    ]
+    motions = np.zeros((len(state), len(MOTIONS)))
+    motions[:count] = (np.array(moves).T * used[..., None]).reshape(count, -1)
+    motions[count:, MOTIONS.index("rotation")] = np.linalg.det(network.frame.matrix(with_turn=True)) / size
+    return motions
+
+
+def _null_space(matrix: Array) -> Array:
+    square = np.linalg.qr(np.vstack([matrix, np.zeros((matrix.shape[1],) * 2)]), mode="r")
+    _, sizes, directions = np.linalg.svd(square)
+    return np.asarray(directions[sizes < _UNSEEN].T)
+
+
+def _independent(columns: Array) -> list[int]:
+    """The first columns that span them all."""
+    chosen: list[int] = []
+    triangle = np.asarray(np.linalg.qr(columns, mode="r"))
+    for column in range(columns.shape[1]):
+        if np.linalg.matrix_rank(triangle[:, [*chosen, column]], tol=_UNSEEN) > len(chosen):
+            chosen.append(column)
+    return chosen
+
+
+class Datum:
+    """`basis` (G) spans the motions that are left free. `weighted` is G on the datum's coordinates alone."""
+
+    def __init__(self, equations: ObservationEquations, state: Array, design: Sparse) -> None:
+        network, free = equations.network, equations.free
+        motions = _motions(equations, state)
+        distinct = _independent(motions)
+        motions = motions[:, distinct]
+        fixed = np.flatnonzero((network.is_used & (network.roles == Role.FIXED)).ravel())
+        effect, uncancelled = design @ motions[free], abs(design) @ np.abs(motions[free])
+        sizes = as_divisor(uncancelled.max(axis=1, keepdims=True))
+        mixtures = _reduced(_null_space(np.vstack([effect / sizes, motions[fixed]])))
+        self.basis: Array = motions[free] @ mixtures
+        self.defect = self.basis.shape[1]
+        self.freedoms = tuple(MOTIONS[distinct[int(np.flatnonzero(column)[-1])]] for column in mixtures.T)
+        roles = np.append(network.roles.ravel(), np.full(len(network.sets), Role.FIXED))[free]
+        self.is_chosen = bool((roles == Role.DATUM).any())
+        self.holds: Array = roles == (Role.DATUM if self.is_chosen else Role.NEW)
+        self.weighted: Array = self.basis * self.holds[:, None]
+        if self.defect and np.linalg.matrix_rank(self.weighted, tol=1e-7) < self.defect:
+            points = dict.fromkeys(network.ids[place // 3] for place in free[self.holds])
+            raise SymadjError(
+                f"the datum point(s) {listed(points)} cannot hold the network, which has {self.defect} "
+                "degrees of freedom left. Mark more points as datum, or none."
+            )
+        self.spread: Array = self.basis @ np.linalg.inv(
+            self.weighted.T @ self.basis
+        )  # S = I - spread · weightedᵀ
+
+    def anchors(self, strength: Array) -> list[int]:
+        """As many well-observed unknowns as the defect, which stop all its motions when held."""
+        rows, chosen = self.basis * strength[:, None], []
+        for _ in range(self.defect):
+            chosen.append(int(np.argmax(norm(rows))))
+            direction = rows[chosen[-1]] / norm(rows[chosen[-1]])
+            rows = rows - np.outer(rows @ direction, direction)
+        return chosen
+
+    def of_least_norm(self, correction: Array) -> Array:
+        """The part of a motion that is to be taken away, so that the total `correction` is least."""
+        return np.asarray(self.spread @ (self.weighted.T @ correction))
+
+
+def _reduced(mixtures: Array) -> Array:
+    """The same span, with each column ending in a motion of its own: shifts first, the scale last."""
+    columns, done = mixtures.T.copy(), []
+    for motion in reversed(range(len(mixtures))):
+        open_columns = [column for column in range(len(columns)) if column not in done]
+        best = max(open_columns, key=lambda column: abs(columns[column, motion]), default=None)
+        if best is not None and abs(columns[best, motion]) > 1e-6:
+            pivot = columns[best] / columns[best, motion]
+            columns -= np.outer(columns[:, motion], pivot)
+            columns[best] = pivot
+            done.append(best)
+    return np.where(np.abs(columns) > 1e-10, columns, 0.0)[done[::-1]].T

@@ -1,0 +1,94 @@
+"""A network's unknowns, and its observation equations on arrays."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from symadj.formulas.arithmetic import DOUBLES
+from symadj.formulas.compiled import Compiled
+from symadj.formulas.derivatives import partials
+from symadj.least_squares.linalg import Array
+from symadj.least_squares.sparse import Sparse
+from symadj.network.model import COORDINATES, Group, Kind, NetworkModel, Role
+
+
+@lru_cache(maxsize=64)
+def _compiled(kind: Kind) -> Compiled:
+    return Compiled([kind.formula, *partials(kind.formula, kind.unknowns)])
+
+
+@dataclass(frozen=True)
+class Linear:
+    design: Sparse  # A
+    absolute: Array  # f: computed minus measured
+    rounding: Array  # how much of f rounding can explain
+    undefined: Array  # rows with no value or no derivative
+
+
+class ObservationEquations:
+    """The state of a network is one vector: y, x and H of each point in turn, and then the orientations."""
+
+    def __init__(self, network: NetworkModel) -> None:
+        self.network, self.coordinate_count = network, network.coordinates.size
+        is_free = network.is_used & (network.roles != Role.FIXED)
+        self.free = np.flatnonzero(np.append(is_free.ravel(), np.ones(len(network.sets), dtype=bool)))
+        self.is_coordinate = self.free < self.coordinate_count
+        self.column = np.full(
+            self.coordinate_count + len(network.sets), -1
+        )  # in A, for each place in the state
+        self.column[self.free] = np.arange(len(self.free))
+        self._places = [
+            np.stack([self._place(group, name) for name in group.kind.unknowns], axis=1)
+            for group in network.groups
+        ]
+        columns = np.concatenate([self.column[places].ravel() for places in self._places])
+        rows = np.repeat(
+            np.arange(network.starts[-1]), np.concatenate([np.full(*places.shape) for places in self._places])
+        )
+        self._is_entry = columns >= 0
+        self._entries = rows[self._is_entry], columns[self._is_entry]
+        self.shape = network.starts[-1], len(self.free)
+
+    def _place(self, group: Group, name: str) -> Array:
+        if name not in COORDINATES:
+            return np.asarray(self.coordinate_count + group.sets)
+        end, axis = COORDINATES[name]
+        return np.asarray(3 * group.points[:, end] + axis)
+
+    def pattern(self) -> Sparse:
+        """Of A, whatever its values."""
+        return sparse.csr_matrix((np.ones(len(self._entries[0])), self._entries), self.shape)
+
+    def state(self, coordinates: Array) -> Array:
+        """With each orientation as the mean that its set's rows give."""
+        state = np.append(coordinates.ravel(), np.zeros(len(self.network.sets)))
+        sets = np.concatenate([group.sets for group in self.network.groups])
+        turns = np.exp(1j * np.nan_to_num(self.linearise(state).absolute[sets >= 0]))
+        parts = (
+            np.bincount(sets[sets >= 0], part, len(self.network.sets)) for part in (turns.imag, turns.real)
+        )
+        state[self.coordinate_count :] = np.arctan2(*parts)
+        return state
+
+    def linearise(self, state: Array) -> Linear:
+        absolute, slopes, rounding = [], [], []
+        for group, places in zip(self.network.groups, self._places, strict=True):
+            own = state[places]
+            value, *derivatives = _compiled(group.kind)(
+                {**group.data, **dict(zip(group.kind.unknowns, own.T, strict=True))}
+            )
+            absolute.append(
+                DOUBLES.wrapped(value - group.values) if group.kind.is_periodic else value - group.values
+            )
+            slopes.append(
+                np.stack([np.broadcast_to(derivative, len(group)) for derivative in derivatives], axis=1)
+            )
+            with np.errstate(invalid="ignore"):
+                rounding.append(DOUBLES.epsilon * (np.abs(slopes[-1] * own).sum(axis=1) + np.abs(value)))
+        design = sparse.csr_matrix(
+            (np.concatenate([part.ravel() for part in slopes])[self._is_entry], self._entries), self.shape
+        )
+        noise = np.concatenate(rounding)
+        return Linear(design, np.concatenate(absolute), noise, np.flatnonzero(~np.isfinite(noise)))

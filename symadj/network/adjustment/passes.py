@@ -1,0 +1,161 @@
+"""The adjustment of a network: sparse passes to the minimum, then its precision."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import sparse
+
+from symadj.errors import SymadjError
+from symadj.least_squares.linalg import Array
+from symadj.least_squares.sparse import Factor
+from symadj.network.adjustment.datum import Datum
+from symadj.network.adjustment.diagnosis import not_converged, refuse_loose_parts, undefined_row, undetermined
+from symadj.network.adjustment.equations import Linear, ObservationEquations
+from symadj.network.adjustment.weights import all_sigmas, weight_matrix
+from symadj.network.model import NetworkModel
+from symadj.network.results import NetworkPass
+from symadj.network.starting_values.coordinates import starting_coordinates
+
+_MOST_PASSES = 60
+_HALVINGS = 12
+_UNMOVED = 1e-6  # relative change of the derivatives that needs no new factorisation
+_SUSPECT_SIGMA0 = 30  # σ̂₀ / σ₀ above which a wrong angle unit is looked for
+
+
+class Adjusted:
+    """A network at its minimum, with the factor of its last normal equations."""
+
+    def __init__(self, network: NetworkModel) -> None:
+        refuse_loose_parts(network)
+        self.network, self.start = network, starting_coordinates(network)
+        self.sigma0 = network.options.sigma0.si if network.options.sigma0 else 1.0
+        self.sigmas = all_sigmas(network, self.start)
+        self.weights = weight_matrix(network, self.sigmas / self.sigma0)
+        self.equations = ObservationEquations(network)
+        if not len(self.equations.free):
+            raise SymadjError(
+                "every point is fixed, so there is nothing to adjust. Make at least one point new."
+            )
+        self.state = self.equations.state(self.start)
+        self.passes: list[NetworkPass] = []
+        self._iterate()
+
+    def squares(self, vector: Array) -> float:
+        return float(vector @ (self.weights @ vector))
+
+    def _factorise(self, linear: Linear) -> None:
+        self.linear, self.datum = linear, Datum(self.equations, self.state, linear.design)
+        normal = (linear.design.T @ self.weights @ linear.design).tocsr()
+        if self.datum.defect:  # holding a few unknowns keeps N sparse; the datum is put right afterwards
+            is_coordinate = self.equations.is_coordinate
+            held = self.datum.anchors(
+                is_coordinate
+                * np.minimum(np.bincount(linear.design.indices, minlength=normal.shape[0]), 6.0) ** 3
+            )
+            normal += sparse.csr_matrix(
+                (np.full(len(held), normal.diagonal()[is_coordinate].mean()), (held, held)), normal.shape
+            )
+        self.factor = Factor(normal)
+        if not self.factor.is_regular:
+            raise self._divergence() if self.passes else undetermined(self.equations, normal)
+
+    def _divergence(self) -> SymadjError:
+        return not_converged(self.network, self._first_misfits, len(self.passes))
+
+    def _iterate(self) -> None:
+        equations, free, limit = self.equations, self.equations.free, self.network.options.iterations
+        origin, linear = self.state[free], equations.linearise(self.state)
+        if len(linear.undefined):
+            raise undefined_row(self.network, int(linear.undefined[0]), self.start)
+        self._first_misfits, before = linear.absolute / self.sigmas, np.inf
+        while len(self.passes) < (limit or _MOST_PASSES):
+            if not self.passes or _has_moved(self.linear, linear, equations.is_coordinate):
+                self._factorise(linear)
+            step = -self.factor.solve(linear.design.T @ (self.weights @ linear.absolute))
+            step -= self.datum.of_least_norm(self.state[free] + step - origin)
+            change = linear.design @ step
+            self.residuals = linear.absolute + change
+            self.noise = float(np.linalg.norm(linear.rounding / self.sigmas)) * self.sigma0
+            size = np.sqrt(abs(self.squares(change)))
+            if size <= 1e-8 * self.sigma0 + self.noise or (
+                size > 0.9 * before and size < 1e-4 * self.sigma0 + 100 * self.noise
+            ):
+                self.state[free] += step
+                self.passes = self.passes or [self._record(step, False)]
+                return
+            linear, before = self._take(step, linear, is_last=len(self.passes) + 1 == limit), size
+        if not limit:
+            raise self._divergence()
+
+    def _take(self, step: Array, linear: Linear, is_last: bool) -> Linear:
+        """The step, halved until it makes the fit no worse."""
+        bound = (np.sqrt(self.squares(linear.absolute)) + 10 * self.noise) ** 2 * (
+            1 + 1e-12
+        ) + 1e-6 * self.sigma0**2
+        for halvings in range(_HALVINGS):
+            state = self.state.copy()
+            state[self.equations.free] += step / 2**halvings
+            after = self.equations.linearise(state)
+            if is_last or (not len(after.undefined) and self.squares(after.absolute) <= bound):
+                self.state = state
+                self.passes.append(self._record(step / 2**halvings, halvings > 0))
+                return after
+        raise self._divergence()
+
+    def _record(self, step: Array, is_damped: bool) -> NetworkPass:
+        shifts = np.abs(step[self.equations.is_coordinate])
+        return NetworkPass(self.squares(self.residuals), float(shifts.max(initial=0)), is_damped)
+
+    @property
+    def redundancy(self) -> int:
+        return int(self.equations.shape[0] - self.equations.shape[1] + self.datum.defect)
+
+    @property
+    def excess(self) -> float:
+        """σ̂₀ / σ₀."""
+        return float(np.sqrt(self.squares(self.residuals) / max(self.redundancy, 1))) / self.sigma0
+
+
+def _has_moved(factorised: Linear, now: Linear, is_coordinate: Array) -> bool:
+    """Otherwise the factor that is at hand serves for another pass."""
+    change, size = (abs(matrix) @ is_coordinate for matrix in (now.design - factorised.design, now.design))
+    return bool((change > _UNMOVED * size).any())
+
+
+def adjusted_network(network: NetworkModel) -> Adjusted:
+    try:
+        adjusted = Adjusted(network)
+    except SymadjError as error:
+        if "did not converge" in str(error):
+            _refuse_wrong_angle_unit(network, np.inf)
+        raise
+    if adjusted.excess > _SUSPECT_SIGMA0:
+        _refuse_wrong_angle_unit(network, adjusted.excess)
+    return adjusted
+
+
+def _refuse_wrong_angle_unit(network: NetworkModel, excess: float) -> None:
+    """If the same numbers fit well in the other unit, that is what they are in."""
+    if network.angle_notation is None or network.angle_notation.parts > 1:
+        return
+    is_gon = network.angle_notation.unit.text == "gon"
+    angular = [group for group in network.groups if group.kind.dimension.is_angle]
+    for chosen in [angular] + [[group] for group in angular if len(angular) > 1]:
+        groups = [
+            replace(group, values=group.values * (10 / 9 if is_gon else 0.9))
+            if any(group is own for own in chosen)
+            else group
+            for group in network.groups
+        ]
+        try:
+            fits = bool(chosen) and Adjusted(replace(network, groups=groups)).excess < min(excess / 30, 100)
+        except SymadjError:
+            continue
+        if fits:
+            read, meant, remedy = ("gon", "degrees", "deg") if is_gon else ("degrees", "gon", "gon")
+            raise SymadjError(
+                f"the {' and '.join(group.kind.name for group in chosen)} values (from "
+                f"{chosen[0].places[0] or 'the first'} on) were read as {read} "
+                f'and do not fit at all, but they fit as {meant}. Set angle_unit = "{remedy}", or write the '
+                "unit with each."
+            )

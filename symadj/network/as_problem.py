@@ -1,0 +1,176 @@
+"""A small network as a parametric problem, whose page shows every step."""
+
+import re
+from dataclasses import replace
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from symadj.errors import SymadjError
+from symadj.formulas.tree import (
+    ZERO,
+    Literal,
+    Name,
+    Node,
+    Product,
+    difference,
+    names_in,
+    number,
+    substituted,
+    summed,
+)
+from symadj.network.adjustment.equations import ObservationEquations
+from symadj.network.model import AXES, COORDINATES, ORIENTATION, Group
+from symadj.network.results import NetworkResult
+from symadj.problem.model import Equation, Model, Variable
+from symadj.units.dimension import ANGLE, LENGTH, Dimension
+from symadj.units.quantity import Notation, Quantity
+from symadj.units.unit import CC, DEGREE, GON, MILLIMETRE, SECOND, Unit, coherent_unit
+
+MOST_OBSERVATIONS = 60
+_LETTERS = {
+    "direction": "r",
+    "angle": "beta",
+    "azimuth": "nu",
+    "distance": "d",
+    "slope_distance": "s",
+    "zenith": "z",
+}
+_LETTERS |= {
+    "height_difference": "Delta_h",
+    "dy": "Delta_y",
+    "dx": "Delta_x",
+    "dH": "Delta_H",
+    "y": "yprime",
+    "x": "xprime",
+    "H": "Hprime",
+}
+
+
+def _written(si: float, notation: Notation) -> Quantity:
+    """With the fewest decimals that keep it as it was typed, or nine if it was computed."""
+    for decimals in range(10):
+        quantity = Quantity.rounded(si, notation.with_decimals(decimals))
+        if abs(quantity.si - si) <= 1e-14 * abs(si):
+            break
+    return quantity
+
+
+class _Builder:
+    def __init__(self, result: NetworkResult) -> None:
+        network = result.network
+        self.result, self.network = result, network
+        self.angles = network.angle_notation or Notation(DEGREE, 0, 3)
+        are_plain = all(re.fullmatch("[A-Za-z]*[0-9]*", own) for own in network.ids)
+        self.labels = (
+            list(network.ids) if are_plain else [str(place + 1) for place in range(len(network.ids))]
+        )
+        self.variables: dict[str, Variable] = {}
+
+    def notation(self, dimension: Dimension) -> Notation:
+        return self.angles if dimension.is_angle else Notation(coherent_unit(dimension), 0)
+
+    def small_unit(self, dimension: Dimension) -> Unit:
+        return (
+            (CC if self.angles.unit == GON else SECOND)
+            if dimension.is_angle
+            else MILLIMETRE
+            if dimension == LENGTH
+            else coherent_unit(dimension)
+        )
+
+    def declare(
+        self, name: str, role: str, value: Quantity, dimension: Dimension, sigma: Node | None = None
+    ) -> Name:
+        while name in self.variables:
+            name += "_2"
+        self.variables[name] = Variable(name, role, dimension, value, sigma=sigma)
+        return Name(name)
+
+    def coordinates(self) -> dict[tuple[int, int], Name]:
+        result, found = self.result, {}
+        for point, axis in np.argwhere(self.network.is_used).tolist():
+            is_given = np.isfinite(self.network.coordinates[point, axis])
+            value = _written(
+                result.start[point, axis] if is_given else round(result.start[point, axis], 4),
+                self.notation(LENGTH),
+            )
+            role = "parameter" if result.is_adjusted[point, axis] else "constant"
+            found[point, axis] = self.declare(f"{AXES[axis]}_{self.labels[point]}", role, value, LENGTH)
+        return found
+
+    def orientations(self) -> list[Name]:
+        starts = ObservationEquations(self.network).state(self.result.start)[
+            self.network.coordinates.size :
+        ] % (2 * np.pi)
+        notation = self.angles.with_decimals(0 if self.angles.parts > 1 else 4)
+        return [
+            self.declare(f"o_{self.labels[station]}", "parameter", Quantity.rounded(start, notation), ANGLE)
+            for (station, _), start in zip(self.network.sets, starts, strict=True)
+        ]
+
+    def observation(self, group: Group, row: int, sigma: float) -> Name:
+        kind, (station, *targets) = group.kind, (self.labels[point] for point in group.points[row])
+        name = f"{_LETTERS.get(kind.name, 'l')}_{station}" + "".join(f"__{target}" for target in targets[:1])
+        value, spread = (
+            _written(group.values[row], self.notation(kind.dimension)),
+            _written(sigma, Notation(self.small_unit(kind.dimension), 0)),
+        )
+        in_seconds = _written(sigma, Notation(SECOND, 0))
+        is_rounder = kind.dimension.is_angle and in_seconds.notation.decimals < spread.notation.decimals
+        return self.declare(
+            name, "observation", value, kind.dimension, Literal(in_seconds if is_rounder else spread)
+        )
+
+
+def as_problem(result: NetworkResult) -> Model:
+    network = result.network
+    if len(result.residuals) > MOST_OBSERVATIONS:
+        raise SymadjError(
+            f"the step-by-step page is for networks of up to {MOST_OBSERVATIONS} observations, and this one "
+            f"has {len(result.residuals)}. Leave steps out."
+        )
+    builder = _Builder(result)
+    coordinates, orientations = builder.coordinates(), builder.orientations()
+    equations, observed = [], []
+    for row, sigma in enumerate(result.sigmas.tolist()):
+        group, own = network.locate(row)
+        filled: dict[str, Node] = {}
+        for name in names_in(group.kind.formula):
+            if name in COORDINATES:
+                filled[name] = coordinates[int(group.points[own, COORDINATES[name][0]]), COORDINATES[name][1]]
+            elif name == ORIENTATION:
+                filled[name] = orientations[group.sets[own]]
+            else:
+                filled[name] = Literal(
+                    _written(float(group.data[name][own]), builder.notation(group.kind.data[name]))
+                )
+        observed.append(builder.observation(group, own, sigma))
+        equations.append(
+            Equation(
+                f"F_{row + 1}", observed[-1], substituted(group.kind.formula, filled), group.kind.dimension
+            )
+        )
+    for place, coefficients in enumerate(result.datum_rows, 1):
+        terms = []
+        for point, axis in np.argwhere(np.abs(coefficients) > 1e-9).tolist():
+            own_name, factor = (
+                coordinates[point, axis],
+                Decimal(f"{abs(coefficients[point, axis]):.6f}").normalize(),
+            )
+            change = difference(own_name, Literal(builder.variables[own_name.name].given))
+            terms.append(
+                (
+                    int(np.sign(coefficients[point, axis])),
+                    change if factor == 1 else Product((number(factor), change), (1, 1)),
+                )
+            )
+        equations.append(Equation(f"C_{place}", summed(terms), ZERO, LENGTH))
+    correlations = {
+        (observed[min(a, b)].name, observed[max(a, b)].name): Fraction(rho)
+        for block in network.correlated
+        for a, b, rho in zip(*(part.tolist() for part in block), strict=True)
+    }
+    options = replace(network.options, sigma0=network.options.sigma0 or Quantity.of(Decimal(1)))
+    return Model(network.title, "", builder.variables, tuple(equations), correlations, options=options)

@@ -1,0 +1,1 @@
+"""Networks from tables and from GNU Gama's files."""

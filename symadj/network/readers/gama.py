@@ -1,0 +1,309 @@
+"""GNU Gama's gama-local XML as a Network."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from symadj.errors import SymadjError, at, quoted, refuse_unknown, suggestion
+from symadj.files.xml_tree import Element, read_xml
+from symadj.network.field_book import Point, Row
+from symadj.network.kinds import built_in_kind
+from symadj.network.model import COORDINATES, Frame, Remark, Role
+from symadj.network.network import ANGLE_UNITS, Network
+from symadj.network.readers.gama_syntax import angle, as_number, check_root, number, required
+from symadj.problem.options import read_options
+from symadj.units.unit import SECOND
+
+_MILLIMETRE = 1e-3
+_KINDS = {
+    "direction": "direction",
+    "angle": "angle",
+    "azimuth": "azimuth",
+    "distance": "distance",
+    "s-distance": "slope_distance",
+    "z-angle": "zenith",
+}
+_DEFAULT_STDEVS = {
+    "direction": "direction-stdev",
+    "angle": "angle-stdev",
+    "azimuth": "azimuth-stdev",
+    "zenith": "zenith-angle-stdev",
+}
+_ROLE_WORDS = ("xy", "z", "xyz", "XY", "Z", "XYZ", "XYz", "xyZ")
+
+
+@dataclass(slots=True)
+class _Observed:
+    kind: str
+    row: Row
+    unit: float  # of its stdev and its covariances
+
+
+def read_gama(path: Path) -> Network:
+    check_root(root := read_xml(path))
+    if len(root.children) != 1:
+        raise SymadjError(f"the file holds {len(root.children)} <network> elements. It must hold one.")
+    (element,) = root.children
+    description = next(
+        (
+            " ".join("".join(own.text).strip().split("\n")[0].split())
+            for own in element.children
+            if own.tag == "description"
+        ),
+        "",
+    )
+    network = Network(description[:120] or path.stem)
+    network._sources.append(path)
+    _Reader(network).read(element)
+    return network
+
+
+def _frame(element: Element) -> Frame:
+    axes, angles = (
+        required(element, "axes-xy", default="ne"),
+        required(element, "angles", default="left-handed"),
+    )
+    refuse_unknown([axes], ("ne", "sw", "es", "wn", "en", "nw", "se", "ws"), "axes-xy")
+    refuse_unknown([angles], ("left-handed", "right-handed"), "angles")
+    east, north = (
+        next(
+            (axis, 1 if own == ahead else -1)
+            for axis, own in zip("xy", axes, strict=True)
+            if own in (ahead, behind)
+        )
+        for ahead, behind in ("ew", "ns")
+    )
+    return Frame(east, north, 1 if angles == "left-handed" else -1)
+
+
+class _Reader:
+    def __init__(self, network: Network) -> None:
+        self.network, self.book, self.sigma0 = network, network._book, 10.0
+        self.coordinates: dict[str, list[float]] = {}
+        self.roles: dict[str, list[Role | None]] = {}
+        self.groups: list[tuple[list[_Observed], Element | None]] = []
+        self.sets: dict[str, int] = defaultdict(int)
+
+    def read(self, network: Element) -> None:
+        with at(f"line {network.line}"):
+            self.book.frame = _frame(network)
+        self.network._options = {"sigma0": self.sigma0}
+        for part in network.children:
+            if part.tag == "parameters":
+                with at(f"line {part.line}"):
+                    self._parameters(part)
+            elif part.tag == "points-observations":
+                with at(f"line {part.line}"):
+                    self._read_defaults(part)
+                for element in part.children:
+                    self._element(element)
+        self._fill_book()
+
+    def _parameters(self, element: Element) -> None:
+        self.sigma0 = number(element, "sigma-apr", 10.0)
+        options = {
+            "sigma0": self.sigma0,
+            "confidence": number(element, "conf-pr", 0.95),
+            "variance": required(element, "sigma-act", default="aposteriori"),
+        }
+        read_options(options)
+        self.network._options = options
+        if element.attributes.keys() & {"latitude", "ellipsoid"}:
+            self.book.remarks.append(Remark("plumb_lines_parallel"))
+
+    def _element(self, element: Element) -> None:
+        own, matrix = element, None
+        observed: list[_Observed] = []
+        try:
+            if element.tag == "point":
+                self._point(element)
+                return
+            if any(child.tag == "direction" for child in element.children):
+                self.sets[required(element, "from")] += 1
+            for own in element.children:
+                if own.tag == "cov-mat":
+                    matrix = own
+                else:
+                    observed += self._observed(element, own)
+            if matrix is None and element.tag in ("vectors", "coordinates"):
+                raise SymadjError(f"<{element.tag}> has no <cov-mat>. Add one.")
+        except SymadjError:
+            with at(f"line {own.line}"):
+                raise
+        self.groups.append((observed, matrix))
+
+    def _point(self, element: Element) -> tuple[str, list[float]]:
+        name, given = required(element, "id"), [number(element, axis, math.nan) for axis in "yxz"]
+        if math.isnan(given[0]) != math.isnan(given[1]):
+            raise SymadjError(f"point {quoted(name)} has only one of x and y. Give both, or neither.")
+        earlier = self.coordinates.get(name, given)
+        self.coordinates[name] = [
+            old if math.isnan(new) else new for old, new in zip(earlier, given, strict=True)
+        ]
+        roles = self.roles.setdefault(name, [None] * 3)
+        for key in ("adj", "fix"):
+            word = element.attributes.get(key, "").strip()
+            refuse_unknown([word] if word else [], _ROLE_WORDS, f"value of {key}:")
+            for letter in word:
+                roles["yxz".index(letter.lower())] = (
+                    Role.FIXED if key == "fix" else Role.DATUM if letter.isupper() else Role.NEW
+                )
+        return name, given
+
+    def _observed(self, group: Element, element: Element) -> Iterator[_Observed]:
+        place = f"line {element.line}"
+        if element.tag == "point":
+            name, (y, x, z) = self._point(element)
+            yield from (
+                _Observed(kind, Row((name,), value, math.nan, place), _MILLIMETRE)
+                for kind, value in (("x", x), ("y", y), ("H", z))
+                if not math.isnan(value)
+            )
+            return
+        station = required(
+            element if element.attributes.get("from") or "from" not in group.attributes else group, "from"
+        )
+        ends = (
+            (station, required(element, "fs", "rs"), required(element, "bs", "to"))
+            if element.tag == "angle"
+            else (station, required(element, "to"))
+        )
+        if element.tag == "vec":
+            yield from (
+                _Observed(kind, Row(ends, number(element, key), math.nan, place), _MILLIMETRE)
+                for kind, key in (("dx", "dx"), ("dy", "dy"), ("dH", "dz"))
+            )
+            return
+        kind = _KINDS.get(element.tag, "height_difference")
+        value, unit = angle(element) if kind in _DEFAULT_STDEVS else (number(element, "val"), _MILLIMETRE)
+        if kind in _DEFAULT_STDEVS and self.book.angle_notation is None:
+            self.book.angle_notation = ANGLE_UNITS["dms" if unit == SECOND.size else "gon"]
+        stdev = number(element, "stdev", math.nan)
+        stdev = self._default_stdev(kind, element, value) if math.isnan(stdev) else abs(stdev)
+        heights = (
+            {
+                "h_i": number(element, "from_dh", number(group, "from_dh", 0.0)),
+                "h_j": number(element, "to_dh", 0.0),
+            }
+            if kind in ("slope_distance", "zenith")
+            else None
+        )
+        yield _Observed(
+            kind,
+            Row(
+                ends,
+                value,
+                stdev * unit,
+                place,
+                str(self.sets[station]) if kind == "direction" else "",
+                heights,
+            ),
+            unit,
+        )
+
+    def _read_defaults(self, element: Element) -> None:
+        self.angle_stdevs = {
+            kind: abs(number(element, key, math.nan)) for kind, key in _DEFAULT_STDEVS.items()
+        }
+        terms = [
+            as_number(text, "distance-stdev") for text in element.attributes.get("distance-stdev", "").split()
+        ]
+        a, b, c = (*terms, *(math.nan, 0.0, 1.0)[len(terms) :])[:3]
+        self.distance_stdev = a, b, min(max(c, 0), 5)
+
+    def _default_stdev(self, kind: str, element: Element, value: float) -> float:
+        if kind in self.angle_stdevs:
+            return self.angle_stdevs[kind]
+        if kind == "height_difference":
+            return self.sigma0 * math.sqrt(abs(number(element, "dist", math.nan)))
+        a, b, c = self.distance_stdev
+        return float(abs(a + b * (abs(value) / 1000) ** c))
+
+    def _fill_book(self) -> None:
+        book, left_out = self.book, defaultdict(list)
+        for name, (y, x, z) in self.coordinates.items():
+            first, second, third = (Role.NEW if role is None else role for role in self.roles[name])
+            book.points[name] = Point((y, x, z), (first, second, third))
+        axes = {
+            kind: {
+                COORDINATES[name][1]
+                for name in built_in_kind(kind, book.frame).unknowns
+                if name in COORDINATES
+            }
+            for kind in {own.kind for observed, _ in self.groups for own in observed}
+        }
+        lacking = {
+            name: missing
+            for name, roles in self.roles.items()
+            if (missing := {axis for axis, role in enumerate(roles) if role is None})
+        }
+        for observed, matrix in self.groups:
+            reasons = [self._reason_to_leave(own, axes[own.kind], lacking) for own in observed]
+            targets = {
+                own.row.ends[1]
+                for own, reason in zip(observed, reasons, strict=True)
+                if own.kind == "direction" and not reason
+            }
+            handles: list[tuple[str, int] | None] = []
+            for own, reason in zip(observed, reasons, strict=True):
+                if reason := reason or (
+                    "single_direction" if own.kind == "direction" and len(targets) < 2 else ""
+                ):
+                    left_out[reason].append(f"{own.kind} {' → '.join(own.row.ends[:2])} ({own.row.place})")
+                    handles.append(None)
+                    continue
+                if matrix is None and math.isnan(own.row.sigma):
+                    raise SymadjError(
+                        f"{own.row.place}: this observation has no stdev, and no default applies. Add one."
+                    )
+                handles.append((own.kind, len(book.rows[own.kind])))
+                book.rows[own.kind].append(own.row)
+            if matrix:
+                with at(f"line {matrix.line}"):
+                    self._covariances(matrix, handles, [own.unit for own in observed])
+        book.remarks = [remark for remark in book.remarks if book.rows.get("zenith")] + [
+            Remark(key, tuple(rows)) for key, rows in left_out.items()
+        ]
+
+    def _reason_to_leave(self, observed: _Observed, axes: set[int], lacking: dict[str, set[int]]) -> str:
+        for end in observed.row.ends:
+            if end not in self.roles:
+                raise SymadjError(
+                    f"{observed.row.place}: unknown point {quoted(end)}. {suggestion(end, self.roles)} "
+                    "Declare it with <point>."
+                )
+            if end in lacking and not axes.isdisjoint(lacking[end]):
+                return "without_role"
+        return ""
+
+    def _covariances(
+        self, matrix: Element, handles: list[tuple[str, int] | None], units: list[float]
+    ) -> None:
+        size, band = int(number(matrix, "dim")), int(number(matrix, "band"))
+        if size != len(handles) or not 0 <= band < size:
+            raise SymadjError(
+                f"<cov-mat> has dim {size} and band {band}, but its group has {len(handles)} rows. dim must "
+                "equal that, and band be less."
+            )
+        values = np.array([as_number(text, "cov-mat") for text in "".join(matrix.text).split()])
+        lengths = np.minimum(band + 1, size - np.arange(size))
+        if len(values) != lengths.sum():
+            raise SymadjError(
+                f"<cov-mat> holds {len(values)} numbers, but its dim and band need {lengths.sum()}. Check "
+                "them."
+            )
+        first = np.repeat(np.arange(size), lengths)
+        second = first + np.arange(len(values)) - np.repeat(np.cumsum(lengths) - lengths, lengths)
+        is_kept = np.array([handle is not None for handle in handles])
+        both, places = is_kept[first] & is_kept[second], np.cumsum(is_kept) - 1
+        covariances = values * np.array(units)[first] * np.array(units)[second]
+        self.book.correlate(
+            [handle for handle in handles if handle],
+            places[first[both]],
+            places[second[both]],
+            covariances[both],
+        )

@@ -1,0 +1,110 @@
+"""What a gama-local file may hold, and how its numbers are written."""
+
+import math
+import re
+
+from symadj.errors import SymadjError, at, quoted, refuse_unknown
+from symadj.files.xml_tree import Element
+from symadj.units.quantity import read_quantity
+from symadj.units.unit import CC, GON, SECOND
+
+NAMESPACE = "http://www.gnu.org/software/gama/gama-local"
+_SIGHT = "from to val stdev extern from_dh to_dh"
+# element -> its attributes, and its children
+_SCHEMA = {
+    "gama-local": ("version", "network"),
+    "network": ("axes-xy angles epoch", "description parameters points-observations"),
+    "description": ("", ""),
+    "parameters": (
+        "sigma-apr sigma-act conf-pr tol-abs algorithm cov-band angular angles latitude ellipsoid language "
+        "encoding update-constrained-coordinates",
+        "",
+    ),
+    "points-observations": (
+        "direction-stdev angle-stdev zenith-angle-stdev azimuth-stdev distance-stdev",
+        "point obs height-differences coordinates vectors",
+    ),
+    "point": ("id x y z fix adj", ""),
+    "obs": ("from from_dh orientation", "direction angle azimuth distance s-distance z-angle cov-mat"),
+    "direction": ("to val stdev extern from_dh to_dh", ""),
+    "angle": ("from bs fs to rs val stdev extern from_dh bs_dh fs_dh", ""),
+    **dict.fromkeys(("azimuth", "distance", "s-distance", "z-angle"), (_SIGHT, "")),
+    "height-differences": ("", "dh cov-mat"),
+    "dh": ("from to val stdev dist extern", ""),
+    "vectors": ("", "vec cov-mat"),
+    "vec": ("from to dx dy dz from_dh to_dh extern", ""),
+    "coordinates": ("extern", "point cov-mat"),
+    "cov-mat": ("dim band", ""),
+}
+_ALLOWED = {
+    tag: (frozenset(attributes.split()), frozenset(children.split()))
+    for tag, (attributes, children) in _SCHEMA.items()
+}
+_DMS = re.compile(r"\s*[-+]?\d+-\d+-[\d.]+\s*")
+
+
+def check_root(root: Element) -> None:
+    if root.tag not in ("gama-local", "gama-xml") or root.attributes.get("xmlns", NAMESPACE) != NAMESPACE:
+        raise SymadjError(
+            f"line {root.line}: this is not input for gama-local. Its root must be <gama-local>, in Gama's "
+            "namespace or none."
+        )
+    root.tag = "gama-local"
+    root.attributes = {
+        key: value for key, value in root.attributes.items() if not key.startswith(("xmlns", "xsi:"))
+    }
+    _check(root)
+
+
+def _check(element: Element) -> None:
+    attributes, children = _ALLOWED[element.tag]
+    if not element.attributes.keys() <= attributes:
+        with at(f"line {element.line}"):
+            refuse_unknown(element.attributes, sorted(attributes), f"attribute of <{element.tag}>:")
+    if element.text and element.tag not in ("description", "cov-mat"):
+        raise SymadjError(
+            f"line {element.line}: <{element.tag}> holds the stray text {quoted(element.text[0].strip())}. "
+            "Remove it."
+        )
+    for child in element.children:
+        if child.tag not in children:
+            with at(f"line {child.line}"):
+                refuse_unknown([child.tag], sorted(children), f"element in <{element.tag}>:")
+        _check(child)
+
+
+def as_number(text: str, what: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not abs(number) < 1e30 or "_" in text:
+        raise SymadjError(
+            f"{what}: {quoted(text)} is not a number. Write it with a decimal point, as in 12.5."
+        )
+    return number
+
+
+def number(element: Element, key: str, default: float | None = None) -> float:
+    """An empty attribute counts as absent. With no default, it is required."""
+    text = element.attributes.get(key)
+    if text and not text.isspace():
+        return as_number(text, key)
+    return as_number(required(element, key), key) if default is None else default
+
+
+def required(element: Element, *keys: str, default: str = "") -> str:
+    for key in keys:
+        if (text := element.attributes.get(key)) and not text.isspace():
+            return text if text.isalnum() else " ".join(text.split())
+    if not default:
+        raise SymadjError(f"<{element.tag}> has no {keys[0]}. Add it.")
+    return default
+
+
+def angle(element: Element) -> tuple[float, float]:
+    """In radians, and the size of the unit that its stdev is in."""
+    text = element.attributes.get("val") or required(element, "val")
+    if "-" in text[1:] and _DMS.fullmatch(text):
+        return read_quantity(text, unmarked_dms=True).si, SECOND.size
+    return as_number(text, "val") * GON.size, CC.size

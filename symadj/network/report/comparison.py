@@ -1,0 +1,98 @@
+"""Several adjustments of the same points, side by side."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from symadj.document.blocks import Math
+from symadj.document.language import language
+from symadj.document.writer import NOT_APPLICABLE, Cell, Writer, with_unit
+from symadj.files.json import FORMAT, Json
+from symadj.network.model import AXES
+from symadj.network.report.json import points_json
+from symadj.network.report.notations import notations
+from symadj.network.results import NetworkResult
+from symadj.problem.json import statistics_json
+from symadj.units.dimension import LENGTH
+
+
+def comparison_json(results: Sequence[NetworkResult]) -> Json:
+    """points/ID/AXIS lists the networks that have this coordinate; `difference` is from the first of them."""
+    points: Json = {}
+    for place, result in enumerate(results):
+        for name, entry in points_json(result).items():
+            for axis in (axis for axis in AXES if axis in entry):
+                earlier = points.setdefault(name, {}).setdefault(axis, [])
+                difference = entry[axis] - earlier[0]["value"] if earlier else 0.0
+                earlier.append(
+                    {
+                        "network": place,
+                        "value": entry[axis],
+                        "sigma": entry[f"sigma_{axis}"],
+                        "difference": difference,
+                    }
+                )
+    networks = [
+        {
+            "title": language("en").choose(own.network.title),
+            "statistics": statistics_json(
+                own.quality, len(own.residuals), own.unknowns, len(own.freedoms), len(own.passes)
+            ),
+        }
+        for own in results
+    ]
+    shared = {
+        name: axes for name, axes in points.items() if any(len(entries) > 1 for entries in axes.values())
+    }
+    return {"format": FORMAT, "networks": networks, "points": shared}
+
+
+def write_comparison(writer: Writer, results: Sequence[NetworkResult]) -> None:
+    points, word = comparison_json(results)["points"], writer.language.word
+    writer.heading("compared_networks")
+    rows = (
+        [
+            f"{place}",
+            writer.language.choose(own.network.title),
+            *map(str, (len(own.residuals), own.unknowns, len(own.freedoms), own.quality.r)),
+            Math(writer.number(own.quality.sigma0_aposteriori, digits=4))
+            if own.quality.sigma0_aposteriori is not None
+            else NOT_APPLICABLE,
+        ]
+        for place, own in enumerate(results, 1)
+    )
+    writer.table(["", "", *map(Math, ("n", "u", "d", "r", r"\hat\sigma_0"))], rows, 2)
+    writer.heading("compared_coordinates")
+    writer.say("comparison")
+    value, small = notations(
+        results[0], LENGTH, np.concatenate([own.point_sigmas.ravel() for own in results])
+    )
+    for axis in AXES:
+        entries = {
+            name: {entry["network"]: entry for entry in axes[axis]}
+            for name, axes in points.items()
+            if len(axes.get(axis, ())) > 1
+        }
+        first, *others = sorted({place for own in entries.values() for place in own}) or [0]
+        columns = [
+            (first, "value", axis),
+            *((place, "difference", rf"\Delta {axis}") for place in others),
+            *((place, "sigma", r"\sigma") for place in (first, *others)),
+        ]
+        header = [
+            with_unit(f"{symbol}_{{{place + 1}}}", (value if key == "value" else small).unit)
+            for place, key, symbol in columns
+        ]
+        body: list[list[Cell]] = [
+            [
+                name,
+                *(
+                    writer.cell(own[place][key], value if key == "value" else small, False)
+                    if place in own
+                    else NOT_APPLICABLE
+                    for place, key, _ in columns
+                ),
+            ]
+            for name, own in entries.items()
+        ]
+        writer.table([word("point"), *header], body)

@@ -1,0 +1,52 @@
+"""What adjusting a network gives."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from symadj.least_squares.ellipses import Ellipse, ellipse_of
+from symadj.least_squares.linalg import Array
+from symadj.least_squares.quality import Quality
+from symadj.network.model import NetworkModel, Remark
+
+
+@dataclass(frozen=True)
+class NetworkPass:
+    weighted_squares: float
+    largest_shift: float
+    is_damped: bool
+
+
+@dataclass(frozen=True, eq=False)
+class NetworkResult:
+    network: NetworkModel
+    start: Array
+    coordinates: Array  # point, axis
+    is_adjusted: Array  # point, axis
+    covariances: Array  # point, axis, axis
+    orientations: Array
+    orientation_sigmas: Array
+    sigmas: Array  # of the observations, a priori
+    residuals: Array
+    quality: Quality
+    unknowns: int
+    freedoms: tuple[str, ...]  # the motions that make up the defect
+    datum_points: tuple[int, ...]  # empty if the datum rests on all points
+    datum_rows: Array  # constraint, point, axis: each times the corrections is zero
+    passes: Sequence[NetworkPass]
+    relative_ellipses: Mapping[tuple[int, int], Ellipse]
+    remarks: Sequence[Remark]
+
+    @cached_property
+    def adjusted(self) -> Array:
+        return np.asarray(np.concatenate([group.values for group in self.network.groups]) + self.residuals)
+
+    @cached_property
+    def point_sigmas(self) -> Array:
+        return np.asarray(np.sqrt(np.maximum(np.diagonal(self.covariances, axis1=1, axis2=2), 0)))
+
+    @property
+    def ellipses(self) -> Ellipse:
+        return ellipse_of(self.covariances[:, 0, 0], self.covariances[:, 1, 1], self.covariances[:, 0, 1])

@@ -1,0 +1,142 @@
+"""Starting coordinates for the points that have none."""
+
+import math
+from collections import deque
+
+import numpy as np
+
+from symadj.errors import SymadjError, listed
+from symadj.least_squares.linalg import Array, norm
+from symadj.network.model import AXES, NetworkModel
+from symadj.network.starting_values.plane import plane_positions
+from symadj.network.starting_values.sights import Sights
+
+
+def starting_coordinates(network: NetworkModel) -> Array:
+    coordinates, used = network.coordinates.copy(), network.is_used
+    for axis, name in enumerate(AXES):
+        if group := network.group(name):
+            missing = np.isnan(coordinates[group.points[:, 0], axis])
+            coordinates[group.points[missing, 0], axis] = group.values[missing]
+    if not np.isnan(coordinates[used]).any():
+        return coordinates
+    sights, ambiguous = Sights(network), []
+    if np.isnan(coordinates[used[:, 2], 2]).all() and used[:, 2].any():  # the heights are free
+        coordinates[np.argmax(used[:, 2]), 2] = 0.0
+    for may_guess in (False, True):
+        missing = -1
+        while missing != (missing := int(np.isnan(coordinates[used]).sum())) and missing:
+            _spread_heights(sights, coordinates)
+            _intersect_spheres(sights, coordinates)
+            _level_slopes(sights, coordinates, may_guess)
+            ambiguous = _place_in_plane(sights, coordinates)
+    lacking = np.flatnonzero((np.isnan(coordinates) & used).any(axis=1)).tolist()
+    if lacking:
+        raise _no_start(network, lacking, ambiguous)
+    return coordinates
+
+
+def _place_in_plane(sights: Sights, coordinates: Array) -> list[int]:
+    """Returns the points that have two possible positions."""
+    wanted = np.flatnonzero(sights.network.is_used[:, :2].any(axis=1))
+    is_known = np.isfinite(coordinates[wanted, :2]).all(axis=1)
+    if is_known.all():
+        return []
+    given = {point: sights.position(*coordinates[point, :2]) for point in wanted[is_known].tolist()}
+    figure = plane_positions(sights, given, set(wanted.tolist()))
+    for point in figure.positions.keys() - given.keys():
+        coordinates[point, :2] = sights.to_plane.T @ [
+            figure.positions[point].imag,
+            figure.positions[point].real,
+        ]
+    return list(figure.ambiguous)
+
+
+def _spread_heights(sights: Sights, coordinates: Array) -> None:
+    queue = deque(np.flatnonzero(np.isfinite(coordinates[:, 2])).tolist())
+    while queue:
+        known = queue.popleft()
+        for point in sights.neighbours[known]:
+            if math.isnan(coordinates[point, 2]) and math.isfinite(
+                rise := _rise(sights, coordinates, known, point)
+            ):
+                coordinates[point, 2] = coordinates[known, 2] + rise
+                queue.append(point)
+
+
+def _rise(sights: Sights, coordinates: Array, start: int, end: int) -> float:
+    if (start, end) in sights.rises:
+        return sights.rises[start, end]
+    for sign, line in ((1, (start, end)), (-1, (end, start))):
+        if line in sights.zeniths and math.sin(sights.zeniths[line][0]) > 1e-3:
+            zenith, lift = sights.zeniths[line]
+            return sign * (
+                sights.distances.get(line, math.dist(*coordinates[[start, end], :2])) / math.tan(zenith)
+                - lift
+            )
+    return math.nan
+
+
+def _level_slopes(sights: Sights, coordinates: Array, may_guess: bool) -> None:
+    """Horizontal distances from known heights; as a last resort, a slope distance stands for one."""
+
+    def rise(a: int, b: int) -> float:
+        return float(coordinates[b, 2] - coordinates[a, 2])
+
+    lengths = {
+        (a, b): math.sqrt(max(slope**2 - (rise(a, b) + lift) ** 2, 0))
+        if math.isfinite(rise(a, b))
+        else slope * may_guess
+        for (a, b), (slope, lift) in sights.slopes.items()
+    }
+    lengths |= {
+        (a, b): (rise(a, b) + lift) * math.tan(zenith)
+        for (a, b), (zenith, lift) in sights.zeniths.items()
+        if abs(math.cos(zenith)) > 0.05 and not lengths.get((a, b))
+    }
+    for (a, b), length in lengths.items():
+        if length > 0 and (a, b) not in sights.distances:
+            sights.distances[a, b] = sights.distances[b, a] = length
+
+
+def _intersect_spheres(sights: Sights, coordinates: Array) -> None:
+    """A point with no height, from four or more slope distances to known points that are not in one plane."""
+    for point in np.flatnonzero(np.isnan(coordinates[:, 2]) & sights.network.is_used[:, 2]).tolist():
+        lines = (
+            (other, sights.slopes.get((point, other)) or sights.slopes.get((other, point)))
+            for other in sights.neighbours[point]
+        )
+        known = [
+            (coordinates[other], slope[0])
+            for other, slope in lines
+            if slope and np.isfinite(coordinates[other]).all()
+        ]
+        if len(known) < 4:
+            continue
+        centres, radii = (np.array(part) for part in zip(*known, strict=True))
+        offsets = centres - centres.mean(axis=0)
+        powers = norm(offsets) ** 2 - radii**2
+        solution, _, rank, _ = np.linalg.lstsq(2 * offsets, powers - powers.mean(), rcond=1e-4)
+        if rank == 3:
+            coordinates[point] = np.where(
+                np.isnan(coordinates[point]), centres.mean(axis=0) + solution, coordinates[point]
+            )
+
+
+def _no_start(network: NetworkModel, lacking: list[int], ambiguous: list[int]) -> SymadjError:
+    names = listed(network.ids[point] for point in lacking)
+    if ambiguous:
+        return SymadjError(
+            f"the observations allow two positions for point {network.ids[ambiguous[0]]}, mirror images of "
+            f"each other, so there are no starting coordinates for {names}. Give rough coordinates for that "
+            "point."
+        )
+    weakest = (
+        min(lacking, key=lambda point: len(network.rows_at(point))) if len(lacking) < 200 else lacking[0]
+    )
+    return SymadjError(
+        f"no starting coordinates can be computed for {names}: too little ties them to the known points. "
+        f"Point {network.ids[weakest]} has only "
+        f"{listed(map(network.describe, network.rows_at(weakest)), 4)}. Add observations, or give rough "
+        "coordinates."
+    )

@@ -1,0 +1,281 @@
+"""Starting positions in the plane: grown from known points, or built in a local frame and fitted to them."""
+
+from __future__ import annotations
+
+import cmath
+import copy
+import math
+from collections import deque
+from collections.abc import Iterable
+
+from symadj.network.starting_values.intersections import Evidence
+from symadj.network.starting_values.sights import Bundle, Sights, mean_angle
+
+_FREE_LENGTH = 1000.0  # m, of the first side where no distance gives a scale
+_MOST_GUESSES = 200
+_GUESS_DEPTH = 2
+
+
+class Figure:
+    """Points with positions in one frame, and the bearings that are known in it."""
+
+    def __init__(
+        self, sights: Sights, wanted: set[int], has_scale: bool = True, is_local: bool = False
+    ) -> None:
+        self.sights, self.wanted, self.has_scale, self.is_local = sights, wanted, has_scale, is_local
+        self.positions: dict[int, complex] = {}
+        self.bearings: dict[tuple[int, int], float] = {}
+        self.ambiguous: dict[int, list[complex]] = {}
+        self.misfit = 0.0
+        self._oriented: set[Bundle] = set()
+
+    def _copy(self) -> Figure:
+        twin = copy.copy(self)
+        twin.positions, twin.bearings, twin.ambiguous = (
+            dict(self.positions),
+            dict(self.bearings),
+            dict(self.ambiguous),
+        )
+        twin._oriented, twin.misfit = set(self._oriented), 0.0
+        return twin
+
+    def learn(self, bearings: Iterable[tuple[tuple[int, int], float]]) -> list[int]:
+        """Bearings pass from bundle to bundle without positions, which keeps errors from piling up."""
+        pending, touched = deque(bearings), []
+        while pending:
+            (a, b), bearing = pending.popleft()
+            if (a, b) in self.bearings:
+                continue
+            self.bearings[a, b], self.bearings[b, a] = bearing, bearing + math.pi
+            touched += [a, b]
+            for station, target in ((a, b), (b, a)):
+                for bundle in self.sights.bundles.get(station, ()):
+                    if target in bundle.directions and bundle not in self._oriented:
+                        pending += self._orient(
+                            bundle, self.bearings[station, target] - bundle.directions[target]
+                        )
+        return touched
+
+    def _orient(self, bundle: Bundle, orientation: float) -> list[tuple[tuple[int, int], float]]:
+        self._oriented.add(bundle)
+        return [
+            ((bundle.station, target), direction + orientation)
+            for target, direction in bundle.directions.items()
+        ]
+
+    def _orient_by_positions(self, station: int) -> list[int]:
+        touched = []
+        for bundle in self.sights.bundles.get(station, ()) if station in self.positions else ():
+            lines = (
+                [
+                    (self.positions[target] - self.positions[station], own)
+                    for target, own in bundle.directions.items()
+                    if target in self.positions
+                ]
+                if bundle not in self._oriented
+                else []
+            )
+            if lines:
+                longest = max(abs(line) for line, _ in lines)
+                touched += self.learn(
+                    self._orient(
+                        bundle,
+                        mean_angle(
+                            [cmath.phase(line) - own for line, own in lines if abs(line) >= longest / 3]
+                        ),
+                    )
+                )
+        return touched
+
+    def evidence(self, point: int) -> Evidence:
+        sights, evidence = self.sights, Evidence()
+        for other in (other for other in sights.neighbours[point] if other in self.positions):
+            known, bearing = self.positions[other], self.bearings.get((other, point))
+            distance = sights.distances.get((other, point)) if self.has_scale else None
+            if (other, point) in sights.vectors and not self.is_local:
+                evidence.positions.append(known + sights.vectors[other, point])
+            if bearing is not None and distance:
+                evidence.positions.append(known + cmath.rect(distance, bearing))
+            evidence.rays += [(known, bearing)] if bearing is not None else []
+            evidence.circles += [(known, distance)] if distance else []
+        for bundle in sights.bundles.get(point, ()):
+            fan = [
+                (self.positions[target], own)
+                for target, own in bundle.directions.items()
+                if target in self.positions
+            ]
+            evidence.fans += [fan] if len(fan) > 1 and bundle not in self._oriented else []
+        return evidence
+
+    def grow(self, placed: Iterable[int]) -> None:
+        """Fix all that can be fixed, starting around the points that were just placed."""
+        queue: dict[int, None] = {}
+
+        def wake(point: int) -> None:
+            around = [point, *self.sights.neighbours[point]]
+            touched = [other for station in around for other in self._orient_by_positions(station)]
+            for other in (*around, *touched):
+                if other not in self.positions and other in self.wanted and other not in queue:
+                    queue[other] = None
+                    order.append(other)
+
+        order: deque[int] = deque()
+        for point in list(placed):
+            wake(point)
+        while order:
+            del queue[point := order.popleft()]
+            evidence = self.evidence(point)
+            found = evidence.solutions()
+            self.ambiguous.pop(point, None)
+            self.misfit = max([self.misfit, *map(evidence.misfit, found[:1])])
+            if len(found) == 1:
+                self.positions[point] = found[0]
+                wake(point)
+            elif found:
+                self.ambiguous[point] = found
+
+    def _tried(self, point: int, position: complex, depth: int) -> Figure:
+        twin = self._copy()
+        del twin.ambiguous[point]
+        twin.positions[point] = position
+        twin.grow([point])
+        fresh = [
+            other
+            for other in twin.ambiguous
+            if other not in self.ambiguous or other in self.sights.neighbours[point]
+        ]
+        if depth > 1 and fresh:
+            deeper = min(twin._tried(fresh[0], own, depth - 1).misfit for own in twin.ambiguous[fresh[0]])
+            twin.misfit = max(twin.misfit, deeper)
+        return twin
+
+    def settle(self, may_mirror: bool) -> Figure:
+        """Of two possible positions, take the one that the later points agree with.
+
+        With only two points placed and no angle, the third may take either side, if `may_mirror`.
+        """
+        figure = self
+        for _ in range(_MOST_GUESSES):
+            before = figure
+            for point in list(figure.ambiguous)[:20]:
+                if point in figure.ambiguous:
+                    figure = figure._decided(point, may_mirror and len(figure.positions) == 2)
+            if figure is before:
+                break
+        return figure
+
+    def _decided(self, point: int, is_free: bool) -> Figure:
+        better, worse = sorted(
+            (self._tried(point, own, _GUESS_DEPTH) for own in self.ambiguous[point]),
+            key=lambda own: own.misfit,
+        )
+        return better if is_free or worse.misfit > max(0.01, 5 * better.misfit) else self
+
+
+def _seed(
+    sights: Sights, wanted: set[int], first: int, second: int, start: complex, is_local: bool
+) -> Figure:
+    length = sights.distances.get((first, second))
+    figure = Figure(sights, wanted, bool(length), is_local)
+    figure.positions = {first: start, second: start + (length or _FREE_LENGTH)}
+    figure.learn([((first, second), 0.0)])
+    figure.grow([first, second])
+    return figure.settle(may_mirror=True)
+
+
+def _fitted(local: Figure, known: dict[int, complex]) -> dict[int, complex]:
+    """The local positions, transformed onto the known ones; none if these do not settle how."""
+    shared = [point for point in local.positions if point in known]
+    if len(shared) < 2:
+        return {}
+    has_angles = any(local.sights.bundles.get(point) for point in local.positions)
+    fits = []
+    for mirror in (False,) if has_angles else (False, True):
+        own = {
+            point: position.conjugate() if mirror else position for point, position in local.positions.items()
+        }
+        source, target = (
+            sum(positions[point] for point in shared) / len(shared) for positions in (own, known)
+        )
+        spread = sum(abs(own[point] - source) ** 2 for point in shared)
+        turn = sum((known[point] - target) * (own[point] - source).conjugate() for point in shared) / (
+            spread or 1.0
+        )
+        moved = {point: target + turn * (position - source) for point, position in own.items()}
+        fits.append((sum(abs(moved[point] - known[point]) ** 2 for point in shared) / (spread or 1.0), moved))
+    (least, best), *other = sorted(fits, key=lambda fit: fit[0])
+    return (
+        {}
+        if other and other[0][0] < max(1e-4, 10 * least)
+        else {point: own for point, own in best.items() if point not in known}
+    )
+
+
+def _sides(sights: Sights, points: Iterable[int], wanted: set[int]) -> list[tuple[int, int]]:
+    """Lines to start a figure on: measured ones first, and those with directions at both ends."""
+    sides = [(a, b) for a in points for b in sights.neighbours[a] if b in wanted]
+    return sorted(
+        sides,
+        key=lambda side: (side not in sights.distances, -sum(bool(sights.bundles.get(end)) for end in side)),
+    )
+
+
+def plane_positions(sights: Sights, given: dict[int, complex], wanted: set[int]) -> Figure:
+    """`wanted` are all points with plane coordinates, the `given` ones among them."""
+    figure = Figure(sights, wanted)
+    figure.positions = dict(given)
+    has_north = bool(sights.azimuths or sights.vectors)
+    if len(given) < 2 and not has_north and (sides := _sides(sights, sorted(wanted), wanted)):
+        figure = _free_figure(sights, given, wanted, sides)
+    else:
+        figure.positions = figure.positions or {min(wanted): 0j}
+        figure.learn(sights.azimuths.items())
+        if len(given) < 2 and not (sights.distances or sights.vectors):  # the scale is free
+            for (a, b), bearing in [
+                side for side in figure.bearings.items() if side[0][0] in figure.positions
+            ][:1]:
+                figure.positions[b] = figure.positions[a] + cmath.rect(_FREE_LENGTH, bearing)
+        figure.grow(figure.positions)
+    while len(figure.positions) < len(wanted):
+        count = len(figure.positions)
+        _attach_local_figures(figure)
+        figure = figure.settle(may_mirror=False) if len(figure.positions) == count else figure
+        if len(figure.positions) == count:
+            break
+    return figure
+
+
+def _free_figure(
+    sights: Sights, given: dict[int, complex], wanted: set[int], sides: list[tuple[int, int]]
+) -> Figure:
+    """With at most one known point, any frame will do that keeps that point where it is."""
+    best = Figure(sights, wanted)
+    for side in sides[:_MOST_GUESSES]:
+        if len(best.positions) < len(wanted) and not best.positions.keys() >= set(side):
+            best = max(
+                best,
+                _seed(sights, wanted, *side, 0j, False),
+                key=lambda own: (own.positions.keys() >= given.keys(), len(own.positions)),
+            )
+    shift = sum(position - best.positions.get(point, position) for point, position in given.items())
+    best.positions = (
+        {point: position + shift for point, position in best.positions.items()}
+        if best.positions.keys() >= given.keys()
+        else dict(given)
+    )
+    return best
+
+
+def _attach_local_figures(figure: Figure) -> None:
+    sights = figure.sights
+    covered: set[int] = set()
+    for first, second in _sides(sights, sorted(figure.wanted - figure.positions.keys()), figure.wanted):
+        if first in figure.positions or {first, second} <= covered:
+            continue
+        local = _seed(sights, figure.wanted, first, second, 0j, True)
+        covered |= local.positions.keys() if len(local.positions) > 3 else set()
+        if placed := _fitted(local, figure.positions):
+            figure.positions |= placed
+            for point in placed:
+                figure.ambiguous.pop(point, None)
+            figure.grow(placed)

@@ -1,0 +1,104 @@
+"""The observations as the search for starting coordinates wants them.
+
+A plane position is the complex number north + i·east, so that a bearing is its argument.
+"""
+
+import cmath
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+import numpy as np
+
+from symadj.network.model import NetworkModel
+
+Number = TypeVar("Number", float, complex)
+
+
+@dataclass(eq=False)
+class Bundle:
+    """Directions from one station with one orientation."""
+
+    station: int
+    directions: dict[int, float] = field(default_factory=dict)
+
+
+class Sights:
+    def __init__(self, network: NetworkModel) -> None:
+        self.network = network
+        self.to_plane = network.frame.matrix(with_turn=True)
+        self.neighbours: dict[int, dict[int, None]] = defaultdict(dict)
+        for group in network.groups:
+            for station, *targets in group.points.tolist():
+                for target in targets:
+                    self.neighbours[station][target] = self.neighbours[target][station] = None
+        self.azimuths = {(a, b): value for a, b, value, _ in self.rows("azimuth")}
+        self.bundles = self._bundles()
+        self.distances = self._both_ways({(a, b): value for a, b, value, _ in self.rows("distance")}, 1)
+        self.slopes = {(a, b): (value, lift) for a, b, value, lift in self.rows("slope_distance")}
+        self.zeniths = {(a, b): (value, lift) for a, b, value, lift in self.rows("zenith")}
+        rises = {(a, b): value for kind in ("height_difference", "dH") for a, b, value, _ in self.rows(kind)}
+        for (a, b), (zenith, lift) in self.zeniths.items():
+            if slope := self.slopes.get((a, b)) or self.slopes.get((b, a)):
+                self.distances.setdefault(
+                    (a, b), self.distances.setdefault((b, a), slope[0] * math.sin(zenith))
+                )
+                rises.setdefault((a, b), slope[0] * math.cos(zenith) - lift)
+        self.rises = self._both_ways(rises, -1)
+        in_y = {(a, b): value for a, b, value, _ in self.rows("dy")}
+        self.vectors = self._both_ways(
+            {
+                (a, b): self.position(in_y[a, b], value)
+                for a, b, value, _ in self.rows("dx")
+                if (a, b) in in_y
+            },
+            -1,
+        )
+
+    def position(self, y: float, x: float) -> complex:
+        east, north = self.to_plane @ [y, x]
+        return complex(north, east)
+
+    def rows(self, kind: str) -> Iterator[tuple[int, int, float, float]]:
+        """Station, target, value, and the target's height minus the instrument's."""
+        if group := self.network.group(kind):
+            lifts = np.broadcast_to(group.data.get("h_j", 0.0) - group.data.get("h_i", 0.0), len(group))
+            yield from zip(
+                *group.points[:, :2].T.tolist(), group.values.tolist(), lifts.tolist(), strict=True
+            )
+
+    @staticmethod
+    def _both_ways(values: dict[tuple[int, int], Number], sign: int) -> dict[tuple[int, int], Number]:
+        return {(b, a): sign * value for (a, b), value in values.items()} | values
+
+    def _bundles(self) -> dict[int, list[Bundle]]:
+        """Sets and single angles at a station are merged wherever they share a target."""
+        sets: dict[int, Bundle] = {}
+        if group := self.network.group("direction"):
+            for (station, target), own, value in zip(
+                group.points.tolist(), group.sets.tolist(), group.values.tolist(), strict=True
+            ):
+                sets.setdefault(own, Bundle(station)).directions[target] = value
+        parts = list(sets.values())
+        if group := self.network.group("angle"):
+            rows = zip(group.points.tolist(), group.values.tolist(), strict=True)
+            parts += [Bundle(station, {back: 0.0, target: value}) for (station, target, back), value in rows]
+        bundles: dict[int, list[Bundle]] = defaultdict(list)
+        for part in parts:
+            for other in list(bundles[part.station]):
+                if shared := [target for target in other.directions if target in part.directions]:
+                    turn = mean_angle(
+                        [part.directions[target] - other.directions[target] for target in shared]
+                    )
+                    part.directions = {
+                        target: value + turn for target, value in other.directions.items()
+                    } | part.directions
+                    bundles[part.station].remove(other)
+            bundles[part.station].append(part)
+        return bundles
+
+
+def mean_angle(angles: list[float]) -> float:
+    return cmath.phase(sum(cmath.rect(1, angle) for angle in angles))

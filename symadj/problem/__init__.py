@@ -1,0 +1,1 @@
+"""A problem: its declarations, model, methods, page and files."""

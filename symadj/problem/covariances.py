@@ -1,0 +1,148 @@
+"""Correlations, covariance matrices and observations taken from earlier solutions, as sigmas and ρ."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+
+from symadj.errors import SymadjError, SymadjWarning, at, listed, quoted
+from symadj.formulas.tree import Literal
+from symadj.least_squares.linalg import Array
+from symadj.problem.declarations import Declarations
+from symadj.problem.inputs import known_name
+from symadj.problem.methods.chaining import covariance_between, origin_of
+from symadj.problem.model import Model, Variable
+from symadj.units.quantity import Notation, Quantity, as_quantity
+from symadj.units.settings import plain_number
+from symadj.units.unit import RADIAN, coherent_unit
+
+
+def computed_quantity(si: float, variable: Variable) -> Quantity:
+    """A double in the variable's SI unit, with all its digits."""
+    unit = replace(coherent_unit(variable.dimension), dimension=variable.dimension)
+    exponent = int(f"{si:e}".partition("e")[2])
+    return Quantity(
+        Fraction(repr(float(si))),
+        Notation(RADIAN if variable.dimension.is_angle else unit, max(17 - exponent, 0) if si else 0),
+    )
+
+
+class _Collected:
+    def __init__(self, model: Model) -> None:
+        self.model, self.variables = model, dict(model.variables)
+        self.correlations: dict[tuple[str, str], Fraction] = {}
+        self._place = {name: place for place, name in enumerate(model.observations)}
+
+    def observation(self, given: object) -> str:
+        name = known_name(given, self.variables)
+        if name not in self._place:
+            raise SymadjError(f"{name} is not an observation. Only observations are correlated.")
+        return name
+
+    def correlate(self, first: str, second: str, rho: Fraction) -> None:
+        pair = (first, second) if self._place[first] < self._place[second] else (second, first)
+        if first == second or self.correlations.get(pair, rho) != rho:
+            raise SymadjError(
+                f"the correlation of {first} and {second} is already fixed. Give each pair once."
+            )
+        if abs(rho) > 1:
+            raise SymadjError(
+                f"the correlation of {first} and {second} is {float(rho):.6g}, so their covariance matrix "
+                "is not positive semi-definite. A correlation lies between -1 and 1."
+            )
+        if rho:
+            self.correlations[pair] = rho
+
+    def add_matrix(self, names: list[str], matrix: Array) -> None:
+        if (np.diag(matrix) < 0).any() or (np.abs(matrix[np.diag(matrix) == 0]) > 0).any():
+            raise SymadjError(
+                "the matrix is not positive semi-definite. Check its diagonal, which holds the variances."
+            )
+        sigmas = np.sqrt(np.diag(matrix))
+        if (np.abs(matrix - matrix.T) > 1e-9 * np.outer(sigmas, sigmas)).any():
+            raise SymadjError("the matrix is not symmetric. Check the entries on both sides of its diagonal.")
+        for name, sigma in zip(names, sigmas.tolist(), strict=True):
+            variable = self.variables[name]
+            is_same = isinstance(variable.sigma, Literal) and np.isclose(
+                variable.sigma.quantity.si, sigma, 1e-9, 0
+            )
+            if not is_same and (variable.sigma or variable.cofactor or variable.weight):
+                raise SymadjError(f"{name} already has a precision of its own. Give it in one place only.")
+            self.variables[name] = replace(
+                variable, sigma=variable.sigma or Literal(computed_quantity(sigma, variable))
+            )
+        for i, j in combinations(np.flatnonzero(sigmas).tolist(), 2):
+            rho = float(matrix[i, j] / (sigmas[i] * sigmas[j]))
+            self.correlate(
+                names[i], names[j], Fraction(round(rho) if abs(rho - round(rho)) < 1e-13 else repr(rho))
+            )
+
+
+def with_covariances(model: Model, declarations: Declarations, marks: str) -> Model:
+    collected = _Collected(model)
+    if declarations.taken:
+        _add_taken(collected, declarations)
+    for given_names, given in declarations.covariances:
+        with at(f"covariance of {listed(given_names)}"):
+            names = [collected.observation(name) for name in given_names]
+            collected.add_matrix(names, _matrix(given, names, model, marks))
+    for first, second, rho in declarations.correlations:
+        with at(f"correlation of {first} and {second}"):
+            exact = plain_number(rho)
+            collected.correlate(
+                collected.observation(first),
+                collected.observation(second),
+                exact.magnitude * exact.unit.factor,
+            )
+    return replace(model, variables=collected.variables, correlations=collected.correlations)
+
+
+def _matrix(given: Any, names: list[str], model: Model, marks: str) -> Array:
+    """Bare numbers are in SI and radians."""
+    try:
+        rows = [list(row) for row in (given.tolist() if hasattr(given, "tolist") else given)]
+    except TypeError:
+        rows = []
+    if len(rows) != len(names) or any(len(row) != len(names) for row in rows):
+        raise SymadjError(
+            f"the matrix must have {len(names)} rows of {len(names)} entries, one for each name."
+        )
+    matrix = np.zeros((len(names), len(names)))
+    for (i, j), _ in np.ndenumerate(matrix):
+        entry, wanted = (
+            as_quantity(rows[i][j], marks),
+            model.dimensions[names[i]] * model.dimensions[names[j]],
+        )
+        if entry.unit.symbols and not entry.unit.dimension.matches(wanted):
+            raise SymadjError(
+                f"row {i + 1}, column {j + 1}: {quoted(rows[i][j])} is not {wanted}. Check its unit."
+            )
+        matrix[i, j] = entry.si
+    return matrix
+
+
+def _add_taken(collected: _Collected, declarations: Declarations) -> None:
+    origin = {name: origin_of(result, name) for name, result in declarations.taken.items()}
+    for name, own in origin.items():
+        collected.variables[name] = replace(collected.variables[name], origin=own)
+    spread = [name for name, own in origin.items() if own.root]
+    if spread:
+        matrix = [[covariance_between(origin[a], origin[b]) for b in spread] for a in spread]
+        collected.add_matrix(spread, np.array(matrix))
+    _warn_of_retyped(collected.variables, declarations)
+
+
+def _warn_of_retyped(variables: Mapping[str, Variable], declarations: Declarations) -> None:
+    for result in {id(result): result for result in declarations.taken.values() if result.precision}.values():
+        for name, variable in variables.items():
+            is_retyped = variable.role == "observation" and name not in declarations.taken and variable.value
+            if is_retyped and name in result.apriori_sigmas and variable.given.si == result.start[name]:
+                message = (
+                    f"{name} is also an observation of the earlier solution. Take it from there, or its "
+                    "covariances are lost."
+                )
+                warnings.warn(message, SymadjWarning, stacklevel=2)

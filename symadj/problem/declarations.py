@@ -1,0 +1,34 @@
+"""What a user has declared, as it was given. Formulas are read later, when all names are known."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from symadj.document.blocks import Picture
+from symadj.document.language import Wording
+from symadj.problem.results import Result
+
+
+@dataclass(frozen=True)
+class Declared:
+    role: str
+    symbol: Any
+    parts: dict[str, Any]  # "value", "formula", "sigma", "latex", …; those not given are absent
+
+
+@dataclass
+class Declarations:
+    title: Wording = ""
+    text: Wording = ""
+    picture: Picture | None = None
+    headings: dict[str, Wording] = field(default_factory=dict)
+    options: dict[str, Any] = field(default_factory=dict)
+    variables: dict[str, Declared] = field(default_factory=dict)
+    equations: dict[str, Any] = field(default_factory=dict)
+    correlations: list[tuple[str, str, Any]] = field(default_factory=list)
+    covariances: list[tuple[list[str], Any]] = field(default_factory=list)
+    points: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    taken: dict[str, Result] = field(default_factory=dict)  # observation -> the solution that it comes from
+    vary: dict[str, dict[str, Any]] = field(default_factory=dict)
+    requirements: list[Any] = field(default_factory=list)
+    sources: list[Path] = field(default_factory=list)  # the problem's file first

@@ -1,0 +1,43 @@
+"""Names, formulas and wordings in the forms that the Python interface takes."""
+
+import re
+from collections.abc import Collection, Mapping
+
+import sympy as sp
+
+from symadj.errors import SymadjError, quoted, refuse_unknown
+from symadj.formulas.names import canonical, checked_name
+from symadj.formulas.parse import undeclared
+
+
+def name_of(quantity: object) -> str:
+    return checked_name(quantity.name if isinstance(quantity, sp.Symbol) else quantity)
+
+
+def known_name(quantity: object, names: Collection[str]) -> str:
+    name = name_of(quantity)
+    if name not in names:
+        raise undeclared(name, names)
+    return name
+
+
+def input_key(key: object, roles: Mapping[str, str]) -> str:
+    """A given quantity's name, alone or with .error or .sigma."""
+    stem, dot, part = key.partition(".") if isinstance(key, str) else (key, "", "")
+    name, part = known_name(stem, roles), part.strip()
+    if dot and part != "value":
+        refuse_unknown([part], ("value", "error", "sigma"), "part")
+        if roles[name] != "observation":
+            raise SymadjError(f"{name} is not an observation, so it has no {part}.")
+        return f"{name}.{part}"
+    if roles[name] in ("auxiliary", "derived"):
+        raise SymadjError(f"{name} is computed from a formula. Set the quantities that it is computed from.")
+    return name
+
+
+def label_of(given: object, what: str) -> str:
+    """The name of an equation or a point, which may be any short text."""
+    text = (given.name if isinstance(given, sp.Symbol) else str(given)).strip()
+    if not text or len(text) > 60:
+        raise SymadjError(f"the name of {what} must have 1 to 60 characters, unlike {quoted(text)}.")
+    return canonical(text) if re.fullmatch(r"\w+", text) else text

@@ -1,0 +1,183 @@
+"""A result as the JSON of the public interface."""
+
+import math
+from itertools import combinations
+
+from symadj.document.language import language
+from symadj.document.render.unicode_math import inline_text
+from symadj.files.json import FORMAT, Json, present
+from symadj.least_squares.ellipses import Ellipse, ellipse_factor
+from symadj.least_squares.quality import Quality
+from symadj.problem.page.statement import worded
+from symadj.problem.results import Precision, Result, Simulation
+
+
+def ellipse_json(ellipse: Ellipse, confidence: float) -> Json:
+    a, b, factor = float(ellipse.a), float(ellipse.b), ellipse_factor(confidence)
+    angles = {"theta": float(ellipse.theta), "bearing": float(ellipse.bearing)}
+    return {"a": a, "b": b, "a_confidence": factor * a, "b_confidence": factor * b, **angles}
+
+
+def statistics_json(quality: Quality, n: int, u: int, defect: int, iterations: int) -> Json:
+    test = quality.global_test
+    return present(
+        n=n,
+        n0=n - quality.r,
+        u=u,
+        defect=defect,
+        r=quality.r,
+        vPv=quality.weighted_squares,
+        sigma0_apriori=quality.sigma0_apriori,
+        sigma0_aposteriori=quality.sigma0_aposteriori,
+        iterations=iterations,
+        global_test=test
+        and {"statistic": test.statistic, "lower": test.lower, "upper": test.upper, "passed": test.passed},
+        w_critical=quality.w_critical if quality.global_test else None,
+        tau_critical=quality.tau_critical,
+    )
+
+
+def quality_columns(quality: Quality) -> dict[str, list[float]]:
+    return {
+        "sigma_adjusted": quality.sigma_adjusted.tolist(),
+        "sigma_residual": quality.sigma_residual.tolist(),
+        "redundancy": quality.redundancies.tolist(),
+        "tau": quality.tau.tolist(),
+        "w": quality.w.tolist(),
+        "detectable_blunder": quality.detectable.tolist(),
+    }
+
+
+def warning_texts(result: Result) -> list[str]:
+    return [inline_text(worded(notice, result.model, language("en"))) for notice in result.notices]
+
+
+def result_json(result: Result) -> Json:
+    model, adjustment, precision = result.model, result.adjustment, result.precision
+    tree = present(
+        format=FORMAT,
+        method=result.method,
+        title=language("en").choose(model.title),
+        observations=_observations(result),
+        auxiliary={name: _computed(result, name) for name in model.names("auxiliary")},
+        parameters={name: _computed(result, name) for name in model.parameters},
+        derived={name: _derived(result, name) for name in model.derived},
+        matrices=_matrices(result),
+    )
+    if precision:
+        tree |= _precision(result, precision)
+    if adjustment:
+        tree["misclosures"] = dict(
+            zip((e.name for e in model.equations), adjustment.misclosures.tolist(), strict=True)
+        )
+        counts = len(model.observations), len(model.parameters), 0, len(adjustment.passes)
+        tree["statistics"] = statistics_json(adjustment.quality, *counts)
+    rounding = [
+        present(
+            of=loss.of.lstrip("="),
+            by=loss.by,
+            doubles=loss.in_doubles,
+            precise=loss.precise,
+            right_digits=loss.right_digits,
+        )
+        for loss in result.rounding
+    ]
+    return tree | present(
+        simulation=result.simulation and simulation_json(result.simulation),
+        rounding=rounding or None,
+        warnings=warning_texts(result) or None,
+    )
+
+
+def _observations(result: Result) -> Json:
+    errors, adjustment = result.true_errors, result.adjustment
+    columns = quality_columns(adjustment.quality) if adjustment else {}
+    return {
+        name: present(
+            value=result.start[name],
+            error=errors.errors[name] if errors else None,
+            sigma=result.apriori_sigmas.get(name),
+            residual=float(adjustment.residuals[row]) if adjustment else None,
+            adjusted=result.values[name] if adjustment else None,
+            **{key: column[row] for key, column in columns.items()},
+        )
+        for row, name in enumerate(result.model.observations)
+    }
+
+
+def _computed(result: Result, name: str) -> Json:
+    return present(
+        value=result.values[name],
+        sigma=result.precision.sigmas[name] if result.precision else None,
+        error=result.true_errors.errors[name] if result.true_errors else None,
+    )
+
+
+def _derived(result: Result, name: str) -> Json:
+    entry, names = _computed(result, name), result.model.observations
+    if errors := result.true_errors:
+        exact = errors.exact_errors.get(name, math.nan)
+        entry |= present(
+            contributions=dict(zip(names, errors.contributions[name].tolist(), strict=True)),
+            true_value=entry["value"] + entry["error"],
+            exact_true_value=errors.exact_values.get(name),
+            linearisation_error=exact - entry["error"],
+        )
+    if name in result.variance_shares:
+        entry["variance_shares"] = dict(zip(names, result.variance_shares[name].tolist(), strict=False))
+    return entry | present(required_sigmas=present(**result.required_sigmas.get(name, {})))
+
+
+def _matrices(result: Result) -> Json:
+    model, matrices = result.model, {}
+    of_x, of_y = (
+        [[model.working_unit(name).size] for name in names]
+        for names in (model.program.variables, model.derived)
+    )
+    if result.adjustment:
+        matrices = dict(result.adjustment.matrices)
+    elif model.derived:
+        matrices["J"] = (result.jacobian.T * of_x).T / of_y if of_x else result.jacobian
+    if result.input_covariance is not None and not result.adjustment:
+        matrices["Sigma_xx"] = (result.input_covariance / of_x).T / of_x
+    if result.precision and model.derived:
+        matrices["Sigma_yy"] = (result.precision.between(model.derived) / of_y).T / of_y
+    return {name: matrix.tolist() for name, matrix in matrices.items()}
+
+
+def _precision(result: Result, precision: Precision) -> Json:
+    confidence, variables = result.model.options.confidence, result.model.variables
+    rows = [
+        row for row, name in enumerate(precision.names) if variables[name].role in ("derived", "parameter")
+    ]
+    correlations: Json = {}
+    for i, j in combinations(rows, 2):
+        if math.isfinite(rho := float(precision.correlation[i, j])):
+            correlations.setdefault(precision.names[i], {})[precision.names[j]] = rho
+    relative: Json = {}
+    for (first, second), ellipse in precision.relative_ellipses.items():
+        relative.setdefault(first, {})[second] = ellipse_json(ellipse, confidence)
+    return present(
+        correlations=correlations,
+        ellipses={point: ellipse_json(ellipse, confidence) for point, ellipse in precision.ellipses.items()},
+        relative_ellipses=relative,
+        ellipsoids={point: axes.tolist() for point, (axes, _) in precision.ellipsoids.items()},
+    )
+
+
+def simulation_json(simulation: Simulation) -> Json:
+    return present(
+        samples=simulation.samples,
+        failed=simulation.failed,
+        seed=simulation.seed,
+        linearisation_holds=simulation.linearisation_holds,
+        quantities={
+            name: {"sigma": s.sigma, "linear_sigma": s.linear_sigma, "bias": s.bias}
+            for name, s in simulation.quantities.items()
+        },
+        points={
+            point: {"inside_standard": c.inside_standard, "inside_confidence": c.inside_confidence}
+            for point, c in simulation.clouds.items()
+        },
+        rejections=dict(simulation.rejections),
+    )

@@ -1,0 +1,1 @@
+"""From a problem's model to its result."""

@@ -1,0 +1,175 @@
+"""One adjustment, conditional, parametric or combined, with its precision."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from symadj.errors import SymadjError, listed
+from symadj.least_squares.cofactors import Cofactors
+from symadj.least_squares.iteration import Outcome, Record, Status
+from symadj.least_squares.linalg import Array, doubles, norm, without_noise
+from symadj.least_squares.linear_step import Linearisation, Pass, Step
+from symadj.least_squares.quality import Diagonals, Quality, assess
+from symadj.problem.methods.diagnosis import FIRST_SET, failure, refuse_hidden_dependence
+from symadj.problem.methods.evaluation import arithmetic_of, at_given_values, named_values, refuse_undefined
+from symadj.problem.methods.first_pass import textbook_matrices
+from symadj.problem.methods.precision import cleaned_root, precision_of
+from symadj.problem.methods.propagation import input_covariance
+from symadj.problem.methods.stochastic import Sets, refuse_bad_declared
+from symadj.problem.methods.system import System
+from symadj.problem.model import Model
+from symadj.problem.results import Adjustment, Notice, Result
+
+
+def adjust(model: Model, method: str) -> Result:
+    start = at_given_values(model, model.equation_keys)
+    values = named_values(model, start)
+    system = System(model, method, Sets(start.values, {}, arithmetic_of(model)))
+    _refuse_bad_sigmas(system, values)
+    first = system.linearisation(start)
+    refuse_hidden_dependence(system, first)
+    outcome = system.adjust(first)
+    if outcome.status[0] != Status.SOLVED:
+        raise failure(system, outcome, first)
+
+    last = system.equations.pass_at(FIRST_SET, outcome.point, outcome.point_residuals)
+    step = last.solve()
+    cofactors = Cofactors(last, step)
+    quality, residuals = _assessed(system, last, step, cofactors)
+    end = system.evaluate(FIRST_SET, system.arithmetic.array(residuals[None]), outcome.parameters)
+    refuse_undefined(model, end, (*model.computed, *model.equation_keys), "at the adjusted values")
+    # What a constraint fixes cancels only as far as the passes have converged.
+    of_parameters = norm(doubles(step.parameter_root[0])) * (1e4 if len(system.layout.constraints) else 0)
+    precisions = np.append(doubles(system.precisions.cofactor_roots), of_parameters)
+
+    def root(names: Sequence[str]) -> Array:
+        jacobian = model.program.jacobian(end, names)[..., 0]
+        return cleaned_root(
+            doubles(cofactors.root_for(jacobian[None])[0]), norm(doubles(jacobian) * precisions)
+        )
+
+    sigmas = dict(zip(model.observations, quality.sigma_adjusted.tolist(), strict=True))
+    adjustment = _adjustment(system, method, first, outcome, quality, residuals, system.linearisation(end))
+    apriori = doubles(system.precisions.sigmas[:, 0])
+    has_apriori = system.precisions.has_apriori
+    adjusted = without_noise(end.values[:, 0], np.nan_to_num(end.magnitudes[:, 0]), system.arithmetic.epsilon)
+    return Result(
+        model,
+        method,
+        start=values,
+        values=dict(zip(model.program.row, adjusted.tolist(), strict=False)),
+        gradients=doubles(start.gradients[:, 0]),
+        jacobian=doubles(model.program.jacobian(end, model.derived)[..., 0]),
+        apriori_sigmas=dict(zip(model.observations, apriori.tolist(), strict=True)) if has_apriori else {},
+        input_covariance=input_covariance(system.correlation, apriori)
+        if has_apriori and "Q" in adjustment.matrices
+        else None,
+        precision=precision_of(model, root, quality.sigma0, sigmas),
+        adjustment=adjustment,
+        notices=_notices(model, quality),
+    )
+
+
+def _refuse_bad_sigmas(system: System, values: dict[str, float]) -> None:
+    model = system.model
+    refuse_bad_declared(
+        model,
+        "sigma",
+        system.precisions.cofactor_roots * np.where(system.precisions.sigma0 < 0, -1, 1),
+        values,
+    )
+    roots = system.precisions.cofactor_roots[:, 0]
+    if exact := [name for name, root in zip(model.observations, roots, strict=True) if root == 0]:
+        raise SymadjError(
+            f"the sigma of {listed(exact)} is zero, which would be an infinite weight. "
+            "Give a positive sigma, or declare a quantity without error as a constant."
+        )
+
+
+def _assessed(system: System, last: Pass, step: Step, cofactors: Cofactors) -> tuple[Quality, Array]:
+    size = float(norm(step.whitened_residuals[0]))
+    kept = 0.0 if size <= 4 * last.noise[0] or not system.r else 1.0  # a perfect fit leaves only rounding
+    residuals = kept * without_noise(
+        step.residuals[0], size * doubles(system.precisions.cofactor_roots[:, 0])
+    )
+    diagonals = Diagonals(
+        residuals=residuals,
+        observations=doubles(cofactors.observations[0]),
+        adjusted=doubles(cofactors.adjusted[0]),
+        of_residuals=doubles(cofactors.residuals[0]),
+        redundancies=doubles(cofactors.redundancies[0]),
+        weighted_residuals=kept * doubles(cofactors.weighted_residuals[0]),
+        of_weighted_residuals=doubles(cofactors.of_weighted_residuals[0]),
+    )
+    sigma0 = float(system.precisions.sigma0[0]) if system.precisions.has_apriori else None
+    options = system.model.options
+    return assess(
+        diagonals, kept * size**2, system.r, sigma0, options.variance, options.confidence
+    ), residuals
+
+
+def _adjustment(
+    system: System,
+    method: str,
+    first: Linearisation,
+    outcome: Outcome,
+    quality: Quality,
+    residuals: Array,
+    end: Linearisation,
+) -> Adjustment:
+    model, count = system.model, int(outcome.passes[0])
+    zeros = system.arithmetic.full(outcome.residuals.shape)
+    opening = system.equations.pass_at(FIRST_SET, first, zeros)
+    with np.errstate(all="ignore"):
+        step = opening.solve()
+    is_singular = bool(step.smallest_pivot[0] <= system.equations.lost_pivot)
+    matrices = textbook_matrices(system, method, opening, step)
+    if is_singular:
+        matrices = {name: matrix for name, matrix in matrices.items() if name not in ("dx", "v", "k")}
+    floor = 1e3 * end.rounding[0]
+    misclosures = without_noise(end.misclosures[0], floor, 1.0)
+    passes = [
+        Record(
+            doubles(record.residuals),
+            doubles(record.parameters),
+            without_noise(record.misclosures, floor, 1.0),
+            record.weighted_squares,
+            record.is_damped,
+        )
+        for record in outcome.history[: count - 1]
+    ]
+    passes.append(
+        Record(residuals, doubles(outcome.parameters[0]), misclosures, quality.weighted_squares, False)
+    )
+    used = set(system.observed[1].tolist())
+    return Adjustment(
+        matrices=matrices,
+        passes=tuple(passes),
+        is_converged=count != model.options.iterations or _is_settled(system, outcome, end),
+        is_first_damped=passes[0].is_damped,
+        is_first_singular=is_singular,
+        residuals=residuals,
+        misclosures=misclosures,
+        quality=quality,
+        constraints=tuple(system.layout.constraints.tolist()),
+        unused=tuple(name for column, name in enumerate(model.observations) if column not in used),
+    )
+
+
+def _is_settled(system: System, outcome: Outcome, end: Linearisation) -> bool:
+    """Whether a further pass would change nothing, as with linear equations."""
+    pairs = (
+        (end.by_observations, outcome.point.by_observations),
+        (end.by_parameters, outcome.point.by_parameters),
+    )
+    return all(np.allclose(doubles(after), doubles(before), rtol=1e-10, atol=0) for after, before in pairs)
+
+
+def _notices(model: Model, quality: Quality) -> tuple[Notice, ...]:
+    notices = []
+    if model.has("error"):
+        notices.append(Notice("errors_unused"))
+    dimensions = {model.dimensions[name].powers for name in model.observations}
+    if len(dimensions) > 1 and not (quality.has_apriori or model.has("cofactor") or model.has("weight")):
+        notices.append(Notice("equal_weights_across_units", text=model.options.length_unit.text))
+    return tuple(notices)

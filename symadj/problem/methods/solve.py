@@ -1,0 +1,53 @@
+"""From a model to its result, by whichever method it asks for."""
+
+from dataclasses import replace
+
+from symadj.errors import SymadjError, listed
+from symadj.problem.methods.adjustment import adjust
+from symadj.problem.methods.classification import method_of
+from symadj.problem.methods.planning import required_factor
+from symadj.problem.methods.plausibility import plausibility_notices
+from symadj.problem.methods.propagation import propagate
+from symadj.problem.methods.rounding import rounding_losses
+from symadj.problem.methods.simulation import simulate
+from symadj.problem.model import GIVEN, Model
+from symadj.problem.options import PROPAGATIONS
+from symadj.problem.results import Notice, Result
+
+
+def refuse_missing_values(model: Model) -> None:
+    if missing := [name for name in model.names(*GIVEN) if model.variables[name].value is None]:
+        raise SymadjError(
+            f"there is no value for {listed(missing)}. Give one; only a general formula needs none."
+        )
+
+
+def solve(model: Model) -> Result:
+    refuse_missing_values(model)
+    method, options = method_of(model), model.options
+    result = propagate(model, method) if method in PROPAGATIONS else adjust(model, method)
+    notices = [*plausibility_notices(result), *result.notices]
+    if method in PROPAGATIONS and model.equations:
+        notices.append(Notice("equations_unused"))
+    if model.points and result.precision is None:
+        notices.append(Notice("points_need_sigmas"))
+    return replace(
+        result,
+        notices=tuple(notices),
+        rounding=rounding_losses(result) if options.digits else (),
+        simulation=simulate(result, options.samples, options.seed) if options.samples else None,
+        required_sigmas=_required_sigmas(result),
+    )
+
+
+def _required_sigmas(result: Result) -> dict[str, dict[str, float]]:
+    model = result.model
+    found = {}
+    for name in model.derived:
+        if wanted := model.variables[name].wanted_sigma:
+            acting = model.observations if result.adjustment else model.program.variables_of(name)
+            found[name] = {
+                other: required_factor(result, name, wanted.si, [other]) * result.apriori_sigmas[other]
+                for other in acting
+            }
+    return found

@@ -1,0 +1,68 @@
+"""The [options] of a problem or a network."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from symadj import limits
+from symadj.errors import SymadjError, at, quoted, refuse_unknown
+from symadj.units.dimension import LENGTH
+from symadj.units.quantity import Quantity
+from symadj.units.settings import flag, one_of, plain_number, positive, whole_number
+from symadj.units.unit import METRE, Unit, read_unit
+
+PROPAGATIONS = ("true-error", "covariance")
+ADJUSTMENTS = ("conditional", "parametric", "combined")
+
+
+@dataclass(frozen=True)
+class Options:
+    method: str | None = None
+    iterations: int | None = None
+    length_unit: Unit = METRE
+    sigma0: Quantity | None = None
+    variance: str = "aposteriori"
+    confidence: float = 0.95
+    digits: int | None = None
+    samples: int | None = None
+    seed: int = 0
+    general_formula: bool = False
+
+
+def _length_unit(value: object) -> Unit:
+    unit = read_unit(str(value))
+    if unit.dimension != LENGTH:
+        raise SymadjError(f"{quoted(value)} is not a unit of length. Use m, dm, cm or mm, for example.")
+    return unit
+
+
+def _confidence(value: object) -> float:
+    level = plain_number(value).si
+    if not Decimal("0.01") <= level <= Decimal("0.999999"):
+        raise SymadjError(f"{quoted(value)} is not a probability from 0.01 to 0.999999. Write 0.95 for 95 %.")
+    return level
+
+
+_READERS: dict[str, Callable[[object], Any]] = {
+    "method": one_of(*PROPAGATIONS, *ADJUSTMENTS),
+    "iterations": whole_number(1, limits.PASSES),
+    "length_unit": _length_unit,
+    "sigma0": positive,
+    "variance": one_of("aposteriori", "apriori"),
+    "confidence": _confidence,
+    "digits": whole_number(16, limits.DIGITS),
+    "samples": whole_number(100, limits.SAMPLES),
+    "seed": whole_number(0, 2**63),
+    "general_formula": flag,
+}
+
+
+def read_options(given: Mapping[str, object]) -> Options:
+    refuse_unknown(given, _READERS, "option")
+    read = {}
+    for key, value in given.items():
+        if value is not None:
+            with at(f"option {key}"):
+                read[key] = _READERS[key](value)
+    return Options(**read)

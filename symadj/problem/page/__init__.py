@@ -1,0 +1,1 @@
+"""What each method's page says, section by section."""

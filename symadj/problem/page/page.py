@@ -1,0 +1,174 @@
+"""A writer that knows one result: its symbols, its digits and its vectors."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+
+from symadj.document.blocks import Math
+from symadj.document.language import Language, Wording
+from symadj.document.matrices import TALLEST, show_matrix, vector
+from symadj.document.writer import Writer
+from symadj.formulas.printer import Printer
+from symadj.formulas.symbols import Symbol, script, symbol_of
+from symadj.formulas.tree import Literal, Node
+from symadj.least_squares.linalg import Array
+from symadj.problem.model import Model
+from symadj.problem.page.digits import Digits
+from symadj.problem.results import Result
+from symadj.units.digits import is_typed, showing, trimmed
+from symadj.units.dimension import Dimension
+from symadj.units.quantity import Notation, Quantity
+from symadj.units.unit import DEGREE, GON, ONE, Unit, coherent_unit
+
+SeriesColumn = tuple[tuple[str, ...], tuple[Node, ...]]  # the formulas, and what fills one slot of them
+
+
+@lru_cache(maxsize=32)
+def _printers(
+    language: Language, names: tuple[tuple[str, str | None, bool, bool], ...], angle_unit: Unit
+) -> tuple[Printer, Printer]:
+    """Kept, with all that they have printed, for the other variants of the same problem."""
+    symbols = {name: symbol_of(name, latex) for name, latex, _, _ in names}
+    hatted = symbols | {
+        name: symbols[name].accented(r"\hat") for name, _, is_adjusted, _ in names if is_adjusted
+    }
+    angles = frozenset(name for name, _, _, is_angle in names if is_angle)
+    return Printer(language, symbols, angles, angle_unit), Printer(language, hatted, angles, angle_unit)
+
+
+def symbol_in(model: Model, name: str) -> Symbol:
+    variable = model.variables.get(name)
+    return symbol_of(name.removeprefix("="), variable.latex if variable else None)
+
+
+class Page(Writer):
+    def __init__(
+        self, result: Result, language: Language, headings: Mapping[str, Wording], prefix: str
+    ) -> None:
+        super().__init__(language, {**result.model.headings, **headings}, prefix)
+        self.result, self.model, self.digits = result, result.model, Digits(result)
+        entries = self.model.program.entries  # empty for what no observation or parameter changes
+        bound = set(self.model.program.ancestors(self.model.equation_keys))
+        names = tuple(
+            (
+                name,
+                v.latex,
+                (v.role != "derived" or name in bound) and bool(entries.get(name)),
+                v.dimension.is_angle,
+            )
+            for name, v in self.model.variables.items()
+        )
+        self.plain, self.hatted = _printers(
+            language, names, GON if self.digits.units.angle.unit == GON else DEGREE
+        )
+        self.tags: dict[str, str] = {}  # of the equations that later steps cite
+        self.letters: dict[SeriesColumn, str] = {}  # a column keeps its letter throughout the page
+        self.explained: set[SeriesColumn] = set()
+
+    def name(self, name: str) -> str:
+        return self.plain.symbol(name).latex
+
+    def names(self, names: Sequence[str]) -> list[str]:
+        return [self.name(name) for name in names]
+
+    def inline_names(self, names: Sequence[str]) -> list[Math]:
+        return [Math(self.name(name)) for name in names]
+
+    def hat(self, name: str) -> str:
+        return self.hatted.symbol(name).latex
+
+    def indexed(self, letter: str, name: str) -> str:
+        return letter + script("_", self.name(name))
+
+    def formula(self, name: str, printer: Printer | None = None) -> str:
+        node = self.model.program.formulas[name]
+        return (printer or self.plain)(node, self.model.dimensions[name].is_angle)
+
+    def given(self, name: str) -> str:
+        variable = self.model.variables[name]
+        if is_typed(variable.given) and not variable.unit and variable.decimals is None:
+            return self.typed(variable.given)
+        return self.value(name, variable.given.si)
+
+    def declared(self, name: str, formula: Node | None, si: float) -> str:
+        """An error or a sigma: as it was typed, if it was."""
+        if isinstance(formula, Literal) and is_typed(formula.quantity):
+            return self.typed(formula.quantity)
+        return self.sigma(name, si)
+
+    def value(self, name: str, si: float | None = None) -> str:
+        si = self.result.values[name] if si is None else si
+        notation = self.digits.value(name)
+        if name in self.model.periodic and 0 < 360 * DEGREE.size - si < notation.step / 2:
+            si = 0.0  # not 360°00′00″
+        return self.rounded(si, notation)
+
+    def small(self, name: str, si: float) -> str:
+        return self.rounded(si, self.digits.small(name))
+
+    def sigma(self, name: str, si: float, digits: int = 3) -> str:
+        return self.rounded(si, self.digits.small(name, si, digits)) if si else "0"
+
+    def unit(self, dimension: Dimension) -> Unit:
+        return coherent_unit(dimension, self.model.options.length_unit)
+
+    def working(self, si: float, dimension: Dimension, digits: int = 5) -> str:
+        return self.number(si, self.unit(dimension), digits)
+
+    def in_working_units(self, name: str, si: float, shown: Notation) -> str:
+        """The same number as it enters the matrices, with the digits that `shown` has."""
+        unit = self.model.working_unit(name)
+        step = min(shown.step / 2, 1e-7) if shown.unit.pi_power else shown.step
+        return self.rounded(
+            si, trimmed(showing(Notation(unit, 0), step, 1), [si], 0 if shown.unit.pi_power else 99)
+        )
+
+    def vectors(self, sides: Sequence[str], names: Sequence[str], *columns: Sequence[str]) -> list[str]:
+        """One row: `sides` = the symbols = each column. A long vector is given without its symbols."""
+        shown = (names, *columns) if len(columns[0]) <= TALLEST else columns[:1]
+        return [*sides, *(vector(self, cells) for cells in shown if cells)]
+
+    def show_given(self, symbol: str, names: Sequence[str]) -> str:
+        """The vector of these given quantities, as typed and in working units."""
+        if not 0 < len(names) <= TALLEST:
+            self.equations([[symbol, vector(self, self.names(names))]] if names else [])
+            return self.equations([self.name(name), self.given(name)] for name in names)
+        quantities = [self.model.variables[name].given for name in names]
+        typed = [self.given(name) for name in names]
+        working = [
+            text if quantity.unit == self.model.working_unit(name) else self.converted(name, quantity)
+            for name, quantity, text in zip(names, quantities, typed, strict=True)
+        ]
+        return self.equations([self.vectors([symbol], self.names(names), typed, working)])
+
+    def converted(self, name: str, quantity: Quantity) -> str:
+        shown = quantity.notation if is_typed(quantity) else self.digits.value(name)
+        if quantity.unit.offset:
+            return self.working(quantity.si, self.model.dimensions[name], 8)
+        return self.in_working_units(name, quantity.si, shown)
+
+    def matrix(
+        self,
+        sides: Sequence[str],
+        matrix: Array | None,
+        rows: Sequence[str],
+        columns: Sequence[str],
+        power: int = 0,
+        digits: int = 5,
+    ) -> str:
+        """With a `power`, entries are in SI and get the unit of row times column to that power."""
+        labels = self.names(rows), self.names(columns)
+        dimensions = self.model.dimensions
+
+        def cell(i: int, j: int) -> str:
+            assert matrix is not None
+            if not power or not matrix[i, j]:
+                return self.number(matrix[i, j], digits=digits)
+            return self.working(matrix[i, j], dimensions[rows[i]] * dimensions[columns[j]] ** power)
+
+        return show_matrix(self, sides, matrix, labels, cell)
+
+    @property
+    def common_unit(self) -> Unit:
+        """The working unit of σ₀, if all observations share one."""
+        units = {self.model.working_unit(name) for name in self.model.observations}
+        return units.pop() if len(units) == 1 else ONE

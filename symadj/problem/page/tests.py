@@ -1,0 +1,101 @@
+"""σ̂₀ and the statistical tests in words, for problems and networks alike."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from symadj.document.blocks import Math
+from symadj.document.writer import Writer
+from symadj.least_squares.quality import POWER, Quality
+from symadj.units.unit import ONE, Unit
+
+WEIGHTED_SQUARES = r"\mathbf{v}^\mathsf{T}\,\mathbf{P}\,\mathbf{v}"
+
+
+def reference_sigma(writer: Writer, quality: Quality, unit: Unit = ONE, natural: str = "") -> None:
+    """`natural` is σ̂₀ once more, in millimetres or seconds."""
+    if quality.sigma0_aposteriori is None:
+        writer.say("no_redundancy")
+        writer.say("variance_apriori" if quality.has_apriori else "variance_unit")
+        return
+    writer.say("reference_sigma")
+    square = unit * unit
+    writer.equations(
+        [
+            [WEIGHTED_SQUARES, writer.number(quality.weighted_squares * square.size, square)],
+            [
+                r"\hat\sigma_0",
+                rf"\sqrt{{\frac{{{WEIGHTED_SQUARES}}}{{r}}}}",
+                writer.number(quality.sigma0_aposteriori * unit.size, unit, 4),
+                natural,
+            ],
+        ]
+    )
+    if quality.is_aposteriori:
+        writer.say("variance_aposteriori")
+    else:
+        writer.say("variance_apriori" if quality.has_apriori else "variance_unit")
+    if not quality.weighted_squares:
+        writer.say("perfect_fit" if quality.is_aposteriori else "perfect_fit_apriori")
+
+
+def global_test(writer: Writer, quality: Quality) -> None:
+    test = quality.global_test
+    if test is None:
+        writer.say("no_apriori_tests")
+        return
+    writer.say("global_test", level=writer.percent(quality.confidence))
+    bounds = [rf"\chi^2_{{r;\,{writer.number((1 + side * quality.confidence) / 2)}}}" for side in (-1, 1)]
+    writer.equations(
+        [
+            ["T", rf"\frac{{{WEIGHTED_SQUARES}}}{{\sigma_0^2}}", writer.number(test.statistic, digits=4)],
+            [
+                bounds[0],
+                rf"{writer.number(test.lower, digits=4)}, \qquad {bounds[1]} = "
+                rf"{writer.number(test.upper, digits=4)}",
+            ],
+        ]
+    )
+    writer.say(
+        "global_passed"
+        if test.passed
+        else "global_too_large"
+        if test.statistic > test.upper
+        else "global_too_small"
+    )
+
+
+def critical_values(writer: Writer, quality: Quality) -> None:
+    if quality.has_apriori:
+        writer.say(
+            "w_test", critical=Math(writer.number(quality.w_critical, digits=4)), power=writer.percent(POWER)
+        )
+    if quality.tau_critical is None:
+        writer.say("no_tau_test")
+    elif quality.weighted_squares:
+        writer.say("tau_test", critical=Math(writer.number(quality.tau_critical, digits=4)))
+
+
+def blunder_verdict(
+    writer: Writer, quality: Quality, label: Callable[[Sequence[int]], Sequence[str | Math]]
+) -> None:
+    """`label` names the observations with the given indices."""
+    found = quality.suspects()
+    for test, suspects in found.items():
+        statistic = Math("|w|" if test == "w" else r"\tau")
+        if suspects:
+            writer.say(
+                "blunder" if len(suspects) == 1 else "blunder_among",
+                names=label(suspects),
+                statistic=statistic,
+            )
+        else:
+            writer.say("no_blunder", statistic=statistic)
+    if found.get("w") and found.get("tau") == []:
+        writer.say("tests_differ")
+    elif found.get("tau") and found.get("w") == []:
+        writer.say("only_tau_rejects")
+    if any(found.values()) and len(quality.tau) > 20:
+        writer.say("chance_rejections", share=writer.percent(1 - quality.confidence))
+    if uncontrolled := np.flatnonzero(~quality.is_controlled).tolist():
+        writer.say("uncontrolled", names=label(uncontrolled))

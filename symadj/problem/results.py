@@ -1,0 +1,134 @@
+"""What solving a problem gives, with every intermediate of the textbook's procedure.
+
+Numbers are in SI and radians, except the matrices of an adjustment, which are in working units.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from symadj.least_squares.ellipses import Ellipse
+from symadj.least_squares.iteration import Record
+from symadj.least_squares.linalg import Array
+from symadj.least_squares.quality import Quality
+from symadj.problem.model import Model
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning, worded later in the language of the page."""
+
+    key: str
+    names: tuple[str, ...] = ()
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class TrueErrors:
+    errors: Mapping[str, float]  # of observations and computed quantities
+    contributions: Mapping[str, Array]  # of each observation to a computed quantity
+    exact_errors: Mapping[str, float]  # absent where the true observations give no value
+    exact_values: Mapping[str, float]  # a bearing that crosses north stays within one turn
+
+
+@dataclass(frozen=True)
+class Precision:
+    sigmas: Mapping[str, float]  # after an adjustment, an observation's is that of its adjusted value
+    names: tuple[str, ...]  # the rows of the two matrices
+    covariance: Array
+    correlation: Array  # NaN beside a quantity with no variance
+    covariance_root: Any  # names -> G, with covariance G Gᵀ
+    ellipses: Mapping[str, Ellipse]
+    relative_ellipses: Mapping[tuple[str, str], Ellipse]
+    ellipsoids: Mapping[str, tuple[Array, Array]]
+
+    def between(self, names: tuple[str, ...]) -> Array:
+        rows = [self.names.index(name) for name in names]
+        return self.covariance[rows][:, rows]
+
+
+@dataclass(frozen=True)
+class Adjustment:
+    matrices: Mapping[str, Array]  # of the first pass; very large ones are left out
+    passes: tuple[Record, ...]  # the first is the textbook's full step
+    is_converged: bool
+    is_first_damped: bool
+    is_first_singular: bool
+    residuals: Array
+    misclosures: Array
+    quality: Quality
+    constraints: tuple[int, ...]  # equations that hold no observation
+    unused: tuple[str, ...]  # observations in no equation
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """One quantity in a simulation."""
+
+    bias: float
+    sigma: float
+    linear_sigma: float
+    departure: float  # root mean square of simulated minus linearised, in σ
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """One point in a simulation."""
+
+    offsets: Array  # sample, (y, x)
+    ellipse: Ellipse
+    inside_standard: float
+    inside_confidence: float
+    departure: float
+
+
+@dataclass(frozen=True)
+class Simulation:
+    samples: int
+    failed: int
+    seed: int
+    quantities: Mapping[str, Scatter]
+    clouds: Mapping[str, Cloud]
+    rejections: Mapping[str, float]  # "global", "w", "tau" -> share of samples
+    nonlinear: tuple[str, ...]  # quantities and points for which the linearisation fails
+
+    @property
+    def linearisation_holds(self) -> bool:
+        return not self.nonlinear and self.failed <= 0.001 * self.samples
+
+
+@dataclass(frozen=True)
+class RoundingLoss:
+    of: str
+    by: str | None  # for a derivative
+    in_doubles: float
+    precise: float
+    right_digits: int
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    model: Model
+    method: str
+    start: Mapping[str, float]  # all names, at the measured and starting values
+    values: Mapping[str, float]  # the same after the adjustment, if there is one
+    gradients: Array  # of the program, at `start`
+    jacobian: Array  # of the derived quantities by observations and parameters, at `values`
+    apriori_sigmas: Mapping[str, float] = field(default_factory=dict)
+    input_covariance: Array | None = None  # Σₓₓ
+    variance_shares: Mapping[str, Array] = field(default_factory=dict)  # by observation, then of correlations
+    true_errors: TrueErrors | None = None
+    precision: Precision | None = None
+    adjustment: Adjustment | None = None
+    simulation: Simulation | None = None
+    rounding: tuple[RoundingLoss, ...] = ()
+    required_sigmas: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    notices: tuple[Notice, ...] = ()
+
+    def derivative(self, of: str, by: str) -> float:
+        """At the measured and starting values."""
+        program = self.model.program
+        place = program.entries[of].get(program.row[by])
+        return 0.0 if place is None else float(self.gradients[place])

@@ -1,0 +1,54 @@
+"""How many digits a figure needs, and the small unit of its errors."""
+
+import math
+from collections.abc import Sequence
+
+from symadj.units.dimension import LENGTH
+from symadj.units.quantity import Notation, Quantity
+from symadj.units.unit import (
+    CC,
+    DEGREE,
+    GON,
+    METRE,
+    MILLIGON,
+    MILLIMETRE,
+    MINUTE,
+    SECOND,
+)
+
+DMS = Notation(DEGREE, 0, 3)
+MOST_DIGITS = 14
+
+
+def is_typed(quantity: Quantity) -> bool:
+    """Otherwise it was computed, and its sixteen digits mean nothing."""
+    return len(str(abs(quantity.count))) <= MOST_DIGITS
+
+
+def showing(notation: Notation, size: float, digits: int) -> Notation:
+    """The notation with the decimals that show so many digits of a number of this size."""
+    in_last_part = abs(size) / notation.with_decimals(0).step
+    decimals = digits - 1 - math.floor(math.log10(in_last_part * (1 + 1e-9))) if in_last_part else 0
+    return notation.with_decimals(min(max(decimals, 0), 200))
+
+
+def trimmed(notation: Notation, values: Sequence[float], least: int = 0) -> Notation:
+    """Fewer digits, if they say all of the values exactly."""
+    shorter = [notation.with_decimals(decimals) for decimals in range(least, notation.decimals)]
+    for candidate in [Notation(DEGREE, 0, 2)] * (notation.parts == 3 and not least) + shorter:
+        counts = ((value - notation.unit.zero) / candidate.step for value in values)
+        if all(abs(count - round(count)) * candidate.step < 1e-4 * notation.step for count in counts):
+            return candidate
+    return notation
+
+
+def small_unit(notation: Notation, size: float, prefers_cc: bool = False) -> Notation:
+    """The notation for errors, corrections and sigmas of this size, beside values in `notation`."""
+    unit, size = notation.unit, abs(size)
+    if unit.dimension == LENGTH and unit.text in ("km", "m", "dm", "cm"):
+        unit = MILLIMETRE if size < 0.5 else METRE if unit.text == "km" and size < 500 else unit
+    elif unit == GON and size < unit.size:
+        unit = CC if prefers_cc else MILLIGON
+    elif unit == DEGREE and size < unit.size * (1 if notation.parts > 1 else 1 / 60):
+        unit = SECOND if size < 10 * MINUTE.size and notation.parts != 2 else MINUTE
+    return Notation(unit.for_differences(), 0)

@@ -1,0 +1,103 @@
+"""Quantities as text that reads back, and as LaTeX."""
+
+import math
+from decimal import Decimal
+from functools import lru_cache
+
+from symadj.units.quantity import Notation, Quantity
+from symadj.units.unit import ONE, Unit
+
+_LATEX_MARKS = {"°": r"^\circ", "′": "'", "″": "''"}
+_LATEX_SYMBOLS = {"°": r"{}^\circ", "′": "{}'", "″": "{}''", "%": r"\%", "‰": r"\mathrm{permille}"}
+_LATEX_LETTERS = {"°": r"{}^\circ ", "µ": r"\mu ", "μ": r"\mu ", "Ω": r"\Omega ", "Å": "A", "_": r"\_"}
+
+
+def _pieces(count: int, notation: Notation) -> tuple[str, list[str]]:
+    """The sign and the digits of each part.
+
+    They come from one rounded count, so 59.96″ carries into the minutes.
+    """
+    sign, count = "-" * (count < 0), abs(count)
+    if notation.parts == 1:
+        return sign, [f"{Decimal(f'{count}e{-notation.decimals}'):f}"]
+    whole, fraction = divmod(count, 10**notation.decimals)
+    lower = [f"{whole // 60**place % 60:02d}" for place in reversed(range(notation.parts - 1))]
+    if notation.decimals:
+        lower[-1] += f".{fraction:0{notation.decimals}d}"
+    return sign, [str(whole // 60 ** (notation.parts - 1)), *lower]
+
+
+def quantity_text(quantity: Quantity) -> str:
+    return counted_text(quantity.count, quantity.notation)
+
+
+def counted_text(count: int, notation: Notation) -> str:
+    sign, parts = _pieces(count, notation)
+    if len(parts) > 1:
+        return sign + "".join(part + mark for part, mark in zip(parts, "°′″", strict=False))
+    digits = parts[0] if notation.decimals >= 0 else f"{abs(count)}e{-notation.decimals}"
+    return f"{sign}{digits}{'' if notation.unit.text in _LATEX_MARKS else ' '}{notation.unit.text}".rstrip()
+
+
+def quantity_latex(quantity: Quantity, decimal_mark: str = ".") -> str:
+    return _counted_latex(quantity.count, quantity.notation, decimal_mark, True)
+
+
+def _counted_latex(count: int, notation: Notation, decimal_mark: str, with_unit: bool) -> str:
+    sign, parts = _pieces(count, notation)
+    if len(parts) > 1:
+        marked = zip(parts, _LATEX_MARKS.values(), strict=False)
+        return sign + " ".join(_digits_latex(part, decimal_mark) + mark for part, mark in marked)
+    digits, power = str(abs(count)), len(str(abs(count))) - 1 - notation.decimals
+    if with_unit and count and not -6 < power < 13:
+        kept = digits if notation.decimals > 0 else digits.rstrip("0")
+        number = _digits_latex(f"{kept[0]}.{kept[1:]}".rstrip("."), decimal_mark) + rf" \times 10^{{{power}}}"
+    else:
+        number = _digits_latex(parts[0], decimal_mark)
+    return _joined(sign + number, notation.unit if with_unit else ONE)
+
+
+def significant_latex(si: float, unit: Unit = ONE, digits: int = 5, decimal_mark: str = ".") -> str:
+    """A number to so many significant digits. An exact one drops its trailing zeros."""
+    number = si / unit.size
+    if number == 0:
+        return "0"
+    mantissa, exponent = f"{number:.{digits - 1}e}".split("e")
+    power = int(exponent)
+    is_plain = -4 < power < 7 or (power == -4 and len(mantissa.strip("-0")) <= 3)
+    text = f"{number:.{max(digits - 1 - power, 0)}f}" if is_plain else mantissa
+    if "." in text and math.isclose(float(f"{mantissa}e{power}"), number, rel_tol=1e-11):
+        text = text.rstrip("0").rstrip(".")
+    return _joined(_digits_latex(text, decimal_mark) + ("" if is_plain else rf" \times 10^{{{power}}}"), unit)
+
+
+def rounded_latex(si: float, notation: Notation, decimal_mark: str = ".", with_unit: bool = True) -> str:
+    return _counted_latex(notation.count(si), notation, decimal_mark, with_unit)
+
+
+def _digits_latex(digits: str, decimal_mark: str) -> str:
+    whole, point, decimals = digits.partition(".")
+    if len(whole.lstrip("-")) > 6:
+        whole = f"{int(whole):,}".replace(",", r"\,")
+    return whole + (point if decimal_mark == "." else point and "{,}") + decimals
+
+
+def _joined(number: str, unit: Unit) -> str:
+    if not unit.symbols:
+        return number
+    if unit.text in _LATEX_MARKS:
+        return number + ("{}" if number.endswith("}") else "") + _LATEX_MARKS[unit.text]
+    return rf"{number}\,{unit_latex(unit)}"
+
+
+@lru_cache(maxsize=256)
+def unit_latex(unit: Unit) -> str:
+    factors = []
+    for symbol, power in unit.symbols:
+        letters = "".join(_LATEX_LETTERS.get(c, c if c.isascii() else "?") for c in symbol)
+        base = _LATEX_SYMBOLS.get(symbol, rf"\mathrm{{{letters}}}")
+        if power != 1:
+            base = f"({base})" if symbol in _LATEX_MARKS else base
+            base += f"^{power}" if len(str(power)) == 1 else f"^{{{power}}}"
+        factors.append(base)
+    return r"\,".join(factors)

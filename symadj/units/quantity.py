@@ -1,0 +1,168 @@
+"""A number with its unit and its typed digits, and how one is read."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from symadj.errors import SymadjError, at, quoted
+from symadj.units.numbers import NUMBER, read_number
+from symadj.units.unit import DEGREE, ONE, SECOND, Unit, plain_marks, read_unit
+
+_PART = r"([0-9]+(?:[.,][0-9]+)?)"
+_SEXAGESIMAL = re.compile(rf"(?:{_PART} ?° ?)?(?:{_PART} ?′ ?)?(?:{_PART} ?(″?))?")
+_UNMARKED = re.compile(rf"([0-9]+)(?: | ?[-:] ?)([0-9]+)(?: | ?[-:] ?){_PART}")
+_EXAMPLES = "Write a number and its unit, such as 40.10 m, 45°30'15\" or 50.25 gon."
+
+
+@dataclass(frozen=True)
+class Notation:
+    """How a number is written. With 2 or 3 `parts`, degrees come with minutes, or minutes and seconds."""
+
+    unit: Unit
+    decimals: int  # of the last part; negative for 4e2
+    parts: int = 1
+
+    @property
+    def last_digit(self) -> Fraction:
+        """One unit of the last digit, in `unit`."""
+        return Fraction(10 ** max(-self.decimals, 0), 10 ** max(self.decimals, 0) * 60 ** (self.parts - 1))
+
+    @property
+    def step(self) -> float:
+        """One unit of the last digit, in SI."""
+        return 10.0**-self.decimals / int(60 ** (self.parts - 1)) * self.unit.size
+
+    def with_decimals(self, decimals: int) -> Notation:
+        return Notation(self.unit, decimals, self.parts)
+
+    def count(self, si: float) -> int:
+        """The nearest whole number of last digits; halves go away from zero."""
+        # Fifteen digits first, so that 0.285, stored as 0.28499999999999998, rounds up.
+        magnitude = Decimal(f"{(si - self.unit.zero) / self.unit.size * 60 ** (self.parts - 1):.15g}")
+        return int(magnitude.scaleb(self.decimals).to_integral_value("ROUND_HALF_UP"))
+
+
+@dataclass(frozen=True)
+class Quantity:
+    magnitude: Fraction  # exact, in the notation's unit
+    notation: Notation
+
+    def __hash__(self) -> int:
+        return hash(self.si)
+
+    @cached_property
+    def count(self) -> int:
+        """Of last digits."""
+        return round(self.magnitude / self.notation.last_digit)
+
+    @property
+    def unit(self) -> Unit:
+        return self.notation.unit
+
+    @cached_property
+    def si(self) -> float:
+        exact = self.magnitude * self.unit.factor + self.unit.offset
+        return float(exact) * math.pi**self.unit.pi_power
+
+    def as_difference(self) -> Quantity:
+        if not self.unit.offset:
+            return self
+        return Quantity(self.magnitude, Notation(self.unit.for_differences(), self.notation.decimals))
+
+    @staticmethod
+    def rounded(si: float, notation: Notation) -> Quantity:
+        return Quantity(notation.count(si) * notation.last_digit, notation)
+
+    @staticmethod
+    def of(number: Decimal, unit: Unit = ONE) -> Quantity:
+        return Quantity(Fraction(number), Notation(unit, -int(number.as_tuple().exponent)))
+
+
+def as_quantity(value: object, marks: str = "") -> Quantity:
+    """A quantity from text, a Pint quantity or a bare number."""
+    if isinstance(value, Quantity):
+        return value
+    if isinstance(value, str):
+        return read_quantity(value, marks)
+    if is_pint(value):
+        pint_value: Any = value
+        return Quantity.of(_decimal(pint_value.magnitude), unit_of_pint(value))
+    return Quantity.of(_decimal(value))
+
+
+def is_pint(value: object) -> bool:
+    return hasattr(value, "magnitude") and hasattr(value, "unit_items")
+
+
+def unit_of_pint(value: Any) -> Unit:
+    factors = [f"{name}^({Fraction(power).limit_denominator(9)})" for name, power in value.unit_items()]
+    return read_unit("*".join(factors))
+
+
+def _decimal(value: Any) -> Decimal:
+    if isinstance(value, bool) or not (isinstance(value, numbers.Real | Decimal) or _is_symbolic(value)):
+        raise SymadjError(f"{quoted(value)} is not a quantity. {_EXAMPLES}")
+    if isinstance(value, numbers.Integral):
+        number = Decimal(int(value))
+    else:
+        number = value if isinstance(value, Decimal) else Decimal(repr(float(value)))
+    if not number.is_finite() or (number and abs(number.adjusted()) > 150):
+        raise SymadjError(f"{quoted(number)} is not a finite number of ordinary size. {_EXAMPLES}")
+    return number if abs(int(number.as_tuple().exponent)) < 200 else Decimal(repr(float(number)))
+
+
+def _is_symbolic(value: object) -> bool:
+    return bool(getattr(value, "is_number", False) and getattr(value, "is_real", False))
+
+
+def read_quantity(text: str, marks: str = "", bare_unit: Unit = ONE, unmarked_dms: bool = False) -> Quantity:
+    """Read "40.10 m" or "-0°30'". A number with no unit has `bare_unit`; "45 30 15" needs `unmarked_dms`."""
+    rest = " ".join(plain_marks(text[:400]).split())
+    sign = -1 if rest.startswith("-") else 1
+    rest = re.sub("^[-+] ?", "", rest)
+    if re.match("[0-9]+ ?deg ?[0-9]", rest):
+        rest = rest.replace("deg", "°").replace("min", "′").replace("sec", "″")
+    if unmarked_dms and (found := _UNMARKED.fullmatch(rest)):
+        rest = "{}°{}′{}″".format(*found.groups())
+    found = _SEXAGESIMAL.fullmatch(rest)
+    if found and sum(part is not None for part in found.groups()[:3]) > 1:
+        angle = _sexagesimal(text, *found.groups())
+        return Quantity(sign * angle.magnitude, angle.notation)
+    found = NUMBER.match(rest)
+    tail = rest[found.end() :].strip() if found else ""
+    if not found or len(text) > 400 or re.match(r"[-+:.,*/·]|[0-9](?! ?/)", tail):
+        raise SymadjError(f"{quoted(text)} is not a quantity. {_EXAMPLES}")
+    with at(quoted(text)):
+        unit = read_unit(tail) if tail else bare_unit
+    number = read_number(found, marks, may_group=not unit.dimension.is_angle)
+    return Quantity.of(number.copy_negate() if sign < 0 else number, unit)
+
+
+def _sexagesimal(
+    text: str, degrees: str | None, minutes: str | None, seconds: str | None, seconds_mark: str | None
+) -> Quantity:
+    if minutes is None and not seconds_mark:  # 45°30, with the last mark left out
+        minutes, seconds = seconds, None
+    typed = [Decimal((part or "0").replace(",", ".")) for part in (degrees, minutes, seconds)]
+    parts = 2 if seconds is None else 3
+    if len(text) > 100 or any(part != part.to_integral_value() for part in typed[: parts - 1]):
+        raise SymadjError(
+            f"{quoted(text)}: only the last part of an angle may have decimals, and only a few."
+        )
+    for name, part, has_higher in (("minutes", typed[1], degrees), ("seconds", typed[2], True)):
+        if has_higher and part >= 60:
+            raise SymadjError(
+                f"{quoted(text)} has {part} {name}, but {name} must be under 60. Correct the angle."
+            )
+    decimals = -int(typed[parts - 1].as_tuple().exponent)
+    magnitude = sum((Fraction(part) / 60**place for place, part in enumerate(typed)), Fraction(0))
+    if degrees is None:
+        return Quantity(magnitude * 3600, Notation(SECOND, decimals))
+    return Quantity(magnitude, Notation(DEGREE, decimals, parts))
