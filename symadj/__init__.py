@@ -1,6 +1,6 @@
 """Symbolic error propagation and least-squares adjustment for surveying, with worked solutions.
 
-Only the names below and the module `symadj.reductions` are public; all that starts with _ may change.
+Only the names below and the module `symadj.reductions` are public; all other modules may change.
 """
 
 from symadj.class_sets.exercise_set import variants
@@ -31,3 +31,8 @@ __all__ = [
     "load",
     "variants",
 ]
+
+
+def __dir__() -> list[str]:
+    """The subjects' packages are private, so completion does not offer them."""
+    return [*__all__, *(name for name in globals() if name.startswith("__") or name == "reductions")]

@@ -1,7 +1,10 @@
 """The one error and the one warning that symadj raises."""
 
+from __future__ import annotations
+
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from difflib import get_close_matches
 
 
@@ -50,3 +53,12 @@ def quoted(text: object) -> str:
     """User's text for a message: on one line, and cut short."""
     line = "".join(c if c.isprintable() else " " for c in str(text)[:71])
     return f"'{line[:70]}…'" if len(line) > 70 else f"'{line}'"
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning: the key of its phrase, and what it concerns. It is worded in the language of the page."""
+
+    key: str
+    names: tuple[str, ...] = ()
+    text: str = ""

@@ -10,7 +10,7 @@ from symadj.files.toml import read_toml
 from symadj.network.network import Network
 from symadj.network.readers.gama import read_gama
 from symadj.network.readers.tables import network_from
-from symadj.problem.problem import Problem
+from symadj.problem.problem import Problem, declarations_of
 from symadj.problem.toml_reader import problem_from
 
 
@@ -39,7 +39,7 @@ def _from_script(file: Path) -> Problem | Network:
         raise SymadjError(
             "the file does not define `problem`. Add a line such as problem = symadj.Problem(…)."
         )
-    (found._declared.sources if isinstance(found, Problem) else found._sources).insert(0, file)
+    (declarations_of(found).sources if isinstance(found, Problem) else found._sources).insert(0, file)
     return found
 
 

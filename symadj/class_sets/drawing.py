@@ -20,7 +20,7 @@ from symadj.marking.marking import reference
 from symadj.problem.methods.batch import Batch, solve_batch
 from symadj.problem.methods.evaluation import given_values
 from symadj.problem.model import Model
-from symadj.problem.problem import Problem
+from symadj.problem.problem import Problem, declarations_of, model_of, solution_of
 from symadj.problem.validation import marks_of
 from symadj.units.quantity import Quantity
 
@@ -42,8 +42,8 @@ class Drawer:
     def __init__(self, problem: Problem, seed: int, number: int, with_blunder: bool) -> None:
         """`number` is the problem's place on the sheet."""
         self.problem, self._seed = problem, f"{seed}\0{number}"
-        self.model, self.original = problem._model(), reference(problem)
-        declared, marks = problem._declared, marks_of(problem._declared)
+        self.model, self.original = model_of(problem), reference(problem)
+        declared, marks = declarations_of(problem), marks_of(declarations_of(problem))
         own = read_rules(self.model, declared.vary, marks)
         widenings = (1, 2, 2.9)
         self.rules = (
@@ -183,7 +183,9 @@ class Drawer:
 
     def _suits_functions(self, draw: Draw) -> bool:
         solution = (
-            self.problem._solution(self.variant(draw).with_options(samples=None)) if self.functions else None
+            solution_of(self.problem, self.variant(draw).with_options(samples=None))
+            if self.functions
+            else None
         )
         failed: list[Callable[..., object]] = [
             function for function in self.functions if not function(solution)

@@ -17,7 +17,7 @@ from symadj.document.language import language
 from symadj.document.printable import FilePath, Headings
 from symadj.errors import SymadjError, SymadjWarning, at, quoted
 from symadj.loading import as_problem
-from symadj.problem.problem import Problem
+from symadj.problem.problem import Problem, declarations_of, solution_of
 from symadj.problem.solution import Solution
 from symadj.units.printing import quantity_text
 from symadj.units.settings import whole_number
@@ -34,7 +34,7 @@ class Variant:
     @cached_property
     def solutions(self) -> list[Solution]:
         """One for each problem on the sheet."""
-        return [drawer.problem._solution(drawer.variant(draw)) for drawer, draw in self._draws]
+        return [solution_of(drawer.problem, drawer.variant(draw)) for drawer, draw in self._draws]
 
     @property
     def inputs(self) -> list[dict[str, str]]:
@@ -65,7 +65,7 @@ class ExerciseSet:
         self._drawers: list[Drawer] = []
         self._draws: list[dict[str, Draw]] = []
         for number, problem in enumerate(problems):
-            with problem._in_file():
+            with declarations_of(problem).in_file():
                 self._drawers.append(drawer := Drawer(problem, seed, number, blunder))
                 self._draws.append(dict(zip(self._order, drawer.draw_all(self._order), strict=True)))
             _warn_of_fixed_text(drawer, self._draws[-1][self._order[0]])
@@ -195,7 +195,7 @@ def variants(
     problems = [as_problem(own) for own in (problem if isinstance(problem, list | tuple) else [problem])]
     with at("seed"):
         whole_number(-(2**63), 2**63)(seed)
-    sources = [source for own in problems for source in own._declared.sources] + (
+    sources = [source for own in problems for source in declarations_of(own).sources] + (
         [Path(roster)] if isinstance(roster, str | Path) else []
     )
     return ExerciseSet(

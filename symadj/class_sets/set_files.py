@@ -25,6 +25,7 @@ from symadj.problem.methods.solve import solve
 from symadj.problem.page.page import Page
 from symadj.problem.page.sections import write_results, write_steps
 from symadj.problem.page.statement import data, statement
+from symadj.problem.problem import declarations_of
 from symadj.problem.toml_writer import problem_text
 
 RECORD = ".symadj-set.json"  # the seed, the ids in the order drawn, and the files written
@@ -76,7 +77,7 @@ def _worked(
 ) -> _Worked:
     """`number` is the problem's on a sheet of several, or 0."""
     language, prefix = layout.language, f"{number}." * bool(number)
-    with drawer.problem._in_file():
+    with declarations_of(drawer.problem).in_file():
         result = solve(drawer.variant(draw))
     page = Page(result, language, layout.headings, prefix)
     statement(page)

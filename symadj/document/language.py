@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 from symadj.document.blocks import Inline, Math
 from symadj.errors import SymadjError, quoted, refuse_unknown
@@ -55,19 +56,32 @@ class Language:
 
 
 def codes() -> list[str]:
-    return sorted(
-        file.name.removesuffix(".toml") for file in _FOLDER.iterdir() if file.name.endswith(".toml")
-    )
+    return sorted({file.name.split(".")[0] for file in _FOLDER.iterdir() if file.name.endswith(".toml")})
+
+
+def language_table(code: str) -> dict[str, Any]:
+    """What the language's own file holds."""
+    table = tomllib.loads((_FOLDER / f"{code}.toml").read_text(encoding="utf-8"))
+    for file in _FOLDER.iterdir():
+        if re.fullmatch(rf"{code}\.\w+\.toml", file.name):
+            for part, entries in tomllib.loads(file.read_text(encoding="utf-8")).items():
+                table[part] |= entries
+    return table
 
 
 @cache
 def language(code: str) -> Language:
+    """What a language's file lacks comes from the English one."""
     refuse_unknown([code], codes(), "language")
-    table = tomllib.loads((_FOLDER / f"{code}.toml").read_text(encoding="utf-8"))
-    return Language(code, table["decimal_mark"], table["babel"], table["headings"], table["phrases"])
-
-
-Wording = str | Mapping[str, str]  # one text, or one for each language
+    english = language_table("en")
+    own = english if code == "en" else language_table(code)
+    return Language(
+        code,
+        own.get("decimal_mark", english["decimal_mark"]),
+        own.get("babel", english["babel"]),
+        english["headings"] | own.get("headings", {}),
+        english["phrases"] | own.get("phrases", {}),
+    )
 
 
 def wording(given: object, what: str) -> Wording:

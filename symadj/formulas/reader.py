@@ -1,7 +1,7 @@
 """The one reader of formulas, as text or as SymPy expressions."""
 
 from collections.abc import Collection
-from typing import Any
+from typing import Any, TypeAlias
 
 import sympy as sp
 
@@ -11,6 +11,9 @@ from symadj.formulas.from_sympy import NaturalOrder
 from symadj.formulas.parse import parse_equation, parse_formula, undeclared
 from symadj.formulas.tree import ZERO, Literal, Node, names_in
 from symadj.units.quantity import as_quantity
+
+Formula: TypeAlias = str | sp.Expr
+SymbolOrName: TypeAlias = str | sp.Symbol
 
 
 class FormulaReader:

@@ -16,14 +16,14 @@ from symadj.marking.marker import mark
 from symadj.marking.wording import message, write_report
 from symadj.problem.methods.solve import solve
 from symadj.problem.page.page import Page
-from symadj.problem.problem import Problem
+from symadj.problem.problem import Problem, declarations_of, model_of
 from symadj.problem.results import Result
 
 
 def reference(problem: Problem) -> Result:
     """The solution that answers are marked against, without the parts that are not marked."""
-    with problem._in_file():
-        return solve(problem._model({"samples": None}))
+    with declarations_of(problem).in_file():
+        return solve(model_of(problem, {"samples": None}))
 
 
 class Marking(Printable):
@@ -87,5 +87,5 @@ def check(problem: Any, answers: Any, *, hints: bool = False) -> Marking:
     """
     problem, read = as_problem(problem), read_answers(answers)
     marking = Marking(reference(problem), read, hints)
-    marking._sources = [*problem._declared.sources, *filter(None, [read.source])]
+    marking._sources = [*declarations_of(problem).sources, *filter(None, [read.source])]
     return marking

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from symadj.errors import SymadjError
+from symadj.errors import Notice, SymadjError
 from symadj.formulas.compiled import Compiled, evaluate
 from symadj.formulas.derivatives import partials
 from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
 from symadj.network.adjustment.weights import sigmas_of
 from symadj.network.kinds import built_in_kind
-from symadj.network.model import COORDINATES, Group, NetworkModel, Remark
+from symadj.network.model import COORDINATES, Group, NetworkModel
 from symadj.network.reduction_formulas import reduction
 
 
@@ -58,12 +58,12 @@ def flattened(
         kept = [group for group in kept if group is not own] + [
             reduce(_joined, [*filter(None, [own]), *reduced])
         ]
-    remarks = [Remark("other_dimension", tuple(aside))] if aside else []
+    notices = [Notice("other_dimension", tuple(aside))] if aside else []
     return replace(
         network,
         groups=kept,
         sets=network.sets if dimension == 2 else (),
-        remarks=[*network.remarks, *remarks],
+        notices=[*network.notices, *notices],
     )
 
 

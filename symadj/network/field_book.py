@@ -10,11 +10,11 @@ import numpy as np
 
 from symadj import limits
 from symadj.document.language import Wording
-from symadj.errors import SymadjError, at, quoted, suggestion
+from symadj.errors import Notice, SymadjError, at, quoted, suggestion
 from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
 from symadj.network.kinds import built_in_kind
-from symadj.network.model import ORIENTATION, Frame, Group, Kind, NetworkModel, Remark, Role
+from symadj.network.model import ORIENTATION, Frame, Group, Kind, NetworkModel, Role
 from symadj.problem.options import Options
 from symadj.units.quantity import Notation
 
@@ -50,7 +50,7 @@ class FieldBook:
     correlated: list[tuple[Sequence[tuple[str, int]], Array, Array, Array]] = field(
         default_factory=list
     )  # rows; i, j, ρ
-    remarks: list[Remark] = field(default_factory=list)
+    notices: list[Notice] = field(default_factory=list)
 
     def add_point(self, name: str, point: Point) -> None:
         if name in self.points:
@@ -114,7 +114,7 @@ class FieldBook:
             self.angle_notation,
             options,
             (),
-            self.remarks,
+            self.notices,
         )
         starts = {group.kind.name: start for group, start in zip(groups, network.starts, strict=False)}
         places = [
@@ -223,7 +223,7 @@ def _with_sound_roles(network: NetworkModel) -> NetworkModel:
     lacks = (network.roles == Role.FIXED) & np.isnan(network.coordinates) & network.is_used
     if not lacks.any():
         return network
-    remark = Remark("fixed_without_coordinates", network.named(lacks.any(axis=1)))
+    notice = Notice("fixed_without_coordinates", network.named(lacks.any(axis=1)))
     return replace(
-        network, roles=np.where(lacks, Role.NEW, network.roles), remarks=[*network.remarks, remark]
+        network, roles=np.where(lacks, Role.NEW, network.roles), notices=[*network.notices, notice]
     )

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from symadj.document.language import Wording
+from symadj.errors import Notice
 from symadj.formulas.tree import Call, Node, names_in, walk
 from symadj.least_squares.linalg import Array
 from symadj.problem.options import Options
@@ -88,14 +89,6 @@ class Group:
         return len(self.values)
 
 
-@dataclass(frozen=True)
-class Remark:
-    """A warning about a network: a phrase's key, and the points or rows that it concerns."""
-
-    key: str
-    items: tuple[str, ...] = ()
-
-
 @dataclass(frozen=True, eq=False)
 class NetworkModel:
     title: Wording
@@ -109,7 +102,7 @@ class NetworkModel:
     angle_notation: Notation | None = None
     options: Options = field(default_factory=Options)
     relative: Sequence[tuple[int, int]] = ()
-    remarks: Sequence[Remark] = ()
+    notices: Sequence[Notice] = ()
 
     @cached_property
     def starts(self) -> list[int]:

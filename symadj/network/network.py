@@ -12,7 +12,7 @@ import numpy as np
 from symadj.document.language import Wording, wording
 from symadj.errors import SymadjError, SymadjWarning, at, quoted, refuse_unknown
 from symadj.formulas.dimensions import Dimensions
-from symadj.formulas.reader import FormulaReader
+from symadj.formulas.reader import Formula, FormulaReader
 from symadj.formulas.symbols import symbol_of
 from symadj.formulas.tree import Node, is_zero, names_in
 from symadj.network.field_book import FieldBook, Point, Row
@@ -21,9 +21,8 @@ from symadj.network.model import COORDINATES, ORIENTATION, Kind, Role
 from symadj.network.solution import NetworkSolution
 from symadj.problem.inputs import name_of
 from symadj.problem.options import read_options
-from symadj.problem.problem import Formula, Value
 from symadj.units.dimension import ANGLE, LENGTH, Dimension
-from symadj.units.quantity import Notation, as_quantity
+from symadj.units.quantity import Notation, Value, as_quantity
 from symadj.units.settings import flag, one_of, plain_number, positive, whole_number
 from symadj.units.unit import DEGREE, GON, read_unit
 
@@ -35,7 +34,7 @@ ROLES |= {"fixed_yx": (_FIXED, _FIXED, _NEW), "fixed_h": (_NEW, _NEW, _FIXED)}
 _UNKNOWNS = dict.fromkeys(COORDINATES, LENGTH) | {ORIENTATION: ANGLE}
 
 
-def in_si(value: Value, dimension: Dimension) -> float:
+def in_si(value: object, dimension: Dimension) -> float:
     """A bare number is in SI or radians already."""
     quantity = as_quantity(value)
     own = quantity.unit.dimension
@@ -62,7 +61,7 @@ class Network:
         *,
         sigma: Mapping[str, Value] | None = None,
         angle_unit: str | None = None,
-        refraction: Value = None,
+        refraction: Value | None = None,
         earth_radius: Value = "6378 km",
         dimension: int | None = None,
     ) -> None:
@@ -88,7 +87,7 @@ class Network:
         with at(f"sigma of {kind.name}"):
             is_text = isinstance(given, str)
             formula: Node = FormulaReader(["d"]).formula(
-                re.sub(r"(?<=\d) ?ppm\s*$", " ppm*d", given) if is_text else given
+                re.sub(r"(?<=\d) ?ppm\s*$", " ppm*d", given) if isinstance(given, str) else given
             )
             found = Dimensions({"d": LENGTH}).of(formula)
             is_bare = not is_text and not names_in(formula) and not self._sources and found == Dimension()
@@ -105,7 +104,14 @@ class Network:
                 )
             self._book.sigmas[kind.name] = formula
 
-    def point(self, id: object, y: Value = None, x: Value = None, H: Value = None, role: str = "new") -> None:
+    def point(
+        self,
+        id: object,
+        y: Value | None = None,
+        x: Value | None = None,
+        H: Value | None = None,
+        role: str = "new",
+    ) -> None:
         """`role` is "fixed", "new" or "datum"; or "fixed_yx" or "fixed_H", with the rest new.
 
         Coordinates that are left out are computed from the observations.
@@ -116,7 +122,7 @@ class Network:
         self._book.add_point(str(id), Point((east, north, height), (first, second, third)))
 
     def kind(
-        self, name: str, expr: Formula, *, sigma: Value = None, data: Mapping[str, str] | None = None
+        self, name: str, expr: Formula, *, sigma: Value | None = None, data: Mapping[str, str] | None = None
     ) -> None:
         """Add a kind of observation by its formula, as text or in SymPy symbols.
 
@@ -141,13 +147,13 @@ class Network:
         station: object,
         target: object,
         value: Value,
-        sigma: Value = None,
+        sigma: Value | None = None,
         *,
         back: object = None,
         set: object = "",
-        instrument_height: Value = None,
-        target_height: Value = None,
-        length: Value = None,
+        instrument_height: Value | None = None,
+        target_height: Value | None = None,
+        length: Value | None = None,
         **data: Value,
     ) -> tuple[str, int]:
         """Add one observation, and return its kind and its index in that kind.

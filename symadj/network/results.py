@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from symadj.errors import Notice
 from symadj.least_squares.ellipses import Ellipse, ellipse_of
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import Quality
-from symadj.network.model import NetworkModel, Remark
+from symadj.network.model import NetworkModel
 
 
 @dataclass(frozen=True)
@@ -37,7 +38,7 @@ class NetworkResult:
     datum_rows: Array  # constraint, point, axis: each times the corrections is zero
     passes: Sequence[NetworkPass]
     relative_ellipses: Mapping[tuple[int, int], Ellipse]
-    remarks: Sequence[Remark]
+    notices: Sequence[Notice]
 
     @cached_property
     def adjusted(self) -> Array:

@@ -10,7 +10,7 @@ from symadj.document.printable import FilePath, Printable
 from symadj.document.writer import Writer
 from symadj.errors import SymadjError, refuse_unknown
 from symadj.network.report.comparison import comparison_json, write_comparison
-from symadj.network.report.json import coordinates_csv, network_json, points_json, remark_texts
+from symadj.network.report.json import coordinates_csv, network_json, points_json, warning_texts
 from symadj.network.report.maps import plan, spatial_view
 from symadj.network.report.report import write_network_report
 from symadj.network.results import NetworkResult
@@ -30,7 +30,7 @@ class NetworkSolution(Printable):
 
     @property
     def warnings(self) -> list[str]:
-        return remark_texts(self._result)
+        return warning_texts(self._result)
 
     def point(self, id: object) -> dict[str, Any]:
         """A point's coordinates, sigmas and ellipse, with the keys of the JSON output."""

@@ -1,18 +1,22 @@
 """What a user has declared, as it was given. Formulas are read later, when all names are known."""
 
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import sympy as sp
+
 from symadj.document.blocks import Picture
 from symadj.document.language import Wording
+from symadj.errors import at
 from symadj.problem.results import Result
 
 
 @dataclass(frozen=True)
 class Declared:
     role: str
-    symbol: Any
+    symbol: sp.Symbol
     parts: dict[str, Any]  # "value", "formula", "sigma", "latex", …; those not given are absent
 
 
@@ -32,3 +36,11 @@ class Declarations:
     vary: dict[str, dict[str, Any]] = field(default_factory=dict)
     requirements: list[Any] = field(default_factory=list)
     sources: list[Path] = field(default_factory=list)  # the problem's file first
+
+    @property
+    def symbols(self) -> dict[str, sp.Symbol]:
+        return {name: declared.symbol for name, declared in self.variables.items()}
+
+    def in_file(self) -> AbstractContextManager[None]:
+        """Puts the problem's file in front of any error's message."""
+        return at(self.sources[0] if self.sources else "")

@@ -1,8 +1,8 @@
 """A problem, as a user declares it."""
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -258,8 +258,8 @@ class Problem:
 
     def solve(self, method: str | None = None, **options: Any) -> Solution:
         """Propagate or adjust. The options are those of a problem file's [options]."""
-        with self._in_file():
-            solution = self._solution(self._model({**options, "method": method} if method else options))
+        with self._declared.in_file():
+            solution = solution_of(self, model_of(self, {**options, "method": method} if method else options))
         for message in solution.warnings:
             warnings.warn(message, SymadjWarning, stacklevel=2)
         return solution
@@ -269,32 +269,33 @@ class Problem:
 
         `inputs` maps "a", "a.error" or "a.sigma" to an array in SI and radians.
         """
-        with self._in_file():
-            return solve_many(self._model(options), inputs)
+        with self._declared.in_file():
+            return solve_many(model_of(self, options), inputs)
 
     def variance_formula(self, quantity: Symbol) -> Formula:
         """σ² of a quantity as a SymPy expression in the values, sigma_a, … and rho_a_b.
 
         It needs no numbers.
         """
-        with self._in_file():
-            name = known_name(quantity, self._symbols)
-            return Symbolic(self._model(), self._symbols).variance(name, lambda by: sp.Symbol(f"sigma_{by}"))
-
-    @property
-    def _symbols(self) -> dict[str, Symbol]:
-        return {name: declared.symbol for name, declared in self._declared.variables.items()}
-
-    def _model(self, options: Mapping[str, Any] | None = None) -> Model:
-        return validated_model(self._declared, options or {})
-
-    def _solution(self, model: Model) -> Solution:
-        return Solution(solve(model), self._symbols, self._declared.sources)
-
-    @contextmanager
-    def _in_file(self) -> Iterator[None]:
-        with at(self._declared.sources[0] if self._declared.sources else ""):
-            yield
+        with self._declared.in_file():
+            name = known_name(quantity, self._declared.symbols)
+            return Symbolic(model_of(self), self._declared.symbols).variance(
+                name, lambda by: sp.Symbol(f"sigma_{by}")
+            )
 
     def __repr__(self) -> str:
         return f"<symadj.Problem {self._declared.title!r}>"
+
+
+def declarations_of(problem: Problem) -> Declarations:
+    return problem._declared
+
+
+def model_of(problem: Problem, options: Mapping[str, object] | None = None) -> Model:
+    return validated_model(declarations_of(problem), options or {})
+
+
+def solution_of(problem: Problem, model: Model) -> Solution:
+    """`model` is the problem's own, or a variant of it."""
+    declarations = declarations_of(problem)
+    return Solution(solve(model), declarations.symbols, declarations.sources)

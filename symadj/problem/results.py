@@ -9,20 +9,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from symadj.errors import Notice
 from symadj.least_squares.ellipses import Ellipse
 from symadj.least_squares.iteration import Record
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import Quality
 from symadj.problem.model import Model
-
-
-@dataclass(frozen=True)
-class Notice:
-    """A warning, worded later in the language of the page."""
-
-    key: str
-    names: tuple[str, ...] = ()
-    text: str = ""
 
 
 @dataclass(frozen=True)

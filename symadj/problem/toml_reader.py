@@ -8,7 +8,7 @@ from typing import Any
 from symadj.errors import SymadjError, at, quoted
 from symadj.files.toml import as_table, check_format, keyed, restored_latex
 from symadj.problem.options import Options, read_options
-from symadj.problem.problem import Problem
+from symadj.problem.problem import Problem, declarations_of
 
 _SHOWN = ("latex", "unit", "decimals")
 # table -> the Problem's method, its main key, and its other keys
@@ -40,7 +40,7 @@ def problem_from(content: Mapping[str, Any], path: Path) -> Problem:
     problem = Problem(
         tables.get("title", path.stem), tables.get("text", ""), picture=picture, headings=headings, **options
     )
-    problem._declared.sources += [path, *([picture] if picture else [])]
+    declarations_of(problem).sources += [path, *([picture] if picture else [])]
     for table in (key for key in tables if key in _TABLES):
         with at(f"[{table}]"):
             for name, entry in as_table(tables[table]).items():

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol, SupportsFloat
 
 from symadj.errors import SymadjError, at, quoted
 from symadj.units.numbers import NUMBER, read_number
@@ -19,6 +19,26 @@ _PART = r"([0-9]+(?:[.,][0-9]+)?)"
 _SEXAGESIMAL = re.compile(rf"(?:{_PART} ?° ?)?(?:{_PART} ?′ ?)?(?:{_PART} ?(″?))?")
 _UNMARKED = re.compile(rf"([0-9]+)(?: | ?[-:] ?)([0-9]+)(?: | ?[-:] ?){_PART}")
 _EXAMPLES = "Write a number and its unit, such as 40.10 m, 45°30'15\" or 50.25 gon."
+
+
+class PintQuantity(Protocol):
+    """A `pint.Quantity`, which is named this way because Pint is slow to import."""
+
+    @property
+    def magnitude(self) -> object: ...
+
+    @property
+    def units(self) -> object: ...
+
+
+class PintUnit(Protocol):
+    """A `pint.Unit`."""
+
+    @property
+    def dimensionality(self) -> object: ...
+
+
+Value = str | SupportsFloat | PintQuantity  # text with a unit, a bare number, or a Pint quantity
 
 
 @dataclass(frozen=True)
@@ -104,6 +124,11 @@ def is_pint(value: object) -> bool:
 def unit_of_pint(value: Any) -> Unit:
     factors = [f"{name}^({Fraction(power).limit_denominator(9)})" for name, power in value.unit_items()]
     return read_unit("*".join(factors))
+
+
+def as_unit(given: str | PintUnit) -> Unit:
+    pint_unit: Any = given
+    return unit_of_pint(1 * pint_unit) if hasattr(given, "dimensionality") else read_unit(str(given))
 
 
 def _decimal(value: Any) -> Decimal:

@@ -9,6 +9,7 @@ import pytest
 from support import EXAMPLES, PROBLEM_EXAMPLES, compiled_text, example_file, needs_tex, pdf_text, refusal
 
 import symadj as sa
+from symadj.problem.problem import model_of
 
 COSINE = example_file("variants_01")
 AWKWARD = r"O'Neil_2 & Co 100% \input{x}"
@@ -203,7 +204,7 @@ def test_a_written_problem_file_gives_the_same_results(name, write):
 
     problem = sa.load(EXAMPLES / name)
     original, copy = (
-        own.solve().to_dict() for own in (problem, sa.load(write("p.toml", problem_text(problem._model()))))
+        own.solve().to_dict() for own in (problem, sa.load(write("p.toml", problem_text(model_of(problem)))))
     )
     for key in ("observations", "parameters", "ellipses"):
         assert copy.get(key) == original.get(key)

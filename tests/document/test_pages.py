@@ -2,7 +2,6 @@ import json
 import os
 import re
 import subprocess
-import tomllib
 from xml.etree import ElementTree
 
 import generated
@@ -20,6 +19,7 @@ from support import (
 )
 
 import symadj as sa
+from symadj.document.language import language_table
 
 AWKWARD = r"O'Neil_2 & Co 100% \input{x} $a$ #1 ~^ <b>č</b> α ″"
 
@@ -98,10 +98,7 @@ def test_digits_follow_the_textbook(example, figures):
 
 
 def test_languages_have_the_same_phrases():
-    english, *others = (
-        tomllib.loads(file.read_text(encoding="utf-8"))
-        for file in sorted((ROOT / "symadj/document/languages").iterdir())
-    )
+    english, *others = map(language_table, ("en", "sl"))
     for other in others:
         assert other["headings"].keys() == english["headings"].keys()
         for language in (english, other):

@@ -10,6 +10,7 @@ from support import EXAMPLES, SHARED, example_file, needs_shared, refusal, solve
 import symadj as sa
 from symadj.least_squares.sparse import Factor
 from symadj.network.model import Role
+from symadj.problem.problem import solution_of
 
 TRUE = {
     "A": (0, 0, 10),
@@ -195,7 +196,7 @@ def test_the_step_by_step_page_has_the_same_results():
         distance="AB BC CD DE",
     )
     solution = net.solve(steps=True)
-    steps = sa.Problem()._solution(solution._problem)._result
+    steps = solution_of(sa.Problem(), solution._problem)._result
     for name, point in solution.to_dict()["points"].items():
         assert steps.values[f"y_{name}"] == pytest.approx(point["y"], abs=1e-6)
         assert steps.precision.sigmas[f"x_{name}"] == pytest.approx(point["sigma_x"], rel=1e-3)

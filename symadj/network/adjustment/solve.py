@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import sparse
 
+from symadj.errors import Notice
 from symadj.least_squares.ellipses import ellipse_of
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import Diagonals, Quality, assess
 from symadj.least_squares.sparse import Sparse, diagonal_of_product
 from symadj.network.adjustment.passes import Adjusted, adjusted_network
-from symadj.network.model import NetworkModel, Remark, Role
+from symadj.network.model import NetworkModel, Role
 from symadj.network.results import NetworkResult
 
 
@@ -83,7 +84,7 @@ def solve_network(network: NetworkModel) -> NetworkResult:
             pair: ellipse_of(q[0, 0], q[1, 1], q[0, 1])
             for pair, q in zip(network.relative, relative, strict=True)
         },
-        remarks=[*network.remarks, *_remarks(adjusted, datum_rows[:, :count].any(axis=0).reshape(-1, 3))],
+        notices=[*network.notices, *_notices(adjusted, datum_rows[:, :count].any(axis=0).reshape(-1, 3))],
     )
 
 
@@ -114,20 +115,20 @@ def _quality(adjusted: Adjusted, cofactors: Sparse) -> tuple[Quality, Array]:
     ), residuals
 
 
-def _remarks(adjusted: Adjusted, holds_datum: Array) -> list[Remark]:
+def _notices(adjusted: Adjusted, holds_datum: Array) -> list[Notice]:
     network = adjusted.network
     cases = {
         "unobserved_points": ~network.is_used.any(axis=1) & (network.roles != Role.FIXED).all(axis=1),
         "datum_on_computed": (holds_datum & np.isnan(network.coordinates)).any(axis=1),
     }
-    remarks = [Remark(key, network.named(chosen)) for key, chosen in cases.items() if chosen.any()]
+    notices = [Notice(key, network.named(chosen)) for key, chosen in cases.items() if chosen.any()]
     is_sided = any(group.kind.dimension.is_angle or group.kind.name == "dy" for group in network.groups)
     if not is_sided and network.is_used[:, 0].sum() > 2 and np.isfinite(network.coordinates[:, 0]).sum() < 2:
-        remarks.append(Remark("mirror_image"))
+        notices.append(Notice("mirror_image"))
     if (
         adjusted.datum.defect
         and not adjusted.datum.is_chosen
         and (network.is_used & (network.roles == Role.FIXED)).any()
     ):
-        remarks.append(Remark("defect_beside_fixed"))
-    return remarks + [Remark("gross_misfit")] * (adjusted.excess > 30)
+        notices.append(Notice("defect_beside_fixed"))
+    return notices + [Notice("gross_misfit")] * (adjusted.excess > 30)

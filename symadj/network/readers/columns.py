@@ -18,7 +18,7 @@ def _aliases(**names: str) -> dict[str, str]:
 
 
 _UNUSED = (
-    "note notes comment comments remark remarks description code date time opomba opombe opis koda "
+    "note notes comment comments notice notices description code date time opomba opombe opis koda "
     "datum_meritve cas"
 )
 POINT_COLUMNS = _aliases(

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from symadj.errors import SymadjError, at, quoted, refuse_unknown, suggestion
+from symadj.errors import Notice, SymadjError, at, quoted, refuse_unknown, suggestion
 from symadj.files.xml_tree import Element, read_xml
 from symadj.network.field_book import Point, Row
 from symadj.network.kinds import built_in_kind
-from symadj.network.model import COORDINATES, Frame, Remark, Role
+from symadj.network.model import COORDINATES, Frame, Role
 from symadj.network.network import ANGLE_UNITS, Network
 from symadj.network.readers.gama_syntax import angle, as_number, check_root, number, required
 from symadj.problem.options import read_options
@@ -113,7 +113,7 @@ class _Reader:
         read_options(options)
         self.network._options = options
         if element.attributes.keys() & {"latitude", "ellipsoid"}:
-            self.book.remarks.append(Remark("plumb_lines_parallel"))
+            self.book.notices.append(Notice("plumb_lines_parallel"))
 
     def _element(self, element: Element) -> None:
         own, matrix = element, None
@@ -265,8 +265,8 @@ class _Reader:
             if matrix:
                 with at(f"line {matrix.line}"):
                     self._covariances(matrix, handles, [own.unit for own in observed])
-        book.remarks = [remark for remark in book.remarks if book.rows.get("zenith")] + [
-            Remark(key, tuple(rows)) for key, rows in left_out.items()
+        book.notices = [notice for notice in book.notices if book.rows.get("zenith")] + [
+            Notice(key, tuple(rows)) for key, rows in left_out.items()
         ]
 
     def _reason_to_leave(self, observed: _Observed, axes: set[int], lacking: dict[str, set[int]]) -> str:

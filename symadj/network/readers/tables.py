@@ -5,12 +5,12 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from symadj.errors import SymadjError, at, quoted, refuse_unknown
+from symadj.errors import Notice, SymadjError, at, quoted, refuse_unknown
 from symadj.files.tables import Table, folded, read_table
 from symadj.files.toml import check_format, keyed
 from symadj.network.field_book import FieldBook, Point, Row
 from symadj.network.kinds import KIND_NAMES, built_in_kind
-from symadj.network.model import AXES, Remark, Role
+from symadj.network.model import AXES, Role
 from symadj.network.network import OPTIONS, ROLES, Network
 from symadj.network.readers.columns import (
     AMBIGUOUS,
@@ -99,7 +99,7 @@ def network_from(content: Mapping[str, Any], path: Path) -> Network:
         source.marks = mark or source.marks or "".join(other.marks for other in sources if other.marks == ",")
         if source.table.has_decimal_points:  # only its cells of text can have commas
             source.marks = ",." if mark == "," else mark
-        network._book.remarks += [Remark("unknown_columns", tuple(source.unknown))] * bool(source.unknown)
+        network._book.notices += [Notice("unknown_columns", tuple(source.unknown))] * bool(source.unknown)
     network._sources += [source.path for source in sources]
     if points:
         _read_points(network._book, points)
@@ -194,4 +194,4 @@ def _read_observations(book: FieldBook, source: _Source, declares_points: bool) 
                 )
                 for end in ends[: kind.ends] if declares_points else ():
                     book.points.setdefault(end, Point((math.nan,) * 3, (Role.NEW,) * 3))
-    book.remarks += [Remark("rows_without_observation", tuple(empty))] * bool(empty)
+    book.notices += [Notice("rows_without_observation", tuple(empty))] * bool(empty)

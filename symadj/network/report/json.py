@@ -18,9 +18,9 @@ from symadj.problem.json import ellipse_json, quality_columns, statistics_json
 _END_KEYS = ("from", "to", "back")
 
 
-def remark_texts(result: NetworkResult) -> list[str]:
+def warning_texts(result: NetworkResult) -> list[str]:
     return [
-        inline_text(language("en").phrase(remark.key, names=list(remark.items))) for remark in result.remarks
+        inline_text(language("en").phrase(notice.key, names=list(notice.names))) for notice in result.notices
     ]
 
 
@@ -112,7 +112,7 @@ def network_json(result: NetworkResult) -> Json:
         orientations={name: {"value": value, "sigma": sigma} for name, value, sigma in orientations},
         relative_ellipses=relative,
         observations=_observations(result),
-        warnings=remark_texts(result) or None,
+        warnings=warning_texts(result) or None,
     )
 
 

@@ -32,8 +32,8 @@ _LARGEST = 200
 
 
 def write_network_report(writer: Writer, result: NetworkResult) -> None:
-    for remark in result.remarks:
-        writer.warn(writer.language.phrase(remark.key, names=list(remark.items)))
+    for notice in result.notices:
+        writer.warn(writer.language.phrase(notice.key, names=list(notice.names)))
     _overview(writer, result)
     _equations(writer, result)
     writer.step("network_passes")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symadj.errors import SymadjError, listed
+from symadj.errors import Notice, SymadjError, listed
 from symadj.least_squares.cofactors import Cofactors
 from symadj.least_squares.iteration import Outcome, Record, Status
 from symadj.least_squares.linalg import Array, doubles, norm, without_noise
@@ -18,7 +18,7 @@ from symadj.problem.methods.propagation import input_covariance
 from symadj.problem.methods.stochastic import Sets, refuse_bad_declared
 from symadj.problem.methods.system import System
 from symadj.problem.model import Model
-from symadj.problem.results import Adjustment, Notice, Result
+from symadj.problem.results import Adjustment, Result
 
 
 def adjust(model: Model, method: str) -> Result:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
+from symadj.errors import Notice
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.dimensions import Dimensions
 from symadj.formulas.plain import formula_text
@@ -22,7 +23,7 @@ from symadj.formulas.tree import (
     walk,
 )
 from symadj.problem.model import Model
-from symadj.problem.results import Notice, Result
+from symadj.problem.results import Result
 from symadj.units.dimension import PLAIN, Dimension
 
 # Factors between radians and degrees, minutes, seconds, gon and cc.

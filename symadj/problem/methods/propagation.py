@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from symadj.errors import Notice
 from symadj.formulas.arithmetic import with_digits
 from symadj.formulas.program import Evaluation
 from symadj.least_squares.linalg import Array, doubles, norm, without_noise
@@ -12,7 +13,7 @@ from symadj.problem.methods.evaluation import GUARD_DIGITS, at_given_values, giv
 from symadj.problem.methods.precision import cleaned_root, precision_of
 from symadj.problem.methods.stochastic import Correlation, Sets, declared, precisions_of, refuse_bad_declared
 from symadj.problem.model import Model
-from symadj.problem.results import Notice, Result, TrueErrors
+from symadj.problem.results import Result, TrueErrors
 
 LARGEST_MATRIX = 250_000  # entries; a result leaves out larger ones
 

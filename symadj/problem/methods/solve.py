@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from symadj.errors import SymadjError, listed
+from symadj.errors import Notice, SymadjError, listed
 from symadj.problem.methods.adjustment import adjust
 from symadj.problem.methods.classification import method_of
 from symadj.problem.methods.planning import required_factor
@@ -12,7 +12,7 @@ from symadj.problem.methods.rounding import rounding_losses
 from symadj.problem.methods.simulation import simulate
 from symadj.problem.model import GIVEN, Model
 from symadj.problem.options import PROPAGATIONS
-from symadj.problem.results import Notice, Result
+from symadj.problem.results import Result
 
 
 def refuse_missing_values(model: Model) -> None:

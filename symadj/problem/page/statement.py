@@ -6,12 +6,12 @@ from symadj.document.blocks import Inline, Math, Paragraph
 from symadj.document.language import Language
 from symadj.document.matrices import TALLEST
 from symadj.document.writer import NOT_APPLICABLE, Cell
+from symadj.errors import Notice
 from symadj.formulas.names import NAME, canonical
 from symadj.formulas.symbols import script
 from symadj.formulas.tree import Literal
 from symadj.problem.model import Model
 from symadj.problem.page.page import Page, symbol_in
-from symadj.problem.results import Notice
 from symadj.units.digits import is_typed
 
 _PLACEHOLDER = re.compile(rf"\{{({NAME})(?:\.(error|sigma|symbol|cofactor|weight))?(=?)\}}")

@@ -1,0 +1,61 @@
+"""The one reader of a σ or a true error: a quantity, a data sheet's "2 mm + 2 ppm", or a formula."""
+
+import re
+
+import sympy as sp
+
+from symadj.errors import SymadjError
+from symadj.formulas.reader import FormulaReader
+from symadj.formulas.tree import Call, Literal, Name, Node, Product, rebuilt, signed_terms, summed
+from symadj.units.numbers import AmbiguousNumber
+from symadj.units.quantity import as_quantity
+
+SHARES = ("ppm", "%", "‰")
+_PLUS_MINUS = re.compile(r"±|\+/?-")
+_ONE_QUANTITY = re.compile(r"[-+−]? ?[\d.,][^-+*/(]*")
+
+
+def read_sigma(given: object, reader: FormulaReader, whole: Node | None = None) -> Node:
+    """A term in ppm or per cent is that share of the size of `whole`, if there is one."""
+    if isinstance(given, str):
+        given = given.strip()
+        if sign := _PLUS_MINUS.match(given):
+            given = given[sign.end() :]
+        given = given.replace("±", "+")
+    terms = signed_terms(read_error(given, reader, whole))
+    return summed([(sign, _unsigned(term) if _holds_share(term) else term) for sign, term in terms])
+
+
+def read_error(given: object, reader: FormulaReader, whole: Node | None = None) -> Node:
+    """As `read_sigma`, but a share keeps the sign of `whole`, as a scale error does."""
+    terms = signed_terms(_quantity_or_formula(given, reader))
+    return summed(
+        [(sign, Product((term, whole), (1, 1)) if whole and is_share(term) else term) for sign, term in terms]
+    )
+
+
+def is_share(node: Node) -> bool:
+    return isinstance(node, Literal) and node.quantity.unit.text in SHARES
+
+
+def _holds_share(term: Node) -> bool:
+    return isinstance(term, Product) and any(map(is_share, term.factors))
+
+
+def _unsigned(product: Node) -> Node:
+    """2 ppm of −500 m is 1 mm."""
+    return rebuilt(product, lambda factor: Call("abs", (factor,)) if isinstance(factor, Name) else factor)
+
+
+def _quantity_or_formula(given: object, reader: FormulaReader) -> Node:
+    """Text is a quantity if it can be, so that "2 m" stays a length beside a constant named m."""
+    if isinstance(given, sp.Basic) and given.free_symbols:
+        return reader.formula(given)
+    try:
+        return Literal(as_quantity(given, reader.marks).as_difference())
+    except AmbiguousNumber:
+        raise
+    except SymadjError:
+        if not isinstance(given, str) or _ONE_QUANTITY.fullmatch(given.strip()):
+            raise
+    return reader.formula(given)
