@@ -13,6 +13,7 @@ from typing import Any
 from symadj.document.blocks import Inline, Math
 from symadj.errors import SymadjError, quoted, refuse_unknown
 
+Wording = str | Mapping[str, str]  # one text, or one for each language
 Filler = str | int | Math | Sequence[str | Math]
 _FOLDER = files("symadj.document") / "languages"
 _PIECES = re.compile(r"(\$[^$]*\$|<[a-z_0-9]+>)")

@@ -12,13 +12,19 @@ from functools import cached_property
 from typing import Any, Protocol, SupportsFloat
 
 from symadj.errors import SymadjError, at, quoted
+from symadj.units.dimension import Dimension
 from symadj.units.numbers import NUMBER, read_number
 from symadj.units.unit import DEGREE, ONE, SECOND, Unit, plain_marks, read_unit
 
+LARGEST_BARE_ANGLE = 6.3  # rad: a rounded full turn. A larger bare number is degrees or gon
 _PART = r"([0-9]+(?:[.,][0-9]+)?)"
 _SEXAGESIMAL = re.compile(rf"(?:{_PART} ?° ?)?(?:{_PART} ?′ ?)?(?:{_PART} ?(″?))?")
 _UNMARKED = re.compile(rf"([0-9]+)(?: | ?[-:] ?)([0-9]+)(?: | ?[-:] ?){_PART}")
 _EXAMPLES = "Write a number and its unit, such as 40.10 m, 45°30'15\" or 50.25 gon."
+
+
+class BadSexagesimal(SymadjError):
+    """Minutes or seconds of 60 or more."""
 
 
 class PintQuantity(Protocol):
@@ -117,6 +123,19 @@ def as_quantity(value: object, marks: str = "") -> Quantity:
     return Quantity.of(_decimal(value))
 
 
+def as_measure(value: object, dimension: Dimension) -> float:
+    """In SI, of a quantity that must have this dimension. A bare number is in SI or radians already."""
+    quantity = as_quantity(value)
+    own = quantity.unit.dimension
+    if quantity.unit.symbols and (not own.matches(dimension) or own.is_angle != dimension.is_angle):
+        raise SymadjError(f"{quoted(value)} is {own}, but {dimension} is needed. Check its unit.")
+    if dimension.is_angle and not quantity.unit.symbols and abs(quantity.si) > LARGEST_BARE_ANGLE:
+        raise SymadjError(
+            f'{quoted(value)} has no unit, so it would be radians. Add one, as in "45°" or "50 gon".'
+        )
+    return quantity.si
+
+
 def is_pint(value: object) -> bool:
     return hasattr(value, "magnitude") and hasattr(value, "unit_items")
 
@@ -147,18 +166,24 @@ def _is_symbolic(value: object) -> bool:
     return bool(getattr(value, "is_number", False) and getattr(value, "is_real", False))
 
 
-def read_quantity(text: str, marks: str = "", bare_unit: Unit = ONE, unmarked_dms: bool = False) -> Quantity:
-    """Read "40.10 m" or "-0°30'". A number with no unit has `bare_unit`; "45 30 15" needs `unmarked_dms`."""
+def read_quantity(
+    text: str, marks: str = "", bare_unit: Unit = ONE, unmarked_dms: bool = False, rounded_sixty: bool = False
+) -> Quantity:
+    """Read "40.10 m", "-0°30'" or "45-30-15". A number with no unit has `bare_unit`.
+
+    With `unmarked_dms`, any three numbers are an angle. `rounded_sixty` takes the 60 seconds that a
+    spreadsheet makes of 59.96.
+    """
     rest = " ".join(plain_marks(text[:400]).split())
     sign = -1 if rest.startswith("-") else 1
     rest = re.sub("^[-+] ?", "", rest)
     if re.match("[0-9]+ ?deg ?[0-9]", rest):
         rest = rest.replace("deg", "°").replace("min", "′").replace("sec", "″")
-    if unmarked_dms and (found := _UNMARKED.fullmatch(rest)):
+    if (found := _UNMARKED.fullmatch(rest)) and (unmarked_dms or _looks_like_dms(*found.groups())):
         rest = "{}°{}′{}″".format(*found.groups())
     found = _SEXAGESIMAL.fullmatch(rest)
     if found and sum(part is not None for part in found.groups()[:3]) > 1:
-        angle = _sexagesimal(text, *found.groups())
+        angle = _sexagesimal(text, rounded_sixty, *found.groups())
         return Quantity(sign * angle.magnitude, angle.notation)
     found = NUMBER.match(rest)
     tail = rest[found.end() :].strip() if found else ""
@@ -170,8 +195,18 @@ def read_quantity(text: str, marks: str = "", bare_unit: Unit = ONE, unmarked_dm
     return Quantity.of(number.copy_negate() if sign < 0 else number, unit)
 
 
+def _looks_like_dms(degrees: str, minutes: str, seconds: str) -> bool:
+    """Unlike 1 250 400, whose digits are grouped in threes."""
+    return len(degrees) <= 3 and len(minutes) <= 2 and len(re.split("[.,]", seconds)[0]) <= 2
+
+
 def _sexagesimal(
-    text: str, degrees: str | None, minutes: str | None, seconds: str | None, seconds_mark: str | None
+    text: str,
+    rounded_sixty: bool,
+    degrees: str | None,
+    minutes: str | None,
+    seconds: str | None,
+    seconds_mark: str | None,
 ) -> Quantity:
     if minutes is None and not seconds_mark:  # 45°30, with the last mark left out
         minutes, seconds = seconds, None
@@ -182,8 +217,9 @@ def _sexagesimal(
             f"{quoted(text)}: only the last part of an angle may have decimals, and only a few."
         )
     for name, part, has_higher in (("minutes", typed[1], degrees), ("seconds", typed[2], True)):
-        if has_higher and part >= 60:
-            raise SymadjError(
+        is_rounded_up = rounded_sixty and part == 60 and name == ("minutes", "seconds")[parts - 2]
+        if has_higher and part >= 60 and not is_rounded_up:
+            raise BadSexagesimal(
                 f"{quoted(text)} has {part} {name}, but {name} must be under 60. Correct the angle."
             )
     decimals = -int(typed[parts - 1].as_tuple().exponent)
