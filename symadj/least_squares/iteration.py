@@ -13,6 +13,7 @@ import numpy as np
 
 from symadj import limits
 from symadj.least_squares.blocks import Layout
+from symadj.least_squares.convergence import has_converged
 from symadj.least_squares.linalg import Array, as_divisor, doubles, norm, times
 from symadj.least_squares.linear_step import Linearisation, Pass, Step
 
@@ -183,13 +184,8 @@ class _Iteration:
             size = np.hypot(size, norm(move[:, count:]) * step.smallest_pivot)
         scatter = norm(doubles(step.whitened_residuals)) / np.sqrt(max(equations.redundancy, 1))
         sigma = np.minimum(scatter, equations.sigma0[sets])
-        has_stalled = (norm(move) >= 0.9 * norm(state.last_move[sets])) & (state.passes[sets] > 1)
-        # Constants add rounding that `noise` does not count; a small step that stops shrinking is that.
-        is_rounding = (size <= 1e3 * current.noise) | (size <= 1e-6 * sigma)
-        converged: Array = (size <= 1e7 * equations.epsilon * sigma + current.noise) | (
-            has_stalled & is_rounding
-        )
-        return converged
+        shrinkage = np.where(state.passes[sets] > 1, norm(move) / norm(state.last_move[sets]), 0)
+        return has_converged(size, shrinkage, sigma, current.noise, equations.epsilon)
 
     def _try(self, sets: Array, current: Pass, step: Step, move: Array, is_lost: Array) -> None:
         """Take the step, damped as far as earlier failures ask, and keep it unless it makes things worse."""
