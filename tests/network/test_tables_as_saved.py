@@ -1,60 +1,24 @@
-"""Files as Notepad, spreadsheets and registrars save them."""
+"""A network's tables, as editors and spreadsheets save them."""
 
-import io
-
-import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import ROOT, example_file, refusal
+from saved import ENCODINGS, workbook
+from support import refusal
 
 import symadj as sa
 from symadj.class_sets.roster import read_roster
 
-ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1250"]
 NETWORK = (
     '[network]\npoints = "points.csv"\nobservations = "rows.csv"\nangle_unit = "gon"\n'
     '[network.sigma]\ndirection = "10 cc"\ndistance = "2 mm"\n'
 )
+
+
 POINTS = "id,y,x,role\n1,0.0,0.0,fixed\n02,100.0,0.0,fixed\nČ,50.5,80.25,new\n"
+
+
 ROWS = "from,to,direction,distance\n1,02,0.0,\n1,Č,335.5615,94.341\n02,1,0.0,\n02,Č,64.4380,94.338\n"
-
-
-def workbook(rows):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    book.save(content)
-    return content.getvalue()
-
-
-@pytest.mark.parametrize("encoding", [*ENCODINGS, "cp1252"])
-def test_a_problem_in_any_encoding(encoding, write):
-    title, mark = ("Mesure près du côté", "º") if encoding == "cp1252" else ("Dolžina čez oviro", "°")
-    text = (
-        f'Title = "{title}"\r\n\r\n[Observations]\r\nbeta = {{ Value = "30{mark}", error = "1´" }}\r\n'
-        f'[derived]\r\ny = "sin(beta)"\r\n'
-    )
-    tree = sa.load(write("p.toml", text, encoding)).solve().to_dict()
-    assert (tree["title"], tree["derived"]["y"]["value"]) == (title, 0.5)
-
-
-def test_greek_letters_are_names(solve):
-    s = solve(
-        '[observations]\nα = {value = "30°", error = "1\'"}\nΔh₁ = "2 m"\n[derived]\ny = '
-        '"Delta_h_1*sin(alpha) + Δh_1*sin(α)"'
-    )
-    assert (
-        s.value("y") == 2
-        and s.error("α") == s.error("alpha")
-        and list(s.to_dict()["observations"]) == ["alpha", "Delta_h_1"]
-    )
-
-
-def test_answers_in_utf16(write):
-    assert sa.check(
-        example_file("true_error_01"), write("a.toml", '[Derivatives]\r\n"D,α" = "39,935 m"\r\n', "utf-16")
-    ).correct
 
 
 def semicolons(text):
@@ -147,40 +111,6 @@ def test_an_unknown_column_is_not_dropped_silently(network):
     )
 
 
-@pytest.mark.parametrize(
-    "content",
-    [
-        "ID;Ime;Priimek\r\n0012;Študent;Čž\r\n345;Drugi;Ć\r\n".encode("cp1250"),
-        "Izravnalni račun 1\n\nVpisna številka\tIme\tPriimek\n0012\tŠtudent\tČž\n\n345\tDrugi\tĆ".encode(
-            "utf-16"
-        ),
-        "name,id\nŠtudent Čž,0012\nDrugi Ć,345",
-        "0012,Študent Čž\n345,Drugi Ć",
-        workbook([["Seznam"], [], ["id", "name"], ["0012", "Študent Čž"], [345, "Drugi Ć"]]),
-    ],
-    ids=range(5),
-)
-def test_rosters(content, write):
-    assert [(student.id, student.name) for student in read_roster(write("roster.csv", content))] == [
-        ("0012", "Študent Čž"),
-        ("345", "Drugi Ć"),
-    ]
-
-
-def test_a_duplicate_id_is_refused(write):
-    message = refusal(
-        sa.variants, example_file("variants_01"), roster=write("r.csv", "id,name\n1,A\n2,B\n1,C")
-    )
-    assert "line 4" in message and "duplicate" in message and "line 2" in message
-
-
-def test_a_spreadsheet_with_one_far_cell_is_refused(write):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    book.active["A1"], book.active["XFD1048576"] = "id", 1
-    book.save(content)
-    assert "limit" in refusal(read_roster, write("r.xlsx", content.getvalue()))
-
-
 PIECES = [
     *',;\t\n"-. 1',
     "\r",
@@ -228,59 +158,6 @@ def test_any_table_gives_a_result_or_a_refusal(tmp_path_factory, change):
             assert "rows.csv" in str(error) or "net.toml" in str(error)
 
 
-PROBLEMS = [
-    example_file(name).read_text(encoding="utf-8")
-    for name in ("toml_01", "toml_02", "toml_03", "variants_01")
-]
-TOML_PIECES = [
-    *'"{}[]=,.-0^*/()\n',
-    "1e-30",
-    "1e30",
-    "true",
-    "a",
-    "S",
-    "sigma",
-    "weight",
-    " m",
-    "°",
-    "[options]\niterations = 1\n",
-    "sqrt(",
-    "= 5\n#",
-    "= [1]\n#",
-    "= {}\n#",
-]
-
-
-@given(
-    st.sampled_from(PROBLEMS),
-    st.floats(0.3, 1),
-    st.integers(0, 8),
-    st.lists(st.sampled_from(TOML_PIECES), max_size=3).map("".join),
-)
-def test_any_problem_file_gives_a_page_or_a_refusal(tmp_path_factory, text, place, cut, insertion):
-    file, start = tmp_path_factory.getbasetemp() / "fuzzed.toml", int(place * len(text))
-    file.write_text(text[:start] + insertion + text[start + cut :], encoding="utf-8")
-    try:
-        assert "nan" not in sa.load(file).solve().text().split()
-    except sa.SymadjError as error:
-        assert "fuzzed.toml" in str(error)
-
-
-def test_files_of_format_1_keep_opening():
-    """Never edit these files: they stand for what users have stored."""
-    folder = ROOT / "tests/stored/format_1"
-    assert sa.load(folder / "problem.toml").solve().value("S") == pytest.approx(12)
-    assert sa.check(folder / "problem.toml", folder / "answers.toml").correct
-    assert len(sa.variants(folder / "problem.toml", 2)) == 2
-    assert sa.load(folder / "network.toml").solve().point("B")["H"] == pytest.approx(101.235)
-
-
-@pytest.mark.parametrize("header", ["Zap. št.;Vpisna številka;Ime", "No;ID number;First name"])
-def test_the_id_column_of_a_registrar(header, write):
-    (student,) = read_roster(write("roster.csv", f"{header}\n1;0071;Student A\n"))
-    assert (student.id, student.name) == ("0071", "Student A")
-
-
 def test_roles_under_another_name_are_not_ignored(write):
     write("points.csv", POINTS.replace("role", "code")), write("rows.csv", ROWS)
     assert "no column is named role" in refusal(sa.load, write("net.toml", NETWORK))
@@ -307,14 +184,6 @@ def test_a_spreadsheet_cell_that_has_no_sure_number(cell, cause, write):
     write("points.csv", POINTS), write("rows.csv", sheet_with(cell))
     message = refusal(sa.load, write("net.toml", NETWORK))
     assert cause in message and "line 3" in message
-
-
-def test_leading_zeros_that_a_spreadsheet_only_displays(write):
-    book, content = openpyxl.Workbook(), io.BytesIO()
-    book.active.append(["id", "name"]), book.active.append([71, "Student A"])
-    book.active["A2"].number_format = "0000"
-    book.save(content)
-    assert [student.id for student in read_roster(write("roster.xlsx", content.getvalue()))] == ["0071"]
 
 
 def test_data_above_the_header_is_no_title(write):
