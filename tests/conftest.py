@@ -1,3 +1,5 @@
+from collections import Counter
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -26,3 +28,19 @@ def write(tmp_path):
 def solve(write):
     """Solves the text of a problem file."""
     return lambda text, **options: sa.load(write("problem.toml", text)).solve(**options)
+
+
+@pytest.fixture
+def tally(record_property):
+    """Adds counts to the totals that the run's summary prints, on whichever worker the test runs."""
+    return lambda counts: record_property("tally", dict(counts))
+
+
+def pytest_terminal_summary(terminalreporter):
+    totals = Counter()
+    for report in terminalreporter.getreports("passed"):
+        for name, counts in report.user_properties:
+            if name == "tally":
+                totals.update(counts)
+    for what, count in totals.items():
+        terminalreporter.write_line(f"{what}: {count}")

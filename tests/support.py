@@ -22,16 +22,29 @@ PROBLEM_EXAMPLES = [name for name in ALL_EXAMPLES if not name.startswith("networ
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 
-def needs(is_there, what):
-    """Skips visibly; in CI the test runs, and fails."""
-    return pytest.mark.skipif(not is_there and not os.environ.get("CI"), reason=f"needs {what}")
+# What symadj's LaTeX loads, of the packages that docs/solutions.md names.
+TEX_FILES = ("amsmath.sty", "geometry.sty", "lmodern.sty", "slovene.ldf", "tikz.sty")
 
 
-needs_shared = needs(SHARED.is_dir(), "../shared")
-needs_tex = needs(
-    all(map(shutil.which, ("pdflatex", "lualatex", "pdftotext"))), "pdflatex, lualatex and pdftotext"
-)
-needs_browser = needs(CHROMIUM, "Chromium")
+def lacking(programs, tex_files=()):
+    """The programs and the files of TeX packages that this machine does not have."""
+    missing = [program for program in programs if not shutil.which(program)]
+    if missing or not tex_files or not shutil.which("kpsewhich"):
+        return missing
+    found = subprocess.run(["kpsewhich", *tex_files], capture_output=True, encoding="utf-8").stdout
+    return [file for file in tex_files if file not in found]
+
+
+def needs(missing):
+    """Skips, and says what is missing. .ci/run installs all of it, so there the test runs, and fails."""
+    may_skip = not os.environ.get("SYMADJ_TOOLS_INSTALLED")
+    return pytest.mark.skipif(bool(missing) and may_skip, reason=f"needs {', '.join(missing)}")
+
+
+needs_shared = pytest.mark.skipif(not SHARED.is_dir(), reason="needs ../shared")
+needs_tex = needs(lacking(["pdflatex", "pdftotext"], TEX_FILES))
+needs_lualatex = needs(lacking(["lualatex", "pdftotext"], [*TEX_FILES, "luaotfload.sty"]))
+needs_browser = needs([] if CHROMIUM else ["Chromium"])
 
 
 def example_file(start):
@@ -69,6 +82,8 @@ def disagreements(tree, expected_file):
 
 def compiled_text(folder, source, engine="pdflatex"):
     """Compiles LaTeX, insists that nothing is overfull or missing, and returns the text of the PDF."""
+    if engine == "lualatex" and needs_lualatex.args[0]:
+        pytest.skip(needs_lualatex.kwargs["reason"])
     (folder / "page.tex").write_text(source, encoding="utf-8")
     command = [engine, "-interaction=batchmode", "-halt-on-error", "-no-shell-escape", "page.tex"]
     status = subprocess.run(command, cwd=folder, capture_output=True).returncode

@@ -1,8 +1,9 @@
-"""Simulated students on every worked example. Run with -s to see the rates for docs/checking.md."""
+"""Simulated students on every worked example. The run's summary has the totals for docs/checking.md."""
 
 import random
 from collections import Counter
 
+import pytest
 from students import Student, work
 from support import PROBLEM_EXAMPLES, example_file, solved
 
@@ -10,37 +11,43 @@ import symadj as sa
 from symadj.marking.answers import read_answers
 from symadj.marking.marking import Marking, reference
 
-SLIPS_PER_KIND = 1
+SHARES = 6  # of the examples, for the workers. Each must reach the rates, and so the whole does
+LEAST_RATE = 0.95
 
 
 def marked(teacher, student):
     return Marking(teacher, read_answers(student.answers), hints=False)
 
 
-def test_right_answers_get_no_wrong_and_a_planted_slip_is_found_and_named():
-    rng, counts, faults = random.Random(1), Counter(), []
-    for name in PROBLEM_EXAMPLES:
-        solution, teacher = solved(name), reference(sa.load(example_file(name)))
-        for digits, carries in ((3, True), (4, False), (5, True)):
-            counts["right"] += 1
-            items = marked(teacher, work(solution, Student(digits, carries))).items
-            faults += [
-                (name, digits, key, item) for key, item in items.items() if item["verdict"] != "correct"
-            ]
-        possible = work(solution, Student()).possible
-        for kind in sorted({slip for _, slip in possible}):
-            for slip in rng.sample([own for own in possible if own[1] == kind], SLIPS_PER_KIND):
-                marking = marked(
-                    teacher, work(solution, Student(carries_rounded=rng.random() < 0.5, slip=slip))
-                )
-                wrong = [key for key, item in marking.items.items() if item["verdict"] == "wrong"]
-                counts["planted"] += 1
-                counts["named"] += marking.items[slip[0]]["slip"] == kind
-                counts["one wrong"] += wrong == [slip[0]]
-                if marking.first_mistake != slip[0]:
-                    faults.append((name, slip, marking.first_mistake))
-                elif marking.items[slip[0]]["slip"] != kind or len(wrong) > 1:
-                    print(name, slip, marking.items[slip[0]]["slip"], wrong[1:3])
-    print(dict(counts))
-    assert not faults, "\n".join(map(str, faults))
-    assert counts["named"] >= 0.95 * counts["planted"] and counts["one wrong"] >= 0.95 * counts["planted"]
+@pytest.mark.parametrize("name", PROBLEM_EXAMPLES)
+def test_right_work_is_correct_however_it_is_rounded(name, tally):
+    teacher = reference(sa.load(example_file(name)))
+    for digits, carries_rounded in ((3, True), (4, False), (5, True)):
+        items = marked(teacher, work(solved(name), Student(digits, carries_rounded))).items
+        assert items and {key: item for key, item in items.items() if item["verdict"] != "correct"} == {}
+        tally({"right work, all correct": 1})
+
+
+def planted(name):
+    """One slip of each kind that the example allows, with the marking of the work that has it."""
+    rng, teacher = random.Random(name), reference(sa.load(example_file(name)))
+    possible = work(solved(name), Student()).possible
+    for kind in sorted({kind for _, kind in possible}):
+        key, _ = slip = rng.choice([own for own in possible if own[1] == kind])
+        student = Student(carries_rounded=rng.random() < 0.5, slip=slip)
+        yield key, kind, marked(teacher, work(solved(name), student))
+
+
+@pytest.mark.parametrize("share", range(SHARES))
+def test_a_planted_slip_is_found_and_named(share, tally):
+    counts = Counter()
+    for name in PROBLEM_EXAMPLES[share::SHARES]:
+        for key, kind, marking in planted(name):
+            assert marking.first_mistake == key, (name, kind)
+            wrong = [own for own, item in marking.items.items() if item["verdict"] == "wrong"]
+            counts["slips planted and located"] += 1
+            counts["the only wrong"] += wrong == [key]
+            counts["rightly named"] += marking.items[key]["slip"] == kind
+    tally(counts)
+    least = LEAST_RATE * counts["slips planted and located"]
+    assert least > 0 and counts["the only wrong"] >= least and counts["rightly named"] >= least
