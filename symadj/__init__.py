@@ -16,6 +16,8 @@ from symadj.network.solution import compare
 from symadj.problem.problem import Problem
 from symadj.problem.solution import Solution
 
+__version__ = "0.1.0"
+
 __all__ = [
     "Network",
     "Problem",

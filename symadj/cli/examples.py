@@ -21,11 +21,15 @@ def examples() -> dict[str, Path]:
     return {file.stem: file for file in files if not file.stem.endswith("_answers")}
 
 
+def title_of(file: Path) -> str:
+    found = _TITLE.search(file.read_text(encoding="utf-8"))
+    return found[1] if found else ""
+
+
 def listing() -> str:
-    titles = {name: _TITLE.search(file.read_text(encoding="utf-8")) for name, file in examples().items()}
-    return "".join(
-        f"{name:<{max(map(len, titles))}}  {title[1] if title else ''}\n" for name, title in titles.items()
-    )
+    known = examples()
+    width = max(map(len, known))
+    return "".join(f"{name:<{width}}  {title_of(file)}\n" for name, file in known.items())
 
 
 def copy_example(name: str, target: Path) -> list[str]:

@@ -10,10 +10,11 @@ from typing import Annotated, Any
 
 import typer
 
-from symadj import limits
+from symadj import __version__, limits
 from symadj.class_sets.exercise_set import variants as draw_variants
 from symadj.cli.console import emit, encoding_of, progress, show, tell
 from symadj.cli.examples import copy_example, listing
+from symadj.document.language import codes
 from symadj.document.printable import Printable, Sheet
 from symadj.document.render.pdf import tex_engine
 from symadj.errors import SymadjError, SymadjWarning, at
@@ -49,7 +50,7 @@ Output = Annotated[
     Path | None, typer.Option("--output", "-o", help="The file to write; its ending sets the format.")
 ]
 FormatOption = Annotated[Format | None, typer.Option("--format", help="The format, if -o does not set it.")]
-Lang = Annotated[str, typer.Option(help="The language of the page: en or sl.")]
+Lang = Annotated[str, typer.Option(help=f"The language of the page: {', '.join(codes())}.")]
 Fragment = Annotated[
     bool, typer.Option("--fragment", help="LaTeX or HTML to put into a document of your own.")
 ]
@@ -97,6 +98,22 @@ def _write(output: Path | None, text: str, inputs: list[Path]) -> None:
         write_whole(output, text, inputs)
     else:
         emit(text)
+
+
+def _show_version(is_asked: bool) -> None:
+    if is_asked:
+        show(f"symadj {__version__}\n")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_any_command(
+    version: Annotated[
+        bool,
+        typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True),
+    ] = False,
+) -> None:
+    """Typer takes the options of the program itself from this function."""
 
 
 @app.command()

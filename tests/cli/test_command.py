@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,18 @@ import symadj as sa
 from symadj.cli.examples import copy_example
 
 COSINE = example_file("true_error_01")
+
+
+def test_the_version():
+    assert re.fullmatch(r"\d+\.\d+\.\d+\S*", sa.__version__)
+    done = run("--version")
+    assert (done.returncode, done.stdout) == (0, f"symadj {sa.__version__}\n")
+
+
+@pytest.mark.parametrize("command", ["", "solve", "check", "variants", "compare", "example"])
+def test_help(command):
+    done = run(*command.split(), "--help")
+    assert (done.returncode, done.stderr) == (0, "") and done.stdout.startswith(f"Usage: symadj {command}")
 
 
 def test_the_format_follows_the_ending(tmp_path):

@@ -1,0 +1,94 @@
+"""The site of the manual: `sphinx-build -EW docs site`. It fetches nothing, and needs no server.
+
+The pages stay plain Markdown that reads well in the repository. The README is the front page, and its table
+of the manual gives the menu.
+"""
+
+import re
+from pathlib import Path
+
+from pygments.lexers import TextLexer
+
+import symadj
+from symadj.cli.examples import examples, title_of
+
+ROOT = Path(__file__).resolve().parents[1]
+
+project = "symadj"
+release = symadj.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+myst_heading_anchors = 3
+smartquotes = False  # they would turn --blank into a dash, and 30'15" into quotation marks
+default_role = "code"
+
+autodoc_default_options = {"members": True, "inherited-members": "BaseException, Function"}
+autodoc_member_order = "bysource"
+autodoc_preserve_defaults = True
+autodoc_typehints = "none"  # the docstrings give the types with their units
+add_module_names = False
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+napoleon_use_rtype = False
+toc_object_entries_show_parents = "hide"
+
+html_theme = "furo"
+html_title = f"symadj {release}"
+html_show_copyright = False
+html_copy_source = False
+
+# Links to what lies outside docs/ and has a page here. Any other file is copied into the site.
+_PAGES = {"../README.md": "/index.md", "../CONTRIBUTING.md": "/site/contributing.md"}
+_PAGES |= {"../worked_examples": "/site/examples.md"}
+
+
+def _top_file(name, to_top):
+    """A file at the top of the repository, with its links mended. `to_top` leads there from its page."""
+
+    def moved(link):
+        if link[1].startswith("docs/"):
+            return f"](/{link[1].removeprefix('docs/')})"
+        return f"]({_PAGES.get('../' + link[1], to_top + link[1])})"
+
+    return re.sub(r"\]\(([^):#][^):]*)\)", moved, (ROOT / name).read_text(encoding="utf-8"))
+
+
+def _menu(caption, pages):
+    return "\n".join(["", "```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```", ""])
+
+
+def _front_page():
+    text = _top_file("README.md", "../")
+    manual = re.findall(r"^\| \[[^]]+\]\(/([\w-]+)\.md\)", text, re.MULTILINE)
+    api = [f"api/{name}" for name in ("problems", "networks", "teaching", "reductions", "output")]
+    return (
+        text
+        + _menu("Manual", manual)
+        + _menu("API", api)
+        + _menu("Project", ["site/examples", "site/contributing"])
+    )
+
+
+def _example_rows():
+    return "".join(
+        f"| [{file.name}](../../worked_examples/{file.name}) | {title_of(file)} |\n"
+        for file in examples().values()
+    )
+
+
+def _for_the_site(app, page, source):
+    text = source[0]
+    if page == "index":
+        text = _front_page()
+    elif page == "site/contributing":
+        text = _top_file("CONTRIBUTING.md", "../../")
+    elif page == "site/examples":
+        text += _example_rows()
+    for path, own in _PAGES.items():
+        text = re.sub(rf"\]\({re.escape(path)}/?(?=[)#])", f"]({own}", text)
+    # A file's name after the language becomes the block's caption.
+    source[0] = re.sub(r"^```(\w+) (\S+)$", r"```{code-block} \1\n:caption: \2\n", text, flags=re.MULTILINE)
+
+
+def setup(app):
+    app.add_lexer("csv", TextLexer)
+    app.connect("source-read", _for_the_site)
