@@ -21,7 +21,8 @@ from symadj.formulas.tree import (
     summed,
 )
 from symadj.network.adjustment.equations import ObservationEquations
-from symadj.network.model import AXES, COORDINATES, ORIENTATION, Group
+from symadj.network.axes import AXES, COORDINATES, ORIENTATION
+from symadj.network.model import Group
 from symadj.network.results import NetworkResult
 from symadj.problem.model import Equation, Model, Variable
 from symadj.units.dimension import ANGLE, LENGTH, Dimension
@@ -29,30 +30,15 @@ from symadj.units.quantity import Notation, Quantity
 from symadj.units.unit import CC, DEGREE, GON, MILLIMETRE, SECOND, Unit, coherent_unit
 
 MOST_OBSERVATIONS = 60
-_LETTERS = {
-    "direction": "r",
-    "angle": "beta",
-    "azimuth": "nu",
-    "distance": "d",
-    "slope_distance": "s",
-    "zenith": "z",
-}
-_LETTERS |= {
-    "height_difference": "Delta_h",
-    "dy": "Delta_y",
-    "dx": "Delta_x",
-    "dH": "Delta_H",
-    "y": "yprime",
-    "x": "xprime",
-    "H": "Hprime",
-}
+_AS_TYPED = 1e-14  # relative change that converting a typed number to SI and back may make
+_NO_COEFFICIENT = 1e-9  # in a datum constraint, whose largest is about one
 
 
 def _written(si: float, notation: Notation) -> Quantity:
     """With the fewest decimals that keep it as it was typed, or nine if it was computed."""
     for decimals in range(10):
         quantity = Quantity.rounded(si, notation.with_decimals(decimals))
-        if abs(quantity.si - si) <= 1e-14 * abs(si):
+        if abs(quantity.si - si) <= _AS_TYPED * abs(si):
             break
     return quantity
 
@@ -112,15 +98,15 @@ class _Builder:
 
     def observation(self, group: Group, row: int, sigma: float) -> Name:
         kind, (station, *targets) = group.kind, (self.labels[point] for point in group.points[row])
-        name = f"{_LETTERS.get(kind.name, 'l')}_{station}" + "".join(f"__{target}" for target in targets[:1])
-        value, spread = (
+        name = f"{kind.letter}_{station}" + "".join(f"__{target}" for target in targets[:1])
+        value, in_small_unit = (
             _written(group.values[row], self.notation(kind.dimension)),
             _written(sigma, Notation(self.small_unit(kind.dimension), 0)),
         )
         in_seconds = _written(sigma, Notation(SECOND, 0))
-        is_rounder = kind.dimension.is_angle and in_seconds.notation.decimals < spread.notation.decimals
+        is_rounder = kind.is_angle and in_seconds.notation.decimals < in_small_unit.notation.decimals
         return self.declare(
-            name, "observation", value, kind.dimension, Literal(in_seconds if is_rounder else spread)
+            name, "observation", value, kind.dimension, Literal(in_seconds if is_rounder else in_small_unit)
         )
 
 
@@ -154,7 +140,7 @@ def as_problem(result: NetworkResult) -> Model:
         )
     for place, coefficients in enumerate(result.datum_rows, 1):
         terms = []
-        for point, axis in np.argwhere(np.abs(coefficients) > 1e-9).tolist():
+        for point, axis in np.argwhere(np.abs(coefficients) > _NO_COEFFICIENT).tolist():
             own_name, factor = (
                 coordinates[point, axis],
                 Decimal(f"{abs(coefficients[point, axis]):.6f}").normalize(),

@@ -3,49 +3,84 @@
 from collections import deque
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import reduce
-from typing import Any
+from functools import cache, reduce
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from symadj.errors import Notice, SymadjError
 from symadj.formulas.compiled import Compiled, evaluate
 from symadj.formulas.derivatives import partials
+from symadj.formulas.parse import parse_formula
 from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
-from symadj.network.adjustment.weights import sigmas_of
-from symadj.network.kinds import built_in_kind
-from symadj.network.model import COORDINATES, Group, NetworkModel
-from symadj.network.reduction_formulas import reduction
+from symadj.network.axes import HEIGHT, PLANE
+from symadj.network.kinds import HEIGHTS, KINDS, LINE_LENGTH, Kind, Measure, in_network
+from symadj.network.model import Group, NetworkModel
+
+_NO_SIGMA = 1e-150  # adds nothing to a propagated σ, yet passes for positive
 
 
-def flattened(
-    network: NetworkModel, dimension: int, default_sigma: Node | None, earth: Mapping[str, float]
+class Reduction(NamedTuple):
+    """From the slope distance S, the zenith z, and the heights i and l of instrument and target."""
+
+    kind: Kind  # that it gives
+    axes: frozenset[int]
+    lengths: tuple[Measure, ...]  # that can be paired with a zenith
+    on_plane: str
+    on_sphere: str  # with refraction k and the Earth's radius R
+
+    def formula(self, earth: Mapping[str, float]) -> Node:
+        return _parsed(self.on_sphere if earth else self.on_plane)
+
+
+TO_HEIGHT = Reduction(
+    KINDS["height_difference"],
+    HEIGHT,
+    (Measure.SLOPE_DISTANCE, Measure.DISTANCE),
+    "S*cos(z) + i - l",
+    "S*cos(z) + (1 - k)*S^2*sin(z)^2/(2*R) + i - l",
+)
+TO_PLANE = Reduction(
+    KINDS["distance"], PLANE, (Measure.SLOPE_DISTANCE,), "S*sin(z)", "S*sin(z + S*(k - sin(z))/(2*R))"
+)
+
+
+@cache
+def _parsed(text: str) -> Node:
+    return parse_formula(text, ["S", "i", "l", "R", "k", "z"])
+
+
+def reduced_to_dimension(
+    network: NetworkModel, dimension: int, sigmas: Mapping[str, Node], earth: Mapping[str, float]
 ) -> NetworkModel:
     """`earth` holds k and R, or nothing for a plane world.
 
-    Without a `default_sigma`, sigmas are propagated.
+    Sigmas are propagated, unless `sigmas` has one for the reduced kind.
     """
     if network.correlated:
         raise SymadjError(
             "correlated observations cannot be reduced to another dimension. Leave dimension out."
         )
-    name = "height_difference" if dimension == 1 else "distance"
-    zeniths, reduced = network.group("zenith"), []
+    reduction, reduced = TO_HEIGHT if dimension == 1 else TO_PLANE, []
     used = {group.kind.name: np.zeros(len(group), dtype=bool) for group in network.groups}
-    for lengths in map(network.group, ("slope_distance", "distance")[: 3 - dimension]):
-        if not (lengths and zeniths):
-            continue
+    all_lengths = [group for measure in reduction.lengths for group in network.measuring(measure)]
+    for lengths, zeniths in product(all_lengths, network.measuring(Measure.ZENITH)):
         # Each zenith gives one height difference, and each slope distance one horizontal distance.
-        pairs = _pairs(zeniths, lengths)[::-1] if dimension == 1 else _pairs(lengths, zeniths)
-        pairs = pairs[:, ~used["zenith"][pairs[1]]]
-        used[lengths.kind.name][pairs[0]] = used["zenith"][pairs[1]] = True
+        if reduction is TO_HEIGHT:
+            pairs = _pairs(zeniths, lengths)[::-1]
+            pairs = pairs[:, ~used[zeniths.kind.name][pairs[1]]]
+        else:
+            pairs = _pairs(lengths, zeniths)
+            pairs = pairs[:, ~used[lengths.kind.name][pairs[0]]]
+        used[lengths.kind.name][pairs[0]] = used[zeniths.kind.name][pairs[1]] = True
         if pairs.size:
-            reduced.append(_reduced(network, name, lengths, zeniths, pairs, default_sigma, earth))
+            default_sigma = sigmas.get(reduction.kind.name)
+            reduced.append(_reduced(reduction, lengths, zeniths, pairs, default_sigma, earth))
     kept, aside = [], []
     for start, group in zip(network.starts, network.groups, strict=False):
-        axes = {COORDINATES[own][1] for own in group.kind.unknowns if own in COORDINATES}
-        if axes <= ({2} if dimension == 1 else {0, 1}):
+        if group.kind.axes <= reduction.axes:
             kept.append(group)
         elif used[group.kind.name].any():
             aside += [
@@ -54,10 +89,8 @@ def flattened(
         else:
             aside.append(f"{group.kind.name} ({len(group)})")
     if reduced:
-        own = network.group(name)
-        kept = [group for group in kept if group is not own] + [
-            reduce(_joined, [*filter(None, [own]), *reduced])
-        ]
+        observed = [group for group in kept if group.kind.name == reduction.kind.name]
+        kept = [group for group in kept if group not in observed] + [reduce(_joined, observed + reduced)]
     notices = [Notice("other_dimension", tuple(aside))] if aside else []
     return replace(
         network,
@@ -83,31 +116,30 @@ def _pairs(needing: Group, partners: Group) -> Array:
 
 def _heights(group: Group, rows: Array) -> tuple[Array, Array]:
     """Of the instrument and the target."""
-    instrument, target = (group.data.get(key, np.zeros(len(group)))[rows] for key in ("h_i", "h_j"))
+    instrument, target = (group.data.get(name, np.zeros(len(group)))[rows] for name in HEIGHTS)
     return instrument, target
 
 
 def _along_sight(lengths: Group, zeniths: Group, pairs: Array, earth: Mapping[str, float]) -> Array:
     """The slope distance between the zenith's own instrument and target."""
-    measured, z = lengths.values[pairs[0]], zeniths.values[pairs[1]]
-    if lengths.kind.name == "distance":
+    measured, z = lengths.measures[pairs[0]], zeniths.measures[pairs[1]]
+    if lengths.kind.measures is Measure.DISTANCE:
         rough = measured / np.abs(np.sin(z))
-        formula = reduction("horizontal_distance" if earth else "plane_horizontal_distance")
-        return np.asarray(rough * measured / np.abs(evaluate(formula, {"S": rough, "z": z, **earth})))
+        horizontal = evaluate(TO_PLANE.formula(earth), {"S": rough, "z": z, **earth})
+        return np.asarray(rough * measured / np.abs(horizontal))
     way = np.where(lengths.points[pairs[0], 0] == zeniths.points[pairs[1], 0], 1, -1)
     raised = np.subtract(*_heights(zeniths, pairs[1])) - way * np.subtract(*_heights(lengths, pairs[0]))
     return np.asarray(np.sqrt(np.abs(measured**2 - (raised * np.sin(z)) ** 2)) - raised * np.cos(z))
 
 
-def _sigmas_where_given(group: Group, lengths: Array) -> Array:
-    if group.default_sigma is None:
-        group = replace(group, sigmas=np.nan_to_num(group.sigmas, nan=1e-150))
-    return sigmas_of(group, lengths)
+def _sigmas_of_measures(group: Group, lengths: Array, may_lack: bool) -> Array:
+    if may_lack and group.default_sigma is None:
+        group = replace(group, sigmas=np.nan_to_num(group.sigmas, nan=_NO_SIGMA))
+    return np.asarray(group.kind.converted(group.values)[1] * group.sigmas_at(lengths))
 
 
 def _reduced(
-    network: NetworkModel,
-    name: str,
+    reduction: Reduction,
     slopes: Group,
     zeniths: Group,
     pairs: Array,
@@ -115,37 +147,42 @@ def _reduced(
     earth: Mapping[str, float],
 ) -> Group:
     of_slope, of_zenith = pairs
-    formula = reduction(("" if earth else "plane_") + ("horizontal_distance" if name == "distance" else name))
+    formula, has_default = reduction.formula(earth), default_sigma is not None
     heights = dict(zip("il", _heights(zeniths, of_zenith), strict=True))
     lengths = _along_sight(slopes, zeniths, pairs, earth)
     value, by_slope, by_zenith = Compiled([formula, *partials(formula, ("S", "z"))])(
-        {"S": lengths, "z": zeniths.values[of_zenith], **heights, **earth}
+        {"S": lengths, "z": zeniths.measures[of_zenith], **heights, **earth}
     )
-    sights, read = np.ones(len(zeniths)), sigmas_of if default_sigma is None else _sigmas_where_given
+    sights = np.ones(len(zeniths))
     sights[of_zenith] = lengths
     sigmas = np.hypot(
-        by_slope * read(slopes, slopes.values)[of_slope], by_zenith * read(zeniths, sights)[of_zenith]
+        by_slope * _sigmas_of_measures(slopes, slopes.measures, has_default)[of_slope],
+        by_zenith * _sigmas_of_measures(zeniths, sights, has_default)[of_zenith],
     )
-    leading, rows = (slopes, of_slope) if name == "distance" else (zeniths, of_zenith)
-    if default_sigma is not None:  # which gives way only to a row's own sigma
-        sigmas[np.isnan(leading.sigmas[rows])] = np.nan
-    places = [leading.places[row] for row in rows]
+    leading, rows = (zeniths, of_zenith) if reduction is TO_HEIGHT else (slopes, of_slope)
+    if has_default:  # which gives way only to a row's own sigma
+        sigmas[~leading.has_own_sigma[rows]] = np.nan
     return Group(
-        built_in_kind(name, network.frame),
+        in_network(reduction.kind, zeniths.kind.frame, False, False),
         leading.points[rows],
         value,
         sigmas,
         np.full(len(value), -1),
-        {"d": lengths},
-        places,
+        {LINE_LENGTH: lengths},
+        [leading.places[row] for row in rows],
         default_sigma,
     )
 
 
 def _joined(first: Group, second: Group) -> Group:
-    arrays: dict[str, Any] = {
-        key: np.concatenate([getattr(first, key), getattr(second, key)])
-        for key in ("points", "values", "sigmas", "sets")
-    }
-    lengths = np.concatenate([first.data.get("d", np.full(len(first), np.nan)), second.data["d"]])
-    return replace(first, **arrays, data={"d": lengths}, places=[*first.places, *second.places])
+    """`second` is a reduced group, whose sigmas are no formulas."""
+    lengths = first.data.get(LINE_LENGTH, np.full(len(first), np.nan))
+    return replace(
+        first,
+        points=np.concatenate([first.points, second.points]),
+        values=np.concatenate([first.values, second.values]),
+        sigmas=np.concatenate([first.sigmas, second.sigmas]),
+        sets=np.concatenate([first.sets, second.sets]),
+        data={LINE_LENGTH: np.concatenate([lengths, second.data[LINE_LENGTH]])},
+        places=[*first.places, *second.places],
+    )

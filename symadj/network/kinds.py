@@ -1,51 +1,208 @@
-"""The built-in kinds of observation. Each is one formula; its derivatives come from SymPy."""
+"""The kinds of observation. All that symadj knows of a kind is its row in KINDS, and its phrase kind_NAME."""
 
-from functools import lru_cache
+from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from symadj.formulas.compiled import Compiled
+from symadj.formulas.derivatives import partials
 from symadj.formulas.parse import parse_formula
-from symadj.formulas.tree import names_in
-from symadj.network.model import COORDINATES, ORIENTATION, Frame, Kind
-from symadj.units.dimension import ANGLE, LENGTH, PLAIN
+from symadj.formulas.tree import Call, Node, names_in, walk
+from symadj.least_squares.linalg import Array
+from symadj.network.axes import COORDINATES, ORIENTATION, Frame
+from symadj.units.dimension import ANGLE, LENGTH, PLAIN, Dimension
 
-_DATA = {"h_i": LENGTH, "h_j": LENGTH, "k": PLAIN, "R": LENGTH}  # h: heights of the instrument and the target
-_PLAN = "sqrt((y_j - y_i)^2 + (x_j - x_i)^2)"
-# name -> symbol, dimension, formula
-_KINDS = {
-    "direction": ("r", ANGLE, "{to_target} - o"),
-    "angle": (r"\beta", ANGLE, "{to_target} - {to_backsight}"),
-    "azimuth": (r"\nu", ANGLE, "{to_target}"),
-    "distance": ("d", LENGTH, _PLAN),
-    "slope_distance": ("s", LENGTH, "sqrt((y_j - y_i)^2 + (x_j - x_i)^2 + ({rise})^2)"),
-    "zenith": ("z", ANGLE, "atan2(" + _PLAN + ", {rise}){curvature}"),
-    "height_difference": (r"\Delta h", LENGTH, "H_j - H_i"),
-    "dy": (r"\Delta y", LENGTH, "y_j - y_i"),
-    "dx": (r"\Delta x", LENGTH, "x_j - x_i"),
-    "dH": (r"\Delta H", LENGTH, "H_j - H_i"),
-    "y": ("y'", LENGTH, "y_i"),
-    "x": ("x'", LENGTH, "x_i"),
-    "H": ("H'", LENGTH, "H_i"),
-}
-KIND_NAMES = tuple(_KINDS)
+HEIGHTS = ("h_i", "h_j")  # of the instrument and the target; zero in a row that gives none
+LINE_LENGTH = "d"  # in the formula of a σ
+_DATA = {"h_i": LENGTH, "h_j": LENGTH, "k": PLAIN, "R": LENGTH}
+_HORIZONTAL = "sqrt((y_j - y_i)^2 + (x_j - x_i)^2)"
 
 
-def _bearing(frame: Frame, end: str) -> str:
-    sides = ((frame.east[0], frame.east[1] * frame.turn), frame.north)
-    return "bearing({}, {})".format(
-        *(f"{axis}_{end} - {axis}_i" if sign > 0 else f"{axis}_i - {axis}_{end}" for axis, sign in sides)
-    )
+class Measure(Enum):
+    """What starting values, and reductions to fewer dimensions, are computed from."""
+
+    DIRECTION = auto()
+    ANGLE = auto()
+    AZIMUTH = auto()
+    DISTANCE = auto()
+    SLOPE_DISTANCE = auto()
+    ZENITH = auto()
+    RISE = auto()  # from the instrument to the target if heights enter, else from mark to mark
+    DY = auto()
+    DX = auto()
+    Y = auto()
+    X = auto()
+    H = auto()
+
+
+class GamaTag(NamedTuple):
+    """Where a kind stands in a gama-local file."""
+
+    element: str
+    attribute: str = "val"
+    default_stdev: str = ""  # an attribute of <points-observations>
+    holds_plane: bool = False  # given x and y serve it as constants, even if they have no role
+
+
+@dataclass(frozen=True)
+class Kind:
+    """One formula in y_i, x_j, H_k, …, the orientation o, and names whose values come with each row.
+
+    A `template` of text may use {horizontal}, {rise}, {slope}, {zenith}, {to_target} and {to_backsight}.
+    The heights of instrument and target enter through {rise}, {slope} and {zenith}, or as h_i and h_j.
+    """
+
+    name: str
+    symbol: str  # in LaTeX
+    letter: str  # that starts an observation's name on the step-by-step page
+    dimension: Dimension
+    template: str | Node  # a user's own kind has its formula ready
+    measures: Measure | None = None
+    conversion: str = ""  # the measure as a formula in the observed l, if it is not l itself
+    columns: str | None = None  # its other names in a table's header; None if tables do not have it
+    gama: GamaTag | None = None
+    is_positive: bool = False
+    tells_face: bool = False  # over a half turn, it was read in face II
+    own_data: Mapping[str, Dimension] = field(default_factory=dict, compare=False)  # which each row must give
+    # The rest is set for each network, by `in_network`.
+    frame: Frame = field(default_factory=Frame)
+    has_heights: bool = True
+    has_curvature: bool = False
+
+    @property
+    def is_built_in(self) -> bool:
+        return isinstance(self.template, str)
+
+    @cached_property
+    def formula(self) -> Node:
+        return self.expanded(self.template) if isinstance(self.template, str) else self.template
+
+    def expanded(self, template: str) -> Node:
+        rise = "H_j + h_j - H_i - h_i" if self.has_heights else "H_j - H_i"
+        zenith = f"atan2({_HORIZONTAL}, {rise})"
+        if self.has_curvature:
+            zenith += f" + (1 - k)*{_HORIZONTAL}/(2*R)"
+        text = template.format(
+            horizontal=_HORIZONTAL,
+            rise=f"({rise})",
+            slope=f"sqrt((y_j - y_i)^2 + (x_j - x_i)^2 + ({rise})^2)",
+            zenith=f"({zenith})",
+            to_target=self.frame.bearing("j"),
+            to_backsight=self.frame.bearing("k"),
+        )
+        return parse_formula(text, {*COORDINATES, ORIENTATION, *_DATA})
+
+    @cached_property
+    def data(self) -> Mapping[str, Dimension]:
+        """The names in the formula that are no unknowns."""
+        if not self.is_built_in:
+            return self.own_data
+        return {name: _DATA[name] for name in names_in(self.formula) if name in _DATA}
+
+    @cached_property
+    def takes_heights(self) -> bool:
+        return any(name in self.data for name in HEIGHTS)
+
+    @cached_property
+    def unknowns(self) -> tuple[str, ...]:
+        used = names_in(self.formula)
+        return tuple(name for name in (*COORDINATES, ORIENTATION) if name in used)
+
+    @cached_property
+    def coordinates(self) -> tuple[tuple[int, int], ...]:
+        """The end and the axis of each coordinate in the formula."""
+        return tuple(COORDINATES[name] for name in self.unknowns if name in COORDINATES)
+
+    @cached_property
+    def axes(self) -> frozenset[int]:
+        return frozenset(axis for _, axis in self.coordinates)
+
+    @cached_property
+    def ends(self) -> int:
+        return 1 + max((end for end, _ in self.coordinates), default=0)
+
+    @cached_property
+    def is_angle(self) -> bool:
+        return self.dimension.is_angle
+
+    @cached_property
+    def is_oriented(self) -> bool:
+        return ORIENTATION in self.unknowns
+
+    @cached_property
+    def functions(self) -> frozenset[str]:
+        return frozenset(part.function for part in walk(self.formula) if isinstance(part, Call))
+
+    @cached_property
+    def is_periodic(self) -> bool:
+        return self.is_angle and not self.functions.isdisjoint(("bearing", "atan2"))
+
+    def converted(self, observed: Array) -> tuple[Array, Array]:
+        """What the observed values measure, and its derivative by them."""
+        if not self.conversion:
+            return observed, np.ones(len(observed))
+        formula = parse_formula(self.conversion, ["l"])
+        values, slopes = Compiled([formula, *partials(formula, ("l",))])({"l": observed})
+        return values, np.broadcast_to(slopes, len(observed))
 
 
 @lru_cache(maxsize=256)
-def built_in_kind(name: str, frame: Frame, has_heights: bool = False, is_curved: bool = False) -> Kind:
-    """`is_curved` adds the Earth's curvature and refraction, with k and R, to a zenith angle."""
-    symbol, dimension, template = _KINDS[name]
-    text = template.format(
-        to_target=_bearing(frame, "j"),
-        to_backsight=_bearing(frame, "k"),
-        rise="H_j + h_j - H_i - h_i" if has_heights else "H_j - H_i",
-        curvature=f" + (1 - k)*{_PLAN}/(2*R)" * is_curved,
-    )
-    formula = parse_formula(text, {*COORDINATES, ORIENTATION, *_DATA})
-    return Kind(
-        name, symbol, formula, dimension, {own: _DATA[own] for own in names_in(formula) if own in _DATA}
-    )
+def in_network(kind: Kind, frame: Frame, has_heights: bool, has_curvature: bool) -> Kind:
+    """A built-in kind in a network's axes, without the heights and the curvature that it does not have."""
+    return replace(kind, frame=frame, has_heights=has_heights, has_curvature=has_curvature)
+
+
+_ROWS = (
+    Kind(
+        "direction", "r", "r", ANGLE, "{to_target} - o", Measure.DIRECTION,
+        columns="dir hz horizontal_direction smer horizontalna_smer",
+        gama=GamaTag("direction", default_stdev="direction-stdev"),
+    ),
+    Kind(
+        "angle", r"\beta", "beta", ANGLE, "{to_target} - {to_backsight}", Measure.ANGLE,
+        columns="kot",
+        gama=GamaTag("angle", default_stdev="angle-stdev"),
+    ),
+    Kind(
+        "azimuth", r"\nu", "nu", ANGLE, "{to_target}", Measure.AZIMUTH,
+        columns="bearing azimut smerni_kot",
+        gama=GamaTag("azimuth", default_stdev="azimuth-stdev"),
+    ),
+    Kind(
+        "distance", "d", "d", LENGTH, "{horizontal}", Measure.DISTANCE,
+        columns="dist hd horizontal_distance dolzina horizontalna_dolzina razdalja",
+        gama=GamaTag("distance", default_stdev="distance-stdev"),
+        is_positive=True,
+    ),
+    Kind(
+        "slope_distance", "s", "s", LENGTH, "{slope}", Measure.SLOPE_DISTANCE,
+        columns="sd slope slope_dist posevna_dolzina posevna_razdalja",
+        gama=GamaTag("s-distance", default_stdev="distance-stdev"),
+        is_positive=True,
+    ),
+    Kind(
+        "zenith", "z", "z", ANGLE, "{zenith}", Measure.ZENITH,
+        columns="zenith_angle zenith_distance za zenit zenitna_razdalja zenitni_kot",
+        gama=GamaTag("z-angle", default_stdev="zenith-angle-stdev", holds_plane=True),
+        is_positive=True,
+        tells_face=True,
+    ),
+    Kind(
+        "height_difference", r"\Delta h", "Delta_h", LENGTH, "H_j - H_i", Measure.RISE,
+        columns="dh delta_h δh height_diff visinska_razlika",
+        gama=GamaTag("dh"),
+    ),
+    Kind("dy", r"\Delta y", "Delta_y", LENGTH, "y_j - y_i", Measure.DY, gama=GamaTag("vec", "dy")),
+    Kind("dx", r"\Delta x", "Delta_x", LENGTH, "x_j - x_i", Measure.DX, gama=GamaTag("vec", "dx")),
+    Kind("dH", r"\Delta H", "Delta_H", LENGTH, "H_j - H_i", Measure.RISE, gama=GamaTag("vec", "dz")),
+    Kind("y", "y'", "yprime", LENGTH, "y_i", Measure.Y, gama=GamaTag("point", "y")),
+    Kind("x", "x'", "xprime", LENGTH, "x_i", Measure.X, gama=GamaTag("point", "x")),
+    Kind("H", "H'", "Hprime", LENGTH, "H_i", Measure.H, gama=GamaTag("point", "z")),
+)  # fmt: skip
+KINDS = {kind.name: kind for kind in _ROWS}

@@ -6,24 +6,19 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from symadj.document.language import Wording
-from symadj.errors import Notice
-from symadj.formulas.tree import Call, Node, names_in, walk
+from symadj.errors import Notice, SymadjError, at
+from symadj.formulas.compiled import evaluate
+from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
+from symadj.network.axes import Frame
+from symadj.network.kinds import LINE_LENGTH, Kind, Measure
 from symadj.problem.options import Options
-from symadj.units.dimension import Dimension
 from symadj.units.quantity import Notation
-
-AXES = ("y", "x", "H")
-ENDS = ("i", "j", "k")  # in a kind's formula: the station, the target and the backsight
-ORIENTATION = "o"
-COORDINATES = {
-    f"{axis}_{end}": (place, column) for place, end in enumerate(ENDS) for column, axis in enumerate(AXES)
-}
 
 
 class Role(IntEnum):
@@ -32,61 +27,55 @@ class Role(IntEnum):
     DATUM = 2
 
 
-@dataclass(frozen=True)
-class Frame:
-    """How a file's y and x give east and north, and which way its angles turn."""
-
-    east: tuple[str, int] = ("y", 1)
-    north: tuple[str, int] = ("x", 1)
-    turn: int = 1  # -1 if anticlockwise
-
-    def matrix(self, with_turn: bool) -> Array:
-        """From (y, x) to (east, north); `with_turn` mirrors that, so that angles turn clockwise."""
-        rows = [[sign * (axis == own) for own in "yx"] for axis, sign in (self.east, self.north)]
-        return np.asarray(np.diag([self.turn if with_turn else 1.0, 1.0]) @ np.array(rows))
-
-
-@dataclass(frozen=True)
-class Kind:
-    """One formula in y_i, x_j, H_k, …, the orientation o, and names whose values come with each row."""
-
-    name: str
-    symbol: str
-    formula: Node
-    dimension: Dimension
-    data: Mapping[str, Dimension] = field(default_factory=dict, compare=False)  # of those other names
-
-    @cached_property
-    def unknowns(self) -> tuple[str, ...]:
-        used = names_in(self.formula)
-        return tuple(name for name in (*COORDINATES, ORIENTATION) if name in used)
-
-    @cached_property
-    def ends(self) -> int:
-        return 1 + max((COORDINATES[name][0] for name in self.unknowns if name in COORDINATES), default=0)
-
-    @cached_property
-    def is_periodic(self) -> bool:
-        return self.dimension.is_angle and any(
-            isinstance(part, Call) and part.function in ("bearing", "atan2") for part in walk(self.formula)
-        )
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Group:
     """All observations of one kind, in the order of their file."""
 
     kind: Kind
     points: Array  # row, end
     values: Array
-    sigmas: Array  # NaN where `default_sigma` applies
+    sigmas: Array  # NaN where a formula applies
     sets: Array  # the orientation of each row, or -1
-    data: Mapping[str, Array]  # further names in the formula, and "d", the line's length, where it is given
+    data: Mapping[str, Array]  # further names in the formula, and the line's length where it is given
     places: Sequence[str]  # for messages
-    default_sigma: Node | None = None  # may use d
+    default_sigma: Node | None = None  # for rows with no σ of their own
+    sigma_formulas: Mapping[Node, list[int]] = field(default_factory=dict)  # and the rows that have each
 
     def __len__(self) -> int:
         return len(self.values)
+
+    @cached_property
+    def measures(self) -> Array:
+        """The values, as what their kind measures."""
+        return self.kind.converted(self.values)[0]
+
+    @property
+    def has_own_sigma(self) -> Array:
+        has_own = ~np.isnan(self.sigmas)
+        for rows in self.sigma_formulas.values():
+            has_own[rows] = True
+        return np.asarray(has_own)
+
+    def sigmas_at(self, lengths: Array) -> Array:
+        """`lengths` stand for d in a σ's formula, in rows that give none."""
+        given = self.data.get(LINE_LENGTH, lengths)
+        lengths, sigmas = np.abs(np.where(np.isnan(given), lengths, given)), self.sigmas.copy()
+        if self.default_sigma is not None:
+            sigmas = np.where(np.isnan(sigmas), evaluate(self.default_sigma, {LINE_LENGTH: lengths}), sigmas)
+        for formula, rows in self.sigma_formulas.items():
+            sigmas[rows] = evaluate(formula, {LINE_LENGTH: lengths[rows]})
+        for row in np.flatnonzero(~((sigmas > 0) & np.isfinite(sigmas)))[:1].tolist():
+            with at(self.places[row]):
+                raise SymadjError(self._sigma_fault(row, float(sigmas[row])))
+        return sigmas
+
+    def _sigma_fault(self, row: int, sigma: float) -> str:
+        name = self.kind.name
+        if not np.isnan(sigma):
+            return f"the sigma of this {name} is {sigma:g}, but it must be positive. Give a realistic one."
+        if self.default_sigma is None and not self.has_own_sigma[row]:
+            return f"this {name} has no sigma. Give it one, or give {name} a sigma under [network.sigma]."
+        return f"the sigma of this {name} needs the line's length. Add a column named length."
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,16 +103,16 @@ class NetworkModel:
         """Point, axis: whether any observation depends on it."""
         used = np.zeros(self.coordinates.shape, dtype=bool)
         for group in self.groups:
-            for end, axis in (COORDINATES[name] for name in group.kind.unknowns if name in COORDINATES):
+            for end, axis in group.kind.coordinates:
                 used[group.points[:, end], axis] = True
         return used
 
-    def named(self, chosen: Any) -> tuple[str, ...]:
+    def named(self, chosen: ArrayLike) -> tuple[str, ...]:
         """The ids of the points for which `chosen` is true."""
         return tuple(self.ids[point] for point in np.flatnonzero(chosen).tolist())
 
-    def group(self, kind: str) -> Group | None:
-        return next((group for group in self.groups if group.kind.name == kind), None)
+    def measuring(self, measure: Measure) -> list[Group]:
+        return [group for group in self.groups if group.kind.measures is measure]
 
     def locate(self, row: int) -> tuple[Group, int]:
         place = int(np.searchsorted(self.starts, row, "right")) - 1
@@ -131,8 +120,7 @@ class NetworkModel:
 
     def describe(self, row: int) -> str:
         group, own = self.locate(row)
-        ends = " → ".join(self.ids[point] for point in group.points[own, :2])
-        return f"{group.kind.name} {ends}" + (f" ({group.places[own]})" if group.places[own] else "")
+        return described(group.kind.name, [self.ids[point] for point in group.points[own]], group.places[own])
 
     def rows_at(self, point: int) -> list[int]:
         return [
@@ -140,3 +128,9 @@ class NetworkModel:
             for start, group in zip(self.starts, self.groups, strict=False)
             for row in np.flatnonzero((group.points == point).any(axis=1)).tolist()
         ]
+
+
+def described(kind: str, ends: Sequence[str], place: str = "") -> str:
+    """An observation, for a message."""
+    line = f"{kind} {' → '.join(ends[:2])}"
+    return f"{line} ({place})" if place else line

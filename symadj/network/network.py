@@ -1,198 +1,287 @@
 """A geodetic network, as a user builds it."""
 
 import math
-import re
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from symadj.document.language import Wording, wording
-from symadj.errors import SymadjError, SymadjWarning, at, quoted, refuse_unknown
+from symadj.document.language import Wording, language, wording
+from symadj.errors import SymadjError, SymadjWarning, at, refuse_unknown
 from symadj.formulas.dimensions import Dimensions
-from symadj.formulas.reader import Formula, FormulaReader
+from symadj.formulas.reader import Formula, FormulaReader, SymbolOrName
 from symadj.formulas.symbols import symbol_of
-from symadj.formulas.tree import Node, is_zero, names_in
-from symadj.network.field_book import FieldBook, Point, Row
-from symadj.network.kinds import KIND_NAMES, built_in_kind
-from symadj.network.model import COORDINATES, ORIENTATION, Kind, Role
-from symadj.network.solution import NetworkSolution
+from symadj.network.axes import COORDINATES, ORIENTATION
+from symadj.network.field_book import FieldBook, Handle, Point, Row
+from symadj.network.kinds import HEIGHTS, LINE_LENGTH, Kind
+from symadj.network.model import Role, described
+from symadj.network.modelling import network_model
+from symadj.network.sigmas import row_sigma
+from symadj.network.solution import NetworkSolution, PointId, counted
 from symadj.problem.inputs import name_of
 from symadj.problem.options import read_options
-from symadj.units.dimension import ANGLE, LENGTH, Dimension
-from symadj.units.quantity import Notation, Value, as_quantity
+from symadj.units.dimension import ANGLE, LENGTH
+from symadj.units.quantity import Notation, Value, as_measure, as_quantity
 from symadj.units.settings import flag, one_of, plain_number, positive, whole_number
 from symadj.units.unit import DEGREE, GON, read_unit
 
 ANGLE_UNITS = {"gon": Notation(GON, 0), "deg": Notation(DEGREE, 0), "dms": Notation(DEGREE, 0, 3)}
 OPTIONS = ("iterations", "sigma0", "variance", "confidence", "length_unit")
-_FIXED, _NEW = Role.FIXED, Role.NEW
-ROLES = {"fixed": (_FIXED,) * 3, "new": (_NEW,) * 3, "datum": (Role.DATUM,) * 3}
-ROLES |= {"fixed_yx": (_FIXED, _FIXED, _NEW), "fixed_h": (_NEW, _NEW, _FIXED)}
+_FIXED, _NEW, _DATUM = Role.FIXED, Role.NEW, Role.DATUM
+ROLES = {
+    "fixed": (_FIXED, _FIXED, _FIXED),
+    "new": (_NEW, _NEW, _NEW),
+    "datum": (_DATUM, _DATUM, _DATUM),
+    "fixed_yx": (_FIXED, _FIXED, _NEW),
+    "fixed_h": (_NEW, _NEW, _FIXED),
+}
 _UNKNOWNS = dict.fromkeys(COORDINATES, LENGTH) | {ORIENTATION: ANGLE}
-
-
-def in_si(value: object, dimension: Dimension) -> float:
-    """A bare number is in SI or radians already."""
-    quantity = as_quantity(value)
-    own = quantity.unit.dimension
-    if quantity.unit.symbols and (not own.matches(dimension) or own.is_angle != dimension.is_angle):
-        raise SymadjError(f"{quoted(value)} is {own}, but {dimension} is needed. Check its unit.")
-    if dimension.is_angle and not quantity.unit.symbols and abs(quantity.si) > 6.3:
-        raise SymadjError(
-            f'{quoted(value)} has no unit, so it would be radians. Add one, as in "45°" or "50 gon".'
-        )
-    return quantity.si
+_LEAST_RADIUS, _LARGEST_RADIUS = 1e6, 1e12  # m: 6378 is in km, and a huge one makes the Earth flat
 
 
 class Network:
-    """Points and observations between them; y is east and x is north. Bare numbers are in metres and radians.
+    """Points, and the observations between them, to be adjusted by least squares.
 
-    `sigma` gives a kind's standard deviation for observations without their own: "1 mm", "1 mm + 2 ppm", or a
-    formula in the line's length d. `refraction` (k) brings in the Earth's curvature too. `dimension` 1 or 2
-    reduces slope distances and zeniths first. `angle_unit` is "gon", "deg" or "dms", for the report.
+    y is east and x is north. A value is text with a unit, a Pint quantity, or a bare number in metres or
+    radians.
+
+    Parameters
+    ----------
+    title : str or mapping
+        The report's title, or one for each language.
+    sigma : mapping, optional
+        For each kind, the σ of the observations that have none of their own: "3 cc", "±2 mm + 2 ppm", or a
+        formula in the line's length d, such as "1 mm*sqrt(d/(1 km))".
+    angle_unit : {"gon", "deg", "dms"}, optional
+        Of the report. By default it is that of the first angle.
+    refraction : float, optional
+        The coefficient k. It adds (1 − k)·d/2R to zenith angles; without it the frame is plain Cartesian.
+    earth_radius : value
+        R, in metres. It counts only with `refraction`.
+    dimension : {1, 2, 3}, optional
+        1 or 2 first reduces slope distances and zeniths to height differences or horizontal distances.
+
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> net = sa.Network("A levelling loop", sigma={"height_difference": "1 mm"})
+    >>> net.point("A", H="300 m", role="fixed")
+    >>> net.point("B")
+    >>> net.point("C")
+    >>> for start, end, rise in [("A", "B", 1.002), ("B", "C", 0.500), ("C", "A", -1.499)]:
+    ...     handle = net.observation("height_difference", start, end, rise)
+    >>> net
+    <symadj.Network 'A levelling loop': 3 points, 3 observations>
+    >>> round(net.solve().point("B")["H"], 4)
+    301.001
     """
 
     def __init__(
         self,
         title: Wording = "",
         *,
-        sigma: Mapping[str, Value] | None = None,
+        sigma: Mapping[str, Value | Formula] | None = None,
         angle_unit: str | None = None,
         refraction: Value | None = None,
         earth_radius: Value = "6378 km",
         dimension: int | None = None,
     ) -> None:
-        self._book = FieldBook(wording(title, "title"))
-        self._options: dict[str, Any] = {}
-        self._sources: list[Path] = []
+        self._book = book = FieldBook(wording(title, "title"))
         with at("angle_unit"):
-            self._book.angle_notation = (
-                None if angle_unit is None else ANGLE_UNITS[one_of(*ANGLE_UNITS)(angle_unit)]
-            )
+            book.angle_notation = None if angle_unit is None else _angle_notation(angle_unit)
         with at("earth_radius"):
-            if not 1e6 < (radius := in_si(positive(earth_radius), LENGTH)) < 1e12:
+            positive(earth_radius)
+            if not _LEAST_RADIUS < (radius := as_measure(earth_radius, LENGTH)) < _LARGEST_RADIUS:
                 raise SymadjError(f'{radius:g} m is no radius of the Earth. Write it as "6378 km".')
         with at("refraction"):
-            self._book.earth = {} if refraction is None else {"k": plain_number(refraction).si, "R": radius}
+            book.earth = {} if refraction is None else {"k": plain_number(refraction).si, "R": radius}
         with at("dimension"):
-            self._book.dimension = None if dimension is None else whole_number(1, 3)(dimension)
-        refuse_unknown(sigma or {}, KIND_NAMES, "kind in sigma:")
+            book.dimension = None if dimension is None else whole_number(1, 3)(dimension)
+        refuse_unknown(sigma or {}, book.kinds, "kind in sigma:")
         for name, given in (sigma or {}).items():
-            self._set_sigma(built_in_kind(name, self._book.frame), given)
-
-    def _set_sigma(self, kind: Kind, given: Value) -> None:
-        with at(f"sigma of {kind.name}"):
-            is_text = isinstance(given, str)
-            formula: Node = FormulaReader(["d"]).formula(
-                re.sub(r"(?<=\d) ?ppm\s*$", " ppm*d", given) if isinstance(given, str) else given
-            )
-            found = Dimensions({"d": LENGTH}).of(formula)
-            is_bare = not is_text and not names_in(formula) and not self._sources and found == Dimension()
-            if is_zero(formula):
-                raise SymadjError(
-                    "a sigma of zero would be an infinite weight. Give a realistic, positive one."
-                )
-            if not is_bare and (
-                not found.matches(kind.dimension) or found.is_angle != kind.dimension.is_angle
-            ):
-                raise SymadjError(
-                    f"{quoted(given)} is {found}, but {kind.dimension} is needed. Write it with a unit, as "
-                    'in "1 mm" or "3 cc".'
-                )
-            self._book.sigmas[kind.name] = formula
+            book.set_sigma(book.kinds[name], given, may_be_bare=not isinstance(given, str))
 
     def point(
         self,
-        id: object,
+        id: PointId,
         y: Value | None = None,
         x: Value | None = None,
         H: Value | None = None,
         role: str = "new",
     ) -> None:
-        """`role` is "fixed", "new" or "datum"; or "fixed_yx" or "fixed_H", with the rest new.
+        """Add a point.
 
-        Coordinates that are left out are computed from the observations.
+        Parameters
+        ----------
+        id : str or int
+            Its name.
+        y, x, H : value, optional
+            East, north and height, in metres. Those that are left out are computed from the observations.
+        role : {"new", "fixed", "datum", "fixed_yx", "fixed_H"}
+            The corrections to the "datum" points of a free network have the least sum of squares.
+            "fixed_yx" and "fixed_H" fix only those coordinates.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> net = sa.Network()
+        >>> net.point("A", "1000 m", "2000 m", role="fixed")
+        >>> net.point(17)
+        >>> net
+        <symadj.Network '': 2 points, 0 observations>
         """
         with at(f"point {id}"):
-            east, north, height = (math.nan if given is None else in_si(given, LENGTH) for given in (y, x, H))
-            first, second, third = ROLES[one_of(*ROLES)(role)]
-        self._book.add_point(str(id), Point((east, north, height), (first, second, third)))
+            east, north, height = (math.nan if own is None else as_measure(own, LENGTH) for own in (y, x, H))
+            roles = ROLES[one_of(*ROLES)(role)]
+        self._book.add_point(str(id), Point((east, north, height), roles))
 
     def kind(
-        self, name: str, expr: Formula, *, sigma: Value | None = None, data: Mapping[str, str] | None = None
+        self,
+        name: SymbolOrName,
+        expr: Formula,
+        *,
+        sigma: Value | Formula | None = None,
+        data: Mapping[str, str] | None = None,
     ) -> None:
-        """Add a kind of observation by its formula, as text or in SymPy symbols.
+        """Add a kind of observation by its formula.
 
-        The formula may use y_i, x_i, H_i of the station, y_j … of the target, y_k … of a backsight, the set's
-        orientation o, and the names in `data`, which maps each to its unit.
+        Parameters
+        ----------
+        name : str
+            By which `observation` takes it.
+        expr : str or sympy.Expr
+            The observed value, in y_i, x_i, H_i of the station, y_j … of the target, y_k … of a backsight,
+            the set's orientation o, and the names in `data`.
+        sigma : value or formula, optional
+            For the observations that have none of their own.
+        data : mapping, optional
+            The unit of each further name in the formula. Every observation gives their values.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> net = sa.Network()
+        >>> net.point("A", H="300 m", role="fixed")
+        >>> net.point("B", H="301 m")
+        >>> net.kind("staff_reading", "H_i + h - H_j", sigma="1 mm", data={"h": "m"})
+        >>> net.observation("staff_reading", "A", "B", "0.400 m", h="1.500 m")
+        ('staff_reading', 0)
+        >>> round(net.solve().point("B")["H"], 3)
+        301.1
         """
         with at(f"kind {name}"):
-            if (name := name_of(name)) in (*KIND_NAMES, *self._book.own_kinds):
+            if (name := name_of(name)) in self._book.kinds:
                 raise SymadjError("there is already a kind of this name. Choose another.")
             own = {name_of(key): read_unit(unit).dimension for key, unit in (data or {}).items()}
             formula = FormulaReader(_UNKNOWNS | own).formula(expr)
-            kind = Kind(name, symbol_of(name).latex, formula, Dimensions(_UNKNOWNS | own).of(formula), own)
-            if not COORDINATES.keys() & set(kind.unknowns):
+            dimension = Dimensions(_UNKNOWNS | own).of(formula)
+            kind = Kind(name, symbol_of(name).latex, "l", dimension, formula, own_data=own)
+            if not kind.coordinates:
                 raise SymadjError("its formula holds no coordinate. Use y_i, x_i, H_i, y_j, x_j or H_j.")
-            self._book.own_kinds[name] = kind
         if sigma is not None:
-            self._set_sigma(kind, sigma)
+            self._book.set_sigma(kind, sigma, may_be_bare=not isinstance(sigma, str))
+        self._book.kinds[name] = kind
 
     def observation(
         self,
         kind: str,
-        station: object,
-        target: object,
+        station: PointId,
+        target: PointId | None,
         value: Value,
-        sigma: Value | None = None,
+        sigma: Value | Formula | None = None,
         *,
-        back: object = None,
-        set: object = "",
+        back: PointId | None = None,
+        set: str | int = "",
         instrument_height: Value | None = None,
         target_height: Value | None = None,
         length: Value | None = None,
         **data: Value,
-    ) -> tuple[str, int]:
-        """Add one observation, and return its kind and its index in that kind.
+    ) -> Handle:
+        """Add one observation.
 
-        An "angle" runs clockwise from `back` to `target`. The kinds "y", "x" and "H" are observed
-        coordinates, with None as the target. `length` is the line's, for a sigma that needs it.
+        Parameters
+        ----------
+        kind : str
+            "direction", "angle", "azimuth", "distance", "slope_distance", "zenith", "height_difference";
+            "dy", "dx", "dH" of a vector; "y", "x", "H" for an observed coordinate; or a `kind` of your own.
+        station, target : str or int
+            The ids of its points. An observed coordinate has None as its target.
+        value : value
+            In metres or radians, if it is bare.
+        sigma : value or formula, optional
+            Its standard deviation, in any form that `Network` takes. By default it is the kind's.
+        back : str or int, optional
+            The point from which an "angle" runs clockwise to `target`.
+        set : str or int, optional
+            A station's directions have one orientation for each set.
+        instrument_height, target_height : value, optional
+            Above the marks, in metres, for slope distances and zeniths.
+        length : value, optional
+            Of the line, in metres, for a σ that needs it. By default it is the measured distance, or else
+            comes from the coordinates.
+        **data : value
+            The further names in the formula of a kind of your own.
+
+        Returns
+        -------
+        tuple of str and int
+            Its handle for `covariance`: its kind, and its index in that kind.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> net = sa.Network()
+        >>> net.point("A", 0, 0, role="fixed")
+        >>> net.point("B")
+        >>> net.observation("azimuth", "A", "B", "90°00'00″", "5″")
+        ('azimuth', 0)
+        >>> net.observation("distance", "A", "B", "500 m", "±2 mm + 2 ppm")
+        ('distance', 0)
+        >>> round(net.solve().point("B")["sigma_y"], 6)
+        0.003
         """
-        refuse_unknown([kind], [*KIND_NAMES, *self._book.own_kinds], "kind")
-        own = self._book.own_kinds.get(kind) or built_in_kind(kind, self._book.frame)
+        book = self._book
+        refuse_unknown([kind], book.kinds, "kind")
+        own = book.kinds[kind]
         ends = tuple(str(end) for end in (station, target, back) if end is not None)
-        with at(f"{kind} {' → '.join(ends[:2])}"):
-            if len(ends) != own.ends:
-                raise SymadjError(
-                    f"this kind joins {own.ends} point(s), not {len(ends)}. Check target and back."
-                )
-            refuse_unknown(data, own.data, "argument")
-            lengths = {"h_i": instrument_height, "h_j": target_height, "d": length}
-            numbers = {key: in_si(given, LENGTH) for key, given in lengths.items() if given is not None}
-            numbers |= {key: in_si(given, own.data[key]) for key, given in data.items()}
-            for missing in own.data.keys() - numbers.keys():
-                raise SymadjError(f"its formula needs {missing}. Pass it as {missing}=….")
-            row = Row(
-                ends,
-                in_si(value, own.dimension),
-                math.nan if sigma is None else in_si(sigma, own.dimension),
-                "",
-                str(set),
-                numbers or None,
-            )
-        typed = as_quantity(value).notation
-        if self._book.angle_notation is None and typed.unit in (GON, DEGREE):
-            self._book.angle_notation = Notation(typed.unit, 0, 3 if typed.parts > 1 else 1)
-        self._book.rows[kind].append(row)
-        return kind, len(self._book.rows[kind]) - 1
+        with at(described(kind, ends)):
+            refuse_unknown(data, own.own_data, "argument")
+            lengths = zip((*HEIGHTS, LINE_LENGTH), (instrument_height, target_height, length), strict=True)
+            numbers = {key: as_measure(given, LENGTH) for key, given in lengths if given is not None}
+            numbers |= {key: as_measure(given, own.own_data[key]) for key, given in data.items()}
+            measured = as_measure(value, own.dimension)
+            own_sigma = math.nan if sigma is None else row_sigma(sigma, own.dimension)
+        handle = book.add_observation(own, Row(ends, measured, own_sigma, "", str(set), numbers or None))
+        if book.angle_notation is None and own.is_angle:
+            typed = as_quantity(value).notation
+            if typed.unit in (GON, DEGREE):
+                book.angle_notation = Notation(typed.unit, 0, 3 if typed.parts > 1 else 1)
+        return handle
 
-    def covariance(self, observations: Sequence[tuple[str, int]], matrix: Any) -> None:
-        """The covariance matrix, in SI, of observations that `observation` returned.
+    def covariance(self, observations: Sequence[Handle], matrix: ArrayLike) -> None:
+        """Give a group of observations their covariance matrix, in place of their sigmas.
 
-        It replaces their sigmas.
+        Parameters
+        ----------
+        observations : sequence of handles
+            What `observation` returned. Each may be in one group only.
+        matrix : array, DataFrame or Pint quantity
+            Symmetric, in the order of `observations`. Bare numbers are in m², rad² and m·rad.
+
+        Examples
+        --------
+        Two readings with a correlation of 0.5 give a σ of 2 mm·√(1.5/2):
+
+        >>> import symadj as sa
+        >>> net = sa.Network()
+        >>> net.point("A", H=0, role="fixed")
+        >>> net.point("B")
+        >>> pair = [net.observation("height_difference", "A", "B", rise) for rise in (1.001, 1.003)]
+        >>> net.covariance(pair, [[4e-6, 2e-6], [2e-6, 4e-6]])
+        >>> round(net.solve(variance="apriori").point("B")["sigma_H"], 6)
+        0.001732
         """
         array, count = np.asarray(matrix, dtype=float), len(observations)
         earlier = {row for rows, *_ in self._book.correlated for row in rows}
@@ -209,28 +298,76 @@ class Network:
         first, second = np.triu_indices(count)
         self._book.correlate(list(observations), first, second, array[first, second])
 
-    def solve(self, *, relative: Any = None, steps: bool | None = None, **options: Any) -> NetworkSolution:
-        """Adjust. The options are iterations, sigma0, variance and confidence.
+    def solve(
+        self,
+        *,
+        relative: bool | Sequence[Sequence[PointId]] | None = None,
+        steps: bool | None = None,
+        **options: Value | None,
+    ) -> NetworkSolution:
+        """Adjust the network: find the coordinates and orientations that make vᵀPv least.
 
-        `relative` asks for relative ellipses: pairs of ids, or True for all observed lines. `steps` adds the
-        step-by-step page of a small network to its report.
+        Parameters
+        ----------
+        relative : bool or pairs of ids, optional
+            The lines that get a relative ellipse; True for all observed ones.
+        steps : bool, optional
+            Adds the step-by-step page of a small network to its report.
+        **options
+            `iterations`, the most passes to make; `sigma0`, the a-priori σ of unit weight (1); `variance`,
+            "aposteriori" or "apriori", for the σ₀ that scales the precision; and `confidence` (0.95).
+
+        Returns
+        -------
+        NetworkSolution
+            Each of its warnings is also issued as a SymadjWarning.
+
+        Raises
+        ------
+        SymadjError
+            If a point is not determined or the passes do not converge. It names the points and rows.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> net = sa.Network("Arcs", sigma={"distance": "2 mm"})
+        >>> net.point("T")
+        >>> for name, y, x, length in [("A", 0, 0, 50.002), ("B", 60, 0, 50.0), ("C", 30, 90, 49.999)]:
+        ...     net.point(name, y, x, role="fixed")
+        ...     handle = net.observation("distance", name, "T", length)
+        >>> point = net.solve(variance="apriori").point("T")
+        >>> round(point["y"], 3), round(point["x"], 3)
+        (30.002, 40.001)
         """
         from symadj.network.adjustment.solve import solve_network  # it brings in SciPy
 
-        given = self._options | {
-            key: value
-            for key, value in {"relative": relative, "steps": steps, **options}.items()
-            if value is not None
-        }
-        with at(self._sources[0] if self._sources else ""):
+        book, asked = self._book, {"relative": relative, "steps": steps, **options}
+        given = book.options | {key: value for key, value in asked.items() if value is not None}
+        with at(book.sources[0] if book.sources else ""):
             pairs, with_steps = given.pop("relative", None), flag(given.pop("steps", False))
             refuse_unknown(given, OPTIONS, "option for a network:")
-            solution = NetworkSolution(
-                solve_network(self._book.frozen(read_options(given), pairs)), with_steps, self._sources
-            )
+            result = solve_network(network_model(book, read_options(given), pairs))
+            solution = NetworkSolution(result, with_steps, tuple(book.sources))
         for message in solution.warnings:
             warnings.warn(message, SymadjWarning, stacklevel=2)
         return solution
 
+    @property
+    def _sources(self) -> list[Path]:
+        return self._book.sources
+
     def __repr__(self) -> str:
-        return f"<symadj.Network {self._book.title!r}>"
+        book = self._book
+        points, rows = len(book.points), sum(map(len, book.rows.values()))
+        return (
+            f"<symadj.Network {language('en').choose(book.title)!r}: "
+            f"{counted(points, 'point')}, {counted(rows, 'observation')}>"
+        )
+
+
+def field_book_of(network: Network) -> FieldBook:
+    return network._book
+
+
+def _angle_notation(unit: object) -> Notation:
+    return ANGLE_UNITS[one_of(*ANGLE_UNITS)(unit)]

@@ -10,6 +10,7 @@ from support import EXAMPLES, SHARED, example_file, needs_shared, refusal, solve
 import symadj as sa
 from symadj.least_squares.sparse import Factor
 from symadj.network.model import Role
+from symadj.network.network import field_book_of
 from symadj.problem.problem import solution_of
 
 TRUE = {
@@ -123,8 +124,8 @@ def test_starting_coordinates(fixed, sights):
 def test_real_networks_without_their_starting_coordinates(name):
     net = sa.load(SHARED / f"cases/gama/{name}.gkf")
     expected = net.solve().to_dict()["statistics"]["vPv"]
-    for key, point in net._book.points.items():
-        net._book.points[key] = point._replace(
+    for key, point in field_book_of(net).points.items():
+        field_book_of(net).points[key] = point._replace(
             coordinates=np.where(np.equal(point.roles, Role.FIXED), point.coordinates, np.nan)
         )
     assert net.solve().to_dict()["statistics"]["vPv"] == pytest.approx(expected, rel=1e-6)

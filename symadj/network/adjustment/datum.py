@@ -9,7 +9,11 @@ from symadj.network.adjustment.equations import ObservationEquations
 from symadj.network.model import Role
 
 MOTIONS = ("shift_y", "shift_x", "shift_H", "rotation", "tilt_y", "tilt_x", "scale", "scale_H")
-_UNSEEN = 1e-9
+# The motions are scaled to a size of one, so these bounds are relative.
+_NO_EFFECT = 1e-9  # a singular value that rounding explains
+_NO_HOLD = 1e-7  # the same, for the motions at the datum points alone
+_LEAST_PIVOT = 1e-6  # share of a motion that can name a combination of them
+_NO_SHARE = 1e-10  # what the elimination leaves of a zero
 
 
 def _motions(equations: ObservationEquations, state: Array) -> Array:
@@ -39,7 +43,7 @@ def _motions(equations: ObservationEquations, state: Array) -> Array:
 def _null_space(matrix: Array) -> Array:
     square = np.linalg.qr(np.vstack([matrix, np.zeros((matrix.shape[1],) * 2)]), mode="r")
     _, sizes, directions = np.linalg.svd(square)
-    return np.asarray(directions[sizes < _UNSEEN].T)
+    return np.asarray(directions[sizes < _NO_EFFECT].T)
 
 
 def _independent(columns: Array) -> list[int]:
@@ -47,7 +51,7 @@ def _independent(columns: Array) -> list[int]:
     chosen: list[int] = []
     triangle = np.asarray(np.linalg.qr(columns, mode="r"))
     for column in range(columns.shape[1]):
-        if np.linalg.matrix_rank(triangle[:, [*chosen, column]], tol=_UNSEEN) > len(chosen):
+        if np.linalg.matrix_rank(triangle[:, [*chosen, column]], tol=_NO_EFFECT) > len(chosen):
             chosen.append(column)
     return chosen
 
@@ -63,27 +67,26 @@ class Datum:
         fixed = np.flatnonzero((network.is_used & (network.roles == Role.FIXED)).ravel())
         effect, uncancelled = design @ motions[free], abs(design) @ np.abs(motions[free])
         sizes = as_divisor(uncancelled.max(axis=1, keepdims=True))
-        mixtures = _reduced(_null_space(np.vstack([effect / sizes, motions[fixed]])))
-        self.basis: Array = motions[free] @ mixtures
+        combinations = _echelon_form(_null_space(np.vstack([effect / sizes, motions[fixed]])))
+        self.basis: Array = motions[free] @ combinations
         self.defect = self.basis.shape[1]
-        self.freedoms = tuple(MOTIONS[distinct[int(np.flatnonzero(column)[-1])]] for column in mixtures.T)
+        self.freedoms = tuple(MOTIONS[distinct[int(np.flatnonzero(column)[-1])]] for column in combinations.T)
         roles = np.append(network.roles.ravel(), np.full(len(network.sets), Role.FIXED))[free]
         self.is_chosen = bool((roles == Role.DATUM).any())
-        self.holds: Array = roles == (Role.DATUM if self.is_chosen else Role.NEW)
-        self.weighted: Array = self.basis * self.holds[:, None]
-        if self.defect and np.linalg.matrix_rank(self.weighted, tol=1e-7) < self.defect:
-            points = dict.fromkeys(network.ids[place // 3] for place in free[self.holds])
+        self.is_datum: Array = roles == (Role.DATUM if self.is_chosen else Role.NEW)
+        self.weighted: Array = self.basis * self.is_datum[:, None]
+        if self.defect and np.linalg.matrix_rank(self.weighted, tol=_NO_HOLD) < self.defect:
+            points = dict.fromkeys(network.ids[place // 3] for place in free[self.is_datum])
             raise SymadjError(
                 f"the datum point(s) {listed(points)} cannot hold the network, which has {self.defect} "
                 "degrees of freedom left. Mark more points as datum, or none."
             )
-        self.spread: Array = self.basis @ np.linalg.inv(
-            self.weighted.T @ self.basis
-        )  # S = I - spread · weightedᵀ
+        # The S-transformation is S = I − dual · weightedᵀ.
+        self.dual: Array = self.basis @ np.linalg.inv(self.weighted.T @ self.basis)
 
-    def anchors(self, strength: Array) -> list[int]:
+    def minimal_constraints(self, preference: Array) -> list[int]:
         """As many well-observed unknowns as the defect, which stop all its motions when held."""
-        rows, chosen = self.basis * strength[:, None], []
+        rows, chosen = self.basis * preference[:, None], []
         for _ in range(self.defect):
             chosen.append(int(np.argmax(norm(rows))))
             direction = rows[chosen[-1]] / norm(rows[chosen[-1]])
@@ -92,18 +95,18 @@ class Datum:
 
     def of_least_norm(self, correction: Array) -> Array:
         """The part of a motion that is to be taken away, so that the total `correction` is least."""
-        return np.asarray(self.spread @ (self.weighted.T @ correction))
+        return np.asarray(self.dual @ (self.weighted.T @ correction))
 
 
-def _reduced(mixtures: Array) -> Array:
+def _echelon_form(combinations: Array) -> Array:
     """The same span, with each column ending in a motion of its own: shifts first, the scale last."""
-    columns, done = mixtures.T.copy(), []
-    for motion in reversed(range(len(mixtures))):
+    columns, done = combinations.T.copy(), []
+    for motion in reversed(range(len(combinations))):
         open_columns = [column for column in range(len(columns)) if column not in done]
         best = max(open_columns, key=lambda column: abs(columns[column, motion]), default=None)
-        if best is not None and abs(columns[best, motion]) > 1e-6:
+        if best is not None and abs(columns[best, motion]) > _LEAST_PIVOT:
             pivot = columns[best] / columns[best, motion]
             columns -= np.outer(columns[:, motion], pivot)
             columns[best] = pivot
             done.append(best)
-    return np.where(np.abs(columns) > 1e-10, columns, 0.0)[done[::-1]].T
+    return np.where(np.abs(columns) > _NO_SHARE, columns, 0.0)[done[::-1]].T

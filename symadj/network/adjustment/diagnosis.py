@@ -8,18 +8,22 @@ from symadj.errors import SymadjError, listed
 from symadj.least_squares.linalg import Array, norm
 from symadj.least_squares.sparse import Factor, Sparse
 from symadj.network.adjustment.equations import ObservationEquations
+from symadj.network.axes import HEIGHT, PLANE
 from symadj.network.model import NetworkModel, Role
+
+_SHIFT = 1e-9  # added to the scaled normal matrix, so that a singular one has a factor
+_STILL = 1e-4  # share of the largest motion below which a point stands still
+
+
+class NotConverged(SymadjError):
+    """The passes found no minimum."""
 
 
 def refuse_loose_parts(network: NetworkModel) -> None:
     """Several parts are fine if each is held by fixed or observed coordinates of its own."""
     count = len(network.ids)
-    for axes, what in (([0, 1], ""), ([2], "in height, ")):
-        groups = [
-            group
-            for group in network.groups
-            if any(name[0] in ("yx" if what == "" else "H") for name in group.kind.unknowns)
-        ]
+    for axes, what in ((sorted(PLANE), ""), (sorted(HEIGHT), "in height, ")):
+        groups = [group for group in network.groups if not group.kind.axes.isdisjoint(axes)]
         links = [group.points[:, [0, end]] for group in groups for end in range(group.kind.ends)]
         if not links:
             continue
@@ -64,14 +68,14 @@ def undefined_row(network: NetworkModel, row: int, coordinates: Array) -> Symadj
 def undetermined(equations: ObservationEquations, normal: Sparse) -> SymadjError:
     """`normal` already holds the datum, so what can still move is at fault."""
     network = equations.network
-    factor = Factor(normal, shift=1e-9)
+    factor = Factor(normal, shift=_SHIFT)
     motions = np.random.default_rng(0).normal(size=(normal.shape[0], 3)) * factor.scale[:, None]
     for _ in range(4):
         motions = factor.solve(motions / factor.scale[:, None] ** 2)
         motions /= np.abs(motions).max(axis=0)
     is_coordinate = equations.is_coordinate
     sizes = np.bincount(equations.free[is_coordinate] // 3, norm(motions[is_coordinate]), len(network.ids))
-    moving = np.flatnonzero(sizes > 1e-4 * sizes.max()).tolist()
+    moving = np.flatnonzero(sizes > _STILL * sizes.max()).tolist()
     weakest = min(moving[:200], key=lambda point: len(network.rows_at(point)))
     rows = listed(map(network.describe, network.rows_at(weakest)), 5)
     if len(moving) == 1:
@@ -86,9 +90,9 @@ def undetermined(equations: ObservationEquations, normal: Sparse) -> SymadjError
     )
 
 
-def not_converged(network: NetworkModel, misfits: Array, passes: int) -> SymadjError:
+def not_converged(network: NetworkModel, misfits: Array, passes: int) -> NotConverged:
     worst = listed(network.describe(int(row)) for row in np.argsort(-np.abs(np.nan_to_num(misfits)))[:3])
-    return SymadjError(
+    return NotConverged(
         f"the adjustment did not converge in {passes} passes. At the starting coordinates, the worst "
         f"misfits are in {worst}. Check these for blunders and swapped ids, check the angle unit, or give "
         "better coordinates."

@@ -11,7 +11,9 @@ from symadj.formulas.compiled import Compiled
 from symadj.formulas.derivatives import partials
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.sparse import Sparse
-from symadj.network.model import COORDINATES, Group, Kind, NetworkModel, Role
+from symadj.network.axes import COORDINATES
+from symadj.network.kinds import Kind
+from symadj.network.model import Group, NetworkModel, Role
 
 
 @lru_cache(maxsize=64)
@@ -20,7 +22,7 @@ def _compiled(kind: Kind) -> Compiled:
 
 
 @dataclass(frozen=True)
-class Linear:
+class LinearModel:
     design: Sparse  # A
     absolute: Array  # f: computed minus measured
     rounding: Array  # how much of f rounding can explain
@@ -35,9 +37,8 @@ class ObservationEquations:
         is_free = network.is_used & (network.roles != Role.FIXED)
         self.free = np.flatnonzero(np.append(is_free.ravel(), np.ones(len(network.sets), dtype=bool)))
         self.is_coordinate = self.free < self.coordinate_count
-        self.column = np.full(
-            self.coordinate_count + len(network.sets), -1
-        )  # in A, for each place in the state
+        # The column of A for each place in the state.
+        self.column = np.full(self.coordinate_count + len(network.sets), -1)
         self.column[self.free] = np.arange(len(self.free))
         self._places = [
             np.stack([self._place(group, name) for name in group.kind.unknowns], axis=1)
@@ -72,7 +73,7 @@ class ObservationEquations:
         state[self.coordinate_count :] = np.arctan2(*parts)
         return state
 
-    def linearise(self, state: Array) -> Linear:
+    def linearise(self, state: Array) -> LinearModel:
         absolute, slopes, rounding = [], [], []
         for group, places in zip(self.network.groups, self._places, strict=True):
             own = state[places]
@@ -91,4 +92,4 @@ class ObservationEquations:
             (np.concatenate([part.ravel() for part in slopes])[self._is_entry], self._entries), self.shape
         )
         noise = np.concatenate(rounding)
-        return Linear(design, np.concatenate(absolute), noise, np.flatnonzero(~np.isfinite(noise)))
+        return LinearModel(design, np.concatenate(absolute), noise, np.flatnonzero(~np.isfinite(noise)))

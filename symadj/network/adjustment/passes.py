@@ -9,20 +9,32 @@ from symadj.errors import SymadjError
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.sparse import Factor
 from symadj.network.adjustment.datum import Datum
-from symadj.network.adjustment.diagnosis import not_converged, refuse_loose_parts, undefined_row, undetermined
-from symadj.network.adjustment.equations import Linear, ObservationEquations
+from symadj.network.adjustment.diagnosis import (
+    NotConverged,
+    not_converged,
+    refuse_loose_parts,
+    undefined_row,
+    undetermined,
+)
+from symadj.network.adjustment.equations import LinearModel, ObservationEquations
 from symadj.network.adjustment.weights import all_sigmas, weight_matrix
 from symadj.network.model import NetworkModel
 from symadj.network.results import NetworkPass
 from symadj.network.starting_values.coordinates import starting_coordinates
+from symadj.units.unit import GON
 
 _MOST_PASSES = 60
 _HALVINGS = 12
 _UNMOVED = 1e-6  # relative change of the derivatives that needs no new factorisation
-_SUSPECT_SIGMA0 = 30  # σ̂₀ / σ₀ above which a wrong angle unit is looked for
+GROSS_MISFIT = 30  # σ̂₀ / σ₀ that no optimistic σ explains
+_ROUGH_FIT = 100  # σ̂₀ / σ₀ within which angles in another unit are said to fit
+_WELL_OBSERVED = 6.0  # observations of an unknown, beyond which more do not make it better to hold
+# A step makes the fit no worse if vᵀPv grows by less than rounding explains: by these shares of itself
+# and of σ₀².
+_SLACK, _LEAST_SLACK = 1e-12, 1e-6
 
 
-class Adjusted:
+class Adjustment:
     """A network at its minimum, with the factor of its last normal equations."""
 
     def __init__(self, network: NetworkModel) -> None:
@@ -43,15 +55,13 @@ class Adjusted:
     def squares(self, vector: Array) -> float:
         return float(vector @ (self.weights @ vector))
 
-    def _factorise(self, linear: Linear) -> None:
+    def _factorise(self, linear: LinearModel) -> None:
         self.linear, self.datum = linear, Datum(self.equations, self.state, linear.design)
         normal = (linear.design.T @ self.weights @ linear.design).tocsr()
         if self.datum.defect:  # holding a few unknowns keeps N sparse; the datum is put right afterwards
             is_coordinate = self.equations.is_coordinate
-            held = self.datum.anchors(
-                is_coordinate
-                * np.minimum(np.bincount(linear.design.indices, minlength=normal.shape[0]), 6.0) ** 3
-            )
+            counts = np.bincount(linear.design.indices, minlength=normal.shape[0])
+            held = self.datum.minimal_constraints(is_coordinate * np.minimum(counts, _WELL_OBSERVED) ** 3)
             normal += sparse.csr_matrix(
                 (np.full(len(held), normal.diagonal()[is_coordinate].mean()), (held, held)), normal.shape
             )
@@ -75,10 +85,10 @@ class Adjusted:
             step -= self.datum.of_least_norm(self.state[free] + step - origin)
             change = linear.design @ step
             self.residuals = linear.absolute + change
-            self.noise = float(np.linalg.norm(linear.rounding / self.sigmas)) * self.sigma0
+            self.rounding = float(np.linalg.norm(linear.rounding / self.sigmas)) * self.sigma0
             size = np.sqrt(abs(self.squares(change)))
-            if size <= 1e-8 * self.sigma0 + self.noise or (
-                size > 0.9 * before and size < 1e-4 * self.sigma0 + 100 * self.noise
+            if size <= 1e-8 * self.sigma0 + self.rounding or (
+                size > 0.9 * before and size < 1e-4 * self.sigma0 + 100 * self.rounding
             ):
                 self.state[free] += step
                 self.passes = self.passes or [self._record(step, False)]
@@ -87,11 +97,10 @@ class Adjusted:
         if not limit:
             raise self._divergence()
 
-    def _take(self, step: Array, linear: Linear, is_last: bool) -> Linear:
+    def _take(self, step: Array, linear: LinearModel, is_last: bool) -> LinearModel:
         """The step, halved until it makes the fit no worse."""
-        bound = (np.sqrt(self.squares(linear.absolute)) + 10 * self.noise) ** 2 * (
-            1 + 1e-12
-        ) + 1e-6 * self.sigma0**2
+        misfit = np.sqrt(self.squares(linear.absolute)) + 10 * self.rounding
+        bound = misfit**2 * (1 + _SLACK) + _LEAST_SLACK * self.sigma0**2
         for halvings in range(_HALVINGS):
             state = self.state.copy()
             state[self.equations.free] += step / 2**halvings
@@ -111,35 +120,34 @@ class Adjusted:
         return int(self.equations.shape[0] - self.equations.shape[1] + self.datum.defect)
 
     @property
-    def excess(self) -> float:
+    def sigma0_ratio(self) -> float:
         """σ̂₀ / σ₀."""
         return float(np.sqrt(self.squares(self.residuals) / max(self.redundancy, 1))) / self.sigma0
 
 
-def _has_moved(factorised: Linear, now: Linear, is_coordinate: Array) -> bool:
+def _has_moved(factorised: LinearModel, now: LinearModel, is_coordinate: Array) -> bool:
     """Otherwise the factor that is at hand serves for another pass."""
     change, size = (abs(matrix) @ is_coordinate for matrix in (now.design - factorised.design, now.design))
     return bool((change > _UNMOVED * size).any())
 
 
-def adjusted_network(network: NetworkModel) -> Adjusted:
+def adjust(network: NetworkModel) -> Adjustment:
     try:
-        adjusted = Adjusted(network)
-    except SymadjError as error:
-        if "did not converge" in str(error):
-            _refuse_wrong_angle_unit(network, np.inf)
+        adjustment = Adjustment(network)
+    except NotConverged:
+        _refuse_wrong_angle_unit(network, np.inf)
         raise
-    if adjusted.excess > _SUSPECT_SIGMA0:
-        _refuse_wrong_angle_unit(network, adjusted.excess)
-    return adjusted
+    if adjustment.sigma0_ratio > GROSS_MISFIT:
+        _refuse_wrong_angle_unit(network, adjustment.sigma0_ratio)
+    return adjustment
 
 
-def _refuse_wrong_angle_unit(network: NetworkModel, excess: float) -> None:
+def _refuse_wrong_angle_unit(network: NetworkModel, sigma0_ratio: float) -> None:
     """If the same numbers fit well in the other unit, that is what they are in."""
     if network.angle_notation is None or network.angle_notation.parts > 1:
         return
-    is_gon = network.angle_notation.unit.text == "gon"
-    angular = [group for group in network.groups if group.kind.dimension.is_angle]
+    is_gon = network.angle_notation.unit == GON
+    angular = [group for group in network.groups if group.kind.is_angle]
     for chosen in [angular] + [[group] for group in angular if len(angular) > 1]:
         groups = [
             replace(group, values=group.values * (10 / 9 if is_gon else 0.9))
@@ -148,7 +156,9 @@ def _refuse_wrong_angle_unit(network: NetworkModel, excess: float) -> None:
             for group in network.groups
         ]
         try:
-            fits = bool(chosen) and Adjusted(replace(network, groups=groups)).excess < min(excess / 30, 100)
+            fits = bool(chosen) and Adjustment(replace(network, groups=groups)).sigma0_ratio < min(
+                sigma0_ratio / GROSS_MISFIT, _ROUGH_FIT
+            )
         except SymadjError:
             continue
         if fits:

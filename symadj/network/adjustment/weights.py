@@ -7,44 +7,21 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from symadj import limits
-from symadj.errors import SymadjError, at, listed
-from symadj.formulas.compiled import evaluate
+from symadj.errors import SymadjError, listed
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.sparse import Sparse
-from symadj.network.model import Group, NetworkModel
+from symadj.network.kinds import Measure
+from symadj.network.model import NetworkModel
 
-
-def sigmas_of(group: Group, lengths: Array) -> Array:
-    """`lengths` stand for d in a sigma's formula, in rows that give none."""
-    sigmas, name = group.sigmas, group.kind.name
-    if group.default_sigma is not None:
-        given = group.data.get("d", lengths)
-        sigmas = np.where(
-            np.isnan(sigmas),
-            evaluate(group.default_sigma, {"d": np.where(np.isnan(given), lengths, given)}),
-            sigmas,
-        )
-    for row in np.flatnonzero(~((sigmas > 0) & np.isfinite(sigmas)))[:1]:
-        with at(group.places[row]):
-            if not np.isnan(sigmas[row]):
-                raise SymadjError(
-                    f"the sigma of this {name} is {sigmas[row]:g}, but it must be positive. Give a "
-                    "realistic one."
-                )
-            if group.default_sigma is None:
-                raise SymadjError(
-                    f"this {name} has no sigma. Give it one, or give {name} a sigma under [network.sigma]."
-                )
-            raise SymadjError(f"the sigma of this {name} needs the line's length. Add a column named length.")
-    return sigmas
+_LEAST_EIGENVALUE = 1e-12  # of a correlation matrix that is positive definite beyond rounding
 
 
 def all_sigmas(network: NetworkModel, coordinates: Array) -> Array:
     parts = []
     for group in network.groups:
         ends = coordinates[group.points[:, 0]] - coordinates[group.points[:, min(group.kind.ends, 2) - 1]]
-        is_measured = group.kind.name in ("distance", "slope_distance")
-        parts.append(sigmas_of(group, group.values if is_measured else np.hypot(ends[:, 0], ends[:, 1])))
+        is_length = group.kind.measures in (Measure.DISTANCE, Measure.SLOPE_DISTANCE)
+        parts.append(group.sigmas_at(group.measures if is_length else np.hypot(ends[:, 0], ends[:, 1])))
     return np.concatenate(parts)
 
 
@@ -74,7 +51,7 @@ def _inverse(network: NetworkModel, rows: Sequence[int], correlation: Sparse) ->
             f"{limits.COUPLED_OBSERVATIONS} observations. Split the group."
         )
     block = correlation[rows][:, rows].toarray()
-    if np.linalg.eigvalsh(block)[0] < 1e-12:
+    if np.linalg.eigvalsh(block)[0] < _LEAST_EIGENVALUE:
         raise SymadjError(
             f"the covariance matrix of {listed(map(network.describe, rows), 3)} is not positive definite. "
             "Check its entries."

@@ -1,6 +1,5 @@
-"""The columns of point and observation tables: their usual names, and how their cells are read."""
+"""The columns of point and observation tables: their usual names, and the units in their titles."""
 
-import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -8,9 +7,7 @@ from difflib import get_close_matches
 
 from symadj.errors import SymadjError, at, quoted
 from symadj.files.tables import Table, folded
-from symadj.units.dimension import Dimension
-from symadj.units.quantity import Notation, read_quantity
-from symadj.units.unit import DEGREE, GON, METRE, SECOND, Unit, read_unit
+from symadj.network.kinds import Kind
 
 
 def _aliases(**names: str) -> dict[str, str]:
@@ -29,21 +26,7 @@ POINT_COLUMNS = _aliases(
     role="type status vloga tip",
     unused=_UNUSED + " sigma_y sigma_x sigma_h",
 )
-KIND_COLUMNS = _aliases(
-    direction="dir hz horizontal_direction smer horizontalna_smer",
-    distance="dist hd horizontal_distance dolzina horizontalna_dolzina razdalja",
-    slope_distance="sd slope slope_dist posevna_dolzina posevna_razdalja",
-    zenith="zenith_angle zenith_distance za zenit zenitna_razdalja zenitni_kot",
-    height_difference="dh delta_h δh height_diff visinska_razlika",
-    azimuth="bearing azimut smerni_kot",
-    angle="kot",
-)
-OBSERVATION_COLUMNS = KIND_COLUMNS | {
-    f"{prefix}_{alias}": f"sigma_{kind}"
-    for alias, kind in KIND_COLUMNS.items()
-    for prefix in ("sigma", "σ", "stdev", "std")
-}
-OBSERVATION_COLUMNS |= _aliases(
+_OTHER_COLUMNS = _aliases(
     **{"from": "station stn from_id from_point standpoint stojisce od"},
     to="target to_id to_point foresight vizura cilj do",
     back="backsight bs zadnja_vizura",
@@ -53,6 +36,7 @@ OBSERVATION_COLUMNS |= _aliases(
     d_line="length line_length dolzina_linije",
     unused=_UNUSED + " no nr st",
 )
+_SIGMA_PREFIXES = ("sigma", "σ", "stdev", "std")
 AMBIGUOUS = {
     "z": "a zenith angle or a height. Name it zenith or height_difference",
     "v": "a zenith angle or an elevation angle. Name it zenith, if it is one",
@@ -61,9 +45,6 @@ AMBIGUOUS = {
     "sigma": "the sigma of any kind. Name it after its kind, as in sigma_distance",
 }
 _WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|[_ ](m|mm|cm|km|gon|mgon|cc|deg))", re.DOTALL)
-_PLAIN = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
-_SWAPPED_MARKS = str.maketrans(",.", ".,")
-EMPTY = ("", "-", "–", "—", "/")
 
 
 @dataclass(frozen=True)
@@ -71,6 +52,15 @@ class Column:
     place: int
     title: str
     unit: str  # from the header, as in "distance [m]"
+
+
+def observation_columns(kinds: Iterable[Kind]) -> dict[str, str]:
+    """The column that each name in a header stands for."""
+    of_kinds = _aliases(**{kind.name: kind.columns for kind in kinds if kind.columns is not None})
+    of_sigmas = {
+        f"{prefix}_{alias}": f"sigma_{name}" for alias, name in of_kinds.items() for prefix in _SIGMA_PREFIXES
+    }
+    return of_kinds | of_sigmas | _OTHER_COLUMNS
 
 
 def split_title(title: str) -> tuple[str, str]:
@@ -92,7 +82,8 @@ def columns_of(
             if name not in known:
                 for close in get_close_matches(name[:50], known, 1, 0.82):
                     raise SymadjError(f"unknown column {quoted(title)}. Did you mean {known[close]!r}?")
-                others += [title or f"#{place + 1}"] * any(cells[place] for _, cells in table.rows)
+                if any(cells[place] for _, cells in table.rows):
+                    others.append(title or f"#{place + 1}")
             elif known[name] in columns:
                 raise SymadjError(
                     f"the columns {quoted(columns[known[name]].title)} and {quoted(title)} mean the same. "
@@ -107,72 +98,3 @@ def columns_of(
                     "or rename one."
                 )
     return columns, others
-
-
-class CellReader:
-    """Reads one column's cells to SI. `angles` is the notation of those that have no unit."""
-
-    def __init__(
-        self,
-        column: Column,
-        dimension: Dimension,
-        marks: str,
-        angles: Notation | None,
-        is_sigma: bool = False,
-    ) -> None:
-        self.column, self.dimension, self.marks = column, dimension, marks
-        self.is_dms = dimension.is_angle and (
-            column.unit.lower() == "dms" or (not column.unit and angles is not None and angles.parts > 1)
-        )
-        self.is_guessed = is_sigma and not column.unit and not self.is_dms
-        self.unit: Unit | None = (angles.unit if angles else None) if dimension.is_angle else METRE
-        if self.is_dms:
-            self.unit, self.is_dms = (SECOND, False) if is_sigma else (DEGREE, True)
-        elif column.unit:
-            with at(f"column {quoted(column.title)}"):
-                self.unit = read_unit(column.unit)
-        self._is_fast = (
-            self.unit is not None and self._fits(self.unit) and not (self.is_dms or self.is_guessed)
-        )
-
-    def _fits(self, unit: Unit) -> bool:
-        return unit.dimension == self.dimension
-
-    def __call__(self, cells: list[str]) -> float:
-        text = cells[self.column.place]
-        if text in EMPTY:
-            return math.nan
-        plain = text.translate(_SWAPPED_MARKS) if self.marks == "," else text
-        if self._is_fast and self.unit and _PLAIN.fullmatch(plain):
-            return float(plain) * self.unit.size
-        with at(f"column {quoted(self.column.title)}"):
-            return self._read(text)
-
-    def _read(self, text: str) -> float:
-        if not self.is_dms and self.dimension.is_angle and re.fullmatch(r"-?\d+[ :-]\d\d?[ :-][\d.,]+", text):
-            raise SymadjError(
-                f'{quoted(text)} looks like degrees, minutes and seconds. Set angle_unit = "dms".'
-            )
-        quantity = read_quantity(text, self.marks, self.unit or read_unit(""), self.is_dms)
-        is_bare = not re.search(r"[^-+−\d.,\seE]", text) and quantity.notation.parts == 1
-        if is_bare and self.unit is None:
-            raise SymadjError(
-                f'{quoted(text)} has no unit. Set angle_unit to "gon", "deg" or "dms" under [network].'
-            )
-        if not self._fits(quantity.unit):
-            raise SymadjError(
-                f"{quoted(text)} is {quantity.unit.dimension}, but {self.dimension} is needed. Check its "
-                "unit."
-            )
-        if is_bare and self.is_dms and quantity.magnitude.denominator > 1:
-            raise SymadjError(
-                f'{quoted(text)} is ambiguous in a dms file: decimal degrees, or DD.MMSS. Write "12 34 56", '
-                'or set angle_unit = "deg".'
-            )
-        if is_bare and self.is_guessed and quantity.magnitude >= 0.1:
-            example = "mm" if not self.dimension.is_angle else "cc" if quantity.unit == GON else "″"
-            raise SymadjError(
-                f"the sigma {quoted(text)} has no unit, and is too large for {quantity.unit.text}. Write "
-                f'its unit, or put it in the header: "{self.column.title} [{example}]".'
-            )
-        return quantity.si

@@ -10,37 +10,26 @@ import numpy as np
 
 from symadj.errors import Notice, SymadjError, at, quoted, refuse_unknown, suggestion
 from symadj.files.xml_tree import Element, read_xml
-from symadj.network.field_book import Point, Row
-from symadj.network.kinds import built_in_kind
-from symadj.network.model import COORDINATES, Frame, Role
-from symadj.network.network import ANGLE_UNITS, Network
+from symadj.network.axes import Frame
+from symadj.network.field_book import FieldBook, Handle, Point, Row
+from symadj.network.kinds import GamaTag, Kind, Measure
+from symadj.network.model import Role, described
+from symadj.network.network import ANGLE_UNITS, Network, field_book_of
 from symadj.network.readers.gama_syntax import angle, as_number, check_root, number, required
 from symadj.problem.options import read_options
 from symadj.units.unit import SECOND
 
 _MILLIMETRE = 1e-3
-_KINDS = {
-    "direction": "direction",
-    "angle": "angle",
-    "azimuth": "azimuth",
-    "distance": "distance",
-    "s-distance": "slope_distance",
-    "z-angle": "zenith",
-}
-_DEFAULT_STDEVS = {
-    "direction": "direction-stdev",
-    "angle": "angle-stdev",
-    "azimuth": "azimuth-stdev",
-    "zenith": "zenith-angle-stdev",
-}
+_DISTANCE_STDEV = "distance-stdev"  # a + b·D^c, where the other defaults are one number
 _ROLE_WORDS = ("xy", "z", "xyz", "XY", "Z", "XYZ", "XYz", "xyZ")
 
 
 @dataclass(slots=True)
 class _Observed:
-    kind: str
+    kind: Kind
     row: Row
     unit: float  # of its stdev and its covariances
+    has_stdev: bool = False
 
 
 def read_gama(path: Path) -> Network:
@@ -57,8 +46,9 @@ def read_gama(path: Path) -> Network:
         "",
     )
     network = Network(description[:120] or path.stem)
-    network._sources.append(path)
-    _Reader(network).read(element)
+    book = field_book_of(network)
+    book.sources.append(path)
+    _Reader(book).read(element)
     return network
 
 
@@ -81,8 +71,12 @@ def _frame(element: Element) -> Frame:
 
 
 class _Reader:
-    def __init__(self, network: Network) -> None:
-        self.network, self.book, self.sigma0 = network, network._book, 10.0
+    def __init__(self, book: FieldBook) -> None:
+        self.book, self.sigma0, self.has_ellipsoid = book, 10.0, False
+        self.kinds: dict[str, list[tuple[Kind, GamaTag]]] = defaultdict(list)  # by element, in Gama's order
+        tagged = [(kind, kind.gama) for kind in book.kinds.values() if kind.gama]
+        for kind, tag in sorted(tagged, key=lambda pair: pair[1].attribute):
+            self.kinds[tag.element].append((kind, tag))
         self.coordinates: dict[str, list[float]] = {}
         self.roles: dict[str, list[Role | None]] = {}
         self.groups: list[tuple[list[_Observed], Element | None]] = []
@@ -91,7 +85,7 @@ class _Reader:
     def read(self, network: Element) -> None:
         with at(f"line {network.line}"):
             self.book.frame = _frame(network)
-        self.network._options = {"sigma0": self.sigma0}
+        self.book.options = {"sigma0": self.sigma0}
         for part in network.children:
             if part.tag == "parameters":
                 with at(f"line {part.line}"):
@@ -105,15 +99,15 @@ class _Reader:
 
     def _parameters(self, element: Element) -> None:
         self.sigma0 = number(element, "sigma-apr", 10.0)
-        options = {
+        options: dict[str, object] = {
             "sigma0": self.sigma0,
             "confidence": number(element, "conf-pr", 0.95),
             "variance": required(element, "sigma-act", default="aposteriori"),
         }
         read_options(options)
-        self.network._options = options
+        self.book.options = options
         if element.attributes.keys() & {"latitude", "ellipsoid"}:
-            self.book.notices.append(Notice("plumb_lines_parallel"))
+            self.has_ellipsoid = True
 
     def _element(self, element: Element) -> None:
         own, matrix = element, None
@@ -136,7 +130,7 @@ class _Reader:
                 raise
         self.groups.append((observed, matrix))
 
-    def _point(self, element: Element) -> tuple[str, list[float]]:
+    def _point(self, element: Element) -> str:
         name, given = required(element, "id"), [number(element, axis, math.nan) for axis in "yxz"]
         if math.isnan(given[0]) != math.isnan(given[1]):
             raise SymadjError(f"point {quoted(name)} has only one of x and y. Give both, or neither.")
@@ -152,74 +146,60 @@ class _Reader:
                 roles["yxz".index(letter.lower())] = (
                     Role.FIXED if key == "fix" else Role.DATUM if letter.isupper() else Role.NEW
                 )
-        return name, given
+        return name
 
     def _observed(self, group: Element, element: Element) -> Iterator[_Observed]:
         place = f"line {element.line}"
         if element.tag == "point":
-            name, (y, x, z) = self._point(element)
-            yield from (
-                _Observed(kind, Row((name,), value, math.nan, place), _MILLIMETRE)
-                for kind, value in (("x", x), ("y", y), ("H", z))
-                if not math.isnan(value)
-            )
+            name = self._point(element)
+            for kind, tag in self.kinds[element.tag]:
+                if not math.isnan(value := number(element, tag.attribute, math.nan)):
+                    yield _Observed(kind, Row((name,), value, place=place), _MILLIMETRE)
             return
         station = required(
             element if element.attributes.get("from") or "from" not in group.attributes else group, "from"
         )
-        ends = (
-            (station, required(element, "fs", "rs"), required(element, "bs", "to"))
-            if element.tag == "angle"
-            else (station, required(element, "to"))
-        )
-        if element.tag == "vec":
-            yield from (
-                _Observed(kind, Row(ends, number(element, key), math.nan, place), _MILLIMETRE)
-                for kind, key in (("dx", "dx"), ("dy", "dy"), ("dH", "dz"))
+        for kind, tag in self.kinds[element.tag]:
+            if kind.ends == 3:
+                ends: tuple[str, ...] = (
+                    station,
+                    required(element, "fs", "rs"),
+                    required(element, "bs", "to"),
+                )
+            else:
+                ends = (station, required(element, "to"))
+            if kind.is_angle:
+                value, unit = angle(element)
+                if self.book.angle_notation is None:
+                    self.book.angle_notation = ANGLE_UNITS["dms" if unit == SECOND.size else "gon"]
+            else:
+                value, unit = number(element, tag.attribute), _MILLIMETRE
+            stdev = number(element, "stdev", math.nan)
+            stdev = self._default_stdev(tag, element, value) if math.isnan(stdev) else abs(stdev)
+            heights = None
+            if kind.takes_heights:
+                instrument = number(element, "from_dh", number(group, "from_dh", 0.0))
+                heights = {"h_i": instrument, "h_j": number(element, "to_dh", 0.0)}
+            set_name = str(self.sets[station]) if kind.is_oriented else ""
+            yield _Observed(
+                kind, Row(ends, value, stdev * unit, place, set_name, heights), unit, not math.isnan(stdev)
             )
-            return
-        kind = _KINDS.get(element.tag, "height_difference")
-        value, unit = angle(element) if kind in _DEFAULT_STDEVS else (number(element, "val"), _MILLIMETRE)
-        if kind in _DEFAULT_STDEVS and self.book.angle_notation is None:
-            self.book.angle_notation = ANGLE_UNITS["dms" if unit == SECOND.size else "gon"]
-        stdev = number(element, "stdev", math.nan)
-        stdev = self._default_stdev(kind, element, value) if math.isnan(stdev) else abs(stdev)
-        heights = (
-            {
-                "h_i": number(element, "from_dh", number(group, "from_dh", 0.0)),
-                "h_j": number(element, "to_dh", 0.0),
-            }
-            if kind in ("slope_distance", "zenith")
-            else None
-        )
-        yield _Observed(
-            kind,
-            Row(
-                ends,
-                value,
-                stdev * unit,
-                place,
-                str(self.sets[station]) if kind == "direction" else "",
-                heights,
-            ),
-            unit,
-        )
 
     def _read_defaults(self, element: Element) -> None:
         self.angle_stdevs = {
-            kind: abs(number(element, key, math.nan)) for kind, key in _DEFAULT_STDEVS.items()
+            key: abs(number(element, key, math.nan)) for key in element.attributes if key != _DISTANCE_STDEV
         }
         terms = [
-            as_number(text, "distance-stdev") for text in element.attributes.get("distance-stdev", "").split()
+            as_number(text, _DISTANCE_STDEV) for text in element.attributes.get(_DISTANCE_STDEV, "").split()
         ]
         a, b, c = (*terms, *(math.nan, 0.0, 1.0)[len(terms) :])[:3]
         self.distance_stdev = a, b, min(max(c, 0), 5)
 
-    def _default_stdev(self, kind: str, element: Element, value: float) -> float:
-        if kind in self.angle_stdevs:
-            return self.angle_stdevs[kind]
-        if kind == "height_difference":
+    def _default_stdev(self, tag: GamaTag, element: Element, value: float) -> float:
+        if not tag.default_stdev:  # a levelling line's goes with the root of its length in km
             return self.sigma0 * math.sqrt(abs(number(element, "dist", math.nan)))
+        if tag.default_stdev != _DISTANCE_STDEV:
+            return self.angle_stdevs.get(tag.default_stdev, math.nan)
         a, b, c = self.distance_stdev
         return float(abs(a + b * (abs(value) / 1000) ** c))
 
@@ -227,62 +207,51 @@ class _Reader:
         book, left_out = self.book, defaultdict(list)
         for name, (y, x, z) in self.coordinates.items():
             first, second, third = (Role.NEW if role is None else role for role in self.roles[name])
-            book.points[name] = Point((y, x, z), (first, second, third))
-        axes = {
-            kind: {
-                COORDINATES[name][1]
-                for name in built_in_kind(kind, book.frame).unknowns
-                if name in COORDINATES
-            }
-            for kind in {own.kind for observed, _ in self.groups for own in observed}
-        }
+            book.add_point(name, Point((y, x, z), (first, second, third)))
         lacking = {
             name: missing
             for name, roles in self.roles.items()
             if (missing := {axis for axis, role in enumerate(roles) if role is None})
         }
         for observed, matrix in self.groups:
-            reasons = [self._reason_to_leave(own, axes[own.kind], lacking) for own in observed]
+            reasons = [self._reason_to_leave(own, lacking) for own in observed]
             targets = {
                 own.row.ends[1]
                 for own, reason in zip(observed, reasons, strict=True)
-                if own.kind == "direction" and not reason
+                if own.kind.is_oriented and not reason
             }
-            handles: list[tuple[str, int] | None] = []
+            handles: list[Handle | None] = []
             for own, reason in zip(observed, reasons, strict=True):
                 if reason := reason or (
-                    "single_direction" if own.kind == "direction" and len(targets) < 2 else ""
+                    "single_direction" if own.kind.is_oriented and len(targets) < 2 else ""
                 ):
-                    left_out[reason].append(f"{own.kind} {' → '.join(own.row.ends[:2])} ({own.row.place})")
+                    left_out[reason].append(described(own.kind.name, own.row.ends, own.row.place))
                     handles.append(None)
                     continue
-                if matrix is None and math.isnan(own.row.sigma):
+                if matrix is None and not own.has_stdev:
                     raise SymadjError(
                         f"{own.row.place}: this observation has no stdev, and no default applies. Add one."
                     )
-                handles.append((own.kind, len(book.rows[own.kind])))
-                book.rows[own.kind].append(own.row)
+                handles.append(book.add_observation(own.kind, own.row))
             if matrix:
                 with at(f"line {matrix.line}"):
                     self._covariances(matrix, handles, [own.unit for own in observed])
-        book.notices = [notice for notice in book.notices if book.rows.get("zenith")] + [
-            Notice(key, tuple(rows)) for key, rows in left_out.items()
-        ]
+        if self.has_ellipsoid and any(book.kinds[name].measures is Measure.ZENITH for name in book.rows):
+            book.notices.append(Notice("plumb_lines_parallel"))
+        book.notices += [Notice(key, tuple(rows)) for key, rows in left_out.items()]
 
-    def _reason_to_leave(self, observed: _Observed, axes: set[int], lacking: dict[str, set[int]]) -> str:
+    def _reason_to_leave(self, observed: _Observed, lacking: dict[str, set[int]]) -> str:
         for end in observed.row.ends:
             if end not in self.roles:
                 raise SymadjError(
                     f"{observed.row.place}: unknown point {quoted(end)}. {suggestion(end, self.roles)} "
                     "Declare it with <point>."
                 )
-            if end in lacking and not axes.isdisjoint(lacking[end]):
+            if end in lacking and not observed.kind.axes.isdisjoint(lacking[end]):
                 return "without_role"
         return ""
 
-    def _covariances(
-        self, matrix: Element, handles: list[tuple[str, int] | None], units: list[float]
-    ) -> None:
+    def _covariances(self, matrix: Element, handles: list[Handle | None], units: list[float]) -> None:
         size, band = int(number(matrix, "dim")), int(number(matrix, "band"))
         if size != len(handles) or not 0 <= band < size:
             raise SymadjError(

@@ -1,7 +1,6 @@
 """What a gama-local file may hold, and how its numbers are written."""
 
 import math
-import re
 
 from symadj.errors import SymadjError, at, quoted, refuse_unknown
 from symadj.files.xml_tree import Element
@@ -40,7 +39,7 @@ _ALLOWED = {
     tag: (frozenset(attributes.split()), frozenset(children.split()))
     for tag, (attributes, children) in _SCHEMA.items()
 }
-_DMS = re.compile(r"\s*[-+]?\d+-\d+-[\d.]+\s*")
+_LARGEST = 1e30  # whose square and cube are still numbers
 
 
 def check_root(root: Element) -> None:
@@ -78,7 +77,7 @@ def as_number(text: str, what: str) -> float:
         number = float(text)
     except ValueError:
         number = math.nan
-    if not abs(number) < 1e30 or "_" in text:
+    if not abs(number) < _LARGEST or "_" in text:
         raise SymadjError(
             f"{what}: {quoted(text)} is not a number. Write it with a decimal point, as in 12.5."
         )
@@ -105,6 +104,8 @@ def required(element: Element, *keys: str, default: str = "") -> str:
 def angle(element: Element) -> tuple[float, float]:
     """In radians, and the size of the unit that its stdev is in."""
     text = element.attributes.get("val") or required(element, "val")
-    if "-" in text[1:] and _DMS.fullmatch(text):
-        return read_quantity(text, unmarked_dms=True).si, SECOND.size
+    if text.count("-", 1) > 1:
+        quantity = read_quantity(text, unmarked_dms=True, rounded_sixty=True)
+        if quantity.notation.parts == 3:
+            return quantity.si, SECOND.size
     return as_number(text, "val") * GON.size, CC.size

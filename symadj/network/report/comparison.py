@@ -8,7 +8,7 @@ from symadj.document.blocks import Math
 from symadj.document.language import language
 from symadj.document.writer import NOT_APPLICABLE, Cell, Writer, with_unit
 from symadj.files.json import FORMAT, Json
-from symadj.network.model import AXES
+from symadj.network.axes import AXES
 from symadj.network.report.json import points_json
 from symadj.network.report.notations import notations
 from symadj.network.results import NetworkResult

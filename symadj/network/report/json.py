@@ -11,7 +11,8 @@ from symadj.document.render.unicode_math import inline_text
 from symadj.files.json import FORMAT, Json, present
 from symadj.files.spreadsheet import csv_text
 from symadj.least_squares.ellipses import Ellipse, ellipsoid_of
-from symadj.network.model import AXES, NetworkModel, Role
+from symadj.network.axes import AXES
+from symadj.network.model import NetworkModel, Role
 from symadj.network.results import NetworkResult
 from symadj.problem.json import ellipse_json, quality_columns, statistics_json
 

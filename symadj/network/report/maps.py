@@ -66,7 +66,7 @@ def plan(writer: Writer, result: NetworkResult) -> Figure | None:
     if not len(points) or np.ptp(result.coordinates[points, :2], axis=0).max() == 0:
         return None
     turn = network.frame.matrix(with_turn=False)
-    chosen, sites, lines, reach = _drawn(result, points, turn)
+    chosen, sites, lines, longest = _drawn(result, points, turn)
     relative = []
     for (a, b), own in result.relative_ellipses.items():
         if a in chosen and b in chosen:
@@ -74,7 +74,7 @@ def plan(writer: Writer, result: NetworkResult) -> Figure | None:
             relative.append(
                 (chosen.index(a), chosen.index(b), Ellipse(own.a, own.b, np.arctan2(north, east)))
             )
-    plot, scale = site_plot(writer, sites, lines, relative, None, reach)
+    plot, scale = site_plot(writer, sites, lines, relative, None, longest)
     plot.axes(
         [("-" if sign < 0 else "") + axis for axis, sign in (network.frame.east, network.frame.north)], METRE
     )
@@ -93,8 +93,8 @@ def spatial_view(writer: Writer, result: NetworkResult) -> Figure | None:
     to_world = np.eye(3)
     to_world[:2, :2] = network.frame.matrix(with_turn=False)
     projection = _VIEW @ to_world
-    chosen, sites, lines, reach = _drawn(result, points, projection)
-    plot, scale = site_plot(writer, sites, lines, [], None, reach)
+    chosen, sites, lines, longest = _drawn(result, points, projection)
+    plot, scale = site_plot(writer, sites, lines, [], None, longest)
     turn = np.linspace(0, 2 * np.pi, 37)
     for point, site in zip(chosen, sites, strict=True):
         if site.ellipse and len(chosen) <= _MOST_LABELLED:  # the three principal sections

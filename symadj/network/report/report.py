@@ -9,9 +9,11 @@ from symadj.document.writer import NOT_APPLICABLE, Cell, Writer, with_unit
 from symadj.formulas.printed_derivatives import local_derivatives
 from symadj.formulas.printer import Printer, partial
 from symadj.formulas.symbols import Symbol, script
+from symadj.formulas.tree import Node
 from symadj.least_squares.ellipses import Ellipse, ellipse_factor, ellipsoid_factor, ellipsoid_of
-from symadj.network.kinds import KIND_NAMES, built_in_kind
-from symadj.network.model import AXES, Group, Kind
+from symadj.network.axes import AXES
+from symadj.network.kinds import Kind
+from symadj.network.model import Group
 from symadj.network.report.json import set_names
 from symadj.network.report.maps import plan, spatial_view
 from symadj.network.report.notations import notations
@@ -39,7 +41,7 @@ def write_network_report(writer: Writer, result: NetworkResult) -> None:
     writer.step("network_passes")
     rows = (
         [
-            f"{count}{'*' * own.is_damped}",
+            f"{count}*" if own.is_damped else f"{count}",
             Math(writer.number(own.weighted_squares, digits=8)),
             Math(writer.number(own.largest_shift, MILLIMETRE, 3)),
         ]
@@ -66,7 +68,7 @@ def write_network_report(writer: Writer, result: NetworkResult) -> None:
 
 
 def _kind_name(writer: Writer, kind: Kind) -> str:
-    return writer.language.word(f"kind_{kind.name}") if kind.name in KIND_NAMES else kind.name
+    return writer.language.word(f"kind_{kind.name}") if kind.is_built_in else kind.name
 
 
 def _row_name(writer: Writer, result: NetworkResult, row: int) -> str:
@@ -108,34 +110,26 @@ def _overview(writer: Writer, result: NetworkResult) -> None:
 
 
 def _equations(writer: Writer, result: NetworkResult) -> None:
-    groups, frame = result.network.groups, result.network.frame
+    groups = result.network.groups
     writer.step("observation_equations")
     writer.say("network_equations")
-    if any(group.kind.is_periodic and group.kind.name != "zenith" for group in groups):
+    if any("bearing" in group.kind.functions for group in groups):
         writer.say("bearing_explained")
-    if any(group.kind.name in KIND_NAMES and group.kind.dimension.is_angle for group in groups):
+    if any(group.kind.is_built_in and group.kind.is_angle for group in groups):
         writer.say("lengths_explained")
-    if any("h_i" in group.kind.data for group in groups):
+    if any(group.kind.takes_heights for group in groups):
         writer.say("heights_explained")
-    for group in groups:
-        kind = group.kind
-        if kind.name == "zenith" and "k" in kind.data:
-            writer.say(
-                "curvature_explained",
-                k=Math(f"k = {writer.number(group.data['k'][0])}"),
-                radius=Math(f"R = {writer.number(group.data['R'][0] / 1000, digits=7)}" + r"\,\mathrm{km}"),
-            )
+    for group in [group for group in groups if group.kind.is_built_in and "k" in group.kind.data][:1]:
+        writer.say(
+            "curvature_explained",
+            k=Math(f"k = {writer.number(group.data['k'][0])}"),
+            radius=Math(f"R = {writer.number(group.data['R'][0] / 1000, digits=7)}" + r"\,\mathrm{km}"),
+        )
     for group in groups:
         kind, printer = group.kind, Printer(writer.language, {"#": Symbol(group.kind.symbol)})
-        lengths = {
-            "d": built_in_kind("distance", frame),
-            "s": built_in_kind("slope_distance", frame, "h_i" in kind.data),
-        }
-        known = tuple(
-            (name, own.formula)
-            for name, own in lengths.items()
-            if kind.name in KIND_NAMES and kind.dimension.is_angle
-        )
+        known: tuple[tuple[str, Node], ...] = ()
+        if kind.is_built_in and kind.is_angle:
+            known = (("d", kind.expanded("{horizontal}")), ("s", kind.expanded("{slope}")))
         writer.label(_kind_name(writer, kind))
         writer.equations([[kind.symbol, printer(kind.formula)]])
         derivatives = local_derivatives("#", kind.formula, kind.unknowns, known)

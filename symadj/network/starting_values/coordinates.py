@@ -7,17 +7,22 @@ import numpy as np
 
 from symadj.errors import SymadjError, listed
 from symadj.least_squares.linalg import Array, norm
-from symadj.network.model import AXES, NetworkModel
+from symadj.network.kinds import Measure
+from symadj.network.model import NetworkModel
 from symadj.network.starting_values.plane import plane_positions
 from symadj.network.starting_values.sights import Sights
+
+_PLUMB = 1e-3  # sine of a zenith angle too steep to give a height from a distance
+_LEVEL = 0.05  # cosine of one too flat to give a distance from a height
+_COPLANAR = 1e-4  # thickness of a set of points, against its size, that leaves two mirror positions
 
 
 def starting_coordinates(network: NetworkModel) -> Array:
     coordinates, used = network.coordinates.copy(), network.is_used
-    for axis, name in enumerate(AXES):
-        if group := network.group(name):
+    for axis, measure in enumerate((Measure.Y, Measure.X, Measure.H)):
+        for group in network.measuring(measure):
             missing = np.isnan(coordinates[group.points[:, 0], axis])
-            coordinates[group.points[missing, 0], axis] = group.values[missing]
+            coordinates[group.points[missing, 0], axis] = group.measures[missing]
     if not np.isnan(coordinates[used]).any():
         return coordinates
     sights, ambiguous = Sights(network), []
@@ -26,7 +31,7 @@ def starting_coordinates(network: NetworkModel) -> Array:
     for may_guess in (False, True):
         missing = -1
         while missing != (missing := int(np.isnan(coordinates[used]).sum())) and missing:
-            _spread_heights(sights, coordinates)
+            _transfer_heights(sights, coordinates)
             _intersect_spheres(sights, coordinates)
             _level_slopes(sights, coordinates, may_guess)
             ambiguous = _place_in_plane(sights, coordinates)
@@ -52,7 +57,7 @@ def _place_in_plane(sights: Sights, coordinates: Array) -> list[int]:
     return list(figure.ambiguous)
 
 
-def _spread_heights(sights: Sights, coordinates: Array) -> None:
+def _transfer_heights(sights: Sights, coordinates: Array) -> None:
     queue = deque(np.flatnonzero(np.isfinite(coordinates[:, 2])).tolist())
     while queue:
         known = queue.popleft()
@@ -68,11 +73,11 @@ def _rise(sights: Sights, coordinates: Array, start: int, end: int) -> float:
     if (start, end) in sights.rises:
         return sights.rises[start, end]
     for sign, line in ((1, (start, end)), (-1, (end, start))):
-        if line in sights.zeniths and math.sin(sights.zeniths[line][0]) > 1e-3:
-            zenith, lift = sights.zeniths[line]
+        if line in sights.zeniths and math.sin(sights.zeniths[line][0]) > _PLUMB:
+            zenith, offset = sights.zeniths[line]
             return sign * (
                 sights.distances.get(line, math.dist(*coordinates[[start, end], :2])) / math.tan(zenith)
-                - lift
+                - offset
             )
     return math.nan
 
@@ -84,15 +89,15 @@ def _level_slopes(sights: Sights, coordinates: Array, may_guess: bool) -> None:
         return float(coordinates[b, 2] - coordinates[a, 2])
 
     lengths = {
-        (a, b): math.sqrt(max(slope**2 - (rise(a, b) + lift) ** 2, 0))
+        (a, b): math.sqrt(max(slope**2 - (rise(a, b) + offset) ** 2, 0))
         if math.isfinite(rise(a, b))
-        else slope * may_guess
-        for (a, b), (slope, lift) in sights.slopes.items()
+        else (slope if may_guess else 0.0)
+        for (a, b), (slope, offset) in sights.slopes.items()
     }
     lengths |= {
-        (a, b): (rise(a, b) + lift) * math.tan(zenith)
-        for (a, b), (zenith, lift) in sights.zeniths.items()
-        if abs(math.cos(zenith)) > 0.05 and not lengths.get((a, b))
+        (a, b): (rise(a, b) + offset) * math.tan(zenith)
+        for (a, b), (zenith, offset) in sights.zeniths.items()
+        if abs(math.cos(zenith)) > _LEVEL and not lengths.get((a, b))
     }
     for (a, b), length in lengths.items():
         if length > 0 and (a, b) not in sights.distances:
@@ -116,7 +121,7 @@ def _intersect_spheres(sights: Sights, coordinates: Array) -> None:
         centres, radii = (np.array(part) for part in zip(*known, strict=True))
         offsets = centres - centres.mean(axis=0)
         powers = norm(offsets) ** 2 - radii**2
-        solution, _, rank, _ = np.linalg.lstsq(2 * offsets, powers - powers.mean(), rcond=1e-4)
+        solution, _, rank, _ = np.linalg.lstsq(2 * offsets, powers - powers.mean(), rcond=_COPLANAR)
         if rank == 3:
             coordinates[point] = np.where(
                 np.isnan(coordinates[point]), centres.mean(axis=0) + solution, coordinates[point]

@@ -10,24 +10,31 @@ import numpy as np
 
 _FLATTEST = 0.02  # sine of the angle at which two lines still give an intersection
 _MOST_PAIRS = 12
-_TELLING = 0.02  # relative misfit above which a position is ruled out
+_RULED_OUT = 0.002  # relative misfit that no error of measurement explains
+_COINCIDENT = 1e-6  # share of the figure's size within which two points are one
+_DISTINCT = 0.1  # share of the shortest sight beyond which a position is another solution
+_GRAZING = 1e-3  # share of the radius by which circles that only touch are made to cross
+_DANGER_CIRCLE = 1e-4  # ratio of singular values below which a resection has no single solution
+_AT_INFINITY = 1e-9  # the homogeneous scale of a resection whose sights are parallel
 
 
 @dataclass
-class Evidence:
-    """What ties one point to known ones."""
+class Loci:
+    """The lines and circles that one point lies on, from its observations to known ones."""
 
     positions: list[complex] = field(default_factory=list)  # from polar sights and vectors
     rays: list[tuple[complex, float]] = field(default_factory=list)  # a known point, and the bearing from it
     circles: list[tuple[complex, float]] = field(default_factory=list)  # a known point, and the distance
-    fans: list[list[tuple[complex, float]]] = field(default_factory=list)  # directions from the point itself
+    bundles: list[list[tuple[complex, float]]] = field(
+        default_factory=list
+    )  # directions from the point itself
 
     def misfit(self, position: complex) -> float:
         """The largest disagreement, in radians or as a share of a distance."""
         gaps = [abs(_wrapped(cmath.phase(position - known) - bearing)) for known, bearing in self.rays]
         gaps += [abs(abs(position - known) / radius - 1) for known, radius in self.circles]
-        for fan in self.fans:
-            first, *turns = (cmath.phase(known - position) - direction for known, direction in fan)
+        for bundle in self.bundles:
+            first, *turns = (cmath.phase(known - position) - direction for known, direction in bundle)
             gaps += [abs(_wrapped(turn - first)) for turn in turns]
         return max(gaps, default=0.0)
 
@@ -40,30 +47,35 @@ class Evidence:
             )
             return [complex(sum(north) / len(north), sum(east) / len(east))]  # the median outlasts a blunder
         known = [
-            point for point, _ in (*self.rays, *self.circles, *(sight for fan in self.fans for sight in fan))
+            point
+            for point, _ in (
+                *self.rays,
+                *self.circles,
+                *(sight for bundle in self.bundles for sight in bundle),
+            )
         ]
         size = max((abs(point - known[0]) for point in known), default=0.0)
         candidates = [
-            own for own in self._candidates() if min(abs(own - point) for point in known) > 1e-6 * size
+            own for own in self._candidates() if min(abs(own - point) for point in known) > _COINCIDENT * size
         ]
         if not candidates:
             return []
         (least, best), *others = sorted(
             ((self.misfit(own), own) for own in candidates), key=lambda pair: pair[0]
         )
-        reach = min(abs(best - point) for point in known)
+        shortest = min(abs(best - point) for point in known)
         rivals = [
             own
             for misfit, own in others
-            if abs(own - best) > 0.1 * reach and misfit <= max(_TELLING / 10, 3 * least)
+            if abs(own - best) > _DISTINCT * shortest and misfit <= max(_RULED_OUT, 3 * least)
         ]
         return [best, *rivals[:1]]
 
     def _candidates(self) -> Iterator[complex]:
         circles = self.circles + [
             circle
-            for fan in self.fans
-            for pair in islice(combinations(fan, 2), 3)
+            for bundle in self.bundles
+            for pair in islice(combinations(bundle, 2), 3)
             for circle in _seeing(*pair)
         ]
         for first, second in islice(combinations(self.rays, 2), _MOST_PAIRS):
@@ -73,8 +85,8 @@ class Evidence:
                 yield from _ray_and_circle(*ray, *circle)
         for one, other in islice(combinations(circles, 2), _MOST_PAIRS):
             yield from _two_circles(*one, *other)
-        for fan in self.fans:
-            yield from _resection(fan)
+        for bundle in self.bundles:
+            yield from _resection(bundle)
 
 
 def _wrapped(angle: float) -> float:
@@ -98,9 +110,9 @@ def _ray_and_circle(start: complex, bearing: float, centre: complex, radius: flo
 
 
 def _two_circles(a: complex, from_a: float, b: complex, from_b: float) -> Iterator[complex]:
-    if (base := abs(b - a)) > 1e-6 * from_a:
+    if (base := abs(b - a)) > _COINCIDENT * from_a:
         along = (from_a**2 - from_b**2 + base**2) / (2 * base)
-        across = math.sqrt(max(from_a**2 - along**2, (1e-3 * from_a) ** 2))
+        across = math.sqrt(max(from_a**2 - along**2, (_GRAZING * from_a) ** 2))
         yield from (a + complex(along, side * across) * (b - a) / base for side in (1, -1))
 
 
@@ -112,17 +124,17 @@ def _seeing(first: tuple[complex, float], second: tuple[complex, float]) -> Iter
         yield centre, abs(centre - a)
 
 
-def _resection(fan: list[tuple[complex, float]]) -> Iterator[complex]:
+def _resection(bundle: list[tuple[complex, float]]) -> Iterator[complex]:
     """(P - X)·e^(-ir)·c is real for every target P, which is linear in c and X·c."""
-    if len(fan) < 3:
+    if len(bundle) < 3:
         return
-    points, directions = (np.array(part) for part in zip(*fan, strict=True))
+    points, directions = (np.array(part) for part in zip(*bundle, strict=True))
     middle, turns = points.mean(), np.exp(-1j * directions)
     size = np.abs(points - middle).max() or 1.0
     turned = (points - middle) / size * turns
     _, sizes, rows = np.linalg.svd(
-        np.stack([turned.imag, turned.real, -turns.imag, -turns.real], axis=1), full_matrices=len(fan) < 4
+        np.stack([turned.imag, turned.real, -turns.imag, -turns.real], axis=1), full_matrices=len(bundle) < 4
     )
     scale, product = complex(*rows[-1, :2]), complex(*rows[-1, 2:])
-    if sizes[2] > 1e-4 * sizes[0] and abs(scale) > 1e-9:  # not on the circle through the targets
+    if sizes[2] > _DANGER_CIRCLE * sizes[0] and abs(scale) > _AT_INFINITY:
         yield complex(middle + size * product / scale)

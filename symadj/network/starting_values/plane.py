@@ -8,12 +8,14 @@ import math
 from collections import deque
 from collections.abc import Iterable
 
-from symadj.network.starting_values.intersections import Evidence
+from symadj.network.starting_values.intersections import Loci
 from symadj.network.starting_values.sights import Bundle, Sights, mean_angle
 
 _FREE_LENGTH = 1000.0  # m, of the first side where no distance gives a scale
 _MOST_GUESSES = 200
 _GUESS_DEPTH = 2
+_WRONG_SIDE = 0.01  # relative misfit of later points that rules out one of two positions
+_WRONG_MIRROR = 1e-4  # the same, squared, for a whole figure that is fitted onto known points
 
 
 class Figure:
@@ -30,14 +32,14 @@ class Figure:
         self._oriented: set[Bundle] = set()
 
     def _copy(self) -> Figure:
-        twin = copy.copy(self)
-        twin.positions, twin.bearings, twin.ambiguous = (
+        trial = copy.copy(self)
+        trial.positions, trial.bearings, trial.ambiguous = (
             dict(self.positions),
             dict(self.bearings),
             dict(self.ambiguous),
         )
-        twin._oriented, twin.misfit = set(self._oriented), 0.0
-        return twin
+        trial._oriented, trial.misfit = set(self._oriented), 0.0
+        return trial
 
     def learn(self, bearings: Iterable[tuple[tuple[int, int], float]]) -> list[int]:
         """Bearings pass from bundle to bundle without positions, which keeps errors from piling up."""
@@ -87,31 +89,34 @@ class Figure:
                 )
         return touched
 
-    def evidence(self, point: int) -> Evidence:
-        sights, evidence = self.sights, Evidence()
+    def loci(self, point: int) -> Loci:
+        sights, loci = self.sights, Loci()
         for other in (other for other in sights.neighbours[point] if other in self.positions):
             known, bearing = self.positions[other], self.bearings.get((other, point))
             distance = sights.distances.get((other, point)) if self.has_scale else None
             if (other, point) in sights.vectors and not self.is_local:
-                evidence.positions.append(known + sights.vectors[other, point])
+                loci.positions.append(known + sights.vectors[other, point])
             if bearing is not None and distance:
-                evidence.positions.append(known + cmath.rect(distance, bearing))
-            evidence.rays += [(known, bearing)] if bearing is not None else []
-            evidence.circles += [(known, distance)] if distance else []
+                loci.positions.append(known + cmath.rect(distance, bearing))
+            if bearing is not None:
+                loci.rays.append((known, bearing))
+            if distance:
+                loci.circles.append((known, distance))
         for bundle in sights.bundles.get(point, ()):
-            fan = [
+            to_known = [
                 (self.positions[target], own)
                 for target, own in bundle.directions.items()
                 if target in self.positions
             ]
-            evidence.fans += [fan] if len(fan) > 1 and bundle not in self._oriented else []
-        return evidence
+            if len(to_known) > 1 and bundle not in self._oriented:
+                loci.bundles.append(to_known)
+        return loci
 
     def grow(self, placed: Iterable[int]) -> None:
         """Fix all that can be fixed, starting around the points that were just placed."""
         queue: dict[int, None] = {}
 
-        def wake(point: int) -> None:
+        def queue_around(point: int) -> None:
             around = [point, *self.sights.neighbours[point]]
             touched = [other for station in around for other in self._orient_by_positions(station)]
             for other in (*around, *touched):
@@ -121,33 +126,33 @@ class Figure:
 
         order: deque[int] = deque()
         for point in list(placed):
-            wake(point)
+            queue_around(point)
         while order:
             del queue[point := order.popleft()]
-            evidence = self.evidence(point)
-            found = evidence.solutions()
+            loci = self.loci(point)
+            found = loci.solutions()
             self.ambiguous.pop(point, None)
-            self.misfit = max([self.misfit, *map(evidence.misfit, found[:1])])
+            self.misfit = max([self.misfit, *map(loci.misfit, found[:1])])
             if len(found) == 1:
                 self.positions[point] = found[0]
-                wake(point)
+                queue_around(point)
             elif found:
                 self.ambiguous[point] = found
 
     def _tried(self, point: int, position: complex, depth: int) -> Figure:
-        twin = self._copy()
-        del twin.ambiguous[point]
-        twin.positions[point] = position
-        twin.grow([point])
+        trial = self._copy()
+        del trial.ambiguous[point]
+        trial.positions[point] = position
+        trial.grow([point])
         fresh = [
             other
-            for other in twin.ambiguous
+            for other in trial.ambiguous
             if other not in self.ambiguous or other in self.sights.neighbours[point]
         ]
         if depth > 1 and fresh:
-            deeper = min(twin._tried(fresh[0], own, depth - 1).misfit for own in twin.ambiguous[fresh[0]])
-            twin.misfit = max(twin.misfit, deeper)
-        return twin
+            deeper = min(trial._tried(fresh[0], own, depth - 1).misfit for own in trial.ambiguous[fresh[0]])
+            trial.misfit = max(trial.misfit, deeper)
+        return trial
 
     def settle(self, may_mirror: bool) -> Figure:
         """Of two possible positions, take the one that the later points agree with.
@@ -169,7 +174,7 @@ class Figure:
             (self._tried(point, own, _GUESS_DEPTH) for own in self.ambiguous[point]),
             key=lambda own: own.misfit,
         )
-        return better if is_free or worse.misfit > max(0.01, 5 * better.misfit) else self
+        return better if is_free or worse.misfit > max(_WRONG_SIDE, 5 * better.misfit) else self
 
 
 def _seed(
@@ -197,16 +202,18 @@ def _fitted(local: Figure, known: dict[int, complex]) -> dict[int, complex]:
         source, target = (
             sum(positions[point] for point in shared) / len(shared) for positions in (own, known)
         )
-        spread = sum(abs(own[point] - source) ** 2 for point in shared)
+        inertia = sum(abs(own[point] - source) ** 2 for point in shared)
         turn = sum((known[point] - target) * (own[point] - source).conjugate() for point in shared) / (
-            spread or 1.0
+            inertia or 1.0
         )
         moved = {point: target + turn * (position - source) for point, position in own.items()}
-        fits.append((sum(abs(moved[point] - known[point]) ** 2 for point in shared) / (spread or 1.0), moved))
+        fits.append(
+            (sum(abs(moved[point] - known[point]) ** 2 for point in shared) / (inertia or 1.0), moved)
+        )
     (least, best), *other = sorted(fits, key=lambda fit: fit[0])
     return (
         {}
-        if other and other[0][0] < max(1e-4, 10 * least)
+        if other and other[0][0] < max(_WRONG_MIRROR, 10 * least)
         else {point: own for point, own in best.items() if point not in known}
     )
 
@@ -273,7 +280,8 @@ def _attach_local_figures(figure: Figure) -> None:
         if first in figure.positions or {first, second} <= covered:
             continue
         local = _seed(sights, figure.wanted, first, second, 0j, True)
-        covered |= local.positions.keys() if len(local.positions) > 3 else set()
+        if len(local.positions) > 3:
+            covered |= local.positions.keys()
         if placed := _fitted(local, figure.positions):
             figure.positions |= placed
             for point in placed:

@@ -12,6 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from symadj.network.kinds import Measure
 from symadj.network.model import NetworkModel
 
 Number = TypeVar("Number", float, complex)
@@ -34,24 +35,24 @@ class Sights:
             for station, *targets in group.points.tolist():
                 for target in targets:
                     self.neighbours[station][target] = self.neighbours[target][station] = None
-        self.azimuths = {(a, b): value for a, b, value, _ in self.rows("azimuth")}
+        self.azimuths = {(a, b): value for a, b, value, _ in self.rows(Measure.AZIMUTH)}
         self.bundles = self._bundles()
-        self.distances = self._both_ways({(a, b): value for a, b, value, _ in self.rows("distance")}, 1)
-        self.slopes = {(a, b): (value, lift) for a, b, value, lift in self.rows("slope_distance")}
-        self.zeniths = {(a, b): (value, lift) for a, b, value, lift in self.rows("zenith")}
-        rises = {(a, b): value for kind in ("height_difference", "dH") for a, b, value, _ in self.rows(kind)}
-        for (a, b), (zenith, lift) in self.zeniths.items():
+        self.distances = self._both_ways({(a, b): value for a, b, value, _ in self.rows(Measure.DISTANCE)}, 1)
+        self.slopes = {(a, b): (value, offset) for a, b, value, offset in self.rows(Measure.SLOPE_DISTANCE)}
+        self.zeniths = {(a, b): (value, offset) for a, b, value, offset in self.rows(Measure.ZENITH)}
+        rises = {(a, b): value - offset for a, b, value, offset in self.rows(Measure.RISE)}
+        for (a, b), (zenith, offset) in self.zeniths.items():
             if slope := self.slopes.get((a, b)) or self.slopes.get((b, a)):
                 self.distances.setdefault(
                     (a, b), self.distances.setdefault((b, a), slope[0] * math.sin(zenith))
                 )
-                rises.setdefault((a, b), slope[0] * math.cos(zenith) - lift)
+                rises.setdefault((a, b), slope[0] * math.cos(zenith) - offset)
         self.rises = self._both_ways(rises, -1)
-        in_y = {(a, b): value for a, b, value, _ in self.rows("dy")}
+        in_y = {(a, b): value for a, b, value, _ in self.rows(Measure.DY)}
         self.vectors = self._both_ways(
             {
                 (a, b): self.position(in_y[a, b], value)
-                for a, b, value, _ in self.rows("dx")
+                for a, b, value, _ in self.rows(Measure.DX)
                 if (a, b) in in_y
             },
             -1,
@@ -61,12 +62,12 @@ class Sights:
         east, north = self.to_plane @ [y, x]
         return complex(north, east)
 
-    def rows(self, kind: str) -> Iterator[tuple[int, int, float, float]]:
+    def rows(self, measure: Measure) -> Iterator[tuple[int, int, float, float]]:
         """Station, target, value, and the target's height minus the instrument's."""
-        if group := self.network.group(kind):
-            lifts = np.broadcast_to(group.data.get("h_j", 0.0) - group.data.get("h_i", 0.0), len(group))
+        for group in self.network.measuring(measure):
+            offsets = np.broadcast_to(group.data.get("h_j", 0.0) - group.data.get("h_i", 0.0), len(group))
             yield from zip(
-                *group.points[:, :2].T.tolist(), group.values.tolist(), lifts.tolist(), strict=True
+                *group.points[:, :2].T.tolist(), group.measures.tolist(), offsets.tolist(), strict=True
             )
 
     @staticmethod
@@ -76,14 +77,14 @@ class Sights:
     def _bundles(self) -> dict[int, list[Bundle]]:
         """Sets and single angles at a station are merged wherever they share a target."""
         sets: dict[int, Bundle] = {}
-        if group := self.network.group("direction"):
+        for group in self.network.measuring(Measure.DIRECTION):
             for (station, target), own, value in zip(
-                group.points.tolist(), group.sets.tolist(), group.values.tolist(), strict=True
+                group.points.tolist(), group.sets.tolist(), group.measures.tolist(), strict=True
             ):
                 sets.setdefault(own, Bundle(station)).directions[target] = value
         parts = list(sets.values())
-        if group := self.network.group("angle"):
-            rows = zip(group.points.tolist(), group.values.tolist(), strict=True)
+        for group in self.network.measuring(Measure.ANGLE):
+            rows = zip(group.points.tolist(), group.measures.tolist(), strict=True)
             parts += [Bundle(station, {back: 0.0, target: value}) for (station, target, back), value in rows]
         bundles: dict[int, list[Bundle]] = defaultdict(list)
         for part in parts:

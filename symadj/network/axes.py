@@ -1,0 +1,37 @@
+"""A network's axes, and the names that its coordinates have in formulas."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from symadj.least_squares.linalg import Array
+
+AXES = ("y", "x", "H")
+PLANE, HEIGHT = frozenset({0, 1}), frozenset({2})  # as places in AXES
+ENDS = ("i", "j", "k")  # the station, the target and the backsight
+ORIENTATION = "o"
+COORDINATES = {
+    f"{axis}_{end}": (place, column) for place, end in enumerate(ENDS) for column, axis in enumerate(AXES)
+}
+
+
+@dataclass(frozen=True)
+class Frame:
+    """How a file's y and x give east and north, and which way its angles turn."""
+
+    east: tuple[str, int] = ("y", 1)
+    north: tuple[str, int] = ("x", 1)
+    turn: int = 1  # -1 if anticlockwise
+
+    def matrix(self, with_turn: bool) -> Array:
+        """From (y, x) to (east, north); `with_turn` mirrors that, so that angles turn clockwise."""
+        rows = [[sign if axis == own else 0 for own in "yx"] for axis, sign in (self.east, self.north)]
+        return np.asarray(np.diag([self.turn if with_turn else 1.0, 1.0]) @ np.array(rows))
+
+    def bearing(self, end: str) -> str:
+        """From the station to this end, as a formula."""
+        sides = ((self.east[0], self.east[1] * self.turn), self.north)
+        east, north = (
+            f"{axis}_{end} - {axis}_i" if sign > 0 else f"{axis}_i - {axis}_{end}" for axis, sign in sides
+        )
+        return f"bearing({east}, {north})"

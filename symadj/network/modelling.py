@@ -1,0 +1,146 @@
+"""From a field book to the arrays that are adjusted."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from symadj import limits
+from symadj.errors import Notice, SymadjError, at, quoted, suggestion
+from symadj.formulas.tree import Node
+from symadj.least_squares.linalg import Array
+from symadj.network.dimension_reduction import reduced_to_dimension
+from symadj.network.field_book import FieldBook, Row
+from symadj.network.kinds import HEIGHTS, LINE_LENGTH, Kind, in_network
+from symadj.network.model import Group, NetworkModel, Role, described
+from symadj.problem.options import Options
+
+
+def network_model(book: FieldBook, options: Options, relative: object = None) -> NetworkModel:
+    if not 0 < (count := sum(map(len, book.rows.values()))) <= limits.NETWORK_OBSERVATIONS:
+        raise SymadjError(
+            f"the network has {count} observations; the limit is 1 to {limits.NETWORK_OBSERVATIONS}. "
+            "Check its files."
+        )
+    network = _as_observed(book, options)
+    if book.dimension in (1, 2):
+        network = reduced_to_dimension(network, book.dimension, book.sigmas, book.earth)
+    if not network.groups or (book.dimension == 3 and not network.is_used.any(axis=0).all()):
+        raise SymadjError(
+            f"the observations do not give a network of dimension {book.dimension}. Leave dimension out."
+        )
+    with at("relative"):
+        pairs = _relative_pairs(relative, network)
+    return replace(_with_sound_roles(network), relative=pairs)
+
+
+def _as_observed(book: FieldBook, options: Options) -> NetworkModel:
+    index = {name: place for place, name in enumerate(book.points)}
+    sets: dict[tuple[int, str], int] = {}
+    groups = [_group(book, book.kinds[name], rows, index, sets) for name, rows in book.rows.items() if rows]
+    network = NetworkModel(
+        title=book.title,
+        ids=list(index),
+        coordinates=np.array([point.coordinates for point in book.points.values()], dtype=float),
+        roles=np.array([point.roles for point in book.points.values()], dtype=int),
+        groups=groups,
+        sets=list(sets),
+        frame=book.frame,
+        angle_notation=book.angle_notation,
+        options=options,
+        notices=tuple(book.notices),
+    )
+    starts = {group.kind.name: start for group, start in zip(groups, network.starts, strict=False)}
+    correlated = []
+    for handles, first, second, rho in book.correlated:
+        rows = np.array([starts[kind] + row for kind, row in handles])
+        correlated.append((rows[first], rows[second], rho))
+    return replace(network, correlated=correlated)
+
+
+def _index_of(name: str, index: Mapping[str, int]) -> int:
+    if name not in index:
+        raise SymadjError(
+            f"unknown point {quoted(name)}. {suggestion(name, index)} Every point needs a line among "
+            "the points, even with no coordinates."
+        )
+    return index[name]
+
+
+def _group(
+    book: FieldBook, kind: Kind, rows: list[Row], index: Mapping[str, int], sets: dict[tuple[int, str], int]
+) -> Group:
+    ends, values, sigmas, places, set_names, data = zip(*rows, strict=True)
+    if kind.is_built_in:
+        has_heights = kind.takes_heights and any(own.get(name) for own in data if own for name in HEIGHTS)
+        kind = in_network(kind, book.frame, has_heights, bool(book.earth))
+    points = np.array([index.get(end, -1) for own in ends for end in own]).reshape(len(rows), kind.ends)
+    for row, end in np.argwhere(points < 0)[:1].tolist():
+        with at(places[row] or described(kind.name, ends[row])):
+            _index_of(ends[row][end], index)
+    measured = np.array(values)
+    if kind.tells_face:
+        measured = np.where(measured > np.pi, 2 * np.pi - measured, measured)
+    orientations = np.full(len(rows), -1)
+    if kind.is_oriented:
+        keys = zip(points[:, 0].tolist(), set_names, strict=True)
+        orientations[:] = [sets.setdefault(key, len(sets)) for key in keys]
+    defaults = {LINE_LENGTH: math.nan, **dict.fromkeys(HEIGHTS, 0.0), **book.earth}
+    names = [*kind.data, LINE_LENGTH] if any(data) else list(kind.data)
+    columns = {
+        name: np.array([(own or defaults).get(name, defaults.get(name)) for own in data]) for name in names
+    }
+    numbers, formulas = _sorted_sigmas(sigmas)
+    return Group(
+        kind, points, measured, numbers, orientations, columns, places, book.sigmas.get(kind.name), formulas
+    )
+
+
+def _sorted_sigmas(sigmas: Sequence[float | Node]) -> tuple[Array, dict[Node, list[int]]]:
+    """The numbers, with NaN in place of each formula; and the rows of each formula."""
+    formulas: dict[Node, list[int]] = {}
+    numbers = list(sigmas)
+    for row, sigma in enumerate(sigmas):
+        if not isinstance(sigma, float):
+            formulas.setdefault(sigma, []).append(row)
+            numbers[row] = math.nan
+    return np.array(numbers), formulas
+
+
+def _relative_pairs(relative: object, network: NetworkModel) -> list[tuple[int, int]]:
+    in_plane = np.asarray(network.is_used[:, :2].all(axis=1))
+    if isinstance(relative, np.ndarray | np.bool_):
+        relative = relative.tolist()
+    if relative is None or relative is False:
+        return []
+    if relative is True:
+        lines = (
+            sorted(own)
+            for group in network.groups
+            if group.kind.ends > 1
+            for own in group.points[:, :2].tolist()
+        )
+        return list(dict.fromkeys((a, b) for a, b in lines if in_plane[a] and in_plane[b]))
+    if not isinstance(relative, list | tuple) or not all(
+        isinstance(own, list | tuple) and len(own) == 2 for own in relative
+    ):
+        raise SymadjError('give true, for all observed lines, or pairs of ids such as [["A", "B"]].')
+    index = {name: place for place, name in enumerate(network.ids)}
+    pairs = [(_index_of(str(a), index), _index_of(str(b), index)) for a, b in relative]
+    for point in (point for pair in pairs for point in pair if not in_plane[point]):
+        raise SymadjError(
+            f"point {quoted(network.ids[point])} has no plane coordinates in this network. Remove the pair."
+        )
+    return list(dict.fromkeys(pairs))
+
+
+def _with_sound_roles(network: NetworkModel) -> NetworkModel:
+    """A fixed point that lacks its height, or its y and x, is new in those."""
+    lacks = (network.roles == Role.FIXED) & np.isnan(network.coordinates) & network.is_used
+    if not lacks.any():
+        return network
+    notice = Notice("fixed_without_coordinates", network.named(lacks.any(axis=1)))
+    return replace(
+        network, roles=np.where(lacks, Role.NEW, network.roles), notices=[*network.notices, notice]
+    )

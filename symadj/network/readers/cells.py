@@ -1,0 +1,110 @@
+"""The cells of one column, read to SI."""
+
+import math
+import re
+from dataclasses import replace
+
+from symadj.errors import SymadjError, at, quoted
+from symadj.formulas.tree import Node
+from symadj.network.field_book import FULL_TURN
+from symadj.network.readers.columns import Column
+from symadj.network.sigmas import row_sigma
+from symadj.units.dimension import Dimension
+from symadj.units.quantity import Notation, read_quantity
+from symadj.units.unit import DEGREE, GON, METRE, ONE, SECOND, Unit, read_unit
+
+_EMPTY = ("", "-", "–", "—", "/")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
+_UNIT_CHARACTER = re.compile(r"[^-+−–:\d.,\seE]")
+_SWAPPED_MARKS = str.maketrans(",.", ".,")
+_LARGEST_BARE_SIGMA = 0.1  # m, gon or degrees: a larger number was meant in mm, cc or seconds
+
+
+class CellReader:
+    """Reads values. `angles` is the notation of those that have no unit. An empty cell is NaN."""
+
+    def __init__(
+        self, column: Column, dimension: Dimension, marks: str, angles: Notation | None = None
+    ) -> None:
+        self.column, self.dimension, self.marks = column, dimension, marks
+        self.is_dms = dimension.is_angle and (
+            column.unit.lower() == "dms" or (not column.unit and angles is not None and angles.parts > 1)
+        )
+        self.unit: Unit | None = (angles.unit if angles else None) if dimension.is_angle else METRE
+        if self.is_dms:
+            self.unit = DEGREE
+        elif column.unit:
+            with at(f"column {quoted(column.title)}"):
+                self.unit = read_unit(column.unit)
+        # Most cells are plain numbers, which need only this factor.
+        self._size = (
+            self.unit.size if self.unit and self.unit.dimension == dimension and not self.is_dms else 0.0
+        )
+        self._largest = FULL_TURN if dimension.is_angle else math.inf
+
+    def __call__(self, text: str) -> float:
+        if text in _EMPTY:
+            return math.nan
+        plain = text.translate(_SWAPPED_MARKS) if self.marks == "," else text
+        if self._size and _PLAIN_NUMBER.fullmatch(plain):
+            value = float(plain) * self._size
+            if abs(value) <= self._largest:
+                return value
+        with at(f"column {quoted(self.column.title)}"):
+            return self._read(text)
+
+    def _read(self, text: str) -> float:
+        quantity = read_quantity(text, self.marks, self.unit or ONE, self.is_dms, rounded_sixty=True)
+        is_bare, has_parts = not _UNIT_CHARACTER.search(text), quantity.notation.parts > 1
+        if is_bare and has_parts and self.unit not in (None, DEGREE) and self.dimension.is_angle:
+            raise SymadjError(  # or like gon, c and cc
+                f'{quoted(text)} looks like degrees, minutes and seconds. Set angle_unit = "dms".'
+            )
+        if is_bare and not has_parts and self.unit is None:
+            raise SymadjError(
+                f'{quoted(text)} has no unit. Set angle_unit to "gon", "deg" or "dms" under [network].'
+            )
+        if quantity.unit.dimension != self.dimension:
+            raise SymadjError(
+                f"{quoted(text)} is {quantity.unit.dimension}, but {self.dimension} is needed. Check its "
+                "unit."
+            )
+        if is_bare and not has_parts and self.is_dms and quantity.magnitude.denominator > 1:
+            raise SymadjError(
+                f'{quoted(text)} is ambiguous in a dms file: decimal degrees, or DD.MMSS. Write "12 34 56", '
+                'or set angle_unit = "deg".'
+            )
+        if is_bare and abs(quantity.si) > self._largest:
+            raise SymadjError(f"{quoted(text)} is more than a full turn. Check it, and angle_unit.")
+        return quantity.si
+
+
+class SigmaReader:
+    """Reads sigmas. A bare one has the column's unit, which is the second where angles have parts."""
+
+    def __init__(self, column: Column, dimension: Dimension, marks: str, angles: Notation | None) -> None:
+        self._numbers = CellReader(column, dimension, marks, angles)
+        self._is_unit_assumed = not column.unit and not self._numbers.is_dms
+        if self._numbers.is_dms:
+            self._numbers = CellReader(replace(column, unit=SECOND.text), dimension, marks)
+        self._known: dict[str, float | Node] = {}  # most rows repeat a few texts
+
+    def __call__(self, text: str) -> float | Node:
+        if text not in self._known:
+            self._known[text] = self._read(text)
+        return self._known[text]
+
+    def _read(self, text: str) -> float | Node:
+        numbers, column = self._numbers, self._numbers.column
+        bare = text.removeprefix("±").removeprefix("+/-").removeprefix("+-").lstrip()
+        if text not in _EMPTY and _UNIT_CHARACTER.search(bare):
+            with at(f"column {quoted(column.title)}"):
+                return row_sigma(text, numbers.dimension, numbers.marks)
+        sigma = numbers(bare)
+        if self._is_unit_assumed and numbers.unit and sigma >= _LARGEST_BARE_SIGMA * numbers.unit.size:
+            example = "mm" if not numbers.dimension.is_angle else "cc" if numbers.unit == GON else "″"
+            raise SymadjError(
+                f"column {quoted(column.title)}: the sigma {quoted(text)} has no unit, and is too large for "
+                f'{numbers.unit.text}. Write its unit, or put it in the header: "{column.title} [{example}]".'
+            )
+        return sigma
