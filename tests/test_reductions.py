@@ -4,7 +4,9 @@ import csv
 import math
 
 import numpy as np
+import pint
 import pytest
+import sympy as sp
 from support import EXAMPLES, refusal
 
 import symadj as sa
@@ -120,3 +122,89 @@ def test_a_reduction_is_differentiated_in_a_problem():
     )
     h = p.derived("h", r.height_difference(S, z, i="1.5 m", l=1.3, k=k))
     assert (p.solve().value(h), p.solve().sigma(h)) == pytest.approx((0.87e6 / 2 / R + 0.2, 0.1e6 / 2 / R))
+
+
+AIR = (1.0002945, "20 °C", "1000 hPa", "12 hPa")
+
+
+@pytest.mark.parametrize(
+    ("function", "arguments", "cause"),
+    [
+        (r.horizontal_distance, (1015.419, 95.94857), "z: it is 95.94857 rad"),
+        (r.horizontal_distance, ([100, 200], np.array([1.5, 86.0])), "z: entry 1 is 86 rad"),
+        (r.horizontal_distance, (sp.Symbol("S"), 95.94857), "in radians"),
+        (r.height_difference, (100, "-5°"), "from zero to a full turn"),
+        (r.height_difference, (100, "5 ppm"), "z: it is an angle"),
+        (r.height_difference, ("50 gon", "100 m"), "S: it is a length"),
+        (r.height_difference, (-100, "80°"), "cannot be negative"),
+        (r.height_difference, (math.inf, "80°"), "must be finite"),
+        (r.height_difference, (100, math.nan), "z: it is nan"),
+        (r.height_difference, (np.array([100, math.nan]), "80°"), "S: entry 1 is nan"),
+        (r.height_difference, ([100, 200], ["80°", "81°", "82°"]), "S has 2, z has 3"),
+        (r.height_difference, (None, "80°"), "not a quantity"),
+        (r.chord, (100, "5 gon"), "k: it is a plain number"),
+        (r.chord, (100, 0.13, 6378), "no radius of the Earth"),
+        (r.zenith_between_marks, ("90°", [100, 1], 1.5, 15), "no value for entry 1"),
+        (r.in_projection, (100, 5_538_000), "false easting"),
+        (r.with_instrument_constants, (100, 0, "2 ppm"), "the whole factor"),
+        (r.group_index, (0.85,), "0.85 µm"),
+        (r.first_velocity, (100, 283, 257), "refractivity"),
+        (r.actual_index, (*AIR[:2], 1013.25, AIR[3]), "in pascals"),
+        (r.actual_index, (*AIR[:3], 12), "looks like hPa"),
+        (r.actual_index, (*AIR[:3], "60 %"), "e: it is a quantity in"),
+        (r.actual_index, (AIR[0], sp.Symbol("t"), 1013.25, AIR[3]), "in pascals"),
+        (r.actual_index, (AIR[0], "293 °C", *AIR[2:]), "No air has that"),
+        (r.distance_sigma, (100, "2 mm", 2), "2 ppm"),
+        (r.sigma_by_length, ("-4 km", "1 mm"), "cannot be negative"),
+        (r.trigonometric_sigma, (100, 3), "in radians"),
+        (r.mean, (["1 m", "50 gon"],), "'50 gon' is an angle, but a length"),
+        (r.mean, (["50 gon", 50.001],), "would be radians"),
+        (r.mean, ([1.0, math.nan],), "not a finite number"),
+        (r.mean, (["359°59′58″", "0°00′02″"],), "mean_direction"),
+        (r.mean, ("123",), "no series"),
+        (r.mean, (5,), "no series"),
+        (r.mean, ([],), "at least 1"),
+        (r.mean_direction, ([359.9, 0.1],), "would be radians"),
+        (r.mean_direction, (["1 m", "2 m"],), "an angle is needed"),
+        (r.mean_direction, (["10 gon", "210.001 gon"],), "face II"),
+        (r.sigma_from_sets, (["399.999 gon", "0.001 gon"],), "directions=True"),
+        (r.sigma_from_sets, ([sp.Symbol("a"), "1 m", "1 hPa"],), "a length is needed"),
+        (r.sigma_from_pairs, ([0.1, 0.2], [1]), "weights: there are 1 for 2"),
+        (r.sigma_from_pairs, ([0.1, 0.2], [1, -1]), "cannot be negative"),
+        (r.sigma_from_pairs, ([0.1, 0.2], [1, "2 m"]), "has a unit"),
+        (r.sigma_from_pairs, (["2″", "359°59′58″"],), "the small angle"),
+    ],
+)
+def test_values_that_no_survey_has_are_refused(function, arguments, cause):
+    message = refusal(function, *arguments)
+    assert message.startswith(function.__name__) and cause in message, message
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda z: r.horizontal_distance(1000, z),
+        lambda z: r.height_difference(1000, z),
+        lambda z: r.height_difference(1000, z, as_printed=True),
+        lambda z: r.at_equal_heights(1000, z, 1.5, 2),
+        lambda z: r.zenith_between_marks(z, 1000, 1.5, 2),
+    ],
+)
+def test_face_two_gives_what_face_one_does(function):
+    first = function("95 gon")
+    assert [function("305 gon"), *function(["95 gon", "305 gon"])] == pytest.approx([first] * 3, rel=1e-12)
+
+
+def test_face_two_beside_a_symbol():
+    p = sa.Problem()
+    d = p.derived("d", r.horizontal_distance(p.observation("S", "1000 m", sigma="1 mm"), "300 gon"))
+    assert p.solve().value(d) == pytest.approx(1000, abs=1e-4)
+
+
+def test_what_is_still_taken():
+    masked = r.horizontal_distance(np.ma.array([100.0, -1.0], mask=[False, True]), "90°")
+    assert masked[0] == pytest.approx(100) and math.isnan(masked[1])
+    assert r.height_difference(1000, "90°", R=math.inf) == pytest.approx(0, abs=1e-12)
+    assert r.actual_index(AIR[0], 293.15, 100_000, 1200) == pytest.approx(r.actual_index(*AIR), abs=1e-15)
+    assert r.mean(pint.Quantity([1.0, 3.0], "km")) == 2000 and r.mean(iter(["1.2 km", 1000])) == 1100
+    assert r.sigma_from_pairs(["0.3 °C", "0.4 °C"]) == pytest.approx(0.25)
