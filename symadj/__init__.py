@@ -6,7 +6,7 @@ Only the names below and the module `symadj.reductions` are public; all other mo
 from symadj.class_sets.exercise_set import variants
 from symadj.document.printable import Sheet
 from symadj.errors import SymadjError, SymadjWarning
-from symadj.formulas.to_sympy import bearing
+from symadj.formulas.functions import bearing
 from symadj.loading import load
 from symadj.marking.blank import blank_answers
 from symadj.marking.grades import check_class

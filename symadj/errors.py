@@ -9,11 +9,30 @@ from difflib import get_close_matches
 
 
 class SymadjError(Exception):
-    """Bad input, or a problem with no solution. The message names the place, the cause and the remedy."""
+    """Bad input, or a problem with no solution. The message names the place, the cause and the remedy.
+
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> problem = sa.Problem()
+    >>> try:
+    ...     problem.observation("a", "3 meterz")
+    ... except sa.SymadjError as error:
+    ...     print(str(error).split(".")[0])
+    observation a: '3 meterz': 'meterz' is not a unit
+    """
 
 
 class SymadjWarning(UserWarning):
-    """A result that was computed, but may not mean what was intended."""
+    """A result that was computed, but may not mean what was intended. Its `warnings` say the same.
+
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=sa.SymadjWarning):
+    ...     pass  # whatever is solved here raises instead of warning
+    """
 
 
 @contextmanager

@@ -15,7 +15,25 @@ from symadj.problem.toml_reader import problem_from
 
 
 def load(path: FilePath) -> Problem | Network:
-    """A problem or a network from a .toml, .py, .gkf or .xml file. A .py file is a program, and is run."""
+    r"""Read a problem or a network from its file.
+
+    Parameters
+    ----------
+    path : path
+        A .toml, .gkf or .xml file; or a .py file, which is a program and is run.
+
+    Returns
+    -------
+    Problem or Network
+
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> from pathlib import Path
+    >>> _ = Path("square.toml").write_text('observations.a = "3 m"\nderived.S = "a^2"')
+    >>> sa.load("square.toml")
+    <symadj.Problem 'square': observation 1, derived 1>
+    """
     file = Path(path)
     with at(file):
         ending = Path(file.name.lower().removesuffix(".txt")).suffix  # Notepad may add .txt

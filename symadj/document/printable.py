@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from symadj.document.blocks import Document, Figure
 from symadj.document.language import Language, Wording, language, wording
@@ -15,7 +15,7 @@ from symadj.document.render.latex import as_latex, pictures_of
 from symadj.document.render.pdf import as_pdf
 from symadj.document.render.text import as_text
 from symadj.errors import SymadjError, at, quoted, refuse_unknown
-from symadj.files.json import json_text
+from symadj.files.json import Json, json_text
 from symadj.files.output import refuse_overwriting, write_whole
 
 Headings = Mapping[str, Wording] | None
@@ -51,7 +51,7 @@ class Printable(ABC):
     ) -> list[Document]: ...
 
     @abstractmethod
-    def to_dict(self) -> Any:
+    def to_dict(self) -> Json | list[Json]:
         """The figures, as the JSON output has them."""
 
     def _json(self, lang: str) -> Any:
@@ -72,14 +72,87 @@ class Printable(ABC):
         preamble: str | None = None,
         headings: Headings = None,
     ) -> str:
-        """A whole LaTeX document, or a fragment for \\input."""
+        """The page as LaTeX.
+
+        Parameters
+        ----------
+        lang : str, optional
+            "en" or "sl".
+        fragment : bool, optional
+            Only the body, to put into a document of your own.
+        preamble : str, optional
+            LaTeX that is added to the usual preamble, or replaces it if it names a document class.
+        headings : dict, optional
+            Other words for the headings, by their keys.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> "documentclass" in solution.latex()
+        True
+        """
         return as_latex(self._pages(lang, headings), fragment, preamble)
 
     def html(self, lang: str = "en", *, fragment: bool = False, headings: Headings = None) -> str:
-        """A page that needs no script and no network."""
+        """The page as HTML that needs no script and no network.
+
+        Parameters
+        ----------
+        lang : str, optional
+            "en" or "sl".
+        fragment : bool, optional
+            Only the body, to put into a document of your own.
+        headings : dict, optional
+            Other words for the headings, by their keys.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> solution.html("sl").splitlines()[1]
+        '<html lang="sl">'
+        """
         return as_html(self._pages(lang, headings), fragment)
 
     def text(self, lang: str = "en", *, headings: Headings = None) -> str:
+        """The page as plain text.
+
+        Parameters
+        ----------
+        lang : str, optional
+            "en" or "sl".
+        headings : dict, optional
+            Other words for the headings, by their keys.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> "100.00 m²" in solution.text()
+        True
+        """
         return as_text(self._pages(lang, headings))
 
     def save(
@@ -92,9 +165,31 @@ class Printable(ABC):
         preamble: str | None = None,
         headings: Headings = None,
     ) -> None:
-        """Write the file whole or not at all.
+        """Write a file, whole or not at all.
 
-        The format follows its ending: .pdf, .html, .tex, .txt or .json.
+        Parameters
+        ----------
+        path : path
+            Its ending sets the format: .pdf, .html, .tex, .txt or .json; for a network also .csv.
+        lang : str, optional
+            "en" or "sl".
+        format : str, optional
+            "pdf", "html", "tex", "text", "json" or "csv", whatever the ending is.
+        fragment : bool, optional
+            Only the body, to put into a document of your own.
+        preamble : str, optional
+            LaTeX that is added to the usual preamble, or replaces it if it names a document class.
+        headings : dict, optional
+            Other words for the headings, by their keys.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> solution.save("square.html")
         """
         target = Path(path)
         format = format or format_of(target)
@@ -146,7 +241,23 @@ class Printable(ABC):
 
 
 class Sheet(Printable):
-    """Several solutions as one document."""
+    """Several solutions as one document.
+
+    Parameters
+    ----------
+    solutions : iterable
+        Solved problems or networks, in their order.
+
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> problem = sa.Problem()
+    >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+    >>> S = problem.derived("S", a**2)
+    >>> solution = problem.solve()
+    >>> sa.Sheet([solution, solution])
+    <symadj.Sheet of 2 solutions>
+    """
 
     def __init__(self, solutions: Iterable[Printable]) -> None:
         self._parts = list(solutions)
@@ -161,6 +272,20 @@ class Sheet(Printable):
             for document in part._documents(language, headings, f"{prefix}{number}.")
         ]
 
-    def to_dict(self) -> list[Any]:
-        """A list, with the JSON of each solution."""
-        return [part.to_dict() for part in self._parts]
+    def to_dict(self) -> list[Json]:
+        """A list, with the JSON of each solution.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> len(sa.Sheet([solution, solution]).to_dict())
+        2
+        """
+        return [cast(Json, part.to_dict()) for part in self._parts]
+
+    def __repr__(self) -> str:
+        return f"<symadj.Sheet of {len(self._parts)} solutions>"

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import mpmath
 import numpy as np
 from numpy.typing import NDArray
 
+from symadj.formulas.functions import FUNCTIONS
 from symadj.units.quantity import Quantity
 
 Array = NDArray[Any]
@@ -20,10 +21,13 @@ Array = NDArray[Any]
 
 @dataclass(frozen=True, eq=False)
 class Arithmetic:
-    functions: Mapping[str, Callable[..., Any]]
+    operation: Callable[[str], Callable[..., Any]]  # of an operator or a function, by its name
     pi: Any
     epsilon: float
     context: Any = None  # mpmath's; None for doubles
+
+    def __reduce__(self) -> str | tuple[Callable[[int], Arithmetic], tuple[int]]:
+        return (with_digits, (self.context.dps,)) if self.context else "DOUBLES"
 
     @property
     def dtype(self) -> type:
@@ -51,28 +55,17 @@ class Arithmetic:
         return angle - turns * (2 * self.pi)
 
 
-def _direction(dy: Any, dx: Any) -> Any:
-    return np.where((dy == 0) & (dx == 0), np.nan, np.arctan2(dy, dx))
+_RING: dict[str, Any] = {"+": operator.add, "-": operator.sub, "*": operator.mul, "negate": operator.neg}
+_OPERATORS: dict[str, Callable[..., Any]] = _RING | {"/": np.divide, "^": operator.pow}
+_LARGEST_BINARY_EXPONENT = 1024  # of a double
+_LARGEST_POWER = 1e6  # mpmath would work out a larger one for a long time
 
 
-def _bearing(dy: Any, dx: Any) -> Any:
-    angle = _direction(dy, dx) % (2 * np.pi)
-    return np.where(angle == 2 * np.pi, 0.0, angle)  # a tiny negative angle rounds up to the full turn
+def _on_doubles(name: str) -> Callable[..., Any]:
+    return _OPERATORS.get(name) or FUNCTIONS[name].doubles
 
 
-_SAME_IN_BOTH = ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh", "sqrt", "exp", "log")
-_RING: dict[str, Any] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "negate": operator.neg,
-    "abs": abs,
-}
-
-_NUMPY = {name: getattr(np, name) for name in (*_SAME_IN_BOTH, "hypot")} | _RING
-_NUMPY |= {"/": np.divide, "^": operator.pow, "cot": lambda x: np.cos(x) / np.sin(x)}
-_NUMPY |= {"atan2": _direction, "bearing": _bearing}
-DOUBLES = Arithmetic(_NUMPY, np.float64(np.pi), float(np.finfo(float).eps))
+DOUBLES = Arithmetic(_on_doubles, np.float64(np.pi), float(np.finfo(float).eps))
 
 
 @cache
@@ -81,27 +74,30 @@ def with_digits(digits: int) -> Arithmetic:
     context = mpmath.mp.clone()
     context.dps = digits
 
-    def real(function: Callable[..., Any], arity: int) -> Callable[..., Any]:
+    def real(function: Callable[..., Any], arguments: int) -> Callable[..., Any]:
         """As with doubles, a result that is complex, undefined or out of range is NaN."""
 
-        def guarded(*arguments: Any) -> Any:
+        def guarded(*values: Any) -> Any:
             try:
-                result = function(*arguments)
+                result = function(*values)
             except (ZeroDivisionError, OverflowError, ValueError):
                 return context.nan
-            return result if isinstance(result, context.mpf) and context.mag(result) < 1024 else context.nan
+            is_real = isinstance(result, context.mpf) and context.mag(result) < _LARGEST_BINARY_EXPONENT
+            return result if is_real else context.nan
 
-        on_arrays: Callable[..., Any] = np.frompyfunc(guarded, arity, 1)
+        on_arrays: Callable[..., Any] = np.frompyfunc(guarded, arguments, 1)
         return on_arrays
 
-    def direction(dy: Any, dx: Any) -> Any:
-        return context.atan2(dy, dx) if dy or dx else context.nan
-
     def power(base: Any, exponent: Any) -> Any:
-        return base**exponent if abs(exponent) < 1e6 else context.nan
+        return base**exponent if abs(exponent) < _LARGEST_POWER else context.nan
 
-    binary: dict[str, Any] = {"/": operator.truediv, "^": power, "atan2": direction, "hypot": context.hypot}
-    binary["bearing"] = lambda dy, dx: direction(dy, dx) % (2 * context.pi)
-    functions = {name: real(getattr(context, name), 1) for name in (*_SAME_IN_BOTH, "cot")}
-    functions |= {name: real(function, 2) for name, function in binary.items()}
-    return Arithmetic(functions | _RING, +context.pi, float(context.eps), context)
+    operators = _RING | {"/": real(operator.truediv, 2), "^": real(power, 2)}
+
+    @cache
+    def operation(name: str) -> Any:
+        if name in operators:
+            return operators[name]
+        row = FUNCTIONS[name]
+        return real(partial(row.precise, context) if row.precise else getattr(context, name), row.arguments)
+
+    return Arithmetic(operation, +context.pi, float(context.eps), context)

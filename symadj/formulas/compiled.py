@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from symadj.formulas.arithmetic import DOUBLES, Arithmetic
+from symadj.formulas.functions import FUNCTIONS
 from symadj.formulas.tree import Call, Literal, Name, Node, Pi, Power, Product, Sum, children
 
 
@@ -32,10 +33,10 @@ class Compiled:
                 operations = ["*" if power > 0 else "/" for power in powers[1:]]
             case Power():
                 operations = ["^"]
-            case Call(function, _) if len(parts) > 1:
+            case Call(function, _) if FUNCTIONS[function].takes_more:
                 operations = [function] * (len(parts) - 1)
             case Call(function, _):
-                return self._step(function, (parts[0],), node)
+                return self._step(function, tuple(parts), node)
             case _:
                 return self._step("", (), node)
         result = parts[0]
@@ -45,11 +46,10 @@ class Compiled:
 
     def _run(self, values: Mapping[str, Any], arithmetic: Arithmetic) -> list[Any]:
         results: list[Any] = []
-        functions = arithmetic.functions
         with np.errstate(all="ignore"):
             for operation, operands, node in self._steps:
                 if operands:
-                    results.append(functions[operation](*[results[place] for place in operands]))
+                    results.append(arithmetic.operation(operation)(*[results[place] for place in operands]))
                 elif isinstance(node, Pi):
                     results.append(arithmetic.pi)
                 else:

@@ -8,7 +8,8 @@ import sympy as sp
 
 from symadj.errors import SymadjError
 from symadj.formulas.from_sympy import NaturalOrder
-from symadj.formulas.to_sympy import Expr, to_sympy
+from symadj.formulas.functions import Expr
+from symadj.formulas.to_sympy import to_sympy
 from symadj.formulas.tree import Node, names_in
 
 

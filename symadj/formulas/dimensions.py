@@ -1,13 +1,13 @@
 """The dimension of a formula, and the refusal of one that has none."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
 from symadj.errors import SymadjError, quoted
+from symadj.formulas.functions import FUNCTIONS
 from symadj.formulas.plain import formula_text
 from symadj.formulas.tree import (
-    TRIGONOMETRIC,
     Call,
     Literal,
     Name,
@@ -25,7 +25,6 @@ from symadj.units.dimension import ANGLE, PLAIN, Dimension
 @dataclass(frozen=True)
 class Dimensions:
     known: Mapping[str, Dimension]
-    temperatures: Collection[str] = ()  # on a scale with its own zero, such as °C
 
     def of(self, node: Node) -> Dimension:
         match node:
@@ -40,20 +39,12 @@ class Dimensions:
             case Product(factors, powers):
                 result = PLAIN
                 for factor, power in zip(factors, powers, strict=True):
-                    self._refuse_temperature(factor)
                     result *= self.of(factor) ** power
                 return result
             case Power():
                 return self._of_power(node)
             case Call():
                 return self._of_call(node)
-
-    def _refuse_temperature(self, node: Node) -> None:
-        if isinstance(node, Name) and node.name in self.temperatures:
-            raise SymadjError(
-                f"{node.name} is a temperature on a scale with its own zero, so it cannot be a factor. "
-                f"Write ({node.name} - 0 °C), or give it in K."
-            )
 
     def _common(self, parts: tuple[Node, ...], verb: str) -> Dimension:
         typed = [(part, self.of(part)) for part in parts if not is_zero(part)]
@@ -76,7 +67,6 @@ class Dimensions:
 
     def _of_power(self, node: Power) -> Dimension:
         self._require_plain(node.exponent, "an exponent")
-        self._refuse_temperature(node.base)
         base, exponent = self.of(node.base), rational_value(node.exponent)
         if exponent is not None:
             return base ** exponent.limit_denominator(1000)
@@ -84,16 +74,15 @@ class Dimensions:
         return PLAIN
 
     def _of_call(self, node: Call) -> Dimension:
-        if node.function == "sqrt":
-            return self.of(node.arguments[0]) ** Fraction(1, 2)
-        if node.function in ("abs", "hypot"):
-            return self._common(node.arguments, "combined with")
-        if node.function in ("atan2", "bearing"):
-            self._common(node.arguments, "combined with")
-            return ANGLE
-        wanted = "an angle" if node.function in TRIGONOMETRIC else "a plain number"
-        self._require_plain(node.arguments[0], f"the argument of {node.function}", wanted)
-        return ANGLE if node.function in ("asin", "acos", "atan") else PLAIN
+        row = FUNCTIONS[node.function]
+        if row.takes == "alike":
+            common = self._common(node.arguments, "combined with")
+        else:
+            wanted = "an angle" if row.takes == "angle" else "a plain number"
+            for argument in node.arguments:
+                self._require_plain(argument, f"the argument of {row.name}", wanted)
+            common = PLAIN
+        return {"angle": ANGLE, "number": PLAIN, "same": common, "root": common ** Fraction(1, 2)}[row.gives]
 
     def _require_plain(self, node: Node, role: str, wanted: str = "a plain number") -> None:
         dimension = self.of(node)

@@ -9,10 +9,9 @@ from fractions import Fraction
 import sympy as sp
 
 from symadj.errors import SymadjError, quoted
+from symadj.formulas.functions import FUNCTIONS, Expr
 from symadj.formulas.names import canonical
-from symadj.formulas.to_sympy import Expr
 from symadj.formulas.tree import (
-    ARITIES,
     UNITY,
     Call,
     Literal,
@@ -29,8 +28,6 @@ from symadj.formulas.tree import (
 )
 from symadj.units.quantity import read_quantity
 
-_ODD = ("sin", "tan", "cot", "asin", "atan", "sinh", "tanh")
-_EVEN = ("cos", "cosh", "abs")
 _RECIPROCALS = {"sec": "cos", "csc": "sin", "coth": "tanh"}
 
 
@@ -110,19 +107,20 @@ class NaturalOrder:
 
     def _call(self, expression: Expr) -> tuple[int, Node]:
         name = type(expression).__name__.rstrip("_").lower()
-        if name in _RECIPROCALS:
+        if name in _RECIPROCALS and name not in FUNCTIONS:
             below = Call(_RECIPROCALS[name], (self.tree(expression.args[0]),))
             return 1, Product((UNITY, below), (1, -1))
         if name == "acot":
             return 1, Call("atan", (self.tree(1 / expression.args[0]),))
-        if name not in ARITIES or len(expression.args) != ARITIES[name]:
+        row = FUNCTIONS.get(name)
+        if row is None or not row.accepts(len(expression.args)):
             raise SymadjError(
                 f"{quoted(expression)} cannot be used in a formula. "
-                f"Use finite real numbers, + - * / ** and {', '.join(ARITIES)}."
+                f"Use finite real numbers, + - * / ** and {', '.join(FUNCTIONS)}."
             )
-        if name in _ODD or name in _EVEN:
+        if row.parity:
             sign, argument = self._signed(expression.args[0])
-            return (sign if name in _ODD else 1), Call(name, (argument,))
+            return (sign if row.parity < 0 else 1), Call(name, (argument,))
         return 1, Call(name, tuple(map(self.tree, expression.args)))
 
 

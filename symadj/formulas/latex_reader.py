@@ -6,16 +6,20 @@ from collections.abc import Mapping
 from symadj.document.glyphs import LETTERS
 from symadj.document.latex_syntax import ACCENTS, FONTS, FRACTIONS, SIZES, SPACES, Atom, parse_latex
 from symadj.errors import SymadjError, quoted
-from symadj.formulas.parse import undeclared
-from symadj.formulas.tree import ALIASES, ARITIES
+from symadj.formulas.functions import FUNCTIONS, spellings
+from symadj.formulas.parse import SIDE_BY_SIDE, undeclared
 
 _OPERATORS = {"+": "+", "-": "-", "−": "-", "*": "*", r"\cdot": "*", r"\times": "*", "/": "/", r"\div": "/"}
 _OPERATORS |= {"=": "=", ",": ";", ";": ";"}
 _BRACKETS = {"(": ")", "[": "]", r"\{": r"\}", r"\lvert": r"\rvert", "|": "|"}
-_FUNCTIONS = {*ARITIES, *ALIASES, "smer"}
 _VARIANTS = {r"\varphi": r"\phi", r"\varepsilon": r"\epsilon", r"\vartheta": r"\theta", r"\ell": "l"}
 _VARIANTS |= {letter: command for command, letter in reversed(LETTERS.items()) if letter.isalpha()}
 _LONGEST_NAME = 30  # atoms
+
+
+def is_latex(text: str) -> bool:
+    """TOML turns the start of a command such as beta or frac into a control character."""
+    return any(sign in text for sign in "$\\\b\f")
 
 
 def without_delimiters(text: str) -> str:
@@ -56,17 +60,16 @@ def _word(atoms: list[Atom]) -> str:
 
 class _Reader:
     def __init__(self, names: Mapping[str, str]) -> None:
-        self.names = names
+        self.names, self.functions = names, spellings()
 
     def sequence(self, atoms: list[Atom]) -> str:
-        """Factors side by side bind tighter than / does, as in a/2b."""
         rest = [atom for atom in reversed(atoms) if atom.head not in SIZES and atom.head not in SPACES]
         text, run = "", []
         while True:
             if rest and rest[-1].head not in _OPERATORS:
                 run.append(self._factor(rest))
                 continue
-            text += f"({'*'.join(run)})" if len(run) > 1 and text.endswith("/") else "*".join(run)
+            text += SIDE_BY_SIDE.join(run)
             if not rest:
                 return text
             text, run = text + _OPERATORS[rest.pop().head], []
@@ -89,8 +92,8 @@ class _Reader:
             inside, closing = self._bracketed(head, rest)
             return self._raised(f"abs({inside})" if head in ("|", r"\lvert") else f"({inside})", closing)
         function = _word(atom.arguments[0]) if head in FONTS else head[1:]
-        if function in _FUNCTIONS and head != r"\sqrt":
-            return self._call("bearing" if function == "smer" else function, atom, rest)
+        if function in self.functions and head != r"\sqrt":
+            return self._call(self.functions[function].name, atom, rest)
         parts = [self.sequence(argument) for argument in atom.arguments]
         if head in FRACTIONS:
             return self._raised(f"(({parts[0]})/({parts[1]}))", atom)
@@ -139,7 +142,7 @@ class _Reader:
         while (
             rest
             and rest[-1].head in (r"\mathrm", r"\text")
-            and _word(rest[-1].arguments[0]) not in _FUNCTIONS
+            and _word(rest[-1].arguments[0]) not in self.functions
         ):
             unit = rest.pop()
             text += (
@@ -172,6 +175,6 @@ class _Reader:
                 is_number and not re.search("[°'a-z]", argument) and rest and (name := self._name(rest))
             ):  # sin 2β
                 argument += f"*{name}"
-        if atom.above and _word(atom.above) == "-1" and f"a{function}" in ARITIES:
+        if atom.above and _word(atom.above) == "-1" and f"a{function}" in FUNCTIONS:
             return self._raised(f"a{function}({argument})", closing)
         return self._raised(self._raised(f"{function}({argument})", atom), closing)

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterator
+from dataclasses import replace
 from functools import cache
 from typing import Any
 
@@ -12,11 +13,9 @@ from lark.lexer import Lexer
 from symadj import limits
 from symadj.errors import SymadjError, quoted, refuse_unknown, suggestion
 from symadj.formulas.bounds import check_bounds
+from symadj.formulas.functions import FUNCTIONS, spellings
 from symadj.formulas.names import NAME, canonical
 from symadj.formulas.tree import (
-    ALIASES,
-    ARITIES,
-    ZERO,
     Call,
     Literal,
     Name,
@@ -28,7 +27,7 @@ from symadj.formulas.tree import (
     negated,
 )
 from symadj.units.quantity import read_quantity
-from symadj.units.unit import plain_marks, read_unit
+from symadj.units.unit import AmbiguousUnit, plain_marks, read_unit
 
 _GRAMMAR = r"""
 ?start: sum
@@ -40,12 +39,13 @@ _GRAMMAR = r"""
 ?atom: LEAF -> leaf | _OPEN sum _CLOSE -> bracket | FUNCTION _OPEN sum (_COMMA sum)* _CLOSE -> call
 %declare SIGN TIMES _POWER LEAF _OPEN _CLOSE _COMMA FUNCTION
 """
+SIDE_BY_SIDE = "\u2062"  # Unicode's invisible times: a product with no sign, as in 2b
 _OPERATORS = {"+": "SIGN", "-": "SIGN", "*": "TIMES", "/": "TIMES", "^": "_POWER", ",": "_COMMA"}
-_OPERATORS |= {";": "_COMMA", "(": "_OPEN", ")": "_CLOSE", "[": "_OPEN", "]": "_CLOSE"}
+_OPERATORS |= {";": "_COMMA", "(": "_OPEN", ")": "_CLOSE", "[": "_OPEN", "]": "_CLOSE", SIDE_BY_SIDE: "TIMES"}
 _SIGNS = str.maketrans("·×⋅∙÷∆", "****/Δ")
 _NAME = re.compile(NAME)
 _BRACKET_AHEAD = re.compile(r"\s*\(")
-_UNIT_AHEAD = re.compile(r" ?(°[CF]|%|[^\W\d]\w*)(\^-?\d(?![\d.]))?")
+_UNIT_AHEAD = re.compile(r" ?(°[CF]|[%‰℃℉]|[^\W\d]\w*)(\^-?\d(?![\d.]))?")
 _UNIT_GOES_ON = re.compile(r"[/*]([^\W\d]\w*)(\^-?\d(?![\d.]))?")
 
 
@@ -60,8 +60,10 @@ _LITERAL = {False: _literal_pattern(".,"), True: _literal_pattern(".")}
 class _Scanner:
     """Tokens of one formula. Whether "2 m" is a literal or a product depends on the declared names."""
 
-    def __init__(self, text: str, names: Collection[str], marks: str) -> None:
-        self.text, self.names, self.marks = text, names, marks
+    def __init__(self, text: str, names: Collection[str], marks: str, binds_tightly: bool) -> None:
+        self.text, self.names, self.marks, self.binds_tightly = text, names, marks, binds_tightly
+        self.functions = spellings()
+        self.is_dividing = [False]  # whether the last sign at each depth of brackets was /
         self.position = 0
         self.brackets: list[bool] = []  # whether commas part arguments in each open bracket
 
@@ -76,7 +78,7 @@ class _Scanner:
             token.start_pos = start
             is_after_number = previous.type == "LEAF" and isinstance(previous.value, Literal)
             if is_after_number and (token.type == "FUNCTION" or isinstance(token.value, Name | Pi)):
-                yield Token("TIMES", "*", start)
+                yield self._side_by_side(start)
             # a^b^c and - - -a nest without brackets
             chain = (
                 0 if token.type == "TIMES" or (token.type == "SIGN" and _ends_operand(previous)) else chain
@@ -89,14 +91,23 @@ class _Scanner:
                 )
             yield (previous := token)
 
+    def _side_by_side(self, position: int) -> Token:
+        return Token("TIMES", "/" if self.binds_tightly and self.is_dividing[-1] else "*", position)
+
     def _operator(self, previous: Token) -> Token:
         character = self.text[self.position]
         self.position += 1
         kind = _OPERATORS[character]
+        if character == SIDE_BY_SIDE:
+            return self._side_by_side(self.position)
         if kind == "_OPEN":
-            self.brackets.append(previous.type == "FUNCTION" and ARITIES[previous.value] > 1)
+            self.brackets.append(previous.type == "FUNCTION" and FUNCTIONS[previous.value].arguments > 1)
+            self.is_dividing.append(False)
         elif kind == "_CLOSE" and self.brackets:
             self.brackets.pop()
+            self.is_dividing.pop()
+        elif kind in ("TIMES", "_COMMA") or (kind == "SIGN" and _ends_operand(previous)):
+            self.is_dividing[-1] = character == "/"
         return Token(kind, character)
 
     def _operand(self) -> Token:
@@ -111,17 +122,17 @@ class _Scanner:
         self.position = found.end()
         name = canonical(found[0])
         if _BRACKET_AHEAD.match(self.text, self.position):
-            if name in self.names and ALIASES.get(name, name) not in ARITIES:
+            if name in self.names and name not in self.functions:
                 raise SymadjError(f"{name} is a quantity, not a function. To multiply, write {name}*(…).")
             if name in ("log10", "lg"):
                 raise SymadjError(f"there is no function {name}. Write log(x)/log(10).")
-            refuse_unknown([name], [*ARITIES, *ALIASES], "function")
-            return Token("FUNCTION", ALIASES.get(name, name))
+            refuse_unknown([name], self.functions, "function")
+            return Token("FUNCTION", self.functions[name].name)
         if name in self.names:
             return Token("LEAF", Name(name))
         if name == "pi":
             return Token("LEAF", Pi())
-        if name in ARITIES or name in ALIASES:
+        if name in self.functions:
             raise SymadjError(
                 f"{name} needs its argument in brackets: {name}(x), and {name}(x)^2 for a power."
             )
@@ -136,6 +147,8 @@ class _Scanner:
                 break
             try:
                 read_unit(found[1])
+            except AmbiguousUnit:
+                raise
             except SymadjError:
                 break
             self.position, pattern = found.end(), _UNIT_GOES_ON
@@ -161,7 +174,10 @@ class _Build(Transformer[Token, Node]):
         return items[0].value
 
     def lead(self, items: list[Any]) -> tuple[int, Node]:
-        return int(f"{items[0]}1"), items[1]
+        sign, node = int(f"{items[0]}1"), items[1]
+        if sign < 0 and isinstance(node, Literal) and node.quantity.unit.offset:  # -5 °C is not -(278.15 K)
+            return 1, Literal(replace(node.quantity, magnitude=-node.quantity.magnitude))
+        return sign, node
 
     def bracket(self, items: list[Any]) -> Node:
         return _closed(items[0])
@@ -181,8 +197,8 @@ class _Build(Transformer[Token, Node]):
 
     def call(self, items: list[Any]) -> Node:
         function, arguments = str(items[0]), tuple(map(_closed, items[1:]))
-        if len(arguments) != ARITIES[function] and not (function == "hypot" and len(arguments) > 1):
-            raise SymadjError(f"{function} takes {ARITIES[function]} argument(s), not {len(arguments)}.")
+        if not (row := FUNCTIONS[function]).accepts(len(arguments)):
+            raise SymadjError(f"{function} takes {row.arguments} argument(s), not {len(arguments)}.")
         return Call(function, arguments)
 
 
@@ -197,8 +213,8 @@ def _parser() -> Any:
     return Lark(_GRAMMAR, parser="lalr", lexer=_GivenTokens, transformer=_Build())
 
 
-def parse_formula(text: str, names: Collection[str], marks: str = "") -> Node:
-    """The tree of a formula in the declared `names`."""
+def parse_formula(text: str, names: Collection[str], marks: str = "", binds_tightly: bool = False) -> Node:
+    """The tree of a formula in the declared `names`. With `binds_tightly`, a/2b is a/(2b), not (a/2)b."""
     if len(text) > limits.FORMULA_LENGTH:
         raise SymadjError(
             f"the formula is longer than the limit of {limits.FORMULA_LENGTH} characters. "
@@ -206,7 +222,7 @@ def parse_formula(text: str, names: Collection[str], marks: str = "") -> Node:
         )
     text = " ".join(plain_marks(unicodedata.normalize("NFC", text)).translate(_SIGNS).split())
     try:
-        node = _closed(_parser().parse(_Scanner(text.replace("√", " sqrt"), names, marks)))
+        node = _closed(_parser().parse(_Scanner(text.replace("√", " sqrt"), names, marks, binds_tightly)))
     except UnexpectedInput as error:
         token: Any = getattr(error, "token", None)
         if token.type == "$END":
@@ -214,15 +230,6 @@ def parse_formula(text: str, names: Collection[str], marks: str = "") -> Node:
         raise _misplaced(text, token.start_pos) from None
     check_bounds(node)
     return node
-
-
-def parse_equation(text: str, names: Collection[str], marks: str = "") -> tuple[Node, Node]:
-    """Both sides; a bare formula equals zero."""
-    sides = re.split("==?", text)
-    if len(sides) > 2:
-        raise SymadjError(f"{quoted(text)} has more than one '='. Write one equation for each.")
-    left, *right = (parse_formula(side, names, marks) for side in sides)
-    return left, right[0] if right else ZERO
 
 
 def undeclared(name: str, names: Collection[str]) -> SymadjError:

@@ -6,9 +6,10 @@ from functools import lru_cache
 import sympy as sp
 
 from symadj.formulas.derivatives import partial_expressions
+from symadj.formulas.functions import Expr
 from symadj.formulas.program import Program
 from symadj.formulas.tidy import Tidier
-from symadj.formulas.to_sympy import Expr, to_sympy
+from symadj.formulas.to_sympy import to_sympy
 from symadj.formulas.tree import Node, names_in, size
 
 _LONGEST_CHAINED = 42  # nodes of a derivative that runs through intermediates

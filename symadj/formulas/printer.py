@@ -9,11 +9,12 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
 
+from symadj.document.glyphs import FUNCTIONS as TEX_FUNCTIONS
 from symadj.document.language import Language
 from symadj.document.measure import LINE, width
+from symadj.formulas.functions import FUNCTIONS, is_trigonometric
 from symadj.formulas.symbols import Symbol, applied, script, symbol_of
 from symadj.formulas.tree import (
-    TRIGONOMETRIC,
     UNITY,
     Call,
     Literal,
@@ -32,7 +33,6 @@ from symadj.units.printing import quantity_latex
 from symadj.units.quantity import Quantity
 from symadj.units.unit import DEGREE, Unit
 
-_COMMANDS = {"asin": r"\arcsin", "acos": r"\arccos", "atan": r"\arctan", "log": r"\ln"}
 _WIDEST_UNBROKEN = LINE - 9  # a wider fraction or root changes to a form that can break
 
 
@@ -57,7 +57,7 @@ class Printer:
         return self.symbols.get(name) or symbol_of(name.lstrip("="))
 
     def _in_degrees(self, node: Node, is_angle: bool) -> Node:
-        if isinstance(node, Call) and node.function in TRIGONOMETRIC:
+        if is_trigonometric(node):
             return rebuilt(node, lambda argument: self._in_degrees(argument, True))
         if isinstance(node, Sum):
             is_angle = is_angle or any(
@@ -124,7 +124,7 @@ class Printer:
         base, exact = node.base, rational_value(node.exponent)
         is_fraction = exact is not None and exact.denominator > 1 and not isinstance(node.exponent, Literal)
         exponent = script("^", str(exact) if is_fraction else self._print(node.exponent))
-        if isinstance(base, Call) and base.function in TRIGONOMETRIC and exact in range(2, 10):
+        if isinstance(base, Call) and is_trigonometric(base) and exact in range(2, 10):
             return self._call(base, exponent)
         text = self._print(base)
         is_number = isinstance(base, Literal) and not base.quantity.unit.symbols and text[0] != "-"
@@ -144,10 +144,13 @@ class Printer:
             return _bracketed(inside) + "^{1/2}" if _is_too_wide(inside) else rf"\sqrt{{{inside}}}"
         if function == "abs":
             return _bracketed(inside, r"\lvert ", r"\rvert ").rstrip()
-        if function in ("bearing", "atan2"):
-            name = self.language.word("bearing_function") if function == "bearing" else function
-            return rf"\operatorname{{{name}}}{_bracketed(inside)}"
-        command = _COMMANDS.get(function, f"\\{function}") + exponent
+        name = self.language.phrases.get(f"{function}_function", function)
+        command = FUNCTIONS[function].latex or f"\\{name}"
+        if command.split("_")[0] not in TEX_FUNCTIONS:
+            return rf"\operatorname{{{name}}}{exponent}{_bracketed(inside)}"
+        command += exponent
+        if len(node.arguments) > 1:
+            return command + _bracketed(inside)
         is_quotient = (
             isinstance(first, Product)
             and first.powers[-1] < 0
@@ -207,9 +210,5 @@ def _juxtaposed(pieces: list[tuple[Node, str]]) -> str:
 
 
 def _is_function(node: Node) -> bool:
-    base = (
-        node.base
-        if isinstance(node, Power) and isinstance(node.base, Call) and node.base.function in TRIGONOMETRIC
-        else node
-    )
+    base = node.base if isinstance(node, Power) and is_trigonometric(node.base) else node
     return isinstance(base, Call) and base.function not in ("sqrt", "abs", "hypot")

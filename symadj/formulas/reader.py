@@ -1,29 +1,52 @@
-"""The one reader of formulas, as text or as SymPy expressions."""
+"""The one reader of formulas, as text, LaTeX or SymPy expressions."""
 
-from collections.abc import Collection
+import re
+from collections.abc import Collection, Mapping
 from typing import Any, TypeAlias
 
 import sympy as sp
 
-from symadj.errors import SymadjError
+from symadj import limits
+from symadj.errors import SymadjError, quoted
+from symadj.files.toml import restored_latex
 from symadj.formulas.bounds import check_bounds
 from symadj.formulas.from_sympy import NaturalOrder
-from symadj.formulas.parse import parse_equation, parse_formula, undeclared
-from symadj.formulas.tree import ZERO, Literal, Node, names_in
+from symadj.formulas.latex_reader import formula_from_latex, is_latex, without_delimiters
+from symadj.formulas.parse import SIDE_BY_SIDE, parse_formula, undeclared
+from symadj.formulas.symbols import symbol_of
+from symadj.formulas.tree import ZERO, Literal, Node, difference, names_in
 from symadj.units.quantity import as_quantity
 
+_MAY_HAVE_TWO_READINGS = re.compile(rf"[/÷].*(?:[0-9.°] *[^\W\d]|{SIDE_BY_SIDE})")
 Formula: TypeAlias = str | sp.Expr
 SymbolOrName: TypeAlias = str | sp.Symbol
 
 
 class FormulaReader:
-    def __init__(self, names: Collection[str], marks: str = "") -> None:
-        self.names, self.marks = names, marks
+    """`latex` gives the LaTeX of the names that do not print in the usual way."""
+
+    def __init__(
+        self, names: Collection[str], marks: str = "", latex: Mapping[str, str] | None = None
+    ) -> None:
+        self.names, self.marks, self._latex = names, marks, latex or {}
         self._order = NaturalOrder({name: place for place, name in enumerate(names)})
+
+    def _as_text(self, given: str) -> str:
+        if not is_latex(given) or len(given) > limits.FORMULA_LENGTH:
+            return given
+        symbols = {name: symbol_of(name, self._latex.get(name)).latex for name in self.names}
+        return formula_from_latex(without_delimiters(restored_latex(given.strip(" \n"))), symbols)
+
+    def other_reading(self, given: object) -> Node | None:
+        """a/(2b), where the formula has a/2b, which `formula` reads from left to right."""
+        if not isinstance(given, str) or not _MAY_HAVE_TWO_READINGS.search(self._as_text(given)):
+            return None
+        usual, tight = (difference(*self.equation(given, binds)) for binds in (False, True))
+        return None if tight == usual else tight
 
     def formula(self, given: Any) -> Node:
         if isinstance(given, str):
-            return parse_formula(given, self.names, self.marks)
+            return parse_formula(self._as_text(given), self.names, self.marks)
         if not isinstance(given, sp.Basic):
             return Literal(as_quantity(given))
         try:
@@ -38,9 +61,14 @@ class FormulaReader:
                 raise undeclared(name, self.names)
         return node
 
-    def equation(self, given: Any) -> tuple[Node, Node]:
+    def equation(self, given: Any, binds_tightly: bool = False) -> tuple[Node, Node]:
+        """Both sides; a bare formula equals zero."""
         if isinstance(given, str):
-            return parse_equation(given, self.names, self.marks)
+            sides = re.split("==?", self._as_text(given))
+            if len(sides) > 2:
+                raise SymadjError(f"{quoted(given)} has more than one '='. Write one equation for each.")
+            left, *right = (parse_formula(side, self.names, self.marks, binds_tightly) for side in sides)
+            return left, right[0] if right else ZERO
         if isinstance(given, bool | sp.logic.boolalg.BooleanAtom):
             raise SymadjError(
                 f"the equation is simply {given}. Write sympy.Eq(left, right), not left == right."

@@ -8,7 +8,8 @@ from symadj.errors import SymadjError
 from symadj.formulas.reader import FormulaReader
 from symadj.formulas.tree import Call, Literal, Name, Node, Product, rebuilt, signed_terms, summed
 from symadj.units.numbers import AmbiguousNumber
-from symadj.units.quantity import as_quantity
+from symadj.units.quantity import BadSexagesimal, as_quantity
+from symadj.units.unit import AmbiguousUnit
 
 SHARES = ("ppm", "%", "‰")
 _PLUS_MINUS = re.compile(r"±|\+/?-")
@@ -53,7 +54,7 @@ def _quantity_or_formula(given: object, reader: FormulaReader) -> Node:
         return reader.formula(given)
     try:
         return Literal(as_quantity(given, reader.marks).as_difference())
-    except AmbiguousNumber:
+    except (AmbiguousNumber, AmbiguousUnit, BadSexagesimal):
         raise
     except SymadjError:
         if not isinstance(given, str) or _ONE_QUANTITY.fullmatch(given.strip()):

@@ -64,6 +64,11 @@ def symbol_of(name: str, override: str | None = None) -> Symbol:
     return Symbol(_word(head), scripts, prefix)
 
 
+def verbatim(name: str) -> Symbol:
+    """The name as it is typed, for one that would otherwise look like another."""
+    return Symbol(r"\mathit{" + r"\_".join(map(_letters, name.split("_"))) + "}")
+
+
 def _word(word: str) -> str:
     for ending, accent in _MODIFIERS.items():
         stem = word.removesuffix(ending)

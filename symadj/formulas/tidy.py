@@ -6,7 +6,8 @@ import sympy as sp
 from sympy.simplify.fu import TR10i
 
 from symadj.formulas.from_sympy import NaturalOrder
-from symadj.formulas.to_sympy import Expr, to_sympy
+from symadj.formulas.functions import Expr
+from symadj.formulas.to_sympy import to_sympy
 from symadj.formulas.tree import Name, Node, Sum, names_in, size, walk
 
 _LARGEST_REWRITTEN = 90  # nodes

@@ -53,10 +53,6 @@ class Call:
 
 Node = Literal | Name | Pi | Sum | Product | Power | Call
 
-ARITIES = dict.fromkeys(["sin", "cos", "tan", "cot", "asin", "acos", "atan", "sinh", "cosh", "tanh"], 1)
-ARITIES |= {"sqrt": 1, "exp": 1, "log": 1, "abs": 1, "atan2": 2, "bearing": 2, "hypot": 2}
-ALIASES = {"arcsin": "asin", "arccos": "acos", "arctan": "atan", "arctg": "atan", "arctan2": "atan2"}
-ALIASES |= {"tg": "tan", "ctg": "cot", "ln": "log"}
 TRIGONOMETRIC = ("sin", "cos", "tan", "cot")
 
 

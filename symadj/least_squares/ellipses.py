@@ -52,3 +52,33 @@ def ellipsoid_factor(confidence: float) -> float:
     from scipy.special import chdtri
 
     return math.sqrt(chdtri(3, 1 - confidence))
+
+
+@dataclass(frozen=True)
+class ConfidenceRegion:
+    """How far a standard ellipse or ellipsoid is enlarged, to hold the true position with a probability."""
+
+    confidence: float
+    degrees_of_freedom: int | None = None  # of an estimated σ̂₀; with none, the factors come from χ²
+
+    @property
+    def ellipse_factor(self) -> float:
+        """√(2 F₂,ᵣ), or √χ²₂."""
+        if (r := self.degrees_of_freedom) is None:
+            return ellipse_factor(self.confidence)
+        return math.sqrt(r * math.expm1(-2 / r * math.log1p(-self.confidence)))
+
+    @property
+    def ellipsoid_factor(self) -> float:
+        """√(3 F₃,ᵣ), or √χ²₃."""
+        from scipy.special import fdtri
+
+        if (r := self.degrees_of_freedom) is None:
+            return ellipsoid_factor(self.confidence)
+        return math.sqrt(3 * fdtri(3, r, self.confidence))
+
+    @property
+    def in_standard_ellipse(self) -> float:
+        """The probability that the standard ellipse holds the true position."""
+        r = self.degrees_of_freedom
+        return 1 - (math.exp(-0.5) if r is None else math.pow(1 + 1 / r, -r / 2))

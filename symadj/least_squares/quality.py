@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from symadj.least_squares.linalg import Array
 
 POWER = 0.8  # with which the smallest detectable blunder is found
 _TIED = 1e-3  # test values this near the largest cannot be told from it
+_FIXED = 1e-24  # share of an observation's cofactor that is only rounding
 UNCONTROLLED = 1e-8  # share of an observation's cofactor below which its residual says nothing
 
 
@@ -24,6 +26,17 @@ class Diagonals:
     redundancies: Array
     weighted_residuals: Array  # Pv
     of_weighted_residuals: Array  # P Qv P
+
+
+@dataclass(frozen=True)
+class Earlier:
+    """The adjustments whose results enter this one. They count in σ̂₀, as they would in one whole."""
+
+    r: int = 0
+    statistic: float = 0.0  # vᵀPv / σ₀²
+
+
+ALONE = Earlier()
 
 
 @dataclass(frozen=True)
@@ -58,6 +71,12 @@ class Quality:
     global_test: GlobalTest | None
     w_critical: float
     tau_critical: float | None
+    earlier: Earlier = ALONE
+
+    @property
+    def degrees_of_freedom(self) -> int | None:
+        """Of the σ₀ that scales the cofactors; none if that is known a priori."""
+        return self.r + self.earlier.r if self.is_aposteriori else None
 
     @property
     def sigma0(self) -> float:
@@ -93,6 +112,27 @@ def critical_tau(r: int, confidence: float) -> float | None:
     return t * math.sqrt(r / (r - 1 + t * t))
 
 
+def estimated_sigma0(weighted_squares: Any, r: int, sigma0: Any, earlier: Earlier = ALONE) -> Any:
+    """σ̂₀ of one adjustment or of many; None with no redundancy. `sigma0` is a priori, or 1."""
+    total = r + earlier.r
+    return np.sqrt((weighted_squares + earlier.statistic * sigma0**2) / total) if total else None
+
+
+def adjusted_roots(diagonals: Diagonals) -> Array:
+    """The roots of the adjusted observations' cofactors, with zero for those that are fixed."""
+    return np.sqrt(np.where(diagonals.adjusted > _FIXED * diagonals.observations, diagonals.adjusted, 0))
+
+
+def _is_controlled(diagonals: Diagonals) -> Array:
+    return diagonals.of_residuals > UNCONTROLLED * diagonals.observations
+
+
+def weighted_roots(diagonals: Diagonals) -> Array:
+    """The roots of the cofactors of Pv, which standardise it; NaN where there is no test."""
+    is_testable = diagonals.of_weighted_residuals * diagonals.observations > UNCONTROLLED
+    return np.sqrt(np.where(is_testable & _is_controlled(diagonals), diagonals.of_weighted_residuals, np.nan))
+
+
 def assess(
     diagonals: Diagonals,
     weighted_squares: float,
@@ -100,15 +140,16 @@ def assess(
     sigma0: float | None,
     variance: str,
     confidence: float,
+    earlier: Earlier = ALONE,
 ) -> Quality:
     """`sigma0` is the a-priori one, if there is any; `variance` is the option of that name."""
-    posterior = math.sqrt(weighted_squares / r) if r else None
+    estimate = estimated_sigma0(weighted_squares, r, sigma0 or 1.0, earlier)
+    posterior = None if estimate is None else float(estimate)
     is_aposteriori = posterior is not None and variance != "apriori"
     scale = (posterior or 0.0) if is_aposteriori else sigma0 or 1.0
-    is_controlled = (diagonals.of_residuals > UNCONTROLLED * diagonals.observations) & (r > 0)
-    spread = np.sqrt(np.where(is_controlled, diagonals.of_residuals, np.nan))
-    is_testable = is_controlled & (diagonals.of_weighted_residuals * diagonals.observations > UNCONTROLLED)
-    weighted_spread = np.sqrt(np.where(is_testable, diagonals.of_weighted_residuals, np.nan))
+    is_controlled = _is_controlled(diagonals) & (r > 0)
+    of_residuals = np.sqrt(np.where(is_controlled, diagonals.of_residuals, np.nan))
+    of_weighted = np.where(is_controlled, weighted_roots(diagonals), np.nan)
     prior = sigma0 or np.nan
     w_critical = critical_w(confidence)
     return Quality(
@@ -119,17 +160,17 @@ def assess(
         sigma0_aposteriori=posterior,
         is_aposteriori=is_aposteriori,
         confidence=confidence,
-        sigma_adjusted=scale
-        * np.sqrt(np.where(diagonals.adjusted > 1e-24 * diagonals.observations, diagonals.adjusted, 0)),
-        sigma_residual=scale * np.nan_to_num(spread),
+        sigma_adjusted=scale * adjusted_roots(diagonals),
+        sigma_residual=scale * np.nan_to_num(of_residuals),
         redundancies=np.where(is_controlled, diagonals.redundancies, 0.0),
         is_controlled=is_controlled,
-        tau=np.abs(diagonals.residuals) / spread / (posterior or np.nan),
-        w=diagonals.weighted_residuals / weighted_spread / prior,
-        detectable=(w_critical + NormalDist().inv_cdf(POWER)) * prior / weighted_spread,
+        tau=np.abs(diagonals.residuals) / of_residuals / (posterior or np.nan),
+        w=diagonals.weighted_residuals / of_weighted / prior,
+        detectable=(w_critical + NormalDist().inv_cdf(POWER)) * prior / of_weighted,
         global_test=GlobalTest(weighted_squares / sigma0**2, *chi_square_bounds(r, confidence))
         if r and sigma0
         else None,
         w_critical=w_critical,
-        tau_critical=critical_tau(r, confidence),
+        tau_critical=critical_tau(r + earlier.r, confidence) if r else None,
+        earlier=earlier,
     )

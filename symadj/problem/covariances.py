@@ -1,7 +1,6 @@
 """Correlations, covariance matrices and observations taken from earlier solutions, as sigmas and ρ."""
 
-import warnings
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
@@ -9,26 +8,36 @@ from typing import Any
 
 import numpy as np
 
-from symadj.errors import SymadjError, SymadjWarning, at, listed, quoted
+from symadj.errors import Notice, SymadjError, at, listed, quoted
 from symadj.formulas.tree import Literal
 from symadj.least_squares.linalg import Array
 from symadj.problem.declarations import Declarations
 from symadj.problem.inputs import known_name
 from symadj.problem.methods.chaining import covariance_between, origin_of
 from symadj.problem.model import Model, Variable
-from symadj.units.quantity import Notation, Quantity, as_quantity
+from symadj.problem.options import PROPAGATIONS
+from symadj.units.quantity import Notation, Quantity, as_quantity, is_pint
 from symadj.units.settings import plain_number
-from symadj.units.unit import RADIAN, coherent_unit
+from symadj.units.unit import RADIAN, Unit, coherent_unit, read_unit
 
 
 def computed_quantity(si: float, variable: Variable) -> Quantity:
     """A double in the variable's SI unit, with all its digits."""
     unit = replace(coherent_unit(variable.dimension), dimension=variable.dimension)
-    exponent = int(f"{si:e}".partition("e")[2])
-    return Quantity(
-        Fraction(repr(float(si))),
-        Notation(RADIAN if variable.dimension.is_angle else unit, max(17 - exponent, 0) if si else 0),
-    )
+    return _with_all_digits(si, RADIAN if variable.dimension.is_angle else unit)
+
+
+def computed_value(si: float, variable: Variable) -> Quantity:
+    """As `computed_quantity`, but a temperature stays on its scale."""
+    if not variable.zero:
+        return computed_quantity(si, variable)
+    scale = read_unit("°C") if variable.zero == read_unit("°C").offset else read_unit("°F")
+    return _with_all_digits(si / scale.size, scale)
+
+
+def _with_all_digits(number: float, unit: Unit) -> Quantity:
+    exponent = int(f"{number:e}".partition("e")[2])
+    return Quantity(Fraction(repr(float(number))), Notation(unit, max(17 - exponent, 0) if number else 0))
 
 
 class _Collected:
@@ -85,7 +94,7 @@ class _Collected:
 def with_covariances(model: Model, declarations: Declarations, marks: str) -> Model:
     collected = _Collected(model)
     if declarations.taken:
-        _add_taken(collected, declarations)
+        model = _with_taken(collected, declarations)
     for given_names, given in declarations.covariances:
         with at(f"covariance of {listed(given_names)}"):
             names = [collected.observation(name) for name in given_names]
@@ -103,6 +112,11 @@ def with_covariances(model: Model, declarations: Declarations, marks: str) -> Mo
 
 def _matrix(given: Any, names: list[str], model: Model, marks: str) -> Array:
     """Bare numbers are in SI and radians."""
+    if is_pint(given):
+        given = [list(row) for row in given]
+    elif hasattr(given, "to_numpy"):  # a DataFrame, whose labels count if they are these names
+        is_labelled = {*given.index} == {*given.columns} == {*names}
+        given = (given.loc[names, names] if is_labelled else given).to_numpy()
     try:
         rows = [list(row) for row in (given.tolist() if hasattr(given, "tolist") else given)]
     except TypeError:
@@ -114,7 +128,7 @@ def _matrix(given: Any, names: list[str], model: Model, marks: str) -> Array:
     matrix = np.zeros((len(names), len(names)))
     for (i, j), _ in np.ndenumerate(matrix):
         entry, wanted = (
-            as_quantity(rows[i][j], marks),
+            as_quantity(rows[i][j], marks).as_difference(),
             model.dimensions[names[i]] * model.dimensions[names[j]],
         )
         if entry.unit.symbols and not entry.unit.dimension.matches(wanted):
@@ -125,24 +139,59 @@ def _matrix(given: Any, names: list[str], model: Model, marks: str) -> Array:
     return matrix
 
 
-def _add_taken(collected: _Collected, declarations: Declarations) -> None:
-    origin = {name: origin_of(result, name) for name, result in declarations.taken.items()}
-    for name, own in origin.items():
-        collected.variables[name] = replace(collected.variables[name], origin=own)
-    spread = [name for name, own in origin.items() if own.root]
-    if spread:
-        matrix = [[covariance_between(origin[a], origin[b]) for b in spread] for a in spread]
-        collected.add_matrix(spread, np.array(matrix))
-    _warn_of_retyped(collected.variables, declarations)
+def _with_taken(collected: _Collected, declarations: Declarations) -> Model:
+    """An adjustment weighs by a-priori covariances, and a propagation carries on those that were reported."""
+    model, variables = collected.model, collected.variables
+    origins = {name: origin_of(result, name) for name, result in declarations.taken.items()}
+    for name, origin in origins.items():
+        variables[name] = replace(variables[name], origin=origin)
+    origins = {name: origin for name, origin in origins.items() if origin.apriori}
+    is_adjustment = bool(model.equations) and model.options.method not in PROPAGATIONS
+    has_sigmas = bool(model.has("sigma") or declarations.covariances) or not all(
+        origin.is_relative for origin in origins.values()
+    )
+    roots = {
+        name: own.as_weights(has_sigmas) if is_adjustment else own.reported for name, own in origins.items()
+    }
+    names = list(roots)
+    collected.add_matrix(
+        names,
+        np.array([[covariance_between(roots[a], roots[b]) for b in names] for a in names]).reshape(
+            len(names), len(names)
+        ),
+    )
+    notices = list(_retyped(variables, declarations))
+    is_unscaled = not has_sigmas and (is_adjustment or not any(own.fits for own in origins.values()))
+    for name in names if is_unscaled else ():
+        sigma = variables[name].sigma
+        assert isinstance(sigma, Literal)
+        cofactor = as_quantity((sigma.quantity.si / model.working_unit(name).size) ** 2)
+        variables[name] = replace(variables[name], sigma=None, cofactor=cofactor)
+    if is_adjustment and has_sigmas and (scaled := tuple(n for n in names if origins[n].is_relative)):
+        notices.append(Notice("taken_aposteriori", scaled))
+    fits = {
+        source: fit
+        for origin in origins.values()
+        if not (is_adjustment and has_sigmas and origin.is_relative)
+        for source, fit in origin.fits.items()
+    }
+    if not is_adjustment:  # they tell the degrees of freedom only if all errors come from one estimate
+        estimates = {result: result.precision for result in declarations.taken.values() if result.precision}
+        is_one = len(estimates) == 1 and len(names) == len(model.observations)
+        freedom = next(iter(estimates.values())).region.degrees_of_freedom if is_one else None
+        fits = {"estimate": (freedom, 0.0)} if freedom else {}
+    return replace(model, notices=(*model.notices, *notices), earlier_fits=fits)
 
 
-def _warn_of_retyped(variables: Mapping[str, Variable], declarations: Declarations) -> None:
-    for result in {id(result): result for result in declarations.taken.values() if result.precision}.values():
-        for name, variable in variables.items():
-            is_retyped = variable.role == "observation" and name not in declarations.taken and variable.value
-            if is_retyped and name in result.apriori_sigmas and variable.given.si == result.start[name]:
-                message = (
-                    f"{name} is also an observation of the earlier solution. Take it from there, or its "
-                    "covariances are lost."
-                )
-                warnings.warn(message, SymadjWarning, stacklevel=2)
+def _retyped(variables: Mapping[str, Variable], declarations: Declarations) -> Iterator[Notice]:
+    earlier = dict.fromkeys(result for result in declarations.taken.values() if result.precision)
+    names = tuple(
+        name
+        for name, variable in variables.items()
+        if variable.role == "observation" and name not in declarations.taken and variable.value
+        if any(
+            name in result.apriori_sigmas and variable.given.si == result.start[name] for result in earlier
+        )
+    )
+    if names:
+        yield Notice("retyped_observation", names)

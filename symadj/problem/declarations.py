@@ -1,7 +1,8 @@
 """What a user has declared, as it was given. Formulas are read later, when all names are known."""
 
+import copy
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ import sympy as sp
 
 from symadj.document.blocks import Picture
 from symadj.document.language import Wording
-from symadj.errors import at
+from symadj.errors import Notice, at
 from symadj.problem.results import Result
 
 
@@ -35,11 +36,18 @@ class Declarations:
     taken: dict[str, Result] = field(default_factory=dict)  # observation -> the solution that it comes from
     vary: dict[str, dict[str, Any]] = field(default_factory=dict)
     requirements: list[Any] = field(default_factory=list)
+    sketch: dict[str, Any] = field(default_factory=dict)
+    notes: dict[str, Wording] = field(default_factory=dict)
+    notices: list[Notice] = field(default_factory=list)
     sources: list[Path] = field(default_factory=list)  # the problem's file first
 
     @property
     def symbols(self) -> dict[str, sp.Symbol]:
         return {name: declared.symbol for name, declared in self.variables.items()}
+
+    def copy(self) -> "Declarations":
+        """With lists and tables of its own, so that a later declaration changes only one of the two."""
+        return Declarations(**{own.name: copy.copy(getattr(self, own.name)) for own in fields(self)})
 
     def in_file(self) -> AbstractContextManager[None]:
         """Puts the problem's file in front of any error's message."""

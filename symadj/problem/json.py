@@ -6,14 +6,15 @@ from itertools import combinations
 from symadj.document.language import language
 from symadj.document.render.unicode_math import inline_text
 from symadj.files.json import FORMAT, Json, present
-from symadj.least_squares.ellipses import Ellipse, ellipse_factor
+from symadj.least_squares.ellipses import ConfidenceRegion, Ellipse
 from symadj.least_squares.quality import Quality
 from symadj.problem.page.statement import worded
 from symadj.problem.results import Precision, Result, Simulation
 
 
-def ellipse_json(ellipse: Ellipse, confidence: float) -> Json:
-    a, b, factor = float(ellipse.a), float(ellipse.b), ellipse_factor(confidence)
+def ellipse_json(ellipse: Ellipse, region: ConfidenceRegion | float) -> Json:
+    region = region if isinstance(region, ConfidenceRegion) else ConfidenceRegion(region)
+    a, b, factor = float(ellipse.a), float(ellipse.b), region.ellipse_factor
     angles = {"theta": float(ellipse.theta), "bearing": float(ellipse.bearing)}
     return {"a": a, "b": b, "a_confidence": factor * a, "b_confidence": factor * b, **angles}
 
@@ -34,6 +35,7 @@ def statistics_json(quality: Quality, n: int, u: int, defect: int, iterations: i
         and {"statistic": test.statistic, "lower": test.lower, "upper": test.upper, "passed": test.passed},
         w_critical=quality.w_critical if quality.global_test else None,
         tau_critical=quality.tau_critical,
+        r_earlier=quality.earlier.r or None,
     )
 
 
@@ -94,11 +96,11 @@ def _observations(result: Result) -> Json:
     columns = quality_columns(adjustment.quality) if adjustment else {}
     return {
         name: present(
-            value=result.start[name],
+            value=result.model.in_kelvins(name, result.start[name]),
             error=errors.errors[name] if errors else None,
             sigma=result.apriori_sigmas.get(name),
             residual=float(adjustment.residuals[row]) if adjustment else None,
-            adjusted=result.values[name] if adjustment else None,
+            adjusted=result.model.in_kelvins(name, result.values[name]) if adjustment else None,
             **{key: column[row] for key, column in columns.items()},
         )
         for row, name in enumerate(result.model.observations)
@@ -107,7 +109,7 @@ def _observations(result: Result) -> Json:
 
 def _computed(result: Result, name: str) -> Json:
     return present(
-        value=result.values[name],
+        value=result.model.in_kelvins(name, result.values[name]),
         sigma=result.precision.sigmas[name] if result.precision else None,
         error=result.true_errors.errors[name] if result.true_errors else None,
     )
@@ -120,7 +122,7 @@ def _derived(result: Result, name: str) -> Json:
         entry |= present(
             contributions=dict(zip(names, errors.contributions[name].tolist(), strict=True)),
             true_value=entry["value"] + entry["error"],
-            exact_true_value=errors.exact_values.get(name),
+            exact_true_value=result.model.in_kelvins(name, errors.exact_values.get(name, math.nan)),
             linearisation_error=exact - entry["error"],
         )
     if name in result.variance_shares:
@@ -146,7 +148,7 @@ def _matrices(result: Result) -> Json:
 
 
 def _precision(result: Result, precision: Precision) -> Json:
-    confidence, variables = result.model.options.confidence, result.model.variables
+    region, variables = precision.region, result.model.variables
     rows = [
         row for row, name in enumerate(precision.names) if variables[name].role in ("derived", "parameter")
     ]
@@ -156,10 +158,10 @@ def _precision(result: Result, precision: Precision) -> Json:
             correlations.setdefault(precision.names[i], {})[precision.names[j]] = rho
     relative: Json = {}
     for (first, second), ellipse in precision.relative_ellipses.items():
-        relative.setdefault(first, {})[second] = ellipse_json(ellipse, confidence)
+        relative.setdefault(first, {})[second] = ellipse_json(ellipse, region)
     return present(
         correlations=correlations,
-        ellipses={point: ellipse_json(ellipse, confidence) for point, ellipse in precision.ellipses.items()},
+        ellipses={point: ellipse_json(ellipse, region) for point, ellipse in precision.ellipses.items()},
         relative_ellipses=relative,
         ellipsoids={point: axes.tolist() for point, (axes, _) in precision.ellipsoids.items()},
     )

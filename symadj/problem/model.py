@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, TypeVar
 
 from symadj.document.blocks import Picture
 from symadj.document.language import Wording
+from symadj.errors import Notice
 from symadj.formulas.arithmetic import DOUBLES, Array
+from symadj.formulas.functions import is_direction
 from symadj.formulas.program import Program
-from symadj.formulas.tree import Call, Literal, Node, difference, names_in, walk
+from symadj.formulas.tree import Call, Literal, Name, Node, difference, is_zero, names_in, walk
 from symadj.problem.options import Options
+from symadj.problem.sketch.model import Sketch
 from symadj.units.dimension import PLAIN, Dimension
 from symadj.units.quantity import Quantity
 from symadj.units.unit import Unit, coherent_unit
 
+Number = TypeVar("Number", float, Array)
 GIVEN = ("constant", "observation", "parameter")
+
+
+Roots = Mapping[object, Array]  # an earlier step -> how its independent errors act on a quantity
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +33,16 @@ class Origin:
     """What an observation brings along from the solution that it was taken from."""
 
     exact_error: float | None
-    root: Mapping[object, Any]  # independent source of error -> how strongly it acts
+    apriori: Roots = field(default_factory=dict)
+    reported: Roots = field(default_factory=dict)  # as that solution gave them: a posteriori, as a rule
+    is_relative: bool = False  # there were only weights, so `apriori` is for σ₀ = 1
+    fits: Mapping[object, tuple[int, float]] = field(
+        default_factory=dict
+    )  # r and vᵀPv/σ₀² of each adjustment
+
+    def as_weights(self, has_sigmas: bool) -> Roots:
+        """For a further adjustment. Beside sigmas, bare weights have no scale but the estimated one."""
+        return self.reported if self.is_relative and has_sigmas else self.apriori
 
 
 @dataclass(frozen=True)
@@ -45,11 +61,17 @@ class Variable:
     unit: Unit | None = None
     decimals: int | None = None
     origin: Origin | None = None
+    is_temperature: bool = False  # and no difference of temperatures
+    zero: Fraction = Fraction(0)  # K from which the figures of a temperature in °C or °F count
 
     @property
     def given(self) -> Quantity:
         assert self.value is not None
         return self.value
+
+    def on_scale(self, quantity: Quantity) -> Quantity:
+        """A value that a user gives for this quantity, as the model counts it."""
+        return quantity.counted_from(self.zero) if self.is_temperature else quantity.as_difference()
 
 
 @dataclass(frozen=True)
@@ -58,6 +80,11 @@ class Equation:
     left: Node
     right: Node
     dimension: Dimension = PLAIN
+    turns: int = 0  # whole turns that were added to its right side, to make it close
+
+    @property
+    def is_bare(self) -> bool:
+        return is_zero(self.right)
 
     @property
     def key(self) -> str:
@@ -80,6 +107,11 @@ class Model:
     options: Options = field(default_factory=Options)
     headings: Mapping[str, Wording] = field(default_factory=dict)
     picture: Picture | None = None
+    sketch: Sketch | None = None
+    notes: Mapping[str, Wording] = field(default_factory=dict)  # by the section that they follow
+    assumptions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # SymPy's, such as "positive"
+    notices: tuple[Notice, ...] = ()  # of how the declarations were read
+    earlier_fits: Mapping[object, tuple[int, float]] = field(default_factory=dict)  # as `Origin.fits`
 
     def names(self, *roles: str) -> tuple[str, ...]:
         return tuple(name for name, variable in self.variables.items() if variable.role in roles)
@@ -109,6 +141,10 @@ class Model:
         of_variables = {name: variable.dimension for name, variable in self.variables.items()}
         return of_variables | {equation.key: equation.dimension for equation in self.equations}
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what is cached."""
+        return {own.name: getattr(self, own.name) for own in fields(self)}
+
     @cached_property
     def program(self) -> Program:
         formulas = [(name, v.formula) for name, v in self.variables.items() if v.formula is not None]
@@ -121,13 +157,27 @@ class Model:
         turning: set[str] = set()
         for name, formula in self.program.formulas.items():
             if self.dimensions[name].is_angle and (
-                any(
-                    isinstance(part, Call) and part.function in ("bearing", "atan2") for part in walk(formula)
-                )
-                or turning.intersection(names_in(formula))
+                any(map(is_direction, walk(formula))) or turning.intersection(names_in(formula))
             ):
                 turning.add(name)
         return frozenset(turning)
+
+    @cached_property
+    def directions(self) -> frozenset[str]:
+        """Angles that are shown within one turn."""
+        found = {name for name in self.periodic if name in self.variables and _is_bearing(self, name)}
+        for equation in self.equations:
+            names = names_in(equation.formula)
+            if equation.turns or equation.key in self.periodic:
+                found.update(name for name in names if _is_reading(self.variables[name]))
+        for equation in self.equations:
+            if len(names := names_in(equation.formula)) == 2 and found.intersection(names):
+                found.update(name for name in names if self.dimensions[name].is_angle)
+        return frozenset(found)
+
+    def in_kelvins(self, name: str, value: Number) -> Number:
+        zero = self.variables[name].zero
+        return value + float(zero) if zero else value
 
     def changes(self, names: Sequence[str], values: Array, origin: Array) -> Array:
         """The named rows of one table of the program's values minus another, with bearings wrapped."""
@@ -155,6 +205,18 @@ class Model:
             change: dict[str, Any] = {part: Literal(quantity)} if part else {"value": quantity}
             variables[name] = replace(variables[name], **change)
         return replace(self, variables=variables)
+
+
+def _is_bearing(model: Model, name: str) -> bool:
+    """Its formula is one bearing, unlike a difference of two or an atan2, which may be negative."""
+    formula = model.variables[name].formula
+    if isinstance(formula, Name):
+        return _is_bearing(model, formula.name)
+    return isinstance(formula, Call) and formula.function == "bearing"
+
+
+def _is_reading(variable: Variable) -> bool:
+    return variable.role == "observation" and variable.dimension.is_angle and variable.given.si >= 0
 
 
 @lru_cache(maxsize=32)

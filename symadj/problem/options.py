@@ -1,17 +1,27 @@
 """The [options] of a problem or a network."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import Any, cast
 
 from symadj import limits
+from symadj.document.language import language
 from symadj.errors import SymadjError, at, quoted, refuse_unknown
+from symadj.least_squares.ellipses import ConfidenceRegion
 from symadj.units.dimension import LENGTH
-from symadj.units.quantity import Quantity
+from symadj.units.quantity import Quantity, Value, as_unit
 from symadj.units.settings import flag, one_of, plain_number, positive, whole_number
-from symadj.units.unit import METRE, Unit, read_unit
+from symadj.units.unit import METRE, Unit
 
+Option = Value | bool | Sequence[str] | None
+FURTHER_PARTS = (
+    "substitutions",
+    "cofactors",
+    "residual_conditions",
+    "linearisation_plot",
+    "contribution_plot",
+)
 PROPAGATIONS = ("true-error", "covariance")
 ADJUSTMENTS = ("conditional", "parametric", "combined")
 
@@ -24,14 +34,22 @@ class Options:
     sigma0: Quantity | None = None
     variance: str = "aposteriori"
     confidence: float = 0.95
+    confidence_factor: str = "f"
     digits: int | None = None
     samples: int | None = None
     seed: int = 0
     general_formula: bool = False
+    hide: tuple[str, ...] = ()
+    show: tuple[str, ...] = ()
+
+    def region(self, degrees_of_freedom: int | None) -> ConfidenceRegion:
+        return ConfidenceRegion(
+            self.confidence, degrees_of_freedom if self.confidence_factor == "f" else None
+        )
 
 
 def _length_unit(value: object) -> Unit:
-    unit = read_unit(str(value))
+    unit = as_unit(cast(str, value))
     if unit.dimension != LENGTH:
         raise SymadjError(f"{quoted(value)} is not a unit of length. Use m, dm, cm or mm, for example.")
     return unit
@@ -44,6 +62,18 @@ def _confidence(value: object) -> float:
     return level
 
 
+def hidable() -> list[str]:
+    return [*language("en").headings, "contributions"]
+
+
+def _words(value: object, known: Sequence[str], what: str) -> tuple[str, ...]:
+    """A list, or one text with commas."""
+    given = value if isinstance(value, list | tuple | set) else str(value).split(",")
+    words = tuple(word for own in given if (word := str(own).strip().lower().replace("-", "_")))
+    refuse_unknown(words, known, what)
+    return words
+
+
 _READERS: dict[str, Callable[[object], Any]] = {
     "method": one_of(*PROPAGATIONS, *ADJUSTMENTS),
     "iterations": whole_number(1, limits.PASSES),
@@ -51,10 +81,13 @@ _READERS: dict[str, Callable[[object], Any]] = {
     "sigma0": positive,
     "variance": one_of("aposteriori", "apriori"),
     "confidence": _confidence,
+    "confidence_factor": one_of("f", "chi2"),
     "digits": whole_number(16, limits.DIGITS),
     "samples": whole_number(100, limits.SAMPLES),
     "seed": whole_number(0, 2**63),
     "general_formula": flag,
+    "hide": lambda value: _words(value, hidable(), "section"),
+    "show": lambda value: _words(value, FURTHER_PARTS, "part"),
 }
 
 

@@ -1,6 +1,7 @@
 """A problem, as a user declares it."""
 
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -8,36 +9,52 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
+from numpy.typing import ArrayLike
 
-from symadj.document.language import Wording, wording
+from symadj.document.language import Wording, language, wording
 from symadj.document.pictures import read_picture
 from symadj.document.printable import FilePath, Headings
 from symadj.errors import SymadjError, SymadjWarning, at
-from symadj.problem.covariances import computed_quantity
+from symadj.formulas.reader import Formula, SymbolOrName
+from symadj.problem.covariances import computed_quantity, computed_value
 from symadj.problem.declarations import Declarations, Declared
 from symadj.problem.inputs import known_name, label_of, name_of
 from symadj.problem.many import Solutions, solve_many
 from symadj.problem.methods.solve import solve
 from symadj.problem.methods.symbolic import Symbolic
 from symadj.problem.model import Model
-from symadj.problem.options import read_options
-from symadj.problem.solution import Solution, Symbol
+from symadj.problem.options import Option, read_options
+from symadj.problem.solution import Solution, result_of, symbols_of_solution
 from symadj.problem.validation import given_quantity, place_of, validated_model
-from symadj.units.arrays import series
+from symadj.units.arrays import as_list, series
 from symadj.units.numbers import AmbiguousNumber
-
-Value = Any  # text with a unit, a Pint quantity or a bare number
-Formula = Any  # a SymPy expression or formula text
+from symadj.units.quantity import PintUnit, Value, as_unit
 
 
 class Problem:
     """Observations, constants and relations, to be propagated or adjusted.
 
-    `title` and `text` are plain text, or a text for each language: {"en": …, "sl": …}. In `text`, {a} stands
-    for a's value. `picture` is a PNG or JPEG file. `options` are the defaults for `solve`.
+    Parameters
+    ----------
+    title, text : str or dict, optional
+        Plain text, or a text for each language: {"en": …, "sl": …}. In `text`, {a} stands for a's value.
+    picture : path, optional
+        A PNG or JPEG file, shown under the text.
+    headings : dict, optional
+        Other words for the page's headings, by their keys.
+    notes : dict, optional
+        Your own words after a section, by its key. They take placeholders, as `text` does.
+    **options
+        The defaults for `solve`.
 
-    Each declaration returns a sympy.Symbol, and takes either a name or a symbol. `latex`, `unit` and
-    `decimals` set how the quantity is shown.
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> problem = sa.Problem("A square")
+    >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+    >>> S = problem.derived("S", a**2)
+    >>> problem.solve().value(S)
+    100.0
     """
 
     def __init__(
@@ -47,17 +64,19 @@ class Problem:
         *,
         picture: FilePath | None = None,
         headings: Headings = None,
-        **options: Any,
+        notes: Mapping[str, Wording] | None = None,
+        **options: Option,
     ) -> None:
         read_options(options)
         self._declared = Declarations(wording(title, "title"), wording(text, "text"), options=options)
         self._declared.headings = {
             key: wording(own, f"heading {key}") for key, own in (headings or {}).items()
         }
+        self._declared.notes = {key: wording(own, f"note {key}") for key, own in (notes or {}).items()}
         if picture is not None:
             self._declared.picture = read_picture(Path(picture))
 
-    def _declare(self, role: str, quantity: Symbol, **parts: Any) -> Symbol:
+    def _declare(self, role: str, quantity: SymbolOrName, **parts: Any) -> sp.Symbol:
         name = name_of(quantity)
         with at(place_of(role, name)):
             if name in self._declared.variables:
@@ -76,30 +95,80 @@ class Problem:
 
     def constant(
         self,
-        name: Symbol,
-        value: Value = None,
+        name: SymbolOrName,
+        value: Value | None = None,
         *,
         latex: str | None = None,
-        unit: Any = None,
+        unit: str | PintUnit | None = None,
         decimals: int | None = None,
-    ) -> Symbol:
-        """A given quantity with no error."""
+    ) -> sp.Symbol:
+        """Declare a given quantity with no error.
+
+        Parameters
+        ----------
+        name : str or sympy.Symbol
+            Its name, such as "alpha" or "y_T".
+        value : str, number or pint.Quantity
+            Such as "6378 km". A bare number has no unit, and is radians as an angle.
+        latex, unit, decimals : optional
+            How it is shown: its symbol in LaTeX, its unit, and its number of decimals.
+
+        Returns
+        -------
+        sympy.Symbol
+            For use in formulas.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> problem.constant("R", "6378 km")
+        R
+        """
         return self._declare("constant", name, value=value, latex=latex, unit=unit, decimals=decimals)
 
     def observation(
         self,
-        name: Symbol,
-        value: Value = None,
-        error: Value = None,
-        sigma: Value = None,
-        cofactor: Value = None,
-        weight: Value = None,
+        name: SymbolOrName,
+        value: Value | None = None,
+        error: Value | None = None,
+        sigma: Value | None = None,
+        cofactor: Value | None = None,
+        weight: Value | None = None,
         *,
         latex: str | None = None,
-        unit: Any = None,
+        unit: str | PintUnit | None = None,
         decimals: int | None = None,
-    ) -> Symbol:
-        """A measured quantity. `error` is true minus measured; it and `sigma` may be formulas."""
+    ) -> sp.Symbol:
+        """Declare a measured quantity.
+
+        Parameters
+        ----------
+        name : str or sympy.Symbol
+            Its name, such as "alpha" or "y_T".
+        value : str, number or pint.Quantity
+            Such as "40.10 m" or "45°30′15″". A bare number has no unit, and is radians as an angle.
+        error : value or formula, optional
+            The true error, true minus measured, in a unit of the same kind.
+        sigma : value or formula, optional
+            The standard deviation σ, such as "3 mm" or "2 mm + 2 ppm".
+        cofactor, weight : number, optional
+            q = σ²/σ₀² or p = 1/q in working units, in place of `sigma`.
+        latex, unit, decimals : optional
+            How it is shown: its symbol in LaTeX, its unit, and its number of decimals.
+
+        Returns
+        -------
+        sympy.Symbol
+            For use in formulas.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> problem.observation("alpha", "45°30′", sigma="10″")
+        alpha
+        """
         precision = {"error": error, "sigma": sigma, "cofactor": cofactor, "weight": weight}
         return self._declare(
             "observation", name, value=value, **precision, latex=latex, unit=unit, decimals=decimals
@@ -107,39 +176,110 @@ class Problem:
 
     def parameter(
         self,
-        name: Symbol,
-        start: Value = None,
+        name: SymbolOrName,
+        start: Value | None = None,
         *,
         latex: str | None = None,
-        unit: Any = None,
+        unit: str | PintUnit | None = None,
         decimals: int | None = None,
-    ) -> Symbol:
-        """An unknown of an adjustment, with its starting value."""
+    ) -> sp.Symbol:
+        """Declare an unknown of an adjustment.
+
+        Parameters
+        ----------
+        name : str or sympy.Symbol
+            Its name, such as "alpha" or "y_T".
+        start : str, number or pint.Quantity
+            Its starting value, with its unit.
+        latex, unit, decimals : optional
+            How it is shown: its symbol in LaTeX, its unit, and its number of decimals.
+
+        Returns
+        -------
+        sympy.Symbol
+            For use in formulas.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> problem.parameter("H_B", "100 m")
+        H_B
+        """
         return self._declare("parameter", name, value=start, latex=latex, unit=unit, decimals=decimals)
 
     def auxiliary(
         self,
-        name: Symbol,
+        name: SymbolOrName,
         expr: Formula,
         *,
         latex: str | None = None,
-        unit: Any = None,
+        unit: str | PintUnit | None = None,
         decimals: int | None = None,
-    ) -> Symbol:
-        """A named intermediate: the page uses its name, and derivatives chain through it."""
+    ) -> sp.Symbol:
+        """Declare a named intermediate. The page uses its name, and derivatives chain through it.
+
+        Parameters
+        ----------
+        name : str or sympy.Symbol
+            Its name, such as "alpha" or "y_T".
+        expr : sympy.Expr or str
+            Its formula, in declared quantities.
+        latex, unit, decimals : optional
+            How it is shown: its symbol in LaTeX, its unit, and its number of decimals.
+
+        Returns
+        -------
+        sympy.Symbol
+            For use in formulas.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> d = problem.observation("d", "4 m", sigma="1 mm")
+        >>> problem.auxiliary("r", d / 2)
+        r
+        """
         return self._declare("auxiliary", name, formula=expr, latex=latex, unit=unit, decimals=decimals)
 
     def derived(
         self,
-        name: Symbol,
+        name: SymbolOrName,
         expr: Formula,
         *,
-        wanted_sigma: Value = None,
+        wanted_sigma: Value | None = None,
         latex: str | None = None,
-        unit: Any = None,
+        unit: str | PintUnit | None = None,
         decimals: int | None = None,
-    ) -> Symbol:
-        """A wanted quantity. With `wanted_sigma`, the page says which σ each observation needs for it."""
+    ) -> sp.Symbol:
+        """Declare a wanted quantity. After an adjustment it is computed from the adjusted values.
+
+        Parameters
+        ----------
+        name : str or sympy.Symbol
+            Its name, such as "alpha" or "y_T".
+        expr : sympy.Expr or str
+            Its formula, in declared quantities.
+        wanted_sigma : value, optional
+            The page then says which σ each observation needs for it.
+        latex, unit, decimals : optional
+            How it is shown: its symbol in LaTeX, its unit, and its number of decimals.
+
+        Returns
+        -------
+        sympy.Symbol
+            For use in formulas.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> round(problem.solve().sigma(S), 3)
+        0.4
+        """
         return self._declare(
             "derived",
             name,
@@ -150,8 +290,30 @@ class Problem:
             decimals=decimals,
         )
 
-    def equation(self, expr: Formula, name: str | None = None) -> Symbol:
-        """A condition, an observation equation or a constraint. A bare expression equals zero."""
+    def equation(self, expr: Formula, name: str | None = None) -> sp.Symbol:
+        """Declare a condition, an observation equation or a constraint, which the adjusted values meet.
+
+        Parameters
+        ----------
+        expr : sympy.Eq, sympy.Expr or str
+            Such as "a + b = c". A bare expression equals zero.
+        name : str, optional
+            By default F_1, F_2, …
+
+        Returns
+        -------
+        sympy.Symbol
+            Its name.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a, b = problem.observations("d", [10.00, 10.02], unit="m", sigma="1 cm")
+        >>> F = problem.equation(a - b)
+        >>> round(problem.solve().value(a), 3)
+        10.01
+        """
         equations = self._declared.equations
         numbered = (f"F_{number}" for number in range(len(equations) + 1, 2 * len(equations) + 2))
         label = (
@@ -164,127 +326,395 @@ class Problem:
         equations[label] = expr
         return sp.Symbol(label)
 
-    def constants(self, name: str, values: Iterable[Value], *, unit: str = "") -> list[Symbol]:
-        """A series name_1, name_2, … from an array, whose bare numbers are in `unit`."""
-        return [self.constant(f"{name}_{i}", value) for i, value in enumerate(series(values, unit), 1)]
+    def constants(self, name: str, values: Iterable[Value], *, unit: str | PintUnit = "") -> list[sp.Symbol]:
+        """Declare a series of constants.
+
+        Parameters
+        ----------
+        name : str
+            The members are name_1, name_2, …
+        values : list or array
+            Numbers, texts or quantities.
+        unit : str or pint.Unit, optional
+            Of the bare numbers.
+
+        Returns
+        -------
+        list of sympy.Symbol
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> problem.constants("t", [0, 30], unit="s")
+        [t_1, t_2]
+        """
+        with at(f"constants {name}"):
+            given = series(as_list(values), as_unit(unit))
+        return [self.constant(f"{name}_{i}", value) for i, value in enumerate(given, 1)]
 
     def observations(
         self,
         name: str,
         values: Iterable[Value],
         *,
-        unit: str = "",
-        error: Value = None,
-        sigma: Value = None,
-        cofactor: Value = None,
-        weight: Value = None,
-    ) -> list[Symbol]:
-        """A series name_1, name_2, … from an array. Each other argument is one value for all, or an array.
+        unit: str | PintUnit = "",
+        error: Value | Iterable[Value] | None = None,
+        sigma: Value | Iterable[Value] | None = None,
+        cofactor: Value | Iterable[Value] | None = None,
+        weight: Value | Iterable[Value] | None = None,
+    ) -> list[sp.Symbol]:
+        """Declare a series of observations.
 
-        Bare numbers among the values, errors and sigmas are in `unit`.
+        Parameters
+        ----------
+        name : str
+            The members are name_1, name_2, …
+        values : list or array
+            Numbers, texts or quantities.
+        unit : str or pint.Unit, optional
+            Of the bare numbers among the values, errors and sigmas.
+        error, sigma, cofactor, weight : optional
+            As for `observation`: one for all, or one for each.
+
+        Returns
+        -------
+        list of sympy.Symbol
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> problem.observations("d", [10.00, 10.02], unit="m", sigma="1 cm")
+        [d_1, d_2]
         """
-        columns = [list(values)]
-        for what, given in (("error", error), ("sigma", sigma), ("cofactor", cofactor), ("weight", weight)):
-            is_array = isinstance(given, list | tuple) or getattr(given, "ndim", None)
-            columns.append(list(given) if is_array else [given] * len(columns[0]))
-            if len(columns[-1]) != len(columns[0]):
-                raise SymadjError(
-                    f"observations {name}: {what} has {len(given)} entries for {len(columns[0])} values."
-                )
-        columns[:3] = (series(column, unit) for column in columns[:3])
+        with at(f"observations {name}"):
+            columns = [as_list(values)]
+            for what, given in (
+                ("error", error),
+                ("sigma", sigma),
+                ("cofactor", cofactor),
+                ("weight", weight),
+            ):
+                is_array = isinstance(given, list | tuple) or getattr(given, "ndim", None)
+                columns.append(as_list(given) if is_array else [given] * len(columns[0]))
+                if len(columns[-1]) != len(columns[0]):
+                    raise SymadjError(f"{what} has {len(columns[-1])} entries for {len(columns[0])} values.")
+            columns[:3] = (series(column, as_unit(unit)) for column in columns[:3])
         return [self.observation(f"{name}_{i}", *row) for i, row in enumerate(zip(*columns, strict=True), 1)]
 
-    def take(self, solution: Solution, *quantities: Symbol) -> Any:
-        """Quantities of an earlier solution as observations here, with their true errors and all covariances.
+    def take(self, solution: Solution, *quantities: SymbolOrName) -> sp.Symbol | tuple[sp.Symbol, ...]:
+        """Declare quantities of an earlier solution as observations, with their errors and covariances.
 
-        Returns one symbol, or a tuple of several.
+        Two steps give what one does. A further adjustment weighs them a priori, and its σ̂₀ comes from the
+        residuals of both steps.
+
+        Parameters
+        ----------
+        solution : Solution
+            The earlier step.
+        *quantities : str or sympy.Symbol
+            What to take from it.
+
+        Returns
+        -------
+        sympy.Symbol, or a tuple of several
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> later = sa.Problem()
+        >>> half = later.derived("half", later.take(problem.solve(), S) / 2)
+        >>> round(later.solve().sigma(half), 3)
+        0.2
         """
-        result, symbols = solution._result, []
-        for name in map(solution._name, quantities):
+        if not isinstance(solution, Solution):
+            raise SymadjError("take needs a solution first. Call solve() on the earlier problem.")
+        result, earlier_symbols, symbols = result_of(solution), symbols_of_solution(solution), []
+        for name in (known_name(quantity, earlier_symbols) for quantity in quantities):
             earlier = result.model.variables[name]
+            typed = earlier.value and earlier.value.counted_from(-earlier.zero)
             shown = {
                 "latex": earlier.latex,
                 "unit": earlier.unit and earlier.unit.text,
                 "decimals": earlier.decimals,
             }
             if earlier.role == "constant":
-                symbols.append(
-                    self._declare("constant", solution._symbols[name], value=earlier.value, **shown)
-                )
+                symbols.append(self._declare("constant", earlier_symbols[name], value=typed, **shown))
                 continue
             is_unchanged = earlier.role == "observation" and result.adjustment is None
-            value = earlier.value if is_unchanged else computed_quantity(result.values[name], earlier)
+            value = typed if is_unchanged else computed_value(result.values[name], earlier)
             error = result.true_errors and computed_quantity(result.true_errors.errors[name], earlier)
             symbols.append(
-                self._declare("observation", solution._symbols[name], value=value, error=error, **shown)
+                self._declare("observation", earlier_symbols[name], value=value, error=error, **shown)
             )
             self._declared.taken[name] = result
         return symbols[0] if len(symbols) == 1 else tuple(symbols)
 
-    def correlation(self, a: Symbol, b: Symbol, rho: Value) -> None:
+    def correlation(self, a: SymbolOrName, b: SymbolOrName, rho: Value) -> None:
+        """Correlate two observations: σ_ab = ρ σ_a σ_b.
+
+        Parameters
+        ----------
+        a, b : str or sympy.Symbol
+            The observations.
+        rho : number
+            From −1 to 1.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a, b = problem.observations("d", [10, 20], unit="m", sigma="1 cm")
+        >>> s = problem.derived("s", a + b)
+        >>> problem.correlation(a, b, 1)
+        >>> round(problem.solve().sigma(s), 3)
+        0.02
+        """
         self._declared.correlations.append((name_of(a), name_of(b), rho))
 
-    def covariance(self, symbols: Sequence[Symbol], matrix: Any) -> None:
-        """The covariance matrix of some observations, in place of their sigmas. Bare numbers are in SI."""
+    def covariance(self, symbols: Sequence[SymbolOrName], matrix: ArrayLike) -> None:
+        """Give the covariance matrix of some observations, in place of their sigmas.
+
+        Parameters
+        ----------
+        symbols : list
+            The observations, in the order of the rows.
+        matrix : array, nested list or DataFrame
+            Bare numbers are in SI units and radians; an entry may be a text such as "4 mm^2".
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a, b = problem.observations("d", [10, 20], unit="m")
+        >>> s = problem.derived("s", a + b)
+        >>> problem.covariance([a, b], [["9 mm^2", 0], [0, "16 mm^2"]])
+        >>> round(problem.solve().sigma(s), 4)
+        0.005
+        """
         self._declared.covariances.append(([name_of(symbol) for symbol in symbols], matrix))
 
-    def point(self, name: str, y: Symbol, x: Symbol, H: Symbol = None) -> Symbol:
-        """Two quantities that get an error ellipse; with `H`, an ellipsoid too."""
+    def point(self, name: str, y: SymbolOrName, x: SymbolOrName, H: SymbolOrName | None = None) -> sp.Symbol:
+        """Name the coordinates of a point, which gets an error ellipse.
+
+        Parameters
+        ----------
+        name : str
+            The point's.
+        y, x : str or sympy.Symbol
+            Its easting and northing: declared quantities of one kind.
+        H : str or sympy.Symbol, optional
+            Its height, for an ellipsoid too.
+
+        Returns
+        -------
+        sympy.Symbol
+            Its name.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> y = problem.observation("y", "10 m", sigma="3 mm")
+        >>> x = problem.observation("x", "20 m", sigma="4 mm")
+        >>> T = problem.point("T", y, x)
+        >>> round(problem.solve().to_dict()["ellipses"]["T"]["a"], 4)
+        0.004
+        """
         label = label_of(name, "a point")
         if label in self._declared.points:
             raise SymadjError(f"point {label}: the name is already declared. Give each point its own.")
         self._declared.points[label] = tuple(name_of(axis) for axis in (y, x, H) if axis is not None)
         return sp.Symbol(label)
 
+    def sketch(
+        self,
+        points: Mapping[str, Sequence[Formula | Value]],
+        lines: Mapping[SymbolOrName, str] | None = None,
+        angles: Mapping[SymbolOrName, str] | None = None,
+        **more: object,
+    ) -> None:
+        """Draw the figure to scale, under the statement.
+
+        Parameters
+        ----------
+        points : dict
+            Each point's two coordinates, to the right and up, as values or formulas.
+        lines : dict, optional
+            The two ends of each line, by the quantity that labels it.
+        angles : dict, optional
+            The three points of each angle, with its vertex in the middle.
+        **more
+            The further keys of a problem file's [sketch].
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", sigma="2 cm")
+        >>> problem.sketch({"A": ["0 m", "0 m"], "B": [a, "0 m"]}, lines={a: "A B"})
+        """
+        parts = {"points": points, "lines": lines, "angles": angles, **more}
+        self._declared.sketch = {key: part for key, part in parts.items() if part is not None}
+
     def vary(
         self,
-        key: Symbol,
-        low: Value = None,
-        high: Value = None,
-        step: Value = None,
+        key: SymbolOrName,
+        low: Value | None = None,
+        high: Value | None = None,
+        step: Value | None = None,
         *,
         choose: Sequence[Value] | None = None,
         function: Callable[[np.random.Generator], Value] | None = None,
     ) -> None:
-        """How "a", "a.error" or "a.sigma" differs between variants: by range, by choice or by a function."""
+        """Say how an input differs between variants.
+
+        Parameters
+        ----------
+        key : str or sympy.Symbol
+            "a", "a.error" or "a.sigma".
+        low, high, step : value, optional
+            A range, with units.
+        choose : list, optional
+            Values to choose among.
+        function : callable, optional
+            Draws a value from a `numpy.random.Generator`.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> problem.vary(a, "8 m", "12 m", "0.1 m")
+        >>> len(sa.variants(problem, 3))
+        3
+        """
         rule = {"from": low, "to": high, "step": step, "choose": choose, "function": function}
         self._declared.vary[key if isinstance(key, str) else name_of(key)] = {
             k: v for k, v in rule.items() if v is not None
         }
 
-    def require(self, condition: Any) -> None:
-        """Keep only variants that meet a condition, such as "D > 20 m" or a function of the `Solution`."""
+    def require(self, condition: str | sp.Basic | Callable[[Solution], bool]) -> None:
+        """Keep only the variants that meet a condition.
+
+        Parameters
+        ----------
+        condition : str, SymPy inequality or callable
+            Such as "D > 20 m", or a function of the variant's `Solution`.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> problem.require("S > 100 m^2")
+        >>> sa.variants(problem, 1)[0].solutions[0].value(S) > 100
+        True
+        """
         self._declared.requirements.append(condition)
 
-    def solve(self, method: str | None = None, **options: Any) -> Solution:
-        """Propagate or adjust. The options are those of a problem file's [options]."""
+    def solve(self, method: str | None = None, **options: Option) -> Solution:
+        """Propagate true errors (Δy = J Δx) or covariances (Σ_yy = J Σ_xx Jᵀ), or adjust (vᵀPv least).
+
+        Parameters
+        ----------
+        method : str, optional
+            "true-error", "covariance", "conditional", "parametric" or "combined". By default the
+            declarations tell.
+        **options
+            Those of a problem file's [options].
+
+        Returns
+        -------
+        Solution
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a, b = problem.observations("d", [10.00, 10.02], unit="m", sigma="1 cm")
+        >>> F = problem.equation(a - b)
+        >>> problem.solve(variance="apriori").method
+        'conditional'
+        """
         with self._declared.in_file():
             solution = solution_of(self, model_of(self, {**options, "method": method} if method else options))
         for message in solution.warnings:
             warnings.warn(message, SymadjWarning, stacklevel=2)
         return solution
 
-    def solve_many(self, inputs: Mapping[Symbol, Any], **options: Any) -> Solutions:
+    def solve_many(self, inputs: Mapping[SymbolOrName, ArrayLike | Value], **options: Option) -> Solutions:
         """Solve many input sets at once.
 
-        `inputs` maps "a", "a.error" or "a.sigma" to an array in SI and radians.
+        Parameters
+        ----------
+        inputs : dict
+            Maps "a", "a.error" or "a.sigma" to an array in SI units and radians, or to one value for all.
+        **options
+            As for `solve`.
+
+        Returns
+        -------
+        Solutions
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> problem.solve_many({a: [1, 2, 3]}).value(S).tolist()
+        [1.0, 4.0, 9.0]
         """
         with self._declared.in_file():
             return solve_many(model_of(self, options), inputs)
 
-    def variance_formula(self, quantity: Symbol) -> Formula:
-        """σ² of a quantity as a SymPy expression in the values, sigma_a, … and rho_a_b.
+    def variance_formula(self, quantity: SymbolOrName) -> sp.Expr:
+        """The a-priori variance of a quantity in symbols: σ² = J Σ Jᵀ. It needs no numbers.
 
-        It needs no numbers.
+        Parameters
+        ----------
+        quantity : str or sympy.Symbol
+            A derived quantity, a parameter or an observation.
+
+        Returns
+        -------
+        sympy.Expr
+            In the quantities, sigma_a, … and rho_a_b. Such a name ends in _ if you have declared it too.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> problem.variance_formula(S)
+        4*a**2*sigma_a**2
         """
         with self._declared.in_file():
             name = known_name(quantity, self._declared.symbols)
-            return Symbolic(model_of(self), self._declared.symbols).variance(
-                name, lambda by: sp.Symbol(f"sigma_{by}")
-            )
+            return Symbolic(model_of(self), self._declared.symbols).variance(name)
 
     def __repr__(self) -> str:
-        return f"<symadj.Problem {self._declared.title!r}>"
+        counts = Counter(declared.role for declared in self._declared.variables.values())
+        counts["equation"] = len(self._declared.equations)
+        parts = ", ".join(f"{role} {count}" for role, count in counts.items() if count)
+        return f"<symadj.Problem {language('en').choose(self._declared.title)!r}: {parts or 'empty'}>"
+
+    def __copy__(self) -> "Problem":
+        twin = Problem()
+        twin._declared = self._declared.copy()
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, object]) -> "Problem":
+        """What is declared is never changed, and solutions that were taken from must stay themselves."""
+        return self.__copy__()
 
 
 def declarations_of(problem: Problem) -> Declarations:

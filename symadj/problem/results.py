@@ -5,12 +5,11 @@ Numbers are in SI and radians, except the matrices of an adjustment, which are i
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 from symadj.errors import Notice
-from symadj.least_squares.ellipses import Ellipse
+from symadj.least_squares.ellipses import ConfidenceRegion, Ellipse
 from symadj.least_squares.iteration import Record
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import Quality
@@ -31,10 +30,15 @@ class Precision:
     names: tuple[str, ...]  # the rows of the two matrices
     covariance: Array
     correlation: Array  # NaN beside a quantity with no variance
-    covariance_root: Any  # names -> G, with covariance G Gᵀ
+    cofactor_root: Callable[[Sequence[str]], Array]  # names -> G, with cofactors G Gᵀ
+    scale: float  # the σ₀ that makes covariances of those
+    region: ConfidenceRegion
     ellipses: Mapping[str, Ellipse]
     relative_ellipses: Mapping[tuple[str, str], Ellipse]
     ellipsoids: Mapping[str, tuple[Array, Array]]
+
+    def covariance_root(self, names: Sequence[str]) -> Array:
+        return self.scale * self.cofactor_root(names)
 
     def between(self, names: tuple[str, ...]) -> Array:
         rows = [self.names.index(name) for name in names]
@@ -53,6 +57,7 @@ class Adjustment:
     quality: Quality
     constraints: tuple[int, ...]  # equations that hold no observation
     unused: tuple[str, ...]  # observations in no equation
+    remaining: Mapping[str, float] = field(default_factory=dict)  # what further passes would change, by name
 
 
 @dataclass(frozen=True)

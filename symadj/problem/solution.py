@@ -4,15 +4,17 @@ import math
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from symadj.document.blocks import Document
 from symadj.document.language import Language, Wording, language
 from symadj.document.printable import FilePath, Printable
-from symadj.document.render.unicode_math import inline_text
+from symadj.document.render.unicode_math import inline_text, one_line
 from symadj.errors import SymadjError, refuse_unknown
+from symadj.files.json import Json
+from symadj.formulas.reader import SymbolOrName
 from symadj.problem import results
 from symadj.problem.inputs import known_name
 from symadj.problem.json import result_json, simulation_json, warning_texts
@@ -24,9 +26,8 @@ from symadj.problem.page.ellipses import ellipse_figure
 from symadj.problem.page.page import Page
 from symadj.problem.page.sections import write_solution
 from symadj.problem.page.simulation import cloud_figures, simulation_part, simulation_verdict
+from symadj.units.quantity import Value
 from symadj.units.settings import positive
-
-Symbol = Any  # a sympy.Symbol, or its name
 
 
 def lacking(what: str) -> SymadjError:
@@ -39,48 +40,187 @@ def lacking(what: str) -> SymadjError:
 
 
 class Solution(Printable):
-    """What `Problem.solve` returns. Numbers are floats in SI units and radians."""
+    """What `Problem.solve` returns. Numbers are in SI units and radians, and temperatures in kelvins.
+
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> problem = sa.Problem()
+    >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+    >>> S = problem.derived("S", a**2)
+    >>> problem.solve()
+    <symadj.Solution '' (true-error): S = 100.00 m²>
+    """
 
     def __init__(
-        self, result: results.Result, symbols: Mapping[str, Symbol], sources: Sequence[Path]
+        self, result: results.Result, symbols: Mapping[str, sp.Symbol], sources: Sequence[Path]
     ) -> None:
         self._result, self._symbols, self._sources = result, symbols, sources
 
-    def _name(self, quantity: Symbol) -> str:
+    def _name(self, quantity: SymbolOrName) -> str:
         return known_name(quantity, self._symbols)
 
     @property
     def method(self) -> str:
+        """The method that was used, such as "conditional".
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> solution.method
+        'true-error'
+        """
         return self._result.method
 
     @property
     def warnings(self) -> list[str]:
+        """What may not be as it was meant, in English.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> solution.warnings
+        []
+        """
         return warning_texts(self._result)
 
-    def value(self, quantity: Symbol) -> float:
-        """After an adjustment, the adjusted value."""
-        return self._result.values[self._name(quantity)]
+    def value(self, quantity: SymbolOrName) -> float:
+        """The value of a quantity; after an adjustment, the adjusted one.
 
-    def error(self, quantity: Symbol) -> float:
-        """The true error: true minus measured or computed."""
+        Parameters
+        ----------
+        quantity : str or sympy.Symbol
+            Any declared quantity.
+
+        Returns
+        -------
+        float
+            In SI units or radians.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> solution.value(S)
+        100.0
+        """
+        name = self._name(quantity)
+        return self._result.model.in_kelvins(name, self._result.values[name])
+
+    def error(self, quantity: SymbolOrName) -> float:
+        """The true error, true minus measured or computed: Δy = Σ (∂y/∂xᵢ) Δxᵢ.
+
+        Parameters
+        ----------
+        quantity : str or sympy.Symbol
+            Any declared quantity.
+
+        Returns
+        -------
+        float
+            In SI units or radians.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> round(solution.error(S), 3)
+        0.2
+        """
         name = self._name(quantity)
         if self._result.true_errors is None:
             raise lacking("error")
         return self._result.true_errors.errors.get(name, 0.0)
 
-    def sigma(self, quantity: Symbol) -> float:
-        """The standard deviation of `value(quantity)`."""
+    def sigma(self, quantity: SymbolOrName) -> float:
+        """The standard deviation of `value(quantity)`: the root of J Σ Jᵀ.
+
+        Parameters
+        ----------
+        quantity : str or sympy.Symbol
+            Any declared quantity.
+
+        Returns
+        -------
+        float
+            In SI units or radians.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> round(solution.sigma(S), 3)
+        0.4
+        """
         return self._precision.sigmas.get(self._name(quantity), 0.0)
 
-    def residual(self, observation: Symbol) -> float:
-        """Adjusted minus measured."""
+    def residual(self, observation: SymbolOrName) -> float:
+        """The residual v = l̂ − l, adjusted minus measured.
+
+        Parameters
+        ----------
+        observation : str or sympy.Symbol
+            An observation of an adjustment.
+
+        Returns
+        -------
+        float
+            In SI units or radians.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a, b = problem.observations("d", [10.00, 10.02], unit="m", sigma="1 cm")
+        >>> F = problem.equation(a - b)
+        >>> round(problem.solve().residual(a), 3)
+        0.01
+        """
         name, result = self._name(observation), self._result
         if result.adjustment is None or name not in result.model.observations:
             raise lacking("residual")
         return float(result.adjustment.residuals[result.model.program.row[name]])
 
-    def covariance(self, quantities: Sequence[Symbol]) -> np.ndarray:
-        """The covariance matrix of the values of any quantities."""
+    def covariance(self, quantities: Sequence[SymbolOrName]) -> np.ndarray:
+        """The covariance matrix of the values of any quantities.
+
+        Parameters
+        ----------
+        quantities : list
+            Symbols or names, in the order of the rows.
+
+        Returns
+        -------
+        numpy.ndarray
+            In SI units and radians.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> solution.covariance([a, S]).round(4).tolist()
+        [[0.0004, 0.008], [0.008, 0.16]]
+        """
         root = self._precision.covariance_root([self._name(quantity) for quantity in quantities])
         return np.asarray(root @ root.T)
 
@@ -91,17 +231,50 @@ class Solution(Printable):
         return self._result.precision
 
     @cached_property
-    def jacobian(self) -> Any:
-        """A sympy.Matrix: the derived quantities, or the equations, by observations and parameters."""
+    def jacobian(self) -> sp.Matrix:
+        """The derived quantities, or an adjustment's equations, by observations and parameters.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> solution.jacobian
+        Matrix([[2*a]])
+        """
         model = self._result.model
         return Symbolic(model, self._symbols).jacobian(
             model.equation_keys if self._result.adjustment else model.derived
         )
 
-    def required_sigma(self, quantity: Symbol, wanted: Any, observation: Symbol) -> float:
-        """The largest σ of `observation` that keeps the a-priori σ of `quantity` within `wanted`.
+    def required_sigma(self, quantity: SymbolOrName, wanted: Value, observation: SymbolOrName) -> float:
+        """The largest σ of one observation that keeps the a-priori σ of a result within a bound.
 
-        The other observations keep theirs. It is infinite if the observation does not matter.
+        Parameters
+        ----------
+        quantity : str or sympy.Symbol
+            The result.
+        wanted : value
+            The bound, such as "5 mm".
+        observation : str or sympy.Symbol
+            The others keep their sigmas.
+
+        Returns
+        -------
+        float
+            In SI units or radians; infinite if the observation does not matter.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> round(solution.required_sigma(S, "0.1 m^2", a), 4)
+        0.005
         """
         name, by, target = self._name(quantity), self._name(observation), positive(wanted)
         if target.unit.symbols and not target.unit.dimension.matches(
@@ -114,18 +287,69 @@ class Solution(Printable):
                 f"no sigma of {by} is small enough: the other observations alone give {name} a larger sigma "
                 "than is wanted. Improve those too."
             )
-        return factor * self._result.apriori_sigmas[by]
+        return float(factor * self._result.apriori_sigmas[by])
 
     def simulate(self, samples: int = 10_000, seed: int = 0) -> "Simulation":
-        """Solve again for many sets of observations, drawn from their normal distribution."""
+        """Solve again for many sets of observations, drawn from their normal distribution.
+
+        Parameters
+        ----------
+        samples : int, optional
+            How many sets.
+        seed : int, optional
+            The same seed gives the same sets.
+
+        Returns
+        -------
+        Simulation
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> simulation = problem.solve().simulate(2000)
+        >>> simulation.linearisation_holds
+        True
+        """
         read_options({"samples": samples, "seed": seed})
-        return Simulation(self, simulate(self._result, samples, seed))
+        return Simulation(self._result, simulate(self._result, samples, seed), self._sources)
 
     def save_figure(self, path: FilePath, lang: str = "en") -> None:
-        """The error ellipses as a .pdf, .svg or .png file."""
+        """Write the figure of the error ellipses.
+
+        Parameters
+        ----------
+        path : path
+            A .pdf, .svg or .png file.
+        lang : str, optional
+            "en" or "sl".
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> y = problem.observation("y", "10 m", sigma="3 mm")
+        >>> x = problem.observation("x", "20 m", sigma="4 mm")
+        >>> T = problem.point("T", y, x)
+        >>> problem.solve().save_figure("ellipse.svg")
+        """
         self._save_figure(ellipse_figure(self._page(language(lang)), self._precision), path)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
+        """The figures, as the JSON output has them.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> solution = problem.solve()
+        >>> solution.to_dict()["derived"]["S"]["value"]
+        100.0
+        """
         return result_json(self._result)
 
     def _page(
@@ -138,48 +362,176 @@ class Solution(Printable):
         return [page.document(language.choose(page.model.title))]
 
     def __repr__(self) -> str:
-        return f"<symadj.Solution {language('en').choose(self._result.model.title)!r}: {self.method}>"
+        page, model = self._page(language("en")), self._result.model
+        names = (*model.parameters, *model.derived) or model.observations
+        figures = [f"{name} = {one_line(page.value(name))}" for name in names[:3]]
+        if len(names) > 3:
+            figures.append("…")
+        return (
+            f"<symadj.Solution {page.language.choose(model.title)!r} ({self.method}): {', '.join(figures)}>"
+        )
+
+
+def result_of(solution: Solution) -> results.Result:
+    return solution._result
+
+
+def symbols_of_solution(solution: Solution) -> Mapping[str, sp.Symbol]:
+    return solution._symbols
 
 
 class Simulation(Printable):
-    """What `Solution.simulate` returns."""
+    """What `Solution.simulate` returns.
 
-    def __init__(self, solution: Solution, simulation: results.Simulation) -> None:
-        self._solution, self._simulation, self._sources = solution, simulation, solution._sources
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> problem = sa.Problem()
+    >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+    >>> S = problem.derived("S", a**2)
+    >>> simulation = problem.solve().simulate(2000)
+    >>> simulation
+    <symadj.Simulation of 2000 samples: the linearisation holds>
+    """
+
+    def __init__(
+        self, result: results.Result, simulation: results.Simulation, sources: Sequence[Path]
+    ) -> None:
+        self._result, self._simulation, self._sources = result, simulation, sources
+
+    def __repr__(self) -> str:
+        verdict = "holds" if self.linearisation_holds else "does not hold"
+        return f"<symadj.Simulation of {self._simulation.samples} samples: the linearisation {verdict}>"
 
     @property
     def linearisation_holds(self) -> bool:
+        """Whether the simulated results stay within a tenth of a σ of the linearised ones.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> simulation = problem.solve().simulate(2000)
+        >>> simulation.linearisation_holds
+        True
+        """
         return self._simulation.linearisation_holds
 
     @property
     def verdict(self) -> str:
-        return inline_text(simulation_verdict(self._solution._page(language("en")), self._simulation))
+        """The same as a sentence in English.
 
-    def sigma(self, quantity: Symbol) -> float:
-        """The scatter of a derived quantity or a parameter."""
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> simulation = problem.solve().simulate(2000)
+        >>> simulation.verdict.split(":")[0]
+        'The linearisation holds'
+        """
+        return inline_text(simulation_verdict(Page(self._result, language("en")), self._simulation))
+
+    def sigma(self, quantity: SymbolOrName) -> float:
+        """The standard deviation of the simulated values.
+
+        Parameters
+        ----------
+        quantity : str or sympy.Symbol
+            A derived quantity or a parameter.
+
+        Returns
+        -------
+        float
+            In SI units or radians.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> simulation = problem.solve().simulate(2000)
+        >>> round(simulation.sigma(S), 1)
+        0.4
+        """
         return self._simulation.quantities[known_name(quantity, self._simulation.quantities)].sigma
 
     def inside(self, point: str) -> tuple[float, float]:
-        """The shares of the positions inside the standard and the confidence ellipse."""
+        """The shares of the simulated positions inside the standard and the confidence ellipse.
+
+        Parameters
+        ----------
+        point : str
+            A declared point.
+
+        Returns
+        -------
+        tuple of two floats
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> y = problem.observation("y", "10 m", sigma="3 mm")
+        >>> x = problem.observation("x", "20 m", sigma="4 mm")
+        >>> T = problem.point("T", y, x)
+        >>> [round(share, 1) for share in problem.solve(confidence=0.9).simulate().inside("T")]
+        [0.4, 0.9]
+        """
         refuse_unknown([point], self._simulation.clouds, "point")
         cloud = self._simulation.clouds[point]
         return cloud.inside_standard, cloud.inside_confidence
 
     def save_figure(self, path: FilePath, lang: str = "en", *, point: str | None = None) -> None:
-        """The cloud of one point, by default the first, as a .pdf, .svg or .png file."""
+        """Write the simulated positions of a point, with its ellipses.
+
+        Parameters
+        ----------
+        path : path
+            A .pdf, .svg or .png file.
+        lang : str, optional
+            "en" or "sl".
+        point : str, optional
+            By default the first.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> y = problem.observation("y", "10 m", sigma="3 mm")
+        >>> x = problem.observation("x", "20 m", sigma="4 mm")
+        >>> T = problem.point("T", y, x)
+        >>> problem.solve().simulate(200).save_figure("cloud.svg")
+        """
         figures = dict(
             zip(
                 self._simulation.clouds,
-                cloud_figures(self._solution._page(language(lang)), self._simulation),
+                cloud_figures(Page(self._result, language(lang)), self._simulation),
                 strict=True,
             )
         )
         refuse_unknown([point] if point else [], figures, "point")
         self._save_figure(figures.get(point or next(iter(figures), "")), path)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
+        """The figures, as the JSON output has them under `simulation`.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
+        >>> S = problem.derived("S", a**2)
+        >>> simulation = problem.solve().simulate(2000)
+        >>> simulation.to_dict()["samples"]
+        2000
+        """
         return simulation_json(self._simulation)
 
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
-        simulation_part(page := self._solution._page(language, headings, prefix), self._simulation)
+        simulation_part(page := Page(self._result, language, headings, prefix), self._simulation)
         return [page.document(language.choose(page.model.title))]

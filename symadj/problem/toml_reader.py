@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from symadj.errors import SymadjError, at, quoted
+from symadj.errors import Notice, SymadjError, at, quoted
 from symadj.files.toml import as_table, check_format, keyed, restored_latex
 from symadj.problem.options import Options, read_options
 from symadj.problem.problem import Problem, declarations_of
@@ -20,7 +20,7 @@ _QUANTITIES = {
     "derived": ("derived", "formula", ("wanted_sigma", *_SHOWN)),
 }
 _TABLES = (*_QUANTITIES, "correlations", "covariances", "covariance", "equations", "points", "vary")
-_KEYS = ("format", "title", "text", "picture", "headings", "options", *_TABLES)
+_KEYS = ("format", "title", "text", "picture", "headings", "notes", "sketch", "options", *_TABLES)
 
 
 def options_table(table: object) -> dict[str, Any]:
@@ -36,11 +36,22 @@ def problem_from(content: Mapping[str, Any], path: Path) -> Problem:
     picture = path.parent / str(tables["picture"]) if "picture" in tables else None
     with at("[headings]"):
         headings = as_table(tables.get("headings", {}))
+    with at("[notes]"):
+        notes = as_table(tables.get("notes", {}))
     options = options_table(tables.get("options", {}))
     problem = Problem(
-        tables.get("title", path.stem), tables.get("text", ""), picture=picture, headings=headings, **options
+        tables.get("title", path.stem),
+        tables.get("text", ""),
+        picture=picture,
+        headings=headings,
+        notes=notes,
+        **options,
     )
     declarations_of(problem).sources += [path, *([picture] if picture else [])]
+    if picture and not picture.resolve().is_relative_to(path.parent.resolve()):
+        declarations_of(problem).notices.append(Notice("picture_outside", text=str(tables["picture"])))
+    with at("[sketch]"):
+        declarations_of(problem).sketch = dict(as_table(tables.get("sketch", {})))
     for table in (key for key in tables if key in _TABLES):
         with at(f"[{table}]"):
             for name, entry in as_table(tables[table]).items():

@@ -10,6 +10,7 @@ from symadj.formulas.plain import formula_text
 from symadj.formulas.tree import Literal, Node
 from symadj.problem.model import Model, Variable
 from symadj.problem.options import Options
+from symadj.problem.sketch.declaration import sketch_table
 from symadj.units.printing import quantity_text
 from symadj.units.quantity import Quantity
 from symadj.units.unit import Unit
@@ -54,7 +55,8 @@ def problem_text(model: Model) -> str:
     tables["equations"] = {
         e.name: f"{formula_text(e.left)} = {formula_text(e.right)}" for e in model.equations
     }
-    tables |= {"points": dict(model.points), "headings": dict(model.headings)}
+    tables |= {"points": dict(model.points), "headings": dict(model.headings), "notes": dict(model.notes)}
+    tables["sketch"] = sketch_table(model.sketch) if model.sketch else {}
     options = {field.name: getattr(model.options, field.name) for field in fields(Options)}
     tables["options"] = {
         key: _written(value) for key, value in options.items() if value != getattr(Options(), key)

@@ -1,7 +1,5 @@
-"""Declarations, read and checked together, as a frozen model."""
+"""Declarations, read and checked together, as a model."""
 
-import re
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -11,22 +9,27 @@ import sympy as sp
 
 from symadj import limits
 from symadj.document.glyphs import checked_latex
-from symadj.errors import SymadjError, SymadjWarning, at, quoted
+from symadj.errors import SymadjError, at, quoted
 from symadj.formulas.dimensions import Dimensions
 from symadj.formulas.plain import formula_text
 from symadj.formulas.program import dependency_order
 from symadj.formulas.reader import FormulaReader
-from symadj.formulas.tree import Literal, Node, is_zero, rational_value
+from symadj.formulas.sigma import read_error, read_sigma
+from symadj.formulas.tree import Literal, Name, Node, is_zero, rational_value
+from symadj.problem.assumptions import assumptions_in
 from symadj.problem.covariances import with_covariances
 from symadj.problem.declarations import Declarations, Declared
 from symadj.problem.inputs import known_name
 from symadj.problem.model import GIVEN, Equation, Model, Variable
 from symadj.problem.options import read_options
+from symadj.problem.readings import reading_notices
+from symadj.problem.sketch.declaration import read_sketch
+from symadj.problem.temperatures import on_one_scale
 from symadj.units.dimension import ANGLE, PLAIN, Dimension
-from symadj.units.numbers import AmbiguousNumber, decimal_marks, is_grouped_by_comma
-from symadj.units.quantity import Quantity, as_quantity, unit_of_pint
+from symadj.units.numbers import decimal_marks
+from symadj.units.quantity import LARGEST_BARE_ANGLE, Quantity, as_quantity, as_unit
 from symadj.units.settings import plain_number, positive, whole_number
-from symadj.units.unit import DEGREE, Unit, read_unit
+from symadj.units.unit import DEGREE, Unit
 
 _PLACES = {"constant": "constant", "observation": "observation", "parameter": "parameter"}
 _PLACES |= {"auxiliary": "auxiliary quantity", "derived": "derived quantity"}
@@ -46,15 +49,22 @@ def marks_of(declarations: Declarations) -> str:
 
 
 def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> Model:
-    reader = FormulaReader(declarations.variables, marks_of(declarations))
+    declared = declarations.variables
+    latex = {}
+    for name in (name for name in declared if "latex" in declared[name].parts):
+        with at(f"{place_of(declared[name].role, name)}: latex"):
+            latex[name] = checked_latex(declared[name].parts["latex"])
+    reader = FormulaReader(declared, marks_of(declarations), latex)
     variables = {}
-    for name, declared in declarations.variables.items():
-        with at(place_of(declared.role, name)):
-            variables[name] = _variable(name, declared, reader)
+    for name in declared:
+        with at(place_of(declared[name].role, name)):
+            variables[name] = _variable(name, declared[name], reader)
     equations = []
     for name, given in declarations.equations.items():
         with at(f"equation {name}"):
             equations.append(Equation(name, *reader.equation(given)))
+    expressions = [part for own in declared.values() for part in (own.symbol, *own.parts.values())]
+    assumptions = assumptions_in([*expressions, *declarations.equations.values()])
     model = Model(
         declarations.title,
         declarations.text,
@@ -64,40 +74,39 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
         options=read_options({**declarations.options, **options}),
         headings=dict(declarations.headings),
         picture=declarations.picture,
+        notes=dict(declarations.notes),
+        assumptions={name: words for name, words in assumptions.items() if name in variables},
     )
     _refuse_too_many(model)
+    model = replace(model, notices=(*declarations.notices, *reading_notices(model, declarations, reader)))
     if all(variables[name].value for name in model.names(*GIVEN)):
-        model = _with_dimensions(model)
+        model = on_one_scale(_with_dimensions(model))
     _check_points(model)
+    if declarations.sketch:
+        with at("sketch"):
+            model = replace(model, sketch=read_sketch(declarations.sketch, reader, model))
     return with_covariances(model, declarations, reader.marks)
 
 
 def _variable(name: str, declared: Declared, reader: FormulaReader) -> Variable:
-    parts, read = declared.parts, {}
+    parts, read = declared.parts, dict[str, Any]()
     for key, given in parts.items():
         with at(key if key not in ("value", "formula") else ""):
-            read[key] = _part(key, _from_data_sheet(given, name) if key == "sigma" else given, reader)
-        if (
-            isinstance(given, str)
-            and key == "value"
-            and is_grouped_by_comma(given, reader.marks)
-            and abs(read[key].magnitude) >= 1000
-        ):
-            message = (
-                f"{name}: the comma in {quoted(given)} is read as a thousands separator, since other "
-                "numbers have a decimal point."
-            )
-            warnings.warn(message, SymadjWarning, stacklevel=2)
+            if key in ("error", "sigma"):
+                whole = Name(name) if _takes_shares(read.get("value"), given) else None
+                read[key] = (read_sigma if key == "sigma" else read_error)(given, reader, whole)
+            else:
+                read[key] = _part(key, given, reader)
     if sum(key in parts for key in ("sigma", "cofactor", "weight")) > 1:
         raise SymadjError("sigma, cofactor and weight all say how precise it is. Give only one of them.")
     return Variable(name, declared.role, **read)
 
 
-def _from_data_sheet(sigma: Any, name: str) -> Any:
-    """In "±2 mm + 2 ppm", the parts per million are of the observation itself."""
-    if not isinstance(sigma, str):
-        return sigma
-    return re.sub(r"(m ?\+ ?[\d.,]+ ?ppm)\s*$", rf"\1*{name}", sigma.strip().removeprefix("±"))
+def _takes_shares(value: Quantity | None, sigma: object) -> bool:
+    """Whether ppm or % in a σ is a share of the value. A scale factor is known to 2 ppm outright."""
+    if value is None or value.unit.dimension != PLAIN:
+        return True
+    return not value.unit.symbols and "%" in str(sigma)
 
 
 def _weight(given: Any, reader: FormulaReader) -> Quantity:
@@ -113,14 +122,12 @@ def _part(key: str, given: Any, reader: FormulaReader) -> Any:
             return given_quantity(given, reader.marks)
         case "formula":
             return reader.formula(given)
-        case "error" | "sigma":
-            return _spread(given, reader)
         case "cofactor" | "weight":
             return _weight(given, reader)
         case "wanted_sigma":
             return positive(as_quantity(given, reader.marks))
         case "unit":
-            return unit_of_pint(1 * given) if hasattr(given, "dimensionality") else read_unit(str(given))
+            return as_unit(given)
         case "decimals":
             return whole_number(0, 30)(given)
     return checked_latex(given)
@@ -131,20 +138,6 @@ def given_quantity(given: Any, marks: str) -> Quantity:
     if isinstance(given, sp.Basic) and given.has(sp.pi) and (degrees := given * 180 / sp.pi).is_Integer:
         return Quantity.of(Decimal(int(degrees)), DEGREE)
     return as_quantity(given, marks)
-
-
-def _spread(given: Any, reader: FormulaReader) -> Node:
-    """Text is a quantity if it can be, so that "2 m" stays a length beside a constant named m."""
-    if isinstance(given, sp.Basic) and given.free_symbols:
-        return reader.formula(given)
-    try:
-        return Literal(as_quantity(given, reader.marks).as_difference())
-    except AmbiguousNumber:
-        raise
-    except SymadjError:
-        if not isinstance(given, str) or re.fullmatch(r"[-+−]? ?[\d.,][^-+*/(]*", given.strip()):
-            raise
-    return reader.formula(given)
 
 
 def _refuse_too_many(model: Model) -> None:
@@ -164,9 +157,7 @@ def _refuse_too_many(model: Model) -> None:
 def _with_dimensions(model: Model) -> Model:
     variables = dict(model.variables)
     known: dict[str, Dimension] = {}
-    dimensions = Dimensions(
-        known, {name for name in model.names(*GIVEN) if variables[name].given.unit.offset}
-    )
+    dimensions = Dimensions(known)
     formulas = {
         name: variable.formula for name, variable in variables.items() if variable.formula is not None
     }
@@ -178,7 +169,7 @@ def _with_dimensions(model: Model) -> Model:
             )
         variables[name] = replace(variable, dimension=known[name])
     for name, variable in variables.items():
-        for part, node in _spreads(variable):
+        for part, node in _errors_and_sigmas(variable):
             with at(f"{place_of(variable.role, name)}: {part}"):
                 if not is_zero(node) and not (found := dimensions.of(node)).matches(variable.dimension):
                     raise SymadjError(
@@ -192,7 +183,7 @@ def _with_dimensions(model: Model) -> Model:
     return replace(model, variables=variables, equations=tuple(equations))
 
 
-def _spreads(variable: Variable) -> Iterator[tuple[str, Node]]:
+def _errors_and_sigmas(variable: Variable) -> Iterator[tuple[str, Node]]:
     wanted = variable.wanted_sigma and Literal(variable.wanted_sigma)
     for part, node in (("error", variable.error), ("sigma", variable.sigma), ("wanted_sigma", wanted)):
         if node:
@@ -201,7 +192,9 @@ def _spreads(variable: Variable) -> Iterator[tuple[str, Node]]:
 
 def _shown_as(variable: Variable, dimension: Dimension) -> Dimension:
     """A plain number is an angle if its unit, its error or its sigma says so."""
-    units: list[Unit] = [node.quantity.unit for _, node in _spreads(variable) if isinstance(node, Literal)]
+    units: list[Unit] = [
+        node.quantity.unit for _, node in _errors_and_sigmas(variable) if isinstance(node, Literal)
+    ]
     if variable.unit:
         if not variable.unit.dimension.matches(dimension):
             raise SymadjError(
@@ -211,7 +204,7 @@ def _shown_as(variable: Variable, dimension: Dimension) -> Dimension:
             )
         units.append(variable.unit)
     if dimension == PLAIN and any(unit.dimension.is_angle for unit in units):
-        if variable.value and abs(variable.value.si) > 6.3:
+        if variable.value and abs(variable.value.si) > LARGEST_BARE_ANGLE:
             raise SymadjError(
                 f'{variable.value.si:g} has no unit, so it would be radians. Add one, as in "45°".'
             )

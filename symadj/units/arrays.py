@@ -1,32 +1,54 @@
 """Series of quantities, from lists and arrays."""
 
-from collections.abc import Iterable
+import numbers
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from symadj.errors import SymadjError
+from symadj.errors import SymadjError, quoted
 from symadj.units.digits import is_typed
 from symadj.units.dimension import Dimension
+from symadj.units.numbers import NUMBER
 from symadj.units.quantity import Notation, Quantity, as_quantity, is_pint, unit_of_pint
-from symadj.units.unit import Unit, read_unit
+from symadj.units.unit import Unit, plain_marks
 
 
-def series(values: Iterable[Any], unit: str) -> list[Any]:
+def as_list(values: Any) -> list[Any]:
+    if getattr(values, "ndim", 1) == 2 and hasattr(values, "to_numpy") and values.shape[1] == 1:
+        values = values.to_numpy()[:, 0]  # a DataFrame of one column
+    if (
+        isinstance(values, str | Mapping)
+        or not isinstance(values, Iterable)
+        or getattr(values, "ndim", 1) != 1
+    ):
+        raise SymadjError(f"a series is a flat list or array of values, not {quoted(values)}.")
+    return list(values)
+
+
+def series(values: Iterable[Any], unit: Unit | None) -> list[Any]:
     """Bare numbers get the `unit`, and the decimals of the longest, since a float drops its last zeros."""
     given = list(values)
-    bare = {
-        place: as_quantity(value)
-        for place, value in enumerate(given)
-        if unit and isinstance(value, int | float | Decimal | np.number)
-    }
+    if unit is None or not unit.symbols:
+        return given
+    bare = {place: as_quantity(value) for place, value in enumerate(given) if _is_number(value)}
     decimals = max((own.notation.decimals for own in bare.values() if is_typed(own)), default=0)
     for place, own in bare.items():
-        given[place] = Quantity(
-            own.magnitude, Notation(read_unit(unit), max(decimals, own.notation.decimals))
-        )
-    return given
+        given[place] = Quantity(own.magnitude, Notation(unit, max(decimals, own.notation.decimals)))
+    # Text stays text, since only the problem's other numbers can tell whether its comma marks decimals.
+    return [f"{own} {unit.text}" if _is_number_as_text(own) else own for own in given]
+
+
+def _is_number(value: object) -> bool:
+    is_symbolic_number = getattr(value, "is_number", False) and not is_pint(value)
+    return isinstance(value, numbers.Real | Decimal) or bool(is_symbolic_number)
+
+
+def _is_number_as_text(value: object) -> bool:
+    if not isinstance(value, str):
+        return False
+    return bool(NUMBER.fullmatch(" ".join(plain_marks(value).split()).lstrip("+-± ")))
 
 
 def array_in_si(given: Any, dimension: Dimension, is_difference: bool = False) -> np.ndarray:

@@ -64,3 +64,4 @@ class Dimension:
 PLAIN = Dimension()
 ANGLE = Dimension(angle=Fraction(1))
 LENGTH = Dimension.of(m=1)
+TEMPERATURE = Dimension.of(K=1)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import numbers
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -101,6 +101,14 @@ class Quantity:
         if not self.unit.offset:
             return self
         return Quantity(self.magnitude, Notation(self.unit.for_differences(), self.notation.decimals))
+
+    def counted_from(self, zero: Fraction) -> Quantity:
+        """A temperature that prints as before, but whose `si` counts from `zero` kelvins."""
+        return (
+            Quantity(self.magnitude, replace(self.notation, unit=self.unit.counted_from(zero)))
+            if zero
+            else self
+        )
 
     @staticmethod
     def rounded(si: float, notation: Notation) -> Quantity:

@@ -10,7 +10,11 @@ from functools import cache, cached_property, lru_cache
 from typing import Any
 
 from symadj.errors import SymadjError, quoted
-from symadj.units.dimension import ANGLE, LENGTH, PLAIN, Dimension
+from symadj.units.dimension import ANGLE, LENGTH, PLAIN, TEMPERATURE, Dimension
+
+
+class AmbiguousUnit(SymadjError):
+    """A name with two meanings, such as mil."""
 
 
 @dataclass(frozen=True)
@@ -57,12 +61,16 @@ class Unit:
         whole = int(exponent)
         return Unit(symbols, self.factor**whole, self.dimension**whole, self.pi_power * whole)
 
+    def counted_from(self, zero: Fraction) -> Unit:
+        """The same unit, for figures that count from `zero` kelvins instead of from absolute zero."""
+        return replace(self, offset=self.offset - zero)
+
     def for_differences(self) -> Unit:
         """An error of 1 °C is 1 K."""
         return replace(self, offset=Fraction(0)) if self.offset else self
 
 
-def _unit(symbol: str, factor: str | int, dimension: Dimension, pi_power: int = 0) -> Unit:
+def _unit(symbol: str, factor: str | int | Fraction, dimension: Dimension, pi_power: int = 0) -> Unit:
     return Unit(((symbol, Fraction(1)),), Fraction(factor), dimension, pi_power)
 
 
@@ -76,7 +84,11 @@ SECOND = _unit("″", "1/648000", ANGLE, 1)
 GON = _unit("gon", "1/200", ANGLE, 1)
 MILLIGON = _unit("mgon", "1/200000", ANGLE, 1)
 CC = _unit("cc", "1/2000000", ANGLE, 1)
-_CELSIUS = replace(_unit("°C", 1, Dimension.of(K=1)), offset=Fraction("273.15"))
+KELVIN = _unit("K", 1, TEMPERATURE)
+_CELSIUS = replace(_unit("°C", 1, TEMPERATURE), offset=Fraction("273.15"))
+
+_FAHRENHEIT = replace(_unit("°F", "5/9", TEMPERATURE), offset=Fraction("459.67") * 5 / 9)
+_PRESSURE, _ACCELERATION = Dimension.of(kg=1, m=-1, s=-2), Dimension.of(m=1, s=-2)
 
 KNOWN: dict[str, Unit] = {
     spelling: unit
@@ -97,22 +109,56 @@ KNOWN: dict[str, Unit] = {
         (DEGREE, "° deg degree degrees"),
         (MINUTE, "′ arcmin arcminute"),
         (SECOND, "″ arcsec arcsecond"),
-        (GON, "gon gons grad grade ᵍ"),
+        (GON, "gon gons Gon grad grads grade ᵍ"),
         (_unit("cgon", "1/20000", ANGLE, 1), "cgon c ᶜ"),
         (MILLIGON, "mgon milligrade"),
         (CC, "cc ᶜᶜ"),
         (_unit("ppm", "1e-6", PLAIN), "ppm"),
-        (_unit("%", "1e-2", PLAIN), "% percent"),
-        (_unit("K", 1, Dimension.of(K=1)), "K"),
+        (_unit("%", "1e-2", PLAIN), "% percent pct"),
+        (KELVIN, "K"),
+        (_unit("‰", "1e-3", PLAIN), "‰ permille"),
+        (_unit("ppb", "1e-9", PLAIN), "ppb"),
         (_CELSIUS, "°C degC ℃ degree_Celsius"),
+        (_FAHRENHEIT, "°F degF ℉ degree_Fahrenheit"),
+        (_unit("ft", "0.3048", LENGTH), "ft foot feet"),
+        (_unit("sft", "1200/3937", LENGTH), "sft usft USft ftUS"),
+        (_unit("ch", "79200/3937", LENGTH), "ch"),  # Gunter's chain, of 66 survey feet
+        (_unit("ac", 43560 * Fraction(1200, 3937) ** 2, LENGTH**2), "ac"),
+        (_unit("daa", 1000, LENGTH**2), "daa"),
+        (_unit("Pa", 1, _PRESSURE), "Pa"),
+        (_unit("hPa", 100, _PRESSURE), "hPa hpa"),
+        (_unit("mbar", 100, _PRESSURE), "mbar mb"),
+        (_unit("mGal", "1e-5", _ACCELERATION), "mGal mgal"),
+        (_unit("µGal", "1e-8", _ACCELERATION), "µGal μGal uGal µgal μgal ugal"),
     ]
     for spelling in spellings.split()
 }
 
+# Names that mean one thing to Pint and another in the field.
+_AMBIGUOUS = {
+    "mil": "a turn has 6400 or 6000 mils, and a mil is also a length. Write mrad, gon or °; or thou",
+    "Grad": "it is the degree in German. Write ° or gon",
+    "Nm": "write N*m for newton metres, or nmi for nautical miles",
+    "fm": "write fathom, or femtometer",
+    "dms": "write the angle with its marks, as in 45°30'15\"",
+}
+_AMBIGUOUS |= {"mils": _AMBIGUOUS["mil"]}
+# These keep Pint's meaning, with a warning that names the surveyor's.
+_DOUBTFUL = {"g": "gon", "gr": "gon", "mg": "mgon", "cg": "cgon", "C": "°C", "F": "°F", "M": "m", "Mm": "mm"}
+_DOUBTFUL |= {"st": "°", "mt": "m"}
+# Pint puts any prefix before any unit: ppt is a picopint, and pa a picoyear.
+_TAKE_PREFIXES = (
+    "meter gram second ampere kelvin mole candela radian steradian hertz newton pascal joule watt coulomb "
+    "volt farad ohm siemens weber tesla henry lumen lux becquerel gray sievert liter bar galileo metric_ton "
+    "arcsecond grade degree electron_volt watt_hour ampere_hour calorie parsec force_gram force_pound "
+    "pound_force_per_square_inch meter_Hg meter_H2O poise stokes gauss torr bit byte turn"
+).split()
+_LONG_YEARS = ("ka", "Ma", "Ga", "kyr", "Myr", "Gyr")
+
 _MARKS = str.maketrans("º˚'’´‘`\"”“−–", "°°′′′′′″″″--")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _FACTOR = re.compile(
-    r"\s*(?P<join>[*/·]?)\s*(?P<symbol>°[CF]|[°′″%℃‰]|[^\W\d]+)"
+    r"\s*(?P<join>[*/·]?)\s*(?P<symbol>°[CF]|[°′″%℃℉‰]|[^\W\d]+)"
     r"(?:\s*\^\s*(?P<power>-?\d(?:\.\d{1,3})?|\(-?\d(?:/[1-9])?\))|(?P<glued>-?\d))?\s*",
     re.UNICODE,
 )
@@ -139,7 +185,12 @@ def read_unit(text: str) -> Unit:
         power = Fraction((found["power"] or found["glued"] or "1").strip("()"))
         if not power or (found["glued"] and found["symbol"] in "°′″"):  # 30′5′ is a mistyped angle
             raise _unknown(text)
-        factors.append(_named(found["symbol"]) ** (-power if found["join"] == "/" else power))
+        power = -power if found["join"] == "/" else power
+        if found["symbol"] == "a" and (power < 0 or factors):
+            raise AmbiguousUnit(
+                f"{quoted(text)} is ambiguous: a is the are, and also the year. Write yr or are in its place."
+            )
+        factors.append(_named(found["symbol"]) ** power)
         rest = rest[found.end() :]
     unit = factors[0] if len(factors) == 1 else math.prod(factors, start=ONE)
     if not Fraction(1, 10**60) < unit.factor < 10**60:
@@ -158,9 +209,12 @@ def _registry() -> Any:
 def _named(symbol: str) -> Unit:
     if symbol in KNOWN:
         return KNOWN[symbol]
+    if symbol in _AMBIGUOUS:
+        raise AmbiguousUnit(f"the unit {quoted(symbol)} is ambiguous: {_AMBIGUOUS[symbol]}.")
+    registry = _registry()  # outside the try: a broken Pint is no fault of the unit
     try:
-        unit = _registry().Unit(symbol)
-        zero, one, two = (_registry().Quantity(x, unit).to_base_units() for x in (0.0, 1.0, 2.0))
+        unit = registry.Unit(symbol)
+        zero, one, two = (registry.Quantity(x, unit).to_base_units() for x in (0.0, 1.0, 2.0))
         powers = {_SI_BASES[base.strip("[]")]: Fraction(p) for base, p in unit.dimensionality.items()}
         factor = Fraction(f"{one.magnitude - zero.magnitude:.{12 if zero.magnitude else 15}g}")
         is_linear = math.isclose(two.magnitude - one.magnitude, factor, rel_tol=1e-9)
@@ -172,6 +226,18 @@ def _named(symbol: str) -> Unit:
     dimension = ANGLE if str(one.units) == "radian" else Dimension.of(**powers)
     shown = short if _FACTOR.fullmatch(short) and short not in ("a", "c", "cc") else symbol
     return Unit(((shown, Fraction(1)),), factor, dimension, offset=Fraction(f"{zero.magnitude:.15g}"))
+
+
+def doubt_about(unit: Unit) -> str:
+    """How a unit that may be meant otherwise is read, such as "g = gram ≠ gon"; else empty."""
+    for symbol, _ in unit.symbols:
+        if symbol not in KNOWN and symbol not in _LONG_YEARS:
+            prefix, stem, _ = (*_registry().parse_unit_name(symbol), ("", symbol, ""))[0]
+            if symbol in _DOUBTFUL and (len(unit.symbols) == 1 or symbol in ("C", "F")):
+                return f"{symbol} = {prefix}{stem} ≠ {_DOUBTFUL[symbol]}"
+            if prefix and stem not in _TAKE_PREFIXES:
+                return f"{symbol} = {prefix}{stem.replace('_', ' ')}"
+    return ""
 
 
 def _unknown(text: str) -> SymadjError:

@@ -228,7 +228,7 @@ def test_a_formula_is_never_run_as_python(tmp_path):
         (r"\tan^{-1}\frac ab", "atan(a/b)"),
         (r"\sqrt[3]{a}|b - a|", "a^(1/3)*abs(b - a)"),
         (r"\sin(\alpha + 30^\circ)", "sin(alpha + pi/6)"),
-        ("a/2b", "a/(2*b)"),
+        ("a/2b", "a/2*b"),
     ],
 )
 def test_latex_as_people_write_it(latex, text):

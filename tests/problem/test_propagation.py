@@ -64,15 +64,6 @@ def test_a_singular_covariance_matrix_is_allowed():
     assert "correlations" not in s.to_dict()
 
 
-def test_a_temperature_error_is_a_difference(solve):
-    text = (
-        '[observations]\nt = {value = "25 °C", sigma = "2 °C"}\n[derived]\nd = "100 m*(1 + 1.2e-5*%s/(1 K))"'
-    )
-    s = solve(text % "(t - 20 °C)")
-    assert (s.value("d"), s.sigma("d")) == pytest.approx((100.006, 0.0024))
-    assert "own zero" in refusal(solve, text % "t")
-
-
 def _chain(steps):
     """Three relations, solved in the given groups, each taking from all the earlier ones."""
     relations = {"u": "a*cos(b)", "v": "u^2/(1 m) + c*sin(b)", "w": "v - 3*u + a"}

@@ -18,7 +18,7 @@ beta = {value = "60°00'10''", sigma = "5''"}
         ('[derived]\ny = "a*sin(alpha*pi/180)"', "180/π"),
         ('[constants]\nrho = 206265\n[derived]\ny = "a*alpha/rho"', "180/π"),
         ('gamma = {value = "90°", sigma = 5}\n[derived]\ny = "cos(gamma)"', "taken as radians"),
-        ('[equations]\nF = "alpha + beta = 450°"', "full turn"),
+        ('[equations]\nF = "alpha + beta = 270°"', "full turn"),
         ('[equations]\nF = "a = b"', "far larger"),
     ],
 )

@@ -1,10 +1,13 @@
 """One adjustment, conditional, parametric or combined, with its precision."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import fields
+from functools import partial
 
 import numpy as np
 
 from symadj.errors import Notice, SymadjError, listed
+from symadj.formulas.program import Evaluation, Program
 from symadj.least_squares.cofactors import Cofactors
 from symadj.least_squares.iteration import Outcome, Record, Status
 from symadj.least_squares.linalg import Array, doubles, norm, without_noise
@@ -15,14 +18,18 @@ from symadj.problem.methods.evaluation import arithmetic_of, at_given_values, na
 from symadj.problem.methods.first_pass import textbook_matrices
 from symadj.problem.methods.precision import cleaned_root, precision_of
 from symadj.problem.methods.propagation import input_covariance
-from symadj.problem.methods.stochastic import Sets, refuse_bad_declared
+from symadj.problem.methods.stochastic import Sets, earlier_fits, refuse_bad_declared
 from symadj.problem.methods.system import System
+from symadj.problem.methods.whole_turns import whole_turns, with_turns
 from symadj.problem.model import Model
 from symadj.problem.results import Adjustment, Result
 
 
 def adjust(model: Model, method: str) -> Result:
     start = at_given_values(model, model.equation_keys)
+    if (turns := whole_turns(model, start)[:, 0]).any():
+        model = with_turns(model, turns)
+        start = at_given_values(model, model.equation_keys)
     values = named_values(model, start)
     system = System(model, method, Sets(start.values, {}, arithmetic_of(model)))
     _refuse_bad_sigmas(system, values)
@@ -42,12 +49,11 @@ def adjust(model: Model, method: str) -> Result:
     of_parameters = norm(doubles(step.parameter_root[0])) * (1e4 if len(system.layout.constraints) else 0)
     precisions = np.append(doubles(system.precisions.cofactor_roots), of_parameters)
 
-    def root(names: Sequence[str]) -> Array:
-        jacobian = model.program.jacobian(end, names)[..., 0]
-        return cleaned_root(
-            doubles(cofactors.root_for(jacobian[None])[0]), norm(doubles(jacobian) * precisions)
-        )
-
+    root: Callable[[Sequence[str]], Array] = partial(
+        _cofactor_root, model.program, end, cofactors, precisions
+    )
+    if system.arithmetic.context:  # mpmath's numbers cannot be pickled, so the result keeps doubles
+        root = partial(_rows_of, model.program, root(list(model.program.row)))
     sigmas = dict(zip(model.observations, quality.sigma_adjusted.tolist(), strict=True))
     adjustment = _adjustment(system, method, first, outcome, quality, residuals, system.linearisation(end))
     apriori = doubles(system.precisions.sigmas[:, 0])
@@ -64,7 +70,7 @@ def adjust(model: Model, method: str) -> Result:
         input_covariance=input_covariance(system.correlation, apriori)
         if has_apriori and "Q" in adjustment.matrices
         else None,
-        precision=precision_of(model, root, quality.sigma0, sigmas),
+        precision=precision_of(model, root, quality.sigma0, sigmas, quality.degrees_of_freedom),
         adjustment=adjustment,
         notices=_notices(model, quality),
     )
@@ -86,26 +92,43 @@ def _refuse_bad_sigmas(system: System, values: dict[str, float]) -> None:
         )
 
 
-def _assessed(system: System, last: Pass, step: Step, cofactors: Cofactors) -> tuple[Quality, Array]:
-    size = float(norm(step.whitened_residuals[0]))
-    kept = 0.0 if size <= 4 * last.noise[0] or not system.r else 1.0  # a perfect fit leaves only rounding
-    residuals = kept * without_noise(
-        step.residuals[0], size * doubles(system.precisions.cofactor_roots[:, 0])
-    )
+def _cofactor_root(
+    program: Program, end: Evaluation, cofactors: Cofactors, uncancelled: Array, names: Sequence[str]
+) -> Array:
+    jacobian = program.jacobian(end, names)[..., 0]
+    return cleaned_root(doubles(cofactors.root_for(jacobian[None])[0]), norm(doubles(jacobian) * uncancelled))
+
+
+def _rows_of(program: Program, table: Array, names: Sequence[str]) -> Array:
+    return np.asarray(table[program.rows(names)])
+
+
+def fit_of(system: System, last: Pass, step: Step, cofactors: Cofactors) -> tuple[Diagonals, Array]:
+    """The residuals with their cofactors, and vᵀPv, for each input set."""
+    size = norm(doubles(step.whitened_residuals))
+    is_perfect = (size <= 4 * last.noise) | (not system.r)  # which leaves only rounding
+    kept = np.where(is_perfect, 0.0, 1.0)[:, None]
     diagonals = Diagonals(
-        residuals=residuals,
-        observations=doubles(cofactors.observations[0]),
-        adjusted=doubles(cofactors.adjusted[0]),
-        of_residuals=doubles(cofactors.residuals[0]),
-        redundancies=doubles(cofactors.redundancies[0]),
-        weighted_residuals=kept * doubles(cofactors.weighted_residuals[0]),
-        of_weighted_residuals=doubles(cofactors.of_weighted_residuals[0]),
+        residuals=kept * without_noise(step.residuals, (size * doubles(system.precisions.cofactor_roots)).T),
+        observations=doubles(cofactors.observations),
+        adjusted=doubles(cofactors.adjusted),
+        of_residuals=doubles(cofactors.residuals),
+        redundancies=doubles(cofactors.redundancies),
+        weighted_residuals=kept * doubles(cofactors.weighted_residuals),
+        of_weighted_residuals=doubles(cofactors.of_weighted_residuals),
     )
+    return diagonals, kept[:, 0] * size**2
+
+
+def _assessed(system: System, last: Pass, step: Step, cofactors: Cofactors) -> tuple[Quality, Array]:
+    stacked, squares = fit_of(system, last, step, cofactors)
+    diagonals = Diagonals(*(getattr(stacked, own.name)[0] for own in fields(stacked)))
     sigma0 = float(system.precisions.sigma0[0]) if system.precisions.has_apriori else None
-    options = system.model.options
-    return assess(
-        diagonals, kept * size**2, system.r, sigma0, options.variance, options.confidence
-    ), residuals
+    options, earlier = system.model.options, earlier_fits(system.model)
+    quality = assess(
+        diagonals, float(squares[0]), system.r, sigma0, options.variance, options.confidence, earlier
+    )
+    return quality, diagonals.residuals
 
 
 def _adjustment(

@@ -2,23 +2,28 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
+from symadj.formulas.program import Evaluation
 from symadj.least_squares.cofactors import Cofactors
 from symadj.least_squares.iteration import Status
 from symadj.least_squares.linalg import Array, norm
-from symadj.least_squares.quality import UNCONTROLLED
+from symadj.least_squares.quality import adjusted_roots, estimated_sigma0, weighted_roots
+from symadj.problem.assumptions import ASSUMPTIONS
+from symadj.problem.methods.adjustment import fit_of
 from symadj.problem.methods.classification import method_of
 from symadj.problem.methods.evaluation import given_values
 from symadj.problem.methods.propagation import propagated_parts
-from symadj.problem.methods.stochastic import Correlation, Sets, declared, precisions_of
+from symadj.problem.methods.stochastic import Correlation, Sets, declared, earlier_fits, precisions_of
 from symadj.problem.methods.system import System
+from symadj.problem.methods.whole_turns import whole_turns, with_turns
 from symadj.problem.model import Model
 from symadj.problem.options import PROPAGATIONS
 
 REASONS = {
-    Status.UNDEFINED: "a formula has no value or no derivative, or a sigma is not valid",
+    Status.UNDEFINED: "a formula has no value or no derivative, or a sigma or a symbol's sign is not valid",
     Status.DEPENDENT: "the equations are dependent",
     Status.UNDETERMINED: "the data cannot determine the parameters",
     Status.DIVERGED: "the adjustment did not converge",
@@ -65,8 +70,12 @@ def solve_batch(model: Model, inputs: Mapping[str, Array]) -> Batch:
                 if method in PROPAGATIONS
                 else _adjusted(model, method, values, own)
             )
-    parts = [[getattr(chunk, field.name) for chunk in chunks] for field in fields(Batch)]
-    batch = Batch(*(None if part[0] is None else np.concatenate(part, axis=-1) for part in parts))  # type: ignore[arg-type]
+    batch = _joined(chunks, slice(None))
+    for name, words in model.assumptions.items():
+        for word in words:
+            batch.status[batch.solved & ~ASSUMPTIONS[word](batch.values[program.row[name]])] = (
+                Status.UNDEFINED
+            )
     failed = np.flatnonzero(~batch.solved)
     for field in fields(Batch)[1:]:
         if (array := getattr(batch, field.name)) is not None:
@@ -99,8 +108,29 @@ def _propagated(model: Model, inputs: Array, overrides: Mapping[str, Array]) -> 
 
 
 def _adjusted(model: Model, method: str, inputs: Array, overrides: Mapping[str, Array]) -> Batch:
-    program, every = model.program, np.arange(inputs.shape[1])
-    start = program.run(inputs)
+    """Sets that miss by the same whole turns are adjusted together."""
+    start = model.program.run(inputs)
+    if not (turns := whole_turns(model, start)).any():
+        return _adjusted_from(model, method, start, overrides)
+    patterns, places = np.unique(turns, axis=1, return_inverse=True)
+    groups = [np.flatnonzero(places.ravel() == place) for place in range(patterns.shape[1])]
+    parts = []
+    for pattern, sets in zip(patterns.T, groups, strict=True):
+        own, chosen = with_turns(model, pattern), {key: array[sets] for key, array in overrides.items()}
+        parts.append(_adjusted_from(own, method, own.program.run(inputs[:, sets]), chosen))
+    return _joined(parts, np.argsort(np.concatenate(groups)))
+
+
+def _joined(parts: list[Batch], order: Array | slice) -> Batch:
+    columns = ([getattr(part, field.name) for part in parts] for field in fields(Batch))
+    arrays: list[Any] = [
+        None if own[0] is None else np.concatenate(own, axis=-1)[..., order] for own in columns
+    ]
+    return Batch(*arrays)
+
+
+def _adjusted_from(model: Model, method: str, start: Evaluation, overrides: Mapping[str, Array]) -> Batch:
+    program, every = model.program, np.arange(start.values.shape[1])
     system = System(model, method, Sets(start.values, overrides))
     precisions, first = system.precisions, system.linearisation(start)
     is_weighted = ((precisions.sigmas > 0) & np.isfinite(precisions.sigmas)).all(axis=0)
@@ -110,18 +140,17 @@ def _adjusted(model: Model, method: str, inputs: Array, overrides: Mapping[str, 
     step = last.solve()
     cofactors = Cofactors(last, step)
     end = system.evaluate(every, outcome.residuals, outcome.parameters)
-    squares = norm(step.whitened_residuals) ** 2
-    is_aposteriori = system.r > 0 and model.options.variance != "apriori"
-    scale = np.sqrt(squares / system.r) if is_aposteriori else precisions.sigma0
+    diagonals, squares = fit_of(system, last, step, cofactors)
+    estimate = estimated_sigma0(squares, system.r, precisions.sigma0, earlier_fits(model))
+    scale = precisions.sigma0 if estimate is None or model.options.variance == "apriori" else estimate
     names = (*model.parameters, *model.computed)
     values, rows = end.values[: len(program.row)], program.rows(names)
     sigmas = np.zeros(values.shape)
-    sigmas[: system.n] = scale * np.sqrt(cofactors.adjusted.T)
+    sigmas[: system.n] = scale * adjusted_roots(diagonals).T
     sigmas[rows] = scale * norm(cofactors.root_for(np.moveaxis(program.jacobian(end, names), -1, 0))).T
     is_fine = np.isfinite(values).all(axis=0) & np.isfinite(sigmas).all(axis=0)
-    is_testable = cofactors.of_weighted_residuals * cofactors.observations > UNCONTROLLED
-    normalised = cofactors.weighted_residuals / np.sqrt(
-        np.where(is_testable, cofactors.of_weighted_residuals, np.nan)
-    )
+    normalised = diagonals.weighted_residuals / weighted_roots(diagonals)
     status = np.where(is_fine | (outcome.status != Status.SOLVED), outcome.status, Status.UNDEFINED)
-    return Batch(status, values, None, sigmas, outcome.residuals.T, squares, normalised.T, precisions.sigma0)
+    return Batch(
+        status, values, None, sigmas, diagonals.residuals.T, squares, normalised.T, precisions.sigma0
+    )

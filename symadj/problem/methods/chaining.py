@@ -1,37 +1,70 @@
 """What one solution hands to the next problem, so that two steps give what one does."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
-from symadj.problem.methods.stochastic import Correlation
-from symadj.problem.model import Origin
+from symadj.least_squares.linalg import Array, as_divisor, norm
+from symadj.problem.methods.stochastic import Correlation, precisions_at_start
+from symadj.problem.model import Origin, Roots
 from symadj.problem.results import Result
 
 
 def origin_of(result: Result, name: str) -> Origin:
     exact = result.true_errors.exact_errors.get(name) if result.true_errors else None
     if result.precision is None:
-        return Origin(exact, {})
-    model = result.model
-    inherited = {
-        other: own for other in model.observations if (own := model.variables[other].origin) and own.root
+        return Origin(exact)
+    model, adjustment = result.model, result.adjustment
+    precisions = precisions_at_start(result)
+    origins = {
+        other: own for other in model.observations if (own := model.variables[other].origin) and own.apriori
     }
-    is_mixed = any((a in inherited) != (b in inherited) for a, b in model.correlations)
-    if result.adjustment or is_mixed or not inherited:
-        return Origin(exact, {result: result.precision.covariance_root([name])[0]})
-    # Errors that came from earlier steps keep their source, so that a third step can draw on both.
-    slopes = [result.derivative(name, other) for other in model.observations]
-    own_part = [
-        0.0 if other in inherited else slope * result.apriori_sigmas[other]
-        for other, slope in zip(model.observations, slopes, strict=True)
-    ]
-    root: dict[object, np.ndarray] = {result: Correlation(model).times_root(np.array(own_part))}
-    for other, slope in zip(model.observations, slopes, strict=True):
-        for source, vector in inherited[other].root.items() if other in inherited else ():
-            root[source] = root.get(source, 0) + slope * vector
-    return Origin(exact, root)
+    if any((a in origins) != (b in origins) for a, b in model.correlations):
+        origins = {}  # tied to new observations by the user, so their earlier sources do not tell all
+    sigmas, slopes = precisions.sigmas[:, 0], _sensitivities(result, name)
+    is_new = np.array([other not in origins for other in model.observations])
+    root = Correlation(model).times_root(np.where(is_new, slopes * sigmas, 0.0))
+    by_name = dict(zip(model.observations, slopes.tolist(), strict=True))
+
+    def joined(inherited: Mapping[str, Roots]) -> dict[object, Array]:
+        """Errors that came from earlier steps keep their source, so that a third step can draw on both."""
+        roots: dict[object, Array] = {result: root}
+        for other, sources in inherited.items():
+            for source, vector in sources.items():
+                roots[source] = roots.get(source, 0) + by_name[other] * vector
+        return roots
+
+    earlier = {source: fit for origin in origins.values() for source, fit in origin.fits.items()}
+    is_relative = not precisions.has_apriori
+    if adjustment is None:
+        apriori = joined({other: origin.apriori for other, origin in origins.items()})
+        reported = joined({other: origin.reported for other, origin in origins.items()})
+        is_relative |= bool(origins) and all(origin.is_relative for origin in origins.values())
+        return Origin(exact, apriori, reported, is_relative, earlier)
+    quality = adjustment.quality
+    apriori = joined({other: origin.as_weights(not is_relative) for other, origin in origins.items()})
+    scale = quality.sigma0 / quality.sigma0_apriori
+    reported = {source: scale * vector for source, vector in apriori.items()}
+    fits = {source: fit for source, fit in earlier.items() if quality.earlier.r}
+    fits[result] = quality.r, quality.weighted_squares / quality.sigma0_apriori**2
+    return Origin(exact, apriori, reported, is_relative, fits)
 
 
-def covariance_between(first: Origin, second: Origin) -> float:
-    return float(
-        sum(vector @ second.root[source] for source, vector in first.root.items() if source in second.root)
-    )
+def _sensitivities(result: Result, name: str) -> Array:
+    """The derivatives of a result by the measured observations."""
+    model = result.model
+    if result.adjustment is None:
+        return np.array([result.derivative(name, other) for other in model.observations])
+    assert result.precision
+    # A result is uncorrelated with the residuals, so its cofactors with l are those with l̂.
+    own, adjusted = (result.precision.cofactor_root(names) for names in ([name], model.observations))
+    roots = as_divisor(precisions_at_start(result).cofactor_roots[:, 0])
+    shared = adjusted @ own[0] / roots
+    if model.correlations:
+        correlation = Correlation(model).among(range(len(roots)))
+        shared = np.linalg.lstsq(correlation, shared, rcond=1e-12)[0]
+    return np.asarray(shared / roots if norm(own[0]) else 0 * roots)
+
+
+def covariance_between(first: Roots, second: Roots) -> float:
+    return float(sum(vector @ second[source] for source, vector in first.items() if source in second))

@@ -7,6 +7,7 @@ import numpy as np
 from symadj.errors import SymadjError, quoted
 from symadj.formulas.arithmetic import DOUBLES, Arithmetic, Array, with_digits
 from symadj.formulas.compiled import Compiled
+from symadj.formulas.functions import FUNCTIONS
 from symadj.formulas.plain import formula_text
 from symadj.formulas.program import Evaluation
 from symadj.formulas.tree import Node
@@ -88,19 +89,14 @@ def refuse_undefined(model: Model, evaluation: Evaluation, needed: Sequence[str]
 def cause(formula: Node, values: Mapping[str, float]) -> str:
     """Why a formula has no finite value."""
     operation, operands, part = Compiled([formula]).first_fault(values) or ("", [0.0], formula)
-    first = f"({operands[0]:.6g})" if operands else ""
-    causes = {
-        "sqrt": f"takes the root of a negative number {first}",
-        "log": f"takes the logarithm of a number that is not positive {first}",
-        "asin": f"takes the arcsine of a number outside -1 … 1 {first}",
-        "acos": f"takes the arccosine of a number outside -1 … 1 {first}",
-        "bearing": "asks for the direction between two coincident points",
-        "atan2": "asks for the direction between two coincident points",
-        "": "is at a pole or at the very edge of its domain, like tan 90°",
-    }
-    if operation == "^" and operands[0] < 0 and operands[1] % 1:
-        causes["^"] = causes["sqrt"]
-    elif operation in ("/", "^", "cot") and 0 in operands:
-        causes[operation] = "divides by zero"
-    reason = causes.get(operation, "is too large for a number")
+    is_root = operation == "^" and operands[0] < 0 and operands[1] % 1
+    row = FUNCTIONS.get("sqrt" if is_root else operation)
+    if row and row.undefined:
+        reason = row.undefined + (f" ({operands[0]:.6g})" if row.arguments == 1 else "")
+    elif operation in ("/", "^") and 0 in operands:
+        reason = "divides by zero"
+    elif operation:
+        reason = "is too large for a number"
+    else:
+        reason = "is at a pole or at the very edge of its domain, like tan 90°"
     return f"{quoted(formula_text(part))} {reason}. Check the values and the formula."

@@ -7,10 +7,10 @@ from functools import lru_cache
 from symadj.errors import Notice
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.dimensions import Dimensions
+from symadj.formulas.functions import is_trigonometric
 from symadj.formulas.plain import formula_text
 from symadj.formulas.program import Program
 from symadj.formulas.tree import (
-    TRIGONOMETRIC,
     UNITY,
     Call,
     Literal,
@@ -22,13 +22,14 @@ from symadj.formulas.tree import (
     signed_terms,
     walk,
 )
+from symadj.problem.methods.whole_turns import NEARLY
 from symadj.problem.model import Model
 from symadj.problem.results import Result
 from symadj.units.dimension import PLAIN, Dimension
 
 # Factors between radians and degrees, minutes, seconds, gon and cc.
 _CONVERSIONS = [half_turn / math.pi for half_turn in (180, 10_800, 648_000, 200, 2_000_000)]
-_LARGEST_BARE_SPREAD = 0.01  # rad
+_LARGEST_BARE_SIGMA = 0.01  # rad
 _GROSS_ANGLE = math.radians(10)
 _GROSS_RATIO = 30  # of σ̂₀ to σ₀
 
@@ -38,12 +39,13 @@ def plausibility_notices(result: Result) -> list[Notice]:
     return [
         *_bare_angles(model, result.start),
         *_converted_angles(model, result.start),
-        *_bare_spreads(model),
+        *_bare_sigmas(model),
         *_misfit(result),
+        *_means_across_north(result),
     ]
 
 
-def _bare_spreads(model: Model) -> list[Notice]:
+def _bare_sigmas(model: Model) -> list[Notice]:
     """An error or a sigma with no unit, beside an angle in degrees or gon."""
     names = tuple(
         name
@@ -52,7 +54,7 @@ def _bare_spreads(model: Model) -> list[Notice]:
         and any(
             isinstance(part, Literal)
             and not part.quantity.unit.symbols
-            and abs(part.quantity.si) >= _LARGEST_BARE_SPREAD
+            and abs(part.quantity.si) >= _LARGEST_BARE_SIGMA
             for part in (variable.error, variable.sigma)
         )
     )
@@ -72,7 +74,20 @@ def _misfit(result: Result) -> list[Notice]:
     ratio = (quality.sigma0_aposteriori or 0.0) / quality.sigma0_apriori
     if turned:
         return [Notice("gross_angle", turned)]
-    return [Notice("gross_residuals")] * (quality.has_apriori and ratio > _GROSS_RATIO)
+    return [Notice("gross_residuals")] if quality.has_apriori and ratio > _GROSS_RATIO else []
+
+
+def _means_across_north(result: Result) -> list[Notice]:
+    """A mean of directions near 360° and near 0°, which points the other way."""
+    model, found = result.model, []
+    for name in model.computed:
+        angles = [by for by in model.program.variables_of(name) if model.dimensions[by].is_angle]
+        if not model.dimensions[name].is_angle or name in model.periodic or len(angles) < 2:
+            continue
+        averaged = [result.start[by] for by in angles if 0 < result.derivative(name, by) < 1]
+        if averaged and max(averaged) - min(averaged) > math.tau - NEARLY > abs(result.start[name]) > NEARLY:
+            found.append(name)
+    return [Notice("mean_across_north", tuple(found))] if found else []
 
 
 def _converted_angles(model: Model, values: Mapping[str, float]) -> list[Notice]:
@@ -127,7 +142,7 @@ def _bare_angle_terms(program: Program, known: tuple[tuple[str, Dimension], ...]
 
     def angle_terms(formula: Node) -> Iterator[Node]:
         for part in walk(formula):
-            if isinstance(part, Call) and part.function in TRIGONOMETRIC:
+            if isinstance(part, Call) and is_trigonometric(part):
                 yield from (term for _, term in signed_terms(part.arguments[0]))
             elif has_angles and isinstance(part, Sum) and dimensions.of(part).is_angle:
                 yield from part.terms

@@ -16,6 +16,7 @@ def precision_of(
     unscaled: Callable[[Sequence[str]], Array],
     scale: float,
     of_observations: Mapping[str, float],
+    degrees_of_freedom: int | None,
 ) -> Precision:
     """`unscaled` gives a root of the cofactors, so that correlations outlive a scale of zero."""
     coordinates = {name for point in model.points.values() for name in point}
@@ -39,7 +40,9 @@ def precision_of(
         names=names,
         covariance=scale**2 * cofactors,
         correlation=correlation,
-        covariance_root=lambda chosen: scale * unscaled(chosen),
+        cofactor_root=unscaled,
+        scale=scale,
+        region=model.options.region(degrees_of_freedom),
         ellipses={point: _ellipse(rows) for point, rows in of_point.items()},
         relative_ellipses={
             (first, second): _ellipse(of_point[second][:2] - of_point[first][:2])

@@ -2,16 +2,24 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from symadj.errors import Notice
 from symadj.formulas.arithmetic import with_digits
-from symadj.formulas.program import Evaluation
+from symadj.formulas.program import Evaluation, Program
 from symadj.least_squares.linalg import Array, doubles, norm, without_noise
 from symadj.problem.methods.evaluation import GUARD_DIGITS, at_given_values, given_values, named_values
 from symadj.problem.methods.precision import cleaned_root, precision_of
-from symadj.problem.methods.stochastic import Correlation, Sets, declared, precisions_of, refuse_bad_declared
+from symadj.problem.methods.stochastic import (
+    Correlation,
+    Sets,
+    declared,
+    earlier_fits,
+    precisions_of,
+    refuse_bad_declared,
+)
 from symadj.problem.model import Model
 from symadj.problem.results import Result, TrueErrors
 
@@ -87,12 +95,9 @@ def _with_covariances(result: Result, evaluation: Evaluation) -> Result:
     refuse_bad_declared(model, "sigma", precisions.sigmas, result.values)
     sigmas, correlation = precisions.sigmas[:, 0], Correlation(model)
 
-    def root(names: Sequence[str]) -> Array:
-        scaled = model.program.jacobian(evaluation, names)[..., 0] * sigmas
-        return cleaned_root(correlation.times_root(scaled), norm(scaled))
-
     apriori = dict(zip(model.observations, sigmas.tolist(), strict=True))
-    precision = precision_of(model, root, 1.0, apriori)
+    root = partial(_covariance_root, model.program, evaluation, sigmas, correlation)
+    precision = precision_of(model, root, 1.0, apriori, earlier_fits(model).r or None)
     shares = {}
     for name, row in zip(model.derived, result.jacobian, strict=True):
         if precision.sigmas[name]:
@@ -111,6 +116,13 @@ def _with_covariances(result: Result, evaluation: Evaluation) -> Result:
         precision=precision,
         notices=(*result.notices, *notices),
     )
+
+
+def _covariance_root(
+    program: Program, evaluation: Evaluation, sigmas: Array, correlation: Correlation, names: Sequence[str]
+) -> Array:
+    scaled = program.jacobian(evaluation, names)[..., 0] * sigmas
+    return cleaned_root(correlation.times_root(scaled), norm(scaled))
 
 
 def input_covariance(correlation: Correlation, sigmas: Array) -> Array:

@@ -6,11 +6,11 @@ import numpy as np
 
 from symadj.errors import SymadjError
 from symadj.formulas.tree import Literal
-from symadj.least_squares.ellipses import Ellipse, ellipse_factor
+from symadj.least_squares.ellipses import Ellipse
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import Quality, chi_square_bounds
 from symadj.problem.methods.batch import Batch, solve_batch
-from symadj.problem.methods.stochastic import Correlation, Sets, precisions_of
+from symadj.problem.methods.stochastic import Correlation, precisions_at_start
 from symadj.problem.model import Model
 from symadj.problem.results import Cloud, Result, Scatter, Simulation
 from symadj.units.quantity import as_quantity
@@ -30,8 +30,7 @@ def simulate(result: Result, samples: int, seed: int) -> Simulation:
             f"samples times quantities is over the limit of {_MOST_NUMBERS}. "
             f"Use at most {_MOST_NUMBERS // len(model.program.row)} samples for this problem."
         )
-    start = np.array([[result.start[name]] for name in model.program.row])
-    precisions = precisions_of(model, Sets(start, {}), result.adjustment is not None)
+    precisions = precisions_at_start(result)
     scale = result.adjustment.quality.sigma0 if result.adjustment else precisions.sigma0[0]
     if not scale:
         raise SymadjError("the fit is perfect, so there is no scatter to simulate. Set variance to apriori.")
@@ -60,12 +59,13 @@ def simulate(result: Result, samples: int, seed: int) -> Simulation:
         name: _scatter(offsets[name], departures[name], precision.sigmas[name], floors[name])
         for name in names
     }
+    own_scales = _estimated_scales(result, batch, seed)
     clouds = {
         point: _cloud(
             np.stack([offsets[y], offsets[x]], axis=1),
             np.stack([departures[y], departures[x]], axis=1),
             precision.ellipses[point],
-            model.options.confidence,
+            precision.region.ellipse_factor * own_scales,
         )
         for point, (y, x, *_) in model.points.items()
         if precision.ellipses[point].a
@@ -76,6 +76,20 @@ def simulate(result: Result, samples: int, seed: int) -> Simulation:
     return Simulation(
         samples, int((~batch.solved).sum()), seed, quantities, clouds, rejections, tuple(nonlinear)
     )
+
+
+def _estimated_scales(result: Result, batch: Batch, seed: int) -> Array | float:
+    """σ̂₀ of each sample over the true one: an ellipse that rests on an estimate changes with it."""
+    assert result.precision
+    if (r := result.precision.region.degrees_of_freedom) is None:
+        return 1.0
+    squares, own = np.zeros(batch.solved.sum()), 0
+    if result.adjustment and batch.weighted_squares is not None:
+        quality = result.adjustment.quality
+        squares, own = batch.weighted_squares[batch.solved] / quality.sigma0**2, quality.r
+    if r > own:  # earlier adjustments are not repeated, so their part is drawn
+        squares = squares + np.random.default_rng([seed, 1]).chisquare(r - own, len(squares))
+    return np.asarray(np.sqrt(squares / r))
 
 
 def _with_fixed_sigmas(result: Result) -> Model:
@@ -96,7 +110,7 @@ def _scatter(offsets: Array, departures: Array, sigma: float, floor: float) -> S
     return Scatter(float(offsets.mean()), float(offsets.std(ddof=1)), sigma, departure)
 
 
-def _cloud(offsets: Array, departures: Array, ellipse: Ellipse, confidence: float) -> Cloud:
+def _cloud(offsets: Array, departures: Array, ellipse: Ellipse, bounds: Array | float) -> Cloud:
     cos, sin = np.cos(ellipse.theta), np.sin(ellipse.theta)
     to_circle = np.array([[cos, -sin], [sin, cos]]) / [ellipse.a, max(ellipse.b, 1e-5 * ellipse.a)]
     radii = np.linalg.norm(offsets @ to_circle, axis=1)
@@ -105,7 +119,7 @@ def _cloud(offsets: Array, departures: Array, ellipse: Ellipse, confidence: floa
         offsets,
         ellipse,
         float(np.mean(radii <= 1)),
-        float(np.mean(radii <= ellipse_factor(confidence))),
+        float(np.mean(radii <= bounds)),
         departure,
     )
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from symadj.errors import Notice, SymadjError, listed
+from symadj.problem.assumptions import refuse_contradicted
 from symadj.problem.methods.adjustment import adjust
 from symadj.problem.methods.classification import method_of
 from symadj.problem.methods.planning import required_factor
@@ -26,7 +27,9 @@ def solve(model: Model) -> Result:
     refuse_missing_values(model)
     method, options = method_of(model), model.options
     result = propagate(model, method) if method in PROPAGATIONS else adjust(model, method)
-    notices = [*plausibility_notices(result), *result.notices]
+    refuse_contradicted(model.assumptions, result.values)
+    result = _with_remaining(result)
+    notices = [*model.notices, *plausibility_notices(result), *result.notices]
     if method in PROPAGATIONS and model.equations:
         notices.append(Notice("equations_unused"))
     if model.points and result.precision is None:
@@ -38,6 +41,25 @@ def solve(model: Model) -> Result:
         simulation=simulate(result, options.samples, options.seed) if options.samples else None,
         required_sigmas=_required_sigmas(result),
     )
+
+
+def _with_remaining(result: Result) -> Result:
+    """An adjustment that was stopped early learns how far it is from the minimum."""
+    if result.adjustment is None or result.adjustment.is_converged:
+        return result
+    assert result.precision
+    model = result.model
+    try:
+        final = adjust(model.with_options(iterations=None), result.method)
+    except SymadjError:
+        return replace(result, notices=(*result.notices, Notice("never_converges")))
+    assert final.precision
+    names = (*model.program.variables, *model.derived)
+    remaining = {name: final.values[name] - result.values[name] for name in names}
+    sigmas = final.precision.sigmas
+    far = tuple(name for name in names if sigmas[name] and abs(remaining[name]) > sigmas[name])
+    notices = (*result.notices, Notice("not_final", far)) if far else result.notices
+    return replace(result, adjustment=replace(result.adjustment, remaining=remaining), notices=notices)
 
 
 def _required_sigmas(result: Result) -> dict[str, dict[str, float]]:

@@ -12,8 +12,10 @@ from symadj.formulas.compiled import evaluate
 from symadj.formulas.tree import Literal, names_in
 from symadj.least_squares.blocks import components
 from symadj.least_squares.linalg import doubles, semidefinite_root
+from symadj.least_squares.quality import Earlier
 from symadj.problem.methods.evaluation import cause
 from symadj.problem.model import Model
+from symadj.problem.results import Result
 from symadj.units.unit import coherent_unit
 
 
@@ -160,3 +162,13 @@ def _refuse_indefinite(correlation: Array, names: list[str]) -> None:
             f"the covariance matrix of {listed(involved)} is not positive semi-definite: their correlations "
             "contradict each other. Check their signs and sizes."
         )
+
+
+def precisions_at_start(result: Result) -> Precisions:
+    start = np.array([[result.start[name]] for name in result.model.program.row])
+    return precisions_of(result.model, Sets(start, {}), result.adjustment is not None)
+
+
+def earlier_fits(model: Model) -> Earlier:
+    fits = model.earlier_fits.values()
+    return Earlier(sum(r for r, _ in fits), sum(statistic for _, statistic in fits))

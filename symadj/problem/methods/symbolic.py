@@ -1,16 +1,33 @@
 """Results with the values left symbolic: expanded formulas, the Jacobian and the variance."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import sympy as sp
 
 from symadj.errors import SymadjError
 from symadj.formulas.derivatives import partials
-from symadj.formulas.to_sympy import Expr, for_users
-from symadj.formulas.tree import names_in
+from symadj.formulas.functions import Expr
+from symadj.formulas.to_sympy import for_users
+from symadj.formulas.tree import Name, names_in
 from symadj.problem.model import Model
 
 _LARGEST_INVERSE = 4
+
+
+def sigma_name(model: Model, observation: str) -> str:
+    """The name of an observation's σ in a general formula; a user's own sigma_a only if it is that σ."""
+    name = f"sigma_{observation}"
+    return name if model.variables[observation].sigma == Name(name) else _unused(model, name)
+
+
+def rho_name(model: Model, first: str, second: str) -> str:
+    return _unused(model, f"rho_{first}_{second}")
+
+
+def _unused(model: Model, name: str) -> str:
+    while name in model.variables:
+        name += "_"
+    return name
 
 
 class Symbolic:
@@ -19,8 +36,8 @@ class Symbolic:
 
     def jacobian(self, names: Sequence[str]) -> Expr:
         """By observations and parameters, with every intermediate written out."""
-        program = self.model.program
-        expanded = {name: self.symbols[name] for name in program.inputs}
+        program, variables = self.model.program, self.model.variables
+        expanded = {name: self.symbols[name] - sp.Rational(variables[name].zero) for name in program.inputs}
         slopes: dict[str, dict[str, Expr]] = {name: {name: sp.S.One} for name in program.variables}
         for name in program.ancestors(names):
             formula = program.formulas[name]
@@ -40,14 +57,16 @@ class Symbolic:
         entries = [slopes.get(name, {}).get(by, 0) for name in names for by in program.variables]
         return sp.Matrix(len(names), len(program.variables), entries)
 
-    def variance(self, name: str, sigma_symbol: Callable[[str], Expr]) -> Expr:
+    def variance(self, name: str) -> Expr:
         """σ² of a quantity, a priori, in the values, the sigmas and the correlations rho_a_b."""
         model, count = self.model, len(self.model.observations)
-        sigmas = [sigma_symbol(observation) for observation in model.observations]
+        sigmas = [sp.Symbol(sigma_name(model, observation)) for observation in model.observations]
         covariance = sp.diag(*(sigma**2 for sigma in sigmas))
         for first, second in model.correlations:
             i, j = model.program.row[first], model.program.row[second]
-            covariance[i, j] = covariance[j, i] = sp.Symbol(f"rho_{first}_{second}") * sigmas[i] * sigmas[j]
+            covariance[i, j] = covariance[j, i] = (
+                sp.Symbol(rho_name(model, first, second)) * sigmas[i] * sigmas[j]
+            )
         slope = self.jacobian([name])
         if not model.equations or model.options.method in ("true-error", "covariance"):
             return sp.Add(*(slope[i] * slope[j] * entry for (i, j), entry in covariance.todok().items()))

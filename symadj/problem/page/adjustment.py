@@ -171,6 +171,8 @@ def _equations(page: Page, adjustment: Adjustment) -> None:
     explain_bearing(page, model.equation_keys)
     if periodic := [key for key in model.equation_keys if key in model.periodic]:
         page.say("modulo_full_turn", names=page.inline_names(periodic))
+    if reduced := [equation.key for equation in model.equations if equation.turns]:
+        page.say("reduced_by_turns", names=page.inline_names(reduced))
     if adjustment.constraints:
         page.say(
             "constraints",

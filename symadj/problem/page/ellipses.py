@@ -8,10 +8,11 @@ from symadj.document.blocks import Figure, Inline, Math
 from symadj.document.matrices import bracket
 from symadj.document.plots import BLUE, GREEN, RED, Plot, Site, centred_plot, site_plot
 from symadj.formulas.symbols import applied, script, symbol_of
-from symadj.least_squares.ellipses import Ellipse, ellipse_factor, ellipsoid_factor
+from symadj.least_squares.ellipses import Ellipse
 from symadj.least_squares.linalg import Array, symmetric_without_noise
 from symadj.problem.page.covariance import SIGMA
 from symadj.problem.page.page import Page
+from symadj.problem.page.tests import confidence_factor, explain_factor
 from symadj.problem.results import Precision
 from symadj.units.digits import showing
 from symadj.units.quantity import Notation
@@ -47,13 +48,13 @@ def ellipse_steps(page: Page, precision: Precision) -> None:
             ],
         ]
     )
-    factor = page.number(ellipse_factor(page.model.options.confidence))
     page.say(
         "ellipse_confidence",
-        standard=page.percent(1 - np.exp(-0.5), 1),
+        standard=page.percent(precision.region.in_standard_ellipse, 1),
         level=level,
-        factor=Math(f"k = {factor}"),
+        factor=Math(f"k = {confidence_factor(page, precision.region, 2)}"),
     )
+    explain_factor(page, precision.region)
     is_worked = len(points) + len(_pairs(precision)) <= _MOST_WORKED
     own = [
         (point_label(point), points[point][0], precision.between(points[point][:2]), e)
@@ -103,7 +104,7 @@ def theta_notation(page: Page) -> Notation:
 def _show(
     page: Page, phrase: str, symbol: str, cases: list[tuple[Inline, str, Array, Ellipse]], is_worked: bool
 ) -> None:
-    factor = ellipse_factor(page.model.options.confidence)
+    factor = page.precision.region.ellipse_factor
     level = script("_", page.percent(page.model.options.confidence).latex)
     heads = ["a", "b", r"\theta", f"a{level}", f"b{level}"]
     rows = []
@@ -137,7 +138,9 @@ def _ellipsoids(page: Page, precision: Precision) -> None:
     confidence = page.model.options.confidence
     page.step("ellipsoids")
     page.say(
-        "ellipsoids", level=page.percent(confidence), factor=Math(page.number(ellipsoid_factor(confidence)))
+        "ellipsoids",
+        level=page.percent(confidence),
+        factor=Math(confidence_factor(page, precision.region, 3)),
     )
     rows = (
         [point_label(point), *(Math(page.sigma(page.model.points[point][0], axis)) for axis in axes)]
@@ -153,7 +156,7 @@ def _legend(page: Page, plot: Plot) -> None:
 
 def point_figure(page: Page, point: str, ellipse: Ellipse, cloud: Array | None, caption: Inline) -> Figure:
     y, x = page.model.points[point][:2]
-    plot = centred_plot(page, ellipse, ellipse_factor(page.model.options.confidence), cloud)
+    plot = centred_plot(page, ellipse, page.precision.region.ellipse_factor, cloud)
     plot.axes([applied(r"\delta", page.name(name)) for name in (y, x)], axis_notation(page, y, ellipse).unit)
     _legend(page, plot)
     return plot.figure(caption)
@@ -185,7 +188,7 @@ def ellipse_figure(page: Page, precision: Precision) -> Figure | None:
         (order.index(a), order.index(b), precision.relative_ellipses[a, b]) for a, b in _pairs(precision)
     ]
     plot, scale = site_plot(
-        page, sites, [], relative, ellipse_factor(model.options.confidence), 13 if len(order) < 5 else 7
+        page, sites, [], relative, precision.region.ellipse_factor, 13 if len(order) < 5 else 7
     )
     plot.axes("yx", page.digits.value(y).unit)
     _legend(page, plot)

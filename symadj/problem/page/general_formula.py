@@ -9,7 +9,7 @@ from symadj.formulas.from_sympy import NaturalOrder
 from symadj.formulas.printed_derivatives import total_derivatives
 from symadj.formulas.symbols import Symbol
 from symadj.formulas.tree import Name, Node, Power, Product, is_zero, number, size, summed
-from symadj.problem.methods.symbolic import Symbolic
+from symadj.problem.methods.symbolic import Symbolic, rho_name, sigma_name
 from symadj.problem.page.covariance import variance_symbol
 from symadj.problem.page.page import Page
 from symadj.problem.page.statement import correlation_symbol
@@ -20,8 +20,11 @@ _LONGEST_FORMULA = 400  # nodes; about a third of a page
 def general_formulas(page: Page) -> None:
     model = page.model
     page.heading("general_formula")
-    symbols = {f"sigma_{name}": Symbol(r"\sigma", page.indexed("", name)) for name in model.observations}
-    symbols |= {f"rho_{a}_{b}": Symbol(correlation_symbol(page, a, b)) for a, b in model.correlations}
+    symbols = {
+        sigma_name(model, name): Symbol(r"\sigma", page.indexed(r"\sigma", name).removeprefix(r"\sigma"))
+        for name in model.observations
+    }
+    symbols |= {rho_name(model, a, b): Symbol(correlation_symbol(page, a, b)) for a, b in model.correlations}
     printer = replace(page.plain, symbols={**page.plain.symbols, **symbols})
     variances = {name: _variance(page, name) for name in (*model.parameters, *model.derived)}
     if shown := [name for name, formula in variances.items() if size(formula) <= _LONGEST_FORMULA]:
@@ -36,19 +39,22 @@ def _variance(page: Page, name: str) -> Node:
     model = page.model
     derivatives = () if model.equations else total_derivatives(model.program, (name,))
     if not derivatives:
-        variance = Symbolic(model, {other: sp.Symbol(other) for other in model.variables}).variance(
-            name, lambda by: sp.Symbol(f"sigma_{by}")
-        )
+        variance = Symbolic(model, {other: sp.Symbol(other) for other in model.variables}).variance(name)
         return NaturalOrder({other: place for place, other in enumerate(model.variables)}).tree(variance)
     slopes = {d.by: d.formula for d in derivatives if not is_zero(d.formula)}
     two = number(2)
     terms: list[list[Node]] = [
-        [Power(slope, two), Power(Name(f"sigma_{by}"), two)] for by, slope in slopes.items()
+        [Power(slope, two), Power(Name(sigma_name(model, by)), two)] for by, slope in slopes.items()
     ]
     for a, b in combinations(slopes, 2):
         if (a, b) in model.correlations:
             terms.append(
-                [two, slopes[a], slopes[b], Name(f"rho_{a}_{b}"), Name(f"sigma_{a}"), Name(f"sigma_{b}")]
+                [
+                    two,
+                    slopes[a],
+                    slopes[b],
+                    *map(Name, (rho_name(model, a, b), sigma_name(model, a), sigma_name(model, b))),
+                ]
             )
     kept = ([factor for factor in term if factor not in (Power(number(1), two), number(1))] for term in terms)
     return summed([(1, Product(tuple(factors), (1,) * len(factors))) for factors in kept])

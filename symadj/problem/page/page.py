@@ -1,5 +1,6 @@
 """A writer that knows one result: its symbols, its digits and its vectors."""
 
+import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 
@@ -8,14 +9,15 @@ from symadj.document.language import Language, Wording
 from symadj.document.matrices import TALLEST, show_matrix, vector
 from symadj.document.writer import Writer
 from symadj.formulas.printer import Printer
-from symadj.formulas.symbols import Symbol, script, symbol_of
-from symadj.formulas.tree import Literal, Node
+from symadj.formulas.symbols import Symbol, script
+from symadj.formulas.tree import Call, Literal, Name, Node, rebuilt
 from symadj.least_squares.linalg import Array
-from symadj.problem.model import Model
 from symadj.problem.page.digits import Digits
-from symadj.problem.results import Result
+from symadj.problem.page.symbols import look, symbols_of
+from symadj.problem.page.symbols import symbol_in as symbol_in
+from symadj.problem.results import Adjustment, Precision, Result, Simulation
 from symadj.units.digits import is_typed, showing, trimmed
-from symadj.units.dimension import Dimension
+from symadj.units.dimension import TEMPERATURE, Dimension
 from symadj.units.quantity import Notation, Quantity
 from symadj.units.unit import DEGREE, GON, ONE, Unit, coherent_unit
 
@@ -24,45 +26,68 @@ SeriesColumn = tuple[tuple[str, ...], tuple[Node, ...]]  # the formulas, and wha
 
 @lru_cache(maxsize=32)
 def _printers(
-    language: Language, names: tuple[tuple[str, str | None, bool, bool], ...], angle_unit: Unit
+    language: Language, names: tuple[tuple[str, Symbol, bool, bool], ...], angle_unit: Unit
 ) -> tuple[Printer, Printer]:
     """Kept, with all that they have printed, for the other variants of the same problem."""
-    symbols = {name: symbol_of(name, latex) for name, latex, _, _ in names}
+    symbols = {name: symbol for name, symbol, _, _ in names}
     hatted = symbols | {
-        name: symbols[name].accented(r"\hat") for name, _, is_adjusted, _ in names if is_adjusted
+        name: symbol.accented(r"\hat") for name, symbol, is_adjusted, _ in names if is_adjusted
     }
     angles = frozenset(name for name, _, _, is_angle in names if is_angle)
     return Printer(language, symbols, angles, angle_unit), Printer(language, hatted, angles, angle_unit)
 
 
-def symbol_in(model: Model, name: str) -> Symbol:
-    variable = model.variables.get(name)
-    return symbol_of(name.removeprefix("="), variable.latex if variable else None)
+def within_a_turn(angle: float, notation: Notation) -> float:
+    """From 0° up to what does not yet round to 360°."""
+    angle %= math.tau
+    return 0.0 if math.tau - angle < notation.step / 2 else angle
 
 
 class Page(Writer):
     def __init__(
-        self, result: Result, language: Language, headings: Mapping[str, Wording], prefix: str
+        self,
+        result: Result,
+        language: Language,
+        headings: Mapping[str, Wording] | None = None,
+        prefix: str = "",
     ) -> None:
-        super().__init__(language, {**result.model.headings, **headings}, prefix)
+        super().__init__(language, {**result.model.headings, **(headings or {})}, prefix)
         self.result, self.model, self.digits = result, result.model, Digits(result)
         entries = self.model.program.entries  # empty for what no observation or parameter changes
         bound = set(self.model.program.ancestors(self.model.equation_keys))
+        symbols = symbols_of(self.model)
+        self._looks = {look(symbol.latex) for symbol in symbols.values()}
         names = tuple(
             (
                 name,
-                v.latex,
+                symbols[name],
                 (v.role != "derived" or name in bound) and bool(entries.get(name)),
                 v.dimension.is_angle,
             )
             for name, v in self.model.variables.items()
         )
+        names += tuple((key, symbols[key], False, False) for key in self.model.equation_keys)
         self.plain, self.hatted = _printers(
             language, names, GON if self.digits.units.angle.unit == GON else DEGREE
         )
         self.tags: dict[str, str] = {}  # of the equations that later steps cite
         self.letters: dict[SeriesColumn, str] = {}  # a column keeps its letter throughout the page
         self.explained: set[SeriesColumn] = set()
+
+    @property
+    def adjustment(self) -> Adjustment:
+        assert self.result.adjustment
+        return self.result.adjustment
+
+    @property
+    def precision(self) -> Precision:
+        assert self.result.precision
+        return self.result.precision
+
+    @property
+    def simulation(self) -> Simulation:
+        assert self.result.simulation
+        return self.result.simulation
 
     def name(self, name: str) -> str:
         return self.plain.symbol(name).latex
@@ -77,11 +102,31 @@ class Page(Writer):
         return self.hatted.symbol(name).latex
 
     def indexed(self, letter: str, name: str) -> str:
-        return letter + script("_", self.name(name))
+        """σ of a, say. It changes form where the user has a quantity that would look the same."""
+        usual = letter + script("_", self.name(name))
+        sigma = getattr(self.model.variables.get(name), "sigma", None)
+        is_that = (
+            letter == r"\sigma" and isinstance(sigma, Name) and look(self.name(sigma.name)) == look(usual)
+        )
+        is_free = look(usual) not in self._looks or is_that
+        return usual if is_free else letter + script("_", f"({self.name(name)})")
+
+    def error(self, name: str) -> str:
+        usual, error = self.plain.symbol(name).error, self.model.variables[name].error
+        is_that = isinstance(error, Name) and look(self.name(error.name)) == look(usual)
+        return usual if look(usual) not in self._looks or is_that else rf"\Delta({self.name(name)})"
 
     def formula(self, name: str, printer: Printer | None = None) -> str:
         node = self.model.program.formulas[name]
         return (printer or self.plain)(node, self.model.dimensions[name].is_angle)
+
+    def without_needless_bars(self, node: Node) -> Node:
+        """2 ppm·a, not 2 ppm·|a|, where a is positive."""
+        if isinstance(node, Call) and node.function == "abs":
+            (inside,) = node.arguments
+            if isinstance(inside, Name) and self.result.start[inside.name] > 0:
+                return inside
+        return rebuilt(node, self.without_needless_bars)
 
     def given(self, name: str) -> str:
         variable = self.model.variables[name]
@@ -98,8 +143,8 @@ class Page(Writer):
     def value(self, name: str, si: float | None = None) -> str:
         si = self.result.values[name] if si is None else si
         notation = self.digits.value(name)
-        if name in self.model.periodic and 0 < 360 * DEGREE.size - si < notation.step / 2:
-            si = 0.0  # not 360°00′00″
+        if name in self.model.directions:
+            si = within_a_turn(si, notation)
         return self.rounded(si, notation)
 
     def small(self, name: str, si: float) -> str:
@@ -142,8 +187,8 @@ class Page(Writer):
 
     def converted(self, name: str, quantity: Quantity) -> str:
         shown = quantity.notation if is_typed(quantity) else self.digits.value(name)
-        if quantity.unit.offset:
-            return self.working(quantity.si, self.model.dimensions[name], 8)
+        if self.model.dimensions[name].matches(TEMPERATURE):
+            return self.working(quantity.si, TEMPERATURE, 8)
         return self.in_working_units(name, quantity.si, shown)
 
     def matrix(

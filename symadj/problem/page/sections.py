@@ -1,51 +1,64 @@
-"""A result's whole document: the worked solution, the results alone, or the exercise."""
+"""The sections of a worked solution, in their order. A row's writer is called if its test holds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 
 from symadj.document.blocks import Math
-from symadj.problem.page.adjustment import first_pass_steps
-from symadj.problem.page.covariance import covariance_steps
-from symadj.problem.page.ellipses import axis_notation, ellipse_steps, point_label, theta_notation
+from symadj.problem.page import adjustment, covariance, ellipses, figures, passes, precision, true_errors
+from symadj.problem.page.ellipses import axis_notation, point_label, theta_notation
 from symadj.problem.page.general_formula import general_formulas
 from symadj.problem.page.page import Page
-from symadj.problem.page.passes import derived_step, further_passes
 from symadj.problem.page.planning import required_sigmas
-from symadj.problem.page.precision import precision_step, tests_step
 from symadj.problem.page.rounding import rounding_part
 from symadj.problem.page.simulation import simulation_part
 from symadj.problem.page.statement import constants, statement, worded
-from symadj.problem.page.true_errors import true_error_steps
+from symadj.problem.results import Result
+
+
+@dataclass(frozen=True)
+class Section:
+    applies: Callable[[Result], object]
+    write: Callable[[Page], None]
+
+
+SECTIONS = (
+    Section(lambda r: True, constants),
+    Section(lambda r: r.true_errors or not r.precision, true_errors.true_error_steps),
+    Section(
+        lambda r: r.precision and not r.adjustment, lambda p: covariance.covariance_steps(p, p.precision)
+    ),
+    Section(lambda r: r.adjustment, lambda p: adjustment.first_pass_steps(p, p.adjustment)),
+    Section(lambda r: r.adjustment, lambda p: passes.further_passes(p, p.adjustment)),
+    Section(
+        lambda r: r.true_errors and "contribution_plot" in r.model.options.show, figures.contribution_plot
+    ),
+    Section(
+        lambda r: r.true_errors and "linearisation_plot" in r.model.options.show, figures.linearisation_plot
+    ),
+    Section(lambda r: r.adjustment, figures.fit_plot),
+    Section(lambda r: r.adjustment, passes.derived_step),
+    Section(lambda r: r.adjustment, lambda p: precision.precision_step(p, p.adjustment, p.precision)),
+    Section(lambda r: r.adjustment, lambda p: precision.tests_step(p, p.adjustment)),
+    Section(lambda r: r.precision and r.model.points, lambda p: ellipses.ellipse_steps(p, p.precision)),
+    Section(lambda r: r.precision and r.model.options.general_formula, general_formulas),
+    Section(lambda r: r.required_sigmas, required_sigmas),
+    Section(lambda r: r.simulation, lambda p: simulation_part(p, p.simulation)),
+    Section(lambda r: r.rounding, rounding_part),
+)
 
 
 def write_solution(page: Page) -> None:
     statement(page)
+    figures.sketch(page)
     write_steps(page)
 
 
 def write_steps(page: Page) -> None:
-    result, precision = page.result, page.result.precision
-    for notice in result.notices:
+    for notice in page.result.notices:
         page.warn(worded(notice, page.model, page.language))
-    constants(page)
-    if result.adjustment and precision:
-        first_pass_steps(page, result.adjustment)
-        further_passes(page, result.adjustment)
-        derived_step(page)
-        precision_step(page, result.adjustment, precision)
-        tests_step(page, result.adjustment)
-    else:
-        if result.true_errors or not precision:
-            true_error_steps(page)
-        if precision:
-            covariance_steps(page, precision)
-    if precision and precision.ellipses:
-        ellipse_steps(page, precision)
-    if precision and page.model.options.general_formula:
-        general_formulas(page)
-    if result.required_sigmas:
-        required_sigmas(page)
-    if result.simulation:
-        simulation_part(page, result.simulation)
-    if result.rounding:
-        rounding_part(page)
+    for section in SECTIONS:
+        if section.applies(page.result):
+            section.write(page)
 
 
 def write_results(page: Page) -> None:

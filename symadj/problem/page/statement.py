@@ -11,7 +11,8 @@ from symadj.formulas.names import NAME, canonical
 from symadj.formulas.symbols import script
 from symadj.formulas.tree import Literal
 from symadj.problem.model import Model
-from symadj.problem.page.page import Page, symbol_in
+from symadj.problem.page.page import Page
+from symadj.problem.page.symbols import symbol_in
 from symadj.units.digits import is_typed
 
 _PLACEHOLDER = re.compile(rf"\{{({NAME})(?:\.(error|sigma|symbol|cofactor|weight))?(=?)\}}")
@@ -55,8 +56,10 @@ def _sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
         if part == "error"
         else result.apriori_sigmas
     )
-    symbol = page.plain.symbol(name).error if part == "error" else page.indexed(r"\sigma", name)
-    return symbol, page.declared(name, declared, known[name]) if name in known else page.plain(declared)
+    symbol = page.error(name) if part == "error" else page.indexed(r"\sigma", name)
+    return symbol, page.declared(name, declared, known[name]) if name in known else page.plain(
+        page.without_needless_bars(declared)
+    )
 
 
 def constants(page: Page) -> None:
@@ -87,7 +90,7 @@ def data(page: Page) -> None:
     def cell(name: str, part: str) -> Cell:
         declared = getattr(model.variables[name], part)
         if declared is not None and part in ("error", "sigma") and not isinstance(declared, Literal):
-            return Math(page.plain(declared))
+            return Math(page.plain(page.without_needless_bars(declared)))
         sides = _sides(page, name, part)
         return Math(sides[-1]) if sides else NOT_APPLICABLE
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from symadj.document.blocks import Math
 from symadj.document.writer import Writer
+from symadj.least_squares.ellipses import ConfidenceRegion
 from symadj.least_squares.quality import POWER, Quality
 from symadj.units.unit import ONE, Unit
 
@@ -20,12 +21,19 @@ def reference_sigma(writer: Writer, quality: Quality, unit: Unit = ONE, natural:
         return
     writer.say("reference_sigma")
     square = unit * unit
+    rows = [[WEIGHTED_SQUARES, writer.number(quality.weighted_squares * square.size, square)]]
+    law = rf"\frac{{{WEIGHTED_SQUARES}}}{{r}}"
+    if earlier := quality.earlier.r:
+        writer.say("earlier_steps_count", r=Math(f"r' = {earlier}"))
+        squares = quality.earlier.statistic * quality.sigma0_apriori**2
+        rows.append([r"\Omega'", writer.number(squares * square.size, square)])
+        law = rf"\frac{{\Omega' + {WEIGHTED_SQUARES}}}{{r' + r}}"
     writer.equations(
         [
-            [WEIGHTED_SQUARES, writer.number(quality.weighted_squares * square.size, square)],
+            *rows,
             [
                 r"\hat\sigma_0",
-                rf"\sqrt{{\frac{{{WEIGHTED_SQUARES}}}{{r}}}}",
+                rf"\sqrt{{{law}}}",
                 writer.number(quality.sigma0_aposteriori * unit.size, unit, 4),
                 natural,
             ],
@@ -99,3 +107,17 @@ def blunder_verdict(
         writer.say("chance_rejections", share=writer.percent(1 - quality.confidence))
     if uncontrolled := np.flatnonzero(~quality.is_controlled).tolist():
         writer.say("uncontrolled", names=label(uncontrolled))
+
+
+def confidence_factor(writer: Writer, region: ConfidenceRegion, axes: int) -> str:
+    """The factor of an ellipse (2 axes) or an ellipsoid (3), with the distribution that it comes from."""
+    r, level = region.degrees_of_freedom, writer.number(region.confidence)
+    quantile = rf"\chi^2_{{{axes};\,{level}}}" if r is None else rf"{axes} F_{{{axes};\,{r};\,{level}}}"
+    return rf"\sqrt{{{quantile}}} = " + writer.number(
+        region.ellipse_factor if axes == 2 else region.ellipsoid_factor
+    )
+
+
+def explain_factor(writer: Writer, region: ConfidenceRegion) -> None:
+    if region.degrees_of_freedom is not None:
+        writer.say("factor_of_estimate", r=Math(f"r = {region.degrees_of_freedom}"))

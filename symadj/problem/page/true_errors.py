@@ -79,14 +79,14 @@ def formula_rows(page: Page, part: str, symbols: dict[str, str], values: dict[st
     ]
     variables = page.model.variables
     return rows + [
-        [symbols[name], page.plain(getattr(variables[name], part)), values[name]]
+        [symbols[name], page.plain(page.without_needless_bars(getattr(variables[name], part))), values[name]]
         for name in _error_formulas(page, part)
     ]
 
 
 def _given_errors(page: Page, errors: TrueErrors) -> None:
     model = page.model
-    symbols = {name: page.plain.symbol(name).error for name in model.observations}
+    symbols = {name: page.error(name) for name in model.observations}
     typed, working = {}, []
     for name in model.observations:
         formula, error = model.variables[name].error, errors.errors[name]
@@ -119,7 +119,7 @@ def _propagated(page: Page, errors: TrueErrors) -> None:
     model = page.model
     page.step("propagated_errors")
     page.say("multiply_errors", errors=page.tags["dx"])
-    symbols = [page.plain.symbol(name).error for name in model.derived]
+    symbols = [page.error(name) for name in model.derived]
     totals = [page.small(name, errors.errors[name]) for name in model.derived]
     sides = [
         r"\Delta\mathbf{y}",
@@ -150,7 +150,7 @@ def _propagated(page: Page, errors: TrueErrors) -> None:
         spelled = [
             [
                 share,
-                applied(partial(page.name(name), page.name(by)) + r"\,", page.plain.symbol(by).error),
+                applied(partial(page.name(name), page.name(by)) + r"\,", page.error(by)),
                 page.small(name, parts[name][by]),
             ]
             for by, share in shares.items()
@@ -168,7 +168,7 @@ def _true_values(page: Page, errors: TrueErrors) -> None:
     page.tags["true"] = page.equations(
         [
             _true_symbol(page, name),
-            f"{page.name(name)} + {page.plain.symbol(name).error}",
+            f"{page.name(name)} + {page.error(name)}",
             page.value(name, page.result.values[name] + errors.errors[name]),
         ]
         for name in page.model.derived
