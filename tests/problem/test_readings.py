@@ -123,7 +123,7 @@ def test_a_picture_from_outside_the_folder(write):
 
 
 def test_a_single_pass_far_from_the_minimum_is_warned_of(solve):
-    text = "[observations]\na = {value = 4, sigma = 0.01}\nb = {value = 4.01, sigma = 0.01}\n[parameters]\nx = 1\n"
+    text = "[observations]\na = {value = 4, sigma = 0.01}\nb = {value = 4.01, sigma = 0.01}\n"
     text += '[parameters]\nx = 1\n[equations]\nF = "a = x^2"\nG = "b = x^2"'
     assert "before it converged" in solve(text, iterations=1).warnings[-1]
 
