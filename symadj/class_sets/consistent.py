@@ -1,6 +1,6 @@
 """Observations for an adjustment's variant: a true geometry, noise by the sigmas, and perhaps a blunder."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,7 +18,11 @@ from symadj.units.quantity import Quantity
 _STAGES = 4  # a far geometry is reached in parts, so that it stays on the original's branch
 _PASSES = 12
 _COARSE = 3  # sigmas in one unit of the last written digit
-_SLIVER = 0.02  # of the original value
+_PARAMETER_SIGMAS = 30  # how freely a parameter moves, beside an observation's one sigma
+_CLOSED = 1e4  # times the rounding of doubles: a misclosure below that is none
+_SINGULAR = 1e-12  # of the largest singular value, with rows at unit length
+_HUGE = 1e100  # a derivative is cut off here, so that its square is still a double
+_BLUNDER_SIGMAS = (6, 9)  # of its residual: well past any critical value
 _HELD = 1e-4  # how freely a varied observation moves, beside the others: only if the conditions force it
 
 
@@ -42,7 +46,10 @@ class Surveyor:
         self.origin[: len(variables), 0] = [result.values[name] for name in variables]
         self.system = System(model, result.method, Sets(model.program.values(self.origin), {}))
         self.usual = uncertainties(result)
-        freedom = [*self.usual, *(30 * (result.precision.sigmas[name] or 1.0) for name in model.parameters)]
+        freedom = [
+            *self.usual,
+            *(_PARAMETER_SIGMAS * (result.precision.sigmas[name] or 1.0) for name in model.parameters),
+        ]
         self.freedom = np.array(
             [size * (_HELD if name in held else 1) for name, size in zip(variables, freedom, strict=True)]
         )
@@ -72,42 +79,25 @@ class Surveyor:
         program, shift = self.model.program, (wanted - inputs) / _STAGES
         with np.errstate(all="ignore"):
             for done in range(2 * _STAGES + _PASSES):
-                inputs += shift * (done < 2 * _STAGES and done % 2 == 0)
+                if done < 2 * _STAGES and done % 2 == 0:
+                    inputs += shift
                 evaluation = program.run(inputs)
                 point = self.system.linearisation(evaluation)
-                closes = np.asarray((np.abs(point.misclosures) <= 1e4 * point.rounding).all(axis=1))
+                closes = np.asarray((np.abs(point.misclosures) <= _CLOSED * point.rounding).all(axis=1))
                 if done >= 2 * _STAGES and closes.all():
                     break
                 design = self._design(evaluation, freedom)
                 sizes = as_divisor(norm(design))
                 step = times(
-                    np.linalg.pinv(design / sizes[..., None], 1e-12), np.nan_to_num(point.misclosures) / sizes
+                    np.linalg.pinv(design / sizes[..., None], _SINGULAR),
+                    np.nan_to_num(point.misclosures) / sizes,
                 )
                 inputs[: len(freedom)] -= (step * freedom * ~closes[:, None]).T
         return inputs, closes
 
     def _design(self, evaluation: Evaluation, freedom: Array) -> Array:
         jacobian = self.model.program.jacobian(evaluation, self.model.equation_keys)
-        return np.asarray(np.clip(np.nan_to_num(np.moveaxis(jacobian, -1, 0) * freedom), -1e100, 1e100))
-
-    def keeps_signs(self, inputs: Array, drawn: Collection[str]) -> Array:
-        """A length or an angle that was solved for stays positive; differences and coordinates need not."""
-        fine = np.ones(inputs.shape[1], dtype=bool)
-        for row, name in enumerate(self.model.observations):
-            dimension = self.model.dimensions[name]
-            alike = (
-                self.result.start[other]
-                for other in self.model.observations
-                if self.model.dimensions[other] == dimension
-            )
-            is_size = dimension.is_angle or (
-                dimension.powers and not name.startswith(("Delta", "dh", "h", "H", "x", "y"))
-            )
-            if is_size and name not in drawn and min(alike) > 0:
-                fine &= inputs[row] > _SLIVER * self.result.start[name]
-            if dimension.is_angle and name not in drawn and self.result.start[name] < 2 * np.pi:
-                fine &= inputs[row] < 2 * np.pi
-        return fine
+        return np.asarray(np.clip(np.nan_to_num(np.moveaxis(jacobian, -1, 0) * freedom), -_HUGE, _HUGE))
 
     def noise_sizes(self, inputs: Array, drawn: Mapping[str, Array]) -> Array:
         assert self.result.adjustment
@@ -128,7 +118,11 @@ class Surveyor:
         if self.with_blunder:
             shares = self.redundancies * ~self.is_round
             row = int(rng.choice(np.flatnonzero(shares >= shares.max() / 3)))
-            size = rng.uniform(6, 9) * max(sigmas[row], steps[row] / 2) / np.sqrt(self.redundancies[row])
+            size = (
+                rng.uniform(*_BLUNDER_SIGMAS)
+                * max(sigmas[row], steps[row] / 2)
+                / np.sqrt(self.redundancies[row])
+            )
             blunder = Blunder(
                 names[row], float(rng.choice([-1, 1]) * np.ceil(size / steps[row]) * steps[row])
             )
@@ -150,9 +144,9 @@ class Surveyor:
         with np.errstate(all="ignore"):
             design = self._design(self.model.program.run(inputs), self.freedom) / self.freedom
         count = len(self.usual)
-        rows = design * np.append(self.usual, self.freedom[count:] / 30)
+        rows = design * np.append(self.usual, self.freedom[count:] / _PARAMETER_SIGMAS)
         rows /= as_divisor(norm(rows))[..., None]
-        parts: Sequence[Array] = [rows] + [
-            rows[..., count:] / as_divisor(norm(rows[..., count:], axis=1))[:, None]
-        ] * bool(self.model.parameters)
+        parts = [rows]
+        if self.model.parameters:
+            parts.append(rows[..., count:] / as_divisor(norm(rows[..., count:], axis=1))[:, None])
         return np.asarray(np.min([np.linalg.svd(part, compute_uv=False)[:, -1] for part in parts], axis=0))

@@ -16,7 +16,8 @@ from symadj.units.quantity import Notation, Quantity
 
 _SHARE = 0.2  # of a value, and of the change in any row of derivatives
 _WIDEST_ANGLE = math.radians(10)
-_LONGEST_REACH = 500.0  # m; national coordinates stay in their neighbourhood
+_WIDEST_TEMPERATURE = 10.0  # K
+_WIDEST_LENGTH = 500.0  # m; national coordinates stay in their neighbourhood
 _HALVINGS = 24
 
 
@@ -60,22 +61,23 @@ def slope_change(result: Result, inputs: Array, moved: Array) -> Array:
         return np.asarray(np.nan_to_num(change, nan=np.inf).max(axis=0, initial=0.0))
 
 
-def reaches(result: Result) -> dict[str, float]:
+def _widest(result: Result, name: str) -> float:
+    size, dimension = abs(result.values[name]), result.model.dimensions[name]
+    if dimension.is_angle:
+        return min(_WIDEST_ANGLE, size / 3)
+    if result.model.variables[name].given.unit.offset:
+        return _WIDEST_TEMPERATURE
+    return min(_SHARE * size, _WIDEST_LENGTH) if dimension == LENGTH else _SHARE * size
+
+
+def half_ranges(result: Result) -> dict[str, float]:
+    """How far each observation may vary to either side, with the derivatives much as they are."""
     model = result.model
     start = given_values(model)
     start[: len(model.program.variables), 0] = [result.values[name] for name in model.program.variables]
     found = {}
     for row, name in enumerate(model.observations):
-        size, unit = abs(result.values[name]), model.variables[name].given.unit
-        widest = (
-            min(_WIDEST_ANGLE, size / 3)
-            if model.dimensions[name].is_angle
-            else 10.0
-            if unit.offset
-            else _SHARE * size
-        )
-        widest = min(widest, _LONGEST_REACH) if model.dimensions[name] == LENGTH else widest
-        steps = widest / 2.0 ** np.arange(_HALVINGS)
+        steps = _widest(result, name) / 2.0 ** np.arange(_HALVINGS)
         moved = np.repeat(start, 2 * _HALVINGS, axis=1)
         moved[row] += np.concatenate([steps, -steps])
         is_mild = (slope_change(result, start, moved).reshape(2, -1) <= 1.5 * _SHARE).all(axis=0)
@@ -90,13 +92,13 @@ def default_rules(result: Result, widening: float = 1.0) -> dict[tuple[str, ...]
     """
     model, digits = result.model, Digits(result)
     rules: dict[tuple[str, ...], Rule] = {}
-    for name, reach in reaches(result).items():
-        notation, reach = written_notation(result, name), reach * widening
-        step = notation.step if result.adjustment else round_step(2 * reach, notation)
+    for name, half_range in half_ranges(result).items():
+        notation, half_range = written_notation(result, name), half_range * widening
+        step = notation.step if result.adjustment else round_step(2 * half_range, notation)
         offset = notation.unit.zero
         middle, half = (
             offset + round((result.values[name] - offset) / step) * step,
-            math.floor(reach / step) * step,
+            math.floor(half_range / step) * step,
         )
         if half:
             rules[name,] = grid(middle - half, middle + half, step, notation)

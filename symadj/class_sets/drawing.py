@@ -3,24 +3,32 @@
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from symadj.class_sets.consistent import Blunder, Surveyor
 from symadj.class_sets.defaults import default_rules, slope_change, uncertainties
+from symadj.class_sets.record import Setup
 from symadj.class_sets.requirements import read_requirement
-from symadj.class_sets.rules import read_rules
-from symadj.errors import SymadjError, quoted
+from symadj.class_sets.rules import fingerprint, given_quantities, read_rules
+from symadj.class_sets.signs import range_tests, sizes_of
+from symadj.errors import SymadjError, at, quoted
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import chi_square_bounds
 from symadj.marking.marking import reference
 from symadj.problem.methods.batch import Batch, solve_batch
 from symadj.problem.methods.evaluation import given_values
+from symadj.problem.methods.solve import solve
 from symadj.problem.model import Model
-from symadj.problem.problem import Problem, declarations_of, model_of, solution_of
+from symadj.problem.problem import Problem, declarations_of, model_of
+from symadj.problem.results import Result
+from symadj.problem.solution import Solution
 from symadj.problem.validation import marks_of
 from symadj.units.quantity import Quantity
 
@@ -28,6 +36,10 @@ _MOST_DRAWS = 3000  # for one student
 _MOST_DRAWS_SOLVED = 300  # when a requirement is a function, which needs a full solution of each
 _DRAWS_HELD_TO_SIGMAS = 60  # after these, coarse digits may make the misclosures larger than the sigmas would
 _DRAWS_PER_WIDENING = 20
+_WIDENINGS = (1, 2, 2.9)  # of the default ranges; with 3, an angle could reach zero
+_DIVERGED = 1e30  # in SI: no geometry that closes has such a value
+_NO_RESIDUAL = 1e-6  # of an observation's usual error
+_LIKELY = 0.998  # the two-sided level of the global test that a variant must pass
 _REPEAT = "being different from the other variants"
 
 
@@ -38,18 +50,39 @@ class Draw:
     blunder: Blunder | None
 
 
+@dataclass(frozen=True)
+class Template:
+    """The teacher's problem, which a draw makes into a variant."""
+
+    model: Model
+    original: Result
+    symbols: dict[str, sp.Symbol]
+    sources: list[Path]
+
+    def variant(self, draw: Draw) -> Model:
+        return self.model.with_inputs(draw.inputs)
+
+    def result(self, draw: Draw, **options: object) -> Result:
+        with at(self.sources[0] if self.sources else ""):
+            return solve(self.variant(draw).with_options(**options))
+
+    def solution(self, draw: Draw, **options: object) -> Solution:
+        return Solution(self.result(draw, **options), self.symbols, self.sources)
+
+
 class Drawer:
-    def __init__(self, problem: Problem, seed: int, number: int, with_blunder: bool) -> None:
-        """`number` is the problem's place on the sheet."""
-        self.problem, self._seed = problem, f"{seed}\0{number}"
+    def __init__(self, problem: Problem, seed: int, place: int, with_blunder: bool) -> None:
+        """`place` is the problem's on the sheet."""
+        self._seed = f"{seed}\0{place}"
         self.model, self.original = model_of(problem), reference(problem)
         declared, marks = declarations_of(problem), marks_of(declarations_of(problem))
-        own = read_rules(self.model, declared.vary, marks)
-        widenings = (1, 2, 2.9)
+        self.template = Template(self.model, self.original, declared.symbols, list(declared.sources))
+        self._own_rules = own = read_rules(self.model, declared.vary, marks)
+        self.held = set(own)  # the keys that have a rule of the teacher's
         self.rules = (
             [{(key,): rule for key, rule in own.items()}]
             if own
-            else [default_rules(self.original, by) for by in widenings]
+            else [default_rules(self.original, by) for by in _WIDENINGS]
         )
         self.functions = [condition for condition in declared.requirements if callable(condition)]
         self.requirements = [
@@ -58,30 +91,81 @@ class Drawer:
             if not callable(given)
         ]
         self.surveyor = Surveyor(self.original, own, with_blunder) if self.original.adjustment else None
-        self._held = own.keys()
+        self._sizes = sizes_of(self.original, own, self.requirements)
         self.rejections: Counter[str] = Counter()
 
-    def variant(self, draw: Draw) -> Model:
-        return self.model.with_inputs(draw.inputs)
+    @property
+    def setup(self) -> Setup:
+        """The numbers and rules that the variants are drawn from. A rule replaces its key's own value."""
+        setup = {key: fingerprint(quantity) for key, quantity in given_quantities(self.model).items()}
+        setup |= {key: rule.declared for key, rule in self._own_rules.items()}
+        if self.surveyor and self.surveyor.with_blunder:
+            setup["--blunder"] = "planted"
+        return setup
 
-    def draw_all(self, ids: Sequence[str]) -> list[Draw]:
-        """Of two equal variants, the later id's is drawn again."""
+    @property
+    def varied_keys(self) -> list[str]:
+        """Those of a usual draw, in its order."""
+        keys = [key for shared in self.rules[0] for key in shared]
+        if self.surveyor:
+            keys += [
+                *self.model.observations,
+                *(own for own in self.model.parameters if self.original.start[own]),
+            ]
+        return list(dict.fromkeys(keys))
+
+    def may_vary(self, key: str) -> bool:
+        """With no rules of the teacher's, it is up to the release which parts of an observation do."""
+        name, _, part = key.partition(".")
+        is_by_default = not self.held and name in self.model.observations and part in ("", "error", "sigma")
+        return is_by_default or key in self.varied_keys
+
+    def allows(self, inputs: Mapping[str, Quantity]) -> bool:
+        """Whether the numbers lie within the teacher's rules. Measuring moves an adjustment's out of them."""
+        measured = self.model.program.variables if self.surveyor else ()
+        return all(
+            abs(np.clip(inputs[key].si, rule.lowest, rule.highest) - inputs[key].si)
+            <= inputs[key].notation.step / 2
+            for key, rule in self._own_rules.items()
+            if key not in measured
+        )
+
+    def meeting_requirements(self, draws: Mapping[str, Draw]) -> dict[str, Draw]:
+        """Of draws that were made elsewhere, those that have a solution and meet the requirements."""
+        found = {}
+        for _, members in groupby(draws.items(), lambda member: member[1].inputs.keys()):
+            alike = dict(members)
+            arrays = _arrays([draw.inputs for draw in alike.values()])
+            batch = solve_batch(self.model, arrays)
+            tests = [batch.solved, *(own.holds(self.model, arrays, batch) for own in self.requirements)]
+            for (student, draw), is_fine in zip(alike.items(), np.all(tests, axis=0), strict=True):
+                if is_fine and self._suits_functions(draw):
+                    found[student] = draw
+        return found
+
+    def draw_all(self, ids: Sequence[str], kept: Mapping[str, Draw]) -> dict[str, Draw]:
+        """The `kept` draws stand. Of two other equal variants, the later id's is drawn again."""
         possible = math.prod(rule.count for rule in self.rules[-1].values())
-        if possible < len(ids) and not self.surveyor:
+        new = [student for student in ids if student not in kept]
+        if new and possible < len(ids) and not self.surveyor:
             raise SymadjError(
                 f"[vary] allows only {possible:.0f} different variant(s), and {len(ids)} are needed. Widen "
                 "a range, or vary more quantities."
             )
-        draws = self._accepted(ids[:1], 0) + self._accepted(
-            ids[1:], 0
-        )  # an impossible set fails on the first
-        seen: set[tuple[float, ...]] = set()
-        for place, student in enumerate(ids):
-            while (numbers := tuple(quantity.si for quantity in draws[place].inputs.values())) in seen:
+        draws, originals = dict(kept), given_quantities(self.model)
+
+        def numbers(draw: Draw) -> frozenset[tuple[str, float]]:
+            return frozenset((key, quantity.si) for key, quantity in (originals | draw.inputs).items())
+
+        seen = set(map(numbers, kept.values()))
+        first = self._accepted(new[:1], 0)  # an impossible set fails here, before the whole class is tried
+        for student, draw in zip(new, first + self._accepted(new[1:], 0), strict=True):
+            while numbers(draw) in seen:
                 self.rejections[_REPEAT] += 1
-                (draws[place],) = self._accepted([student], draws[place].attempt + 1)
-            seen.add(numbers)
-        return draws
+                (draw,) = self._accepted([student], draw.attempt + 1)
+            seen.add(numbers(draw))
+            draws[student] = draw
+        return {student: draws[student] for student in ids}
 
     def _accepted(self, ids: Sequence[str], first: int) -> list[Draw]:
         """Each student's first acceptable draw, from attempt `first` on."""
@@ -124,8 +208,8 @@ class Drawer:
             true, tests["meeting the equations with a true geometry"] = surveyor.true_geometry(
                 drawn, len(cases)
             )
-            tests["keeping lengths and angles positive"] = surveyor.keeps_signs(true, self._held)
-            true = np.where(np.abs(true) < 1e30, true, surveyor.origin)
+            tests |= range_tests(self.original, self._sizes, self._own_rules, true)
+            true = np.where(np.abs(true) < _DIVERGED, true, surveyor.origin)
             sigmas = np.nan_to_num(surveyor.noise_sizes(true, drawn))
             for place, rng in enumerate(generators):
                 written, blunders[place] = surveyor.measure(true[:, place], sigmas[:, place], rng)
@@ -173,20 +257,20 @@ class Drawer:
         assert batch.residuals is not None and batch.weighted_squares is not None and batch.sigma0 is not None
         quality = adjustment.quality
         tests: dict[str, Any] = {
-            "having a misclosure": (np.abs(batch.residuals) > 1e-6 * self.surveyor.usual[:, None]).any(axis=0)
+            "having a misclosure": (
+                np.abs(batch.residuals) > _NO_RESIDUAL * self.surveyor.usual[:, None]
+            ).any(axis=0)
         }
         sigma0 = batch.sigma0 if quality.has_apriori else quality.sigma0_aposteriori
         if not self.surveyor.with_blunder and sigma0 is not None:
-            is_likely = batch.weighted_squares <= chi_square_bounds(quality.r, 0.998)[1] * sigma0**2
+            is_likely = batch.weighted_squares <= chi_square_bounds(quality.r, _LIKELY)[1] * sigma0**2
             tests["having misclosures that suit the sigmas"] = is_likely | (attempts >= _DRAWS_HELD_TO_SIGMAS)
         return tests
 
     def _suits_functions(self, draw: Draw) -> bool:
-        solution = (
-            solution_of(self.problem, self.variant(draw).with_options(samples=None))
-            if self.functions
-            else None
-        )
+        if not self.functions:
+            return True
+        solution = self.template.solution(draw, samples=None)
         failed: list[Callable[..., object]] = [
             function for function in self.functions if not function(solution)
         ]

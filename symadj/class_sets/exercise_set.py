@@ -1,86 +1,100 @@
 """A class set, as users get it."""
 
-import re
-import warnings
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import overload
 
-from symadj import limits
-from symadj.class_sets.drawing import Draw, Drawer
-from symadj.class_sets.roster import Student, read_roster
-from symadj.class_sets.rules import original
-from symadj.class_sets.set_files import Layout, earlier_ids, file_stem, write_set
+from symadj.class_sets.class_set import ClassSet, draw_set
+from symadj.class_sets.drawing import Draw, Template
+from symadj.class_sets.roster import RosterEntry, students_of
+from symadj.class_sets.set_files import Layout, write_set
 from symadj.document.language import language
 from symadj.document.printable import FilePath, Headings
-from symadj.errors import SymadjError, SymadjWarning, at, quoted
-from symadj.loading import as_problem
-from symadj.problem.problem import Problem, declarations_of, solution_of
+from symadj.errors import listed
+from symadj.marking.arguments import given_path, given_problem
+from symadj.problem.problem import Problem
 from symadj.problem.solution import Solution
 from symadj.units.printing import quantity_text
-from symadj.units.settings import whole_number
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False, eq=False)
 class Variant:
-    """One student's part of a set."""
+    """One student's part of an `ExerciseSet`.
+
+    Attributes
+    ----------
+    id : str
+        The student's id in the roster, or the variant's number from 1.
+    name : str
+        The student's name; empty if the roster has none.
+
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> problem = sa.Problem("A square")
+    >>> a = problem.observation("a", "20.0 m", error="0.1 m")
+    >>> S = problem.derived("S", a**2)
+    >>> problem.vary(a, choose=["30.0 m"])
+    >>> (variant,) = sa.variants(problem, roster=[("0101", "Student A")])
+    >>> variant
+    <symadj.Variant '0101' (Student A): a = 30.0 m>
+    >>> variant.inputs
+    [{'a': '30.0 m'}]
+    >>> variant.solutions[0].value(S)
+    900.0
+    """
 
     id: str
     name: str
-    _draws: tuple[tuple[Drawer, Draw], ...]
+    _draws: tuple[tuple[Template, Draw], ...] = field(repr=False)
 
     @cached_property
     def solutions(self) -> list[Solution]:
-        """One for each problem on the sheet."""
-        return [solution_of(drawer.problem, drawer.variant(draw)) for drawer, draw in self._draws]
+        """One `Solution` for each problem on the sheet."""
+        return [template.solution(draw) for template, draw in self._draws]
 
     @property
     def inputs(self) -> list[dict[str, str]]:
-        """For each problem, the varied numbers as they are printed."""
+        """For each problem, the varied numbers as they are printed, by keys such as "a" and "a.error"."""
         return [
             {key: quantity_text(quantity) for key, quantity in draw.inputs.items()} for _, draw in self._draws
         ]
 
+    def __repr__(self) -> str:
+        numbers = "; ".join(
+            listed((f"{key} = {text}" for key, text in inputs.items()), most=6) for inputs in self.inputs
+        )
+        name = f" ({self.name})" if self.name else ""
+        return f"<symadj.Variant {self.id!r}{name}: {numbers}>"
+
 
 class ExerciseSet:
-    """What `variants` returns: a sequence of `Variant`, in the order of the roster."""
+    """What `variants` returns: a sequence of `Variant`, in the order of the roster.
 
-    def __init__(
-        self,
-        problems: list[Problem],
-        students: list[Student],
-        seed: int,
-        blunder: bool,
-        sources: list[Path],
-        first: Sequence[str] = (),
-    ) -> None:
-        """The ids in `first` keep their variants if a later one draws the same."""
-        self._students, self._seed, self._sources = students, seed, sources
-        known = {student.id for student in students}
-        self._order = list(
-            dict.fromkeys([*(own for own in first if own in known), *(student.id for student in students)])
-        )
-        self._drawers: list[Drawer] = []
-        self._draws: list[dict[str, Draw]] = []
-        for number, problem in enumerate(problems):
-            with declarations_of(problem).in_file():
-                self._drawers.append(drawer := Drawer(problem, seed, number, blunder))
-                self._draws.append(dict(zip(self._order, drawer.draw_all(self._order), strict=True)))
-            _warn_of_fixed_text(drawer, self._draws[-1][self._order[0]])
-        if blunder and not any(drawer.surveyor for drawer in self._drawers):
-            raise SymadjError("a blunder can be planted only in an adjustment. Leave that option out.")
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> problem = sa.Problem("A square")
+    >>> S = problem.derived("S", problem.observation("a", "20.0 m", error="0.1 m") ** 2)
+    >>> exercises = sa.variants(problem, count=3)
+    >>> exercises
+    <symadj.ExerciseSet of 'A square': 3 variants, seed 0>
+    >>> [variant.id for variant in exercises]
+    ['1', '2', '3']
+    """
+
+    def __init__(self, drawn: ClassSet) -> None:
+        self._drawn = drawn
         self._variants = [
             Variant(
                 student.id,
                 student.name,
-                tuple(
-                    (drawer, draws[student.id])
-                    for drawer, draws in zip(self._drawers, self._draws, strict=True)
-                ),
+                tuple((own.template, own.draws[student.id]) for own in drawn.problems),
             )
-            for student in students
+            for student in drawn.students
         ]
 
     def __len__(self) -> int:
@@ -89,8 +103,19 @@ class ExerciseSet:
     def __iter__(self) -> Iterator[Variant]:
         return iter(self._variants)
 
-    def __getitem__(self, place: int) -> Variant:
+    @overload
+    def __getitem__(self, place: int) -> Variant: ...
+
+    @overload
+    def __getitem__(self, place: slice) -> list[Variant]: ...
+
+    def __getitem__(self, place: int | slice) -> Variant | list[Variant]:
         return self._variants[place]
+
+    def __repr__(self) -> str:
+        titles = listed(repr(language("en").choose(own.template.model.title)) for own in self._drawn.problems)
+        count = "1 variant" if len(self) == 1 else f"{len(self)} variants"
+        return f"<symadj.ExerciseSet of {titles}: {count}, seed {self._drawn.seed}>"
 
     def save(
         self,
@@ -103,106 +128,90 @@ class ExerciseSet:
         headings: Headings = None,
         progress: Callable[[int, int], None] | None = None,
     ) -> None:
-        """Write the sheets, keys, problem files and quiz; PDFs too if there is TeX.
+        """Write the sheets, keys, problem files and Moodle quiz. A failure changes nothing.
 
-        A failure changes nothing. `progress` is called with the steps done and their total.
+        Parameters
+        ----------
+        folder : path
+            It is made if need be. The files of an earlier set in it are replaced; others are left alone.
+        lang : str
+            The language of the sheets, "en" or "sl".
+        results_only : bool
+            Leave the derivations out of the solutions.
+        pdf : bool
+            Compile the sheets too, if there is TeX.
+        preamble : str, optional
+            LaTeX to put before the document.
+        headings : mapping, optional
+            Your own wording of headings, by their keys.
+        progress : callable, optional
+            Called with the steps done and their total.
+
+        Examples
+        --------
+        >>> import os
+        >>> import symadj as sa
+        >>> problem = sa.Problem("A square")
+        >>> S = problem.derived("S", problem.observation("a", "20.0 m", error="0.1 m") ** 2)
+        >>> sa.variants(problem, count=2).save("class", pdf=False)
+        >>> sorted(os.listdir("class/problems"))
+        ['1.toml', '2.toml']
         """
-        layout = Layout(
-            language(lang),
-            results_only,
-            pdf,
-            preamble,
-            headings or {},
-            progress or (lambda done, total: None),
-        )
-        write_set(
-            Path(folder),
-            self._students,
-            list(zip(self._drawers, self._draws, strict=True)),
-            layout,
-            {"seed": self._seed, "ids": self._order},
-            self._sources,
-        )
-
-
-def _warn_of_fixed_text(drawer: Drawer, draw: Draw) -> None:
-    texts = drawer.model.text
-    for key in draw.inputs:
-        typed = (
-            quantity_text(quantity)
-            if (quantity := original(drawer.model, key)) and quantity.unit.symbols
-            else None
-        )
-        if typed and any(
-            re.search(rf"(?<![\d.,]){re.escape(typed)}", text.replace(",", "."))
-            for text in ([texts] if isinstance(texts, str) else texts.values())
-        ):
-            warnings.warn(
-                f"the statement says {typed}, but {key} varies. Write {{{key}}} there.",
-                SymadjWarning,
-                stacklevel=2,
-            )
-
-
-def _students(count: int | None, roster: Any) -> list[Student]:
-    if (count is None) == (roster is None):
-        raise SymadjError("give either a count or a roster, to say how many variants are needed.")
-    if roster is None:
-        with at("count"):
-            return [Student(str(number + 1)) for number in range(whole_number(1, limits.VARIANTS)(count))]
-    if isinstance(roster, str | Path):
-        students = read_roster(Path(roster))
-    else:
-        students = [
-            Student(*map(str, entry if isinstance(entry, tuple | list) else [entry])) for entry in roster
-        ]
-    if not 0 < len(students) <= limits.VARIANTS:
-        raise SymadjError(
-            f"the roster has {len(students)} students; the limit is 1 to {limits.VARIANTS}. Split it."
-        )
-    seen: dict[str, Student] = {}
-    for student in students:
-        other = seen.setdefault(file_stem(student.id).casefold(), student)
-        if other is not student:
-            with at(student.place):
-                clash = (
-                    "is a duplicate"
-                    if other.id == student.id
-                    else f"would share a file name with {quoted(other.id)}"
-                )
-                raise SymadjError(
-                    f"the id {quoted(student.id)} {clash}{other.place and f' (see {other.place})'}. Give "
-                    "each student an id of their own."
-                )
-    return students
+        layout = Layout(language(lang), results_only, pdf, preamble, headings or {}, progress)
+        write_set(given_path(folder, "folder"), self._drawn, layout)
 
 
 def variants(
-    problem: Any,
+    problem: Problem | FilePath | Sequence[Problem | FilePath],
     count: int | None = None,
     *,
-    roster: FilePath | Sequence[Any] | None = None,
+    roster: FilePath | Iterable[RosterEntry] | None = None,
     seed: int = 0,
     blunder: bool = False,
     earlier: FilePath | None = None,
 ) -> ExerciseSet:
-    """Draw a different variant of a problem, or of a list of problems, for each student.
+    """Draw a different variant of a problem for each student.
 
-    `roster` is a CSV or xlsx file, or a list of ids or of (id, name). `blunder` plants one in each
-    adjustment. `earlier` is the folder of an earlier run: a new student who draws the same variant as
-    one there draws again.
+    Parameters
+    ----------
+    problem : Problem or path, or a list of them
+        Several problems make one sheet. `Problem.vary` and `Problem.require` say how each varies.
+    count : int, optional
+        How many variants, numbered from 1. Give either this or `roster`.
+    roster : path or list, optional
+        A CSV or xlsx file, or a list of ids or of (id, name).
+    seed : int
+        With a student's id, it fixes that student's variant.
+    blunder : bool
+        Plant one blunder in each adjustment, and record it in the key.
+    earlier : path, optional
+        The folder of an earlier run with the same seed. Its students keep their variants, unless the
+        problem's numbers or rules have changed.
+
+    Returns
+    -------
+    ExerciseSet
+
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> problem = sa.Problem("A square")
+    >>> a = problem.observation("a", "20.0 m", error="0.1 m")
+    >>> S = problem.derived("S", a**2)
+    >>> problem.vary(a, "10 m", "30 m", "0.5 m")
+    >>> problem.require("S > 200 m^2")
+    >>> exercises = sa.variants(problem, roster=["0101", "0102"], seed=1)
+    >>> all(variant.solutions[0].value(S) > 200 for variant in exercises)
+    True
+
+    A late student leaves the others' variants alone:
+
+    >>> exercises.save("class", pdf=False)
+    >>> later = sa.variants(problem, roster=["0100", "0101", "0102"], seed=1, earlier="class")
+    >>> later[1].inputs == exercises[0].inputs
+    True
     """
-    problems = [as_problem(own) for own in (problem if isinstance(problem, list | tuple) else [problem])]
-    with at("seed"):
-        whole_number(-(2**63), 2**63)(seed)
-    sources = [source for own in problems for source in declarations_of(own).sources] + (
-        [Path(roster)] if isinstance(roster, str | Path) else []
-    )
-    return ExerciseSet(
-        problems,
-        _students(count, roster),
-        seed,
-        blunder,
-        sources,
-        earlier_ids(Path(earlier), seed) if earlier else (),
-    )
+    problems = [given_problem(own) for own in (problem if isinstance(problem, list | tuple) else [problem])]
+    sources = [Path(roster)] if isinstance(roster, str | PathLike) else []
+    folder = given_path(earlier, "earlier") if earlier else None
+    return ExerciseSet(draw_set(problems, students_of(count, roster), seed, blunder, folder, sources))

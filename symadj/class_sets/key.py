@@ -24,7 +24,7 @@ class Asked:
     notation: Notation  # as on the page
     period: float = 0.0
     point: str = ""
-    spread: float = 0.0  # of an adjusted value: the usual size of its correction or its sigma
+    uncertainty: float = 0.0  # of an adjusted value: the usual size of its correction or its sigma
 
     @property
     def plain_notation(self) -> Notation:
@@ -39,7 +39,7 @@ class Asked:
 def asked_of(page: Page) -> list[Asked]:
     result, model, digits = page.result, page.model, page.digits
     turn = dict.fromkeys(model.periodic, 2 * math.pi)
-    asked, spreads = [], digits.sizes if result.adjustment else {}
+    asked, uncertainties = [], digits.sizes if result.adjustment else {}
     if result.adjustment:
         for name, residual in zip(model.observations, result.adjustment.residuals.tolist(), strict=True):
             asked.append(Asked(f"residuals/{name}", page.indexed("v", name), residual, digits.small(name)))
@@ -49,7 +49,7 @@ def asked_of(page: Page) -> list[Asked]:
                 page.hat(name),
                 result.values[name],
                 digits.value(name),
-                spread=spreads[name],
+                uncertainty=uncertainties[name],
             )
             for name in model.observations
         ]
@@ -61,7 +61,7 @@ def asked_of(page: Page) -> list[Asked]:
             result.values[name],
             digits.value(name),
             turn.get(name, 0),
-            spread=spreads.get(name, 0.0),
+            uncertainty=uncertainties.get(name, 0.0),
         )
         for name in wanted
     ]

@@ -21,7 +21,8 @@ from symadj.units.unit import ONE
 
 _SMALL = ("errors/", "residuals/", "sigmas/", "ellipses/")
 _SMALL_SHARE = 0.01  # of such a figure is allowed too, for rounding on the way
-_SPREAD_SHARE = 0.05
+_UNCERTAINTY_SHARE = 0.05  # and of an adjusted value's correction or sigma
+_LARGEST_ALTERNATIVE = 1e12  # a slip's result beyond that is one that nobody would enter
 _MOST_ALTERNATIVES = 4
 _GAP_WIDTH = "999999999.999"  # a wrong alternative that keeps the box's width from hinting at the answer
 
@@ -92,11 +93,9 @@ def _add_html(
 def _gap(asked: Asked, slips: Sequence[tuple[str, float]], html: _MoodleHtml, language: Language) -> str:
     notation = asked.plain_notation
     unit, step = notation.unit, asked.notation.step
-    tolerance = max(
-        1.5 * step,
-        _SPREAD_SHARE * asked.spread,
-        _SMALL_SHARE * abs(asked.value) * (asked.key.startswith(_SMALL) and not asked.period),
-    )
+    tolerance = max(1.5 * step, _UNCERTAINTY_SHARE * asked.uncertainty)
+    if asked.key.startswith(_SMALL) and not asked.period:
+        tolerance = max(tolerance, _SMALL_SHARE * abs(asked.value))
     finer = notation.with_decimals(notation.decimals + 1)
     bare = Notation(ONE, finer.decimals)
     margin = counted_text(round(tolerance / finer.step), bare)
@@ -107,7 +106,9 @@ def _gap(asked: Asked, slips: Sequence[tuple[str, float]], html: _MoodleHtml, la
     taken = [asked.value, *([asked.value - math.copysign(asked.period, asked.value)] if asked.period else [])]
     alternatives = [f"={interval(value)}" for value in taken]
     for name, value in slips:
-        is_apart = abs(value) < 1e12 and all(abs(value - other) > 2.5 * tolerance for other in taken)
+        is_apart = abs(value) < _LARGEST_ALTERNATIVE and all(
+            abs(value - other) > 2.5 * tolerance for other in taken
+        )
         if is_apart and len(alternatives) <= _MOST_ALTERNATIVES:
             taken.append(value)
             hint = "".join(

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from symadj.least_squares.linalg import Array
-from symadj.marking.adjustment_steps import Choices
 from symadj.marking.graph import SCENARIOS, Alteration, SlippedTrack, Track
 from symadj.marking.naming import in_all_alike
 from symadj.marking.slips import SLIPS
-from symadj.marking.workings import Ways
+from symadj.marking.workings import Workings
 from symadj.problem.results import Result
 
 # Slips that run through a whole calculation, with the kinds of step that they strike.
@@ -36,7 +35,7 @@ def slipped_results(
 
     The variants take the place of the marking graph's scenarios, so a few runs serve a whole class.
     """
-    graph = Ways(original, None).views(Choices())[0].graph
+    graph = Workings(original, None).usual_graph()
     first = {slip.name: slip for slip in reversed(SLIPS)}
     moves: dict[tuple[str, int, str], list[Array]] = {}
     for start in range(0, len(variants), SCENARIOS):

@@ -3,7 +3,7 @@
 import operator
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
 
@@ -11,11 +11,11 @@ import numpy as np
 import sympy as sp
 
 from symadj.errors import SymadjError, at, quoted
-from symadj.formulas.compiled import Compiled
+from symadj.formulas.compiled import Compiled, evaluate
 from symadj.formulas.dimensions import Dimensions
 from symadj.formulas.names import NAME, canonical
 from symadj.formulas.reader import FormulaReader
-from symadj.formulas.tree import Node, difference, names_in
+from symadj.formulas.tree import Name, Node, difference, names_in
 from symadj.least_squares.linalg import Array
 from symadj.problem.methods.batch import Batch
 from symadj.problem.model import Model
@@ -32,12 +32,22 @@ class Requirement:
     text: str
     sides: tuple[Node, ...]
     relations: tuple[Callable[[Any, Any], Any], ...]
+    parts: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # a stand-in for sigma(D) -> D, sigma
+
+    def signed_names(self) -> set[str]:
+        """The quantities that it compares with zero or a negative number, and so says the sign of."""
+        return {
+            side.name
+            for pair in pairwise(self.sides)
+            for side, bound in (pair, pair[::-1])
+            if isinstance(side, Name) and not names_in(bound) and evaluate(bound, {}) <= 0
+        }
 
     def holds(self, model: Model, inputs: Mapping[str, Array], batch: Batch) -> Array:
         """A bare name is the value as the exercise gives it, or the result."""
         values = {}
         for key in (name for side in self.sides for name in names_in(side)):
-            name, _, part = key.partition("___")
+            name, part = self.parts.get(key, (key, ""))
             table = {
                 "": batch.values,
                 "error": batch.errors,
@@ -55,9 +65,11 @@ class Requirement:
 
 
 def read_requirement(model: Model, given: Any, marks: str) -> Requirement:
-    dimensions = model.dimensions | {
-        f"{name}___{part}": model.dimensions[name] for name in model.variables for part in _PARTS
-    }
+    joint = "___"
+    while any(joint in name for name in model.variables):  # a stand-in must be no declared name
+        joint += "_"
+    parts = {f"{name}{joint}{part}": (name, part) for name in model.variables for part in _PARTS}
+    dimensions = model.dimensions | {key: model.dimensions[name] for key, (name, _) in parts.items()}
     reader = FormulaReader(dimensions, marks)
     with at(f"require {quoted(given)}"):
         if (
@@ -69,7 +81,7 @@ def read_requirement(model: Model, given: Any, marks: str) -> Requirement:
                 (_RELATIONS[given.rel_op],),
             )
         text = _PART.sub(
-            lambda found: f"{canonical(found[2] or found[3])}___{found[1] or found[4]}", str(given)
+            lambda found: f"{canonical(found[2] or found[3])}{joint}{found[1] or found[4]}", str(given)
         )
         pieces = re.split(f"({'|'.join(_RELATIONS)})", text)
         if len(pieces) < 3:
@@ -77,4 +89,4 @@ def read_requirement(model: Model, given: Any, marks: str) -> Requirement:
         sides = tuple(map(reader.formula, pieces[::2]))
         for left, right in pairwise(sides):
             Dimensions(dimensions).of(difference(left, right))
-    return Requirement(str(given), sides, tuple(_RELATIONS[sign] for sign in pieces[1::2]))
+    return Requirement(str(given), sides, tuple(_RELATIONS[sign] for sign in pieces[1::2]), parts)

@@ -1,12 +1,19 @@
 """A class list, as registrars export it."""
 
 import warnings
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 
+from symadj import limits
+from symadj.class_sets.record import file_stem
+from symadj.document.printable import FilePath
 from symadj.errors import SymadjError, SymadjWarning, at, quoted
 from symadj.files.tables import folded, read_table
+from symadj.units.settings import whole_number
 
+RosterEntry = str | int | Sequence[str | int]  # an id, or an id and a name
 _WHOLE_NAMES = ("name", "full_name", "student", "student_name", "ime_in_priimek", "priimek_in_ime")
 _FIRST_NAMES = ("first_name", "firstname", "given_name", "ime")
 _LAST_NAMES = ("last_name", "lastname", "surname", "family_name", "priimek")
@@ -19,6 +26,52 @@ class Student:
     id: str
     name: str = ""
     place: str = ""  # in the roster, for messages
+
+
+def students_of(count: int | None, roster: FilePath | Iterable[RosterEntry] | None) -> list[Student]:
+    if (count is None) == (roster is None):
+        raise SymadjError("give either a count or a roster, to say how many variants are needed.")
+    if roster is None:
+        with at("count"):
+            return [Student(str(number + 1)) for number in range(whole_number(1, limits.VARIANTS)(count))]
+    students = read_roster(Path(roster)) if isinstance(roster, str | PathLike) else _listed_students(roster)
+    if not 0 < len(students) <= limits.VARIANTS:
+        raise SymadjError(
+            f"the roster has {len(students)} students; the limit is 1 to {limits.VARIANTS}. Split it."
+        )
+    _refuse_duplicates(students)
+    return students
+
+
+def _listed_students(roster: object) -> list[Student]:
+    remedy = "Give a CSV or xlsx file, or a list of ids or of (id, name)."
+    # Going through a table would give the names of its columns.
+    if not isinstance(roster, Iterable) or hasattr(roster, "columns"):
+        raise SymadjError(f"the roster is an object of type {type(roster).__name__}. {remedy}")
+    students = []
+    for entry in roster.items() if isinstance(roster, Mapping) else roster:
+        is_row = isinstance(entry, Iterable) and not isinstance(entry, str)
+        parts = ["" if part is None else str(part) for part in (entry if is_row else [entry])]
+        if isinstance(entry, Mapping) or not parts or not parts[0].strip():
+            raise SymadjError(f"the roster's entry {quoted(entry)} gives no id. {remedy}")
+        students.append(Student(parts[0], " ".join(parts[1:])))
+    return students
+
+
+def _refuse_duplicates(students: Sequence[Student]) -> None:
+    seen: dict[str, Student] = {}
+    for student in students:
+        other = seen.setdefault(file_stem(student.id).casefold(), student)
+        if other is student:
+            continue
+        clash = (
+            "is a duplicate" if other.id == student.id else f"would share a file name with {quoted(other.id)}"
+        )
+        where = f" (see {other.place})" if other.place else ""
+        with at(student.place):
+            raise SymadjError(
+                f"the id {quoted(student.id)} {clash}{where}. Give each student an id of their own."
+            )
 
 
 def read_roster(path: Path) -> list[Student]:

@@ -1,5 +1,6 @@
 """How each input differs between variants."""
 
+import inspect
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -14,32 +15,50 @@ from symadj.problem.inputs import input_key
 from symadj.problem.model import Model
 from symadj.units.digits import is_typed, showing
 from symadj.units.printing import quantity_text
-from symadj.units.quantity import Notation, Quantity, as_quantity
+from symadj.units.quantity import LARGEST_BARE_ANGLE, Notation, Quantity, as_quantity
+
+_GIVEN_PARTS = ("", ".error", ".sigma", ".cofactor", ".weight")
+_STEP_ROUNDING = 1e-9  # of a step: doubles must not cost a range its last value
+_WHOLE_DIGITS = 1e-5  # of a last digit: what a change of unit leaves of a whole count of them
+_MOST_VALUES = 2**62  # that NumPy's generator can choose from
+_ENDLESS = 10**10  # last digits in a number that nobody typed
 
 
 @dataclass(frozen=True)
 class Rule:
     draw: Callable[[np.random.Generator], Quantity]
     count: float = math.inf  # of the values that it can give
+    lowest: float = -math.inf  # in SI
+    highest: float = math.inf
+    declared: str = ""  # the teacher's rule in a form that tells a later run whether it has changed
 
 
 def original(model: Model, key: str) -> Quantity | None:
+    """The number behind "a", "a.error" or the like; None if there is none, or a formula."""
     name, _, part = key.partition(".")
     declared = getattr(model.variables[name], part or "value")
-    return (
-        declared.quantity
-        if isinstance(declared, Literal)
-        else declared
-        if isinstance(declared, Quantity)
-        else None
-    )
+    if isinstance(declared, Literal):
+        return declared.quantity
+    return declared if isinstance(declared, Quantity) else None
+
+
+def given_quantities(model: Model) -> dict[str, Quantity]:
+    keys = (name + part for name in model.variables for part in _GIVEN_PARTS)
+    return {key: quantity for key in keys if (quantity := original(model, key))}
+
+
+def fingerprint(quantity: Quantity) -> str:
+    """Its size and its last digit, in SI: these stay as they are however a release prints it."""
+    return f"{quantity.si:.12g}/{quantity.notation.step:.3g}"
 
 
 def grid(low: float, high: float, step: float, notation: Notation) -> Rule:
-    count = math.floor((high - low) / step + 1e-9) + 1
-    if count > 2**62:
+    count = math.floor((high - low) / step + _STEP_ROUNDING) + 1
+    if count > _MOST_VALUES:
         raise SymadjError("the step is far too small for the range. Use a larger one.")
-    return Rule(lambda rng: Quantity.rounded(low + int(rng.integers(count)) * step, notation), count)
+    return Rule(
+        lambda rng: Quantity.rounded(low + int(rng.integers(count)) * step, notation), count, low, high
+    )
 
 
 def round_step(width: float, notation: Notation) -> float:
@@ -63,6 +82,13 @@ def read_rules(model: Model, given: Mapping[str, Mapping[str, Any]], marks: str)
     return rules
 
 
+def _source_of(function: Callable[..., object]) -> str:
+    try:
+        return " ".join(inspect.getsource(function).split())
+    except (OSError, TypeError):  # typed at a prompt, or no plain function
+        return "function"
+
+
 class _Reader:
     def __init__(self, model: Model, key: str, marks: str) -> None:
         self.key, self.marks, self.original = key, marks, original(model, key)
@@ -75,7 +101,9 @@ class _Reader:
 
     def quantity(self, given: Any) -> Quantity:
         quantity = as_quantity(given, self.marks)
-        is_bare_angle = self.dimension.is_angle and not quantity.unit.symbols and abs(quantity.si) > 6.3
+        is_bare_angle = (
+            self.dimension.is_angle and not quantity.unit.symbols and abs(quantity.si) > LARGEST_BARE_ANGLE
+        )
         if not quantity.unit.dimension.matches(self.dimension) or is_bare_angle:
             raise SymadjError(
                 f"{quoted(quantity_text(quantity))} is {quantity.unit.dimension}, but {self.dimension} is "
@@ -87,11 +115,18 @@ class _Reader:
 
     def rule(self, rule: Mapping[str, Any]) -> Rule:
         if rule.keys() == {"function"}:
-            return Rule(lambda rng: self._from_function(rule["function"](rng)))
+            if not callable(function := rule["function"]):
+                raise SymadjError("function must be a Python function of a NumPy generator. Give one.")
+            return Rule(lambda rng: self._from_function(function(rng)), declared=_source_of(function))
         if rule.keys() == {"choose"} and isinstance(rule["choose"], list | tuple) and rule["choose"]:
             choices = [self.quantity(choice) for choice in rule["choose"]]
+            sizes = {choice.si for choice in choices}
             return Rule(
-                lambda rng: choices[rng.integers(len(choices))], len({choice.si for choice in choices})
+                lambda rng: choices[rng.integers(len(choices))],
+                len(sizes),
+                min(sizes),
+                max(sizes),
+                f"choose {' '.join(map(fingerprint, choices))}",
             )
         if rule.keys() - {"step"} != {"from", "to"}:
             raise SymadjError(
@@ -102,7 +137,10 @@ class _Reader:
         if high.si < low.si or (step and step.si <= 0):
             raise SymadjError("from must not be above to, and step must be positive. Check the range.")
         notation = self._notation([low, step] if step else [low, high])
-        return grid(low.si, high.si, step.si if step else round_step(high.si - low.si, notation), notation)
+        values = grid(low.si, high.si, step.si if step else round_step(high.si - low.si, notation), notation)
+        return replace(
+            values, declared=f"range {' '.join(map(fingerprint, filter(None, [low, high, step])))}"
+        )
 
     def _notation(self, exact: list[Quantity]) -> Notation:
         """The original's, with more digits if the range needs them."""
@@ -124,7 +162,7 @@ class _Reader:
             *(last.with_decimals(last.decimals + more) for more in range(1, 7)),
         ):
             counts = ((quantity.si - quantity.unit.zero) / candidate.step for quantity in exact)
-            if all(abs(count - round(count)) < 1e-5 for count in counts):
+            if all(abs(count - round(count)) < _WHOLE_DIGITS for count in counts):
                 return candidate
         return exact[0].notation
 
@@ -132,7 +170,7 @@ class _Reader:
         """A number with endless digits is rounded as the original is written."""
         with at(f"[vary]: {self.key}"):
             quantity = self.quantity(given)
-        if abs(quantity.count) < 10**10:
+        if abs(quantity.count) < _ENDLESS:
             return quantity
         is_usable = self.original and is_typed(self.original)
         return Quantity.rounded(

@@ -14,6 +14,7 @@ def encoding_of(stream: TextIO) -> str:
 
 def show(text: str) -> None:
     sys.stdout.write(for_encoding(encoding_of(sys.stdout))(text))
+    sys.stdout.flush()  # a full disk must fail here, where it can be reported
 
 
 def emit(content: str | bytes) -> None:
@@ -30,12 +31,13 @@ def tell(message: str) -> None:
 @contextmanager
 def progress(description: str) -> Iterator[Callable[[int, int], None]]:
     """A bar on a terminal; elsewhere a line now and then."""
+
+    def now_and_then(done: int, total: int) -> None:
+        if done % 50 == 0 and done < total:
+            tell(f"{description}: {done} of {total - 1}")
+
     if not sys.stderr.isatty():
-        yield (
-            lambda done, total: (
-                tell(f"{description}: {done} of {total - 1}") if done % 50 == 0 and done < total else None
-            )
-        )
+        yield now_and_then
         return
     from rich.console import Console
     from rich.progress import Progress

@@ -11,17 +11,19 @@ from typing import Annotated, Any
 import typer
 
 from symadj import __version__, limits
-from symadj.class_sets.exercise_set import variants as draw_variants
+from symadj.class_sets.class_set import draw_set
+from symadj.class_sets.roster import students_of
+from symadj.class_sets.set_files import Layout, write_set
 from symadj.cli.console import emit, encoding_of, progress, show, tell
 from symadj.cli.examples import copy_example, listing
-from symadj.document.language import codes
+from symadj.document.language import codes, language
 from symadj.document.printable import Printable, Sheet
 from symadj.document.render.pdf import tex_engine
 from symadj.errors import SymadjError, SymadjWarning, at
 from symadj.files.output import refuse_overwriting, write_whole
 from symadj.files.text import read_text
 from symadj.files.toml import read_toml
-from symadj.loading import load
+from symadj.loading import as_problem, load
 from symadj.marking.blank import blank_answers
 from symadj.marking.grades import answer_files, graded
 from symadj.marking.marking import check as check_answers
@@ -174,9 +176,9 @@ def check(
         if format not in (None, Format.csv) or (output and not format and output.suffix.lower() != ".csv"):
             raise SymadjError("a folder of answers is marked into a CSV. Write -o marks.csv.")
         table, is_right = graded(problem, answers)
-        _write(
-            output, "\ufeff" * bool(output) + table, [problem, *answer_files(answers)]
-        )  # the mark is for Excel
+        if output:
+            table = "\ufeff" + table  # by this mark Excel knows UTF-8
+        _write(output, table, [problem, *answer_files(answers)])
     else:
         marking = check_answers(problem, answers, hints=hints)
         _deliver(marking, output, format, lang)
@@ -202,15 +204,19 @@ def variants(
 ) -> None:
     """Write a different variant for each student, with solutions, keys and a Moodle quiz."""
     style = _style(preamble, headings)
+    loaded, students = [as_problem(file) for file in problems], students_of(count, roster)
     with progress("variants") as report:
-        drawn = draw_variants(problems, count, roster=roster, seed=seed, blunder=blunder, earlier=output)
-        drawn._sources += filter(None, [preamble, headings])
-        drawn.save(output, lang, results_only=results_only, pdf=not no_pdf, progress=report, **style)
-    show(
-        f"Wrote {len(drawn)} variants to {output}."
-        + " TeX was not found, so there are no PDFs." * (not no_pdf and not tex_engine())
-        + "\n"
-    )
+        layout = Layout(language(lang), results_only, not no_pdf, progress=report, **style)
+        drawn = draw_set(
+            loaded, students, seed, blunder, output, [*filter(None, [roster, preamble, headings])]
+        )
+        write_set(output, drawn, layout)
+    sentences = [f"Wrote {len(students)} variants to {output}."]
+    if drawn.kept:
+        sentences.append(f"Kept {len(drawn.kept)} from the earlier set there.")
+    if not no_pdf and not tex_engine():
+        sentences.append("TeX was not found, so there are no PDFs.")
+    show(" ".join(sentences) + "\n")
 
 
 @app.command()
@@ -250,4 +256,14 @@ def main() -> None:
             tell(f"error: {error}")
             sys.exit(2)
         except BrokenPipeError:  # as with `symadj solve … | head`
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            _discard_output()
+        except OSError as error:
+            _discard_output()
+            place = f"{error.filename}: " if error.filename else ""
+            tell(f"error: {place}cannot be read or written ({error.strerror}). Choose another name or place.")
+            sys.exit(2)
+
+
+def _discard_output() -> None:
+    """Else Python would try to write it once more as it exits, and complain."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -230,7 +230,7 @@ class _Steps(MatrixLaws):
             return self._linearised(key, name, symbol)
         designs = {
             "A": (self.rows, self.l),
-            "B": (self.rows * (not self.is_parametric), self.x),
+            "B": (() if self.is_parametric else self.rows, self.x),
             "C": (self.constraints, self.x),
         }
         if name in designs:

@@ -1,7 +1,6 @@
 """Whether written numbers agree with what a step gives, and how they are carried on."""
 
 import itertools
-import zlib
 from collections.abc import Iterator
 
 import numpy as np
@@ -15,6 +14,11 @@ from symadj.units.quantity import Quantity, read_quantity
 
 _GAP = 0.05  # of the scenarios' range
 _GAP_DIGITS = 20  # halves of the last written digit
+ZERO_IN_DOUBLES = 1e-14  # what is left of an exact zero among terms of about 1
+_SHORT_CHAIN = 1e-13  # the relative rounding of doubles over a few steps
+_LONG_CHAIN = 1e-11  # and over a whole calculation, in whichever order it is done
+_ALL_DIGITS = 1e-12  # relative: a figure written this finely was copied from a program
+_TIE = 1e-6  # of half a digit, so that an exact half may be rounded either way
 
 
 def _near(step: Step, numbers: Array, values: Array) -> Array:
@@ -36,11 +40,14 @@ def agrees(step: Step, entry: Entry, values: Array, numbers: Array | None = None
         largest = np.max(np.abs(np.nan_to_num(values[0]))) if step.shape else 0.0
         # What doubles leave of an exact zero, and of a figure that is written to its last bits.
         noise = np.where(
-            np.abs(numbers) < 1e-14,
-            np.maximum(1e-13 * largest, 1e-14 * (entry.halves < 1e-15)),
-            np.abs(numbers) * np.where(entry.halves < 1e-12 * np.abs(numbers), 1e-11, 1e-13),
+            np.abs(numbers) < ZERO_IN_DOUBLES,
+            np.maximum(
+                _SHORT_CHAIN * largest, np.where(entry.halves < ZERO_IN_DOUBLES / 10, ZERO_IN_DOUBLES, 0)
+            ),
+            np.abs(numbers)
+            * np.where(entry.halves < _ALL_DIGITS * np.abs(numbers), _LONG_CHAIN, _SHORT_CHAIN),
         )
-        leeway = entry.halves * (1 + 1e-6) + noise
+        leeway = entry.halves * (1 + _TIE) + noise
         return np.asarray(np.isnan(numbers) | ((low - leeway <= numbers) & (numbers <= high + leeway)))
 
 
@@ -48,19 +55,23 @@ def agrees_closely(step: Step, entry: Entry, values: Array) -> Array:
     """As `agrees`, but near one of the ways: after a coarse 301°, not every figure between them is right."""
     with np.errstate(all="ignore"):
         near = _near(step, entry.numbers, values)
-        reach = _GAP * (np.fmax.reduce(near) - np.fmin.reduce(near)) + _GAP_DIGITS * entry.halves
-        is_far = np.fmin.reduce(np.abs(near - entry.numbers)) > reach + 1e-11 * np.abs(entry.numbers) + 1e-14
+        allowed = _GAP * (np.fmax.reduce(near) - np.fmin.reduce(near)) + _GAP_DIGITS * entry.halves
+        is_far = (
+            np.fmin.reduce(np.abs(near - entry.numbers))
+            > allowed + _LONG_CHAIN * np.abs(entry.numbers) + ZERO_IN_DOUBLES
+        )
     return np.asarray(agrees(step, entry, values) & ~is_far)
 
 
-def carrying(entry: Entry, is_wrong: Array | None = None) -> Alteration:
+def carried_forward(entry: Entry, place: int, is_wrong: Array | None = None) -> Alteration:
     """Later steps use the written figures or the unrounded ones behind them, in many mixtures.
 
-    Wrong cells stay right, unless `is_wrong` says which they are.
+    Wrong cells stay right, unless `is_wrong` says which they are. The entry's `place` among the
+    written ones seeds the mixtures, so that a quantity's name cannot change a verdict.
     """
 
     def carried(step: Step, value: Array, get: Get) -> Array:
-        rng = np.random.default_rng(zlib.crc32(step.key.encode()))
+        rng = np.random.default_rng(place)
         is_written = rng.random(value.shape) < 0.5
         is_written[: SCENARIOS // 2] = is_written[(slice(SCENARIOS // 2), *[slice(1)] * len(step.shape))]
         is_written[0], is_written[1] = False, True

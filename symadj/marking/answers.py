@@ -3,12 +3,14 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from symadj.errors import at
+from symadj.document.printable import FilePath
+from symadj.errors import SymadjError, at
 from symadj.files.toml import as_table, check_format, keyed, read_toml
 from symadj.formulas.names import canonical
 
@@ -26,8 +28,13 @@ class Answers:
     source: Path | None = None
 
 
-def read_answers(given: Any) -> Answers:
+def read_answers(given: FilePath | Mapping[str, object]) -> Answers:
     """From a mapping, or from a TOML file."""
+    if not isinstance(given, Mapping | str | PathLike):
+        raise SymadjError(
+            f"the answers are an object of type {type(given).__name__}. Give the path of a TOML file, or a "
+            "mapping of its tables."
+        )
     source = None if isinstance(given, Mapping) else Path(given)
     with at(source):
         tables = keyed(read_toml(source) if source else given, ("format", "student", *TABLES), "table")

@@ -1,25 +1,46 @@
 """An answer file to fill in."""
 
 from itertools import groupby
-from typing import Any
 
 from symadj.document.language import language
+from symadj.document.printable import FilePath
 from symadj.files.toml import FORMAT, toml_key, toml_value
-from symadj.loading import as_problem
-from symadj.marking.adjustment_steps import Choices
+from symadj.marking.arguments import given_problem
 from symadj.marking.keys import expected_keys
 from symadj.marking.marking import reference
-from symadj.marking.workings import Ways
+from symadj.marking.workings import Workings
+from symadj.problem.problem import Problem
 from symadj.problem.results import Result
 
 
-def blank_answers(problem: Any, lang: str = "en") -> str:
-    """The text of a TOML answer file for a Problem or its file, with every entry empty."""
-    return blank_text(reference(as_problem(problem)), lang)
+def blank_answers(problem: Problem | FilePath, lang: str = "en") -> str:
+    """An answer file to hand out, with an empty entry for each step.
+
+    Parameters
+    ----------
+    problem : Problem or path
+    lang : str
+        The language of the instructions at its top, "en" or "sl".
+
+    Returns
+    -------
+    str
+        The text of a TOML file.
+
+    Examples
+    --------
+    >>> import tomllib
+    >>> import symadj as sa
+    >>> problem = sa.Problem("A square")
+    >>> S = problem.derived("S", problem.observation("a", "20.0 m", error="0.1 m") ** 2)
+    >>> tomllib.loads(sa.blank_answers(problem))["derivatives"]
+    {'S, a': ''}
+    """
+    return blank_text(reference(given_problem(problem)), lang)
 
 
 def blank_text(result: Result, lang: str) -> str:
-    words, graph = language(lang), Ways(result, None).views(Choices())[0].graph
+    words, graph = language(lang), Workings(result, None).usual_graph()
     keys = expected_keys(result)
     tables = list(dict.fromkeys(key.split("/")[0] for key in keys))
     lines = [f"# {line}" for line in words.word("blank_instructions").splitlines()]

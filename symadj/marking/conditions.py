@@ -22,6 +22,9 @@ from symadj.problem.model import Equation, Model
 from symadj.problem.results import Result
 
 _SAMPLES = 6
+_HOLDS = 1e-11  # of the terms' size: the adjusted sets meet the teacher's equations about this well
+_IDENTITY = 1e-9  # of the largest term: an equation that the observations move less says nothing
+_DEPENDENT = 1e-7  # the least singular value of gradients at unit length
 
 
 @dataclass
@@ -78,9 +81,9 @@ class _Judge:
             leeway = value_and_leeway(
                 equation.formula, {name: evaluation.values[place] for name, place in program.row.items()}
             )[1]
-        holds = bool((np.abs(gap) <= 1e-11 * evaluation.magnitudes[row] + 1.01 * leeway).all())
+        holds = bool((np.abs(gap) <= _HOLDS * evaluation.magnitudes[row] + 1.01 * leeway).all())
         gradient = program.jacobian(evaluation, [equation.key])[0, :, -1]
-        is_idle = norm(gradient * self.sets[: len(gradient), -1]) <= 1e-9 * max(
+        is_idle = norm(gradient * self.sets[: len(gradient), -1]) <= _IDENTITY * max(
             abs(
                 float(
                     np.ravel(
@@ -92,7 +95,7 @@ class _Judge:
             )
             for _, term in signed_terms(equation.formula)
         )
-        return holds, np.nan_to_num(gradient) * (not is_idle)
+        return holds, np.zeros_like(gradient) if is_idle else np.nan_to_num(gradient)
 
     def slip(self, equation: Equation) -> str:
         repairs = [("angle-unit", false_formulas.with_bare_numbers_as_degrees(equation.formula))]
@@ -125,9 +128,11 @@ def judge_equations(teacher: Result, given: Mapping[str, Any], rows_written: int
     def dependence(gradient: Array) -> list[str] | None:
         columns = np.array([*basis.values(), gradient]).T * np.reshape(scale, (-1, 1))
         sizes = np.linalg.svd(columns / as_divisor(norm(columns, axis=0)), compute_uv=False)
-        if len(sizes) > len(basis) and sizes[-1] > 1e-7 and len(basis) < needed:
+        if len(sizes) > len(basis) and sizes[-1] > _DEPENDENT and len(basis) < needed:
             return None
-        return [list(basis)[place] for place in dependent_columns(columns, 1e-7)[:-1] if place < len(basis)]
+        return [
+            list(basis)[place] for place in dependent_columns(columns, _DEPENDENT)[:-1] if place < len(basis)
+        ]
 
     for name, text in given.items():
         found = Finding(f"equations/{name}", "correct", Stage.EQUATIONS, symbol_of(name).latex)

@@ -21,7 +21,7 @@ from symadj.problem.model import Model
 from symadj.problem.page.page import symbol_in
 from symadj.units.dimension import Dimension
 from symadj.units.numbers import AmbiguousNumber
-from symadj.units.quantity import Quantity, as_quantity
+from symadj.units.quantity import BadSexagesimal, Quantity, as_quantity
 from symadj.units.unit import coherent_unit
 
 Cell = tuple[int, ...]
@@ -140,8 +140,10 @@ class EntryReader:
             return min(
                 (as_quantity(text, marks) for marks in ",."), key=lambda quantity: abs(quantity.si - right)
             )
-        except SymadjError as error:
-            if isinstance(given, str) and "must be under 60" not in str(error):
+        except BadSexagesimal:
+            raise
+        except SymadjError:
+            if isinstance(given, str):
                 return None
             raise
 

@@ -20,6 +20,12 @@ from symadj.units.quantity import Quantity
 _FINE = with_digits(GUARD_DIGITS)
 _POINTS = 5
 _MOST_ROUNDED = 12  # literals whose rounding is allowed for
+_NEAR = 1e-3  # of a typical change: the points stay on the formula's branch
+_SAME_FUNCTION = 1e-13  # relative; the values are compared as doubles
+_FINE_ZERO = 1e-30  # what the guard digits leave of an exact zero
+_COINCIDENT = 1e-9  # relative: equal at the given values
+_VISIBLY_APART = 1e-3  # relative: a counterexample must show in the printed digits
+_NO_VALUE = 1e-25  # two figures below this are both zero
 
 
 @dataclass(frozen=True)
@@ -65,7 +71,10 @@ class Comparison:
         for name in self._moving:
             row = program.row[name]
             self._points[row] += (
-                rng.uniform(0.2, 1, _POINTS) * rng.choice([-1, 1], _POINTS) * self._reach(name) * 1e-3
+                rng.uniform(0.2, 1, _POINTS)
+                * rng.choice([-1, 1], _POINTS)
+                * self._typical_change(name)
+                * _NEAR
             )
         self._values = self._named(self._points)
         self.written = self.of(formula)
@@ -76,7 +85,7 @@ class Comparison:
                 ]
             )
 
-    def _reach(self, name: str) -> float:
+    def _typical_change(self, name: str) -> float:
         """A change that is large for the formula, yet leaves a figure of coordinates as it is."""
         size = abs(self.model.variables[name].given.si)
         return 1.0 if self.model.dimensions[name].is_angle else min(size, 100.0) or 1.0
@@ -106,7 +115,9 @@ class Comparison:
         if self.meaning.by is None and self.meaning.of in self.model.periodic:
             gap = _FINE.wrapped(gap)
         is_defined = np.isfinite(doubles(other))
-        is_close = np.abs(doubles(gap)) <= 1e-13 * np.abs(doubles(other)) + 1e-30 + 1.01 * self._leeway
+        is_close = (
+            np.abs(doubles(gap)) <= _SAME_FUNCTION * np.abs(doubles(other)) + _FINE_ZERO + 1.01 * self._leeway
+        )
         return bool(is_defined.any() and is_close[is_defined].all())
 
     @property
@@ -115,13 +126,15 @@ class Comparison:
 
     def coincidence(self) -> Counterexample | None:
         """Where the two part, if they agree at the given values."""
-        if not np.isclose(*self._both(self._start), rtol=1e-9, atol=1e-25):
+        if not np.isclose(*self._both(self._start), rtol=_COINCIDENT, atol=_NO_VALUE):
             return None
         for name, value in self._round_changes():
             point = self._start.copy()
             point[self.model.program.row[name]] = _FINE.number(value)
             written, right = self._both(point)
-            if np.isfinite([written, right]).all() and not np.isclose(written, right, rtol=1e-3, atol=1e-25):
+            if np.isfinite([written, right]).all() and not np.isclose(
+                written, right, rtol=_VISIBLY_APART, atol=_NO_VALUE
+            ):
                 return Counterexample(name, value, written, right)
         return None
 
@@ -135,7 +148,7 @@ class Comparison:
         for sign in (-1, 1):
             for name in self._moving[:40]:
                 given = self.model.variables[name].given
-                step = 10.0 ** np.floor(np.log10(self._reach(name) / 2))
+                step = 10.0 ** np.floor(np.log10(self._typical_change(name) / 2))
                 if self.model.dimensions[name].is_angle:
                     step = 15 * given.unit.size if given.unit.pi_power else 0.25
                 yield name, given.si + sign * step

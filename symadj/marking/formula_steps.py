@@ -84,7 +84,7 @@ class FormulaSteps:
             self.dimensions[name],
             self.program.formulas.get(name),
         )
-        period = 2 * np.pi * (name in self.model.periodic)
+        period = 2 * np.pi if name in self.model.periodic else 0.0
         if formula is None:
             given = np.array(self.model.variables[name].given.si)
             return Step(key, "given", Stage.GIVEN, lambda get: given, self.symbol(name), dimension, name)

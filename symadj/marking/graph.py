@@ -104,7 +104,7 @@ class Graph:
                 return self.right(other)
 
             anchor = self.anchors(key)
-            value = self._spread(key, get)
+            value = self._in_all_scenarios(key, get)
             self._inputs[key] = list(used)
             if anchor is not None:
                 self._shifts[key] = np.nan_to_num(anchor - value[0])
@@ -119,9 +119,9 @@ class Graph:
     def recomputed(self, key: str, get: Get) -> Array:
         if all(get(other) is self.right(other) for other in self.inputs(key)):
             return self.right(key)
-        return self._spread(key, get) + self._shifts.get(key, 0.0)
+        return self._in_all_scenarios(key, get) + self._shifts.get(key, 0.0)
 
-    def _spread(self, key: str, get: Get) -> Array:
+    def _in_all_scenarios(self, key: str, get: Get) -> Array:
         step = self.step(key)
         with np.errstate(all="ignore"):
             return np.broadcast_to(np.asarray(step.compute(get), dtype=float), (SCENARIOS, *step.shape))
@@ -131,7 +131,7 @@ class Track:
     """The values of a graph's steps, when `entered` puts a student's figures in their place."""
 
     def __init__(self, graph: Graph, entered: Mapping[str, Alteration]) -> None:
-        self.graph, self._entered = graph, entered
+        self.graph, self.entered = graph, entered
         self._values: dict[str, Array] = {}
 
     def expected(self, key: str) -> Array:
@@ -145,14 +145,14 @@ class Track:
 
     def _computed(self, key: str) -> Array:
         value = self.graph.recomputed(key, self.value)
-        return self._entered[key](self.graph.step(key), value, self.value) if key in self._entered else value
+        return self.entered[key](self.graph.step(key), value, self.value) if key in self.entered else value
 
 
 class SlippedTrack(Track):
-    """Another track with a slip in it. What the slip does not reach is not computed again."""
+    """Another track with a slip in it. What the slip does not affect is not computed again."""
 
     def __init__(self, base: Track, slip: Alteration) -> None:
-        super().__init__(base.graph, base._entered)
+        super().__init__(base.graph, base.entered)
         self._base, self._slip = base, slip
 
     def expected(self, key: str) -> Array:

@@ -18,6 +18,10 @@ from symadj.problem.model import Equation, Model
 from symadj.problem.results import Result
 from symadj.units.quantity import as_quantity
 
+_EXACT = 1e-9  # of the largest entry: what fitting in doubles leaves
+_DEPENDENT = 1e-3  # the least singular value of rows at unit length, which are written to a few digits
+_NO_FACTOR = 1e-100  # a quantity cannot be much smaller
+
 
 def implied_equations(teacher: Result, written: Any) -> OwnEquations | None:
     """If the written rows are independent combinations of the teacher's, the equations that give them."""
@@ -35,7 +39,7 @@ def implied_equations(teacher: Result, written: Any) -> OwnEquations | None:
     if entry.is_transposed or not np.isfinite(entry.numbers).all():
         return None
     # A whole number is exact here: else nearly any row of 0s and 1s would fit.
-    leeway = np.where(entry.halves < 0.5, 1.5 * entry.halves, 0) + 1e-9 * np.abs(entry.numbers).max()
+    leeway = np.where(entry.halves < 0.5, 1.5 * entry.halves, 0) + _EXACT * np.abs(entry.numbers).max()
     fitted = np.array(
         [
             np.linalg.lstsq((right / own).T, row / own)[0]
@@ -46,7 +50,7 @@ def implied_equations(teacher: Result, written: Any) -> OwnEquations | None:
     for mixing in (simple, fitted):
         if (np.abs(mixing @ right - entry.numbers) <= leeway).all():
             shares = mixing * norm(right)
-            if np.linalg.matrix_rank(shares / as_divisor(norm(shares))[:, None], 1e-3) < len(right):
+            if np.linalg.matrix_rank(shares / as_divisor(norm(shares))[:, None], _DEPENDENT) < len(right):
                 return None
             equations = (
                 _combined(model, *parts) for parts in zip(model.equations, mixing, shares, strict=True)
@@ -63,7 +67,7 @@ def _combined(model: Model, named: Equation, factors: Array, shares: Array) -> E
     terms = [
         (1, Product((Literal(as_quantity(factor)), own.formula), (1, 1)))
         for factor, own in zip(in_si, model.equations, strict=True)
-        if abs(factor) > 1e-100
+        if abs(factor) > _NO_FACTOR
     ]
     return replace(leading, name=named.name, left=summed(list(terms)), right=ZERO)
 

@@ -46,7 +46,8 @@ def expected_keys(result: Result, everything: bool = False) -> list[str]:
     add("values", [name for name in computed if everything or name in model.derived])
     if not adjustment:
         add("derivatives", pairs(model.derived))
-        add("matrices", ["J"] * (0 < result.jacobian.size <= _LARGEST_BY_HAND))
+        if 0 < result.jacobian.size <= _LARGEST_BY_HAND:
+            add("matrices", ["J"])
     if result.true_errors:
         add("contributions", pairs(model.derived))
         add("errors", model.derived)
@@ -54,7 +55,8 @@ def expected_keys(result: Result, everything: bool = False) -> list[str]:
     if not result.precision:
         return keys
     if adjustment:
-        add("statistics", ["vPv", "sigma0_aposteriori"] * bool(adjustment.quality.r))
+        if adjustment.quality.r:
+            add("statistics", ["vPv", "sigma0_aposteriori"])
     else:
         add(
             "matrices",

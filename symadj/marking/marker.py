@@ -10,7 +10,7 @@ import numpy as np
 from symadj.errors import SymadjError, suggestion
 from symadj.formulas.tree import Node, names_in
 from symadj.least_squares.linalg import Array
-from symadj.marking.agreement import agrees, agrees_closely, carrying
+from symadj.marking.agreement import ZERO_IN_DOUBLES, agrees, agrees_closely, carried_forward
 from symadj.marking.conditions import OwnEquations, judge_equations
 from symadj.marking.entries import Entry, EntryReader, WrongSize
 from symadj.marking.equivalence import Comparison, value_and_leeway
@@ -20,17 +20,29 @@ from symadj.marking.implied import implied_equations, in_order_of_equations
 from symadj.marking.keys import expected_keys, step_key
 from symadj.marking.naming import cause_of_formula, causes_of_numbers
 from symadj.marking.propagation_steps import propagation_graph
-from symadj.marking.workings import View, Ways, possible_choices
+from symadj.marking.workings import Working, Workings, possible_choices
 from symadj.problem.model import Model
 from symadj.problem.results import Result
 from symadj.units.unit import coherent_unit
 
 _MOST_SHARED_SLIPS = 12
 _MOST_NAMED = 25  # wrong entries whose slip is looked for
+_NEGLIGIBLE = 1e-9  # beside a like figure: no hand calculation shows so little
+_UNCHANGED = 1e-12  # relative: a true value this near the approximate one differs by rounding alone
+_ONE_DIGIT = 20  # halves of the last digit: a figure below that has one significant digit
 
 
 def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
     """In the order of the procedure."""
+    try:
+        return _marked(teacher, entries)
+    except RecursionError:
+        raise SymadjError(
+            "the chain of formulas is too long to be marked step by step. Split the problem."
+        ) from None
+
+
+def _marked(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
     prefix = "equations/"
     equations = {
         key.removeprefix(prefix): text
@@ -65,10 +77,10 @@ def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
 
 def _best(teacher: Result, own: OwnEquations | None, entries: Mapping[str, Any]) -> list[Finding]:
     """Under the free choices that leave the fewest faults."""
-    ways = Ways(teacher, own)
+    workings = Workings(teacher, own)
     best: list[Finding] = []
-    for choices in possible_choices(ways, entries):
-        findings = _Marker(teacher, ways.views(choices), entries).findings()
+    for choices in possible_choices(workings, entries):
+        findings = _Marker(teacher, workings.under(choices), entries).findings()
         if not best or _faults(findings) < _faults(best):
             best = findings
         if not _faults(best)[0]:
@@ -89,9 +101,9 @@ def _faults(findings: list[Finding]) -> tuple[int, int, int]:
 
 
 class _Marker:
-    def __init__(self, teacher: Result, views: list[View], entries: Mapping[str, Any]) -> None:
-        self.teacher, self.views, self.entries = teacher, views, entries
-        self.graph, self.reader = views[0].graph, EntryReader(teacher.model)
+    def __init__(self, teacher: Result, workings: list[Working], entries: Mapping[str, Any]) -> None:
+        self.teacher, self.workings, self.entries = teacher, workings, entries
+        self.graph, self.reader = workings[0].graph, EntryReader(teacher.model)
         self.clean: dict[str, Alteration] = {}  # carries the student's rounding, and no mistake
         self.carried: dict[str, Alteration] = {}  # carries both
         self.shared_slips: list[Alteration] = []
@@ -150,20 +162,25 @@ class _Marker:
                 phrase="wrong_size",
                 counts=(*wrong.shape, *(*step.shape, 1)[:2]),
             )
-        views = [
-            view
-            for view in self.views
-            if (view.has_own_equations or not step.needs_equations)
-            and (other := view.graph.find(step.key))
+        workings = [
+            working
+            for working in self.workings
+            if (working.has_own_equations or not step.needs_equations)
+            and (other := working.graph.find(step.key))
             and other.shape == step.shape
         ]
-        is_right, follows = self._compare(step, entry, views)
+        is_right, follows = self._compare(step, entry, workings)
         finding = replace(
             finding, entry=entry, cells=tuple(cell for cell in entry.cells if not is_right[cell])
         )
-        if not self.views[0].is_valid and not step.needs_equations:  # the teacher's figure is the right one
+        if (
+            not self.workings[0].is_valid and not step.needs_equations
+        ):  # the teacher's figure is the right one
             finding = replace(
-                finding, expected=next((v for v in views if v.is_valid), views[0]).graph.right(step.key)[0]
+                finding,
+                expected=next((own for own in workings if own.is_valid), workings[0]).graph.right(step.key)[
+                    0
+                ],
             )
         if entry.is_transposed:
             finding = replace(finding, verdict="wrong", slip="transposed", phrase="transposed")
@@ -176,7 +193,7 @@ class _Marker:
         elif follows.all() and self._stopped_early():
             finding = replace(finding, verdict="wrong", slip="not-converged")
         elif follows.all():
-            has_no_right = step.needs_equations and not self.views[0].is_valid
+            has_no_right = step.needs_equations and not self.workings[0].is_valid
             finding = replace(finding, verdict="follows", cells=() if has_no_right else finding.cells)
         else:
             finding = self._named(
@@ -187,8 +204,9 @@ class _Marker:
                 entry,
                 ~follows,
             )
-        self.clean[step.key] = carrying(replace(entry, numbers=np.where(is_right, entry.numbers, np.nan)))
-        self.carried[step.key] = carrying(entry, ~is_right)
+        place, right_cells = len(self.carried), np.where(is_right, entry.numbers, np.nan)
+        self.clean[step.key] = carried_forward(replace(entry, numbers=right_cells), place)
+        self.carried[step.key] = carried_forward(entry, place, ~is_right)
         return finding
 
     def _wrong_so_far(self) -> int:
@@ -196,7 +214,7 @@ class _Marker:
 
     def _stopped_early(self) -> bool:
         """With no mistake so far, a figure can follow only from a first pass that is far from the minimum."""
-        is_open = self.views[0].is_valid and not all(view.is_valid for view in self.views)
+        is_open = self.workings[0].is_valid and not all(working.is_valid for working in self.workings)
         return is_open and not self._wrong_so_far()
 
     def _evaluate_formulas(self, step: Step, entry: Entry) -> None:
@@ -205,8 +223,8 @@ class _Marker:
         for cell, formula in list(entry.formulas.items()):
             if step.kind == "value" and step.name in names_in(formula):
                 raise SymadjError(f"the formula for {step.name} uses {step.name} itself.")
-            working = coherent_unit(step.dimension(cell), self.teacher.model.options.length_unit).size
-            entry.scales[cell] = 1 / working if step.is_in_working_units else 1.0
+            size = coherent_unit(step.dimension(cell), self.teacher.model.options.length_unit).size
+            entry.scales[cell] = 1 / size if step.is_in_working_units else 1.0
             with np.errstate(all="ignore"):
                 value, leeway = (
                     float(part) * entry.scales[cell] for part in value_and_leeway(formula, values)
@@ -218,13 +236,13 @@ class _Marker:
                 entry.numbers[cell], entry.halves[cell] = value, leeway
                 del entry.formulas[cell]
 
-    def _compare(self, step: Step, entry: Entry, views: list[View]) -> tuple[Array, Array]:
+    def _compare(self, step: Step, entry: Entry, workings: list[Working]) -> tuple[Array, Array]:
         """For each cell: whether it is right, and whether it is right or follows."""
         right, follows = [np.zeros(step.shape, dtype=bool)], []
         # What stands behind a wrong figure's last digit is not known, so anything in its range follows.
         follows_from = agrees if self._wrong_so_far() else agrees_closely
-        for view in views:
-            graph = view.graph
+        for working in workings:
+            graph = working.graph
             by_formula = np.ones(step.shape, dtype=bool)
             for cell, formula in entry.formulas.items():
                 meaning = graph.step(step.key).meaning
@@ -233,9 +251,10 @@ class _Marker:
             fits = agrees(step, entry, graph.right(step.key)) | agrees_closely(
                 step, entry, Track(graph, self.clean).expected(step.key)
             )
-            if view.is_valid and (fits & by_formula).all():
+            if working.is_valid and (fits & by_formula).all():
                 return fits, fits
-            right += [fits & by_formula] * view.is_valid
+            if working.is_valid:
+                right.append(fits & by_formula)
             carried = Track(graph, self.carried)
             for track in (carried, *(SlippedTrack(carried, slip) for slip in self.shared_slips)):
                 follows.append(by_formula & (fits | follows_from(step, entry, track.expected(step.key))))
@@ -265,24 +284,24 @@ class _Marker:
         usual = self._usual_size(step)
         is_blind = (
             is_written
-            & (np.abs(right) > 1e-9 * max(usual, float(np.abs(right).max())))
-            & (np.abs(right) > 1e-14)
+            & (np.abs(right) > _NEGLIGIBLE * max(usual, float(np.abs(right).max())))
+            & (np.abs(right) > ZERO_IN_DOUBLES)
         )
-        if is_blind.any() and not entry.numbers[is_written].any() and entry.halves.max() > usual / 20:
+        if is_blind.any() and not entry.numbers[is_written].any() and entry.halves.max() > usual / _ONE_DIGIT:
             return replace(finding, verdict="too-few-digits")
         is_coarse = (
             not step.shape
             and entry.halves > 0
             and right != entry.numbers
-            and abs(entry.numbers) < 20 * entry.halves
+            and abs(entry.numbers) < _ONE_DIGIT * entry.halves
             and entry.numbers != 0
         )
         if step.kind == "true_value" and step.name:
             change = abs(right - self.teacher.start[step.name])
-            is_coarse = 1e-12 * abs(right) < change < entry.halves
+            is_coarse = _UNCHANGED * abs(right) < change < entry.halves
         return (
             replace(finding, phrase="few_digits")
-            if is_coarse and not np.isclose(right, entry.numbers, 1e-9, 0)
+            if is_coarse and not np.isclose(right, entry.numbers, _NEGLIGIBLE, 0)
             else finding
         )
 
@@ -298,13 +317,9 @@ class _Marker:
         if step.kind == "residual" and teacher.adjustment:
             alike = [teacher.model.dimensions[name] == step.dimensions for name in teacher.model.observations]
             return float(np.abs(teacher.adjustment.residuals[alike]).max())
-        return (
-            float("inf")
-            if step.key.startswith("misclosures")
-            else 1.0
-            if step.kind in ("correlation", "theta")
-            else 0.0
-        )
+        if step.key.startswith("misclosures"):
+            return float("inf")
+        return 1.0 if step.kind in ("correlation", "theta") else 0.0
 
     def _named(self, finding: Finding, step: Step, entry: Entry, is_wrong: Array) -> Finding:
         if self._wrong_so_far() > _MOST_NAMED:
@@ -316,11 +331,11 @@ class _Marker:
             return replace(
                 finding, slip=cause_of_formula(comparison), counterexample=comparison.coincidence()
             )
-        for view in self.views:
+        for working in self.workings:
             if (
-                (other := view.graph.find(step.key))
+                (other := working.graph.find(step.key))
                 and other.shape == step.shape
-                and (causes := causes_of_numbers(view.graph, self.carried, other, entry, is_wrong))
+                and (causes := causes_of_numbers(working.graph, self.carried, other, entry, is_wrong))
             ):
                 self.shared_slips += [cause.alteration for cause in causes if cause.alteration][
                     :_MOST_SHARED_SLIPS
@@ -335,10 +350,10 @@ class _Marker:
         """Derivatives of a wrong relation follow from it."""
         if self.teacher.adjustment:
             return
-        model: Model = self.views[-1].graph.model
+        model: Model = self.workings[-1].graph.model
         own = replace(
             model, variables={**model.variables, name: replace(model.variables[name], formula=formula)}
         )
         with suppress(SymadjError):
             _ = own.program  # refuses a cycle
-            self.views.append(View(propagation_graph(own, None), is_valid=False))
+            self.workings.append(Working(propagation_graph(own, None), is_valid=False))

@@ -1,17 +1,18 @@
 """A marked hand calculation, as users get it."""
 
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from pathlib import Path
+from typing import NotRequired, TypedDict
 
 from symadj.document.blocks import Document
 from symadj.document.language import Language, Wording, language
-from symadj.document.printable import Printable
+from symadj.document.printable import FilePath, Printable
 from symadj.document.render.unicode_math import inline_text
-from symadj.errors import SymadjError
-from symadj.files.json import FORMAT
-from symadj.loading import as_problem
+from symadj.files.json import FORMAT, Json
 from symadj.marking.answers import Answers, read_answers
+from symadj.marking.arguments import given_problem
 from symadj.marking.marker import mark
 from symadj.marking.wording import message, write_report
 from symadj.problem.methods.solve import solve
@@ -26,17 +27,48 @@ def reference(problem: Problem) -> Result:
         return solve(model_of(problem, {"samples": None}))
 
 
-class Marking(Printable):
-    """What `check` returns."""
+class MarkedEntry(TypedDict):
+    verdict: str
+    slip: str | None
+    message: str
+    cells: NotRequired[list[list[int]]]
 
-    def __init__(self, teacher: Result, answers: Answers, hints: bool) -> None:
-        self._teacher, self._answers, self._hints = teacher, answers, hints
-        try:
-            self._findings = mark(teacher, answers.entries)
-        except RecursionError:
-            raise SymadjError(
-                "the chain of formulas is too long to be marked step by step. Split the problem."
-            ) from None
+
+class Marking(Printable):
+    """What `check` returns: a verdict on each entry of a hand calculation.
+
+    Its page, from `text`, `html`, `latex` or `save`, is the report for the student.
+
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> problem = sa.Problem("A square")
+    >>> S = problem.derived("S", problem.observation("a", "20.0 m", error="0.1 m") ** 2)
+    >>> answers = {"derivatives": {"S, a": "-40 m"}, "errors": {"S": "-4.0 m^2"}}
+    >>> marking = sa.check(problem, answers)
+    >>> marking
+    <symadj.Marking of 'A square': 1 wrong, 1 follows; first mistake derivatives/S/a>
+    >>> marking.correct, marking.first_mistake
+    (False, 'derivatives/S/a')
+    >>> marking.items["derivatives/S/a"]["slip"]
+    'sign'
+    """
+
+    def __init__(self, teacher: Result, answers: Answers, hints: bool, sources: Sequence[Path] = ()) -> None:
+        self._teacher, self._answers, self._hints, self._sources = teacher, answers, hints, sources
+        self._findings = mark(teacher, answers.entries)
+
+    def __reduce__(self) -> tuple[type["Marking"], tuple[object, ...]]:
+        """The findings hold functions, so a copy marks the same answers again."""
+        return Marking, (self._teacher, self._answers, self._hints, self._sources)
+
+    def __repr__(self) -> str:
+        counts = Counter(finding.verdict for finding in self._findings)
+        verdicts = ", ".join(f"{count} {verdict}" for verdict, count in counts.items()) or "no entries"
+        mistake = f"; first mistake {self.first_mistake}" if self.first_mistake else ""
+        return (
+            f"<symadj.Marking of {language('en').choose(self._teacher.model.title)!r}: {verdicts}{mistake}>"
+        )
 
     @property
     def correct(self) -> bool:
@@ -45,17 +77,17 @@ class Marking(Printable):
 
     @property
     def first_mistake(self) -> str | None:
-        """The key of the first wrong entry, in the order of the procedure."""
+        """The key of the first wrong entry, in the order of the procedure; None if none is wrong."""
         return next((finding.key for finding in self._findings if finding.verdict == "wrong"), None)
 
     @cached_property
-    def items(self) -> dict[str, dict[str, Any]]:
-        """For each entry's key: its "verdict", "slip" and "message"."""
+    def items(self) -> dict[str, MarkedEntry]:
+        """For each entry's key: its "verdict", "slip" and "message", and a matrix's wrong "cells", from 0."""
         return self._items("en")
 
-    def _items(self, lang: str) -> dict[str, dict[str, Any]]:
+    def _items(self, lang: str) -> dict[str, MarkedEntry]:
         page = Page(self._teacher, language(lang), {}, "")
-        items: dict[str, dict[str, Any]] = {}
+        items: dict[str, MarkedEntry] = {}
         for finding in self._findings:
             text = inline_text(message(page, finding, self._hints))
             items[finding.key] = {"verdict": finding.verdict, "slip": finding.slip, "message": text}
@@ -63,10 +95,25 @@ class Marking(Printable):
                 items[finding.key]["cells"] = [list(cell) for cell in finding.cells]
         return items
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> Json:
+        """The marking, as the JSON output has it.
+
+        Returns
+        -------
+        dict
+            With "format", "correct", "first_mistake" and "items".
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem("A square")
+        >>> S = problem.derived("S", problem.observation("a", "20.0 m", error="0.1 m") ** 2)
+        >>> sa.check(problem, {"values": {"S": "400 m^2"}}).to_dict()["items"]["values/S"]["verdict"]
+        'correct'
+        """
         return self._json("en")
 
-    def _json(self, lang: str) -> dict[str, Any]:
+    def _json(self, lang: str) -> Json:
         return {
             "format": FORMAT,
             "correct": self.correct,
@@ -80,12 +127,34 @@ class Marking(Printable):
         return [page.document(title, self._answers.student)]
 
 
-def check(problem: Any, answers: Any, *, hints: bool = False) -> Marking:
-    """Mark a hand calculation. `problem` is a Problem or its file; `answers` is a TOML file or a mapping.
+def check(
+    problem: Problem | FilePath, answers: FilePath | Mapping[str, object], *, hints: bool = False
+) -> Marking:
+    """Mark a hand calculation: find its first mistake, name the slip, and follow it through.
 
-    With `hints`, the messages say where to look and give no right figure.
+    Parameters
+    ----------
+    problem : Problem or path
+    answers : path or mapping
+        A TOML answer file, or a mapping with the same tables. A number may have any unit; a bare one is in
+        SI and radians, or in a matrix, in working units.
+    hints : bool
+        Say where to look, and give no right figure.
+
+    Returns
+    -------
+    Marking
+
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> problem = sa.Problem("A square")
+    >>> S = problem.derived("S", problem.observation("a", "20.0 m", error="0.1 m") ** 2)
+    >>> sa.check(problem, {"values": {"S": "400 m^2"}, "derivatives": {"S, a": "2*a"}}).correct
+    True
+    >>> sa.check(problem, {"errors": {"S": "40.0 m^2"}}).items["errors/S"]["slip"]
+    'decimal-point'
     """
-    problem, read = as_problem(problem), read_answers(answers)
-    marking = Marking(reference(problem), read, hints)
-    marking._sources = [*declarations_of(problem).sources, *filter(None, [read.source])]
-    return marking
+    loaded, read = given_problem(problem), read_answers(answers)
+    sources = [*declarations_of(loaded).sources, *filter(None, [read.source])]
+    return Marking(reference(loaded), read, hints, sources)

@@ -14,13 +14,17 @@ from symadj.problem.model import Model
 from symadj.units.dimension import PLAIN
 
 Laws = dict[str, tuple[Array, Callable[[Get], Array]]]  # each matrix's dimensions, and how it is computed
+_HUGE = 1e100  # an entry is cut off here, so that its square is still a double
+_SINGULAR = 1e-15  # of the largest singular value: only what doubles cannot tell from zero
 
 
 def inverse(matrix: Array) -> Array:
     """Of any matrix that a student may write."""
     sizes = np.sqrt(as_divisor(np.abs(diagonal(matrix))))
     outer = sizes[..., :, None] * sizes[..., None, :]
-    return np.asarray(np.linalg.pinv(np.clip(np.nan_to_num(matrix / outer), -1e100, 1e100), 1e-15) / outer)
+    return np.asarray(
+        np.linalg.pinv(np.clip(np.nan_to_num(matrix / outer), -_HUGE, _HUGE), _SINGULAR) / outer
+    )
 
 
 class MatrixLaws(FormulaSteps):

@@ -26,6 +26,8 @@ from symadj.marking.slips import SLIPS, Change, Slip
 _FURTHEST_BACK = 70  # steps
 _TELLING = 30  # half-digits that a figure must be off by, before a slip in an unwritten step is looked for
 _CHANCE = 0.05
+_MOST_EVIDENCE = 1e9  # half-digits from one cell; more would overflow the product and add nothing
+_EXACT_ENTRY = 1e-300  # stands for the half-digit of an exact number, as a divisor
 _CORRECTIONS = ("residual", "error", "dx")
 _OF_THE_WHOLE = (
     "correlation-left-out",
@@ -72,7 +74,7 @@ def earlier_steps(graph: Graph, key: str, written: Mapping[str, object]) -> list
 def earlier_slips(graph: Graph, key: str, written: Mapping[str, object]) -> Iterator[Cause]:
     """Every slip that could have been made on the way to a step."""
     steps, tried = earlier_steps(graph, key, written), set()
-    for slip in (slip for slip in SLIPS if slip.reaches_back):
+    for slip in (slip for slip in SLIPS if slip.may_be_earlier):
         for step in steps:
             for index, change in enumerate(slip.changes(step, graph.model)):
                 yield Cause(slip.name, _in_one_step(step.key, change), step.symbol, step.kind)
@@ -92,16 +94,19 @@ def causes_of_numbers(
     if any(cause.slip == "length-unit" for cause in earlier):  # the more telling name for a factor of 100
         own = [cause for cause in own if cause.slip != "decimal-point"]
     is_last_digit = ((search.gaps <= 3) & (np.abs(entry.numbers) >= 30 * entry.halves))[is_wrong].all()
-    typing = [Cause("swapped-digits")] * _has_swapped_digits(step, entry, search.expected, is_wrong)
-    return [*own, *typing, *earlier, *[Cause("last-digit")] * bool(is_last_digit)]
+    if _has_swapped_digits(step, entry, search.expected, is_wrong):
+        own.append(Cause("swapped-digits"))
+    if is_last_digit:
+        earlier.append(Cause("last-digit"))
+    return [*own, *earlier]
 
 
 class _Search:
     def __init__(self, track: Track, step: Step, entry: Entry, is_wrong: Array) -> None:
         self.track, self.step, self.entry, self.is_wrong = track, step, entry, is_wrong
         self.expected = track.expected(step.key)
-        self.gaps = np.abs(entry.numbers - self.expected[0]) / np.maximum(entry.halves, 1e-300)
-        self._evidence = float(np.prod(np.minimum(self.gaps[is_wrong], 1e9)[:9]))
+        self.gaps = np.abs(entry.numbers - self.expected[0]) / np.maximum(entry.halves, _EXACT_ENTRY)
+        self._evidence = float(np.prod(np.minimum(self.gaps[is_wrong], _MOST_EVIDENCE)[:9]))
         self.is_zero = not np.any(entry.numbers[is_wrong])  # which many slips would give
         self._rivals: set[float] = set()  # how far the slips that were tried move the figure, where similar
         # A slipped figure is blurred by rounding on the way about as much as the right one.

@@ -91,7 +91,7 @@ def _ellipse_part(steps: FormulaSteps, key: str, names: list[str], part: str) ->
 
     def compute(get: Get) -> Array:
         if part in ("a", "b"):
-            return np.sqrt(get(f"{stem}/lambda_{1 + (part == 'b')}"))
+            return np.sqrt(get(f"{stem}/lambda_{1 if part == 'a' else 2}"))
         if part.endswith("confidence"):
             return np.asarray(get(f"{stem}/{part[0]}") * factors)
         if part == "bearing":
@@ -112,5 +112,5 @@ def _ellipse_part(steps: FormulaSteps, key: str, names: list[str], part: str) ->
         ELLIPSE_PARTS[part],
         dimension,
         "" if is_angle else coordinate,
-        np.pi * is_angle,
+        np.pi if is_angle else 0.0,
     )

@@ -1,5 +1,7 @@
 """The graph of a propagation of true errors or covariances."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from symadj.least_squares.linalg import Array, transposed
@@ -18,7 +20,9 @@ _J, _SXX, _SYY = "matrices/J", "matrices/Sigma_xx", "matrices/Sigma_yy"
 def propagation_graph(model: Model, result: Result | None) -> Graph:
     steps = _Steps(model, result)
     with_errors, with_covariances = propagated_parts(model)
-    makers = [steps.basic, *[steps.of_errors] * with_errors]
+    makers: list[Callable[[str], Step | None]] = [steps.basic]
+    if with_errors:
+        makers.append(steps.of_errors)
     if with_covariances:
         makers += [steps.of_covariances, lambda key: precision_step(steps, key)]
     return Graph(model, makers, steps.anchor)
@@ -122,7 +126,7 @@ class _Steps(FormulaSteps):
                 )
                 return np.asarray(get(f"values/{name}") + error)
 
-            period = 2 * np.pi * (name in self.model.periodic)
+            period = 2 * np.pi if name in self.model.periodic else 0.0
             return Step(
                 key,
                 "true_value",

@@ -26,7 +26,7 @@ Changes = Iterator[Change]
 class Slip:
     name: str
     changes: Callable[[Step, Model], Changes]
-    reaches_back: bool  # it may have happened in an earlier step that was not written down
+    may_be_earlier: bool  # it may have happened in an earlier step that was not written down
     is_by_cell: bool  # it may strike single cells of a matrix
     repeats: bool  # it tends to strike all steps of one kind alike
     together: tuple[str, ...]  # kinds that count as one in that
@@ -39,12 +39,12 @@ _MEASURES = ("given", "given_error", "given_sigma")
 
 def slip(
     name: str,
-    reaches_back: bool = True,
+    may_be_earlier: bool = True,
     is_by_cell: bool = False,
     repeats: bool = False,
     together: tuple[str, ...] = (),
 ) -> Callable[[Callable[[Step, Model], Changes]], None]:
-    return lambda changes: SLIPS.append(Slip(name, changes, reaches_back, is_by_cell, repeats, together))
+    return lambda changes: SLIPS.append(Slip(name, changes, may_be_earlier, is_by_cell, repeats, together))
 
 
 def times(factor: Array | float) -> Change:
@@ -84,7 +84,7 @@ def derivative_parts(step: Step, model: Model) -> tuple[Node, str, int] | None:
     return (formula, meaning.by, meaning.sign) if formula and meaning.by else None
 
 
-@slip("theta-axis", reaches_back=False)
+@slip("theta-axis", may_be_earlier=False)
 def _(step: Step, model: Model) -> Changes:
     if step.kind == "theta":
         yield lambda value, get: np.pi / 2 - value
@@ -104,7 +104,7 @@ def _(step: Step, model: Model) -> Changes:
         yield lambda value, get: 2 * np.pi - value
 
 
-@slip("sign", reaches_back=False, is_by_cell=True)
+@slip("sign", may_be_earlier=False, is_by_cell=True)
 def _(step: Step, model: Model) -> Changes:
     yield times(-1)
 
@@ -148,7 +148,7 @@ def _(step: Step, model: Model) -> Changes:
         yield lambda value, get: value + np.pi / 2
 
 
-@slip("variance-for-sigma", reaches_back=False)
+@slip("variance-for-sigma", may_be_earlier=False)
 def _(step: Step, model: Model) -> Changes:
     if step.kind == "sigma":
         yield from (lambda value, get: value**2, lambda value, get: 1e3 * value**2)
@@ -243,6 +243,6 @@ def _(step: Step, model: Model) -> Changes:
         )
 
 
-@slip("decimal-point", reaches_back=False, is_by_cell=True)
+@slip("decimal-point", may_be_earlier=False, is_by_cell=True)
 def _(step: Step, model: Model) -> Changes:
     yield from (times(10.0**power) for power in (1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6))

@@ -32,14 +32,16 @@ _FREE_OF_SCALE = ("matrices/v", "matrices/dx", "residuals/", "adjusted/", "sigma
 
 
 @dataclass(frozen=True)
-class View:
+class Working:
+    """One way of working the problem: with whose equations, and with one pass or all."""
+
     graph: Graph
     is_valid: bool = True  # otherwise agreeing with it only follows from a mistake
     has_own_equations: bool = True  # otherwise it says nothing of A, f, k and the like
 
 
-class Ways:
-    """The solves that the views of one problem rest on, made once."""
+class Workings:
+    """The solves that the workings of one problem rest on, made once."""
 
     def __init__(self, teacher: Result, own: OwnEquations | None) -> None:
         self.teacher, self.own = teacher, own
@@ -49,15 +51,18 @@ class Ways:
             with suppress(SymadjError):
                 self.own_outcomes = list(_outcomes(solve(own.model)))
 
-    def views(self, choices: Choices) -> list[View]:
+    def usual_graph(self) -> Graph:
+        return self.under(Choices())[0].graph
+
+    def under(self, choices: Choices) -> list[Working]:
         teacher, own = self.teacher, self.own
         if not teacher.adjustment:
-            return [View(propagation_graph(teacher.model, teacher))]
-        views = []
+            return [Working(propagation_graph(teacher.model, teacher))]
+        found = []
         if own:
             method = _method(own.model, teacher.method)
-            views += [
-                View(
+            found += [
+                Working(
                     adjustment_graph(own.model, method, choices, teacher, outcome), own.are_valid and is_final
                 )
                 for outcome, is_final in self.own_outcomes
@@ -65,8 +70,8 @@ class Ways:
         is_comparable = own is None or (
             not own.are_valid and len(own.model.equations) == len(teacher.model.equations)
         )
-        return views + [
-            View(
+        return found + [
+            Working(
                 adjustment_graph(teacher.model, teacher.method, choices, teacher, outcome),
                 is_final,
                 is_comparable,
@@ -99,20 +104,20 @@ def _outcomes(result: Result) -> list[tuple[Result, bool]]:
     return [(result, True), (other, is_near or not result.adjustment.is_converged)]
 
 
-def possible_choices(ways: Ways, entries: Mapping[str, Any]) -> Iterator[Choices]:
+def possible_choices(workings: Workings, entries: Mapping[str, Any]) -> Iterator[Choices]:
     """The usual ones first."""
-    teacher = ways.teacher
+    teacher = workings.teacher
     scales = (
-        list(dict.fromkeys([(1.0, 1.0), *_scales(ways, entries)])) if teacher.adjustment else [(1.0, 1.0)]
+        list(dict.fromkeys([(1.0, 1.0), *_scales(workings, entries)])) if teacher.adjustment else [(1.0, 1.0)]
     )
     yield from map(Choices, scales)
     if teacher.method == "parametric" and any(key.startswith("derivatives/") for key in entries):
         yield from (Choices(scale, True) for scale in scales)
 
 
-def _scales(ways: Ways, entries: Mapping[str, Any]) -> Iterator[tuple[float, float]]:
+def _scales(workings: Workings, entries: Mapping[str, Any]) -> Iterator[tuple[float, float]]:
     """From the first entry that shows the student's reference variance."""
-    graph, teacher = ways.views(Choices())[0].graph, ways.teacher
+    graph, teacher = workings.usual_graph(), workings.teacher
     key = next((key for key in _SCALING if key in entries and graph.find(key)), None)
     if key is None or teacher.adjustment is None:
         return
@@ -133,7 +138,8 @@ def _scales(ways: Ways, entries: Mapping[str, Any]) -> Iterator[tuple[float, flo
         )
     lows, highs = np.atleast_1d(ends[0][is_telling]), np.atleast_1d(ends[1][is_telling])
     sigma0 = teacher.adjustment.quality.sigma0_apriori
-    usual = [sigma0**2] * teacher.adjustment.quality.has_apriori  # Q = Σ, or one observation's cofactor is 1
+    # Q = Σ, or one observation's cofactor is 1.
+    usual = [sigma0**2] if teacher.adjustment.quality.has_apriori else []
     usual += (1 / np.diag(teacher.adjustment.matrices.get("Q", np.ones((1, 1))))).tolist()
     fitting = {scale: int(((lows <= scale) & (scale <= highs)).sum()) for scale in usual}
     yield from [

@@ -3,6 +3,7 @@ import re
 import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from support import ALL_EXAMPLES, EXAMPLES, ROOT, example_file, needs_tex, pdf_text, run
@@ -130,3 +131,42 @@ def test_the_public_names_are_those_in_the_reference():
         if f"{name}(" not in reference and f"{name}`" not in reference
     ] == []
     assert {name for name in dir(sa) if not name.startswith("_")} - {"reductions"} == set(sa.__all__)
+
+
+LONG = "x" * 300
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        f"solve p.toml -o {LONG}.txt",
+        "solve p.toml -o file/page.txt",
+        f"solve p.toml --figure {LONG}.svg",
+        f"solve {LONG}.toml",
+        "solve p.toml --headings .",
+        f"check p.toml --blank -o {LONG}.toml",
+        "check p.toml --blank -o .",
+        f"check p.toml {LONG}",
+        f"variants p.toml --count 1 --no-pdf -o {LONG}",
+        "variants p.toml --count 1 --no-pdf -o file",
+        "variants p.toml --count 0 -o set",
+        "variants p.toml --count 1 --lang xx -o set",
+        "compare p.toml",
+    ],
+    ids=lambda arguments: arguments.replace(LONG, "LONG"),
+)
+def test_a_bad_place_or_argument_gives_one_line(arguments, tmp_path, write):
+    write("p.toml", example_file("toml_03").read_bytes())
+    write("file", "mine")
+    done = run(*arguments.split(), cwd=tmp_path)
+    assert done.returncode == 2 and re.fullmatch("error: .*\n", done.stderr), done.stderr
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["file", "p.toml"]
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.parametrize("format", ["text", "json"])
+def test_a_full_disk_behind_standard_output(format):
+    with Path("/dev/full").open("wb") as full:
+        command = [sys.executable, "-m", "symadj", "solve", COSINE, "--format", format]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, encoding="utf-8")
+    assert done.returncode == 2 and re.fullmatch("error: .*\n", done.stderr), done.stderr

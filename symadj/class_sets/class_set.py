@@ -1,0 +1,78 @@
+"""All students' draws of all problems on a sheet. It holds no rule or function, so it can be pickled."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from symadj.class_sets.drawing import Draw, Drawer, Template
+from symadj.class_sets.earlier import EarlierSet
+from symadj.class_sets.record import Setup
+from symadj.class_sets.roster import Student
+from symadj.class_sets.rules import original
+from symadj.errors import SymadjError, SymadjWarning, at
+from symadj.problem.model import Model
+from symadj.problem.problem import Problem, declarations_of
+from symadj.units.printing import quantity_text
+from symadj.units.settings import whole_number
+
+
+@dataclass(frozen=True)
+class DrawnProblem:
+    template: Template
+    draws: dict[str, Draw]  # by the student's id
+    setup: Setup
+
+
+@dataclass(frozen=True)
+class ClassSet:
+    students: list[Student]
+    problems: list[DrawnProblem]
+    seed: int
+    order: list[str]  # the ids as they were drawn: of two equal draws, the earlier stands
+    kept: frozenset[str]  # the ids whose variants all come from an earlier run
+    sources: list[Path]  # files that must not be overwritten
+
+
+def draw_set(
+    problems: Sequence[Problem],
+    students: list[Student],
+    seed: int,
+    blunder: bool,
+    earlier_folder: Path | None,
+    other_sources: Sequence[Path],
+) -> ClassSet:
+    if not problems:
+        raise SymadjError("the list of problems is empty. Give at least one.")
+    with at("seed"):
+        whole_number(-(2**63), 2**63)(seed)
+    earlier, known = EarlierSet(earlier_folder, int(seed)), dict.fromkeys(student.id for student in students)
+    order = list(dict.fromkeys([*(own for own in earlier.ids if own in known), *known]))
+    drawn, kept = [], frozenset(order)
+    for place, problem in enumerate(problems):
+        with declarations_of(problem).in_file():
+            drawer = Drawer(problem, seed, place, blunder)
+            draws, own_kept = earlier.draws(place, drawer, order)
+        drawn.append(DrawnProblem(drawer.template, draws, drawer.setup))
+        kept = kept.intersection(own_kept)
+        _warn_of_fixed_text(drawer.template.model, draws[order[0]])
+    if blunder and not any(own.template.original.adjustment for own in drawn):
+        raise SymadjError("a blunder can be planted only in an adjustment. Leave that option out.")
+    sources = [*(source for own in drawn for source in own.template.sources), *other_sources]
+    return ClassSet(students, drawn, int(seed), order, kept, sources)
+
+
+def _warn_of_fixed_text(model: Model, draw: Draw) -> None:
+    texts = [model.text] if isinstance(model.text, str) else model.text.values()
+    for key in draw.inputs:
+        quantity = original(model, key)
+        if not (quantity and quantity.unit.symbols):
+            continue
+        typed = quantity_text(quantity)
+        if any(re.search(rf"(?<![\d.,]){re.escape(typed)}", text.replace(",", ".")) for text in texts):
+            warnings.warn(
+                f"the statement says {typed}, but {key} varies. Write {{{key}}} there.",
+                SymadjWarning,
+                stacklevel=2,
+            )

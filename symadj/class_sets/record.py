@@ -1,0 +1,47 @@
+"""How a set's files are named, and the record of them that a later run reads."""
+
+import json
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from symadj.files.toml import FORMAT
+
+RECORD = ".symadj-set.json"
+Setup = dict[str, str]  # what a problem's variants were drawn from; see `Drawer.setup`
+
+
+@dataclass(frozen=True)
+class Record:
+    seed: int
+    ids: list[str]  # in the order drawn
+    files: list[str]
+    setups: list[Setup]  # one for each problem; release 0.1.0 wrote none
+
+    @property
+    def problem_count(self) -> int:
+        return len(self.setups) or sum(name.startswith("blank-answers") for name in self.files)
+
+    def content(self) -> bytes:
+        tree = {"format": FORMAT, "seeds": [self.seed], "ids": self.ids, "files": self.files}
+        return json.dumps(tree | {"setups": self.setups}).encode()
+
+
+def read_record(folder: Path) -> Record | None:
+    try:
+        tree = json.loads((folder / RECORD).read_bytes())
+        ids, files = ([str(entry) for entry in tree[key]] for key in ("ids", "files"))
+        return Record(int(tree["seeds"][0]), ids, files, list(tree.get("setups", [])))
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+
+
+def file_stem(student_id: str) -> str:
+    """Safe on every system, and with no way out of the folder."""
+    stem = re.sub(r"[^\w.-]", "_", student_id).strip(".")[:60] or "_"
+    return f"_{stem}" if re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", stem, re.IGNORECASE) else stem
+
+
+def file_ending(place: int, problem_count: int) -> str:
+    """Of a student's files for the problem at this place on the sheet."""
+    return f"-{place + 1}.toml" if problem_count > 1 else ".toml"

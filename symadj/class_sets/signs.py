@@ -1,0 +1,50 @@
+"""Which of an adjustment's observations are sizes, and so must stay positive in a variant.
+
+The problem's numbers, points and rules tell; a quantity's name never does.
+"""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from symadj.class_sets.requirements import Requirement
+from symadj.class_sets.rules import Rule
+from symadj.least_squares.linalg import Array
+from symadj.problem.results import Result
+
+_SLIVER = 0.02  # of the original value: a side or an angle below that makes a degenerate figure
+
+
+def sizes_of(result: Result, rules: Mapping[str, Rule], requirements: Sequence[Requirement]) -> list[str]:
+    """The observations without a rule, of a dimension whose observations are all positive.
+
+    A point's coordinate is no size, nor is a quantity that a requirement compares with zero or less.
+    """
+    model = result.model
+    signed_dimensions = {
+        model.dimensions[name]
+        for name in model.observations
+        if result.start[name] <= 0 or (name in rules and -math.inf < rules[name].lowest < 0)
+    }
+    exempt = {*rules, *(name for axes in model.points.values() for name in axes)}
+    exempt |= {name for requirement in requirements for name in requirement.signed_names()}
+    return [
+        name
+        for name in model.observations
+        if name not in exempt
+        and (model.dimensions[name].is_angle or model.dimensions[name].powers)
+        and model.dimensions[name] not in signed_dimensions
+    ]
+
+
+def range_tests(
+    result: Result, sizes: Sequence[str], rules: Mapping[str, Rule], inputs: Array
+) -> dict[str, Array]:
+    """For each demand on an observation that was solved for: the sets of `inputs` that meet it."""
+    model, tests = result.model, {}
+    for row, name in enumerate(model.observations):
+        if name in sizes:
+            remedy = f"if it may be negative, require a bound below zero for {name}"
+            tests[f"keeping {name} positive ({remedy})"] = inputs[row] > _SLIVER * result.start[name]
+        if model.dimensions[name].is_angle and name not in rules and result.start[name] < math.tau:
+            tests[f"keeping {name} under a full turn"] = inputs[row] < math.tau
+    return tests
