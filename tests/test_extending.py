@@ -1,0 +1,73 @@
+"""A slip and a language each take one file and their phrases. Each is added to a copy of the package."""
+
+import json
+import shutil
+
+import pytest
+from support import ROOT, example_file, run
+
+SLIP = """
+
+@slip("root-left-out")
+def _(step: Step, model: Model) -> Changes:
+    if step.kind == "value":
+        yield lambda value, get: value**2
+"""
+GERMAN = """
+decimal_mark = ","
+babel = "ngerman"
+
+[headings]
+jacobian = "Die Jacobi-Matrix"
+
+[phrases]
+verdict_wrong = "falsch"
+variant = "Variante"
+"""
+COSINE = example_file("toml_01")
+
+
+@pytest.fixture
+def copy(tmp_path):
+    """Runs the command from a copy of the package, in tmp_path/symadj."""
+    shutil.copytree(ROOT / "symadj", tmp_path / "symadj")
+    return lambda *arguments: run(*arguments, cwd=tmp_path, PYTHONPATH=str(tmp_path))
+
+
+def test_a_new_slip(copy, tmp_path, write):
+    """D² is 1805.8875 m². With that for D in the derivatives, the true error comes out as −0.0002 m."""
+    direct = write("direct.toml", '[values]\nD = "1805.9 m"')
+    assert (
+        json.loads(copy("check", COSINE, direct, "--format", "json").stdout)["items"]["values/D"]["slip"]
+        is None
+    )
+
+    with (tmp_path / "symadj/marking/slips.py").open("a", encoding="utf-8") as slips:
+        slips.write(SLIP)
+    english = tmp_path / "symadj/document/languages/en.toml"
+    phrase = '[phrases]\nslip_root_left_out = "a square root that was not taken"'
+    english.write_text(english.read_text("utf-8").replace("[phrases]", phrase), "utf-8")
+
+    item = json.loads(copy("check", COSINE, direct, "--format", "json").stdout)["items"]["values/D"]
+    assert item["slip"] == "root-left-out" and "a square root that was not taken" in item["message"]
+    unwritten = write("unwritten.toml", '[true_values]\nD = "1805.887 m"')
+    report = copy("check", COSINE, unwritten, "--lang", "sl").stdout
+    assert "a square root that was not taken" in " ".join(report.split())
+
+
+def test_a_partial_language(copy, tmp_path, write):
+    write("symadj/document/languages/de.toml", GERMAN)
+    problem = write(
+        "p.toml", 'text.de = "Gesucht ist {D}."\n' + example_file("variants_01").read_text("utf-8")
+    )
+
+    page = copy("solve", problem, example_file("network_dobravica_1d"), "--lang", "de").stdout
+    assert "Die Jacobi-Matrix" in page and "Gesucht ist D." in page and "42,496 m" in page
+    assert "A distance for every student" in page
+    assert (
+        "falsch" in copy("check", problem, write("a.toml", '[values]\nD = "43.1 m"'), "--lang", "de").stdout
+    )
+    assert copy("variants", problem, "--count", 1, "--no-pdf", "--lang", "de", "-o", "set").returncode == 0
+    sheet = (tmp_path / "set/exercises.tex").read_text("utf-8")
+    assert "Variante 1" in sheet and "ngerman" in sheet
+    assert "de, en, sl" in " ".join(copy("solve", "--help").stdout.split())
