@@ -5,9 +5,10 @@ Calls, tables and Gama files all fill it through `add_point` and `add_observatio
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import NamedTuple
 
@@ -63,7 +64,16 @@ class FieldBook:
     points: dict[str, Point] = field(default_factory=dict)
     rows: dict[str, list[Row]] = field(default_factory=dict)  # by kind
     correlated: list[Correlations] = field(default_factory=list)
+    unused: dict[str, list[Row]] = field(default_factory=dict)  # by kind; they give starting values only
+    leaves_out_undetermined: bool = False  # with a warning; otherwise such a point is refused
     notices: list[Notice] = field(default_factory=list)
+
+    def copy(self) -> FieldBook:
+        """It shares only what never changes."""
+        book = FieldBook(**{own.name: copy.copy(getattr(self, own.name)) for own in fields(self)})
+        book.rows = {name: list(rows) for name, rows in self.rows.items()}
+        book.unused = {name: list(rows) for name, rows in self.unused.items()}
+        return book
 
     def set_sigma(self, kind: Kind, given: object, may_be_bare: bool) -> None:
         with at(f"sigma of {kind.name}"):

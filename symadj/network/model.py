@@ -92,6 +92,7 @@ class NetworkModel:
     options: Options = field(default_factory=Options)
     relative: Sequence[tuple[int, int]] = ()
     notices: Sequence[Notice] = ()
+    with_unused: NetworkModel | None = None  # all that was observed, if starting values may need it
 
     @cached_property
     def starts(self) -> list[int]:

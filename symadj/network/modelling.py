@@ -11,7 +11,7 @@ from symadj.errors import Notice, SymadjError, at, quoted, suggestion
 from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
 from symadj.network.dimension_reduction import reduced_to_dimension
-from symadj.network.field_book import FieldBook, Row
+from symadj.network.field_book import FieldBook, Point, Row
 from symadj.network.kinds import HEIGHTS, LINE_LENGTH, Kind, in_network
 from symadj.network.model import Group, NetworkModel, Role, described
 from symadj.problem.options import Options
@@ -23,16 +23,30 @@ def network_model(book: FieldBook, options: Options, relative: object = None) ->
             f"the network has {count} observations; the limit is 1 to {limits.NETWORK_OBSERVATIONS}. "
             "Check its files."
         )
-    network = _as_observed(book, options)
+    network = observed = _as_observed(book, options)
     if book.dimension in (1, 2):
         network = reduced_to_dimension(network, book.dimension, book.sigmas, book.earth)
     if not network.groups or (book.dimension == 3 and not network.is_used.any(axis=0).all()):
         raise SymadjError(
             f"the observations do not give a network of dimension {book.dimension}. Leave dimension out."
         )
+    if (np.isnan(network.coordinates) & network.is_used).any():
+        if book.unused:
+            network = replace(network, with_unused=_as_observed(_with_unused(book), options))
+        elif network is not observed:
+            network = replace(network, with_unused=observed)
     with at("relative"):
         pairs = _relative_pairs(relative, network)
     return replace(_with_sound_roles(network), relative=pairs)
+
+
+def _with_unused(book: FieldBook) -> FieldBook:
+    """Points that were never declared come after the others."""
+    whole = book.copy()
+    for name, rows in book.unused.items():
+        whole.rows.setdefault(name, []).extend(rows)
+        whole.points |= {end: Point() for row in rows for end in row.ends if end not in book.points}
+    return whole
 
 
 def _as_observed(book: FieldBook, options: Options) -> NetworkModel:

@@ -1,31 +1,45 @@
 """A geodetic network, as a user builds it."""
 
+import inspect
 import math
+import operator
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
+from itertools import product
 from pathlib import Path
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from symadj.document.language import Wording, language, wording
-from symadj.errors import SymadjError, SymadjWarning, at, refuse_unknown
+from symadj.errors import SymadjError, SymadjWarning, at, quoted, refuse_unknown
 from symadj.formulas.dimensions import Dimensions
 from symadj.formulas.reader import Formula, FormulaReader, SymbolOrName
 from symadj.formulas.symbols import symbol_of
+from symadj.least_squares.linalg import Array
 from symadj.network.axes import COORDINATES, ORIENTATION
 from symadj.network.field_book import FieldBook, Handle, Point, Row
 from symadj.network.kinds import HEIGHTS, LINE_LENGTH, Kind
 from symadj.network.model import Role, described
-from symadj.network.modelling import network_model
 from symadj.network.sigmas import row_sigma
 from symadj.network.solution import NetworkSolution, PointId, counted
 from symadj.problem.inputs import name_of
 from symadj.problem.options import read_options
-from symadj.units.dimension import ANGLE, LENGTH
-from symadj.units.quantity import Notation, Value, as_measure, as_quantity
+from symadj.units.dimension import ANGLE, LENGTH, Dimension
+from symadj.units.quantity import (
+    Notation,
+    PintQuantity,
+    PintUnit,
+    Value,
+    as_measure,
+    as_quantity,
+    as_unit,
+    is_pint,
+    read_quantity,
+)
 from symadj.units.settings import flag, one_of, plain_number, positive, whole_number
-from symadj.units.unit import DEGREE, GON, read_unit
+from symadj.units.unit import DEGREE, GON
 
 ANGLE_UNITS = {"gon": Notation(GON, 0), "deg": Notation(DEGREE, 0), "dms": Notation(DEGREE, 0, 3)}
 OPTIONS = ("iterations", "sigma0", "variance", "confidence", "length_unit")
@@ -38,6 +52,8 @@ ROLES = {
     "fixed_h": (_NEW, _NEW, _FIXED),
 }
 _UNKNOWNS = dict.fromkeys(COORDINATES, LENGTH) | {ORIENTATION: ANGLE}
+_Entry = TypeVar("_Entry")
+_ASYMMETRY = 1e-9  # relative, that rounding explains in a covariance matrix
 _LEAST_RADIUS, _LARGEST_RADIUS = 1e6, 1e12  # m: 6378 is in km, and a huge one makes the Earth flat
 
 
@@ -83,7 +99,7 @@ class Network:
         title: Wording = "",
         *,
         sigma: Mapping[str, Value | Formula] | None = None,
-        angle_unit: str | None = None,
+        angle_unit: str | PintUnit | None = None,
         refraction: Value | None = None,
         earth_radius: Value = "6378 km",
         dimension: int | None = None,
@@ -99,8 +115,8 @@ class Network:
             book.earth = {} if refraction is None else {"k": plain_number(refraction).si, "R": radius}
         with at("dimension"):
             book.dimension = None if dimension is None else whole_number(1, 3)(dimension)
-        refuse_unknown(sigma or {}, book.kinds, "kind in sigma:")
-        for name, given in (sigma or {}).items():
+        for name, given in _entries(sigma, "sigma", '{"distance": "1 mm"}'):
+            refuse_unknown([name], book.kinds, "kind in sigma:")
             book.set_sigma(book.kinds[name], given, may_be_bare=not isinstance(given, str))
 
     def point(
@@ -135,7 +151,7 @@ class Network:
         with at(f"point {id}"):
             east, north, height = (math.nan if own is None else as_measure(own, LENGTH) for own in (y, x, H))
             roles = ROLES[one_of(*ROLES)(role)]
-        self._book.add_point(str(id), Point((east, north, height), roles))
+        self._book.add_point(_id_text(id), Point((east, north, height), roles))
 
     def kind(
         self,
@@ -143,7 +159,7 @@ class Network:
         expr: Formula,
         *,
         sigma: Value | Formula | None = None,
-        data: Mapping[str, str] | None = None,
+        data: Mapping[str, str | PintUnit] | None = None,
     ) -> None:
         """Add a kind of observation by its formula.
 
@@ -174,7 +190,13 @@ class Network:
         with at(f"kind {name}"):
             if (name := name_of(name)) in self._book.kinds:
                 raise SymadjError("there is already a kind of this name. Choose another.")
-            own = {name_of(key): read_unit(unit).dimension for key, unit in (data or {}).items()}
+            own = {
+                name_of(key): as_unit(unit).dimension for key, unit in _entries(data, "data", '{"h": "m"}')
+            }
+            for taken in own.keys() & {*_UNKNOWNS, *inspect.signature(Network.observation).parameters} - {
+                "data"
+            }:
+                raise SymadjError(f"{taken} in data already means something else. Choose another name.")
             formula = FormulaReader(_UNKNOWNS | own).formula(expr)
             dimension = Dimensions(_UNKNOWNS | own).of(formula)
             kind = Kind(name, symbol_of(name).latex, "l", dimension, formula, own_data=own)
@@ -243,24 +265,24 @@ class Network:
         0.003
         """
         book = self._book
+        kind = str(kind)
         refuse_unknown([kind], book.kinds, "kind")
         own = book.kinds[kind]
-        ends = tuple(str(end) for end in (station, target, back) if end is not None)
+        ends = tuple(_id_text(end) for end in (station, target, back) if end is not None)
         with at(described(kind, ends)):
             refuse_unknown(data, own.own_data, "argument")
             lengths = zip((*HEIGHTS, LINE_LENGTH), (instrument_height, target_height, length), strict=True)
             numbers = {key: as_measure(given, LENGTH) for key, given in lengths if given is not None}
             numbers |= {key: as_measure(given, own.own_data[key]) for key, given in data.items()}
-            measured = as_measure(value, own.dimension)
+            typed = read_quantity(value, rounded_sixty=True) if isinstance(value, str) else as_quantity(value)
+            measured = as_measure(typed if own.is_angle and typed.unit == DEGREE else value, own.dimension)
             own_sigma = math.nan if sigma is None else row_sigma(sigma, own.dimension)
         handle = book.add_observation(own, Row(ends, measured, own_sigma, "", str(set), numbers or None))
-        if book.angle_notation is None and own.is_angle:
-            typed = as_quantity(value).notation
-            if typed.unit in (GON, DEGREE):
-                book.angle_notation = Notation(typed.unit, 0, 3 if typed.parts > 1 else 1)
+        if book.angle_notation is None and typed.unit in (GON, DEGREE):
+            book.angle_notation = Notation(typed.unit, 0, 3 if typed.notation.parts > 1 else 1)
         return handle
 
-    def covariance(self, observations: Sequence[Handle], matrix: ArrayLike) -> None:
+    def covariance(self, observations: Sequence[Handle], matrix: ArrayLike | PintQuantity) -> None:
         """Give a group of observations their covariance matrix, in place of their sigmas.
 
         Parameters
@@ -283,20 +305,12 @@ class Network:
         >>> round(net.solve(variance="apriori").point("B")["sigma_H"], 6)
         0.001732
         """
-        array, count = np.asarray(matrix, dtype=float), len(observations)
-        earlier = {row for rows, *_ in self._book.correlated for row in rows}
-        if len({*observations} - earlier) < count or not all(
-            0 <= index < len(self._book.rows.get(kind, ())) for kind, index in observations
-        ):
-            raise SymadjError(
-                "covariance: give what observation() returned, and each observation in one group only."
-            )
-        if array.shape != (count, count) or not np.allclose(array, array.T, 1e-9, 0):
-            raise SymadjError(
-                f"covariance: the matrix must be symmetric, with {count} rows, one for each observation."
-            )
-        first, second = np.triu_indices(count)
-        self._book.correlate(list(observations), first, second, array[first, second])
+        book = self._book
+        with at("covariance"):
+            handles = _handles(observations, book)
+            array = _covariances(matrix, [book.kinds[kind].dimension for kind, _ in handles])
+        first, second = np.triu_indices(len(handles))
+        book.correlate(handles, first, second, array[first, second])
 
     def solve(
         self,
@@ -346,11 +360,16 @@ class Network:
         with at(book.sources[0] if book.sources else ""):
             pairs, with_steps = given.pop("relative", None), flag(given.pop("steps", False))
             refuse_unknown(given, OPTIONS, "option for a network:")
-            result = solve_network(network_model(book, read_options(given), pairs))
+            result = solve_network(book, read_options(given), pairs)
             solution = NetworkSolution(result, with_steps, tuple(book.sources))
         for message in solution.warnings:
             warnings.warn(message, SymadjWarning, stacklevel=2)
         return solution
+
+    def __copy__(self) -> Self:
+        duplicate = object.__new__(type(self))
+        vars(duplicate).update(vars(self), _book=self._book.copy())
+        return duplicate
 
     @property
     def _sources(self) -> list[Path]:
@@ -369,5 +388,63 @@ def field_book_of(network: Network) -> FieldBook:
     return network._book
 
 
-def _angle_notation(unit: object) -> Notation:
+def _angle_notation(unit: str | PintUnit) -> Notation:
+    if not isinstance(unit, str) and hasattr(unit, "dimensionality"):
+        own = as_unit(unit)
+        unit = "deg" if own == DEGREE else own.text
     return ANGLE_UNITS[one_of(*ANGLE_UNITS)(unit)]
+
+
+def _entries(given: Mapping[str, _Entry] | None, what: str, example: str) -> Iterable[tuple[str, _Entry]]:
+    if given is not None and not hasattr(given, "items"):
+        raise SymadjError(f"{what} takes a dictionary such as {example}, not {quoted(given)}.")
+    return () if given is None else given.items()
+
+
+def _id_text(id: object) -> str:
+    if id is None or isinstance(id, list | dict | set) or (isinstance(id, float) and math.isnan(id)):
+        raise SymadjError(f"{quoted(id)} is no id of a point. Give a text or a number.")
+    return str(id)
+
+
+def _handles(given: Iterable[Handle], book: FieldBook) -> list[Handle]:
+    try:
+        handles = [(str(kind), operator.index(index)) for kind, index in given]
+    except (TypeError, ValueError):
+        handles = []
+    earlier = {handle for correlations in book.correlated for handle in correlations.handles}
+    are_known = all(0 <= index < len(book.rows.get(kind, ())) for kind, index in handles)
+    if not (handles and are_known and len(set(handles) - earlier) == len(handles)):
+        raise SymadjError(
+            "give a list of what observation() returned, and each observation in one group only."
+        )
+    return handles
+
+
+def _covariances(matrix: Any, dimensions: Sequence[Dimension]) -> Array:
+    """In SI. The matrix may have a unit as a whole, or in each entry."""
+    count, size = len(dimensions), 1.0
+    if is_pint(matrix):
+        for first, second in product(set(dimensions), repeat=2):
+            size = as_measure(1 * matrix.units, first * second)
+        matrix = matrix.magnitude
+    rows = matrix if isinstance(matrix, list | tuple) else np.atleast_1d(np.asarray(matrix)).tolist()
+    is_square = len(rows) == count and all(
+        not isinstance(row, str) and isinstance(row, Sized) and getattr(row, "ndim", 1) and len(row) == count
+        for row in rows
+    )
+    if is_square:
+        array = size * np.array(
+            [
+                [
+                    entry if isinstance(entry, float) else as_measure(entry, first * second)
+                    for entry, second in zip(row, dimensions, strict=True)
+                ]
+                for row, first in zip(rows, dimensions, strict=True)
+            ]
+        )
+        if not np.isfinite(array).all():
+            raise SymadjError("the matrix has an entry that is no finite number. Correct it.")
+        if np.allclose(array, array.T, _ASYMMETRY, 0):
+            return np.asarray(array)
+    raise SymadjError(f"the matrix must be symmetric, with {count} rows, one for each observation.")

@@ -1,5 +1,6 @@
 """An adjusted network, and several of them side by side."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TypedDict, cast
@@ -8,11 +9,12 @@ from symadj.document.blocks import Document
 from symadj.document.language import Language, Wording, language
 from symadj.document.printable import FilePath, Printable
 from symadj.document.writer import Writer
-from symadj.errors import SymadjError, refuse_unknown
+from symadj.errors import SymadjError, SymadjWarning, refuse_unknown
 from symadj.files.json import Json
 from symadj.network.report.comparison import comparison_json, write_comparison
-from symadj.network.report.json import coordinates_csv, network_json, points_json, warning_texts
+from symadj.network.report.json import coordinates_csv, network_json, points_json
 from symadj.network.report.maps import plan, spatial_view
+from symadj.network.report.notices import failed_test, warning_texts
 from symadj.network.report.report import write_network_report
 from symadj.network.results import NetworkResult
 from symadj.problem.methods.solve import solve
@@ -42,7 +44,8 @@ def counted(count: int, noun: str) -> str:
 class NetworkSolution(Printable):
     """An adjusted network, as `Network.solve` returns it.
 
-    `text`, `html`, `latex` and `save` give its report. `save` also writes the coordinates as .csv.
+    `text`, `html`, `latex` and `save` give its report. `save` also writes the coordinates as .csv, and
+    then warns if the global test has failed.
 
     Examples
     --------
@@ -66,7 +69,7 @@ class NetworkSolution(Printable):
     @property
     def warnings(self) -> list[str]:
         """What was left out or is in doubt, in English, as the report and the JSON have it."""
-        return warning_texts(self._result)
+        return warning_texts(self._result.notices)
 
     def point(self, id: PointId) -> AdjustedPoint:
         """A point's adjusted coordinates and their precision.
@@ -126,6 +129,8 @@ class NetworkSolution(Printable):
         return network_json(self._result)
 
     def _csv(self) -> str:
+        if notice := failed_test(self._result):
+            warnings.warn(warning_texts([notice])[0], SymadjWarning, stacklevel=4)  # at the call of `save`
         return coordinates_csv(self._result)
 
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:

@@ -88,6 +88,11 @@ def test_a_sigma_cell_with_a_decimal_comma(cell, by_table):
     assert sigma_of(net) == pytest.approx(0.0025)
 
 
+@pytest.mark.parametrize("title", ["Sigma Distance [Mm]", "SIGMA_DISTANCE (MM)", "SIGMA_HD_MM"])
+def test_a_headers_unit_in_capitals(title, by_table):
+    assert sigma_of(by_table(f"azimuth;sigma_azimuth;hd;{title}", "B;0°;1″;500;2")) == pytest.approx(0.002)
+
+
 @pytest.mark.parametrize(("kind", "length"), [("dx", None), ("height_difference", 500), ("dH", -500)])
 def test_ppm_is_of_the_lines_length_whatever_the_sign_of_the_value(kind, length):
     net = sa.Network()

@@ -365,50 +365,6 @@ def test_coordinates_as_csv_read_back(tmp_path):
     assert "input" in refusal(again.save, tmp_path / "moste_points.csv")
 
 
-GAMA = """<?xml version="1.0"?>%s<gama-local><network axes-xy="en"><points-observations>
-<point id="A" x="0" y="0" z="0" fix="xyz"/><point id="B" adj="xyz"/><point id="C" x="1" y="1"/>
-<vectors><vec from="A" to="B" dx="30" dy="40" dz="1"/><cov-mat dim="3" band="1">4 2 4 0 1</cov-mat></vectors>
-%s</points-observations></network></gama-local>"""
-
-
-def test_gama_keeps_the_files_axes_and_says_what_it_leaves_out(write):
-    tree = (
-        sa.load(write("n.gkf", GAMA % ("", '<obs from="A"><distance to="C" val="1.4" stdev="1"/></obs>')))
-        .solve()
-        .to_dict()
-    )
-    point = tree["points"]["B"]
-    assert (point["x"], point["y"], point["ellipse"]["theta"], point["ellipse"]["a"]) == pytest.approx(
-        (30, 40, math.pi / 4, 6**0.5 / 1000)
-    )
-    assert "distance A → C (line 4)" in tree["warnings"][0]
-
-
-@pytest.mark.parametrize(
-    ("doctype", "more", "cause"),
-    [
-        ('<!DOCTYPE g [<!ENTITY a "aaaa"><!ENTITY b "&a;&a;">]>', "", "entity 'a'"),
-        (
-            "",
-            '<obs from="A"><distanse to="B" val="50"/></obs>',
-            "line 4: unknown element in <obs>: 'distanse'",
-        ),
-        (
-            "",
-            '<obs from="A"><distance to="b" val="50" stdev="1"/></obs>',
-            "line 4: unknown point 'b'. Did you mean 'B'",
-        ),
-        ("", '<obs from="A"><distance to="B" val="50"/></obs>', "line 4: this observation has no stdev"),
-        ("", '<obs from="A"><distance to="B" val="5,0" stdev="1"/></obs>', "line 4: val"),
-        ("", "<obs>" * 5000, "nested deeper"),
-        ("", "<obs>", "not well-formed"),
-    ],
-    ids=range(7),
-)
-def test_gama_refusals(doctype, more, cause, write):
-    assert cause in refusal(sa.load, write("n.gkf", GAMA % (doctype, more)))
-
-
 def test_a_free_network_of_distances_warns_of_its_mirror_image():
     assert "mirror image" in " ".join(build(distance="AB AC BC AD BD CD").solve().warnings)
 
@@ -442,3 +398,10 @@ def test_a_rows_own_sigma_outweighs_the_default_of_the_reduced_kind():
     assert [row["sigma"] for row in rows] == pytest.approx(
         [0.002, math.hypot(0.1, 0.002 * 20 / 102)], rel=1e-4
     )
+
+
+@pytest.mark.parametrize("fixed", ["AB", ""])
+@pytest.mark.parametrize("direction", ["AB AC AD", "CA CB CD", "DA DC"])
+def test_directions_elsewhere_do_not_choose_a_side_for_two_arcs(fixed, direction):
+    net = build(fixed, distance="AE BE AB BC CD DA AC BD", direction=direction)
+    assert "two positions for point E" in refusal(net.solve)

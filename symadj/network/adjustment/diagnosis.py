@@ -1,5 +1,7 @@
 """Why a network has no solution, in terms of its points and rows."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -7,16 +9,26 @@ from scipy.sparse.csgraph import connected_components
 from symadj.errors import SymadjError, listed
 from symadj.least_squares.linalg import Array, norm
 from symadj.least_squares.sparse import Factor, Sparse
+from symadj.network.adjustment.datum import Datum
 from symadj.network.adjustment.equations import ObservationEquations
 from symadj.network.axes import HEIGHT, PLANE
-from symadj.network.model import NetworkModel, Role
+from symadj.network.failures import NotConverged, Undetermined
+from symadj.network.model import Group, NetworkModel, Role
 
-_SHIFT = 1e-9  # added to the scaled normal matrix, so that a singular one has a factor
+_SHIFT = 1e-11  # added to the scaled normal matrix, so that a singular one has a factor
+_ITERATIONS = 6  # of the inverse iteration, after which only the null space is left
 _STILL = 1e-4  # share of the largest motion below which a point stands still
+_MOST_SEEDS = 20  # points from which the rigid part of a free network is looked for
+_SAMPLES = 8  # of the coordinates' errors; enough to tell metres from millimetres
+_WEAK = 0.5  # m: a σ at which a point can keep the passes from settling
 
 
-class NotConverged(SymadjError):
-    """The passes found no minimum."""
+def _links(groups: Sequence[Group], count: int) -> Sparse:
+    """Between each two points, how many observations join them."""
+    ends = [group.points[:, [0, end]] for group in groups for end in range(group.kind.ends)]
+    first, second = np.concatenate(ends).T
+    one_way = sparse.csr_matrix((np.ones(len(first)), (first, second)), (count, count))
+    return one_way + one_way.T
 
 
 def refuse_loose_parts(network: NetworkModel) -> None:
@@ -24,13 +36,9 @@ def refuse_loose_parts(network: NetworkModel) -> None:
     count = len(network.ids)
     for axes, what in ((sorted(PLANE), ""), (sorted(HEIGHT), "in height, ")):
         groups = [group for group in network.groups if not group.kind.axes.isdisjoint(axes)]
-        links = [group.points[:, [0, end]] for group in groups for end in range(group.kind.ends)]
-        if not links:
+        if not groups:
             continue
-        first, second = np.concatenate(links).T
-        labels = connected_components(
-            sparse.coo_matrix((np.ones(len(first)), (first, second)), (count, count)), directed=False
-        )[1]
+        labels = connected_components(_links(groups, count), directed=False)[1]
         is_used = network.is_used[:, axes].any(axis=1)
         is_held = is_used & (network.roles[:, axes] == Role.FIXED).any(axis=1)
         for group in (group for group in groups if group.kind.ends == 1):
@@ -42,10 +50,17 @@ def refuse_loose_parts(network: NetworkModel) -> None:
             inside, outside = (
                 network.named(is_used & side) for side in (labels == smallest, labels != smallest)
             )
-            raise SymadjError(
+            # Parts that nothing holds can be left out, if something holds another part.
+            is_datum = is_used & (network.roles[:, axes] == Role.DATUM).any(axis=1)
+            is_tied = np.isin(labels, labels[is_held | is_datum])
+            coordinates = np.zeros(network.is_used.shape, dtype=bool)
+            if is_tied.any():
+                coordinates[:, axes] = (is_used & ~is_tied)[:, None]
+            raise Undetermined(
                 f"{what}the network falls into {len(parts)} disconnected parts: no observation connects "
                 f"{listed(inside)} with {listed(outside, 5)}. Add observations between the parts, or fix "
-                "points in each."
+                "points in each.",
+                coordinates,
             )
 
 
@@ -65,28 +80,71 @@ def undefined_row(network: NetworkModel, row: int, coordinates: Array) -> Symadj
     )
 
 
-def undetermined(equations: ObservationEquations, normal: Sparse) -> SymadjError:
-    """`normal` already holds the datum, so what can still move is at fault."""
-    network = equations.network
+def undetermined(equations: ObservationEquations, normal: Sparse, datum: Datum) -> Undetermined:
+    """`normal` is singular though it holds the datum, so what can still move is at fault."""
     factor = Factor(normal, shift=_SHIFT)
     motions = np.random.default_rng(0).normal(size=(normal.shape[0], 3)) * factor.scale[:, None]
-    for _ in range(4):
+    for _ in range(_ITERATIONS):
         motions = factor.solve(motions / factor.scale[:, None] ** 2)
         motions /= np.abs(motions).max(axis=0)
-    is_coordinate = equations.is_coordinate
-    sizes = np.bincount(equations.free[is_coordinate] // 3, norm(motions[is_coordinate]), len(network.ids))
-    moving = np.flatnonzero(sizes > _STILL * sizes.max()).tolist()
+    readings = [motions, *(_against_rigid_parts(equations, motions, datum.basis) if datum.defect else ())]
+    sizes = (_sizes(equations, own) for own in readings)
+    return _naming(equations.network, min((own > _STILL * own.max() for own in sizes), key=np.count_nonzero))
+
+
+def weak_points(
+    equations: ObservationEquations, factor: Factor, weighted_design: Sparse, sigmas: Array, datum: Datum
+) -> Undetermined | None:
+    """The points that are all but undetermined, as one on the line between the centres of its two arcs."""
+    errors = np.random.default_rng(0).normal(size=(len(sigmas), _SAMPLES)) * sigmas[:, None]
+    motions = factor.solve(weighted_design.T @ errors) / np.sqrt(_SAMPLES)
+    sizes = _sizes(equations, motions - datum.of_least_norm(motions))
+    if not sizes.max() > _WEAK:
+        return None
+    return _naming(equations.network, sizes > max(_WEAK, sizes.max() / 2))
+
+
+def _sizes(equations: ObservationEquations, motions: Array) -> Array:
+    """Point, axis: the length of each coordinate's row of motions."""
+    sizes = np.zeros(equations.coordinate_count)
+    sizes[equations.free[equations.is_coordinate]] = norm(motions[equations.is_coordinate])
+    return sizes.reshape(-1, 3)
+
+
+def _against_rigid_parts(equations: ObservationEquations, motions: Array, basis: Array) -> Iterator[Array]:
+    """The motions as seen from each of some well-observed points with their best neighbours.
+
+    A free network's datum may rest on a loose point, against which all the sound ones would seem to move.
+    """
+    network = equations.network
+    links = _links(network.groups, len(network.ids))
+    degrees = np.diff(links.indptr)
+    columns = equations.column[: equations.coordinate_count].reshape(-1, 3)
+    for seed in np.argsort(-degrees, kind="stable")[:_MOST_SEEDS].tolist():
+        rows: list[int] = []
+        for point in [seed, *sorted(links[seed].indices, key=lambda other: -degrees[other])[:_MOST_SEEDS]]:
+            rows += [column for column in columns[point] if column >= 0]
+            datum_motion, _, rank, _ = np.linalg.lstsq(basis[rows], motions[rows], rcond=_STILL)
+            if rank == basis.shape[1]:
+                yield motions - basis @ datum_motion
+                break
+
+
+def _naming(network: NetworkModel, moves: Array) -> Undetermined:
+    moving = np.flatnonzero(moves.any(axis=1)).tolist()
     weakest = min(moving[:200], key=lambda point: len(network.rows_at(point)))
     rows = listed(map(network.describe, network.rows_at(weakest)), 5)
     if len(moving) == 1:
-        return SymadjError(
+        return Undetermined(
             f"point {network.ids[weakest]} is not determined: it can move without changing its "
-            f"observations, {rows}. Add another observation to it, fix it, or remove it."
+            f"observations, {rows}. Add another observation to it, fix it, or remove it.",
+            moves,
         )
-    return SymadjError(
+    return Undetermined(
         f"the points {listed(network.ids[point] for point in moving)} are not determined: they can move "
         f"against the rest without changing any observation. The weakest is {network.ids[weakest]}, with "
-        f"{rows}. Add observations that tie them to the rest."
+        f"{rows}. Add observations that tie them to the rest.",
+        moves,
     )
 
 

@@ -6,18 +6,20 @@ import numpy as np
 from scipy import sparse
 
 from symadj.errors import SymadjError
+from symadj.least_squares.convergence import has_converged
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.sparse import Factor
 from symadj.network.adjustment.datum import Datum
 from symadj.network.adjustment.diagnosis import (
-    NotConverged,
     not_converged,
     refuse_loose_parts,
     undefined_row,
     undetermined,
+    weak_points,
 )
 from symadj.network.adjustment.equations import LinearModel, ObservationEquations
 from symadj.network.adjustment.weights import all_sigmas, weight_matrix
+from symadj.network.failures import NotConverged
 from symadj.network.model import NetworkModel
 from symadj.network.results import NetworkPass
 from symadj.network.starting_values.coordinates import starting_coordinates
@@ -26,6 +28,7 @@ from symadj.units.unit import GON
 _MOST_PASSES = 60
 _HALVINGS = 12
 _UNMOVED = 1e-6  # relative change of the derivatives that needs no new factorisation
+_UNSEEN_STEP = 1e-4  # share of their σ by which a further pass may move results that count as final
 GROSS_MISFIT = 30  # σ̂₀ / σ₀ that no optimistic σ explains
 _ROUGH_FIT = 100  # σ̂₀ / σ₀ within which angles in another unit are said to fit
 _WELL_OBSERVED = 6.0  # observations of an unknown, beyond which more do not make it better to hold
@@ -50,6 +53,7 @@ class Adjustment:
             )
         self.state = self.equations.state(self.start)
         self.passes: list[NetworkPass] = []
+        self.is_final = True  # unless `iterations` cuts the passes short
         self._iterate()
 
     def squares(self, vector: Array) -> float:
@@ -67,35 +71,47 @@ class Adjustment:
             )
         self.factor = Factor(normal)
         if not self.factor.is_regular:
-            raise self._divergence() if self.passes else undetermined(self.equations, normal)
+            if self.passes and not self._fits(linear):
+                raise self._divergence(linear)
+            raise undetermined(self.equations, normal, self.datum)
 
-    def _divergence(self) -> SymadjError:
+    def _fits(self, linear: LinearModel) -> bool:
+        """Then no blunder is to blame if the passes fail."""
+        return self.squares(linear.absolute) <= max(self.redundancy, 1) * (GROSS_MISFIT * self.sigma0) ** 2
+
+    def _divergence(self, linear: LinearModel) -> SymadjError:
+        if self._fits(linear):
+            weighted_design = self.weights @ self.linear.design
+            if weak := weak_points(self.equations, self.factor, weighted_design, self.sigmas, self.datum):
+                return weak
         return not_converged(self.network, self._first_misfits, len(self.passes))
 
     def _iterate(self) -> None:
         equations, free, limit = self.equations, self.equations.free, self.network.options.iterations
-        origin, linear = self.state[free], equations.linearise(self.state)
+        linear = equations.linearise(self.state)
         if len(linear.undefined):
             raise undefined_row(self.network, int(linear.undefined[0]), self.start)
-        self._first_misfits, before = linear.absolute / self.sigmas, np.inf
+        self._origin, self._first_misfits, before = self.state[free], linear.absolute / self.sigmas, np.inf
         while len(self.passes) < (limit or _MOST_PASSES):
             if not self.passes or _has_moved(self.linear, linear, equations.is_coordinate):
                 self._factorise(linear)
-            step = -self.factor.solve(linear.design.T @ (self.weights @ linear.absolute))
-            step -= self.datum.of_least_norm(self.state[free] + step - origin)
-            change = linear.design @ step
-            self.residuals = linear.absolute + change
+            step, size = self._step(linear)
+            self.residuals = linear.absolute + linear.design @ step
             self.rounding = float(np.linalg.norm(linear.rounding / self.sigmas)) * self.sigma0
-            size = np.sqrt(abs(self.squares(change)))
-            if size <= 1e-8 * self.sigma0 + self.rounding or (
-                size > 0.9 * before and size < 1e-4 * self.sigma0 + 100 * self.rounding
-            ):
+            if has_converged(size, size / before, self.sigma0, self.rounding):
                 self.state[free] += step
                 self.passes = self.passes or [self._record(step, False)]
                 return
             linear, before = self._take(step, linear, is_last=len(self.passes) + 1 == limit), size
         if not limit:
-            raise self._divergence()
+            raise self._divergence(linear)
+        self.is_final = self._step(linear)[1] <= _UNSEEN_STEP * self.sigma0 + self.rounding
+
+    def _step(self, linear: LinearModel) -> tuple[Array, float]:
+        """The corrections to the unknowns, and the weighted length of what they change in the residuals."""
+        step = -self.factor.solve(linear.design.T @ (self.weights @ linear.absolute))
+        step -= self.datum.of_least_norm(self.state[self.equations.free] + step - self._origin)
+        return step, float(np.sqrt(abs(self.squares(linear.design @ step))))
 
     def _take(self, step: Array, linear: LinearModel, is_last: bool) -> LinearModel:
         """The step, halved until it makes the fit no worse."""
@@ -109,7 +125,7 @@ class Adjustment:
                 self.state = state
                 self.passes.append(self._record(step / 2**halvings, halvings > 0))
                 return after
-        raise self._divergence()
+        raise self._divergence(linear)
 
     def _record(self, step: Array, is_damped: bool) -> NetworkPass:
         shifts = np.abs(step[self.equations.is_coordinate])

@@ -11,9 +11,14 @@ from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import Diagonals, Quality, assess
 from symadj.least_squares.sparse import Sparse, diagonal_of_product
 from symadj.network.adjustment.passes import GROSS_MISFIT, Adjustment, adjust
+from symadj.network.failures import Undetermined
+from symadj.network.field_book import FieldBook
 from symadj.network.kinds import Measure
-from symadj.network.model import NetworkModel, Role
+from symadj.network.model import Role
+from symadj.network.modelling import network_model
+from symadj.network.omissions import leave_out_undetermined
 from symadj.network.results import NetworkResult
+from symadj.problem.options import Options
 
 _CANCELLED = 1e-11  # share of a cofactor that the S-transformation leaves of a zero
 
@@ -53,8 +58,34 @@ class _Cofactors:
         return matrices
 
 
-def solve_network(network: NetworkModel) -> NetworkResult:
-    adjustment = adjust(network)
+def _adjustment(book: FieldBook, options: Options, relative: object) -> Adjustment:
+    """Leaving out one point may loosen the next, so it goes on until the rest holds."""
+    first_failure = None
+    while True:
+        try:
+            return adjust(network_model(book, options, relative))
+        except Undetermined as failure:
+            if not book.leaves_out_undetermined:
+                raise
+            first_failure, book = first_failure or failure, book.copy()
+            if not leave_out_undetermined(book, failure):
+                raise
+        if not _has_unknown_points(book):
+            raise first_failure
+
+
+def _has_unknown_points(book: FieldBook) -> bool:
+    return any(
+        book.points[row.ends[end]].roles[axis] != Role.FIXED
+        for name, rows in book.rows.items()
+        for row in rows
+        for end, axis in book.kinds[name].coordinates
+    )
+
+
+def solve_network(book: FieldBook, options: Options, relative: object = None) -> NetworkResult:
+    adjustment = _adjustment(book, options, relative)
+    network = adjustment.network
     equations, datum, count = adjustment.equations, adjustment.datum, network.coordinates.size
     of_points = np.arange(count).reshape(-1, 3)
     of_pairs = of_points[np.array(network.relative, dtype=int).reshape(-1, 2), :2].reshape(-1, 4)
@@ -87,7 +118,7 @@ def solve_network(network: NetworkModel) -> NetworkResult:
             pair: ellipse_of(q[0, 0], q[1, 1], q[0, 1])
             for pair, q in zip(network.relative, relative, strict=True)
         },
-        notices=[*network.notices, *_notices(adjustment, datum_rows[:, :count].any(axis=0).reshape(-1, 3))],
+        notices=_notices(adjustment, datum_rows[:, :count].any(axis=0).reshape(-1, 3)),
     )
 
 
@@ -125,7 +156,11 @@ def _notices(adjustment: Adjustment, holds_datum: Array) -> list[Notice]:
         "unobserved_points": ~network.is_used.any(axis=1) & (network.roles != Role.FIXED).all(axis=1),
         "datum_on_computed": (holds_datum & np.isnan(network.coordinates)).any(axis=1),
     }
-    notices = [Notice(key, network.named(chosen)) for key, chosen in cases.items() if chosen.any()]
+    notices = (
+        [] if adjustment.is_final else [Notice("network_not_converged", text=str(len(adjustment.passes)))]
+    )
+    notices += network.notices
+    notices += [Notice(key, network.named(chosen)) for key, chosen in cases.items() if chosen.any()]
     shows_handedness = any(
         group.kind.is_angle or group.kind.measures is Measure.DY for group in network.groups
     )

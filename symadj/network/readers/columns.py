@@ -44,7 +44,11 @@ AMBIGUOUS = {
     "s": "a horizontal or a slope distance. Name it distance or slope_distance",
     "sigma": "the sigma of any kind. Name it after its kind, as in sigma_distance",
 }
-_WITH_UNIT = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|[_ ](m|mm|cm|km|gon|mgon|cc|deg))", re.DOTALL)
+# In any letter case, since the Mm of a capitalised header is no megametre.
+_USUAL_UNITS = ("m", "mm", "cm", "km", "gon", "mgon", "cc", "deg")
+_WITH_UNIT = re.compile(
+    rf"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|[_ ]({'|'.join(_USUAL_UNITS)}))", re.DOTALL | re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -65,7 +69,10 @@ def observation_columns(kinds: Iterable[Kind]) -> dict[str, str]:
 
 def split_title(title: str) -> tuple[str, str]:
     found = _WITH_UNIT.fullmatch(title)
-    return (folded(found[1]), (found[2] or found[3] or "").strip()) if found else (folded(title), "")
+    if not found:
+        return folded(title), ""
+    unit = (found[2] or found[3] or "").strip()
+    return folded(found[1]), unit.lower() if unit.lower() in _USUAL_UNITS else unit
 
 
 def columns_of(

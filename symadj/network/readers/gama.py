@@ -1,21 +1,23 @@
 """GNU Gama's gama-local XML as a Network."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from symadj.errors import Notice, SymadjError, at, quoted, refuse_unknown, suggestion
+from symadj.errors import Notice, SymadjError, at, quoted, refuse_unknown
 from symadj.files.xml_tree import Element, read_xml
-from symadj.network.axes import Frame
+from symadj.network.axes import HEIGHT, PLANE, Frame
 from symadj.network.field_book import FieldBook, Handle, Point, Row
 from symadj.network.kinds import GamaTag, Kind, Measure
-from symadj.network.model import Role, described
+from symadj.network.model import Role
 from symadj.network.network import ANGLE_UNITS, Network, field_book_of
+from symadj.network.omissions import leave_out_single_directions, set_aside
 from symadj.network.readers.gama_syntax import angle, as_number, check_root, number, required
+from symadj.network.report.notices import warning_texts
 from symadj.problem.options import read_options
 from symadj.units.unit import SECOND
 
@@ -48,6 +50,7 @@ def read_gama(path: Path) -> Network:
     network = Network(description[:120] or path.stem)
     book = field_book_of(network)
     book.sources.append(path)
+    book.leaves_out_undetermined = True
     _Reader(book).read(element)
     return network
 
@@ -98,14 +101,14 @@ class _Reader:
         self._fill_book()
 
     def _parameters(self, element: Element) -> None:
-        self.sigma0 = number(element, "sigma-apr", 10.0)
-        options: dict[str, object] = {
-            "sigma0": self.sigma0,
-            "confidence": number(element, "conf-pr", 0.95),
-            "variance": required(element, "sigma-act", default="aposteriori"),
-        }
+        """A later element changes only what it names."""
+        options = self.book.options
+        options["sigma0"] = self.sigma0 = number(element, "sigma-apr", self.sigma0)
+        if not math.isnan(confidence := number(element, "conf-pr", math.nan)):
+            options["confidence"] = confidence
+        if variance := element.attributes.get("sigma-act", "").strip():
+            options["variance"] = variance
         read_options(options)
-        self.book.options = options
         if element.attributes.keys() & {"latitude", "ellipsoid"}:
             self.has_ellipsoid = True
 
@@ -193,7 +196,7 @@ class _Reader:
             as_number(text, _DISTANCE_STDEV) for text in element.attributes.get(_DISTANCE_STDEV, "").split()
         ]
         a, b, c = (*terms, *(math.nan, 0.0, 1.0)[len(terms) :])[:3]
-        self.distance_stdev = a, b, min(max(c, 0), 5)
+        self.distance_stdev = a, b, c
 
     def _default_stdev(self, tag: GamaTag, element: Element, value: float) -> float:
         if not tag.default_stdev:  # a levelling line's goes with the root of its length in km
@@ -201,55 +204,84 @@ class _Reader:
         if tag.default_stdev != _DISTANCE_STDEV:
             return self.angle_stdevs.get(tag.default_stdev, math.nan)
         a, b, c = self.distance_stdev
-        return float(abs(a + b * (abs(value) / 1000) ** c))
+        try:
+            return float(abs(a + b * (abs(value) / 1000) ** c))
+        except ArithmeticError:  # which is refused as any other σ that is not finite
+            return math.inf
 
     def _fill_book(self) -> None:
-        book, left_out = self.book, defaultdict(list)
-        for name, (y, x, z) in self.coordinates.items():
-            first, second, third = (Role.NEW if role is None else role for role in self.roles[name])
-            book.add_point(name, Point((y, x, z), (first, second, third)))
-        lacking = {
-            name: missing
-            for name, roles in self.roles.items()
-            if (missing := {axis for axis, role in enumerate(roles) if role is None})
-        }
+        book, usable = self.book, self._usable_points()
+        without_role, without_stdev = [], []
         for observed, matrix in self.groups:
-            reasons = [self._reason_to_leave(own, lacking) for own in observed]
-            targets = {
-                own.row.ends[1]
-                for own, reason in zip(observed, reasons, strict=True)
-                if own.kind.is_oriented and not reason
-            }
             handles: list[Handle | None] = []
-            for own, reason in zip(observed, reasons, strict=True):
-                if reason := reason or (
-                    "single_direction" if own.kind.is_oriented and len(targets) < 2 else ""
-                ):
-                    left_out[reason].append(described(own.kind.name, own.row.ends, own.row.place))
+            for own in observed:
+                if usable[own.kind.name].issuperset(own.row.ends):
+                    handles.append(book.add_observation(own.kind, own.row))
+                    if matrix is None and not own.has_stdev:
+                        without_stdev.append(own)
+                else:
                     handles.append(None)
-                    continue
-                if matrix is None and not own.has_stdev:
-                    raise SymadjError(
-                        f"{own.row.place}: this observation has no stdev, and no default applies. Add one."
-                    )
-                handles.append(book.add_observation(own.kind, own.row))
+                    without_role.append((own.kind, own.row))
             if matrix:
                 with at(f"line {matrix.line}"):
                     self._covariances(matrix, handles, [own.unit for own in observed])
+        self._add_points()
+        self._leave_out(without_role)
+        for own in without_stdev:
+            if own.row not in book.unused.get(own.kind.name, ()):
+                raise SymadjError(
+                    f"{own.row.place}: this observation has no stdev, and no default applies. Add one."
+                )
+
+    def _usable_points(self) -> dict[str, set[str]]:
+        """For each kind, the points that have a role in every coordinate that it needs."""
+        in_plane, in_height = (
+            {name for name, roles in self.roles.items() if roles[axis] is not None} for axis in (0, 2)
+        )
+        roles = Counter(roles[0] for roles in self.roles.values())
+        is_free = roles[Role.DATUM] and roles[Role.FIXED] < 2  # held points would constrain it
+        given = (
+            set() if is_free else {name for name, own in self.coordinates.items() if not math.isnan(own[0])}
+        )
+        usable = {}
+        for kind, tag in (pair for pairs in self.kinds.values() for pair in pairs):
+            points = set(self.roles)
+            if kind.axes & PLANE:
+                points &= in_plane | given if tag.holds_plane else in_plane
+            if kind.axes & HEIGHT:
+                points &= in_height
+            usable[kind.name] = points
+        return usable
+
+    def _add_points(self) -> None:
+        book = self.book
+        held = {
+            end
+            for name, rows in book.rows.items()
+            if (tag := book.kinds[name].gama) and tag.holds_plane
+            for row in rows
+            for end in row.ends
+        }
+        for name, (y, x, z) in self.coordinates.items():
+            in_plane, _, in_height = self.roles[name]
+            if in_plane is None:
+                in_plane = Role.FIXED if name in held else Role.NEW
+            roles = (in_plane, in_plane, Role.NEW if in_height is None else in_height)
+            book.add_point(name, Point((y, x, z), roles))
+
+    def _leave_out(self, without_role: list[tuple[Kind, Row]]) -> None:
+        book = self.book
         if self.has_ellipsoid and any(book.kinds[name].measures is Measure.ZENITH for name in book.rows):
             book.notices.append(Notice("plumb_lines_parallel"))
-        book.notices += [Notice(key, tuple(rows)) for key, rows in left_out.items()]
-
-    def _reason_to_leave(self, observed: _Observed, lacking: dict[str, set[int]]) -> str:
-        for end in observed.row.ends:
-            if end not in self.roles:
-                raise SymadjError(
-                    f"{observed.row.place}: unknown point {quoted(end)}. {suggestion(end, self.roles)} "
-                    "Declare it with <point>."
-                )
-            if end in lacking and not observed.kind.axes.isdisjoint(lacking[end]):
-                return "without_role"
-        return ""
+        undeclared = dict.fromkeys(
+            end for _, row in without_role for end in row.ends if end not in self.roles
+        )
+        if undeclared:
+            book.notices.append(Notice("undeclared_points", tuple(undeclared)))
+        set_aside(book, "without_role", without_role)
+        leave_out_single_directions(book)
+        if book.notices and not any(book.rows.values()):
+            raise SymadjError(f"no observation can be used. {' '.join(warning_texts(book.notices))}")
 
     def _covariances(self, matrix: Element, handles: list[Handle | None], units: list[float]) -> None:
         size, band = int(number(matrix, "dim")), int(number(matrix, "band"))

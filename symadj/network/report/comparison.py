@@ -4,16 +4,29 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from symadj.document.blocks import Math
-from symadj.document.language import language
+from symadj.document.blocks import Inline, Math
+from symadj.document.language import Language, language
+from symadj.document.render.unicode_math import inline_text
 from symadj.document.writer import NOT_APPLICABLE, Cell, Writer, with_unit
 from symadj.files.json import FORMAT, Json
 from symadj.network.axes import AXES
 from symadj.network.report.json import points_json
 from symadj.network.report.notations import notations
+from symadj.network.report.notices import worded
 from symadj.network.results import NetworkResult
 from symadj.problem.json import statistics_json
 from symadj.units.dimension import LENGTH
+
+_UNSOUND = ("network_not_converged", "gross_misfit")  # the warnings that put a difference in doubt
+
+
+def _warnings(results: Sequence[NetworkResult], language: Language) -> list[Inline]:
+    return [
+        language.phrase("compared_warning", count=count, text=worded(notice, language))
+        for count, result in enumerate(results, 1)
+        for notice in result.notices
+        if notice.key in _UNSOUND
+    ]
 
 
 def comparison_json(results: Sequence[NetworkResult]) -> Json:
@@ -44,11 +57,16 @@ def comparison_json(results: Sequence[NetworkResult]) -> Json:
     shared = {
         name: axes for name, axes in points.items() if any(len(entries) > 1 for entries in axes.values())
     }
-    return {"format": FORMAT, "networks": networks, "points": shared}
+    tree = {"format": FORMAT, "networks": networks, "points": shared}
+    if warnings := _warnings(results, language("en")):
+        tree["warnings"] = list(map(inline_text, warnings))
+    return tree
 
 
 def write_comparison(writer: Writer, results: Sequence[NetworkResult]) -> None:
     points, word = comparison_json(results)["points"], writer.language.word
+    for warning in _warnings(results, writer.language):
+        writer.warn(warning)
     writer.heading("compared_networks")
     rows = (
         [

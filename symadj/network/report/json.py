@@ -7,22 +7,16 @@ from decimal import Decimal
 import numpy as np
 
 from symadj.document.language import language
-from symadj.document.render.unicode_math import inline_text
 from symadj.files.json import FORMAT, Json, present
 from symadj.files.spreadsheet import csv_text
 from symadj.least_squares.ellipses import Ellipse, ellipsoid_of
 from symadj.network.axes import AXES
 from symadj.network.model import NetworkModel, Role
+from symadj.network.report.notices import warning_texts
 from symadj.network.results import NetworkResult
 from symadj.problem.json import ellipse_json, quality_columns, statistics_json
 
 _END_KEYS = ("from", "to", "back")
-
-
-def warning_texts(result: NetworkResult) -> list[str]:
-    return [
-        inline_text(language("en").phrase(notice.key, names=list(notice.names))) for notice in result.notices
-    ]
 
 
 def set_names(network: NetworkModel) -> list[str]:
@@ -113,7 +107,7 @@ def network_json(result: NetworkResult) -> Json:
         orientations={name: {"value": value, "sigma": sigma} for name, value, sigma in orientations},
         relative_ellipses=relative,
         observations=_observations(result),
-        warnings=warning_texts(result) or None,
+        warnings=warning_texts(result.notices) or None,
     )
 
 

@@ -17,6 +17,7 @@ from symadj.network.model import Group
 from symadj.network.report.json import set_names
 from symadj.network.report.maps import plan, spatial_view
 from symadj.network.report.notations import notations
+from symadj.network.report.notices import worded
 from symadj.network.results import NetworkResult
 from symadj.problem.page.tests import (
     WEIGHTED_SQUARES,
@@ -35,7 +36,7 @@ _LARGEST = 200
 
 def write_network_report(writer: Writer, result: NetworkResult) -> None:
     for notice in result.notices:
-        writer.warn(writer.language.phrase(notice.key, names=list(notice.names)))
+        writer.warn(worded(notice, writer.language))
     _overview(writer, result)
     _equations(writer, result)
     writer.step("network_passes")

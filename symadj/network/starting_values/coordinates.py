@@ -5,8 +5,9 @@ from collections import deque
 
 import numpy as np
 
-from symadj.errors import SymadjError, listed
+from symadj.errors import listed
 from symadj.least_squares.linalg import Array, norm
+from symadj.network.failures import NoStartingValues
 from symadj.network.kinds import Measure
 from symadj.network.model import NetworkModel
 from symadj.network.starting_values.plane import plane_positions
@@ -18,13 +19,27 @@ _COPLANAR = 1e-4  # thickness of a set of points, against its size, that leaves 
 
 
 def starting_coordinates(network: NetworkModel) -> Array:
+    """An observation may be unused for a blunder in it, so those are tried only if the others fall short."""
+    coordinates, ambiguous = _computed(network)
+    lacks = np.isnan(coordinates) & network.is_used
+    if lacks.any() and network.with_unused:
+        more = _computed(network.with_unused)[0][: len(coordinates)]
+        if (np.isnan(more) & network.is_used).sum() < lacks.sum():
+            coordinates, lacks = more, np.isnan(more) & network.is_used
+    if lacks.any():
+        raise _no_start(network, lacks, [point for point in ambiguous if lacks[point].any()])
+    return coordinates
+
+
+def _computed(network: NetworkModel) -> tuple[Array, list[int]]:
+    """With NaN for what cannot be found; and the points that have two possible positions."""
     coordinates, used = network.coordinates.copy(), network.is_used
     for axis, measure in enumerate((Measure.Y, Measure.X, Measure.H)):
         for group in network.measuring(measure):
             missing = np.isnan(coordinates[group.points[:, 0], axis])
             coordinates[group.points[missing, 0], axis] = group.measures[missing]
     if not np.isnan(coordinates[used]).any():
-        return coordinates
+        return coordinates, []
     sights, ambiguous = Sights(network), []
     if np.isnan(coordinates[used[:, 2], 2]).all() and used[:, 2].any():  # the heights are free
         coordinates[np.argmax(used[:, 2]), 2] = 0.0
@@ -35,10 +50,7 @@ def starting_coordinates(network: NetworkModel) -> Array:
             _intersect_spheres(sights, coordinates)
             _level_slopes(sights, coordinates, may_guess)
             ambiguous = _place_in_plane(sights, coordinates)
-    lacking = np.flatnonzero((np.isnan(coordinates) & used).any(axis=1)).tolist()
-    if lacking:
-        raise _no_start(network, lacking, ambiguous)
-    return coordinates
+    return coordinates, ambiguous
 
 
 def _place_in_plane(sights: Sights, coordinates: Array) -> list[int]:
@@ -128,20 +140,23 @@ def _intersect_spheres(sights: Sights, coordinates: Array) -> None:
             )
 
 
-def _no_start(network: NetworkModel, lacking: list[int], ambiguous: list[int]) -> SymadjError:
+def _no_start(network: NetworkModel, lacks: Array, ambiguous: list[int]) -> NoStartingValues:
+    lacking = np.flatnonzero(lacks.any(axis=1)).tolist()
     names = listed(network.ids[point] for point in lacking)
     if ambiguous:
-        return SymadjError(
+        return NoStartingValues(
             f"the observations allow two positions for point {network.ids[ambiguous[0]]}, mirror images of "
             f"each other, so there are no starting coordinates for {names}. Give rough coordinates for that "
-            "point."
+            "point.",
+            lacks,
         )
     weakest = (
         min(lacking, key=lambda point: len(network.rows_at(point))) if len(lacking) < 200 else lacking[0]
     )
-    return SymadjError(
+    return NoStartingValues(
         f"no starting coordinates can be computed for {names}: too little ties them to the known points. "
         f"Point {network.ids[weakest]} has only "
         f"{listed(map(network.describe, network.rows_at(weakest)), 4)}. Add observations, or give rough "
-        "coordinates."
+        "coordinates.",
+        lacks,
     )

@@ -31,6 +31,15 @@ class Figure:
         self.misfit = 0.0
         self._oriented: set[Bundle] = set()
 
+    @property
+    def has_angles(self) -> bool:
+        """Whether a placed point has directions to two others."""
+        return any(
+            len(bundle.directions.keys() & self.positions.keys()) > 1
+            for point in self.positions
+            for bundle in self.sights.bundles.get(point, ())
+        )
+
     def _copy(self) -> Figure:
         trial = copy.copy(self)
         trial.positions, trial.bearings, trial.ambiguous = (
@@ -154,27 +163,47 @@ class Figure:
             trial.misfit = max(trial.misfit, deeper)
         return trial
 
-    def settle(self, may_mirror: bool) -> Figure:
-        """Of two possible positions, take the one that the later points agree with.
-
-        With only two points placed and no angle, the third may take either side, if `may_mirror`.
-        """
+    def settle(self) -> Figure:
+        """Of two possible positions, take the one that the later points agree with."""
         figure = self
         for _ in range(_MOST_GUESSES):
             before = figure
             for point in list(figure.ambiguous)[:20]:
                 if point in figure.ambiguous:
-                    figure = figure._decided(point, may_mirror and len(figure.positions) == 2)
+                    better, worse = figure._both_sides(point)
+                    if _rules_out(worse.misfit, better.misfit):
+                        figure = better
             if figure is before:
                 break
         return figure
 
-    def _decided(self, point: int, is_free: bool) -> Figure:
-        better, worse = sorted(
-            (self._tried(point, own, _GUESS_DEPTH) for own in self.ambiguous[point]),
-            key=lambda own: own.misfit,
-        )
-        return better if is_free or worse.misfit > max(_WRONG_SIDE, 5 * better.misfit) else self
+    def _both_sides(self, point: int) -> list[Figure]:
+        """The better one first."""
+        trials = (self._tried(point, own, _GUESS_DEPTH) for own in self.ambiguous[point])
+        return sorted(trials, key=lambda own: own.misfit)
+
+    def from_one_side(self) -> Figure:
+        """With only two points placed, the third may take either side, as that mirrors the whole figure.
+
+        Angles tell left from right, so a figure that comes to have any must rule out one side.
+        """
+        if len(self.positions) > 2 or not self.ambiguous:
+            return self.settle()
+        for point in list(self.ambiguous)[:20]:
+            first, second = self._both_sides(point)
+            if not (first := first.settle()).has_angles:
+                return first
+            better, worse = sorted((first, second.settle()), key=Figure._largest_misfit)
+            if _rules_out(worse._largest_misfit(), better._largest_misfit()):
+                return better
+        return self
+
+    def _largest_misfit(self) -> float:
+        return max(self.loci(point).misfit(position) for point, position in self.positions.items())
+
+
+def _rules_out(misfit: float, least: float) -> bool:
+    return misfit > max(_WRONG_SIDE, 5 * least)
 
 
 def _seed(
@@ -185,7 +214,7 @@ def _seed(
     figure.positions = {first: start, second: start + (length or _FREE_LENGTH)}
     figure.learn([((first, second), 0.0)])
     figure.grow([first, second])
-    return figure.settle(may_mirror=True)
+    return figure.from_one_side()
 
 
 def _fitted(local: Figure, known: dict[int, complex]) -> dict[int, complex]:
@@ -246,7 +275,7 @@ def plane_positions(sights: Sights, given: dict[int, complex], wanted: set[int])
     while len(figure.positions) < len(wanted):
         count = len(figure.positions)
         _attach_local_figures(figure)
-        figure = figure.settle(may_mirror=False) if len(figure.positions) == count else figure
+        figure = figure.settle() if len(figure.positions) == count else figure
         if len(figure.positions) == count:
             break
     return figure
