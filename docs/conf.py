@@ -18,15 +18,15 @@ project = "symadj"
 release = symadj.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 myst_heading_anchors = 3
-smartquotes = False  # they would turn --blank into a dash, and 30'15" into quotation marks
+smartquotes_action = "D"  # dashes only: the marks in 30'15" are no quotation marks
 default_role = "code"
 
 autodoc_default_options = {"members": True, "inherited-members": "BaseException, Function"}
 autodoc_member_order = "bysource"
-autodoc_preserve_defaults = True
 autodoc_typehints = "none"  # the docstrings give the types with their units
 add_module_names = False
 napoleon_google_docstring = False
+napoleon_use_param = False  # parameters that share a description stay together
 napoleon_use_ivar = True
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
@@ -89,6 +89,13 @@ def _for_the_site(app, page, source):
     source[0] = re.sub(r"^```(\w+) (\S+)$", r"```{code-block} \1\n:caption: \2\n", text, flags=re.MULTILINE)
 
 
+def _without_type(app, what, name, member, options, lines):
+    """Napoleon takes what stands before a property's first colon for its type, so it gets an empty one."""
+    if what in ("property", "attribute") and lines and lines[0]:
+        lines[0] = f": {lines[0]}"
+
+
 def setup(app):
+    app.connect("autodoc-process-docstring", _without_type, priority=0)
     app.add_lexer("csv", TextLexer)
     app.connect("source-read", _for_the_site)
