@@ -65,7 +65,8 @@ def _widest(result: Result, name: str) -> float:
     size, dimension = abs(result.values[name]), result.model.dimensions[name]
     if dimension.is_angle:
         return min(_WIDEST_ANGLE, size / 3)
-    if result.model.variables[name].given.unit.offset:
+    variable = result.model.variables[name]
+    if variable.zero or variable.given.unit.offset:
         return _WIDEST_TEMPERATURE
     return min(_SHARE * size, _WIDEST_LENGTH) if dimension == LENGTH else _SHARE * size
 

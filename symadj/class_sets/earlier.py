@@ -117,8 +117,10 @@ def _inputs(drawer: Drawer, stored: Model) -> dict[str, Quantity] | None:
     changes = _changes(model, stored)
     if not all(map(drawer.may_vary, changes)) or not drawer.held <= given.keys():
         return None
-    if any(stored.dimensions[name] != model.dimensions[name] for name in model.program.variables):
-        return None
+    for name in model.program.variables:
+        own, other = model.variables[name], stored.variables[name]
+        if (own.dimension, own.zero) != (other.dimension, other.zero):
+            return None
     inputs = {key: given[key] for key in (*drawer.varied_keys, *changes) if key in given}
     return inputs if _closes_alike(model.with_inputs(inputs), stored) else None
 

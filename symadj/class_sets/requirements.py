@@ -2,7 +2,8 @@
 
 import operator
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any
@@ -15,11 +16,13 @@ from symadj.formulas.compiled import Compiled, evaluate
 from symadj.formulas.dimensions import Dimensions
 from symadj.formulas.names import NAME, canonical
 from symadj.formulas.reader import FormulaReader
-from symadj.formulas.tree import Name, Node, difference, names_in
+from symadj.formulas.tree import Literal, Name, Node, difference, names_in, substituted, summed
 from symadj.least_squares.linalg import Array
+from symadj.marking.temperatures import formula_on_scale
 from symadj.problem.methods.batch import Batch
 from symadj.problem.model import Model
 from symadj.problem.solution import lacking
+from symadj.units.quantity import as_quantity
 
 _RELATIONS = {"<=": operator.le, ">=": operator.ge, "≤": operator.le, "≥": operator.ge, "!=": operator.ne}
 _RELATIONS |= {"≠": operator.ne, "<": operator.lt, ">": operator.gt}
@@ -64,6 +67,30 @@ class Requirement:
         return np.asarray(np.all(holding, axis=0))
 
 
+def _in_kelvins(model: Model, formula: Node) -> Node:
+    zeros = {
+        name: Literal(as_quantity(model.variables[name].zero))
+        for name in names_in(formula)
+        if name in model.variables and model.variables[name].zero
+    }
+    return substituted(formula, {name: summed([(1, Name(name)), (1, zero)]) for name, zero in zeros.items()})
+
+
+def _sides(model: Model, reader: FormulaReader, texts: Sequence[str]) -> tuple[Node, ...]:
+    """A figure that is compared with a temperature itself is a temperature, on whichever scale."""
+    formulas = [reader.formula(text) for text in texts]
+    named = (model.variables.get(formula.name) for formula in formulas if isinstance(formula, Name))
+    temperature = next((variable for variable in named if variable and variable.is_temperature), None)
+
+    def on_scale(text: str, formula: Node) -> Node:
+        if temperature and not names_in(formula):
+            with suppress(SymadjError):  # a sum, not a single figure
+                return Literal(temperature.on_scale(as_quantity(text.strip(), reader.marks)))
+        return formula_on_scale(model, formula)
+
+    return tuple(map(on_scale, texts, formulas))
+
+
 def read_requirement(model: Model, given: Any, marks: str) -> Requirement:
     joint = "___"
     while any(joint in name for name in model.variables):  # a stand-in must be no declared name
@@ -77,7 +104,7 @@ def read_requirement(model: Model, given: Any, marks: str) -> Requirement:
         ):  # bare numbers are in SI
             return Requirement(
                 str(given),
-                (reader.formula(given.lhs), reader.formula(given.rhs)),
+                tuple(_in_kelvins(model, reader.formula(side)) for side in (given.lhs, given.rhs)),
                 (_RELATIONS[given.rel_op],),
             )
         text = _PART.sub(
@@ -86,7 +113,7 @@ def read_requirement(model: Model, given: Any, marks: str) -> Requirement:
         pieces = re.split(f"({'|'.join(_RELATIONS)})", text)
         if len(pieces) < 3:
             raise SymadjError('it compares nothing. Use <, >, <=, >= or !=, as in "D > 20 m".')
-        sides = tuple(map(reader.formula, pieces[::2]))
+        sides = _sides(model, reader, pieces[::2])
         for left, right in pairwise(sides):
             Dimensions(dimensions).of(difference(left, right))
     return Requirement(str(given), sides, tuple(_RELATIONS[sign] for sign in pieces[1::2]), parts)

@@ -93,13 +93,13 @@ class _Reader:
     def __init__(self, model: Model, key: str, marks: str) -> None:
         self.key, self.marks, self.original = key, marks, original(model, key)
         self.dimension = model.dimensions[key.partition(".")[0]]
-        variable = model.variables[key.partition(".")[0]]
+        self.variable = variable = model.variables[key.partition(".")[0]]
         if key.endswith(".sigma") and (variable.cofactor or variable.weight):
             raise SymadjError(
                 "this observation has a cofactor or a weight. Give it a sigma instead, to vary that."
             )
 
-    def quantity(self, given: Any) -> Quantity:
+    def quantity(self, given: Any, is_step: bool = False) -> Quantity:
         quantity = as_quantity(given, self.marks)
         is_bare_angle = (
             self.dimension.is_angle and not quantity.unit.symbols and abs(quantity.si) > LARGEST_BARE_ANGLE
@@ -111,7 +111,7 @@ class _Reader:
             )
         if self.key.endswith(".sigma") and quantity.si <= 0:
             raise SymadjError(f"{quoted(quantity_text(quantity))} cannot be a sigma. Give a positive one.")
-        return quantity.as_difference() if "." in self.key else quantity
+        return quantity.as_difference() if is_step or "." in self.key else self.variable.on_scale(quantity)
 
     def rule(self, rule: Mapping[str, Any]) -> Rule:
         if rule.keys() == {"function"}:
@@ -133,17 +133,18 @@ class _Reader:
                 'give from, to and perhaps step; or choose = ["…", "…"] with at least one value.'
             )
         low, high = self.quantity(rule["from"]), self.quantity(rule["to"])
-        step = self.quantity(rule["step"]).as_difference() if "step" in rule else None
+        step = self.quantity(rule["step"], is_step=True) if "step" in rule else None
         if high.si < low.si or (step and step.si <= 0):
             raise SymadjError("from must not be above to, and step must be positive. Check the range.")
-        notation = self._notation([low, step] if step else [low, high])
+        notation = self._notation([low], step) if step else self._notation([low, high])
         values = grid(low.si, high.si, step.si if step else round_step(high.si - low.si, notation), notation)
         return replace(
             values, declared=f"range {' '.join(map(fingerprint, filter(None, [low, high, step])))}"
         )
 
-    def _notation(self, exact: list[Quantity]) -> Notation:
+    def _notation(self, ends: list[Quantity], step: Quantity | None = None) -> Notation:
         """The original's, with more digits if the range needs them."""
+        exact = [*ends, step] if step else ends
         own = self.original if self.original and is_typed(self.original) else exact[0]
         notation = own.notation if own.unit.pi_power == exact[0].unit.pi_power else exact[0].notation
         notation = notation.with_decimals(max(notation.decimals, 0))
@@ -161,7 +162,9 @@ class _Reader:
             *finer,
             *(last.with_decimals(last.decimals + more) for more in range(1, 7)),
         ):
-            counts = ((quantity.si - quantity.unit.zero) / candidate.step for quantity in exact)
+            counts = [(end.si - candidate.unit.zero) / candidate.step for end in ends]
+            if step:
+                counts.append(step.si / candidate.step)
             if all(abs(count - round(count)) < _WHOLE_DIGITS for count in counts):
                 return candidate
         return exact[0].notation

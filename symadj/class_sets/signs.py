@@ -17,7 +17,7 @@ _SLIVER = 0.02  # of the original value: a side or an angle below that makes a d
 def sizes_of(result: Result, rules: Mapping[str, Rule], requirements: Sequence[Requirement]) -> list[str]:
     """The observations without a rule, of a dimension whose observations are all positive.
 
-    A point's coordinate is no size, nor is a quantity that a requirement compares with zero or less.
+    A coordinate or a temperature is no size, nor is what a requirement compares with zero or less.
     """
     model = result.model
     signed_dimensions = {
@@ -26,6 +26,7 @@ def sizes_of(result: Result, rules: Mapping[str, Rule], requirements: Sequence[R
         if result.start[name] <= 0 or (name in rules and -math.inf < rules[name].lowest < 0)
     }
     exempt = {*rules, *(name for axes in model.points.values() for name in axes)}
+    exempt |= {name for name in model.observations if model.variables[name].is_temperature}
     exempt |= {name for requirement in requirements for name in requirement.signed_names()}
     return [
         name

@@ -102,6 +102,6 @@ def with_digits_swapped(quantity: Quantity) -> Iterator[float]:
     for first, second in itertools.pairwise(places):
         swapped = text[:first] + text[second] + text[first + 1 : second] + text[first] + text[second + 1 :]
         try:
-            yield read_quantity(swapped).si
+            yield Quantity(read_quantity(swapped).magnitude, quantity.notation).si
         except SymadjError:  # such as 61 minutes
             continue

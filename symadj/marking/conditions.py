@@ -17,6 +17,7 @@ from symadj.marking.entries import EntryReader
 from symadj.marking.equivalence import value_and_leeway
 from symadj.marking.findings import Finding, unreadable
 from symadj.marking.graph import Stage
+from symadj.marking.temperatures import formula_on_scale
 from symadj.problem.methods.batch import solve_batch
 from symadj.problem.model import Equation, Model
 from symadj.problem.results import Result
@@ -137,7 +138,8 @@ def judge_equations(teacher: Result, given: Mapping[str, Any], rows_written: int
     for name, text in given.items():
         found = Finding(f"equations/{name}", "correct", Stage.EQUATIONS, symbol_of(name).latex)
         try:
-            equation = judge.equation(name, *reader.formulas.equation(reader.text_of(text)))
+            sides = reader.formulas.equation(reader.text_of(text))
+            equation = judge.equation(name, *(formula_on_scale(teacher.model, side) for side in sides))
             holds, gradient = judge.tried(equation)
         except SymadjError as error:
             findings.append(unreadable(found.key, error))

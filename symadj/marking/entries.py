@@ -17,6 +17,7 @@ from symadj.least_squares.linalg import Array
 from symadj.marking.answers import is_blank
 from symadj.marking.equivalence import value_and_leeway
 from symadj.marking.graph import Step
+from symadj.marking.temperatures import entry_on_scale, formula_on_scale
 from symadj.problem.model import Model
 from symadj.problem.page.page import symbol_in
 from symadj.units.dimension import Dimension
@@ -96,13 +97,13 @@ class EntryReader:
         dimension = step.dimension(cell)
         working = coherent_unit(dimension, self.model.options.length_unit).size
         size = working if step.is_in_working_units else 1.0
-        quantity = self._quantity(given, right * size)
+        quantity = self._quantity(given, step, right * size)
         fits = quantity and (
             not quantity.unit.symbols or quantity.unit.dimension.matches(dimension) or step.kind in _ANY_UNIT
         )
         if not fits:
             try:
-                formula = self.formulas.formula(self.text_of(given))
+                formula = formula_on_scale(self.model, self.formulas.formula(self.text_of(given)))
             except SymadjError:
                 if quantity is None:
                     raise
@@ -119,15 +120,15 @@ class EntryReader:
         assert quantity
         if not fits:
             entry.misfits[cell] = quantity.unit.dimension
-        elif step.kind in ("given_error", "given_sigma", "error", "contribution", "sigma", "residual"):
-            quantity = quantity.as_difference()
+        else:
+            quantity = entry_on_scale(self.model, step, quantity)
         factor = 1.0  # a bare number is in the step's unit already
         if step.is_in_working_units and quantity.unit.symbols:
             factor /= coherent_unit(quantity.unit.dimension, self.model.options.length_unit).size
         entry.typed[cell] = quantity
         entry.numbers[cell], entry.halves[cell] = quantity.si * factor, quantity.notation.step * factor / 2
 
-    def _quantity(self, given: Any, right: float) -> Quantity | None:
+    def _quantity(self, given: Any, step: Step, right: float) -> Quantity | None:
         """None if it is no quantity. Of the two readings of 42,496 the nearer one counts."""
         if isinstance(given, sp.Basic) and not (given.is_Float or given.is_Integer):
             return None
@@ -138,7 +139,8 @@ class EntryReader:
             return as_quantity(text)
         except AmbiguousNumber:
             return min(
-                (as_quantity(text, marks) for marks in ",."), key=lambda quantity: abs(quantity.si - right)
+                (as_quantity(text, marks) for marks in ",."),
+                key=lambda quantity: abs(entry_on_scale(self.model, step, quantity).si - right),
             )
         except BadSexagesimal:
             raise
