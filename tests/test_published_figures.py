@@ -50,6 +50,12 @@ def test_shared_cases(folder):
         assert (case.name, disagreements(tree, case.with_suffix(".expected.csv"))) == (case.name, [])
 
 
+def started_at(case, starts):
+    head, rest = case.read_text().split("[parameters]")
+    parameters = "".join(f"b{i} = {start}\n" for i, start in enumerate(starts, 1))
+    return f"{head}[parameters]\n{parameters}{rest[rest.index('[equations]') :]}"
+
+
 @needs_shared
 @pytest.mark.parametrize(
     ("name", "starts"),
@@ -57,8 +63,14 @@ def test_shared_cases(folder):
 )
 def test_far_starting_values_are_damped_to_the_certified_minimum(name, starts, solve):
     case = SHARED / "cases/reference" / f"nist_{name}.toml"
-    head, rest = case.read_text().split("[parameters]")
-    parameters = "".join(f"b{i} = {start}\n" for i, start in enumerate(starts, 1))
-    solution = solve(f"{head}[parameters]\n{parameters}{rest[rest.index('[equations]') :]}")
+    solution = solve(started_at(case, starts))
     assert disagreements(solution.to_dict(), case.with_suffix(".expected.csv")) == []
     assert "damped" in solution.text()
+
+
+@needs_shared
+@pytest.mark.parametrize("starts", [(-2000, 50, 0.8), (-1500, 45, 0.85)])
+def test_a_narrow_curved_valley_is_followed_to_the_certified_minimum(starts, solve):
+    case = SHARED / "reported/problems/nist_Bennett5.toml"
+    solution = solve(started_at(case, starts))
+    assert disagreements(solution.to_dict(), case.with_suffix(".expected.csv")) == []

@@ -21,19 +21,25 @@ class Cofactors:
         self._remaining: list[tuple[Array, Array]] = []
         for part in last.stacks:
             place = (slice(None), part.stack.observations)
-            spread = part.root @ part.basis  # from whitened residuals to v
-            gather = transposed(solve_lower(part.lower, part.design))  # from whitened residuals to Pv
+            to_residuals = part.root @ part.basis  # from whitened residuals to v
+            to_weighted = transposed(solve_lower(part.lower, part.design))  # from whitened residuals to Pv
             fitted = part.own(step.fitted)
-            spread_fitted, gather_fitted = spread @ fitted, gather @ fitted
-            remaining = part.root - spread @ transposed(part.basis)
+            residuals_fitted, weighted_fitted = to_residuals @ fitted, to_weighted @ fitted
+            remaining = part.root - to_residuals @ transposed(part.basis)
             self._remaining.append((part.stack.observations, remaining))
-            self._through_parameters[place] = spread_fitted
+            self._through_parameters[place] = residuals_fitted
             self.observations[place] = _dot(part.root, part.root)
-            self.adjusted[place] = _dot(remaining, remaining) + _dot(spread_fitted, spread_fitted)
-            self.residuals[place] = _dot(spread, spread) - _dot(spread_fitted, spread_fitted)
-            self.redundancies[place] = _dot(spread, gather) - _dot(spread_fitted, gather_fitted)
-            self.weighted_residuals[place] = times(gather, part.own(step.whitened_residuals))
-            self.of_weighted_residuals[place] = _dot(gather, gather) - _dot(gather_fitted, gather_fitted)
+            self.adjusted[place] = _dot(remaining, remaining) + _dot(residuals_fitted, residuals_fitted)
+            self.residuals[place] = _dot(to_residuals, to_residuals) - _dot(
+                residuals_fitted, residuals_fitted
+            )
+            self.redundancies[place] = _dot(to_residuals, to_weighted) - _dot(
+                residuals_fitted, weighted_fitted
+            )
+            self.weighted_residuals[place] = times(to_weighted, part.own(step.whitened_residuals))
+            self.of_weighted_residuals[place] = _dot(to_weighted, to_weighted) - _dot(
+                weighted_fitted, weighted_fitted
+            )
 
     def root_for(self, jacobian: Array) -> Array:
         """G with cofactors G Gᵀ, for functions with this Jacobian by adjusted observations and parameters."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from symadj.least_squares.linalg import Array
+from symadj.least_squares.linalg import EPSILON, Array
 
 # In units of the arithmetic's epsilon: with doubles, a step of 2·10⁻⁹ σ changes no printed figure.
 _NEGLIGIBLE_STEP = 1e7
@@ -19,7 +19,7 @@ def has_converged(
     shrinkage: Array | float,
     sigma: Array | float,
     rounding: Array | float,
-    epsilon: float = float(np.finfo(float).eps),
+    epsilon: float = EPSILON,
 ) -> Array:
     """Whether a step is negligible, or is small and has stopped shrinking. Each argument may be a batch.
 

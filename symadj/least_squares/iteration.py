@@ -5,17 +5,32 @@ Each pass linearises at the adjusted observations, and keeps v measured from the
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
 import numpy as np
 
 from symadj import limits
-from symadj.least_squares.blocks import Layout
 from symadj.least_squares.convergence import has_converged
-from symadj.least_squares.linalg import Array, as_divisor, doubles, norm, times
-from symadj.least_squares.linear_step import Linearisation, Pass, Step
+from symadj.least_squares.damped_step import damped_step
+from symadj.least_squares.linalg import EPSILON, Array, doubles, norm, times
+from symadj.least_squares.linear_step import ROUNDING_MARGIN, Linearisation, Pass, Step
+from symadj.least_squares.model import AdjustmentModel
+from symadj.least_squares.trust_region import TrustRegion
+
+_MOST_TRIALS = 3 * limits.PASSES  # steps tried, kept or not
+_MOST_IDLE = 60  # trials in a row with no progress; so many halvings take any step below rounding
+_FLAT = 1e-9  # a relative change of √(vᵀPv) that is no progress
+_FAR = 1e-6  # while the undamped step promises this much, the minimum has not been reached
+
+_FADED_COLUMN = 1e-3  # of its norm before the step
+_GREAT_GAIN = 1e-2  # of √(vᵀPv)
+_PLATEAU_FAILURES = 16  # if even so short a step fades a column, the minimum lies that way
+
+# Of a step's part along the one before, in lengths of that one.
+_SWINGING, _CREEPING = -0.8, 0.4
+_MOST_SHORTENING, _LENGTHENING = 10, 1.5
+_SHORTEST_STEP = 1e-9  # a share of the step that no longer moves anything
 
 
 class Status(IntEnum):
@@ -25,25 +40,6 @@ class Status(IntEnum):
     DEPENDENT = 3
     UNDETERMINED = 4
     DIVERGED = 5
-
-
-@dataclass(frozen=True)
-class AdjustmentModel:
-    layout: Layout
-    roots: list[Array]  # of the cofactors, for each stack
-    linearise: Callable[[Array, Array, Array], Linearisation]  # at sets, residuals, parameters
-    redundancy: int
-    sigma0: Array  # a priori, for each set; infinite where there is none
-    is_explicit: bool  # each equation gives one observation, so vᵀPv is known at any parameters
-    epsilon: float
-
-    @property
-    def lost_pivot(self) -> float:
-        return 2000 * self.epsilon
-
-    def pass_at(self, sets: Array, point: Linearisation, residuals: Array) -> Pass:
-        roots = [root if len(root) == 1 else root[sets] for root in self.roots]
-        return Pass(self.layout, roots, point, residuals)
 
 
 @dataclass(frozen=True)
@@ -57,18 +53,6 @@ class Record:
     is_damped: bool
 
 
-@dataclass
-class _State:
-    residuals: Array
-    parameters: Array
-    standardised: Array
-    damping: Array  # Levenberg's λ
-    stride: Array  # the part of a step that is taken
-    reach: Array  # the largest size that each column of B has had
-    last_move: Array
-    passes: Array
-
-
 @dataclass(frozen=True)
 class Outcome:
     status: Array
@@ -79,168 +63,200 @@ class Outcome:
     point_residuals: Array
     history: list[Record]
 
+    @property
+    def has_failed(self) -> Array:
+        """On the way, so that another way may succeed."""
+        return np.isin(self.status, (Status.UNDETERMINED, Status.DIVERGED))
 
-def take(point: Linearisation, sets: Array) -> Linearisation:
-    return Linearisation(*(getattr(point, field.name)[sets] for field in fields(point)))
-
-
-def _is_finite(point: Linearisation) -> Array:
-    parts = (point.misclosures, point.by_observations, point.by_parameters)
-    finite: Array = np.all(
-        [np.isfinite(doubles(part)).reshape(len(part), -1).all(axis=1) for part in parts], 0
-    )
-    return finite
-
-
-def iterate(equations: AdjustmentModel, start: Array, first: Linearisation, passes: int | None) -> Outcome:
-    """Adjust from the parameters `start`, where `first` is the linearisation; `passes` cuts it short."""
-    with np.errstate(all="ignore"):
-        return _Iteration(equations, start, first, passes).run()
+    def mended_by(self, other: Outcome) -> Outcome:
+        """With the sets that `other` has solved. The arrays are changed in place."""
+        solved = other.status == Status.SOLVED
+        for name in ("status", "residuals", "parameters", "passes", "point_residuals"):
+            getattr(self, name)[solved] = getattr(other, name)[solved]
+        self.point.put(solved, other.point.take(solved))
+        return replace(self, history=other.history) if solved[0] else self
 
 
-class _Iteration:
+class Iteration:
+    """Each array has a row for every set. A method works on the rows `sets`."""
+
     def __init__(
-        self, equations: AdjustmentModel, start: Array, first: Linearisation, passes: int | None
+        self,
+        equations: AdjustmentModel,
+        start: Array,
+        first: Linearisation,
+        passes: int | None,
+        region: TrustRegion,
     ) -> None:
-        self.equations, self.most_passes = equations, passes
-        sets = len(start)
-        self.point = take(first, np.arange(sets))
-        zeros = np.zeros((sets, equations.layout.observation_count), dtype=start.dtype)
-        moves = np.zeros((sets, zeros.shape[1] + start.shape[1]))
-        self.state = _State(
-            zeros,
-            start.copy(),
-            zeros.copy(),
-            np.zeros(sets),
-            np.ones(sets),
-            np.zeros(start.shape),
-            moves,
-            np.zeros(sets, dtype=int),
-        )
-        self.residuals, self.parameters = zeros.copy(), start.copy()
-        self.status = np.where(_is_finite(first), Status.RUNNING, Status.UNDEFINED)
+        self.equations, self.most_passes, self.region = equations, passes, region
+        count, unknowns = start.shape
+        zeros = np.zeros((count, equations.layout.observation_count), dtype=start.dtype)
+        # Where the equations are linearised, and where the undamped step from there ends.
+        self.point = first.take(np.arange(count))
+        self.residuals, self.standardised, self.parameters = zeros.copy(), zeros.copy(), start.copy()
+        self.end_residuals, self.end_parameters = zeros.copy(), start.copy()
+        self.step_length = np.ones(count)  # the share of a step that is taken
+        self.last_move = np.zeros((count, zeros.shape[1] + unknowns))
+        self.passes = np.zeros(count, dtype=int)
+        self.failures, self.idle = np.zeros((2, count), dtype=int)  # trials in a row
+        self.status = np.full(count, Status.UNDEFINED)
         self.history: list[Record] = []
 
-    def run(self) -> Outcome:
-        for _ in range(3 * limits.PASSES):
+    def run(self, is_wanted: Array) -> Outcome:
+        self.status[is_wanted] = Status.RUNNING
+        for _ in range(_MOST_TRIALS):
             sets = np.flatnonzero(self.status == Status.RUNNING)
             if not len(sets):
                 break
             self._advance(sets)
         self.status[self.status == Status.RUNNING] = Status.DIVERGED
-        passes = np.maximum(self.state.passes, 1)
         return Outcome(
             self.status,
-            self.residuals,
-            self.parameters,
-            passes,
+            self.end_residuals,
+            self.end_parameters,
+            np.maximum(self.passes, 1),
             self.point,
-            self.state.residuals,
+            self.residuals,
             self.history,
         )
 
+    def _pass(self, sets: Array) -> Pass:
+        return self.equations.pass_at(sets, self.point.take(sets), self.residuals[sets])
+
     def _advance(self, sets: Array) -> None:
-        equations, state = self.equations, self.state
-        current = equations.pass_at(sets, take(self.point, sets), state.residuals[sets])
+        current = self._pass(sets)
         step = current.solve()
-        self.residuals[sets] = step.residuals
-        self.parameters[sets] = state.parameters[sets] + step.corrections
+        self.end_residuals[sets] = step.residuals
+        self.end_parameters[sets] = self.parameters[sets] + step.corrections
         move = np.concatenate(
             [
-                doubles(step.standardised - state.standardised[sets]),
+                doubles(step.standardised - self.standardised[sets]),
                 doubles(step.corrections * current.column_sizes),
             ],
             axis=1,
         )
-        is_lost = step.smallest_pivot <= equations.lost_pivot
-        is_last = state.passes[sets] + 1 == (self.most_passes or 0)
+        is_singular = step.smallest_pivot <= self.equations.lost_pivot
+        is_last = self.passes[sets] + 1 == (self.most_passes or 0)
         is_done = self._has_converged(sets, current, step, move) | is_last
-        is_stuck = (state.damping[sets] > 1e12) | (state.stride[sets] < 1e-9)
+        is_stuck = (self.idle[sets] >= _MOST_IDLE) | (self.step_length[sets] < _SHORTEST_STEP)
         self.status[sets] = np.select(
             [
                 current.is_dependent,
-                is_lost & (is_last | is_stuck),
-                is_done & ~is_lost,
-                is_stuck | (state.passes[sets] >= limits.PASSES),
+                is_singular & (is_last | is_stuck),
+                is_done & ~is_singular,
+                is_stuck | (self.passes[sets] >= limits.PASSES),
             ],
             [
-                np.where(state.passes[sets] > 0, Status.DIVERGED, Status.DEPENDENT),
+                np.where(self.passes[sets] > 0, Status.DIVERGED, Status.DEPENDENT),
                 Status.UNDETERMINED,
                 Status.SOLVED,
                 Status.DIVERGED,
             ],
             Status.RUNNING,
         )
-        state.passes[sets[is_last]] += 1
+        self.passes[sets[is_last]] += 1
         if (self.status[sets] == Status.RUNNING).any():
-            state.damping[sets[is_lost]] = np.maximum(state.damping[sets[is_lost]], 1e-6)
-            self._try(sets, current, step, move, is_lost)
+            self._try(sets, current, step, move, is_singular)
 
     def _has_converged(self, sets: Array, current: Pass, step: Step, move: Array) -> Array:
-        equations, state = self.equations, self.state
+        equations = self.equations
         count = equations.layout.observation_count
         size = np.hypot(norm(move[:, :count]), norm(doubles(times(current.design, step.corrections))))
         if len(equations.layout.constraints):
             size = np.hypot(size, norm(move[:, count:]) * step.smallest_pivot)
         scatter = norm(doubles(step.whitened_residuals)) / np.sqrt(max(equations.redundancy, 1))
         sigma = np.minimum(scatter, equations.sigma0[sets])
-        shrinkage = np.where(state.passes[sets] > 1, norm(move) / norm(state.last_move[sets]), 0)
+        shrinkage = np.where(self.passes[sets] > 1, norm(move) / norm(self.last_move[sets]), 0)
         return has_converged(size, shrinkage, sigma, current.noise, equations.epsilon)
 
-    def _try(self, sets: Array, current: Pass, step: Step, move: Array, is_lost: Array) -> None:
-        """Take the step, damped as far as earlier failures ask, and keep it unless it makes things worse."""
-        equations, state = self.equations, self.state
-        state.reach[sets] = np.maximum(state.reach[sets], norm(doubles(current.design), axis=-2))
-        damping = state.damping[sets]
-        if damping.any() and step.corrections.size:
-            step = current.solve(np.sqrt(damping)[:, None] * as_divisor(state.reach[sets]))
-        stride = self._stride(sets, move, damping)[:, None]
-        residuals = state.residuals[sets] + stride * (step.residuals - state.residuals[sets])
-        parameters = state.parameters[sets] + stride * step.corrections
+    def _try(self, sets: Array, current: Pass, step: Step, move: Array, is_singular: Array) -> None:
+        """Take the step, damped to stay in the trust region, and keep it unless it makes things worse."""
+        equations, region = self.equations, self.region
+        is_running = self.status[sets] == Status.RUNNING
+        region.rescale(sets, current, self.parameters[sets])
+        is_damped = is_running & (is_singular | (region.length(sets, step.corrections) > region.radius[sets]))
+        promised = norm(doubles(step.whitened_residuals))
+        is_far = promised < (1 - _FAR) * current.right_size
+        is_trusted = is_running.copy()
+        if is_damped.any():
+            rows = sets[is_damped]
+            own = current if is_damped.all() else self._pass(rows)
+            damped, promised[is_damped], is_trusted[is_damped] = damped_step(
+                equations, region, rows, own, self.parameters[rows], is_singular[is_damped]
+            )
+            step.put(is_damped, damped)
+        length = self._step_length(sets, move, is_damped)[:, None]
+        residuals = self.residuals[sets] + length * (step.residuals - self.residuals[sets])
+        parameters = self.parameters[sets] + length * step.corrections
         point = equations.linearise(sets, residuals, parameters)
         after = equations.pass_at(sets, point, residuals)
-        slack = 10 * current.noise + 100 * equations.epsilon * current.right_size
-        if equations.is_explicit:
-            is_better = after.right_size <= current.right_size + slack
-            is_flat = after.right_size >= current.right_size * (1 - 1e-9) - slack
-        else:
-            bound = np.max([current.right_size, current.misclosure_size, norm(doubles(step.standardised))], 0)
-            is_better = after.misclosure_size <= bound + slack
-            is_flat = np.abs(after.right_size - current.right_size) <= 1e-9 * current.right_size + slack
-        if step.corrections.size:  # a leap onto a plateau, where a parameter no longer acts, has no way back
-            before, now = (norm(doubles(own.design), axis=-2) for own in (current, after))
-            is_better &= (
-                (now >= 1e-3 * before).all(axis=1)
-                | (damping > 1e4)
-                | (after.right_size < 1e-2 * current.right_size)
-            )
-        is_running = self.status[sets] == Status.RUNNING
-        is_better &= _is_finite(point) & is_running
-        self.status[sets[is_better & is_lost & is_flat]] = Status.UNDETERMINED
-        kept, refused = sets[is_better], sets[~is_better & is_running]
+        is_kept = is_trusted & point.is_finite & self._is_no_worse(current, step, after)
+        is_kept &= ~_is_on_plateau(current, after) | (self.failures[sets] > _PLATEAU_FAILURES)
+        is_failed = is_running & ~is_kept
+        kept, failed = sets[is_kept], sets[is_failed]
+        is_flat = np.abs(after.right_size - current.right_size) <= _FLAT * current.right_size + self._slack(
+            current
+        )
+        self.status[sets[is_kept & is_singular & is_flat]] = Status.UNDETERMINED
+        self.idle[sets] = np.where(is_failed | (is_flat & is_far), self.idle[sets] + 1, 0)
         if len(kept) and kept[0] == 0:
             squares = float(np.sum(step.whitened_residuals[0] ** 2))
-            is_damped = bool(damping[0] or stride[0, 0] < 1)
-            self.history.append(Record(residuals[0], parameters[0], point.misclosures[0], squares, is_damped))
-        state.residuals[kept], state.parameters[kept] = residuals[is_better], parameters[is_better]
-        state.standardised[kept] += (stride * (step.standardised - state.standardised[sets]))[is_better]
-        state.last_move[kept], state.stride[kept] = move[is_better], stride[is_better, 0]
-        state.passes[kept] += 1
-        for field in fields(point):
-            getattr(self.point, field.name)[kept] = getattr(point, field.name)[is_better]
-        state.damping[kept] *= np.where(state.damping[kept] > 1e-12, 0.2, 0)
-        if step.corrections.size:
-            state.damping[refused] = np.maximum(state.damping[refused] * 4, 1e-6)
-        if not equations.is_explicit:
-            state.stride[refused] = stride[~is_better & is_running, 0] / 2
-            state.last_move[refused] = 0
+            is_short = bool(is_damped[0] or length[0, 0] < 1)
+            self.history.append(Record(residuals[0], parameters[0], point.misclosures[0], squares, is_short))
 
-    def _stride(self, sets: Array, move: Array, damping: Array) -> Array:
-        """Shorter when steps swing to and fro, and back to full length when they do not."""
-        last, stride = self.state.last_move[sets], self.state.stride[sets]
-        ratio = np.nan_to_num(np.sum(move * last, axis=1) / np.sum(last * last, axis=1))
-        swings = (ratio < -0.8) & (damping == 0) & (self.state.passes[sets] > 1)
-        chosen: Array = np.select(
-            [swings, ratio > 0.4], [stride / np.minimum(1 - ratio, 10), np.minimum(1.5 * stride, 1)], stride
+        if np.isfinite(region.radius[kept]).any():
+            gain = self._gain(current, after, step.corrections, promised)
+            region.resize(kept, step.corrections[is_kept], gain[is_kept])
+        self.residuals[kept], self.parameters[kept] = residuals[is_kept], parameters[is_kept]
+        self.standardised[kept] += (length * (step.standardised - self.standardised[sets]))[is_kept]
+        self.last_move[kept], self.step_length[kept] = move[is_kept], length[is_kept, 0]
+        self.point.put(kept, point.take(is_kept))
+        self.passes[kept] += 1
+        self.failures[kept] = 0
+
+        self.failures[failed] += 1
+        region.shrink(failed, step.corrections[is_failed], self.parameters[failed])
+        if not equations.is_explicit:  # damping holds back only the parameters
+            self.step_length[failed] = length[is_failed, 0] / 2
+            self.last_move[failed] = 0
+
+    def _slack(self, current: Pass) -> Array:
+        """The change of √(vᵀPv) that rounding can explain."""
+        of_norm = ROUNDING_MARGIN * EPSILON * current.right_size  # taken in doubles, whatever the arithmetic
+        return np.asarray(ROUNDING_MARGIN * (current.noise + of_norm))
+
+    def _is_no_worse(self, current: Pass, step: Step, after: Pass) -> Array:
+        if self.equations.is_explicit:
+            return np.asarray(after.right_size <= current.right_size + self._slack(current))
+        # vᵀPv may have to rise until the equations hold; the misclosures must not outgrow it.
+        bound = np.max([current.right_size, current.misclosure_size, norm(doubles(step.standardised))], 0)
+        return np.asarray(after.misclosure_size <= bound + self._slack(current))
+
+    def _gain(self, current: Pass, after: Pass, corrections: Array, promised: Array) -> Array:
+        """The fall of vᵀPv over the promised one."""
+        before = current.right_size
+        gain = (before**2 - after.right_size**2) / (before**2 - promised**2)
+        # Near the minimum these differences are lost in rounding, but the slopes at the step's ends are not.
+        first, last = (
+            doubles(np.sum(own.whitened_right * times(own.design, corrections), axis=1))
+            for own in (current, after)
         )
-        return chosen
+        by_slopes = (first + last) / (2 * first - norm(doubles(times(current.design, corrections))) ** 2)
+        is_clear = before - promised > _FLAT * before + self._slack(current)
+        return np.asarray(np.select([is_clear, first > 0], [gain, by_slopes], 1.0))
+
+    def _step_length(self, sets: Array, move: Array, is_damped: Array) -> Array:
+        """Shorter when steps swing to and fro, and back to full length when they do not."""
+        last, length = self.last_move[sets], self.step_length[sets]
+        ratio = np.nan_to_num(np.sum(move * last, axis=1) / np.sum(last * last, axis=1))
+        swings = (ratio < _SWINGING) & ~is_damped & (self.passes[sets] > 1)
+        shorter = length / np.minimum(1 - ratio, _MOST_SHORTENING)  # which would cancel a steady swing
+        longer = np.minimum(_LENGTHENING * length, 1)
+        is_held = is_damped & self.equations.is_explicit  # by the trust region alone
+        return np.select([is_held, swings, ratio > _CREEPING], [1.0, shorter, longer], length)
+
+
+def _is_on_plateau(before: Pass, after: Pass) -> Array:
+    """Whether a step has all but ended a parameter's effect, which has no way back, for no great gain."""
+    has_faded = (after.column_norms < _FADED_COLUMN * before.column_norms).any(axis=1)
+    return np.asarray(has_faded & (after.right_size >= _GREAT_GAIN * before.right_size))

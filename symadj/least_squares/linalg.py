@@ -10,6 +10,11 @@ from numpy.typing import NDArray
 
 Array = NDArray[Any]
 
+EPSILON = float(np.finfo(float).eps)
+_LOST_VARIANCE = 1e-13  # of a unit variance: what rounding leaves once a correlation of 1 is taken out
+INVOLVED = 1e-6  # a smaller share in a combination of unit columns is rounding
+_ROUNDING = 1e-12  # relative: some thousand operations on doubles
+
 
 def transposed(matrix: Array) -> Array:
     return np.swapaxes(matrix, -1, -2)
@@ -77,7 +82,7 @@ def semidefinite_root(correlation: Array) -> Array:
     root = correlation * 0
     for j in range(len(root)):
         column = correlation[j:, j] - (root[j:, :j] @ root[j, :j] if j else 0)
-        if column[0] > 1e-13:
+        if column[0] > _LOST_VARIANCE:
             root[j:, j] = column / column[0] ** 0.5
     return root
 
@@ -88,10 +93,10 @@ def dependent_columns(matrix: Array, tolerance: float) -> list[int]:
     triangle = thin_qr(scaled)[1]
     last = int(np.argmax(np.abs(diagonal(triangle)) <= max(tolerance, np.abs(diagonal(triangle)).min())))
     shares = np.linalg.lstsq(scaled[:, :last], scaled[:, last])[0] if last else np.zeros(0)
-    return [*map(int, np.flatnonzero(np.abs(shares) > 1e-6)), last]
+    return [*map(int, np.flatnonzero(np.abs(shares) > INVOLVED)), last]
 
 
-def without_noise(values: Array, scale: Array | float, relative: float = 1e-12) -> Array:
+def without_noise(values: Array, scale: Array | float, relative: float = _ROUNDING) -> Array:
     """Doubles, with exact zeros where only rounding is left."""
     values = doubles(values)
     return np.where(np.abs(values) <= relative * np.asarray(scale, dtype=float), 0.0, values)

@@ -7,6 +7,7 @@ Every array starts with an axis over input sets.
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -25,14 +26,32 @@ from symadj.least_squares.linalg import (
 )
 
 DEPENDENT = 1e-9  # sine of the angle under which an equation repeats others
+ROUNDING_MARGIN = 10  # on an estimate of rounding, which is only good to its order
+
+
+class _BySet:
+    """A record of arrays that all start with the axis over input sets."""
+
+    def take(self, sets: Array) -> Self:
+        return type(self)(**{name: array[sets] for name, array in vars(self).items()})
+
+    def put(self, sets: Array, other: Self) -> None:
+        for name, array in vars(self).items():
+            array[sets] = getattr(other, name)
 
 
 @dataclass(frozen=True)
-class Linearisation:
+class Linearisation(_BySet):
     misclosures: Array  # set, equation: F at the point of linearisation
     by_observations: Array  # set, place: the entries of A, then one zero
     by_parameters: Array  # set, equation, parameter: B
     rounding: Array  # set, equation: how much of a misclosure rounding can explain
+
+    @property
+    def is_finite(self) -> Array:
+        parts = (self.misclosures, self.by_observations, self.by_parameters)
+        each = [np.isfinite(doubles(part)).reshape(len(part), -1).all(axis=1) for part in parts]
+        return np.asarray(np.all(each, axis=0))
 
 
 @dataclass(frozen=True)
@@ -57,7 +76,7 @@ class WhitenedStack:
 
 
 @dataclass(frozen=True)
-class Step:
+class Step(_BySet):
     corrections: Array  # δ
     residuals: Array  # v
     whitened_residuals: Array  # their squares sum to vᵀPv
@@ -70,7 +89,7 @@ class Step:
 class Pass:
     def __init__(self, layout: Layout, roots: list[Array], point: Linearisation, residuals: Array) -> None:
         """`residuals` lead from the measured observations to the point of linearisation."""
-        self.layout, self.point = layout, point
+        self.layout, self.point, self.residuals = layout, point, residuals
         self.stacks: list[WhitenedStack] = []
         self.right = -point.misclosures  # f
         self.is_dependent = np.zeros(len(residuals), dtype=bool)
@@ -89,14 +108,15 @@ class Pass:
         self.whitened_right, self.design = whitened[..., 0], whitened[..., 3:]
         self.misclosure_size, self.noise = (norm(doubles(whitened[..., i])) for i in (1, 2))
         self.right_size = norm(doubles(self.whitened_right))
-        self.column_sizes = as_divisor(norm(self.design, axis=-2))
+        column_norms = norm(self.design, axis=-2)
+        self.column_norms, self.column_sizes = doubles(column_norms), as_divisor(column_norms)
 
     def _note_dependence(self, triangle: Array, columns: Array) -> None:
         is_lost = np.abs(doubles(diagonal(triangle))) <= DEPENDENT * norm(doubles(columns), axis=-2)
         self.is_dependent |= is_lost.reshape(len(is_lost), -1).any(axis=1)
 
     def solve(self, damping: Array | None = None) -> Step:
-        """`damping` is Levenberg's: for each set and parameter, the weight of a wish to stay put."""
+        """`damping` is Levenberg-Marquardt's √λ D, for each set and parameter: |√λ D δ|² is added to vᵀPv."""
         sets, count, unknowns = self.design.shape
         corrections = np.zeros((sets, unknowns), dtype=self.design.dtype)
         fitted, root, pivot = self.design, np.zeros((sets, 0, 0)), np.ones(sets)
@@ -124,6 +144,14 @@ class Pass:
             standardised[:, part.stack.observations] = unit = times(part.basis, part.own(left))
             residuals[:, part.stack.observations] = times(part.root, unit)
         return Step(corrections, residuals, left, standardised, fitted, root, pivot)
+
+    def unconstrained(self, scale: Array) -> tuple[Array, Array]:
+        """The whitened B / `scale` and f in doubles, for the part of a step that no constraint binds."""
+        sizes = scale[:, None, :]
+        design = self.design / sizes
+        corrections, bound = self._meet_constraints(sizes)
+        right = self.whitened_right - times(design, corrections)
+        return doubles(design - design @ bound @ transposed(bound)), doubles(right)
 
     def _meet_constraints(self, sizes: Array) -> tuple[Array, Array]:
         """The shortest scaled step that meets the constraints, and the directions that they bind."""

@@ -12,7 +12,7 @@ from symadj.least_squares.linalg import Array
 Sparse = Any  # SciPy ships no type information
 LOST_PIVOT = 1e-12  # of a matrix scaled to a unit diagonal
 _PADDING = 3  # zeros that a column may take on to join a supernode
-_ROWS_AT_ONCE = 40_000
+_ROWS_AT_ONCE = 40_000  # which bounds the memory of a product
 
 
 class Factor:
@@ -60,9 +60,8 @@ class Factor:
 def _supernodes(wanted: Sparse) -> tuple[list[int], list[Array]]:
     """Runs of columns with one pattern in the factor: where each starts, and the rows below it."""
     pointers, indices = wanted.indptr.tolist(), wanted.indices.tolist()
-    waiting: dict[
-        int, list[set[int]]
-    ] = {}  # a column -> the patterns of its children in the elimination tree
+    # For a column, the patterns of its children in the elimination tree.
+    waiting: dict[int, list[set[int]]] = {}
     starts, belows = [0], []
     current: set[int] = set()
     for column in range(wanted.shape[0]):

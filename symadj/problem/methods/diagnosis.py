@@ -4,11 +4,28 @@ import numpy as np
 
 from symadj.errors import SymadjError, listed
 from symadj.least_squares.iteration import Outcome, Status
-from symadj.least_squares.linalg import Array, as_divisor, dependent_columns, diagonal, doubles, norm, thin_qr
+from symadj.least_squares.linalg import (
+    INVOLVED,
+    Array,
+    as_divisor,
+    dependent_columns,
+    diagonal,
+    doubles,
+    norm,
+    thin_qr,
+)
 from symadj.least_squares.linear_step import DEPENDENT, Linearisation, Pass
 from symadj.problem.methods.system import System
 
 FIRST_SET = np.array([0])
+
+# The search for dependence that shows only once the conditions are met.
+_MOST_OBSERVATIONS = 500  # it works on dense matrices
+_SUSPECT_SINE = 0.3  # at a wider angle, conditions are not two forms of one
+_ALIKE_SINES = 30  # conditions within this factor of the narrowest angle are suspect together
+_NEWTON_STEPS = 8  # from measured values, which nearly meet the conditions, these reach rounding
+
+_LOST_SINGULAR_VALUE = 1e-12  # of a matrix with unit columns
 
 
 def failure(system: System, outcome: Outcome, first: Linearisation) -> SymadjError:
@@ -73,15 +90,15 @@ def _sines(columns: Array) -> Array:
 
 def refuse_hidden_dependence(system: System, first: Linearisation) -> None:
     """Two forms of one nonlinear condition look independent until the observations meet one of them."""
-    if system.u or not 1 < system.r <= system.n <= 500:
+    if system.u or not 1 < system.r <= system.n <= _MOST_OBSERVATIONS:
         return
     scale = doubles(system.precisions.cofactor_roots[:, 0])
     sines = _sines((doubles(system.design(first)) * scale).T)
-    if not DEPENDENT < sines.min() < 0.3:
+    if not DEPENDENT < sines.min() < _SUSPECT_SINE:
         return
-    for kept in {tuple(sines > sines.min()), tuple(sines > min(30 * sines.min(), 0.3))}:
+    for kept in {tuple(sines > sines.min()), tuple(sines > min(_ALIKE_SINES * sines.min(), _SUSPECT_SINE))}:
         point, residuals, rows = first, np.zeros((1, system.n)), np.array(kept)
-        for _ in range(8):
+        for _ in range(_NEWTON_STEPS):
             weighted, misclosures = doubles(system.design(point)) * scale, doubles(point.misclosures[0])
             if not np.isfinite(weighted).all() or not np.isfinite(misclosures).all():
                 break
@@ -100,9 +117,11 @@ def _indeterminacy(system: System, last: Pass) -> SymadjError:
         [doubles(last.design[0] / last.column_sizes), bound / as_divisor(norm(bound))[:, None]]
     )
     sizes, directions = np.linalg.svd(thin_qr(rows)[1])[1:]
-    free = directions[sizes <= max(1e-12, sizes.min())]
+    free = directions[sizes <= max(_LOST_SINGULAR_VALUE, sizes.min())]
     names = [
-        name for name, share in zip(system.model.parameters, norm(free, axis=0), strict=True) if share > 1e-6
+        name
+        for name, share in zip(system.model.parameters, norm(free, axis=0), strict=True)
+        if share > INVOLVED
     ]
     return SymadjError(
         f"the data cannot determine the parameter(s) {listed(names, 30)}: {len(free)} more independent "

@@ -6,8 +6,10 @@ from symadj.errors import SymadjError, listed
 from symadj.formulas.arithmetic import Array
 from symadj.formulas.program import Evaluation
 from symadj.least_squares.blocks import layout_of
-from symadj.least_squares.iteration import AdjustmentModel, Outcome, iterate
+from symadj.least_squares.iteration import Outcome
 from symadj.least_squares.linear_step import Linearisation
+from symadj.least_squares.model import AdjustmentModel
+from symadj.least_squares.restarts import iterate
 from symadj.problem.methods.stochastic import Correlation, Sets, precisions_of, refuse_too_coupled
 from symadj.problem.model import Model
 
@@ -34,7 +36,7 @@ class System:
             [self._root(stack.observations) for stack in self.layout.stacks],
             self.linearise,
             self.r,
-            sigma0 if self.precisions.has_apriori else sigma0 * np.inf,
+            sigma0 if self.precisions.has_apriori else np.full(sigma0.shape, np.inf),
             method == "parametric" and not len(self.layout.constraints),
             self.arithmetic.epsilon,
         )

@@ -1,0 +1,59 @@
+"""The way to the minimum: plain passes first, and other ways for the sets on which those fail."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from symadj.least_squares.iteration import (
+    Iteration,
+    Outcome,
+    Record,
+    Status,
+)
+from symadj.least_squares.linalg import Array
+from symadj.least_squares.linear_step import Linearisation
+from symadj.least_squares.model import AdjustmentModel
+from symadj.least_squares.trust_region import RelativeRegion, TrustRegion
+
+
+def iterate(equations: AdjustmentModel, start: Array, first: Linearisation, passes: int | None) -> Outcome:
+    """Adjust from the parameters `start`, where `first` is the linearisation; `passes` cuts it short.
+
+    Bold steps can land beyond a pole, or in a valley that leads nowhere. A set that fails so is started
+    again: from a fit of the misclosures, or with steps that change each parameter by a share of its size.
+    """
+    with np.errstate(all="ignore"):
+        return _with_restarts(equations, start, first, passes, first.is_finite)
+
+
+def _with_restarts(
+    equations: AdjustmentModel, start: Array, first: Linearisation, passes: int | None, is_wanted: Array
+) -> Outcome:
+    outcome = Iteration(equations, start, first, passes, TrustRegion(*start.shape)).run(is_wanted)
+    if passes or not start.size:
+        return outcome
+    if outcome.has_failed.any():
+        cautious = Iteration(equations, start, first, None, RelativeRegion(*start.shape))
+        outcome = outcome.mended_by(cautious.run(outcome.has_failed))
+    if outcome.has_failed.any() and not equations.is_explicit and not len(equations.layout.constraints):
+        outcome = outcome.mended_by(_from_algebraic_fit(equations, start, first, outcome.has_failed))
+    return outcome
+
+
+def _from_algebraic_fit(
+    equations: AdjustmentModel, start: Array, first: Linearisation, is_wanted: Array
+) -> Outcome:
+    """Far from the minimum, residuals take up what the parameters should. So those are fitted first.
+
+    That fit counts as one damped pass.
+    """
+    fitted = _with_restarts(equations.algebraic(first), start, first, None, is_wanted)
+    every, zeros = np.arange(len(start)), np.zeros_like(fitted.residuals)
+    point = equations.linearise(every, zeros, fitted.parameters)
+    iteration = Iteration(equations, fitted.parameters, point, None, TrustRegion(*start.shape))
+    outcome = iteration.run((fitted.status == Status.SOLVED) & point.is_finite)
+    squares = float(equations.pass_at(every, point, zeros).right_size[0] ** 2)
+    record = Record(zeros[0], fitted.parameters[0], point.misclosures[0], squares, True)
+    return replace(outcome, passes=outcome.passes + 1, history=[record, *outcome.history])

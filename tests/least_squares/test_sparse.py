@@ -1,0 +1,28 @@
+import numpy as np
+import pytest
+from scipy import sparse
+
+from symadj.least_squares.sparse import Factor, diagonal_of_product
+
+
+def levelling_grid(side):
+    """The design matrix of height differences between neighbours."""
+    along = sparse.diags([-1.0, 1.0], [0, 1], (side - 1, side))
+    return sparse.vstack([sparse.kron(along, np.eye(side)), sparse.kron(np.eye(side), along)]).tocsr()
+
+
+@pytest.mark.parametrize("side", [2, 9])
+def test_the_selected_inverse_is_the_dense_one(side):
+    design = levelling_grid(side)[:, 1:]
+    weights = sparse.diags(np.random.default_rng(0).uniform(0.1, 10, design.shape[0]))
+    normal = (design.T @ weights @ design).tocsr()
+    factor, dense = Factor(normal), np.linalg.inv(normal.toarray())
+    inverse = factor.inverse_within(normal)
+    assert factor.is_regular and factor.solve(np.ones(len(dense))) == pytest.approx(dense.sum(axis=1))
+    assert inverse.toarray() == pytest.approx(np.where(normal.toarray(), dense, 0))
+    assert diagonal_of_product(design, inverse, design) == pytest.approx(np.diag(design @ dense @ design.T))
+
+
+def test_a_datum_defect_is_seen():
+    design = levelling_grid(4)
+    assert not Factor((design.T @ design).tocsr()).is_regular
