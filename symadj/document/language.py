@@ -16,6 +16,9 @@ from symadj.errors import SymadjError, quoted, refuse_unknown
 Wording = str | Mapping[str, str]  # one text, or one for each language
 Filler = str | int | Math | Sequence[str | Math]
 _FOLDER = files("symadj.document") / "languages"
+_FILLER = re.compile(r"<([a-z_0-9]+)>")
+_ALTERNATIVES = re.compile(r"\[\[(.*?)\]\]")
+_NUMBER_FORMS = re.compile(r"\(\(([^()]*\|[^()]*)\)\)")
 _PIECES = re.compile(r"(\$[^$]*\$|<[a-z_0-9]+>)")
 
 
@@ -30,10 +33,11 @@ class Language:
     def phrase(self, key: str, **fillers: Filler) -> Inline:
         """In a phrase, $…$ is mathematics and <name> is filled in.
 
-        A list is joined by commas; a tuple is not.
+        A list is joined by commas; a tuple is not. Of [[a|b]], the first whose fillers are all there counts.
+        Of ((one|two|more)), the form for `number`, or for the length of `names`.
         """
         content: list[str | Math] = []
-        for piece in filter(None, _PIECES.split(self.phrases[key])):
+        for piece in filter(None, _PIECES.split(_chosen(self.phrases[key], fillers))):
             if piece[0] == "$":
                 content.append(Math(piece[1:-1]))
             elif piece[0] != "<":
@@ -54,6 +58,19 @@ class Language:
         if isinstance(wording, str):
             return wording
         return wording.get(self.code) or wording.get("en") or next(iter(wording.values()), "")
+
+
+def _chosen(phrase: str, fillers: Mapping[str, Filler]) -> str:
+    def filled(found: re.Match[str]) -> str:
+        choices = found[1].split("|")
+        return next((own for own in choices if all(fillers.get(key) for key in _FILLER.findall(own))), "")
+
+    def agreeing(found: re.Match[str]) -> str:
+        number, names, forms = fillers.get("number"), fillers.get("names"), found[1].split("|")
+        count = number if isinstance(number, int) else len(names) if isinstance(names, list) else 0
+        return forms[count - 1] if 0 < count < len(forms) else forms[-1]
+
+    return _ALTERNATIVES.sub(filled, _NUMBER_FORMS.sub(agreeing, phrase))
 
 
 def codes() -> list[str]:

@@ -51,6 +51,10 @@ class Writer:
         else:
             self.blocks.append(Paragraph(content))
 
+    def letter(self, usual: str, other: str) -> str:
+        """The usual symbol, unless a page has a quantity that looks like it."""
+        return usual
+
     def label(self, text: str) -> None:
         self.blocks.append(Paragraph((), f"{text[:1].upper()}{text[1:]}:"))
 
@@ -72,6 +76,12 @@ class Writer:
         body = tuple(tuple(map(_inline, row)) for row in rows)
         if body:
             self.blocks.append(Table(tuple(map(_inline, header)), body, text_columns))
+
+    def drop_heading(self) -> None:
+        """Takes back a heading that nothing has followed."""
+        if self.blocks and isinstance(last := self.blocks[-1], Heading):
+            self._steps -= last.text.startswith(f"{self._steps}. ")
+            self.blocks.pop()
 
     def take(self) -> list[Block]:
         """The blocks so far; the numbering then starts again."""

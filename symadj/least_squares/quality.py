@@ -82,14 +82,33 @@ class Quality:
     def sigma0(self) -> float:
         return (self.sigma0_aposteriori or 0.0) if self.is_aposteriori else self.sigma0_apriori
 
-    def suspects(self) -> dict[str, list[int]]:
-        """For each test that can be made, the observations with its largest value, if that is too large."""
-        tests = {"w": (np.abs(self.w), self.w_critical), "tau": (self.tau, self.tau_critical)}
-        return {
-            name: np.flatnonzero((values > critical) & (values >= np.nanmax(values) * (1 - _TIED))).tolist()
-            for name, (values, critical) in tests.items()
-            if critical is not None and np.isfinite(values).any()
-        }
+    def screenings(self) -> dict[str, "Screening"]:
+        """Of the tests that can be made, by their statistic: "w" and "tau"."""
+        found = {}
+        for name, values, critical in (
+            ("w", np.abs(self.w), self.w_critical),
+            ("tau", self.tau, self.tau_critical),
+        ):
+            if critical is None or not np.isfinite(values).any():
+                continue
+            largest = float(np.nanmax(values))
+            count = 1 if self.r == 1 else int(np.isfinite(values).sum())  # with r = 1 all are one test
+            level = self.confidence ** (1 / count)  # Šidák's
+            overall = critical_w(level) if name == "w" else critical_tau(self.r + self.earlier.r, level)
+            rows = np.flatnonzero(values >= largest * (1 - _TIED)).tolist()
+            found[name] = Screening(rows, largest, critical, overall or critical, count)
+        return found
+
+
+@dataclass(frozen=True)
+class Screening:
+    """The largest of many test values."""
+
+    rows: list[int]  # the observations that share it
+    largest: float
+    critical: float  # for one observation that was chosen beforehand
+    overall: float  # for the largest of `count`
+    count: int
 
 
 def chi_square_bounds(r: int, confidence: float) -> tuple[float, float]:

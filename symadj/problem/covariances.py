@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from symadj.errors import Notice, SymadjError, at, listed, quoted
-from symadj.formulas.tree import Literal
-from symadj.least_squares.linalg import Array
+from symadj.formulas.parse import parse_formula
+from symadj.formulas.tree import Literal, rational_value
+from symadj.least_squares.linalg import Array, symmetric_without_noise
 from symadj.problem.declarations import Declarations
 from symadj.problem.inputs import known_name
 from symadj.problem.methods.chaining import covariance_between, origin_of
@@ -90,15 +91,37 @@ class _Collected:
                 names[i], names[j], Fraction(round(rho) if abs(rho - round(rho)) < 1e-13 else repr(rho))
             )
 
+    def add_cofactors(self, names: list[str], matrix: Array) -> None:
+        self.add_matrix(names, matrix)
+        for name, cofactor in zip(names, np.diag(matrix).tolist(), strict=True):
+            if not cofactor:
+                raise SymadjError(
+                    f"the cofactor of {name} is zero. Declare a quantity without error as a constant."
+                )
+            self.variables[name] = replace(self.variables[name], sigma=None, cofactor=as_quantity(cofactor))
+
+
+def _inverse(weights: Array) -> Array:
+    if not np.allclose(weights, weights.T, rtol=1e-9, atol=0) or np.linalg.eigvalsh(weights)[0] <= 0:
+        raise SymadjError("a weight matrix must be symmetric and positive definite. Check its entries.")
+    return symmetric_without_noise(np.linalg.inv(weights))
+
 
 def with_covariances(model: Model, declarations: Declarations, marks: str) -> Model:
     collected = _Collected(model)
     if declarations.taken:
         model = _with_taken(collected, declarations)
-    for given_names, given in declarations.covariances:
-        with at(f"covariance of {listed(given_names)}"):
+    for kind, given_names, given in declarations.matrices:
+        with at(f"{kind} of {listed(given_names)}"):
             names = [collected.observation(name) for name in given_names]
-            collected.add_matrix(names, _matrix(given, names, model, marks))
+            if len(set(names)) < len(names):
+                raise SymadjError("a name stands twice. Give each observation one row.")
+            matrix = _matrix(given, names, model if kind == "covariance" else None, marks)
+            if kind == "covariance":
+                collected.add_matrix(names, matrix)
+            else:
+                collected.add_cofactors(names, matrix if kind == "cofactor" else _inverse(matrix))
+                model = replace(model, full_matrix=kind)
     for first, second, rho in declarations.correlations:
         with at(f"correlation of {first} and {second}"):
             exact = plain_number(rho)
@@ -110,8 +133,8 @@ def with_covariances(model: Model, declarations: Declarations, marks: str) -> Mo
     return replace(model, variables=collected.variables, correlations=collected.correlations)
 
 
-def _matrix(given: Any, names: list[str], model: Model, marks: str) -> Array:
-    """Bare numbers are in SI and radians."""
+def _matrix(given: Any, names: list[str], model: Model | None, marks: str) -> Array:
+    """Bare numbers are in SI and radians. With no `model`, all are plain numbers or fractions."""
     if is_pint(given):
         given = [list(row) for row in given]
     elif hasattr(given, "to_numpy"):  # a DataFrame, whose labels count if they are these names
@@ -127,6 +150,12 @@ def _matrix(given: Any, names: list[str], model: Model, marks: str) -> Array:
         )
     matrix = np.zeros((len(names), len(names)))
     for (i, j), _ in np.ndenumerate(matrix):
+        if model is None:
+            is_fraction = isinstance(rows[i][j], str) and "/" in rows[i][j]
+            exact = rational_value(parse_formula(rows[i][j], (), marks)) if is_fraction else None
+            with at(f"row {i + 1}, column {j + 1}"):
+                matrix[i, j] = plain_number(rows[i][j]).si if exact is None else exact
+            continue
         entry, wanted = (
             as_quantity(rows[i][j], marks).as_difference(),
             model.dimensions[names[i]] * model.dimensions[names[j]],
@@ -147,9 +176,9 @@ def _with_taken(collected: _Collected, declarations: Declarations) -> Model:
         variables[name] = replace(variables[name], origin=origin)
     origins = {name: origin for name, origin in origins.items() if origin.apriori}
     is_adjustment = bool(model.equations) and model.options.method not in PROPAGATIONS
-    has_sigmas = bool(model.has("sigma") or declarations.covariances) or not all(
-        origin.is_relative for origin in origins.values()
-    )
+    has_sigmas = bool(
+        model.has("sigma") or any(kind == "covariance" for kind, *_ in declarations.matrices)
+    ) or not all(origin.is_relative for origin in origins.values())
     roots = {
         name: own.as_weights(has_sigmas) if is_adjustment else own.reported for name, own in origins.items()
     }

@@ -31,7 +31,7 @@ class Declarations:
     variables: dict[str, Declared] = field(default_factory=dict)
     equations: dict[str, Any] = field(default_factory=dict)
     correlations: list[tuple[str, str, Any]] = field(default_factory=list)
-    covariances: list[tuple[list[str], Any]] = field(default_factory=list)
+    matrices: list[tuple[str, list[str], Any]] = field(default_factory=list)  # covariance, cofactor or weight
     points: dict[str, tuple[str, ...]] = field(default_factory=dict)
     taken: dict[str, Result] = field(default_factory=dict)  # observation -> the solution that it comes from
     vary: dict[str, dict[str, Any]] = field(default_factory=dict)

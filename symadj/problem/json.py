@@ -84,10 +84,11 @@ def result_json(result: Result) -> Json:
         )
         for loss in result.rounding
     ]
+    roots_only = [language("en").word("cofactors_as_variances")] if result.has_only_cofactors else []
     return tree | present(
         simulation=result.simulation and simulation_json(result.simulation),
         rounding=rounding or None,
-        warnings=warning_texts(result) or None,
+        warnings=[*warning_texts(result), *roots_only] or None,
     )
 
 
@@ -99,6 +100,7 @@ def _observations(result: Result) -> Json:
             value=result.model.in_kelvins(name, result.start[name]),
             error=errors.errors[name] if errors else None,
             sigma=result.apriori_sigmas.get(name),
+            limit=result.limits.get(name),
             residual=float(adjustment.residuals[row]) if adjustment else None,
             adjusted=result.model.in_kelvins(name, result.values[name]) if adjustment else None,
             **{key: column[row] for key, column in columns.items()},
@@ -112,7 +114,17 @@ def _computed(result: Result, name: str) -> Json:
         value=result.model.in_kelvins(name, result.values[name]),
         sigma=result.precision.sigmas[name] if result.precision else None,
         error=result.true_errors.errors[name] if result.true_errors else None,
+        limit=result.limits.get(name),
+        **_weights(result, name),
     )
+
+
+def _weights(result: Result, name: str) -> Json:
+    """Where the observations have weights or cofactors, be they all equal."""
+    if not result.precision or not (result.model.has_weights or result.sigma0 is None):
+        return {}
+    cofactor = float(result.cofactors([name])[0, 0])
+    return {"cofactor": cofactor, "weight": 1 / cofactor if cofactor else None}
 
 
 def _derived(result: Result, name: str) -> Json:

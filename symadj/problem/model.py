@@ -2,26 +2,42 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any, TypeVar
 
+import numpy as np
+
 from symadj.document.blocks import Picture
 from symadj.document.language import Wording
-from symadj.errors import Notice
+from symadj.errors import Notice, SymadjError
 from symadj.formulas.arithmetic import DOUBLES, Array
+from symadj.formulas.compiled import evaluate
 from symadj.formulas.functions import is_direction
 from symadj.formulas.program import Program
-from symadj.formulas.tree import Call, Literal, Name, Node, difference, is_zero, names_in, walk
+from symadj.formulas.tree import (
+    Call,
+    Literal,
+    Name,
+    Node,
+    Sum,
+    difference,
+    is_zero,
+    names_in,
+    signed_terms,
+    walk,
+)
 from symadj.problem.options import Options
 from symadj.problem.sketch.model import Sketch
 from symadj.units.dimension import PLAIN, Dimension
-from symadj.units.quantity import Quantity
-from symadj.units.unit import Unit, coherent_unit
+from symadj.units.quantity import Quantity, as_quantity
+from symadj.units.unit import Unit
 
 Number = TypeVar("Number", float, Array)
+DISTRIBUTIONS = {"rectangular": 3, "triangular": 6}  # limit² over σ²
 GIVEN = ("constant", "observation", "parameter")
 
 
@@ -56,6 +72,9 @@ class Variable:
     sigma: Node | None = None
     cofactor: Quantity | None = None
     weight: Quantity | None = None
+    weighting: Node | None = None  # the formula that gives the cofactor or the weight, if there is one
+    limit: Node | None = None  # of the error
+    distribution: str | None = None  # within the limit; `sigma` then follows from the two
     wanted_sigma: Quantity | None = None
     latex: str | None = None
     unit: Unit | None = None
@@ -107,6 +126,7 @@ class Model:
     options: Options = field(default_factory=Options)
     headings: Mapping[str, Wording] = field(default_factory=dict)
     picture: Picture | None = None
+    full_matrix: str = ""  # "cofactor" or "weight", if the correlations were given in that way
     sketch: Sketch | None = None
     notes: Mapping[str, Wording] = field(default_factory=dict)  # by the section that they follow
     assumptions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # SymPy's, such as "positive"
@@ -165,7 +185,10 @@ class Model:
     @cached_property
     def directions(self) -> frozenset[str]:
         """Angles that are shown within one turn."""
-        found = {name for name in self.periodic if name in self.variables and _is_bearing(self, name)}
+        counts: dict[str, int] = {}
+        for name, formula in self.program.formulas.items():
+            counts[name] = _bearings_in(formula, counts)
+        found = {name for name in self.variables if counts.get(name) == 1}
         for equation in self.equations:
             names = names_in(equation.formula)
             if equation.turns or equation.key in self.periodic:
@@ -192,7 +215,7 @@ class Model:
         return any(getattr(self.variables[name], attribute) is not None for name in self.observations)
 
     def working_unit(self, name: str) -> Unit:
-        return coherent_unit(self.dimensions[name], self.options.length_unit)
+        return self.options.units.of(self.dimensions[name])
 
     def with_options(self, **changes: Any) -> Model:
         return replace(self, options=replace(self.options, **changes))
@@ -204,15 +227,46 @@ class Model:
             name, _, part = key.partition(".")
             change: dict[str, Any] = {part: Literal(quantity)} if part else {"value": quantity}
             variables[name] = replace(variables[name], **change)
+        return replace(self, variables=variables).with_weightings()
+
+    def with_weightings(self) -> Model:
+        """With each cofactor or weight that is a formula worked out at the given values."""
+        formulas = {name: v.weighting for name, v in self.variables.items() if v.weighting}
+        if not formulas:
+            return self
+        inputs = np.array([[self.variables[name].given.si] for name in self.program.inputs])
+        values = dict(zip(self.program.row, self.program.values(inputs)[:, 0], strict=False))
+        variables = dict(self.variables)
+        for name, formula in formulas.items():
+            part, number = (
+                "weight" if variables[name].weight else "cofactor",
+                float(evaluate(formula, values)),
+            )
+            if not 0 < number < math.inf:
+                raise SymadjError(
+                    f"the {part} of {name} is {number:.6g}, but it must be positive. Check its formula."
+                )
+            change: dict[str, Any] = {part: as_quantity(number)}
+            variables[name] = replace(variables[name], **change)
         return replace(self, variables=variables)
 
+    @property
+    def has_weights(self) -> bool:
+        return self.has("cofactor") or self.has("weight")
 
-def _is_bearing(model: Model, name: str) -> bool:
-    """Its formula is one bearing, unlike a difference of two or an atan2, which may be negative."""
-    formula = model.variables[name].formula
-    if isinstance(formula, Name):
-        return _is_bearing(model, formula.name)
-    return isinstance(formula, Call) and formula.function == "bearing"
+    @property
+    def has_limits(self) -> bool:
+        """Limits with no distribution, which give the largest error of a result."""
+        return any((v := self.variables[name]).limit and not v.distribution for name in self.observations)
+
+
+def _bearings_in(node: Node, counts: Mapping[str, int]) -> int:
+    """How many bearings a sum adds up. With one it is a bearing; a difference of two may be negative."""
+    if isinstance(node, Sum):
+        return sum(sign * _bearings_in(term, counts) for sign, term in signed_terms(node))
+    if isinstance(node, Name):
+        return counts.get(node.name, 0)
+    return int(isinstance(node, Call) and node.function == "bearing")
 
 
 def _is_reading(variable: Variable) -> bool:

@@ -12,7 +12,8 @@ from symadj.least_squares.ellipses import ConfidenceRegion
 from symadj.units.dimension import LENGTH
 from symadj.units.quantity import Quantity, Value, as_unit
 from symadj.units.settings import flag, one_of, plain_number, positive, whole_number
-from symadj.units.unit import METRE, Unit
+from symadj.units.unit import METRE, RADIAN, Unit
+from symadj.units.working import WorkingUnits
 
 Option = Value | bool | Sequence[str] | None
 FURTHER_PARTS = (
@@ -31,6 +32,7 @@ class Options:
     method: str | None = None
     iterations: int | None = None
     length_unit: Unit = METRE
+    angle_unit: Unit = RADIAN
     sigma0: Quantity | None = None
     variance: str = "aposteriori"
     confidence: float = 0.95
@@ -41,6 +43,12 @@ class Options:
     general_formula: bool = False
     hide: tuple[str, ...] = ()
     show: tuple[str, ...] = ()
+    other_units: tuple[Unit, ...] = ()  # no option: a page works in the data's degrees or years
+    given: frozenset[str] = frozenset()  # no option: those that the user has set
+
+    @property
+    def units(self) -> WorkingUnits:
+        return WorkingUnits(self.length_unit, self.angle_unit, self.other_units)
 
     def region(self, degrees_of_freedom: int | None) -> ConfidenceRegion:
         return ConfidenceRegion(
@@ -52,6 +60,15 @@ def _length_unit(value: object) -> Unit:
     unit = as_unit(cast(str, value))
     if unit.dimension != LENGTH:
         raise SymadjError(f"{quoted(value)} is not a unit of length. Use m, dm, cm or mm, for example.")
+    return unit
+
+
+def _angle_unit(value: object) -> Unit:
+    unit = as_unit(cast(str, {"min": "′", "sec": "″"}.get(str(value).strip(), value)))
+    if not unit.dimension.is_angle:
+        raise SymadjError(
+            f"{quoted(value)} is not a unit of angles. Use rad, deg, arcmin, arcsec, gon, mgon or cc."
+        )
     return unit
 
 
@@ -78,6 +95,7 @@ _READERS: dict[str, Callable[[object], Any]] = {
     "method": one_of(*PROPAGATIONS, *ADJUSTMENTS),
     "iterations": whole_number(1, limits.PASSES),
     "length_unit": _length_unit,
+    "angle_unit": _angle_unit,
     "sigma0": positive,
     "variance": one_of("aposteriori", "apriori"),
     "confidence": _confidence,
@@ -91,6 +109,9 @@ _READERS: dict[str, Callable[[object], Any]] = {
 }
 
 
+OPTION_NAMES = tuple(_READERS)
+
+
 def read_options(given: Mapping[str, object]) -> Options:
     refuse_unknown(given, _READERS, "option")
     read = {}
@@ -98,4 +119,4 @@ def read_options(given: Mapping[str, object]) -> Options:
         if value is not None:
             with at(f"option {key}"):
                 read[key] = _READERS[key](value)
-    return Options(**read)
+    return Options(**read, given=frozenset(read))

@@ -24,11 +24,12 @@ from symadj.problem.methods.solve import solve
 from symadj.problem.methods.symbolic import Symbolic
 from symadj.problem.model import Model
 from symadj.problem.options import Option, read_options
+from symadj.problem.series import member_name, members
 from symadj.problem.solution import Solution, result_of, symbols_of_solution
 from symadj.problem.validation import given_quantity, place_of, validated_model
 from symadj.units.arrays import as_list, series
 from symadj.units.numbers import AmbiguousNumber
-from symadj.units.quantity import PintUnit, Value, as_unit
+from symadj.units.quantity import PintUnit, Value, as_unit, with_sigma
 
 
 class Problem:
@@ -79,6 +80,20 @@ class Problem:
     def _declare(self, role: str, quantity: SymbolOrName, **parts: Any) -> sp.Symbol:
         name = name_of(quantity)
         with at(place_of(role, name)):
+            formulas = (
+                list(members(parts.get("formula"), self._declared.variables)) if name.endswith("_i") else []
+            )
+        for index, formula in enumerate(formulas, 1):
+            self._declare(role, member_name(name, index), **{**parts, "formula": formula, "latex": None})
+        if formulas:
+            return sp.Symbol(name)
+        with at(place_of(role, name)):
+            if isinstance(parts.get("value"), str) and (halves := with_sigma(parts["value"])):
+                if role != "observation" or parts["sigma"] is not None:
+                    raise SymadjError(
+                        "± gives the sigma of an observation. Give it once, and only to an observation."
+                    )
+                parts["value"], parts["sigma"] = halves
             if name in self._declared.variables:
                 earlier = place_of(self._declared.variables[name].role, name)
                 raise SymadjError(f"the name is already declared, as {earlier}. Give each quantity its own.")
@@ -136,6 +151,8 @@ class Problem:
         cofactor: Value | None = None,
         weight: Value | None = None,
         *,
+        limit: Value | None = None,
+        distribution: str | None = None,
         latex: str | None = None,
         unit: str | PintUnit | None = None,
         decimals: int | None = None,
@@ -147,13 +164,17 @@ class Problem:
         name : str or sympy.Symbol
             Its name, such as "alpha" or "y_T".
         value : str, number or pint.Quantity
-            Such as "40.10 m" or "45°30′15″". A bare number has no unit, and is radians as an angle.
+            Such as "40.10 m", "45°30′15″" or, with its σ, "40.00 ± 0.05 m". A bare angle is in radians.
         error : value or formula, optional
             The true error, true minus measured, in a unit of the same kind.
         sigma : value or formula, optional
             The standard deviation σ, such as "3 mm" or "2 mm + 2 ppm".
-        cofactor, weight : number, optional
+        cofactor, weight : number or formula, optional
             q = σ²/σ₀² or p = 1/q in working units, in place of `sigma`.
+        limit : value or formula, optional
+            The largest error. Alone, it gives the largest error of each result.
+        distribution : str, optional
+            "rectangular" or "triangular" within the limit: σ is limit/√3 or limit/√6.
         latex, unit, decimals : optional
             How it is shown: its symbol in LaTeX, its unit, and its number of decimals.
 
@@ -170,6 +191,7 @@ class Problem:
         alpha
         """
         precision = {"error": error, "sigma": sigma, "cofactor": cofactor, "weight": weight}
+        precision |= {"limit": limit, "distribution": distribution}
         return self._declare(
             "observation", name, value=value, **precision, latex=latex, unit=unit, decimals=decimals
         )
@@ -296,7 +318,7 @@ class Problem:
         Parameters
         ----------
         expr : sympy.Eq, sympy.Expr or str
-            Such as "a + b = c". A bare expression equals zero.
+            Such as "a + b = c"; a bare expression equals zero. With y_i of a series y, one for each member.
         name : str, optional
             By default F_1, F_2, …
 
@@ -315,6 +337,11 @@ class Problem:
         10.01
         """
         equations = self._declared.equations
+        with at(f"equation {name or len(equations) + 1}"):
+            formulas = list(members(expr, self._declared.variables))
+        labels = [self.equation(own, name and member_name(str(name), i)) for i, own in enumerate(formulas, 1)]
+        if labels:
+            return sp.Symbol(name) if name else labels[0]
         numbered = (f"F_{number}" for number in range(len(equations) + 1, 2 * len(equations) + 2))
         label = (
             next(free for free in numbered if free not in equations)
@@ -363,6 +390,8 @@ class Problem:
         sigma: Value | Iterable[Value] | None = None,
         cofactor: Value | Iterable[Value] | None = None,
         weight: Value | Iterable[Value] | None = None,
+        limit: Value | Iterable[Value] | None = None,
+        distribution: str | None = None,
     ) -> list[sp.Symbol]:
         """Declare a series of observations.
 
@@ -374,7 +403,7 @@ class Problem:
             Numbers, texts or quantities.
         unit : str or pint.Unit, optional
             Of the bare numbers among the values, errors and sigmas.
-        error, sigma, cofactor, weight : optional
+        error, sigma, cofactor, weight, limit, distribution : optional
             As for `observation`: one for all, or one for each.
 
         Returns
@@ -388,20 +417,23 @@ class Problem:
         >>> problem.observations("d", [10.00, 10.02], unit="m", sigma="1 cm")
         [d_1, d_2]
         """
+        given = {"error": error, "sigma": sigma, "limit": limit, "cofactor": cofactor, "weight": weight}
         with at(f"observations {name}"):
-            columns = [as_list(values)]
-            for what, given in (
-                ("error", error),
-                ("sigma", sigma),
-                ("cofactor", cofactor),
-                ("weight", weight),
-            ):
-                is_array = isinstance(given, list | tuple) or getattr(given, "ndim", None)
-                columns.append(as_list(given) if is_array else [given] * len(columns[0]))
-                if len(columns[-1]) != len(columns[0]):
-                    raise SymadjError(f"{what} has {len(columns[-1])} entries for {len(columns[0])} values.")
-            columns[:3] = (series(column, as_unit(unit)) for column in columns[:3])
-        return [self.observation(f"{name}_{i}", *row) for i, row in enumerate(zip(*columns, strict=True), 1)]
+            columns: dict[str, list[Any]] = {"value": as_list(values)}
+            count = len(columns["value"])
+            for what, own in given.items():
+                is_array = isinstance(own, list | tuple) or getattr(own, "ndim", None)
+                formulas = (
+                    [] if is_array else list(members(own, [*self._declared.variables, *_series(name, count)]))
+                )
+                columns[what] = as_list(own) if is_array else formulas or [own] * count
+                if len(columns[what]) != count:
+                    raise SymadjError(f"{what} has {len(columns[what])} entries for {count} values.")
+            for what in ("value", "error", "sigma", "limit"):
+                columns[what] = series(columns[what], as_unit(unit))
+        rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+        pairs = zip(_series(name, count), rows, strict=True)
+        return [self.observation(own, **row, distribution=distribution) for own, row in pairs]
 
     def take(self, solution: Solution, *quantities: SymbolOrName) -> sp.Symbol | tuple[sp.Symbol, ...]:
         """Declare quantities of an earlier solution as observations, with their errors and covariances.
@@ -496,7 +528,51 @@ class Problem:
         >>> round(problem.solve().sigma(s), 4)
         0.005
         """
-        self._declared.covariances.append(([name_of(symbol) for symbol in symbols], matrix))
+        self._declared.matrices.append(("covariance", [name_of(symbol) for symbol in symbols], matrix))
+
+    def cofactors(self, symbols: Sequence[SymbolOrName], matrix: ArrayLike) -> None:
+        """Give the cofactor matrix Q = Σ/σ₀² of some observations.
+
+        Parameters
+        ----------
+        symbols : list
+            The observations, in the order of the rows.
+        matrix : array, nested list or DataFrame
+            Plain numbers, for working units.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a, b = problem.observations("d", [10, 20], unit="m")
+        >>> problem.cofactors([a, b], [[2, -1], [-1, 2]])
+        >>> s = problem.derived("s", a + b)
+        >>> round(problem.solve().to_dict()["derived"]["s"]["weight"], 3)
+        0.5
+        """
+        self._declared.matrices.append(("cofactor", [name_of(symbol) for symbol in symbols], matrix))
+
+    def weights(self, symbols: Sequence[SymbolOrName], matrix: ArrayLike) -> None:
+        """Give the weight matrix P = Q⁻¹ of some observations.
+
+        Parameters
+        ----------
+        symbols : list
+            The observations, in the order of the rows.
+        matrix : array, nested list or DataFrame
+            Plain numbers, for working units.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a, b = problem.observations("d", [10, 20], unit="m")
+        >>> problem.weights([a, b], [[2, 1], [1, 2]])
+        >>> s = problem.derived("s", a + b)
+        >>> round(problem.solve().to_dict()["derived"]["s"]["weight"], 3)
+        1.5
+        """
+        self._declared.matrices.append(("weight", [name_of(symbol) for symbol in symbols], matrix))
 
     def point(self, name: str, y: SymbolOrName, x: SymbolOrName, H: SymbolOrName | None = None) -> sp.Symbol:
         """Name the coordinates of a point, which gets an error ellipse.
@@ -715,6 +791,10 @@ class Problem:
     def __deepcopy__(self, memo: dict[int, object]) -> "Problem":
         """What is declared is never changed, and solutions that were taken from must stay themselves."""
         return self.__copy__()
+
+
+def _series(name: str, count: int) -> list[str]:
+    return [f"{name_of(name)}_{index}" for index in range(1, count + 1)]
 
 
 def declarations_of(problem: Problem) -> Declarations:

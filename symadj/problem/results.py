@@ -8,10 +8,12 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from symadj.errors import Notice
 from symadj.least_squares.ellipses import ConfidenceRegion, Ellipse
 from symadj.least_squares.iteration import Record
-from symadj.least_squares.linalg import Array
+from symadj.least_squares.linalg import Array, symmetric_without_noise
 from symadj.least_squares.quality import Quality
 from symadj.problem.model import Model
 
@@ -116,6 +118,8 @@ class Result:
     apriori_sigmas: Mapping[str, float] = field(default_factory=dict)
     input_covariance: Array | None = None  # Σₓₓ
     variance_shares: Mapping[str, Array] = field(default_factory=dict)  # by observation, then of correlations
+    sigma0: float | None = None  # a priori, in working units; with none, there are only cofactors
+    limits: Mapping[str, float] = field(default_factory=dict)  # the largest errors
     true_errors: TrueErrors | None = None
     precision: Precision | None = None
     adjustment: Adjustment | None = None
@@ -123,6 +127,18 @@ class Result:
     rounding: tuple[RoundingLoss, ...] = ()
     required_sigmas: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     notices: tuple[Notice, ...] = ()
+
+    @property
+    def has_only_cofactors(self) -> bool:
+        """A propagation of weights, whose "sigmas" are only the roots of cofactors."""
+        return bool(self.precision) and self.adjustment is None and self.sigma0 is None
+
+    def cofactors(self, names: Sequence[str]) -> Array:
+        """Q of these quantities, in working units; after an adjustment, of their adjusted values."""
+        assert self.precision
+        sizes = np.array([[self.model.working_unit(name).size] for name in names]).reshape(-1, 1)
+        root = self.precision.cofactor_root(names) / sizes / (1.0 if self.adjustment else self.sigma0 or 1.0)
+        return symmetric_without_noise(root @ root.T)
 
     def derivative(self, of: str, by: str) -> float:
         """At the measured and starting values."""

@@ -24,7 +24,7 @@ from symadj.problem.methods.symbolic import Symbolic
 from symadj.problem.options import read_options
 from symadj.problem.page.ellipses import ellipse_figure
 from symadj.problem.page.page import Page
-from symadj.problem.page.sections import write_solution
+from symadj.problem.page.sections import solution_page, write_solution
 from symadj.problem.page.simulation import cloud_figures, simulation_part, simulation_verdict
 from symadj.units.quantity import Value
 from symadj.units.settings import positive
@@ -355,7 +355,7 @@ class Solution(Printable):
     def _page(
         self, language: Language, headings: Mapping[str, Wording] | None = None, prefix: str = ""
     ) -> Page:
-        return Page(self._result, language, headings or {}, prefix)
+        return solution_page(self._result, language, headings, prefix)
 
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
         write_solution(page := self._page(language, headings, prefix))
@@ -533,5 +533,7 @@ class Simulation(Printable):
         return simulation_json(self._simulation)
 
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
-        simulation_part(page := Page(self._result, language, headings, prefix), self._simulation)
+        page = Page(self._result, language, headings, prefix)
+        page.heading("simulation")
+        simulation_part(page, self._simulation)
         return [page.document(language.choose(page.model.title))]

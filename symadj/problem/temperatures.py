@@ -97,8 +97,9 @@ class _Scale:
         for name in self.original.observations:
             with at(name):
                 variable = self.variables[name]
-                sigma, error = (node and self._of_sigma(node) for node in (variable.sigma, variable.error))
-                self.variables[name] = replace(variable, sigma=sigma, error=error)
+                nodes = (variable.sigma, variable.error, variable.limit)
+                sigma, error, limit = (node and self._of_sigma(node) for node in nodes)
+                self.variables[name] = replace(variable, sigma=sigma, error=error, limit=limit)
         for name in self.temperatures | self.absolute:
             self.variables[name] = replace(self.variables[name], is_temperature=True)
         equations = tuple(map(self._equation, self.original.equations))

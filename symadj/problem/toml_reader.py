@@ -3,34 +3,53 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
+from symadj import limits
 from symadj.errors import Notice, SymadjError, at, quoted
-from symadj.files.toml import as_table, check_format, keyed, restored_latex
-from symadj.problem.options import Options, read_options
+from symadj.files.toml import as_table, check_format, keyed, read_toml, restored_latex
+from symadj.problem.options import OPTION_NAMES, read_options
 from symadj.problem.problem import Problem, declarations_of
+from symadj.problem.series_file import read_column
+from symadj.problem.solution import Solution
 
 _SHOWN = ("latex", "unit", "decimals")
 # table -> the Problem's method, its main key, and its other keys
 _QUANTITIES = {
     "constants": ("constant", "value", _SHOWN),
-    "observations": ("observation", "value", ("error", "sigma", "cofactor", "weight", *_SHOWN)),
+    "observations": (
+        "observation",
+        "value",
+        ("error", "sigma", "cofactor", "weight", "limit", "distribution", *_SHOWN),
+    ),
     "parameters": ("parameter", "value", _SHOWN),
     "auxiliary": ("auxiliary", "formula", _SHOWN),
     "derived": ("derived", "formula", ("wanted_sigma", *_SHOWN)),
 }
-_TABLES = (*_QUANTITIES, "correlations", "covariances", "covariance", "equations", "points", "vary")
+_MATRICES = {
+    "covariances": "covariance",
+    "covariance": "covariance",
+    "cofactors": "cofactors",
+    "weights": "weights",
+}
+_TABLES = (*_QUANTITIES, "correlations", *_MATRICES, "take", "equations", "points", "vary")
+_SERIES = ("values", "file", "column")
 _KEYS = ("format", "title", "text", "picture", "headings", "notes", "sketch", "options", *_TABLES)
+
+
+# Each file is solved once, so that two steps which take from it share its errors. None: it is still open.
+Steps = dict[Path, Solution | None]
 
 
 def options_table(table: object) -> dict[str, Any]:
     with at("[options]"):
-        options = keyed(table, Options.__dataclass_fields__, "option")
+        options = keyed(table, OPTION_NAMES, "option")
         read_options(options)
     return options
 
 
-def problem_from(content: Mapping[str, Any], path: Path) -> Problem:
+def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = None) -> Problem:
+    steps = {path.resolve(): None} if steps is None else steps
     tables = keyed(content, _KEYS, "table or key")
     check_format(tables)
     picture = path.parent / str(tables["picture"]) if "picture" in tables else None
@@ -52,11 +71,62 @@ def problem_from(content: Mapping[str, Any], path: Path) -> Problem:
         declarations_of(problem).notices.append(Notice("picture_outside", text=str(tables["picture"])))
     with at("[sketch]"):
         declarations_of(problem).sketch = dict(as_table(tables.get("sketch", {})))
+    entries = []
     for table in (key for key in tables if key in _TABLES):
         with at(f"[{table}]"):
-            for name, entry in as_table(tables[table]).items():
+            entries += [(table, name, entry) for name, entry in as_table(tables[table]).items()]
+    # A formula for each member of a series needs the series first.
+    for table, name, entry in sorted(
+        entries, key=lambda own: (own[0] == "equations", _is_for_each(*own[:2]))
+    ):
+        with at(f"[{table}]"):
+            if table == "take":
+                _take(problem, path.parent / name, entry, steps)
+            elif (
+                isinstance(entry, dict) and table in ("constants", "observations") and entry.keys() & _SERIES
+            ):
+                _declare_series(problem, table, name, entry, path.parent)
+            else:
                 _declare(problem, table, name, entry)
     return problem
+
+
+def _is_for_each(table: str, name: str) -> bool:
+    return table in ("auxiliary", "derived") and name.endswith("_i")
+
+
+def _take(problem: Problem, file: Path, names: object, steps: Steps) -> None:
+    with at(file):
+        if file.suffix.lower() != ".toml":
+            raise SymadjError("a problem file takes only from a .toml file, since it never runs a program.")
+        if steps.get(key := file.resolve(), True) is None or len(steps) > limits.STEPS:
+            raise SymadjError(
+                f"the steps take from each other in a circle, or are more than the limit of {limits.STEPS}. "
+                "Let each take only from earlier ones."
+            )
+        wanted = re.split(r"[\s,;]+", names.strip()) if isinstance(names, str) else names
+        if not isinstance(wanted, list) or not wanted:
+            raise SymadjError('give the names to take as a list, such as ["y_T", "x_T"].')
+        if key not in steps:
+            steps[key] = None
+            earlier = problem_from(read_toml(file), file, steps)
+            steps[key] = earlier.solve()
+            declarations_of(problem).sources += declarations_of(earlier).sources
+        problem.take(cast(Solution, steps[key]), *wanted)
+
+
+def _declare_series(problem: Problem, table: str, name: str, entry: dict[str, Any], folder: Path) -> None:
+    with at(name):
+        parts = keyed(
+            entry, (*_SERIES, *(key for key in _QUANTITIES[table][2] if key not in ("latex", "decimals")))
+        )
+        if ("values" in parts) == ("file" in parts) or ("column" in parts and "values" in parts):
+            raise SymadjError('a series has either values = […], or file = "…" with its column.')
+        if "file" in parts:
+            file = folder / str(parts.pop("file"))
+            parts["values"] = read_column(file, str(parts.pop("column", name)), str(parts.get("unit", "")))
+            declarations_of(problem).sources.append(file)
+    getattr(problem, table)(name, parts.pop("values"), **parts)
 
 
 def _declare(problem: Problem, table: str, name: str, entry: Any) -> None:
@@ -89,8 +159,8 @@ def _declare(problem: Problem, table: str, name: str, entry: Any) -> None:
             problem.point(name, *entry)
         elif table == "vary":
             _vary(problem, name, entry)
-        elif table != "correlations":
-            problem.covariance(names, entry)
+        elif table in _MATRICES:
+            getattr(problem, _MATRICES[table])(names, entry)
         elif len(names) == 2:
             problem.correlation(names[0], names[1], entry)
         else:

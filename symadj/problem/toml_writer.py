@@ -1,6 +1,5 @@
 """A model as a TOML problem file that reads back as the same problem."""
 
-from dataclasses import fields
 from decimal import Decimal
 from typing import Any
 
@@ -9,7 +8,7 @@ from symadj.files.toml import FORMAT, toml_key, toml_value
 from symadj.formulas.plain import formula_text
 from symadj.formulas.tree import Literal, Node
 from symadj.problem.model import Model, Variable
-from symadj.problem.options import Options
+from symadj.problem.options import OPTION_NAMES, Options
 from symadj.problem.sketch.declaration import sketch_table
 from symadj.units.printing import quantity_text
 from symadj.units.quantity import Quantity
@@ -24,6 +23,8 @@ _PARTS = (
     "sigma",
     "cofactor",
     "weight",
+    "limit",
+    "distribution",
     "wanted_sigma",
     "latex",
     "unit",
@@ -39,6 +40,10 @@ def _written(part: Any) -> Any:
 
 def _entry(variable: Variable) -> Any:
     parts = {key: _written(getattr(variable, key)) for key in _PARTS if getattr(variable, key) is not None}
+    if variable.distribution:
+        del parts["sigma"]
+    if variable.weighting:
+        parts["weight" if variable.weight else "cofactor"] = formula_text(variable.weighting)
     return parts if len(parts) > 1 else next(iter(parts.values()))
 
 
@@ -57,9 +62,11 @@ def problem_text(model: Model) -> str:
     }
     tables |= {"points": dict(model.points), "headings": dict(model.headings), "notes": dict(model.notes)}
     tables["sketch"] = sketch_table(model.sketch) if model.sketch else {}
-    options = {field.name: getattr(model.options, field.name) for field in fields(Options)}
+    options = {name: getattr(model.options, name) for name in OPTION_NAMES}
     tables["options"] = {
-        key: _written(value) for key, value in options.items() if value != getattr(Options(), key)
+        key: _written(value)
+        for key, value in options.items()
+        if value != getattr(Options(), key) or (key in model.options.given and key.endswith("_unit"))
     }
     return tables_text(tables)
 

@@ -1,5 +1,6 @@
 """Declarations, read and checked together, as a model."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -9,26 +10,26 @@ import sympy as sp
 
 from symadj import limits
 from symadj.document.glyphs import checked_latex
-from symadj.errors import SymadjError, at, quoted
+from symadj.errors import SymadjError, at, quoted, refuse_unknown
 from symadj.formulas.dimensions import Dimensions
 from symadj.formulas.plain import formula_text
 from symadj.formulas.program import dependency_order
 from symadj.formulas.reader import FormulaReader
 from symadj.formulas.sigma import read_error, read_sigma
-from symadj.formulas.tree import Literal, Name, Node, is_zero, rational_value
+from symadj.formulas.tree import Call, Literal, Name, Node, Product, is_zero, number, rational_value
 from symadj.problem.assumptions import assumptions_in
 from symadj.problem.covariances import with_covariances
 from symadj.problem.declarations import Declarations, Declared
 from symadj.problem.inputs import known_name
-from symadj.problem.model import GIVEN, Equation, Model, Variable
-from symadj.problem.options import read_options
+from symadj.problem.model import DISTRIBUTIONS, GIVEN, Equation, Model, Variable
+from symadj.problem.options import hidable, read_options
 from symadj.problem.readings import reading_notices
 from symadj.problem.sketch.declaration import read_sketch
 from symadj.problem.temperatures import on_one_scale
 from symadj.units.dimension import ANGLE, PLAIN, Dimension
 from symadj.units.numbers import decimal_marks
 from symadj.units.quantity import LARGEST_BARE_ANGLE, Quantity, as_quantity, as_unit
-from symadj.units.settings import plain_number, positive, whole_number
+from symadj.units.settings import one_of, plain_number, positive, whole_number
 from symadj.units.unit import DEGREE, Unit
 
 _PLACES = {"constant": "constant", "observation": "observation", "parameter": "parameter"}
@@ -78,9 +79,11 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
         assumptions={name: words for name, words in assumptions.items() if name in variables},
     )
     _refuse_too_many(model)
+    with at("notes"):
+        refuse_unknown(model.notes, hidable(), "section")
     model = replace(model, notices=(*declarations.notices, *reading_notices(model, declarations, reader)))
     if all(variables[name].value for name in model.names(*GIVEN)):
-        model = on_one_scale(_with_dimensions(model))
+        model = on_one_scale(_with_dimensions(model)).with_weightings()
     _check_points(model)
     if declarations.sketch:
         with at("sketch"):
@@ -92,13 +95,22 @@ def _variable(name: str, declared: Declared, reader: FormulaReader) -> Variable:
     parts, read = declared.parts, dict[str, Any]()
     for key, given in parts.items():
         with at(key if key not in ("value", "formula") else ""):
-            if key in ("error", "sigma"):
+            if key in ("cofactor", "weight"):
+                read |= _weighting(key, given, reader)
+            elif key in ("error", "sigma", "limit"):
                 whole = Name(name) if _takes_shares(read.get("value"), given) else None
-                read[key] = (read_sigma if key == "sigma" else read_error)(given, reader, whole)
+                read[key] = (read_error if key == "error" else read_sigma)(given, reader, whole)
             else:
                 read[key] = _part(key, given, reader)
     if sum(key in parts for key in ("sigma", "cofactor", "weight")) > 1:
         raise SymadjError("sigma, cofactor and weight all say how precise it is. Give only one of them.")
+    if distribution := read.get("distribution"):
+        if "limit" not in read or read.keys() & {"sigma", "cofactor", "weight"}:
+            raise SymadjError(
+                "a distribution gives the sigma from a limit. Give it a limit, and no other precision."
+            )
+        root = Call("sqrt", (number(DISTRIBUTIONS[distribution]),))
+        read["sigma"] = Product((read["limit"], root), (1, -1))
     return Variable(name, declared.role, **read)
 
 
@@ -109,11 +121,13 @@ def _takes_shares(value: Quantity | None, sigma: object) -> bool:
     return not value.unit.symbols and "%" in str(sigma)
 
 
-def _weight(given: Any, reader: FormulaReader) -> Quantity:
-    """A plain number, or a fraction such as "1/1.2"."""
-    if isinstance(given, str) and "/" in given and (given := rational_value(reader.formula(given))) is None:
-        raise SymadjError('it must be a plain number, or a fraction of plain numbers such as "1/1.2".')
-    return positive(plain_number(given))
+def _weighting(part: str, given: Any, reader: FormulaReader) -> dict[str, Any]:
+    """A plain number, a fraction such as "1/1.2", or a formula, whose value comes later."""
+    if isinstance(given, sp.Basic) or (isinstance(given, str) and re.search(r"[/*(]|^\s*[^\W\d]", given)):
+        formula = reader.formula(given)
+        if (given := rational_value(formula)) is None:
+            return {part: as_quantity(1), "weighting": formula}
+    return {part: positive(plain_number(given))}
 
 
 def _part(key: str, given: Any, reader: FormulaReader) -> Any:
@@ -122,8 +136,8 @@ def _part(key: str, given: Any, reader: FormulaReader) -> Any:
             return given_quantity(given, reader.marks)
         case "formula":
             return reader.formula(given)
-        case "cofactor" | "weight":
-            return _weight(given, reader)
+        case "distribution":
+            return one_of(*DISTRIBUTIONS)({"uniform": "rectangular"}.get(str(given), given))
         case "wanted_sigma":
             return positive(as_quantity(given, reader.marks))
         case "unit":
@@ -167,7 +181,12 @@ def _with_dimensions(model: Model) -> Model:
             known[name] = _shown_as(
                 variable, dimensions.of(formulas[name]) if name in formulas else variable.given.unit.dimension
             )
-        variables[name] = replace(variable, dimension=known[name])
+        is_arc = (
+            variable.formula and known[name].length_power > 0 and known[name].angle > 0
+        )  # r·α is a length
+        variables[name] = replace(
+            variable, dimension=Dimension(known[name].powers) if is_arc else known[name]
+        )
     for name, variable in variables.items():
         for part, node in _errors_and_sigmas(variable):
             with at(f"{place_of(variable.role, name)}: {part}"):
@@ -176,16 +195,29 @@ def _with_dimensions(model: Model) -> Model:
                         f"{quoted(formula_text(node))} is {found}, but {name} is {variable.dimension}. "
                         "Give both in units of the same kind."
                     )
+        if variable.weighting and (found := dimensions.of(variable.weighting)).powers:
+            raise SymadjError(
+                f"{place_of(variable.role, name)}: a cofactor or a weight is a plain number, but "
+                f"{quoted(formula_text(variable.weighting))} is {found}. Divide it by a unit, as in d/(1 km)."
+            )
     equations = []
     for equation in model.equations:
         with at(f"equation {equation.name}"):
-            equations.append(replace(equation, dimension=dimensions.of(equation.formula)))
+            found = dimensions.of(equation.formula)
+            equations.append(
+                replace(equation, dimension=Dimension(found.powers) if found.length_power > 0 else found)
+            )
     return replace(model, variables=variables, equations=tuple(equations))
 
 
 def _errors_and_sigmas(variable: Variable) -> Iterator[tuple[str, Node]]:
     wanted = variable.wanted_sigma and Literal(variable.wanted_sigma)
-    for part, node in (("error", variable.error), ("sigma", variable.sigma), ("wanted_sigma", wanted)):
+    for part, node in (
+        ("error", variable.error),
+        ("limit", variable.limit),
+        ("sigma", variable.sigma),
+        ("wanted_sigma", wanted),
+    ):
         if node:
             yield part, node
 

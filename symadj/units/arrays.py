@@ -48,7 +48,8 @@ def _is_number(value: object) -> bool:
 def _is_number_as_text(value: object) -> bool:
     if not isinstance(value, str):
         return False
-    return bool(NUMBER.fullmatch(" ".join(plain_marks(value).split()).lstrip("+-± ")))
+    halves = " ".join(plain_marks(value).split()).lstrip("+-± ").split("±")
+    return all(NUMBER.fullmatch(half.strip()) for half in halves)
 
 
 def array_in_si(given: Any, dimension: Dimension, is_difference: bool = False) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from symadj.units.dimension import LENGTH
 from symadj.units.quantity import Notation, Quantity
@@ -17,6 +18,7 @@ from symadj.units.unit import (
 )
 
 DMS = Notation(DEGREE, 0, 3)
+_LARGEST_IN_MINUTES = math.radians(3)
 MOST_DIGITS = 14
 
 
@@ -35,7 +37,9 @@ def showing(notation: Notation, size: float, digits: int) -> Notation:
 def trimmed(notation: Notation, values: Sequence[float], least: int = 0) -> Notation:
     """Fewer digits, if they say all of the values exactly."""
     shorter = [notation.with_decimals(decimals) for decimals in range(least, notation.decimals)]
-    for candidate in [Notation(DEGREE, 0, 2)] * (notation.parts == 3 and not least) + shorter:
+    if notation.parts > 1 and not least and (notation.parts == 3 or notation.unit == MINUTE):
+        shorter.insert(0, replace(notation, decimals=0, parts=notation.parts - 1))
+    for candidate in shorter:
         counts = ((value - notation.unit.zero) / candidate.step for value in values)
         if all(abs(count - round(count)) * candidate.step < 1e-4 * notation.step for count in counts):
             return candidate
@@ -49,6 +53,12 @@ def small_unit(notation: Notation, size: float, prefers_cc: bool = False) -> Not
         unit = MILLIMETRE if size < 0.5 else METRE if unit.text == "km" and size < 500 else unit
     elif unit == GON and size < unit.size:
         unit = CC if prefers_cc else MILLIGON
-    elif unit == DEGREE and size < unit.size * (1 if notation.parts > 1 else 1 / 60):
-        unit = SECOND if size < 10 * MINUTE.size and notation.parts != 2 else MINUTE
+    elif unit == DEGREE and notation.parts > 1:
+        if size >= _LARGEST_IN_MINUTES:
+            return Notation(DEGREE, 0, notation.parts)
+        if notation.parts == 3 and size >= MINUTE.size:
+            return Notation(MINUTE, 0, 2)
+        unit = SECOND if notation.parts == 3 else MINUTE
+    elif unit == DEGREE and size < MINUTE.size:
+        unit = SECOND
     return Notation(unit.for_differences(), 0)

@@ -1,6 +1,7 @@
 """Quantities as text that reads back, and as LaTeX."""
 
 import math
+from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache
 
@@ -31,10 +32,29 @@ def quantity_text(quantity: Quantity) -> str:
     return counted_text(quantity.count, quantity.notation)
 
 
+def _marked(parts: list[str], notation: Notation) -> list[tuple[str, str]]:
+    """Each part with its mark. Under a minute, 0′15″ is 15″."""
+    if notation.unit.text != "′":
+        return list(zip(parts, "°′″", strict=False))
+    if parts[0] == "0":
+        return [(parts[1].removeprefix("0"), "″")]
+    return list(zip(parts, "′″", strict=True))
+
+
+def _in_quadrant(count: int, notation: Notation) -> tuple[str, int, str]:
+    half_turn = round(1 / notation.unit.factor / notation.last_digit)
+    count %= 2 * half_turn
+    east, angle = count <= half_turn, min(count, 2 * half_turn - count)
+    return "N" if 2 * angle <= half_turn else "S", min(angle, half_turn - angle), "E" if east else "W"
+
+
 def counted_text(count: int, notation: Notation) -> str:
+    if notation.is_quadrant:
+        start, angle, towards = _in_quadrant(count, notation)
+        return start + counted_text(angle, replace(notation, is_quadrant=False)) + towards
     sign, parts = _pieces(count, notation)
     if len(parts) > 1:
-        return sign + "".join(part + mark for part, mark in zip(parts, "°′″", strict=False))
+        return sign + "".join(part + mark for part, mark in _marked(parts, notation))
     digits = parts[0] if notation.decimals >= 0 else f"{abs(count)}e{-notation.decimals}"
     return f"{sign}{digits}{'' if notation.unit.text in _LATEX_MARKS else ' '}{notation.unit.text}".rstrip()
 
@@ -44,10 +64,16 @@ def quantity_latex(quantity: Quantity, decimal_mark: str = ".") -> str:
 
 
 def _counted_latex(count: int, notation: Notation, decimal_mark: str, with_unit: bool) -> str:
+    if notation.is_quadrant:
+        start, angle, towards = _in_quadrant(count, notation)
+        inner = _counted_latex(angle, replace(notation, is_quadrant=False), decimal_mark, True)
+        return rf"\mathrm{{{start}}}{inner}\mathrm{{{towards}}}"
     sign, parts = _pieces(count, notation)
     if len(parts) > 1:
-        marked = zip(parts, _LATEX_MARKS.values(), strict=False)
-        return sign + " ".join(_digits_latex(part, decimal_mark) + mark for part, mark in marked)
+        marked = _marked(parts, notation)
+        return sign + " ".join(
+            _digits_latex(part, decimal_mark) + _LATEX_MARKS[mark] for part, mark in marked
+        )
     digits, power = str(abs(count)), len(str(abs(count))) - 1 - notation.decimals
     if with_unit and count and not -6 < power < 13:
         kept = digits if notation.decimals > 0 else digits.rstrip("0")

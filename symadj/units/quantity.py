@@ -14,12 +14,14 @@ from typing import Any, Protocol, SupportsFloat
 from symadj.errors import SymadjError, at, quoted
 from symadj.units.dimension import Dimension
 from symadj.units.numbers import NUMBER, read_number
-from symadj.units.unit import DEGREE, ONE, SECOND, Unit, plain_marks, read_unit
+from symadj.units.unit import DEGREE, MINUTE, ONE, Unit, plain_marks, read_unit
 
 LARGEST_BARE_ANGLE = 6.3  # rad: a rounded full turn. A larger bare number is degrees or gon
 _PART = r"([0-9]+(?:[.,][0-9]+)?)"
 _SEXAGESIMAL = re.compile(rf"(?:{_PART} ?° ?)?(?:{_PART} ?′ ?)?(?:{_PART} ?(″?))?")
 _UNMARKED = re.compile(rf"([0-9]+)(?: | ?[-:] ?)([0-9]+)(?: | ?[-:] ?){_PART}")
+_QUADRANT = re.compile(r"([NS]) ?([0-9].*?) ?([EW])", re.IGNORECASE)
+_PLUS_MINUS = re.compile(r"\s*(\(?)([^±]+?)(?:±|\+/-|\+-)(.+)", re.DOTALL)
 _EXAMPLES = "Write a number and its unit, such as 40.10 m, 45°30'15\" or 50.25 gon."
 
 
@@ -49,11 +51,12 @@ Value = str | SupportsFloat | PintQuantity  # text with a unit, a bare number, o
 
 @dataclass(frozen=True)
 class Notation:
-    """How a number is written. With 2 or 3 `parts`, degrees come with minutes, or minutes and seconds."""
+    """How a number is written. With 2 or 3 `parts`, the unit comes with its sixtieths: 5°15′ or 5′15″."""
 
     unit: Unit
     decimals: int  # of the last part; negative for 4e2
     parts: int = 1
+    is_quadrant: bool = False  # a bearing as in N26°10′E
 
     @property
     def last_digit(self) -> Fraction:
@@ -66,7 +69,7 @@ class Notation:
         return 10.0**-self.decimals / int(60 ** (self.parts - 1)) * self.unit.size
 
     def with_decimals(self, decimals: int) -> Notation:
-        return Notation(self.unit, decimals, self.parts)
+        return Notation(self.unit, decimals, self.parts, self.is_quadrant)
 
     def count(self, si: float) -> int:
         """The nearest whole number of last digits; halves go away from zero."""
@@ -183,6 +186,11 @@ def read_quantity(
     spreadsheet makes of 59.96.
     """
     rest = " ".join(plain_marks(text[:400]).split())
+    if found := _QUADRANT.fullmatch(rest):
+        with at(quoted(text)):
+            return _quadrant_bearing(
+                found[1], read_quantity(found[2], marks, DEGREE, True, rounded_sixty), found[3]
+            )
     sign = -1 if rest.startswith("-") else 1
     rest = re.sub("^[-+] ?", "", rest)
     if re.match("[0-9]+ ?deg ?[0-9]", rest):
@@ -201,6 +209,31 @@ def read_quantity(
         unit = read_unit(tail) if tail else bare_unit
     number = read_number(found, marks, may_group=not unit.dimension.is_angle)
     return Quantity.of(number.copy_negate() if sign < 0 else number, unit)
+
+
+def _quadrant_bearing(start: str, angle: Quantity, towards: str) -> Quantity:
+    if not angle.unit.pi_power or not 0 <= angle.si <= math.pi / 2:
+        raise SymadjError("a quadrant bearing has an angle of 0° to 90° between its letters, as in N26°10'E.")
+    half_turn = 1 / angle.unit.factor
+    quadrant = (start + towards).upper()
+    turns, sign = {"NE": (0, 1), "SE": (1, -1), "SW": (1, 1), "NW": (2, -1)}[quadrant]
+    magnitude = (turns * half_turn + sign * angle.magnitude) % (2 * half_turn)
+    return Quantity(magnitude, replace(angle.notation, is_quadrant=True))
+
+
+def with_sigma(text: str) -> tuple[str, str] | None:
+    """The two halves of "40.00 ± 0.05 m", "(40.00 ± 0.05) m" or "40.00 m ± 5 cm"; None if it has no ±."""
+    if not (found := _PLUS_MINUS.fullmatch(text)):
+        return None
+    value, sigma = found[2].strip(), found[3].strip()
+    if found[1]:
+        sigma, _, unit = sigma.partition(")")
+        return f"{value} {unit.strip()}", f"{sigma.strip()} {unit.strip()}"
+    is_bare = NUMBER.fullmatch(plain_marks(value).lstrip("+- "))
+    if is_bare and (number := NUMBER.match(sigma)):
+        unit = sigma[number.end() :].strip()
+        value = value if unit in ("%", "ppm", "‰") else f"{value} {unit}".strip()
+    return value, sigma
 
 
 def _looks_like_dms(degrees: str, minutes: str, seconds: str) -> bool:
@@ -233,5 +266,5 @@ def _sexagesimal(
     decimals = -int(typed[parts - 1].as_tuple().exponent)
     magnitude = sum((Fraction(part) / 60**place for place, part in enumerate(typed)), Fraction(0))
     if degrees is None:
-        return Quantity(magnitude * 3600, Notation(SECOND, decimals))
+        return Quantity(magnitude * 60, Notation(MINUTE, decimals, 2))
     return Quantity(magnitude, Notation(DEGREE, decimals, parts))

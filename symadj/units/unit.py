@@ -6,7 +6,7 @@ import math
 import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from typing import Any
 
 from symadj.errors import SymadjError, quoted
@@ -244,16 +244,35 @@ def _unknown(text: str) -> SymadjError:
     return SymadjError(f"{quoted(text)} is not a unit. Write, for example, m, mm, m^2, ha, °, gon or mgon.")
 
 
+_DERIVED = [
+    _unit("Pa", 1, _PRESSURE),
+    _unit("N", 1, Dimension.of(kg=1, m=1, s=-2)),
+    _unit("J", 1, Dimension.of(kg=1, m=2, s=-2)),
+    _unit("W", 1, Dimension.of(kg=1, m=2, s=-3)),
+    _unit("V", 1, Dimension.of(kg=1, m=2, s=-3, A=-1)),
+    _unit("Ω", 1, Dimension.of(kg=1, m=2, s=-3, A=-2)),
+    _unit("H", 1, Dimension.of(kg=1, m=2, s=-2, A=-2)),
+    _unit("F", 1, Dimension.of(kg=-1, m=-2, s=4, A=2)),
+    _unit("T", 1, Dimension.of(kg=1, s=-2, A=-1)),
+]
+
+
+def _rest(dimension: Dimension, unit: Unit) -> Fraction:
+    """How many base units are needed beside this one."""
+    return sum((abs(power) for _, power in (dimension / unit.dimension).powers), Fraction(0))
+
+
 @lru_cache(maxsize=256)
 def coherent_unit(dimension: Dimension, length_unit: Unit = METRE) -> Unit:
     """The SI unit of a dimension with the metre replaced; angles are bare radians."""
-    unit, powers = ONE, dict(dimension.powers)
-    if (mass := powers.get("kg")) and powers.get("s") == -2 * mass and length_unit == METRE:
-        symbol, length = min(
-            (("Pa", -1), ("N", 1)), key=lambda pair: abs(dimension.length_power - pair[1] * mass)
+    unit = ONE
+    if (mass := dict(dimension.powers).get("kg")) and length_unit == METRE:
+        named = min(
+            (own ** (mass / dict(own.dimension.powers)["kg"]) for own in _DERIVED),
+            key=partial(_rest, dimension),
         )
-        unit = _unit(symbol, 1, Dimension.of(kg=1, m=length, s=-2)) ** mass
-        dimension = dimension / unit.dimension
+        if _rest(dimension, named) < _rest(dimension, ONE) - 1:
+            unit, dimension = named, dimension / named.dimension
     for base, power in sorted(dimension.powers, key=lambda pair: -pair[1]):
         unit *= (length_unit if base == "m" else _unit(base, 1, Dimension.of(**{base: 1}))) ** power
     return unit

@@ -18,7 +18,7 @@ from symadj.problem.methods.evaluation import arithmetic_of, at_given_values, na
 from symadj.problem.methods.first_pass import textbook_matrices
 from symadj.problem.methods.precision import cleaned_root, precision_of
 from symadj.problem.methods.propagation import input_covariance
-from symadj.problem.methods.stochastic import Sets, earlier_fits, refuse_bad_declared
+from symadj.problem.methods.stochastic import Sets, earlier_fits, mixed_weights, refuse_bad_declared
 from symadj.problem.methods.system import System
 from symadj.problem.methods.whole_turns import whole_turns, with_turns
 from symadj.problem.model import Model
@@ -72,7 +72,8 @@ def adjust(model: Model, method: str) -> Result:
         else None,
         precision=precision_of(model, root, quality.sigma0, sigmas, quality.degrees_of_freedom),
         adjustment=adjustment,
-        notices=_notices(model, quality),
+        sigma0=quality.sigma0_apriori if has_apriori else None,
+        notices=_notices(model),
     )
 
 
@@ -188,11 +189,11 @@ def _is_settled(system: System, outcome: Outcome, end: Linearisation) -> bool:
     return all(np.allclose(doubles(after), doubles(before), rtol=1e-10, atol=0) for after, before in pairs)
 
 
-def _notices(model: Model, quality: Quality) -> tuple[Notice, ...]:
+def _notices(model: Model) -> tuple[Notice, ...]:
     notices = []
     if model.has("error"):
         notices.append(Notice("errors_unused"))
-    dimensions = {model.dimensions[name].powers for name in model.observations}
-    if len(dimensions) > 1 and not (quality.has_apriori or model.has("cofactor") or model.has("weight")):
-        notices.append(Notice("equal_weights_across_units", text=model.options.length_unit.text))
+    if model.has_limits:
+        notices.append(Notice("limits_unused"))
+    notices += mixed_weights(model)
     return tuple(notices)

@@ -17,6 +17,7 @@ from symadj.problem.methods.stochastic import (
     Sets,
     declared,
     earlier_fits,
+    mixed_weights,
     precisions_of,
     refuse_bad_declared,
 )
@@ -44,7 +45,9 @@ def propagate(model: Model, method: str) -> Result:
         result = _with_true_errors(result, evaluation)
     if with_covariances:
         result = _with_covariances(result, evaluation)
-    if not (with_errors or with_covariances):
+    if model.has_limits:
+        result = _with_limits(result, evaluation)
+    if not (with_errors or with_covariances or model.has_limits):
         return replace(result, notices=(Notice("nothing_to_propagate"),))
     return result
 
@@ -66,6 +69,20 @@ def _with_true_errors(result: Result, evaluation: Evaluation) -> Result:
         errors, dict(zip(model.computed, contributions, strict=True)), exact, exact_values
     )
     return replace(result, true_errors=true_errors, notices=(*result.notices, *notices))
+
+
+def _with_limits(result: Result, evaluation: Evaluation) -> Result:
+    """The largest error: every observation at its limit, with the sign that does most harm."""
+    model = result.model
+    given = declared(model, "limit", Sets(evaluation.values, {}))
+    refuse_bad_declared(model, "limit", given, result.values)
+    limits = dict(zip(model.observations, given[:, 0].tolist(), strict=True))
+    totals = np.abs(model.program.jacobian(evaluation, model.computed)[..., 0]) @ given[:, 0]
+    limits |= zip(model.computed, totals.tolist(), strict=True)
+    bare = tuple(name for name in model.observations if model.variables[name].limit is None)
+    return replace(
+        result, limits=limits, notices=(*result.notices, Notice("no_limit", bare)) if bare else result.notices
+    )
 
 
 def _exact(model: Model) -> tuple[dict[str, float], dict[str, float]]:
@@ -103,16 +120,19 @@ def _with_covariances(result: Result, evaluation: Evaluation) -> Result:
         if precision.sigmas[name]:
             own = (row * sigmas / precision.sigmas[name]) ** 2
             shares[name] = np.append(own, without_noise(1 - own.sum(), 1.0))
-    notices = [] if precisions.has_apriori else [Notice("cofactors_as_variances")]
+    notices = mixed_weights(model) if model.has_weights else []
+    if not precisions.has_apriori and model.points:
+        notices.append(Notice("points_need_sigmas"))
     if bare := tuple(name for name in apriori if not apriori[name] and model.variables[name].sigma is None):
         notices.append(Notice("no_sigma", bare))
-    if curved := _curved(result, evaluation, sigmas, precision.sigmas):
+    if precisions.has_apriori and (curved := _curved(result, evaluation, sigmas, precision.sigmas)):
         notices.append(Notice("first_order_fails", curved))
     return replace(
         result,
         apriori_sigmas=apriori,
         input_covariance=input_covariance(correlation, sigmas) if count**2 <= LARGEST_MATRIX else None,
         variance_shares=shares,
+        sigma0=float(precisions.sigma0[0]) if precisions.has_apriori else None,
         precision=precision,
         notices=(*result.notices, *notices),
     )

@@ -11,7 +11,7 @@ from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import Quality, chi_square_bounds
 from symadj.problem.methods.batch import Batch, solve_batch
 from symadj.problem.methods.stochastic import Correlation, precisions_at_start
-from symadj.problem.model import Model
+from symadj.problem.model import DISTRIBUTIONS, Model
 from symadj.problem.results import Cloud, Result, Scatter, Simulation
 from symadj.units.quantity import as_quantity
 
@@ -35,6 +35,7 @@ def simulate(result: Result, samples: int, seed: int) -> Simulation:
     if not scale:
         raise SymadjError("the fit is perfect, so there is no scatter to simulate. Set variance to apriori.")
     drawn = np.random.default_rng(seed).standard_normal((samples, len(model.observations)))
+    _redraw_within_limits(model, drawn)
     noise = Correlation(model).times_root(drawn, transpose=True).T * precisions.cofactor_roots * scale
 
     def solved(offsets: Array) -> Batch:
@@ -76,6 +77,17 @@ def simulate(result: Result, samples: int, seed: int) -> Simulation:
     return Simulation(
         samples, int((~batch.solved).sum()), seed, quantities, clouds, rejections, tuple(nonlinear)
     )
+
+
+def _redraw_within_limits(model: Model, drawn: Array) -> None:
+    """Normal draws become those of each observation's own distribution, with the same variance."""
+    for column, name in enumerate(model.observations):
+        if distribution := model.variables[name].distribution:
+            from scipy.special import ndtr
+
+            even = 2 * ndtr(drawn[:, column]) - 1
+            share = even if distribution == "rectangular" else np.sign(even) * (1 - np.sqrt(1 - np.abs(even)))
+            drawn[:, column] = share * DISTRIBUTIONS[distribution] ** 0.5
 
 
 def _estimated_scales(result: Result, batch: Batch, seed: int) -> Array | float:

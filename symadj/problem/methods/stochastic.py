@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 
 from symadj import limits
-from symadj.errors import SymadjError, listed
+from symadj.errors import Notice, SymadjError, listed
 from symadj.formulas.arithmetic import DOUBLES, Arithmetic, Array
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.tree import Literal, names_in
@@ -16,7 +17,8 @@ from symadj.least_squares.quality import Earlier
 from symadj.problem.methods.evaluation import cause
 from symadj.problem.model import Model
 from symadj.problem.results import Result
-from symadj.units.unit import coherent_unit
+from symadj.units.quantity import Quantity
+from symadj.units.unit import Unit
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Sets:
 
 
 def declared(model: Model, part: str, sets: Sets) -> Array:
-    """The "error" or "sigma" of each observation in each set; zero where there is none."""
+    """The "error", "sigma" or "limit" of each observation in each set; zero where there is none."""
     rows = sets.arithmetic.full((len(model.observations), sets.values.shape[1]))
     for row, name in enumerate(model.observations):
         formula = getattr(model.variables[name], part)
@@ -48,10 +50,8 @@ def refuse_bad_declared(model: Model, part: str, rows: Array, values: Mapping[st
         if not np.isfinite(value):
             formula = getattr(model.variables[name], part)
             raise SymadjError(f"the {part} of {name} has no value: {cause(formula, values)}")
-        if part == "sigma" and value < 0:
-            raise SymadjError(
-                f"the sigma of {name} is negative ({value:.6g}). A standard deviation has no sign."
-            )
+        if part != "error" and value < 0:
+            raise SymadjError(f"the {part} of {name} is negative ({value:.6g}). Give it without a sign.")
 
 
 @dataclass(frozen=True)
@@ -66,12 +66,14 @@ class Precisions:
         return product
 
 
+def _one(unit: Unit) -> Quantity:
+    return Quantity.of(Decimal(1), unit)
+
+
 def precisions_of(model: Model, sets: Sets, is_adjustment: bool) -> Precisions:
     number, chosen = sets.arithmetic.number, model.options.sigma0
     sigmas = declared(model, "sigma", sets)
-    units = np.array([[number(model.working_unit(name).factor)] for name in model.observations]).reshape(
-        -1, 1
-    )
+    units = np.array([[number(_one(model.working_unit(name)))] for name in model.observations]).reshape(-1, 1)
     has_sigma = np.array(
         [
             model.variables[name].sigma is not None or f"{name}.sigma" in sets.overrides
@@ -81,11 +83,7 @@ def precisions_of(model: Model, sets: Sets, is_adjustment: bool) -> Precisions:
     )
     sigma0 = sets.arithmetic.full(sigmas.shape[1:], 1)
     if chosen:
-        sigma0 = (
-            sigma0
-            * number(chosen)
-            / number(coherent_unit(chosen.unit.dimension, model.options.length_unit).factor)
-        )
+        sigma0 = sigma0 * number(chosen) / number(_one(model.options.units.of(chosen.unit.dimension)))
     elif has_sigma.any() and is_adjustment:
         sigma0 = (sigmas / units)[has_sigma].min(axis=0)
     with np.errstate(all="ignore"):
@@ -96,7 +94,15 @@ def precisions_of(model: Model, sets: Sets, is_adjustment: bool) -> Precisions:
         if variable.cofactor or variable.weight or is_adjustment:
             bare.append(variable.name)
             cofactor = number(variable.cofactor or 1) / number(variable.weight or 1)
-            roots[row] = units[row] * cofactor**0.5
+            if variable.weighting:
+                used = {
+                    other: sets.values[model.program.row[other]] for other in names_in(variable.weighting)
+                }
+                cofactor = evaluate(variable.weighting, used, sets.arithmetic) ** (
+                    -1 if variable.weight else 1
+                )
+            with np.errstate(invalid="ignore"):
+                roots[row] = units[row] * cofactor**0.5
     if bare and has_sigma.any() and not chosen:
         raise SymadjError(
             f"there is no sigma for {listed(bare)}, though other observations have one. Give every "
@@ -172,3 +178,26 @@ def precisions_at_start(result: Result) -> Precisions:
 def earlier_fits(model: Model) -> Earlier:
     fits = model.earlier_fits.values()
     return Earlier(sum(r for r, _ in fits), sum(statistic for _, statistic in fits))
+
+
+def weight_units(model: Model) -> list[Unit]:
+    """The working units that cofactors and weights refer to, with radians spelled out."""
+    names = (name for name in model.observations if model.variables[name].sigma is None)
+    units = (
+        model.options.angle_unit if model.dimensions[name].is_angle else model.working_unit(name)
+        for name in names
+    )
+    return list(dict.fromkeys(units))
+
+
+def mixed_weights(model: Model) -> list[Notice]:
+    """Weights of angles beside lengths mean nothing without their units, which the user has not chosen."""
+    units, given = weight_units(model), model.options.given
+    is_unchosen = (
+        "angle_unit" not in given
+        if any(unit.dimension.is_angle for unit in units)
+        else "length_unit" not in given
+    )
+    if len(units) < 2 or not is_unchosen:
+        return []
+    return [Notice("weights_across_units", text=", ".join(unit.text or "1" for unit in units))]

@@ -1,6 +1,10 @@
 """The first pass of an adjustment, step by step, for each of its three forms."""
 
 from collections.abc import Sequence
+from fractions import Fraction
+from weakref import WeakKeyDictionary
+
+import numpy as np
 
 from symadj.document.blocks import Math
 from symadj.document.matrices import TALLEST, vector
@@ -9,139 +13,102 @@ from symadj.formulas.symbols import applied
 from symadj.formulas.tree import ZERO, Name, difference, negated
 from symadj.least_squares.linalg import Array
 from symadj.problem.methods.classification import explicit_form, observation_functions, observations_in
-from symadj.problem.page.covariance import SIGMA, TRANSPOSED, show_input_covariance
+from symadj.problem.page.carried_digits import Figures, adjustment_figures
+from symadj.problem.page.covariance import SIGMA, show_input_covariance
 from symadj.problem.page.page import Page
 from symadj.problem.page.relations import explain_bearing, partials_matrix, show_derivatives, show_values
 from symadj.problem.page.series import explain, index_range, patterns
-from symadj.problem.page.statement import correlation_rows
 from symadj.problem.page.true_errors import units_note
-from symadj.problem.results import Adjustment
+from symadj.problem.page.weights import TRANSPOSED, P, Q, given_weights
 from symadj.units.digits import showing, small_unit, trimmed
+from symadj.units.quantity import Notation
+from symadj.units.unit import ONE, RADIAN, Unit
 
-A, B, C, N, P, Q, f, k, l, t, v, w, x = (rf"\mathbf{{{letter}}}" for letter in "ABCNPQfkltvwx")
+A, B, C, N, f, k, l, t, v, w, x = (rf"\mathbf{{{letter}}}" for letter in "ABCNfkltvwx")
 DX, QE, PE, L_HAT, X_HAT = rf"\delta{x}", f"{Q}_e", f"{P}_e", rf"\hat{{{l}}}", rf"\hat{{{x}}}"
+_MOST_SPELLED = 12  # equations, whose misclosures are also written as formulas
+_WIDEST_SPELLED = 28  # em
+_FIGURES: WeakKeyDictionary[Page, dict[str, Figures]] = WeakKeyDictionary()
 
 
 def product(*factors: str) -> str:
     return r"\,".join(factors)
 
 
-def first_pass_steps(page: Page, adjustment: Adjustment) -> None:
-    method = page.result.method
-    _observations(page, adjustment)
-    _equations(page, adjustment)
-    if method == "parametric":
-        _observation_equations(page, adjustment)
-    else:
-        _linearised_conditions(page, adjustment)
-    if page.model.parameters:
-        _normal_equations(page, adjustment)
-    if adjustment.is_first_singular:
-        return
-    if method != "parametric":
-        page.step("correlates")
-        page.say("correlates", weights=page.tags["Pe"])
-        right = f if method == "conditional" else f"({f} - {product(B, DX)})"
-        page.tags["k"] = _numbers(page, [k, product(PE, right)], adjustment.matrices.get("k"))
-    page.step("residuals")
+def _observed_keys(page: Page) -> list[str]:
+    return [key for row, key in enumerate(page.model.equation_keys) if row not in page.adjustment.constraints]
+
+
+def _constraint_keys(page: Page) -> list[str]:
+    return [page.model.equation_keys[row] for row in page.adjustment.constraints]
+
+
+def figures(page: Page) -> dict[str, Figures]:
+    """The matrices of the first pass, with the digits that they are printed with."""
+    if page not in _FIGURES:
+        model, keys = page.model, _observed_keys(page)
+        rows = model.observations if page.result.method == "parametric" else keys
+        names = {"f": rows, "k": keys, "w": _constraint_keys(page), "v": model.observations}
+        names |= dict.fromkeys(("n", "t", "dx"), model.parameters)
+        units = {key: [model.working_unit(name) for name in own] for key, own in names.items()}
+        steps = {
+            "v": np.array([page.digits.residual(name).step for name in model.observations])
+            / page.sizes(names["v"]),
+            "dx": np.array([page.digits.value(name).step / 2 for name in model.parameters])
+            / page.sizes(names["dx"]),
+        }
+        _FIGURES[page] = adjustment_figures(page.adjustment.matrices, units, steps)
+    return _FIGURES[page]
+
+
+def _cells(page: Page, name: str, units: Sequence[Unit] | None = None) -> list[str]:
+    if (own := figures(page).get(name)) is None:
+        return []
+    entries = zip(
+        own.values.tolist(), own.significant.tolist(), units or [ONE] * len(own.values), strict=True
+    )
+    return [page.number(entry * unit.size, unit, digits) for entry, digits, unit in entries]
+
+
+def observations(page: Page) -> None:
+    model, quality, names = page.model, page.adjustment.quality, page.model.observations
+    is_parametric, matrices = page.result.method == "parametric", figures(page)
+    n, r = page.letter("n", "n_l"), page.letter("r", "n_r")
     page.say(
-        "residuals_parametric" if method == "parametric" else "residuals",
-        tag=page.tags.get("k") or page.tags["dx"],
+        "counts",
+        n=Math(f"{n} = {len(names)}"),
+        n0=Math(f"{(n0 := page.letter('n_0', 'n_{min}'))} = {len(names) - quality.r}"),
+        r=Math(f"{r} = {n} - {n0} = {quality.r}"),
     )
-    names = page.model.observations
-    residuals = adjustment.matrices["v"] * [page.model.working_unit(name).size for name in names]
-    law = f"{product(A, DX)} + {f}" if method == "parametric" else product(Q, A + TRANSPOSED, k)
-    tag = page.equations([residual_row(page, [v, law], residuals)])
-    page.step("adjusted_observations")
-    page.say("add_residuals", observations=page.tags["l"], residuals=tag)
-    page.tags["adjusted"] = page.equations([adjusted_row(page, residuals)])
-
-
-def residual_row(page: Page, sides: list[str], residuals: Array) -> list[str]:
-    names = page.model.observations
-    shown = [
-        page.rounded(residual, page.digits.residual(name))
-        for name, residual in zip(names, residuals, strict=True)
-    ]
-    working = [
-        page.working(residual, page.model.dimensions[name], 4)
-        for name, residual in zip(names, residuals, strict=True)
-    ]
-    has_angles = any(page.model.dimensions[name].is_angle for name in names) and len(names) <= TALLEST
-    return page.vectors(
-        sides, [page.indexed("v", name) for name in names], *([working, shown] if has_angles else [shown])
-    )
-
-
-def adjusted_row(page: Page, residuals: Array) -> list[str]:
-    names = page.model.observations
-    values = [
-        page.value(name, page.result.start[name] + residual)
-        for name, residual in zip(names, residuals, strict=True)
-    ]
-    return page.vectors([L_HAT, f"{l} + {v}"], [page.hat(name) for name in names], values)
-
-
-def _numbers(page: Page, sides: Sequence[str], numbers: Array | None, digits: int = 5) -> str:
-    cells = [] if numbers is None else [page.number(entry, digits=digits) for entry in numbers]
-    return page.equations([[*sides, vector(page, cells) if cells else ""]])
-
-
-def _steps(page: Page, adjustment: Adjustment) -> dict[str, float]:
-    """The first pass's corrections to the parameters, in SI."""
-    pairs = zip(page.model.parameters, adjustment.matrices.get("dx", ()), strict=False)
-    return {name: step * page.model.working_unit(name).size for name, step in pairs}
-
-
-def _carried_digits(page: Page, adjustment: Adjustment) -> int:
-    """From far starting values, the matrices need as many digits as the corrections have."""
-    return max([5, *(page.digits.reaching(name, step) for name, step in _steps(page, adjustment).items())])
-
-
-def _observations(page: Page, adjustment: Adjustment) -> None:
-    model, quality, names = page.model, adjustment.quality, page.model.observations
-    is_parametric = page.result.method == "parametric"
-    page.step("observations_and_weights" if is_parametric else "observations_and_cofactors")
-    n, r = len(names), quality.r
-    counts = {"n": Math(f"n = {n}"), "n0": Math(f"n_0 = {n - r}"), "r": Math(f"r = n - n_0 = {r}")}
-    page.say("counts", **counts)
     units_note(page)
     page.tags["l"] = page.show_given(l, names)
-    law = ""
     if quality.has_apriori:
         show_input_covariance(page, SIGMA)
-        page.say("reference_variance_chosen" if model.options.sigma0 else "reference_variance_smallest")
-        unit = page.common_unit * page.common_unit
-        page.equations([[r"\sigma_0^2", page.number(quality.sigma0_apriori**2 * unit.size, unit)]])
-        law = rf"\frac{{1}}{{\sigma_0^2}} {SIGMA}"
-    else:
         page.say(
-            "cofactors_from_weights"
-            if model.has("weight")
-            else "cofactors_given"
-            if model.has("cofactor")
-            else "equal_precision"
+            "reference_variance_chosen" if model.options.sigma0 else "reference_variance_smallest",
+            number=len(names),
         )
-        page.equations(correlation_rows(page))
-    is_diagonal = "Q" not in adjustment.matrices and not model.correlations
-    if is_diagonal and not (quality.has_apriori or model.has("weight") or model.has("cofactor")):
-        page.tags["Q"] = page.equations([[P if is_parametric else Q, r"\mathbf{I}"]])
-    elif is_parametric:
-        sides = [P, rf"\sigma_0^2\,{SIGMA}^{{-1}}" if law else f"{Q}^{{-1}}"]
-        page.tags["Q"] = page.matrix(sides, adjustment.matrices.get("P"), names, names)
+        unit = (page.reference_unit or ONE) ** Fraction(2)
+        page.equations([[r"\sigma_0^2", page.number(quality.sigma0_apriori**2 * unit.size, unit)]])
+        page.say("weights_follow" if is_parametric else "cofactors_follow")
+        law = rf"\sigma_0^2\,{SIGMA}^{{-1}}" if is_parametric else rf"\frac{{1}}{{\sigma_0^2}} {SIGMA}"
     else:
-        page.tags["Q"] = page.matrix([Q, law], adjustment.matrices.get("Q"), names, names)
-    if model.parameters:
-        page.say("starting_values", u=Math(f"u = {len(model.parameters)}"))
+        law = given_weights(page, page.adjustment.matrices.get("Q"), is_parametric)
+    symbol, matrix = (P, matrices.get("P")) if is_parametric else (Q, matrices.get("Q"))
+    if matrix is None and not (model.correlations or quality.has_apriori or model.has_weights):
+        page.tags["Q"] = page.equations([[symbol, r"\mathbf{I}"]])
+    else:
+        page.tags["Q"] = page.matrix([symbol, law], matrix, names, names)
+    if count := len(model.parameters):
+        page.say("starting_values", u=Math(f"{page.letter('u', 'n_x')} = {count}"), number=count)
         page.tags["x0"] = page.show_given(f"{x}_0", model.parameters)
 
 
-def _equations(page: Page, adjustment: Adjustment) -> None:
+def equations(page: Page) -> None:
     model, program, method = page.model, page.model.program, page.result.method
-    page.step({"conditional": "conditions", "parametric": "observation_equations"}.get(method, "equations"))
     helpers = [name for name in program.ancestors(model.equation_keys) if name in model.variables]
     if helpers:
-        page.say("auxiliary_at_start")
+        page.say("auxiliary_at_start", number=len(helpers))
         show_values(page, helpers, page.result.start, page.plain, is_repeat=False)
     sides = {}
     for equation in model.equations:
@@ -165,65 +132,56 @@ def _equations(page: Page, adjustment: Adjustment) -> None:
                     printer(ZERO) + index_range(pattern),
                 ]
             )
-    page.say(f"{method}_equations")
+    page.say(f"{method}_equations", number=len(model.equations))
     page.tags["F"] = page.equations(rows)
     explain(page, shown)
     explain_bearing(page, model.equation_keys)
-    if periodic := [key for key in model.equation_keys if key in model.periodic]:
-        page.say("modulo_full_turn", names=page.inline_names(periodic))
-    if reduced := [equation.key for equation in model.equations if equation.turns]:
-        page.say("reduced_by_turns", names=page.inline_names(reduced))
-    if adjustment.constraints:
-        page.say(
-            "constraints",
-            names=page.inline_names([model.equation_keys[row] for row in adjustment.constraints]),
-        )
-    if adjustment.unused:
-        correlated = {name for pair, rho in model.correlations.items() if rho for name in pair}
-        for key, is_correlated in (("unused", False), ("unused_but_correlated", True)):
-            if names := [name for name in adjustment.unused if (name in correlated) == is_correlated]:
-                page.say(key, names=page.inline_names(names))
+    _remarks_on_equations(page)
 
 
-def misclosure_cell(page: Page, key: str, si: float, digits: int = 5) -> str:
-    """An angle as such; anything else in the working unit."""
-    dimension = page.model.dimensions[key]
-    if not dimension.is_angle or not si:
-        return page.working(si, dimension, digits)
+def _remarks_on_equations(page: Page) -> None:
+    model, unused = page.model, page.adjustment.unused
+    correlated = {name for pair, rho in model.correlations.items() if rho for name in pair}
+    remarks = {
+        "modulo_full_turn": [key for key in model.equation_keys if key in model.periodic],
+        "reduced_by_turns": [equation.key for equation in model.equations if equation.turns],
+        "constraints": _constraint_keys(page),
+        "unused": [name for name in unused if name not in correlated],
+        "unused_but_correlated": [name for name in unused if name in correlated],
+    }
+    for phrase, names in remarks.items():
+        if names:
+            page.say(phrase, names=page.inline_names(names))
+
+
+def angle_cell(page: Page, si: float, digits: int) -> str:
+    """A small angle in the data's minutes or seconds."""
     usual = page.digits.units.angle
     usual = trimmed(usual.with_decimals(3), [si]) if usual.parts == 3 else usual  # 3′ rather than 180″
-    notation = showing(small_unit(usual, si, page.digits.units.prefers_cc), si, digits - 1)
+    notation = showing(small_unit(usual, si, page.digits.units.prefers_cc), si, digits)
     return page.rounded(si, trimmed(notation, [si]))
 
 
-def _right_side(page: Page, symbol: str, keys: Sequence[str], formulas: list[str], numbers: Array) -> str:
-    assert page.result.adjustment
-    sizes = numbers * [page.model.working_unit(key).size for key in keys]
-    digits = _carried_digits(page, page.result.adjustment)
-    pairs = list(zip(keys, sizes, strict=True))
-    working = [page.working(si, page.model.dimensions[key], digits) for key, si in pairs]
-    natural = [misclosure_cell(page, key, si, digits) for key, si in pairs]
-    fits = bool(formulas) and max(map(width, formulas)) < 28
-    return page.equations(
-        [
-            page.vectors(
-                [symbol],
-                formulas if fits else [],
-                *([natural, working] if len(keys) <= TALLEST else [working]),
-            )
+def _right_side(page: Page, name: str, keys: Sequence[str], formulas: list[str]) -> str:
+    model, own = page.model, figures(page)[name]
+    working = natural = _cells(page, name, [model.working_unit(key) for key in keys])
+    if model.options.angle_unit == RADIAN and len(keys) <= TALLEST:
+        entries = zip(keys, own.values.tolist(), own.significant.tolist(), working, strict=True)
+        natural = [
+            angle_cell(page, entry, digits) if entry and model.dimensions[key].is_angle else cell
+            for key, entry, digits, cell in entries
         ]
-    )
+    fits = bool(formulas) and max(map(width, formulas)) < _WIDEST_SPELLED
+    return page.equations([page.vectors([rf"\mathbf{{{name}}}"], formulas if fits else [], natural, working)])
 
 
-def _observed_keys(page: Page, adjustment: Adjustment) -> list[str]:
-    return [key for row, key in enumerate(page.model.equation_keys) if row not in adjustment.constraints]
-
-
-def _linearised_conditions(page: Page, adjustment: Adjustment) -> None:
-    model, matrices, keys = page.model, adjustment.matrices, _observed_keys(page, adjustment)
-    page.step("linearisation")
+def linearised_conditions(page: Page) -> None:
+    model, matrices, keys = page.model, figures(page), _observed_keys(page)
     form = f"{product(A, v)} + {product(B, DX)} = {f}" if model.parameters else f"{product(A, v)} = {f}"
-    page.say("linearise", equations=page.tags["F"], form=Math(form))
+    page.say("linearise", equations=page.cite("F"), form=Math(form), number=len(model.equations))
+    page.slope_digits = (
+        max(matrices[name].digits for name in "AB" if name in matrices) if "A" in matrices else 5
+    )
     show_derivatives(page, model.program, model.equation_keys)
     page.say("design_by_observations", size=Math(rf"{len(keys)} \times {len(model.observations)}"))
     page.matrix(
@@ -231,75 +189,184 @@ def _linearised_conditions(page: Page, adjustment: Adjustment) -> None:
     )
     if model.parameters:
         page.say("design_by_parameters")
-        sides = [B, partials_matrix(page, keys, model.parameters)]
-        page.matrix(sides, matrices["B"], keys, model.parameters, digits=_carried_digits(page, adjustment))
-    page.say("misclosure_vector")
-    is_spelled = len(keys) <= 12 and not model.periodic.intersection(keys)
-    formulas = (
-        [page.plain(negated(model.program.formulas[key]), model.dimensions[key].is_angle) for key in keys]
-        if is_spelled
-        else []
-    )
-    page.tags["f"] = _right_side(page, f, keys, formulas, matrices["f"])
-    page.step("equivalent_weights")
-    page.say("equivalent_weights", cofactors=page.tags["Q"])
+        page.matrix([B, partials_matrix(page, keys, model.parameters)], matrices["B"], keys, model.parameters)
+    page.say("misclosure_vector", number=len(keys))
+    formulas = []
+    if len(keys) <= _MOST_SPELLED and not model.periodic.intersection(keys):
+        formulas = [
+            page.plain(negated(model.program.formulas[key]), model.dimensions[key].is_angle) for key in keys
+        ]
+    page.tags["f"] = _right_side(page, "f", keys, formulas)
+    _in_residuals(page, keys)
+
+
+def _in_residuals(page: Page, keys: Sequence[str]) -> None:
+    """v₁ + v₂ + v₃ = f, line by line; for observation equations, each v in the corrections."""
+    model, matrices = page.model, figures(page)
+    if "residual_conditions" not in model.options.show or "A" not in matrices:
+        return
+    residuals = [page.indexed("v", name) for name in model.observations]
+    corrections = [applied(r"\delta", page.name(name)) for name in model.parameters]
+    absolute = _cells(page, "f", [model.working_unit(key) for key in keys])
+
+    def terms(name: str, row: int, symbols: list[str]) -> str:
+        own = matrices[name]
+        cells = zip(own.values[row].tolist(), own.significant[row].tolist(), symbols, strict=True)
+        text = ""
+        for entry, digits, symbol in (cell for cell in cells if cell[0]):
+            factor = page.number(abs(entry), digits=digits)
+            text += (" - " if entry < 0 else " + ") + (symbol if factor == "1" else rf"{factor}\,{symbol}")
+        return text
+
+    def leading(text: str) -> str:
+        return text.removeprefix(" + ").replace(" - ", "-", text.startswith(" - ")) or "0"
+
+    page.say("in_residuals", number=len(keys))
+    rows = []
+    for row, cell in enumerate(absolute):
+        if page.result.method == "parametric":
+            last = f" - {cell[1:]}" if cell.startswith("-") else f" + {cell}"
+            rows.append([residuals[row], leading(terms("A", row, corrections) + last)])
+        else:
+            rows.append(
+                [
+                    leading(
+                        terms("A", row, residuals) + (terms("B", row, corrections) if corrections else "")
+                    ),
+                    cell,
+                ]
+            )
+    page.equations(rows)
+
+
+def equivalent_weights(page: Page) -> None:
+    keys, matrices = _observed_keys(page), figures(page)
+    page.say("equivalent_weights", number=len(keys))
     page.matrix([QE, product(A, Q, A + TRANSPOSED)], matrices.get("Qe"), keys, keys)
     page.tags["Pe"] = page.matrix([PE, f"{QE}^{{-1}}"], matrices.get("Pe"), keys, keys)
 
 
-def _observation_equations(page: Page, adjustment: Adjustment) -> None:
-    model, matrices = page.model, adjustment.matrices
-    page.step("linearisation")
-    page.say("linearise", equations=page.tags["F"], form=Math(f"{v} = {product(A, DX)} + {f}"))
+def equivalent_weight(page: Page) -> str:
+    """Its symbol, or its law if its section is hidden."""
+    return f"({product(A, Q, A + TRANSPOSED)})^{{-1}}" if page.hides("equivalent_weights") else PE
+
+
+def linearised_observations(page: Page) -> None:
+    model, matrices = page.model, figures(page)
+    form = Math(f"{v} = {product(A, DX)} + {f}")
+    page.say("linearise", equations=page.cite("F"), form=form, number=len(model.equations))
     functions, signs = observation_functions(model)
+    page.slope_digits = matrices["A"].digits
     show_derivatives(page, functions, model.equation_keys, signs)
     size = Math(rf"{len(model.observations)} \times {len(model.parameters)}")
-    page.say("design_parametric", size=size, observations=page.tags["l"])
-    keys = sorted(
-        _observed_keys(page, adjustment), key=lambda key: model.program.row[observations_in(model, key)[0]]
-    )
+    page.say("design_parametric", size=size, observations=page.cite("l"))
+    keys = sorted(_observed_keys(page), key=lambda key: model.program.row[observations_in(model, key)[0]])
     page.matrix(
         [A, partials_matrix(page, keys, model.parameters)],
         matrices["A"],
         model.observations,
         model.parameters,
-        digits=_carried_digits(page, adjustment),
     )
     page.say("computed_minus_measured")
-    page.tags["f"] = _right_side(page, f, model.observations, [], matrices["f"])
+    page.tags["f"] = _right_side(page, "f", model.observations, [])
+    _in_residuals(page, model.observations)
 
 
-def _normal_equations(page: Page, adjustment: Adjustment) -> None:
-    model, matrices, names = page.model, adjustment.matrices, page.model.parameters
-    is_parametric = page.result.method == "parametric"
-    design, weights, right = (A, P, r"\mathbf{n}") if is_parametric else (B, PE, t)
-    page.step("normal_equations")
-    page.say("normal_equations", misclosures=page.tags["f"])
-    digits, weighted = _carried_digits(page, adjustment), product(design + TRANSPOSED, weights)
-    page.matrix([N, product(weighted, design)], matrices["N"], names, names, digits=digits)
-    _numbers(page, [right, product(weighted, f)], matrices["n" if is_parametric else "t"], digits)
-    signed = f"-{right}" if is_parametric else right
-    law = ("-" if is_parametric else "") + product(f"{N}^{{-1}}", right)
-    page.step("corrections")
-    if adjustment.constraints:
-        keys = [model.equation_keys[row] for row in adjustment.constraints]
-        page.say("bordered", form=Math(f"{product(C, DX)} = {w}"))
-        page.matrix([C, partials_matrix(page, keys, names)], matrices["C"], keys, names)
-        _right_side(page, w, keys, [], matrices["w"])
-        system = rf"\begin{{bmatrix}} {N} & {C}{TRANSPOSED} \\ {C} & \mathbf{{0}} \end{{bmatrix}}"
-        page.equations([[system + vector(page, [DX, f"{k}_c"]), vector(page, [signed, w])]])
+def _normal_terms(page: Page) -> tuple[str, str, str]:
+    """The laws of N and of the absolute terms, and the name of those."""
+    design, weights, name = (
+        (A, P, "n") if page.result.method == "parametric" else (B, equivalent_weight(page), "t")
+    )
+    return product(design + TRANSPOSED, weights, design), product(design + TRANSPOSED, weights, f), name
+
+
+def normal_equations(page: Page) -> None:
+    normal, absolute, name = _normal_terms(page)
+    page.say("normal_equations", misclosures=page.cite("f"))
+    page.matrix([N, normal], figures(page)["N"], page.model.parameters, page.model.parameters)
+    page.equations([[rf"\mathbf{{{name}}}", absolute, vector(page, _cells(page, name))]])
+
+
+def corrections(page: Page) -> None:
+    model, names = page.model, page.model.parameters
+    normal, right, name = _normal_terms(page)
+    normal, right = (f"({normal})", right) if page.hides("normal_equations") else (N, rf"\mathbf{{{name}}}")
+    sign = "-" if name == "n" else ""
+    law = sign + product(f"{normal}^{{-1}}", right)
+    if keys := _constraint_keys(page):
+        page.say("bordered", form=Math(f"{product(C, DX)} = {w}"), number=len(keys))
+        page.matrix([C, partials_matrix(page, keys, names)], figures(page)["C"], keys, names)
+        _right_side(page, "w", keys, [])
+        system = rf"\begin{{bmatrix}} {normal} & {C}{TRANSPOSED} \\ {C} & \mathbf{{0}} \end{{bmatrix}}"
+        page.equations([[system + vector(page, [DX, f"{k}_c"]), vector(page, [sign + right, w])]])
         law = ""
-    if adjustment.is_first_singular:
+    if page.adjustment.is_first_singular:
         page.say("singular_at_start")
         return
-    page.say("corrections")
-    steps = _steps(page, adjustment)
-    cells = [
-        page.working(step, model.dimensions[name], max(6, page.digits.reaching(name, step)))
-        for name, step in steps.items()
+    page.say("corrections", number=len(names))
+    cells = _cells(page, "dx", [model.working_unit(own) for own in names])
+    symbols = [applied(r"\delta", page.name(own)) for own in names]
+    page.tags["dx"] = page.equations([page.vectors([DX, law], symbols, cells)])
+    steps = (page.adjustment.matrices["dx"] * page.sizes(names)).tolist()
+    values = [page.value(own, page.result.start[own] + step) for own, step in zip(names, steps, strict=True)]
+    page.equations([page.vectors([X_HAT, f"{x}_0 + {DX}"], [page.hat(own) for own in names], values)])
+
+
+def _correlate_law(page: Page) -> str:
+    return product(equivalent_weight(page), f"({f} - {product(B, DX)})" if page.model.parameters else f)
+
+
+def correlates(page: Page) -> None:
+    keys, reference = _observed_keys(page), page.reference_unit
+    page.say("correlates", number=len(keys))
+    square = (reference or ONE) ** Fraction(2)
+    units = [square * page.model.working_unit(key) ** Fraction(-1) for key in keys]
+    cells = _cells(page, "k", units if reference else None)
+    page.tags["k"] = page.equations([[k, _correlate_law(page), vector(page, cells) if cells else ""]])
+
+
+def first_residuals(page: Page) -> Array:
+    return np.asarray(page.adjustment.matrices["v"] * page.sizes(page.model.observations))
+
+
+def residuals(page: Page) -> None:
+    if page.result.method == "parametric":
+        page.say("residuals_parametric", tag=page.cite("dx"))
+        law = f"{product(A, DX)} + {f}"
+    else:
+        page.say("residuals", tag=page.cite("k"), number=len(_observed_keys(page)))
+        law = product(Q, A + TRANSPOSED, _correlate_law(page) if page.hides("correlates") else k)
+    page.tags["v"] = page.equations([residual_row(page, [v, law], first_residuals(page))])
+
+
+def adjusted_observations(page: Page) -> None:
+    page.say("add_residuals", observations=page.cite("l"), residuals=page.cite("v"))
+    page.tags["adjusted"] = page.equations([adjusted_row(page, first_residuals(page))])
+
+
+def residual_row(page: Page, sides: list[str], residuals: Array) -> list[str]:
+    """In the working unit first, where angles are in another one."""
+    model, names = page.model, page.model.observations
+    notations = [page.digits.residual(name) for name in names]
+    columns = [[page.rounded(own, notation) for own, notation in zip(residuals, notations, strict=True)]]
+    units = [model.working_unit(name) for name in names]
+    if len(names) <= TALLEST and any(
+        notation.unit.pi_power and (notation.unit, notation.parts) != (unit, 1)
+        for notation, unit in zip(notations, units, strict=True)
+    ):
+        working = [
+            page.number(own, unit, max(page.digits.reaching(name, own), 1))
+            if not unit.symbols
+            else page.rounded(own, showing(Notation(unit, 0), notation.step, 1))
+            for name, own, unit, notation in zip(names, residuals.tolist(), units, notations, strict=True)
+        ]
+        columns.insert(0, working)
+    return page.vectors(sides, [page.indexed("v", name) for name in names], *columns)
+
+
+def adjusted_row(page: Page, residuals: Array) -> list[str]:
+    names = page.model.observations
+    values = [
+        page.value(name, page.result.start[name] + own) for name, own in zip(names, residuals, strict=True)
     ]
-    page.tags["dx"] = page.equations(
-        [page.vectors([DX, law], [applied(r"\delta", page.name(name)) for name in names], cells)]
-    )
-    values = [page.value(name, page.result.start[name] + step) for name, step in steps.items()]
-    page.equations([page.vectors([X_HAT, f"{x}_0 + {DX}"], [page.hat(name) for name in names], values)])
+    return page.vectors([L_HAT, f"{l} + {v}"], [page.hat(name) for name in names], values)

@@ -7,41 +7,45 @@ from itertools import combinations
 from symadj.document.blocks import Math
 from symadj.document.matrices import symbolic
 from symadj.formulas.symbols import script
+from symadj.problem.methods.stochastic import weight_units
+from symadj.problem.model import DISTRIBUTIONS
 from symadj.problem.page.page import Page
 from symadj.problem.page.relations import show_values
 from symadj.problem.page.statement import correlation_rows, correlation_symbol
-from symadj.problem.page.true_errors import formula_rows, jacobian_step, relation_names, units_note
+from symadj.problem.page.true_errors import formula_rows, relation_names
+from symadj.problem.page.weights import TRANSPOSED, weight_rows
 from symadj.problem.results import Precision
+from symadj.units.printing import unit_latex
 from symadj.units.quantity import Notation
 from symadj.units.unit import ONE
 
 SIGMA = r"\boldsymbol{\Sigma}"
-TRANSPOSED = r"^\mathsf{T}"
 
 
-def covariance_steps(page: Page, precision: Precision) -> None:
-    """After true errors on the same page, only the steps that are new."""
-    model, is_alone = page.model, page.result.true_errors is None
-    page.step("observations_and_covariance" if is_alone else "input_covariance")
-    if is_alone:
-        page.say("observation_count", n=Math(f"n = {len(model.observations)}"))
-        units_note(page)
-        page.tags["x"] = page.show_given(r"\mathbf{x}", model.observations)
+def input_covariance(page: Page) -> None:
     page.tags["Sxx"] = show_input_covariance(page, SIGMA + "_{xx}")
-    if not model.derived:
-        return
-    if is_alone:
-        page.step("relations_and_values")
-        page.say("relations_with_values", values=page.tags["x"])
-        show_values(page, relation_names(page), page.result.values, page.plain, is_repeat=False)
-        jacobian_step(page)
-    page.step("output_covariance")
-    page.say("covariance_law", covariance=page.tags["Sxx"])
+
+
+def relations_and_values(page: Page) -> None:
+    names = relation_names(page)
+    page.say("relations_with_values", values=page.cite("x"), number=len(names))
+    show_values(page, names, page.result.values, page.plain, is_repeat=False)
+
+
+def output_covariance(page: Page) -> None:
+    names = page.model.derived
+    page.say("covariance_law", number=len(names))
     sides = [SIGMA + "_{yy}", rf"\mathbf{{J}}\,{SIGMA}_{{xx}}\,\mathbf{{J}}{TRANSPOSED}"]
-    page.matrix(sides, precision.between(model.derived), model.derived, model.derived, 1)
-    page.step("sigmas_and_correlations")
-    show_sigmas(page, precision, model.derived)
-    _shares(page)
+    page.matrix(sides, page.covariances(page.precision.between(names), names), names, names, 1)
+
+
+def sigmas_and_correlations(page: Page) -> None:
+    show_sigmas(page, page.precision, page.model.derived)
+    if page.model.has_weights:
+        page.say("weights_from_sigmas")
+        page.equations(weight_rows(page, page.model.derived))
+    if not page.hides("contributions"):
+        _shares(page)
 
 
 def variance_symbol(page: Page, first: str, second: str) -> str:
@@ -56,7 +60,18 @@ def show_input_covariance(page: Page, symbol: str) -> str:
     typed = {
         name: page.declared(name, model.variables[name].sigma, sigmas[name]) for name in model.observations
     }
-    page.say("sigmas_correlated" if model.correlations else "sigmas_uncorrelated")
+    for distribution, square in DISTRIBUTIONS.items():
+        if names := [name for name in symbols if model.variables[name].distribution == distribution]:
+            page.say(
+                f"distribution_{distribution}",
+                names=page.inline_names(names),
+                root=Math(rf"\sqrt{{{square}}}"),
+            )
+    if model.has_weights and (chosen := model.options.sigma0):
+        page.say("sigmas_from_weights", sigma=Math(rf"\sigma_0 = {page.typed(chosen)}"))
+        if len(units := weight_units(model)) > 1:
+            page.say("weights_refer_to", units=[Math(unit_latex(unit)) for unit in units])
+    page.say("sigmas_correlated" if model.correlations else "sigmas_uncorrelated", number=len(symbols))
     by_formula = formula_rows(page, "sigma", symbols, typed)
     listed = {row[0] for row in by_formula}
     page.equations(by_formula)
@@ -70,22 +85,22 @@ def show_input_covariance(page: Page, symbol: str) -> str:
         ordered = sorted((first, second), key=model.observations.index)
         return variance_symbol(page, *ordered) if first == second or frozenset(ordered) in linked else "0"
 
-    page.say("covariance_matrix")
+    page.say("covariance_matrix", number=len(symbols))
     pattern = symbolic(model.observations, model.observations, entry) if len(symbols) <= 6 else ""
+    matrix, names = page.result.input_covariance, list(model.observations)
     return page.matrix(
-        [symbol, pattern], page.result.input_covariance, model.observations, model.observations, 1
+        [symbol, pattern], None if matrix is None else page.covariances(matrix, names), names, names, 1
     )
 
 
 def show_sigmas(page: Page, precision: Precision, names: Sequence[str]) -> None:
-    page.say("sigmas_from_diagonal")
-    page.equations(
-        [page.indexed(r"\sigma", name), page.sigma(name, precision.sigmas[name])] for name in names
-    )
+    page.say("sigmas_from_diagonal", number=len(names))
+    sigmas = page.sigmas(names, [precision.sigmas[name] for name in names])
+    page.equations([page.indexed(r"\sigma", name), sigma] for name, sigma in zip(names, sigmas, strict=True))
     place = {name: row for row, name in enumerate(precision.names)}
     rhos = {(a, b): precision.correlation[place[a], place[b]] for a, b in combinations(names[:12], 2)}
     if len(names) <= 12 and any(map(math.isfinite, rhos.values())):
-        page.say("correlations_from_covariances")
+        page.say("correlations_from_covariances", number=len(rhos))
         page.equations(
             [correlation_symbol(page, *pair), page.rounded(rho, Notation(ONE, 3)) if rho else "0"]
             for pair, rho in rhos.items()

@@ -1,5 +1,8 @@
 """Error ellipses and ellipsoids, worked and drawn."""
 
+import math
+from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 
 import numpy as np
@@ -7,19 +10,21 @@ import numpy as np
 from symadj.document.blocks import Figure, Inline, Math
 from symadj.document.matrices import bracket
 from symadj.document.plots import BLUE, GREEN, RED, Plot, Site, centred_plot, site_plot
-from symadj.formulas.symbols import applied, script, symbol_of
+from symadj.formulas.symbols import applied, symbol_of
+from symadj.formulas.tree import Pi, Product, number
 from symadj.least_squares.ellipses import Ellipse
 from symadj.least_squares.linalg import Array, symmetric_without_noise
+from symadj.problem.page.carried_digits import Figures, enough_for
 from symadj.problem.page.covariance import SIGMA
 from symadj.problem.page.page import Page
 from symadj.problem.page.tests import confidence_factor, explain_factor
 from symadj.problem.results import Precision
 from symadj.units.digits import showing
 from symadj.units.quantity import Notation
-from symadj.units.unit import DEGREE, GON
+from symadj.units.unit import DEGREE, GON, ONE
 
 _MOST_WORKED = 8  # more ellipses go into a table
-_ROOT = r"\sqrt{\frac{(\sigma_y^2 - \sigma_x^2)^2}{4} + \sigma_{yx}^2}"
+_LEVELS = (0.5, 0.9, 0.95, 0.99)
 _DIFFERENCE = np.array([[-1, 0, 1, 0], [0, -1, 0, 1]])
 
 
@@ -34,60 +39,83 @@ def _pairs(precision: Precision) -> list[tuple[str, str]]:
     return list(precision.relative_ellipses if len(precision.ellipses) <= 3 else pairwise(precision.ellipses))
 
 
-def ellipse_steps(page: Page, precision: Precision) -> None:
-    points, level = page.model.points, page.percent(page.model.options.confidence)
-    page.step("ellipses")
-    page.say("ellipse_formulas")
+def _letters(page: Page) -> tuple[str, str]:
+    """The points' own letters for their two axes, such as E and N; else y and x."""
+    found = {tuple(page.plain.symbol(name).base for name in axes[:2]) for axes in page.model.points.values()}
+    first, second = found.pop() if len(found) == 1 else ("y", "x")
+    return (first, second) if first != second else ("y", "x")
+
+
+def axis_symbols(page: Page) -> tuple[str, str]:
+    return ("a_e", "b_e") if "" in (page.letter("a", ""), page.letter("b", "")) else ("a", "b")
+
+
+def _is_worked(page: Page) -> bool:
+    return len(page.model.points) + len(_pairs(page.precision)) <= _MOST_WORKED
+
+
+def ellipses(page: Page) -> None:
+    precision, points, (y, x), (a, b) = page.precision, page.model.points, _letters(page), axis_symbols(page)
+    of_y, of_x, of_both = rf"\sigma_{{{y}}}^2", rf"\sigma_{{{x}}}^2", rf"\sigma_{{{y} {x}}}"
+    page.say("ellipse_formulas", y=Math(y), x=Math(x))
+    root = rf"\sqrt{{\frac{{({of_y} - {of_x})^2}}{{4}} + {of_both}^2}}"
+    quarter = page.plain(Product((Pi(), number(2)), (1, -1)), True)
     page.equations(
         [
-            [r"\lambda_{1,2}", r"\frac{\sigma_y^2 + \sigma_x^2}{2} \pm " + _ROOT],
+            [r"\lambda_{1,2}", rf"\frac{{{of_y} + {of_x}}}{{2}} \pm {root}"],
+            [a, rf"\sqrt{{\lambda_1}}, \qquad {b} = \sqrt{{\lambda_2}}"],
             [
-                "a",
-                r"\sqrt{\lambda_1}, \qquad b = \sqrt{\lambda_2}, \qquad \theta = \frac{1}{2} "
-                r"\operatorname{atan2}(2 \sigma_{yx}, \sigma_y^2 - \sigma_x^2)",
+                r"\tan 2\theta",
+                rf"\frac{{2 {of_both}}}{{{of_y} - {of_x}}}, \qquad \Theta = {quarter} - \theta",
             ],
         ]
     )
-    page.say(
-        "ellipse_confidence",
-        standard=page.percent(precision.region.in_standard_ellipse, 1),
-        level=level,
-        factor=Math(f"k = {confidence_factor(page, precision.region, 2)}"),
-    )
-    explain_factor(page, precision.region)
-    is_worked = len(points) + len(_pairs(precision)) <= _MOST_WORKED
+    region, k = precision.region, page.letter("k", "k_e")
+    factor = Math(f"{k} = {confidence_factor(page, region, 2)}")
+    standard, level = page.percent(region.in_standard_ellipse, 1), page.percent(region.confidence)
+    page.say("ellipse_confidence", standard=standard, level=level, factor=factor)
+    explain_factor(page, region)
+    page.say("factor_table")
+    factors = (Math(page.number(replace(region, confidence=own).ellipse_factor, digits=4)) for own in _LEVELS)
+    page.table([page.language.word("probability"), *map(page.percent, _LEVELS)], [[Math(k), *factors]])
     own = [
-        (point_label(point), points[point][0], precision.between(points[point][:2]), e)
-        for point, e in precision.ellipses.items()
+        (point_label(point), points[point][0], precision.between(points[point][:2]), ellipse)
+        for point, ellipse in precision.ellipses.items()
     ]
-    _show(page, "ellipse_of_point", SIGMA + "_{yx}", own, is_worked)
-    if pairs := _pairs(precision):
-        page.step("relative_ellipses")
-        page.say("relative_formulas")
-        page.equations(
-            [
-                [r"\sigma_{\Delta y}^2", r"\sigma_{y_i}^2 - 2 \sigma_{y_i y_j} + \sigma_{y_j}^2"],
-                [r"\sigma_{\Delta x}^2", r"\sigma_{x_i}^2 - 2 \sigma_{x_i x_j} + \sigma_{x_j}^2"],
-                [
-                    r"\sigma_{\Delta y \Delta x}",
-                    r"\sigma_{y_i x_i} + \sigma_{y_j x_j} - \sigma_{y_i x_j} - \sigma_{y_j x_i}",
-                ],
-            ]
+    _show(page, "ellipse_of_point", f"{SIGMA}_{{{y} {x}}}", own)
+    if not _pairs(precision) or page.hides("relative_ellipses"):
+        _figure(page)
+
+
+def relative_ellipses(page: Page) -> None:
+    precision, points, (y, x) = page.precision, page.model.points, _letters(page)
+    if not (pairs := _pairs(precision)):
+        return
+    page.say("relative_formulas")
+    rows = [
+        [rf"\sigma_{{\Delta {u}}}^2", rf"\sigma_{{{u}_i}}^2 - 2 \sigma_{{{u}_i {u}_j}} + \sigma_{{{u}_j}}^2"]
+        for u in (y, x)
+    ]
+    terms = [rf"\sigma_{{{y}_{i} {x}_{j}}}" for i, j in ("ii", "jj", "ij", "ji")]
+    page.equations([*rows, [rf"\sigma_{{\Delta {y} \Delta {x}}}", "{} + {} - {} - {}".format(*terms)]])
+    relative = [
+        (
+            (*point_label(first), " – ", *point_label(second)),
+            points[first][0],
+            symmetric_without_noise(
+                _DIFFERENCE @ precision.between(points[first][:2] + points[second][:2]) @ _DIFFERENCE.T
+            ),
+            precision.relative_ellipses[first, second],
         )
-        relative = [
-            (
-                (*point_label(first), " – ", *point_label(second)),
-                points[first][0],
-                symmetric_without_noise(
-                    _DIFFERENCE @ precision.between(points[first][:2] + points[second][:2]) @ _DIFFERENCE.T
-                ),
-                precision.relative_ellipses[first, second],
-            )
-            for first, second in pairs
-        ]
-        _show(page, "ellipse_of_pair", SIGMA + r"_{\Delta y \Delta x}", relative, is_worked)
-    _ellipsoids(page, precision)
-    if figure := ellipse_figure(page, precision):
+        for first, second in pairs
+    ]
+    _show(page, "ellipse_of_pair", rf"{SIGMA}_{{\Delta {y} \Delta {x}}}", relative)
+    if not page.hides("ellipses"):
+        _figure(page)
+
+
+def _figure(page: Page) -> None:
+    if figure := ellipse_figure(page, page.precision):
         page.blocks.append(figure)
 
 
@@ -101,51 +129,60 @@ def theta_notation(page: Page) -> Notation:
     return Notation(GON if page.digits.units.angle.unit == GON else DEGREE, 2)
 
 
-def _show(
-    page: Page, phrase: str, symbol: str, cases: list[tuple[Inline, str, Array, Ellipse]], is_worked: bool
-) -> None:
-    factor = page.precision.region.ellipse_factor
-    level = script("_", page.percent(page.model.options.confidence).latex)
-    heads = ["a", "b", r"\theta", f"a{level}", f"b{level}"]
+def _show(page: Page, phrase: str, symbol: str, cases: list[tuple[Inline, str, Array, Ellipse]]) -> None:
+    region, (a, b) = page.precision.region, axis_symbols(page)
+    level = page.percent(region.confidence).latex
+    heads = [a, b, r"\theta", r"\Theta", *(f"{own[0]}_{{{level}}}" for own in (a, b))]
     rows = []
     for label, coordinate, covariance, ellipse in cases:
-        notation, square = axis_notation(page, coordinate, ellipse), page.model.dimensions[coordinate] ** 2
-        a, b, wide_a, wide_b = (
-            page.rounded(k * axis, notation) for k in (1, factor) for axis in (ellipse.a, ellipse.b)
+        notation, unit = (
+            axis_notation(page, coordinate, ellipse),
+            page.model.working_unit(coordinate) ** Fraction(2),
         )
-        cells = [a, b, page.rounded(ellipse.theta, theta_notation(page)), wide_a, wide_b]
+        wide = showing(notation, notation.step * 10 ** math.floor(math.log10(region.ellipse_factor)), 1)
+        cells = [page.rounded(axis, notation) for axis in (ellipse.a, ellipse.b)]
+        cells += [page.rounded(angle, theta_notation(page)) for angle in (ellipse.theta, ellipse.bearing)]
+        cells += [page.rounded(region.ellipse_factor * axis, wide) for axis in (ellipse.a, ellipse.b)]
         rows.append([label, *map(Math, cells)])
-        if is_worked:
-            page.say(phrase, name=label)
-            matrix = bracket([[page.working(entry, square) for entry in row] for row in covariance])
-            first, second = (page.working(axis**2, square) for axis in (ellipse.a, ellipse.b))
-            spelled = [f"{head} = {cell}" for head, cell in zip(heads, cells, strict=True)]
-            page.equations(
-                [
-                    [symbol, matrix],
-                    [r"\lambda_1", rf"{first}, \qquad \lambda_2 = {second}"],
-                    [heads[0], r", \qquad ".join([a, *spelled[1:3]])],
-                    [heads[3], r", \qquad ".join([wide_a, spelled[4]])],
-                ]
-            )
-    if not is_worked:
+        if not _is_worked(page):
+            continue
+        page.say(phrase, name=label)
+        roots = Figures.alike(np.array([ellipse.b, ellipse.a]) ** 2 / unit.size, [unit] * 2, 4)
+        (roots,) = enough_for(np.sqrt, np.full(2, notation.step / unit.size**0.5), roots)
+        (matrix,) = enough_for(np.linalg.eigvalsh, roots.steps, Figures.symmetric(covariance / unit.size))
+        entries = [
+            [
+                page.number(entry * unit.size, unit if entry else ONE, digits)
+                for entry, digits in zip(*row, strict=True)
+            ]
+            for row in zip(matrix.values.tolist(), matrix.significant.tolist(), strict=True)
+        ]
+        second, first = (
+            page.number(own * unit.size, unit, digits)
+            for own, digits in zip(roots.values, roots.significant.tolist(), strict=True)
+        )
+        spelled = [f"{head} = {cell}" for head, cell in zip(heads, cells, strict=True)]
+        page.equations(
+            [
+                [symbol, bracket(entries)],
+                [r"\lambda_1", rf"{first}, \qquad \lambda_2 = {second}"],
+                [heads[0], r", \qquad ".join([cells[0], *spelled[1:4]])],
+                [heads[4], r", \qquad ".join([cells[4], spelled[5]])],
+            ]
+        )
+    if not _is_worked(page):
         page.table(["", *map(Math, heads)], rows)
 
 
-def _ellipsoids(page: Page, precision: Precision) -> None:
-    if not precision.ellipsoids:
-        return
-    confidence = page.model.options.confidence
-    page.step("ellipsoids")
+def ellipsoids(page: Page) -> None:
+    precision, region = page.precision, page.precision.region
     page.say(
-        "ellipsoids",
-        level=page.percent(confidence),
-        factor=Math(confidence_factor(page, precision.region, 3)),
+        "ellipsoids", level=page.percent(region.confidence), factor=Math(confidence_factor(page, region, 3))
     )
-    rows = (
-        [point_label(point), *(Math(page.sigma(page.model.points[point][0], axis)) for axis in axes)]
-        for point, (axes, _) in precision.ellipsoids.items()
-    )
+    rows = []
+    for point, (axes, _) in precision.ellipsoids.items():
+        notation = axis_notation(page, page.model.points[point][0], Ellipse(axes[0], axes[2], 0.0))
+        rows.append([point_label(point), *(page.cell(axis, notation) for axis in axes)])
     page.table(["", *map(Math, "abc")], rows)
 
 

@@ -19,7 +19,6 @@ _LONGEST_FORMULA = 400  # nodes; about a third of a page
 
 def general_formulas(page: Page) -> None:
     model = page.model
-    page.heading("general_formula")
     symbols = {
         sigma_name(model, name): Symbol(r"\sigma", page.indexed(r"\sigma", name).removeprefix(r"\sigma"))
         for name in model.observations

@@ -2,7 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+
+import numpy as np
 
 from symadj.document.blocks import Math
 from symadj.document.language import Language, Wording
@@ -12,14 +16,15 @@ from symadj.formulas.printer import Printer
 from symadj.formulas.symbols import Symbol, script
 from symadj.formulas.tree import Call, Literal, Name, Node, rebuilt
 from symadj.least_squares.linalg import Array
+from symadj.problem.page.carried_digits import USUAL, Figures
 from symadj.problem.page.digits import Digits
 from symadj.problem.page.symbols import look, symbols_of
 from symadj.problem.page.symbols import symbol_in as symbol_in
-from symadj.problem.results import Adjustment, Precision, Result, Simulation
+from symadj.problem.results import Adjustment, Precision, Result, Simulation, TrueErrors
 from symadj.units.digits import is_typed, showing, trimmed
 from symadj.units.dimension import TEMPERATURE, Dimension
 from symadj.units.quantity import Notation, Quantity
-from symadj.units.unit import DEGREE, GON, ONE, Unit, coherent_unit
+from symadj.units.unit import DEGREE, GON, ONE, RADIAN, Unit
 
 SeriesColumn = tuple[tuple[str, ...], tuple[Node, ...]]  # the formulas, and what fills one slot of them
 
@@ -35,6 +40,18 @@ def _printers(
     }
     angles = frozenset(name for name, _, _, is_angle in names if is_angle)
     return Printer(language, symbols, angles, angle_unit), Printer(language, hatted, angles, angle_unit)
+
+
+def telling_digits(number: float, usual: int) -> int:
+    """More digits for a figure that would print as 1.0000 and is not 1."""
+    nearest = float(f"{number:.0e}")
+    if (
+        not number
+        or nearest == number
+        or not 1e-11 < (gap := abs(number / nearest - 1)) < 10.0 ** (1 - usual)
+    ):
+        return usual
+    return max(usual, 2 - math.floor(math.log10(gap)))
 
 
 def within_a_turn(angle: float, notation: Notation) -> float:
@@ -70,6 +87,7 @@ class Page(Writer):
         self.plain, self.hatted = _printers(
             language, names, GON if self.digits.units.angle.unit == GON else DEGREE
         )
+        self.slope_digits = USUAL  # of the derivatives, as their matrix has them
         self.tags: dict[str, str] = {}  # of the equations that later steps cite
         self.letters: dict[SeriesColumn, str] = {}  # a column keeps its letter throughout the page
         self.explained: set[SeriesColumn] = set()
@@ -83,6 +101,11 @@ class Page(Writer):
     def precision(self) -> Precision:
         assert self.result.precision
         return self.result.precision
+
+    @property
+    def true_errors(self) -> TrueErrors:
+        assert self.result.true_errors
+        return self.result.true_errors
 
     @property
     def simulation(self) -> Simulation:
@@ -116,6 +139,9 @@ class Page(Writer):
         is_that = isinstance(error, Name) and look(self.name(error.name)) == look(usual)
         return usual if look(usual) not in self._looks or is_that else rf"\Delta({self.name(name)})"
 
+    def limit(self, name: str) -> str:
+        return rf"\lvert {self.error(name)} \rvert_{{\max}}"
+
     def formula(self, name: str, printer: Printer | None = None) -> str:
         node = self.model.program.formulas[name]
         return (printer or self.plain)(node, self.model.dimensions[name].is_angle)
@@ -143,9 +169,33 @@ class Page(Writer):
     def value(self, name: str, si: float | None = None) -> str:
         si = self.result.values[name] if si is None else si
         notation = self.digits.value(name)
-        if name in self.model.directions:
-            si = within_a_turn(si, notation)
-        return self.rounded(si, notation)
+        return self.rounded(within_a_turn(si, notation) if name in self.model.directions else si, notation)
+
+    def worked_value(self, name: str, si: float) -> str:
+        """At the end of a calculation, which may give a direction outside the first turn."""
+        notation = self.digits.value(name)
+        turns = round((si - within_a_turn(si, notation)) / math.tau) if name in self.model.directions else 0
+        if not turns:
+            return self.value(name, si)
+        return rf"{self.rounded(si, notation)} \to {self.value(name, si)}"
+
+    def cite(self, key: str) -> str:
+        """The number of an earlier equation; empty if its section is hidden."""
+        return self.tags.get(key, "")
+
+    def hides(self, section: str) -> bool:
+        return section in self.model.options.hide
+
+    def letter(self, usual: str, other: str) -> str:
+        return other if look(usual) in self._looks else usual
+
+    def uses_series(self, letter: str) -> bool:
+        """Whether a quantity prints as this letter, with or without an index."""
+        return any(symbol.base == letter for symbol in self.plain.symbols.values())
+
+    def sigmas(self, names: Sequence[str], sizes: Sequence[float]) -> list[str]:
+        pairs = zip(sizes, self.digits.together(names, sizes), strict=True)
+        return [self.rounded(size, notation) if size else "0" for size, notation in pairs]
 
     def small(self, name: str, si: float) -> str:
         return self.rounded(si, self.digits.small(name))
@@ -154,18 +204,32 @@ class Page(Writer):
         return self.rounded(si, self.digits.small(name, si, digits)) if si else "0"
 
     def unit(self, dimension: Dimension) -> Unit:
-        return coherent_unit(dimension, self.model.options.length_unit)
+        return self.model.options.units.of(dimension)
 
     def working(self, si: float, dimension: Dimension, digits: int = 5) -> str:
         return self.number(si, self.unit(dimension), digits)
 
-    def in_working_units(self, name: str, si: float, shown: Notation) -> str:
-        """The same number as it enters the matrices, with the digits that `shown` has."""
-        unit = self.model.working_unit(name)
-        step = min(shown.step / 2, 1e-7) if shown.unit.pi_power else shown.step
-        return self.rounded(
-            si, trimmed(showing(Notation(unit, 0), step, 1), [si], 0 if shown.unit.pi_power else 99)
+    def slope(self, si: float, of: str, by: str) -> str:
+        """A derivative. Its formula gives it per radian, so that comes first beside another unit."""
+        units = [self.model.working_unit(name) for name in (of, by)]
+        unit, digits = units[0] * units[1] ** Fraction(-1), self.slope_digits
+        working = self.number(si, unit, telling_digits(si / unit.size, digits))
+        if not unit.pi_power:
+            return working
+        in_radians = replace(self.model.options.units, angle=RADIAN).of(
+            self.model.dimensions[of] / self.model.dimensions[by]
         )
+        return f"{self.number(si, in_radians, digits)} = {working}"
+
+    def in_working_units(self, name: str, si: float, shown: Notation) -> str:
+        """The same number as it enters the matrices: exactly, or so that its rounding does not show."""
+        unit = self.model.working_unit(name)
+        if math.isclose(math.log10(shown.unit.size / unit.size) % 1, 0, abs_tol=1e-9) and shown.parts == 1:
+            return self.rounded(si, showing(Notation(unit, 0), shown.step, 1))
+        step = (
+            min(shown.step / 2, 1e-7) if shown.unit.pi_power else min(shown.step / 100, abs(si) * 1e-7 or 1.0)
+        )
+        return self.rounded(si, trimmed(showing(Notation(unit, 0), step, 1), [si]))
 
     def vectors(self, sides: Sequence[str], names: Sequence[str], *columns: Sequence[str]) -> list[str]:
         """One row: `sides` = the symbols = each column. A long vector is given without its symbols."""
@@ -179,11 +243,25 @@ class Page(Writer):
             return self.equations([self.name(name), self.given(name)] for name in names)
         quantities = [self.model.variables[name].given for name in names]
         typed = [self.given(name) for name in names]
+        is_turned = self.model.options.angle_unit != RADIAN  # then only small angles are converted
         working = [
-            text if quantity.unit == self.model.working_unit(name) else self.converted(name, quantity)
+            text
+            if quantity.unit == self.model.working_unit(name) or (is_turned and quantity.unit.pi_power)
+            else self.converted(name, quantity)
             for name, quantity, text in zip(names, quantities, typed, strict=True)
         ]
-        return self.equations([self.vectors([symbol], self.names(names), typed, working)])
+        bearings = [
+            self.typed(replace(own, notation=replace(own.notation, is_quadrant=False)))
+            if own.notation.is_quadrant
+            else text
+            for own, text in zip(quantities, typed, strict=True)
+        ]
+        if is_turned:
+            working = [
+                bearing if own == text else own
+                for own, text, bearing in zip(working, typed, bearings, strict=True)
+            ]
+        return self.equations([self.vectors([symbol], self.names(names), typed, bearings, working)])
 
     def converted(self, name: str, quantity: Quantity) -> str:
         shown = quantity.notation if is_typed(quantity) else self.digits.value(name)
@@ -194,26 +272,47 @@ class Page(Writer):
     def matrix(
         self,
         sides: Sequence[str],
-        matrix: Array | None,
+        matrix: Figures | Array | None,
         rows: Sequence[str],
         columns: Sequence[str],
         power: int = 0,
-        digits: int = 5,
     ) -> str:
-        """With a `power`, entries are in SI and get the unit of row times column to that power."""
-        labels = self.names(rows), self.names(columns)
-        dimensions = self.model.dimensions
+        """In working units. With a `power`, entries get the unit of row times column to that power."""
+        figures = Figures.each(matrix) if isinstance(matrix, np.ndarray) else matrix
+        digits = figures.significant if figures else None
 
         def cell(i: int, j: int) -> str:
-            assert matrix is not None
-            if not power or not matrix[i, j]:
-                return self.number(matrix[i, j], digits=digits)
-            return self.working(matrix[i, j], dimensions[rows[i]] * dimensions[columns[j]] ** power)
+            assert figures and digits is not None
+            entry = float(figures.values[i, j])
+            unit = ONE
+            if power and entry:
+                unit = self.model.working_unit(rows[i]) * self.model.working_unit(columns[j]) ** Fraction(
+                    power
+                )
+            count = telling_digits(entry, int(digits[i, j])) if power < 0 else int(digits[i, j])
+            return self.number(entry * unit.size, unit, count)
 
-        return show_matrix(self, sides, matrix, labels, cell)
+        labels = self.names(rows), self.names(columns)
+        return show_matrix(self, sides, figures.values if figures else None, labels, cell)
 
-    @property
-    def common_unit(self) -> Unit:
-        """The working unit of σ₀, if all observations share one."""
-        units = {self.model.working_unit(name) for name in self.model.observations}
-        return units.pop() if len(units) == 1 else ONE
+    def sizes(self, names: Sequence[str]) -> Array:
+        """Of the working units, in SI."""
+        return np.array([self.model.working_unit(name).size for name in names])
+
+    def covariances(self, matrix: Array, names: Sequence[str]) -> Figures:
+        return Figures.symmetric(matrix / np.outer(self.sizes(names), self.sizes(names)))
+
+    @cached_property
+    def reference_unit(self) -> Unit | None:
+        """That of σ₀; none if the weights are for several units at once."""
+        model, sigmas = self.model, self.result.apriori_sigmas
+        units = [model.working_unit(name) for name in model.observations]
+        if (chosen := model.options.sigma0) and chosen.unit.symbols:
+            return self.unit(chosen.unit.dimension)
+        if len(set(units)) == 1:
+            return units[0]
+        if chosen or self.result.sigma0 is None:
+            return None
+        return min(zip(model.observations, units, strict=True), key=lambda own: sigmas[own[0]] / own[1].size)[
+            1
+        ]

@@ -8,7 +8,6 @@ from symadj.problem.page.page import Page
 
 
 def required_sigmas(page: Page) -> None:
-    page.heading("required_sigmas")
     for name, needed in page.result.required_sigmas.items():
         wanted = page.model.variables[name].wanted_sigma
         assert wanted

@@ -1,51 +1,106 @@
 """The precision and the tests of an adjusted problem."""
 
-import math
+import numpy as np
 
 from symadj.document.blocks import Math
-from symadj.document.writer import NOT_APPLICABLE, Cell
-from symadj.problem.page.adjustment import PE, A, B, N, P, Q, product
-from symadj.problem.page.covariance import SIGMA, TRANSPOSED, show_sigmas
+from symadj.document.writer import Cell
+from symadj.least_squares.linalg import symmetric_without_noise, without_noise
+from symadj.problem.page.adjustment import A, B, N, equivalent_weight, product
+from symadj.problem.page.carried_digits import Figures
+from symadj.problem.page.covariance import SIGMA, show_sigmas
 from symadj.problem.page.page import Page
 from symadj.problem.page.relations import partials_matrix
 from symadj.problem.page.tests import blunder_verdict, critical_values, global_test, reference_sigma
-from symadj.problem.results import Adjustment, Precision
+from symadj.problem.page.weights import TRANSPOSED, P, Q, weight_rows
+from symadj.problem.results import Precision
+from symadj.units.quantity import Notation
+from symadj.units.unit import ONE
 
+_CANCELLED = 1e-9  # of a cofactor: what is left of a difference below this is rounding
 _QXX, _QVV, _QLL = Q + "_{xx}", Q + "_{vv}", Q + r"_{\hat l \hat l}"
 
 
-def precision_step(page: Page, adjustment: Adjustment, precision: Precision) -> None:
-    model, quality, first = page.model, adjustment.quality, page.model.observations[0]
-    page.step("precision")
+def _reference_digits(page: Page) -> int:
+    """As many of vᵀPv as the printed residuals bear out."""
+    pairs = zip(page.model.observations, page.adjustment.residuals.tolist(), strict=True)
+    counts = [page.digits.reaching(name, residual) for name, residual in pairs]
+    return 4 if max(counts, default=0) > 3 or not any(counts) else 3
+
+
+def cofactors(page: Page) -> None:
+    model, result, names = page.model, page.result, page.model.observations
+    given = page.adjustment.matrices.get("Q")
+    if len(page.adjustment.passes) > 1:
+        page.say("matrices_of_last_pass")
+    if given is not None and result.method != "parametric" and np.linalg.matrix_rank(given) == len(given):
+        page.say("weight_matrix")
+        page.matrix(
+            [P, f"{Q}^{{-1}}"], Figures.symmetric(symmetric_without_noise(np.linalg.inv(given))), names, names
+        )
+    if model.parameters:
+        _parameter_cofactors(page)
+    page.say("observation_cofactor_matrices")
+    adjusted = None if given is None else result.cofactors(names)
+    matrices: dict[str, Figures | None] = {_QLL: None, _QVV: None}
+    if given is not None and adjusted is not None:
+        scale = Figures.symmetric(given).scale
+        matrices = {
+            key: Figures(without_noise(own, scale, _CANCELLED), scale)
+            for key, own in ((_QLL, adjusted), (_QVV, given - adjusted))
+        }
+    for symbol, law in _cofactor_laws(page):
+        page.matrix([symbol, law], matrices[symbol], names, names)
+    if model.derived:
+        page.say("derived_cofactors", number=len(model.derived))
+        page.equations(weight_rows(page, model.derived))
+    page.tags["cofactors"] = ""
+
+
+def _parameter_cofactors(page: Page) -> None:
+    names, is_constrained = page.model.parameters, bool(page.adjustment.constraints)
+    page.say(
+        "parameter_cofactors_constrained" if is_constrained else "parameter_cofactors", number=len(names)
+    )
+    law = "" if is_constrained or page.hides("normal_equations") else f"{N}^{{-1}}"
+    page.matrix([_QXX, law], Figures.symmetric(page.result.cofactors(names)), names, names)
+
+
+def precision_step(page: Page) -> None:
+    model, adjustment, precision = page.model, page.adjustment, page.precision
+    quality, first, unit = adjustment.quality, model.observations[0], page.reference_unit or ONE
     is_uniform = len({model.dimensions[name] for name in model.observations}) == 1
-    posterior = (quality.sigma0_aposteriori or 0) * page.common_unit.size
-    natural = is_uniform and posterior and page.digits.small(first, posterior).unit != page.common_unit
-    reference_sigma(page, quality, page.common_unit, page.sigma(first, posterior) if natural else "")
-    scale = r"\hat\sigma_0^2" if quality.is_aposteriori else r"\sigma_0^2"
-    if len(adjustment.passes) > 1:
+    posterior = (quality.sigma0_aposteriori or 0) * unit.size
+    natural = is_uniform and posterior and page.digits.small(first, posterior).unit != unit
+    reference_sigma(
+        page, quality, unit, page.sigma(first, posterior) if natural else "", _reference_digits(page)
+    )
+    scale, is_shown = r"\hat\sigma_0^2" if quality.is_aposteriori else r"\sigma_0^2", "cofactors" in page.tags
+    if len(adjustment.passes) > 1 and not is_shown:
         page.say("matrices_of_last_pass")
     if names := model.parameters:
-        page.say("parameter_covariance_constrained" if adjustment.constraints else "parameter_covariance")
-        covariance, sizes = precision.between(names), [model.working_unit(name).size for name in names]
-        if quality.sigma0:
-            cofactors = (covariance / sizes).T / sizes / quality.sigma0**2
-            page.matrix([_QXX, "" if adjustment.constraints else f"{N}^{{-1}}"], cofactors, names, names)
-        page.matrix([SIGMA + "_{xx}", product(scale, _QXX)], covariance, names, names, 1)
+        if not is_shown:
+            _parameter_cofactors(page)
+        page.say("parameter_covariance", number=len(names))
+        covariances = page.covariances(precision.between(names), names).with_digits(_reference_digits(page))
+        page.matrix([SIGMA + "_{xx}", product(scale, _QXX)], covariances, names, names, 1)
         show_sigmas(page, precision, names)
-    page.say("observation_cofactors")
-    page.equations([*_cofactor_laws(page), ["r_i", f"({product(_QVV, P)})_{{ii}}"]])
-    rows = (
+    share = "z_i" if page.uses_series("r") else "r_i"
+    page.say("observation_cofactors", share=Math(share), r=Math(page.letter("r", "n_r")))
+    page.equations([*([] if is_shown else _cofactor_laws(page)), [share, f"({product(_QVV, P)})_{{ii}}"]])
+    names = model.observations
+    columns = [
+        page.names(names),
         [
-            Math(page.name(name)),
-            Math(page.rounded(adjustment.residuals[row], page.digits.residual(name))),
-            Math(page.value(name)),
-            Math(page.sigma(name, quality.sigma_adjusted[row])),
-            Math(page.sigma(name, quality.sigma_residual[row])),
-            page.fixed(quality.redundancies[row], 3),
-        ]
-        for row, name in enumerate(model.observations)
-    )
-    page.table(["", *map(Math, ("v", r"\hat l", r"\sigma_{\hat l}", r"\sigma_v", "r_i"))], rows)
+            page.rounded(v, page.digits.residual(name))
+            for name, v in zip(names, adjustment.residuals, strict=True)
+        ],
+        [page.value(name) for name in names],
+        page.sigmas(names, quality.sigma_adjusted.tolist()),
+        page.sigmas(names, quality.sigma_residual.tolist()),
+        [page.rounded(own, Notation(ONE, 3)) for own in quality.redundancies.tolist()],
+    ]
+    heads = ("v", r"\hat l", r"\sigma_{\hat l}", r"\sigma_v", share)
+    page.table(["", *map(Math, heads)], ([*map(Math, row)] for row in zip(*columns, strict=True)))
     if model.derived:
         _derived_precision(page, precision, scale)
 
@@ -53,6 +108,7 @@ def precision_step(page: Page, adjustment: Adjustment, precision: Precision) -> 
 def _cofactor_laws(page: Page) -> list[list[str]]:
     if page.result.method == "parametric":
         return [[_QLL, product(A, _QXX, A + TRANSPOSED)], [_QVV, f"{P}^{{-1}} - {_QLL}"]]
+    PE = equivalent_weight(page)
     middle = f"({PE} - {product(PE, B, _QXX, B + TRANSPOSED, PE)})" if page.model.parameters else PE
     return [[_QVV, product(Q, A + TRANSPOSED, middle, A, Q)], [_QLL, f"{Q} - {_QVV}"]]
 
@@ -67,32 +123,38 @@ def _derived_precision(page: Page, precision: Precision, scale: str) -> None:
         by, cofactors = list(model.parameters), _QXX
     else:
         cofactors = _QLL if not model.parameters else Q + "_{zz}"
-    page.say("derived_precision")
+    page.say("derived_precision", number=len(model.derived))
     if cofactors.endswith("{zz}"):
         page.say("joint_cofactors", names=[Math(page.hat(name)) for name in by])
-    jacobian = page.result.jacobian[:, program.rows(by)]
+    jacobian = page.result.jacobian[:, program.rows(by)] * page.sizes(by) / page.sizes(model.derived)[:, None]
     page.matrix([r"\mathbf{J}", partials_matrix(page, model.derived, by)], jacobian, model.derived, by, -1)
     law = product(scale, r"\mathbf{J}", cofactors, r"\mathbf{J}" + TRANSPOSED)
-    page.matrix([SIGMA + "_{yy}", law], precision.between(model.derived), model.derived, model.derived, 1)
+    covariances = page.covariances(precision.between(model.derived), model.derived).with_digits(
+        _reference_digits(page)
+    )
+    page.matrix([SIGMA + "_{yy}", law], covariances, model.derived, model.derived, 1)
     show_sigmas(page, precision, model.derived)
 
 
-def tests_step(page: Page, adjustment: Adjustment) -> None:
-    quality, names = adjustment.quality, page.model.observations
-    if not quality.r:
+def tests_step(page: Page) -> None:
+    quality, names = page.adjustment.quality, page.model.observations
+    if not quality.r or not (quality.has_apriori or (quality.tau_critical and quality.weighted_squares)):
         return
-    page.step("tests")
-    global_test(page, quality)
+    if page.hides("precision"):
+        reference_sigma(
+            page, quality, page.reference_unit or ONE, "", _reference_digits(page), says_scale=False
+        )
+    global_test(page, quality, _reference_digits(page))
     critical_values(page, quality)
     columns: dict[str, list[Cell]] = {}
     if quality.has_apriori:
-        columns["w"] = [page.fixed(w, 2) for w in quality.w]
+        columns[page.letter("w", "w_B")] = [page.fixed(w, 2) for w in quality.w]
     if quality.tau_critical and quality.weighted_squares:
         columns[r"\tau"] = [page.fixed(tau, 3) for tau in quality.tau]
     if quality.has_apriori:
-        sizes = zip(names, quality.detectable.tolist(), strict=True)
+        sizes = quality.detectable.tolist()
         columns[r"\nabla"] = [
-            Math(page.sigma(name, size)) if math.isfinite(size) else NOT_APPLICABLE for name, size in sizes
+            page.cell(*own) for own in zip(sizes, page.digits.together(names, sizes), strict=True)
         ]
     if columns:
         page.table(["", *map(Math, columns)], zip(page.inline_names(names), *columns.values(), strict=True))

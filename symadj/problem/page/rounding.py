@@ -7,7 +7,6 @@ from symadj.problem.page.page import Page
 
 
 def rounding_part(page: Page) -> None:
-    page.heading("rounding")
     page.say("rounding", digits=page.model.options.digits or 0)
     rows = (
         [

@@ -1,50 +1,131 @@
-"""The sections of a worked solution, in their order. A row's writer is called if its test holds."""
+"""The sections of a worked solution, in their order: one row each, under the key of its heading."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from symadj.document.blocks import Math
-from symadj.problem.page import adjustment, covariance, ellipses, figures, passes, precision, true_errors
-from symadj.problem.page.ellipses import axis_notation, point_label, theta_notation
+from symadj.document.language import Language, Wording
+from symadj.problem.page import (
+    adjustment,
+    covariance,
+    ellipses,
+    figures,
+    passes,
+    precision,
+    true_errors,
+    weights,
+)
+from symadj.problem.page.answer import answer, note
+from symadj.problem.page.answer import write_results as write_results
 from symadj.problem.page.general_formula import general_formulas
+from symadj.problem.page.limits import largest_errors
 from symadj.problem.page.page import Page
 from symadj.problem.page.planning import required_sigmas
 from symadj.problem.page.rounding import rounding_part
 from symadj.problem.page.simulation import simulation_part
 from symadj.problem.page.statement import constants, statement, worded
+from symadj.problem.page.working_units import in_page_units
 from symadj.problem.results import Result
 
 
 @dataclass(frozen=True)
 class Section:
-    applies: Callable[[Result], object]
-    write: Callable[[Page], None]
+    key: str
+    when: str  # the facts that must hold; one with ! must not
+    writers: tuple[Callable[[Page], None], ...]
+    is_step: bool = True  # and so numbered
 
 
+def _facts(result: Result) -> set[str]:
+    model = result.model
+    is_propagation, has_sigmas = result.adjustment is None, result.precision and not result.has_only_cofactors
+    facts = {
+        "errors": result.true_errors,
+        "sigmas": has_sigmas,
+        "covariances": is_propagation and has_sigmas,
+        "weights": result.has_only_cofactors,
+        "stepwise": is_propagation and (result.true_errors or not result.precision),
+        "limits": result.limits,
+        "adjustment": result.adjustment,
+        "solved": result.adjustment and not result.adjustment.is_first_singular,
+        "observations": model.observations,
+        "parameters": model.parameters,
+        "derived": model.derived,
+        "points": model.points,
+        "ellipsoids": result.precision and result.precision.ellipsoids,
+        "general_formula": result.precision and model.options.general_formula,
+        "wanted_sigmas": result.required_sigmas,
+        "simulation": result.simulation,
+        "rounding": result.rounding,
+    }
+    return {result.method, *model.options.show, *(fact for fact, holds in facts.items() if holds)}
+
+
+def _if_shown(part: str, write: Callable[[Page], None]) -> Callable[[Page], None]:
+    return lambda page: write(page) if part in page.model.options.show else None
+
+
+_CONTRIBUTION_PLOT = _if_shown("contribution_plot", figures.contribution_plot)
+_LINEARISATION_PLOT = _if_shown("linearisation_plot", figures.linearisation_plot)
+
+# fmt: off
 SECTIONS = (
-    Section(lambda r: True, constants),
-    Section(lambda r: r.true_errors or not r.precision, true_errors.true_error_steps),
-    Section(
-        lambda r: r.precision and not r.adjustment, lambda p: covariance.covariance_steps(p, p.precision)
-    ),
-    Section(lambda r: r.adjustment, lambda p: adjustment.first_pass_steps(p, p.adjustment)),
-    Section(lambda r: r.adjustment, lambda p: passes.further_passes(p, p.adjustment)),
-    Section(
-        lambda r: r.true_errors and "contribution_plot" in r.model.options.show, figures.contribution_plot
-    ),
-    Section(
-        lambda r: r.true_errors and "linearisation_plot" in r.model.options.show, figures.linearisation_plot
-    ),
-    Section(lambda r: r.adjustment, figures.fit_plot),
-    Section(lambda r: r.adjustment, passes.derived_step),
-    Section(lambda r: r.adjustment, lambda p: precision.precision_step(p, p.adjustment, p.precision)),
-    Section(lambda r: r.adjustment, lambda p: precision.tests_step(p, p.adjustment)),
-    Section(lambda r: r.precision and r.model.points, lambda p: ellipses.ellipse_steps(p, p.precision)),
-    Section(lambda r: r.precision and r.model.options.general_formula, general_formulas),
-    Section(lambda r: r.required_sigmas, required_sigmas),
-    Section(lambda r: r.simulation, lambda p: simulation_part(p, p.simulation)),
-    Section(lambda r: r.rounding, rounding_part),
+    Section("given", "", (constants,), is_step=False),
+    Section("observations_and_errors", "errors", (true_errors.observations_and_errors,)),
+    Section("observations", "stepwise !errors", (true_errors.observations,)),
+    Section("observations_and_covariance", "covariances !stepwise",
+            (true_errors.observations, covariance.input_covariance)),
+    Section("observations_and_cofactors", "weights !stepwise",
+            (true_errors.observations, weights.input_cofactors)),
+    Section("unknowns", "stepwise derived", (true_errors.unknowns,)),
+    Section("relations", "stepwise derived", (true_errors.relations,)),
+    Section("approximate_values", "stepwise derived", (true_errors.approximate_values,)),
+    Section("relations_and_values", "derived !stepwise !adjustment", (covariance.relations_and_values,)),
+    Section("jacobian", "derived observations !adjustment", (true_errors.jacobian,)),
+    Section("propagated_errors", "errors derived", (true_errors.propagated_errors, _CONTRIBUTION_PLOT)),
+    Section("true_values", "errors derived", (true_errors.true_values,)),
+    Section("exact_check", "errors derived", (true_errors.exact_check, _LINEARISATION_PLOT), is_step=False),
+    Section("largest_errors", "limits derived", (largest_errors,)),
+    Section("input_covariance", "covariances stepwise", (covariance.input_covariance,)),
+    Section("output_covariance", "covariances derived", (covariance.output_covariance,)),
+    Section("sigmas_and_correlations", "covariances derived", (covariance.sigmas_and_correlations,)),
+    Section("input_cofactors", "weights stepwise", (weights.input_cofactors,)),
+    Section("output_cofactors", "weights derived", (weights.output_cofactors, weights.output_weights)),
+
+    Section("observations_and_cofactors", "adjustment !parametric", (adjustment.observations,)),
+    Section("observations_and_weights", "parametric", (adjustment.observations,)),
+    Section("conditions", "conditional", (adjustment.equations,)),
+    Section("observation_equations", "parametric", (adjustment.equations,)),
+    Section("equations", "combined", (adjustment.equations,)),
+    Section("linearisation", "adjustment !parametric", (adjustment.linearised_conditions,)),
+    Section("linearisation", "parametric", (adjustment.linearised_observations,)),
+    Section("equivalent_weights", "adjustment !parametric", (adjustment.equivalent_weights,)),
+    Section("normal_equations", "parameters", (adjustment.normal_equations,)),
+    Section("corrections", "parameters", (adjustment.corrections,)),
+    Section("correlates", "solved !parametric", (adjustment.correlates,)),
+    Section("residuals", "solved", (adjustment.residuals,)),
+    Section("adjusted_observations", "solved", (adjustment.adjusted_observations,)),
+    Section("further_passes", "adjustment", (passes.further_passes, figures.fit_plot)),
+    Section("derived", "adjustment", (passes.derived,)),
+    Section("cofactors", "adjustment cofactors", (precision.cofactors,)),
+    Section("precision", "adjustment", (precision.precision_step,)),
+    Section("tests", "adjustment", (precision.tests_step,)),
+
+    Section("ellipses", "sigmas points", (ellipses.ellipses,)),
+    Section("relative_ellipses", "sigmas points", (ellipses.relative_ellipses,)),
+    Section("ellipsoids", "sigmas ellipsoids", (ellipses.ellipsoids,)),
+    Section("general_formula", "general_formula", (general_formulas,), is_step=False),
+    Section("required_sigmas", "wanted_sigmas", (required_sigmas,), is_step=False),
+    Section("simulation", "simulation", (lambda page: simulation_part(page, page.simulation),), False),
+    Section("rounding", "rounding", (rounding_part,), is_step=False),
+    Section("answer", "", (answer,), is_step=False),
 )
+# fmt: on
+
+
+def solution_page(
+    result: Result, language: Language, headings: Mapping[str, Wording] | None = None, prefix: str = ""
+) -> Page:
+    return Page(in_page_units(result), language, headings, prefix)
 
 
 def write_solution(page: Page) -> None:
@@ -56,36 +137,23 @@ def write_solution(page: Page) -> None:
 def write_steps(page: Page) -> None:
     for notice in page.result.notices:
         page.warn(worded(notice, page.model, page.language))
-    for section in SECTIONS:
-        if section.applies(page.result):
-            section.write(page)
-
-
-def write_results(page: Page) -> None:
-    result, model, precision = page.result, page.model, page.result.precision
-    page.heading("results")
-    if result.adjustment:
-        residuals = zip(model.observations, result.adjustment.residuals, strict=True)
-        rows = (
-            [page.name(name), page.given(name), page.rounded(v, page.digits.residual(name)), page.value(name)]
-            for name, v in residuals
-        )
-        page.table(["", *map(Math, ("l", "v", r"\hat l"))], ([*map(Math, row)] for row in rows))
-    names = (*model.parameters, *model.derived)
-    columns = {page.language.word("value"): [page.value(name) for name in names]}
-    if errors := result.true_errors:
-        columns[page.language.word("error")] = [page.small(name, errors.errors[name]) for name in names]
-        columns[page.language.word("true_value")] = [
-            page.value(name, result.values[name] + errors.errors[name]) for name in names
-        ]
-    if precision:
-        columns[page.language.word("sigma")] = [page.sigma(name, precision.sigmas[name]) for name in names]
-    page.table(
-        ["", *columns], ([*map(Math, row)] for row in zip(page.names(names), *columns.values(), strict=True))
-    )
-    ellipses = []
-    for point, ellipse in precision.ellipses.items() if precision else ():
-        notation = axis_notation(page, model.points[point][0], ellipse)
-        axes = [page.cell(axis, notation) for axis in (ellipse.a, ellipse.b)]
-        ellipses.append([point_label(point), *axes, page.cell(ellipse.theta, theta_notation(page))])
-    page.table(["", *map(Math, ("a", "b", r"\theta"))], ellipses)
+    facts = _facts(page.result)
+    sections = [
+        section
+        for section in SECTIONS
+        if all((fact.lstrip("!") in facts) != fact.startswith("!") for fact in section.when.split())
+    ]
+    # A note follows the part that it names; if this page has no such part, it is still not lost.
+    parts = {"sketch": "given", "contributions": "propagated_errors"}
+    keys = {section.key for section in sections}
+    places = {key: place if (place := parts.get(key, key)) in keys else "answer" for key in page.model.notes}
+    for section in sections:
+        notes = [key for key, place in places.items() if place == section.key and not page.hides(key)]
+        if not page.hides(section.key):
+            (page.step if section.is_step else page.heading)(section.key)
+            for write in section.writers:
+                write(page)
+        for key in notes:
+            note(page, key)
+        if not page.hides(section.key):
+            page.drop_heading()

@@ -18,7 +18,10 @@ def cloud_figures(page: Page, simulation: Simulation) -> list[Figure]:
             cloud.ellipse,
             cloud.offsets[:_MOST_DRAWN],
             page.language.phrase(
-                "figure_cloud", name=point_label(point), count=min(len(cloud.offsets), _MOST_DRAWN)
+                "figure_cloud",
+                name=point_label(point),
+                count=min(len(cloud.offsets), _MOST_DRAWN),
+                total=len(cloud.offsets) if len(cloud.offsets) > _MOST_DRAWN else "",
             ),
         )
         for point, cloud in simulation.clouds.items()
@@ -27,8 +30,11 @@ def cloud_figures(page: Page, simulation: Simulation) -> list[Figure]:
 
 def simulation_part(page: Page, simulation: Simulation) -> None:
     word, confidence = page.language.word, page.model.options.confidence
-    page.heading("simulation")
-    page.say("simulation", samples=simulation.samples, seed=simulation.seed)
+    page.say(
+        "simulation_within_limits" if page.model.has("distribution") else "simulation",
+        samples=simulation.samples,
+        seed=simulation.seed,
+    )
     if simulation.failed:
         page.say("simulation_failures", count=simulation.failed)
     rows = []

@@ -1,9 +1,10 @@
 """The exercise as it is set: its text with the numbers filled in, its picture and its data."""
 
 import re
+from collections.abc import Callable
 
 from symadj.document.blocks import Inline, Math, Paragraph
-from symadj.document.language import Language
+from symadj.document.language import Language, Wording
 from symadj.document.matrices import TALLEST
 from symadj.document.writer import NOT_APPLICABLE, Cell
 from symadj.errors import Notice
@@ -15,58 +16,67 @@ from symadj.problem.page.page import Page
 from symadj.problem.page.symbols import symbol_in
 from symadj.units.digits import is_typed
 
-_PLACEHOLDER = re.compile(rf"\{{({NAME})(?:\.(error|sigma|symbol|cofactor|weight))?(=?)\}}")
-_PARTS = ("error", "sigma", "cofactor", "weight")
+_PLACEHOLDER = re.compile(rf"\{{({NAME})(?:\.([a-z_]+))?(=?)\}}")
+_PARTS = ("error", "sigma", "limit", "cofactor", "weight")
+Sides = Callable[
+    [Page, str, str | None], tuple[str, ...]
+]  # a symbol and its figure; nothing if there is none
 
 
 def statement(page: Page) -> None:
-    for text in re.split(r"\n\s*\n", page.language.choose(page.model.text).strip()):
-        if text:
-            page.blocks.append(Paragraph(_filled(page, " ".join(text.split()))))
+    paragraphs(page, page.model.text, given_sides)
     if page.model.picture:
         page.blocks.append(page.model.picture)
 
 
-def _filled(page: Page, text: str) -> Inline:
+def paragraphs(page: Page, wording: Wording, sides: Sides) -> None:
+    for text in re.split(r"\n\s*\n", page.language.choose(wording).strip()):
+        if text:
+            page.blocks.append(Paragraph(_filled(page, " ".join(text.split()), sides)))
+
+
+def placeholders(page: Page, wording: Wording) -> set[tuple[str, str | None]]:
+    return {(canonical(found[1]), found[2]) for found in _PLACEHOLDER.finditer(page.language.choose(wording))}
+
+
+def _filled(page: Page, text: str, sides_of: Sides) -> Inline:
     content: list[str | Math] = []
     position = 0
     for found in _PLACEHOLDER.finditer(text):
-        if (name := canonical(found[1])) in page.model.variables and (sides := _sides(page, name, found[2])):
+        if (name := canonical(found[1])) in page.model.variables and (
+            sides := sides_of(page, name, found[2])
+        ):
             content += [text[position : found.start()], Math(" = ".join(sides) if found[3] else sides[-1])]
             position = found.end()
     return (*content, text[position:])
 
 
-def _sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
+def given_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
     """The symbol and the value of a part of a declaration. A wanted quantity gives its symbol only."""
     variable, result = page.model.variables[name], page.result
     if part == "symbol" or (part is None and variable.value is None):
         return (page.name(name),)
     if part is None:
         return page.name(name), page.given(name)
-    declared = getattr(variable, part)
-    if declared is None:
+    if part not in _PARTS or (declared := getattr(variable, part)) is None:
         return ()
     if part in ("cofactor", "weight"):
-        return page.indexed("q" if part == "cofactor" else "p", name), (
-            page.typed(declared) if is_typed(declared) else page.number(declared.si)
+        figure = (
+            page.typed(declared)
+            if is_typed(declared) and not variable.weighting
+            else page.number(declared.si)
         )
-    known = (
-        (result.true_errors.errors if result.true_errors else {})
-        if part == "error"
-        else result.apriori_sigmas
-    )
-    symbol = page.error(name) if part == "error" else page.indexed(r"\sigma", name)
-    return symbol, page.declared(name, declared, known[name]) if name in known else page.plain(
-        page.without_needless_bars(declared)
-    )
+        return page.indexed("q" if part == "cofactor" else "p", name), figure
+    symbol, known = {
+        "error": (page.error(name), result.true_errors.errors if result.true_errors else {}),
+        "sigma": (page.indexed(r"\sigma", name), result.apriori_sigmas),
+        "limit": (page.limit(name), result.limits),
+    }[part]
+    return symbol, page.declared(name, declared, known[name]) if name in known else page.plain(declared)
 
 
 def constants(page: Page) -> None:
-    names = page.model.names("constant")
-    if names:
-        page.heading("given")
-        page.equations([page.name(name), page.given(name)] for name in names)
+    page.equations([page.name(name), page.given(name)] for name in page.model.names("constant"))
 
 
 def correlation_rows(page: Page) -> list[list[str]]:
@@ -83,15 +93,19 @@ def correlation_symbol(page: Page, first: str, second: str) -> str:
 def data(page: Page) -> None:
     """Everything that is needed to work the exercise, for a sheet with no solution."""
     model = page.model
-    constants(page)
+    if model.names("constant"):
+        page.heading("given")
+        constants(page)
     page.heading("measured")
     parts = [part for part in _PARTS if model.has(part)]
 
     def cell(name: str, part: str) -> Cell:
         declared = getattr(model.variables[name], part)
-        if declared is not None and part in ("error", "sigma") and not isinstance(declared, Literal):
+        if part in ("cofactor", "weight") and declared:
+            declared = model.variables[name].weighting
+        if declared is not None and not isinstance(declared, Literal):
             return Math(page.plain(page.without_needless_bars(declared)))
-        sides = _sides(page, name, part)
+        sides = given_sides(page, name, part)
         return Math(sides[-1]) if sides else NOT_APPLICABLE
 
     rows = (
@@ -101,13 +115,29 @@ def data(page: Page) -> None:
     page.table(["", *(page.language.word(word) for word in ("value", *parts))], rows)
     page.equations(correlation_rows(page))
     if model.parameters:
-        page.say("starting_values", u=Math(f"u = {len(model.parameters)}"))
+        page.say("starting_values", u=Math(f"u = {len(model.parameters)}"), number=len(model.parameters))
         page.equations([page.name(name), page.given(name)] for name in model.parameters)
     if page.result.adjustment and not page.result.adjustment.is_converged:
         page.say("passes_to_make", count=len(page.result.adjustment.passes))
-    wanted = (*model.parameters, *model.derived)
-    if wanted and len(wanted) <= TALLEST:
-        page.say("wanted", names=page.inline_names(wanted))
+    if 0 < len(wanted := _wanted(page)) <= TALLEST:
+        page.say("wanted", names=[*map(Math, wanted)])
+
+
+def _wanted(page: Page) -> list[str]:
+    result, names = page.result, (*page.model.parameters, *page.model.derived)
+    if result.adjustment and not names:
+        return [page.hat(name) for name in page.model.observations]
+    has_sigmas = result.precision and not (result.adjustment and page.hides("precision"))
+    wanted = []
+    for name in names:
+        wanted.append(page.name(name))
+        if result.true_errors:
+            wanted += [page.error(name), page.plain.symbol(name).accented(r"\bar").latex]
+        if result.limits:
+            wanted.append(page.limit(name))
+        if has_sigmas:
+            wanted.append(page.indexed("p" if result.has_only_cofactors else r"\sigma", name))
+    return wanted if len(wanted) <= TALLEST else page.names(names)
 
 
 def worded(notice: Notice, model: Model, language: Language) -> Inline:

@@ -13,7 +13,14 @@ from symadj.units.unit import ONE, Unit
 WEIGHTED_SQUARES = r"\mathbf{v}^\mathsf{T}\,\mathbf{P}\,\mathbf{v}"
 
 
-def reference_sigma(writer: Writer, quality: Quality, unit: Unit = ONE, natural: str = "") -> None:
+def reference_sigma(
+    writer: Writer,
+    quality: Quality,
+    unit: Unit = ONE,
+    natural: str = "",
+    digits: int = 4,
+    says_scale: bool = True,
+) -> None:
     """`natural` is σ̂₀ once more, in millimetres or seconds."""
     if quality.sigma0_aposteriori is None:
         writer.say("no_redundancy")
@@ -21,24 +28,27 @@ def reference_sigma(writer: Writer, quality: Quality, unit: Unit = ONE, natural:
         return
     writer.say("reference_sigma")
     square = unit * unit
-    rows = [[WEIGHTED_SQUARES, writer.number(quality.weighted_squares * square.size, square)]]
-    law = rf"\frac{{{WEIGHTED_SQUARES}}}{{r}}"
+    rows = [[WEIGHTED_SQUARES, writer.number(quality.weighted_squares * square.size, square, digits)]]
+    r = writer.letter("r", "n_r")
+    law = rf"\frac{{{WEIGHTED_SQUARES}}}{{{r}}}"
     if earlier := quality.earlier.r:
         writer.say("earlier_steps_count", r=Math(f"r' = {earlier}"))
         squares = quality.earlier.statistic * quality.sigma0_apriori**2
         rows.append([r"\Omega'", writer.number(squares * square.size, square)])
-        law = rf"\frac{{\Omega' + {WEIGHTED_SQUARES}}}{{r' + r}}"
+        law = rf"\frac{{\Omega' + {WEIGHTED_SQUARES}}}{{r' + {r}}}"
     writer.equations(
         [
             *rows,
             [
                 r"\hat\sigma_0",
                 rf"\sqrt{{{law}}}",
-                writer.number(quality.sigma0_aposteriori * unit.size, unit, 4),
+                writer.number(quality.sigma0_aposteriori * unit.size, unit, digits),
                 natural,
             ],
         ]
     )
+    if not says_scale:
+        return
     if quality.is_aposteriori:
         writer.say("variance_aposteriori")
     else:
@@ -47,16 +57,22 @@ def reference_sigma(writer: Writer, quality: Quality, unit: Unit = ONE, natural:
         writer.say("perfect_fit" if quality.is_aposteriori else "perfect_fit_apriori")
 
 
-def global_test(writer: Writer, quality: Quality) -> None:
+def global_test(writer: Writer, quality: Quality, digits: int = 4) -> None:
     test = quality.global_test
     if test is None:
         writer.say("no_apriori_tests")
         return
     writer.say("global_test", level=writer.percent(quality.confidence))
-    bounds = [rf"\chi^2_{{r;\,{writer.number((1 + side * quality.confidence) / 2)}}}" for side in (-1, 1)]
+    bounds = [
+        rf"\chi^2_{{{quality.r};\,{writer.number((1 + side * quality.confidence) / 2)}}}" for side in (-1, 1)
+    ]
     writer.equations(
         [
-            ["T", rf"\frac{{{WEIGHTED_SQUARES}}}{{\sigma_0^2}}", writer.number(test.statistic, digits=4)],
+            [
+                writer.letter("T", "T_g"),
+                rf"\frac{{{WEIGHTED_SQUARES}}}{{\sigma_0^2}}",
+                writer.number(test.statistic, digits=digits),
+            ],
             [
                 bounds[0],
                 rf"{writer.number(test.lower, digits=4)}, \qquad {bounds[1]} = "
@@ -76,35 +92,40 @@ def global_test(writer: Writer, quality: Quality) -> None:
 def critical_values(writer: Writer, quality: Quality) -> None:
     if quality.has_apriori:
         writer.say(
-            "w_test", critical=Math(writer.number(quality.w_critical, digits=4)), power=writer.percent(POWER)
+            "w_test",
+            w=Math(writer.letter("w", "w_B")),
+            critical=Math(writer.number(quality.w_critical, digits=4)),
+            power=writer.percent(POWER),
         )
-    if quality.tau_critical is None:
-        writer.say("no_tau_test")
-    elif quality.weighted_squares:
+    if quality.tau_critical and quality.weighted_squares:
         writer.say("tau_test", critical=Math(writer.number(quality.tau_critical, digits=4)))
 
 
 def blunder_verdict(
     writer: Writer, quality: Quality, label: Callable[[Sequence[int]], Sequence[str | Math]]
 ) -> None:
-    """`label` names the observations with the given indices."""
-    found = quality.suspects()
-    for test, suspects in found.items():
-        statistic = Math("|w|" if test == "w" else r"\tau")
-        if suspects:
-            writer.say(
-                "blunder" if len(suspects) == 1 else "blunder_among",
-                names=label(suspects),
-                statistic=statistic,
-            )
-        else:
+    """`label` names the observations with the given indices. A blunder is named only on evidence."""
+    found = quality.screenings()
+    for test, own in found.items():
+        statistic = Math(f"|{writer.letter('w', 'w_B')}|" if test == "w" else r"\tau")
+        overall = Math(writer.number(own.overall, digits=4))
+        if own.largest <= own.critical:
             writer.say("no_blunder", statistic=statistic)
-    if found.get("w") and found.get("tau") == []:
+        elif test == "tau" and quality.r + quality.earlier.r == 2:
+            writer.say("tau_at_its_bound")
+        elif own.largest <= own.overall:
+            writer.say("blunder_by_chance", statistic=statistic, count=own.count, critical=overall)
+        elif test == "tau" and "w" in found and found["w"].largest <= found["w"].overall:
+            writer.say("only_tau_rejects", names=label(own.rows))
+        else:
+            key = "blunder" if len(own.rows) == 1 else "blunder_among"
+            writer.say(key, names=label(own.rows), statistic=statistic, critical=overall)
+    if (
+        len(found) == 2
+        and found["w"].largest > found["w"].overall
+        and found["tau"].largest <= found["tau"].critical
+    ):
         writer.say("tests_differ")
-    elif found.get("tau") and found.get("w") == []:
-        writer.say("only_tau_rejects")
-    if any(found.values()) and len(quality.tau) > 20:
-        writer.say("chance_rejections", share=writer.percent(1 - quality.confidence))
     if uncontrolled := np.flatnonzero(~quality.is_controlled).tolist():
         writer.say("uncontrolled", names=label(uncontrolled))
 

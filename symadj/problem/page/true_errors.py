@@ -1,104 +1,53 @@
-"""The page of a true-error propagation."""
+"""The sections of a true-error propagation, and those that every propagation has."""
+
+import math
+
+import numpy as np
 
 from symadj.document.blocks import Math
 from symadj.document.matrices import vector
-from symadj.document.writer import NOT_APPLICABLE
+from symadj.document.writer import NOT_APPLICABLE, Cell
 from symadj.formulas.printer import partial
 from symadj.formulas.symbols import applied
 from symadj.formulas.tree import Literal, names_in
+from symadj.problem.page.carried_digits import Figures, enough_for
 from symadj.problem.page.page import Page
 from symadj.problem.page.relations import partials_matrix, show_derivatives, show_relations, show_values
 from symadj.problem.results import TrueErrors
-from symadj.units.digits import is_typed, showing
+from symadj.units.digits import MOST_DIGITS, is_typed, showing
+from symadj.units.printing import unit_latex
+from symadj.units.unit import RADIAN
 
 _MOST_SPELLED_OUT = 40  # contributions; more go into a table
+_ROUNDING = 1e-11  # of an error: a smaller gap to the exact value is none
 
 
-def true_error_steps(page: Page) -> None:
-    model, errors = page.model, page.result.true_errors
-    page.step("observations_and_errors" if errors else "observations")
-    page.say("observation_count", n=Math(f"n = {len(model.observations)}"))
+def observations(page: Page) -> None:
+    names = page.model.observations
+    page.say("observation_count", n=Math(f"{page.letter('n', 'n_l')} = {len(names)}"), number=len(names))
     units_note(page)
-    page.tags["x"] = page.show_given(r"\mathbf{x}", model.observations)
-    if errors:
-        _given_errors(page, errors)
-    if not model.derived:
-        return
-    page.step("unknowns")
-    page.say("unknown_count", m=Math(f"m = {len(model.derived)}"))
-    page.equations([[r"\mathbf{y}", vector(page, page.names(model.derived))]])
-    page.step("relations")
-    names = relation_names(page)
-    page.say("relations_through_auxiliary" if len(names) > len(model.derived) else "relations")
-    relations = show_relations(page, names)
-    page.step("approximate_values")
-    page.say("insert_values", values=page.tags["x"], relations=relations)
-    page.tags["y"] = show_values(page, names, page.result.values, page.plain, is_repeat=True)
-    if model.observations:
-        jacobian_step(page)
-    if errors:
-        _propagated(page, errors)
-        _true_values(page, errors)
-        _exact_check(page, errors)
+    page.tags["x"] = page.show_given(r"\mathbf{x}", names)
 
 
-def units_note(page: Page) -> None:
-    if any(
-        page.model.dimensions[name].is_angle for name in (*page.model.observations, *page.model.parameters)
-    ):
-        page.say("angles_in_radians")
-
-
-def _error_formulas(page: Page, part: str) -> dict[str, list[str]]:
-    """The names in each observation's error or sigma, if that is a formula."""
-    formulas = {name: getattr(page.model.variables[name], part) for name in page.model.observations}
-    return {
-        name: names_in(node)
-        for name, node in formulas.items()
-        if node is not None and not isinstance(node, Literal)
-    }
-
-
-def _helpers(page: Page, *parts: str) -> list[str]:
-    used = [name for part in parts for names in _error_formulas(page, part).values() for name in names]
-    return page.model.program.ancestors(used)
-
-
-def relation_names(page: Page) -> list[str]:
-    """All formulas, but for those that only serve an error or a sigma."""
-    model = page.model
-    serving = set(_helpers(page, "error", "sigma")) - set(model.program.ancestors(model.derived))
-    return [name for name in model.program.order if name in model.computed and name not in serving]
-
-
-def formula_rows(page: Page, part: str, symbols: dict[str, str], values: dict[str, str]) -> list[list[str]]:
-    """Errors or sigmas that are formulas, after the named quantities that they use."""
-    rows = [
-        [page.name(name), page.formula(name), page.value(name, page.result.start[name])]
-        for name in _helpers(page, part)
-    ]
-    variables = page.model.variables
-    return rows + [
-        [symbols[name], page.plain(page.without_needless_bars(getattr(variables[name], part))), values[name]]
-        for name in _error_formulas(page, part)
-    ]
-
-
-def _given_errors(page: Page, errors: TrueErrors) -> None:
-    model = page.model
+def observations_and_errors(page: Page) -> None:
+    observations(page)
+    model, errors = page.model, page.true_errors.errors
     symbols = {name: page.error(name) for name in model.observations}
     typed, working = {}, []
-    for name in model.observations:
-        formula, error = model.variables[name].error, errors.errors[name]
-        typed[name] = page.declared(name, formula, error)
+    digits = _figures(page)[1].significant.tolist()
+    for name, count in zip(model.observations, digits, strict=True):
+        formula = model.variables[name].error
+        typed[name] = page.declared(name, formula, errors[name])
         is_as_typed = (
             isinstance(formula, Literal)
             and is_typed(formula.quantity)
             and formula.quantity.unit == model.working_unit(name)
         )
-        working.append(typed[name] if is_as_typed else page.working(error, model.dimensions[name], 4))
+        working.append(
+            typed[name] if is_as_typed else page.working(errors[name], model.dimensions[name], count)
+        )
     if rows := formula_rows(page, "error", symbols, typed):
-        page.say("errors_from_formulas")
+        page.say("errors_from_formulas", number=len(_formulas(page, "error")))
         page.equations(rows)
     page.say("error_is_true_minus_measured")
     page.tags["dx"] = page.equations(
@@ -106,21 +55,112 @@ def _given_errors(page: Page, errors: TrueErrors) -> None:
     )
 
 
-def jacobian_step(page: Page) -> None:
+def unknowns(page: Page) -> None:
+    names = page.model.derived
+    page.say("unknown_count", m=Math(f"{page.letter('m', 'n_y')} = {len(names)}"), number=len(names))
+    page.equations([[r"\mathbf{y}", vector(page, page.names(names))]])
+
+
+def relations(page: Page) -> None:
+    names, count = relation_names(page), len(page.model.derived)
+    page.say("relations_through_auxiliary" if len(names) > count else "relations", number=count)
+    page.tags["relations"] = show_relations(page, names)
+
+
+def approximate_values(page: Page) -> None:
+    page.say("insert_values", values=page.cite("x"), relations=page.cite("relations"))
+    is_repeat = bool(page.cite("relations"))
+    page.tags["y"] = show_values(page, relation_names(page), page.result.values, page.plain, is_repeat)
+
+
+def units_note(page: Page) -> None:
+    model, unit = page.model, page.model.options.angle_unit
+    if not any(model.dimensions[name].is_angle for name in model.program.variables):
+        return
+    if unit == RADIAN:
+        page.say("angles_in_radians")
+        return
+    page.say("angles_in_unit", unit=page.language.phrases.get(f"unit_{unit.text}") or Math(unit_latex(unit)))
+    links = (
+        (name, by)
+        for name in (*model.equation_keys, *model.derived)
+        for by in model.program.variables_of(name)
+    )
+    if any(model.dimensions[name].is_angle != model.dimensions[by].is_angle for name, by in links):
+        page.say("one_radian", rho=Math(r"\rho = " + page.number(1.0, unit, 7)))
+
+
+def _formulas(page: Page, part: str) -> dict[str, list[str]]:
+    """The names in each observation's error, sigma or limit, if that is a formula."""
+    formulas = {name: getattr(page.model.variables[name], part) for name in page.model.observations}
+    return {name: names_in(node) for name, node in formulas.items() if node and not isinstance(node, Literal)}
+
+
+def _helpers(page: Page, *parts: str) -> list[str]:
+    used = [name for part in parts for names in _formulas(page, part).values() for name in names]
+    return page.model.program.ancestors(used)
+
+
+def relation_names(page: Page) -> list[str]:
+    """All formulas, but for those that only serve an error or a precision."""
     model = page.model
-    page.step("jacobian")
+    serving = set(_helpers(page, "error", "sigma", "limit", "weighting")) - set(
+        model.program.ancestors(model.derived)
+    )
+    return [name for name in model.program.order if name in model.computed and name not in serving]
+
+
+def formula_rows(page: Page, part: str, symbols: dict[str, str], values: dict[str, str]) -> list[list[str]]:
+    """Errors or precisions that are formulas, after the named quantities that they use."""
+    rows = [
+        [page.name(name), page.formula(name), page.value(name, page.result.start[name])]
+        for name in _helpers(page, part)
+    ]
+    variables = page.model.variables
+    return rows + [
+        [symbols[name], page.plain(page.without_needless_bars(getattr(variables[name], part))), values[name]]
+        for name in _formulas(page, part)
+    ]
+
+
+def _figures(page: Page) -> tuple[Figures, Figures]:
+    """J and Δx in working units, with the digits that the later steps need."""
+    model, result = page.model, page.result
+    of_x, of_y = page.sizes(model.observations), page.sizes(model.derived).reshape(-1, 1)
+    jacobian, errors = Figures.each(result.jacobian * of_x / of_y), Figures.each(0 * of_x)
+    if result.true_errors:
+        errors = Figures.each(
+            np.array([result.true_errors.errors[name] for name in model.observations]) / of_x, 4
+        )
+    if not jacobian.values.size:
+        return jacobian, errors
+    if result.true_errors:
+        steps = [[page.digits.closing(name, _terms(page, name)).step] for name in model.derived]
+        jacobian, errors = enough_for(np.multiply, np.array(steps) / of_y, jacobian, errors)
+    if result.precision and result.input_covariance is not None:
+        inputs = page.covariances(result.input_covariance, model.observations)
+        outputs = page.covariances(result.precision.between(model.derived), model.derived)
+        (jacobian,) = enough_for(lambda J: J @ inputs.values @ J.T, outputs.steps, jacobian)
+    return jacobian, errors
+
+
+def _terms(page: Page, name: str) -> list[float]:
+    return list(page.true_errors.contributions[name].tolist())
+
+
+def jacobian(page: Page) -> None:
+    model, figures = page.model, _figures(page)[0]
+    page.slope_digits = figures.digits
     show_derivatives(page, model.program, model.derived)
     page.say("jacobian", size=Math(rf"{len(model.derived)} \times {len(model.observations)}"))
     sides = [r"\mathbf{J}", partials_matrix(page, model.derived, model.observations)]
-    page.tags["J"] = page.matrix(sides, page.result.jacobian, model.derived, model.observations, -1)
+    page.tags["J"] = page.matrix(sides, figures, model.derived, model.observations, -1)
 
 
-def _propagated(page: Page, errors: TrueErrors) -> None:
-    model = page.model
-    page.step("propagated_errors")
-    page.say("multiply_errors", errors=page.tags["dx"])
-    symbols = [page.error(name) for name in model.derived]
-    totals = [page.small(name, errors.errors[name]) for name in model.derived]
+def propagated_errors(page: Page) -> None:
+    names, errors = page.model.derived, page.true_errors.errors
+    page.say("multiply_errors", errors=page.cite("dx"), number=len(names))
+    symbols, totals = [page.error(name) for name in names], [page.small(name, errors[name]) for name in names]
     sides = [
         r"\Delta\mathbf{y}",
         vector(page, symbols),
@@ -128,22 +168,27 @@ def _propagated(page: Page, errors: TrueErrors) -> None:
         vector(page, totals),
     ]
     page.tags["dy"] = page.equations([sides])
+    if not page.hides("contributions") and len(page.model.observations) > 1:
+        _contributions(page, page.true_errors)
+
+
+def _contributions(page: Page, errors: TrueErrors) -> None:
+    model = page.model
     page.say("contributions")
-    parts = {
-        name: dict(zip(model.observations, errors.contributions[name].tolist(), strict=True))
-        for name in model.derived
-    }
+    parts = {name: dict(zip(model.observations, _terms(page, name), strict=True)) for name in model.derived}
+    notations = {name: page.digits.closing(name, _terms(page, name)) for name in model.derived}
     if sum(len(model.program.entries[name]) for name in model.derived) > _MOST_SPELLED_OUT:
         for first in range(0, len(model.derived), 5):
             names = model.derived[first : first + 5]
             acting = [by for by in model.observations if any(parts[name][by] for name in names)]
-            rows = (
-                [Math(page.name(by)), *(Math(page.small(name, parts[name][by])) for name in names)]
+            rows = [
+                [Math(page.name(by)), *(page.cell(parts[own][by], notations[own]) for own in names)]
                 for by in acting
-            )
+            ]
+            rows.append([Math(r"\sum"), *(page.cell(errors.errors[own], notations[own]) for own in names)])
             page.table([Math("x"), *(Math(rf"\Delta_x {page.name(name)}") for name in names)], rows)
         return
-    for name, symbol, total in zip(model.derived, symbols, totals, strict=True):
+    for name in model.derived:
         shares = {
             by: page.indexed(r"\Delta", by) + " " + page.name(name) for by in model.program.variables_of(name)
         }
@@ -151,54 +196,58 @@ def _propagated(page: Page, errors: TrueErrors) -> None:
             [
                 share,
                 applied(partial(page.name(name), page.name(by)) + r"\,", page.error(by)),
-                page.small(name, parts[name][by]),
+                page.rounded(parts[name][by], notations[name]),
             ]
             for by, share in shares.items()
         ]
-        page.equations([*spelled, [symbol, " + ".join(shares.values()), total]])
+        total = [
+            page.error(name),
+            " + ".join(shares.values()),
+            page.rounded(errors.errors[name], notations[name]),
+        ]
+        page.equations([*spelled, total])
 
 
-def _true_symbol(page: Page, name: str) -> str:
+def true_symbol(page: Page, name: str) -> str:
     return page.plain.symbol(name).accented(r"\bar").latex
 
 
-def _true_values(page: Page, errors: TrueErrors) -> None:
-    page.step("true_values")
-    page.say("add_errors", values=page.tags["y"], errors=page.tags["dy"])
-    page.tags["true"] = page.equations(
-        [
-            _true_symbol(page, name),
-            f"{page.name(name)} + {page.error(name)}",
-            page.value(name, page.result.values[name] + errors.errors[name]),
-        ]
-        for name in page.model.derived
-    )
-
-
-def _exact_check(page: Page, errors: TrueErrors) -> None:
-    page.heading("exact_check")
-    page.say("exact_check", true=page.tags["true"])
+def true_values(page: Page) -> None:
+    result, names = page.result, page.model.derived
+    page.say("add_errors", values=page.cite("y"), errors=page.cite("dy"), number=len(names))
     rows = []
+    for name in names:
+        value = result.values[name] % math.tau if name in page.model.directions else result.values[name]
+        true = page.worked_value(name, value + page.true_errors.errors[name])
+        rows.append([true_symbol(page, name), f"{page.name(name)} + {page.error(name)}", true])
+    page.tags["true"] = page.equations(rows)
+
+
+def exact_check(page: Page) -> None:
+    errors, rows = page.true_errors, list[list[Cell]]()
+    gaps = {
+        name: gap
+        if abs(gap := errors.exact_errors[name] - errors.errors[name]) > _ROUNDING * page.digits.sizes[name]
+        else 0.0
+        for name in page.model.derived
+        if name in errors.exact_errors
+    }
+    if len(gaps) == len(page.model.derived) and not any(gaps.values()):
+        page.say("linearisation_is_exact", number=len(gaps))
+        return
+    page.say("exact_check", true=page.cite("true"), number=len(page.model.derived))
+    of_gaps = dict(zip(gaps, page.digits.together(list(gaps), list(gaps.values())), strict=True))
     for name in page.model.derived:
-        value, linear, exact = page.result.values[name], errors.errors[name], errors.exact_errors.get(name)
-        if exact is None:
-            rows.append(
-                [
-                    Math(_true_symbol(page, name)),
-                    Math(page.value(name, value + linear)),
-                    NOT_APPLICABLE,
-                    NOT_APPLICABLE,
-                ]
-            )
+        linear, symbol = page.result.values[name] + errors.errors[name], Math(true_symbol(page, name))
+        if name not in gaps:
+            rows.append([symbol, Math(page.value(name, linear)), NOT_APPLICABLE, NOT_APPLICABLE])
             continue
-        gap = exact - linear if abs(exact - linear) > 1e-11 * page.digits.sizes.get(name, 0) else 0.0
         usual = page.digits.value(name)
-        finer = showing(usual, max(abs(gap), usual.step / 100), 1) if gap and abs(gap) < usual.step else usual
-        finer = min(finer, showing(usual, value or usual.step, 14), key=lambda notation: notation.decimals)
-        cells = [
-            page.rounded(value + linear, finer),
-            page.rounded(errors.exact_values[name], finer),
-            page.sigma(name, gap, 2),
-        ]
-        rows.append([Math(_true_symbol(page, name)), *map(Math, cells)])
+        step = min(usual.step, showing(usual, gaps[name], 2).step) if gaps[name] else usual.step
+        finer = min(
+            showing(usual, step, 1), showing(usual, linear or step, MOST_DIGITS), key=lambda own: own.decimals
+        )
+        linear = linear % math.tau if name in page.model.directions else linear
+        shown = page.rounded(gaps[name], showing(of_gaps[name], finer.step, 1)) if gaps[name] else "0"
+        rows.append([symbol, page.cell(linear, finer), page.cell(linear + gaps[name], finer), Math(shown)])
     page.table(["", *map(page.language.word, ("linearised", "exact", "linearisation_error"))], rows)

@@ -1,0 +1,108 @@
+"""The closing answer, and the teacher's notes, whose placeholders may be results."""
+
+from symadj.document.blocks import Math
+from symadj.document.matrices import TALLEST
+from symadj.problem.page.ellipses import axis_notation, axis_symbols, point_label, theta_notation
+from symadj.problem.page.page import Page
+from symadj.problem.page.statement import given_sides, paragraphs, placeholders
+from symadj.problem.page.true_errors import true_symbol
+from symadj.problem.page.weights import ratio
+
+_HEADS = {None: "value", "adjusted": "value", "true": "true_value"}
+
+
+def result_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
+    """An observation's own figures stay those that were given; `adjusted` and `residual` are its results."""
+    result, role = page.result, page.model.variables[name].role
+    if result.adjustment and role == "observation" and part in ("adjusted", "residual"):
+        residual = result.adjustment.residuals[page.model.program.row[name]]
+        if part == "adjusted":
+            return page.hat(name), page.value(name)
+        return page.indexed("v", name), page.rounded(residual, page.digits.residual(name))
+    if (errors := result.true_errors) and part == "true" and role != "constant":
+        return true_symbol(page, name), page.value(name, result.values[name] + errors.errors[name])
+    if role in ("constant", "observation") or part == "symbol":
+        return given_sides(page, name, part)
+    if part is None:
+        return page.hat(name) if role == "parameter" else page.name(name), page.value(name)
+    if errors and part == "error":
+        return page.error(name), page.small(name, errors.errors[name])
+    if result.limits and part == "limit":
+        return page.limit(name), page.sigma(name, result.limits[name])
+    if (
+        result.precision
+        and part in ("cofactor", "weight")
+        and (cofactor := float(result.cofactors([name])[0, 0]))
+    ):
+        letter, figure = ("q", cofactor) if part == "cofactor" else ("p", 1 / cofactor)
+        return page.indexed(letter, name), ratio(page, figure).split(" = ")[0]
+    if result.precision and part == "sigma" and not result.has_only_cofactors:
+        alike = [own for own in (*page.model.parameters, *page.model.derived) if own != name]
+        sigmas = [result.precision.sigmas[own] for own in (name, *alike)]
+        return page.indexed(r"\sigma", name), page.sigmas([name, *alike], sigmas)[0]
+    return ()
+
+
+def note(page: Page, key: str) -> None:
+    paragraphs(page, page.model.notes.get(key, ""), result_sides)
+
+
+def _asked(page: Page) -> tuple[tuple[str, ...], list[str | None]]:
+    """The quantities, and the parts of each."""
+    result, names = page.result, (*page.model.parameters, *page.model.derived)
+    if not names:
+        return (page.model.observations, ["adjusted"]) if result.adjustment else ((), [])
+    parts: list[str | None] = [None]
+    if result.true_errors:
+        parts += ["error", "true"]
+    if result.limits:
+        parts.append("limit")
+    if result.has_only_cofactors:
+        parts.append("weight")
+    elif result.precision and not (result.adjustment and page.hides("precision")):
+        parts.append("sigma")
+    return names, parts
+
+
+def answer(page: Page) -> None:
+    """What was asked, less what the teacher's own closing words give."""
+    (names, parts), said = _asked(page), placeholders(page, page.model.notes.get("answer", ""))
+    figures = [
+        [sides for part in parts if (name, part) not in said and (sides := result_sides(page, name, part))]
+        for name in names
+    ]
+    if len(names) > TALLEST and len(parts) > 1 and all(len(row) == len(parts) for row in figures):
+        heads = (page.language.word(_HEADS.get(part, part or "")) for part in parts)
+        page.table(["", *heads], ([Math(row[0][0]), *(Math(own[-1]) for own in row)] for row in figures))
+    else:
+        page.equations(
+            [row[0][0], r", \qquad ".join([row[0][-1], *(" = ".join(own) for own in row[1:])])]
+            for row in figures
+            if row
+        )
+    if page.result.precision and not page.hides("ellipses") and not page.result.has_only_cofactors:
+        ellipse_table(page)
+
+
+def ellipse_table(page: Page) -> None:
+    rows = []
+    for point, ellipse in page.precision.ellipses.items():
+        notation = axis_notation(page, page.model.points[point][0], ellipse)
+        axes = [page.cell(axis, notation) for axis in (ellipse.a, ellipse.b)]
+        rows.append([point_label(point), *axes, page.cell(ellipse.theta, theta_notation(page))])
+    page.table([page.language.word("standard_ellipse"), *map(Math, (*axis_symbols(page), r"\theta"))], rows)
+
+
+def write_results(page: Page) -> None:
+    """For a solution without its derivation."""
+    model, adjustment = page.model, page.result.adjustment
+    page.heading("results")
+    if adjustment:
+        rows = (
+            [page.name(name), page.given(name), page.rounded(v, page.digits.residual(name)), page.value(name)]
+            for name, v in zip(model.observations, adjustment.residuals, strict=True)
+        )
+        page.table(["", *map(Math, ("l", "v", r"\hat l"))], ([*map(Math, row)] for row in rows))
+    if model.parameters or model.derived or model.points:
+        answer(page)
+    note(page, "answer")

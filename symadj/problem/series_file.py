@@ -1,0 +1,45 @@
+"""The values of a series, from one column of a table."""
+
+import re
+from pathlib import Path
+
+from symadj.errors import SymadjError, at, quoted, refuse_unknown
+from symadj.files.tables import folded, read_table
+from symadj.units.numbers import decimal_marks
+from symadj.units.quantity import Quantity, read_quantity
+from symadj.units.unit import read_unit
+
+
+def _split(title: str) -> tuple[str, str]:
+    """A column's name and its unit."""
+    found = re.fullmatch(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]", title, re.DOTALL)
+    return (found[1], found[2].strip()) if found else (title, "")
+
+
+def read_column(path: Path, column: str, unit: str) -> list[Quantity]:
+    """Bare numbers are in the unit of the column's title, as in "y [m]", or else in `unit`."""
+    with at(path):
+        wanted = _split(column)[0]
+        table = read_table(path, lambda title: folded(_split(title)[0]) == folded(wanted))
+        titles = table.header[1]
+        names = [_split(title)[0] for title in titles]
+        places = [place for place, name in enumerate(names) if name == wanted]
+        places = places or [place for place, name in enumerate(names) if folded(name) == folded(wanted)]
+        refuse_unknown([] if places else [column], titles, "column")
+        if len(places) > 1:
+            raise SymadjError(f"several columns are named {quoted(column)}. Rename all but one.")
+        own = _split(titles[places[0]])[1]
+        if own and unit and read_unit(own) != read_unit(unit):
+            raise SymadjError(f"the column is in {own}, but unit says {unit}. Leave one of the two out.")
+        marks = (
+            ",." if table.has_decimal_points else decimal_marks(cell for _, row in table.rows for cell in row)
+        )
+        values = []
+        for line, cells in table.rows:
+            with at(f"line {line}, column {quoted(column)}"):
+                if not cells[places[0]]:
+                    raise SymadjError("the cell is empty. Fill it in, or delete the line.")
+                values.append(read_quantity(cells[places[0]], marks, read_unit(own or unit)))
+        if not values:
+            raise SymadjError("the table has a header but no rows. Add some.")
+    return values
