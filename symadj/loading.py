@@ -7,7 +7,7 @@ from symadj.document.printable import FilePath
 from symadj.errors import SymadjError, at, quoted
 from symadj.files.script import run_script
 from symadj.files.toml import read_toml
-from symadj.network.network import Network
+from symadj.network.network import Network, field_book_of
 from symadj.network.readers.gama import read_gama
 from symadj.network.readers.tables import network_from
 from symadj.problem.problem import Problem, declarations_of
@@ -57,14 +57,16 @@ def _from_script(file: Path) -> Problem | Network:
         raise SymadjError(
             "the file does not define `problem`. Add a line such as problem = symadj.Problem(…)."
         )
-    (declarations_of(found).sources if isinstance(found, Problem) else found._sources).insert(0, file)
+    (declarations_of(found).sources if isinstance(found, Problem) else field_book_of(found).sources).insert(
+        0, file
+    )
     return found
 
 
 def as_problem(given: Any) -> Problem:
     problem = given if isinstance(given, Problem | Network) else load(given)
     if isinstance(problem, Network):
-        with at(problem._sources[0] if problem._sources else ""):
+        with at(sources[0] if (sources := field_book_of(problem).sources) else ""):
             raise SymadjError(
                 "this is a network, and only problems are marked and varied. Write it with parameters and "
                 "equations."

@@ -6,7 +6,6 @@ import operator
 import warnings
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from itertools import product
-from pathlib import Path
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -42,7 +41,7 @@ from symadj.units.settings import flag, one_of, plain_number, positive, whole_nu
 from symadj.units.unit import DEGREE, GON
 
 ANGLE_UNITS = {"gon": Notation(GON, 0), "deg": Notation(DEGREE, 0), "dms": Notation(DEGREE, 0, 3)}
-OPTIONS = ("iterations", "sigma0", "variance", "confidence", "length_unit")
+OPTIONS = ("iterations", "sigma0", "variance", "confidence", "confidence_factor", "length_unit")
 _FIXED, _NEW, _DATUM = Role.FIXED, Role.NEW, Role.DATUM
 ROLES = {
     "fixed": (_FIXED, _FIXED, _FIXED),
@@ -329,7 +328,8 @@ class Network:
             Adds the step-by-step page of a small network to its report.
         **options
             `iterations`, the most passes to make; `sigma0`, the a-priori σ of unit weight (1); `variance`,
-            "aposteriori" or "apriori", for the σ₀ that scales the precision; and `confidence` (0.95).
+            "aposteriori" or "apriori", for the σ₀ that scales the precision; `confidence` (0.95); and
+            `confidence_factor`, "F" or "chi2".
 
         Returns
         -------
@@ -370,10 +370,6 @@ class Network:
         duplicate = object.__new__(type(self))
         vars(duplicate).update(vars(self), _book=self._book.copy())
         return duplicate
-
-    @property
-    def _sources(self) -> list[Path]:
-        return self._book.sources
 
     def __repr__(self) -> str:
         book = self._book

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from symadj.errors import Notice
-from symadj.least_squares.ellipses import Ellipse, ellipse_of
+from symadj.least_squares.ellipses import ConfidenceRegion, Ellipse, ellipse_of
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import Quality
 from symadj.network.model import NetworkModel
@@ -39,6 +39,10 @@ class NetworkResult:
     passes: Sequence[NetworkPass]
     relative_ellipses: Mapping[tuple[int, int], Ellipse]
     notices: Sequence[Notice]
+
+    @property
+    def region(self) -> ConfidenceRegion:
+        return self.network.options.region(self.quality.degrees_of_freedom)
 
     @cached_property
     def adjusted(self) -> Array:

@@ -12,8 +12,7 @@ from symadj.problem.page.statement import worded
 from symadj.problem.results import Precision, Result, Simulation
 
 
-def ellipse_json(ellipse: Ellipse, region: ConfidenceRegion | float) -> Json:
-    region = region if isinstance(region, ConfidenceRegion) else ConfidenceRegion(region)
+def ellipse_json(ellipse: Ellipse, region: ConfidenceRegion) -> Json:
     a, b, factor = float(ellipse.a), float(ellipse.b), region.ellipse_factor
     angles = {"theta": float(ellipse.theta), "bearing": float(ellipse.bearing)}
     return {"a": a, "b": b, "a_confidence": factor * a, "b_confidence": factor * b, **angles}

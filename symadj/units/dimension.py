@@ -22,6 +22,10 @@ class Dimension:
         """Kept, since fractions are slow to hash."""
         return self._hash
 
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        """Without the hash, which differs from process to process."""
+        return Dimension, (self.powers, self.angle)
+
     @staticmethod
     def of(**powers: int | Fraction) -> Dimension:
         return Dimension(tuple(sorted((base, Fraction(power)) for base, power in powers.items() if power)))

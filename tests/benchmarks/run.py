@@ -174,10 +174,12 @@ def bare_factorisation(file):
     from scipy.sparse.linalg import splu
 
     import symadj as sa
-    from symadj.network.adjustment.passes import Adjusted
+    from symadj.network.adjustment.passes import Adjustment
+    from symadj.network.modelling import network_model
+    from symadj.network.network import field_book_of
     from symadj.problem.options import Options
 
-    adjusted = Adjusted(sa.load(file)._book.frozen(Options(iterations=1), None))
+    adjusted = Adjustment(network_model(field_book_of(sa.load(file)), Options(iterations=1)))
     normal = (adjusted.linear.design.T @ adjusted.weights @ adjusted.linear.design).tocsc()
     return best(lambda: splu(normal, "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True}), 3)
 

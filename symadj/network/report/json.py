@@ -57,7 +57,7 @@ def points_json(result: NetworkResult) -> Json:
         if adjusted[0] and adjusted[1]:
             entry["ellipse"] = ellipse_json(
                 Ellipse(ellipses.a[place], ellipses.b[place], ellipses.theta[place]),
-                network.options.confidence,
+                result.region,
             )
         points[name] = entry | ({"ellipsoid": semi_axes[place]} if all(adjusted) else {})
     return points
@@ -91,7 +91,7 @@ def network_json(result: NetworkResult) -> Json:
     relative: Json = {}
     for (first, second), ellipse in result.relative_ellipses.items():
         relative.setdefault(network.ids[first], {})[network.ids[second]] = ellipse_json(
-            ellipse, network.options.confidence
+            ellipse, result.region
         )
     orientations = zip(
         set_names(network), result.orientations.tolist(), result.orientation_sigmas.tolist(), strict=True

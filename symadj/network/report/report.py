@@ -10,7 +10,7 @@ from symadj.formulas.printed_derivatives import local_derivatives
 from symadj.formulas.printer import Printer, partial
 from symadj.formulas.symbols import Symbol, script
 from symadj.formulas.tree import Node
-from symadj.least_squares.ellipses import Ellipse, ellipse_factor, ellipsoid_factor, ellipsoid_of
+from symadj.least_squares.ellipses import Ellipse, ellipsoid_of
 from symadj.network.axes import AXES
 from symadj.network.kinds import Kind
 from symadj.network.model import Group
@@ -22,7 +22,9 @@ from symadj.network.results import NetworkResult
 from symadj.problem.page.tests import (
     WEIGHTED_SQUARES,
     blunder_verdict,
+    confidence_factor,
     critical_values,
+    explain_factor,
     global_test,
     reference_sigma,
 )
@@ -181,7 +183,7 @@ def _ellipse_table(
     is_gon = result.network.angle_notation is not None and result.network.angle_notation.unit == GON
     angle, factor, level = (
         Notation(GON if is_gon else DEGREE, 1),
-        ellipse_factor(confidence),
+        result.region.ellipse_factor,
         script("_", writer.percent(confidence).latex),
     )
     header = [
@@ -213,8 +215,9 @@ def _ellipses(writer: Writer, result: NetworkResult) -> None:
         writer.say(
             "network_ellipses",
             level=writer.percent(confidence),
-            factor=Math(writer.number(ellipse_factor(confidence))),
+            factor=Math(confidence_factor(writer, result.region, 2)),
         )
+        explain_factor(writer, result.region)
         _ellipse_table(
             writer,
             result,
@@ -236,7 +239,7 @@ def _ellipses(writer: Writer, result: NetworkResult) -> None:
         writer.say(
             "ellipsoids",
             level=writer.percent(confidence),
-            factor=Math(writer.number(ellipsoid_factor(confidence))),
+            factor=Math(confidence_factor(writer, result.region, 3)),
         )
         rows = (
             [network.ids[point], *(writer.cell(axis, small, False) for axis in semi_axes[point])]
