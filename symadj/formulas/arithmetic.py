@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, partial
 from typing import Any
@@ -13,6 +13,7 @@ import mpmath
 import numpy as np
 from numpy.typing import NDArray
 
+from symadj.formulas.branches import is_tie
 from symadj.formulas.functions import FUNCTIONS
 from symadj.units.quantity import Quantity
 
@@ -98,6 +99,22 @@ def with_digits(digits: int) -> Arithmetic:
         if name in operators:
             return operators[name]
         row = FUNCTIONS[name]
-        return real(partial(row.precise, context) if row.precise else getattr(context, name), row.arguments)
+        function = partial(row.precise, context) if row.precise else getattr(context, name)
+        by_count = {count: real(function, count) for count in (row.arguments, row.arguments + row.optional)}
+        return lambda *values: by_count[len(values)](*values)
 
     return Arithmetic(operation, +context.pi, float(context.eps), context)
+
+
+@cache
+def with_exact_zeros(arithmetic: Arithmetic) -> Arithmetic:
+    """0.1 + 0.2 − 0.3 is 0 in it, so that rounding does not decide on which side of a kink a point lies."""
+    context = arithmetic.context
+    if not context:
+        return arithmetic  # doubles have no digits to spare
+
+    def minus(a: Any, b: Any) -> Any:
+        return context.zero if is_tie(context, a, b) else a - b
+
+    own = {"-": np.frompyfunc(minus, 2, 1), "+": np.frompyfunc(lambda a, b: minus(a, -b), 2, 1)}
+    return replace(arithmetic, operation=lambda name: own.get(name) or arithmetic.operation(name))

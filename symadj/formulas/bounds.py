@@ -5,6 +5,7 @@ import math
 from symadj import limits
 from symadj.errors import SymadjError
 from symadj.formulas.compiled import constant_value
+from symadj.formulas.functions import Expr
 from symadj.formulas.tree import Node, Power, Product, children, names_in
 
 
@@ -31,6 +32,15 @@ def check_bounds(node: Node, depth: int = 0, exponent: float = 1.0) -> None:
         if exponent > limits.EXPONENT:
             raise exponent_too_large()
     check_bounds(node.base, depth + 1, exponent)
+
+
+def bounded_power(base: Expr, exponent: Expr) -> Expr:
+    # Names may cancel and leave a number, which SymPy would then work out exactly.
+    coefficient = base.as_coeff_Mul()[0]
+    bits = max(abs(coefficient.p), coefficient.q).bit_length() if coefficient.is_Rational else 1
+    if exponent.is_Rational and (abs(exponent) > limits.EXPONENT or abs(exponent) * bits > 100_000):
+        raise exponent_too_large()
+    return base**exponent
 
 
 def exponent_too_large() -> SymadjError:

@@ -65,9 +65,17 @@ class Compiled:
     def first_fault(self, values: Mapping[str, float]) -> tuple[str, list[float], Node] | None:
         """The first operation with no finite result, its operands, and the part of the formula it is in."""
         results = self._run(values, DOUBLES)
-        for (operation, operands, node), result in zip(self._steps, results, strict=True):
-            if not np.isfinite(result):
-                return operation, [float(results[place]) for place in operands], node
+        counted = set(self._outputs)  # not what is only in a branch that is not taken
+        for place in reversed(range(len(self._steps))):
+            operation, operands, _ = self._steps[place]
+            if operation == "if":
+                operands = (operands[0], *(operands[1:2] if results[operands[0]] == 1 else operands[2:]))
+            if place in counted:
+                counted.update(operands)
+        for place in sorted(counted):
+            if not np.isfinite(results[place]):
+                operation, operands, node = self._steps[place]
+                return operation, [float(results[operand]) for operand in operands], node
         return None
 
 

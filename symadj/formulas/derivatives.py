@@ -8,7 +8,7 @@ import sympy as sp
 
 from symadj.errors import SymadjError
 from symadj.formulas.from_sympy import NaturalOrder
-from symadj.formulas.functions import Expr
+from symadj.formulas.functions import Expr, differentiable
 from symadj.formulas.to_sympy import to_sympy
 from symadj.formulas.tree import Node, names_in
 
@@ -31,9 +31,14 @@ def _derivative(term: Expr, symbol: Expr) -> Expr:
     return sp.powsimp(result, combine="exp") if has_general_power else result  # b·xᵇ/x fails at x = 0
 
 
+def without_edges(derivative: Expr) -> Expr:
+    """For printing: without the zeros that are there only to have no value at a jump."""
+    return derivative.xreplace(dict.fromkeys(derivative.atoms(differentiable("flat")), sp.S.Zero))
+
+
 @lru_cache(maxsize=4096)
 def partials(formula: Node, names: tuple[str, ...]) -> tuple[Node, ...]:
-    """The derivatives that are computed with. `derivation` gives the tidied ones that are printed."""
+    """The derivatives that are computed with. `printed_derivatives` has the tidied ones that are printed."""
     if not names:
         return ()
     literals: dict[str, Node] = {}

@@ -75,8 +75,11 @@ class Dimensions:
 
     def _of_call(self, node: Call) -> Dimension:
         row = FUNCTIONS[node.function]
-        if row.takes == "alike":
-            common = self._common(node.arguments, "combined with")
+        if row.takes == "branches":
+            self.of(node.arguments[0])
+            common = self._common(node.arguments[1:], "an alternative to")
+        elif row.takes == "alike":
+            common = self._common(node.arguments, "compared with" if row.sign else "combined with")
         else:
             wanted = "an angle" if row.takes == "angle" else "a plain number"
             for argument in node.arguments:

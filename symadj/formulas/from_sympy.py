@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
 
 import sympy as sp
 
 from symadj.errors import SymadjError, quoted
-from symadj.formulas.functions import FUNCTIONS, Expr
-from symadj.formulas.names import canonical
+from symadj.formulas.calculus import UNEVALUATED, worked_out
+from symadj.formulas.functions import FUNCTIONS, Expr, differentiable, row_of, spellings
+from symadj.formulas.names import inner_name, quantity_named
+from symadj.formulas.sympy_units import is_unit, unit_of
 from symadj.formulas.tree import (
     UNITY,
     Call,
@@ -24,11 +26,15 @@ from symadj.formulas.tree import (
     names_in,
     negated,
     number,
+    signed_terms,
     summed,
 )
-from symadj.units.quantity import read_quantity
+from symadj.units.quantity import Notation, Quantity
+from symadj.units.unit import ONE, Unit
 
-_RECIPROCALS = {"sec": "cos", "csc": "sin", "coth": "tanh"}
+_RECIPROCALS = {sp.coth: "tanh", sp.sech: "cosh", sp.csch: "sinh"}
+_OF_RECIPROCALS = {sp.acot: "atan", sp.asec: "acos", sp.acsc: "asin", sp.acoth: "atanh"}
+_LN_10 = sp.log(10)
 
 
 @dataclass(frozen=True)
@@ -38,34 +44,54 @@ class NaturalOrder:
     rank: Mapping[str, int] = field(default_factory=dict)
     written: Mapping[Expr, Node] = field(default_factory=dict)
     literals: Mapping[str, Node] = field(default_factory=dict)
+    turns_differences: bool = False  # (b − a)/2 for −(a − b)/2, unless a − b is written
 
     def tree(self, expression: Expr) -> Node:
         return summed([self._signed(expression)])
 
     def _signed(self, expression: Expr) -> tuple[int, Node]:
+        if not isinstance(expression, sp.Expr) or expression.is_Matrix:
+            raise _unusable(expression)
         if expression.is_Add:
             return self._sum(expression)
+        if isinstance(expression, sp.Indexed):
+            return 1, Name(inner_name(expression))
         if expression.is_Symbol:
-            return 1, self.literals.get(expression.name) or _leaf(expression.name)
+            return 1, self._leaf(expression.name)
+        if isinstance(expression, UNEVALUATED):
+            return self._signed(worked_out(expression))
         if expression is sp.pi:
             return 1, Pi()
         if expression is sp.E:
             return 1, Call("exp", (UNITY,))
-        if expression.is_Mul or expression.is_Pow or (expression.is_Number and expression.is_finite):
+        is_number = (expression.is_Number and expression.is_finite) or is_unit(expression)
+        if expression.is_Mul or expression.is_Pow or is_number:
             return self._product(expression)
         return self._call(expression)
+
+    def _leaf(self, name: str) -> Node:
+        if name in self.literals:
+            return self.literals[name]
+        if name in self.rank:
+            return Name(name)
+        quantity = quantity_named(name)
+        return Literal(quantity) if quantity else Name(inner_name(name))
 
     def _sum(self, expression: Expr) -> tuple[int, Node]:
         if expression in self.written:
             return 1, self.written[expression]
         if self.written and -expression in self.written:
             return -1, self.written[-expression]
-        terms = sorted(map(self._signed, expression.args), key=lambda term: self._ranks(term[1]))
-        if expression.has(sp.Function):  # y_B + d sin ν and 1 + sin α, but a x² + b x + c
+        terms = sorted(map(self._signed, expression.args), key=lambda term: self._place(term[1]))
+        is_one_and_more = len(terms) == 2 and terms[1][1] == UNITY and not isinstance(terms[0][1], Name)
+        if expression.has(sp.Function) or is_one_and_more:  # y_B + d sin ν and 1 + k², but a x² + b x + c
             terms.sort(key=lambda term: not (isinstance(term[1], Name) or term[1] == UNITY))
         if all(sign < 0 for sign, _ in terms):
             return -1, summed([(1, term) for _, term in terms])
         return 1, summed(sorted(terms, key=lambda term: -term[0]))
+
+    def _place(self, term: Node) -> tuple[list[int], bool]:
+        return self._ranks(term), isinstance(term, Product) and min(term.powers) < 0
 
     def _ranks(self, node: Node) -> list[int]:
         last = len(self.rank)
@@ -77,27 +103,56 @@ class NaturalOrder:
             return self._call(coefficient)
         sign = -1 if coefficient.is_negative else 1
         over, under = _numbers(abs(coefficient))
-        for factor in () if rest == 1 else sp.Mul.make_args(rest):
+        unit = ONE
+        turnable: list[tuple[list[Node], Node, Node]] = []
+        for factor in _factors(rest):
             base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
+            if is_unit(base) and exponent.is_Rational and isinstance(own := unit_of(base), Unit):
+                unit *= own ** Fraction(exponent.p, exponent.q)
+                continue
             is_under = exponent.is_Number and exponent.is_negative
             factor_sign, node = self._power(base, -exponent if is_under else exponent)
             sign *= factor_sign
-            (under if is_under else over).append(node)
+            (side := under if is_under else over).append(node)
+            if exponent in (1, -1) and (turned := self._turned(node)):
+                turnable.append((side, node, turned))
+        if sign < 0 and turnable:
+            side, node, turned = min(turnable, key=lambda own: own[0] is under)
+            sign, side[side.index(node)] = 1, turned
+        if unit.symbols and all(power < 0 for _, power in unit.symbols) and any(map(names_in, over)):
+            under = _with_unit(under, unit ** Fraction(-1))
+        elif unit.symbols:
+            over = _with_unit(over, unit)
         top, bottom = self._multiplied(over), self._multiplied(under)
         return sign, Product((top, bottom), (1, -1)) if under else top
 
+    def _turned(self, factor: Node) -> Node | None:
+        """Its negative, if it is a difference or an odd function of one, and may be written that way."""
+        if not self.turns_differences or factor in self.written.values():
+            return None
+        if isinstance(factor, Call) and FUNCTIONS[factor.function].parity < 0:
+            argument = self._turned(factor.arguments[0])
+            return argument and Call(factor.function, (argument,))
+        terms = [(-sign, term) for sign, term in signed_terms(factor)]
+        is_difference = len({sign for sign, _ in terms}) == 2
+        return summed(sorted(terms, key=lambda term: -term[0])) if is_difference else None
+
     def _multiplied(self, factors: list[Node]) -> Node:
-        def place(node: Node) -> tuple[int, list[int]]:
+        def place(node: Node) -> tuple[int, bool, list[int]]:
             base = node.base if isinstance(node, Power) else node
             kind = 3 if isinstance(base, Call) else 2 if isinstance(base, Sum) else int(bool(names_in(base)))
-            return kind, self._ranks(node)
+            return kind, isinstance(base, Name) and base.name.startswith("Delta_"), self._ranks(node)
 
+        factors = _under_one_root(factors)
         if len(factors) < 2:
             return factors[0] if factors else UNITY
         return Product(tuple(sorted(factors, key=place)), (1,) * len(factors))
 
     def _power(self, base: Expr, exponent: Expr) -> tuple[int, Node]:
-        sign, node = self._signed(base)
+        if is_unit(base) and not exponent.is_Rational:
+            raise _unusable(base**exponent)
+        own = unit_of(base) if is_unit(base) else None
+        sign, node = (1, Literal(own)) if isinstance(own, Quantity) else self._signed(base)
         if exponent == 1:
             return sign, node
         if exponent.is_Integer:
@@ -106,27 +161,88 @@ class NaturalOrder:
         return 1, Call("sqrt", (node,)) if exponent == sp.S.Half else Power(node, self.tree(exponent))
 
     def _call(self, expression: Expr) -> tuple[int, Node]:
-        name = type(expression).__name__.rstrip("_").lower()
-        if name in _RECIPROCALS and name not in FUNCTIONS:
-            below = Call(_RECIPROCALS[name], (self.tree(expression.args[0]),))
-            return 1, Product((UNITY, below), (1, -1))
-        if name == "acot":
-            return 1, Call("atan", (self.tree(1 / expression.args[0]),))
-        row = FUNCTIONS.get(name)
-        if row is None or not row.accepts(len(expression.args)):
-            raise SymadjError(
-                f"{quoted(expression)} cannot be used in a formula. "
-                f"Use finite real numbers, + - * / ** and {', '.join(FUNCTIONS)}."
-            )
+        kind, arguments = type(expression), expression.args
+        if kind in _RECIPROCALS:
+            return 1, Product((UNITY, Call(_RECIPROCALS[kind], (self.tree(arguments[0]),))), (1, -1))
+        if kind in _OF_RECIPROCALS:
+            return 1, Call(_OF_RECIPROCALS[kind], (self.tree(1 / arguments[0]),))
+        if kind is sp.log and len(arguments) == 2:
+            return self._signed(sp.log(arguments[0]) / sp.log(arguments[1]))
+        if kind is sp.Heaviside:  # as in the derivative of a Max
+            return self._signed(expression.rewrite(sp.Piecewise))
+        if kind is sp.Piecewise:
+            return 1, self._pieces([pair.args for pair in arguments])
+        row = row_of(expression)
+        if row is None or not row.accepts(len(arguments)):
+            raise _unusable(expression)
         if row.parity:
-            sign, argument = self._signed(expression.args[0])
-            return (sign if row.parity < 0 else 1), Call(name, (argument,))
-        return 1, Call(name, tuple(map(self.tree, expression.args)))
+            sign, argument = self._signed(arguments[0])
+            return (sign if row.parity < 0 else 1), Call(row.name, (argument,))
+        parts = list(map(self.tree, arguments))
+        return 1, Call(row.name, tuple(sorted(parts, key=self._ranks) if kind in (sp.Min, sp.Max) else parts))
+
+    def _pieces(self, pieces: list[tuple[Expr, Expr]]) -> Node:
+        (value, condition), *others = pieces
+        if condition is sp.true:
+            return self.tree(value)
+        rest = [self._pieces(others)] if others else []
+        if isinstance(condition, sp.Ne) and rest:  # the special case first, as people write it
+            return Call("if", (self._condition(~condition), *rest, self.tree(value)))
+        return Call("if", (self._condition(condition), self.tree(value), *rest))
+
+    def _condition(self, condition: Expr) -> Node:
+        if isinstance(condition, sp.Ne):
+            return Call("not", (self._condition(~condition),))
+        if isinstance(condition, sp.ITE | sp.Xor | sp.Implies | sp.Equivalent):
+            return self._condition(condition.to_nnf(simplify=False))
+        row = row_of(condition)
+        if row is None or not row.sign:
+            raise SymadjError(
+                f"{quoted(condition)} cannot be the condition of a piece. "
+                "Use comparisons such as x < 1, with And, Or and Not."
+            )
+        convert = self.tree if row.takes == "alike" else self._condition
+        return Call(row.name, tuple(map(convert, condition.args)))
 
 
-def _leaf(name: str) -> Node:
-    """A symbol named like a quantity, such as "6378 km", is that quantity."""
-    return Literal(read_quantity(name, ",.")) if name.lstrip("-")[:1].isdigit() else Name(canonical(name))
+def _unusable(expression: Expr) -> SymadjError:
+    functions = dict.fromkeys(row.name for row in spellings().values() if row.takes != "branches")
+    return SymadjError(
+        f"{quoted(expression)} cannot be used in a formula. "
+        f"Use finite real numbers, + - * / **, Piecewise and {', '.join(functions)}."
+    )
+
+
+def _factors(product: Expr) -> list[Expr]:
+    """SymPy keeps log(x, 10) as ln x / ln 10."""
+    factors = [] if product == 1 else list(sp.Mul.make_args(product))
+    logarithm = next((own for own in factors if isinstance(own, sp.log) and len(own.args) == 1), None)
+    if logarithm is None or 1 / _LN_10 not in factors:
+        return factors
+    others = [own for own in factors if own not in (logarithm, 1 / _LN_10)]
+    return [*others, differentiable("log10")(*logarithm.args)]
+
+
+def _with_unit(factors: list[Node], unit: Unit) -> list[Node]:
+    """The number that leads the factors takes the unit; if there is none, a 1 does."""
+    unit = replace(unit, symbols=tuple(sorted(unit.symbols, key=lambda own: own[1] < 0)))
+    first = factors[0] if factors else None
+    if isinstance(first, Literal) and not first.quantity.unit.symbols:
+        own = first.quantity
+        return [Literal(Quantity(own.magnitude, Notation(unit, own.notation.decimals))), *factors[1:]]
+    return [Literal(Quantity.of(Decimal(1), unit)), *factors]
+
+
+def _under_one_root(factors: list[Node]) -> list[Node]:
+    """SymPy makes √2 √(gh) of √(2gh)."""
+    roots = [own for own in factors if isinstance(own, Call) and own.function == "sqrt"]
+    inside = sorted((root.arguments[0] for root in roots), key=lambda own: (bool(names_in(own)), own == Pi()))
+    if len(roots) < 2 or not all(isinstance(own, Literal | Pi) for own in inside[:-1]):
+        return factors
+    last = inside[-1]
+    parts, powers = (last.factors, last.powers) if isinstance(last, Product) else ((last,), (1,))
+    joined = Product((*inside[:-1], *parts), (*(1 for _ in inside[:-1]), *powers))
+    return [*(own for own in factors if own not in roots), Call("sqrt", (joined,))]
 
 
 def _float_factors(value: float) -> tuple[list[Node], list[Node]]:

@@ -1,5 +1,6 @@
 """The functions of a formula. A row says how one is read, checked, differentiated, computed and printed."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
@@ -9,6 +10,7 @@ import mpmath
 import numpy as np
 import sympy as sp
 
+from symadj.formulas import branches
 from symadj.formulas.tree import Call, Node
 
 Expr = Any  # SymPy ships no type information
@@ -19,20 +21,28 @@ class Function:
     name: str
     doubles: Callable[..., Any]  # on NumPy arrays
     symbolic: Callable[..., Expr]
-    takes: Literal["angle", "number", "alike"] = "number"  # alike: of any one dimension
+    # alike: of any one dimension; branches: a condition, and then alike
+    takes: Literal["angle", "number", "alike", "branches"] = "number"
     gives: Literal["angle", "number", "same", "root"] = "number"
     arguments: int = 1
+    optional: int = 0  # arguments that may follow
     takes_more: bool = False  # f(a, b, c) is f(f(a, b), c)
     aliases: tuple[str, ...] = ()
     latex: str = ""  # by default its name, upright
     parity: int = 0  # 1 if even, -1 if odd
     derivative: Callable[..., tuple[Expr, ...]] | None = None  # by each argument, where SymPy's will not do
+    # The whole derivative, of a symbol and the arguments: an idle branch must not enter it as 0·NaN.
+    slope: Callable[..., Expr] | None = None
     precise: Callable[..., Any] | None = None  # of an mpmath context and numbers; by default mpmath's own
     is_direction: bool = False  # its value counts modulo a full turn
     undefined: str = ""  # what a formula does where this has no value
+    kink: str = ""  # what this does where it has a value but no derivative
+    sign: str = ""  # of a comparison or a word of logic, which is written between its arguments
+    off_edge: str = ""  # the comparison that is the same, but has no result where both sides are equal
+    is_inner: bool = False  # it stands only in derivatives
 
     def accepts(self, count: int) -> bool:
-        return count == self.arguments or (self.takes_more and count > self.arguments)
+        return count >= self.arguments and (self.takes_more or count <= self.arguments + self.optional)
 
 
 class bearing(sp.Function):  # type: ignore[misc]
@@ -110,6 +120,59 @@ def _own(name: str, *arguments: Expr) -> Expr:
     return differentiable(name)(*arguments)
 
 
+def _slope_of_if(by: Expr, condition: Expr, *pieces: Expr) -> Expr:
+    return _own("if", _off_edges(condition, by), *(piece.diff(by) for piece in pieces))
+
+
+def _off_edges(condition: Expr, by: Expr) -> Expr:
+    row = row_of(condition)
+    assert row
+    if row.takes != "alike":
+        return condition.func(*(_off_edges(part, by) for part in condition.args))
+    moves = by in (condition.args[0] - condition.args[1]).free_symbols
+    return _own(row.off_edge, *condition.args) if moves and row.off_edge else condition
+
+
+def _slope_of_extreme(name: str, wins: str) -> Callable[..., Expr]:
+    def slope(by: Expr, first: Expr, *others: Expr) -> Expr:
+        rest = others[0] if len(others) == 1 else _own(name, *others)
+        if by not in (first - rest).free_symbols:
+            return first.diff(by)
+        return _slope_of_if(by, _own(wins, first, rest), first, rest)
+
+    return slope
+
+
+def _slope_of_mod(by: Expr, a: Expr, b: Expr) -> Expr:
+    rest = _own("mod", a, b)
+    return a.diff(by) - (a - rest) / b * b.diff(by) + _own("flat", rest)
+
+
+def _piecewise(condition: Expr, then: Expr, *otherwise: Expr) -> Expr:
+    rest = [pair for own in otherwise for pair in (own.args if own.is_Piecewise else [(own, True)])]
+    return sp.Piecewise((then, condition), *rest)
+
+
+def _comparison(
+    name: str, symbolic: Expr, sign: str, latex: str, truths: Any, off_edge: str = ""
+) -> Function:
+    """`truths` are its results where the left side is less, equal and greater."""
+    return Function(
+        name,
+        symbolic=symbolic,
+        takes="alike",
+        arguments=2,
+        latex=latex,
+        sign=sign,
+        off_edge=off_edge,
+        is_inner=not off_edge,
+        kink="is on the edge between two pieces",
+        **branches.comparison(truths),
+    )
+
+
+_NO_LOGARITHM = "takes the logarithm of a number that is not positive"
+_TIE = "has a kink where its arguments are equal"
 _NO_DIRECTION = "asks for the direction between two coincident points"
 _POLE = "is at a pole, like tan 90°"
 
@@ -123,6 +186,10 @@ FUNCTIONS: dict[str, Function] = {row.name: row for row in (
     Function("cot", lambda x: np.cos(x) / np.sin(x), sp.cot, "angle", aliases=("ctg",), parity=-1,
              undefined=_POLE, derivative=lambda x: (-(sp.sin(x) ** -2),),
              precise=lambda mp, x: _cos(mp, x) / _sin(mp, x)),
+    Function("sec", lambda x: 1 / np.cos(x), sp.sec, "angle", parity=1, undefined=_POLE,
+             derivative=lambda x: (sp.sin(x) / sp.cos(x) ** 2,), precise=lambda mp, x: 1 / _cos(mp, x)),
+    Function("csc", lambda x: 1 / np.sin(x), sp.csc, "angle", aliases=("cosec",), parity=-1, undefined=_POLE,
+             derivative=lambda x: (-sp.cos(x) / sp.sin(x) ** 2,), precise=lambda mp, x: 1 / _sin(mp, x)),
     Function("asin", np.arcsin, sp.asin, gives="angle", aliases=("arcsin",), latex=r"\arcsin", parity=-1,
              undefined="takes the arcsine of a number outside -1 … 1"),
     Function("acos", np.arccos, sp.acos, gives="angle", aliases=("arccos",), latex=r"\arccos",
@@ -132,13 +199,30 @@ FUNCTIONS: dict[str, Function] = {row.name: row for row in (
     Function("sinh", np.sinh, sp.sinh, parity=-1),
     Function("cosh", np.cosh, sp.cosh, parity=1),
     Function("tanh", np.tanh, sp.tanh, parity=-1),
+    Function("asinh", np.arcsinh, sp.asinh, aliases=("arsinh", "arcsinh"), latex=r"\arsinh", parity=-1),
+    # SymPy's derivative has two roots, for the sake of complex numbers.
+    Function("acosh", np.arccosh, sp.acosh, aliases=("arcosh", "arccosh"), latex=r"\arcosh",
+             derivative=lambda x: (1 / sp.sqrt(x**2 - 1),), undefined="takes the arcosh of a number below 1"),
+    Function("atanh", np.arctanh, sp.atanh, aliases=("artanh", "arctanh"), latex=r"\artanh", parity=-1,
+             undefined="takes the artanh of a number that is not between -1 and 1"),
+    Function("erf", np.vectorize(math.erf, otypes=[float]), sp.erf, parity=-1),
     Function("sqrt", np.sqrt, sp.sqrt, "alike", "root", undefined="takes the root of a negative number"),
     Function("exp", np.exp, sp.exp),
-    Function("log", np.log, sp.log, aliases=("ln",), latex=r"\ln",
-             undefined="takes the logarithm of a number that is not positive"),
+    Function("log", np.log, sp.log, aliases=("ln",), latex=r"\ln", undefined=_NO_LOGARITHM),
+    Function("log10", np.log10, lambda x: sp.log(x, 10), aliases=("lg",), latex=r"\log_{10}",
+             derivative=lambda x: (1 / (x * sp.log(10)),), undefined=_NO_LOGARITHM),
     # SymPy's derivative hides that there is none at 0.
     Function("abs", np.abs, sp.Abs, "alike", "same", parity=1, precise=lambda mp, x: abs(x),
-             derivative=lambda x: (x / _own("abs", x),)),
+             derivative=lambda x: (x / _own("abs", x),), kink="has a kink at zero"),
+    Function("sign", np.sign, sp.sign, "alike", aliases=("sgn",), latex=r"\sgn", parity=-1,
+             slope=lambda by, x: _own("flat", x), kink="jumps at zero"),
+    Function("min", np.minimum, sp.Min, "alike", "same", 2, takes_more=True, kink=_TIE,
+             slope=_slope_of_extreme("min", "less"), precise=branches.precise_extreme(min)),
+    Function("max", np.maximum, sp.Max, "alike", "same", 2, takes_more=True, kink=_TIE,
+             slope=_slope_of_extreme("max", "greater"), precise=branches.precise_extreme(max)),
+    Function("mod", branches.remainder, sp.Mod, "alike", "same", 2, slope=_slope_of_mod,
+             precise=branches.precise_remainder, undefined="divides by zero",
+             kink="jumps at a whole multiple of its divisor"),
     # Of numbers whose signs it cannot tell, SymPy's atan2 would make a complex logarithm.
     Function("atan2", _direction, sp.atan2, "alike", "angle", 2, aliases=("arctan2",), is_direction=True,
              derivative=lambda y, x: (x / (x**2 + y**2), -y / (x**2 + y**2)), precise=_precise_direction,
@@ -146,23 +230,64 @@ FUNCTIONS: dict[str, Function] = {row.name: row for row in (
     Function("bearing", _bearing, bearing, "alike", "angle", 2, aliases=("smer",), is_direction=True,
              precise=lambda mp, dy, dx: _precise_direction(mp, dy, dx) % (2 * mp.pi),
              undefined=_NO_DIRECTION),
-    Function("hypot", np.hypot, lambda *xs: sp.sqrt(sp.Add(*(x**2 for x in xs))), "alike", "same", 2, True),
+    Function("hypot", np.hypot, lambda *xs: sp.sqrt(sp.Add(*(x**2 for x in xs))), "alike", "same", 2,
+             takes_more=True),
+    Function("if", branches.chosen, _piecewise, "branches", "same", 2, optional=1, slope=_slope_of_if,
+             precise=branches.precise_chosen, undefined="has no piece for these values"),
+    _comparison("less", sp.Lt, "<", "<", (1, 0, 0), off_edge="below"),
+    _comparison("at_most", sp.Le, "≤", r"\le", (1, 1, 0), off_edge="below"),
+    _comparison("greater", sp.Gt, ">", ">", (0, 0, 1), off_edge="above"),
+    _comparison("at_least", sp.Ge, "≥", r"\ge", (0, 1, 1), off_edge="above"),
+    _comparison("equal", sp.Eq, "==", "=", (0, 1, 0), off_edge="meets"),
+    _comparison("below", sp.Lt, "<", "<", (1, np.nan, 0)),
+    _comparison("above", sp.Gt, ">", ">", (0, np.nan, 1)),
+    _comparison("meets", sp.Eq, "==", "=", (0, np.nan, 0)),
+    Function("and", symbolic=sp.And, arguments=2, takes_more=True, sign="and",
+             **branches.logic(branches.both)),
+    Function("or", symbolic=sp.Or, arguments=2, takes_more=True, sign="or",
+             **branches.logic(branches.either)),
+    Function("not", symbolic=sp.Not, sign="not", **branches.logic(lambda truth: 1 - truth)),
+    Function("flat", branches.flat, lambda x: sp.S.Zero, "alike", is_inner=True,
+             slope=lambda by, x: _own("flat", x), precise=lambda mp, x: mp.zero if abs(x) > 0 else mp.nan),
 )}
 # fmt: on
 
 
 def spellings() -> dict[str, Function]:
-    """Each function under its name and its aliases."""
-    return {spelling: row for row in FUNCTIONS.values() for spelling in (row.name, *row.aliases)}
+    """Each function that a formula may call, under its name and its aliases."""
+    rows = (row for row in FUNCTIONS.values() if not row.sign and not row.is_inner)
+    return {spelling: row for row in rows for spelling in (row.name, *row.aliases)}
 
 
 @cache
 def differentiable(name: str) -> Expr:
     """The SymPy function that is differentiated: SymPy's own, or one with the row's derivative."""
     row = FUNCTIONS[name]
-    if (derivative := row.derivative) is None:
+    derivative, slope = row.derivative, row.slope
+    methods: dict[str, Any] = {"row": row}
+    if slope:
+        methods["_eval_derivative"] = lambda self, by: slope(by, *self.args) if self.has(by) else sp.S.Zero
+    elif derivative:
+        methods["fdiff"] = lambda self, by=1: derivative(*self.args)[by - 1]
+    elif not row.sign:
         return row.symbolic
-    return type(f"{name}_", (sp.Function,), {"fdiff": lambda self, by=1: derivative(*self.args)[by - 1]})
+    return type(f"{name}_", (sp.Function,), methods)
+
+
+def row_of(call: Expr) -> Function | None:
+    """Of a call of SymPy's own function, or of a `differentiable` one."""
+    own: Function | None = getattr(type(call), "row", None)
+    if isinstance(call, sp.logic.boolalg.Boolean):
+        own = next((row for row in FUNCTIONS.values() if row.symbolic is type(call)), None)
+    return own or spellings().get(type(call).__name__.lower())
+
+
+def is_condition(node: Node) -> bool:
+    return isinstance(node, Call) and bool(FUNCTIONS[node.function].sign)
+
+
+def has_kink(node: Node) -> bool:
+    return isinstance(node, Call) and bool(FUNCTIONS[node.function].kink)
 
 
 def is_trigonometric(node: Node) -> bool:

@@ -4,13 +4,36 @@ import re
 from collections.abc import Mapping
 
 from symadj.document.glyphs import LETTERS
-from symadj.document.latex_syntax import ACCENTS, FONTS, FRACTIONS, SIZES, SPACES, Atom, parse_latex
+from symadj.document.language import codes, language
+from symadj.document.latex_syntax import (
+    ACCENTS,
+    FONTS,
+    FRACTIONS,
+    SIZES,
+    SPACES,
+    Atom,
+    matrix_cells,
+    parse_latex,
+)
 from symadj.errors import SymadjError, quoted
 from symadj.formulas.functions import FUNCTIONS, spellings
 from symadj.formulas.parse import SIDE_BY_SIDE, undeclared
 
 _OPERATORS = {"+": "+", "-": "-", "−": "-", "*": "*", r"\cdot": "*", r"\times": "*", "/": "/", r"\div": "/"}
 _OPERATORS |= {"=": "=", ",": ";", ";": ";"}
+_OPERATORS |= {
+    "<": "<",
+    ">": ">",
+    r"\le": "≤",
+    r"\leq": "≤",
+    r"\ge": "≥",
+    r"\geq": "≥",
+    r"\ne": "≠",
+    r"\neq": "≠",
+}
+_LOGIC = {"and": r"\land", "or": r"\lor", "not": r"\neg"}
+_OPERATORS |= {command: f" {word} " for word, command in _LOGIC.items()}
+_UNITS_TOO = ("min", "sec")
 _BRACKETS = {"(": ")", "[": "]", r"\{": r"\}", r"\lvert": r"\rvert", "|": "|"}
 _VARIANTS = {r"\varphi": r"\phi", r"\varepsilon": r"\epsilon", r"\vartheta": r"\theta", r"\ell": "l"}
 _VARIANTS |= {letter: command for command, letter in reversed(LETTERS.items()) if letter.isalpha()}
@@ -91,6 +114,10 @@ class _Reader:
         if head in _BRACKETS:
             inside, closing = self._bracketed(head, rest)
             return self._raised(f"abs({inside})" if head in ("|", r"\lvert") else f"({inside})", closing)
+        if head == r"\begin":
+            return self._raised(self._cases(matrix_cells(atom)), atom)
+        if head == r"\log" and atom.below:
+            return self._logarithm(atom, rest)
         function = _word(atom.arguments[0]) if head in FONTS else head[1:]
         if function in self.functions and head != r"\sqrt":
             return self._call(self.functions[function].name, atom, rest)
@@ -139,17 +166,49 @@ class _Reader:
             text += "°" if last.above and _word(last.above) == r"\circ" else ""
         if last.above and "°" not in text:
             return self._raised(text, last)
-        while (
-            rest
-            and rest[-1].head in (r"\mathrm", r"\text")
-            and _word(rest[-1].arguments[0]) not in self.functions
-        ):
+        while rest and rest[-1].head in (r"\mathrm", r"\text") and not self._starts_call(rest):
             unit = rest.pop()
             text += (
                 ("*" if text[-1].isalpha() else " ")
                 + _word(unit.arguments[0])
                 + (f"^{_word(unit.above)}" if unit.above else "")
             )
+        return f"({text})"
+
+    def _starts_call(self, rest: list[Atom]) -> bool:
+        word = _word(rest[-1].arguments[0])
+        return word in self.functions and (word not in _UNITS_TOO or (len(rest) > 1 and rest[-2].head == "("))
+
+    def _logarithm(self, atom: Atom, rest: list[Atom]) -> str:
+        base, bare = self.sequence(atom.below or []), Atom(atom.head)
+        if base == "(10)":
+            return self._call("log10", Atom(atom.head, above=atom.above), rest)
+        if rest and rest[-1].head == "(":
+            argument, bare = self._bracketed(rest.pop().head, rest)
+        else:
+            argument = self._factor(rest)
+        return self._raised(self._raised(f"(log({argument})/log({base}))", Atom("", above=atom.above)), bare)
+
+    def _cases(self, rows: list[list[list[Atom]]]) -> str:
+        """Each row has a value and its condition, with words in any of the page's languages."""
+        words = {
+            language(code).word(f"{word}_word"): word
+            for code in codes()
+            for word in ("if", "otherwise", *_LOGIC)
+        } | {"for": "if", "else": "otherwise"}
+        pieces: list[tuple[str, str]] = []
+        for row in (row for row in rows if any(row)):
+            if len(row) != 2:
+                raise SymadjError("each case needs a value, & and a condition. A matrix is no formula.")
+            condition = []
+            for atom in row[1]:
+                word = words.get(_word(atom.arguments[0])) if atom.head in FONTS else None
+                if word not in ("if", "otherwise"):
+                    condition.append(Atom(_LOGIC[word]) if word else atom)
+            pieces.append((self.sequence(condition).rstrip(";"), self.sequence(row[0]).rstrip(";")))
+        text = ""
+        for condition_text, value in reversed(pieces):
+            text = f"if({condition_text}; {value}{'; ' + text if text else ''})" if condition_text else value
         return f"({text})"
 
     def _bracketed(self, opening: str, rest: list[Atom]) -> tuple[str, Atom]:
@@ -166,7 +225,7 @@ class _Reader:
         raise SymadjError(f"the bracket {opening} is not closed. Close it.")
 
     def _call(self, function: str, atom: Atom, rest: list[Atom]) -> str:
-        if rest and rest[-1].head in ("(", "["):
+        if rest and rest[-1].head in ("(", "[", r"\{"):
             argument, closing = self._bracketed(rest.pop().head, rest)
         else:
             is_number = bool(rest) and rest[-1].head.isdigit()

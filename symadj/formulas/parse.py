@@ -37,8 +37,19 @@ _GRAMMAR = r"""
 ?signed: power | SIGN signed -> sign
 ?power: atom | atom _POWER signed -> raised
 ?atom: LEAF -> leaf | _OPEN sum _CLOSE -> bracket | FUNCTION _OPEN sum (_COMMA sum)* _CLOSE -> call
-%declare SIGN TIMES _POWER LEAF _OPEN _CLOSE _COMMA FUNCTION
 """
+_CONDITIONS = r"""
+%extend atom: IF _OPEN either _COMMA sum (_COMMA sum)? _CLOSE -> call
+?either: both (_OR both)*
+?both: truth (_AND truth)*
+?truth: sum (RELATION sum)+ -> compare | _NOT truth -> deny | _OPEN either _CLOSE
+"""
+_TOKENS = "%declare SIGN TIMES _POWER LEAF _OPEN _CLOSE _COMMA FUNCTION IF RELATION _AND _OR _NOT"
+_WORDS = {"and": "_AND", "or": "_OR", "not": "_NOT"}
+_RELATION = re.compile("[<>=!]=|[<>=≤≥≠]")
+_RELATIONS = {"<": "less", "<=": "at_most", "≤": "at_most", ">": "greater", ">=": "at_least", "≥": "at_least"}
+_MAY_CHOOSE = re.compile(r"(?<![^\W\d])if ?\(")
+_DECIMAL_COMMA = re.compile(r"(?<![\w.^])[0-9]+,[0-9]")
 SIDE_BY_SIDE = "\u2062"  # Unicode's invisible times: a product with no sign, as in 2b
 _OPERATORS = {"+": "SIGN", "-": "SIGN", "*": "TIMES", "/": "TIMES", "^": "_POWER", ",": "_COMMA"}
 _OPERATORS |= {";": "_COMMA", "(": "_OPEN", ")": "_CLOSE", "[": "_OPEN", "]": "_CLOSE", SIDE_BY_SIDE: "TIMES"}
@@ -77,13 +88,12 @@ class _Scanner:
             token = self._operator(previous) if character in _OPERATORS else self._operand()
             token.start_pos = start
             is_after_number = previous.type == "LEAF" and isinstance(previous.value, Literal)
-            if is_after_number and (token.type == "FUNCTION" or isinstance(token.value, Name | Pi)):
+            if is_after_number and (token.type in ("FUNCTION", "IF") or isinstance(token.value, Name | Pi)):
                 yield self._side_by_side(start)
             # a^b^c and - - -a nest without brackets
-            chain = (
-                0 if token.type == "TIMES" or (token.type == "SIGN" and _ends_operand(previous)) else chain
-            )
-            chain += token.type in ("_POWER", "SIGN")
+            is_between = token.type in ("TIMES", "_COMMA", "_AND", "_OR")
+            chain = 0 if is_between or (token.type == "SIGN" and _ends_operand(previous)) else chain
+            chain += token.type in ("_POWER", "SIGN", "_NOT")
             if max(chain, len(self.brackets)) > limits.FORMULA_NESTING:
                 raise SymadjError(
                     f"the formula is nested deeper than the limit of {limits.FORMULA_NESTING}. "
@@ -101,7 +111,7 @@ class _Scanner:
         if character == SIDE_BY_SIDE:
             return self._side_by_side(self.position)
         if kind == "_OPEN":
-            self.brackets.append(previous.type == "FUNCTION" and FUNCTIONS[previous.value].arguments > 1)
+            self.brackets.append(previous.type in ("FUNCTION", "IF") and self._has_commas(previous.value))
             self.is_dividing.append(False)
         elif kind == "_CLOSE" and self.brackets:
             self.brackets.pop()
@@ -110,7 +120,23 @@ class _Scanner:
             self.is_dividing[-1] = character == "/"
         return Token(kind, character)
 
+    def _has_commas(self, function: str) -> bool:
+        """Whether commas part the arguments that start here. Beside a semicolon, 1,5 is a number."""
+        row, inside = FUNCTIONS[function], _outside_brackets(self.text[self.position :])
+        if row.arguments == 1 or ";" in inside:
+            return False
+        is_doubtful = inside.count(",") > 1 and (self.marks == "," or ", " in inside)
+        if (row.takes_more or row.optional) and is_doubtful and (found := _DECIMAL_COMMA.search(inside)):
+            raise SymadjError(
+                f"in {function}(…), {quoted(found[0])} may be one number or two. "
+                "Part the arguments with ; or put a space after each comma between them."
+            )
+        return True
+
     def _operand(self) -> Token:
+        if found := _RELATION.match(self.text, self.position):
+            self.position, self.is_dividing[-1] = found.end(), False
+            return Token("RELATION", found[0])
         if found := _LITERAL[bool(self.brackets) and self.brackets[-1]].match(self.text, self.position):
             self.position = found.end()
             unit = "" if found["angle"] else self._unit()
@@ -121,13 +147,14 @@ class _Scanner:
             raise _misplaced(self.text, self.position)
         self.position = found.end()
         name = canonical(found[0])
+        if name in _WORDS and name not in self.names:
+            self.is_dividing[-1] = False
+            return Token(_WORDS[name], name)
         if _BRACKET_AHEAD.match(self.text, self.position):
             if name in self.names and name not in self.functions:
                 raise SymadjError(f"{name} is a quantity, not a function. To multiply, write {name}*(…).")
-            if name in ("log10", "lg"):
-                raise SymadjError(f"there is no function {name}. Write log(x)/log(10).")
             refuse_unknown([name], self.functions, "function")
-            return Token("FUNCTION", self.functions[name].name)
+            return Token("IF" if name == "if" else "FUNCTION", self.functions[name].name)
         if name in self.names:
             return Token("LEAF", Name(name))
         if name == "pi":
@@ -143,7 +170,7 @@ class _Scanner:
         while found := pattern.match(self.text, self.position):
             word = canonical(found[1].rstrip("0123456789"))  # m2 is m²
             is_name = word in self.names or canonical(found[1]) in self.names or re.search(r"\d", word)
-            if is_name or word == "pi" or _BRACKET_AHEAD.match(self.text, found.end()):
+            if is_name or word in ("pi", *_WORDS) or _BRACKET_AHEAD.match(self.text, found.end()):
                 break
             try:
                 read_unit(found[1])
@@ -153,6 +180,24 @@ class _Scanner:
                 break
             self.position, pattern = found.end(), _UNIT_GOES_ON
         return self.text[start : self.position]
+
+
+def _outside_brackets(text: str) -> str:
+    """Up to the bracket that closes, with _ for all that stands in further ones."""
+    kept, depth = [], 0
+    for character in text:
+        depth += (character in "([") - (character in ")]")
+        if depth < 0:
+            break
+        kept.append("_" if depth else character)
+    return "".join(kept)
+
+
+def sides_of(text: str) -> list[str]:
+    """An equation's text, cut at each = that is not part of a condition."""
+    cuts = [found.span() for found in re.finditer("(?<![<>!])==?", _outside_brackets(text))]
+    starts, ends = [0, *(end for _, end in cuts)], [*(start for start, _ in cuts), len(text)]
+    return [text[start:end] for start, end in zip(starts, ends, strict=True)]
 
 
 def _ends_operand(token: Token) -> bool:
@@ -195,6 +240,23 @@ class _Build(Transformer[Token, Node]):
     def raised(self, items: list[Any]) -> Node:
         return Power(*items)
 
+    def compare(self, items: list[Any]) -> Node:
+        """a < x < b is a < x and x < b."""
+        found: list[Node] = []
+        for left, sign, right in zip(items[::2], items[1::2], items[2::2], strict=False):
+            comparison = Call(_RELATIONS.get(sign, "equal"), (_closed(left), _closed(right)))
+            found.append(self.deny([comparison]) if sign in ("!=", "≠") else comparison)
+        return self.both(found) if len(found) > 1 else found[0]
+
+    def deny(self, items: list[Node]) -> Node:
+        return Call("not", tuple(items))
+
+    def both(self, items: list[Node]) -> Node:
+        return Call("and", tuple(items))
+
+    def either(self, items: list[Node]) -> Node:
+        return Call("or", tuple(items))
+
     def call(self, items: list[Any]) -> Node:
         function, arguments = str(items[0]), tuple(map(_closed, items[1:]))
         if not (row := FUNCTIONS[function]).accepts(len(arguments)):
@@ -209,8 +271,10 @@ def _closed(item: Node | tuple[int, Node]) -> Node:
 
 
 @cache
-def _parser() -> Any:
-    return Lark(_GRAMMAR, parser="lalr", lexer=_GivenTokens, transformer=_Build())
+def _parser(with_conditions: bool) -> Any:
+    """Few formulas have conditions, and the larger grammar takes longer to build."""
+    grammar = _GRAMMAR + (_CONDITIONS if with_conditions else "") + _TOKENS
+    return Lark(grammar, parser="lalr", lexer=_GivenTokens, transformer=_Build())
 
 
 def parse_formula(text: str, names: Collection[str], marks: str = "", binds_tightly: bool = False) -> Node:
@@ -221,8 +285,9 @@ def parse_formula(text: str, names: Collection[str], marks: str = "", binds_tigh
             "Name its parts as auxiliary quantities."
         )
     text = " ".join(plain_marks(unicodedata.normalize("NFC", text)).translate(_SIGNS).split())
+    parser = _parser(bool(_MAY_CHOOSE.search(text)))
     try:
-        node = _closed(_parser().parse(_Scanner(text.replace("√", " sqrt"), names, marks, binds_tightly)))
+        node = _closed(parser.parse(_Scanner(text.replace("√", " sqrt"), names, marks, binds_tightly)))
     except UnexpectedInput as error:
         token: Any = getattr(error, "token", None)
         if token.type == "$END":
@@ -241,4 +306,5 @@ def _misplaced(text: str, position: int) -> SymadjError:
     return SymadjError(
         f"cannot read the formula at character {position + 1}: {quoted(marked)}. "
         "Use + - * / ^ and round brackets, with * between factors."
+        + (" A choice is written as if(a < b, then, otherwise)." if _MAY_CHOOSE.search(text) else "")
     )

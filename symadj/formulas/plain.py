@@ -1,5 +1,6 @@
 """A tree as formula text that parses back to it."""
 
+from symadj.formulas.functions import FUNCTIONS, is_condition
 from symadj.formulas.tree import Call, Literal, Name, Node, Pi, Power, Product, Sum
 from symadj.units.printing import quantity_text
 
@@ -27,8 +28,19 @@ def formula_text(node: Node) -> str:
             return "^".join(
                 _bracketed(part, Sum, Product, Power, with_unit=True) for part in (base, exponent)
             )
+        case Call(function, arguments) if is_condition(node):
+            sign = FUNCTIONS[function].sign
+            parts = [
+                f"({formula_text(part)})" if is_compound(part) else formula_text(part) for part in arguments
+            ]
+            return f" {sign} ".join(parts) if len(parts) > 1 else f"{sign} {parts[0]}"
         case Call(function, arguments):
             return f"{function}({', '.join(map(formula_text, arguments))})"
+
+
+def is_compound(node: Node) -> bool:
+    """Whether a condition needs brackets inside another."""
+    return isinstance(node, Call) and node.function in ("and", "or")
 
 
 def _bracketed(node: Node, *kinds: type, with_unit: bool = False) -> str:

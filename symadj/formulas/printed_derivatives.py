@@ -1,16 +1,22 @@
 """The derivatives that a page prints."""
 
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import sympy as sp
 
-from symadj.formulas.derivatives import partial_expressions
+from symadj.formulas.arithmetic import Array
+from symadj.formulas.derivatives import partial_expressions, without_edges
+from symadj.formulas.distances import named_distances
 from symadj.formulas.functions import Expr
 from symadj.formulas.program import Program
+from symadj.formulas.proof import Pair, equal_anywhere, equal_at
 from symadj.formulas.tidy import Tidier
 from symadj.formulas.to_sympy import to_sympy
 from symadj.formulas.tree import Node, names_in, size
+from symadj.formulas.vocabulary import Vocabulary
+from symadj.formulas.written_out import written_out
 
 _LONGEST_CHAINED = 42  # nodes of a derivative that runs through intermediates
 _MOST_CHAINED = 120  # derivatives
@@ -21,34 +27,75 @@ class Derivative:
     of: str
     by: str
     formula: Node
+    plain: Node  # before any rewrite
 
 
-def _tidier(known: dict[str, Node], literals: dict[str, Node]) -> Tidier:
+def _proved(derivatives: Sequence[Derivative], check: Callable[[list[Pair]], list[bool]]) -> list[Derivative]:
+    """A tidied form that fails the check gives way to the plain one."""
+    pairs = list(dict.fromkeys((own.formula, own.plain) for own in derivatives if own.formula != own.plain))
+    holds = dict(zip(pairs, check(pairs), strict=True)) if pairs else {}
+    return [
+        own if holds.get((own.formula, own.plain), True) else replace(own, formula=own.plain)
+        for own in derivatives
+    ]
+
+
+def proved_at(derivatives: Sequence[Derivative], program: Program, inputs: Array) -> list[Derivative]:
+    """In forms that hold at these inputs too, where a tidied one may divide by a zero."""
+    return _proved(derivatives, lambda pairs: equal_at(pairs, program, inputs))
+
+
+def _tidied(
+    name: str, slopes: Mapping[str, Expr], words: Vocabulary, definitions: Mapping[str, Node]
+) -> list[Derivative]:
+    tidier = Tidier(words)
+    found = [
+        Derivative(name, by, words.tree(tidier.tidy(own)), words.tree(own)) for by, own in slopes.items()
+    ]
+    return _proved(found, lambda pairs: equal_anywhere(pairs, definitions))
+
+
+def _links(formula: Node, by: Iterable[str], literals: dict[str, Node]) -> dict[str, Expr]:
+    links = partial_expressions(to_sympy(formula, literals), by)
+    return {name: without_edges(link) for name, link in links.items()}
+
+
+def _quantities(formulas: Mapping[str, Node]) -> dict[str, Node]:
     """A derivative may name quantities, but no equation, whose name stands for no value of its formula."""
-    return Tidier({name: formula for name, formula in known.items() if not name.startswith("=")}, literals)
+    return {name: formula for name, formula in formulas.items() if not name.startswith("=")}
 
 
 @lru_cache(maxsize=64)
 def total_derivatives(program: Program, names: tuple[str, ...]) -> tuple[Derivative, ...]:
-    """The derivatives of `names` by the variables; none if the links of the chain rule would read better."""
+    """The derivatives of `names` by the variables; none if the links of the chain rule would read better.
+
+    They are those of the formulas as `written_out`.
+    """
     ancestors = program.ancestors(names)
     if sum(len(program.entries[name]) for name in ancestors) > _MOST_CHAINED:
         return ()
     literals: dict[str, Node] = {}
     chained: dict[str, dict[str, Expr]] = {name: {name: sp.S.One} for name in program.variables}
     found: list[Derivative] = []
-    for name in ancestors:
-        formula = program.formulas[name]
+    for name in (name for name in ancestors if program.entries[name]):
+        formula, gone = written_out(program, name)
         used = [other for other in names_in(formula) if program.entries[other]]
-        links = partial_expressions(to_sympy(formula, literals), used)
-        tidier = _tidier({other: program.formulas[other] for other in program.ancestors([name])}, literals)
-        chained[name] = {}
-        for by in program.variables_of(name):
-            tidied = tidier.tidy(sp.Add(*(links[other] * chained[other].get(by, 0) for other in used)))
-            if size(tidied) > _LONGEST_CHAINED and any(other in program.formulas for other in used):
-                return ()
-            chained[name][by] = to_sympy(tidied, literals)
-            found += [Derivative(name, by, tidied)] * (name in names)
+        links = _links(formula, used, literals)
+        slopes = {
+            by: sp.Add(*(links[other] * chained[other][by] for other in used if by in chained[other]))
+            for by in program.variables_of(name)
+        }
+        own = {other: program.formulas[other] for other in reversed(program.ancestors([name]))}
+        own[name] = formula
+        definitions = _quantities(own | dict(named_distances(program, name)))
+        words = Vocabulary(list(own.values()), definitions, own.keys() - gone, literals, program.row)
+        derivatives = _tidied(name, slopes, words, definitions)
+        is_chained = any(other in program.formulas for other in names_in(program.formulas[name]))
+        if is_chained and any(size(derivative.formula) > _LONGEST_CHAINED for derivative in derivatives):
+            return ()
+        chained[name] = {derivative.by: to_sympy(derivative.formula, literals) for derivative in derivatives}
+        if name in names:
+            found += derivatives
     return tuple(found)
 
 
@@ -56,8 +103,8 @@ def total_derivatives(program: Program, names: tuple[str, ...]) -> tuple[Derivat
 def local_derivatives(
     name: str, formula: Node, by: tuple[str, ...], known: tuple[tuple[str, Node], ...] = ()
 ) -> tuple[Derivative, ...]:
-    """The derivatives of one formula by names that stand in it. `known` formulas may be named in them too."""
+    """The derivatives of one formula by names that stand in it. `known` roots may be named in them too."""
     literals: dict[str, Node] = {}
-    links = partial_expressions(to_sympy(formula, literals), by)
-    tidier = _tidier({**dict(known), name: formula}, literals)
-    return tuple(Derivative(name, other, tidier.tidy(link)) for other, link in links.items() if link != 0)
+    slopes = {other: link for other, link in _links(formula, by, literals).items() if link != 0}
+    definitions = _quantities({name: formula} | dict(known))
+    return tuple(_tidied(name, slopes, Vocabulary([formula], definitions, [name], literals), definitions))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from fractions import Fraction
@@ -12,7 +12,9 @@ from fractions import Fraction
 from symadj.document.glyphs import FUNCTIONS as TEX_FUNCTIONS
 from symadj.document.language import Language
 from symadj.document.measure import LINE, width
-from symadj.formulas.functions import FUNCTIONS, is_trigonometric
+from symadj.formulas.functions import FUNCTIONS, is_trigonometric, spellings
+from symadj.formulas.plain import is_compound
+from symadj.formulas.quadrants import arctangent, is_bearing
 from symadj.formulas.symbols import Symbol, applied, script, symbol_of
 from symadj.formulas.tree import (
     UNITY,
@@ -24,6 +26,7 @@ from symadj.formulas.tree import (
     Power,
     Product,
     Sum,
+    children,
     rational_value,
     rebuilt,
     signed_terms,
@@ -33,6 +36,8 @@ from symadj.units.printing import quantity_latex
 from symadj.units.quantity import Quantity
 from symadj.units.unit import DEGREE, Unit
 
+_LIKE_OPERATORS = ("d", r"\Delta", r"\delta", r"\partial")  # d x would be a differential
+_LIKE_FUNCTIONS = ("f", "g", "F")
 _WIDEST_UNBROKEN = LINE - 9  # a wider fraction or root changes to a form that can break
 
 
@@ -56,12 +61,21 @@ class Printer:
     def symbol(self, name: str) -> Symbol:
         return self.symbols.get(name) or symbol_of(name.lstrip("="))
 
+    @property
+    def has_arctangents(self) -> bool:
+        """Whether the language writes a bearing as the arctangent of a fraction."""
+        return self.language.word("bearing_function") == "arctan"
+
     def _in_degrees(self, node: Node, is_angle: bool) -> Node:
         if is_trigonometric(node):
             return rebuilt(node, lambda argument: self._in_degrees(argument, True))
-        if isinstance(node, Sum):
+        if isinstance(node, Call) and node.function == "if":
+            condition, *pieces = node.arguments
+            branches = (self._in_degrees(piece, is_angle) for piece in pieces)
+            return Call("if", (self._in_degrees(condition, False), *branches))
+        if isinstance(node, Sum) or _is_of_like_parts(node):
             is_angle = is_angle or any(
-                isinstance(term, Name) and term.name in self.angles for term in node.terms
+                isinstance(term, Name) and term.name in self.angles for term in children(node)
             )
             return rebuilt(node, lambda term: self._in_degrees(term, is_angle))
         half_turns = _multiple_of_pi(node) if is_angle else None
@@ -91,7 +105,7 @@ class Printer:
 
     def _factor(self, node: Node) -> str:
         text = self._print(node)
-        return _bracketed(text) if isinstance(node, Sum) or text.startswith("-") else text
+        return _bracketed(text) if isinstance(node, Sum) or text.startswith(("-", r"\begin")) else text
 
     def _product(self, node: Product) -> str:
         """a/l*x keeps its form: a fraction ends where multiplying starts again."""
@@ -105,14 +119,14 @@ class Printer:
             for over, under in groups
             for piece in (self._fraction(over, under) if under else self._pieces(over))
         ]
-        return _juxtaposed(pieces)
+        return _juxtaposed(pieces, self.symbol)
 
     def _pieces(self, factors: list[Node]) -> list[tuple[Node, str]]:
         return [(factor, self._factor(factor)) for factor in factors]
 
     def _fraction(self, over: list[Node], under: list[Node]) -> list[tuple[Node, str]]:
         top, bottom = (
-            self._print(side[0]) if len(side) == 1 else _juxtaposed(self._pieces(side))
+            self._print(side[0]) if len(side) == 1 else _juxtaposed(self._pieces(side), self.symbol)
             for side in (over, under)
         )
         text = rf"\frac{{{top}}}{{{bottom}}}"
@@ -138,6 +152,10 @@ class Printer:
         if function == "hypot":
             two = Literal(Quantity.of(Decimal(2)))
             return self._call(Call("sqrt", (summed([(1, Power(side, two)) for side in node.arguments]),)))
+        if is_bearing(node) and self.has_arctangents:
+            return self._call(arctangent(node))
+        if function == "if":
+            return r"\begin{cases} " + r" \\ ".join(self._cases(node)) + r" \end{cases}"
         separator = ", " if self.language.decimal_mark == "." else "; "
         inside = separator.join(map(self._print, node.arguments))
         if function == "sqrt":
@@ -147,7 +165,7 @@ class Printer:
         name = self.language.phrases.get(f"{function}_function", function)
         command = FUNCTIONS[function].latex or f"\\{name}"
         if command.split("_")[0] not in TEX_FUNCTIONS:
-            return rf"\operatorname{{{name}}}{exponent}{_bracketed(inside)}"
+            return rf"\operatorname{{{command[1:]}}}{exponent}{_bracketed(inside)}"
         command += exponent
         if len(node.arguments) > 1:
             return command + _bracketed(inside)
@@ -157,12 +175,48 @@ class Printer:
             and list(first.powers) == sorted(first.powers, reverse=True)
             and inside.startswith(r"\frac")
         )
-        is_bare = isinstance(first, Name | Pi | Literal) or is_quotient
+        is_bare = isinstance(first, Name | Pi | Literal) or is_quotient or _is_multiple_angle(node)
         return (
             applied(command, inside)
             if is_bare and function != "exp" and inside[0] != "-"
             else command + _bracketed(inside)
         )
+
+    def _word(self, key: str) -> str:
+        return rf"\text{{{self.language.word(f'{key}_word')}}}"
+
+    def _cases(self, node: Node) -> list[str]:
+        if not (isinstance(node, Call) and node.function == "if"):
+            return [f"{self._print(node)} & {self._word('otherwise')}"]
+        condition, then, *otherwise = node.arguments
+        first = rf"{self._print(then)} & {self._word('if')}\ {self._condition(condition)}"
+        return [first, *(row for rest in otherwise for row in self._cases(rest))]
+
+    def _condition(self, node: Node) -> str:
+        assert isinstance(node, Call)
+        row = FUNCTIONS[node.function]
+        if row.takes == "alike":
+            return f" {row.latex} ".join(map(self._print, node.arguments))
+        if len(node.arguments) == 1:
+            return rf"{self._word(row.name)}\ {_bracketed(self._condition(node.arguments[0]))}"
+        parts = (
+            _bracketed(self._condition(part)) if is_compound(part) else self._condition(part)
+            for part in node.arguments
+        )
+        return rf"\ {self._word(row.name)}\ ".join(parts)
+
+
+def _is_of_like_parts(node: Node) -> bool:
+    """A comparison, or a function such as max or mod, whose arguments are angles if one of them is."""
+    return isinstance(node, Call) and bool(FUNCTIONS[node.function].kink) and len(node.arguments) > 1
+
+
+def _is_multiple_angle(node: Call) -> bool:
+    """sin 2α needs no brackets."""
+    match node.arguments:
+        case (Product((Literal(count), Name()), (1, 1)),):
+            return is_trigonometric(node) and not count.unit.symbols and count.notation.decimals == 0
+    return False
 
 
 def _multiple_of_pi(node: Node) -> Fraction | None:
@@ -184,13 +238,13 @@ def _is_too_wide(text: str) -> bool:
 
 
 def _bracketed(text: str, opening: str = "(", closing: str = ")") -> str:
-    if r"\frac" not in text:
+    if r"\frac" not in text and r"\begin" not in text:
         return opening + text + closing
     left, right = (r"\Bigl", r"\Bigr") if _is_too_wide(text) else (r"\left", r"\right")  # \left cannot break
     return left + opening + text + right + closing
 
 
-def _juxtaposed(pieces: list[tuple[Node, str]]) -> str:
+def _juxtaposed(pieces: list[tuple[Node, str]], symbol: Callable[[str], Symbol]) -> str:
     text = pieces[0][1]
     for (before, before_text), (after, after_text) in itertools.pairwise(pieces):
         while isinstance(before, Product):
@@ -202,11 +256,25 @@ def _juxtaposed(pieces: list[tuple[Node, str]]) -> str:
             or (after_text.startswith(r"\frac") and before_text.startswith(r"\frac"))
             or (is_open and not _is_function(after))
             or (isinstance(before, Literal) and before.quantity.unit.symbols)
-            or (r"\mathit" in after_text[:18] and not isinstance(before, Literal))
-            or (isinstance(before, Name) and (r"\mathit" in before_text or before_text == r"\Delta"))
+            or (r"\mathit" in after_text[:18] and not isinstance(before, Literal) and not _is_function(after))
+            or (isinstance(before, Name) and r"\mathit" in before_text)
+            or (
+                isinstance(before, Name) and _would_run_together(symbol(before.name).latex, after, after_text)
+            )
         )
         text += (r" \cdot " if needs_dot else " ") + after_text
     return text
+
+
+def _would_run_together(symbol: str, after: Node, after_text: str) -> bool:
+    """Δx d reads as Δ(xd), d(x_B − x_A) as a differential, f(a + b) as a function and l n as a logarithm."""
+    while isinstance(after, Product) and min(after.powers) > 0:
+        after = after.factors[0]
+    is_bracket = after_text.startswith(("(", r"\left(", r"\Bigl("))
+    is_letter = isinstance(after.base if isinstance(after, Power) else after, Name)
+    if symbol in _LIKE_OPERATORS or symbol.startswith(r"\Delta "):
+        return is_letter or is_bracket
+    return (is_bracket and symbol in _LIKE_FUNCTIONS) or (is_letter and symbol + after_text[0] in spellings())
 
 
 def _is_function(node: Node) -> bool:

@@ -16,11 +16,12 @@ import numpy as np
 
 from symadj import limits
 from symadj.errors import SymadjError, at
-from symadj.formulas.arithmetic import DOUBLES, Arithmetic, Array
+from symadj.formulas.arithmetic import DOUBLES, Arithmetic, Array, with_exact_zeros
 from symadj.formulas.compiled import Compiled
 from symadj.formulas.derivatives import partials
+from symadj.formulas.functions import has_kink
 from symadj.formulas.shapes import shape_of, slot
-from symadj.formulas.tree import Literal, Name, Node, names_in
+from symadj.formulas.tree import Literal, Name, Node, names_in, walk
 
 
 def dependency_order(formulas: Mapping[str, Node]) -> list[str]:
@@ -83,6 +84,7 @@ class Program:
         self._entry_count = len(variables)
         self._literals: dict[Literal, int] = {}
         self._groups = self._grouped()
+        self._has_kinks = any(has_kink(part) for group in self._groups for part in walk(group.shape))
 
     def _grouped(self) -> list[_Group]:
         level = dict.fromkeys(self.inputs, 0)
@@ -135,12 +137,14 @@ class Program:
 
     def values(self, inputs: Array, arithmetic: Arithmetic = DOUBLES) -> Array:
         """The values alone, by row and set."""
+        arithmetic = with_exact_zeros(arithmetic) if self._has_kinks else arithmetic
         values = self._table(inputs, arithmetic)
         for group in self._groups:
             (values[group.rows],) = compiled_shape(group.shape, ())(group.filled(values), arithmetic)
         return values
 
     def run(self, inputs: Array, arithmetic: Arithmetic = DOUBLES) -> Evaluation:
+        arithmetic = with_exact_zeros(arithmetic) if self._has_kinks else arithmetic
         values, sets = self._table(inputs, arithmetic), inputs.shape[1]
         magnitudes = np.zeros(values.shape)
         magnitudes[: len(inputs)] = np.abs(inputs)
@@ -153,8 +157,14 @@ class Program:
                 magnitude = np.abs(values[group.rows]).astype(float, copy=False)
                 for place, slope, (to, member, source) in zip(group.active, slopes, group.links, strict=True):
                     slope = np.broadcast_to(slope, magnitude.shape)
-                    gradients[to] += slope[member] * gradients[source]
-                    magnitude += np.abs(slope).astype(float, copy=False) * magnitudes[group.slots[place]]
+                    through = slope[member] * gradients[source]
+                    rounding = np.abs(slope).astype(float, copy=False) * magnitudes[group.slots[place]]
+                    if self._has_kinks:  # a name with no value, in a branch that is not taken
+                        is_idle = (slope == 0) & ~np.isfinite(values[group.slots[place]].astype(float))
+                        through[is_idle[member]] = arithmetic.number(0)
+                        rounding[is_idle] = 0
+                    gradients[to] += through
+                    magnitude += rounding
                 magnitudes[group.rows] = magnitude
         return Evaluation(values, gradients, magnitudes)
 

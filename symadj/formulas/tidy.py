@@ -1,64 +1,237 @@
 """The shortest of a few equal forms of a derivative. Each rewrite is bounded; `simplify` is not."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 
 import sympy as sp
-from sympy.simplify.fu import TR10i
 
-from symadj.formulas.from_sympy import NaturalOrder
-from symadj.formulas.functions import Expr
-from symadj.formulas.to_sympy import to_sympy
-from symadj.formulas.tree import Name, Node, Sum, names_in, size, walk
+from symadj.formulas.functions import Expr, differentiable
+from symadj.formulas.identities import (
+    equals_of,
+    in_sines_and_cosines,
+    with_angles_joined,
+    with_functions_joined,
+)
+from symadj.formulas.terms import (
+    Term,
+    TooLong,
+    added,
+    common_factor,
+    kernels_of,
+    multiplied_out,
+    polynomial,
+    product,
+    quotient,
+    term_of,
+    terms_of,
+    times,
+)
+from symadj.formulas.vocabulary import Vocabulary, summands
 
-_LARGEST_REWRITTEN = 90  # nodes
+_LONGEST_REWRITTEN = 160.0  # as `Vocabulary.length` counts: some three lines
+_MOST_CONTRACTED = 16  # terms of a sum in which identities are looked for
+_MOST_CHOICES = 4  # one within another; each doubles the work
+_LEAST_GAIN = 0.3  # for less, a form that is further from the plain one is not worth following
 
 
 class Tidier:
-    """Tidies derivatives of the last of `relations`; the others are the names that it rests on."""
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self._words = vocabulary
+        self._sums: dict[tuple[Expr, bool], Term] = {}
+        self._polished: dict[Expr, Expr] = {}
 
-    def __init__(self, relations: Mapping[str, Node], literals: dict[str, Node]) -> None:
-        expressions = {name: to_sympy(formula, literals) for name, formula in relations.items()}
-        # A name is put back for a root or a product. Sums and single names are clearer as they are.
-        self._named = [
-            (expression, sp.Symbol(name))
-            for name, expression in expressions.items()
-            if expression.free_symbols and not (expression.is_Add or expression.as_coeff_Mul()[1].is_Atom)
+    def tidy(self, expression: Expr, choices: int = _MOST_CHOICES) -> Expr:
+        """One that has pieces is put as a choice between whole formulas."""
+        calls = (part for part in sp.preorder_traversal(expression) if part.func is differentiable("if"))
+        first = next(calls, None) if choices else None
+        if first is None:
+            return self._shortest(expression)
+        condition = first.args[0]
+        pieces = [
+            self.tidy(_piece(expression, condition, place), choices - 1)
+            for place in range(1, len(first.args))
         ]
-        sums = (part for formula in relations.values() for part in walk(formula) if isinstance(part, Sum))
-        written: dict[Expr, Node] = {}
-        for part in sums:
-            if len(part.terms) > 1 and len(sp.Add.make_args(key := to_sympy(part, literals))) >= len(
-                part.terms
-            ):
-                written.setdefault(key, part)
-        names = dict.fromkeys(name for formula in relations.values() for name in names_in(formula))
-        self._order = NaturalOrder({name: place for place, name in enumerate(names)}, written, literals)
+        return pieces[0] if pieces[1:] == pieces[:1] else first.func(condition, *pieces)
 
-    def tidy(self, expression: Expr) -> Node:
-        plain = self._order.tree(self._with_names(expression))
-        if isinstance(plain, Name) or size(plain) < 3 or size(plain) > _LARGEST_REWRITTEN:
-            return plain
-        forms = dict.fromkeys(map(self._with_names, self._forms(expression)))
-        return min([plain, *map(self._order.tree, forms)], key=size)
-
-    def _with_names(self, expression: Expr) -> Expr:
-        for definition, symbol in self._named:
-            if definition.free_symbols <= expression.free_symbols:
-                if definition.is_Mul:  # `subs` would also force it into products that hold only a part of it
-                    candidate = expression.subs(definition, symbol)
-                    if sp.count_ops(candidate) < sp.count_ops(expression):
-                        expression = candidate
-                else:
-                    expression = expression.subs(definition, symbol)
-        return expression
+    def _shortest(self, expression: Expr) -> Expr:
+        best = self._with_roots_named(expression)
+        if best.is_Atom or self._words.length(best) > _LONGEST_REWRITTEN:
+            return best
+        forms = [best]
+        with suppress(ZeroDivisionError):  # by a sum that turns out to be 0
+            forms += self._forms(best)
+        for form in map(self._polish, dict.fromkeys(forms)):
+            if self._words.length(form) < self._words.length(best) - _LEAST_GAIN:
+                best = form
+        return best
 
     def _forms(self, expression: Expr) -> Iterator[Expr]:
-        expression = self._with_names(expression)
-        yield sp.factor_terms(expression)
-        top, bottom = sp.fraction(sp.together(expression))
-        yield top / bottom
-        if sum(len(part.args) for part in top.atoms(sp.Add)) <= 14:
-            top = sp.factor_terms(sp.expand_mul(top))
-            yield top / bottom
-            if top.has(sp.sin) and top.has(sp.cos):
-                yield TR10i(top) / bottom
+        """From the nearest to the plain form to the furthest."""
+        for start in dict.fromkeys([expression, in_sines_and_cosines(expression)]):
+            gathered = self._product(start, joins=False)
+            yield gathered.expression
+            if not any(map(self._is_open, kernels_of([term_of(start)]))):
+                continue
+            if start.is_Add:
+                yield added(self._product(term, joins=True) for term in start.args)
+            yield self._product(start, joins=True).expression
+            with suppress(TooLong):
+                spread = added(self._contracted(self._opened([gathered], also_written=False)))
+                yield spread
+                yield self._product(spread, joins=False).expression
+
+    def _with_roots_named(self, expression: Expr) -> Expr:
+        if expression.is_Atom or not self._words.radicands:
+            return expression
+        base, exponent = expression.args if expression.is_Pow else (expression, sp.S.One)
+        square = self._words.as_square(base) if base.is_Add else None
+        if square and exponent.is_Integer:
+            return (square ** int(exponent)).expression
+        if square and square.coefficient == 1:
+            return kernels_of([square])[0] ** (2 * exponent)
+        parts = tuple(map(self._with_roots_named, expression.args))
+        return expression if parts == expression.args else expression.func(*parts)
+
+    def _is_open(self, kernel: Expr) -> bool:
+        return bool(kernel.is_Add) and not self._words.is_written(kernel)
+
+    def _product(self, expression: Expr, joins: bool) -> Term:
+        """With each sum's common factors taken out; if it `joins`, over a common denominator."""
+        whole = term_of(expression)
+        factors = (
+            self._sum(kernel, joins) ** power if kernel.is_Add else Term.of(kernel, power)
+            for kernel, power in whole.factors
+        )
+        return Term(whole.coefficient) * product(factors)
+
+    def _sum(self, total: Expr, joins: bool) -> Term:
+        if (total, joins) not in self._sums:
+            forms = self._sum_forms(total, joins) if self._is_open(total) else [self._words.bracketed(total)]
+            self._sums[total, joins] = min(forms, key=self._words.length_of)
+        return self._sums[total, joins]
+
+    def _sum_forms(self, total: Expr, joins: bool) -> list[Term]:
+        terms = [self._product(term, joins) for term in total.args]
+        common = common_factor(terms, joins)
+        rest = terms_of(polynomial(term / common for term in terms))
+        brackets = [kernel for kernel in kernels_of(terms) if kernel.is_Add]
+        forms = [self._factored(rest), self._factored(self._contracted(rest))]
+        for also_written in (False, True) if brackets else ():
+            with suppress(TooLong):
+                opened = self._contracted(self._opened(rest, also_written))
+                forms.append(self._factored(opened))
+                forms.append(self._divided(opened, brackets, also_written))
+        return [common * form for form in forms]
+
+    def _opened(self, terms: Sequence[Term], also_written: bool) -> list[Term]:
+        def inside(kernel: Expr) -> list[Term] | None:
+            if not kernel.is_Add or not (also_written or self._is_open(kernel)):
+                return None
+            return summands(kernel) if also_written else [self._product(own, False) for own in kernel.args]
+
+        return multiplied_out(terms, inside)
+
+    def _factored(self, terms: Sequence[Term]) -> Term:
+        common = common_factor(terms, with_denominators=False)
+        return common * self._words.bracketed(added(term / common for term in terms))
+
+    def _divided(self, terms: list[Term], brackets: Sequence[Expr], also_written: bool) -> Term:
+        """With those brackets taken out that go into the sum, so that they can cancel."""
+        found = Term()
+        for bracket in brackets:
+            divisor = self._opened(summands(bracket), also_written)
+            while len(terms) > 1 and (shorter := quotient(terms, divisor)):
+                terms, found = shorter, found * Term.of(bracket)
+        return found * self._factored(terms)
+
+    def _contracted(self, terms: list[Term]) -> list[Term]:
+        """After every identity that leaves fewer terms."""
+        while 1 < len(terms) <= _MOST_CONTRACTED:
+            shorter = next((own for own in self._equal_sums(terms) if len(own) < len(terms)), None)
+            if shorter is None:
+                break
+            terms = shorter
+        return terms
+
+    def _equal_sums(self, terms: list[Term]) -> Iterator[list[Term]]:
+        yield from with_angles_joined(terms)
+        for kernel in kernels_of(terms):
+            highest = max(term.power_of(kernel) for term in terms)
+            for power, equal in self._equals_of(kernel, highest):
+                with suppress(TooLong):
+                    parts = self._opened(
+                        [self._product(own, False) for own in sp.Add.make_args(equal)], False
+                    )
+                    yield _replaced(terms, kernel, power, parts)
+
+    def _equals_of(self, kernel: Expr, highest: int) -> Iterator[tuple[int, Expr]]:
+        if highest > 0 and kernel in self._words.sums:
+            yield 1, self._words.sums[kernel]
+        if highest > 1 and kernel in self._words.radicands:
+            yield 2, self._words.radicands[kernel]
+        if highest > 1 and kernel.is_Pow and kernel.exp == sp.S.Half:
+            yield 2, kernel.base
+        yield from equals_of(kernel, highest)
+
+    def _polish(self, expression: Expr) -> Expr:
+        """With names, tangents and double angles put in, and like terms grouped, where that is shorter."""
+        if expression.is_Atom or (expression.is_Add and not self._is_open(expression)):
+            return expression
+        if expression not in self._polished:
+            if expression.is_Add:
+                self._polished[expression] = self._grouped(sp.Add(*map(self._polish, expression.args)))
+            else:
+                self._polished[expression] = self._polished_term(term_of(expression)).expression
+        return self._polished[expression]
+
+    def _polished_term(self, term: Term) -> Term:
+        factors = (term_of(self._polished_kernel(kernel)) ** power for kernel, power in term.factors)
+        term, length = Term(term.coefficient) * product(factors), self._words.length_of
+        while True:
+            best = min([term, *self._with_a_name(term), *with_functions_joined(term)], key=length)
+            if length(best) > length(term) - _LEAST_GAIN:
+                return term
+            term = best
+
+    def _polished_kernel(self, kernel: Expr) -> Expr:
+        if kernel.is_Add:
+            return self._polish(kernel)
+        if kernel.func not in (sp.sin, sp.cos) or not kernel.args[0].is_Add:
+            return kernel
+        (angle,) = kernel.args  # sin(α + γ) is sin β, where γ = 180° − α − β
+        angles = dict.fromkeys(
+            self._words.in_radians(own) for own in (angle, angle.xreplace(self._words.sums))
+        )
+        return min([kernel, *map(kernel.func, angles)], key=self._words.length)
+
+    def _with_a_name(self, term: Term) -> Iterator[Term]:
+        """A name goes only into a product that holds all of its formula, above the line or below it."""
+        for symbol, definition in self._words.products:
+            for times_in in (1, -1, 2, -2):
+                if all(
+                    term.power_of(kernel) / (times_in * power) >= 1 for kernel, power in definition.powers
+                ):
+                    yield term * (Term.of(symbol) / definition) ** times_in
+
+    def _grouped(self, total: Expr) -> Expr:
+        terms, forms = summands(total), [total]
+        for kernel in kernels_of(terms) if 2 < len(terms) <= _MOST_CONTRACTED else ():
+            group = [term for term in terms if term.power_of(kernel)]
+            if 1 < len(group) < len(terms):
+                forms.append(added([self._factored(group), *(term for term in terms if term not in group)]))
+        best = min(forms, key=self._words.length)
+        is_shorter = self._words.length(best) < self._words.length(total) - _LEAST_GAIN
+        return self._grouped(best) if is_shorter else total
+
+
+def _piece(expression: Expr, condition: Expr, place: int) -> Expr:
+    """Where the condition holds (1) or does not (2)."""
+    calls = (call for call in expression.atoms(differentiable("if")) if call.args[0] == condition)
+    return expression.xreplace({call: call.args[place] for call in calls if place < len(call.args)})
+
+
+def _replaced(terms: Sequence[Term], kernel: Expr, power: int, equal: Sequence[Term]) -> list[Term]:
+    """With that power of the kernel replaced once, in each term that holds it."""
+    holding = [term / Term.of(kernel, power) for term in terms if term.power_of(kernel) >= power]
+    others = [term for term in terms if term.power_of(kernel) < power]
+    return terms_of(polynomial([*others, *times(holding, equal)]))

@@ -4,8 +4,7 @@ from collections.abc import Callable, Mapping
 
 import sympy as sp
 
-from symadj import limits
-from symadj.formulas.bounds import exponent_too_large
+from symadj.formulas.bounds import bounded_power
 from symadj.formulas.functions import FUNCTIONS, Expr, differentiable
 from symadj.formulas.tree import Call, Literal, Name, Node, Pi, Power, Product, Sum
 from symadj.units.printing import quantity_text
@@ -58,17 +57,8 @@ def _converted(
             case Product(factors, powers):
                 return sp.Mul(*(convert(part) ** power for part, power in zip(factors, powers, strict=True)))
             case Power(base, exponent):
-                return _power(convert(base), convert(exponent))
+                return bounded_power(convert(base), convert(exponent))
             case Call(function, arguments):
                 return function_named(function)(*map(convert, arguments))
 
     return convert(root)
-
-
-def _power(base: Expr, exponent: Expr) -> Expr:
-    # Names may cancel and leave a number, which SymPy would then work out exactly.
-    coefficient = base.as_coeff_Mul()[0]
-    bits = max(abs(coefficient.p), coefficient.q).bit_length() if coefficient.is_Rational else 1
-    if exponent.is_Rational and (abs(exponent) > limits.EXPONENT or abs(exponent) * bits > 100_000):
-        raise exponent_too_large()
-    return base**exponent

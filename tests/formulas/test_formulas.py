@@ -155,7 +155,7 @@ def test_a_formula_too_wide_for_the_line_changes_form_and_keeps_its_value():
     ("example", "form"),
     [
         ("true_error_01", r"\frac{b - a \cos\alpha}{D}"),
-        ("true_error_04", r"-\frac{x_B - x_A}{(y_B - y_A)^2 + (x_B - x_A)^2}"),
+        ("true_error_04", r"-\frac{x_B - x_A}{d_{AB}^2}"),
         ("true_error_03", r"\frac{a^2}{2 \cos^2\alpha}"),
         ("true_error_02", r"H_A + s \cos z + i - l"),
         ("true_error_06_open_traverse.", r"y_B + d_C \sin\nu_B^C"),

@@ -2,17 +2,37 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 from symadj.document.matrices import symbolic
-from symadj.document.measure import width
+from symadj.document.measure import LINE, width
 from symadj.formulas.compiled import Compiled
-from symadj.formulas.printed_derivatives import Derivative, local_derivatives, total_derivatives
+from symadj.formulas.distances import named_distances
+from symadj.formulas.kinks import piece_at
+from symadj.formulas.printed_derivatives import Derivative, local_derivatives, proved_at, total_derivatives
 from symadj.formulas.printer import Printer, partial
 from symadj.formulas.program import Program
-from symadj.formulas.tree import Call, names_in, rational_value, walk
-from symadj.problem.page.page import Page
-from symadj.problem.page.series import SHORTEST_SERIES, explain, index_range, patterns
+from symadj.formulas.proof import FINE
+from symadj.formulas.quadrants import is_bearing, with_quadrants
+from symadj.formulas.tree import Name, Node, names_in, rational_value, walk
+from symadj.formulas.written_out import written_out
+from symadj.problem.methods.evaluation import given_values
+from symadj.problem.page.page import Page, telling_digits
+from symadj.problem.page.series import SHORTEST_SERIES, Pattern, explain, index_range, patterns
+from symadj.problem.page.substitutions import Substitution
+
+_WIDEST_REPEATED = 22  # em
+_MOST_WITH_NUMBERS = 12  # derivatives; of more, the matrix alone shows those that are plain numbers
+_NOT_QUITE_ZERO = 1e-12  # such as cos 90° in doubles
+_WIDEST_IN_A_COLUMN = LINE / 2 - 3  # em
+_FEWEST_SET_APART = 8  # short lines that are worth a display of their own
+
+
+@dataclass(frozen=True)
+class _Slope:
+    derivative: Derivative
+    value: float  # NaN where none is shown
 
 
 def show_relations(page: Page, names: Sequence[str], with_hats: bool = False) -> str:
@@ -33,11 +53,20 @@ def show_relations(page: Page, names: Sequence[str], with_hats: bool = False) ->
 
 def explain_bearing(page: Page, names: Sequence[str]) -> None:
     parts = (part for name in names for part in walk(page.model.program.formulas[name]))
-    if "bearing" not in page.tags and any(
-        isinstance(part, Call) and part.function == "bearing" for part in parts
-    ):
+    if "bearing" not in page.tags and any(map(is_bearing, parts)):
         page.tags["bearing"] = ""
         page.say("bearing_explained")
+
+
+def _worked(
+    printer: Printer, formula: Node, numbers: Substitution, step: float, is_angle: bool = False
+) -> tuple[str, str]:
+    """The formula as it holds for these numbers; and, if that is asked for, with them put in."""
+    if printer.has_arctangents:
+        formula = with_quadrants(formula, numbers.values, printer.angle_unit)
+    is_wanted = "substitutions" in numbers.page.model.options.show and not isinstance(formula, Name)
+    filled = numbers.filled(formula, step, is_angle) if is_wanted else None
+    return printer(formula, is_angle), printer(filled, is_angle) if filled else ""
 
 
 def show_values(
@@ -47,19 +76,29 @@ def show_values(
     is_series = len(names) >= 3 * SHORTEST_SERIES
     if is_series and not is_repeat:
         show_relations(page, names, printer is page.hatted)
-    rows = []
-    for name in names:
-        formula = "" if is_series else page.formula(name, printer)
-        rows.append(
-            [
-                printer.symbol(name).latex,
-                "" if is_repeat and width(formula) > 22 else formula,
-                page.value(name, values[name]),
-            ]
-        )
-    tag = page.equations(rows)
+    widest = 0 if is_series else _WIDEST_REPEATED if is_repeat else math.inf
+    tag = page.equations(_value_row(page, name, values, printer, widest) for name in names)
     explain_bearing(page, names)
     return tag
+
+
+def _value_row(
+    page: Page, name: str, values: Mapping[str, float], printer: Printer, widest: float = math.inf
+) -> list[str]:
+    formula, filled = _worked(
+        printer,
+        page.model.program.formulas[name],
+        Substitution(page, values),
+        page.digits.value(name).step,
+        page.model.dimensions[name].is_angle,
+    )
+    is_shown = widest == math.inf or (widest > 0 and width(formula) <= widest)
+    return [
+        printer.symbol(name).latex,
+        formula if is_shown else "",
+        filled,
+        page.worked_value(name, values[name]),
+    ]
 
 
 def show_derivatives(
@@ -67,26 +106,29 @@ def show_derivatives(
 ) -> None:
     """`signs` turns the model's derivatives into this program's, where they differ."""
     is_series = len(patterns(page, {name: (program.formulas[name],) for name in names})) < len(names)
-    derivatives = () if is_series else total_derivatives(program, names)
+    derivatives = _proved(page, program, () if is_series else total_derivatives(program, names))
     computed = [(signs or {}).get(own.of, 1) * page.result.derivative(own.of, own.by) for own in derivatives]
     if not derivatives or not _agree(page, derivatives, computed):
         _show_links(page, program, names)
         return
-    is_many = (
-        page.result.adjustment is not None or len(derivatives) > 12
-    )  # then the matrix alone shows the 1s
-    rows = [
-        [partial(page.name(own.of), page.name(own.by)), page.plain(own.formula), _with_unit(page, own, value)]
+    is_many = page.result.adjustment is not None or len(derivatives) > _MOST_WITH_NUMBERS
+    slopes = [
+        _Slope(own, value)
         for own, value in zip(derivatives, computed, strict=True)
         if not is_many or rational_value(own.formula) is None
     ]
-    if rows:
+    if slopes:
+        _show_written_out(page, program, names)
+        rows = _slope_rows(page, program, names, slopes)
         page.say("derivatives_at_start" if page.model.parameters else "derivatives_at_measured")
-        page.equations(rows)
+        _show_compactly(page, rows)
 
 
-def _with_unit(page: Page, derivative: Derivative, value: float) -> str:
-    return page.working(value, page.model.dimensions[derivative.of] / page.model.dimensions[derivative.by])
+def _proved(page: Page, program: Program, derivatives: Sequence[Derivative]) -> tuple[Derivative, ...]:
+    """In a form that holds at the data; of one in pieces, the piece that does."""
+    if any(own.formula != own.plain for own in derivatives):
+        derivatives = proved_at(derivatives, program, given_values(page.model, FINE))
+    return tuple(replace(own, formula=piece_at(own.formula, page.result.start)) for own in derivatives)
 
 
 @lru_cache(maxsize=256)
@@ -95,41 +137,103 @@ def _compiled(derivatives: tuple[Derivative, ...]) -> Compiled:
 
 
 def _agree(page: Page, derivatives: tuple[Derivative, ...], computed: list[float]) -> bool:
-    """Whether the tidied forms give the computed numbers; one may divide by a zero that cancelled."""
+    """Whether the forms give the computed numbers; one may divide by a zero that cancelled."""
     floor = 1e-9 * max(map(abs, computed))
     pairs = zip(_compiled(derivatives)(page.result.start), computed, strict=True)
     return all(math.isclose(printed, own, rel_tol=1e-7, abs_tol=floor) for printed, own in pairs)
 
 
+def _show_written_out(page: Page, program: Program, names: Sequence[str]) -> None:
+    rows = []
+    for name in names:
+        formula, gone = written_out(program, name)
+        if gone:
+            rows.append([page.name(name), page.plain(formula, page.model.dimensions[name].is_angle)])
+    if rows:
+        page.say("relations_written_out")
+        page.equations(rows)
+
+
+def _slope_rows(
+    page: Page, program: Program, names: Sequence[str], slopes: Sequence[_Slope]
+) -> list[list[str]]:
+    """Before them, it shows the distances that they use and the page has not had yet."""
+    formulas = [slope.derivative.formula for slope in slopes]
+    used = [name for formula in formulas for name in names_in(formula) if name in program.formulas]
+    shown = set(program.ancestors(names))
+    distances = [
+        _value_row(page, name, page.result.start, page.plain)
+        for name in program.ancestors(used)
+        if name not in shown
+    ]
+    if distances:
+        page.say("distances_in_derivatives")
+        page.equations(distances)
+    numbers = Substitution(page, page.result.start)
+    return [_slope_row(page, slope.derivative, slope.value, numbers) for slope in slopes]
+
+
+def _slope_row(page: Page, derivative: Derivative, value: float, numbers: Substitution) -> list[str]:
+    symbol = partial(page.name(derivative.of), page.name(derivative.by))
+    if math.isnan(value):
+        return [symbol, page.plain(derivative.formula)]
+    digits = telling_digits(value, page.slope_digits)
+    step = abs(value) * 10.0**-digits or _NOT_QUITE_ZERO  # its last digit is no smaller, in any unit
+    sides = _worked(page.plain, derivative.formula, numbers, step)
+    return [symbol, *sides, page.slope(value, derivative.of, derivative.by)]
+
+
+def _show_compactly(page: Page, rows: Sequence[Sequence[str]]) -> None:
+    """Many short lines come apart from the long ones, so that they can be set in columns."""
+    if len(rows) <= _FEWEST_SET_APART:
+        page.equations(rows)
+        return
+    short = [row for row in rows if width(" = ".join(filter(None, row))) <= _WIDEST_IN_A_COLUMN]
+    for part in (
+        (short, [row for row in rows if row not in short]) if len(short) >= _FEWEST_SET_APART else [rows]
+    ):
+        page.equations(part)
+
+
 def _show_links(page: Page, program: Program, names: tuple[str, ...]) -> None:
     """Each formula by the names that stand in it: as many lines as formulas, however long the chain."""
     active = [name for name in program.ancestors(names) if program.entries[name]]
-    shown, rows = patterns(page, {name: (program.formulas[name],) for name in active}), []
-    for pattern in shown:
-        is_equation = pattern.members[0].startswith("=")
-        printer, formula = pattern.printer(page, with_hats=False), pattern.sides[0]
-        by = tuple(key for key in names_in(formula) if program.entries.get(pattern.examples.get(key, key)))
-        links = local_derivatives(pattern.members[0] if is_equation else pattern.name, formula, by)
-        values = _compiled(links)(page.result.start) if len(pattern.members) == 1 else [math.nan] * len(links)
-        for link, value in zip(links, values, strict=True):
-            if (len(links) <= 12 and not (is_equation and len(pattern.members) == 1)) or rational_value(
-                link.formula
-            ) is None:
-                symbol = partial(printer.symbol(pattern.name).latex, printer.symbol(link.by).latex)
-                is_sure = 1e-12 < abs(value) < math.inf  # these are doubles, in which cos 90° is not quite 0
-                rows.append(
-                    [
-                        symbol,
-                        printer(link.formula) + index_range(pattern),
-                        _with_unit(page, link, value) if is_sure else "",
-                    ]
-                )
-    if rows:
+    shown = patterns(page, {name: (program.formulas[name],) for name in active})
+    single = [pattern for pattern in shown if len(pattern.members) == 1]
+    links = _proved(page, program, [link for pattern in single for link in _links(program, pattern)])
+    slopes = [
+        _Slope(link, float(value) if _NOT_QUITE_ZERO < abs(value) < math.inf else math.nan)
+        for link, value in zip(links, _compiled(links)(page.result.start), strict=True)
+    ]
+    rows: dict[str, list[list[str]]] = {pattern.members[0]: [] for pattern in shown}
+    for link, row in zip(links, _slope_rows(page, program, names, slopes), strict=True):
+        rows[link.of].append(row)
+    for pattern in (pattern for pattern in shown if len(pattern.members) > 1):
+        printer = pattern.printer(page, with_hats=False)
+        rows[pattern.members[0]] = [
+            [
+                partial(printer.symbol(pattern.name).latex, printer.symbol(link.by).latex),
+                printer(link.formula) + index_range(pattern),
+            ]
+            for link in _links(program, pattern)
+        ]
+    if any(rows.values()):
         page.say("derivatives_of_links")
-        page.equations(rows)
+        _show_compactly(page, [row for own in rows.values() for row in own])
         explain(page, shown)
     if {used for name in active for used in names_in(program.formulas[name])}.intersection(active):
         page.say("chain_rule")
+
+
+def _links(program: Program, pattern: Pattern) -> list[Derivative]:
+    """Those that are worth a line."""
+    first, formula = pattern.members[0], pattern.sides[0]
+    is_equation, is_single = first.startswith("="), len(pattern.members) == 1
+    by = tuple(key for key in names_in(formula) if program.entries.get(pattern.examples.get(key, key)))
+    known = named_distances(program, first) if is_single else ()
+    links = local_derivatives(first if is_equation else pattern.name, formula, by, known)
+    with_numbers = len(links) <= _MOST_WITH_NUMBERS and not (is_equation and is_single)
+    return [link for link in links if with_numbers or rational_value(link.formula) is None]
 
 
 def partials_matrix(page: Page, rows: Sequence[str], columns: Sequence[str]) -> str:

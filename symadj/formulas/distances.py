@@ -1,0 +1,115 @@
+"""Distances in derivatives: those that the problem names, and those that a person would give a name."""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import lru_cache
+
+from symadj.formulas.program import Program
+from symadj.formulas.tree import (
+    Call,
+    Name,
+    Node,
+    Power,
+    Sum,
+    names_in,
+    number,
+    rational_value,
+    rebuilt,
+    signed_terms,
+    walk,
+)
+
+_DEEPEST = 2  # s of d and H, and d of Δy and Δx
+Legs = frozenset[frozenset[tuple[int, Node]]]  # the differences of a distance, each with both of its signs
+
+
+def _is_root(formula: Node) -> bool:
+    if isinstance(formula, Power):
+        return rational_value(formula.exponent) == Fraction(1, 2)
+    return isinstance(formula, Call) and formula.function in ("sqrt", "hypot")
+
+
+@lru_cache(maxsize=32)
+def _parts(program: Program) -> dict[str, list[str]]:
+    """The names in each sum and each root."""
+    return {
+        name: names_in(formula)
+        for name, formula in program.formulas.items()
+        if (isinstance(formula, Sum) or _is_root(formula)) and not name.startswith("=")
+    }
+
+
+@lru_cache(maxsize=32)
+def _roots(program: Program) -> list[str]:
+    return [name for name in _parts(program) if _is_root(program.formulas[name])]
+
+
+def _reach(program: Program, names: Iterable[str]) -> dict[str, None]:
+    """The names, and those that appear when the sums and roots among them are written out."""
+    found = dict.fromkeys(names)
+    for _ in range(_DEEPEST):
+        found |= dict.fromkeys(part for name in found for part in _parts(program).get(name, ()))
+    return found
+
+
+def named_distances(program: Program, name: str) -> tuple[tuple[str, Node], ...]:
+    """The roots of what stands in this formula, and the formulas that it takes to recognise them."""
+    parts, reach = _parts(program), _reach(program, names_in(program.formulas[name]))
+
+    def is_in_reach(other: str, depth: int) -> bool:
+        if other in reach or not depth or other not in parts:
+            return other in reach
+        return all(is_in_reach(part, depth - 1) for part in parts[other])
+
+    roots = [root for root in _roots(program) if root != name and is_in_reach(root, _DEEPEST)]
+    needed = _reach(program, roots) | reach if roots else {}
+    return tuple((other, program.formulas[other]) for other in needed if other in parts and other != name)
+
+
+def differences_in(node: Node) -> list[Node]:
+    """Of (y_B − y_A)² + (x_B − x_A)², the two differences; of anything else, none."""
+    found: list[Node] = []
+    for sign, term in signed_terms(node):
+        if sign < 0 or not isinstance(term, Power) or rational_value(term.exponent) != 2:
+            return []
+        if len(signed_terms(term.base)) < 2 or not all(
+            isinstance(own, Name | Sum) for own in walk(term.base)
+        ):
+            return []
+        found.append(term.base)
+    return found if len(found) in (2, 3) else []
+
+
+def _legs(node: Node) -> Legs:
+    return frozenset(
+        frozenset((way * sign, term) for sign, term in signed_terms(difference))
+        for difference in differences_in(node)
+        for way in (1, -1)
+    )
+
+
+def unnamed_squares(formulas: Iterable[Node]) -> list[Node]:
+    """Each squared distance that is spelled out more than once, as it first stands."""
+    found: dict[Legs, list[Node]] = {}
+    for part in (part for formula in formulas for part in walk(formula) if isinstance(part, Sum)):
+        if legs := _legs(part):
+            found.setdefault(legs, []).append(part)
+    return [places[0] for places in found.values() if len(places) > 1]
+
+
+def with_distances(formula: Node, squares: Mapping[str, Node]) -> Node:
+    """With each of these squared distances, and its root, by the name of the distance."""
+    names = {_legs(square): Name(name) for name, square in squares.items()}
+
+    def named(node: Node) -> Node:
+        base, exponent = node, Fraction(1)
+        if isinstance(node, Power) and (exact := rational_value(node.exponent)):
+            base, exponent = node.base, exact
+        elif isinstance(node, Call) and node.function == "sqrt":
+            base, exponent = node.arguments[0], Fraction(1, 2)
+        distance = names.get(_legs(base))
+        if distance is None or (2 * exponent).denominator != 1 or exponent < 0:
+            return rebuilt(node, named)
+        return distance if 2 * exponent == 1 else Power(distance, number(int(2 * exponent)))
+
+    return named(formula) if names else formula

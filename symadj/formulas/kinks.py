@@ -1,0 +1,59 @@
+"""Which piece of a formula holds at a point, and which part has a kink or a jump there."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations
+
+from symadj.errors import quoted
+from symadj.formulas.compiled import evaluate
+from symadj.formulas.functions import FUNCTIONS
+from symadj.formulas.plain import formula_text
+from symadj.formulas.program import Program
+from symadj.formulas.tree import ZERO, Call, Node, children, names_in, walk
+
+_NEARLY = 1e-11  # of the largest figure in the part; the doubles here only explain what more digits found
+
+
+def kink_of(program: Program, name: str, by: str, values: Mapping[str, float]) -> str:
+    """Why `name` has no derivative by that variable, as a clause; empty if no kink is the reason."""
+    for part in _taken(program.formulas[name], values):
+        if (
+            isinstance(part, Call)
+            and (kink := FUNCTIONS[part.function].kink)
+            and any(by in program.variables_of(used) for used in names_in(part))
+            and _is_on_edge(part, values)
+        ):
+            return f"{quoted(formula_text(part))} {kink}"
+    return ""
+
+
+def piece_at(formula: Node, values: Mapping[str, float]) -> Node:
+    """Of a formula that is a choice, the piece that holds at these values."""
+    if not (isinstance(formula, Call) and formula.function == "if"):
+        return formula
+    condition, then, *otherwise = formula.arguments
+    truth = evaluate(condition, values)
+    if truth == 1:
+        return piece_at(then, values)
+    return piece_at(otherwise[0], values) if truth == 0 and otherwise else formula
+
+
+def _taken(node: Node, values: Mapping[str, float]) -> Iterator[Node]:
+    """The parts that count at these values, the inner ones first."""
+    parts = children(node)
+    if isinstance(node, Call) and node.function == "if":
+        truth = evaluate(parts[0], values)
+        parts = (parts[0], *(parts[1:2] if truth == 1 else parts[2:]))
+    for part in parts:
+        yield from _taken(part, values)
+    yield node
+
+
+def _is_on_edge(call: Call, values: Mapping[str, float]) -> bool:
+    scale = max(abs(float(evaluate(part, values))) for part in walk(call))
+    sides = [float(evaluate(side, values)) for side in (*call.arguments, ZERO)[: max(len(call.arguments), 2)]]
+    own = float(evaluate(call, values))
+    if call.function == "mod":
+        return min(abs(own), abs(own - sides[1])) <= _NEARLY * scale
+    if FUNCTIONS[call.function].takes_more:  # only a tie for the first place is a kink
+        sides = [side for side in sides if abs(side - own) <= _NEARLY * scale]
+    return any(abs(one - other) <= _NEARLY * scale for one, other in combinations(sides, 2))

@@ -1,0 +1,46 @@
+"""The units of `sympy.physics.units`, which is imported only if the user has done so."""
+
+import math
+import sys
+from contextlib import suppress
+from decimal import Decimal
+from fractions import Fraction
+from functools import lru_cache
+
+from symadj.errors import SymadjError, quoted
+from symadj.formulas.functions import Expr
+from symadj.units.dimension import Dimension
+from symadj.units.quantity import Quantity
+from symadj.units.unit import Unit, coherent_unit, read_unit
+
+_BASES = {"length": "m", "mass": "kg", "time": "s", "temperature": "K", "current": "A"}
+_BASES |= {"amount_of_substance": "mol", "luminous_intensity": "cd"}
+_GRAMS = 1000  # SymPy's scale factors count masses in grams
+_SAME_SIZE = 1e-13  # relative
+
+
+def is_unit(expression: Expr) -> bool:
+    units = sys.modules.get("sympy.physics.units")
+    return units is not None and isinstance(expression, units.Quantity)
+
+
+@lru_cache(maxsize=256)
+def unit_of(given: Expr) -> Unit | Quantity:
+    """Our unit of that name, if it has SymPy's size too. Anything else, such as a constant, is put in SI."""
+    from sympy.physics.units.systems.si import SI
+
+    try:
+        found = SI.get_dimension_system().get_dimensional_dependencies(SI.get_quantity_dimension(given))
+        powers = {_BASES[str(base.name)]: Fraction(str(power)) for base, power in found.items()}
+        size = float(SI.get_quantity_scale_factor(given)) / _GRAMS ** float(powers.get("kg", 0))
+    except (KeyError, TypeError, ValueError):
+        raise SymadjError(
+            f"the unit {quoted(given)} has no size in SI. Write the number in SI units."
+        ) from None
+    dimension = Dimension.of(**powers)
+    for spelling in () if type(given).__name__ == "PhysicalConstant" else (given.abbrev, given.name):
+        with suppress(SymadjError):
+            unit = read_unit(str(spelling))
+            if unit.dimension.matches(dimension) and math.isclose(unit.size, size, rel_tol=_SAME_SIZE):
+                return unit
+    return Quantity.of(Decimal(f"{size:.15g}"), coherent_unit(dimension))
