@@ -57,8 +57,9 @@ def show_matrix(
     filled = np.count_nonzero(matrix)
     is_diagonal = rows == columns and filled == np.count_nonzero(np.diag(matrix))
     if is_diagonal and rows > 6 and len(factors := {entry(i, i) for i in range(rows)}) == 1:
+        (factor,) = factors
         return writer.equations(
-            [[*sides, "".join(rf"{factor} \cdot " for factor in factors - {"1"}) + r"\mathbf{I}"]]
+            [[*sides, r"\mathbf{I}" if factor == "1" else rf"{factor} \cdot \mathbf{{I}}"]]
         )
     cells = (
         [[entry(i, j) for j in range(columns)] for i in range(rows)] if matrix.size <= _MOST_IN_BLOCKS else []

@@ -50,5 +50,6 @@ def _of_nucleus(atom: Atom, fraction_scale: float) -> float:
         columns = list(zip(*matrix_cells(atom), strict=False))
         return 0.5 + sum(0.92 + max(_of_sequence(cell, 0.8) for cell in column) for column in columns)
     if atom.arguments:
-        return _of_sequence(atom.arguments[0], fraction_scale) + (atom.head == r"\sqrt")
+        sign = 1.0 if atom.head == r"\sqrt" else 0.0
+        return sign + _of_sequence(atom.arguments[0], fraction_scale)
     return _FIXED.get(atom.head, 0.8 if atom.head.lstrip("\\")[:1].isupper() else 0.56)

@@ -17,12 +17,15 @@ from symadj.units.unit import Unit
 BLUE, RED, GREEN, GREY, LIGHT = "1F4E9C", "C0392B", "1E8449", "707070", "C8C8C8"
 Shape = Stroke | Dots | Label
 _LEFT, _BOTTOM = 22.0, 20.0  # mm, for tick labels, axis labels and the legend
+_JUST_ABOVE = 1 + 1e-9  # so that 0.1 reached by rounding from below is still a round number
+_THINNEST = 1e-9  # of the longer side: points on one line still give a frame a scale
+_CLOUD_SHOWN = 0.998  # a few strays must not shrink the rest
 
 
 def round_number(near: float) -> float:
     """The largest of 1, 2 and 5 times a power of ten that is not above `near`."""
-    power = 10.0 ** math.floor(math.log10(near * (1 + 1e-9)))
-    return max(factor * power for factor in (1, 2, 5) if factor * power <= near * (1 + 1e-9))
+    power = 10.0 ** math.floor(math.log10(near * _JUST_ABOVE))
+    return max(factor * power for factor in (1, 2, 5) if factor * power <= near * _JUST_ABOVE)
 
 
 def outline(ellipse: Ellipse, scale: float, corners: int = 72) -> Array:
@@ -43,7 +46,7 @@ class Plot:
     ) -> None:
         self.writer = writer
         low, high = places.min(axis=0), places.max(axis=0)
-        span = np.maximum(high - low, 1e-9 * (high - low).max() or 1.0)
+        span = np.maximum(high - low, _THINNEST * (high - low).max() or 1.0)
         self.scale = float(((np.array(largest) - 2 * margin) / span).min())  # mm for one unit
         self.size = np.maximum(span * self.scale + 2 * margin, [min(largest[0], 105), 50])
         self.low = (low + high - self.size / self.scale) / 2
@@ -124,16 +127,16 @@ def site_plot(
     lines: Sequence[tuple[int, int]],
     relative: Sequence[tuple[int, int, Ellipse]],
     factor: float | None,
-    reach: float,
+    longest: float,
 ) -> tuple[Plot, float]:
-    """The points with their ellipses, at most `reach` mm long, and the scale of those.
+    """The points with their ellipses, whose semi-axes are at most `longest` mm, and the scale of those.
 
     With a `factor`, each standard ellipse gets its confidence ellipse around it.
     """
     places = np.array([site.place for site in sites])
-    plot = Plot(writer, places, reach + 5)
+    plot = Plot(writer, places, longest + 5)
     axes = [site.ellipse.a for site in sites if site.ellipse] + [ellipse.a for *_, ellipse in relative]
-    scale = reach / (max(axes, default=0) * (factor or 1) or 1.0)
+    scale = longest / (max(axes, default=0) * (factor or 1) or 1.0)
     for ends in (*lines, *(pair[:2] for pair in relative)):
         plot.shapes.append(Stroke(as_points(plot.at(places[list(ends)])), LIGHT, 0.15))
     drawn = [(places[i], site.ellipse, BLUE) for i, site in enumerate(sites) if site.ellipse]
@@ -182,13 +185,13 @@ def mark_sites(plot: Plot, sites: Sequence[Site], paper: Array, clear: Array) ->
 
 def centred_plot(writer: Writer, ellipse: Ellipse, factor: float, cloud: Array | None = None) -> Plot:
     """One point's two ellipses, on axes that measure from the point."""
-    reach = np.abs(outline(ellipse, factor * 1.15)).max(axis=0)
+    extent = np.abs(outline(ellipse, factor * 1.15)).max(axis=0)
     if cloud is not None:
-        reach = np.maximum(reach, np.quantile(np.abs(cloud), 0.998, axis=0))
-    plot = Plot(writer, np.array([-reach, reach]), 3, (105, 80))
+        extent = np.maximum(extent, np.quantile(np.abs(cloud), _CLOUD_SHOWN, axis=0))
+    plot = Plot(writer, np.array([-extent, extent]), 3, (105, 80))
     origin = np.zeros(2)
     if cloud is not None:
-        plot.shapes.append(Dots(as_points(plot.at(cloud[(np.abs(cloud) <= reach).all(axis=1)])), GREY, 0.18))
+        plot.shapes.append(Dots(as_points(plot.at(cloud[(np.abs(cloud) <= extent).all(axis=1)])), GREY, 0.18))
     else:
         for half_axis in outline(ellipse, 1, 4)[:2]:
             plot.shapes.append(Stroke(as_points(plot.at(np.array([origin, half_axis]))), GREY, 0.15))

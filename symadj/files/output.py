@@ -1,42 +1,95 @@
-"""Writing files whole or not at all, and never over an input."""
+"""Writing files whole or not at all, and never over an input or a read-only file."""
 
+import errno
 import os
 import shutil
+import stat
 import uuid
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from symadj.errors import SymadjError
 
+_ANY_WRITE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
+_USUAL_REMEDY = "Close it in other programs, or choose another place."
+_REMEDIES = {
+    errno.ENAMETOOLONG: "Choose a shorter name.",
+    errno.EISDIR: "Name a file, not a folder.",
+    errno.ENOSPC: "Free some space, or choose another place.",
+    **dict.fromkeys(
+        (errno.ENOTDIR, errno.EEXIST), "A file stands where a folder should. Choose another place."
+    ),
+}
+
 
 def refuse_overwriting(target: Path, inputs: Iterable[Path]) -> None:
-    if target.exists() and any(source.exists() and target.samefile(source) for source in inputs):
-        raise SymadjError(f"{target}: this file is an input, so it is not overwritten. Choose another name.")
+    for source in inputs:
+        with suppress(OSError, ValueError):  # what cannot be looked at is no input; writing will say why
+            if target.samefile(source):
+                raise SymadjError(
+                    f"{target}: this file is an input, so it is not overwritten. Choose another name."
+                )
 
 
 def write_whole(target: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
+    """A file that is replaced keeps its mode, and a link keeps pointing to it."""
     refuse_overwriting(target, inputs)
-    data = content.encode("utf-8") if isinstance(content, str) else content
-    draft = target.parent / f".symadj-{uuid.uuid4().hex}"
+    data = content.encode("utf-8", "replace") if isinstance(content, str) else content
     try:
-        if target.exists() and not target.is_file():  # a device or a pipe must not be replaced
+        old = _replaceable(target)
+        if old and not stat.S_ISREG(old.st_mode):  # a device or a pipe must not be replaced
             target.write_bytes(data)
             return
-        target.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(data)
-        draft.replace(target.resolve())
-    except OSError as error:
+        place = target.resolve()
+        place.parent.mkdir(parents=True, exist_ok=True)
+        draft = _draft_in(place.parent)
+        try:
+            _write_like(draft, data, old)
+            draft.replace(place)
+        finally:
+            with suppress(OSError):
+                draft.unlink()
+    except (OSError, ValueError) as error:
         raise unwritable(target, error) from None
-    finally:
-        if os.path.lexists(draft):
-            draft.unlink()
 
 
-def unwritable(target: Path, error: OSError) -> SymadjError:
-    return SymadjError(
-        f"{target}: cannot be written ({error.strerror}). Close it in other programs, or choose another "
-        "place."
-    )
+def _draft_in(folder: Path) -> Path:
+    return folder / f".symadj-{uuid.uuid4().hex}"
+
+
+def _replaceable(target: Path) -> os.stat_result | None:
+    """What is there now, if anything. Renaming would replace even a read-only file, so that is refused."""
+    try:
+        old = target.stat()
+    except FileNotFoundError:
+        return None
+    # The mode is looked at too, because the system lets an administrator write anything.
+    if stat.S_ISREG(old.st_mode) and not (old.st_mode & _ANY_WRITE and os.access(target, os.W_OK)):
+        raise SymadjError(
+            f"{target}: this file is read-only, so it is not replaced. Make it writable, or choose another "
+            "name."
+        )
+    return old
+
+
+def _write_like(draft: Path, data: bytes, old: os.stat_result | None) -> None:
+    """With the owner and mode of the file that it will replace, set before there is anything to read."""
+    with draft.open("xb") as file:
+        if old:
+            for owner, group in ((-1, old.st_gid), (old.st_uid, -1)) if hasattr(os, "chown") else ():
+                with suppress(OSError):  # not every user may give a file away
+                    os.chown(draft, owner, group)
+            with suppress(OSError):  # some file systems have no modes
+                draft.chmod(stat.S_IMODE(old.st_mode))
+        file.write(data)
+
+
+def unwritable(target: Path, error: OSError | ValueError) -> SymadjError:
+    if isinstance(error, ValueError):
+        return SymadjError(f"{str(target)!r} cannot be the name of a file. Choose another.")
+    remedy = _REMEDIES.get(error.errno or 0, _USUAL_REMEDY)
+    return SymadjError(f"{target}: cannot be written ({error.strerror or error}). {remedy}")
 
 
 def replace_together(folder: Path, files: Mapping[str, bytes | None], inputs: Iterable[Path] = ()) -> None:
@@ -44,26 +97,38 @@ def replace_together(folder: Path, files: Mapping[str, bytes | None], inputs: It
     sources = list(inputs)
     for name in files:
         refuse_overwriting(folder / name, sources)
-    staging = folder / f".symadj-{uuid.uuid4().hex}"
+    staging = _draft_in(folder)
     moves: list[tuple[Path, Path]] = []
     target = folder
     try:
         staging.mkdir(parents=True)
-        for number, content in enumerate(files.values()):
+        for number, (name, content) in enumerate(files.items()):
+            old = _replaceable(target := folder / name)
             if content is not None:
-                (staging / f"new{number}").write_bytes(content)
+                _write_like(staging / f"new{number}", content, old)
         for number, (name, content) in enumerate(files.items()):
             target = folder / name
-            target.parent.mkdir(exist_ok=True)
+            target.parent.mkdir(parents=True, exist_ok=True)
             if target.is_file():
                 moves.append((target.replace(staging / f"old{number}"), target))
             if content is not None:
                 moves.append(((staging / f"new{number}").replace(target), staging / f"new{number}"))
     except BaseException as error:
-        for now, before in reversed(moves):
-            now.replace(before)
-        shutil.rmtree(staging, ignore_errors=True)
-        if isinstance(error, OSError):
+        _undo(moves, staging)
+        if isinstance(error, OSError | ValueError):
             raise unwritable(target, error) from None
         raise
     shutil.rmtree(staging, ignore_errors=True)
+
+
+def _undo(moves: list[tuple[Path, Path]], staging: Path) -> None:
+    for now, before in reversed(moves):
+        try:
+            now.replace(before)
+        except OSError as error:
+            raise SymadjError(
+                f"{staging.parent}: writing failed, and {before.name} could not be put back "
+                f"({error.strerror}). The earlier files are kept in {staging}."
+            ) from None
+    with suppress(OSError, ValueError):
+        shutil.rmtree(staging)

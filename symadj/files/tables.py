@@ -75,7 +75,9 @@ def _header_place(rows: list[Row], is_known: Callable[[str], bool]) -> tuple[int
     first = [cells for _, cells in rows[:_HEADER_WITHIN]]
     counts = Counter(map(len, first))
     usual = max(counts, key=lambda width: (counts[width], width))
-    scores = [sum(map(is_known, filter(None, cells))) * (len(cells) > 1 or usual == 1) for cells in first]
+    scores = [
+        sum(map(is_known, filter(None, cells))) if len(cells) > 1 or usual == 1 else 0 for cells in first
+    ]
     if max(scores):
         return scores.index(max(scores)), max(scores)
     return next(place for place, cells in enumerate(first) if len(cells) >= usual), 0

@@ -40,7 +40,7 @@ def figure_bytes(figure: Figure, ending: str) -> bytes:
                 family="serif",
                 ha=_ALIGNMENTS[shape.anchor],
                 va="center",
-                rotation=90 * shape.is_upright,
+                rotation=90 if shape.is_upright else 0,
             )
         elif not isinstance(shape, Stroke) and shape.points:
             xs, ys = zip(*shape.points, strict=True)

@@ -57,7 +57,8 @@ _REPAIRS = [
 @lru_cache(maxsize=20_000)
 def mathml(latex: str, is_display: bool = False) -> str:
     if number := _NUMBER.fullmatch(latex):  # most cells of a large table
-        return f"<math>{'<mo>−</mo>' * len(number[1])}<mn>{number[2].replace('{,}', ',')}</mn></math>"
+        sign = "<mo>−</mo>" if number[1] else ""
+        return f"<math>{sign}<mn>{number[2].replace('{,}', ',')}</mn></math>"
     from latex2mathml.converter import convert
 
     latex = (
@@ -137,8 +138,10 @@ class Html:
 def as_html(documents: Sequence[Document], fragment: bool = False) -> str:
     html, parts = Html(), []
     for document in documents:
-        parts.append(f'<article class="{"page" * document.starts_page}" lang="{document.language}">')
-        parts += [f"<p><strong>{markup_text(document.subtitle)}</strong></p>"] * bool(document.subtitle)
+        kind = "page" if document.starts_page else ""
+        parts.append(f'<article class="{kind}" lang="{document.language}">')
+        if document.subtitle:
+            parts.append(f"<p><strong>{markup_text(document.subtitle)}</strong></p>")
         parts += [f"<h1>{markup_text(document.title)}</h1>", *map(html.block, document.blocks), "</article>"]
     # In a notebook, the two extra classes keep MathJax from reading $ in users' text.
     body = '<div class="symadj tex2jax_ignore mathjax_ignore">\n' + "\n".join(parts) + "\n</div>"

@@ -47,6 +47,7 @@ _MACROS = r"""\ifdefined\symadjbox\else\newsavebox\symadjbox\fi
 _TALLEST_DISPLAY = 16  # lines; a longer one is set in parts, between which a page may end
 _TALLEST_TABLE = 30  # rows
 _TALLEST_PART = 19  # of a longer table; two fill a page
+_DOTS_IN_A_PATH = 50  # TeX slows down on a long path
 _ANCHORS = {"start": "west", "middle": "center", "end": "east"}
 
 
@@ -63,7 +64,7 @@ def pictures_of(documents: Sequence[Document]) -> dict[str, bytes]:
 def as_latex(documents: Sequence[Document], fragment: bool = False, preamble: str | None = None) -> str:
     """A `preamble` with a \\documentclass replaces the usual one; any other is added to it."""
     has_figure = any(isinstance(block, Figure) for document in documents for block in document.blocks)
-    packages = "amsmath,graphicx" + ",tikz" * has_figure
+    packages = "amsmath,graphicx,tikz" if has_figure else "amsmath,graphicx"
     body = "\n\n".join(
         part for place, document in enumerate(documents) for part in _document(document, place)
     )
@@ -132,7 +133,7 @@ def aligned(lines: Sequence[Sequence[Line]]) -> str:
     # The empty group keeps a leading [ from being read as an option.
     return (
         "\\begin{aligned}\n"
-        + " \\\\\n".join("{}" * line.startswith("[") + line for line in joined)
+        + " \\\\\n".join("{}" + line if line.startswith("[") else line for line in joined)
         + "\n\\end{aligned}"
     )
 
@@ -187,14 +188,18 @@ def _figure(figure: Figure) -> str:
 
 def _shape(shape: Stroke | Dots | Label) -> str:
     if isinstance(shape, Label):
-        style = f"anchor={_ANCHORS[shape.anchor]}" + ",rotate=90" * shape.is_upright
+        style = f"anchor={_ANCHORS[shape.anchor]}"
+        if shape.is_upright:
+            style += ",rotate=90"
         return rf"\node[{style}] at ({shape.x:.2f},{shape.y:.2f}) {{{inline_latex(shape.content)}}};"
     places = [f"({x:.2f},{y:.2f})" for x, y in shape.points]
     if isinstance(shape, Stroke):
-        style = f"c{shape.colour},line width={shape.width}mm" + ",dashed" * shape.is_dashed
+        style = f"c{shape.colour},line width={shape.width}mm"
+        if shape.is_dashed:
+            style += ",dashed"
         return rf"\draw[{style}] {'--'.join(places)};"
     style = f"c{shape.colour},line cap=round,line width={2 * shape.radius}mm"
     return "\n".join(
-        rf"\draw[{style}] {' '.join(f'{place}--{place}' for place in places[i : i + 50])};"
-        for i in range(0, len(places), 50)
+        rf"\draw[{style}] {' '.join(f'{place}--{place}' for place in places[i : i + _DOTS_IN_A_PATH])};"
+        for i in range(0, len(places), _DOTS_IN_A_PATH)
     )

@@ -26,6 +26,15 @@ def as_pdf(source: str, pictures: Mapping[str, bytes]) -> bytes:
             "texlive-latex-recommended texlive-pictures lmodern), MacTeX or MiKTeX. HTML needs no TeX: "
             "write to a file that ends in .html."
         )
+    try:
+        return _compiled(engine, source, pictures)
+    except OSError as error:
+        raise SymadjError(
+            f"TeX could not be run in a temporary folder ({error}). Write a .tex file, and compile that."
+        ) from None
+
+
+def _compiled(engine: str, source: str, pictures: Mapping[str, bytes]) -> bytes:
     with tempfile.TemporaryDirectory(prefix="symadj-") as name:
         folder = Path(name)
         for file, content in {**pictures, "page.tex": source.encode()}.items():

@@ -27,7 +27,9 @@ def as_svg(figure: Figure) -> str:
 
 def _shape(shape: Stroke | Dots | Label, top: float) -> str:
     if isinstance(shape, Label):
-        place = f"translate({shape.x:.2f} {top - shape.y:.2f})" + " rotate(-90)" * shape.is_upright
+        place = f"translate({shape.x:.2f} {top - shape.y:.2f})"
+        if shape.is_upright:
+            place += " rotate(-90)"
         text = "".join(
             f'<tspan baseline-shift="-20%" font-size="70%">{piece}</tspan>' if index % 2 else piece
             for index, piece in enumerate(map(markup_text, with_subscripts(shape.content)))
@@ -35,13 +37,10 @@ def _shape(shape: Stroke | Dots | Label, top: float) -> str:
         return f'<text transform="{place}" dy="0.35em" text-anchor="{shape.anchor}">{text}</text>'
     places = [f"{x:.2f} {top - y:.2f}" for x, y in shape.points]
     if isinstance(shape, Stroke):
-        path, style = (
-            "M" + "L".join(places),
-            f'stroke-width="{shape.width}"' + ' stroke-dasharray="1.2 0.9"' * shape.is_dashed,
-        )
+        path, style = "M" + "L".join(places), f'stroke-width="{shape.width}"'
+        if shape.is_dashed:
+            style += ' stroke-dasharray="1.2 0.9"'
     else:
-        path, style = (
-            "".join(f"M{place}h0" for place in places),
-            f'stroke-width="{2 * shape.radius}" stroke-linecap="round"',
-        )
+        path = "".join(f"M{place}h0" for place in places)
+        style = f'stroke-width="{2 * shape.radius}" stroke-linecap="round"'
     return f'<path d="{path}" fill="none" stroke="#{shape.colour}" {style}/>'
