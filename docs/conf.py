@@ -1,7 +1,7 @@
 """The site of the manual: `sphinx-build -EW docs site`. It fetches nothing, and needs no server.
 
 The pages stay plain Markdown that reads well in the repository. The README is the front page, and its table
-of the manual gives the menu.
+of the manual gives the order of the menu.
 """
 
 import re
@@ -59,6 +59,7 @@ def _menu(caption, pages):
 def _front_page():
     text = _top_file("README.md", "../")
     manual = re.findall(r"^\| \[[^]]+\]\(/([\w-]+)\.md\)", text, re.MULTILINE)
+    manual += sorted({page.stem for page in (ROOT / "docs").glob("*.md")} - {"index", *manual})
     api = [f"api/{name}" for name in ("problems", "networks", "teaching", "reductions", "output")]
     return (
         text
