@@ -28,3 +28,11 @@ for y, x in zip(ys, xs, strict=True):
     problem.equation(sp.Eq((y - y_C) ** 2 + (x - x_C) ** 2, R**2))
 problem.derived("S", sp.pi * R**2)
 problem.point("C", y_C, x_C)
+problem.sketch(
+    {"C": [y_C, x_C], "E": [y_C + R, x_C]} | {f"T_{i}": [f"y_{i}", f"x_{i}"] for i in range(1, 9)},
+    lines={R: "C E"},
+    circles="C E",
+    areas={"S": "C E"},
+    hidden="E",
+    axes="y x",
+)

@@ -18,3 +18,7 @@ first, *others = problem.observations("d", [32.51, 32.48, 32.52, 32.53], unit="m
 for d in others:
     problem.equation(d - first)
 problem.derived("D", first)
+problem.sketch(
+    {"A": [0, 0], "B": [first, 0]},
+    lines=dict.fromkeys([first, *others, "D"], "A B"),
+)

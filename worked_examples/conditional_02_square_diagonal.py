@@ -19,3 +19,9 @@ D_2 = problem.observation("D_2", "5.1 m", sigma="0.2 m")
 problem.equation(D_1 - D_2)
 a = problem.derived("a", "D_1/sqrt(2)")
 problem.derived("S", a**2)
+problem.sketch(
+    {"A": [0, 0], "B": [a, 0], "C": [a, a], "D": [0, a]},
+    lines={D_1: "A C", D_2: "B D", a: "A B"},
+    areas={"S": "A B C D"},
+    hidden="A B C D",
+)

@@ -20,3 +20,7 @@ alpha = problem.observation("alpha", "41°33'")
 beta = problem.observation("beta", "78°57'")
 gamma = problem.observation("gamma", "59°27'")
 problem.equation(alpha + beta + gamma - sp.pi)
+problem.sketch(
+    {"A": [0, 0], "B": [sp.sin(gamma), 0], "C": [sp.sin(beta) * sp.cos(alpha), sp.sin(beta) * sp.sin(alpha)]},
+    angles={alpha: "B A C", beta: "A B C", gamma: "A C B"},
+)

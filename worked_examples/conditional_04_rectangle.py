@@ -21,3 +21,9 @@ d = problem.observation("d", "10.1 m", sigma="1 cm")
 S = problem.observation("S", "48.4 m²", sigma="10 dm²")
 problem.equation(a**2 + b**2 - d**2)
 problem.equation(a * b - S)
+problem.sketch(
+    {"A": [0, 0], "B": [b, 0], "C": [b, a], "D": [0, a]},
+    lines={a: "B C", b: "A B", d: "A C"},
+    areas={S: "A B C D"},
+    hidden="A B C D",
+)

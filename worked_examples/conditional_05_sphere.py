@@ -22,3 +22,12 @@ o = problem.observation("o", "78 cm", sigma="0.5 cm")
 V = problem.observation("V", "8.2 L", sigma="1.0 cL")
 problem.equation(6 * sp.pi**2 * V - o**3)
 problem.derived("r", o / (2 * sp.pi))
+girth = {str(i): [f"r*cos({30 * i}°)", f"r*sin({30 * i}°)/4"] for i in range(12)}  # seen from a little above
+problem.sketch(
+    {"C": [0, 0], "P": ["0.6*r", "0.8*r"], **girth},
+    lines={"r": "C P"},
+    circles="C P",
+    curves={o: [*girth, "0"]},
+    areas={V: "C P"},
+    hidden=["C", "P", *girth],
+)

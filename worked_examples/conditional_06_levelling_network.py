@@ -23,3 +23,8 @@ problem.equation(h_1 + h_2 - h_3)
 problem.equation(h_3 + h_4 - h_5)
 for point, h in zip("BCDE", [h_1, h_3, h_5, h_6], strict=True):
     problem.derived(f"H_{point}", H_A + h)
+problem.sketch(
+    {"A": [0, 0], "B": [3, 3], "C": [8, 1], "D": [4, -3], "E": [-4, 1]},
+    arrows={h_1: "A B", h_2: "B C", h_3: "A C", h_4: "C D", h_5: "A D", h_6: "A E"},
+    fixed="A",
+)

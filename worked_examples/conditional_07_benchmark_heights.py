@@ -29,3 +29,11 @@ problem.observation("z", "2.4 m", sigma="0.05 m")
 problem.equation("a*tan(alpha) + z - b*tan(beta)", name="F")
 problem.derived("H_T", "H_A + a*tan(alpha)")
 problem.derived("H_B", "H_A - z")
+problem.sketch(
+    {"A": ["-a", "H_A"], "T": [0, "H_T"], "B": ["b", "H_B"], "A_0": [0, "H_A"], "B_0": [0, "H_B"]},
+    lines={"a": "A A_0", "b": "B B_0", "z": "B_0 A_0"},
+    dashed="A_0 T",
+    angles={"alpha": "A_0 A T", "beta": "B_0 B T"},
+    fixed="A",
+    hidden="A_0 B_0",
+)

@@ -25,3 +25,12 @@ d = problem.observation("d", "40.00 m")
 problem.equation("d^2 - (y_A + Delta_y - y_B)^2 - (x_A + Delta_x - x_B)^2", name="F")
 problem.derived("y_T", y_A + dy)
 problem.derived("x_T", x_A + dx)
+problem.sketch(
+    {"A": [y_A, x_A], "B": [y_B, x_B], "T": ["y_T", "x_T"], "F": ["y_T", x_A]},
+    lines={d: "B T"},
+    arrows={dy: "A F", dx: "F T"},
+    dashed="A T",
+    fixed="A B",
+    hidden="F",
+    axes="y x",
+)

@@ -26,3 +26,8 @@ problem.equation(
 problem.derived("a", "(y_3 - y_2)/((x_3 - x_2)*(x_3 - x_1)) - (y_2 - y_1)/((x_2 - x_1)*(x_3 - x_1))")
 problem.derived("b", "(y_2 - y_1)/(x_2 - x_1) - a*(x_2 + x_1)")
 problem.derived("c", "y_1 - a*x_1^2 - b*x_1")
+problem.sketch(
+    {f"T_{i}": [f"x_{i}", f"y_{i}"] for i in range(1, 5)},
+    curves="T_1 T_2 T_3 T_4",
+    axes="x y",
+)

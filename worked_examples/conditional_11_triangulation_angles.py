@@ -23,3 +23,13 @@ x_1, x_2, x_3, x_4, x_5, x_6 = problem.observations("x", angles)
 problem.equation(x_1 + x_2 + x_3 + x_4 - sp.pi)
 problem.equation(x_4 + x_5 - sp.pi / 2)
 problem.equation(x_3 + x_4 + x_5 + x_6 - sp.pi)
+problem.sketch(
+    {
+        "A": [0, 0],
+        "B": [1, 0],
+        "C": ["sin(x_4 + x_5)/sin(x_6)*cos(x_3)", "sin(x_4 + x_5)/sin(x_6)*sin(x_3)"],
+        "D": ["sin(x_4)/sin(x_1)*cos(x_2 + x_3)", "sin(x_4)/sin(x_1)*sin(x_2 + x_3)"],
+    },
+    angles={x_1: "A D B", x_2: "C A D", x_3: "B A C", x_4: "A B D", x_5: "D B C", x_6: "A C B"},
+    right_angles="A B C",
+)

@@ -33,3 +33,10 @@ for i, angle in enumerate(["80°", "40°"], 1):
     y = problem.derived(f"y_{i}", y_B + d * sp.sin(nu))
     x = problem.derived(f"x_{i}", x_B + d * sp.cos(nu))
     problem.point(f"T_{i}", y, x)
+problem.sketch(
+    {"A": [y_A, x_A], "B": [y_B, x_B], "T_1": ["y_1", "x_1"], "T_2": ["y_2", "x_2"]},
+    lines={"d_1": "B T_1", "d_2": "B T_2"},
+    angles={"alpha_1": "A B T_1", "alpha_2": "A B T_2"},
+    fixed="A B",
+    axes="y x",
+)

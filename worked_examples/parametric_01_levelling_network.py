@@ -27,3 +27,8 @@ observed = problem.observations("Delta_h", differences, cofactor=[2, 4, 8, 3, 3,
 H = {"A": H_A} | {point: problem.parameter(f"H_{point}", "320 m") for point in "BCDE"}
 for h, (start, end) in zip(observed, ["AB", "BC", "AC", "CD", "AD", "AE"], strict=True):
     problem.equation(sp.Eq(h, H[end] - H[start]))
+problem.sketch(
+    {"A": [0, 0], "B": [3, 3], "C": [8, 1], "D": [4, -3], "E": [-4, 1]},
+    arrows=dict(zip(observed, ["A B", "B C", "A C", "C D", "A D", "A E"], strict=True)),
+    fixed="A",
+)

@@ -36,3 +36,10 @@ problem.equation(sp.Eq(alpha, nu_A__B - nu_A__T))
 problem.equation(sp.Eq(b, d_B))
 problem.equation(sp.Eq(beta, nu_B__T - nu_B__A))
 problem.point("T", y_T, x_T)
+problem.sketch(
+    {"A": [y_A, x_A], "B": [y_B, x_B], "T": [y_T, x_T]},
+    lines={a: "A T", b: "B T"},
+    angles={alpha: "B A T", beta: "A B T"},
+    fixed="A B",
+    axes="y x",
+)

@@ -27,3 +27,8 @@ gamma = problem.parameter("gamma", "59°30'")
 for l, angle in zip(observed, [alpha, alpha, beta, beta, gamma], strict=True):
     problem.equation(sp.Eq(l, angle))
 problem.equation(sp.Eq(alpha + beta + gamma, sp.pi), name="C")
+problem.sketch(
+    {"A": [0, 0], "B": [sp.sin(gamma), 0], "C": [sp.sin(beta) * sp.cos(alpha), sp.sin(beta) * sp.sin(alpha)]},
+    angles={"l_1": "B A C", "l_2": "B A C", "l_3": "A B C", "l_4": "A B C", "l_5": "A C B"}
+    | {alpha: "B A C", beta: "A B C", gamma: "A C B"},
+)

@@ -22,3 +22,11 @@ problem = sa.Problem(
 s = problem.observation("s", "180.00 m", sigma="2 mm + 2 ppm*s")
 z = problem.observation("z", "82°30'", sigma="5″")
 problem.derived("Delta_h", s * sp.cos(z), wanted_sigma="3 mm")
+problem.sketch(
+    {"A": [0, 0], "B": [s * sp.sin(z), "Delta_h"], "F": [s * sp.sin(z), 0], "zenith": [0, "Delta_h"]},
+    lines={s: "A B", "Delta_h": "F B"},
+    dashed="A F",
+    angles={z: "zenith A B"},
+    right_angles="A F B",
+    hidden="F zenith",
+)

@@ -22,3 +22,10 @@ nu = problem.observation("nu", "30°", sigma="5°")
 y = problem.derived("y", d * sp.sin(nu))
 x = problem.derived("x", d * sp.cos(nu))
 problem.point("T", y, x)
+problem.sketch(
+    {"O": [0, 0], "T": [y, x]},
+    lines={d: "O T"},
+    bearings={nu: "O T"},
+    fixed="O",
+    axes="y x",
+)

@@ -23,3 +23,19 @@ y = problem.derived("y", s * sp.sin(z) * sp.sin(nu))
 x = problem.derived("x", s * sp.sin(z) * sp.cos(nu))
 H = problem.derived("H", s * sp.cos(z))
 problem.point("T", y, x, H)
+# An oblique view: x runs into the page, and the height is doubled.
+problem.sketch(
+    {
+        "O": [0, 0],
+        "T": [y + x / 2, 2 * H + x / 2],
+        "F": [y + x / 2, x / 2],
+        "Y": [y, 0],
+        "X": [x / 2, x / 2],
+        "zenith": [0, s / 2],
+    },
+    lines={s: "O T", y: "O Y", x: "Y F", H: "F T"},
+    dashed="O F, X F",
+    angles={z: "zenith O T", nu: "X O F"},
+    fixed="O",
+    hidden="F X Y zenith",
+)

@@ -29,3 +29,20 @@ S = problem.auxiliary("S", reductions.first_velocity(D, n_0, n_D))
 S_m = problem.auxiliary("S_m", reductions.horizontal_distance(S, z))
 S_0 = problem.auxiliary("S_0", reductions.at_reference_height(S_m, H_m))
 problem.derived("S_p", reductions.in_projection(S_0, y_m))
+problem.sketch(
+    {
+        "A": [0, 3],
+        "B": [10, 5],
+        "zenith": [-0.25, 5],
+        "A_m": [-0.12, 4],
+        "B_m": [9.88, 4],
+        "A_0": [0.38, 0],
+        "B_0": [9.38, 0],
+        "M": [4.88, 0.3],
+    },
+    lines={D: "A B", S_m: "A_m B_m"},
+    dashed=["A_0 zenith", "B_0 B", {H_m: "B_0 B_m"}],
+    angles={z: "zenith A B"},
+    curves={S_0: "A_0 M B_0"},
+    hidden="zenith A_m B_m A_0 B_0 M",
+)

@@ -22,3 +22,11 @@ d = problem.constant("d", "100 m")
 alpha = problem.observation("alpha", "30°", error="900″")
 problem.derived("y_T", d * sp.cos(alpha))
 problem.derived("x_T", d * sp.sin(alpha))
+problem.sketch(
+    {"O": [0, 0], "T": ["y_T", "x_T"], "F": ["y_T", 0]},
+    lines={d: "O T", "y_T": "O F", "x_T": "F T"},
+    angles={alpha: "F O T"},
+    fixed="O",
+    hidden="F",
+    axes="y x",
+)

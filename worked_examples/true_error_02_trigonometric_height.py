@@ -25,3 +25,19 @@ problem.observation("s", "100.00 m", error="-1 cm")
 problem.observation("z", "85°", error="-15″")
 problem.observation("l", "2.00 m", error="5 mm")
 problem.derived("H_B", "H_A + s*cos(z) + i - l")  # as text, a formula keeps its order
+problem.sketch(
+    {
+        "A": [0, "H_A"],
+        "B": ["s*sin(z)", "H_B"],
+        "instrument": [0, "H_A + i"],
+        "prism": ["s*sin(z)", "H_B + l"],
+        "zenith": [0, "H_B + l"],
+        "A_0": [0, "H_A - 6 m"],
+        "B_0": ["s*sin(z)", "H_A - 6 m"],
+    },
+    lines={"s": "instrument prism", "i": "A instrument", "l": "B prism"},
+    dashed=["A_0 B_0", {"H_A": "A_0 A", "H_B": "B_0 B"}],
+    angles={"z": "zenith instrument prism"},
+    fixed="A",
+    hidden="instrument prism zenith A_0 B_0",
+)

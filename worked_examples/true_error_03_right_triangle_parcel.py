@@ -27,3 +27,10 @@ b = problem.auxiliary("b", a * sp.tan(alpha))
 c = problem.auxiliary("c", a / sp.cos(alpha))
 problem.derived("S", a * b / 2)
 problem.derived("O", a + b + c)
+problem.sketch(
+    {"A": [0, 0], "C": [a, 0], "B": [a, b]},
+    lines={a: "A C", b: "C B", c: "A B"},
+    angles={alpha: "C A B"},
+    right_angles="A C B",
+    areas={"S": "A C B"},
+)

@@ -23,3 +23,9 @@ x_B = problem.observation("x_B", "100500 m", error="0.05 m")
 problem.derived("d_AB", sp.sqrt((y_B - y_A) ** 2 + (x_B - x_A) ** 2))
 problem.derived("nu_A__B", sa.bearing(y_B - y_A, x_B - x_A))
 problem.derived("nu_B__A", sa.bearing(y_A - y_B, x_A - x_B))
+problem.sketch(
+    {"A": [y_A, x_A], "B": [y_B, x_B]},
+    lines={"d_AB": "A B"},
+    bearings={"nu_A__B": "A B", "nu_B__A": "B A"},
+    axes="y x",
+)

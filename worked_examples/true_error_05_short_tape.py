@@ -27,3 +27,10 @@ b = problem.observation("b", "50.170 m", error="b/l*Delta_l")
 problem.auxiliary("Delta_l", lbar - l)
 problem.derived("alpha", sp.atan(b / a))
 problem.derived("beta", sp.atan(a / b))
+problem.sketch(
+    {"A": [0, 0], "C": [a, 0], "B": [a, b]},
+    lines={a: "A C", b: "C B"},
+    angles={"alpha": "C A B", "beta": "A B C"},
+    right_angles="A C B",
+    areas="A C B",
+)

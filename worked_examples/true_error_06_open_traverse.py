@@ -28,3 +28,11 @@ nu_A__B = problem.auxiliary("nu_A__B", sa.bearing(y_B - y_A, x_B - x_A))
 nu_B__C = problem.auxiliary("nu_B__C", nu_A__B + beta_C - sp.pi)
 problem.derived("y_C", y_B + d_C * sp.sin(nu_B__C))
 problem.derived("x_C", x_B + d_C * sp.cos(nu_B__C))
+problem.sketch(
+    {"A": [y_A, x_A], "B": [y_B, x_B], "C": ["y_C", "x_C"]},
+    lines={d_C: "B C"},
+    angles={beta_C: "A B C"},
+    bearings={nu_A__B: "A B"},
+    fixed="A B",
+    axes="y x",
+)

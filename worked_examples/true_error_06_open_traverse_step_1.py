@@ -21,3 +21,9 @@ x_A = problem.observation("x_A", "100600 m", error="-0.075 m")
 y_B = problem.observation("y_B", "461400 m", error="-0.08 m")
 x_B = problem.observation("x_B", "100550 m", error="0.05 m")
 problem.derived("nu_A__B", sa.bearing(y_B - y_A, x_B - x_A))
+problem.sketch(
+    {"A": [y_A, x_A], "B": [y_B, x_B]},
+    bearings={"nu_A__B": "A B"},
+    fixed="A B",
+    axes="y x",
+)

@@ -29,3 +29,16 @@ nu_A__B, y_B, x_B = problem.take(first.solve(), "nu_A__B", "y_B", "x_B")
 nu_B__C = problem.auxiliary("nu_B__C", nu_A__B + beta_C - sp.pi)
 problem.derived("y_C", y_B + d_C * sp.sin(nu_B__C))
 problem.derived("x_C", x_B + d_C * sp.cos(nu_B__C))
+problem.sketch(
+    {
+        "back": [y_B - d_C * sp.sin(nu_A__B), x_B - d_C * sp.cos(nu_A__B)],
+        "B": [y_B, x_B],
+        "C": ["y_C", "x_C"],
+    },
+    lines={d_C: "B C"},
+    angles={beta_C: "back B C"},
+    bearings={nu_A__B: "back B"},
+    fixed="B",
+    hidden="back",
+    axes="y x",
+)

@@ -26,3 +26,10 @@ d_AB = problem.auxiliary("d_AB", sp.sqrt((y_B - y_A) ** 2 + (x_B - x_A) ** 2))
 a = problem.auxiliary("a", d_AB * sp.sin(beta) / sp.sin(alpha + beta))
 problem.derived("y_T", y_A + a * sp.cos(alpha))
 problem.derived("x_T", x_A + a * sp.sin(alpha))
+problem.sketch(
+    {"A": [y_A, x_A], "B": [y_B, x_B], "T": ["y_T", "x_T"]},
+    lines={d_AB: "A B", a: "A T"},
+    angles={alpha: "B A T", beta: "A B T"},
+    fixed="A B",
+    axes="y x",
+)

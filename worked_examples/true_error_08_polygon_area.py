@@ -20,3 +20,8 @@ for i, (y, x, dy, dx) in enumerate(corners, 1):
     problem.observation(f"x_{i}", f"{x} m", error=f"{dx} mm")
 sides = [(1, 2), (2, 3), (3, 4), (4, 1)]
 problem.derived("S", " + ".join(f"1/2*(y_{i} - y_{j})*(x_{i} + x_{j})" for i, j in sides))
+problem.sketch(
+    {f"T_{i}": [f"y_{i}", f"x_{i}"] for i in range(1, 5)},
+    areas={"S": "T_1 T_2 T_3 T_4"},
+    axes="y x",
+)

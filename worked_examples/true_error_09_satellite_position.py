@@ -29,3 +29,10 @@ problem.observation("y_S", "22 000 000 m", error="15 m")
 problem.derived("d_B__S", "sqrt((x_S - x_B)^2 + (y_S - y_B)^2)")
 problem.derived("d_R__S", "sqrt((x_S - (x_B + x_B__R))^2 + (y_S - (y_B + y_B__R))^2)")
 problem.derived("D", "d_R__S - d_B__S")
+problem.sketch(
+    {"B": ["x_B", "y_B"], "R": ["x_B + x_B__R", "y_B + y_B__R"], "S": ["x_S", "y_S"]},
+    lines={"d_B__S": "B S", "d_R__S": "R S"},
+    arrows="B R",
+    fixed="B",
+    axes="x y",
+)

@@ -21,6 +21,11 @@ h_1, h_2, h_3 = problem.observations(
 problem.equation(h_1 + h_2 + h_3)
 problem.derived("H_B", H_A + h_1)
 problem.derived("H_C", H_A + h_1 + h_2)
+problem.sketch(
+    {"A": [0, 0], "B": [3, 3], "C": [7, 0]},
+    arrows={h_1: "A B", h_2: "B C", h_3: "C A"},
+    fixed="A",
+)
 
 problem.vary(h_1, "0.5 m", "2.5 m", "0.001 m")
 problem.vary(h_2, function=lambda rng: f"{rng.normal(1.0, 0.3)} m")  # the third is solved for
