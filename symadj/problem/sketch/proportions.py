@@ -16,8 +16,8 @@ from symadj.problem.sketch.model import KINDS, Sketch
 
 ORIGIN = ""  # the point where the axes cross, if that is in the figure
 SAME_PLACE = 0.6  # mm; lines or points that are nearer run into each other
-_USUAL, _LARGE = 90 + 48j, 130 + 80j  # mm that the points may span
-_MOST_AT_USUAL_SIZE = 18  # visible points and labelled parts
+_USUAL, _LARGE, _LARGEST = 90 + 48j, 130 + 80j, 140 + 150j  # mm that the points may span
+_MOST_AT_USUAL_SIZE, _MOST_AT_LARGE_SIZE = 18, 45  # visible points and labelled parts
 _LABELLED, _ARM, _APART = 5.0, 7.0, 3.5  # the least mm: of a labelled line, of an angle's arm, of the rest
 _SLIVER = math.radians(3)  # two lines that part at a smaller angle run into each other
 _THIN, _STRETCHED = 1 / 5, 1 / 2  # a figure's breadth over its length
@@ -158,7 +158,9 @@ def laid_out(sketch: Sketch, places: Mapping[str, complex]) -> Layout:
         return replace(layout, paper=dict(zip(figure.names, paper.tolist(), strict=True)))
 
     count = len(figure.visible) + sum(bool(part.label) for part in sketch.parts)
-    frames = [_USUAL, _LARGE] if count <= _MOST_AT_USUAL_SIZE else [_LARGE]
+    frames = [_USUAL, _LARGE]
+    if count > _MOST_AT_USUAL_SIZE:
+        frames = [_LARGE if count <= _MOST_AT_LARGE_SIZE else _LARGEST]
     ways = [(figure.true, Layout({}))]
     if stretched := figure.stretched():
         ways = [stretched] if figure.has_sliver() else [*ways, stretched]
