@@ -6,12 +6,12 @@ from symadj.document.blocks import Dots, Figure, Label, Stroke
 from symadj.document.language import language
 from symadj.document.lettering import lettering
 from symadj.document.render.unicode_math import inline_text
-from symadj.problem.page.page import Page
+from symadj.problem.page.sections import solution_page
 from symadj.problem.page.sketch_figure import sketch_figure
 
 
 def page_of(solution, lang="en"):
-    return Page(solution._result, language(lang))
+    return solution_page(solution._result, language(lang))
 
 
 def sketch_of(solution, lang="en"):

@@ -17,7 +17,6 @@ from symadj.least_squares.linalg import Array
 from symadj.problem.page.page import Page
 from symadj.problem.page.point_labels import point_label
 from symadj.problem.page.sketch_figure import sketch_values
-from symadj.problem.page.symbols import look
 from symadj.problem.results import Precision
 from symadj.problem.sketch.proportions import straight_lines
 from symadj.units.digits import showing
@@ -48,8 +47,7 @@ def axis_letters(page: Page) -> tuple[str, str]:
 
 def axis_symbols(page: Page) -> tuple[str, str]:
     """Of the semi-axes; with an index where the problem has an a or a b of its own."""
-    is_taken = any(look(symbol) in ("a", "b") for symbol in page.names(list(page.model.variables)))
-    return ("a_e", "b_e") if is_taken else ("a", "b")
+    return ("a_e", "b_e") if "" in (page.letter("a", ""), page.letter("b", "")) else ("a", "b")
 
 
 def _legend(page: Page, plot: Plot) -> None:

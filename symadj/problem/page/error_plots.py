@@ -22,7 +22,6 @@ from symadj.problem.model import Model
 from symadj.problem.page.page import Page
 from symadj.problem.page.point_labels import point_label
 from symadj.problem.results import Result, TrueErrors
-from symadj.units.digits import small_unit
 from symadj.units.dimension import Dimension
 from symadj.units.unit import Unit
 
@@ -64,12 +63,11 @@ def sought_in(model: Model) -> list[Sought]:
 
 
 def _small_unit(page: Page, name: str, size: float) -> Unit:
-    return small_unit(page.digits.value(name), size).unit
+    return page.digits.small(name, size).unit
 
 
 def contribution_figures(page: Page) -> list[Figure]:
-    errors = page.result.true_errors
-    assert errors
+    errors = page.true_errors
     moved = [
         own for own in sought_in(page.model) if any(errors.contributions[name].any() for name in own.names)
     ]
@@ -189,8 +187,7 @@ def linearisation_figures(page: Page) -> list[Figure]:
 
 
 def _gap_curves(page: Page, curves: Sequence[tuple[Sought, Array]]) -> Figure:
-    model, errors = page.model, page.result.true_errors
-    assert errors
+    model, errors = page.model, page.true_errors
     unit = _small_unit(page, curves[0][0].names[0], max(np.nanmax(sizes) for _, sizes in curves))
     faulty = [name for name in model.observations if errors.errors[name]]
     if len(faulty) == 1:

@@ -13,7 +13,7 @@ def sketch(page: Page) -> None:
     declared = page.model.sketch
     if figure := sketch_figure(page):
         page.blocks.append(figure)
-    elif declared and "sketch" not in page.model.options.hide:
+    elif declared and not page.hides("sketch"):
         values = sketch_values(page.result)
         if declared.names <= values.keys():
             lost = [name for name, place in declared.places(values).items() if not cmath.isfinite(place)]
@@ -35,5 +35,5 @@ def contribution_plot(page: Page) -> None:
 
 def fit_plot(page: Page) -> None:
     """After the last pass of an adjustment."""
-    if "fit_plot" not in page.model.options.hide and (figure := fit_figure(page)):
+    if not page.hides("fit_plot") and (figure := fit_figure(page)):
         page.blocks.append(figure)

@@ -27,7 +27,7 @@ _COORDINATES = frozenset("xyXYZHEN")
 def sketch_figure(page: Page) -> Figure | None:
     """None if the problem has no sketch or hides it, or if a point has no place at its values."""
     sketch = page.model.sketch
-    if not sketch or "sketch" in page.model.options.hide:
+    if not sketch or page.hides("sketch"):
         return None
     values = sketch_values(page.result)
     if not sketch.names <= values.keys():
