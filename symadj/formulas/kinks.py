@@ -8,7 +8,7 @@ from symadj.formulas.compiled import evaluate
 from symadj.formulas.functions import FUNCTIONS
 from symadj.formulas.plain import formula_text
 from symadj.formulas.program import Program
-from symadj.formulas.tree import ZERO, Call, Node, children, names_in, walk
+from symadj.formulas.tree import ZERO, Call, Node, children, names_in, rebuilt, walk
 
 _NEARLY = 1e-11  # of the largest figure in the part; the doubles here only explain what more digits found
 
@@ -27,9 +27,9 @@ def kink_of(program: Program, name: str, by: str, values: Mapping[str, float]) -
 
 
 def piece_at(formula: Node, values: Mapping[str, float]) -> Node:
-    """Of a formula that is a choice, the piece that holds at these values."""
+    """The formula with each choice in it replaced by the piece that holds at these values."""
     if not (isinstance(formula, Call) and formula.function == "if"):
-        return formula
+        return rebuilt(formula, lambda child: piece_at(child, values))
     condition, then, *otherwise = formula.arguments
     truth = evaluate(condition, values)
     if truth == 1:

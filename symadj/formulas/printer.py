@@ -249,12 +249,11 @@ def _juxtaposed(pieces: list[tuple[Node, str]], symbol: Callable[[str], Symbol])
     for (before, before_text), (after, after_text) in itertools.pairwise(pieces):
         while isinstance(before, Product):
             before = before.factors[-1] if before.powers[-1] > 0 else UNITY
-        is_open = _is_function(before) and not before_text.endswith(")")
         needs_dot = (
             re.match(r"(\\frac\{)?\d", after_text)
             or (after_text.startswith(r"\frac") and before_text[-1].isdigit() and isinstance(before, Literal))
             or (after_text.startswith(r"\frac") and before_text.startswith(r"\frac"))
-            or (is_open and not _is_function(after))
+            or (_is_function(before) and not _is_function(after))
             or (isinstance(before, Literal) and before.quantity.unit.symbols)
             or (r"\mathit" in after_text[:18] and not isinstance(before, Literal) and not _is_function(after))
             or (isinstance(before, Name) and r"\mathit" in before_text)

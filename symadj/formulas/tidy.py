@@ -188,7 +188,15 @@ class Tidier:
         factors = (term_of(self._polished_kernel(kernel)) ** power for kernel, power in term.factors)
         term, length = Term(term.coefficient) * product(factors), self._words.length_of
         while True:
-            best = min([term, *self._with_a_name(term), *with_functions_joined(term)], key=length)
+            best = min(
+                [
+                    term,
+                    *self._with_a_name(term),
+                    *self._with_a_root_cancelled(term),
+                    *with_functions_joined(term),
+                ],
+                key=length,
+            )
             if length(best) > length(term) - _LEAST_GAIN:
                 return term
             term = best
@@ -212,6 +220,12 @@ class Tidier:
                     term.power_of(kernel) / (times_in * power) >= 1 for kernel, power in definition.powers
                 ):
                     yield term * (Term.of(symbol) / definition) ** times_in
+
+    def _with_a_root_cancelled(self, term: Term) -> Iterator[Term]:
+        """SymPy leaves √(ab)/(ab) of the root of a product."""
+        for kernel, power in term.factors:
+            if power > 0 and kernel.is_Pow and kernel.exp == sp.S.Half and kernel.base.is_Mul:
+                yield term * self._product(kernel.base, joins=False) / Term.of(kernel, 2)
 
     def _grouped(self, total: Expr) -> Expr:
         terms, forms = summands(total), [total]

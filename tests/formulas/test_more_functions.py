@@ -184,6 +184,12 @@ def test_refusals(formula, message):
     assert message in refusal(lambda: problem_of("a = 3 m; alpha = 30°", f"y = {formula}").solve())
 
 
+def test_a_wrong_derivative_of_a_formula_in_pieces_is_marked():
+    problem = problem_of("a = 3 m; b = 4 m", "y = if(a < b and a > 0, a*max(a, b), b^2)")
+    assert sa.check(problem, {"derivatives": {"y": {"a": "b"}}}).correct
+    assert not sa.check(problem, {"derivatives": {"y": {"a": "7.7 m"}}}).correct
+
+
 def test_dimensions_and_angles():
     derived = "u = mod(alpha, 2*pi); v = sign(a); w = if(alpha > pi, a, 2*a); z = min(a, 0)"
     solution = problem_of("a = 3 m; alpha = 400°", derived).solve()

@@ -57,6 +57,7 @@ def test_the_course_texts(example, line):
         ("a = 3 m; b = 4 m", "", "f = 1/(1/a + 1/b)", "∂f/∂a = f²/a²"),
         ("a = 3 m; b = 4 m", "c = sqrt(a^2 + b^2)", "v = a*b/c", "∂v/∂a = b³/c³"),
         ("a = 3 m; b = 4 m", "", "z = acos(a/b)", "∂z/∂a = −1/(b sin z)"),
+        ("a = 3 m; b = 4 m", "", "y = b + sqrt(a*(b - a))", "∂y/∂a = (b − 2a)/(2√(a(b − a)))"),
         ("S = 4 m^2", "", "r = sqrt(S/pi)", "∂r/∂S = 1/(2√(πS))"),
         (
             "a = 30 m; b = 40 m; c = 55 m",
@@ -137,6 +138,7 @@ def test_an_unnamed_distance_is_found_in_either_order():
         ("d*(x - n)", "d · (x − n)"),
         ("d*x", "d · x"),
         ("f*(x - n)", "f · (x − n)"),
+        ("sin(x + nu)*l", "sin(x + ν) · l"),
         ("l*n", "l · n"),
         ("d*cos(nu)", "d cos ν"),
         ("2*x*Delta_x", "2x Δx"),

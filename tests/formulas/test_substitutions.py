@@ -47,6 +47,7 @@ def test_the_worked_examples(lang):
         ("a = 40.0 m; alpha = 30°", "y = a*sin(alpha)", "y = a sin α = 40.0 m · sin 30° = 20.0"),
         ("a = 40.0 m; alpha = 30°", "y = a*sin(alpha)", "∂y/∂α = a cos α = 40.0 m · cos 30° = 34.641"),
         ("a = -3 m; b = -4 m", "y = a^2 - a*b", "y = a² − ab = (−3 m)² − (−3 m) · (−4 m) = −3"),
+        ("a = 4; b = 9", "y = if(a > b, sqrt(a - b), b/a)", "∂y/∂b = 1/a = 1/4 = 0.25"),
         ("R = 100 m; alpha = 30°", "L = R*alpha", "L = R α = 100 m · 0.523599 rad = 52.3"),
     ],
 )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from symadj.formulas.compiled import Compiled
 from symadj.formulas.functions import is_trigonometric
+from symadj.formulas.kinks import piece_at
 from symadj.formulas.tree import Literal, Name, Node, rebuilt, substituted
 from symadj.problem.page.page import Page
 from symadj.units.digits import MOST_DIGITS, is_typed, showing, trimmed
@@ -25,7 +26,7 @@ class Substitution:
     def filled(self, formula: Node, step: float, is_angle: bool = False) -> Node | None:
         """It gives the formula's value to within `step`, a last digit. None if that cannot be had."""
         places: dict[str, Place] = {}
-        marked = self._marked(formula, is_angle, places)
+        marked = self._marked(piece_at(formula, self.values), is_angle, places)
         compiled = Compiled([marked])
         exact = {key: self.values[name] for key, (name, _) in places.items()}
         (wanted,) = compiled(exact)
