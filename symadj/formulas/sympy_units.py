@@ -7,11 +7,13 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
+import sympy as sp
+
 from symadj.errors import SymadjError, quoted
 from symadj.formulas.functions import Expr
 from symadj.units.dimension import Dimension
 from symadj.units.quantity import Quantity
-from symadj.units.unit import Unit, coherent_unit, read_unit
+from symadj.units.unit import ONE, Unit, coherent_unit, read_unit
 
 _BASES = {"length": "m", "mass": "kg", "time": "s", "temperature": "K", "current": "A"}
 _BASES |= {"amount_of_substance": "mol", "luminous_intensity": "cd"}
@@ -44,3 +46,28 @@ def unit_of(given: Expr) -> Unit | Quantity:
             if unit.dimension.matches(dimension) and math.isclose(unit.size, size, rel_tol=_SAME_SIZE):
                 return unit
     return Quantity.of(Decimal(f"{size:.15g}"), coherent_unit(dimension))
+
+
+def _has_units(expression: Expr) -> bool:
+    return any(map(is_unit, sp.preorder_traversal(expression)))
+
+
+def without_sympy_units(given: object) -> object:
+    """A number times SymPy's units becomes a quantity. Anything else stays as it is."""
+    if not isinstance(given, sp.Expr) or given.free_symbols or not _has_units(given):
+        return given
+    number, unit = sp.S.One, ONE
+    for factor in sp.Mul.make_args(given):
+        base, power = factor.as_base_exp()
+        if not _has_units(factor):
+            number *= factor
+        elif is_unit(base) and power.is_Rational:
+            own = unit_of(base)
+            if isinstance(own, Quantity):
+                number, own = number * sp.Float(own.si) ** power, own.unit
+            unit *= own ** Fraction(power.p, power.q)
+        else:
+            raise SymadjError(
+                f"{quoted(given)} is not one number with a unit. Convert its terms to one unit."
+            )
+    return Quantity.of(Decimal(int(number)) if number.is_Integer else Decimal(f"{float(number):.15g}"), unit)

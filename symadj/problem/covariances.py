@@ -1,5 +1,7 @@
 """Correlations, covariance matrices and observations taken from earlier solutions, as sigmas and ρ."""
 
+import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -7,14 +9,18 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+import sympy as sp
 
 from symadj.errors import Notice, SymadjError, at, listed, quoted
+from symadj.formulas.compiled import evaluate
 from symadj.formulas.parse import parse_formula
-from symadj.formulas.tree import Literal, rational_value
+from symadj.formulas.reader import FormulaReader
+from symadj.formulas.tree import Literal, Node, names_in, rational_value
 from symadj.least_squares.linalg import Array, symmetric_without_noise
 from symadj.problem.declarations import Declarations
 from symadj.problem.inputs import known_name
 from symadj.problem.methods.chaining import covariance_between, origin_of
+from symadj.problem.methods.classification import is_implicit
 from symadj.problem.model import Model, Variable
 from symadj.problem.options import PROPAGATIONS
 from symadj.units.quantity import Notation, Quantity, as_quantity, is_pint
@@ -45,6 +51,7 @@ class _Collected:
     def __init__(self, model: Model) -> None:
         self.model, self.variables = model, dict(model.variables)
         self.correlations: dict[tuple[str, str], Fraction] = {}
+        self.formulas: dict[tuple[str, str], Node] = {}
         self._place = {name: place for place, name in enumerate(model.observations)}
 
     def observation(self, given: object) -> str:
@@ -66,6 +73,32 @@ class _Collected:
             )
         if rho:
             self.correlations[pair] = rho
+
+    def correlate_by(self, first: str, second: str, formula: Node) -> None:
+        """A ρ in symbols. Where they have no values, any number stands in for it, and only derive() works."""
+        given = {name: self.variables[name].value for name in names_in(formula)}
+        has_values = all(given.values())
+        number = (
+            float(evaluate(formula, {name: own.si for name, own in given.items() if own}))
+            if has_values
+            else 0.1
+        )
+        if not math.isfinite(number):
+            raise SymadjError("the correlation has no value. Check its formula.")
+        self.correlate(first, second, Fraction(repr(number)))
+        self.formulas[(first, second) if self._place[first] < self._place[second] else (second, first)] = (
+            formula
+        )
+
+    def add_formulas(self, names: list[str], matrix: Any, reader: FormulaReader) -> None:
+        if matrix.shape != (len(names),) * 2 or not matrix.is_symmetric(simplify=False):
+            raise SymadjError(f"the matrix must be symmetric, with {len(names)} rows, one for each name.")
+        roots = [sp.powdenest(sp.sqrt(matrix[i, i]), force=True) for i in range(len(names))]
+        for name, root in zip(names, roots, strict=True):
+            self.variables[name] = replace(self.variables[name], sigma=reader.formula(root))
+        for i, j in combinations(range(len(names)), 2):
+            if matrix[i, j] != 0:
+                self.correlate_by(names[i], names[j], reader.formula(matrix[i, j] / roots[i] / roots[j]))
 
     def add_matrix(self, names: list[str], matrix: Array) -> None:
         if (np.diag(matrix) < 0).any() or (np.abs(matrix[np.diag(matrix) == 0]) > 0).any():
@@ -107,8 +140,12 @@ def _inverse(weights: Array) -> Array:
     return symmetric_without_noise(np.linalg.inv(weights))
 
 
-def with_covariances(model: Model, declarations: Declarations, marks: str) -> Model:
-    collected = _Collected(model)
+def with_covariances(model: Model, declarations: Declarations, reader: FormulaReader) -> Model:
+    collected, marks = _Collected(model), reader.marks
+    for (first, one), (second, other) in combinations(declarations.uncertain.items(), 2):
+        collected.correlate(first, second, Fraction(repr(float(one.correlation(other)))))
+    if declarations.earlier:
+        model = replace(model, earlier_fits={"saved": declarations.earlier})
     if declarations.taken:
         model = _with_taken(collected, declarations)
     for kind, given_names, given in declarations.matrices:
@@ -116,6 +153,9 @@ def with_covariances(model: Model, declarations: Declarations, marks: str) -> Mo
             names = [collected.observation(name) for name in given_names]
             if len(set(names)) < len(names):
                 raise SymadjError("a name stands twice. Give each observation one row.")
+            if kind == "covariance" and getattr(given, "free_symbols", None):
+                collected.add_formulas(names, given, reader)
+                continue
             matrix = _matrix(given, names, model if kind == "covariance" else None, marks)
             if kind == "covariance":
                 collected.add_matrix(names, matrix)
@@ -124,13 +164,23 @@ def with_covariances(model: Model, declarations: Declarations, marks: str) -> Mo
                 model = replace(model, full_matrix=kind)
     for first, second, rho in declarations.correlations:
         with at(f"correlation of {first} and {second}"):
+            if getattr(rho, "free_symbols", None) or (isinstance(rho, str) and re.search(r"[^\W\deE]", rho)):
+                collected.correlate_by(
+                    collected.observation(first), collected.observation(second), reader.formula(rho)
+                )
+                continue
             exact = plain_number(rho)
             collected.correlate(
                 collected.observation(first),
                 collected.observation(second),
                 exact.magnitude * exact.unit.factor,
             )
-    return replace(model, variables=collected.variables, correlations=collected.correlations)
+    return replace(
+        model,
+        variables=collected.variables,
+        correlations=collected.correlations,
+        correlation_formulas=collected.formulas,
+    )
 
 
 def _matrix(given: Any, names: list[str], model: Model | None, marks: str) -> Array:
@@ -160,7 +210,8 @@ def _matrix(given: Any, names: list[str], model: Model | None, marks: str) -> Ar
             as_quantity(rows[i][j], marks).as_difference(),
             model.dimensions[names[i]] * model.dimensions[names[j]],
         )
-        if entry.unit.symbols and not entry.unit.dimension.matches(wanted):
+        has_values = model.variables[names[i]].value and model.variables[names[j]].value
+        if has_values and entry.unit.symbols and not entry.unit.dimension.matches(wanted):
             raise SymadjError(
                 f"row {i + 1}, column {j + 1}: {quoted(rows[i][j])} is not {wanted}. Check its unit."
             )
@@ -175,7 +226,9 @@ def _with_taken(collected: _Collected, declarations: Declarations) -> Model:
     for name, origin in origins.items():
         variables[name] = replace(variables[name], origin=origin)
     origins = {name: origin for name, origin in origins.items() if origin.apriori}
-    is_adjustment = bool(model.equations) and model.options.method not in PROPAGATIONS
+    is_adjustment = (
+        bool(model.equations) and model.options.method not in PROPAGATIONS and not is_implicit(model)
+    )
     has_sigmas = bool(
         model.has("sigma") or any(kind == "covariance" for kind, *_ in declarations.matrices)
     ) or not all(origin.is_relative for origin in origins.values())

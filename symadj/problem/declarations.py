@@ -12,6 +12,7 @@ from symadj.document.blocks import Picture
 from symadj.document.language import Wording
 from symadj.errors import Notice, at
 from symadj.problem.results import Result
+from symadj.units.uncertain import Uncertain
 
 
 @dataclass(frozen=True)
@@ -38,12 +39,18 @@ class Declarations:
     requirements: list[Any] = field(default_factory=list)
     sketch: dict[str, Any] = field(default_factory=dict)
     notes: dict[str, Wording] = field(default_factory=dict)
+    uncertain: dict[str, Uncertain] = field(default_factory=dict)  # observations from `uncertainties`
+    earlier: tuple[int, float] | None = None  # r and vᵀPv/σ₀² of earlier steps, as a saved problem has them
     notices: list[Notice] = field(default_factory=list)
     sources: list[Path] = field(default_factory=list)  # the problem's file first
 
     @property
     def symbols(self) -> dict[str, sp.Symbol]:
         return {name: declared.symbol for name, declared in self.variables.items()}
+
+    def add_matrix(self, kind: str, names: list[str], matrix: Any) -> None:
+        """A matrix for the same names replaces the earlier one, as when a cell is run again."""
+        self.matrices = [*(own for own in self.matrices if own[:2] != (kind, names)), (kind, names, matrix)]
 
     def copy(self) -> "Declarations":
         """With lists and tables of its own, so that a later declaration changes only one of the two."""

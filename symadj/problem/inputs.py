@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Collection, Mapping
+from typing import Any
 
+import numpy as np
 import sympy as sp
 
 from symadj.errors import SymadjError, quoted, refuse_unknown
@@ -11,7 +13,7 @@ from symadj.formulas.parse import undeclared
 
 
 def name_of(quantity: object) -> str:
-    return checked_name(quantity.name if isinstance(quantity, sp.Symbol) else quantity)
+    return checked_name(quantity)
 
 
 def known_name(quantity: object, names: Collection[str]) -> str:
@@ -41,3 +43,21 @@ def label_of(given: object, what: str) -> str:
     if not text or len(text) > 60:
         raise SymadjError(f"the name of {what} must have 1 to 60 characters, unlike {quoted(text)}.")
     return canonical(text) if re.fullmatch(r"\w+", text) else text
+
+
+def entries_of(matrix: Any) -> sp.Matrix:
+    return sp.Matrix(matrix.doit().as_explicit() if isinstance(matrix, sp.MatrixExpr) else matrix)
+
+
+def equation_rows(given: Any) -> list[Any]:
+    """The single equations of a matrix, of an equation between matrices, or of a list; else nothing."""
+    if isinstance(given, sp.Equality) and given.lhs.is_Matrix:
+        left, right = entries_of(given.lhs), entries_of(given.rhs)
+        if left.shape != right.shape:
+            raise SymadjError(
+                f"the sides of the equation have the shapes {left.shape} and {right.shape}. Check them."
+            )
+        return [sp.Eq(a, b, evaluate=False) for a, b in zip(left, right, strict=True)]
+    if getattr(given, "is_Matrix", False):
+        return list(entries_of(given))
+    return list(given) if isinstance(given, list | tuple | np.ndarray) else []

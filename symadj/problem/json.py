@@ -7,7 +7,9 @@ from symadj.document.language import language
 from symadj.document.render.unicode_math import inline_text
 from symadj.files.json import FORMAT, Json, present
 from symadj.least_squares.ellipses import ConfidenceRegion, Ellipse
+from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import Quality
+from symadj.problem.model import Model
 from symadj.problem.page.statement import worded
 from symadj.problem.results import Precision, Result, Simulation
 
@@ -53,17 +55,45 @@ def warning_texts(result: Result) -> list[str]:
     return [inline_text(worded(notice, result.model, language("en"))) for notice in result.notices]
 
 
+def public_method(result: Result) -> str:
+    """Implicit relations with sigmas alone go by the name of their adjustment."""
+    is_adjustment = result.as_adjustment and result.precision and not result.true_errors
+    return (
+        result.as_adjustment.method
+        if result.as_adjustment and is_adjustment and not result.model.options.method
+        else result.method
+    )
+
+
+def _merged(first: Json, second: Json) -> Json:
+    shared = {
+        key: _merged(first[key], own) for key, own in second.items() if isinstance(own, dict) and key in first
+    }
+    return first | second | shared
+
+
 def result_json(result: Result) -> Json:
+    tree = _own_json(result)
+    if result.as_adjustment is None or result.precision is None:
+        return tree
+    adjusted = _own_json(result.as_adjustment)
+    adjusted.pop("warnings", None)
+    if "Sigma_yy" in adjusted["matrices"]:  # which holds only the derived quantities
+        del tree["matrices"]["Sigma_yy"]
+    return _merged(adjusted, tree)
+
+
+def _own_json(result: Result) -> Json:
     model, adjustment, precision = result.model, result.adjustment, result.precision
     tree = present(
         format=FORMAT,
-        method=result.method,
+        method=public_method(result),
         title=language("en").choose(model.title),
         observations=_observations(result),
         auxiliary={name: _computed(result, name) for name in model.names("auxiliary")},
-        parameters={name: _computed(result, name) for name in model.parameters},
+        parameters={name: _derived(result, name) for name in (*model.parameters, *_eliminated(model))},
         derived={name: _derived(result, name) for name in model.derived},
-        matrices=_matrices(result),
+        matrices={name: matrix.tolist() for name, matrix in json_matrices(result).items()},
     )
     if precision:
         tree |= _precision(result, precision)
@@ -89,6 +119,10 @@ def result_json(result: Result) -> Json:
         rounding=rounding or None,
         warnings=[*warning_texts(result), *roots_only] or None,
     )
+
+
+def _eliminated(model: Model) -> list[str]:
+    return [name for name, _ in model.elimination.sources] if model.elimination else []
 
 
 def _observations(result: Result) -> Json:
@@ -141,21 +175,21 @@ def _derived(result: Result, name: str) -> Json:
     return entry | present(required_sigmas=present(**result.required_sigmas.get(name, {})))
 
 
-def _matrices(result: Result) -> Json:
+def json_matrices(result: Result) -> dict[str, Array]:
     model, matrices = result.model, {}
+    outputs = model.derived if result.adjustment else model.unknowns
     of_x, of_y = (
-        [[model.working_unit(name).size] for name in names]
-        for names in (model.program.variables, model.derived)
+        [[model.working_unit(name).size] for name in names] for names in (model.observations, outputs)
     )
     if result.adjustment:
         matrices = dict(result.adjustment.matrices)
-    elif model.derived:
+    elif outputs:
         matrices["J"] = (result.jacobian.T * of_x).T / of_y if of_x else result.jacobian
     if result.input_covariance is not None and not result.adjustment:
         matrices["Sigma_xx"] = (result.input_covariance / of_x).T / of_x
-    if result.precision and model.derived:
-        matrices["Sigma_yy"] = (result.precision.between(model.derived) / of_y).T / of_y
-    return {name: matrix.tolist() for name, matrix in matrices.items()}
+    if result.precision and outputs:
+        matrices["Sigma_yy"] = (result.precision.between(outputs) / of_y).T / of_y
+    return matrices
 
 
 def _precision(result: Result, precision: Precision) -> Json:

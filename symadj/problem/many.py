@@ -177,6 +177,34 @@ class Solutions:
         """
         return self._row(self._batch.residuals, observation, "residual")
 
+    def table(self) -> dict[str, np.ndarray]:
+        """All figures as columns for `pandas.DataFrame`: "a", "a.error", "a.sigma", "a.residual", "ok".
+
+        Returns
+        -------
+        dict of numpy.ndarray
+            One row for each set, in SI units and radians.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> S = problem.derived("S", problem.observation("a", "10 m", sigma="5 cm") ** 2)
+        >>> list(problem.solve_many({"a": [1, 2]}).table())
+        ['a', 'a.sigma', 'S', 'S.sigma', 'ok']
+        """
+        columns, batch = {}, self._batch
+        for name in (*self._model.observations, *self._model.unknowns):
+            columns[name], row = self.value(name), self._model.program.row[name]
+            for part, own in (
+                ("error", batch.errors),
+                ("sigma", batch.sigmas),
+                ("residual", batch.residuals),
+            ):
+                if own is not None and row < len(own):
+                    columns[f"{name}.{part}"] = np.array(own[row])
+        return columns | {"ok": self.ok}
+
 
 def solve_many(model: Model, inputs: Mapping[Any, Any]) -> Solutions:
     refuse_missing_values(model)

@@ -115,6 +115,14 @@ class Equation:
         return difference(self.left, self.right)
 
 
+@dataclass(frozen=True)
+class Elimination:
+    """How a problem lost its parameters, which are now derived quantities."""
+
+    equations: tuple[Equation, ...]  # as they were given
+    sources: tuple[tuple[str, tuple[str, ...]], ...]  # each parameter, and the equations that give it
+
+
 @dataclass(frozen=True, eq=False)
 class Model:
     title: Wording
@@ -127,6 +135,10 @@ class Model:
     headings: Mapping[str, Wording] = field(default_factory=dict)
     picture: Picture | None = None
     full_matrix: str = ""  # "cofactor" or "weight", if the correlations were given in that way
+    correlation_formulas: Mapping[tuple[str, str], Node] = field(
+        default_factory=dict
+    )  # those given in symbols
+    elimination: Elimination | None = None
     sketch: Sketch | None = None
     notes: Mapping[str, Wording] = field(default_factory=dict)  # by the section that they follow
     assumptions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # SymPy's, such as "positive"
@@ -147,6 +159,10 @@ class Model:
     @cached_property
     def derived(self) -> tuple[str, ...]:
         return self.names("derived")
+
+    @cached_property
+    def unknowns(self) -> tuple[str, ...]:
+        return self.parameters + self.derived
 
     @cached_property
     def computed(self) -> tuple[str, ...]:

@@ -4,32 +4,48 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import sympy as sp
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
+from symadj.document.blocks import Document
 from symadj.document.language import Wording, language, wording
 from symadj.document.pictures import read_picture
 from symadj.document.printable import FilePath, Headings
+from symadj.document.render.html import as_html
+from symadj.document.render.latex import picture_name
+from symadj.document.render.text import as_text
 from symadj.errors import SymadjError, SymadjWarning, at
+from symadj.files.output import refuse_overwriting, write_whole
+from symadj.formulas.names import latex_of
 from symadj.formulas.reader import Formula, SymbolOrName
+from symadj.formulas.sympy_units import without_sympy_units
+from symadj.problem.changes import change_value
 from symadj.problem.covariances import computed_quantity, computed_value
 from symadj.problem.declarations import Declarations, Declared
-from symadj.problem.inputs import known_name, label_of, name_of
+from symadj.problem.inputs import entries_of, equation_rows, known_name, label_of, name_of
 from symadj.problem.many import Solutions, solve_many
+from symadj.problem.methods.evaluation import in_doubles, named_values
 from symadj.problem.methods.solve import solve
-from symadj.problem.methods.symbolic import Symbolic
 from symadj.problem.model import Model
 from symadj.problem.options import Option, read_options
 from symadj.problem.series import member_name, members
 from symadj.problem.solution import Solution, result_of, symbols_of_solution
-from symadj.problem.validation import given_quantity, place_of, validated_model
+from symadj.problem.symbolic.declarations import write_declarations
+from symadj.problem.symbolic.functions import numpy_function
+from symadj.problem.symbolic.general import GeneralSolution
+from symadj.problem.symbolic.steps import InSigmas, Steps
+from symadj.problem.symbolic.writer import GeneralPage
+from symadj.problem.toml_writer import problem_text, varies_by_functions, vary_table
+from symadj.problem.validation import given_quantity, place_of, validated_model, with_stand_ins
 from symadj.units.arrays import as_list, series
 from symadj.units.numbers import AmbiguousNumber
 from symadj.units.quantity import PintUnit, Value, as_unit, with_sigma
+from symadj.units.uncertain import as_uncertain
 
 
 class Problem:
@@ -78,6 +94,8 @@ class Problem:
             self._declared.picture = read_picture(Path(picture))
 
     def _declare(self, role: str, quantity: SymbolOrName, **parts: Any) -> sp.Symbol:
+        if getattr(formula := parts.get("formula"), "is_Matrix", False):
+            return self._declare_matrix(role, quantity, entries_of(formula), parts)
         name = name_of(quantity)
         with at(place_of(role, name)):
             formulas = (
@@ -87,26 +105,56 @@ class Problem:
             self._declare(role, member_name(name, index), **{**parts, "formula": formula, "latex": None})
         if formulas:
             return sp.Symbol(name)
+        is_symbol = isinstance(quantity, sp.Symbol | sp.Indexed)
         with at(place_of(role, name)):
+            parts = {key: own if key == "formula" else without_sympy_units(own) for key, own in parts.items()}
+            if is_symbol and parts.get("latex") is None:
+                parts["latex"] = latex_of(quantity)
             if isinstance(parts.get("value"), str) and (halves := with_sigma(parts["value"])):
                 if role != "observation" or parts["sigma"] is not None:
                     raise SymadjError(
                         "± gives the sigma of an observation. Give it once, and only to an observation."
                     )
                 parts["value"], parts["sigma"] = halves
-            if name in self._declared.variables:
-                earlier = place_of(self._declared.variables[name].role, name)
-                raise SymadjError(f"the name is already declared, as {earlier}. Give each quantity its own.")
+            if uncertain := as_uncertain(parts.get("value")):
+                if role != "observation" or parts.get("sigma") is not None:
+                    raise SymadjError(
+                        "a value with an uncertainty is an observation, and needs no other sigma."
+                    )
+                parts["value"], parts["sigma"] = uncertain.value, uncertain.sigma
+            given = {key: part for key, part in parts.items() if part is not None}
+            if earlier := self._declared.variables.get(name):
+                if (earlier.role, repr(earlier.parts)) == (role, repr(given)):  # a cell that is run again
+                    return earlier.symbol
+                raise SymadjError(
+                    f"the name is already declared, as {place_of(earlier.role, name)}. "
+                    "Give each quantity its own; with_values() changes a value."
+                )
             if parts.get("value") is not None:
                 with suppress(AmbiguousNumber):  # the problem's other numbers may yet settle it
                     given_quantity(parts["value"], "")
             if "formula" in parts and parts["formula"] is None:
                 raise SymadjError("it has no formula. Give one.")
-        symbol = quantity if isinstance(quantity, sp.Symbol) else sp.Symbol(name)
-        self._declared.variables[name] = Declared(
-            role, symbol, {key: part for key, part in parts.items() if part is not None}
-        )
+        symbol = quantity if is_symbol else sp.Symbol(name)
+        self._declared.variables[name] = Declared(role, symbol, given)
+        if uncertain:
+            self._declared.uncertain[name] = uncertain
         return symbol
+
+    def _declare_matrix(self, role: str, names: Any, matrix: sp.Matrix, parts: dict[str, Any]) -> sp.Matrix:
+        """Its entries are name_1, name_2, … or name_1_2, unless each is given a name."""
+        if isinstance(names, str | sp.Symbol):
+            places = np.ndindex(*matrix.shape) if 1 not in matrix.shape else np.ndindex(len(matrix))
+            names = ["_".join([name_of(names), *(str(index + 1) for index in place)]) for place in places]
+        if len(names) != len(matrix):
+            raise SymadjError(
+                f"{len(names)} names were given for a matrix of {len(matrix)} entries. Give one each."
+            )
+        pairs = zip(names, matrix, strict=True)
+        symbols = [
+            self._declare(role, name, **{**parts, "formula": entry, "latex": None}) for name, entry in pairs
+        ]
+        return sp.Matrix(*matrix.shape, symbols)
 
     def constant(
         self,
@@ -337,6 +385,13 @@ class Problem:
         10.01
         """
         equations = self._declared.equations
+        if rows := equation_rows(expr):
+            return sp.Matrix(
+                [self.equation(own, name and member_name(name, i)) for i, own in enumerate(rows, 1)]
+            )
+        again = (own for own, earlier in equations.items() if type(earlier) is type(expr) and earlier == expr)
+        if same := next((own for own in again if name is None or own == label_of(name, "an equation")), None):
+            return sp.Symbol(same)
         with at(f"equation {name or len(equations) + 1}"):
             formulas = list(members(expr, self._declared.variables))
         labels = [self.equation(own, name and member_name(str(name), i)) for i, own in enumerate(formulas, 1)]
@@ -528,7 +583,7 @@ class Problem:
         >>> round(problem.solve().sigma(s), 4)
         0.005
         """
-        self._declared.matrices.append(("covariance", [name_of(symbol) for symbol in symbols], matrix))
+        self._declared.add_matrix("covariance", [name_of(symbol) for symbol in symbols], matrix)
 
     def cofactors(self, symbols: Sequence[SymbolOrName], matrix: ArrayLike) -> None:
         """Give the cofactor matrix Q = Σ/σ₀² of some observations.
@@ -550,7 +605,7 @@ class Problem:
         >>> round(problem.solve().to_dict()["derived"]["s"]["weight"], 3)
         0.5
         """
-        self._declared.matrices.append(("cofactor", [name_of(symbol) for symbol in symbols], matrix))
+        self._declared.add_matrix("cofactor", [name_of(symbol) for symbol in symbols], matrix)
 
     def weights(self, symbols: Sequence[SymbolOrName], matrix: ArrayLike) -> None:
         """Give the weight matrix P = Q⁻¹ of some observations.
@@ -572,7 +627,7 @@ class Problem:
         >>> round(problem.solve().to_dict()["derived"]["s"]["weight"], 3)
         1.5
         """
-        self._declared.matrices.append(("weight", [name_of(symbol) for symbol in symbols], matrix))
+        self._declared.add_matrix("weight", [name_of(symbol) for symbol in symbols], matrix)
 
     def point(self, name: str, y: SymbolOrName, x: SymbolOrName, H: SymbolOrName | None = None) -> sp.Symbol:
         """Name the coordinates of a point, which gets an error ellipse.
@@ -602,9 +657,10 @@ class Problem:
         0.004
         """
         label = label_of(name, "a point")
-        if label in self._declared.points:
+        axes = tuple(name_of(axis) for axis in (y, x, H) if axis is not None)
+        if self._declared.points.get(label, axes) != axes:
             raise SymadjError(f"point {label}: the name is already declared. Give each point its own.")
-        self._declared.points[label] = tuple(name_of(axis) for axis in (y, x, H) if axis is not None)
+        self._declared.points[label] = axes
         return sp.Symbol(label)
 
     def sketch(
@@ -775,7 +831,153 @@ class Problem:
         """
         with self._declared.in_file():
             name = known_name(quantity, self._declared.symbols)
-            return Symbolic(model_of(self), self._declared.symbols).variance(name)
+            return InSigmas(model_of(self), with_stand_ins(self._declared).symbols).variance(name)
+
+    def derive(self, method: str | None = None, **options: Option) -> GeneralSolution:
+        """The general solution: the same page in symbols. It needs no values, or only some.
+
+        Parameters
+        ----------
+        method : str, optional
+            As for `solve`. With no errors and no sigmas declared, a propagation gives both laws.
+        **options
+            As for `solve`.
+
+        Returns
+        -------
+        GeneralSolution
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a, b = problem.observation("a", weight=1), problem.observation("b", weight=3)
+        >>> F = problem.equation(a - b)
+        >>> problem.derive().symbolic("Pe")
+        Matrix([[3/4]])
+        """
+        with self._declared.in_file():
+            model = model_of(self, {**options, "method": method} if method else options)
+            return GeneralSolution(model, with_stand_ins(self._declared).symbols, self._declared.sources)
+
+    def lambdify(
+        self, what: Formula | Sequence[Formula] | sp.Matrix, arguments: Sequence[SymbolOrName] | None = None
+    ) -> Callable[..., NDArray[np.float64]]:
+        """A plain NumPy function, made by `sympy.lambdify`, in SI units and radians. It broadcasts.
+
+        Parameters
+        ----------
+        what : quantity, expression, list or str
+            A quantity, a formula in them, or a list of those; "D.sigma" or "D.error"; or a matrix's name,
+            unless a quantity has it. The axes of a list or a matrix come first in the result.
+        arguments : list, optional
+            By default the observations in their order; "a.sigma" and "a.error" may be among them. Whatever
+            else is needed is bound to its value: a parameter to its adjusted one, in a matrix to its
+            starting one.
+
+        Returns
+        -------
+        callable
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> S = problem.derived("S", problem.observation("a", "10 m", sigma="5 cm") ** 2)
+        >>> problem.lambdify([S, "S.sigma"])([10, 20]).round(3).tolist()
+        [[100.0, 400.0], [1.0, 2.0]]
+        """
+        with self._declared.in_file():
+            model, symbols = model_of(self), with_stand_ins(self._declared).symbols
+            has_values = all(model.variables[name].value for name in model.program.inputs)
+            start = named_values(model, in_doubles(model)) if has_values else None
+            adjusted = cache(lambda: solve(model).values)
+            function = numpy_function(Steps(model, symbols, start), what, arguments, adjusted)
+        if adjusted.cache_info().currsize:
+            warnings.warn(
+                "the function keeps the parameters at their solved values, whatever its arguments. "
+                "Name them among the arguments, or use solve_many() to solve anew.",
+                SymadjWarning,
+                stacklevel=2,
+            )
+        return function
+
+    def with_values(self, values: Mapping[SymbolOrName, Value]) -> "Problem":
+        """A copy with other numbers.
+
+        Parameters
+        ----------
+        values : dict
+            Maps "a", "a.error", "a.sigma", "a.limit", "a.cofactor" or "a.weight" to its new value. A bare
+            number is in SI units or radians.
+
+        Returns
+        -------
+        Problem
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> S = problem.derived("S", problem.observation("a", "10 m", sigma="5 cm") ** 2)
+        >>> problem.with_values({"a": "3 m", "a.sigma": "1 cm"}).solve().value(S)
+        9.0
+        """
+        twin = self.__copy__()
+        for key, value in values.items():
+            with at(key):
+                change_value(twin._declared, key, value)
+        return twin
+
+    def save(self, path: FilePath) -> None:
+        """Write a problem file that loads to the same problem, with its picture beside it.
+
+        Parameters
+        ----------
+        path : path
+            A .toml file.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> S = problem.derived("S", problem.observation("a", "10 m", sigma="5 cm") ** 2)
+        >>> problem.save("square.toml")
+        >>> sa.load("square.toml").solve().value(S)
+        100.0
+        """
+        target = Path(path)
+        with at(target):
+            if target.suffix.lower() != ".toml":
+                raise SymadjError("a problem is saved as .toml. For its page, save the solution.")
+            method = read_options(self._declared.options).method
+            model = model_of(self, {"method": None}).with_options(method=method)
+            has_functions = varies_by_functions(self._declared)
+            text = problem_text(model, None if has_functions else vary_table(self._declared))
+        refuse_overwriting(target, self._declared.sources)
+        if has_functions:
+            message = f"{target} has no [vary]: a file cannot hold the Python functions among its rules."
+            warnings.warn(f"{message} Make variants from the Python file.", SymadjWarning, stacklevel=2)
+        if model.picture:
+            write_whole(target.with_name(picture_name(model.picture)), model.picture.content)
+        write_whole(target, text)
+
+    def _document(self) -> Document:
+        page = GeneralPage(model_of(self, {"method": None}), language("en"), {}, "")
+        write_declarations(page)
+        return page.document(page.language.choose(page.model.title))
+
+    def __str__(self) -> str:
+        try:
+            return as_text([self._document()])
+        except SymadjError:  # a formula may still wait for its names
+            return repr(self)
+
+    def _repr_html_(self) -> str | None:
+        try:
+            return as_html([self._document()], fragment=True)
+        except SymadjError:
+            return None
 
     def __repr__(self) -> str:
         counts = Counter(declared.role for declared in self._declared.variables.values())

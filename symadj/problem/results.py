@@ -114,7 +114,7 @@ class Result:
     start: Mapping[str, float]  # all names, at the measured and starting values
     values: Mapping[str, float]  # the same after the adjustment, if there is one
     gradients: Array  # of the program, at `start`
-    jacobian: Array  # of the derived quantities by observations and parameters, at `values`
+    jacobian: Array  # at `values`. Of unknowns by observations; adjusted: of derived by variables
     apriori_sigmas: Mapping[str, float] = field(default_factory=dict)
     input_covariance: Array | None = None  # Σₓₓ
     variance_shares: Mapping[str, Array] = field(default_factory=dict)  # by observation, then of correlations
@@ -127,6 +127,7 @@ class Result:
     rounding: tuple[RoundingLoss, ...] = ()
     required_sigmas: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     notices: tuple[Notice, ...] = ()
+    as_adjustment: Result | None = None  # implicit relations, as an adjustment with no redundancy
 
     @property
     def has_only_cofactors(self) -> bool:
@@ -139,6 +140,23 @@ class Result:
         sizes = np.array([[self.model.working_unit(name).size] for name in names]).reshape(-1, 1)
         root = self.precision.cofactor_root(names) / sizes / (1.0 if self.adjustment else self.sigma0 or 1.0)
         return symmetric_without_noise(root @ root.T)
+
+    def total_derivative(self, of: str, by: str) -> float:
+        """In a propagation, by an observation: also through parameters that equations define."""
+        model = self.model
+        if not model.parameters:
+            return self.derivative(of, by)
+        through = (
+            self.derivative(of, name) * self.jacobian[row, model.program.row[by]]
+            for row, name in enumerate(model.parameters)
+        )
+        return self.derivative(of, by) + float(sum(through))
+
+    def acting_on(self, name: str) -> Sequence[str]:
+        """The observations that an unknown of a propagation depends on."""
+        if not self.model.parameters:
+            return self.model.program.variables_of(name)
+        return [by for by in self.model.observations if self.total_derivative(name, by)]
 
     def derivative(self, of: str, by: str) -> float:
         """At the measured and starting values."""

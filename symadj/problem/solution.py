@@ -17,15 +17,16 @@ from symadj.files.json import Json
 from symadj.formulas.reader import SymbolOrName
 from symadj.problem import results
 from symadj.problem.inputs import known_name
-from symadj.problem.json import result_json, simulation_json, warning_texts
+from symadj.problem.json import public_method, result_json, simulation_json, warning_texts
+from symadj.problem.matrices import named_matrix
 from symadj.problem.methods.planning import required_factor
 from symadj.problem.methods.simulation import simulate
-from symadj.problem.methods.symbolic import Symbolic
 from symadj.problem.options import read_options
 from symadj.problem.page.ellipses import ellipse_figure
 from symadj.problem.page.page import Page
 from symadj.problem.page.sections import solution_page, write_solution
 from symadj.problem.page.simulation import cloud_figures, simulation_part, simulation_verdict
+from symadj.problem.symbolic.steps import Steps
 from symadj.units.quantity import Value
 from symadj.units.settings import positive
 
@@ -74,7 +75,7 @@ class Solution(Printable):
         >>> solution.method
         'true-error'
         """
-        return self._result.method
+        return public_method(self._result)
 
     @property
     def warnings(self) -> list[str]:
@@ -193,7 +194,7 @@ class Solution(Printable):
         >>> round(problem.solve().residual(a), 3)
         0.01
         """
-        name, result = self._name(observation), self._result
+        name, result = self._name(observation), self._result.as_adjustment or self._result
         if result.adjustment is None or name not in result.model.observations:
             raise lacking("residual")
         return float(result.adjustment.residuals[result.model.program.row[name]])
@@ -245,9 +246,96 @@ class Solution(Printable):
         Matrix([[2*a]])
         """
         model = self._result.model
-        return Symbolic(model, self._symbols).jacobian(
-            model.equation_keys if self._result.adjustment else model.derived
+        names = model.equation_keys if self._result.adjustment or model.parameters else model.derived
+        return self._steps.partial_matrix(names, model.program.variables)
+
+    @cached_property
+    def _steps(self) -> Steps:
+        return Steps(self._result.model, self._symbols, self._result.start)
+
+    def matrix(self, name: str) -> np.ndarray:
+        """A matrix or a vector of the solution, as in JSON.
+
+        Parameters
+        ----------
+        name : str
+            J, Delta_x, Delta_y, Sigma_xx or Sigma_yy. Of an adjustment's first pass: Q, P, A, B, f, Qe, Pe,
+            N, n, t, dx, k or v; of its last: Qvv, Qll, Qxx, J or Sigma_yy.
+
+        Returns
+        -------
+        numpy.ndarray
+            In working units.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a, b = problem.observations("d", [10.00, 10.02], unit="m", sigma="1 cm")
+        >>> F = problem.equation(a - b)
+        >>> problem.solve().matrix("Qvv").round(3).tolist()
+        [[0.5, -0.5], [-0.5, 0.5]]
+        """
+        return named_matrix(self._result, name)
+
+    def symbolic(self, name: str) -> sp.Matrix:
+        """The same matrix in your own symbols, with exact fractions for the errors, sigmas and weights.
+
+        One that would be huge is refused at once.
+
+        Parameters
+        ----------
+        name : str
+            As for `matrix`. An adjustment's are all of its first pass.
+
+        Returns
+        -------
+        sympy.Matrix
+            With the measured and starting values put in, in SI units and radians, it is `matrix(name)`.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> a, b = problem.observations("d", [10.00, 10.02], unit="m", sigma="1 cm")
+        >>> F = problem.equation(a - b)
+        >>> problem.solve().symbolic("k").expand()
+        Matrix([[-d_1/2 + d_2/2]])
+        """
+        return self._steps.in_working_units(name)
+
+    def table(self, role: str = "results") -> list[dict[str, str | float]]:
+        """One record for each quantity, as `pandas.DataFrame` takes them.
+
+        Parameters
+        ----------
+        role : str, optional
+            "observations", "auxiliary", "parameters" or "derived"; "results" are the last two.
+
+        Returns
+        -------
+        list of dict
+            The `name` and the single figures of JSON, in SI units and radians.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> S = problem.derived("S", problem.observation("a", "10 m", sigma="5 cm") ** 2)
+        >>> problem.solve().table()
+        [{'name': 'S', 'value': 100.0, 'sigma': 1.0}]
+        """
+        refuse_unknown([role], ("results", "observations", "auxiliary", "parameters", "derived"), "role")
+        tree = self.to_dict()
+        entries = (
+            {**tree.get("parameters", {}), **tree.get("derived", {})}
+            if role == "results"
+            else tree.get(role, {})
         )
+        return [
+            {"name": name, **{key: own for key, own in entry.items() if not isinstance(own, dict)}}
+            for name, entry in entries.items()
+        ]
 
     def required_sigma(self, quantity: SymbolOrName, wanted: Value, observation: SymbolOrName) -> float:
         """The largest σ of one observation that keeps the a-priori σ of a result within a bound.

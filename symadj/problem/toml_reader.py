@@ -8,10 +8,12 @@ from typing import Any, cast
 from symadj import limits
 from symadj.errors import Notice, SymadjError, at, quoted
 from symadj.files.toml import as_table, check_format, keyed, read_toml, restored_latex
+from symadj.problem.inputs import name_of
 from symadj.problem.options import OPTION_NAMES, read_options
 from symadj.problem.problem import Problem, declarations_of
 from symadj.problem.series_file import read_column
 from symadj.problem.solution import Solution
+from symadj.units.settings import plain_number, whole_number
 
 _SHOWN = ("latex", "unit", "decimals")
 # table -> the Problem's method, its main key, and its other keys
@@ -20,7 +22,7 @@ _QUANTITIES = {
     "observations": (
         "observation",
         "value",
-        ("error", "sigma", "cofactor", "weight", "limit", "distribution", *_SHOWN),
+        ("error", "sigma", "cofactor", "weight", "limit", "distribution", "exact_error", *_SHOWN),
     ),
     "parameters": ("parameter", "value", _SHOWN),
     "auxiliary": ("auxiliary", "formula", _SHOWN),
@@ -34,7 +36,7 @@ _MATRICES = {
 }
 _TABLES = (*_QUANTITIES, "correlations", *_MATRICES, "take", "equations", "points", "vary")
 _SERIES = ("values", "file", "column")
-_KEYS = ("format", "title", "text", "picture", "headings", "notes", "sketch", "options", *_TABLES)
+_KEYS = ("format", "title", "text", "picture", "headings", "notes", "sketch", "earlier", "options", *_TABLES)
 
 
 # Each file is solved once, so that two steps which take from it share its errors. None: it is still open.
@@ -71,6 +73,10 @@ def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = N
         declarations_of(problem).notices.append(Notice("picture_outside", text=str(tables["picture"])))
     with at("[sketch]"):
         declarations_of(problem).sketch = dict(as_table(tables.get("sketch", {})))
+    with at("[earlier]"):
+        if earlier := keyed(tables.get("earlier", {}), ("r", "statistic")):
+            r = whole_number(1, limits.NETWORK_OBSERVATIONS)(earlier.get("r"))
+            declarations_of(problem).earlier = r, abs(plain_number(earlier.get("statistic", 0)).si)
     entries = []
     for table in (key for key in tables if key in _TABLES):
         with at(f"[{table}]"):
@@ -109,16 +115,20 @@ def _take(problem: Problem, file: Path, names: object, steps: Steps) -> None:
             raise SymadjError('give the names to take as a list, such as ["y_T", "x_T"].')
         if key not in steps:
             steps[key] = None
-            earlier = problem_from(read_toml(file), file, steps)
-            steps[key] = earlier.solve()
-            declarations_of(problem).sources += declarations_of(earlier).sources
+            step = problem_from(read_toml(file), file, steps)
+            steps[key] = step.solve()
+            declarations_of(problem).sources += declarations_of(step).sources
         problem.take(cast(Solution, steps[key]), *wanted)
 
 
 def _declare_series(problem: Problem, table: str, name: str, entry: dict[str, Any], folder: Path) -> None:
     with at(name):
         parts = keyed(
-            entry, (*_SERIES, *(key for key in _QUANTITIES[table][2] if key not in ("latex", "decimals")))
+            entry,
+            (
+                *_SERIES,
+                *(key for key in _QUANTITIES[table][2] if key not in ("latex", "decimals", "exact_error")),
+            ),
         )
         if ("values" in parts) == ("file" in parts) or ("column" in parts and "values" in parts):
             raise SymadjError('a series has either values = […], or file = "…" with its column.')
@@ -139,13 +149,18 @@ def _declare(problem: Problem, table: str, name: str, entry: Any) -> None:
                 if isinstance(entry, dict)
                 else {main: entry}
             )
-            if (given := parts.pop("start" if is_start else main, None)) is None:
+            given = parts.pop("start" if is_start else main, None)
+            given = None if given == "" else given
+            exact_error = parts.pop("exact_error", None)
+            if given is None and main == "formula":
                 raise SymadjError(f'it has no {main}. Add {main} = "…".')
         getattr(problem, method)(
             name,
             given,
             **{key: restored_latex(part) if key == "latex" else part for key, part in parts.items()},
         )
+        if exact_error is not None:
+            declarations_of(problem).variables[name_of(name)].parts["exact_error"] = exact_error
         return
     with at(name if table != "equations" else ""):
         names = re.split(r"\s*[,;]\s*|\s+", name.strip())

@@ -1,17 +1,22 @@
 """A model as a TOML problem file that reads back as the same problem."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
+
+import sympy as sp
 
 from symadj.document.render.latex import picture_name
 from symadj.files.toml import FORMAT, toml_key, toml_value
 from symadj.formulas.plain import formula_text
 from symadj.formulas.tree import Literal, Node
+from symadj.problem.declarations import Declarations
+from symadj.problem.methods.stochastic import earlier_fits
 from symadj.problem.model import Model, Variable
 from symadj.problem.options import OPTION_NAMES, Options
 from symadj.problem.sketch.declaration import sketch_table
 from symadj.units.printing import quantity_text
-from symadj.units.quantity import Quantity
+from symadj.units.quantity import Quantity, as_quantity, is_pint
 from symadj.units.unit import Unit
 
 _TABLES = {"constant": "constants", "observation": "observations", "parameter": "parameters"}
@@ -44,10 +49,12 @@ def _entry(variable: Variable) -> Any:
         del parts["sigma"]
     if variable.weighting:
         parts["weight" if variable.weight else "cofactor"] = formula_text(variable.weighting)
-    return parts if len(parts) > 1 else next(iter(parts.values()))
+    if variable.origin and variable.origin.exact_error is not None:
+        parts["exact_error"] = Decimal(repr(variable.origin.exact_error))
+    return next(iter(parts.values())) if parts.keys() in ({"value"}, {"formula"}) else parts
 
 
-def problem_text(model: Model) -> str:
+def problem_text(model: Model, vary: dict[str, Any] | None = None) -> str:
     """A picture is named as a file beside this one."""
     tables: dict[str, dict[str, Any]] = {"": {"format": FORMAT, "title": model.title}}
     tables[""] |= {"text": model.text} if model.text else {}
@@ -57,6 +64,12 @@ def problem_text(model: Model) -> str:
     tables["correlations"] = {
         f"{a}, {b}": Decimal(repr(float(rho))) for (a, b), rho in model.correlations.items()
     }
+    tables["correlations"] |= {
+        f"{a}, {b}": formula_text(own) for (a, b), own in model.correlation_formulas.items()
+    }
+    tables["vary"] = vary or {}
+    if (earlier := earlier_fits(model)).r:
+        tables["earlier"] = {"r": earlier.r, "statistic": Decimal(repr(earlier.statistic))}
     tables["equations"] = {
         e.name: f"{formula_text(e.left)} = {formula_text(e.right)}" for e in model.equations
     }
@@ -69,6 +82,29 @@ def problem_text(model: Model) -> str:
         if value != getattr(Options(), key) or (key in model.options.given and key.endswith("_unit"))
     }
     return tables_text(tables)
+
+
+def varies_by_functions(declarations: Declarations) -> bool:
+    required = (callable(own) and not isinstance(own, sp.Basic) for own in declarations.requirements)
+    return any(required) or any("function" in rule for rule in declarations.vary.values())
+
+
+def vary_table(declarations: Declarations) -> dict[str, Any]:
+    def written(part: Any) -> Any:
+        if isinstance(part, str):
+            return part
+        return (
+            [*map(written, part)]
+            if isinstance(part, Iterable) and not is_pint(part)
+            else quantity_text(as_quantity(part))
+        )
+
+    table = {
+        key: {part: written(own) for part, own in rule.items()} for key, rule in declarations.vary.items()
+    }
+    return (
+        {**table, "require": [*map(str, declarations.requirements)]} if declarations.requirements else table
+    )
 
 
 def tables_text(tables: dict[str, dict[str, Any]]) -> str:

@@ -12,6 +12,7 @@ from symadj import limits
 from symadj.document.glyphs import checked_latex
 from symadj.errors import SymadjError, at, quoted, refuse_unknown
 from symadj.formulas.dimensions import Dimensions
+from symadj.formulas.names import NAME
 from symadj.formulas.plain import formula_text
 from symadj.formulas.program import dependency_order
 from symadj.formulas.reader import FormulaReader
@@ -20,8 +21,9 @@ from symadj.formulas.tree import Call, Literal, Name, Node, Product, is_zero, nu
 from symadj.problem.assumptions import assumptions_in
 from symadj.problem.covariances import with_covariances
 from symadj.problem.declarations import Declarations, Declared
-from symadj.problem.inputs import known_name
-from symadj.problem.model import DISTRIBUTIONS, GIVEN, Equation, Model, Variable
+from symadj.problem.inputs import known_name, name_of
+from symadj.problem.methods.elimination import without_parameters
+from symadj.problem.model import DISTRIBUTIONS, GIVEN, Equation, Model, Origin, Variable
 from symadj.problem.options import hidable, read_options
 from symadj.problem.readings import reading_notices
 from symadj.problem.sketch.declaration import read_sketch
@@ -49,7 +51,32 @@ def marks_of(declarations: Declarations) -> str:
     return decimal_marks(part for part in parts if isinstance(part, str))
 
 
+def with_stand_ins(declarations: Declarations) -> Declarations:
+    """A precision in symbols declares them, as constants with no value. Text does so only beside no value."""
+    formulas = [rho for *_, rho in declarations.correlations] + [
+        matrix for *_, matrix in declarations.matrices
+    ]
+    is_general = not any(
+        "value" in own.parts for own in declarations.variables.values() if own.role == "observation"
+    )
+    for own in declarations.variables.values():
+        formulas += [own.parts.get(part) for part in ("error", "sigma", "cofactor", "weight")]
+    symbols = [own for formula in formulas for own in sorted(getattr(formula, "free_symbols", ()), key=str)]
+    symbols += [
+        sp.Symbol(own.strip())
+        for own in formulas
+        if is_general and isinstance(own, str) and re.fullmatch(NAME, own.strip())
+    ]
+    new = {
+        name_of(own): Declared("constant", own, {})
+        for own in symbols
+        if name_of(own) not in declarations.variables
+    }
+    return replace(declarations, variables={**declarations.variables, **new}) if new else declarations
+
+
 def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> Model:
+    declarations = with_stand_ins(declarations)
     declared = declarations.variables
     latex = {}
     for name in (name for name in declared if "latex" in declared[name].parts):
@@ -88,7 +115,12 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
     if declarations.sketch:
         with at("sketch"):
             model = replace(model, sketch=read_sketch(declarations.sketch, reader, model))
-    return with_covariances(model, declarations, reader.marks)
+    model = with_covariances(model, declarations, reader)
+    return (
+        without_parameters(model)
+        if model.options.method == "conditional" and model.parameters and model.equations
+        else model
+    )
 
 
 def _variable(name: str, declared: Declared, reader: FormulaReader) -> Variable:
@@ -104,6 +136,8 @@ def _variable(name: str, declared: Declared, reader: FormulaReader) -> Variable:
                 read[key] = _part(key, given, reader)
     if sum(key in parts for key in ("sigma", "cofactor", "weight")) > 1:
         raise SymadjError("sigma, cofactor and weight all say how precise it is. Give only one of them.")
+    if exact := read.pop("exact_error", None):
+        read["origin"] = Origin(exact.si)
     if distribution := read.get("distribution"):
         if "limit" not in read or read.keys() & {"sigma", "cofactor", "weight"}:
             raise SymadjError(
@@ -136,6 +170,8 @@ def _part(key: str, given: Any, reader: FormulaReader) -> Any:
             return given_quantity(given, reader.marks)
         case "formula":
             return reader.formula(given)
+        case "exact_error":
+            return as_quantity(given)
         case "distribution":
             return one_of(*DISTRIBUTIONS)({"uniform": "rectangular"}.get(str(given), given))
         case "wanted_sigma":

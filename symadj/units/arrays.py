@@ -12,7 +12,8 @@ from symadj.units.digits import is_typed
 from symadj.units.dimension import Dimension
 from symadj.units.numbers import NUMBER
 from symadj.units.quantity import Notation, Quantity, as_quantity, is_pint, unit_of_pint
-from symadj.units.unit import Unit, plain_marks
+from symadj.units.uncertain import as_uncertain
+from symadj.units.unit import ONE, Unit, plain_marks
 
 
 def as_list(values: Any) -> list[Any]:
@@ -29,7 +30,7 @@ def as_list(values: Any) -> list[Any]:
 
 def series(values: Iterable[Any], unit: Unit | None) -> list[Any]:
     """Bare numbers get the `unit`, and the decimals of the longest, since a float drops its last zeros."""
-    given = list(values)
+    given = [as_uncertain(value, unit or ONE) or value for value in values]
     if unit is None or not unit.symbols:
         return given
     bare = {place: as_quantity(value) for place, value in enumerate(given) if _is_number(value)}

@@ -17,8 +17,13 @@ from symadj.problem.methods.diagnosis import FIRST_SET, failure, refuse_hidden_d
 from symadj.problem.methods.evaluation import arithmetic_of, at_given_values, named_values, refuse_undefined
 from symadj.problem.methods.first_pass import textbook_matrices
 from symadj.problem.methods.precision import cleaned_root, precision_of
-from symadj.problem.methods.propagation import input_covariance
-from symadj.problem.methods.stochastic import Sets, earlier_fits, mixed_weights, refuse_bad_declared
+from symadj.problem.methods.stochastic import (
+    Sets,
+    earlier_fits,
+    input_covariance,
+    mixed_weights,
+    refuse_bad_declared,
+)
 from symadj.problem.methods.system import System
 from symadj.problem.methods.whole_turns import whole_turns, with_turns
 from symadj.problem.model import Model

@@ -15,6 +15,7 @@ from symadj.problem.assumptions import ASSUMPTIONS
 from symadj.problem.methods.adjustment import fit_of
 from symadj.problem.methods.classification import method_of
 from symadj.problem.methods.evaluation import given_values
+from symadj.problem.methods.implicit import root_finding, total_jacobian
 from symadj.problem.methods.propagation import propagated_parts
 from symadj.problem.methods.stochastic import Correlation, Sets, declared, earlier_fits, precisions_of
 from symadj.problem.methods.system import System
@@ -85,10 +86,17 @@ def solve_batch(model: Model, inputs: Mapping[str, Array]) -> Batch:
 
 def _propagated(model: Model, inputs: Array, overrides: Mapping[str, Array]) -> Batch:
     program, count = model.program, len(model.observations)
+    status = np.full(inputs.shape[1], Status.SOLVED)
+    if model.parameters:
+        finding = root_finding(model)
+        roots = solve_batch(finding, {name: inputs[program.row[name]] for name in program.inputs})
+        inputs[program.rows(model.parameters)] = roots.values[finding.program.rows(model.parameters)]
+        status = roots.status
+    names = (*model.parameters, *model.computed)
     evaluation = program.run(inputs)
-    sets, rows = Sets(evaluation.values, overrides), program.rows(model.computed)
+    sets, rows = Sets(evaluation.values, overrides), program.rows(names)
     values = evaluation.values[: len(program.row)]
-    jacobian = program.jacobian(evaluation, model.computed)
+    jacobian = total_jacobian(model, evaluation, names)
     is_fine = np.isfinite(values[: len(inputs)]).all(axis=0) & np.isfinite(values[rows]).all(axis=0)
     is_fine &= np.isfinite(jacobian).all(axis=(0, 1))
     with_errors, with_covariances = propagated_parts(model)
@@ -104,7 +112,8 @@ def _propagated(model: Model, inputs: Array, overrides: Mapping[str, Array]) -> 
         root = Correlation(model).times_root(np.swapaxes(jacobian * sigmas[:count], 1, 2))
         sigmas[rows] = np.sqrt(np.einsum("qso,qso->qs", root, root))
         is_fine &= ((sigmas[:count] >= 0) & np.isfinite(sigmas[:count])).all(axis=0)
-    return Batch(np.where(is_fine, Status.SOLVED, Status.UNDEFINED), values, errors, sigmas)
+    status = np.where(is_fine | (status != Status.SOLVED), status, Status.UNDEFINED)
+    return Batch(status, values, errors, sigmas, 0 * values[:count] if model.parameters else None)
 
 
 def _adjusted(model: Model, method: str, inputs: Array, overrides: Mapping[str, Array]) -> Batch:

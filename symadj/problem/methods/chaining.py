@@ -54,7 +54,7 @@ def _sensitivities(result: Result, name: str) -> Array:
     """The derivatives of a result by the measured observations."""
     model = result.model
     if result.adjustment is None:
-        return np.array([result.derivative(name, other) for other in model.observations])
+        return np.array([result.total_derivative(name, other) for other in model.observations])
     assert result.precision
     # A result is uncorrelated with the residuals, so its cofactors with l are those with l̂.
     own, adjusted = (result.precision.cofactor_root(names) for names in ([name], model.observations))

@@ -7,7 +7,7 @@ from symadj.errors import SymadjError, listed
 from symadj.formulas.program import Program
 from symadj.formulas.tree import Name, Node, Sum, names_in, signed_terms, summed
 from symadj.problem.model import Equation, Model, shared_program
-from symadj.problem.options import PROPAGATIONS
+from symadj.problem.options import ADJUSTMENTS, PROPAGATIONS
 
 
 @dataclass(frozen=True)
@@ -71,12 +71,33 @@ def _is_parametric(model: Model) -> bool:
     return all(forms) and set(uses.values()) == {1} and correlated <= set(uses)
 
 
+def is_implicit(model: Model) -> bool:
+    """As many equations as parameters: nothing is adjusted, and the equations only define the parameters."""
+    is_square = 0 < len(model.parameters) == len(model.equations) and bool(model.observations)
+    return is_square and model.options.method not in ADJUSTMENTS and not model.options.iterations
+
+
+def form_of(model: Model) -> str:
+    """The method, but "propagation" or "implicit" for the two ways of propagating. It needs no values."""
+    if is_implicit(model):
+        return "implicit"
+    if not model.parameters and (model.options.method in PROPAGATIONS or not model.equations):
+        return "propagation"
+    return method_of(model)
+
+
+def adjustment_form(model: Model) -> str:
+    return "parametric" if _is_parametric(model) else "combined"
+
+
 def method_of(model: Model) -> str:
     asked = model.options.method
+    if is_implicit(model):
+        return _propagation(model)
     if model.parameters and (not model.equations or asked in (*PROPAGATIONS, "conditional")):
         raise SymadjError(
-            f"the parameter(s) {listed(model.parameters)} need a parametric or combined adjustment, with "
-            "equations that tie them to the observations. Add these, or declare the parameters as "
+            f"the parameter(s) {listed(model.parameters)} need equations that tie them to the observations: "
+            "one each to propagate errors, and more to adjust. Add these, or declare the parameters as "
             "constants."
         )
     if asked in PROPAGATIONS or (asked is None and not model.equations):
@@ -99,7 +120,7 @@ def method_of(model: Model) -> str:
 
 
 def _propagation(model: Model) -> str:
-    if not model.derived and not model.points:
+    if not model.unknowns and not model.points:
         raise SymadjError(
             "there is nothing to solve for. Declare a derived quantity, a point or an equation."
         )

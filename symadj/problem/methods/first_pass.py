@@ -5,7 +5,7 @@ import numpy as np
 from symadj.least_squares.linalg import Array, doubles, norm, symmetric_without_noise, without_noise
 from symadj.least_squares.linear_step import Pass, Step
 from symadj.problem.methods.classification import explicit_form
-from symadj.problem.methods.propagation import LARGEST_MATRIX, input_covariance
+from symadj.problem.methods.stochastic import LARGEST_MATRIX, input_covariance
 from symadj.problem.methods.system import System
 
 

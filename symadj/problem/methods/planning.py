@@ -24,7 +24,7 @@ def required_factor(result: Result, target: str, wanted: float, observations: Se
     # At the adjusted values every set closes, so only the weights differ between them.
     fixed = {name: result.values[name] for name in model.program.variables}
     fixed |= {f"{name}.sigma": sigma for name, sigma in result.apriori_sigmas.items()}
-    planned = model.with_options(variance="apriori", iterations=1)
+    planned = model.with_options(variance="apriori", iterations=1 if result.adjustment else None)
 
     def sigmas(factors: np.ndarray) -> np.ndarray:
         inputs = {key: np.full(len(factors), value) for key, value in fixed.items()}

@@ -1,30 +1,34 @@
 """Propagation of true errors and of covariances."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from symadj.errors import Notice
+from symadj.errors import Notice, SymadjError
 from symadj.formulas.arithmetic import with_digits
-from symadj.formulas.program import Evaluation, Program
+from symadj.formulas.program import Evaluation
 from symadj.least_squares.linalg import Array, doubles, norm, without_noise
+from symadj.problem.methods.adjustment import adjust
 from symadj.problem.methods.evaluation import GUARD_DIGITS, at_given_values, given_values, named_values
+from symadj.problem.methods.implicit import root_finding, total_jacobian
 from symadj.problem.methods.precision import cleaned_root, precision_of
 from symadj.problem.methods.stochastic import (
+    LARGEST_MATRIX,
     Correlation,
     Sets,
     declared,
     earlier_fits,
+    input_covariance,
     mixed_weights,
     precisions_of,
     refuse_bad_declared,
 )
 from symadj.problem.model import Model
 from symadj.problem.results import Result, TrueErrors
-
-LARGEST_MATRIX = 250_000  # entries; a result leaves out larger ones
+from symadj.units.quantity import as_quantity
 
 
 def propagated_parts(model: Model) -> tuple[bool, bool]:
@@ -35,10 +39,13 @@ def propagated_parts(model: Model) -> tuple[bool, bool]:
 
 
 def propagate(model: Model, method: str) -> Result:
-    evaluation = at_given_values(model, model.computed)
+    solved = _with_roots(model)
+    evaluation = at_given_values(
+        solved, (*model.computed, *(model.equation_keys if model.parameters else ()))
+    )
     evaluation = Evaluation(doubles(evaluation.values), doubles(evaluation.gradients), evaluation.magnitudes)
     values = named_values(model, evaluation)
-    jacobian = model.program.jacobian(evaluation, model.derived)[..., 0]
+    jacobian = total_jacobian(model, evaluation, model.unknowns)[..., 0]
     result = Result(model, method, values, values, evaluation.gradients[:, 0], jacobian)
     with_errors, with_covariances = propagated_parts(model)
     if with_errors:
@@ -52,22 +59,32 @@ def propagate(model: Model, method: str) -> Result:
     return result
 
 
+def _with_roots(model: Model) -> Model:
+    """With each parameter at the value that meets the equations."""
+    if not model.parameters:
+        return model
+    values = adjust(root_finding(model), "parametric").values
+    variables = {
+        name: replace(model.variables[name], value=as_quantity(values[name])) for name in model.parameters
+    }
+    return replace(model, variables={**model.variables, **variables})
+
+
 def _with_true_errors(result: Result, evaluation: Evaluation) -> Result:
-    model, program = result.model, result.model.program
+    model = result.model
     given = declared(model, "error", Sets(evaluation.values, {}))
     refuse_bad_declared(model, "error", given, result.values)
     errors = dict(zip(model.observations, given[:, 0].tolist(), strict=True))
-    contributions = program.jacobian(evaluation, model.computed)[..., 0] * given[:, 0] + 0.0
+    names = (*model.parameters, *model.computed)
+    contributions = total_jacobian(model, evaluation, names)[..., 0] * given[:, 0] + 0.0
     totals = without_noise(contributions.sum(axis=1), np.abs(contributions).sum(axis=1), 1e-14)
-    errors |= zip(model.computed, totals.tolist(), strict=True)
-    exact, exact_values = _exact(model)
-    lacking = tuple(name for name in model.derived if name not in exact)
+    errors |= zip(names, totals.tolist(), strict=True)
+    exact, exact_values = _exact_of_implicit(result, errors) if model.parameters else _exact(model)
+    lacking = tuple(name for name in model.unknowns if name not in exact)
     notices = [Notice("no_exact_value", lacking)] if lacking else []
     if bare := tuple(name for name in model.observations if model.variables[name].error is None):
         notices.append(Notice("no_error", bare))
-    true_errors = TrueErrors(
-        errors, dict(zip(model.computed, contributions, strict=True)), exact, exact_values
-    )
+    true_errors = TrueErrors(errors, dict(zip(names, contributions, strict=True)), exact, exact_values)
     return replace(result, true_errors=true_errors, notices=(*result.notices, *notices))
 
 
@@ -77,12 +94,32 @@ def _with_limits(result: Result, evaluation: Evaluation) -> Result:
     given = declared(model, "limit", Sets(evaluation.values, {}))
     refuse_bad_declared(model, "limit", given, result.values)
     limits = dict(zip(model.observations, given[:, 0].tolist(), strict=True))
-    totals = np.abs(model.program.jacobian(evaluation, model.computed)[..., 0]) @ given[:, 0]
-    limits |= zip(model.computed, totals.tolist(), strict=True)
+    names = (*model.parameters, *model.computed)
+    totals = np.abs(total_jacobian(model, evaluation, names)[..., 0]) @ given[:, 0]
+    limits |= zip(names, totals.tolist(), strict=True)
     bare = tuple(name for name in model.observations if model.variables[name].limit is None)
     return replace(
         result, limits=limits, notices=(*result.notices, Notice("no_limit", bare)) if bare else result.notices
     )
+
+
+def _exact_of_implicit(
+    result: Result, errors: Mapping[str, float]
+) -> tuple[dict[str, float], dict[str, float]]:
+    """As `_exact`, with the equations solved again."""
+    model, variables = result.model, dict(result.model.variables)
+    for name in model.program.variables:
+        origin = variables[name].origin
+        error = origin.exact_error if origin and origin.exact_error is not None else errors[name]
+        variables[name] = replace(variables[name], value=as_quantity(result.values[name] + error))
+    try:
+        true = adjust(root_finding(replace(model, variables=variables)), "parametric").values
+    except SymadjError:
+        return {}, {}
+    names = (*model.program.variables, *model.computed)
+    changes = {name: true[name] - result.values[name] for name in names}
+    changes |= {name: math.remainder(changes[name], math.tau) for name in names if name in model.periodic}
+    return changes, {name: true[name] for name in names}
 
 
 def _exact(model: Model) -> tuple[dict[str, float], dict[str, float]]:
@@ -113,10 +150,10 @@ def _with_covariances(result: Result, evaluation: Evaluation) -> Result:
     sigmas, correlation = precisions.sigmas[:, 0], Correlation(model)
 
     apriori = dict(zip(model.observations, sigmas.tolist(), strict=True))
-    root = partial(_covariance_root, model.program, evaluation, sigmas, correlation)
+    root = partial(_covariance_root, model, evaluation, sigmas, correlation)
     precision = precision_of(model, root, 1.0, apriori, earlier_fits(model).r or None)
     shares = {}
-    for name, row in zip(model.derived, result.jacobian, strict=True):
+    for name, row in zip(model.unknowns, result.jacobian, strict=True):
         if precision.sigmas[name]:
             own = (row * sigmas / precision.sigmas[name]) ** 2
             shares[name] = np.append(own, without_noise(1 - own.sum(), 1.0))
@@ -125,7 +162,11 @@ def _with_covariances(result: Result, evaluation: Evaluation) -> Result:
         notices.append(Notice("points_need_sigmas"))
     if bare := tuple(name for name in apriori if not apriori[name] and model.variables[name].sigma is None):
         notices.append(Notice("no_sigma", bare))
-    if precisions.has_apriori and (curved := _curved(result, evaluation, sigmas, precision.sigmas)):
+    if (
+        precisions.has_apriori
+        and not model.parameters
+        and (curved := _curved(result, evaluation, sigmas, precision.sigmas))
+    ):
         notices.append(Notice("first_order_fails", curved))
     return replace(
         result,
@@ -139,15 +180,10 @@ def _with_covariances(result: Result, evaluation: Evaluation) -> Result:
 
 
 def _covariance_root(
-    program: Program, evaluation: Evaluation, sigmas: Array, correlation: Correlation, names: Sequence[str]
+    model: Model, evaluation: Evaluation, sigmas: Array, correlation: Correlation, names: Sequence[str]
 ) -> Array:
-    scaled = program.jacobian(evaluation, names)[..., 0] * sigmas
+    scaled = total_jacobian(model, evaluation, names)[..., 0] * sigmas
     return cleaned_root(correlation.times_root(scaled), norm(scaled))
-
-
-def input_covariance(correlation: Correlation, sigmas: Array) -> Array:
-    covariance: Array = doubles(correlation.among(range(len(sigmas)))) * np.outer(sigmas, sigmas)
-    return covariance
 
 
 def _curved(

@@ -6,6 +6,7 @@ from symadj.errors import SymadjError
 from symadj.problem.methods.adjustment import adjust
 from symadj.problem.methods.classification import observation_functions
 from symadj.problem.methods.evaluation import in_doubles, named_values
+from symadj.problem.methods.propagation import propagate
 from symadj.problem.results import Result, RoundingLoss
 
 
@@ -14,9 +15,10 @@ def rounding_losses(result: Result) -> tuple[RoundingLoss, ...]:
     model, program = result.model, result.model.program
     rough = in_doubles(model)
     values = named_values(model, rough)
-    if result.adjustment:
+    if result.adjustment or model.parameters:
         try:
-            values = dict(adjust(model.with_options(digits=None), result.method).values)
+            run = adjust if result.adjustment else propagate
+            values = dict(run(model.with_options(digits=None), result.method).values)
         except SymadjError:
             values = dict.fromkeys(values, math.nan)
     names = (*model.parameters, *model.derived) or model.observations
@@ -32,7 +34,9 @@ def rounding_losses(result: Result) -> tuple[RoundingLoss, ...]:
         )
         for name in (model.equation_keys if result.adjustment else model.derived)
         for column, place in program.entries[name].items()
-        if (sign := signs.get(name, 1)) and not (name in signs and column < len(model.observations))
+        if (result.adjustment or not model.parameters)
+        and (sign := signs.get(name, 1))
+        and not (name in signs and column < len(model.observations))
     ]
     losses = [RoundingLoss(*pair, _right_digits(*pair[2:])) for pair in (*pairs, *slopes) if pair[3]]
     return tuple(sorted(losses, key=lambda loss: loss.right_digits))

@@ -1,11 +1,12 @@
 """From a model to its result, by whichever method it asks for."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from symadj.errors import Notice, SymadjError, listed
 from symadj.problem.assumptions import refuse_contradicted
 from symadj.problem.methods.adjustment import adjust
-from symadj.problem.methods.classification import method_of
+from symadj.problem.methods.classification import adjustment_form, method_of
 from symadj.problem.methods.planning import required_factor
 from symadj.problem.methods.plausibility import plausibility_notices
 from symadj.problem.methods.propagation import propagate
@@ -19,7 +20,8 @@ from symadj.problem.results import Result
 def refuse_missing_values(model: Model) -> None:
     if missing := [name for name in model.names(*GIVEN) if model.variables[name].value is None]:
         raise SymadjError(
-            f"there is no value for {listed(missing)}. Give one; only a general formula needs none."
+            f"there is no value for {listed(missing)}. Give one; only "
+            f"derive(), the general solution, needs none."
         )
 
 
@@ -30,7 +32,10 @@ def solve(model: Model) -> Result:
     refuse_contradicted(model.assumptions, result.values)
     result = _with_remaining(result)
     notices = [*model.notices, *plausibility_notices(result), *result.notices]
-    if method in PROPAGATIONS and model.equations:
+    if method in PROPAGATIONS and model.parameters:
+        with suppress(SymadjError):
+            result = replace(result, as_adjustment=adjust(model, adjustment_form(model)))
+    elif method in PROPAGATIONS and model.equations:
         notices.append(Notice("equations_unused"))
     if model.points and result.precision is None:
         notices.append(Notice("points_need_sigmas"))
@@ -67,7 +72,7 @@ def _required_sigmas(result: Result) -> dict[str, dict[str, float]]:
     found = {}
     for name in model.derived:
         if wanted := model.variables[name].wanted_sigma:
-            acting = model.observations if result.adjustment else model.program.variables_of(name)
+            acting = model.observations if result.adjustment else result.acting_on(name)
             found[name] = {
                 other: required_factor(result, name, wanted.si, [other]) * result.apriori_sigmas[other]
                 for other in acting

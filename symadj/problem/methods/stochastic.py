@@ -8,11 +8,11 @@ import numpy as np
 
 from symadj import limits
 from symadj.errors import Notice, SymadjError, listed
-from symadj.formulas.arithmetic import DOUBLES, Arithmetic, Array
+from symadj.formulas.arithmetic import DOUBLES, Arithmetic
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.tree import Literal, names_in
 from symadj.least_squares.blocks import components
-from symadj.least_squares.linalg import doubles, semidefinite_root
+from symadj.least_squares.linalg import Array, doubles, semidefinite_root
 from symadj.least_squares.quality import Earlier
 from symadj.problem.methods.evaluation import cause
 from symadj.problem.model import Model
@@ -201,3 +201,11 @@ def mixed_weights(model: Model) -> list[Notice]:
     if len(units) < 2 or not is_unchosen:
         return []
     return [Notice("weights_across_units", text=", ".join(unit.text or "1" for unit in units))]
+
+
+LARGEST_MATRIX = 250_000  # entries; a result leaves out larger ones
+
+
+def input_covariance(correlation: Correlation, sigmas: Array) -> Array:
+    covariance: Array = doubles(correlation.among(range(len(sigmas)))) * np.outer(sigmas, sigmas)
+    return covariance

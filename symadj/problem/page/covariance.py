@@ -33,17 +33,17 @@ def relations_and_values(page: Page) -> None:
 
 
 def output_covariance(page: Page) -> None:
-    names = page.model.derived
+    names = page.model.unknowns
     page.say("covariance_law", number=len(names))
     sides = [SIGMA + "_{yy}", rf"\mathbf{{J}}\,{SIGMA}_{{xx}}\,\mathbf{{J}}{TRANSPOSED}"]
     page.matrix(sides, page.covariances(page.precision.between(names), names), names, names, 1)
 
 
 def sigmas_and_correlations(page: Page) -> None:
-    show_sigmas(page, page.precision, page.model.derived)
+    show_sigmas(page, page.precision, page.model.unknowns)
     if page.model.has_weights:
         page.say("weights_from_sigmas")
-        page.equations(weight_rows(page, page.model.derived))
+        page.equations(weight_rows(page, page.model.unknowns))
     if not page.hides("contributions"):
         _shares(page)
 

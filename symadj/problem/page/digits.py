@@ -259,7 +259,7 @@ class Digits:
                 > 0.51
             )
 
-        for group in self._groups(name for name in self.model.derived if name in steps):
+        for group in self._groups(name for name in self.model.unknowns if name in steps):
             if sum(misses(name, steps[name]) for name in group) > sum(
                 misses(name, steps[name] / 10) for name in group
             ):

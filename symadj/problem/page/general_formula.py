@@ -9,10 +9,10 @@ from symadj.formulas.from_sympy import NaturalOrder
 from symadj.formulas.printed_derivatives import total_derivatives
 from symadj.formulas.symbols import Symbol
 from symadj.formulas.tree import Name, Node, Power, Product, is_zero, number, size, summed
-from symadj.problem.methods.symbolic import Symbolic, rho_name, sigma_name
 from symadj.problem.page.covariance import variance_symbol
 from symadj.problem.page.page import Page
 from symadj.problem.page.statement import correlation_symbol
+from symadj.problem.symbolic.steps import InSigmas, rho_name, sigma_name
 
 _LONGEST_FORMULA = 400  # nodes; about a third of a page
 
@@ -38,7 +38,7 @@ def _variance(page: Page, name: str) -> Node:
     model = page.model
     derivatives = () if model.equations else total_derivatives(model.program, (name,))
     if not derivatives:
-        variance = Symbolic(model, {other: sp.Symbol(other) for other in model.variables}).variance(name)
+        variance = InSigmas(model, {other: sp.Symbol(other) for other in model.variables}).variance(name)
         return NaturalOrder({other: place for place, other in enumerate(model.variables)}).tree(variance)
     slopes = {d.by: d.formula for d in derivatives if not is_zero(d.formula)}
     two = number(2)

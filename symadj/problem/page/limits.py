@@ -17,9 +17,9 @@ def largest_errors(page: Page) -> None:
         [*by_formula, *([symbols[name], typed[name]] for name in names if symbols[name] not in listed)]
     )
     page.say("limits_add_up")
-    for name in model.derived:
-        acting = [by for by in model.program.variables_of(name) if by in symbols]
-        terms = [abs(page.result.derivative(name, by)) * limits[by] for by in acting]
+    for name in model.unknowns:
+        acting = [by for by in page.result.acting_on(name) if by in symbols]
+        terms = [abs(page.result.total_derivative(name, by)) * limits[by] for by in acting]
         notation = page.digits.closing(name, terms)
         law = (
             rf"\left\lvert {partial(page.name(name), page.name(by))} \right\rvert {symbols[by]}"

@@ -72,13 +72,13 @@ class Page(Writer):
         self.result, self.model, self.digits = result, result.model, Digits(result)
         entries = self.model.program.entries  # empty for what no observation or parameter changes
         bound = set(self.model.program.ancestors(self.model.equation_keys))
-        symbols = symbols_of(self.model)
+        symbols, is_implicit = symbols_of(self.model), bool(self.model.parameters) and not result.adjustment
         self._looks = {look(symbol.latex) for symbol in symbols.values()}
         names = tuple(
             (
                 name,
                 symbols[name],
-                (v.role != "derived" or name in bound) and bool(entries.get(name)),
+                (v.role != "derived" or name in bound) and bool(entries.get(name)) and not is_implicit,
                 v.dimension.is_angle,
             )
             for name, v in self.model.variables.items()

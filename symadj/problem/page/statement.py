@@ -1,7 +1,8 @@
 """The exercise as it is set: its text with the numbers filled in, its picture and its data."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Collection
+from functools import partial
 
 from symadj.document.blocks import Inline, Math, Paragraph
 from symadj.document.language import Language, Wording
@@ -30,22 +31,29 @@ def statement(page: Page) -> None:
 
 
 def paragraphs(page: Page, wording: Wording, sides: Sides) -> None:
-    for text in re.split(r"\n\s*\n", page.language.choose(wording).strip()):
-        if text:
-            page.blocks.append(Paragraph(_filled(page, " ".join(text.split()), sides)))
+    page.blocks += filled_paragraphs(
+        page.language.choose(wording), page.model.variables, partial(sides, page)
+    )
+
+
+def filled_paragraphs(
+    text: str, names: Collection[str], sides: Callable[[str, str | None], tuple[str, ...]]
+) -> list[Paragraph]:
+    texts = filter(None, re.split(r"\n\s*\n", text.strip()))
+    return [Paragraph(_filled(" ".join(own.split()), names, sides)) for own in texts]
 
 
 def placeholders(page: Page, wording: Wording) -> set[tuple[str, str | None]]:
     return {(canonical(found[1]), found[2]) for found in _PLACEHOLDER.finditer(page.language.choose(wording))}
 
 
-def _filled(page: Page, text: str, sides_of: Sides) -> Inline:
+def _filled(
+    text: str, names: Collection[str], sides_of: Callable[[str, str | None], tuple[str, ...]]
+) -> Inline:
     content: list[str | Math] = []
     position = 0
     for found in _PLACEHOLDER.finditer(text):
-        if (name := canonical(found[1])) in page.model.variables and (
-            sides := sides_of(page, name, found[2])
-        ):
+        if (name := canonical(found[1])) in names and (sides := sides_of(name, found[2])):
             content += [text[position : found.start()], Math(" = ".join(sides) if found[3] else sides[-1])]
             position = found.end()
     return (*content, text[position:])

@@ -34,7 +34,7 @@ def observations_and_errors(page: Page) -> None:
     model, errors = page.model, page.true_errors.errors
     symbols = {name: page.error(name) for name in model.observations}
     typed, working = {}, []
-    digits = _figures(page)[1].significant.tolist()
+    digits = jacobian_figures(page)[1].significant.tolist()
     for name, count in zip(model.observations, digits, strict=True):
         formula = model.variables[name].error
         typed[name] = page.declared(name, formula, errors[name])
@@ -56,13 +56,13 @@ def observations_and_errors(page: Page) -> None:
 
 
 def unknowns(page: Page) -> None:
-    names = page.model.derived
+    names = page.model.unknowns
     page.say("unknown_count", m=Math(f"{page.letter('m', 'n_y')} = {len(names)}"), number=len(names))
     page.equations([[r"\mathbf{y}", vector(page, page.names(names))]])
 
 
 def relations(page: Page) -> None:
-    names, count = relation_names(page), len(page.model.derived)
+    names, count = relation_names(page), len(page.model.unknowns)
     page.say("relations_through_auxiliary" if len(names) > count else "relations", number=count)
     page.tags["relations"] = show_relations(page, names)
 
@@ -105,7 +105,7 @@ def relation_names(page: Page) -> list[str]:
     """All formulas, but for those that only serve an error or a precision."""
     model = page.model
     serving = set(_helpers(page, "error", "sigma", "limit", "weighting")) - set(
-        model.program.ancestors(model.derived)
+        model.program.ancestors(model.unknowns)
     )
     return [name for name in model.program.order if name in model.computed and name not in serving]
 
@@ -123,10 +123,10 @@ def formula_rows(page: Page, part: str, symbols: dict[str, str], values: dict[st
     ]
 
 
-def _figures(page: Page) -> tuple[Figures, Figures]:
+def jacobian_figures(page: Page) -> tuple[Figures, Figures]:
     """J and Δx in working units, with the digits that the later steps need."""
     model, result = page.model, page.result
-    of_x, of_y = page.sizes(model.observations), page.sizes(model.derived).reshape(-1, 1)
+    of_x, of_y = page.sizes(model.observations), page.sizes(model.unknowns).reshape(-1, 1)
     jacobian, errors = Figures.each(result.jacobian * of_x / of_y), Figures.each(0 * of_x)
     if result.true_errors:
         errors = Figures.each(
@@ -135,11 +135,11 @@ def _figures(page: Page) -> tuple[Figures, Figures]:
     if not jacobian.values.size:
         return jacobian, errors
     if result.true_errors:
-        steps = [[page.digits.closing(name, _terms(page, name)).step] for name in model.derived]
+        steps = [[page.digits.closing(name, _terms(page, name)).step] for name in model.unknowns]
         jacobian, errors = enough_for(np.multiply, np.array(steps) / of_y, jacobian, errors)
     if result.precision and result.input_covariance is not None:
         inputs = page.covariances(result.input_covariance, model.observations)
-        outputs = page.covariances(result.precision.between(model.derived), model.derived)
+        outputs = page.covariances(result.precision.between(model.unknowns), model.unknowns)
         (jacobian,) = enough_for(lambda J: J @ inputs.values @ J.T, outputs.steps, jacobian)
     return jacobian, errors
 
@@ -149,16 +149,16 @@ def _terms(page: Page, name: str) -> list[float]:
 
 
 def jacobian(page: Page) -> None:
-    model, figures = page.model, _figures(page)[0]
+    model, figures = page.model, jacobian_figures(page)[0]
     page.slope_digits = figures.digits
-    show_derivatives(page, model.program, model.derived)
-    page.say("jacobian", size=Math(rf"{len(model.derived)} \times {len(model.observations)}"))
-    sides = [r"\mathbf{J}", partials_matrix(page, model.derived, model.observations)]
-    page.tags["J"] = page.matrix(sides, figures, model.derived, model.observations, -1)
+    show_derivatives(page, model.program, model.unknowns)
+    page.say("jacobian", size=Math(rf"{len(model.unknowns)} \times {len(model.observations)}"))
+    sides = [r"\mathbf{J}", partials_matrix(page, model.unknowns, model.observations)]
+    page.tags["J"] = page.matrix(sides, figures, model.unknowns, model.observations, -1)
 
 
 def propagated_errors(page: Page) -> None:
-    names, errors = page.model.derived, page.true_errors.errors
+    names, errors = page.model.unknowns, page.true_errors.errors
     page.say("multiply_errors", errors=page.cite("dx"), number=len(names))
     symbols, totals = [page.error(name) for name in names], [page.small(name, errors[name]) for name in names]
     sides = [
@@ -175,11 +175,11 @@ def propagated_errors(page: Page) -> None:
 def _contributions(page: Page, errors: TrueErrors) -> None:
     model = page.model
     page.say("contributions")
-    parts = {name: dict(zip(model.observations, _terms(page, name), strict=True)) for name in model.derived}
-    notations = {name: page.digits.closing(name, _terms(page, name)) for name in model.derived}
-    if sum(len(model.program.entries[name]) for name in model.derived) > _MOST_SPELLED_OUT:
-        for first in range(0, len(model.derived), 5):
-            names = model.derived[first : first + 5]
+    parts = {name: dict(zip(model.observations, _terms(page, name), strict=True)) for name in model.unknowns}
+    notations = {name: page.digits.closing(name, _terms(page, name)) for name in model.unknowns}
+    if sum(len(model.program.entries[name]) for name in model.unknowns) > _MOST_SPELLED_OUT:
+        for first in range(0, len(model.unknowns), 5):
+            names = model.unknowns[first : first + 5]
             acting = [by for by in model.observations if any(parts[name][by] for name in names)]
             rows = [
                 [Math(page.name(by)), *(page.cell(parts[own][by], notations[own]) for own in names)]
@@ -188,9 +188,9 @@ def _contributions(page: Page, errors: TrueErrors) -> None:
             rows.append([Math(r"\sum"), *(page.cell(errors.errors[own], notations[own]) for own in names)])
             page.table([Math("x"), *(Math(rf"\Delta_x {page.name(name)}") for name in names)], rows)
         return
-    for name in model.derived:
+    for name in model.unknowns:
         shares = {
-            by: page.indexed(r"\Delta", by) + " " + page.name(name) for by in model.program.variables_of(name)
+            by: page.indexed(r"\Delta", by) + " " + page.name(name) for by in page.result.acting_on(name)
         }
         spelled = [
             [
@@ -213,7 +213,7 @@ def true_symbol(page: Page, name: str) -> str:
 
 
 def true_values(page: Page) -> None:
-    result, names = page.result, page.model.derived
+    result, names = page.result, page.model.unknowns
     page.say("add_errors", values=page.cite("y"), errors=page.cite("dy"), number=len(names))
     rows = []
     for name in names:
@@ -229,15 +229,15 @@ def exact_check(page: Page) -> None:
         name: gap
         if abs(gap := errors.exact_errors[name] - errors.errors[name]) > _ROUNDING * page.digits.sizes[name]
         else 0.0
-        for name in page.model.derived
+        for name in page.model.unknowns
         if name in errors.exact_errors
     }
-    if len(gaps) == len(page.model.derived) and not any(gaps.values()):
+    if len(gaps) == len(page.model.unknowns) and not any(gaps.values()):
         page.say("linearisation_is_exact", number=len(gaps))
         return
-    page.say("exact_check", true=page.cite("true"), number=len(page.model.derived))
+    page.say("exact_check", true=page.cite("true"), number=len(page.model.unknowns))
     of_gaps = dict(zip(gaps, page.digits.together(list(gaps), list(gaps.values())), strict=True))
-    for name in page.model.derived:
+    for name in page.model.unknowns:
         linear, symbol = page.result.values[name] + errors.errors[name], Math(true_symbol(page, name))
         if name not in gaps:
             rows.append([symbol, Math(page.value(name, linear)), NOT_APPLICABLE, NOT_APPLICABLE])

@@ -63,7 +63,7 @@ def input_cofactors(page: Page) -> None:
 
 
 def output_cofactors(page: Page) -> None:
-    names = page.model.derived
+    names = page.model.unknowns
     page.say("cofactor_law", number=len(names))
     law = rf"\mathbf{{J}}\,{Q}_{{xx}}\,\mathbf{{J}}{TRANSPOSED}"
     page.matrix([Q + "_{yy}", law], Figures.symmetric(page.result.cofactors(names)), names, names)
@@ -79,7 +79,7 @@ def weight_rows(page: Page, names: Sequence[str]) -> list[list[str]]:
 
 
 def output_weights(page: Page) -> None:
-    names = page.model.derived
+    names = page.model.unknowns
     page.say("weights_from_diagonal")
     units = dict.fromkeys([*weight_units(page.model), *map(page.model.working_unit, names)])
     if len({unit.size for unit in units}) > 1 or len({unit.dimension.powers for unit in units}) > 1:

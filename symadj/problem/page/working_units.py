@@ -71,7 +71,7 @@ def _angle_unit(result: Result) -> Unit | None:
     """The data's last part, if angles enter only formulas that are angles and hold nothing else."""
     model = result.model
     angles = [name for name in model.observations if model.dimensions[name].is_angle]
-    for name in model.equation_keys if result.adjustment else model.derived:
+    for name in model.equation_keys if result.adjustment else (*model.derived, *model.equation_keys):
         kinds = {model.dimensions[own].is_angle for own in (name, *model.program.variables_of(name))}
         if len(kinds) > 1:
             return None

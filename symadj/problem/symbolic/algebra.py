@@ -1,0 +1,148 @@
+"""Matrix algebra in symbols that always ends soon: what would be huge is refused at once."""
+
+import math
+from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import sympy as sp
+from sympy.polys.matrices import DomainMatrix
+
+from symadj import limits
+from symadj.errors import SymadjError
+from symadj.formulas.functions import Expr
+
+_LARGEST_INVERSE = 4  # rows that are coupled by symbols
+_LARGEST_EXACT_INVERSE = 40  # rows of fractions
+_LARGEST_FACTORED = 250  # nodes
+_MOST_FACTORED_SYMBOLS = 10
+_HIGHEST_FACTORED_POWER = 4
+_MOST_FACTORED_TERMS = 3000  # once it is multiplied out
+_TYPED_DIGITS = 11  # a double that is this short after rounding was typed so
+
+
+class TooLarge(SymadjError):
+    """A result in symbols that nobody could use."""
+
+
+def tree_size(expressions: Iterable[Expr]) -> int:
+    """Of the expressions written out. Each shared part is visited once, so this is quick for any size."""
+    sizes: dict[int, int] = {}
+    roots = list(expressions)
+    pending = list(roots)
+    while pending:
+        node = pending[-1]
+        if missing := [part for part in node.args if id(part) not in sizes and part.args]:
+            pending += missing
+        else:
+            sizes[id(pending.pop())] = 1 + sum(sizes.get(id(part), 1) for part in node.args)
+    return sum(sizes[id(root)] for root in roots)
+
+
+def bounded(matrix: Expr, what: str) -> Expr:
+    if tree_size(matrix.values() if matrix.is_Matrix else [matrix]) > limits.SYMBOLIC_NODES:
+        raise TooLarge(
+            f"in symbols, {what} would have more than the limit of {limits.SYMBOLIC_NODES} parts. "
+            "Use the numeric result."
+        )
+    return matrix
+
+
+def product(what: str, *factors: Expr) -> Expr:
+    """Refused before it is worked out, if the sizes of the factors show that it would be too large."""
+    result = factors[0]
+    for factor in factors[1:]:
+        columns: dict[int, list[tuple[int, Expr]]] = {}
+        for (row, column), entry in factor.todok().items():
+            columns.setdefault(row, []).append((column, entry))
+        left = result.todok()
+        if sum(len(columns.get(inner, ())) for _, inner in left) > limits.SYMBOLIC_NODES / 5:
+            raise TooLarge(f"in symbols, {what} would have too many terms. Use the numeric result.")
+        terms: dict[tuple[int, int], list[Expr]] = {}
+        for (row, inner), entry in left.items():
+            for column, other in columns.get(inner, ()):
+                terms.setdefault((row, column), []).append(entry * other)
+        result = sp.zeros(result.rows, factor.cols)
+        for place, own in terms.items():
+            result[place] = sp.Add(*own)
+        bounded(result, what)
+    return result
+
+
+def inverse(matrix: Expr, what: str) -> Expr:
+    """Of a symmetric matrix, block by block."""
+    result = sp.zeros(matrix.rows)
+    for rows in matrix.connected_components():
+        block = _inverse_of_block(matrix.extract(rows, rows), what)
+        for (i, j), entry in block.todok().items():
+            result[rows[i], rows[j]] = entry
+    return bounded(result, what)
+
+
+def _inverse_of_block(block: Expr, what: str) -> Expr:
+    singular = SymadjError(
+        f"{what} does not exist: the matrix is singular. Check that the equations are independent."
+    )
+    if all(entry.is_Rational for entry in block) and block.rows <= _LARGEST_EXACT_INVERSE:
+        exact = DomainMatrix.from_Matrix(block).to_field()
+        if exact.rank() < block.rows:
+            raise singular
+        return exact.inv().to_Matrix()
+    if block.rows <= _LARGEST_INVERSE:
+        names = sp.Matrix(block.rows, block.rows, lambda i, j: _stand_in(block, min(i, j), max(i, j)))
+        entries = {name: entry for name, entry in zip(names, block, strict=True) if name.is_Symbol}
+        if (determinant := shortened(names.det(method="berkowitz").xreplace(entries))) == 0:
+            raise singular
+        return (names.adjugate(method="berkowitz").xreplace(entries) / determinant).applyfunc(shortened)
+    if not block.free_symbols:
+        return sp.Matrix(np.linalg.inv(np.array(block.evalf(), dtype=float)))
+    raise TooLarge(
+        f"in symbols, {what} needs the inverse of a {block.rows} × {block.rows} matrix, and the limit is "
+        f"{_LARGEST_INVERSE} coupled conditions or parameters. Use the numeric result."
+    )
+
+
+def _stand_in(block: Expr, row: int, column: int) -> Expr:
+    return block[row, column] if block[row, column].is_Rational else sp.Symbol(f"~{row}{column}")
+
+
+def shortened(expression: Expr) -> Expr:
+    """Factored, if that is quick and no longer. Functions are left as they are."""
+    size = tree_size([expression])
+    if expression.is_Atom or size > _LARGEST_FACTORED or expression.has(sp.Float):
+        return expression
+    powers = expression.atoms(sp.Pow)
+    opaque = [*expression.atoms(sp.Function), *(own for own in powers if not own.exp.is_Integer)]
+    names = {
+        part: sp.Symbol(f"~f{place}") for place, part in enumerate(sorted(opaque, key=sp.default_sort_key))
+    }
+    plain = expression.xreplace(names)
+    is_steep = any(abs(own.exp) > _HIGHEST_FACTORED_POWER for own in plain.atoms(sp.Pow))
+    if is_steep or len(plain.free_symbols) > _MOST_FACTORED_SYMBOLS or _terms(plain) > _MOST_FACTORED_TERMS:
+        return expression
+    factored = sp.factor(plain).xreplace({name: part for part, name in names.items()})
+    return factored if tree_size([factored]) <= size else expression
+
+
+def _terms(expression: Expr) -> int:
+    """At most so many, over a common denominator and multiplied out."""
+
+    def count(part: Expr) -> int:
+        if part.is_Add:
+            return sum(map(count, part.args))
+        if part.is_Pow:
+            return int(count(part.base) ** abs(int(part.exp)))
+        return math.prod(map(count, part.args))
+
+    denominators = {own for own in expression.atoms(sp.Pow) if own.exp < 0}
+    return count(expression) * math.prod(map(count, denominators))
+
+
+def exact_number(number: float) -> Expr:
+    """The short decimal or the small fraction that a double stands for, if there is one."""
+    rounded = Decimal(f"{number:.13g}").normalize()
+    if len(rounded.as_tuple().digits) <= _TYPED_DIGITS:
+        return sp.Rational(Fraction(rounded))
+    ratio = Fraction(number).limit_denominator(10_000)
+    return sp.Rational(ratio) if abs(ratio - number) <= 1e-13 * abs(number) else sp.Float(number, 17)
