@@ -32,3 +32,10 @@ problem.equation(a * sp.sin(alpha) - b * sp.sin(beta))
 problem.equation("a^2 + b^2 + 2*a*b*cos(alpha + beta) - D^2")
 problem.derived("y_T", y_A + a * sp.sin(nu_A__T))
 problem.derived("x_T", x_A + a * sp.cos(nu_A__T))
+problem.sketch(
+    {"A": [y_A, x_A], "B": [y_B, x_B], "T": ["y_T", "x_T"]},
+    lines={a: "A T", b: "B T", D: "A B"},
+    angles={alpha: "B A T", beta: "A B T"},
+    fixed="A B",
+    axes="y x",
+)

@@ -23,3 +23,15 @@ a = problem.observation("a", "40.00 m", error="0.03 m")
 b = problem.observation("b", "60.00 m", error="-0.05 m")
 alpha = problem.observation("alpha", "45°", error="2.5'")
 problem.derived("D", sp.sqrt(a**2 + b**2 - 2 * a * b * sp.cos(alpha)))
+obstacle = {  # around a point of the line AB
+    corner: [f"b/3*(2 + ({right})) + a/3*cos(alpha)", f"a/3*sin(alpha) + ({up})*b/3"]
+    for corner, right, up in [("1", 0.25, 0.1), ("2", 0.02, 0.17), ("3", -0.22, -0.05), ("4", 0.02, -0.17)]
+}
+problem.sketch(
+    {"T": [0, 0], "A": [a * sp.cos(alpha), a * sp.sin(alpha)], "B": [b, 0], **obstacle},
+    lines={a: "T A", b: "T B", "D": "A B"},
+    angles={alpha: "A T B"},
+    curves="1 2 3 4 1",
+    areas="1 2 3 4",
+    hidden="1 2 3 4",
+)

@@ -7,7 +7,8 @@ from dataclasses import dataclass, replace
 from symadj.class_sets.rules import original
 from symadj.files.toml import FORMAT
 from symadj.problem.model import Model
-from symadj.problem.page.ellipses import axis_notation, theta_notation
+from symadj.problem.page.ellipse_figures import axis_notation
+from symadj.problem.page.ellipses import theta_notation
 from symadj.problem.page.page import Page
 from symadj.problem.toml_writer import tables_text
 from symadj.units.digits import showing

@@ -14,7 +14,7 @@ from symadj.document.render.html import Html
 from symadj.document.render.latex import aligned
 from symadj.document.render.lines import in_columns
 from symadj.document.render.svg import as_svg, markup_text
-from symadj.problem.page.ellipses import point_label
+from symadj.problem.page.point_labels import point_label
 from symadj.units.printing import counted_text, unit_latex
 from symadj.units.quantity import Notation
 from symadj.units.unit import ONE

@@ -21,6 +21,7 @@ from symadj.document.render.pdf import as_pdf, tex_engine
 from symadj.files.output import replace_together
 from symadj.files.spreadsheet import csv_text
 from symadj.marking.blank import blank_text
+from symadj.problem.page.figures import sketch
 from symadj.problem.page.page import Page
 from symadj.problem.page.sections import write_results, write_steps
 from symadj.problem.page.statement import data, statement
@@ -70,6 +71,7 @@ def _worked(
     result = template.result(draw)
     page = Page(result, language, layout.headings, prefix)
     statement(page)
+    sketch(page)
     text = page.take()
     data(page)
     given = page.take()

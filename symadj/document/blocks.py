@@ -44,6 +44,7 @@ class Stroke:
     colour: str = "000000"
     width: float = 0.2
     is_dashed: bool = False
+    fill: str = ""  # the colour inside it, if any
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Label:
     content: Inline
     anchor: str = "middle"  # "start", "middle" or "end"
     is_upright: bool = False  # turned to run upwards
+    colour: str = "000000"
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ import numpy as np
 
 from symadj.document.blocks import Dots, Inline, Label, Stroke
 from symadj.document.lettering import lettering
-from symadj.document.marks import ColouredLabel, Shape, box_of, heading, stroke
+from symadj.document.marks import Shape, box_of, heading, stroke
 from symadj.least_squares.linalg import Array
 
 Spot = tuple[complex, complex, float]  # a place that the label's edge touches, its way from there, the cost
@@ -233,7 +233,7 @@ def labelled(shapes: Sequence[Shape], wishes: Sequence[Wish]) -> list[Shape]:
             ink.add(*piece)
             leaders.append(stroke(piece, wishes[key].colour, LEADER_WIDTH))
     labels = (
-        ColouredLabel(boxes[key][0].real, boxes[key][0].imag, wish.content, colour=wish.colour)
+        Label(boxes[key][0].real, boxes[key][0].imag, wish.content, colour=wish.colour)
         for key, wish in enumerate(wishes)
     )
     return [*shapes, *leaders, *labels]

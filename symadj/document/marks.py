@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import pairwise
 
 from symadj.document.blocks import Dots, Figure, Inline, Label, Stroke
@@ -17,16 +17,6 @@ _SAG = 0.02  # mm by which the chords of an arc may miss it
 _BORDER = 1.0  # mm of white around a figure
 
 
-@dataclass(frozen=True)
-class FilledStroke(Stroke):
-    fill: str = ""
-
-
-@dataclass(frozen=True)
-class ColouredLabel(Label):
-    colour: str = BLACK
-
-
 def pairs(places: Iterable[complex]) -> tuple[tuple[float, float], ...]:
     return tuple((place.real, place.imag) for place in places)
 
@@ -38,7 +28,7 @@ def stroke(
 
 
 def filled(places: Sequence[complex], fill: str, colour: str = "", width: float = 0.1) -> Stroke:
-    return FilledStroke(pairs([*places, places[0]]), colour or fill, width, fill=fill)
+    return Stroke(pairs([*places, places[0]]), colour or fill, width, fill=fill)
 
 
 def heading(vector: complex) -> complex:

@@ -22,7 +22,7 @@ from symadj.problem.matrices import named_matrix
 from symadj.problem.methods.planning import required_factor
 from symadj.problem.methods.simulation import simulate
 from symadj.problem.options import read_options
-from symadj.problem.page.ellipses import ellipse_figure
+from symadj.problem.page.ellipse_figures import ellipse_figure
 from symadj.problem.page.page import Page
 from symadj.problem.page.sections import solution_page, write_solution
 from symadj.problem.page.simulation import cloud_figures, simulation_part, simulation_verdict

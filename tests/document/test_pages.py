@@ -11,6 +11,7 @@ from support import (
     CHROMIUM,
     ROOT,
     compiled_text,
+    example_file,
     needs_browser,
     needs_tex,
     pdf_text,
@@ -44,7 +45,8 @@ def test_large_problems_fit_the_paper(solve, tmp_path):
 
 @needs_tex
 def test_fragments_need_only_amsmath_and_a_preamble_can_be_replaced(tmp_path):
-    fragments = solved("conditional_09").latex(fragment=True) + solved("true_error_01").latex(fragment=True)
+    problems = (sa.load(example_file(name)) for name in ("conditional_09", "true_error_01"))
+    fragments = "".join(own.solve(hide="sketch").latex(fragment=True) for own in problems)  # it needs TikZ
     wide = r"\documentclass{article}\usepackage[margin=15mm]{geometry}\usepackage{amsmath}"
     assert "The correlates" in compiled_text(
         tmp_path, wide + r"\begin{document}" + fragments + r"\end{document}"

@@ -16,7 +16,7 @@ from symadj.document.blocks import Stroke
 from symadj.document.label_search import LEADER_WIDTH
 from symadj.document.plots import BLUE, GREY, RED
 
-WITHOUT_SKETCH = ("ellipse_02", "check_02", "conditional_09", "true_error_01")
+WITHOUT_SKETCH = ("ellipse_02", "check_02")
 SKETCHED = [name for name in PROBLEM_EXAMPLES if not name.startswith(WITHOUT_SKETCH)]
 
 
@@ -294,3 +294,15 @@ def test_a_vector_drawing_in_every_form():
     assert r"\begin{tikzpicture}" in own.latex()
     svg = ElementTree.fromstring(re.search("<svg.*</svg>", own.html(), re.DOTALL)[0])
     assert {"".join(text.itertext()) for text in svg.findall("{*}text")} == set("TABabDα")
+
+
+def test_sheets_and_quizzes_have_each_students_sketch(tmp_path):
+    sa.variants(sa.load(example_file("variants_01")), count=3, seed=1).save(tmp_path, pdf=False)
+    for sheet in ("exercises.tex", "solutions.tex"):
+        drawings = re.findall(
+            "(?s)begin{tikzpicture}.*?end{tikzpicture}", (tmp_path / sheet).read_text("utf-8")
+        )
+        assert len(set(drawings)) == len(drawings) == 3
+    files = ElementTree.parse(tmp_path / "moodle.xml").findall("question/questiontext/file")
+    assert [file.get("name") for file in files] == ["figure1.svg"] * 3
+    assert len({file.text for file in files}) == 3

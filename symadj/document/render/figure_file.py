@@ -4,7 +4,8 @@ import io
 import warnings
 
 from symadj.document.blocks import Figure, Label, Stroke
-from symadj.document.render.svg import FONT_SIZE, as_svg
+from symadj.document.lettering import EM
+from symadj.document.render.svg import as_svg
 from symadj.document.render.unicode_math import with_subscripts
 from symadj.errors import refuse_unknown
 
@@ -36,13 +37,17 @@ def figure_bytes(figure: Figure, ending: str) -> bytes:
                 shape.x,
                 shape.y,
                 _mathtext(shape),
-                size=0.9 * FONT_SIZE * _POINTS_PER_MM,
+                size=0.88 * EM * _POINTS_PER_MM,
                 family="serif",
+                color=f"#{shape.colour}",
                 ha=_ALIGNMENTS[shape.anchor],
                 va="center",
                 rotation=90 if shape.is_upright else 0,
             )
-        elif not isinstance(shape, Stroke) and shape.points:
+        elif isinstance(shape, Stroke):
+            if shape.fill:
+                axes.fill(*zip(*shape.points, strict=True), color=f"#{shape.fill}", linewidth=0, zorder=0)
+        elif shape.points:
             xs, ys = zip(*shape.points, strict=True)
             axes.scatter(
                 xs, ys, s=(2 * shape.radius * _POINTS_PER_MM) ** 2, c=f"#{shape.colour}", linewidths=0

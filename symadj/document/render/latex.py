@@ -172,7 +172,8 @@ def _table(block: Table) -> str:
 
 
 def _figure(figure: Figure) -> str:
-    colours = sorted({shape.colour for shape in figure.shapes if not isinstance(shape, Label)})
+    fills = {shape.fill for shape in figure.shapes if isinstance(shape, Stroke) and shape.fill}
+    colours = sorted({shape.colour for shape in figure.shapes} | fills)
     lines = [
         r"\begin{center}\begin{minipage}{\linewidth}\centering",
         *(rf"\definecolor{{c{colour}}}{{HTML}}{{{colour}}}%" for colour in colours),
@@ -188,7 +189,7 @@ def _figure(figure: Figure) -> str:
 
 def _shape(shape: Stroke | Dots | Label) -> str:
     if isinstance(shape, Label):
-        style = f"anchor={_ANCHORS[shape.anchor]}"
+        style = f"anchor={_ANCHORS[shape.anchor]},text=c{shape.colour}"
         if shape.is_upright:
             style += ",rotate=90"
         return rf"\node[{style}] at ({shape.x:.2f},{shape.y:.2f}) {{{inline_latex(shape.content)}}};"
@@ -197,6 +198,8 @@ def _shape(shape: Stroke | Dots | Label) -> str:
         style = f"c{shape.colour},line width={shape.width}mm"
         if shape.is_dashed:
             style += ",dashed"
+        if shape.fill:
+            style += f",fill=c{shape.fill}"
         return rf"\draw[{style}] {'--'.join(places)};"
     style = f"c{shape.colour},line cap=round,line width={2 * shape.radius}mm"
     return "\n".join(

@@ -4,9 +4,11 @@ import re
 from html import escape
 
 from symadj.document.blocks import Dots, Figure, Label, Stroke
-from symadj.document.render.unicode_math import inline_text, with_subscripts
+from symadj.document.lettering import EM, lettering
+from symadj.document.render.unicode_math import inline_text
 
-FONT_SIZE = 3.1  # mm
+# Labels are measured in the first. The others are no wider, unlike the default of some systems.
+_FONTS = "'Latin Modern Roman', 'Times New Roman', Times, 'Liberation Serif', 'Latin Modern Math', serif"
 
 
 def markup_text(text: str) -> str:
@@ -19,7 +21,7 @@ def as_svg(figure: Figure) -> str:
         f'width="{figure.width:.1f}mm" height="{figure.height:.1f}mm" viewBox="0 0 {figure.width:.1f} '
         f'{figure.height:.1f}"'
     )
-    style = f'font-family="serif" font-size="{FONT_SIZE}" stroke-linejoin="round"'
+    style = f'font-family="{_FONTS}" font-size="{EM}" stroke-linejoin="round"'
     shapes = "\n".join(_shape(shape, figure.height) for shape in figure.shapes)
     title = f"<title>{markup_text(inline_text(figure.caption))}</title>"
     return f'<svg xmlns="http://www.w3.org/2000/svg" role="img" {size} {style}>{title}\n{shapes}\n</svg>'
@@ -27,20 +29,28 @@ def as_svg(figure: Figure) -> str:
 
 def _shape(shape: Stroke | Dots | Label, top: float) -> str:
     if isinstance(shape, Label):
-        place = f"translate({shape.x:.2f} {top - shape.y:.2f})"
-        if shape.is_upright:
-            place += " rotate(-90)"
-        text = "".join(
-            f'<tspan baseline-shift="-20%" font-size="70%">{piece}</tspan>' if index % 2 else piece
-            for index, piece in enumerate(map(markup_text, with_subscripts(shape.content)))
-        )
-        return f'<text transform="{place}" dy="0.35em" text-anchor="{shape.anchor}">{text}</text>'
+        return _label(shape, top)
     places = [f"{x:.2f} {top - y:.2f}" for x, y in shape.points]
     if isinstance(shape, Stroke):
-        path, style = "M" + "L".join(places), f'stroke-width="{shape.width}"'
-        if shape.is_dashed:
-            style += ' stroke-dasharray="1.2 0.9"'
+        path, fill = "M" + "L".join(places), f"#{shape.fill}" if shape.fill else "none"
+        style = f'stroke-width="{shape.width}"' + (' stroke-dasharray="1.2 0.9"' if shape.is_dashed else "")
     else:
-        path = "".join(f"M{place}h0" for place in places)
+        path, fill = "".join(f"M{place}h0" for place in places), "none"
         style = f'stroke-width="{2 * shape.radius}" stroke-linecap="round"'
-    return f'<path d="{path}" fill="none" stroke="#{shape.colour}" {style}/>'
+    return f'<path d="{path}" fill="{fill}" stroke="#{shape.colour}" {style}/>'
+
+
+def _label(label: Label, top: float) -> str:
+    """Each run has its own place, so a reader's font moves none but its own letters."""
+    letters = lettering(label.content)
+    is_single = len(letters.runs) == 1
+    left = 0.0 if is_single else -letters.width * {"start": 0, "middle": 0.5, "end": 1}[label.anchor]
+    spans = []
+    for run in letters.runs:
+        style = f'x="{left + run.start * EM:.2f}" y="{letters.baseline - run.rise * EM:.2f}"'
+        style += ' font-style="italic"' if run.is_italic else ""
+        style += f' font-size="{run.size * EM:.2f}"' if run.size != 1 else ""
+        spans.append(f"<tspan {style}>{markup_text(run.text)}</tspan>")
+    place = f"translate({label.x:.2f} {top - label.y:.2f})" + (" rotate(-90)" if label.is_upright else "")
+    style = f'text-anchor="{label.anchor if is_single else "start"}" fill="#{label.colour}"'
+    return f'<text transform="{place}" {style}>{"".join(spans)}</text>'

@@ -2,8 +2,10 @@
 
 from symadj.document.blocks import Math
 from symadj.document.matrices import TALLEST
-from symadj.problem.page.ellipses import axis_notation, axis_symbols, point_label, theta_notation
+from symadj.problem.page.ellipse_figures import axis_notation, axis_symbols
+from symadj.problem.page.ellipses import theta_notation
 from symadj.problem.page.page import Page
+from symadj.problem.page.point_labels import point_label
 from symadj.problem.page.statement import given_sides, paragraphs, placeholders
 from symadj.problem.page.true_errors import true_symbol
 from symadj.problem.page.weights import ratio

@@ -3,22 +3,26 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
 
 import numpy as np
 
-from symadj.document.blocks import Figure, Inline, Math
+from symadj.document.blocks import Inline, Math
 from symadj.document.matrices import bracket
-from symadj.document.plots import BLUE, GREEN, RED, Plot, Site, centred_plot, site_plot
-from symadj.formulas.symbols import applied, symbol_of
 from symadj.formulas.tree import Pi, Product, number
 from symadj.least_squares.ellipses import Ellipse
 from symadj.least_squares.linalg import Array, symmetric_without_noise
 from symadj.problem.page.carried_digits import Figures, enough_for
 from symadj.problem.page.covariance import SIGMA
+from symadj.problem.page.ellipse_figures import (
+    axis_letters,
+    axis_notation,
+    axis_symbols,
+    ellipse_figure,
+    shown_pairs,
+)
 from symadj.problem.page.page import Page
+from symadj.problem.page.point_labels import point_label
 from symadj.problem.page.tests import confidence_factor, explain_factor
-from symadj.problem.results import Precision
 from symadj.units.digits import showing
 from symadj.units.quantity import Notation
 from symadj.units.unit import DEGREE, GON, ONE
@@ -28,34 +32,17 @@ _LEVELS = (0.5, 0.9, 0.95, 0.99)
 _DIFFERENCE = np.array([[-1, 0, 1, 0], [0, -1, 0, 1]])
 
 
-def point_label(point: str) -> Inline:
-    """T_1 is set as a symbol; any other name stays text."""
-    is_symbol = point.isascii() and point.isidentifier() and len(point.split("_")[0]) == 1
-    return (Math(symbol_of(point).latex),) if is_symbol else (point,)
-
-
-def _pairs(precision: Precision) -> list[tuple[str, str]]:
-    """All pairs of a few points; of many, the neighbours."""
-    return list(precision.relative_ellipses if len(precision.ellipses) <= 3 else pairwise(precision.ellipses))
-
-
-def _letters(page: Page) -> tuple[str, str]:
-    """The points' own letters for their two axes, such as E and N; else y and x."""
-    found = {tuple(page.plain.symbol(name).base for name in axes[:2]) for axes in page.model.points.values()}
-    first, second = found.pop() if len(found) == 1 else ("y", "x")
-    return (first, second) if first != second else ("y", "x")
-
-
-def axis_symbols(page: Page) -> tuple[str, str]:
-    return ("a_e", "b_e") if "" in (page.letter("a", ""), page.letter("b", "")) else ("a", "b")
-
-
 def _is_worked(page: Page) -> bool:
-    return len(page.model.points) + len(_pairs(page.precision)) <= _MOST_WORKED
+    return len(page.model.points) + len(shown_pairs(page.precision)) <= _MOST_WORKED
 
 
 def ellipses(page: Page) -> None:
-    precision, points, (y, x), (a, b) = page.precision, page.model.points, _letters(page), axis_symbols(page)
+    precision, points, (y, x), (a, b) = (
+        page.precision,
+        page.model.points,
+        axis_letters(page),
+        axis_symbols(page),
+    )
     of_y, of_x, of_both = rf"\sigma_{{{y}}}^2", rf"\sigma_{{{x}}}^2", rf"\sigma_{{{y} {x}}}"
     page.say("ellipse_formulas", y=Math(y), x=Math(x))
     root = rf"\sqrt{{\frac{{({of_y} - {of_x})^2}}{{4}} + {of_both}^2}}"
@@ -83,13 +70,13 @@ def ellipses(page: Page) -> None:
         for point, ellipse in precision.ellipses.items()
     ]
     _show(page, "ellipse_of_point", f"{SIGMA}_{{{y} {x}}}", own)
-    if not _pairs(precision) or page.hides("relative_ellipses"):
+    if not shown_pairs(precision) or page.hides("relative_ellipses"):
         _figure(page)
 
 
 def relative_ellipses(page: Page) -> None:
-    precision, points, (y, x) = page.precision, page.model.points, _letters(page)
-    if not (pairs := _pairs(precision)):
+    precision, points, (y, x) = page.precision, page.model.points, axis_letters(page)
+    if not (pairs := shown_pairs(precision)):
         return
     page.say("relative_formulas")
     rows = [
@@ -117,12 +104,6 @@ def relative_ellipses(page: Page) -> None:
 def _figure(page: Page) -> None:
     if figure := ellipse_figure(page, page.precision):
         page.blocks.append(figure)
-
-
-def axis_notation(page: Page, coordinate: str, ellipse: Ellipse) -> Notation:
-    """Three digits of the major semi-axis, and at least two of the minor one."""
-    major = page.digits.small(coordinate, ellipse.a)
-    return max(major, showing(major, ellipse.b, 2), key=lambda notation: notation.decimals)
 
 
 def theta_notation(page: Page) -> Notation:
@@ -184,51 +165,3 @@ def ellipsoids(page: Page) -> None:
         notation = axis_notation(page, page.model.points[point][0], Ellipse(axes[0], axes[2], 0.0))
         rows.append([point_label(point), *(page.cell(axis, notation) for axis in axes)])
     page.table(["", *map(Math, "abc")], rows)
-
-
-def _legend(page: Page, plot: Plot) -> None:
-    plot.legend(page.language.phrase("legend_standard"), BLUE)
-    plot.legend((page.percent(page.model.options.confidence),), RED, is_dashed=True)
-
-
-def point_figure(page: Page, point: str, ellipse: Ellipse, cloud: Array | None, caption: Inline) -> Figure:
-    y, x = page.model.points[point][:2]
-    plot = centred_plot(page, ellipse, page.precision.region.ellipse_factor, cloud)
-    plot.axes([applied(r"\delta", page.name(name)) for name in (y, x)], axis_notation(page, y, ellipse).unit)
-    _legend(page, plot)
-    return plot.figure(caption)
-
-
-def ellipse_figure(page: Page, precision: Precision) -> Figure | None:
-    model, values = page.model, page.result.values
-    if not any(ellipse.a for ellipse in precision.ellipses.values()):
-        return None
-    sites = [
-        Site(point_label(point), (values[y], values[x]), precision.ellipses[point])
-        for point, (y, x, *_) in model.points.items()
-    ]
-    largest = max(precision.ellipses, key=lambda point: precision.ellipses[point].a)
-    if len({site.place for site in sites}) == 1:
-        caption = page.language.phrase("figure_point", name=point_label(largest))
-        return point_figure(page, largest, precision.ellipses[largest], None, caption)
-    constants, y = model.names("constant"), model.points[largest][0]
-    for name in constants:  # y_A and x_A are a given point A
-        if (
-            name.startswith("y_")
-            and f"x{name[1:]}" in constants
-            and "__" not in name
-            and model.dimensions[name] == model.dimensions[y]
-        ):
-            sites.append(Site(point_label(name[2:]), (values[name], values[f"x{name[1:]}"])))
-    order = list(model.points)
-    relative = [
-        (order.index(a), order.index(b), precision.relative_ellipses[a, b]) for a, b in _pairs(precision)
-    ]
-    plot, scale = site_plot(
-        page, sites, [], relative, precision.region.ellipse_factor, 13 if len(order) < 5 else 7
-    )
-    plot.axes("yx", page.digits.value(y).unit)
-    _legend(page, plot)
-    plot.legend(page.language.phrase("legend_relative"), GREEN)
-    plot.scale_bar(scale, axis_notation(page, y, precision.ellipses[largest]).unit)
-    return plot.figure(page.language.phrase("figure_ellipses"))

@@ -3,8 +3,9 @@
 import math
 
 from symadj.document.blocks import Figure, Inline, Math, Paragraph
-from symadj.problem.page.ellipses import point_figure, point_label
+from symadj.problem.page.ellipse_figures import point_figure
 from symadj.problem.page.page import Page
+from symadj.problem.page.point_labels import point_label
 from symadj.problem.results import Simulation
 
 _MOST_DRAWN = 1500
