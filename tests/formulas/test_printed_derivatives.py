@@ -27,6 +27,8 @@ TRIANGLE = "c = 100 m; alpha = 50°; beta = 60°"
         ("true_error_03", "∂S/∂a = a tan α"),
         ("true_error_03", "∂O/∂a = 1 + tan α + 1/(cos α)"),
         ("true_error_04", "∂ν_B^A/∂y_A = (x_A − x_B)/d_AB²"),
+        ("true_error_06_open_traverse.", "d_AB = √((y_B − y_A)² + (x_B − x_A)²)"),
+        ("true_error_06_open_traverse.", "∂y_C/∂x_A = (d_C(y_B − y_A) cos ν_B^C)/d_AB²"),
         ("true_error_07", "∂y_T/∂α = −(d_AB sin 2β)/(2 sin²(α + β))"),
         ("true_error_07", "∂y_T/∂β = (d_AB sin 2α)/(2 sin²(α + β))"),
         ("true_error_07", "∂x_T/∂β = (d_AB sin² α)/(sin²(α + β))"),
@@ -176,3 +178,8 @@ def test_the_quadrant_of_a_bearing_that_is_subtracted_and_in_gon():
     assert any(
         line.startswith("o = r − (arctan(y/x) + 400 gon) = 30") for line in lines(problem.solve(), "sl")
     )
+
+
+def test_a_new_distance_takes_no_letter_that_is_in_use():
+    solution = problem_of(f"{POINTS}; d_AB = 5 m", "u = d_AB*bearing(y_B - y_A, x_B - x_A)").solve()
+    assert has_line(solution, "s_AB = √((y_B − y_A)² + (x_B − x_A)²) = 50.0000 m")

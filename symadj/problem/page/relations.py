@@ -7,20 +7,24 @@ from functools import lru_cache
 
 from symadj.document.matrices import symbolic
 from symadj.document.measure import LINE, width
-from symadj.formulas.compiled import Compiled
-from symadj.formulas.distances import named_distances
+from symadj.formulas.compiled import Compiled, evaluate
+from symadj.formulas.distances import named_distances, with_distances
 from symadj.formulas.kinks import piece_at
 from symadj.formulas.printed_derivatives import Derivative, local_derivatives, proved_at, total_derivatives
 from symadj.formulas.printer import Printer, partial
 from symadj.formulas.program import Program
 from symadj.formulas.proof import FINE
 from symadj.formulas.quadrants import is_bearing, with_quadrants
-from symadj.formulas.tree import Name, Node, names_in, rational_value, walk
+from symadj.formulas.tree import Call, Name, Node, names_in, rational_value, walk
 from symadj.formulas.written_out import written_out
 from symadj.problem.methods.evaluation import given_values
+from symadj.problem.page.abbreviations import new_distances
 from symadj.problem.page.page import Page, telling_digits
 from symadj.problem.page.series import SHORTEST_SERIES, Pattern, explain, index_range, patterns
 from symadj.problem.page.substitutions import Substitution
+from symadj.units.digits import showing
+from symadj.units.dimension import LENGTH
+from symadj.units.quantity import Notation
 
 _WIDEST_REPEATED = 22  # em
 _MOST_WITH_NUMBERS = 12  # derivatives; of more, the matrix alone shows those that are plain numbers
@@ -166,11 +170,24 @@ def _slope_rows(
         for name in program.ancestors(used)
         if name not in shown
     ]
+    squares = new_distances(page, formulas)
+    roots = {name: Call("sqrt", (square,)) for name, square in squares.items()}
+    lengths = {name: float(evaluate(root, page.result.start)) for name, root in roots.items()}
+    metres = Notation(page.unit(LENGTH), 0)
+    notations = {name: showing(metres, length, page.slope_digits + 1) for name, length in lengths.items()}
+    numbers = Substitution(page, {**page.result.start, **lengths}, notations)
+    for name, notation in notations.items():
+        sides = _worked(page.plain, roots[name], numbers, notation.step)
+        distances.append([page.name(name), *sides, page.rounded(lengths[name], notation)])
     if distances:
         page.say("distances_in_derivatives")
         page.equations(distances)
-    numbers = Substitution(page, page.result.start)
-    return [_slope_row(page, slope.derivative, slope.value, numbers) for slope in slopes]
+    return [
+        _slope_row(
+            page, replace(slope.derivative, formula=with_distances(formula, squares)), slope.value, numbers
+        )
+        for slope, formula in zip(slopes, formulas, strict=True)
+    ]
 
 
 def _slope_row(page: Page, derivative: Derivative, value: float, numbers: Substitution) -> list[str]:
