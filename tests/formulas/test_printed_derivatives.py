@@ -183,3 +183,9 @@ def test_the_quadrant_of_a_bearing_that_is_subtracted_and_in_gon():
 def test_a_new_distance_takes_no_letter_that_is_in_use():
     solution = problem_of(f"{POINTS}; d_AB = 5 m", "u = d_AB*bearing(y_B - y_A, x_B - x_A)").solve()
     assert has_line(solution, "s_AB = √((y_B − y_A)² + (x_B − x_A)²) = 50.0000 m")
+
+
+def test_many_short_derivatives_stand_side_by_side():
+    lengths = "; ".join(f"a_{k} = {k} m" for k in range(1, 7))
+    latex = problem_of(lengths, "u = a_1*a_2 + a_3*a_4 + a_5*a_6").solve().latex()
+    assert r"= a_2 = 2\,\mathrm{m} &\qquad \frac{\partial u}{\partial a_2}" in latex

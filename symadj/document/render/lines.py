@@ -11,6 +11,7 @@ _PLACES = re.compile(
     r"\\left\b|\\right\b|\\begin\b|\\end\b|[{}]| [-+/] | \\cdot | ?\\qquad |[,;]\\ |(?<=[)\w}]) (?=\(|\\Bigl)"
 )
 _IS_NUMBER = re.compile(r"= -?[0-9]")
+_MOST_STACKED = 3  # short derivatives
 _NESTING = {"{": 1, r"\left": 1, r"\begin": 1, "}": -1, r"\right": -1, r"\end": -1}
 
 
@@ -69,15 +70,16 @@ def _pieces(latex: str) -> list[str]:
 
 def in_columns(rows: Sequence[Row], measure: Measure, limit: float) -> list[list[Line]]:
     """Lines of one or more equations each: short ones stand side by side."""
-    if len(rows) > 1 and all(len(row) == 2 and _IS_NUMBER.match(row[1]) for row in rows):
+    are_derivatives = len(rows) > _MOST_STACKED and all(row[0].startswith(r"\frac{\partial") for row in rows)
+    if are_derivatives or (len(rows) > 1 and all(len(row) == 2 and _IS_NUMBER.match(row[1]) for row in rows)):
+        whole = [(row[0], " ".join(row[1:])) for row in rows]
         widest = (
-            max(measure(row[0]) for row in rows) + max(measure(row[1]) for row in rows) + measure(r"\qquad")
+            max(measure(left) for left, _ in whole)
+            + max(measure(right) for _, right in whole)
+            + measure(r"\qquad")
         )
         most = min(int(limit / widest), 4)
         if most > 1:
             count = -(-len(rows) // -(-len(rows) // most))  # no more than fill the lines evenly
-            return [
-                [(row[0], row[1]) for row in rows[first : first + count]]
-                for first in range(0, len(rows), count)
-            ]
+            return [whole[first : first + count] for first in range(0, len(rows), count)]
     return [[line] for line in broken(rows, measure, limit)]
