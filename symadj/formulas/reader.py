@@ -12,7 +12,7 @@ from symadj.files.toml import restored_latex
 from symadj.formulas.bounds import check_bounds
 from symadj.formulas.from_sympy import NaturalOrder
 from symadj.formulas.latex_reader import formula_from_latex, is_latex, without_delimiters
-from symadj.formulas.parse import SIDE_BY_SIDE, parse_formula, undeclared
+from symadj.formulas.parse import SIDE_BY_SIDE, parse_formula, sides_of, undeclared
 from symadj.formulas.symbols import symbol_of
 from symadj.formulas.tree import ZERO, Literal, Node, difference, names_in
 from symadj.units.quantity import as_quantity
@@ -64,7 +64,7 @@ class FormulaReader:
     def equation(self, given: Any, binds_tightly: bool = False) -> tuple[Node, Node]:
         """Both sides; a bare formula equals zero."""
         if isinstance(given, str):
-            sides = re.split("==?", self._as_text(given))
+            sides = sides_of(self._as_text(given))
             if len(sides) > 2:
                 raise SymadjError(f"{quoted(given)} has more than one '='. Write one equation for each.")
             left, *right = (parse_formula(side, self.names, self.marks, binds_tightly) for side in sides)

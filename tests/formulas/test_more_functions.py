@@ -18,7 +18,6 @@ from symadj.formulas import calculus
 from symadj.formulas.arithmetic import DOUBLES, with_digits
 from symadj.formulas.compiled import constant_value, evaluate
 from symadj.formulas.derivatives import partials
-from symadj.formulas.kinks import kink_of
 from symadj.formulas.latex_reader import formula_from_latex
 from symadj.formulas.parse import parse_formula, sides_of
 from symadj.formulas.plain import formula_text
@@ -133,10 +132,7 @@ def test_a_page_of_them_compiles(tmp_path, lang):
 )
 def test_a_kink_at_the_point_is_refused(formula, cause):
     problem = problem_of("a = 0.1 m; b = 0.2 m; c = 0.3 m", f"y = {formula}", "w = a + b - c")
-    assert "the derivative of y by a does not exist" in refusal(problem.solve)
-    formulas = {name: parse_formula(text, "abcw") for name, text in (("w", "a + b - c"), ("y", formula))}
-    values = {"a": 0.1, "b": 0.2, "c": 0.3, "w": 0.0}
-    assert kink_of(Program("abc", "abc", formulas), "y", "a", values) == cause
+    assert f"the derivative of y by a does not exist at the given values: {cause}." in refusal(problem.solve)
 
 
 @pytest.mark.parametrize(
@@ -278,3 +274,9 @@ def test_an_integral_that_takes_too_long_is_given_up(monkeypatch):
     monkeypatch.setattr(calculus, "SECONDS", 0.05)
     hard = sp.Integral(sp.sqrt(1 + sp.sin(t) ** 3) * sp.exp(sp.tan(t) * a) / (b + sp.cos(t)), (t, 0, a))
     assert "in 0.05 seconds" in refusal(FormulaReader(NAMES).formula, hard)
+
+
+def test_an_equation_with_a_condition():
+    problem = problem_of("a = 3.02 m; b = 3 m", "")
+    problem.equation("a = if(b >= 0, b, -b)")
+    assert problem.solve().value("a") == pytest.approx(3.01)

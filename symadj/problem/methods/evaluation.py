@@ -8,6 +8,7 @@ from symadj.errors import SymadjError, quoted
 from symadj.formulas.arithmetic import DOUBLES, Arithmetic, Array, with_digits
 from symadj.formulas.compiled import Compiled
 from symadj.formulas.functions import FUNCTIONS
+from symadj.formulas.kinks import kink_of
 from symadj.formulas.plain import formula_text
 from symadj.formulas.program import Evaluation
 from symadj.formulas.tree import Node
@@ -79,10 +80,12 @@ def refuse_undefined(model: Model, evaluation: Evaluation, needed: Sequence[str]
     for name in program.ancestors(needed):
         for column, place in program.entries[name].items():
             if not has_slope[place]:
+                by = program.variables[column]
+                kink = kink_of(program, name, by, values)
+                reason = f": {kink}" if kink else ", as at a root of zero"
                 raise SymadjError(
-                    f"the derivative of {label(name)} by {program.variables[column]} does not exist "
-                    f"{where}, as at a root or an absolute value of zero. Check the values, or write the "
-                    "formula another way."
+                    f"the derivative of {label(name)} by {by} does not exist {where}{reason}. "
+                    "Check the values, or write the formula another way."
                 )
 
 
