@@ -25,7 +25,7 @@ OPERATORS = {"+": "+", "-": "−", r"\cdot": "·", r"\times": "×", r"\pm": "±"
 FUNCTIONS = {
     f"\\{name}" for name in ("sin", "cos", "tan", "cot", "arcsin", "arccos", "arctan", "sinh", "cosh")
 }
-FUNCTIONS |= {r"\tanh", r"\exp", r"\ln", r"\log", r"\max", r"\min"}
+FUNCTIONS |= {r"\sec", r"\csc", r"\tanh", r"\exp", r"\ln", r"\log", r"\max", r"\min"}
 
 
 def checked_latex(text: object) -> str:

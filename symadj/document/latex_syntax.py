@@ -42,6 +42,7 @@ class Atom:
     arguments: list[list[Atom]] = field(default_factory=list)  # a root's index comes after its radicand
     below: list[Atom] | None = None
     above: list[Atom] | None = None
+    is_cases: bool = False  # of a \begin
 
 
 def parse_latex(text: str) -> list[Atom]:
@@ -72,7 +73,9 @@ def parse_latex(text: str) -> list[Atom]:
         if head == "{":
             return Atom(head, [sequence("}", depth + 1)])
         if head.startswith(r"\begin"):
-            return Atom(r"\begin", [sequence(head.replace("begin", "end", 1), depth + 1)])
+            return Atom(
+                r"\begin", [sequence(head.replace("begin", "end", 1), depth + 1)], is_cases="cases" in head
+            )
         if head == "}":
             raise SymadjError(f"{quoted(text)} has a '}}' with no '{{'. Check the braces.")
         index = [sequence("]", depth + 1)] if head == r"\sqrt" and tokens[-1:] == ["["] and take() else []

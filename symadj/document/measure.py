@@ -7,7 +7,7 @@ from symadj.document.glyphs import FUNCTIONS, OPERATORS, RELATIONS
 from symadj.document.latex_syntax import FRACTIONS, SIZES, SPACES, Atom, matrix_cells, parse_latex
 
 LINE = 37.0  # beside an equation number, on A4 with 25 mm margins at 11 pt
-_MATRIX = re.compile(r"\\begin\{bmatrix\}(.*?)\\end\{bmatrix\}")
+_MATRIX = re.compile(r"\\begin\{(?:bmatrix|cases)\}(.*?)\\end\{")
 _DIGITS = str.maketrans("123456789", "000000000")
 _FIXED = dict.fromkeys("0123456789", 0.5) | dict.fromkeys(".,;'|", 0.3) | dict.fromkeys("()[]ijlt", 0.39)
 _FIXED |= dict.fromkeys(SIZES, 0.1) | SPACES | {name: 0.45 * len(name) - 0.1 for name in FUNCTIONS}

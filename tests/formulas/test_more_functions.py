@@ -280,3 +280,8 @@ def test_an_equation_with_a_condition():
     problem = problem_of("a = 3.02 m; b = 3 m", "")
     problem.equation("a = if(b >= 0, b, -b)")
     assert problem.solve().value("a") == pytest.approx(3.01)
+
+
+def test_pieces_in_plain_text():
+    text = problem_of("a = 3 m", "y = if(a > 0, a, -a)").solve().text()
+    assert "y = ⎧ a   if a > 0" in text and "⎩ −a  otherwise" in text

@@ -28,6 +28,7 @@ _ASCII |= {
 }
 _ASCII |= {"\u0302": "^", "\u0304": "_bar", "⁻": "^-", "▸": ">", "đ": "d", "Đ": "D", "µ": "u"}
 _ASCII |= {raised: f"^{digit}" for digit, raised in enumerate("⁰¹²³⁴⁵⁶⁷⁸⁹")}
+_ASCII |= dict.fromkeys("⎧⎨⎩", "{")
 
 
 def for_encoding(encoding: str) -> Spell:

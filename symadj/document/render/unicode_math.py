@@ -50,7 +50,9 @@ def stacked(latex: str, spell: Spell) -> list[str]:
             boxes.append([spell(_sequence(run))])
         if atom:
             boxes.append(
-                _matrix([[spell(_sequence(cell)) for cell in row] for row in matrix_cells(atom)], spell)
+                (_cases if atom.is_cases else _matrix)(
+                    [[spell(_sequence(cell)) for cell in row] for row in matrix_cells(atom)], spell
+                )
             )
         run = []
     height = max(map(len, boxes), default=1)
@@ -71,6 +73,13 @@ def _matrix(cells: list[list[str]], spell: Spell) -> list[str]:
     ]
     sides = ["[]"] if len(rows) == 1 else ["⎡⎤", *["⎢⎥"] * (len(rows) - 2), "⎣⎦"]
     return [f"{spell(side[0])} {row} {spell(side[1])}" for side, row in zip(sides, rows, strict=True)]
+
+
+def _cases(cells: list[list[str]], spell: Spell) -> list[str]:
+    sizes = [max(map(columns_of, column)) for column in zip(*cells, strict=True)]
+    rows = ["  ".join(map(padded, row, sizes)) for row in cells]
+    brace = ["{"] if len(rows) == 1 else ["⎧", *["⎨"] * (len(rows) - 2), "⎩"]
+    return [f"{spell(side)} {row}" for side, row in zip(brace, rows, strict=True)]
 
 
 def _sequence(atoms: list[Atom]) -> str:
@@ -124,7 +133,8 @@ def _is_in_a_product(atoms: list[Atom], place: int) -> bool:
 def _nucleus(atom: Atom) -> str:
     head = atom.head
     if head == r"\begin":
-        return "[" + "; ".join("  ".join(map(_sequence, row)) for row in matrix_cells(atom)) + "]"
+        body = "; ".join("  ".join(map(_sequence, row)) for row in matrix_cells(atom))
+        return f"{{{body}}}" if atom.is_cases else f"[{body}]"
     parts = [_sequence(argument) for argument in atom.arguments]
     if head in FRACTIONS:
         is_single = len(atom.arguments[1]) == 1 and atom.arguments[1][0].head not in FRACTIONS
