@@ -53,8 +53,6 @@ class Call:
 
 Node = Literal | Name | Pi | Sum | Product | Power | Call
 
-TRIGONOMETRIC = ("sin", "cos", "tan", "cot")
-
 
 def number(value: int | Decimal) -> Literal:
     return Literal(Quantity.of(Decimal(value)))

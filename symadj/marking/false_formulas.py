@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 from symadj.formulas.derivatives import partials
+from symadj.formulas.functions import is_trigonometric
 from symadj.formulas.program import Program
 from symadj.formulas.tree import (
-    TRIGONOMETRIC,
     Call,
     Literal,
     Name,
@@ -66,7 +66,7 @@ def with_bare_numbers_as_degrees(formula: Node) -> Node:
 def with_degrees_as_radians(formula: Node, half_turn: int = 180) -> Node:
     """As a calculator in the wrong mode works it."""
     formula = rebuilt(formula, lambda child: with_degrees_as_radians(child, half_turn))
-    if isinstance(formula, Call) and formula.function in TRIGONOMETRIC:
+    if isinstance(formula, Call) and is_trigonometric(formula):
         return Call(formula.function, (Product((formula.arguments[0], number(half_turn), Pi()), (1, 1, -1)),))
     return formula
 
