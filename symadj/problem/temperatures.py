@@ -15,9 +15,11 @@ from symadj.errors import Notice, SymadjError, at, quoted
 from symadj.formulas.arithmetic import with_digits
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.dimensions import Dimensions
+from symadj.formulas.functions import has_kink
 from symadj.formulas.plain import formula_text
 from symadj.formulas.program import dependency_order
 from symadj.formulas.tree import (
+    Call,
     Literal,
     Name,
     Node,
@@ -248,6 +250,9 @@ class _Scale:
             return self._converted(node, conversion[1], is_mixed)
         if isinstance(node, Sum):
             is_mixed = is_mixed or self._is_mixed(list(node.terms))
+        elif isinstance(node, Call) and (node.function == "if" or has_kink(node)):  # it compares or chooses
+            like_parts = list(node.arguments[1:] if node.function == "if" else node.arguments)
+            is_mixed = is_mixed or (len(like_parts) > 1 and self._is_mixed(like_parts))
         is_lone = isinstance(node, Sum) and len(node.terms) == 1
         has_factors = isinstance(node, Product | Power) or (is_lone and is_factor)
         pairs: list[tuple[Node, Node]] = []

@@ -285,3 +285,18 @@ def test_an_equation_with_a_condition():
 def test_pieces_in_plain_text():
     text = problem_of("a = 3 m", "y = if(a > 0, a, -a)").solve().text()
     assert "y = ⎧ a   if a > 0" in text and "⎩ −a  otherwise" in text
+
+
+@pytest.mark.parametrize(
+    ("formula", "value"),
+    [
+        ("if(t > 290 K, 1, 2)", 1),
+        ("if(t > 292 K, 1, 2)", 2),
+        ("max(t, 290 K) - t", 0),
+        ("max(t, 300 K) - t", 8.85),
+    ],
+)
+def test_temperatures_are_compared_on_one_scale(formula, value):
+    problem = sa.Problem()
+    problem.observation("t", "18 °C", sigma="0.1 K"), problem.derived("y", formula)
+    assert problem.solve().value("y") == pytest.approx(value)
