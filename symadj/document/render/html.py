@@ -40,7 +40,7 @@ _REPAIRS = [
     (re.compile(pattern), replacement)
     for pattern, replacement in (
         (
-            "<mi>(sin|cos|tan|cot|sec|csc|arcsin|arccos|arctan|sinh|cosh|tanh|exp|ln)</mi>",
+            "<mi>(sin|cos|tan|cot|sec|csc|arcsin|arccos|arctan|sinh|cosh|tanh|exp|ln|log)</mi>",
             r'<mo lspace="0.17em" rspace="0.17em">\1</mo>',
         ),
         ("<mi>(&#x0039[3-9A-F];|&#x003A[0-9];)</mi>", r'<mi mathvariant="normal">\1</mi>'),
