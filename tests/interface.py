@@ -36,6 +36,7 @@ def results():
     return {
         "Problem": problem,
         "Solution": problem.solve(),
+        "GeneralSolution": problem.derive(),
         "Sheet": sa.Sheet([problem.solve()]),
         "Network": network,
         "NetworkSolution": network.solve(),

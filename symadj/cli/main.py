@@ -14,10 +14,11 @@ from symadj import __version__, limits
 from symadj.class_sets.class_set import draw_set
 from symadj.class_sets.roster import students_of
 from symadj.class_sets.set_files import Layout, write_set
+from symadj.cli.choices import solved, with_sections
 from symadj.cli.console import emit, encoding_of, progress, show, tell
 from symadj.cli.examples import copy_example, listing
 from symadj.document.language import codes, language
-from symadj.document.printable import Printable, Sheet
+from symadj.document.printable import Printable, Sheet, rendered
 from symadj.document.render.pdf import tex_engine
 from symadj.errors import SymadjError, SymadjWarning, at
 from symadj.files.output import refuse_overwriting, write_whole
@@ -29,6 +30,7 @@ from symadj.marking.grades import answer_files, graded
 from symadj.marking.marking import check as check_answers
 from symadj.network.network import Network
 from symadj.network.solution import compare as compare_networks
+from symadj.problem.symbolic.general import GeneralSolution
 
 app = typer.Typer(
     help="Worked solutions for error propagation and least-squares adjustment.",
@@ -58,6 +60,8 @@ Fragment = Annotated[
 ]
 Preamble = Annotated[Path | None, typer.Option(help="A file with your LaTeX preamble.")]
 Headings = Annotated[Path | None, typer.Option(help="A TOML file that rewords headings.")]
+Hide = Annotated[list[str] | None, typer.Option(help="Sections to leave out, such as precision,tests.")]
+Show = Annotated[list[str] | None, typer.Option("--show", help="Sections to add, such as cofactors.")]
 
 
 def _style(preamble: Path | None, headings: Path | None) -> dict[str, Any]:
@@ -84,8 +88,8 @@ def _deliver(
         return
     if format == Format.pdf and sys.stdout.isatty():
         raise SymadjError("a PDF cannot be shown in a terminal. Name a file: -o page.pdf.")
-    content, pictures = result._rendered(
-        format or "text", lang, fragment, **style, encoding=encoding_of(sys.stdout)
+    content, pictures = rendered(
+        result, format or "text", lang, fragment, **style, encoding=encoding_of(sys.stdout)
     )
     if isinstance(content, str) and format in (None, Format.text):
         show(content)
@@ -130,12 +134,19 @@ def solve(
     figure: Annotated[
         Path | None, typer.Option(help="Also write the ellipses as .pdf, .svg or .png.")
     ] = None,
+    method: Annotated[
+        str | None, typer.Option(help="Such as covariance, or conditional to eliminate the parameters.")
+    ] = None,
+    hide: Hide = None,
+    also: Show = None,
 ) -> None:
     """Solve problems or networks. Several files make one sheet."""
-    solutions = [load(file).solve() for file in files]
+    solutions = [solved(load(file), method, hide, also) for file in files]
     if figure:
         if len(solutions) > 1:
             raise SymadjError("--figure takes the figure of one problem. Give one file.")
+        if isinstance(solutions[0], GeneralSolution):
+            raise SymadjError(f"{files[0]}: a figure needs numbers. Give the observations values.")
         solutions[0].save_figure(figure, lang)
     _deliver(
         solutions[0] if len(solutions) == 1 else Sheet(solutions),
@@ -201,10 +212,13 @@ def variants(
     no_pdf: Annotated[bool, typer.Option("--no-pdf", help="Do not run TeX.")] = False,
     preamble: Preamble = None,
     headings: Headings = None,
+    hide: Hide = None,
+    also: Show = None,
 ) -> None:
     """Write a different variant for each student, with solutions, keys and a Moodle quiz."""
     style = _style(preamble, headings)
-    loaded, students = [as_problem(file) for file in problems], students_of(count, roster)
+    loaded = [with_sections(as_problem(file), hide, also) for file in problems]
+    students = students_of(count, roster)
     with progress("variants") as report:
         layout = Layout(language(lang), results_only, not no_pdf, progress=report, **style)
         drawn = draw_set(

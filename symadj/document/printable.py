@@ -289,3 +289,9 @@ class Sheet(Printable):
 
     def __repr__(self) -> str:
         return f"<symadj.Sheet of {len(self._parts)} solutions>"
+
+
+def rendered(
+    result: Printable, format: str, lang: str, fragment: bool, **style: Any
+) -> tuple[str | bytes, dict[str, bytes]]:
+    return result._rendered(format, lang, fragment, **style)

@@ -26,7 +26,8 @@ def times(matrix: Array, vector: Array) -> Array:
 
 
 def doubles(array: Array) -> Array:
-    return np.asarray(array, dtype=float)
+    with np.errstate(invalid="ignore"):  # NumPy 2.0 warns when it casts a NaN of mpmath's
+        return np.asarray(array, dtype=float)
 
 
 def norm(array: Array, axis: int = -1) -> Array:

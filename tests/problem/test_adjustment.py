@@ -156,7 +156,7 @@ def test_no_redundancy(solve):
         '= "l = x^2"'
     )
     assert (s.value("x"), s.sigma("x"), s.residual("l")) == pytest.approx((2, 0.1, 0))
-    assert "sigma0_aposteriori" not in s.to_dict()["statistics"] and "With no redundancy" in s.text()
+    assert "sigma0_aposteriori" not in s.to_dict()["statistics"] and "implicit function" in s.text()
 
 
 def test_a_perfect_fit(solve):

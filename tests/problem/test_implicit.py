@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 import sympy as sp
 from scipy.optimize import brentq
+from support import PROBLEM_EXAMPLES, compiled_text, example_file, needs_tex, refusal, solved
 
 import symadj as sa
-from tests.support import PROBLEM_EXAMPLES, compiled_text, example_file, needs_tex, refusal, solved
 
 KEPLER = """
 [observations]

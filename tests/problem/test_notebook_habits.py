@@ -7,10 +7,10 @@ import pandas as pd
 import pytest
 import sympy as sp
 import uncertainties as un
+from support import refusal
 from sympy.physics import units
 
 import symadj as sa
-from tests.support import refusal
 
 
 def rectangle():

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 import sympy as sp
 from scipy.optimize import minimize_scalar
+from support import PROBLEM_EXAMPLES, compiled_text, example_file, needs_tex, refusal, solved
 
 import symadj as sa
 from symadj.problem.problem import declarations_of, model_of
-from tests.support import PROBLEM_EXAMPLES, compiled_text, example_file, needs_tex, refusal, solved
 
 FIRST_PASS = ("Q", "P", "A", "B", "f", "Qe", "Pe", "N", "n", "t", "dx", "k", "v")
 PROPAGATED = ("J", "Delta_x", "Delta_y", "Sigma_xx", "Sigma_yy")

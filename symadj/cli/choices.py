@@ -1,0 +1,50 @@
+"""What the command line chooses beyond a file's own options."""
+
+from copy import copy
+
+from symadj.errors import SymadjError
+from symadj.network.network import Network
+from symadj.network.solution import NetworkSolution
+from symadj.problem.options import read_options
+from symadj.problem.problem import Problem, declarations_of
+from symadj.problem.solution import Solution
+from symadj.problem.symbolic.general import GeneralSolution
+
+Sections = list[str] | None
+
+
+def with_sections(problem: Problem, hide: Sections, show: Sections) -> Problem:
+    """A copy in which they add to the file's lists, and win where the two disagree."""
+    if not hide and not show:
+        return problem
+    hidden, shown = (
+        [word for given in own or () for word in given.replace(",", " ").split()] for own in (hide, show)
+    )
+    asked = read_options({"hide": hidden, "show": shown})
+    twin = copy(problem)
+    declared = declarations_of(twin)
+    own = read_options(declared.options)
+    declared.options = {
+        **declared.options,
+        "hide": [*(key for key in own.hide if key not in asked.show), *asked.hide],
+        "show": [*(key for key in own.show if key not in asked.hide), *asked.show],
+    }
+    return twin
+
+
+def solved(
+    loaded: Problem | Network, method: str | None, hide: Sections, show: Sections
+) -> Solution | GeneralSolution | NetworkSolution:
+    """A problem whose observations have no values gets its general solution."""
+    if isinstance(loaded, Network):
+        if hide or show or method not in (None, "parametric"):
+            raise SymadjError(
+                "a network is adjusted parametrically, and its report is fixed. Leave out --method, --hide "
+                "and --show."
+            )
+        return loaded.solve()
+    problem = with_sections(loaded, hide, show)
+    observations = [own for own in declarations_of(problem).variables.values() if own.role == "observation"]
+    if observations and not any("value" in own.parts for own in observations):
+        return problem.derive(method)
+    return problem.solve(method)
