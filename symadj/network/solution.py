@@ -125,7 +125,18 @@ class NetworkSolution(Printable):
         self._save_figure((spatial_view if spatial else plan)(Writer(language(lang)), self._result), path)
 
     def to_dict(self) -> Json:
-        """The figures of the JSON output, in metres and radians: statistics, points, observations, …."""
+        """The figures of the JSON output, in metres and radians: statistics, points, observations, ….
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> net = sa.Network()
+        >>> net.point("A", H=100, role="fixed")
+        >>> net.point("B")
+        >>> rise = net.observation("height_difference", "A", "B", "0.5 m", "1 mm")
+        >>> net.solve().to_dict()["points"]["B"]["H"]
+        100.5
+        """
         return network_json(self._result)
 
     def _csv(self) -> str:
@@ -159,6 +170,16 @@ class Comparison(Printable):
     """Several adjustments of the same points, side by side, as `compare` returns them.
 
     `text`, `html`, `latex` and `save` give the tables, and `to_dict` their figures.
+
+    Examples
+    --------
+    >>> import symadj as sa
+    >>> net = sa.Network()
+    >>> net.point("A", H=100, role="fixed")
+    >>> net.point("B")
+    >>> rise = net.observation("height_difference", "A", "B", "0.5 m", "1 mm")
+    >>> sa.compare(net.solve(), net.solve())
+    <symadj.Comparison: 2 networks, 2 shared points>
     """
 
     def __init__(self, solutions: Sequence[NetworkSolution]) -> None:
@@ -170,7 +191,18 @@ class Comparison(Printable):
             )
 
     def to_dict(self) -> Json:
-        """`networks`, and under points/ID/AXIS each one's value, sigma and difference, in metres."""
+        """`networks`, and under points/ID/AXIS each one's value, sigma and difference, in metres.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> net = sa.Network()
+        >>> net.point("A", H=100, role="fixed")
+        >>> net.point("B")
+        >>> rise = net.observation("height_difference", "A", "B", "0.5 m", "1 mm")
+        >>> sa.compare(net.solve(), net.solve()).to_dict()["points"]["B"]["H"][1]["difference"]
+        0.0
+        """
         return comparison_json(self._results)
 
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
