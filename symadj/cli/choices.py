@@ -44,7 +44,6 @@ def solved(
             )
         return loaded.solve()
     problem = with_sections(loaded, hide, show)
-    observations = [own for own in declarations_of(problem).variables.values() if own.role == "observation"]
-    if observations and not any("value" in own.parts for own in observations):
+    if declarations_of(problem).is_in_symbols:
         return problem.derive(method)
     return problem.solve(method)

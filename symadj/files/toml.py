@@ -37,8 +37,11 @@ _ESCAPES = str.maketrans({"\b": r"\b", "\f": r"\f", "\t": r"\t", "\n": r"\n", "\
 
 
 def read_toml(path: Path) -> dict[str, Any]:
+    return parse_toml(read_text(path, limits.PROBLEM_FILE_BYTES))
+
+
+def parse_toml(text: str) -> dict[str, Any]:
     """Floats come as Decimal, which keeps their typed digits."""
-    text = read_text(path, limits.PROBLEM_FILE_BYTES)
     if _DEEP_KEY.search(text):
         raise SymadjError("a key is nested deeper than the limit of 40 parts. Check the dots in it.")
     try:

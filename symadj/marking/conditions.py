@@ -18,6 +18,7 @@ from symadj.marking.equivalence import value_and_leeway
 from symadj.marking.findings import Finding, unreadable
 from symadj.marking.graph import Stage
 from symadj.marking.temperatures import formula_on_scale
+from symadj.marking.written_figures import without_label
 from symadj.problem.methods.batch import solve_batch
 from symadj.problem.model import Equation, Model
 from symadj.problem.results import Result
@@ -138,7 +139,9 @@ def judge_equations(teacher: Result, given: Mapping[str, Any], rows_written: int
     for name, text in given.items():
         found = Finding(f"equations/{name}", "correct", Stage.EQUATIONS, symbol_of(name).latex)
         try:
-            sides = reader.formulas.equation(reader.text_of(text))
+            sides = reader.formulas.equation(
+                reader.text_of(without_label(text) if isinstance(text, str) else text)
+            )
             equation = judge.equation(name, *(formula_on_scale(teacher.model, side) for side in sides))
             holds, gradient = judge.tried(equation)
         except SymadjError as error:

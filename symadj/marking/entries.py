@@ -1,25 +1,25 @@
 """One written answer, read as numbers with their digits or as formulas."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import sympy as sp
 
-from symadj import limits
 from symadj.document.render.unicode_math import one_line
 from symadj.errors import SymadjError, at, quoted
-from symadj.files.toml import restored_latex
-from symadj.formulas.latex_reader import formula_from_latex, without_delimiters
 from symadj.formulas.reader import FormulaReader
 from symadj.formulas.tree import Node, names_in
 from symadj.least_squares.linalg import Array
 from symadj.marking.answers import is_blank
 from symadj.marking.equivalence import value_and_leeway
 from symadj.marking.graph import Step
+from symadj.marking.shapes import arranged
 from symadj.marking.temperatures import entry_on_scale, formula_on_scale
+from symadj.marking.written_figures import last_side, with_angle_units, without_plus_minus
+from symadj.marking.written_formulas import WrittenFormulas, latex_in
 from symadj.problem.model import Model
-from symadj.problem.page.page import symbol_in
 from symadj.units.dimension import Dimension
 from symadj.units.numbers import AmbiguousNumber
 from symadj.units.quantity import BadSexagesimal, Quantity, as_quantity
@@ -51,33 +51,17 @@ class Entry:
         ]
 
 
-class WrongSize(Exception):
-    def __init__(self, shape: tuple[int, ...]) -> None:
-        self.shape = shape
-
-
 class EntryReader:
     def __init__(self, model: Model) -> None:
         self.model, self.formulas = model, FormulaReader(model.variables, ",")
-
-    def _latex(self, given: Any) -> str | None:
-        if not isinstance(given, str) or not any(sign in given for sign in "$\\\b\f"):
-            return None
-        if len(given) > limits.FORMULA_LENGTH:
-            raise SymadjError(f"the formula is longer than the limit of {limits.FORMULA_LENGTH} characters.")
-        return without_delimiters(restored_latex(given.strip(" \n")))
+        self._written = WrittenFormulas(model)
 
     def text_of(self, given: Any) -> Any:
-        """LaTeX becomes formula text; anything else stays."""
-        latex = self._latex(given)
-        if latex is None:
-            return given
-        return formula_from_latex(
-            latex, {name: symbol_in(self.model, name).latex for name in self.model.variables}
-        )
+        """LaTeX and handwriting become formula text; anything else stays."""
+        return self._written.text(given) if isinstance(given, str) else given
 
     def read(self, step: Step, given: Any, right: Array) -> Entry:
-        cells, is_transposed = _arranged(given, step.shape)
+        cells, is_transposed = arranged(given, step.shape)
         entry = Entry(np.full(step.shape, np.nan), np.zeros(step.shape), is_transposed=is_transposed)
         for cell in np.ndindex(step.shape):
             if not is_blank(cells[cell]):
@@ -95,6 +79,8 @@ class EntryReader:
 
     def _read_cell(self, entry: Entry, step: Step, cell: Cell, given: Any, right: float) -> None:
         dimension = step.dimension(cell)
+        if isinstance(given, str):
+            given = self._figure_in(given, step, dimension)
         working = coherent_unit(dimension, self.model.options.length_unit).size
         size = working if step.is_in_working_units else 1.0
         quantity = self._quantity(given, step, right * size)
@@ -128,13 +114,23 @@ class EntryReader:
         entry.typed[cell] = quantity
         entry.numbers[cell], entry.halves[cell] = quantity.si * factor, quantity.notation.step * factor / 2
 
+    def _figure_in(self, given: str, step: Step, dimension: Dimension) -> str:
+        text = without_plus_minus(last_side(given), step.kind == "sigma")
+        with suppress(SymadjError):
+            is_angle = dimension.is_angle or "/" in text
+            if is_angle and as_quantity(angle := with_angle_units(text), ",").unit.dimension.matches(
+                dimension
+            ):
+                return angle
+        return text
+
     def _quantity(self, given: Any, step: Step, right: float) -> Quantity | None:
         """None if it is no quantity. Of the two readings of 42,496 the nearer one counts."""
         if isinstance(given, sp.Basic) and not (given.is_Float or given.is_Integer):
             return None
         text = given
         try:
-            if (latex := self._latex(given)) is not None:
+            if (latex := latex_in(given)) is not None:
                 text = one_line(latex.replace("{,}", ",")).replace(", ", ",")
             return as_quantity(text)
         except AmbiguousNumber:
@@ -148,30 +144,3 @@ class EntryReader:
             if isinstance(given, str):
                 return None
             raise
-
-
-def _arranged(given: Any, shape: tuple[int, ...]) -> tuple[Array, bool]:
-    """The cells in the step's shape, and whether they had to be transposed for that."""
-    if hasattr(given, "tolist") and not hasattr(given, "magnitude"):
-        given = given.tolist()
-    rows = [
-        list(row) if isinstance(row, list | tuple) else [row]
-        for row in (given if isinstance(given, list | tuple) else [given])
-    ]
-    if len({len(row) for row in rows}) != 1:
-        raise SymadjError("its rows have different lengths. Give each row the same number of entries.")
-    cells = np.empty((len(rows), len(rows[0])), dtype=object)
-    for i, j in np.ndindex(cells.shape):
-        cells[i, j] = rows[i][j]
-    is_flat = not (isinstance(given, list | tuple) and isinstance(given[0], list | tuple))
-    if cells.shape == shape or (
-        cells.size == np.prod(shape) and 1 in cells.shape and (len(shape) < 2 or (is_flat and 1 in shape))
-    ):
-        return cells.reshape(shape), False
-    if cells.shape[::-1] == shape:
-        return cells.T, True
-    if is_flat and shape == (cells.size, cells.size):
-        raise SymadjError("a matrix is a list of rows, as in [[1, 0], [0, 4]].")
-    if not shape:
-        raise SymadjError("one value is expected here, not a list.")
-    raise WrongSize(cells.shape)

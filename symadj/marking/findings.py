@@ -1,6 +1,7 @@
 """What marking found about one entry, before it is put into words."""
 
 from dataclasses import dataclass
+from typing import NotRequired, TypedDict
 
 from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
@@ -33,3 +34,10 @@ class Finding:
 
 def unreadable(key: str, reason: object) -> Finding:
     return Finding(key, "unreadable", Stage.GIVEN, reason=str(reason))
+
+
+class MarkedEntry(TypedDict):
+    verdict: str
+    slip: str | None
+    message: str
+    cells: NotRequired[list[list[int]]]

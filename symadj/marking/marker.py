@@ -11,8 +11,9 @@ from symadj.errors import SymadjError, suggestion
 from symadj.formulas.tree import Node, names_in
 from symadj.least_squares.linalg import Array
 from symadj.marking.agreement import ZERO_IN_DOUBLES, agrees, agrees_closely, carried_forward
+from symadj.marking.answer_lines import BadLine
 from symadj.marking.conditions import OwnEquations, judge_equations
-from symadj.marking.entries import Entry, EntryReader, WrongSize
+from symadj.marking.entries import Entry, EntryReader
 from symadj.marking.equivalence import Comparison, value_and_leeway
 from symadj.marking.findings import Finding, unreadable
 from symadj.marking.graph import Alteration, SlippedTrack, Stage, Step, Track
@@ -20,6 +21,7 @@ from symadj.marking.implied import implied_equations, in_order_of_equations
 from symadj.marking.keys import expected_keys, step_key
 from symadj.marking.naming import cause_of_formula, causes_of_numbers
 from symadj.marking.propagation_steps import propagation_graph
+from symadj.marking.shapes import WrongSize
 from symadj.marking.workings import Working, Workings, possible_choices
 from symadj.problem.model import Model
 from symadj.problem.results import Result
@@ -72,7 +74,17 @@ def _marked(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
     is_matrix_wrong = any(found.verdict == "wrong" and found.key.startswith("matrices/") for found in best)
     if is_matrix_wrong and (reordered := in_order_of_equations(teacher, own)):
         best = min(best, _best(*reordered, others), key=_faults)
+    if own and any(found.verdict == "unreadable" for found in own.findings):
+        best = [_left_open(found) for found in best]
     return sorted([*best, *(own.findings if own else [])], key=lambda finding: finding.stage)
+
+
+def _left_open(finding: Finding) -> Finding:
+    """What rests on an equation that could not be read may well be right."""
+    if finding.verdict in ("wrong", "follows") and finding.step and finding.step.needs_equations:
+        reason = "it rests on an equation that cannot be read."
+        return replace(unreadable(finding.key, reason), stage=finding.stage, symbol=finding.symbol)
+    return finding
 
 
 def _best(teacher: Result, own: OwnEquations | None, entries: Mapping[str, Any]) -> list[Finding]:
@@ -113,7 +125,9 @@ class _Marker:
     def findings(self) -> list[Finding]:
         for key in self.entries:
             own = step_key(self.teacher, self.graph, key, self.entries)
-            if own is None or own in self.key_of:
+            if isinstance(bad := self.entries[key], BadLine):
+                self.done[key] = unreadable(key, bad.reason)
+            elif own is None or own in self.key_of:
                 hint = suggestion(key, expected_keys(self.teacher, everything=True))
                 self.done[key] = unreadable(
                     key,

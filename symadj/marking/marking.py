@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
-from typing import NotRequired, TypedDict
 
 from symadj.document.blocks import Document
 from symadj.document.language import Language, Wording, language
@@ -13,25 +12,21 @@ from symadj.document.render.unicode_math import inline_text
 from symadj.files.json import FORMAT, Json
 from symadj.marking.answers import Answers, read_answers
 from symadj.marking.arguments import given_problem
+from symadj.marking.findings import MarkedEntry
+from symadj.marking.general import GeneralMarking
 from symadj.marking.marker import mark
 from symadj.marking.wording import message, write_report
 from symadj.problem.methods.solve import solve
 from symadj.problem.page.page import Page
 from symadj.problem.problem import Problem, declarations_of, model_of
 from symadj.problem.results import Result
+from symadj.problem.symbolic.general import steps_of
 
 
 def reference(problem: Problem) -> Result:
     """The solution that answers are marked against, without the parts that are not marked."""
     with declarations_of(problem).in_file():
         return solve(model_of(problem, {"samples": None}))
-
-
-class MarkedEntry(TypedDict):
-    verdict: str
-    slip: str | None
-    message: str
-    cells: NotRequired[list[list[int]]]
 
 
 class Marking(Printable):
@@ -129,7 +124,7 @@ class Marking(Printable):
 
 def check(
     problem: Problem | FilePath, answers: FilePath | Mapping[str, object], *, hints: bool = False
-) -> Marking:
+) -> Marking | GeneralMarking:
     """Mark a hand calculation: find its first mistake, name the slip, and follow it through.
 
     Parameters
@@ -157,4 +152,6 @@ def check(
     """
     loaded, read = given_problem(problem), read_answers(answers)
     sources = [*declarations_of(loaded).sources, *filter(None, [read.source])]
+    if declarations_of(loaded).is_in_symbols:
+        return GeneralMarking(steps_of(loaded.derive()), read, hints, sources)
     return Marking(reference(loaded), read, hints, sources)

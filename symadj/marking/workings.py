@@ -10,7 +10,7 @@ import numpy as np
 from symadj.errors import SymadjError
 from symadj.marking.adjustment_steps import Choices, adjustment_graph
 from symadj.marking.conditions import OwnEquations
-from symadj.marking.entries import EntryReader, WrongSize
+from symadj.marking.entries import EntryReader
 from symadj.marking.graph import Graph
 from symadj.marking.propagation_steps import propagation_graph
 from symadj.problem.methods.classification import method_of
@@ -124,7 +124,7 @@ def _scales(workings: Workings, entries: Mapping[str, Any]) -> Iterator[tuple[fl
     right = graph.right(key)[0]
     try:
         entry = EntryReader(graph.model).read(graph.step(key), entries[key], right)
-    except (SymadjError, WrongSize):
+    except SymadjError:
         return
     with np.errstate(all="ignore"):
         ends = np.sort(

@@ -48,6 +48,12 @@ class Declarations:
     def symbols(self) -> dict[str, sp.Symbol]:
         return {name: declared.symbol for name, declared in self.variables.items()}
 
+    @property
+    def is_in_symbols(self) -> bool:
+        """Whether no observation has a value. If only some lack one, it was more likely forgotten."""
+        observations = [own for own in self.variables.values() if own.role == "observation"]
+        return bool(observations) and not any("value" in own.parts for own in observations)
+
     def add_matrix(self, kind: str, names: list[str], matrix: Any) -> None:
         """A matrix for the same names replaces the earlier one, as when a cell is run again."""
         self.matrices = [*(own for own in self.matrices if own[:2] != (kind, names)), (kind, names, matrix)]

@@ -6,26 +6,26 @@ from symadj.formulas.dimensions import Dimensions
 from symadj.formulas.distances import differences_in, unnamed_squares
 from symadj.formulas.symbols import symbol_of
 from symadj.formulas.tree import Name, Node, signed_terms
-from symadj.problem.page.page import Page
-from symadj.problem.page.symbols import look
+from symadj.problem.model import Model
+from symadj.problem.page.symbols import look, symbols_of
 from symadj.units.dimension import LENGTH
 
 _LETTERS = "dsDS"
 
 
-def new_distances(page: Page, formulas: Iterable[Node]) -> dict[str, Node]:
+def new_distances(model: Model, formulas: Iterable[Node]) -> dict[str, Node]:
     """The square of each, by a name that looks like no other on the page."""
     found: dict[str, Node] = {}
     squares = unnamed_squares(formulas)
-    taken = {look(symbol.latex) for symbol in page.plain.symbols.values()} if squares else set()
+    taken = {look(symbol.latex) for symbol in symbols_of(model).values()} if squares else set()
     for square in squares:
         first = differences_in(square)[0]
         free = (
             name
             for name in _names(first)
-            if name not in page.model.variables and look(symbol_of(name).latex) not in taken
+            if name not in model.variables and look(symbol_of(name).latex) not in taken
         )
-        if Dimensions(page.model.dimensions).of(first) == LENGTH and (name := next(free, "")):
+        if Dimensions(model.dimensions).of(first) == LENGTH and (name := next(free, "")):
             found[name] = square
             taken.add(look(symbol_of(name).latex))
     return found

@@ -170,7 +170,7 @@ def _slope_rows(
         for name in program.ancestors(used)
         if name not in shown
     ]
-    squares = new_distances(page, formulas)
+    squares = new_distances(page.model, formulas)
     roots = {name: Call("sqrt", (square,)) for name, square in squares.items()}
     lengths = {name: float(evaluate(root, page.result.start)) for name, root in roots.items()}
     metres = Notation(page.unit(LENGTH), 0)

@@ -1,0 +1,82 @@
+"""An answer file that is not valid TOML, read line by line so that one bad line costs only itself."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from symadj.errors import quoted
+
+_HEADER = re.compile(r"\[+\s*([^\[\]=]*[^\W\d][^\[\]=]*?)\s*\]*\s*(?:#.*)?")
+_STATEMENT = re.compile(r"([^=:]+?)\s*[=:]\s*(.*)", re.DOTALL)
+_OPENING, _CLOSING = "\"'“”„‘’‚«»", "\"'“”‘’«»″"
+_QUOTED_CELL = re.compile(rf"(?<=[\[,{{=])(\s*)[{_OPENING}](.*?)[{_CLOSING}](?=\s*[,\]}}])")
+
+
+@dataclass(frozen=True)
+class BadLine:
+    """Stands for what could not be read, so that it is reported like any entry."""
+
+    reason: str
+
+
+def tables_by_line(text: str) -> dict[str, Any]:
+    tables: dict[str, Any] = {}
+    table = tables
+    for number, statement in _statements(text.replace("\u00a0", " ").replace("\u200b", "")):
+        if found := _HEADER.fullmatch(statement):
+            table = tables
+            for part in found[1].split("."):
+                inner = table.setdefault(part.strip(_OPENING + " "), {})
+                table = inner if isinstance(inner, dict) else {}
+            continue
+        if found := _STATEMENT.fullmatch(statement):
+            key, value = found[1].strip(_OPENING + " ").replace(".", "/"), _value(found[2])
+        else:
+            key = f"line {number}"
+            value = BadLine(f'{quoted(statement)} is no entry. Write each as name = "value".')
+        while key in table:
+            key += " "  # the same once it is stripped, so it is reported as given twice
+        table[key] = value
+    return tables
+
+
+def _statements(text: str) -> Iterator[tuple[int, str]]:
+    """With their lines' numbers. A list goes on until its bracket closes, or the next entry starts."""
+    start, pending = 0, ""
+    for number, line in enumerate(map(str.strip, text.split("\n")), 1):
+        if not line or line.startswith("#"):
+            continue
+        is_open = pending.count("[") > pending.count("]") and "=" in pending
+        if is_open and "=" not in line and not re.fullmatch(r"\[[a-z_]{5,}\]", line):
+            pending += "\n" + line
+            continue
+        if pending:
+            yield start, pending
+        start, pending = number, line
+    if pending:
+        yield start, pending
+
+
+def _value(text: str) -> Any:
+    straight = _QUOTED_CELL.sub(lambda found: f'{found[1]}"{found[2].replace(chr(34), "″")}"', text)
+    for attempt in (text, straight):
+        try:
+            return tomllib.loads(f"value = {attempt}", parse_float=Decimal)["value"]
+        except (ValueError, RecursionError, ArithmeticError):
+            continue
+    text = re.sub(r"(?:^|\s)#.*", "", text).strip()
+    if text.startswith("{"):
+        parts = re.split(r"[,;]\s*(?=\w+\s*=)", text.strip("{} "))
+        return {key.strip(): _bare(own) for key, _, own in (part.partition("=") for part in parts)}
+    return _bare(text)
+
+
+def _bare(text: str) -> str:
+    """Without its quotes, of whatever shape. An angle's last mark may have served as the closing one."""
+    text = text.strip().rstrip(",;")
+    if not text or text[0] not in _OPENING:
+        return text
+    return text[1:-1].strip() if len(text) > 1 and text[-1] in _CLOSING else text[1:].strip()

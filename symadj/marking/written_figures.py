@@ -1,0 +1,56 @@
+"""The figure in what a student writes: D = … ≈ 42.5 m, ±1.8 mm, 329.5167 g, 116-33."""
+
+import re
+
+from symadj.units.unit import plain_marks
+
+_EQUALS = r"(?<![<>!])==?|[≈≅≐≃~]|\\approx|\\doteq"
+_ABOUT = re.compile(r"^(?:ca\.?|cca\.?|approx\.?|about)\s+")
+_PLUS_MINUS = re.compile(r"±|\+/?-|\\pm")
+_LABEL = re.compile(r"^\s*(?:[^\W\d]|\\)[^\s=:≡+*/^()-]*\s*(?::|≡|\\equiv|=(?=[^=<>]*=[^=]*$))")
+_ANGLE_WORDS = (
+    (r"\^?g|ᵍ|gr|grd|grad|Grad", " gon"),
+    (r"mg", " mgon"),
+    (r"\^?cc|ᶜᶜ", " cc"),
+    (r"\^?c|ᶜ", " cgon"),
+    (r"\^?o|d|deg|st", "°"),
+    (r"min|mins", "′"),
+    (r"s|sec|secs|sek", "″"),
+)
+
+
+def last_side(text: str) -> str:
+    """Of a chain of equals signs, which ends in the result."""
+    depth, start = 0, 0
+    for found in re.finditer(rf"[(\[{{)\]}}]|{_EQUALS}", text):
+        depth += (found[0] in "([{") - (found[0] in ")]}")
+        if not depth and found[0] not in "()[]{}":
+            start = found.end()
+    side = text[start:].strip()
+    return _ABOUT.sub("", f"${side}" if start and text.lstrip().startswith("$") else side)
+
+
+def without_plus_minus(text: str, is_spread: bool) -> str:
+    """±1.8 mm is 1.8 mm if a σ is asked for, and 42.5 m ± 2 cm is 42.5 m if it is not."""
+    halves = _PLUS_MINUS.split(text, 1)
+    if len(halves) == 1 or bool(halves[0].strip(" $")) == is_spread:
+        return text
+    if is_spread:
+        return halves[0] + halves[1].strip()
+    value = halves[0].strip(" (")
+    unit = re.sub(r"^[-+0-9.,eE ]*\)?", "", halves[1])
+    return f"{value} {unit}" if value[-1].isdigit() else value
+
+
+def without_label(equation: str) -> str:
+    """F₁: a = b, F₁ ≡ a − b = 0 or F₁ = a − b = 0."""
+    return _LABEL.sub("", equation, 1)
+
+
+def with_angle_units(text: str) -> str:
+    """Where an angle is asked for, g is no gram and sec no second of time."""
+    text = re.sub(r"^(-?[0-9]+)-([0-5][0-9](?:[.,][0-9]+)?)$", r"\1°\2′", plain_marks(text).strip())
+    text = re.sub(r"^(-?[0-9]+) ?d ?([0-9]+) ?m ?(?:([0-9.,]+) ?s)?$", r"\1°\2′\3", text)
+    for word, unit in _ANGLE_WORDS:
+        text = re.sub(rf"(?<=[0-9]) ?(?:{word})\.?(?![^\W\d]|\s*\()", unit, text)
+    return text
