@@ -22,6 +22,7 @@ _MOST_TRIALS = 3 * limits.PASSES  # steps tried, kept or not
 _MOST_IDLE = 60  # trials in a row with no progress; so many halvings take any step below rounding
 _FLAT = 1e-9  # a relative change of √(vᵀPv) that is no progress
 _FAR = 1e-6  # while the undamped step promises this much, the minimum has not been reached
+_SAME_MINIMUM = 1e-6  # two ways to one minimum agree in √(vᵀPv) far better than this
 
 _FADED_COLUMN = 1e-3  # of its norm before the step
 _GREAT_GAIN = 1e-2  # of √(vᵀPv)
@@ -59,6 +60,9 @@ class Outcome:
     residuals: Array
     parameters: Array
     passes: Array
+    damped_passes: Array
+    misfit: Array  # √(vᵀPv)
+    rounding: Array  # how much of it rounding can explain
     point: Linearisation  # of the last pass
     point_residuals: Array
     history: list[Record]
@@ -69,9 +73,19 @@ class Outcome:
         return np.isin(self.status, (Status.UNDETERMINED, Status.DIVERGED))
 
     def mended_by(self, other: Outcome) -> Outcome:
-        """With the sets that `other` has solved. The arrays are changed in place."""
-        solved = other.status == Status.SOLVED
-        for name in ("status", "residuals", "parameters", "passes", "point_residuals"):
+        """With the sets for which `other` has the only minimum, or a lower one. Arrays change in place."""
+        is_lower = other.misfit + other.rounding < (1 - _SAME_MINIMUM) * self.misfit
+        solved = (other.status == Status.SOLVED) & (self.has_failed | is_lower)
+        for name in (
+            "status",
+            "residuals",
+            "parameters",
+            "passes",
+            "damped_passes",
+            "misfit",
+            "rounding",
+            "point_residuals",
+        ):
             getattr(self, name)[solved] = getattr(other, name)[solved]
         self.point.put(solved, other.point.take(solved))
         return replace(self, history=other.history) if solved[0] else self
@@ -97,7 +111,8 @@ class Iteration:
         self.end_residuals, self.end_parameters = zeros.copy(), start.copy()
         self.step_length = np.ones(count)  # the share of a step that is taken
         self.last_move = np.zeros((count, zeros.shape[1] + unknowns))
-        self.passes = np.zeros(count, dtype=int)
+        self.misfit, self.rounding = np.full((2, count), np.inf)
+        self.passes, self.damped_passes = np.zeros((2, count), dtype=int)
         self.failures, self.idle = np.zeros((2, count), dtype=int)  # trials in a row
         self.status = np.full(count, Status.UNDEFINED)
         self.history: list[Record] = []
@@ -115,6 +130,9 @@ class Iteration:
             self.end_residuals,
             self.end_parameters,
             np.maximum(self.passes, 1),
+            self.damped_passes,
+            self.misfit,
+            self.rounding,
             self.point,
             self.residuals,
             self.history,
@@ -126,6 +144,8 @@ class Iteration:
     def _advance(self, sets: Array) -> None:
         current = self._pass(sets)
         step = current.solve()
+        self.misfit[sets] = norm(doubles(step.whitened_residuals))
+        self.rounding[sets] = ROUNDING_MARGIN * current.noise
         self.end_residuals[sets] = step.residuals
         self.end_parameters[sets] = self.parameters[sets] + step.corrections
         move = np.concatenate(
@@ -164,7 +184,7 @@ class Iteration:
         size = np.hypot(norm(move[:, :count]), norm(doubles(times(current.design, step.corrections))))
         if len(equations.layout.constraints):
             size = np.hypot(size, norm(move[:, count:]) * step.smallest_pivot)
-        scatter = norm(doubles(step.whitened_residuals)) / np.sqrt(max(equations.redundancy, 1))
+        scatter = self.misfit[sets] / np.sqrt(max(equations.redundancy, 1))
         sigma = np.minimum(scatter, equations.sigma0[sets])
         shrinkage = np.where(self.passes[sets] > 1, norm(move) / norm(self.last_move[sets]), 0)
         return has_converged(size, shrinkage, sigma, current.noise, equations.epsilon)
@@ -175,7 +195,7 @@ class Iteration:
         is_running = self.status[sets] == Status.RUNNING
         region.rescale(sets, current, self.parameters[sets])
         is_damped = is_running & (is_singular | (region.length(sets, step.corrections) > region.radius[sets]))
-        promised = norm(doubles(step.whitened_residuals))
+        promised = self.misfit[sets]
         is_far = promised < (1 - _FAR) * current.right_size
         is_trusted = is_running.copy()
         if is_damped.any():
@@ -200,7 +220,9 @@ class Iteration:
         self.status[sets[is_kept & is_singular & is_flat]] = Status.UNDETERMINED
         self.idle[sets] = np.where(is_failed | (is_flat & is_far), self.idle[sets] + 1, 0)
         if len(kept) and kept[0] == 0:
-            squares = float(np.sum(step.whitened_residuals[0] ** 2))
+            # The residuals of a damped step are only promised ones.
+            whitened = after.whitened_right if is_damped[0] else step.whitened_residuals
+            squares = float(np.sum(whitened[0] ** 2))
             is_short = bool(is_damped[0] or length[0, 0] < 1)
             self.history.append(Record(residuals[0], parameters[0], point.misclosures[0], squares, is_short))
 
@@ -212,6 +234,7 @@ class Iteration:
         self.last_move[kept], self.step_length[kept] = move[is_kept], length[is_kept, 0]
         self.point.put(kept, point.take(is_kept))
         self.passes[kept] += 1
+        self.damped_passes[sets[is_kept & is_damped]] += 1
         self.failures[kept] = 0
 
         self.failures[failed] += 1

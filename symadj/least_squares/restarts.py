@@ -17,12 +17,15 @@ from symadj.least_squares.linear_step import Linearisation
 from symadj.least_squares.model import AdjustmentModel
 from symadj.least_squares.trust_region import RelativeRegion, TrustRegion
 
+_HARD_WAY = 3  # damped passes; fewer only make up for a rough start
+
 
 def iterate(equations: AdjustmentModel, start: Array, first: Linearisation, passes: int | None) -> Outcome:
     """Adjust from the parameters `start`, where `first` is the linearisation; `passes` cuts it short.
 
-    Bold steps can land beyond a pole, or in a valley that leads nowhere. A set that fails so is started
-    again: from a fit of the misclosures, or with steps that change each parameter by a share of its size.
+    Bold steps can land beyond a pole, or in a valley that leads nowhere. So a set that fails, or has had
+    a hard way, is started again with steps that change each parameter by a share of its size, and the lower
+    minimum is kept. The last resort is to start from a fit of the misclosures.
     """
     with np.errstate(all="ignore"):
         return _with_restarts(equations, start, first, passes, first.is_finite)
@@ -34,9 +37,10 @@ def _with_restarts(
     outcome = Iteration(equations, start, first, passes, TrustRegion(*start.shape)).run(is_wanted)
     if passes or not start.size:
         return outcome
-    if outcome.has_failed.any():
+    is_doubtful = outcome.has_failed | (outcome.damped_passes >= _HARD_WAY)
+    if is_doubtful.any():
         cautious = Iteration(equations, start, first, None, RelativeRegion(*start.shape))
-        outcome = outcome.mended_by(cautious.run(outcome.has_failed))
+        outcome = outcome.mended_by(cautious.run(is_doubtful))
     if outcome.has_failed.any() and not equations.is_explicit and not len(equations.layout.constraints):
         outcome = outcome.mended_by(_from_algebraic_fit(equations, start, first, outcome.has_failed))
     return outcome
