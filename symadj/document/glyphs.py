@@ -1,7 +1,10 @@
-"""What each LaTeX command that a page may hold looks like in Unicode."""
+"""What each LaTeX command that a page may hold looks like in Unicode, and the ones that users may write."""
+
+import re
+from collections.abc import Iterator
 
 from symadj.document.greek import GREEK
-from symadj.document.latex_syntax import ACCENTS, FONTS, TOKEN, parse_latex
+from symadj.document.latex_syntax import ACCENTS, FONTS, TOKEN, Atom, parse_latex
 from symadj.errors import SymadjError, quoted
 
 _LATIN_LOOKING = dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧο", "ABEZHIKMNOPTXo", strict=True))
@@ -27,25 +30,98 @@ FUNCTIONS = {
 }
 FUNCTIONS |= {r"\sec", r"\csc", r"\tanh", r"\exp", r"\ln", r"\log", r"\max", r"\min"}
 
+_SIGNS = "{}_^'(),.+-*/[]|:;="
+_MACROS = (r"\ldots", r"\sum", r"\lvert", r"\rvert", *FUNCTIONS)  # as an index, these need braces
+_LONGEST_SYMBOL = 200
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]|\|[^|]*\|")
+
 
 def checked_latex(text: object) -> str:
-    """A user's own form of a symbol.
+    """A user's own form of a symbol, written again in a way that every renderer takes.
 
     It may hold letters, accents, fonts and scripts, and nothing that acts.
     """
     allowed = {*LETTERS, *ACCENTS, *FONTS, *FUNCTIONS, r"\,", "\\ "}
-    if not isinstance(text, str) or not text.strip() or len(text) > 200:
+    if not isinstance(text, str) or not text.strip() or len(text) > _LONGEST_SYMBOL:
         raise SymadjError(f"latex must be a short text such as '\\alpha_1', not {quoted(text)}.")
     spelled = {letter: command for command, letter in reversed(LETTERS.items()) if not letter.isascii()}
     latex = "".join(f"{spelled[c]} " if c in spelled else c for c in text.strip().strip("$")).strip()
-    for token in TOKEN.findall(latex):
-        if token not in allowed and not (
-            token.isascii() and (token.isalnum() or token in "{}_^'(),.+-*/[]|:;=")
-        ):
+    latex = re.sub(r"(?<=\\text\{)[^{}\\]*", lambda found: r"\ ".join(found[0].split()), latex)
+    tokens = TOKEN.findall(latex)
+    for token in tokens:
+        if token not in allowed and not (token.isascii() and (token.isalnum() or token in _SIGNS)):
             raise SymadjError(
                 f"{quoted(token)} cannot be used in latex. Use letters, Greek letters, accents, fonts, _ "
                 "and ^."
             )
-    if "^^" in latex or not parse_latex(latex):
+    if not any(token.isalnum() or token in LETTERS or token in FUNCTIONS for token in tokens):
         raise SymadjError(f"{quoted(text)} is not a symbol. Write it as in '\\alpha_1'.")
-    return latex
+    atoms = parse_latex(latex)
+    written = _written(atoms)
+    outside = "".join(atom.head if len(atom.head) == 1 else "x" for atom in _ungrouped(atoms))
+    while _BRACKETS.search(outside):
+        outside = _BRACKETS.sub("x", outside)
+    if re.search(r"[][()]", outside):
+        raise SymadjError(f"{quoted(text)} has a bracket without its pair. Add that, or remove this one.")
+    if re.search("[-+/=:].", outside):  # h_B-h_A is one quantity, also beside a factor or a minus
+        return f"({written})"
+    # After the \\ of a matrix's row, TeX would take [ and * for options.
+    return f"{{{written}}}" if written[0] in "[*" or written in _MACROS else written
+
+
+def _ungrouped(atoms: list[Atom]) -> Iterator[Atom]:
+    for atom in atoms:
+        if atom.head == "{":
+            yield from _ungrouped(atom.arguments[0])
+        else:
+            yield atom
+
+
+def _written(atoms: list[Atom]) -> str:
+    """With braces around every argument that needs them."""
+    letters: list[list[Atom]] = []  # each with its primes, which may carry its scripts
+    for atom in atoms:
+        if atom.head == "'" and letters:
+            letters[-1].append(atom)
+        else:
+            letters.append([atom])
+    text = ""
+    for letter, *primes in letters:
+        piece = _nucleus(letter) + _scripts(letter, primes)
+        text += f" {piece}" if re.search(r"\\[A-Za-z]+$", text) and piece[0].isalnum() else piece
+    return text
+
+
+def _nucleus(atom: Atom) -> str:
+    if atom.head in ("_", "^"):
+        raise SymadjError(f"{atom.head} stands where a letter should. Write it as in a_{{1,2}} or a_{{b_1}}.")
+    if not atom.arguments:
+        return r"\prime" if atom.head == "'" else atom.head
+    inside = _written(atom.arguments[0])
+    if atom.head == "{":
+        return f"{{{inside}}}"
+    if not inside:
+        raise SymadjError(f"{atom.head} has nothing to act on. Put a letter in its braces.")
+    # Only letters and digits are the same in text and in mathematics.
+    is_upright = atom.head in (r"\text", r"\operatorname") and not inside.isalnum()
+    return (r"\mathrm" if is_upright else atom.head) + f"{{{inside}}}"
+
+
+def _scripts(letter: Atom, primes: list[Atom]) -> str:
+    below = [_written(own.below) for own in (letter, *primes) if own.below]
+    above = [_written(own.above) for own in (letter, *primes) if own.above]
+    if len(below) > 1 or len(above) > 1:
+        raise SymadjError("a letter has two indices on one side. Write it as in a_{1,2} or a_{b_1}.")
+    if primes and (above or below or len(primes) > 2):
+        above = [r"\prime" * len(primes) + "".join(f" {own}" if own[0].isalnum() else own for own in above)]
+    elif primes:
+        return "'" * len(primes)
+    return "".join(
+        mark + (own if _is_one_letter(own) else f"{{{own}}}")
+        for mark, side in (("_", below), ("^", above))
+        for own in side
+    )
+
+
+def _is_one_letter(latex: str) -> bool:
+    return (len(latex) == 1 and latex.isalnum()) or (latex in LETTERS and latex not in _MACROS)

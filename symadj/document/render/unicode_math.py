@@ -1,17 +1,32 @@
-"""LaTeX mathematics as plain Unicode text."""
+"""LaTeX mathematics as plain Unicode text.
+
+What type shows by position, one line must show by brackets and gaps. With `is_apart`, all factors stand
+apart, as they must where ab could be one name.
+"""
 
 import re
 import unicodedata
-from collections.abc import Callable
 from functools import lru_cache
 
 from symadj.document.blocks import Inline
 from symadj.document.glyphs import FUNCTIONS, LETTERS, OPERATORS, RELATIONS
-from symadj.document.latex_syntax import ACCENTS, FRACTIONS, SIZES, SPACES, Atom, matrix_cells, parse_latex
+from symadj.document.latex_syntax import (
+    ACCENTS,
+    FONTS,
+    FRACTIONS,
+    SIZES,
+    SPACES,
+    Atom,
+    matrix_cells,
+    parse_latex,
+)
+from symadj.document.render.spelling import Spell
 
-_ABOVE = dict(zip("0123456789−T°′", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᵀ°′", strict=True))
-_BELOW = dict(zip("0123456789", "₀₁₂₃₄₅₆₇₈₉", strict=True))
-Spell = Callable[[str], str]
+_ABOVE = str.maketrans("0123456789−T", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᵀ")
+_BELOW = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
+_BEFORE_A_SIGN = "(=≡≈[,;·×"  # after these, + and − are not operators
+_WORDS = {*FUNCTIONS, r"\operatorname", r"\mathit"}
+_FUNCTION_NAMES = tuple(command[1:] for command in FUNCTIONS)  # which l·n or t·a·n must not spell
 
 
 def columns_of(text: str) -> int:
@@ -24,12 +39,12 @@ def padded(text: str, columns: int, to_right: bool = False) -> str:
 
 
 @lru_cache(maxsize=20_000)
-def one_line(latex: str) -> str:
-    return _sequence(parse_latex(latex))
+def one_line(latex: str, is_apart: bool = False) -> str:
+    return _sequence(parse_latex(latex), is_apart)
 
 
-def inline_text(content: Inline) -> str:
-    return "".join(part if isinstance(part, str) else one_line(part.latex) for part in content)
+def inline_text(content: Inline, is_apart: bool = False) -> str:
+    return "".join(part if isinstance(part, str) else one_line(part.latex, is_apart) for part in content)
 
 
 def with_subscripts(content: Inline) -> list[str]:
@@ -38,7 +53,7 @@ def with_subscripts(content: Inline) -> list[str]:
     return [text] if any(isinstance(part, str) for part in content) else re.split(r"_([^\W_]+)", text)
 
 
-def stacked(latex: str, spell: Spell) -> list[str]:
+def stacked(latex: str, spell: Spell, is_apart: bool) -> list[str]:
     """Lines of equal width: matrices stand upright, and the rest is on their middle line."""
     boxes: list[list[str]] = []
     run: list[Atom] = []
@@ -47,13 +62,10 @@ def stacked(latex: str, spell: Spell) -> list[str]:
             run.append(atom)
             continue
         if run:
-            boxes.append([spell(_sequence(run))])
+            boxes.append([spell(_sequence(run, is_apart))])
         if atom:
-            boxes.append(
-                (_cases if atom.is_cases else _matrix)(
-                    [[spell(_sequence(cell)) for cell in row] for row in matrix_cells(atom)], spell
-                )
-            )
+            cells = [[spell(_sequence(cell, is_apart)) for cell in row] for row in matrix_cells(atom)]
+            boxes.append(_cases(cells, spell) if atom.is_cases else _matrix(cells, spell))
         run = []
     height = max(map(len, boxes), default=1)
     lines = [""] * height
@@ -82,68 +94,85 @@ def _cases(cells: list[list[str]], spell: Spell) -> list[str]:
     return [f"{spell(side)} {row}" for side, row in zip(brace, rows, strict=True)]
 
 
-def _sequence(atoms: list[Atom]) -> str:
+def _sequence(atoms: list[Atom], is_apart: bool = False, is_word: bool = False) -> str:
+    """The letters of a word, such as a name or an index, are not factors."""
+    atoms = [atom for atom in atoms if atom.head not in SIZES]
     text = ""
-    is_spaced = False  # after a script, a function or a fraction, the next factor needs a gap
     for place, atom in enumerate(atoms):
-        head = atom.head
-        if head in RELATIONS or (head in OPERATORS and text.rstrip()[-1:] not in tuple(" (=≡[,;") and place):
-            text = f"{text.rstrip()} {(RELATIONS | OPERATORS)[head]} "
-            is_spaced = False
+        before = atoms[place - 1] if place else None
+        is_sign = text.rstrip()[-1:] in tuple(_BEFORE_A_SIGN) or not before or before.head == r"\lvert"
+        if atom.head in RELATIONS or (atom.head in OPERATORS and not is_sign):
+            text = f"{text.rstrip()} {(RELATIONS | OPERATORS)[atom.head]} "
             continue
-        if head in SIZES:
-            continue
-        piece = _nucleus(atom)
-        if head in FRACTIONS and _is_in_a_product(atoms, place):
+        piece = _nucleus(atom, is_apart)
+        if atom.head in FRACTIONS and _needs_brackets(atoms, place, piece):
             piece = f"({piece})"
-            text = text.rstrip() if atoms[place - 1].head in FUNCTIONS else text
-        is_word = head in FUNCTIONS or head in FRACTIONS or head in (r"\operatorname", r"\mathit")
-        follows_letter = (
-            text[-1:].isalpha()
-            and text[-1] not in "Δδ∂"
-            and len(head) > 1
-            and head in LETTERS
-            and piece.isalpha()
-        )
-        starts_factor = piece[:1].isalnum() or piece[:1] in ("∂", "√") or head in FRACTIONS
-        starts_factor &= not (piece[:1] == "(" and atoms[place - 1].head in FUNCTIONS)
-        if (
-            starts_factor
-            and text[-1:] not in tuple(" (−|")
-            and text
-            and (is_spaced or is_word or follows_letter)
-        ):
+        if atom is atoms[-1] and not atom.above:
+            piece = re.sub(r"^√\(([0-9])\)$", r"√\1", piece)
+        spells_function = not is_word and text[-1:].isalpha() and (text + piece).endswith(_FUNCTION_NAMES)
+        if before and (spells_function or _needs_gap(text, before, atom, piece, is_apart)):
             text += " "
-        scripts = _script(atom.below, "_", _BELOW) + _script(atom.above, "^", _ABOVE)
-        text += piece + scripts
-        is_spaced = is_word or "_" in scripts or "^" in scripts or head in (",", ";")
+        text += piece + _subscript(atom.below) + _superscript(atom.above, is_apart)
     return re.sub(r"(?<=\S) {2}(?=\S)", " ", text.replace("′′", "″")).rstrip()
 
 
-def _is_in_a_product(atoms: list[Atom], place: int) -> bool:
-    """Whether a fraction needs brackets on one line: as a function's argument, or before another factor."""
+def _needs_gap(text: str, before: Atom, atom: Atom, piece: str, is_apart: bool) -> bool:
+    """Whether `piece` would run into `text`, and be read as a part of what stands there."""
+    if not text or text[-1] in " (−" or before.head == r"\lvert":
+        return False
+    if before.head in (",", ";"):
+        return piece[:1] != " "
+    if piece[:1] == "(":
+        is_power = "^" in _superscript(before.above, is_apart)
+        return before.head not in _WORDS and (is_power or atom.head in FRACTIONS)
+    if atom.head == r"\lvert":  # a bar that opens is told from one that closes by the gap
+        return True
+    if text[-1] == "|" and before.head != r"\rvert":
+        return False
+    if not (piece[:1].isalnum() or piece[:1] in ("∂", "√") or atom.head in FRACTIONS):
+        return False
+    if {before.head, atom.head} & {*_WORDS, *FRACTIONS} or before.head in (r"\sqrt", r"\rvert"):
+        return True
+    if re.search("[_^]", _subscript(before.below) + _superscript(before.above, is_apart)):
+        return True
+    if text[-1] in "Δ∂" or piece[0].isdigit():
+        return False
+    if is_apart:
+        return bool(before.below or before.above) or text[-1] not in "0123456789"  # 2m is not 2 m
+    return atom.head in LETTERS and piece.isalpha() and text[-1].isalpha() and text[-1] != "δ"
+
+
+def _needs_brackets(atoms: list[Atom], place: int, fraction: str) -> bool:
+    """On one line: as a function's argument, before another factor, or with a sign that would subtract."""
     before, after = (
-        next((atom.head for atom in side if atom.head not in (r"\,", *SIZES)), "=")
+        next((atom.head for atom in side if atom.head != r"\,"), "=")
         for side in (atoms[:place][::-1], atoms[place + 1 :])
     )
+    starts_term = before in (*RELATIONS, *"([,;", r"\lvert")
     ends_term = after in (*RELATIONS, *SPACES, *"+-),;]|", r"\rvert")
-    return before in FUNCTIONS or not ends_term
+    has_scripts = atoms[place].above or atoms[place].below
+    return bool(
+        before in FUNCTIONS or not ends_term or has_scripts or (fraction[0] == "−" and not starts_term)
+    )
 
 
-def _nucleus(atom: Atom) -> str:
+def _nucleus(atom: Atom, is_apart: bool) -> str:
     head = atom.head
     if head == r"\begin":
-        body = "; ".join("  ".join(map(_sequence, row)) for row in matrix_cells(atom))
+        rows = ("  ".join(_sequence(cell, is_apart) for cell in row) for row in matrix_cells(atom))
+        body = "; ".join(rows)
         return f"{{{body}}}" if atom.is_cases else f"[{body}]"
-    parts = [_sequence(argument) for argument in atom.arguments]
+    is_word = head in FONTS or head in ACCENTS
+    parts = [_sequence(argument, is_apart and not is_word, is_word) for argument in atom.arguments]
     if head in FRACTIONS:
-        is_single = len(atom.arguments[1]) == 1 and atom.arguments[1][0].head not in FRACTIONS
-        is_simple = is_single or parts[1].isdigit() or parts[1].startswith("∂")
-        is_open = any(own.head in FUNCTIONS for own in atom.arguments[0]) and not parts[0].endswith(")")
-        top = f"({parts[0]})" if is_open else _grouped(parts[0], " [+−] |/")
+        over, under = atom.arguments
+        is_single = len(under) == 1 and under[0].head not in FRACTIONS
+        is_simple = is_single or parts[1].isdecimal() or parts[1].startswith("∂")
+        is_open = any(own.head in FUNCTIONS for own in over) and over[-1].head != ")"
+        top = f"({parts[0]})" if is_open else _grouped(parts[0], " [+−] |/|√[0-9]")
         return f"{top}/{parts[1] if is_simple else f'({parts[1]})'}"
-    if head == r"\sqrt":
-        return f"√{parts[0]}" if len(parts[0]) == 1 else f"√({parts[0]})"
+    if head == r"\sqrt":  # no bar shows where it ends, so it has brackets, unless it is a last √2
+        return f"√({parts[0]})" if len(parts) == 1 else f"(({parts[0]})^(1/({parts[1]})))"
     if head in ACCENTS:
         return unicodedata.normalize("NFC", parts[0] + ACCENTS[head])
     if parts:
@@ -160,10 +189,19 @@ def _grouped(text: str, pattern: str) -> str:
     return f"({text})" if re.search(pattern, outside) else text
 
 
-def _script(atoms: list[Atom] | None, mark: str, small: dict[str, str]) -> str:
+def _subscript(atoms: list[Atom] | None) -> str:
     if atoms is None:
         return ""
-    text = _sequence(atoms)
-    if all(character in small for character in text):
-        return "".join(small[character] for character in text)
-    return mark + (f"({text})" if re.search(r"[ /^_]", text) or (mark == "^" and len(text) > 2) else text)
+    text = _sequence(atoms, is_word=True)
+    if text.isascii() and text.isdigit():
+        return text.translate(_BELOW)
+    return f"_({text})" if re.search(r"[ /^_−+]", text) else f"_{text}"
+
+
+def _superscript(atoms: list[Atom] | None, is_apart: bool) -> str:
+    if atoms is None:
+        return ""
+    text = _sequence(atoms, is_apart)
+    if re.fullmatch("−?[0-9]+|T|°|[′″]+", text):
+        return text.translate(_ABOVE)
+    return f"^{text}" if len(text) == 1 else f"^({text})"
