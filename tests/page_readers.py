@@ -140,7 +140,8 @@ class _Reader:
             if self.sees(rf"[\^{_RAISED}]"):
                 raise Unreadable(f"is this a power of the argument? {self.rest}")
         else:
-            arguments = [self.factor()]
+            multiple = self.takes(r" ?([0-9]+)(?=[A-Za-zΑ-ω])")  # sin 2β
+            arguments = [(int(multiple[1]) if multiple else 1) * self.factor()]
             if self.sees("/") or (self.sees_factor() and not self.sees(f" (?!√|sqrt)({_FUNCTION})")):
                 raise Unreadable(f"is this in the argument? {self.rest}")
         return function(*arguments) ** power

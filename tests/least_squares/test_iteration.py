@@ -50,6 +50,12 @@ def test_a_valley_is_followed_to_its_minimum(name, is_explicit):
     assert any(record.is_damped for record in outcome.history)
 
 
+def test_a_false_minimum_at_the_end_of_a_hard_way_is_not_the_answer():
+    formula, minimum = "b1*x + b2*exp(-((x - b3)/b4)**2)", [1, 5, 6, 1.5]
+    outcome = fit(formula, {"x": X}, observed_with_minimum(formula, minimum), [3, 1, 10, 8])
+    assert np.abs(outcome.parameters[0]) == pytest.approx(minimum, rel=1e-7)
+
+
 def test_rosenbrocks_valley_a_thousand_times_narrower():
     rows = {"p": np.array([1e4, 0, 0]), "q": np.array([0, 1, 1])}
     outcome = fit("p*(b2 - b1**2) + q*b1", rows, np.array([0, 1.9, 2.1]), [-1.2, 1])

@@ -14,7 +14,7 @@ _ASCII |= {"°": " deg ", "√": "sqrt", "≤": "<=", "≥": ">=", "…": "...",
 _ASCII |= dict.fromkeys("⎧⎨⎩", "{")
 _ACCENTS = {"\u0302": "_hat", "\u0304": "_bar", "\u0303": "_tilde", "\u0307": "_dot", "\u20d7": "_vec"}
 _SCRIPTS = re.compile("(?P<above>[⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᵀ]+)|[₀₁₂₃₄₅₆₇₈₉]+")
-_DIFFERENCE = re.compile(r"Δ(?=[^\W\d_])")
+_PREFIXES = {"Δ": "Delta_", "δ": "delta "}  # which stand close before their letter
 
 
 def for_encoding(encoding: str) -> Spell:
@@ -49,8 +49,9 @@ def for_encoding(encoding: str) -> Spell:
             text = text.replace("× 10", "* 10")  # x may be a quantity
         if not fits("√"):
             text = re.sub("√([0-9])", r"√(\1)", text)
-        if not fits("Δ"):
-            text = _DIFFERENCE.sub("Delta_", text)
+        for prefix, spelled in _PREFIXES.items():
+            if not fits(prefix):
+                text = re.sub(rf"{prefix}(?=[^\W\d_])", spelled, text)
         return "".join(map(spell_one, text, text[1:] + " "))
 
     return spell

@@ -118,7 +118,7 @@ def _sequence(atoms: list[Atom], is_apart: bool = False, is_word: bool = False) 
 
 def _needs_gap(text: str, before: Atom, atom: Atom, piece: str, is_apart: bool) -> bool:
     """Whether `piece` would run into `text`, and be read as a part of what stands there."""
-    if not text or text[-1] in " (−" or before.head == r"\lvert":
+    if not text or text[-1] in " (−/[∇" or before.head == r"\lvert":
         return False
     if before.head in (",", ";"):
         return piece[:1] != " "
@@ -131,15 +131,17 @@ def _needs_gap(text: str, before: Atom, atom: Atom, piece: str, is_apart: bool) 
         return False
     if not (piece[:1].isalnum() or piece[:1] in ("∂", "√") or atom.head in FRACTIONS):
         return False
+    if atom.head == r"\mathit" and before.head.isdigit() and not before.above and piece[0].isalpha():
+        return False  # one argument in sin 2dx, and no unit in 2mm
     if {before.head, atom.head} & {*_WORDS, *FRACTIONS} or before.head in (r"\sqrt", r"\rvert"):
         return True
     if re.search("[_^]", _subscript(before.below) + _superscript(before.above, is_apart)):
         return True
-    if text[-1] in "Δ∂" or piece[0].isdigit():
+    if text[-1] in "Δδ∂" or piece[0].isdigit():
         return False
     if is_apart:
         return bool(before.below or before.above) or text[-1] not in "0123456789"  # 2m is not 2 m
-    return atom.head in LETTERS and piece.isalpha() and text[-1].isalpha() and text[-1] != "δ"
+    return atom.head in LETTERS and piece.isalpha() and text[-1].isalpha()
 
 
 def _needs_brackets(atoms: list[Atom], place: int, fraction: str) -> bool:
