@@ -15,13 +15,16 @@ UNITS |= {"ppm": 1e-6, "%": 0.01, "K": 1, "Pa": 1, "hPa": 100}
 FUNCTIONS = {name: getattr(math, name) for name in "sin cos tan sinh cosh tanh exp sqrt atan2".split()}
 FUNCTIONS |= {"arcsin": math.asin, "arccos": math.acos, "arctan": math.atan, "ln": math.log}
 FUNCTIONS |= {"cot": lambda x: 1 / math.tan(x), "√": math.sqrt}
+FUNCTIONS |= {"sec": lambda x: 1 / math.cos(x), "csc": lambda x: 1 / math.sin(x), "min": min, "max": max}
+FUNCTIONS |= {"arsinh": math.asinh, "arcosh": math.acosh, "artanh": math.atanh, "erf": math.erf}
+FUNCTIONS |= dict.fromkeys(("log₁₀", "log_10", "log_(10)"), math.log10)
 FUNCTIONS |= dict.fromkeys(("bearing", "smer"), lambda dy, dx: math.atan2(dy, dx) % math.tau)
 
 _RAISED, _LOWERED = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᵀ", "₀₁₂₃₄₅₆₇₈₉"
 _DIGITS = r"[0-9]+(?: [0-9]{3}(?![0-9]))*(?:[.,][0-9]+)?"
 _INDEX = r"\((?:[\w, ]|\([\w, ]*\))*\)"
 _MARKS = {"°| deg ?": DEGREE, "′|'": DEGREE / 60, '″|"': DEGREE / 3600}
-_FUNCTION = "|".join(sorted(FUNCTIONS, key=len, reverse=True))
+_FUNCTION = "|".join(map(re.escape, sorted(FUNCTIONS, key=len, reverse=True)))
 _UNIT = "|".join(sorted(UNITS, key=len, reverse=True))
 
 

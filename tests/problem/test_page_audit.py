@@ -16,11 +16,13 @@ from symadj.document.render.html import as_html
 from symadj.document.render.text import as_text
 from symadj.document.render.unicode_math import one_line
 from symadj.formulas.compiled import evaluate
-from symadj.marking.entries import EntryReader
+from symadj.formulas.latex_reader import formula_from_latex
+from symadj.formulas.parse import parse_formula
 from symadj.problem.page.sections import write_steps
 from symadj.units.quantity import read_quantity
 
 DERIVATIVE = re.compile(r"\\frac\{\\partial ?(.*)\}\{\\partial ?(.*)\}")
+DISTANCE = re.compile(r"[dsDS](_.*)?")
 FORMS = {
     "text": lambda documents: text_sides(as_text(documents)),
     "ASCII": lambda documents: text_sides(as_text(documents, "ascii")),
@@ -30,7 +32,7 @@ FORMS = {
 
 
 def worked_lines(solution, lang="en"):
-    """Each row of a derivative or a computed quantity, and the values of the names and symbols there."""
+    """Each row of a derivative, a computed quantity or a distance, and the values of the symbols there."""
     page, result = solution._page(language(lang)), solution._result
     write_steps(page)
     model, values = result.model, result.start
@@ -38,8 +40,10 @@ def worked_lines(solution, lang="en"):
     for block in page.blocks:
         values = result.values if "Derived quantities" in getattr(block, "text", "") else values
         for row in block.rows if isinstance(block, Display) else ():
-            if DERIVATIVE.fullmatch(row[0]) or row[0] in computed:
-                yield row, values, {page.name(name): values[name] for name in values if name[0] != "="}
+            is_distance = len(row) == 3 and row[1].startswith(r"= \sqrt") and DISTANCE.fullmatch(row[0])
+            if DERIVATIVE.fullmatch(row[0]) or row[0] in computed or is_distance:
+                symbols = {page.name(name): values[name] for name in model.variables}
+                yield row, symbols, is_distance and row[0] not in computed
 
 
 def misread(row, symbols, exact, number=None):
@@ -63,15 +67,19 @@ def misread(row, symbols, exact, number=None):
 
 def audit(solution):
     """The lines that were worked out, and those among them that are false."""
-    reader, worked, false = EntryReader(solution._result.model), [], []
-    for row, values, symbols in worked_lines(solution):
+    worked, false, distances = [], [], {}
+    for row, own, is_new_distance in worked_lines(solution):
         if len(row) != 3:
             continue
         if "°C" in one_line(row[1]):  # which students' LaTeX, and so the reader, never has
             continue
         number = read_quantity(one_line(row[2][2:]), ".")
-        text = reader.text_of(f"${row[1][2:]}$")
-        exact = float(evaluate(reader.formulas.formula(text), values))
+        symbols = own | distances
+        names = {f"q{place}": symbol for place, symbol in enumerate(symbols)}
+        formula = parse_formula(formula_from_latex(row[1][2:], names), names)
+        exact = float(evaluate(formula, {name: symbols[symbol] for name, symbol in names.items()}))
+        if is_new_distance:  # which the page has named for its derivatives
+            distances[row[0]] = exact
         worked.append(row)
         if abs(exact - number.si) > 0.51 * number.notation.step + 1e-14:
             false.append((one_line(" ".join(row)), exact))
@@ -108,6 +116,7 @@ SHAPES = [
     *["({})**({})", "({})**2", "({})**24", "({})**(-1)", "({})**(1/3)", "({})**(2*{})", "({})**(-{})"],
     *["sqrt({})", "sqrt(2)", "sin({})", "cos({})**2", "log({})", "exp({})", "atan({})", "atan2({}, {})"],
     *["sin(2*{})", "abs({})", "hypot({}, {})"],
+    *["log10({})", "asinh({})", "max({}, {})"],
 ]
 
 
@@ -154,7 +163,7 @@ def test_random_formulas_read_back_as_python_works_them_out(seed):
         formula, expected[name] = sound_formula(rng, values, is_long=name == "F")
         problem.derived(name, formula)
     false = []
-    for row, _, symbols in worked_lines(problem.solve(), "en" if seed % 3 else "sl"):
+    for row, symbols, _ in worked_lines(problem.solve(), "en" if seed % 3 else "sl"):
         if row[0] in expected:  # its first row has the formula
             false += misread(row[:2], symbols, expected.pop(row[0]))
     assert (expected, false) == ({}, [])
