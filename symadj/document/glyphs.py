@@ -33,6 +33,10 @@ FUNCTIONS |= {r"\sec", r"\csc", r"\tanh", r"\exp", r"\ln", r"\log", r"\max", r"\
 _SIGNS = "{}_^'(),.+-*/[]|:;="
 _MACROS = (r"\ldots", r"\sum", r"\lvert", r"\rvert", *FUNCTIONS)  # as an index, these need braces
 _LONGEST_SYMBOL = 200
+_LETTER = rf"(?:[A-Za-z0-9]|\\(?:{'|'.join(GREEK)}|var[a-z]+|ell)(?![A-Za-z]) ?)"
+_INDEX = rf"(?:{_LETTER}|\{{(?:{_LETTER}|,)+\}}|\\mathrm\{{[A-Za-z0-9]+\}})"
+# Letters with indices or primes, which every renderer takes as they are typed.
+_USUAL = re.compile(rf"{_LETTER}+(?:_{_INDEX}(?:\^{_INDEX}|'{{1,2}})?|\^{_INDEX}(?:_{_INDEX})?)?")
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]|\|[^|]*\|")
 
 
@@ -56,6 +60,8 @@ def checked_latex(text: object) -> str:
             )
     if not any(token.isalnum() or token in LETTERS or token in FUNCTIONS for token in tokens):
         raise SymadjError(f"{quoted(text)} is not a symbol. Write it as in '\\alpha_1'.")
+    if _USUAL.fullmatch(latex):
+        return latex
     atoms = parse_latex(latex)
     written = _written(atoms)
     outside = "".join(atom.head if len(atom.head) == 1 else "x" for atom in _ungrouped(atoms))
