@@ -27,6 +27,7 @@ class Table:
     rows: list[Row]  # none is empty, and each is as long as the header
     is_header_known: bool
     has_decimal_points: bool  # its numbers come from a spreadsheet's cells, not from typed text
+    other_sheets: tuple[str, ...] = ()  # that are visible and hold something, but were not read
 
 
 def folded(name: str) -> str:
@@ -38,7 +39,10 @@ def folded(name: str) -> str:
 def read_table(path: Path, is_known: Callable[[str], bool]) -> Table:
     """The header is the first row with the most names that `is_known`; what stands above it is a title."""
     content = read_bytes(path, limits.TABLE_FILE_BYTES)
-    rows = _workbook_rows(content) if is_workbook(content) else _csv_rows(decoded(content), is_known)
+    if is_workbook(content):
+        rows, other_sheets = _workbook_rows(content)
+    else:
+        rows, other_sheets = _csv_rows(decoded(content), is_known), ()
     if not rows:
         raise SymadjError("the table is empty. Give it a header and some rows.")
     place, known = _header_place(rows, is_known)
@@ -53,7 +57,7 @@ def read_table(path: Path, is_known: Callable[[str], bool]) -> Table:
                 "with decimal commas, part the cells by semicolons."
             )
         cells += [""] * (len(header) - len(cells))
-    return Table((line, header), body, known > 0, is_workbook(content))
+    return Table((line, header), body, known > 0, is_workbook(content), other_sheets)
 
 
 def _refuse_data_as_title(title: list[Row], body: list[Row]) -> None:
@@ -120,10 +124,12 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
         raise SymadjError(f"line {reader.line_num}: {error}. Save the table again as CSV.") from None
 
 
-def _workbook_rows(content: bytes) -> list[Row]:
-    """Of the first sheet that has anything in it."""
-    for grid in sheets_of(content):
+def _workbook_rows(content: bytes) -> tuple[list[Row], tuple[str, ...]]:
+    """Of the first visible sheet that has anything in it; and the names of the other such sheets."""
+    sheets = sheets_of(content)
+    for _, grid in sheets:
         if rows := [(line, cells) for line, row in enumerate(grid, 1) if (cells := _tidied(row))]:
             margin = min(next(place for place, cell in enumerate(cells) if cell) for _, cells in rows)
-            return [(line, cells[margin:]) for line, cells in rows]
-    return []
+            others = tuple(name for name, own in sheets if any(map(any, own)))
+            return [(line, cells[margin:]) for line, cells in rows], others
+    return [], ()

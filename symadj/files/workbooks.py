@@ -1,5 +1,6 @@
 """The cells of a spreadsheet, as text."""
 
+import datetime
 import io
 import re
 import unicodedata
@@ -11,6 +12,8 @@ from symadj import limits
 from symadj.errors import SymadjError
 
 _MOST_CELLS = 15_000_000
+_FIRST_DAY = datetime.datetime(1899, 12, 31)  # from which a spreadsheet counts
+_LONGEST_ANGLE = datetime.timedelta(hours=400)
 _CELL = re.compile(rb"<(?:\w+:)?c( [^>]*)(?<!/)>(.*?)</(?:\w+:)?c>", re.DOTALL)
 _PLACE = re.compile(rb""" r=["']([A-Za-z]{1,6})(\d{1,10})["']""")
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]+)<")
@@ -21,21 +24,25 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
-def sheets_of(content: bytes) -> Iterator[list[list[str]]]:
-    """Each sheet's rows, from its cell A1."""
-    from python_calamine import CalamineError, CalamineWorkbook
+def sheets_of(content: bytes) -> Iterator[tuple[str, list[list[str]]]]:
+    """Each visible sheet's name, and its rows from the cell A1."""
+    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
         archive = zipfile.ZipFile(io.BytesIO(content)) if content.startswith(b"PK") else None
         if archive:
             _refuse_huge(archive)
         workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for place, name in enumerate(workbook.sheet_names):
-            cells = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
-            grid = [[_cell_text(cell) for cell in row] for row in cells]
+        for place, about in enumerate(workbook.sheets_metadata):
+            if about.visible != SheetVisibleEnum.Visible or about.typ != SheetTypeEnum.WorkSheet:
+                continue
+            sheet = workbook.get_sheet_by_name(about.name)
+            grid = [[_cell_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
             if archive and "xl/workbook.xml" in archive.namelist():
                 _restore(grid, archive, place)
-            yield grid
+            for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+                _fill_down(grid[top : bottom + 1], column)
+            yield about.name, grid
     except (CalamineError, zipfile.BadZipFile, OSError, RuntimeError, EOFError, LookupError) as error:
         raise SymadjError(
             f"the spreadsheet cannot be read ({error}). Save it again as .xlsx or CSV."
@@ -44,7 +51,32 @@ def sheets_of(content: bytes) -> Iterator[list[list[str]]]:
 
 def _cell_text(cell: object) -> str:
     """An id that a spreadsheet holds as the number 110.0 is "110"."""
-    return f"{cell:.15g}" if isinstance(cell, float) else unicodedata.normalize("NFC", str(cell))
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    if not isinstance(cell, str) and (span := _time_span(cell)) is not None:
+        minutes, milliseconds = divmod(round(abs(span.total_seconds()) * 1000), 60_000)
+        sign = "-" if span.days < 0 else ""
+        return f"{sign}{minutes // 60}:{minutes % 60:02}:{milliseconds / 1000:06.3f}".removesuffix(".000")
+    return unicodedata.normalize("NFC", str(cell))
+
+
+def _time_span(cell: object) -> datetime.timedelta | None:
+    """A spreadsheet takes the angle 45:00:12 for a duration, or for an hour of the first days of 1900."""
+    if isinstance(cell, datetime.timedelta):
+        return cell
+    if isinstance(cell, datetime.time):
+        return datetime.datetime.combine(_FIRST_DAY, cell) - _FIRST_DAY
+    if not isinstance(cell, datetime.date):
+        return None
+    moment = cell if isinstance(cell, datetime.datetime) else datetime.datetime.combine(cell, datetime.time())
+    return moment - _FIRST_DAY if abs(moment - _FIRST_DAY) <= _LONGEST_ANGLE else None
+
+
+def _fill_down(rows: list[list[str]], column: int) -> None:
+    """A merged cell holds for each of its rows."""
+    for row in rows[1:]:
+        if column < min(len(row), len(rows[0])):
+            row[column] = rows[0][column]
 
 
 def _tags(xml: bytes, name: str) -> list[dict[bytes, bytes]]:

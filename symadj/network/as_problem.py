@@ -76,6 +76,7 @@ class _Builder:
 
     def coordinates(self) -> dict[tuple[int, int], Name]:
         result, found = self.result, {}
+        letters = "ENH" if self.network.convention.is_x_east else AXES  # a problem's y would be east
         for point, axis in np.argwhere(self.network.is_used).tolist():
             is_given = np.isfinite(self.network.coordinates[point, axis])
             value = _written(
@@ -83,7 +84,7 @@ class _Builder:
                 self.notation(LENGTH),
             )
             role = "parameter" if result.is_adjusted[point, axis] else "constant"
-            found[point, axis] = self.declare(f"{AXES[axis]}_{self.labels[point]}", role, value, LENGTH)
+            found[point, axis] = self.declare(f"{letters[axis]}_{self.labels[point]}", role, value, LENGTH)
         return found
 
     def orientations(self) -> list[Name]:

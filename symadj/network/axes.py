@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from symadj.least_squares.linalg import Array
+from symadj.units.unit import METRE, Unit
 
 AXES = ("y", "x", "H")
 PLANE, HEIGHT = frozenset({0, 1}), frozenset({2})  # as places in AXES
@@ -13,6 +14,26 @@ ORIENTATION = "o"
 COORDINATES = {
     f"{axis}_{end}": (place, column) for place, end in enumerate(ENDS) for column, axis in enumerate(AXES)
 }
+_EXCHANGED = str.maketrans("xy", "yx")
+
+
+def exchanged(name: str) -> str:
+    """With x for y and y for x, where they name an axis: in dy and sigma_x, but not in "type"."""
+    return "_".join(
+        part.translate(_EXCHANGED) if set(part) <= set("dδhxy") else part for part in name.split("_")
+    )
+
+
+@dataclass(frozen=True)
+class Convention:
+    """How the user writes coordinates. Inside, and in JSON, they are y east and x north, in metres."""
+
+    is_x_east: bool = False
+    unit: Unit = METRE
+
+    def name(self, name: str) -> str:
+        """The user's name for an axis, a kind or a motion; and the other way round."""
+        return exchanged(name) if self.is_x_east else name
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from symadj.formulas.parse import parse_formula
 from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
 from symadj.network.axes import HEIGHT, PLANE
-from symadj.network.kinds import HEIGHTS, KINDS, LINE_LENGTH, Kind, Measure, in_network
+from symadj.network.kinds import HEIGHTS, KINDS, LINE_LENGTH, READINGS, SCALE, Kind, Measure, in_network
 from symadj.network.model import Group, NetworkModel
 
 _NO_SIGMA = 1e-150  # adds nothing to a propagated σ, yet passes for positive
@@ -59,10 +59,6 @@ def reduced_to_dimension(
 
     Sigmas are propagated, unless `sigmas` has one for the reduced kind.
     """
-    if network.correlated:
-        raise SymadjError(
-            "correlated observations cannot be reduced to another dimension. Leave dimension out."
-        )
     reduction, reduced = TO_HEIGHT if dimension == 1 else TO_PLANE, []
     used = {group.kind.name: np.zeros(len(group), dtype=bool) for group in network.groups}
     all_lengths = [group for measure in reduction.lengths for group in network.measuring(measure)]
@@ -76,8 +72,13 @@ def reduced_to_dimension(
             pairs = pairs[:, ~used[lengths.kind.name][pairs[0]]]
         used[lengths.kind.name][pairs[0]] = used[zeniths.kind.name][pairs[1]] = True
         if pairs.size:
-            default_sigma = sigmas.get(reduction.kind.name)
-            reduced.append(_reduced(reduction, lengths, zeniths, pairs, default_sigma, earth))
+            group = _reduced(reduction, lengths, zeniths, pairs, sigmas.get(reduction.kind.name), earth)
+            reduced.append(replace(group, data={**group.data, SCALE: np.full(len(group), network.scale)}))
+    is_reduced = np.concatenate(list(used.values()))
+    if any(is_reduced[first].any() or is_reduced[second].any() for first, second, _ in network.correlated):
+        raise SymadjError(
+            "correlated observations cannot be reduced to another dimension. Leave dimension out."
+        )
     kept, aside = [], []
     for start, group in zip(network.starts, network.groups, strict=False):
         if group.kind.axes <= reduction.axes:
@@ -88,13 +89,17 @@ def reduced_to_dimension(
             ]
         else:
             aside.append(f"{group.kind.name} ({len(group)})")
+    observed = [group for group in kept if reduced and group.kind.name == reduction.kind.name]
+    kept = [group for group in kept if group not in observed]
+    starts = dict(zip(network.groups, network.starts, strict=False))
+    rows = [starts[group] + row for group in kept + observed for row in range(len(group))]
     if reduced:
-        observed = [group for group in kept if group.kind.name == reduction.kind.name]
-        kept = [group for group in kept if group not in observed] + [reduce(_joined, observed + reduced)]
+        kept.append(reduce(_joined, observed + reduced))
     notices = [Notice("other_dimension", tuple(aside))] if aside else []
     return replace(
         network,
         groups=kept,
+        correlated=network.correlations_among(np.array(rows, dtype=int)),
         sets=network.sets if dimension == 2 else (),
         notices=[*network.notices, *notices],
     )
@@ -162,13 +167,14 @@ def _reduced(
     leading, rows = (zeniths, of_zenith) if reduction is TO_HEIGHT else (slopes, of_slope)
     if has_default:  # which gives way only to a row's own sigma
         sigmas[~leading.has_own_sigma[rows]] = np.nan
+    readings = leading.data.get(READINGS, np.ones(len(leading)))  # a propagated σ has allowed for them
     return Group(
-        in_network(reduction.kind, zeniths.kind.frame, False, False),
+        in_network(reduction.kind, zeniths.kind.frame, False, False, zeniths.kind.has_scale),
         leading.points[rows],
         value,
         sigmas,
         np.full(len(value), -1),
-        {LINE_LENGTH: lengths},
+        {LINE_LENGTH: lengths, READINGS: np.where(np.isnan(sigmas), readings[rows], 1.0)},
         [leading.places[row] for row in rows],
         default_sigma,
     )
@@ -176,13 +182,16 @@ def _reduced(
 
 def _joined(first: Group, second: Group) -> Group:
     """`second` is a reduced group, whose sigmas are no formulas."""
-    lengths = first.data.get(LINE_LENGTH, np.full(len(first), np.nan))
+    defaults = {LINE_LENGTH: np.nan, READINGS: 1.0, SCALE: second.data[SCALE][0]}
     return replace(
         first,
         points=np.concatenate([first.points, second.points]),
         values=np.concatenate([first.values, second.values]),
         sigmas=np.concatenate([first.sigmas, second.sigmas]),
         sets=np.concatenate([first.sets, second.sets]),
-        data={LINE_LENGTH: np.concatenate([lengths, second.data[LINE_LENGTH]])},
+        data={
+            name: np.concatenate([first.data.get(name, np.full(len(first), default)), second.data[name]])
+            for name, default in defaults.items()
+        },
         places=[*first.places, *second.places],
     )

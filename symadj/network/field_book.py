@@ -16,22 +16,30 @@ import numpy as np
 
 from symadj.document.language import Wording
 from symadj.errors import Notice, SymadjError, at, quoted
+from symadj.formulas.compiled import evaluate
 from symadj.formulas.tree import Node, is_zero
 from symadj.least_squares.linalg import Array
-from symadj.network.axes import Frame
-from symadj.network.kinds import KINDS, Kind
+from symadj.network.axes import AXES, Convention, Frame
+from symadj.network.kinds import KINDS, LINE_LENGTH, Kind
 from symadj.network.model import Role, described
 from symadj.network.sigmas import sigma_formula
 from symadj.units.quantity import Notation
 
 Handle = tuple[str, int]  # an observation's kind, and its index in that kind
 FULL_TURN = 2 * math.pi + 1e-9  # with room for the rounding of 400 gon
+# No D: it is "direct", face I, in English, and "desno", face II, in Slovene.
+_FACES = {
+    word: face
+    for face, words in ((1, "1 i l f1 fl left direct kl levo"), (2, "2 ii r f2 fr right reverse kd desno"))
+    for word in words.split()
+}
 
 
 class Point(NamedTuple):
     coordinates: tuple[float, float, float] = (math.nan, math.nan, math.nan)  # y, x, H; NaN if not given
     roles: tuple[Role, Role, Role] = (Role.NEW, Role.NEW, Role.NEW)
     place: str = ""
+    sigmas: tuple[float, ...] = ()  # of weighted control: for y, x and H, with NaN where there is none
 
 
 class Row(NamedTuple):
@@ -41,6 +49,7 @@ class Row(NamedTuple):
     place: str = ""
     set: str = ""
     data: Mapping[str, float] | None = None
+    face: int = 0  # 1 or 2, if the book says which
 
 
 class Correlations(NamedTuple):
@@ -57,6 +66,10 @@ class FieldBook:
     options: dict[str, object] = field(default_factory=dict)  # those files' arguments for `solve`
     frame: Frame = field(default_factory=Frame)
     angle_notation: Notation | None = None
+    packs_angles: bool = False  # a bare angle is DD.MMSS
+    convention: Convention = field(default_factory=Convention)
+    scale: float = 1.0  # grid distance over ground distance
+    centring: float = 0.0  # the σ of setting up over a mark
     earth: dict[str, float] = field(default_factory=dict)  # k and R, if curvature and refraction count
     dimension: int | None = None
     kinds: dict[str, Kind] = field(default_factory=lambda: dict(KINDS))
@@ -66,7 +79,12 @@ class FieldBook:
     correlated: list[Correlations] = field(default_factory=list)
     unused: dict[str, list[Row]] = field(default_factory=dict)  # by kind; they give starting values only
     leaves_out_undetermined: bool = False  # with a warning; otherwise such a point is refused
+    reduces_faces: bool = True  # otherwise each reading is an observation, as it stands
+    unlisted: list[str] = field(
+        default_factory=list
+    )  # points that are observed, but not in the list of points
     notices: list[Notice] = field(default_factory=list)
+    remarks: list[Notice] = field(default_factory=list)  # how it was read: in the report, but no warnings
 
     def copy(self) -> FieldBook:
         """It shares only what never changes."""
@@ -84,6 +102,15 @@ class FieldBook:
                 )
         self.sigmas[kind.name] = formula
 
+    def sigma_of(self, kind: str, row: Row, length: float) -> float:
+        """For a line of this length, unless the row has its own; NaN if it has no σ."""
+        formula = row.sigma
+        if isinstance(formula, float):
+            if not math.isnan(formula) or kind not in self.sigmas:
+                return formula
+            formula = self.sigmas[kind]
+        return float(evaluate(formula, {LINE_LENGTH: abs((row.data or {}).get(LINE_LENGTH, length))}))
+
     def add_point(self, name: str, point: Point) -> None:
         if not name:
             raise SymadjError("the point has no id. Give it one, or delete the line.")
@@ -95,6 +122,13 @@ class FieldBook:
             )
         if math.isnan(point.coordinates[0]) != math.isnan(point.coordinates[1]):
             raise SymadjError(f"point {quoted(name)} has only one of y and x. Give both, or neither.")
+        for axis, value, sigma in zip(AXES, point.coordinates, point.sigmas, strict=False):
+            if sigma < 0 or (sigma > 0 and math.isnan(value)):
+                own = self.convention.name(axis)
+                raise SymadjError(
+                    f"sigma_{own} of point {quoted(name)} must be positive, and have its {own} beside it. "
+                    "Correct it, or leave it out."
+                )
         self.points[name] = point
 
     def add_observation(self, kind: Kind, row: Row) -> Handle:
@@ -121,6 +155,13 @@ class FieldBook:
             self.correlated.append(Correlations(handles, first[kept], second[kept], rho[kept]))
 
 
+def read_face(given: object) -> int:
+    word = str(given).strip().lower().removeprefix("face").strip(" .")
+    if word not in _FACES:
+        raise SymadjError(f"{quoted(given)} is no face. Write 1 or 2, I or II, or L or R.")
+    return _FACES[word]
+
+
 def fault_of(kind: Kind, row: Row) -> str:
     """Why the row cannot be an observation of this kind; empty if it can."""
     ends = row.ends
@@ -132,6 +173,10 @@ def fault_of(kind: Kind, row: Row) -> str:
         return f"this {kind.name} runs from {quoted(ends[0])} to the same point. Check the ids."
     if kind.is_positive and row.value <= 0:
         return f"a {kind.name} must be positive, and this one is not. Correct it, or leave it out."
+    if kind.tells_face and row.value < 0:
+        return (
+            f"a {kind.name} must be positive, or zero for a sight straight up. Correct it, or leave it out."
+        )
     if kind.tells_face and row.value > FULL_TURN:
         return f"this {kind.name} is more than a full turn. Check it, and its unit."
     for name in kind.own_data:

@@ -20,8 +20,10 @@ from symadj.units.dimension import ANGLE, LENGTH, PLAIN, Dimension
 
 HEIGHTS = ("h_i", "h_j")  # of the instrument and the target; zero in a row that gives none
 LINE_LENGTH = "d"  # in the formula of a σ
-_DATA = {"h_i": LENGTH, "h_j": LENGTH, "k": PLAIN, "R": LENGTH}
-_HORIZONTAL = "sqrt((y_j - y_i)^2 + (x_j - x_i)^2)"
+READINGS = "#"  # among a row's data: how many readings it is the mean of
+SCALE = "m"  # grid distance over ground distance
+_DATA = {"h_i": LENGTH, "h_j": LENGTH, "k": PLAIN, "R": LENGTH, SCALE: PLAIN}
+_SQUARES = "(y_j - y_i)^2 + (x_j - x_i)^2"
 
 
 class Measure(Enum):
@@ -69,11 +71,13 @@ class Kind:
     gama: GamaTag | None = None
     is_positive: bool = False
     tells_face: bool = False  # over a half turn, it was read in face II
+    is_plumb: bool = False  # an offset that should be zero, so it holds neither rotation nor scale
     own_data: Mapping[str, Dimension] = field(default_factory=dict, compare=False)  # which each row must give
     # The rest is set for each network, by `in_network`.
     frame: Frame = field(default_factory=Frame)
     has_heights: bool = True
     has_curvature: bool = False
+    has_scale: bool = False
 
     @property
     def is_built_in(self) -> bool:
@@ -85,13 +89,16 @@ class Kind:
 
     def expanded(self, template: str) -> Node:
         rise = "H_j + h_j - H_i - h_i" if self.has_heights else "H_j - H_i"
-        zenith = f"atan2({_HORIZONTAL}, {rise})"
+        horizontal, squares = f"sqrt({_SQUARES})", _SQUARES
+        if self.has_scale:
+            horizontal, squares = f"({horizontal}/{SCALE})", f"({squares})/{SCALE}^2"
+        zenith = f"atan2({horizontal}, {rise})"
         if self.has_curvature:
-            zenith += f" + (1 - k)*{_HORIZONTAL}/(2*R)"
+            zenith += f" + (1 - k)*{horizontal}/(2*R)"
         text = template.format(
-            horizontal=_HORIZONTAL,
+            horizontal=horizontal,
             rise=f"({rise})",
-            slope=f"sqrt((y_j - y_i)^2 + (x_j - x_i)^2 + ({rise})^2)",
+            slope=f"sqrt({squares} + ({rise})^2)",
             zenith=f"({zenith})",
             to_target=self.frame.bearing("j"),
             to_backsight=self.frame.bearing("k"),
@@ -153,9 +160,11 @@ class Kind:
 
 
 @lru_cache(maxsize=256)
-def in_network(kind: Kind, frame: Frame, has_heights: bool, has_curvature: bool) -> Kind:
-    """A built-in kind in a network's axes, without the heights and the curvature that it does not have."""
-    return replace(kind, frame=frame, has_heights=has_heights, has_curvature=has_curvature)
+def in_network(kind: Kind, frame: Frame, has_heights: bool, has_curvature: bool, has_scale: bool) -> Kind:
+    """A built-in kind in a network's axes, without the heights, curvature and scale that it lacks."""
+    return replace(
+        kind, frame=frame, has_heights=has_heights, has_curvature=has_curvature, has_scale=has_scale
+    )
 
 
 _ROWS = (
@@ -190,7 +199,6 @@ _ROWS = (
         "zenith", "z", "z", ANGLE, "{zenith}", Measure.ZENITH,
         columns="zenith_angle zenith_distance za zenit zenitna_razdalja zenitni_kot",
         gama=GamaTag("z-angle", default_stdev="zenith-angle-stdev", holds_plane=True),
-        is_positive=True,
         tells_face=True,
     ),
     Kind(
@@ -198,9 +206,23 @@ _ROWS = (
         columns="dh delta_h δh height_diff visinska_razlika",
         gama=GamaTag("dh"),
     ),
-    Kind("dy", r"\Delta y", "Delta_y", LENGTH, "y_j - y_i", Measure.DY, gama=GamaTag("vec", "dy")),
-    Kind("dx", r"\Delta x", "Delta_x", LENGTH, "x_j - x_i", Measure.DX, gama=GamaTag("vec", "dx")),
-    Kind("dH", r"\Delta H", "Delta_H", LENGTH, "H_j - H_i", Measure.RISE, gama=GamaTag("vec", "dz")),
+    Kind(
+        "dy", r"\Delta y", "Delta_y", LENGTH, "y_j - y_i", Measure.DY,
+        columns="delta_y δy de delta_e δe",
+        gama=GamaTag("vec", "dy"),
+    ),
+    Kind(
+        "dx", r"\Delta x", "Delta_x", LENGTH, "x_j - x_i", Measure.DX,
+        columns="delta_x δx dn delta_n δn",
+        gama=GamaTag("vec", "dx"),
+    ),
+    Kind(
+        "dH", r"\Delta H", "Delta_H", LENGTH, "H_j - H_i", Measure.RISE,
+        columns="du delta_u δu",
+        gama=GamaTag("vec", "dz"),
+    ),
+    Kind("plumb_y", "e_y", "e_y", LENGTH, "y_j - y_i", Measure.DY, is_plumb=True),
+    Kind("plumb_x", "e_x", "e_x", LENGTH, "x_j - x_i", Measure.DX, is_plumb=True),
     Kind("y", "y'", "yprime", LENGTH, "y_i", Measure.Y, gama=GamaTag("point", "y")),
     Kind("x", "x'", "xprime", LENGTH, "x_i", Measure.X, gama=GamaTag("point", "x")),
     Kind("H", "H'", "Hprime", LENGTH, "H_i", Measure.H, gama=GamaTag("point", "z")),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from functools import cached_property
 
@@ -15,8 +15,8 @@ from symadj.errors import Notice, SymadjError, at
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
-from symadj.network.axes import Frame
-from symadj.network.kinds import LINE_LENGTH, Kind, Measure
+from symadj.network.axes import Convention, Frame
+from symadj.network.kinds import LINE_LENGTH, READINGS, Kind, Measure
 from symadj.problem.options import Options
 from symadj.units.quantity import Notation
 
@@ -40,6 +40,7 @@ class Group:
     places: Sequence[str]  # for messages
     default_sigma: Node | None = None  # for rows with no σ of their own
     sigma_formulas: Mapping[Node, list[int]] = field(default_factory=dict)  # and the rows that have each
+    variance_factor: float = 1.0  # on every σ², where it was estimated
 
     def __len__(self) -> int:
         return len(self.values)
@@ -67,7 +68,22 @@ class Group:
         for row in np.flatnonzero(~((sigmas > 0) & np.isfinite(sigmas)))[:1].tolist():
             with at(self.places[row]):
                 raise SymadjError(self._sigma_fault(row, float(sigmas[row])))
-        return sigmas
+        return np.asarray(sigmas / np.sqrt(self.data.get(READINGS, 1.0)))
+
+    def without(self, row: int) -> Group:
+        return replace(
+            self,
+            points=np.delete(self.points, row, axis=0),
+            values=np.delete(self.values, row),
+            sigmas=np.delete(self.sigmas, row),
+            sets=np.delete(self.sets, row),
+            data={name: np.delete(column, row) for name, column in self.data.items()},
+            places=[*self.places[:row], *self.places[row + 1 :]],
+            sigma_formulas={
+                formula: [own - 1 if own > row else own for own in rows if own != row]
+                for formula, rows in self.sigma_formulas.items()
+            },
+        )
 
     def _sigma_fault(self, row: int, sigma: float) -> str:
         name = self.kind.name
@@ -92,6 +108,10 @@ class NetworkModel:
     options: Options = field(default_factory=Options)
     relative: Sequence[tuple[int, int]] = ()
     notices: Sequence[Notice] = ()
+    remarks: Sequence[Notice] = ()
+    convention: Convention = field(default_factory=Convention)
+    scale: float = 1.0
+    centring: float = 0.0
     with_unused: NetworkModel | None = None  # all that was observed, if starting values may need it
 
     @cached_property
@@ -122,6 +142,27 @@ class NetworkModel:
     def describe(self, row: int) -> str:
         group, own = self.locate(row)
         return described(group.kind.name, [self.ids[point] for point in group.points[own]], group.places[own])
+
+    def correlations_among(self, rows: Array) -> list[tuple[Array, Array, Array]]:
+        """For a network that has only these rows, in this order."""
+        places = np.full(self.starts[-1], -1)
+        places[rows] = np.arange(len(rows))
+        return [
+            (places[first[both]], places[second[both]], rho[both])
+            for first, second, rho in self.correlated
+            if (both := (places[first] >= 0) & (places[second] >= 0)).any()
+        ]
+
+    def without(self, row: int) -> NetworkModel:
+        """The row may still give starting values."""
+        changed, own = self.locate(row)
+        groups = [group.without(own) if group is changed else group for group in self.groups]
+        return replace(
+            self,
+            groups=[group for group in groups if len(group)],
+            correlated=self.correlations_among(np.delete(np.arange(self.starts[-1]), row)),
+            with_unused=self.with_unused or self,
+        )
 
     def rows_at(self, point: int) -> list[int]:
         return [

@@ -12,7 +12,7 @@ from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
 from symadj.network.dimension_reduction import reduced_to_dimension
 from symadj.network.field_book import FieldBook, Point, Row
-from symadj.network.kinds import HEIGHTS, LINE_LENGTH, Kind, in_network
+from symadj.network.kinds import HEIGHTS, LINE_LENGTH, READINGS, SCALE, Kind, in_network
 from symadj.network.model import Group, NetworkModel, Role, described
 from symadj.problem.options import Options
 
@@ -64,6 +64,10 @@ def _as_observed(book: FieldBook, options: Options) -> NetworkModel:
         angle_notation=book.angle_notation,
         options=options,
         notices=tuple(book.notices),
+        remarks=tuple(book.remarks),
+        convention=book.convention,
+        scale=book.scale,
+        centring=book.centring,
     )
     starts = {group.kind.name: start for group, start in zip(groups, network.starts, strict=False)}
     correlated = []
@@ -85,10 +89,10 @@ def _index_of(name: str, index: Mapping[str, int]) -> int:
 def _group(
     book: FieldBook, kind: Kind, rows: list[Row], index: Mapping[str, int], sets: dict[tuple[int, str], int]
 ) -> Group:
-    ends, values, sigmas, places, set_names, data = zip(*rows, strict=True)
+    ends, values, sigmas, places, set_names, data, _ = zip(*rows, strict=True)
     if kind.is_built_in:
         has_heights = kind.takes_heights and any(own.get(name) for own in data if own for name in HEIGHTS)
-        kind = in_network(kind, book.frame, has_heights, bool(book.earth))
+        kind = in_network(kind, book.frame, has_heights, bool(book.earth), book.scale != 1)
     points = np.array([index.get(end, -1) for own in ends for end in own]).reshape(len(rows), kind.ends)
     for row, end in np.argwhere(points < 0)[:1].tolist():
         with at(places[row] or described(kind.name, ends[row])):
@@ -100,8 +104,10 @@ def _group(
     if kind.is_oriented:
         keys = zip(points[:, 0].tolist(), set_names, strict=True)
         orientations[:] = [sets.setdefault(key, len(sets)) for key in keys]
-    defaults = {LINE_LENGTH: math.nan, **dict.fromkeys(HEIGHTS, 0.0), **book.earth}
-    names = [*kind.data, LINE_LENGTH] if any(data) else list(kind.data)
+    defaults = (
+        {LINE_LENGTH: math.nan, READINGS: 1.0, SCALE: book.scale} | dict.fromkeys(HEIGHTS, 0.0) | book.earth
+    )
+    names = [*kind.data, LINE_LENGTH, READINGS] if any(data) else list(kind.data)
     columns = {
         name: np.array([(own or defaults).get(name, defaults.get(name)) for own in data]) for name in names
     }

@@ -17,14 +17,17 @@ from symadj.formulas.dimensions import Dimensions
 from symadj.formulas.reader import Formula, FormulaReader, SymbolOrName
 from symadj.formulas.symbols import symbol_of
 from symadj.least_squares.linalg import Array
-from symadj.network.axes import COORDINATES, ORIENTATION
-from symadj.network.field_book import FieldBook, Handle, Point, Row
+from symadj.network.axes import COORDINATES, ORIENTATION, Convention
+from symadj.network.field_book import FieldBook, Handle, Point, Row, read_face
 from symadj.network.kinds import HEIGHTS, LINE_LENGTH, Kind
 from symadj.network.model import Role, described
+from symadj.network.omissions import add_notice
+from symadj.network.packed_angles import PACKED, unpacked
 from symadj.network.sigmas import row_sigma
 from symadj.network.solution import NetworkSolution, PointId, counted
 from symadj.problem.inputs import name_of
 from symadj.problem.options import read_options
+from symadj.units.digits import DMS
 from symadj.units.dimension import ANGLE, LENGTH, Dimension
 from symadj.units.quantity import (
     Notation,
@@ -40,7 +43,7 @@ from symadj.units.quantity import (
 from symadj.units.settings import flag, one_of, plain_number, positive, whole_number
 from symadj.units.unit import DEGREE, GON
 
-ANGLE_UNITS = {"gon": Notation(GON, 0), "deg": Notation(DEGREE, 0), "dms": Notation(DEGREE, 0, 3)}
+ANGLE_UNITS = {"gon": Notation(GON, 0), "deg": Notation(DEGREE, 0), "dms": DMS, PACKED: DMS}
 OPTIONS = ("iterations", "sigma0", "variance", "confidence", "confidence_factor", "length_unit")
 _FIXED, _NEW, _DATUM = Role.FIXED, Role.NEW, Role.DATUM
 ROLES = {
@@ -54,6 +57,8 @@ _UNKNOWNS = dict.fromkeys(COORDINATES, LENGTH) | {ORIENTATION: ANGLE}
 _Entry = TypeVar("_Entry")
 _ASYMMETRY = 1e-9  # relative, that rounding explains in a covariance matrix
 _LEAST_RADIUS, _LARGEST_RADIUS = 1e6, 1e12  # m: 6378 is in km, and a huge one makes the Earth flat
+_LEAST_SCALE, _LARGEST_SCALE = 0.9, 1.1  # beyond any map projection's; 400 would be in ppm
+_LARGEST_CENTRING = 0.5  # m: a larger number was meant in mm
 
 
 class Network:
@@ -69,14 +74,22 @@ class Network:
     sigma : mapping, optional
         For each kind, the σ of the observations that have none of their own: "3 cc", "±2 mm + 2 ppm", or a
         formula in the line's length d, such as "1 mm*sqrt(d/(1 km))".
-    angle_unit : {"gon", "deg", "dms"}, optional
-        Of the report. By default it is that of the first angle.
+    angle_unit : {"gon", "deg", "dms", "dd.mmss"}, optional
+        Of the report. By default it is that of the first angle. With "dd.mmss", a bare 45.3012 is 45°30′12″.
     refraction : float, optional
         The coefficient k. It adds (1 − k)·d/2R to zenith angles; without it the frame is plain Cartesian.
     earth_radius : value
         R, in metres. It counts only with `refraction`.
     dimension : {1, 2, 3}, optional
         1 or 2 first reduces slope distances and zeniths to height differences or horizontal distances.
+    axes : {"y-east", "x-east"}
+        With "x-east", points and vectors are given, and are reported, with x east and y north. JSON, the
+        result's `point` and the formulas of your own kinds keep y east.
+    scale : float
+        Grid distance over ground distance. The coordinates are on the grid, and distances on the ground.
+    centring : value, optional
+        The σ, in metres, of centring the instrument and each target. It adds 2c² to the variance of a
+        distance d, and 2c²/d² to that of a direction.
 
     Examples
     --------
@@ -102,10 +115,24 @@ class Network:
         refraction: Value | None = None,
         earth_radius: Value = "6378 km",
         dimension: int | None = None,
+        axes: str = "y-east",
+        scale: Value = 1,
+        centring: Value | None = None,
     ) -> None:
         self._book = book = FieldBook(wording(title, "title"))
         with at("angle_unit"):
             book.angle_notation = None if angle_unit is None else _angle_notation(angle_unit)
+            book.packs_angles = str(angle_unit).strip().lower() == PACKED
+        with at("axes"):
+            book.convention = Convention(is_x_east=one_of("y-east", "x-east")(axes) == "x-east")
+        with at("scale"):
+            book.scale = plain_number(scale).si
+            if not _LEAST_SCALE < book.scale < _LARGEST_SCALE:
+                raise SymadjError(f"{book.scale:g} is no scale of a grid. Give a factor such as 0.9996.")
+        with at("centring"):
+            book.centring = 0.0 if centring is None else as_measure(centring, LENGTH)
+            if not 0 <= book.centring < _LARGEST_CENTRING:
+                raise SymadjError(f'{book.centring:g} m is no error of centring. Write it as "1 mm".')
         with at("earth_radius"):
             positive(earth_radius)
             if not _LEAST_RADIUS < (radius := as_measure(earth_radius, LENGTH)) < _LARGEST_RADIUS:
@@ -116,7 +143,9 @@ class Network:
             book.dimension = None if dimension is None else whole_number(1, 3)(dimension)
         for name, given in _entries(sigma, "sigma", '{"distance": "1 mm"}'):
             refuse_unknown([name], book.kinds, "kind in sigma:")
-            book.set_sigma(book.kinds[name], given, may_be_bare=not isinstance(given, str))
+            book.set_sigma(
+                book.kinds[book.convention.name(name)], given, may_be_bare=not isinstance(given, str)
+            )
 
     def point(
         self,
@@ -125,6 +154,10 @@ class Network:
         x: Value | None = None,
         H: Value | None = None,
         role: str = "new",
+        *,
+        sigma_y: Value | None = None,
+        sigma_x: Value | None = None,
+        sigma_H: Value | None = None,
     ) -> None:
         """Add a point.
 
@@ -137,6 +170,8 @@ class Network:
         role : {"new", "fixed", "datum", "fixed_yx", "fixed_H"}
             The corrections to the "datum" points of a free network have the least sum of squares.
             "fixed_yx" and "fixed_H" fix only those coordinates.
+        sigma_y, sigma_x, sigma_H : value, optional
+            In metres. A coordinate with a σ is weighted control: it is observed, and adjusted.
 
         Examples
         --------
@@ -148,9 +183,14 @@ class Network:
         <symadj.Network '': 2 points, 0 observations>
         """
         with at(f"point {id}"):
-            east, north, height = (math.nan if own is None else as_measure(own, LENGTH) for own in (y, x, H))
+            if self._book.convention.is_x_east:
+                y, x, sigma_y, sigma_x = x, y, sigma_x, sigma_y
+            east, north, height, *sigmas = (
+                math.nan if own is None else as_measure(own, LENGTH)
+                for own in (y, x, H, sigma_y, sigma_x, sigma_H)
+            )
             roles = ROLES[one_of(*ROLES)(role)]
-        self._book.add_point(_id_text(id), Point((east, north, height), roles))
+        self._book.add_point(_id_text(id), Point((east, north, height), roles, "", tuple(sigmas)))
 
     def kind(
         self,
@@ -218,6 +258,8 @@ class Network:
         instrument_height: Value | None = None,
         target_height: Value | None = None,
         length: Value | None = None,
+        face: int | str | None = None,
+        use: bool = True,
         **data: Value,
     ) -> Handle:
         """Add one observation.
@@ -242,6 +284,10 @@ class Network:
         length : value, optional
             Of the line, in metres, for a σ that needs it. By default it is the measured distance, or else
             comes from the coordinates.
+        face : {1, 2}, optional
+            Of the telescope. By default it is told from the line's zenith, or from its other reading.
+        use : bool
+            False leaves it out, with a warning. Its handle then stands for nothing.
         **data : value
             The further names in the formula of a kind of your own.
 
@@ -266,17 +312,31 @@ class Network:
         book = self._book
         kind = str(kind)
         refuse_unknown([kind], book.kinds, "kind")
-        own = book.kinds[kind]
+        own = book.kinds[book.convention.name(kind) if book.kinds[kind].is_built_in else kind]
         ends = tuple(_id_text(end) for end in (station, target, back) if end is not None)
         with at(described(kind, ends)):
             refuse_unknown(data, own.own_data, "argument")
             lengths = zip((*HEIGHTS, LINE_LENGTH), (instrument_height, target_height, length), strict=True)
             numbers = {key: as_measure(given, LENGTH) for key, given in lengths if given is not None}
             numbers |= {key: as_measure(given, own.own_data[key]) for key, given in data.items()}
+            if book.packs_angles and own.is_angle and isinstance(value, str | int | float):
+                value = unpacked(value if isinstance(value, str) else f"{value:.10f}")
             typed = read_quantity(value, rounded_sixty=True) if isinstance(value, str) else as_quantity(value)
             measured = as_measure(typed if own.is_angle and typed.unit == DEGREE else value, own.dimension)
             own_sigma = math.nan if sigma is None else row_sigma(sigma, own.dimension)
-        handle = book.add_observation(own, Row(ends, measured, own_sigma, "", str(set), numbers or None))
+            row = Row(
+                ends,
+                measured,
+                own_sigma,
+                "",
+                str(set),
+                numbers or None,
+                0 if face is None else read_face(face),
+            )
+            if not flag(use):
+                add_notice(book, "switched_off", (described(kind, ends),))
+                return own.name, -1
+        handle = book.add_observation(own, row)
         if book.angle_notation is None and typed.unit in (GON, DEGREE):
             book.angle_notation = Notation(typed.unit, 0, 3 if typed.notation.parts > 1 else 1)
         return handle
@@ -316,6 +376,8 @@ class Network:
         *,
         relative: bool | Sequence[Sequence[PointId]] | None = None,
         steps: bool | None = None,
+        reject: bool | None = None,
+        variance_components: bool | None = None,
         **options: Value | None,
     ) -> NetworkSolution:
         """Adjust the network: find the coordinates and orientations that make vᵀPv least.
@@ -326,6 +388,11 @@ class Network:
             The lines that get a relative ellipse; True for all observed ones.
         steps : bool, optional
             Adds the step-by-step page of a small network to its report.
+        reject : bool, optional
+            Leaves out the observation with the largest standardised residual w and adjusts again, until none
+            fails. Sound data lose one with a probability of at most 1 − `confidence`.
+        variance_components : bool, optional
+            Estimates a factor on the σ² of each kind, vᵀPv / (σ₀² Σrᵢ), and adjusts with it.
         **options
             `iterations`, the most passes to make; `sigma0`, the a-priori σ of unit weight (1); `variance`,
             "aposteriori" or "apriori", for the σ₀ that scales the precision; `confidence` (0.95); and
@@ -356,11 +423,13 @@ class Network:
         from symadj.network.adjustment.solve import solve_network  # it brings in SciPy
 
         book, asked = self._book, {"relative": relative, "steps": steps, **options}
+        asked |= {"reject": reject, "variance_components": variance_components}
         given = book.options | {key: value for key, value in asked.items() if value is not None}
         with at(book.sources[0] if book.sources else ""):
             pairs, with_steps = given.pop("relative", None), flag(given.pop("steps", False))
+            rejects, estimates = (flag(given.pop(key, False)) for key in ("reject", "variance_components"))
             refuse_unknown(given, OPTIONS, "option for a network:")
-            result = solve_network(book, read_options(given), pairs)
+            result = solve_network(book, read_options(given), pairs, rejects, estimates)
             solution = NetworkSolution(result, with_steps, tuple(book.sources))
         for message in solution.warnings:
             warnings.warn(message, SymadjWarning, stacklevel=2)

@@ -20,7 +20,11 @@ def set_aside(book: FieldBook, reason: str, rows: Collection[tuple[Kind, Row]]) 
     for kind, row in rows:
         if not fault_of(kind, row):
             book.unused.setdefault(kind.name, []).append(row)
-    names = tuple(described(kind.name, row.ends, row.place) for kind, row in rows)
+    add_notice(book, reason, tuple(described(kind.name, row.ends, row.place) for kind, row in rows))
+
+
+def add_notice(book: FieldBook, reason: str, names: tuple[str, ...]) -> None:
+    """One warning for each reason."""
     for place, earlier in enumerate(book.notices):
         if earlier.key == reason:
             book.notices[place] = Notice(reason, earlier.names + names)
@@ -33,6 +37,11 @@ def leave_out(book: FieldBook, reason: str, handles: Collection[Handle]) -> None
     if not handles:
         return
     set_aside(book, reason, [(book.kinds[name], book.rows[name][index]) for name, index in handles])
+    remove(book, handles)
+
+
+def remove(book: FieldBook, handles: Collection[Handle]) -> None:
+    """With no warning, for rows that live on in others."""
     gone, moved = set(handles), dict[Handle, Handle]()
     for name, rows in book.rows.items():
         kept = [index for index in range(len(rows)) if (name, index) not in gone]
@@ -66,13 +75,21 @@ def leave_out_single_directions(book: FieldBook) -> None:
 
 
 def leave_out_undetermined(book: FieldBook, failure: Undetermined) -> bool:
-    """Of a point, y and x go together and the height apart. Returns whether anything was left out."""
+    """Of a point, y and x go together and the height apart. Returns whether anything was left out.
+
+    Any book may lose a side shot, on which no other point depends.
+    """
     if failure.coordinates is None:
         return False
     lacking: dict[str, set[int]] = defaultdict(set)
     ids = list(book.points)
     for point, axis in np.argwhere(failure.coordinates).tolist():
         lacking[ids[point]] |= PLANE if axis in PLANE else HEIGHT
+    if not book.leaves_out_undetermined:
+        lacking = {point: lacking[point] for point in _side_shots(book) if point in lacking}
+        if not lacking:
+            return False
+        add_notice(book, "loose_side_shots", tuple(lacking))
     handles = [
         (name, index)
         for name, rows in book.rows.items()
@@ -82,3 +99,13 @@ def leave_out_undetermined(book: FieldBook, failure: Undetermined) -> bool:
     leave_out(book, failure.notice, handles)
     leave_out_single_directions(book)
     return bool(handles)
+
+
+def _side_shots(book: FieldBook) -> list[str]:
+    """The points that are no stations, and are sighted from only one."""
+    seen_from = defaultdict(set)
+    for station, *targets in (row.ends for rows in book.rows.values() for row in rows):
+        for target in targets:
+            seen_from[target].add(station)
+    stations = {row.ends[0] for rows in book.rows.values() for row in rows}
+    return [point for point, own in seen_from.items() if len(own) == 1 and point not in stations]

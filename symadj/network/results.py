@@ -10,7 +10,9 @@ from symadj.errors import Notice
 from symadj.least_squares.ellipses import ConfidenceRegion, Ellipse, ellipse_of
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import Quality
+from symadj.network.kinds import Kind
 from symadj.network.model import NetworkModel
+from symadj.network.preparation.sets import StationSets
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,44 @@ class NetworkPass:
     weighted_squares: float
     largest_shift: float
     is_damped: bool
+
+
+@dataclass(frozen=True)
+class Rejection:
+    kind: Kind
+    ends: tuple[str, ...]
+    place: str
+    value: float
+    blunder: float  # the likeliest: by so much the value is too large
+    w: float
+    critical: float
+    tests: int
+
+
+@dataclass(frozen=True)
+class Snooping:
+    rejections: Sequence[Rejection]  # in the order in which they were found
+    trusts_sigmas: bool  # otherwise w was scaled to the scatter of its kind
+    notices: Sequence[Notice]
+
+
+@dataclass(frozen=True)
+class ComponentStep:
+    """One kind in one adjustment."""
+
+    squares: float  # its share of vᵀPv / σ₀²
+    redundancy: float
+    factor: float  # on its given σ², after this step
+
+
+@dataclass(frozen=True)
+class VarianceComponents:
+    steps: Sequence[Mapping[Kind, ComponentStep]]
+    notices: Sequence[Notice]
+
+    @property
+    def factors(self) -> dict[Kind, float]:
+        return {kind: own.factor for step in self.steps[-1:] for kind, own in step.items()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +79,9 @@ class NetworkResult:
     passes: Sequence[NetworkPass]
     relative_ellipses: Mapping[tuple[int, int], Ellipse]
     notices: Sequence[Notice]
+    stations: Sequence[StationSets] = ()
+    snooping: Snooping | None = None
+    components: VarianceComponents | None = None
 
     @property
     def region(self) -> ConfidenceRegion:

@@ -36,7 +36,7 @@ def by_table(write):
     [
         ("distance", "A", 5, "m", "this distance runs from 'A' to the same point"),
         ("distance", "B", -5, "m", "a distance must be positive"),
-        ("zenith", "B", 0, "gon", "a zenith must be positive"),
+        ("zenith", "B", -5, "gon", "a zenith must be positive"),
         ("zenith", "B", 450, "gon", "this zenith is more than a full turn"),
     ],
 )

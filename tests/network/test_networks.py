@@ -288,14 +288,6 @@ def test_reduction_to_one_and_two_dimensions(dobravica):
     ("changes", "parts"),
     [
         (
-            [("points", "114,", "X,9000,9000,0,new\n114,"), ("rows", "111,114,", "111,X,50.0,\n111,114,")],
-            ["point X is not determined", "direction 111 → X", "line 4"],
-        ),
-        (
-            [("points", "114,", "X,,,,new\n114,"), ("rows", "111,114,", "111,X,50.0,\n111,114,")],
-            ["for X", "direction 111 → X"],
-        ),
-        (
             [
                 ("points", "114,", "X,0,0,0,new\nY,9,0,0,new\n114,"),
                 ("rows", "111,114,", "X,Y,,9.0\n111,114,"),
@@ -322,6 +314,14 @@ def test_reduction_to_one_and_two_dimensions(dobravica):
 def test_explained_by_points_and_rows(changes, parts, dobravica):
     message = refusal(dobravica, "2d", *changes)
     assert [part for part in parts if part not in message] == [] and "singular" not in message, message
+
+
+@pytest.mark.parametrize("listed", ["X,9000,9000,0,new\n", "X,,,,new\n", ""])
+def test_a_point_that_one_direction_cannot_fix_is_left_out(listed, dobravica):
+    tree = dobravica("2d", ("points", "114,", f"{listed}114,"), ("rows", "111,114,", "111,X,50.0,\n111,114,"))
+    assert "direction 111 → X (dobravica_2d_observations.csv, line 4)" in " ".join(tree["warnings"])
+    assert "X" not in tree["points"]
+    assert tree["points"]["114"]["y"] == pytest.approx(dobravica("2d")["points"]["114"]["y"], abs=1e-7)
 
 
 def test_degrees_in_a_gon_file(write):

@@ -66,6 +66,8 @@ class Datum:
         motions = motions[:, distinct]
         fixed = np.flatnonzero((network.is_used & (network.roles == Role.FIXED)).ravel())
         effect, uncancelled = design @ motions[free], abs(design) @ np.abs(motions[free])
+        is_plumb = np.concatenate([np.full(len(group), group.kind.is_plumb) for group in network.groups])
+        effect[np.outer(is_plumb, [MOTIONS[motion] in ("rotation", "scale") for motion in distinct])] = 0
         sizes = as_divisor(uncancelled.max(axis=1, keepdims=True))
         combinations = _echelon_form(_null_space(np.vstack([effect / sizes, motions[fixed]])))
         self.basis: Array = motions[free] @ combinations

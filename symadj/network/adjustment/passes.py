@@ -40,9 +40,9 @@ _SLACK, _LEAST_SLACK = 1e-12, 1e-6
 class Adjustment:
     """A network at its minimum, with the factor of its last normal equations."""
 
-    def __init__(self, network: NetworkModel) -> None:
+    def __init__(self, network: NetworkModel, start: Array | None = None) -> None:
         refuse_loose_parts(network)
-        self.network, self.start = network, starting_coordinates(network)
+        self.network, self.start = network, starting_coordinates(network) if start is None else start
         self.sigma0 = network.options.sigma0.si if network.options.sigma0 else 1.0
         self.sigmas = all_sigmas(network, self.start)
         self.weights = weight_matrix(network, self.sigmas / self.sigma0)

@@ -1,61 +1,24 @@
 """A network solved: its adjustment, and the precision of all that it gives."""
 
-from collections.abc import Sequence
-
 import numpy as np
-from scipy import sparse
 
 from symadj.errors import Notice
 from symadj.least_squares.ellipses import ellipse_of
 from symadj.least_squares.linalg import Array
-from symadj.least_squares.quality import Diagonals, Quality, assess
-from symadj.least_squares.sparse import Sparse, diagonal_of_product
 from symadj.network.adjustment.passes import GROSS_MISFIT, Adjustment, adjust
+from symadj.network.adjustment.precision import Cofactors, quality_of
+from symadj.network.adjustment.side_shots import coinciding_points
+from symadj.network.adjustment.snooping import snoop
+from symadj.network.adjustment.variance_components import estimate_components
 from symadj.network.failures import Undetermined
 from symadj.network.field_book import FieldBook
 from symadj.network.kinds import Measure
 from symadj.network.model import Role
 from symadj.network.modelling import network_model
 from symadj.network.omissions import leave_out_undetermined
+from symadj.network.preparation.observations import prepared
 from symadj.network.results import NetworkResult
 from symadj.problem.options import Options
-
-_CANCELLED = 1e-11  # share of a cofactor that the S-transformation leaves of a zero
-
-
-class _Cofactors:
-    """Entries of the unknowns' cofactor matrix in the datum of minimum norm: S Q₀ Sᵀ, one entry at a time."""
-
-    def __init__(self, adjustment: Adjustment, pairs: Sequence[Array]) -> None:
-        """`pairs` are arrays of places in the state; the entries among each row's places are made ready."""
-        equations, datum = adjustment.equations, adjustment.datum
-        self._column, pattern = equations.column, equations.pattern()
-        wanted = pattern.T @ abs(adjustment.weights).sign() @ pattern
-        for places in pairs:
-            columns = equations.column[places]
-            rows = np.nonzero(columns >= 0)[0]
-            incidence = sparse.csr_matrix(
-                (np.ones(len(rows)), (rows, columns[columns >= 0])), (len(places), pattern.shape[1])
-            )
-            wanted = wanted + incidence.T @ incidence
-        self.held: Sparse = adjustment.factor.inverse_within(wanted)  # Q₀, with a few unknowns held
-        self._dual = datum.dual
-        solved = adjustment.factor.solve(datum.weighted) if datum.defect else datum.weighted
-        self._solved = solved - datum.dual @ (datum.weighted.T @ solved) / 2
-
-    def among(self, places: Array) -> Array:
-        """For each row of places in the state, their cofactor matrix; zero for fixed coordinates."""
-        first, second = np.broadcast_arrays(
-            self._column[places][:, :, None], self._column[places][:, None, :]
-        )
-        is_free = (first >= 0) & (second >= 0)
-        i, j = first[is_free], second[is_free]
-        matrices = np.zeros(first.shape)
-        if len(i):
-            moved = np.sum(self._dual[i] * self._solved[j] + self._solved[i] * self._dual[j], axis=1)
-            held = np.asarray(self.held[i, j]).ravel()
-            matrices[is_free] = np.where(np.abs(held - moved) > _CANCELLED * np.abs(held), held - moved, 0.0)
-        return matrices
 
 
 def _adjustment(book: FieldBook, options: Options, relative: object) -> Adjustment:
@@ -65,8 +28,6 @@ def _adjustment(book: FieldBook, options: Options, relative: object) -> Adjustme
         try:
             return adjust(network_model(book, options, relative))
         except Undetermined as failure:
-            if not book.leaves_out_undetermined:
-                raise
             first_failure, book = first_failure or failure, book.copy()
             if not leave_out_undetermined(book, failure):
                 raise
@@ -83,14 +44,28 @@ def _has_unknown_points(book: FieldBook) -> bool:
     )
 
 
-def solve_network(book: FieldBook, options: Options, relative: object = None) -> NetworkResult:
-    adjustment = _adjustment(book, options, relative)
+def solve_network(
+    book: FieldBook,
+    options: Options,
+    relative: object = None,
+    rejects: bool = False,
+    estimates_components: bool = False,
+) -> NetworkResult:
+    book, stations = prepared(book)
+    adjustment, snooping, components = _adjustment(book, options, relative), None, None
+    notices = coinciding_points(adjustment, book.unlisted)
+    if rejects:
+        adjustment, snooping = snoop(adjustment, trusts_sigmas=not estimates_components)
+        notices += snooping.notices
+    if estimates_components:
+        adjustment, components = estimate_components(adjustment)
+        notices += components.notices
     network = adjustment.network
     equations, datum, count = adjustment.equations, adjustment.datum, network.coordinates.size
     of_points = np.arange(count).reshape(-1, 3)
     of_pairs = of_points[np.array(network.relative, dtype=int).reshape(-1, 2), :2].reshape(-1, 4)
-    cofactors = _Cofactors(adjustment, [of_points, of_pairs])
-    quality, residuals = _quality(adjustment, cofactors.held)
+    cofactors = Cofactors(adjustment, [of_points, of_pairs])
+    quality, residuals = quality_of(adjustment, cofactors.held)
     difference = np.array([[-1, 0, 1, 0], [0, -1, 0, 1]])
     relative = quality.sigma0**2 * difference @ cofactors.among(of_pairs) @ difference.T
     datum_rows = np.zeros((datum.defect, len(adjustment.state)))
@@ -118,36 +93,11 @@ def solve_network(book: FieldBook, options: Options, relative: object = None) ->
             pair: ellipse_of(q[0, 0], q[1, 1], q[0, 1])
             for pair, q in zip(network.relative, relative, strict=True)
         },
-        notices=_notices(adjustment, datum_rows[:, :count].any(axis=0).reshape(-1, 3)),
+        notices=_notices(adjustment, datum_rows[:, :count].any(axis=0).reshape(-1, 3)) + notices,
+        stations=stations,
+        snooping=snooping,
+        components=components,
     )
-
-
-def _quality(adjustment: Adjustment, cofactors: Sparse) -> tuple[Quality, Array]:
-    """The cofactors of adjusted observations are the same in every datum."""
-    design, weights, options = adjustment.linear.design, adjustment.weights, adjustment.network.options
-    is_perfect = (
-        not adjustment.redundancy
-        or np.sqrt(abs(adjustment.squares(adjustment.residuals))) <= 4 * adjustment.rounding
-    )
-    residuals = np.zeros_like(adjustment.residuals) if is_perfect else adjustment.residuals
-    own, fitted = (adjustment.sigmas / adjustment.sigma0) ** 2, diagonal_of_product(design, cofactors, design)
-    shares, weighted = fitted / own, fitted / own**2
-    if adjustment.network.correlated:
-        weighted_design = (weights @ design).tocsr()
-        shares, weighted = (
-            diagonal_of_product(left, cofactors, weighted_design) for left in (design, weighted_design)
-        )
-    diagonals = Diagonals(
-        residuals, own, fitted, own - fitted, 1 - shares, weights @ residuals, weights.diagonal() - weighted
-    )
-    return assess(
-        diagonals,
-        adjustment.squares(residuals),
-        adjustment.redundancy,
-        adjustment.sigma0,
-        options.variance,
-        options.confidence,
-    ), residuals
 
 
 def _notices(adjustment: Adjustment, holds_datum: Array) -> list[Notice]:
@@ -162,7 +112,8 @@ def _notices(adjustment: Adjustment, holds_datum: Array) -> list[Notice]:
     notices += network.notices
     notices += [Notice(key, network.named(chosen)) for key, chosen in cases.items() if chosen.any()]
     shows_handedness = any(
-        group.kind.is_angle or group.kind.measures is Measure.DY for group in network.groups
+        group.kind.is_angle or (group.kind.measures is Measure.DY and not group.kind.is_plumb)
+        for group in network.groups
     )
     if (
         not shows_handedness

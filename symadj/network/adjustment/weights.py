@@ -1,5 +1,6 @@
 """The observations' sigmas and their weight matrix."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,9 +12,10 @@ from symadj.errors import SymadjError, listed
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.sparse import Sparse
 from symadj.network.kinds import Measure
-from symadj.network.model import NetworkModel
+from symadj.network.model import Group, NetworkModel
 
 _LEAST_EIGENVALUE = 1e-12  # of a correlation matrix that is positive definite beyond rounding
+_SHORTEST_SIDE = 1e-6  # m: it keeps coincident points, which are refused later, from dividing by zero
 
 
 def all_sigmas(network: NetworkModel, coordinates: Array) -> Array:
@@ -21,8 +23,31 @@ def all_sigmas(network: NetworkModel, coordinates: Array) -> Array:
     for group in network.groups:
         ends = coordinates[group.points[:, 0]] - coordinates[group.points[:, min(group.kind.ends, 2) - 1]]
         is_length = group.kind.measures in (Measure.DISTANCE, Measure.SLOPE_DISTANCE)
-        parts.append(group.sigmas_at(group.measures if is_length else np.hypot(ends[:, 0], ends[:, 1])))
+        sigmas = group.sigmas_at(group.measures if is_length else np.hypot(ends[:, 0], ends[:, 1]))
+        if network.centring:
+            sigmas = np.hypot(sigmas, network.centring * _by_centring(group, coordinates))
+        parts.append(sigmas * np.sqrt(group.variance_factor))
     return np.concatenate(parts)
+
+
+def _by_centring(group: Group, coordinates: Array) -> Array | float:
+    """The σ that a centring error of one metre, at the instrument and at each target, gives each row."""
+
+    def side(first: int, second: int) -> Array:
+        ends = coordinates[group.points[:, first], :2] - coordinates[group.points[:, second], :2]
+        return np.asarray(np.maximum(np.hypot(ends[:, 0], ends[:, 1]), _SHORTEST_SIDE))
+
+    match group.kind.measures:
+        case Measure.DISTANCE:
+            return math.sqrt(2)
+        case Measure.SLOPE_DISTANCE:
+            return np.asarray(math.sqrt(2) * np.minimum(side(0, 1) / group.measures, 1))
+        case Measure.DIRECTION | Measure.AZIMUTH:
+            return math.sqrt(2) / side(0, 1)
+        case Measure.ANGLE:
+            ahead, back, across = side(0, 1), side(0, 2), side(1, 2)
+            return np.asarray(np.sqrt(ahead**2 + back**2 + across**2) / (ahead * back))
+    return 0.0
 
 
 def weight_matrix(network: NetworkModel, cofactor_roots: Array) -> Sparse:

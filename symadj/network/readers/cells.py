@@ -7,13 +7,14 @@ from dataclasses import replace
 from symadj.errors import SymadjError, at, quoted
 from symadj.formulas.tree import Node
 from symadj.network.field_book import FULL_TURN
+from symadj.network.packed_angles import PACKED, unpacked
 from symadj.network.readers.columns import Column
 from symadj.network.sigmas import row_sigma
 from symadj.units.dimension import Dimension
 from symadj.units.quantity import Notation, read_quantity
-from symadj.units.unit import DEGREE, GON, METRE, ONE, SECOND, Unit, read_unit
+from symadj.units.unit import DEGREE, GON, ONE, SECOND, Unit, coherent_unit, read_unit
 
-_EMPTY = ("", "-", "–", "—", "/")
+EMPTY = ("", "-", "–", "—", "/")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
 _UNIT_CHARACTER = re.compile(r"[^-+−–:\d.,\seE]")
 _SWAPPED_MARKS = str.maketrans(",.", ".,")
@@ -24,13 +25,24 @@ class CellReader:
     """Reads values. `angles` is the notation of those that have no unit. An empty cell is NaN."""
 
     def __init__(
-        self, column: Column, dimension: Dimension, marks: str, angles: Notation | None = None
+        self,
+        column: Column,
+        dimension: Dimension,
+        marks: str,
+        angles: Notation | None = None,
+        packs_angles: bool = False,
     ) -> None:
         self.column, self.dimension, self.marks = column, dimension, marks
-        self.is_dms = dimension.is_angle and (
-            column.unit.lower() == "dms" or (not column.unit and angles is not None and angles.parts > 1)
+        self._is_packed = dimension.is_angle and (
+            column.unit.lower() == PACKED if column.unit else packs_angles
         )
-        self.unit: Unit | None = (angles.unit if angles else None) if dimension.is_angle else METRE
+        self.is_dms = dimension.is_angle and (
+            column.unit.lower() in ("dms", PACKED)
+            or (not column.unit and angles is not None and angles.parts > 1)
+        )
+        self.unit: Unit | None = (
+            (angles.unit if angles else None) if dimension.is_angle else coherent_unit(dimension)
+        )
         if self.is_dms:
             self.unit = DEGREE
         elif column.unit:
@@ -43,7 +55,7 @@ class CellReader:
         self._largest = FULL_TURN if dimension.is_angle else math.inf
 
     def __call__(self, text: str) -> float:
-        if text in _EMPTY:
+        if text in EMPTY:
             return math.nan
         plain = text.translate(_SWAPPED_MARKS) if self.marks == "," else text
         if self._size and _PLAIN_NUMBER.fullmatch(plain):
@@ -54,6 +66,8 @@ class CellReader:
             return self._read(text)
 
     def _read(self, text: str) -> float:
+        if self._is_packed:
+            text = unpacked(text)
         quantity = read_quantity(text, self.marks, self.unit or ONE, self.is_dms, rounded_sixty=True)
         is_bare, has_parts = not _UNIT_CHARACTER.search(text), quantity.notation.parts > 1
         if is_bare and has_parts and self.unit not in (None, DEGREE) and self.dimension.is_angle:
@@ -72,7 +86,7 @@ class CellReader:
         if is_bare and not has_parts and self.is_dms and quantity.magnitude.denominator > 1:
             raise SymadjError(
                 f'{quoted(text)} is ambiguous in a dms file: decimal degrees, or DD.MMSS. Write "12 34 56", '
-                'or set angle_unit = "deg".'
+                'or set angle_unit = "dd.mmss" or "deg".'
             )
         if is_bare and abs(quantity.si) > self._largest:
             raise SymadjError(f"{quoted(text)} is more than a full turn. Check it, and angle_unit.")
@@ -97,7 +111,7 @@ class SigmaReader:
     def _read(self, text: str) -> float | Node:
         numbers, column = self._numbers, self._numbers.column
         bare = text.removeprefix("±").removeprefix("+/-").removeprefix("+-").lstrip()
-        if text not in _EMPTY and _UNIT_CHARACTER.search(bare):
+        if text not in EMPTY and _UNIT_CHARACTER.search(bare):
             with at(f"column {quoted(column.title)}"):
                 return row_sigma(text, numbers.dimension, numbers.marks)
         sigma = numbers(bare)

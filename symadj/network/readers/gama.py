@@ -50,7 +50,7 @@ def read_gama(path: Path) -> Network:
     network = Network(description[:120] or path.stem)
     book = field_book_of(network)
     book.sources.append(path)
-    book.leaves_out_undetermined = True
+    book.leaves_out_undetermined, book.reduces_faces = True, False
     _Reader(book).read(element)
     return network
 

@@ -13,8 +13,9 @@ from symadj.least_squares.ellipses import Ellipse, ellipsoid_of
 from symadj.network.axes import AXES
 from symadj.network.model import NetworkModel, Role
 from symadj.network.report.notices import warning_texts
-from symadj.network.results import NetworkResult
+from symadj.network.results import NetworkResult, Rejection
 from symadj.problem.json import ellipse_json, quality_columns, statistics_json
+from symadj.units.unit import METRE
 
 _END_KEYS = ("from", "to", "back")
 
@@ -86,6 +87,23 @@ def _observations(result: NetworkResult) -> Json:
     return by_kind
 
 
+def _sets(result: NetworkResult) -> Json:
+    tree: Json = {}
+    for own in result.stations:
+        means = [
+            present(to=mean.target, sets=mean.sets, value=mean.value, sigma=mean.sigma) for mean in own.means
+        ]
+        error = {"index_error" if own.kind.tells_face else "collimation_error": own.error}
+        tree.setdefault(own.station, {})[own.kind.name] = present(means=means, sigma=own.sigma, **error)
+    return tree
+
+
+def _rejection(own: Rejection) -> Json:
+    ends = {"from": None, "to": None} | dict(zip(_END_KEYS, own.ends, strict=False))
+    figures = {"value": own.value, "blunder": own.blunder, "w": own.w, "critical": own.critical}
+    return {"kind": own.kind.name, **ends, **figures}
+
+
 def network_json(result: NetworkResult) -> Json:
     network = result.network
     relative: Json = {}
@@ -107,13 +125,18 @@ def network_json(result: NetworkResult) -> Json:
         orientations={name: {"value": value, "sigma": sigma} for name, value, sigma in orientations},
         relative_ellipses=relative,
         observations=_observations(result),
+        sets=_sets(result) or None,
+        rejected=None if result.snooping is None else list(map(_rejection, result.snooping.rejections)),
+        variance_components=None
+        if result.components is None
+        else {kind.name: factor for kind, factor in result.components.factors.items()},
         warnings=warning_texts(result.notices) or None,
     )
 
 
 def coordinates_csv(result: NetworkResult) -> str:
-    """In metres. It can be read back as a network's points."""
-    network = result.network
+    """In the unit and the axes of the input, so that it can be read back as a network's points."""
+    network, unit = result.network, result.network.convention.unit
     axes = np.flatnonzero(network.is_used.any(axis=0)).tolist()
     rows = []
     for point in np.flatnonzero(network.is_used.any(axis=1)).tolist():
@@ -126,10 +149,14 @@ def coordinates_csv(result: NetworkResult) -> str:
             else "fixed_H"
         )
         values, sigmas = (
-            [Decimal(f"{table[point, axis]:.6f}") if network.is_used[point, axis] else "" for axis in axes]
+            [
+                Decimal(f"{table[point, axis] / unit.size:.6f}") if network.is_used[point, axis] else ""
+                for axis in axes
+            ]
             for table in (result.coordinates, result.point_sigmas)
         )
         rows.append([network.ids[point], *values, role, *sigmas])
-    return "\ufeff" + csv_text(
-        ["id", *(AXES[axis] for axis in axes), "role", *(f"sigma_{AXES[axis]}" for axis in axes)], rows
-    )
+    titles = [
+        network.convention.name(AXES[axis]) + ("" if unit == METRE else f" [{unit.text}]") for axis in axes
+    ]
+    return "\ufeff" + csv_text(["id", *titles, "role", *(f"sigma_{title}" for title in titles)], rows)

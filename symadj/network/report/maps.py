@@ -10,7 +10,6 @@ from symadj.least_squares.linalg import Array
 from symadj.network.report.notations import notations
 from symadj.network.results import NetworkResult
 from symadj.units.dimension import LENGTH
-from symadj.units.unit import METRE
 
 _MOST_LABELLED = 150
 _MOST_LINES = 2500
@@ -76,13 +75,20 @@ def plan(writer: Writer, result: NetworkResult) -> Figure | None:
             )
     plot, scale = site_plot(writer, sites, lines, relative, None, longest)
     plot.axes(
-        [("-" if sign < 0 else "") + axis for axis, sign in (network.frame.east, network.frame.north)], METRE
+        [
+            ("-" if sign < 0 else "") + network.convention.name(axis)
+            for axis, sign in (network.frame.east, network.frame.north)
+        ],
+        network.convention.unit,
     )
     plot.legend(writer.language.phrase("legend_standard"), BLUE)
     if relative:
         plot.legend(writer.language.phrase("legend_relative"), GREEN)
     plot.scale_bar(scale, notations(result, LENGTH, result.point_sigmas.ravel())[1].unit)
-    return plot.figure(writer.language.phrase("figure_network"))
+    caption = writer.language.phrase("figure_network")
+    if any(site.ellipse is None for site in sites):
+        caption += (" ", *writer.language.phrase("triangles_explained"))
+    return plot.figure(caption)
 
 
 def spatial_view(writer: Writer, result: NetworkResult) -> Figure | None:
@@ -108,8 +114,8 @@ def spatial_view(writer: Writer, result: NetworkResult) -> Figure | None:
         x, y = corner + 9 * direction + 2.2 * direction / np.linalg.norm(direction)
         plot.shapes += [
             Stroke(as_points(np.array([corner, corner + 9 * direction]))),
-            Label(x, y, (Math(axis),)),
+            Label(x, y, (Math(network.convention.name(axis)),)),
         ]
     plot.scale_bar(scale, notations(result, LENGTH, result.point_sigmas.ravel())[1].unit)
-    plot.scale_bar(plot.scale, METRE, (75.0, 3.0))
+    plot.scale_bar(plot.scale, network.convention.unit, (75.0, 3.0))
     return plot.figure(writer.language.phrase("figure_ellipsoids"))

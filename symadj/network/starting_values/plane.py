@@ -103,7 +103,7 @@ class Figure:
         for other in (other for other in sights.neighbours[point] if other in self.positions):
             known, bearing = self.positions[other], self.bearings.get((other, point))
             distance = sights.distances.get((other, point)) if self.has_scale else None
-            if (other, point) in sights.vectors and not self.is_local:
+            if (other, point) in sights.vectors and not (self.is_local and sights.vectors[other, point]):
                 loci.positions.append(known + sights.vectors[other, point])
             if bearing is not None and distance:
                 loci.positions.append(known + cmath.rect(distance, bearing))
@@ -260,7 +260,7 @@ def plane_positions(sights: Sights, given: dict[int, complex], wanted: set[int])
     """`wanted` are all points with plane coordinates, the `given` ones among them."""
     figure = Figure(sights, wanted)
     figure.positions = dict(given)
-    has_north = bool(sights.azimuths or sights.vectors)
+    has_north = bool(sights.azimuths) or any(sights.vectors.values())  # a plumb line is a vector of zero
     if len(given) < 2 and not has_north and (sides := _sides(sights, sorted(wanted), wanted)):
         figure = _free_figure(sights, given, wanted, sides)
     else:

@@ -1,0 +1,1 @@
+"""From the readings of a field book to the observations that are adjusted."""

@@ -1,0 +1,125 @@
+"""The face of each reading, from the book, the zenith or its partner; and its value in face I."""
+
+import math
+from itertools import pairwise
+
+from symadj.errors import Notice
+from symadj.network.field_book import FieldBook
+from symadj.network.kinds import Measure
+from symadj.network.preparation.readings import ON_CIRCLE, Reading, Sight, grouped, wrapped
+
+_OPPOSITE = math.radians(1)  # two readings this near a half turn apart are the two faces
+_TURNED = math.radians(0.1)  # a change in all directions that no error of pointing explains
+_STEEPEST = 1e-3  # sin z, below which a collimation error is no longer c / sin z
+
+
+def reduce_to_first_face(book: FieldBook, readings: dict[str, list[Reading]]) -> None:
+    every = [reading for own in readings.values() for reading in own]
+    for reading in every:
+        reading.pointing.face = reading.pointing.face or reading.row.face
+        if reading.kind.measures in (Measure.DISTANCE, Measure.SLOPE_DISTANCE):
+            reading.pointing.length = reading.value
+    doubts: dict[str, list[Reading]] = {"faces_contradict": [], "faces_assumed": []}
+    for reading in (reading for reading in every if reading.kind.tells_face):
+        face = 2 if reading.value > math.pi else 1
+        if reading.pointing.face not in (0, face):
+            doubts["faces_contradict"].append(reading)
+        reading.pointing.face = max(face, reading.pointing.face)
+        reading.value = min(reading.value, math.tau - reading.value)
+        reading.pointing.steepness = 1 / max(math.sin(reading.value), _STEEPEST)
+    on_circle = (reading for reading in every if reading.kind.measures in ON_CIRCLE)
+    for of_set in grouped(on_circle, lambda own: (own.kind.name, own.row.ends[0], own.pointing.set)).values():
+        if _has_second_face(of_set):
+            for part in _by_circle_position(book, of_set):
+                _reduce_set(part, doubts)
+    for key, doubtful in doubts.items():
+        if doubtful:
+            book.notices.append(Notice(key, tuple(Sight([own]).describe() for own in doubtful)))
+
+
+def _are_opposite(first: float, second: float) -> bool:
+    return abs(wrapped(first - second - math.pi)) < _OPPOSITE
+
+
+def _has_second_face(readings: list[Reading]) -> bool:
+    lines = grouped(readings, lambda reading: reading.row.ends).values()
+    return any(reading.pointing.face == 2 for reading in readings) or any(
+        _are_opposite(first.value, second.value) for own in lines for first, second in pairwise(own)
+    )
+
+
+def _by_circle_position(book: FieldBook, readings: list[Reading]) -> list[list[Reading]]:
+    """Where two targets in a row have moved by the same angle, the circle was turned: a new set begins."""
+    if not readings[0].kind.is_oriented:
+        return [readings]
+    parts: list[list[Reading]] = [[]]
+    earlier: dict[tuple[str, ...], float] = {}
+
+    def moved(reading: Reading) -> float:
+        return math.remainder(reading.value - earlier.get(reading.row.ends, reading.value), math.pi)
+
+    for place, reading in enumerate(readings):
+        if abs(turn := moved(reading)) > _TURNED:
+            ends = reading.row.ends
+            others = (own for own in readings[place:] if own.row.ends != ends and own.row.ends in earlier)
+            if (other := next(others, None)) and abs(
+                math.remainder(moved(other) - turn, math.pi)
+            ) < _TURNED / 2:
+                parts.append([])
+                earlier.clear()
+        earlier.setdefault(reading.row.ends, reading.value)
+        parts[-1].append(reading)
+    for count, part in enumerate(parts[1:], 2):
+        for reading in part:
+            reading.pointing.set = f"{reading.row.set}/{count}".lstrip("/")
+        book.remarks.append(Notice("circle_turned", (Sight(part[:1]).describe(),)))
+    return parts
+
+
+def _reduce_set(readings: list[Reading], doubts: dict[str, list[Reading]]) -> None:
+    if readings[0].kind.is_oriented and all(reading.pointing.face == 2 for reading in readings):
+        return  # the half turn is part of its orientation
+    lines = list(grouped(readings, lambda reading: reading.row.ends).values())
+    untold = [own for own in lines if not any(reading.pointing.face for reading in own)]
+    to_turn, only_second, is_reduced = [], [], False
+    for own in lines:
+        model = min(own, key=lambda reading: reading.pointing.face or 3)
+        face = model.pointing.face or 1
+        for reading in own:
+            is_opposite = _are_opposite(reading.value, model.value)
+            pointing = reading.pointing
+            pointing.face = pointing.face or (3 - face if is_opposite else face)
+            if face == 2:
+                if not is_opposite:
+                    only_second.append(reading)
+            elif pointing.face == 2 and _are_opposite(reading.value + math.pi, model.value):
+                is_reduced = True  # by the surveyor
+            elif pointing.face == 2 or is_opposite:
+                to_turn.append(reading)
+            if is_opposite and pointing.face == face:
+                doubts["faces_contradict"].append(reading)
+    if is_reduced and to_turn:
+        doubts["faces_contradict"] += only_second
+    for reading in to_turn if is_reduced else to_turn + only_second:
+        reading.value = (reading.value - math.pi) % math.tau
+    # A target's first reading was taken for face I, which is sure only until the telescope is turned over.
+    turned_at = next((own.index for own in readings if own.pointing.face == 2), math.inf)
+    doubts["faces_assumed"] += [own[0] for own in untold if own[0].index > turned_at]
+
+
+def sights_of(readings: list[Reading], apart: set[int]) -> list[Sight]:
+    """Each reading with the nearest one in the other face. Those whose index is in `apart` stay single."""
+    sights: list[Sight] = []
+    waiting: dict[object, list[Sight]] = {}
+    for reading in readings:
+        face, data = reading.pointing.face, reading.row.data or {}
+        heights = (data.get("h_i", 0.0), data.get("h_j", 0.0)) if reading.kind.takes_heights else ()
+        singles = waiting.setdefault((reading.row.ends, reading.pointing.set, heights), [])
+        can_pair = face and reading.index not in apart
+        if can_pair and singles and singles[-1].first.pointing.face != face:
+            singles.pop().readings.insert(face - 1, reading)
+        else:
+            sights.append(Sight([reading]))
+            if can_pair:
+                singles.append(sights[-1])
+    return sights

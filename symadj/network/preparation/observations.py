@@ -1,0 +1,85 @@
+"""A field book with its plumb sights, faces and weighted control turned into observations."""
+
+import math
+from decimal import Decimal
+
+from symadj.errors import Notice
+from symadj.formulas.parse import parse_formula
+from symadj.formulas.tree import Node, number, substituted
+from symadj.network.field_book import FieldBook, Row
+from symadj.network.kinds import READINGS
+from symadj.network.omissions import remove
+from symadj.network.preparation.control import observe_weighted_control
+from symadj.network.preparation.faces import reduce_to_first_face, sights_of
+from symadj.network.preparation.plumb import replace_plumb_sights
+from symadj.network.preparation.readings import ON_CIRCLE, Sight, readings_of
+from symadj.network.preparation.sets import SetsOfKind, StationSets
+
+
+def prepared(book: FieldBook) -> tuple[FieldBook, list[StationSets]]:
+    """A changed copy, and what its sets show."""
+    book = book.copy()
+    replace_plumb_sights(book)
+    stations = _average_faces(book) if book.reduces_faces and _has_faces_or_sets(book) else []
+    observe_weighted_control(book)
+    return book, stations
+
+
+def _has_faces_or_sets(book: FieldBook) -> bool:
+    for name, rows in book.rows.items():
+        kind = book.kinds[name]
+        if any(row.face for row in rows) or (kind.tells_face and any(row.value > math.pi for row in rows)):
+            return True
+        if kind.measures in ON_CIRCLE and len({row.ends for row in rows}) < len(rows):
+            return True
+    return False
+
+
+def _average_faces(book: FieldBook) -> list[StationSets]:
+    readings = readings_of(book)
+    reduce_to_first_face(book, readings)
+    correlated = [handle for own in book.correlated for handle in own.handles]
+    stations, merged, odd_pairs, odd_sets, corrected = [], [], [], [], 0
+    for name, own in readings.items():
+        sights = sights_of(own, {index for kind, index in correlated if kind == name})
+        sets = SetsOfKind(book, book.kinds[name], sights)
+        stations += sets.stations
+        odd_pairs += sets.odd_pairs
+        odd_sets += [sight for sight in sets.odd_sets if sight not in sets.odd_pairs]
+        corrected += sets.corrected
+        for sight in sights:
+            kept, *other = sorted(reading.index for reading in sight.readings)
+            book.rows[name][kept] = _row(book, sight)
+            merged += [(name, index) for index in other]
+    remove(book, merged)
+    for key, odd in (("odd_pairs", odd_pairs), ("odd_sets", odd_sets)):
+        if odd:
+            book.notices.append(Notice(key, tuple(sight.describe() for sight in odd)))
+    in_second_face = {one.pointing for own in readings.values() for one in own if one.pointing.face == 2}
+    counts = {"second_face": len(in_second_face), "faces_averaged": len(merged), "one_face": corrected}
+    book.remarks += [Notice(key, text=str(count)) for key, count in counts.items() if count]
+    return stations
+
+
+def _row(book: FieldBook, sight: Sight) -> Row:
+    first, value = sight.first, sight.value
+    if first.kind.measures in ON_CIRCLE and value != first.row.value:
+        value %= math.tau
+    row = first.row._replace(value=value, set=first.pointing.set)
+    if not sight.is_pair:
+        return row
+    return row._replace(
+        sigma=_sigma(book, sight), place=sight.place, data={**(row.data or {}), READINGS: 2.0}
+    )
+
+
+def _sigma(book: FieldBook, pair: Sight) -> float | Node:
+    """Of one reading: the root mean square of the two, if they differ."""
+    own = [reading.row.sigma for reading in pair.readings]
+    given = [sigma for sigma in own if not (isinstance(sigma, float) and math.isnan(sigma))]
+    if len(given) == 1:
+        given.append(book.sigmas.get(pair.first.kind.name, given[0]))
+    if not given or given[0] == given[1]:
+        return given[0] if given else math.nan
+    first, second = (number(Decimal(repr(sigma))) if isinstance(sigma, float) else sigma for sigma in given)
+    return substituted(parse_formula("sqrt((a^2 + b^2)/2)", ["a", "b"]), {"a": first, "b": second})

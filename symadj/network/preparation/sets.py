@@ -1,0 +1,163 @@
+"""What faces and sets show before the adjustment: means, their scatter, and the instrument's errors."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from statistics import fmean, median, stdev
+
+from symadj.least_squares.quality import critical_w
+from symadj.network.field_book import FieldBook
+from symadj.network.kinds import Kind
+from symadj.network.preparation.readings import ON_CIRCLE, Sight, grouped, wrapped
+
+_CONFIDENCE = 0.999  # that no reading of a sound book is named
+_LARGEST_ERROR = math.radians(0.1)  # of collimation or index, in an instrument that is fit for use
+MEDIAN_TO_SIGMA = 1.4826  # of the absolute values of normal errors
+ENOUGH_FOR_MEDIAN = 10
+_WITH_MEDIAN = 1.5  # a deviation's variance over that of one set, as the median is uncertain too
+
+
+@dataclass(frozen=True)
+class Mean:
+    target: str
+    sets: int
+    value: float  # a direction counts from the station's first target
+    sigma: float  # of one set; NaN if there is only one
+
+
+@dataclass(frozen=True)
+class StationSets:
+    """One kind of reading at one station. NaN marks what the readings cannot show."""
+
+    station: str
+    kind: Kind
+    means: Sequence[Mean]
+    sigma: float  # of one set, from all targets
+    error: float  # of collimation for directions, and of the index for zeniths
+
+
+class SetsOfKind:
+    """Sums up each station, corrects its readings in one face, and finds the sights that stand out."""
+
+    def __init__(self, book: FieldBook, kind: Kind, sights: list[Sight]) -> None:
+        self._book, self._kind = book, kind
+        self._has_error = kind.tells_face or kind.measures in ON_CIRCLE
+        self.stations: list[StationSets] = []
+        self.corrected = 0
+        self._off_mean: dict[Sight, float] = {}  # scaled to the σ of one reading
+        by_station = grouped(sights, lambda sight: sight.first.row.ends[0])
+        self.odd_pairs = self._odd_pairs([[one for one in own if one.is_pair] for own in by_station.values()])
+        for station, own in by_station.items():
+            self._sum_up(station, own)
+        self.odd_sets = self._standing_out(self._off_mean)
+
+    def _growth(self, sight: Sight) -> float:
+        return sight.first.pointing.steepness if self._kind.measures in ON_CIRCLE else 1.0
+
+    def _odd_pairs(self, by_station: list[list[Sight]]) -> list[Sight]:
+        errors = {own: own.half_difference / self._growth(own) for pairs in by_station for own in pairs}
+        gross = [own for own, error in errors.items() if self._kind.is_angle and abs(error) > _LARGEST_ERROR]
+        for own in gross:
+            del errors[own]
+        deviations, overall = {}, median(errors.values() or [0.0])
+        for pairs in by_station:
+            sound = [own for own in pairs if own in errors]
+            usual = median(errors[own] for own in sound) if len(sound) > 2 else overall
+            for own in sound:
+                deviation = errors[own] - usual if self._has_error else errors[own]
+                deviations[own] = deviation * self._growth(own) * math.sqrt(2)
+        return gross + self._standing_out(deviations)
+
+    def _standing_out(self, deviations: dict[Sight, float]) -> list[Sight]:
+        """Against the given σ, or against their own scatter if that is larger."""
+        if not deviations:
+            return []
+        sizes = [abs(own) for own in deviations.values()]
+        scatter = MEDIAN_TO_SIGMA * median(sizes) if len(sizes) >= ENOUGH_FOR_MEDIAN else 0.0
+        critical = critical_w(_CONFIDENCE ** (1 / len(sizes)))
+        odd = []
+        for sight, size in zip(deviations, sizes, strict=True):
+            if size > critical * scatter:
+                sigma = self._book.sigma_of(self._kind.name, sight.first.row, sight.first.pointing.length)
+                if size > critical * sigma or (math.isnan(sigma) and scatter):
+                    odd.append(sight)
+        return odd
+
+    def _sum_up(self, station: str, sights: list[Sight]) -> None:
+        pairs = [sight for sight in sights if sight.is_pair]
+        sound = [sight for sight in pairs if sight not in self.odd_pairs]
+        error = math.nan
+        if self._has_error and sound:
+            error = fmean(sight.half_difference / self._growth(sight) for sight in sound)
+            self._correct(sights, error)
+        if not pairs and self._kind.tells_face and len({own.first.pointing.face for own in sights}) > 1:
+            return  # their scatter would hold the index error
+        lines = self._lines(pairs or sights)
+        if pairs or any(len(own) > 1 for own in lines):
+            means, sigma = self._means(lines)
+            self.stations.append(StationSets(station, self._kind, means, sigma, error))
+
+    def _correct(self, sights: list[Sight], error: float) -> None:
+        """Otherwise a reading in one face would differ by the error from the means beside it."""
+        with_pairs = {sight.first.pointing.set for sight in sights if sight.is_pair}
+        for sight in sights:
+            pointing = sight.first.pointing
+            if not sight.is_pair and pointing.face and pointing.set in with_pairs:
+                sight.correction = (error if pointing.face == 2 else -error) * self._growth(sight)
+                self.corrected += 1
+
+    def _lines(self, sights: list[Sight]) -> list[dict[object, Sight]]:
+        """For each target, its sights by their set. Within a named set, a repetition is a set of its own."""
+
+        def line(sight: Sight) -> object:
+            row, data = sight.first.row, sight.first.row.data or {}
+            return row.ends, (data.get("h_i"), data.get("h_j")) if self._kind.takes_heights else ()
+
+        lines = []
+        for own in grouped(sights, line).values():
+            counts: Counter[str] = Counter()
+            by_set: dict[object, Sight] = {}
+            for sight in own:
+                counts[name := sight.first.pointing.set] += 1
+                by_set[name, counts[name]] = sight
+            lines.append(by_set)
+        return lines
+
+    def _means(self, lines: list[dict[object, Sight]]) -> tuple[list[Mean], float]:
+        zeros = {key: 0.0 for line in lines for key in line}
+        if self._kind.is_oriented:
+            zeros = {key: sight.value for key, sight in max(lines, key=len).items()}
+        means: list[Mean] = []
+        deviations: dict[object, dict[Sight, float]] = {key: {} for key in zeros}
+        from_median: dict[object, dict[Sight, float]] = {key: {} for key in zeros}
+        for line in lines:
+            if not (values := {key: sight.value - zeros[key] for key, sight in line.items() if key in zeros}):
+                continue
+            if self._kind.is_periodic:
+                start = next(iter(values.values())) % math.tau
+                values = {key: start + wrapped(value - start) for key, value in values.items()}
+            mean, middle, count = fmean(values.values()), median(values.values()), len(values)
+            target = next(iter(line.values())).first.row.ends[1]
+            shown = mean % math.tau if self._kind.is_periodic else mean
+            means.append(Mean(target, count, shown, stdev(values.values()) if count > 1 else math.nan))
+            for key, value in values.items() if count > 1 else ():
+                deviations[key][line[key]], from_median[key][line[key]] = value - mean, value - middle
+        self._note_deviations([own for own in from_median.values() if own])
+        return means, self._pooled([own for own in deviations.values() if own], means)
+
+    def _note_deviations(self, sets: list[dict[Sight, float]]) -> None:
+        for own in sets:
+            zero = median(own.values()) if self._kind.is_oriented else 0.0
+            for sight, deviation in own.items():
+                self._off_mean[sight] = (deviation - zero) * math.sqrt(len(sight.readings) / _WITH_MEDIAN)
+
+    def _pooled(self, sets: list[dict[Sight, float]], means: list[Mean]) -> float:
+        """Directions lose a degree of freedom to each set's zero, as in ISO 17123-3."""
+        freedom, squares = sum(mean.sets - 1 for mean in means), 0.0
+        for own in sets:
+            zero = fmean(own.values()) if self._kind.is_oriented else 0.0
+            squares += sum((deviation - zero) ** 2 for deviation in own.values())
+        if self._kind.is_oriented and sets:
+            freedom -= len(sets) - 1
+        return math.sqrt(squares / freedom) if freedom > 0 else math.nan

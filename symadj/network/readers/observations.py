@@ -1,0 +1,212 @@
+"""The table of observations. Each filled cell is used, or is named in a warning."""
+
+import math
+from collections.abc import Callable
+
+from symadj.errors import Notice, SymadjError, at, quoted
+from symadj.formulas.tree import Node, names_in
+from symadj.network.field_book import FieldBook, Row, read_face
+from symadj.network.kinds import LINE_LENGTH, Kind, Measure
+from symadj.network.packed_angles import look_packed
+from symadj.network.preparation.plumb import is_plumb
+from symadj.network.readers.cells import EMPTY, CellReader, SigmaReader
+from symadj.network.readers.set_ups import SetUps
+from symadj.network.readers.source import Source
+from symadj.network.readers.vectors import VectorColumns
+from symadj.units.unit import DEGREE
+
+_DATA = {"h_j": "h_j", "d_line": LINE_LENGTH}
+_STAFFS = ("staff_back", "staff_ahead")
+_LEVELLED = "height_difference"
+
+
+class _KindColumns:
+    """The column of a kind's values, and that of their sigmas."""
+
+    def __init__(self, book: FieldBook, source: Source, kind: Kind, name: str) -> None:
+        self.kind, self.place = kind, source.columns[name].place
+        angles = book.angle_notation
+        self.read = CellReader(source.columns[name], kind.dimension, source.marks, angles, book.packs_angles)
+        own = source.columns.get(f"sigma_{kind.name}")
+        self._sigmas = (own.place, SigmaReader(own, kind.dimension, source.marks, angles)) if own else None
+
+    def sigma(self, cells: list[str]) -> float | Node:
+        if self._sigmas is None:
+            return math.nan
+        place, read = self._sigmas
+        return read(cells[place])
+
+
+def _observed_kinds(book: FieldBook, source: Source) -> list[Kind]:
+    in_tables = {name: kind for name, kind in book.kinds.items() if kind.columns is not None}
+    kinds = [in_tables[name] for name in source.columns if name in in_tables]
+    titles = {kind.measures: source.columns[kind.name].title for kind in kinds}
+    if staffs := [source.columns[name].title for name in _STAFFS if name in source.columns]:
+        titles[Measure.RISE] = staffs[0]
+    if len(staffs) == 1:
+        raise SymadjError(
+            f"the staff readings in {quoted(staffs[0])} need both a backsight and a foresight column."
+        )
+    if not titles:
+        raise SymadjError(
+            f"no column holds observations. Name one {', '.join(in_tables)}; or give staff readings as from, "
+            "to, backsight and foresight."
+        )
+    is_like_levelling = book.dimension != 1 and titles.keys() == {Measure.RISE, Measure.DISTANCE}
+    if is_like_levelling and not any(math.isfinite(point.coordinates[0]) for point in book.points.values()):
+        raise SymadjError(
+            f"the column {quoted(titles[Measure.DISTANCE])} holds horizontal distances, but no point has y "
+            "and x. If it is the length of each levelling line, name it length; else give rough coordinates."
+        )
+    return kinds
+
+
+class ObservationTable:
+    def __init__(self, book: FieldBook, source: Source) -> None:
+        self._book, self._source = book, source
+        with at(source.path):
+            self._columns = [
+                _KindColumns(book, source, kind, kind.name) for kind in _observed_kinds(book, source)
+            ]
+            self._staffs = [
+                _KindColumns(book, source, book.kinds[_LEVELLED], name)
+                for name in _STAFFS
+                if name in source.columns
+            ]
+            self._data = {_DATA[name]: read for name, read in source.length_readers(_DATA).items()}
+        self._set_ups, self._vectors = SetUps(source), VectorColumns(book, source)
+        self._found: list[dict[str, int]] = []  # for each row, the index of its observation of each kind
+        self._unused: dict[str, list[int]] = {}
+        self._backsight = ("", math.nan)  # the last one: its point and its reading
+
+    def read(self) -> None:
+        source, set_ups = self._source, self._set_ups
+        all_ends = zip(set_ups.stations, source.texts("to"), source.texts("back"), strict=True)
+        for row, (ends, face) in enumerate(zip(all_ends, source.texts("face"), strict=True)):
+            try:
+                self._found.append(self._read_row(row, ends, face) if set_ups.is_used[row] else {})
+            except SymadjError:  # entering `at` for every row would slow a large table
+                with at(source.places[row]):
+                    raise
+        self._warn_of_rows()
+        self._warn_of_cells()
+        in_degrees = [own for own in self._columns if own.read.unit == DEGREE and not own.read.is_dms]
+        if look_packed(cells[own.place] for own in in_degrees for cells in source.cells):
+            self._book.notices.append(
+                Notice("looks_packed", tuple(own.read.column.title for own in in_degrees))
+            )
+
+    def _read_row(self, row: int, ends: tuple[str, ...], face_text: str) -> dict[str, int]:
+        cells, place, set_name = self._source.cells[row], self._source.places[row], self._set_ups.sets[row]
+        data = {} if math.isnan(height := self._set_ups.heights[row]) else {"h_i": height}
+        for key, read in self._data.items():
+            if not math.isnan(value := read(cells[read.column.place])):
+                data[key] = value
+        face = 0 if face_text in EMPTY else read_face(face_text)
+        values = [(own, own.read(cells[own.place])) for own in self._columns]
+        if self._staffs:
+            values.append((self._staffs[0], self._levelled(row, ends[0], values)))
+        found = {}
+        for own, value in values:
+            if math.isnan(value):
+                continue
+            kind = own.kind
+            if not value and kind.measures is Measure.DISTANCE and self._is_plumb(values):
+                self._unused.setdefault(kind.name, []).append(row)
+                continue
+            if kind.name == "dH" and self._is_levelling(values):
+                kind = self._book.kinds[_LEVELLED]
+            observed = Row(ends[: kind.ends], value, own.sigma(cells), place, set_name, data or None, face)
+            found[kind.name] = self._book.add_observation(kind, observed)[1]
+        if self._vectors.readers:
+            self._vectors.read(row, cells, found)
+        return found
+
+    @staticmethod
+    def _is_plumb(values: list[tuple[_KindColumns, float]]) -> bool:
+        return any(own.kind.tells_face and is_plumb(value) for own, value in values)
+
+    def _is_levelling(self, values: list[tuple[_KindColumns, float]]) -> bool:
+        """Whether a row with dh alone, in a table that has vectors too, takes the σ of levelling."""
+        is_alone = all(
+            own.kind.name not in ("dy", "dx", _LEVELLED) or math.isnan(value) for own, value in values
+        )
+        return is_alone and _LEVELLED in self._book.sigmas
+
+    def _levelled(self, row: int, start: str, values: list[tuple[_KindColumns, float]]) -> float:
+        """Backsight less foresight. An intermediate sight has the backsight of the row above."""
+        back, ahead = (own.read(self._source.cells[row][own.place]) for own in self._staffs)
+        if any(own.kind.name == _LEVELLED and not math.isnan(value) for own, value in values):
+            for name, reading in zip(_STAFFS, (back, ahead), strict=True):
+                if not math.isnan(reading):
+                    self._unused.setdefault(name, []).append(row)
+            return math.nan
+        if math.isnan(back) and math.isnan(ahead):
+            return math.nan
+        if math.isnan(back) and self._backsight[0] == start:
+            back = self._backsight[1]
+        if math.isnan(back - ahead):
+            raise SymadjError("this row has only one staff reading. Give its backsight and its foresight.")
+        self._backsight = start, back
+        return back - ahead
+
+    def _rows_with(self, test: Callable[[Kind], bool]) -> list[int]:
+        names = {name for name in self._book.rows if test(self._book.kinds[name])}
+        return [row for row, found in enumerate(self._found) if not names.isdisjoint(found)] if names else []
+
+    def _warn_of_rows(self) -> None:
+        source, set_ups = self._source, self._set_ups
+        needing = self._rows_with(lambda kind: kind.takes_heights)
+        set_ups.report(self._book, needing)
+        blanks = {"h_i": [row for row in needing if math.isnan(set_ups.heights[row])]}
+        blanks["h_j"] = sorted(set(needing).difference(source.filled("h_j")))
+        source.warn_of_cells(
+            "heights_blank", {name: rows for name, rows in blanks.items() if source.filled(name)}
+        )
+        empty = [row for row, found in enumerate(self._found) if not found and set_ups.is_used[row]]
+        targets = source.texts("to") if empty else []
+        heads = {
+            row - 1 for row in range(1, len(targets)) if set_ups.stations[row] == set_ups.stations[row - 1]
+        }
+        if places := tuple(source.places[row] for row in empty if targets[row] or row not in heads):
+            self._book.notices.append(Notice("rows_without_observation", places))
+
+    def _needs_length(self, row: int) -> bool:
+        for name, index in self._found[row].items():
+            sigma: float | Node | None = self._book.rows[name][index].sigma
+            if isinstance(sigma, float):
+                sigma = self._book.sigmas.get(name) if math.isnan(sigma) else None
+            if sigma is not None and names_in(sigma):
+                return True
+        return False
+
+    def _warn_of_cells(self) -> None:
+        source, is_used = self._source, self._set_ups.is_used
+
+        def beside_none(name: str, test: Callable[[Kind], bool]) -> list[int]:
+            filled = source.filled(name)
+            return sorted(set(filled).difference(self._rows_with(test))) if filled else []
+
+        idle = self._unused | self._vectors.unused
+        for name in source.columns:
+            if name.startswith("sigma_"):
+                kind = name.removeprefix("sigma_")
+                read = {*source.filled(kind), *(source.filled("staff_ahead") if kind == _LEVELLED else ())}
+                idle[name] = [row for row in source.filled(name) if row not in read]
+        idle["d_line"] = [row for row in source.filled("d_line") if not self._needs_length(row)]
+        idle["face"] = beside_none("face", lambda kind: kind.is_angle or kind.is_positive)
+        if not any(own.kind.is_angle for own in self._columns) and "face" not in source.columns:
+            idle["set"] = source.filled("set")
+        heights = {
+            "h_i": self._set_ups.idle_heights(self._rows_with(lambda kind: kind.takes_heights)),
+            "h_j": beside_none("h_j", lambda kind: kind.takes_heights),
+        }
+        backsights = {"back": beside_none("back", lambda kind: kind.ends == 3)}
+        for reason, cells in (
+            ("idle_backsights", backsights),
+            ("idle_heights", heights),
+            ("idle_cells", idle),
+        ):
+            source.warn_of_cells(
+                reason, {name: [row for row in rows if is_used[row]] for name, rows in cells.items()}
+            )

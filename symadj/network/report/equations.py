@@ -1,0 +1,61 @@
+"""The observation equations of a network, with their derivatives."""
+
+import re
+
+from symadj.document.blocks import Math
+from symadj.document.writer import Writer
+from symadj.formulas.printed_derivatives import local_derivatives
+from symadj.formulas.printer import Printer, partial
+from symadj.formulas.symbols import Symbol
+from symadj.formulas.tree import Node
+from symadj.network.axes import COORDINATES, HEIGHT, Convention
+from symadj.network.kinds import SCALE
+from symadj.network.report.notations import kind_name
+from symadj.network.results import NetworkResult
+from symadj.units.unit import MILLIMETRE
+
+
+def write_equations(writer: Writer, result: NetworkResult) -> None:
+    network, groups = result.network, result.network.groups
+    writer.step("observation_equations")
+    writer.say("network_equations")
+    if network.sets:
+        writer.say("orientation_explained")
+    if any(group.kind.ends == 3 for group in groups):
+        writer.say("backsight_explained")
+    if any("bearing" in group.kind.functions for group in groups):
+        writer.say("bearing_from_y" if network.convention.is_x_east else "bearing_explained")
+    if angles := [group.kind for group in groups if group.kind.is_built_in and group.kind.is_angle]:
+        writer.say("lengths_explained" if any(kind.axes & HEIGHT for kind in angles) else "length_explained")
+    if any(group.kind.is_built_in and SCALE in group.kind.data for group in groups):
+        writer.say("scale_explained", scale=Math(f"{SCALE} = {writer.number(network.scale, digits=9)}"))
+    if network.centring:
+        writer.say("centring_explained", sigma=Math(f"c = {writer.number(network.centring, MILLIMETRE, 3)}"))
+    if any(group.kind.takes_heights for group in groups):
+        writer.say("heights_explained")
+    for group in [group for group in groups if group.kind.is_built_in and "k" in group.kind.data][:1]:
+        writer.say(
+            "curvature_explained",
+            k=Math(f"k = {writer.number(group.data['k'][0])}"),
+            radius=Math(f"R = {writer.number(group.data['R'][0] / 1000, digits=7)}" + r"\,\mathrm{km}"),
+        )
+    for group in groups:
+        kind = group.kind
+        symbol = _lettered(kind.symbol, network.convention) if kind.is_built_in else kind.symbol
+        coordinates = {name: Symbol(network.convention.name(name)) for name in COORDINATES}
+        printer = Printer(
+            writer.language, {"#": Symbol(symbol), **(coordinates if network.convention.is_x_east else {})}
+        )
+        known: tuple[tuple[str, Node], ...] = ()
+        if kind.is_built_in and kind.is_angle:
+            known = (("d", kind.expanded("{horizontal}")), ("s", kind.expanded("{slope}")))
+        writer.label(kind_name(writer, result, kind))
+        writer.equations([[symbol, printer(kind.formula)]])
+        derivatives = local_derivatives("#", kind.formula, kind.unknowns, known)
+        writer.equations(
+            [partial(symbol, printer.symbol(own.by).latex), printer(own.formula)] for own in derivatives
+        )
+
+
+def _lettered(latex: str, convention: Convention) -> str:
+    return re.sub("[a-zA-Z]+", lambda word: convention.name(word[0]), latex)

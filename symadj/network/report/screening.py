@@ -1,0 +1,87 @@
+"""The search for blunders, and the estimation of variance components, step by step."""
+
+import math
+
+import numpy as np
+
+from symadj.document.blocks import Math
+from symadj.document.writer import Cell, Writer
+from symadj.network.report.notations import kind_name, notations
+from symadj.network.results import NetworkResult
+
+_FIRST_STEPS = 6  # that are listed, with the last one
+
+
+def write_snooping(writer: Writer, result: NetworkResult) -> None:
+    if result.snooping is None:
+        return
+    word, risk = writer.language.word, 1 - result.network.options.confidence
+    writer.step("network_snooping")
+    writer.say("snooping_explained", risk=writer.percent(risk))
+    if not result.snooping.trusts_sigmas:
+        writer.say("snooping_scaled")
+    writer.say("snooping_found" if result.snooping.rejections else "snooping_none")
+    rows: list[list[Cell]] = []
+    for own in result.snooping.rejections:
+        value, small = notations(result, own.kind.dimension, np.array([abs(own.blunder / own.w)]))
+        rows.append(
+            [
+                kind_name(writer, result, own.kind),
+                " → ".join(own.ends[:2]),
+                writer.cell(own.value, value),
+                writer.cell(own.blunder, small),
+                writer.fixed(abs(own.w), 2),
+                writer.fixed(own.critical, 2),
+                str(own.tests),
+            ]
+        )
+    heads = [word("kind_of_observation"), "", Math("l"), word("likeliest_blunder"), Math("|w|")]
+    writer.table([*heads, word("critical_w"), word("count_of_tests")], rows, 2)
+
+
+def write_components(writer: Writer, result: NetworkResult) -> None:
+    if result.components is None or not (steps := result.components.steps):
+        return
+    word = writer.language.word
+    writer.step("network_components")
+    writer.say("components_explained")
+    squares = r"(\mathbf{v}^\mathsf{T}\,\mathbf{P}\,\mathbf{v})_k"
+    writer.equations(
+        [
+            [r"\Omega_k", rf"\frac{{{squares}}}{{\sigma_0^2}}"],
+            ["r_k", r"\sum r_i"],
+            ["f_k'", r"f_k\,\frac{\Omega_k}{r_k}"],
+        ]
+    )
+    writer.table(
+        [
+            word("pass"),
+            word("kind_of_observation"),
+            *map(Math, (r"\Omega_k", "r_k", r"\Omega_k / r_k", "f_k'")),
+        ],
+        (
+            [
+                str(count),
+                kind_name(writer, result, kind),
+                *(writer.fixed(figure, 3) for figure in (own.squares, own.redundancy)),
+                *(writer.fixed(figure, 4) for figure in (own.squares / own.redundancy, own.factor)),
+            ]
+            for count, step in enumerate(steps, 1)
+            if count <= _FIRST_STEPS or count == len(steps)
+            for kind, own in step.items()
+        ),
+        2,
+    )
+    writer.say("components_result")
+    writer.table(
+        [word("kind_of_observation"), *map(Math, ("f_k", r"f_k \sqrt{2 / r_k}", r"\sqrt{f_k}"))],
+        (
+            [
+                kind_name(writer, result, kind),
+                writer.fixed(own.factor, 3),
+                writer.fixed(own.factor * math.sqrt(2 / own.redundancy), 3),
+                writer.fixed(math.sqrt(own.factor), 3),
+            ]
+            for kind, own in steps[-1].items()
+        ),
+    )
