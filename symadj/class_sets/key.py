@@ -1,20 +1,23 @@
 """The results that a variant asks for: for key.csv, for a filled answer file, and for a quiz."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from symadj.class_sets.rules import original
 from symadj.files.toml import FORMAT
 from symadj.problem.model import Model
-from symadj.problem.page.ellipse_figures import axis_notation
+from symadj.problem.page.ellipse_figures import axis_notation, axis_symbols
 from symadj.problem.page.ellipses import theta_notation
 from symadj.problem.page.page import Page
+from symadj.problem.page.true_errors import true_symbol
 from symadj.problem.toml_writer import tables_text
 from symadj.units.digits import showing
 from symadj.units.printing import quantity_text
 from symadj.units.quantity import Notation, Quantity, as_quantity
-from symadj.units.unit import METRE
+from symadj.units.unit import METRE, ONE
+
+_COFACTOR_DIGITS = 4  # as on the page
 
 
 @dataclass(frozen=True)
@@ -38,69 +41,69 @@ class Asked:
 
 
 def asked_of(page: Page) -> list[Asked]:
-    result, model, digits = page.result, page.model, page.digits
-    turn = dict.fromkeys(model.periodic, 2 * math.pi)
-    asked, uncertainties = [], digits.sizes if result.adjustment else {}
-    if result.adjustment:
-        for name, residual in zip(model.observations, result.adjustment.residuals.tolist(), strict=True):
-            asked.append(Asked(f"residuals/{name}", page.indexed("v", name), residual, digits.small(name)))
-        asked += [
-            Asked(
-                f"adjusted/{name}",
-                page.hat(name),
-                result.values[name],
-                digits.value(name),
-                uncertainty=uncertainties[name],
-            )
-            for name in model.observations
-        ]
-    wanted = (*model.parameters, *model.derived)
-    asked += [
-        Asked(
-            f"values/{name}",
-            page.hat(name),
-            result.values[name],
-            digits.value(name),
-            turn.get(name, 0),
-            uncertainty=uncertainties.get(name, 0.0),
-        )
-        for name in wanted
-    ]
-    for name in wanted if result.true_errors else ():
-        assert result.true_errors
-        error, symbol = result.true_errors.errors[name], page.plain.symbol(name)
-        asked.append(Asked(f"errors/{name}", symbol.error, error, digits.small(name)))
-        asked.append(
-            Asked(
-                f"true_values/{name}",
-                symbol.accented(r"\bar").latex,
-                result.values[name] + error,
-                digits.value(name),
-                turn.get(name, 0),
-            )
-        )
-    if precision := result.precision:
-        for name in wanted:
-            asked.append(
-                Asked(
-                    f"sigmas/{name}",
-                    page.indexed(r"\sigma", name),
-                    precision.sigmas[name],
-                    digits.small(name, precision.sigmas[name]),
-                )
-            )
-        for point, ellipse in precision.ellipses.items():
-            notation = axis_notation(page, model.points[point][0], ellipse)
-            asked += [
-                Asked(f"ellipses/{point}/{axis}", axis, getattr(ellipse, axis), notation, point=point)
-                for axis in "ab"
-            ]
-            asked.append(
-                Asked(
-                    f"ellipses/{point}/theta", r"\theta", ellipse.theta, theta_notation(page), math.pi, point
-                )
-            )
+    result, wanted = page.result, (*page.model.parameters, *page.model.derived)
+    asked = [*_adjusted(page), *_values(page, wanted)]
+    if result.true_errors:
+        asked += _true_errors(page, wanted)
+    if result.has_only_cofactors:
+        asked += _cofactors(page, wanted)
+    elif result.precision:
+        asked += [*_sigmas(page, wanted), *_ellipses(page)]
     return asked
+
+
+def _period(page: Page, name: str) -> float:
+    return math.tau if name in page.model.periodic else 0.0
+
+
+def _adjusted(page: Page) -> Iterator[Asked]:
+    if not page.result.adjustment:
+        return
+    names, digits = page.model.observations, page.digits
+    for name, residual in zip(names, page.adjustment.residuals.tolist(), strict=True):
+        yield Asked(f"residuals/{name}", page.indexed("v", name), residual, digits.small(name))
+    for name in names:
+        value, size = page.result.values[name], digits.sizes[name]
+        yield Asked(f"adjusted/{name}", page.hat(name), value, digits.value(name), uncertainty=size)
+
+
+def _values(page: Page, names: Sequence[str]) -> Iterator[Asked]:
+    for name in names:
+        value, notation = page.result.values[name], page.digits.value(name)
+        size = page.digits.sizes.get(name, 0.0) if page.result.adjustment else 0.0
+        yield Asked(f"values/{name}", page.hat(name), value, notation, _period(page, name), uncertainty=size)
+
+
+def _true_errors(page: Page, names: Sequence[str]) -> Iterator[Asked]:
+    for name in names:
+        error, notation = page.true_errors.errors[name], page.digits.value(name)
+        yield Asked(f"errors/{name}", page.error(name), error, page.digits.small(name))
+        true_value = page.result.values[name] + error
+        yield Asked(f"true_values/{name}", true_symbol(page, name), true_value, notation, _period(page, name))
+
+
+def _cofactors(page: Page, names: Sequence[str]) -> Iterator[Asked]:
+    """In working units. What depends on no observation has no weight."""
+    for name, cofactor in zip(names, page.result.cofactors(names).diagonal().tolist(), strict=True):
+        if not cofactor:
+            continue
+        for table, letter, figure in (("cofactors", "q", cofactor), ("weights", "p", 1 / cofactor)):
+            notation = showing(Notation(ONE, 0), figure, _COFACTOR_DIGITS)
+            yield Asked(f"{table}/{name}", page.indexed(letter, name), figure, notation)
+
+
+def _sigmas(page: Page, names: Sequence[str]) -> Iterator[Asked]:
+    for name in names:
+        sigma = page.precision.sigmas[name]
+        yield Asked(f"sigmas/{name}", page.indexed(r"\sigma", name), sigma, page.digits.small(name, sigma))
+
+
+def _ellipses(page: Page) -> Iterator[Asked]:
+    for point, ellipse in page.precision.ellipses.items():
+        notation, stem = axis_notation(page, page.model.points[point][0], ellipse), f"ellipses/{point}"
+        for axis, symbol in zip("ab", axis_symbols(page), strict=True):
+            yield Asked(f"{stem}/{axis}", symbol, getattr(ellipse, axis), notation, point=point)
+        yield Asked(f"{stem}/theta", r"\theta", ellipse.theta, theta_notation(page), math.pi, point)
 
 
 def answers_text(asked: list[Asked], student: str) -> str:

@@ -15,16 +15,19 @@ from symadj.class_sets.quiz_slips import slipped_results
 from symadj.class_sets.record import RECORD, Record, file_ending, file_stem, read_record
 from symadj.class_sets.roster import Student
 from symadj.document.blocks import Block, Document, Math, Paragraph
+from symadj.document.captions import numbered
 from symadj.document.language import Language, Wording
 from symadj.document.render.latex import as_latex, pictures_of
 from symadj.document.render.pdf import as_pdf, tex_engine
 from symadj.files.output import replace_together
 from symadj.files.spreadsheet import csv_text
 from symadj.marking.blank import blank_text
+from symadj.problem.page.answer import write_results
 from symadj.problem.page.figures import sketch
 from symadj.problem.page.page import Page
-from symadj.problem.page.sections import write_results, write_steps
+from symadj.problem.page.sections import solution_page, write_steps
 from symadj.problem.page.statement import data, statement
+from symadj.problem.results import Result
 from symadj.problem.toml_writer import problem_text
 
 _MOST_GAPS = 24
@@ -49,7 +52,7 @@ class Layout:
 class _Worked:
     """One problem of one student."""
 
-    page: Page
+    result: Result  # in the problem's own units, which its page may change
     exercise: Document
     solution: Document
     steps: Sequence[Block]
@@ -57,10 +60,14 @@ class _Worked:
     key: dict[str, Any]
 
 
+def _is_nameless(student: Student) -> bool:
+    return student.name in ("", student.id) and student.id.isdigit()
+
+
 def _label(student: Student, language: Language) -> str:
     if student.name and student.name != student.id:
         return f"{student.name} ({student.id})"
-    return f"{language.word('variant')} {student.id}" if student.id.isdigit() else student.id
+    return f"{language.word('variant')} {student.id}" if _is_nameless(student) else student.id
 
 
 def _worked(
@@ -69,14 +76,14 @@ def _worked(
     """`number` is the problem's on a sheet of several, or 0."""
     language, prefix = layout.language, f"{number}." if number else ""
     result = template.result(draw)
-    page = Page(result, language, layout.headings, prefix)
+    page = solution_page(result, language, layout.headings, prefix)
     statement(page)
     sketch(page)
     text = page.take()
-    data(page)
-    given = page.take()
     write_steps(page)
     steps = page.take()
+    data(page)
+    given = page.take()
     if layout.results_only:
         write_results(page)
     asked = asked_of(page)
@@ -102,9 +109,15 @@ def _worked(
     title = f"{prefix} {language.choose(result.model.title)}".strip()
     is_first = number < 2
     label = _label(student, language) if is_first else ""
-    sheet = Document(title, (*text, *given), language.code, label, starts_page=is_first)
-    solution = replace(sheet, blocks=(*text, *note, *(page.take() or steps)))
-    return _Worked(page, sheet, solution, (*note, *steps), asked, key)
+    derivation = numbered((*text, *note, *steps), language, prefix)
+    blocks = numbered((*text, *note, *page.take()), language, prefix) if layout.results_only else derivation
+    solution = Document(title, blocks, language.code, label, starts_page=is_first)
+    sheet = replace(
+        solution,
+        blocks=numbered((*text, *given), language, prefix),
+        name_line=language.word("student_name") if _is_nameless(student) else "",
+    )
+    return _Worked(result, sheet, solution, derivation[len(text) :], asked, key)
 
 
 def _questions(template: Template, students: Sequence[Student], worked: Sequence[_Worked]) -> list[Question]:
@@ -113,7 +126,7 @@ def _questions(template: Template, students: Sequence[Student], worked: Sequence
         keys = [key for key in keys if not key.startswith(("residuals/", "adjusted/"))][:_MOST_GAPS] or keys[
             :_MOST_GAPS
         ]
-    slips = slipped_results(template.original, [own.page.result for own in worked], keys)
+    slips = slipped_results(template.original, [own.result for own in worked], keys)
     return [
         Question(
             " ".join(filter(None, [own.exercise.title, "–", student.id, student.name])),
@@ -143,7 +156,7 @@ def write_set(folder: Path, drawn: ClassSet, layout: Layout) -> None:
             by_problem[-1].append(
                 worked := _worked(student, template, draws[student.id], number, layout, units)
             )
-            files[f"problems/{file_stem(student.id)}{ending}"] = problem_text(worked.page.model).encode()
+            files[f"problems/{file_stem(student.id)}{ending}"] = problem_text(worked.result.model).encode()
             files[f"keys/{file_stem(student.id)}{ending}"] = answers_text(worked.asked, student.name).encode()
             layout.report(sum(map(len, by_problem)), total)
         files[f"blank-answers{ending}"] = blank_text(template.original, layout.language.code).encode()
@@ -161,7 +174,7 @@ def write_set(folder: Path, drawn: ClassSet, layout: Layout) -> None:
             (f"{place + 1}: {name}" if len(row) > 1 else name): cell
             for place, own in enumerate(row)
             for name, cell in (
-                input_cells(own.page.model, problems[place].template.model, varied[place]) | own.key
+                input_cells(own.result.model, problems[place].template.model, varied[place]) | own.key
             ).items()
         }
         for row in by_student

@@ -36,6 +36,9 @@ class Table:
     header: tuple[Inline, ...]
     rows: tuple[tuple[Inline, ...], ...]
     text_columns: int = 1  # set to the left; the others hold numbers
+    is_matrix: bool = False  # some columns of one, which get no number
+    caption: Inline = ()
+    name: str = ""  # such as "Table 2"
 
 
 @dataclass(frozen=True)
@@ -70,12 +73,14 @@ class Figure:
     height: float
     shapes: tuple[Stroke | Dots | Label, ...]
     caption: Inline = ()
+    name: str = ""  # such as "Figure 2"
 
 
 @dataclass(frozen=True)
 class Picture:
     content: bytes
     ending: str  # "png" or "jpg"
+    name: str = ""
 
 
 Block = Heading | Paragraph | Display | Table | Figure | Picture
@@ -88,3 +93,4 @@ class Document:
     language: str
     subtitle: str = ""
     starts_page: bool = False
+    name_line: str = ""  # the words before a line to write one's name on

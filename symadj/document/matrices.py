@@ -99,4 +99,4 @@ def _in_blocks(writer: Writer, cells: list[list[str]], labels: tuple[Sequence[st
         rows = (
             [Math(label), *(Math(row[j]) for j in group)] for label, row in zip(labels[0], cells, strict=True)
         )
-        writer.table(["", *(Math(labels[1][j]) for j in group)], rows)
+        writer.table(["", *(Math(labels[1][j]) for j in group)], rows, is_matrix=True)

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from symadj.document.blocks import Block, Display, Document, Heading, Inline, Math, Paragraph, Row, Table
+from symadj.document.captions import numbered
 from symadj.document.language import Filler, Language, Wording
 from symadj.errors import refuse_unknown
 from symadj.units.printing import quantity_latex, rounded_latex, significant_latex, unit_latex
@@ -71,11 +72,17 @@ class Writer:
         self.blocks.append(Display(joined, tag))
         return f"({tag})"
 
-    def table(self, header: Sequence[Any], rows: Iterable[Sequence[Any]], text_columns: int = 1) -> None:
+    def table(
+        self,
+        header: Sequence[Any],
+        rows: Iterable[Sequence[Any]],
+        text_columns: int = 1,
+        is_matrix: bool = False,
+    ) -> None:
         """Each entry is a `Cell`."""
         body = tuple(tuple(map(_inline, row)) for row in rows)
         if body:
-            self.blocks.append(Table(tuple(map(_inline, header)), body, text_columns))
+            self.blocks.append(Table(tuple(map(_inline, header)), body, text_columns, is_matrix))
 
     def drop_heading(self) -> None:
         """Takes back a heading that nothing has followed."""
@@ -90,7 +97,9 @@ class Writer:
         return blocks
 
     def document(self, title: str, subtitle: str = "") -> Document:
-        return Document(title, tuple(self.blocks), self.language.code, subtitle)
+        return Document(
+            title, numbered(self.blocks, self.language, self._prefix), self.language.code, subtitle
+        )
 
     def number(self, si: float, unit: Unit = ONE, digits: int = 5) -> str:
         return significant_latex(si, unit, digits, self.language.decimal_mark)

@@ -12,7 +12,7 @@ from symadj.marking.matrix_laws import MatrixLaws
 from symadj.marking.precision_steps import precision_step
 from symadj.problem.model import Model
 from symadj.problem.page.covariance import SIGMA
-from symadj.problem.page.page import symbol_in
+from symadj.problem.page.symbols import symbol_in
 from symadj.problem.page.tests import WEIGHTED_SQUARES
 from symadj.problem.results import Result
 from symadj.units.dimension import PLAIN, Dimension

@@ -22,6 +22,7 @@ from symadj.marking.written_matrices import rows_of
 TABLES = (
     "values", "errors", "true_values", "sigmas", "residuals", "adjusted", "derivatives", "contributions",
     "correlations", "misclosures", "equations", "matrices", "statistics", "ellipses", "relative_ellipses",
+    "cofactors", "weights",
 )  # fmt: skip
 _LONGEST_ROW = 1000  # characters
 _PAIRED = ("derivatives", "contributions", "correlations", "relative_ellipses")

@@ -14,7 +14,7 @@ from symadj.least_squares.linalg import Array
 from symadj.marking.graph import SCENARIOS, Get, Meaning, Stage, Step
 from symadj.problem.methods.stochastic import Correlation
 from symadj.problem.model import Model
-from symadj.problem.page.page import symbol_in
+from symadj.problem.page.symbols import symbol_in
 from symadj.units.dimension import Dimension
 from symadj.units.unit import coherent_unit
 

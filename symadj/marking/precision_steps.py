@@ -36,6 +36,8 @@ def precision_step(steps: FormulaSteps, key: str) -> Step | None:
             steps.dimensions[name],
             name,
         )
+    if table in ("cofactors", "weights") and len(names) == 1 and names[0] in variables:
+        return _weighting(steps, table, names[0])
     if table == "correlations" and len(names) == 2 and set(names) <= variables.keys():
         a, b = names
         symbol = r"\rho" + script("_", f"{steps.symbol(a)} {steps.symbol(b)}")
@@ -58,6 +60,20 @@ def precision_step(steps: FormulaSteps, key: str) -> Step | None:
     if count and len(names) == count + 1 and set(names[:-1]) <= points.keys() and names[-1] in ELLIPSE_PARTS:
         return _ellipse_part(steps, key, names[:-1], names[-1])
     return None
+
+
+def _weighting(steps: FormulaSteps, table: str, name: str) -> Step | None:
+    """Where only weights are propagated, the "covariances" are cofactors."""
+    model, key = steps.model, f"{table}/{name}"
+    if steps.is_adjustment or not model.has_weights or model.has("sigma") or model.options.sigma0:
+        return None
+
+    def compute(get: Get) -> Array:
+        if table == "weights":
+            return np.asarray(1 / get(f"cofactors/{name}"))
+        return np.asarray(get(f"~cov/{name}/{name}") / steps.size(steps.dimensions[name]) ** 2)
+
+    return Step(key, table, Stage.PRECISION, compute, steps.symbol(name, "p" if table == "weights" else "q"))
 
 
 def _plane(steps: FormulaSteps, names: list[str], get: Get) -> Array:

@@ -11,7 +11,7 @@ from symadj.marking.precision_steps import precision_step
 from symadj.problem.methods.propagation import propagated_parts
 from symadj.problem.model import Model
 from symadj.problem.page.covariance import SIGMA
-from symadj.problem.page.page import symbol_in
+from symadj.problem.page.symbols import symbol_in
 from symadj.problem.results import Result
 
 _J, _SXX, _SYY = "matrices/J", "matrices/Sigma_xx", "matrices/Sigma_yy"

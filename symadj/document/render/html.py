@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from symadj.document.blocks import Block, Display, Document, Figure, Heading, Inline, Paragraph, Table
-from symadj.document.measure import LINE, width
-from symadj.document.render.lines import in_columns
+from symadj.document.captions import full_caption
+from symadj.document.measure import LINE, height, width
+from symadj.document.render.lines import TALLEST_DISPLAY, in_columns
 from symadj.document.render.svg import as_svg, markup_text
 
 _STYLE = """
@@ -15,16 +16,20 @@ _STYLE = """
   font-family: "Latin Modern Roman", Cambria, Georgia, serif; }
 .symadj h2 { font-size: 1.08em; margin: 1.5em 0 0.4em; }
 .symadj math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math; }
-.symadj mtd { padding: 0.2em 0.45em; }
+.symadj mtd { padding: 0 0.45em; }
 .symadj .display { display: flex; align-items: center; gap: 1em; margin: 0.7em 0; break-inside: avoid; }
+.symadj .display.list { align-items: baseline; }
 .symadj .lines { flex: 1; display: grid; justify-content: safe center; align-items: baseline;
-  gap: 0.45em 0.28em; overflow: auto hidden; padding: 0.3em 0; }
+  gap: 0.6em 0.28em; overflow: auto hidden; padding: 0.3em 0; }
 .symadj .lines > :nth-child(odd) { justify-self: end; }
 .symadj .lines > .next { padding-left: 2em; }
 .symadj .table { overflow-x: auto; }
-.symadj table { margin: 0.8em auto; border-collapse: collapse; border-block: 1px solid; }
+.symadj table { margin: 1.1em auto; border-collapse: collapse; border-block: 1px solid; }
+.symadj caption { padding-bottom: 0.3em; }
 .symadj th { border-bottom: 1px solid; font-weight: normal; }
 .symadj th, .symadj td { padding: 0.15em 0.6em; text-align: right; white-space: nowrap; }
+.symadj th, .symadj tr:first-child > td { padding-top: 0.35em; }
+.symadj th, .symadj tr:last-child > td { padding-bottom: 0.3em; }
 .symadj th.text, .symadj td.text { text-align: left; }
 .symadj figure { margin: 1em 0; text-align: center; }
 .symadj svg, .symadj img { max-width: 100%; height: auto; background: white; }
@@ -34,6 +39,11 @@ _STYLE = """
 _COMMA = ".7777777777777777777"  # stands for a decimal comma, so that the number stays one token
 _NUMBER = re.compile(r"(-?)([0-9.]+(?:\{,\}[0-9]+)?)")
 _SET_IN_ITALICS = re.compile(r"\\mathrm\{([A-Za-z])\}|\\operatorname\{(atan2)\}")  # by the converter
+# A browser makes each row as tall as its own entries; a strut keeps neighbouring matrices in step.
+_STRUT = '<mspace height="1.05em" depth="0.5em"></mspace>'
+_FRACTION_STRUT = '<mspace height="1.35em" depth="0.95em"></mspace>'
+_FIRST_CELL = re.compile("<mtr><mtd[^>]*>")
+_MATRIX = re.compile("(?s)<mtable.*?</mtable>")
 _TIGHT = 'lspace="0" rspace="0"'
 # What browsers need, to set the converter's MathML as TeX would.
 _REPAIRS = [
@@ -69,7 +79,8 @@ def mathml(latex: str, is_display: bool = False) -> str:
     markup = re.sub(r"<math[^>]*>", opening, convert(latex), count=1).replace(_COMMA, ",")
     for pattern, replacement in _REPAIRS:
         markup = pattern.sub(replacement, markup)
-    return markup
+    has_fractions = any("<mfrac" in matrix for matrix in _MATRIX.findall(markup))
+    return _FIRST_CELL.sub(rf"\g<0>{_FRACTION_STRUT if has_fractions else _STRUT}", markup)
 
 
 class Html:
@@ -102,12 +113,14 @@ class Html:
                     self._row(row, "td" if place else "th", block)
                     for place, row in enumerate((block.header, *block.rows))
                 )
-                body = "".join(rows)
-                return f'<div class="table"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+                caption = f"<caption>{self.inline(full_caption(block))}</caption>" if block.name else ""
+                body = f"<thead>{head}</thead><tbody>{''.join(rows)}</tbody>"
+                return f'<div class="table"><table>{caption}{body}</table></div>'
             case Figure():
-                caption = self.inline(block.caption)
-                return f"<figure>{self.drawing(block)}<figcaption>{caption}</figcaption></figure>"
-        return f"<figure>{self.image(block.content, block.ending)}</figure>"
+                shown = self.drawing(block)
+            case _:
+                shown = self.image(block.content, block.ending)
+        return f"<figure>{shown}<figcaption>{self.inline(full_caption(block))}</figcaption></figure>"
 
     def _row(self, row: Sequence[Inline], tag: str, table: Table) -> str:
         classes = [' class="text"'] * table.text_columns + [""] * len(row)
@@ -132,7 +145,9 @@ class Html:
                 before, after = (self.mathematics(side, True) if side else "" for side in (left, right))
                 cells.append(f"{opening}{before}</span><span>{after}</span>")
         grid = f'<div class="lines" style="grid-template-columns: repeat({2 * len(lines[0])}, auto)">'
-        return f'<div class="display">{grid}{"".join(cells)}</div><span>({block.tag})</span></div>'
+        is_list = len(lines) > 1 and sum(height("".join(line[0])) for line in lines) > TALLEST_DISPLAY
+        kind = "display list" if is_list else "display"
+        return f'<div class="{kind}">{grid}{"".join(cells)}</div><span>({block.tag})</span></div>'
 
 
 def as_html(documents: Sequence[Document], fragment: bool = False) -> str:

@@ -11,16 +11,20 @@ from symadj.document.blocks import (
     Dots,
     Figure,
     Heading,
+    Inline,
     Label,
+    Math,
     Paragraph,
     Picture,
     Stroke,
     Table,
 )
+from symadj.document.captions import full_caption
 from symadj.document.language import language
 from symadj.document.measure import LINE, height, width
 from symadj.document.render.latex_text import escaped, inline_latex
-from symadj.document.render.lines import Line, in_columns
+from symadj.document.render.lines import TALLEST_DISPLAY, Line, in_columns
+from symadj.document.render.scripts import script_macros
 
 _PREAMBLE = r"""\documentclass[a4paper,11pt]{article}
 \usepackage[margin=25mm]{geometry}
@@ -37,14 +41,20 @@ _PREAMBLE = r"""\documentclass[a4paper,11pt]{article}
 \raggedbottom"""
 
 # Lines are broken by estimate; \symadjfit shrinks one that is still too wide, as on narrower paper.
+# After a short line TeX leaves no space above a display, which suits only one of a single line.
 _MACROS = r"""\ifdefined\symadjbox\else\newsavebox\symadjbox\fi
 \providecommand{\symadjfit}[2]{\sbox\symadjbox{#2}%
   \ifdim\ifdefined\resizebox\wd\symadjbox\else0pt\fi>\dimexpr\linewidth-#1\relax
     \resizebox{\dimexpr\linewidth-#1\relax}{!}{\usebox\symadjbox}\else\usebox\symadjbox\fi}
-\providecommand{\symadjmath}[1]{\symadjfit{3.6em}{\jot=5pt\def\arraystretch{1.2}$\displaystyle#1$}}
+\providecommand{\symadjmath}[1]{\abovedisplayshortskip=8pt plus 2pt\belowdisplayshortskip=8pt plus 2pt
+  \symadjfit{3.6em}{\jot=5pt\def\arraystretch{1.2}$\displaystyle#1$}}
 \providecommand{\symadjquote}{\texttt{\char34}}
 \setcounter{MaxMatrixCols}{20}"""
-_TALLEST_DISPLAY = 16  # lines; a longer one is set in parts, between which a page may end
+_MATRIX = re.compile(r"\\begin\{bmatrix\}.*?\\end\{bmatrix\}")
+_RULE = (
+    r"\noalign{\vskip2pt}\hline\noalign{\vskip3pt}"  # clear of subscripts above, and of bars and hats below
+)
+_AROUND_TABLE = r"\par\addvspace{2.2ex plus 0.5ex}"
 _TALLEST_TABLE = 30  # rows
 _TALLEST_PART = 19  # of a longer table; two fill a page
 _DOTS_IN_A_PATH = 50  # TeX slows down on a long path
@@ -68,14 +78,15 @@ def as_latex(documents: Sequence[Document], fragment: bool = False, preamble: st
     body = "\n\n".join(
         part for place, document in enumerate(documents) for part in _document(document, place)
     )
+    macros = "\n".join(filter(None, [_MACROS, script_macros(body)]))
     if fragment:
-        return f"% Needs \\usepackage{{{packages}}}\n{_MACROS}\n\n{body}\n"
+        return f"% Needs \\usepackage{{{packages}}}\n{macros}\n\n{body}\n"
     own = (preamble or "").split(r"\begin{document}")[0].strip()
     usual = _PREAMBLE.replace("BABEL", language(documents[0].language).babel)
     needed = f"\\usepackage{{{packages}}}"
     opening = [own, needed] if r"\documentclass" in own else [usual, needed, own]
     return "\n".join(
-        filter(None, [*opening, _MACROS, r"\begin{document}", "\n" + body + "\n", "\\end{document}\n"])
+        filter(None, [*opening, macros, r"\begin{document}", "\n" + body + "\n", "\\end{document}\n"])
     )
 
 
@@ -83,7 +94,12 @@ def _document(document: Document, place: int) -> Iterator[str]:
     if document.starts_page and place:
         yield r"\clearpage"
     if document.subtitle:
-        yield rf"\noindent\textbf{{{escaped(document.subtitle)}}}\par\nopagebreak"
+        line = (
+            rf"\hfill {escaped(document.name_line)}: \rule[-2pt]{{7cm}}{{0.4pt}}"
+            if document.name_line
+            else ""
+        )
+        yield rf"\noindent\textbf{{{escaped(document.subtitle)}}}{line}\par\nopagebreak"
     if document.title:
         yield rf"\section*{{\raggedright {escaped(document.title)}}}"
     # No blank line before a display: it would add space, and let the page end after the sentence.
@@ -97,7 +113,7 @@ def _block(block: Block) -> str:
         case Heading(text):
             return rf"\subsection*{{\raggedright\normalsize {escaped(text)}}}"
         case Paragraph(content, lead):
-            return (rf"\textbf{{{escaped(lead)}}} " if lead else "") + inline_latex(content)
+            return (rf"\textbf{{{escaped(lead)}}} " if lead else "") + inline_latex(_tied(content))
         case Display():
             return _equations(block)
         case Table():
@@ -105,23 +121,40 @@ def _block(block: Block) -> str:
         case Figure():
             return _figure(block)
     size = r"width=0.7\linewidth,height=0.28\textheight,keepaspectratio"
-    return rf"\begin{{center}}\includegraphics[{size}]{{{picture_name(block)}}}\end{{center}}"
+    return _over_caption([rf"\includegraphics[{size}]{{{picture_name(block)}}}"], block)
+
+
+def _tied(content: Inline) -> Inline:
+    """A formula that ends a paragraph, such as "2 × 2:", is not left alone on the last line."""
+    match content:
+        case (*start, str(words), Math() as formula, ":" | "." as stop) if words.endswith(" "):
+            return (*start, words[:-1] + "\u00a0", formula, stop)
+    return content
+
+
+def _over_caption(lines: Sequence[str], block: Figure | Picture) -> str:
+    caption = rf"\par\smallskip{{\small {inline_latex(full_caption(block))}\par}}"
+    opening = r"\begin{center}\begin{minipage}{\linewidth}\centering"
+    return "\n".join(filter(None, [opening, *lines, caption, r"\end{minipage}\end{center}"]))
 
 
 def _equations(block: Display) -> str:
+    """A long list is set in parts, between which a page may end."""
     parts: list[list[list[Line]]] = [[]]
     used = 0.0
     for line in in_columns(block.rows, width, LINE):
         tall = height(line[0][0] + line[0][1])
-        if parts[-1] and used + tall > _TALLEST_DISPLAY:
+        if parts[-1] and used + tall > TALLEST_DISPLAY:
             parts.append([])
             used = 0.0
         parts[-1].append(line)
         used += tall
     displays = []
     for part in parts:
-        body = re.sub(r"\\begin\{bmatrix\}.*?\\end\{bmatrix\}", _roomy, aligned(part))
-        name, tag = ("equation", rf"\tag{{{block.tag}}}") if part is parts[-1] else ("equation*", "")
+        body = _roomy(aligned(part))
+        if len(parts) > 1 and part is parts[0]:
+            body = body.replace(r"\begin{aligned}", r"\begin{aligned}[t]", 1)
+        name, tag = ("equation", rf"\tag{{{block.tag}}}") if part is parts[0] else ("equation*", "")
         displays.append(f"\\begin{{{name}}}{tag}\n\\symadjmath{{{body}}}\n\\end{{{name}}}")
     return "\n".join(displays)
 
@@ -138,9 +171,11 @@ def aligned(lines: Sequence[Sequence[Line]]) -> str:
     )
 
 
-def _roomy(matrix: re.Match[str]) -> str:
-    """Rows of fractions would touch."""
-    return matrix[0].replace(r" \\ ", r" \\[4pt] ") if r"\frac" in matrix[0] else matrix[0]
+def _roomy(latex: str) -> str:
+    """Rows of fractions would touch. The matrices beside them keep step."""
+    if not any(r"\frac" in matrix for matrix in _MATRIX.findall(latex)):
+        return latex
+    return _MATRIX.sub(lambda matrix: matrix[0].replace(r" \\ ", r" \\[4pt] "), latex)
 
 
 def _table(block: Table) -> str:
@@ -155,36 +190,35 @@ def _table(block: Table) -> str:
         )
         lines = [
             rf"\begin{{tabular}}{{{columns}}}",
-            r"\hline",
+            _RULE,
             head,
-            r"\hline",
+            _RULE,
             *rows,
-            r"\hline",
+            r"\noalign{\vskip2pt}\hline",
             r"\end{tabular}",
         ]
         stretch = 1.45 if any(r"\frac" in row for row in rows) else 1.15
-        tables.append(
-            f"\\medskip\\centerline{{\\small\\def\\arraystretch{{{stretch}}}\\symadjfit{{0pt}}{{%\n"
-            + "\n".join(lines)
-            + "}}"
-        )
-    return "\\nopagebreak" + "\n".join(tables) + "\\medskip"
+        caption = inline_latex(full_caption(block)) if first == 0 else ""
+        opening = [
+            rf"{_AROUND_TABLE}\noindent\begin{{minipage}}{{\linewidth}}\centering\small",
+            rf"{caption}\par\smallskip" if caption else "",
+            rf"\def\arraystretch{{{stretch}}}\symadjfit{{0pt}}{{%",
+        ]
+        tables.append("\n".join(filter(None, [*opening, *lines])) + r"}\end{minipage}")
+    return "\\nopagebreak" + "\n".join(tables) + _AROUND_TABLE
 
 
 def _figure(figure: Figure) -> str:
     fills = {shape.fill for shape in figure.shapes if isinstance(shape, Stroke) and shape.fill}
     colours = sorted({shape.colour for shape in figure.shapes} | fills)
     lines = [
-        r"\begin{center}\begin{minipage}{\linewidth}\centering",
         *(rf"\definecolor{{c{colour}}}{{HTML}}{{{colour}}}%" for colour in colours),
         r"\symadjfit{0pt}{\begin{tikzpicture}[x=1mm,y=1mm,font=\footnotesize,inner sep=0pt,line join=round]",
         rf"\useasboundingbox (0,0) rectangle ({figure.width:.1f},{figure.height:.1f});",
         *map(_shape, figure.shapes),
-        r"\end{tikzpicture}}\par\smallskip",
-        rf"{{\small {inline_latex(figure.caption)}\par}}",
-        r"\end{minipage}\end{center}",
+        r"\end{tikzpicture}}",
     ]
-    return "\n".join(filter(None, lines))
+    return _over_caption(lines, figure)
 
 
 def _shape(shape: Stroke | Dots | Label) -> str:

@@ -7,6 +7,7 @@ from functools import lru_cache
 from symadj.document.blocks import Inline
 from symadj.document.glyphs import GREEK_LATEX, LETTERS, OPERATORS, RELATIONS
 from symadj.document.greek import GREEK
+from symadj.document.render.scripts import IN_OWN_SCRIPT, RUNS
 
 _SPECIAL = {character: f"\\{character}" for character in "&%$#_{}"}
 _SPECIAL |= {
@@ -45,6 +46,7 @@ _IN_MATHEMATICS = {
 _IN_MATHEMATICS |= {letter: GREEK_LATEX[spelling] for spelling, letter in GREEK.items()}
 _TEXT_SIGNS = "–—‘’“”„‚«»‹›…€§©®±¼½¾¿¡£¥†‡•‰´"
 _NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
+_LONGEST_WORD = 30  # a longer one, such as a file name, may break anywhere
 _CYRILLIC = dict(
     zip(
         "абвгдђеёжзијйклљмнњопрстћуфхцчџшщъыьэюяѓѕќіїєґ",
@@ -58,9 +60,26 @@ _CYRILLIC = dict(
 @lru_cache(maxsize=4096)
 def escaped(text: str) -> str:
     text = re.sub(r"[^\S\u00a0]+", " ", unicodedata.normalize("NFC", text))
-    # A very long word, such as a file name, may break anywhere.
+    pieces, position = [], 0
+    for run in RUNS.finditer(text):
+        pieces += [_in_standard_fonts(text[position : run.start()]), _in_own_script(run)]
+        position = run.end()
+    return "".join([*pieces, _in_standard_fonts(text[position:])])
+
+
+def _in_own_script(run: re.Match[str]) -> str:
+    is_long = " " not in run[0] and len(run[0]) > _LONGEST_WORD  # as a Chinese sentence is
+    return r"\allowbreak{}".join(
+        f"{IN_OWN_SCRIPT}{run.lastgroup}}}{{{piece}}}{{{_in_standard_fonts(piece)}}}"
+        for piece in (run[0] if is_long else [run[0]])
+    )
+
+
+def _in_standard_fonts(text: str) -> str:
     pieces = (
-        r"\allowbreak{}".join(map(_character, word)) if len(word) > 30 else "".join(map(_character, word))
+        r"\allowbreak{}".join(map(_character, word))
+        if len(word) > _LONGEST_WORD
+        else "".join(map(_character, word))
         for word in text.split(" ")
     )
     return re.sub(r"([-,'])(?=\1)", r"\1{}", " ".join(pieces))  # no ligatures

@@ -11,6 +11,7 @@ _PLACES = re.compile(
     r"\\left\b|\\right\b|\\begin\b|\\end\b|[{}]| [-+/] | \\cdot | ?\\qquad |[,;]\\ |(?<=[)\w}]) (?=\(|\\Bigl)"
 )
 _IS_NUMBER = re.compile(r"= -?[0-9]")
+TALLEST_DISPLAY = 16  # lines; a taller one is a list, which has its number beside its first line
 _MOST_STACKED = 3  # short derivatives
 _NESTING = {"{": 1, r"\left": 1, r"\begin": 1, "}": -1, r"\right": -1, r"\end": -1}
 

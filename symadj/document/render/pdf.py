@@ -6,9 +6,11 @@ import shutil
 import subprocess
 import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from symadj import limits
+from symadj.document.render.scripts import IN_OWN_SCRIPT
 from symadj.errors import SymadjError
 
 
@@ -16,6 +18,21 @@ def tex_engine(source: str = "") -> str | None:
     wants_unicode = re.search(r"\\usepackage(\[[^]]*\])?\{[^}]*(fontspec|unicode-math)", source)
     engines = ("lualatex", "xelatex") if wants_unicode else ("pdflatex", "lualatex", "xelatex")
     return next(filter(None, map(shutil.which, engines)), None)
+
+
+def _engine_for_scripts(source: str) -> str | None:
+    """LuaLaTeX, if the page has words in another script and nothing ties it to pdfLaTeX."""
+    for_any_engine = re.sub(r"(?s)\\ifPDFTeX.*?\\(fi|else)\b", "", source)
+    if IN_OWN_SCRIPT not in source or re.search(r"\\usepackage.*(fontenc|inputenc)", for_any_engine):
+        return None
+    engine, finder = shutil.which("lualatex"), shutil.which("kpsewhich")
+    if not engine or not finder:
+        return None
+    # Without its font loader, which some systems pack apart, LuaLaTeX would drop even č.
+    loader = subprocess.run(
+        [finder, "luaotfload.sty"], capture_output=True, timeout=limits.TEX_SECONDS, check=False
+    )
+    return None if loader.returncode else engine
 
 
 def as_pdf(source: str, pictures: Mapping[str, bytes]) -> bytes:
@@ -26,6 +43,9 @@ def as_pdf(source: str, pictures: Mapping[str, bytes]) -> bytes:
             "texlive-latex-recommended texlive-pictures lmodern), MacTeX or MiKTeX. HTML needs no TeX: "
             "write to a file that ends in .html."
         )
+    with suppress(SymadjError, OSError, subprocess.TimeoutExpired):  # the usual engine then has its turn
+        if (better := _engine_for_scripts(source)) and better != engine:
+            return _compiled(better, source, pictures)
     try:
         return _compiled(engine, source, pictures)
     except OSError as error:

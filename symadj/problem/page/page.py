@@ -19,7 +19,6 @@ from symadj.least_squares.linalg import Array
 from symadj.problem.page.carried_digits import USUAL, Figures
 from symadj.problem.page.digits import Digits
 from symadj.problem.page.symbols import look, symbols_of
-from symadj.problem.page.symbols import symbol_in as symbol_in
 from symadj.problem.results import Adjustment, Precision, Result, Simulation, TrueErrors
 from symadj.units.digits import is_typed, showing, trimmed
 from symadj.units.dimension import TEMPERATURE, Dimension

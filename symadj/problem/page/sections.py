@@ -16,7 +16,6 @@ from symadj.problem.page import (
     weights,
 )
 from symadj.problem.page.answer import answer, note
-from symadj.problem.page.answer import write_results as write_results
 from symadj.problem.page.general_formula import general_formulas
 from symadj.problem.page.limits import largest_errors
 from symadj.problem.page.page import Page

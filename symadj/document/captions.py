@@ -1,0 +1,35 @@
+"""Numbers for tables and figures. They count as equations do: within a problem, after its prefix."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+from symadj.document.blocks import Block, Figure, Heading, Inline, Picture, Table
+from symadj.document.language import Language
+
+_STEP_NUMBER = re.compile(r"^[0-9]+\. ")
+
+
+def numbered(blocks: Sequence[Block], language: Language, prefix: str = "") -> tuple[Block, ...]:
+    """A table takes its section's heading as its caption, unless it stands right under that."""
+    tables, figures, section = count(1), count(1), ""
+    result: list[Block] = []
+    for block in blocks:
+        if isinstance(block, Heading):
+            section = _STEP_NUMBER.sub("", block.text)
+        elif isinstance(block, Figure | Picture):
+            block = replace(block, name=f"{language.word('figure_name')} {prefix}{next(figures)}")
+        elif isinstance(block, Table) and not block.is_matrix:
+            caption = (section,) if section and not isinstance(result[-1], Heading) else ()
+            name = f"{language.word('table_name')} {prefix}{next(tables)}"
+            block = replace(block, name=name, caption=caption)
+        result.append(block)
+    return tuple(result)
+
+
+def full_caption(block: Table | Figure | Picture) -> Inline:
+    caption = () if isinstance(block, Picture) else block.caption
+    if not block.name:
+        return caption
+    return (f"{block.name}: ", *caption) if caption else (block.name,)
