@@ -9,6 +9,7 @@ import symadj as sa
 
 TRIANGLE = """
 title = "Triangle"
+[solve]
 hide = ["precision", "tests"]
 show = ["cofactors"]
 [observations]

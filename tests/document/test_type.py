@@ -96,8 +96,8 @@ def printed(folder, name, preamble=None):
 @needs_lualatex
 @needs_font
 def test_lualatex_keeps_the_script_of_a_name(tmp_path):
-    text = printed(tmp_path, "Студент Ђ, Φοιτητής, Študent č, طالب")
-    assert "Студент Ђ" in text and "Φοιτητής" in text and "Študent č" in text and "U+" not in text
+    text = printed(tmp_path, "Студент Ђ, Ά. Φοιτητής, Študent č, طالب")
+    assert "Студент Ђ" in text and "Ά. Φοιτητής" in text and "Študent č" in text and "U+" not in text
 
 
 @needs_tex

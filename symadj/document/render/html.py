@@ -42,7 +42,7 @@ _SET_IN_ITALICS = re.compile(r"\\mathrm\{([A-Za-z])\}|\\operatorname\{(atan2)\}"
 # A browser makes each row as tall as its own entries; a strut keeps neighbouring matrices in step.
 _STRUT = '<mspace height="1.05em" depth="0.5em"></mspace>'
 _FRACTION_STRUT = '<mspace height="1.35em" depth="0.95em"></mspace>'
-_FIRST_CELL = re.compile("<mtr><mtd[^>]*>")
+_ROW_END = "</mtd></mtr>"  # at a row's start, the strut would turn a sign into a subtraction
 _MATRIX = re.compile("(?s)<mtable.*?</mtable>")
 _TIGHT = 'lspace="0" rspace="0"'
 # What browsers need, to set the converter's MathML as TeX would.
@@ -80,7 +80,7 @@ def mathml(latex: str, is_display: bool = False) -> str:
     for pattern, replacement in _REPAIRS:
         markup = pattern.sub(replacement, markup)
     has_fractions = any("<mfrac" in matrix for matrix in _MATRIX.findall(markup))
-    return _FIRST_CELL.sub(rf"\g<0>{_FRACTION_STRUT if has_fractions else _STRUT}", markup)
+    return markup.replace(_ROW_END, (_FRACTION_STRUT if has_fractions else _STRUT) + _ROW_END)
 
 
 class Html:

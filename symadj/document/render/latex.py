@@ -52,7 +52,7 @@ _MACROS = r"""\ifdefined\symadjbox\else\newsavebox\symadjbox\fi
 \setcounter{MaxMatrixCols}{20}"""
 _MATRIX = re.compile(r"\\begin\{bmatrix\}.*?\\end\{bmatrix\}")
 _RULE = (
-    r"\noalign{\vskip2pt}\hline\noalign{\vskip3pt}"  # clear of subscripts above, and of bars and hats below
+    r"\noalign{\vskip2pt}\hline\noalign{\vskip4pt}"  # clear of subscripts above, and of bars and hats below
 )
 _AROUND_TABLE = r"\par\addvspace{2.2ex plus 0.5ex}"
 _TALLEST_TABLE = 30  # rows

@@ -31,7 +31,8 @@ _GREEK = "\u0386\u0388-\u03ce\u1f00-\u1fbc\u1fc2-\u1fcc\u1fd0-\u1fdb\u1fe0-\u1fe
 
 SCRIPTS = (
     Script("cyrl", "[\u0400-\u052f]+", _EUROPEAN),
-    Script("grek", f"[{_GREEK}]{{3,}}", _EUROPEAN),  # one or two letters are a symbol, such as Δα
+    # Away from a Greek word, one or two letters are a symbol, such as Δα.
+    Script("grek", rf"(?:[{_GREEK}]{{1,2}}\.? )?[{_GREEK}]{{3,}}(?: [{_GREEK}]{{1,2}}\b)?", _EUROPEAN),
     Script("armn", "[\u0531-\u0587]+", ("Noto Serif Armenian", "Sylfaen", *_WIDE)),
     Script("geor", "[\u10a0-\u10ff]+", ("Noto Serif Georgian", "Sylfaen", *_WIDE)),
     Script("hebr", _phrase("\u0591-\u05f4"), ("Noto Serif Hebrew", *_WIDE), True),
