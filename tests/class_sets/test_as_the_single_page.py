@@ -9,7 +9,7 @@ import symadj as sa
 
 TRIANGLE = """
 title = "Triangle"
-[solve]
+[options]
 hide = ["precision", "tests"]
 show = ["cofactors"]
 [observations]
