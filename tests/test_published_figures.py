@@ -34,7 +34,7 @@ def test_worked_example(name):
 
 
 @needs_shared
-@pytest.mark.parametrize("name", [name for name in ALL_EXAMPLES if name.startswith("network")])
+@pytest.mark.parametrize("name", [name for name in ALL_EXAMPLES if "dobravica" in name or "moste" in name])
 def test_worked_network(name):
     expected = SHARED / "cases/networks" / name.removeprefix("network_").replace(".toml", ".expected.csv")
     assert disagreements(solved(name).to_dict(), expected) == []

@@ -4,7 +4,7 @@ import math
 import statistics
 
 import pytest
-from support import refusal
+from support import refusal, solved
 from surveys import GON, SIGMAS, SITE, largest_error, load, sight, table, two_face_rows
 
 import symadj as sa
@@ -123,3 +123,13 @@ def test_the_sigma_of_a_mean_of_unlike_readings(tmp_path):
     observations = load(tmp_path, rows).solve().to_dict()["observations"]
     assert observations["azimuth"][0]["sigma"] / GON == pytest.approx(2.5e-4)
     assert observations["distance"][0]["sigma"] == pytest.approx(math.hypot(0.001, 0.003) / 2)
+
+
+def test_the_worked_example_gives_what_it_was_simulated_from():
+    tree = solved("network_two_faces").to_dict()
+    true = {"1": (5165.312, 2188.745, 311.274), "2": (5021.906, 2154.118, 296.835), "101": (5043.551, 2170.402, 297.410)}
+    for name, coordinates in true.items():
+        point = tree["points"][name]
+        for axis, value in zip("yxH", coordinates, strict=True):
+            assert abs(point[axis] - value) < 3 * point[f"sigma_{axis}"]
+    assert [(own["kind"], own["from"], own["to"]) for own in tree["rejected"]] == [("slope_distance", "B", "1")]

@@ -23,7 +23,7 @@ class Mean:
     target: str
     sets: int
     value: float  # a direction counts from the station's first target
-    sigma: float  # of one set; NaN if there is only one
+    sigma: float  # of one set; NaN if there is only one, and for the first target
 
 
 @dataclass(frozen=True)
@@ -126,8 +126,8 @@ class SetsOfKind:
 
     def _means(self, lines: list[dict[object, Sight]]) -> tuple[list[Mean], float]:
         zeros = {key: 0.0 for line in lines for key in line}
-        if self._kind.is_oriented:
-            zeros = {key: sight.value for key, sight in max(lines, key=len).items()}
+        if first := max(lines, key=len) if self._kind.is_oriented else None:
+            zeros = {key: sight.value for key, sight in first.items()}
         means: list[Mean] = []
         deviations: dict[object, dict[Sight, float]] = {key: {} for key in zeros}
         from_median: dict[object, dict[Sight, float]] = {key: {} for key in zeros}
@@ -140,7 +140,8 @@ class SetsOfKind:
             mean, middle, count = fmean(values.values()), median(values.values()), len(values)
             target = next(iter(line.values())).first.row.ends[1]
             shown = mean % math.tau if self._kind.is_periodic else mean
-            means.append(Mean(target, count, shown, stdev(values.values()) if count > 1 else math.nan))
+            sigma = stdev(values.values()) if count > 1 and line is not first else math.nan
+            means.append(Mean(target, count, shown, sigma))
             for key, value in values.items() if count > 1 else ():
                 deviations[key][line[key]], from_median[key][line[key]] = value - mean, value - middle
         self._note_deviations([own for own in from_median.values() if own])

@@ -81,7 +81,7 @@ class SetUps:
         """`needing` are the rows whose observations depend on the instrument's height."""
         source = self._source
         if self._without_station:
-            book.remarks.append(Notice("station_carried", (source.lines(self._without_station),)))
+            book.remarks.append(Notice("station_carried"))
         carried = [row for row in needing if self._height_rows.get(row, row) != row]
         if carried:
             book.remarks.append(
