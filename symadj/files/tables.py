@@ -110,9 +110,12 @@ def _csv_rows(text: str, is_known: Callable[[str], bool]) -> list[Row]:
 
 def _split(text: str, delimiter: str) -> Iterator[Row]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    has_quotes = '"' in text  # without them no cell can span lines, and a large table is spared the check
     try:
         for cells in reader:
-            if any(cell.count("\n") > 1 or ("\n" in cell and delimiter in cell) for cell in cells):
+            if has_quotes and any(
+                cell.count("\n") > 1 or ("\n" in cell and delimiter in cell) for cell in cells
+            ):
                 line = reader.line_num - sum(cell.strip("\n").count("\n") for cell in cells)
                 raise SymadjError(
                     f"line {line}: a quotation mark opens a cell that takes in the next lines. Close or "

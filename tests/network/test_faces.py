@@ -127,9 +127,15 @@ def test_the_sigma_of_a_mean_of_unlike_readings(tmp_path):
 
 def test_the_worked_example_gives_what_it_was_simulated_from():
     tree = solved("network_two_faces").to_dict()
-    true = {"1": (5165.312, 2188.745, 311.274), "2": (5021.906, 2154.118, 296.835), "101": (5043.551, 2170.402, 297.410)}
+    true = {
+        "1": (5165.312, 2188.745, 311.274),
+        "2": (5021.906, 2154.118, 296.835),
+        "101": (5043.551, 2170.402, 297.410),
+    }
     for name, coordinates in true.items():
         point = tree["points"][name]
         for axis, value in zip("yxH", coordinates, strict=True):
             assert abs(point[axis] - value) < 3 * point[f"sigma_{axis}"]
-    assert [(own["kind"], own["from"], own["to"]) for own in tree["rejected"]] == [("slope_distance", "B", "1")]
+    assert [(own["kind"], own["from"], own["to"]) for own in tree["rejected"]] == [
+        ("slope_distance", "B", "1")
+    ]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from surveys import GON, SITE, sight
+from surveys import GON, SITE, largest_error, load, sight, table, two_face_rows
 
 import symadj as sa
 
@@ -87,3 +87,14 @@ def test_a_kind_with_no_redundancy_keeps_its_sigma():
     solution = net.solve(variance_components=True)
     assert list(solution.to_dict()["variance_components"]) == ["direction", "distance"]
     assert "keep their given standard deviations: height_difference" in solution.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("kind", "size", "row"), [("direction", 200, 2), ("direction", 200, 10), ("distance", 1000, 1)]
+)
+def test_a_blunder_that_bends_the_network(kind, size, row, tmp_path):
+    rows = [own for own in two_face_rows(1, 0, 0, noise=1) if own["face"] == 1]
+    rows[row][kind] = (rows[row][kind] + size) % (400 if kind == "direction" else math.inf)
+    solution = load(tmp_path, table(rows, "direction distance")).solve(reject=True)
+    assert list(rejected(solution)) == [(kind, rows[row]["from"], rows[row]["to"])]
+    assert largest_error(solution) < 0.005 and len(solution.warnings) == 1

@@ -1,20 +1,24 @@
 """Iterated data snooping: the worst observation is left out, until none fails Baarda's test."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from symadj.errors import Notice
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import POWER, Quality, critical_w
+from symadj.network.adjustment.gross_blunders import adjust_for_tests
 from symadj.network.adjustment.passes import Adjustment
 from symadj.network.adjustment.precision import assessed
 from symadj.network.model import NetworkModel, described
 from symadj.network.preparation.sets import ENOUGH_FOR_MEDIAN, MEDIAN_TO_SIGMA
 from symadj.network.results import Rejection, Snooping
+from symadj.problem.options import Options
 
 _MANY, _SHARE = 3, 0.1  # more rejections than both speak against the sigmas, not the observations
 
 
-def snoop(first: Adjustment, trusts_sigmas: bool) -> tuple[Adjustment, Snooping]:
+def snoop(first: Adjustment, options: Options, trusts_sigmas: bool) -> tuple[Adjustment, Snooping]:
     """An observation whose removal leaves another unchecked cannot be told from that one.
 
     It is kept out while the search goes on, so that it spoils no other test, and is then put back.
@@ -27,7 +31,7 @@ def snoop(first: Adjustment, trusts_sigmas: bool) -> tuple[Adjustment, Snooping]
         worst, network = screening[0], adjustment.network
         rejection = _rejection(network, quality, *screening)
         was_tested = np.delete(np.isfinite(quality.w), worst)
-        adjustment = Adjustment(network.without(worst))
+        adjustment = adjust_for_tests(replace(network.without(worst), options=options))
         quality = assessed(adjustment)[0]
         if alike := np.flatnonzero(was_tested & ~np.isfinite(quality.w)).tolist():
             names = (network.describe(worst), *map(adjustment.network.describe, alike))
@@ -35,8 +39,8 @@ def snoop(first: Adjustment, trusts_sigmas: bool) -> tuple[Adjustment, Snooping]
         else:
             rejections[int(rows[worst])] = rejection
         rows = np.delete(rows, worst)
-    if notices:
-        network = first.network
+    if notices or adjustment.network.options is not options:
+        network = replace(first.network, options=options)
         for row in sorted(rejections, reverse=True):
             network = network.without(row)
         adjustment = Adjustment(network)

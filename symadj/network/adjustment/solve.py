@@ -5,6 +5,7 @@ import numpy as np
 from symadj.errors import Notice
 from symadj.least_squares.ellipses import ellipse_of
 from symadj.least_squares.linalg import Array
+from symadj.network.adjustment.gross_blunders import adjust_for_tests
 from symadj.network.adjustment.passes import GROSS_MISFIT, Adjustment, adjust
 from symadj.network.adjustment.precision import Cofactors, quality_of
 from symadj.network.adjustment.side_shots import coinciding_points
@@ -21,12 +22,13 @@ from symadj.network.results import NetworkResult
 from symadj.problem.options import Options
 
 
-def _adjustment(book: FieldBook, options: Options, relative: object) -> Adjustment:
+def _adjustment(book: FieldBook, options: Options, relative: object, rejects: bool) -> Adjustment:
     """Leaving out one point may loosen the next, so it goes on until the rest holds."""
     first_failure = None
     while True:
         try:
-            return adjust(network_model(book, options, relative))
+            network = network_model(book, options, relative)
+            return adjust_for_tests(network) if rejects else adjust(network)
         except Undetermined as failure:
             first_failure, book = first_failure or failure, book.copy()
             if not leave_out_undetermined(book, failure):
@@ -52,11 +54,12 @@ def solve_network(
     estimates_components: bool = False,
 ) -> NetworkResult:
     book, stations = prepared(book)
-    adjustment, snooping, components = _adjustment(book, options, relative), None, None
-    notices = coinciding_points(adjustment, book.unlisted)
+    adjustment, snooping, components = _adjustment(book, options, relative, rejects), None, None
+    notices: list[Notice] = []
     if rejects:
-        adjustment, snooping = snoop(adjustment, trusts_sigmas=not estimates_components)
+        adjustment, snooping = snoop(adjustment, options, trusts_sigmas=not estimates_components)
         notices += snooping.notices
+    notices += coinciding_points(adjustment, book.unlisted)
     if estimates_components:
         adjustment, components = estimate_components(adjustment)
         notices += components.notices

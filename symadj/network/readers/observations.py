@@ -103,7 +103,7 @@ class ObservationTable:
             if not math.isnan(value := read(cells[read.column.place])):
                 data[key] = value
         face = 0 if face_text in EMPTY else read_face(face_text)
-        values = [(own, own.read(cells[own.place])) for own in self._columns]
+        values = [(own, own.read(text)) for own in self._columns if (text := cells[own.place])]
         if self._staffs:
             values.append((self._staffs[0], self._levelled(row, ends[0], values)))
         found = {}

@@ -3,6 +3,7 @@
 import math
 import re
 from dataclasses import replace
+from itertools import chain
 
 from symadj.errors import Notice, SymadjError, at, quoted, refuse_unknown
 from symadj.files.tables import folded
@@ -86,8 +87,8 @@ def _as_heard(name: str) -> str:
 
 def declare_observed_points(book: FieldBook, has_list: bool) -> None:
     """An id that is only a listed one spelt otherwise stays unknown, and is refused with its row."""
-    ends = dict.fromkeys(end for rows in book.rows.values() for row in rows for end in row.ends)
-    missing = [end for end in ends if end not in book.points]
+    ends = chain.from_iterable(row.ends for rows in book.rows.values() for row in rows)
+    missing = [end for end in dict.fromkeys(ends) if end not in book.points]
     if has_list and missing:
         spellings = set(map(_as_heard, book.points))
         book.unlisted = missing = [end for end in missing if _as_heard(end) not in spellings]

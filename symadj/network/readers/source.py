@@ -54,7 +54,8 @@ class Source:
         if name not in self.columns:
             return [""] * len(self.cells)
         place = self.columns[name].place
-        return [" ".join(cells[place].split()) for cells in self.cells]
+        tidied = {text: " ".join(text.split()) for text in {cells[place] for cells in self.cells}}
+        return [tidied[cells[place]] for cells in self.cells]
 
     def filled(self, name: str) -> list[int]:
         """The rows that have something in this column."""
