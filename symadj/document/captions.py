@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import count
+from itertools import count, takewhile
 
 from symadj.document.blocks import Block, Figure, Heading, Inline, Picture, Table
 from symadj.document.language import Language
@@ -12,12 +12,14 @@ _STEP_NUMBER = re.compile(r"^[0-9]+\. ")
 
 
 def numbered(blocks: Sequence[Block], language: Language, prefix: str = "") -> tuple[Block, ...]:
-    """A table takes its section's heading as its caption, unless it stands right under that."""
+    """A section's only table takes the heading as its caption, unless it stands right under that."""
     tables, figures, section = count(1), count(1), ""
     result: list[Block] = []
-    for block in blocks:
+    for place, block in enumerate(blocks):
         if isinstance(block, Heading):
-            section = _STEP_NUMBER.sub("", block.text)
+            within = takewhile(lambda own: not isinstance(own, Heading), blocks[place + 1 :])
+            has_one_table = sum(isinstance(own, Table) and not own.is_matrix for own in within) == 1
+            section = _STEP_NUMBER.sub("", block.text) if has_one_table else ""
         elif isinstance(block, Figure | Picture):
             block = replace(block, name=f"{language.word('figure_name')} {prefix}{next(figures)}")
         elif isinstance(block, Table) and not block.is_matrix:

@@ -59,11 +59,13 @@ def test_a_long_list_has_its_number_beside_its_first_line(tmp_path):
     assert re.search(r"= 100 +\(7\)", text) and text.count("(7)") == 1
 
 
-def test_tables_count_on_and_take_their_heading():
+def test_tables_count_on_and_only_a_lone_one_takes_the_heading():
     matrix = Table(TABLE.header, TABLE.rows, is_matrix=True)
-    blocks = numbered([Heading("3. Natančnost"), TABLE, matrix, TABLE], language("sl"), "2.")
-    captions = ["".join(full_caption(block)) for block in blocks[1:]]
-    assert captions == ["Preglednica 2.1", "", "Preglednica 2.2: Natančnost"]
+    blocks = [Heading("2. Koordinate"), TABLE, TABLE, Heading("3. Natančnost"), matrix, TABLE]
+    captions = [
+        "".join(full_caption(own)) for own in numbered(blocks, language("sl"), "2.") if isinstance(own, Table)
+    ]
+    assert captions == ["Preglednica 2.1", "Preglednica 2.2", "", "Preglednica 2.3: Natančnost"]
 
 
 def test_figures_are_numbered_in_a_fragment_a_sheet_and_html():
