@@ -4,12 +4,12 @@ Only the names below and the module `symadj.reductions` are public; all other mo
 """
 
 from symadj.class_sets.exercise_set import variants
+from symadj.class_sets.marks import check_class
 from symadj.document.printable import Sheet
 from symadj.errors import SymadjError, SymadjWarning
 from symadj.formulas.functions import bearing
 from symadj.loading import load
 from symadj.marking.blank import blank_answers
-from symadj.marking.grades import check_class
 from symadj.marking.marking import check
 from symadj.network.network import Network
 from symadj.network.solution import compare

@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -100,3 +101,14 @@ def refusal(action, *arguments, **options):
     with pytest.raises(sa.SymadjError) as caught:
         action(*arguments, **options)
     return str(caught.value)
+
+
+@contextmanager
+def serving(*arguments):
+    """Runs `symadj serve` on a free port of this machine, and gives its address."""
+    command = [sys.executable, "-m", "symadj", "serve", *map(str, arguments), "--port", "0"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8") as server:
+        try:
+            yield re.search(r"http://\S+", server.stderr.readline())[0]
+        finally:
+            server.terminate()

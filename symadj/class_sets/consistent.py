@@ -108,11 +108,11 @@ class Surveyor:
         ).sigmas
 
     def measure(
-        self, true: Array, sigmas: Array, rng: np.random.Generator
+        self, true: Array, sigmas: Array, rng: np.random.Generator, decimals: int = 0
     ) -> tuple[dict[str, Quantity], Blunder | None]:
-        """One set of measured and starting values, with the original's digits."""
+        """One set of measured and starting values, with the original's digits and `decimals` more."""
         names, blunder = self.model.observations, None
-        steps = np.where(self.is_round, 0, self.steps)
+        steps = np.where(self.is_round, 0, self.steps / 10**decimals)
         noise = self.correlation.times_root(rng.standard_normal(len(names)), transpose=True)
         values = true[: len(names)] + noise * np.maximum(sigmas, steps / 3)
         if self.with_blunder:
@@ -127,8 +127,9 @@ class Surveyor:
                 names[row], float(rng.choice([-1, 1]) * np.ceil(size / steps[row]) * steps[row])
             )
             values[row] += blunder.size
+        finer = {name: own.with_decimals(own.decimals + decimals) for name, own in self.notations.items()}
         written = {
-            name: Quantity.rounded(value, self.notations[name])
+            name: Quantity.rounded(value, finer[name])
             for name, value in zip(names, values.tolist(), strict=True)
         }
         for name in self.model.parameters:

@@ -6,6 +6,8 @@ from collections import defaultdict
 import numpy as np
 
 from symadj.class_sets.rules import Rule, grid, original, round_step
+from symadj.formulas.compiled import evaluate
+from symadj.formulas.tree import names_in
 from symadj.least_squares.linalg import Array, as_divisor, norm
 from symadj.problem.methods.evaluation import given_values
 from symadj.problem.page.digits import Digits
@@ -86,16 +88,18 @@ def half_ranges(result: Result) -> dict[str, float]:
     return found
 
 
-def default_rules(result: Result, widening: float = 1.0) -> dict[tuple[str, ...], Rule]:
+def default_rules(result: Result, widening: float = 1.0, refinement: int = 0) -> dict[tuple[str, ...], Rule]:
     """Each rule with the keys that share its draw.
 
-    Coarse digits may need a `widening` to give enough variants.
+    Coarse digits may need a `widening` to give enough variants, or a `refinement`: 1 uses every written
+    digit, and each further one adds a decimal.
     """
     model, digits = result.model, Digits(result)
     rules: dict[tuple[str, ...], Rule] = {}
     for name, half_range in half_ranges(result).items():
         notation, half_range = written_notation(result, name), half_range * widening
-        step = notation.step if result.adjustment else round_step(2 * half_range, notation)
+        notation = notation.with_decimals(notation.decimals + max(refinement - 1, 0))
+        step = notation.step if result.adjustment or refinement else round_step(2 * half_range, notation)
         offset = notation.unit.zero
         middle, half = (
             offset + round((result.values[name] - offset) / step) * step,
@@ -110,10 +114,38 @@ def default_rules(result: Result, widening: float = 1.0) -> dict[tuple[str, ...]
             rules[f"{name}.error",] = _signed(_around(error, digits.small(name, error.si, 2)))
         if (sigma := original(model, f"{name}.sigma")) and sigma.si and not is_varied:
             alike[sigma].append(f"{name}.sigma")
+    for name in _error_constants(result):
+        rules[name,] = _like(model.variables[name].given, written_notation(result, name))
     return rules | {
         tuple(keys): _around(sigma, digits.small(keys[0].partition(".")[0], sigma.si, 2))
         for sigma, keys in alike.items()
     }
+
+
+def _error_constants(result: Result) -> list[str]:
+    """Those without which a true error's formula would be zero, such as what a tape is too long by."""
+    model, found = result.model, []
+    formulas = [own.error for own in model.variables.values() if own.error and not result.adjustment]
+    for formula in formulas:
+        constants = [name for name in names_in(formula) if model.variables[name].role == "constant"]
+        with np.errstate(all="ignore"):
+            found += [
+                name
+                for name in constants
+                if result.values[name] and evaluate(formula, {**result.values, name: np.float64(0)}) == 0
+            ]
+    return list(dict.fromkeys(found))
+
+
+def _like(quantity: Quantity, notation: Notation) -> Rule:
+    """With its sign, which the statement may put into words."""
+    sizes = _around(quantity, notation)
+
+    def draw(rng: np.random.Generator) -> Quantity:
+        size = sizes.draw(rng)
+        return Quantity(size.magnitude if quantity.si > 0 else -size.magnitude, size.notation)
+
+    return Rule(draw, sizes.count)
 
 
 def _around(quantity: Quantity, unless_typed: Notation) -> Rule:

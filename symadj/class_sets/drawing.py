@@ -3,7 +3,7 @@
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
@@ -35,8 +35,10 @@ from symadj.units.quantity import Quantity
 _MOST_DRAWS = 3000  # for one student
 _MOST_DRAWS_SOLVED = 300  # when a requirement is a function, which needs a full solution of each
 _DRAWS_HELD_TO_SIGMAS = 60  # after these, coarse digits may make the misclosures larger than the sigmas would
+_DRAWS_AT_ONCE = 8
 _DRAWS_PER_WIDENING = 20
-_WIDENINGS = (1, 2, 2.9)  # of the default ranges; with 3, an angle could reach zero
+# Of the default ranges, each with its refinement. With 3, an angle could reach zero.
+_WIDENINGS = ((1, 0), (2, 0), (2.9, 0), (2.9, 1), (2.9, 2), (2.9, 3))
 _DIVERGED = 1e30  # in SI: no geometry that closes has such a value
 _NO_RESIDUAL = 1e-6  # of an observation's usual error
 _LIKELY = 0.998  # the two-sided level of the global test that a variant must pass
@@ -48,6 +50,7 @@ class Draw:
     attempt: int
     inputs: dict[str, Quantity]
     blunder: Blunder | None
+    results: tuple[str, ...] = ()  # to tell two draws that come to the same; a kept one has none
 
 
 @dataclass(frozen=True)
@@ -82,7 +85,7 @@ class Drawer:
         self.rules = (
             [{(key,): rule for key, rule in own.items()}]
             if own
-            else [default_rules(self.original, by) for by in _WIDENINGS]
+            else [default_rules(self.original, *by) for by in _WIDENINGS]
         )
         self.functions = [condition for condition in declared.requirements if callable(condition)]
         self.requirements = [
@@ -157,27 +160,46 @@ class Drawer:
         def numbers(draw: Draw) -> frozenset[tuple[str, float]]:
             return frozenset((key, quantity.si) for key, quantity in (originals | draw.inputs).items())
 
-        seen = set(map(numbers, kept.values()))
-        first = self._accepted(new[:1], 0)  # an impossible set fails here, before the whole class is tried
-        for student, draw in zip(new, first + self._accepted(new[1:], 0), strict=True):
-            while numbers(draw) in seen:
+        seen: set[object] = set(map(numbers, kept.values()))
+        first = self._accepted(new[:1])  # an impossible set fails here, before the whole class is tried
+        for student, draw in zip(new, first + self._accepted(new[1:]), strict=True):
+            later = self._later(student, draw.attempt)
+            while numbers(draw) in seen or draw.results in seen:
                 self.rejections[_REPEAT] += 1
-                (draw,) = self._accepted([student], draw.attempt + 1)
-            seen.add(numbers(draw))
+                draw = next(later)
+            seen.update(filter(None, [numbers(draw), draw.results]))
             draws[student] = draw
         return {student: draws[student] for student in ids}
 
-    def _accepted(self, ids: Sequence[str], first: int) -> list[Draw]:
-        """Each student's first acceptable draw, from attempt `first` on."""
+    def _later(self, student: str, attempt: int) -> Iterator[Draw]:
+        """A student's further acceptable draws. Several at once cost little more than one."""
+        width = _DRAWS_AT_ONCE
+        while True:
+            self._refuse_endless(student, attempt)
+            draws = self._tried([(student, attempt + 1 + more) for more in range(width)])
+            yield from (draw for draw in draws if draw and self._suits_functions(draw))
+            if (level := self._level(attempt + 1)) < len(self.rules) - 1:  # these ranges are used up
+                attempt = max((level + 1) * _DRAWS_PER_WIDENING - 1, attempt + width)
+            else:
+                attempt, width = attempt + width, min(3 * width, 10 * _DRAWS_AT_ONCE)
+
+    def _level(self, attempt: int) -> int:
+        return min(attempt // _DRAWS_PER_WIDENING, len(self.rules) - 1)
+
+    def _refuse_endless(self, student: str, attempt: int) -> None:
+        if attempt >= (_MOST_DRAWS_SOLVED if self.functions else _MOST_DRAWS):
+            cause, count = self.rejections.most_common(1)[0]
+            raise SymadjError(
+                f"no variant was found for {quoted(student)} in {attempt} draws. Most draws "
+                f"({count}) failed on {cause}. Widen the ranges in [vary], or ease the condition."
+            )
+
+    def _accepted(self, ids: Sequence[str]) -> list[Draw]:
+        """Each student's first acceptable draw."""
         found: dict[str, Draw] = {}
-        attempt, width = first, 1
+        attempt, width = 0, 1
         while pending := [student for student in ids if student not in found]:
-            if attempt >= (_MOST_DRAWS_SOLVED if self.functions else _MOST_DRAWS):
-                cause, count = self.rejections.most_common(1)[0]
-                raise SymadjError(
-                    f"no variant was found for {quoted(pending[0])} in {attempt} draws. Most draws "
-                    f"({count}) failed on {cause}. Widen the ranges in [vary], or ease the condition."
-                )
+            self._refuse_endless(pending[0], attempt)
             cases = [(student, own) for student in pending for own in range(attempt, attempt + width)]
             for (student, _), draw in zip(cases, self._tried(cases), strict=True):
                 if draw and student not in found and self._suits_functions(draw):
@@ -194,13 +216,17 @@ class Drawer:
 
     def _drawn(self, rng: np.random.Generator, attempt: int) -> dict[str, Quantity]:
         drawn: dict[str, Quantity] = {}
-        for keys, rule in self.rules[min(attempt // _DRAWS_PER_WIDENING, len(self.rules) - 1)].items():
+        for keys, rule in self.rules[self._level(attempt)].items():
             drawn |= dict.fromkeys(keys, rule.draw(rng))
         return drawn
 
     def _tried(self, cases: Sequence[tuple[str, int]]) -> list[Draw | None]:
         generators = [self._generator(*case) for case in cases]
         inputs = [self._drawn(rng, attempt) for rng, (_, attempt) in zip(generators, cases, strict=True)]
+        keys = dict.fromkeys(key for own in inputs for key in own)  # a wider range may vary more of them
+        if any(len(own) < len(keys) for own in inputs):
+            originals = given_quantities(self.model)
+            inputs = [{key: own.get(key) or originals[key] for key in keys} for own in inputs]
         blunders: list[Blunder | None] = [None] * len(cases)
         tests: dict[str, Array] = {}
         if surveyor := self.surveyor:
@@ -212,7 +238,8 @@ class Drawer:
             true = np.where(np.abs(true) < _DIVERGED, true, surveyor.origin)
             sigmas = np.nan_to_num(surveyor.noise_sizes(true, drawn))
             for place, rng in enumerate(generators):
-                written, blunders[place] = surveyor.measure(true[:, place], sigmas[:, place], rng)
+                decimals = max(_WIDENINGS[self._level(cases[place][1])][1] - 1, 0)
+                written, blunders[place] = surveyor.measure(true[:, place], sigmas[:, place], rng, decimals)
                 inputs[place] |= written
         arrays = _arrays(inputs) or {
             self.model.program.inputs[0]: np.full(len(cases), given_values(self.model)[0, 0])
@@ -231,9 +258,20 @@ class Drawer:
             self.rejections[cause] += int((~passed & (batch.solved | (cause == "having a solution"))).sum())
         is_fine = np.all(list(tests.values()), axis=0)
         return [
-            Draw(case[1], own, blunder) if fine else None
-            for case, fine, own, blunder in zip(cases, is_fine, inputs, blunders, strict=True)
+            Draw(attempt, inputs[place], blunders[place], self._results(batch, place))
+            if is_fine[place]
+            else None
+            for place, (_, attempt) in enumerate(cases)
         ]
+
+    def _results(self, batch: Batch, place: int) -> tuple[str, ...]:
+        """The teacher's own rules may well give equal ones."""
+        model = self.model
+        if self.held:
+            return ()
+        rows = [model.program.row[name] for name in (*model.parameters, *model.derived) or model.observations]
+        parts = (own[rows, place] for own in (batch.values, batch.errors, batch.sigmas) if own is not None)
+        return tuple(f"{figure:.9g}" for part in parts for figure in part)
 
     def _is_well_conditioned(self, batch: Batch) -> Array:
         """Not much nearer to a singular case than the original is."""

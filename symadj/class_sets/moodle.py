@@ -1,12 +1,14 @@
 """Variants as Moodle XML: one cloze question each, with tolerances, feedback and the worked solution."""
 
 import base64
-import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from symadj.class_sets.key import Asked
+from symadj.class_sets.quiz_gaps import Slips, gaps_of
 from symadj.document.blocks import Block, Display, Figure, Math
 from symadj.document.language import Language
 from symadj.document.measure import LINE, width
@@ -15,16 +17,12 @@ from symadj.document.render.latex import aligned
 from symadj.document.render.lines import in_columns
 from symadj.document.render.svg import as_svg, markup_text
 from symadj.problem.page.point_labels import point_label
-from symadj.units.printing import counted_text, unit_latex
-from symadj.units.quantity import Notation
-from symadj.units.unit import ONE
+from symadj.units.printing import unit_latex
 
-_SMALL = ("errors/", "residuals/", "sigmas/", "ellipses/")
-_SMALL_SHARE = 0.01  # of such a figure is allowed too, for rounding on the way
-_UNCERTAINTY_SHARE = 0.05  # and of an adjusted value's correction or sigma
-_LARGEST_ALTERNATIVE = 1e12  # a slip's result beyond that is one that nobody would enter
-_MOST_ALTERNATIVES = 4
-_GAP_WIDTH = "999999999.999"  # a wrong alternative that keeps the box's width from hinting at the answer
+_LONGEST_NAME = 250  # Moodle keeps 255 characters
+_EMOTICON = re.compile(
+    r"\((?:[ynh ]|heart|martin)\)|[:;B8^]-?[)(]|:-[DPpIX/]|:o[()]|8-[.\[]|[V|]-\.|P-\||xx-P|\}-\]"
+)
 
 
 class _MoodleHtml(Html):
@@ -32,10 +30,15 @@ class _MoodleHtml(Html):
         self.files: dict[str, bytes] = {}
 
     def mathematics(self, latex: str, is_display: bool = False) -> str:
+        latex = _EMOTICON.sub(lambda found: f"{found[0][0]} {found[0][1:]}", latex)  # TeX ignores the space
         return markup_text(rf"\[{latex}\]" if is_display else rf"\({latex}\)")
 
     def text(self, text: str) -> str:
-        """Braces would open a gap, and \\( or $$ a formula."""
+        """Braces would open a gap, \\( or $$ a formula, and (y) would turn into a thumb."""
+        cuts = [0, *(found.start() + 1 for found in _EMOTICON.finditer(text)), len(text)]
+        return "<span></span>".join(self._escaped(text[start:end]) for start, end in pairwise(cuts))
+
+    def _escaped(self, text: str) -> str:
         safe = markup_text(text).replace("{", "&#123;").replace("}", "&#125;")
         return safe.replace("\\", "<span>&#92;</span>").replace("$", "<span>&#36;</span>")
 
@@ -48,7 +51,7 @@ class _MoodleHtml(Html):
 
     def image(self, content: bytes, ending: str) -> str:
         self.files[name := f"figure{len(self.files) + 1}.{ending}"] = content
-        return f'<img src="@@PLUGINFILE@@/{name}" alt="">'
+        return f'<img src="@@PLUGINFILE@@/{name}" alt="" style="max-width: 100%; height: auto">'
 
 
 @dataclass(frozen=True)
@@ -56,19 +59,24 @@ class Question:
     name: str
     exercise: Sequence[Block]
     solution: Sequence[Block]
-    gaps: Sequence[tuple[Asked, Sequence[tuple[str, float]]]]  # each with its slips and their results
+    gaps: Sequence[tuple[Asked, Slips]]
+
+
+def _name(text: str) -> str:
+    """Moodle cuts a name at <. Of a long one the end stays, which has the student's id."""
+    name = "".join(own if own.isprintable() else " " for own in text).replace("<", "＜").replace(">", "＞")
+    half = _LONGEST_NAME // 2
+    return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[-half:]}"
 
 
 def quiz_xml(categories: Sequence[tuple[str, Sequence[Question]]], language: Language) -> bytes:
     quiz = Element("quiz")
     for title, questions in categories:
         category = SubElement(SubElement(quiz, "question", type="category"), "category")
-        SubElement(category, "text").text = f"$course$/top/{markup_text(title).replace('/', '-')}"
+        SubElement(category, "text").text = f"$course$/top/{_name(title).replace('/', '-')}"
         for question in questions:
             element = SubElement(quiz, "question", type="cloze")
-            SubElement(SubElement(element, "name"), "text").text = "".join(
-                c if c.isprintable() else " " for c in question.name
-            )
+            SubElement(SubElement(element, "name"), "text").text = _name(question.name)
             html = _MoodleHtml()
             gaps = [
                 f"<p>{html.inline(language.phrase('quiz_instructions'))}</p>",
@@ -90,35 +98,11 @@ def _add_html(
         ).decode()
 
 
-def _gap(asked: Asked, slips: Sequence[tuple[str, float]], html: _MoodleHtml, language: Language) -> str:
-    notation = asked.plain_notation
-    unit, step = notation.unit, asked.notation.step
-    tolerance = max(1.5 * step, _UNCERTAINTY_SHARE * asked.uncertainty)
-    if asked.key.startswith(_SMALL) and not asked.period:
-        tolerance = max(tolerance, _SMALL_SHARE * abs(asked.value))
-    finer = notation.with_decimals(notation.decimals + 1)
-    bare = Notation(ONE, finer.decimals)
-    margin = counted_text(round(tolerance / finer.step), bare)
-
-    def interval(value: float) -> str:
-        return f"{counted_text(finer.count(value), bare)}:{margin}"
-
-    taken = [asked.value, *([asked.value - math.copysign(asked.period, asked.value)] if asked.period else [])]
-    alternatives = [f"={interval(value)}" for value in taken]
-    for name, value in slips:
-        is_apart = abs(value) < _LARGEST_ALTERNATIVE and all(
-            abs(value - other) > 2.5 * tolerance for other in taken
-        )
-        if is_apart and len(alternatives) <= _MOST_ALTERNATIVES:
-            taken.append(value)
-            hint = "".join(
-                map(str, language.phrase("hint_slip", slip=language.word(f"slip_{name.replace('-', '_')}")))
-            )
-            alternatives.append(f"%0%{interval(value)}#{hint}")
-    alternatives += [f"%0%{_GAP_WIDTH}:0.0", f"*#{language.word('quiz_wrong')}"]
+def _gap(asked: Asked, slips: Slips, html: _MoodleHtml, language: Language) -> str:
     label = html.inline((*point_label(asked.point), ": ")) if asked.point else ""
-    after = html.inline((Math(unit_latex(unit)),)) if unit.symbols else ""
-    decimals = max(math.ceil(-math.log10(tolerance / unit.size)), 0)
-    after += " " + html.inline(language.phrase("quiz_decimals", count=decimals))
-    gap = f"{{1:NUMERICAL:{'~'.join(alternatives)}}}"
-    return f"<p>{label}{html.mathematics(asked.symbol + ' =')} {gap} {after}</p>"
+    gaps, decimals = gaps_of(asked, slips, language)
+    boxes = " ".join(
+        f"{gap} {html.inline((Math(unit_latex(unit)),)) if unit.symbols else ''}" for gap, unit in gaps
+    )
+    hint = language.phrase("quiz_decimals" if len(gaps) == 1 else "quiz_angle", count=decimals)
+    return f"<p>{label}{html.mathematics(asked.symbol + ' =')} {boxes} {html.inline(hint)}</p>"

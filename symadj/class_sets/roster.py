@@ -11,14 +11,13 @@ from symadj.class_sets.record import file_stem
 from symadj.document.printable import FilePath
 from symadj.errors import SymadjError, SymadjWarning, at, quoted
 from symadj.files.tables import folded, read_table
+from symadj.marking.answer_sheets import IDS, WHOLE_NAMES
 from symadj.units.settings import whole_number
 
 RosterEntry = str | int | Sequence[str | int]  # an id, or an id and a name
-_WHOLE_NAMES = ("name", "full_name", "student", "student_name", "ime_in_priimek", "priimek_in_ime")
 _FIRST_NAMES = ("first_name", "firstname", "given_name", "ime")
 _LAST_NAMES = ("last_name", "lastname", "surname", "family_name", "priimek")
-_IDS = ("id", "student_id", "id_number", "student_number", "vpisna", "vpisna_stevilka", "vpisna_st")
-_OTHERS = (*_IDS, "email", "e_mail", "e_posta", "no", "st", "zap_st")
+_OTHERS = (*IDS, "email", "e_mail", "e_posta", "no", "st", "zap_st")
 
 
 @dataclass(frozen=True)
@@ -78,7 +77,7 @@ def read_roster(path: Path) -> list[Student]:
     """The id is the column of that or a like name, or else the first."""
     with at(path):
         table = read_table(
-            path, lambda name: folded(name) in (*_WHOLE_NAMES, *_FIRST_NAMES, *_LAST_NAMES, *_OTHERS)
+            path, lambda name: folded(name) in (*WHOLE_NAMES, *_FIRST_NAMES, *_LAST_NAMES, *_OTHERS)
         )
         rows, header = table.rows, [folded(name) for name in table.header[1]]
         if not table.is_header_known and any(character.isdigit() for character in header[0]):
@@ -89,14 +88,14 @@ def read_roster(path: Path) -> list[Student]:
                 "sure."
             )
             warnings.warn(message, SymadjWarning, stacklevel=2)
-        of_id = next((header.index(name) for name in _IDS if name in header), 0)
+        of_id = next((header.index(name) for name in IDS if name in header), 0)
         of_name = [
             header.index(name)
-            for names in (_WHOLE_NAMES, _FIRST_NAMES, _LAST_NAMES)
+            for names in (WHOLE_NAMES, _FIRST_NAMES, _LAST_NAMES)
             for name in names
             if name in header
         ]
-        if header[of_name[0] if of_name else 0] in _WHOLE_NAMES[1:]:
+        if header[of_name[0] if of_name else 0] in WHOLE_NAMES[1:]:
             of_name = of_name[:1]
         of_name = (
             of_name

@@ -22,6 +22,7 @@ from symadj.document.render.pdf import as_pdf, tex_engine
 from symadj.files.output import replace_together
 from symadj.files.spreadsheet import csv_text
 from symadj.marking.blank import blank_text
+from symadj.marking.form import Owner, fields_of, form_page
 from symadj.problem.page.answer import write_results
 from symadj.problem.page.figures import sketch
 from symadj.problem.page.page import Page
@@ -31,7 +32,7 @@ from symadj.problem.results import Result
 from symadj.problem.toml_writer import problem_text
 
 _MOST_GAPS = 24
-_OWN_FILE = re.compile(r"((problems|keys)/)?[\w-][\w.-]*")
+_OWN_FILE = re.compile(r"((problems|keys|forms)/)?[\w-][\w.-]*")
 
 
 @dataclass(frozen=True)
@@ -152,12 +153,16 @@ def write_set(folder: Path, drawn: ClassSet, layout: Layout) -> None:
         number, ending = place + 1 if len(problems) > 1 else 0, file_ending(place, len(problems))
         units = asked_of(Page(template.original, layout.language, {}, ""))
         by_problem.append([])
+        fields = fields_of(template.original)
         for student in students:
             by_problem[-1].append(
                 worked := _worked(student, template, draws[student.id], number, layout, units)
             )
             files[f"problems/{file_stem(student.id)}{ending}"] = problem_text(worked.result.model).encode()
             files[f"keys/{file_stem(student.id)}{ending}"] = answers_text(worked.asked, student.name).encode()
+            owner = Owner(student.id, student.name, number, f"{file_stem(student.id)}{ending}")
+            form = form_page(worked.exercise, fields, template.original, layout.language, owner)
+            files[f"forms/{owner.file_name.removesuffix('.toml')}.html"] = form.encode()
             layout.report(sum(map(len, by_problem)), total)
         files[f"blank-answers{ending}"] = blank_text(template.original, layout.language.code).encode()
     by_student = list(zip(*by_problem, strict=True))
@@ -188,6 +193,19 @@ def write_set(folder: Path, drawn: ClassSet, layout: Layout) -> None:
         for problem, worked in zip(problems, by_problem, strict=True)
     ]
     files["moodle.xml"] = quiz_xml(categories, layout.language)
+    if 0 < len(drawn.kept) < len(students):  # importing a question twice would double it
+        new = [
+            (
+                title,
+                [
+                    own
+                    for own, student in zip(questions, students, strict=True)
+                    if student.id not in drawn.kept
+                ],
+            )
+            for title, questions in categories
+        ]
+        files["moodle-new.xml"] = quiz_xml(new, layout.language)
     files[RECORD] = Record(drawn.seed, drawn.order, list(files), [own.setup for own in problems]).content()
     earlier = read_record(folder)
     outdated = dict.fromkeys(filter(_OWN_FILE.fullmatch, earlier.files if earlier else ()))

@@ -12,8 +12,11 @@ import typer
 
 from symadj import __version__, limits
 from symadj.class_sets.class_set import draw_set
+from symadj.class_sets.marks import is_folder
+from symadj.class_sets.papers import SHEETS
 from symadj.class_sets.roster import students_of
 from symadj.class_sets.set_files import Layout, write_set
+from symadj.cli.checking import write_blank, write_marks
 from symadj.cli.choices import solved, with_sections
 from symadj.cli.console import emit, encoding_of, progress, show, tell
 from symadj.cli.examples import copy_example, listing
@@ -21,12 +24,10 @@ from symadj.document.language import codes, language
 from symadj.document.printable import Printable, Sheet, rendered
 from symadj.document.render.pdf import tex_engine
 from symadj.errors import SymadjError, SymadjWarning, at
-from symadj.files.output import refuse_overwriting, write_whole
+from symadj.files.output import refuse_overwriting
 from symadj.files.text import read_text
 from symadj.files.toml import read_toml
 from symadj.loading import as_problem, load
-from symadj.marking.blank import blank_answers
-from symadj.marking.grades import answer_files, graded
 from symadj.marking.marking import check as check_answers
 from symadj.network.network import Network
 from symadj.network.solution import compare as compare_networks
@@ -99,13 +100,6 @@ def _deliver(
         tell("warning: the LaTeX needs a picture beside it. Use -o, which writes both.")
 
 
-def _write(output: Path | None, text: str, inputs: list[Path]) -> None:
-    if output:
-        write_whole(output, text, inputs)
-    else:
-        emit(text)
-
-
 def _show_version(is_asked: bool) -> None:
     if is_asked:
         show(f"symadj {__version__}\n")
@@ -162,39 +156,62 @@ def solve(
 @app.command()
 def check(
     problem: Annotated[Path, typer.Argument(help="The problem, or a folder with each student's own.")],
-    answers: Annotated[Path | None, typer.Argument(help="An answer file, or a folder of them.")] = None,
+    answers: Annotated[
+        Path | None, typer.Argument(help="An answer file; or a class's folder, zip, spreadsheet or CSV.")
+    ] = None,
     output: Output = None,
     format: FormatOption = None,
     lang: Lang = "en",
     hints: Annotated[
         bool, typer.Option("--hints", help="Say where to look, without the right answers.")
     ] = False,
-    blank: Annotated[bool, typer.Option("--blank", help="Write an empty answer file instead.")] = False,
+    blank: Annotated[
+        bool, typer.Option("--blank", help="Write an empty answer file instead; with -o FILE.html, a form.")
+    ] = False,
+    roster: Annotated[
+        Path | None, typer.Option(help="A class list: each student on it gets one row.")
+    ] = None,
+    feedback: Annotated[
+        Path | None, typer.Option(help="A folder for each student's page and the class's summary.")
+    ] = None,
 ) -> None:
-    """Mark a hand calculation, or a folder of them into a CSV. Exits with 1 if anything is not right."""
+    """Mark a hand calculation, or a class's into a CSV. Exits with 1 if anything is not right."""
     if blank == (answers is not None):
         raise SymadjError("give either an answer file or folder, or --blank for an empty one.")
+    ending = format or (output.suffix.lower().lstrip(".") if output else None)
     if answers is None:
-        text = blank_answers(problem, lang)
-        if output and output.is_file() and output.read_bytes() != text.encode():
-            raise SymadjError(
-                f"{output}: the file exists and may hold answers, so it is not overwritten. Choose another "
-                "name."
-            )
-        _write(output, text, [])
+        write_blank(problem, output, ending in ("html", "htm"), lang)
         return
-    if answers.is_dir():
-        if format not in (None, Format.csv) or (output and not format and output.suffix.lower() != ".csv"):
-            raise SymadjError("a folder of answers is marked into a CSV. Write -o marks.csv.")
-        table, is_right = graded(problem, answers)
-        if output:
-            table = "\ufeff" + table  # by this mark Excel knows UTF-8
-        _write(output, table, [problem, *answer_files(answers)])
+    if roster or feedback or is_folder(answers) or answers.suffix.lower() in (".zip", *SHEETS):
+        if ending not in (None, "csv"):
+            raise SymadjError("a class's answers are marked into a CSV. Write -o marks.csv.")
+        is_right = write_marks(problem, answers, roster, output, feedback, lang, hints)
     else:
         marking = check_answers(problem, answers, hints=hints)
         _deliver(marking, output, format, lang)
         is_right = marking.correct
     raise typer.Exit(0 if is_right else 1)
+
+
+@app.command()
+def serve(
+    files: Annotated[list[Path], typer.Argument(help="Problems: .toml or .py.")],
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any that is free.")] = 8000,
+    host: Annotated[str, typer.Option(help="0.0.0.0 lets other machines in.")] = "127.0.0.1",
+    lang: Lang = "en",
+) -> None:
+    """Serve practice in the browser: fresh variants, hints and solutions."""
+    language(lang)
+    for file in files:
+        if not file.is_file():
+            raise SymadjError(f"{file}: there is no such file. Check the path.")
+    try:
+        from symadj.web.server import serve as run_server
+    except ModuleNotFoundError as error:
+        raise SymadjError(
+            f'serve needs {error.name}. Install the extra: pip install "symadj[serve]".'
+        ) from None
+    run_server(files, host, port, lang, lambda address: tell(f"Serving at {address} until Ctrl+C."))
 
 
 @app.command()

@@ -36,13 +36,15 @@ def folded(name: str) -> str:
     return re.sub(r"[\W_]+", "_", letters).strip("_")
 
 
+def table_rows(content: bytes, is_known: Callable[[str], bool]) -> tuple[list[Row], tuple[str, ...]]:
+    """Those that are not empty, and the names of the sheets that were not read."""
+    return _workbook_rows(content) if is_workbook(content) else (_csv_rows(decoded(content), is_known), ())
+
+
 def read_table(path: Path, is_known: Callable[[str], bool]) -> Table:
     """The header is the first row with the most names that `is_known`; what stands above it is a title."""
     content = read_bytes(path, limits.TABLE_FILE_BYTES)
-    if is_workbook(content):
-        rows, other_sheets = _workbook_rows(content)
-    else:
-        rows, other_sheets = _csv_rows(decoded(content), is_known), ()
+    rows, other_sheets = table_rows(content, is_known)
     if not rows:
         raise SymadjError("the table is empty. Give it a header and some rows.")
     place, known = _header_place(rows, is_known)

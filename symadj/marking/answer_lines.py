@@ -47,7 +47,7 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
     """With their lines' numbers. A list goes on until its bracket closes, or the next entry starts."""
     start, pending = 0, ""
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
-        if not line or line.startswith("#"):
+        if not line or line.startswith(("#", "```")):
             continue
         is_open = pending.count("[") > pending.count("]") and "=" in pending
         if is_open and "=" not in line and not re.fullmatch(r"\[[a-z_]{5,}\]", line):

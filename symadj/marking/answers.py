@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,7 +12,7 @@ import numpy as np
 from symadj import limits
 from symadj.document.printable import FilePath
 from symadj.errors import SymadjError, at, suggestion
-from symadj.files.text import read_text
+from symadj.files.text import decoded, read_bytes
 from symadj.files.toml import as_table, check_format, keyed, parse_toml
 from symadj.formulas.names import canonical
 from symadj.marking.answer_lines import BadLine, tables_by_line
@@ -24,6 +24,7 @@ TABLES = (
     "correlations", "misclosures", "equations", "matrices", "statistics", "ellipses", "relative_ellipses",
     "cofactors", "weights",
 )  # fmt: skip
+_HEADING = ("format", "student", "id", "problem")
 _LONGEST_ROW = 1000  # characters
 _PAIRED = ("derivatives", "contributions", "correlations", "relative_ellipses")
 
@@ -33,6 +34,8 @@ class Answers:
     entries: dict[str, Any]  # by key, such as "derivatives/D/a"; blank ones are left out
     student: str = ""
     source: Path | None = None
+    id: str = ""
+    problem: int = 0  # its number on a sheet of several
 
 
 def read_answers(given: FilePath | Mapping[str, object]) -> Answers:
@@ -42,34 +45,39 @@ def read_answers(given: FilePath | Mapping[str, object]) -> Answers:
             f"the answers are an object of type {type(given).__name__}. Give the path of a TOML file, or a "
             "mapping of its tables."
         )
-    source = None if isinstance(given, Mapping) else Path(given)
-    with at(source):
-        tables = _tables_in(source) if source else given
-        assert isinstance(tables, Mapping)
-        named = {key: str(key).strip().lower() for key in tables}
-        heading = {word: tables[key] for key, word in named.items() if word in ("format", "student")}
-        check_format(heading)
-        if not source or not set(named.values()) & set(TABLES) or "observations" in named.values():
-            keyed(tables, ("format", "student", *TABLES), "table")  # a program's slip, or no answer file
-        entries: dict[str, Any] = {}
-        for key, word in named.items():
-            if word in TABLES and (not source or isinstance(tables[key], Mapping)):
-                with at(f"[{word}]"):
-                    _gather(entries, word, as_table(tables[key]), word in _PAIRED)
-            elif word not in heading:
-                _gather_strays(entries, str(key).strip(), tables[key])
-    return Answers(entries, str(heading.get("student", "")), source)
+    if isinstance(given, Mapping):
+        return _answers(given, is_typed=False)
+    with at(source := Path(given)):
+        return replace(answers_in(read_bytes(source, limits.PROBLEM_FILE_BYTES)), source=source)
 
 
-def _tables_in(source: Path) -> dict[str, Any]:
-    text = read_text(source, limits.PROBLEM_FILE_BYTES)
+def answers_in(content: bytes) -> Answers:
+    text = decoded(content)
     try:
-        return parse_toml(text)
+        tables = parse_toml(text)
     except SymadjError:
         tables = tables_by_line(text)
         if not any(key.lower() in TABLES and own for key, own in tables.items()):
             raise
-        return tables
+    return _answers(tables, is_typed=True)
+
+
+def _answers(tables: Mapping[str, Any], is_typed: bool) -> Answers:
+    """In a typed file an unknown table costs only its own entries; in a program it is an error."""
+    named = {key: str(key).strip().lower() for key in tables}
+    heading = {word: tables[key] for key, word in named.items() if word in _HEADING}
+    check_format(heading)
+    if not is_typed or not set(named.values()) & set(TABLES) or "observations" in named.values():
+        keyed(tables, (*_HEADING, *TABLES), "table")
+    entries: dict[str, Any] = {}
+    for key, word in named.items():
+        if word in TABLES and (not is_typed or isinstance(tables[key], Mapping)):
+            with at(f"[{word}]"):
+                _gather(entries, word, as_table(tables[key]), word in _PAIRED)
+        elif word not in heading:
+            _gather_strays(entries, str(key).strip(), tables[key])
+    student, id, problem = (str(heading.get(word, "")).strip() for word in _HEADING[1:])
+    return Answers(entries, student, None, id, int(problem) if re.fullmatch("[0-9]{1,3}", problem) else 0)
 
 
 def _gather_strays(entries: dict[str, Any], key: str, given: Any) -> None:

@@ -12,7 +12,7 @@ from symadj.document.render.unicode_math import inline_text
 from symadj.files.json import FORMAT, Json
 from symadj.marking.answers import Answers, read_answers
 from symadj.marking.arguments import given_problem
-from symadj.marking.findings import MarkedEntry
+from symadj.marking.findings import Finding, MarkedEntry
 from symadj.marking.general import GeneralMarking
 from symadj.marking.marker import mark
 from symadj.marking.wording import message, write_report
@@ -155,3 +155,15 @@ def check(
     if declarations_of(loaded).is_in_symbols:
         return GeneralMarking(steps_of(loaded.derive()), read, hints, sources)
     return Marking(reference(loaded), read, hints, sources)
+
+
+def findings_of(marking: Marking) -> list[Finding]:
+    return marking._findings
+
+
+def teacher_of(marking: Marking) -> Result:
+    return marking._teacher
+
+
+def report_of(marking: Marking, language: Language) -> Document:
+    return marking._documents(language, {}, "")[0]

@@ -143,6 +143,15 @@ def _as_written(page: Page, finding: Finding) -> TableCell:
     return Math(text if width(text) < 24 else r"\ldots") if text else ""
 
 
+def as_read(page: Page, finding: Finding) -> Inline:
+    """The entry as it was understood, a matrix with all its cells."""
+    if finding.step and finding.step.shape and finding.entry:
+        return (Math(_marked_matrix(page, finding)),)
+    written = _written(page, finding, ()) if finding.entry else ""
+    text = page.plain(finding.formula) + " = 0" if finding.formula else written
+    return (Math(text),) if text else ()
+
+
 def write_report(page: Page, findings: Sequence[Finding], hints: bool) -> None:
     word = page.language.word
     first = next((finding for finding in findings if finding.verdict == "wrong"), None)

@@ -170,6 +170,37 @@ def variants(folder, unit):
         )
 
 
+def classes(folder, unit):
+    from concurrent.futures import ThreadPoolExecutor
+    from urllib.parse import urlencode
+    from urllib.request import ProxyHandler, build_opener
+
+    from support import example_file, serving
+
+    for name in ("true_error_01", "conditional_09"):
+        problem, own = example_file(name), folder / name
+        symadj("variants", problem, "--count", 60, "--no-pdf", "-o", own, runs=1)
+        marked = symadj("check", own / "problems", own / "keys", "-o", folder / "marks.csv", runs=2)[0]
+        report(f"60 papers of {name}", marked, symadj("solve", problem, runs=2)[0], "solve")
+
+    def wait(seed):
+        start = time.perf_counter()
+        entries = urlencode(
+            {"values/D": "42.496 m", "derivatives/D/a": "(a - b cos α)/D", "errors/D": "1 cm"}
+        )
+        assert (
+            b"remark" in build_opener(ProxyHandler({})).open(f"{address}1/{seed}/", entries.encode()).read()
+        )
+        return time.perf_counter() - start
+
+    with serving(example_file("true_error_01")) as address, ThreadPoolExecutor(30) as pool:
+        wait(1000)
+        waits = list(pool.map(wait, range(1, 31)))
+    print(
+        f"30 students check at once: median wait {statistics.median(waits):.2f} s, worst {max(waits):.2f} s"
+    )
+
+
 def bare_factorisation(file):
     from scipy.sparse.linalg import splu
 
@@ -211,7 +242,7 @@ def networks(folder, unit):
         )
 
 
-PARTS = {part.__name__: part for part in (networks, pages, fits, growth, checking, many, variants)}
+PARTS = {part.__name__: part for part in (networks, pages, fits, growth, checking, many, variants, classes)}
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:

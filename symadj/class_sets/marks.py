@@ -1,0 +1,218 @@
+"""A class's papers, marked into one table."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from symadj.class_sets.papers import Matcher, Paper, papers_in
+from symadj.class_sets.record import file_ending, file_stem
+from symadj.class_sets.roster import RosterEntry, Student, students_of
+from symadj.document.printable import FilePath
+from symadj.errors import SymadjError, listed
+from symadj.files.spreadsheet import csv_text
+from symadj.marking.answers import Answers
+from symadj.marking.arguments import given_path, given_problem
+from symadj.marking.grades import marks_of, step_columns
+from symadj.marking.marking import Marking, reference
+from symadj.problem.problem import Problem
+from symadj.problem.results import Result
+
+_LAST_COLUMNS = ("points", "possible", "first_mistake", "slip", "note")
+
+
+@dataclass
+class Row:
+    id: str
+    student: str = ""
+    files: list[str] = field(default_factory=list)
+    markings: dict[int, Marking] = field(default_factory=dict)  # by the problem's number
+    marks: dict[int, dict[str, Any]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Marks:
+    rows: list[Row]
+    steps: list[str]
+    problem_count: int  # in each row
+    sources: list[Path]
+
+    @property
+    def is_right(self) -> bool:
+        return not any(cells["first_mistake"] or cells["note"] for cells in map(self._cells, self.rows))
+
+    def _cells(self, row: Row) -> dict[str, Any]:
+        def labelled(column: str) -> list[str]:
+            found = ((number, own[column]) for number, own in row.marks.items() if own[column])
+            return [f"{number}: {text}" if self.problem_count > 1 else text for number, text in found]
+
+        cells: dict[str, Any] = {"file": "; ".join(row.files), "id": row.id, "student": row.student}
+        for column in (*self.steps, "points", "possible"):
+            if figures := [own[column] for own in row.marks.values() if column in own]:
+                cells[column] = round(sum(figures), 2)
+        cells |= {f"points {number}": own["points"] for number, own in row.marks.items()}
+        cells |= {column: "; ".join(labelled(column)) for column in ("first_mistake", "slip")}
+        return cells | {"note": "; ".join([*row.notes, *labelled("note")])}
+
+    def csv(self) -> str:
+        each = [f"points {place + 1}" for place in range(self.problem_count) if self.problem_count > 1]
+        columns = ["file", "id", "student", *self.steps, *_LAST_COLUMNS, *each]
+        return csv_text(
+            columns, ([own.get(key, "") for key in columns] for own in map(self._cells, self.rows))
+        )
+
+
+class _Problems:
+    """One for all, or a folder with each student's own."""
+
+    def __init__(self, given: Problem | FilePath) -> None:
+        self.folder = Path(given) if isinstance(given, str | PathLike) and is_folder(Path(given)) else None
+        if self.folder and (self.folder / "problems").is_dir():
+            self.folder /= "problems"
+        self._shared = None if self.folder else reference(given_problem(given))
+        self.stems = sorted(file.stem for file in self.folder.glob("*.toml")) if self.folder else []
+        self.steps: dict[str, None] = {}
+        self.result = cache(self._result)
+
+    def count_for(self, students: Sequence[Student]) -> int:
+        own = {file_stem(student.id) for student in students}
+        if own & set(self.stems):
+            return 1
+        found = (re.fullmatch(r"(.*)-([0-9]{1,2})", stem) for stem in self.stems)
+        return max((int(match[2]) for match in found if match and match[1] in own), default=1)
+
+    def _result(self, name: str) -> Result:
+        result = self._shared or reference(given_problem((self.folder or Path()) / name))
+        self.steps |= dict.fromkeys(step_columns(result))
+        return result
+
+
+def is_folder(path: Path) -> bool:
+    try:
+        return path.is_dir()
+    except OSError:  # such as a name that is too long
+        return False
+
+
+def check_class(
+    problem: Problem | FilePath, answers: FilePath, *, roster: FilePath | Iterable[RosterEntry] | None = None
+) -> str:
+    """Mark a class's answers into a table.
+
+    Parameters
+    ----------
+    problem : Problem or path
+        The problem, or a folder with each student's own.
+    answers : path
+        A folder, a zip, a spreadsheet or a CSV. A file that cannot be read keeps its row, with the reason.
+    roster : path or list, optional
+        As for `variants`. Then each student has one row, with the total of all problems.
+
+    Returns
+    -------
+    str
+        CSV text: the points of each step, their total, the first mistake and its slip.
+
+    Examples
+    --------
+    >>> import csv
+    >>> import symadj as sa
+    >>> problem = sa.Problem("A square")
+    >>> S = problem.derived("S", problem.observation("a", "20.0 m", error="0.1 m") ** 2)
+    >>> sa.variants(problem, roster=["0101", "0102"]).save("class", pdf=False)
+    >>> marks = sa.check_class("class/problems", "class/keys")  # the keys stand in for students' work
+    >>> [(row["id"], row["first_mistake"]) for row in csv.DictReader(marks.splitlines())]
+    [('0101', ''), ('0102', '')]
+    """
+    return marked_class(problem, given_path(answers, "answers"), roster).csv()
+
+
+def marked_class(
+    problem: Problem | FilePath,
+    answers: Path,
+    roster: FilePath | Iterable[RosterEntry] | None,
+    hints: bool = False,
+) -> Marks:
+    problems = _Problems(problem)
+    students = None if roster is None else students_of(None, roster)
+    inputs = [Path(own) for own in (problem, roster) if isinstance(own, str | PathLike)]
+    papers, sources = papers_in(answers, inputs)
+    if students is None:
+        rows, count = [_row_of_paper(paper, problems, hints) for paper in papers], 1
+    else:
+        count = problems.count_for(students)
+        rows = _rows_by_roster(papers, students, problems, count, hints)
+    return Marks(rows, list(problems.steps), count, [*inputs, *sources])
+
+
+def _mark(
+    row: Row, number: int, problems: _Problems, name: str, answers: Answers | None, hints: bool
+) -> None:
+    """With no answers, the row still shows what was possible."""
+    try:
+        marking = Marking(problems.result(name), answers or Answers({}), hints)
+    except SymadjError as error:
+        row.notes.append(str(error))
+        return
+    row.marks[number] = marks_of(marking) | ({} if answers else {"note": "no answers"})
+    if answers:
+        row.markings[number] = marking
+
+
+def _row_of_paper(paper: Paper, problems: _Problems, hints: bool) -> Row:
+    answers = paper.answers
+    inside = f"{file_stem(answers.id)}-{answers.problem}".removesuffix("-0") if answers and answers.id else ""
+    stem = paper.stem if paper.stem in problems.stems or not inside else inside
+    row = Row(stem, answers.student if answers else "", [paper.file])
+    row.student = row.student or next(iter(paper.folders), "")
+    if answers:
+        _mark(row, 1, problems, f"{stem}.toml", answers, hints)
+    else:
+        row.notes.append(f"{paper.file}: {paper.fault}")
+    return row
+
+
+def _rows_by_roster(
+    papers: Sequence[Paper], students: Sequence[Student], problems: _Problems, count: int, hints: bool
+) -> list[Row]:
+    matcher, strays = Matcher(students, count), []
+    rows = {student: Row(student.id, student.name) for student in students}
+    handed_in: dict[tuple[Student, int], list[Paper]] = {}
+    for paper in papers:
+        if not (named := matcher.named(paper)):
+            note = paper.fault or "it matches nobody on the roster. Name it ID.toml."
+            strays.append(
+                Row(
+                    "",
+                    paper.answers.student if paper.answers else "",
+                    [paper.file],
+                    notes=[f"{paper.file}: {note}"],
+                )
+            )
+            continue
+        row, number = rows[named[0]], matcher.problem(paper)
+        row.files.append(paper.file)
+        if others := [f"{own.name} ({own.id})".strip() for own in named[1:]]:
+            row.notes.append(f"{paper.file} carries the name of another student: {listed(others)}")
+        if paper.answers is None:
+            row.notes.append(f"{paper.file}: {paper.fault}")
+        elif 1 <= number <= count:
+            handed_in.setdefault((named[0], number), []).append(paper)
+        else:
+            row.notes.append(
+                f"{paper.file}: its problem is not clear. Name it {file_stem(row.id)}-1.toml or so."
+            )
+    for student, row in rows.items():
+        for place in range(count):
+            own = sorted(handed_in.get((student, place + 1), []), key=lambda paper: paper.age)
+            if len(own) > 1:
+                row.notes.append(
+                    f"handed in twice: {own[-1].file} is marked, not {listed([old.file for old in own[:-1]])}"
+                )
+            name = file_stem(student.id) + file_ending(place, count)
+            _mark(row, place + 1, problems, name, own[-1].answers if own else None, hints)
+    return [*rows.values(), *strays]

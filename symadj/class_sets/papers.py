@@ -1,0 +1,121 @@
+"""What a class hands in, and whose each paper is."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from symadj.class_sets.record import file_stem
+from symadj.class_sets.roster import Student
+from symadj.errors import SymadjError, at
+from symadj.files.collections import Member, members_of
+from symadj.files.tables import folded
+from symadj.marking.answer_sheets import sheet_answers
+from symadj.marking.answers import Answers, answers_in
+
+SHEETS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
+_NO_ANSWERS = (".pdf", ".jpg", ".jpeg", ".png", ".heic", ".doc", ".docx", ".odt", ".zip", ".html", ".htm")
+_ENDINGS = re.compile(rf"(?:\.toml|\.txt|{'|'.join(map(re.escape, SHEETS))})+$", re.IGNORECASE)
+_COPY = re.compile(r" ?\(([0-9]{1,6})\)$| - (?:copy|kopija)$| copy$", re.IGNORECASE)
+_MOODLE = re.compile(r"(.+?)_[0-9]+_assignsubmission_(?:file|onlinetext)_?(.*)")
+_PROBLEM = re.compile(r"(.*)-([0-9]{1,2})")
+
+
+@dataclass(frozen=True)
+class Paper:
+    file: str  # as the table names it
+    stem: str = ""  # of the file's name, without what a download adds
+    folders: tuple[str, ...] = ()  # from the innermost; Moodle's stand for the name of who handed it in
+    answers: Answers | None = None
+    fault: str = ""  # why there are none
+    age: tuple[float, ...] = ()  # the latest has the largest
+
+
+def papers_in(path: Path, but: Collection[Path]) -> tuple[list[Paper], list[Path]]:
+    """And the files that they were read from."""
+    with at(path):
+        others = {own.resolve() for own in but}
+        members = [own for own in members_of(path) if not (own.path and own.path.resolve() in others)]
+        papers = [paper for member in members for paper in _papers_of(member)]
+        if not papers:
+            raise SymadjError("the folder has no answer files. Put the students' .toml files into it.")
+        if not path.is_dir() and path.suffix.lower() != ".zip" and not any(own.answers for own in papers):
+            raise SymadjError(papers[0].fault)
+    sources = {str(own.name): own.path for own in members if own.path}
+    return papers, [path, *(sources[own.file] for own in papers if own.file in sources)]
+
+
+def _papers_of(member: Member) -> Iterator[Paper]:
+    name, folders = member.name.name, [*member.name.parts[-2::-1]]
+    if found := _MOODLE.fullmatch(name):  # a download without folders
+        name, folders = found[2], [found[1], *folders]
+    stem = _ENDINGS.sub("", name)
+    copy = _COPY.search(stem)
+    where = tuple(found[1] if (found := _MOODLE.fullmatch(own)) else own for own in folders)
+    age = (int(copy[1] or 1) if copy else 0, member.time)
+    file, stem, ending = str(member.name), _COPY.sub("", stem), PurePosixPath(name).suffix.lower()
+    try:
+        if ending in _NO_ANSWERS:
+            raise SymadjError(f"a {ending} file is not marked. Ask for the .toml file, or mark it by hand.")
+        if ending not in SHEETS:
+            yield Paper(file, stem, where, answers_in(member.read()), age=age)
+            return
+        papers, note = sheet_answers(member.read())
+    except SymadjError as error:
+        yield Paper(file, stem, where, fault=str(error))
+        return
+    for line, answers in papers:
+        if line:
+            yield Paper(f"{file}, line {line}", answers=answers, age=(*age, line))
+        else:
+            yield Paper(file, stem, where, answers, age=age)
+    if note:
+        yield Paper(file, fault=note)
+
+
+def _words(name: str) -> frozenset[str]:
+    """The same with the surname first, and without accents."""
+    return frozenset(filter(None, folded(name.replace("đ", "d").replace("Đ", "D")).split("_")))
+
+
+class Matcher:
+    def __init__(self, students: Sequence[Student], problem_count: int) -> None:
+        self._has_several = problem_count > 1
+        self._by_id: dict[str, list[Student]] = {}
+        self._by_name: dict[frozenset[str], list[Student]] = {}
+        for student in students:
+            for spelling in {student.id.casefold(), file_stem(student.id).casefold()}:
+                self._by_id[spelling] = [student]
+            if student.name:
+                self._by_name.setdefault(_words(student.name), []).append(student)
+        exact = set(self._by_id)
+        for student in students:  # a spreadsheet drops leading zeros
+            if (short := student.id.lstrip("0")) not in exact and short.isdigit():
+                self._by_id.setdefault(short, []).append(student)
+
+    def _called(self, text: str) -> Student | None:
+        """By an id or a name, alone or among other words; None unless it is one student's."""
+        found = self._by_id.get(text.strip().casefold()) or self._by_name.get(_words(text))
+        if not found:
+            words = _words(text)
+            found = [own for word in words if len(word) > 2 for own in self._by_id.get(word, ())]
+            found += [
+                own for name, all in self._by_name.items() if len(name) > 1 and name <= words for own in all
+            ]
+        return found[0] if len(set(found)) == 1 else None
+
+    def _without_problem(self, stem: str) -> tuple[str, int]:
+        found = _PROBLEM.fullmatch(stem) if self._has_several else None
+        return (found[1], int(found[2])) if found else (stem, 0)
+
+    def problem(self, paper: Paper) -> int:
+        """Its number on the sheet, or 0 if nothing tells."""
+        if not self._has_several:
+            return 1
+        return (paper.answers.problem if paper.answers else 0) or self._without_problem(paper.stem)[1]
+
+    def named(self, paper: Paper) -> list[Student]:
+        """Everyone whom it names. Who handed it in comes first, then the file's name, then what it says."""
+        inside = (paper.answers.id, paper.answers.student) if paper.answers else ()
+        signs = (*paper.folders, self._without_problem(paper.stem)[0], *inside)
+        return list(dict.fromkeys(student for sign in signs if sign and (student := self._called(sign))))

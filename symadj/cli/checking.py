@@ -1,0 +1,63 @@
+"""What `check` writes besides the report on one paper."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from symadj.class_sets.feedback import feedback_files
+from symadj.class_sets.marks import marked_class
+from symadj.cli.console import emit, tell
+from symadj.document.language import language
+from symadj.errors import SymadjError
+from symadj.files.output import refuse_overwriting, replace_together, write_whole
+from symadj.loading import as_problem
+from symadj.marking.blank import blank_answers
+from symadj.marking.form import Owner, exercise_of, fields_of, form_page
+from symadj.marking.marking import reference
+
+
+def _write(output: Path | None, text: str, inputs: Sequence[Path]) -> None:
+    if output:
+        write_whole(output, text, inputs)
+    else:
+        emit(text)
+
+
+def write_blank(problem: Path, output: Path | None, is_form: bool, lang: str) -> None:
+    if is_form:
+        result, words = reference(as_problem(problem)), language(lang)
+        _write(
+            output,
+            form_page(exercise_of(result, words), fields_of(result), result, words, Owner()),
+            [problem],
+        )
+        return
+    text = blank_answers(problem, lang)
+    if output and output.is_file() and output.read_bytes() != text.encode():
+        raise SymadjError(
+            f"{output}: the file exists and may hold answers, so it is not overwritten. Choose another name."
+        )
+    _write(output, text, [])
+
+
+def write_marks(
+    problem: Path,
+    answers: Path,
+    roster: Path | None,
+    output: Path | None,
+    feedback: Path | None,
+    lang: str,
+    hints: bool,
+) -> bool:
+    """Whether all is right."""
+    words, marks = language(lang), marked_class(problem, answers, roster, hints)
+    if output:
+        refuse_overwriting(output, marks.sources)
+    if roster and output and not feedback:
+        feedback = output.with_name(f"{output.stem}-feedback")
+    if feedback:
+        replace_together(feedback, feedback_files(marks, words), marks.sources)
+        tell(f"Wrote each student's page and summary.html to {feedback}.")
+    _write(
+        output, "\ufeff" + marks.csv() if output else marks.csv(), marks.sources
+    )  # the mark tells Excel UTF-8
+    return marks.is_right

@@ -1,0 +1,112 @@
+"""Every file of a folder tree or a zip. A zip is read in memory, within limits, and never unpacked."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from symadj import limits
+from symadj.errors import SymadjError
+from symadj.files.text import read_bytes
+
+_LITTER = ("__macosx", "thumbs.db", "desktop.ini")  # what systems leave behind
+_HAS_UTF8_NAME = 0x800
+
+
+@dataclass(frozen=True)
+class Member:
+    name: PurePosixPath  # within the folder or the zip
+    read: Callable[[], bytes]
+    time: float = 0.0
+    path: Path | None = None  # on the disk
+
+
+def members_of(path: Path) -> list[Member]:
+    """A file that is no zip is its own only member."""
+    if path.is_dir():
+        found = _in_folder(path, path)
+    elif path.suffix.lower() == ".zip":
+        found = _in_zip(path)
+    else:
+        return [
+            Member(PurePosixPath(path.name), partial(read_bytes, path, limits.PROBLEM_FILE_BYTES), path=path)
+        ]
+    members = []
+    for member in found:
+        if not any(map(_is_litter, member.name.parts)):
+            members.append(member)
+        if len(members) > limits.COLLECTED_FILES:
+            raise SymadjError(
+                f"it has more than the limit of {limits.COLLECTED_FILES} files. Give one class at a time."
+            )
+    return sorted(members, key=lambda member: member.name)
+
+
+def _is_litter(name: str) -> bool:
+    return (name.startswith((".", "~$")) and name != "..") or name.lower() in _LITTER
+
+
+def _in_folder(folder: Path, top: Path) -> Iterator[Member]:
+    try:
+        paths = [path for path in folder.iterdir() if not _is_litter(path.name)]
+    except OSError as error:
+        raise SymadjError(
+            f"{folder.name} cannot be read ({error.strerror}). Check its permissions."
+        ) from None
+    for path in paths:
+        name = PurePosixPath(path.relative_to(top).as_posix())
+        if path.is_dir() and not path.is_symlink():
+            yield from _in_folder(path, top)
+        elif path.is_file():
+            yield Member(
+                name, partial(read_bytes, path, limits.PROBLEM_FILE_BYTES), path.stat().st_mtime, path
+            )
+        else:
+            yield Member(name, partial(_refuse, "this is no ordinary file. Put the file itself here."))
+
+
+def _refuse(reason: str) -> bytes:
+    raise SymadjError(reason)
+
+
+def _in_zip(path: Path) -> Iterator[Member]:
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(read_bytes(path, limits.ZIP_BYTES)))
+    except (OSError, zipfile.BadZipFile, NotImplementedError, ValueError):
+        raise SymadjError("this cannot be read as a zip. Check the path, or download it again.") from None
+    entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+    unpacked = sum(min(entry.file_size, limits.PROBLEM_FILE_BYTES) for entry in entries)
+    if unpacked > limits.ZIP_BYTES:
+        raise SymadjError(f"it unpacks to more than the limit of {limits.ZIP_BYTES // 2**20} MiB. Split it.")
+    for entry in entries:
+        name, time = entry.filename, 0.0
+        if not entry.flag_bits & _HAS_UTF8_NAME:
+            with suppress(UnicodeError):  # many programs write UTF-8 and do not say so
+                name = name.encode("cp437").decode()
+        with suppress(ValueError, OverflowError, OSError):
+            time = datetime(*entry.date_time).timestamp()
+        yield Member(
+            PurePosixPath(name.replace("\\", "/").lstrip("/")), partial(_unzipped, archive, entry), time
+        )
+
+
+def _unzipped(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
+    if entry.file_size > limits.PROBLEM_FILE_BYTES:
+        raise SymadjError(
+            f"the file is larger than the limit of {limits.PROBLEM_FILE_BYTES // 2**20} MiB. Split it."
+        )
+    if entry.compress_type not in (
+        zipfile.ZIP_STORED,
+        zipfile.ZIP_DEFLATED,
+    ):  # the others unpack without a bound
+        raise SymadjError("it is packed in an unusual way. Unpack the zip, and give the folder.")
+    try:
+        with archive.open(entry) as file:
+            return file.read(entry.file_size + 1)
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, NotImplementedError):
+        raise SymadjError("it is damaged or has a password. Unpack the zip, and give the folder.") from None

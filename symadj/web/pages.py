@@ -1,0 +1,122 @@
+"""The pages of `symadj serve`. Each is made anew from the teacher's file and the seed in the address."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from html import escape
+from pathlib import Path
+
+from symadj.class_sets.drawing import Drawer
+from symadj.document.blocks import Document, Paragraph
+from symadj.document.language import language
+from symadj.document.render.html import Html, as_html
+from symadj.errors import SymadjError
+from symadj.loading import as_problem
+from symadj.marking.answers import read_answers
+from symadj.marking.form import Online, Owner, exercise_of, fields_of, form_page, with_ending
+from symadj.marking.marker import mark
+from symadj.marking.marking import reference
+from symadj.marking.wording import as_read, message
+from symadj.problem.page.page import Page
+from symadj.problem.page.sections import solution_page, write_solution
+from symadj.problem.problem import Problem, declarations_of
+from symadj.problem.results import Result
+
+OWN_NUMBERS = 0  # the seed of the teacher's problem as it stands
+_sources: dict[Path, list[Path]] = {}  # what each file read when it last loaded
+
+
+def stamp(file: Path) -> str:
+    """Changes when the file does, or one that it reads."""
+    found = []
+    for path in _sources.get(file, [file]):
+        try:
+            status = path.stat()
+            found.append(f"{status.st_mtime_ns}-{status.st_size}")
+        except OSError:
+            found.append("")
+    return ".".join(found)
+
+
+@lru_cache(maxsize=64)
+def _loaded(file: Path, version: str) -> Problem:
+    problem = as_problem(file)
+    _sources[file] = declarations_of(problem).sources
+    return problem
+
+
+@lru_cache(maxsize=64)
+def _drawer(problem: Problem) -> Drawer:
+    with declarations_of(problem).in_file():
+        return Drawer(problem, 0, 0, with_blunder=False)
+
+
+@lru_cache(maxsize=256)
+def _variant(problem: Problem, seed: int) -> Result:
+    if seed == OWN_NUMBERS:
+        return reference(problem)
+    drawer = _drawer(problem)
+    with declarations_of(problem).in_file():
+        return drawer.template.result(drawer.draw_all([str(seed)], {})[str(seed)], samples=None)
+
+
+def _result(file: Path, seed: int) -> Result:
+    return _variant(_loaded(file, stamp(file)), seed)
+
+
+def _link(address: str, lang: str, key: str) -> str:
+    return f'<a href="{address}">{escape(language(lang).word(key))}</a>'
+
+
+def notice(lang: str, title: str, text: str) -> str:
+    page = as_html([Document(title, (Paragraph((text,)),), lang)])
+    return with_ending(page, f'<p class="symadj">{_link("/", lang, "serve_all")}</p>')
+
+
+def index(files: Sequence[Path], lang: str) -> str:
+    words, items = language(lang), []
+    for number, file in enumerate(files, 1):
+        try:
+            title = words.choose(declarations_of(_loaded(file, stamp(file))).title) or file.stem
+        except SymadjError:  # its own page says what is amiss
+            title = file.name
+        own = _link(f"/{number}/{OWN_NUMBERS}/", lang, "serve_own_numbers")
+        items.append(f'<li><p><a href="/{number}/">{escape(title)}</a> <small>({own})</small></p></li>')
+    page = as_html([Document(words.word("serve_title"), (), lang)])
+    return with_ending(page, f'<nav class="symadj"><ol>{"".join(items)}</ol></nav>')
+
+
+def exercise(file: Path, seed: int, lang: str, inputs: Mapping[str, str] | None) -> str:
+    """With `inputs`, each entry has its verdict, how it was read, and a hint."""
+    result, words, html = _result(file, seed), language(lang), Html()
+    fields, remarks, summary = fields_of(result), dict[str, str](), ""
+    if inputs is not None:
+        tables: dict[str, dict[str, object]] = {}
+        for own in fields:
+            tables.setdefault(own.table, {})[own.key.partition("/")[2]] = own.entered(inputs)
+        findings, page = mark(result, read_answers(tables).entries), Page(result, words, {}, "")
+        for found in findings:
+            read = words.phrase("serve_read_as", written=seen) if (seen := as_read(page, found)) else ()
+            verdict = escape(words.word(f"verdict_{found.verdict.replace('-', '_')}").capitalize())
+            hint = message(page, found, hints=True) if found.verdict != "correct" or found.phrase else ()
+            remarks[found.key] = (
+                f'<p class="remark {found.verdict}"><strong>{verdict}.</strong> '
+                f"{html.inline((*read, ' ', *hint))}</p>"
+            )
+        right = sum(found.verdict == "correct" for found in findings)
+        counts = words.phrase("serve_summary", right=right, entered=len(findings), asked=len(fields))
+        keys = {own.key for own in fields}
+        summary = f'<p id="summary" role="status" tabindex="-1"><strong>{html.inline(counts)}</strong></p>'
+        summary += "".join(remark for key, remark in remarks.items() if key not in keys)
+    links = (("solution", "serve_solution"), ("../", "serve_another"), ("/", "serve_all"))
+    buttons = f'<button id="check">{escape(words.word("serve_check"))}</button>'
+    buttons += "".join(_link(address, lang, key) for address, key in links)
+    online = Online(buttons, inputs or {}, remarks, summary)
+    return form_page(exercise_of(result, words), fields, result, words, Owner(), online)
+
+
+def solution(file: Path, seed: int, lang: str) -> str:
+    words = language(lang)
+    write_solution(page := solution_page(_result(file, seed), words))
+    links = f"{_link('./', lang, 'serve_back')} · {_link('../', lang, 'serve_another')}"
+    whole = as_html([page.document(words.choose(page.model.title))])
+    return with_ending(whole, f'<p class="symadj">{links}</p>')

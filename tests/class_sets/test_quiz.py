@@ -1,0 +1,110 @@
+"""What a running Moodle showed to matter, and classes of 200."""
+
+import re
+from xml.etree import ElementTree
+
+import pytest
+from support import PROBLEM_EXAMPLES, example_file, run
+
+import symadj as sa
+from symadj.class_sets.drawing import Drawer
+from symadj.class_sets.rules import original
+
+SQUARE = '[observations]\na = { value = "40.00 m", error = "3 cm" }\n[derived]\nS = "a^2"'
+
+
+def questions(file):
+    found = ElementTree.parse(file).findall("question[@type='cloze']")
+    return [(own.findtext("name/text"), own.findtext("questiontext/text")) for own in found]
+
+
+@pytest.fixture
+def quiz(write, tmp_path):
+    def first_question(text, lang="en"):
+        exercises = sa.variants(write("problem.toml", text), 1)
+        exercises.save(tmp_path / "set", lang, pdf=False)
+        return *questions(tmp_path / "set/moodle.xml")[0], exercises[0].solutions[0]
+
+    return first_question
+
+
+def graded(text, entries):
+    """As Moodle does: the first alternative whose interval holds the entry counts."""
+    marks = []
+    for gap, entry in zip(re.findall(r"\{1:NUMERICAL:(.*?)\}", text), entries, strict=False):
+        alternatives = re.findall(r"(=|%0%)(-?[\d.]+):([\d.]+)", gap)
+        marks.append(
+            next((own == "=" for own, a, b in alternatives if abs(entry - float(a)) <= float(b)), False)
+        )
+    return marks
+
+
+def test_slovene_asks_for_a_decimal_point(quiz):
+    assert "decimalno piko" in quiz(SQUARE, "sl")[1]
+
+
+def test_names_and_prose_survive(quiz):
+    name, text, _ = quiz(f'title = "Case a<b"\ntext = "Find the area (y) of point (n) :-)"\n{SQUARE}')
+    assert (name, re.findall(r"\([yn]\)|:-\)", text)) == ("Case a＜b – 1", [])
+    assert "area (y) of point (n) :-)" in re.sub("<.*?>", "", text)
+
+
+def test_a_picture_is_bounded(quiz):
+    text = quiz(f'{SQUARE}\n[sketch]\npoints = {{ A = [0, 0], B = ["a", 0] }}')[1]
+    assert re.search(r"<img [^>]*max-width: 100%", text)
+
+
+@pytest.mark.parametrize(
+    ("alpha", "rights", "wrong"),
+    [
+        ("44°09'20''", [(88, 18, 40)], (88, 19, 50)),
+        ("44°30'00''", [(89, 0, 0), (88, 59, 60)], (90, 1, 30)),
+        ("-11°09'20''", [(-22, 18, 40)], (22, 17, 20)),
+    ],
+)
+def test_an_angle_has_three_gaps(quiz, alpha, rights, wrong):
+    text = f'[observations]\nalpha = {{ value = "{alpha}", sigma = "10″" }}\n[derived]\nbeta = "2*alpha"'
+    question = quiz(f'{text}\n[vary]\nalpha = {{ choose = ["{alpha}"] }}')[1]
+    assert [graded(question, own) for own in rights] == [[True] * 3] * len(rights)
+    assert (
+        not all(graded(question, wrong))
+        and not graded(question, wrong)[0] == graded(question, wrong)[1] is True
+    )
+
+
+def test_a_late_student_has_a_quiz_file_of_their_own(write, tmp_path):
+    for count in (2, 3):
+        run("variants", write("square.toml", SQUARE), "--count", count, "--no-pdf", "-o", tmp_path / "set")
+    assert questions(tmp_path / "set/moodle-new.xml") == questions(tmp_path / "set/moodle.xml")[2:]
+
+
+def test_a_tapes_error_varies_too(write):
+    text = """
+        [constants]
+        l = "40 m"
+        Delta_l = "3 cm"
+        [observations]
+        R = { value = "36.15 m", error = "R/l*Delta_l" }
+        [derived]
+        S = "pi*R^2/6"
+    """
+    solutions = [own.solutions[0] for own in sa.variants(write("tape.toml", text), 200)]
+    assert len({(own.value("S"), own.error("S")) for own in solutions}) == 200
+    excesses = {round(own.value("Delta_l"), 6) for own in solutions}
+    assert (len(excesses) > 2, min(excesses) > 0, {own.value("l") for own in solutions}) == (True, True, {40})
+
+
+@pytest.mark.parametrize("name", [own for own in PROBLEM_EXAMPLES if not own.startswith("variants")])
+def test_every_example_reaches_a_class_of_200(name):
+    """But for those on variants, which have rules of their own."""
+    problem = sa.load(example_file(name))
+    drawer = Drawer(problem, 0, 0, False)
+    draws = drawer.draw_all([str(number) for number in range(200)], {}).values()
+    inputs = {
+        key: [own.inputs[key].si if key in own.inputs else original(drawer.model, key).si for own in draws]
+        for key in {key for own in draws for key in own.inputs}
+    }
+    table = problem.solve_many(inputs).table()
+    wanted = (*drawer.model.parameters, *drawer.model.derived) or drawer.model.observations
+    results = zip(*(column for key, column in table.items() if key.partition(".")[0] in wanted), strict=True)
+    assert (table["ok"].all(), len({tuple(f"{own:.9g}" for own in row) for row in results})) == (True, 200)
