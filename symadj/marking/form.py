@@ -100,7 +100,7 @@ def form_page(
     online: Online | None = None,
 ) -> str:
     word, html = language.word, Html()
-    units = [result.model.options.units.of(dimension).text for dimension in (LENGTH, ANGLE)]
+    units = [result.model.options.units.of(dimension).text or "rad" for dimension in (LENGTH, ANGLE)]
     parts = [online.summary] if online else []
     parts.append(f"<p>{html.inline(language.phrase('form_instructions'))}</p>")
     if not online:

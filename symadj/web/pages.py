@@ -98,9 +98,9 @@ def exercise(file: Path, seed: int, lang: str, inputs: Mapping[str, str] | None)
             read = words.phrase("serve_read_as", written=seen) if (seen := as_read(page, found)) else ()
             verdict = escape(words.word(f"verdict_{found.verdict.replace('-', '_')}").capitalize())
             hint = message(page, found, hints=True) if found.verdict != "correct" or found.phrase else ()
+            lead = "" if found.verdict == "unreadable" else f"<strong>{verdict}.</strong> "
             remarks[found.key] = (
-                f'<p class="remark {found.verdict}"><strong>{verdict}.</strong> '
-                f"{html.inline((*read, ' ', *hint))}</p>"
+                f'<p class="remark {found.verdict}">{lead}{html.inline((*read, " ", *hint))}</p>'
             )
         right = sum(found.verdict == "correct" for found in findings)
         counts = words.phrase("serve_summary", right=right, entered=len(findings), asked=len(fields))
