@@ -1,6 +1,7 @@
 """Every file of a folder tree or a zip. A zip is read in memory, within limits, and never unpacked."""
 
 import io
+import os
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
@@ -28,6 +29,8 @@ class Member:
 
 def members_of(path: Path) -> list[Member]:
     """A file that is no zip is its own only member."""
+    if not os.path.exists(path):
+        raise SymadjError("this is not a folder or a file. Check the path.")
     if path.is_dir():
         found = _in_folder(path, path)
     elif path.suffix.lower() == ".zip":
