@@ -23,7 +23,6 @@ from symadj.problem.model import Model
 from symadj.units.dimension import Dimension
 from symadj.units.numbers import AmbiguousNumber
 from symadj.units.quantity import BadSexagesimal, Quantity, as_quantity
-from symadj.units.unit import coherent_unit
 
 Cell = tuple[int, ...]
 _ANY_UNIT = ("Q", "P", "Qe", "Pe", "k", "N", "n", "t", "Qxx", "vPv")  # their units depend on σ₀'s
@@ -81,7 +80,7 @@ class EntryReader:
         dimension = step.dimension(cell)
         if isinstance(given, str):
             given = self._figure_in(given, step, dimension)
-        working = coherent_unit(dimension, self.model.options.length_unit).size
+        working = self.model.options.units.of(dimension).size
         size = working if step.is_in_working_units else 1.0
         quantity = self._quantity(given, step, right * size)
         fits = quantity and (
@@ -110,7 +109,7 @@ class EntryReader:
             quantity = entry_on_scale(self.model, step, quantity)
         factor = 1.0  # a bare number is in the step's unit already
         if step.is_in_working_units and quantity.unit.symbols:
-            factor /= coherent_unit(quantity.unit.dimension, self.model.options.length_unit).size
+            factor /= self.model.options.units.of(quantity.unit.dimension).size
         entry.typed[cell] = quantity
         entry.numbers[cell], entry.halves[cell] = quantity.si * factor, quantity.notation.step * factor / 2
 

@@ -16,7 +16,6 @@ from symadj.problem.methods.stochastic import Correlation
 from symadj.problem.model import Model
 from symadj.problem.page.symbols import symbol_in
 from symadj.units.dimension import Dimension
-from symadj.units.unit import coherent_unit
 
 
 @lru_cache(maxsize=4096)
@@ -49,7 +48,7 @@ class FormulaSteps:
         return letter + script("_", latex) if letter else latex
 
     def size(self, dimension: Dimension) -> float:
-        return coherent_unit(dimension, self.model.options.length_unit).size
+        return self.model.options.units.of(dimension).size
 
     def sizes(self, names: Sequence[str]) -> Array:
         return np.array([self.size(self.dimensions[name]) for name in names])

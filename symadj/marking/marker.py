@@ -25,7 +25,6 @@ from symadj.marking.shapes import WrongSize
 from symadj.marking.workings import Working, Workings, possible_choices
 from symadj.problem.model import Model
 from symadj.problem.results import Result
-from symadj.units.unit import coherent_unit
 
 _MOST_SHARED_SLIPS = 12
 _MOST_NAMED = 25  # wrong entries whose slip is looked for
@@ -237,7 +236,7 @@ class _Marker:
         for cell, formula in list(entry.formulas.items()):
             if step.kind == "value" and step.name in names_in(formula):
                 raise SymadjError(f"the formula for {step.name} uses {step.name} itself.")
-            size = coherent_unit(step.dimension(cell), self.teacher.model.options.length_unit).size
+            size = self.teacher.model.options.units.of(step.dimension(cell)).size
             entry.scales[cell] = 1 / size if step.is_in_working_units else 1.0
             with np.errstate(all="ignore"):
                 value, leeway = (
