@@ -54,7 +54,8 @@ def propagate(model: Model, method: str) -> Result:
         result = _with_covariances(result, evaluation)
     if model.has_limits:
         result = _with_limits(result, evaluation)
-    if not (with_errors or with_covariances or model.has_limits):
+    wants_only_values = "jacobian" in model.options.hide
+    if not (with_errors or with_covariances or model.has_limits or wants_only_values):
         return replace(result, notices=(Notice("nothing_to_propagate"),))
     return result
 

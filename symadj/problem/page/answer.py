@@ -56,7 +56,7 @@ def _asked(page: Page) -> tuple[tuple[str, ...], list[str | None]]:
         return (page.model.observations, ["adjusted"]) if result.adjustment else ((), [])
     parts: list[str | None] = [None]
     if result.true_errors:
-        parts += ["error", "true"]
+        parts += ["error"] if page.hides("true_values") else ["error", "true"]
     if result.limits:
         parts.append("limit")
     if result.has_only_cofactors:

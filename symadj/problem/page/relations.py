@@ -197,7 +197,8 @@ def _slope_row(page: Page, derivative: Derivative, value: float, numbers: Substi
     digits = telling_digits(value, page.slope_digits)
     step = abs(value) * 10.0**-digits or _NOT_QUITE_ZERO  # its last digit is no smaller, in any unit
     sides = _worked(page.plain, derivative.formula, numbers, step)
-    return [symbol, *sides, page.slope(value, derivative.of, derivative.by)]
+    figure = page.slope(value, derivative.of, derivative.by)
+    return [symbol, *(side for side in sides if side != figure), figure]
 
 
 def _show_compactly(page: Page, rows: Sequence[Sequence[str]]) -> None:
