@@ -10,7 +10,6 @@ from pathlib import Path
 from pygments.lexers import TextLexer
 
 import symadj
-from symadj.cli.examples import examples, title_of
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -69,11 +68,9 @@ def _front_page():
     )
 
 
-def _example_rows():
-    return "".join(
-        f"| [{file.name}](../../worked_examples/{file.name}) | {title_of(file)} |\n"
-        for file in examples().values()
-    )
+def _examples_page():
+    text = (ROOT / "worked_examples" / "README.md").read_text(encoding="utf-8")
+    return re.sub(r"\]\((\w+\.\w+)\)", r"](../../worked_examples/\1)", text).replace("](../docs/", "](/")
 
 
 def _for_the_site(app, page, source):
@@ -83,7 +80,7 @@ def _for_the_site(app, page, source):
     elif page == "site/contributing":
         text = _top_file("CONTRIBUTING.md", "../../")
     elif page == "site/examples":
-        text += _example_rows()
+        text = _examples_page()
     for path, own in _PAGES.items():
         text = re.sub(rf"\]\({re.escape(path)}/?(?=[)#])", f"]({own}", text)
     # A file's name after the language becomes the block's caption.

@@ -118,7 +118,9 @@ def _propagate(student, solution, tree, model):
         parts = []
         for j, by in enumerate(x):
             part = jacobian[i, j] * tree["observations"][by]["error"]
-            unit = {"angle_unit": part / SECOND} if is_angle[j] else {"length_unit": part * 1000}
+            unit = {"angle_unit": part / SECOND} if is_angle[j] else {}
+            if model.dimensions[by].length_power:  # a plain number has no unit to get wrong
+                unit = {"length_unit": part * 1000}
             parts.append(student.write(f"contributions/{name}/{by}", part, **unit))
         is_telling = abs(sum(parts)) > 0.05 * max(map(abs, parts))
         error = student.write(f"errors/{name}", sum(parts), **({} if is_telling else dict.fromkeys(ANYWHERE)))

@@ -57,6 +57,12 @@ def solved(start):
     return sa.load(example_file(start)).solve()
 
 
+@cache
+def in_full(start):
+    """The example with the sections that it hides."""
+    return sa.load(example_file(start)).solve(hide=[])
+
+
 def run(*arguments, cwd=None, **environment):
     command = [sys.executable, "-m", "symadj", *map(str, arguments)]
     env = {**os.environ, "PYTHONIOENCODING": "utf-8", **environment}

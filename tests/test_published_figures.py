@@ -19,16 +19,13 @@ COUNTS = {
 }
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        name
-        for name in ALL_EXAMPLES
-        if name.startswith(
-            ("true_error", "ellipse", "conditional", "parametric_01", "parametric_02", "toml_02")
-        )
-    ],
+WITH_FIGURES = (
+    *("true_error", "ellipse", "conditional", "covariance", "limits", "computation"),
+    *("parametric_01", "parametric_02", "parametric_04", "toml_02"),
 )
+
+
+@pytest.mark.parametrize("name", [name for name in ALL_EXAMPLES if name.startswith(WITH_FIGURES)])
 def test_worked_example(name):
     assert disagreements(solved(name).to_dict(), FIGURES / f"{name.split('.')[0]}.csv") == []
 

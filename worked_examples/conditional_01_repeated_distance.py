@@ -13,6 +13,7 @@ problem = sa.Problem(
         "sl": "Štiri enako natančne meritve iste dolžine so dale {d_1}, {d_2}, {d_3} in {d_4}. Pogojno jih "
         "izravnajte in podajte dolžino {D}.",
     },
+    hide=["precision", "tests"],
 )
 first, *others = problem.observations("d", [32.51, 32.48, 32.52, 32.53], unit="m")
 for d in others:

@@ -10,9 +10,10 @@ problem = sa.Problem(
     {
         "en": "The diagonal of a square was measured as {D_1=} with {D_1.sigma=}, and as {D_2=} with "
         "{D_2.sigma=}. Adjust the two, then find the side {a} and the area {S}.",
-        "sl": "Diagonala kvadrata je izmerjena kot {D_1=} ({D_1.sigma=}) in kot {D_2=} ({D_2.sigma=}). "
+        "sl": "Diagonalo kvadrata smo izmerili dvakrat: {D_1=} ({D_1.sigma=}) in {D_2=} ({D_2.sigma=}). "
         "Meritvi izravnajte, nato poiščite stranico {a} in površino {S}.",
     },
+    hide=["precision", "tests"],
 )
 D_1 = problem.observation("D_1", "5.2 m", sigma="0.1 m")
 D_2 = problem.observation("D_2", "5.1 m", sigma="0.2 m")

@@ -15,6 +15,7 @@ problem = sa.Problem(
         "sl": "Koti trikotnika {alpha=}, {beta=} in {gamma=} so enako natančni. Izravnajte jih tako, da se "
         "trikotnik zapre.",
     },
+    hide=["precision", "tests"],
 )
 alpha = problem.observation("alpha", "41°33'")
 beta = problem.observation("beta", "78°57'")

@@ -14,6 +14,7 @@ problem = sa.Problem(
         "odklon vsake dolžine je {a.sigma}, površine pa {S.sigma}. Izravnajte vse štiri količine.",
     },
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
+    hide=["precision", "tests"],
 )
 a = problem.observation("a", "6.0 m", sigma="1 cm")
 b = problem.observation("b", "8.0 m", sigma="1 cm")

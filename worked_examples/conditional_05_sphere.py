@@ -17,6 +17,7 @@ problem = sa.Problem(
     },
     length_unit="dm",
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
+    hide=["precision", "tests"],
 )
 o = problem.observation("o", "78 cm", sigma="0.5 cm")
 V = problem.observation("V", "8.2 L", sigma="1.0 cL")

@@ -8,17 +8,22 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "Two levelling loops and a spur", "sl": "Dve nivelmanski zanki in slepa linija"},
     {
-        "en": "Six height differences join the benchmark A, at {H_A=}, to four new points: in their order "
-        "they run from A to B, B to C, A to C, C to D, A to D and A to E. Each cofactor is the length "
-        "of its line. Adjust the loops and find the heights.",
-        "sl": "Šest višinskih razlik povezuje reper A z višino {H_A=} s štirimi novimi točkami: po vrsti "
-        "potekajo od A do B, od B do C, od A do C, od C do D, od A do D in od A do E. Kofaktor vsake je"
-        " dolžina njene linije. Izravnajte zanki in poiščite višine.",
+        "en": "Six levelled lines join the benchmark A, at {H_A=}, to four new points. In their order they "
+        "run from A to B, B to C, A to C, C to D, A to D and A to E, and have the lengths "
+        "{d_1.symbol} to {d_6.symbol}. Each cofactor is proportional to the length of its line. "
+        "Adjust the height differences and find the heights.",
+        "sl": "Šest nivelmanskih linij povezuje reper A z višino {H_A=} s štirimi novimi reperji. Po vrsti "
+        "potekajo od A do B, od B do C, od A do C, od C do D, od A do D in od A do E, njihove "
+        "dolžine pa so od {d_1.symbol} do {d_6.symbol}. Kofaktorji so sorazmerni dolžinam linij. "
+        "Izravnajte višinske razlike in izračunajte višine.",
     },
+    hide=["precision", "tests"],
 )
 H_A = problem.constant("H_A", "320.00 m")
+problem.constants("d", [10, 20, 40, 15, 15, 10], unit="m")
 differences = ["0.25 m", "0.30 m", "0.60 m", "-0.15 m", "0.40 m", "-0.15 m"]
-h_1, h_2, h_3, h_4, h_5, h_6 = problem.observations("Delta_h", differences, cofactor=[2, 4, 8, 3, 3, 2])
+cofactors = [f"d_{i}/(5 m)" for i in range(1, 7)]  # 5 m makes them small whole numbers
+h_1, h_2, h_3, h_4, h_5, h_6 = problem.observations("Delta_h", differences, cofactor=cofactors)
 problem.equation(h_1 + h_2 - h_3)
 problem.equation(h_3 + h_4 - h_5)
 for point, h in zip("BCDE", [h_1, h_3, h_5, h_6], strict=True):

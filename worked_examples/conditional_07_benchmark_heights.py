@@ -11,14 +11,25 @@ problem = sa.Problem(
         "sl": "Dve višini iz višinskih kotov in nivelirane razlike",
     },
     {
-        "en": "The point T is seen from the benchmark A at the elevation angle {alpha=} over the horizontal "
-        "distance {a=}, and from B at {beta=} over {b=}. Levelling puts B {z=} below A, whose height is"
-        " {H_A=}. Adjust the observations and find the heights of T and B.",
-        "sl": "Točka T je z reperja A vidna pod višinskim kotom {alpha=} na vodoravni razdalji {a=}, s točke "
-        "B pa pod kotom {beta=} na razdalji {b=}. Po nivelmanu je B {z=} nižje od A, katerega višina je"
-        " {H_A=}. Izravnajte opazovanja in poiščite višini točk T in B.",
+        "en": "The point T is seen from the benchmark A at the elevation angle {alpha=} over the "
+        "horizontal distance {a=}, and from B at {beta=} over {b=}. By levelling, B is {z=} lower "
+        "than A, whose height is {H_A=}. Adjust the observations and find the heights of T and B.",
+        "sl": "Z reperja A smo do točke T izmerili višinski kot {alpha=} in horizontalno dolžino {a=}, s "
+        "točke B pa {beta=} in {b=}. Nivelman pokaže, da je B za {z=} nižje od reperja A z višino "
+        "{H_A=}. Izravnajte opazovanja in izračunajte višini točk T in B.",
     },
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
+    hide=["precision", "tests"],
+    notes={
+        "conditions": {
+            "en": "A distance times the tangent of its elevation angle is the rise from that station to T. "
+            "The condition says that two ways from B up to T climb equally: the direct one, and the "
+            "one through A.",
+            "sl": "Produkt dolžine in tangensa višinskega kota je višinska razlika od stojišča do točke T. "
+            "Pogoj pove, da je višinska razlika od B do T enaka po obeh poteh: neposredno in prek "
+            "reperja A.",
+        },
+    },
 )
 problem.constant("H_A", "320.00 m")
 problem.observation("a", "15.0 m", sigma="0.05 m")

@@ -11,11 +11,12 @@ problem = sa.Problem(
         "en": "The vector from the given point A to T was measured as {Delta_y=} and {Delta_x=}, and the "
         "distance from the given point B to T as {d=}. All three are equally precise. Adjust them and "
         "find the coordinates of T.",
-        "sl": "Vektor od dane točke A do točke T je izmerjen kot {Delta_y=} in {Delta_x=}, dolžina od dane "
-        "točke B do T pa kot {d=}. Vsa tri opazovanja so enako natančna. Izravnajte jih in poiščite "
+        "sl": "Od dane točke A do točke T smo izmerili komponenti vektorja {Delta_y=} in {Delta_x=}, od dane "
+        "točke B do T pa dolžino {d=}. Vsa tri opazovanja so enako natančna. Izravnajte jih in poiščite "
         "koordinati točke T.",
     },
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
+    hide=["precision", "tests"],
 )
 y_A, x_A = problem.constant("y_A", "123.00 m"), problem.constant("x_A", "95.00 m")
 y_B, x_B = problem.constant("y_B", "95.00 m"), problem.constant("x_B", "123.00 m")

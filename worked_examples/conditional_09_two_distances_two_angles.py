@@ -18,6 +18,7 @@ problem = sa.Problem(
         "koordinati točke T.",
     },
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
+    hide=["precision", "tests"],
 )
 y_A, x_A = problem.constant("y_A", "5.00 m"), problem.constant("x_A", "10.00 m")
 y_B, x_B = problem.constant("y_B", "20.00 m"), problem.constant("x_B", "0.00 m")

@@ -15,6 +15,21 @@ problem = sa.Problem(
         "{y_2}; {y_3} in {y_4}. Izravnajte jih s pogojem, da sta drugi deljeni diferenci enaki, in "
         "poiščite koeficiente {a}, {b} in {c}.",
     },
+    hide=["precision", "tests"],
+    notes={
+        "conditions": {
+            "en": "A condition may not hold the coefficients, so they are removed from the parabola's four "
+            "equations one by one. Subtracting neighbouring equations removes {c.symbol}. Dividing "
+            "by the differences of the abscissae and subtracting again removes {b.symbol}. One more "
+            "division leaves {a.symbol} alone, once from the first three points and once from the "
+            "last three. The condition says that the two agree.",
+            "sl": "Koeficienti v pogojni enačbi ne smejo nastopati, zato jih iz štirih enačb parabole "
+            "izločimo drugega za drugim. Z odštevanjem sosednjih enačb odpade {c.symbol}. Ko razlike "
+            "delimo z razlikami abscis in jih znova odštejemo, odpade še {b.symbol}. Po še enem "
+            "deljenju ostane sam {a.symbol}, enkrat iz prvih treh in enkrat iz zadnjih treh točk. "
+            "Pogoj zahteva, da sta vrednosti enaki.",
+        },
+    },
 )
 problem.constants("x", [1, 2, 3, 4])
 problem.observations("y", [1.4, 2.1, 1.5, -0.1])

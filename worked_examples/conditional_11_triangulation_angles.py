@@ -17,6 +17,7 @@ problem = sa.Problem(
         "{x_6.symbol} pa drugega, ki ga delno prekriva; {x_4.symbol} in {x_5.symbol} tvorita pravi kot."
         " Vseh šest je enako natančnih. Izravnajte jih.",
     },
+    hide=["precision", "tests"],
 )
 angles = ["48.88°", "42.10°", "44.52°", "43.80°", "46.00°", "44.70°"]
 x_1, x_2, x_3, x_4, x_5, x_6 = problem.observations("x", angles)

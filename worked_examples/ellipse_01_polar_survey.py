@@ -22,6 +22,18 @@ problem = sa.Problem(
         "{alpha_1.sigma}. Poiščite koordinate, njihovo kovariančno matriko ter absolutni in relativno "
         "elipso pogreškov.",
     },
+    notes={
+        "ellipses": {
+            "en": "Both points were measured alike and at the same distance, so their ellipses differ only "
+            "in direction. The major semi-axis lies along the line of sight and equals the standard "
+            "deviation of the distance. The minor one lies across it, and is the distance times the "
+            "standard deviation of the angle, in radians.",
+            "sl": "Točki smo izmerili enako natančno in na enaki oddaljenosti, zato se elipsi razlikujeta "
+            "le po zasuku. Velika polos leži v smeri vizure in je enaka standardnemu odklonu "
+            "dolžine. Mala polos je pravokotna nanjo in je enaka produktu dolžine in standardnega "
+            "odklona kota v radianih.",
+        },
+    },
 )
 y_A, x_A = problem.constant("y_A", "10.00 m"), problem.constant("x_A", "90.00 m")
 y_B, x_B = problem.constant("y_B", "30.00 m"), problem.constant("x_B", "10.00 m")

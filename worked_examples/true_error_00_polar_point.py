@@ -17,6 +17,7 @@ problem = sa.Problem(
         " točna, kot pa ima pravi pogrešek {alpha.error=}. Izračunajte koordinati točke T in njuna "
         "prava pogreška.",
     },
+    show=["linearisation_plot", "contribution_plot"],
 )
 d = problem.constant("d", "100 m")
 alpha = problem.observation("alpha", "30°", error="900″")

@@ -10,14 +10,15 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "Distance across an obstacle", "sl": "Dolžina čez oviro"},
     {
-        "en": "An obstacle blocks the line between two points. From a third point, the distances {a=} and "
-        "{b=} to them and the angle {alpha=} between them were measured, with the true errors "
-        "{a.error=}, {b.error=} and {alpha.error=}. Find the blocked distance {D}, its true error and "
-        "its true value.",
-        "sl": "Zveznico dveh točk zakriva ovira. S tretje točke sta izmerjeni razdalji {a=} in {b=} do njiju "
-        "ter vmesni kot {alpha=}; pravi pogreški so {a.error=}, {b.error=} in {alpha.error=}. Poiščite "
-        "zakrito dolžino {D}, njen pravi pogrešek in pravo vrednost.",
+        "en": "An obstacle blocks the line between A and B. From the point T, the distances {a=} to A and "
+        "{b=} to B and the angle {alpha=} between them were measured, with the true errors "
+        "{a.error=}, {b.error=} and {alpha.error=}. Find the blocked distance {D}, its true error "
+        "and its true value.",
+        "sl": "Med točkama A in B je ovira. S točke T smo izmerili dolžini {a=} do A in {b=} do B ter "
+        "vmesni kot {alpha=}; pravi pogreški so {a.error=}, {b.error=} in {alpha.error=}. "
+        "Izračunajte dolžino {D} med A in B, njen pravi pogrešek in pravo vrednost.",
     },
+    hide=["exact_check"],
 )
 a = problem.observation("a", "40.00 m", error="0.03 m")
 b = problem.observation("b", "60.00 m", error="-0.05 m")

@@ -20,6 +20,7 @@ problem = sa.Problem(
         "pravima pogreškoma {a.error=} in {alpha.error=}. Poiščite površino {S} in obseg {O} ter njuna "
         "prava pogreška.",
     },
+    hide=["exact_check"],
 )
 a = problem.observation("a", "25.00 m", error="-25 mm")
 alpha = problem.observation("alpha", "30°", error="2'")

@@ -15,6 +15,25 @@ problem = sa.Problem(
         "sl": "Koordinate točk A ({y_A}; {x_A}) in B ({y_B}; {x_B}) imajo znane prave pogreške. Prenesite jih"
         " na dolžino {d_AB} ter na smerna kota {nu_A__B} in {nu_B__A}.",
     },
+    hide=["contributions", "exact_check"],
+    notes={
+        "jacobian": {
+            "en": "The derivatives of the distance are the sine and the cosine of the bearing, up to their "
+            "signs, so {d_AB.symbol} takes the same error from the coordinates however far apart the "
+            "points are. Those of the bearings are also divided by the distance: a line twice as "
+            "long has half the error in its bearing.",
+            "sl": "Odvodi dolžine so do predznaka enaki sinusu in kosinusu smernega kota, zato pravi "
+            "pogrešek dolžine {d_AB.symbol} ni odvisen od tega, kako daleč narazen sta točki. Odvodi "
+            "smernih kotov so deljeni še z dolžino: pri dvakrat daljši stranici je pogrešek smernega "
+            "kota pol manjši.",
+        },
+        "propagated_errors": {
+            "en": "The two bearings always differ by 180°, so they share one true error. It would have "
+            "been enough to work out one of them.",
+            "sl": "Smerna kota se vedno razlikujeta za 180°, zato imata isti pravi pogrešek. Zadoščalo bi "
+            "torej, da ga izračunamo le za enega.",
+        },
+    },
 )
 y_A = problem.observation("y_A", "461300 m", error="0.1 m")
 x_A = problem.observation("x_A", "100600 m", error="-0.075 m")

@@ -19,6 +19,22 @@ problem = sa.Problem(
         "resnici pa meri {lbar=}. Poiščite oba ostra kota in pokažite, kako nanju vpliva prekratki "
         "trak.",
     },
+    hide=["exact_check"],
+    notes={
+        "observations_and_errors": {
+            "en": "Every full length of the tape adds the error {Delta_l.symbol}, so the true error of a "
+            "side is proportional to that side.",
+            "sl": "Vsaka cela dolžina traku prispeva pogrešek {Delta_l.symbol}, zato je pravi pogrešek "
+            "stranice sorazmeren njeni dolžini.",
+        },
+        "propagated_errors": {
+            "en": "The two contributions cancel in each angle. The tape changes both legs by the same "
+            "factor, so the measured triangle is similar to the true one: its size is wrong, and its "
+            "angles are right.",
+            "sl": "Pri obeh kotih se doprinosa izničita. Trak obe kateti spremeni v istem razmerju, zato "
+            "je izmerjeni trikotnik podoben pravemu: napačna je njegova velikost, koti pa so pravi.",
+        },
+    },
 )
 l = problem.constant("l", "30.00 m")
 lbar = problem.constant("lbar", "29.97 m")

@@ -17,6 +17,7 @@ problem = sa.Problem(
         "C vodita lomni kot {beta_C=} in stranica {d_C=}. Vseh šest količin ima prave pogreške. "
         "Poiščite koordinati točke C in njuna prava pogreška.",
     },
+    hide=["exact_check"],
 )
 d_C = problem.observation("d_C", "75.00 m", error="0.05 m")
 beta_C = problem.observation("beta_C", "90°", error="2'")

@@ -15,6 +15,7 @@ problem = sa.Problem(
         "sl": "Poiščite smerni kot {nu_A__B} s točke A ({y_A}; {x_A}) na točko B ({y_B}; {x_B}) in njegov "
         "pravi pogrešek.",
     },
+    hide=["exact_check"],
 )
 y_A = problem.observation("y_A", "461300 m", error="0.1 m")
 x_A = problem.observation("x_A", "100600 m", error="-0.075 m")

@@ -22,6 +22,7 @@ problem = sa.Problem(
         "sl": "Prvi korak je dal smerni kot {nu_A__B=} s pravim pogreškom {nu_A__B.error=}. S točke B "
         "nadaljujte z lomnim kotom {beta_C=} in stranico {d_C=} do nove točke C.",
     },
+    hide=["exact_check"],
 )
 d_C = problem.observation("d_C", "75.00 m", error="0.05 m")
 beta_C = problem.observation("beta_C", "90°", error="2'")

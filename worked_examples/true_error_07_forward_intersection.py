@@ -17,6 +17,7 @@ problem = sa.Problem(
         "pa {beta=}. Prava pogreška sta {alpha.error=} in {beta.error=}. Poiščite koordinati točke T in"
         " njuna prava pogreška.",
     },
+    hide=["exact_check"],
 )
 y_A, x_A = problem.constant("y_A", "10 m"), problem.constant("x_A", "0 m")
 y_B, x_B = problem.constant("y_B", "100 m"), problem.constant("x_B", "0 m")

@@ -13,6 +13,7 @@ problem = sa.Problem(
         "sl": "Koordinate štirih oglišč parcele imajo znane prave pogreške. Izračunajte površino {S} kot "
         "vsoto trapezov in njen pravi pogrešek.",
     },
+    hide=["exact_check"],
 )
 corners = [(10, 10, 10, -20), (60, 20, -15, 20), (80, 60, 5, -5), (25, 75, -20, 10)]
 for i, (y, x, dy, dx) in enumerate(corners, 1):

@@ -16,9 +16,23 @@ problem = sa.Problem(
         "left in their difference {D}.",
         "sl": "Baza B in premični sprejemnik R merita razdaljo do istega satelita S, katerega položaj ima "
         "prava pogreška {x_S.error=} in {y_S.error=}. Poiščite prava pogreška obeh razdalj in pokažite,"
-        " kako malo ju ostane v razliki {D}.",
+        " kako majhen je njun vpliv na razliko {D}.",
     },
-    digits=40,  # the page then says what double precision would lose
+    digits=40,  # the derivatives of D are small differences of nearly equal numbers
+    hide=["contributions", "true_values", "exact_check", "rounding"],
+    notes={
+        "propagated_errors": {
+            "en": "Each range takes on almost the whole error of the satellite along the line of sight. "
+            "The satellite is so far away that the two lines are nearly parallel, so both ranges are "
+            "wrong by nearly the same amount, and their difference keeps only {D.error=}. This is "
+            "why GNSS surveying works with differences between nearby receivers. The gain shrinks as "
+            "the baseline grows.",
+            "sl": "V vsako razdaljo se prenese skoraj ves pogrešek satelita v smeri proti sprejemniku. "
+            "Satelit je tako daleč, da sta smeri skoraj vzporedni, zato sta pogreška razdalj skoraj "
+            "enaka in v razliki ostane le {D.error=}. Prav zato pri izmeri GNSS uporabljamo razlike "
+            "opazovanj bližnjih sprejemnikov. Z daljšanjem baznega vektorja se ta prednost manjša.",
+        },
+    },
 )
 problem.constant("x_B", "100 m")
 problem.constant("y_B", "100 m")

@@ -9,6 +9,21 @@ from symadj.files.output import replace_together
 _PACKAGE = Path(__file__).resolve().parent.parent
 _TITLE = re.compile(r'^(?:"""|title(?:\.en)? = ")(.+?)\.?"*$', re.MULTILINE)
 
+# In the order of a course, each with the starts of its examples' names.
+_TOPICS = {
+    "True errors": ("true_error",),
+    "Standard deviations, weights and limits of error": ("covariance", "limits", "toml_01"),
+    "Error ellipses": ("ellipse", "toml_03"),
+    "Planning, simulation and ellipsoids": ("precision",),
+    "Conditional adjustment": ("conditional", "toml_02"),
+    "Parametric adjustment": ("parametric",),
+    "Combined adjustment": ("combined",),
+    "Networks": ("network",),
+    "Survey computations and reductions": ("computation", "reduction"),
+    "Checking a hand calculation": ("check",),
+    "Class sets": ("variants",),
+}
+
 
 def _folder() -> Path:
     """Inside the package when it is installed; beside it in a checkout."""
@@ -26,10 +41,20 @@ def title_of(file: Path) -> str:
     return found[1] if found else ""
 
 
+def by_topic() -> dict[str, list[Path]]:
+    files = examples().values()
+    return {
+        topic: [file for start in starts for file in files if file.name.startswith(start)]
+        for topic, starts in _TOPICS.items()
+    }
+
+
 def listing() -> str:
-    known = examples()
-    width = max(map(len, known))
-    return "".join(f"{name:<{width}}  {title_of(file)}\n" for name, file in known.items())
+    width = max(map(len, examples()))
+    return "\n".join(
+        f"{topic}:\n" + "".join(f"{file.stem:<{width}}  {title_of(file)}\n" for file in files)
+        for topic, files in by_topic().items()
+    )
 
 
 def copy_example(name: str, target: Path) -> list[str]:

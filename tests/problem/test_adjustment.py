@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import sympy as sp
 from scipy import optimize, stats
-from support import example_file, refusal, solved
+from support import example_file, in_full, refusal, solved
 
 import symadj as sa
 
@@ -166,7 +166,7 @@ def test_a_perfect_fit(solve):
 
 
 def test_an_observation_in_no_condition():
-    s = solved("conditional_06")
+    s = in_full("conditional_06")
     entry, text = s.to_dict()["observations"]["Delta_h_6"], " ".join(s.text().split())
     assert (entry["residual"], entry["redundancy"], "tau" in entry) == (0, 0, False)
     assert "gets no correction. Here that is Δh₆" in text and "not checked by the others" in text

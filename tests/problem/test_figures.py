@@ -197,7 +197,7 @@ def test_what_is_no_fit_gets_no_curve():
         for name in PROBLEM_EXAMPLES
         if solved(name)._result.adjustment and fit_figure(page_of(solved(name)))
     ]
-    assert [name.split("_", 2)[2] for name in fits] == ["circle.py", "parabola.py"]
+    assert [name.split("_", 2)[2] for name in fits] == ["circle.py", "parabola.py", "thermometer.toml"]
     assert figures_of(fit("x_{i} + y_{i} = H", {"H": 1})) == []
 
 

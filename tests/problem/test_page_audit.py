@@ -7,7 +7,7 @@ import re
 import generated
 import pytest
 from page_readers import Unreadable, html_sides, text_sides, text_value
-from support import PROBLEM_EXAMPLES, SHARED, needs_shared, solved
+from support import PROBLEM_EXAMPLES, SHARED, in_full, needs_shared
 
 import symadj as sa
 from symadj.document.blocks import Display, Document
@@ -88,7 +88,7 @@ def audit(solution):
 
 
 def test_the_worked_examples():
-    audits = [audit(solved(name)) for name in PROBLEM_EXAMPLES]
+    audits = [audit(in_full(name)) for name in PROBLEM_EXAMPLES]
     assert [line for _, false in audits for line in false] == []
     assert sum(len(worked) for worked, _ in audits) > 200
 

@@ -7,7 +7,7 @@ import re
 
 import numpy as np
 import pytest
-from support import PROBLEM_EXAMPLES, SHARED, needs_shared, solved
+from support import PROBLEM_EXAMPLES, SHARED, in_full, needs_shared
 
 import symadj as sa
 from symadj.document.blocks import Display, Heading
@@ -133,7 +133,7 @@ def audit(solution):
 
 
 def test_the_worked_examples():
-    audits = {name: audit(solved(name)) for name in PROBLEM_EXAMPLES}
+    audits = {name: audit(in_full(name)) for name in PROBLEM_EXAMPLES}
     assert {name: false for name, (_, false) in audits.items() if false} == {}
     assert sum(worked for worked, _ in audits.values()) > 200
 

@@ -16,7 +16,7 @@ from symadj.document.blocks import Stroke
 from symadj.document.label_search import LEADER_WIDTH
 from symadj.document.plots import BLUE, GREY, RED
 
-WITHOUT_SKETCH = ("ellipse_02", "check_02")
+WITHOUT_SKETCH = ("ellipse_02", "check_02", "parametric_04")
 SKETCHED = [name for name in PROBLEM_EXAMPLES if not name.startswith(WITHOUT_SKETCH)]
 
 

@@ -54,7 +54,8 @@ def test_each_symbolic_matrix_and_its_function_equal_the_numbers(name, tally):
         assert_same(symbols.xreplace(values).evalf(20), numbers, matrix)
         checked += 1
     tally({"symbolic matrices equal to the numbers": checked})
-    assert checked >= (3 if "derived" in tree or is_adjusted else 1)
+    is_propagated = "derived" in tree and tree["matrices"].keys() > {"J"}  # with limits, J is all there is
+    assert checked >= (3 if is_propagated or is_adjusted else 1)
 
 
 @pytest.mark.parametrize("name", PROBLEM_EXAMPLES)
