@@ -14,11 +14,13 @@ problem = sa.Problem(
     },
     {
         "en": "Six height differences join the benchmark A, at {H_A=}, to four new points: in their order "
-        "they run from A to B, B to C, A to C, C to D, A to D and A to E. Each cofactor is the length "
-        "of its line. Find the heights by a parametric adjustment.",
+        "they run from A to B, B to C, A to C, C to D, A to D and A to E. "
+        "Cofactors are proportional to the lines' lengths. "
+        "Find the heights by a parametric adjustment.",
         "sl": "Šest višinskih razlik povezuje reper A z višino {H_A=} s štirimi novimi točkami: po vrsti "
-        "potekajo od A do B, od B do C, od A do C, od C do D, od A do D in od A do E. Kofaktor vsake je"
-        " dolžina njene linije. Višine poiščite s posredno izravnavo.",
+        "potekajo od A do B, od B do C, od A do C, od C do D, od A do D in od A do E. "
+        "Kofaktorji so sorazmerni dolžinam linij. "
+        "Višine poiščite s posredno izravnavo.",
     },
 )
 H_A = problem.constant("H_A", "320.00 m")

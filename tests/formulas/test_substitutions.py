@@ -14,6 +14,8 @@ from symadj.formulas.latex_reader import formula_from_latex
 from symadj.formulas.parse import parse_formula
 from symadj.units.quantity import read_quantity
 
+CELSIUS = re.escape(r"\,\mathrm{{}^\circ C}")
+
 
 def worked_again(problem, lang):
     """For each line that has numbers put in, by how many last digits they miss its result."""
@@ -22,9 +24,11 @@ def worked_again(problem, lang):
     for row in shown:
         longer = (place for place in range(1, len(row) - 1) if row[:place] + row[place + 1 :] in plain)
         if row not in plain and (place := next(longer, None)):
-            latex = re.sub(r"(?<=\d)\\,(?=\d)", "", row[place][2:])
+            # Degrees Celsius are worked as plain numbers on their scale.
+            latex = re.sub(r"(?<=\d)\\,(?=\d)|" + CELSIUS, "", row[place][2:])
             result = read_quantity(
-                one_line(re.split(r" = | \\to ", row[-1][2:])[0]), language(lang).decimal_mark
+                one_line(re.split(r" = | \\to ", row[-1][2:])[0]).removesuffix("°C"),
+                language(lang).decimal_mark,
             )
             found = constant_value(parse_formula(formula_from_latex(latex, {}), []))
             misses[one_line(" ".join(row))] = abs(found - result.si) / result.notation.step
