@@ -66,9 +66,5 @@ def _from_script(file: Path) -> Problem | Network:
 def as_problem(given: Any) -> Problem:
     problem = given if isinstance(given, Problem | Network) else load(given)
     if isinstance(problem, Network):
-        with at(sources[0] if (sources := field_book_of(problem).sources) else ""):
-            raise SymadjError(
-                "this is a network, and only problems are marked and varied. Write it with parameters and "
-                "equations."
-            )
+        return problem.as_problem()
     return problem

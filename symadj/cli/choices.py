@@ -3,7 +3,7 @@
 from copy import copy
 
 from symadj.errors import SymadjError
-from symadj.network.network import Network
+from symadj.network.network import Network, field_book_of
 from symadj.network.solution import NetworkSolution
 from symadj.problem.options import read_options
 from symadj.problem.problem import Problem, declarations_of
@@ -37,12 +37,11 @@ def solved(
 ) -> Solution | GeneralSolution | NetworkSolution:
     """A problem whose observations have no values gets its general solution."""
     if isinstance(loaded, Network):
-        if hide or show or method not in (None, "parametric"):
-            raise SymadjError(
-                "a network is adjusted parametrically, and its report is fixed. Leave out --method, --hide "
-                "and --show."
-            )
-        return loaded.solve()
+        if (method or field_book_of(loaded).options.get("method")) == "conditional":
+            return with_sections(loaded.as_problem("conditional"), hide, show).solve()
+        if hide or show:
+            raise SymadjError("a network's report has fixed sections. Leave out --hide and --show.")
+        return loaded.solve(method=method)
     problem = with_sections(loaded, hide, show)
     if declarations_of(problem).is_in_symbols:
         return problem.derive(method)

@@ -6,7 +6,7 @@ import sys
 import warnings
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, cast
 
 import typer
 
@@ -30,6 +30,7 @@ from symadj.files.toml import read_toml
 from symadj.loading import as_problem, load
 from symadj.marking.marking import check as check_answers
 from symadj.network.network import Network
+from symadj.network.solution import NetworkSolution
 from symadj.network.solution import compare as compare_networks
 from symadj.problem.symbolic.general import GeneralSolution
 
@@ -262,7 +263,7 @@ def compare(
     for file in networks:
         if not isinstance(network := load(file), Network):
             raise SymadjError(f"{file}: this is a problem, and compare takes networks.")
-        solutions.append(network.solve())
+        solutions.append(cast(NetworkSolution, network.solve(method="parametric")))
     _deliver(compare_networks(*solutions), output, format, lang)
 
 

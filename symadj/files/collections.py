@@ -29,7 +29,7 @@ class Member:
 
 def members_of(path: Path) -> list[Member]:
     """A file that is no zip is its own only member."""
-    if not os.path.exists(path):
+    if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         raise SymadjError("this is not a folder or a file. Check the path.")
     if path.is_dir():
         found = _in_folder(path, path)

@@ -50,6 +50,7 @@ class Row(NamedTuple):
     set: str = ""
     data: Mapping[str, float] | None = None
     face: int = 0  # 1 or 2, if the book says which
+    name: str = ""  # the user's own, for the page of an exercise
 
 
 class Correlations(NamedTuple):

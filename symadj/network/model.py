@@ -41,6 +41,7 @@ class Group:
     default_sigma: Node | None = None  # for rows with no σ of their own
     sigma_formulas: Mapping[Node, list[int]] = field(default_factory=dict)  # and the rows that have each
     variance_factor: float = 1.0  # on every σ², where it was estimated
+    names: Sequence[str] = ()  # the user's own, if there are any
 
     def __len__(self) -> int:
         return len(self.values)
@@ -79,6 +80,7 @@ class Group:
             sets=np.delete(self.sets, row),
             data={name: np.delete(column, row) for name, column in self.data.items()},
             places=[*self.places[:row], *self.places[row + 1 :]],
+            names=[*self.names[:row], *self.names[row + 1 :]],
             sigma_formulas={
                 formula: [own - 1 if own > row else own for own in rows if own != row]
                 for formula, rows in self.sigma_formulas.items()

@@ -89,7 +89,7 @@ def _index_of(name: str, index: Mapping[str, int]) -> int:
 def _group(
     book: FieldBook, kind: Kind, rows: list[Row], index: Mapping[str, int], sets: dict[tuple[int, str], int]
 ) -> Group:
-    ends, values, sigmas, places, set_names, data, _ = zip(*rows, strict=True)
+    ends, values, sigmas, places, set_names, data, _, own_names = zip(*rows, strict=True)
     if kind.is_built_in:
         has_heights = kind.takes_heights and any(own.get(name) for own in data if own for name in HEIGHTS)
         kind = in_network(kind, book.frame, has_heights, bool(book.earth), book.scale != 1)
@@ -113,7 +113,16 @@ def _group(
     }
     numbers, formulas = _sorted_sigmas(sigmas)
     return Group(
-        kind, points, measured, numbers, orientations, columns, places, book.sigmas.get(kind.name), formulas
+        kind,
+        points,
+        measured,
+        numbers,
+        orientations,
+        columns,
+        places,
+        book.sigmas.get(kind.name),
+        formulas,
+        names=own_names if any(own_names) else (),
     )
 
 

@@ -11,6 +11,7 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
+from symadj import limits
 from symadj.document.language import Wording, language, wording
 from symadj.errors import SymadjError, SymadjWarning, at, quoted, refuse_unknown
 from symadj.formulas.dimensions import Dimensions
@@ -23,10 +24,14 @@ from symadj.network.kinds import HEIGHTS, LINE_LENGTH, Kind
 from symadj.network.model import Role, described
 from symadj.network.omissions import add_notice
 from symadj.network.packed_angles import PACKED, unpacked
+from symadj.network.report.notices import warning_texts
+from symadj.network.results import NetworkResult
 from symadj.network.sigmas import row_sigma
 from symadj.network.solution import NetworkSolution, PointId, counted
 from symadj.problem.inputs import name_of
 from symadj.problem.options import read_options
+from symadj.problem.problem import Problem, declarations_of
+from symadj.problem.solution import Solution
 from symadj.units.digits import DMS
 from symadj.units.dimension import ANGLE, LENGTH, Dimension
 from symadj.units.quantity import (
@@ -44,7 +49,7 @@ from symadj.units.settings import flag, one_of, plain_number, positive, whole_nu
 from symadj.units.unit import DEGREE, GON
 
 ANGLE_UNITS = {"gon": Notation(GON, 0), "deg": Notation(DEGREE, 0), "dms": DMS, PACKED: DMS}
-OPTIONS = ("iterations", "sigma0", "variance", "confidence", "confidence_factor", "length_unit")
+OPTIONS = ("iterations", "sigma0", "variance", "confidence", "confidence_factor", "length_unit", "method")
 _FIXED, _NEW, _DATUM = Role.FIXED, Role.NEW, Role.DATUM
 ROLES = {
     "fixed": (_FIXED, _FIXED, _FIXED),
@@ -260,6 +265,7 @@ class Network:
         length: Value | None = None,
         face: int | str | None = None,
         use: bool = True,
+        name: str = "",
         **data: Value,
     ) -> Handle:
         """Add one observation.
@@ -288,6 +294,8 @@ class Network:
             Of the telescope. By default it is told from the line's zenith, or from its other reading.
         use : bool
             False leaves it out, with a warning. Its handle then stands for nothing.
+        name : str, optional
+            Its symbol in `as_problem`, such as "alpha".
         **data : value
             The further names in the formula of a kind of your own.
 
@@ -332,6 +340,7 @@ class Network:
                 str(set),
                 numbers or None,
                 0 if face is None else read_face(face),
+                str(name),
             )
             if not flag(use):
                 add_notice(book, "switched_off", (described(kind, ends),))
@@ -379,7 +388,7 @@ class Network:
         reject: bool | None = None,
         variance_components: bool | None = None,
         **options: Value | None,
-    ) -> NetworkSolution:
+    ) -> NetworkSolution | Solution:
         """Adjust the network: find the coordinates and orientations that make vᵀPv least.
 
         Parameters
@@ -396,7 +405,8 @@ class Network:
         **options
             `iterations`, the most passes to make; `sigma0`, the a-priori σ of unit weight (1); `variance`,
             "aposteriori" or "apriori", for the σ₀ that scales the precision; `confidence` (0.95); and
-            `confidence_factor`, "F" or "chi2".
+            `confidence_factor`, "F" or "chi2". With `method="conditional"` the result is the solution of
+            `as_problem()`.
 
         Returns
         -------
@@ -420,20 +430,74 @@ class Network:
         >>> round(point["y"], 3), round(point["x"], 3)
         (30.002, 40.001)
         """
-        from symadj.network.adjustment.solve import solve_network  # it brings in SciPy
-
         book, asked = self._book, {"relative": relative, "steps": steps, **options}
         asked |= {"reject": reject, "variance_components": variance_components}
         given = book.options | {key: value for key, value in asked.items() if value is not None}
+        if given.get("method") == "conditional":
+            return self._as_problem(given).solve()
         with at(book.sources[0] if book.sources else ""):
-            pairs, with_steps = given.pop("relative", None), flag(given.pop("steps", False))
-            rejects, estimates = (flag(given.pop(key, False)) for key in ("reject", "variance_components"))
-            refuse_unknown(given, OPTIONS, "option for a network:")
-            result = solve_network(book, read_options(given), pairs, rejects, estimates)
-            solution = NetworkSolution(result, with_steps, tuple(book.sources))
+            solution = NetworkSolution(
+                self._adjusted(given), flag(given.get("steps", False)), tuple(book.sources)
+            )
         for message in solution.warnings:
             warnings.warn(message, SymadjWarning, stacklevel=2)
         return solution
+
+    def as_problem(self, method: str | None = None) -> Problem:
+        """The network as an ordinary problem with a sketch, to save, edit, mark or vary.
+
+        Parameters
+        ----------
+        method : {"conditional", "parametric"}, optional
+            By default that of the network's file, or else "conditional": the conditions of a levelling or
+            plane network are found as a surveyor would choose them.
+
+        Returns
+        -------
+        Problem
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> net = sa.Network("A loop", sigma={"height_difference": "2 mm"})
+        >>> net.point("A", H=100, role="fixed")
+        >>> net.point("B"), net.point("C")
+        (None, None)
+        >>> for start, end, rise in [("A", "B", 0.250), ("B", "C", 0.300), ("A", "C", 0.556)]:
+        ...     handle = net.observation("height_difference", start, end, rise)
+        >>> round(net.as_problem().solve().residual("Delta_h_AB"), 6)
+        0.002
+        """
+        return self._as_problem(self._book.options | ({"method": method} if method else {}))
+
+    def _as_problem(self, given: Mapping[str, object]) -> Problem:
+        from symadj.network.exercise import exercise  # it brings in SciPy
+
+        book = self._book
+        with at(book.sources[0] if book.sources else ""):
+            if (count := sum(map(len, book.rows.values()))) > limits.EXERCISE_OBSERVATIONS:
+                raise SymadjError(
+                    f"the network has {count} observations, and the limit for a problem is "
+                    f"{limits.EXERCISE_OBSERVATIONS}. Adjust it as a network, by the parametric method."
+                )
+            result = self._adjusted(given)
+            problem = exercise(result, str(given.get("method", "conditional")))
+        declarations_of(problem).sources.extend(book.sources)
+        for message in warning_texts(result.notices):
+            warnings.warn(message, SymadjWarning, stacklevel=3)
+        return problem
+
+    def _adjusted(self, asked: Mapping[str, object]) -> NetworkResult:
+        from symadj.network.adjustment.solve import solve_network  # it brings in SciPy
+
+        given = {key: value for key, value in asked.items() if key != "steps"}
+        refuse_unknown(
+            [str(given.pop("method", "parametric"))], ("parametric", "conditional"), "method of a network:"
+        )
+        pairs = given.pop("relative", None)
+        rejects, estimates = (flag(given.pop(key, False)) for key in ("reject", "variance_components"))
+        refuse_unknown(given, OPTIONS, "option for a network:")
+        return solve_network(self._book, read_options(given), pairs, rejects, estimates)
 
     def __copy__(self) -> Self:
         duplicate = object.__new__(type(self))

@@ -61,10 +61,10 @@ class NetworkSolution(Printable):
     """
 
     def __init__(self, result: NetworkResult, with_steps: bool, sources: Sequence[Path]) -> None:
-        from symadj.network.as_problem import as_problem  # it brings in SciPy
+        from symadj.network.steps import step_by_step  # it brings in SciPy
 
         self._result, self._sources = result, sources
-        self._problem = as_problem(result) if with_steps else None
+        self._problem = step_by_step(result) if with_steps else None
 
     @property
     def warnings(self) -> list[str]:

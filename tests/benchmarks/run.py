@@ -201,6 +201,24 @@ def classes(folder, unit):
     )
 
 
+def conditions(folder, unit):
+    sys.path.insert(0, str(ROOT / "tests/network"))
+    from test_conditions import combinations, np, permutations, surveyed
+
+    rng = np.random.default_rng(0)
+    places = np.round(rng.uniform(0, 1000, (11, 2)), 3)
+    sights = [("direction", *own) for own in permutations(range(11), 2)]
+    sights += [("distance", *own) for own in combinations(range(11), 2)][:40]
+    net = surveyed(places, 2, sights, rng)
+    assert len(sights) == 150
+    report(
+        "finding the conditions of 150 observations",
+        best(net.as_problem, 3),
+        best(net.as_problem().solve, 3),
+        "solve",
+    )
+
+
 def bare_factorisation(file):
     from scipy.sparse.linalg import splu
 
@@ -242,7 +260,10 @@ def networks(folder, unit):
         )
 
 
-PARTS = {part.__name__: part for part in (networks, pages, fits, growth, checking, many, variants, classes)}
+PARTS = {
+    part.__name__: part
+    for part in (networks, pages, fits, growth, checking, many, variants, classes, conditions)
+}
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:

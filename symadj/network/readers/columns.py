@@ -48,6 +48,7 @@ _OTHER_COLUMNS = _aliases(
     set="round series girus niz",
     face="lega krozna_lega",
     use="used uporabi",
+    name="symbol",
     h_i="instrument_height hi ih i visina_instrumenta",
     h_j="target_height ht th hr reflector_height prism_height visina_signala visina_tarce visina_prizme",
     d_line="length line_length dolzina_linije",

@@ -106,7 +106,7 @@ class ObservationTable:
         values = [(own, own.read(text)) for own in self._columns if (text := cells[own.place])]
         if self._staffs:
             values.append((self._staffs[0], self._levelled(row, ends[0], values)))
-        found = {}
+        found: dict[str, int] = {}
         for own, value in values:
             if math.isnan(value):
                 continue
@@ -117,6 +117,8 @@ class ObservationTable:
             if kind.name == "dH" and self._is_levelling(values):
                 kind = self._book.kinds[_LEVELLED]
             observed = Row(ends[: kind.ends], value, own.sigma(cells), place, set_name, data or None, face)
+            if not found and (column := self._source.columns.get("name")):  # of the row's first observation
+                observed = observed._replace(name=cells[column.place])
             found[kind.name] = self._book.add_observation(kind, observed)[1]
         if self._vectors.readers:
             self._vectors.read(row, cells, found)

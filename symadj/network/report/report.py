@@ -8,6 +8,7 @@ from symadj.network.axes import AXES
 from symadj.network.kinds import Measure
 from symadj.network.model import Role
 from symadj.network.report.equations import write_equations
+from symadj.network.report.misclosures import write_misclosures
 from symadj.network.report.notations import kind_name
 from symadj.network.report.notices import worded
 from symadj.network.report.observations import write_orientations, write_residuals
@@ -30,6 +31,7 @@ def write_network_report(writer: Writer, result: NetworkResult) -> None:
         writer.warn(worded(notice, writer.language))
     _overview(writer, result)
     write_sets(writer, result)
+    write_misclosures(writer, result)
     write_equations(writer, result)
     write_snooping(writer, result)
     write_components(writer, result)

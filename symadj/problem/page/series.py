@@ -14,6 +14,7 @@ from symadj.formulas.tree import Call, Literal, Name, Node, substituted
 from symadj.problem.page.page import Page
 
 SHORTEST_SERIES = 8
+_MOST_BY_NAME = 60
 OWN = "#"  # the formula's own name
 _NUMBERED = re.compile(r"(.+?)_?(\d+)")
 
@@ -59,12 +60,19 @@ def patterns(page: Page, sides: dict[str, tuple[Node, ...]]) -> list[Pattern]:
         series[shape, kinds, _stem(name)].append((name, leaves))
     found = {name: Pattern((name,), nodes, {}, {}, {}, ()) for name, nodes in sides.items()}
     for (shape, _, _), members in series.items():
-        if len(members) >= SHORTEST_SERIES:
+        if len(members) >= SHORTEST_SERIES and not _has_own_names(members):
             assert isinstance(shape, Call)
             found[members[0][0]] = _series(page, shape, members)
             for name, _ in members[1:]:
                 del found[name]
     return list(found.values())
+
+
+def _has_own_names(members: list[tuple[str, list[Name | Literal]]]) -> bool:
+    """Such as d_AB and d_BC, which say more than a letter with an index would, if there are not too many."""
+    columns = zip(*(leaves for _, leaves in members), strict=True)
+    varying = (own for own in columns if isinstance(own[0], Name) and len(set(own)) > 1)
+    return len(members) <= _MOST_BY_NAME and any(_numbers(own) is None for own in varying)
 
 
 def _stem(name: str) -> str:

@@ -1,6 +1,5 @@
 """A small network as a parametric problem, whose page shows every step."""
 
-import re
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
@@ -23,18 +22,21 @@ from symadj.formulas.tree import (
 from symadj.network.adjustment.equations import ObservationEquations
 from symadj.network.axes import AXES, COORDINATES, ORIENTATION
 from symadj.network.model import Group
+from symadj.network.names import Names
 from symadj.network.results import NetworkResult
 from symadj.problem.model import Equation, Model, Variable
+from symadj.units.digits import DMS
 from symadj.units.dimension import ANGLE, LENGTH, Dimension
 from symadj.units.quantity import Notation, Quantity
 from symadj.units.unit import CC, DEGREE, GON, MILLIMETRE, SECOND, Unit, coherent_unit
 
 MOST_OBSERVATIONS = 60
 _AS_TYPED = 1e-14  # relative change that converting a typed number to SI and back may make
+_DIGITS_OF_SECONDS = 4  # as decimals of a degree
 _NO_COEFFICIENT = 1e-9  # in a datum constraint, whose largest is about one
 
 
-def _written(si: float, notation: Notation) -> Quantity:
+def as_written(si: float, notation: Notation) -> Quantity:
     """With the fewest decimals that keep it as it was typed, or nine if it was computed."""
     for decimals in range(10):
         quantity = Quantity.rounded(si, notation.with_decimals(decimals))
@@ -43,19 +45,34 @@ def _written(si: float, notation: Notation) -> Quantity:
     return quantity
 
 
+def _decimals(values: list[float], notation: Notation) -> int:
+    return max((as_written(value, notation).notation.decimals for value in values), default=0)
+
+
 class _Builder:
-    def __init__(self, result: NetworkResult) -> None:
+    def __init__(self, result: NetworkResult, names: Names) -> None:
         network = result.network
         self.result, self.network = result, network
-        self.angles = network.angle_notation or Notation(DEGREE, 0, 3)
-        are_plain = all(re.fullmatch("[A-Za-z]*[0-9]*", own) for own in network.ids)
-        self.labels = (
-            list(network.ids) if are_plain else [str(place + 1) for place in range(len(network.ids))]
-        )
+        self.angles = network.angle_notation or DMS
+        in_degrees = [
+            value for group in network.groups if group.kind.is_angle for value in group.values.tolist()
+        ]
+        if self.angles.unit == DEGREE and _decimals(in_degrees, DMS) + _DIGITS_OF_SECONDS < _decimals(
+            in_degrees, self.angles
+        ):
+            self.angles = DMS  # the first was typed as 240°, and a later one as 240°01′
+        self._notations = {group: self._of_group(group) for group in network.groups}
+        self.names = names
+        self.labels = self.names.labels
         self.variables: dict[str, Variable] = {}
 
     def notation(self, dimension: Dimension) -> Notation:
         return self.angles if dimension.is_angle else Notation(coherent_unit(dimension), 0)
+
+    def _of_group(self, group: Group) -> Notation:
+        """Its values share their decimals, as in the field book."""
+        notation = self.notation(group.kind.dimension)
+        return notation.with_decimals(_decimals(group.values.tolist(), notation))
 
     def small_unit(self, dimension: Dimension) -> Unit:
         return (
@@ -69,7 +86,7 @@ class _Builder:
     def declare(
         self, name: str, role: str, value: Quantity, dimension: Dimension, sigma: Node | None = None
     ) -> Name:
-        while name in self.variables:
+        while name in self.variables or (role != "observation" and name in self.names.observations):
             name += "_2"
         self.variables[name] = Variable(name, role, dimension, value, sigma=sigma)
         return Name(name)
@@ -79,7 +96,7 @@ class _Builder:
         letters = "ENH" if self.network.convention.is_x_east else AXES  # a problem's y would be east
         for point, axis in np.argwhere(self.network.is_used).tolist():
             is_given = np.isfinite(self.network.coordinates[point, axis])
-            value = _written(
+            value = as_written(
                 result.start[point, axis] if is_given else round(result.start[point, axis], 4),
                 self.notation(LENGTH),
             )
@@ -97,28 +114,30 @@ class _Builder:
             for (station, _), start in zip(self.network.sets, starts, strict=True)
         ]
 
-    def observation(self, group: Group, row: int, sigma: float) -> Name:
-        kind, (station, *targets) = group.kind, (self.labels[point] for point in group.points[row])
-        name = f"{kind.letter}_{station}" + "".join(f"__{target}" for target in targets[:1])
+    def observation(self, name: str, group: Group, row: int, sigma: float) -> Name:
+        kind = group.kind
         value, in_small_unit = (
-            _written(group.values[row], self.notation(kind.dimension)),
-            _written(sigma, Notation(self.small_unit(kind.dimension), 0)),
+            Quantity.rounded(group.values[row], self._notations[group]),
+            as_written(sigma, Notation(self.small_unit(kind.dimension), 0)),
         )
-        in_seconds = _written(sigma, Notation(SECOND, 0))
+        in_seconds = as_written(sigma, Notation(SECOND, 0))
         is_rounder = kind.is_angle and in_seconds.notation.decimals < in_small_unit.notation.decimals
         return self.declare(
             name, "observation", value, kind.dimension, Literal(in_seconds if is_rounder else in_small_unit)
         )
 
 
-def as_problem(result: NetworkResult) -> Model:
-    network = result.network
+def step_by_step(result: NetworkResult) -> Model:
     if len(result.residuals) > MOST_OBSERVATIONS:
         raise SymadjError(
             f"the step-by-step page is for networks of up to {MOST_OBSERVATIONS} observations, and this one "
             f"has {len(result.residuals)}. Leave steps out."
         )
-    builder = _Builder(result)
+    return parametric_model(result, Names(result.network))
+
+
+def parametric_model(result: NetworkResult, names: Names) -> Model:
+    network, builder = result.network, _Builder(result, names)
     coordinates, orientations = builder.coordinates(), builder.orientations()
     equations, observed = [], []
     for row, sigma in enumerate(result.sigmas.tolist()):
@@ -131,9 +150,9 @@ def as_problem(result: NetworkResult) -> Model:
                 filled[name] = orientations[group.sets[own]]
             else:
                 filled[name] = Literal(
-                    _written(float(group.data[name][own]), builder.notation(group.kind.data[name]))
+                    as_written(float(group.data[name][own]), builder.notation(group.kind.data[name]))
                 )
-        observed.append(builder.observation(group, own, sigma))
+        observed.append(builder.observation(builder.names.observations[row], group, own, sigma))
         equations.append(
             Equation(
                 f"F_{row + 1}", observed[-1], substituted(group.kind.formula, filled), group.kind.dimension

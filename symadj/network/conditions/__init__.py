@@ -1,0 +1,1 @@
+"""The conditions of a network, as a surveyor would choose them."""
