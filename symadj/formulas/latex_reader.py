@@ -81,6 +81,10 @@ def _word(atoms: list[Atom]) -> str:
     return "".join(atom.head for atom in atoms if atom.head not in SPACES)
 
 
+def _unit_word(atoms: list[Atom]) -> str:
+    return _word([Atom("°") if _word(atom.above or []) == r"\circ" else atom for atom in atoms])
+
+
 class _Reader:
     def __init__(self, names: Mapping[str, str]) -> None:
         self.names, self.functions = names, spellings()
@@ -170,7 +174,7 @@ class _Reader:
             unit = rest.pop()
             text += (
                 ("*" if text[-1].isalpha() else " ")
-                + _word(unit.arguments[0])
+                + _unit_word(unit.arguments[0])
                 + (f"^{_word(unit.above)}" if unit.above else "")
             )
         return f"({text})"

@@ -42,6 +42,7 @@ GIVEN = ("constant", "observation", "parameter")
 
 
 Roots = Mapping[object, Array]  # an earlier step -> how its independent errors act on a quantity
+_WIDE_ANGLE = math.radians(30)  # no zero beside such an angle is a small angle of its own
 
 
 @dataclass(frozen=True, eq=False)
@@ -209,6 +210,11 @@ class Model:
             names = names_in(equation.formula)
             if equation.turns or equation.key in self.periodic:
                 found.update(name for name in names if _is_reading(self.variables[name]))
+        readings = {
+            name: own.given.si for name, own in self.variables.items() if own.value and _is_reading(own)
+        }
+        if self.equations and max(readings.values(), default=0) > _WIDE_ANGLE:
+            found.update(name for name, si in readings.items() if not si)  # a circle set to zero
         for equation in self.equations:
             if len(names := names_in(equation.formula)) == 2 and found.intersection(names):
                 found.update(name for name in names if self.dimensions[name].is_angle)

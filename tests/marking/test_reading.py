@@ -225,3 +225,10 @@ def test_no_scrawl_costs_another_line(tmp_path_factory, scrawl, start):
         f'[residuals]\nbeta = "1.0\'"\n{start}{re.sub("(?m)^ *[#]", "", scrawl)}\n', encoding="utf-8"
     )
     assert verdicts(TRIANGLE, path)["residuals/beta"] == "correct"
+
+
+def test_a_temperature_as_the_page_prints_it():
+    problem = sa.Problem()
+    problem.observation("t", "25 °C", sigma="1 K")
+    problem.derived("u", "t - 20 °C")
+    assert verdict(problem, "values", "u", r"$t - 20\,\mathrm{{}^\circ C}$") == "correct"

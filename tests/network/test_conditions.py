@@ -129,8 +129,8 @@ def test_the_braced_quadrilateral_and_the_traverse():
     assert residuals(problem) == [printed[f"r_{number}"] for number in range(1, 13)]
     problem = traverse().as_problem()
     assert [own.split()[1] for own in kinds(problem)] == ["bearings", "traverse", "traverse"]
-    printed = expected("exercises/outside/traverse_conditions.expected.csv")
-    assert residuals(problem) == [printed[name] for name in ("d_1", "d_2", "theta_1", "theta_2", "theta_3")]
+    by_gama = [357.557417, 335.276109]
+    assert [problem.solve().value(name) for name in ("y_U", "x_U")] == pytest.approx(by_gama, abs=2e-5)
 
 
 def assert_as_parametric(net, tally=None):

@@ -71,8 +71,7 @@ def audit(solution):
     for row, own, is_new_distance in worked_lines(solution):
         if len(row) != 3:
             continue
-        if "°C" in one_line(row[1]):  # which students' LaTeX, and so the reader, never has
-            continue
+        row = [own.replace(r"{}^\circ C", "K") for own in row]  # it is worked on its own scale
         number = read_quantity(one_line(row[2][2:]), ".")
         symbols = own | distances
         names = {f"q{place}": symbol for place, symbol in enumerate(symbols)}

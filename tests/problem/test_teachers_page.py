@@ -263,3 +263,16 @@ def test_no_section_says_only_that_nothing_can_be_done():
     problem = sa.Problem()
     problem.equation(sum(problem.observations("a", ["60°", "60°", "60°03'"])) - math.pi)
     assert "Statistical tests" not in problem.solve().text() and "Derived" not in problem.solve().text()
+
+
+def test_a_circle_set_to_zero_is_adjusted_within_a_turn():
+    page = sa.load(example_file("conditional_13")).solve().text()
+    assert ("359°59′59.65″" in page, "−0°00′00" in page) == (True, False)
+
+
+def test_the_answer_has_the_required_sigma_and_the_ellipsoid():
+    answers = [
+        sa.load(example_file(name)).solve().text().partition("Answer")[2]
+        for name in ("precision_01", "precision_03")
+    ]
+    assert ("is enough" in answers[0], "standard ellipsoid" in answers[1]) == (True, True)

@@ -1,9 +1,12 @@
 """The closing answer, and the teacher's notes, whose placeholders may be results."""
 
+import math
+from functools import partial
+
 from symadj.document.blocks import Math
 from symadj.document.matrices import TALLEST
 from symadj.problem.page.ellipse_figures import axis_notation, axis_symbols
-from symadj.problem.page.ellipses import theta_notation
+from symadj.problem.page.ellipses import ellipsoid_table, theta_notation
 from symadj.problem.page.page import Page
 from symadj.problem.page.point_labels import point_label
 from symadj.problem.page.statement import given_sides, paragraphs, placeholders
@@ -84,6 +87,23 @@ def answer(page: Page) -> None:
         )
     if page.result.precision and not page.hides("ellipses") and not page.result.has_only_cofactors:
         ellipse_table(page)
+    if page.result.precision and page.result.precision.ellipsoids and not page.hides("ellipsoids"):
+        ellipsoid_table(page, page.language.word("standard_ellipsoid"))
+    _required_sigmas(page)
+
+
+def _required_sigmas(page: Page) -> None:
+    for name, needed in page.result.required_sigmas.items():
+        wanted, sigma = page.model.variables[name].wanted_sigma, partial(page.indexed, r"\sigma")
+        bounds = [
+            rf"{sigma(by)} \le {page.sigma(by, own)}" for by, own in needed.items() if math.isfinite(own)
+        ]
+        if wanted and 0 < len(bounds) <= TALLEST:
+            page.say(
+                "enough_for",
+                wanted=Math(rf"{sigma(name)} \le {page.typed(wanted)}"),
+                names=[*map(Math, bounds)],
+            )
 
 
 def ellipse_table(page: Page) -> None:

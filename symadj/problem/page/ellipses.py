@@ -156,12 +156,16 @@ def _show(page: Page, phrase: str, symbol: str, cases: list[tuple[Inline, str, A
 
 
 def ellipsoids(page: Page) -> None:
-    precision, region = page.precision, page.precision.region
+    region = page.precision.region
     page.say(
         "ellipsoids", level=page.percent(region.confidence), factor=Math(confidence_factor(page, region, 3))
     )
+    ellipsoid_table(page)
+
+
+def ellipsoid_table(page: Page, head: str = "") -> None:
     rows = []
-    for point, (axes, _) in precision.ellipsoids.items():
+    for point, (axes, _) in page.precision.ellipsoids.items():
         notation = axis_notation(page, page.model.points[point][0], Ellipse(axes[0], axes[2], 0.0))
         rows.append([point_label(point), *(page.cell(axis, notation) for axis in axes)])
-    page.table(["", *map(Math, "abc")], rows)
+    page.table([head, *map(Math, "abc")], rows)

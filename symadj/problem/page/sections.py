@@ -73,7 +73,7 @@ _LINEARISATION_PLOT = _if_shown("linearisation_plot", figures.linearisation_plot
 SECTIONS = (
     Section("given", "", (constants,), is_step=False),
     Section("observations_and_errors", "errors", (true_errors.observations_and_errors,)),
-    Section("observations", "stepwise !errors", (true_errors.observations,)),
+    Section("observations", "stepwise observations !errors", (true_errors.observations,)),
     Section("observations_and_covariance", "covariances !stepwise",
             (true_errors.observations, covariance.input_covariance)),
     Section("observations_and_cofactors", "weights !stepwise",
@@ -81,8 +81,8 @@ SECTIONS = (
     Section("unknowns", "stepwise derived", (true_errors.unknowns,)),
     Section("relations", "stepwise derived !implicit", (true_errors.relations,)),
     Section("approximate_values", "stepwise derived !implicit", (true_errors.approximate_values,)),
-    Section("relations_and_values", ("derived !stepwise "
-"!adjustment !implicit"), (covariance.relations_and_values,)),
+    Section("relations_and_values", "derived !stepwise !adjustment !implicit",
+            (covariance.relations_and_values,)),
     Section("jacobian", "derived observations !adjustment !implicit", (true_errors.jacobian,)),
     Section("relations", "implicit", (implicit.implicit_relations,)),
     Section("approximate_values", "implicit", (implicit.implicit_values,)),
