@@ -40,9 +40,11 @@ def adjustment_graph(
 ) -> Graph:
     """`outcome` gives the figures that the results are anchored to; `teacher` gives σ₀."""
     steps = _Steps(model, method, choices, teacher, outcome)
+    assert teacher.precision
+    region = teacher.precision.region
     return Graph(
         model,
-        [steps.matrix, steps.statistic, steps.single, lambda key: precision_step(steps, key)],
+        [steps.matrix, steps.statistic, steps.single, lambda key: precision_step(steps, key, region)],
         steps.anchor,
     )
 
@@ -53,6 +55,7 @@ class _Steps(MatrixLaws):
     ) -> None:
         assert teacher.adjustment
         super().__init__(model, method, teacher.adjustment.quality, choices.scale)
+        self.true_errors = teacher.true_errors
         self.choices, self.outcome, self.is_small = choices, outcome, "Q" in teacher.adjustment.matrices
 
     def anchor(self, key: str) -> float | Array | None:
@@ -106,7 +109,28 @@ class _Steps(MatrixLaws):
             return None
         if table in ("~cof", "~cov"):
             return self._covariance(key, table, *names)
+        if table in ("contributions", "errors", "true_values"):
+            return self._of_true_errors(key, table, names)
         return self._of_quantity(key, table, name) if len(names) == 1 else None
+
+    def _of_true_errors(self, key: str, table: str, names: list[str]) -> Step | None:
+        """Of an implicit relation, whose terms are the solver's."""
+        name, *by = names
+        terms = self.true_errors.contributions.get(name) if self.true_errors else None
+        if terms is None or len(by) != (table == "contributions") or not set(by) <= set(self.l):
+            return None
+        symbol, parts = symbol_in(self.model, name), [f"contributions/{name}/{own}" for own in self.l]
+        laws: dict[str, tuple[str, str, Callable[[Get], Array]]] = {
+            "contributions": ("contribution", symbol.error, lambda get: terms[self.l.index(by[0])]),
+            "errors": ("error", symbol.error, lambda get: sum(map(get, parts), np.zeros(()))),
+            "true_values": (
+                "true_value",
+                symbol.accented(r"\bar").latex,
+                lambda get: get(f"values/{name}") + get(f"errors/{name}"),
+            ),
+        }
+        kind, latex, law = laws[table]
+        return Step(key, kind, Stage.RESULTS, law, latex, self.dimensions[name], name)
 
     def _of_quantity(self, key: str, table: str, name: str) -> Step | None:
         dimension, size = self.dimensions[name], self.size(self.dimensions[name])

@@ -71,6 +71,8 @@ def carried_forward(entry: Entry, place: int, is_wrong: Array | None = None) -> 
     """
 
     def carried(step: Step, value: Array, get: Get) -> Array:
+        if value.shape[1:] != entry.numbers.shape:  # it was written for another number of equations
+            return value
         rng = np.random.default_rng(place)
         is_written = rng.random(value.shape) < 0.5
         is_written[: SCENARIOS // 2] = is_written[(slice(SCENARIOS // 2), *[slice(1)] * len(step.shape))]

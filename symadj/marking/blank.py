@@ -8,7 +8,7 @@ from symadj.files.toml import FORMAT, toml_key, toml_value
 from symadj.marking.arguments import given_problem
 from symadj.marking.keys import expected_keys
 from symadj.marking.marking import reference
-from symadj.marking.workings import Workings
+from symadj.marking.workings import Workings, asked_steps
 from symadj.problem.problem import Problem
 from symadj.problem.results import Result
 
@@ -41,7 +41,7 @@ def blank_answers(problem: Problem | FilePath, lang: str = "en") -> str:
 
 def blank_text(result: Result, lang: str) -> str:
     words, graph = language(lang), Workings(result, None).usual_graph()
-    keys = expected_keys(result)
+    keys, asked = expected_keys(result), asked_steps(result)
     tables = list(dict.fromkeys(key.split("/")[0] for key in keys))
     lines = [f"# {line}" for line in words.word("blank_instructions").splitlines()]
     lines += [f"format = {FORMAT}", 'student = ""']
@@ -52,7 +52,7 @@ def blank_text(result: Result, lang: str) -> str:
         for key in members:
             names = key.split("/", 1 if table == "equations" else -1)[1:]
             name = ".".join(map(toml_key, names)) if table == "ellipses" else toml_key(", ".join(names))
-            rows, *columns = graph.step(key).shape if table == "matrices" else (0,)
+            rows, *columns = (asked.get(key) or graph.step(key)).shape if table == "matrices" else (0,)
             if columns:
                 lines += [f"{name} = [", *[f"    {toml_value([''] * columns[0])},"] * rows, "]"]
             else:

@@ -1,6 +1,6 @@
 """A student's own equations: true, independent and enough, or not."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,10 +9,12 @@ import numpy as np
 from symadj.errors import SymadjError
 from symadj.formulas.arithmetic import DOUBLES
 from symadj.formulas.dimensions import Dimensions
-from symadj.formulas.symbols import symbol_of
-from symadj.formulas.tree import ZERO, Node, names_in, signed_terms
+from symadj.formulas.symbols import script, symbol_of
+from symadj.formulas.tree import ZERO, Literal, Name, Node, difference, names_in, signed_terms, substituted
 from symadj.least_squares.linalg import Array, as_divisor, dependent_columns, norm
 from symadj.marking import false_formulas
+from symadj.marking.answer_lines import BadLine
+from symadj.marking.by_hand import carried_step
 from symadj.marking.entries import EntryReader
 from symadj.marking.equivalence import value_and_leeway
 from symadj.marking.findings import Finding, unreadable
@@ -20,12 +22,15 @@ from symadj.marking.graph import Stage
 from symadj.marking.temperatures import formula_on_scale
 from symadj.marking.written_figures import without_label
 from symadj.problem.methods.batch import solve_batch
-from symadj.problem.model import Equation, Model
+from symadj.problem.model import Equation, Model, Variable
+from symadj.problem.page.symbols import symbol_in
 from symadj.problem.results import Result
 
 _SAMPLES = 6
 _HOLDS = 1e-11  # of the terms' size: the adjusted sets meet the teacher's equations about this well
 _IDENTITY = 1e-9  # of the largest term: an equation that the observations move less says nothing
+_HARMLESS = 0.02  # of the misclosure: a rounded constant that changes it less leaves the results as they are
+_LINEARISED = 0.01  # relative: the coefficients of a condition in residuals have three digits or more
 _DEPENDENT = 1e-7  # the least singular value of gradients at unit length
 
 
@@ -33,6 +38,7 @@ _DEPENDENT = 1e-7  # the least singular value of gradients at unit length
 class OwnEquations:
     model: Model  # with the student's equations in place of the teacher's
     findings: list[Finding] = field(default_factory=list)
+    method: str = ""  # if it is not the teacher's
 
     @property
     def are_valid(self) -> bool:
@@ -55,9 +61,43 @@ def _exact_sets(teacher: Result) -> Array:
     return batch.values[: len(model.program.inputs), batch.solved]
 
 
+def written_sides(model: Model, text: Any) -> tuple[list[Node], bool]:
+    """The two sides of a student's equation, and whether it was written in residuals, such as v_α or v_1."""
+    if isinstance(text, BadLine):
+        raise SymadjError(text.reason)
+    text = without_label(text) if isinstance(text, str) else text
+
+    def read(own: Model) -> list[Node]:
+        reader = EntryReader(own)
+        return [formula_on_scale(model, side) for side in reader.formulas.equation(reader.text_of(text))]
+
+    try:
+        return read(model), False
+    except SymadjError as error:
+        residuals = _residuals(model)
+        try:
+            sides = read(replace(model, variables={**residuals, **model.variables}))
+        except SymadjError:
+            raise error from None
+    formulas = {name: own.formula for name, own in residuals.items() if own.formula}
+    return [substituted(side, formulas) for side in sides], True
+
+
+def _residuals(model: Model) -> dict[str, Variable]:
+    found = {}
+    for place, name in enumerate(model.observations, 1):
+        own = model.variables[name]
+        formula = difference(Name(name), Literal(own.given))
+        for index, latex in ((name, symbol_in(model, name).latex), (str(place), str(place))):
+            if (key := f"v_{index}") not in model.variables:
+                found[key] = Variable(key, "auxiliary", own.dimension, formula=formula, latex="v" + script("_", latex))
+    return found
+
+
 class _Judge:
     def __init__(self, teacher: Result) -> None:
         self.model, self.sets = teacher.model, _exact_sets(teacher)
+        self.start = np.array([[teacher.start[name]] for name in self.model.program.inputs])
 
     def equation(self, name: str, left: Node, right: Node) -> Equation:
         """Where numbers stand for lengths, the terms with names give the dimension."""
@@ -69,7 +109,30 @@ class _Judge:
                 continue
         return bare
 
-    def tried(self, equation: Equation) -> tuple[bool, Array]:
+    def _linearised(self, equations: Sequence[Equation]) -> Array:
+        """For each equation, at the given values: its derivatives, and then its misclosure."""
+        model = replace(self.model, equations=tuple(equations))
+        evaluation, keys = model.program.run(self.start), model.equation_keys
+        gaps = [evaluation.values[model.program.row[key]] for key in keys]
+        gaps = [DOUBLES.wrapped(gap) if key in model.periodic else gap for key, gap in zip(keys, gaps, strict=True)]
+        return np.nan_to_num(np.hstack([model.program.jacobian(evaluation, list(keys))[:, :, 0], gaps]))
+
+    def _harmless(self, equation: Equation) -> float:
+        """How far a rounded constant may be off: as far as a millimetre or a second of the data moves it."""
+        *slopes, misclosure = np.abs(self._linearised([equation])[0])
+        steps = [carried_step(self.model, self.model.dimensions[own]) for own in self.model.program.variables]
+        return float(max(_HARMLESS * misclosure, np.dot(slopes, steps) / 2))
+
+    def is_linearised(self, equation: Equation) -> bool:
+        """Whether it is a combination of the teacher's equations as the first pass has them."""
+        known, (own,) = self._linearised(self.model.equations), self._linearised([equation])
+        sizes = as_divisor(norm(known[:, :-1], axis=0))
+        factors = np.linalg.lstsq((known[:, :-1] / sizes).T, own[:-1] / sizes)[0]
+        leeway = _LINEARISED * (np.abs(factors) @ np.abs(known) + np.append(_LINEARISED * sizes * np.abs(own[:-1] / sizes).max(), 0))
+        leeway[-1] += self._harmless(equation)
+        return bool((np.abs(factors @ known - own) <= leeway).all())
+
+    def tried(self, equation: Equation, any_rounding: bool = False) -> tuple[bool, Array]:
         """Whether it holds, and its gradient."""
         model = replace(self.model, equations=(equation,))
         program, row = model.program, model.program.row[equation.key]
@@ -83,6 +146,8 @@ class _Judge:
             leeway = value_and_leeway(
                 equation.formula, {name: evaluation.values[place] for name, place in program.row.items()}
             )[1]
+        if np.any(leeway) and not any_rounding:
+            leeway = np.minimum(leeway, self._harmless(equation))
         holds = bool((np.abs(gap) <= _HOLDS * evaluation.magnitudes[row] + 1.01 * leeway).all())
         gradient = program.jacobian(evaluation, [equation.key])[0, :, -1]
         is_idle = norm(gradient * self.sets[: len(gradient), -1]) <= _IDENTITY * max(
@@ -117,7 +182,7 @@ class _Judge:
 
 def judge_equations(teacher: Result, given: Mapping[str, Any], rows_written: int) -> OwnEquations:
     """`rows_written` is how many equations the student's matrices are for; untyped ones are the teacher's."""
-    judge, reader, needed = _Judge(teacher), EntryReader(teacher.model), len(teacher.model.equations)
+    judge, needed = _Judge(teacher), len(teacher.model.equations)
     equations: list[Equation] = []
     findings: list[Finding] = []
     basis: dict[str, Array] = {}
@@ -139,16 +204,16 @@ def judge_equations(teacher: Result, given: Mapping[str, Any], rows_written: int
     for name, text in given.items():
         found = Finding(f"equations/{name}", "correct", Stage.EQUATIONS, symbol_of(name).latex)
         try:
-            sides = reader.formulas.equation(
-                reader.text_of(without_label(text) if isinstance(text, str) else text)
-            )
-            equation = judge.equation(name, *(formula_on_scale(teacher.model, side) for side in sides))
+            sides, is_in_residuals = written_sides(teacher.model, text)
+            equation = judge.equation(name, *sides)
             holds, gradient = judge.tried(equation)
         except SymadjError as error:
             findings.append(unreadable(found.key, error))
             continue
         equations.append(equation)
-        if not holds:
+        if not holds and not is_in_residuals and judge.tried(equation, any_rounding=True)[0]:
+            found = replace(found, verdict="wrong", slip="false-condition", phrase="coarse_constant")
+        elif not holds and not (is_in_residuals and judge.is_linearised(equation)):
             found = replace(found, verdict="wrong", slip=judge.slip(equation), phrase="false_condition")
         elif (others := dependence(gradient)) is not None:
             found = replace(

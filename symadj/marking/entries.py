@@ -36,6 +36,7 @@ class Entry:
     halves: Array  # half a unit of the last written digit
     typed: dict[Cell, Quantity] = field(default_factory=dict)
     formulas: dict[Cell, Node] = field(default_factory=dict)
+    other_readings: dict[Cell, Node] = field(default_factory=dict)  # a/(2b), where a/2b is written
     misfits: dict[Cell, Dimension] = field(default_factory=dict)  # written in a unit of another kind
     at_data: dict[Cell, float] = field(default_factory=dict)  # a formula's value at the problem's numbers
     scales: dict[Cell, float] = field(default_factory=dict)  # from a formula's SI to the step's unit
@@ -95,6 +96,9 @@ class EntryReader:
             else:
                 if names_in(formula):
                     entry.formulas[cell] = formula
+                    with suppress(SymadjError):
+                        if other := self.formulas.other_reading(given):
+                            entry.other_readings[cell] = formula_on_scale(self.model, other)
                     return
                 if quantity is None:
                     value, leeway = value_and_leeway(formula, {})

@@ -1,6 +1,6 @@
 """Whether a student's formula is the right function, judged at several points near the data in mpmath."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -59,12 +59,12 @@ def value_and_leeway(formula: Node, values: Mapping[str, Any]) -> tuple[Any, Any
 class Comparison:
     """A formula against what it should mean. Constants move only if the formula names them."""
 
-    def __init__(self, model: Model, formula: Node, meaning: Meaning) -> None:
+    def __init__(self, model: Model, formula: Node, meaning: Meaning, held: Collection[str] = ()) -> None:
         self.model, self.formula, self.meaning = model, formula, meaning
         program = model.program
         self._start = given_values(model, _FINE)
         self._moving = [
-            name for name in program.inputs if name in program.variables or name in names_in(formula)
+            name for name in program.inputs if (name in program.variables and name not in held) or name in names_in(formula)
         ]
         rng = np.random.default_rng(0)
         self._points = np.repeat(self._start, _POINTS, axis=1)
@@ -122,7 +122,23 @@ class Comparison:
 
     @property
     def is_right(self) -> bool:
-        return self.equals(self.meant(self.meaning))
+        if self.equals(self.meant(self.meaning)):
+            return True
+        held = self._put_in()
+        other = Comparison(self.model, self.formula, self.meaning, held) if held else None
+        return bool(other and other.equals(other.meant(self.meaning)))
+
+    def _put_in(self) -> list[str]:
+        """The given quantities that the formula may hold as numbers: as 45°, or within a 0.7071."""
+        numbers = [part.quantity for part in walk(self.formula) if isinstance(part, Literal)]
+        figures, named = [abs(own.si) for own in numbers], names_in(self.formula)
+        has_rounded = any(map(_is_rounded, numbers))
+        return [
+            name
+            for name in self._moving
+            if name not in named
+            and (has_rounded or np.isclose(figures, abs(self.model.variables[name].given.si), _COINCIDENT, 0).any())
+        ]
 
     def coincidence(self) -> Counterexample | None:
         """Where the two part, if they agree at the given values."""

@@ -14,10 +14,12 @@ from symadj.problem.model import Model
 @dataclass(frozen=True)
 class Finding:
     key: str
-    verdict: str  # "correct", "wrong", "follows", "unreadable" or "too-few-digits"
+    verdict: str  # "correct", "wrong", "follows", "unreadable", "too-few-digits" or "incomplete"
     stage: Stage
     symbol: str = ""
     slip: str | None = None
+    rival_slips: tuple[str, ...] = ()  # that all give the figure, so that none is the `slip`
+    is_trivial: bool = False  # it follows from a mistake that left no work to do
     slip_place: str = ""  # the symbol of the earlier step that the slip was made in
     phrase: str = ""  # a remark's key in the language files
     reason: str = ""  # why it cannot be read
@@ -30,6 +32,10 @@ class Finding:
     cells: tuple[Cell, ...] = ()  # that are not right
     expected: Array | None = None
     counterexample: Counterexample | None = None
+
+    @property
+    def slips(self) -> tuple[str, ...]:
+        return (self.slip,) if self.slip else self.rival_slips
 
 
 def unreadable(key: str, reason: object) -> Finding:

@@ -12,6 +12,7 @@ from symadj.least_squares.linalg import Array, as_divisor, norm
 from symadj.marking.adjustment_steps import Choices, adjustment_graph
 from symadj.marking.conditions import OwnEquations
 from symadj.marking.entries import EntryReader
+from symadj.marking.shapes import WrongSize
 from symadj.problem.methods.classification import observations_in
 from symadj.problem.methods.solve import solve
 from symadj.problem.model import Equation, Model
@@ -34,7 +35,7 @@ def implied_equations(teacher: Result, written: Any) -> OwnEquations | None:
     right = graph.right(step.key)[0]
     try:
         entry = EntryReader(model).read(step, written, right)
-    except SymadjError:
+    except (SymadjError, WrongSize):
         return None
     if entry.is_transposed or not np.isfinite(entry.numbers).all():
         return None

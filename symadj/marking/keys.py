@@ -11,11 +11,15 @@ _MATRICES = {
     "parametric": "P A f N n dx",
     "combined": "Q A B f Qe Pe N t dx k",
 }
+# Av + w = 0, and v + BΔ = f for observation equations.
+_OTHER_LETTERS = {"matrices/w": "matrices/f", "matrices/B": "matrices/A", "matrices/t": "matrices/n"}
 _LARGEST_BY_HAND = 400  # entries of a matrix in a blank answer file
 
 
 def expected_keys(result: Result, everything: bool = False) -> list[str]:
     """The entries of a blank answer file, in the order of the procedure; or also the rarer ones."""
+    if result.model.marking.ask and not everything:
+        return list(result.model.marking.ask)
     model, program, adjustment = result.model, result.model.program, result.adjustment
     keys: list[str] = []
 
@@ -43,21 +47,23 @@ def expected_keys(result: Result, everything: bool = False) -> list[str]:
         add("values", model.parameters)
         add("residuals", model.observations)
         add("adjusted", model.observations)
+    elif result.as_adjustment:
+        add("values", model.parameters)
     add("values", [name for name in computed if everything or name in model.derived])
-    if not adjustment:
+    if not adjustment and not result.as_adjustment:
         add("derivatives", pairs(model.derived))
         if 0 < result.jacobian.size <= _LARGEST_BY_HAND:
             add("matrices", ["J"])
     if result.true_errors:
-        add("contributions", pairs(model.derived))
-        add("errors", model.derived)
-        add("true_values", model.derived)
+        add("contributions", pairs(model.derived), not result.as_adjustment)
+        add("errors", model.unknowns)
+        add("true_values", model.unknowns)
     if not result.precision:
         return keys
     if adjustment:
         if adjustment.quality.r:
             add("statistics", ["vPv", "sigma0_aposteriori"])
-    else:
+    elif not result.as_adjustment:
         add(
             "matrices",
             [
@@ -85,12 +91,18 @@ def step_key(result: Result, graph: Graph, key: str, written: Collection[str]) -
     """Some entries have a second spelling."""
     table, *names = key.split("/")
     model = result.model
+    if not names:
+        return None
     if table == "correlations" and set(names) <= model.variables.keys():
         key = "/".join([table, *sorted(names, key=list(model.variables).index)])
     elif result.adjustment and table == "values" and names[0] in model.observations:
         key = f"adjusted/{names[0]}" if f"adjusted/{names[0]}" not in written else f"~start/{names[0]}"
     elif table == "adjusted" and names[0] in (*model.parameters, *model.derived) and result.adjustment:
         key = f"values/{names[0]}"
+    elif table == "misclosures" and result.adjustment:
+        key = f"~start/={names[0]}"
+    elif not graph.find(key) and (usual := _OTHER_LETTERS.get(key)) and usual not in written:
+        key = usual
     elif key == "matrices/Sigma_xx" and result.adjustment and not model.parameters:
         key = "matrices/Sigma"
     elif result.method == "parametric" and table == "derivatives" and names[0] in model.observations:

@@ -1,6 +1,6 @@
 """Marking: each entry against the right figure, and against what the student's own earlier ones give."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -8,39 +8,46 @@ from typing import Any
 import numpy as np
 
 from symadj.errors import SymadjError, suggestion
-from symadj.formulas.tree import Node, names_in
+from symadj.formulas.tree import Node, names_in, signed_terms, summed
 from symadj.least_squares.linalg import Array
-from symadj.marking.agreement import ZERO_IN_DOUBLES, agrees, agrees_closely, carried_forward
+from symadj.marking.agreement import agrees, agrees_closely, carried_forward
 from symadj.marking.answer_lines import BadLine
 from symadj.marking.conditions import OwnEquations, judge_equations
+from symadj.marking.by_hand import or_cut_off, rounding_leeway
+from symadj.marking.conventions import from_own_start, in_other_units, turned_signs, with_parameters
+from symadj.marking.fullness import makes_work_trivial, usual_size, with_fullness
 from symadj.marking.entries import Entry, EntryReader
 from symadj.marking.equivalence import Comparison, value_and_leeway
 from symadj.marking.findings import Finding, unreadable
-from symadj.marking.graph import Alteration, SlippedTrack, Stage, Step, Track
+from symadj.marking.graph import Alteration, Graph, SlippedTrack, Stage, Step, Track
 from symadj.marking.implied import implied_equations, in_order_of_equations
 from symadj.marking.keys import expected_keys, step_key
-from symadj.marking.naming import cause_of_formula, causes_of_numbers
+from symadj.marking.naming import causes_of_formula, causes_of_numbers
 from symadj.marking.propagation_steps import propagation_graph
 from symadj.marking.shapes import WrongSize
-from symadj.marking.workings import Working, Workings, possible_choices
+from symadj.marking.workings import Working, Workings, as_worked, asked_steps, possible_choices
 from symadj.problem.model import Model
 from symadj.problem.results import Result
 
 _MOST_SHARED_SLIPS = 12
 _MOST_NAMED = 25  # wrong entries whose slip is looked for
-_NEGLIGIBLE = 1e-9  # beside a like figure: no hand calculation shows so little
-_UNCHANGED = 1e-12  # relative: a true value this near the approximate one differs by rounding alone
-_ONE_DIGIT = 20  # halves of the last digit: a figure below that has one significant digit
 
 
 def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
     """In the order of the procedure."""
+    asked_steps(teacher)
     try:
-        return _marked(teacher, entries)
+        return _marked(as_worked(teacher), entries)
     except RecursionError:
         raise SymadjError(
             "the chain of formulas is too long to be marked step by step. Split the problem."
         ) from None
+    except (ArithmeticError, AssertionError, LookupError, TypeError, ValueError) as error:
+        # One paper must not stop a class.
+        raise SymadjError(
+            f"these answers could not be marked ({type(error).__name__}: {error}). Mark them by hand, and "
+            "please report this as a fault of symadj."
+        ) from error
 
 
 def _marked(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
@@ -51,18 +58,42 @@ def _marked(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
         if key.startswith(prefix) and teacher.adjustment
     }
     others = {key: given for key, given in entries.items() if not (equations and key.startswith(prefix))}
-    rows = max(
-        (
-            len(entries[key])
-            for key in ("matrices/f", "matrices/k", "matrices/Qe", "matrices/A")
-            if isinstance(entries.get(key), list)
-        ),
-        default=0,
-    )
-    is_flat_row = isinstance(entries.get("matrices/A"), list) and not isinstance(
-        entries["matrices/A"][0], list
-    )
-    own = judge_equations(teacher, equations, 1 if is_flat_row else rows) if equations else None
+    best = _in_any_units(teacher, equations, others)
+    if _faults(best)[0] and (parametric := with_parameters(teacher, equations)):
+        # With both A and B, the paper has the general form; else A or B is the design matrix.
+        method = "" if {"matrices/A", "matrices/B"} <= others.keys() else "parametric"
+        found = _in_any_units(parametric, equations, others, method)
+        moved = [_in_any_units(own, equations, others, method) for own in from_own_start(parametric, found)]
+        best = min(best, found, *moved, key=_faults)
+    return best
+
+
+def _in_any_units(
+    teacher: Result, equations: Mapping[str, Any], others: Mapping[str, Any], method: str = ""
+) -> list[Finding]:
+    best = _with_any_equations(teacher, equations, others, method)
+    for converted in in_other_units(teacher, best):
+        best = min(best, _with_any_equations(converted, equations, others, method), key=_faults)
+        if not _faults(best)[0]:
+            break
+    return best
+
+
+def _rows_written(entries: Mapping[str, Any]) -> int:
+    """How many equations the matrices are for."""
+    design = entries.get("matrices/A")
+    if isinstance(design, list) and not isinstance(design[0], list):
+        return 1
+    matrices = (entries.get(f"matrices/{name}") for name in ("f", "w", "k", "Qe", "A"))
+    return max((len(own) for own in matrices if isinstance(own, list)), default=0)
+
+
+def _with_any_equations(
+    teacher: Result, equations: Mapping[str, Any], others: Mapping[str, Any], method: str
+) -> list[Finding]:
+    own = None
+    if equations:
+        own = replace(judge_equations(teacher, equations, _rows_written(others)), method=method)
     best = _best(teacher, own, others)
     if (
         not own
@@ -92,6 +123,9 @@ def _best(teacher: Result, own: OwnEquations | None, entries: Mapping[str, Any])
     best: list[Finding] = []
     for choices in possible_choices(workings, entries):
         findings = _Marker(teacher, workings.under(choices), entries).findings()
+        if turned := turned_signs(findings):
+            other = _Marker(teacher, workings.under(choices), entries, turned).findings()
+            findings = min(findings, other, key=_faults)
         if not best or _faults(findings) < _faults(best):
             best = findings
         if not _faults(best)[0]:
@@ -102,22 +136,40 @@ def _best(teacher: Result, own: OwnEquations | None, entries: Mapping[str, Any])
 def _may_have_own_conditions(findings: list[Finding]) -> bool:
     """A wrong A that a slip explains is taken for a choice only if f is off too."""
     wrong = {finding.key: finding for finding in findings if finding.verdict == "wrong"}
-    return "matrices/A" in wrong and (wrong["matrices/A"].slip is None or "matrices/f" in wrong)
+    return "matrices/A" in wrong and (not wrong["matrices/A"].slips or "matrices/f" in wrong)
 
 
 def _faults(findings: list[Finding]) -> tuple[int, int, int]:
     wrong = [finding for finding in findings if finding.verdict == "wrong"]
-    slips = [finding.slip for finding in wrong]
-    return len(wrong), slips.count(None), -slips.count("not-converged")
+    slips = [finding.slips for finding in wrong]
+    return len(wrong), slips.count(()), -slips.count(("not-converged",))
+
+
+def _with_slips(finding: Finding, slips: Iterable[str]) -> Finding:
+    """A slip is named only if it is the one explanation."""
+    names = tuple(dict.fromkeys(slips))
+    return replace(finding, slip=names[0]) if len(names) == 1 else replace(finding, rival_slips=names)
+
+
+def _turned(entry: Entry) -> Entry:
+    return replace(
+        entry,
+        numbers=np.asarray(-entry.numbers),
+        formulas={cell: summed([(-sign, term) for sign, term in signed_terms(own)]) for cell, own in entry.formulas.items()},
+        at_data={cell: -own for cell, own in entry.at_data.items()},
+    )
 
 
 class _Marker:
-    def __init__(self, teacher: Result, workings: list[Working], entries: Mapping[str, Any]) -> None:
+    def __init__(self, teacher: Result, workings: list[Working], entries: Mapping[str, Any], turned: Collection[str] = ()) -> None:
+        """The entries in `turned` are written with the other sign."""
+        self.turned, self.scheme = turned, teacher.model.marking
         self.teacher, self.workings, self.entries = teacher, workings, entries
         self.graph, self.reader = workings[0].graph, EntryReader(teacher.model)
         self.clean: dict[str, Alteration] = {}  # carries the student's rounding, and no mistake
         self.carried: dict[str, Alteration] = {}  # carries both
         self.shared_slips: list[Alteration] = []
+        self.trivial: set[str] = set()  # steps that a mistake has left no work in
         self.done: dict[str, Finding] = {}
         self.key_of: dict[str, str] = {}  # a step's key -> the entry's
 
@@ -149,8 +201,18 @@ class _Marker:
             seen.add(own)
             for other in self.graph.inputs(own):
                 self._visit(other, seen)
+            is_trivial = not self.trivial.isdisjoint(self.graph.inputs(own))
             if key := self.key_of.get(own):
-                self.done[key] = self._judge(key, self.graph.step(own))
+                finding = self._judge(key, self.graph.step(own))
+                if key in self.turned and finding.entry and finding.expected is not None:
+                    finding = replace(finding, entry=_turned(finding.entry), expected=-finding.expected)
+                self.done[key] = replace(finding, is_trivial=is_trivial and finding.verdict == "follows")
+                if finding.verdict == "wrong":
+                    is_trivial = is_trivial or makes_work_trivial(finding)
+                elif finding.verdict == "correct":
+                    is_trivial = False
+            if is_trivial:
+                self.trivial.add(own)
 
     def _judge(self, key: str, step: Step) -> Finding:
         finding = Finding(
@@ -165,6 +227,7 @@ class _Marker:
         try:
             entry = self.reader.read(step, self.entries[key], self.graph.right(step.key)[0])
             self._evaluate_formulas(step, entry)
+            entry = _turned(entry) if key in self.turned else entry
         except SymadjError as error:
             return replace(unreadable(key, error), stage=step.stage, symbol=step.symbol)
         except WrongSize as wrong:
@@ -183,6 +246,11 @@ class _Marker:
             and other.shape == step.shape
         ]
         is_right, follows = self._compare(step, entry, workings)
+        is_rounded = False
+        if not is_right.all() and self.scheme.tolerance != "strict" and step.kind != "count":
+            is_near, follows_nearly = self._compare(step, entry, workings, is_lenient=True)
+            is_rounded = bool(is_near.sum() > is_right.sum())
+            is_right, follows = is_right | is_near, follows | follows_nearly
         finding = replace(
             finding, entry=entry, cells=tuple(cell for cell in entry.cells if not is_right[cell])
         )
@@ -202,12 +270,15 @@ class _Marker:
                 finding, verdict="wrong", slip="unit", phrase="wrong_unit", cells=tuple(entry.misfits)
             )
         elif is_right.all():
-            finding = self._digits_remark(finding, step, entry)
+            if is_rounded:
+                finding = replace(finding, phrase="within_tolerance" if self.scheme.share else "rounded")
+            finding = with_fullness(self.teacher, finding, step, entry, self.graph.right(step.key)[0])
         elif follows.all() and self._stopped_early():
             finding = replace(finding, verdict="wrong", slip="not-converged")
         elif follows.all():
             has_no_right = step.needs_equations and not self.workings[0].is_valid
             finding = replace(finding, verdict="follows", cells=() if has_no_right else finding.cells)
+            finding = with_fullness(self.teacher, finding, step, entry, self.graph.right(step.key)[0])
         else:
             finding = self._named(
                 replace(
@@ -218,7 +289,7 @@ class _Marker:
                 ~follows,
             )
         place, right_cells = len(self.carried), np.where(is_right, entry.numbers, np.nan)
-        self.clean[step.key] = carried_forward(replace(entry, numbers=right_cells), place)
+        self.clean[step.key] = carried_forward(replace(entry, numbers=right_cells), place, np.zeros_like(is_right) if is_rounded else None)
         self.carried[step.key] = carried_forward(entry, place, ~is_right)
         return finding
 
@@ -234,6 +305,9 @@ class _Marker:
         """A formula where no function is meant, as for a true error, stands for its value."""
         values = self.teacher.values if step.stage >= Stage.RESULTS else self.teacher.start
         for cell, formula in list(entry.formulas.items()):
+            other = entry.other_readings.get(cell)
+            if other and step.meaning and Comparison(self.graph.model, other, step.meaning(cell)).is_right:
+                formula = entry.formulas[cell] = other
             if step.kind == "value" and step.name in names_in(formula):
                 raise SymadjError(f"the formula for {step.name} uses {step.name} itself.")
             size = self.teacher.model.options.units.of(step.dimension(cell)).size
@@ -249,7 +323,7 @@ class _Marker:
                 entry.numbers[cell], entry.halves[cell] = value, leeway
                 del entry.formulas[cell]
 
-    def _compare(self, step: Step, entry: Entry, workings: list[Working]) -> tuple[Array, Array]:
+    def _compare(self, step: Step, entry: Entry, workings: list[Working], is_lenient: bool = False) -> tuple[Array, Array]:
         """For each cell: whether it is right, and whether it is right or follows."""
         right, follows = [np.zeros(step.shape, dtype=bool)], []
         # What stands behind a wrong figure's last digit is not known, so anything in its range follows.
@@ -261,26 +335,40 @@ class _Marker:
                 meaning = graph.step(step.key).meaning
                 assert meaning
                 by_formula[cell] = Comparison(graph.model, formula, meaning(cell)).is_right
-            fits = agrees(step, entry, graph.right(step.key)) | agrees_closely(
-                step, entry, Track(graph, self.clean).expected(step.key)
+            own = self._widened(graph, self.clean, step, entry) if is_lenient else entry
+            fits = agrees(step, own, graph.right(step.key)) | agrees_closely(
+                step, own, Track(graph, self.clean).expected(step.key)
             )
             if working.is_valid and (fits & by_formula).all():
                 return fits, fits
             if working.is_valid:
                 right.append(fits & by_formula)
             carried = Track(graph, self.carried)
+            if is_lenient and self._wrong_so_far():
+                own = self._widened(graph, self.carried, step, entry)
             for track in (carried, *(SlippedTrack(carried, slip) for slip in self.shared_slips)):
-                follows.append(by_formula & (fits | follows_from(step, entry, track.expected(step.key))))
-        right += [
-            agrees(step, entry, np.array([value])) for value in self._also_right(step) if not entry.formulas
-        ]
+                follows.append(by_formula & (fits | follows_from(step, own, track.expected(step.key))))
+        if (values := self._also_right(step)) and not entry.formulas:
+            own = self._widened(self.graph, self.clean, step, entry) if is_lenient else entry
+            right += [agrees(step, own, np.array([value])) for value in values]
         is_right = max(right, key=np.sum)
         return is_right, is_right | max(follows, key=np.sum)
+
+    def _widened(self, graph: Graph, written: Mapping[str, Alteration], step: Step, entry: Entry) -> Entry:
+        """The entry, with last digits as coarse as the problem's tolerance allows."""
+        if share := self.scheme.share:
+            leeway = share * np.abs(np.nan_to_num(Track(graph, written).expected(step.key)[0]))
+            return replace(entry, halves=np.maximum(entry.halves, leeway))
+        cut = or_cut_off(step, entry)
+        leeway = rounding_leeway(graph, written, step, entry, usual_size(self.teacher, step))
+        return replace(cut, halves=cut.halves + leeway)
 
     def _also_right(self, step: Step) -> list[float]:
         teacher, (table, _, name) = self.teacher, step.key.partition("/")
         if table == "true_values" and teacher.true_errors and name in teacher.true_errors.exact_errors:
             return [teacher.true_errors.exact_values[name]]
+        if name.startswith("="):  # a misclosure: with the other sign, or after the adjustment
+            return [-float(self.graph.right(step.key)[0]), float(self.graph.right(f"misclosures/{name[1:]}")[0])]
         if teacher.adjustment and table == "values" and name in teacher.model.names("auxiliary"):
             return [teacher.start[name]]
         if teacher.adjustment and table == "sigmas" and name in teacher.apriori_sigmas:
@@ -289,51 +377,6 @@ class _Marker:
             return [teacher.start[name]]
         return []
 
-    def _digits_remark(self, finding: Finding, step: Step, entry: Entry) -> Finding:
-        """A figure can agree only because it says next to nothing."""
-        right, is_written = self.graph.right(step.key)[0], np.isfinite(entry.numbers)
-        if not is_written.any() or step.kind == "count":
-            return finding
-        usual = self._usual_size(step)
-        is_blind = (
-            is_written
-            & (np.abs(right) > _NEGLIGIBLE * max(usual, float(np.abs(right).max())))
-            & (np.abs(right) > ZERO_IN_DOUBLES)
-        )
-        if is_blind.any() and not entry.numbers[is_written].any() and entry.halves.max() > usual / _ONE_DIGIT:
-            return replace(finding, verdict="too-few-digits")
-        is_coarse = (
-            not step.shape
-            and entry.halves > 0
-            and right != entry.numbers
-            and abs(entry.numbers) < _ONE_DIGIT * entry.halves
-            and entry.numbers != 0
-        )
-        if step.kind == "true_value" and step.name:
-            change = abs(right - self.teacher.start[step.name])
-            is_coarse = _UNCHANGED * abs(right) < change < entry.halves
-        return (
-            replace(finding, phrase="few_digits")
-            if is_coarse and not np.isclose(right, entry.numbers, _NEGLIGIBLE, 0)
-            else finding
-        )
-
-    def _usual_size(self, step: Step) -> float:
-        """Of figures like this one: beside it, a much smaller one may well be written as zero."""
-        teacher = self.teacher
-        if (
-            step.kind in ("error", "contribution")
-            and teacher.true_errors
-            and step.name in teacher.true_errors.contributions
-        ):
-            return float(np.abs(teacher.true_errors.contributions[step.name]).max())
-        if step.kind == "residual" and teacher.adjustment:
-            alike = [teacher.model.dimensions[name] == step.dimensions for name in teacher.model.observations]
-            return float(np.abs(teacher.adjustment.residuals[alike]).max())
-        if step.key.startswith("misclosures"):
-            return float("inf")
-        return 1.0 if step.kind in ("correlation", "theta") else 0.0
-
     def _named(self, finding: Finding, step: Step, entry: Entry, is_wrong: Array) -> Finding:
         if self._wrong_so_far() > _MOST_NAMED:
             return finding
@@ -341,9 +384,7 @@ class _Marker:
             comparison = Comparison(self.graph.model, entry.formulas[cell], step.meaning(cell))
             if step.kind == "value":
                 self._follow_relation(step.name, entry.formulas[cell])
-            return replace(
-                finding, slip=cause_of_formula(comparison), counterexample=comparison.coincidence()
-            )
+            return _with_slips(replace(finding, counterexample=comparison.coincidence()), causes_of_formula(comparison))
         for working in self.workings:
             if (
                 (other := working.graph.find(step.key))
@@ -354,9 +395,8 @@ class _Marker:
                     :_MOST_SHARED_SLIPS
                 ]
                 places = {cause.place for cause in causes if cause.slip == causes[0].slip and cause.place}
-                return replace(
-                    finding, slip=causes[0].slip, slip_place=causes[0].place if len(places) == 1 else ""
-                )
+                finding = replace(finding, slip_place=causes[0].place if len(places) == 1 else "")
+                return _with_slips(finding, (cause.slip for cause in causes))
         return finding
 
     def _follow_relation(self, name: str, formula: Node) -> None:

@@ -15,6 +15,7 @@ from symadj.marking.arguments import given_problem
 from symadj.marking.findings import Finding, MarkedEntry
 from symadj.marking.general import GeneralMarking
 from symadj.marking.marker import mark
+from symadj.marking.points import points_of
 from symadj.marking.wording import message, write_report
 from symadj.problem.methods.solve import solve
 from symadj.problem.page.page import Page
@@ -67,8 +68,8 @@ class Marking(Printable):
 
     @property
     def correct(self) -> bool:
-        """Whether every entry that was given is right."""
-        return all(finding.verdict == "correct" for finding in self._findings)
+        """Whether there are entries, and all are right."""
+        return {finding.verdict for finding in self._findings} == {"correct"}
 
     @property
     def first_mistake(self) -> str | None:
@@ -96,7 +97,7 @@ class Marking(Printable):
         Returns
         -------
         dict
-            With "format", "correct", "first_mistake" and "items".
+            With "format", "correct", "first_mistake", "points", "possible" and "items".
 
         Examples
         --------
@@ -109,10 +110,13 @@ class Marking(Printable):
         return self._json("en")
 
     def _json(self, lang: str) -> Json:
+        points = points_of(self._teacher, self._findings)
         return {
             "format": FORMAT,
             "correct": self.correct,
             "first_mistake": self.first_mistake,
+            "points": points.earned,
+            "possible": points.possible,
             "items": self._items(lang),
         }
 

@@ -91,7 +91,7 @@ def causes_of_numbers(
     with np.errstate(all="ignore"):
         search = _Search(Track(graph, entered), step, entry, is_wrong)
         own, earlier = search.in_this_step(), search.in_earlier_steps(earlier_slips(graph, step.key, entered))
-    if any(cause.slip == "length-unit" for cause in earlier):  # the more telling name for a factor of 100
+    if any(cause.slip == "length-unit" for cause in (*own, *earlier)):  # a decimal point, with its reason
         own = [cause for cause in own if cause.slip != "decimal-point"]
     is_last_digit = ((search.gaps <= 3) & (np.abs(entry.numbers) >= 30 * entry.halves))[is_wrong].all()
     if _has_swapped_digits(step, entry, search.expected, is_wrong):
@@ -212,20 +212,20 @@ def _has_swapped_digits(step: Step, entry: Entry, expected: Array, is_wrong: Arr
     return True
 
 
-def cause_of_formula(comparison: Comparison) -> str | None:
+def causes_of_formula(comparison: Comparison) -> Iterator[str]:
     meaning, program = comparison.meaning, comparison.model.program
     right = comparison.meant(meaning)
     if comparison.equals(-right):
-        return "sign"
+        yield "sign"
     if (
         meaning.by is None
         and meaning.of in comparison.model.periodic
         and any(comparison.equals(right + turn * np.pi) for turn in (1, -1))
     ):
-        return "quadrant"
+        yield "quadrant"
     others = [name for name in program.variables_of(meaning.of) if meaning.by and name != meaning.by][:20]
     if any(comparison.equals(comparison.meant(Meaning(meaning.of, name, meaning.sign))) for name in others):
-        return "other-variable"
+        yield "other-variable"
     formula = false_formulas.expanded(program, meaning.of, meaning.by)
     if (
         formula
@@ -235,12 +235,11 @@ def cause_of_formula(comparison: Comparison) -> str | None:
             for own in false_formulas.without_a_chain_factor(formula, meaning.by)
         )
     ):
-        return "chain-rule"
+        yield "chain-rule"
     for name, repairs in (
         ("sign", false_formulas.with_a_sign_flipped(comparison.formula)),
         ("sine-for-cosine", false_formulas.with_sine_for_cosine(comparison.formula)),
         ("angle-unit", [false_formulas.with_bare_numbers_as_degrees(comparison.formula)]),
     ):
         if any(comparison.equals(right, comparison.of(repaired)) for repaired in repairs):
-            return name
-    return None
+            yield name

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from symadj.formulas.symbols import script
-from symadj.least_squares.ellipses import ellipse_factor, ellipse_of
+from symadj.least_squares.ellipses import ConfidenceRegion, ellipse_of
 from symadj.least_squares.linalg import Array
 from symadj.marking.formula_steps import FormulaSteps, vector_of
 from symadj.marking.graph import SCENARIOS, Get, Stage, Step
@@ -22,7 +22,7 @@ ELLIPSE_PARTS = {
 ELLIPSE_PARTS |= {"lambda_1": r"\lambda_1", "lambda_2": r"\lambda_2"}
 
 
-def precision_step(steps: FormulaSteps, key: str) -> Step | None:
+def precision_step(steps: FormulaSteps, key: str, region: ConfidenceRegion) -> Step | None:
     table, *names = key.split("/")
     variables, points = steps.model.variables, steps.model.points
     if table == "sigmas" and len(names) == 1 and names[0] in variables:
@@ -58,7 +58,7 @@ def precision_step(steps: FormulaSteps, key: str) -> Step | None:
         )
     count = {"ellipses": 1, "relative_ellipses": 2}.get(table)
     if count and len(names) == count + 1 and set(names[:-1]) <= points.keys() and names[-1] in ELLIPSE_PARTS:
-        return _ellipse_part(steps, key, names[:-1], names[-1])
+        return _ellipse_part(steps, key, names[:-1], names[-1], region)
     return None
 
 
@@ -99,9 +99,9 @@ def _plane(steps: FormulaSteps, names: list[str], get: Get) -> Array:
     return np.asarray(own[0] + own[1] - vector_of(shared))
 
 
-def _ellipse_part(steps: FormulaSteps, key: str, names: list[str], part: str) -> Step:
+def _ellipse_part(steps: FormulaSteps, key: str, names: list[str], part: str, region: ConfidenceRegion) -> Step:
     stem, coordinate = key.rpartition("/")[0], steps.model.points[names[0]][0]
-    exact = ellipse_factor(steps.model.options.confidence)
+    exact = region.ellipse_factor
     # Tables give the factor to three decimals, and some cut it off.
     factors = np.resize([exact, exact, round(exact, 3), math.floor(exact * 1000) / 1000], SCENARIOS)
 

@@ -24,7 +24,8 @@ def propagation_graph(model: Model, result: Result | None) -> Graph:
     if with_errors:
         makers.append(steps.of_errors)
     if with_covariances:
-        makers += [steps.of_covariances, lambda key: precision_step(steps, key)]
+        region = result.precision.region if result and result.precision else model.options.region(None)
+        makers += [steps.of_covariances, lambda key: precision_step(steps, key, region)]
     return Graph(model, makers, steps.anchor)
 
 

@@ -15,6 +15,7 @@ from symadj.problem.page.page import Page
 from symadj.units.digits import showing
 
 _MOST_CELLS = 4
+_MOST_RIVALS = 3  # a longer list of slips helps nobody
 
 
 def message(page: Page, finding: Finding, hints: bool) -> Inline:
@@ -33,6 +34,8 @@ def message(page: Page, finding: Finding, hints: bool) -> Inline:
         sentences.append(say(phrase, names=[Math(symbol_of(name).latex) for name in finding.names], **counts))
     elif finding.verdict != "wrong":
         sentences.append(say(f"check_{finding.verdict.replace('-', '_')}"))
+    if finding.phrase in ("rounded", "within_tolerance") and finding.step and not (hints or finding.step.shape):
+        sentences.append(say("check_exact_figure", right=Math(_right(page, finding, ()))))
     if finding.verdict in ("wrong", "follows") and not finding.phrase:
         sentences += [_cell_sentence(page, finding, cell, hints) for cell in finding.cells[:_MOST_CELLS]]
         if len(finding.cells) > _MOST_CELLS:
@@ -55,7 +58,14 @@ def message(page: Page, finding: Finding, hints: bool) -> Inline:
         sentences.append(say("hint_slip" if hints else "check_slip", slip=say(key)))
         if finding.slip_place:
             sentences.append(say("check_slip_place", name=Math(finding.slip_place)))
-    is_unexplained = finding.key == "matrices/A" and finding.verdict == "wrong" and not finding.slip
+    if 0 < len(finding.rival_slips) <= _MOST_RIVALS:
+        sentences.append(say("hint_slips" if hints else "check_slips"))
+        for place, name in enumerate(finding.rival_slips, 1):
+            end = "." if place == len(finding.rival_slips) else ";"
+            sentences.append((*say(f"slip_{name.replace('-', '_')}"), end))
+    if finding.is_trivial:
+        sentences.append(say("check_trivial"))
+    is_unexplained = finding.key == "matrices/A" and finding.verdict == "wrong" and not finding.slips
     if is_unexplained and finding.model is page.model and not page.model.parameters:
         sentences.append(say("check_own_conditions"))
     return tuple(part for sentence in sentences if sentence for part in (" ", *sentence))[1:]
@@ -80,7 +90,8 @@ def _right(page: Page, finding: Finding, cell: Cell) -> str:
     assert finding.entry and finding.step and finding.expected is not None
     entry, step, value = finding.entry, finding.step, float(finding.expected[cell])
     dimension, quantity = step.dimension(cell), entry.typed.get(cell)
-    si = value * page.unit(dimension).size if step.is_in_working_units else value
+    units = (finding.model or page.model).options.units
+    si = value * units.of(dimension).size if step.is_in_working_units else value
     if quantity and quantity.unit.symbols and quantity.unit.dimension.matches(dimension):
         notation = quantity.notation
         return page.rounded(

@@ -2,17 +2,20 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
-from symadj.errors import SymadjError
+from symadj.errors import SymadjError, quoted, suggestion
 from symadj.marking.adjustment_steps import Choices, adjustment_graph
+from symadj.marking.answer_lines import BadLine
 from symadj.marking.conditions import OwnEquations
 from symadj.marking.entries import EntryReader
-from symadj.marking.graph import Graph
+from symadj.marking.graph import Graph, Step
+from symadj.marking.keys import expected_keys, step_key
 from symadj.marking.propagation_steps import propagation_graph
+from symadj.marking.shapes import WrongSize
 from symadj.problem.methods.classification import method_of
 from symadj.problem.methods.solve import solve
 from symadj.problem.model import Model
@@ -40,10 +43,16 @@ class Working:
     has_own_equations: bool = True  # otherwise it says nothing of A, f, k and the like
 
 
+def as_worked(result: Result) -> Result:
+    """Implicit relations are worked as an adjustment with no redundancy, and keep their true errors."""
+    return replace(result.as_adjustment, true_errors=result.true_errors) if result.as_adjustment else result
+
+
 class Workings:
     """The solves that the workings of one problem rest on, made once."""
 
     def __init__(self, teacher: Result, own: OwnEquations | None) -> None:
+        teacher = as_worked(teacher)
         self.teacher, self.own = teacher, own
         self.outcomes = _outcomes(teacher) if teacher.adjustment else []
         self.own_outcomes: list[tuple[Result | None, bool]] = [(None, True)]
@@ -60,7 +69,7 @@ class Workings:
             return [Working(propagation_graph(teacher.model, teacher))]
         found = []
         if own:
-            method = _method(own.model, teacher.method)
+            method = _method(own.model, own.method or teacher.method)
             found += [
                 Working(
                     adjustment_graph(own.model, method, choices, teacher, outcome), own.are_valid and is_final
@@ -104,6 +113,21 @@ def _outcomes(result: Result) -> list[tuple[Result, bool]]:
     return [(result, True), (other, is_near or not result.adjustment.is_converged)]
 
 
+def asked_steps(teacher: Result) -> dict[str, Step | None]:
+    """The steps that [marking] asks for; an equation has none. A key that means nothing is refused."""
+    ask = teacher.model.marking.ask
+    if not ask:
+        return {}
+    graph, steps = Workings(teacher, None).usual_graph(), dict[str, Step | None]()
+    for key in ask:
+        own = None if key.startswith("~") else step_key(as_worked(teacher), graph, key, ())
+        if not own and not (key.startswith("equations/") and teacher.adjustment):
+            hint = suggestion(key, expected_keys(teacher, everything=True))
+            raise SymadjError(f"[marking]: ask: the problem has no entry {quoted(key)}. {hint}")
+        steps[key] = graph.step(own) if own else None
+    return steps
+
+
 def possible_choices(workings: Workings, entries: Mapping[str, Any]) -> Iterator[Choices]:
     """The usual ones first."""
     teacher = workings.teacher
@@ -119,13 +143,15 @@ def _scales(workings: Workings, entries: Mapping[str, Any]) -> Iterator[tuple[fl
     """From the first entry that shows the student's reference variance."""
     graph, teacher = workings.usual_graph(), workings.teacher
     key = next((key for key in _SCALING if key in entries and graph.find(key)), None)
-    if key is None or teacher.adjustment is None:
+    if key is None or isinstance(entries[key], BadLine) or teacher.adjustment is None:
         return
     right = graph.right(key)[0]
     try:
         entry = EntryReader(graph.model).read(graph.step(key), entries[key], right)
-    except SymadjError:
+    except (SymadjError, WrongSize):
         return
+    if np.nansum(entry.numbers * right) < 0:  # the other sign convention, or a slip
+        right = -right
     with np.errstate(all="ignore"):
         ends = np.sort(
             [((entry.numbers + side * entry.halves) / right) ** (1 / _SCALING[key]) for side in (-1, 1)],

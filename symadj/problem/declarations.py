@@ -11,6 +11,7 @@ import sympy as sp
 from symadj.document.blocks import Picture
 from symadj.document.language import Wording
 from symadj.errors import Notice, at
+from symadj.problem.marking_scheme import MarkingScheme
 from symadj.problem.results import Result
 from symadj.units.uncertain import Uncertain
 
@@ -38,6 +39,7 @@ class Declarations:
     vary: dict[str, dict[str, Any]] = field(default_factory=dict)
     requirements: list[Any] = field(default_factory=list)
     sketch: dict[str, Any] = field(default_factory=dict)
+    marking: MarkingScheme = field(default_factory=MarkingScheme)
     notes: dict[str, Wording] = field(default_factory=dict)
     uncertain: dict[str, Uncertain] = field(default_factory=dict)  # observations from `uncertainties`
     earlier: tuple[int, float] | None = None  # r and vᵀPv/σ₀² of earlier steps, as a saved problem has them

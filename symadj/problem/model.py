@@ -30,6 +30,7 @@ from symadj.formulas.tree import (
     signed_terms,
     walk,
 )
+from symadj.problem.marking_scheme import MarkingScheme
 from symadj.problem.options import Options
 from symadj.problem.sketch.model import Sketch
 from symadj.units.dimension import PLAIN, Dimension
@@ -141,6 +142,7 @@ class Model:
     )  # those given in symbols
     elimination: Elimination | None = None
     sketch: Sketch | None = None
+    marking: MarkingScheme = field(default_factory=MarkingScheme)
     notes: Mapping[str, Wording] = field(default_factory=dict)  # by the section that they follow
     assumptions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # SymPy's, such as "positive"
     notices: tuple[Notice, ...] = ()  # of how the declarations were read

@@ -31,6 +31,7 @@ from symadj.problem.inputs import entries_of, equation_rows, known_name, label_o
 from symadj.problem.many import Solutions, solve_many
 from symadj.problem.methods.evaluation import in_doubles, named_values
 from symadj.problem.methods.solve import solve
+from symadj.problem.marking_scheme import read_scheme
 from symadj.problem.model import Model
 from symadj.problem.options import Option, read_options
 from symadj.problem.series import member_name, members
@@ -692,6 +693,30 @@ class Problem:
         """
         parts = {"points": points, "lines": lines, "angles": angles, **more}
         self._declared.sketch = {key: part for key, part in parts.items() if part is not None}
+
+    def marking(self, ask: Mapping[str, float] | Sequence[str] = (), tolerance: str = "hand") -> None:
+        """Say what a student is asked for, what it is worth, and how near a figure must be.
+
+        Parameters
+        ----------
+        ask : mapping or list
+            The points of each entry, by its key in `check`; in a list, each is worth one. By default the
+            results are asked.
+        tolerance : str
+            "hand" accepts what rounding on the way explains, and "strict" only the digits written. A
+            percentage, such as "1 %", is of the right figure.
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem()
+        >>> S = problem.derived("S", problem.observation("a", "20.0 m", error="0.1 m") ** 2)
+        >>> problem.marking({"derivatives/S/a": 1, "errors/S": 3})
+        >>> marks = sa.check(problem, {"errors": {"S": "4.0 m^2"}}).to_dict()
+        >>> marks["points"], marks["possible"]
+        (3, 4)
+        """
+        self._declared.marking = read_scheme({"ask": ask, "tolerance": tolerance})
 
     def vary(
         self,

@@ -9,6 +9,7 @@ from symadj import limits
 from symadj.errors import Notice, SymadjError, at, quoted
 from symadj.files.toml import as_table, check_format, keyed, read_toml, restored_latex
 from symadj.problem.inputs import name_of
+from symadj.problem.marking_scheme import read_scheme
 from symadj.problem.options import OPTION_NAMES, read_options
 from symadj.problem.problem import Problem, declarations_of
 from symadj.problem.series_file import read_column
@@ -36,7 +37,7 @@ _MATRICES = {
 }
 _TABLES = (*_QUANTITIES, "correlations", *_MATRICES, "take", "equations", "points", "vary")
 _SERIES = ("values", "file", "column")
-_KEYS = ("format", "title", "text", "picture", "headings", "notes", "sketch", "earlier", "options", *_TABLES)
+_KEYS = ("format", "title", "text", "picture", "headings", "notes", "sketch", "marking", "earlier", "options", *_TABLES)
 
 
 # Each file is solved once, so that two steps which take from it share its errors. None: it is still open.
@@ -73,6 +74,8 @@ def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = N
         declarations_of(problem).notices.append(Notice("picture_outside", text=str(tables["picture"])))
     with at("[sketch]"):
         declarations_of(problem).sketch = dict(as_table(tables.get("sketch", {})))
+    with at("[marking]"):
+        declarations_of(problem).marking = read_scheme(as_table(tables.get("marking", {})))
     with at("[earlier]"):
         if earlier := keyed(tables.get("earlier", {}), ("r", "statistic")):
             r = whole_number(1, limits.NETWORK_OBSERVATIONS)(earlier.get("r"))

@@ -11,6 +11,7 @@ from symadj.files.toml import FORMAT, toml_key, toml_value
 from symadj.formulas.plain import formula_text
 from symadj.formulas.tree import Literal, Node
 from symadj.problem.declarations import Declarations
+from symadj.problem.marking_scheme import scheme_table
 from symadj.problem.methods.stochastic import earlier_fits
 from symadj.problem.model import Model, Variable
 from symadj.problem.options import OPTION_NAMES, Options
@@ -75,6 +76,7 @@ def problem_text(model: Model, vary: dict[str, Any] | None = None) -> str:
     }
     tables |= {"points": dict(model.points), "headings": dict(model.headings), "notes": dict(model.notes)}
     tables["sketch"] = sketch_table(model.sketch) if model.sketch else {}
+    tables["marking"] = scheme_table(model.marking)
     options = {name: getattr(model.options, name) for name in OPTION_NAMES}
     tables["options"] = {
         key: _written(value)

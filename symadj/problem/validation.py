@@ -112,6 +112,7 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
     if all(variables[name].value for name in model.names(*GIVEN)):
         model = on_one_scale(_with_dimensions(model)).with_weightings()
     _check_points(model)
+    model = replace(model, marking=declarations.marking)
     if declarations.sketch:
         with at("sketch"):
             model = replace(model, sketch=read_sketch(declarations.sketch, reader, model))

@@ -13,6 +13,12 @@ def check(example, hints=False, **answers):
     return sa.check(example_file(example), answers, hints=hints)
 
 
+def proofread(example, **answers):
+    problem = sa.load(example_file(example))
+    problem.marking(tolerance="strict")
+    return sa.check(problem, answers)
+
+
 def marks(example, **answers):
     """Each entry's verdict, or its slip where one is named."""
     return {
@@ -55,8 +61,8 @@ def test_the_misprinted_ellipse():
 )
 def test_the_other_misprints(example, key, printed, right):
     table, name = key.split("/", 1)
-    assert check(example, **{table: {name: printed}}).first_mistake == key
-    assert check(example, **{table: {name: right}}).correct
+    assert proofread(example, **{table: {name: printed}}).first_mistake == key
+    assert proofread(example, **{table: {name: right}}).correct
 
 
 @needs_shared
@@ -120,7 +126,8 @@ def test_a_formula_that_is_right_by_coincidence():
         ("0.0425 km", "correct"),
         (42.5, "correct"),
         ("42.4960 m", "wrong"),
-        ("42.495 m", "last-digit"),
+        ("42.495 m", "correct"),
+        ("42.497 m", "last-digit"),
         ("42.469 m", "swapped-digits"),
         ("424.96 m", "decimal-point"),
         ("42.496 mm", "length-unit"),
@@ -149,7 +156,7 @@ def test_too_few_digits_and_an_unreadable_entry_do_not_stop_the_marking():
         "errors/d": "unreadable",
         "values/D": "correct",
         "errors/D": "too-few-digits",
-        "true_values/D": "correct",
+        "true_values/D": "too-few-digits",
     }
     assert "too few digits" in marking.items["true_values/D"]["message"] and marking.first_mistake is None
 

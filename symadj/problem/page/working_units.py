@@ -53,6 +53,11 @@ def in_page_units(result: Result) -> Result:
     return _converted(result, model.with_options(**changes)) if changes else result
 
 
+def in_units(result: Result, length: Unit, angle: Unit) -> Result:
+    """With its matrices in these working units; as it is, if the weights would mean something else."""
+    return _converted(result, result.model.with_options(length_unit=length, angle_unit=angle))
+
+
 def _only_unit(model: Model, dimension: Dimension) -> Unit | None:
     given = (model.variables[name].given for name in model.names(*GIVEN))
     units = {own.unit for own in given if own.unit.dimension == dimension and is_typed(own)}

@@ -1,0 +1,157 @@
+"""How far a figure can move when the steps that were not written down are carried as people carry them."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from zlib import crc32
+
+import numpy as np
+
+from symadj.formulas.tree import Call, Literal, Name, Node, rebuilt, signed_terms
+from symadj.least_squares.linalg import Array
+from symadj.marking.entries import Entry
+from symadj.marking.graph import SCENARIOS, Alteration, Graph, Step, Track
+from symadj.problem.model import GIVEN, Model
+from symadj.units.dimension import PLAIN, Dimension
+from symadj.units.quantity import as_quantity
+from symadj.units.unit import SECOND
+
+_FEWEST_DIGITS, _MOST_DIGITS = 3, 5  # significant ones, of a derivative or a matrix
+_THOUSANDTH = 1e-3  # a millimetre, and three decimals of other quantities
+_PLAIN_STEP = 1e-5  # five decimals of a ratio
+_EXACT = 1e-6  # of the last digit: a figure this near a round one loses nothing
+_MOST_SHARE = 0.025  # of the figure's size: rounding that does more harm has kept too few digits
+_MOST_HALVES = 8  # unless it only changes the last digit by four
+_NOT_CARRIED = ("given", "count", "vector", "plane")  # they only copy or gather other figures
+_SUMMED = ("contribution", "error", "residual", "v", "dx", "sigma")  # kept to the result's last digit
+_IN_FULL = ("value", "true_value")  # kept to a decimal place, however many digits that takes
+_RATIOS = ("sin", "cos", "tan")
+
+
+def carried_step(model: Model, dimension: Dimension) -> float:
+    """The last digit that people keep, in SI: millimetres and seconds, or the data's if that is finer."""
+    usual = SECOND.size if dimension.is_angle else _PLAIN_STEP if dimension == PLAIN else _THOUSANDTH
+    given = (model.variables[name] for name in model.names(*GIVEN))
+    return min([usual, *(own.given.notation.step for own in given if own.dimension == dimension)])
+
+
+def written_digits(entry: Entry) -> Array:
+    """The significant digits of each cell; 0 where there is no figure."""
+    with np.errstate(all="ignore"):
+        digits = np.floor(np.log10(np.abs(entry.numbers) / (2 * entry.halves) + 0.5)) + 1
+    return np.asarray(np.nan_to_num(digits, posinf=0, neginf=0))
+
+
+def or_cut_off(step: Step, entry: Entry) -> Entry:
+    """The entry, widened to the figures that give it when their further digits are dropped."""
+    may_be_cut = written_digits(entry) > (1 if step.shape else 0)  # a 1 in a matrix is no 1.9
+    more = np.where(may_be_cut, entry.halves / 2, 0)
+    return replace(entry, numbers=entry.numbers + np.sign(entry.numbers) * more, halves=entry.halves + more)
+
+
+def rounding_leeway(
+    graph: Graph, written: Mapping[str, Alteration], step: Step, entry: Entry, usual_size: float
+) -> Array:
+    """For each cell. `usual_size` is that of figures like it, such as the terms of a sum."""
+    exact = Track(graph, written).expected(step.key)
+    habits = _Habits(graph, step, entry)
+    with np.errstate(all="ignore"):
+        moved = habits.within_formula(step, _RoundedTrack(graph, written, habits).expected(step.key))
+        moves = moved - exact
+        if step.period:
+            moves = (moves + step.period / 2) % step.period - step.period / 2
+        leeway = np.nan_to_num(np.fmax.reduce(np.abs(moves)))
+        size = max(usual_size, float(np.abs(np.nan_to_num(exact[0])).max()))
+    return np.asarray(np.minimum(leeway, np.maximum(_MOST_SHARE * size, _MOST_HALVES * entry.halves)))
+
+
+def _last_digit(value: Array, digits: int) -> Array:
+    return np.asarray(10.0 ** (np.floor(np.log10(np.abs(value))) + 1 - digits))
+
+
+def _rounding(value: Array, right: Array, last_digit: Array | float, seed: str, may_cut: bool = True) -> Array:
+    """In each scenario, as much as rounding or cutting off can add. A round figure stays as it is."""
+    count = right / last_digit
+    is_round = ~(np.abs(count - np.round(count)) > _EXACT)
+    lost = np.maximum(np.abs(count) % 1, 0.5) if may_cut else 0.5
+    moves = np.where(np.random.default_rng(crc32(seed.encode())).random(value.shape) < 0.5, 0.5, -lost)
+    # A figure below its last digit can lose no more than itself.
+    moves = np.clip(moves, -np.abs(count), np.abs(count))
+    return np.asarray(np.where(is_round, 0, np.sign(right) * moves * last_digit))
+
+
+class _Habits:
+    """The digits that were carried, as one entry shows them."""
+
+    def __init__(self, graph: Graph, step: Step, entry: Entry) -> None:
+        self.graph, self.entry_digits = graph, int(written_digits(entry).max())
+        is_result = not step.shape and step.kind != "derivative"
+        # A result is often copied from the display, with digits that its terms never had.
+        shown = _FEWEST_DIGITS if step.kind in _IN_FULL else self.entry_digits - (2 if is_result else 1)
+        self.digits = min(max(shown, _FEWEST_DIGITS), _MOST_DIGITS)
+        self.is_in_full = step.kind in _IN_FULL
+        self.may_cut = self.is_in_full or self.entry_digits < _MOST_DIGITS  # who writes many digits rounds
+        self.last: dict[Dimension, float] = {}  # the entry's last digit, in SI
+        if step.kind in (*_IN_FULL, *_SUMMED, "f"):
+            for cell in entry.typed:
+                if entry.numbers[cell] or not step.shape:
+                    last = 2 * float(entry.halves[cell]) * self._size(step, cell)
+                    self.last[step.dimension(cell)] = min(last, self.last.get(step.dimension(cell), last))
+
+    def _size(self, step: Step, cell: tuple[int, ...]) -> float:
+        return self.graph.model.options.units.of(step.dimension(cell)).size if step.is_in_working_units else 1
+
+    def _place(self, dimension: Dimension) -> float:
+        """The last digit of a value on the way."""
+        usual, last = carried_step(self.graph.model, dimension), self.last.get(dimension)
+        if last is None:
+            return usual
+        return last if last > usual and self.is_in_full else min(usual, 10 * last)
+
+    def carried(self, step: Step, value: Array) -> Array:
+        if step.kind in _NOT_CARRIED:
+            return value
+        right = self.graph.right(step.key)[0]
+        last = _last_digit(right, self.digits)
+        if step.kind in _IN_FULL:
+            place = min(self._place(step.dimension(())), float(_last_digit(right, 1)) or np.inf)
+            last = np.maximum(place, last if step.needs_equations else 0)
+        elif step.kind in _SUMMED:
+            for cell in np.ndindex(step.shape):
+                last[cell] = max(last[cell], self.last.get(step.dimension(cell), 0) / self._size(step, cell))
+        elif step.kind in ("derivative", "correlation") and self.digits == _FEWEST_DIGITS:
+            last = np.where(np.abs(right) > 10 * _THOUSANDTH, np.maximum(last, _THOUSANDTH), last)
+        return np.asarray(self.within_formula(step, value) + _rounding(value, right, last, step.key, self.may_cut))
+
+    def within_formula(self, step: Step, value: Array) -> Array:
+        """The terms of a value's sum are rounded one by one, and its sines are copied from the display."""
+        if step.kind != "value" or not (step.formula and step.from_formula):
+            return value
+        evaluate, terms = step.from_formula, signed_terms(step.formula)
+
+        def right(formula: Node) -> Array:
+            return np.asarray(np.ravel(evaluate(formula, self.graph.right))[0])
+
+        for place, (sign, term) in enumerate(terms if len(terms) > 1 else ()):
+            if not isinstance(term, Name | Literal):
+                last = self._place(step.dimension(()))
+                value = value + sign * _rounding(value, right(term), last, f"{step.key} {place}")
+        is_short = self.is_in_full and self.entry_digits <= _MOST_DIGITS
+        short = [_with_short_ratios(step.formula, right, digits) for digits in (5, 4 if is_short else 5)]
+        moves = [right(formula) - right(step.formula) for formula in short if formula != step.formula]
+        return np.asarray(value + np.resize([0.0, *moves], SCENARIOS))
+
+
+def _with_short_ratios(formula: Node, right: Callable[[Node], Array], digits: int) -> Node:
+    if isinstance(formula, Call) and formula.function in _RATIOS and np.isfinite(value := right(formula)):
+        return Literal(as_quantity(float(f"{float(value):.{digits}g}")))
+    return rebuilt(formula, lambda part: _with_short_ratios(part, right, digits))
+
+
+class _RoundedTrack(Track):
+    def __init__(self, graph: Graph, written: Mapping[str, Alteration], habits: _Habits) -> None:
+        super().__init__(graph, written)
+        self._habits = habits
+
+    def _computed(self, key: str) -> Array:
+        value = super()._computed(key)
+        return value if key in self.entered else self._habits.carried(self.graph.step(key), value)

@@ -1,0 +1,64 @@
+"""The [marking] table of a problem: what is asked, what it is worth, and how near a figure must be."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+from symadj.errors import SymadjError, at, quoted
+from symadj.files.toml import as_table, keyed
+from symadj.formulas.names import canonical
+
+_PERCENTAGE = re.compile(r"([0-9]+(?:[.,][0-9]+)?)\s*%")
+
+
+@dataclass(frozen=True)
+class MarkingScheme:
+    ask: Mapping[str, float] = field(default_factory=dict)  # points by the entry's key; empty: the results
+    tolerance: str = "hand"  # or "strict", or a percentage such as "1 %"
+
+    @property
+    def share(self) -> float:
+        """Of the right figure, by which an entry may be off; 0 unless a percentage is given."""
+        found = _PERCENTAGE.fullmatch(self.tolerance)
+        return float(found[1].replace(",", ".")) / 100 if found else 0.0
+
+
+def read_scheme(given: Mapping[str, Any]) -> MarkingScheme:
+    table = keyed(given, ("ask", "tolerance"))
+    tolerance = str(table.get("tolerance", "hand")).strip().lower()
+    if tolerance not in ("hand", "strict") and not _PERCENTAGE.fullmatch(tolerance):
+        raise SymadjError(f'{quoted(table["tolerance"])} is no tolerance. Write "hand", "strict" or "1 %".')
+    with at("ask"):
+        ask = table.get("ask", {})
+        points = dict.fromkeys(ask, 1) if _is_list_of_keys(ask) else as_table(ask)
+        return MarkingScheme(_points("", points), tolerance)
+
+
+def _is_list_of_keys(given: object) -> bool:
+    return isinstance(given, list | tuple) and all(isinstance(key, str) for key in given)
+
+
+def _points(stem: str, table: Mapping[str, Any]) -> dict[str, float]:
+    found: dict[str, float] = {}
+    for name, points in table.items():
+        key = stem + "/".join(canonical(part.strip()) for part in re.split("[/,]", str(name)))
+        if isinstance(points, Mapping):  # values.D = 2
+            found |= _points(f"{key}/", points)
+        elif isinstance(points, Real | Decimal) and 0 <= float(points) < math.inf:
+            found[key] = float(points)
+        else:
+            raise SymadjError(f"{key} is worth {quoted(points)}. Give its points as a number, 0 or more.")
+    return found
+
+
+def scheme_table(scheme: MarkingScheme) -> dict[str, Any]:
+    table: dict[str, Any] = {}
+    if scheme.ask:
+        table["ask"] = {key: Decimal(f"{points:.12g}") for key, points in scheme.ask.items()}
+    if scheme.tolerance != "hand":
+        table["tolerance"] = scheme.tolerance
+    return table
