@@ -6,11 +6,13 @@ from dataclasses import dataclass, replace
 
 from symadj.class_sets.rules import original
 from symadj.files.toml import FORMAT
+from symadj.marking.asking import right_entries
 from symadj.problem.model import Model
 from symadj.problem.page.ellipse_figures import axis_notation, axis_symbols
 from symadj.problem.page.ellipses import theta_notation
 from symadj.problem.page.page import Page
 from symadj.problem.page.true_errors import true_symbol
+from symadj.problem.results import Result
 from symadj.problem.toml_writer import tables_text
 from symadj.units.digits import showing
 from symadj.units.printing import quantity_text
@@ -106,13 +108,18 @@ def _ellipses(page: Page) -> Iterator[Asked]:
         yield Asked(f"{stem}/theta", r"\theta", ellipse.theta, theta_notation(page), math.pi, point)
 
 
-def answers_text(asked: list[Asked], student: str) -> str:
-    """An answer file with the right results; a figure too small for its notation gets more digits."""
+def answers_text(asked: list[Asked], student: str, result: Result) -> str:
+    """An answer file that earns full marks. A figure too small for its notation gets more digits."""
     tables: dict[str, dict[str, object]] = {"": {"format": FORMAT, "student": student}}
     for item in asked:
         table, name = item.key.split("/", 1)
         notation = max(item.notation, showing(item.notation, item.value, 2), key=lambda own: own.decimals)
+        if table in ("values", "true_values", "adjusted") and not item.period:
+            notation = max(notation, showing(notation, item.value, 3), key=lambda own: own.decimals)
         tables.setdefault(table, {})[name] = quantity_text(Quantity.rounded(item.value, notation))
+    for key, entry in right_entries(result).items():
+        table, name = key.split("/", 1)
+        tables.setdefault(table, {}).setdefault(name, entry)
     return tables_text(tables)
 
 

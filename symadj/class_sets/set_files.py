@@ -21,6 +21,7 @@ from symadj.document.render.latex import as_latex, pictures_of
 from symadj.document.render.pdf import as_pdf, tex_engine
 from symadj.files.output import replace_together
 from symadj.files.spreadsheet import csv_text
+from symadj.marking.asking import write_request
 from symadj.marking.blank import blank_text
 from symadj.marking.form import Owner, fields_of, form_page
 from symadj.problem.page.answer import write_results
@@ -84,6 +85,7 @@ def _worked(
     write_steps(page)
     steps = page.take()
     data(page)
+    write_request(page)
     given = page.take()
     if layout.results_only:
         write_results(page)
@@ -123,6 +125,7 @@ def _worked(
 
 def _questions(template: Template, students: Sequence[Student], worked: Sequence[_Worked]) -> list[Question]:
     keys = [item.key for item in worked[0].asked]
+    keys = [key for key in keys if key in template.model.marking.ask] or keys
     if len(keys) > _MOST_GAPS:  # the results matter more than each of many observations
         keys = [key for key in keys if not key.startswith(("residuals/", "adjusted/"))][:_MOST_GAPS] or keys[
             :_MOST_GAPS
@@ -159,7 +162,7 @@ def write_set(folder: Path, drawn: ClassSet, layout: Layout) -> None:
                 worked := _worked(student, template, draws[student.id], number, layout, units)
             )
             files[f"problems/{file_stem(student.id)}{ending}"] = problem_text(worked.result.model).encode()
-            files[f"keys/{file_stem(student.id)}{ending}"] = answers_text(worked.asked, student.name).encode()
+            files[f"keys/{file_stem(student.id)}{ending}"] = answers_text(worked.asked, student.name, worked.result).encode()
             owner = Owner(student.id, student.name, number, f"{file_stem(student.id)}{ending}")
             form = form_page(worked.exercise, fields, template.original, layout.language, owner)
             files[f"forms/{owner.file_name.removesuffix('.toml')}.html"] = form.encode()

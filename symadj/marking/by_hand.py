@@ -45,6 +45,8 @@ def or_cut_off(step: Step, entry: Entry) -> Entry:
     """The entry, widened to the figures that give it when their further digits are dropped."""
     may_be_cut = written_digits(entry) > (1 if step.shape else 0)  # a 1 in a matrix is no 1.9
     more = np.where(may_be_cut, entry.halves / 2, 0)
+    if not step.shape and not entry.numbers:  # a 0 may be cut off from either side
+        more = entry.halves
     return replace(entry, numbers=entry.numbers + np.sign(entry.numbers) * more, halves=entry.halves + more)
 
 
@@ -68,12 +70,16 @@ def _last_digit(value: Array, digits: int) -> Array:
     return np.asarray(10.0 ** (np.floor(np.log10(np.abs(value))) + 1 - digits))
 
 
-def _rounding(value: Array, right: Array, last_digit: Array | float, seed: str, may_cut: bool = True) -> Array:
+def _rounding(
+    value: Array, right: Array, last_digit: Array | float, seed: str, may_cut: bool = True
+) -> Array:
     """In each scenario, as much as rounding or cutting off can add. A round figure stays as it is."""
     count = right / last_digit
     is_round = ~(np.abs(count - np.round(count)) > _EXACT)
     lost = np.maximum(np.abs(count) % 1, 0.5) if may_cut else 0.5
-    moves = np.where(np.random.default_rng(crc32(seed.encode())).random(value.shape) < 0.5, 0.5, -lost)
+    is_raised = np.random.default_rng(crc32(seed.encode())).random(value.shape) < 0.5
+    is_raised[-1] = False  # who cuts off does so throughout
+    moves = np.where(is_raised, 0.5, -lost)
     # A figure below its last digit can lose no more than itself.
     moves = np.clip(moves, -np.abs(count), np.abs(count))
     return np.asarray(np.where(is_round, 0, np.sign(right) * moves * last_digit))
@@ -95,6 +101,10 @@ class _Habits:
             for cell in entry.typed:
                 if entry.numbers[cell] or not step.shape:
                     last = 2 * float(entry.halves[cell]) * self._size(step, cell)
+                    usual = carried_step(graph.model, step.dimension(cell))
+                    count = entry.numbers[cell] * self._size(step, cell) / usual
+                    if step.kind == "f" and abs(count - round(count)) < _EXACT:  # 0.07900 was 79 mm
+                        last = max(last, usual)
                     self.last[step.dimension(cell)] = min(last, self.last.get(step.dimension(cell), last))
 
     def _size(self, step: Step, cell: tuple[int, ...]) -> float:
@@ -120,7 +130,9 @@ class _Habits:
                 last[cell] = max(last[cell], self.last.get(step.dimension(cell), 0) / self._size(step, cell))
         elif step.kind in ("derivative", "correlation") and self.digits == _FEWEST_DIGITS:
             last = np.where(np.abs(right) > 10 * _THOUSANDTH, np.maximum(last, _THOUSANDTH), last)
-        return np.asarray(self.within_formula(step, value) + _rounding(value, right, last, step.key, self.may_cut))
+        return np.asarray(
+            self.within_formula(step, value) + _rounding(value, right, last, step.key, self.may_cut)
+        )
 
     def within_formula(self, step: Step, value: Array) -> Array:
         """The terms of a value's sum are rounded one by one, and its sines are copied from the display."""

@@ -90,7 +90,9 @@ def _residuals(model: Model) -> dict[str, Variable]:
         formula = difference(Name(name), Literal(own.given))
         for index, latex in ((name, symbol_in(model, name).latex), (str(place), str(place))):
             if (key := f"v_{index}") not in model.variables:
-                found[key] = Variable(key, "auxiliary", own.dimension, formula=formula, latex="v" + script("_", latex))
+                found[key] = Variable(
+                    key, "auxiliary", own.dimension, formula=formula, latex="v" + script("_", latex)
+                )
     return found
 
 
@@ -114,8 +116,12 @@ class _Judge:
         model = replace(self.model, equations=tuple(equations))
         evaluation, keys = model.program.run(self.start), model.equation_keys
         gaps = [evaluation.values[model.program.row[key]] for key in keys]
-        gaps = [DOUBLES.wrapped(gap) if key in model.periodic else gap for key, gap in zip(keys, gaps, strict=True)]
-        return np.nan_to_num(np.hstack([model.program.jacobian(evaluation, list(keys))[:, :, 0], gaps]))
+        gaps = [
+            DOUBLES.wrapped(gap) if key in model.periodic else gap
+            for key, gap in zip(keys, gaps, strict=True)
+        ]
+        slopes = model.program.jacobian(evaluation, list(keys))[:, :, 0]
+        return np.asarray(np.nan_to_num(np.hstack([slopes, gaps])))
 
     def _harmless(self, equation: Equation) -> float:
         """How far a rounded constant may be off: as far as a millimetre or a second of the data moves it."""
@@ -128,7 +134,10 @@ class _Judge:
         known, (own,) = self._linearised(self.model.equations), self._linearised([equation])
         sizes = as_divisor(norm(known[:, :-1], axis=0))
         factors = np.linalg.lstsq((known[:, :-1] / sizes).T, own[:-1] / sizes)[0]
-        leeway = _LINEARISED * (np.abs(factors) @ np.abs(known) + np.append(_LINEARISED * sizes * np.abs(own[:-1] / sizes).max(), 0))
+        leeway = _LINEARISED * (
+            np.abs(factors) @ np.abs(known)
+            + np.append(_LINEARISED * sizes * np.abs(own[:-1] / sizes).max(), 0)
+        )
         leeway[-1] += self._harmless(equation)
         return bool((np.abs(factors @ known - own) <= leeway).all())
 

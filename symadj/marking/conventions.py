@@ -32,7 +32,9 @@ def _doubted(findings: Sequence[Finding]) -> list[Finding]:
 
 def turned_signs(findings: Sequence[Finding]) -> frozenset[str]:
     """The entries that have the sign of Av + w = 0. Only a result can tell that from a slip."""
-    has_results = any(finding.stage >= Stage.RESULTS or finding.key in ("matrices/v", "matrices/dx") for finding in findings)
+    has_results = any(
+        finding.stage >= Stage.RESULTS or finding.key in ("matrices/v", "matrices/dx") for finding in findings
+    )
     keys = set()
     for finding in _doubted(findings):
         assert finding.entry and finding.step and finding.expected is not None
@@ -53,7 +55,9 @@ def _figures(finding: Finding) -> Array:
 
 def in_other_units(teacher: Result, findings: Sequence[Finding]) -> Iterator[Result]:
     """The solution in each pair of working units that would explain a wrong matrix."""
-    wrong = [own for own in _doubted(findings) if own.step and own.step.is_in_working_units and own.step.shape]
+    wrong = [
+        own for own in _doubted(findings) if own.step and own.step.is_in_working_units and own.step.shape
+    ]
     if not any(finding.verdict == "wrong" for finding in wrong):
         return
     options, dimensions = teacher.model.options, teacher.model.dimensions.values()
@@ -65,7 +69,9 @@ def in_other_units(teacher: Result, findings: Sequence[Finding]) -> Iterator[Res
     others = [in_page_units(teacher), *(in_units(teacher, *units) for units in product(lengths, angles))]
     by_units = {other.model.options.units: other for other in others}
     del by_units[options.units]
-    explained = {units: sum(_explains(teacher, own, found) for found in wrong) for units, own in by_units.items()}
+    explained = {
+        units: sum(_explains(teacher, own, found) for found in wrong) for units, own in by_units.items()
+    }
     most = max(explained.values(), default=0)
     yield from (other for units, other in by_units.items() if explained[units] == most > 0)
 
@@ -140,7 +146,9 @@ def from_own_start(teacher: Result, findings: Sequence[Finding]) -> Iterator[Res
             return
         assert own.adjustment
         design, f = own.adjustment.matrices["A"], own.adjustment.matrices["f"]
-        shifts = [np.linalg.lstsq(design, sign * written - f)[0] for sign in (1, -1) if f.shape == written.shape]
+        shifts = [
+            np.linalg.lstsq(design, sign * written - f)[0] for sign in (1, -1) if f.shape == written.shape
+        ]
     for shift in shifts:
         variables = dict(teacher.model.variables)
         for name, own_shift in zip(names, shift.tolist(), strict=True):

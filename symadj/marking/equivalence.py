@@ -64,7 +64,9 @@ class Comparison:
         program = model.program
         self._start = given_values(model, _FINE)
         self._moving = [
-            name for name in program.inputs if (name in program.variables and name not in held) or name in names_in(formula)
+            name
+            for name in program.inputs
+            if (name in program.variables and name not in held) or name in names_in(formula)
         ]
         rng = np.random.default_rng(0)
         self._points = np.repeat(self._start, _POINTS, axis=1)
@@ -137,7 +139,10 @@ class Comparison:
             name
             for name in self._moving
             if name not in named
-            and (has_rounded or np.isclose(figures, abs(self.model.variables[name].given.si), _COINCIDENT, 0).any())
+            and (
+                has_rounded
+                or np.isclose(figures, abs(self.model.variables[name].given.si), _COINCIDENT, 0).any()
+            )
         ]
 
     def coincidence(self) -> Counterexample | None:

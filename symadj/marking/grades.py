@@ -1,10 +1,10 @@
 """The points of one paper."""
 
-from collections import Counter
 from typing import Any
 
 from symadj.marking.keys import expected_keys
 from symadj.marking.marking import Marking, findings_of, teacher_of
+from symadj.marking.points import points_of, shown
 from symadj.problem.results import Result
 
 
@@ -17,17 +17,17 @@ def step_columns(teacher: Result) -> list[str]:
 
 
 def marks_of(marking: Marking) -> dict[str, Any]:
-    """An entry earns a point if it is right, or follows from a mistake."""
-    findings, keys = findings_of(marking), expected_keys(teacher_of(marking))
+    teacher, findings = teacher_of(marking), findings_of(marking)
     first = next((finding for finding in findings if finding.verdict == "wrong"), None)
-    possible = Counter(map(_step_of, keys))
-    good = [finding.key for finding in findings if finding.verdict in ("correct", "follows")]
-    earned = Counter(_step_of(key) for key in good if key in keys or key.startswith("equations/")) & possible
-    unread = [finding.key for finding in findings if finding.verdict in ("unreadable", "too-few-digits")]
-    return {step: earned[step] for step in possible} | {
-        "points": earned.total(),
-        "possible": possible.total(),
+    points, by_step = points_of(teacher, findings), dict.fromkeys(step_columns(teacher), 0.0)
+    for key, earned in points.by_key.items():
+        by_step[_step_of(key)] += earned
+    unread = [finding.key for finding in findings if finding.verdict not in ("correct", "wrong", "follows")]
+    note = f"not marked: {', '.join(unread)}" if unread else ""
+    return {step: shown(earned) for step, earned in by_step.items()} | {
+        "points": points.earned,
+        "possible": points.possible,
         "first_mistake": first.key if first else "",
         "slip": (first.slip or "") if first else "",
-        "note": f"not marked: {', '.join(unread)}" if unread else "",
+        "note": note if findings else "the paper is empty",
     }

@@ -13,6 +13,7 @@ _MATRICES = {
 }
 # Av + w = 0, and v + BΔ = f for observation equations.
 _OTHER_LETTERS = {"matrices/w": "matrices/f", "matrices/B": "matrices/A", "matrices/t": "matrices/n"}
+_RESULTS = ("values", "errors", "true_values", "residuals", "adjusted", "sigmas", "ellipses")
 _LARGEST_BY_HAND = 400  # entries of a matrix in a blank answer file
 
 
@@ -85,6 +86,11 @@ def expected_keys(result: Result, everything: bool = False) -> list[str]:
         False,
     )
     return keys
+
+
+def result_keys(keys: list[str]) -> list[str]:
+    """Those that are no steps on the way."""
+    return [key for key in keys if key.split("/")[0] in _RESULTS] or keys
 
 
 def step_key(result: Result, graph: Graph, key: str, written: Collection[str]) -> str | None:

@@ -12,13 +12,13 @@ from symadj.formulas.tree import Node, names_in, signed_terms, summed
 from symadj.least_squares.linalg import Array
 from symadj.marking.agreement import agrees, agrees_closely, carried_forward
 from symadj.marking.answer_lines import BadLine
-from symadj.marking.conditions import OwnEquations, judge_equations
 from symadj.marking.by_hand import or_cut_off, rounding_leeway
+from symadj.marking.conditions import OwnEquations, judge_equations
 from symadj.marking.conventions import from_own_start, in_other_units, turned_signs, with_parameters
-from symadj.marking.fullness import makes_work_trivial, usual_size, with_fullness
 from symadj.marking.entries import Entry, EntryReader
 from symadj.marking.equivalence import Comparison, value_and_leeway
 from symadj.marking.findings import Finding, unreadable
+from symadj.marking.fullness import makes_work_trivial, usual_size, with_fullness
 from symadj.marking.graph import Alteration, Graph, SlippedTrack, Stage, Step, Track
 from symadj.marking.implied import implied_equations, in_order_of_equations
 from symadj.marking.keys import expected_keys, step_key
@@ -155,13 +155,22 @@ def _turned(entry: Entry) -> Entry:
     return replace(
         entry,
         numbers=np.asarray(-entry.numbers),
-        formulas={cell: summed([(-sign, term) for sign, term in signed_terms(own)]) for cell, own in entry.formulas.items()},
+        formulas={
+            cell: summed([(-sign, term) for sign, term in signed_terms(own)])
+            for cell, own in entry.formulas.items()
+        },
         at_data={cell: -own for cell, own in entry.at_data.items()},
     )
 
 
 class _Marker:
-    def __init__(self, teacher: Result, workings: list[Working], entries: Mapping[str, Any], turned: Collection[str] = ()) -> None:
+    def __init__(
+        self,
+        teacher: Result,
+        workings: list[Working],
+        entries: Mapping[str, Any],
+        turned: Collection[str] = (),
+    ) -> None:
         """The entries in `turned` are written with the other sign."""
         self.turned, self.scheme = turned, teacher.model.marking
         self.teacher, self.workings, self.entries = teacher, workings, entries
@@ -209,6 +218,8 @@ class _Marker:
                 self.done[key] = replace(finding, is_trivial=is_trivial and finding.verdict == "follows")
                 if finding.verdict == "wrong":
                     is_trivial = is_trivial or makes_work_trivial(finding)
+                elif finding.verdict == "too-few-digits":
+                    is_trivial = is_trivial or self.graph.step(own).kind == "derivative"
                 elif finding.verdict == "correct":
                     is_trivial = False
             if is_trivial:
@@ -289,7 +300,11 @@ class _Marker:
                 ~follows,
             )
         place, right_cells = len(self.carried), np.where(is_right, entry.numbers, np.nan)
-        self.clean[step.key] = carried_forward(replace(entry, numbers=right_cells), place, np.zeros_like(is_right) if is_rounded else None)
+        if finding.verdict == "too-few-digits" and step.kind == "derivative":  # it excuses no later figure
+            right_cells = np.full(step.shape, np.nan)
+        self.clean[step.key] = carried_forward(
+            replace(entry, numbers=right_cells), place, np.zeros_like(is_right) if is_rounded else None
+        )
         self.carried[step.key] = carried_forward(entry, place, ~is_right)
         return finding
 
@@ -323,7 +338,9 @@ class _Marker:
                 entry.numbers[cell], entry.halves[cell] = value, leeway
                 del entry.formulas[cell]
 
-    def _compare(self, step: Step, entry: Entry, workings: list[Working], is_lenient: bool = False) -> tuple[Array, Array]:
+    def _compare(
+        self, step: Step, entry: Entry, workings: list[Working], is_lenient: bool = False
+    ) -> tuple[Array, Array]:
         """For each cell: whether it is right, and whether it is right or follows."""
         right, follows = [np.zeros(step.shape, dtype=bool)], []
         # What stands behind a wrong figure's last digit is not known, so anything in its range follows.
@@ -368,7 +385,10 @@ class _Marker:
         if table == "true_values" and teacher.true_errors and name in teacher.true_errors.exact_errors:
             return [teacher.true_errors.exact_values[name]]
         if name.startswith("="):  # a misclosure: with the other sign, or after the adjustment
-            return [-float(self.graph.right(step.key)[0]), float(self.graph.right(f"misclosures/{name[1:]}")[0])]
+            return [
+                -float(self.graph.right(step.key)[0]),
+                float(self.graph.right(f"misclosures/{name[1:]}")[0]),
+            ]
         if teacher.adjustment and table == "values" and name in teacher.model.names("auxiliary"):
             return [teacher.start[name]]
         if teacher.adjustment and table == "sigmas" and name in teacher.apriori_sigmas:
@@ -384,7 +404,9 @@ class _Marker:
             comparison = Comparison(self.graph.model, entry.formulas[cell], step.meaning(cell))
             if step.kind == "value":
                 self._follow_relation(step.name, entry.formulas[cell])
-            return _with_slips(replace(finding, counterexample=comparison.coincidence()), causes_of_formula(comparison))
+            return _with_slips(
+                replace(finding, counterexample=comparison.coincidence()), causes_of_formula(comparison)
+            )
         for working in self.workings:
             if (
                 (other := working.graph.find(step.key))

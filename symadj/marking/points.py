@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from symadj.marking.findings import Finding
-from symadj.marking.keys import expected_keys
+from symadj.marking.keys import expected_keys, result_keys
 from symadj.problem.results import Result
 
-_RESULTS = ("values", "errors", "true_values", "residuals", "adjusted", "sigmas", "ellipses")
 _FOR_WORKING = 0.4  # of the points that the results miss, right working makes up this much
 
 
@@ -33,7 +32,7 @@ def points_of(teacher: Result, findings: Sequence[Finding]) -> Points:
     earning = _earning(findings, keys)
     if ask:
         return Points({key: ask[key] * (key in earning) for key in keys}, shown(sum(ask.values())))
-    results = [key for key in keys if key.split("/")[0] in _RESULTS] or keys
+    results = result_keys(keys)
     steps = [key for key in keys if key not in results]
     missed = sum(key not in earning for key in results)
     worth: Mapping[str, float] = dict.fromkeys(results, 1.0) | {
@@ -49,7 +48,8 @@ def _earning(findings: Sequence[Finding], keys: Sequence[str]) -> set[str]:
     good = [
         finding
         for finding in findings
-        if finding.verdict == "correct" or (finding.verdict == "follows" and is_real and not finding.is_trivial)
+        if finding.verdict == "correct"
+        or (finding.verdict == "follows" and is_real and not finding.is_trivial)
     ]
     earning = {finding.key for finding in good if not finding.key.startswith("equations/")}
     earning |= {own.step.key for own in good if own.step and not own.key.startswith("values/")}

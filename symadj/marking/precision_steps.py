@@ -99,7 +99,9 @@ def _plane(steps: FormulaSteps, names: list[str], get: Get) -> Array:
     return np.asarray(own[0] + own[1] - vector_of(shared))
 
 
-def _ellipse_part(steps: FormulaSteps, key: str, names: list[str], part: str, region: ConfidenceRegion) -> Step:
+def _ellipse_part(
+    steps: FormulaSteps, key: str, names: list[str], part: str, region: ConfidenceRegion
+) -> Step:
     stem, coordinate = key.rpartition("/")[0], steps.model.points[names[0]][0]
     exact = region.ellipse_factor
     # Tables give the factor to three decimals, and some cut it off.

@@ -34,7 +34,11 @@ def message(page: Page, finding: Finding, hints: bool) -> Inline:
         sentences.append(say(phrase, names=[Math(symbol_of(name).latex) for name in finding.names], **counts))
     elif finding.verdict != "wrong":
         sentences.append(say(f"check_{finding.verdict.replace('-', '_')}"))
-    if finding.phrase in ("rounded", "within_tolerance") and finding.step and not (hints or finding.step.shape):
+    if (
+        finding.phrase in ("rounded", "within_tolerance")
+        and finding.step
+        and not (hints or finding.step.shape)
+    ):
         sentences.append(say("check_exact_figure", right=Math(_right(page, finding, ()))))
     if finding.verdict in ("wrong", "follows") and not finding.phrase:
         sentences += [_cell_sentence(page, finding, cell, hints) for cell in finding.cells[:_MOST_CELLS]]

@@ -29,9 +29,9 @@ from symadj.problem.covariances import computed_quantity, computed_value
 from symadj.problem.declarations import Declarations, Declared
 from symadj.problem.inputs import entries_of, equation_rows, known_name, label_of, name_of
 from symadj.problem.many import Solutions, solve_many
+from symadj.problem.marking_scheme import read_scheme
 from symadj.problem.methods.evaluation import in_doubles, named_values
 from symadj.problem.methods.solve import solve
-from symadj.problem.marking_scheme import read_scheme
 from symadj.problem.model import Model
 from symadj.problem.options import Option, read_options
 from symadj.problem.series import member_name, members

@@ -37,7 +37,19 @@ _MATRICES = {
 }
 _TABLES = (*_QUANTITIES, "correlations", *_MATRICES, "take", "equations", "points", "vary")
 _SERIES = ("values", "file", "column")
-_KEYS = ("format", "title", "text", "picture", "headings", "notes", "sketch", "marking", "earlier", "options", *_TABLES)
+_KEYS = (
+    "format",
+    "title",
+    "text",
+    "picture",
+    "headings",
+    "notes",
+    "sketch",
+    "marking",
+    "earlier",
+    "options",
+    *_TABLES,
+)
 
 
 # Each file is solved once, so that two steps which take from it share its errors. None: it is still open.

@@ -407,11 +407,9 @@ def test_rows_in_the_order_of_the_students_observation_equations():
 
 def test_exchanged_axes_are_one_slip():
     ellipse = {"a": "200.0 mm", "b": "8.727 m", "theta": "60.00°"}
-    assert list(marks("precision_02", ellipses={"T": ellipse}).values()) == [
-        "axes-swapped",
-        "follows",
-        "follows",
-    ]
+    first, *others = check("precision_02", ellipses={"T": ellipse}).items.values()
+    assert "the major and the minor axis exchanged" in first["message"]
+    assert [item["verdict"] for item in others] == ["follows", "follows"]
 
 
 def test_a_reference_sigma_that_was_not_squared(loops):

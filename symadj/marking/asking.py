@@ -1,0 +1,46 @@
+"""What a sheet asks for, and the right entries for the steps that [marking] names."""
+
+import numpy as np
+
+from symadj.document.blocks import Math
+from symadj.formulas.plain import formula_text
+from symadj.formulas.symbols import symbol_of
+from symadj.marking.keys import expected_keys, result_keys, step_key
+from symadj.marking.workings import Workings, as_worked, asked_steps
+from symadj.problem.page.page import Page
+from symadj.problem.results import Result
+
+_MOST_LISTED = 40  # symbols; a longer list is left to the blank file
+_DIGITS = 10  # of a step in a key, which later steps then agree with
+
+
+def write_request(page: Page) -> None:
+    """The sentence that lists the entries which earn points."""
+    result = page.result
+    keys = list(asked_steps(result)) or result_keys(expected_keys(result))
+    if not 0 < len(keys) <= _MOST_LISTED:
+        return
+    graph, names = Workings(result, None).usual_graph(), []
+    for key in keys:
+        table, *parts = key.split("/")
+        own = step_key(as_worked(result), graph, key, ())
+        symbol = graph.step(own).symbol if own else symbol_of(parts[0]).latex
+        if table.endswith("ellipses"):
+            symbol += rf"\,({', '.join(symbol_of(point).latex for point in parts[:-1])})"
+        names.append(Math(symbol))
+    page.say("sheet_asks", names=names)
+
+
+def right_entries(result: Result) -> dict[str, object]:
+    """As an answer file has them, in SI or in working units."""
+    steps = asked_steps(result)
+    if not steps:
+        return {}
+    graph, entries = Workings(result, None).usual_graph(), dict[str, object]()
+    if None in steps.values():  # one condition is marked only with the others
+        for own in result.model.equations:
+            entries[f"equations/{own.name}"] = f"{formula_text(own.left)} = {formula_text(own.right)}"
+    for key, step in steps.items():
+        if step:
+            entries[key] = np.vectorize(lambda own: f"{own:.{_DIGITS}g}")(graph.right(step.key)[0]).tolist()
+    return entries
