@@ -162,7 +162,9 @@ def write_set(folder: Path, drawn: ClassSet, layout: Layout) -> None:
                 worked := _worked(student, template, draws[student.id], number, layout, units)
             )
             files[f"problems/{file_stem(student.id)}{ending}"] = problem_text(worked.result.model).encode()
-            files[f"keys/{file_stem(student.id)}{ending}"] = answers_text(worked.asked, student.name, worked.result).encode()
+            files[f"keys/{file_stem(student.id)}{ending}"] = answers_text(
+                worked.asked, student.name, worked.result
+            ).encode()
             owner = Owner(student.id, student.name, number, f"{file_stem(student.id)}{ending}")
             form = form_page(worked.exercise, fields, template.original, layout.language, owner)
             files[f"forms/{owner.file_name.removesuffix('.toml')}.html"] = form.encode()
