@@ -5,7 +5,7 @@ import numpy as np
 from symadj.document.blocks import Math
 from symadj.formulas.plain import formula_text
 from symadj.formulas.symbols import symbol_of
-from symadj.marking.keys import expected_keys, result_keys, step_key
+from symadj.marking.keys import step_key
 from symadj.marking.workings import Workings, as_worked, asked_steps
 from symadj.problem.page.page import Page
 from symadj.problem.results import Result
@@ -15,9 +15,13 @@ _DIGITS = 10  # of a step in a key, which later steps then agree with
 
 
 def write_request(page: Page) -> None:
-    """The sentence that lists the entries which earn points."""
+    """What [marking] asks for, in place of the wanted results; or what else earns points by default."""
     result = page.result
-    keys = list(asked_steps(result)) or result_keys(expected_keys(result))
+    keys = list(asked_steps(result))
+    if not keys and result.adjustment:
+        page.say("sheet_asks_residuals")
+    if not keys and result.precision and result.model.points:
+        page.say("sheet_asks_ellipses")
     if not 0 < len(keys) <= _MOST_LISTED:
         return
     graph, names = Workings(result, None).usual_graph(), []
@@ -28,7 +32,7 @@ def write_request(page: Page) -> None:
         if table.endswith("ellipses"):
             symbol += rf"\,({', '.join(symbol_of(point).latex for point in parts[:-1])})"
         names.append(Math(symbol))
-    page.say("sheet_asks", names=names)
+    page.say("wanted", names=names)
 
 
 def right_entries(result: Result) -> dict[str, object]:

@@ -15,7 +15,7 @@ from symadj.problem.results import Result
 _NEGLIGIBLE = 1e-9  # beside a like figure: no hand calculation shows so little
 _UNCHANGED = 1e-12  # relative: a true value this near the approximate one differs by rounding alone
 _ONE_DIGIT = 20  # halves of the last digit: a figure below that has one significant digit
-_ROUGH = 0.1  # relative: a derivative of one digit that is further off, as 1 for 0.75, shows nothing
+_ROUGH = 0.1  # relative: a figure of one digit that is further off, as 1 for 0.75, shows nothing
 _VALUE_DIGITS = 3  # the fewest that show a computed value
 
 
@@ -53,8 +53,8 @@ def with_fullness(teacher: Result, finding: Finding, step: Step, entry: Entry, r
         return finding
     # Nobody is asked for more than millimetres and seconds.
     is_usual = entry.halves < carried_step(teacher.model, step.dimension(()))
-    is_far = step.kind == "derivative" and not np.isclose(entry.numbers, right, _ROUGH, 0)
-    if is_far or (step.kind in ("value", "true_value") and not is_usual):
+    is_far = not np.isclose(entry.numbers, right, _ROUGH, 0)
+    if not is_usual and (is_far or step.kind in ("value", "true_value")):
         return replace(finding, verdict="too-few-digits", phrase="")
     return replace(finding, phrase=finding.phrase or "few_digits")
 

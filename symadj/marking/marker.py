@@ -1,6 +1,6 @@
 """Marking: each entry against the right figure, and against what the student's own earlier ones give."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -30,6 +30,7 @@ from symadj.problem.model import Model
 from symadj.problem.results import Result
 
 _MOST_SHARED_SLIPS = 12
+_MOST_UNEXPLAINED = 2  # wrong entries with no slip, after which unwritten steps are no longer searched
 _MOST_NAMED = 25  # wrong entries whose slip is looked for
 
 
@@ -37,7 +38,8 @@ def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
     """In the order of the procedure."""
     asked_steps(teacher)
     try:
-        return _marked(as_worked(teacher), entries)
+        with np.errstate(all="ignore"):  # a student may write any figure
+            return _marked(as_worked(teacher), entries)
     except RecursionError:
         raise SymadjError(
             "the chain of formulas is too long to be marked step by step. Split the problem."
@@ -100,10 +102,10 @@ def _with_any_equations(
         and _may_have_own_conditions(best)
         and (implied := implied_equations(teacher, others["matrices/A"]))
     ):
-        best = min(best, _best(teacher, implied, others), key=_faults)
+        best = min(best, _best(teacher, implied, others, best), key=_faults)
     is_matrix_wrong = any(found.verdict == "wrong" and found.key.startswith("matrices/") for found in best)
     if is_matrix_wrong and (reordered := in_order_of_equations(teacher, own)):
-        best = min(best, _best(*reordered, others), key=_faults)
+        best = min(best, _best(*reordered, others, best), key=_faults)
     if own and any(found.verdict == "unreadable" for found in own.findings):
         best = [_left_open(found) for found in best]
     return sorted([*best, *(own.findings if own else [])], key=lambda finding: finding.stage)
@@ -117,14 +119,17 @@ def _left_open(finding: Finding) -> Finding:
     return finding
 
 
-def _best(teacher: Result, own: OwnEquations | None, entries: Mapping[str, Any]) -> list[Finding]:
+def _best(
+    teacher: Result, own: OwnEquations | None, entries: Mapping[str, Any], rival: Sequence[Finding] = ()
+) -> list[Finding]:
     """Under the free choices that leave the fewest faults."""
     workings = Workings(teacher, own)
     best: list[Finding] = []
     for choices in possible_choices(workings, entries):
-        findings = _Marker(teacher, workings.under(choices), entries).findings()
+        most_wrong = min([_MOST_NAMED, *(_faults(found)[0] for found in (rival, best) if found)])
+        findings = _Marker(teacher, workings.under(choices), entries, most_wrong).findings()
         if turned := turned_signs(findings):
-            other = _Marker(teacher, workings.under(choices), entries, turned).findings()
+            other = _Marker(teacher, workings.under(choices), entries, most_wrong, turned).findings()
             findings = min(findings, other, key=_faults)
         if not best or _faults(findings) < _faults(best):
             best = findings
@@ -139,7 +144,7 @@ def _may_have_own_conditions(findings: list[Finding]) -> bool:
     return "matrices/A" in wrong and (not wrong["matrices/A"].slips or "matrices/f" in wrong)
 
 
-def _faults(findings: list[Finding]) -> tuple[int, int, int]:
+def _faults(findings: Sequence[Finding]) -> tuple[int, int, int]:
     wrong = [finding for finding in findings if finding.verdict == "wrong"]
     slips = [finding.slips for finding in wrong]
     return len(wrong), slips.count(()), -slips.count(("not-converged",))
@@ -169,9 +174,11 @@ class _Marker:
         teacher: Result,
         workings: list[Working],
         entries: Mapping[str, Any],
+        most_wrong: int,
         turned: Collection[str] = (),
     ) -> None:
-        """The entries in `turned` are written with the other sign."""
+        """Past `most_wrong` mistakes no slip is looked for. The entries in `turned` have the other sign."""
+        self.most_wrong = most_wrong
         self.turned, self.scheme = turned, teacher.model.marking
         self.teacher, self.workings, self.entries = teacher, workings, entries
         self.graph, self.reader = workings[0].graph, EntryReader(teacher.model)
@@ -398,7 +405,7 @@ class _Marker:
         return []
 
     def _named(self, finding: Finding, step: Step, entry: Entry, is_wrong: Array) -> Finding:
-        if self._wrong_so_far() > _MOST_NAMED:
+        if self._wrong_so_far() >= self.most_wrong:
             return finding
         if (cell := finding.cells[0]) in entry.formulas and step.meaning:
             comparison = Comparison(self.graph.model, entry.formulas[cell], step.meaning(cell))
@@ -407,11 +414,17 @@ class _Marker:
             return _with_slips(
                 replace(finding, counterexample=comparison.coincidence()), causes_of_formula(comparison)
             )
+        unexplained = sum(done.verdict == "wrong" and not done.slips for done in self.done.values())
+        looks_back = unexplained < _MOST_UNEXPLAINED
         for working in self.workings:
             if (
                 (other := working.graph.find(step.key))
                 and other.shape == step.shape
-                and (causes := causes_of_numbers(working.graph, self.carried, other, entry, is_wrong))
+                and (
+                    causes := causes_of_numbers(
+                        working.graph, self.carried, other, entry, is_wrong, looks_back
+                    )
+                )
             ):
                 self.shared_slips += [cause.alteration for cause in causes if cause.alteration][
                     :_MOST_SHARED_SLIPS

@@ -85,12 +85,18 @@ def earlier_slips(graph: Graph, key: str, written: Mapping[str, object]) -> Iter
 
 
 def causes_of_numbers(
-    graph: Graph, entered: Mapping[str, Alteration], step: Step, entry: Entry, is_wrong: Array
+    graph: Graph,
+    entered: Mapping[str, Alteration],
+    step: Step,
+    entry: Entry,
+    is_wrong: Array,
+    looks_back: bool,
 ) -> list[Cause]:
     """The slips that reproduce the entry, the likeliest first."""
     with np.errstate(all="ignore"):
         search = _Search(Track(graph, entered), step, entry, is_wrong)
-        own, earlier = search.in_this_step(), search.in_earlier_steps(earlier_slips(graph, step.key, entered))
+        own = search.in_this_step()
+        earlier = search.in_earlier_steps(earlier_slips(graph, step.key, entered)) if looks_back else []
     if any(cause.slip == "length-unit" for cause in (*own, *earlier)):  # a decimal point, with its reason
         own = [cause for cause in own if cause.slip != "decimal-point"]
     is_last_digit = ((search.gaps <= 3) & (np.abs(entry.numbers) >= 30 * entry.halves))[is_wrong].all()

@@ -161,12 +161,14 @@ def test_the_key_earns_full_marks(example, ask, tmp_path):
     assert earned == possible > 0
 
 
-def test_a_sheet_asks_for_the_value_the_error_and_the_true_value(tmp_path):
-    sa.variants(OBSTACLE, roster=["1"]).save(tmp_path, pdf=False)
-    (request,) = (
-        line for line in (tmp_path / "exercises.tex").read_text("utf-8").splitlines() if "Hand in" in line
-    )
-    assert request.count("D") == 3 + request.count(r"\Delta") and r"\Delta" in request and r"\bar" in request
+@pytest.mark.parametrize(
+    ("ask", "wanted"),
+    [((), r"$D$, $\Delta D$, $\bar D$."), (["matrices/J", "errors/D"], r"$\mathbf{J}$, $\Delta D$.")],
+)
+def test_a_sheet_asks_for_what_earns_points(ask, wanted, tmp_path):
+    sa.variants(with_scheme(OBSTACLE, ask=ask), roster=["1"]).save(tmp_path, pdf=False)
+    sheet = (tmp_path / "exercises.tex").read_text("utf-8").replace("~", " ")
+    assert sheet.count("Wanted:") == 1 and f"Wanted: {wanted}" in sheet
 
 
 @pytest.mark.parametrize(

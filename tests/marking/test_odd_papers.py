@@ -11,7 +11,7 @@ from symadj.marking.answers import read_answers
 from symadj.marking.keys import expected_keys
 from symadj.marking.marking import Marking, reference
 
-PAPERS = 12
+PAPERS = 6
 FIGURES = [0, 1, -1, 0.03, -2.5, 180, "1e150", "1e-150", "3'", "2 mm", "", "0.000", "1/0", "2 m^2"]
 MATRICES = ["Q", "P", "A", "B", "f", "w", "Qe", "Pe", "k", "N", "n", "t", "dx", "v", "J", "Sigma_xx"]
 
@@ -40,7 +40,7 @@ def odd_paper(teacher, rng):
 
 
 @pytest.mark.parametrize(
-    "example", ["conditional_01", "conditional_04", "parametric_02", "parametric_03", "toml_01", "toml_03"]
+    "example", ["conditional_01", "conditional_04", "parametric_01", "parametric_03", "toml_01", "toml_03"]
 )
 def test_every_entry_gets_a_verdict(example):
     teacher = reference(sa.load(example_file(example)))

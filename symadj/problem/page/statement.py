@@ -127,7 +127,7 @@ def data(page: Page) -> None:
         page.equations([page.name(name), page.given(name)] for name in model.parameters)
     if page.result.adjustment and not page.result.adjustment.is_converged:
         page.say("passes_to_make", count=len(page.result.adjustment.passes))
-    if 0 < len(wanted := _wanted(page)) <= TALLEST:
+    if not model.marking.ask and 0 < len(wanted := _wanted(page)) <= TALLEST:
         page.say("wanted", names=[*map(Math, wanted)])
 
 
