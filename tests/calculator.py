@@ -26,6 +26,7 @@ UNITS = {
     "cL": M**3 / 10**5,
 }
 UNITS |= {"rad": RAD, "gon": sp.pi / 200 * RAD, "mgon": sp.pi / 200000 * RAD, "cc": sp.pi / 2000000 * RAD}
+UNITS |= {"ft": M * sp.Rational(3048, 10000)}
 UNITS |= {"ppm": sp.Rational(1, 10**6), "hPa": 100, "K": 1, "°C": 1}
 NUMBER = r"(?<![\w.])(\d+\.?\d*(?:e[-+]?\d+)?)"
 FUNCTIONS = {"bearing": sp.atan2, "abs": sp.Abs, "pi": sp.pi}
@@ -262,7 +263,7 @@ class Paper:
             q = self.covariances(values)
             q = q / np.diag(q).min()
         else:
-            q = np.diag([float(own.get("cofactor", 1)) for own in sheet.observations.values()])
+            q = np.diag([at(plain(own.get("cofactor", 1)), values) / at(plain(own.get("weight", 1)), values) for own in sheet.observations.values()])
         formulas = [left - right for left, right in sheet.equations]
         gaps = np.array(
             [

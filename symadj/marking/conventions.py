@@ -82,9 +82,11 @@ def _explains(teacher: Result, other: Result, finding: Finding) -> bool:
     name, written = step.key.removeprefix("matrices/"), np.abs(entry.numbers)
     if name in ("Q", "P", "Qe", "Pe", "N", "k", "n", "t") and teacher.adjustment and other.adjustment:
         before, after = (own.adjustment.matrices.get(name) for own in (teacher, other) if own.adjustment)
-        if before is None or after is None or after.shape != written.shape or written.size == 1:
+        if before is None or after is None or after.shape != written.shape:
             return False
-        # These go with the reference variance, so only their proportions tell.
+        if np.allclose(written, np.abs(after), _NEAR, 0) and not np.allclose(after, before, _NEAR, 0):
+            return True
+        # These go with the reference variance, so else only their proportions tell.
         with np.errstate(all="ignore"):
             old, new = (np.abs(own) * np.nanmax(written) / np.abs(own).max() for own in (before, after))
     else:

@@ -27,6 +27,8 @@ def usual_size(teacher: Result, step: Step) -> float:
     if step.kind == "residual" and teacher.adjustment:
         alike = [teacher.model.dimensions[name] == step.dimensions for name in teacher.model.observations]
         return float(np.abs(teacher.adjustment.residuals[alike]).max())
+    if teacher.precision and step.key.startswith("ellipses/") and step.key.endswith("/b"):
+        return float(teacher.precision.ellipses[step.key.split("/")[1]].a)
     return 1.0 if step.kind in ("correlation", "theta") else 0.0
 
 
