@@ -45,6 +45,8 @@ def parsed(text):
     text = re.sub(
         rf"{NUMBER} ({units})\b(\^\d)?", lambda f: f"({f[1]}*({UNITS[f[2]]}){f[3] or ''})", str(text)
     )
+    quadrants = {"NE": "0° + ", "SE": "180° - ", "SW": "180° + ", "NW": "360° - "}
+    text = re.sub(r"^([NS]) ?([\d°′″]+) ?([EW])$", lambda f: quadrants[f[1] + f[3]] + f[2], text)
     text = re.sub(r"(?:[\d.]+[°′″])+", angle, text)
     names = {name: sp.Symbol(name, real=True) for name in re.findall(r"(?<![\d.])[^\W\d]\w*", text)}
     return sp.sympify(text, names | FUNCTIONS | {"metre": M, "radian": RAD})
