@@ -30,7 +30,8 @@ UNITS |= {"ft": M * sp.Rational(3048, 10000)}
 UNITS |= {"ppm": sp.Rational(1, 10**6), "hPa": 100, "K": 1, "°C": 1}
 NUMBER = r"(?<![\w.])(\d+\.?\d*(?:e[-+]?\d+)?)"
 FUNCTIONS = {"bearing": sp.atan2, "abs": sp.Abs, "pi": sp.pi}
-FUNCTIONS |= {name: getattr(sp, name) for name in ("sin", "cos", "tan", "atan", "sqrt")}
+FUNCTIONS |= {name: getattr(sp, name) for name in ("sin", "cos", "tan", "atan", "asin", "acos", "sqrt")}
+FUNCTIONS |= {"ln": sp.log, "log": sp.log, "log10": lambda x: sp.log(x, 10), "cot": lambda x: 1 / sp.tan(x)}
 
 
 def parsed(text):
@@ -265,7 +266,12 @@ class Paper:
             q = self.covariances(values)
             q = q / np.diag(q).min()
         else:
-            q = np.diag([at(plain(own.get("cofactor", 1)), values) / at(plain(own.get("weight", 1)), values) for own in sheet.observations.values()])
+            q = np.diag(
+                [
+                    at(plain(own.get("cofactor", 1)), values) / at(plain(own.get("weight", 1)), values)
+                    for own in sheet.observations.values()
+                ]
+            )
         formulas = [left - right for left, right in sheet.equations]
         gaps = np.array(
             [
