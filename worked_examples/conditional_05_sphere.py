@@ -18,11 +18,19 @@ problem = sa.Problem(
     length_unit="dm",
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
     hide=["precision", "tests"],
+    notes={
+        "conditions": {
+            "en": "A sphere has o = 2πr and V = 4πr³/3. Putting r from the first into the second gives the "
+            "condition.",
+            "sl": "Za kroglo velja o = 2πr in V = 4πr³/3. Pogoj dobimo, ko r iz prve enačbe vstavimo v "
+            "drugo.",
+        },
+    },
 )
 o = problem.observation("o", "78 cm", sigma="0.5 cm")
 V = problem.observation("V", "8.2 L", sigma="1.0 cL")
 problem.equation(6 * sp.pi**2 * V - o**3)
-problem.derived("r", o / (2 * sp.pi))
+problem.derived("r", o / (2 * sp.pi), decimals=3)
 girth = {str(i): [f"r*cos({30 * i}°)", f"r*sin({30 * i}°)/4"] for i in range(12)}  # seen from a little above
 problem.sketch(
     {"C": [0, 0], "P": ["0.6*r", "0.8*r"], **girth},

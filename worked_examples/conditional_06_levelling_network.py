@@ -18,11 +18,19 @@ problem = sa.Problem(
         "Izravnajte višinske razlike in izračunajte višine.",
     },
     hide=["precision", "tests"],
+    notes={
+        "observations_and_cofactors": {
+            "en": "Only the ratios of the cofactors matter, so the lengths are divided by 5 m, which gives "
+            "small whole numbers.",
+            "sl": "Pomembna so le razmerja kofaktorjev, zato dolžine delimo s 5 m in dobimo majhna cela "
+            "števila.",
+        },
+    },
 )
 H_A = problem.constant("H_A", "320.00 m")
 problem.constants("d", [10, 20, 40, 15, 15, 10], unit="m")
 differences = ["0.25 m", "0.30 m", "0.60 m", "-0.15 m", "0.40 m", "-0.15 m"]
-cofactors = [f"d_{i}/(5 m)" for i in range(1, 7)]  # 5 m makes them small whole numbers
+cofactors = [f"d_{i}/(5 m)" for i in range(1, 7)]
 h_1, h_2, h_3, h_4, h_5, h_6 = problem.observations("Delta_h", differences, cofactor=cofactors)
 problem.equation(h_1 + h_2 - h_3)
 problem.equation(h_3 + h_4 - h_5)

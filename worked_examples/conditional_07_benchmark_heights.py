@@ -7,8 +7,11 @@ import symadj as sa
 
 problem = sa.Problem(
     {
-        "en": "Two heights from vertical angles and a levelled difference",
-        "sl": "Dve višini iz višinskih kotov in nivelirane razlike",
+        "en": "Two heights from vertical angles and a levelled difference"
+        " The lengths and the levelled difference have the standard deviation {a.sigma}, and the angles "
+        "{alpha.sigma}.",
+        "sl": "Dve višini iz višinskih kotov in nivelirane razlike"
+        " Standardni odklon dolžin in višinske razlike je {a.sigma}, kotov pa {alpha.sigma}.",
     },
     {
         "en": "The point T is seen from the benchmark A at the elevation angle {alpha=} over the "
@@ -21,6 +24,12 @@ problem = sa.Problem(
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
     hide=["precision", "tests"],
     notes={
+        "observations_and_cofactors": {
+            "en": "Two heights are wanted, but four observations are necessary: a vertical angle gives a "
+            "rise only together with its distance, and both distances take part.",
+            "sl": "Iščemo le dve višini, nujna pa so štiri opazovanja: višinski kot da višinsko razliko "
+            "šele skupaj s svojo dolžino, zato sta potrebni tudi obe dolžini.",
+        },
         "conditions": {
             "en": "A distance times the tangent of its elevation angle is the rise from that station to T. "
             "The condition says that two ways from B up to T climb equally: the direct one, and the "

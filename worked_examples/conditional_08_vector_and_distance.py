@@ -17,6 +17,16 @@ problem = sa.Problem(
     },
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
     hide=["precision", "tests"],
+    notes={
+        "conditions": {
+            "en": "The vector leads from A to T, so T has the coordinates of A plus its components. The "
+            "distance from B to that point must be the adjusted {d.symbol}; the condition is "
+            "Pythagoras' theorem for it.",
+            "sl": "Vektor vodi od A do T, zato koordinati točke T dobimo tako, da koordinatama točke A "
+            "prištejemo njegovi komponenti. Razdalja od B do te točke mora biti enaka izravnani "
+            "dolžini {d.symbol}; pogoj je Pitagorov izrek zanjo.",
+        },
+    },
 )
 y_A, x_A = problem.constant("y_A", "123.00 m"), problem.constant("x_A", "95.00 m")
 y_B, x_B = problem.constant("y_B", "95.00 m"), problem.constant("x_B", "123.00 m")

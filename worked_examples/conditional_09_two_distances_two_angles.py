@@ -12,13 +12,25 @@ problem = sa.Problem(
     {
         "en": "The new point T lies to the left of the base from A to B. At A, the distance {a=} to T and the"
         " angle {alpha=} from the base were measured; at B, {b=} and {beta=}. Adjust the observations "
-        "and find the coordinates of T.",
+        "and find the coordinates of T."
+        " The distances have the standard deviation {a.sigma}, and the angles {alpha.sigma}.",
         "sl": "Nova točka T leži levo od baze, ki poteka od A proti B. V točki A sta izmerjena dolžina {a=} "
         "do T in kot {alpha=} ob bazi, v točki B pa {b=} in {beta=}. Izravnajte opazovanja in poiščite "
-        "koordinati točke T.",
+        "koordinati točke T."
+        " Standardni odklon dolžin je {a.sigma}, kotov pa {alpha.sigma}.",
     },
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
     hide=["precision", "tests"],
+    notes={
+        "conditions": {
+            "en": "The first condition is the sine law in the triangle ABT. The second is the cosine law "
+            "for the base {D.symbol}: the angle at T is 180° − (α + β), and its cosine is −cos(α + "
+            "β), which gives the plus sign.",
+            "sl": "Prvi pogoj je sinusni izrek v trikotniku ABT. Drugi je kosinusni izrek za bazo "
+            "{D.symbol}: kot pri T meri 180° − (α + β), njegov kosinus pa je −cos(α + β), od tod znak"
+            " plus.",
+        },
+    },
 )
 y_A, x_A = problem.constant("y_A", "5.00 m"), problem.constant("x_A", "10.00 m")
 y_B, x_B = problem.constant("y_B", "20.00 m"), problem.constant("x_B", "0.00 m")

@@ -8,10 +8,12 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "A parabola fitted to four points", "sl": "Parabola skozi štiri točke"},
     {
-        "en": "Four points with exact abscissae should lie on one parabola. Their ordinates were measured as "
+        "en": "Four points with exact abscissae should lie on one parabola, y = ax² + bx + c. Their ordinates "
+        "were measured as "
         "{y_1}, {y_2}, {y_3} and {y_4}. Adjust these, using that the second divided differences are "
         "equal, and find the coefficients {a}, {b} and {c}.",
-        "sl": "Štiri točke s točnimi abscisami naj bi ležale na isti paraboli. Izmerjene ordinate so {y_1}; "
+        "sl": "Štiri točke s točnimi abscisami naj bi ležale na paraboli y = ax² + bx + c. Izmerjene "
+        "ordinate so {y_1}; "
         "{y_2}; {y_3} in {y_4}. Izravnajte jih s pogojem, da sta drugi deljeni diferenci enaki, in "
         "poiščite koeficiente {a}, {b} in {c}.",
     },

@@ -9,11 +9,22 @@ problem = sa.Problem(
     {"en": "Ellipse of two correlated coordinates", "sl": "Elipsa dveh koreliranih koordinat"},
     {
         "en": "The coordinates of a point have the standard deviations {y.sigma=} and {x.sigma=}, and are "
-        "correlated. Find its error ellipse, and simulate how many positions fall inside it.",
+        "correlated. Find its error ellipse, and simulate how many positions fall inside it."
+        " The correlation coefficient is 0.6. The ellipse does not depend on where the point lies, so it"
+        " is put at the origin.",
         "sl": "Koordinati točke imata standardna odklona {y.sigma=} in {x.sigma=} in sta korelirani. Poiščite"
-        " elipso pogreškov in s simulacijo preverite, koliko položajev pade vanjo.",
+        " elipso pogreškov in s simulacijo preverite, koliko položajev pade vanjo."
+        " Korelacijski koeficient je 0,6. Elipsa ni odvisna od lege točke, zato točko postavimo v "
+        "izhodišče.",
     },
     samples=10_000,
+    notes={
+        "observations_and_covariance": {
+            "en": "The entry off the diagonal is the correlation coefficient times both standard deviations.",
+            "sl": "Element zunaj diagonale je produkt korelacijskega koeficienta in obeh standardnih "
+            "odklonov.",
+        },
+    },
 )
 y = problem.observation("y", 0, sigma=1.75)
 x = problem.observation("x", 0, sigma=1.25)

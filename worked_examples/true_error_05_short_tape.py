@@ -32,7 +32,8 @@ problem = sa.Problem(
             "factor, so the measured triangle is similar to the true one: its size is wrong, and its "
             "angles are right.",
             "sl": "Pri obeh kotih se doprinosa izničita. Trak obe kateti spremeni v istem razmerju, zato "
-            "je izmerjeni trikotnik podoben pravemu: napačna je njegova velikost, koti pa so pravi.",
+            "je izmerjeni trikotnik podoben pravemu: napačna je njegova velikost, koti pa so "
+            "pravilni.",
         },
     },
 )

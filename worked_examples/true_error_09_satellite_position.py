@@ -7,8 +7,10 @@ import symadj as sa
 
 problem = sa.Problem(
     {
-        "en": "An orbit error in two ranges and their difference",
-        "sl": "Pogrešek tirnice v dveh razdaljah in njuni razliki",
+        "en": "An orbit error in two ranges and their difference"
+        " The baseline vector from B to R has the components {x_B__R=} and {y_B__R=}.",
+        "sl": "Pogrešek tirnice v dveh razdaljah in njuni razliki"
+        " Bazni vektor od B do R ima komponenti {x_B__R=} in {y_B__R=}.",
     },
     {
         "en": "A base B and a rover R range to one satellite S, whose position has the true errors "

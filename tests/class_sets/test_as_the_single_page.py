@@ -97,7 +97,7 @@ def test_a_small_angle_is_in_minutes_and_seconds(saved, tmp_path):
 
 def test_an_error_does_not_take_the_symbol_of_a_quantity(saved):
     _, read = saved(CLASH)
-    assert r"\(\Delta(h) =\)" in read("moodle.xml")
+    assert r"\(\Delta( h) =\)" in read("moodle.xml")  # the space keeps (h) from turning into a heart
 
 
 @needs_tex

@@ -5,7 +5,7 @@ from functools import partial
 
 from symadj.document.blocks import Math
 from symadj.document.matrices import TALLEST
-from symadj.problem.page.ellipse_figures import axis_notation, axis_symbols
+from symadj.problem.page.ellipse_figures import axis_notation, axis_symbols, shown_pairs
 from symadj.problem.page.ellipses import ellipsoid_table, theta_notation
 from symadj.problem.page.page import Page
 from symadj.problem.page.point_labels import point_label
@@ -107,11 +107,21 @@ def _required_sigmas(page: Page) -> None:
 
 
 def ellipse_table(page: Page) -> None:
-    rows = []
-    for point, ellipse in page.precision.ellipses.items():
+    precision, rows = page.precision, []
+    found = [(point, point_label(point), ellipse) for point, ellipse in precision.ellipses.items()]
+    for first, second in () if page.hides("relative_ellipses") else shown_pairs(precision):
+        label = (
+            page.language.word("relative_ellipse"),
+            " ",
+            *point_label(first),
+            " – ",
+            *point_label(second),
+        )
+        found.append((first, label, precision.relative_ellipses[first, second]))
+    for point, label, ellipse in found:
         notation = axis_notation(page, page.model.points[point][0], ellipse)
         axes = [page.cell(axis, notation) for axis in (ellipse.a, ellipse.b)]
-        rows.append([point_label(point), *axes, page.cell(ellipse.theta, theta_notation(page))])
+        rows.append([label, *axes, page.cell(ellipse.theta, theta_notation(page))])
     page.table([page.language.word("standard_ellipse"), *map(Math, (*axis_symbols(page), r"\theta"))], rows)
 
 

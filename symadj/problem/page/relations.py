@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import groupby
 
 from symadj.document.matrices import symbolic
 from symadj.document.measure import LINE, width
@@ -202,14 +203,16 @@ def _slope_row(page: Page, derivative: Derivative, value: float, numbers: Substi
 
 
 def _show_compactly(page: Page, rows: Sequence[Sequence[str]]) -> None:
-    """Many short lines come apart from the long ones, so that they can be set in columns."""
-    if len(rows) <= _FEWEST_SET_APART:
-        page.equations(rows)
-        return
-    short = [row for row in rows if width(" = ".join(filter(None, row))) <= _WIDEST_IN_A_COLUMN]
-    for part in (
-        (short, [row for row in rows if row not in short]) if len(short) >= _FEWEST_SET_APART else [rows]
+    """A long run of short lines comes apart from the others, to be set in columns. The order stays."""
+    parts: list[list[Sequence[str]]] = [[]]
+    for is_short, members in groupby(
+        rows, lambda row: width(" = ".join(filter(None, row))) <= _WIDEST_IN_A_COLUMN
     ):
+        if len(run := list(members)) >= _FEWEST_SET_APART and is_short:
+            parts += [run, []]
+        else:
+            parts[-1] += run
+    for part in parts:
         page.equations(part)
 
 

@@ -68,7 +68,8 @@ def simulation_part(page: Page, simulation: Simulation) -> None:
                 for test, rate in simulation.rejections.items()
             ),
         )
-    page.blocks.append(Paragraph(simulation_verdict(page, simulation)))
+    if page.model.computed or page.model.equations:  # or else nothing was linearised
+        page.blocks.append(Paragraph(simulation_verdict(page, simulation)))
     page.blocks += cloud_figures(page, simulation)[:6]
 
 
