@@ -8,8 +8,8 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "A parabola fitted to four points", "sl": "Parabola skozi štiri točke"},
     {
-        "en": "Four points with exact abscissae should lie on one parabola, y = ax² + bx + c. Their ordinates "
-        "were measured as "
+        "en": "Four points with exact abscissae should lie on one parabola, y = ax² + bx + c. "
+        "Their ordinates were measured as "
         "{y_1}, {y_2}, {y_3} and {y_4}. Adjust these, using that the second divided differences are "
         "equal, and find the coefficients {a}, {b} and {c}.",
         "sl": "Štiri točke s točnimi abscisami naj bi ležale na paraboli y = ax² + bx + c. Izmerjene "

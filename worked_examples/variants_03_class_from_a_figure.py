@@ -1,4 +1,7 @@
-"""From a small figure to a marked class: symadj finds the conditions, the sketch and the variants."""
+"""From a small figure to a marked class.
+
+symadj finds the conditions, the sketch and the variants.
+"""
 
 import symadj as sa
 

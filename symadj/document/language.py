@@ -74,17 +74,14 @@ def _chosen(phrase: str, fillers: Mapping[str, Filler]) -> str:
 
 
 def codes() -> list[str]:
-    return sorted({file.name.split(".")[0] for file in _FOLDER.iterdir() if file.name.endswith(".toml")})
+    return sorted(
+        file.name.removesuffix(".toml") for file in _FOLDER.iterdir() if file.name.endswith(".toml")
+    )
 
 
 def language_table(code: str) -> dict[str, Any]:
     """What the language's own file holds."""
-    table = tomllib.loads((_FOLDER / f"{code}.toml").read_text(encoding="utf-8"))
-    for file in _FOLDER.iterdir():
-        if re.fullmatch(rf"{code}\.\w+\.toml", file.name):
-            for part, entries in tomllib.loads(file.read_text(encoding="utf-8")).items():
-                table[part] |= entries
-    return table
+    return tomllib.loads((_FOLDER / f"{code}.toml").read_text(encoding="utf-8"))
 
 
 @cache

@@ -85,7 +85,7 @@ def show_input_covariance(page: Page, symbol: str) -> str:
         ordered = sorted((first, second), key=model.observations.index)
         return variance_symbol(page, *ordered) if first == second or frozenset(ordered) in linked else "0"
 
-    page.say("covariance_matrix", number=len(symbols))
+    page.say("covariance_matrix", number=len(symbols) + len(model.correlations))
     pattern = symbolic(model.observations, model.observations, entry) if len(symbols) <= 6 else ""
     matrix, names = page.result.input_covariance, list(model.observations)
     return page.matrix(
