@@ -1,4 +1,4 @@
-"""Simulated students on every worked example. They take their figures from the solution, and enter every step."""
+"""Simulated students who take their figures from the solution, and enter every step."""
 
 import random
 from collections import Counter
