@@ -46,8 +46,10 @@ class Cause:
     kind: str = ""  # and its kind
 
 
-def _in_one_step(key: str, change: Change) -> Alteration:
-    return lambda step, value, get: change(value, get) if step.key == key else value
+def _in_one_step(slipped: Step, change: Change) -> Alteration:
+    """With another number of equations, a step of the same key is another matrix."""
+    own = slipped.key, slipped.shape
+    return lambda step, value, get: change(value, get) if (step.key, step.shape) == own else value
 
 
 def in_all_alike(slip: Slip, index: int, kinds: tuple[str, ...], graph: Graph) -> Alteration:
@@ -77,7 +79,7 @@ def earlier_slips(graph: Graph, key: str, written: Mapping[str, object]) -> Iter
     for slip in (slip for slip in SLIPS if slip.may_be_earlier):
         for step in steps:
             for index, change in enumerate(slip.changes(step, graph.model)):
-                yield Cause(slip.name, _in_one_step(step.key, change), step.symbol, step.kind)
+                yield Cause(slip.name, _in_one_step(step, change), step.symbol, step.kind)
                 kinds = slip.together if step.kind in slip.together else (step.kind,)
                 if slip.repeats and (slip, index, kinds) not in tried:
                     tried.add((slip, index, kinds))
