@@ -8,14 +8,12 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "Ellipse of two correlated coordinates", "sl": "Elipsa dveh koreliranih koordinat"},
     {
-        "en": "The coordinates of a point have the standard deviations {y.sigma=} and {x.sigma=}, and are "
-        "correlated. Find its error ellipse, and simulate how many positions fall inside it."
-        " The correlation coefficient is 0.6. The ellipse does not depend on where the point lies, so it"
-        " is put at the origin.",
-        "sl": "Koordinati točke imata standardna odklona {y.sigma=} in {x.sigma=} in sta korelirani. Poiščite"
-        " elipso pogreškov in s simulacijo preverite, koliko položajev pade vanjo."
-        " Korelacijski koeficient je 0,6. Elipsa ni odvisna od lege točke, zato točko postavimo v "
-        "izhodišče.",
+        "en": "The coordinates of the point T have the standard deviations {y.sigma=} and {x.sigma=}, and the "
+        "correlation coefficient 0.6. Find its error ellipse, and simulate how many positions fall "
+        "inside it. The ellipse does not depend on where T lies, so T is put at the origin.",
+        "sl": "Koordinati točke T imata standardna odklona {y.sigma=} in {x.sigma=} ter korelacijski "
+        "koeficient 0,6. Poiščite elipso pogreškov in s simulacijo preverite, koliko položajev pade "
+        "vanjo. Elipsa ni odvisna od lege točke, zato T postavimo v izhodišče.",
     },
     samples=10_000,
     notes={

@@ -7,16 +7,16 @@ import symadj as sa
 
 problem = sa.Problem(
     {
-        "en": "Open traverse in two steps: the starting bearing"
-        " The true errors of the coordinates are {y_A.error=}, {x_A.error=}, {y_B.error=} and "
-        "{x_B.error=}.",
-        "sl": "Slepi poligon v dveh korakih: začetni smerni kot"
-        " Pravi pogreški koordinat so {y_A.error=}, {x_A.error=}, {y_B.error=} in {x_B.error=}.",
+        "en": "Open traverse in two steps: the starting bearing",
+        "sl": "Slepi poligon v dveh korakih: začetni smerni kot",
     },
     {
-        "en": "Find the bearing {nu_A__B} from A ({y_A}, {x_A}) to B ({y_B}, {x_B}), and its true error.",
+        "en": "Find the bearing {nu_A__B} from A ({y_A}, {x_A}) to B ({y_B}, {x_B}), and its true error."
+        " The true errors of the coordinates are {y_A.error=}, {x_A.error=}, {y_B.error=} and "
+        "{x_B.error=}.",
         "sl": "Poiščite smerni kot {nu_A__B} s točke A ({y_A}; {x_A}) na točko B ({y_B}; {x_B}) in njegov "
-        "pravi pogrešek.",
+        "pravi pogrešek."
+        " Pravi pogreški koordinat so {y_A.error=}, {x_A.error=}, {y_B.error=} in {x_B.error=}.",
     },
     hide=["exact_check"],
 )

@@ -18,9 +18,13 @@ problem = sa.Problem(
     {"en": "Open traverse in two steps: the new point", "sl": "Slepi poligon v dveh korakih: nova točka"},
     {
         "en": "The first step gave the bearing {nu_A__B=}, with the true error {nu_A__B.error=}. Go on from "
-        "B, with the angle {beta_C=} and the leg {d_C=}, to the new point C.",
+        "B, with the angle {beta_C=} and the leg {d_C=}, to the new point C."
+        " B is at ({y_B}, {x_B}), and the other true errors are {y_B.error=}, {x_B.error=}, "
+        "{beta_C.error=} and {d_C.error=}. Find the coordinates of C and their true errors.",
         "sl": "Prvi korak je dal smerni kot {nu_A__B=} s pravim pogreškom {nu_A__B.error=}. S točke B "
-        "nadaljujte z lomnim kotom {beta_C=} in stranico {d_C=} do nove točke C.",
+        "nadaljujte z lomnim kotom {beta_C=} in stranico {d_C=} do nove točke C."
+        " Točka B ima koordinati ({y_B}; {x_B}), drugi pravi pogreški pa so {y_B.error=}, {x_B.error=}, "
+        "{beta_C.error=} in {d_C.error=}. Izračunajte koordinati točke C in njuna prava pogreška.",
     },
     hide=["exact_check"],
 )

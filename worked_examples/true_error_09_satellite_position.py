@@ -7,18 +7,18 @@ import symadj as sa
 
 problem = sa.Problem(
     {
-        "en": "An orbit error in two ranges and their difference"
-        " The baseline vector from B to R has the components {x_B__R=} and {y_B__R=}.",
-        "sl": "Pogrešek tirnice v dveh razdaljah in njuni razliki"
-        " Bazni vektor od B do R ima komponenti {x_B__R=} in {y_B__R=}.",
+        "en": "An orbit error in two ranges and their difference",
+        "sl": "Pogrešek tirnice v dveh razdaljah in njuni razliki",
     },
     {
         "en": "A base B and a rover R range to one satellite S, whose position has the true errors "
         "{x_S.error=} and {y_S.error=}. Find the true errors of both ranges, and show how little is "
-        "left in their difference {D}.",
+        "left in their difference {D}."
+        " The baseline vector from B to R has the components {x_B__R=} and {y_B__R=}.",
         "sl": "Baza B in premični sprejemnik R merita razdaljo do istega satelita S, katerega položaj ima "
         "prava pogreška {x_S.error=} in {y_S.error=}. Poiščite prava pogreška obeh razdalj in pokažite,"
-        " kako majhen je njun vpliv na razliko {D}.",
+        " kako majhen je njun vpliv na razliko {D}."
+        " Bazni vektor od B do R ima komponenti {x_B__R=} in {y_B__R=}.",
     },
     digits=40,  # the derivatives of D are small differences of nearly equal numbers
     hide=["contributions", "true_values", "exact_check", "rounding"],

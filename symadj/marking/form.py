@@ -17,7 +17,7 @@ from symadj.document.render.html import Html, as_html
 from symadj.document.render.unicode_math import inline_text
 from symadj.formulas.symbols import symbol_of
 from symadj.marking.keys import expected_keys
-from symadj.marking.workings import Workings
+from symadj.marking.workings import Workings, asked_steps
 from symadj.problem.page.figures import sketch
 from symadj.problem.page.page import Page
 from symadj.problem.page.statement import data, statement
@@ -71,12 +71,13 @@ def asset(name: str) -> str:
 
 def fields_of(result: Result) -> list[Field]:
     graph, fields = Workings(result, None).usual_graph(), []
+    asked = asked_steps(result)
     for key in expected_keys(result):
         table, *names = key.split("/")
         if table == "equations":
             fields.append(Field(key, (Math(symbol_of(names[0]).latex),)))
             continue
-        step = graph.step(key)
+        step = asked.get(key) or graph.step(key)
         point = (f" ({' – '.join(names[:-1])})",) if table.endswith("ellipses") else ()
         fields.append(Field(key, (Math(step.symbol), *point), step.shape))
     tables = list(dict.fromkeys(own.table for own in fields))

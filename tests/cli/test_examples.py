@@ -4,10 +4,11 @@ import re
 from pathlib import Path
 
 import pytest
-from support import ALL_EXAMPLES, EXAMPLES, ROOT, run, solved
+from support import ALL_EXAMPLES, EXAMPLES, PROBLEM_EXAMPLES, ROOT, example_file, run, solved
 
 import symadj as sa
 from symadj.cli.examples import by_topic, examples, title_of
+from symadj.problem.problem import declarations_of
 
 
 def test_the_listing_has_each_example_once_with_a_title():
@@ -51,3 +52,9 @@ def test_the_gallery_shows_examples_that_exist():
     pictures = re.findall(r"\]\(gallery/(\w+)\.png\)", (ROOT / "docs/gallery.md").read_text("utf-8"))
     assert sorted(pictures) == sorted(file.stem for file in (ROOT / "docs/gallery").glob("*.png"))
     assert pictures and {own.rsplit("_", 2)[0] for own in pictures} <= examples().keys()
+
+
+@pytest.mark.parametrize("name", PROBLEM_EXAMPLES)
+def test_no_title_holds_a_placeholder(name):
+    title = declarations_of(sa.load(example_file(name))).title
+    assert not any("{" in own for own in ([title] if isinstance(title, str) else title.values()))

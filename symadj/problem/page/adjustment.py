@@ -1,5 +1,6 @@
 """The first pass of an adjustment, step by step, for each of its three forms."""
 
+import math
 from collections.abc import Sequence
 from fractions import Fraction
 from weakref import WeakKeyDictionary
@@ -344,6 +345,11 @@ def adjusted_observations(page: Page) -> None:
     page.tags["adjusted"] = page.equations([adjusted_row(page, first_residuals(page))])
 
 
+def _digits_for(residual: float, notation: Notation) -> int:
+    """So many that the figure in the notation follows from it."""
+    return math.ceil(math.log10(max(abs(residual) / notation.step, 1))) + 1
+
+
 def residual_row(page: Page, sides: list[str], residuals: Array) -> list[str]:
     """In the working unit first, where angles are in another one."""
     model, names = page.model, page.model.observations
@@ -355,7 +361,7 @@ def residual_row(page: Page, sides: list[str], residuals: Array) -> list[str]:
         for notation, unit in zip(notations, units, strict=True)
     ):
         working = [
-            page.number(own, unit, max(page.digits.reaching(name, own), 1))
+            page.number(own, unit, max(page.digits.reaching(name, own), _digits_for(own, notation)))
             if not unit.symbols
             else page.rounded(own, showing(Notation(unit, 0), notation.step, 1))
             for name, own, unit, notation in zip(names, residuals.tolist(), units, notations, strict=True)

@@ -29,7 +29,9 @@ def result_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
     if role in ("constant", "observation") or part == "symbol":
         return given_sides(page, name, part)
     if part is None:
-        return page.hat(name) if role == "parameter" else page.name(name), page.value(name)
+        was_shown_unadjusted = name in page.model.program.ancestors(page.model.equation_keys)
+        has_hat = role == "parameter" or (result.adjustment and was_shown_unadjusted)
+        return page.hat(name) if has_hat else page.name(name), page.value(name)
     if errors and part == "error":
         return page.error(name), page.small(name, errors.errors[name])
     if result.limits and part == "limit":
