@@ -8,8 +8,8 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "Ellipse of two correlated coordinates", "sl": "Elipsa dveh koreliranih koordinat"},
     {
-        "en": "The coordinates of the point T have the standard deviations {y.sigma=} and {x.sigma=}, and the "
-        "correlation coefficient 0.6. Find its error ellipse, and simulate how many positions fall "
+        "en": "The coordinates of the point T have the standard deviations {y.sigma=} and {x.sigma=}, and "
+        "the correlation coefficient 0.6. Find its error ellipse, and simulate how many positions fall "
         "inside it. The ellipse does not depend on where T lies, so T is put at the origin.",
         "sl": "Koordinati točke T imata standardna odklona {y.sigma=} in {x.sigma=} ter korelacijski "
         "koeficient 0,6. Poiščite elipso pogreškov in s simulacijo preverite, koliko položajev pade "

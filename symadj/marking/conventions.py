@@ -67,6 +67,9 @@ def in_other_units(teacher: Result, findings: Sequence[Finding]) -> Iterator[Res
     if any(dimension.angle for dimension in dimensions):
         angles += [RADIAN, SECOND, MINUTE, DEGREE, CC, MILLIGON, GON]
     others = [in_page_units(teacher), *(in_units(teacher, *units) for units in product(lengths, angles))]
+    if options.sigma0 and options.angle_unit != RADIAN and teacher.model.has("sigma"):
+        with suppress(SymadjError):  # a σ₀ that is set cannot be converted
+            others.append(solve(teacher.model.with_options(angle_unit=RADIAN)))
     by_units = {other.model.options.units: other for other in others}
     del by_units[options.units]
     explained = {

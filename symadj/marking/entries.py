@@ -110,7 +110,9 @@ class EntryReader:
         if not fits:
             entry.misfits[cell] = quantity.unit.dimension
         else:
-            quantity = entry_on_scale(self.model, step, quantity)
+            readings = [entry_on_scale(self.model, step, quantity)]
+            readings += [] if quantity.unit.symbols else [quantity]  # a bare temperature may be in °C
+            quantity = min(readings, key=lambda own: abs(own.si - right * size))
         factor = 1.0  # a bare number is in the step's unit already
         if step.is_in_working_units and quantity.unit.symbols:
             factor /= self.model.options.units.of(quantity.unit.dimension).size

@@ -151,8 +151,8 @@ def check(
     >>> S = problem.derived("S", problem.observation("a", "20.0 m", error="0.1 m") ** 2)
     >>> sa.check(problem, {"values": {"S": "400 m^2"}, "derivatives": {"S, a": "2*a"}}).correct
     True
-    >>> sa.check(problem, {"errors": {"S": "40.0 m^2"}}).items["errors/S"]["slip"]
-    'decimal-point'
+    >>> sa.check(problem, {"errors": {"S": "-4.0 m^2"}}).items["errors/S"]["slip"]
+    'sign'
     """
     loaded, read = given_problem(problem), read_answers(answers)
     sources = [*declarations_of(loaded).sources, *filter(None, [read.source])]

@@ -20,7 +20,7 @@ from symadj.least_squares.linalg import Array, symmetric_without_noise
 from symadj.problem.declarations import Declarations
 from symadj.problem.inputs import known_name
 from symadj.problem.methods.chaining import covariance_between, origin_of
-from symadj.problem.methods.classification import is_implicit
+from symadj.problem.methods.classification import adjustment_of, is_implicit
 from symadj.problem.model import Model, Variable
 from symadj.problem.options import PROPAGATIONS
 from symadj.units.quantity import Notation, Quantity, as_quantity, is_pint
@@ -226,6 +226,8 @@ def _with_taken(collected: _Collected, declarations: Declarations) -> Model:
     for name, origin in origins.items():
         variables[name] = replace(variables[name], origin=origin)
     origins = {name: origin for name, origin in origins.items() if origin.apriori}
+    if is_implicit(model) and not model.options.method and any(own.fits for own in origins.values()):
+        model = model.with_options(method=adjustment_of(model))  # only that pools the steps' variances
     is_adjustment = (
         bool(model.equations) and model.options.method not in PROPAGATIONS and not is_implicit(model)
     )

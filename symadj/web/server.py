@@ -92,7 +92,7 @@ async def _inputs(request: Request) -> dict[str, str]:
             async for part in request.stream():
                 if len(body := body + part) > limits.REQUEST_BYTES:
                     raise HTTPException(
-                        413, f"The entries exceed {limits.REQUEST_BYTES // 1024} KiB. Shorten them."
+                        413, f"The entries exceed {limits.REQUEST_BYTES // 2**20} MiB. Shorten them."
                     )
     except (TimeoutError, ClientDisconnect):
         raise HTTPException(408, "The entries did not arrive in time. Send them again.") from None

@@ -232,3 +232,20 @@ def test_a_temperature_as_the_page_prints_it():
     problem.observation("t", "25 °C", sigma="1 K")
     problem.derived("u", "t - 20 °C")
     assert verdict(problem, "values", "u", r"$t - 20\,\mathrm{{}^\circ C}$") == "correct"
+
+
+def test_a_bare_temperature_is_on_either_scale():
+    problem = sa.Problem()
+    problem.observation("t", "25.0 °C", sigma="1 K")
+    problem.derived("u", "t + 2 K")
+    found = [verdict(problem, "values", "u", own) for own in ("27.0", "300.15", "29.0")]
+    assert found == ["correct", "correct", "wrong"]
+
+
+def test_misclosures_in_radians_for_a_problem_set_in_seconds():
+    figure = sa.Network(sigma={"angle": "5″"})
+    for name in "ABC":
+        figure.point(name)
+    for (back, station, target), angle in {"BAC": "41°33'", "CBA": "78°57'", "ACB": "59°27'"}.items():
+        figure.observation("angle", station, target, angle, back=back)
+    assert verdict(figure.as_problem(), "matrices", "f", ["8.7266e-4"]) == "correct"

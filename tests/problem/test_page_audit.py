@@ -72,6 +72,7 @@ def audit(solution):
         if len(row) != 3:
             continue
         row = [own.replace(r"{}^\circ C", "K") for own in row]  # it is worked on its own scale
+        row[2] = "= " + row[2][2:].partition(" = ")[0]  # per radian, where another unit follows
         number = read_quantity(one_line(row[2][2:]), ".")
         symbols = own | distances
         names = {f"q{place}": symbol for place, symbol in enumerate(symbols)}

@@ -85,7 +85,7 @@ def trilateration(count):
     """Distances from T, which starts at (30 m, 40 m), to known points along the y axis."""
     problem = sa.Problem()
     y, x = problem.parameter("y", "30 m"), problem.parameter("x", "40 m")
-    for place, name in enumerate("ABCDEFGHJ"[:count]):
+    for place, name in enumerate([a + b for a in ["", *"KLMNPRS"] for b in "ABCDEFGHJ"][:count]):
         known = problem.constant(f"y_{name}", f"{20 * place} m")
         d = problem.observation(f"d_{name}", f"{math.hypot(30.01 - 20 * place, 40):.2f} m")
         problem.equation(sp.Eq(d, sp.sqrt((y - known) ** 2 + x**2)))
@@ -99,6 +99,7 @@ def test_the_derivative_of_an_observation_equation_does_not_divide_by_the_equati
 
 
 def test_a_series_keeps_its_letters_from_the_equations_to_the_derivatives():
-    text = trilateration(9)
+    assert "indexed symbols stand for" not in trilateration(9)  # so few keep their own names
+    text = trilateration(61)
     (letter,) = set(re.findall(r"\(ŷ − (\w)_i\)²", text))
     assert f"∂F_i/∂y = (y − {letter}_i)/√(" in text and text.count("indexed symbols stand for") == 1

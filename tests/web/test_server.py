@@ -81,7 +81,7 @@ def test_nothing_else_is_served(site, path):
 
 def test_a_foreign_host_name_and_a_huge_request_are_refused(site):
     assert ask(site, "/", Host="other.example")[0] == 400
-    assert ask(site, "/1/0/", {"values/S": "1" * 270_000})[0] == 413
+    assert ask(site, "/1/0/", {"values/S": "1" * (2**20 + 1)})[0] == 413
 
 
 @pytest.mark.parametrize(

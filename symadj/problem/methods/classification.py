@@ -90,6 +90,11 @@ def adjustment_form(model: Model) -> str:
     return "parametric" if _is_parametric(model) else "combined"
 
 
+def adjustment_of(model: Model) -> str:
+    """The method that adjusts a problem with parameters."""
+    return "parametric" if _is_parametric(model) else "combined"
+
+
 def method_of(model: Model) -> str:
     asked = model.options.method
     if is_implicit(model):
@@ -110,13 +115,12 @@ def method_of(model: Model) -> str:
                 "a parametric adjustment needs parameters. Declare them, or leave the method out."
             )
         return "conditional"
-    is_parametric = _is_parametric(model)
-    if asked == "parametric" and not is_parametric:
+    if asked == "parametric" and not _is_parametric(model):
         raise SymadjError(
             "in a parametric adjustment each equation gives one observation of its own in terms of the "
             "parameters, and these do not. Leave the method out, or set it to combined."
         )
-    return asked or ("parametric" if is_parametric else "combined")
+    return asked or adjustment_of(model)
 
 
 def _propagation(model: Model) -> str:
