@@ -25,10 +25,10 @@ problem = sa.Problem(
     hide=["precision", "tests"],
     notes={
         "observations_and_cofactors": {
-            "en": "Two heights are wanted, but four observations are necessary: a vertical angle gives a "
-            "rise only together with its distance, and both distances take part.",
-            "sl": "Iščemo le dve višini, nujna pa so štiri opazovanja: višinski kot da višinsko razliko "
-            "šele skupaj s svojo dolžino, zato sta potrebni tudi obe dolžini.",
+            "en": "Each vertical angle with its distance gives one height difference, and levelling gives a "
+            "third. Two would be enough for the two heights, so one is redundant.",
+            "sl": "Vsak višinski kot s svojo dolžino da eno višinsko razliko, tretjo da nivelman. Za dve "
+            "višini bi zadoščali dve, zato je ena nadštevilna.",
         },
         "conditions": {
             "en": "A distance times the tangent of its elevation angle is the rise from that station to T. "

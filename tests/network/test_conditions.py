@@ -112,6 +112,24 @@ def test_levelling_loops_and_heights():
     assert "So n₀ = 4, and r = 6 − 4 = 2." in problem.solve().text()
 
 
+def test_six_angles_with_a_right_angle():
+    """The right angle is an observation with next to no σ."""
+    values = {
+        "BDA": "48.88°",
+        "DAC": "42.10°",
+        "CAB": "44.52°",
+        "ABD": "43.80°",
+        "DBC": "46.00°",
+        "BCA": "44.70°",
+    }
+    rows = [("angle", *own) for own in values.items()] + [("angle", "ABC", "90°", "0.5″")]
+    problem = network(dict.fromkeys("ABCD"), rows, angle="0.3°").as_problem()
+    A = np.array([[1, 1, 1, 1, 0, 0], [0, 0, 0, 1, 1, 0], [0, 0, 1, 1, 1, 1]])
+    v = A.T @ np.linalg.solve(A @ A.T, [0.70, 0.20, 0.98])
+    assert np.degrees(residuals(problem)[:6]) == pytest.approx(v, abs=1e-5)
+    assert [own.split()[1] for own in kinds(problem)] == ["angles", "triangle", "triangle"]
+
+
 def test_the_sine_law_and_the_cosine_law():
     problem = two_distances_two_angles().as_problem()
     assert [own.split()[1] for own in kinds(problem)] == ["sine", "cosine"]

@@ -68,6 +68,7 @@ class Figure:
         self._named: dict[Hashable, Term] = {}
         self.offsets = [Graph[Tie]() for _ in range(3)]
         self.sights = Graph[Tie]()
+        self._stations: dict[int, Graph[Tie]] = {}  # the sights of each by themselves
         self.distances: dict[Line, list[Term]] = {}
         for row in range(len(result.residuals)):
             self._enter(row)
@@ -97,6 +98,7 @@ class Figure:
             )
             tie = Tie(measured, tail, line(*points[:2]), points)
             self.sights.add(self.sight_node(tie.tail), self.sight_node(tie.head), tie)
+            self._stations.setdefault(points[0], Graph()).add(tie.tail, tie.head, tie)
         else:
             assert kind.measures
             column = self._axes[:, (_DIFFERENCES | _COORDINATES)[kind.measures]]
@@ -183,11 +185,13 @@ class Figure:
         if (station, back, target) not in self._named:
             start, end = line(station, back), line(station, target)
             goal = self.sight_node(end)
-            if not (found := self.sights.path(self.sight_node(start), lambda node: node == goal)):
+            own = self._stations.get(station, Graph()).path(start, lambda node: node == end)
+            own = None if goal == self.sight_node(start) else own  # between fixed points it is given
+            if not (found := own or self.sights.path(self.sight_node(start), lambda node: node == goal)):
                 return None
             turn = self.turned_to(total(self.along(found[1], start, end)), value)
             self._named[station, back, target] = self.named("beta", (back, station, target), turn)
-            if found[1] and not turn.uses and all(edge.load.points[0] == station for _, edge in found[1]):
+            if own:
                 self.at_station.add(self._named[station, back, target])
         return self._named[station, back, target]
 
