@@ -89,7 +89,7 @@ def test_an_adjusted_temperature_may_fall_below_zero(write):
         ("values", "t", "4.0 °C", "277.15 °C"),
         ("values", "t", "39.2 °F", "7.2 °F"),
         ("values", "t", "277.15 K", "4.0 K"),
-        ("values", "t", 277.15, 4.0),
+        ("values", "t", 277.15, 278.15),
         ("values", "rise", "4.0 °C", "277.15 K"),
         ("values", "rise", "7.2 °F", "39.2 °F"),
         ("errors", "t", "0.40 °C", "0.80 °C"),
