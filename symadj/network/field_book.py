@@ -1,14 +1,15 @@
 """A network as it is declared: its settings, points and rows, in SI and as they were read.
 
-Calls, tables and Gama files all fill it through `add_point` and `add_observations`, which hold the checks.
+Calls, tables and Gama files all fill it through `add_point` and `add_observation(s)`, which hold the checks.
 """
 
 from __future__ import annotations
 
 import copy
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields
+from itertools import repeat
 from pathlib import Path
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ from symadj.least_squares.linalg import Array
 from symadj.network.axes import AXES, Convention, Frame
 from symadj.network.kinds import KINDS, LINE_LENGTH, Kind
 from symadj.network.model import Role, described
+from symadj.network.rows import Row, Rows
 from symadj.network.sigmas import sigma_formula
 from symadj.units.quantity import Notation
 
@@ -40,17 +42,6 @@ class Point(NamedTuple):
     roles: tuple[Role, Role, Role] = (Role.NEW, Role.NEW, Role.NEW)
     place: str = ""
     sigmas: tuple[float, ...] = ()  # of weighted control: for y, x and H, with NaN where there is none
-
-
-class Row(NamedTuple):
-    ends: tuple[str, ...]  # the station, the target and the backsight, as far as the kind has them
-    value: float
-    sigma: float | Node = math.nan  # NaN if the kind's applies; a formula if it needs the line's length
-    place: str = ""
-    set: str = ""
-    data: Mapping[str, float] | None = None
-    face: int = 0  # 1 or 2, if the book says which
-    name: str = ""  # the user's own, for the page of an exercise
 
 
 class Correlations(NamedTuple):
@@ -76,7 +67,7 @@ class FieldBook:
     kinds: dict[str, Kind] = field(default_factory=lambda: dict(KINDS))
     sigmas: dict[str, Node] = field(default_factory=dict)  # by kind, for rows without their own
     points: dict[str, Point] = field(default_factory=dict)
-    rows: dict[str, list[Row]] = field(default_factory=dict)  # by kind
+    rows: dict[str, Rows] = field(default_factory=dict)  # by kind
     correlated: list[Correlations] = field(default_factory=list)
     unused: dict[str, list[Row]] = field(default_factory=dict)  # by kind; they give starting values only
     leaves_out_undetermined: bool = False  # with a warning; otherwise such a point is refused
@@ -89,7 +80,7 @@ class FieldBook:
     def copy(self) -> FieldBook:
         """It shares only what never changes."""
         book = FieldBook(**{own.name: copy.copy(getattr(self, own.name)) for own in fields(self)})
-        book.rows = {name: list(rows) for name, rows in self.rows.items()}
+        book.rows = {name: rows.copy() for name, rows in self.rows.items()}
         book.unused = {name: list(rows) for name, rows in self.unused.items()}
         return book
 
@@ -110,6 +101,15 @@ class FieldBook:
                 return formula
             formula = self.sigmas[kind]
         return float(evaluate(formula, {LINE_LENGTH: abs((row.data or {}).get(LINE_LENGTH, length))}))
+
+    def observed_coordinates(self) -> set[tuple[str, int]]:
+        """Each point and axis on which an observation depends."""
+        return {
+            (point, axis)
+            for name, rows in self.rows.items()
+            for end, axis in self.kinds[name].coordinates
+            for point in set(rows.ends[end])
+        }
 
     def add_point(self, name: str, point: Point) -> None:
         if not name:
@@ -132,17 +132,26 @@ class FieldBook:
         self.points[name] = point
 
     def add_observation(self, kind: Kind, row: Row) -> Handle:
-        return kind.name, self.add_observations(kind, [row])[0]
+        """Points and σ may still be declared later, and are checked at the solve."""
+        if fault := fault_of(kind, row.ends, row.value) or _lacking_data(kind, row):
+            raise _refusal(kind, row, fault)
+        (rows := self._rows_of(kind)).append(row)
+        return kind.name, len(rows) - 1
 
-    def add_observations(self, kind: Kind, rows: Sequence[Row]) -> range:
-        """Returns their indices. Points and σ may still be declared later, and are checked at the solve."""
-        for row in rows:
-            if fault := fault_of(kind, row):
-                raise SymadjError(f"{row.place or described(kind.name, row.ends)}: {fault}")
+    def add_observations(self, kind: Kind, rows: Rows) -> range:
+        """Of a built-in kind. Returns their indices."""
+        for index, fault in enumerate(map(fault_of, repeat(kind), rows.lines(), rows.values)):
+            if fault:
+                raise _refusal(kind, rows[index], fault)
         first = len(self.rows.get(kind.name, ()))
         if rows:
-            self.rows.setdefault(kind.name, []).extend(rows)
+            self._rows_of(kind).extend(rows)
         return range(first, first + len(rows))
+
+    def _rows_of(self, kind: Kind) -> Rows:
+        if kind.name not in self.rows:
+            self.rows[kind.name] = Rows.empty(kind.ends)
+        return self.rows[kind.name]
 
     def correlate(self, handles: Sequence[Handle], first: Array, second: Array, covariances: Array) -> None:
         """The upper triangle of the rows' covariance matrix, as entries; it replaces their sigmas."""
@@ -154,7 +163,7 @@ class FieldBook:
             )
         sigmas = np.sqrt(variances)
         for (kind, index), sigma in zip(handles, sigmas.tolist(), strict=True):
-            self.rows[kind][index] = self.rows[kind][index]._replace(sigma=sigma)
+            self.rows[kind].sigmas[index] = sigma
         if (kept := ~is_variance & (covariances != 0)).any():
             rho = covariances / sigmas[first] / sigmas[second]
             self.correlated.append(Correlations(handles, first[kept], second[kept], rho[kept]))
@@ -167,24 +176,31 @@ def read_face(given: object) -> int:
     return _FACES[word]
 
 
-def fault_of(kind: Kind, row: Row) -> str:
-    """Why the row cannot be an observation of this kind; empty if it can."""
-    ends = row.ends
+def fault_of(kind: Kind, ends: tuple[str, ...], value: float) -> str:
+    """Why they cannot be an observation of this kind; empty if they can."""
     if len(ends) != kind.ends:
         return f"this kind joins {kind.ends} point(s), not {len(ends)}. Check target and back."
     if "" in ends:
         return f"this {kind.name} lacks an id in from, to or back. Write the ids in every row."
     if len(set(ends)) < len(ends):
         return f"this {kind.name} runs from {quoted(ends[0])} to the same point. Check the ids."
-    if kind.is_positive and row.value <= 0:
+    if kind.is_positive and value <= 0:
         return f"a {kind.name} must be positive, and this one is not. Correct it, or leave it out."
-    if kind.tells_face and row.value < 0:
+    if kind.tells_face and value < 0:
         return (
             f"a {kind.name} must be positive, or zero for a sight straight up. Correct it, or leave it out."
         )
-    if kind.tells_face and row.value > FULL_TURN:
+    if kind.tells_face and value > FULL_TURN:
         return f"this {kind.name} is more than a full turn. Check it, and its unit."
+    return ""
+
+
+def _lacking_data(kind: Kind, row: Row) -> str:
     for name in kind.own_data:
         if name not in (row.data or ()):
             return f"its formula needs {name}. Pass it as {name}=…."
     return ""
+
+
+def _refusal(kind: Kind, row: Row, fault: str) -> SymadjError:
+    return SymadjError(f"{row.place or described(kind.name, row.ends)}: {fault}")

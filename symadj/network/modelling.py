@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from itertools import chain, repeat
+from itertools import repeat
 
 import numpy as np
 
@@ -13,9 +13,10 @@ from symadj.files.garbage import collection_paused
 from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
 from symadj.network.dimension_reduction import reduced_to_dimension
-from symadj.network.field_book import FieldBook, Point, Row
+from symadj.network.field_book import FieldBook, Point
 from symadj.network.kinds import HEIGHTS, LINE_LENGTH, READINGS, SCALE, Kind, in_network
 from symadj.network.model import Group, NetworkModel, Role, described
+from symadj.network.rows import Rows
 from symadj.problem.options import Options
 
 
@@ -46,7 +47,8 @@ def _with_unused(book: FieldBook) -> FieldBook:
     """Points that were never declared come after the others."""
     whole = book.copy()
     for name, rows in book.unused.items():
-        whole.rows.setdefault(name, []).extend(rows)
+        for row in rows:
+            whole.add_observation(book.kinds[name], row)
         whole.points |= {end: Point() for row in rows for end in row.ends if end not in book.points}
     return whole
 
@@ -90,31 +92,29 @@ def _index_of(name: str, index: Mapping[str, int]) -> int:
 
 
 def _group(
-    book: FieldBook, kind: Kind, rows: list[Row], index: Mapping[str, int], sets: dict[tuple[int, str], int]
+    book: FieldBook, kind: Kind, rows: Rows, index: Mapping[str, int], sets: dict[tuple[int, str], int]
 ) -> Group:
-    ends, values, sigmas, places, set_names, data, _, own_names = zip(*rows, strict=True)
+    data = {name: np.array(column) for name, column in rows.data.items()}
     if kind.is_built_in:
-        has_heights = kind.takes_heights and any(own.get(name) for own in data if own for name in HEIGHTS)
+        has_heights = kind.takes_heights and any(np.nan_to_num(data.get(name, 0)).any() for name in HEIGHTS)
         kind = in_network(kind, book.frame, has_heights, bool(book.earth), book.scale != 1)
-    points = np.fromiter(map(index.get, chain.from_iterable(ends), repeat(-1)), int).reshape(-1, kind.ends)
+    points = np.stack([np.fromiter(map(index.get, ids, repeat(-1)), int) for ids in rows.ends], axis=1)
     for row, end in np.argwhere(points < 0)[:1].tolist():
-        with at(places[row] or described(kind.name, ends[row])):
-            _index_of(ends[row][end], index)
-    measured = np.array(values)
+        with at(rows.places[row] or described(kind.name, rows[row].ends)):
+            _index_of(rows.ends[end][row], index)
+    measured = np.array(rows.values)
     if kind.tells_face:
         measured = np.where(measured > np.pi, 2 * np.pi - measured, measured)
     orientations = np.full(len(rows), -1)
     if kind.is_oriented:
-        keys = zip(points[:, 0].tolist(), set_names, strict=True)
+        keys = zip(points[:, 0].tolist(), rows.sets, strict=True)
         orientations[:] = [sets.setdefault(key, len(sets)) for key in keys]
-    defaults = (
-        {LINE_LENGTH: math.nan, READINGS: 1.0, SCALE: book.scale} | dict.fromkeys(HEIGHTS, 0.0) | book.earth
-    )
-    names = [*kind.data, LINE_LENGTH, READINGS] if any(data) else list(kind.data)
-    columns = {
-        name: np.array([(own or defaults).get(name, defaults.get(name)) for own in data]) for name in names
-    }
-    numbers, formulas = _sorted_sigmas(sigmas)
+    defaults = {READINGS: 1.0, SCALE: book.scale} | dict.fromkeys(HEIGHTS, 0.0) | book.earth
+    columns = {}
+    for name in [*kind.data, LINE_LENGTH, READINGS] if data else kind.data:
+        given = data.get(name, np.full(len(rows), math.nan))
+        columns[name] = np.where(np.isnan(given), defaults.get(name, math.nan), given)
+    numbers, formulas = _sorted_sigmas(rows.sigmas)
     return Group(
         kind,
         points,
@@ -122,10 +122,10 @@ def _group(
         numbers,
         orientations,
         columns,
-        places,
+        tuple(rows.places),
         book.sigmas.get(kind.name),
         formulas,
-        names=own_names if any(own_names) else (),
+        names=tuple(rows.names) if any(rows.names) else (),
     )
 
 

@@ -21,13 +21,14 @@ from symadj.formulas.reader import Formula, FormulaReader, SymbolOrName
 from symadj.formulas.symbols import symbol_of
 from symadj.least_squares.linalg import Array
 from symadj.network.axes import COORDINATES, ORIENTATION, Convention
-from symadj.network.field_book import FieldBook, Handle, Point, Row, read_face
+from symadj.network.field_book import FieldBook, Handle, Point, read_face
 from symadj.network.kinds import HEIGHTS, LINE_LENGTH, Kind
 from symadj.network.model import Role, described
 from symadj.network.omissions import add_notice
 from symadj.network.packed_angles import PACKED, unpacked
 from symadj.network.report.notices import warning_texts
 from symadj.network.results import NetworkResult
+from symadj.network.rows import Row
 from symadj.network.sigmas import row_sigma
 from symadj.network.solution import NetworkSolution, PointId, counted
 from symadj.problem.inputs import name_of

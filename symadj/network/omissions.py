@@ -1,16 +1,18 @@
 """Observations left out of the adjustment. A warning names them, and they still give starting values."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
+from itertools import compress
 
 import numpy as np
 
 from symadj.errors import Notice
 from symadj.network.axes import HEIGHT, PLANE
 from symadj.network.failures import Undetermined
-from symadj.network.field_book import Correlations, FieldBook, Handle, Row, fault_of
+from symadj.network.field_book import Correlations, FieldBook, Handle, fault_of
 from symadj.network.kinds import Kind
 from symadj.network.model import described
+from symadj.network.rows import Row
 
 
 def set_aside(book: FieldBook, reason: str, rows: Collection[tuple[Kind, Row]]) -> None:
@@ -18,7 +20,7 @@ def set_aside(book: FieldBook, reason: str, rows: Collection[tuple[Kind, Row]]) 
     if not rows:
         return
     for kind, row in rows:
-        if not fault_of(kind, row):
+        if not fault_of(kind, row.ends, row.value):
             book.unused.setdefault(kind.name, []).append(row)
     add_notice(book, reason, tuple(described(kind.name, row.ends, row.place) for kind, row in rows))
 
@@ -44,9 +46,11 @@ def remove(book: FieldBook, handles: Collection[Handle]) -> None:
     """With no warning, for rows that live on in others."""
     gone, moved = set(handles), dict[Handle, Handle]()
     for name, rows in book.rows.items():
-        kept = [index for index in range(len(rows)) if (name, index) not in gone]
-        moved |= {(name, old): (name, new) for new, old in enumerate(kept)}
-        book.rows[name] = [rows[index] for index in kept]
+        is_kept = [(name, index) not in gone for index in range(len(rows))]
+        book.rows[name] = rows.where(is_kept)
+        if book.correlated:
+            kept = compress(range(len(rows)), is_kept)
+            moved |= {(name, old): (name, new) for new, old in enumerate(kept)}
     remaining = (_among(correlations, moved) for correlations in book.correlated)
     book.correlated = [correlations for correlations in remaining if len(correlations.rho)]
 
@@ -64,13 +68,10 @@ def leave_out_single_directions(book: FieldBook) -> None:
     handles = []
     for name, rows in book.rows.items():
         if book.kinds[name].is_oriented:
-            targets = defaultdict(set)
-            for row in rows:
-                targets[row.ends[0], row.set].add(row.ends)
-            if single := {key for key, own in targets.items() if len(own) < 2}:
-                handles += [
-                    (name, index) for index, row in enumerate(rows) if (row.ends[0], row.set) in single
-                ]
+            targets = Counter(own[:2] for own in set(zip(rows.sets, *rows.ends, strict=True)))
+            if 1 in targets.values():
+                keys = zip(rows.sets, rows.ends[0], strict=True)
+                handles += [(name, index) for index, key in enumerate(keys) if targets[key] == 1]
     leave_out(book, "single_direction", handles)
 
 
@@ -93,8 +94,8 @@ def leave_out_undetermined(book: FieldBook, failure: Undetermined) -> bool:
     handles = [
         (name, index)
         for name, rows in book.rows.items()
-        for index, row in enumerate(rows)
-        if any(end in lacking and lacking[end] & book.kinds[name].axes for end in row.ends)
+        for index, ends in enumerate(rows.lines())
+        if any(end in lacking and lacking[end] & book.kinds[name].axes for end in ends)
     ]
     leave_out(book, failure.notice, handles)
     leave_out_single_directions(book)
@@ -104,8 +105,8 @@ def leave_out_undetermined(book: FieldBook, failure: Undetermined) -> bool:
 def _side_shots(book: FieldBook) -> list[str]:
     """The points that are no stations, and are sighted from only one."""
     seen_from = defaultdict(set)
-    for station, *targets in (row.ends for rows in book.rows.values() for row in rows):
+    for station, *targets in (ends for rows in book.rows.values() for ends in rows.lines()):
         for target in targets:
             seen_from[target].add(station)
-    stations = {row.ends[0] for rows in book.rows.values() for row in rows}
+    stations = {station for rows in book.rows.values() for station in rows.ends[0]}
     return [point for point, own in seen_from.items() if len(own) == 1 and point not in stations]

@@ -38,12 +38,7 @@ def _adjustment(book: FieldBook, options: Options, relative: object, rejects: bo
 
 
 def _has_unknown_points(book: FieldBook) -> bool:
-    return any(
-        book.points[row.ends[end]].roles[axis] != Role.FIXED
-        for name, rows in book.rows.items()
-        for row in rows
-        for end, axis in book.kinds[name].coordinates
-    )
+    return any(book.points[point].roles[axis] != Role.FIXED for point, axis in book.observed_coordinates())
 
 
 def solve_network(

@@ -2,20 +2,16 @@
 
 from symadj.errors import Notice
 from symadj.network.axes import AXES
-from symadj.network.field_book import FieldBook, Row
+from symadj.network.field_book import FieldBook
 from symadj.network.model import Role
+from symadj.network.rows import Row
 
 
 def observe_weighted_control(book: FieldBook) -> None:
     weighted = {name: point for name, point in book.points.items() if any(own > 0 for own in point.sigmas)}
     if not weighted:
         return
-    needed = {
-        (row.ends[end], axis)
-        for name, rows in book.rows.items()
-        for row in rows
-        for end, axis in book.kinds[name].coordinates
-    }
+    needed = book.observed_coordinates()
     idle = []
     for name, point in weighted.items():
         roles = list(point.roles)

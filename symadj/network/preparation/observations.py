@@ -6,7 +6,7 @@ from decimal import Decimal
 from symadj.errors import Notice
 from symadj.formulas.parse import parse_formula
 from symadj.formulas.tree import Node, number, substituted
-from symadj.network.field_book import FieldBook, Row
+from symadj.network.field_book import FieldBook
 from symadj.network.kinds import READINGS
 from symadj.network.omissions import remove
 from symadj.network.preparation.control import observe_weighted_control
@@ -14,6 +14,7 @@ from symadj.network.preparation.faces import reduce_to_first_face, sights_of
 from symadj.network.preparation.plumb import replace_plumb_sights
 from symadj.network.preparation.readings import ON_CIRCLE, Sight, readings_of
 from symadj.network.preparation.sets import SetsOfKind, StationSets
+from symadj.network.rows import Row
 
 
 def prepared(book: FieldBook) -> tuple[FieldBook, list[StationSets]]:
@@ -28,9 +29,9 @@ def prepared(book: FieldBook) -> tuple[FieldBook, list[StationSets]]:
 def _has_faces_or_sets(book: FieldBook) -> bool:
     for name, rows in book.rows.items():
         kind = book.kinds[name]
-        if any(row.face for row in rows) or (kind.tells_face and any(row.value > math.pi for row in rows)):
+        if any(rows.faces) or (kind.tells_face and max(rows.values, default=0) > math.pi):
             return True
-        if kind.measures in ON_CIRCLE and len({row.ends for row in rows}) < len(rows):
+        if kind.measures in ON_CIRCLE and len(set(rows.lines())) < len(rows):
             return True
     return False
 

@@ -3,10 +3,11 @@
 import math
 
 from symadj.errors import Notice, SymadjError
-from symadj.network.field_book import FieldBook, Handle, Row
+from symadj.network.field_book import FieldBook, Handle
 from symadj.network.kinds import Measure
 from symadj.network.model import described
 from symadj.network.omissions import leave_out, remove
+from symadj.network.rows import Row, Rows
 
 _PLUMB = 1e-9  # the sine that rounding leaves of 0, 200 or 400 gon
 _HORIZONTAL_ANGLES = (Measure.DIRECTION, Measure.AZIMUTH, Measure.ANGLE)
@@ -17,7 +18,8 @@ def is_plumb(zenith: float) -> bool:
 
 
 def replace_plumb_sights(book: FieldBook) -> None:
-    sights = {index: row for index, row in enumerate(book.rows.get("zenith", ())) if is_plumb(row.value)}
+    zeniths = book.rows.get("zenith", Rows.empty(2))
+    sights = {index: zeniths[index] for index, value in enumerate(zeniths.values) if is_plumb(value)}
     if not sights:
         return
     lines = {row.ends: row for row in sights.values()}
@@ -45,11 +47,11 @@ def replace_plumb_sights(book: FieldBook) -> None:
 
 def _on_lines(book: FieldBook, lines: dict[tuple[str, ...], Row], *measures: Measure) -> dict[Handle, Row]:
     return {
-        (name, index): row
+        (name, index): rows[index]
         for name, rows in book.rows.items()
         if book.kinds[name].measures in measures
-        for index, row in enumerate(rows)
-        if row.ends[:2] in lines
+        for index, ends in enumerate(rows.lines())
+        if ends[:2] in lines
     }
 
 

@@ -8,9 +8,10 @@ from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import TypeVar
 
-from symadj.network.field_book import FieldBook, Row
+from symadj.network.field_book import FieldBook
 from symadj.network.kinds import Kind, Measure
 from symadj.network.model import described
+from symadj.network.rows import Row
 
 ON_CIRCLE = (Measure.DIRECTION, Measure.AZIMUTH)  # which differ by a half turn between the faces
 _READ = (*ON_CIRCLE, Measure.ZENITH, Measure.ANGLE, Measure.SLOPE_DISTANCE, Measure.DISTANCE)

@@ -2,50 +2,43 @@
 
 import math
 from collections import Counter, defaultdict
-from itertools import compress, count
-from operator import itemgetter
+from itertools import compress, pairwise
+from operator import itemgetter, not_
 from pathlib import Path
 
 import numpy as np
 
-from symadj.errors import Notice, SymadjError, at, quoted, refuse_unknown
+from symadj.errors import Notice, SymadjError, at, refuse_unknown
 from symadj.files.garbage import collection_paused
-from symadj.files.xml_tree import Element, read_xml
-from symadj.network.axes import HEIGHT, PLANE, Frame
-from symadj.network.field_book import FieldBook, Handle, Point, Row
+from symadj.files.xml_tree import Element, Elements, Tree, read_xml
+from symadj.network.axes import Frame
+from symadj.network.field_book import FieldBook, Handle
 from symadj.network.kinds import GamaTag, Kind, Measure
-from symadj.network.model import Role
 from symadj.network.network import ANGLE_UNITS, Network, field_book_of
 from symadj.network.omissions import leave_out_single_directions, set_aside
-from symadj.network.readers.gama_observations import Cluster, Defaults, Found, Observed, observed
-from symadj.network.readers.gama_syntax import as_id, as_number, check_root, each, number, required
+from symadj.network.readers.gama_observations import Cluster, Defaults, Observed, observed
+from symadj.network.readers.gama_points import Points
+from symadj.network.readers.gama_syntax import as_id, as_number, check_tree, number, required
 from symadj.network.report.notices import warning_texts
+from symadj.network.rows import Row
 from symadj.problem.options import read_options
 from symadj.units.unit import SECOND
 
-_ROLE_WORDS = ("xy", "z", "xyz", "XY", "Z", "XYZ", "XYz", "xyZ")
-_Ranked = tuple[int, Kind, Row]
+_Member = tuple[int, Handle | None, float]  # of a cluster: its rank, its handle if it is kept, and its unit
 
 
 @collection_paused()
 def read_gama(path: Path) -> Network:
-    check_root(root := read_xml(path))
-    if len(root.children) != 1:
-        raise SymadjError(f"the file holds {len(root.children)} <network> elements. It must hold one.")
-    (element,) = root.children
-    description = next(
-        (
-            " ".join("".join(own.text).strip().split("\n")[0].split())
-            for own in element.children
-            if own.tag == "description"
-        ),
-        "",
-    )
-    network = Network(description[:120] or path.stem)
+    check_tree(tree := read_xml(path))
+    if (count := tree.tags.count("network")) != 1:
+        raise SymadjError(f"the file holds {count} <network> elements. It must hold one.")
+    parts = tree.all().children_of(element := tree[1])
+    description = next((tree.text(own).strip() for own in parts if own.tag == "description"), "")
+    network = Network(" ".join(description.split("\n")[0].split())[:120] or path.stem)
     book = field_book_of(network)
     book.sources.append(path)
     book.leaves_out_undetermined, book.reduces_faces = True, False
-    _Reader(book).read(element)
+    _Reader(book, tree).read(element, parts)
     return network
 
 
@@ -70,37 +63,54 @@ def _frame(element: Element) -> Frame:
 def _first_kept(pair: tuple[Observed, list[bool]]) -> int:
     """The book has its kinds in the order in which the file first uses them."""
     own, is_kept = pair
-    return next(compress(own.found.ranks, is_kept), 0)
+    return next(compress(own.elements.ranks, is_kept), 0)
 
 
-def _in_order(rows: list[_Ranked]) -> list[tuple[Kind, Row]]:
-    return [(kind, row) for _, kind, row in sorted(rows, key=itemgetter(0))]
+def _add_members(
+    members: dict[int, list[_Member]], own: Observed, is_kept: list[bool], indices: range
+) -> None:
+    """To the clusters that have a covariance matrix. `indices` are those of the kept rows, in the book."""
+    handles = ((own.kind.name, index) for index in indices)
+    columns = zip(own.elements.parents(), own.elements.ranks, own.units, is_kept, strict=True)
+    for cluster, rank, unit, is_usable in columns:
+        handle = next(handles) if is_usable else None
+        if cluster in members:
+            members[cluster].append((rank, handle, unit))
+
+
+def _refuse_lacking_stdev(book: FieldBook) -> None:
+    lacking = [
+        place
+        for rows in book.rows.values()
+        for place in compress(rows.places, np.isnan(np.array(rows.sigmas)).tolist())
+    ]
+    if lacking:
+        first = min(lacking, key=lambda place: (len(place), place))  # line 9 before line 10
+        raise SymadjError(f"{first}: this observation has no stdev, and no default applies. Add one.")
 
 
 class _Reader:
-    def __init__(self, book: FieldBook) -> None:
-        self.book, self.sigma0, self.has_ellipsoid = book, 10.0, False
+    def __init__(self, book: FieldBook, tree: Tree) -> None:
+        self.book, self.tree, self.sigma0, self.has_ellipsoid = book, tree, 10.0, False
         self.kinds: dict[str, list[tuple[Kind, GamaTag]]] = defaultdict(list)  # by element, in Gama's order
         tagged = [(kind, kind.gama) for kind in book.kinds.values() if kind.gama]
         for kind, tag in sorted(tagged, key=lambda pair: pair[1].attribute):
             self.kinds[tag.element].append((kind, tag))
-        self.coordinates: dict[str, list[float]] = {}
-        self.roles: dict[str, list[Role | None]] = {}
+        self.points = Points()
         self.observed: list[Observed] = []
-        self.matrices: dict[Cluster, Element] = {}
-        self.ranks = count()
-        self.sets: dict[str, int] = defaultdict(int)
+        self.matrices: dict[int, Element] = {}  # by the rank of their cluster
+        self.sets: Counter[str] = Counter()
 
-    def read(self, network: Element) -> None:
+    def read(self, network: Element, parts: Elements) -> None:
         with at(f"line {network.line}"):
             self.book.frame = _frame(network)
         self.book.options = {"sigma0": self.sigma0}
-        for part in network.children:
-            if part.tag == "parameters":
+        for rank, end in pairwise([*parts.ranks, len(self.tree.tags)]):
+            if (part := self.tree[rank]).tag == "parameters":
                 with at(f"line {part.line}"):
                     self._parameters(part)
             elif part.tag == "points-observations":
-                self._points_and_observations(part)
+                self._points_and_observations(part, Elements(self.tree, range(rank + 1, end)))
         self._fill_book()
 
     def _parameters(self, element: Element) -> None:
@@ -115,130 +125,63 @@ class _Reader:
         if element.attributes.keys() & {"latitude", "ellipsoid"}:
             self.has_ellipsoid = True
 
-    def _points_and_observations(self, part: Element) -> None:
+    def _points_and_observations(self, part: Element, inside: Elements) -> None:
         with at(f"line {part.line}"):
             defaults = Defaults(part, self.sigma0)
-        by_tag: dict[str, Found] = defaultdict(lambda: Found([], [], []))
-        for element in part.children:
-            if element.tag == "point":
-                each(self._point, [element])
-            else:
-                self._sort_by_tag(element, by_tag)
-        for tag_name, found in by_tag.items():  # in the order of their first elements
-            for kind, tag in self.kinds[tag_name]:
-                self.observed.append(own := observed(kind, tag, found, defaults))
+        by_tag, none = inside.by_tag(), Elements(self.tree, [])
+        self.points.read(points := by_tag.get("point", none))
+        by_tag["point"] = points.where(parent != part.rank for parent in points.parents())  # observed ones
+        matrices = by_tag.get("cov-mat", none)
+        self.matrices.update(zip(matrices.parents(), matrices, strict=True))
+        with_directions = set(by_tag.get("direction", none).parents())
+        clusters = {
+            own.rank: self._cluster(own, own.rank in with_directions)
+            for own in inside.children_of(part)
+            if own.tag != "point"
+        }
+        for elements in sorted(filter(None, by_tag.values()), key=lambda own: own.ranks[0]):
+            for kind, tag in self.kinds[elements[0].tag]:
+                self.observed.append(own := observed(kind, tag, elements, clusters, defaults))
                 if kind.is_angle and self.book.angle_notation is None:
                     self.book.angle_notation = ANGLE_UNITS["dms" if own.units[0] == SECOND.size else "gon"]
 
-    def _sort_by_tag(self, holder: Element, by_tag: dict[str, Found]) -> None:
+    def _cluster(self, holder: Element, has_directions: bool) -> Cluster:
         station = as_id(holder.attributes.get("from", ""))
-        if any(child.tag == "direction" for child in holder.children):
+        if has_directions:
             if not station:
                 raise SymadjError(f"line {holder.line}: <{holder.tag}> has no from. Add it.")
             self.sets[station] += 1
-        cluster = Cluster(station, str(self.sets[station]), holder)
-        for element in holder.children:
-            if element.tag == "cov-mat":
-                self.matrices[cluster] = element
-                continue
-            if element.tag == "point":
-                each(self._point, [element])
-            elements, clusters, ranks = by_tag[element.tag]
-            elements.append(element)
-            clusters.append(cluster)
-            ranks.append(next(self.ranks))
-        if holder.tag in ("vectors", "coordinates") and cluster not in self.matrices:
-            last = (holder, *holder.children)[-1]
+        if holder.tag in ("vectors", "coordinates") and holder.rank not in self.matrices:
+            last = (holder, *self.tree.all().children_of(holder))[-1]
             raise SymadjError(f"line {last.line}: <{holder.tag}> has no <cov-mat>. Add one.")
-
-    def _point(self, element: Element) -> None:
-        name, given = required(element, "id"), [number(element, axis, math.nan) for axis in "yxz"]
-        if math.isnan(given[0]) != math.isnan(given[1]):
-            raise SymadjError(f"point {quoted(name)} has only one of x and y. Give both, or neither.")
-        earlier = self.coordinates.get(name, given)
-        self.coordinates[name] = [
-            old if math.isnan(new) else new for old, new in zip(earlier, given, strict=True)
-        ]
-        roles = self.roles.setdefault(name, [None] * 3)
-        for key in ("adj", "fix"):
-            word = element.attributes.get(key, "").strip()
-            refuse_unknown([word] if word else [], _ROLE_WORDS, f"value of {key}:")
-            for letter in word:
-                roles["yxz".index(letter.lower())] = (
-                    Role.FIXED if key == "fix" else Role.DATUM if letter.isupper() else Role.NEW
-                )
+        return Cluster(station, str(self.sets[station]), holder)
 
     def _fill_book(self) -> None:
-        book, usable = self.book, self._usable_points()
-        kept = [[usable[own.kind.name].issuperset(row.ends) for row in own.rows] for own in self.observed]
-        without_role: list[_Ranked] = []
-        without_stdev: list[_Ranked] = []
-        members: dict[Cluster, list[tuple[int, Handle | None, float]]] = defaultdict(list)
+        book, tags = self.book, {own.kind: own.tag for own in self.observed}
+        usable = {kind: self.points.usable(kind, tag) for kind, tag in tags.items()}
+        kept = [list(map(usable[own.kind].issuperset, own.rows.lines())) for own in self.observed]
+        without_role: list[tuple[int, Kind, Row]] = []
+        members: dict[int, list[_Member]] = {cluster: [] for cluster in self.matrices}
         for own, is_kept in sorted(zip(self.observed, kept, strict=True), key=_first_kept):
-            indices = iter(book.add_observations(own.kind, list(compress(own.rows, is_kept))))
-            columns = zip(own.found.ranks, own.found.clusters, own.rows, own.units, is_kept, strict=True)
-            for rank, cluster, row, unit, is_usable in columns:
-                index = next(indices) if is_usable else None
-                if index is None:
-                    without_role.append((rank, own.kind, row))
-                if cluster in self.matrices:
-                    members[cluster].append((rank, None if index is None else (own.kind.name, index), unit))
-                elif is_usable and isinstance(row.sigma, float) and math.isnan(row.sigma):
-                    without_stdev.append((rank, own.kind, row))
+            indices = book.add_observations(own.kind, own.rows if all(is_kept) else own.rows.where(is_kept))
+            for index in compress(range(len(is_kept)), map(not_, is_kept)):
+                without_role.append((own.elements.ranks[index], own.kind, own.rows[index]))
+            if members:
+                _add_members(members, own, is_kept, indices)
         for cluster, matrix in self.matrices.items():
             in_order = sorted(members[cluster], key=itemgetter(0))
             with at(f"line {matrix.line}"):
                 self._covariances(matrix, [own[1] for own in in_order], [own[2] for own in in_order])
-        self._add_points()
-        self._leave_out(_in_order(without_role))
-        for kind, row in _in_order(without_stdev):
-            if row not in book.unused.get(kind.name, ()):
-                raise SymadjError(
-                    f"{row.place}: this observation has no stdev, and no default applies. Add one."
-                )
-
-    def _usable_points(self) -> dict[str, set[str]]:
-        """For each kind, the points that have a role in every coordinate that it needs."""
-        in_plane, in_height = (
-            {name for name, roles in self.roles.items() if roles[axis] is not None} for axis in (0, 2)
-        )
-        roles = Counter(roles[0] for roles in self.roles.values())
-        is_free = roles[Role.DATUM] and roles[Role.FIXED] < 2  # held points would constrain it
-        given = (
-            set() if is_free else {name for name, own in self.coordinates.items() if not math.isnan(own[0])}
-        )
-        usable = {}
-        for kind, tag in (pair for pairs in self.kinds.values() for pair in pairs):
-            points = set(self.roles)
-            if kind.axes & PLANE:
-                points &= in_plane | given if tag.holds_plane else in_plane
-            if kind.axes & HEIGHT:
-                points &= in_height
-            usable[kind.name] = points
-        return usable
-
-    def _add_points(self) -> None:
-        book = self.book
-        held = {
-            end
-            for name, rows in book.rows.items()
-            if (tag := book.kinds[name].gama) and tag.holds_plane
-            for row in rows
-            for end in row.ends
-        }
-        for name, (y, x, z) in self.coordinates.items():
-            in_plane, _, in_height = self.roles[name]
-            if in_plane is None:
-                in_plane = Role.FIXED if name in held else Role.NEW
-            roles = (in_plane, in_plane, Role.NEW if in_height is None else in_height)
-            book.add_point(name, Point((y, x, z), roles))
+        self.points.add_to(book)
+        self._leave_out([(kind, row) for _, kind, row in sorted(without_role, key=itemgetter(0))])
+        _refuse_lacking_stdev(book)
 
     def _leave_out(self, without_role: list[tuple[Kind, Row]]) -> None:
         book = self.book
         if self.has_ellipsoid and any(book.kinds[name].measures is Measure.ZENITH for name in book.rows):
             book.notices.append(Notice("plumb_lines_parallel"))
         undeclared = dict.fromkeys(
-            end for _, row in without_role for end in row.ends if end not in self.roles
+            end for _, row in without_role for end in row.ends if end not in self.points.roles
         )
         if undeclared:
             book.notices.append(Notice("undeclared_points", tuple(undeclared)))
@@ -254,7 +197,7 @@ class _Reader:
                 f"<cov-mat> has dim {size} and band {band}, but its group has {len(handles)} rows. dim must "
                 "equal that, and band be less."
             )
-        values = np.array([as_number(text, "cov-mat") for text in "".join(matrix.text).split()])
+        values = np.array([as_number(text, "cov-mat") for text in self.tree.text(matrix).split()])
         lengths = np.minimum(band + 1, size - np.arange(size))
         if len(values) != lengths.sum():
             raise SymadjError(

@@ -1,17 +1,17 @@
 """The observations of a gama-local file, read one kind and one attribute at a time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import compress, repeat
-from typing import NamedTuple
+from itertools import compress
 
 import numpy as np
 
-from symadj.files.xml_tree import Element
-from symadj.network.field_book import Row
+from symadj.files.xml_tree import Element, Elements
+from symadj.least_squares.linalg import Array
 from symadj.network.kinds import GamaTag, Kind
-from symadj.network.readers.gama_syntax import angles, as_number, each, ids, number, numbers, required, texts
+from symadj.network.readers.gama_syntax import angles, as_number, each, ids, number, numbers, required
+from symadj.network.rows import Rows
 
 _MILLIMETRE = 1e-3
 _DISTANCE_STDEV = "distance-stdev"  # a + b·D^c, where the other defaults are one number
@@ -26,21 +26,14 @@ class Cluster:
     element: Element
 
 
-class Found(NamedTuple):
-    """The elements of one tag, with the cluster of each and its rank among the file's observations."""
-
-    elements: list[Element]
-    clusters: list[Cluster]
-    ranks: list[int]
-
-
 @dataclass(frozen=True)
 class Observed:
     """The observations of one kind, as columns."""
 
     kind: Kind
-    found: Found
-    rows: list[Row]
+    tag: GamaTag
+    elements: Elements
+    rows: Rows
     units: Sequence[float]  # of each one's stdev and its covariances
 
 
@@ -57,7 +50,7 @@ class Defaults:
         ]
         self._of_distances = (*terms, *(math.nan, 0.0, 1.0)[len(terms) :])[:3]
 
-    def stdevs(self, tag: GamaTag, elements: Sequence[Element], values: Sequence[float]) -> list[float]:
+    def stdevs(self, tag: GamaTag, elements: Elements, values: Sequence[float]) -> list[float]:
         if not tag.default_stdev:  # a levelling line's goes with the root of its length in km
             return [self._sigma0 * math.sqrt(abs(length)) for length in numbers(elements, "dist", math.nan)]
         if tag.default_stdev != _DISTANCE_STDEV:
@@ -72,60 +65,54 @@ class Defaults:
             return math.inf
 
 
-def observed(kind: Kind, tag: GamaTag, found: Found, defaults: Defaults) -> Observed:
+def observed(
+    kind: Kind, tag: GamaTag, elements: Elements, by_rank: Mapping[int, Cluster], defaults: Defaults
+) -> Observed:
     if tag.element == "point":
-        return _coordinates(kind, tag, found)
-    elements, clusters = found.elements, found.clusters
+        return _coordinates(kind, tag, elements)
+    clusters = list(map(by_rank.__getitem__, elements.parents()))
     targets = [("fs", "rs"), ("bs", "to")] if kind.ends == 3 else [("to",)]
-    ends = zip(_stations(found), *(ids(elements, *keys) for keys in targets), strict=True)
+    ends = [_stations(elements, clusters), *(ids(elements, *keys) for keys in targets)]
     if kind.is_angle:
         values, units = angles(elements)
     else:
         values, units = numbers(elements, tag.attribute), [_MILLIMETRE] * len(elements)
     stdevs = np.abs(numbers(elements, "stdev", math.nan))
     lack = np.isnan(stdevs).tolist()
-    stdevs[lack] = defaults.stdevs(tag, list(compress(elements, lack)), list(compress(values, lack)))
-    rows = map(
-        Row,
-        ends,
-        values,
-        (stdevs * units).tolist(),
-        _places(elements),
-        [cluster.set for cluster in clusters] if kind.is_oriented else repeat(""),
-        each(_heights, elements, clusters) if kind.takes_heights else repeat(None),
-    )
-    return Observed(kind, found, list(rows), units)
+    stdevs[lack] = defaults.stdevs(tag, elements.where(lack), list(compress(values, lack)))
+    rows = _rows(elements, ends, values, stdevs * units)
+    if kind.is_oriented:
+        rows.sets = [cluster.set for cluster in clusters]
+    if kind.takes_heights:
+        rows.data = {"h_i": each(_height, elements, clusters), "h_j": numbers(elements, "to_dh", 0.0)}
+    return Observed(kind, tag, elements, rows, units)
 
 
-def _coordinates(kind: Kind, tag: GamaTag, found: Found) -> Observed:
+def _coordinates(kind: Kind, tag: GamaTag, points: Elements) -> Observed:
     """Of the points that give this one."""
-    values = numbers(found.elements, tag.attribute, math.nan)
-    is_given = [not math.isnan(value) for value in values]
-    found = Found(
-        list(compress(found.elements, is_given)),
-        list(compress(found.clusters, is_given)),
-        list(compress(found.ranks, is_given)),
-    )
-    columns = zip(found.elements, compress(values, is_given), _places(found.elements), strict=True)
-    rows = [Row((required(element, "id"),), value, place=place) for element, value, place in columns]
-    return Observed(kind, found, rows, [_MILLIMETRE] * len(rows))
+    points = points.where(not math.isnan(value) for value in numbers(points, tag.attribute, math.nan))
+    rows = _rows(points, [ids(points, "id")], numbers(points, tag.attribute), np.full(len(points), math.nan))
+    return Observed(kind, tag, points, rows, [_MILLIMETRE] * len(rows))
 
 
-def _places(elements: Sequence[Element]) -> list[str]:
-    return [f"line {element.line}" for element in elements]
+def _rows(elements: Elements, ends: list[list[str]], values: list[float], sigmas: Array) -> Rows:
+    places, count = [f"line {line}" for line in elements.lines()], len(elements)
+    return Rows(ends, values, sigmas.tolist(), places, [""] * count, {}, [0] * count, [""] * count)
 
 
-def _stations(found: Found) -> list[str]:
-    stations = [cluster.station for cluster in found.clusters]
-    if all(stations) and not any(texts(found.elements, "from")):
+def _stations(elements: Elements, clusters: Sequence[Cluster]) -> list[str]:
+    stations = [cluster.station for cluster in clusters]
+    if not any(stations):
+        return ids(elements, "from")
+    if all(stations) and "from" not in elements.keys:
         return stations
-    return each(_station, found.elements, stations)
+    return each(_station, elements, stations)
 
 
 def _station(element: Element, of_cluster: str) -> str:
     return of_cluster if of_cluster and not element.attributes.get("from") else required(element, "from")
 
 
-def _heights(element: Element, cluster: Cluster) -> dict[str, float]:
-    instrument = number(element, "from_dh", number(cluster.element, "from_dh", 0.0))
-    return {"h_i": instrument, "h_j": number(element, "to_dh", 0.0)}
+def _height(element: Element, cluster: Cluster) -> float:
+    """Of the instrument."""
+    return number(element, "from_dh", number(cluster.element, "from_dh", 0.0))

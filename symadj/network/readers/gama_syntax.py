@@ -2,13 +2,13 @@
 
 import math
 import sys
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from itertools import repeat
 from typing import TypeVar
 
 from symadj.errors import SymadjError, at, quoted, refuse_unknown
-from symadj.files.xml_tree import Element
+from symadj.files.xml_tree import Element, Elements, Tree
 from symadj.units.quantity import read_quantity
 from symadj.units.unit import CC, GON, SECOND
 
@@ -40,45 +40,35 @@ _SCHEMA = {
     "coordinates": ("extern", "point cov-mat"),
     "cov-mat": ("dim band", ""),
 }
-_ALLOWED = {
-    tag: (frozenset(attributes.split()), frozenset(children.split()))
-    for tag, (attributes, children) in _SCHEMA.items()
-}
+_ATTRIBUTES = {tag: frozenset(own.split()) for tag, (own, _) in _SCHEMA.items()}
+_CHILDREN = {tag: frozenset(own.split()) for tag, (_, own) in _SCHEMA.items()} | {"": {"gama-local"}}
 _LARGEST = 1e30  # whose square and cube are still numbers
 _Read = TypeVar("_Read")
 
 
-def check_root(root: Element) -> None:
+def check_tree(tree: Tree) -> None:
+    root = tree[0]
     if root.tag not in ("gama-local", "gama-xml") or root.attributes.get("xmlns", NAMESPACE) != NAMESPACE:
         raise SymadjError(
             f"line {root.line}: this is not input for gama-local. Its root must be <gama-local>, in Gama's "
             "namespace or none."
         )
-    root.tag = "gama-local"
-    root.attributes = {
+    tree.tags[0] = "gama-local"
+    tree.attributes[0] = {
         key: value for key, value in root.attributes.items() if not key.startswith(("xmlns", "xsi:"))
     }
-    _check(root)
+    holders = ["", *map(tree.tags.__getitem__, tree.parents[1:])]
+    for rank, (holder, tag, attributes) in enumerate(zip(holders, tree.tags, tree.attributes, strict=True)):
+        if tag not in _CHILDREN[holder] or not _ATTRIBUTES[tag].issuperset(attributes):
+            with at(f"line {tree.lines[rank]}"):
+                refuse_unknown([tag], sorted(_CHILDREN[holder]), f"element in <{holder}>:")
+                refuse_unknown(attributes, sorted(_ATTRIBUTES[tag]), f"attribute of <{tag}>:")
+        if rank in tree.texts and tag not in ("description", "cov-mat"):
+            stray = quoted(tree.texts[rank][0].strip())
+            raise SymadjError(f"line {tree.lines[rank]}: <{tag}> holds the stray text {stray}. Remove it.")
 
 
-def _check(element: Element) -> None:
-    attributes, children = _ALLOWED[element.tag]
-    if not element.attributes.keys() <= attributes:
-        with at(f"line {element.line}"):
-            refuse_unknown(element.attributes, sorted(attributes), f"attribute of <{element.tag}>:")
-    if element.text and element.tag not in ("description", "cov-mat"):
-        raise SymadjError(
-            f"line {element.line}: <{element.tag}> holds the stray text {quoted(element.text[0].strip())}. "
-            "Remove it."
-        )
-    for child in element.children:
-        if child.tag not in children:
-            with at(f"line {child.line}"):
-                refuse_unknown([child.tag], sorted(children), f"element in <{element.tag}>:")
-        _check(child)
-
-
-def each(read: Callable[..., _Read], elements: Sequence[Element], *more: Iterable[object]) -> list[_Read]:
+def each(read: Callable[..., _Read], elements: Elements, *more: Iterable[object]) -> list[_Read]:
     """As `map`, but a refusal names the element's line."""
     column: list[_Read] = []
     try:
@@ -134,29 +124,25 @@ def angle(element: Element) -> tuple[float, float]:
     return as_number(text, "val") * GON.size, CC.size
 
 
-def texts(elements: Sequence[Element], key: str) -> list[str]:
-    return [element.attributes.get(key, "") for element in elements]
-
-
-def ids(elements: Sequence[Element], *keys: str) -> list[str]:
+def ids(elements: Elements, *keys: str) -> list[str]:
     """`required` of each."""
-    column = texts(elements, keys[0])
+    column = elements.texts(keys[0])
     if all(map(str.isalnum, column)):
         return list(map(sys.intern, column))
     return each(required, elements, *map(repeat, keys))
 
 
-def numbers(elements: Sequence[Element], key: str, default: float | None = None) -> list[float]:
+def numbers(elements: Elements, key: str, default: float | None = None) -> list[float]:
     """`number` of each."""
-    column = texts(elements, key)
+    column = elements.texts(key)
     if default is not None and not any(column):
         return [default] * len(column)
     return _if_plain(column) or each(number, elements, repeat(key), repeat(default))
 
 
-def angles(elements: Sequence[Element]) -> tuple[list[float], list[float]]:
+def angles(elements: Elements) -> tuple[list[float], list[float]]:
     """`angle` of each, as two columns."""
-    if in_gon := _if_plain(texts(elements, "val")):
+    if in_gon := _if_plain(elements.texts("val")):
         size = GON.size
         return [value * size for value in in_gon], [CC.size] * len(in_gon)
     both = each(angle, elements)

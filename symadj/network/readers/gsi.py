@@ -7,8 +7,9 @@ from pathlib import Path
 from symadj import limits
 from symadj.errors import Notice, SymadjError, at, listed
 from symadj.files.text import read_text
-from symadj.network.field_book import FieldBook, Point, Row
+from symadj.network.field_book import FieldBook, Point
 from symadj.network.readers.gsi_words import Block, blocks_of
+from symadj.network.rows import Row
 from symadj.units.unit import METRE
 
 _UNNAMED = "STATION"

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from symadj.errors import Notice, SymadjError, at, quoted
 from symadj.formulas.tree import Node, names_in
-from symadj.network.field_book import FieldBook, Row, read_face
+from symadj.network.field_book import FieldBook, read_face
 from symadj.network.kinds import LINE_LENGTH, Kind, Measure
 from symadj.network.packed_angles import look_packed
 from symadj.network.preparation.plumb import is_plumb
@@ -13,6 +13,7 @@ from symadj.network.readers.cells import EMPTY, CellReader, SigmaReader
 from symadj.network.readers.set_ups import SetUps
 from symadj.network.readers.source import Source
 from symadj.network.readers.vectors import VectorColumns
+from symadj.network.rows import Row
 from symadj.units.unit import DEGREE
 
 _DATA = {"h_j": "h_j", "d_line": LINE_LENGTH}
@@ -175,7 +176,7 @@ class ObservationTable:
 
     def _needs_length(self, row: int) -> bool:
         for name, index in self._found[row].items():
-            sigma: float | Node | None = self._book.rows[name][index].sigma
+            sigma: float | Node | None = self._book.rows[name].sigmas[index]
             if isinstance(sigma, float):
                 sigma = self._book.sigmas.get(name) if math.isnan(sigma) else None
             if sigma is not None and names_in(sigma):

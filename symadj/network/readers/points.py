@@ -87,7 +87,7 @@ def _as_heard(name: str) -> str:
 
 def declare_observed_points(book: FieldBook, has_list: bool) -> None:
     """An id that is only a listed one spelt otherwise stays unknown, and is refused with its row."""
-    ends = chain.from_iterable(row.ends for rows in book.rows.values() for row in rows)
+    ends = chain.from_iterable(ends for rows in book.rows.values() for ends in rows.lines())
     missing = [end for end in dict.fromkeys(ends) if end not in book.points]
     if has_list and missing:
         spellings = set(map(_as_heard, book.points))

@@ -56,8 +56,8 @@ class VectorColumns:
                 f"column {quoted(column.title)}: a variance of {variance:g} m² is not that of a vector. "
                 f'Correct it, or put its unit in the header: "{column.title} [mm²]".'
             )
-        if isinstance(sigma := rows[index].sigma, float) and math.isnan(sigma):
-            rows[index] = rows[index]._replace(sigma=math.sqrt(variance))
+        if isinstance(sigma := rows.sigmas[index], float) and math.isnan(sigma):
+            rows.sigmas[index] = math.sqrt(variance)
         else:
             self.unused[name].append(row)
 

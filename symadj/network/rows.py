@@ -1,0 +1,104 @@
+"""The observations of one kind, kept as columns."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any, NamedTuple
+
+from symadj.formulas.tree import Node
+
+
+class Row(NamedTuple):
+    ends: tuple[str, ...]  # the station, the target and the backsight, as far as the kind has them
+    value: float
+    sigma: float | Node = math.nan  # NaN if the kind's applies; a formula if it needs the line's length
+    place: str = ""
+    set: str = ""
+    data: Mapping[str, float] | None = None
+    face: int = 0  # 1 or 2, if the book says which
+    name: str = ""  # the user's own, for the page of an exercise
+
+
+@dataclass(eq=False)
+class Rows:
+    """A column for each field of `Row`. Only rules that go row by row make a `Row`."""
+
+    ends: list[list[str]]  # a column for each end
+    values: list[float]
+    sigmas: list[float | Node]
+    places: list[str]
+    sets: list[str]
+    data: dict[str, list[float]]  # a column for each name, with NaN in the rows that lack it
+    faces: list[int]
+    names: list[str]
+
+    @classmethod
+    def empty(cls, ends: int) -> Rows:
+        return cls([[] for _ in range(ends)], [], [], [], [], {}, [], [])
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, index: int) -> Row:
+        data = {name: own[index] for name, own in self.data.items() if not math.isnan(own[index])}
+        return Row(
+            tuple([column[index] for column in self.ends]),
+            self.values[index],
+            self.sigmas[index],
+            self.places[index],
+            self.sets[index],
+            data or None,
+            self.faces[index],
+            self.names[index],
+        )
+
+    def __setitem__(self, index: int, row: Row) -> None:
+        for column, cell in self._cells(row):
+            column[index] = cell
+
+    def __iter__(self) -> Iterator[Row]:
+        return map(self.__getitem__, range(len(self)))
+
+    def lines(self) -> Iterator[tuple[str, ...]]:
+        """The `ends` of each row."""
+        return zip(*self.ends, strict=True)
+
+    def append(self, row: Row) -> None:
+        for column, cell in self._cells(row):
+            column.append(cell)
+
+    def extend(self, more: Rows) -> None:
+        for name in self.data | more.data:
+            self._column(name).extend(more.data.get(name) or [math.nan] * len(more))
+        for column, cells in zip(self._columns(), more._columns(), strict=True):
+            column.extend(cells)
+
+    def where(self, is_kept: Sequence[bool]) -> Rows:
+        kept = Rows.empty(len(self.ends))
+        kept.data = {name: list(compress(column, is_kept)) for name, column in self.data.items()}
+        for column, cells in zip(kept._columns(), self._columns(), strict=True):
+            column.extend(compress(cells, is_kept))
+        return kept
+
+    def copy(self) -> Rows:
+        twin = Rows.empty(len(self.ends))
+        twin.extend(self)
+        return twin
+
+    def _columns(self) -> list[list[Any]]:
+        """All but the data."""
+        return [*self.ends, self.values, self.sigmas, self.places, self.sets, self.faces, self.names]
+
+    def _column(self, name: str) -> list[float]:
+        if name not in self.data:
+            self.data[name] = [math.nan] * len(self)
+        return self.data[name]
+
+    def _cells(self, row: Row) -> list[tuple[list[Any], object]]:
+        """Each column, with what the row has in it."""
+        data = {**dict.fromkeys(self.data, math.nan), **(row.data or {})}
+        cells = (*row.ends, row.value, row.sigma, row.place, row.set, row.face, row.name)
+        return [*zip([*self._columns(), *map(self._column, data)], (*cells, *data.values()), strict=True)]
