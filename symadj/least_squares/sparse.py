@@ -1,5 +1,6 @@
 """Sparse normal equations: their factorisation, and the entries of the inverse that statistics need."""
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,8 @@ from symadj.least_squares.linalg import Array
 
 Sparse = Any  # SciPy ships no type information
 LOST_PIVOT = 1e-12  # of a matrix scaled to a unit diagonal
+# The chance that the probes all but miss an eigenvector, to within this length, is 3·10⁻¹⁰.
+_PROBES, _UNLUCKY = 3, 1e-3
 _PADDING = 3  # zeros that a column may take on to join a supernode
 _ROWS_AT_ONCE = 40_000  # which bounds the memory of a product
 
@@ -22,24 +25,45 @@ class Factor:
         """The unknowns are eliminated in the given `order`, or else in that of minimum degree."""
         diagonal = matrix.diagonal()
         self.scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
-        self._order = np.arange(len(diagonal)) if order is None else order
+        size = len(diagonal)
+        self._order = np.arange(size) if order is None else order
         self._ranks = np.argsort(self._order)
-        scaling = sparse.diags(self.scale)
-        scaled = (scaling @ matrix @ scaling + shift * sparse.identity(len(diagonal))).tocsc()
-        if order is not None:
-            scaled = scaled[order][:, order]
+        picking = sparse.csr_matrix((self.scale[self._order], self._order, np.arange(size + 1)), (size, size))
+        scaled = picking @ matrix @ picking.T
+        scaled = (scaled + shift * sparse.identity(size) if shift else scaled).tocsc()
         try:
             ordering = "MMD_AT_PLUS_A" if order is None else "NATURAL"
             self._lu = splu(scaled, ordering, 0.0, options={"SymmetricMode": True})
         except RuntimeError:
             self.is_regular = False
             return
-        del scaled  # the next line needs the most memory of all
+        del scaled  # the pivots need the most memory of all
+        self.is_regular = bool(
+            (self._lu.perm_r == self._lu.perm_c).all()
+            and (self._is_far_from_singular() or self._pivots.min() > LOST_PIVOT)
+        )
+
+    def _is_far_from_singular(self) -> bool:
+        """A lost pivot means an eigenvalue as small, which would blow up the solution for a random vector.
+
+        This is asked first, as SciPy gives the pivots only with a copy of the whole factor.
+        """
+        probes = np.random.default_rng(0).normal(size=(len(self.scale), _PROBES))
+        with np.errstate(over="ignore", invalid="ignore"):
+            return bool(np.linalg.norm(self._lu.solve(probes)) < _UNLUCKY / LOST_PIVOT)
+
+    @cached_property
+    def _pivots(self) -> Array:
         upper = self._lu.U
-        self._pivots = upper.diagonal()
+        pivots = upper.diagonal()
         upper.resize(0, 0)  # SciPy keeps this copy, as large as L, though it solves with its own
         upper.prune()
-        self.is_regular = bool(self._pivots.min() > LOST_PIVOT and (self._lu.perm_r == self._lu.perm_c).all())
+        return np.asarray(pivots)
+
+    @property
+    def order(self) -> Array:
+        """In which the unknowns were eliminated. It serves any matrix of the same pattern."""
+        return np.asarray(self._order[np.argsort(self._lu.perm_c)])
 
     def solve(self, right: Array) -> Array:
         scale = self.scale if right.ndim == 1 else self.scale[:, None]
@@ -50,7 +74,7 @@ class Factor:
 
         The pattern must hold the matrix's own. It is given apart because zeros drop out of a numeric factor.
         """
-        places, size = self._lu.perm_c[self._ranks], len(self.scale)
+        pivots, places, size = self._pivots, self._lu.perm_c[self._ranks], len(self.scale)
         entries = pattern.tocoo()
         rows, columns = places[entries.row], places[entries.col]
         is_lower = rows >= columns
@@ -59,9 +83,9 @@ class Factor:
         )
         lower = self._lu.L
         lower.eliminate_zeros()
-        wanted.data = _takahashi(lower, self._pivots, wanted)
+        wanted.data = _takahashi(lower, pivots, wanted)
         whole = (wanted + sparse.tril(wanted, -1).T).tocoo()
-        rows, columns = (np.argsort(places)[index] for index in (whole.row, whole.col))
+        rows, columns = self.order[whole.row], self.order[whole.col]
         return sparse.csr_matrix(
             (whole.data * self.scale[rows] * self.scale[columns], (rows, columns)), (size, size)
         )

@@ -26,3 +26,19 @@ def test_the_selected_inverse_is_the_dense_one(side):
 def test_a_datum_defect_is_seen():
     design = levelling_grid(4)
     assert not Factor((design.T @ design).tocsr()).is_regular
+
+
+@pytest.mark.parametrize(("pivot", "is_regular"), [(1e-4, True), (1e-11, True), (1e-13, False), (0, False)])
+def test_the_least_pivot_decides_however_large_the_inverse_is(pivot, is_regular):
+    rho = np.sqrt(1 - pivot)  # the second pivot of a correlation matrix is 1 − ρ²
+    matrix = sparse.block_diag([np.eye(500), [[1, rho], [rho, 1]]], format="csr")
+    assert Factor(matrix).is_regular == is_regular
+
+
+def test_a_factors_order_serves_the_next_matrix():
+    design = levelling_grid(20)[:, 1:]
+    first = Factor((design.T @ design).tocsr())
+    normal = (design.T @ sparse.diags(np.arange(1.0, design.shape[0] + 1)) @ design).tocsr()
+    second = Factor(normal, order=first.order)
+    assert second._lu.nnz <= first._lu.nnz < 0.7 * Factor(normal, order=np.arange(399))._lu.nnz
+    assert second.solve(np.ones(399)) == pytest.approx(np.linalg.inv(normal.toarray()).sum(axis=1))

@@ -405,3 +405,21 @@ def test_a_rows_own_sigma_outweighs_the_default_of_the_reduced_kind():
 def test_directions_elsewhere_do_not_choose_a_side_for_two_arcs(fixed, direction):
     net = build(fixed, distance="AE BE AB BC CD DA AC BD", direction=direction)
     assert "two positions for point E" in refusal(net.solve)
+
+
+@pytest.mark.parametrize(("start", "orderings"), [((58.0, 3.0), 1), ((60.0, 0.0), 2)])
+def test_the_unknowns_are_ordered_once_unless_zeros_hid_the_pattern(monkeypatch, start, orderings):
+    """From (60, 0) every line runs along an axis, so the first normal matrix is diagonal."""
+    asked = []
+    monkeypatch.setattr(
+        "symadj.network.adjustment.passes.Factor",
+        lambda normal, order: asked.append(order) or Factor(normal, order=order),
+    )
+    net = sa.Network(sigma={"distance": "2 mm"})
+    net.point("T", *start)
+    for name, place in {"A": (0, 0), "B": (60, 80), "C": (60, -50)}.items():
+        net.point(name, *place, role="fixed")
+        net.observation("distance", name, "T", math.dist(place, (62, 1)))
+    point = net.solve().point("T")
+    assert (point["y"], point["x"]) == pytest.approx((62, 1), abs=1e-9)
+    assert [order is None for order in asked[:3]] == [True] * orderings + [False] * (3 - orderings)

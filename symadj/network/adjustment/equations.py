@@ -48,9 +48,10 @@ class ObservationEquations:
         rows = np.repeat(
             np.arange(network.starts[-1]), np.concatenate([np.full(*places.shape) for places in self._places])
         )
-        self._is_entry = columns >= 0
-        self._entries = rows[self._is_entry], columns[self._is_entry]
         self.shape = network.starts[-1], len(self.free)
+        slopes = np.flatnonzero(columns >= 0)
+        # The layout of A in every pass: each entry holds its place among all the derivatives.
+        self._layout = sparse.csr_matrix((slopes, (rows[slopes], columns[slopes])), self.shape)
 
     def _place(self, group: Group, name: str) -> Array:
         if name not in COORDINATES:
@@ -60,7 +61,10 @@ class ObservationEquations:
 
     def pattern(self) -> Sparse:
         """Of A, whatever its values."""
-        return sparse.csr_matrix((np.ones(len(self._entries[0])), self._entries), self.shape)
+        return self._laid_out(np.ones(self._layout.nnz))
+
+    def _laid_out(self, entries: Array) -> Sparse:
+        return sparse.csr_matrix((entries, self._layout.indices, self._layout.indptr), self.shape)
 
     def sites(self, coordinates: Array) -> Array:
         """The y and x of each unknown's point or station; zero if it has none."""
@@ -94,8 +98,6 @@ class ObservationEquations:
             )
             with np.errstate(invalid="ignore"):
                 rounding.append(DOUBLES.epsilon * (np.abs(slopes[-1] * own).sum(axis=1) + np.abs(value)))
-        design = sparse.csr_matrix(
-            (np.concatenate([part.ravel() for part in slopes])[self._is_entry], self._entries), self.shape
-        )
+        design = self._laid_out(np.concatenate([part.ravel() for part in slopes])[self._layout.data])
         noise = np.concatenate(rounding)
         return LinearModel(design, np.concatenate(absolute), noise, np.flatnonzero(~np.isfinite(noise)))

@@ -70,11 +70,15 @@ class Adjustment:
             normal += sparse.csr_matrix(
                 (np.full(len(held), normal.diagonal()[is_coordinate].mean()), (held, held)), normal.shape
             )
+        order = None
         if self.passes:
+            if normal.nnz <= self._entries:  # more if derivatives were zero, as on an exact grid
+                order = self.factor.order
             del self.factor  # two at once would double the memory
-        else:
-            self._order = dissection_order(normal, self.equations.sites(self.start))
-        self.factor: Factor = Factor(normal, order=self._order)
+        if order is None:
+            order = dissection_order(normal, self.equations.sites(self.start))
+            self._entries: int = normal.nnz
+        self.factor: Factor = Factor(normal, order=order)
         if not self.factor.is_regular:
             if self.passes and not self._fits(linear):
                 raise self._divergence(linear)
