@@ -25,10 +25,10 @@ OWN_NUMBERS = 0  # the seed of the teacher's problem as it stands
 _sources: dict[Path, list[Path]] = {}  # what each file read when it last loaded
 
 
-def stamp(file: Path) -> str:
-    """Changes when the file does; in a process that has loaded it, also when one that it reads does."""
+def stamp(files: Sequence[Path]) -> str:
+    """Changes when one of them does."""
     found = []
-    for path in _sources.get(file, [file]):
+    for path in files:
         try:
             status = path.stat()
             found.append(f"{status.st_mtime_ns}-{status.st_size}")
@@ -42,6 +42,15 @@ def _loaded(file: Path, version: str) -> Problem:
     problem = as_problem(file)
     _sources[file] = declarations_of(problem).sources
     return problem
+
+
+def _problem(file: Path) -> Problem:
+    return _loaded(file, stamp(_sources.get(file, [file])))
+
+
+def sources(file: Path) -> list[Path]:
+    """It, and the files that it reads."""
+    return declarations_of(_problem(file)).sources
 
 
 @lru_cache(maxsize=64)
@@ -60,7 +69,7 @@ def _variant(problem: Problem, seed: int) -> Result:
 
 
 def _result(file: Path, seed: int) -> Result:
-    return _variant(_loaded(file, stamp(file)), seed)
+    return _variant(_problem(file), seed)
 
 
 def _link(address: str, lang: str, key: str) -> str:
@@ -76,7 +85,7 @@ def index(files: Sequence[Path], lang: str) -> str:
     words, items = language(lang), []
     for number, file in enumerate(files, 1):
         try:
-            title = words.choose(declarations_of(_loaded(file, stamp(file))).title) or file.stem
+            title = words.choose(declarations_of(_problem(file)).title) or file.stem
         except SymadjError:  # its own page says what is amiss
             title = file.name
         own = _link(f"/{number}/{OWN_NUMBERS}/", lang, "serve_own_numbers")

@@ -30,7 +30,7 @@ from symadj.web.workers import TooSlow, Workers
 
 _SEEDS = 1_000_000
 _MOST_CONNECTIONS = 1000
-# Reloads the page when the teacher's file has changed. Only the teacher's own numbers ask for it.
+# Reloads the page when the teacher's files have changed. Only the teacher's own numbers ask for it.
 _RELOAD = """let seen;
 setInterval(async () => {
   const now = await (await fetch("../stamp")).text();
@@ -100,7 +100,7 @@ async def _inputs(request: Request) -> dict[str, str]:
 
 
 def application(files: Sequence[Path], lang: str, host: str, workers: Workers) -> Starlette:
-    headers = _headers()
+    headers, watched = _headers(), {file: [file] for file in files}
 
     def file_of(request: Request) -> Path:
         if not 1 <= (number := request.path_params["number"]) <= len(files):
@@ -108,12 +108,16 @@ def application(files: Sequence[Path], lang: str, host: str, workers: Workers) -
         return files[int(number) - 1]
 
     async def page(request: Request, function: Callable[..., str], *arguments: object) -> Response:
+        is_preview = request.path_params.get("seed") == pages.OWN_NUMBERS
         try:
+            if is_preview:  # only a worker loads the file, and so knows what it reads
+                file = file_of(request)
+                watched[file] = await run_in_threadpool(workers.run, pages.sources, file)
             text, status = await run_in_threadpool(workers.run, function, *arguments), 200
         except SymadjError as error:
             text = pages.notice(lang, language(lang).word("serve_error"), str(error))
             status = 503 if isinstance(error, TooSlow) else 422
-        if request.path_params.get("seed") == pages.OWN_NUMBERS:
+        if is_preview:
             text = with_ending(text, f"<script>{_RELOAD}</script>")
         return HTMLResponse(text, status, headers)
 
@@ -132,7 +136,7 @@ def application(files: Sequence[Path], lang: str, host: str, workers: Workers) -
         return await page(request, pages.solution, file_of(request), request.path_params["seed"], lang)
 
     async def stamp(request: Request) -> Response:
-        return PlainTextResponse(pages.stamp(file_of(request)), headers=headers)
+        return PlainTextResponse(pages.stamp(watched[file_of(request)]), headers=headers)
 
     routes = [
         Route("/", index),

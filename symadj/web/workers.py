@@ -7,12 +7,13 @@ import threading
 import traceback
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar, cast
 
 from symadj.errors import SymadjError
 
 _PATIENCE = 1.0  # seconds that a request waits for a busy worker, before one more is started
 _MOST_WORKERS = 8
+_Made = TypeVar("_Made")
 
 
 class TooSlow(SymadjError):
@@ -66,7 +67,7 @@ class Workers:
         except queue.Empty:
             return _Worker(self._context) if self._room.acquire(blocking=False) else self._idle.get()
 
-    def run(self, function: Callable[..., str], *arguments: object) -> str:
+    def run(self, function: Callable[..., _Made], *arguments: object) -> _Made:
         worker = self._free_worker()
         try:
             worker.connection.send((function, arguments))
@@ -80,10 +81,10 @@ class Workers:
                 f"this took longer than the limit of {self._seconds:g} s. Go back, and simplify it."
             )
         self._idle.put(worker)
-        is_done, text = outcome
+        is_done, made = outcome
         if not is_done:
-            raise SymadjError(text)
-        return str(text)
+            raise SymadjError(made)
+        return cast(_Made, made)
 
     def close(self) -> None:
         while not self._idle.empty():

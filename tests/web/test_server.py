@@ -72,6 +72,22 @@ def test_a_changed_file_is_read_again_and_its_error_shown_in_place(site):
     assert "31.255" in ask(site, "/2/0/")[1]
 
 
+def test_the_preview_watches_a_table_that_the_problem_reads(site):
+    table, draft = site[1] / "sides.csv", site[1] / "draft.toml"
+    table.write_text("a\n20.01\n20.03\n", encoding="utf-8")
+    draft.write_text(
+        '''observations.a = { file = "sides.csv", column = "a", unit = "m", sigma = "2 cm" }
+        parameters.s = "20 m"
+        equations.F_i = "a_i = s"''',
+        encoding="utf-8",
+    )
+    assert "20.03" in ask(site, "/2/0/")[1]
+    before = ask(site, "/2/stamp")[1]
+    table.write_text("a\n20.01\n20.077\n", encoding="utf-8")
+    assert ask(site, "/2/stamp")[1] != before
+    assert "20.077" in ask(site, "/2/0/")[1]
+
+
 @pytest.mark.parametrize(
     "path", ["/3/0/", "/0/0/", "/secret.toml", "/1/0/../../secret.toml", f"/1/{'9' * 5000}/"], ids=len
 )
