@@ -69,6 +69,7 @@ class FieldBook:
     points: dict[str, Point] = field(default_factory=dict)
     rows: dict[str, Rows] = field(default_factory=dict)  # by kind
     correlated: list[Correlations] = field(default_factory=list)
+    in_correlations: set[Handle] = field(default_factory=set)  # their handles
     unused: dict[str, list[Row]] = field(default_factory=dict)  # by kind; they give starting values only
     leaves_out_undetermined: bool = False  # with a warning; otherwise such a point is refused
     reduces_faces: bool = True  # otherwise each reading is an observation, as it stands
@@ -164,9 +165,13 @@ class FieldBook:
         sigmas = np.sqrt(variances)
         for (kind, index), sigma in zip(handles, sigmas.tolist(), strict=True):
             self.rows[kind].sigmas[index] = sigma
-        if (kept := ~is_variance & (covariances != 0)).any():
-            rho = covariances / sigmas[first] / sigmas[second]
-            self.correlated.append(Correlations(handles, first[kept], second[kept], rho[kept]))
+        kept, rho = ~is_variance & (covariances != 0), covariances / sigmas[first] / sigmas[second]
+        self.add_correlations(Correlations(handles, first[kept], second[kept], rho[kept]))
+
+    def add_correlations(self, correlations: Correlations) -> None:
+        if len(correlations.rho):
+            self.correlated.append(correlations)
+            self.in_correlations.update(correlations.handles)
 
 
 def read_face(given: object) -> int:

@@ -19,6 +19,7 @@ from symadj.network.axes import Convention, Frame
 from symadj.network.kinds import LINE_LENGTH, READINGS, Kind, Measure
 from symadj.problem.options import Options
 from symadj.units.quantity import Notation
+from symadj.units.unit import GON
 
 
 class Role(IntEnum):
@@ -138,6 +139,10 @@ class NetworkModel:
             for end, axis in group.kind.coordinates:
                 used[group.points[:, end], axis] = True
         return used
+
+    @property
+    def is_in_gon(self) -> bool:
+        return self.angle_notation is not None and self.angle_notation.unit == GON
 
     def named(self, chosen: ArrayLike) -> tuple[str, ...]:
         """The ids of the points for which `chosen` is true."""

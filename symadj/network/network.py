@@ -546,9 +546,8 @@ def _handles(given: Iterable[Handle], book: FieldBook) -> list[Handle]:
         handles = [(str(kind), operator.index(index)) for kind, index in given]
     except (TypeError, ValueError):
         handles = []
-    earlier = {handle for correlations in book.correlated for handle in correlations.handles}
     are_known = all(0 <= index < len(book.rows.get(kind, ())) for kind, index in handles)
-    if not (handles and are_known and len(set(handles) - earlier) == len(handles)):
+    if not (handles and are_known and len(set(handles) - book.in_correlations) == len(handles)):
         raise SymadjError(
             "give a list of what observation() returned, and each observation in one group only."
         )

@@ -51,8 +51,9 @@ def remove(book: FieldBook, handles: Collection[Handle]) -> None:
         if book.correlated:
             kept = compress(range(len(rows)), is_kept)
             moved |= {(name, old): (name, new) for new, old in enumerate(kept)}
-    remaining = (_among(correlations, moved) for correlations in book.correlated)
-    book.correlated = [correlations for correlations in remaining if len(correlations.rho)]
+    earlier, book.correlated, book.in_correlations = book.correlated, [], set()
+    for correlations in earlier:
+        book.add_correlations(_among(correlations, moved))
 
 
 def _among(correlations: Correlations, moved: Mapping[Handle, Handle]) -> Correlations:

@@ -24,7 +24,6 @@ from symadj.network.failures import NotConverged
 from symadj.network.model import NetworkModel
 from symadj.network.results import NetworkPass
 from symadj.network.starting_values.coordinates import starting_coordinates
-from symadj.units.unit import GON
 
 _MOST_PASSES = 60
 _HALVINGS = 12
@@ -171,7 +170,7 @@ def _refuse_wrong_angle_unit(network: NetworkModel, sigma0_ratio: float) -> None
     """If the same numbers fit well in the other unit, that is what they are in."""
     if network.angle_notation is None or network.angle_notation.parts > 1:
         return
-    is_gon = network.angle_notation.unit == GON
+    is_gon = network.is_in_gon
     angular = [group for group in network.groups if group.kind.is_angle]
     for chosen in [angular] + [[group] for group in angular if len(angular) > 1]:
         groups = [

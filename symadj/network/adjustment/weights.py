@@ -58,13 +58,13 @@ def weight_matrix(network: NetworkModel, cofactor_roots: Array) -> Sparse:
     upper = sparse.csr_matrix((rho, (first, second)), (count, count))
     correlation = (upper + upper.T + sparse.identity(count)).tocsr()
     labels = connected_components(correlation, directed=False)[1]
-    order = np.argsort(labels, kind="stable")
-    blocks = [rows for rows in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1) if len(rows) > 1]
-    alone = np.flatnonzero(np.bincount(labels)[labels] == 1)
+    order, counts = np.argsort(labels, kind="stable"), np.bincount(labels)
+    in_blocks, alone = correlation[order][:, order], np.flatnonzero(counts[labels] == 1)
     entries = [(np.ones(len(alone)), alone, alone)]
-    for rows in blocks:
-        inverse = _inverse(network, rows.tolist(), correlation)
-        entries.append((inverse.ravel(), np.repeat(rows, len(rows)), np.tile(rows, len(rows))))
+    for end, size in zip(np.cumsum(counts)[counts > 1].tolist(), counts[counts > 1].tolist(), strict=True):
+        rows = order[own := slice(end - size, end)]
+        inverse = _inverse(network, rows.tolist(), in_blocks[own, own])
+        entries.append((inverse.ravel(), np.repeat(rows, size), np.tile(rows, size)))
     values, in_rows, in_columns = map(np.concatenate, zip(*entries, strict=True))
     return (scaling @ sparse.csr_matrix((values, (in_rows, in_columns)), (count, count)) @ scaling).tocsr()
 
@@ -75,7 +75,7 @@ def _inverse(network: NetworkModel, rows: Sequence[int], correlation: Sparse) ->
             f"{network.describe(rows[0])} is correlated with more than the limit of "
             f"{limits.COUPLED_OBSERVATIONS} observations. Split the group."
         )
-    block = correlation[rows][:, rows].toarray()
+    block = correlation.toarray()
     if np.linalg.eigvalsh(block)[0] < _LEAST_EIGENVALUE:
         raise SymadjError(
             f"the covariance matrix of {listed(map(network.describe, rows), 3)} is not positive definite. "

@@ -14,7 +14,6 @@ from symadj.network.kinds import Kind, Measure
 from symadj.network.names import Names
 from symadj.network.results import NetworkResult
 from symadj.units.dimension import Dimension
-from symadj.units.unit import GON
 
 EAST, NORTH, HEIGHT = range(3)
 Line = frozenset[int]
@@ -151,7 +150,7 @@ class Figure:
         return math.dist(self.places[start, :2], self.places[end, :2])
 
     def half_turns(self, count: int) -> Term:
-        is_gon = self.network.angle_notation is not None and self.network.angle_notation.unit == GON
+        is_gon = self.network.is_in_gon
         term = Term(f"{200 * abs(count)} gon" if is_gon else f"{180 * abs(count)}°", math.pi * abs(count))
         return ZERO if not count else term if count > 0 else -term
 

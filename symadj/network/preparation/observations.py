@@ -39,10 +39,9 @@ def _has_faces_or_sets(book: FieldBook) -> bool:
 def _average_faces(book: FieldBook) -> list[StationSets]:
     readings = readings_of(book)
     reduce_to_first_face(book, readings)
-    correlated = [handle for own in book.correlated for handle in own.handles]
     stations, merged, odd_pairs, odd_sets, corrected = [], [], [], [], 0
     for name, own in readings.items():
-        sights = sights_of(own, {index for kind, index in correlated if kind == name})
+        sights = sights_of(own, {index for kind, index in book.in_correlations if kind == name})
         sets = SetsOfKind(book, book.kinds[name], sights)
         stations += sets.stations
         odd_pairs += sets.odd_pairs

@@ -47,7 +47,7 @@ class VectorColumns:
         rho = [self._correlation(name, value, indices) for name, value in covariances.values()]
         places = np.array([[kinds.index(kind) for kind in pair] for pair in covariances])
         handles = [(kind, indices[kind]) for kind in kinds]
-        self._book.correlated.append(Correlations(handles, places[:, 0], places[:, 1], np.array(rho)))
+        self._book.add_correlations(Correlations(handles, places[:, 0], places[:, 1], np.array(rho)))
 
     def _set_variance(self, name: str, row: int, index: int, variance: float) -> None:
         rows, column = self._book.rows[name.split("_")[1]], self.readers[name].column

@@ -83,9 +83,8 @@ def _ellipse_table(
     writer: Writer, result: NetworkResult, heads: Sequence[str], rows: Sequence[tuple[Sequence[str], Ellipse]]
 ) -> None:
     confidence, small = result.network.options.confidence, point_notations(result)[1]
-    is_gon = result.network.angle_notation is not None and result.network.angle_notation.unit == GON
     angle, factor, level = (
-        Notation(GON if is_gon else DEGREE, 1),
+        Notation(GON if result.network.is_in_gon else DEGREE, 1),
         result.region.ellipse_factor,
         script("_", writer.percent(confidence).latex),
     )

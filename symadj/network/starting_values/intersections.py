@@ -30,11 +30,14 @@ class Loci:
 
     def misfit(self, position: complex) -> float:
         """The largest disagreement, in radians or as a share of a distance."""
-        gaps = [abs(_wrapped(cmath.phase(position - known) - bearing)) for known, bearing in self.rays]
+        gaps = [
+            abs(math.remainder(cmath.phase(position - known) - bearing, math.tau))
+            for known, bearing in self.rays
+        ]
         gaps += [abs(abs(position - known) / radius - 1) for known, radius in self.circles]
         for bundle in self.bundles:
             first, *turns = (cmath.phase(known - position) - direction for known, direction in bundle)
-            gaps += [abs(_wrapped(turn - first)) for turn in turns]
+            gaps += [abs(math.remainder(turn - first, math.tau)) for turn in turns]
         return max(gaps, default=0.0)
 
     def solutions(self) -> list[complex]:
@@ -86,10 +89,6 @@ class Loci:
             yield from _two_circles(*one, *other)
         for bundle in self.bundles:
             yield from _resection(bundle)
-
-
-def _wrapped(angle: float) -> float:
-    return (angle + math.pi) % (2 * math.pi) - math.pi
 
 
 def _two_rays(a: complex, from_a: float, b: complex, from_b: float) -> Iterator[complex]:
