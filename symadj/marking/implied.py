@@ -63,7 +63,7 @@ def implied_equations(teacher: Result, own: OwnEquations | None, written: Any) -
 def _combined(model: Model, named: Equation, factors: Array, shares: Array) -> Equation:
     """`factors` are in working units. The equation with the largest share gives the dimension."""
     leading = model.equations[int(np.argmax(np.abs(shares)))]
-    sizes = np.array([model.working_unit(own.key).size for own in model.equations])
+    sizes = model.sizes(model.equation_keys)
     in_si = (factors * model.working_unit(leading.key).size / sizes).tolist()
     terms = [
         (1, Product((Literal(as_quantity(factor)), own.formula), (1, 1)))

@@ -178,13 +178,11 @@ def _derived(result: Result, name: str) -> Json:
 def json_matrices(result: Result) -> dict[str, Array]:
     model, matrices = result.model, {}
     outputs = model.derived if result.adjustment else model.unknowns
-    of_x, of_y = (
-        [[model.working_unit(name).size] for name in names] for names in (model.observations, outputs)
-    )
+    of_x, of_y = (model.sizes(names)[:, None] for names in (model.observations, outputs))
     if result.adjustment:
         matrices = dict(result.adjustment.matrices)
     elif outputs:
-        matrices["J"] = (result.jacobian.T * of_x).T / of_y if of_x else result.jacobian
+        matrices["J"] = (result.jacobian.T * of_x).T / of_y if len(of_x) else result.jacobian
     if result.input_covariance is not None and not result.adjustment:
         matrices["Sigma_xx"] = (result.input_covariance / of_x).T / of_x
     if result.precision and outputs:

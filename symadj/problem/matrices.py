@@ -12,24 +12,22 @@ _CANCELLED = 1e-12  # of a cofactor: what is left of a difference below this is 
 
 def named_matrix(result: Result, name: str) -> Array:
     model, matrices = result.model, json_matrices(result)
-
-    def sizes(names: tuple[str, ...]) -> Array:
-        return np.array([model.working_unit(own).size for own in names])
-
     further = {}
     if errors := result.true_errors:
         for key, names in (("Delta_x", model.observations), ("Delta_y", model.unknowns)):
-            matrices[key] = np.array([errors.errors[own] for own in names]) / sizes(names)
+            matrices[key] = np.array([errors.errors[own] for own in names]) / model.sizes(names)
     if result.adjustment:
         further = {"Qll": model.observations, "Qvv": model.observations}
         further |= {"Qxx": model.parameters} if model.parameters else {}
         if model.derived:
-            matrices["J"] = result.jacobian * sizes(model.program.variables) / sizes(model.derived)[:, None]
+            matrices["J"] = (
+                result.jacobian * model.sizes(model.program.variables) / model.sizes(model.derived)[:, None]
+            )
     elif model.parameters:
         keys = model.equation_keys
         for key, by in (("A", model.observations), ("B", model.parameters)):
             slopes = np.array([[result.derivative(of, own) for own in by] for of in keys])
-            matrices[key] = slopes * sizes(by) / sizes(keys)[:, None]
+            matrices[key] = slopes * model.sizes(by) / model.sizes(keys)[:, None]
     if result.adjustment and name in ("Q", "P", "Qvv") and "Q" not in matrices:
         raise SymadjError(
             f"the matrix {name} is too large to be kept. Use the figures of single observations."

@@ -239,6 +239,10 @@ class Model:
     def working_unit(self, name: str) -> Unit:
         return self.options.units.of(self.dimensions[name])
 
+    def sizes(self, names: Sequence[str]) -> Array:
+        """Of their working units, in SI."""
+        return np.array([self.working_unit(name).size for name in names])
+
     def with_options(self, **changes: Any) -> Model:
         return replace(self, options=replace(self.options, **changes))
 

@@ -8,8 +8,6 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from symadj.errors import Notice
 from symadj.least_squares.ellipses import ConfidenceRegion, Ellipse
 from symadj.least_squares.iteration import Record
@@ -151,7 +149,7 @@ class Result:
     def cofactors(self, names: Sequence[str]) -> Array:
         """Q of these quantities, in working units; after an adjustment, of their adjusted values."""
         assert self.precision
-        sizes = np.array([[self.model.working_unit(name).size] for name in names]).reshape(-1, 1)
+        sizes = self.model.sizes(names)[:, None]
         root = self.precision.cofactor_root(names) / sizes / (1.0 if self.adjustment else self.sigma0 or 1.0)
         return symmetric_without_noise(root @ root.T)
 

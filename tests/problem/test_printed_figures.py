@@ -115,7 +115,7 @@ def audit(solution):
         if {name, *inputs.split()} <= rows.keys() and not is_bordered and not ("J" in inputs and "l" in rows):
             result, printed = law(*(rows[own][-1].bare for own in inputs.split())), rows[name][-1]
             if name == "v":
-                result = result * page.sizes(model.observations)[:, None] / printed.size
+                result = result * model.sizes(model.observations)[:, None] / printed.size
             worked, false = worked + 1, false + misses(name, result, printed.bare, printed.step)
     for total, first, second in ((r"\hat{l}", "l", "v"), (r"\hat{x}", "x_0", r"\deltax")):
         if {total, first, second} <= rows.keys():
@@ -124,7 +124,7 @@ def audit(solution):
             turns = np.round((result - printed.si) / (2 * np.pi)) * (abs(printed.size) < 0.02) * 2 * np.pi
             worked, false = worked + 1, false + misses(total, result - turns, printed.si, printed.si_step)
     if {"J", r"\Deltax", r"\Deltay"} <= rows.keys():
-        products = rows["J"][-1].bare * rows[r"\Deltax"][-1].bare.T * page.sizes(model.derived)[:, None]
+        products = rows["J"][-1].bare * rows[r"\Deltax"][-1].bare.T * model.sizes(model.derived)[:, None]
         errors = rows[r"\Deltay"][-1]
         worked, false = worked + 1, false + misses("Δy", products.sum(1)[:, None], errors.si, errors.si_step)
         for row, name in enumerate(model.derived):

@@ -11,10 +11,7 @@ from symadj.problem.methods.system import System
 
 def textbook_matrices(system: System, method: str, opening: Pass, step: Step) -> dict[str, Array]:
     model = system.model
-    of_l, of_x, of_f = (
-        np.array([model.working_unit(name).size for name in names])
-        for names in (model.observations, model.parameters, model.equation_keys)
-    )
+    of_l, of_x, of_f = map(model.sizes, (model.observations, model.parameters, model.equation_keys))
     precisions = doubles(system.precisions.cofactor_roots[:, 0])
     size = float(norm(doubles(opening.whitened_right[0])))
     right = doubles(opening.right[0]) / of_f + 0.0

@@ -73,7 +73,9 @@ def _one(unit: Unit) -> Quantity:
 def precisions_of(model: Model, sets: Sets, is_adjustment: bool) -> Precisions:
     number, chosen = sets.arithmetic.number, model.options.sigma0
     sigmas = declared(model, "sigma", sets)
-    units = np.array([[number(_one(model.working_unit(name)))] for name in model.observations]).reshape(-1, 1)
+    of_each = [model.working_unit(name) for name in model.observations]
+    sizes = {unit: number(_one(unit)) for unit in set(of_each)}
+    units = np.array([sizes[unit] for unit in of_each]).reshape(-1, 1)
     has_sigma = np.array(
         [
             model.variables[name].sigma is not None or f"{name}.sigma" in sets.overrides

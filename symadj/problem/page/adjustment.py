@@ -56,9 +56,9 @@ def figures(page: Page) -> dict[str, Figures]:
         units = {key: [model.working_unit(name) for name in own] for key, own in names.items()}
         steps = {
             "v": np.array([page.digits.residual(name).step for name in model.observations])
-            / page.sizes(names["v"]),
+            / page.model.sizes(names["v"]),
             "dx": np.array([page.digits.value(name).step / 2 for name in model.parameters])
-            / page.sizes(names["dx"]),
+            / page.model.sizes(names["dx"]),
         }
         _FIGURES[page] = adjustment_figures(page.adjustment.matrices, units, steps)
     return _FIGURES[page]
@@ -350,7 +350,7 @@ def corrections(page: Page) -> None:
     cells = _cells(page, "dx", [model.working_unit(own) for own in names])
     symbols = [applied(r"\delta", page.name(own)) for own in names]
     page.tags["dx"] = page.equations([page.vectors([DX, law], symbols, cells)])
-    steps = (page.adjustment.matrices["dx"] * page.sizes(names)).tolist()
+    steps = (page.adjustment.matrices["dx"] * page.model.sizes(names)).tolist()
     values = [page.value(own, page.result.start[own] + step) for own, step in zip(names, steps, strict=True)]
     page.equations([page.vectors([X_HAT, f"{x}_0 + {DX}"], [page.hat(own) for own in names], values)])
 
@@ -370,7 +370,7 @@ def correlates(page: Page) -> None:
 
 
 def first_residuals(page: Page) -> Array:
-    return np.asarray(page.adjustment.matrices["v"] * page.sizes(page.model.observations))
+    return np.asarray(page.adjustment.matrices["v"] * page.model.sizes(page.model.observations))
 
 
 def residuals(page: Page) -> None:

@@ -317,12 +317,8 @@ class Page(Writer):
         labels = self.names(rows), self.names(columns)
         return show_matrix(self, sides, figures.values if figures else None, labels, cell)
 
-    def sizes(self, names: Sequence[str]) -> Array:
-        """Of the working units, in SI."""
-        return np.array([self.model.working_unit(name).size for name in names])
-
     def covariances(self, matrix: Array, names: Sequence[str]) -> Figures:
-        return Figures.symmetric(matrix / np.outer(self.sizes(names), self.sizes(names)))
+        return Figures.symmetric(matrix / np.outer(self.model.sizes(names), self.model.sizes(names)))
 
     @cached_property
     def reference_unit(self) -> Unit | None:

@@ -144,7 +144,9 @@ def _derived_precision(page: Page, precision: Precision, scale: str) -> None:
     page.say("derived_precision", number=len(model.derived))
     if cofactors.endswith("{zz}"):
         page.say("joint_cofactors", names=[Math(page.hat(name)) for name in by])
-    jacobian = page.result.jacobian[:, program.rows(by)] * page.sizes(by) / page.sizes(model.derived)[:, None]
+    jacobian = (
+        page.result.jacobian[:, program.rows(by)] * model.sizes(by) / model.sizes(model.derived)[:, None]
+    )
     page.matrix([r"\mathbf{J}", partials_matrix(page, model.derived, by)], jacobian, model.derived, by, -1)
     law = product(scale, r"\mathbf{J}", cofactors, r"\mathbf{J}" + TRANSPOSED)
     covariances = page.covariances(precision.between(model.derived), model.derived).with_digits(

@@ -129,7 +129,7 @@ def formula_rows(page: Page, part: str, symbols: dict[str, str], values: dict[st
 def jacobian_figures(page: Page) -> tuple[Figures, Figures]:
     """J and Δx in working units, with the digits that the later steps need."""
     model, result = page.model, page.result
-    of_x, of_y = page.sizes(model.observations), page.sizes(model.unknowns).reshape(-1, 1)
+    of_x, of_y = model.sizes(model.observations), model.sizes(model.unknowns).reshape(-1, 1)
     jacobian, errors = Figures.each(result.jacobian * of_x / of_y), Figures.each(0 * of_x)
     if result.true_errors:
         errors = Figures.each(

@@ -95,7 +95,7 @@ def _converted(result: Result, page: Model) -> Result:
     model = result.model
 
     def factors(names: Sequence[str]) -> Array:
-        return np.array([model.working_unit(name).size / page.working_unit(name).size for name in names])
+        return np.asarray(model.sizes(names) / page.sizes(names))
 
     if not result.precision or not model.observations:
         return replace(result, model=page)
