@@ -154,8 +154,25 @@ def _takahashi(lower: Sparse, pivots: Array, wanted: Sparse) -> Array:
 
 
 def diagonal_of_product(left: Sparse, middle: Sparse, right: Sparse) -> Array:
-    """diag(left · middle · rightᵀ), without forming the product."""
-    chunks = (slice(first, first + _ROWS_AT_ONCE) for first in range(0, left.shape[0], _ROWS_AT_ONCE))
-    return np.concatenate(
-        [np.asarray((left[rows] @ middle).multiply(right[rows]).sum(axis=1)).ravel() for rows in chunks]
-    )
+    """diag(left · middle · rightᵀ) for a symmetric `middle`, without forming the product."""
+    half = _half(middle)
+
+    def through_half(first: Sparse, second: Sparse) -> Array:
+        chunks = (slice(start, start + _ROWS_AT_ONCE) for start in range(0, left.shape[0], _ROWS_AT_ONCE))
+        sums = ((first[rows] @ half).multiply(second[rows]).sum(axis=1) for rows in chunks)
+        return np.concatenate([np.asarray(own).ravel() for own in sums])
+
+    one_way = through_half(left, right)
+    return np.asarray(one_way + (one_way if left is right else through_half(right, left)))
+
+
+def _half(symmetric: Sparse) -> Sparse:
+    """H of H + Hᵀ. It has each entry in the shorter of its two rows, or a half in each if they are alike.
+
+    A station's row is as long as it has side shots, and each of them would otherwise run through it.
+    """
+    half = symmetric.tocsr(copy=True)
+    lengths = np.diff(half.indptr)
+    half.data *= (1 + np.sign(lengths[half.indices] - lengths.repeat(lengths))) / 2
+    half.eliminate_zeros()
+    return half

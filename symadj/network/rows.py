@@ -97,8 +97,12 @@ class Rows:
             self.data[name] = [math.nan] * len(self)
         return self.data[name]
 
-    def _cells(self, row: Row) -> list[tuple[list[Any], object]]:
+    def _cells(self, row: Row) -> Iterator[tuple[list[Any], object]]:
         """Each column, with what the row has in it."""
-        data = {**dict.fromkeys(self.data, math.nan), **(row.data or {})}
-        cells = (*row.ends, row.value, row.sigma, row.place, row.set, row.face, row.name)
-        return [*zip([*self._columns(), *map(self._column, data)], (*cells, *data.values()), strict=True)]
+        columns = self._columns()
+        cells = [*row.ends, row.value, row.sigma, row.place, row.set, row.face, row.name]
+        if row.data or self.data:
+            data = {**dict.fromkeys(self.data, math.nan), **(row.data or {})}
+            columns += map(self._column, data)
+            cells += data.values()
+        return zip(columns, cells, strict=True)

@@ -42,3 +42,12 @@ def test_a_factors_order_serves_the_next_matrix():
     second = Factor(normal, order=first.order)
     assert second._lu.nnz <= first._lu.nnz < 0.7 * Factor(normal, order=np.arange(399))._lu.nnz
     assert second.solve(np.ones(399)) == pytest.approx(np.linalg.inv(normal.toarray()).sum(axis=1))
+
+
+def test_the_diagonal_of_a_product_with_two_sides_and_a_full_row_between():
+    rng = np.random.default_rng(0)
+    left, right, middle = (rng.normal(size=(30, 30)) * (rng.random((30, 30)) < 0.15) for _ in range(3))
+    middle[4] = rng.normal(size=30)
+    middle += middle.T
+    found = diagonal_of_product(*map(sparse.csr_matrix, (left, middle, right)))
+    assert found == pytest.approx(np.diag(left @ middle @ right.T))
