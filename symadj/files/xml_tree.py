@@ -99,6 +99,8 @@ def read_xml(path: Path) -> Tree:
     content = read_bytes(path, limits.XML_FILE_BYTES)
     declared = re.match(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w-]+)""", content)
     text = decoded(content, declared[1].decode().lower().replace("cp-", "cp") if declared else None)
+    if not text.strip():
+        raise SymadjError("the file is empty. Save or export it again.")
     if text.count("<") - text.count("</") > limits.XML_ELEMENTS:
         raise SymadjError(f"the file has more than the limit of {limits.XML_ELEMENTS} elements. Split it.")
     skipped = text[: len(text) - len(text.lstrip())].count("\n")

@@ -50,6 +50,10 @@ def test_gama_refusals(doctype, more, cause, write):
     assert cause in refusal(sa.load, write("n.gkf", GAMA % (doctype, more)))
 
 
+def test_an_empty_gama_file_is_called_so(write):
+    assert "n.gkf: the file is empty" in refusal(sa.load, write("n.gkf", "\ufeff\n"))
+
+
 def coordinates(point):
     return [point[axis] for axis in "yxH" if axis in point]
 
