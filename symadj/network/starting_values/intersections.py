@@ -4,13 +4,14 @@ import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import combinations, islice
+from itertools import chain, combinations, islice
 
 import numpy as np
 
 _FLATTEST = 0.02  # sine of the angle at which two lines still give an intersection
 _MOST_PAIRS = 12
 _RULED_OUT = 0.002  # relative misfit that no error of measurement explains
+_MEASURING = 2e-5  # relative misfit that ordinary errors of measurement give
 _COINCIDENT = 1e-6  # share of the figure's size within which two points are one
 _DISTINCT = 0.1  # share of the shortest sight beyond which a position is another solution
 _GRAZING = 1e-3  # share of the radius by which circles that only touch are made to cross
@@ -48,30 +49,39 @@ class Loci:
                 for parts in zip(*((p.real, p.imag) for p in self.positions), strict=True)
             )
             return [complex(sum(north) / len(north), sum(east) / len(east))]  # the median outlasts a blunder
-        known = [
-            point
-            for point, _ in (
-                *self.rays,
-                *self.circles,
-                *(sight for bundle in self.bundles for sight in bundle),
-            )
-        ]
-        size = max((abs(point - known[0]) for point in known), default=0.0)
-        candidates = [
-            own for own in self._candidates() if min(abs(own - point) for point in known) > _COINCIDENT * size
-        ]
-        if not candidates:
+        if not (ranked := self._ranked()):
             return []
-        (least, best), *others = sorted(
-            ((self.misfit(own), own) for own in candidates), key=lambda pair: pair[0]
-        )
-        shortest = min(abs(best - point) for point in known)
+        (least, best), *others = ranked
+        shortest = min(abs(best - point) for point in self._known())
         rivals = [
             own
             for misfit, own in others
             if abs(own - best) > _DISTINCT * shortest and misfit <= max(_RULED_OUT, 3 * least)
         ]
         return [best, *rivals[:1]]
+
+    def mirror_pair(self) -> list[complex]:
+        """Two positions that fit alike, however near each other, with a worse fit between them; or none."""
+        if self.positions or not (ranked := self._ranked()):
+            return []
+        (least, best), *others = ranked
+        if least > 5 * _MEASURING:  # the known points are too rough to tell
+            return []
+        alike = max(_MEASURING, 3 * least)
+        rivals = (own for misfit, own in others if misfit <= alike)
+        return next(([best, own] for own in rivals if self.misfit((best + own) / 2) > 5 * alike), [])
+
+    def _known(self) -> list[complex]:
+        return [point for point, _ in chain(self.rays, self.circles, *self.bundles)]
+
+    def _ranked(self) -> list[tuple[float, complex]]:
+        """The candidates with their misfits, the best first."""
+        known = self._known()
+        size = max((abs(point - known[0]) for point in known), default=0.0)
+        candidates = [
+            own for own in self._candidates() if min(abs(own - point) for point in known) > _COINCIDENT * size
+        ]
+        return sorted(((self.misfit(own), own) for own in candidates), key=lambda pair: pair[0])
 
     def _candidates(self) -> Iterator[complex]:
         circles = self.circles + [

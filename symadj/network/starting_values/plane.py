@@ -16,6 +16,8 @@ _MOST_GUESSES = 200
 _GUESS_DEPTH = 2
 _WRONG_SIDE = 0.01  # relative misfit of later points that rules out one of two positions
 _WRONG_MIRROR = 1e-4  # the same, squared, for a whole figure that is fitted onto known points
+# Shares of a base line: by which a known point is still on it, and a computed one is surely not.
+_ON_LINE, _BESIDE_LINE = 1e-5, 0.01
 
 
 class Figure:
@@ -222,9 +224,8 @@ def _fitted(local: Figure, known: dict[int, complex]) -> dict[int, complex]:
     shared = [point for point in local.positions if point in known]
     if len(shared) < 2:
         return {}
-    has_angles = any(local.sights.bundles.get(point) for point in local.positions)
     fits = []
-    for mirror in (False,) if has_angles else (False, True):
+    for mirror in (False,) if local.has_angles else (False, True):
         own = {
             point: position.conjugate() if mirror else position for point, position in local.positions.items()
         }
@@ -278,7 +279,33 @@ def plane_positions(sights: Sights, given: dict[int, complex], wanted: set[int])
         figure = figure.settle() if len(figure.positions) == count else figure
         if len(figure.positions) == count:
             break
+    for point, pair in _mirror_positions(figure, given, has_north).items():
+        figure.ambiguous[point] = pair
+        del figure.positions[point]
     return figure
+
+
+def _mirror_positions(figure: Figure, given: dict[int, complex], has_north: bool) -> dict[int, list[complex]]:
+    """Two near positions count as one while a figure grows. For these points that was a guess."""
+    computed = {point: own for point, own in sorted(figure.positions.items()) if point not in given}
+    if not has_north and not figure.has_angles:
+        if len(given) < 2 and len(figure.wanted) <= 3:  # a free triangle may take either side
+            return {}
+        if mirrored := _across_line(list(given.values()), computed):
+            return mirrored
+    return {point: pair for point in computed if (pair := figure.loci(point).mirror_pair())}
+
+
+def _across_line(known: list[complex], points: dict[int, complex]) -> dict[int, list[complex]]:
+    """Both sides of each point, if all the known ones lie on one line."""
+    if not (line := max((own - known[0] for own in known), key=abs, default=0j)):
+        return {}
+    if any(abs(((own - known[0]) / line).imag) > _ON_LINE for own in known):
+        return {}
+    shares = {point: (own - known[0]) / line for point, own in points.items()}
+    if all(abs(share.imag) < _BESIDE_LINE for share in shares.values()):
+        return {}
+    return {point: [points[point], known[0] + share.conjugate() * line] for point, share in shares.items()}
 
 
 def _free_figure(
