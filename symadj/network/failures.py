@@ -18,5 +18,9 @@ class Undetermined(SymadjError):
         self.coordinates = coordinates  # point, axis: whether it is one of them
 
 
+class Singular(Undetermined):
+    """They can move at the place where the passes start or end."""
+
+
 class NoStartingValues(Undetermined):
     notice = "no_starting_values"

@@ -22,7 +22,7 @@ from symadj.formulas.tree import Node, is_zero
 from symadj.least_squares.linalg import Array
 from symadj.network.axes import AXES, Convention, Frame
 from symadj.network.kinds import KINDS, LINE_LENGTH, Kind
-from symadj.network.model import Role, described
+from symadj.network.model import END_NAMES, Role, described
 from symadj.network.rows import Row, Rows
 from symadj.network.sigmas import sigma_formula
 from symadj.units.quantity import Notation
@@ -186,7 +186,7 @@ def fault_of(kind: Kind, ends: tuple[str, ...], value: float) -> str:
     if len(ends) != kind.ends:
         return f"this kind joins {kind.ends} point(s), not {len(ends)}. Check target and back."
     if "" in ends:
-        return f"this {kind.name} lacks an id in from, to or back. Write the ids in every row."
+        return f"this {kind.name} lacks an id in {END_NAMES[ends.index('')]}. Write it there."
     if len(set(ends)) < len(ends):
         return f"this {kind.name} runs from {quoted(ends[0])} to the same point. Check the ids."
     if kind.is_positive and value <= 0:

@@ -17,6 +17,7 @@ from symadj.formulas.tree import Call, Node, names_in, walk
 from symadj.least_squares.linalg import Array
 from symadj.network.axes import COORDINATES, ORIENTATION, Frame
 from symadj.units.dimension import ANGLE, LENGTH, PLAIN, Dimension
+from symadj.units.unit import Unit
 
 HEIGHTS = ("h_i", "h_j")  # of the instrument and the target; zero in a row that gives none
 LINE_LENGTH = "d"  # in the formula of a σ
@@ -72,7 +73,7 @@ class Kind:
     is_positive: bool = False
     tells_face: bool = False  # over a half turn, it was read in face II
     is_plumb: bool = False  # an offset that should be zero, so it holds neither rotation nor scale
-    own_data: Mapping[str, Dimension] = field(default_factory=dict, compare=False)  # which each row must give
+    own_data: Mapping[str, Unit] = field(default_factory=dict, compare=False)  # which each row must give
     # The rest is set for each network, by `in_network`.
     frame: Frame = field(default_factory=Frame)
     has_heights: bool = True
@@ -109,7 +110,7 @@ class Kind:
     def data(self) -> Mapping[str, Dimension]:
         """The names in the formula that are no unknowns."""
         if not self.is_built_in:
-            return self.own_data
+            return {name: unit.dimension for name, unit in self.own_data.items()}
         return {name: _DATA[name] for name in names_in(self.formula) if name in _DATA}
 
     @cached_property

@@ -21,6 +21,8 @@ from symadj.problem.options import Options
 from symadj.units.quantity import Notation
 from symadj.units.unit import GON
 
+END_NAMES = ("from", "to", "back")  # of an observation's points, in tables and in JSON
+
 
 class Role(IntEnum):
     FIXED = 0

@@ -85,8 +85,8 @@ def _as_observed(book: FieldBook, options: Options) -> NetworkModel:
 def _index_of(name: str, index: Mapping[str, int]) -> int:
     if name not in index:
         raise SymadjError(
-            f"unknown point {quoted(name)}. {suggestion(name, index)} Every point needs a line among "
-            "the points, even with no coordinates."
+            f"unknown point {quoted(name)}. {suggestion(name, index)} If it is a point of its own, add it "
+            "to the points, even with no coordinates."
         )
     return index[name]
 

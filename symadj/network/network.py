@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike
 
 from symadj import limits
 from symadj.document.language import Wording, language, wording
-from symadj.errors import SymadjError, SymadjWarning, at, quoted, refuse_unknown
+from symadj.errors import Notice, SymadjError, SymadjWarning, at, quoted, refuse_unknown
 from symadj.formulas.dimensions import Dimensions
 from symadj.formulas.reader import Formula, FormulaReader, SymbolOrName
 from symadj.formulas.symbols import symbol_of
@@ -220,7 +220,8 @@ class Network:
         sigma : value or formula, optional
             For the observations that have none of their own.
         data : mapping, optional
-            The unit of each further name in the formula. Every observation gives their values.
+            A unit for each further name in the formula, which tells its dimension. Every observation gives
+            their values; a bare one is in SI units or radians.
 
         Examples
         --------
@@ -237,16 +238,15 @@ class Network:
         with at(f"kind {name}"):
             if (name := name_of(name)) in self._book.kinds:
                 raise SymadjError("there is already a kind of this name. Choose another.")
-            own = {
-                name_of(key): as_unit(unit).dimension for key, unit in _entries(data, "data", '{"h": "m"}')
-            }
+            units = {name_of(key): as_unit(unit) for key, unit in _entries(data, "data", '{"h": "m"}')}
+            own = {key: unit.dimension for key, unit in units.items()}
             for taken in own.keys() & {*_UNKNOWNS, *inspect.signature(Network.observation).parameters} - {
                 "data"
             }:
                 raise SymadjError(f"{taken} in data already means something else. Choose another name.")
             formula = FormulaReader(_UNKNOWNS | own).formula(expr)
             dimension = Dimensions(_UNKNOWNS | own).of(formula)
-            kind = Kind(name, symbol_of(name).latex, "l", dimension, formula, own_data=own)
+            kind = Kind(name, symbol_of(name).latex, "l", dimension, formula, own_data=units)
             if not kind.coordinates:
                 raise SymadjError("its formula holds no coordinate. Use y_i, x_i, H_i, y_j, x_j or H_j.")
         if sigma is not None:
@@ -329,7 +329,7 @@ class Network:
             refuse_unknown(data, own.own_data, "argument")
             lengths = zip((*HEIGHTS, LINE_LENGTH), (instrument_height, target_height, length), strict=True)
             numbers = {key: as_measure(given, LENGTH) for key, given in lengths if given is not None}
-            numbers |= {key: as_measure(given, own.own_data[key]) for key, given in data.items()}
+            numbers |= {key: as_measure(given, own.data[key]) for key, given in data.items()}
             if book.packs_angles and own.is_angle and isinstance(value, str | Real | Decimal):
                 value = unpacked(value if isinstance(value, str) else f"{float(value):.10f}")
             typed = read_quantity(value, rounded_sixty=True) if isinstance(value, str) else as_quantity(value)
@@ -349,6 +349,7 @@ class Network:
                 add_notice(book, "switched_off", (described(kind, ends),))
                 return own.name, -1
         handle = book.add_observation(own, row)
+        _warn_of_bare_data(book, own, data)
         if book.angle_notation is None and typed.unit in (GON, DEGREE):
             book.angle_notation = Notation(typed.unit, 0, 3 if typed.notation.parts > 1 else 1)
         return handle
@@ -539,6 +540,14 @@ def _id_text(id: object) -> str:
     if id is None or isinstance(id, list | dict | set) or (isinstance(id, float) and math.isnan(id)):
         raise SymadjError(f"{quoted(id)} is no id of a point. Give a text or a number.")
     return str(id)
+
+
+def _warn_of_bare_data(book: FieldBook, kind: Kind, data: Mapping[str, Value]) -> None:
+    for key, given in data.items():
+        if (unit := kind.own_data[key]).size != 1 and (own := as_quantity(given)).si and not own.unit.symbols:
+            notice = Notice("bare_data", (f"{key} [{unit.text}] ({kind.name})",))
+            if notice not in book.notices:
+                book.notices.append(notice)
 
 
 def _handles(given: Iterable[Handle], book: FieldBook) -> list[Handle]:

@@ -139,3 +139,15 @@ def test_the_worked_example_gives_what_it_was_simulated_from():
     assert [(own["kind"], own["from"], own["to"]) for own in tree["rejected"]] == [
         ("slope_distance", "B", "1")
     ]
+
+
+@pytest.mark.parametrize(("height", "named"), [(1.3, 0), (13.0, 1)])
+def test_two_faces_with_different_heights_are_named(height, named):
+    net = sa.Network(sigma={"zenith": "5 cc", "slope_distance": "1 mm", "azimuth": "5 cc"})
+    net.point("A", 0, 0, 0, role="fixed")
+    net.point("B")
+    net.observation("azimuth", "A", "B", "50 gon")
+    for zenith, own in (("98 gon", 1.3), ("302 gon", height)):
+        net.observation("zenith", "A", "B", zenith, target_height=own)
+        net.observation("slope_distance", "A", "B", "100 m", target_height=own)
+    assert sum("different instrument or target heights" in text for text in net.solve().warnings) == named

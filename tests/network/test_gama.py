@@ -43,11 +43,41 @@ def test_gama_keeps_the_files_axes_and_says_what_it_leaves_out(write):
         ("", '<obs from="A"><distance to="B" val="5,0" stdev="1"/></obs>', "line 4: val"),
         ("", "<obs>" * 5000, "nested deeper"),
         ("", "<obs>", "not well-formed"),
+        ("", '<obs from="A"><zenith to="B" val="50"/></obs>', "is a <z-angle>"),
+        ("", '<vectors>\n<vec from="A" to="B" dx="1" dy="1" dz="1"/></vectors>', "line 4: <vectors> has no"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_gama_refusals(doctype, more, cause, write):
     assert cause in refusal(sa.load, write("n.gkf", GAMA % (doctype, more)))
+
+
+@pytest.mark.parametrize(
+    ("more", "warning"),
+    [
+        ('<point id="A" x="0.5" y="0"/>', "the last one counts: A (line 4)"),
+        ('<point id="A" adj="z"/><point id="B" z="1" fix="z"/>', "the last one counts: A (line 4)"),
+        (
+            '<coordinates><point id="A" z="0.01"/><cov-mat dim="1" band="0">1</cov-mat></coordinates>',
+            "A (line 4)",
+        ),
+        (
+            '<vectors><vec from="A" to="B" dx="30" dy="40" dz="1" to_dh="2"/><cov-mat dim="3" band="0">1 1 1'
+            "</cov-mat></vectors>",
+            "are not applied: line 4",
+        ),
+        (
+            '<point id="A" x="0" y="0" fix="xy"/><point id="B" x="29" y="41"/><point id="B" x="30" y="40"/>',
+            "",
+        ),
+    ],
+    ids=range(5),
+)
+def test_what_a_later_element_overrules_or_cannot_use_is_named(more, warning, write):
+    found = (
+        sa.load(write("n.gkf", GAMA.replace('<point id="C" x="1" y="1"/>', "") % ("", more))).solve().warnings
+    )
+    assert warning in found[0] if warning else not found
 
 
 def test_an_empty_gama_file_is_called_so(write):

@@ -423,3 +423,80 @@ def test_the_unknowns_are_ordered_once_unless_zeros_hid_the_pattern(monkeypatch,
     point = net.solve().point("T")
     assert (point["y"], point["x"]) == pytest.approx((62, 1), abs=1e-9)
     assert [order is None for order in asked[:3]] == [True] * orderings + [False] * (3 - orderings)
+
+
+def on_the_base_line(kind, measure):
+    """P is at (100, 5), and its rough coordinates are on the line AB."""
+    net = sa.Network(sigma=SIGMAS)
+    net.point("P", 100, 0)
+    for name, y in (("A", 0), ("B", 200)):
+        net.point(name, y, 0, role="fixed")
+        net.observation(kind, name, "P", measure(100 - y, 5))
+    return net
+
+
+def test_a_start_on_the_base_line_gives_way_to_a_computed_one():
+    solution = on_the_base_line("azimuth", lambda dy, dx: math.atan2(dy, dx) % math.tau).solve()
+    assert (solution.point("P")["y"], solution.point("P")["x"]) == pytest.approx((100, 5))
+    assert "others were computed: P" in solution.warnings[0]
+
+
+def test_a_start_on_the_base_line_chooses_no_side_for_two_arcs():
+    assert "check the rough coordinates" in refusal(on_the_base_line("distance", math.hypot).solve)
+
+
+def test_the_csv_has_no_negative_zero(tmp_path):
+    net = sa.Network(sigma=SIGMAS)
+    net.point("A", H=0, role="fixed")
+    net.point("B")
+    net.observation("height_difference", "A", "B", -1e-9)
+    net.solve().save(tmp_path / "points.csv")
+    assert "B,0.000000," in (tmp_path / "points.csv").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("unit", "given", "count"), [("mm", 1500, 1), ("mm", "1500", 1), ("mm", "1500 mm", 0), ("m", 1.5, 0)]
+)
+def test_a_bare_number_for_data_in_another_unit_is_named_once(unit, given, count):
+    net = sa.Network()
+    net.point("A", H=300, role="fixed")
+    net.point("B", H=301)
+    net.kind("staff_reading", "H_i + h - H_j", sigma="1 mm", data={"h": unit})
+    for reading in (0.500, 0.501):
+        net.observation("staff_reading", "A", "B", reading, h=given)
+    assert [text.count("h [mm]") for text in net.solve().warnings] == [1] * count
+
+
+def arcs(across, stations):
+    """To P at (100, `across`), which has no rough coordinates."""
+    net = sa.Network(sigma=SIGMAS)
+    net.point("P")
+    for name, place in enumerate(stations):
+        net.point(name, *place, role="fixed")
+        net.observation("distance", name, "P", math.dist(place, (100, across)))
+    return net
+
+
+@pytest.mark.parametrize("across", [2, 5, 60])
+@pytest.mark.parametrize("stations", [[(0, 0), (200, 0)], [(0, 0), (200, 0), (30, 0)]])
+def test_arcs_from_one_line_leave_two_positions_however_flat_they_meet(across, stations):
+    assert "two positions for point P" in refusal(arcs(across, stations).solve)
+
+
+@pytest.mark.parametrize("across", [-5, -2, 2, 5])
+def test_a_third_arc_tells_two_near_positions_apart(across):
+    assert arcs(across, [(0, 0), (200, 0), (300, 20)]).solve().point("P")["x"] == pytest.approx(across)
+
+
+@pytest.mark.parametrize("directions", [[], ["AQ"], ["PA", "BQ"]])
+def test_a_trilateration_on_two_fixed_points_has_two_sides(directions):
+    """P lies near the base line, and must not choose the side for Q. A lone direction tells nothing."""
+    places = {"A": (0, 0), "B": (400, 0), "P": (200, 6), "Q": (150, 300)}
+    net = sa.Network(sigma=SIGMAS)
+    for name, place in places.items():
+        net.point(name, *(place if name in "AB" else ()), role="fixed" if name in "AB" else "new")
+    for start, end in ("AB", "AP", "BP", "AQ", "BQ", "PQ"):
+        net.observation("distance", start, end, math.dist(places[start], places[end]))
+    for start, end in directions:
+        net.observation("direction", start, end, 0)
+    assert "two positions" in refusal(net.solve)

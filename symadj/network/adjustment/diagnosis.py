@@ -12,7 +12,7 @@ from symadj.least_squares.sparse import Factor, Sparse
 from symadj.network.adjustment.datum import Datum
 from symadj.network.adjustment.equations import ObservationEquations
 from symadj.network.axes import HEIGHT, PLANE
-from symadj.network.failures import NotConverged, Undetermined
+from symadj.network.failures import NotConverged, Singular, Undetermined
 from symadj.network.model import Group, NetworkModel, Role
 
 _SHIFT = 1e-11  # added to the scaled normal matrix, so that a singular one has a factor
@@ -134,16 +134,18 @@ def _naming(network: NetworkModel, moves: Array) -> Undetermined:
     moving = np.flatnonzero(moves.any(axis=1)).tolist()
     weakest = min(moving[:200], key=lambda point: len(network.rows_at(point)))
     rows = listed(map(network.describe, network.rows_at(weakest)), 5)
+    is_rough = (np.isfinite(network.coordinates) & moves)[:, :2].any()
+    hint = " If the observations are enough, check the rough coordinates." if is_rough else ""
     if len(moving) == 1:
-        return Undetermined(
+        return Singular(
             f"point {network.ids[weakest]} is not determined: it can move without changing its "
-            f"observations, {rows}. Add another observation to it, fix it, or remove it.",
+            f"observations, {rows}. Add another observation to it, fix it, or remove it.{hint}",
             moves,
         )
-    return Undetermined(
+    return Singular(
         f"the points {listed(network.ids[point] for point in moving)} are not determined: they can move "
         f"against the rest without changing any observation. The weakest is {network.ids[weakest]}, with "
-        f"{rows}. Add observations that tie them to the rest.",
+        f"{rows}. Add observations that tie them to the rest.{hint}",
         moves,
     )
 

@@ -9,6 +9,7 @@ from symadj.network.adjustment.gross_blunders import adjust_for_tests
 from symadj.network.adjustment.passes import GROSS_MISFIT, Adjustment, adjust
 from symadj.network.adjustment.precision import Cofactors, quality_of
 from symadj.network.adjustment.side_shots import coinciding_points
+from symadj.network.adjustment.singular_start import from_a_sound_start
 from symadj.network.adjustment.snooping import snoop
 from symadj.network.adjustment.variance_components import estimate_components
 from symadj.network.failures import Undetermined
@@ -28,7 +29,7 @@ def _adjustment(book: FieldBook, options: Options, relative: object, rejects: bo
     while True:
         try:
             network = network_model(book, options, relative)
-            return adjust_for_tests(network) if rejects else adjust(network)
+            return from_a_sound_start(adjust_for_tests if rejects else adjust, network)
         except Undetermined as failure:
             first_failure, book = first_failure or failure, book.copy()
             if not leave_out_undetermined(book, failure):

@@ -123,3 +123,10 @@ def sights_of(readings: list[Reading], apart: set[int]) -> list[Sight]:
             if can_pair:
                 singles.append(sights[-1])
     return sights
+
+
+def parted_by_heights(sights: list[Sight], apart: set[int]) -> list[Sight]:
+    """The single ones that have a partner in the other face. Only their heights can have kept them apart."""
+    singles = (own for own in sights if not own.is_pair and own.first.index not in apart)
+    lines = grouped(singles, lambda own: (own.first.row.ends, own.first.pointing.set)).values()
+    return [one for own in lines if {1, 2} <= {one.first.pointing.face for one in own} for one in own]

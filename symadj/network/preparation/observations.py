@@ -10,7 +10,7 @@ from symadj.network.field_book import FieldBook
 from symadj.network.kinds import READINGS
 from symadj.network.omissions import remove
 from symadj.network.preparation.control import observe_weighted_control
-from symadj.network.preparation.faces import reduce_to_first_face, sights_of
+from symadj.network.preparation.faces import parted_by_heights, reduce_to_first_face, sights_of
 from symadj.network.preparation.plumb import replace_plumb_sights
 from symadj.network.preparation.readings import ON_CIRCLE, Sight, readings_of
 from symadj.network.preparation.sets import SetsOfKind, StationSets
@@ -39,9 +39,10 @@ def _has_faces_or_sets(book: FieldBook) -> bool:
 def _average_faces(book: FieldBook) -> list[StationSets]:
     readings = readings_of(book)
     reduce_to_first_face(book, readings)
-    stations, merged, odd_pairs, odd_sets, corrected = [], [], [], [], 0
+    stations, merged, odd_pairs, odd_sets, parted, corrected = [], [], [], [], [], 0
     for name, own in readings.items():
-        sights = sights_of(own, {index for kind, index in book.in_correlations if kind == name})
+        sights = sights_of(own, apart := {index for kind, index in book.in_correlations if kind == name})
+        parted += parted_by_heights(sights, apart)
         sets = SetsOfKind(book, book.kinds[name], sights)
         stations += sets.stations
         odd_pairs += sets.odd_pairs
@@ -52,7 +53,7 @@ def _average_faces(book: FieldBook) -> list[StationSets]:
             book.rows[name][kept] = _row(book, sight)
             merged += [(name, index) for index in other]
     remove(book, merged)
-    for key, odd in (("odd_pairs", odd_pairs), ("odd_sets", odd_sets)):
+    for key, odd in (("odd_pairs", odd_pairs), ("odd_sets", odd_sets), ("faces_heights_differ", parted)):
         if odd:
             book.notices.append(Notice(key, tuple(sight.describe() for sight in odd)))
     in_second_face = {one.pointing for own in readings.values() for one in own if one.pointing.face == 2}

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from itertools import compress, pairwise
-from operator import itemgetter, not_
+from operator import itemgetter, ne, not_
 from pathlib import Path
 
 import numpy as np
@@ -15,10 +15,10 @@ from symadj.network.axes import Frame
 from symadj.network.field_book import FieldBook, Handle
 from symadj.network.kinds import GamaTag, Kind, Measure
 from symadj.network.network import ANGLE_UNITS, Network, field_book_of
-from symadj.network.omissions import leave_out_single_directions, set_aside
+from symadj.network.omissions import add_notice, leave_out_single_directions, set_aside
 from symadj.network.readers.gama_observations import Cluster, Defaults, Observed, observed
 from symadj.network.readers.gama_points import Points
-from symadj.network.readers.gama_syntax import as_id, as_number, check_tree, number, required
+from symadj.network.readers.gama_syntax import as_id, as_number, check_tree, number, numbers, required
 from symadj.network.report.notices import warning_texts
 from symadj.network.rows import Row
 from symadj.problem.options import read_options
@@ -139,11 +139,17 @@ class _Reader:
             for own in inside.children_of(part)
             if own.tag != "point"
         }
+        self._warn_of_heights(by_tag.get("vec", none))
         for elements in sorted(filter(None, by_tag.values()), key=lambda own: own.ranks[0]):
             for kind, tag in self.kinds[elements[0].tag]:
                 self.observed.append(own := observed(kind, tag, elements, clusters, defaults))
                 if kind.is_angle and self.book.angle_notation is None:
                     self.book.angle_notation = ANGLE_UNITS["dms" if own.units[0] == SECOND.size else "gon"]
+
+    def _warn_of_heights(self, vectors: Elements) -> None:
+        differ = map(ne, numbers(vectors, "from_dh", 0.0), numbers(vectors, "to_dh", 0.0))
+        if lines := tuple(f"line {line}" for line in compress(vectors.lines(), differ)):
+            add_notice(self.book, "vector_heights", lines)
 
     def _cluster(self, holder: Element, has_directions: bool) -> Cluster:
         station = as_id(holder.attributes.get("from", ""))
@@ -152,8 +158,7 @@ class _Reader:
                 raise SymadjError(f"line {holder.line}: <{holder.tag}> has no from. Add it.")
             self.sets[station] += 1
         if holder.tag in ("vectors", "coordinates") and holder.rank not in self.matrices:
-            last = (holder, *self.tree.all().children_of(holder))[-1]
-            raise SymadjError(f"line {last.line}: <{holder.tag}> has no <cov-mat>. Add one.")
+            raise SymadjError(f"line {holder.line}: <{holder.tag}> has no <cov-mat>. Add one.")
         return Cluster(station, str(self.sets[station]), holder)
 
     def _fill_book(self) -> None:

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from functools import lru_cache
 
-from symadj.errors import SymadjError, quoted, refuse_unknown
+from symadj.errors import Notice, SymadjError, quoted, refuse_unknown
 from symadj.files.xml_tree import Element, Elements
 from symadj.network.axes import HEIGHT, PLANE
 from symadj.network.field_book import FieldBook, Point
@@ -29,10 +29,18 @@ def _roles(adj: str, fix: str, earlier: _Roles) -> _Roles:
     return roles["y"], roles["z"]
 
 
+def _changes_fixed(earlier: _Coordinates, had: _Roles, now: _Coordinates, roles: _Roles) -> bool:
+    return any(
+        had[part] == Role.FIXED and (roles[part] != Role.FIXED or abs(new - old) > 0)
+        for part, old, new in zip((0, 0, 1), earlier, now, strict=True)
+    )
+
+
 class Points:
     def __init__(self) -> None:
         self.coordinates: dict[str, _Coordinates] = {}
         self.roles: dict[str, _Roles] = {}
+        self._changed: list[str] = []
 
     def read(self, elements: Elements) -> None:
         names, given = ids(elements, "id"), [numbers(elements, axis, math.nan) for axis in "yxz"]
@@ -41,11 +49,13 @@ class Points:
     def _point(self, element: Element, name: str, y: float, x: float, z: float) -> None:
         if math.isnan(y) != math.isnan(x):
             raise SymadjError(f"point {quoted(name)} has only one of x and y. Give both, or neither.")
-        earlier = self.coordinates.get(name, (y, x, z))
+        earlier, had = self.coordinates.get(name, (y, x, z)), self.roles.get(name, (None, None))
         y, x = earlier[:2] if math.isnan(y) else (y, x)
         self.coordinates[name] = y, x, earlier[2] if math.isnan(z) else z
         adj, fix = element.attributes.get("adj", ""), element.attributes.get("fix", "")
-        self.roles[name] = _roles(adj, fix, self.roles.get(name, (None, None)))
+        self.roles[name] = _roles(adj, fix, had)
+        if Role.FIXED in had and _changes_fixed(earlier, had, self.coordinates[name], self.roles[name]):
+            self._changed.append(f"{name} (line {element.line})")
 
     def usable(self, kind: Kind, tag: GamaTag) -> set[str]:
         """Those that have a role in every coordinate that the kind needs."""
@@ -68,6 +78,8 @@ class Points:
 
     def add_to(self, book: FieldBook) -> None:
         """It has its observations already."""
+        if self._changed:
+            book.notices.append(Notice("fixed_points_changed", tuple(self._changed)))
         held: set[str] = set()
         for name, rows in book.rows.items():
             if (tag := book.kinds[name].gama) and tag.holds_plane:

@@ -61,6 +61,8 @@ def check_tree(tree: Tree) -> None:
     for rank, (holder, tag, attributes) in enumerate(zip(holders, tree.tags, tree.attributes, strict=True)):
         if tag not in _CHILDREN[holder] or not _ATTRIBUTES[tag].issuperset(attributes):
             with at(f"line {tree.lines[rank]}"):
+                if "zenit" in tag.lower():  # the nearest spelling would be azimuth
+                    raise SymadjError(f"unknown element {quoted(tag)}. A zenith angle is a <z-angle>.")
                 refuse_unknown([tag], sorted(_CHILDREN[holder]), f"element in <{holder}>:")
                 refuse_unknown(attributes, sorted(_ATTRIBUTES[tag]), f"attribute of <{tag}>:")
         if rank in tree.texts and tag not in ("description", "cov-mat"):

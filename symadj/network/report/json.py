@@ -12,13 +12,12 @@ from symadj.files.json import FORMAT, Json, present
 from symadj.files.spreadsheet import csv_text
 from symadj.least_squares.ellipses import Ellipse, ellipse_of, ellipsoid_of
 from symadj.network.axes import AXES
-from symadj.network.model import NetworkModel, Role
+from symadj.network.model import END_NAMES, NetworkModel, Role
 from symadj.network.report.notices import warning_texts
 from symadj.network.results import NetworkResult, Rejection
 from symadj.problem.json import ellipse_json, quality_columns, statistics_json
 from symadj.units.unit import METRE
 
-_END_KEYS = ("from", "to", "back")
 _POINT_KEYS = (*AXES, *(f"sigma_{axis}" for axis in AXES))
 
 
@@ -76,7 +75,7 @@ def _observations(result: NetworkResult) -> Json:
     lacks_some = np.isnan(result.quality.detectable + result.quality.tau)
     ids = np.array(network.ids, dtype=object)
     for start, group in zip(network.starts, network.groups, strict=False):
-        keys, own = (*_END_KEYS[: group.kind.ends], *columns), slice(start, start + len(group))
+        keys, own = (*END_NAMES[: group.kind.ends], *columns), slice(start, start + len(group))
         rows = zip(*ids[group.points.T].tolist(), *(column[own] for column in columns.values()), strict=True)
         entries = by_kind[group.kind.name] = list(map(dict, map(zip, repeat(keys), rows)))
         for row in np.flatnonzero(lacks_some[own]).tolist():
@@ -96,7 +95,7 @@ def _sets(result: NetworkResult) -> Json:
 
 
 def _rejection(own: Rejection) -> Json:
-    ends = {"from": None, "to": None} | dict(zip(_END_KEYS, own.ends, strict=False))
+    ends = {"from": None, "to": None} | dict(zip(END_NAMES, own.ends, strict=False))
     figures = {"value": own.value, "blunder": own.blunder, "w": own.w, "critical": own.critical}
     return {"kind": own.kind.name, **ends, **figures}
 
@@ -148,7 +147,7 @@ def coordinates_csv(result: NetworkResult) -> str:
         )
         values, sigmas = (
             [
-                Decimal(f"{table[point, axis] / unit.size:.6f}") if network.is_used[point, axis] else ""
+                Decimal(f"{table[point, axis] / unit.size:z.6f}") if network.is_used[point, axis] else ""
                 for axis in axes
             ]
             for table in (result.coordinates, result.point_sigmas)

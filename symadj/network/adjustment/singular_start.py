@@ -1,0 +1,29 @@
+"""A sound point looks undetermined if its rough coordinates lie on a base line or a danger circle."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from symadj.errors import Notice, SymadjError
+from symadj.network.adjustment.passes import Adjustment
+from symadj.network.failures import Singular
+from symadj.network.model import NetworkModel, Role
+
+
+def from_a_sound_start(adjust: Callable[[NetworkModel], Adjustment], network: NetworkModel) -> Adjustment:
+    """Such points are computed afresh. A nudge would not do: it would guess between two mirror positions."""
+    try:
+        return adjust(network)
+    except Singular as failure:
+        assert failure.coordinates is not None
+        moving = failure.coordinates.any(axis=1, keepdims=True)
+        is_rough = moving & network.is_used & (network.roles != Role.FIXED) & np.isfinite(network.coordinates)
+        if not is_rough.any():
+            raise
+        notice = Notice("start_replaced", network.named(is_rough.any(axis=1)))
+        coordinates = np.where(is_rough, np.nan, network.coordinates)
+        with suppress(SymadjError):
+            return adjust(replace(network, coordinates=coordinates, notices=[*network.notices, notice]))
+        raise
