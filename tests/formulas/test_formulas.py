@@ -7,7 +7,7 @@ import mpmath
 import numpy as np
 import pytest
 import sympy as sp
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from support import refusal, solved
 
@@ -23,7 +23,9 @@ from symadj.formulas.plain import formula_text
 from symadj.formulas.printed_derivatives import local_derivatives, total_derivatives
 from symadj.formulas.printer import Printer
 from symadj.formulas.program import Program
+from symadj.formulas.quadrants import with_quadrants
 from symadj.formulas.symbols import symbol_of
+from symadj.units.unit import DEGREE
 
 POINT = {"a": 1.3, "b": 0.7, "alpha": 0.4, "nu_A__B": 2.1, "Delta_h_1": 0.9}
 SYMBOLS = {name: symbol_of(name).latex for name in (*POINT, "w")}
@@ -69,15 +71,19 @@ FORMULAS = st.recursive(st.sampled_from([*POINT, *POINT, "2", "0.25", "pi"]), _c
 FORMULAS = FORMULAS.filter(lambda text: not re.search(r"(sin|cot|tan)\(pi\)", text))  # hidden zeros and poles
 
 
+def _with_digits(text, values, digits):
+    with mpmath.workdps(digits):
+        names = {**FUNCTIONS, **{name: mpmath.mpf(value) for name, value in values.items()}}
+        return mpmath.mpf(eval(text.replace("^", "**"), names))
+
+
 def by_python(text, values):
-    """The independent reading: Python's own, on the test's formulas."""
-    with mpmath.workdps(50):
-        try:
-            return mpmath.mpf(
-                eval(text.replace("^", "**"), {**FUNCTIONS, **{k: mpmath.mpf(v) for k, v in values.items()}})
-            )
-        except (ZeroDivisionError, TypeError):
-            return mpmath.nan
+    """The independent reading: Python's own. NaN where it hangs on rounding, as at the pole cot(π + π)."""
+    try:
+        value, finer = (_with_digits(text, values, digits) for digits in (50, 70))
+    except (ZeroDivisionError, TypeError):
+        return mpmath.nan
+    return value if abs(value - finer) < 1e-30 else mpmath.nan
 
 
 def read_back(latex, values):
@@ -123,6 +129,7 @@ def test_derivatives_agree_with_finite_differences_and_print_as_they_are_compute
 
 
 @given(FORMULAS, st.sampled_from(["en", "sl"]), st.booleans())
+@example("bearing(a, cos(nu_A__B))", "sl", False)
 def test_a_printed_formula_equals_the_written_one(text, lang, via_sympy):
     assume(slopes(lambda point: by_python(text, point)))
     expected, tree = float(by_python(text, POINT)), parse_formula(text, POINT)
@@ -137,8 +144,10 @@ def test_a_printed_formula_equals_the_written_one(text, lang, via_sympy):
         expression = sp.sympify(text, names)
         assume(not expression.has(sp.zoo, sp.nan, sp.re, sp.im))
         tree = FormulaReader(POINT).formula(expression)
-    latex = Printer(language(lang), {}, frozenset(["alpha"]))(tree)
     assume(math.isfinite(evaluate(tree, POINT)))
+    printer = Printer(language(lang), {}, frozenset(["alpha"]))
+    # A page that writes a bearing as an arctangent adds its quadrant where it gives the value.
+    latex = printer(with_quadrants(tree, POINT, DEGREE) if printer.has_arctangents else tree)
     assert read_back(latex, POINT) == pytest.approx(expected, rel=1e-8, abs=1e-8)
     assert one_line(latex) and mathml(latex)
 
