@@ -49,9 +49,22 @@ def sizes(folder, make, small, large, what, format):
     report("  the same, in a warm process", inside[large], inside[small], f"that of {small}")
 
 
+def side_shots(folder, count):
+    """A detail survey from one station, on a spiral. Returns its network file."""
+    shots = (f"A,{shot},{shot * 7.3 % 400:.4f},{20 + shot / 100:.3f}" for shot in range(count))
+    (folder / f"shots{count}.csv").write_text("\n".join(["from,to,direction,distance", "A,B,0,100", *shots]))
+    (folder / "control.csv").write_text("id,y,x,role\nA,0,0,fixed\nB,0,100,fixed")
+    return f"""[network]
+points = "control.csv"
+observations = "shots{count}.csv"
+angle_unit = "gon"
+sigma = {{ direction = "10 cc", distance = "2 mm" }}"""
+
+
 def growth(folder, unit):
     sizes(folder, generated.traverse, 4, 40, "traverse legs", "tex")
     sizes(folder, generated.levelling_ladder, 20, 200, "levelling observations", "tex")
+    sizes(folder, lambda count: side_shots(folder, count), 1500, 15_000, "side shots", "json")
 
 
 def checking(folder, unit):
