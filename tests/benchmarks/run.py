@@ -7,6 +7,7 @@ import statistics
 import sys
 import tempfile
 import time
+import warnings
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
@@ -159,6 +160,7 @@ PARTS = {
 }
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "These .*points")  # the side shots are in no list
     with tempfile.TemporaryDirectory() as scratch:
         for part in sys.argv[1:] or PARTS:
             unit = import_time()  # again for each part, as machines drift
