@@ -64,7 +64,8 @@ class ObservationEquations:
         return self._laid_out(np.ones(self._layout.nnz))
 
     def _laid_out(self, entries: Array) -> Sparse:
-        return sparse.csr_matrix((entries, self._layout.indices, self._layout.indptr), self.shape)
+        """With indices of its own, as SciPy may sort them in place."""
+        return sparse.csr_matrix((entries, self._layout.indices, self._layout.indptr), self.shape, copy=True)
 
     def sites(self, coordinates: Array) -> Array:
         """The y and x of each unknown's point or station; zero if it has none."""
