@@ -33,7 +33,7 @@ _MODULES = {
     "SymadjError": "errors",
     "SymadjWarning": "errors",
     "bearing": "formulas.functions",
-    "blank_answers": "marking.blank",
+    "blank_answers": "marking.forms.blank",
     "check": "marking.marking",
     "check_class": "class_sets.marks",
     "compare": "network.solution",
@@ -48,7 +48,7 @@ if typing.TYPE_CHECKING:
     from symadj.errors import SymadjError, SymadjWarning
     from symadj.formulas.functions import bearing
     from symadj.loading import load
-    from symadj.marking.blank import blank_answers
+    from symadj.marking.forms.blank import blank_answers
     from symadj.marking.marking import check
     from symadj.network.network import Network
     from symadj.network.solution import compare

@@ -25,8 +25,8 @@ from symadj.formulas.compiled import evaluate
 from symadj.formulas.parse import parse_formula
 from symadj.formulas.to_sympy import for_users
 from symadj.formulas.tree import Literal, Node
+from symadj.methods.evaluation import cause
 from symadj.network.dimension_reduction import TO_HEIGHT, TO_PLANE
-from symadj.problem.methods.evaluation import cause
 from symadj.units.arrays import array_in_si
 from symadj.units.dimension import ANGLE, Dimension
 from symadj.units.quantity import Notation, Quantity, Value, as_measure, as_quantity, is_pint, unit_of_pint

@@ -6,8 +6,8 @@ from symadj.document.blocks import Dots, Figure, Label, Stroke
 from symadj.document.language import language
 from symadj.document.lettering import lettering
 from symadj.document.render.unicode_math import inline_text
-from symadj.problem.page.sections import solution_page
-from symadj.problem.page.sketch_figure import sketch_figure
+from symadj.page.sketch.figure import sketch_figure
+from symadj.page.solution import solution_page
 
 
 def page_of(solution, lang="en"):

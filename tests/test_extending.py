@@ -9,7 +9,7 @@ from support import ROOT, example_file, run
 SLIP = """
 
 @slip("root-left-out")
-def _(step: Step, model: Model) -> Changes:
+def _(step: WorkedStep, model: Model) -> Changes:
     if step.kind == "value":
         yield lambda value, get: value**2
 """
@@ -42,7 +42,7 @@ def test_a_new_slip(copy, tmp_path, write):
         is None
     )
 
-    with (tmp_path / "symadj/marking/slips.py").open("a", encoding="utf-8") as slips:
+    with (tmp_path / "symadj/marking/slips/numbers.py").open("a", encoding="utf-8") as slips:
         slips.write(SLIP)
     english = tmp_path / "symadj/document/languages/en.toml"
     phrase = '[phrases]\nslip_root_left_out = "a square root that was not taken"'

@@ -12,7 +12,7 @@ from symadj.class_sets.record import Setup
 from symadj.class_sets.roster import Student
 from symadj.class_sets.rules import original
 from symadj.errors import SymadjError, SymadjWarning, at
-from symadj.problem.model import Model
+from symadj.model.model import Model
 from symadj.problem.problem import Problem, declarations_of
 from symadj.units.printing import quantity_text
 from symadj.units.settings import whole_number

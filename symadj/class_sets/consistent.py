@@ -9,10 +9,10 @@ from symadj.class_sets.defaults import uncertainties, written_notation
 from symadj.errors import SymadjError
 from symadj.formulas.program import Evaluation
 from symadj.least_squares.linalg import Array, as_divisor, norm, times
-from symadj.problem.methods.evaluation import given_values
-from symadj.problem.methods.stochastic import Correlation, Sets, precisions_of
-from symadj.problem.methods.system import System
-from symadj.problem.results import Result
+from symadj.methods.evaluation import given_values
+from symadj.methods.results import Result
+from symadj.methods.stochastic import Correlation, Sets, precisions_of
+from symadj.methods.system import System
 from symadj.units.quantity import Quantity
 
 _STAGES = 4  # a far geometry is reached in parts, so that it stays on the original's branch

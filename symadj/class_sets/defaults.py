@@ -10,9 +10,9 @@ from symadj.class_sets.rules import Rule, grid, original, round_step
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.tree import names_in
 from symadj.least_squares.linalg import Array, as_divisor, norm
-from symadj.problem.methods.evaluation import given_values
-from symadj.problem.page.digits import Digits
-from symadj.problem.results import Result
+from symadj.methods.evaluation import given_values
+from symadj.methods.results import Result
+from symadj.page.digits import Digits
 from symadj.units.digits import is_typed
 from symadj.units.dimension import LENGTH
 from symadj.units.quantity import Notation, Quantity

@@ -22,14 +22,14 @@ from symadj.errors import SymadjError, at, quoted
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import chi_square_bounds
 from symadj.marking.marking import reference
-from symadj.problem.methods.batch import Batch, solve_batch
-from symadj.problem.methods.evaluation import given_values
-from symadj.problem.methods.solve import converged, solve
-from symadj.problem.model import Model
+from symadj.methods.batch import Batch, solve_batch
+from symadj.methods.evaluation import given_values
+from symadj.methods.results import Result
+from symadj.methods.solve import converged, solve
+from symadj.model.model import Model
+from symadj.model.validation import marks_of
 from symadj.problem.problem import Problem, declarations_of, model_of
-from symadj.problem.results import Result
 from symadj.problem.solution import Solution
-from symadj.problem.validation import marks_of
 from symadj.units.quantity import Quantity
 
 _MOST_DRAWS = 3000  # for one student

@@ -19,8 +19,8 @@ from symadj.class_sets.rules import given_quantities
 from symadj.errors import SymadjError, SymadjWarning, listed
 from symadj.files.tables import read_table
 from symadj.loading import as_problem
-from symadj.problem.methods.evaluation import given_values
-from symadj.problem.model import Model
+from symadj.methods.evaluation import given_values
+from symadj.model.model import Model
 from symadj.problem.problem import model_of
 from symadj.units.quantity import Quantity
 

@@ -10,7 +10,7 @@ from typing import overload
 from symadj.class_sets.class_set import ClassSet, draw_set
 from symadj.class_sets.drawing import Draw, Template
 from symadj.class_sets.roster import RosterEntry, students_of
-from symadj.class_sets.set_files import Layout, write_set
+from symadj.class_sets.set_files import SetOptions, write_set
 from symadj.document.language import language
 from symadj.document.printable import FilePath, Headings
 from symadj.errors import listed
@@ -157,7 +157,7 @@ class ExerciseSet:
         >>> sorted(os.listdir("class/problems"))
         ['1.toml', '2.toml']
         """
-        layout = Layout(language(lang), results_only, pdf, preamble, headings or {}, progress)
+        layout = SetOptions(language(lang), results_only, pdf, preamble, headings or {}, progress)
         write_set(given_path(folder, "folder"), self._drawn, layout)
 
 

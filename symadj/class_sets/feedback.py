@@ -9,7 +9,7 @@ from symadj.document.blocks import Document
 from symadj.document.language import Language
 from symadj.document.render.html import as_html
 from symadj.document.writer import Writer
-from symadj.marking.findings import Finding
+from symadj.marking.judging.findings import Finding
 from symadj.marking.marking import findings_of, report_of
 
 _VERDICTS = ("correct", "follows", "wrong")

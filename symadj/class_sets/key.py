@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from symadj.class_sets.rules import original
 from symadj.files.toml import FORMAT
-from symadj.marking.asking import right_entries
-from symadj.problem.model import Model
-from symadj.problem.page.ellipse_figures import axis_notation, axis_symbols
-from symadj.problem.page.ellipses import theta_notation
-from symadj.problem.page.page import Page
-from symadj.problem.page.true_errors import true_symbol
-from symadj.problem.results import Result
+from symadj.marking.forms.asking import right_entries
+from symadj.methods.results import Result
+from symadj.model.model import Model
+from symadj.page.page import Page
+from symadj.page.plots.ellipses import axis_notation, axis_symbols
+from symadj.page.sections.ellipses import theta_notation
+from symadj.page.sections.true_errors import true_symbol
 from symadj.problem.toml_writer import tables_text
 from symadj.units.digits import showing
 from symadj.units.printing import quantity_text

@@ -14,18 +14,18 @@ from symadj.class_sets.roster import RosterEntry, Student, students_of
 from symadj.document.printable import FilePath
 from symadj.errors import SymadjError, listed
 from symadj.files.spreadsheet import csv_text
-from symadj.marking.answers import Answers
 from symadj.marking.arguments import given_path, given_problem
 from symadj.marking.grades import marks_of, step_columns
 from symadj.marking.marking import Marking, reference
+from symadj.marking.reading.answers import Answers
+from symadj.methods.results import Result
 from symadj.problem.problem import Problem
-from symadj.problem.results import Result
 
 _LAST_COLUMNS = ("points", "possible", "first_mistake", "slip", "note")
 
 
 @dataclass
-class Row:
+class StudentMarks:
     id: str
     student: str = ""
     files: list[str] = field(default_factory=list)
@@ -36,7 +36,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Marks:
-    rows: list[Row]
+    rows: list[StudentMarks]
     steps: list[str]
     problem_count: int  # in each row
     sources: list[Path]
@@ -45,7 +45,7 @@ class Marks:
     def is_right(self) -> bool:
         return not any(cells["first_mistake"] or cells["note"] for cells in map(self._cells, self.rows))
 
-    def _cells(self, row: Row) -> dict[str, Any]:
+    def _cells(self, row: StudentMarks) -> dict[str, Any]:
         def labelled(column: str) -> list[str]:
             found = ((number, own[column]) for number, own in row.marks.items() if own[column])
             return [f"{number}: {text}" if self.problem_count > 1 else text for number, text in found]
@@ -150,7 +150,7 @@ def marked_class(
 
 
 def _mark(
-    row: Row, number: int, problems: _Problems, name: str, answers: Answers | None, hints: bool
+    row: StudentMarks, number: int, problems: _Problems, name: str, answers: Answers | None, hints: bool
 ) -> None:
     """With no answers, the row still shows what was possible."""
     try:
@@ -163,11 +163,11 @@ def _mark(
         row.markings[number] = marking
 
 
-def _row_of_paper(paper: Paper, problems: _Problems, hints: bool) -> Row:
+def _row_of_paper(paper: Paper, problems: _Problems, hints: bool) -> StudentMarks:
     answers = paper.answers
     inside = f"{file_stem(answers.id)}-{answers.problem}".removesuffix("-0") if answers and answers.id else ""
     stem = paper.stem if paper.stem in problems.stems or not inside else inside
-    row = Row(stem, answers.student if answers else "", [paper.file])
+    row = StudentMarks(stem, answers.student if answers else "", [paper.file])
     row.student = row.student or next(iter(paper.folders), "")
     if answers:
         _mark(row, 1, problems, f"{stem}.toml", answers, hints)
@@ -178,15 +178,15 @@ def _row_of_paper(paper: Paper, problems: _Problems, hints: bool) -> Row:
 
 def _rows_by_roster(
     papers: Sequence[Paper], students: Sequence[Student], problems: _Problems, count: int, hints: bool
-) -> list[Row]:
+) -> list[StudentMarks]:
     matcher, strays = Matcher(students, count), []
-    rows = {student: Row(student.id, student.name) for student in students}
+    rows = {student: StudentMarks(student.id, student.name) for student in students}
     handed_in: dict[tuple[Student, int], list[Paper]] = {}
     for paper in papers:
         if not (named := matcher.named(paper)):
             note = paper.fault or "it matches nobody on the roster. Name it ID.toml."
             strays.append(
-                Row(
+                StudentMarks(
                     "",
                     paper.answers.student if paper.answers else "",
                     [paper.file],

@@ -16,7 +16,7 @@ from symadj.document.render.html import Html
 from symadj.document.render.latex import aligned
 from symadj.document.render.lines import in_columns
 from symadj.document.render.svg import as_svg, markup_text
-from symadj.problem.page.point_labels import point_label
+from symadj.page.point_labels import point_label
 from symadj.units.printing import unit_latex
 
 _LONGEST_NAME = 250  # Moodle keeps 255 characters

@@ -10,8 +10,8 @@ from symadj.class_sets.roster import Student
 from symadj.errors import SymadjError, at
 from symadj.files.collections import Member, members_of
 from symadj.files.tables import folded
-from symadj.marking.answer_sheets import sheet_answers
-from symadj.marking.answers import Answers, answers_in
+from symadj.marking.reading.answer_sheets import sheet_answers
+from symadj.marking.reading.answers import Answers, answers_in
 
 SHEETS = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods")
 _NO_ANSWERS = (".pdf", ".jpg", ".jpeg", ".png", ".heic", ".doc", ".docx", ".odt", ".zip", ".html", ".htm")

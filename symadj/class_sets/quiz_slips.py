@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from symadj.least_squares.linalg import Array
-from symadj.marking.graph import SCENARIOS, Alteration, SlippedTrack, Track
-from symadj.marking.naming import in_all_alike
-from symadj.marking.slips import SLIPS
-from symadj.marking.workings import Workings, as_worked
-from symadj.problem.results import Result
+from symadj.marking.judging.approaches import Approaches, as_worked
+from symadj.marking.judging.slip_search import in_all_alike
+from symadj.marking.slips.numbers import SLIPS
+from symadj.marking.steps.graph import SCENARIOS, Alteration, Recalculation, SlippedRecalculation
+from symadj.methods.results import Result
 
 # Slips that run through a whole calculation, with the kinds of step that they strike.
 _THROUGHOUT = [
@@ -35,13 +35,13 @@ def slipped_results(
 
     The variants take the place of the marking graph's scenarios, so a few runs serve a whole class.
     """
-    graph = Workings(original, None).usual_graph()
+    graph = Approaches(original, None).usual_graph()
     first = {slip.name: slip for slip in reversed(SLIPS)}
     moves: dict[tuple[str, int, str], list[Array]] = {}
     for start in range(0, len(variants), SCENARIOS):
-        track = Track(graph, _inputs(variants[start : start + SCENARIOS]))
+        track = Recalculation(graph, _inputs(variants[start : start + SCENARIOS]))
         slipped = [
-            (name, SlippedTrack(track, in_all_alike(first[name], 0, kinds, graph)))
+            (name, SlippedRecalculation(track, in_all_alike(first[name], 0, kinds, graph)))
             for name, kinds in _THROUGHOUT
         ]
         for key in keys:

@@ -12,7 +12,7 @@ Setup = dict[str, str]  # what a problem's variants were drawn from; see `Drawer
 
 
 @dataclass(frozen=True)
-class Record:
+class SetRecord:
     seed: int
     ids: list[str]  # in the order drawn
     files: list[str]
@@ -27,11 +27,11 @@ class Record:
         return json.dumps(tree | {"setups": self.setups}).encode()
 
 
-def read_record(folder: Path) -> Record | None:
+def read_record(folder: Path) -> SetRecord | None:
     try:
         tree = json.loads((folder / RECORD).read_bytes())
         ids, files = ([str(entry) for entry in tree[key]] for key in ("ids", "files"))
-        return Record(int(tree["seeds"][0]), ids, files, list(tree.get("setups", [])))
+        return SetRecord(int(tree["seeds"][0]), ids, files, list(tree.get("setups", [])))
     except (OSError, ValueError, LookupError, TypeError):
         return None
 

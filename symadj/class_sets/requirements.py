@@ -18,9 +18,9 @@ from symadj.formulas.names import NAME, canonical
 from symadj.formulas.reader import FormulaReader
 from symadj.formulas.tree import Literal, Name, Node, difference, names_in, substituted, summed
 from symadj.least_squares.linalg import Array
-from symadj.marking.temperatures import formula_on_scale
-from symadj.problem.methods.batch import Batch
-from symadj.problem.model import Model
+from symadj.marking.steps.temperatures import formula_on_scale
+from symadj.methods.batch import Batch
+from symadj.model.model import Model
 from symadj.problem.solution import lacking
 from symadj.units.quantity import as_quantity
 

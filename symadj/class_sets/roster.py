@@ -11,7 +11,7 @@ from symadj.class_sets.record import file_stem
 from symadj.document.printable import FilePath
 from symadj.errors import SymadjError, SymadjWarning, at, quoted
 from symadj.files.tables import folded, read_table
-from symadj.marking.answer_sheets import IDS, WHOLE_NAMES
+from symadj.marking.reading.answer_sheets import IDS, WHOLE_NAMES
 from symadj.units.settings import whole_number
 
 RosterEntry = str | int | Sequence[str | int]  # an id, or an id and a name

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from symadj.document.plots import round_number
 from symadj.errors import SymadjError, at, quoted
+from symadj.figures.plots import round_number
 from symadj.formulas.tree import Literal
-from symadj.problem.inputs import input_key
-from symadj.problem.model import Model
+from symadj.model.inputs import input_key
+from symadj.model.model import Model
 from symadj.units.digits import is_typed, showing
 from symadj.units.printing import quantity_text
 from symadj.units.quantity import LARGEST_BARE_ANGLE, Notation, Quantity, as_quantity
@@ -78,7 +78,7 @@ def read_rules(model: Model, given: Mapping[str, Mapping[str, Any]], marks: str)
     for given_key, rule in given.items():
         with at(f"[vary]: {given_key}"):
             key = input_key(given_key, roles)
-            rules[key] = _Reader(model, key, marks).rule(rule)
+            rules[key] = _RuleReader(model, key, marks).rule(rule)
     return rules
 
 
@@ -89,7 +89,7 @@ def _source_of(function: Callable[..., object]) -> str:
         return "function"
 
 
-class _Reader:
+class _RuleReader:
     def __init__(self, model: Model, key: str, marks: str) -> None:
         self.key, self.marks, self.original = key, marks, original(model, key)
         self.dimension = model.dimensions[key.partition(".")[0]]

@@ -12,7 +12,7 @@ from symadj.class_sets.drawing import Draw, Template
 from symadj.class_sets.key import Asked, answers_text, asked_of, input_cells, key_cells
 from symadj.class_sets.moodle import Question, quiz_xml
 from symadj.class_sets.quiz_slips import slipped_results
-from symadj.class_sets.record import RECORD, Record, file_ending, file_stem, read_record
+from symadj.class_sets.record import RECORD, SetRecord, file_ending, file_stem, read_record
 from symadj.class_sets.roster import Student
 from symadj.document.blocks import Block, Document, Math, Paragraph
 from symadj.document.captions import numbered
@@ -21,15 +21,15 @@ from symadj.document.render.latex import as_latex, pictures_of
 from symadj.document.render.pdf import as_pdf, tex_engine
 from symadj.files.output import replace_together
 from symadj.files.spreadsheet import csv_text
-from symadj.marking.asking import write_request
-from symadj.marking.blank import blank_text
-from symadj.marking.form import Owner, fields_of, form_page
-from symadj.problem.page.answer import write_results
-from symadj.problem.page.figures import sketch
-from symadj.problem.page.page import Page
-from symadj.problem.page.sections import solution_page, write_steps
-from symadj.problem.page.statement import data, statement
-from symadj.problem.results import Result
+from symadj.marking.forms.asking import write_request
+from symadj.marking.forms.blank import blank_text
+from symadj.marking.forms.form import Owner, fields_of, form_page
+from symadj.methods.results import Result
+from symadj.page.page import Page
+from symadj.page.plots.placement import sketch
+from symadj.page.sections.answer import write_results
+from symadj.page.sections.statement import data, statement
+from symadj.page.solution import solution_page, write_steps
 from symadj.problem.toml_writer import problem_text
 
 _MOST_GAPS = 24
@@ -37,7 +37,7 @@ _OWN_FILE = re.compile(r"((problems|keys|forms)/)?[\w-][\w.-]*")
 
 
 @dataclass(frozen=True)
-class Layout:
+class SetOptions:
     language: Language
     results_only: bool
     pdf: bool
@@ -73,7 +73,7 @@ def _label(student: Student, language: Language) -> str:
 
 
 def _worked(
-    student: Student, result: Result, draw: Draw, number: int, layout: Layout, units: list[Asked]
+    student: Student, result: Result, draw: Draw, number: int, layout: SetOptions, units: list[Asked]
 ) -> _Worked:
     """`number` is the problem's on a sheet of several, or 0."""
     language, prefix = layout.language, f"{number}." if number else ""
@@ -145,7 +145,7 @@ def _questions(template: Template, students: Sequence[Student], worked: Sequence
     ]
 
 
-def write_set(folder: Path, drawn: ClassSet, layout: Layout) -> None:
+def write_set(folder: Path, drawn: ClassSet, layout: SetOptions) -> None:
     students, problems = drawn.students, drawn.problems
     by_problem: list[list[_Worked]] = []
     total = len(students) * len(problems) + 1
@@ -170,7 +170,7 @@ def write_set(folder: Path, drawn: ClassSet, layout: Layout) -> None:
     files |= {f"{name}.tex": source.encode() for name, source in sources.items()}
     files |= pictures | {f"problems/{name}": content for name, content in pictures.items()}
     files |= {name: pdf.result() for name, pdf in pdfs.items()} | {"key.csv": key} | quizzes
-    files[RECORD] = Record(drawn.seed, drawn.order, list(files), [own.setup for own in problems]).content()
+    files[RECORD] = SetRecord(drawn.seed, drawn.order, list(files), [own.setup for own in problems]).content()
     earlier = read_record(folder)
     outdated = dict.fromkeys(filter(_OWN_FILE.fullmatch, earlier.files if earlier else ()))
     replace_together(folder, {**outdated, **files}, drawn.sources)

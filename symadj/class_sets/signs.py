@@ -9,7 +9,7 @@ from collections.abc import Mapping, Sequence
 from symadj.class_sets.requirements import Requirement
 from symadj.class_sets.rules import Rule
 from symadj.least_squares.linalg import Array
-from symadj.problem.results import Result
+from symadj.methods.results import Result
 
 _SLIVER = 0.02  # of the original value: a side or an angle below that makes a degenerate figure
 

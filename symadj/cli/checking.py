@@ -10,8 +10,8 @@ from symadj.document.language import language
 from symadj.errors import SymadjError
 from symadj.files.output import refuse_overwriting, replace_together, write_whole
 from symadj.loading import as_problem
-from symadj.marking.blank import blank_answers
-from symadj.marking.form import Owner, exercise_of, fields_of, form_page
+from symadj.marking.forms.blank import blank_answers
+from symadj.marking.forms.form import Owner, exercise_of, fields_of, form_page
 from symadj.marking.marking import reference
 
 

@@ -3,12 +3,12 @@
 from copy import copy
 
 from symadj.errors import SymadjError
+from symadj.model.options import read_options
 from symadj.network.network import Network, field_book_of
 from symadj.network.solution import NetworkSolution
-from symadj.problem.options import read_options
+from symadj.problem.general import GeneralSolution
 from symadj.problem.problem import Problem, declarations_of
 from symadj.problem.solution import Solution
-from symadj.problem.symbolic.general import GeneralSolution
 
 Sections = list[str] | None
 

@@ -19,7 +19,7 @@ from symadj import __version__
 from symadj.cli.console import progress, show, tell
 from symadj.document.language import codes, language
 from symadj.errors import SymadjError, SymadjWarning
-from symadj.files.garbage import collection_paused
+from symadj.files.garbage_collector import collection_paused
 
 app = typer.Typer(
     help="Worked solutions for error propagation and least-squares adjustment.",
@@ -101,7 +101,7 @@ def solve(
         from symadj.cli.delivery import deliver
         from symadj.document.printable import Sheet
         from symadj.loading import load
-        from symadj.problem.symbolic.general import GeneralSolution
+        from symadj.problem.general import GeneralSolution
 
     solutions = [solved(load(file), method, hide, also) for file in files]
     if figure:
@@ -211,7 +211,7 @@ def variants(
     with _importing():
         from symadj.class_sets.class_set import draw_set
         from symadj.class_sets.roster import students_of
-        from symadj.class_sets.set_files import Layout, write_set
+        from symadj.class_sets.set_files import SetOptions, write_set
         from symadj.cli.choices import with_sections
         from symadj.cli.delivery import read_style
         from symadj.document.render.pdf import tex_engine
@@ -221,7 +221,7 @@ def variants(
     loaded = [with_sections(as_problem(file), hide, also) for file in problems]
     students = students_of(count, roster)
     with progress("variants") as report:
-        layout = Layout(language(lang), results_only, not no_pdf, progress=report, **style)
+        layout = SetOptions(language(lang), results_only, not no_pdf, progress=report, **style)
         drawn = draw_set(
             loaded, students, seed, blunder, output, [*filter(None, [roster, preamble, headings])]
         )

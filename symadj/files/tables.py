@@ -22,7 +22,7 @@ _NUMERIC = re.compile(r"[-+−]?[\d.,]+")
 
 
 @dataclass(frozen=True)
-class Table:
+class DataTable:
     header: Row
     rows: list[Row]  # none is empty, and each is as long as the header
     is_header_known: bool
@@ -53,7 +53,7 @@ def table_rows(
     return rows, others
 
 
-def read_table(path: Path, is_known: Callable[[str], bool], limit: int | None = None) -> Table:
+def read_table(path: Path, is_known: Callable[[str], bool], limit: int | None = None) -> DataTable:
     """The header is the first row with the most names that `is_known`; what stands above it is a title."""
     content = read_bytes(path, limits.TABLE_FILE_BYTES)
     rows, other_sheets = table_rows(content, is_known, limit)
@@ -71,7 +71,7 @@ def read_table(path: Path, is_known: Callable[[str], bool], limit: int | None = 
                 "with decimal commas, part the cells by semicolons."
             )
         cells += [""] * (len(header) - len(cells))
-    return Table((line, header), body, known > 0, is_workbook(content), other_sheets)
+    return DataTable((line, header), body, known > 0, is_workbook(content), other_sheets)
 
 
 def _refuse_data_as_title(title: list[Row], body: list[Row]) -> None:

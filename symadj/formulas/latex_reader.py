@@ -54,7 +54,7 @@ def formula_from_latex(latex: str, symbols: Mapping[str, str]) -> str:
     names: dict[str, str] = {}
     for name, symbol in symbols.items():
         names.setdefault(_spelling(parse_latex(symbol)), name)
-    return _Reader(names).sequence(parse_latex(latex))
+    return _LatexReader(names).sequence(parse_latex(latex))
 
 
 def _spelling(atoms: list[Atom], with_hats: bool = True, with_last_power: bool = True) -> str:
@@ -85,7 +85,7 @@ def _unit_word(atoms: list[Atom]) -> str:
     return _word([Atom("°") if _word(atom.above or []) == r"\circ" else atom for atom in atoms])
 
 
-class _Reader:
+class _LatexReader:
     def __init__(self, names: Mapping[str, str]) -> None:
         self.names, self.functions = names, spellings()
 

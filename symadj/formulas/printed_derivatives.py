@@ -11,7 +11,7 @@ from symadj.formulas.derivatives import partial_expressions, without_edges
 from symadj.formulas.distances import named_distances
 from symadj.formulas.functions import Expr
 from symadj.formulas.program import Program
-from symadj.formulas.proof import Pair, equal_anywhere, equal_at
+from symadj.formulas.spot_check import Pair, equal_anywhere, equal_at
 from symadj.formulas.tidy import Tidier
 from symadj.formulas.to_sympy import to_sympy
 from symadj.formulas.tree import Node, names_in, size

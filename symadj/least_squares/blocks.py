@@ -37,7 +37,7 @@ class Stack:
 
 
 @dataclass(frozen=True)
-class Layout:
+class BlockLayout:
     stacks: tuple[Stack, ...]
     constraints: Array  # equations that hold no observation
     observation_count: int
@@ -49,7 +49,7 @@ def layout_of(
     rows: Array,
     columns: Array,
     correlated: Sequence[tuple[int, int]],
-) -> Layout:
+) -> BlockLayout:
     """`rows` and `columns` say which equation holds which observation."""
     pairs = list(zip(rows.tolist(), columns.tolist(), strict=True))
     links = [(observation_count + row, column) for row, column in pairs]
@@ -72,4 +72,4 @@ def layout_of(
         inside = np.flatnonzero(block[rows] >= 0)
         entries[block[rows[inside]], row_place[rows[inside]], column_place[columns[inside]]] = inside
         stacks.append(Stack(in_rows, in_columns, entries))
-    return Layout(tuple(stacks), np.array(sorted(constraints), dtype=int), observation_count)
+    return BlockLayout(tuple(stacks), np.array(sorted(constraints), dtype=int), observation_count)

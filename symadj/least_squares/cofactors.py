@@ -6,13 +6,13 @@ Adjusted values are kept as roots G of their cofactor matrices G Gᵀ, so no var
 import numpy as np
 
 from symadj.least_squares.linalg import Array, solve_lower, times, transposed
-from symadj.least_squares.linear_step import Pass, Step
+from symadj.least_squares.linear_step import LinearSolution, Pass
 
 
 class Cofactors:
     """Diagonals, indexed by set and observation."""
 
-    def __init__(self, last: Pass, step: Step) -> None:
+    def __init__(self, last: Pass, step: LinearSolution) -> None:
         self._step = step
         shape, dtype = step.residuals.shape, step.residuals.dtype
         self.observations, self.adjusted, self.residuals, self.redundancies = np.zeros((4, *shape), dtype)

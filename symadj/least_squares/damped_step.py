@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from symadj.least_squares.linalg import Array, doubles, norm
-from symadj.least_squares.linear_step import ROUNDING_MARGIN, Pass, Step
+from symadj.least_squares.linear_step import ROUNDING_MARGIN, LinearSolution, Pass
 from symadj.least_squares.model import AdjustmentModel
 from symadj.least_squares.trust_region import TrustRegion
 
@@ -25,7 +25,7 @@ def damped_step(
     current: Pass,
     parameters: Array,
     is_singular: Array,
-) -> tuple[Step, Array, Array]:
+) -> tuple[LinearSolution, Array, Array]:
     """The step, the √(vᵀPv) that the straight one promises, and whether the bend is slight."""
     point, residuals = current.point, current.residuals
     damping = np.maximum(region.damping(sets, current), np.where(is_singular, _SINGULAR_DAMPING, 0))

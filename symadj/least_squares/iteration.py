@@ -14,7 +14,7 @@ from symadj import limits
 from symadj.least_squares.convergence import has_converged
 from symadj.least_squares.damped_step import damped_step
 from symadj.least_squares.linalg import EPSILON, Array, doubles, norm, times
-from symadj.least_squares.linear_step import ROUNDING_MARGIN, Linearisation, Pass, Step
+from symadj.least_squares.linear_step import ROUNDING_MARGIN, Linearisation, LinearSolution, Pass
 from symadj.least_squares.model import AdjustmentModel
 from symadj.least_squares.trust_region import TrustRegion
 
@@ -44,7 +44,7 @@ class Status(IntEnum):
 
 
 @dataclass(frozen=True)
-class Record:
+class PassRecord:
     """One accepted pass of the first set."""
 
     residuals: Array
@@ -65,7 +65,7 @@ class Outcome:
     rounding: Array  # how much of it rounding can explain
     point: Linearisation  # of the last pass
     point_residuals: Array
-    history: list[Record]
+    history: list[PassRecord]
 
     @property
     def has_failed(self) -> Array:
@@ -115,7 +115,7 @@ class Iteration:
         self.passes, self.damped_passes = np.zeros((2, count), dtype=int)
         self.failures, self.idle = np.zeros((2, count), dtype=int)  # trials in a row
         self.status = np.full(count, Status.UNDEFINED)
-        self.history: list[Record] = []
+        self.history: list[PassRecord] = []
 
     def run(self, is_wanted: Array) -> Outcome:
         self.status[is_wanted] = Status.RUNNING
@@ -178,7 +178,7 @@ class Iteration:
         if (self.status[sets] == Status.RUNNING).any():
             self._try(sets, current, step, move, is_singular)
 
-    def _has_converged(self, sets: Array, current: Pass, step: Step, move: Array) -> Array:
+    def _has_converged(self, sets: Array, current: Pass, step: LinearSolution, move: Array) -> Array:
         equations = self.equations
         count = equations.layout.observation_count
         size = np.hypot(norm(move[:, :count]), norm(doubles(times(current.design, step.corrections))))
@@ -189,7 +189,7 @@ class Iteration:
         shrinkage = np.where(self.passes[sets] > 1, norm(move) / norm(self.last_move[sets]), 0)
         return has_converged(size, shrinkage, sigma, current.noise, equations.epsilon)
 
-    def _try(self, sets: Array, current: Pass, step: Step, move: Array, is_singular: Array) -> None:
+    def _try(self, sets: Array, current: Pass, step: LinearSolution, move: Array, is_singular: Array) -> None:
         """Take the step, damped to stay in the trust region, and keep it unless it makes things worse."""
         equations, region = self.equations, self.region
         is_running = self.status[sets] == Status.RUNNING
@@ -224,7 +224,9 @@ class Iteration:
             whitened = after.whitened_right if is_damped[0] else step.whitened_residuals
             squares = float(np.sum(whitened[0] ** 2))
             is_short = bool(is_damped[0] or length[0, 0] < 1)
-            self.history.append(Record(residuals[0], parameters[0], point.misclosures[0], squares, is_short))
+            self.history.append(
+                PassRecord(residuals[0], parameters[0], point.misclosures[0], squares, is_short)
+            )
 
         if np.isfinite(region.radius[kept]).any():
             gain = self._gain(current, after, step.corrections, promised)
@@ -248,7 +250,7 @@ class Iteration:
         of_norm = ROUNDING_MARGIN * EPSILON * current.right_size  # taken in doubles, whatever the arithmetic
         return np.asarray(ROUNDING_MARGIN * (current.noise + of_norm))
 
-    def _is_no_worse(self, current: Pass, step: Step, after: Pass) -> Array:
+    def _is_no_worse(self, current: Pass, step: LinearSolution, after: Pass) -> Array:
         if self.equations.is_explicit:
             return np.asarray(after.right_size <= current.right_size + self._slack(current))
         # vᵀPv may have to rise until the equations hold; the misclosures must not outgrow it.

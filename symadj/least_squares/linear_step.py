@@ -11,7 +11,7 @@ from typing import Self
 
 import numpy as np
 
-from symadj.least_squares.blocks import Layout, Stack
+from symadj.least_squares.blocks import BlockLayout, Stack
 from symadj.least_squares.linalg import (
     Array,
     as_divisor,
@@ -76,7 +76,7 @@ class WhitenedStack:
 
 
 @dataclass(frozen=True)
-class Step(_BySet):
+class LinearSolution(_BySet):
     corrections: Array  # δ
     residuals: Array  # v
     whitened_residuals: Array  # their squares sum to vᵀPv
@@ -87,7 +87,9 @@ class Step(_BySet):
 
 
 class Pass:
-    def __init__(self, layout: Layout, roots: list[Array], point: Linearisation, residuals: Array) -> None:
+    def __init__(
+        self, layout: BlockLayout, roots: list[Array], point: Linearisation, residuals: Array
+    ) -> None:
         """`residuals` lead from the measured observations to the point of linearisation."""
         self.layout, self.point, self.residuals = layout, point, residuals
         self.stacks: list[WhitenedStack] = []
@@ -115,7 +117,7 @@ class Pass:
         is_lost = np.abs(doubles(diagonal(triangle))) <= DEPENDENT * norm(doubles(columns), axis=-2)
         self.is_dependent |= is_lost.reshape(len(is_lost), -1).any(axis=1)
 
-    def solve(self, damping: Array | None = None) -> Step:
+    def solve(self, damping: Array | None = None) -> LinearSolution:
         """`damping` is Levenberg-Marquardt's √λ D, for each set and parameter: |√λ D δ|² is added to vᵀPv."""
         sets, count, unknowns = self.design.shape
         corrections = np.zeros((sets, unknowns), dtype=self.design.dtype)
@@ -143,7 +145,7 @@ class Pass:
         for part in self.stacks:
             standardised[:, part.stack.observations] = unit = times(part.basis, part.own(left))
             residuals[:, part.stack.observations] = times(part.root, unit)
-        return Step(corrections, residuals, left, standardised, fitted, root, pivot)
+        return LinearSolution(corrections, residuals, left, standardised, fitted, root, pivot)
 
     def unconstrained(self, scale: Array) -> tuple[Array, Array]:
         """The whitened B / `scale` and f in doubles, for the part of a step that no constraint binds."""

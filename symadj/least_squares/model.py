@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Self
 
-from symadj.least_squares.blocks import Layout
+from symadj.least_squares.blocks import BlockLayout
 from symadj.least_squares.linalg import Array, times
 from symadj.least_squares.linear_step import Linearisation, Pass
 
@@ -15,7 +15,7 @@ _LOST_PIVOT = 2000  # epsilons: what the factorisation can leave of a column tha
 
 @dataclass(frozen=True)
 class AdjustmentModel:
-    layout: Layout
+    layout: BlockLayout
     roots: list[Array]  # of the cofactors, for each stack
     linearise: Callable[[Array, Array, Array], Linearisation]  # at sets, residuals, parameters
     redundancy: int

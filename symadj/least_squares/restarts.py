@@ -9,7 +9,7 @@ import numpy as np
 from symadj.least_squares.iteration import (
     Iteration,
     Outcome,
-    Record,
+    PassRecord,
     Status,
 )
 from symadj.least_squares.linalg import Array
@@ -59,5 +59,5 @@ def _from_algebraic_fit(
     iteration = Iteration(equations, fitted.parameters, point, None, TrustRegion(*start.shape))
     outcome = iteration.run((fitted.status == Status.SOLVED) & point.is_finite)
     squares = float(equations.pass_at(every, point, zeros).right_size[0] ** 2)
-    record = Record(zeros[0], fitted.parameters[0], point.misclosures[0], squares, True)
+    record = PassRecord(zeros[0], fitted.parameters[0], point.misclosures[0], squares, True)
     return replace(outcome, passes=outcome.passes + 1, history=[record, *outcome.history])

@@ -8,13 +8,13 @@ from symadj.document.blocks import Document, Inline, Math, Paragraph
 from symadj.document.language import Language, Wording, language
 from symadj.document.render.unicode_math import inline_text
 from symadj.files.json import Json
-from symadj.marking.answers import Answers
-from symadj.marking.findings import MarkedEntry
-from symadj.marking.general_steps import DerivationMarker, Verdict
-from symadj.marking.verdicts import Verdicts
-from symadj.problem.symbolic.algebra import TooLarge, shortened
-from symadj.problem.symbolic.steps import Steps
-from symadj.problem.symbolic.writer import GeneralPage
+from symadj.formulas.matrix_algebra import TooLarge, shortened
+from symadj.marking.judging.derivation import DerivationMarker, Verdict
+from symadj.marking.judging.findings import MarkedEntry
+from symadj.marking.reading.answers import Answers
+from symadj.marking.report.verdicts import Verdicts
+from symadj.methods.symbolic.matrices import SymbolicMatrices
+from symadj.page.general.writer import GeneralPage
 
 
 class GeneralMarking(Verdicts):
@@ -29,7 +29,9 @@ class GeneralMarking(Verdicts):
     True
     """
 
-    def __init__(self, steps: Steps, answers: Answers, hints: bool, sources: Sequence[Path]) -> None:
+    def __init__(
+        self, steps: SymbolicMatrices, answers: Answers, hints: bool, sources: Sequence[Path]
+    ) -> None:
         self._model, self._student, self._hints, self._sources = steps.model, answers.student, hints, sources
         self._verdicts = DerivationMarker(steps).verdicts(answers.entries)
         self._verdict_of = {own.key: own.verdict for own in self._verdicts}

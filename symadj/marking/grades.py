@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from symadj.marking.keys import expected_keys
+from symadj.marking.judging.points import points_of, shown
 from symadj.marking.marking import Marking, findings_of, teacher_of
-from symadj.marking.points import points_of, shown
-from symadj.problem.results import Result
+from symadj.marking.steps.keys import expected_keys
+from symadj.methods.results import Result
 
 
 def _step_of(key: str) -> str:

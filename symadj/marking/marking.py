@@ -9,19 +9,19 @@ from symadj.document.language import Language, Wording, language
 from symadj.document.printable import FilePath
 from symadj.document.render.unicode_math import inline_text
 from symadj.files.json import Json
-from symadj.marking.answers import Answers, read_answers
 from symadj.marking.arguments import given_problem
-from symadj.marking.findings import Finding, MarkedEntry
 from symadj.marking.general import GeneralMarking
-from symadj.marking.marker import mark
-from symadj.marking.points import points_of
-from symadj.marking.verdicts import Verdicts
-from symadj.marking.wording import message, write_report
-from symadj.problem.methods.solve import solve
-from symadj.problem.page.page import Page
+from symadj.marking.judging.findings import Finding, MarkedEntry
+from symadj.marking.judging.marker import mark
+from symadj.marking.judging.points import points_of
+from symadj.marking.reading.answers import Answers, read_answers
+from symadj.marking.report.verdicts import Verdicts
+from symadj.marking.report.wording import message, write_report
+from symadj.methods.results import Result
+from symadj.methods.solve import solve
+from symadj.page.page import Page
+from symadj.problem.general import steps_of
 from symadj.problem.problem import Problem, declarations_of, model_of
-from symadj.problem.results import Result
-from symadj.problem.symbolic.general import steps_of
 
 
 def reference(problem: Problem) -> Result:

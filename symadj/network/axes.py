@@ -37,7 +37,7 @@ class Convention:
 
 
 @dataclass(frozen=True)
-class Frame:
+class AxisConvention:
     """How a file's y and x give east and north, and which way its angles turn."""
 
     east: tuple[str, int] = ("y", 1)

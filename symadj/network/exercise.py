@@ -12,19 +12,19 @@ from symadj.errors import SymadjError
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.plain import formula_text
 from symadj.formulas.tree import Literal, Name, names_in, substituted
+from symadj.model.model import Model
 from symadj.network.conditions.choice import Choice, choose_conditions
-from symadj.network.conditions.construction import Frame, Place
+from symadj.network.conditions.construction import Construction, Place
 from symadj.network.conditions.cycles import GROUND
-from symadj.network.conditions.figure import EAST, HEIGHT, NORTH, Figure, takes
-from symadj.network.conditions.terms import ZERO, Term, cos, sin, total
+from symadj.network.conditions.geometry import EAST, HEIGHT, NORTH, Geometry, takes
+from symadj.network.conditions.terms import ZERO, ConditionTerm, cos, sin, total
 from symadj.network.kinds import LINE_LENGTH, Measure
-from symadj.network.names import Names
+from symadj.network.names import NetworkNames
 from symadj.network.report.misclosures import condition_name
 from symadj.network.results import NetworkResult
 from symadj.network.sketch import MOST_LABELS, add_figures
 from symadj.network.steps import angle_notations, parametric_model, shared_notation
 from symadj.network.variation import add_rules
-from symadj.problem.model import Model
 from symadj.problem.problem import Problem, declarations_of
 from symadj.units.digits import showing
 from symadj.units.quantity import Notation, Quantity, as_unit
@@ -37,7 +37,7 @@ def _wording(words: Callable[[Language], str]) -> dict[str, str]:
     return {code: words(language(code)) for code in codes()}
 
 
-def _by_line_length(problem: Problem, result: NetworkResult, names: Names) -> dict[str, str]:
+def _by_line_length(problem: Problem, result: NetworkResult, names: NetworkNames) -> dict[str, str]:
     """The sigmas that follow from the lines' given lengths, which become constants: students need them."""
     found = {}
     for row, name in enumerate(names.observations):
@@ -55,7 +55,7 @@ def _by_line_length(problem: Problem, result: NetworkResult, names: Names) -> di
     return found
 
 
-def _problem(result: NetworkResult, names: Names, model: Model, roles: tuple[str, ...]) -> Problem:
+def _problem(result: NetworkResult, names: NetworkNames, model: Model, roles: tuple[str, ...]) -> Problem:
     """With the model's quantities of these roles."""
     network = result.network
     options: dict[str, Any] = {
@@ -88,7 +88,7 @@ def exercise(result: NetworkResult, method: str) -> Problem:
 
 
 def _parametric_problem(result: NetworkResult) -> Problem:
-    network, names = result.network, Names(result.network, with_own=True)
+    network, names = result.network, NetworkNames(result.network, with_own=True)
     model = parametric_model(result, names)
     problem = _problem(result, names, model, ("constant", "parameter"))
     for equation in model.equations:
@@ -140,7 +140,7 @@ def _conditional_problem(result: NetworkResult) -> Problem:
     return problem
 
 
-def _declare(problem: Problem, choice: Choice, wanted: Set[str], used: Sequence[Term]) -> None:
+def _declare(problem: Problem, choice: Choice, wanted: Set[str], used: Sequence[ConditionTerm]) -> None:
     """The fixed coordinates, the auxiliary unknowns, and the formulas that lead to what is wanted or used."""
     figure = choice.figure
     lengths, angles = Notation(figure.network.convention.unit, 0), angle_notations(figure.result)[0]
@@ -162,25 +162,25 @@ def _declare(problem: Problem, choice: Choice, wanted: Set[str], used: Sequence[
             (problem.derived if name in wanted else problem.auxiliary)(name, formula.text)
 
 
-def _local_places(frame: Frame | None) -> dict[int, Place]:
+def _local_places(frame: Construction | None) -> dict[int, Place]:
     """For the sketch of a free figure, so that it follows a variant. It is turned as the network lies."""
     if not (frame and frame.is_local) or len(frame.figure.result.residuals) > MOST_LABELS:
         return {}
     if not (degrees := round(math.degrees(frame.origin)) % 360):
         return frame.places
-    turn = Term(f"{degrees}°", frame.origin)
+    turn = ConditionTerm(f"{degrees}°", frame.origin)
     return {
         point: (u * cos(turn) + v * sin(turn), v * cos(turn) - u * sin(turn))
         for point, (u, v) in frame.places.items()
     }
 
 
-def _coordinates(figure: Figure, frame: Frame | None) -> dict[tuple[int, int], str]:
+def _coordinates(figure: Geometry, frame: Construction | None) -> dict[tuple[int, int], str]:
     """The names of the new points' coordinates, as far as the fixed points define them."""
-    found: dict[tuple[int, int], Term] = {}
+    found: dict[tuple[int, int], ConditionTerm] = {}
     for point, place in frame.places.items() if frame and not frame.is_local else ():
         found |= {(point, EAST): place[EAST], (point, NORTH): place[NORTH]}
-    heights: dict[object, Term] = {
+    heights: dict[object, ConditionTerm] = {
         point: own for (point, axis), own in figure.fixed.items() if axis == HEIGHT
     }
     for node, _, number, sign in figure.offsets[HEIGHT].reached(GROUND):

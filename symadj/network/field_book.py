@@ -20,7 +20,7 @@ from symadj.errors import Notice, SymadjError, at, quoted
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.tree import Node, is_zero
 from symadj.least_squares.linalg import Array
-from symadj.network.axes import AXES, Convention, Frame
+from symadj.network.axes import AXES, AxisConvention, Convention
 from symadj.network.kinds import KINDS, LINE_LENGTH, Kind
 from symadj.network.model import END_NAMES, Role, described
 from symadj.network.rows import Row, Rows
@@ -56,7 +56,7 @@ class FieldBook:
     title: Wording = ""
     sources: list[Path] = field(default_factory=list)  # the files that it came from
     options: dict[str, object] = field(default_factory=dict)  # those files' arguments for `solve`
-    frame: Frame = field(default_factory=Frame)
+    frame: AxisConvention = field(default_factory=AxisConvention)
     angle_notation: Notation | None = None
     packs_angles: bool = False  # a bare angle is DD.MMSS
     convention: Convention = field(default_factory=Convention)

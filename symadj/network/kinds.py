@@ -15,7 +15,7 @@ from symadj.formulas.derivatives import partials
 from symadj.formulas.parse import parse_formula
 from symadj.formulas.tree import Call, Node, names_in, walk
 from symadj.least_squares.linalg import Array
-from symadj.network.axes import COORDINATES, ORIENTATION, Frame
+from symadj.network.axes import COORDINATES, ORIENTATION, AxisConvention
 from symadj.units.dimension import ANGLE, LENGTH, PLAIN, Dimension
 from symadj.units.unit import Unit
 
@@ -75,7 +75,7 @@ class Kind:
     is_plumb: bool = False  # an offset that should be zero, so it holds neither rotation nor scale
     own_data: Mapping[str, Unit] = field(default_factory=dict, compare=False)  # which each row must give
     # The rest is set for each network, by `in_network`.
-    frame: Frame = field(default_factory=Frame)
+    frame: AxisConvention = field(default_factory=AxisConvention)
     has_heights: bool = True
     has_curvature: bool = False
     has_scale: bool = False
@@ -161,7 +161,9 @@ class Kind:
 
 
 @lru_cache(maxsize=256)
-def in_network(kind: Kind, frame: Frame, has_heights: bool, has_curvature: bool, has_scale: bool) -> Kind:
+def in_network(
+    kind: Kind, frame: AxisConvention, has_heights: bool, has_curvature: bool, has_scale: bool
+) -> Kind:
     """A built-in kind in a network's axes, without the heights, curvature and scale that it lacks."""
     return replace(
         kind, frame=frame, has_heights=has_heights, has_curvature=has_curvature, has_scale=has_scale

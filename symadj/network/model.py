@@ -15,9 +15,9 @@ from symadj.errors import Notice, SymadjError, at
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
-from symadj.network.axes import Convention, Frame
+from symadj.model.options import Options
+from symadj.network.axes import AxisConvention, Convention
 from symadj.network.kinds import LINE_LENGTH, READINGS, Kind, Measure
-from symadj.problem.options import Options
 from symadj.units.quantity import Notation
 from symadj.units.unit import GON
 
@@ -117,7 +117,7 @@ class NetworkModel:
     groups: Sequence[Group]
     sets: Sequence[tuple[int, str]]  # the station and the name of each orientation
     correlated: Sequence[tuple[Array, Array, Array]] = ()  # two arrays of rows among all observations, and ρ
-    frame: Frame = field(default_factory=Frame)
+    frame: AxisConvention = field(default_factory=AxisConvention)
     angle_notation: Notation | None = None
     options: Options = field(default_factory=Options)
     relative: Sequence[tuple[int, int]] = ()

@@ -9,15 +9,15 @@ import numpy as np
 
 from symadj import limits
 from symadj.errors import Notice, SymadjError, at, quoted, suggestion
-from symadj.files.garbage import collection_paused
+from symadj.files.garbage_collector import collection_paused
 from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
+from symadj.model.options import Options
 from symadj.network.dimension_reduction import reduced_to_dimension
 from symadj.network.field_book import FieldBook, Point
 from symadj.network.kinds import HEIGHTS, LINE_LENGTH, READINGS, SCALE, Kind, in_network
 from symadj.network.model import Group, NetworkModel, Role, described
 from symadj.network.rows import Rows
-from symadj.problem.options import Options
 
 
 def network_model(book: FieldBook, options: Options, relative: object = None) -> NetworkModel:

@@ -11,7 +11,7 @@ from symadj.network.model import NetworkModel
 _LONGEST_LABEL = 12  # characters; three of them must fit into a name
 
 
-class Names:
+class NetworkNames:
     """The user's own names count only `with_own`, so that a report never fails on one."""
 
     def __init__(self, network: NetworkModel, with_own: bool = False) -> None:

@@ -20,6 +20,8 @@ from symadj.formulas.dimensions import Dimensions
 from symadj.formulas.reader import Formula, FormulaReader, SymbolOrName
 from symadj.formulas.symbols import symbol_of
 from symadj.least_squares.linalg import Array
+from symadj.model.inputs import name_of
+from symadj.model.options import read_options
 from symadj.network.axes import COORDINATES, ORIENTATION, Convention
 from symadj.network.field_book import FieldBook, Handle, Point, read_face
 from symadj.network.kinds import HEIGHTS, LINE_LENGTH, Kind
@@ -31,8 +33,6 @@ from symadj.network.results import NetworkResult
 from symadj.network.rows import Row
 from symadj.network.sigmas import row_sigma
 from symadj.network.solution import NetworkSolution, PointId, counted
-from symadj.problem.inputs import name_of
-from symadj.problem.options import read_options
 from symadj.problem.problem import Problem, declarations_of
 from symadj.problem.solution import Solution
 from symadj.units.digits import DMS

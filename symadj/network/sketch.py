@@ -9,7 +9,7 @@ import numpy as np
 from symadj import limits
 from symadj.network.kinds import Measure
 from symadj.network.model import NetworkModel
-from symadj.network.names import Names
+from symadj.network.names import NetworkNames
 from symadj.network.results import NetworkResult
 from symadj.problem.problem import Problem
 
@@ -41,7 +41,7 @@ def _around_a_circle(network: NetworkModel, points: list[int]) -> list[int]:
 def add_figures(
     problem: Problem,
     result: NetworkResult,
-    names: Names,
+    names: NetworkNames,
     placed: Mapping[int, list[str]],
     drawn: Mapping[int, list[str]] | None = None,
 ) -> None:

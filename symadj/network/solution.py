@@ -12,14 +12,14 @@ from symadj.document.printable import FilePath, Printable
 from symadj.document.writer import Writer
 from symadj.errors import SymadjError, SymadjWarning, refuse_unknown
 from symadj.files.json import Json
+from symadj.methods.solve import solve
 from symadj.network.report.comparison import comparison_json, write_comparison
 from symadj.network.report.json import coordinates_csv, network_json, points_json
 from symadj.network.report.maps import plan, spatial_view
 from symadj.network.report.notices import failed_test, warning_texts
 from symadj.network.results import NetworkResult
-from symadj.problem.methods.solve import solve
-from symadj.problem.page.page import Page
-from symadj.problem.page.sections import write_steps
+from symadj.page.page import Page
+from symadj.page.solution import write_steps
 
 PointId = str | int
 

@@ -21,12 +21,12 @@ from symadj.formulas.tree import (
     substituted,
     summed,
 )
+from symadj.model.model import Equation, Model, Variable
 from symadj.network.adjustment.equations import ObservationEquations
 from symadj.network.axes import AXES, COORDINATES, ORIENTATION
 from symadj.network.model import Group
-from symadj.network.names import Names
+from symadj.network.names import NetworkNames
 from symadj.network.results import NetworkResult
-from symadj.problem.model import Equation, Model, Variable
 from symadj.units.digits import DMS, MOST_DIGITS, showing, trimmed
 from symadj.units.dimension import ANGLE, LENGTH, Dimension
 from symadj.units.quantity import Notation, Quantity
@@ -72,7 +72,7 @@ def angle_notations(result: NetworkResult) -> tuple[Notation, Unit]:
 
 
 class _Builder:
-    def __init__(self, result: NetworkResult, names: Names) -> None:
+    def __init__(self, result: NetworkResult, names: NetworkNames) -> None:
         network = result.network
         self.result, self.network = result, network
         self.angles, self.small_angle = angle_notations(result)
@@ -144,10 +144,10 @@ def step_by_step(result: NetworkResult) -> Model:
             f"the step-by-step page is for networks of up to {MOST_OBSERVATIONS} observations, and this one "
             f"has {len(result.residuals)}. Leave steps out."
         )
-    return parametric_model(result, Names(result.network))
+    return parametric_model(result, NetworkNames(result.network))
 
 
-def parametric_model(result: NetworkResult, names: Names) -> Model:
+def parametric_model(result: NetworkResult, names: NetworkNames) -> Model:
     network, builder = result.network, _Builder(result, names)
     coordinates, orientations = builder.coordinates(), builder.orientations()
     equations, observed = [], []

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from symadj.least_squares.linalg import Array, as_divisor, norm
+from symadj.methods.evaluation import given_values
+from symadj.model.model import Model
 from symadj.network.results import NetworkResult
-from symadj.problem.methods.evaluation import given_values
-from symadj.problem.model import Model
 from symadj.problem.problem import Problem
 from symadj.units.quantity import Quantity
 

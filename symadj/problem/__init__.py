@@ -1,1 +1,1 @@
-"""A problem: its declarations, model, methods, page and files."""
+"""`Problem` and `Solution` as users get them, with their files and their JSON."""

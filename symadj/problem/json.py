@@ -7,11 +7,11 @@ from symadj.document.language import language
 from symadj.document.render.unicode_math import inline_text
 from symadj.files.json import FORMAT, Json, present
 from symadj.least_squares.ellipses import ConfidenceRegion, Ellipse
-from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import Quality
-from symadj.problem.model import Model
-from symadj.problem.page.statement import worded
-from symadj.problem.results import Precision, Result, Simulation
+from symadj.methods.matrices import json_matrices
+from symadj.methods.results import Precision, Result, SimulationResult
+from symadj.model.model import Model
+from symadj.page.sections.statement import worded
 
 
 def ellipse_json(ellipse: Ellipse, region: ConfidenceRegion) -> Json:
@@ -175,21 +175,6 @@ def _derived(result: Result, name: str) -> Json:
     return entry | present(required_sigmas=present(**result.required_sigmas.get(name, {})))
 
 
-def json_matrices(result: Result) -> dict[str, Array]:
-    model, matrices = result.model, {}
-    outputs = model.derived if result.adjustment else model.unknowns
-    of_x, of_y = (model.sizes(names)[:, None] for names in (model.observations, outputs))
-    if result.adjustment:
-        matrices = dict(result.adjustment.matrices)
-    elif outputs:
-        matrices["J"] = (result.jacobian.T * of_x).T / of_y if len(of_x) else result.jacobian
-    if result.input_covariance is not None and not result.adjustment:
-        matrices["Sigma_xx"] = (result.input_covariance / of_x).T / of_x
-    if result.precision and outputs:
-        matrices["Sigma_yy"] = (result.precision.between(outputs) / of_y).T / of_y
-    return matrices
-
-
 def _precision(result: Result, precision: Precision) -> Json:
     region, variables = precision.region, result.model.variables
     rows = [
@@ -210,7 +195,7 @@ def _precision(result: Result, precision: Precision) -> Json:
     )
 
 
-def simulation_json(simulation: Simulation) -> Json:
+def simulation_json(simulation: SimulationResult) -> Json:
     return present(
         samples=simulation.samples,
         failed=simulation.failed,

@@ -8,10 +8,10 @@ import numpy as np
 from symadj.errors import SymadjError, at, listed
 from symadj.formulas.reader import SymbolOrName
 from symadj.least_squares.iteration import Status
-from symadj.problem.inputs import input_key, known_name
-from symadj.problem.methods.batch import REASONS, Batch, solve_batch
-from symadj.problem.methods.solve import refuse_missing_values
-from symadj.problem.model import Model
+from symadj.methods.batch import REASONS, Batch, solve_batch
+from symadj.methods.solve import refuse_missing_values
+from symadj.model.inputs import input_key, known_name
+from symadj.model.model import Model
 from symadj.problem.solution import lacking
 from symadj.units.arrays import array_in_si
 

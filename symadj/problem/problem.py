@@ -24,25 +24,26 @@ from symadj.files.output import refuse_overwriting, write_whole
 from symadj.formulas.names import latex_of
 from symadj.formulas.reader import Formula, SymbolOrName
 from symadj.formulas.sympy_units import without_sympy_units
-from symadj.problem.changes import change_value
-from symadj.problem.covariances import computed_quantity, computed_value
-from symadj.problem.declarations import Declarations, Declared
-from symadj.problem.inputs import entries_of, equation_rows, known_name, label_of, name_of
+from symadj.methods.chaining import Handover
+from symadj.methods.evaluation import in_doubles, named_values
+from symadj.methods.solve import solve
+from symadj.methods.symbolic.functions import numpy_function
+from symadj.methods.symbolic.matrices import InSigmas, SymbolicMatrices
+from symadj.model.changes import change_value
+from symadj.model.covariances import computed_quantity, computed_value
+from symadj.model.declarations import Declarations, Declared
+from symadj.model.inputs import entries_of, equation_rows, known_name, label_of, name_of
+from symadj.model.marking_scheme import read_scheme
+from symadj.model.model import Model
+from symadj.model.options import Option, read_options
+from symadj.model.series import member_name, members
+from symadj.model.validation import given_quantity, place_of, validated_model, with_stand_ins
+from symadj.page.general.declarations import write_declarations
+from symadj.page.general.writer import GeneralPage
+from symadj.problem.general import GeneralSolution
 from symadj.problem.many import Solutions, solve_many
-from symadj.problem.marking_scheme import read_scheme
-from symadj.problem.methods.evaluation import in_doubles, named_values
-from symadj.problem.methods.solve import solve
-from symadj.problem.model import Model
-from symadj.problem.options import Option, read_options
-from symadj.problem.series import member_name, members
 from symadj.problem.solution import Solution, result_of, symbols_of_solution
-from symadj.problem.symbolic.declarations import write_declarations
-from symadj.problem.symbolic.functions import numpy_function
-from symadj.problem.symbolic.general import GeneralSolution
-from symadj.problem.symbolic.steps import InSigmas, Steps
-from symadj.problem.symbolic.writer import GeneralPage
 from symadj.problem.toml_writer import problem_text, varies_by_functions, vary_table
-from symadj.problem.validation import given_quantity, place_of, validated_model, with_stand_ins
 from symadj.units.arrays import as_list, series
 from symadj.units.numbers import AmbiguousNumber
 from symadj.units.quantity import PintUnit, Value, as_unit, with_sigma
@@ -539,7 +540,7 @@ class Problem:
             exact = result.true_errors and result.true_errors.exact_errors.get(name)
             parts = {"value": value, "error": error, "exact_error": exact, **shown}
             symbols.append(self._declare("observation", earlier_symbols[name], **parts))
-            self._declared.taken[name] = result
+            self._declared.taken[name] = Handover(result)
         return symbols[0] if len(symbols) == 1 else tuple(symbols)
 
     def correlation(self, a: SymbolOrName, b: SymbolOrName, rho: Value) -> None:
@@ -917,7 +918,7 @@ class Problem:
             has_values = all(model.variables[name].value for name in model.program.inputs)
             start = named_values(model, in_doubles(model)) if has_values else None
             adjusted = cache(lambda: solve(model).values)
-            function = numpy_function(Steps(model, symbols, start), what, arguments, adjusted)
+            function = numpy_function(SymbolicMatrices(model, symbols, start), what, arguments, adjusted)
         if adjusted.cache_info().currsize:
             warnings.warn(
                 "the function keeps the parameters at their solved values, whatever its arguments. "

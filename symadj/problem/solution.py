@@ -15,18 +15,18 @@ from symadj.document.render.unicode_math import inline_text, one_line
 from symadj.errors import SymadjError, at, refuse_unknown
 from symadj.files.json import Json
 from symadj.formulas.reader import SymbolOrName
-from symadj.problem import results
-from symadj.problem.inputs import known_name
+from symadj.methods import results
+from symadj.methods.matrices import named_matrix
+from symadj.methods.planning import required_factor
+from symadj.methods.simulation import simulate
+from symadj.methods.symbolic.matrices import SymbolicMatrices
+from symadj.model.inputs import known_name
+from symadj.model.options import read_options
+from symadj.page.page import Page
+from symadj.page.plots.ellipses import ellipse_figure
+from symadj.page.sections.simulation import cloud_figures, simulation_part, simulation_verdict
+from symadj.page.solution import solution_page, write_solution
 from symadj.problem.json import public_method, result_json, simulation_json, warning_texts
-from symadj.problem.matrices import named_matrix
-from symadj.problem.methods.planning import required_factor
-from symadj.problem.methods.simulation import simulate
-from symadj.problem.options import read_options
-from symadj.problem.page.ellipse_figures import ellipse_figure
-from symadj.problem.page.page import Page
-from symadj.problem.page.sections import solution_page, write_solution
-from symadj.problem.page.simulation import cloud_figures, simulation_part, simulation_verdict
-from symadj.problem.symbolic.steps import Steps
 from symadj.units.quantity import Value
 from symadj.units.settings import positive
 
@@ -250,8 +250,8 @@ class Solution(Printable):
         return self._steps.partial_matrix(names, model.program.variables)
 
     @cached_property
-    def _steps(self) -> Steps:
-        return Steps(self._result.model, self._symbols, self._result.start)
+    def _steps(self) -> SymbolicMatrices:
+        return SymbolicMatrices(self._result.model, self._symbols, self._result.start)
 
     def matrix(self, name: str) -> np.ndarray:
         """A matrix or a vector of the solution, as in JSON.
@@ -485,7 +485,7 @@ class Simulation(Printable):
     """
 
     def __init__(
-        self, result: results.Result, simulation: results.Simulation, sources: Sequence[Path]
+        self, result: results.Result, simulation: results.SimulationResult, sources: Sequence[Path]
     ) -> None:
         self._result, self._simulation, self._sources = result, simulation, sources
 

@@ -8,9 +8,9 @@ from typing import Any, cast
 from symadj import limits
 from symadj.errors import Notice, SymadjError, at, quoted
 from symadj.files.toml import as_table, check_format, keyed, read_toml, restored_latex
-from symadj.problem.inputs import name_of
-from symadj.problem.marking_scheme import read_scheme
-from symadj.problem.options import OPTION_NAMES, read_options
+from symadj.model.inputs import name_of
+from symadj.model.marking_scheme import read_scheme
+from symadj.model.options import OPTION_NAMES, read_options
 from symadj.problem.problem import Problem, declarations_of
 from symadj.problem.series_file import read_column
 from symadj.problem.solution import Solution

@@ -10,12 +10,12 @@ from symadj.document.render.latex import picture_name
 from symadj.files.toml import FORMAT, toml_key, toml_value
 from symadj.formulas.plain import formula_text
 from symadj.formulas.tree import Literal, Node
-from symadj.problem.declarations import Declarations
-from symadj.problem.marking_scheme import scheme_table
-from symadj.problem.methods.stochastic import earlier_fits
-from symadj.problem.model import Model, Variable
-from symadj.problem.options import OPTION_NAMES, Options
-from symadj.problem.sketch.declaration import sketch_table
+from symadj.methods.stochastic import earlier_fits
+from symadj.model.declarations import Declarations
+from symadj.model.marking_scheme import scheme_table
+from symadj.model.model import Model, Variable
+from symadj.model.options import OPTION_NAMES, Options
+from symadj.model.sketch_declaration import sketch_table
 from symadj.units.printing import quantity_text
 from symadj.units.quantity import Quantity, as_quantity, is_pint
 from symadj.units.unit import Unit

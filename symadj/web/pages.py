@@ -11,15 +11,15 @@ from symadj.document.language import language
 from symadj.document.render.html import Html, as_html
 from symadj.errors import SymadjError
 from symadj.loading import as_problem
-from symadj.marking.answers import read_answers
-from symadj.marking.form import Online, Owner, exercise_of, fields_of, form_page, with_ending
-from symadj.marking.marker import mark
+from symadj.marking.forms.form import Online, Owner, exercise_of, fields_of, form_page, with_ending
+from symadj.marking.judging.marker import mark
 from symadj.marking.marking import reference
-from symadj.marking.wording import as_read, message
-from symadj.problem.page.page import Page
-from symadj.problem.page.sections import solution_page, write_solution
+from symadj.marking.reading.answers import read_answers
+from symadj.marking.report.wording import as_read, message
+from symadj.methods.results import Result
+from symadj.page.page import Page
+from symadj.page.solution import solution_page, write_solution
 from symadj.problem.problem import Problem, declarations_of
-from symadj.problem.results import Result
 
 OWN_NUMBERS = 0  # the seed of the teacher's problem as it stands
 _sources: dict[Path, list[Path]] = {}  # what each file read when it last loaded

@@ -24,7 +24,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from symadj import limits
 from symadj.document.language import language
 from symadj.errors import SymadjError
-from symadj.marking.form import asset, with_ending
+from symadj.marking.forms.form import asset, with_ending
 from symadj.web import pages
 from symadj.web.workers import TooSlow, Workers
 

@@ -8,10 +8,10 @@ import pytest
 from support import CHROMIUM, needs_browser, needs_tex
 
 from symadj.document.blocks import Figure, Label, Math
-from symadj.document.label_search import CLEARANCE
 from symadj.document.lettering import lettering
 from symadj.document.render.latex_text import inline_latex
 from symadj.document.render.svg import as_svg
+from symadj.figures.label_search import CLEARANCE
 
 SYMBOLS = r"""a i M W g \alpha \beta_C \nu_A^B d_{AB} \nu_B^{T_1} T_{12} {B}' \bar{l}
 \mathit{dist}_1 H_{\mathrm{top}} \Delta\,h_{10} x_{A,B} \Omega \varphi_{\Delta\,y}

@@ -4,7 +4,7 @@ import symadj as sa
 from symadj.document.blocks import Display
 from symadj.document.language import language
 from symadj.document.render.unicode_math import one_line
-from symadj.problem.page.sections import write_steps
+from symadj.page.solution import write_steps
 
 
 def problem_of(observations, derived, auxiliary=""):

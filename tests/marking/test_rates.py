@@ -10,8 +10,8 @@ from students import Student, work
 from support import PROBLEM_EXAMPLES, example_file, run, solved
 
 import symadj as sa
-from symadj.marking.answers import read_answers
 from symadj.marking.marking import Marking, findings_of, reference
+from symadj.marking.reading.answers import read_answers
 from symadj.problem.problem import model_of
 from symadj.problem.toml_writer import problem_text
 

@@ -13,8 +13,8 @@ from symadj.document.language import language
 from symadj.document.render.unicode_math import one_line
 from symadj.formulas.printer import partial
 from symadj.formulas.symbols import symbol_of
-from symadj.marking.answers import read_answers
-from symadj.problem.page.symbols import symbol_in
+from symadj.marking.reading.answers import read_answers
+from symadj.page.symbols import symbol_in
 
 TRIANGLE = sa.Problem()
 for name, value in {"alpha": "41°33'", "beta": "78°57'", "gamma": "59°27'"}.items():

@@ -11,11 +11,11 @@ from support import PROBLEM_EXAMPLES, example_file, solved
 
 import symadj as sa
 from symadj.document.blocks import Label
-from symadj.document.plots import BLUE, LIGHT, RED
 from symadj.document.render.unicode_math import inline_text
-from symadj.problem.page.ellipse_figures import ellipse_figure
-from symadj.problem.page.error_plots import contribution_figures, linearisation_errors, linearisation_figures
-from symadj.problem.page.fit_figure import fit_figure
+from symadj.figures.plots import BLUE, LIGHT, RED
+from symadj.page.plots.ellipses import ellipse_figure
+from symadj.page.plots.fit import fit_figure
+from symadj.page.plots.true_errors import contribution_figures, linearisation_errors, linearisation_figures
 
 WITH_ERRORS = [name for name in PROBLEM_EXAMPLES if name.startswith("true_error")]
 

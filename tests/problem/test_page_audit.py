@@ -18,7 +18,7 @@ from symadj.document.render.unicode_math import one_line
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.latex_reader import formula_from_latex
 from symadj.formulas.parse import parse_formula
-from symadj.problem.page.sections import write_steps
+from symadj.page.solution import write_steps
 from symadj.units.quantity import read_quantity
 
 DERIVATIVE = re.compile(r"\\frac\{\\partial ?(.*)\}\{\\partial ?(.*)\}")

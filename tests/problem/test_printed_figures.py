@@ -12,7 +12,7 @@ from support import PROBLEM_EXAMPLES, SHARED, in_full, needs_shared
 import symadj as sa
 from symadj.document.blocks import Display, Heading
 from symadj.document.language import language
-from symadj.problem.page.sections import write_steps
+from symadj.page.solution import write_steps
 
 SIZES = {"mm": 1e-3, "cm": 1e-2, "dm": 0.1, "m": 1, "km": 1e3, "ft": 0.3048, "L": 1e-3}
 SIZES |= {"gon": np.pi / 200, "mgon": np.pi / 2e5, "cc": np.pi / 2e6}

@@ -13,9 +13,9 @@ from support import PROBLEM_EXAMPLES, example_file, solved
 
 import symadj as sa
 from symadj.document.blocks import Stroke
-from symadj.document.label_search import LEADER_WIDTH
-from symadj.document.marks import smooth
-from symadj.document.plots import BLUE, GREY, RED
+from symadj.figures.label_search import LEADER_WIDTH
+from symadj.figures.plots import BLUE, GREY, RED
+from symadj.figures.strokes import smooth
 
 WITHOUT_SKETCH = ("ellipse_02", "check_02", "parametric_04")
 SKETCHED = [name for name in PROBLEM_EXAMPLES if not name.startswith(WITHOUT_SKETCH)]

@@ -9,8 +9,8 @@ from support import PROBLEM_EXAMPLES, example_file, refusal
 
 import symadj as sa
 from symadj.formulas.reader import FormulaReader
-from symadj.problem.model import Model, Variable
-from symadj.problem.sketch.declaration import read_sketch, sketch_table
+from symadj.model.model import Model, Variable
+from symadj.model.sketch_declaration import read_sketch, sketch_table
 from symadj.problem.toml_writer import problem_text
 
 PROBLEM = """[observations]

@@ -9,7 +9,7 @@ from support import example_file, refusal, solved
 
 import symadj as sa
 from symadj.document.language import language
-from symadj.problem.page.sections import SECTIONS
+from symadj.page.solution import SECTIONS
 
 STATION = """
 [observations]

@@ -7,7 +7,7 @@ import numpy as np
 
 from symadj.errors import SymadjError
 from symadj.network.adjustment.equations import ObservationEquations
-from symadj.network.adjustment.passes import GROSS_MISFIT, Adjustment, adjust
+from symadj.network.adjustment.passes import GROSS_MISFIT, NetworkAdjustment, adjust
 from symadj.network.adjustment.weights import all_sigmas
 from symadj.network.failures import NotConverged
 from symadj.network.model import NetworkModel
@@ -18,7 +18,7 @@ _MOST_TRIALS = 40
 _MOST_WORK = 200_000  # observations in all trials together
 
 
-def adjust_for_tests(network: NetworkModel) -> Adjustment:
+def adjust_for_tests(network: NetworkModel) -> NetworkAdjustment:
     """If one observation bends it, this is a single pass from where the others put the points."""
     try:
         adjustment = adjust(network)
@@ -31,18 +31,18 @@ def adjust_for_tests(network: NetworkModel) -> Adjustment:
     return _straightened(network, adjustment.sigma0_ratio / GROSS_MISFIT) or adjustment
 
 
-def _straightened(network: NetworkModel, bound: float) -> Adjustment | None:
+def _straightened(network: NetworkModel, bound: float) -> NetworkAdjustment | None:
     """Nothing, unless leaving out one observation brings σ̂₀ / σ₀ under the bound."""
     best = None
     for row in _suspects(network):
         with suppress(SymadjError):  # the rest may not hold, or may still have the blunder
-            trial = Adjustment(network.without(row))
+            trial = NetworkAdjustment(network.without(row))
             if trial.redundancy and trial.sigma0_ratio < bound:
                 best, bound = trial, trial.sigma0_ratio
     if best is None:
         return None
     one_pass = replace(network, options=replace(network.options, iterations=1))
-    return Adjustment(one_pass, best.state[: network.coordinates.size].reshape(-1, 3))
+    return NetworkAdjustment(one_pass, best.state[: network.coordinates.size].reshape(-1, 3))
 
 
 def _suspects(network: NetworkModel) -> list[int]:

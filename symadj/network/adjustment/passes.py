@@ -37,7 +37,7 @@ _WELL_OBSERVED = 6.0  # observations of an unknown, beyond which more do not mak
 _SLACK, _LEAST_SLACK = 1e-12, 1e-6
 
 
-class Adjustment:
+class NetworkAdjustment:
     """A network at its minimum, with the factor of its last normal equations."""
 
     def __init__(self, network: NetworkModel, start: Array | None = None) -> None:
@@ -155,9 +155,9 @@ def _has_moved(factorised: LinearModel, now: LinearModel, is_coordinate: Array) 
     return bool((change > _UNMOVED * size).any())
 
 
-def adjust(network: NetworkModel) -> Adjustment:
+def adjust(network: NetworkModel) -> NetworkAdjustment:
     try:
-        adjustment = Adjustment(network)
+        adjustment = NetworkAdjustment(network)
     except NotConverged:
         _refuse_wrong_angle_unit(network, np.inf)
         raise
@@ -180,7 +180,7 @@ def _refuse_wrong_angle_unit(network: NetworkModel, sigma0_ratio: float) -> None
             for group in network.groups
         ]
         try:
-            fits = bool(chosen) and Adjustment(replace(network, groups=groups)).sigma0_ratio < min(
+            fits = bool(chosen) and NetworkAdjustment(replace(network, groups=groups)).sigma0_ratio < min(
                 sigma0_ratio / GROSS_MISFIT, _ROUGH_FIT
             )
         except SymadjError:

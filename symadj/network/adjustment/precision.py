@@ -8,15 +8,15 @@ from scipy import sparse
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import Diagonals, Quality, assess
 from symadj.least_squares.sparse import Sparse, diagonal_of_product
-from symadj.network.adjustment.passes import Adjustment
+from symadj.network.adjustment.passes import NetworkAdjustment
 
 _CANCELLED = 1e-11  # share of a cofactor that the S-transformation leaves of a zero
 
 
-class Cofactors:
+class DatumCofactors:
     """Entries of the unknowns' cofactor matrix in the datum of minimum norm: S Q₀ Sᵀ, one entry at a time."""
 
-    def __init__(self, adjustment: Adjustment, pairs: Sequence[Array]) -> None:
+    def __init__(self, adjustment: NetworkAdjustment, pairs: Sequence[Array]) -> None:
         """`pairs` are arrays of places in the state; the entries among each row's places are made ready."""
         equations, datum = adjustment.equations, adjustment.datum
         self._column, pattern = equations.column, equations.pattern()
@@ -48,7 +48,7 @@ class Cofactors:
         return matrices
 
 
-def quality_of(adjustment: Adjustment, cofactors: Sparse) -> tuple[Quality, Array]:
+def quality_of(adjustment: NetworkAdjustment, cofactors: Sparse) -> tuple[Quality, Array]:
     """The cofactors of adjusted observations are the same in every datum."""
     design, weights, options = adjustment.linear.design, adjustment.weights, adjustment.network.options
     is_perfect = (
@@ -76,6 +76,6 @@ def quality_of(adjustment: Adjustment, cofactors: Sparse) -> tuple[Quality, Arra
     ), residuals
 
 
-def assessed(adjustment: Adjustment) -> tuple[Quality, Array]:
+def assessed(adjustment: NetworkAdjustment) -> tuple[Quality, Array]:
     """With the residuals, where the precision of the points is not wanted."""
-    return quality_of(adjustment, Cofactors(adjustment, []).held)
+    return quality_of(adjustment, DatumCofactors(adjustment, []).held)

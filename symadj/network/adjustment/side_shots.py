@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from symadj.errors import Notice, SymadjError, quoted
-from symadj.network.adjustment.passes import Adjustment
+from symadj.network.adjustment.passes import NetworkAdjustment
 
 _SAME_MARK = 0.05  # m
 
@@ -19,7 +19,7 @@ def _is_slip(typed: str, meant: str) -> bool:
     return any(long[:place] + long[place + 1 :] == short for place in range(len(long)))
 
 
-def coinciding_points(adjustment: Adjustment, unlisted: Sequence[str]) -> list[Notice]:
+def coinciding_points(adjustment: NetworkAdjustment, unlisted: Sequence[str]) -> list[Notice]:
     """Under a like id it is refused; under another it may be a check shot."""
     if not unlisted:
         return []

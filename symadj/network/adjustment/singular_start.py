@@ -7,12 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from symadj.errors import Notice, SymadjError
-from symadj.network.adjustment.passes import Adjustment
+from symadj.network.adjustment.passes import NetworkAdjustment
 from symadj.network.failures import Singular
 from symadj.network.model import NetworkModel, Role
 
 
-def from_a_sound_start(adjust: Callable[[NetworkModel], Adjustment], network: NetworkModel) -> Adjustment:
+def from_a_sound_start(
+    adjust: Callable[[NetworkModel], NetworkAdjustment], network: NetworkModel
+) -> NetworkAdjustment:
     """Such points are computed afresh. A nudge would not do: it would guess between two mirror positions."""
     try:
         return adjust(network)

@@ -7,18 +7,20 @@ import numpy as np
 from symadj.errors import Notice
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import POWER, Quality, critical_w
+from symadj.model.options import Options
 from symadj.network.adjustment.gross_blunders import adjust_for_tests
-from symadj.network.adjustment.passes import Adjustment
+from symadj.network.adjustment.passes import NetworkAdjustment
 from symadj.network.adjustment.precision import assessed
 from symadj.network.model import NetworkModel, described
 from symadj.network.preparation.sets import ENOUGH_FOR_MEDIAN, MEDIAN_TO_SIGMA
 from symadj.network.results import Rejection, Snooping
-from symadj.problem.options import Options
 
 _MANY, _SHARE = 3, 0.1  # more rejections than both speak against the sigmas, not the observations
 
 
-def snoop(first: Adjustment, options: Options, trusts_sigmas: bool) -> tuple[Adjustment, Snooping]:
+def snoop(
+    first: NetworkAdjustment, options: Options, trusts_sigmas: bool
+) -> tuple[NetworkAdjustment, Snooping]:
     """An observation whose removal leaves another unchecked cannot be told from that one.
 
     It is kept out while the search goes on, so that it spoils no other test, and is then put back.
@@ -43,7 +45,7 @@ def snoop(first: Adjustment, options: Options, trusts_sigmas: bool) -> tuple[Adj
         network = replace(first.network, options=options)
         for row in sorted(rejections, reverse=True):
             network = network.without(row)
-        adjustment = Adjustment(network)
+        adjustment = NetworkAdjustment(network)
     if len(rejections) > max(_MANY, _SHARE * first.network.starts[-1]):
         notices.append(Notice("many_rejected", text=str(len(rejections))))
     if rejections:

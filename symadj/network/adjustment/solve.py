@@ -5,9 +5,10 @@ import numpy as np
 from symadj.errors import Notice
 from symadj.least_squares.ellipses import ellipse_of
 from symadj.least_squares.linalg import Array
+from symadj.model.options import Options
 from symadj.network.adjustment.gross_blunders import adjust_for_tests
-from symadj.network.adjustment.passes import GROSS_MISFIT, Adjustment, adjust
-from symadj.network.adjustment.precision import Cofactors, quality_of
+from symadj.network.adjustment.passes import GROSS_MISFIT, NetworkAdjustment, adjust
+from symadj.network.adjustment.precision import DatumCofactors, quality_of
 from symadj.network.adjustment.side_shots import coinciding_points
 from symadj.network.adjustment.singular_start import from_a_sound_start
 from symadj.network.adjustment.snooping import snoop
@@ -20,10 +21,9 @@ from symadj.network.modelling import network_model
 from symadj.network.omissions import leave_out_undetermined
 from symadj.network.preparation.observations import prepared
 from symadj.network.results import NetworkResult
-from symadj.problem.options import Options
 
 
-def _adjustment(book: FieldBook, options: Options, relative: object, rejects: bool) -> Adjustment:
+def _adjustment(book: FieldBook, options: Options, relative: object, rejects: bool) -> NetworkAdjustment:
     """Leaving out one point may loosen the next, so it goes on until the rest holds."""
     first_failure = None
     while True:
@@ -63,7 +63,7 @@ def solve_network(
     equations, datum, count = adjustment.equations, adjustment.datum, network.coordinates.size
     of_points = np.arange(count).reshape(-1, 3)
     of_pairs = of_points[np.array(network.relative, dtype=int).reshape(-1, 2), :2].reshape(-1, 4)
-    cofactors = Cofactors(adjustment, [of_points, of_pairs])
+    cofactors = DatumCofactors(adjustment, [of_points, of_pairs])
     quality, residuals = quality_of(adjustment, cofactors.held)
     difference = np.array([[-1, 0, 1, 0], [0, -1, 0, 1]])
     relative = quality.sigma0**2 * difference @ cofactors.among(of_pairs) @ difference.T
@@ -99,7 +99,7 @@ def solve_network(
     )
 
 
-def _notices(adjustment: Adjustment, holds_datum: Array) -> list[Notice]:
+def _notices(adjustment: NetworkAdjustment, holds_datum: Array) -> list[Notice]:
     network = adjustment.network
     cases = {
         "unobserved_points": ~network.is_used.any(axis=1) & (network.roles != Role.FIXED).all(axis=1),

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from symadj.errors import Notice
-from symadj.network.adjustment.passes import Adjustment
+from symadj.network.adjustment.passes import NetworkAdjustment
 from symadj.network.adjustment.precision import assessed
 from symadj.network.kinds import Kind
 from symadj.network.results import ComponentStep, VarianceComponents
@@ -14,7 +14,7 @@ _LEAST_REDUNDANCY = 0.5  # of a kind; with less, its residuals say next to nothi
 _LEAST_FACTOR = 1e-6  # a smaller one is on its way to zero
 
 
-def estimate_components(first: Adjustment) -> tuple[Adjustment, VarianceComponents]:
+def estimate_components(first: NetworkAdjustment) -> tuple[NetworkAdjustment, VarianceComponents]:
     """A kind that cannot be estimated keeps its given σ, and the others start again."""
     kinds = [group.kind for group in first.network.groups]
     adjustment, factors = first, dict.fromkeys(kinds, 1.0)
@@ -29,7 +29,7 @@ def estimate_components(first: Adjustment) -> tuple[Adjustment, VarianceComponen
         is_settled = all(abs(own.factor / factors[kind] - 1) < _SETTLED for kind, own in step.items())
         factors = {kind: own.factor for kind, own in step.items()}
         groups = [replace(own, variance_factor=factors.get(own.kind, 1.0)) for own in first.network.groups]
-        adjustment = Adjustment(replace(first.network, groups=groups), first.start)
+        adjustment = NetworkAdjustment(replace(first.network, groups=groups), first.start)
         if is_settled:
             break
         if len(steps) == _MOST_STEPS:
@@ -40,7 +40,7 @@ def estimate_components(first: Adjustment) -> tuple[Adjustment, VarianceComponen
     return adjustment, VarianceComponents(steps, notices)
 
 
-def _step(adjustment: Adjustment, factors: dict[Kind, float]) -> dict[Kind, ComponentStep]:
+def _step(adjustment: NetworkAdjustment, factors: dict[Kind, float]) -> dict[Kind, ComponentStep]:
     """Without the kinds that cannot be estimated."""
     network, (quality, residuals) = adjustment.network, assessed(adjustment)
     shares = residuals * (adjustment.weights @ residuals) / adjustment.sigma0**2

@@ -8,10 +8,10 @@ import numpy as np
 from symadj.errors import SymadjError
 from symadj.least_squares.linalg import Array
 from symadj.network.conditions.classical import classical_conditions
-from symadj.network.conditions.construction import Frame, constructed, with_assumptions
-from symadj.network.conditions.figure import EAST, NORTH, Condition, Figure
-from symadj.network.conditions.terms import ZERO, Term
-from symadj.network.names import Names
+from symadj.network.conditions.construction import Construction, constructed, with_assumptions
+from symadj.network.conditions.geometry import EAST, NORTH, Condition, Geometry
+from symadj.network.conditions.terms import ZERO, ConditionTerm
+from symadj.network.names import NetworkNames
 from symadj.network.results import NetworkResult
 
 _CLEARLY_NEW = 0.03  # the part of a condition's gradient that the earlier ones lack; less is ill conditioned
@@ -22,21 +22,21 @@ _CANCELLED = 1e-9  # of the sides' gradients: what rounding leaves of an identit
 
 @dataclass(frozen=True)
 class Choice:
-    figure: Figure
-    frame: Frame | None
+    figure: Geometry
+    frame: Construction | None
     conditions: list[Condition]
     unknowns: tuple[str, ...] = ()  # the figure's auxiliary unknowns, less those that only place it
 
 
 def choose_conditions(result: NetworkResult) -> Choice:
     """Auxiliary unknowns come in only where no conditions, or no coordinates at all, can be had without."""
-    r, figure = result.quality.r, Figure(result, Names(result.network, with_own=True))
+    r, figure = result.quality.r, Geometry(result, NetworkNames(result.network, with_own=True))
     is_plane = figure.is_used[:, EAST].any()
     frame = constructed(figure) if is_plane else None
     conditions = _independent(figure, frame, r)
     if len(conditions) == r and (r or frame or not is_plane):
         return Choice(figure, frame, conditions)
-    figure = Figure(result, Names(result.network, with_own=True), may_assume=True)
+    figure = Geometry(result, NetworkNames(result.network, with_own=True), may_assume=True)
     frame = with_assumptions(figure)
     unknowns = _determined(figure, frame)
     if len(conditions := _independent(figure, frame, r + len(unknowns))) < r + len(unknowns):
@@ -48,7 +48,7 @@ def choose_conditions(result: NetworkResult) -> Choice:
     return Choice(figure, frame, conditions, unknowns)
 
 
-def _determined(figure: Figure, frame: Frame) -> tuple[str, ...]:
+def _determined(figure: Geometry, frame: Construction) -> tuple[str, ...]:
     """The earliest of the auxiliary unknowns give way, as they are what a free figure is placed by."""
     first = len(figure.result.residuals)
     rows = [
@@ -78,7 +78,7 @@ def _new_part(rows: Array, basis: Array) -> Array:
     return np.asarray(rest - rest @ basis.T @ basis)  # twice, against rounding
 
 
-def _independent(figure: Figure, frame: Frame | None, count: int) -> list[Condition]:
+def _independent(figure: Geometry, frame: Construction | None, count: int) -> list[Condition]:
     """Up to so many: the classical ones that are clearly new, and then whichever is newest."""
     n = len(figure.result.residuals)
     chosen: list[Condition] = []
@@ -106,7 +106,7 @@ def _independent(figure: Figure, frame: Frame | None, count: int) -> list[Condit
     return chosen
 
 
-def _from_coordinates(figure: Figure, frame: Frame) -> Iterable[Condition]:
+def _from_coordinates(figure: Geometry, frame: Construction) -> Iterable[Condition]:
     """Each observation equals what the computed points give. Those that placed them drop out."""
     return [replace(own, kind="computed") for own in _computed(figure, frame) if _is_telling(own)]
 
@@ -116,11 +116,11 @@ def _is_telling(condition: Condition) -> bool:
     return bool(size > 1e-4 * np.linalg.norm(condition.left.gradient))
 
 
-def _computed(figure: Figure, frame: Frame) -> Iterator[Condition]:
+def _computed(figure: Geometry, frame: Construction) -> Iterator[Condition]:
     for side, measured in figure.distances.items():
         ends = min(side), max(side)
         yield from (Condition("", ends, own, frame.computed_length(*ends)) for own in measured)
-    zeros: dict[Hashable, Term] = {} if frame.is_local else {None: ZERO}  # of each set, and north
+    zeros: dict[Hashable, ConditionTerm] = {} if frame.is_local else {None: ZERO}  # of each set, and north
     for tie in (edge.load for edge in figure.sights.edges):
         station, target, *back = tie.points
         bearing = frame.computed_bearing(station, target)

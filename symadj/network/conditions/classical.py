@@ -6,16 +6,16 @@ from itertools import chain, combinations
 
 import numpy as np
 
-from symadj.network.conditions.cycles import GROUND, Graph, Walk
-from symadj.network.conditions.figure import EAST, HEIGHT, NORTH, Condition, Figure, Line, Tie, line
-from symadj.network.conditions.terms import TWO, ZERO, Term, cos, ln, product, sin, total
+from symadj.network.conditions.cycles import GROUND, Multigraph, Walk
+from symadj.network.conditions.geometry import EAST, HEIGHT, NORTH, Condition, Geometry, Line, Tie, line
+from symadj.network.conditions.terms import TWO, ZERO, ConditionTerm, cos, ln, product, sin, total
 
-Facing = dict[tuple[int, int, int], dict[Line, Term]]  # each triangle's angles, by the opposite side
-_NO_ANGLE = Term("0°", 0.0)
+Facing = dict[tuple[int, int, int], dict[Line, ConditionTerm]]  # each triangle's angles, by the opposite side
+_NO_ANGLE = ConditionTerm("0°", 0.0)
 _FLATTEST = 0.03  # sine; a flatter triangle gives a condition that is far from linear
 
 
-def classical_conditions(figure: Figure) -> Iterator[Condition]:
+def classical_conditions(figure: Geometry) -> Iterator[Condition]:
     yield from _equal_distances(figure)
     yield from offset_loops(figure)
     yield from angle_sums(figure)
@@ -35,7 +35,7 @@ def _once(points: Iterable[int]) -> tuple[int, ...]:
     return tuple(dict.fromkeys(points))
 
 
-def _equal_distances(figure: Figure) -> Iterator[Condition]:
+def _equal_distances(figure: Geometry) -> Iterator[Condition]:
     for side, measured in figure.distances.items():
         given = figure.given_length(side)
         for own in measured if given else measured[1:]:
@@ -47,7 +47,7 @@ def _stops(walk: Walk[Tie]) -> list[Hashable]:
     return [end for sign, edge in walk for end in (edge.load.tail, edge.load.head)[::sign]]
 
 
-def offset_loops(figure: Figure) -> Iterator[Condition]:
+def offset_loops(figure: Geometry) -> Iterator[Condition]:
     for axis in (HEIGHT, EAST, NORTH):
         for walk in figure.offsets[axis].cycles():
             if sum(sign for sign, _ in walk) < 0:  # the way that most lines were measured
@@ -72,7 +72,7 @@ def offset_loops(figure: Figure) -> Iterator[Condition]:
             yield Condition(kind, points, left, ZERO if is_closed else end - start)
 
 
-def angle_sums(figure: Figure) -> Iterator[Condition]:
+def angle_sums(figure: Geometry) -> Iterator[Condition]:
     found = []
     for walk in figure.sights.cycles():
         stops = _stops(walk)
@@ -109,7 +109,7 @@ def angle_sums(figure: Figure) -> Iterator[Condition]:
     yield from (own for own in wide if own.kind == "bearings" or frozenset(own.points) not in summed)
 
 
-def _triangles(figure: Figure) -> list[tuple[int, int, int]]:
+def _triangles(figure: Geometry) -> list[tuple[int, int, int]]:
     """First those whose angles were measured whole, as the inner ones of a central figure."""
 
     def parts(corners: tuple[int, int, int]) -> int:
@@ -118,7 +118,7 @@ def _triangles(figure: Figure) -> list[tuple[int, int, int]]:
     return sorted(figure.triangles(), key=parts)
 
 
-def _facing(figure: Figure, corners: tuple[int, int, int], is_measured: bool) -> dict[Line, Term]:
+def _facing(figure: Geometry, corners: tuple[int, int, int], is_measured: bool) -> dict[Line, ConditionTerm]:
     """The angle opposite each side, as far as it is known and of use."""
     a, b, c = corners
     found = {}
@@ -132,9 +132,9 @@ def _facing(figure: Figure, corners: tuple[int, int, int], is_measured: bool) ->
     return {side: own for side, own in found.items() if own in figure.at_station or not is_measured}
 
 
-def _sine_laws(figure: Figure, facing: Facing, is_chained: bool = False) -> Iterator[Condition]:
+def _sine_laws(figure: Geometry, facing: Facing, is_chained: bool = False) -> Iterator[Condition]:
     """A chain of them that returns to its side, or reaches a known one, is a side equation."""
-    ratios = Graph[tuple[Line, Term, Line, Term]]()
+    ratios = Multigraph[tuple[Line, ConditionTerm, Line, ConditionTerm]]()
     for corners, angles in facing.items():
         for (first, alpha), (second, beta) in combinations(angles.items(), 2):
             a, b = figure.length(first), figure.length(second)
@@ -156,7 +156,7 @@ def _sine_laws(figure: Figure, facing: Facing, is_chained: bool = False) -> Iter
         yield Condition("pole" if poles else "sides", _once([*poles, *points]), left, _NO_ANGLE)
 
 
-def _cosine_laws(figure: Figure, facing: Facing) -> Iterator[Condition]:
+def _cosine_laws(figure: Geometry, facing: Facing) -> Iterator[Condition]:
     for corners, angles in facing.items():
         lengths = {
             side: own for pair in combinations(corners, 2) if (own := figure.length(side := line(*pair)))
@@ -168,13 +168,13 @@ def _cosine_laws(figure: Figure, facing: Facing) -> Iterator[Condition]:
             )
 
 
-def _traverses(figure: Figure) -> Iterator[Condition]:
+def _traverses(figure: Geometry) -> Iterator[Condition]:
     """For each group of lines whose bearings are tied together. Only that of north has open traverses."""
     left = [side for side in figure.distances if figure.sight_node(side) != GROUND]
     root: Hashable = GROUND
     while left:
         tied = {root, *(node for node, *_ in figure.sights.reached(root))}
-        legs = Graph[tuple[int, int]]()
+        legs = Multigraph[tuple[int, int]]()
         for first, second in (sorted(side) for side in left if side in tied):
             ends = [GROUND if root == GROUND and figure.is_fixed(own) else own for own in (first, second)]
             legs.add(ends[0], ends[1], (first, second))
@@ -191,7 +191,7 @@ def _traverses(figure: Figure) -> Iterator[Condition]:
         root = left[0] if left else GROUND
 
 
-def _closures(figure: Figure, legs: list[tuple[int, int]], has_north: bool) -> Iterator[Condition]:
+def _closures(figure: Geometry, legs: list[tuple[int, int]], has_north: bool) -> Iterator[Condition]:
     """Without north, bearings count from the first leg."""
     before: Hashable = None if has_north else line(*legs[0])
     origin = 0.0 if has_north else figure.true_bearing(*legs[0])

@@ -7,11 +7,11 @@ from itertools import combinations, permutations
 
 from symadj.network.conditions import terms
 from symadj.network.conditions.cycles import GROUND
-from symadj.network.conditions.figure import EAST, NORTH, Figure, Line, line
-from symadj.network.conditions.terms import TWO, ZERO, Term, acos, asin, cos, cot, sin, total
+from symadj.network.conditions.geometry import EAST, NORTH, Geometry, Line, line
+from symadj.network.conditions.terms import TWO, ZERO, ConditionTerm, acos, asin, cos, cot, sin, total
 from symadj.units.dimension import ANGLE, LENGTH
 
-Place = tuple[Term, Term]
+Place = tuple[ConditionTerm, ConditionTerm]
 Way = tuple[float, Callable[[], Place]]  # how firmly it fixes the point, up to 1
 _FIRM = 0.5  # no better way is looked for
 _WEAKEST = 1e-3
@@ -19,18 +19,18 @@ _MOST_SIGHTS = 8  # that are tried in pairs and triples
 _MOST_SEEDS = 40
 
 
-class Frame:
+class Construction:
     """The points placed so far. A local frame starts from one line, at a place and bearing of its own."""
 
-    def __init__(self, figure: Figure, seed: Line | None = None) -> None:
+    def __init__(self, figure: Geometry, seed: Line | None = None) -> None:
         self.figure, self.is_local, self.has_scale = figure, seed is not None, True
         self.places: dict[int, Place] = {}
         self.origin = 0.0  # the true bearing of its north
         self.letters = ("u", "v") if seed else tuple(figure.letters[:2])
         self._groups: dict[Hashable, Hashable] = {}  # of the lines whose bearings are tied together
         self._neighbours: dict[int, list[int]] = {}
-        self._bearings: dict[Line, Term] = {}  # that a point was placed by, or that are assumed
-        self._assumed_lengths: dict[Line, Term] = {}
+        self._bearings: dict[Line, ConditionTerm] = {}  # that a point was placed by, or that are assumed
+        self._assumed_lengths: dict[Line, ConditionTerm] = {}
         for own in (None, *sorted(figure.lines, key=sorted)):
             if (node := figure.sight_node(own)) not in self._groups:
                 self._groups |= dict.fromkeys(
@@ -43,7 +43,10 @@ class Frame:
             base, self.origin = figure.length(seed), figure.true_bearing(first, second)
             self.has_scale = base is not None
             made_up = float(f"{figure.true_length(first, second):.2g}")
-            self.places = {first: (ZERO, ZERO), second: (ZERO, base or Term(f"({made_up:f} m)", made_up))}
+            self.places = {
+                first: (ZERO, ZERO),
+                second: (ZERO, base or ConditionTerm(f"({made_up:f} m)", made_up)),
+            }
 
     def put(self, point: int, place: Place) -> None:
         east, north = (
@@ -55,10 +58,10 @@ class Frame:
         (y_1, x_1), (y_2, x_2) = self.places[start], self.places[end]
         return y_2 - y_1, x_2 - x_1
 
-    def computed_bearing(self, start: int, end: int) -> Term:
+    def computed_bearing(self, start: int, end: int) -> ConditionTerm:
         return self.figure.named("nu", (start, end), terms.bearing(*self.sides(start, end)))
 
-    def computed_length(self, start: int, end: int) -> Term:
+    def computed_length(self, start: int, end: int) -> ConditionTerm:
         return self.figure.named("d", (start, end), terms.length(*self.sides(start, end)))
 
     def _anchors(self) -> dict[Hashable, Line | None]:
@@ -69,7 +72,7 @@ class Frame:
         }
         return anchors if self.is_local else anchors | {GROUND: None}
 
-    def _bearing(self, start: int, end: int) -> Term:
+    def _bearing(self, start: int, end: int) -> ConditionTerm:
         """Carried along the observed angles from the nearest line that has one."""
         figure, anchors, side = self.figure, self._anchors(), line(start, end)
         found = figure.sights.path(figure.sight_node(side), anchors.__contains__)
@@ -79,19 +82,19 @@ class Frame:
         turns = [(-sign, term) for sign, term in figure.along(found[1], side, anchor)]
         return self._as_bearing(start, end, total([(1, first), *reversed(turns)]))
 
-    def _as_bearing(self, start: int, end: int, angle: Term) -> Term:
+    def _as_bearing(self, start: int, end: int, angle: ConditionTerm) -> ConditionTerm:
         value = (self.figure.true_bearing(start, end) - self.origin) % math.tau
         return self.figure.named("nu", (start, end), self.figure.turned_to(angle, value))
 
-    def _length(self, side: Line) -> Term | None:
+    def _length(self, side: Line) -> ConditionTerm | None:
         return self.figure.length(side) or self._assumed_lengths.get(side)
 
-    def _distance(self, start: int, end: int) -> Term:
+    def _distance(self, start: int, end: int) -> ConditionTerm:
         found = self._length(line(start, end))
         assert found
         return found
 
-    def _polar(self, start: int, point: int, bearing: Term, distance: Term) -> Place:
+    def _polar(self, start: int, point: int, bearing: ConditionTerm, distance: ConditionTerm) -> Place:
         self._bearings[line(start, point)] = bearing
         east, north = self.places[start]
         return east + distance * sin(bearing), north + distance * cos(bearing)
@@ -106,7 +109,7 @@ class Frame:
         self._bearings[line(b, point)] = second
         return self._polar(a, point, first, self.figure.named("d", (a, point), distance))
 
-    def _from_inner_angle(self, point: int, a: int, b: int, at_a: Term) -> Place:
+    def _from_inner_angle(self, point: int, a: int, b: int, at_a: ConditionTerm) -> Place:
         is_right = math.sin(self.figure.true_bearing(a, point) - self.figure.true_bearing(a, b)) > 0
         inner = self.figure.named("beta", (b, a, point), at_a)
         bearing = self._as_bearing(a, point, self.computed_bearing(a, b) + (inner if is_right else -inner))
@@ -181,9 +184,9 @@ class Frame:
     def _add_offsets(self) -> bool:
         """Observed coordinates and their differences."""
         figure, count = self.figure, len(self.places)
-        found: list[dict[Hashable, Term]] = []
+        found: list[dict[Hashable, ConditionTerm]] = []
         for axis in (EAST, NORTH):
-            known: dict[Hashable, Term] = {
+            known: dict[Hashable, ConditionTerm] = {
                 point: own for (point, along), own in figure.fixed.items() if along == axis
             }
             known |= {None: ZERO} | {point: own[axis] for point, own in self.places.items()}
@@ -235,7 +238,7 @@ class Frame:
         )
         self.put(point, (east, north))
 
-    def take_over(self, other: "Frame") -> bool:
+    def take_over(self, other: "Construction") -> bool:
         """Its points, by a similarity transformation on the two farthest that both have."""
         shared, figure = sorted(self.places.keys() & other.places.keys()), self.figure
         if len(shared) < 2 or other.places.keys() <= self.places.keys():
@@ -250,10 +253,10 @@ class Frame:
         return True
 
 
-def constructed(figure: Figure) -> Frame | None:
+def constructed(figure: Geometry) -> Construction | None:
     """A frame with all points, in the network's own coordinates if they can be reached."""
     wanted = {point for point, is_used in enumerate(figure.is_used[:, EAST]) if is_used}
-    given = Frame(figure)
+    given = Construction(figure)
     given.grow()
     frames = [given]
     seeds = sorted(figure.lines, key=lambda own: (own not in figure.distances, sorted(own)))
@@ -261,7 +264,7 @@ def constructed(figure: Figure) -> Frame | None:
         if wanted <= given.places.keys() or len(frames) > _MOST_SEEDS:
             break
         if not any(seed <= frame.places.keys() for frame in frames):
-            frames.append(local := Frame(figure, seed))
+            frames.append(local := Construction(figure, seed))
             local.grow()
             for frame in frames:
                 while any(frame.take_over(other) for other in frames):
@@ -276,9 +279,9 @@ def constructed(figure: Figure) -> Frame | None:
     return next((frame for frame in whole if not (frame.is_local and is_tied)), None)
 
 
-def with_assumptions(figure: Figure) -> Frame:
+def with_assumptions(figure: Geometry) -> Construction:
     """For a figure whose points are determined only all together. In general no formula gives those."""
-    frame = Frame(figure)
+    frame = Construction(figure)
     frame.grow()
     while waiting := [
         own for own, is_used in enumerate(figure.is_used[:, EAST]) if is_used and own not in frame.places

@@ -20,7 +20,7 @@ Walk = list[tuple[int, Edge[Load]]]  # each edge with 1 if it is walked from its
 
 
 @dataclass
-class Graph(Generic[Load]):
+class Multigraph(Generic[Load]):
     edges: list[Edge[Load]] = field(default_factory=list)
     _at: dict[Hashable, list[tuple[int, int, Hashable]]] = field(default_factory=dict)
 

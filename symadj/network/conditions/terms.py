@@ -13,7 +13,7 @@ SUM, PRODUCT, ATOM = range(3)  # how tightly a formula binds
 
 
 @dataclass(frozen=True, eq=False)
-class Term:
+class ConditionTerm:
     text: str
     value: float  # at the adjusted observations, where every true condition holds
     gradient: Array | float = 0.0  # by the observations, each in its own σ
@@ -23,98 +23,98 @@ class Term:
     def within(self, binding: int) -> str:
         return self.text if self.binding >= binding else f"({self.text})"
 
-    def __add__(self, other: Term) -> Term:
+    def __add__(self, other: ConditionTerm) -> ConditionTerm:
         if ZERO in (self, other):
             return other if self is ZERO else self
         text = f"{self.text} - {other.text[1:]}" if other.text[0] == "-" else f"{self.text} + {other.text}"
-        return Term(
+        return ConditionTerm(
             text, self.value + other.value, self.gradient + other.gradient, self.uses | other.uses, SUM
         )
 
-    def __neg__(self) -> Term:
+    def __neg__(self) -> ConditionTerm:
         if self is ZERO:
             return self
-        return Term(f"-{self.within(PRODUCT)}", -self.value, -self.gradient, self.uses, SUM)
+        return ConditionTerm(f"-{self.within(PRODUCT)}", -self.value, -self.gradient, self.uses, SUM)
 
-    def __sub__(self, other: Term) -> Term:
+    def __sub__(self, other: ConditionTerm) -> ConditionTerm:
         return self + -other
 
-    def __mul__(self, other: Term) -> Term:
+    def __mul__(self, other: ConditionTerm) -> ConditionTerm:
         if ZERO in (self, other):
             return ZERO
         gradient = self.gradient * other.value + other.gradient * self.value
         text = f"{self.within(PRODUCT)}*{other.within(PRODUCT)}"
-        return Term(text, self.value * other.value, gradient, self.uses | other.uses, PRODUCT)
+        return ConditionTerm(text, self.value * other.value, gradient, self.uses | other.uses, PRODUCT)
 
-    def __truediv__(self, other: Term) -> Term:
+    def __truediv__(self, other: ConditionTerm) -> ConditionTerm:
         if self is ZERO:
             return self
         value = self.value / other.value
         gradient = (self.gradient - other.gradient * value) / other.value
-        return Term(
+        return ConditionTerm(
             f"{self.within(PRODUCT)}/{other.within(ATOM)}", value, gradient, self.uses | other.uses, PRODUCT
         )
 
     @property
-    def squared(self) -> Term:
+    def squared(self) -> ConditionTerm:
         if self is ZERO:
             return self
-        return Term(
+        return ConditionTerm(
             f"{self.within(ATOM)}^2", self.value**2, 2 * self.value * self.gradient, self.uses, PRODUCT
         )
 
-    def called(self, name: str) -> Term:
+    def called(self, name: str) -> ConditionTerm:
         return replace(self, text=name, uses=frozenset([name]), binding=ATOM)
 
 
-ZERO, ONE, TWO = (Term(str(number), number) for number in range(3))
+ZERO, ONE, TWO = (ConditionTerm(str(number), number) for number in range(3))
 
 
-def total(signed: Iterable[tuple[int, Term]]) -> Term:
+def total(signed: Iterable[tuple[int, ConditionTerm]]) -> ConditionTerm:
     """What is added comes first."""
     terms = [term if sign > 0 else -term for sign, term in signed]
-    return reduce(Term.__add__, sorted(terms, key=lambda term: term.text[0] == "-"), ZERO)
+    return reduce(ConditionTerm.__add__, sorted(terms, key=lambda term: term.text[0] == "-"), ZERO)
 
 
-def product(factors: Iterable[Term]) -> Term:
-    return reduce(Term.__mul__, factors)
+def product(factors: Iterable[ConditionTerm]) -> ConditionTerm:
+    return reduce(ConditionTerm.__mul__, factors)
 
 
-def _call(function: str, of: Term, value: float, slope: float) -> Term:
-    return Term(f"{function}({of.text})", value, slope * of.gradient, of.uses)
+def _call(function: str, of: ConditionTerm, value: float, slope: float) -> ConditionTerm:
+    return ConditionTerm(f"{function}({of.text})", value, slope * of.gradient, of.uses)
 
 
-def sin(angle: Term) -> Term:
+def sin(angle: ConditionTerm) -> ConditionTerm:
     return ZERO if angle is ZERO else _call("sin", angle, math.sin(angle.value), math.cos(angle.value))
 
 
-def cos(angle: Term) -> Term:
+def cos(angle: ConditionTerm) -> ConditionTerm:
     return ONE if angle is ZERO else _call("cos", angle, math.cos(angle.value), -math.sin(angle.value))
 
 
-def cot(angle: Term) -> Term:
+def cot(angle: ConditionTerm) -> ConditionTerm:
     return _call("cot", angle, 1 / math.tan(angle.value), -1 / math.sin(angle.value) ** 2)
 
 
-def ln(factor: Term) -> Term:
+def ln(factor: ConditionTerm) -> ConditionTerm:
     return _call("ln", factor, math.log(factor.value), 1 / factor.value)
 
 
-def asin(sine: Term) -> Term:
+def asin(sine: ConditionTerm) -> ConditionTerm:
     return _call("asin", sine, math.asin(sine.value), 1 / math.sqrt(1 - sine.value**2))
 
 
-def acos(cosine: Term) -> Term:
+def acos(cosine: ConditionTerm) -> ConditionTerm:
     return _call("acos", cosine, math.acos(cosine.value), -1 / math.sqrt(1 - cosine.value**2))
 
 
-def length(east: Term, north: Term) -> Term:
+def length(east: ConditionTerm, north: ConditionTerm) -> ConditionTerm:
     squares = east.squared + north.squared
     return _call("sqrt", squares, math.sqrt(squares.value), 0.5 / math.sqrt(squares.value))
 
 
-def bearing(east: Term, north: Term) -> Term:
+def bearing(east: ConditionTerm, north: ConditionTerm) -> ConditionTerm:
     gradient = (north.value * east.gradient - east.value * north.gradient) / (east.value**2 + north.value**2)
     value = math.atan2(east.value, north.value) % math.tau
     texts = ("0 m" if own is ZERO else own.text for own in (east, north))
-    return Term(f"bearing({', '.join(texts)})", value, gradient, east.uses | north.uses)
+    return ConditionTerm(f"bearing({', '.join(texts)})", value, gradient, east.uses | north.uses)

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from itertools import combinations_with_replacement, product
 
 from symadj.errors import SymadjError, at, quoted
-from symadj.files.tables import Table, folded
+from symadj.files.tables import DataTable, folded
 from symadj.network.kinds import Kind
 from symadj.units.unit import HEADER_UNITS, header_unit
 
@@ -123,7 +123,7 @@ def split_title(title: str) -> tuple[str, str]:
 
 
 def columns_of(
-    table: Table, known: Mapping[str, str], required: Iterable[str], ambiguous: Mapping[str, str]
+    table: DataTable, known: Mapping[str, str], required: Iterable[str], ambiguous: Mapping[str, str]
 ) -> tuple[dict[str, Column], list[str]]:
     """The known columns by their names, and the titles of the others that hold anything."""
     columns: dict[str, Column] = {}

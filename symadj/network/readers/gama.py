@@ -9,19 +9,19 @@ from pathlib import Path
 import numpy as np
 
 from symadj.errors import Notice, SymadjError, at, refuse_unknown
-from symadj.files.garbage import collection_paused
+from symadj.files.garbage_collector import collection_paused
 from symadj.files.xml_tree import Element, Elements, Tree, read_xml
-from symadj.network.axes import Frame
+from symadj.model.options import read_options
+from symadj.network.axes import AxisConvention
 from symadj.network.field_book import FieldBook, Handle
 from symadj.network.kinds import GamaTag, Kind, Measure
 from symadj.network.network import ANGLE_UNITS, Network, field_book_of
 from symadj.network.omissions import add_notice, leave_out_single_directions, set_aside
 from symadj.network.readers.gama_observations import Cluster, Defaults, Observed, observed
-from symadj.network.readers.gama_points import Points
+from symadj.network.readers.gama_points import GamaPoints
 from symadj.network.readers.gama_syntax import as_id, as_number, check_tree, number, numbers, required
 from symadj.network.report.notices import warning_texts
 from symadj.network.rows import Row
-from symadj.problem.options import read_options
 from symadj.units.unit import SECOND
 
 _Member = tuple[int, Handle | None, float]  # of a cluster: its rank, its handle if it is kept, and its unit
@@ -38,11 +38,11 @@ def read_gama(path: Path) -> Network:
     book = field_book_of(network)
     book.sources.append(path)
     book.leaves_out_undetermined, book.reduces_faces = True, False
-    _Reader(book, tree).read(element, parts)
+    _GamaReader(book, tree).read(element, parts)
     return network
 
 
-def _frame(element: Element) -> Frame:
+def _frame(element: Element) -> AxisConvention:
     axes, angles = (
         required(element, "axes-xy", default="ne"),
         required(element, "angles", default="left-handed"),
@@ -57,7 +57,7 @@ def _frame(element: Element) -> Frame:
         )
         for ahead, behind in ("ew", "ns")
     )
-    return Frame(east, north, 1 if angles == "left-handed" else -1)
+    return AxisConvention(east, north, 1 if angles == "left-handed" else -1)
 
 
 def _first_kept(pair: tuple[Observed, list[bool]]) -> int:
@@ -89,14 +89,14 @@ def _refuse_lacking_stdev(book: FieldBook) -> None:
         raise SymadjError(f"{first}: this observation has no stdev, and no default applies. Add one.")
 
 
-class _Reader:
+class _GamaReader:
     def __init__(self, book: FieldBook, tree: Tree) -> None:
         self.book, self.tree, self.sigma0, self.has_ellipsoid = book, tree, 10.0, False
         self.kinds: dict[str, list[tuple[Kind, GamaTag]]] = defaultdict(list)  # by element, in Gama's order
         tagged = [(kind, kind.gama) for kind in book.kinds.values() if kind.gama]
         for kind, tag in sorted(tagged, key=lambda pair: pair[1].attribute):
             self.kinds[tag.element].append((kind, tag))
-        self.points = Points()
+        self.points = GamaPoints()
         self.observed: list[Observed] = []
         self.matrices: dict[int, Element] = {}  # by the rank of their cluster
         self.sets: Counter[str] = Counter()

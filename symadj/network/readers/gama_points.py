@@ -36,7 +36,7 @@ def _changes_fixed(earlier: _Coordinates, had: _Roles, now: _Coordinates, roles:
     )
 
 
-class Points:
+class GamaPoints:
     def __init__(self) -> None:
         self.coordinates: dict[str, _Coordinates] = {}
         self.roles: dict[str, _Roles] = {}

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from symadj.errors import Notice, at, listed, quoted
-from symadj.files.tables import Table, read_table
+from symadj.files.tables import DataTable, read_table
 from symadj.network.field_book import FieldBook
 from symadj.network.readers.cells import EMPTY, CellReader
 from symadj.network.readers.columns import NOTES, columns_of, split_title
@@ -27,7 +27,7 @@ class Source:
         """`known_beside` gives the columns by their usual names, for a header."""
         self.path, self._book, usual = path, book, known_beside(())
         with at(path):
-            self.table: Table = read_table(path, lambda title: split_title(title)[0] in usual)
+            self.table: DataTable = read_table(path, lambda title: split_title(title)[0] in usual)
             header = self.table.header[1]
             known = {book.convention.name(alias): name for alias, name in known_beside(header).items()}
             self.columns, unknown = columns_of(self.table, known, required, ambiguous)

@@ -7,13 +7,13 @@ from typing import Any
 
 from symadj.errors import SymadjError, at
 from symadj.files.toml import check_format, keyed
+from symadj.model.options import read_options
 from symadj.network.network import OPTIONS, Network, field_book_of
 from symadj.network.readers.columns import AMBIGUOUS, POINT_COLUMNS, observation_columns
 from symadj.network.readers.gsi import GsiFile
 from symadj.network.readers.observations import ObservationTable
 from symadj.network.readers.points import declare_observed_points, read_points
 from symadj.network.readers.source import Source
-from symadj.problem.options import read_options
 from symadj.units.settings import flag, one_of
 
 _SETTINGS = ("angle_unit", "refraction", "earth_radius", "dimension", "axes", "scale", "centring")

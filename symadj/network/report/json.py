@@ -7,7 +7,7 @@ from itertools import compress, repeat
 import numpy as np
 
 from symadj.document.language import language
-from symadj.files.garbage import collection_paused
+from symadj.files.garbage_collector import collection_paused
 from symadj.files.json import FORMAT, Json, present
 from symadj.files.spreadsheet import csv_text
 from symadj.least_squares.ellipses import Ellipse, ellipse_of, ellipsoid_of

@@ -3,8 +3,8 @@
 import numpy as np
 
 from symadj.document.blocks import Figure, Label, Math, Stroke
-from symadj.document.plots import BLUE, GREEN, GREY, Site, as_points, site_plot
 from symadj.document.writer import Writer
+from symadj.figures.plots import BLUE, GREEN, GREY, Site, as_points, site_plot
 from symadj.least_squares.ellipses import Ellipse, ellipse_of, ellipsoid_of
 from symadj.least_squares.linalg import Array
 from symadj.network.report.notations import point_notations

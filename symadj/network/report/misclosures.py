@@ -8,8 +8,8 @@ from symadj.document.render.unicode_math import inline_text
 from symadj.document.writer import Cell, Writer
 from symadj.least_squares.quality import critical_w
 from symadj.network.conditions.classical import angle_sums, offset_loops
-from symadj.network.conditions.figure import Condition, Figure
-from symadj.network.names import Names
+from symadj.network.conditions.geometry import Condition, Geometry
+from symadj.network.names import NetworkNames
 from symadj.network.report.notations import notations
 from symadj.network.results import NetworkResult
 from symadj.units.dimension import ANGLE, LENGTH
@@ -18,7 +18,7 @@ _LISTED = ("loop", "levelling_line", "vectors", "triangle", "polygon", "bearings
 _MOST_LISTED = 60
 
 
-def condition_name(figure: Figure, condition: Condition, words: Language) -> str:
+def condition_name(figure: Geometry, condition: Condition, words: Language) -> str:
     first, *others = (figure.network.ids[point] for point in condition.points)
     parts = {"points": " ".join([first, *others]), "first": first, "others": " ".join(others)}
     parts |= {"east": figure.letters[0], "north": figure.letters[1]}
@@ -28,7 +28,11 @@ def condition_name(figure: Figure, condition: Condition, words: Language) -> str
 def write_misclosures(writer: Writer, result: NetworkResult) -> None:
     if len(result.residuals) > limits.EXERCISE_OBSERVATIONS:
         return
-    figure, word, network = Figure(result, Names(result.network)), writer.language.word, result.network
+    figure, word, network = (
+        Geometry(result, NetworkNames(result.network)),
+        writer.language.word,
+        result.network,
+    )
     found = [(own, LENGTH) for own in offset_loops(figure)] + [(own, ANGLE) for own in angle_sums(figure)]
     factor = critical_w(network.options.confidence)
     rows: list[tuple[float, list[Cell]]] = []

@@ -12,10 +12,7 @@ from symadj.network.axes import AXES
 from symadj.network.report.maps import plan, spatial_view
 from symadj.network.report.notations import point_notations
 from symadj.network.results import NetworkResult
-from symadj.problem.page.tests import (
-    confidence_factor,
-    explain_factor,
-)
+from symadj.page.statistical_tests import confidence_factor, explain_factor
 from symadj.units.quantity import Notation
 from symadj.units.unit import DEGREE, GON
 

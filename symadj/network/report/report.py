@@ -16,7 +16,7 @@ from symadj.network.report.points import write_coordinates, write_ellipses
 from symadj.network.report.screening import write_components, write_snooping
 from symadj.network.report.sets import write_sets
 from symadj.network.results import NetworkResult
-from symadj.problem.page.tests import (
+from symadj.page.statistical_tests import (
     WEIGHTED_SQUARES,
     blunder_verdict,
     critical_values,

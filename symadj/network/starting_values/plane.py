@@ -20,7 +20,7 @@ _WRONG_MIRROR = 1e-4  # the same, squared, for a whole figure that is fitted ont
 _ON_LINE, _BESIDE_LINE = 1e-5, 0.01
 
 
-class Figure:
+class PlacedPoints:
     """Points with positions in one frame, and the bearings that are known in it."""
 
     def __init__(
@@ -42,7 +42,7 @@ class Figure:
             for bundle in self.sights.bundles.get(point, ())
         )
 
-    def _copy(self) -> Figure:
+    def _copy(self) -> PlacedPoints:
         trial = copy.copy(self)
         trial.positions, trial.bearings, trial.ambiguous = (
             dict(self.positions),
@@ -150,7 +150,7 @@ class Figure:
             elif found:
                 self.ambiguous[point] = found
 
-    def _tried(self, point: int, position: complex, depth: int) -> Figure:
+    def _tried(self, point: int, position: complex, depth: int) -> PlacedPoints:
         trial = self._copy()
         del trial.ambiguous[point]
         trial.positions[point] = position
@@ -165,7 +165,7 @@ class Figure:
             trial.misfit = max(trial.misfit, deeper)
         return trial
 
-    def settle(self) -> Figure:
+    def settle(self) -> PlacedPoints:
         """Of two possible positions, take the one that the later points agree with."""
         figure = self
         for _ in range(_MOST_GUESSES):
@@ -179,12 +179,12 @@ class Figure:
                 break
         return figure
 
-    def _both_sides(self, point: int) -> list[Figure]:
+    def _both_sides(self, point: int) -> list[PlacedPoints]:
         """The better one first."""
         trials = (self._tried(point, own, _GUESS_DEPTH) for own in self.ambiguous[point])
         return sorted(trials, key=lambda own: own.misfit)
 
-    def from_one_side(self) -> Figure:
+    def from_one_side(self) -> PlacedPoints:
         """With only two points placed, the third may take either side, as that mirrors the whole figure.
 
         Angles tell left from right, so a figure that comes to have any must rule out one side.
@@ -195,7 +195,7 @@ class Figure:
             first, second = self._both_sides(point)
             if not (first := first.settle()).has_angles:
                 return first
-            better, worse = sorted((first, second.settle()), key=Figure._largest_misfit)
+            better, worse = sorted((first, second.settle()), key=PlacedPoints._largest_misfit)
             if _rules_out(worse._largest_misfit(), better._largest_misfit()):
                 return better
         return self
@@ -210,16 +210,16 @@ def _rules_out(misfit: float, least: float) -> bool:
 
 def _seed(
     sights: Sights, wanted: set[int], first: int, second: int, start: complex, is_local: bool
-) -> Figure:
+) -> PlacedPoints:
     length = sights.distances.get((first, second))
-    figure = Figure(sights, wanted, bool(length), is_local)
+    figure = PlacedPoints(sights, wanted, bool(length), is_local)
     figure.positions = {first: start, second: start + (length or _FREE_LENGTH)}
     figure.learn([((first, second), 0.0)])
     figure.grow([first, second])
     return figure.from_one_side()
 
 
-def _fitted(local: Figure, known: dict[int, complex]) -> dict[int, complex]:
+def _fitted(local: PlacedPoints, known: dict[int, complex]) -> dict[int, complex]:
     """The local positions, transformed onto the known ones; none if these do not settle how."""
     shared = [point for point in local.positions if point in known]
     if len(shared) < 2:
@@ -257,9 +257,9 @@ def _sides(sights: Sights, points: Iterable[int], wanted: set[int]) -> list[tupl
     )
 
 
-def plane_positions(sights: Sights, given: dict[int, complex], wanted: set[int]) -> Figure:
+def plane_positions(sights: Sights, given: dict[int, complex], wanted: set[int]) -> PlacedPoints:
     """`wanted` are all points with plane coordinates, the `given` ones among them."""
-    figure = Figure(sights, wanted)
+    figure = PlacedPoints(sights, wanted)
     figure.positions = dict(given)
     has_north = bool(sights.azimuths) or any(sights.vectors.values())  # a plumb line is a vector of zero
     if len(given) < 2 and not has_north and (sides := _sides(sights, sorted(wanted), wanted)):
@@ -285,7 +285,9 @@ def plane_positions(sights: Sights, given: dict[int, complex], wanted: set[int])
     return figure
 
 
-def _mirror_positions(figure: Figure, given: dict[int, complex], has_north: bool) -> dict[int, list[complex]]:
+def _mirror_positions(
+    figure: PlacedPoints, given: dict[int, complex], has_north: bool
+) -> dict[int, list[complex]]:
     """Two near positions count as one while a figure grows. For these points that was a guess."""
     computed = {point: own for point, own in sorted(figure.positions.items()) if point not in given}
     if not has_north and not figure.has_angles:
@@ -310,9 +312,9 @@ def _across_line(known: list[complex], points: dict[int, complex]) -> dict[int, 
 
 def _free_figure(
     sights: Sights, given: dict[int, complex], wanted: set[int], sides: list[tuple[int, int]]
-) -> Figure:
+) -> PlacedPoints:
     """With at most one known point, any frame will do that keeps that point where it is."""
-    best = Figure(sights, wanted)
+    best = PlacedPoints(sights, wanted)
     for side in sides[:_MOST_GUESSES]:
         if len(best.positions) < len(wanted) and not best.positions.keys() >= set(side):
             best = max(
@@ -329,7 +331,7 @@ def _free_figure(
     return best
 
 
-def _attach_local_figures(figure: Figure) -> None:
+def _attach_local_figures(figure: PlacedPoints) -> None:
     sights = figure.sights
     covered: set[int] = set()
     for first, second in _sides(sights, sorted(figure.wanted - figure.positions.keys()), figure.wanted):

@@ -1,0 +1,1 @@
+"""The axes, strokes and labels that all figures are drawn with."""

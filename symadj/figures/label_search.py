@@ -1,0 +1,241 @@
+"""Places for labels, such that none lies over a stroke, a dot or another label.
+
+Each label has spots beside its subject, with costs. Those that touch the drawing are struck out, and the
+labels with the fewest left choose first. One that finds none moves a neighbour, or gets a leader line.
+"""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count, pairwise
+
+import numpy as np
+
+from symadj.document.blocks import Dots, Inline, Label, Stroke
+from symadj.document.lettering import lettering
+from symadj.figures.strokes import Shape, box_of, heading, stroke
+from symadj.least_squares.linalg import Array
+
+Spot = tuple[complex, complex, float]  # a place that the label's edge touches, its way from there, the cost
+Box = tuple[complex, complex]  # as `box_of` gives it
+CLEARANCE = 0.4  # mm; a browser's font may be a little wider than TeX's
+LEADER_WIDTH = 0.12  # mm
+_BETWEEN_LABELS = 0.9  # mm, or two would read as one
+_COMPASS = [cmath.rect(1, math.tau * step / 16) for step in range(16)]
+_LEADER_WAYS = np.exp(1j * math.tau * (np.arange(24) + 0.5) / 24)
+
+
+@dataclass(frozen=True)
+class UnplacedLabel:
+    """A label that has no place yet."""
+
+    content: Inline
+    colour: str
+    target: complex  # where a leader line would point
+    spots: Sequence[Spot]
+    subject: Stroke | None = None  # which it may be near at no cost
+    room: float = 2.0  # mm; nearer than this to another stroke, it might be taken for that one's label
+
+    @cached_property
+    def half(self) -> complex:
+        letters = lettering(self.content)
+        return complex(letters.width, letters.height) / 2
+
+
+def around(place: complex, radius: float, preferred: complex = 1j) -> list[Spot]:
+    """For the label of a point, whose sign has this radius."""
+    preferred = heading(preferred)
+    return [
+        (place + (radius + gap) * way, way, gap + 0.8 * abs(way - preferred))
+        for gap in (0.6, 1.4, 2.6)
+        for way in _COMPASS
+    ]
+
+
+def beside(start: complex, end: complex, preferred: complex = 1j) -> list[Spot]:
+    """For the label of a straight line: near its middle, and best on the side that `preferred` points to."""
+    normal = 1j * heading(end - start)
+    normal = normal if (normal / heading(preferred)).real >= 0 else -normal
+    return [
+        (start + share * (end - start) + gap * way, way, cost + gap + 4 * abs(share - 0.5))
+        for way, cost in ((normal, 0.0), (-normal, 0.7))
+        for gap in (1.0, 1.8)
+        for share in (0.5, 0.42, 0.58, 0.34, 0.66, 0.26, 0.74, 0.18, 0.82)
+    ]
+
+
+def along(places: Sequence[complex]) -> list[Spot]:
+    """For the label of a curve: on either side, best on its right near the middle."""
+    chords = list(pairwise(places))
+    return [
+        ((start + end) / 2 + 0.9 * way, way, cost + 2 * abs(index / len(chords) - 0.5))
+        for index, (start, end) in list(enumerate(chords))[:: max(len(chords) // 16, 1)]
+        for way, cost in ((-1j * heading(end - start), 0.0), (1j * heading(end - start), 0.7))
+    ]
+
+
+class _Ink:
+    """Every straight piece of the strokes, and the dots as pieces of no length."""
+
+    def __init__(self, shapes: Sequence[Shape]) -> None:
+        rows: list[tuple[float, ...]] = []
+        self._spans: dict[int, tuple[int, int]] = {}
+        for shape in shapes:
+            first = len(rows)
+            if isinstance(shape, Stroke):
+                rows += [(*start, *end, shape.width / 2) for start, end in pairwise(shape.points)]
+            elif isinstance(shape, Dots):
+                rows += [(*place, *place, shape.radius) for place in shape.points]
+            self._spans[id(shape)] = first, len(rows)
+        table = np.array(rows).reshape(-1, 5)
+        start, end = table[:, 0] + 1j * table[:, 1], table[:, 2] + 1j * table[:, 3]
+        self._middles, self._halves, self._radii = (start + end) / 2, (end - start) / 2, table[:, 4]
+
+    def add(self, start: complex, end: complex) -> None:
+        self._middles = np.append(self._middles, (start + end) / 2)
+        self._halves = np.append(self._halves, (end - start) / 2)
+        self._radii = np.append(self._radii, 0.1)
+
+    def gaps(self, centres: Array, wish: UnplacedLabel) -> tuple[Array, Array]:
+        """From a box at each centre to the nearest ink, and to the nearest that is not the subject."""
+        half, first_centre = wish.half, centres[0]
+        offsets = self._middles - first_centre
+        reach = np.abs(centres - first_centre).max() + abs(half) + wish.room
+        (near,) = np.nonzero(np.abs(offsets) < reach + np.abs(self._halves) + self._radii)
+        gaps = _gaps(centres[:, None], half, self._middles[near], self._halves[near]) - self._radii[near]
+        first, last = self._spans.get(id(wish.subject), (0, 0))
+        foreign = gaps[:, (near < first) | (near >= last)]
+        return gaps.min(axis=1, initial=wish.room), foreign.min(axis=1, initial=wish.room)
+
+
+def _gaps(centres: Array, half: Array | complex, middles: Array, halves: Array) -> Array:
+    """Between boxes and straight pieces: the widest gap along the three axes that could part them."""
+    offsets = middles - centres
+    ways = halves / np.maximum(np.abs(halves), 1e-12)
+    across = np.abs(offsets.imag * ways.real - offsets.real * ways.imag)
+    gaps: Array = np.maximum(
+        np.maximum(
+            np.abs(offsets.real) - (half.real + np.abs(halves.real)),
+            np.abs(offsets.imag) - (half.imag + np.abs(halves.imag)),
+        ),
+        across - (np.abs(ways.imag) * half.real + np.abs(ways.real) * half.imag),
+    )
+    return gaps
+
+
+def _centres(places: Array, ways: Array, half: complex) -> Array:
+    """Of boxes that lie wholly beyond each place."""
+    centres: Array = places + ways * (np.abs(ways.real) * half.real + np.abs(ways.imag) * half.imag)
+    return centres
+
+
+def _free_centres(wish: UnplacedLabel, ink: _Ink) -> list[complex]:
+    """Clear of the drawing, with the best first."""
+    if not wish.spots:
+        return []
+    places, ways, costs = np.array(wish.spots).T
+    centres = _centres(places, ways, wish.half)
+    nearest, foreign = ink.gaps(centres, wish)
+    order = np.argsort((costs.real + 1.5 * (wish.room - foreign)).round(6), kind="stable")
+    return list(centres[order[nearest[order] >= CLEARANCE]].tolist())
+
+
+def _touching(centre: complex, half: complex, boxes: dict[int, Box]) -> list[int]:
+    width, height = half.real + _BETWEEN_LABELS, half.imag + _BETWEEN_LABELS
+    return [
+        key
+        for key, (middle, other) in boxes.items()
+        if abs(middle.real - centre.real) < width + other.real
+        and abs(middle.imag - centre.imag) < height + other.imag
+    ]
+
+
+def _settle(key: int, halves: list[complex], free: list[list[complex]], boxes: dict[int, Box]) -> bool:
+    """Gives a label its best spot, or one from which a single other label can move away."""
+    half = halves[key]
+    movable: dict[int, complex] = {}
+    for centre in free[key]:
+        others = _touching(centre, half, boxes)
+        if not others:
+            boxes[key] = centre, half
+            return True
+        if len(others) == 1 and others[0] >= 0:
+            movable.setdefault(others[0], centre)
+    for other, centre in movable.items():
+        before = boxes.pop(other)
+        boxes[key] = centre, half
+        for elsewhere in free[other]:
+            if not _touching(elsewhere, halves[other], boxes):
+                boxes[other] = elsewhere, halves[other]
+                return True
+        del boxes[key]
+        boxes[other] = before
+    return False
+
+
+def _led_away(
+    wish: UnplacedLabel, ink: _Ink, boxes: dict[int, Box]
+) -> tuple[complex, list[tuple[complex, complex]]]:
+    """The nearest free place, and the pieces of a line to it. There is always one, outside the drawing."""
+    half = wish.half
+    middles, halves = np.array([*boxes.values()], dtype=complex).reshape(-1, 2).T
+    margin = complex(CLEARANCE, CLEARANCE)
+    for ring in count():
+        length = 5 * 1.3**ring
+        centres = _centres(wish.target + length * _LEADER_WAYS, _LEADER_WAYS, half)
+        gaps, _ = ink.gaps(centres, wish)
+        offsets, room = centres[:, None] - middles, halves + half
+        apart = np.maximum(np.abs(offsets.real) - room.real, np.abs(offsets.imag) - room.imag)
+        is_free = (gaps >= CLEARANCE) & (apart >= _BETWEEN_LABELS).all(axis=1)
+        leaders = (centres[:, None] - wish.target) / 2
+        crossings = (_gaps(middles, halves + margin, wish.target + leaders, leaders) <= 0).sum(axis=1)
+        if (is_free & (crossings == 0)).any() or (is_free.any() and ring >= 5):
+            break
+    centre = complex(centres[np.argmin(np.where(is_free, 10 * crossings - gaps, np.inf))])
+    return centre, _clear_pieces(wish.target, centre, [*boxes.values(), (centre, half)])
+
+
+def _clear_pieces(start: complex, end: complex, boxes: Sequence[Box]) -> list[tuple[complex, complex]]:
+    """A line, broken wherever it would run through a label."""
+    line, hidden = end - start, []
+    for middle, half in boxes:
+        low, high = 0.0, 1.0
+        offset = middle - start
+        for place, step, reach in ((offset.real, line.real, half.real), (offset.imag, line.imag, half.imag)):
+            ends = [(place + side * (reach + CLEARANCE)) / (step or 1e-12) for side in (-1, 1)]
+            low, high = max(low, min(ends)), min(high, max(ends))
+        if low < high:
+            hidden.append((low, high))
+    return [(start + low * line, start + high * line) for low, high in remainder(hidden)]
+
+
+def remainder(covered: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
+    """What these intervals leave of that from 0 to 1."""
+    left, reached = [], 0.0
+    for low, high in [*sorted(covered), (1.0, 1.0)]:
+        if min(low, 1.0) > reached:
+            left.append((reached, min(low, 1.0)))
+        reached = max(reached, high)
+    return left
+
+
+def labelled(shapes: Sequence[Shape], wishes: Sequence[UnplacedLabel]) -> list[Shape]:
+    """The shapes, then any leader lines, then a label for each wish in its order."""
+    ink = _Ink(shapes)
+    boxes = {-1 - key: box_of(shape) for key, shape in enumerate(shapes) if isinstance(shape, Label)}
+    halves, free = [wish.half for wish in wishes], [_free_centres(wish, ink) for wish in wishes]
+    order = sorted(range(len(wishes)), key=lambda key: len(free[key]))
+    leaders: list[Shape] = []
+    for key in [key for key in order if not _settle(key, halves, free, boxes)]:
+        centre, pieces = _led_away(wishes[key], ink, boxes)
+        boxes[key] = centre, halves[key]
+        for piece in pieces:
+            ink.add(*piece)
+            leaders.append(stroke(piece, wishes[key].colour, LEADER_WIDTH))
+    labels = (
+        Label(boxes[key][0].real, boxes[key][0].imag, wish.content, colour=wish.colour)
+        for key, wish in enumerate(wishes)
+    )
+    return [*shapes, *leaders, *labels]

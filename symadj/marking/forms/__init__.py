@@ -1,0 +1,1 @@
+"""What a student fills in: blank answer files and HTML forms."""

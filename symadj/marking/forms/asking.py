@@ -1,0 +1,50 @@
+"""What a sheet asks for, and the right entries for the steps that [marking] names."""
+
+import numpy as np
+
+from symadj.document.blocks import Math
+from symadj.formulas.plain import formula_text
+from symadj.formulas.symbols import symbol_of
+from symadj.marking.judging.approaches import Approaches, as_worked, asked_steps
+from symadj.marking.steps.keys import step_key
+from symadj.methods.results import Result
+from symadj.page.page import Page
+
+_MOST_LISTED = 40  # symbols; a longer list is left to the blank file
+_DIGITS = 10  # of a step in a key, which later steps then agree with
+
+
+def write_request(page: Page) -> None:
+    """What [marking] asks for, in place of the wanted results; or what else earns points by default."""
+    result = page.result
+    keys = list(asked_steps(result))
+    if not keys and result.adjustment:
+        page.say("sheet_asks_residuals")
+    if not keys and result.asks_ellipses and result.model.points:
+        page.say("sheet_asks_ellipses")
+    if not 0 < len(keys) <= _MOST_LISTED:
+        return
+    graph, names = Approaches(result, None).usual_graph(), []
+    for key in keys:
+        table, *parts = key.split("/")
+        own = step_key(as_worked(result), graph, key, ())
+        symbol = graph.step(own).symbol if own else symbol_of(parts[0]).latex
+        if table.endswith("ellipses"):
+            symbol += rf"\,({', '.join(symbol_of(point).latex for point in parts[:-1])})"
+        names.append(Math(symbol))
+    page.say("wanted", names=names)
+
+
+def right_entries(result: Result) -> dict[str, object]:
+    """As an answer file has them, in SI or in working units."""
+    steps = asked_steps(result)
+    if not steps:
+        return {}
+    graph, entries = Approaches(result, None).usual_graph(), dict[str, object]()
+    if None in steps.values():  # one condition is marked only with the others
+        for own in result.model.equations:
+            entries[f"equations/{own.name}"] = f"{formula_text(own.left)} = {formula_text(own.right)}"
+    for key, step in steps.items():
+        if step:
+            entries[key] = np.vectorize(lambda own: f"{own:.{_DIGITS}g}")(graph.right(step.key)[0]).tolist()
+    return entries

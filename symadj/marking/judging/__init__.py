@@ -1,0 +1,1 @@
+"""Judging a paper's entries, and awarding their points."""

@@ -1,0 +1,221 @@
+"""How far a figure can move when the steps that were not written down are carried as people carry them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+from zlib import crc32
+
+import numpy as np
+
+from symadj.formulas.tree import Call, Literal, Name, Node, rebuilt, signed_terms
+from symadj.least_squares.linalg import Array
+from symadj.marking.judging.entries import Entry
+from symadj.marking.steps.graph import SCENARIOS, Graph, Recalculation, WorkedStep
+from symadj.model.model import GIVEN, Model
+from symadj.units.dimension import PLAIN, Dimension
+from symadj.units.quantity import as_quantity
+from symadj.units.unit import SECOND
+
+_FEWEST_DIGITS, _MOST_DIGITS = 3, 5  # significant ones, of a derivative or a matrix
+_THOUSANDTH = 1e-3  # a millimetre, and three decimals of other quantities
+_PLAIN_STEP = 1e-5  # five decimals of a ratio
+_EXACT = 1e-6  # of the last digit: a figure this near a round one loses nothing
+_TIE = 0.05  # of the last digit: a term this near a boundary may have fallen on either side
+_SHORT_OF_NEXT = 0.999  # terms that add up to 16 mm are not cut off again, to 15
+_MOST_SHARE = 0.025  # of the figure's size: rounding that does more harm has kept too few digits
+_MOST_HALVES = 8  # unless it only changes the last digit by four
+# They only copy or gather other figures.
+_NOT_CARRIED = ("given", "count", "vector", "jacobian", "plane", "v")
+_SUMMED = ("contribution", "error", "residual", "dx", "sigma")  # kept to the result's last digit
+_IN_FULL = ("value", "true_value")  # kept to a decimal place, however many digits that takes
+_SHOW_NO_HABIT = ("f", "v", "dx", "vector")  # they are written to a decimal place
+_RATIOS = ("sin", "cos", "tan")
+
+
+def carried_step(model: Model, dimension: Dimension) -> float:
+    """The last digit that people keep, in SI: millimetres and seconds, or the data's if that is finer."""
+    usual = SECOND.size if dimension.is_angle else _PLAIN_STEP if dimension == PLAIN else _THOUSANDTH
+    given = (model.variables[name] for name in model.names(*GIVEN))
+    return min([usual, *(own.given.notation.step for own in given if own.dimension == dimension)])
+
+
+def written_digits(entry: Entry) -> Array:
+    """The significant digits of each cell; 0 where there is no figure."""
+    with np.errstate(all="ignore"):
+        digits = np.floor(np.log10(np.abs(entry.numbers) / (2 * entry.halves) + 0.5)) + 1
+    return np.asarray(np.nan_to_num(digits, posinf=0, neginf=0))
+
+
+def digits_carried(step: WorkedStep, entry: Entry, right: Array) -> int | None:
+    """What a derivative or a matrix shows of its writer's habit. An exact figure shows nothing."""
+    is_rounded = np.abs(entry.numbers - right) > _EXACT * entry.halves
+    if step.kind in _SHOW_NO_HABIT or not (step.shape or step.kind == "derivative") or not is_rounded.any():
+        return None
+    return int(np.median(written_digits(entry)[is_rounded]))
+
+
+def _or_cut_off(step: WorkedStep, entry: Entry) -> Entry:
+    """The entry, widened to the figures that give it when their further digits are dropped."""
+    may_be_cut = written_digits(entry) > (1 if step.shape else 0)  # a 1 in a matrix is no 1.9
+    more = np.where(may_be_cut, entry.halves / 2, 0)
+    if step.kind == "error":
+        more = _SHORT_OF_NEXT * more
+    if not step.shape and not entry.numbers:  # a 0 may be cut off from either side
+        more = entry.halves
+    return replace(entry, numbers=entry.numbers + np.sign(entry.numbers) * more, halves=entry.halves + more)
+
+
+def or_rounded_on_the_way(
+    track: Recalculation, step: WorkedStep, entry: Entry, usual_size: float, paper_digits: int
+) -> Entry:
+    """The entry, widened by what rounding explains.
+
+    `usual_size` is that of figures like it, such as the terms of a sum. `paper_digits` are the fewest that
+    the paper's derivatives and matrices show.
+    """
+    exact, habits = track.expected(step.key), _Habits(track.graph, step, entry, paper_digits)
+    with np.errstate(all="ignore"):
+        moves = habits.within_formula(step, _RoundedTrack(track, habits).expected(step.key)) - exact
+        if step.period:
+            moves = (moves + step.period / 2) % step.period - step.period / 2
+        # There each term's direction is known; else a few scenarios may all lean one way.
+        if step.kind != "error":
+            moves = np.concatenate([moves, -moves])
+        size = max(usual_size, float(np.abs(np.nan_to_num(exact[0])).max()))
+    most = np.maximum(_MOST_SHARE * size, _MOST_HALVES * habits.unpadded_halves(step, entry))
+    low = np.clip(np.nan_to_num(np.fmin.reduce(moves)), -most, 0)
+    high = np.clip(np.nan_to_num(np.fmax.reduce(moves)), 0, most)
+    cut = _or_cut_off(step, entry)
+    return replace(cut, numbers=cut.numbers - (low + high) / 2, halves=cut.halves + (high - low) / 2)
+
+
+def _last_digit(value: Array, digits: int) -> Array:
+    return np.asarray(10.0 ** (np.floor(np.log10(np.abs(value))) + 1 - digits))
+
+
+@lru_cache(maxsize=4096)
+def _raised(seed: str, shape: tuple[int, ...]) -> Array:
+    is_raised = np.random.default_rng(crc32(seed.encode())).random(shape) < 0.5
+    is_raised[-1] = False  # who cuts off does so throughout
+    return is_raised
+
+
+def _is_round(count: Array) -> Array:
+    return np.asarray(~(np.abs(count - np.round(count)) > _EXACT))
+
+
+def _rounding(
+    value: Array, right: Array, last_digit: Array | float, seed: str, may_cut: bool = True
+) -> Array:
+    """In each scenario, as much as rounding or cutting off can add. A round figure stays as it is."""
+    count = right / last_digit
+    lost = np.maximum(np.abs(count) % 1, 0.5) if may_cut else 0.5
+    moves = np.where(_raised(seed, value.shape), 0.5, -lost)
+    # A figure below its last digit can lose no more than itself.
+    moves = np.clip(moves, -np.abs(count), np.abs(count))
+    return np.asarray(np.where(_is_round(count), 0, np.sign(right) * moves * last_digit))
+
+
+def _term_rounded(value: Array, right: Array, last_digit: Array, seed: str, may_cut: bool) -> Array:
+    """A sum's terms are all rounded alike: to the nearest, by cutting off, or with one more digit."""
+    count, finer = value / last_digit, value + _rounding(value, right, last_digit / 10, seed, may_cut)
+    nudged = count + np.where(_raised(seed, value.shape), _TIE, -_TIE)
+    ways = np.round(nudged) * last_digit, (np.trunc if may_cut else np.round)(nudged) * last_digit, finer
+    rounded = np.choose(np.arange(SCENARIOS) % len(ways), ways)
+    return np.asarray(np.where(_is_round(right / last_digit), value, rounded))
+
+
+class _Habits:
+    """The digits that were carried, as one entry shows them."""
+
+    def __init__(self, graph: Graph, step: WorkedStep, entry: Entry, paper_digits: int) -> None:
+        self.graph, self.entry_digits = graph, int(written_digits(entry).max())
+        is_result = not step.shape and step.kind != "derivative"
+        # A result is often copied from the display, with digits that its terms never had.
+        shown = _FEWEST_DIGITS if step.kind in _IN_FULL else self.entry_digits - (2 if is_result else 1)
+        self.digits = min(max(shown, paper_digits, _FEWEST_DIGITS), _MOST_DIGITS)
+        self.is_in_full = step.kind in _IN_FULL
+        self.may_cut = self.is_in_full or self.entry_digits < _MOST_DIGITS  # who writes many digits rounds
+        self.last: dict[Dimension, float] = {}  # the entry's last digit, in SI
+        if step.kind in (*_IN_FULL, *_SUMMED, "f"):
+            for cell in entry.typed:
+                if entry.numbers[cell] or not step.shape:
+                    last = 2 * float(entry.halves[cell]) * self._size(step, cell)
+                    if step.kind == "f":  # however many digits it shows, its terms had the usual ones
+                        last = max(last, carried_step(graph.model, step.dimension(cell)))
+                    self.last[step.dimension(cell)] = min(last, self.last.get(step.dimension(cell), last))
+
+    def _size(self, step: WorkedStep, cell: tuple[int, ...]) -> float:
+        return self.graph.model.options.units.of(step.dimension(cell)).size if step.is_in_working_units else 1
+
+    def unpadded_halves(self, step: WorkedStep, entry: Entry) -> Array:
+        """A misclosure of 13.0 mm may be a sum of whole millimetres, with a zero to match its neighbours."""
+        halves = entry.halves.copy()
+        for cell in entry.typed if step.kind == "f" else ():
+            last = carried_step(self.graph.model, step.dimension(cell)) / self._size(step, cell)
+            if _is_round(entry.numbers[cell] / last):
+                halves[cell] = max(halves[cell], last / 2)
+        return halves
+
+    def _place(self, dimension: Dimension) -> float:
+        """The last digit of a value on the way."""
+        usual, last = carried_step(self.graph.model, dimension), self.last.get(dimension)
+        if last is None:
+            return usual
+        return last if last > usual and self.is_in_full else min(usual, 10 * last)
+
+    def carried(self, step: WorkedStep, value: Array) -> Array:
+        if step.kind in _NOT_CARRIED:
+            return value
+        right = self.graph.right(step.key)[0]
+        last = _last_digit(right, self.digits)
+        if step.kind in _IN_FULL:
+            place = min(self._place(step.dimension(())), float(_last_digit(right, 1)) or np.inf)
+            last = np.maximum(place, last if step.needs_equations else 0)
+        elif step.kind in _SUMMED:
+            for cell in np.ndindex(step.shape):
+                last[cell] = max(last[cell], self.last.get(step.dimension(cell), 0) / self._size(step, cell))
+        elif step.kind in ("derivative", "correlation") and self.digits == _FEWEST_DIGITS:
+            last = np.where(np.abs(right) > 10 * _THOUSANDTH, np.maximum(last, _THOUSANDTH), last)
+        if step.kind == "contribution":
+            return _term_rounded(value, right, last, step.key, self.may_cut)
+        return np.asarray(
+            self.within_formula(step, value) + _rounding(value, right, last, step.key, self.may_cut)
+        )
+
+    def within_formula(self, step: WorkedStep, value: Array) -> Array:
+        """The terms of a value's sum are rounded one by one, and its sines are copied from the display."""
+        if step.kind != "value" or not (step.formula and step.from_formula):
+            return value
+        evaluate, terms = step.from_formula, signed_terms(step.formula)
+
+        def right(formula: Node) -> Array:
+            return np.asarray(np.ravel(evaluate(formula, self.graph.right))[0])
+
+        for place, (sign, term) in enumerate(terms if len(terms) > 1 else ()):
+            if not isinstance(term, Name | Literal):
+                last = self._place(step.dimension(()))
+                value = value + sign * _rounding(value, right(term), last, f"{step.key} {place}")
+        is_short = self.is_in_full and self.entry_digits <= _MOST_DIGITS
+        short = [_with_short_ratios(step.formula, right, digits) for digits in (5, 4 if is_short else 5)]
+        moves = [right(formula) - right(step.formula) for formula in short if formula != step.formula]
+        return np.asarray(value + np.resize([0.0, *moves], SCENARIOS))
+
+
+def _with_short_ratios(formula: Node, right: Callable[[Node], Array], digits: int) -> Node:
+    if isinstance(formula, Call) and formula.function in _RATIOS and np.isfinite(value := right(formula)):
+        return Literal(as_quantity(float(f"{float(value):.{digits}g}")))
+    return rebuilt(formula, lambda part: _with_short_ratios(part, right, digits))
+
+
+class _RoundedTrack(Recalculation):
+    """Another track with its unwritten steps rounded. Behind a written figure, rounding no longer counts."""
+
+    def __init__(self, base: Recalculation, habits: _Habits) -> None:
+        super().__init__(base.graph, base.entered)
+        self._base, self._habits = base, habits
+
+    def _computed(self, key: str) -> Array:
+        if key in self.entered:
+            return self._base.value(key)
+        return self._habits.carried(self.graph.step(key), super()._computed(key))

@@ -1,0 +1,92 @@
+"""Whether an entry that agrees is a full answer, and whether a wrong one leaves any work to follow."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from symadj.least_squares.linalg import Array
+from symadj.marking.judging.agreement import ZERO_IN_DOUBLES
+from symadj.marking.judging.by_hand import carried_step, written_digits
+from symadj.marking.judging.entries import Entry
+from symadj.marking.judging.findings import Finding
+from symadj.marking.steps.graph import WorkedStep
+from symadj.methods.results import Result
+
+_NEGLIGIBLE = 1e-9  # beside a like figure: no hand calculation shows so little
+_UNCHANGED = 1e-12  # relative: a true value this near the approximate one differs by rounding alone
+_WHOLE = 6  # decimals; doubles give 5 mm as 4.999…
+_ONE_DIGIT = 20  # halves of the last digit: a figure below that has one significant digit
+_ROUGH = 0.1  # relative: a figure of one digit that is further off, as 1 for 0.75, shows nothing
+_VALUE_DIGITS = 3  # the fewest that show a computed value
+
+
+def usual_size(teacher: Result, step: WorkedStep) -> float:
+    """Of figures like this one: beside it, a much smaller one may well be written as zero."""
+    errors = teacher.true_errors
+    if step.kind in ("error", "contribution") and errors and step.name in errors.contributions:
+        return float(np.abs(errors.contributions[step.name]).max())
+    if step.kind == "residual" and teacher.adjustment:
+        alike = [teacher.model.dimensions[name] == step.dimensions for name in teacher.model.observations]
+        return float(np.abs(teacher.adjustment.residuals[alike]).max())
+    if teacher.precision and step.key.startswith("ellipses/") and step.key.endswith("/b"):
+        return float(teacher.precision.ellipses[step.key.split("/")[1]].a)
+    return 1.0 if step.kind in ("correlation", "theta") else 0.0
+
+
+def with_fullness(teacher: Result, finding: Finding, step: WorkedStep, entry: Entry, right: Array) -> Finding:
+    """A figure can agree only because it says next to nothing."""
+    if missing := _missing_cells(entry, right):
+        return replace(finding, verdict="incomplete", phrase="incomplete", counts=(missing,))
+    is_written = np.isfinite(entry.numbers)
+    is_misclosure = step.kind == "value" and step.needs_equations  # which is 0 after the adjustment
+    if finding.verdict != "correct" or not is_written.any() or step.kind == "count" or is_misclosure:
+        return finding
+    usual = usual_size(teacher, step)
+    is_blind = is_written & _counts(right, usual)
+    if is_blind.any() and not entry.numbers[is_written].any() and entry.halves.max() > usual / _ONE_DIGIT:
+        return replace(finding, verdict="too-few-digits")
+    if step.shape or not entry.halves or np.isclose(right, entry.numbers, _NEGLIGIBLE, 0):
+        return finding
+    is_coarse = written_digits(entry) == 1
+    if step.kind == "true_value" and step.name:
+        is_coarse = _UNCHANGED * abs(right) < abs(right - teacher.start[step.name]) < entry.halves
+    elif step.kind == "value":
+        is_coarse = 0 < written_digits(entry) < _VALUE_DIGITS
+    if not is_coarse:
+        return finding
+    # Nobody is asked for more than millimetres and seconds.
+    is_usual = entry.halves < carried_step(teacher.model, step.dimension(()))
+    is_far = not np.isclose(entry.numbers, right, _ROUGH, 0)
+    if not is_usual and (is_far or step.kind in ("value", "true_value")):
+        return replace(finding, verdict="too-few-digits", phrase="")
+    return replace(finding, phrase=finding.phrase or "few_digits")
+
+
+def _counts(right: Array, usual: float = 0.0) -> Array:
+    least = max(_NEGLIGIBLE * max(usual, float(np.abs(right).max())), ZERO_IN_DOUBLES)
+    return np.asarray(np.abs(right) > least)
+
+
+def _missing_cells(entry: Entry, right: Array) -> int:
+    """Zeros may be left blank, and so may one half of a symmetric matrix."""
+    is_written = np.zeros(right.shape, dtype=bool)
+    for cell in entry.cells:
+        is_written[cell] = True
+    if right.ndim == 2 and right.shape == right.T.shape and np.allclose(right, right.T, atol=0):
+        is_written = is_written | is_written.T
+    return int((_counts(right) & ~is_written).sum())
+
+
+def makes_work_trivial(finding: Finding) -> bool:
+    """Whether a wrong entry puts 0, 1 or the like in place of figures that take work to go on with."""
+    if finding.entry is None or finding.expected is None or not finding.cells:
+        return False
+    if finding.step and finding.step.kind == "count":
+        return False
+    written = np.array([finding.entry.at_data.get(own, finding.entry.numbers[own]) for own in finding.cells])
+    right = np.array([finding.expected[cell] for cell in finding.cells])
+    return not written.any() or (_are_round(written) and not _are_round(right))
+
+
+def _are_round(numbers: Array) -> bool:
+    return bool(np.isin(np.abs(numbers).round(_WHOLE), range(10)).all())

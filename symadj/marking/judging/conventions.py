@@ -1,0 +1,191 @@
+"""Other right ways to set a problem out, as a paper's matrices show them: units, signs and parameters."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from symadj.errors import SymadjError
+from symadj.formulas.tree import Name, names_in
+from symadj.least_squares.linalg import Array
+from symadj.marking.judging.conditions import OwnEquations, written_sides
+from symadj.marking.judging.findings import Finding
+from symadj.marking.steps.graph import Recalculation, Stage, WorkedStep
+from symadj.methods.results import Result
+from symadj.methods.solve import solve
+from symadj.model.model import Equation
+from symadj.page.working_units import in_page_units, in_units
+from symadj.units.dimension import ANGLE, PLAIN
+from symadj.units.quantity import Quantity, as_quantity, as_unit
+from symadj.units.unit import CC, DEGREE, GON, METRE, MILLIGON, MINUTE, RADIAN, SECOND
+
+_NEAR = 0.05  # of a matrix's largest cell: near enough for a convention to be tried in full
+_MOST_LOOPS = 4  # whose misclosures are combined; with more, nearly any figure would be some route's
+_EITHER_SIGN = ("matrices/f", "matrices/k", "matrices/n", "matrices/t")
+_OTHER_LETTERS = ("matrices/w", "matrices/B", "matrices/t")  # which come with a sign of their own
+
+
+def _doubted(findings: Sequence[Finding]) -> list[Finding]:
+    return [own for own in findings if own.verdict in ("wrong", "follows") and own.entry and own.step]
+
+
+def may_be_turned(key: str) -> bool:
+    return key in (*_EITHER_SIGN, *_OTHER_LETTERS)
+
+
+def turned_signs(findings: Sequence[Finding]) -> frozenset[str]:
+    """The entries that have the sign of Av + w = 0. Only a result can tell that from a slip."""
+    has_results = any(
+        finding.stage >= Stage.RESULTS or finding.key in ("matrices/v", "matrices/dx") for finding in findings
+    )
+    keys = set()
+    for finding in _doubted(findings):
+        assert finding.entry and finding.step and finding.expected is not None
+        is_renamed = finding.key in _OTHER_LETTERS and finding.key != finding.step.key
+        is_free = is_renamed or (has_results and finding.key in _EITHER_SIGN)
+        if is_free and np.nansum(_figures(finding) * finding.expected) < 0:
+            keys.add(finding.key)
+    return frozenset(keys)
+
+
+def _figures(finding: Finding) -> Array:
+    assert finding.entry
+    figures = finding.entry.numbers.copy()
+    for cell in finding.entry.formulas:
+        figures[cell] = finding.entry.at_data[cell]
+    return figures
+
+
+def in_other_units(teacher: Result, findings: Sequence[Finding]) -> Iterator[Result]:
+    """The solution in each pair of working units that would explain a wrong matrix."""
+    wrong = [
+        own for own in _doubted(findings) if own.step and own.step.is_in_working_units and own.step.shape
+    ]
+    if not any(finding.verdict == "wrong" for finding in wrong):
+        return
+    options, dimensions = teacher.model.options, teacher.model.dimensions.values()
+    lengths, angles = [options.length_unit], [options.angle_unit]
+    if any(dimension.length_power for dimension in dimensions):
+        lengths += [METRE, as_unit("mm"), as_unit("cm")]
+    if any(dimension.angle for dimension in dimensions):
+        angles += [RADIAN, SECOND, MINUTE, DEGREE, CC, MILLIGON, GON]
+    others = [in_page_units(teacher)]
+    for length, angle in dict.fromkeys(product(lengths, angles)):
+        others.append(in_units(teacher, length, angle))
+        if others[-1] is teacher and options.sigma0 and teacher.model.has("sigma"):
+            with suppress(SymadjError):  # a σ₀ that is set cannot be converted
+                others[-1] = solve(teacher.model.with_options(length_unit=length, angle_unit=angle))
+    by_units = {other.model.options.units: other for other in others}
+    del by_units[options.units]
+    explained = {
+        units: sum(_explains(teacher, own, found) for found in wrong) for units, own in by_units.items()
+    }
+    most = max(explained.values(), default=0)
+    yield from (other for units, other in by_units.items() if explained[units] == most > 0)
+
+
+def _explains(teacher: Result, other: Result, finding: Finding) -> bool:
+    step, entry, right = finding.step, finding.entry, finding.expected
+    assert step and entry and right is not None
+    name, written = step.key.removeprefix("matrices/"), np.abs(entry.numbers)
+    if name in ("Q", "P", "Qe", "Pe", "N", "k", "n", "t") and teacher.adjustment and other.adjustment:
+        before, after = (own.adjustment.matrices.get(name) for own in (teacher, other) if own.adjustment)
+        if before is None or after is None or after.shape != written.shape:
+            return False
+        if np.allclose(written, np.abs(after), _NEAR, 0) and not np.allclose(after, before, _NEAR, 0):
+            return True
+        # These go with the reference variance, so else only their proportions tell.
+        with np.errstate(all="ignore"):
+            old, new = (np.abs(own) * np.nanmax(written) / np.abs(own).max() for own in (before, after))
+    else:
+        sizes = [
+            teacher.model.options.units.of(own).size / other.model.options.units.of(own).size
+            for own in map(step.dimension, np.ndindex(step.shape))
+        ]
+        old, new = np.abs(right), np.abs(right) * np.reshape(sizes, step.shape)
+
+    def is_near(values: Array) -> Array:
+        return np.asarray(np.abs(written - values) <= _NEAR * values + 2 * entry.halves)
+
+    return bool(is_near(new).sum() > is_near(old).sum())
+
+
+def with_ratios_as_angles(own: OwnEquations) -> OwnEquations | None:
+    """Beside seconds, a side condition is multiplied by ρ, so that its coefficients are cotangents."""
+    model = own.model
+    if model.options.angle_unit == RADIAN or all(equation.dimension != PLAIN for equation in model.equations):
+        return None
+    equations = (replace(one, dimension=ANGLE) if one.dimension == PLAIN else one for one in model.equations)
+    return replace(own, model=replace(model, equations=tuple(equations)))
+
+
+def by_other_routes(track: Recalculation, step: WorkedStep) -> Iterator[Array]:
+    """After a mistake the conditions no longer close, and another route differs by their misclosures."""
+    model, value = track.graph.model, track.expected(step.key)
+    alike = [own.name for own in model.equations if own.dimension == step.dimensions]
+    if step.kind != "value" or len(alike) > _MOST_LOOPS:
+        return
+    misclosures = [track.expected(f"misclosures/{name}") for name in alike]
+    for signs in product((-1, 0, 1), repeat=len(alike)):
+        yield value + sum(sign * own for sign, own in zip(signs, misclosures, strict=True))
+
+
+def with_parameters(teacher: Result, equations: Mapping[str, Any]) -> Result | None:
+    """A conditional problem, with the derived quantities that a student's equations name as parameters."""
+    model = teacher.model
+    if teacher.method != "conditional" or len(equations) <= len(model.equations):
+        return None
+    named: set[str] = set()
+    for text in equations.values():
+        with suppress(SymadjError):
+            named.update(name for side in written_sides(model, text)[0] for name in names_in(side))
+    variables, defining = dict(model.variables), []
+    for name in (name for name in model.derived if name in named):
+        own = variables[name]
+        assert own.formula
+        defining.append(Equation(f"{name}_0", Name(name), own.formula, own.dimension))
+        variables[name] = replace(own, role="parameter", formula=None, value=_start(teacher, name))
+    if not defining:
+        return None
+    model = replace(model, variables=variables, equations=(*model.equations, *defining), elimination=None)
+    try:
+        return solve(model.with_options(method="combined"))
+    except SymadjError:
+        return None
+
+
+def _start(teacher: Result, name: str, shift: float = 0.0) -> Quantity:
+    unit = teacher.model.working_unit(name)
+    return as_quantity(f"{(teacher.start[name] + shift) / unit.size:.15e} {unit.text}".strip())
+
+
+def from_own_start(teacher: Result, findings: Sequence[Finding]) -> Iterator[Result]:
+    """A student who brings in parameters also chooses their approximate values. f or δx shows them."""
+    doubted = {finding.key: finding for finding in _doubted(findings)}
+    finding, names = doubted.get("matrices/f") or doubted.get("matrices/dx"), teacher.model.parameters
+    if not (finding and finding.model and finding.expected is not None):
+        return
+    written = _figures(finding)
+    if not np.isfinite(written).all():
+        return
+    shifts = [finding.expected - written]
+    if finding.key == "matrices/f":
+        try:
+            own = solve(finding.model.with_options(method="parametric"))
+        except SymadjError:
+            return
+        assert own.adjustment
+        design, f = own.adjustment.matrices["A"], own.adjustment.matrices["f"]
+        shifts = [
+            np.linalg.lstsq(design, sign * written - f)[0] for sign in (1, -1) if f.shape == written.shape
+        ]
+    for shift in shifts:
+        variables = dict(teacher.model.variables)
+        for name, own_shift in zip(names, shift.tolist(), strict=True):
+            size = finding.model.working_unit(name).size
+            variables[name] = replace(variables[name], value=_start(teacher, name, own_shift * size))
+        with suppress(SymadjError):
+            yield solve(replace(teacher.model, variables=variables))

@@ -1,0 +1,151 @@
+"""One written answer, read as numbers with their digits or as formulas."""
+
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symadj.document.render.unicode_math import one_line
+from symadj.errors import SymadjError, at, quoted
+from symadj.formulas.reader import FormulaReader
+from symadj.formulas.tree import Node, names_in
+from symadj.least_squares.linalg import Array
+from symadj.marking.judging.equivalence import value_and_leeway
+from symadj.marking.reading.answers import is_blank
+from symadj.marking.reading.shapes import arranged
+from symadj.marking.reading.written_formulas import WrittenFormulas, latex_in
+from symadj.marking.reading.written_numbers import last_side, with_angle_units, without_plus_minus
+from symadj.marking.steps.graph import WorkedStep
+from symadj.marking.steps.temperatures import entry_on_scale, formula_on_scale
+from symadj.model.model import Model
+from symadj.units.dimension import Dimension
+from symadj.units.numbers import AmbiguousNumber
+from symadj.units.quantity import BadSexagesimal, Quantity, as_quantity
+
+Cell = tuple[int, ...]
+_ANY_UNIT = ("Q", "P", "Qe", "Pe", "k", "N", "n", "t", "Qxx", "vPv")  # their units depend on σ₀'s
+
+
+@dataclass
+class Entry:
+    """Arrays have the step's shape and units; NaN marks a cell that holds no number."""
+
+    numbers: Array
+    halves: Array  # half a unit of the last written digit
+    typed: dict[Cell, Quantity] = field(default_factory=dict)
+    formulas: dict[Cell, Node] = field(default_factory=dict)
+    other_readings: dict[Cell, Node] = field(default_factory=dict)  # a/(2b), where a/2b is written
+    misfits: dict[Cell, Dimension] = field(default_factory=dict)  # written in a unit of another kind
+    at_data: dict[Cell, float] = field(default_factory=dict)  # a formula's value at the problem's numbers
+    scales: dict[Cell, float] = field(default_factory=dict)  # from a formula's SI to the step's unit
+    is_transposed: bool = False
+
+    @property
+    def cells(self) -> list[Cell]:
+        return [
+            cell
+            for cell in np.ndindex(self.numbers.shape)
+            if cell in self.formulas or np.isfinite(self.numbers[cell])
+        ]
+
+
+class EntryReader:
+    def __init__(self, model: Model) -> None:
+        self.model, self.formulas = model, FormulaReader(model.variables, ",")
+        self._written = WrittenFormulas(model)
+
+    def text_of(self, given: Any) -> Any:
+        """LaTeX and handwriting become formula text; anything else stays."""
+        return self._written.text(given) if isinstance(given, str) else given
+
+    def read(self, step: WorkedStep, given: Any, right: Array) -> Entry:
+        cells, is_transposed = arranged(given, step.shape)
+        entry = Entry(np.full(step.shape, np.nan), np.zeros(step.shape), is_transposed=is_transposed)
+        for cell in np.ndindex(step.shape):
+            if not is_blank(cells[cell]):
+                with at(
+                    ", ".join(
+                        f"{word} {index + 1}" for word, index in zip(("row", "column"), cell, strict=False)
+                    )
+                ):
+                    self._read_cell(entry, step, cell, cells[cell], float(right[cell]))
+        if (is_figure := np.abs(entry.numbers) > 0).any():
+            # A bare 0 among figures such as 1.6e-05 is as exact as they are.
+            coarsest = entry.halves[is_figure].max()
+            entry.halves[(entry.numbers == 0) & (entry.halves > coarsest)] = coarsest
+        return entry
+
+    def _read_cell(self, entry: Entry, step: WorkedStep, cell: Cell, given: Any, right: float) -> None:
+        dimension = step.dimension(cell)
+        if isinstance(given, str):
+            given = self._figure_in(given, step, dimension)
+        working = self.model.options.units.of(dimension).size
+        size = working if step.is_in_working_units else 1.0
+        quantity = self._quantity(given, step, right * size)
+        fits = quantity and (
+            not quantity.unit.symbols or quantity.unit.dimension.matches(dimension) or step.kind in _ANY_UNIT
+        )
+        if not fits:
+            try:
+                formula = formula_on_scale(self.model, self.formulas.formula(self.text_of(given)))
+            except SymadjError:
+                if quantity is None:
+                    raise
+            else:
+                if names_in(formula):
+                    entry.formulas[cell] = formula
+                    with suppress(SymadjError):
+                        if other := self.formulas.other_reading(self.text_of(given)):
+                            entry.other_readings[cell] = formula_on_scale(self.model, other)
+                    return
+                if quantity is None:
+                    value, leeway = value_and_leeway(formula, {})
+                    if not np.isfinite(value):
+                        raise SymadjError(f"{quoted(given)} has no value.")
+                    entry.numbers[cell], entry.halves[cell] = value, leeway
+                    return
+        assert quantity
+        if not fits:
+            entry.misfits[cell] = quantity.unit.dimension
+        else:
+            readings = [entry_on_scale(self.model, step, quantity)]
+            readings += [] if quantity.unit.symbols else [quantity]  # a bare temperature may be in °C
+            quantity = min(readings, key=lambda own: abs(own.si - right * size))
+        factor = 1.0  # a bare number is in the step's unit already
+        if step.is_in_working_units and quantity.unit.symbols:
+            factor /= self.model.options.units.of(quantity.unit.dimension).size
+        entry.typed[cell] = quantity
+        entry.numbers[cell], entry.halves[cell] = quantity.si * factor, quantity.notation.step * factor / 2
+
+    def _figure_in(self, given: str, step: WorkedStep, dimension: Dimension) -> str:
+        text = without_plus_minus(last_side(given), step.kind == "sigma")
+        with suppress(SymadjError):
+            is_angle = dimension.is_angle or "/" in text
+            if is_angle and as_quantity(angle := with_angle_units(text), ",").unit.dimension.matches(
+                dimension
+            ):
+                return angle
+        return text
+
+    def _quantity(self, given: Any, step: WorkedStep, right: float) -> Quantity | None:
+        """None if it is no quantity. Of the two readings of 42,496 the nearer one counts."""
+        if isinstance(given, sp.Basic) and not (given.is_Float or given.is_Integer):
+            return None
+        text = given
+        try:
+            if (latex := latex_in(given)) is not None:
+                text = one_line(latex.replace("{,}", ",")).replace(", ", ",")
+            return as_quantity(text)
+        except AmbiguousNumber:
+            return min(
+                (as_quantity(text, marks) for marks in ",."),
+                key=lambda quantity: abs(entry_on_scale(self.model, step, quantity).si - right),
+            )
+        except BadSexagesimal:
+            raise
+        except SymadjError:
+            if isinstance(given, str):
+                return None
+            raise

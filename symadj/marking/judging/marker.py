@@ -1,0 +1,151 @@
+"""Marking a paper under whichever units, signs and equations leave it the fewest faults."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from symadj.errors import SymadjError
+from symadj.marking.judging.approaches import Approaches, as_worked, asked_steps, possible_choices
+from symadj.marking.judging.conditions import OwnEquations, judge_equations
+from symadj.marking.judging.conventions import (
+    from_own_start,
+    in_other_units,
+    turned_signs,
+    with_parameters,
+    with_ratios_as_angles,
+)
+from symadj.marking.judging.entry_marker import EntryMarker
+from symadj.marking.judging.findings import Finding, unreadable
+from symadj.marking.judging.implied import implied_equations, in_order_of_equations
+from symadj.methods.results import Result
+
+
+def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
+    """In the order of the procedure."""
+    asked_steps(teacher)
+    try:
+        with np.errstate(all="ignore"):  # a student may write any figure
+            return _marked(as_worked(teacher), entries)
+    except RecursionError:
+        raise SymadjError(
+            "the chain of formulas is too long to be marked step by step. Split the problem."
+        ) from None
+    except (ArithmeticError, AssertionError, LookupError, TypeError, ValueError) as error:
+        # One paper must not stop a class.
+        raise SymadjError(
+            f"these answers could not be marked ({type(error).__name__}: {error}). Mark them by hand, and "
+            "please report this as a fault of symadj."
+        ) from error
+
+
+def _marked(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
+    prefix = "equations/"
+    equations = {
+        key.removeprefix(prefix): text
+        for key, text in entries.items()
+        if key.startswith(prefix) and teacher.adjustment
+    }
+    others = {key: given for key, given in entries.items() if not (equations and key.startswith(prefix))}
+    best = _in_any_units(teacher, equations, others)
+    if _faults(best)[0] and (parametric := with_parameters(teacher, equations)):
+        # With both A and B, the paper has the general form; else A or B is the design matrix.
+        method = "" if {"matrices/A", "matrices/B"} <= others.keys() else "parametric"
+        found = _in_any_units(parametric, equations, others, method)
+        moved = [_in_any_units(own, equations, others, method) for own in from_own_start(parametric, found)]
+        best = min(best, found, *moved, key=_faults)
+    return best
+
+
+def _in_any_units(
+    teacher: Result, equations: Mapping[str, Any], others: Mapping[str, Any], method: str = ""
+) -> list[Finding]:
+    best = _with_any_equations(teacher, equations, others, method)
+    for converted in in_other_units(teacher, best):
+        best = min(best, _with_any_equations(converted, equations, others, method, best), key=_faults)
+        if not _faults(best)[0]:
+            break
+    return best
+
+
+def _rows_written(entries: Mapping[str, Any]) -> int:
+    """How many equations the matrices are for."""
+    design = entries.get("matrices/A")
+    if isinstance(design, list) and not isinstance(design[0], list):
+        return 1
+    matrices = (entries.get(f"matrices/{name}") for name in ("f", "w", "k", "Qe", "A"))
+    return max((len(own) for own in matrices if isinstance(own, list)), default=0)
+
+
+def _with_any_equations(
+    teacher: Result,
+    equations: Mapping[str, Any],
+    others: Mapping[str, Any],
+    method: str,
+    rival: Sequence[Finding] = (),
+) -> list[Finding]:
+    own = None
+    if equations:
+        own = replace(judge_equations(teacher, equations, _rows_written(others)), method=method)
+    best = _best(teacher, own, others, rival)
+    if (
+        (not own or own.are_valid)
+        and _may_have_own_conditions(best)
+        and (implied := implied_equations(teacher, own, others["matrices/A"]))
+    ):
+        best = min(best, _best(teacher, implied, others, rival, best), key=_faults)
+    is_matrix_wrong = any(found.verdict == "wrong" and found.key.startswith("matrices/") for found in best)
+    if is_matrix_wrong and own and (as_angles := with_ratios_as_angles(own)):
+        best = min(best, _best(teacher, as_angles, others, rival, best), key=_faults)
+    if is_matrix_wrong and (reordered := in_order_of_equations(teacher, own)):
+        best = min(best, _best(*reordered, others, rival, best), key=_faults)
+    if own and any(found.verdict == "unreadable" for found in own.findings):
+        best = [_left_open(found) for found in best]
+    return sorted([*best, *(own.findings if own else [])], key=lambda finding: finding.stage)
+
+
+def _left_open(finding: Finding) -> Finding:
+    """What rests on an equation that could not be read may well be right."""
+    if finding.verdict in ("wrong", "follows") and finding.step and finding.step.needs_equations:
+        reason = "it rests on an equation that cannot be read."
+        return replace(unreadable(finding.key, reason), stage=finding.stage, symbol=finding.symbol)
+    return finding
+
+
+def _best(
+    teacher: Result, own: OwnEquations | None, entries: Mapping[str, Any], *rivals: Sequence[Finding]
+) -> list[Finding]:
+    """Under the free choices that leave the fewest faults; unfinished if it cannot beat the `rivals`."""
+    workings = Approaches(teacher, own)
+    best: list[Finding] = []
+    for choices in possible_choices(workings, entries):
+        most_wrong = min((_to_beat(found) for found in (*rivals, best) if found), default=math.inf)
+        findings = EntryMarker(teacher, workings.under(choices), entries, most_wrong).findings()
+        if turned := turned_signs(findings):
+            other = EntryMarker(teacher, workings.under(choices), entries, most_wrong, turned).findings()
+            findings = min(findings, other, key=_faults)
+        if not best or _faults(findings) < _faults(best):
+            best = findings
+        if not _faults(best)[0]:
+            break
+    return best
+
+
+def _to_beat(findings: Sequence[Finding]) -> int:
+    """The most mistakes that a better reading may have. With as many, it would have to explain more."""
+    wrong, unexplained, _ = _faults(findings)
+    return wrong if unexplained or not wrong else wrong - 1
+
+
+def _may_have_own_conditions(findings: list[Finding]) -> bool:
+    """A wrong A that a slip explains is taken for a choice only if f is off too."""
+    wrong = {finding.key: finding for finding in findings if finding.verdict == "wrong"}
+    return "matrices/A" in wrong and (not wrong["matrices/A"].slips or "matrices/f" in wrong)
+
+
+def _faults(findings: Sequence[Finding]) -> tuple[int, int, int]:
+    wrong = [finding for finding in findings if finding.verdict == "wrong"]
+    slips = [finding.slips for finding in wrong]
+    return len(wrong), slips.count(()), -slips.count(("not-converged",))

@@ -1,0 +1,1 @@
+"""Reading a paper: its files, and the numbers, formulas and matrices in them."""

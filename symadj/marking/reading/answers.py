@@ -1,0 +1,129 @@
+"""An answer file as a flat list of what the student wrote."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from symadj import limits
+from symadj.document.printable import FilePath
+from symadj.errors import SymadjError, at, suggestion
+from symadj.files.text import decoded, read_bytes
+from symadj.files.toml import as_table, check_format, keyed, parse_toml
+from symadj.formulas.names import canonical
+from symadj.marking.reading.answer_lines import BadLine, tables_by_line
+from symadj.marking.reading.written_matrices import rows_of
+from symadj.marking.reading.written_numbers import last_side
+
+TABLES = (
+    "values", "errors", "true_values", "sigmas", "residuals", "adjusted", "derivatives", "contributions",
+    "correlations", "misclosures", "equations", "matrices", "statistics", "ellipses", "relative_ellipses",
+    "cofactors", "weights",
+)  # fmt: skip
+_HEADING = ("format", "student", "id", "problem")
+_LONGEST_ROW = 1000  # characters
+_PAIRED = ("derivatives", "contributions", "correlations", "relative_ellipses")
+
+
+@dataclass(frozen=True)
+class Answers:
+    entries: dict[str, Any]  # by key, such as "derivatives/D/a"; blank ones are left out
+    student: str = ""
+    source: Path | None = None
+    id: str = ""
+    problem: int = 0  # its number on a sheet of several
+
+
+def read_answers(given: FilePath | Mapping[str, object]) -> Answers:
+    """From a mapping, or from a TOML file."""
+    if not isinstance(given, Mapping | str | PathLike):
+        raise SymadjError(
+            f"the answers are an object of type {type(given).__name__}. Give the path of a TOML file, or a "
+            "mapping of its tables."
+        )
+    if isinstance(given, Mapping):
+        return _answers(given, is_typed=False)
+    with at(source := Path(given)):
+        return replace(answers_in(read_bytes(source, limits.PROBLEM_FILE_BYTES)), source=source)
+
+
+def answers_in(content: bytes) -> Answers:
+    text = decoded(content)
+    try:
+        tables = parse_toml(text)
+    except SymadjError:
+        tables = tables_by_line(text)
+        if not any(key.lower() in TABLES and own for key, own in tables.items()):
+            raise
+    return _answers(tables, is_typed=True)
+
+
+def _answers(tables: Mapping[str, Any], is_typed: bool) -> Answers:
+    """In a typed file an unknown table costs only its own entries; in a program it is an error."""
+    named = {key: str(key).strip().lower() for key in tables}
+    heading = {word: tables[key] for key, word in named.items() if word in _HEADING}
+    check_format(heading)
+    if not is_typed or not set(named.values()) & set(TABLES) or "observations" in named.values():
+        keyed(tables, (*_HEADING, *TABLES), "table")
+    entries: dict[str, Any] = {}
+    for key, word in named.items():
+        if word in TABLES and (not is_typed or isinstance(tables[key], Mapping)):
+            with at(f"[{word}]"):
+                _gather(entries, word, as_table(tables[key]), word in _PAIRED)
+        elif word not in heading:
+            _gather_strays(entries, str(key).strip(), tables[key])
+    student, id, problem = (str(heading.get(word, "")).strip() for word in _HEADING[1:])
+    return Answers(entries, student, None, id, int(problem) if re.fullmatch("[0-9]{1,3}", problem) else 0)
+
+
+def _gather_strays(entries: dict[str, Any], key: str, given: Any) -> None:
+    """What stands under a misspelt heading, or under none."""
+    if isinstance(given, Mapping):
+        reason = f"there is no table [{key}]. {suggestion(key, TABLES)}"
+        entries |= {f"{key}/{name}": BadLine(reason) for name, own in given.items() if not is_blank(own)}
+    elif isinstance(given, BadLine):
+        entries[key] = given
+    elif not is_blank(given):
+        entries[key] = BadLine("it stands in no table. Put it under a heading, such as [values].")
+
+
+def _with_rows(given: Any) -> Any:
+    """A matrix, or each of its rows, may be one text."""
+    if isinstance(given, str):
+        text = last_side(given[: limits.FORMULA_LENGTH + 1])
+        return (len(given) <= limits.FORMULA_LENGTH and rows_of(text)) or text
+    if isinstance(given, list | tuple) and all(
+        isinstance(row, str) and len(row) < _LONGEST_ROW for row in given
+    ):
+        rows = [rows_of(row) if "[" in row or " " in row.strip() else None for row in given]
+        if all(row and not isinstance(row[0], list) for row in rows):
+            return rows
+    return given
+
+
+def _gather(entries: dict[str, Any], stem: str, table: Mapping[Any, Any], is_paired: bool) -> None:
+    for name, given in table.items():
+        parts = (
+            name
+            if isinstance(name, tuple)
+            else re.split("[,;/]", str(name))
+            if is_paired or stem == "ellipses"
+            else [name]
+        )
+        key = "/".join([stem, *(canonical(str(part).strip()) for part in parts)])
+        if isinstance(given, Mapping) and key.count("/") < 4:
+            _gather(entries, key, given, False)
+        elif not is_blank(given):
+            while key in entries:  # the same entry under two spellings: the second is reported, not dropped
+                key += " (again)"
+            entries[key] = _with_rows(given) if stem == "matrices" else given
+
+
+def is_blank(given: Any) -> bool:
+    if isinstance(given, list | tuple | np.ndarray):
+        return all(map(is_blank, given))
+    return given is None or (isinstance(given, str) and given.strip() in ("", "?"))

@@ -1,0 +1,66 @@
+"""A written list in the shape of its step."""
+
+import math
+import re
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from symadj.errors import SymadjError, quoted
+from symadj.least_squares.linalg import Array
+from symadj.marking.reading.written_matrices import identity_factor
+
+
+class WrongSize(Exception):
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        self.shape = shape
+
+
+def arranged(given: Any, shape: tuple[int, ...]) -> tuple[Array, bool]:
+    """The cells in the step's shape, and whether they had to be transposed for that."""
+    if isinstance(given, str) and len(shape) == 2 and shape[0] == shape[1] and identity_factor(given):
+        given = [[identity_factor(given) if i == j else 0 for j in range(shape[1])] for i in range(shape[0])]
+    if isinstance(given, str) and math.prod(shape) > 1:
+        raise SymadjError(f"{quoted(given)} is no matrix. Write a list of rows, as in [[1, 0], [0, 4]].")
+    if hasattr(given, "tolist") and not hasattr(given, "magnitude"):
+        given = given.tolist()
+    rows = [
+        list(row) if isinstance(row, list | tuple) else [row]
+        for row in (given if isinstance(given, list | tuple) else [given])
+    ]
+    if len({len(row) for row in rows}) != 1:
+        raise SymadjError("its rows have different lengths. Give each row the same number of entries.")
+    cells = np.empty((len(rows), len(rows[0])), dtype=object)
+    for i, j in np.ndindex(cells.shape):
+        cells[i, j] = rows[i][j]
+    is_flat = not (isinstance(given, list | tuple) and isinstance(given[0], list | tuple))
+    if cells.shape == shape or (
+        cells.size == np.prod(shape) and 1 in cells.shape and (len(shape) < 2 or (is_flat and 1 in shape))
+    ):
+        return cells.reshape(shape), False
+    if cells.shape[::-1] == shape:
+        return cells.T, True
+    if _has_decimal_commas(cells, shape):
+        raise SymadjError('a comma parts the entries of a list. Put a decimal comma in quotes: ["-0,1"].')
+    if is_flat and shape == (cells.size, cells.size):
+        raise SymadjError("a matrix is a list of rows, as in [[1, 0], [0, 4]].")
+    if not shape:
+        raise SymadjError("one value is expected here, not a list.")
+    raise WrongSize(cells.shape)
+
+
+def _has_decimal_commas(cells: Array, shape: tuple[int, ...]) -> bool:
+    """Whether the list would have the right size if 0,1 were one number."""
+    words = [str(cell) for cell in cells.flat]
+    pairs = [
+        (whole, part)
+        for whole, part in pairwise(words)
+        if whole.lstrip("-+−").isdigit() and re.match("[0-9]+(?![0-9.])", part)
+    ]
+    size = math.prod(shape)
+    if len(words) == 2 * size and all(pair in pairs for pair in zip(words[::2], words[1::2], strict=True)):
+        return len(shape) < 2 or cells.shape[1] == 2 * shape[1]
+    return len(shape) < 2 and 0 < len(words) - size <= sum(
+        int(whole.lstrip("-+−")) == 0 for whole, _ in pairs
+    )

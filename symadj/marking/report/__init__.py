@@ -1,0 +1,1 @@
+"""A marked paper in words."""

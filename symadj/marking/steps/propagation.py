@@ -1,0 +1,174 @@
+"""The graph of a propagation of true errors or covariances."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from symadj.least_squares.linalg import Array, transposed
+from symadj.marking.steps.formulas import FormulaSteps, vector_of
+from symadj.marking.steps.graph import Get, Graph, Stage, WorkedStep
+from symadj.marking.steps.precision import precision_step
+from symadj.methods.propagation import propagated_parts
+from symadj.methods.results import Result
+from symadj.model.model import Model
+from symadj.page.sections.covariance import SIGMA
+from symadj.page.symbols import symbol_in
+
+_J, _SXX, _SYY = "matrices/J", "matrices/Sigma_xx", "matrices/Sigma_yy"
+
+
+def propagation_graph(model: Model, result: Result | None) -> Graph:
+    steps = _PropagationSteps(model, result)
+    with_errors, with_covariances = propagated_parts(model)
+    makers: list[Callable[[str], WorkedStep | None]] = [steps.basic]
+    if with_errors:
+        makers.append(steps.of_errors)
+    if with_covariances:
+        region = result.precision.region if result and result.precision else model.options.region(None)
+        makers += [steps.of_covariances, lambda key: precision_step(steps, key, region)]
+    return Graph(model, makers, steps.anchor)
+
+
+class _PropagationSteps(FormulaSteps):
+    def __init__(self, model: Model, result: Result | None) -> None:
+        super().__init__(model, is_adjustment=False)
+        self.result, self.x, self.y = result, model.observations, model.derived
+
+    def anchor(self, key: str) -> float | None:
+        table, *names = key.split("/")
+        if self.result and table == "values":
+            return self.result.values[names[0]]
+        if self.result and table == "derivatives" and names[1] in self.x:
+            return self.result.derivative(*names)
+        if self.result and table == "sigmas":
+            return self.result.apriori_sigmas.get(names[0])
+        return None
+
+    def basic(self, key: str) -> WorkedStep | None:
+        table, *names = key.split("/")
+        if key == _J and self.x and self.y:
+            return self.jacobian(key, r"\mathbf{J}", self.y, self.x)
+        if key in ("matrices/x", "matrices/y"):
+            stage, own = (Stage.GIVEN, self.x) if names == ["x"] else (Stage.VALUES, self.y)
+            return self.vector(key, rf"\mathbf{{{names[0]}}}", stage, own, self.value_key) if own else None
+        if not set(names) <= self.model.variables.keys():
+            return None
+        if table == "values" and len(names) == 1:
+            return self.value(names[0])
+        if (
+            table == "derivatives"
+            and len(names) == 2
+            and names[0] in self.model.computed
+            and names[0] != names[1]
+        ):
+            return self.derivative(names[0], names[1], is_final=False)
+        return None
+
+    def _slopes(self, name: str, get: Get) -> Array:
+        """In SI; those of an unknown come from the student's J."""
+        if name in self.y:
+            return np.asarray(
+                get(_J)[:, self.y.index(name)] * self.size(self.dimensions[name]) / self.sizes(self.x)
+            )
+        return vector_of([self.slope(name, by, get) for by in self.x])
+
+    def of_errors(self, key: str) -> WorkedStep | None:
+        table, *names = key.split("/")
+        if key in ("matrices/Delta_x", "matrices/Delta_y"):
+            stage, own = (Stage.STOCHASTIC, self.x) if key.endswith("x") else (Stage.RESULTS, self.y)
+            return (
+                self.vector(key, rf"\Delta\mathbf{{{key[-1]}}}", stage, own, "errors/{}".format)
+                if own
+                else None
+            )
+        if not names or not set(names) <= self.model.variables.keys():
+            return None
+        name = names[0]
+        symbol, dimension = symbol_in(self.model, name), self.dimensions[name]
+        if table == "contributions" and len(names) == 2 and names[1] in self.x:
+            column = self.x.index(names[1])
+
+            def contribution(get: Get) -> Array:
+                return np.asarray(
+                    self._slopes(name, get)[:, column]
+                    * get("matrices/Delta_x")[:, column]
+                    * self.sizes(names[1:])
+                )
+
+            return WorkedStep(
+                key,
+                "contribution",
+                Stage.RESULTS,
+                contribution,
+                self.symbol(names[1], r"\Delta") + " " + symbol.latex,
+                dimension,
+                name,
+            )
+        if key == f"errors/{name}" and name in self.x:
+            return self.declared(name, "error", key)
+        if key == f"errors/{name}":
+            parts = [f"contributions/{name}/{by}" for by in self.x]
+            return WorkedStep(
+                key,
+                "error",
+                Stage.RESULTS,
+                lambda get: sum(map(get, parts), np.zeros(())),
+                symbol.error,
+                dimension,
+                name,
+            )
+        if key == f"true_values/{name}":
+
+            def true_value(get: Get) -> Array:
+                error = (
+                    get("matrices/Delta_y")[:, self.y.index(name)] * self.size(dimension)
+                    if name in self.y
+                    else get(f"errors/{name}")
+                )
+                return np.asarray(get(f"values/{name}") + error)
+
+            period = 2 * np.pi if name in self.model.periodic else 0.0
+            return WorkedStep(
+                key,
+                "true_value",
+                Stage.RESULTS,
+                true_value,
+                symbol.accented(r"\bar").latex,
+                dimension,
+                name,
+                period,
+            )
+        return None
+
+    def of_covariances(self, key: str) -> WorkedStep | None:
+        table, *names = key.split("/")
+        if key == _SXX:
+            return self.input_covariance(key, SIGMA + "_{xx}", "sigmas/{}".format)
+        if key == _SYY and self.y:
+            return WorkedStep(
+                key,
+                "Sigma_yy",
+                Stage.RESULTS,
+                lambda get: get(_J) @ get(_SXX) @ transposed(get(_J)),
+                SIGMA + "_{yy}",
+                self.grid(self.y, self.y),
+                is_in_working_units=True,
+            )
+        if table == "sigmas" and len(names) == 1 and names[0] in self.x:
+            return self.declared(names[0], "sigma", key)
+        if table == "~cov":
+            a, b = names
+            return WorkedStep(
+                key,
+                "covariance" if a != b else "variance",
+                Stage.PRECISION,
+                lambda get: self._covariance(a, b, get),
+                dimensions=self.dimensions[a] * self.dimensions[b],
+            )
+        return None
+
+    def _covariance(self, a: str, b: str, get: Get) -> Array:
+        if a in self.y and b in self.y:
+            return np.asarray(get(_SYY)[:, self.y.index(a), self.y.index(b)] * self.sizes([a, b]).prod())
+        first, second = (self._slopes(name, get) * self.sizes(self.x) for name in (a, b))
+        return np.asarray(np.einsum("si,sij,sj->s", first, get(_SXX), second))

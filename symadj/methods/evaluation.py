@@ -1,0 +1,105 @@
+"""All formulas at one point, with a named refusal where one has no value or no derivative."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from symadj.errors import SymadjError, quoted
+from symadj.formulas.arithmetic import DOUBLES, Arithmetic, Array, with_digits
+from symadj.formulas.compiled import Compiled
+from symadj.formulas.functions import FUNCTIONS
+from symadj.formulas.kinks import kink_of
+from symadj.formulas.plain import formula_text
+from symadj.formulas.program import Evaluation
+from symadj.formulas.tree import Node
+from symadj.least_squares.linalg import doubles
+from symadj.model.model import Model
+
+GUARD_DIGITS = 40
+_MOST_GUARDED = 40_000  # derivatives; beyond that the second evaluation would be felt
+
+
+def arithmetic_of(model: Model) -> Arithmetic:
+    return with_digits(model.options.digits) if model.options.digits else DOUBLES
+
+
+def given_values(model: Model, arithmetic: Arithmetic = DOUBLES) -> Array:
+    """The program's inputs as one set."""
+    values = [arithmetic.number(model.variables[name].given) for name in model.program.inputs]
+    return np.array(values, dtype=arithmetic.dtype).reshape(-1, 1)
+
+
+def in_doubles(model: Model) -> Evaluation:
+    return model.program.run(given_values(model))
+
+
+def at_given_values(model: Model, needed: Sequence[str]) -> Evaluation:
+    """Evaluated in doubles and again with more digits, so that cos 90° is 0 and no digit is noise."""
+    program, arithmetic = model.program, arithmetic_of(model)
+    rough = in_doubles(model)
+    if arithmetic.context or len(rough.gradients) + 10 * len(program.order) <= _MOST_GUARDED:
+        fine = with_digits(max(GUARD_DIGITS, model.options.digits or 0))
+        exact = program.run(given_values(model, fine), fine)
+        values = _reconciled(rough.values, exact.values, arithmetic)
+        rough = Evaluation(
+            values, _reconciled(rough.gradients, exact.gradients, arithmetic), rough.magnitudes
+        )
+    refuse_undefined(model, rough, needed, "at the given values")
+    return rough
+
+
+def _reconciled(rough: Array, exact: Array, arithmetic: Arithmetic) -> Array:
+    """What shrinks or grows without end as digits are added is zero or does not exist."""
+    size, rough_size = np.abs(doubles(exact)), np.abs(rough)
+    with np.errstate(invalid="ignore", over="ignore"):
+        is_zero = (
+            (size < 1e-10 * rough_size) | ((size < 1e-30) & (rough == 0)) | ((size < 1e-18) & np.isnan(rough))
+        )
+        is_endless = (size > 1e15) & ~(size < 1e8 * rough_size) | (size > 1e15) & np.isinf(rough)
+    exact = np.where(is_endless, arithmetic.number(np.nan), np.where(is_zero, arithmetic.number(0), exact))
+    return arithmetic.array(exact) if arithmetic.context else doubles(exact)
+
+
+def named_values(model: Model, evaluation: Evaluation) -> dict[str, float]:
+    return dict(zip(model.program.row, doubles(evaluation.values[:, 0]).tolist(), strict=False))
+
+
+def label(name: str) -> str:
+    return f"equation {name[1:]}" if name.startswith("=") else name
+
+
+def refuse_undefined(model: Model, evaluation: Evaluation, needed: Sequence[str], where: str) -> None:
+    program = model.program
+    has_slope = np.isfinite(doubles(evaluation.gradients[:, 0]))
+    if has_slope.all() and np.isfinite(doubles(evaluation.values)).all():
+        return
+    values = named_values(model, evaluation)
+    for name in program.ancestors(needed):
+        if not np.isfinite(values[name]):
+            raise SymadjError(f"{label(name)} has no value {where}: {cause(program.formulas[name], values)}")
+    for name in program.ancestors(needed):
+        for column, place in program.entries[name].items():
+            if not has_slope[place]:
+                by = program.variables[column]
+                kink = kink_of(program, name, by, values)
+                reason = f": {kink}" if kink else ", as at a root of zero"
+                raise SymadjError(
+                    f"the derivative of {label(name)} by {by} does not exist {where}{reason}. "
+                    "Check the values, or write the formula another way."
+                )
+
+
+def cause(formula: Node, values: Mapping[str, float]) -> str:
+    """Why a formula has no finite value."""
+    operation, operands, part = Compiled([formula]).first_fault(values) or ("", [0.0], formula)
+    is_root = operation == "^" and operands[0] < 0 and operands[1] % 1
+    row = FUNCTIONS.get("sqrt" if is_root else operation)
+    if row and row.undefined:
+        reason = row.undefined + (f" ({operands[0]:.6g})" if row.arguments == 1 else "")
+    elif operation in ("/", "^") and 0 in operands:
+        reason = "divides by zero"
+    elif operation:
+        reason = "is too large for a number"
+    else:
+        reason = "is at a pole or at the very edge of its domain, like tan 90°"
+    return f"{quoted(formula_text(part))} {reason}. Check the values and the formula."

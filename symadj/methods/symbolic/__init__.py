@@ -1,0 +1,1 @@
+"""A problem's matrices in symbols, and its NumPy functions."""

@@ -1,0 +1,167 @@
+"""Plain NumPy functions, made by `sympy.lambdify`. No user's name enters their code: all go in as dummies."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from symadj.errors import SymadjError, listed, quoted, suggestion
+from symadj.formulas.functions import Expr
+from symadj.formulas.matrix_algebra import bounded, exact_number
+from symadj.formulas.reader import FormulaReader
+from symadj.formulas.to_sympy import for_users
+from symadj.formulas.tree import names_in
+from symadj.methods.symbolic.matrices import VECTORS, SymbolicMatrices, error_name, rho_name, sigma_name
+from symadj.model.inputs import known_name, name_of
+
+_AS_ARRAY, _STACKED = sp.Function("as_array"), sp.Function("stacked")
+Values = Callable[[], Mapping[str, float]]
+
+
+def numpy_function(
+    steps: SymbolicMatrices, what: object, arguments: Sequence[object] | None, adjusted: Values
+) -> Callable[..., Any]:
+    """`adjusted` solves the problem; it is called only for a parameter that is not an argument."""
+    model = steps.model
+    generated = _generated(steps)
+    names = (
+        list(model.observations)
+        if arguments is None
+        else [_argument(steps, own, generated) for own in arguments]
+    )
+    if len(set(names)) < len(names):
+        raise SymadjError("an argument stands twice. Give each once.")
+    if own_sigmas := generated.keys() & set(names):
+        steps = _WithArguments(steps, own_sigmas)
+    is_matrix = isinstance(what, str) and what not in model.variables and what in steps.names
+    entries, shape = _entries(steps, what, is_matrix, generated)
+    dummies = [sp.Dummy() for _ in names]
+    filled = {
+        steps.symbols.get(name) or sp.Symbol(name): _AS_ARRAY(dummy)
+        for name, dummy in zip(names, dummies, strict=True)
+    }
+    whole = sp.Tuple(*entries).xreplace(
+        {sp.Symbol(name): own for name, own in generated.items() if name not in names}
+    )
+    known = {symbol: name for name, symbol in steps.symbols.items()}
+    lacking = []
+    for symbol in sorted(_leaves(whole) - filled.keys(), key=str):
+        variable = model.variables.get(known.get(symbol, ""))
+        if variable is None or variable.value is None:
+            lacking.append(str(symbol))
+        else:
+            is_adjusted = variable.role == "parameter" and not is_matrix
+            value = adjusted()[variable.name] if is_adjusted else variable.given.si
+            filled[symbol] = sp.Float(model.in_kelvins(variable.name, value), 20)
+    if lacking:
+        raise SymadjError(
+            f"there is no value for {listed(lacking)}. Give one, or name it among the arguments."
+        )
+
+    def stacked(*parts: Any) -> Any:
+        arrays = np.broadcast_arrays(*parts)
+        return np.array(arrays[: len(entries)], dtype=float).reshape(shape + arrays[0].shape)[()]
+
+    own = {"as_array": lambda given: np.asarray(given, dtype=float), "stacked": stacked}
+    modules = [own, "scipy" if whole.has(sp.erf) else "numpy"]
+    body = _STACKED(*whole.xreplace(filled), *map(_AS_ARRAY, dummies))
+    function: Callable[..., Any] = sp.lambdify(dummies, body, modules, cse=True, docstring_limit=0)
+    function.__doc__ = f"A function of ({', '.join(names)}), in SI units and radians."
+    return function
+
+
+def _leaves(expression: Expr) -> set[Expr]:
+    """Its symbols, with x[1] as one."""
+    indexed = expression.atoms(sp.Indexed)
+    stand_ins = {own: sp.Dummy() for own in indexed}
+    return {*indexed, *expression.xreplace(stand_ins).free_symbols} - {*stand_ins.values()}
+
+
+class _WithArguments(SymbolicMatrices):
+    """Keeps a symbol for each σ or true error that is an argument."""
+
+    def __init__(self, steps: SymbolicMatrices, names: set[str]) -> None:
+        super().__init__(steps.model, steps.symbols, steps.start)
+        self._kept = names
+
+    def declared(self, part: str, name: str) -> Expr:
+        own = (sigma_name if part == "sigma" else error_name)(self.model, name)
+        return sp.Symbol(own) if own in self._kept else super().declared(part, name)
+
+
+def _generated(steps: SymbolicMatrices) -> dict[str, Expr]:
+    """What sigma_a, Delta_a and rho_a_b stand for."""
+    model = steps.model
+    found = {sigma_name(model, name): steps.root(name, steps.sigma0) for name in model.observations}
+    found |= {error_name(model, name): steps.declared("error", name) for name in model.observations}
+    found |= {rho_name(model, *pair): exact_number(float(rho)) for pair, rho in model.correlations.items()}
+    return {name: own for name, own in found.items() if name not in model.variables}
+
+
+def _argument(steps: SymbolicMatrices, given: object, generated: Mapping[str, Expr]) -> str:
+    stem, _, part = given.partition(".") if isinstance(given, str) else (given, "", "")
+    if part in ("sigma", "error") and name_of(stem) in steps.model.observations:
+        return (sigma_name if part == "sigma" else error_name)(steps.model, name_of(stem))
+    name = known_name(given, {**steps.model.variables, **generated})
+    if name in steps.model.computed:
+        raise SymadjError(
+            f"{name} is computed from a formula, so it is no argument. Name what it is computed from."
+        )
+    return name
+
+
+def _entries(
+    steps: SymbolicMatrices, what: object, is_matrix: bool, generated: Mapping[str, Expr]
+) -> tuple[list[Expr], tuple[int, ...]]:
+    if is_matrix:
+        matrix = steps.matrix(str(what))
+        return list(matrix), (matrix.rows,) if what in VECTORS else matrix.shape
+    if isinstance(what, sp.MatrixBase | list | tuple):
+        shape = what.shape if isinstance(what, sp.MatrixBase) else (len(what),)
+        if not len(what):
+            raise SymadjError("there is nothing to compute. Give at least one quantity.")
+        return [_entry(steps, own, generated) for own in what], shape
+    return [_entry(steps, what, generated)], ()
+
+
+def _entry(steps: SymbolicMatrices, what: Any, generated: Mapping[str, Expr]) -> Expr:
+    model = steps.model
+    if isinstance(what, str) and (part := _sigma_or_error(steps, what)) is not None:
+        return part
+    if isinstance(what, str) and what.isidentifier() and name_of(what) not in {*model.variables, *generated}:
+        raise SymadjError(
+            f"{quoted(what)} is no quantity and no matrix. "
+            f"{suggestion(what, [*model.variables, *steps.names])}"
+        )
+
+    def in_si(name: str) -> Expr:
+        return (
+            sp.Symbol(name)
+            if name in generated
+            else steps.value(name) + sp.Rational(model.variables[name].zero)
+        )
+
+    if isinstance(what, sp.Basic):
+        names = {leaf: known_name(leaf, {**model.variables, **generated}) for leaf in _leaves(what)}
+        return bounded(
+            sp.sympify(what.xreplace({leaf: in_si(name) for leaf, name in names.items()})), "the expression"
+        )
+    node = FormulaReader({**model.variables, **generated}).formula(what)
+    return for_users(node, {name: in_si(name) for name in names_in(node)})
+
+
+def _sigma_or_error(steps: SymbolicMatrices, what: str) -> Expr | None:
+    """D.sigma and D.error; sigma_D too, unless that is a quantity's own name."""
+    model = steps.model
+    stem, _, part = what.rpartition(".")
+    if what.startswith("sigma_") and what not in model.variables and what[6:] not in model.observations:
+        stem, part = what[6:], "sigma"
+    if part not in ("sigma", "error") or not stem:
+        return None
+    name = known_name(stem, model.variables)
+    if part == "sigma":
+        return sp.sqrt(steps.variance(name))
+    if "Delta_x" not in steps.names:
+        raise SymadjError("an adjustment has no true errors. Ask for a sigma.")
+    return (steps.total_slopes(name) * steps.matrix("Delta_x"))[0]

@@ -1,0 +1,1 @@
+"""A problem's declarations, read and checked together as a model."""

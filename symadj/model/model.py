@@ -1,0 +1,309 @@
+"""A problem after its declarations have been read and checked."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+from symadj.document.blocks import Picture
+from symadj.document.language import Wording
+from symadj.errors import Notice, SymadjError
+from symadj.formulas.arithmetic import DOUBLES, Array
+from symadj.formulas.compiled import evaluate
+from symadj.formulas.functions import is_direction
+from symadj.formulas.program import Program
+from symadj.formulas.tree import (
+    Call,
+    Literal,
+    Name,
+    Node,
+    Sum,
+    difference,
+    is_zero,
+    names_in,
+    signed_terms,
+    walk,
+)
+from symadj.model.marking_scheme import MarkingScheme
+from symadj.model.options import Options
+from symadj.model.sketch import Sketch
+from symadj.units.dimension import PLAIN, Dimension
+from symadj.units.quantity import Quantity, as_quantity
+from symadj.units.unit import Unit
+
+Number = TypeVar("Number", float, Array)
+DISTRIBUTIONS = {"rectangular": 3, "triangular": 6}  # limit² over σ²
+GIVEN = ("constant", "observation", "parameter")
+
+
+Roots = Mapping[object, Array]  # an earlier step -> how its independent errors act on a quantity
+_WIDE_ANGLE = math.radians(30)  # no zero beside such an angle is a small angle of its own
+
+
+@dataclass(frozen=True, eq=False)
+class Origin:
+    """What an observation brings along from the solution that it was taken from."""
+
+    exact_error: float | None
+    apriori: Roots = field(default_factory=dict)
+    reported: Roots = field(default_factory=dict)  # as that solution gave them: a posteriori, as a rule
+    is_relative: bool = False  # there were only weights, so `apriori` is for σ₀ = 1
+    # r and vᵀPv/σ₀² of each adjustment.
+    fits: Mapping[object, tuple[int, float]] = field(default_factory=dict)
+
+    def as_weights(self, has_sigmas: bool) -> Roots:
+        """For a further adjustment. Beside sigmas, bare weights have no scale but the estimated one."""
+        return self.reported if self.is_relative and has_sigmas else self.apriori
+
+
+@dataclass(frozen=True)
+class Variable:
+    name: str
+    role: str  # one of GIVEN, "auxiliary" or "derived"
+    dimension: Dimension = PLAIN
+    value: Quantity | None = None
+    formula: Node | None = None
+    error: Node | None = None
+    sigma: Node | None = None
+    cofactor: Quantity | None = None
+    weight: Quantity | None = None
+    weighting: Node | None = None  # the formula that gives the cofactor or the weight, if there is one
+    limit: Node | None = None  # of the error
+    distribution: str | None = None  # within the limit; `sigma` then follows from the two
+    wanted_sigma: Quantity | None = None
+    latex: str | None = None
+    unit: Unit | None = None
+    decimals: int | None = None
+    origin: Origin | None = None
+    is_temperature: bool = False  # and no difference of temperatures
+    zero: Fraction = Fraction(0)  # K from which the figures of a temperature in °C or °F count
+
+    @property
+    def given(self) -> Quantity:
+        assert self.value is not None
+        return self.value
+
+    def on_scale(self, quantity: Quantity) -> Quantity:
+        """A value that a user gives for this quantity, as the model counts it."""
+        return quantity.counted_from(self.zero) if self.is_temperature else quantity.as_difference()
+
+
+@dataclass(frozen=True)
+class Equation:
+    name: str
+    left: Node
+    right: Node
+    dimension: Dimension = PLAIN
+    turns: int = 0  # whole turns that were added to its right side, to make it close
+
+    @property
+    def is_bare(self) -> bool:
+        return is_zero(self.right)
+
+    @property
+    def key(self) -> str:
+        """Its name among the formulas; an equation may be named like a quantity."""
+        return f"={self.name}"
+
+    @cached_property
+    def formula(self) -> Node:
+        return difference(self.left, self.right)
+
+
+@dataclass(frozen=True)
+class Elimination:
+    """How a problem lost its parameters, which are now derived quantities."""
+
+    equations: tuple[Equation, ...]  # as they were given
+    sources: tuple[tuple[str, tuple[str, ...]], ...]  # each parameter, and the equations that give it
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    title: Wording
+    text: Wording
+    variables: Mapping[str, Variable]
+    equations: tuple[Equation, ...] = ()
+    correlations: Mapping[tuple[str, str], Fraction] = field(default_factory=dict)
+    points: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # y, x and perhaps H
+    options: Options = field(default_factory=Options)
+    headings: Mapping[str, Wording] = field(default_factory=dict)
+    picture: Picture | None = None
+    full_matrix: str = ""  # "cofactor" or "weight", if the correlations were given in that way
+    # Those given in symbols.
+    correlation_formulas: Mapping[tuple[str, str], Node] = field(default_factory=dict)
+    elimination: Elimination | None = None
+    sketch: Sketch | None = None
+    marking: MarkingScheme = field(default_factory=MarkingScheme)
+    notes: Mapping[str, Wording] = field(default_factory=dict)  # by the section that they follow
+    assumptions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # SymPy's, such as "positive"
+    notices: tuple[Notice, ...] = ()  # of how the declarations were read
+    earlier_fits: Mapping[object, tuple[int, float]] = field(default_factory=dict)  # as `Origin.fits`
+
+    def names(self, *roles: str) -> tuple[str, ...]:
+        return tuple(name for name, variable in self.variables.items() if variable.role in roles)
+
+    @cached_property
+    def observations(self) -> tuple[str, ...]:
+        return self.names("observation")
+
+    @cached_property
+    def parameters(self) -> tuple[str, ...]:
+        return self.names("parameter")
+
+    @cached_property
+    def derived(self) -> tuple[str, ...]:
+        return self.names("derived")
+
+    @cached_property
+    def unknowns(self) -> tuple[str, ...]:
+        return self.parameters + self.derived
+
+    @cached_property
+    def computed(self) -> tuple[str, ...]:
+        return self.names("auxiliary", "derived")
+
+    @cached_property
+    def equation_keys(self) -> tuple[str, ...]:
+        return tuple(equation.key for equation in self.equations)
+
+    @cached_property
+    def dimensions(self) -> dict[str, Dimension]:
+        of_variables = {name: variable.dimension for name, variable in self.variables.items()}
+        return of_variables | {equation.key: equation.dimension for equation in self.equations}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what is cached."""
+        return {own.name: getattr(self, own.name) for own in fields(self)}
+
+    @cached_property
+    def program(self) -> Program:
+        formulas = [(name, v.formula) for name, v in self.variables.items() if v.formula is not None]
+        formulas += [(equation.key, equation.formula) for equation in self.equations]
+        return shared_program(self.observations + self.parameters, self.names("constant"), tuple(formulas))
+
+    @cached_property
+    def periodic(self) -> frozenset[str]:
+        """Angles that come from a bearing, so that their differences count modulo a full turn."""
+        turning: set[str] = set()
+        for name, formula in self.program.formulas.items():
+            if self.dimensions[name].is_angle and (
+                any(map(is_direction, walk(formula))) or turning.intersection(names_in(formula))
+            ):
+                turning.add(name)
+        return frozenset(turning)
+
+    @cached_property
+    def directions(self) -> frozenset[str]:
+        """Angles that are shown within one turn."""
+        counts: dict[str, int] = {}
+        for name, formula in self.program.formulas.items():
+            counts[name] = _bearings_in(formula, counts)
+        found = {name for name in self.variables if counts.get(name) == 1}
+        for equation in self.equations:
+            names = names_in(equation.formula)
+            if equation.turns or equation.key in self.periodic:
+                found.update(name for name in names if _is_reading(self.variables[name]))
+        readings = {
+            name: own.given.si for name, own in self.variables.items() if own.value and _is_reading(own)
+        }
+        if self.equations and max(readings.values(), default=0) > _WIDE_ANGLE:
+            found.update(name for name, si in readings.items() if not si)  # a circle set to zero
+        for equation in self.equations:
+            if len(names := names_in(equation.formula)) == 2 and found.intersection(names):
+                found.update(name for name in names if self.dimensions[name].is_angle)
+        return frozenset(found)
+
+    def in_kelvins(self, name: str, value: Number) -> Number:
+        zero = self.variables[name].zero
+        return value + float(zero) if zero else value
+
+    def changes(self, names: Sequence[str], values: Array, origin: Array) -> Array:
+        """The named rows of one table of the program's values minus another, with bearings wrapped."""
+        rows = self.program.rows(names)
+        changes: Array = values[rows] - origin[rows]
+        turning = [place for place, name in enumerate(names) if name in self.periodic]
+        changes[turning] = DOUBLES.wrapped(changes[turning])
+        return changes
+
+    def has(self, attribute: str) -> bool:
+        """Whether any observation has an error, a sigma, a cofactor or a weight."""
+        return any(getattr(self.variables[name], attribute) is not None for name in self.observations)
+
+    def working_unit(self, name: str) -> Unit:
+        return self.options.units.of(self.dimensions[name])
+
+    def sizes(self, names: Sequence[str]) -> Array:
+        """Of their working units, in SI."""
+        return np.array([self.working_unit(name).size for name in names])
+
+    def with_options(self, **changes: Any) -> Model:
+        return replace(self, options=replace(self.options, **changes))
+
+    def with_inputs(self, inputs: Mapping[str, Quantity]) -> Model:
+        """The same problem with other numbers. Keys are "a", "a.error" and "a.sigma"."""
+        variables = dict(self.variables)
+        for key, quantity in inputs.items():
+            name, _, part = key.partition(".")
+            change: dict[str, Any] = {part: Literal(quantity)} if part else {"value": quantity}
+            if part == "error" and (origin := variables[name].origin):
+                change["origin"] = replace(origin, exact_error=None)
+            variables[name] = replace(variables[name], **change)
+        return replace(self, variables=variables).with_weightings()
+
+    def with_weightings(self) -> Model:
+        """With each cofactor or weight that is a formula worked out at the given values."""
+        formulas = {name: v.weighting for name, v in self.variables.items() if v.weighting}
+        if not formulas:
+            return self
+        inputs = np.array([[self.variables[name].given.si] for name in self.program.inputs])
+        values = dict(zip(self.program.row, self.program.values(inputs)[:, 0], strict=False))
+        variables = dict(self.variables)
+        for name, formula in formulas.items():
+            part, number = (
+                "weight" if variables[name].weight else "cofactor",
+                float(evaluate(formula, values)),
+            )
+            if not 0 < number < math.inf:
+                raise SymadjError(
+                    f"the {part} of {name} is {number:.6g}, but it must be positive. Check its formula."
+                )
+            change: dict[str, Any] = {part: as_quantity(number)}
+            variables[name] = replace(variables[name], **change)
+        return replace(self, variables=variables)
+
+    @property
+    def has_weights(self) -> bool:
+        return self.has("cofactor") or self.has("weight")
+
+    @property
+    def has_limits(self) -> bool:
+        """Limits with no distribution, which give the largest error of a result."""
+        return any((v := self.variables[name]).limit and not v.distribution for name in self.observations)
+
+
+def _bearings_in(node: Node, counts: Mapping[str, int]) -> int:
+    """How many bearings a sum adds up. With one it is a bearing; a difference of two may be negative."""
+    if isinstance(node, Sum):
+        return sum(sign * _bearings_in(term, counts) for sign, term in signed_terms(node))
+    if isinstance(node, Name):
+        return counts.get(node.name, 0)
+    return int(isinstance(node, Call) and node.function == "bearing")
+
+
+def _is_reading(variable: Variable) -> bool:
+    return variable.role == "observation" and variable.dimension.is_angle and variable.given.si >= 0
+
+
+@lru_cache(maxsize=32)
+def shared_program(
+    variables: tuple[str, ...], constants: tuple[str, ...], formulas: tuple[tuple[str, Node], ...]
+) -> Program:
+    """Problems that differ only in their numbers share one program, and so the symbolic work."""
+    return Program(variables + constants, variables, dict(formulas))

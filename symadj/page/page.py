@@ -1,0 +1,336 @@
+"""A writer that knows one result: its symbols, its digits and its vectors."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from symadj.document.blocks import Math
+from symadj.document.language import Language, Wording
+from symadj.document.matrices import TALLEST, show_matrix, vector
+from symadj.document.writer import Writer
+from symadj.formulas.compiled import evaluate
+from symadj.formulas.printer import Printer
+from symadj.formulas.symbols import Symbol, script
+from symadj.formulas.tree import Call, Literal, Name, Node, names_in, rebuilt
+from symadj.least_squares.linalg import Array
+from symadj.methods.results import Adjustment, Precision, Result, SimulationResult, TrueErrors
+from symadj.page.carried_digits import USUAL, PrintedMatrix
+from symadj.page.digits import Digits
+from symadj.page.symbols import look, symbols_of
+from symadj.units.digits import is_typed, showing, trimmed
+from symadj.units.dimension import TEMPERATURE, Dimension
+from symadj.units.quantity import Notation, Quantity
+from symadj.units.unit import DEGREE, GON, ONE, RADIAN, Unit
+
+SeriesColumn = tuple[tuple[str, ...], tuple[Node, ...]]  # the formulas, and what fills one slot of them
+
+
+@lru_cache(maxsize=32)
+def _printers(
+    language: Language, names: tuple[tuple[str, Symbol, bool, bool], ...], angle_unit: Unit
+) -> tuple[Printer, Printer]:
+    """Kept, with all that they have printed, for the other variants of the same problem."""
+    symbols = {name: symbol for name, symbol, _, _ in names}
+    hatted = symbols | {
+        name: symbol.accented(r"\hat") for name, symbol, is_adjusted, _ in names if is_adjusted
+    }
+    angles = frozenset(name for name, _, _, is_angle in names if is_angle)
+    return Printer(language, symbols, angles, angle_unit), Printer(language, hatted, angles, angle_unit)
+
+
+def telling_digits(number: float, usual: int) -> int:
+    """More digits for a figure that would print as 1.0000 and is not 1."""
+    nearest = float(f"{number:.0e}")
+    if (
+        not number
+        or float(f"{number:.{usual - 1}e}") != nearest
+        or (gap := abs(number / nearest - 1)) <= 1e-11
+    ):
+        return usual
+    return max(usual, 2 - math.floor(math.log10(gap)))
+
+
+def within_a_turn(angle: float, notation: Notation) -> float:
+    """From 0° up to what does not yet round to 360°."""
+    angle %= math.tau
+    return 0.0 if math.tau - angle < notation.step / 2 else angle
+
+
+class Page(Writer):
+    def __init__(
+        self,
+        result: Result,
+        language: Language,
+        headings: Mapping[str, Wording] | None = None,
+        prefix: str = "",
+    ) -> None:
+        super().__init__(language, {**result.model.headings, **(headings or {})}, prefix)
+        self.result, self.model, self.digits = result, result.model, Digits(result)
+        entries = self.model.program.entries  # empty for what no observation or parameter changes
+        bound = set(self.model.program.ancestors(self.model.equation_keys))
+        symbols, is_implicit = symbols_of(self.model), bool(self.model.parameters) and not result.adjustment
+        self._looks = {look(symbol.latex) for symbol in symbols.values()}
+        names = tuple(
+            (
+                name,
+                symbols[name],
+                (v.role != "derived" or name in bound) and bool(entries.get(name)) and not is_implicit,
+                v.dimension.is_angle,
+            )
+            for name, v in self.model.variables.items()
+        )
+        names += tuple((key, symbols[key], False, False) for key in self.model.equation_keys)
+        self.plain, self.hatted = _printers(
+            language, names, GON if self.digits.units.angle.unit == GON else DEGREE
+        )
+        self.slope_digits = USUAL  # of the derivatives, as their matrix has them
+        self.tags: dict[str, str] = {}  # of the equations that later steps cite
+        self.letters: dict[SeriesColumn, str] = {}  # a column keeps its letter throughout the page
+        self.explained: set[SeriesColumn] = set()
+
+    @property
+    def adjustment(self) -> Adjustment:
+        assert self.result.adjustment
+        return self.result.adjustment
+
+    @property
+    def precision(self) -> Precision:
+        assert self.result.precision
+        return self.result.precision
+
+    @property
+    def true_errors(self) -> TrueErrors:
+        assert self.result.true_errors
+        return self.result.true_errors
+
+    @property
+    def simulation(self) -> SimulationResult:
+        assert self.result.simulation
+        return self.result.simulation
+
+    def name(self, name: str) -> str:
+        return self.plain.symbol(name).latex
+
+    def names(self, names: Sequence[str]) -> list[str]:
+        return [self.name(name) for name in names]
+
+    def inline_names(self, names: Sequence[str]) -> list[Math]:
+        return [Math(self.name(name)) for name in names]
+
+    def hat(self, name: str) -> str:
+        return self.hatted.symbol(name).latex
+
+    def indexed(self, letter: str, name: str) -> str:
+        """σ of a, say. It changes form where the user has a quantity that would look the same."""
+        usual = letter + script("_", self.name(name))
+        sigma = getattr(self.model.variables.get(name), "sigma", None)
+        is_that = (
+            letter == r"\sigma" and isinstance(sigma, Name) and look(self.name(sigma.name)) == look(usual)
+        )
+        is_free = look(usual) not in self._looks or is_that
+        return usual if is_free else letter + script("_", f"({self.name(name)})")
+
+    def error(self, name: str) -> str:
+        usual, error = self.plain.symbol(name).error, self.model.variables[name].error
+        is_that = isinstance(error, Name) and look(self.name(error.name)) == look(usual)
+        return usual if look(usual) not in self._looks or is_that else rf"\Delta({self.name(name)})"
+
+    def limit(self, name: str) -> str:
+        return rf"\lvert {self.error(name)} \rvert_{{\max}}"
+
+    def formula(self, name: str, printer: Printer | None = None) -> str:
+        node = self.model.program.formulas[name]
+        return (printer or self.plain)(node, self.model.dimensions[name].is_angle)
+
+    def without_needless_bars(self, node: Node) -> Node:
+        """2 ppm·a, not 2 ppm·|a|, where a is positive."""
+        if isinstance(node, Call) and node.function == "abs":
+            (inside,) = node.arguments
+            if isinstance(inside, Name) and self.result.start[inside.name] > 0:
+                return inside
+        return rebuilt(node, self.without_needless_bars)
+
+    def given(self, name: str) -> str:
+        variable = self.model.variables[name]
+        if is_typed(variable.given) and not variable.unit and variable.decimals is None:
+            return self.typed(variable.given)
+        return self.value(name, variable.given.si)
+
+    def declared(self, name: str, formula: Node | None, si: float) -> str:
+        """An error or a sigma: as it was typed, if it was."""
+        if isinstance(formula, Literal) and is_typed(formula.quantity):
+            return self.typed(formula.quantity)
+        return self.sigma(name, si)
+
+    def value(self, name: str, si: float | None = None) -> str:
+        si = self.result.values[name] if si is None else si
+        notation = self.digits.value(name)
+        return self.rounded(within_a_turn(si, notation) if name in self.model.directions else si, notation)
+
+    def worked_value(self, name: str, si: float) -> str:
+        """At the end of a calculation, which may give a direction outside the first turn."""
+        notation = self.digits.value(name)
+        turns = round((si - within_a_turn(si, notation)) / math.tau) if name in self.model.directions else 0
+        if not turns:
+            return self.value(name, si)
+        return rf"{self.rounded(si, notation)} \to {self.value(name, si)}"
+
+    def misses_by_turns(self, key: str) -> bool:
+        """Whether an equation with a bearing holds only modulo a full turn, as its figures are printed."""
+        if key not in self.model.periodic:
+            return False
+        formula, start = self.model.program.formulas[key], self.result.start
+        worked = (name for name in names_in(formula) if name in self.model.program.formulas)
+        shown = {name: start[name] % math.tau for name in worked if name in self.model.directions}
+        return any(abs(evaluate(formula, own)) > math.pi for own in (start, {**start, **shown}))
+
+    def cite(self, key: str) -> str:
+        """The number of an earlier equation; empty if its section is hidden."""
+        return self.tags.get(key, "")
+
+    def hides(self, section: str) -> bool:
+        return section in self.model.options.hide
+
+    def letter(self, usual: str, other: str) -> str:
+        return other if look(usual) in self._looks else usual
+
+    def uses_series(self, letter: str) -> bool:
+        """Whether a quantity prints as this letter, with or without an index."""
+        return any(symbol.base == letter for symbol in self.plain.symbols.values())
+
+    def sigmas(self, names: Sequence[str], sizes: Sequence[float]) -> list[str]:
+        pairs = zip(sizes, self.digits.together(names, sizes), strict=True)
+        return [self.rounded(size, notation) if size else "0" for size, notation in pairs]
+
+    def result_sigma(self, name: str) -> str:
+        """With the decimals that it shares with the unknowns' sigmas."""
+        return self._unknowns_sigmas.get(name) or self._sigmas_of((name, *self.model.unknowns))[name]
+
+    @cached_property
+    def _unknowns_sigmas(self) -> dict[str, str]:
+        return self._sigmas_of(self.model.unknowns)
+
+    def _sigmas_of(self, names: Sequence[str]) -> dict[str, str]:
+        return dict(
+            zip(names, self.sigmas(names, [self.precision.sigmas[own] for own in names]), strict=True)
+        )
+
+    def small(self, name: str, si: float) -> str:
+        return self.rounded(si, self.digits.small(name))
+
+    def sigma(self, name: str, si: float, digits: int = 3) -> str:
+        return self.rounded(si, self.digits.small(name, si, digits)) if si else "0"
+
+    def unit(self, dimension: Dimension) -> Unit:
+        return self.model.options.units.of(dimension)
+
+    def working(self, si: float, dimension: Dimension, digits: int = 5) -> str:
+        return self.number(si, self.unit(dimension), digits)
+
+    def slope(self, si: float, of: str, by: str) -> str:
+        """A derivative. Its formula gives it per radian, so that comes first beside another unit."""
+        units = [self.model.working_unit(name) for name in (of, by)]
+        unit, digits = units[0] * units[1] ** Fraction(-1), self.slope_digits
+        working = self.number(si, unit, telling_digits(si / unit.size, digits))
+        if not unit.pi_power:
+            return working
+        in_radians = replace(self.model.options.units, angle=RADIAN).of(
+            self.model.dimensions[of] / self.model.dimensions[by]
+        )
+        return f"{self.number(si, in_radians, digits)} = {working}"
+
+    def in_working_units(self, name: str, si: float, shown: Notation) -> str:
+        """The same number as it enters the matrices: exactly, or so that its rounding does not show."""
+        unit = self.model.working_unit(name)
+        if math.isclose(math.log10(shown.unit.size / unit.size) % 1, 0, abs_tol=1e-9) and shown.parts == 1:
+            return self.rounded(si, showing(Notation(unit, 0), shown.step, 1))
+        step = (
+            min(shown.step / 2, 1e-7) if shown.unit.pi_power else min(shown.step / 100, abs(si) * 1e-7 or 1.0)
+        )
+        return self.rounded(si, trimmed(showing(Notation(unit, 0), step, 1), [si]))
+
+    def vectors(self, sides: Sequence[str], names: Sequence[str], *columns: Sequence[str]) -> list[str]:
+        """One row: `sides` = the symbols = each column. A long vector is given without its symbols."""
+        shown = (names, *columns) if len(columns[0]) <= TALLEST else columns[:1]
+        return [*sides, *(vector(self, cells) for cells in shown if cells)]
+
+    def show_given(self, symbol: str, names: Sequence[str]) -> str:
+        """The vector of these given quantities, as typed and in working units."""
+        if not 0 < len(names) <= TALLEST:
+            self.equations([[symbol, vector(self, self.names(names))]] if names else [])
+            return self.equations([self.name(name), self.given(name)] for name in names)
+        quantities = [self.model.variables[name].given for name in names]
+        typed = [self.given(name) for name in names]
+        is_turned = self.model.options.angle_unit != RADIAN  # then only small angles are converted
+        working = [
+            text
+            if quantity.unit == self.model.working_unit(name) or (is_turned and quantity.unit.pi_power)
+            else self.converted(name, quantity)
+            for name, quantity, text in zip(names, quantities, typed, strict=True)
+        ]
+        bearings = [
+            self.typed(replace(own, notation=replace(own.notation, is_quadrant=False)))
+            if own.notation.is_quadrant
+            else text
+            for own, text in zip(quantities, typed, strict=True)
+        ]
+        if is_turned:
+            working = [
+                bearing if own == text else own
+                for own, text, bearing in zip(working, typed, bearings, strict=True)
+            ]
+        return self.equations([self.vectors([symbol], self.names(names), typed, bearings, working)])
+
+    def converted(self, name: str, quantity: Quantity) -> str:
+        shown = quantity.notation if is_typed(quantity) else self.digits.value(name)
+        if self.model.dimensions[name].matches(TEMPERATURE):
+            return self.working(quantity.si, TEMPERATURE, 8)
+        return self.in_working_units(name, quantity.si, shown)
+
+    def matrix(
+        self,
+        sides: Sequence[str],
+        matrix: PrintedMatrix | Array | None,
+        rows: Sequence[str],
+        columns: Sequence[str],
+        power: int = 0,
+    ) -> str:
+        """In working units. With a `power`, entries get the unit of row times column to that power."""
+        figures = PrintedMatrix.each(matrix) if isinstance(matrix, np.ndarray) else matrix
+        digits = figures.significant if figures else None
+
+        def cell(i: int, j: int) -> str:
+            assert figures and digits is not None
+            entry = float(figures.values[i, j])
+            unit = ONE
+            if power and entry:
+                unit = self.model.working_unit(rows[i]) * self.model.working_unit(columns[j]) ** Fraction(
+                    power
+                )
+            count = telling_digits(entry, int(digits[i, j])) if power < 0 else int(digits[i, j])
+            return self.number(entry * unit.size, unit, count)
+
+        labels = self.names(rows), self.names(columns)
+        return show_matrix(self, sides, figures.values if figures else None, labels, cell)
+
+    def covariances(self, matrix: Array, names: Sequence[str]) -> PrintedMatrix:
+        return PrintedMatrix.symmetric(matrix / np.outer(self.model.sizes(names), self.model.sizes(names)))
+
+    @cached_property
+    def reference_unit(self) -> Unit | None:
+        """That of σ₀; none if it is a pure factor, or the weights are for several units at once."""
+        model, sigmas = self.model, self.result.apriori_sigmas
+        units = [model.working_unit(name) for name in model.observations]
+        if (chosen := model.options.sigma0) and chosen.unit.symbols:
+            return self.unit(chosen.unit.dimension)
+        if len(set(units)) == 1 and not (chosen and not model.has_weights):
+            return units[0]
+        if chosen or self.result.sigma0 is None:
+            return None
+        return min(zip(model.observations, units, strict=True), key=lambda own: sigmas[own[0]] / own[1].size)[
+            1
+        ]

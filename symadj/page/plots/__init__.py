@@ -1,0 +1,1 @@
+"""The plots on a page: ellipses, true errors and fitted curves."""

@@ -1,0 +1,206 @@
+"""Error ellipses, drawn: around one point, or at their places among the lines of the sketch."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from symadj.document.blocks import Dots, Figure, Inline, Label, Math, Stroke
+from symadj.figures.label_search import Spot, UnplacedLabel, around, beside, labelled
+from symadj.figures.plots import BLUE, GREEN, GREY, LIGHT, RED, Plot, Site, centred_plot, outline, site_plot
+from symadj.figures.strokes import BLACK, THIN, arc, framed, heading, pairs, stroke
+from symadj.formulas.symbols import applied
+from symadj.least_squares.ellipses import Ellipse
+from symadj.least_squares.linalg import Array
+from symadj.methods.results import Precision
+from symadj.page.page import Page
+from symadj.page.point_labels import point_label
+from symadj.page.sketch.figure import sketch_values
+from symadj.page.sketch.proportions import straight_lines
+from symadj.units.digits import showing
+from symadj.units.quantity import Notation
+
+_INSET = 12.0  # mm of its major semi-axis
+_SAME_PLACE = 0.02  # of the sketch's size: its points are as measured, and the ellipses' as adjusted
+_LEVEL = 0.02  # radians; a smaller θ has no arc to see
+
+
+def shown_pairs(precision: Precision) -> list[tuple[str, str]]:
+    """All pairs of a few points; of many, the neighbours."""
+    return list(precision.relative_ellipses if len(precision.ellipses) <= 3 else pairwise(precision.ellipses))
+
+
+def axis_notation(page: Page, coordinate: str, ellipse: Ellipse) -> Notation:
+    """Three digits of the major semi-axis, and at least two of the minor one."""
+    major = page.digits.small(coordinate, ellipse.a)
+    return max(major, showing(major, ellipse.b, 2), key=lambda notation: notation.decimals)
+
+
+def axis_letters(page: Page) -> tuple[str, str]:
+    """The points' own letters for their two axes, such as E and N; else y and x."""
+    found = {tuple(page.plain.symbol(name).base for name in axes[:2]) for axes in page.model.points.values()}
+    first, second = found.pop() if len(found) == 1 else ("y", "x")
+    return (first, second) if first != second else ("y", "x")
+
+
+def axis_symbols(page: Page) -> tuple[str, str]:
+    """Of the semi-axes; with an index where the problem has an a or a b of its own."""
+    return ("a_e", "b_e") if "" in (page.letter("a", ""), page.letter("b", "")) else ("a", "b")
+
+
+def _legend(page: Page, plot: Plot) -> None:
+    plot.legend(page.language.phrase("legend_standard"), BLUE)
+    plot.legend((page.percent(page.model.options.confidence),), RED, is_dashed=True)
+
+
+def _on_paper(plot: Plot, place: Sequence[float]) -> complex:
+    return complex(*plot.at(np.array(place)))
+
+
+def _elements(page: Page, plot: Plot, centre: complex, ellipse: Ellipse, scale: float) -> list[UnplacedLabel]:
+    """Draws the semi-axes and the angle θ, and asks for their labels."""
+    way, wishes = cmath.rect(1, ellipse.theta), []
+    away = 1j * way if ellipse.theta >= 0 else -1j * way  # from the angle
+    semi_axes = (ellipse.a, way, away), (ellipse.b, away, -way)
+    for symbol, (length, own, side) in zip(axis_symbols(page), semi_axes, strict=True):
+        tip = centre + length * scale * own
+        plot.shapes.append(line := stroke([centre, tip], BLACK, 0.2))
+        spots = [*beside(centre, tip, side), (tip + 0.7 * own, own, 3.0)]
+        wishes.append(UnplacedLabel((Math(symbol),), BLACK, (centre + tip) / 2, spots, line))
+    if abs(ellipse.theta) > _LEVEL:
+        radius = ellipse.a * scale + 3  # outside the ellipse, where there is room
+        plot.shapes += [
+            stroke([centre, centre + radius + 2], GREY, THIN),
+            stroke([centre + ellipse.a * scale * way, centre + (radius + 2) * way], GREY, THIN),
+            line := stroke(arc(centre, radius, 0, ellipse.theta), BLACK, THIN),
+        ]
+        ways = [cmath.rect(1, share * ellipse.theta) for share in (0.5, 0.35, 0.65, 0.2, 0.8)]
+        spots = [
+            (centre + (radius + gap * side) * own, side * own, gap + abs(own - ways[0]))
+            for own in ways
+            for gap, side in ((0.7, 1), (0.9, -1), (2, 1))
+        ]
+        wishes.append(UnplacedLabel((Math(r"\theta"),), BLACK, centre + radius * ways[0], spots, line))
+    return wishes
+
+
+def _sights(page: Page, plot: Plot, point: str) -> list[UnplacedLabel]:
+    """Draws the sketch's lines from a point to the frame, and asks for the names of their far ends."""
+    places, lines = _sketched(page, _new_points(page))
+    centre, wishes = _on_paper(plot, (0, 0)), []
+    ends = dict.fromkeys(other for own in lines if point in own for other in own)
+    for other in (other for other in ends if places[other] != places[point]):
+        way = heading(places[other] - places[point])
+        reach = 0.5 / max(abs(way.real) / plot.size[0], abs(way.imag) / plot.size[1])
+        plot.shapes.insert(0, line := stroke([centre, centre + reach * way], LIGHT, 0.2))
+        content = page.language.phrase("towards", name=point_label(other))
+        outer = centre + max(reach - 18, reach / 2) * way, centre + reach * way
+        wishes.append(UnplacedLabel(content, GREY, sum(outer) / 2, beside(*outer), line))
+    return wishes
+
+
+def point_figure(page: Page, point: str, ellipse: Ellipse, cloud: Array | None, caption: Inline) -> Figure:
+    y, x = page.model.points[point][:2]
+    factor = page.precision.region.ellipse_factor
+    plot = centred_plot(page, ellipse, factor, cloud)
+    plot.axes([applied(r"\delta", page.name(name)) for name in (y, x)], axis_notation(page, y, ellipse).unit)
+    _legend(page, plot)
+    if cloud is not None:
+        return plot.figure(caption)
+    centre = _on_paper(plot, (0, 0))
+    # The plot's own semi-axes give way to those that are labelled.
+    plot.shapes = [own for own in plot.shapes if not (isinstance(own, Stroke) and own.colour == GREY)]
+    wishes = _elements(page, plot, centre, ellipse, plot.scale) + _sights(page, plot, point)
+    return framed(labelled(plot.shapes, wishes), caption)
+
+
+def _new_points(page: Page) -> dict[str, complex]:
+    values = page.result.values
+    return {point: complex(values[y], values[x]) for point, (y, x, *_) in page.model.points.items()}
+
+
+def _sketched(page: Page, new: dict[str, complex]) -> tuple[dict[str, complex], list[tuple[str, str]]]:
+    """The sketch's points and lines, if it has the new points where their coordinates put them."""
+    sketch, values = page.model.sketch, sketch_values(page.result)
+    if not sketch or not sketch.names <= values.keys():
+        return {}, []
+    places = {name: own for name, own in sketch.places(values).items() if name not in sketch.hidden}
+    size = max((abs(place - other) for place in places.values() for other in new.values()), default=0.0)
+    common = [name for name in new if name in places]
+    is_placed = all(abs(places[name] - new[name]) <= _SAME_PLACE * size for name in common)
+    if not (common and is_placed and all(map(cmath.isfinite, places.values()))):
+        return {}, []
+    return places, [ends for ends in straight_lines(sketch) if set(ends) <= places.keys()]
+
+
+def _given_points(page: Page, coordinate: str) -> dict[str, complex]:
+    """y_A and x_A are a given point A."""
+    model, values = page.model, page.result.values
+    constants = model.names("constant")
+    return {
+        name[2:]: complex(values[name], values[f"x{name[1:]}"])
+        for name in constants
+        if name.startswith("y_")
+        and f"x{name[1:]}" in constants
+        and "__" not in name
+        and model.dimensions[name] == model.dimensions[coordinate]
+    }
+
+
+def ellipse_figure(page: Page, precision: Precision) -> Figure | None:
+    model, ellipses = page.model, precision.ellipses
+    if not any(ellipse.a for ellipse in ellipses.values()):
+        return None
+    new = _new_points(page)
+    largest = max(ellipses, key=lambda point: ellipses[point].a)
+    y, factor = model.points[largest][0], precision.region.ellipse_factor
+    if len(set(new.values())) == 1:
+        caption = page.language.phrase("figure_point", name=point_label(largest))
+        return point_figure(page, largest, ellipses[largest], None, caption)
+    sketched, lines = _sketched(page, new)
+    places = new | {name: own for name, own in (_given_points(page, y) | sketched).items() if name not in new}
+    row = {name: place for place, name in enumerate(places)}
+    sites = [Site((), (own.real, own.imag), ellipses.get(name)) for name, own in places.items()]
+    relative = [(row[a], row[b], precision.relative_ellipses[a, b]) for a, b in shown_pairs(precision)]
+    joined = list(dict.fromkeys((row[min(ends)], row[max(ends)]) for ends in lines))
+    plot, scale = site_plot(page, sites, joined, relative, factor, 13 if len(new) < 5 else 7)
+    plot.axes(axis_letters(page), page.digits.value(y).unit)
+    _legend(page, plot)
+    plot.legend(page.language.phrase("legend_relative"), GREEN)
+    plot.scale_bar(scale, axis_notation(page, y, ellipses[largest]).unit)
+    paper = {name: _on_paper(plot, site.place) for name, site in zip(places, sites, strict=True)}
+    wishes = [
+        UnplacedLabel(point_label(name), BLACK, place, _site_spots(place, ellipses.get(name), scale * factor))
+        for name, place in paper.items()
+    ]
+    wishes += _inset(page, plot, largest, ellipses[largest])
+    return framed(labelled(plot.shapes, wishes), page.language.phrase("figure_ellipses"))
+
+
+def _inset(page: Page, plot: Plot, point: str, ellipse: Ellipse) -> list[UnplacedLabel]:
+    """Under the legend, one ellipse again, large enough for its labels."""
+    scale = _INSET / ellipse.a
+    edge = [complex(*own) for own in outline(ellipse, scale)]
+    top = max(*(place.imag for place in edge), (_INSET + 5) * math.sin(ellipse.theta))
+    centre = complex(plot.size[0] / 2 + 40, -4 - top)
+    plot.shapes += [stroke((centre + place for place in edge), BLUE, 0.3), Dots(pairs([centre]))]
+    name = page.language.phrase("ellipse_inset", name=point_label(point))
+    plot.shapes.append(Label(centre.real - _INSET - 7, centre.imag, name, "end"))
+    return _elements(page, plot, centre, ellipse, scale)
+
+
+def _site_spots(place: complex, ellipse: Ellipse | None, scale: float) -> list[Spot]:
+    """Beside a given point's triangle, or outside a new point's larger ellipse."""
+    if not ellipse:
+        return around(place, 1.4, 1 - 1j)
+    edge = [complex(*own) for own in outline(ellipse, scale, 24)]
+    normals = [
+        -1j * heading(after - before) for before, after in zip([edge[-2], *edge], edge[1:], strict=False)
+    ]
+    return [
+        (place + own + gap * normal, normal, gap + 0.2 * abs(own))
+        for own, normal in zip(edge, normals, strict=False)
+        for gap in (0.8, 2.0)
+    ]

@@ -1,0 +1,171 @@
+"""Error ellipses and ellipsoids, worked and drawn."""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from symadj.document.blocks import Inline, Math
+from symadj.document.matrices import bracket
+from symadj.formulas.tree import Pi, Product, number
+from symadj.least_squares.ellipses import Ellipse
+from symadj.least_squares.linalg import Array, symmetric_without_noise
+from symadj.page.carried_digits import PrintedMatrix, enough_for
+from symadj.page.page import Page
+from symadj.page.plots.ellipses import axis_letters, axis_notation, axis_symbols, ellipse_figure, shown_pairs
+from symadj.page.point_labels import point_label
+from symadj.page.sections.covariance import SIGMA
+from symadj.page.statistical_tests import confidence_factor, explain_factor
+from symadj.units.digits import showing
+from symadj.units.quantity import Notation
+from symadj.units.unit import DEGREE, GON, ONE
+
+_MOST_WORKED = 8  # more ellipses go into a table
+_LEVELS = (0.5, 0.9, 0.95, 0.99)
+_DIFFERENCE = np.array([[-1, 0, 1, 0], [0, -1, 0, 1]])
+
+
+def _is_worked(page: Page) -> bool:
+    return len(page.model.points) + len(shown_pairs(page.precision)) <= _MOST_WORKED
+
+
+def ellipses(page: Page) -> None:
+    precision, points, (y, x), (a, b) = (
+        page.precision,
+        page.model.points,
+        axis_letters(page),
+        axis_symbols(page),
+    )
+    of_y, of_x, of_both = rf"\sigma_{{{y}}}^2", rf"\sigma_{{{x}}}^2", rf"\sigma_{{{y} {x}}}"
+    page.say("ellipse_formulas", y=Math(y), x=Math(x))
+    root = rf"\sqrt{{\frac{{({of_y} - {of_x})^2}}{{4}} + {of_both}^2}}"
+    quarter = page.plain(Product((Pi(), number(2)), (1, -1)), True)
+    page.equations(
+        [
+            [r"\lambda_{1,2}", rf"\frac{{{of_y} + {of_x}}}{{2}} \pm {root}"],
+            [a, rf"\sqrt{{\lambda_1}}, \qquad {b} = \sqrt{{\lambda_2}}"],
+            [
+                r"\tan 2\theta",
+                rf"\frac{{2 {of_both}}}{{{of_y} - {of_x}}}, \qquad \Theta = {quarter} - \theta",
+            ],
+        ]
+    )
+    region, k = precision.region, page.letter("k", "k_e")
+    factor = Math(f"{k} = {confidence_factor(page, region, 2)}")
+    standard, level = page.percent(region.in_standard_ellipse, 1), page.percent(region.confidence)
+    page.say("ellipse_confidence", standard=standard, level=level, factor=factor)
+    explain_factor(page, region)
+    page.say("factor_table")
+    factors = (page.fixed(replace(region, confidence=own).ellipse_factor, 3) for own in _LEVELS)
+    page.table(
+        [page.language.word("probability"), *map(page.percent, _LEVELS)],
+        [[Math(k), *factors]],
+        caption="caption_factors",
+    )
+    own = [
+        (point_label(point), points[point][0], precision.between(points[point][:2]), ellipse)
+        for point, ellipse in precision.ellipses.items()
+    ]
+    _show(page, "ellipse_of_point", f"{SIGMA}_{{{y} {x}}}", own)
+    if not shown_pairs(precision) or page.hides("relative_ellipses"):
+        _figure(page)
+
+
+def relative_ellipses(page: Page) -> None:
+    precision, points, (y, x) = page.precision, page.model.points, axis_letters(page)
+    if not (pairs := shown_pairs(precision)):
+        return
+    page.say("relative_formulas")
+    rows = [
+        [rf"\sigma_{{\Delta {u}}}^2", rf"\sigma_{{{u}_i}}^2 - 2 \sigma_{{{u}_i {u}_j}} + \sigma_{{{u}_j}}^2"]
+        for u in (y, x)
+    ]
+    terms = [rf"\sigma_{{{y}_{i} {x}_{j}}}" for i, j in ("ii", "jj", "ij", "ji")]
+    page.equations([*rows, [rf"\sigma_{{\Delta {y} \Delta {x}}}", "{} + {} - {} - {}".format(*terms)]])
+    relative = [
+        (
+            (*point_label(first), " – ", *point_label(second)),
+            points[first][0],
+            symmetric_without_noise(
+                _DIFFERENCE @ precision.between(points[first][:2] + points[second][:2]) @ _DIFFERENCE.T
+            ),
+            precision.relative_ellipses[first, second],
+        )
+        for first, second in pairs
+    ]
+    _show(page, "ellipse_of_pair", rf"{SIGMA}_{{\Delta {y} \Delta {x}}}", relative)
+    if not page.hides("ellipses"):
+        _figure(page)
+
+
+def _figure(page: Page) -> None:
+    if figure := ellipse_figure(page, page.precision):
+        page.blocks.append(figure)
+
+
+def theta_notation(page: Page) -> Notation:
+    return Notation(GON if page.digits.units.angle.unit == GON else DEGREE, 2)
+
+
+def _show(page: Page, phrase: str, symbol: str, cases: list[tuple[Inline, str, Array, Ellipse]]) -> None:
+    region, (a, b) = page.precision.region, axis_symbols(page)
+    level = page.percent(region.confidence).latex
+    heads = [a, b, r"\theta", r"\Theta", *(f"{own[0]}_{{{level}}}" for own in (a, b))]
+    rows = []
+    for label, coordinate, covariance, ellipse in cases:
+        notation, unit = (
+            axis_notation(page, coordinate, ellipse),
+            page.model.working_unit(coordinate) ** Fraction(2),
+        )
+        wide = showing(notation, notation.step * 10 ** math.floor(math.log10(region.ellipse_factor)), 1)
+        cells = [page.rounded(axis, notation) for axis in (ellipse.a, ellipse.b)]
+        cells += [page.rounded(angle, theta_notation(page)) for angle in (ellipse.theta, ellipse.bearing)]
+        cells += [page.rounded(region.ellipse_factor * axis, wide) for axis in (ellipse.a, ellipse.b)]
+        rows.append([label, *map(Math, cells)])
+        if not _is_worked(page):
+            continue
+        page.say(phrase, name=label)
+        roots = PrintedMatrix.alike(np.array([ellipse.b, ellipse.a]) ** 2 / unit.size, [unit] * 2, 4)
+        (roots,) = enough_for(np.sqrt, np.full(2, notation.step / unit.size**0.5), roots)
+        (matrix,) = enough_for(
+            np.linalg.eigvalsh, roots.steps, PrintedMatrix.symmetric(covariance / unit.size)
+        )
+        entries = [
+            [
+                page.number(entry * unit.size, unit if entry else ONE, digits)
+                for entry, digits in zip(*row, strict=True)
+            ]
+            for row in zip(matrix.values.tolist(), matrix.significant.tolist(), strict=True)
+        ]
+        second, first = (
+            page.number(own * unit.size, unit, digits)
+            for own, digits in zip(roots.values, roots.significant.tolist(), strict=True)
+        )
+        spelled = [f"{head} = {cell}" for head, cell in zip(heads, cells, strict=True)]
+        page.equations(
+            [
+                [symbol, bracket(entries)],
+                [r"\lambda_1", rf"{first}, \qquad \lambda_2 = {second}"],
+                [heads[0], r", \qquad ".join([cells[0], *spelled[1:4]])],
+                [heads[4], r", \qquad ".join([cells[4], spelled[5]])],
+            ]
+        )
+    if not _is_worked(page):
+        page.table(["", *map(Math, heads)], rows)
+
+
+def ellipsoids(page: Page) -> None:
+    region = page.precision.region
+    page.say(
+        "ellipsoids", level=page.percent(region.confidence), factor=Math(confidence_factor(page, region, 3))
+    )
+    ellipsoid_table(page)
+
+
+def ellipsoid_table(page: Page, head: str = "") -> None:
+    rows = []
+    for point, (axes, _) in page.precision.ellipsoids.items():
+        notation = axis_notation(page, page.model.points[point][0], Ellipse(axes[0], axes[2], 0.0))
+        rows.append([point_label(point), *(page.cell(axis, notation) for axis in axes)])
+    page.table([head, *map(Math, "abc")], rows, caption="caption_ellipsoids")

@@ -1,0 +1,184 @@
+"""The precision and the tests of an adjusted problem."""
+
+import numpy as np
+
+from symadj.document.blocks import Math
+from symadj.document.writer import Cell
+from symadj.least_squares.linalg import symmetric_without_noise, without_noise
+from symadj.methods.results import Precision
+from symadj.page.carried_digits import PrintedMatrix
+from symadj.page.page import Page
+from symadj.page.relations import partials_matrix
+from symadj.page.sections.adjustment import A, B, N, equivalent_weight, product
+from symadj.page.sections.covariance import SIGMA, show_sigmas
+from symadj.page.sections.weights import TRANSPOSED, P, Q, weight_rows
+from symadj.page.statistical_tests import blunder_verdict, critical_values, global_test, reference_sigma
+from symadj.units.quantity import Notation
+from symadj.units.unit import ONE
+
+_CANCELLED = 1e-9  # of a cofactor: what is left of a difference below this is rounding
+_QXX, _QVV, _QLL = Q + "_{xx}", Q + "_{vv}", Q + r"_{\hat l \hat l}"
+
+
+def _reference_digits(page: Page) -> int:
+    """As many of vᵀPv as the printed residuals bear out."""
+    pairs = zip(page.model.observations, page.adjustment.residuals.tolist(), strict=True)
+    counts = [page.digits.reaching(name, residual) for name, residual in pairs]
+    return 4 if max(counts, default=0) > 3 or not any(counts) else 3
+
+
+def cofactors(page: Page) -> None:
+    model, result, names = page.model, page.result, page.model.observations
+    given = page.adjustment.matrices.get("Q")
+    if len(page.adjustment.passes) > 1:
+        page.say("matrices_of_last_pass")
+    if given is not None and result.method != "parametric" and np.linalg.matrix_rank(given) == len(given):
+        page.say("weight_matrix")
+        page.matrix(
+            [P, f"{Q}^{{-1}}"],
+            PrintedMatrix.symmetric(symmetric_without_noise(np.linalg.inv(given))),
+            names,
+            names,
+        )
+    if model.parameters:
+        _parameter_cofactors(page)
+    page.say("observation_cofactor_matrices")
+    adjusted = None if given is None else result.cofactors(names)
+    matrices: dict[str, PrintedMatrix | None] = {_QLL: None, _QVV: None}
+    if given is not None and adjusted is not None:
+        scale = PrintedMatrix.symmetric(given).scale
+        matrices = {
+            key: PrintedMatrix(without_noise(own, scale, _CANCELLED), scale)
+            for key, own in ((_QLL, adjusted), (_QVV, given - adjusted))
+        }
+    for symbol, law in _cofactor_laws(page):
+        page.matrix([symbol, law], matrices[symbol], names, names)
+    # Where σ is printed, it says the same.
+    if model.derived and (page.hides("precision") or not page.adjustment.quality.has_apriori):
+        page.say("derived_cofactors", number=len(model.derived))
+        page.equations(weight_rows(page, model.derived))
+    page.tags["cofactors"] = ""
+
+
+def _parameter_cofactors(page: Page) -> None:
+    names, is_constrained = page.model.parameters, bool(page.adjustment.constraints)
+    page.say(
+        "parameter_cofactors_constrained" if is_constrained else "parameter_cofactors", number=len(names)
+    )
+    law = "" if is_constrained or page.hides("normal_equations") else f"{N}^{{-1}}"
+    page.matrix([_QXX, law], PrintedMatrix.symmetric(page.result.cofactors(names)), names, names)
+
+
+def precision_step(page: Page) -> None:
+    model, adjustment, precision = page.model, page.adjustment, page.precision
+    quality, first, unit = adjustment.quality, model.observations[0], page.reference_unit or ONE
+    is_uniform = len({model.dimensions[name] for name in model.observations}) == 1
+    posterior = (quality.sigma0_aposteriori or 0) * unit.size
+    natural = (
+        is_uniform and page.reference_unit and posterior and page.digits.small(first, posterior).unit != unit
+    )
+    scale, is_shown = r"\hat\sigma_0^2" if quality.is_aposteriori else r"\sigma_0^2", "cofactors" in page.tags
+    reference_sigma(
+        page,
+        quality,
+        unit,
+        page.sigma(first, posterior) if natural else "",
+        _reference_digits(page),
+        is_weight_new=not is_shown and page.result.method != "parametric",
+    )
+    if len(adjustment.passes) > 1 and not is_shown:
+        page.say("matrices_of_last_pass")
+    if names := model.parameters:
+        if not is_shown:
+            _parameter_cofactors(page)
+        page.say("parameter_covariance", number=len(names))
+        covariances = page.covariances(precision.between(names), names).with_digits(_reference_digits(page))
+        page.matrix([SIGMA + "_{xx}", product(scale, _QXX)], covariances, names, names, 1)
+        show_sigmas(page, precision, names)
+    sigma_laws = [
+        [rf"\sigma_{{{of}}}", rf"{scale.removesuffix('^2')} \sqrt{{({matrix})_{{ii}}}}"]
+        for of, matrix in ((r"\hat l", _QLL), ("v", _QVV))
+    ]
+    share = "z_i" if page.uses_series("r") else "r_i"
+    page.say("observation_cofactors", share=Math(share), r=Math(page.letter("r", "n_r")))
+    page.equations(
+        [*([] if is_shown else _cofactor_laws(page)), *sigma_laws, [share, f"({product(_QVV, P)})_{{ii}}"]]
+    )
+    names = model.observations
+    columns = [
+        page.names(names),
+        [
+            page.rounded(v, page.digits.residual(name))
+            for name, v in zip(names, adjustment.residuals, strict=True)
+        ],
+        [page.value(name) for name in names],
+        page.sigmas(names, quality.sigma_adjusted.tolist()),
+        page.sigmas(names, quality.sigma_residual.tolist()),
+        [page.rounded(own, Notation(ONE, 3)) for own in quality.redundancies.tolist()],
+    ]
+    heads = ("v", r"\hat l", r"\sigma_{\hat l}", r"\sigma_v", share)
+    page.table(
+        ["", *map(Math, heads)],
+        ([*map(Math, row)] for row in zip(*columns, strict=True)),
+        caption="caption_adjusted",
+    )
+    if model.derived:
+        _derived_precision(page, precision, scale)
+
+
+def _cofactor_laws(page: Page) -> list[list[str]]:
+    if page.result.method == "parametric":
+        return [[_QLL, product(A, _QXX, A + TRANSPOSED)], [_QVV, f"{P}^{{-1}} - {_QLL}"]]
+    PE = equivalent_weight(page)
+    middle = f"({PE} - {product(PE, B, _QXX, B + TRANSPOSED, PE)})" if page.model.parameters else PE
+    return [[_QVV, product(Q, A + TRANSPOSED, middle, A, Q)], [_QLL, f"{Q} - {_QVV}"]]
+
+
+def _derived_precision(page: Page, precision: Precision, scale: str) -> None:
+    model, program = page.model, page.model.program
+    used = {name for derived in model.derived for name in program.variables_of(derived)}
+    by = [name for name in program.variables if name in used] if model.parameters else list(program.variables)
+    if not used:
+        return
+    if used <= set(model.parameters):
+        by, cofactors = list(model.parameters), _QXX
+    else:
+        cofactors = _QLL if not model.parameters else Q + "_{zz}"
+    page.say("derived_precision", number=len(model.derived))
+    if cofactors.endswith("{zz}"):
+        page.say("joint_cofactors", names=[Math(page.hat(name)) for name in by])
+    jacobian = (
+        page.result.jacobian[:, program.rows(by)] * model.sizes(by) / model.sizes(model.derived)[:, None]
+    )
+    page.matrix([r"\mathbf{J}", partials_matrix(page, model.derived, by)], jacobian, model.derived, by, -1)
+    law = product(scale, r"\mathbf{J}", cofactors, r"\mathbf{J}" + TRANSPOSED)
+    covariances = page.covariances(precision.between(model.derived), model.derived).with_digits(
+        _reference_digits(page)
+    )
+    page.matrix([SIGMA + "_{yy}", law], covariances, model.derived, model.derived, 1)
+    show_sigmas(page, precision, model.derived)
+
+
+def tests_step(page: Page) -> None:
+    quality, names = page.adjustment.quality, page.model.observations
+    if not quality.r or not (quality.has_apriori or (quality.tau_critical and quality.weighted_squares)):
+        return
+    if page.hides("precision"):
+        reference_sigma(
+            page, quality, page.reference_unit or ONE, "", _reference_digits(page), says_scale=False
+        )
+    global_test(page, quality, _reference_digits(page))
+    critical_values(page, quality)
+    columns: dict[str, list[Cell]] = {}
+    if quality.has_apriori:
+        columns[page.letter("w", "w_B")] = [page.fixed(w, 2) for w in quality.w]
+    if quality.tau_critical and quality.weighted_squares:
+        columns[r"\tau"] = [page.fixed(tau, 3) for tau in quality.tau]
+    if quality.has_apriori:
+        sizes = quality.detectable.tolist()
+        columns[r"\nabla"] = [
+            page.cell(*own) for own in zip(sizes, page.digits.together(names, sizes), strict=True)
+        ]
+    if columns:
+        page.table(["", *map(Math, columns)], zip(page.inline_names(names), *columns.values(), strict=True))
+    blunder_verdict(page, quality, lambda rows: page.inline_names([names[row] for row in rows]))

@@ -1,0 +1,118 @@
+"""The exercise as it is set: its text with the numbers filled in, its picture and its data."""
+
+from functools import partial
+
+from symadj.document.blocks import Inline, Math
+from symadj.document.language import Language
+from symadj.document.matrices import TALLEST
+from symadj.document.writer import NOT_APPLICABLE, Cell
+from symadj.errors import Notice
+from symadj.formulas.symbols import script
+from symadj.formulas.tree import Literal
+from symadj.model.model import Model
+from symadj.page.page import Page
+from symadj.page.prose import write_prose
+from symadj.page.symbols import symbol_in
+from symadj.units.digits import is_typed
+
+_PARTS = ("error", "sigma", "limit", "cofactor", "weight")
+
+
+def statement(page: Page) -> None:
+    text = page.language.choose(page.model.text)
+    write_prose(page, text, page.model.variables, partial(given_sides, page), page.plain)
+    if page.model.picture:
+        page.blocks.append(page.model.picture)
+
+
+def given_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
+    """The symbol and the value of a part of a declaration. A wanted quantity gives its symbol only."""
+    variable, result = page.model.variables[name], page.result
+    if part == "symbol" or (part is None and variable.value is None):
+        return (page.name(name),)
+    if part is None:
+        return page.name(name), page.given(name)
+    if part not in _PARTS or (declared := getattr(variable, part)) is None:
+        return ()
+    if part in ("cofactor", "weight"):
+        figure = (
+            page.typed(declared)
+            if is_typed(declared) and not variable.weighting
+            else page.number(declared.si)
+        )
+        return page.indexed("q" if part == "cofactor" else "p", name), figure
+    symbol, known = {
+        "error": (page.error(name), result.true_errors.errors if result.true_errors else {}),
+        "sigma": (page.indexed(r"\sigma", name), result.apriori_sigmas),
+        "limit": (page.limit(name), result.limits),
+    }[part]
+    return symbol, page.declared(name, declared, known[name]) if name in known else page.plain(declared)
+
+
+def constants(page: Page) -> None:
+    page.equations([page.name(name), page.given(name)] for name in page.model.names("constant"))
+
+
+def correlation_rows(page: Page) -> list[list[str]]:
+    return [
+        [correlation_symbol(page, first, second), page.number(float(rho), digits=4)]
+        for (first, second), rho in page.model.correlations.items()
+    ]
+
+
+def correlation_symbol(page: Page, first: str, second: str) -> str:
+    return r"\rho" + script("_", f"{page.name(first)} {page.name(second)}")
+
+
+def data(page: Page) -> None:
+    """Everything that is needed to work the exercise, for a sheet with no solution."""
+    model = page.model
+    if model.names("constant"):
+        page.heading("given")
+        constants(page)
+    page.heading("measured")
+    parts = [part for part in _PARTS if model.has(part)]
+
+    def cell(name: str, part: str) -> Cell:
+        declared = getattr(model.variables[name], part)
+        if part in ("cofactor", "weight") and declared:
+            declared = model.variables[name].weighting
+        if declared is not None and not isinstance(declared, Literal):
+            return Math(page.plain(page.without_needless_bars(declared)))
+        sides = given_sides(page, name, part)
+        return Math(sides[-1]) if sides else NOT_APPLICABLE
+
+    rows = (
+        [Math(page.name(name)), Math(page.given(name)), *(cell(name, part) for part in parts)]
+        for name in model.observations
+    )
+    page.table(["", *(page.language.word(word) for word in ("value", *parts))], rows)
+    page.equations(correlation_rows(page))
+    if model.parameters:
+        page.say("starting_values", u=Math(f"u = {len(model.parameters)}"), number=len(model.parameters))
+        page.equations([page.name(name), page.given(name)] for name in model.parameters)
+    if page.result.adjustment and not page.result.adjustment.is_converged:
+        page.say("passes_to_make", count=len(page.result.adjustment.passes))
+    if not model.marking.ask and 0 < len(wanted := _wanted(page)) <= TALLEST:
+        page.say("wanted", names=[*map(Math, wanted)])
+
+
+def _wanted(page: Page) -> list[str]:
+    result, names = page.result, page.model.unknowns
+    if result.adjustment and not names:
+        return [page.hat(name) for name in page.model.observations]
+    wanted = []
+    for name in names:
+        wanted.append(page.name(name))
+        if result.true_errors:
+            wanted += [page.error(name), page.plain.symbol(name).accented(r"\bar").latex]
+        if result.limits:
+            wanted.append(page.limit(name))
+        if result.asks_sigmas or result.has_only_cofactors:
+            wanted.append(page.indexed("p" if result.has_only_cofactors else r"\sigma", name))
+    return wanted if len(wanted) <= TALLEST else page.names(names)
+
+
+def worded(notice: Notice, model: Model, language: Language) -> Inline:
+    names = [Math(symbol_in(model, name).latex) for name in notice.names]
+    return language.phrase(notice.key, names=names, text=notice.text)

@@ -1,0 +1,89 @@
+"""Weights and cofactors: those that are given, and their propagation where there is no σ."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from symadj.document.blocks import Math
+from symadj.least_squares.linalg import Array, symmetric_without_noise
+from symadj.methods.stochastic import weight_units
+from symadj.page.carried_digits import PrintedMatrix
+from symadj.page.page import Page
+from symadj.page.sections.statement import correlation_rows
+from symadj.page.sections.true_errors import formula_rows
+from symadj.units.printing import unit_latex
+
+P, Q, TRANSPOSED = r"\mathbf{P}", r"\mathbf{Q}", r"^\mathsf{T}"
+_LARGEST_DENOMINATOR = 99
+
+
+def ratio(page: Page, number: float) -> str:
+    """2/3 as a fraction, beside its decimals."""
+    exact = Fraction(number).limit_denominator(_LARGEST_DENOMINATOR)
+    if abs(exact - number) > 1e-12 * abs(number) or 1000 % exact.denominator == 0:
+        return page.number(number, digits=4)
+    return rf"\frac{{{exact.numerator}}}{{{exact.denominator}}} = {page.number(number, digits=4)}"
+
+
+def given_weights(page: Page, cofactors: Array | None, wants_weights: bool = False) -> str:
+    """Says how the precision was given, and returns the law by which Q, or P, follows from that."""
+    model, names = page.model, page.model.observations
+    has_weights = model.has("weight") or model.full_matrix == "weight"
+    if model.has_weights:
+        page.say("weights_given" if has_weights else "cofactors_given")
+    else:
+        page.say("equal_precision", number=len(names))
+    if len(units := weight_units(model)) > 1:
+        page.say("weights_refer_to", units=[Math(unit_latex(unit)) for unit in units])
+    weighted = {name: model.variables[name] for name in names if model.variables[name].weighting}
+    symbols = {name: page.indexed("p" if own.weight else "q", name) for name, own in weighted.items()}
+    values = {
+        name: page.number((own.weight or own.cofactor or own.given).si) for name, own in weighted.items()
+    }
+    page.equations(
+        [
+            *formula_rows(page, "weighting", symbols, values),
+            *([] if model.full_matrix else correlation_rows(page)),
+        ]
+    )
+    if cofactors is None or not model.has_weights or has_weights == wants_weights:
+        return ""
+    given = symmetric_without_noise(np.linalg.inv(cofactors)) if has_weights else cofactors
+    page.matrix([P if has_weights else Q], PrintedMatrix.symmetric(given), names, names)
+    page.say("cofactors_from_weights" if has_weights else "weights_from_cofactors")
+    return f"{P if has_weights else Q}^{{-1}}"
+
+
+def input_cofactors(page: Page) -> None:
+    names = page.model.observations
+    cofactors = None if page.result.input_covariance is None else page.result.cofactors(names)
+    law = given_weights(page, cofactors)
+    page.matrix(
+        [Q + "_{xx}", law], None if cofactors is None else PrintedMatrix.symmetric(cofactors), names, names
+    )
+
+
+def output_cofactors(page: Page) -> None:
+    names = page.model.unknowns
+    page.say("cofactor_law", number=len(names))
+    law = rf"\mathbf{{J}}\,{Q}_{{xx}}\,\mathbf{{J}}{TRANSPOSED}"
+    page.matrix([Q + "_{yy}", law], PrintedMatrix.symmetric(page.result.cofactors(names)), names, names)
+
+
+def weight_rows(page: Page, names: Sequence[str]) -> list[list[str]]:
+    rows = []
+    for name, cofactor in zip(names, np.diag(page.result.cofactors(names)).tolist(), strict=True):
+        q, p = page.indexed("q", name), page.indexed("p", name)
+        weight = rf", \qquad {p} = {ratio(page, 1 / cofactor)}" if cofactor else ""
+        rows.append([q, ratio(page, cofactor) + weight])
+    return rows
+
+
+def output_weights(page: Page) -> None:
+    names = page.model.unknowns
+    page.say("weights_from_diagonal")
+    units = dict.fromkeys([*weight_units(page.model), *map(page.model.working_unit, names)])
+    if len({unit.size for unit in units}) > 1 or len({unit.dimension.powers for unit in units}) > 1:
+        page.say("weights_refer_to", units=[Math(unit_latex(unit)) for unit in units if unit.symbols])
+    page.equations(weight_rows(page, names))

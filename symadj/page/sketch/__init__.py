@@ -1,0 +1,1 @@
+"""The drawing of a problem's geometry, to scale."""

@@ -1,0 +1,38 @@
+"""The symbol of each quantity and equation of a problem. No two print alike."""
+
+from functools import lru_cache
+
+from symadj.document.render.unicode_math import one_line
+from symadj.formulas.symbols import Symbol, symbol_of, verbatim
+from symadj.model.model import Model
+
+
+def symbols_of(model: Model) -> dict[str, Symbol]:
+    own = tuple((name, variable.latex) for name, variable in model.variables.items())
+    return _distinct(own, model.equation_keys)
+
+
+def symbol_in(model: Model, name: str) -> Symbol:
+    return symbols_of(model).get(name) or symbol_of(name)
+
+
+def look(latex: str) -> str:
+    """The same for all symbols that a reader cannot tell apart."""
+    return "".join(one_line(latex).split())
+
+
+@lru_cache(maxsize=32)
+def _distinct(names: tuple[tuple[str, str | None], ...], keys: tuple[str, ...]) -> dict[str, Symbol]:
+    """The user's own forms come first, and then names as they are usually spelled: x_1 before x1."""
+    symbols: dict[str, Symbol] = {}
+    taken: set[str] = set()
+    ranked = sorted(names, key=lambda pair: (pair[1] is None, "_" not in pair[0], not pair[0].isascii()))
+    for name, latex in (*ranked, *((key, None) for key in keys)):
+        symbol = symbol_of(name.removeprefix("="), latex)
+        if look(symbol.latex) in taken:
+            symbol = verbatim(name.removeprefix("=")) if name in dict(names) else symbol
+        while look(symbol.latex) in taken:
+            symbol = Symbol(f"{{{symbol.base}'}}", symbol.scripts, symbol.prefix)
+        symbols[name] = symbol
+        taken.add(look(symbol.latex))
+    return symbols

@@ -1,1 +1,0 @@
-"""From a problem's model to its result."""

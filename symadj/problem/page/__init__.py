@@ -1,1 +1,0 @@
-"""What each method's page says, section by section."""

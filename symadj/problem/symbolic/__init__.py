@@ -1,1 +1,0 @@
-"""A problem in symbols: its matrices, its general solution and its NumPy functions."""
