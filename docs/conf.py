@@ -70,7 +70,7 @@ def _front_page():
 
 def _examples_page():
     text = (ROOT / "worked_examples" / "README.md").read_text(encoding="utf-8")
-    return re.sub(r"\]\((\w+\.\w+)\)", r"](../../worked_examples/\1)", text).replace("](../docs/", "](/")
+    return re.sub(r"\]\((\w+/\w+\.\w+)\)", r"](../../worked_examples/\1)", text).replace("](../docs/", "](/")
 
 
 def _for_the_site(app, page, source):

@@ -17,7 +17,7 @@ import symadj as sa
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES, SHARED = ROOT / "worked_examples", ROOT.parent / "shared"
 ALL_EXAMPLES = sorted(
-    f.name for f in EXAMPLES.iterdir() if f.suffix in (".py", ".toml") and "_answers" not in f.name
+    f.name for f in EXAMPLES.rglob("*") if f.suffix in (".py", ".toml") and "_answers" not in f.name
 )
 PROBLEM_EXAMPLES = [name for name in ALL_EXAMPLES if not name.startswith("network")]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -49,7 +49,8 @@ needs_browser = needs([] if CHROMIUM else ["Chromium"])
 
 
 def example_file(start):
-    return EXAMPLES / next(name for name in ALL_EXAMPLES if name.startswith(start))
+    (file,) = EXAMPLES.glob("*/" + next(name for name in ALL_EXAMPLES if name.startswith(start)))
+    return file
 
 
 @cache

@@ -16,7 +16,7 @@ R = 6378000
 
 
 def column(file, name):
-    rows = csv.DictReader((EXAMPLES / f"{file}_observations.csv").read_text().splitlines())
+    rows = csv.DictReader((EXAMPLES / f"networks/{file}_observations.csv").read_text().splitlines())
     return {(row["from"], row["to"]): row[name] for row in rows if row[name]}
 
 

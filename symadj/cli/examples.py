@@ -9,19 +9,19 @@ from symadj.files.output import replace_together
 _PACKAGE = Path(__file__).resolve().parent.parent
 _TITLE = re.compile(r'^(?:"""|title(?:\.en)? = ")(.+?)\.?"*$', re.MULTILINE)
 
-# In the order of a course, each with the starts of its examples' names.
+# Each topic's folder and its heading, in the order of a course.
 _TOPICS = {
-    "True errors": ("true_error",),
-    "Standard deviations, weights and limits of error": ("covariance", "limits", "toml_01"),
-    "Error ellipses": ("ellipse", "toml_03"),
-    "Planning, simulation and ellipsoids": ("precision",),
-    "Conditional adjustment": ("conditional", "toml_02"),
-    "Parametric adjustment": ("parametric",),
-    "Combined adjustment": ("combined",),
-    "Networks": ("network",),
-    "Survey computations and reductions": ("computation", "reduction"),
-    "Checking a hand calculation": ("check",),
-    "Class sets": ("variants",),
+    "true_errors": "True errors",
+    "standard_deviations": "Standard deviations, weights and limits of error",
+    "error_ellipses": "Error ellipses",
+    "planning_and_simulation": "Planning, simulation and ellipsoids",
+    "conditional_adjustment": "Conditional adjustment",
+    "parametric_adjustment": "Parametric adjustment",
+    "combined_adjustment": "Combined adjustment",
+    "networks": "Networks",
+    "survey_computations": "Survey computations and reductions",
+    "checking": "Checking a hand calculation",
+    "class_sets": "Class sets",
 }
 
 
@@ -31,22 +31,26 @@ def _folder() -> Path:
     return installed if installed.is_dir() else _PACKAGE.parent / "worked_examples"
 
 
+def by_topic() -> dict[str, list[Path]]:
+    """Return the examples' files under the heading of each topic, without their data and answer files."""
+    return {
+        heading: sorted(
+            file
+            for file in (_folder() / topic).iterdir()
+            if file.suffix in (".py", ".toml") and not file.stem.endswith("_answers")
+        )
+        for topic, heading in _TOPICS.items()
+    }
+
+
 def examples() -> dict[str, Path]:
-    files = sorted(file for file in _folder().iterdir() if file.suffix in (".py", ".toml"))
-    return {file.stem: file for file in files if not file.stem.endswith("_answers")}
+    """Return each example's file under the example's name, in alphabetical order."""
+    return dict(sorted((file.stem, file) for files in by_topic().values() for file in files))
 
 
 def title_of(file: Path) -> str:
     found = _TITLE.search(file.read_text(encoding="utf-8"))
     return found[1] if found else ""
-
-
-def by_topic() -> dict[str, list[Path]]:
-    files = examples().values()
-    return {
-        topic: [file for start in starts for file in files if file.name.startswith(start)]
-        for topic, starts in _TOPICS.items()
-    }
 
 
 def listing() -> str:
@@ -73,7 +77,7 @@ def copy_example(name: str, target: Path) -> list[str]:
     text = main.read_text(encoding="utf-8")
     files = {
         file.name: file.read_bytes()
-        for file in (main, *sorted(_folder().iterdir()))
+        for file in (main, *sorted(main.parent.iterdir()))
         if file == main or (file.name in text and file.is_file())
     }
     for own, content in files.items():

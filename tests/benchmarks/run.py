@@ -21,7 +21,7 @@ def pages(folder, unit):
     files = [
         file
         for kind in ("true_error", "ellipse", "conditional")
-        for file in sorted(EXAMPLES.glob(f"{kind}*"))
+        for file in sorted(EXAMPLES.glob(f"*/{kind}*"))
     ]
     times = {file.stem: symadj("solve", file, "-o", folder / "page.tex")[0] for file in files}
     report("textbook example to LaTeX, median", statistics.median(times.values()), unit)
@@ -69,14 +69,17 @@ def growth(folder, unit):
 
 
 def checking(folder, unit):
-    problem = EXAMPLES / "check_01_misprinted_derivative.toml"
+    problem = EXAMPLES / "checking/check_01_misprinted_derivative.toml"
     report(
         "check of the cosine law",
-        symadj("check", problem, EXAMPLES / "check_01_answers.toml")[0],
+        symadj("check", problem, EXAMPLES / "checking/check_01_answers.toml")[0],
         symadj("solve", problem)[0],
         "solve",
     )
-    problem, answers = EXAMPLES / "parametric_02_point_with_tests.py", folder / "answers.toml"
+    problem, answers = (
+        EXAMPLES / "parametric_adjustment/parametric_02_point_with_tests.py",
+        folder / "answers.toml",
+    )
     answers.write_text(
         '[values]\ny_T = "20.9151 m"\n[sigmas]\nx_T = "31.4 mm"\n[ellipses]\nT = { theta = "12.34°" }',
         encoding="utf-8",
@@ -91,16 +94,17 @@ def checking(folder, unit):
 
 def variants(folder, unit):
     for name in ("true_error_01_distance_across_obstacle.py", "conditional_09_two_distances_two_angles.py"):
-        one = symadj("solve", EXAMPLES / name, "-o", folder / "page.tex")[0]
+        (problem,) = EXAMPLES.glob(f"*/{name}")
+        one = symadj("solve", problem, "-o", folder / "page.tex")[0]
         report(
             f"200 variants of {name[:14]}, no PDF",
-            symadj("variants", EXAMPLES / name, "--count", 200, "--no-pdf", "-o", folder / "set")[0],
+            symadj("variants", problem, "--count", 200, "--no-pdf", "-o", folder / "set")[0],
             one,
             "solve",
         )
         report(
             "  with both PDFs",
-            symadj("variants", EXAMPLES / name, "--count", 200, "-o", folder / "set", runs=1)[0],
+            symadj("variants", problem, "--count", 200, "-o", folder / "set", runs=1)[0],
             one,
             "solve",
         )

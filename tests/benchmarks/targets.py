@@ -42,7 +42,7 @@ def largest_network(folder, side=316):
 
 
 def variants(folder):
-    problem = EXAMPLES / "conditional_09_two_distances_two_angles.py"
+    problem = EXAMPLES / "conditional_adjustment/conditional_09_two_distances_two_angles.py"
     one = symadj("solve", problem, "-o", folder / "page.tex")[0]
     # A new folder for each run, since an earlier set's draws would be kept.
     folders = [folder / f"class{run}" for run in range(2)]

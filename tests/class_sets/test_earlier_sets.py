@@ -6,7 +6,7 @@ import warnings
 
 import numpy as np
 import pytest
-from support import EXAMPLES, PROBLEM_EXAMPLES, ROOT, example_file, run
+from support import PROBLEM_EXAMPLES, ROOT, example_file, run
 
 import symadj as sa
 from symadj.class_sets.drawing import Drawer
@@ -100,10 +100,10 @@ def test_a_released_set_of_another_problem_is_drawn_again(name, old, new, releas
 
 @pytest.mark.parametrize("name", PROBLEM_EXAMPLES)
 def test_every_example_keeps_its_variants(name, tmp_path, draw_otherwise):
-    first = sa.variants(EXAMPLES / name, 1)
+    first = sa.variants(example_file(name), 1)
     first.save(tmp_path, pdf=False, results_only=True)
     draw_otherwise()
-    later = sa.variants(EXAMPLES / name, 2, earlier=tmp_path)
+    later = sa.variants(example_file(name), 2, earlier=tmp_path)
     assert later[0].inputs == first[0].inputs != later[1].inputs
 
 

@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from support import EXAMPLES, PROBLEM_EXAMPLES, compiled_text, example_file, needs_tex, pdf_text, refusal
+from support import PROBLEM_EXAMPLES, compiled_text, example_file, needs_tex, pdf_text, refusal
 
 import symadj as sa
 from symadj.problem.problem import model_of
@@ -26,7 +26,7 @@ def key_of(folder):
 
 @pytest.mark.parametrize("name", PROBLEM_EXAMPLES)
 def test_twenty_variants_are_distinct_and_each_key_passes_check(name, tmp_path):
-    drawn = sa.variants(EXAMPLES / name, 20, seed=5)
+    drawn = sa.variants(example_file(name), 20, seed=5)
     drawn.save(tmp_path, pdf=False)
     assert len({str(variant.inputs) for variant in drawn}) == 20
     for variant in drawn:
@@ -202,7 +202,7 @@ def test_a_failed_run_leaves_the_earlier_set_whole_and_a_good_one_replaces_it(tm
 def test_a_written_problem_file_gives_the_same_results(name, write):
     from symadj.problem.toml_writer import problem_text
 
-    problem = sa.load(EXAMPLES / name)
+    problem = sa.load(example_file(name))
     original, copy = (
         own.solve().to_dict() for own in (problem, sa.load(write("p.toml", problem_text(model_of(problem)))))
     )

@@ -6,7 +6,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import ALL_EXAMPLES, EXAMPLES, ROOT, example_file, needs_tex, pdf_text, run
+from support import ALL_EXAMPLES, ROOT, example_file, needs_tex, pdf_text, run
 
 import symadj as sa
 from symadj.cli.examples import copy_example
@@ -112,7 +112,7 @@ def test_an_edited_example_is_not_overwritten(tmp_path, write):
 
 def test_the_script_from_one_problem_to_a_marked_class(tmp_path):
     done = subprocess.run(
-        [sys.executable, EXAMPLES / "variants_02_marked_class.py"],
+        [sys.executable, example_file("variants_02")],
         cwd=tmp_path,
         capture_output=True,
         text=True,

@@ -19,11 +19,12 @@ def test_the_listing_has_each_example_once_with_a_title():
 def test_the_readme_has_the_listing_s_topics_and_titles():
     _, *sections = (EXAMPLES / "README.md").read_text("utf-8").split("\n## ")
     written = [
-        (own.splitlines()[0], re.findall(r"^\| \[(.+)\]\(\1\) \| (.+) \|$", own, re.MULTILINE))
+        (own.splitlines()[0], re.findall(r"^\| \[(.+)\]\((.+)\) \| (.+) \|$", own, re.MULTILINE))
         for own in sections
     ]
     assert written == [
-        (topic, [(file.name, title_of(file)) for file in files]) for topic, files in by_topic().items()
+        (topic, [(file.name, f"{file.parent.name}/{file.name}", title_of(file)) for file in files])
+        for topic, files in by_topic().items()
     ]
 
 
@@ -45,7 +46,7 @@ def test_an_example_shows_what_its_text_shows(start, shown, hidden):
 
 def test_figures_copied_from_a_page_in_seconds_are_marked_correct():
     printed = {"f": [5, -30], "k": ["-4″", "-17″"], "v": [-4, -4, -17, -13]}
-    assert sa.check(EXAMPLES / "conditional_12_station_angles.toml", {"matrices": printed}).correct
+    assert sa.check(example_file("conditional_12"), {"matrices": printed}).correct
 
 
 def test_the_gallery_shows_examples_that_exist():

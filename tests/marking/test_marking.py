@@ -28,7 +28,7 @@ def marks(example, **answers):
 
 
 def test_the_misprinted_derivative_is_found_and_the_rest_passes():
-    marking = sa.check(example_file("check_01"), EXAMPLES / "check_01_answers.toml")
+    marking = sa.check(example_file("check_01"), EXAMPLES / "checking/check_01_answers.toml")
     assert {key: item["slip"] for key, item in marking.items.items() if item["verdict"] != "correct"} == {
         "derivatives/D/b": "other-variable"
     }
@@ -36,7 +36,7 @@ def test_the_misprinted_derivative_is_found_and_the_rest_passes():
 
 
 def test_the_misprinted_ellipse():
-    items = sa.check(example_file("check_02"), EXAMPLES / "check_02_answers.toml").items
+    items = sa.check(example_file("check_02"), EXAMPLES / "checking/check_02_answers.toml").items
     assert [item["verdict"] for item in items.values()] == ["correct", "wrong", "wrong"]
 
 
@@ -295,11 +295,11 @@ def test_the_report_compiles(lang, tmp_path):
 
 @pytest.mark.parametrize("name", PROBLEM_EXAMPLES)
 def test_every_entry_of_a_blank_file_can_be_marked(name):
-    blank = sa.blank_answers(EXAMPLES / name)
-    assert sa.check(EXAMPLES / name, tomllib.loads(blank)).items == {}
+    blank = sa.blank_answers(example_file(name))
+    assert sa.check(example_file(name), tomllib.loads(blank)).items == {}
     filled = tomllib.loads(blank.replace('""', '"0.0"'))
     filled.pop("equations", None)
-    verdicts = [item["verdict"] for item in sa.check(EXAMPLES / name, filled).items.values()]
+    verdicts = [item["verdict"] for item in sa.check(example_file(name), filled).items.values()]
     assert verdicts and "unreadable" not in verdicts
 
 

@@ -240,7 +240,7 @@ def test_instrument_heights_sets_and_ppm():
 @pytest.fixture
 def dobravica(tmp_path):
     def adjusted(kind="3d", *changes):
-        shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
+        shutil.copytree(EXAMPLES / "networks", tmp_path, dirs_exist_ok=True)
         for name, old, new in changes:
             file = (
                 tmp_path
@@ -357,7 +357,7 @@ def test_comparison_gives_the_thesis_table():
 
 
 def test_coordinates_as_csv_read_back(tmp_path):
-    shutil.copytree(EXAMPLES, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(EXAMPLES / "networks", tmp_path, dirs_exist_ok=True)
     first = solved("network_moste_3d")
     first.save(tmp_path / "moste_points.csv")
     again = sa.load(tmp_path / example_file("network_moste_3d").name).solve()
