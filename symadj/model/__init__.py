@@ -1,1 +1,1 @@
-"""A problem's declarations, read and checked together as a model."""
+"""This package reads a problem's declarations and checks them together, which gives its model."""

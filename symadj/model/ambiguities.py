@@ -1,4 +1,4 @@
-"""Warnings that say how a declaration with two possible meanings was read."""
+"""This module warns of declarations that have two possible meanings, and says how they were read."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -14,6 +14,7 @@ from symadj.units.unit import Unit, doubt_about
 
 
 def reading_notices(model: Model, declarations: Declarations, reader: FormulaReader) -> Iterator[Notice]:
+    """Yield a notice for each doubtful reading: of a comma, of a/2b, of a percentage, or of a unit."""
     for name, declared in declarations.variables.items():
         variable, typed = model.variables[name], declared.parts.get("value")
         is_grouped = isinstance(typed, str) and is_grouped_by_comma(typed, reader.marks)
@@ -25,14 +26,18 @@ def reading_notices(model: Model, declarations: Declarations, reader: FormulaRea
         if reader.other_reading(declarations.equations[equation.name]):
             text = f"{formula_text(equation.left)} = {formula_text(equation.right)}"
             yield Notice("read_left_to_right", (equation.key,), text)
+    variables = model.variables.values()
     if shares := tuple(
-        name for name, own in model.variables.items() if _is_share_of_a_plain_number(own, declarations)
+        variable.name for variable in variables if _is_share_of_a_plain_number(variable, declarations)
     ):
         yield Notice("share_of_plain_number", shares)
     yield from _doubtful_units(model)
 
 
 def _is_share_of_a_plain_number(variable: Variable, declarations: Declarations) -> bool:
+    """Tell whether a variable with no unit has its σ or error in %, which was read as a share
+    of its value.
+    """
     typed = declarations.variables[variable.name].parts
     return bool(variable.value and not variable.given.unit.symbols) and any(
         isinstance(getattr(variable, part), Product) and str(typed.get(part, "")).strip().endswith("%")
@@ -41,6 +46,7 @@ def _is_share_of_a_plain_number(variable: Variable, declarations: Declarations) 
 
 
 def _doubtful_units(model: Model) -> Iterator[Notice]:
+    """Yield one notice for each unit that could mean another, with the variables that use it."""
     users: dict[Unit, list[str]] = defaultdict(list)
     for name, variable in model.variables.items():
         if variable.value:
@@ -49,8 +55,12 @@ def _doubtful_units(model: Model) -> Iterator[Notice]:
             if isinstance(part, Literal):
                 users[part.quantity.unit].append(name)
     has_masses = any(symbol == "kg" for unit in users for symbol, _ in unit.symbols)
-    said = set()
+    reported = set()
     for unit, names in users.items():
-        if (doubt := doubt_about(unit)) and doubt not in said and not (has_masses and doubt.endswith("gon")):
-            said.add(doubt)
+        if (
+            (doubt := doubt_about(unit))
+            and doubt not in reported
+            and not (has_masses and doubt.endswith("gon"))
+        ):
+            reported.add(doubt)
             yield Notice("unit_read_as", tuple(dict.fromkeys(names)), doubt)

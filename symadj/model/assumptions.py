@@ -1,4 +1,7 @@
-"""What SymPy has been told of a symbol's sign. It simplifies by that, so the numbers must bear it out."""
+"""This module checks values against what SymPy was told of their symbols, such as that one is positive.
+
+SymPy simplifies by those assumptions, so the numbers must bear them out.
+"""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
@@ -9,7 +12,7 @@ import sympy as sp
 from symadj.errors import SymadjError
 from symadj.formulas.names import canonical
 
-# What holds of a value, the strongest first.
+# Each assumption has its test of a value. The strongest stand first.
 ASSUMPTIONS: dict[str, Callable[[Any], Any]] = {
     "positive": lambda value: value > 0,
     "negative": lambda value: value < 0,
@@ -23,6 +26,7 @@ ASSUMPTIONS: dict[str, Callable[[Any], Any]] = {
 
 
 def assumptions_in(expressions: Iterable[object]) -> dict[str, tuple[str, ...]]:
+    """Return the assumptions, such as "positive", of the SymPy symbols in the expressions, by name."""
     found: dict[str, dict[str, None]] = {}
     for expression in expressions:
         for symbol in expression.free_symbols if isinstance(expression, sp.Basic) else ():
@@ -33,6 +37,7 @@ def assumptions_in(expressions: Iterable[object]) -> dict[str, tuple[str, ...]]:
 
 
 def refuse_contradicted(assumptions: Mapping[str, tuple[str, ...]], values: Mapping[str, float]) -> None:
+    """Raise an error if a value breaks one of the assumptions about its symbol."""
     for name, words in assumptions.items():
         for word in words:
             if not ASSUMPTIONS[word](values[name]):

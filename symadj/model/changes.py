@@ -1,4 +1,4 @@
-"""Another number for something that is declared."""
+"""This module gives another number to something that is already declared."""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -18,6 +18,10 @@ _PRECISIONS = ("sigma", "cofactor", "weight", "distribution")  # each replaces t
 
 
 def change_value(declarations: Declarations, key: object, value: Any) -> None:
+    """Set a declared value, or the part that a key such as "a.sigma" names, in place.
+
+    A new precision replaces the old one of any kind, and None removes the part.
+    """
     stem, _, part = key.partition(".") if isinstance(key, str) else (key, "", "")
     name, part = known_name(stem, declarations.variables), part.strip() or "value"
     declared = declarations.variables[name]
@@ -39,15 +43,15 @@ def change_value(declarations: Declarations, key: object, value: Any) -> None:
         with suppress(AmbiguousNumber):
             given_quantity(changes["value"], "")
     is_replaced = changes.keys() & _PRECISIONS
-    kept = {key: own for key, own in declared.parts.items() if not (is_replaced and key in _PRECISIONS)}
+    kept = {key: given for key, given in declared.parts.items() if not (is_replaced and key in _PRECISIONS)}
     if "error" in changes:
         kept.pop("exact_error", None)
-    parts_now = {key: own for key, own in (kept | changes).items() if own is not None}
+    parts_now = {key: given for key, given in (kept | changes).items() if given is not None}
     declarations.variables[name] = replace(declared, parts=parts_now)
 
 
 def _in_si(value: Any, earlier: Quantity) -> Any:
-    """A bare number gets the SI unit of the value that it goes with."""
+    """Give a bare number the SI unit of the `earlier` value's dimension. Return anything else as it is."""
     is_bare = value is not None and not isinstance(value, str | Quantity) and not is_pint(value)
     if not is_bare or getattr(value, "free_symbols", None) or not earlier.unit.symbols:
         return value

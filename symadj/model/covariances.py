@@ -1,8 +1,7 @@
-"""Correlations, covariance matrices and observations taken from earlier solutions, as sigmas and ρ."""
+"""This module turns correlations and matrices of covariances, cofactors or weights into sigmas and ρ."""
 
 import math
 import re
-from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations
@@ -11,31 +10,31 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symadj.errors import Notice, SymadjError, at, listed, quoted
+from symadj.errors import SymadjError, at, listed, quoted
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.parse import parse_formula
 from symadj.formulas.reader import FormulaReader
 from symadj.formulas.tree import Literal, Node, names_in, rational_value
 from symadj.least_squares.linalg import Array, symmetric_without_noise
-from symadj.model.classification import adjustment_of, is_implicit
 from symadj.model.declarations import Declarations
-from symadj.model.earlier import covariance_between
 from symadj.model.inputs import known_name
 from symadj.model.model import Model, Variable
-from symadj.model.options import PROPAGATIONS
+from symadj.model.taken import TakenObservations
 from symadj.units.quantity import Notation, Quantity, as_quantity, is_pint
 from symadj.units.settings import plain_number
 from symadj.units.unit import RADIAN, Unit, coherent_unit, read_unit
 
 
 def computed_quantity(si: float, variable: Variable) -> Quantity:
-    """A double in the variable's SI unit, with all its digits."""
+    """Return the number `si` as a quantity in the variable's SI unit, with all the digits of a double."""
     unit = replace(coherent_unit(variable.dimension), dimension=variable.dimension)
     return _with_all_digits(si, RADIAN if variable.dimension.is_angle else unit)
 
 
 def computed_value(si: float, variable: Variable) -> Quantity:
-    """As `computed_quantity`, but a temperature stays on its scale."""
+    """Return `si` as a value of the variable, with all digits: in SI, or on its scale if it is
+    in °C or °F.
+    """
     if not variable.zero:
         return computed_quantity(si, variable)
     scale = read_unit("°C") if variable.zero == read_unit("°C").offset else read_unit("°F")
@@ -48,6 +47,8 @@ def _with_all_digits(number: float, unit: Unit) -> Quantity:
 
 
 class _Collected:
+    """A _Collected gathers the observations' precisions and correlations, and refuses those that conflict."""
+
     def __init__(self, model: Model) -> None:
         self.model, self.variables = model, dict(model.variables)
         self.correlations: dict[tuple[str, str], Fraction] = {}
@@ -55,12 +56,16 @@ class _Collected:
         self._place = {name: place for place, name in enumerate(model.observations)}
 
     def observation(self, given: object) -> str:
+        """Return the name of the given observation. Refuse any other variable."""
         name = known_name(given, self.variables)
         if name not in self._place:
             raise SymadjError(f"{name} is not an observation. Only observations are correlated.")
         return name
 
     def correlate(self, first: str, second: str, rho: Fraction) -> None:
+        """Record ρ of two observations, unless it is zero. Refuse one beyond ±1, or a second,
+        different one.
+        """
         pair = (first, second) if self._place[first] < self._place[second] else (second, first)
         if first == second or self.correlations.get(pair, rho) != rho:
             raise SymadjError(
@@ -75,11 +80,14 @@ class _Collected:
             self.correlations[pair] = rho
 
     def correlate_by(self, first: str, second: str, formula: Node) -> None:
-        """A ρ in symbols. Where they have no values, any number stands in for it, and only derive() works."""
+        """Record a ρ that is a formula, and its value.
+
+        If its symbols have no values, an arbitrary number stands in for it, and only derive() works.
+        """
         given = {name: self.variables[name].value for name in names_in(formula)}
         has_values = all(given.values())
         number = (
-            float(evaluate(formula, {name: own.si for name, own in given.items() if own}))
+            float(evaluate(formula, {name: value.si for name, value in given.items() if value}))
             if has_values
             else 0.1
         )
@@ -91,6 +99,7 @@ class _Collected:
         )
 
     def add_formulas(self, names: list[str], matrix: Any, reader: FormulaReader) -> None:
+        """Record the sigmas and correlations of a covariance matrix in symbols, as formulas."""
         if matrix.shape != (len(names),) * 2 or not matrix.is_symmetric(simplify=False):
             raise SymadjError(f"the matrix must be symmetric, with {len(names)} rows, one for each name.")
         roots = [sp.powdenest(sp.sqrt(matrix[i, i]), force=True) for i in range(len(names))]
@@ -101,6 +110,9 @@ class _Collected:
                 self.correlate_by(names[i], names[j], reader.formula(matrix[i, j] / roots[i] / roots[j]))
 
     def add_matrix(self, names: list[str], matrix: Array) -> None:
+        """Check a covariance matrix of the named observations, in SI, and record its sigmas and
+        correlations.
+        """
         if (np.diag(matrix) < 0).any() or (np.abs(matrix[np.diag(matrix) == 0]) > 0).any():
             raise SymadjError(
                 "the matrix is not positive semi-definite. Check its diagonal, which holds the variances."
@@ -125,6 +137,9 @@ class _Collected:
             )
 
     def add_cofactors(self, names: list[str], matrix: Array) -> None:
+        """Record the diagonal of a cofactor matrix as the named observations' cofactors, and
+        the rest as ρ.
+        """
         self.add_matrix(names, matrix)
         for name, cofactor in zip(names, np.diag(matrix).tolist(), strict=True):
             if not cofactor:
@@ -135,19 +150,28 @@ class _Collected:
 
 
 def _inverse(weights: Array) -> Array:
+    """Return the cofactor matrix of a weight matrix, which must be symmetric and positive definite."""
     if not np.allclose(weights, weights.T, rtol=1e-9, atol=0) or np.linalg.eigvalsh(weights)[0] <= 0:
         raise SymadjError("a weight matrix must be symmetric and positive definite. Check its entries.")
     return symmetric_without_noise(np.linalg.inv(weights))
 
 
 def with_covariances(model: Model, declarations: Declarations, reader: FormulaReader) -> Model:
-    collected, marks = _Collected(model), reader.marks
+    """Return the model with the precisions and correlations from all sources.
+
+    These are values from `uncertainties`, earlier solutions, declared matrices and declared correlations.
+    """
+    collected, decimal_marks = _Collected(model), reader.marks
     for (first, one), (second, other) in combinations(declarations.uncertain.items(), 2):
         collected.correlate(first, second, Fraction(repr(float(one.correlation(other)))))
     if declarations.earlier:
         model = replace(model, earlier_fits={"saved": declarations.earlier})
     if declarations.taken:
-        model = _with_taken(model, collected, declarations)
+        taken = TakenObservations(model, declarations)
+        collected.variables |= taken.variables
+        collected.add_matrix(taken.names, taken.covariances())
+        collected.variables |= taken.with_cofactors(collected.variables)
+        model = taken.model()
     for kind, given_names, given in declarations.matrices:
         with at(f"{kind} of {listed(given_names)}"):
             names = [collected.observation(name) for name in given_names]
@@ -156,7 +180,7 @@ def with_covariances(model: Model, declarations: Declarations, reader: FormulaRe
             if kind == "covariance" and getattr(given, "free_symbols", None):
                 collected.add_formulas(names, given, reader)
                 continue
-            matrix = _matrix(given, names, model if kind == "covariance" else None, marks)
+            matrix = _matrix(given, names, model if kind == "covariance" else None, decimal_marks)
             if kind == "covariance":
                 collected.add_matrix(names, matrix)
             else:
@@ -183,8 +207,12 @@ def with_covariances(model: Model, declarations: Declarations, reader: FormulaRe
     )
 
 
-def _matrix(given: Any, names: list[str], model: Model | None, marks: str) -> Array:
-    """Bare numbers are in SI and radians. With no `model`, all are plain numbers or fractions."""
+def _matrix(given: Any, names: list[str], model: Model | None, decimal_marks: str) -> Array:
+    """Read a square matrix with one row for each name, from nested lists, an array or a DataFrame.
+
+    With a `model` it holds covariances, and bare numbers are in SI and radians. With none, all its entries
+    are plain numbers or fractions.
+    """
     if is_pint(given):
         given = [list(row) for row in given]
     elif hasattr(given, "to_numpy"):  # a DataFrame, whose labels count if they are these names
@@ -202,12 +230,12 @@ def _matrix(given: Any, names: list[str], model: Model | None, marks: str) -> Ar
     for (i, j), _ in np.ndenumerate(matrix):
         if model is None:
             is_fraction = isinstance(rows[i][j], str) and "/" in rows[i][j]
-            exact = rational_value(parse_formula(rows[i][j], (), marks)) if is_fraction else None
+            exact = rational_value(parse_formula(rows[i][j], (), decimal_marks)) if is_fraction else None
             with at(f"row {i + 1}, column {j + 1}"):
                 matrix[i, j] = plain_number(rows[i][j]).si if exact is None else exact
             continue
         entry, wanted = (
-            as_quantity(rows[i][j], marks).as_difference(),
+            as_quantity(rows[i][j], decimal_marks).as_difference(),
             model.dimensions[names[i]] * model.dimensions[names[j]],
         )
         has_values = model.variables[names[i]].value and model.variables[names[j]].value
@@ -217,67 +245,3 @@ def _matrix(given: Any, names: list[str], model: Model | None, marks: str) -> Ar
             )
         matrix[i, j] = entry.si
     return matrix
-
-
-def _with_taken(model: Model, collected: _Collected, declarations: Declarations) -> Model:
-    """An adjustment weighs by a-priori covariances, and a propagation carries on those that were reported."""
-    variables = collected.variables
-    origins = {
-        name: earlier.origin(name, variables[name].origin) for name, earlier in declarations.taken.items()
-    }
-    for name, origin in origins.items():
-        variables[name] = replace(variables[name], origin=origin)
-    origins = {name: origin for name, origin in origins.items() if origin.apriori}
-    if is_implicit(model) and not model.options.method and any(own.fits for own in origins.values()):
-        model = model.with_options(method=adjustment_of(model))  # only that pools the steps' variances
-    is_adjustment = (
-        bool(model.equations) and model.options.method not in PROPAGATIONS and not is_implicit(model)
-    )
-    has_sigmas = bool(
-        model.has("sigma") or any(kind == "covariance" for kind, *_ in declarations.matrices)
-    ) or not all(origin.is_relative for origin in origins.values())
-    roots = {
-        name: own.as_weights(has_sigmas) if is_adjustment else own.reported for name, own in origins.items()
-    }
-    names = list(roots)
-    collected.add_matrix(
-        names,
-        np.array([[covariance_between(roots[a], roots[b]) for b in names] for a in names]).reshape(
-            len(names), len(names)
-        ),
-    )
-    notices = list(_retyped(variables, declarations))
-    is_unscaled = not has_sigmas and (is_adjustment or not any(own.fits for own in origins.values()))
-    for name in names if is_unscaled else ():
-        sigma = variables[name].sigma
-        assert isinstance(sigma, Literal)
-        cofactor = as_quantity((sigma.quantity.si / model.working_unit(name).size) ** 2)
-        variables[name] = replace(variables[name], sigma=None, cofactor=cofactor)
-    if is_adjustment and has_sigmas and (scaled := tuple(n for n in names if origins[n].is_relative)):
-        notices.append(Notice("taken_aposteriori", scaled))
-    fits = {
-        source: fit
-        for origin in origins.values()
-        if not (is_adjustment and has_sigmas and origin.is_relative)
-        for source, fit in origin.fits.items()
-    }
-    if is_adjustment:
-        fits = {**model.earlier_fits, **fits}
-    else:  # they tell the degrees of freedom only if all errors come from one estimate
-        estimates = {earlier for earlier in declarations.taken.values() if earlier.has_precision}
-        is_one = len(estimates) == 1 and len(names) == len(model.observations)
-        freedom = estimates.pop().degrees_of_freedom if is_one else None
-        fits = {"estimate": (freedom, 0.0)} if freedom else {}
-    return replace(model, notices=(*model.notices, *notices), earlier_fits=fits)
-
-
-def _retyped(variables: Mapping[str, Variable], declarations: Declarations) -> Iterator[Notice]:
-    earlier = {solution for solution in declarations.taken.values() if solution.has_precision}
-    names = tuple(
-        name
-        for name, variable in variables.items()
-        if variable.role == "observation" and name not in declarations.taken and variable.value
-        if any(solution.has_measured(name, variable.given.si) for solution in earlier)
-    )
-    if names:
-        yield Notice("retyped_observation", names)

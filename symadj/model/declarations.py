@@ -1,4 +1,4 @@
-"""What a user has declared, as it was given. Formulas are read later, when all names are known."""
+"""This module keeps what a user declared, as given. Formulas are read later, when all names are known."""
 
 import copy
 from contextlib import AbstractContextManager
@@ -18,6 +18,8 @@ from symadj.units.uncertain import Uncertain
 
 @dataclass(frozen=True)
 class Declared:
+    """A Declared holds one variable as the user gave it."""
+
     role: str
     symbol: sp.Symbol
     parts: dict[str, Any]  # "value", "formula", "sigma", "latex", …; those not given are absent
@@ -25,6 +27,8 @@ class Declared:
 
 @dataclass
 class Declarations:
+    """Declarations hold all that a user stated about one problem, still unread."""
+
     title: Wording = ""
     text: Wording = ""
     picture: Picture | None = None
@@ -52,18 +56,23 @@ class Declarations:
 
     @property
     def is_in_symbols(self) -> bool:
-        """Whether no observation has a value. If only some lack one, it was more likely forgotten."""
-        observations = [own for own in self.variables.values() if own.role == "observation"]
-        return bool(observations) and not any("value" in own.parts for own in observations)
+        """Tell whether no observation has a value. If only some lack one, it was more likely forgotten."""
+        observations = [declared for declared in self.variables.values() if declared.role == "observation"]
+        return bool(observations) and not any("value" in declared.parts for declared in observations)
 
     def add_matrix(self, kind: str, names: list[str], matrix: Any) -> None:
-        """A matrix for the same names replaces the earlier one, as when a cell is run again."""
-        self.matrices = [*(own for own in self.matrices if own[:2] != (kind, names)), (kind, names, matrix)]
+        """Add a matrix. It replaces one of the same kind and names, as when a notebook's cell
+        is run again.
+        """
+        self.matrices = [earlier for earlier in self.matrices if earlier[:2] != (kind, names)]
+        self.matrices.append((kind, names, matrix))
 
     def copy(self) -> "Declarations":
-        """With lists and tables of its own, so that a later declaration changes only one of the two."""
-        return Declarations(**{own.name: copy.copy(getattr(self, own.name)) for own in fields(self)})
+        """Return a copy with new lists and tables, so that a later declaration changes only one
+        of the two.
+        """
+        return Declarations(**{part.name: copy.copy(getattr(self, part.name)) for part in fields(self)})
 
     def in_file(self) -> AbstractContextManager[None]:
-        """Puts the problem's file in front of any error's message."""
+        """Return a context that puts the problem's file in front of any error's message."""
         return at(self.sources[0] if self.sources else "")

@@ -1,4 +1,7 @@
-"""A problem with parameters, as conditions: as many equations as there are parameters are solved for them."""
+"""This module turns a problem with parameters into one with conditions alone.
+
+One equation is solved for each parameter, and the others become the conditions.
+"""
 
 import random
 from collections.abc import Callable, Iterator
@@ -19,7 +22,7 @@ from symadj.model.model import Elimination, Equation, Model
 _LARGEST = 3000  # nodes of one equation while parameters are put into it
 _LARGEST_WRITTEN_OUT = 150  # nodes; a longer formula keeps the names of the parameters in it
 _WEAK_PIVOT = 1e-7  # of the parameter's largest coefficient
-# The ways back from a function's value to its argument.
+# For each function, these are the arguments that may give the value y.
 _INVERSES: dict[str, Callable[[Expr], list[Expr]]] = {
     "exp": lambda y: [sp.log(y)],
     "log": lambda y: [sp.exp(y)],
@@ -33,8 +36,8 @@ _INVERSES: dict[str, Callable[[Expr], list[Expr]]] = {
 
 
 @dataclass
-class _Open:
-    """An equation that has not been used."""
+class _UnusedEquation:
+    """An _UnusedEquation has not yet been solved for a parameter."""
 
     equation: Equation
     expression: Expr  # with the solved parameters put in
@@ -42,6 +45,9 @@ class _Open:
 
 
 def without_parameters(model: Model) -> Model:
+    """Return an equivalent model whose parameters are derived quantities, and whose equations
+    are conditions.
+    """
     if len(model.equations) <= len(model.parameters):
         raise SymadjError(
             f"{len(model.equations)} equation(s) for {len(model.parameters)} "
@@ -52,64 +58,73 @@ def without_parameters(model: Model) -> Model:
 
 
 class _Eliminator:
+    """An _Eliminator solves a model's equations for its parameters, one at a time."""
+
     def __init__(self, model: Model) -> None:
         self.original, self.literals = model, dict[str, Node]()
         program = model.program
-        self.left = [sp.Symbol(name) for name in model.parameters]
+        self.unsolved = [sp.Symbol(name) for name in model.parameters]
         self.solved: list[tuple[Expr, Expr, tuple[str, ...]]] = []
         written: dict[Expr, Expr] = {}
         for name in program.order:
             if set(program.variables_of(name)) & set(model.parameters) or name in model.equation_keys:
                 expression = to_sympy(program.formulas[name], self.literals).xreplace(written)
                 written[sp.Symbol(name)] = self._bounded(expression)
-        self.open = [_Open(own, written[sp.Symbol(own.key)], (own.key,)) for own in model.equations]
+        self.unused = [
+            _UnusedEquation(equation, written[sp.Symbol(equation.key)], (equation.key,))
+            for equation in model.equations
+        ]
         self.order = NaturalOrder(
             {name: place for place, name in enumerate(model.variables)}, literals=self.literals
         )
         draw = random.Random(0)  # a problem in symbols has no values, and any will do for it
         given = [
-            own.si if (own := model.variables[name].value) else draw.uniform(0.5, 1)
+            value.si if (value := model.variables[name].value) else draw.uniform(0.5, 1)
             for name in program.inputs
         ]
         self.values = dict(zip(program.row, program.values(np.array(given)[:, None])[:, 0], strict=False))
 
     def _bounded(self, expression: Expr) -> Expr:
+        """Return the expression as it is, or give up the elimination if it has grown too large."""
         if tree_size([expression]) > _LARGEST:
-            raise self._resists("the formulas grow too long")
+            raise self._failure("the formulas grow too long")
         return expression
 
-    def _resists(self, why: str) -> SymadjError:
+    def _failure(self, why: str) -> SymadjError:
+        """Return the error that says why the remaining parameters cannot be eliminated."""
         return SymadjError(
-            f"the parameter(s) {listed(map(str, self.left))} cannot be "
+            f"the parameter(s) {listed(map(str, self.unsolved))} cannot be "
             f"eliminated: {why}. Write the conditions "
             "yourself, or leave the method out."
         )
 
     def _number(self, expression: Expr) -> float:
+        """Evaluate the expression at the measured and starting values."""
         return float(evaluate(self.order.tree(expression), self.values))
 
     def model(self) -> Model:
-        while self.left:
+        """Eliminate all parameters, and return the model with the conditions that remain."""
+        while self.unsolved:
             step = (
-                next(self._linear(), None)
-                or (self._polar() and next(self._linear(), None))
-                or next(self._inverted(), None)
+                next(self._linear_solutions(), None)
+                or (self._replace_polar_pair() and next(self._linear_solutions(), None))
+                or next(self._inverse_solutions(), None)
             )
             if not step:
-                raise self._resists("no equation that is left can be solved for one of them")
+                raise self._failure("no equation that is left can be solved for one of them")
             used, parameter, formula = step
-            self.open.remove(used)
-            self.left.remove(parameter)
+            self.unused.remove(used)
+            self.unsolved.remove(parameter)
             self.solved.append((parameter, formula := shortened(formula), used.sources))
-            for own in self.open:
-                if own.expression.has(parameter):
-                    own.expression = self._bounded(
-                        self._collected(own.expression.xreplace({parameter: formula}))
+            for unused in self.unused:
+                if unused.expression.has(parameter):
+                    unused.expression = self._bounded(
+                        self._collected(unused.expression.xreplace({parameter: formula}))
                     )
-        return self._conditional()
+        return self._conditional_model()
 
     def _collected(self, expression: Expr) -> Expr:
-        """As a sum of the variables in which it is linear, each with its own coefficient."""
+        """Rewrite a linear expression as a sum with one term for each variable. Leave any other as it is."""
         variables = [
             symbol for name in self.original.program.variables if expression.has(symbol := sp.Symbol(name))
         ]
@@ -119,49 +134,65 @@ class _Eliminator:
         rest = expression.xreplace(dict.fromkeys(variables, sp.S.Zero))
         return sp.Add(shortened(rest), *(shortened(slope) * symbol for symbol, slope in slopes.items()))
 
-    def _simplest_first(self) -> list[_Open]:
-        def cost(own: _Open) -> tuple[int, int]:
-            return len(own.expression.free_symbols.intersection(self.left)), tree_size([own.expression])
+    def _simplest_first(self) -> list[_UnusedEquation]:
+        """Return the unused equations, sorted by their number of unsolved parameters and then by size."""
 
-        return sorted(self.open, key=cost)
+        def cost(unused: _UnusedEquation) -> tuple[int, int]:
+            return len(unused.expression.free_symbols.intersection(self.unsolved)), tree_size(
+                [unused.expression]
+            )
 
-    def _linear(self) -> Iterator[tuple[_Open, Expr, Expr]]:
-        for own in self._simplest_first():
-            present = [parameter for parameter in self.left if own.expression.has(parameter)]
-            slopes = {parameter: own.expression.diff(parameter) for parameter in present}
+        return sorted(self.unused, key=cost)
+
+    def _linear_solutions(self) -> Iterator[tuple[_UnusedEquation, Expr, Expr]]:
+        """Yield (equation, parameter, its formula) wherever an equation is linear in a parameter."""
+        for unused in self._simplest_first():
+            present = [parameter for parameter in self.unsolved if unused.expression.has(parameter)]
+            slopes = {parameter: unused.expression.diff(parameter) for parameter in present}
             for parameter in sorted(
-                present, key=lambda one: (slopes[one].has(*self.left), tree_size([slopes[one]]))
+                present,
+                key=lambda candidate: (slopes[candidate].has(*self.unsolved), tree_size([slopes[candidate]])),
             ):
                 if not slopes[parameter].has(parameter) and self._is_pivot(parameter, slopes[parameter]):
-                    yield own, parameter, -own.expression.xreplace({parameter: sp.S.Zero}) / slopes[parameter]
+                    yield (
+                        unused,
+                        parameter,
+                        -unused.expression.xreplace({parameter: sp.S.Zero}) / slopes[parameter],
+                    )
 
     def _is_pivot(self, parameter: Expr, slope: Expr) -> bool:
+        """Tell whether the parameter's coefficient `slope` is large enough to divide by."""
         if slope.is_number:
             return bool(slope != 0)
-        sizes = [abs(self._number(own.expression.diff(parameter))) for own in self.open[:50]]
+        sizes = [abs(self._number(unused.expression.diff(parameter))) for unused in self.unused[:50]]
         return abs(self._number(slope)) > _WEAK_PIVOT * float(np.nanmax([0.0, *sizes]))
 
-    def _alone(self, own: _Open, part: Expr) -> Expr | None:
-        """The part from the equation, if that is linear in it and holds no parameter beside it."""
+    def _solved_for(self, unused: _UnusedEquation, part: Expr) -> Expr | None:
+        """Solve the equation for `part`. Return None unless it is linear in that and has no
+        other parameter.
+        """
         stand_in = sp.Dummy()
-        expression = own.expression.xreplace({part: stand_in})
+        expression = unused.expression.xreplace({part: stand_in})
         slope = expression.diff(stand_in)
-        if not slope.is_number or slope == 0 or expression.has(*self.left):
+        if not slope.is_number or slope == 0 or expression.has(*self.unsolved):
             return None
         return -expression.xreplace({stand_in: sp.S.Zero}) / slope
 
-    def _polar(self) -> bool:
-        """A bearing and a distance of one line become its coordinate differences, which are linear."""
-        for first in self.open:
+    def _replace_polar_pair(self) -> bool:
+        """Replace the equations of one line's bearing and distance by those of its coordinate differences.
+
+        The new ones are linear. Tell whether such a pair was found.
+        """
+        for first in self.unused:
             for line in sorted(first.expression.atoms(bearing), key=sp.default_sort_key):
-                if not line.has(*self.left) or (direction := self._alone(first, line)) is None:
+                if not line.has(*self.unsolved) or (direction := self._solved_for(first, line)) is None:
                     continue
                 dy, dx = line.args
                 lengths = [sp.sqrt((a * dy) ** 2 + (b * dx) ** 2) for a in (1, -1) for b in (1, -1)]
-                for second, length in ((own, length) for own in self.open for length in lengths):
+                for second, length in ((unused, length) for unused in self.unused for length in lengths):
                     if (
                         second.expression.has(length)
-                        and (distance := self._alone(second, length)) is not None
+                        and (distance := self._solved_for(second, length)) is not None
                     ):
                         first.expression = dy - distance * sp.sin(direction)
                         second.expression = dx - distance * sp.cos(direction)
@@ -169,16 +200,24 @@ class _Eliminator:
                         return True
         return False
 
-    def _inverted(self) -> Iterator[tuple[_Open, Expr, Expr]]:
-        """A parameter that stands once in an equation, on the branch nearest to its starting value."""
-        for own in self._simplest_first():
-            for parameter in (one for one in self.left if own.expression.count(one) == 1):
-                roots = list(_roots(own.expression, sp.S.Zero, parameter))
+    def _inverse_solutions(self) -> Iterator[tuple[_UnusedEquation, Expr, Expr]]:
+        """Yield (equation, parameter, its formula) wherever a parameter stands only once in an equation.
+
+        The formula inverts the functions around it, on the branch nearest to its starting value.
+        """
+        for unused in self._simplest_first():
+            for parameter in (
+                candidate for candidate in self.unsolved if unused.expression.count(candidate) == 1
+            ):
+                roots = list(_roots(unused.expression, sp.S.Zero, parameter))
                 gaps = [abs(self._number(root) - self.values[parameter.name]) for root in roots]
                 if np.isfinite(gaps).any():
-                    yield own, parameter, roots[int(np.nanargmin(gaps))]
+                    yield unused, parameter, roots[int(np.nanargmin(gaps))]
 
-    def _conditional(self) -> Model:
+    def _conditional_model(self) -> Model:
+        """Build the model in which the solved parameters are derived and the unused equations
+        are conditions.
+        """
         model, variables = self.original, dict(self.original.variables)
         known: dict[Expr, Expr] = {}
         for parameter, formula, _ in reversed(self.solved):
@@ -191,16 +230,19 @@ class _Eliminator:
                 variables[parameter.name], role="derived", value=None, formula=node
             )
         conditions = []
-        for own in self.open:
-            is_short = tree_size([own.expression]) <= _LARGEST_WRITTEN_OUT
-            is_changed = set(model.program.variables_of(own.equation.key)) & set(model.parameters)
+        for unused in self.unused:
+            is_short = tree_size([unused.expression]) <= _LARGEST_WRITTEN_OUT
+            is_changed = set(model.program.variables_of(unused.equation.key)) & set(model.parameters)
             is_written_out = (
-                is_short and is_changed and own.equation.key not in model.periodic and own.expression != 0
+                is_short
+                and is_changed
+                and unused.equation.key not in model.periodic
+                and unused.expression != 0
             )
             conditions.append(
-                replace(own.equation, left=self.order.tree(own.expression), right=ZERO)
+                replace(unused.equation, left=self.order.tree(unused.expression), right=ZERO)
                 if is_written_out
-                else own.equation
+                else unused.equation
             )
         sources = tuple((parameter.name, keys) for parameter, _, keys in reversed(self.solved))
         return replace(
@@ -212,7 +254,7 @@ class _Eliminator:
 
 
 def _roots(expression: Expr, value: Expr, unknown: Expr) -> Iterator[Expr]:
-    """Of expression = value, where the unknown stands once."""
+    """Yield the candidate solutions of expression = value for an unknown that stands once in it."""
     if expression == unknown:
         yield value
         return
@@ -227,6 +269,6 @@ def _roots(expression: Expr, value: Expr, unknown: Expr) -> Iterator[Expr]:
         values = [sp.log(value) / sp.log(expression.base)]
     else:
         values = _INVERSES.get(type(expression).__name__.rstrip("_"), lambda y: [])(value)
-    for own in values:
-        if not own.has(sp.I, sp.zoo, sp.nan):
-            yield from _roots(inner, own, unknown)
+    for inner_value in values:
+        if not inner_value.has(sp.I, sp.zoo, sp.nan):
+            yield from _roots(inner, inner_value, unknown)

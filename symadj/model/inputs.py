@@ -1,4 +1,4 @@
-"""Names, formulas and wordings in the forms that the Python interface takes."""
+"""This module reads names and equations in the forms that the Python interface takes."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -13,10 +13,12 @@ from symadj.formulas.parse import undeclared
 
 
 def name_of(quantity: object) -> str:
+    """Return the checked name of a symbol or a text."""
     return checked_name(quantity)
 
 
 def known_name(quantity: object, names: Collection[str]) -> str:
+    """Return the name of a symbol or a text. Refuse it if it is not among `names`."""
     name = name_of(quantity)
     if name not in names:
         raise undeclared(name, names)
@@ -24,7 +26,10 @@ def known_name(quantity: object, names: Collection[str]) -> str:
 
 
 def input_key(key: object, roles: Mapping[str, str]) -> str:
-    """A given quantity's name, alone or with .error or .sigma."""
+    """Check a key that names an input, and return it as "a", "a.error" or "a.sigma".
+
+    `roles` gives the role of each variable.
+    """
     stem, dot, part = key.partition(".") if isinstance(key, str) else (key, "", "")
     name, part = known_name(stem, roles), part.strip()
     if dot and part != "value":
@@ -38,7 +43,7 @@ def input_key(key: object, roles: Mapping[str, str]) -> str:
 
 
 def label_of(given: object, what: str) -> str:
-    """The name of an equation or a point, which may be any short text."""
+    """Return the name of an equation or a point, which may be any short text. `what` is for the message."""
     text = (given.name if isinstance(given, sp.Symbol) else str(given)).strip()
     if not text or len(text) > 60:
         raise SymadjError(f"the name of {what} must have 1 to 60 characters, unlike {quoted(text)}.")
@@ -46,11 +51,12 @@ def label_of(given: object, what: str) -> str:
 
 
 def entries_of(matrix: Any) -> sp.Matrix:
+    """Return a SymPy matrix or matrix expression as a matrix of explicit entries."""
     return sp.Matrix(matrix.doit().as_explicit() if isinstance(matrix, sp.MatrixExpr) else matrix)
 
 
 def equation_rows(given: Any) -> list[Any]:
-    """The single equations of a matrix, of an equation between matrices, or of a list; else nothing."""
+    """Split a matrix, an equation between matrices, or a list into single equations. All else gives []."""
     if isinstance(given, sp.Equality) and given.lhs.is_Matrix:
         left, right = entries_of(given.lhs), entries_of(given.rhs)
         if left.shape != right.shape:

@@ -1,4 +1,4 @@
-"""The [marking] table of a problem: what is asked, what it is worth, and how near a figure must be."""
+"""This module reads and writes [marking]: what is asked, what it is worth, and how near it must be."""
 
 import math
 import re
@@ -17,17 +17,22 @@ _PERCENTAGE = re.compile(r"([0-9]+(?:[.,][0-9]+)?)\s*%")
 
 @dataclass(frozen=True)
 class MarkingScheme:
+    """A MarkingScheme says which entries earn how many points, and with what tolerance."""
+
     ask: Mapping[str, float] = field(default_factory=dict)  # points by the entry's key; empty: the results
     tolerance: str = "hand"  # or "strict", or a percentage such as "1 %"
 
     @property
     def share(self) -> float:
-        """Of the right figure, by which an entry may be off; 0 unless a percentage is given."""
+        """Return the share of the right value by which an entry may be off; 0 unless a
+        percentage is given.
+        """
         found = _PERCENTAGE.fullmatch(self.tolerance)
         return float(found[1].replace(",", ".")) / 100 if found else 0.0
 
 
 def read_scheme(given: Mapping[str, Any]) -> MarkingScheme:
+    """Check a [marking] table, and return its scheme."""
     table = keyed(given, ("ask", "tolerance"))
     tolerance = str(table.get("tolerance", "hand")).strip().lower()
     if tolerance not in ("hand", "strict") and not _PERCENTAGE.fullmatch(tolerance):
@@ -43,6 +48,7 @@ def _is_list_of_keys(given: object) -> bool:
 
 
 def _points(stem: str, table: Mapping[str, Any]) -> dict[str, float]:
+    """Flatten a nested table of points into keys such as "values/D", each of which starts with `stem`."""
     found: dict[str, float] = {}
     for name, points in table.items():
         key = stem + "/".join(canonical(part.strip()) for part in re.split("[/,]", str(name)))
@@ -56,6 +62,7 @@ def _points(stem: str, table: Mapping[str, Any]) -> dict[str, float]:
 
 
 def scheme_table(scheme: MarkingScheme) -> dict[str, Any]:
+    """Return the scheme as a [marking] table, without its defaults."""
     table: dict[str, Any] = {}
     if scheme.ask:
         table["ask"] = {key: Decimal(f"{points:.12g}") for key, points in scheme.ask.items()}

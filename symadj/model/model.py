@@ -1,4 +1,4 @@
-"""A problem after its declarations have been read and checked."""
+"""This module defines the model: a problem after its declarations have been read and checked."""
 
 from __future__ import annotations
 
@@ -43,12 +43,12 @@ GIVEN = ("constant", "observation", "parameter")
 
 
 Roots = Mapping[object, Array]  # an earlier step -> how its independent errors act on a quantity
-_WIDE_ANGLE = math.radians(30)  # no zero beside such an angle is a small angle of its own
+_WIDE_ANGLE = math.radians(30)  # beside a wider reading, a zero is a direction and not a small angle
 
 
 @dataclass(frozen=True, eq=False)
 class Origin:
-    """What an observation brings along from the solution that it was taken from."""
+    """An Origin holds what an observation brings along from the solution that it was taken from."""
 
     exact_error: float | None
     apriori: Roots = field(default_factory=dict)
@@ -58,12 +58,18 @@ class Origin:
     fits: Mapping[object, tuple[int, float]] = field(default_factory=dict)
 
     def as_weights(self, has_sigmas: bool) -> Roots:
-        """For a further adjustment. Beside sigmas, bare weights have no scale but the estimated one."""
+        """Return the errors by which a further adjustment weighs the observation.
+
+        They are the a-priori ones, unless bare weights meet sigmas: then only the estimated scale is
+        comparable.
+        """
         return self.reported if self.is_relative and has_sigmas else self.apriori
 
 
 @dataclass(frozen=True)
 class Variable:
+    """A Variable is a named constant, observation, parameter, auxiliary or derived quantity."""
+
     name: str
     role: str  # one of GIVEN, "auxiliary" or "derived"
     dimension: Dimension = PLAIN
@@ -82,20 +88,23 @@ class Variable:
     decimals: int | None = None
     origin: Origin | None = None
     is_temperature: bool = False  # and no difference of temperatures
-    zero: Fraction = Fraction(0)  # K from which the figures of a temperature in °C or °F count
+    zero: Fraction = Fraction(0)  # K from which the value of a temperature in °C or °F counts
 
     @property
     def given(self) -> Quantity:
+        """Return the declared value, which must exist."""
         assert self.value is not None
         return self.value
 
     def on_scale(self, quantity: Quantity) -> Quantity:
-        """A value that a user gives for this quantity, as the model counts it."""
+        """Return a user's value for this variable as the model counts it: from `zero`, or as a difference."""
         return quantity.counted_from(self.zero) if self.is_temperature else quantity.as_difference()
 
 
 @dataclass(frozen=True)
 class Equation:
+    """An Equation is a relation left = right that the adjusted values must meet."""
+
     name: str
     left: Node
     right: Node
@@ -104,21 +113,25 @@ class Equation:
 
     @property
     def is_bare(self) -> bool:
+        """Tell whether the right side is zero."""
         return is_zero(self.right)
 
     @property
     def key(self) -> str:
-        """Its name among the formulas; an equation may be named like a quantity."""
+        """Return the equation's name among the formulas, which differs from that of a variable
+        named alike.
+        """
         return f"={self.name}"
 
     @cached_property
     def formula(self) -> Node:
+        """Return the left side minus the right."""
         return difference(self.left, self.right)
 
 
 @dataclass(frozen=True)
 class Elimination:
-    """How a problem lost its parameters, which are now derived quantities."""
+    """An Elimination records how a problem lost its parameters, which are now derived quantities."""
 
     equations: tuple[Equation, ...]  # as they were given
     sources: tuple[tuple[str, tuple[str, ...]], ...]  # each parameter, and the equations that give it
@@ -126,6 +139,8 @@ class Elimination:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A Model holds a problem's declarations, read and checked."""
+
     title: Wording
     text: Wording
     variables: Mapping[str, Variable]
@@ -136,7 +151,7 @@ class Model:
     headings: Mapping[str, Wording] = field(default_factory=dict)
     picture: Picture | None = None
     full_matrix: str = ""  # "cofactor" or "weight", if the correlations were given in that way
-    # Those given in symbols.
+    # These are the correlations that were given in symbols.
     correlation_formulas: Mapping[tuple[str, str], Node] = field(default_factory=dict)
     elimination: Elimination | None = None
     sketch: Sketch | None = None
@@ -147,6 +162,7 @@ class Model:
     earlier_fits: Mapping[object, tuple[int, float]] = field(default_factory=dict)  # as `Origin.fits`
 
     def names(self, *roles: str) -> tuple[str, ...]:
+        """Return the names of the variables that have one of the roles, in the order of declaration."""
         return tuple(name for name, variable in self.variables.items() if variable.role in roles)
 
     @cached_property
@@ -179,18 +195,23 @@ class Model:
         return of_variables | {equation.key: equation.dimension for equation in self.equations}
 
     def __getstate__(self) -> dict[str, Any]:
-        """Without what is cached."""
-        return {own.name: getattr(self, own.name) for own in fields(self)}
+        """Return the fields for pickling, without the cached properties."""
+        return {part.name: getattr(self, part.name) for part in fields(self)}
 
     @cached_property
     def program(self) -> Program:
-        formulas = [(name, v.formula) for name, v in self.variables.items() if v.formula is not None]
+        """Return the program that computes all formulas and equations."""
+        formulas = [
+            (name, variable.formula)
+            for name, variable in self.variables.items()
+            if variable.formula is not None
+        ]
         formulas += [(equation.key, equation.formula) for equation in self.equations]
         return shared_program(self.observations + self.parameters, self.names("constant"), tuple(formulas))
 
     @cached_property
     def periodic(self) -> frozenset[str]:
-        """Angles that come from a bearing, so that their differences count modulo a full turn."""
+        """Return the names of the angles that come from a bearing. Their differences count modulo a turn."""
         turning: set[str] = set()
         for name, formula in self.program.formulas.items():
             if self.dimensions[name].is_angle and (
@@ -201,7 +222,7 @@ class Model:
 
     @cached_property
     def directions(self) -> frozenset[str]:
-        """Angles that are shown within one turn."""
+        """Return the names of the angles that are directions, and so are shown within one turn."""
         counts: dict[str, int] = {}
         for name, formula in self.program.formulas.items():
             counts[name] = _bearings_in(formula, counts)
@@ -211,7 +232,9 @@ class Model:
             if equation.turns or equation.key in self.periodic:
                 found.update(name for name in names if _is_reading(self.variables[name]))
         readings = {
-            name: own.given.si for name, own in self.variables.items() if own.value and _is_reading(own)
+            name: variable.given.si
+            for name, variable in self.variables.items()
+            if variable.value and _is_reading(variable)
         }
         if self.equations and max(readings.values(), default=0) > _WIDE_ANGLE:
             found.update(name for name, si in readings.items() if not si)  # a circle set to zero
@@ -221,11 +244,14 @@ class Model:
         return frozenset(found)
 
     def in_kelvins(self, name: str, value: Number) -> Number:
+        """Return the named variable's value in kelvins if it is on a scale such as °C, and else unchanged."""
         zero = self.variables[name].zero
         return value + float(zero) if zero else value
 
     def changes(self, names: Sequence[str], values: Array, origin: Array) -> Array:
-        """The named rows of one table of the program's values minus another, with bearings wrapped."""
+        """Return the named rows of `values` minus `origin`, two tables of the program, with
+        bearings wrapped.
+        """
         rows = self.program.rows(names)
         changes: Array = values[rows] - origin[rows]
         turning = [place for place, name in enumerate(names) if name in self.periodic]
@@ -233,21 +259,21 @@ class Model:
         return changes
 
     def has(self, attribute: str) -> bool:
-        """Whether any observation has an error, a sigma, a cofactor or a weight."""
+        """Tell whether any observation has the attribute, such as "error", "sigma" or "weight"."""
         return any(getattr(self.variables[name], attribute) is not None for name in self.observations)
 
     def working_unit(self, name: str) -> Unit:
         return self.options.units.of(self.dimensions[name])
 
     def sizes(self, names: Sequence[str]) -> Array:
-        """Of their working units, in SI."""
+        """Return the size in SI of each named variable's working unit."""
         return np.array([self.working_unit(name).size for name in names])
 
     def with_options(self, **changes: Any) -> Model:
         return replace(self, options=replace(self.options, **changes))
 
     def with_inputs(self, inputs: Mapping[str, Quantity]) -> Model:
-        """The same problem with other numbers. Keys are "a", "a.error" and "a.sigma"."""
+        """Return the same problem with other numbers. The keys are "a", "a.error" and "a.sigma"."""
         variables = dict(self.variables)
         for key, quantity in inputs.items():
             name, _, part = key.partition(".")
@@ -258,8 +284,10 @@ class Model:
         return replace(self, variables=variables).with_weightings()
 
     def with_weightings(self) -> Model:
-        """With each cofactor or weight that is a formula worked out at the given values."""
-        formulas = {name: v.weighting for name, v in self.variables.items() if v.weighting}
+        """Return the model with each cofactor or weight that is a formula evaluated at the given values."""
+        formulas = {
+            name: variable.weighting for name, variable in self.variables.items() if variable.weighting
+        }
         if not formulas:
             return self
         inputs = np.array([[self.variables[name].given.si] for name in self.program.inputs])
@@ -284,12 +312,17 @@ class Model:
 
     @property
     def has_limits(self) -> bool:
-        """Limits with no distribution, which give the largest error of a result."""
+        """Tell whether an observation has a limit with no distribution, which gives a result's
+        largest error.
+        """
         return any((v := self.variables[name]).limit and not v.distribution for name in self.observations)
 
 
 def _bearings_in(node: Node, counts: Mapping[str, int]) -> int:
-    """How many bearings a sum adds up. With one it is a bearing; a difference of two may be negative."""
+    """Count the bearings that a sum adds up, with their signs. `counts` has the count of each name.
+
+    With a count of one the sum is itself a bearing; a difference of two may be negative.
+    """
     if isinstance(node, Sum):
         return sum(sign * _bearings_in(term, counts) for sign, term in signed_terms(node))
     if isinstance(node, Name):
@@ -298,6 +331,7 @@ def _bearings_in(node: Node, counts: Mapping[str, int]) -> int:
 
 
 def _is_reading(variable: Variable) -> bool:
+    """Tell whether the variable is an observed angle that is not negative, as a circle reading is."""
     return variable.role == "observation" and variable.dimension.is_angle and variable.given.si >= 0
 
 
@@ -305,5 +339,5 @@ def _is_reading(variable: Variable) -> bool:
 def shared_program(
     variables: tuple[str, ...], constants: tuple[str, ...], formulas: tuple[tuple[str, Node], ...]
 ) -> Program:
-    """Problems that differ only in their numbers share one program, and so the symbolic work."""
+    """Return a cached program. Problems that differ only in numbers share it, and so the symbolic work."""
     return Program(variables + constants, variables, dict(formulas))

@@ -1,4 +1,4 @@
-"""A formula with y_i in it stands once for each member of the series y."""
+"""This module repeats a formula that holds y_i once for each member of the series y."""
 
 import re
 from collections.abc import Collection, Iterator
@@ -10,6 +10,7 @@ from symadj.formulas.names import NAME, canonical
 
 
 def _length(stem: str, names: Collection[str]) -> int:
+    """Count the members stem_1, stem_2, … that are among the names, up to the first gap."""
     count = 0
     while f"{stem}_{count + 1}" in names:
         count += 1
@@ -23,7 +24,7 @@ def _names_in(formula: object) -> list[str]:
 
 
 def members(formula: object, names: Collection[str]) -> Iterator[object]:
-    """The formula for i = 1, 2, …; nothing if it names no series."""
+    """Yield the formula for i = 1, 2, …, or nothing if it uses no series among `names`."""
     lengths = {
         name: length
         for name in _names_in(formula)
@@ -37,11 +38,13 @@ def members(formula: object, names: Collection[str]) -> Iterator[object]:
 
 
 def _renamed(formula: object, names: dict[str, str]) -> object:
+    """Return the formula, a text or a SymPy expression, with each name replaced as `names` maps it."""
     if isinstance(formula, sp.Basic):
-        symbols = (own for own in formula.atoms(sp.Symbol) if canonical(own.name) in names)
-        return formula.xreplace({own: sp.Symbol(names[canonical(own.name)]) for own in symbols})
+        symbols = (symbol for symbol in formula.atoms(sp.Symbol) if canonical(symbol.name) in names)
+        return formula.xreplace({symbol: sp.Symbol(names[canonical(symbol.name)]) for symbol in symbols})
     return re.sub(NAME, lambda found: names.get(canonical(found[0]), found[0]), str(formula))
 
 
 def member_name(name: str, index: int) -> str:
+    """Return the name of one member of a series: y_3 for "y" or "y_i" and the index 3."""
     return f"{name.removesuffix('_i')}_{index}"

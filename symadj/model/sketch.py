@@ -1,4 +1,4 @@
-"""A sketch after its declaration has been read. Coordinates are formulas, so it follows a variant."""
+"""This module holds a sketch that has been read. Its coordinates are formulas, so it follows a variant."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from symadj.formulas.tree import Node, names_in
 
 @dataclass(frozen=True)
 class SketchKey:
-    """One key of [sketch] that joins points."""
+    """A SketchKey describes one key of [sketch] that joins points, such as "lines"."""
 
     example: str
     takes: str  # its points, in words
@@ -37,6 +37,8 @@ KINDS = {
 
 @dataclass(frozen=True)
 class Part:
+    """A Part is one line, angle, circle, curve or area of a sketch."""
+
     kind: str  # a key of KINDS
     points: tuple[str, ...]
     label: str = ""  # the name of a quantity
@@ -44,6 +46,8 @@ class Part:
 
 @dataclass(frozen=True)
 class Sketch:
+    """A Sketch holds the points of a problem's geometry and the parts that join them."""
+
     points: Mapping[str, tuple[Node, Node]]  # to the right, and up
     parts: tuple[Part, ...] = ()
     fixed: tuple[str, ...] = ()  # points that are drawn as triangles
@@ -52,7 +56,7 @@ class Sketch:
 
     @cached_property
     def names(self) -> frozenset[str]:
-        """The quantities that the coordinates need."""
+        """Return the names of the variables that the coordinates use."""
         return frozenset(name for place in self.points.values() for node in place for name in names_in(node))
 
     @cached_property
@@ -60,6 +64,6 @@ class Sketch:
         return Compiled([node for place in self.points.values() for node in place])
 
     def places(self, values: Mapping[str, float]) -> dict[str, complex]:
-        """Each point as right + i·up, in SI."""
+        """Return each point's position at the given values, as the complex number right + i·up, in SI."""
         numbers = self._coordinates(values)
         return dict(zip(self.points, map(complex, numbers[::2], numbers[1::2]), strict=True))

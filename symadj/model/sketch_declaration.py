@@ -1,4 +1,4 @@
-"""A sketch from its declaration, and back."""
+"""This module reads a sketch from its [sketch] table, and writes it back as one."""
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -25,7 +25,7 @@ _MOST_PARTS = 10 * limits.POINTS
 
 
 def read_sketch(given: Mapping[str, Any], reader: FormulaReader, model: Model) -> Sketch:
-    """Its dimensions are checked only if the problem has all of its values."""
+    """Read and check a [sketch] table. Dimensions are checked only if the problem has all its values."""
     table = keyed(given, _KEYS)
     with at("points"):
         points = _points(table.get("points"), reader)
@@ -35,17 +35,19 @@ def read_sketch(given: Mapping[str, Any], reader: FormulaReader, model: Model) -
             parts += _parts(kind, table[kind], points, model)
     if len(parts) > _MOST_PARTS:
         raise SymadjError(f"{len(parts)} lines and angles are over the limit of {_MOST_PARTS}. Draw fewer.")
-    marked = {}
+    listed_points = {}
     for key in ("fixed", "hidden"):
         with at(key):
-            marked[key] = tuple(_known_point(word, points) for word in _words(table.get(key, ()), points))
-    if both := [name for name in marked["fixed"] if name in marked["hidden"]]:
+            listed_points[key] = tuple(
+                _known_point(word, points) for word in _words(table.get(key, ()), points)
+            )
+    if both := [name for name in listed_points["fixed"] if name in listed_points["hidden"]]:
         raise SymadjError(f"the point {both[0]} is both fixed and hidden. Take it out of one of the two.")
-    if not parts and set(marked["hidden"]) == set(points):
+    if not parts and set(listed_points["hidden"]) == set(points):
         raise SymadjError("all points are hidden, and nothing joins them. Add lines, or show a point.")
     with at("axes"):
         axes = _axes(table.get("axes", ()))
-    sketch = Sketch(points, tuple(parts), marked["fixed"], marked["hidden"], axes)
+    sketch = Sketch(points, tuple(parts), listed_points["fixed"], listed_points["hidden"], axes)
     _check_areas(sketch)
     if all(model.variables[name].value for name in model.names(*GIVEN)):
         _check_coordinates(sketch, model)
@@ -54,6 +56,7 @@ def read_sketch(given: Mapping[str, Any], reader: FormulaReader, model: Model) -
 
 
 def _points(given: object, reader: FormulaReader) -> dict[str, tuple[Node, Node]]:
+    """Read the table of points, and return each point's two coordinates as formulas."""
     if not isinstance(given, Mapping) or not given:
         raise SymadjError(f"a sketch needs a table of points, as in points = {{ {_POINT} }}.")
     if len(given) > limits.POINTS:
@@ -74,13 +77,14 @@ def _points(given: object, reader: FormulaReader) -> dict[str, tuple[Node, Node]
 
 
 def _words(given: object, points: Collection[str] = ()) -> list[object]:
-    """Names in one text, or in a list, where they may hold blanks."""
+    """Return the names in a text or a list. A name may hold blanks in a list, or if it is one of `points`."""
     if isinstance(given, str):
         return [given] if given in points else [*re.findall(r"[^\s,;]+", given)]
     return list(given) if isinstance(given, Collection) else [given]
 
 
 def _known_point(word: object, points: Collection[str]) -> str:
+    """Return the name of the point that `word` gives. Refuse one that is not among `points`."""
     name = label_of(word, "a point")
     if name in points:
         return name
@@ -91,13 +95,13 @@ def _known_point(word: object, points: Collection[str]) -> str:
 
 
 def _entries(given: object) -> Iterator[tuple[object, object]]:
-    """Each label, or None, with its points. A list may hold both tables and bare points."""
+    """Yield each label, or None, with its points. A list may hold both tables and bare points."""
     for entry in given if isinstance(given, list | tuple) else [given]:
         yield from entry.items() if isinstance(entry, Mapping) else [(None, entry)]
 
 
 def _groups(given: object) -> list[object]:
-    """Commas part the two lines of "A B, C D", and the two points of "A, B"."""
+    """Split a text into groups of points: "A B, C D" gives two lines, but "A, B" stays one."""
     if isinstance(given, str):
         groups = [group for group in re.split("[,;]", given) if group.strip()]
         if groups and all(len(group.split()) > 1 for group in groups):
@@ -106,6 +110,7 @@ def _groups(given: object) -> list[object]:
 
 
 def _parts(kind: str, given: object, points: Collection[str], model: Model) -> Iterator[Part]:
+    """Yield the checked parts that one key of [sketch], such as "lines", declares."""
     for key, entry in _entries(given):
         label = "" if key is None else _label(key, kind, model)
         with at(label):
@@ -116,6 +121,7 @@ def _parts(kind: str, given: object, points: Collection[str], model: Model) -> I
 
 
 def _label(key: object, kind: str, model: Model) -> str:
+    """Return the name of the variable that labels a part. Refuse a key that names none."""
     try:
         return known_name(key, model.variables)
     except SymadjError as error:
@@ -126,6 +132,7 @@ def _label(key: object, kind: str, model: Model) -> str:
 
 
 def _check_count(part: Part) -> None:
+    """Refuse a part that has too few or too many points for its kind, or that repeats a point."""
     kind, count, text = KINDS[part.kind], len(part.points), quoted(" ".join(part.points))
     most = 2 if part.label and kind.measures == "line" else kind.most or count
     if not kind.fewest <= count <= most:
@@ -143,6 +150,7 @@ def _axes(given: object) -> tuple[str, ...]:
 
 
 def _check_areas(sketch: Sketch) -> None:
+    """Refuse an area with fewer than three corners, unless it is one of the circles."""
     circles = [part.points for part in sketch.parts if part.kind == "circles"]
     for part in sketch.parts:
         if part.kind == "areas" and len(set(part.points)) < 3 and part.points not in circles:
@@ -153,6 +161,7 @@ def _check_areas(sketch: Sketch) -> None:
 
 
 def _check_coordinates(sketch: Sketch, model: Model) -> None:
+    """Refuse a sketch whose coordinates differ in dimension."""
     dimensions, first = Dimensions(model.dimensions), None
     for name, place in sketch.points.items():
         with at(f"points: {name}"):
@@ -167,6 +176,7 @@ def _check_coordinates(sketch: Sketch, model: Model) -> None:
 
 
 def _check_labels(sketch: Sketch, model: Model) -> None:
+    """Refuse an angle that labels a line, and a length or the like that labels an angle."""
     for part in (part for part in sketch.parts if part.label):
         dimension, measures = model.dimensions[part.label], KINDS[part.kind].measures
         with at(f"{part.kind}: {part.label}"):
@@ -181,17 +191,20 @@ def _check_labels(sketch: Sketch, model: Model) -> None:
 
 
 def sketch_table(sketch: Sketch) -> dict[str, Any]:
-    """As a problem file has it."""
+    """Return the sketch as the [sketch] table of a problem file."""
     table: dict[str, Any] = {
         "points": {name: [*map(formula_text, place)] for name, place in sketch.points.items()}
     }
     for kind in KINDS:
         entries = [(part.label, _written(part.points)) for part in sketch.parts if part.kind == kind]
         is_table = "" not in dict(entries) and len(dict(entries)) == len(entries)
-        table[kind] = dict(entries) if is_table else [{key: own} if key else own for key, own in entries]
+        table[kind] = (
+            dict(entries) if is_table else [{key: points} if key else points for key, points in entries]
+        )
     table |= {key: _written(getattr(sketch, key)) for key in ("fixed", "hidden", "axes")}
     return {key: entry for key, entry in table.items() if entry}
 
 
 def _written(names: Sequence[str]) -> str | list[str]:
+    """Join the names by blanks, or return them as a list if one holds a blank, a comma or a semicolon."""
     return list(names) if any(re.search(r"[\s,;]", name) for name in names) else " ".join(names)

@@ -1,6 +1,6 @@
-"""°C and °F are worked as plain numbers on their scale, as people work them.
+"""This module lets °C and °F be worked as plain numbers on their scale, as people work them.
 
-A temperature's figure in the model counts from the zero of the problem's scale, and `Variable.zero` leads
+A temperature's value in the model counts from the zero of the problem's scale, and `Variable.zero` leads
 back to kelvins. What a formula gives is told by moving that zero: a difference stays, a temperature moves
 with it, and anything else has a temperature as a factor.
 """
@@ -39,13 +39,14 @@ from symadj.units.dimension import TEMPERATURE
 from symadj.units.quantity import Notation, Quantity
 from symadj.units.unit import KELVIN, Unit
 
-COLDEST = 150  # K. Beside °C, a figure in kelvins is a temperature above this, and a difference below
+COLDEST = 150  # K. Beside °C, a value in kelvins is a temperature above this, and a difference below
 _CONVERSION = 0.5  # K: 273 and 273.16 stand for 273.15
 _UNMOVED = 1e-25  # relative, in arithmetic of 40 digits
 _ALL, _MIXED = "~all", "~mixed"  # shifts of all temperatures, and of those in sums that mix scales
 
 
 def on_one_scale(model: Model) -> Model:
+    """Return the model with all temperatures counted from one zero: that of the first value in °C or °F."""
     given = [model.variables[name].given.unit for name in (*model.observations, *model.names(*GIVEN))]
     shown = (variable.unit for variable in model.variables.values() if variable.unit)
     if not any(unit.offset for unit in (*given, *shown, *_literal_units(model))):
@@ -54,7 +55,7 @@ def on_one_scale(model: Model) -> Model:
 
 
 def _in_kelvins(model: Model) -> Model:
-    """With no scale in the problem, only a later value in °C needs to know what is a temperature."""
+    """Flag the temperatures of a model that has no °C or °F. Only a later value in °C needs the flag."""
     warm = {
         name: replace(variable, is_temperature=True)
         for name, variable in model.variables.items()
@@ -64,6 +65,7 @@ def _in_kelvins(model: Model) -> Model:
 
 
 def _literal_units(model: Model) -> Iterator[Unit]:
+    """Yield the unit of each number that is written in one of the model's formulas."""
     formulas = [node for v in model.variables.values() for node in (v.formula, v.error, v.sigma) if node]
     for formula in (*formulas, *(equation.formula for equation in model.equations)):
         yield from (part.quantity.unit for part in walk(formula) if isinstance(part, Literal))
@@ -74,33 +76,36 @@ def _plus(node: Node, *names: str) -> Node:
 
 
 class _Scale:
+    """A _Scale rewrites a model's values and formulas for the temperature scale of one unit."""
+
     def __init__(self, model: Model, unit: Unit) -> None:
         self.original, self.unit, self.zero = model, unit, unit.offset
         self.variables, self.dimensions = dict(model.variables), Dimensions(model.dimensions)
         self.arithmetic, self.random = with_digits(40), random.Random(0)
         self.temperatures: set[str] = set()  # on the problem's scale, or counted from its zero
-        self.foreign: set[str] = set()  # of those, the ones typed on another scale
+        self.foreign: set[str] = set()  # those temperatures that were typed on another scale
         self.absolute: set[str] = set()  # in kelvins, beside a scale with another zero
         self.values: dict[str, Any] = {}
-        self.nearby: dict[str, Any] = {}  # so that no factor vanishes, or equals another, by chance
+        self.nearby: dict[str, Any] = {}  # the values, moved a little, so that none cancels by chance
         self.as_factors: list[str] = []
 
     def model(self) -> Model:
+        """Return the model on this scale, with a notice if a formula has a temperature as a factor."""
         names = self.original.names(*GIVEN)
         kelvins = [name for name in names if self.variables[name].dimension.matches(TEMPERATURE)]
         is_warm = self.zero or any(self.variables[name].given.si >= COLDEST for name in kelvins)
         coldest = COLDEST if is_warm else 0
         for name in names:
-            self._given(self.variables[name], coldest if name in kelvins else None)
+            self._add_given(self.variables[name], coldest if name in kelvins else None)
         formulas = {name: v.formula for name, v in self.variables.items() if v.formula is not None}
         for name in dependency_order(formulas):
             with at(name):
-                self._computed(self.variables[name], formulas[name])
+                self._add_computed(self.variables[name], formulas[name])
         for name in self.original.observations:
             with at(name):
                 variable = self.variables[name]
                 nodes = (variable.sigma, variable.error, variable.limit)
-                sigma, error, limit = (node and self._of_sigma(node) for node in nodes)
+                sigma, error, limit = (node and self._sigma_on_scale(node) for node in nodes)
                 self.variables[name] = replace(variable, sigma=sigma, error=error, limit=limit)
         for name in self.temperatures | self.absolute:
             self.variables[name] = replace(self.variables[name], is_temperature=True)
@@ -110,11 +115,13 @@ class _Scale:
             notices.append(Notice("temperature_as_factor", tuple(self.as_factors), self.unit.text))
         return replace(self.original, variables=self.variables, equations=equations, notices=tuple(notices))
 
-    def _note(self, name: str, value: Any) -> None:
+    def _record_value(self, name: str, value: Any) -> None:
+        """Record a variable's value, and a random one near it for probing formulas."""
         self.values[name] = value
         self.nearby[name] = (value or self.arithmetic.number(1e-3)) * self.random.uniform(1, 1.001)
 
-    def _given(self, variable: Variable, coldest: float | None) -> None:
+    def _add_given(self, variable: Variable, coldest: float | None) -> None:
+        """Put a given variable on the scale. In kelvins, it is a temperature from `coldest` upwards."""
         name, unit = variable.name, variable.given.unit
         is_absolute = not unit.offset and coldest is not None and variable.given.si >= coldest
         if unit.offset or (is_absolute and not self.zero):
@@ -124,48 +131,58 @@ class _Scale:
             variable = replace(variable, value=variable.given.counted_from(self.zero), zero=self.zero)
         elif is_absolute:
             self.absolute.add(name)
-        self._note(name, self.arithmetic.number(variable.given))
-        self.variables[name] = replace(variable, unit=variable.unit and self._shown(name, variable.unit))
+        self._record_value(name, self.arithmetic.number(variable.given))
+        self.variables[name] = replace(
+            variable, unit=variable.unit and self._display_unit(name, variable.unit)
+        )
 
-    def _shown(self, name: str, unit: Unit) -> Unit:
+    def _display_unit(self, name: str, unit: Unit) -> Unit:
+        """Return the unit as it must show the named variable: as a temperature, or as a difference."""
         if name in self.temperatures:
             return unit.counted_from(self.zero)
         return unit if name in self.absolute else unit.for_differences()
 
-    def _computed(self, variable: Variable, written: Node) -> None:
+    def _add_computed(self, variable: Variable, written: Node) -> None:
+        """Put a computed variable's formula on the scale, and record whether it gives a temperature."""
         name, (formula, probe) = variable.name, self._rewritten(written)
-        self._note(name, evaluate(formula, self.values, self.arithmetic))
+        self._record_value(name, evaluate(formula, self.values, self.arithmetic))
         unit = variable.unit
         if variable.dimension.matches(TEMPERATURE):
             is_in_kelvins = Fraction(0) in self._zeros(written)
-            if self._judged(name, formula, probe, is_temperature=True):
+            if self._gives_temperature(name, formula, probe, is_temperature=True):
                 self.temperatures.add(name)
             elif is_in_kelvins and self.values[name] >= COLDEST:
                 self.absolute.add(name)
             unit = unit or (KELVIN if name in self.absolute else self.unit)
         else:
-            self._judged(name, formula, probe, is_temperature=False)
+            self._gives_temperature(name, formula, probe, is_temperature=False)
         zero = self.zero if name in self.temperatures else Fraction(0)
         self.variables[name] = replace(
-            variable, formula=formula, zero=zero, unit=unit and self._shown(name, unit)
+            variable, formula=formula, zero=zero, unit=unit and self._display_unit(name, unit)
         )
 
     def _equation(self, equation: Equation) -> Equation:
+        """Return the equation with both sides on the scale."""
         with at(f"equation {equation.name}"):
             is_mixed = self._is_mixed([equation.left, equation.right])
-            (left, of_left), (right, of_right) = (
+            (left, left_probe), (right, right_probe) = (
                 self._rewritten(side, is_mixed=is_mixed) for side in (equation.left, equation.right)
             )
             is_temperature = equation.dimension.matches(TEMPERATURE)
-            self._judged(equation.key, difference(left, right), difference(of_left, of_right), is_temperature)
+            self._gives_temperature(
+                equation.key, difference(left, right), difference(left_probe, right_probe), is_temperature
+            )
         return replace(equation, left=left, right=right)
 
-    def _of_sigma(self, written: Node) -> Node:
-        """A term that is only a number is a difference, and a data sheet's 0.002·t means t on its scale."""
+    def _sigma_on_scale(self, written: Node) -> Node:
+        """Return the formula of a σ, an error or a limit on the scale.
+
+        A term that is only a number is a difference, and a data sheet's 0.002·t means t on its scale.
+        """
         terms = []
         for sign, term in signed_terms(written):
             formula, probe = self._rewritten(term, is_factor=not names_in(term))
-            if self._weight(probe, _MIXED, self.nearby):
+            if self._response(probe, _MIXED, self.nearby):
                 raise self._ambiguous(term)
             terms.append((sign, formula))
         return summed(terms)
@@ -176,11 +193,21 @@ class _Scale:
         return isinstance(node, Name) and node.name in self.temperatures
 
     def _is_mixed(self, terms: list[Node]) -> bool:
-        """Whether temperatures of several scales are added here."""
+        """Tell whether the terms hold temperatures of several scales."""
         is_temperature = any(self.dimensions.of(term).matches(TEMPERATURE) for term in terms[:2])
         return is_temperature and len({zero for term in terms for zero in self._zeros(term)}) > 1
 
+    def _joins_scales(self, node: Node) -> bool:
+        """Tell whether the node adds, compares or chooses among temperatures of several scales."""
+        if isinstance(node, Sum):
+            return self._is_mixed(list(node.terms))
+        if isinstance(node, Call) and (node.function == "if" or has_kink(node)):
+            like_parts = list(node.arguments[1:] if node.function == "if" else node.arguments)
+            return len(like_parts) > 1 and self._is_mixed(like_parts)
+        return False
+
     def _zeros(self, node: Node) -> Iterator[object]:
+        """Yield the zero of the scale of each temperature in the formula; "foreign" for a converted one."""
         if conversion := self._conversion_among(node):
             yield Fraction(0) if conversion[0] > 0 else self.zero
         elif isinstance(node, Literal) and node.quantity.unit.offset:
@@ -193,18 +220,21 @@ class _Scale:
             yield from (zero for child in children(node) for zero in self._zeros(child))
 
     def _is_absolute(self, node: Node) -> bool:
+        """Tell whether the node is a temperature in kelvins, and not a difference."""
         if isinstance(node, Literal):
             unit = node.quantity.unit
             return unit.dimension.matches(TEMPERATURE) and not unit.offset and node.quantity.si >= COLDEST
         return isinstance(node, Name) and node.name in self.absolute
 
     def _conversion(self) -> Literal:
-        """273.15 K, or 459.67 °F."""
+        """Return the scale's distance from absolute zero as a literal: 273.15 K, or 459.67 °F."""
         unit = KELVIN if self.unit.factor == 1 else self.unit.for_differences()
         return Literal(Quantity(self.zero / unit.factor, Notation(unit, 2)))
 
     def _conversion_among(self, node: Node) -> tuple[int, Node] | None:
-        """The signed term 273.15 K of a sum that leads from the scale to kelvins, or back."""
+        """Find the term of a sum, such as 273.15 K, that converts to or from kelvins. Return it with its
+        sign.
+        """
         if not isinstance(node, Sum) or not self.zero:
             return None
         for sign, term in signed_terms(node):
@@ -214,32 +244,40 @@ class _Scale:
                 size = float(self.values[term.name]) if self.variables[term.name].role == "constant" else 0
             else:
                 continue
-            added = (own for way, own in signed_terms(node) if way > 0 and own is not term)
+            added = (
+                other for other_sign, other in signed_terms(node) if other_sign > 0 and other is not term
+            )
             is_converted = self._is_on_scale if sign > 0 else self._is_absolute
             if abs(size - self.zero) < _CONVERSION and any(
-                is_converted(p) for own in added for p in walk(own)
+                is_converted(part) for other in added for part in walk(other)
             ):
                 return sign, term
         return None
 
     def _converted(self, node: Node, conversion: Node, is_mixed: bool) -> tuple[Node, Node]:
-        """As `_rewritten`, for a sum with a conversion. That term moves against the zero of the scale."""
+        """Return the formula on the scale and its probe, for a sum that holds the term `conversion`.
+
+        In the probe, that term moves against the zero of the scale.
+        """
         terms, probes = [], []
         for sign, term in signed_terms(node):
-            own, probe = self._rewritten(term, is_factor=term is conversion)
-            terms.append((sign, own))
-            probes.append((sign, difference(own, Name(_ALL)) if term is conversion else probe))
+            formula, probe = self._rewritten(term, is_factor=term is conversion)
+            terms.append((sign, formula))
+            probes.append((sign, difference(formula, Name(_ALL)) if term is conversion else probe))
         if is_mixed and (1, conversion) in signed_terms(node):
             return difference(summed(terms), self._conversion()), _plus(summed(probes), _ALL, _MIXED)
         return summed(terms), summed(probes)
 
     def _rewritten(self, node: Node, is_factor: bool = False, is_mixed: bool = False) -> tuple[Node, Node]:
-        """The formula on the scale, and its probe: the same with a shift beside each temperature."""
+        """Return the formula on the scale, and its probe: the same with a shift added to each temperature.
+
+        `is_factor` says that the node is multiplied, and `is_mixed` that it is added to other scales.
+        """
         shifts = (_ALL, _MIXED) if is_mixed else (_ALL,)
         if isinstance(node, Literal) and node.quantity.unit.offset:
             if is_factor:
-                return (own := Literal(node.quantity.as_difference())), own
-            return (own := Literal(node.quantity.counted_from(self.zero))), _plus(own, *shifts)
+                return (literal := Literal(node.quantity.as_difference())), literal
+            return (literal := Literal(node.quantity.counted_from(self.zero))), _plus(literal, *shifts)
         if isinstance(node, Name) and node.name in self.temperatures:
             shifts = (_ALL, _MIXED) if node.name in self.foreign else shifts
             return node, _plus(node, *shifts, f"~{node.name}")
@@ -248,11 +286,7 @@ class _Scale:
             return moved, _plus(moved, *shifts)
         if conversion := self._conversion_among(node):
             return self._converted(node, conversion[1], is_mixed)
-        if isinstance(node, Sum):
-            is_mixed = is_mixed or self._is_mixed(list(node.terms))
-        elif isinstance(node, Call) and (node.function == "if" or has_kink(node)):  # it compares or chooses
-            like_parts = list(node.arguments[1:] if node.function == "if" else node.arguments)
-            is_mixed = is_mixed or (len(like_parts) > 1 and self._is_mixed(like_parts))
+        is_mixed = is_mixed or self._joins_scales(node)
         is_lone = isinstance(node, Sum) and len(node.terms) == 1
         has_factors = isinstance(node, Product | Power) or (is_lone and is_factor)
         pairs: list[tuple[Node, Node]] = []
@@ -264,30 +298,33 @@ class _Scale:
         formula, probes = rebuilt(node, on_scale), iter(pairs)
         return formula, rebuilt(node, lambda _: next(probes)[1])
 
-    def _weight(self, probe: Node, shift: str, values: Mapping[str, Any]) -> float:
-        """How far the formula moves when this shift is one degree."""
+    def _response(self, probe: Node, shift: str, values: Mapping[str, Any]) -> float:
+        """Return how far the probe's result moves at `values` when the named shift is one degree."""
         rest = {name: values.get(name, self.arithmetic.number(0)) for name in names_in(probe)}
         if shift not in rest:
             return 0.0
         before, after = (
-            evaluate(probe, rest | {shift: own}, self.arithmetic)
-            for own in map(self.arithmetic.number, (0, 1))
+            evaluate(probe, rest | {shift: degrees}, self.arithmetic)
+            for degrees in map(self.arithmetic.number, (0, 1))
         )
         return 0.0 if abs(after - before) <= _UNMOVED * max(abs(before), 1e-6) else float(after - before)
 
-    def _judged(self, name: str, formula: Node, probe: Node, is_temperature: bool) -> bool:
-        """Whether the formula gives a temperature and no difference. It notes a temperature as a factor."""
-        weight, at_data = (self._weight(probe, _ALL, values) for values in (self.nearby, self.values))
-        is_invariant = not weight or (is_temperature and round(abs(at_data), 9) == 1)
-        if not is_invariant and self._weight(probe, _MIXED, self.nearby):
+    def _gives_temperature(self, name: str, formula: Node, probe: Node, is_temperature: bool) -> bool:
+        """Tell whether the formula gives a temperature, which moves with the scale's zero.
+
+        Note `name` if the formula has a temperature as a factor, and refuse it if it then mixes scales.
+        """
+        response, at_data = (self._response(probe, _ALL, values) for values in (self.nearby, self.values))
+        is_invariant = not response or (is_temperature and round(abs(at_data), 9) == 1)
+        if not is_invariant and self._response(probe, _MIXED, self.nearby):
             raise self._ambiguous(formula)
         if not is_invariant and self.zero:
-            own = (abs(self._weight(probe, f"~{used}", self.nearby)) for used in names_in(formula))
-            is_multiple = any(size > 1 and round(size, 9).is_integer() for size in own)
-            is_sum = is_temperature and round(weight, 9).is_integer() and not is_multiple
+            responses = (abs(self._response(probe, f"~{used}", self.nearby)) for used in names_in(formula))
+            is_multiple = any(size > 1 and round(size, 9).is_integer() for size in responses)
+            is_sum = is_temperature and round(response, 9).is_integer() and not is_multiple
             if not is_sum:
                 self.as_factors.append(name)
-        return bool(weight)
+        return bool(response)
 
     def _ambiguous(self, formula: Node) -> SymadjError:
         return SymadjError(

@@ -1,4 +1,4 @@
-"""Declarations, read and checked together, as a model."""
+"""This module reads the declarations, checks them together, and builds the model."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -39,10 +39,12 @@ _PLACES |= {"auxiliary": "auxiliary quantity", "derived": "derived quantity"}
 
 
 def place_of(role: str, name: str) -> str:
+    """Return how a message names a variable, such as "derived quantity S"."""
     return f"{_PLACES[role]} {name}"
 
 
 def marks_of(declarations: Declarations) -> str:
+    """Return the decimal marks that the declared values, errors and sigmas use."""
     parts = (
         declared.parts.get(key)
         for declared in declarations.variables.values()
@@ -52,30 +54,38 @@ def marks_of(declarations: Declarations) -> str:
 
 
 def with_stand_ins(declarations: Declarations) -> Declarations:
-    """A precision in symbols declares them, as constants with no value. Text does so only beside no value."""
+    """Return the declarations with a valueless constant for each undeclared symbol in a precision.
+
+    A name typed as text counts as such a symbol only if no observation has a value.
+    """
     formulas = [rho for *_, rho in declarations.correlations] + [
         matrix for *_, matrix in declarations.matrices
     ]
     is_general = not any(
-        "value" in own.parts for own in declarations.variables.values() if own.role == "observation"
+        "value" in declared.parts
+        for declared in declarations.variables.values()
+        if declared.role == "observation"
     )
-    for own in declarations.variables.values():
-        formulas += [own.parts.get(part) for part in ("error", "sigma", "cofactor", "weight")]
-    symbols = [own for formula in formulas for own in sorted(getattr(formula, "free_symbols", ()), key=str)]
+    for declared in declarations.variables.values():
+        formulas += [declared.parts.get(part) for part in ("error", "sigma", "cofactor", "weight")]
+    symbols = [
+        symbol for formula in formulas for symbol in sorted(getattr(formula, "free_symbols", ()), key=str)
+    ]
     symbols += [
-        sp.Symbol(own.strip())
-        for own in formulas
-        if is_general and isinstance(own, str) and re.fullmatch(NAME, own.strip())
+        sp.Symbol(formula.strip())
+        for formula in formulas
+        if is_general and isinstance(formula, str) and re.fullmatch(NAME, formula.strip())
     ]
     new = {
-        name_of(own): Declared("constant", own, {})
-        for own in symbols
-        if name_of(own) not in declarations.variables
+        name_of(symbol): Declared("constant", symbol, {})
+        for symbol in symbols
+        if name_of(symbol) not in declarations.variables
     }
     return replace(declarations, variables={**declarations.variables, **new}) if new else declarations
 
 
 def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> Model:
+    """Read and check the declarations, and return their model. `options` override the declared ones."""
     declarations = with_stand_ins(declarations)
     declared = declarations.variables
     latex = {}
@@ -91,7 +101,9 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
     for name, given in declarations.equations.items():
         with at(f"equation {name}"):
             equations.append(Equation(name, *reader.equation(given)))
-    expressions = [part for own in declared.values() for part in (own.symbol, *own.parts.values())]
+    expressions = [
+        part for variable in declared.values() for part in (variable.symbol, *variable.parts.values())
+    ]
     assumptions = assumptions_in([*expressions, *declarations.equations.values()])
     model = Model(
         declarations.title,
@@ -125,6 +137,7 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
 
 
 def _variable(name: str, declared: Declared, reader: FormulaReader) -> Variable:
+    """Read all parts of one declaration, and return its variable."""
     parts, read = declared.parts, dict[str, Any]()
     for key, given in parts.items():
         with at(key if key not in ("value", "formula") else ""):
@@ -150,14 +163,17 @@ def _variable(name: str, declared: Declared, reader: FormulaReader) -> Variable:
 
 
 def _takes_shares(value: Quantity | None, sigma: object) -> bool:
-    """Whether ppm or % in a σ is a share of the value. A scale factor is known to 2 ppm outright."""
+    """Tell whether ppm or % in a σ is a share of the value. For a scale factor, 2 ppm is the σ itself."""
     if value is None or value.unit.dimension != PLAIN:
         return True
     return not value.unit.symbols and "%" in str(sigma)
 
 
 def _weighting(part: str, given: Any, reader: FormulaReader) -> dict[str, Any]:
-    """A plain number, a fraction such as "1/1.2", or a formula, whose value comes later."""
+    """Read a cofactor or a weight, and return the fields of `Variable` that it sets.
+
+    It is a plain number, a fraction such as "1/1.2", or a formula, whose value comes later.
+    """
     if isinstance(given, sp.Basic) or (isinstance(given, str) and re.search(r"[/*(]|^\s*[^\W\d]", given)):
         formula = reader.formula(given)
         if (given := rational_value(formula)) is None:
@@ -166,6 +182,7 @@ def _weighting(part: str, given: Any, reader: FormulaReader) -> dict[str, Any]:
 
 
 def _part(key: str, given: Any, reader: FormulaReader) -> Any:
+    """Read the part of a declaration that `key` names, such as its value, formula or unit."""
     match key:
         case "value":
             return given_quantity(given, reader.marks)
@@ -184,11 +201,13 @@ def _part(key: str, given: Any, reader: FormulaReader) -> Any:
     return checked_latex(given)
 
 
-def given_quantity(given: Any, marks: str) -> Quantity:
-    """A multiple of SymPy's π is an exact angle."""
+def given_quantity(given: Any, decimal_marks: str) -> Quantity:
+    """Read a given value as a quantity. A multiple of SymPy's π that is whole degrees becomes
+    an exact angle.
+    """
     if isinstance(given, sp.Basic) and given.has(sp.pi) and (degrees := given * 180 / sp.pi).is_Integer:
         return Quantity.of(Decimal(int(degrees)), DEGREE)
-    return as_quantity(given, marks)
+    return as_quantity(given, decimal_marks)
 
 
 def _refuse_too_many(model: Model) -> None:
@@ -206,6 +225,7 @@ def _refuse_too_many(model: Model) -> None:
 
 
 def _with_dimensions(model: Model) -> Model:
+    """Return the model with the dimension of each variable and equation. Refuse any that do not match."""
     variables = dict(model.variables)
     known: dict[str, Dimension] = {}
     dimensions = Dimensions(known)
@@ -249,6 +269,7 @@ def _with_dimensions(model: Model) -> Model:
 
 
 def _errors_and_sigmas(variable: Variable) -> Iterator[tuple[str, Node]]:
+    """Yield the name and formula of each error, limit, σ and wanted σ that the variable has."""
     wanted = variable.wanted_sigma and Literal(variable.wanted_sigma)
     for part, node in (
         ("error", variable.error),
@@ -261,7 +282,10 @@ def _errors_and_sigmas(variable: Variable) -> Iterator[tuple[str, Node]]:
 
 
 def _shown_as(variable: Variable, dimension: Dimension) -> Dimension:
-    """A plain number is an angle if its unit, its error or its sigma says so."""
+    """Return the variable's dimension: `dimension`, or an angle if its unit, error or σ makes it one.
+
+    Refuse a display unit that does not fit.
+    """
     units: list[Unit] = [
         node.quantity.unit for _, node in _errors_and_sigmas(variable) if isinstance(node, Literal)
     ]
@@ -283,6 +307,7 @@ def _shown_as(variable: Variable, dimension: Dimension) -> Dimension:
 
 
 def _check_points(model: Model) -> None:
+    """Refuse a point whose coordinates are not different variables of one dimension."""
     for point, axes in model.points.items():
         with at(f"point {point}"):
             first, *others = (model.dimensions[known_name(name, model.variables)] for name in axes)
