@@ -1,1 +1,1 @@
-"""A geodetic network: its field book, model, adjustment and report."""
+"""This package reads a geodetic network into a field book, models it, adjusts it and reports on it."""

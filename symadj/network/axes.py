@@ -1,4 +1,4 @@
-"""A network's axes, and the names that its coordinates have in formulas."""
+"""This module defines a network's axes, and the names that its coordinates have in formulas."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ _EXCHANGED = str.maketrans("xy", "yx")
 
 
 def exchanged(name: str) -> str:
-    """With x for y and y for x, where they name an axis: in dy and sigma_x, but not in "type"."""
+    """Return `name` with x and y swapped where they name an axis: in dy and sigma_x, but not in "type"."""
     return "_".join(
         part.translate(_EXCHANGED) if set(part) <= set("dδhxy") else part for part in name.split("_")
     )
@@ -26,31 +26,37 @@ def exchanged(name: str) -> str:
 
 @dataclass(frozen=True)
 class Convention:
-    """How the user writes coordinates. Inside, and in JSON, they are y east and x north, in metres."""
+    """A Convention says which axis is east for the user, and in which unit coordinates are written.
+
+    Inside symadj, and in JSON, they are always y east and x north, in metres.
+    """
 
     is_x_east: bool = False
     unit: Unit = METRE
 
     def name(self, name: str) -> str:
-        """The user's name for an axis, a kind or a motion; and the other way round."""
+        """Translate the name of an axis, a kind or a motion to the user's axes, or back from them."""
         return exchanged(name) if self.is_x_east else name
 
 
 @dataclass(frozen=True)
 class AxisConvention:
-    """How a file's y and x give east and north, and which way its angles turn."""
+    """An AxisConvention says how a file's y and x give east and north, and which way its angles turn."""
 
     east: tuple[str, int] = ("y", 1)
     north: tuple[str, int] = ("x", 1)
     turn: int = 1  # -1 if anticlockwise
 
     def matrix(self, with_turn: bool) -> Array:
-        """From (y, x) to (east, north); `with_turn` mirrors that, so that angles turn clockwise."""
-        rows = [[sign if axis == own else 0 for own in "yx"] for axis, sign in (self.east, self.north)]
+        """Return the 2×2 matrix that takes (y, x) to (east, north).
+
+        If `with_turn` is set and angles turn anticlockwise, east is mirrored, so that they turn clockwise.
+        """
+        rows = [[sign if axis == letter else 0 for letter in "yx"] for axis, sign in (self.east, self.north)]
         return np.asarray(np.diag([self.turn if with_turn else 1.0, 1.0]) @ np.array(rows))
 
     def bearing(self, end: str) -> str:
-        """From the station to this end, as a formula."""
+        """Return the text of the formula for the bearing from the station to `end`, "j" or "k"."""
         sides = ((self.east[0], self.east[1] * self.turn), self.north)
         east, north = (
             f"{axis}_{end} - {axis}_i" if sign > 0 else f"{axis}_i - {axis}_{end}" for axis, sign in sides

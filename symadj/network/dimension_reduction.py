@@ -1,4 +1,4 @@
-"""A spatial network's slope distances and zeniths, reduced to a levelling or a plane network."""
+"""This module reduces slope distances and zeniths, to make a spatial network a levelling or plane one."""
 
 from collections import deque
 from collections.abc import Mapping
@@ -23,7 +23,10 @@ _NO_SIGMA = 1e-150  # adds nothing to a propagated σ, yet passes for positive
 
 
 class Reduction(NamedTuple):
-    """From the slope distance S, the zenith z, and the heights i and l of instrument and target."""
+    """A Reduction holds the formulas that give a height difference or a horizontal distance.
+
+    They use the slope distance S, the zenith z, and the heights i and l of instrument and target.
+    """
 
     kind: Kind  # that it gives
     axes: frozenset[int]
@@ -32,6 +35,7 @@ class Reduction(NamedTuple):
     on_sphere: str  # with refraction k and the Earth's radius R
 
     def formula(self, earth: Mapping[str, float]) -> Node:
+        """Return the formula on the sphere if `earth` holds k and R, and otherwise that on the plane."""
         return _parsed(self.on_sphere if earth else self.on_plane)
 
 
@@ -55,40 +59,20 @@ def _parsed(text: str) -> Node:
 def reduced_to_dimension(
     network: NetworkModel, dimension: int, sigmas: Mapping[str, Node], earth: Mapping[str, float]
 ) -> NetworkModel:
-    """`earth` holds k and R, or nothing for a plane world.
+    """Return the network as a levelling network (`dimension` 1) or a plane one (2).
 
-    Sigmas are propagated, unless `sigmas` has one for the reduced kind.
+    Pairs of a length and a zenith become height differences or horizontal distances. Other observations that
+    need a dropped axis are left out, and a notice names them. Sigmas are propagated, unless `sigmas` has one
+    for the reduced kind. `earth` holds k and R, or nothing for a flat Earth.
     """
-    reduction, reduced = TO_HEIGHT if dimension == 1 else TO_PLANE, []
-    used = {group.kind.name: np.zeros(len(group), dtype=bool) for group in network.groups}
-    all_lengths = [group for measure in reduction.lengths for group in network.measuring(measure)]
-    for lengths, zeniths in product(all_lengths, network.measuring(Measure.ZENITH)):
-        # Each zenith gives one height difference, and each slope distance one horizontal distance.
-        if reduction is TO_HEIGHT:
-            pairs = _pairs(zeniths, lengths)[::-1]
-            pairs = pairs[:, ~used[zeniths.kind.name][pairs[1]]]
-        else:
-            pairs = _pairs(lengths, zeniths)
-            pairs = pairs[:, ~used[lengths.kind.name][pairs[0]]]
-        used[lengths.kind.name][pairs[0]] = used[zeniths.kind.name][pairs[1]] = True
-        if pairs.size:
-            group = _reduced(reduction, lengths, zeniths, pairs, sigmas.get(reduction.kind.name), earth)
-            reduced.append(replace(group, data={**group.data, SCALE: np.full(len(group), network.scale)}))
+    reduction = TO_HEIGHT if dimension == 1 else TO_PLANE
+    reduced, used = _reduced_groups(network, reduction, sigmas.get(reduction.kind.name), earth)
     is_reduced = np.concatenate(list(used.values()))
     if any(is_reduced[first].any() or is_reduced[second].any() for first, second, _ in network.correlated):
         raise SymadjError(
             "correlated observations cannot be reduced to another dimension. Leave dimension out."
         )
-    kept, aside = [], []
-    for start, group in zip(network.starts, network.groups, strict=False):
-        if group.kind.axes <= reduction.axes:
-            kept.append(group)
-        elif used[group.kind.name].any():
-            aside += [
-                network.describe(start + row) for row in np.flatnonzero(~used[group.kind.name]).tolist()
-            ]
-        else:
-            aside.append(f"{group.kind.name} ({len(group)})")
+    kept, aside = _kept_and_left_out(network, reduction.axes, used)
     observed = [group for group in kept if reduced and group.kind.name == reduction.kind.name]
     kept = [group for group in kept if group not in observed]
     starts = dict(zip(network.groups, network.starts, strict=False))
@@ -105,8 +89,54 @@ def reduced_to_dimension(
     )
 
 
+def _reduced_groups(
+    network: NetworkModel, reduction: Reduction, default_sigma: Node | None, earth: Mapping[str, float]
+) -> tuple[list[Group], dict[str, Array]]:
+    """Reduce all pairs of a length and a zenith. Return the new groups, and by kind which rows they used."""
+    reduced = []
+    used = {group.kind.name: np.zeros(len(group), dtype=bool) for group in network.groups}
+    all_lengths = [group for measure in reduction.lengths for group in network.measuring(measure)]
+    for lengths, zeniths in product(all_lengths, network.measuring(Measure.ZENITH)):
+        # Each zenith gives one height difference, and each slope distance one horizontal distance.
+        if reduction is TO_HEIGHT:
+            pairs = _pairs(zeniths, lengths)[::-1]
+            pairs = pairs[:, ~used[zeniths.kind.name][pairs[1]]]
+        else:
+            pairs = _pairs(lengths, zeniths)
+            pairs = pairs[:, ~used[lengths.kind.name][pairs[0]]]
+        used[lengths.kind.name][pairs[0]] = used[zeniths.kind.name][pairs[1]] = True
+        if pairs.size:
+            group = _reduced(reduction, lengths, zeniths, pairs, default_sigma, earth)
+            reduced.append(replace(group, data={**group.data, SCALE: np.full(len(group), network.scale)}))
+    return reduced, used
+
+
+def _kept_and_left_out(
+    network: NetworkModel, axes: frozenset[int], used: Mapping[str, Array]
+) -> tuple[list[Group], list[str]]:
+    """Return the groups that need only `axes`, and the names of the other observations that are not `used`.
+
+    A kind of which no row is used is named once, with its count.
+    """
+    kept, aside = [], []
+    for start, group in zip(network.starts, network.groups, strict=False):
+        if group.kind.axes <= axes:
+            kept.append(group)
+        elif used[group.kind.name].any():
+            aside += [
+                network.describe(start + row) for row in np.flatnonzero(~used[group.kind.name]).tolist()
+            ]
+        else:
+            aside.append(f"{group.kind.name} ({len(group)})")
+    return kept, aside
+
+
 def _pairs(needing: Group, partners: Group) -> Array:
-    """Rows of `needing`, each over its partner's: of the same row, or else of the same line, in turn."""
+    """Pair each row of `needing` with a row of `partners` between the same two points, if there is one.
+
+    A partner from the same line of the file is preferred; otherwise the partners are taken in turn. The
+    result has two rows: the indices in `needing`, and those in `partners`.
+    """
     lines: dict[tuple[int, ...], deque[int]] = {}
     for row, ends in enumerate(partners.points.tolist()):
         lines.setdefault(tuple(ends), deque()).append(row)
@@ -120,13 +150,16 @@ def _pairs(needing: Group, partners: Group) -> Array:
 
 
 def _heights(group: Group, rows: Array) -> tuple[Array, Array]:
-    """Of the instrument and the target."""
+    """Return the heights of the instrument and of the target in these rows, zero if the group has none."""
     instrument, target = (group.data.get(name, np.zeros(len(group)))[rows] for name in HEIGHTS)
     return instrument, target
 
 
 def _along_sight(lengths: Group, zeniths: Group, pairs: Array, earth: Mapping[str, float]) -> Array:
-    """The slope distance between the zenith's own instrument and target."""
+    """Return, for each pair of a length and a zenith, the slope distance along the zenith's line of sight.
+
+    The length may be horizontal, or measured with other heights of instrument and target.
+    """
     measured, z = lengths.measures[pairs[0]], zeniths.measures[pairs[1]]
     if lengths.kind.measures is Measure.DISTANCE:
         rough = measured / np.abs(np.sin(z))
@@ -138,6 +171,10 @@ def _along_sight(lengths: Group, zeniths: Group, pairs: Array, earth: Mapping[st
 
 
 def _sigmas_of_measures(group: Group, lengths: Array, may_lack: bool) -> Array:
+    """Return the σ of what each row measures, on lines of these `lengths`.
+
+    With `may_lack`, a row that has no σ gets a negligible one instead of being refused.
+    """
     if may_lack and group.default_sigma is None:
         group = replace(group, sigmas=np.nan_to_num(group.sigmas, nan=_NO_SIGMA))
     return np.asarray(group.kind.converted(group.values)[1] * group.sigmas_at(lengths))
@@ -151,6 +188,10 @@ def _reduced(
     default_sigma: Node | None,
     earth: Mapping[str, float],
 ) -> Group:
+    """Return the group of height differences or horizontal distances that `pairs` of rows reduce to.
+
+    Their sigmas are propagated. If there is a `default_sigma`, it serves the rows that state no σ.
+    """
     of_slope, of_zenith = pairs
     formula, has_default = reduction.formula(earth), default_sigma is not None
     heights = dict(zip("il", _heights(zeniths, of_zenith), strict=True))
@@ -166,7 +207,7 @@ def _reduced(
     )
     leading, rows = (zeniths, of_zenith) if reduction is TO_HEIGHT else (slopes, of_slope)
     if has_default:  # which gives way only to a row's own sigma
-        sigmas[~leading.has_own_sigma[rows]] = np.nan
+        sigmas[~leading.states_sigma[rows]] = np.nan
     readings = leading.data.get(READINGS, np.ones(len(leading)))  # a propagated σ has allowed for them
     return Group(
         in_network(reduction.kind, zeniths.kind.frame, False, False, zeniths.kind.has_scale),
@@ -181,7 +222,10 @@ def _reduced(
 
 
 def _joined(first: Group, second: Group) -> Group:
-    """`second` is a reduced group, whose sigmas are no formulas."""
+    """Return one group with the rows of `first` and then those of `second`.
+
+    `second` must be a reduced group, in which no row's σ is a formula.
+    """
     defaults = {LINE_LENGTH: np.nan, READINGS: 1.0, SCALE: second.data[SCALE][0]}
     return replace(
         first,

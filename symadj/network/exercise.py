@@ -1,4 +1,4 @@
-"""A network as an ordinary problem, with its sketch."""
+"""This module states an adjusted network as an ordinary problem, with its sketch."""
 
 import math
 from collections.abc import Callable, Sequence, Set
@@ -33,16 +33,20 @@ from symadj.units.unit import SECOND
 _OPTIONS = ("iterations", "variance", "confidence", "confidence_factor")
 
 
-def _wording(words: Callable[[Language], str]) -> dict[str, str]:
+def _in_each_language(words: Callable[[Language], str]) -> dict[str, str]:
+    """Return the text that `words` gives in each language, by the language's code."""
     return {code: words(language(code)) for code in codes()}
 
 
-def _by_line_length(problem: Problem, result: NetworkResult, names: NetworkNames) -> dict[str, str]:
-    """The sigmas that follow from the lines' given lengths, which become constants: students need them."""
-    found = {}
+def _sigmas_by_line_length(problem: Problem, result: NetworkResult, names: NetworkNames) -> dict[str, str]:
+    """Return the σ formulas of the observations whose σ follows from a given line length, by name.
+
+    Each such length is added to `problem` as a constant, because students need it.
+    """
+    formulas = {}
     for row, name in enumerate(names.observations):
-        group, own = result.network.locate(row)
-        formula, length = group.sigma_formula(own), group.given_length(own)
+        group, row_in_group = result.network.locate(row)
+        formula, length = group.sigma_formula(row_in_group), group.given_length(row_in_group)
         if formula is None or not names_in(formula) or math.isnan(length):
             continue
         if math.isclose(float(evaluate(formula, {LINE_LENGTH: length})), result.sigmas[row]):
@@ -50,13 +54,16 @@ def _by_line_length(problem: Problem, result: NetworkResult, names: NetworkNames
             given = group.data[LINE_LENGTH]
             notation = shared_notation(given[np.isfinite(given)].tolist(), Notation(unit, 0))
             value: Any = Quantity.rounded(length, notation)
-            problem.constant(constant := names.new("L", *group.points[own].tolist()), value)
-            found[name] = formula_text(substituted(formula, {LINE_LENGTH: Name(constant)}))
-    return found
+            problem.constant(constant := names.new("L", *group.points[row_in_group].tolist()), value)
+            formulas[name] = formula_text(substituted(formula, {LINE_LENGTH: Name(constant)}))
+    return formulas
 
 
 def _problem(result: NetworkResult, names: NetworkNames, model: Model, roles: tuple[str, ...]) -> Problem:
-    """With the model's quantities of these roles."""
+    """Start a problem with the model's observations and correlations, but no equations.
+
+    Of its constants and parameters, only those whose role is in `roles` are declared.
+    """
     network = result.network
     options: dict[str, Any] = {
         name: getattr(network.options, name) for name in _OPTIONS if name in network.options.given
@@ -67,9 +74,12 @@ def _problem(result: NetworkResult, names: NetworkNames, model: Model, roles: tu
         options["length_unit"] = "mm"
     sigma0: Any = model.options.sigma0
     problem = Problem(
-        network.title, _wording(lambda words: words.word("network_exercise")), sigma0=sigma0, **options
+        network.title,
+        _in_each_language(lambda words: words.word("network_exercise")),
+        sigma0=sigma0,
+        **options,
     )
-    formulas = _by_line_length(problem, result, names)
+    formulas = _sigmas_by_line_length(problem, result, names)
     for name, variable in model.variables.items():
         value: Any = variable.value
         if variable.role == "observation":
@@ -84,10 +94,12 @@ def _problem(result: NetworkResult, names: NetworkNames, model: Model, roles: tu
 
 
 def exercise(result: NetworkResult, method: str) -> Problem:
+    """Return the network as a problem for `method`, "conditional" or "parametric"."""
     return _conditional_problem(result) if method == "conditional" else _parametric_problem(result)
 
 
 def _parametric_problem(result: NetworkResult) -> Problem:
+    """Return the network as a problem with observation equations, a sketch and rules for variants."""
     network, names = result.network, NetworkNames(result.network, with_own=True)
     model = parametric_model(result, names)
     problem = _problem(result, names, model, ("constant", "parameter"))
@@ -106,64 +118,85 @@ def _parametric_problem(result: NetworkResult) -> Problem:
 
 
 def _conditional_problem(result: NetworkResult) -> Problem:
+    """Return the network as a problem with condition equations, a sketch and rules for variants.
+
+    It is refused if a kind has no conditions, or if there is neither a condition nor a coordinate to find.
+    """
     for kind in (group.kind for group in result.network.groups if not takes(group.kind)):
         raise SymadjError(
             f"conditions are found for levelling and plane networks, and this one has a {kind.name}. Set "
             "dimension to 1 or 2, or use the parametric method."
         )
     choice = choose_conditions(result)
-    figure, conditions = choice.figure, choice.conditions
-    wanted, drawn = _coordinates(figure, choice.frame), _local_places(choice.frame)
+    geometry, conditions = choice.figure, choice.conditions
+    wanted, drawn = _coordinates(geometry, choice.frame), _local_places(choice.frame)
     if not conditions and not wanted:
         raise SymadjError("no observation is redundant, so there is no condition. Add one.")
-    problem = _problem(result, figure.names, model := parametric_model(result, figure.names), ())
-    sides = [side for own in conditions for side in (own.left, own.right)]
+    problem = _problem(result, geometry.names, model := parametric_model(result, geometry.names), ())
+    sides = [side for condition in conditions for side in (condition.left, condition.right)]
     _declare(
-        problem, choice, set(wanted.values()), [*sides, *(own for place in drawn.values() for own in place)]
+        problem,
+        choice,
+        set(wanted.values()),
+        [*sides, *(coordinate for place in drawn.values() for coordinate in place)],
     )
-    for place, own in enumerate(conditions, 1):
-        problem.equation(f"{own.left.text} = {own.right.text}", f"F_{place}")
+    for place, condition in enumerate(conditions, 1):
+        problem.equation(f"{condition.left.text} = {condition.right.text}", f"F_{place}")
     if result.quality.r:
         declarations_of(problem).notes |= {
-            "observations_and_cofactors": _wording(lambda words: _counts(result, choice, words)),
-            "equations" if choice.unknowns else "conditions": _wording(lambda words: _listed(choice, words)),
+            "observations_and_cofactors": _in_each_language(
+                lambda words: _counts_text(result, choice, words)
+            ),
+            "equations" if choice.unknowns else "conditions": _in_each_language(
+                lambda words: _conditions_text(choice, words)
+            ),
         }
         add_rules(problem, result, model)
-    known_names = {key: term.text for key, term in figure.fixed.items()} | wanted
+    known_names = {key: term.text for key, term in geometry.fixed.items()} | wanted
     pairs = {
         point: [known_names.get((point, axis), "") for axis in (EAST, NORTH)]
-        for point in range(len(figure.places))
+        for point in range(len(geometry.places))
     }
     placed = {point: pair for point, pair in pairs.items() if all(pair)}
-    texts = {point: ["0 m" if own is ZERO else own.text for own in place] for point, place in drawn.items()}
-    add_figures(problem, result, figure.names, placed, texts)
+    texts = {
+        point: ["0 m" if coordinate is ZERO else coordinate.text for coordinate in place]
+        for point, place in drawn.items()
+    }
+    add_figures(problem, result, geometry.names, placed, texts)
     return problem
 
 
 def _declare(problem: Problem, choice: Choice, wanted: Set[str], used: Sequence[ConditionTerm]) -> None:
-    """The fixed coordinates, the auxiliary unknowns, and the formulas that lead to what is wanted or used."""
-    figure = choice.figure
-    lengths, angles = Notation(figure.network.convention.unit, 0), angle_notations(figure.result)[0]
-    lengths = shared_notation((known.value for known in figure.fixed.values()), lengths)
-    for known in figure.fixed.values():
+    """Declare in `problem` the fixed coordinates, the assumed quantities and the formulas that it needs.
+
+    The formulas named in `wanted` become derived quantities. Those that they or the `used` terms rest on
+    become auxiliaries.
+    """
+    geometry = choice.figure
+    lengths, angles = Notation(geometry.network.convention.unit, 0), angle_notations(geometry.result)[0]
+    lengths = shared_notation((known.value for known in geometry.fixed.values()), lengths)
+    for known in geometry.fixed.values():
         value: Any = Quantity.rounded(known.value, lengths)
         problem.constant(known.text, value)
-    for name, (size, dimension) in figure.assumed.items():
+    for name, (size, dimension) in geometry.assumed.items():
         value = Quantity.rounded(
             size, showing(angles, SECOND.size, 1) if dimension.is_angle else lengths.with_decimals(3)
         )
         (problem.parameter if name in choice.unknowns else problem.constant)(name, value)
     needed = {name for term in used for name in term.uses} | wanted
-    for name in reversed(figure.formulas):  # each uses only earlier ones
+    for name in reversed(geometry.formulas):  # each uses only earlier ones
         if name in needed:
-            needed |= figure.formulas[name].uses
-    for name, formula in figure.formulas.items():
+            needed |= geometry.formulas[name].uses
+    for name, formula in geometry.formulas.items():
         if name in needed:
             (problem.derived if name in wanted else problem.auxiliary)(name, formula.text)
 
 
 def _local_places(frame: Construction | None) -> dict[int, Place]:
-    """For the sketch of a free figure, so that it follows a variant. It is turned as the network lies."""
+    """Return formulas for the places of a free network's points, so that its sketch follows a variant.
+
+    They are turned as the network lies. There are none unless `frame` is local and the network is small.
+    """
     if not (frame and frame.is_local) or len(frame.figure.result.residuals) > MOST_LABELS:
         return {}
     if not (degrees := round(math.degrees(frame.origin)) % 360):
@@ -175,28 +208,32 @@ def _local_places(frame: Construction | None) -> dict[int, Place]:
     }
 
 
-def _coordinates(figure: Geometry, frame: Construction | None) -> dict[tuple[int, int], str]:
-    """The names of the new points' coordinates, as far as the fixed points define them."""
+def _coordinates(geometry: Geometry, frame: Construction | None) -> dict[tuple[int, int], str]:
+    """Return, by point and axis, the name of each new coordinate that the fixed points define.
+
+    The formulas of those that have no name yet are added to `geometry`.
+    """
     found: dict[tuple[int, int], ConditionTerm] = {}
     for point, place in frame.places.items() if frame and not frame.is_local else ():
         found |= {(point, EAST): place[EAST], (point, NORTH): place[NORTH]}
     heights: dict[object, ConditionTerm] = {
-        point: own for (point, axis), own in figure.fixed.items() if axis == HEIGHT
+        point: term for (point, axis), term in geometry.fixed.items() if axis == HEIGHT
     }
-    for node, _, number, sign in figure.offsets[HEIGHT].reached(GROUND):
+    for node, _, number, sign in geometry.offsets[HEIGHT].reached(GROUND):
         assert isinstance(node, int)
-        tie = figure.offsets[HEIGHT].edges[number].load
+        tie = geometry.offsets[HEIGHT].edges[number].load
         height = total([(1, heights.get(tie.tail if sign > 0 else tie.head, ZERO)), (sign, tie.measured)])
-        found[node, HEIGHT] = heights[node] = figure.named("H", (node,), height)
+        found[node, HEIGHT] = heights[node] = geometry.named("H", (node,), height)
     for (point, axis), term in found.items():
-        is_named = term.text in figure.formulas or term.text in figure.assumed
-        if not is_named and (point, axis) not in figure.fixed:  # it is itself observed
-            figure.formulas[name := figure.names.new(figure.letters[axis], point)] = term
+        is_named = term.text in geometry.formulas or term.text in geometry.assumed
+        if not is_named and (point, axis) not in geometry.fixed:  # it is itself observed
+            geometry.formulas[name := geometry.names.new(geometry.letters[axis], point)] = term
             found[point, axis] = term.called(name)
-    return {key: term.text for key, term in found.items() if key not in figure.fixed}
+    return {key: term.text for key, term in found.items() if key not in geometry.fixed}
 
 
-def _counts(result: NetworkResult, choice: Choice, words: Language) -> str:
+def _counts_text(result: NetworkResult, choice: Choice, words: Language) -> str:
+    """Return sentences that count the necessary and redundant observations, and name auxiliary unknowns."""
     coordinates, n = int(result.is_adjusted.sum()), len(result.residuals)
     counts = {
         "coordinates" if result.is_adjusted[:, :2].any() else "heights": coordinates,
@@ -212,8 +249,9 @@ def _counts(result: NetworkResult, choice: Choice, words: Language) -> str:
     return " ".join([*parts, inline_text(sentence), *more])
 
 
-def _listed(choice: Choice, words: Language) -> str:
+def _conditions_text(choice: Choice, words: Language) -> str:
+    """Return a paragraph for each chosen condition, with its label, such as F₁, and its name."""
     return "\n\n".join(
-        f"{one_line(f'F_{{{place}}}')}: {condition_name(choice.figure, own, words)}."
-        for place, own in enumerate(choice.conditions, 1)
+        f"{one_line(f'F_{{{place}}}')}: {condition_name(choice.figure, condition, words)}."
+        for place, condition in enumerate(choice.conditions, 1)
     )

@@ -1,4 +1,4 @@
-"""The ways in which a network fails that its callers tell apart."""
+"""This module defines the failures of a network that callers need to tell apart."""
 
 from symadj.errors import SymadjError
 from symadj.least_squares.linalg import Array
@@ -15,12 +15,14 @@ class Undetermined(SymadjError):
 
     def __init__(self, message: str, coordinates: Array | None = None) -> None:
         super().__init__(message)
-        self.coordinates = coordinates  # point, axis: whether it is one of them
+        self.coordinates = coordinates  # by point and axis: whether the coordinate is undetermined
 
 
 class Singular(Undetermined):
-    """They can move at the place where the passes start or end."""
+    """Some coordinates can move without changing any observation, where the passes start or end."""
 
 
 class NoStartingValues(Undetermined):
+    """No starting values could be computed for some coordinates."""
+
     notice = "no_starting_values"

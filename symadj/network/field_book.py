@@ -1,4 +1,4 @@
-"""A network as it is declared: its settings, points and rows, in SI and as they were read.
+"""This module holds a network as it is declared: its settings, points and rows, in SI and as they were read.
 
 Calls, tables and Gama files all fill it through `add_point` and `add_observation(s)`, which hold the checks.
 """
@@ -38,6 +38,8 @@ _FACES = {
 
 
 class Point(NamedTuple):
+    """A Point holds what was declared of one point, and its `place` in a file, for messages."""
+
     coordinates: tuple[float, float, float] = (math.nan, math.nan, math.nan)  # y, x, H; NaN if not given
     roles: tuple[Role, Role, Role] = (Role.NEW, Role.NEW, Role.NEW)
     place: str = ""
@@ -45,6 +47,8 @@ class Point(NamedTuple):
 
 
 class Correlations(NamedTuple):
+    """Correlations hold a coefficient `rho` for each pair (`first`, `second`) of the listed observations."""
+
     handles: Sequence[Handle]
     first: Array  # places among the handles
     second: Array
@@ -53,6 +57,8 @@ class Correlations(NamedTuple):
 
 @dataclass
 class FieldBook:
+    """A FieldBook holds a network's settings, points and observations as they were read."""
+
     title: Wording = ""
     sources: list[Path] = field(default_factory=list)  # the files that it came from
     options: dict[str, object] = field(default_factory=dict)  # those files' arguments for `solve`
@@ -61,7 +67,7 @@ class FieldBook:
     packs_angles: bool = False  # a bare angle is DD.MMSS
     convention: Convention = field(default_factory=Convention)
     scale: float = 1.0  # grid distance over ground distance
-    centring: float = 0.0  # the σ of setting up over a mark
+    centring: float = 0.0  # the σ of setting up over a point
     earth: dict[str, float] = field(default_factory=dict)  # k and R, if curvature and refraction count
     dimension: int | None = None
     kinds: dict[str, Kind] = field(default_factory=lambda: dict(KINDS))
@@ -69,7 +75,7 @@ class FieldBook:
     points: dict[str, Point] = field(default_factory=dict)
     rows: dict[str, Rows] = field(default_factory=dict)  # by kind
     correlated: list[Correlations] = field(default_factory=list)
-    in_correlations: set[Handle] = field(default_factory=set)  # their handles
+    in_correlations: set[Handle] = field(default_factory=set)  # the observations in `correlated`
     unused: dict[str, list[Row]] = field(default_factory=dict)  # by kind; they give starting values only
     leaves_out_undetermined: bool = False  # with a warning; otherwise such a point is refused
     reduces_faces: bool = True  # otherwise each reading is an observation, as it stands
@@ -79,13 +85,16 @@ class FieldBook:
     remarks: list[Notice] = field(default_factory=list)  # how it was read: in the report, but no warnings
 
     def copy(self) -> FieldBook:
-        """It shares only what never changes."""
-        book = FieldBook(**{own.name: copy.copy(getattr(self, own.name)) for own in fields(self)})
+        """Return a copy that can be changed freely: it shares only what never changes."""
+        book = FieldBook(
+            **{attribute.name: copy.copy(getattr(self, attribute.name)) for attribute in fields(self)}
+        )
         book.rows = {name: rows.copy() for name, rows in self.rows.items()}
         book.unused = {name: list(rows) for name, rows in self.unused.items()}
         return book
 
     def set_sigma(self, kind: Kind, given: object, may_be_bare: bool) -> None:
+        """Read `given` as the default σ of `kind`, and refuse zero. With `may_be_bare`, it needs no unit."""
         with at(f"sigma of {kind.name}"):
             formula = sigma_formula(given, kind.dimension, may_be_bare or given == 0)
             if is_zero(formula):
@@ -95,7 +104,10 @@ class FieldBook:
         self.sigmas[kind.name] = formula
 
     def sigma_of(self, kind: str, row: Row, length: float) -> float:
-        """For a line of this length, unless the row has its own; NaN if it has no σ."""
+        """Return the row's σ, or else the default of its `kind`, or NaN if there is neither.
+
+        A formula is evaluated at the line length that the row gives, or else at `length`.
+        """
         formula = row.sigma
         if isinstance(formula, float):
             if not math.isnan(formula) or kind not in self.sigmas:
@@ -104,7 +116,7 @@ class FieldBook:
         return float(evaluate(formula, {LINE_LENGTH: abs((row.data or {}).get(LINE_LENGTH, length))}))
 
     def observed_coordinates(self) -> set[tuple[str, int]]:
-        """Each point and axis on which an observation depends."""
+        """Return the point and the axis of each coordinate on which an observation depends."""
         return {
             (point, axis)
             for name, rows in self.rows.items()
@@ -113,6 +125,9 @@ class FieldBook:
         }
 
     def add_point(self, name: str, point: Point) -> None:
+        """Add a point. Refuse an empty or repeated id, half a position, and a σ that is negative or has no
+        value.
+        """
         if not name:
             raise SymadjError("the point has no id. Give it one, or delete the line.")
         if name in self.points:
@@ -125,22 +140,25 @@ class FieldBook:
             raise SymadjError(f"point {quoted(name)} has only one of y and x. Give both, or neither.")
         for axis, value, sigma in zip(AXES, point.coordinates, point.sigmas, strict=False):
             if sigma < 0 or (sigma > 0 and math.isnan(value)):
-                own = self.convention.name(axis)
+                letter = self.convention.name(axis)
                 raise SymadjError(
-                    f"sigma_{own} of point {quoted(name)} must be positive, and have its {own} beside it. "
-                    "Correct it, or leave it out."
+                    f"sigma_{letter} of point {quoted(name)} must be positive, and have its {letter} beside "
+                    "it. Correct it, or leave it out."
                 )
         self.points[name] = point
 
     def add_observation(self, kind: Kind, row: Row) -> Handle:
-        """Points and σ may still be declared later, and are checked at the solve."""
+        """Check the row, add it and return its handle.
+
+        Its points and its σ may still be declared later, and are checked at the solve.
+        """
         if fault := fault_of(kind, row.ends, row.value) or _lacking_data(kind, row):
             raise _refusal(kind, row, fault)
         (rows := self._rows_of(kind)).append(row)
         return kind.name, len(rows) - 1
 
     def add_observations(self, kind: Kind, rows: Rows) -> range:
-        """Of a built-in kind. Returns their indices."""
+        """Check and add many rows of a built-in kind, and return their indices within that kind."""
         for index, fault in enumerate(map(fault_of, repeat(kind), rows.lines(), rows.values)):
             if fault:
                 raise _refusal(kind, rows[index], fault)
@@ -150,12 +168,16 @@ class FieldBook:
         return range(first, first + len(rows))
 
     def _rows_of(self, kind: Kind) -> Rows:
+        """Return the rows of `kind`, which start as an empty table if the book has none yet."""
         if kind.name not in self.rows:
             self.rows[kind.name] = Rows.empty(kind.ends)
         return self.rows[kind.name]
 
     def correlate(self, handles: Sequence[Handle], first: Array, second: Array, covariances: Array) -> None:
-        """The upper triangle of the rows' covariance matrix, as entries; it replaces their sigmas."""
+        """Give the observations in `handles` a covariance matrix, which replaces their sigmas.
+
+        `first`, `second` and `covariances` list the row, column and value of each cell of its upper triangle.
+        """
         is_variance = first == second
         variances = np.bincount(first[is_variance], covariances[is_variance], len(handles))
         if not (variances > 0).all():
@@ -169,12 +191,14 @@ class FieldBook:
         self.add_correlations(Correlations(handles, first[kept], second[kept], rho[kept]))
 
     def add_correlations(self, correlations: Correlations) -> None:
+        """Record the correlations and the observations that are in them, unless there is no coefficient."""
         if len(correlations.rho):
             self.correlated.append(correlations)
             self.in_correlations.update(correlations.handles)
 
 
 def read_face(given: object) -> int:
+    """Return the telescope's face, 1 or 2, from a word such as "II", "L" or "face left"."""
     word = str(given).strip().lower().removeprefix("face").strip(" .")
     if word not in _FACES:
         raise SymadjError(f"{quoted(given)} is no face. Write 1 or 2, I or II, or L or R.")
@@ -182,7 +206,7 @@ def read_face(given: object) -> int:
 
 
 def fault_of(kind: Kind, ends: tuple[str, ...], value: float) -> str:
-    """Why they cannot be an observation of this kind; empty if they can."""
+    """Return why `ends` and `value` cannot be an observation of this kind, or "" if they can."""
     if len(ends) != kind.ends:
         return f"this kind joins {kind.ends} point(s), not {len(ends)}. Check target and back."
     if "" in ends:
@@ -201,11 +225,13 @@ def fault_of(kind: Kind, ends: tuple[str, ...], value: float) -> str:
 
 
 def _lacking_data(kind: Kind, row: Row) -> str:
-    for name in kind.own_data:
+    """Return a message that names a value that the kind's formula needs and the row lacks, or ""."""
+    for name in kind.data_units:
         if name not in (row.data or ()):
             return f"its formula needs {name}. Pass it as {name}=…."
     return ""
 
 
 def _refusal(kind: Kind, row: Row, fault: str) -> SymadjError:
+    """Return an error with the message `fault`, led by the row's place or else by its kind and points."""
     return SymadjError(f"{row.place or described(kind.name, row.ends)}: {fault}")

@@ -1,4 +1,7 @@
-"""The kinds of observation. All that symadj knows of a kind is its row in KINDS, and its phrase kind_NAME."""
+"""This module lists the kinds of observation.
+
+All that symadj knows of a kind is its row in KINDS, and its phrase kind_NAME.
+"""
 
 from __future__ import annotations
 
@@ -28,7 +31,7 @@ _SQUARES = "(y_j - y_i)^2 + (x_j - x_i)^2"
 
 
 class Measure(Enum):
-    """What starting values, and reductions to fewer dimensions, are computed from."""
+    """A Measure says what a kind measures. Starting values and reductions to fewer dimensions go by it."""
 
     DIRECTION = auto()
     ANGLE = auto()
@@ -36,7 +39,7 @@ class Measure(Enum):
     DISTANCE = auto()
     SLOPE_DISTANCE = auto()
     ZENITH = auto()
-    RISE = auto()  # from the instrument to the target if heights enter, else from mark to mark
+    RISE = auto()  # from the instrument to the target if heights enter, else from point to point
     DY = auto()
     DX = auto()
     Y = auto()
@@ -45,7 +48,7 @@ class Measure(Enum):
 
 
 class GamaTag(NamedTuple):
-    """Where a kind stands in a gama-local file."""
+    """A GamaTag says which element and attributes hold a kind in a gama-local file."""
 
     element: str
     attribute: str = "val"
@@ -55,7 +58,9 @@ class GamaTag(NamedTuple):
 
 @dataclass(frozen=True)
 class Kind:
-    """One formula in y_i, x_j, H_k, …, the orientation o, and names whose values come with each row.
+    """A Kind is a type of observation, defined by one formula.
+
+    The formula is in y_i, x_j, H_k, …, the orientation o, and names whose values come with each row.
 
     A `template` of text may use {horizontal}, {rise}, {slope}, {zenith}, {to_target} and {to_backsight}.
     The heights of instrument and target enter through {rise}, {slope} and {zenith}, or as h_i and h_j.
@@ -73,7 +78,7 @@ class Kind:
     is_positive: bool = False
     tells_face: bool = False  # over a half turn, it was read in face II
     is_plumb: bool = False  # an offset that should be zero, so it holds neither rotation nor scale
-    own_data: Mapping[str, Unit] = field(default_factory=dict, compare=False)  # which each row must give
+    data_units: Mapping[str, Unit] = field(default_factory=dict, compare=False)  # of what each row must give
     # The rest is set for each network, by `in_network`.
     frame: AxisConvention = field(default_factory=AxisConvention)
     has_heights: bool = True
@@ -89,6 +94,10 @@ class Kind:
         return self.expanded(self.template) if isinstance(self.template, str) else self.template
 
     def expanded(self, template: str) -> Node:
+        """Parse `template`, with {horizontal} and the like written out in coordinates.
+
+        They follow this kind's axes, and include heights, curvature and scale only if it has them.
+        """
         rise = "H_j + h_j - H_i - h_i" if self.has_heights else "H_j - H_i"
         horizontal, squares = f"sqrt({_SQUARES})", _SQUARES
         if self.has_scale:
@@ -108,23 +117,25 @@ class Kind:
 
     @cached_property
     def data(self) -> Mapping[str, Dimension]:
-        """The names in the formula that are no unknowns."""
+        """Return the dimension of each name in the formula that is not an unknown."""
         if not self.is_built_in:
-            return {name: unit.dimension for name, unit in self.own_data.items()}
+            return {name: unit.dimension for name, unit in self.data_units.items()}
         return {name: _DATA[name] for name in names_in(self.formula) if name in _DATA}
 
     @cached_property
     def takes_heights(self) -> bool:
+        """Tell whether the formula holds the height of the instrument or of the target."""
         return any(name in self.data for name in HEIGHTS)
 
     @cached_property
     def unknowns(self) -> tuple[str, ...]:
+        """Return the names of the coordinates and the orientation that the formula holds."""
         used = names_in(self.formula)
         return tuple(name for name in (*COORDINATES, ORIENTATION) if name in used)
 
     @cached_property
     def coordinates(self) -> tuple[tuple[int, int], ...]:
-        """The end and the axis of each coordinate in the formula."""
+        """Return the end and the axis of each coordinate in the formula."""
         return tuple(COORDINATES[name] for name in self.unknowns if name in COORDINATES)
 
     @cached_property
@@ -133,6 +144,7 @@ class Kind:
 
     @cached_property
     def ends(self) -> int:
+        """Return how many points an observation of this kind joins."""
         return 1 + max((end for end, _ in self.coordinates), default=0)
 
     @cached_property
@@ -141,18 +153,21 @@ class Kind:
 
     @cached_property
     def is_oriented(self) -> bool:
+        """Tell whether the formula holds the orientation of a set, as that of a direction does."""
         return ORIENTATION in self.unknowns
 
     @cached_property
     def functions(self) -> frozenset[str]:
+        """Return the names of the functions that the formula calls."""
         return frozenset(part.function for part in walk(self.formula) if isinstance(part, Call))
 
     @cached_property
     def is_periodic(self) -> bool:
+        """Tell whether the kind is an angle from `bearing` or `atan2`, in which full turns do not count."""
         return self.is_angle and not self.functions.isdisjoint(("bearing", "atan2"))
 
     def converted(self, observed: Array) -> tuple[Array, Array]:
-        """What the observed values measure, and its derivative by them."""
+        """Return what the `observed` values measure, by the kind's conversion, and its derivative by them."""
         if not self.conversion:
             return observed, np.ones(len(observed))
         formula = parse_formula(self.conversion, ["l"])
@@ -164,7 +179,7 @@ class Kind:
 def in_network(
     kind: Kind, frame: AxisConvention, has_heights: bool, has_curvature: bool, has_scale: bool
 ) -> Kind:
-    """A built-in kind in a network's axes, without the heights, curvature and scale that it lacks."""
+    """Return a built-in kind fitted to a network: in its axes, and with only the corrections that it has."""
     return replace(
         kind, frame=frame, has_heights=has_heights, has_curvature=has_curvature, has_scale=has_scale
     )

@@ -1,4 +1,4 @@
-"""A geodetic network after its points and observations have been read."""
+"""This module holds a geodetic network as arrays, after its points and observations have been read."""
 
 from __future__ import annotations
 
@@ -25,6 +25,8 @@ END_NAMES = ("from", "to", "back")  # of an observation's points, in tables and 
 
 
 class Role(IntEnum):
+    """A Role says whether a coordinate is fixed, adjusted, or adjusted and part of a free network's datum."""
+
     FIXED = 0
     NEW = 1
     DATUM = 2
@@ -32,7 +34,7 @@ class Role(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """All observations of one kind, in the order of their file."""
+    """A Group holds all observations of one kind as arrays, in the order of their file."""
 
     kind: Kind
     points: Array  # row, end
@@ -51,27 +53,32 @@ class Group:
 
     @cached_property
     def measures(self) -> Array:
-        """The values, as what their kind measures."""
+        """Return the observed values, converted to what their kind measures."""
         return self.kind.converted(self.values)[0]
 
     @property
-    def has_own_sigma(self) -> Array:
-        has_own = ~np.isnan(self.sigmas)
+    def states_sigma(self) -> Array:
+        """Tell for each row whether it states a σ itself, as a number or as a formula."""
+        is_stated = ~np.isnan(self.sigmas)
         for rows in self.sigma_formulas.values():
-            has_own[rows] = True
-        return np.asarray(has_own)
+            is_stated[rows] = True
+        return np.asarray(is_stated)
 
     def sigma_formula(self, row: int) -> Node | None:
-        """None if the row's σ is a number of its own."""
+        """Return the formula that gives the row's σ, or None if its σ is a number or is missing."""
         usual = self.default_sigma if np.isnan(self.sigmas[row]) else None
         return next((formula for formula, rows in self.sigma_formulas.items() if row in rows), usual)
 
     def given_length(self, row: int) -> float:
-        """Of the line; NaN if the row gives none."""
+        """Return the length of the line as the row gives it, or NaN if it gives none."""
         return abs(float(self.data[LINE_LENGTH][row])) if LINE_LENGTH in self.data else np.nan
 
     def sigmas_at(self, lengths: Array) -> Array:
-        """`lengths` stand for d in a σ's formula, in rows that give none."""
+        """Return each row's σ, divided by the root of its number of readings. Refuse one that is not
+        positive.
+
+        `lengths` stand for d in a σ's formula, in the rows that give no length.
+        """
         given = self.data.get(LINE_LENGTH, lengths)
         lengths, sigmas = np.abs(np.where(np.isnan(given), lengths, given)), self.sigmas.copy()
         if self.default_sigma is not None:
@@ -94,22 +101,25 @@ class Group:
             places=[*self.places[:row], *self.places[row + 1 :]],
             names=[*self.names[:row], *self.names[row + 1 :]],
             sigma_formulas={
-                formula: [own - 1 if own > row else own for own in rows if own != row]
+                formula: [other - 1 if other > row else other for other in rows if other != row]
                 for formula, rows in self.sigma_formulas.items()
             },
         )
 
     def _sigma_fault(self, row: int, sigma: float) -> str:
+        """Return the message for a row whose `sigma` is not positive, is missing, or needs a length."""
         name = self.kind.name
         if not np.isnan(sigma):
             return f"the sigma of this {name} is {sigma:g}, but it must be positive. Give a realistic one."
-        if self.default_sigma is None and not self.has_own_sigma[row]:
+        if self.default_sigma is None and not self.states_sigma[row]:
             return f"this {name} has no sigma. Give it one, or give {name} a sigma under [network.sigma]."
         return f"the sigma of this {name} needs the line's length. Add a column named length."
 
 
 @dataclass(frozen=True, eq=False)
 class NetworkModel:
+    """A NetworkModel holds a network's points, its observations by kind and its settings, ready to adjust."""
+
     title: Wording
     ids: Sequence[str]
     coordinates: Array  # point, axis; NaN where none is given
@@ -130,12 +140,12 @@ class NetworkModel:
 
     @cached_property
     def starts(self) -> list[int]:
-        """Of each group among all observations, and their end."""
+        """Return the first row of each group among all observations, and last the number of observations."""
         return [0, *np.cumsum([len(group) for group in self.groups]).tolist()]
 
     @cached_property
     def is_used(self) -> Array:
-        """Point, axis: whether any observation depends on it."""
+        """Tell, by point and axis, whether any observation depends on the coordinate."""
         used = np.zeros(self.coordinates.shape, dtype=bool)
         for group in self.groups:
             for end, axis in group.kind.coordinates:
@@ -147,22 +157,29 @@ class NetworkModel:
         return self.angle_notation is not None and self.angle_notation.unit == GON
 
     def named(self, chosen: ArrayLike) -> tuple[str, ...]:
-        """The ids of the points for which `chosen` is true."""
+        """Return the ids of the points for which `chosen` is true."""
         return tuple(self.ids[point] for point in np.flatnonzero(chosen).tolist())
 
     def measuring(self, measure: Measure) -> list[Group]:
+        """Return the groups whose kind measures `measure`."""
         return [group for group in self.groups if group.kind.measures is measure]
 
     def locate(self, row: int) -> tuple[Group, int]:
+        """Return the group that holds `row` of all observations, and the row's index within that group."""
         place = int(np.searchsorted(self.starts, row, "right")) - 1
         return self.groups[place], row - self.starts[place]
 
     def describe(self, row: int) -> str:
-        group, own = self.locate(row)
-        return described(group.kind.name, [self.ids[point] for point in group.points[own]], group.places[own])
+        """Return the kind, points and place of the observation in `row`, for a message."""
+        group, row_in_group = self.locate(row)
+        return described(
+            group.kind.name,
+            [self.ids[point] for point in group.points[row_in_group]],
+            group.places[row_in_group],
+        )
 
     def correlations_among(self, rows: Array) -> list[tuple[Array, Array, Array]]:
-        """For a network that has only these rows, in this order."""
+        """Return the correlations among `rows`, renumbered for a network of only those, in that order."""
         places = np.full(self.starts[-1], -1)
         places[rows] = np.arange(len(rows))
         return [
@@ -172,9 +189,9 @@ class NetworkModel:
         ]
 
     def without(self, row: int) -> NetworkModel:
-        """The row may still give starting values."""
-        changed, own = self.locate(row)
-        groups = [group.without(own) if group is changed else group for group in self.groups]
+        """Return the network without the observation in `row`, which may still give starting values."""
+        changed, row_in_group = self.locate(row)
+        groups = [group.without(row_in_group) if group is changed else group for group in self.groups]
         return replace(
             self,
             groups=[group for group in groups if len(group)],
@@ -183,6 +200,7 @@ class NetworkModel:
         )
 
     def rows_at(self, point: int) -> list[int]:
+        """Return the rows of all observations that have `point` as one of their ends."""
         return [
             start + row
             for start, group in zip(self.starts, self.groups, strict=False)
@@ -191,6 +209,6 @@ class NetworkModel:
 
 
 def described(kind: str, ends: Sequence[str], place: str = "") -> str:
-    """An observation, for a message."""
+    """Return an observation's name for a message, such as "distance A → B", with its `place`, if any."""
     line = f"{kind} {' → '.join(ends[:2])}"
     return f"{line} ({place})" if place else line

@@ -1,4 +1,4 @@
-"""From a field book to the arrays that are adjusted."""
+"""This module turns a field book into the arrays that are adjusted."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -21,6 +21,10 @@ from symadj.network.rows import Rows
 
 
 def network_model(book: FieldBook, options: Options, relative: object = None) -> NetworkModel:
+    """Return the model of the book's network, checked and reduced to the book's dimension.
+
+    `relative` names the lines that get a relative ellipse: True for all observed ones, or pairs of ids.
+    """
     if not 0 < (count := sum(map(len, book.rows.values()))) <= limits.NETWORK_OBSERVATIONS:
         raise SymadjError(
             f"the network has {count} observations; the limit is 1 to {limits.NETWORK_OBSERVATIONS}. "
@@ -40,11 +44,14 @@ def network_model(book: FieldBook, options: Options, relative: object = None) ->
             network = replace(network, with_unused=observed)
     with at("relative"):
         pairs = _relative_pairs(relative, network)
-    return replace(_with_sound_roles(network), relative=pairs)
+    return replace(_with_missing_control_made_new(network), relative=pairs)
 
 
 def _with_unused(book: FieldBook) -> FieldBook:
-    """Points that were never declared come after the others."""
+    """Return a copy of the book in which the rows that were set aside are observations again.
+
+    Their points that were never declared are added after the others.
+    """
     whole = book.copy()
     for name, rows in book.unused.items():
         for row in rows:
@@ -55,6 +62,7 @@ def _with_unused(book: FieldBook) -> FieldBook:
 
 @collection_paused()
 def _as_observed(book: FieldBook, options: Options) -> NetworkModel:
+    """Return the model of the book's points and rows as they stand, with no reduction of dimension."""
     index = {name: place for place, name in enumerate(book.points)}
     sets: dict[tuple[int, str], int] = {}
     groups = [_group(book, book.kinds[name], rows, index, sets) for name, rows in book.rows.items() if rows]
@@ -83,6 +91,7 @@ def _as_observed(book: FieldBook, options: Options) -> NetworkModel:
 
 
 def _index_of(name: str, index: Mapping[str, int]) -> int:
+    """Return the index of the point `name`. Refuse an unknown one, and suggest a like id."""
     if name not in index:
         raise SymadjError(
             f"unknown point {quoted(name)}. {suggestion(name, index)} If it is a point of its own, add it "
@@ -94,6 +103,10 @@ def _index_of(name: str, index: Mapping[str, int]) -> int:
 def _group(
     book: FieldBook, kind: Kind, rows: Rows, index: Mapping[str, int], sets: dict[tuple[int, str], int]
 ) -> Group:
+    """Return the rows of one kind as a group of arrays, with zeniths of face II turned to face I.
+
+    `index` numbers the points. `sets` numbers the orientations by station and set, and gains the new ones.
+    """
     data = {name: np.array(column) for name, column in rows.data.items()}
     if kind.is_built_in:
         has_heights = kind.takes_heights and any(np.nan_to_num(data.get(name, 0)).any() for name in HEIGHTS)
@@ -114,7 +127,7 @@ def _group(
     for name in [*kind.data, LINE_LENGTH, READINGS] if data else kind.data:
         given = data.get(name, np.full(len(rows), math.nan))
         columns[name] = np.where(np.isnan(given), defaults.get(name, math.nan), given)
-    numbers, formulas = _sorted_sigmas(rows.sigmas)
+    numbers, formulas = _split_sigmas(rows.sigmas)
     return Group(
         kind,
         points,
@@ -129,8 +142,8 @@ def _group(
     )
 
 
-def _sorted_sigmas(sigmas: Sequence[float | Node]) -> tuple[Array, dict[Node, list[int]]]:
-    """The numbers, with NaN in place of each formula; and the rows of each formula."""
+def _split_sigmas(sigmas: Sequence[float | Node]) -> tuple[Array, dict[Node, list[int]]]:
+    """Split the sigmas into an array of numbers, with NaN for each formula, and the rows of each formula."""
     formulas: dict[Node, list[int]] = {}
     numbers = list(sigmas)
     for row, sigma in enumerate(sigmas):
@@ -141,6 +154,10 @@ def _sorted_sigmas(sigmas: Sequence[float | Node]) -> tuple[Array, dict[Node, li
 
 
 def _relative_pairs(relative: object, network: NetworkModel) -> list[tuple[int, int]]:
+    """Return the pairs of point indices that get a relative ellipse, each pair once.
+
+    `relative` is True for all observed lines in the plane, pairs of ids, or None or False for no pair.
+    """
     in_plane = np.asarray(network.is_used[:, :2].all(axis=1))
     if isinstance(relative, np.ndarray | np.bool_):
         relative = relative.tolist()
@@ -148,14 +165,14 @@ def _relative_pairs(relative: object, network: NetworkModel) -> list[tuple[int, 
         return []
     if relative is True:
         lines = (
-            sorted(own)
+            sorted(ends)
             for group in network.groups
             if group.kind.ends > 1
-            for own in group.points[:, :2].tolist()
+            for ends in group.points[:, :2].tolist()
         )
         return list(dict.fromkeys((a, b) for a, b in lines if in_plane[a] and in_plane[b]))
     if not isinstance(relative, list | tuple) or not all(
-        isinstance(own, list | tuple) and len(own) == 2 for own in relative
+        isinstance(pair, list | tuple) and len(pair) == 2 for pair in relative
     ):
         raise SymadjError('give true, for all observed lines, or pairs of ids such as [["A", "B"]].')
     index = {name: place for place, name in enumerate(network.ids)}
@@ -167,8 +184,8 @@ def _relative_pairs(relative: object, network: NetworkModel) -> list[tuple[int, 
     return list(dict.fromkeys(pairs))
 
 
-def _with_sound_roles(network: NetworkModel) -> NetworkModel:
-    """A fixed point that lacks its height, or its y and x, is new in those."""
+def _with_missing_control_made_new(network: NetworkModel) -> NetworkModel:
+    """Make each fixed coordinate new if it is used but has no value, and add a notice of those points."""
     lacks = (network.roles == Role.FIXED) & np.isnan(network.coordinates) & network.is_used
     if not lacks.any():
         return network

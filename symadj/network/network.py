@@ -1,4 +1,4 @@
-"""A geodetic network, as a user builds it."""
+"""This module defines Network, with which a user builds and solves a geodetic network."""
 
 import inspect
 import math
@@ -70,7 +70,7 @@ _LARGEST_CENTRING = 0.5  # m: a larger number was meant in mm
 
 
 class Network:
-    """Points, and the observations between them, to be adjusted by least squares.
+    """A Network holds points and the observations between them, to be adjusted by least squares.
 
     y is east and x is north. A value is text with a unit, a Pint quantity, or a bare number in metres or
     radians.
@@ -83,7 +83,8 @@ class Network:
         For each kind, the σ of the observations that have none of their own: "3 cc", "±2 mm + 2 ppm", or a
         formula in the line's length d, such as "1 mm*sqrt(d/(1 km))".
     angle_unit : {"gon", "deg", "dms", "dd.mmss"}, optional
-        Of the report. By default it is that of the first angle. With "dd.mmss", a bare 45.3012 is 45°30′12″.
+        The unit of the report's angles, by default that of the first angle. With "dd.mmss", a bare
+        45.3012 is 45°30′12″.
     refraction : float, optional
         The coefficient k. It adds (1 − k)·d/2R to zenith angles; without it the frame is plain Cartesian.
     earth_radius : value
@@ -110,8 +111,9 @@ class Network:
     ...     handle = net.observation("height_difference", start, end, rise)
     >>> net
     <symadj.Network 'A levelling loop': 3 points, 3 observations>
-    >>> round(net.solve().point("B")["H"], 4)
-    301.001
+    >>> point = net.solve().point("B")
+    >>> print(f"{point['H']:.4f} m ± {1000 * point['sigma_H']:.1f} mm")
+    301.0010 m ± 1.4 mm
     """
 
     def __init__(
@@ -183,19 +185,23 @@ class Network:
 
         Examples
         --------
+        A new point needs no coordinates. Its σ includes that of the benchmark, √(4² + 3²) mm:
+
         >>> import symadj as sa
         >>> net = sa.Network()
-        >>> net.point("A", "1000 m", "2000 m", role="fixed")
+        >>> net.point("R", H="295.410 m", sigma_H="4 mm")
         >>> net.point(17)
-        >>> net
-        <symadj.Network '': 2 points, 0 observations>
+        >>> handle = net.observation("height_difference", "R", 17, "1.204 m", "3 mm")
+        >>> point = net.solve().point(17)
+        >>> print(f"{point['H']:.3f} m ± {1000 * point['sigma_H']:.1f} mm")
+        296.614 m ± 5.0 mm
         """
         with at(f"point {id}"):
             if self._book.convention.is_x_east:
                 y, x, sigma_y, sigma_x = x, y, sigma_x, sigma_y
             east, north, height, *sigmas = (
-                math.nan if own is None else as_measure(own, LENGTH)
-                for own in (y, x, H, sigma_y, sigma_x, sigma_H)
+                math.nan if given is None else as_measure(given, LENGTH)
+                for given in (y, x, H, sigma_y, sigma_x, sigma_H)
             )
             roles = ROLES[one_of(*ROLES)(role)]
         self._book.add_point(_id_text(id), Point((east, north, height), roles, "", tuple(sigmas)))
@@ -213,12 +219,12 @@ class Network:
         Parameters
         ----------
         name : str
-            By which `observation` takes it.
+            The name by which `observation` takes it.
         expr : str or sympy.Expr
             The observed value, in y_i, x_i, H_i of the station, y_j … of the target, y_k … of a backsight,
             the set's orientation o, and the names in `data`.
         sigma : value or formula, optional
-            For the observations that have none of their own.
+            The σ of the observations that have none of their own.
         data : mapping, optional
             A unit for each further name in the formula, which tells its dimension. Every observation gives
             their values; a bare one is in SI units or radians.
@@ -239,14 +245,13 @@ class Network:
             if (name := name_of(name)) in self._book.kinds:
                 raise SymadjError("there is already a kind of this name. Choose another.")
             units = {name_of(key): as_unit(unit) for key, unit in _entries(data, "data", '{"h": "m"}')}
-            own = {key: unit.dimension for key, unit in units.items()}
-            for taken in own.keys() & {*_UNKNOWNS, *inspect.signature(Network.observation).parameters} - {
-                "data"
-            }:
+            dimensions = {key: unit.dimension for key, unit in units.items()}
+            reserved = {*_UNKNOWNS, *inspect.signature(Network.observation).parameters} - {"data"}
+            for taken in dimensions.keys() & reserved:
                 raise SymadjError(f"{taken} in data already means something else. Choose another name.")
-            formula = FormulaReader(_UNKNOWNS | own).formula(expr)
-            dimension = Dimensions(_UNKNOWNS | own).of(formula)
-            kind = Kind(name, symbol_of(name).latex, "l", dimension, formula, own_data=units)
+            formula = FormulaReader(_UNKNOWNS | dimensions).formula(expr)
+            dimension = Dimensions(_UNKNOWNS | dimensions).of(formula)
+            kind = Kind(name, symbol_of(name).latex, "l", dimension, formula, data_units=units)
             if not kind.coordinates:
                 raise SymadjError("its formula holds no coordinate. Use y_i, x_i, H_i, y_j, x_j or H_j.")
         if sigma is not None:
@@ -289,12 +294,12 @@ class Network:
         set : str or int, optional
             A station's directions have one orientation for each set.
         instrument_height, target_height : value, optional
-            Above the marks, in metres, for slope distances and zeniths.
+            Their heights above the points, in metres, for slope distances and zeniths.
         length : value, optional
-            Of the line, in metres, for a σ that needs it. By default it is the measured distance, or else
-            comes from the coordinates.
+            The line's length, in metres, for a σ that needs it. By default it is the measured distance, or
+            else comes from the coordinates.
         face : {1, 2}, optional
-            Of the telescope. By default it is told from the line's zenith, or from its other reading.
+            The telescope's face. By default it is told from the line's zenith, or from its other reading.
         use : bool
             False leaves it out, with a warning. Its handle then stands for nothing.
         name : str, optional
@@ -323,22 +328,24 @@ class Network:
         book = self._book
         kind = str(kind)
         refuse_unknown([kind], book.kinds, "kind")
-        own = book.kinds[book.convention.name(kind) if book.kinds[kind].is_built_in else kind]
+        book_kind = book.kinds[book.convention.name(kind) if book.kinds[kind].is_built_in else kind]
         ends = tuple(_id_text(end) for end in (station, target, back) if end is not None)
         with at(described(kind, ends)):
-            refuse_unknown(data, own.own_data, "argument")
+            refuse_unknown(data, book_kind.data_units, "argument")
             lengths = zip((*HEIGHTS, LINE_LENGTH), (instrument_height, target_height, length), strict=True)
             numbers = {key: as_measure(given, LENGTH) for key, given in lengths if given is not None}
-            numbers |= {key: as_measure(given, own.data[key]) for key, given in data.items()}
-            if book.packs_angles and own.is_angle and isinstance(value, str | Real | Decimal):
+            numbers |= {key: as_measure(given, book_kind.data[key]) for key, given in data.items()}
+            if book.packs_angles and book_kind.is_angle and isinstance(value, str | Real | Decimal):
                 value = unpacked(value if isinstance(value, str) else f"{float(value):.10f}")
             typed = read_quantity(value, rounded_sixty=True) if isinstance(value, str) else as_quantity(value)
-            measured = as_measure(typed if own.is_angle and typed.unit == DEGREE else value, own.dimension)
-            own_sigma = math.nan if sigma is None else row_sigma(sigma, own.dimension)
+            measured = as_measure(
+                typed if book_kind.is_angle and typed.unit == DEGREE else value, book_kind.dimension
+            )
+            stated_sigma = math.nan if sigma is None else row_sigma(sigma, book_kind.dimension)
             row = Row(
                 ends,
                 measured,
-                own_sigma,
+                stated_sigma,
                 "",
                 str(set),
                 numbers or None,
@@ -347,9 +354,9 @@ class Network:
             )
             if not flag(use):
                 add_notice(book, "switched_off", (described(kind, ends),))
-                return own.name, -1
-        handle = book.add_observation(own, row)
-        _warn_of_bare_data(book, own, data)
+                return book_kind.name, -1
+        handle = book.add_observation(book_kind, row)
+        _warn_of_bare_data(book, book_kind, data)
         if book.angle_notation is None and typed.unit in (GON, DEGREE):
             book.angle_notation = Notation(typed.unit, 0, 3 if typed.notation.parts > 1 else 1)
         return handle
@@ -448,7 +455,7 @@ class Network:
         return solution
 
     def as_problem(self, method: str | None = None) -> Problem:
-        """The network as an ordinary problem with a sketch, to save, edit, mark or vary.
+        """Return the network as an ordinary problem with a sketch, to save, edit, mark or vary.
 
         Parameters
         ----------
@@ -475,6 +482,7 @@ class Network:
         return self._as_problem(self._book.options | ({"method": method} if method else {}))
 
     def _as_problem(self, given: Mapping[str, object]) -> Problem:
+        """Adjust the network with the options `given`, issue its warnings, and return it as a problem."""
         from symadj.network.exercise import exercise  # it brings in SciPy
 
         book = self._book
@@ -487,13 +495,16 @@ class Network:
             result = self._adjusted(given)
             problem = exercise(result, method := str(given.get("method", "conditional")))
         declarations_of(problem).sources.extend(book.sources)
-        # Conditions need no datum, and give a free figure no coordinates.
-        notices = [own for own in result.notices if method == "parametric" or own.key != "datum_on_computed"]
+        # Conditions need no datum, and give a free network no coordinates.
+        notices = [
+            notice for notice in result.notices if method == "parametric" or notice.key != "datum_on_computed"
+        ]
         for message in warning_texts(notices):
             warnings.warn(message, SymadjWarning, stacklevel=3)
         return problem
 
     def _adjusted(self, asked: Mapping[str, object]) -> NetworkResult:
+        """Check the options that `asked` holds for `solve`, and adjust the network with them."""
         from symadj.network.adjustment.solve import solve_network  # it brings in SciPy
 
         given = {key: value for key, value in asked.items() if key != "steps"}
@@ -524,33 +535,45 @@ def field_book_of(network: Network) -> FieldBook:
 
 
 def _angle_notation(unit: str | PintUnit) -> Notation:
+    """Return the notation that the setting `angle_unit` stands for, given as text or as a Pint unit."""
     if not isinstance(unit, str) and hasattr(unit, "dimensionality"):
-        own = as_unit(unit)
-        unit = "deg" if own == DEGREE else own.text
+        known_unit = as_unit(unit)
+        unit = "deg" if known_unit == DEGREE else known_unit.text
     return ANGLE_UNITS[one_of(*ANGLE_UNITS)(unit)]
 
 
 def _entries(given: Mapping[str, _Entry] | None, what: str, example: str) -> Iterable[tuple[str, _Entry]]:
+    """Return the keys and values of the optional dictionary `given`.
+
+    Anything else is refused, with the argument's name `what` and an `example`.
+    """
     if given is not None and not hasattr(given, "items"):
         raise SymadjError(f"{what} takes a dictionary such as {example}, not {quoted(given)}.")
     return () if given is None else given.items()
 
 
 def _id_text(id: object) -> str:
+    """Return a point's id as text. Refuse None, NaN, a list, a dictionary and a set."""
     if id is None or isinstance(id, list | dict | set) or (isinstance(id, float) and math.isnan(id)):
         raise SymadjError(f"{quoted(id)} is no id of a point. Give a text or a number.")
     return str(id)
 
 
 def _warn_of_bare_data(book: FieldBook, kind: Kind, data: Mapping[str, Value]) -> None:
+    """Add a notice for each nonzero bare number in `data` whose declared unit is not SI: it is read as SI."""
     for key, given in data.items():
-        if (unit := kind.own_data[key]).size != 1 and (own := as_quantity(given)).si and not own.unit.symbols:
+        if (
+            (unit := kind.data_units[key]).size != 1
+            and (quantity := as_quantity(given)).si
+            and not quantity.unit.symbols
+        ):
             notice = Notice("bare_data", (f"{key} [{unit.text}] ({kind.name})",))
             if notice not in book.notices:
                 book.notices.append(notice)
 
 
 def _handles(given: Iterable[Handle], book: FieldBook) -> list[Handle]:
+    """Return `given` as a list of handles. Refuse none at all, and an unknown, repeated or correlated one."""
     try:
         handles = [(str(kind), operator.index(index)) for kind, index in given]
     except (TypeError, ValueError):
@@ -564,7 +587,10 @@ def _handles(given: Iterable[Handle], book: FieldBook) -> list[Handle]:
 
 
 def _covariances(matrix: Any, dimensions: Sequence[Dimension]) -> Array:
-    """In SI. The matrix may have a unit as a whole, or in each entry."""
+    """Return `matrix` in SI units, as the covariance matrix of observations with these `dimensions`.
+
+    It may have a unit as a whole, or in each cell. It is refused unless it is square, finite and symmetric.
+    """
     count, size = len(dimensions), 1.0
     if is_pint(matrix):
         for first, second in product(set(dimensions), repeat=2):

@@ -1,4 +1,7 @@
-"""Observations left out of the adjustment. A warning names them, and they still give starting values."""
+"""This module leaves observations out of the adjustment.
+
+A warning names them, and they still give starting values.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
@@ -16,7 +19,10 @@ from symadj.network.rows import Row
 
 
 def set_aside(book: FieldBook, reason: str, rows: Collection[tuple[Kind, Row]]) -> None:
-    """Keep rows that are not among the book's observations. `reason` is the key of the warning's phrase."""
+    """Keep `rows`, which are not among the book's observations, for starting values only, and warn of them.
+
+    `reason` is the key of the warning's phrase. A faulty row is named, but not kept.
+    """
     if not rows:
         return
     for kind, row in rows:
@@ -26,7 +32,7 @@ def set_aside(book: FieldBook, reason: str, rows: Collection[tuple[Kind, Row]]) 
 
 
 def add_notice(book: FieldBook, reason: str, names: tuple[str, ...]) -> None:
-    """One warning for each reason."""
+    """Add `names` to the book's notice for `reason`, or start that notice: each reason has only one."""
     for place, earlier in enumerate(book.notices):
         if earlier.key == reason:
             book.notices[place] = Notice(reason, earlier.names + names)
@@ -35,7 +41,10 @@ def add_notice(book: FieldBook, reason: str, names: tuple[str, ...]) -> None:
 
 
 def leave_out(book: FieldBook, reason: str, handles: Collection[Handle]) -> None:
-    """Take observations out of the book, with their correlations. The handles of the others change."""
+    """Take observations and their correlations out of the book, and set them aside with a warning.
+
+    The handles of the other observations change.
+    """
     if not handles:
         return
     set_aside(book, reason, [(book.kinds[name], book.rows[name][index]) for name, index in handles])
@@ -43,7 +52,7 @@ def leave_out(book: FieldBook, reason: str, handles: Collection[Handle]) -> None
 
 
 def remove(book: FieldBook, handles: Collection[Handle]) -> None:
-    """With no warning, for rows that live on in others."""
+    """Delete observations and their correlations with no warning, as for rows merged into others."""
     gone, moved = set(handles), dict[Handle, Handle]()
     for name, rows in book.rows.items():
         is_kept = [(name, index) not in gone for index in range(len(rows))]
@@ -57,6 +66,7 @@ def remove(book: FieldBook, handles: Collection[Handle]) -> None:
 
 
 def _among(correlations: Correlations, moved: Mapping[Handle, Handle]) -> Correlations:
+    """Return the correlations between the observations that are keys of `moved`, under their new handles."""
     handles, first, second, rho = correlations
     is_kept = np.array([handle in moved for handle in handles])
     both, places = is_kept[first] & is_kept[second], np.cumsum(is_kept) - 1
@@ -65,11 +75,11 @@ def _among(correlations: Correlations, moved: Mapping[Handle, Handle]) -> Correl
 
 
 def leave_out_single_directions(book: FieldBook) -> None:
-    """The directions of a set with one target give only its orientation."""
+    """Leave out the directions of each set that has only one target, as they give only its orientation."""
     handles = []
     for name, rows in book.rows.items():
         if book.kinds[name].is_oriented:
-            targets = Counter(own[:2] for own in set(zip(rows.sets, *rows.ends, strict=True)))
+            targets = Counter(sight[:2] for sight in set(zip(rows.sets, *rows.ends, strict=True)))
             if 1 in targets.values():
                 keys = zip(rows.sets, rows.ends[0], strict=True)
                 handles += [(name, index) for index, key in enumerate(keys) if targets[key] == 1]
@@ -77,9 +87,10 @@ def leave_out_single_directions(book: FieldBook) -> None:
 
 
 def leave_out_undetermined(book: FieldBook, failure: Undetermined) -> bool:
-    """Of a point, y and x go together and the height apart. Returns whether anything was left out.
+    """Leave out the observations of the coordinates that `failure` names, and tell whether there were any.
 
-    Any book may lose a side shot, on which no other point depends.
+    A point's y and x go together, and its height apart. Unless the book allows more, only side shots are left
+    out, as no other point depends on them.
     """
     if failure.coordinates is None:
         return False
@@ -104,10 +115,10 @@ def leave_out_undetermined(book: FieldBook, failure: Undetermined) -> bool:
 
 
 def _side_shots(book: FieldBook) -> list[str]:
-    """The points that are no stations, and are sighted from only one."""
+    """Return the ids of the points that are not stations, and are sighted from only one."""
     seen_from = defaultdict(set)
     for station, *targets in (ends for rows in book.rows.values() for ends in rows.lines()):
         for target in targets:
             seen_from[target].add(station)
     stations = {station for rows in book.rows.values() for station in rows.ends[0]}
-    return [point for point, own in seen_from.items() if len(own) == 1 and point not in stations]
+    return [point for point, observers in seen_from.items() if len(observers) == 1 and point not in stations]

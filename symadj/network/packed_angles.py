@@ -1,4 +1,4 @@
-"""Angles as calculators and data collectors write them: 45.3012 for 45°30′12″."""
+"""This module reads angles as calculators and data collectors write them: 45.3012 for 45°30′12″."""
 
 import re
 from collections.abc import Iterable
@@ -10,13 +10,16 @@ _NUMBER = re.compile(r"([-+−]?[0-9]{1,3})(?:[.,]([0-9]{0,20}))?")
 
 
 def _parts(decimals: str | None) -> tuple[str, str]:
-    """Minutes and seconds. A spreadsheet drops the zeros at the end."""
+    """Split the `decimals` of a DD.MMSS angle into the texts of its minutes and its seconds.
+
+    They are padded with zeros, because a spreadsheet drops those at the end.
+    """
     digits = (decimals or "").ljust(4, "0")
     return digits[:2], f"{digits[2:4]}.{digits[4:]}".rstrip(".")
 
 
 def unpacked(text: str) -> str:
-    """With its marks. Text that is no bare number is returned as it is."""
+    """Rewrite a DD.MMSS number such as "45.3012" as "45°30′12″". Return any other text as it is."""
     if not (found := _NUMBER.fullmatch(text.strip())):
         return text
     minutes, seconds = _parts(found[2])
@@ -29,7 +32,10 @@ def unpacked(text: str) -> str:
 
 
 def look_packed(texts: Iterable[str]) -> bool:
-    """Whether some bare numbers have decimals, and all of those could be minutes and seconds."""
+    """Tell whether `texts` look like DD.MMSS angles.
+
+    They do if some bare numbers have decimals, and all of those could be minutes and seconds.
+    """
     has_decimals = False
     for found in filter(None, map(_NUMBER.fullmatch, texts)):
         minutes, seconds = map(float, _parts(found[2]))

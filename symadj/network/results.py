@@ -1,4 +1,4 @@
-"""What adjusting a network gives."""
+"""This module holds the numbers that adjusting a network gives."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,6 +17,8 @@ from symadj.network.preparation.sets import StationSets
 
 @dataclass(frozen=True)
 class NetworkPass:
+    """A NetworkPass records a pass's vᵀPv, its largest shift of a coordinate, and whether it was damped."""
+
     weighted_squares: float
     largest_shift: float
     is_damped: bool
@@ -24,6 +26,8 @@ class NetworkPass:
 
 @dataclass(frozen=True)
 class Rejection:
+    """A Rejection records an observation that data snooping left out, and the test that it failed."""
+
     kind: Kind
     ends: tuple[str, ...]
     place: str
@@ -36,6 +40,8 @@ class Rejection:
 
 @dataclass(frozen=True)
 class Snooping:
+    """Snooping records what the search for blunders rejected, and its warnings."""
+
     rejections: Sequence[Rejection]  # in the order in which they were found
     trusts_sigmas: bool  # otherwise w was scaled to the scatter of its kind
     notices: Sequence[Notice]
@@ -43,7 +49,7 @@ class Snooping:
 
 @dataclass(frozen=True)
 class ComponentStep:
-    """One kind in one adjustment."""
+    """A ComponentStep records one kind in one round of the estimation of variance components."""
 
     squares: float  # its share of vᵀPv / σ₀²
     redundancy: float
@@ -52,16 +58,21 @@ class ComponentStep:
 
 @dataclass(frozen=True)
 class VarianceComponents:
+    """VarianceComponents records each round of the estimation, by kind, and its warnings."""
+
     steps: Sequence[Mapping[Kind, ComponentStep]]
     notices: Sequence[Notice]
 
     @property
     def factors(self) -> dict[Kind, float]:
-        return {kind: own.factor for step in self.steps[-1:] for kind, own in step.items()}
+        """Return the final factor on the σ² of each kind that could be estimated."""
+        return {kind: estimate.factor for step in self.steps[-1:] for kind, estimate in step.items()}
 
 
 @dataclass(frozen=True, eq=False)
 class NetworkResult:
+    """A NetworkResult holds an adjusted network's coordinates, orientations, residuals and statistics."""
+
     network: NetworkModel
     start: Array
     coordinates: Array  # point, axis
@@ -85,16 +96,20 @@ class NetworkResult:
 
     @property
     def region(self) -> ConfidenceRegion:
+        """Return the confidence region for the network's options and degrees of freedom."""
         return self.network.options.region(self.quality.degrees_of_freedom)
 
     @cached_property
     def adjusted(self) -> Array:
+        """Return the adjusted observations: each measured value plus its residual."""
         return np.asarray(np.concatenate([group.values for group in self.network.groups]) + self.residuals)
 
     @cached_property
     def point_sigmas(self) -> Array:
+        """Return the σ of each coordinate, by point and axis."""
         return np.asarray(np.sqrt(np.maximum(np.diagonal(self.covariances, axis1=1, axis2=2), 0)))
 
     @property
     def ellipses(self) -> Ellipse:
+        """Return the standard ellipses of all points, as one Ellipse of arrays."""
         return ellipse_of(self.covariances[:, 0, 0], self.covariances[:, 1, 1], self.covariances[:, 0, 1])

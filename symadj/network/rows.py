@@ -1,4 +1,4 @@
-"""The observations of one kind, kept as columns."""
+"""This module keeps the observations of one kind as columns."""
 
 from __future__ import annotations
 
@@ -12,6 +12,8 @@ from symadj.formulas.tree import Node
 
 
 class Row(NamedTuple):
+    """A Row holds one observation as it was read, in SI units."""
+
     ends: tuple[str, ...]  # the station, the target and the backsight, as far as the kind has them
     value: float
     sigma: float | Node = math.nan  # NaN if the kind's applies; a formula if it needs the line's length
@@ -24,7 +26,10 @@ class Row(NamedTuple):
 
 @dataclass(eq=False)
 class Rows:
-    """A column for each field of `Row`. Only rules that go row by row make a `Row`."""
+    """Rows holds the observations of one kind, with a column for each field of `Row`.
+
+    A `Row` is made only for the rules that go row by row.
+    """
 
     ends: list[list[str]]  # a column for each end
     values: list[float]
@@ -37,13 +42,14 @@ class Rows:
 
     @classmethod
     def empty(cls, ends: int) -> Rows:
+        """Return a table with no rows, for observations that join `ends` points."""
         return cls([[] for _ in range(ends)], [], [], [], [], {}, [], [])
 
     def __len__(self) -> int:
         return len(self.values)
 
     def __getitem__(self, index: int) -> Row:
-        data = {name: own[index] for name, own in self.data.items() if not math.isnan(own[index])}
+        data = {name: column[index] for name, column in self.data.items() if not math.isnan(column[index])}
         return Row(
             tuple([column[index] for column in self.ends]),
             self.values[index],
@@ -63,7 +69,7 @@ class Rows:
         return map(self.__getitem__, range(len(self)))
 
     def lines(self) -> Iterator[tuple[str, ...]]:
-        """The `ends` of each row."""
+        """Yield the ids of each row's points, as in `Row.ends`."""
         return zip(*self.ends, strict=True)
 
     def append(self, row: Row) -> None:
@@ -77,6 +83,7 @@ class Rows:
             column.extend(cells)
 
     def where(self, is_kept: Sequence[bool]) -> Rows:
+        """Return a new table of the rows for which `is_kept` is true."""
         kept = Rows.empty(len(self.ends))
         kept.data = {name: list(compress(column, is_kept)) for name, column in self.data.items()}
         for column, cells in zip(kept._columns(), self._columns(), strict=True):
@@ -89,16 +96,17 @@ class Rows:
         return twin
 
     def _columns(self) -> list[list[Any]]:
-        """All but the data."""
+        """Return all columns except those in `data`."""
         return [*self.ends, self.values, self.sigmas, self.places, self.sets, self.faces, self.names]
 
     def _column(self, name: str) -> list[float]:
+        """Return the column `name` of `data`, which is added and filled with NaN if it is new."""
         if name not in self.data:
             self.data[name] = [math.nan] * len(self)
         return self.data[name]
 
     def _cells(self, row: Row) -> Iterator[tuple[list[Any], object]]:
-        """Each column, with what the row has in it."""
+        """Pair each column with the value that `row` has for it. Columns are added for its new data."""
         columns = self._columns()
         cells = [*row.ends, row.value, row.sigma, row.place, row.set, row.face, row.name]
         if row.data or self.data:

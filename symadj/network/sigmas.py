@@ -1,4 +1,4 @@
-"""The σ of an observation, wherever it is typed: in the settings, in a call or in a table's cell."""
+"""This module reads an observation's σ wherever it is typed: in the settings, a call or a table's cell."""
 
 from functools import lru_cache
 
@@ -13,10 +13,13 @@ from symadj.units.dimension import LENGTH, Dimension
 from symadj.units.quantity import as_measure
 
 
-def sigma_formula(given: object, dimension: Dimension, may_be_bare: bool, marks: str = "") -> Node:
-    """A quantity, or a formula in the line's length d. For a length, ppm and per cent are shares of d."""
+def sigma_formula(given: object, dimension: Dimension, may_be_bare: bool, decimal_marks: str = "") -> Node:
+    """Read `given` as a σ of this `dimension`: a quantity, or a formula in the line's length d.
+
+    For a length, ppm and per cent are shares of d. With `may_be_bare`, a number needs no unit.
+    """
     whole = Name(LINE_LENGTH) if dimension == LENGTH else None
-    formula = read_sigma(given, FormulaReader([LINE_LENGTH], marks), whole)
+    formula = read_sigma(given, FormulaReader([LINE_LENGTH], decimal_marks), whole)
     if may_be_bare and isinstance(formula, Literal) and not formula.quantity.unit.symbols:
         as_measure(formula.quantity.si, dimension)  # which refuses bare seconds
         return formula
@@ -29,21 +32,23 @@ def sigma_formula(given: object, dimension: Dimension, may_be_bare: bool, marks:
     return formula
 
 
-def row_sigma(given: object, dimension: Dimension, marks: str = "") -> float | Node:
-    """In SI, unless it depends on the line's length."""
+def row_sigma(given: object, dimension: Dimension, decimal_marks: str = "") -> float | Node:
+    """Read `given` as one row's σ: a number in SI units, or a formula if it depends on the line's length."""
     if isinstance(given, str):
-        return _typed_sigma(given, dimension, marks)
+        return _typed_sigma(given, dimension, decimal_marks)
     if isinstance(given, int | float):
         return as_measure(given, dimension)
     return _evaluated(sigma_formula(given, dimension, True))
 
 
 @lru_cache(maxsize=1024)  # most rows repeat a few texts
-def _typed_sigma(text: str, dimension: Dimension, marks: str) -> float | Node:
-    return _evaluated(sigma_formula(text, dimension, True, marks))
+def _typed_sigma(text: str, dimension: Dimension, decimal_marks: str) -> float | Node:
+    """Read `text` as `row_sigma` does, and cache the answer."""
+    return _evaluated(sigma_formula(text, dimension, True, decimal_marks))
 
 
 def _evaluated(formula: Node) -> float | Node:
+    """Return the formula's value in SI units, or the formula itself if it holds a name."""
     if isinstance(formula, Literal):
         return formula.quantity.si
     return formula if names_in(formula) else constant_value(formula)

@@ -1,4 +1,4 @@
-"""The sketch and the error ellipses of a network that is stated as a problem."""
+"""This module adds the sketch and the error ellipses to a network that is stated as a problem."""
 
 import math
 from collections.abc import Mapping
@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from symadj import limits
+from symadj.least_squares.linalg import Array
 from symadj.network.kinds import Measure
 from symadj.network.model import NetworkModel
 from symadj.network.names import NetworkNames
@@ -18,11 +19,17 @@ _MOST_SKETCHED = 200
 
 
 def _around_a_circle(network: NetworkModel, points: list[int]) -> list[int]:
-    """An order for points that have no places: each is moved for as long as fewer lines cross."""
-    lines = {(own[0], own[1]) for group in network.groups for own in group.points.tolist() if own[1:]}
+    """Return `points` in an order around a circle in which few observed lines cross.
+
+    It serves points that have no places. Each is moved for as long as that makes fewer lines cross.
+    """
+    lines = {
+        (joined[0], joined[1]) for group in network.groups for joined in group.points.tolist() if joined[1:]
+    }
     ends = np.array(sorted(lines), dtype=int).reshape(-1, 2)
 
     def crossings(order: list[int]) -> int:
+        """Count the pairs of lines that cross if the points stand around a circle in this `order`."""
         place = np.zeros(len(network.ids), dtype=int)
         place[order] = range(len(order))
         low, high = np.sort(place[ends], axis=1).T
@@ -32,7 +39,7 @@ def _around_a_circle(network: NetworkModel, points: list[int]) -> list[int]:
     while best != before and len(lines) <= MOST_LABELS:
         before = best
         for point in points:
-            others = [own for own in best if own != point]
+            others = [other for other in best if other != point]
             moved = ([*others[:place], point, *others[place:]] for place in range(len(points)))
             best = min(best, *moved, key=crossings)
     return best
@@ -45,25 +52,50 @@ def add_figures(
     placed: Mapping[int, list[str]],
     drawn: Mapping[int, list[str]] | None = None,
 ) -> None:
-    """`placed` has the points whose coordinates the problem names; `drawn`, formulas for the sketch alone."""
+    """Add to `problem` the network's sketch and its adjusted points' ellipses, unless the network is too
+    large.
+
+    `placed` has the names of the coordinates of each point that the problem names. `drawn` has formulas of
+    coordinates for the sketch alone.
+    """
     network = result.network
     points = np.flatnonzero(network.is_used.any(axis=1)).tolist()
     if len(points) > limits.POINTS or len(result.residuals) > _MOST_SKETCHED:
         return
-    for point in (own for own in placed if result.is_adjusted[own, :2].all()):
+    for point in (point for point in placed if result.is_adjusted[point, :2].all()):
         problem.point(network.ids[point], *placed[point])
-    places = result.coordinates[:, :2] @ network.frame.matrix(with_turn=True).T
-    if not np.isfinite(places[points]).all() or len({tuple(own) for own in places[points]}) < len(points):
-        places[_around_a_circle(network, points)] = [
-            (math.sin(own), math.cos(own)) for own in np.linspace(0, math.tau, len(points), False)
-        ]
+    places = _sketched_places(result, points)
     formulas = drawn or placed
     corners: Any = {
         network.ids[point]: formulas[point]
         if len(formulas) == len(points)
-        else [f"{own:.3f} m" for own in places[point]]
+        else [f"{coordinate:.3f} m" for coordinate in places[point]]
         for point in points
     }
+    parts = _observation_parts(network, names)
+    fixed = [network.ids[point] for point in points if not result.is_adjusted[point].any()]
+    problem.sketch(corners, **{key: part for key, part in {**parts, "fixed": fixed}.items() if part})
+
+
+def _sketched_places(result: NetworkResult, points: list[int]) -> Array:
+    """Return where to draw each point: at its coordinates, or on a circle if any of `points` has no place.
+
+    The circle also serves if two of them coincide.
+    """
+    network = result.network
+    places = result.coordinates[:, :2] @ network.frame.matrix(with_turn=True).T
+    if not np.isfinite(places[points]).all() or len({tuple(place) for place in places[points]}) < len(points):
+        places[_around_a_circle(network, points)] = [
+            (math.sin(angle), math.cos(angle)) for angle in np.linspace(0, math.tau, len(points), False)
+        ]
+    return np.asarray(places)
+
+
+def _observation_parts(network: NetworkModel, names: NetworkNames) -> dict[str, Any]:
+    """Return the arguments of `Problem.sketch` that draw the observations: lines, arrows, angles, bearings.
+
+    Directions, and all observations of a large network, become lines with no labels.
+    """
     keys = {
         Measure.RISE: "arrows",
         Measure.ANGLE: "angles",
@@ -71,13 +103,12 @@ def add_figures(
     }
     parts: dict[str, Any] = {}
     for row, name in enumerate(names.observations):
-        group, own = network.locate(row)
-        station, *targets = (network.ids[point] for point in group.points[own])
+        group, row_in_group = network.locate(row)
+        station, *targets = (network.ids[point] for point in group.points[row_in_group])
         if len(names.observations) <= MOST_LABELS and targets and not group.kind.is_oriented:
             key = keys.get(group.kind.measures or Measure.DISTANCE, "lines")
             parts.setdefault(key, []).append({name: [*targets[1:], station, targets[0]]})
         else:
             known = parts.setdefault("lines", [])
             known += [ends for target in targets if (ends := sorted([station, target])) not in known]
-    fixed = [network.ids[point] for point in points if not result.is_adjusted[point].any()]
-    problem.sketch(corners, **{key: own for key, own in {**parts, "fixed": fixed}.items() if own})
+    return parts

@@ -1,4 +1,4 @@
-"""An adjusted network, and several of them side by side."""
+"""This module defines the public face of an adjusted network, and the comparison of several."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -25,7 +25,10 @@ PointId = str | int
 
 
 class AdjustedPoint(TypedDict, total=False):
-    """In metres and radians. A key that does not apply is absent."""
+    """An AdjustedPoint holds a point's coordinates and their precision, in metres and radians.
+
+    A key that does not apply is absent.
+    """
 
     y: float
     x: float
@@ -38,25 +41,32 @@ class AdjustedPoint(TypedDict, total=False):
 
 
 def counted(count: int, noun: str) -> str:
+    """Return `count` with the English `noun` in the singular or the plural, such as "2 points"."""
     return f"1 {noun}" if count == 1 else f"{count} {noun}s"
 
 
 class NetworkSolution(Printable):
-    """An adjusted network, as `Network.solve` returns it.
+    """A NetworkSolution is an adjusted network, as `Network.solve` returns it.
 
     `text`, `html`, `latex` and `save` give its report. `save` also writes the coordinates as .csv, and
     then warns if the global test has failed.
 
     Examples
     --------
+    A levelling line between two benchmarks misses by 3 mm in 4 km:
+
     >>> import symadj as sa
-    >>> net = sa.Network("Twice levelled", sigma={"height_difference": "1 mm"})
-    >>> net.point("A", H=100, role="fixed")
+    >>> net = sa.Network("Line", sigma={"height_difference": "1 mm*sqrt(d/(1 km))"})
+    >>> net.point("R1", H="295.410 m", role="fixed")
+    >>> net.point("R2", H="298.126 m", role="fixed")
     >>> net.point("B")
-    >>> pair = [net.observation("height_difference", "A", "B", rise) for rise in (0.500, 0.502)]
+    >>> first = net.observation("height_difference", "R1", "B", "1.204 m", length="1 km")
+    >>> second = net.observation("height_difference", "B", "R2", "1.515 m", length="3 km")
     >>> solution = net.solve()
     >>> solution
-    <symadj.NetworkSolution 'Twice levelled': 2 points, 2 observations, r = 1, σ̂₀ = 1.414>
+    <symadj.NetworkSolution 'Line': 3 points, 2 observations, r = 1, σ̂₀ = 1.5>
+    >>> print(f"{solution.point('B')['H']:.3f} m")
+    296.613 m
     >>> solution.save("coordinates.csv")
     """
 
@@ -69,11 +79,11 @@ class NetworkSolution(Printable):
 
     @property
     def warnings(self) -> list[str]:
-        """What was left out or is in doubt, in English, as the report and the JSON have it."""
+        """Return what was left out or is in doubt, in English, as the report and the JSON have it."""
         return warning_texts(self._result.notices)
 
     def point(self, id: PointId) -> AdjustedPoint:
-        """A point's adjusted coordinates and their precision.
+        """Return a point's adjusted coordinates and their precision.
 
         Parameters
         ----------
@@ -89,13 +99,19 @@ class NetworkSolution(Printable):
 
         Examples
         --------
+        A polar point at 400 m is less sure across the line, by 400 m · 10 cc, than along it:
+
         >>> import symadj as sa
         >>> net = sa.Network()
-        >>> net.point("A", H=100, role="fixed")
-        >>> net.point("B")
-        >>> handle = net.observation("height_difference", "A", "B", "0.5 m", "2 mm")
-        >>> {key: round(value, 6) for key, value in net.solve().point("B").items()}
-        {'H': 100.5, 'sigma_H': 0.002}
+        >>> net.point("A", y="5000 m", x="2000 m", role="fixed")
+        >>> net.point("T")
+        >>> azimuth = net.observation("azimuth", "A", "T", "50 gon", "10 cc")
+        >>> distance = net.observation("distance", "A", "T", "400 m", "2 mm")
+        >>> point = net.solve().point("T")
+        >>> print(f"y = {point['y']:.3f} m, x = {point['x']:.3f} m")
+        y = 5282.843 m, x = 2282.843 m
+        >>> print(f"a = {1000 * point['ellipse']['a']:.1f} mm, b = {1000 * point['ellipse']['b']:.1f} mm")
+        a = 6.3 mm, b = 2.0 mm
         """
         refuse_unknown([str(id)], self._places, "point")
         place = self._places[str(id)]
@@ -103,6 +119,7 @@ class NetworkSolution(Printable):
 
     @cached_property
     def _places(self) -> dict[str, int]:
+        """Return the index of each observed point, by its id."""
         network = self._result.network
         return {name: place for place, name in enumerate(network.ids) if network.is_used[place].any()}
 
@@ -131,26 +148,35 @@ class NetworkSolution(Printable):
         self._save_figure((spatial_view if spatial else plan)(Writer(language(lang)), self._result), path)
 
     def to_dict(self) -> Json:
-        """The figures of the JSON output, in metres and radians: statistics, points, observations, ….
+        """Return the JSON output as a dictionary, in metres and radians: statistics, points, observations, ….
 
         Examples
         --------
+        A loop that misses by 6 mm gives each of its three equal lines a residual of −2 mm:
+
         >>> import symadj as sa
-        >>> net = sa.Network()
-        >>> net.point("A", H=100, role="fixed")
+        >>> net = sa.Network(sigma={"height_difference": "2 mm"})
+        >>> net.point("A", H="312.450 m", role="fixed")
         >>> net.point("B")
-        >>> rise = net.observation("height_difference", "A", "B", "0.5 m", "1 mm")
-        >>> net.solve().to_dict()["points"]["B"]["H"]
-        100.5
+        >>> net.point("C")
+        >>> for start, end, rise in [("A", "B", 2.314), ("B", "C", -0.871), ("C", "A", -1.437)]:
+        ...     handle = net.observation("height_difference", start, end, rise)
+        >>> for row in net.solve().to_dict()["observations"]["height_difference"]:
+        ...     print(f"{row['from']} to {row['to']}: {row['adjusted']:.3f} m, v = {row['residual']:.3f} m")
+        A to B: 2.312 m, v = -0.002 m
+        B to C: -0.873 m, v = -0.002 m
+        C to A: -1.439 m, v = -0.002 m
         """
         return network_json(self._result)
 
     def _csv(self) -> str:
+        """Return the coordinates as CSV text, and warn if the global test has failed."""
         if notice := failed_test(self._result):
             warnings.warn(warning_texts([notice])[0], SymadjWarning, stacklevel=4)  # at the call of `save`
         return coordinates_csv(self._result)
 
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
+        """Return the report, followed by the step-by-step page if that was asked for."""
         from symadj.network.report.report import write_network_report  # JSON and problems do without it
 
         write_network_report(writer := Writer(language, headings, prefix), self._result)
@@ -175,19 +201,26 @@ class NetworkSolution(Printable):
 
 
 class Comparison(Printable):
-    """Several adjustments of the same points, side by side, as `compare` returns them.
+    """A Comparison sets several adjustments of the same points side by side, as `compare` returns it.
 
-    `text`, `html`, `latex` and `save` give the tables, and `to_dict` their figures.
+    `text`, `html`, `latex` and `save` give the tables, and `to_dict` their numbers.
 
     Examples
     --------
+    A pier is levelled from a benchmark in spring and again in autumn, and has settled by 4.2 mm:
+
     >>> import symadj as sa
-    >>> net = sa.Network()
-    >>> net.point("A", H=100, role="fixed")
-    >>> net.point("B")
-    >>> rise = net.observation("height_difference", "A", "B", "0.5 m", "1 mm")
-    >>> sa.compare(net.solve(), net.solve())
+    >>> def epoch(title, rise):
+    ...     net = sa.Network(title)
+    ...     net.point("R", H="284.120 m", role="fixed")
+    ...     net.point("pier")
+    ...     net.observation("height_difference", "R", "pier", rise, "0.3 mm")
+    ...     return net.solve()
+    >>> comparison = sa.compare(epoch("Spring", "1.3568 m"), epoch("Autumn", "1.3526 m"))
+    >>> comparison
     <symadj.Comparison: 2 networks, 2 shared points>
+    >>> print(f"{1000 * comparison.to_dict()['points']['pier']['H'][1]['difference']:.1f} mm")
+    -4.2 mm
     """
 
     def __init__(self, solutions: Sequence[NetworkSolution]) -> None:
@@ -199,17 +232,25 @@ class Comparison(Printable):
             )
 
     def to_dict(self) -> Json:
-        """`networks`, and under points/ID/AXIS each one's value, sigma and difference, in metres.
+        """Return `networks`, and under points/ID/AXIS each one's value, sigma and difference, in metres.
 
         Examples
         --------
+        Two instruments measure the same line to the east:
+
         >>> import symadj as sa
-        >>> net = sa.Network()
-        >>> net.point("A", H=100, role="fixed")
-        >>> net.point("B")
-        >>> rise = net.observation("height_difference", "A", "B", "0.5 m", "1 mm")
-        >>> sa.compare(net.solve(), net.solve()).to_dict()["points"]["B"]["H"][1]["difference"]
-        0.0
+        >>> def survey(distance, sigma):
+        ...     net = sa.Network()
+        ...     net.point("A", y="1000 m", x="1000 m", role="fixed")
+        ...     net.point("T")
+        ...     net.observation("azimuth", "A", "T", "100 gon", "5 cc")
+        ...     net.observation("distance", "A", "T", distance, sigma)
+        ...     return net.solve()
+        >>> comparison = sa.compare(survey("250.012 m", "3 mm"), survey("250.007 m", "1 mm"))
+        >>> for y in comparison.to_dict()["points"]["T"]["y"]:
+        ...     print(f"{y['value']:.3f} m ± {1000 * y['sigma']:.0f} mm, {1000 * y['difference']:+.0f} mm")
+        1250.012 m ± 3 mm, +0 mm
+        1250.007 m ± 1 mm, -5 mm
         """
         return comparison_json(self._results)
 

@@ -1,4 +1,4 @@
-"""A small network as a parametric problem, whose page shows every step."""
+"""This module states a small network as a parametric model, whose page shows every step."""
 
 import math
 from collections.abc import Iterable
@@ -39,7 +39,10 @@ _NO_COEFFICIENT = 1e-9  # in a datum constraint, whose largest is about one
 
 
 def as_written(si: float, notation: Notation) -> Quantity:
-    """With the fewest decimals that keep it as it was typed, or nine if it was computed."""
+    """Return `si` in `notation`, with the fewest decimals that keep its value, and at most nine.
+
+    A typed number thus gets the decimals that it was typed with, and a computed one gets nine.
+    """
     for decimals in range(10):
         quantity = Quantity.rounded(si, notation.with_decimals(decimals))
         if abs(quantity.si - si) <= _AS_TYPED * abs(si):
@@ -48,16 +51,17 @@ def as_written(si: float, notation: Notation) -> Quantity:
 
 
 def _decimals(values: Iterable[float], notation: Notation) -> int:
+    """Return the most decimals that any of `values` needs in `notation`."""
     return max((as_written(value, notation).notation.decimals for value in values), default=0)
 
 
 def shared_notation(values: Iterable[float], notation: Notation) -> Notation:
-    """Like values share their decimals, as in the field book."""
+    """Return `notation` with enough decimals for all `values`, as like values share them in a field book."""
     return notation.with_decimals(_decimals(values, notation))
 
 
 def angle_notations(result: NetworkResult) -> tuple[Notation, Unit]:
-    """That of the angles, and the unit that suits their sigmas."""
+    """Return the notation in which to write the network's angles, and the unit that suits their sigmas."""
     network, notation = result.network, result.network.angle_notation or DMS
     if notation.unit == GON:
         return notation, CC
@@ -72,6 +76,8 @@ def angle_notations(result: NetworkResult) -> tuple[Notation, Unit]:
 
 
 class _Builder:
+    """A _Builder declares a network's coordinates, orientations and observations as a model's `variables`."""
+
     def __init__(self, result: NetworkResult, names: NetworkNames) -> None:
         network = result.network
         self.result, self.network = result, network
@@ -85,9 +91,11 @@ class _Builder:
         self.variables: dict[str, Variable] = {}
 
     def notation(self, dimension: Dimension) -> Notation:
+        """Return the notation for values of `dimension`: the network's for angles, or else the SI unit."""
         return self.angles if dimension.is_angle else Notation(coherent_unit(dimension), 0)
 
     def small_unit(self, dimension: Dimension) -> Unit:
+        """Return the unit for sigmas of `dimension`: a small angle, millimetres, or else the SI unit."""
         if dimension.is_angle:
             return self.small_angle
         return MILLIMETRE if dimension == LENGTH else coherent_unit(dimension)
@@ -95,12 +103,16 @@ class _Builder:
     def declare(
         self, name: str, role: str, value: Quantity, dimension: Dimension, sigma: Node | None = None
     ) -> Name:
+        """Add a variable and return its name, which gains "_2" for as long as `name` is taken."""
         while name in self.variables or (role != "observation" and name in self.names.observations):
             name += "_2"
         self.variables[name] = Variable(name, role, dimension, value, sigma=sigma)
         return Name(name)
 
     def coordinates(self) -> dict[tuple[int, int], Name]:
+        """Declare each used coordinate as a parameter or a constant, and return their names by point and
+        axis.
+        """
         result, found = self.result, {}
         letters = "ENH" if self.network.convention.is_x_east else AXES  # a problem's y would be east
         for point, axis in np.argwhere(self.network.is_used).tolist():
@@ -114,6 +126,7 @@ class _Builder:
         return found
 
     def orientations(self) -> list[Name]:
+        """Declare each set's orientation as a parameter with its starting value, and return their names."""
         starts = ObservationEquations(self.network).state(self.result.start)[
             self.network.coordinates.size :
         ] % (2 * np.pi)
@@ -124,6 +137,7 @@ class _Builder:
         ]
 
     def observation(self, name: str, group: Group, row: int, sigma: float) -> Name:
+        """Declare the observation in `row` of `group`, with `sigma` in a small unit, and return its name."""
         kind = group.kind
         value, in_small_unit = (
             Quantity.rounded(group.values[row], self._notations[group]),
@@ -132,13 +146,14 @@ class _Builder:
         in_seconds = as_written(sigma, Notation(SECOND, 0))
         is_rounder = kind.is_angle and in_seconds.notation.decimals < in_small_unit.notation.decimals
         shown = in_seconds if is_rounder else in_small_unit
-        # Computed: a page rounds what has all its digits.
+        # A computed σ gets more digits than a page shows, so that the page rounds it.
         if not math.isclose(shown.si, sigma, rel_tol=_AS_TYPED):
             shown = Quantity.rounded(sigma, showing(shown.notation, sigma, MOST_DIGITS + 2))
         return self.declare(name, "observation", value, kind.dimension, Literal(shown))
 
 
 def step_by_step(result: NetworkResult) -> Model:
+    """Return the parametric model for the network's step-by-step page. Refuse a network that is too large."""
     if len(result.residuals) > MOST_OBSERVATIONS:
         raise SymadjError(
             f"the step-by-step page is for networks of up to {MOST_OBSERVATIONS} observations, and this one "
@@ -148,22 +163,25 @@ def step_by_step(result: NetworkResult) -> Model:
 
 
 def parametric_model(result: NetworkResult, names: NetworkNames) -> Model:
+    """Return the network as a model with one equation for each observation and each datum constraint."""
     network, builder = result.network, _Builder(result, names)
     coordinates, orientations = builder.coordinates(), builder.orientations()
     equations, observed = [], []
     for row, sigma in enumerate(result.sigmas.tolist()):
-        group, own = network.locate(row)
+        group, row_in_group = network.locate(row)
         filled: dict[str, Node] = {}
         for name in names_in(group.kind.formula):
             if name in COORDINATES:
-                filled[name] = coordinates[int(group.points[own, COORDINATES[name][0]]), COORDINATES[name][1]]
+                filled[name] = coordinates[
+                    int(group.points[row_in_group, COORDINATES[name][0]]), COORDINATES[name][1]
+                ]
             elif name == ORIENTATION:
-                filled[name] = orientations[group.sets[own]]
+                filled[name] = orientations[group.sets[row_in_group]]
             else:
                 filled[name] = Literal(
-                    as_written(float(group.data[name][own]), builder.notation(group.kind.data[name]))
+                    as_written(float(group.data[name][row_in_group]), builder.notation(group.kind.data[name]))
                 )
-        observed.append(builder.observation(builder.names.observations[row], group, own, sigma))
+        observed.append(builder.observation(builder.names.observations[row], group, row_in_group, sigma))
         equations.append(
             Equation(
                 f"F_{row + 1}", observed[-1], substituted(group.kind.formula, filled), group.kind.dimension
@@ -172,11 +190,11 @@ def parametric_model(result: NetworkResult, names: NetworkNames) -> Model:
     for place, coefficients in enumerate(result.datum_rows, 1):
         terms = []
         for point, axis in np.argwhere(np.abs(coefficients) > _NO_COEFFICIENT).tolist():
-            own_name, factor = (
+            coordinate, factor = (
                 coordinates[point, axis],
                 Decimal(f"{abs(coefficients[point, axis]):.6f}").normalize(),
             )
-            change = difference(own_name, Literal(builder.variables[own_name.name].given))
+            change = difference(coordinate, Literal(builder.variables[coordinate.name].given))
             terms.append(
                 (
                     int(np.sign(coefficients[point, axis])),

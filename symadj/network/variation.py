@@ -1,4 +1,4 @@
-"""Rules for a network's variants: its new points move, no further than keeps the figure's shape.
+"""This module makes the rules for a network's variants: new points move, but the geometry keeps its shape.
 
 The n₀ necessary observations say where the points are, so drawing those draws the true points.
 """
@@ -22,15 +22,19 @@ _NO_EFFECT = 1e-9
 
 
 def add_rules(problem: Problem, result: NetworkResult, model: Model) -> None:
-    """`model` is the network's parametric one. Levelling has no shape, and varies as any problem does."""
+    """Give `problem` a range for each necessary observation, within which its variants are drawn.
+
+    `model` is the network's parametric model. Levelling gets no rules: it has no shape to keep, and varies as
+    any problem does.
+    """
     if not result.is_adjusted[:, :2].any():
         return
     given = [model.variables[name].given for name in model.observations]
     zeros: dict[int, int] = {}  # each set's smallest reading stays, so that none swings past zero
-    for row in sorted(range(len(given)), key=lambda own: given[own].si):
-        group, own = result.network.locate(row)
+    for row in sorted(range(len(given)), key=lambda row: given[row].si):
+        group, row_in_group = result.network.locate(row)
         if group.kind.is_oriented:
-            zeros.setdefault(int(group.sets[own]), row)
+            zeros.setdefault(int(group.sets[row_in_group]), row)
     evaluation = model.program.run(given_values(model))
     slopes = model.program.jacobian(evaluation, model.equation_keys)[:, len(given) :, 0]
     design, datum = slopes[: len(given)], slopes[len(given) :]
@@ -47,30 +51,43 @@ def add_rules(problem: Problem, result: NetworkResult, model: Model) -> None:
 
 
 def _widest(given: Quantity) -> float:
+    """Return the most by which a variant may change the observation `given`, in metres or radians."""
     if given.unit.dimension.is_angle:
         return max(min(_WIDEST_TURN, abs(given.si) / 5, (math.tau - given.si) / 5), 0.0)
     return min(_WIDEST_SHARE * abs(given.si), _WIDEST_SHIFT)
 
 
 def _necessary_rows(design: Array, datum: Array, order: Sequence[int]) -> list[int]:
-    """Observations that fix the figure firmly, as early in the `order` as may be."""
+    """Return the rows of as many observations as fix the geometry firmly, preferring those early in `order`.
+
+    `design` and `datum` hold the derivatives of the observations and of the datum constraints by the
+    unknowns.
+    """
     scaled = design / as_divisor(norm(design))[:, None]
     free = np.linalg.svd(scaled, full_matrices=False)[0][:, : design.shape[1] - len(datum)]
     found: list[int] = []
     for _ in range(free.shape[1]):
         sizes = norm(free)
-        found.append(row := next(own for own in order if sizes[own] > sizes.max() / 3))
+        found.append(row := next(candidate for candidate in order if sizes[candidate] > sizes.max() / 3))
         unit = free[row] / sizes[row]
         free = free - np.outer(free @ unit, unit)
     return found
 
 
 def _within_shape(result: NetworkResult, moves: Array, widest: Array) -> Array:
-    """The observations' half ranges, cut until no observed line changes too much."""
+    """Return the observations' half ranges `widest`, cut so that no observed line changes too much.
+
+    `moves` holds how far each unknown moves for a unit change of each observation.
+    """
     shifts = np.zeros((*result.coordinates.shape, len(widest)))
     shifts[result.is_adjusted] = moves[: result.is_adjusted.sum()]
     ends = np.array(
-        [(own[0], target) for group in result.network.groups for own in group.points for target in own[1:]]
+        [
+            (joined[0], target)
+            for group in result.network.groups
+            for joined in group.points
+            for target in joined[1:]
+        ]
     ).reshape(-1, 2)
     lengths = norm(np.diff(result.coordinates[ends, :2], axis=1)[:, 0])
     ends, lengths = ends[lengths > 0], lengths[lengths > 0]

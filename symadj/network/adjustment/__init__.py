@@ -1,1 +1,1 @@
-"""From a network's model to its adjusted result."""
+"""This package adjusts a network's model and gives its result."""

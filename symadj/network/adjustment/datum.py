@@ -1,4 +1,7 @@
-"""The datum defect, found from the motions that change no observation, and the datum of minimum norm."""
+"""This module finds the datum defect from the motions that change no observation.
+
+It also gives the datum of minimum norm.
+"""
 
 import numpy as np
 
@@ -17,7 +20,10 @@ _NO_SHARE = 1e-10  # what the elimination leaves of a zero
 
 
 def _motions(equations: ObservationEquations, state: Array) -> Array:
-    """How each place of the state moves under each of MOTIONS, about the centroid and of like size."""
+    """Return a column for each of MOTIONS, with how much it changes each element of `state`.
+
+    The motions are about the centroid, and are scaled to a like size.
+    """
     network, count = equations.network, equations.coordinate_count
     used = network.is_used
     points = np.where(used, state[:count].reshape(-1, 3), 0.0)
@@ -41,13 +47,14 @@ def _motions(equations: ObservationEquations, state: Array) -> Array:
 
 
 def _null_space(matrix: Array) -> Array:
+    """Return orthonormal columns that span the vectors which `matrix` takes to zero, within rounding."""
     square = np.linalg.qr(np.vstack([matrix, np.zeros((matrix.shape[1],) * 2)]), mode="r")
     _, sizes, directions = np.linalg.svd(square)
     return np.asarray(directions[sizes < _NO_EFFECT].T)
 
 
 def _independent(columns: Array) -> list[int]:
-    """The first columns that span them all."""
+    """Return the indices of the columns that do not depend on those before them."""
     chosen: list[int] = []
     triangle = np.asarray(np.linalg.qr(columns, mode="r"))
     for column in range(columns.shape[1]):
@@ -57,7 +64,10 @@ def _independent(columns: Array) -> list[int]:
 
 
 class Datum:
-    """`basis` (G) spans the motions that are left free. `weighted` is G on the datum's coordinates alone."""
+    """A Datum holds the motions that a network is left free to make, and the means to take them out.
+
+    `basis` (G) spans those motions. `weighted` is G on the datum's coordinates alone, and zero elsewhere.
+    """
 
     def __init__(self, equations: ObservationEquations, state: Array, design: Sparse) -> None:
         network, free = equations.network, equations.free
@@ -87,7 +97,10 @@ class Datum:
         self.dual: Array = self.basis @ np.linalg.inv(self.weighted.T @ self.basis)
 
     def minimal_constraints(self, preference: Array) -> list[int]:
-        """As many well-observed unknowns as the defect, which stop all its motions when held."""
+        """Return as many unknowns as the defect, which stop all free motions when they are held.
+
+        Unknowns with a large `preference`, the well-observed ones, are chosen first.
+        """
         rows, chosen = self.basis * preference[:, None], []
         for _ in range(self.defect):
             chosen.append(int(np.argmax(norm(rows))))
@@ -96,12 +109,17 @@ class Datum:
         return chosen
 
     def of_least_norm(self, correction: Array) -> Array:
-        """The part of a motion that is to be taken away, so that the total `correction` is least."""
+        """Return the free motion to subtract from `correction`, so that its norm at the datum points is
+        least.
+        """
         return np.asarray(self.dual @ (self.weighted.T @ correction))
 
 
 def _echelon_form(combinations: Array) -> Array:
-    """The same span, with each column ending in a motion of its own: shifts first, the scale last."""
+    """Return columns with the same span as `combinations`, each ending in a motion that the others lack.
+
+    They are ordered by that motion: shifts first, the scale last.
+    """
     columns, done = combinations.T.copy(), []
     for motion in reversed(range(len(combinations))):
         open_columns = [column for column in range(len(columns)) if column not in done]

@@ -1,4 +1,4 @@
-"""Why a network has no solution, in terms of its points and rows."""
+"""This module explains why a network has no solution, in terms of its points and rows."""
 
 from collections.abc import Iterator, Sequence
 
@@ -24,7 +24,7 @@ _WEAK = 0.5  # m: a σ at which a point can keep the passes from settling
 
 
 def _links(groups: Sequence[Group], count: int) -> Sparse:
-    """Between each two points, how many observations join them."""
+    """Return a symmetric matrix of how many observations join each two of the `count` points."""
     ends = [group.points[:, [0, end]] for group in groups for end in range(group.kind.ends)]
     first, second = np.concatenate(ends).T
     one_way = sparse.csr_matrix((np.ones(len(first)), (first, second)), (count, count))
@@ -32,7 +32,10 @@ def _links(groups: Sequence[Group], count: int) -> Sparse:
 
 
 def refuse_loose_parts(network: NetworkModel) -> None:
-    """Several parts are fine if each is held by fixed or observed coordinates of its own."""
+    """Raise Undetermined if the network falls into disconnected parts, in the plane or in height.
+
+    Several parts are accepted if each is held by fixed or observed coordinates of its own.
+    """
     count = len(network.ids)
     for axes, what in ((sorted(PLANE), ""), (sorted(HEIGHT), "in height, ")):
         groups = [group for group in network.groups if not group.kind.axes.isdisjoint(axes)]
@@ -65,8 +68,12 @@ def refuse_loose_parts(network: NetworkModel) -> None:
 
 
 def undefined_row(network: NetworkModel, row: int, coordinates: Array) -> SymadjError:
-    group, own = network.locate(row)
-    station, *targets = group.points[own].tolist()
+    """Return the error for an observation whose formula has no value or derivative at `coordinates`.
+
+    It names the two points if they coincide.
+    """
+    group, row_in_group = network.locate(row)
+    station, *targets = group.points[row_in_group].tolist()
     for target in targets:
         if (coordinates[station, :2] == coordinates[target, :2]).all():
             return SymadjError(
@@ -81,38 +88,47 @@ def undefined_row(network: NetworkModel, row: int, coordinates: Array) -> Symadj
 
 
 def undetermined(equations: ObservationEquations, normal: Sparse, datum: Datum) -> Undetermined:
-    """`normal` is singular though it holds the datum, so what can still move is at fault."""
+    """Return the error that names the points which can move without changing any observation.
+
+    They are found in the null space of `normal`, which is singular although it holds the datum.
+    """
     factor = Factor(normal, shift=_SHIFT)
     motions = np.random.default_rng(0).normal(size=(normal.shape[0], 3)) * factor.scale[:, None]
     for _ in range(_ITERATIONS):
         motions = factor.solve(motions / factor.scale[:, None] ** 2)
         motions /= np.abs(motions).max(axis=0)
-    readings = [motions, *(_against_rigid_parts(equations, motions, datum.basis) if datum.defect else ())]
-    sizes = (_sizes(equations, own) for own in readings)
-    return _naming(equations.network, min((own > _STILL * own.max() for own in sizes), key=np.count_nonzero))
+    views = [motions, *(_against_rigid_parts(equations, motions, datum.basis) if datum.defect else ())]
+    sizes = (_sizes(equations, view) for view in views)
+    return _singular_error(
+        equations.network, min((size > _STILL * size.max() for size in sizes), key=np.count_nonzero)
+    )
 
 
 def weak_points(
     equations: ObservationEquations, factor: Factor, weighted_design: Sparse, sigmas: Array, datum: Datum
 ) -> Undetermined | None:
-    """The points that are all but undetermined, as one on the line between the centres of its two arcs."""
+    """Return an error that names the points which are all but undetermined, or None if there are none.
+
+    Their σ, estimated from random errors, is over half a metre. A point on the line between the centres of
+    its two arcs is an example.
+    """
     errors = np.random.default_rng(0).normal(size=(len(sigmas), _SAMPLES)) * sigmas[:, None]
     motions = factor.solve(weighted_design.T @ errors) / np.sqrt(_SAMPLES)
     sizes = _sizes(equations, motions - datum.of_least_norm(motions))
     if not sizes.max() > _WEAK:
         return None
-    return _naming(equations.network, sizes > max(_WEAK, sizes.max() / 2))
+    return _singular_error(equations.network, sizes > max(_WEAK, sizes.max() / 2))
 
 
 def _sizes(equations: ObservationEquations, motions: Array) -> Array:
-    """Point, axis: the length of each coordinate's row of motions."""
+    """Return, by point and axis, the norm of the coordinate's row in `motions`; zero if it is no unknown."""
     sizes = np.zeros(equations.coordinate_count)
     sizes[equations.free[equations.is_coordinate]] = norm(motions[equations.is_coordinate])
     return sizes.reshape(-1, 3)
 
 
 def _against_rigid_parts(equations: ObservationEquations, motions: Array, basis: Array) -> Iterator[Array]:
-    """The motions as seen from each of some well-observed points with their best neighbours.
+    """Yield `motions` as seen from each of some well-observed points, held still with its best neighbours.
 
     A free network's datum may rest on a loose point, against which all the sound ones would seem to move.
     """
@@ -130,7 +146,8 @@ def _against_rigid_parts(equations: ObservationEquations, motions: Array, basis:
                 break
 
 
-def _naming(network: NetworkModel, moves: Array) -> Undetermined:
+def _singular_error(network: NetworkModel, moves: Array) -> Undetermined:
+    """Return the error that names the points where `moves` is true, and the rows of the least observed."""
     moving = np.flatnonzero(moves.any(axis=1)).tolist()
     weakest = min(moving[:200], key=lambda point: len(network.rows_at(point)))
     rows = listed(map(network.describe, network.rows_at(weakest)), 5)
@@ -151,6 +168,7 @@ def _naming(network: NetworkModel, moves: Array) -> Undetermined:
 
 
 def not_converged(network: NetworkModel, misfits: Array, passes: int) -> NotConverged:
+    """Return the error for passes that did not converge, naming the rows with the three largest `misfits`."""
     worst = listed(network.describe(int(row)) for row in np.argsort(-np.abs(np.nan_to_num(misfits)))[:3])
     return NotConverged(
         f"the adjustment did not converge in {passes} passes. At the starting coordinates, the worst "

@@ -1,4 +1,4 @@
-"""A network's unknowns, and its observation equations on arrays."""
+"""This module numbers a network's unknowns, and linearises its observation equations on arrays."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -18,11 +18,14 @@ from symadj.network.model import Group, NetworkModel, Role
 
 @lru_cache(maxsize=64)
 def _compiled(kind: Kind) -> Compiled:
+    """Return a function that computes the kind's formula and its derivative by each unknown."""
     return Compiled([kind.formula, *partials(kind.formula, kind.unknowns)])
 
 
 @dataclass(frozen=True)
 class LinearModel:
+    """A LinearModel holds the observation equations v = A·Δ + f, linearised at one state."""
+
     design: Sparse  # A
     absolute: Array  # f: computed minus measured
     rounding: Array  # how much of f rounding can explain
@@ -30,7 +33,10 @@ class LinearModel:
 
 
 class ObservationEquations:
-    """The state of a network is one vector: y, x and H of each point in turn, and then the orientations."""
+    """ObservationEquations computes a network's observations and their derivatives from its state.
+
+    The state is one vector: y, x and H of each point in turn, and then the orientations.
+    """
 
     def __init__(self, network: NetworkModel) -> None:
         self.network, self.coordinate_count = network, network.coordinates.size
@@ -54,27 +60,35 @@ class ObservationEquations:
         self._layout = sparse.csr_matrix((slopes, (rows[slopes], columns[slopes])), self.shape)
 
     def _place(self, group: Group, name: str) -> Array:
+        """Return, for each row of `group`, the index in the state of the unknown that its formula calls
+        `name`.
+        """
         if name not in COORDINATES:
             return np.asarray(self.coordinate_count + group.sets)
         end, axis = COORDINATES[name]
         return np.asarray(3 * group.points[:, end] + axis)
 
     def pattern(self) -> Sparse:
-        """Of A, whatever its values."""
+        """Return a matrix with a one wherever the design matrix A can have a value."""
         return self._laid_out(np.ones(self._layout.nnz))
 
     def _laid_out(self, entries: Array) -> Sparse:
-        """With indices of its own, as SciPy may sort them in place."""
+        """Return a matrix with the layout of A and these values.
+
+        It has its own copy of the indices, as SciPy may sort them in place.
+        """
         return sparse.csr_matrix((entries, self._layout.indices, self._layout.indptr), self.shape, copy=True)
 
     def sites(self, coordinates: Array) -> Array:
-        """The y and x of each unknown's point or station; zero if it has none."""
+        """Return the y and x of each unknown's point or station, or zeros if it has none."""
         stations = np.array([station for station, _ in self.network.sets], dtype=int)
         points = np.append(np.arange(self.coordinate_count) // 3, stations)[self.free]
         return np.asarray(np.nan_to_num(coordinates[points, :2]))
 
     def state(self, coordinates: Array) -> Array:
-        """With each orientation as the mean that its set's rows give."""
+        """Return the state vector for `coordinates`, with each orientation as the mean that its set's rows
+        give.
+        """
         state = np.append(coordinates.ravel(), np.zeros(len(self.network.sets)))
         sets = np.concatenate([group.sets for group in self.network.groups])
         turns = np.exp(1j * np.nan_to_num(self.linearise(state).absolute[sets >= 0]))
@@ -85,11 +99,12 @@ class ObservationEquations:
         return state
 
     def linearise(self, state: Array) -> LinearModel:
+        """Return the design matrix and the computed minus measured values at `state`."""
         absolute, slopes, rounding = [], [], []
         for group, places in zip(self.network.groups, self._places, strict=True):
-            own = state[places]
+            unknowns = state[places]
             value, *derivatives = _compiled(group.kind)(
-                {**group.data, **dict(zip(group.kind.unknowns, own.T, strict=True))}
+                {**group.data, **dict(zip(group.kind.unknowns, unknowns.T, strict=True))}
             )
             absolute.append(
                 DOUBLES.wrapped(value - group.values) if group.kind.is_periodic else value - group.values
@@ -98,7 +113,7 @@ class ObservationEquations:
                 np.stack([np.broadcast_to(derivative, len(group)) for derivative in derivatives], axis=1)
             )
             with np.errstate(invalid="ignore"):
-                rounding.append(DOUBLES.epsilon * (np.abs(slopes[-1] * own).sum(axis=1) + np.abs(value)))
+                rounding.append(DOUBLES.epsilon * (np.abs(slopes[-1] * unknowns).sum(axis=1) + np.abs(value)))
         design = self._laid_out(np.concatenate([part.ravel() for part in slopes])[self._layout.data])
         noise = np.concatenate(rounding)
         return LinearModel(design, np.concatenate(absolute), noise, np.flatnonzero(~np.isfinite(noise)))

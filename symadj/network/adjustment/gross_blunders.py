@@ -1,4 +1,7 @@
-"""A wrong face or id bends a network so far that its residuals accuse sound observations."""
+"""This module keeps a gross blunder from spoiling the search for it.
+
+A wrong face or id bends a network so far that its residuals accuse sound observations.
+"""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -19,7 +22,11 @@ _MOST_WORK = 200_000  # observations in all trials together
 
 
 def adjust_for_tests(network: NetworkModel) -> NetworkAdjustment:
-    """If one observation bends it, this is a single pass from where the others put the points."""
+    """Adjust the network so that its residuals can be tested for blunders.
+
+    If one gross blunder bends it, the result is a single pass from where the other observations put the
+    points.
+    """
     try:
         adjustment = adjust(network)
     except NotConverged:
@@ -32,7 +39,10 @@ def adjust_for_tests(network: NetworkModel) -> NetworkAdjustment:
 
 
 def _straightened(network: NetworkModel, bound: float) -> NetworkAdjustment | None:
-    """Nothing, unless leaving out one observation brings σ̂₀ / σ₀ under the bound."""
+    """Return one pass of the whole network, started from its best fit with one suspect left out.
+
+    Return None unless leaving out one observation brings σ̂₀ / σ₀ under `bound`.
+    """
     best = None
     for row in _suspects(network):
         with suppress(SymadjError):  # the rest may not hold, or may still have the blunder
@@ -46,12 +56,18 @@ def _straightened(network: NetworkModel, bound: float) -> NetworkAdjustment | No
 
 
 def _suspects(network: NetworkModel) -> list[int]:
-    """The worst misfits and the rows beside them, as a blunder fits the starting point that it gave."""
+    """Return the rows that may hold a gross blunder: the worst misfits at the start, and others at their
+    points.
+
+    The others count because a blunder fits the starting coordinates that were computed from it.
+    """
     start, equations = starting_coordinates(network), ObservationEquations(network)
     misfits = np.abs(equations.linearise(equations.state(start)).absolute) / all_sigmas(network, start)
     order = np.argsort(-np.nan_to_num(misfits))[: _MOST_TRIALS // 4].tolist()
     ends = dict.fromkeys(
-        point for group, own in map(network.locate, order) for point in group.points[own].tolist()
+        point
+        for group, row_in_group in map(network.locate, order)
+        for point in group.points[row_in_group].tolist()
     )
     rows = dict.fromkeys([*order, *(row for point in ends for row in network.rows_at(point))])
     return list(rows)[: min(_MOST_TRIALS, _MOST_WORK // len(misfits))]

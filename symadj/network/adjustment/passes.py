@@ -1,4 +1,4 @@
-"""The adjustment of a network: sparse passes to the minimum, then its precision."""
+"""This module adjusts a network by sparse passes, until vᵀPv is at its minimum."""
 
 from dataclasses import replace
 
@@ -28,17 +28,20 @@ from symadj.network.starting_values.coordinates import starting_coordinates
 _MOST_PASSES = 60
 _HALVINGS = 12
 _UNMOVED = 1e-6  # relative change of the derivatives that needs no new factorisation
-_UNSEEN_STEP = 1e-4  # share of their σ by which a further pass may move results that count as final
+_UNSEEN_CORRECTION = 1e-4  # share of their σ by which a further pass may move results that count as final
 GROSS_MISFIT = 30  # σ̂₀ / σ₀ that no optimistic σ explains
 _ROUGH_FIT = 100  # σ̂₀ / σ₀ within which angles in another unit are said to fit
 _WELL_OBSERVED = 6.0  # observations of an unknown, beyond which more do not make it better to hold
-# A step makes the fit no worse if vᵀPv grows by less than rounding explains: by these shares of itself
-# and of σ₀².
+# A correction makes the fit no worse if vᵀPv grows by less than rounding explains: by these shares of
+# itself and of σ₀².
 _SLACK, _LEAST_SLACK = 1e-12, 1e-6
 
 
 class NetworkAdjustment:
-    """A network at its minimum, with the factor of its last normal equations."""
+    """A NetworkAdjustment adjusts a network as it is made, from `start` or else from computed coordinates.
+
+    It keeps the final state, the residuals, and the factor of the last normal equations.
+    """
 
     def __init__(self, network: NetworkModel, start: Array | None = None) -> None:
         refuse_loose_parts(network)
@@ -57,9 +60,11 @@ class NetworkAdjustment:
         self._iterate()
 
     def squares(self, vector: Array) -> float:
+        """Return the weighted sum of squares of `vector`, such as vᵀPv for the residuals."""
         return float(vector @ (self.weights @ vector))
 
     def _factorise(self, linear: LinearModel) -> None:
+        """Find the datum of `linear` and factorise its normal matrix. Raise an error if that is singular."""
         self.linear, self.datum = linear, Datum(self.equations, self.state, linear.design)
         normal = (linear.design.T @ self.weights @ linear.design).tocsr()
         if self.datum.defect:  # holding a few unknowns keeps N sparse; the datum is put right afterwards
@@ -84,10 +89,13 @@ class NetworkAdjustment:
             raise undetermined(self.equations, normal, self.datum)
 
     def _fits(self, linear: LinearModel) -> bool:
-        """Then no blunder is to blame if the passes fail."""
+        """Tell whether the misfits of `linear` are too small for a blunder to be why the passes fail."""
         return self.squares(linear.absolute) <= max(self.redundancy, 1) * (GROSS_MISFIT * self.sigma0) ** 2
 
     def _divergence(self, linear: LinearModel) -> SymadjError:
+        """Return the error for passes that fail: it names weak points if the fit is good, else the worst
+        misfits.
+        """
         if self._fits(linear):
             weighted_design = self.weights @ self.linear.design
             if weak := weak_points(self.equations, self.factor, weighted_design, self.sigmas, self.datum):
@@ -95,6 +103,7 @@ class NetworkAdjustment:
         return not_converged(self.network, self._first_misfits, len(self.passes))
 
     def _iterate(self) -> None:
+        """Make passes until they converge or reach the option `iterations`. Raise if they diverge."""
         equations, free, limit = self.equations, self.equations.free, self.network.options.iterations
         linear = equations.linearise(self.state)
         if len(linear.undefined):
@@ -103,40 +112,44 @@ class NetworkAdjustment:
         while len(self.passes) < (limit or _MOST_PASSES):
             if not self.passes or _has_moved(self.linear, linear, equations.is_coordinate):
                 self._factorise(linear)
-            step, size = self._step(linear)
-            self.residuals = linear.absolute + linear.design @ step
+            correction, size = self._correction(linear)
+            self.residuals = linear.absolute + linear.design @ correction
             self.rounding = float(np.linalg.norm(linear.rounding / self.sigmas)) * self.sigma0
             if has_converged(size, size / before, self.sigma0, self.rounding):
-                self.state[free] += step
-                self.passes = self.passes or [self._record(step, False)]
+                self.state[free] += correction
+                self.passes = self.passes or [self._record(correction, False)]
                 return
-            linear, before = self._take(step, linear, is_last=len(self.passes) + 1 == limit), size
+            linear, before = self._apply(correction, linear, is_last=len(self.passes) + 1 == limit), size
         if not limit:
             raise self._divergence(linear)
-        self.is_final = self._step(linear)[1] <= _UNSEEN_STEP * self.sigma0 + self.rounding
+        self.is_final = self._correction(linear)[1] <= _UNSEEN_CORRECTION * self.sigma0 + self.rounding
 
-    def _step(self, linear: LinearModel) -> tuple[Array, float]:
-        """The corrections to the unknowns, and the weighted length of what they change in the residuals."""
-        step = -self.factor.solve(linear.design.T @ (self.weights @ linear.absolute))
-        step -= self.datum.of_least_norm(self.state[self.equations.free] + step - self._origin)
-        return step, float(np.sqrt(abs(self.squares(linear.design @ step))))
+    def _correction(self, linear: LinearModel) -> tuple[Array, float]:
+        """Return the corrections to the unknowns, and the weighted length of the change in the residuals."""
+        correction = -self.factor.solve(linear.design.T @ (self.weights @ linear.absolute))
+        correction -= self.datum.of_least_norm(self.state[self.equations.free] + correction - self._origin)
+        return correction, float(np.sqrt(abs(self.squares(linear.design @ correction))))
 
-    def _take(self, step: Array, linear: LinearModel, is_last: bool) -> LinearModel:
-        """The step, halved until it makes the fit no worse."""
+    def _apply(self, correction: Array, linear: LinearModel, is_last: bool) -> LinearModel:
+        """Apply `correction` to the state, record the pass, and return the equations linearised there.
+
+        Unless the pass `is_last`, the correction is halved until it makes the fit no worse.
+        """
         misfit = np.sqrt(self.squares(linear.absolute)) + 10 * self.rounding
         bound = misfit**2 * (1 + _SLACK) + _LEAST_SLACK * self.sigma0**2
         for halvings in range(_HALVINGS):
             state = self.state.copy()
-            state[self.equations.free] += step / 2**halvings
+            state[self.equations.free] += correction / 2**halvings
             after = self.equations.linearise(state)
             if is_last or (not len(after.undefined) and self.squares(after.absolute) <= bound):
                 self.state = state
-                self.passes.append(self._record(step / 2**halvings, halvings > 0))
+                self.passes.append(self._record(correction / 2**halvings, halvings > 0))
                 return after
         raise self._divergence(linear)
 
-    def _record(self, step: Array, is_damped: bool) -> NetworkPass:
-        shifts = np.abs(step[self.equations.is_coordinate])
+    def _record(self, correction: Array, is_damped: bool) -> NetworkPass:
+        """Return the record of a pass that made this `correction`, with the present vᵀPv."""
+        shifts = np.abs(correction[self.equations.is_coordinate])
         return NetworkPass(self.squares(self.residuals), float(shifts.max(initial=0)), is_damped)
 
     @property
@@ -145,17 +158,18 @@ class NetworkAdjustment:
 
     @property
     def sigma0_ratio(self) -> float:
-        """σ̂₀ / σ₀."""
+        """Return σ̂₀ / σ₀, the a-posteriori over the a-priori σ of unit weight."""
         return float(np.sqrt(self.squares(self.residuals) / max(self.redundancy, 1))) / self.sigma0
 
 
 def _has_moved(factorised: LinearModel, now: LinearModel, is_coordinate: Array) -> bool:
-    """Otherwise the factor that is at hand serves for another pass."""
+    """Tell whether the derivatives have changed so much since `factorised` that a new factor is needed."""
     change, size = (abs(matrix) @ is_coordinate for matrix in (now.design - factorised.design, now.design))
     return bool((change > _UNMOVED * size).any())
 
 
 def adjust(network: NetworkModel) -> NetworkAdjustment:
+    """Adjust the network. If it diverges or has a gross misfit, check for a wrong angle unit."""
     try:
         adjustment = NetworkAdjustment(network)
     except NotConverged:
@@ -167,7 +181,10 @@ def adjust(network: NetworkModel) -> NetworkAdjustment:
 
 
 def _refuse_wrong_angle_unit(network: NetworkModel, sigma0_ratio: float) -> None:
-    """If the same numbers fit well in the other unit, that is what they are in."""
+    """Raise an error if the angles fit far better than `sigma0_ratio` with gon and degrees exchanged.
+
+    All kinds of angle are tried together, and then each alone.
+    """
     if network.angle_notation is None or network.angle_notation.parts > 1:
         return
     is_gon = network.is_in_gon
@@ -175,7 +192,7 @@ def _refuse_wrong_angle_unit(network: NetworkModel, sigma0_ratio: float) -> None
     for chosen in [angular] + [[group] for group in angular if len(angular) > 1]:
         groups = [
             replace(group, values=group.values * (10 / 9 if is_gon else 0.9))
-            if any(group is own for own in chosen)
+            if any(group is other for other in chosen)
             else group
             for group in network.groups
         ]

@@ -1,4 +1,4 @@
-"""The cofactors of an adjusted network's unknowns, and the statistics of its observations."""
+"""This module computes the cofactors of an adjusted network's unknowns, and its observations' statistics."""
 
 from collections.abc import Sequence
 
@@ -14,10 +14,16 @@ _CANCELLED = 1e-11  # share of a cofactor that the S-transformation leaves of a 
 
 
 class DatumCofactors:
-    """Entries of the unknowns' cofactor matrix in the datum of minimum norm: S Q₀ Sᵀ, one entry at a time."""
+    """DatumCofactors gives chosen cofactors of the unknowns in the datum of minimum norm.
+
+    It computes S Q₀ Sᵀ one cell at a time, and never the whole matrix.
+    """
 
     def __init__(self, adjustment: NetworkAdjustment, pairs: Sequence[Array]) -> None:
-        """`pairs` are arrays of places in the state; the entries among each row's places are made ready."""
+        """Compute the cofactors that the statistics need, and those that `among` will be asked for.
+
+        Each array in `pairs` has rows of indices in the state; the cofactors within each row are made ready.
+        """
         equations, datum = adjustment.equations, adjustment.datum
         self._column, pattern = equations.column, equations.pattern()
         wanted = pattern.T @ abs(adjustment.weights).sign() @ pattern
@@ -34,7 +40,9 @@ class DatumCofactors:
         self._solved = solved - datum.dual @ (datum.weighted.T @ solved) / 2
 
     def among(self, places: Array) -> Array:
-        """For each row of places in the state, their cofactor matrix; zero for fixed coordinates."""
+        """Return the cofactor matrix of each row of `places`, indices in the state; zero for fixed
+        coordinates.
+        """
         first, second = np.broadcast_arrays(
             self._column[places][:, :, None], self._column[places][:, None, :]
         )
@@ -49,22 +57,34 @@ class DatumCofactors:
 
 
 def quality_of(adjustment: NetworkAdjustment, cofactors: Sparse) -> tuple[Quality, Array]:
-    """The cofactors of adjusted observations are the same in every datum."""
+    """Return the adjustment's statistics and its residuals, which are zero if rounding explains them.
+
+    The unknowns' `cofactors` may be in any datum, as those of the adjusted observations are the same in all.
+    """
     design, weights, options = adjustment.linear.design, adjustment.weights, adjustment.network.options
     is_perfect = (
         not adjustment.redundancy
         or np.sqrt(abs(adjustment.squares(adjustment.residuals))) <= 4 * adjustment.rounding
     )
     residuals = np.zeros_like(adjustment.residuals) if is_perfect else adjustment.residuals
-    own, fitted = (adjustment.sigmas / adjustment.sigma0) ** 2, diagonal_of_product(design, cofactors, design)
-    shares, weighted = fitted / own, fitted / own**2
+    observed, fitted = (
+        (adjustment.sigmas / adjustment.sigma0) ** 2,
+        diagonal_of_product(design, cofactors, design),
+    )
+    shares, weighted = fitted / observed, fitted / observed**2
     if adjustment.network.correlated:
         weighted_design = (weights @ design).tocsr()
         shares, weighted = (
             diagonal_of_product(left, cofactors, weighted_design) for left in (design, weighted_design)
         )
     diagonals = Diagonals(
-        residuals, own, fitted, own - fitted, 1 - shares, weights @ residuals, weights.diagonal() - weighted
+        residuals,
+        observed,
+        fitted,
+        observed - fitted,
+        1 - shares,
+        weights @ residuals,
+        weights.diagonal() - weighted,
     )
     return assess(
         diagonals,
@@ -77,5 +97,5 @@ def quality_of(adjustment: NetworkAdjustment, cofactors: Sparse) -> tuple[Qualit
 
 
 def assessed(adjustment: NetworkAdjustment) -> tuple[Quality, Array]:
-    """With the residuals, where the precision of the points is not wanted."""
+    """Return the adjustment's statistics and its residuals, without computing the precision of its points."""
     return quality_of(adjustment, DatumCofactors(adjustment, []).held)

@@ -1,4 +1,4 @@
-"""A point that is in no list may be a side shot, or a listed point whose id was mistyped."""
+"""This module tells whether an unlisted point is a side shot, or a listed point with a mistyped id."""
 
 from collections.abc import Sequence
 
@@ -7,11 +7,11 @@ import numpy as np
 from symadj.errors import Notice, SymadjError, quoted
 from symadj.network.adjustment.passes import NetworkAdjustment
 
-_SAME_MARK = 0.05  # m
+_SAME_PLACE = 0.05  # m
 
 
-def _is_slip(typed: str, meant: str) -> bool:
-    """Whether they differ by one character, or by the order of two."""
+def _is_typo(typed: str, meant: str) -> bool:
+    """Tell whether two ids differ by one wrong, missing or added character, or by the exchange of two."""
     if len(typed) == len(meant):
         wrong = sum(a != b for a, b in zip(typed, meant, strict=True))
         return wrong == 1 or (wrong == 2 and sorted(typed) == sorted(meant))
@@ -20,7 +20,10 @@ def _is_slip(typed: str, meant: str) -> bool:
 
 
 def coinciding_points(adjustment: NetworkAdjustment, unlisted: Sequence[str]) -> list[Notice]:
-    """Under a like id it is refused; under another it may be a check shot."""
+    """Return a notice of the `unlisted` points that were adjusted to the place of a listed one, if any were.
+
+    Such a point may be a check shot. If the two ids are nearly the same, it is refused as mistyped.
+    """
     if not unlisted:
         return []
     network, names = adjustment.network, set(unlisted)
@@ -30,9 +33,9 @@ def coinciding_points(adjustment: NetworkAdjustment, unlisted: Sequence[str]) ->
     pairs = []
     for point in np.flatnonzero(is_unlisted & network.is_used[:, 0]).tolist():
         gaps = np.linalg.norm(np.nan_to_num(adjusted[listed] - adjusted[point]), axis=1)
-        for other in listed[gaps < _SAME_MARK].tolist():
+        for other in listed[gaps < _SAME_PLACE].tolist():
             typed, meant = network.ids[point], network.ids[other]
-            if _is_slip(typed, meant):
+            if _is_typo(typed, meant):
                 raise SymadjError(
                     f"{network.describe(network.rows_at(point)[0])}: unknown point {quoted(typed)}. Did you "
                     f"mean {quoted(meant)}, which is in the same place? If not, add it to the points."

@@ -1,4 +1,7 @@
-"""A sound point looks undetermined if its rough coordinates lie on a base line or a danger circle."""
+"""This module starts an adjustment again if rough coordinates made it singular.
+
+A sound point looks undetermined if its rough coordinates lie on a base line or a danger circle.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,7 +18,11 @@ from symadj.network.model import NetworkModel, Role
 def from_a_sound_start(
     adjust: Callable[[NetworkModel], NetworkAdjustment], network: NetworkModel
 ) -> NetworkAdjustment:
-    """Such points are computed afresh. A nudge would not do: it would guess between two mirror positions."""
+    """Return `adjust(network)`. If that is singular, try again without the loose points' rough coordinates.
+
+    Those are computed afresh: a nudge would guess between two mirror positions. If the second try fails too,
+    the first error is raised.
+    """
     try:
         return adjust(network)
     except Singular as failure:

@@ -1,4 +1,6 @@
-"""Iterated data snooping: the worst observation is left out, until none fails Baarda's test."""
+"""This module does iterated data snooping: it leaves out the worst observation until none fails Baarda's
+test.
+"""
 
 from dataclasses import replace
 
@@ -21,9 +23,11 @@ _MANY, _SHARE = 3, 0.1  # more rejections than both speak against the sigmas, no
 def snoop(
     first: NetworkAdjustment, options: Options, trusts_sigmas: bool
 ) -> tuple[NetworkAdjustment, Snooping]:
-    """An observation whose removal leaves another unchecked cannot be told from that one.
+    """Reject the worst observation until none fails, and return the last adjustment and what was rejected.
 
-    It is kept out while the search goes on, so that it spoils no other test, and is then put back.
+    An observation whose removal leaves another unchecked cannot be told from that one. It is kept out while
+    the search goes on, so that it spoils no other test, and is then put back. Unless `trusts_sigmas` is set,
+    w is scaled to the scatter of its kind.
     """
     adjustment, quality = first, assessed(first)[0]
     rows = np.arange(first.network.starts[-1])  # of the first network, that are still in
@@ -49,7 +53,10 @@ def snoop(
     if len(rejections) > max(_MANY, _SHARE * first.network.starts[-1]):
         notices.append(Notice("many_rejected", text=str(len(rejections))))
     if rejections:
-        names = tuple(described(own.kind.name, own.ends, own.place) for own in rejections.values())
+        names = tuple(
+            described(rejection.kind.name, rejection.ends, rejection.place)
+            for rejection in rejections.values()
+        )
         notices.insert(0, Notice("rejected", names))
     return adjustment, Snooping(list(rejections.values()), trusts_sigmas, notices)
 
@@ -57,16 +64,21 @@ def snoop(
 def _screening(
     network: NetworkModel, quality: Quality, trusts_sigmas: bool
 ) -> tuple[int, float, float, int] | None:
-    """The worst row, its w, the critical value and the number of tests; nothing if it passes."""
-    if not (own := quality.screenings().get("w")):
+    """Return the worst row, its w, the critical value and the number of tests, or None if no row fails."""
+    if not (w_test := quality.screenings().get("w")):
         return None
     w = quality.w if trusts_sigmas else _scaled(network, quality.w)
     worst = int(np.nanargmax(np.abs(w)))
-    return (worst, float(w[worst]), own.overall, own.count) if abs(w[worst]) > own.overall else None
+    return (worst, float(w[worst]), w_test.overall, w_test.count) if abs(w[worst]) > w_test.overall else None
 
 
 def _scaled(network: NetworkModel, w: Array) -> Array:
-    """Where a kind's σ is yet to be estimated, the median stands in for it, as no blunder inflates that."""
+    """Return `w` with each kind's values divided by their scatter, where that is over one and they are
+    enough.
+
+    The scatter stands in for a σ that is yet to be estimated. It comes from the median, which no blunder
+    inflates.
+    """
     parts = np.split(w.copy(), network.starts[1:-1])
     for part in parts:
         if np.isfinite(part).sum() >= ENOUGH_FOR_MEDIAN:
@@ -77,14 +89,15 @@ def _scaled(network: NetworkModel, w: Array) -> Array:
 def _rejection(
     network: NetworkModel, quality: Quality, row: int, w: float, critical: float, tests: int
 ) -> Rejection:
-    group, own = network.locate(row)
+    """Return the record of the rejected observation in `row`, with the likeliest size of its blunder."""
+    group, row_in_group = network.locate(row)
     # The smallest detectable blunder is this many of the estimate's σ.
     sigma = quality.detectable[row] / (quality.w_critical + critical_w(2 * POWER - 1))
     return Rejection(
         kind=group.kind,
-        ends=tuple(network.ids[point] for point in group.points[own]),
-        place=group.places[own],
-        value=float(group.values[own]),
+        ends=tuple(network.ids[point] for point in group.points[row_in_group]),
+        place=group.places[row_in_group],
+        value=float(group.values[row_in_group]),
         blunder=float(-quality.w[row] * sigma),
         w=w,
         critical=critical,

@@ -1,4 +1,4 @@
-"""A network solved: its adjustment, and the precision of all that it gives."""
+"""This module solves a network: it adjusts it, and finds the precision of all that it gives."""
 
 import numpy as np
 
@@ -24,7 +24,11 @@ from symadj.network.results import NetworkResult
 
 
 def _adjustment(book: FieldBook, options: Options, relative: object, rejects: bool) -> NetworkAdjustment:
-    """Leaving out one point may loosen the next, so it goes on until the rest holds."""
+    """Adjust the book's network, leaving out undetermined points as far as the book allows.
+
+    Leaving out one point may loosen the next, so this repeats until the rest holds. With `rejects`, the
+    adjustment is one in which blunders can be tested for.
+    """
     first_failure = None
     while True:
         try:
@@ -39,6 +43,7 @@ def _adjustment(book: FieldBook, options: Options, relative: object, rejects: bo
 
 
 def _has_unknown_points(book: FieldBook) -> bool:
+    """Tell whether any observation depends on a coordinate that is not fixed."""
     return any(book.points[point].roles[axis] != Role.FIXED for point, axis in book.observed_coordinates())
 
 
@@ -49,6 +54,11 @@ def solve_network(
     rejects: bool = False,
     estimates_components: bool = False,
 ) -> NetworkResult:
+    """Adjust the book's network, and return its coordinates, their precision and its statistics.
+
+    `relative` names the lines that get a relative ellipse. `rejects` asks for data snooping, and
+    `estimates_components` for a variance factor for each kind.
+    """
     book, stations = prepared(book)
     adjustment, snooping, components = _adjustment(book, options, relative, rejects), None, None
     notices: list[Notice] = []
@@ -100,6 +110,11 @@ def solve_network(
 
 
 def _notices(adjustment: NetworkAdjustment, holds_datum: Array) -> list[Notice]:
+    """Return the warnings about an adjustment: its convergence, its datum, idle points and a gross misfit.
+
+    They include the network's own. `holds_datum` tells, by point and axis, which coordinates define the
+    datum.
+    """
     network = adjustment.network
     cases = {
         "unobserved_points": ~network.is_used.any(axis=1) & (network.roles != Role.FIXED).all(axis=1),

@@ -1,4 +1,4 @@
-"""A factor on the variances of each kind, by Förstner's iteration."""
+"""This module estimates a factor on the variances of each kind, by Förstner's iteration."""
 
 from dataclasses import replace
 
@@ -15,20 +15,27 @@ _LEAST_FACTOR = 1e-6  # a smaller one is on its way to zero
 
 
 def estimate_components(first: NetworkAdjustment) -> tuple[NetworkAdjustment, VarianceComponents]:
-    """A kind that cannot be estimated keeps its given σ, and the others start again."""
+    """Estimate a factor on each kind's σ², and return the adjustment with those factors and their record.
+
+    A kind that cannot be estimated keeps its given σ, and the others start again.
+    """
     kinds = [group.kind for group in first.network.groups]
     adjustment, factors = first, dict.fromkeys(kinds, 1.0)
     steps: list[dict[Kind, ComponentStep]] = []
     notices = []
     while factors:
-        step = _step(adjustment, factors)
+        step = _next_estimates(adjustment, factors)
         if len(step) < len(factors):
             adjustment, factors, steps = first, dict.fromkeys(step, 1.0), []
             continue
         steps.append(step)
-        is_settled = all(abs(own.factor / factors[kind] - 1) < _SETTLED for kind, own in step.items())
-        factors = {kind: own.factor for kind, own in step.items()}
-        groups = [replace(own, variance_factor=factors.get(own.kind, 1.0)) for own in first.network.groups]
+        is_settled = all(
+            abs(estimate.factor / factors[kind] - 1) < _SETTLED for kind, estimate in step.items()
+        )
+        factors = {kind: estimate.factor for kind, estimate in step.items()}
+        groups = [
+            replace(group, variance_factor=factors.get(group.kind, 1.0)) for group in first.network.groups
+        ]
         adjustment = NetworkAdjustment(replace(first.network, groups=groups), first.start)
         if is_settled:
             break
@@ -40,8 +47,11 @@ def estimate_components(first: NetworkAdjustment) -> tuple[NetworkAdjustment, Va
     return adjustment, VarianceComponents(steps, notices)
 
 
-def _step(adjustment: NetworkAdjustment, factors: dict[Kind, float]) -> dict[Kind, ComponentStep]:
-    """Without the kinds that cannot be estimated."""
+def _next_estimates(adjustment: NetworkAdjustment, factors: dict[Kind, float]) -> dict[Kind, ComponentStep]:
+    """Return the next estimate of each kind's variance factor, from an adjustment made with `factors`.
+
+    A kind is left out if it has too little redundancy, or if its factor tends to zero.
+    """
     network, (quality, residuals) = adjustment.network, assessed(adjustment)
     shares = residuals * (adjustment.weights @ residuals) / adjustment.sigma0**2
     step = {}

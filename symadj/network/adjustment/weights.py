@@ -1,4 +1,4 @@
-"""The observations' sigmas and their weight matrix."""
+"""This module computes the observations' sigmas and their weight matrix."""
 
 import math
 from collections.abc import Sequence
@@ -19,21 +19,26 @@ _SHORTEST_SIDE = 1e-6  # m: it keeps coincident points, which are refused later,
 
 
 def all_sigmas(network: NetworkModel, coordinates: Array) -> Array:
+    """Return each observation's a-priori σ, with the centring error and its kind's variance factor.
+
+    `coordinates` give the lengths of the lines that were not measured.
+    """
     parts = []
     for group in network.groups:
         ends = coordinates[group.points[:, 0]] - coordinates[group.points[:, min(group.kind.ends, 2) - 1]]
         is_length = group.kind.measures in (Measure.DISTANCE, Measure.SLOPE_DISTANCE)
         sigmas = group.sigmas_at(group.measures if is_length else np.hypot(ends[:, 0], ends[:, 1]))
         if network.centring:
-            sigmas = np.hypot(sigmas, network.centring * _by_centring(group, coordinates))
+            sigmas = np.hypot(sigmas, network.centring * _sigma_per_centring(group, coordinates))
         parts.append(sigmas * np.sqrt(group.variance_factor))
     return np.concatenate(parts)
 
 
-def _by_centring(group: Group, coordinates: Array) -> Array | float:
-    """The σ that a centring error of one metre, at the instrument and at each target, gives each row."""
+def _sigma_per_centring(group: Group, coordinates: Array) -> Array | float:
+    """Return the σ that a centring error of 1 m, at the instrument and each target, gives each row."""
 
     def side(first: int, second: int) -> Array:
+        """Return each row's horizontal distance between its ends `first` and `second`, kept above zero."""
         ends = coordinates[group.points[:, first], :2] - coordinates[group.points[:, second], :2]
         return np.asarray(np.maximum(np.hypot(ends[:, 0], ends[:, 1]), _SHORTEST_SIDE))
 
@@ -51,6 +56,7 @@ def _by_centring(group: Group, coordinates: Array) -> Array | float:
 
 
 def weight_matrix(network: NetworkModel, cofactor_roots: Array) -> Sparse:
+    """Return the sparse weight matrix P, from each observation's σ / σ₀ and the network's correlations."""
     count, scaling = len(cofactor_roots), sparse.diags(1 / cofactor_roots)
     if not network.correlated:
         return (scaling @ scaling).tocsr()
@@ -62,14 +68,17 @@ def weight_matrix(network: NetworkModel, cofactor_roots: Array) -> Sparse:
     in_blocks, alone = correlation[order][:, order], np.flatnonzero(counts[labels] == 1)
     entries = [(np.ones(len(alone)), alone, alone)]
     for end, size in zip(np.cumsum(counts)[counts > 1].tolist(), counts[counts > 1].tolist(), strict=True):
-        rows = order[own := slice(end - size, end)]
-        inverse = _inverse(network, rows.tolist(), in_blocks[own, own])
+        rows = order[block := slice(end - size, end)]
+        inverse = _inverse(network, rows.tolist(), in_blocks[block, block])
         entries.append((inverse.ravel(), np.repeat(rows, size), np.tile(rows, size)))
     values, in_rows, in_columns = map(np.concatenate, zip(*entries, strict=True))
     return (scaling @ sparse.csr_matrix((values, (in_rows, in_columns)), (count, count)) @ scaling).tocsr()
 
 
 def _inverse(network: NetworkModel, rows: Sequence[int], correlation: Sparse) -> Array:
+    """Return the inverse of the `correlation` matrix of `rows`. Refuse one too large or not positive
+    definite.
+    """
     if len(rows) > limits.COUPLED_OBSERVATIONS:
         raise SymadjError(
             f"{network.describe(rows[0])} is correlated with more than the limit of "

@@ -1,1 +1,1 @@
-"""What is reported of an adjusted network."""
+"""This package reports an adjusted network: as a document, as JSON and as CSV."""

@@ -1,4 +1,4 @@
-"""Several adjustments of the same points, side by side."""
+"""This module reports several adjustments of the same points side by side."""
 
 from collections.abc import Sequence
 
@@ -21,6 +21,7 @@ _UNSOUND = ("network_not_converged", "gross_misfit")  # the warnings that put a 
 
 
 def _warnings(results: Sequence[NetworkResult], language: Language) -> list[Inline]:
+    """Return the warnings that put a difference in doubt, each worded with the number of its network."""
     return [
         language.phrase("compared_warning", count=count, text=worded(notice, language))
         for count, result in enumerate(results, 1)
@@ -30,7 +31,10 @@ def _warnings(results: Sequence[NetworkResult], language: Language) -> list[Inli
 
 
 def comparison_json(results: Sequence[NetworkResult]) -> Json:
-    """points/ID/AXIS lists the networks that have this coordinate; `difference` is from the first of them."""
+    """Return each network's statistics and the points that networks share, as JSON.
+
+    points/ID/AXIS lists the networks that have this coordinate; `difference` is from the first of them.
+    """
     points: Json = {}
     for place, result in enumerate(results):
         for name, entry in points_json(result).items():
@@ -47,12 +51,16 @@ def comparison_json(results: Sequence[NetworkResult]) -> Json:
                 )
     networks = [
         {
-            "title": language("en").choose(own.network.title),
+            "title": language("en").choose(result.network.title),
             "statistics": statistics_json(
-                own.quality, len(own.residuals), own.unknowns, len(own.freedoms), len(own.passes)
+                result.quality,
+                len(result.residuals),
+                result.unknowns,
+                len(result.freedoms),
+                len(result.passes),
             ),
         }
-        for own in results
+        for result in results
     ]
     shared = {
         name: axes for name, axes in points.items() if any(len(entries) > 1 for entries in axes.values())
@@ -64,6 +72,9 @@ def comparison_json(results: Sequence[NetworkResult]) -> Json:
 
 
 def write_comparison(writer: Writer, results: Sequence[NetworkResult]) -> None:
+    """Write a table of the networks, and for each axis a table of the shared coordinates and their
+    differences.
+    """
     points, word = comparison_json(results)["points"], writer.language.word
     for warning in _warnings(results, writer.language):
         writer.warn(warning)
@@ -71,19 +82,19 @@ def write_comparison(writer: Writer, results: Sequence[NetworkResult]) -> None:
     rows = (
         [
             f"{place}",
-            writer.language.choose(own.network.title),
-            *map(str, (len(own.residuals), own.unknowns, len(own.freedoms), own.quality.r)),
-            Math(writer.number(own.quality.sigma0_aposteriori, digits=4))
-            if own.quality.sigma0_aposteriori is not None
+            writer.language.choose(result.network.title),
+            *map(str, (len(result.residuals), result.unknowns, len(result.freedoms), result.quality.r)),
+            Math(writer.number(result.quality.sigma0_aposteriori, digits=4))
+            if result.quality.sigma0_aposteriori is not None
             else NOT_APPLICABLE,
         ]
-        for place, own in enumerate(results, 1)
+        for place, result in enumerate(results, 1)
     )
     writer.table(["", "", *map(Math, ("n", "u", "d", "r", r"\hat\sigma_0"))], rows, 2)
     writer.heading("compared_coordinates")
     writer.say("comparison")
     value, small = notations(
-        results[0], LENGTH, np.concatenate([own.point_sigmas.ravel() for own in results])
+        results[0], LENGTH, np.concatenate([result.point_sigmas.ravel() for result in results])
     )
     for axis in AXES:
         entries = {
@@ -91,7 +102,7 @@ def write_comparison(writer: Writer, results: Sequence[NetworkResult]) -> None:
             for name, axes in points.items()
             if len(axes.get(axis, ())) > 1
         }
-        first, *others = sorted({place for own in entries.values() for place in own}) or [0]
+        first, *others = sorted({place for by_network in entries.values() for place in by_network}) or [0]
         letter = results[0].network.convention.name(axis)
         columns = [
             (first, "value", letter),
@@ -106,12 +117,12 @@ def write_comparison(writer: Writer, results: Sequence[NetworkResult]) -> None:
             [
                 name,
                 *(
-                    writer.cell(own[place][key], value if key == "value" else small, False)
-                    if place in own
+                    writer.cell(by_network[place][key], value if key == "value" else small, False)
+                    if place in by_network
                     else NOT_APPLICABLE
                     for place, key, _ in columns
                 ),
             ]
-            for name, own in entries.items()
+            for name, by_network in entries.items()
         ]
         writer.table([word("point"), *header], body)

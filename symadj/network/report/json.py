@@ -1,4 +1,4 @@
-"""An adjusted network as JSON, and its coordinates as CSV."""
+"""This module gives an adjusted network as JSON, and its coordinates as CSV."""
 
 from collections import Counter
 from decimal import Decimal
@@ -22,7 +22,10 @@ _POINT_KEYS = (*AXES, *(f"sigma_{axis}" for axis in AXES))
 
 
 def set_names(network: NetworkModel) -> list[str]:
-    """A station's id; with the set's name, from the station's second set on."""
+    """Return a name for each set of directions: its station's id.
+
+    From a station's second set on, the set's name or number follows in brackets.
+    """
     seen: Counter[int] = Counter()
     names = []
     for station, name in network.sets:
@@ -36,6 +39,7 @@ def set_names(network: NetworkModel) -> list[str]:
 
 
 def points_json(result: NetworkResult, chosen: slice = slice(None)) -> Json:
+    """Return the coordinates, sigmas, ellipse and ellipsoid of each observed point in `chosen`, by its id."""
     network, covariances = result.network, result.covariances[chosen]
     ellipses = ellipse_of(covariances[:, 0, 0], covariances[:, 1, 1], covariances[:, 0, 1])
     region = result.region
@@ -63,6 +67,7 @@ def points_json(result: NetworkResult, chosen: slice = slice(None)) -> Json:
 
 
 def _observations(result: NetworkResult) -> Json:
+    """Return, by kind, a list with each observation's points, value, residual and statistics."""
     network, by_kind = result.network, {}
     measured = np.concatenate([group.values for group in network.groups])
     columns = {
@@ -75,33 +80,46 @@ def _observations(result: NetworkResult) -> Json:
     lacks_some = np.isnan(result.quality.detectable + result.quality.tau)
     ids = np.array(network.ids, dtype=object)
     for start, group in zip(network.starts, network.groups, strict=False):
-        keys, own = (*END_NAMES[: group.kind.ends], *columns), slice(start, start + len(group))
-        rows = zip(*ids[group.points.T].tolist(), *(column[own] for column in columns.values()), strict=True)
+        keys, in_group = (*END_NAMES[: group.kind.ends], *columns), slice(start, start + len(group))
+        rows = zip(
+            *ids[group.points.T].tolist(), *(column[in_group] for column in columns.values()), strict=True
+        )
         entries = by_kind[group.kind.name] = list(map(dict, map(zip, repeat(keys), rows)))
-        for row in np.flatnonzero(lacks_some[own]).tolist():
+        for row in np.flatnonzero(lacks_some[in_group]).tolist():
             entries[row] = present(**entries[row])
     return by_kind
 
 
 def _sets(result: NetworkResult) -> Json:
+    """Return, by station and kind, the means over the sets, their σ, and the collimation or index error."""
     tree: Json = {}
-    for own in result.stations:
+    for station in result.stations:
         means = [
-            present(to=mean.target, sets=mean.sets, value=mean.value, sigma=mean.sigma) for mean in own.means
+            present(to=mean.target, sets=mean.sets, value=mean.value, sigma=mean.sigma)
+            for mean in station.means
         ]
-        error = {"index_error" if own.kind.tells_face else "collimation_error": own.error}
-        tree.setdefault(own.station, {})[own.kind.name] = present(means=means, sigma=own.sigma, **error)
+        error = {"index_error" if station.kind.tells_face else "collimation_error": station.error}
+        tree.setdefault(station.station, {})[station.kind.name] = present(
+            means=means, sigma=station.sigma, **error
+        )
     return tree
 
 
-def _rejection(own: Rejection) -> Json:
-    ends = {"from": None, "to": None} | dict(zip(END_NAMES, own.ends, strict=False))
-    figures = {"value": own.value, "blunder": own.blunder, "w": own.w, "critical": own.critical}
-    return {"kind": own.kind.name, **ends, **figures}
+def _rejection(rejection: Rejection) -> Json:
+    """Return a rejected observation's kind, points, value, likeliest blunder and test, as JSON."""
+    ends = {"from": None, "to": None} | dict(zip(END_NAMES, rejection.ends, strict=False))
+    numbers = {
+        "value": rejection.value,
+        "blunder": rejection.blunder,
+        "w": rejection.w,
+        "critical": rejection.critical,
+    }
+    return {"kind": rejection.kind.name, **ends, **numbers}
 
 
 @collection_paused()
 def network_json(result: NetworkResult) -> Json:
+    """Return the whole JSON output of an adjusted network, in metres and radians."""
     network = result.network
     relative: Json = {}
     for (first, second), ellipse in result.relative_ellipses.items():
@@ -132,7 +150,10 @@ def network_json(result: NetworkResult) -> Json:
 
 
 def coordinates_csv(result: NetworkResult) -> str:
-    """In the unit and the axes of the input, so that it can be read back as a network's points."""
+    """Return the adjusted coordinates, their roles and their sigmas as CSV text.
+
+    They are in the unit and the axes of the input, so that they can be read back as a network's points.
+    """
     network, unit = result.network, result.network.convention.unit
     axes = np.flatnonzero(network.is_used.any(axis=0)).tolist()
     rows = []

@@ -1,4 +1,4 @@
-"""A network's map with ellipses, and its view in space with ellipsoids."""
+"""This module draws a network's map with ellipses, and its view in space with ellipsoids."""
 
 import numpy as np
 
@@ -29,7 +29,11 @@ def _ellipse(covariance: Array) -> Ellipse:
 def _drawn(
     result: NetworkResult, points: Array, projection: Array
 ) -> tuple[list[int], list[Site], list[tuple[int, int]], float]:
-    """The points as `projection` shows them, their lines, and the longest ellipse in mm."""
+    """Choose which of `points` to draw, and project them and their ellipses by the matrix `projection`.
+
+    Return the chosen points, their sites, the observed lines as pairs of sites, and the size in mm of the
+    longest ellipse. A large network is thinned, and loses its labels and lines.
+    """
     network, axes = result.network, projection.shape[1]
     chosen = points[:: -(-len(points) // _MOST_DRAWN)].tolist()
     sites = [
@@ -44,10 +48,10 @@ def _drawn(
     ]
     place = {point: order for order, point in enumerate(chosen)}
     ends = (
-        sorted((own[0], other))
+        sorted((joined[0], other))
         for group in network.groups
-        for own in group.points.tolist()
-        for other in own[1:]
+        for joined in group.points.tolist()
+        for other in joined[1:]
     )
     lines = list(dict.fromkeys((place[a], place[b]) for a, b in ends if a in place and b in place))
     return (
@@ -59,6 +63,7 @@ def _drawn(
 
 
 def plan(writer: Writer, result: NetworkResult) -> Figure | None:
+    """Return the map with its standard and relative ellipses, or None if it has no extent in plan."""
     network = result.network
     points = np.flatnonzero(network.is_used[:, :2].all(axis=1))
     if not len(points) or np.ptp(result.coordinates[points, :2], axis=0).max() == 0:
@@ -66,11 +71,11 @@ def plan(writer: Writer, result: NetworkResult) -> Figure | None:
     turn = network.frame.matrix(with_turn=False)
     chosen, sites, lines, longest = _drawn(result, points, turn)
     relative = []
-    for (a, b), own in result.relative_ellipses.items():
+    for (a, b), ellipse in result.relative_ellipses.items():
         if a in chosen and b in chosen:
-            east, north = turn @ [np.cos(own.theta), np.sin(own.theta)]
+            east, north = turn @ [np.cos(ellipse.theta), np.sin(ellipse.theta)]
             relative.append(
-                (chosen.index(a), chosen.index(b), Ellipse(own.a, own.b, np.arctan2(north, east)))
+                (chosen.index(a), chosen.index(b), Ellipse(ellipse.a, ellipse.b, np.arctan2(north, east)))
             )
     plot, scale = site_plot(writer, sites, lines, relative, None, longest)
     plot.axes(
@@ -91,6 +96,7 @@ def plan(writer: Writer, result: NetworkResult) -> Figure | None:
 
 
 def spatial_view(writer: Writer, result: NetworkResult) -> Figure | None:
+    """Return an oblique view with the error ellipsoids, or None if no point with y, x and H is adjusted."""
     network = result.network
     points = np.flatnonzero(network.is_used.all(axis=1))
     if not result.is_adjusted[points].any():

@@ -1,4 +1,4 @@
-"""The misclosures of loops and triangles before the adjustment, beside what the sigmas allow."""
+"""This module reports the misclosures of loops and triangles, beside what the sigmas allow."""
 
 import numpy as np
 
@@ -18,25 +18,32 @@ _LISTED = ("loop", "levelling_line", "vectors", "triangle", "polygon", "bearings
 _MOST_LISTED = 60
 
 
-def condition_name(figure: Geometry, condition: Condition, words: Language) -> str:
-    first, *others = (figure.network.ids[point] for point in condition.points)
+def condition_name(geometry: Geometry, condition: Condition, words: Language) -> str:
+    """Return what a condition is called in the language `words`: its type and the ids of its points."""
+    first, *others = (geometry.network.ids[point] for point in condition.points)
     parts = {"points": " ".join([first, *others]), "first": first, "others": " ".join(others)}
-    parts |= {"east": figure.letters[0], "north": figure.letters[1]}
+    parts |= {"east": geometry.letters[0], "north": geometry.letters[1]}
     return inline_text(words.phrase(f"condition_{condition.kind}", **parts))
 
 
 def write_misclosures(writer: Writer, result: NetworkResult) -> None:
+    """Write the table of misclosures before the adjustment, each beside the most that the sigmas allow.
+
+    Nothing is written for a large network, or for one in which no loop or sum of angles closes.
+    """
     if len(result.residuals) > limits.EXERCISE_OBSERVATIONS:
         return
-    figure, word, network = (
+    geometry, word, network = (
         Geometry(result, NetworkNames(result.network)),
         writer.language.word,
         result.network,
     )
-    found = [(own, LENGTH) for own in offset_loops(figure)] + [(own, ANGLE) for own in angle_sums(figure)]
+    found = [(condition, LENGTH) for condition in offset_loops(geometry)] + [
+        (condition, ANGLE) for condition in angle_sums(geometry)
+    ]
     factor = critical_w(network.options.confidence)
     rows: list[tuple[float, list[Cell]]] = []
-    for condition, dimension in (own for own in found if own[0].kind in _LISTED):
+    for condition, dimension in (pair for pair in found if pair[0].kind in _LISTED):
         gradient = np.asarray(condition.left.gradient - condition.right.gradient)
         misclosure = -float(gradient @ (result.residuals / result.sigmas))
         shared = sum(
@@ -44,10 +51,13 @@ def write_misclosures(writer: Writer, result: NetworkResult) -> None:
         )
         allowed = factor * float(np.sqrt(gradient @ gradient + shared))
         notation = notations(result, dimension, np.array([allowed]))[1]
-        cells = [writer.cell(own, notation) for own in (misclosure, allowed)]
+        cells = [writer.cell(size, notation) for size in (misclosure, allowed)]
         verdict = word("misclosure_too_large") if abs(misclosure) > allowed else ""
         rows.append(
-            (abs(misclosure) / allowed, [condition_name(figure, condition, writer.language), *cells, verdict])
+            (
+                abs(misclosure) / allowed,
+                [condition_name(geometry, condition, writer.language), *cells, verdict],
+            )
         )
     if not rows:
         return

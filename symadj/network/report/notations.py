@@ -1,4 +1,4 @@
-"""The units and digits of a network's report."""
+"""This module chooses the units and digits of a network's report."""
 
 from dataclasses import replace
 
@@ -20,7 +20,10 @@ _FINEST_ANGLE, _FINEST_LENGTH = 1e-8, 1e-6  # no survey needs the digits of a sm
 
 
 def notations(result: NetworkResult, dimension: Dimension, sigmas: Array) -> tuple[Notation, Notation]:
-    """For values, and for their sigmas and corrections: both end at the second digit of a small sigma."""
+    """Return two notations for `dimension`: one for values, and one for their sigmas and corrections.
+
+    Both end at the second digit of a small σ, the lower quartile of `sigmas`.
+    """
     base = Notation(result.network.convention.unit if dimension == LENGTH else coherent_unit(dimension), 0)
     if dimension.is_angle:
         base = result.network.angle_notation or DMS
@@ -33,15 +36,17 @@ def notations(result: NetworkResult, dimension: Dimension, sigmas: Array) -> tup
 
 
 def point_notations(result: NetworkResult) -> tuple[Notation, Notation]:
+    """Return the notation of the coordinates, and that of their sigmas and corrections."""
     return notations(result, LENGTH, result.point_sigmas.ravel())
 
 
 def column(symbol: str, notation: Notation) -> tuple[Math, bool]:
-    """A column's head, and whether its cells carry the unit themselves, as degrees and minutes do."""
+    """Return a column's head, and whether its cells carry the unit themselves, as degrees and minutes do."""
     return (Math(symbol), True) if notation.parts > 1 else (with_unit(symbol, notation.unit), False)
 
 
 def kind_name(writer: Writer, result: NetworkResult, kind: Kind) -> str:
+    """Return the kind's name in the writer's language and the user's axes. A user's kind keeps its name."""
     if not kind.is_built_in:
         return kind.name
     return writer.language.word(f"kind_{result.network.convention.name(kind.name)}")

@@ -1,4 +1,4 @@
-"""A network's warnings in words."""
+"""This module puts a network's warnings into words."""
 
 from collections.abc import Iterable
 
@@ -12,15 +12,20 @@ from symadj.network.results import NetworkResult
 
 
 def worded(notice: Notice, language: Language) -> Inline:
+    """Return the notice as a sentence in `language`."""
     return language.phrase(notice.key, names=list(notice.names), text=notice.text)
 
 
 def warning_texts(notices: Iterable[Notice]) -> list[str]:
+    """Return each notice as plain English text."""
     return [inline_text(worded(notice, language("en"))) for notice in notices]
 
 
 def failed_test(result: NetworkResult) -> Notice | None:
-    """For an output that has no room for the tests."""
+    """Return a notice if the global test has failed, with the suspect observations if there are any.
+
+    It serves an output that has no room for the tests. Return None if the test passed or was not made.
+    """
     quality, test = result.quality, result.quality.global_test
     if test is None or test.passed:
         return None
@@ -28,7 +33,7 @@ def failed_test(result: NetworkResult) -> Notice | None:
     if test.statistic < test.lower:
         return Notice("network_test_too_small", text=ratio)
     suspects = next(
-        (own.rows + own.rivals for own in quality.screenings().values() if own.largest > own.overall), []
+        (test.rows + test.rivals for test in quality.screenings().values() if test.largest > test.overall), []
     )
     if not suspects:
         return Notice("network_test_too_large", text=ratio)

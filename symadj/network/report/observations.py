@@ -1,4 +1,4 @@
-"""The orientations and the observations of an adjusted network."""
+"""This module reports the orientations and the observations of an adjusted network."""
 
 import math
 
@@ -17,6 +17,7 @@ _LARGEST = 200
 
 
 def write_orientations(writer: Writer, result: NetworkResult) -> None:
+    """Write the table of each set's adjusted orientation and its σ, if the network has sets."""
     if not result.network.sets:
         return
     value, small = notations(result, ANGLE, result.orientation_sigmas)
@@ -31,14 +32,15 @@ def write_orientations(writer: Writer, result: NetworkResult) -> None:
     writer.table(
         [writer.language.word("station"), head, with_unit(r"\sigma_o", small.unit)],
         (
-            [name, writer.cell(own, value, has_unit), writer.cell(sigma, small, False)]
-            for name, own, sigma in rows
+            [name, writer.cell(orientation, value, has_unit), writer.cell(sigma, small, False)]
+            for name, orientation, sigma in rows
         ),
         caption="caption_orientations",
     )
 
 
 def write_residuals(writer: Writer, result: NetworkResult) -> None:
+    """Write each kind's tables of residuals and tests. A large network lists only the rows of largest τ."""
     network, quality = result.network, result.quality
     writer.step("network_residuals")
     is_listed = np.ones(len(result.residuals), dtype=bool)
@@ -57,7 +59,10 @@ def write_residuals(writer: Writer, result: NetworkResult) -> None:
 def _residual_tables(
     writer: Writer, result: NetworkResult, group: Group, start: int, rows: list[int]
 ) -> None:
-    """The values, and then the tests of those rows that others check."""
+    """Write two tables for `rows`: their values and residuals, and the tests of those that others check.
+
+    `rows` count among all observations, where `group` begins at `start`.
+    """
     quality, word = result.quality, writer.language.word
     value, small = notations(result, group.kind.dimension, result.sigmas[rows])
     head, has_unit = column("l", value)
@@ -67,15 +72,17 @@ def _residual_tables(
         return [result.network.ids[point] for point in group.points[row - start]]
 
     def tau(row: int) -> Inline:
+        """Return the cell of the row's τ, with a star if it is over the critical value."""
         cell = writer.fixed(quality.tau[row], 2)
         assert not isinstance(cell, tuple)
         return ("* ", cell) if quality.tau_critical and quality.tau[row] > quality.tau_critical else (cell,)
 
     def adjusted(row: int) -> Cell:
-        own = result.adjusted[row]
+        """Return the cell of the row's adjusted value; an angle is brought within one turn."""
+        adjusted_value = result.adjusted[row]
         if group.kind.is_periodic:  # within a turn, also once it is rounded
-            own = (own + value.step / 2) % math.tau - value.step / 2
-        return writer.cell(own, value, has_unit)
+            adjusted_value = (adjusted_value + value.step / 2) % math.tau - value.step / 2
+        return writer.cell(adjusted_value, value, has_unit)
 
     writer.table(
         [

@@ -1,4 +1,4 @@
-"""The coordinates of an adjusted network, and their precision."""
+"""This module reports the coordinates of an adjusted network, and their precision."""
 
 from collections.abc import Sequence
 
@@ -18,6 +18,9 @@ from symadj.units.unit import DEGREE, GON
 
 
 def write_coordinates(writer: Writer, result: NetworkResult) -> None:
+    """Write the tables of the starting coordinates with their corrections, and of the adjusted ones with
+    sigmas.
+    """
     network, sigmas = result.network, result.point_sigmas
     value, small = point_notations(result)
     letters = {
@@ -32,6 +35,7 @@ def write_coordinates(writer: Writer, result: NetworkResult) -> None:
         writer.say("position_sigma")
 
     def sigma(point: int, axis: int) -> Cell:
+        """Return the cell of a coordinate's σ, which says so if the coordinate is fixed or does not apply."""
         if result.is_adjusted[point, axis]:
             return writer.cell(sigmas[point, axis], small, False)
         return writer.language.word("fixed") if network.is_used[point, axis] else NOT_APPLICABLE
@@ -51,12 +55,14 @@ def write_coordinates(writer: Writer, result: NetworkResult) -> None:
     )
     heads = [with_unit(letter, value.unit) for letter in letters.values()]
     heads += [
-        with_unit(rf"\sigma_{own}", small.unit) for own in [*letters.values(), *(["P"] if has_plane else [])]
+        with_unit(rf"\sigma_{letter}", small.unit)
+        for letter in [*letters.values(), *(["P"] if has_plane else [])]
     ]
     writer.table([writer.language.word("point"), *heads], rows, caption="caption_coordinates")
 
 
 def _corrections(writer: Writer, result: NetworkResult, letters: dict[int, str]) -> None:
+    """Write the table of starting coordinates and their corrections. `letters` has the name of each axis."""
     value, small = point_notations(result)
     starts = np.where(result.is_adjusted, result.start, np.nan)
     corrections = result.coordinates - starts
@@ -79,6 +85,10 @@ def _corrections(writer: Writer, result: NetworkResult, letters: dict[int, str])
 def _ellipse_table(
     writer: Writer, result: NetworkResult, heads: Sequence[str], rows: Sequence[tuple[Sequence[str], Ellipse]]
 ) -> None:
+    """Write a table of ellipses: their semi-axes, their bearing, and their semi-axes at the confidence level.
+
+    Each of `rows` has the ids that stand under `heads`, and an ellipse.
+    """
     confidence, small = result.network.options.confidence, point_notations(result)[1]
     angle, factor, level = (
         Notation(GON if result.network.is_in_gon else DEGREE, 1),
@@ -93,14 +103,14 @@ def _ellipse_table(
         *(with_unit(axis + level, small.unit) for axis in "ab"),
     ]
     lengths = (
-        [writer.cell(float(k * axis), small, False) for k in (1, factor) for axis in (e.a, e.b)]
-        for _, e in rows
+        [writer.cell(float(k * axis), small, False) for k in (1, factor) for axis in (ellipse.a, ellipse.b)]
+        for _, ellipse in rows
     )
     writer.table(
         header,
         (
-            [*names, *own[:2], writer.cell(float(e.bearing), angle, False), *own[2:]]
-            for (names, e), own in zip(rows, lengths, strict=True)
+            [*names, *cells[:2], writer.cell(float(ellipse.bearing), angle, False), *cells[2:]]
+            for (names, ellipse), cells in zip(rows, lengths, strict=True)
         ),
         len(heads),
         caption="caption_ellipses" if len(heads) == 1 else "caption_relative_ellipses",
@@ -108,6 +118,9 @@ def _ellipse_table(
 
 
 def write_ellipses(writer: Writer, result: NetworkResult) -> None:
+    """Write the tables of standard ellipses, relative ellipses and ellipsoids, with the figures that show
+    them.
+    """
     network, word, ellipses = result.network, writer.language.word, result.ellipses
     confidence = network.options.confidence
     if in_plane := np.flatnonzero(result.is_adjusted[:, :2].all(axis=1)).tolist():
@@ -123,7 +136,10 @@ def write_ellipses(writer: Writer, result: NetworkResult) -> None:
             writer,
             result,
             [word("point")],
-            [([network.ids[p]], Ellipse(ellipses.a[p], ellipses.b[p], ellipses.theta[p])) for p in in_plane],
+            [
+                ([network.ids[point]], Ellipse(ellipses.a[point], ellipses.b[point], ellipses.theta[point]))
+                for point in in_plane
+            ],
         )
     if result.relative_ellipses:
         writer.step("relative_ellipses")
@@ -131,7 +147,10 @@ def write_ellipses(writer: Writer, result: NetworkResult) -> None:
             writer,
             result,
             [word("from"), word("to")],
-            [([network.ids[p] for p in pair], e) for pair, e in result.relative_ellipses.items()],
+            [
+                ([network.ids[point] for point in pair], ellipse)
+                for pair, ellipse in result.relative_ellipses.items()
+            ],
         )
     writer.blocks += filter(None, [plan(writer, result)])
     if in_space := np.flatnonzero(result.is_adjusted.all(axis=1)).tolist():

@@ -1,4 +1,4 @@
-"""The report of an adjusted network."""
+"""This module writes the report of an adjusted network."""
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from symadj.units.unit import MILLIMETRE
 
 
 def write_network_report(writer: Writer, result: NetworkResult) -> None:
+    """Write all sections of the network's report in order, from its warnings to its residuals."""
     for notice in result.notices:
         writer.warn(worded(notice, writer.language))
     _overview(writer, result)
@@ -38,17 +39,17 @@ def write_network_report(writer: Writer, result: NetworkResult) -> None:
     writer.step("network_passes")
     rows = (
         [
-            f"{count}*" if own.is_damped else f"{count}",
-            Math(writer.number(own.weighted_squares, digits=8)),
-            Math(writer.number(own.largest_shift, MILLIMETRE, 3)),
+            f"{count}*" if record.is_damped else f"{count}",
+            Math(writer.number(record.weighted_squares, digits=8)),
+            Math(writer.number(record.largest_shift, MILLIMETRE, 3)),
         ]
-        for count, own in enumerate(result.passes, 1)
+        for count, record in enumerate(result.passes, 1)
     )
     writer.say("network_passes")
     writer.table(
         [writer.language.word("pass"), Math(WEIGHTED_SQUARES), writer.language.word("largest_shift")], rows
     )
-    if any(own.is_damped for own in result.passes):
+    if any(record.is_damped for record in result.passes):
         writer.say("damped_passes")
     writer.step("network_tests")
     reference_sigma(writer, result.quality)
@@ -65,12 +66,14 @@ def write_network_report(writer: Writer, result: NetworkResult) -> None:
 
 
 def _row_name(writer: Writer, result: NetworkResult, row: int) -> str:
-    group, own = result.network.locate(row)
-    ends = " → ".join(result.network.ids[point] for point in group.points[own, :2])
+    """Return the name of the observation in `row` for the report, such as "A → B (distance)"."""
+    group, row_in_group = result.network.locate(row)
+    ends = " → ".join(result.network.ids[point] for point in group.points[row_in_group, :2])
     return f"{ends} ({kind_name(writer, result, group.kind)})"
 
 
 def _overview(writer: Writer, result: NetworkResult) -> None:
+    """Write the opening section: the counts of points and observations, the axes, the datum and remarks."""
     network, word = result.network, writer.language.word
     writer.step("network_overview")
     is_new = result.is_adjusted.any(axis=1)
@@ -114,6 +117,7 @@ def _overview(writer: Writer, result: NetworkResult) -> None:
 
 
 def _axes(writer: Writer, result: NetworkResult) -> None:
+    """Say where the plane axes point and which way angles turn. A levelling network gets nothing."""
     network, word = result.network, writer.language.word
     if not network.is_used[:, :2].any():
         return

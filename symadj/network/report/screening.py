@@ -1,4 +1,4 @@
-"""The search for blunders, and the estimation of variance components, step by step."""
+"""This module reports the search for blunders, and the estimation of variance components."""
 
 import math
 
@@ -13,6 +13,9 @@ _FIRST_STEPS = 6  # that are listed, with the last one
 
 
 def write_snooping(writer: Writer, result: NetworkResult) -> None:
+    """Write the section on data snooping with a table of the rejected observations, if snooping was asked
+    for.
+    """
     if result.snooping is None:
         return
     word, risk = writer.language.word, 1 - result.network.options.confidence
@@ -22,17 +25,19 @@ def write_snooping(writer: Writer, result: NetworkResult) -> None:
         writer.say("snooping_scaled")
     writer.say("snooping_found" if result.snooping.rejections else "snooping_none")
     rows: list[list[Cell]] = []
-    for own in result.snooping.rejections:
-        value, small = notations(result, own.kind.dimension, np.array([abs(own.blunder / own.w)]))
+    for rejection in result.snooping.rejections:
+        value, small = notations(
+            result, rejection.kind.dimension, np.array([abs(rejection.blunder / rejection.w)])
+        )
         rows.append(
             [
-                kind_name(writer, result, own.kind),
-                " → ".join(own.ends[:2]),
-                writer.cell(own.value, value),
-                writer.cell(own.blunder, small),
-                writer.fixed(abs(own.w), 2),
-                writer.fixed(own.critical, 2),
-                str(own.tests),
+                kind_name(writer, result, rejection.kind),
+                " → ".join(rejection.ends[:2]),
+                writer.cell(rejection.value, value),
+                writer.cell(rejection.blunder, small),
+                writer.fixed(abs(rejection.w), 2),
+                writer.fixed(rejection.critical, 2),
+                str(rejection.tests),
             ]
         )
     heads = [word("kind_of_observation"), "", Math("l"), word("likeliest_blunder"), Math("|w|")]
@@ -40,6 +45,9 @@ def write_snooping(writer: Writer, result: NetworkResult) -> None:
 
 
 def write_components(writer: Writer, result: NetworkResult) -> None:
+    """Write the section on variance components, if any were estimated: the first rounds, the last, the
+    factors.
+    """
     if result.components is None or not (steps := result.components.steps):
         return
     word = writer.language.word
@@ -63,12 +71,15 @@ def write_components(writer: Writer, result: NetworkResult) -> None:
             [
                 str(count),
                 kind_name(writer, result, kind),
-                *(writer.fixed(figure, 3) for figure in (own.squares, own.redundancy)),
-                *(writer.fixed(figure, 4) for figure in (own.squares / own.redundancy, own.factor)),
+                *(writer.fixed(number, 3) for number in (estimate.squares, estimate.redundancy)),
+                *(
+                    writer.fixed(number, 4)
+                    for number in (estimate.squares / estimate.redundancy, estimate.factor)
+                ),
             ]
             for count, step in enumerate(steps, 1)
             if count <= _FIRST_STEPS or count == len(steps)
-            for kind, own in step.items()
+            for kind, estimate in step.items()
         ),
         2,
     )
@@ -78,10 +89,10 @@ def write_components(writer: Writer, result: NetworkResult) -> None:
         (
             [
                 kind_name(writer, result, kind),
-                writer.fixed(own.factor, 3),
-                writer.fixed(own.factor * math.sqrt(2 / own.redundancy), 3),
-                writer.fixed(math.sqrt(own.factor), 3),
+                writer.fixed(estimate.factor, 3),
+                writer.fixed(estimate.factor * math.sqrt(2 / estimate.redundancy), 3),
+                writer.fixed(math.sqrt(estimate.factor), 3),
             ]
-            for kind, own in steps[-1].items()
+            for kind, estimate in steps[-1].items()
         ),
     )

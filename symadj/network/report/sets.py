@@ -1,4 +1,4 @@
-"""What the faces and sets of a field book show."""
+"""This module reports what the faces and sets of a field book show."""
 
 import math
 from collections.abc import Sequence
@@ -17,18 +17,23 @@ _MOST_LISTED = 3000  # means of one kind; of more, only the stations
 
 
 def write_sets(writer: Writer, result: NetworkResult) -> None:
+    """Write the section on faces and sets, if any: each kind's means and the instrument's errors."""
     if not result.stations:
         return
     writer.step("network_sets")
-    by_kind = grouped(result.stations, lambda own: own.kind)
-    errors = {kind for kind, own in by_kind.items() if any(math.isfinite(one.error) for one in own)}
+    by_kind = grouped(result.stations, lambda station: station.kind)
+    errors = {
+        kind
+        for kind, stations in by_kind.items()
+        if any(math.isfinite(station.error) for station in stations)
+    }
     if any(not kind.tells_face for kind in errors):
         writer.say("collimation_explained")
     if any(kind.tells_face for kind in errors):
         writer.say("index_explained")
     if any(kind.is_oriented for kind in by_kind):
         writer.say("direction_means")
-    if any(math.isfinite(own.sigma) for own in result.stations):
+    if any(math.isfinite(station.sigma) for station in result.stations):
         writer.say("set_sigmas")
     for kind, stations in by_kind.items():
         writer.label(kind_name(writer, result, kind))
@@ -36,8 +41,12 @@ def write_sets(writer: Writer, result: NetworkResult) -> None:
 
 
 def _tables(writer: Writer, result: NetworkResult, kind: Kind, stations: Sequence[StationSets]) -> None:
-    word, means = writer.language.word, [(own.station, mean) for own in stations for mean in own.means]
-    sigmas = np.array([own.sigma for own in stations if math.isfinite(own.sigma)])
+    """Write one kind's table of means over the sets, and that of each station's instrument error and σ."""
+    word, means = (
+        writer.language.word,
+        [(station.station, mean) for station in stations for mean in station.means],
+    )
+    sigmas = np.array([station.sigma for station in stations if math.isfinite(station.sigma)])
     value, small = notations(result, kind.dimension, sigmas)
     head, has_unit = column(rf"\bar{{{kind.symbol}}}", value)
     heads: list[Cell] = [word("from"), word("to"), Math("n"), head]
@@ -52,15 +61,15 @@ def _tables(writer: Writer, result: NetworkResult, kind: Kind, stations: Sequenc
     if len(rows) <= _MOST_LISTED:
         writer.table(heads, rows, 2, caption="caption_means")
     columns = {
-        "i" if kind.tells_face else "c": [own.error for own in stations],
-        r"\sigma_s": [own.sigma for own in stations],
+        "i" if kind.tells_face else "c": [station.error for station in stations],
+        r"\sigma_s": [station.sigma for station in stations],
     }
-    if columns := {symbol: own for symbol, own in columns.items() if np.isfinite(own).any()}:
+    if columns := {symbol: values for symbol, values in columns.items() if np.isfinite(values).any()}:
         writer.table(
             [word("station"), *(with_unit(symbol, small.unit) for symbol in columns)],
             (
-                [station.station, *(writer.cell(own, small, False) for own in figures)]
-                for station, figures in zip(stations, zip(*columns.values(), strict=True), strict=True)
+                [station.station, *(writer.cell(value, small, False) for value in values)]
+                for station, values in zip(stations, zip(*columns.values(), strict=True), strict=True)
             ),
             caption="caption_stations",
         )
