@@ -1,1 +1,1 @@
-"""From the readings of a field book to the observations that are adjusted."""
+"""This package turns the readings of a field book into the observations that are adjusted."""

@@ -1,4 +1,4 @@
-"""Weighted control: given coordinates with a σ are observations."""
+"""This module handles weighted control: given coordinates with a σ are observations."""
 
 from symadj.errors import Notice
 from symadj.network.axes import AXES
@@ -8,7 +8,13 @@ from symadj.network.rows import Row
 
 
 def observe_weighted_control(book: FieldBook) -> None:
-    weighted = {name: point for name, point in book.points.items() if any(own > 0 for own in point.sigmas)}
+    """Make each given coordinate that has a σ an unknown, and add its value to the book as an observation.
+
+    A σ of a coordinate that no observation depends on is only named in a warning.
+    """
+    weighted = {
+        name: point for name, point in book.points.items() if any(sigma > 0 for sigma in point.sigmas)
+    }
     if not weighted:
         return
     needed = book.observed_coordinates()

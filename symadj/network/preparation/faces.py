@@ -1,4 +1,7 @@
-"""The face of each reading, from the book, the zenith or its partner; and its value in face I."""
+"""This module finds the face of each reading, reduces it to face I, and pairs the two faces.
+
+The face comes from the book, from the zenith angle, or from the reading's partner.
+"""
 
 import math
 from itertools import pairwise
@@ -14,7 +17,8 @@ _STEEPEST = 1e-3  # sin z, below which a collimation error is no longer c / sin 
 
 
 def reduce_to_first_face(book: FieldBook, readings: dict[str, list[Reading]]) -> None:
-    every = [reading for own in readings.values() for reading in own]
+    """Set the face of each of the `readings`, reduce its value to face I, and warn of doubtful faces."""
+    every = [reading for of_kind in readings.values() for reading in of_kind]
     for reading in every:
         reading.pointing.face = reading.pointing.face or reading.row.face
         if reading.kind.measures in (Measure.DISTANCE, Measure.SLOPE_DISTANCE):
@@ -28,40 +32,50 @@ def reduce_to_first_face(book: FieldBook, readings: dict[str, list[Reading]]) ->
         reading.value = min(reading.value, math.tau - reading.value)
         reading.pointing.steepness = 1 / max(math.sin(reading.value), _STEEPEST)
     on_circle = (reading for reading in every if reading.kind.measures in ON_CIRCLE)
-    for of_set in grouped(on_circle, lambda own: (own.kind.name, own.row.ends[0], own.pointing.set)).values():
+    for of_set in grouped(
+        on_circle, lambda reading: (reading.kind.name, reading.row.ends[0], reading.pointing.set)
+    ).values():
         if _has_second_face(of_set):
             for part in _by_circle_position(book, of_set):
                 _reduce_set(part, doubts)
     for key, doubtful in doubts.items():
         if doubtful:
-            book.notices.append(Notice(key, tuple(Sight([own]).describe() for own in doubtful)))
+            book.notices.append(Notice(key, tuple(Sight([reading]).describe() for reading in doubtful)))
 
 
 def _are_opposite(first: float, second: float) -> bool:
+    """Tell whether two circle readings are about a half turn apart."""
     return abs(wrapped(first - second - math.pi)) < _OPPOSITE
 
 
 def _has_second_face(readings: list[Reading]) -> bool:
+    """Tell whether any reading is in face II, or is a half turn from the one before it on its line."""
     lines = grouped(readings, lambda reading: reading.row.ends).values()
     return any(reading.pointing.face == 2 for reading in readings) or any(
-        _are_opposite(first.value, second.value) for own in lines for first, second in pairwise(own)
+        _are_opposite(first.value, second.value) for of_line in lines for first, second in pairwise(of_line)
     )
 
 
 def _by_circle_position(book: FieldBook, readings: list[Reading]) -> list[list[Reading]]:
-    """Where two targets in a row have moved by the same angle, the circle was turned: a new set begins."""
+    """Split one set's `readings` wherever the circle was turned, and give each later part a new set name.
+
+    The circle was turned where two targets in a row have moved by the same angle.
+    """
     if not readings[0].kind.is_oriented:
         return [readings]
     parts: list[list[Reading]] = [[]]
     earlier: dict[tuple[str, ...], float] = {}
 
     def moved(reading: Reading) -> float:
+        """Return how far `reading` is from the first one of its line in this part, ignoring half turns."""
         return math.remainder(reading.value - earlier.get(reading.row.ends, reading.value), math.pi)
 
     for place, reading in enumerate(readings):
         if abs(turn := moved(reading)) > _TURNED:
             ends = reading.row.ends
-            others = (own for own in readings[place:] if own.row.ends != ends and own.row.ends in earlier)
+            others = (
+                later for later in readings[place:] if later.row.ends != ends and later.row.ends in earlier
+            )
             if (other := next(others, None)) and abs(
                 math.remainder(moved(other) - turn, math.pi)
             ) < _TURNED / 2:
@@ -77,38 +91,57 @@ def _by_circle_position(book: FieldBook, readings: list[Reading]) -> list[list[R
 
 
 def _reduce_set(readings: list[Reading], doubts: dict[str, list[Reading]]) -> None:
+    """Settle the faces of one set's circle `readings`, and turn those in face II by a half turn.
+
+    Readings whose face is contradicted or only assumed are added to `doubts`.
+    """
     if readings[0].kind.is_oriented and all(reading.pointing.face == 2 for reading in readings):
         return  # the half turn is part of its orientation
     lines = list(grouped(readings, lambda reading: reading.row.ends).values())
-    untold = [own for own in lines if not any(reading.pointing.face for reading in own)]
-    to_turn, only_second, is_reduced = [], [], False
-    for own in lines:
-        model = min(own, key=lambda reading: reading.pointing.face or 3)
-        face = model.pointing.face or 1
-        for reading in own:
-            is_opposite = _are_opposite(reading.value, model.value)
-            pointing = reading.pointing
-            pointing.face = pointing.face or (3 - face if is_opposite else face)
-            if face == 2:
-                if not is_opposite:
-                    only_second.append(reading)
-            elif pointing.face == 2 and _are_opposite(reading.value + math.pi, model.value):
-                is_reduced = True  # by the surveyor
-            elif pointing.face == 2 or is_opposite:
-                to_turn.append(reading)
-            if is_opposite and pointing.face == face:
-                doubts["faces_contradict"].append(reading)
+    untold = [of_line for of_line in lines if not any(reading.pointing.face for reading in of_line)]
+    to_turn, only_second, is_reduced = _assign_faces(lines, doubts["faces_contradict"])
     if is_reduced and to_turn:
         doubts["faces_contradict"] += only_second
     for reading in to_turn if is_reduced else to_turn + only_second:
         reading.value = (reading.value - math.pi) % math.tau
     # A target's first reading was taken for face I, which is sure only until the telescope is turned over.
-    turned_at = next((own.index for own in readings if own.pointing.face == 2), math.inf)
-    doubts["faces_assumed"] += [own[0] for own in untold if own[0].index > turned_at]
+    turned_at = next((reading.index for reading in readings if reading.pointing.face == 2), math.inf)
+    doubts["faces_assumed"] += [of_line[0] for of_line in untold if of_line[0].index > turned_at]
+
+
+def _assign_faces(
+    lines: list[list[Reading]], contradicting: list[Reading]
+) -> tuple[list[Reading], list[Reading], bool]:
+    """Give each reading a face by comparing it with the others of its line; note the `contradicting` ones.
+
+    Return the readings that need a half turn to match face I, those of lines read only in face II, and
+    whether the surveyor has already reduced any reading in face II.
+    """
+    to_turn, only_second, is_reduced = [], [], False
+    for of_line in lines:
+        reference = min(of_line, key=lambda reading: reading.pointing.face or 3)
+        face = reference.pointing.face or 1
+        for reading in of_line:
+            is_opposite = _are_opposite(reading.value, reference.value)
+            pointing = reading.pointing
+            pointing.face = pointing.face or (3 - face if is_opposite else face)
+            if face == 2:
+                if not is_opposite:
+                    only_second.append(reading)
+            elif pointing.face == 2 and _are_opposite(reading.value + math.pi, reference.value):
+                is_reduced = True
+            elif pointing.face == 2 or is_opposite:
+                to_turn.append(reading)
+            if is_opposite and pointing.face == face:
+                contradicting.append(reading)
+    return to_turn, only_second, is_reduced
 
 
 def sights_of(readings: list[Reading], apart: set[int]) -> list[Sight]:
-    """Each reading with the nearest one in the other face. Those whose index is in `apart` stay single."""
+    """Group `readings` into sights, pairing each with the nearest one of its line in the other face.
+
+    Those whose index is in `apart` stay single.
+    """
     sights: list[Sight] = []
     waiting: dict[object, list[Sight]] = {}
     for reading in readings:
@@ -126,7 +159,15 @@ def sights_of(readings: list[Reading], apart: set[int]) -> list[Sight]:
 
 
 def parted_by_heights(sights: list[Sight], apart: set[int]) -> list[Sight]:
-    """The single ones that have a partner in the other face. Only their heights can have kept them apart."""
-    singles = (own for own in sights if not own.is_pair and own.first.index not in apart)
-    lines = grouped(singles, lambda own: (own.first.row.ends, own.first.pointing.set)).values()
-    return [one for own in lines if {1, 2} <= {one.first.pointing.face for one in own} for one in own]
+    """Return the single sights whose line and set has a single one in the other face too.
+
+    Those whose index is in `apart` do not count, so only differing heights can have kept them from pairing.
+    """
+    singles = (sight for sight in sights if not sight.is_pair and sight.first.index not in apart)
+    lines = grouped(singles, lambda sight: (sight.first.row.ends, sight.first.pointing.set)).values()
+    return [
+        sight
+        for of_line in lines
+        if {1, 2} <= {sight.first.pointing.face for sight in of_line}
+        for sight in of_line
+    ]

@@ -1,4 +1,4 @@
-"""A field book with its plumb sights, faces and weighted control turned into observations."""
+"""This module turns a field book's plumb sights, faces and weighted control into observations."""
 
 import math
 from decimal import Decimal
@@ -18,7 +18,10 @@ from symadj.network.rows import Row
 
 
 def prepared(book: FieldBook) -> tuple[FieldBook, list[StationSets]]:
-    """A changed copy, and what its sets show."""
+    """Return a copy of `book` that is ready to adjust, and what the sets at each station show.
+
+    In the copy, plumb sights are replaced, faces are averaged, and weighted control is observed.
+    """
     book = book.copy()
     replace_plumb_sights(book)
     stations = _average_faces(book) if book.reduces_faces and _has_faces_or_sets(book) else []
@@ -27,6 +30,7 @@ def prepared(book: FieldBook) -> tuple[FieldBook, list[StationSets]]:
 
 
 def _has_faces_or_sets(book: FieldBook) -> bool:
+    """Tell whether the book states faces, has a zenith in face II, or repeats a direction or an azimuth."""
     for name, rows in book.rows.items():
         kind = book.kinds[name]
         if any(rows.faces) or (kind.tells_face and max(rows.values, default=0) > math.pi):
@@ -37,11 +41,15 @@ def _has_faces_or_sets(book: FieldBook) -> bool:
 
 
 def _average_faces(book: FieldBook) -> list[StationSets]:
+    """Replace each pair of faces in the book by its mean, and return what the sets at each station show.
+
+    Readings in one face are corrected for the instrument's error, and odd readings are named in warnings.
+    """
     readings = readings_of(book)
     reduce_to_first_face(book, readings)
     stations, merged, odd_pairs, odd_sets, parted, corrected = [], [], [], [], [], 0
-    for name, own in readings.items():
-        sights = sights_of(own, apart := {index for kind, index in book.in_correlations if kind == name})
+    for name, of_kind in readings.items():
+        sights = sights_of(of_kind, apart := {index for kind, index in book.in_correlations if kind == name})
         parted += parted_by_heights(sights, apart)
         sets = SetsOfKind(book, book.kinds[name], sights)
         stations += sets.stations
@@ -56,13 +64,16 @@ def _average_faces(book: FieldBook) -> list[StationSets]:
     for key, odd in (("odd_pairs", odd_pairs), ("odd_sets", odd_sets), ("faces_heights_differ", parted)):
         if odd:
             book.notices.append(Notice(key, tuple(sight.describe() for sight in odd)))
-    in_second_face = {one.pointing for own in readings.values() for one in own if one.pointing.face == 2}
+    in_second_face = {
+        reading.pointing for of_kind in readings.values() for reading in of_kind if reading.pointing.face == 2
+    }
     counts = {"second_face": len(in_second_face), "faces_averaged": len(merged), "one_face": corrected}
     book.remarks += [Notice(key, text=str(count)) for key, count in counts.items() if count]
     return stations
 
 
 def _row(book: FieldBook, sight: Sight) -> Row:
+    """Return the row that stands for `sight` in the book: its value in face I, and a pair's joint σ."""
     first, value = sight.first, sight.value
     if first.kind.measures in ON_CIRCLE and value != first.row.value:
         value %= math.tau
@@ -75,9 +86,9 @@ def _row(book: FieldBook, sight: Sight) -> Row:
 
 
 def _sigma(book: FieldBook, pair: Sight) -> float | Node:
-    """Of one reading: the root mean square of the two, if they differ."""
-    own = [reading.row.sigma for reading in pair.readings]
-    given = [sigma for sigma in own if not (isinstance(sigma, float) and math.isnan(sigma))]
+    """Return the σ of one reading of `pair`: the root mean square of the two sigmas, if they differ."""
+    sigmas = [reading.row.sigma for reading in pair.readings]
+    given = [sigma for sigma in sigmas if not (isinstance(sigma, float) and math.isnan(sigma))]
     if len(given) == 1:
         given.append(book.sigmas.get(pair.first.kind.name, given[0]))
     if not given or given[0] == given[1]:

@@ -1,4 +1,7 @@
-"""Sights straight up or down. Their zenith has no derivative, so it is taken as no offset in y and in x."""
+"""This module replaces the sights that go straight up or down.
+
+Their zenith angle has no derivative, so it is taken as an offset of zero in y and in x.
+"""
 
 import math
 
@@ -18,6 +21,10 @@ def is_plumb(zenith: float) -> bool:
 
 
 def replace_plumb_sights(book: FieldBook) -> None:
+    """Replace each plumb zenith in the book by zero offsets in y and x, with a warning.
+
+    A slope distance on the same line becomes a height difference, and its horizontal angles are left out.
+    """
     zeniths = book.rows.get("zenith", Rows.empty(2))
     sights = {index: zeniths[index] for index, value in enumerate(zeniths.values) if is_plumb(value)}
     if not sights:
@@ -46,6 +53,7 @@ def replace_plumb_sights(book: FieldBook) -> None:
 
 
 def _on_lines(book: FieldBook, lines: dict[tuple[str, ...], Row], *measures: Measure) -> dict[Handle, Row]:
+    """Return, by handle, the book's rows that measure one of `measures` along one of the `lines`."""
     return {
         (name, index): rows[index]
         for name, rows in book.rows.items()
@@ -56,6 +64,7 @@ def _on_lines(book: FieldBook, lines: dict[tuple[str, ...], Row], *measures: Mea
 
 
 def _length(book: FieldBook, sight: Row) -> float:
+    """Return the length of a plumb `sight`, from a slope distance, a rise or the heights of its points."""
     both_ways = dict.fromkeys((sight.ends, sight.ends[::-1]), sight)
     lengths = [row.value for row in _on_lines(book, both_ways, Measure.SLOPE_DISTANCE, Measure.RISE).values()]
     if all(end in book.points for end in sight.ends):

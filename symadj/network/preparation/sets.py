@@ -1,4 +1,7 @@
-"""What faces and sets show before the adjustment: means, their scatter, and the instrument's errors."""
+"""This module finds what faces and sets show before the adjustment.
+
+They give means, their scatter, and the instrument's errors.
+"""
 
 import math
 from collections import Counter
@@ -20,6 +23,8 @@ _WITH_MEDIAN = 1.5  # a deviation's variance over that of one set, as the median
 
 @dataclass(frozen=True)
 class Mean:
+    """A Mean holds the mean of one target's sights over all sets."""
+
     target: str
     sets: int
     value: float  # a direction counts from the station's first target
@@ -28,7 +33,7 @@ class Mean:
 
 @dataclass(frozen=True)
 class StationSets:
-    """One kind of reading at one station. NaN marks what the readings cannot show."""
+    """StationSets sum up one kind of reading at one station. NaN stands for what the readings cannot show."""
 
     station: str
     kind: Kind
@@ -38,7 +43,10 @@ class StationSets:
 
 
 class SetsOfKind:
-    """Sums up each station, corrects its readings in one face, and finds the sights that stand out."""
+    """SetsOfKind sum up one kind's sights at each station, and find the sights that stand out.
+
+    They also correct the readings in one face for the instrument's error.
+    """
 
     def __init__(self, book: FieldBook, kind: Kind, sights: list[Sight]) -> None:
         self._book, self._kind = book, kind
@@ -47,33 +55,39 @@ class SetsOfKind:
         self.corrected = 0
         self._off_mean: dict[Sight, float] = {}  # scaled to the σ of one reading
         by_station = grouped(sights, lambda sight: sight.first.row.ends[0])
-        self.odd_pairs = self._odd_pairs([[one for one in own if one.is_pair] for own in by_station.values()])
-        for station, own in by_station.items():
-            self._sum_up(station, own)
+        self.odd_pairs = self._odd_pairs(
+            [[sight for sight in at_station if sight.is_pair] for at_station in by_station.values()]
+        )
+        for station, station_sights in by_station.items():
+            self._sum_up(station, station_sights)
         self.odd_sets = self._standing_out(self._off_mean)
 
     def _growth(self, sight: Sight) -> float:
+        """Return how much the instrument's error grows in `sight`: 1 / sin z for a circle reading, or 1."""
         return sight.first.pointing.steepness if self._kind.measures in ON_CIRCLE else 1.0
 
     def _odd_pairs(self, by_station: list[list[Sight]]) -> list[Sight]:
-        errors = {own: own.half_difference / self._growth(own) for pairs in by_station for own in pairs}
-        gross = [own for own, error in errors.items() if self._kind.is_angle and abs(error) > _LARGEST_ERROR]
-        for own in gross:
-            del errors[own]
+        """Return the pairs whose two faces differ grossly, or by much more than is usual at their station."""
+        errors = {pair: pair.half_difference / self._growth(pair) for pairs in by_station for pair in pairs}
+        gross = [
+            pair for pair, error in errors.items() if self._kind.is_angle and abs(error) > _LARGEST_ERROR
+        ]
+        for pair in gross:
+            del errors[pair]
         deviations, overall = {}, median(errors.values() or [0.0])
         for pairs in by_station:
-            sound = [own for own in pairs if own in errors]
-            usual = median(errors[own] for own in sound) if len(sound) > 2 else overall
-            for own in sound:
-                deviation = errors[own] - usual if self._has_error else errors[own]
-                deviations[own] = deviation * self._growth(own) * math.sqrt(2)
+            sound = [pair for pair in pairs if pair in errors]
+            usual = median(errors[pair] for pair in sound) if len(sound) > 2 else overall
+            for pair in sound:
+                deviation = errors[pair] - usual if self._has_error else errors[pair]
+                deviations[pair] = deviation * self._growth(pair) * math.sqrt(2)
         return gross + self._standing_out(deviations)
 
     def _standing_out(self, deviations: dict[Sight, float]) -> list[Sight]:
-        """Against the given σ, or against their own scatter if that is larger."""
+        """Return the sights whose deviation is too large both for their σ and for the scatter of all."""
         if not deviations:
             return []
-        sizes = [abs(own) for own in deviations.values()]
+        sizes = [abs(deviation) for deviation in deviations.values()]
         scatter = MEDIAN_TO_SIGMA * median(sizes) if len(sizes) >= ENOUGH_FOR_MEDIAN else 0.0
         critical = critical_w(_CONFIDENCE ** (1 / len(sizes)))
         odd = []
@@ -85,21 +99,25 @@ class SetsOfKind:
         return odd
 
     def _sum_up(self, station: str, sights: list[Sight]) -> None:
+        """Estimate the instrument's error at `station`, correct its single `sights`, and record its means."""
         pairs = [sight for sight in sights if sight.is_pair]
         sound = [sight for sight in pairs if sight not in self.odd_pairs]
         error = math.nan
         if self._has_error and sound:
             error = fmean(sight.half_difference / self._growth(sight) for sight in sound)
             self._correct(sights, error)
-        if not pairs and self._kind.tells_face and len({own.first.pointing.face for own in sights}) > 1:
+        if not pairs and self._kind.tells_face and len({sight.first.pointing.face for sight in sights}) > 1:
             return  # their scatter would hold the index error
         lines = self._lines(pairs or sights)
-        if pairs or any(len(own) > 1 for own in lines):
+        if pairs or any(len(line) > 1 for line in lines):
             means, sigma = self._means(lines)
             self.stations.append(StationSets(station, self._kind, means, sigma, error))
 
     def _correct(self, sights: list[Sight], error: float) -> None:
-        """Otherwise a reading in one face would differ by the error from the means beside it."""
+        """Correct for the instrument's `error` each sight in one face whose set has pairs too.
+
+        Otherwise it would differ by that error from the means beside it.
+        """
         with_pairs = {sight.first.pointing.set for sight in sights if sight.is_pair}
         for sight in sights:
             pointing = sight.first.pointing
@@ -108,23 +126,27 @@ class SetsOfKind:
                 self.corrected += 1
 
     def _lines(self, sights: list[Sight]) -> list[dict[object, Sight]]:
-        """For each target, its sights by their set. Within a named set, a repetition is a set of its own."""
+        """Return, for each target, its sights by their set. A repetition in a set counts as a new set."""
 
         def line(sight: Sight) -> object:
             row, data = sight.first.row, sight.first.row.data or {}
             return row.ends, (data.get("h_i"), data.get("h_j")) if self._kind.takes_heights else ()
 
         lines = []
-        for own in grouped(sights, line).values():
+        for of_line in grouped(sights, line).values():
             counts: Counter[str] = Counter()
             by_set: dict[object, Sight] = {}
-            for sight in own:
+            for sight in of_line:
                 counts[name := sight.first.pointing.set] += 1
                 by_set[name, counts[name]] = sight
             lines.append(by_set)
         return lines
 
     def _means(self, lines: list[dict[object, Sight]]) -> tuple[list[Mean], float]:
+        """Return each target's mean over its sets in `lines`, and the pooled σ of one set.
+
+        Directions count from the target with the most sets. Each sight's deviation is noted for screening.
+        """
         zeros = {key: 0.0 for line in lines for key in line}
         if first := max(lines, key=len) if self._kind.is_oriented else None:
             zeros = {key: sight.value for key, sight in first.items()}
@@ -132,11 +154,8 @@ class SetsOfKind:
         deviations: dict[object, dict[Sight, float]] = {key: {} for key in zeros}
         from_median: dict[object, dict[Sight, float]] = {key: {} for key in zeros}
         for line in lines:
-            if not (values := {key: sight.value - zeros[key] for key, sight in line.items() if key in zeros}):
+            if not (values := self._from_zeros(line, zeros)):
                 continue
-            if self._kind.is_periodic:
-                start = next(iter(values.values())) % math.tau
-                values = {key: start + wrapped(value - start) for key, value in values.items()}
             mean, middle, count = fmean(values.values()), median(values.values()), len(values)
             target = next(iter(line.values())).first.row.ends[1]
             shown = mean % math.tau if self._kind.is_periodic else mean
@@ -144,21 +163,36 @@ class SetsOfKind:
             means.append(Mean(target, count, shown, sigma))
             for key, value in values.items() if count > 1 else ():
                 deviations[key][line[key]], from_median[key][line[key]] = value - mean, value - middle
-        self._note_deviations([own for own in from_median.values() if own])
-        return means, self._pooled([own for own in deviations.values() if own], means)
+        self._note_deviations([of_set for of_set in from_median.values() if of_set])
+        return means, self._pooled([of_set for of_set in deviations.values() if of_set], means)
+
+    def _from_zeros(self, line: dict[object, Sight], zeros: dict[object, float]) -> dict[object, float]:
+        """Return the value of each sight in `line` less the zero of its set, for the sets that have one.
+
+        Periodic angles are brought within a half turn of the first, so that they can be averaged.
+        """
+        values = {key: sight.value - zeros[key] for key, sight in line.items() if key in zeros}
+        if values and self._kind.is_periodic:
+            start = next(iter(values.values())) % math.tau
+            return {key: start + wrapped(value - start) for key, value in values.items()}
+        return values
 
     def _note_deviations(self, sets: list[dict[Sight, float]]) -> None:
-        for own in sets:
-            zero = median(own.values()) if self._kind.is_oriented else 0.0
-            for sight, deviation in own.items():
+        """Keep each sight's deviation in `sets`, less its set's zero and scaled to the σ of one reading."""
+        for of_set in sets:
+            zero = median(of_set.values()) if self._kind.is_oriented else 0.0
+            for sight, deviation in of_set.items():
                 self._off_mean[sight] = (deviation - zero) * math.sqrt(len(sight.readings) / _WITH_MEDIAN)
 
     def _pooled(self, sets: list[dict[Sight, float]], means: list[Mean]) -> float:
-        """Directions lose a degree of freedom to each set's zero, as in ISO 17123-3."""
+        """Return the σ of one set from the deviations in all `sets`, or NaN if there is no redundancy.
+
+        Directions lose a degree of freedom to each set's zero, as in ISO 17123-3.
+        """
         freedom, squares = sum(mean.sets - 1 for mean in means), 0.0
-        for own in sets:
-            zero = fmean(own.values()) if self._kind.is_oriented else 0.0
-            squares += sum((deviation - zero) ** 2 for deviation in own.values())
+        for of_set in sets:
+            zero = fmean(of_set.values()) if self._kind.is_oriented else 0.0
+            squares += sum((deviation - zero) ** 2 for deviation in of_set.values())
         if self._kind.is_oriented and sets:
             freedom -= len(sets) - 1
         return math.sqrt(squares / freedom) if freedom > 0 else math.nan

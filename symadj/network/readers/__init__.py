@@ -1,1 +1,1 @@
-"""Networks from tables and from GNU Gama's files."""
+"""This package reads networks from tables, Leica GSI files and GNU Gama's files."""

@@ -1,4 +1,4 @@
-"""The cells of one column, read to SI."""
+"""This module reads the cells of one column as values or sigmas in SI."""
 
 import math
 import re
@@ -17,22 +17,25 @@ from symadj.units.unit import DEGREE, GON, ONE, SECOND, Unit, coherent_unit, rea
 EMPTY = ("", "-", "–", "—", "/")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,15}(?:\.[0-9]{1,20})?")
 _UNIT_CHARACTER = re.compile(r"[^-+−–:\d.,\seE]")
-_SWAPPED_MARKS = str.maketrans(",.", ".,")
+_SWAPPED_DECIMAL_MARKS = str.maketrans(",.", ".,")
 _LARGEST_BARE_SIGMA = 0.1  # m, gon or degrees: a larger number was meant in mm, cc or seconds
 
 
 class CellReader:
-    """Reads values. `angles` is the notation of those that have no unit. An empty cell is NaN."""
+    """A CellReader turns the text of a column's cell into a value in SI, or NaN if the cell is empty.
+
+    `angles` is the notation of the angles that have no unit. With `packs_angles`, those are DD.MMSS.
+    """
 
     def __init__(
         self,
         column: Column,
         dimension: Dimension,
-        marks: str,
+        decimal_marks: str,
         angles: Notation | None = None,
         packs_angles: bool = False,
     ) -> None:
-        self.column, self.dimension, self.marks = column, dimension, marks
+        self.column, self.dimension, self.decimal_marks = column, dimension, decimal_marks
         self._is_packed = dimension.is_angle and (
             column.unit.lower() == PACKED if column.unit else packs_angles
         )
@@ -57,7 +60,7 @@ class CellReader:
     def __call__(self, text: str) -> float:
         if text in EMPTY:
             return math.nan
-        plain = text.translate(_SWAPPED_MARKS) if self.marks == "," else text
+        plain = text.translate(_SWAPPED_DECIMAL_MARKS) if self.decimal_marks == "," else text
         if self._size and _PLAIN_NUMBER.fullmatch(plain):
             value = float(plain) * self._size
             if abs(value) <= self._largest:
@@ -66,9 +69,10 @@ class CellReader:
             return self._read(text)
 
     def _read(self, text: str) -> float:
+        """Return the value in SI of a cell that is no plain number. Refuse a wrong or ambiguous unit."""
         if self._is_packed:
             text = unpacked(text)
-        quantity = read_quantity(text, self.marks, self.unit or ONE, self.is_dms, rounded_sixty=True)
+        quantity = read_quantity(text, self.decimal_marks, self.unit or ONE, self.is_dms, rounded_sixty=True)
         is_bare, has_parts = not _UNIT_CHARACTER.search(text), quantity.notation.parts > 1
         if is_bare and has_parts and self.unit not in (None, DEGREE) and self.dimension.is_angle:
             raise SymadjError(  # or like gon, c and cc
@@ -94,13 +98,18 @@ class CellReader:
 
 
 class SigmaReader:
-    """Reads sigmas. A bare one has the column's unit, which is the second where angles have parts."""
+    """A SigmaReader turns the text of a column's cell into a σ: a number in SI, or a formula.
 
-    def __init__(self, column: Column, dimension: Dimension, marks: str, angles: Notation | None) -> None:
-        self._numbers = CellReader(column, dimension, marks, angles)
+    A bare number has the column's unit. Where angles are in degrees, minutes and seconds, it is in seconds.
+    """
+
+    def __init__(
+        self, column: Column, dimension: Dimension, decimal_marks: str, angles: Notation | None
+    ) -> None:
+        self._numbers = CellReader(column, dimension, decimal_marks, angles)
         self._is_unit_assumed = not column.unit and not self._numbers.is_dms
         if self._numbers.is_dms:
-            self._numbers = CellReader(replace(column, unit=SECOND.text), dimension, marks)
+            self._numbers = CellReader(replace(column, unit=SECOND.text), dimension, decimal_marks)
         self._known: dict[str, float | Node] = {}  # most rows repeat a few texts
 
     def __call__(self, text: str) -> float | Node:
@@ -109,11 +118,12 @@ class SigmaReader:
         return self._known[text]
 
     def _read(self, text: str) -> float | Node:
+        """Return the σ in `text`, or NaN if it is empty. Refuse a bare one too large for the assumed unit."""
         numbers, column = self._numbers, self._numbers.column
         bare = text.removeprefix("±").removeprefix("+/-").removeprefix("+-").lstrip()
         if text not in EMPTY and _UNIT_CHARACTER.search(bare):
             with at(f"column {quoted(column.title)}"):
-                return row_sigma(text, numbers.dimension, numbers.marks)
+                return row_sigma(text, numbers.dimension, numbers.decimal_marks)
         sigma = numbers(bare)
         if self._is_unit_assumed and numbers.unit and sigma >= _LARGEST_BARE_SIGMA * numbers.unit.size:
             example = "mm" if not numbers.dimension.is_angle else "cc" if numbers.unit == GON else "″"

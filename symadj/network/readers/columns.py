@@ -1,4 +1,4 @@
-"""The columns of point and observation tables: their usual names, and the units in their titles."""
+"""This module knows the usual names of a table's columns, and reads the units in their titles."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -13,6 +13,7 @@ from symadj.units.unit import HEADER_UNITS, header_unit
 
 
 def _aliases(**names: str) -> dict[str, str]:
+    """Map each keyword in lower case, and each of the spellings in its value, to that keyword."""
     return {alias: name for name, others in names.items() for alias in (name.lower(), *others.split())}
 
 
@@ -25,6 +26,7 @@ _SIGMA_PREFIXES = ("sigma", "σ", "stdev", "std")
 
 
 def _with_sigmas(columns: Mapping[str, str]) -> dict[str, str]:
+    """Return `columns` with the spellings of a σ column added for each, such as stdev_y for sigma_y."""
     sigmas = {
         f"{start}_{alias}": f"sigma_{name}" for alias, name in columns.items() for start in _SIGMA_PREFIXES
     }
@@ -81,7 +83,10 @@ class Column:
 
 
 def observation_columns(kinds: Iterable[Kind], header: Iterable[str] = ()) -> dict[str, str]:
-    """The column that each name stands for. A few depend on what else is in the header."""
+    """Map each accepted spelling to the name of its column in a table of observations.
+
+    A few spellings depend on what else is in the `header`.
+    """
     of_kinds = _aliases(**{kind.name: kind.columns for kind in kinds if kind.columns is not None})
     of_kinds["dh"] = "height_difference"  # and not dH, which is spelt alike
     names = {split_title(title)[0] for title in header}
@@ -99,9 +104,11 @@ def observation_columns(kinds: Iterable[Kind], header: Iterable[str] = ()) -> di
 
 
 def _vector_columns() -> dict[str, str]:
-    """As rho_dy_dx, cov_dx_dH and cov_dy_dy, however they are spelt."""
+    """Map each spelling of a vector's correlation or covariance to its name, such as rho_dy_dx."""
     known = {
-        f"var_{alias}": f"cov_{name}_{name}" for name, own in _COMPONENTS.items() for alias in own.split()
+        f"var_{alias}": f"cov_{name}_{name}"
+        for name, aliases in _COMPONENTS.items()
+        for alias in aliases.split()
     }
     for first, second in combinations_with_replacement(_COMPONENTS, 2):
         starts = dict.fromkeys(("cov", "covariance"), "cov")
@@ -115,6 +122,7 @@ def _vector_columns() -> dict[str, str]:
 
 
 def split_title(title: str) -> tuple[str, str]:
+    """Split a column's `title` into its folded name and its unit, which is "" if it names none."""
     found = _WITH_UNIT.fullmatch(title)
     if not found:
         return folded(title), ""
@@ -125,7 +133,10 @@ def split_title(title: str) -> tuple[str, str]:
 def columns_of(
     table: DataTable, known: Mapping[str, str], required: Iterable[str], ambiguous: Mapping[str, str]
 ) -> tuple[dict[str, Column], list[str]]:
-    """The known columns by their names, and the titles of the others that hold anything."""
+    """Return the table's `known` columns by name, and the titles of the others that hold anything.
+
+    Refuse a title that is `ambiguous`, misspelt or repeated, and a header that lacks a `required` column.
+    """
     columns: dict[str, Column] = {}
     others = []
     with at(f"line {table.header[0]}"):

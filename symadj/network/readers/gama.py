@@ -1,4 +1,4 @@
-"""GNU Gama's gama-local XML as a Network."""
+"""This module reads GNU Gama's gama-local XML as a Network."""
 
 import math
 from collections import Counter, defaultdict
@@ -24,7 +24,8 @@ from symadj.network.report.notices import warning_texts
 from symadj.network.rows import Row
 from symadj.units.unit import SECOND
 
-_Member = tuple[int, Handle | None, float]  # of a cluster: its rank, its handle if it is kept, and its unit
+# An observation in a cluster has its rank, its handle if it is kept, and the size of its stdev's unit.
+_Member = tuple[int, Handle | None, float]
 
 
 @collection_paused()
@@ -33,7 +34,7 @@ def read_gama(path: Path) -> Network:
     if (count := tree.tags.count("network")) != 1:
         raise SymadjError(f"the file holds {count} <network> elements. It must hold one.")
     parts = tree.all().children_of(element := tree[1])
-    description = next((tree.text(own).strip() for own in parts if own.tag == "description"), "")
+    description = next((tree.text(part).strip() for part in parts if part.tag == "description"), "")
     network = Network(" ".join(description.split("\n")[0].split())[:120] or path.stem)
     book = field_book_of(network)
     book.sources.append(path)
@@ -42,7 +43,8 @@ def read_gama(path: Path) -> Network:
     return network
 
 
-def _frame(element: Element) -> AxisConvention:
+def _axis_convention(element: Element) -> AxisConvention:
+    """Return the directions of the axes and the sense of the angles that a <network> element states."""
     axes, angles = (
         required(element, "axes-xy", default="ne"),
         required(element, "angles", default="left-handed"),
@@ -51,9 +53,9 @@ def _frame(element: Element) -> AxisConvention:
     refuse_unknown([angles], ("left-handed", "right-handed"), "angles")
     east, north = (
         next(
-            (axis, 1 if own == ahead else -1)
-            for axis, own in zip("xy", axes, strict=True)
-            if own in (ahead, behind)
+            (axis, 1 if letter == ahead else -1)
+            for axis, letter in zip("xy", axes, strict=True)
+            if letter in (ahead, behind)
         )
         for ahead, behind in ("ew", "ns")
     )
@@ -61,17 +63,23 @@ def _frame(element: Element) -> AxisConvention:
 
 
 def _first_kept(pair: tuple[Observed, list[bool]]) -> int:
-    """The book has its kinds in the order in which the file first uses them."""
-    own, is_kept = pair
-    return next(compress(own.elements.ranks, is_kept), 0)
+    """Return the rank in the file of the first observation that is kept, or 0 if none is.
+
+    Sorting by it gives the book its kinds in the order in which the file first uses them.
+    """
+    of_kind, is_kept = pair
+    return next(compress(of_kind.elements.ranks, is_kept), 0)
 
 
 def _add_members(
-    members: dict[int, list[_Member]], own: Observed, is_kept: list[bool], indices: range
+    members: dict[int, list[_Member]], of_kind: Observed, is_kept: list[bool], indices: range
 ) -> None:
-    """To the clusters that have a covariance matrix. `indices` are those of the kept rows, in the book."""
-    handles = ((own.kind.name, index) for index in indices)
-    columns = zip(own.elements.parents(), own.elements.ranks, own.units, is_kept, strict=True)
+    """Append each observation of `of_kind` to the `members` of its cluster, if that has a covariance matrix.
+
+    `indices` are those that the kept rows have in the book.
+    """
+    handles = ((of_kind.kind.name, index) for index in indices)
+    columns = zip(of_kind.elements.parents(), of_kind.elements.ranks, of_kind.units, is_kept, strict=True)
     for cluster, rank, unit, is_usable in columns:
         handle = next(handles) if is_usable else None
         if cluster in members:
@@ -79,6 +87,7 @@ def _add_members(
 
 
 def _refuse_lacking_stdev(book: FieldBook) -> None:
+    """Raise an error that names the first observation in the book that has no σ, if there is one."""
     lacking = [
         place
         for rows in book.rows.values()
@@ -90,6 +99,8 @@ def _refuse_lacking_stdev(book: FieldBook) -> None:
 
 
 class _GamaReader:
+    """A _GamaReader fills a field book from the element tree of a gama-local file."""
+
     def __init__(self, book: FieldBook, tree: Tree) -> None:
         self.book, self.tree, self.sigma0, self.has_ellipsoid = book, tree, 10.0, False
         self.kinds: dict[str, list[tuple[Kind, GamaTag]]] = defaultdict(list)  # by element, in Gama's order
@@ -102,8 +113,9 @@ class _GamaReader:
         self.sets: Counter[str] = Counter()
 
     def read(self, network: Element, parts: Elements) -> None:
+        """Fill the book from the <network> element and from `parts`, its children."""
         with at(f"line {network.line}"):
-            self.book.frame = _frame(network)
+            self.book.frame = _axis_convention(network)
         self.book.options = {"sigma0": self.sigma0}
         for rank, end in pairwise([*parts.ranks, len(self.tree.tags)]):
             if (part := self.tree[rank]).tag == "parameters":
@@ -114,7 +126,7 @@ class _GamaReader:
         self._fill_book()
 
     def _parameters(self, element: Element) -> None:
-        """A later element changes only what it names."""
+        """Set the book's options from a <parameters> element. A later one changes only what it names."""
         options = self.book.options
         options["sigma0"] = self.sigma0 = number(element, "sigma-apr", self.sigma0)
         if not math.isnan(confidence := number(element, "conf-pr", math.nan)):
@@ -126,6 +138,7 @@ class _GamaReader:
             self.has_ellipsoid = True
 
     def _points_and_observations(self, part: Element, inside: Elements) -> None:
+        """Collect the points, observations and covariance matrices `inside` a <points-observations>."""
         with at(f"line {part.line}"):
             defaults = Defaults(part, self.sigma0)
         by_tag, none = inside.by_tag(), Elements(self.tree, [])
@@ -135,23 +148,27 @@ class _GamaReader:
         self.matrices.update(zip(matrices.parents(), matrices, strict=True))
         with_directions = set(by_tag.get("direction", none).parents())
         clusters = {
-            own.rank: self._cluster(own, own.rank in with_directions)
-            for own in inside.children_of(part)
-            if own.tag != "point"
+            holder.rank: self._cluster(holder, holder.rank in with_directions)
+            for holder in inside.children_of(part)
+            if holder.tag != "point"
         }
         self._warn_of_heights(by_tag.get("vec", none))
-        for elements in sorted(filter(None, by_tag.values()), key=lambda own: own.ranks[0]):
+        for elements in sorted(filter(None, by_tag.values()), key=lambda of_tag: of_tag.ranks[0]):
             for kind, tag in self.kinds[elements[0].tag]:
-                self.observed.append(own := observed(kind, tag, elements, clusters, defaults))
+                self.observed.append(of_kind := observed(kind, tag, elements, clusters, defaults))
                 if kind.is_angle and self.book.angle_notation is None:
-                    self.book.angle_notation = ANGLE_UNITS["dms" if own.units[0] == SECOND.size else "gon"]
+                    self.book.angle_notation = ANGLE_UNITS[
+                        "dms" if of_kind.units[0] == SECOND.size else "gon"
+                    ]
 
     def _warn_of_heights(self, vectors: Elements) -> None:
+        """Warn of the `vectors` whose instrument and target heights differ."""
         differ = map(ne, numbers(vectors, "from_dh", 0.0), numbers(vectors, "to_dh", 0.0))
         if lines := tuple(f"line {line}" for line in compress(vectors.lines(), differ)):
             add_notice(self.book, "vector_heights", lines)
 
     def _cluster(self, holder: Element, has_directions: bool) -> Cluster:
+        """Return the Cluster for the element `holder`. With directions, it is a new set at its station."""
         station = as_id(holder.attributes.get("from", ""))
         if has_directions:
             if not station:
@@ -162,26 +179,38 @@ class _GamaReader:
         return Cluster(station, str(self.sets[station]), holder)
 
     def _fill_book(self) -> None:
-        book, tags = self.book, {own.kind: own.tag for own in self.observed}
+        """Add the collected observations, covariances and points to the book.
+
+        An observation is set aside if one of its points has no role in a coordinate that it needs.
+        """
+        book, tags = self.book, {of_kind.kind: of_kind.tag for of_kind in self.observed}
         usable = {kind: self.points.usable(kind, tag) for kind, tag in tags.items()}
-        kept = [list(map(usable[own.kind].issuperset, own.rows.lines())) for own in self.observed]
+        kept = [list(map(usable[of_kind.kind].issuperset, of_kind.rows.lines())) for of_kind in self.observed]
         without_role: list[tuple[int, Kind, Row]] = []
         members: dict[int, list[_Member]] = {cluster: [] for cluster in self.matrices}
-        for own, is_kept in sorted(zip(self.observed, kept, strict=True), key=_first_kept):
-            indices = book.add_observations(own.kind, own.rows if all(is_kept) else own.rows.where(is_kept))
+        for of_kind, is_kept in sorted(zip(self.observed, kept, strict=True), key=_first_kept):
+            indices = book.add_observations(
+                of_kind.kind, of_kind.rows if all(is_kept) else of_kind.rows.where(is_kept)
+            )
             for index in compress(range(len(is_kept)), map(not_, is_kept)):
-                without_role.append((own.elements.ranks[index], own.kind, own.rows[index]))
+                without_role.append((of_kind.elements.ranks[index], of_kind.kind, of_kind.rows[index]))
             if members:
-                _add_members(members, own, is_kept, indices)
+                _add_members(members, of_kind, is_kept, indices)
         for cluster, matrix in self.matrices.items():
             in_order = sorted(members[cluster], key=itemgetter(0))
             with at(f"line {matrix.line}"):
-                self._covariances(matrix, [own[1] for own in in_order], [own[2] for own in in_order])
+                self._covariances(
+                    matrix, [handle for _, handle, _ in in_order], [unit for _, _, unit in in_order]
+                )
         self.points.add_to(book)
         self._leave_out([(kind, row) for _, kind, row in sorted(without_role, key=itemgetter(0))])
         _refuse_lacking_stdev(book)
 
     def _leave_out(self, without_role: list[tuple[Kind, Row]]) -> None:
+        """Set aside the observations `without_role` and the single directions, with warnings.
+
+        Also warn that plumb lines are taken as parallel, where that matters. Refuse a file with nothing left.
+        """
         book = self.book
         if self.has_ellipsoid and any(book.kinds[name].measures is Measure.ZENITH for name in book.rows):
             book.notices.append(Notice("plumb_lines_parallel"))
@@ -196,6 +225,10 @@ class _GamaReader:
             raise SymadjError(f"no observation can be used. {' '.join(warning_texts(book.notices))}")
 
     def _covariances(self, matrix: Element, handles: list[Handle | None], units: list[float]) -> None:
+        """Read a banded <cov-mat>, and give the book the covariances of the observations that are kept.
+
+        For each row of the matrix, `handles` has its observation, or None, and `units` the size of its unit.
+        """
         size, band = int(number(matrix, "dim")), int(number(matrix, "band"))
         if size != len(handles) or not 0 <= band < size:
             raise SymadjError(

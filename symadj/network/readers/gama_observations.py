@@ -1,4 +1,4 @@
-"""The observations of a gama-local file, read one kind and one attribute at a time."""
+"""This module reads the observations of a gama-local file, one kind and one attribute at a time."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,7 @@ _DISTANCE_STDEV = "distance-stdev"  # a + b·D^c, where the other defaults are o
 
 @dataclass(eq=False, slots=True)
 class Cluster:
-    """An element that holds observations, such as <obs>."""
+    """A Cluster stands for an element that holds observations, such as <obs>."""
 
     station: str  # empty if it names none
     set: str
@@ -28,7 +28,7 @@ class Cluster:
 
 @dataclass(frozen=True)
 class Observed:
-    """The observations of one kind, as columns."""
+    """An Observed holds a file's observations of one kind, as columns."""
 
     kind: Kind
     tag: GamaTag
@@ -38,7 +38,7 @@ class Observed:
 
 
 class Defaults:
-    """The stdevs that a <points-observations> gives to the observations that have none."""
+    """Defaults hold the stdevs that a <points-observations> gives to the observations that have none."""
 
     def __init__(self, element: Element, sigma0: float) -> None:
         self._sigma0 = sigma0
@@ -51,6 +51,7 @@ class Defaults:
         self._of_distances = (*terms, *(math.nan, 0.0, 1.0)[len(terms) :])[:3]
 
     def stdevs(self, tag: GamaTag, elements: Elements, values: Sequence[float]) -> list[float]:
+        """Return the default stdev of each of `elements`, in Gama's units, or NaN where none applies."""
         if not tag.default_stdev:  # a levelling line's goes with the root of its length in km
             return [self._sigma0 * math.sqrt(abs(length)) for length in numbers(elements, "dist", math.nan)]
         if tag.default_stdev != _DISTANCE_STDEV:
@@ -58,6 +59,7 @@ class Defaults:
         return list(map(self._of_distance, values))
 
     def _of_distance(self, length: float) -> float:
+        """Return the default stdev a + b·D^c in millimetres, for a distance of `length` metres."""
         a, b, c = self._of_distances
         try:
             return float(abs(a + b * (abs(length) / 1000) ** c))
@@ -68,6 +70,7 @@ class Defaults:
 def observed(
     kind: Kind, tag: GamaTag, elements: Elements, by_rank: Mapping[int, Cluster], defaults: Defaults
 ) -> Observed:
+    """Read `elements` as observations of `kind`, in SI. `by_rank` has the clusters that hold them."""
     if tag.element == "point":
         return _coordinates(kind, tag, elements)
     clusters = list(map(by_rank.__getitem__, elements.parents()))
@@ -89,18 +92,20 @@ def observed(
 
 
 def _coordinates(kind: Kind, tag: GamaTag, points: Elements) -> Observed:
-    """Of the points that give this one."""
+    """Return the observations of one coordinate, from those of the `points` that give it."""
     points = points.where(not math.isnan(value) for value in numbers(points, tag.attribute, math.nan))
     rows = _rows(points, [ids(points, "id")], numbers(points, tag.attribute), np.full(len(points), math.nan))
     return Observed(kind, tag, points, rows, [_MILLIMETRE] * len(rows))
 
 
 def _rows(elements: Elements, ends: list[list[str]], values: list[float], sigmas: Array) -> Rows:
+    """Return these columns as Rows, each row with the line of its element as its place."""
     places, count = [f"line {line}" for line in elements.lines()], len(elements)
     return Rows(ends, values, sigmas.tolist(), places, [""] * count, {}, [0] * count, [""] * count)
 
 
 def _stations(elements: Elements, clusters: Sequence[Cluster]) -> list[str]:
+    """Return each element's station: its `from` attribute, or else the station of its cluster."""
     stations = [cluster.station for cluster in clusters]
     if not any(stations):
         return ids(elements, "from")
@@ -114,5 +119,5 @@ def _station(element: Element, of_cluster: str) -> str:
 
 
 def _height(element: Element, cluster: Cluster) -> float:
-    """Of the instrument."""
+    """Return the instrument's height: the element's `from_dh`, or else its cluster's, or else zero."""
     return number(element, "from_dh", number(cluster.element, "from_dh", 0.0))

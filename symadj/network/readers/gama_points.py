@@ -1,4 +1,4 @@
-"""The points of a gama-local file. Several elements may tell of one point."""
+"""This module reads the points of a gama-local file. Several elements may describe one point."""
 
 import math
 from collections import Counter
@@ -19,6 +19,7 @@ _Roles = tuple[Role | None, Role | None]  # in the plane, and in height
 
 @lru_cache(maxsize=256)
 def _roles(adj: str, fix: str, earlier: _Roles) -> _Roles:
+    """Return a point's roles in the plane and in height, once `adj` and `fix` override the `earlier` ones."""
     roles = dict(zip("yz", earlier, strict=True))
     for key, word in (("adj", adj.strip()), ("fix", fix.strip())):
         refuse_unknown([word] if word else [], _ROLE_WORDS, f"value of {key}:")
@@ -30,6 +31,10 @@ def _roles(adj: str, fix: str, earlier: _Roles) -> _Roles:
 
 
 def _changes_fixed(earlier: _Coordinates, had: _Roles, now: _Coordinates, roles: _Roles) -> bool:
+    """Tell whether a coordinate that was fixed has changed its value or is fixed no longer.
+
+    `earlier` and `had` are the point's old coordinates and roles; `now` and `roles` are the new ones.
+    """
     return any(
         had[part] == Role.FIXED and (roles[part] != Role.FIXED or abs(new - old) > 0)
         for part, old, new in zip((0, 0, 1), earlier, now, strict=True)
@@ -37,6 +42,8 @@ def _changes_fixed(earlier: _Coordinates, had: _Roles, now: _Coordinates, roles:
 
 
 class GamaPoints:
+    """GamaPoints collect the coordinates and roles that a file's <point> elements give."""
+
     def __init__(self) -> None:
         self.coordinates: dict[str, _Coordinates] = {}
         self.roles: dict[str, _Roles] = {}
@@ -47,6 +54,7 @@ class GamaPoints:
         each(self._point, elements, names, *given)
 
     def _point(self, element: Element, name: str, y: float, x: float, z: float) -> None:
+        """Merge one <point> into what is known of the point `name`, and note if it changes a fixed one."""
         if math.isnan(y) != math.isnan(x):
             raise SymadjError(f"point {quoted(name)} has only one of x and y. Give both, or neither.")
         earlier, had = self.coordinates.get(name, (y, x, z)), self.roles.get(name, (None, None))
@@ -58,7 +66,10 @@ class GamaPoints:
             self._changed.append(f"{name} (line {element.line})")
 
     def usable(self, kind: Kind, tag: GamaTag) -> set[str]:
-        """Those that have a role in every coordinate that the kind needs."""
+        """Return the points that have a role in every coordinate that `kind` needs.
+
+        If `tag` holds the plane, a point that can be held at its given y and x needs no role there.
+        """
         points = set(self.roles)
         if kind.axes & PLANE:
             points &= self._with_role(0) | (self._holdable() if tag.holds_plane else set())
@@ -67,17 +78,24 @@ class GamaPoints:
         return points
 
     def _with_role(self, part: int) -> set[str]:
+        """Return the points that have a role in the plane, if `part` is 0, or in height, if it is 1."""
         return {name for name, roles in self.roles.items() if roles[part] is not None}
 
     def _holdable(self) -> set[str]:
-        """At their given y and x; but none in a free network, which held points would constrain."""
+        """Return the points that can be held at their given y and x.
+
+        A free network has none, since held points would constrain it.
+        """
         counts = Counter(in_plane for in_plane, _ in self.roles.values())
         if counts[Role.DATUM] and counts[Role.FIXED] < 2:
             return set()
-        return {name for name, own in self.coordinates.items() if not math.isnan(own[0])}
+        return {name for name, coordinates in self.coordinates.items() if not math.isnan(coordinates[0])}
 
     def add_to(self, book: FieldBook) -> None:
-        """It has its observations already."""
+        """Add the points to `book`, which must have its observations already.
+
+        A point with no role in the plane is fixed there if an observation holds it, and is new otherwise.
+        """
         if self._changed:
             book.notices.append(Notice("fixed_points_changed", tuple(self._changed)))
         held: set[str] = set()

@@ -1,4 +1,4 @@
-"""What a gama-local file may hold, and how its numbers are written."""
+"""This module checks what a gama-local file may hold, and reads its ids, numbers and angles."""
 
 import math
 import sys
@@ -40,13 +40,14 @@ _SCHEMA = {
     "coordinates": ("extern", "point cov-mat"),
     "cov-mat": ("dim band", ""),
 }
-_ATTRIBUTES = {tag: frozenset(own.split()) for tag, (own, _) in _SCHEMA.items()}
-_CHILDREN = {tag: frozenset(own.split()) for tag, (_, own) in _SCHEMA.items()} | {"": {"gama-local"}}
+_ATTRIBUTES = {tag: frozenset(names.split()) for tag, (names, _) in _SCHEMA.items()}
+_CHILDREN = {tag: frozenset(names.split()) for tag, (_, names) in _SCHEMA.items()} | {"": {"gama-local"}}
 _LARGEST = 1e30  # whose square and cube are still numbers
 _Read = TypeVar("_Read")
 
 
 def check_tree(tree: Tree) -> None:
+    """Refuse unknown elements, unknown attributes and stray text. Give the root its standard form."""
     root = tree[0]
     if root.tag not in ("gama-local", "gama-xml") or root.attributes.get("xmlns", NAMESPACE) != NAMESPACE:
         raise SymadjError(
@@ -71,7 +72,7 @@ def check_tree(tree: Tree) -> None:
 
 
 def each(read: Callable[..., _Read], elements: Elements, *more: Iterable[object]) -> list[_Read]:
-    """As `map`, but a refusal names the element's line."""
+    """Return the list of `map(read, elements, *more)`. An error gets the line of the element at fault."""
     column: list[_Read] = []
     try:
         for value in map(read, elements, *more):
@@ -83,6 +84,7 @@ def each(read: Callable[..., _Read], elements: Elements, *more: Iterable[object]
 
 
 def as_number(text: str, what: str) -> float:
+    """Return `text` as a finite number, or raise an error that begins with `what`."""
     try:
         number = float(text)
     except ValueError:
@@ -95,7 +97,10 @@ def as_number(text: str, what: str) -> float:
 
 
 def number(element: Element, key: str, default: float | None = None) -> float:
-    """An empty attribute counts as absent. With no default, it is required."""
+    """Return the attribute `key` as a number, or `default` if it is absent or empty.
+
+    With no default, the attribute is required.
+    """
     text = element.attributes.get(key)
     if text and not text.isspace():
         return as_number(text, key)
@@ -103,11 +108,15 @@ def number(element: Element, key: str, default: float | None = None) -> float:
 
 
 def as_id(text: str) -> str:
-    """One string for all its uses. Copies strewn over the tree would keep its memory from being freed."""
+    """Return `text` with its spaces tidied, as one interned string for all its uses.
+
+    Copies strewn over the tree would keep the tree's memory from being freed.
+    """
     return sys.intern(" ".join(text.split()))
 
 
 def required(element: Element, *keys: str, default: str = "") -> str:
+    """Return the first of the attributes `keys` that is filled, or else `default`; refuse if neither is."""
     for key in keys:
         if (text := element.attributes.get(key)) and not text.isspace():
             return as_id(text)
@@ -117,7 +126,7 @@ def required(element: Element, *keys: str, default: str = "") -> str:
 
 
 def angle(element: Element) -> tuple[float, float]:
-    """In radians, and the size of the unit that its stdev is in."""
+    """Return the element's `val` in radians, and the size of the unit that its stdev is in."""
     text = element.attributes.get("val") or required(element, "val")
     if text.count("-", 1) > 1:
         quantity = read_quantity(text, unmarked_dms=True, rounded_sixty=True)
@@ -127,7 +136,7 @@ def angle(element: Element) -> tuple[float, float]:
 
 
 def ids(elements: Elements, *keys: str) -> list[str]:
-    """`required` of each."""
+    """Return, for each element, the first of the attributes `keys` that is filled. One must be."""
     column = elements.texts(keys[0])
     if all(map(str.isalnum, column)):
         return list(map(sys.intern, column))
@@ -135,7 +144,7 @@ def ids(elements: Elements, *keys: str) -> list[str]:
 
 
 def numbers(elements: Elements, key: str, default: float | None = None) -> list[float]:
-    """`number` of each."""
+    """Return each element's attribute `key` as a number. It is required unless there is a `default`."""
     column = elements.texts(key)
     if default is not None and not any(column):
         return [default] * len(column)
@@ -143,7 +152,7 @@ def numbers(elements: Elements, key: str, default: float | None = None) -> list[
 
 
 def angles(elements: Elements) -> tuple[list[float], list[float]]:
-    """`angle` of each, as two columns."""
+    """Return two columns: each element's `val` in radians, and the size of the unit of its stdev."""
     if in_gon := _if_plain(elements.texts("val")):
         size = GON.size
         return [value * size for value in in_gon], [CC.size] * len(in_gon)
@@ -152,7 +161,7 @@ def angles(elements: Elements) -> tuple[list[float], list[float]]:
 
 
 def _if_plain(column: list[str]) -> list[float] | None:
-    """The numbers, all at once, if `as_number` would take each of them."""
+    """Return the texts as numbers, all at once, if `as_number` would take each of them; otherwise None."""
     with suppress(ValueError):
         values = list(map(float, column))
         if sum(map(abs, values)) < _LARGEST and "_" not in "".join(column):

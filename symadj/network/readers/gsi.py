@@ -1,4 +1,4 @@
-"""The sights, stations and heights in a Leica GSI-8 or GSI-16 file."""
+"""This module reads the sights, stations and heights in a Leica GSI-8 or GSI-16 file."""
 
 import math
 from dataclasses import replace
@@ -24,6 +24,8 @@ _NOTES = {"12", "13", "17", "18", "19", "51", "52", "53", "58", "59", *map(str, 
 
 
 class GsiFile:
+    """A GsiFile reads the file at `path` into a field book, block by block."""
+
     def __init__(self, book: FieldBook, path: Path) -> None:
         self._book, self._path = book, path
         self._station, self._set_ups = "", dict[str, int]()
@@ -33,6 +35,11 @@ class GsiFile:
         self._idle: dict[str, list[int]] = {}  # the lines of each word that is not used
 
     def read(self, has_list: bool) -> None:
+        """Add the file's observations to the book, and warn of the words that are not used.
+
+        Unless the network has a list of points (`has_list`), the file's positions become starting
+        coordinates.
+        """
         book, name = self._book, self._path.name
         with at(self._path):
             blocks = blocks_of(read_text(self._path, limits.TABLE_FILE_BYTES))
@@ -60,6 +67,7 @@ class GsiFile:
             book.notices.append(Notice("gsi_words", tuple(names)))
 
     def _block(self, block: Block) -> None:
+        """Read one block as a station, a sight or a target's height, and note the words that are not used."""
         words, used = block.words, {_ID, *_NOTES}
         if block.text(_CODE) in _STATION_CODES and _CODE_ID in words:
             self._set_up(block.text(_CODE_ID))
@@ -79,7 +87,7 @@ class GsiFile:
                 self._idle.setdefault(index, []).append(block.line)
 
     def _set_up(self, station: str) -> None:
-        """Each has an orientation of its own."""
+        """Start a new set-up, with a new orientation, at `station`. An empty name gets a made-up one."""
         if not station:
             station = f"{_UNNAMED}{len(self._set_ups) + 1}"
             self._book.notices.append(Notice("gsi_unnamed_station", (station,)))
@@ -89,10 +97,12 @@ class GsiFile:
         self._set_ups[station] = self._set_ups.get(station, 0) + 1
 
     def _set_height(self, name: str, height: float) -> None:
+        """Keep `height` as "h_i" or "h_j" for the sights that follow, unless it is NaN."""
         if not math.isnan(height):
             self._heights[name] = height
 
     def _read_station(self, block: Block) -> set[str]:
+        """Keep the block's heights and station position, and return the indices of the words for them."""
         self._set_height("h_i", block.length(_INSTRUMENT_HEIGHT))
         self._set_height("h_j", block.length(_TARGET_HEIGHT))
         if not math.isnan(sum((position := tuple(map(block.length, _STATION)))[:2])):
@@ -100,7 +110,10 @@ class GsiFile:
         return {*_STATION, _INSTRUMENT_HEIGHT, _TARGET_HEIGHT}
 
     def _sight(self, block: Block) -> set[str]:
-        """Returns the words that it used, or that the instrument computed from those."""
+        """Add the block's direction, zenith angle and distance to the book.
+
+        Return the indices of the words that were used, or that the instrument computed from those.
+        """
         position = tuple(map(block.length, _STATION[:2]))
         has_moved = math.dist(position, self._positions.get(self._station, position)[:2]) > 0
         if not self._station or has_moved:
@@ -129,11 +142,14 @@ class GsiFile:
         return used
 
     def _take_positions(self) -> None:
-        """As starting coordinates. Where stations share theirs, each was set up in a frame of its own."""
+        """Add the positions of stations and targets to the book, as points with starting coordinates.
+
+        If stations share a position, each was set up in its own frame, so only the first station is taken.
+        """
         positions = dict(self._positions)
-        if len({own[:2] for own in positions.values()}) < len(positions):
+        if len({position[:2] for position in positions.values()}) < len(positions):
             _, *later = positions
             self._book.notices.append(Notice("gsi_positions", tuple(later)))
-            positions = {name: own for name, own in positions.items() if name not in later}
+            positions = {name: position for name, position in positions.items() if name not in later}
         for name, (y, x, height) in (positions | self._targets | positions).items():
             self._book.add_point(name, Point((y, x, height)))

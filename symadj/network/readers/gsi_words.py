@@ -1,4 +1,7 @@
-"""The words of Leica's GSI format: an index, a digit for the unit, a sign, and 8 or 16 characters."""
+"""This module splits Leica's GSI format into blocks of words.
+
+A word has an index, a digit for the unit, a sign, and 8 or 16 characters.
+"""
 
 import math
 import re
@@ -21,6 +24,8 @@ _TURNS = {"2": 400e5, "3": 360e5, "5": 6400e4}  # last digits in a full turn: of
 
 @dataclass(frozen=True)
 class Word:
+    """A Word holds one field of a GSI line, as text. Its `index` says what the data mean."""
+
     index: str
     unit: str
     sign: str
@@ -35,7 +40,7 @@ class Word:
         return DMS if self.unit == _SEXAGESIMAL else Notation(DEGREE if self.unit == "3" else GON, 0)
 
     def _number(self) -> float:
-        """NaN for the dashes of a word that was not filled."""
+        """Return the data as a signed number, or NaN for the dashes of a word that was not filled."""
         if re.fullmatch(r"[0 ]*-+", self.data):
             return math.nan
         if not re.fullmatch(r" *[0-9]+(\.[0-9]*)?", self.data):
@@ -43,13 +48,17 @@ class Word:
         return float(self.sign + self.data.strip())
 
     def _wrong_unit(self, what: str) -> SymadjError:
+        """Return the error for a unit digit that does not suit `what`, such as "a length"."""
         return SymadjError(
             f"word {self.index} has the unit digit {quoted(self.unit)}, which is not that of {what}. Export "
             "the file again."
         )
 
     def length(self, usual: Unit | None = None) -> float:
-        """A word of a code block names no unit, and is in thousandths of the `usual` one."""
+        """Return the word's length in metres, or NaN if it was not filled.
+
+        A word of a code block names no unit, and is in thousandths of the `usual` one.
+        """
         if math.isnan(number := self._number()):
             return number
         if self.unit in _LENGTHS:
@@ -61,6 +70,7 @@ class Word:
         return (number if "." in self.data else number / 10.0**decimals) * unit.size
 
     def angle(self) -> float:
+        """Return the word's angle in radians, or NaN if it was not filled."""
         if math.isnan(number := self._number()):
             return number
         if self.unit == _SEXAGESIMAL and abs(number) <= 360e5:
@@ -72,12 +82,13 @@ class Word:
 
 @dataclass(frozen=True)
 class Block:
-    """NaN or no text stands for a word that it lacks."""
+    """A Block holds the words of one record by their index. A missing word reads as NaN or as no text."""
 
     line: int
     words: dict[str, Word]
 
     def text(self, index: str) -> str:
+        """Return the data of the word `index` without leading zeros, or "" if the block lacks it."""
         return (self.words[index].data.strip().lstrip("0") or "0") if index in self.words else ""
 
     def length(self, index: str) -> float:
@@ -88,6 +99,7 @@ class Block:
 
 
 def blocks_of(text: str) -> list[Block]:
+    """Split a GSI file's `text` into blocks. A new line, a point's id or a repeated index starts one."""
     blocks: list[Block] = []
     for line, content in enumerate(text.split("\n"), 1):
         with at(f"line {line}"):

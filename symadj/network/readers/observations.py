@@ -1,4 +1,4 @@
-"""The table of observations. Each filled cell is used, or is named in a warning."""
+"""This module reads the table of observations. Each filled cell is used, or is named in a warning."""
 
 import math
 from collections.abc import Callable
@@ -22,16 +22,23 @@ _LEVELLED = "height_difference"
 
 
 class _KindColumns:
-    """The column of a kind's values, and that of their sigmas."""
+    """A _KindColumns reads the column of one kind's values, and the column of their sigmas."""
 
     def __init__(self, book: FieldBook, source: Source, kind: Kind, name: str) -> None:
         self.kind, self.place = kind, source.columns[name].place
         angles = book.angle_notation
-        self.read = CellReader(source.columns[name], kind.dimension, source.marks, angles, book.packs_angles)
-        own = source.columns.get(f"sigma_{kind.name}")
-        self._sigmas = (own.place, SigmaReader(own, kind.dimension, source.marks, angles)) if own else None
+        self.read = CellReader(
+            source.columns[name], kind.dimension, source.decimal_marks, angles, book.packs_angles
+        )
+        sigma_column = source.columns.get(f"sigma_{kind.name}")
+        self._sigmas = (
+            (sigma_column.place, SigmaReader(sigma_column, kind.dimension, source.decimal_marks, angles))
+            if sigma_column
+            else None
+        )
 
     def sigma(self, cells: list[str]) -> float | Node:
+        """Return the σ in a row's `cells`, as a number or a formula, or NaN if the row gives none."""
         if self._sigmas is None:
             return math.nan
         place, read = self._sigmas
@@ -39,6 +46,11 @@ class _KindColumns:
 
 
 def _observed_kinds(book: FieldBook, source: Source) -> list[Kind]:
+    """Return the kinds that have a column in the table.
+
+    Refuse a table with no observations, with only one staff column, or whose distances look like the lengths
+    of levelling lines.
+    """
     in_tables = {name: kind for name, kind in book.kinds.items() if kind.columns is not None}
     kinds = [in_tables[name] for name in source.columns if name in in_tables]
     titles = {kind.measures: source.columns[kind.name].title for kind in kinds}
@@ -63,6 +75,8 @@ def _observed_kinds(book: FieldBook, source: Source) -> list[Kind]:
 
 
 class ObservationTable:
+    """An ObservationTable reads the rows of `source` into the field book as observations."""
+
     def __init__(self, book: FieldBook, source: Source) -> None:
         self._book, self._source = book, source
         with at(source.path):
@@ -81,6 +95,7 @@ class ObservationTable:
         self._backsight = ("", math.nan)  # the last one: its point and its reading
 
     def read(self) -> None:
+        """Add the observations of every row to the book, and warn of unused or doubtful rows and cells."""
         source, set_ups = self._source, self._set_ups
         all_ends = zip(set_ups.stations, source.texts("to"), source.texts("back"), strict=True)
         for row, (ends, face) in enumerate(zip(all_ends, source.texts("face"), strict=True)):
@@ -91,33 +106,38 @@ class ObservationTable:
                     raise
         self._warn_of_rows()
         self._warn_of_cells()
-        in_degrees = [own for own in self._columns if own.read.unit == DEGREE and not own.read.is_dms]
-        if look_packed(cells[own.place] for own in in_degrees for cells in source.cells):
+        in_degrees = [
+            column for column in self._columns if column.read.unit == DEGREE and not column.read.is_dms
+        ]
+        if look_packed(cells[column.place] for column in in_degrees for cells in source.cells):
             self._book.notices.append(
-                Notice("looks_packed", tuple(own.read.column.title for own in in_degrees))
+                Notice("looks_packed", tuple(column.read.column.title for column in in_degrees))
             )
 
     def _read_row(self, row: int, ends: tuple[str, ...], face_text: str) -> dict[str, int]:
+        """Add one row's observations to the book, and return the index of each by the name of its kind."""
         cells, place, set_name = self._source.cells[row], self._source.places[row], self._set_ups.sets[row]
         data = {} if math.isnan(height := self._set_ups.heights[row]) else {"h_i": height}
         for key, read in self._data.items():
             if not math.isnan(value := read(cells[read.column.place])):
                 data[key] = value
         face = 0 if face_text in EMPTY else read_face(face_text)
-        values = [(own, own.read(text)) for own in self._columns if (text := cells[own.place])]
+        values = [(column, column.read(text)) for column in self._columns if (text := cells[column.place])]
         if self._staffs:
             values.append((self._staffs[0], self._levelled(row, ends[0], values)))
         found: dict[str, int] = {}
-        for own, value in values:
+        for kind_column, value in values:
             if math.isnan(value):
                 continue
-            kind = own.kind
+            kind = kind_column.kind
             if not value and kind.measures is Measure.DISTANCE and self._is_plumb(values):
                 self._unused.setdefault(kind.name, []).append(row)
                 continue
             if kind.name == "dH" and self._is_levelling(values):
                 kind = self._book.kinds[_LEVELLED]
-            observed = Row(ends[: kind.ends], value, own.sigma(cells), place, set_name, data or None, face)
+            observed = Row(
+                ends[: kind.ends], value, kind_column.sigma(cells), place, set_name, data or None, face
+            )
             if not found and (column := self._source.columns.get("name")):  # of the row's first observation
                 observed = observed._replace(name=cells[column.place])
             found[kind.name] = self._book.add_observation(kind, observed)[1]
@@ -127,19 +147,27 @@ class ObservationTable:
 
     @staticmethod
     def _is_plumb(values: list[tuple[_KindColumns, float]]) -> bool:
-        return any(own.kind.tells_face and is_plumb(value) for own, value in values)
+        """Tell whether a row's `values` hold the zenith angle of a sight straight up or down."""
+        return any(column.kind.tells_face and is_plumb(value) for column, value in values)
 
     def _is_levelling(self, values: list[tuple[_KindColumns, float]]) -> bool:
-        """Whether a row with dh alone, in a table that has vectors too, takes the σ of levelling."""
+        """Tell whether a row's dH counts as levelled, in a table that has vectors too.
+
+        It does if the row has no dy, dx or other height difference, and the book has a σ for levelling.
+        """
         is_alone = all(
-            own.kind.name not in ("dy", "dx", _LEVELLED) or math.isnan(value) for own, value in values
+            column.kind.name not in ("dy", "dx", _LEVELLED) or math.isnan(value) for column, value in values
         )
         return is_alone and _LEVELLED in self._book.sigmas
 
     def _levelled(self, row: int, start: str, values: list[tuple[_KindColumns, float]]) -> float:
-        """Backsight less foresight. An intermediate sight has the backsight of the row above."""
-        back, ahead = (own.read(self._source.cells[row][own.place]) for own in self._staffs)
-        if any(own.kind.name == _LEVELLED and not math.isnan(value) for own, value in values):
+        """Return the row's backsight less its foresight, or NaN if it has no staff readings to use.
+
+        An intermediate sight takes the last backsight, if that was read at the same point `start`. Readings
+        beside a height difference in `values` are noted as unused.
+        """
+        back, ahead = (staff.read(self._source.cells[row][staff.place]) for staff in self._staffs)
+        if any(column.kind.name == _LEVELLED and not math.isnan(value) for column, value in values):
             for name, reading in zip(_STAFFS, (back, ahead), strict=True):
                 if not math.isnan(reading):
                     self._unused.setdefault(name, []).append(row)
@@ -154,10 +182,12 @@ class ObservationTable:
         return back - ahead
 
     def _rows_with(self, test: Callable[[Kind], bool]) -> list[int]:
+        """Return the rows that gave an observation of a kind that passes `test`."""
         names = {name for name in self._book.rows if test(self._book.kinds[name])}
         return [row for row, found in enumerate(self._found) if not names.isdisjoint(found)] if names else []
 
     def _warn_of_rows(self) -> None:
+        """Warn of carried or blank heights, of rows switched off, and of rows that gave no observation."""
         source, set_ups = self._source, self._set_ups
         needing = self._rows_with(lambda kind: kind.takes_heights)
         set_ups.report(self._book, needing)
@@ -175,6 +205,7 @@ class ObservationTable:
             self._book.notices.append(Notice("rows_without_observation", places))
 
     def _needs_length(self, row: int) -> bool:
+        """Tell whether the σ of any observation in the row is a formula in the length of its line."""
         for name, index in self._found[row].items():
             sigma: float | Node | None = self._book.rows[name].sigmas[index]
             if isinstance(sigma, float):
@@ -184,9 +215,11 @@ class ObservationTable:
         return False
 
     def _warn_of_cells(self) -> None:
+        """Warn of the filled cells that no observation uses."""
         source, is_used = self._source, self._set_ups.is_used
 
-        def beside_none(name: str, test: Callable[[Kind], bool]) -> list[int]:
+        def filled_without(name: str, test: Callable[[Kind], bool]) -> list[int]:
+            """Return the rows that fill the column `name`, but have no kind that passes `test`."""
             filled = source.filled(name)
             return sorted(set(filled).difference(self._rows_with(test))) if filled else []
 
@@ -197,14 +230,14 @@ class ObservationTable:
                 read = {*source.filled(kind), *(source.filled("staff_ahead") if kind == _LEVELLED else ())}
                 idle[name] = [row for row in source.filled(name) if row not in read]
         idle["d_line"] = [row for row in source.filled("d_line") if not self._needs_length(row)]
-        idle["face"] = beside_none("face", lambda kind: kind.is_angle or kind.is_positive)
-        if not any(own.kind.is_angle for own in self._columns) and "face" not in source.columns:
+        idle["face"] = filled_without("face", lambda kind: kind.is_angle or kind.is_positive)
+        if not any(column.kind.is_angle for column in self._columns) and "face" not in source.columns:
             idle["set"] = source.filled("set")
         heights = {
             "h_i": self._set_ups.idle_heights(self._rows_with(lambda kind: kind.takes_heights)),
-            "h_j": beside_none("h_j", lambda kind: kind.takes_heights),
+            "h_j": filled_without("h_j", lambda kind: kind.takes_heights),
         }
-        backsights = {"back": beside_none("back", lambda kind: kind.ends == 3)}
+        backsights = {"back": filled_without("back", lambda kind: kind.ends == 3)}
         for reason, cells in (
             ("idle_backsights", backsights),
             ("idle_heights", heights),

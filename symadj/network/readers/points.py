@@ -1,4 +1,4 @@
-"""The table of points, and the points that are observed without being in it."""
+"""This module reads the table of points, and declares the points that are observed without being in it."""
 
 import math
 import re
@@ -29,6 +29,7 @@ _ROLE_WORDS = {
 
 
 def read_points(book: FieldBook, source: Source) -> None:
+    """Add each row of `source` to the book as a point, with its coordinates, roles and sigmas."""
     with at(source.path):
         for line, cells in source.table.rows if "role" not in source.columns else ():
             if "fixed" in (_ROLE_WORDS.get(word, word) for word in map(str.lower, cells[1:])):
@@ -52,7 +53,11 @@ def read_points(book: FieldBook, source: Source) -> None:
 
 
 class _ControlSigmas:
-    """Those of new points are results of an earlier adjustment, which would count its observations twice."""
+    """_ControlSigmas read the sigmas of fixed coordinates from a table of points.
+
+    Those of new points are not used: they are results of an earlier adjustment, whose observations would
+    count twice.
+    """
 
     def __init__(self, source: Source) -> None:
         self._source, self._readers = source, {}
@@ -60,10 +65,14 @@ class _ControlSigmas:
         for axis, name in enumerate(AXES):
             if column := source.columns.get(f"sigma_{name}"):
                 unit = column.unit or source.columns.get(name, column).unit
-                own = column if unit == "m" and not column.unit else replace(column, unit=unit)
-                self._readers[axis] = SigmaReader(own, LENGTH, source.marks, None)
+                with_unit = column if unit == "m" and not column.unit else replace(column, unit=unit)
+                self._readers[axis] = SigmaReader(with_unit, LENGTH, source.decimal_marks, None)
 
     def sigmas(self, row: int, roles: tuple[Role, ...]) -> tuple[float, ...]:
+        """Return the row's sigmas of y, x and H, with NaN where there is none or the role is not fixed.
+
+        The tuple is empty if the table has no σ column.
+        """
         if not self._readers:
             return ()
         sigmas = [math.nan] * len(AXES)
@@ -80,18 +89,21 @@ class _ControlSigmas:
         return tuple(sigmas)
 
 
-def _as_heard(name: str) -> str:
-    """Without case, punctuation between letters and digits, and leading zeros."""
+def _plain_spelling(name: str) -> str:
+    """Return the id `name` without case, punctuation and leading zeros, so that its spellings match."""
     return " ".join(part.lstrip("0") for part in re.findall(r"\d+|[^\W\d_]+", name.casefold()))
 
 
 def declare_observed_points(book: FieldBook, has_list: bool) -> None:
-    """An id that is only a listed one spelt otherwise stays unknown, and is refused with its row."""
+    """Add the observed points that the book lacks as new ones, with a warning if it has a list of points.
+
+    An id that is only a listed one spelt otherwise stays unknown, and is refused with its row.
+    """
     ends = chain.from_iterable(ends for rows in book.rows.values() for ends in rows.lines())
     missing = [end for end in dict.fromkeys(ends) if end not in book.points]
     if has_list and missing:
-        spellings = set(map(_as_heard, book.points))
-        book.unlisted = missing = [end for end in missing if _as_heard(end) not in spellings]
+        spellings = set(map(_plain_spelling, book.points))
+        book.unlisted = missing = [end for end in missing if _plain_spelling(end) not in spellings]
         if missing:
             book.notices.append(Notice("unlisted_points", tuple(missing)))
     for end in missing:

@@ -1,4 +1,4 @@
-"""What a field book writes once for several rows: the station, the set and the instrument's height."""
+"""This module fills in what a table writes once for several rows: station, set and instrument's height."""
 
 import math
 from itertools import groupby
@@ -15,7 +15,10 @@ _USE_WORDS = dict.fromkeys(("", "yes", "y", "1", "true", "da"), True) | dict.fro
 
 
 class SetUps:
-    """A set-up is a run of rows from one station. Each list has an entry for every row."""
+    """SetUps list the station, the set and the instrument's height of every row, and whether it is used.
+
+    A set-up is a run of rows from one station.
+    """
 
     def __init__(self, source: Source) -> None:
         self._source = source
@@ -36,6 +39,7 @@ class SetUps:
             self._read_heights()
 
     def _use(self, row: int) -> bool:
+        """Tell whether the row's cell in the column `use` says yes. Refuse one that is neither yes nor no."""
         column = self._source.columns["use"]
         text = self._source.cells[row][column.place]
         if folded(text) not in _USE_WORDS or not folded(text):
@@ -46,6 +50,7 @@ class SetUps:
         return _USE_WORDS[folded(text)]
 
     def _read_heights(self) -> None:
+        """Give each row the instrument's height last written at its station, or the first of its set-up."""
         source = self._source
         with at(source.path):
             read = source.length_readers(["h_i"])["h_i"]
@@ -64,21 +69,24 @@ class SetUps:
                     last[station] = row
                 self._height_rows[row] = last[station]
         known: dict[str, float] = {}  # most rows repeat a few texts
-        for row, own in self._height_rows.items():
-            if (text := source.cells[own][read.column.place]) not in known:
-                with at(source.places[own]):
+        for row, written_row in self._height_rows.items():
+            if (text := source.cells[written_row][read.column.place]) not in known:
+                with at(source.places[written_row]):
                     known[text] = read(text)
             self.heights[row] = known[text]
 
     def idle_heights(self, needing: list[int]) -> list[int]:
-        """The rows whose height is of no use to the rows that need one."""
+        """Return the rows with an instrument's height that none of the rows `needing` one uses."""
         used = {(self.stations[row], self.heights[row]) for row in needing}
         return [
             row for row in self._source.filled("h_i") if (self.stations[row], self.heights[row]) not in used
         ]
 
     def report(self, book: FieldBook, needing: list[int]) -> None:
-        """`needing` are the rows whose observations depend on the instrument's height."""
+        """Note in `book` the stations and heights that were carried down, and the rows that are switched off.
+
+        `needing` are the rows whose observations depend on the instrument's height.
+        """
         source = self._source
         if self._without_station:
             book.remarks.append(Notice("station_carried"))

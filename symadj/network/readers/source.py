@@ -1,4 +1,4 @@
-"""One table of a network, with its columns."""
+"""This module opens one table of a network, and finds its columns."""
 
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
@@ -12,10 +12,12 @@ from symadj.units.dimension import LENGTH
 from symadj.units.numbers import decimal_marks
 
 _NOT_NUMBERS = ("id", "from", "to", "back", "set", "role", "face", "use")
-_ROWS_FOR_MARKS = 5000  # enough to show a table's decimal mark
+_ROWS_FOR_DECIMAL_MARKS = 5000  # enough to show a table's decimal mark
 
 
 class Source:
+    """A Source holds the cells of one table of points or observations, and its columns by name."""
+
     def __init__(
         self,
         book: FieldBook,
@@ -24,7 +26,11 @@ class Source:
         required: tuple[str, ...],
         ambiguous: Mapping[str, str],
     ) -> None:
-        """`known_beside` gives the columns by their usual names, for a header."""
+        """Read the table at `path`, and note in `book` the columns and sheets that are not used.
+
+        `known_beside` takes the titles of a header, and maps each accepted spelling to its column's name. The
+        columns in `required` must be there, and the titles in `ambiguous` are refused.
+        """
         self.path, self._book, usual = path, book, known_beside(())
         with at(path):
             self.table: DataTable = read_table(path, lambda title: split_title(title)[0] in usual)
@@ -32,8 +38,8 @@ class Source:
             known = {book.convention.name(alias): name for alias, name in known_beside(header).items()}
             self.columns, unknown = columns_of(self.table, known, required, ambiguous)
         places = [column.place for name, column in self.columns.items() if name not in _NOT_NUMBERS]
-        typed = () if self.table.has_decimal_points else self.table.rows[:_ROWS_FOR_MARKS]
-        self.marks = decimal_marks(cells[place] for _, cells in typed for place in places)
+        typed = () if self.table.has_decimal_points else self.table.rows[:_ROWS_FOR_DECIMAL_MARKS]
+        self.decimal_marks = decimal_marks(cells[place] for _, cells in typed for place in places)
         self.cells = [cells for _, cells in self.table.rows]
         name = path.name
         self.places = [f"{name}, line {line}" for line, _ in self.table.rows]
@@ -50,7 +56,7 @@ class Source:
             book.notices.append(Notice("other_sheets", self.table.other_sheets, name))
 
     def texts(self, name: str) -> list[str]:
-        """A column of words or ids; empty ones if the table does not have it."""
+        """Return the cells of the column `name` with their spaces tidied, or empty texts if it is absent."""
         if name not in self.columns:
             return [""] * len(self.cells)
         place = self.columns[name].place
@@ -58,22 +64,26 @@ class Source:
         return [tidied[cells[place]] for cells in self.cells]
 
     def filled(self, name: str) -> list[int]:
-        """The rows that have something in this column."""
+        """Return the indices of the rows that have something in the column `name`."""
         if name not in self.columns:
             return []
         place = self.columns[name].place
         return [row for row, cells in enumerate(self.cells) if cells[place] not in EMPTY]
 
     def length_readers(self, names: Iterable[str]) -> dict[str, CellReader]:
+        """Return a reader of lengths for each of the columns `names` that the table has."""
         return {
-            name: CellReader(self.columns[name], LENGTH, self.marks) for name in names if name in self.columns
+            name: CellReader(self.columns[name], LENGTH, self.decimal_marks)
+            for name in names
+            if name in self.columns
         }
 
     def lines(self, rows: Iterable[int]) -> str:
-        """As "book.csv, line 2, 3 and 7"."""
+        """Return where the `rows` stand in the file, as in "book.csv, line 2, 3 and 7"."""
         return f"{self.path.name}, line {listed(str(self.table.rows[row][0]) for row in rows)}"
 
     def warn_of_cells(self, reason: str, rows_by_column: Mapping[str, list[int]]) -> None:
+        """Add the notice `reason` to the book, naming each column with its rows, if there are any rows."""
         names = tuple(
             f"{quoted(self.columns[name].title)} ({self.lines(rows)})"
             for name, rows in rows_by_column.items()

@@ -1,4 +1,4 @@
-"""A TOML network file, with the files of its points and observations, as a Network."""
+"""This module reads a TOML network file, with the files of its points and observations, as a Network."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -22,6 +22,7 @@ _KEYS = ("points", "observations", "sigma", "relative", "decimal_mark", *_SWITCH
 
 
 def network_from(content: Mapping[str, Any], path: Path) -> Network:
+    """Return the Network that `content`, the TOML file at `path`, declares. Read the files that it names."""
     tables = keyed(content, ("format", "title", "network", "options"), "table or key")
     check_format(tables)
     with at("[network]"):
@@ -42,7 +43,7 @@ def network_from(content: Mapping[str, Any], path: Path) -> Network:
         for key in _SWITCHES:
             with at(key):
                 flag(settings.get(key, False))
-        mark = one_of(".", ",")(settings["decimal_mark"]) if "decimal_mark" in settings else ""
+        decimal_mark = one_of(".", ",")(settings["decimal_mark"]) if "decimal_mark" in settings else ""
     with at("[options]"):
         read_options(options := keyed(tables.get("options", {}), OPTIONS, "option for a network:"))
     book.options = options | {key: settings[key] for key in ("relative", *_SWITCHES) if key in settings}
@@ -52,7 +53,7 @@ def network_from(content: Mapping[str, Any], path: Path) -> Network:
         observations = Source(book, file, known, ("from", "to"), AMBIGUOUS)
     if "points" in settings:
         points = Source(book, path.parent / settings["points"], lambda _: POINT_COLUMNS, ("id",), {})
-    _settle_marks([source for source in (observations, points) if source], mark)
+    _settle_decimal_marks([source for source in (observations, points) if source], decimal_mark)
     book.sources += [path, file]
     if points:
         book.sources.append(points.path)
@@ -65,8 +66,13 @@ def network_from(content: Mapping[str, Any], path: Path) -> Network:
     return network
 
 
-def _settle_marks(sources: list[Source], mark: str) -> None:
+def _settle_decimal_marks(sources: list[Source], decimal_mark: str) -> None:
+    """Set each table's decimal marks: the stated `decimal_mark`, or else those that its cells show."""
     for source in sources:  # a file that does not show its decimal mark has that of the other
-        source.marks = mark or source.marks or "".join(other.marks for other in sources if other.marks == ",")
+        source.decimal_marks = (
+            decimal_mark
+            or source.decimal_marks
+            or "".join(other.decimal_marks for other in sources if other.decimal_marks == ",")
+        )
         if source.table.has_decimal_points:  # only its cells of text can have commas
-            source.marks = ",." if mark == "," else mark
+            source.decimal_marks = ",." if decimal_mark == "," else decimal_mark

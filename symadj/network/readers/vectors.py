@@ -1,4 +1,4 @@
-"""The correlations or covariances of the vector in a table's row."""
+"""This module reads the correlations or covariances of the vector in a table's row."""
 
 import math
 from collections.abc import Mapping
@@ -16,18 +16,25 @@ _LARGEST_BARE_VARIANCE = 0.01  # m²: a larger number was meant in mm²
 
 
 class VectorColumns:
+    """VectorColumns read a table's rho_ and cov_ columns into the book, and note the unused cells."""
+
     def __init__(self, book: FieldBook, source: Source) -> None:
         self._book = book
         with at(source.path):
             self.readers = {
-                name: CellReader(column, PLAIN if name.startswith("rho") else LENGTH * LENGTH, source.marks)
+                name: CellReader(
+                    column, PLAIN if name.startswith("rho") else LENGTH * LENGTH, source.decimal_marks
+                )
                 for name, column in source.columns.items()
                 if name.startswith(("rho_", "cov_"))
             }
         self.unused: dict[str, list[int]] = {name: [] for name in self.readers}
 
     def read(self, row: int, cells: list[str], indices: Mapping[str, int]) -> None:
-        """`indices` are those of the row's observations, by kind. Variances come first, as they give a σ."""
+        """Give the book the variances and correlations in a row's `cells`.
+
+        `indices` are those of the row's observations, by kind. Variances come first, as they give a σ.
+        """
         covariances = {}
         for name, read in self.readers.items():
             if math.isnan(value := read(cells[read.column.place])):
@@ -50,6 +57,7 @@ class VectorColumns:
         self._book.add_correlations(Correlations(handles, places[:, 0], places[:, 1], np.array(rho)))
 
     def _set_variance(self, name: str, row: int, index: int, variance: float) -> None:
+        """Set the σ of the observation `index` from `variance`, in the column `name`, unless it has one."""
         rows, column = self._book.rows[name.split("_")[1]], self.readers[name].column
         if not 0 < variance < (math.inf if column.unit else _LARGEST_BARE_VARIANCE):
             raise SymadjError(
@@ -62,6 +70,10 @@ class VectorColumns:
             self.unused[name].append(row)
 
     def _correlation(self, name: str, value: float, indices: Mapping[str, int]) -> float:
+        """Return the correlation that `value` in the column `name` gives. Refuse one outside (-1, 1).
+
+        A covariance is divided by the sigmas of its two observations, which `indices` finds by kind.
+        """
         form, *pair = name.split("_")
         if form == "cov":
             rows = {kind: self._book.rows[kind][indices[kind]] for kind in COMPONENTS if kind in indices}
