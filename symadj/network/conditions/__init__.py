@@ -1,1 +1,1 @@
-"""The conditions of a network, as a surveyor would choose them."""
+"""This package finds the conditions of a network, as a surveyor would choose them."""

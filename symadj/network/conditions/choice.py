@@ -1,4 +1,4 @@
-"""As many independent conditions as the network has redundant observations."""
+"""This module chooses as many independent conditions as the network has redundant observations."""
 
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -22,40 +22,50 @@ _CANCELLED = 1e-9  # of the sides' gradients: what rounding leaves of an identit
 
 @dataclass(frozen=True)
 class Choice:
+    """A Choice holds the chosen conditions, with the geometry and the construction that they come from."""
+
     figure: Geometry
     frame: Construction | None
     conditions: list[Condition]
-    unknowns: tuple[str, ...] = ()  # the figure's auxiliary unknowns, less those that only place it
+    unknowns: tuple[str, ...] = ()  # the auxiliary unknowns, less those that only place the network
 
 
 def choose_conditions(result: NetworkResult) -> Choice:
-    """Auxiliary unknowns come in only where no conditions, or no coordinates at all, can be had without."""
-    r, figure = result.quality.r, Geometry(result, NetworkNames(result.network, with_own=True))
-    is_plane = figure.is_used[:, EAST].any()
-    frame = constructed(figure) if is_plane else None
-    conditions = _independent(figure, frame, r)
-    if len(conditions) == r and (r or frame or not is_plane):
-        return Choice(figure, frame, conditions)
-    figure = Geometry(result, NetworkNames(result.network, with_own=True), may_assume=True)
-    frame = with_assumptions(figure)
-    unknowns = _determined(figure, frame)
-    if len(conditions := _independent(figure, frame, r + len(unknowns))) < r + len(unknowns):
+    """Return a full set of independent conditions for the adjusted network `result`.
+
+    Auxiliary unknowns come in only where too few conditions, or no coordinates at all, can be had without.
+    """
+    r, geometry = result.quality.r, Geometry(result, NetworkNames(result.network, with_own=True))
+    is_plane = geometry.is_used[:, EAST].any()
+    construction = constructed(geometry) if is_plane else None
+    conditions = _independent(geometry, construction, r)
+    if len(conditions) == r and (r or construction or not is_plane):
+        return Choice(geometry, construction, conditions)
+    geometry = Geometry(result, NetworkNames(result.network, with_own=True), may_assume=True)
+    construction = with_assumptions(geometry)
+    unknowns = _determined(geometry, construction)
+    if len(conditions := _independent(geometry, construction, r + len(unknowns))) < r + len(unknowns):
         raise SymadjError(
             "the figure is so nearly degenerate that its conditions cannot be told apart. Use the "
             "parametric method."
         )
-    frame.is_local = len(unknowns) < len(figure.assumed)
-    return Choice(figure, frame, conditions, unknowns)
+    construction.is_local = len(unknowns) < len(geometry.assumed)
+    return Choice(geometry, construction, conditions, unknowns)
 
 
-def _determined(figure: Geometry, frame: Construction) -> tuple[str, ...]:
-    """The earliest of the auxiliary unknowns give way, as they are what a free figure is placed by."""
-    first = len(figure.result.residuals)
+def _determined(geometry: Geometry, construction: Construction) -> tuple[str, ...]:
+    """Return the names of the auxiliary unknowns that the observations determine.
+
+    Where they depend on each other, the earliest are left out, as those only place a free network.
+    """
+    first = len(geometry.result.residuals)
     rows = [
-        own for condition in _from_coordinates(figure, frame) if (own := _direction(condition)) is not None
+        direction
+        for condition in _from_coordinates(geometry, construction)
+        if (direction := _direction(condition)) is not None
     ]
     basis, found = np.zeros((0, len(rows))), list[str]()
-    for place, name in reversed(list(enumerate(figure.assumed))):
+    for place, name in reversed(list(enumerate(geometry.assumed))):
         rest = _new_part(np.array([row[first + place] for row in rows]), basis)
         if (size := np.linalg.norm(rest)) > _BARELY_NEW:
             basis = np.vstack([basis, rest / size])
@@ -64,7 +74,7 @@ def _determined(figure: Geometry, frame: Construction) -> tuple[str, ...]:
 
 
 def _direction(condition: Condition) -> Array | None:
-    """Its gradient at unit length; None if it says nothing, or does not hold."""
+    """Return the condition's gradient at unit length, or None if it is an identity or does not hold."""
     left, right = condition.left, condition.right
     gradient = np.asarray(left.gradient - right.gradient)
     size = float(np.linalg.norm(gradient))
@@ -74,17 +84,22 @@ def _direction(condition: Condition) -> Array | None:
 
 
 def _new_part(rows: Array, basis: Array) -> Array:
+    """Return the part of `rows` that is orthogonal to the orthonormal rows of `basis`."""
     rest = rows - rows @ basis.T @ basis
     return np.asarray(rest - rest @ basis.T @ basis)  # twice, against rounding
 
 
-def _independent(figure: Geometry, frame: Construction | None, count: int) -> list[Condition]:
-    """Up to so many: the classical ones that are clearly new, and then whichever is newest."""
-    n = len(figure.result.residuals)
+def _independent(geometry: Geometry, construction: Construction | None, count: int) -> list[Condition]:
+    """Return up to `count` independent conditions.
+
+    The classical ones that are clearly independent come first. Each further one is the candidate that depends
+    least on those before it.
+    """
+    n = len(geometry.result.residuals)
     chosen: list[Condition] = []
     spare: list[tuple[Condition, Array]] = []
     basis = np.zeros((0, n))
-    for condition in classical_conditions(figure) if count else ():
+    for condition in classical_conditions(geometry) if count else ():
         if (direction := _direction(condition)) is None:
             continue
         if (size := np.linalg.norm(rest := _new_part(direction[:n], basis))) > _CLEARLY_NEW:
@@ -92,9 +107,9 @@ def _independent(figure: Geometry, frame: Construction | None, count: int) -> li
             chosen.append(condition)
             if len(chosen) == count:
                 return chosen
-        elif size > _BARELY_NEW and not frame:
+        elif size > _BARELY_NEW and not construction:
             spare.append((condition, direction))
-    for condition in _from_coordinates(figure, frame) if frame and count else ():
+    for condition in _from_coordinates(geometry, construction) if construction and count else ():
         if (direction := _direction(condition)) is not None:
             spare.append((condition, direction))
     rests = _new_part(np.array([direction[:n] for _, direction in spare]).reshape(-1, n), basis)
@@ -106,30 +121,46 @@ def _independent(figure: Geometry, frame: Construction | None, count: int) -> li
     return chosen
 
 
-def _from_coordinates(figure: Geometry, frame: Construction) -> Iterable[Condition]:
-    """Each observation equals what the computed points give. Those that placed them drop out."""
-    return [replace(own, kind="computed") for own in _computed(figure, frame) if _is_telling(own)]
+def _from_coordinates(geometry: Geometry, construction: Construction) -> Iterable[Condition]:
+    """Return the conditions that each observation equals what the constructed points give.
+
+    The observations that placed those points give identities, which are left out.
+    """
+    return [
+        replace(condition, kind="computed")
+        for condition in _computed(geometry, construction)
+        if _is_telling(condition)
+    ]
 
 
 def _is_telling(condition: Condition) -> bool:
+    """Tell whether the condition is more than an identity: the gradients of its two sides differ."""
     size = np.linalg.norm(condition.left.gradient - condition.right.gradient)
     return bool(size > 1e-4 * np.linalg.norm(condition.left.gradient))
 
 
-def _computed(figure: Geometry, frame: Construction) -> Iterator[Condition]:
-    for side, measured in figure.distances.items():
+def _computed(geometry: Geometry, construction: Construction) -> Iterator[Condition]:
+    """Yield a condition for each plane observation: it equals the value from the constructed points.
+
+    The first direction of a set gives none, since it fixes the set's orientation.
+    """
+    for side, measured in geometry.distances.items():
         ends = min(side), max(side)
-        yield from (Condition("", ends, own, frame.computed_length(*ends)) for own in measured)
-    zeros: dict[Hashable, ConditionTerm] = {} if frame.is_local else {None: ZERO}  # of each set, and north
-    for tie in (edge.load for edge in figure.sights.edges):
+        yield from (
+            Condition("", ends, distance, construction.computed_length(*ends)) for distance in measured
+        )
+    zeros: dict[Hashable, ConditionTerm] = (
+        {} if construction.is_local else {None: ZERO}
+    )  # of each set, and north
+    for tie in (edge.load for edge in geometry.sights.edges):
         station, target, *back = tie.points
-        bearing = frame.computed_bearing(station, target)
+        bearing = construction.computed_bearing(station, target)
         if not back and tie.tail not in zeros:
-            zeros[tie.tail] = figure.named("o", (station,), bearing - tie.measured)
+            zeros[tie.tail] = geometry.named("o", (station,), bearing - tie.measured)
             continue
-        angle = bearing - (frame.computed_bearing(station, back[0]) if back else zeros[tie.tail])
-        yield Condition("", tie.points, tie.measured, figure.turned_to(angle, tie.measured.value))
+        angle = bearing - (construction.computed_bearing(station, back[0]) if back else zeros[tie.tail])
+        yield Condition("", tie.points, tie.measured, geometry.turned_to(angle, tie.measured.value))
     for axis in (EAST, NORTH):
-        for tie in (edge.load for edge in figure.offsets[axis].edges):
-            *start, end = (frame.places[point][axis] for point in tie.points)
+        for tie in (edge.load for edge in geometry.offsets[axis].edges):
+            *start, end = (construction.places[point][axis] for point in tie.points)
             yield Condition("", tie.points, tie.measured, end - start[0] if start else end)

@@ -1,4 +1,7 @@
-"""The conditions of the textbooks, kind by kind and the shortest first. Not all of them are independent."""
+"""This module finds the conditions of the textbooks, kind by kind and the shortest first.
+
+Not all of them are independent.
+"""
 
 import math
 from collections.abc import Hashable, Iterable, Iterator
@@ -11,52 +14,58 @@ from symadj.network.conditions.geometry import EAST, HEIGHT, NORTH, Condition, G
 from symadj.network.conditions.terms import TWO, ZERO, ConditionTerm, cos, ln, product, sin, total
 
 Facing = dict[tuple[int, int, int], dict[Line, ConditionTerm]]  # each triangle's angles, by the opposite side
+_Ratio = tuple[Line, ConditionTerm, Line, ConditionTerm]  # two sides, each with the angle opposite it
 _NO_ANGLE = ConditionTerm("0°", 0.0)
 _FLATTEST = 0.03  # sine; a flatter triangle gives a condition that is far from linear
 
 
-def classical_conditions(figure: Geometry) -> Iterator[Condition]:
-    yield from _equal_distances(figure)
-    yield from offset_loops(figure)
-    yield from angle_sums(figure)
+def classical_conditions(geometry: Geometry) -> Iterator[Condition]:
+    """Yield all textbook conditions of the network, in the order in which they are preferred."""
+    yield from _equal_distances(geometry)
+    yield from offset_loops(geometry)
+    yield from angle_sums(geometry)
     for is_measured in (True, False):  # angles that follow from others only where the measured do not suffice
         facing = {
-            corners: _facing(figure, corners, is_measured)
-            for corners in _triangles(figure)
-            if not is_measured or all(line(*pair) in figure.lines for pair in combinations(corners, 2))
+            corners: _facing(geometry, corners, is_measured)
+            for corners in _triangles(geometry)
+            if not is_measured or all(line(*pair) in geometry.lines for pair in combinations(corners, 2))
         }
-        yield from _sine_laws(figure, facing)
-        yield from _cosine_laws(figure, facing)
-        yield from _traverses(figure) if is_measured else ()
-        yield from _sine_laws(figure, facing, is_chained=True)
+        yield from _sine_laws(geometry, facing)
+        yield from _cosine_laws(geometry, facing)
+        yield from _traverses(geometry) if is_measured else ()
+        yield from _sine_laws(geometry, facing, is_chained=True)
 
 
 def _once(points: Iterable[int]) -> tuple[int, ...]:
+    """Return `points` in their order, without repetitions."""
     return tuple(dict.fromkeys(points))
 
 
-def _equal_distances(figure: Geometry) -> Iterator[Condition]:
-    for side, measured in figure.distances.items():
-        given = figure.given_length(side)
-        for own in measured if given else measured[1:]:
-            left, right = (own, given) if given else (measured[0], own)
+def _equal_distances(geometry: Geometry) -> Iterator[Condition]:
+    """Yield the conditions that a distance equals its fixed points' distance, or its first measurement."""
+    for side, measured in geometry.distances.items():
+        given = geometry.given_length(side)
+        for distance in measured if given else measured[1:]:
+            left, right = (distance, given) if given else (measured[0], distance)
             yield Condition("given_distance" if given else "repeated", tuple(sorted(side)), left, right)
 
 
 def _stops(walk: Walk[Tie]) -> list[Hashable]:
+    """Return the two ends of each tie in `walk`, in the order in which they are passed."""
     return [end for sign, edge in walk for end in (edge.load.tail, edge.load.head)[::sign]]
 
 
-def offset_loops(figure: Geometry) -> Iterator[Condition]:
+def offset_loops(geometry: Geometry) -> Iterator[Condition]:
+    """Yield the conditions that differences of height or coordinates close, in a loop or on fixed points."""
     for axis in (HEIGHT, EAST, NORTH):
-        for walk in figure.offsets[axis].cycles():
+        for walk in geometry.offsets[axis].cycles():
             if sum(sign for sign, _ in walk) < 0:  # the way that most lines were measured
                 walk = [(-sign, edge) for sign, edge in reversed(walk)]
             stops = _stops(walk)
-            points = _once(own for own in stops if isinstance(own, int))
+            points = _once(stop for stop in stops if isinstance(stop, int))
             start, end = (
-                figure.fixed.get((own, axis), ZERO) if isinstance(own, int) else ZERO
-                for own in (stops[0], stops[-1])
+                geometry.fixed.get((stop, axis), ZERO) if isinstance(stop, int) else ZERO
+                for stop in (stops[0], stops[-1])
             )
             is_closed = stops[0] == stops[-1]
             kind = (
@@ -72,139 +81,185 @@ def offset_loops(figure: Geometry) -> Iterator[Condition]:
             yield Condition(kind, points, left, ZERO if is_closed else end - start)
 
 
-def angle_sums(figure: Geometry) -> Iterator[Condition]:
-    found = []
-    for walk in figure.sights.cycles():
-        stops = _stops(walk)
-        signed = [(sign, edge.load.measured) for sign, edge in walk]
-        given = (
-            []
-            if stops[0] == stops[-1]
-            else [(1, figure.given_bearing(stops[-1])), (-1, figure.given_bearing(stops[0]))]
-        )
-        if sum(sign * term.value for sign, term in signed) < -1e-6:
-            signed, given = ([(-sign, term) for sign, term in own] for own in (signed, given))
-        left = total(signed)
-        stations = _once(edge.load.points[0] for _, edge in walk)
-        right = figure.turned_to(total(given), left.value)
-        lines = {own for own in stops if isinstance(own, frozenset)}
-        if len(stations) == 1:
-            is_horizon = not given and right.value > math.pi and all(sign > 0 for sign, _ in signed)
-            kind = "horizon" if is_horizon else "station"
-        elif len(points := _once(point for own in lines for point in sorted(own))) <= 3 and len(lines) != 2:
-            kind, stations = "triangle" if len(points) == 3 else "repeated", tuple(sorted(points))
-        else:
-            kind = "bearings" if given else "polygon"
-        found.append((len(stations) > 1, len(walk), Condition(kind, stations, left, right)))
-    ordered = sorted(found, key=lambda own: own[:2])
-    yield from (own for is_wide, _, own in ordered if not is_wide or own.kind == "repeated")
+def angle_sums(geometry: Geometry) -> Iterator[Condition]:
+    """Yield the conditions that angles and directions close.
+
+    Those at one station or on one line come first, then the measured triangles, and then the other loops.
+    """
+    found = [_angle_sum(geometry, walk) for walk in geometry.sights.cycles()]  # the shortest first
+    yield from (condition for condition in found if len(condition.points) <= 1)
+    wide = [condition for condition in found if len(condition.points) > 1]
+    yield from (condition for condition in wide if condition.kind == "repeated")
     summed = set()
-    for corners in _triangles(figure):
-        if len(angles := _facing(figure, corners, is_measured=True)) == 3:
+    for corners in _triangles(geometry):
+        if len(angles := _facing(geometry, corners, is_measured=True)) == 3:
             summed.add(frozenset(corners))
             yield Condition(
-                "triangle", corners, total((1, own) for own in angles.values()), figure.half_turns(1)
+                "triangle", corners, total((1, angle) for angle in angles.values()), geometry.half_turns(1)
             )
-    wide = (own for is_wide, _, own in ordered if is_wide and own.kind != "repeated")
-    yield from (own for own in wide if own.kind == "bearings" or frozenset(own.points) not in summed)
+    for condition in wide:
+        is_summed = condition.kind != "bearings" and frozenset(condition.points) in summed
+        if condition.kind != "repeated" and not is_summed:
+            yield condition
 
 
-def _triangles(figure: Geometry) -> list[tuple[int, int, int]]:
-    """First those whose angles were measured whole, as the inner ones of a central figure."""
+def _angle_sum(geometry: Geometry, walk: Walk[Tie]) -> Condition:
+    """Return the condition that the sights of the cycle `walk` close, on themselves or on given bearings."""
+    stops = _stops(walk)
+    signed = [(sign, edge.load.measured) for sign, edge in walk]
+    given = (
+        []
+        if stops[0] == stops[-1]
+        else [(1, geometry.given_bearing(stops[-1])), (-1, geometry.given_bearing(stops[0]))]
+    )
+    if sum(sign * term.value for sign, term in signed) < -1e-6:
+        signed, given = ([(-sign, term) for sign, term in terms] for terms in (signed, given))
+    left = total(signed)
+    right = geometry.turned_to(total(given), left.value)
+    is_horizon = not given and right.value > math.pi and all(sign > 0 for sign, _ in signed)
+    return Condition(*_kind_of_sum(walk, is_horizon, has_bearings=bool(given)), left, right)
 
-    def parts(corners: tuple[int, int, int]) -> int:
-        return sum(int(np.count_nonzero(own.gradient)) for own in _facing(figure, corners, True).values())
 
-    return sorted(figure.triangles(), key=parts)
+def _kind_of_sum(walk: Walk[Tie], is_horizon: bool, has_bearings: bool) -> tuple[str, tuple[int, ...]]:
+    """Return the kind of the condition that a cycle of sights gives, and the points that it is named by.
+
+    `is_horizon` says that its angles add up to a full turn; `has_bearings`, that it ends on given bearings.
+    """
+    stations = _once(edge.load.points[0] for _, edge in walk)
+    if len(stations) == 1:
+        return "horizon" if is_horizon else "station", stations
+    lines = {stop for stop in _stops(walk) if isinstance(stop, frozenset)}
+    points = tuple(sorted({point for side in lines for point in side}))
+    if len(points) <= 3 and len(lines) != 2:
+        return "triangle" if len(points) == 3 else "repeated", points
+    return "bearings" if has_bearings else "polygon", stations
 
 
-def _facing(figure: Geometry, corners: tuple[int, int, int], is_measured: bool) -> dict[Line, ConditionTerm]:
-    """The angle opposite each side, as far as it is known and of use."""
+def _triangles(geometry: Geometry) -> list[tuple[int, int, int]]:
+    """Return the triangles of the network, those whose angles take the fewest observations first.
+
+    So those whose angles were measured whole come first, as the inner ones of a central-point polygon.
+    """
+
+    def observation_count(corners: tuple[int, int, int]) -> int:
+        return sum(
+            int(np.count_nonzero(angle.gradient)) for angle in _facing(geometry, corners, True).values()
+        )
+
+    return sorted(geometry.triangles(), key=observation_count)
+
+
+def _facing(
+    geometry: Geometry, corners: tuple[int, int, int], is_measured: bool
+) -> dict[Line, ConditionTerm]:
+    """Return the triangle's inner angles by their opposite sides, leaving out unknown and very flat ones.
+
+    With `is_measured`, only angles that were measured at their corner count.
+    """
     a, b, c = corners
     found = {}
     for station, back, target in ((a, b, c), (b, c, a), (c, a, b)):
         is_flat = (
-            abs(math.sin(figure.true_bearing(station, back) - figure.true_bearing(station, target)))
+            abs(math.sin(geometry.true_bearing(station, back) - geometry.true_bearing(station, target)))
             < _FLATTEST
         )
-        if not is_flat and (angle := figure.angle(station, back, target, is_inner=True)):
+        if not is_flat and (angle := geometry.angle(station, back, target, is_inner=True)):
             found[line(back, target)] = angle
-    return {side: own for side, own in found.items() if own in figure.at_station or not is_measured}
+    return {side: inner for side, inner in found.items() if inner in geometry.at_station or not is_measured}
 
 
-def _sine_laws(figure: Geometry, facing: Facing, is_chained: bool = False) -> Iterator[Condition]:
-    """A chain of them that returns to its side, or reaches a known one, is a side equation."""
-    ratios = Multigraph[tuple[Line, ConditionTerm, Line, ConditionTerm]]()
+def _sine_laws(geometry: Geometry, facing: Facing, is_chained: bool = False) -> Iterator[Condition]:
+    """Yield the sine law for each two angles of a triangle in `facing` whose opposite sides are known.
+
+    With `is_chained`, yield instead the side equations: chains of sine laws through unknown sides, which
+    return to their first side or lead from one known side to another.
+    """
+    ratios = Multigraph[_Ratio]()
     for corners, angles in facing.items():
         for (first, alpha), (second, beta) in combinations(angles.items(), 2):
-            a, b = figure.length(first), figure.length(second)
+            a, b = geometry.length(first), geometry.length(second)
             if a and b and not is_chained:
                 yield Condition("sine_law", corners, a * sin(beta), b * sin(alpha))
             elif not (a and b):
                 ratios.add(GROUND if a else first, GROUND if b else second, (first, alpha, second, beta))
     for walk in ratios.cycles() if is_chained else ():
-        steps = [edge.load if sign > 0 else (*edge.load[2:], *edge.load[:2]) for sign, edge in walk]
-        before, after = [sin(own[1]) for own in steps], [sin(own[3]) for own in steps]
-        sides = [own[0] for own in steps] + [steps[-1][2]]
-        points, (start, end) = _once(chain(*map(sorted, sides))), map(figure.length, (sides[0], sides[-1]))
-        if sides[0] != sides[-1] and start and end:
-            yield Condition("base_lines", points, start * product(after) / product(before), end)
-            continue
-        # In logarithms its derivatives are cotangents, and it is an angle as the sums beside it are.
-        left = total([*((1, ln(own)) for own in after), *((-1, ln(own)) for own in before)])
-        poles = frozenset.intersection(*sides)
-        yield Condition("pole" if poles else "sides", _once([*poles, *points]), left, _NO_ANGLE)
+        yield _side_equation(geometry, walk)
 
 
-def _cosine_laws(figure: Geometry, facing: Facing) -> Iterator[Condition]:
+def _side_equation(geometry: Geometry, walk: Walk[_Ratio]) -> Condition:
+    """Return the condition that the sine laws along `walk` carry its first side's length to its last."""
+    ratios = [edge.load if sign > 0 else (*edge.load[2:], *edge.load[:2]) for sign, edge in walk]
+    before, after = [sin(ratio[1]) for ratio in ratios], [sin(ratio[3]) for ratio in ratios]
+    sides = [ratio[0] for ratio in ratios] + [ratios[-1][2]]
+    points, (start, end) = _once(chain(*map(sorted, sides))), map(geometry.length, (sides[0], sides[-1]))
+    if sides[0] != sides[-1] and start and end:
+        return Condition("base_lines", points, start * product(after) / product(before), end)
+    # In logarithms its derivatives are cotangents, and it is an angle as the sums beside it are.
+    left = total([*((1, ln(sine)) for sine in after), *((-1, ln(sine)) for sine in before)])
+    poles = frozenset.intersection(*sides)
+    return Condition("pole" if poles else "sides", _once([*poles, *points]), left, _NO_ANGLE)
+
+
+def _cosine_laws(geometry: Geometry, facing: Facing) -> Iterator[Condition]:
+    """Yield the cosine law for each angle in `facing` whose triangle has three known sides."""
     for corners, angles in facing.items():
         lengths = {
-            side: own for pair in combinations(corners, 2) if (own := figure.length(side := line(*pair)))
+            side: length
+            for pair in combinations(corners, 2)
+            if (length := geometry.length(side := line(*pair)))
         }
         for side, angle in angles.items() if len(lengths) == 3 else ():
-            a, b = (own for other, own in lengths.items() if other != side)
+            a, b = (length for other, length in lengths.items() if other != side)
             yield Condition(
                 "cosine_law", corners, a.squared + b.squared - TWO * a * b * cos(angle), lengths[side].squared
             )
 
 
-def _traverses(figure: Geometry) -> Iterator[Condition]:
-    """For each group of lines whose bearings are tied together. Only that of north has open traverses."""
-    left = [side for side in figure.distances if figure.sight_node(side) != GROUND]
+def _traverses(geometry: Geometry) -> Iterator[Condition]:
+    """Yield the closures in east and north of the traverses in each group of lines with tied bearings.
+
+    Only the group that is tied to north has traverses from one fixed point to another.
+    """
+    remaining = [side for side in geometry.distances if geometry.sight_node(side) != GROUND]
     root: Hashable = GROUND
-    while left:
-        tied = {root, *(node for node, *_ in figure.sights.reached(root))}
+    while remaining:
+        tied = {root, *(node for node, *_ in geometry.sights.reached(root))}
         legs = Multigraph[tuple[int, int]]()
-        for first, second in (sorted(side) for side in left if side in tied):
-            ends = [GROUND if root == GROUND and figure.is_fixed(own) else own for own in (first, second)]
+        for first, second in (sorted(side) for side in remaining if side in tied):
+            ends = [
+                GROUND if root == GROUND and geometry.is_fixed(point) else point for point in (first, second)
+            ]
             legs.add(ends[0], ends[1], (first, second))
         for walk in legs.cycles():
             yield from _closures(
-                figure,
+                geometry,
                 [
                     (edge.load[0], edge.load[1]) if sign > 0 else (edge.load[1], edge.load[0])
                     for sign, edge in walk
                 ],
                 root == GROUND,
             )
-        left = [side for side in left if side not in tied]
-        root = left[0] if left else GROUND
+        remaining = [side for side in remaining if side not in tied]
+        root = remaining[0] if remaining else GROUND
 
 
-def _closures(figure: Geometry, legs: list[tuple[int, int]], has_north: bool) -> Iterator[Condition]:
-    """Without north, bearings count from the first leg."""
+def _closures(geometry: Geometry, legs: list[tuple[int, int]], has_north: bool) -> Iterator[Condition]:
+    """Yield the two conditions that the traverse along `legs` closes in east and in north.
+
+    Without `has_north`, bearings count from the first leg.
+    """
     before: Hashable = None if has_north else line(*legs[0])
-    origin = 0.0 if has_north else figure.true_bearing(*legs[0])
+    origin = 0.0 if has_north else geometry.true_bearing(*legs[0])
     bearing, sides = ZERO, []
     for leg in legs:
         side = line(*leg)
-        found = figure.sights.path(figure.sight_node(before), {side}.__contains__)
+        found = geometry.sights.path(geometry.sight_node(before), {side}.__contains__)
         assert found
-        turned = total([(1, bearing), *figure.along(found[1], before, side)])
-        bearing = figure.named(
-            "nu", leg, figure.turned_to(turned, (figure.true_bearing(*leg) - origin) % math.tau)
+        turned = total([(1, bearing), *geometry.along(found[1], before, side)])
+        bearing = geometry.named(
+            "nu", leg, geometry.turned_to(turned, (geometry.true_bearing(*leg) - origin) % math.tau)
         )
-        sides.append((figure.distances[side][0], bearing))
+        sides.append((geometry.distances[side][0], bearing))
         before = side
     points, start, end = (legs[0][0], *(leg[1] for leg in legs)), legs[0][0], legs[-1][1]
     for axis, part in ((EAST, sin), (NORTH, cos)):
@@ -212,5 +267,5 @@ def _closures(figure: Geometry, legs: list[tuple[int, int]], has_north: bool) ->
             (1, distance if angle is ZERO and axis == NORTH else distance * part(angle))
             for distance, angle in sides
         )
-        right = ZERO if start == end else figure.fixed[end, axis] - figure.fixed[start, axis]
+        right = ZERO if start == end else geometry.fixed[end, axis] - geometry.fixed[start, axis]
         yield Condition(("traverse_east", "traverse_north")[axis], points, left, right)

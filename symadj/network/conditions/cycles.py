@@ -1,4 +1,7 @@
-"""Graphs whose edges are differences: of heights, of bearings, or of the logarithms of lengths."""
+"""This module finds paths and cycles in graphs whose edges are differences.
+
+They are differences of heights, of bearings, or of the logarithms of lengths.
+"""
 
 from collections import deque
 from collections.abc import Callable, Hashable, Iterator
@@ -21,6 +24,8 @@ Walk = list[tuple[int, Edge[Load]]]  # each edge with 1 if it is walked from its
 
 @dataclass
 class Multigraph(Generic[Load]):
+    """A Multigraph holds directed edges that each carry a load. They can be walked both ways."""
+
     edges: list[Edge[Load]] = field(default_factory=list)
     _at: dict[Hashable, list[tuple[int, int, Hashable]]] = field(default_factory=dict)
 
@@ -30,7 +35,10 @@ class Multigraph(Generic[Load]):
         self.edges.append(Edge(tail, head, load))
 
     def reached(self, start: Hashable) -> Iterator[tuple[Hashable, Hashable, int, int]]:
-        """Each further node, the nearest first, with the node before it, the edge's number and its sign."""
+        """Yield each node that can be reached from `start`, the nearest first.
+
+        With it come the node before it, the number of the edge between them, and that edge's sign.
+        """
         seen, pending = {start}, deque([start])
         while pending:
             node = pending.popleft()
@@ -43,7 +51,7 @@ class Multigraph(Generic[Load]):
     def path(
         self, start: Hashable, is_goal: Callable[[Hashable], bool]
     ) -> tuple[Hashable, Walk[Load]] | None:
-        """The nearest goal, and the way there."""
+        """Return the nearest node to `start` that passes `is_goal`, and the walk there; or else None."""
         if is_goal(start):
             return start, []
         walks: dict[Hashable, Walk[Load]] = {start: []}
@@ -54,7 +62,10 @@ class Multigraph(Generic[Load]):
         return None
 
     def cycles(self) -> Iterator[Walk[Load]]:
-        """A minimum cycle basis, the shortest first, by Horton's method. A cycle is a set of bits here."""
+        """Yield the cycles of a minimum cycle basis, the shortest first, by Horton's method.
+
+        While they are sought, a cycle is an integer with one bit for each edge.
+        """
         candidates: set[int] = set()
         for root in self._at:
             paths = {root: 0}
@@ -64,7 +75,7 @@ class Multigraph(Generic[Load]):
                 if edge.tail in paths:
                     candidates.add(paths[edge.tail] ^ paths[edge.head] ^ 1 << number)
         pivots: dict[int, int] = {}
-        for cycle in sorted(candidates, key=lambda own: (own.bit_count(), own)):
+        for cycle in sorted(candidates, key=lambda bits: (bits.bit_count(), bits)):
             rest = cycle
             while rest and rest.bit_length() in pivots:
                 rest ^= pivots[rest.bit_length()]
@@ -72,12 +83,15 @@ class Multigraph(Generic[Load]):
                 pivots[rest.bit_length()] = rest
                 yield self._walk({number for number in range(cycle.bit_length()) if cycle >> number & 1})
 
-    def _walk(self, left: set[int]) -> Walk[Load]:
-        """From the ground, if the cycle touches it."""
-        on_ground = any(number in left for number, _, _ in self._at.get(GROUND, ()))
-        node, walk = GROUND if on_ground else self.edges[min(left)].tail, []
-        while left:
-            number, sign, node = next(own for own in self._at[node] if own[0] in left)
-            left.remove(number)
+    def _walk(self, remaining: set[int]) -> Walk[Load]:
+        """Return the walk round the cycle whose edges have the numbers `remaining`, and empty that set.
+
+        The walk starts from the ground, if the cycle touches it.
+        """
+        on_ground = any(number in remaining for number, _, _ in self._at.get(GROUND, ()))
+        node, walk = GROUND if on_ground else self.edges[min(remaining)].tail, []
+        while remaining:
+            number, sign, node = next(link for link in self._at[node] if link[0] in remaining)
+            remaining.remove(number)
             walk.append((sign, self.edges[number]))
         return walk

@@ -1,4 +1,4 @@
-"""What the observations tell directly: differences of coordinates, angles between lines, and lengths."""
+"""This module holds what the observations tell directly: coordinate differences, angles and lengths."""
 
 import math
 from collections.abc import Hashable
@@ -19,13 +19,16 @@ EAST, NORTH, HEIGHT = range(3)
 Line = frozenset[int]
 _DIFFERENCES = {Measure.DY: 0, Measure.DX: 1, Measure.RISE: 2}  # by the file's axis
 _COORDINATES = {Measure.Y: 0, Measure.X: 1, Measure.H: 2}
-_USUAL_SHARE = 1e-5  # of a radian, or of the figure's extent: stands in for the σ of an auxiliary unknown
+_USUAL_SHARE = 1e-5  # of a radian, or of the network's extent: stands in for the σ of an auxiliary unknown
 _SIGHTS = (Measure.DIRECTION, Measure.ANGLE, Measure.AZIMUTH)
 
 
 @dataclass(frozen=True)
 class Tie:
-    """`measured` is `head` less `tail`: two points, lines or orientations. None is zero, or north."""
+    """A Tie is an observation as a difference: `measured` is `head` less `tail`.
+
+    Those are two points, lines or orientations. None stands for zero, or for north.
+    """
 
     measured: ConditionTerm
     tail: Hashable
@@ -35,6 +38,8 @@ class Tie:
 
 @dataclass(frozen=True)
 class Condition:
+    """A Condition says that `left` equals `right`, and names the points that it concerns."""
+
     kind: str  # its phrase is condition_KIND
     points: tuple[int, ...]
     left: ConditionTerm
@@ -42,6 +47,7 @@ class Condition:
 
 
 def takes(kind: Kind) -> bool:
+    """Tell whether observations of `kind` can enter conditions."""
     known = (*_DIFFERENCES, *_COORDINATES, *_SIGHTS, Measure.DISTANCE)
     return kind.is_built_in and kind.measures in known and not kind.conversion and not kind.takes_heights
 
@@ -51,8 +57,13 @@ def line(first: int, second: int) -> Line:
 
 
 class Geometry:
+    """A Geometry holds an adjusted network's observations as terms, in graphs of offsets and sights."""
+
     def __init__(self, result: NetworkResult, names: NetworkNames, may_assume: bool = False) -> None:
-        """With `may_assume`, gradients have room for auxiliary unknowns, after the observations."""
+        """Enter the observations of `result`.
+
+        With `may_assume`, gradients have room for auxiliary unknowns, after the observations.
+        """
         self.result, self.network, self.names = result, result.network, names
         self._axes = np.eye(3)
         self._axes[:2, :2] = self.network.frame.matrix(with_turn=True)
@@ -78,12 +89,13 @@ class Geometry:
         self.distances: dict[Line, list[ConditionTerm]] = {}
         for row in range(len(result.residuals)):
             self._enter(row)
-        ends = (own for edge in self.sights.edges for own in (edge.load.tail, edge.load.head))
-        self.lines: set[Line] = {*self.distances, *(own for own in ends if isinstance(own, frozenset))}
+        ends = (end for edge in self.sights.edges for end in (edge.load.tail, edge.load.head))
+        self.lines: set[Line] = {*self.distances, *(end for end in ends if isinstance(end, frozenset))}
 
     def _enter(self, row: int) -> None:
-        group, own = self.network.locate(row)
-        kind, points = group.kind, tuple(group.points[own].tolist())
+        """Add the observation `row` to the distances, the sights or the offsets, if conditions can use it."""
+        group, index = self.network.locate(row)
+        kind, points = group.kind, tuple(group.points[index].tolist())
         if not takes(kind):
             return
         gradient = np.zeros(self._width)
@@ -98,7 +110,7 @@ class Geometry:
             tail: Hashable = (
                 line(points[0], points[2])
                 if points[2:]
-                else int(group.sets[own])
+                else int(group.sets[index])
                 if kind.is_oriented
                 else None
             )
@@ -124,10 +136,14 @@ class Geometry:
         return (point, EAST) in self.fixed and (point, NORTH) in self.fixed
 
     def sight_node(self, end: Hashable) -> Hashable:
+        """Return the graph's node for a sight's `end`: GROUND for north or a fixed line, or else `end`."""
         return GROUND if end is None or (isinstance(end, frozenset) and all(map(self.is_fixed, end))) else end
 
     def named(self, stem: str, points: tuple[int, ...], formula: ConditionTerm) -> ConditionTerm:
-        """A single name needs no second one, and a formula keeps the name that it has."""
+        """Return `formula` as a named intermediate, whose name is made of `stem` and `points`.
+
+        Zero and a single name are returned as they are, and a formula that was named before keeps that name.
+        """
         if formula.text.isidentifier() or formula is ZERO:
             return formula
         if formula.text not in self._named:
@@ -136,6 +152,7 @@ class Geometry:
         return self._named[formula.text]
 
     def assume(self, stem: str, points: tuple[int, ...], value: float, dimension: Dimension) -> ConditionTerm:
+        """Add an auxiliary unknown of this `value`, named by `stem` and `points`, and return its term."""
         gradient = np.zeros(self._width)
         extent = float(np.ptp(self.places[self.is_used[:, EAST], :2], axis=0).max())
         gradient[len(self.result.residuals) + len(self.assumed)] = _USUAL_SHARE * (
@@ -145,13 +162,16 @@ class Geometry:
         return ConditionTerm(name, value, gradient)
 
     def true_bearing(self, start: int, end: int) -> float:
+        """Return the bearing from `start` to `end` at the adjusted coordinates, in radians."""
         east, north, _ = self.places[end] - self.places[start]
         return math.atan2(east, north) % math.tau
 
     def true_length(self, start: int, end: int) -> float:
+        """Return the horizontal distance from `start` to `end` at the adjusted coordinates."""
         return math.dist(self.places[start, :2], self.places[end, :2])
 
     def half_turns(self, count: int) -> ConditionTerm:
+        """Return the term for `count` half turns, written in gon or in degrees as the network is."""
         is_gon = self.network.is_in_gon
         term = ConditionTerm(
             f"{200 * abs(count)} gon" if is_gon else f"{180 * abs(count)}°", math.pi * abs(count)
@@ -159,31 +179,37 @@ class Geometry:
         return ZERO if not count else term if count > 0 else -term
 
     def turned_to(self, angle: ConditionTerm, value: float) -> ConditionTerm:
-        """By so many half turns that it has this value."""
+        """Return `angle` plus as many half turns as bring it nearest to `value`."""
         return angle + self.half_turns(round((value - angle.value) / math.pi))
 
     def _given_sides(self, start: int, end: int) -> tuple[ConditionTerm, ConditionTerm]:
+        """Return the differences in east and in north from the fixed point `start` to the fixed `end`."""
         east, north = (self.fixed[end, axis] - self.fixed[start, axis] for axis in (EAST, NORTH))
         return east, north
 
     def given_bearing(self, end: Hashable) -> ConditionTerm:
-        """Of a line between fixed points; zero for anything else."""
+        """Return the named bearing of `end` if it is a line between fixed points, and otherwise zero."""
         if not isinstance(end, frozenset) or self.sight_node(end) != GROUND:
             return ZERO
         first, second = sorted(end)
         return self.named("nu", (first, second), terms.bearing(*self._given_sides(first, second)))
 
     def given_length(self, side: Line) -> ConditionTerm | None:
+        """Return the named length of `side` if it joins two distinct fixed points, and otherwise None."""
         first, second = sorted(side)
         if self.sight_node(side) != GROUND or not self.true_length(first, second):
             return None
         return self.named("d", (first, second), terms.length(*self._given_sides(first, second)))
 
     def length(self, side: Line) -> ConditionTerm | None:
+        """Return the length of `side` from its fixed points, or else its first measurement, or else None."""
         return self.given_length(side) or next(iter(self.distances.get(side, ())), None)
 
     def along(self, walk: Walk[Tie], start: Hashable, end: Hashable) -> list[tuple[int, ConditionTerm]]:
-        """The terms of the turn from one line to another, but for half turns."""
+        """Return the signed terms that sum to the turn from the line `start` to `end`, but for half turns.
+
+        They are the observations in `walk`, and the given bearings where it passes between fixed lines.
+        """
         signed, here = [], start
         for sign, edge in walk:
             leaves, arrives = (edge.load.tail, edge.load.head)[::sign]
@@ -192,27 +218,32 @@ class Geometry:
         return signed + self._jump(here, end)
 
     def _jump(self, start: Hashable, end: Hashable) -> list[tuple[int, ConditionTerm]]:
+        """Return the given bearing of `end` less that of `start`, as signed terms; none for one line."""
         return [] if start == end else [(1, self.given_bearing(end)), (-1, self.given_bearing(start))]
 
     def angle(self, station: int, back: int, target: int, is_inner: bool = False) -> ConditionTerm | None:
-        """Clockwise from `back`; or the one inside the triangle. None if the observations do not give it."""
+        """Return the angle at `station` from `back` to `target`, or None if the observations do not give it.
+
+        It is clockwise, or with `is_inner` it is the one inside the triangle.
+        """
         value = (self.true_bearing(station, target) - self.true_bearing(station, back)) % math.tau
         if is_inner and value > math.pi:
             return self.angle(station, target, back)
         if (station, back, target) not in self._named:
             start, end = line(station, back), line(station, target)
             goal = self.sight_node(end)
-            own = self._stations.get(station, Multigraph()).path(start, lambda node: node == end)
-            own = None if goal == self.sight_node(start) else own  # between fixed points it is given
-            if not (found := own or self.sights.path(self.sight_node(start), lambda node: node == goal)):
+            direct = self._stations.get(station, Multigraph()).path(start, lambda node: node == end)
+            direct = None if goal == self.sight_node(start) else direct  # between fixed points it is given
+            if not (found := direct or self.sights.path(self.sight_node(start), lambda node: node == goal)):
                 return None
             turn = self.turned_to(total(self.along(found[1], start, end)), value)
             self._named[station, back, target] = self.named("beta", (back, station, target), turn)
-            if own:
+            if direct:
                 self.at_station.add(self._named[station, back, target])
         return self._named[station, back, target]
 
     def triangles(self) -> list[tuple[int, int, int]]:
+        """Return the sorted corners of each triangle of observed lines. One side may be a fixed line."""
         neighbours: dict[int, set[int]] = {}
         for first, second in map(tuple, self.lines):
             neighbours.setdefault(first, set()).add(second)

@@ -1,4 +1,4 @@
-"""Formulas that carry their value and gradient along, so that a condition is tried as it is written."""
+"""This module has formulas that carry their value and gradient, so a condition is tried as it is written."""
 
 from __future__ import annotations
 
@@ -14,6 +14,8 @@ SUM, PRODUCT, ATOM = range(3)  # how tightly a formula binds
 
 @dataclass(frozen=True, eq=False)
 class ConditionTerm:
+    """A ConditionTerm holds a formula's text, value and gradient. Arithmetic keeps all three in step."""
+
     text: str
     value: float  # at the adjusted observations, where every true condition holds
     gradient: Array | float = 0.0  # by the observations, each in its own σ
@@ -21,6 +23,7 @@ class ConditionTerm:
     binding: int = ATOM
 
     def within(self, binding: int) -> str:
+        """Return the text, in brackets if the formula binds less tightly than `binding`."""
         return self.text if self.binding >= binding else f"({self.text})"
 
     def __add__(self, other: ConditionTerm) -> ConditionTerm:
@@ -64,6 +67,7 @@ class ConditionTerm:
         )
 
     def called(self, name: str) -> ConditionTerm:
+        """Return a term with the same value and gradient that is written as the intermediate `name`."""
         return replace(self, text=name, uses=frozenset([name]), binding=ATOM)
 
 
@@ -71,7 +75,7 @@ ZERO, ONE, TWO = (ConditionTerm(str(number), number) for number in range(3))
 
 
 def total(signed: Iterable[tuple[int, ConditionTerm]]) -> ConditionTerm:
-    """What is added comes first."""
+    """Return the sum of the terms, each with its sign. Those that are added are written first."""
     terms = [term if sign > 0 else -term for sign, term in signed]
     return reduce(ConditionTerm.__add__, sorted(terms, key=lambda term: term.text[0] == "-"), ZERO)
 
@@ -80,8 +84,9 @@ def product(factors: Iterable[ConditionTerm]) -> ConditionTerm:
     return reduce(ConditionTerm.__mul__, factors)
 
 
-def _call(function: str, of: ConditionTerm, value: float, slope: float) -> ConditionTerm:
-    return ConditionTerm(f"{function}({of.text})", value, slope * of.gradient, of.uses)
+def _call(function: str, argument: ConditionTerm, value: float, slope: float) -> ConditionTerm:
+    """Return the term `function(argument)`, given its `value` and its derivative `slope`."""
+    return ConditionTerm(f"{function}({argument.text})", value, slope * argument.gradient, argument.uses)
 
 
 def sin(angle: ConditionTerm) -> ConditionTerm:
@@ -116,5 +121,5 @@ def length(east: ConditionTerm, north: ConditionTerm) -> ConditionTerm:
 def bearing(east: ConditionTerm, north: ConditionTerm) -> ConditionTerm:
     gradient = (north.value * east.gradient - east.value * north.gradient) / (east.value**2 + north.value**2)
     value = math.atan2(east.value, north.value) % math.tau
-    texts = ("0 m" if own is ZERO else own.text for own in (east, north))
+    texts = ("0 m" if component is ZERO else component.text for component in (east, north))
     return ConditionTerm(f"bearing({', '.join(texts)})", value, gradient, east.uses | north.uses)

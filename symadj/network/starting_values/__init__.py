@@ -1,1 +1,1 @@
-"""Approximate coordinates for the points that have none."""
+"""This package finds approximate coordinates for the points that have none."""

@@ -1,4 +1,4 @@
-"""Starting coordinates for the points that have none."""
+"""This module computes starting coordinates, heights too, for the points that have none."""
 
 import math
 from collections import deque
@@ -19,7 +19,10 @@ _COPLANAR = 1e-4  # thickness of a set of points, against its size, that leaves 
 
 
 def starting_coordinates(network: NetworkModel) -> Array:
-    """An observation may be unused for a blunder in it, so those are tried only if the others fall short."""
+    """Return y, x and H of every point, computing those not given. Raise NoStartingValues if that fails.
+
+    An observation may be unused for a blunder in it, so those are tried only if the others fall short.
+    """
     coordinates, ambiguous = _computed(network)
     lacks = np.isnan(coordinates) & network.is_used
     if lacks.any() and network.with_unused:
@@ -32,7 +35,7 @@ def starting_coordinates(network: NetworkModel) -> Array:
 
 
 def _computed(network: NetworkModel) -> tuple[Array, list[int]]:
-    """With NaN for what cannot be found; and the points that have two possible positions."""
+    """Return all coordinates, with NaN for those not found, and the points with two possible positions."""
     coordinates, used = network.coordinates.copy(), network.is_used
     for axis, measure in enumerate((Measure.Y, Measure.X, Measure.H)):
         for group in network.measuring(measure):
@@ -54,22 +57,23 @@ def _computed(network: NetworkModel) -> tuple[Array, list[int]]:
 
 
 def _place_in_plane(sights: Sights, coordinates: Array) -> list[int]:
-    """Returns the points that have two possible positions."""
+    """Fill in the y and x of `coordinates` that can be found, and return the points with two positions."""
     wanted = np.flatnonzero(sights.network.is_used[:, :2].any(axis=1))
     is_known = np.isfinite(coordinates[wanted, :2]).all(axis=1)
     if is_known.all():
         return []
     given = {point: sights.position(*coordinates[point, :2]) for point in wanted[is_known].tolist()}
-    figure = plane_positions(sights, given, set(wanted.tolist()))
-    for point in figure.positions.keys() - given.keys():
+    placed = plane_positions(sights, given, set(wanted.tolist()))
+    for point in placed.positions.keys() - given.keys():
         coordinates[point, :2] = sights.to_plane.T @ [
-            figure.positions[point].imag,
-            figure.positions[point].real,
+            placed.positions[point].imag,
+            placed.positions[point].real,
         ]
-    return list(figure.ambiguous)
+    return list(placed.ambiguous)
 
 
 def _transfer_heights(sights: Sights, coordinates: Array) -> None:
+    """Fill in the missing heights of `coordinates`, point by point from those that are known."""
     queue = deque(np.flatnonzero(np.isfinite(coordinates[:, 2])).tolist())
     while queue:
         known = queue.popleft()
@@ -82,6 +86,7 @@ def _transfer_heights(sights: Sights, coordinates: Array) -> None:
 
 
 def _rise(sights: Sights, coordinates: Array, start: int, end: int) -> float:
+    """Return the height of `end` above `start`, as measured or from a zenith angle; NaN if neither serves."""
     if (start, end) in sights.rises:
         return sights.rises[start, end]
     for sign, line in ((1, (start, end)), (-1, (end, start))):
@@ -95,7 +100,10 @@ def _rise(sights: Sights, coordinates: Array, start: int, end: int) -> float:
 
 
 def _level_slopes(sights: Sights, coordinates: Array, may_guess: bool) -> None:
-    """Horizontal distances from known heights; as a last resort, a slope distance stands for one."""
+    """Add to `sights` the horizontal distances that slope distances or zeniths give with known heights.
+
+    With `may_guess`, a slope distance stands for the horizontal one where the heights are unknown.
+    """
 
     def rise(a: int, b: int) -> float:
         return float(coordinates[b, 2] - coordinates[a, 2])
@@ -117,7 +125,10 @@ def _level_slopes(sights: Sights, coordinates: Array, may_guess: bool) -> None:
 
 
 def _intersect_spheres(sights: Sights, coordinates: Array) -> None:
-    """A point with no height, from four or more slope distances to known points that are not in one plane."""
+    """Fill in the coordinates of each point with no height from its slope distances to known points.
+
+    It takes four or more of them, to points that are not in one plane.
+    """
     for point in np.flatnonzero(np.isnan(coordinates[:, 2]) & sights.network.is_used[:, 2]).tolist():
         lines = (
             (other, sights.slopes.get((point, other)) or sights.slopes.get((other, point)))
@@ -141,6 +152,7 @@ def _intersect_spheres(sights: Sights, coordinates: Array) -> None:
 
 
 def _no_start(network: NetworkModel, lacks: Array, ambiguous: list[int]) -> NoStartingValues:
+    """Return the error for the coordinates that `lacks` flags, naming an ambiguous or the weakest point."""
     lacking = np.flatnonzero(lacks.any(axis=1)).tolist()
     names = listed(network.ids[point] for point in lacking)
     if ambiguous:

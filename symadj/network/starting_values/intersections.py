@@ -1,4 +1,4 @@
-"""The position of one point from known ones: polar points, intersections and resections."""
+"""This module finds one point's position from known ones: as a polar point, by intersection or resection."""
 
 import cmath
 import math
@@ -12,7 +12,7 @@ _FLATTEST = 0.02  # sine of the angle at which two lines still give an intersect
 _MOST_PAIRS = 12
 _RULED_OUT = 0.002  # relative misfit that no error of measurement explains
 _MEASURING = 2e-5  # relative misfit that ordinary errors of measurement give
-_COINCIDENT = 1e-6  # share of the figure's size within which two points are one
+_COINCIDENT = 1e-6  # share of the known points' extent within which two points are one
 _DISTINCT = 0.1  # share of the shortest sight beyond which a position is another solution
 _GRAZING = 1e-3  # share of the radius by which circles that only touch are made to cross
 _DANGER_CIRCLE = 1e-4  # ratio of singular values below which a resection has no single solution
@@ -21,7 +21,7 @@ _AT_INFINITY = 1e-9  # the homogeneous scale of a resection whose sights are par
 
 @dataclass
 class Loci:
-    """The lines and circles that one point lies on, from its observations to known ones."""
+    """Loci hold the lines and circles that one point lies on, from its observations to known ones."""
 
     positions: list[complex] = field(default_factory=list)  # from polar sights and vectors
     rays: list[tuple[complex, float]] = field(default_factory=list)  # a known point, and the bearing from it
@@ -30,7 +30,7 @@ class Loci:
     bundles: list[list[tuple[complex, float]]] = field(default_factory=list)
 
     def misfit(self, position: complex) -> float:
-        """The largest disagreement, in radians or as a share of a distance."""
+        """Return how far `position` is off the loci at worst, in radians or as a share of a distance."""
         gaps = [
             abs(math.remainder(cmath.phase(position - known) - bearing, math.tau))
             for known, bearing in self.rays
@@ -42,7 +42,7 @@ class Loci:
         return max(gaps, default=0.0)
 
     def solutions(self) -> list[complex]:
-        """None, the one position, or two between which nothing decides."""
+        """Return the positions that fit the loci: none, the one, or two between which nothing decides."""
         if self.positions:
             north, east = (
                 sorted(parts)[(len(parts) - 1) // 2 : len(parts) // 2 + 1]
@@ -54,41 +54,50 @@ class Loci:
         (least, best), *others = ranked
         shortest = min(abs(best - point) for point in self._known())
         rivals = [
-            own
-            for misfit, own in others
-            if abs(own - best) > _DISTINCT * shortest and misfit <= max(_RULED_OUT, 3 * least)
+            candidate
+            for misfit, candidate in others
+            if abs(candidate - best) > _DISTINCT * shortest and misfit <= max(_RULED_OUT, 3 * least)
         ]
         return [best, *rivals[:1]]
 
     def mirror_pair(self) -> list[complex]:
-        """Two positions that fit alike, however near each other, with a worse fit between them; or none."""
+        """Return two positions that fit alike, however near each other, with a worse fit between them.
+
+        The list is empty if there are no such two.
+        """
         if self.positions or not (ranked := self._ranked()):
             return []
         (least, best), *others = ranked
         if least > 5 * _MEASURING:  # the known points are too rough to tell
             return []
         alike = max(_MEASURING, 3 * least)
-        rivals = (own for misfit, own in others if misfit <= alike)
-        return next(([best, own] for own in rivals if self.misfit((best + own) / 2) > 5 * alike), [])
+        rivals = (candidate for misfit, candidate in others if misfit <= alike)
+        return next(([best, rival] for rival in rivals if self.misfit((best + rival) / 2) > 5 * alike), [])
 
     def _known(self) -> list[complex]:
+        """Return the positions of the known points that the rays, circles and bundles refer to."""
         return [point for point, _ in chain(self.rays, self.circles, *self.bundles)]
 
     def _ranked(self) -> list[tuple[float, complex]]:
-        """The candidates with their misfits, the best first."""
+        """Return the candidate positions, each after its misfit, the best first. None is on a known point."""
         known = self._known()
         size = max((abs(point - known[0]) for point in known), default=0.0)
         candidates = [
-            own for own in self._candidates() if min(abs(own - point) for point in known) > _COINCIDENT * size
+            candidate
+            for candidate in self._candidates()
+            if min(abs(candidate - point) for point in known) > _COINCIDENT * size
         ]
-        return sorted(((self.misfit(own), own) for own in candidates), key=lambda pair: pair[0])
+        return sorted(
+            ((self.misfit(candidate), candidate) for candidate in candidates), key=lambda pair: pair[0]
+        )
 
     def _candidates(self) -> Iterator[complex]:
+        """Yield the positions where pairs of the loci cross, and those that resections give."""
         circles = self.circles + [
             circle
             for bundle in self.bundles
             for pair in islice(combinations(bundle, 2), 3)
-            for circle in _seeing(*pair)
+            for circle in _circle_of_angle(*pair)
         ]
         for first, second in islice(combinations(self.rays, 2), _MOST_PAIRS):
             yield from _two_rays(*first, *second)
@@ -102,12 +111,14 @@ class Loci:
 
 
 def _two_rays(a: complex, from_a: float, b: complex, from_b: float) -> Iterator[complex]:
+    """Yield the crossing of the lines from `a` and `b` at these bearings, unless they are nearly parallel."""
     crossing = math.sin(from_a - from_b)
     if abs(crossing) > _FLATTEST:
         yield a + cmath.rect(((b - a) * cmath.rect(1, -from_b)).imag / crossing, from_a)
 
 
 def _ray_and_circle(start: complex, bearing: float, centre: complex, radius: float) -> Iterator[complex]:
+    """Yield the points where the ray from `start` meets the circle, or its nearest point if it misses."""
     offset = (centre - start) * cmath.rect(1, -bearing)
     half_chord = math.sqrt(max(radius**2 - offset.imag**2, 0))
     yield from (
@@ -118,14 +129,23 @@ def _ray_and_circle(start: complex, bearing: float, centre: complex, radius: flo
 
 
 def _two_circles(a: complex, from_a: float, b: complex, from_b: float) -> Iterator[complex]:
+    """Yield the two crossings of the circles about `a` and `b` with the radii `from_a` and `from_b`.
+
+    Circles that touch or miss give two points close together, and concentric ones give none.
+    """
     if (base := abs(b - a)) > _COINCIDENT * from_a:
         along = (from_a**2 - from_b**2 + base**2) / (2 * base)
         across = math.sqrt(max(from_a**2 - along**2, (_GRAZING * from_a) ** 2))
         yield from (a + complex(along, side * across) * (b - a) / base for side in (1, -1))
 
 
-def _seeing(first: tuple[complex, float], second: tuple[complex, float]) -> Iterator[tuple[complex, float]]:
-    """The circle from which two points are seen under the measured angle."""
+def _circle_of_angle(
+    first: tuple[complex, float], second: tuple[complex, float]
+) -> Iterator[tuple[complex, float]]:
+    """Yield the centre and radius of the circle from which two points are seen under the measured angle.
+
+    `first` and `second` are each a point and the direction to it. A very flat angle gives no circle.
+    """
     (a, to_a), (b, to_b) = first, second
     if abs(math.sin(to_b - to_a)) > _FLATTEST:
         centre = (a + b) / 2 + 1j * (b - a) / 2 / math.tan(to_b - to_a)
@@ -133,7 +153,10 @@ def _seeing(first: tuple[complex, float], second: tuple[complex, float]) -> Iter
 
 
 def _resection(bundle: list[tuple[complex, float]]) -> Iterator[complex]:
-    """(P - X)·e^(-ir)·c is real for every target P, which is linear in c and X·c."""
+    """Yield the station that sees the known points of `bundle` in their directions, if there is just one.
+
+    With X the station, (P - X)·e^(-ir)·c is real for every target P, which is linear in c and X·c.
+    """
     if len(bundle) < 3:
         return
     points, directions = (np.array(part) for part in zip(*bundle, strict=True))

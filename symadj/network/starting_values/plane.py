@@ -1,4 +1,7 @@
-"""Starting positions in the plane: grown from known points, or built in a local frame and fitted to them."""
+"""This module finds starting positions in the plane.
+
+They are grown from known points, or are built in a local frame and fitted to those.
+"""
 
 from __future__ import annotations
 
@@ -15,13 +18,13 @@ _FREE_LENGTH = 1000.0  # m, of the first side where no distance gives a scale
 _MOST_GUESSES = 200
 _GUESS_DEPTH = 2
 _WRONG_SIDE = 0.01  # relative misfit of later points that rules out one of two positions
-_WRONG_MIRROR = 1e-4  # the same, squared, for a whole figure that is fitted onto known points
+_WRONG_MIRROR = 1e-4  # the same, squared, for all points of a local frame that are fitted onto known ones
 # Shares of a base line: by which a known point is still on it, and a computed one is surely not.
 _ON_LINE, _BESIDE_LINE = 1e-5, 0.01
 
 
 class PlacedPoints:
-    """Points with positions in one frame, and the bearings that are known in it."""
+    """PlacedPoints hold the positions found so far in one frame, and the bearings that are known in it."""
 
     def __init__(
         self, sights: Sights, wanted: set[int], has_scale: bool = True, is_local: bool = False
@@ -35,7 +38,7 @@ class PlacedPoints:
 
     @property
     def has_angles(self) -> bool:
-        """Whether a placed point has directions to two others."""
+        """Tell whether a placed point has directions to two other placed points."""
         return any(
             len(bundle.directions.keys() & self.positions.keys()) > 1
             for point in self.positions
@@ -43,6 +46,7 @@ class PlacedPoints:
         )
 
     def _copy(self) -> PlacedPoints:
+        """Return a copy to try a guess on, with its misfit set to zero."""
         trial = copy.copy(self)
         trial.positions, trial.bearings, trial.ambiguous = (
             dict(self.positions),
@@ -53,7 +57,10 @@ class PlacedPoints:
         return trial
 
     def learn(self, bearings: Iterable[tuple[tuple[int, int], float]]) -> list[int]:
-        """Bearings pass from bundle to bundle without positions, which keeps errors from piling up."""
+        """Record `bearings` and all that follow from them, and return the ends of the lines that got one.
+
+        Bearings pass from bundle to bundle without positions, which keeps errors from piling up.
+        """
         pending, touched = deque(bearings), []
         while pending:
             (a, b), bearing = pending.popleft()
@@ -70,6 +77,7 @@ class PlacedPoints:
         return touched
 
     def _orient(self, bundle: Bundle, orientation: float) -> list[tuple[tuple[int, int], float]]:
+        """Note `bundle` as oriented, and return each of its lines with its bearing at `orientation`."""
         self._oriented.add(bundle)
         return [
             ((bundle.station, target), direction + orientation)
@@ -77,12 +85,16 @@ class PlacedPoints:
         ]
 
     def _orient_by_positions(self, station: int) -> list[int]:
+        """Orient the bundles at a placed `station` by their placed targets.
+
+        Return the ends of the lines that got a bearing from that.
+        """
         touched = []
         for bundle in self.sights.bundles.get(station, ()) if station in self.positions else ():
             lines = (
                 [
-                    (self.positions[target] - self.positions[station], own)
-                    for target, own in bundle.directions.items()
+                    (self.positions[target] - self.positions[station], direction)
+                    for target, direction in bundle.directions.items()
                     if target in self.positions
                 ]
                 if bundle not in self._oriented
@@ -94,13 +106,18 @@ class PlacedPoints:
                     self._orient(
                         bundle,
                         mean_angle(
-                            [cmath.phase(line) - own for line, own in lines if abs(line) >= longest / 3]
+                            [
+                                cmath.phase(line) - direction
+                                for line, direction in lines
+                                if abs(line) >= longest / 3
+                            ]
                         ),
                     )
                 )
         return touched
 
     def loci(self, point: int) -> Loci:
+        """Return the lines and circles that `point` lies on, by its observations to placed points."""
         sights, loci = self.sights, Loci()
         for other in (other for other in sights.neighbours[point] if other in self.positions):
             known, bearing = self.positions[other], self.bearings.get((other, point))
@@ -115,8 +132,8 @@ class PlacedPoints:
                 loci.circles.append((known, distance))
         for bundle in sights.bundles.get(point, ()):
             to_known = [
-                (self.positions[target], own)
-                for target, own in bundle.directions.items()
+                (self.positions[target], direction)
+                for target, direction in bundle.directions.items()
                 if target in self.positions
             ]
             if len(to_known) > 1 and bundle not in self._oriented:
@@ -124,10 +141,14 @@ class PlacedPoints:
         return loci
 
     def grow(self, placed: Iterable[int]) -> None:
-        """Fix all that can be fixed, starting around the points that were just placed."""
+        """Place every point that can be placed, starting around those that were just `placed`.
+
+        A point with two possible positions is kept in `ambiguous` instead.
+        """
         queue: dict[int, None] = {}
 
         def queue_around(point: int) -> None:
+            """Orient the bundles at and around `point`, and queue the unplaced points that this may help."""
             around = [point, *self.sights.neighbours[point]]
             touched = [other for station in around for other in self._orient_by_positions(station)]
             for other in (*around, *touched):
@@ -151,6 +172,10 @@ class PlacedPoints:
                 self.ambiguous[point] = found
 
     def _tried(self, point: int, position: complex, depth: int) -> PlacedPoints:
+        """Return a copy in which the ambiguous `point` is at `position`, grown from there.
+
+        Its misfit shows how well later points agree, looking `depth` guesses ahead.
+        """
         trial = self._copy()
         del trial.ambiguous[point]
         trial.positions[point] = position
@@ -161,33 +186,36 @@ class PlacedPoints:
             if other not in self.ambiguous or other in self.sights.neighbours[point]
         ]
         if depth > 1 and fresh:
-            deeper = min(trial._tried(fresh[0], own, depth - 1).misfit for own in trial.ambiguous[fresh[0]])
+            deeper = min(
+                trial._tried(fresh[0], guess, depth - 1).misfit for guess in trial.ambiguous[fresh[0]]
+            )
             trial.misfit = max(trial.misfit, deeper)
         return trial
 
     def settle(self) -> PlacedPoints:
-        """Of two possible positions, take the one that the later points agree with."""
-        figure = self
+        """Return the points with each ambiguous one placed, if later points rule out one of its positions."""
+        settled = self
         for _ in range(_MOST_GUESSES):
-            before = figure
-            for point in list(figure.ambiguous)[:20]:
-                if point in figure.ambiguous:
-                    better, worse = figure._both_sides(point)
+            before = settled
+            for point in list(settled.ambiguous)[:20]:
+                if point in settled.ambiguous:
+                    better, worse = settled._both_sides(point)
                     if _rules_out(worse.misfit, better.misfit):
-                        figure = better
-            if figure is before:
+                        settled = better
+            if settled is before:
                 break
-        return figure
+        return settled
 
     def _both_sides(self, point: int) -> list[PlacedPoints]:
-        """The better one first."""
-        trials = (self._tried(point, own, _GUESS_DEPTH) for own in self.ambiguous[point])
-        return sorted(trials, key=lambda own: own.misfit)
+        """Return a trial for each of the two positions of the ambiguous `point`, the better fitting first."""
+        trials = (self._tried(point, position, _GUESS_DEPTH) for position in self.ambiguous[point])
+        return sorted(trials, key=lambda trial: trial.misfit)
 
     def from_one_side(self) -> PlacedPoints:
-        """With only two points placed, the third may take either side, as that mirrors the whole figure.
+        """Return the points with their ambiguities settled, choosing a side for the third if two are placed.
 
-        Angles tell left from right, so a figure that comes to have any must rule out one side.
+        The third may take either side, as that only mirrors the whole network. But angles tell left from
+        right, so if the placed points come to have any, those must rule out one side.
         """
         if len(self.positions) > 2 or not self.ambiguous:
             return self.settle()
@@ -205,38 +233,43 @@ class PlacedPoints:
 
 
 def _rules_out(misfit: float, least: float) -> bool:
+    """Tell whether `misfit` is so large, in itself and against the `least`, that its position is wrong."""
     return misfit > max(_WRONG_SIDE, 5 * least)
 
 
 def _seed(
     sights: Sights, wanted: set[int], first: int, second: int, start: complex, is_local: bool
 ) -> PlacedPoints:
+    """Return the points grown from one line, which runs north from `first`, at `start`, to `second`."""
     length = sights.distances.get((first, second))
-    figure = PlacedPoints(sights, wanted, bool(length), is_local)
-    figure.positions = {first: start, second: start + (length or _FREE_LENGTH)}
-    figure.learn([((first, second), 0.0)])
-    figure.grow([first, second])
-    return figure.from_one_side()
+    placed = PlacedPoints(sights, wanted, bool(length), is_local)
+    placed.positions = {first: start, second: start + (length or _FREE_LENGTH)}
+    placed.learn([((first, second), 0.0)])
+    placed.grow([first, second])
+    return placed.from_one_side()
 
 
 def _fitted(local: PlacedPoints, known: dict[int, complex]) -> dict[int, complex]:
-    """The local positions, transformed onto the known ones; none if these do not settle how."""
+    """Return the positions that only `local` has, after a similarity transformation onto the `known` ones.
+
+    Return none if fewer than two points are shared, or if the mirror image fits about as well.
+    """
     shared = [point for point in local.positions if point in known]
     if len(shared) < 2:
         return {}
     fits = []
     for mirror in (False,) if local.has_angles else (False, True):
-        own = {
+        candidate = {
             point: position.conjugate() if mirror else position for point, position in local.positions.items()
         }
         source, target = (
-            sum(positions[point] for point in shared) / len(shared) for positions in (own, known)
+            sum(positions[point] for point in shared) / len(shared) for positions in (candidate, known)
         )
-        inertia = sum(abs(own[point] - source) ** 2 for point in shared)
-        turn = sum((known[point] - target) * (own[point] - source).conjugate() for point in shared) / (
+        inertia = sum(abs(candidate[point] - source) ** 2 for point in shared)
+        turn = sum((known[point] - target) * (candidate[point] - source).conjugate() for point in shared) / (
             inertia or 1.0
         )
-        moved = {point: target + turn * (position - source) for point, position in own.items()}
+        moved = {point: target + turn * (position - source) for point, position in candidate.items()}
         fits.append(
             (sum(abs(moved[point] - known[point]) ** 2 for point in shared) / (inertia or 1.0), moved)
         )
@@ -244,12 +277,15 @@ def _fitted(local: PlacedPoints, known: dict[int, complex]) -> dict[int, complex
     return (
         {}
         if other and other[0][0] < max(_WRONG_MIRROR, 10 * least)
-        else {point: own for point, own in best.items() if point not in known}
+        else {point: position for point, position in best.items() if point not in known}
     )
 
 
 def _sides(sights: Sights, points: Iterable[int], wanted: set[int]) -> list[tuple[int, int]]:
-    """Lines to start a figure on: measured ones first, and those with directions at both ends."""
+    """Return the lines from `points` to `wanted` neighbours, in the order in which to try them as seeds.
+
+    Measured ones come first, and among equals those with directions at both ends.
+    """
     sides = [(a, b) for a in points for b in sights.neighbours[a] if b in wanted]
     return sorted(
         sides,
@@ -258,69 +294,81 @@ def _sides(sights: Sights, points: Iterable[int], wanted: set[int]) -> list[tupl
 
 
 def plane_positions(sights: Sights, given: dict[int, complex], wanted: set[int]) -> PlacedPoints:
-    """`wanted` are all points with plane coordinates, the `given` ones among them."""
-    figure = PlacedPoints(sights, wanted)
-    figure.positions = dict(given)
+    """Return positions for as many of the `wanted` points as `sights` determine, and the ambiguous ones.
+
+    `wanted` are all points with plane coordinates, the `given` ones among them.
+    """
+    placed = PlacedPoints(sights, wanted)
+    placed.positions = dict(given)
     has_north = bool(sights.azimuths) or any(sights.vectors.values())  # a plumb line is a vector of zero
     if len(given) < 2 and not has_north and (sides := _sides(sights, sorted(wanted), wanted)):
-        figure = _free_figure(sights, given, wanted, sides)
+        placed = _placed_freely(sights, given, wanted, sides)
     else:
-        figure.positions = figure.positions or {min(wanted): 0j}
-        figure.learn(sights.azimuths.items())
+        placed.positions = placed.positions or {min(wanted): 0j}
+        placed.learn(sights.azimuths.items())
         if len(given) < 2 and not (sights.distances or sights.vectors):  # the scale is free
             for (a, b), bearing in [
-                side for side in figure.bearings.items() if side[0][0] in figure.positions
+                side for side in placed.bearings.items() if side[0][0] in placed.positions
             ][:1]:
-                figure.positions[b] = figure.positions[a] + cmath.rect(_FREE_LENGTH, bearing)
-        figure.grow(figure.positions)
-    while len(figure.positions) < len(wanted):
-        count = len(figure.positions)
-        _attach_local_figures(figure)
-        figure = figure.settle() if len(figure.positions) == count else figure
-        if len(figure.positions) == count:
+                placed.positions[b] = placed.positions[a] + cmath.rect(_FREE_LENGTH, bearing)
+        placed.grow(placed.positions)
+    while len(placed.positions) < len(wanted):
+        count = len(placed.positions)
+        _attach_local_frames(placed)
+        placed = placed.settle() if len(placed.positions) == count else placed
+        if len(placed.positions) == count:
             break
-    for point, pair in _mirror_positions(figure, given, has_north).items():
-        figure.ambiguous[point] = pair
-        del figure.positions[point]
-    return figure
+    for point, pair in _mirror_positions(placed, given, has_north).items():
+        placed.ambiguous[point] = pair
+        del placed.positions[point]
+    return placed
 
 
 def _mirror_positions(
-    figure: PlacedPoints, given: dict[int, complex], has_north: bool
+    placed: PlacedPoints, given: dict[int, complex], has_north: bool
 ) -> dict[int, list[complex]]:
-    """Two near positions count as one while a figure grows. For these points that was a guess."""
-    computed = {point: own for point, own in sorted(figure.positions.items()) if point not in given}
-    if not has_north and not figure.has_angles:
-        if len(given) < 2 and len(figure.wanted) <= 3:  # a free triangle may take either side
+    """Return both positions of each computed point that has a mirror position which fits as well.
+
+    Two near positions count as one while points are being placed. For these points that was a guess.
+    """
+    computed = {point: position for point, position in sorted(placed.positions.items()) if point not in given}
+    if not has_north and not placed.has_angles:
+        if len(given) < 2 and len(placed.wanted) <= 3:  # a free triangle may take either side
             return {}
         if mirrored := _across_line(list(given.values()), computed):
             return mirrored
-    return {point: pair for point in computed if (pair := figure.loci(point).mirror_pair())}
+    return {point: pair for point in computed if (pair := placed.loci(point).mirror_pair())}
 
 
 def _across_line(known: list[complex], points: dict[int, complex]) -> dict[int, list[complex]]:
-    """Both sides of each point, if all the known ones lie on one line."""
-    if not (line := max((own - known[0] for own in known), key=abs, default=0j)):
+    """Return each of `points` with its mirror image, if all the `known` ones lie on one line.
+
+    Return none if they do not, or if all the `points` are near that line too.
+    """
+    if not (line := max((position - known[0] for position in known), key=abs, default=0j)):
         return {}
-    if any(abs(((own - known[0]) / line).imag) > _ON_LINE for own in known):
+    if any(abs(((position - known[0]) / line).imag) > _ON_LINE for position in known):
         return {}
-    shares = {point: (own - known[0]) / line for point, own in points.items()}
+    shares = {point: (position - known[0]) / line for point, position in points.items()}
     if all(abs(share.imag) < _BESIDE_LINE for share in shares.values()):
         return {}
     return {point: [points[point], known[0] + share.conjugate() * line] for point, share in shares.items()}
 
 
-def _free_figure(
+def _placed_freely(
     sights: Sights, given: dict[int, complex], wanted: set[int], sides: list[tuple[int, int]]
 ) -> PlacedPoints:
-    """With at most one known point, any frame will do that keeps that point where it is."""
+    """Return the most points that grow from any one of `sides`, shifted onto the `given` point, if any.
+
+    With at most one known point, any frame will do that keeps that point where it is.
+    """
     best = PlacedPoints(sights, wanted)
     for side in sides[:_MOST_GUESSES]:
         if len(best.positions) < len(wanted) and not best.positions.keys() >= set(side):
             best = max(
                 best,
                 _seed(sights, wanted, *side, 0j, False),
-                key=lambda own: (own.positions.keys() >= given.keys(), len(own.positions)),
+                key=lambda placed: (placed.positions.keys() >= given.keys(), len(placed.positions)),
             )
     shift = sum(position - best.positions.get(point, position) for point, position in given.items())
     best.positions = (
@@ -331,17 +379,18 @@ def _free_figure(
     return best
 
 
-def _attach_local_figures(figure: PlacedPoints) -> None:
-    sights = figure.sights
+def _attach_local_frames(placed: PlacedPoints) -> None:
+    """Add to `placed` the points that can be built in a local frame and fitted onto those that it has."""
+    sights = placed.sights
     covered: set[int] = set()
-    for first, second in _sides(sights, sorted(figure.wanted - figure.positions.keys()), figure.wanted):
-        if first in figure.positions or {first, second} <= covered:
+    for first, second in _sides(sights, sorted(placed.wanted - placed.positions.keys()), placed.wanted):
+        if first in placed.positions or {first, second} <= covered:
             continue
-        local = _seed(sights, figure.wanted, first, second, 0j, True)
+        local = _seed(sights, placed.wanted, first, second, 0j, True)
         if len(local.positions) > 3:
             covered |= local.positions.keys()
-        if placed := _fitted(local, figure.positions):
-            figure.positions |= placed
-            for point in placed:
-                figure.ambiguous.pop(point, None)
-            figure.grow(placed)
+        if fitted := _fitted(local, placed.positions):
+            placed.positions |= fitted
+            for point in fitted:
+                placed.ambiguous.pop(point, None)
+            placed.grow(fitted)

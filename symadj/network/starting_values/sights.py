@@ -1,4 +1,4 @@
-"""The observations as the search for starting coordinates wants them.
+"""This module arranges the observations for the search for starting coordinates.
 
 A plane position is the complex number north + i·east, so that a bearing is its argument.
 """
@@ -20,13 +20,15 @@ Number = TypeVar("Number", float, complex)
 
 @dataclass(eq=False)
 class Bundle:
-    """Directions from one station with one orientation."""
+    """A Bundle holds directions from one station that share one orientation."""
 
     station: int
     directions: dict[int, float] = field(default_factory=dict)
 
 
 class Sights:
+    """Sights hold a network's observations by the points that they join, and each point's neighbours."""
+
     def __init__(self, network: NetworkModel) -> None:
         self.network = network
         self.to_plane = network.frame.matrix(with_turn=True)
@@ -59,11 +61,15 @@ class Sights:
         )
 
     def position(self, y: float, x: float) -> complex:
+        """Return the network's coordinates `y` and `x` as the complex number north + i·east."""
         east, north = self.to_plane @ [y, x]
         return complex(north, east)
 
     def rows(self, measure: Measure) -> Iterator[tuple[int, int, float, float]]:
-        """Station, target, value, and the target's height minus the instrument's."""
+        """Yield each observation of `measure` as its station, target, value and height offset.
+
+        The offset is the target's height less the instrument's.
+        """
         for group in self.network.measuring(measure):
             offsets = np.broadcast_to(group.data.get("h_j", 0.0) - group.data.get("h_i", 0.0), len(group))
             yield from zip(
@@ -72,16 +78,17 @@ class Sights:
 
     @staticmethod
     def _both_ways(values: dict[tuple[int, int], Number], sign: int) -> dict[tuple[int, int], Number]:
+        """Return `values` with each missing reverse line added, its value multiplied by `sign`."""
         return {(b, a): sign * value for (a, b), value in values.items()} | values
 
     def _bundles(self) -> dict[int, list[Bundle]]:
-        """Sets and single angles at a station are merged wherever they share a target."""
+        """Return each station's bundles, merging its sets and single angles wherever they share a target."""
         sets: dict[int, Bundle] = {}
         for group in self.network.measuring(Measure.DIRECTION):
-            for (station, target), own, value in zip(
+            for (station, target), set_index, value in zip(
                 group.points.tolist(), group.sets.tolist(), group.measures.tolist(), strict=True
             ):
-                sets.setdefault(own, Bundle(station)).directions[target] = value
+                sets.setdefault(set_index, Bundle(station)).directions[target] = value
         parts = list(sets.values())
         for group in self.network.measuring(Measure.ANGLE):
             rows = zip(group.points.tolist(), group.measures.tolist(), strict=True)
