@@ -1,4 +1,6 @@
-"""Reductions of distances, trigonometric heights, means and weights, after Tisovnik (2013), chapter 2.
+"""This module reduces distances, and gives trigonometric heights, means and weights.
+
+It follows Tisovnik (2013), chapter 2.
 
 An argument is a quantity such as "20 °C", a Pint quantity, a bare number in SI or radians, or a flat array
 of those. Results are in SI and radians. With a SymPy symbol among its arguments, a function returns an
@@ -67,12 +69,12 @@ _K, _R = 0.13, "6378 km"
 
 
 def __dir__() -> list[str]:
-    """Completion offers only the reductions."""
+    """List only the reductions and the special names, so that completion offers nothing else."""
     return [*__all__, *(name for name in globals() if name.startswith("__"))]
 
 
 def group_index(wavelength: Argument) -> Reduced:
-    """The group refractive index of dry air at 0 °C and 1013.25 hPa, after Barrell and Sears.
+    """Return the group refractive index of dry air at 0 °C and 1013.25 hPa, after Barrell and Sears.
 
     n_G = 1 + (287.604 + 3·1.6288/λ² + 5·0.0136/λ⁴)·10⁻⁶, with λ in µm
 
@@ -97,7 +99,7 @@ def group_index(wavelength: Argument) -> Reduced:
 
 
 def actual_index(n_G: Argument, t: Argument, p: Argument, e: Argument) -> Reduced:
-    """The refractive index of the air during a measurement.
+    """Return the refractive index of the air during a measurement.
 
     n_D = 1 + ((n_G − 1)·p/1013.25 − 4.1·10⁻⁸·e)/(1 + t/273.15), with p and e in hPa and t in °C
 
@@ -128,7 +130,7 @@ def actual_index(n_G: Argument, t: Argument, p: Argument, e: Argument) -> Reduce
 
 
 def with_instrument_constants(S: Argument, additive: Argument = 0, scale: Argument = 1) -> Reduced:
-    """A reading, corrected by the instrument's constants.
+    """Return a distance reading, corrected by the instrument's constants.
 
     S·scale + additive
 
@@ -156,7 +158,7 @@ def with_instrument_constants(S: Argument, additive: Argument = 0, scale: Argume
 
 
 def first_velocity(S: Argument, n_0: Argument, n_D: Argument) -> Reduced:
-    """A distance after the first velocity correction.
+    """Return a distance after the first velocity correction.
 
     S·n₀/n_D
 
@@ -184,7 +186,7 @@ def first_velocity(S: Argument, n_0: Argument, n_D: Argument) -> Reduced:
 
 
 def second_velocity(S: Argument, k: Argument = _K, R: Argument = _R) -> Reduced:
-    """A distance after the second velocity correction, for a ray that dips into denser air.
+    """Return a distance after the second velocity correction, for a ray that dips into denser air.
 
     S − (k − k²)·S³/12R²
 
@@ -212,7 +214,7 @@ def second_velocity(S: Argument, k: Argument = _K, R: Argument = _R) -> Reduced:
 
 
 def chord(S: Argument, k: Argument = _K, R: Argument = _R) -> Reduced:
-    """The chord of the curved ray.
+    """Return the chord of the curved ray.
 
     S − k²·S³/24R²
 
@@ -240,7 +242,7 @@ def chord(S: Argument, k: Argument = _K, R: Argument = _R) -> Reduced:
 
 
 def at_equal_heights(S: Argument, z: Argument, i: Argument, l: Argument) -> Reduced:
-    """A slope distance with the target lowered or raised to the instrument's height.
+    """Return a slope distance with the target lowered or raised to the instrument's height.
 
     S − (l − i)·cos z + ((l − i)·sin z)²/2S
 
@@ -271,7 +273,7 @@ def at_equal_heights(S: Argument, z: Argument, i: Argument, l: Argument) -> Redu
 
 
 def mark_to_mark(S: Argument, i: Argument, R: Argument = _R) -> Reduced:
-    """A distance brought down from the same height above both marks to the marks.
+    """Return the distance between two ground marks, from one at the same height above both.
 
     S − i·S/R
 
@@ -299,7 +301,7 @@ def mark_to_mark(S: Argument, i: Argument, R: Argument = _R) -> Reduced:
 
 
 def zenith_between_marks(z: Argument, S: Argument, i: Argument, l: Argument) -> Reduced:
-    """The zenith angle of the line between the marks.
+    """Return the zenith angle of the line between the two ground marks.
 
     z + arcsin((l − i)·sin z/S)
 
@@ -308,7 +310,7 @@ def zenith_between_marks(z: Argument, S: Argument, i: Argument, l: Argument) -> 
     z : value, array or symbol
         The measured zenith angle, in radians.
     S : value, array or symbol
-        The slope distance between the marks, in metres.
+        The slope distance between the ground marks, in metres.
     i : value, array or symbol
         The height of the instrument, in metres.
     l : value, array or symbol
@@ -329,7 +331,7 @@ def zenith_between_marks(z: Argument, S: Argument, i: Argument, l: Argument) -> 
 
 
 def horizontal_distance(S: Argument, z: Argument, k: Argument = _K, R: Argument = _R) -> Reduced:
-    """The horizontal distance at the mean height of the line.
+    """Return the horizontal distance at the mean height of the line.
 
     S·sin(z + S·(k − sin z)/2R)
 
@@ -359,7 +361,7 @@ def horizontal_distance(S: Argument, z: Argument, k: Argument = _K, R: Argument 
 
 
 def at_reference_height(S: Argument, H: Argument, R: Argument = _R) -> Reduced:
-    """A horizontal distance brought down to the reference surface.
+    """Return a horizontal distance brought down to the reference surface.
 
     S·R/(R + H)
 
@@ -387,7 +389,7 @@ def at_reference_height(S: Argument, H: Argument, R: Argument = _R) -> Reduced:
 
 
 def arc(S: Argument, R: Argument = _R) -> Reduced:
-    """The arc on the reference sphere over a chord.
+    """Return the arc on the reference sphere over a chord.
 
     2R·arcsin(S/2R)
 
@@ -413,7 +415,7 @@ def arc(S: Argument, R: Argument = _R) -> Reduced:
 
 
 def in_projection(S: Argument, y: Argument, scale: Argument = 0.9999, R: Argument = _R) -> Reduced:
-    """A distance in a transverse Mercator projection.
+    """Return a distance in a transverse Mercator projection.
 
     scale·S·(1 + y²/2R²)
 
@@ -452,7 +454,7 @@ def height_difference(
     *,
     as_printed: bool = False,
 ) -> Reduced:
-    """A trigonometric height difference from mark to mark, with curvature and refraction.
+    """Return the trigonometric height difference of two ground marks, with curvature and refraction.
 
     S·cos z + (1 − k)·S²·sin² z/2R + i − l
 
@@ -476,7 +478,7 @@ def height_difference(
     Returns
     -------
     float, array or expression
-        The target's mark above the station's, in metres.
+        The height of the target's ground mark above the station's, in metres.
 
     Examples
     --------
@@ -489,7 +491,7 @@ def height_difference(
 
 
 def reciprocal_height_difference(forward: Argument, back: Argument) -> Reduced:
-    """The mean of a height difference measured both ways, in which curvature and refraction cancel.
+    """Return the mean of a height difference measured both ways, in which curvature and refraction cancel.
 
     (forward − back)/2
 
@@ -498,7 +500,7 @@ def reciprocal_height_difference(forward: Argument, back: Argument) -> Reduced:
     forward : value, array or symbol
         From the first point to the second, in metres.
     back : value, array or symbol
-        From the second to the first, with its own sign, in metres.
+        From the second to the first, with the sign as measured, in metres.
 
     Returns
     -------
@@ -515,7 +517,7 @@ def reciprocal_height_difference(forward: Argument, back: Argument) -> Reduced:
 
 
 def distance_sigma(S: Argument, a: Argument, b: Argument) -> Reduced:
-    """The σ of a distance, from an instrument's two independent parts.
+    """Return the σ of a distance, from an instrument's two independent parts.
 
     √(a² + (b·S)²)
 
@@ -543,7 +545,7 @@ def distance_sigma(S: Argument, a: Argument, b: Argument) -> Reduced:
 
 
 def sigma_by_length(S: Argument, per_km: Argument, *, proportional: bool = False) -> Reduced:
-    """The σ of a line for the weights 1/S, as in levelling.
+    """Return the σ of a line for the weights 1/S, as in levelling.
 
     per_km·√(S/1 km)
 
@@ -572,7 +574,7 @@ def sigma_by_length(S: Argument, per_km: Argument, *, proportional: bool = False
 
 
 def trigonometric_sigma(S: Argument, sigma_z: Argument, *, reciprocal: bool = False) -> Reduced:
-    """The σ of a trigonometric height difference, as far as it comes from the zenith angles.
+    """Return the σ of a trigonometric height difference, as far as it comes from the zenith angles.
 
     S·σ_z
 
@@ -601,7 +603,7 @@ def trigonometric_sigma(S: Argument, sigma_z: Argument, *, reciprocal: bool = Fa
 
 
 def mean(values: Series) -> float | sp.Expr:
-    """The arithmetic mean of repeated measurements.
+    """Return the arithmetic mean of repeated measurements.
 
     [l]/n
 
@@ -626,7 +628,7 @@ def mean(values: Series) -> float | sp.Expr:
 
 
 def mean_direction(directions: Series) -> float | sp.Expr:
-    """The mean of a direction's readings in several sets, which may lie on both sides of zero.
+    """Return the mean of a direction's readings in several sets, which may lie on both sides of zero.
 
     r₁ + [r − r₁]/n, with each difference within a half turn
 
@@ -652,7 +654,7 @@ def mean_direction(directions: Series) -> float | sp.Expr:
 
 
 def sigma_from_sets(values: Series, *, of_mean: bool = False, directions: bool = False) -> float | sp.Expr:
-    """The σ of one set, from the sets' deviations δ from their mean.
+    """Return the σ of one set, from the sets' deviations δ from their mean.
 
     √([δδ]/(n − 1))
 
@@ -678,9 +680,9 @@ def sigma_from_sets(values: Series, *, of_mean: bool = False, directions: bool =
     """
 
     def sigma(xs: Sequence[sp.Expr]) -> sp.Expr:
-        own, count = _offsets(xs) if directions else xs, len(xs)
-        centre = sum(own) / count
-        return sp.sqrt(sum((x - centre) ** 2 for x in own) / (count - 1) / (count if of_mean else 1))
+        readings, count = _offsets(xs) if directions else xs, len(xs)
+        centre = sum(readings) / count
+        return sp.sqrt(sum((x - centre) ** 2 for x in readings) / (count - 1) / (count if of_mean else 1))
 
     with at("sigma_from_sets"):
         return _over_series(sigma, _members(values, 2), directions)
@@ -689,7 +691,7 @@ def sigma_from_sets(values: Series, *, of_mean: bool = False, directions: bool =
 def sigma_from_pairs(
     differences: Series, weights: Series | None = None, *, of_mean: bool = False
 ) -> float | sp.Expr:
-    """The σ of one measurement of unit weight, from the differences d of double measurements.
+    """Return the σ of one measurement of unit weight, from the differences d of double measurements.
 
     √([pdd]/2n)
 
@@ -725,18 +727,18 @@ def sigma_from_pairs(
 
 
 class _Range(NamedTuple):
-    """The values that an argument can have, in SI."""
+    """A _Range holds the unit of an argument, and the least and the most that it can be in SI."""
 
     unit: str
     least: float = -sys.float_info.max
     most: float = sys.float_info.max
-    rule: str = "Give a finite number."  # for one outside
+    rule: str = "Give a finite number."  # what the error says of a value outside the range
 
 
 _LENGTH = _Range("m")
 _SIZE = _Range("m", 0, rule="It must be finite, and cannot be negative.")
 _INDEX = _Range("", 0.99, 2, "Give the index itself, as 1.000283, not its refractivity.")
-# Each name always means the same.
+# An argument's name means the same in every function, so one table checks them all.
 _ARGUMENTS = {
     **dict.fromkeys(("S", "a", "per_km"), _SIZE),
     **dict.fromkeys(("i", "l", "H", "additive", "forward", "back"), _LENGTH),
@@ -772,7 +774,10 @@ def _is_symbolic(value: object) -> bool:
 
 
 def _reduced(name: str, text: str, **arguments: Argument) -> Reduced:
-    """The formula `text` of the function `name`, on numbers or on symbols."""
+    """Evaluate the formula `text` at the checked `arguments`, or return an expression if any is symbolic.
+
+    `name` is the public function's, for errors.
+    """
     formula, numbers = _parsed(text), {}
     for key, value in arguments.items():
         if not _is_symbolic(value):
@@ -785,7 +790,7 @@ def _reduced(name: str, text: str, **arguments: Argument) -> Reduced:
         with at(name):
             parts = {key: _as_expression(value, _ARGUMENTS[key].unit) for key, value in arguments.items()}
         return for_users(formula, parts, keeps_units=True)
-    counts = {key: own.size for key, own in numbers.items() if own.size != 1}
+    counts = {key: array.size for key, array in numbers.items() if array.size != 1}
     if len(set(counts.values())) > 1:
         lengths = ", ".join(f"{key} has {count}" for key, count in counts.items())
         raise SymadjError(f"{name}: the arrays differ in length: {lengths}. Give one value for each line.")
@@ -795,7 +800,10 @@ def _reduced(name: str, text: str, **arguments: Argument) -> Reduced:
 
 
 def _checked(key: str, given: Argument) -> Numbers:
-    """In SI. The masked entries of an array are NaN, and no others are."""
+    """Return `given` in SI, and refuse a unit or a value that the argument `key` cannot have.
+
+    The masked entries of an array become NaN; any other NaN is refused.
+    """
     allowed = _ARGUMENTS[key]
     dimension = read_unit(allowed.unit).dimension
     numbers, units = array_in_si(given, dimension), _units_in(given)
@@ -817,25 +825,32 @@ def _checked(key: str, given: Argument) -> Numbers:
 
 
 def _units_in(given: object) -> list[Unit]:
+    """Return the units that `given`, or each of its members, is written with. Bare numbers have none."""
     if is_pint(given) or isinstance(given, str):
         unit = as_quantity(given).unit if isinstance(given, str) else unit_of_pint(given)
         return [unit] if unit.symbols else []
     is_numeric = getattr(getattr(given, "dtype", None), "kind", "") in ("f", "i", "u")
     if is_numeric or not isinstance(given, Iterable):
         return []
-    return [unit for item in given for unit in _units_in(item)]
+    return [unit for member in given for unit in _units_in(member)]
 
 
 def _refuse_undefined(name: str, formula: Node, numbers: Mapping[str, Numbers], result: Numbers) -> None:
+    """Raise an error with the cause if `result` is not finite at an entry where no argument is masked."""
     for place in np.flatnonzero(~np.isfinite(result)).tolist():
-        values = {key: float(np.broadcast_to(own, result.shape).flat[place]) for key, own in numbers.items()}
+        values = {
+            key: float(np.broadcast_to(array, result.shape).flat[place]) for key, array in numbers.items()
+        }
         if not any(map(math.isnan, values.values())):
             where = f" for entry {place}" if result.ndim else ""
             raise SymadjError(f"{name} has no value{where}: {cause(formula, values)}")
 
 
 def _as_expression(value: object, unit: str) -> sp.Expr:
-    """A number keeps its unit, so that the dimensions of the whole formula can be checked."""
+    """Return `value` as a SymPy expression, taking a bare number to be in `unit`.
+
+    A number keeps its unit, so that the dimensions of the whole formula can be checked.
+    """
     if _is_symbolic(value):
         return value
     quantity = as_quantity(value)
@@ -847,6 +862,7 @@ def _as_expression(value: object, unit: str) -> sp.Expr:
 
 
 def _members(values: object, least: int) -> list[object]:
+    """Return the series `values` as a list. Refuse a single value, or fewer members than `least`."""
     is_single = isinstance(values, str | Mapping) or getattr(values, "ndim", 1) == 0
     if is_single or not isinstance(values, Iterable):
         raise SymadjError(f"{quoted(values)} is no series. Give a list of values.")
@@ -861,40 +877,57 @@ def _over_series(
     are_directions: bool = False,
     are_differences: bool = False,
 ) -> float | sp.Expr:
-    """The members must be of one dimension; a bare one is in its SI unit."""
+    """Apply `formula` to the `members` in SI, and return a number, or an expression if any is symbolic.
+
+    The members must be of one dimension; a bare one is in its SI unit.
+    """
     if are_differences:  # 0.2 °C is then 0.2 K
-        members = [own if _is_symbolic(own) else as_quantity(own).as_difference() for own in members]
+        members = [
+            member if _is_symbolic(member) else as_quantity(member).as_difference() for member in members
+        ]
     given = [member for member in members if not _is_symbolic(member)]
     units = (unit for member in given if (unit := as_quantity(member).unit).symbols)
     dimension = ANGLE if are_directions else next((unit.dimension for unit in units), Dimension())
     numbers = [as_measure(member, dimension) for member in given]
-    if are_directions:
-        if any(abs(math.remainder(own - numbers[0], math.tau)) > _NEAR_HALF_TURN for own in numbers):
-            raise SymadjError("the directions differ by a half turn. Reduce those in face II to face I.")
-    elif dimension.is_angle and are_differences:
-        if max(map(abs, numbers)) > _NEAR_HALF_TURN:
-            raise SymadjError("a difference is a half turn or more. Give the small angle that it stands for.")
-    elif dimension.is_angle and max(numbers) - min(numbers) > _NEAR_FULL_TURN:
-        raise SymadjError(
-            "the angles lie on both sides of zero. Use mean_direction, or else directions=True."
-        )
+    if dimension.is_angle:
+        _refuse_wrapped_angles(numbers, are_directions, are_differences)
     if len(given) < len(members):
         return formula([_as_expression(member, "") for member in members])
-    result = formula([sp.Float(own, 20) for own in numbers])
+    result = formula([sp.Float(number, 20) for number in numbers])
     return result if _is_symbolic(result) else float(result)  # a weight may be a symbol
 
 
+def _refuse_wrapped_angles(angles: Sequence[float], are_directions: bool, are_differences: bool) -> None:
+    """Refuse `angles` that seem to be off by a half or a full turn, which would spoil their mean or σ."""
+    if are_directions:
+        if any(abs(math.remainder(angle - angles[0], math.tau)) > _NEAR_HALF_TURN for angle in angles):
+            raise SymadjError("the directions differ by a half turn. Reduce those in face II to face I.")
+    elif are_differences:
+        if max(map(abs, angles)) > _NEAR_HALF_TURN:
+            raise SymadjError("a difference is a half turn or more. Give the small angle that it stands for.")
+    elif max(angles) - min(angles) > _NEAR_FULL_TURN:
+        raise SymadjError(
+            "the angles lie on both sides of zero. Use mean_direction, or else directions=True."
+        )
+
+
 def _offsets(directions: Sequence[sp.Expr]) -> list[sp.Expr]:
-    """From the first direction, each within a half turn."""
-    return [sp.atan2(sp.sin(own - directions[0]), sp.cos(own - directions[0])) for own in directions]
+    """Return each direction less the first one, within a half turn."""
+    return [
+        sp.atan2(sp.sin(direction - directions[0]), sp.cos(direction - directions[0]))
+        for direction in directions
+    ]
 
 
 def _weights(weights: Series, count: int) -> list[sp.Expr]:
+    """Return `weights` as expressions. Refuse a negative one, or any other number of them than `count`."""
     members = _members(weights, 0)
     if len(members) != count:
         raise SymadjError(f"there are {len(members)} for {count} pair(s). Give one weight for each pair.")
-    numbers = {place: plain_number(own) for place, own in enumerate(members) if not _is_symbolic(own)}
-    for place, own in numbers.items():
-        if own.si < 0:
-            raise SymadjError(f"entry {place} is {own.si:g}. A weight cannot be negative.")
-    return [_as_expression(numbers.get(place, own), "") for place, own in enumerate(members)]
+    numbers = {
+        place: plain_number(member) for place, member in enumerate(members) if not _is_symbolic(member)
+    }
+    for place, weight in numbers.items():
+        if weight.si < 0:
+            raise SymadjError(f"entry {place} is {weight.si:g}. A weight cannot be negative.")
+    return [_as_expression(numbers.get(place, member), "") for place, member in enumerate(members)]

@@ -1,1 +1,1 @@
-"""Least squares, tests and ellipses on plain arrays."""
+"""This package computes least squares, statistical tests and error ellipses on plain arrays."""

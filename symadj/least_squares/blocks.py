@@ -1,4 +1,4 @@
-"""Equations fall into blocks that share no observation. Working block by block keeps the cost linear."""
+"""This module splits equations into blocks that share no observation, which keeps the cost linear."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -10,7 +10,7 @@ from symadj.least_squares.linalg import Array
 
 
 def components(count: int, links: Iterable[tuple[int, int]]) -> list[list[int]]:
-    """The connected parts of a graph on 0 … count-1, each in rising order."""
+    """Return the connected parts of the graph with these `links` on 0 … count-1, each in rising order."""
     parent = list(range(count))
 
     def root(node: int) -> int:
@@ -29,7 +29,7 @@ def components(count: int, links: Iterable[tuple[int, int]]) -> list[list[int]]:
 
 @dataclass(frozen=True)
 class Stack:
-    """Blocks of one size."""
+    """A Stack holds the indices of all blocks of one size, so that they are computed together."""
 
     equations: Array  # block, equation
     observations: Array  # block, observation
@@ -50,7 +50,10 @@ def layout_of(
     columns: Array,
     correlated: Sequence[tuple[int, int]],
 ) -> BlockLayout:
-    """`rows` and `columns` say which equation holds which observation."""
+    """Group the equations into blocks that share no observation or correlation, stacked by their size.
+
+    The equation `rows[k]` holds the observation `columns[k]`. `correlated` are pairs of observations.
+    """
     pairs = list(zip(rows.tolist(), columns.tolist(), strict=True))
     links = [(observation_count + row, column) for row, column in pairs]
     by_size = defaultdict(list)

@@ -1,4 +1,4 @@
-"""The cofactors of everything that an adjustment gives, from the factors of its last pass.
+"""This module gives the cofactors of all results of an adjustment, from the factors of its last pass.
 
 Adjusted values are kept as roots G of their cofactor matrices G Gᵀ, so no variance comes out negative.
 """
@@ -10,7 +10,7 @@ from symadj.least_squares.linear_step import LinearSolution, Pass
 
 
 class Cofactors:
-    """Diagonals, indexed by set and observation."""
+    """Cofactors hold the diagonals of an adjustment's cofactor matrices, indexed by set and observation."""
 
     def __init__(self, last: Pass, step: LinearSolution) -> None:
         self._step = step
@@ -23,7 +23,7 @@ class Cofactors:
             place = (slice(None), part.stack.observations)
             to_residuals = part.root @ part.basis  # from whitened residuals to v
             to_weighted = transposed(solve_lower(part.lower, part.design))  # from whitened residuals to Pv
-            fitted = part.own(step.fitted)
+            fitted = part.rows_of(step.fitted)
             residuals_fitted, weighted_fitted = to_residuals @ fitted, to_weighted @ fitted
             remaining = part.root - to_residuals @ transposed(part.basis)
             self._remaining.append((part.stack.observations, remaining))
@@ -36,19 +36,22 @@ class Cofactors:
             self.redundancies[place] = _dot(to_residuals, to_weighted) - _dot(
                 residuals_fitted, weighted_fitted
             )
-            self.weighted_residuals[place] = times(to_weighted, part.own(step.whitened_residuals))
+            self.weighted_residuals[place] = times(to_weighted, part.rows_of(step.whitened_residuals))
             self.of_weighted_residuals[place] = _dot(to_weighted, to_weighted) - _dot(
                 weighted_fitted, weighted_fitted
             )
 
     def root_for(self, jacobian: Array) -> Array:
-        """G with cofactors G Gᵀ, for functions with this Jacobian by adjusted observations and parameters."""
+        """Return G such that G Gᵀ are the cofactors of the functions that have this `jacobian`.
+
+        Its columns are the derivatives by the adjusted observations, and then by the parameters.
+        """
         count = self.observations.shape[1]
         by_observations, by_parameters = jacobian[..., :count], jacobian[..., count:]
         direct = np.zeros(by_observations.shape, dtype=self.observations.dtype)
         for observations, remaining in self._remaining:
-            own = np.swapaxes(by_observations[..., observations], 1, 2)
-            direct[..., observations] = np.swapaxes(own @ remaining, 1, 2)
+            by_block = np.swapaxes(by_observations[..., observations], 1, 2)
+            direct[..., observations] = np.swapaxes(by_block @ remaining, 1, 2)
         if not by_parameters.shape[-1]:
             return direct
         indirect = by_observations @ self._through_parameters - by_parameters @ self._step.parameter_root

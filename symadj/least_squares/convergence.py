@@ -1,10 +1,10 @@
-"""The one rule that says when the passes of an adjustment have reached the minimum."""
+"""This module has the one rule that says when the passes of an adjustment have reached the minimum."""
 
 import numpy as np
 
 from symadj.least_squares.linalg import EPSILON, Array
 
-# In units of the arithmetic's epsilon: with doubles, a step of 2·10⁻⁹ σ changes no printed figure.
+# In units of the arithmetic's epsilon: with doubles, a step of 2·10⁻⁹ σ changes no printed digit.
 _NEGLIGIBLE_STEP = 1e7
 # A step that keeps this share of the one before it has stopped shrinking.
 _STALLED = 0.9
@@ -21,7 +21,7 @@ def has_converged(
     rounding: Array | float,
     epsilon: float = EPSILON,
 ) -> Array:
-    """Whether a step is negligible, or is small and has stopped shrinking. Each argument may be a batch.
+    """Tell whether a step is negligible, or is small and has stopped shrinking. Arguments may be batches.
 
     `step` is the weighted length √(ΔvᵀPΔv) of the change that the pass makes, and `shrinkage` is its ratio
     to the step before (zero where there is none to compare with). `sigma` is the σ of unit weight, and

@@ -1,4 +1,4 @@
-"""Levenberg-Marquardt's step with geodesic acceleration (Transtrum and Sethna, 2012).
+"""This module takes Levenberg-Marquardt's step with geodesic acceleration (Transtrum and Sethna, 2012).
 
 A straight step leaves a curved valley. So the equations' second derivative along it is measured at one
 more point and put on the right side, which bends the step with the valley.
@@ -26,7 +26,11 @@ def damped_step(
     parameters: Array,
     is_singular: Array,
 ) -> tuple[LinearSolution, Array, Array]:
-    """The step, the √(vᵀPv) that the straight one promises, and whether the bend is slight."""
+    """Return a step within `region`, the √(vᵀPv) that it promises if straight, and whether it bends little.
+
+    The step follows the curvature of the equations in the sets where the bend is slight, and is straight in
+    the others.
+    """
     point, residuals = current.point, current.residuals
     damping = np.maximum(region.damping(sets, current), np.where(is_singular, _SINGULAR_DAMPING, 0))
     weights = np.sqrt(damping)[:, None] * region.scale[sets]

@@ -1,4 +1,4 @@
-"""Nested dissection: an order of a large network's unknowns that keeps the factor sparse."""
+"""This module orders a large network's unknowns by nested dissection, which keeps the factor sparse."""
 
 import math
 
@@ -15,9 +15,10 @@ _WIDEST_CUT = 6  # times the root of a part's unknowns; a mesh of points with th
 
 
 def dissection_order(normal: Sparse, sites: Array) -> Array | None:
-    """Each half of the map comes before the unknowns that join the halves, and is itself cut in that way.
+    """Return an order in which to eliminate the unknowns of `normal`; None unless they form a large mesh.
 
-    `sites` has each unknown's place on the map. There is an order only for a large mesh of short sights.
+    `sites` has each unknown's place on the map. Each half of the map comes before the unknowns that join the
+    halves, and is itself cut in that way. That works only where sights are short.
     """
     if len(sites) < _FEWEST_UNKNOWNS or np.median(np.diff(normal.indptr)) < _MESH_LINKS:
         return None

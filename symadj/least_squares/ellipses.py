@@ -1,4 +1,4 @@
-"""Error ellipses and ellipsoids from covariances."""
+"""This module computes error ellipses and ellipsoids from covariances."""
 
 import math
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from symadj.least_squares.linalg import Array
 
 @dataclass(frozen=True)
 class Ellipse:
-    """A standard ellipse; or many, if the fields are arrays."""
+    """An Ellipse holds the semi-axes and direction of a standard ellipse; or of many, as arrays."""
 
     a: Any
     b: Any
@@ -19,7 +19,7 @@ class Ellipse:
 
     @property
     def bearing(self) -> Any:
-        """Clockwise from x, in [0, π)."""
+        """Return the bearing of the major axis, clockwise from x, in [0, π)."""
         return (np.pi / 2 - self.theta) % np.pi
 
 
@@ -38,17 +38,18 @@ def ellipse_of(variance_y: Any, variance_x: Any, covariance: Any) -> Ellipse:
 
 
 def ellipsoid_of(covariance: Array) -> tuple[Array, Array]:
-    """Semi-axes, largest first, and their directions as columns."""
+    """Return the standard ellipsoid's semi-axes, largest first, and their directions as columns."""
     variances, directions = np.linalg.eigh(covariance)
     return np.sqrt(np.maximum(variances[..., ::-1], 0)), directions[..., ::-1]
 
 
 def ellipse_factor(confidence: float) -> float:
-    """√χ² with two degrees of freedom: 2.4477 at 95 %."""
+    """Return the factor that enlarges a standard ellipse to `confidence`: √χ²₂, which is 2.4477 at 95 %."""
     return math.sqrt(-2 * math.log1p(-confidence))
 
 
 def ellipsoid_factor(confidence: float) -> float:
+    """Return the factor that enlarges a standard ellipsoid to `confidence`: √χ²₃."""
     from scipy.special import chdtri
 
     return math.sqrt(chdtri(3, 1 - confidence))
@@ -56,21 +57,24 @@ def ellipsoid_factor(confidence: float) -> float:
 
 @dataclass(frozen=True)
 class ConfidenceRegion:
-    """How far a standard ellipse or ellipsoid is enlarged, to hold the true position with a probability."""
+    """A ConfidenceRegion says how far to enlarge a standard ellipse or ellipsoid.
+
+    The enlarged one holds the true position with the probability `confidence`.
+    """
 
     confidence: float
     degrees_of_freedom: int | None = None  # of an estimated σ̂₀; with none, the factors come from χ²
 
     @property
     def ellipse_factor(self) -> float:
-        """√(2 F₂,ᵣ), or √χ²₂."""
+        """Return the factor that enlarges a standard ellipse: √(2 F₂,ᵣ), or √χ²₂ if σ₀ is known."""
         if (r := self.degrees_of_freedom) is None:
             return ellipse_factor(self.confidence)
         return math.sqrt(r * math.expm1(-2 / r * math.log1p(-self.confidence)))
 
     @property
     def ellipsoid_factor(self) -> float:
-        """√(3 F₃,ᵣ), or √χ²₃."""
+        """Return the factor that enlarges a standard ellipsoid: √(3 F₃,ᵣ), or √χ²₃ if σ₀ is known."""
         from scipy.special import fdtri
 
         if (r := self.degrees_of_freedom) is None:
@@ -79,6 +83,6 @@ class ConfidenceRegion:
 
     @property
     def in_standard_ellipse(self) -> float:
-        """The probability that the standard ellipse holds the true position."""
+        """Return the probability that the standard ellipse holds the true position."""
         r = self.degrees_of_freedom
         return 1 - (math.exp(-0.5) if r is None else math.pow(1 + 1 / r, -r / 2))

@@ -1,4 +1,4 @@
-"""Passes repeated to the minimum of vᵀPv, for many input sets at once.
+"""This module repeats passes until vᵀPv is least, for many input sets at once.
 
 Each pass linearises at the adjusted observations, and keeps v measured from the original ones.
 """
@@ -28,13 +28,15 @@ _FADED_COLUMN = 1e-3  # of its norm before the step
 _GREAT_GAIN = 1e-2  # of √(vᵀPv)
 _PLATEAU_FAILURES = 16  # if even so short a step fades a column, the minimum lies that way
 
-# Of a step's part along the one before, in lengths of that one.
+# These bound a step's component along the one before it, measured in lengths of that one.
 _SWINGING, _CREEPING = -0.8, 0.4
 _MOST_SHORTENING, _LENGTHENING = 10, 1.5
 _SHORTEST_STEP = 1e-9  # a share of the step that no longer moves anything
 
 
 class Status(IntEnum):
+    """A Status says whether an input set is still being adjusted, is solved, or why it failed."""
+
     RUNNING = 0
     SOLVED = 1
     UNDEFINED = 2
@@ -45,7 +47,7 @@ class Status(IntEnum):
 
 @dataclass(frozen=True)
 class PassRecord:
-    """One accepted pass of the first set."""
+    """A PassRecord holds the values after one accepted pass of the first input set."""
 
     residuals: Array
     parameters: Array
@@ -56,6 +58,8 @@ class PassRecord:
 
 @dataclass(frozen=True)
 class Outcome:
+    """An Outcome holds where the iteration ended for each input set, and the history of the first."""
+
     status: Array
     residuals: Array
     parameters: Array
@@ -69,11 +73,14 @@ class Outcome:
 
     @property
     def has_failed(self) -> Array:
-        """On the way, so that another way may succeed."""
+        """Tell, for each set, whether it diverged or ended undetermined, so that another way may succeed."""
         return np.isin(self.status, (Status.UNDETERMINED, Status.DIVERGED))
 
     def mended_by(self, other: Outcome) -> Outcome:
-        """With the sets for which `other` has the only minimum, or a lower one. Arrays change in place."""
+        """Return this outcome with the sets replaced for which `other` has the only minimum, or a lower one.
+
+        The arrays change in place.
+        """
         is_lower = other.misfit + other.rounding < (1 - _SAME_MINIMUM) * self.misfit
         solved = (other.status == Status.SOLVED) & (self.has_failed | is_lower)
         for name in (
@@ -92,7 +99,10 @@ class Outcome:
 
 
 class Iteration:
-    """Each array has a row for every set. A method works on the rows `sets`."""
+    """An Iteration adjusts many input sets from the parameters `start`, within a trust region.
+
+    Each array has a row for every set. A method works on the rows `sets`.
+    """
 
     def __init__(
         self,
@@ -118,6 +128,7 @@ class Iteration:
         self.history: list[PassRecord] = []
 
     def run(self, is_wanted: Array) -> Outcome:
+        """Iterate the sets in `is_wanted` until each is solved or has failed, and return the outcome."""
         self.status[is_wanted] = Status.RUNNING
         for _ in range(_MOST_TRIALS):
             sets = np.flatnonzero(self.status == Status.RUNNING)
@@ -142,6 +153,7 @@ class Iteration:
         return self.equations.pass_at(sets, self.point.take(sets), self.residuals[sets])
 
     def _advance(self, sets: Array) -> None:
+        """Solve one pass for `sets`, update their status, and try the step for those still running."""
         current = self._pass(sets)
         step = current.solve()
         self.misfit[sets] = norm(doubles(step.whitened_residuals))
@@ -179,6 +191,10 @@ class Iteration:
             self._try(sets, current, step, move, is_singular)
 
     def _has_converged(self, sets: Array, current: Pass, step: LinearSolution, move: Array) -> Array:
+        """Tell, for each of `sets`, whether the undamped `step` is small enough to stop.
+
+        `move` is the change that it makes to the standardised residuals and the scaled parameters.
+        """
         equations = self.equations
         count = equations.layout.observation_count
         size = np.hypot(norm(move[:, :count]), norm(doubles(times(current.design, step.corrections))))
@@ -200,9 +216,9 @@ class Iteration:
         is_trusted = is_running.copy()
         if is_damped.any():
             rows = sets[is_damped]
-            own = current if is_damped.all() else self._pass(rows)
+            to_damp = current if is_damped.all() else self._pass(rows)
             damped, promised[is_damped], is_trusted[is_damped] = damped_step(
-                equations, region, rows, own, self.parameters[rows], is_singular[is_damped]
+                equations, region, rows, to_damp, self.parameters[rows], is_singular[is_damped]
             )
             step.put(is_damped, damped)
         length = self._step_length(sets, move, is_damped)[:, None]
@@ -246,11 +262,15 @@ class Iteration:
             self.last_move[failed] = 0
 
     def _slack(self, current: Pass) -> Array:
-        """The change of √(vᵀPv) that rounding can explain."""
+        """Return, for each set, the change of √(vᵀPv) that rounding can explain."""
         of_norm = ROUNDING_MARGIN * EPSILON * current.right_size  # taken in doubles, whatever the arithmetic
         return np.asarray(ROUNDING_MARGIN * (current.noise + of_norm))
 
     def _is_no_worse(self, current: Pass, step: LinearSolution, after: Pass) -> Array:
+        """Tell, for each set, whether the pass `after` the step is no worse than the `current` one.
+
+        Explicit equations are judged by vᵀPv, and others by the size of their misclosures.
+        """
         if self.equations.is_explicit:
             return np.asarray(after.right_size <= current.right_size + self._slack(current))
         # vᵀPv may have to rise until the equations hold; the misclosures must not outgrow it.
@@ -258,20 +278,23 @@ class Iteration:
         return np.asarray(after.misclosure_size <= bound + self._slack(current))
 
     def _gain(self, current: Pass, after: Pass, corrections: Array, promised: Array) -> Array:
-        """The fall of vᵀPv over the promised one."""
+        """Return the fall of vᵀPv from `current` to `after`, over the fall to the `promised` √(vᵀPv)."""
         before = current.right_size
         gain = (before**2 - after.right_size**2) / (before**2 - promised**2)
         # Near the minimum these differences are lost in rounding, but the slopes at the step's ends are not.
         first, last = (
-            doubles(np.sum(own.whitened_right * times(own.design, corrections), axis=1))
-            for own in (current, after)
+            doubles(np.sum(linearised.whitened_right * times(linearised.design, corrections), axis=1))
+            for linearised in (current, after)
         )
         by_slopes = (first + last) / (2 * first - norm(doubles(times(current.design, corrections))) ** 2)
         is_clear = before - promised > _FLAT * before + self._slack(current)
         return np.asarray(np.select([is_clear, first > 0], [gain, by_slopes], 1.0))
 
     def _step_length(self, sets: Array, move: Array, is_damped: Array) -> Array:
-        """Shorter when steps swing to and fro, and back to full length when they do not."""
+        """Return the share of its step that each of `sets` is to take.
+
+        It shrinks when steps swing to and fro, and grows back to 1 when they keep their direction.
+        """
         last, length = self.last_move[sets], self.step_length[sets]
         ratio = np.nan_to_num(np.sum(move * last, axis=1) / np.sum(last * last, axis=1))
         swings = (ratio < _SWINGING) & ~is_damped & (self.passes[sets] > 1)
@@ -282,6 +305,9 @@ class Iteration:
 
 
 def _is_on_plateau(before: Pass, after: Pass) -> Array:
-    """Whether a step has all but ended a parameter's effect, which has no way back, for no great gain."""
+    """Tell, for each set, whether a step has all but ended a parameter's effect, for no great gain.
+
+    There is no way back from such a step.
+    """
     has_faded = (after.column_norms < _FADED_COLUMN * before.column_norms).any(axis=1)
     return np.asarray(has_faded & (after.right_size >= _GREAT_GAIN * before.right_size))

@@ -1,4 +1,4 @@
-"""Linear algebra on stacks of matrices, of doubles or of mpmath numbers.
+"""This module does linear algebra on stacks of matrices, of doubles or of mpmath numbers.
 
 NaN in one matrix spares the others.
 """
@@ -21,6 +21,7 @@ def transposed(matrix: Array) -> Array:
 
 
 def times(matrix: Array, vector: Array) -> Array:
+    """Return the product of each matrix in a stack with its vector."""
     product: Array = (matrix @ vector[..., None])[..., 0]
     return product
 
@@ -36,7 +37,7 @@ def norm(array: Array, axis: int = -1) -> Array:
 
 
 def as_divisor(array: Array) -> Array:
-    """Zeros replaced by ones, to divide by."""
+    """Return `array` with its zeros replaced by ones, so that it is safe to divide by."""
     return np.where(array == 0, array + 1, array)
 
 
@@ -45,7 +46,10 @@ def diagonal(matrix: Array) -> Array:
 
 
 def thin_qr(matrix: Array) -> tuple[Array, Array]:
-    """Orthonormal columns and a square triangle. A dependent column leaves a zero on its diagonal."""
+    """Return the QR factors of each matrix: orthonormal columns, and a square upper triangle.
+
+    A dependent column leaves a zero on the triangle's diagonal.
+    """
     rows, columns = matrix.shape[-2:]
     if matrix.dtype != object and rows >= columns > 2:
         basis, triangle = np.linalg.qr(matrix)
@@ -64,6 +68,7 @@ def thin_qr(matrix: Array) -> tuple[Array, Array]:
 
 
 def solve_lower(triangle: Array, right: Array) -> Array:
+    """Return X with `triangle` X = `right`, for a lower triangle. A zero pivot counts as 1."""
     solution = right.copy()
     pivots = as_divisor(diagonal(triangle))
     for i in range(triangle.shape[-1]):
@@ -79,7 +84,7 @@ def inverse_upper(triangle: Array) -> Array:
 
 
 def semidefinite_root(correlation: Array) -> Array:
-    """A Cholesky factor of one correlation matrix that may be singular."""
+    """Return a lower Cholesky factor of one `correlation` matrix, which may be singular."""
     root = correlation * 0
     for j in range(len(root)):
         column = correlation[j:, j] - (root[j:, :j] @ root[j, :j] if j else 0)
@@ -89,7 +94,10 @@ def semidefinite_root(correlation: Array) -> Array:
 
 
 def dependent_columns(matrix: Array, tolerance: float) -> list[int]:
-    """The first column that is a combination of earlier ones, after the ones that it combines."""
+    """Return the indices of the columns that make up the first dependent column, and then its index.
+
+    A column is dependent if its pivot at unit length is within `tolerance`. If none is, the weakest is taken.
+    """
     scaled = doubles(matrix) / as_divisor(norm(doubles(matrix), axis=0))
     triangle = thin_qr(scaled)[1]
     last = int(np.argmax(np.abs(diagonal(triangle)) <= max(tolerance, np.abs(diagonal(triangle)).min())))
@@ -98,11 +106,12 @@ def dependent_columns(matrix: Array, tolerance: float) -> list[int]:
 
 
 def without_noise(values: Array, scale: Array | float, relative: float = _ROUNDING) -> Array:
-    """Doubles, with exact zeros where only rounding is left."""
+    """Return `values` as doubles, with exact zeros for those within `relative` times `scale` of zero."""
     values = doubles(values)
     return np.where(np.abs(values) <= relative * np.asarray(scale, dtype=float), 0.0, values)
 
 
 def symmetric_without_noise(matrix: Array) -> Array:
+    """Return `matrix` made symmetric, with zeros for entries that are only rounding beside its diagonal."""
     roots = np.sqrt(np.abs(diagonal(doubles(matrix))))
     return without_noise((matrix + matrix.T) / 2, np.outer(roots, roots))

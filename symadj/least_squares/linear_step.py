@@ -1,4 +1,4 @@
-"""One pass of the general adjustment: A v + B δ = f with vᵀQ⁻¹v least, by orthogonal factorisation.
+"""This module solves one pass, A v + B δ = f with vᵀQ⁻¹v least, by orthogonal factorisation.
 
 With Q = L Lᵀ and (A L)ᵀ = U R, multiplying by R⁻ᵀ leaves an unweighted problem in δ alone.
 Every array starts with an axis over input sets.
@@ -30,18 +30,22 @@ ROUNDING_MARGIN = 10  # on an estimate of rounding, which is only good to its or
 
 
 class _BySet:
-    """A record of arrays that all start with the axis over input sets."""
+    """A _BySet is a record of arrays that all start with the axis over input sets."""
 
     def take(self, sets: Array) -> Self:
+        """Return a record of the same type with only the rows `sets` of each array."""
         return type(self)(**{name: array[sets] for name, array in vars(self).items()})
 
     def put(self, sets: Array, other: Self) -> None:
+        """Overwrite the rows `sets` of each array with the arrays of `other`."""
         for name, array in vars(self).items():
             array[sets] = getattr(other, name)
 
 
 @dataclass(frozen=True)
 class Linearisation(_BySet):
+    """A Linearisation holds the equations' misclosures and derivatives at one point, for each set."""
+
     misclosures: Array  # set, equation: F at the point of linearisation
     by_observations: Array  # set, place: the entries of A, then one zero
     by_parameters: Array  # set, equation, parameter: B
@@ -49,6 +53,7 @@ class Linearisation(_BySet):
 
     @property
     def is_finite(self) -> Array:
+        """Tell, for each set, whether all its misclosures and derivatives are finite."""
         parts = (self.misclosures, self.by_observations, self.by_parameters)
         each = [np.isfinite(doubles(part)).reshape(len(part), -1).all(axis=1) for part in parts]
         return np.asarray(np.all(each, axis=0))
@@ -56,7 +61,7 @@ class Linearisation(_BySet):
 
 @dataclass(frozen=True)
 class WhitenedStack:
-    """Axes: set, block, then the matrix."""
+    """A WhitenedStack holds the factors of a stack of blocks. Their axes are set, block, row and column."""
 
     stack: Stack
     root: Array  # L
@@ -66,17 +71,19 @@ class WhitenedStack:
     rows: slice  # among the whitened equations
 
     def whiten(self, matrix: Array) -> Array:
-        """From (set, equation, column) to (set, whitened equation of this stack, column)."""
+        """Return this stack's rows of `matrix`, multiplied by R⁻ᵀ. The axes are set, equation and column."""
         solved = solve_lower(self.lower, matrix[:, self.stack.equations])
         return solved.reshape(len(matrix), self.stack.equations.size, matrix.shape[-1])
 
-    def own(self, whitened: Array) -> Array:
-        """This stack's rows of a whitened array, block by block."""
+    def rows_of(self, whitened: Array) -> Array:
+        """Return this stack's rows of a `whitened` array, block by block."""
         return whitened[:, self.rows].reshape(len(whitened), *self.stack.equations.shape, *whitened.shape[2:])
 
 
 @dataclass(frozen=True)
 class LinearSolution(_BySet):
+    """A LinearSolution holds the corrections and residuals of one pass, and roots of their cofactors."""
+
     corrections: Array  # δ
     residuals: Array  # v
     whitened_residuals: Array  # their squares sum to vᵀPv
@@ -87,10 +94,12 @@ class LinearSolution(_BySet):
 
 
 class Pass:
+    """A Pass holds the whitened equations at one point of linearisation, ready to be solved."""
+
     def __init__(
         self, layout: BlockLayout, roots: list[Array], point: Linearisation, residuals: Array
     ) -> None:
-        """`residuals` lead from the measured observations to the point of linearisation."""
+        """Whiten the equations at `point`, to which `residuals` lead from the measured observations."""
         self.layout, self.point, self.residuals = layout, point, residuals
         self.stacks: list[WhitenedStack] = []
         self.right = -point.misclosures  # f
@@ -114,11 +123,15 @@ class Pass:
         self.column_norms, self.column_sizes = doubles(column_norms), as_divisor(column_norms)
 
     def _note_dependence(self, triangle: Array, columns: Array) -> None:
+        """Flag as dependent each set in which `triangle`, the QR factor of `columns`, has lost a pivot."""
         is_lost = np.abs(doubles(diagonal(triangle))) <= DEPENDENT * norm(doubles(columns), axis=-2)
         self.is_dependent |= is_lost.reshape(len(is_lost), -1).any(axis=1)
 
     def solve(self, damping: Array | None = None) -> LinearSolution:
-        """`damping` is Levenberg-Marquardt's √λ D, for each set and parameter: |√λ D δ|² is added to vᵀPv."""
+        """Return the corrections and residuals that meet the linearised equations with the least vᵀPv.
+
+        `damping` is Levenberg-Marquardt's √λ D, for each set and parameter: |√λ D δ|² is added to vᵀPv.
+        """
         sets, count, unknowns = self.design.shape
         corrections = np.zeros((sets, unknowns), dtype=self.design.dtype)
         fitted, root, pivot = self.design, np.zeros((sets, 0, 0)), np.ones(sets)
@@ -143,12 +156,12 @@ class Pass:
         residuals = np.zeros((sets, self.layout.observation_count), dtype=left.dtype)
         standardised = residuals.copy()
         for part in self.stacks:
-            standardised[:, part.stack.observations] = unit = times(part.basis, part.own(left))
+            standardised[:, part.stack.observations] = unit = times(part.basis, part.rows_of(left))
             residuals[:, part.stack.observations] = times(part.root, unit)
         return LinearSolution(corrections, residuals, left, standardised, fitted, root, pivot)
 
     def unconstrained(self, scale: Array) -> tuple[Array, Array]:
-        """The whitened B / `scale` and f in doubles, for the part of a step that no constraint binds."""
+        """Return the whitened B / `scale` and f in doubles, for the unconstrained part of a step."""
         sizes = scale[:, None, :]
         design = self.design / sizes
         corrections, bound = self._meet_constraints(sizes)
@@ -156,7 +169,10 @@ class Pass:
         return doubles(design - design @ bound @ transposed(bound)), doubles(right)
 
     def _meet_constraints(self, sizes: Array) -> tuple[Array, Array]:
-        """The shortest scaled step that meets the constraints, and the directions that they bind."""
+        """Return the shortest step that meets the constraints, and a basis of the directions that they bind.
+
+        Both are in parameters multiplied by `sizes`.
+        """
         constraints = self.layout.constraints
         columns = transposed(self.point.by_parameters[:, constraints] / sizes)
         bound, triangle = thin_qr(columns)

@@ -1,4 +1,4 @@
-"""An adjustment as the solver sees it: equations that can be linearised, and the cofactors' roots."""
+"""This module describes an adjustment as the solver sees it."""
 
 from __future__ import annotations
 
@@ -15,6 +15,8 @@ _LOST_PIVOT = 2000  # epsilons: what the factorisation can leave of a column tha
 
 @dataclass(frozen=True)
 class AdjustmentModel:
+    """An AdjustmentModel holds equations that can be linearised, and the roots of the cofactors."""
+
     layout: BlockLayout
     roots: list[Array]  # of the cofactors, for each stack
     linearise: Callable[[Array, Array, Array], Linearisation]  # at sets, residuals, parameters
@@ -25,14 +27,16 @@ class AdjustmentModel:
 
     @property
     def lost_pivot(self) -> float:
+        """Return the size at or below which a pivot shows that a parameter is not determined."""
         return _LOST_PIVOT * self.epsilon
 
     def pass_at(self, sets: Array, point: Linearisation, residuals: Array) -> Pass:
+        """Return the Pass for the input `sets` at the linearisation `point`, which `residuals` lead to."""
         roots = [root if len(root) == 1 else root[sets] for root in self.roots]
         return Pass(self.layout, roots, point, residuals)
 
     def algebraic(self, first: Linearisation) -> Self:
-        """The fit of the misclosures at the measured observations, weighted as they are at `first`."""
+        """Return a model that fits the misclosures at the measured observations, weighted as at `first`."""
 
         def linearise(sets: Array, residuals: Array, parameters: Array) -> Linearisation:
             point = self.linearise(sets, residuals * 0, parameters)

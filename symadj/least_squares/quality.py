@@ -1,4 +1,4 @@
-"""How good an adjustment is: σ̂₀, the global test, and the tests of single observations."""
+"""This module tells how good an adjustment is: σ̂₀, the global test, and the tests of single observations."""
 
 import math
 from dataclasses import dataclass
@@ -18,7 +18,7 @@ UNCONTROLLED = 1e-8  # share of an observation's cofactor below which its residu
 
 @dataclass(frozen=True)
 class Diagonals:
-    """For each observation: its residual and the diagonals of the cofactor matrices."""
+    """Diagonals hold each observation's residual, and its diagonal entries in the cofactor matrices."""
 
     residuals: Array
     observations: Array
@@ -31,7 +31,10 @@ class Diagonals:
 
 @dataclass(frozen=True)
 class Earlier:
-    """The adjustments whose results enter this one. They count in σ̂₀, as they would in one whole."""
+    """An Earlier sums up the adjustments whose results enter this one.
+
+    They count in σ̂₀, as they would if all were adjusted together.
+    """
 
     r: int = 0
     statistic: float = 0.0  # vᵀPv / σ₀²
@@ -53,7 +56,7 @@ class GlobalTest:
 
 @dataclass(frozen=True)
 class Quality:
-    """NaN in an array, and None elsewhere, mark what does not apply."""
+    """A Quality holds an adjustment's statistics. What does not apply is NaN in an array, and else None."""
 
     r: int
     weighted_squares: float
@@ -76,15 +79,16 @@ class Quality:
 
     @property
     def degrees_of_freedom(self) -> int | None:
-        """Of the σ₀ that scales the cofactors; none if that is known a priori."""
+        """Return the degrees of freedom of the σ₀ that scales the cofactors; None if it is known a priori."""
         return self.r + self.earlier.r if self.is_aposteriori else None
 
     @property
     def sigma0(self) -> float:
+        """Return the σ₀ that scales the cofactors: the a-posteriori one or the a-priori one."""
         return (self.sigma0_aposteriori or 0.0) if self.is_aposteriori else self.sigma0_apriori
 
     def screenings(self) -> dict[str, "Screening"]:
-        """Of the tests that can be made, by their statistic: "w" and "tau"."""
+        """Return the largest test value, with its critical values, for each of "w" and "tau" that applies."""
         found = {}
         for name, values, critical in (
             ("w", np.abs(self.w), self.w_critical),
@@ -103,6 +107,10 @@ class Quality:
         return found
 
     def _rivals(self, test: str, values: Array, rows: list[int]) -> list[int]:
+        """Return the observations besides `rows` where a blunder would explain the residuals nearly as well.
+
+        `values` are the statistics of the `test`, which is "w" or "tau".
+        """
         gains = values**2
         if test == "tau":  # σ₀ is estimated too
             r = self.r + self.earlier.r
@@ -114,7 +122,7 @@ class Quality:
 
 @dataclass(frozen=True)
 class Screening:
-    """The largest of many test values."""
+    """A Screening holds the largest of many test values, and the critical values to compare it with."""
 
     rows: list[int]  # the observations that share it
     rivals: list[int]  # those where a blunder explains the residuals nearly as well
@@ -125,17 +133,22 @@ class Screening:
 
 
 def chi_square_bounds(r: int, confidence: float) -> tuple[float, float]:
+    """Return the lower and upper bound of the two-sided χ² test with `r` degrees of freedom."""
     from scipy.special import chdtri
 
     return float(chdtri(r, (1 + confidence) / 2)), float(chdtri(r, (1 - confidence) / 2))
 
 
 def critical_w(confidence: float) -> float:
+    """Return the two-sided critical value of the standard normal distribution at `confidence`."""
     return NormalDist().inv_cdf((1 + confidence) / 2)
 
 
 def critical_tau(r: int, confidence: float) -> float | None:
-    """Pope's, two-sided and for one observation. With r = 1 every τ is 1, and there is no test."""
+    """Return Pope's two-sided critical τ for one observation, at the redundancy `r`.
+
+    Return None if r is below 2: with r = 1 every τ is 1, and there is no test.
+    """
     if r < 2:
         return None
     from scipy.special import stdtrit
@@ -145,22 +158,26 @@ def critical_tau(r: int, confidence: float) -> float | None:
 
 
 def estimated_sigma0(weighted_squares: Any, r: int, sigma0: Any, earlier: Earlier = ALONE) -> Any:
-    """σ̂₀ of one adjustment or of many; None with no redundancy. `sigma0` is a priori, or 1."""
+    """Return σ̂₀ of one adjustment or of many, pooled with the `earlier` ones; None with no redundancy.
+
+    `weighted_squares` is vᵀPv, and `sigma0` is the a-priori σ₀, or 1.
+    """
     total = r + earlier.r
     return np.sqrt((weighted_squares + earlier.statistic * sigma0**2) / total) if total else None
 
 
 def adjusted_roots(diagonals: Diagonals) -> Array:
-    """The roots of the adjusted observations' cofactors, with zero for those that are fixed."""
+    """Return the roots of the adjusted observations' cofactors, with zero for those that are fixed."""
     return np.sqrt(np.where(diagonals.adjusted > _FIXED * diagonals.observations, diagonals.adjusted, 0))
 
 
 def _is_controlled(diagonals: Diagonals) -> Array:
+    """Tell, for each observation, whether the others check it, so that its residual says something."""
     return diagonals.of_residuals > UNCONTROLLED * diagonals.observations
 
 
 def weighted_roots(diagonals: Diagonals) -> Array:
-    """The roots of the cofactors of Pv, which standardise it; NaN where there is no test."""
+    """Return the roots of the cofactors of Pv, which standardise it, with NaN where there is no test."""
     is_testable = diagonals.of_weighted_residuals * diagonals.observations > UNCONTROLLED
     return np.sqrt(np.where(is_testable & _is_controlled(diagonals), diagonals.of_weighted_residuals, np.nan))
 
@@ -174,7 +191,11 @@ def assess(
     confidence: float,
     earlier: Earlier = ALONE,
 ) -> Quality:
-    """`sigma0` is the a-priori one, if there is any; `variance` is the option of that name."""
+    """Return the sigmas, test values and critical values of an adjustment with the redundancy `r`.
+
+    `sigma0` is the a-priori one, if there is any. It scales the cofactors if `variance` is "apriori", or if
+    there is no estimate.
+    """
     estimate = estimated_sigma0(weighted_squares, r, sigma0 or 1.0, earlier)
     posterior = None if estimate is None else float(estimate)
     is_aposteriori = posterior is not None and variance != "apriori"

@@ -1,4 +1,4 @@
-"""The way to the minimum: plain passes first, and other ways for the sets on which those fail."""
+"""This module finds the minimum: by plain passes first, and in other ways for the sets where those fail."""
 
 from __future__ import annotations
 
@@ -34,6 +34,7 @@ def iterate(equations: AdjustmentModel, start: Array, first: Linearisation, pass
 def _with_restarts(
     equations: AdjustmentModel, start: Array, first: Linearisation, passes: int | None, is_wanted: Array
 ) -> Outcome:
+    """Adjust the sets that `is_wanted` selects, and start those that fail or struggle again in other ways."""
     outcome = Iteration(equations, start, first, passes, TrustRegion(*start.shape)).run(is_wanted)
     if passes or not start.size:
         return outcome
@@ -49,9 +50,10 @@ def _with_restarts(
 def _from_algebraic_fit(
     equations: AdjustmentModel, start: Array, first: Linearisation, is_wanted: Array
 ) -> Outcome:
-    """Far from the minimum, residuals take up what the parameters should. So those are fitted first.
+    """Adjust the wanted sets from the parameters that best fit the misclosures of the measured observations.
 
-    That fit counts as one damped pass.
+    Far from the minimum, residuals take up what the parameters should, so those are fitted first. That fit
+    counts as one damped pass.
     """
     fitted = _with_restarts(equations.algebraic(first), start, first, None, is_wanted)
     every, zeros = np.arange(len(start)), np.zeros_like(fitted.residuals)

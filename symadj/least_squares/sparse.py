@@ -1,4 +1,4 @@
-"""Sparse normal equations: their factorisation, and the entries of the inverse that statistics need."""
+"""This module factorises sparse normal equations, and finds the inverse's entries that statistics need."""
 
 from functools import cached_property
 from typing import Any
@@ -19,10 +19,16 @@ _ROWS_AT_ONCE = 40_000  # which bounds the memory of a product
 
 
 class Factor:
-    """Of a symmetric positive matrix. `is_regular` is false if it has a null space, to working precision."""
+    """A Factor holds the factorisation of a sparse symmetric positive matrix, scaled to a unit diagonal.
+
+    `is_regular` is false if the matrix has a null space, to working precision.
+    """
 
     def __init__(self, matrix: Sparse, shift: float = 0.0, order: Array | None = None) -> None:
-        """The unknowns are eliminated in the given `order`, or else in that of minimum degree."""
+        """Factorise `matrix`, with `shift` added to its scaled diagonal.
+
+        The unknowns are eliminated in the given `order`, or else in that of minimum degree.
+        """
         diagonal = matrix.diagonal()
         self.scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))
         size = len(diagonal)
@@ -44,7 +50,9 @@ class Factor:
         )
 
     def _is_far_from_singular(self) -> bool:
-        """A lost pivot means an eigenvalue as small, which would blow up the solution for a random vector.
+        """Tell whether the solutions for random vectors are so small that no pivot can have been lost.
+
+        A lost pivot means an eigenvalue as small, which would blow those solutions up.
 
         This is asked first, as SciPy gives the pivots only with a copy of the whole factor.
         """
@@ -62,7 +70,7 @@ class Factor:
 
     @property
     def order(self) -> Array:
-        """In which the unknowns were eliminated. It serves any matrix of the same pattern."""
+        """Return the order in which the unknowns were eliminated. It suits any matrix of this pattern."""
         return np.asarray(self._order[np.argsort(self._lu.perm_c)])
 
     def solve(self, right: Array) -> Array:
@@ -70,7 +78,7 @@ class Factor:
         return np.asarray(scale * self._lu.solve((scale * right)[self._order])[self._ranks])
 
     def inverse_within(self, pattern: Sparse) -> Sparse:
-        """The inverse's entries where the symmetric `pattern` has any, by Takahashi's recurrence.
+        """Return the inverse's entries where the symmetric `pattern` has any, by Takahashi's recurrence.
 
         The pattern must hold the matrix's own. It is given apart because zeros drop out of a numeric factor.
         """
@@ -92,34 +100,43 @@ class Factor:
 
 
 def _supernodes(wanted: Sparse) -> tuple[list[int], list[Array]]:
-    """Runs of columns with one pattern in the factor: where each starts, and the rows below it."""
+    """Split the factor of the lower triangle `wanted` into runs of columns with nearly one pattern.
+
+    Return where each run starts, followed by the matrix's size, and the rows that are filled below each run.
+    """
     pointers, indices = wanted.indptr.tolist(), wanted.indices
     # For a column, the patterns of its children in the elimination tree.
     waiting: dict[int, list[set[int]]] = {}
     starts, belows = [0], []
     current: set[int] = set()
     for column in range(wanted.shape[0]):
-        own = set(indices[pointers[column] : pointers[column + 1]].tolist()).union(*waiting.pop(column, ()))
-        if column and not (column in current and len(own - current) <= _PADDING):
+        pattern = set(indices[pointers[column] : pointers[column + 1]].tolist()).union(
+            *waiting.pop(column, ())
+        )
+        if column and not (column in current and len(pattern - current) <= _PADDING):
             starts.append(column)
             belows.append(np.array(sorted(current), dtype=int))
             if current and column not in current:
                 waiting.setdefault(int(belows[-1][0]), []).append(current)
                 current = set()
-        current |= own
+        current |= pattern
         current.discard(column)
     return [*starts, wanted.shape[0]], [*belows, np.zeros(0, dtype=int)]
 
 
 def _entries(matrix: Sparse, first: int, end: int) -> tuple[slice, Array | int]:
-    """Where the entries of these columns are stored, and the column of each, counted from the first."""
+    """Return where a CSC matrix stores its columns `first` to `end`, and each entry's column from `first`."""
     pointers = matrix.indptr[first : end + 1]
     columns = 0 if end - first == 1 else np.arange(end - first).repeat(pointers[1:] - pointers[:-1])
     return slice(pointers[0], pointers[-1]), columns
 
 
 def _takahashi(lower: Sparse, pivots: Array, wanted: Sparse) -> Array:
-    """From the last supernode to the first, each getting a dense block of the inverse from its parent's."""
+    """Return the entries of (L D Lᵀ)⁻¹ in the places of `wanted`, where L is `lower` and D has the `pivots`.
+
+    It works from the last supernode to the first, each getting a dense block of the inverse from its
+    parent's.
+    """
     starts, belows = _supernodes(wanted)
     owner = np.repeat(np.arange(len(belows)), np.diff(starts))
     parents = [int(owner[below[0]]) if len(below) else -1 for below in belows]
@@ -129,9 +146,9 @@ def _takahashi(lower: Sparse, pivots: Array, wanted: Sparse) -> Array:
     for node in reversed(range(len(belows))):
         first, end, below, parent = starts[node], starts[node + 1], belows[node], parents[node]
         count, rows = end - first, np.concatenate([np.arange(first, end), below])
-        own, columns = _entries(lower, first, end)
+        stored, columns = _entries(lower, first, end)
         panel = np.zeros((len(rows), count))
-        panel[rows.searchsorted(lower.indices[own]), columns] = lower.data[own]
+        panel[rows.searchsorted(lower.indices[stored]), columns] = lower.data[stored]
         inverse = dtrtri(panel[:count], lower=1, unitdiag=1)[0]
         block = np.empty((len(rows), len(rows)))
         block[:count, :count] = (inverse.T / pivots[first:end]) @ inverse
@@ -148,26 +165,26 @@ def _takahashi(lower: Sparse, pivots: Array, wanted: Sparse) -> Array:
                 del blocks[parent]
         if children_left[node]:
             blocks[node] = rows, block
-        own, columns = _entries(wanted, first, end)
-        values[own] = block[rows.searchsorted(wanted.indices[own]), columns]
+        stored, columns = _entries(wanted, first, end)
+        values[stored] = block[rows.searchsorted(wanted.indices[stored]), columns]
     return values
 
 
 def diagonal_of_product(left: Sparse, middle: Sparse, right: Sparse) -> Array:
-    """diag(left · middle · rightᵀ) for a symmetric `middle`, without forming the product."""
+    """Return diag(left · middle · rightᵀ) for a symmetric `middle`, without forming the product."""
     half = _half(middle)
 
     def through_half(first: Sparse, second: Sparse) -> Array:
         chunks = (slice(start, start + _ROWS_AT_ONCE) for start in range(0, left.shape[0], _ROWS_AT_ONCE))
         sums = ((first[rows] @ half).multiply(second[rows]).sum(axis=1) for rows in chunks)
-        return np.concatenate([np.asarray(own).ravel() for own in sums])
+        return np.concatenate([np.asarray(chunk_sums).ravel() for chunk_sums in sums])
 
     one_way = through_half(left, right)
     return np.asarray(one_way + (one_way if left is right else through_half(right, left)))
 
 
 def _half(symmetric: Sparse) -> Sparse:
-    """H of H + Hᵀ. It has each entry in the shorter of its two rows, or a half in each if they are alike.
+    """Return H with H + Hᵀ = `symmetric`. Each entry is in the shorter of its two rows, or half in each.
 
     A station's row is as long as it has side shots, and each of them would otherwise run through it.
     """

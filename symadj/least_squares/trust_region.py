@@ -1,4 +1,4 @@
-"""How far a linearisation is trusted, and the Levenberg-Marquardt damping that keeps a step within that."""
+"""This module bounds how far a linearisation is trusted, and finds the damping that keeps a step within."""
 
 import numpy as np
 
@@ -10,11 +10,13 @@ _POOR_GAIN, _GOOD_GAIN = 0.25, 0.75
 _AFTER_POOR_GAIN, _AFTER_GOOD_GAIN = 0.5, 2  # the next radius, in lengths of the step
 _AFTER_FAILURE = 0.5
 _FIRST_RELATIVE_RADIUS = 0.1
-_NEWTON_STEPS = 8  # for λ; the radius is a rough figure, and they converge from below
+_NEWTON_STEPS = 8  # for λ; the radius is a rough value, and they converge from below
 
 
 class TrustRegion:
-    """|D δ| ≤ radius for each set, where D holds the largest norms that the whitened B's columns have had.
+    """A TrustRegion bounds each set's step by |D δ| ≤ radius, through Levenberg-Marquardt damping.
+
+    D holds the largest norms that the whitened B's columns have had.
 
     This is Moré's region (1978). Its radius is infinite until a step fails, so an ordinary problem takes
     Gauss-Newton steps only.
@@ -26,14 +28,16 @@ class TrustRegion:
         self._column_norms = np.zeros((sets, unknowns))
 
     def rescale(self, sets: Array, current: Pass, parameters: Array) -> None:
+        """Update the scale D of `sets` with the column norms of the `current` pass."""
         self._column_norms[sets] = np.maximum(self._column_norms[sets], current.column_norms)
         self.scale[sets] = as_divisor(self._column_norms[sets])
 
     def length(self, sets: Array, corrections: Array) -> Array:
+        """Return |D δ| for each of `sets`, where δ are the `corrections`."""
         return norm(self.scale[sets] * doubles(corrections))
 
     def damping(self, sets: Array, current: Pass) -> Array:
-        """The λ at which the step is about as long as the radius, by Newton's method on 1/|D δ(λ)|."""
+        """Return the λ that makes each step about as long as the radius, by Newton's method on 1/|D δ|."""
         design, right = current.unconstrained(self.scale[sets])
         left_vectors, singular_values, _ = np.linalg.svd(np.nan_to_num(design), full_matrices=False)
         gradient = singular_values * times(transposed(left_vectors), right)
@@ -49,14 +53,20 @@ class TrustRegion:
         return np.asarray(damping)
 
     def shrink(self, sets: Array, corrections: Array, parameters: Array) -> None:
-        """After a step that failed. The first may have been of any length, so |D x| bounds the radius."""
+        """Shrink the radius of `sets` to half the length of their failed step, `corrections`, or less.
+
+        The first step may have been of any length, so then the scaled size of `parameters` bounds the radius
+        too.
+        """
         length = np.fmin(self.length(sets, corrections), self.radius[sets])
-        own = self.length(sets, parameters)
-        is_first = np.isinf(self.radius[sets]) & (own > 0)
-        self.radius[sets] = np.where(is_first, np.fmin(_AFTER_FAILURE * length, own), _AFTER_FAILURE * length)
+        parameter_size = self.length(sets, parameters)
+        is_first = np.isinf(self.radius[sets]) & (parameter_size > 0)
+        self.radius[sets] = np.where(
+            is_first, np.fmin(_AFTER_FAILURE * length, parameter_size), _AFTER_FAILURE * length
+        )
 
     def resize(self, sets: Array, corrections: Array, gain: Array) -> None:
-        """After a step that was kept."""
+        """Change each finite radius after a step that was kept: down for a poor `gain`, up for a good one."""
         length, radius = self.length(sets, corrections), self.radius[sets]
         self.radius[sets] = np.select(
             [np.isinf(radius), gain < _POOR_GAIN, gain > _GOOD_GAIN],
@@ -66,13 +76,17 @@ class TrustRegion:
 
 
 class RelativeRegion(TrustRegion):
-    """|δ / x| ≤ radius, small at first: even a parameter that hardly acts changes only by a share."""
+    """A RelativeRegion bounds each step by |δ / x| ≤ radius, which is small at first.
+
+    So even a parameter that hardly acts changes only by a share of its size.
+    """
 
     def __init__(self, sets: int, unknowns: int) -> None:
         super().__init__(sets, unknowns)
         self.radius[:] = _FIRST_RELATIVE_RADIUS
 
     def rescale(self, sets: Array, current: Pass, parameters: Array) -> None:
+        """Set the scale D of `sets` to the reciprocal sizes of their `parameters`."""
         # A zero has no size. It gets that of the change which would take up the whole misfit.
         for_zero = current.right_size[:, None] / doubles(current.column_sizes)
         sizes = np.where(parameters == 0, for_zero, np.abs(doubles(parameters)))
