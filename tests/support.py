@@ -1,6 +1,7 @@
 """What the tests share: paths, the command, TeX, and expected figures."""
 
 import csv
+import math
 import os
 import re
 import shutil
@@ -22,6 +23,15 @@ ALL_EXAMPLES = sorted(
 PROBLEM_EXAMPLES = [name for name in ALL_EXAMPLES if not name.startswith("network")]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
+# A problem file with four angles at one station, and two conditions.
+STATION = """
+[observations]
+L = { values = ["60°00'00″", "60°00'00″", "240°00'25″", "120°00'05″"] }
+[equations]
+F_1 = "L_1 + L_2 = L_4"
+F_2 = "L_3 + L_4 = 360°"
+"""
+SECOND = math.pi / 648_000
 
 # What symadj's LaTeX loads, of the packages that docs/solutions.md names.
 TEX_FILES = ("amsmath.sty", "geometry.sty", "lmodern.sty", "slovene.ldf", "tikz.sty")
@@ -62,6 +72,11 @@ def solved(start):
 def in_full(start):
     """The example with the sections that it hides."""
     return sa.load(example_file(start)).solve(hide=[])
+
+
+def words(solution, lang="en"):
+    """Return the text of the page on one line, with single spaces."""
+    return " ".join(solution.text(lang).split())
 
 
 def run(*arguments, cwd=None, **environment):

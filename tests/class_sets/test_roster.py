@@ -2,6 +2,7 @@
 
 import io
 
+import numpy as np
 import openpyxl
 import pytest
 from saved import workbook
@@ -65,3 +66,20 @@ def test_an_east_asian_code_page_is_not_taken_for_a_european_one(name, encoding,
     problem = sa.load(example_file("true_error_01"))
     with pytest.raises(sa.SymadjError, match="Save it as UTF-8"):
         sa.variants(problem, roster=tmp_path / "roster.csv")
+
+
+COSINE = example_file("variants_01")
+
+
+@pytest.mark.parametrize(
+    "roster",
+    [
+        [(7, "A B"), (8, "C")],
+        {7: "A B", 8: "C"},
+        np.array([["7", "A B"], ["8", "C"]]),
+        [(7, "A", "B"), (8, "C")],
+    ],
+    ids=["pairs", "a dict", "an array", "first and last name"],
+)
+def test_forms_of_a_roster(roster):
+    assert [(own.id, own.name) for own in sa.variants(COSINE, roster=roster)[:]] == [("7", "A B"), ("8", "C")]

@@ -34,3 +34,9 @@ def test_right_formulas_get_no_warning(formula, solve):
 def test_no_example_is_warned_of_a_misfit_or_a_conversion():
     texts = [text for name in PROBLEM_EXAMPLES for text in solved(name).warnings]
     assert [text for text in texts if "180" in text or "far larger" in text] == []
+
+
+def test_a_single_pass_far_from_the_minimum_is_warned_of(solve):
+    text = "[observations]\na = {value = 4, sigma = 0.01}\nb = {value = 4.01, sigma = 0.01}\n"
+    text += '[parameters]\nx = 1\n[equations]\nF = "a = x^2"\nG = "b = x^2"'
+    assert "before it converged" in solve(text, iterations=1).warnings[-1]

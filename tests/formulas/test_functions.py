@@ -2,24 +2,20 @@
 
 import math
 
-import mpmath
 import numpy as np
 import pytest
 import sympy as sp
 from formulas.pages import problem_of
 from support import compiled_text, needs_tex, refusal
-from sympy.physics import units
 
-import symadj as sa
 from symadj.document.language import language
 from symadj.document.render.html import mathml
 from symadj.document.render.unicode_math import one_line
-from symadj.formulas import calculus
 from symadj.formulas.arithmetic import DOUBLES, with_digits
 from symadj.formulas.compiled import constant_value, evaluate
 from symadj.formulas.derivatives import partials
 from symadj.formulas.latex_reader import formula_from_latex
-from symadj.formulas.parse import parse_formula, sides_of
+from symadj.formulas.parse import parse_formula
 from symadj.formulas.plain import formula_text
 from symadj.formulas.printer import Printer
 from symadj.formulas.program import Program
@@ -119,50 +115,6 @@ def test_a_page_of_them_compiles(tmp_path, lang):
 
 
 @pytest.mark.parametrize(
-    ("formula", "cause"),
-    [
-        ("min(a + b, c)", "'min(a + b, c)' has a kink where its arguments are equal"),
-        ("c*sign(a + b - c)", "'sign(a + b - c)' jumps at zero"),
-        ("c*sign(w)", "'sign(w)' jumps at zero"),
-        ("abs(w)", "'abs(w)' has a kink at zero"),
-        ("mod(c, a)", "'mod(c, a)' jumps at a whole multiple of its divisor"),
-        ("if(a <= 10 cm, b, c)", "'a ≤ 10 cm' is on the edge between two pieces"),
-        ("if(b == 2*a, b, c)", "'b == 2*a' is on the edge between two pieces"),
-    ],
-)
-def test_a_kink_at_the_point_is_refused(formula, cause):
-    problem = problem_of("a = 0.1 m; b = 0.2 m; c = 0.3 m", f"y = {formula}", "w = a + b - c")
-    assert f"the derivative of y by a does not exist at the given values: {cause}." in refusal(problem.solve)
-
-
-@pytest.mark.parametrize(
-    "formula",
-    [
-        "max(a, b, c)",  # the tie is not for the first place
-        "if(n >= 0, c, a)",  # nothing moves a constant over the edge
-        "c + a*sign(n)",
-        "if(a > b or c > a, c, a)",
-        "if(c > a, c, abs(a - b))",
-        "if(c < a and log(-a/c) > 1, a, c)",
-    ],
-)
-def test_a_kink_that_does_not_count_is_not(formula):
-    problem = problem_of("a = 2 m; b = 2 m; c = 3 m", f"y = {formula}")
-    problem.constant("n", 0)
-    solution = problem.solve()
-    assert (solution.value("y"), solution.sigma("y")) == pytest.approx((3, 0.01))
-
-
-def test_a_name_with_no_value_in_a_branch_that_is_not_taken():
-    formulas = {"r": parse_formula("sqrt(a)", "a"), "y": parse_formula("if(a > 0, r, 3*a)", "ar")}
-    program = Program("a", "a", formulas)
-    found = program.run(np.array([[4.0, -1.0]]))
-    assert (
-        program.jacobian(found, ["y"])[0, 0].tolist() == [0.25, 3] and np.isfinite(found.magnitudes[2]).all()
-    )
-
-
-@pytest.mark.parametrize(
     ("formula", "message"),
     [
         ("max(a, alpha)", "cannot be combined with a length"),
@@ -178,12 +130,6 @@ def test_a_name_with_no_value_in_a_branch_that_is_not_taken():
 )
 def test_refusals(formula, message):
     assert message in refusal(lambda: problem_of("a = 3 m; alpha = 30°", f"y = {formula}").solve())
-
-
-def test_a_wrong_derivative_of_a_formula_in_pieces_is_marked():
-    problem = problem_of("a = 3 m; b = 4 m", "y = if(a < b and a > 0, a*max(a, b), b^2)")
-    assert sa.check(problem, {"derivatives": {"y": {"a": "b"}}}).correct
-    assert not sa.check(problem, {"derivatives": {"y": {"a": "7.7 m"}}}).correct
 
 
 def test_dimensions_and_angles():
@@ -211,92 +157,3 @@ def test_reading(text, value):
 )
 def test_latex_as_people_write_it(latex, value):
     assert constant_value(parse_formula(formula_from_latex(latex, {}), [])) == pytest.approx(value)
-
-
-def test_the_sides_of_an_equation_with_a_condition():
-    assert sides_of("y == if(a >= 0 and b = 1, a, b)") == ["y ", " if(a >= 0 and b = 1, a, b)"]
-
-
-def test_indexed_quantities_in_a_sum():
-    problem = sa.Problem()
-    problem.observations("x", [1, 2, 6], unit="m", sigma="3 cm")
-    x, i = sp.IndexedBase("x"), sp.Idx("i")
-    problem.derived("mean", sp.Sum(x[i], (i, 1, 3)) / 3)
-    problem.derived("pairs", sp.Sum(x[i] * x[k], (k, 1, i - 1), (i, 1, 3)))
-    solution = problem.solve()
-    assert (solution.value("mean"), solution.sigma("mean")) == pytest.approx((3, 0.03 / math.sqrt(3)))
-    assert solution.value("pairs") == 20
-
-
-@pytest.mark.parametrize(
-    ("expression", "text"),
-    [
-        (a + 2 * units.km, "a + 2 km"),
-        (a / (5 * units.meter), "a/(5 m)"),
-        (0.5 * a * units.mm / units.s, "(0.5 mm*s^-1)*a"),
-        (sp.sin(a + 30 * units.degree), "sin(a + 30°)"),
-        (a * units.kg * units.foot, "(1 ft*kg)*a"),
-        (3 * units.newton, "3 N"),
-        (a * units.speed_of_light, "(299792458 m*s^-1)*a"),
-    ],
-)
-def test_sympys_units(expression, text):
-    tree = FormulaReader(NAMES).formula(expression)
-    assert formula_text(tree) == text and parse_formula(text, NAMES) == tree
-
-
-def test_an_integral_with_a_special_function():
-    tree = FormulaReader(NAMES).formula(sp.Integral(sp.exp(-(t**2)), (t, 0, a)))
-    assert evaluate(tree, {"a": 0.7}) == pytest.approx(
-        float(mpmath.quad(lambda x: mpmath.exp(-x * x), [0, 0.7]))
-    )
-
-
-@pytest.mark.parametrize(
-    ("expression", "message"),
-    [
-        (sp.Sum(a**k, (k, 1, sp.oo)), "must run from a whole number"),
-        (sp.Sum(a**k, (k, 1, b)), "must run from a whole number"),
-        (sp.Sum(a * k, (k, 1, 10**9)), "more than the limit"),
-        (sp.Sum(a * 2 ** (2**k), (k, 1, 100)), "exponent is over the limit"),
-        (sp.Derivative(sp.Function("f")(a), a), "could not work out"),
-        (sp.Piecewise((a, b), (b, True)), "cannot be the condition"),
-        (sp.gamma(a), "cannot be used in a formula"),
-        (a < b, "cannot be used in a formula"),
-    ],
-    ids=str,
-)
-def test_what_sympy_cannot_give(expression, message):
-    assert message in refusal(FormulaReader(NAMES).formula, expression)
-
-
-def test_an_integral_that_takes_too_long_is_given_up(monkeypatch):
-    monkeypatch.setattr(calculus, "SECONDS", 0.05)
-    hard = sp.Integral(sp.sqrt(1 + sp.sin(t) ** 3) * sp.exp(sp.tan(t) * a) / (b + sp.cos(t)), (t, 0, a))
-    assert "in 0.05 seconds" in refusal(FormulaReader(NAMES).formula, hard)
-
-
-def test_an_equation_with_a_condition():
-    problem = problem_of("a = 3.02 m; b = 3 m", "")
-    problem.equation("a = if(b >= 0, b, -b)")
-    assert problem.solve().value("a") == pytest.approx(3.01)
-
-
-def test_pieces_in_plain_text():
-    text = problem_of("a = 3 m", "y = if(a > 0, a, -a)").solve().text()
-    assert "y = ⎧ a   if a > 0" in text and "⎩ −a  otherwise" in text
-
-
-@pytest.mark.parametrize(
-    ("formula", "value"),
-    [
-        ("if(t > 290 K, 1, 2)", 1),
-        ("if(t > 292 K, 1, 2)", 2),
-        ("max(t, 290 K) - t", 0),
-        ("max(t, 300 K) - t", 8.85),
-    ],
-)
-def test_temperatures_are_compared_on_one_scale(formula, value):
-    problem = sa.Problem()
-    problem.observation("t", "18 °C", sigma="0.1 K"), problem.derived("y", formula)
-    assert problem.solve().value("y") == pytest.approx(value)

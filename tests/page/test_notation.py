@@ -5,7 +5,7 @@ import re
 
 import pytest
 import sympy as sp
-from support import solved
+from support import solved, words
 
 import symadj as sa
 
@@ -103,3 +103,11 @@ def test_a_series_keeps_its_letters_from_the_equations_to_the_derivatives():
     text = trilateration(61)
     (letter,) = set(re.findall(r"\(ŷ − (\w)_i\)²", text))
     assert f"∂F_i/∂y = (y − {letter}_i)/√(" in text and text.count("indexed symbols stand for") == 1
+
+
+def test_exact_misclosures_share_their_decimals():
+    assert "⎡ −0.25 m ⎤ ⎢ −0.30 m ⎥ f = ⎢ −0.60 m ⎥" in words(solved("parametric_01"))
+
+
+def test_the_chain_rule_does_not_take_an_observations_letter():
+    assert "intermediate quantities ζ" in words(solved("reduction_01"))

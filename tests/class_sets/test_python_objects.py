@@ -42,20 +42,6 @@ def test_a_set_is_pickled_and_copied_even_if_a_rule_is_a_lambda(again, tmp_path)
         assert (tmp_path / "copy" / name).read_bytes() == (tmp_path / "own" / name).read_bytes()
 
 
-@pytest.mark.parametrize(
-    "roster",
-    [
-        [(7, "A B"), (8, "C")],
-        {7: "A B", 8: "C"},
-        np.array([["7", "A B"], ["8", "C"]]),
-        [(7, "A", "B"), (8, "C")],
-    ],
-    ids=["pairs", "a dict", "an array", "first and last name"],
-)
-def test_forms_of_a_roster(roster):
-    assert [(own.id, own.name) for own in sa.variants(COSINE, roster=roster)[:]] == [("7", "A B"), ("8", "C")]
-
-
 def test_a_numpy_seed(tmp_path):
     sa.variants(COSINE, np.int64(1), seed=np.int64(3)).save(tmp_path, pdf=False)
     assert (

@@ -1,4 +1,4 @@
-"""Papers that a teacher would accept, or would not. The files are in reported/."""
+"""Papers that a teacher would accept, or would not. The files are in papers/."""
 
 import csv
 import io
@@ -10,15 +10,15 @@ from support import example_file, refusal
 
 import symadj as sa
 
-REPORTED = Path(__file__).parent / "reported"
+PAPERS = Path(__file__).parent / "papers"
 OBSTACLE, TRIANGLE, DISTANCES = (
-    REPORTED / name / "problem.toml"
+    PAPERS / name / "problem.toml"
     for name in ("wrong_slip_named", "worked_in_minutes", "parametric_solution")
 )
 
 
 def marked(name, answers="answers.toml"):
-    return sa.check(REPORTED / name / "problem.toml", REPORTED / name / answers)
+    return sa.check(PAPERS / name / "problem.toml", PAPERS / name / answers)
 
 
 def faults(marking):
@@ -81,7 +81,7 @@ def test_two_slips_that_give_one_figure_are_both_named():
 
 
 def test_the_exact_figure_is_remarked_on_but_not_in_hints():
-    folder = REPORTED / "truncated"
+    folder = PAPERS / "truncated"
     assert "42.4957 m" in marked("truncated").text()
     assert "42.4957" not in sa.check(folder / "problem.toml", folder / "answers.toml", hints=True).text()
 
@@ -126,7 +126,7 @@ def test_an_empty_paper_is_not_correct():
 
 
 def test_one_condition_too_many_does_not_stop_a_class():
-    folder = REPORTED / "crash_one_condition_too_many"
+    folder = PAPERS / "crash_one_condition_too_many"
     rows = csv.DictReader(io.StringIO(sa.check_class(folder / "problem.toml", folder / "class")))
     assert [row["first_mistake"] for row in rows] == ["", "equations/F3"]
 

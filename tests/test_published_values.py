@@ -7,7 +7,7 @@ from support import ALL_EXAMPLES, ROOT, SHARED, disagreements, needs_shared, sol
 
 import symadj as sa
 
-FIGURES = ROOT / "tests" / "figures"
+EXPECTED = ROOT / "tests" / "expected"
 COUNTS = {
     "true_error": 12,
     "covariance": 3,
@@ -19,15 +19,15 @@ COUNTS = {
 }
 
 
-WITH_FIGURES = (
+WITH_EXPECTED = (
     *("true_error", "ellipse", "conditional", "covariance", "limits", "computation"),
     *("parametric_01", "parametric_02", "parametric_04", "toml_02"),
 )
 
 
-@pytest.mark.parametrize("name", [name for name in ALL_EXAMPLES if name.startswith(WITH_FIGURES)])
+@pytest.mark.parametrize("name", [name for name in ALL_EXAMPLES if name.startswith(WITH_EXPECTED)])
 def test_worked_example(name):
-    assert disagreements(solved(name).to_dict(), FIGURES / f"{name.split('.')[0]}.csv") == []
+    assert disagreements(solved(name).to_dict(), EXPECTED / f"{name.split('.')[0]}.csv") == []
 
 
 @needs_shared

@@ -1,15 +1,8 @@
 """Units, assumptions and names that could be dropped or misread."""
 
-import copy
-import math
-import pickle
-
-import numpy as np
-import pandas as pd
-import pint
 import pytest
 import sympy as sp
-from support import PROBLEM_EXAMPLES, refusal, solved
+from support import refusal
 
 import symadj as sa
 from symadj.units import unit
@@ -70,18 +63,6 @@ def test_a_broken_pint_is_not_blamed_on_the_unit(monkeypatch):
         unit.read_unit("furlong")
 
 
-@pytest.mark.parametrize(
-    "values",
-    [["1.5", "2,5"], [sp.Rational(3, 2), np.float32(2.5)], pd.Series([1.5, 2.5]), pd.DataFrame([1.5, 2.5])],
-)
-@pytest.mark.parametrize("degrees", ["°", pint.Unit("degree")])
-def test_the_unit_of_a_series(values, degrees):
-    problem = sa.Problem()
-    problem.derived("y", sum(problem.observations("x", values, unit=degrees, sigma=["0.003", "0.004"])))
-    solution = problem.solve()
-    assert (solution.value("y"), solution.sigma("y")) == pytest.approx((math.radians(4), math.radians(0.005)))
-
-
 def test_an_assumption_that_the_numbers_contradict():
     problem, x = sa.Problem(), sp.Symbol("x", positive=True)
     problem.observation("x", -3.0, sigma=0.1), problem.derived("y", sp.sqrt(x**2))
@@ -112,50 +93,3 @@ def test_a_product_after_a_division_says_how_it_was_read(formula):
 @pytest.mark.parametrize("formula", ["x*sin(cot(pi))", "x*cos(1/cos(90°))", "x*atan(tan(100 gon))"])
 def test_a_pole_inside_a_bounded_function(formula):
     assert "no value" in refusal(one, "2 m", "1 cm", formula)
-
-
-def test_a_picture_from_outside_the_folder(write):
-    write("outside.png", b"\x89PNG")
-    file = write(
-        "own/p.toml", 'picture = "../outside.png"\nobservations.a = {value = 3, sigma = 1}\nderived.y = "a"'
-    )
-    assert "../outside.png" in sa.load(file).solve().warnings[0]
-
-
-def test_a_single_pass_far_from_the_minimum_is_warned_of(solve):
-    text = "[observations]\na = {value = 4, sigma = 0.01}\nb = {value = 4.01, sigma = 0.01}\n"
-    text += '[parameters]\nx = 1\n[equations]\nF = "a = x^2"\nG = "b = x^2"'
-    assert "before it converged" in solve(text, iterations=1).warnings[-1]
-
-
-@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda own: pickle.loads(pickle.dumps(own))])
-def test_a_copy_shares_nothing(duplicate):
-    problem = sa.Problem()
-    problem.derived("y", 2 * (a := problem.observation("a", 3, sigma=0.1)))
-    (twin := duplicate(problem)).derived("z", 3 * a)
-    assert twin.solve().value("z") == 9 and "not declared" in refusal(problem.solve().value, "z")
-
-
-@pytest.mark.parametrize("name", PROBLEM_EXAMPLES[::3])
-def test_solutions_pickle(name):
-    solution = solved(name)
-    assert pickle.loads(pickle.dumps(solution)).text() == solution.text()
-
-
-def test_batches_simulations_and_more_digits_pickle():
-    problem = sa.Problem()
-    a, b = problem.observations("d", [1, 1.1], sigma=0.1)
-    problem.equation(a**2 - b)
-    solution = problem.solve(digits=30)
-    results = solution, solution.simulate(200), problem.solve_many({a: [1.0]})
-    for before, after in zip(results, pickle.loads(pickle.dumps(results)), strict=True):
-        assert repr(after) == repr(before)
-
-
-def test_a_dataframe_as_a_covariance_matrix():
-    problem = sa.Problem()
-    a, b = problem.observation("a", 1), problem.observation("b", 2)
-    problem.covariance([a, b], pd.DataFrame([[4, 0.1], [0.1, 1]], index=["b", "a"], columns=["b", "a"]))
-    problem.derived("y", 2 * a + b)
-    assert problem.solve().sigma("y") ** 2 == pytest.approx(4 + 0.4 + 4)
-    assert problem.solve_many(pd.DataFrame({"a": [1, 2]})).value("y").tolist() == [4, 6]

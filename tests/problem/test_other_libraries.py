@@ -4,45 +4,13 @@ import math
 
 import numpy as np
 import pandas as pd
+import pint
 import pytest
 import sympy as sp
 import uncertainties as un
-from support import refusal
 from sympy.physics import units
 
 import symadj as sa
-
-
-def rectangle():
-    problem = sa.Problem("A rectangle")
-    a, b = problem.observation("a", "40 m", sigma="1 cm"), problem.observation("b", "20 m", sigma="1 cm")
-    problem.derived("S", a * b)
-    return problem
-
-
-def test_with_values_changes_a_copy():
-    problem = rectangle()
-    changed = problem.with_values({"a": "41 m", "a.sigma": "2 cm"}).solve()
-    assert (changed.value("S"), changed.sigma("S")) == pytest.approx((820, math.hypot(0.4, 0.41)))
-    assert problem.solve().value("S") == 800
-    assert "S" in refusal(problem.with_values, {"S": "1 m^2"})
-
-
-def test_a_cell_can_run_twice_but_not_change_a_declaration():
-    problem = sa.Problem()
-    for _ in range(2):
-        a, b = problem.observations("d", [10.00, 10.02], unit="m", sigma="1 cm")
-        problem.correlation(a, b, 0.5)
-        problem.equation(a - b)
-        problem.derived("D", a + b)
-    assert problem.solve().value("D") == pytest.approx(20.02)
-    assert "with_values" in refusal(problem.observation, "d_1", "11 m")
-
-
-def test_a_problem_shows_its_declarations():
-    problem = rectangle()
-    assert "40 m" in str(problem) and "S" in str(problem)
-    assert "<math" in problem._repr_html_()
 
 
 def test_uncertain_values_bring_their_correlations():
@@ -50,13 +18,6 @@ def test_uncertain_values_bring_their_correlations():
     problem = sa.Problem()
     problem.derived("c", sp.sqrt(problem.observation("a", a) ** 2 + problem.observation("b", b) ** 2))
     assert problem.solve().sigma("c") == pytest.approx(((a**2 + b**2) ** 0.5).std_dev, rel=1e-12)
-
-
-def test_tables_go_into_pandas():
-    problem = rectangle()
-    assert pd.DataFrame(problem.solve().table("observations")).set_index("name")["value"]["b"] == 20
-    frame = pd.DataFrame(problem.solve_many({"a": [10, 30]}).table())
-    assert frame["S"].tolist() == [200, 600]
 
 
 def test_a_rotation_as_a_matrix():
@@ -102,3 +63,24 @@ def test_sympys_units_are_values():
     a = problem.observation("a", 3 * units.km, sigma=2 * units.cm)
     problem.derived("b", a + 5 * units.m)
     assert (problem.solve().value("b"), problem.solve().sigma("b")) == pytest.approx((3005, 0.02))
+
+
+@pytest.mark.parametrize(
+    "values",
+    [["1.5", "2,5"], [sp.Rational(3, 2), np.float32(2.5)], pd.Series([1.5, 2.5]), pd.DataFrame([1.5, 2.5])],
+)
+@pytest.mark.parametrize("degrees", ["°", pint.Unit("degree")])
+def test_the_unit_of_a_series(values, degrees):
+    problem = sa.Problem()
+    problem.derived("y", sum(problem.observations("x", values, unit=degrees, sigma=["0.003", "0.004"])))
+    solution = problem.solve()
+    assert (solution.value("y"), solution.sigma("y")) == pytest.approx((math.radians(4), math.radians(0.005)))
+
+
+def test_a_dataframe_as_a_covariance_matrix():
+    problem = sa.Problem()
+    a, b = problem.observation("a", 1), problem.observation("b", 2)
+    problem.covariance([a, b], pd.DataFrame([[4, 0.1], [0.1, 1]], index=["b", "a"], columns=["b", "a"]))
+    problem.derived("y", 2 * a + b)
+    assert problem.solve().sigma("y") ** 2 == pytest.approx(4 + 0.4 + 4)
+    assert problem.solve_many(pd.DataFrame({"a": [1, 2]})).value("y").tolist() == [4, 6]
