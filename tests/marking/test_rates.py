@@ -1,4 +1,4 @@
-"""Simulated students: those who take their figures from the solution, and one who works alone."""
+"""Simulated students are marked: some take their numbers from the solution, and one works alone."""
 
 import random
 import tomllib
@@ -15,8 +15,11 @@ from symadj.marking.reading.answers import read_answers
 from symadj.problem.problem import model_of
 from symadj.problem.toml_writer import problem_text
 
-SHARES = 6  # of the examples, for the workers. Each must reach the rates, and so the whole does
-LEAST_RATE = 0.95
+SHARES = 6  # the examples are split into this many parts, so that the workers share them
+# The planted slips that marking is known to handle imperfectly, as (example, entry, slip).
+# In both, the student writes adjusted/b_5 in kelvins with no unit, and it is read as °C.
+NOT_THE_ONLY_WRONG = {("parametric_04_thermometer.toml", "matrices/A", "swapped-digits")}  # adjusted/b_5 too
+NOT_NAMED = {("parametric_04_thermometer.toml", "adjusted/b_5", "sign")}
 
 
 def marked(teacher, student):
@@ -33,33 +36,36 @@ def test_right_work_is_correct_however_it_is_rounded(name, tally):
 
 
 def planted(name):
-    """One slip of each kind that the example allows, with the marking of the work that has it."""
+    """Plant one slip of each kind that the example allows, and yield its key, its kind and the marking."""
     rng, teacher = random.Random(name), reference(sa.load(example_file(name)))
     possible = work(solved(name), Student()).possible
     for kind in sorted({kind for _, kind in possible}):
-        key, _ = slip = rng.choice([own for own in possible if own[1] == kind])
+        key, _ = slip = rng.choice([option for option in possible if option[1] == kind])
         student = Student(carries_rounded=rng.random() < 0.5, slip=slip)
         yield key, kind, marked(teacher, work(solved(name), student))
 
 
 @pytest.mark.parametrize("share", range(SHARES))
 def test_a_planted_slip_is_found_and_named(share, tally):
-    counts = Counter()
-    for name in PROBLEM_EXAMPLES[share::SHARES]:
+    names, counts = PROBLEM_EXAMPLES[share::SHARES], Counter()
+    not_the_only_wrong, not_named = set(), set()
+    for name in names:
         for key, kind, marking in planted(name):
             # An f in seconds is a right way: the mistake shows where it is used.
             is_convention = key == "matrices/f" and kind == "angle-unit"
             assert marking.first_mistake if is_convention else marking.first_mistake == key, (name, kind)
-            wrong = [own for own, item in marking.items.items() if item["verdict"] == "wrong"]
+            if [entry for entry, finding in marking.items.items() if finding["verdict"] == "wrong"] != [key]:
+                not_the_only_wrong.add((name, key, kind))
+            if kind not in next(finding for finding in findings_of(marking) if finding.key == key).slips:
+                not_named.add((name, key, kind))
             counts["slips planted"] += 1
             counts["located"] += marking.first_mistake == key
-            counts["the only wrong"] += wrong == [key]
-            counts["rightly named"] += (
-                kind in next(own for own in findings_of(marking) if own.key == key).slips
-            )
+    counts["the only wrong"] = counts["slips planted"] - len(not_the_only_wrong)
+    counts["rightly named"] = counts["slips planted"] - len(not_named)
     tally(counts)
-    least = LEAST_RATE * counts["slips planted"]
-    assert least > 0 and counts["the only wrong"] >= least and counts["rightly named"] >= least
+    assert counts["slips planted"] > 0
+    assert not_the_only_wrong == {case for case in NOT_THE_ONLY_WRONG if case[0] in names}
+    assert not_named == {case for case in NOT_NAMED if case[0] in names}
 
 
 @pytest.mark.parametrize("name", PROBLEM_EXAMPLES)
