@@ -1,4 +1,5 @@
-"""The site of the manual: `sphinx-build -EW docs site`. It fetches nothing, and needs no server.
+"""This file configures the manual's site: `sphinx-build -EW docs site`. It fetches nothing, and needs no
+server.
 
 The pages stay plain Markdown that reads well in the repository. The README is the front page, and its table
 of the manual gives the order of the menu.
@@ -41,7 +42,10 @@ _PAGES |= {"../worked_examples": "/site/examples.md"}
 
 
 def _top_file(name, to_top):
-    """A file at the top of the repository, with its links mended. `to_top` leads there from its page."""
+    """Return the text of a file at the top of the repository, with its links mended for the site.
+
+    `to_top` is the path from the file's page to the top.
+    """
 
     def moved(link):
         if link[1].startswith("docs/"):
@@ -56,6 +60,7 @@ def _menu(caption, pages):
 
 
 def _front_page():
+    """Return the README as the front page, with the menus after it."""
     text = _top_file("README.md", "../")
     manual = re.findall(r"^\| \[[^]]+\]\(/([\w-]+)\.md\)", text, re.MULTILINE)
     manual += sorted({page.stem for page in (ROOT / "docs").glob("*.md")} - {"index", *manual})
@@ -69,11 +74,13 @@ def _front_page():
 
 
 def _examples_page():
+    """Return the README of the worked examples, with its links mended for the site."""
     text = (ROOT / "worked_examples" / "README.md").read_text(encoding="utf-8")
     return re.sub(r"\]\((\w+/\w+\.\w+)\)", r"](../../worked_examples/\1)", text).replace("](../docs/", "](/")
 
 
 def _for_the_site(app, page, source):
+    """Rewrite a page's Markdown in `source` for the site, as Sphinx reads it."""
     text = source[0]
     if page == "index":
         text = _front_page()
@@ -81,14 +88,14 @@ def _for_the_site(app, page, source):
         text = _top_file("CONTRIBUTING.md", "../../")
     elif page == "site/examples":
         text = _examples_page()
-    for path, own in _PAGES.items():
-        text = re.sub(rf"\]\({re.escape(path)}/?(?=[)#])", f"]({own}", text)
+    for path, site_page in _PAGES.items():
+        text = re.sub(rf"\]\({re.escape(path)}/?(?=[)#])", f"]({site_page}", text)
     # A file's name after the language becomes the block's caption.
     source[0] = re.sub(r"^```(\w+) (\S+)$", r"```{code-block} \1\n:caption: \2\n", text, flags=re.MULTILINE)
 
 
 def _without_type(app, what, name, member, options, lines):
-    """Napoleon takes what stands before a property's first colon for its type, so it gets an empty one."""
+    """Give a property an empty type, or Napoleon would take what stands before its first colon for one."""
     if what in ("property", "attribute") and lines and lines[0]:
         lines[0] = f": {lines[0]}"
 

@@ -1,4 +1,6 @@
-"""Makes the gallery's pictures again. A page's picture is named by its example, its language and its page."""
+"""This script makes the gallery's pictures again. A page's picture is named by its example, language and
+page.
+"""
 
 import re
 import subprocess
@@ -29,12 +31,13 @@ def page_of(pdf: Path, page: int) -> Image.Image:
 
 
 def trimmed(page: Image.Image) -> Image.Image:
-    """Without its number and its blank paper."""
+    """Return the page without its number and with only a narrow margin."""
     text = page.crop((0, 0, page.width, round(0.92 * page.height)))
     return ImageOps.expand(text.crop(ImageOps.invert(text).getbbox()), MARGIN, "white")
 
 
 def picture(name: str, folder: Path) -> Image.Image:
+    """Return the gallery's picture of this name. `folder` takes the PDFs that it is made from."""
     if name == "marking":
         sa.check(examples()["toml_01_distance_across_obstacle"], PAPER).save(folder / "marking.pdf")
         return trimmed(page_of(folder / "marking.pdf", 1))

@@ -1,1 +1,3 @@
-"""A different problem for every student, with sheets, keys and a quiz."""
+"""This package makes a variant of a problem for each student, with sheets, keys and a quiz, and marks the
+class.
+"""

@@ -1,4 +1,4 @@
-"""All students' draws of all problems on a sheet. It holds no rule or function, so it can be pickled."""
+"""This module draws all students' variants of all problems on a sheet."""
 
 import re
 import warnings
@@ -20,6 +20,8 @@ from symadj.units.settings import whole_number
 
 @dataclass(frozen=True)
 class DrawnProblem:
+    """A DrawnProblem holds one problem, each student's draw of it, and what the draws were made from."""
+
     template: Template
     draws: dict[str, Draw]  # by the student's id
     setup: Setup
@@ -27,6 +29,8 @@ class DrawnProblem:
 
 @dataclass(frozen=True)
 class ClassSet:
+    """A ClassSet holds the students and their draws. It has no rule or function, so it can be pickled."""
+
     students: list[Student]
     problems: list[DrawnProblem]
     seed: int
@@ -43,27 +47,35 @@ def draw_set(
     earlier_folder: Path | None,
     other_sources: Sequence[Path],
 ) -> ClassSet:
+    """Draw each student's variant of each problem, keeping those in `earlier_folder` that still suit.
+
+    `blunder` plants one in each adjustment. `other_sources` are further files that saving must not overwrite.
+    """
     if not problems:
         raise SymadjError("the list of problems is empty. Give at least one.")
     with at("seed"):
         whole_number(-(2**63), 2**63)(seed)
     earlier, known = EarlierSet(earlier_folder, int(seed)), dict.fromkeys(student.id for student in students)
-    order = list(dict.fromkeys([*(own for own in earlier.ids if own in known), *known]))
+    order = list(dict.fromkeys([*(student_id for student_id in earlier.ids if student_id in known), *known]))
     drawn, kept = [], frozenset(order)
     for place, problem in enumerate(problems):
         with declarations_of(problem).in_file():
             drawer = Drawer(problem, seed, place, blunder)
-            draws, own_kept = earlier.draws(place, drawer, order)
+            draws, kept_ids = earlier.draws(place, drawer, order)
         drawn.append(DrawnProblem(drawer.template, draws, drawer.setup))
-        kept = kept.intersection(own_kept)
+        kept = kept.intersection(kept_ids)
         _warn_of_fixed_text(drawer.template.model, draws[order[0]])
-    if blunder and not any(own.template.original.adjustment for own in drawn):
+    if blunder and not any(drawn_problem.template.original.adjustment for drawn_problem in drawn):
         raise SymadjError("a blunder can be planted only in an adjustment. Leave that option out.")
-    sources = [*(source for own in drawn for source in own.template.sources), *other_sources]
+    sources = [
+        *(source for drawn_problem in drawn for source in drawn_problem.template.sources),
+        *other_sources,
+    ]
     return ClassSet(students, drawn, int(seed), order, kept, sources)
 
 
 def _warn_of_fixed_text(model: Model, draw: Draw) -> None:
+    """Warn if the statement has a number typed into it that the draw varies."""
     texts = [model.text] if isinstance(model.text, str) else model.text.values()
     for key in draw.inputs:
         quantity = original(model, key)

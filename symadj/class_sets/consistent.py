@@ -1,4 +1,6 @@
-"""Observations for an adjustment's variant: a true geometry, noise by the sigmas, and perhaps a blunder."""
+"""This module makes the observations of an adjustment's variant from a true geometry, noise and perhaps a
+blunder.
+"""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -17,22 +19,30 @@ from symadj.units.quantity import Quantity
 
 _STAGES = 4  # a far geometry is reached in parts, so that it stays on the original's branch
 _PASSES = 12
-_COARSE = 3  # sigmas in one unit of the last written digit
-_PARAMETER_SIGMAS = 30  # how freely a parameter moves, beside an observation's one sigma
-_CLOSED = 1e4  # times the rounding of doubles: a misclosure below that is none
+_COARSE = 3  # an observation is coarse if its last written digit is worth more than this many sigmas
+_PARAMETER_SIGMAS = 30  # a parameter may move by this many sigmas where an observation moves by one
+_CLOSED = 1e4  # a misclosure counts as zero below this many times the rounding of doubles
 _SINGULAR = 1e-12  # of the largest singular value, with rows at unit length
 _HUGE = 1e100  # a derivative is cut off here, so that its square is still a double
-_BLUNDER_SIGMAS = (6, 9)  # of its residual: well past any critical value
+_BLUNDER_SIGMAS = (6, 9)  # a blunder's range, in sigmas of its residual: well past any critical value
 _HELD = 1e-4  # how freely a varied observation moves, beside the others: only if the conditions force it
 
 
 @dataclass(frozen=True)
 class Blunder:
+    """A Blunder is a gross error that was planted in one observation. Its size is in SI."""
+
     observation: str
     size: float
 
 
 class Surveyor:
+    """A Surveyor simulates measuring the problem that `result` solved.
+
+    The quantities in `held` have a rule of the teacher's, and stay as they were drawn unless the equations
+    force them to move.
+    """
+
     def __init__(self, result: Result, held: Collection[str], with_blunder: bool) -> None:
         assert result.adjustment and result.precision
         self.result, self.model, self.with_blunder = result, result.model, with_blunder
@@ -62,7 +72,10 @@ class Surveyor:
         self.is_round = is_coarse & self.redundancies[~is_coarse].any()
 
     def true_geometry(self, drawn: Mapping[str, Array], count: int) -> tuple[Array, Array]:
-        """The inputs nearest to the drawn ones that meet all equations, and in which sets they do."""
+        """Return, for `count` sets, the inputs nearest to the `drawn` ones that meet all equations.
+
+        The second array tells in which sets they do meet them.
+        """
         program, start = self.model.program, np.repeat(self.origin, count, axis=1)
         wanted = start.copy()
         for name in drawn.keys() & program.row.keys():
@@ -76,6 +89,11 @@ class Surveyor:
         return self._closed(true, wanted, freedom)
 
     def _closed(self, inputs: Array, wanted: Array, freedom: Array) -> tuple[Array, Array]:
+        """Move `inputs` towards `wanted` in stages, and correct them until the equations hold.
+
+        `freedom` says how readily each variable is corrected. Return the inputs, and in which sets the
+        equations hold.
+        """
         program, shift = self.model.program, (wanted - inputs) / _STAGES
         with np.errstate(all="ignore"):
             for done in range(2 * _STAGES + _PASSES):
@@ -96,10 +114,15 @@ class Surveyor:
         return inputs, closes
 
     def _design(self, evaluation: Evaluation, freedom: Array) -> Array:
+        """Return each set's derivatives of the equations, scaled by `freedom` and kept finite."""
         jacobian = self.model.program.jacobian(evaluation, self.model.equation_keys)
         return np.asarray(np.clip(np.nan_to_num(np.moveaxis(jacobian, -1, 0) * freedom), -_HUGE, _HUGE))
 
     def noise_sizes(self, inputs: Array, drawn: Mapping[str, Array]) -> Array:
+        """Return the sigma of each observation's noise, for each set of `inputs`.
+
+        If the problem states no sigmas, they come from the original adjustment.
+        """
         assert self.result.adjustment
         if not self.result.adjustment.quality.has_apriori:
             return np.repeat(self.usual[:, None], inputs.shape[1], axis=1)
@@ -110,7 +133,10 @@ class Surveyor:
     def measure(
         self, true: Array, sigmas: Array, rng: np.random.Generator, decimals: int = 0
     ) -> tuple[dict[str, Quantity], Blunder | None]:
-        """One set of measured and starting values, with the original's digits and `decimals` more."""
+        """Return one set of measured and starting values around the `true` ones, and its blunder if any.
+
+        The noise follows `sigmas`. The measured values have the original's digits and `decimals` more.
+        """
         names, blunder = self.model.observations, None
         steps = np.where(self.is_round, 0, self.steps / 10**decimals)
         noise = self.correlation.times_root(rng.standard_normal(len(names)), transpose=True)
@@ -127,7 +153,10 @@ class Surveyor:
                 names[row], float(rng.choice([-1, 1]) * np.ceil(size / steps[row]) * steps[row])
             )
             values[row] += blunder.size
-        finer = {name: own.with_decimals(own.decimals + decimals) for name, own in self.notations.items()}
+        finer = {
+            name: notation.with_decimals(notation.decimals + decimals)
+            for name, notation in self.notations.items()
+        }
         written = {
             name: Quantity.rounded(value, finer[name])
             for name, value in zip(names, values.tolist(), strict=True)
@@ -141,7 +170,10 @@ class Surveyor:
         return written, blunder
 
     def conditioning(self, inputs: Array) -> Array:
-        """The least singular value of the equations' rows and the parameters' columns, at unit length."""
+        """Return, for each set of `inputs`, how far the equations are from singular.
+
+        That is the least singular value of their rows or of the parameters' columns, each at unit length.
+        """
         with np.errstate(all="ignore"):
             design = self._design(self.model.program.run(inputs), self.freedom) / self.freedom
         count = len(self.usual)

@@ -1,4 +1,7 @@
-"""With no [vary]: observations vary around the original, as far as leaves it the same kind of problem."""
+"""This module makes the rules for a problem that has no [vary].
+
+Observations vary around the original, as far as leaves it the same kind of problem.
+"""
 
 import math
 from collections import defaultdict
@@ -25,12 +28,17 @@ _HALVINGS = 24
 
 
 def written_notation(result: Result, name: str) -> Notation:
+    """Return the notation that a quantity was typed in, or the page's if its value was computed."""
     given = result.model.variables[name].given
     return given.notation if is_typed(given) else Digits(result).value(name)
 
 
 def uncertainties(result: Result) -> Array:
-    """How far each observation may be off, by whatever the problem says of it."""
+    """Return how far each observation may be off, in SI.
+
+    That is the larger of its true error and its sigma, which an adjustment without sigmas estimates. With
+    neither, it is the last written digit.
+    """
     model, adjustment = result.model, result.adjustment
     errors = result.true_errors.errors if result.true_errors else {}
     sizes = np.array(
@@ -51,20 +59,21 @@ def uncertainties(result: Result) -> Array:
 
 
 def slope_change(result: Result, inputs: Array, moved: Array) -> Array:
-    """For each set: the largest relative change in a row of derivatives, between two sets of inputs."""
+    """Return, for each set, the largest relative change in a row of derivatives from `inputs` to `moved`."""
     model = result.model
     names = model.equation_keys if result.adjustment else model.derived
     sigmas = result.precision.sigmas if result.precision else {}
     weights = np.append(uncertainties(result), [sigmas.get(name, 0.0) for name in model.parameters])[:, None]
     with np.errstate(all="ignore"):
         before, after = (
-            model.program.jacobian(model.program.run(own), names) * weights for own in (inputs, moved)
+            model.program.jacobian(model.program.run(point), names) * weights for point in (inputs, moved)
         )
         change = norm(after - before, axis=1) / as_divisor(norm(before, axis=1))
         return np.asarray(np.nan_to_num(change, nan=np.inf).max(axis=0, initial=0.0))
 
 
 def _widest(result: Result, name: str) -> float:
+    """Return the most that an observation may vary to either side, by its size and dimension alone."""
     size, dimension = abs(result.values[name]), result.model.dimensions[name]
     if dimension.is_angle:
         return min(_WIDEST_ANGLE, size / 3)
@@ -75,7 +84,7 @@ def _widest(result: Result, name: str) -> float:
 
 
 def _half_ranges(result: Result) -> dict[str, float]:
-    """How far each observation may vary to either side, with the derivatives much as they are."""
+    """Return how far each observation may vary to either side while the derivatives stay much as they are."""
     model = result.model
     start = given_values(model)
     start[: len(model.program.variables), 0] = [result.values[name] for name in model.program.variables]
@@ -92,6 +101,7 @@ def _half_ranges(result: Result) -> dict[str, float]:
 def default_rules(
     result: Result, widenings: Iterable[tuple[float, int]]
 ) -> list[dict[tuple[str, ...], Rule]]:
+    """Return one table of rules for each (widening, refinement) in `widenings`. See `_rules` for both."""
     ranges = _half_ranges(result)
     return [_rules(result, ranges, *by) for by in widenings]
 
@@ -99,7 +109,10 @@ def default_rules(
 def _rules(
     result: Result, ranges: Mapping[str, float], widening: float, refinement: int
 ) -> dict[tuple[str, ...], Rule]:
-    """Each rule with the keys that share its draw.
+    """Return rules that vary each observation by its half range in `ranges`, under the keys that share a
+    draw.
+
+    Without an adjustment, true errors vary too, and sigmas do if no value can.
 
     Coarse digits may need a `widening` to give enough variants, or a `refinement`: 1 uses every written
     digit, and each further one adds a decimal.
@@ -133,9 +146,11 @@ def _rules(
 
 
 def _error_constants(result: Result) -> list[str]:
-    """Those without which a true error's formula would be zero, such as what a tape is too long by."""
+    """Return the constants that make a true error's formula zero when they are, such as a tape's excess."""
     model, found = result.model, []
-    formulas = [own.error for own in model.variables.values() if own.error and not result.adjustment]
+    formulas = [
+        variable.error for variable in model.variables.values() if variable.error and not result.adjustment
+    ]
     for formula in formulas:
         constants = [name for name in names_in(formula) if model.variables[name].role == "constant"]
         with np.errstate(all="ignore"):
@@ -148,7 +163,7 @@ def _error_constants(result: Result) -> list[str]:
 
 
 def _like(quantity: Quantity, notation: Notation) -> Rule:
-    """With its sign, which the statement may put into words."""
+    """Return a rule for values near `quantity` that keep its sign, which the statement may put into words."""
     sizes = _around(quantity, notation)
 
     def draw(rng: np.random.Generator) -> Quantity:
@@ -159,12 +174,18 @@ def _like(quantity: Quantity, notation: Notation) -> Rule:
 
 
 def _around(quantity: Quantity, unless_typed: Notation) -> Rule:
+    """Return a rule for positive values from about 0.5 to 1.6 times the size of `quantity`.
+
+    They have its notation if it was typed, and `unless_typed` otherwise.
+    """
     size, notation = abs(quantity.si), quantity.notation if is_typed(quantity) else unless_typed
     step = round_step(size, notation)
     return grid(max(round(size / 2 / step), 1) * step, max(1.6 * size, 3 * step), step, notation)
 
 
 def _signed(rule: Rule) -> Rule:
+    """Return a rule that gives the values of `rule` with a random sign."""
+
     def draw(rng: np.random.Generator) -> Quantity:
         quantity = rule.draw(rng)
         return Quantity(quantity.magnitude * (1 if rng.random() < 0.5 else -1), quantity.notation)

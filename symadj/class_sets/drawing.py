@@ -1,4 +1,6 @@
-"""One variant for each student: sensible, different from the others, and fixed by the seed and the id."""
+"""This module draws a variant for each student. It is sensible, unlike the others, and fixed by the seed and
+the id.
+"""
 
 import hashlib
 import math
@@ -37,7 +39,7 @@ _MOST_DRAWS_SOLVED = 300  # when a requirement is a function, which needs a full
 _DRAWS_HELD_TO_SIGMAS = 60  # after these, coarse digits may make the misclosures larger than the sigmas would
 _DRAWS_AT_ONCE = 8
 _DRAWS_PER_WIDENING = 20
-# Of the default ranges, each with its refinement. With 3, an angle could reach zero.
+# Each pair widens the default ranges and refines their digits. Widened by 3, an angle could reach zero.
 _WIDENINGS = ((1, 0), (2, 0), (2.9, 0), (2.9, 1), (2.9, 2), (2.9, 3))
 _DIVERGED = 1e30  # in SI: no geometry that closes has such a value
 _NO_RESIDUAL = 1e-6  # of an observation's usual error
@@ -47,15 +49,17 @@ _REPEAT = "being different from the other variants"
 
 @dataclass(frozen=True)
 class Draw:
+    """A Draw holds the numbers of one variant, the attempt that gave them, and its blunder if it has one."""
+
     attempt: int
     inputs: dict[str, Quantity]
     blunder: Blunder | None
-    results: tuple[str, ...] = ()  # to tell two draws that come to the same; a kept one has none
+    results: tuple[str, ...] = ()  # shows that two draws have the same results; empty for a kept draw
 
 
 @dataclass(frozen=True)
 class Template:
-    """The teacher's problem, which a draw makes into a variant."""
+    """A Template holds the teacher's problem and its result. With a draw, it gives a variant."""
 
     model: Model
     original: Result
@@ -66,11 +70,15 @@ class Template:
         return self.model.with_inputs(draw.inputs)
 
     def result(self, draw: Draw, **options: object) -> Result:
+        """Solve the variant of `draw`, with `options` in place of the problem's."""
         with at(self.sources[0] if self.sources else ""):
             return solve(self.variant(draw).with_options(**options))
 
     def results(self, draws: Sequence[Draw]) -> Iterator[Result]:
-        """Where the passes stop early, how far each is from its minimum is found for all at once."""
+        """Yield the result of each draw.
+
+        If the problem stops its passes early, the draws' distances from their minima are found in batches.
+        """
         adjustment = self.original.adjustment
         if not adjustment or adjustment.is_converged:
             yield from map(self.result, draws)
@@ -88,78 +96,97 @@ class Template:
 
 
 class Drawer:
+    """A Drawer draws variants of one problem, and rejects those that are unsound or miss a requirement."""
+
     def __init__(self, problem: Problem, seed: int, place: int, with_blunder: bool) -> None:
-        """`place` is the problem's on the sheet."""
+        """Read the problem's rules and requirements. `place` is its position on the sheet, from 0."""
         self._seed = f"{seed}\0{place}"
         self.model, self.original = model_of(problem), reference(problem)
-        declared, marks = declarations_of(problem), marks_of(declarations_of(problem))
+        declared, decimal_marks = declarations_of(problem), marks_of(declarations_of(problem))
         self.template = Template(self.model, self.original, declared.symbols, list(declared.sources))
-        self._own_rules = own = read_rules(self.model, declared.vary, marks)
-        self.held = set(own)  # the keys that have a rule of the teacher's
+        self._teacher_rules = teacher_rules = read_rules(self.model, declared.vary, decimal_marks)
+        self.held = set(teacher_rules)  # the keys that have a rule of the teacher's
         self.rules = (
-            [{(key,): rule for key, rule in own.items()}] if own else default_rules(self.original, _WIDENINGS)
+            [{(key,): rule for key, rule in teacher_rules.items()}]
+            if teacher_rules
+            else default_rules(self.original, _WIDENINGS)
         )
         self.functions = [condition for condition in declared.requirements if callable(condition)]
         self.requirements = [
-            read_requirement(self.model, given, marks)
+            read_requirement(self.model, given, decimal_marks)
             for given in declared.requirements
             if not callable(given)
         ]
-        self.surveyor = Surveyor(self.original, own, with_blunder) if self.original.adjustment else None
-        self._sizes = sizes_of(self.original, own, self.requirements)
+        self.surveyor = (
+            Surveyor(self.original, teacher_rules, with_blunder) if self.original.adjustment else None
+        )
+        self._sizes = sizes_of(self.original, teacher_rules, self.requirements)
         self.rejections: Counter[str] = Counter()
 
     @property
     def setup(self) -> Setup:
-        """The numbers and rules that the variants are drawn from. A rule replaces its key's own value."""
+        """Return the numbers and rules that the variants are drawn from. A rule replaces its key's value."""
         setup = {key: fingerprint(quantity) for key, quantity in given_quantities(self.model).items()}
-        setup |= {key: rule.declared for key, rule in self._own_rules.items()}
+        setup |= {key: rule.declared for key, rule in self._teacher_rules.items()}
         if self.surveyor and self.surveyor.with_blunder:
             setup["--blunder"] = "planted"
         return setup
 
     @property
     def varied_keys(self) -> list[str]:
-        """Those of a usual draw, in its order."""
+        """Return the keys of the inputs that a usual draw changes, in the draw's order."""
         keys = [key for shared in self.rules[0] for key in shared]
         if self.surveyor:
             keys += [
                 *self.model.observations,
-                *(own for own in self.model.parameters if self.original.start[own]),
+                *(name for name in self.model.parameters if self.original.start[name]),
             ]
         return list(dict.fromkeys(keys))
 
     def may_vary(self, key: str) -> bool:
-        """With no rules of the teacher's, it is up to the release which parts of an observation do."""
+        """Tell whether a variant may differ from the original in the input `key`.
+
+        If the teacher gave no rules, any observation's value, error or sigma may, since releases differ in
+        which they vary.
+        """
         name, _, part = key.partition(".")
         is_by_default = not self.held and name in self.model.observations and part in ("", "error", "sigma")
         return is_by_default or key in self.varied_keys
 
     def allows(self, inputs: Mapping[str, Quantity]) -> bool:
-        """Whether the numbers lie within the teacher's rules. Measuring moves an adjustment's out of them."""
+        """Tell whether `inputs` lie within the teacher's rules.
+
+        An adjustment's observations and parameters are not tested, since simulated measuring moves them.
+        """
         measured = self.model.program.variables if self.surveyor else ()
         return all(
             abs(np.clip(inputs[key].si, rule.lowest, rule.highest) - inputs[key].si)
             <= inputs[key].notation.step / 2
-            for key, rule in self._own_rules.items()
+            for key, rule in self._teacher_rules.items()
             if key not in measured
         )
 
     def meeting_requirements(self, draws: Mapping[str, Draw]) -> dict[str, Draw]:
-        """Of draws that were made elsewhere, those that have a solution and meet the requirements."""
+        """Return those of the given `draws` that have a solution and meet the requirements."""
         found = {}
         for _, members in groupby(draws.items(), lambda member: member[1].inputs.keys()):
             alike = dict(members)
             arrays = _arrays([draw.inputs for draw in alike.values()])
             batch = solve_batch(self.model, arrays)
-            tests = [batch.solved, *(own.holds(self.model, arrays, batch) for own in self.requirements)]
+            tests = [
+                batch.solved,
+                *(requirement.holds(self.model, arrays, batch) for requirement in self.requirements),
+            ]
             for (student, draw), is_fine in zip(alike.items(), np.all(tests, axis=0), strict=True):
                 if is_fine and self._suits_functions(draw):
                     found[student] = draw
         return found
 
     def draw_all(self, ids: Sequence[str], kept: Mapping[str, Draw]) -> dict[str, Draw]:
-        """The `kept` draws stand. Of two other equal variants, the later id's is drawn again."""
+        """Return a different draw for each of the `ids`.
+
+        The `kept` draws stand. Of two other equal variants, the later id's is drawn again.
+        """
         possible = math.prod(rule.count for rule in self.rules[-1].values())
         new = [student for student in ids if student not in kept]
         if new and possible < len(ids) and not self.surveyor:
@@ -184,7 +211,9 @@ class Drawer:
         return {student: draws[student] for student in ids}
 
     def _later(self, student: str, attempt: int) -> Iterator[Draw]:
-        """A student's further acceptable draws. Several at once cost little more than one."""
+        """Yield a student's acceptable draws after `attempt`. They are tried in batches, which cost little
+        more than one.
+        """
         width = _DRAWS_AT_ONCE
         while True:
             self._refuse_endless(student, attempt)
@@ -196,9 +225,11 @@ class Drawer:
                 attempt, width = attempt + width, min(3 * width, 10 * _DRAWS_AT_ONCE)
 
     def _level(self, attempt: int) -> int:
+        """Return the index of the rules for this attempt. Later attempts use wider default ranges."""
         return min(attempt // _DRAWS_PER_WIDENING, len(self.rules) - 1)
 
     def _refuse_endless(self, student: str, attempt: int) -> None:
+        """Raise an error with the commonest cause of rejection, if `attempt` has reached the limit."""
         if attempt >= (_MOST_DRAWS_SOLVED if self.functions else _MOST_DRAWS):
             cause, count = self.rejections.most_common(1)[0]
             raise SymadjError(
@@ -207,12 +238,12 @@ class Drawer:
             )
 
     def _accepted(self, ids: Sequence[str]) -> list[Draw]:
-        """Each student's first acceptable draw."""
+        """Return each student's first acceptable draw."""
         found: dict[str, Draw] = {}
         attempt, width = 0, 1
         while pending := [student for student in ids if student not in found]:
             self._refuse_endless(pending[0], attempt)
-            cases = [(student, own) for student in pending for own in range(attempt, attempt + width)]
+            cases = [(student, tried) for student in pending for tried in range(attempt, attempt + width)]
             for (student, _), draw in zip(cases, self._tried(cases), strict=True):
                 if draw and student not in found and self._suits_functions(draw):
                     found[student] = draw
@@ -223,22 +254,32 @@ class Drawer:
         return [found[student] for student in ids]
 
     def _generator(self, student: str, attempt: int) -> np.random.Generator:
+        """Return a random generator that depends only on the seed, the problem's place, the id and the
+        attempt.
+        """
         digest = hashlib.sha256(f"{self._seed}\0{student}\0{attempt}".encode()).digest()
         return np.random.default_rng(int.from_bytes(digest))
 
     def _drawn(self, rng: np.random.Generator, attempt: int) -> dict[str, Quantity]:
+        """Draw a value from each of this attempt's rules, and return the values by their inputs' keys."""
         drawn: dict[str, Quantity] = {}
         for keys, rule in self.rules[self._level(attempt)].items():
             drawn |= dict.fromkeys(keys, rule.draw(rng))
         return drawn
 
     def _tried(self, cases: Sequence[tuple[str, int]]) -> list[Draw | None]:
+        """Return a draw for each (id, attempt) in `cases`, or None where it fails a test.
+
+        The causes of failure are counted. Requirements that are Python functions are not tested here.
+        """
         generators = [self._generator(*case) for case in cases]
         inputs = [self._drawn(rng, attempt) for rng, (_, attempt) in zip(generators, cases, strict=True)]
-        keys = dict.fromkeys(key for own in inputs for key in own)  # a wider range may vary more of them
-        if any(len(own) < len(keys) for own in inputs):
+        keys = dict.fromkeys(
+            key for case_inputs in inputs for key in case_inputs
+        )  # a wider range may vary more of them
+        if any(len(case_inputs) < len(keys) for case_inputs in inputs):
             originals = given_quantities(self.model)
-            inputs = [{key: own.get(key) or originals[key] for key in keys} for own in inputs]
+            inputs = [{key: case_inputs.get(key) or originals[key] for key in keys} for case_inputs in inputs]
         blunders: list[Blunder | None] = [None] * len(cases)
         tests: dict[str, Array] = {}
         if surveyor := self.surveyor:
@@ -246,7 +287,7 @@ class Drawer:
             true, tests["meeting the equations with a true geometry"] = surveyor.true_geometry(
                 drawn, len(cases)
             )
-            tests |= range_tests(self.original, self._sizes, self._own_rules, true)
+            tests |= range_tests(self.original, self._sizes, self._teacher_rules, true)
             true = np.where(np.abs(true) < _DIVERGED, true, surveyor.origin)
             sigmas = np.nan_to_num(surveyor.noise_sizes(true, drawn))
             for place, rng in enumerate(generators):
@@ -263,8 +304,9 @@ class Drawer:
         }
         tests |= self._misclosure_tests(batch, np.array([attempt for _, attempt in cases]))
         tests |= {
-            f"the condition {quoted(own.text)}": own.holds(self.model, arrays, batch) | ~batch.solved
-            for own in self.requirements
+            f"the condition {quoted(requirement.text)}": requirement.holds(self.model, arrays, batch)
+            | ~batch.solved
+            for requirement in self.requirements
         }
         for cause, passed in tests.items():
             self.rejections[cause] += int((~passed & (batch.solved | (cause == "having a solution"))).sum())
@@ -277,16 +319,23 @@ class Drawer:
         ]
 
     def _results(self, batch: Batch, place: int) -> tuple[str, ...]:
-        """The teacher's own rules may well give equal ones."""
+        """Return the results of the set at `place` as text, by which draws with equal results are found.
+
+        The tuple is empty if the teacher gave rules, since those may well give equal results.
+        """
         model = self.model
         if self.held:
             return ()
         rows = [model.program.row[name] for name in model.unknowns or model.observations]
-        parts = (own[rows, place] for own in (batch.values, batch.errors, batch.sigmas) if own is not None)
-        return tuple(f"{figure:.9g}" for part in parts for figure in part)
+        parts = (
+            table[rows, place] for table in (batch.values, batch.errors, batch.sigmas) if table is not None
+        )
+        return tuple(f"{number:.9g}" for part in parts for number in part)
 
     def _is_well_conditioned(self, batch: Batch) -> Array:
-        """Not much nearer to a singular case than the original is."""
+        """Tell, for each set of the batch, whether it is not much nearer to a singular case than the
+        original.
+        """
         count = len(self.model.program.inputs)
         origin = np.array([[self.original.values[name]] for name in self.model.program.inputs])
         inputs = np.concatenate([origin, np.where(batch.solved, batch.values[:count], origin)], axis=1)
@@ -301,6 +350,11 @@ class Drawer:
         return np.asarray(is_fine)
 
     def _misclosure_tests(self, batch: Batch, attempts: Array) -> dict[str, Array]:
+        """Return, for each demand on an adjustment's misclosures, which sets of the batch meet it.
+
+        The misclosures must not all be zero. In early `attempts` without a blunder, they must also suit the
+        sigmas.
+        """
         adjustment = self.original.adjustment
         if not (self.surveyor and adjustment and adjustment.quality.r):
             return {}
@@ -318,6 +372,9 @@ class Drawer:
         return tests
 
     def _suits_functions(self, draw: Draw) -> bool:
+        """Tell whether the draw's solution meets the requirements that are Python functions. Count those that
+        fail.
+        """
         if not self.functions:
             return True
         solution = self.template.solution(draw, samples=None)
@@ -331,4 +388,5 @@ class Drawer:
 
 
 def _arrays(inputs: Sequence[dict[str, Quantity]]) -> dict[str, Array]:
-    return {key: np.array([own[key].si for own in inputs]) for key in inputs[0]}
+    """Turn a list of sets of inputs into one array of SI values for each key."""
+    return {key: np.array([case_inputs[key].si for case_inputs in inputs]) for key in inputs[0]}

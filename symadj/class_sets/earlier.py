@@ -1,4 +1,4 @@
-"""The variants that an earlier run left in a folder.
+"""This module reads back the variants that an earlier run left in a folder.
 
 Their sheets may have been handed out, so they are read back from their files: drawing them again would give
 other numbers whenever the way of drawing, or NumPy's generator, has changed.
@@ -29,7 +29,7 @@ _SAME_MISCLOSURE = 1e-9  # of the terms' size; a file may have them in another o
 
 
 class EarlierSet:
-    """Empty if there is no folder or no set in it, or if that was drawn with another seed."""
+    """An EarlierSet gives the variants in a folder. It is empty if there is no set there with this seed."""
 
     def __init__(self, folder: Path | None, seed: int) -> None:
         record = read_record(folder) if folder else None
@@ -38,7 +38,10 @@ class EarlierSet:
         self.ids = self._record.ids if self._record else []
 
     def draws(self, place: int, drawer: Drawer, ids: Sequence[str]) -> tuple[dict[str, Draw], list[str]]:
-        """Each student's draw of the problem at this place on the sheet, and the ids that kept theirs."""
+        """Return each student's draw of the problem at `place` on the sheet, and the ids that kept theirs.
+
+        A warning names the students whose earlier variants had to change.
+        """
         if not self._record or place >= self._record.problem_count:
             return drawer.draw_all(ids, {}), []
         known = set(self.ids).intersection(ids)
@@ -62,6 +65,9 @@ class EarlierSet:
         return draws, list(kept)
 
     def _models(self, ending: str, ids: set[str]) -> dict[str, Model]:
+        """Return each student's stored model, from the file with this `ending`. Unreadable files are left
+        out.
+        """
         models = {}
         for student in ids:
             with suppress(SymadjError):  # the caller warns
@@ -70,6 +76,9 @@ class EarlierSet:
         return models
 
     def _suiting(self, place: int, drawer: Drawer, stored: Mapping[str, Model]) -> dict[str, Draw]:
+        """Return, as draws, the `stored` variants that still suit the problem's numbers, rules and
+        requirements.
+        """
         assert self._record
         setups = self._record.setups
         if setups and setups[place] != drawer.setup:
@@ -84,7 +93,7 @@ class EarlierSet:
         return drawer.meeting_requirements(draws)
 
     def _blunders(self, place: int, stored: Mapping[str, Model]) -> dict[str, Blunder]:
-        """From key.csv, which alone has them."""
+        """Return the blunders that were planted in the `stored` variants. Only key.csv records them."""
         assert self._record
         prefix = f"{place + 1}: " if self._record.problem_count > 1 else ""
         blunders = {}
@@ -100,17 +109,17 @@ class EarlierSet:
 
 
 def _changes(model: Model, other: Model) -> dict[str, Quantity]:
-    """The given numbers of `other` that `model` does not have."""
-    own = given_quantities(model)
+    """Return the given numbers of `other` that `model` lacks, or has with another value."""
+    given = given_quantities(model)
     return {
         key: quantity
         for key, quantity in given_quantities(other).items()
-        if key not in own or not math.isclose(own[key].si, quantity.si, rel_tol=_SAME_NUMBER)
+        if key not in given or not math.isclose(given[key].si, quantity.si, rel_tol=_SAME_NUMBER)
     }
 
 
 def _inputs(drawer: Drawer, stored: Model) -> dict[str, Quantity] | None:
-    """The numbers that make the present problem into the stored variant; None if no draw could."""
+    """Return the numbers that make the drawer's problem into the `stored` variant; None if no draw could."""
     model, given = drawer.template.model, given_quantities(stored)
     if (model.observations, model.parameters) != (stored.observations, stored.parameters):
         return None
@@ -118,20 +127,26 @@ def _inputs(drawer: Drawer, stored: Model) -> dict[str, Quantity] | None:
     if not all(map(drawer.may_vary, changes)) or not drawer.held <= given.keys():
         return None
     for name in model.program.variables:
-        own, other = model.variables[name], stored.variables[name]
-        if (own.dimension, own.zero) != (other.dimension, other.zero):
+        present, earlier = model.variables[name], stored.variables[name]
+        if (present.dimension, present.zero) != (earlier.dimension, earlier.zero):
             return None
     inputs = {key: given[key] for key in (*drawer.varied_keys, *changes) if key in given}
     return inputs if _closes_alike(model.with_inputs(inputs), stored) else None
 
 
 def _closes_alike(model: Model, other: Model) -> bool:
-    """Observations that were made to suit other equations would miss these by far."""
+    """Tell whether two models have misclosures of the same sizes at their given values.
+
+    Observations that were made to suit other equations would miss these by far.
+    """
     if len(model.equations) != len(other.equations):
         return False
     misclosures, sizes = [], 0.0
-    for own in (model, other):
-        evaluation, rows = own.program.run(given_values(own)), own.program.rows(own.equation_keys)
+    for version in (model, other):
+        evaluation, rows = (
+            version.program.run(given_values(version)),
+            version.program.rows(version.equation_keys),
+        )
         misclosures.append(np.sort(np.abs(evaluation.values[rows, 0])))
         sizes = max(sizes, float(evaluation.magnitudes[rows].max(initial=0.0)))
     return bool(np.allclose(misclosures[0], misclosures[1], rtol=0, atol=_SAME_MISCLOSURE * sizes))

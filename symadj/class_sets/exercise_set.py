@@ -1,4 +1,4 @@
-"""A class set, as users get it."""
+"""This module has the public face of a class set: `variants`, and the objects that it returns."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -22,7 +22,7 @@ from symadj.units.printing import quantity_text
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Variant:
-    """One student's part of an `ExerciseSet`.
+    """A Variant is one student's part of an `ExerciseSet`.
 
     Attributes
     ----------
@@ -53,12 +53,14 @@ class Variant:
 
     @cached_property
     def solutions(self) -> list[Solution]:
-        """One `Solution` for each problem on the sheet."""
+        """This list holds one `Solution` for each problem on the sheet."""
         return [template.solution(draw) for template, draw in self._draws]
 
     @property
     def inputs(self) -> list[dict[str, str]]:
-        """For each problem, the varied numbers as they are printed, by keys such as "a" and "a.error"."""
+        """This list holds each problem's varied numbers as they are printed, by keys such as "a" and
+        "a.error".
+        """
         return [
             {key: quantity_text(quantity) for key, quantity in draw.inputs.items()} for _, draw in self._draws
         ]
@@ -72,7 +74,7 @@ class Variant:
 
 
 class ExerciseSet:
-    """What `variants` returns: a sequence of `Variant`, in the order of the roster.
+    """An ExerciseSet is a sequence of `Variant`, in the order of the roster. `variants` returns it.
 
     Examples
     --------
@@ -92,7 +94,7 @@ class ExerciseSet:
             Variant(
                 student.id,
                 student.name,
-                tuple((own.template, own.draws[student.id]) for own in drawn.problems),
+                tuple((problem.template, problem.draws[student.id]) for problem in drawn.problems),
             )
             for student in drawn.students
         ]
@@ -113,7 +115,9 @@ class ExerciseSet:
         return self._variants[place]
 
     def __repr__(self) -> str:
-        titles = listed(repr(language("en").choose(own.template.model.title)) for own in self._drawn.problems)
+        titles = listed(
+            repr(language("en").choose(problem.template.model.title)) for problem in self._drawn.problems
+        )
         count = "1 variant" if len(self) == 1 else f"{len(self)} variants"
         return f"<symadj.ExerciseSet of {titles}: {count}, seed {self._drawn.seed}>"
 
@@ -211,7 +215,9 @@ def variants(
     >>> later[1].inputs == exercises[0].inputs
     True
     """
-    problems = [given_problem(own) for own in (problem if isinstance(problem, list | tuple) else [problem])]
+    problems = [
+        given_problem(given) for given in (problem if isinstance(problem, list | tuple) else [problem])
+    ]
     sources = [Path(roster)] if isinstance(roster, str | PathLike) else []
     folder = given_path(earlier, "earlier") if earlier else None
     return ExerciseSet(draw_set(problems, students_of(count, roster), seed, blunder, folder, sources))

@@ -1,6 +1,7 @@
-"""A page for each student, and one for the teacher on what the class got wrong."""
+"""This module writes a page for each student, and one for the teacher on what the class got wrong."""
 
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 from symadj.class_sets.marks import Marks
@@ -16,6 +17,7 @@ _VERDICTS = ("correct", "follows", "wrong")
 
 
 def feedback_files(marks: Marks, language: Language) -> dict[str, bytes]:
+    """Return summary.html and a report for each student who has a marked paper, by file name."""
     pages = {"summary": [_summary(marks, language)]}
     for row in (row for row in marks.rows if row.markings):
         name = stem = file_stem(row.id)
@@ -30,29 +32,45 @@ def feedback_files(marks: Marks, language: Language) -> dict[str, bytes]:
 
 
 def _summary(marks: Marks, language: Language) -> Document:
+    """Return the teacher's page, which counts the class's verdicts and slips for each problem."""
     writer, word = Writer(language, {}, ""), language.word
     for number in range(1, marks.problem_count + 1):
         papers = [findings_of(row.markings[number]) for row in marks.rows if number in row.markings]
         key = "summary_of_problem" if marks.problem_count > 1 else "summary_papers"
         writer.say(key, problem=number, count=len(papers))
-        entries: dict[str, list[Finding]] = {}
-        for found in sorted((found for paper in papers for found in paper), key=lambda own: own.stage):
-            entries.setdefault(found.key, []).append(found)
-        firsts = Counter(next((own.key for own in paper if own.verdict == "wrong"), "") for paper in papers)
-        rows = []
-        for entry, findings in entries.items():
-            counts = Counter(found.verdict for found in findings)
-            figures = [counts[verdict] for verdict in _VERDICTS]
-            rows.append([entry, *map(str, [*figures, firsts[entry], len(papers) - sum(figures)])])
-        columns = [f"summary_{own}" for own in (*_VERDICTS, "first", "other")]
-        if rows:
+        if rows := _verdict_rows(papers):
+            columns = [f"summary_{column}" for column in (*_VERDICTS, "first", "other")]
             writer.table([word("check_entry"), *map(word, columns)], rows)
-        slips = Counter(slip for paper in papers for slip in sorted({own.slip for own in paper if own.slip}))
-        if slips:
-            words = {slip: f"slip_{slip.replace('-', '_')}" for slip in slips}
-            named = (
-                [word(words[slip]) if words[slip] in language.phrases else slip, str(count)]
-                for slip, count in slips.most_common()
-            )
-            writer.table([word("summary_slip"), word("summary_students")], named)
+        if rows := _slip_rows(papers, language):
+            writer.table([word("summary_slip"), word("summary_students")], rows)
     return writer.document(word("summary_title"))
+
+
+def _verdict_rows(papers: Sequence[Sequence[Finding]]) -> list[list[str]]:
+    """Return a row for each entry, in the order of the calculation.
+
+    It counts the papers in which the entry is correct, follows, is wrong, is the first mistake, and has
+    another verdict or is missing.
+    """
+    entries: dict[str, list[Finding]] = {}
+    for found in sorted((found for paper in papers for found in paper), key=lambda found: found.stage):
+        entries.setdefault(found.key, []).append(found)
+    firsts = Counter(next((found.key for found in paper if found.verdict == "wrong"), "") for paper in papers)
+    rows = []
+    for entry, findings in entries.items():
+        verdicts = Counter(found.verdict for found in findings)
+        counts = [verdicts[verdict] for verdict in _VERDICTS]
+        rows.append([entry, *map(str, [*counts, firsts[entry], len(papers) - sum(counts)])])
+    return rows
+
+
+def _slip_rows(papers: Sequence[Sequence[Finding]], language: Language) -> list[list[str]]:
+    """Return a row for each slip, with its name and the number of papers that have it, commonest first."""
+    slips = Counter(
+        slip for paper in papers for slip in sorted({found.slip for found in paper if found.slip})
+    )
+    phrases = {slip: f"slip_{slip.replace('-', '_')}" for slip in slips}
+    return [
+        [language.word(phrases[slip]) if phrases[slip] in language.phrases else slip, str(count)]
+        for slip, count in slips.most_common()
+    ]

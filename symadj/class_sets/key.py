@@ -1,4 +1,4 @@
-"""The results that a variant asks for: for key.csv, for a filled answer file, and for a quiz."""
+"""This module lists the results that a variant asks for, for key.csv, a filled answer file and a quiz."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -24,6 +24,8 @@ _COFACTOR_DIGITS = 4  # as on the page
 
 @dataclass(frozen=True)
 class Asked:
+    """An Asked is one result that the student must find, with its right value and its notation."""
+
     key: str  # as `check` has it
     symbol: str
     value: float
@@ -34,6 +36,7 @@ class Asked:
 
 
 def asked_of(page: Page) -> list[Asked]:
+    """Return all the results that the page's problem asks for, in the order of the solution."""
     result, wanted = page.result, page.model.unknowns
     asked = [*_adjusted(page), *_values(page, wanted)]
     if result.true_errors:
@@ -48,10 +51,12 @@ def asked_of(page: Page) -> list[Asked]:
 
 
 def _period(page: Page, name: str) -> float:
+    """Return a full turn if the quantity is an angle that counts modulo one, and otherwise zero."""
     return math.tau if name in page.model.periodic else 0.0
 
 
 def _adjusted(page: Page) -> Iterator[Asked]:
+    """Yield the residuals and then the adjusted observations, if the problem is an adjustment."""
     if not page.result.adjustment:
         return
     names, digits = page.model.observations, page.digits
@@ -70,6 +75,7 @@ def _values(page: Page, names: Sequence[str]) -> Iterator[Asked]:
 
 
 def _true_errors(page: Page, names: Sequence[str]) -> Iterator[Asked]:
+    """Yield the true error and the true value of each of the named quantities."""
     for name in names:
         error, notation = page.true_errors.errors[name], page.digits.value(name)
         yield Asked(f"errors/{name}", page.error(name), error, page.digits.small(name))
@@ -78,13 +84,16 @@ def _true_errors(page: Page, names: Sequence[str]) -> Iterator[Asked]:
 
 
 def _cofactors(page: Page, names: Sequence[str]) -> Iterator[Asked]:
-    """In working units. What depends on no observation has no weight."""
+    """Yield the cofactor and the weight of each named quantity, in working units.
+
+    A quantity that depends on no observation has no weight, and is left out.
+    """
     for name, cofactor in zip(names, page.result.cofactors(names).diagonal().tolist(), strict=True):
         if not cofactor:
             continue
-        for table, letter, figure in (("cofactors", "q", cofactor), ("weights", "p", 1 / cofactor)):
-            notation = showing(Notation(ONE, 0), figure, _COFACTOR_DIGITS)
-            yield Asked(f"{table}/{name}", page.indexed(letter, name), figure, notation)
+        for table, letter, number in (("cofactors", "q", cofactor), ("weights", "p", 1 / cofactor)):
+            notation = showing(Notation(ONE, 0), number, _COFACTOR_DIGITS)
+            yield Asked(f"{table}/{name}", page.indexed(letter, name), number, notation)
 
 
 def _sigmas(page: Page, names: Sequence[str]) -> Iterator[Asked]:
@@ -94,6 +103,7 @@ def _sigmas(page: Page, names: Sequence[str]) -> Iterator[Asked]:
 
 
 def _ellipses(page: Page) -> Iterator[Asked]:
+    """Yield the two semi-axes and the angle θ of each point's error ellipse."""
     for point, ellipse in page.precision.ellipses.items():
         notation, stem = axis_notation(page, page.model.points[point][0], ellipse), f"ellipses/{point}"
         for axis, symbol in zip("ab", axis_symbols(page), strict=True):
@@ -102,14 +112,16 @@ def _ellipses(page: Page) -> Iterator[Asked]:
 
 
 def answers_text(asked: list[Asked], student: str, result: Result) -> str:
-    """An answer file that earns full marks. A figure too small for its notation gets more digits."""
+    """Return an answer file that earns full marks. A value too small for its notation gets more digits."""
     tables: dict[str, dict[str, object]] = {"": {"format": FORMAT, "student": student}}
-    for item in asked:
-        table, name = item.key.split("/", 1)
-        notation = max(item.notation, showing(item.notation, item.value, 2), key=lambda own: own.decimals)
-        if table in ("values", "true_values", "adjusted") and not item.period:
-            notation = max(notation, showing(notation, item.value, 3), key=lambda own: own.decimals)
-        tables.setdefault(table, {})[name] = quantity_text(Quantity.rounded(item.value, notation))
+    for answer in asked:
+        table, name = answer.key.split("/", 1)
+        notation = max(
+            answer.notation, showing(answer.notation, answer.value, 2), key=lambda option: option.decimals
+        )
+        if table in ("values", "true_values", "adjusted") and not answer.period:
+            notation = max(notation, showing(notation, answer.value, 3), key=lambda option: option.decimals)
+        tables.setdefault(table, {})[name] = quantity_text(Quantity.rounded(answer.value, notation))
     for key, entry in right_entries(result).items():
         table, name = key.split("/", 1)
         tables.setdefault(table, {}).setdefault(name, entry)
@@ -117,23 +129,26 @@ def answers_text(asked: list[Asked], student: str, result: Result) -> str:
 
 
 def key_cells(asked: list[Asked], units: list[Asked]) -> dict[str, float]:
-    """Each column keeps the unit of the original problem; millimetres become metres."""
+    """Return the results in `asked` as cells of key.csv, by their columns' headings.
+
+    Each column keeps the unit of the original problem's result in `units`; millimetres become metres.
+    """
     cells = {}
-    for item, first in zip(asked, units, strict=True):
-        unit = first.notation.unit if first.notation.unit.text != "mm" else METRE
-        notation = showing(Notation(unit, 0), item.notation.step, 1)
-        cells[f"{item.key} [{unit.text}]" if unit.symbols else item.key] = float(
-            Quantity.rounded(item.value, notation).magnitude
+    for answer, original_answer in zip(asked, units, strict=True):
+        unit = original_answer.notation.unit if original_answer.notation.unit.text != "mm" else METRE
+        notation = showing(Notation(unit, 0), answer.notation.step, 1)
+        cells[f"{answer.key} [{unit.text}]" if unit.symbols else answer.key] = float(
+            Quantity.rounded(answer.value, notation).magnitude
         )
     return cells
 
 
 def input_cells(variant: Model, problem: Model, keys: Iterable[str]) -> dict[str, float]:
-    """The varied numbers, in the units of the original problem."""
+    """Return the variant's inputs under `keys` as cells of key.csv, in the original `problem`'s units."""
     cells = {}
     for key in keys:
-        own = original(variant, key) or original(problem, key)
-        unit = (original(problem, key) or own or as_quantity(0)).unit
-        number = float(f"{(own.si - unit.zero) / unit.size:.12g}") if own else math.nan
+        quantity = original(variant, key) or original(problem, key)
+        unit = (original(problem, key) or quantity or as_quantity(0)).unit
+        number = float(f"{(quantity.si - unit.zero) / unit.size:.12g}") if quantity else math.nan
         cells[f"given/{key} [{unit.text}]" if unit.symbols else f"given/{key}"] = number
     return cells

@@ -1,4 +1,4 @@
-"""A class's papers, marked into one table."""
+"""This module marks a class's papers into one table."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -26,6 +26,8 @@ _LAST_COLUMNS = ("points", "possible", "first_mistake", "slip", "note")
 
 @dataclass
 class StudentMarks:
+    """A StudentMarks is one row of the table: a student's files, markings, points and notes."""
+
     id: str
     student: str = ""
     files: list[str] = field(default_factory=list)
@@ -36,6 +38,8 @@ class StudentMarks:
 
 @dataclass(frozen=True)
 class Marks:
+    """Marks is the table of a class's points, with the files that it was made from."""
+
     rows: list[StudentMarks]
     steps: list[str]
     problem_count: int  # in each row
@@ -43,18 +47,22 @@ class Marks:
 
     @property
     def is_right(self) -> bool:
+        """Tell whether no row has a mistake or a note."""
         return not any(cells["first_mistake"] or cells["note"] for cells in map(self._cells, self.rows))
 
     def _cells(self, row: StudentMarks) -> dict[str, Any]:
+        """Return a row's cells by column. Points are summed over its problems, and texts are joined."""
+
         def labelled(column: str) -> list[str]:
-            found = ((number, own[column]) for number, own in row.marks.items() if own[column])
+            """Return each problem's text in this column, after the problem's number if there are several."""
+            found = ((number, marks[column]) for number, marks in row.marks.items() if marks[column])
             return [f"{number}: {text}" if self.problem_count > 1 else text for number, text in found]
 
         cells: dict[str, Any] = {"file": "; ".join(row.files), "id": row.id, "student": row.student}
         for column in (*self.steps, "points", "possible"):
-            if figures := [own[column] for own in row.marks.values() if column in own]:
-                cells[column] = round(sum(figures), 2)
-        cells |= {f"points {number}": own["points"] for number, own in row.marks.items()}
+            if points := [marks[column] for marks in row.marks.values() if column in marks]:
+                cells[column] = round(sum(points), 2)
+        cells |= {f"points {number}": marks["points"] for number, marks in row.marks.items()}
         cells |= {column: "; ".join(labelled(column)) for column in ("first_mistake", "slip")}
         return cells | {"note": "; ".join([*row.notes, *labelled("note")])}
 
@@ -62,12 +70,12 @@ class Marks:
         each = [f"points {place + 1}" for place in range(self.problem_count) if self.problem_count > 1]
         columns = ["file", "id", "student", *self.steps, *_LAST_COLUMNS, *each]
         return csv_text(
-            columns, ([own.get(key, "") for key in columns] for own in map(self._cells, self.rows))
+            columns, ([cells.get(key, "") for key in columns] for cells in map(self._cells, self.rows))
         )
 
 
 class _Problems:
-    """One for all, or a folder with each student's own."""
+    """This class solves the problems to mark against: one for all, or a folder with each student's own."""
 
     def __init__(self, given: Problem | FilePath) -> None:
         self.folder = Path(given) if isinstance(given, str | PathLike) and is_folder(Path(given)) else None
@@ -79,19 +87,22 @@ class _Problems:
         self.result = cache(self._result)
 
     def count_for(self, students: Sequence[Student]) -> int:
-        own = {file_stem(student.id) for student in students}
-        if own & set(self.stems):
+        """Return how many problems each student has, judging by the names of the files in the folder."""
+        student_stems = {file_stem(student.id) for student in students}
+        if student_stems & set(self.stems):
             return 1
         found = (re.fullmatch(r"(.*)-([0-9]{1,2})", stem) for stem in self.stems)
-        return max((int(match[2]) for match in found if match and match[1] in own), default=1)
+        return max((int(match[2]) for match in found if match and match[1] in student_stems), default=1)
 
     def _result(self, name: str) -> Result:
+        """Return the result of the shared problem, or of the file `name`, and note its steps as columns."""
         result = self._shared or reference(given_problem((self.folder or Path()) / name))
         self.steps |= dict.fromkeys(step_columns(result))
         return result
 
 
 def is_folder(path: Path) -> bool:
+    """Tell whether the path is a folder. A path that the system refuses is not."""
     try:
         return path.is_dir()
     except OSError:  # such as a name that is too long
@@ -137,9 +148,10 @@ def marked_class(
     roster: FilePath | Iterable[RosterEntry] | None,
     hints: bool = False,
 ) -> Marks:
+    """Mark the papers in `answers`, and return a row for each paper, or for each student on the `roster`."""
     problems = _Problems(problem)
     students = None if roster is None else students_of(None, roster)
-    inputs = [Path(own) for own in (problem, roster) if isinstance(own, str | PathLike)]
+    inputs = [Path(given) for given in (problem, roster) if isinstance(given, str | PathLike)]
     papers, sources = papers_in(answers, inputs)
     if students is None:
         rows, count = [_row_of_paper(paper, problems, hints) for paper in papers], 1
@@ -152,7 +164,10 @@ def marked_class(
 def _mark(
     row: StudentMarks, number: int, problems: _Problems, name: str, answers: Answers | None, hints: bool
 ) -> None:
-    """With no answers, the row still shows what was possible."""
+    """Mark `answers` against the problem file `name`, and put the points into `row` under `number`.
+
+    With no answers, the row still shows what was possible. An error becomes a note in the row.
+    """
     try:
         marking = Marking(problems.result(name), answers or Answers({}), hints)
     except SymadjError as error:
@@ -164,6 +179,7 @@ def _mark(
 
 
 def _row_of_paper(paper: Paper, problems: _Problems, hints: bool) -> StudentMarks:
+    """Mark one paper without a roster. Its file's name, or else the id in it, chooses the problem."""
     answers = paper.answers
     inside = f"{file_stem(answers.id)}-{answers.problem}".removesuffix("-0") if answers and answers.id else ""
     stem = paper.stem if paper.stem in problems.stems or not inside else inside
@@ -179,6 +195,10 @@ def _row_of_paper(paper: Paper, problems: _Problems, hints: bool) -> StudentMark
 def _rows_by_roster(
     papers: Sequence[Paper], students: Sequence[Student], problems: _Problems, count: int, hints: bool
 ) -> list[StudentMarks]:
+    """Return a marked row for each student, and then a row for each paper that matches nobody.
+
+    `count` is the number of problems on a sheet. Of two papers on one problem, the later is marked.
+    """
     matcher, strays = Matcher(students, count), []
     rows = {student: StudentMarks(student.id, student.name) for student in students}
     handed_in: dict[tuple[Student, int], list[Paper]] = {}
@@ -196,7 +216,7 @@ def _rows_by_roster(
             continue
         row, number = rows[named[0]], matcher.problem(paper)
         row.files.append(paper.file)
-        if others := [f"{own.name} ({own.id})".strip() for own in named[1:]]:
+        if others := [f"{other.name} ({other.id})".strip() for other in named[1:]]:
             row.notes.append(f"{paper.file} carries the name of another student: {listed(others)}")
         if paper.answers is None:
             row.notes.append(f"{paper.file}: {paper.fault}")
@@ -208,11 +228,12 @@ def _rows_by_roster(
             )
     for student, row in rows.items():
         for place in range(count):
-            own = sorted(handed_in.get((student, place + 1), []), key=lambda paper: paper.age)
-            if len(own) > 1:
+            versions = sorted(handed_in.get((student, place + 1), []), key=lambda paper: paper.age)
+            if len(versions) > 1:
                 row.notes.append(
-                    f"handed in twice: {own[-1].file} is marked, not {listed([old.file for old in own[:-1]])}"
+                    f"handed in twice: {versions[-1].file} is marked, "
+                    f"not {listed([old.file for old in versions[:-1]])}"
                 )
             name = file_stem(student.id) + file_ending(place, count)
-            _mark(row, place + 1, problems, name, own[-1].answers if own else None, hints)
+            _mark(row, place + 1, problems, name, versions[-1].answers if versions else None, hints)
     return [*rows.values(), *strays]

@@ -1,4 +1,6 @@
-"""Variants as Moodle XML: one cloze question each, with tolerances, feedback and the worked solution."""
+"""This module writes variants as Moodle XML: a cloze question each, with tolerances, feedback and the
+solution.
+"""
 
 import base64
 import re
@@ -26,6 +28,8 @@ _EMOTICON = re.compile(
 
 
 class _MoodleHtml(Html):
+    """This renderer writes HTML that Moodle's filters leave intact, and collects its images in `files`."""
+
     def __init__(self) -> None:
         self.files: dict[str, bytes] = {}
 
@@ -34,7 +38,9 @@ class _MoodleHtml(Html):
         return markup_text(rf"\[{latex}\]" if is_display else rf"\({latex}\)")
 
     def text(self, text: str) -> str:
-        """Braces would open a gap, \\( or $$ a formula, and (y) would turn into a thumb."""
+        """Escape text for Moodle, where braces would open a gap, a $$ or a backslash and bracket a formula,
+        and (y) would turn into a thumb.
+        """
         cuts = [0, *(found.start() + 1 for found in _EMOTICON.finditer(text)), len(text)]
         return "<span></span>".join(self._escaped(text[start:end]) for start, end in pairwise(cuts))
 
@@ -56,6 +62,8 @@ class _MoodleHtml(Html):
 
 @dataclass(frozen=True)
 class Question:
+    """A Question holds one student's exercise, its solution, and the results to enter with their slips."""
+
     name: str
     exercise: Sequence[Block]
     solution: Sequence[Block]
@@ -63,13 +71,22 @@ class Question:
 
 
 def _name(text: str) -> str:
-    """Moodle cuts a name at <. Of a long one the end stays, which has the student's id."""
-    name = "".join(own if own.isprintable() else " " for own in text).replace("<", "＜").replace(">", "＞")
+    """Return the text as a name that Moodle keeps whole.
+
+    Moodle cuts a name at <, so that is replaced. A long name loses its middle, since its end has the
+    student's id.
+    """
+    name = (
+        "".join(character if character.isprintable() else " " for character in text)
+        .replace("<", "＜")
+        .replace(">", "＞")
+    )
     half = _LONGEST_NAME // 2
     return name if len(name) <= _LONGEST_NAME else f"{name[:half]}…{name[-half:]}"
 
 
 def quiz_xml(categories: Sequence[tuple[str, Sequence[Question]]], language: Language) -> bytes:
+    """Return a Moodle XML file with the questions of each (title, questions) in `categories`."""
     quiz = Element("quiz")
     for title, questions in categories:
         category = SubElement(SubElement(quiz, "question", type="category"), "category")
@@ -90,6 +107,7 @@ def quiz_xml(categories: Sequence[tuple[str, Sequence[Question]]], language: Lan
 def _add_html(
     question: Element, tag: str, html: _MoodleHtml, blocks: Sequence[Block], more: list[str]
 ) -> None:
+    """Add an element `tag` to the question, with the `blocks` as HTML, their images and `more` lines."""
     element = SubElement(question, tag, format="html")
     SubElement(element, "text").text = "\n".join([*map(html.block, blocks), *more])
     for name, content in html.files.items():
@@ -99,6 +117,7 @@ def _add_html(
 
 
 def _gap(asked: Asked, slips: Slips, html: _MoodleHtml, language: Language) -> str:
+    """Return the paragraph in which one result is entered: its symbol, its boxes, and the decimals needed."""
     label = html.inline((*point_label(asked.point), ": ")) if asked.point else ""
     gaps, decimals = gaps_of(asked, slips, language)
     boxes = " ".join(

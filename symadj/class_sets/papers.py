@@ -1,4 +1,4 @@
-"""What a class hands in, and whose each paper is."""
+"""This module reads the papers that a class hands in, and finds whose each one is."""
 
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -23,6 +23,8 @@ _PROBLEM = re.compile(r"(.*)-([0-9]{1,2})")
 
 @dataclass(frozen=True)
 class Paper:
+    """A Paper holds the answers from one file or one row of a table, or the reason why there are none."""
+
     file: str  # as the table names it
     stem: str = ""  # of the file's name, without what a download adds
     folders: tuple[str, ...] = ()  # from the innermost; Moodle's stand for the name of who handed it in
@@ -32,10 +34,15 @@ class Paper:
 
 
 def papers_in(path: Path, but: Collection[Path]) -> tuple[list[Paper], list[Path]]:
-    """And the files that they were read from."""
+    """Return the papers in a folder, zip or table, and the files that they were read from.
+
+    The files in `but` are skipped.
+    """
     with at(path):
-        others = {own.resolve() for own in but}
-        members = [own for own in members_of(path) if not (own.path and own.path.resolve() in others)]
+        others = {file.resolve() for file in but}
+        members = [
+            member for member in members_of(path) if not (member.path and member.path.resolve() in others)
+        ]
         papers = [paper for member in members for paper in _papers_of(member)]
         if not papers:
             raise SymadjError(
@@ -43,19 +50,23 @@ def papers_in(path: Path, but: Collection[Path]) -> tuple[list[Paper], list[Path
                 if path.is_dir()
                 else "it holds no answers. Give a table with a row for each student, or a zip of their files."
             )
-        if not path.is_dir() and path.suffix.lower() != ".zip" and not any(own.answers for own in papers):
+        if not path.is_dir() and path.suffix.lower() != ".zip" and not any(paper.answers for paper in papers):
             raise SymadjError(papers[0].fault)
-    sources = {str(own.name): own.path for own in members if own.path}
-    return papers, [path, *(sources[own.file] for own in papers if own.file in sources)]
+    sources = {str(member.name): member.path for member in members if member.path}
+    return papers, [path, *(sources[paper.file] for paper in papers if paper.file in sources)]
 
 
 def _papers_of(member: Member) -> Iterator[Paper]:
+    """Yield the papers in one file: one for an answer file, and one for each student's row of a table.
+
+    A file that cannot be read gives a paper with a fault.
+    """
     name, folders = member.name.name, [*member.name.parts[-2::-1]]
     if found := _MOODLE.fullmatch(name):  # a download without folders
         name, folders = found[2], [found[1], *folders]
     stem = _ENDINGS.sub("", name)
     copy = _COPY.search(stem)
-    where = tuple(found[1] if (found := _MOODLE.fullmatch(own)) else own for own in folders)
+    where = tuple(found[1] if (found := _MOODLE.fullmatch(folder)) else folder for folder in folders)
     age = (int(copy[1] or 1) if copy else 0, member.time)
     file, stem, ending = str(member.name), _COPY.sub("", stem), PurePosixPath(name).suffix.lower()
     try:
@@ -78,11 +89,13 @@ def _papers_of(member: Member) -> Iterator[Paper]:
 
 
 def _words(name: str) -> frozenset[str]:
-    """The same with the surname first, and without accents."""
+    """Return the words of a name without case or accents, as a set, so that their order does not matter."""
     return frozenset(filter(None, folded(name.replace("đ", "d").replace("Đ", "D")).split("_")))
 
 
 class Matcher:
+    """A Matcher finds which student on a roster a paper belongs to, and which problem it answers."""
+
     def __init__(self, students: Sequence[Student], problem_count: int) -> None:
         self._has_several = problem_count > 1
         self._by_id: dict[str, list[Student]] = {}
@@ -98,28 +111,35 @@ class Matcher:
                 self._by_id.setdefault(short, []).append(student)
 
     def _called(self, text: str) -> Student | None:
-        """By an id or a name, alone or among other words; None unless it is one student's."""
+        """Return the student whose id or name is in `text`, or None unless exactly one fits."""
         found = self._by_id.get(text.strip().casefold()) or self._by_name.get(_words(text))
         if not found:
             words = _words(text)
-            found = [own for word in words if len(word) > 2 for own in self._by_id.get(word, ())]
+            found = [student for word in words if len(word) > 2 for student in self._by_id.get(word, ())]
             found += [
-                own for name, all in self._by_name.items() if len(name) > 1 and name <= words for own in all
+                student
+                for name, namesakes in self._by_name.items()
+                if len(name) > 1 and name <= words
+                for student in namesakes
             ]
         return found[0] if len(set(found)) == 1 else None
 
     def _without_problem(self, stem: str) -> tuple[str, int]:
+        """Split a stem such as "0101-2" into the id and the problem's number, which is 0 if it has none."""
         found = _PROBLEM.fullmatch(stem) if self._has_several else None
         return (found[1], int(found[2])) if found else (stem, 0)
 
     def problem(self, paper: Paper) -> int:
-        """Its number on the sheet, or 0 if nothing tells."""
+        """Return the number on the sheet of the problem that the paper answers, or 0 if nothing tells."""
         if not self._has_several:
             return 1
         return (paper.answers.problem if paper.answers else 0) or self._without_problem(paper.stem)[1]
 
     def named(self, paper: Paper) -> list[Student]:
-        """Everyone whom it names. Who handed it in comes first, then the file's name, then what it says."""
+        """Return every student whom the paper names.
+
+        Whoever handed it in comes first, then the one in the file's name, then those in its answers.
+        """
         inside = (paper.answers.id, paper.answers.student) if paper.answers else ()
         signs = (*paper.folders, self._without_problem(paper.stem)[0], *inside)
         return list(dict.fromkeys(student for sign in signs if sign and (student := self._called(sign))))

@@ -1,4 +1,4 @@
-"""Moodle's numerical gaps for one result: one, or one for each part of an angle."""
+"""This module writes Moodle's numerical gaps for a result: one gap, or one for each part of an angle."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -10,10 +10,10 @@ from symadj.units.printing import counted_text
 from symadj.units.quantity import Notation
 from symadj.units.unit import DEGREE, MINUTE, ONE, SECOND, Unit
 
-Slips = Sequence[tuple[str, float]]  # each with its result
+Slips = Sequence[tuple[str, float]]  # each slip's name, and the result that it leads to
 _SMALL = ("errors/", "residuals/", "sigmas/", "ellipses/")
-_SMALL_SHARE = 0.01  # of such a figure is allowed too, for rounding on the way
-_UNCERTAINTY_SHARE = 0.05  # and of an adjusted value's correction or sigma
+_SMALL_SHARE = 0.01  # such a value may be off by this share of itself, for rounding on the way
+_UNCERTAINTY_SHARE = 0.05  # an adjusted value may be off by this share of its correction or sigma
 _LARGEST_ALTERNATIVE = 1e12  # a slip's result beyond that is one that nobody would enter
 _MOST_ALTERNATIVES = 4
 _GAP_WIDTH = "999999999.999"  # a wrong alternative that keeps the box's width from hinting at the answer
@@ -22,7 +22,10 @@ _PARTS = (DEGREE, MINUTE, SECOND)
 
 
 def gaps_of(asked: Asked, slips: Slips, language: Language) -> tuple[list[tuple[str, Unit]], int]:
-    """Each gap with its unit, and the decimals that the last one needs."""
+    """Return each gap for the result with its unit, and the decimals that the last gap needs.
+
+    An entry that matches one of the `slips` gets a hint that names it.
+    """
     tolerance = max(1.5 * asked.notation.step, _UNCERTAINTY_SHARE * asked.uncertainty)
     if asked.key.startswith(_SMALL) and not asked.period:
         tolerance = max(tolerance, _SMALL_SHARE * abs(asked.value))
@@ -57,6 +60,7 @@ def gaps_of(asked: Asked, slips: Slips, language: Language) -> tuple[list[tuple[
 
 
 def _interval(value: float, tolerance: float, notation: Notation) -> str:
+    """Return Moodle's "value:tolerance", with both as bare numbers in the notation's unit and digits."""
     bare = Notation(ONE, notation.decimals)
     return (
         f"{counted_text(notation.count(value), bare)}:{counted_text(round(tolerance / notation.step), bare)}"
@@ -64,8 +68,12 @@ def _interval(value: float, tolerance: float, notation: Notation) -> str:
 
 
 def _gap(right: Iterable[str], wrong: dict[str, str], width: str, language: Language) -> str:
-    alternatives = [f"={own}" for own in dict.fromkeys(right)]
-    alternatives += [f"%0%{own}#{hint}" for own, hint in wrong.items()]
+    """Return a cloze gap that accepts the `right` intervals, and gives each `wrong` one its hint.
+
+    `width` is a further wrong answer, whose length sets the size of the box.
+    """
+    alternatives = [f"={interval}" for interval in dict.fromkeys(right)]
+    alternatives += [f"%0%{interval}#{hint}" for interval, hint in wrong.items()]
     alternatives += [f"%0%{width}:0.0", f"*#{language.word('quiz_wrong')}"]
     return f"{{1:NUMERICAL:{'~'.join(alternatives)}}}"
 
@@ -78,9 +86,13 @@ def _angle_gaps(
     finer: Notation,
     language: Language,
 ) -> list[str]:
-    """The sign goes with the first. Near a whole minute, the figures on both sides of it are right."""
+    """Return a gap for each of an angle's `units`, such as degrees, minutes and seconds.
+
+    The sign goes with the first gap. Near a whole minute, the numbers on both sides of it are right.
+    """
 
     def parts(value: float, written: float) -> list[str]:
+        """Return the intervals of the parts of `value`, when its whole parts are taken from `written`."""
         wholes, rest = [], abs(written)
         for unit in units[:-1]:
             count, rest = divmod(rest, unit.size)
@@ -95,11 +107,11 @@ def _angle_gaps(
     accepted = [parts(value, value + shift) for value in usual for shift in shifts]
     gaps, named = [], set[float]()
     for place in range(len(units)):
-        right = [own[place] for own in accepted]
+        right = [intervals[place] for intervals in accepted]
         wrong = {}
         for value, hint in hints.items():
-            if value not in named and (own := parts(value, value)[place]) not in right:
-                wrong[own] = hint
+            if value not in named and (interval := parts(value, value)[place]) not in right:
+                wrong[interval] = hint
                 named.add(value)
         gaps.append(_gap(right, wrong, _PART_WIDTH, language))
     return gaps

@@ -1,4 +1,4 @@
-"""How a set's files are named, and the record of them that a later run reads."""
+"""This module names a class set's files, and keeps the record of them that a later run reads."""
 
 import json
 import re
@@ -13,6 +13,8 @@ Setup = dict[str, str]  # what a problem's variants were drawn from; see `Drawer
 
 @dataclass(frozen=True)
 class SetRecord:
+    """A SetRecord tells a later run how the set in a folder was drawn, and which files belong to it."""
+
     seed: int
     ids: list[str]  # in the order drawn
     files: list[str]
@@ -23,11 +25,13 @@ class SetRecord:
         return len(self.setups) or sum(name.startswith("blank-answers") for name in self.files)
 
     def content(self) -> bytes:
+        """Return the record as the bytes of its JSON file."""
         tree = {"format": FORMAT, "seeds": [self.seed], "ids": self.ids, "files": self.files}
         return json.dumps(tree | {"setups": self.setups}).encode()
 
 
 def read_record(folder: Path) -> SetRecord | None:
+    """Return the record of the set in `folder`, or None if it is missing or cannot be read."""
     try:
         tree = json.loads((folder / RECORD).read_bytes())
         ids, files = ([str(entry) for entry in tree[key]] for key in ("ids", "files"))
@@ -37,11 +41,13 @@ def read_record(folder: Path) -> SetRecord | None:
 
 
 def file_stem(student_id: str) -> str:
-    """Safe on every system, and with no way out of the folder."""
+    """Turn a student's id into a file name that is safe on every system and cannot lead out of the folder."""
     stem = re.sub(r"[^\w.-]", "_", student_id).strip(".")[:60] or "_"
     return f"_{stem}" if re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", stem, re.IGNORECASE) else stem
 
 
 def file_ending(place: int, problem_count: int) -> str:
-    """Of a student's files for the problem at this place on the sheet."""
+    """Return the ending of a student's files for the problem at `place`: "-2.toml", or ".toml" if it is
+    alone.
+    """
     return f"-{place + 1}.toml" if problem_count > 1 else ".toml"

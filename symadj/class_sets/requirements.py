@@ -1,4 +1,4 @@
-"""Conditions on a variant's inputs and results, such as "20 m < D < 50 m" or "sigma(D) < 5 mm"."""
+"""This module reads and tests conditions on a variant, such as "20 m < D < 50 m" or "sigma(D) < 5 mm"."""
 
 import operator
 import re
@@ -32,13 +32,15 @@ _PART = re.compile(rf"\b({'|'.join(_PARTS)})\(\s*({NAME})\s*\)|({NAME})\.({'|'.j
 
 @dataclass(frozen=True)
 class Requirement:
+    """A Requirement is a chain of comparisons that a variant's inputs and results must meet."""
+
     text: str
     sides: tuple[Node, ...]
     relations: tuple[Callable[[Any, Any], Any], ...]
     parts: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # a stand-in for sigma(D) -> D, sigma
 
     def signed_names(self) -> set[str]:
-        """The quantities that it compares with zero or a negative number, and so says the sign of."""
+        """Return the quantities whose sign it states, by comparing them with zero or a negative number."""
         return {
             side.name
             for pair in pairwise(self.sides)
@@ -47,7 +49,10 @@ class Requirement:
         }
 
     def holds(self, model: Model, inputs: Mapping[str, Array], batch: Batch) -> Array:
-        """A bare name is the value as the exercise gives it, or the result."""
+        """Tell, for each set of the batch, whether the requirement is met.
+
+        A bare name stands for its value in `inputs`, as the exercise gives it, or else for the result.
+        """
         values = {}
         for key in (name for side in self.sides for name in names_in(side)):
             name, part = self.parts.get(key, (key, ""))
@@ -68,6 +73,7 @@ class Requirement:
 
 
 def _in_kelvins(model: Model, formula: Node) -> Node:
+    """Return the formula with the zero of its scale added to each temperature in °C or °F."""
     zeros = {
         name: Literal(as_quantity(model.variables[name].zero))
         for name in names_in(formula)
@@ -77,27 +83,31 @@ def _in_kelvins(model: Model, formula: Node) -> Node:
 
 
 def _sides(model: Model, reader: FormulaReader, texts: Sequence[str]) -> tuple[Node, ...]:
-    """A figure that is compared with a temperature itself is a temperature, on whichever scale."""
+    """Read the sides of a comparison as formulas.
+
+    A single quantity that is compared with a bare temperature is read as a temperature, on whichever scale.
+    """
     formulas = [reader.formula(text) for text in texts]
     named = (model.variables.get(formula.name) for formula in formulas if isinstance(formula, Name))
     temperature = next((variable for variable in named if variable and variable.is_temperature), None)
 
     def on_scale(text: str, formula: Node) -> Node:
         if temperature and not names_in(formula):
-            with suppress(SymadjError):  # a sum, not a single figure
+            with suppress(SymadjError):  # a sum, not a single quantity
                 return Literal(temperature.on_scale(as_quantity(text.strip(), reader.marks)))
         return formula_on_scale(model, formula)
 
     return tuple(map(on_scale, texts, formulas))
 
 
-def read_requirement(model: Model, given: Any, marks: str) -> Requirement:
+def read_requirement(model: Model, given: Any, decimal_marks: str) -> Requirement:
+    """Read a requirement from text or from a SymPy relation. The sides of a text must agree in dimension."""
     joint = "___"
     while any(joint in name for name in model.variables):  # a stand-in must be no declared name
         joint += "_"
     parts = {f"{name}{joint}{part}": (name, part) for name in model.variables for part in _PARTS}
     dimensions = model.dimensions | {key: model.dimensions[name] for key, (name, _) in parts.items()}
-    reader = FormulaReader(dimensions, marks)
+    reader = FormulaReader(dimensions, decimal_marks)
     with at(f"require {quoted(given)}"):
         # Bare numbers are in SI.
         if isinstance(given, sp.core.relational.Relational) and given.rel_op in _RELATIONS:

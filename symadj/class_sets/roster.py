@@ -1,4 +1,4 @@
-"""A class list, as registrars export it."""
+"""This module reads a class list, as registrars export it."""
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -28,6 +28,7 @@ class Student:
 
 
 def students_of(count: int | None, roster: FilePath | Iterable[RosterEntry] | None) -> list[Student]:
+    """Return `count` numbered students, or those of the `roster`. Exactly one of the two must be given."""
     if (count is None) == (roster is None):
         raise SymadjError("give either a count or a roster, to say how many variants are needed.")
     if roster is None:
@@ -43,6 +44,7 @@ def students_of(count: int | None, roster: FilePath | Iterable[RosterEntry] | No
 
 
 def _listed_students(roster: object) -> list[Student]:
+    """Return the students in a mapping of ids to names, or in a list of ids or of (id, name)."""
     remedy = "Give a CSV or xlsx file, or a list of ids or of (id, name)."
     # Going through a table would give the names of its columns.
     if not isinstance(roster, Iterable) or hasattr(roster, "columns"):
@@ -58,6 +60,7 @@ def _listed_students(roster: object) -> list[Student]:
 
 
 def _refuse_duplicates(students: Sequence[Student]) -> None:
+    """Raise an error if two students have the same id, or ids that give the same file name."""
     seen: dict[str, Student] = {}
     for student in students:
         other = seen.setdefault(file_stem(student.id).casefold(), student)
@@ -73,8 +76,25 @@ def _refuse_duplicates(students: Sequence[Student]) -> None:
             )
 
 
+def _name_columns(header: list[str], id_column: int) -> list[int]:
+    """Return the columns that make up a student's name.
+
+    If no heading is known as a name's, they are the first two that are not known as something else.
+    """
+    columns = [
+        header.index(name)
+        for names in (WHOLE_NAMES, _FIRST_NAMES, _LAST_NAMES)
+        for name in names
+        if name in header
+    ]
+    if header[columns[0] if columns else 0] in WHOLE_NAMES[1:]:
+        columns = columns[:1]
+    unknown = [column for column, name in enumerate(header) if column != id_column and name not in _OTHERS]
+    return columns or unknown[:2]
+
+
 def read_roster(path: Path) -> list[Student]:
-    """The id is the column of that or a like name, or else the first."""
+    """Read the students from a table. The id is in the column of that or a like name, or in the first."""
     with at(path):
         table = read_table(
             path,
@@ -90,23 +110,10 @@ def read_roster(path: Path) -> list[Student]:
                 "sure."
             )
             warnings.warn(message, SymadjWarning, stacklevel=2)
-        of_id = next((header.index(name) for name in IDS if name in header), 0)
-        of_name = [
-            header.index(name)
-            for names in (WHOLE_NAMES, _FIRST_NAMES, _LAST_NAMES)
-            for name in names
-            if name in header
-        ]
-        if header[of_name[0] if of_name else 0] in WHOLE_NAMES[1:]:
-            of_name = of_name[:1]
-        of_name = (
-            of_name
-            or [column for column in range(len(header)) if column != of_id and header[column] not in _OTHERS][
-                :2
-            ]
-        )
+        id_column = next((header.index(name) for name in IDS if name in header), 0)
+        name_columns = _name_columns(header, id_column)
         for line, cells in rows:
-            if not cells[of_id]:
+            if not cells[id_column]:
                 raise SymadjError(
                     f"line {line} ({quoted(' '.join(cells).strip())}) has no id. Give it one, or delete the "
                     "line."
@@ -115,8 +122,8 @@ def read_roster(path: Path) -> list[Student]:
             raise SymadjError("the roster has a header but no students. Add a line for each.")
         return [
             Student(
-                cells[of_id],
-                " ".join(" ".join(cells[column] for column in of_name).split()),
+                cells[id_column],
+                " ".join(" ".join(cells[column] for column in name_columns).split()),
                 f"{path}: line {line}",
             )
             for line, cells in rows

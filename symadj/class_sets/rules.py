@@ -1,4 +1,4 @@
-"""How each input differs between variants."""
+"""This module reads the rules that say how each input differs between variants."""
 
 import inspect
 import math
@@ -26,6 +26,8 @@ _ENDLESS = 10**10  # last digits in a number that nobody typed
 
 @dataclass(frozen=True)
 class Rule:
+    """A Rule draws the values of one input, and knows how many there are and between which bounds."""
+
     draw: Callable[[np.random.Generator], Quantity]
     count: float = math.inf  # of the values that it can give
     lowest: float = -math.inf  # in SI
@@ -34,7 +36,9 @@ class Rule:
 
 
 def original(model: Model, key: str) -> Quantity | None:
-    """The number behind "a", "a.error" or the like; None if there is none, or a formula."""
+    """Return the model's given quantity for a key such as "a" or "a.error"; None if it has none, or a
+    formula.
+    """
     name, _, part = key.partition(".")
     declared = getattr(model.variables[name], part or "value")
     if isinstance(declared, Literal):
@@ -43,16 +47,20 @@ def original(model: Model, key: str) -> Quantity | None:
 
 
 def given_quantities(model: Model) -> dict[str, Quantity]:
+    """Return every given value, error, sigma, cofactor and weight of the model, by keys such as "a.error"."""
     keys = (name + part for name in model.variables for part in _GIVEN_PARTS)
     return {key: quantity for key in keys if (quantity := original(model, key))}
 
 
 def fingerprint(quantity: Quantity) -> str:
-    """Its size and its last digit, in SI: these stay as they are however a release prints it."""
+    """Return the quantity's size and last digit in SI as text, which stays the same however a release prints
+    it.
+    """
     return f"{quantity.si:.12g}/{quantity.notation.step:.3g}"
 
 
 def grid(low: float, high: float, step: float, notation: Notation) -> Rule:
+    """Return a rule that draws evenly from `low`, `low + step`, and so on up to `high`, all in SI."""
     count = math.floor((high - low) / step + _STEP_ROUNDING) + 1
     if count > _MOST_VALUES:
         raise SymadjError("the step is far too small for the range. Use a larger one.")
@@ -62,7 +70,7 @@ def grid(low: float, high: float, step: float, notation: Notation) -> Rule:
 
 
 def round_step(width: float, notation: Notation) -> float:
-    """A round step that parts the width some twenty times or more, and that the notation can write."""
+    """Return a round step that divides `width` some twenty times or more, and that the notation can write."""
     wanted = width / 20 / notation.unit.size
     sixties = next((power for power in range(notation.parts) if wanted * 60**power >= 1), notation.parts - 1)
     return (
@@ -72,17 +80,19 @@ def round_step(width: float, notation: Notation) -> float:
     )
 
 
-def read_rules(model: Model, given: Mapping[str, Mapping[str, Any]], marks: str) -> dict[str, Rule]:
+def read_rules(model: Model, given: Mapping[str, Mapping[str, Any]], decimal_marks: str) -> dict[str, Rule]:
+    """Read the entries of [vary] into rules, by the keys of the inputs that they vary."""
     roles = {name: variable.role for name, variable in model.variables.items()}
     rules = {}
     for given_key, rule in given.items():
         with at(f"[vary]: {given_key}"):
             key = input_key(given_key, roles)
-            rules[key] = _RuleReader(model, key, marks).rule(rule)
+            rules[key] = _RuleReader(model, key, decimal_marks).rule(rule)
     return rules
 
 
 def _source_of(function: Callable[..., object]) -> str:
+    """Return a function's source on one line, or "function" if the source cannot be found."""
     try:
         return " ".join(inspect.getsource(function).split())
     except (OSError, TypeError):  # typed at a prompt, or no plain function
@@ -90,8 +100,10 @@ def _source_of(function: Callable[..., object]) -> str:
 
 
 class _RuleReader:
-    def __init__(self, model: Model, key: str, marks: str) -> None:
-        self.key, self.marks, self.original = key, marks, original(model, key)
+    """A _RuleReader reads the teacher's rule for the input `key` of a model."""
+
+    def __init__(self, model: Model, key: str, decimal_marks: str) -> None:
+        self.key, self.decimal_marks, self.original = key, decimal_marks, original(model, key)
         self.dimension = model.dimensions[key.partition(".")[0]]
         self.variable = variable = model.variables[key.partition(".")[0]]
         if key.endswith(".sigma") and (variable.cofactor or variable.weight):
@@ -100,7 +112,8 @@ class _RuleReader:
             )
 
     def quantity(self, given: Any, is_step: bool = False) -> Quantity:
-        quantity = as_quantity(given, self.marks)
+        """Read one number of the rule, and refuse it if it has the wrong dimension or cannot be a sigma."""
+        quantity = as_quantity(given, self.decimal_marks)
         is_bare_angle = (
             self.dimension.is_angle and not quantity.unit.symbols and abs(quantity.si) > LARGEST_BARE_ANGLE
         )
@@ -114,6 +127,7 @@ class _RuleReader:
         return quantity.as_difference() if is_step or "." in self.key else self.variable.on_scale(quantity)
 
     def rule(self, rule: Mapping[str, Any]) -> Rule:
+        """Read a rule that is given as a function, a list to choose from, or a range."""
         if rule.keys() == {"function"}:
             if not callable(function := rule["function"]):
                 raise SymadjError("function must be a Python function of a NumPy generator. Give one.")
@@ -143,10 +157,10 @@ class _RuleReader:
         )
 
     def _notation(self, ends: list[Quantity], step: Quantity | None = None) -> Notation:
-        """The original's, with more digits if the range needs them."""
+        """Return the original's notation, with more digits if the range's `ends` and `step` need them."""
         exact = [*ends, step] if step else ends
-        own = self.original if self.original and is_typed(self.original) else exact[0]
-        notation = own.notation if own.unit.pi_power == exact[0].unit.pi_power else exact[0].notation
+        pattern = self.original if self.original and is_typed(self.original) else exact[0]
+        notation = pattern.notation if pattern.unit.pi_power == exact[0].unit.pi_power else exact[0].notation
         notation = notation.with_decimals(max(notation.decimals, 0))
         finer = [
             replace(notation, parts=parts)
@@ -170,7 +184,7 @@ class _RuleReader:
         return exact[0].notation
 
     def _from_function(self, given: Any) -> Quantity:
-        """A number with endless digits is rounded as the original is written."""
+        """Read what a rule's function returned. A number with endless digits is rounded like the original."""
         with at(f"[vary]: {self.key}"):
             quantity = self.quantity(given)
         if abs(quantity.count) < _ENDLESS:

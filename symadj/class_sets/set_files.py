@@ -1,4 +1,4 @@
-"""The files of a class set."""
+"""This module writes the files of a class set."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -33,11 +33,13 @@ from symadj.page.solution import solution_page, write_steps
 from symadj.problem.toml_writer import problem_text
 
 _MOST_GAPS = 24
-_OWN_FILE = re.compile(r"((problems|keys|forms)/)?[\w-][\w.-]*")
+_SET_FILE = re.compile(r"((problems|keys|forms)/)?[\w-][\w.-]*")
 
 
 @dataclass(frozen=True)
 class SetOptions:
+    """SetOptions holds the teacher's choices for writing a class set."""
+
     language: Language
     results_only: bool
     pdf: bool
@@ -46,13 +48,14 @@ class SetOptions:
     progress: Callable[[int, int], None] | None
 
     def report(self, done: int, total: int) -> None:
+        """Pass the steps done and their total to `progress`, if there is one."""
         if self.progress:
             self.progress(done, total)
 
 
 @dataclass(frozen=True)
 class _Worked:
-    """One problem of one student."""
+    """A _Worked holds one student's problem, solved: its sheet, its solution and its cells of the key."""
 
     result: Result  # in the problem's own units, which its page may change
     exercise: Document
@@ -63,10 +66,12 @@ class _Worked:
 
 
 def _is_nameless(student: Student) -> bool:
+    """Tell whether the student is known only by a number."""
     return student.name in ("", student.id) and student.id.isdigit()
 
 
 def _label(student: Student, language: Language) -> str:
+    """Return how a sheet names its student: by name and id, as a numbered variant, or by the id alone."""
     if student.name and student.name != student.id:
         return f"{student.name} ({student.id})"
     return f"{language.word('variant')} {student.id}" if _is_nameless(student) else student.id
@@ -75,7 +80,11 @@ def _label(student: Student, language: Language) -> str:
 def _worked(
     student: Student, result: Result, draw: Draw, number: int, layout: SetOptions, units: list[Asked]
 ) -> _Worked:
-    """`number` is the problem's on a sheet of several, or 0."""
+    """Write the exercise, the solution and the key's cells for one student's `result`.
+
+    `number` is the problem's on a sheet of several, or 0. `units` are the original's results, whose units the
+    key uses.
+    """
     language, prefix = layout.language, f"{number}." if number else ""
     page = solution_page(result, language, layout.headings, prefix)
     statement(page)
@@ -123,29 +132,34 @@ def _worked(
 
 
 def _questions(template: Template, students: Sequence[Student], worked: Sequence[_Worked]) -> list[Question]:
-    keys = [item.key for item in worked[0].asked]
+    """Return each student's quiz question on one problem, with the results that typical slips would give."""
+    keys = [asked.key for asked in worked[0].asked]
     keys = [key for key in keys if key in template.model.marking.ask] or keys
     if len(keys) > _MOST_GAPS:  # the results matter more than each of many observations
         keys = [key for key in keys if not key.startswith(("residuals/", "adjusted/"))][:_MOST_GAPS] or keys[
             :_MOST_GAPS
         ]
-    slips = slipped_results(template.original, [own.result for own in worked], keys)
+    slips = slipped_results(template.original, [variant.result for variant in worked], keys)
     return [
         Question(
-            " ".join(filter(None, [own.exercise.title, "–", student.id, student.name])),
-            own.exercise.blocks,
-            own.steps,
+            " ".join(filter(None, [variant.exercise.title, "–", student.id, student.name])),
+            variant.exercise.blocks,
+            variant.steps,
             [
-                (item, [(name, item.value + float(moves[place])) for name, moves in slips[item.key]])
-                for item in own.asked
-                if item.key in slips
+                (asked, [(name, asked.value + float(moves[place])) for name, moves in slips[asked.key]])
+                for asked in variant.asked
+                if asked.key in slips
             ],
         )
-        for place, (student, own) in enumerate(zip(students, worked, strict=True))
+        for place, (student, variant) in enumerate(zip(students, worked, strict=True))
     ]
 
 
 def write_set(folder: Path, drawn: ClassSet, layout: SetOptions) -> None:
+    """Write the set's sheets, keys, forms and quizzes into `folder`, all or none.
+
+    Files that only an earlier set there had are removed.
+    """
     students, problems = drawn.students, drawn.problems
     by_problem: list[list[_Worked]] = []
     total = len(students) * len(problems) + 1
@@ -158,33 +172,36 @@ def write_set(folder: Path, drawn: ClassSet, layout: SetOptions) -> None:
             by_problem[-1].append(_worked(student, result, draw, number, layout, units))
             layout.report(sum(map(len, by_problem)), total)
     by_student = list(zip(*by_problem, strict=True))
-    exercises = [own.exercise for row in by_student for own in row]
-    sheets = {"exercises": exercises, "solutions": [own.solution for row in by_student for own in row]}
+    exercises = [worked.exercise for row in by_student for worked in row]
+    sheets = {"exercises": exercises, "solutions": [worked.solution for row in by_student for worked in row]}
     sources = {name: as_latex(documents, False, layout.preamble) for name, documents in sheets.items()}
     pictures = pictures_of(exercises)
     with ThreadPoolExecutor() as pool:  # TeX takes longest, and the other files are made meanwhile
         compiled = sources if layout.pdf and tex_engine() else {}
         pdfs = {f"{name}.pdf": pool.submit(as_pdf, source, pictures) for name, source in compiled.items()}
-        files = _own_files(drawn, by_problem, layout.language)
+        files = _answer_and_problem_files(drawn, by_problem, layout.language)
         key, quizzes = _key(drawn, by_student), _quizzes(drawn, by_problem, layout.language)
     files |= {f"{name}.tex": source.encode() for name, source in sources.items()}
     files |= pictures | {f"problems/{name}": content for name, content in pictures.items()}
     files |= {name: pdf.result() for name, pdf in pdfs.items()} | {"key.csv": key} | quizzes
-    files[RECORD] = SetRecord(drawn.seed, drawn.order, list(files), [own.setup for own in problems]).content()
+    files[RECORD] = SetRecord(
+        drawn.seed, drawn.order, list(files), [problem.setup for problem in problems]
+    ).content()
     earlier = read_record(folder)
-    outdated = dict.fromkeys(filter(_OWN_FILE.fullmatch, earlier.files if earlier else ()))
+    outdated = dict.fromkeys(filter(_SET_FILE.fullmatch, earlier.files if earlier else ()))
     replace_together(folder, {**outdated, **files}, drawn.sources)
     layout.report(total, total)
 
 
 def _number(place: int, drawn: ClassSet) -> int:
+    """Return the number of the problem at `place` on the sheet, or 0 if it is the only one."""
     return place + 1 if len(drawn.problems) > 1 else 0
 
 
-def _own_files(
+def _answer_and_problem_files(
     drawn: ClassSet, by_problem: Sequence[Sequence[_Worked]], language: Language
 ) -> dict[str, bytes]:
-    """Each student's problem, key and form, and each problem's blank answers."""
+    """Return each student's problem, key and form, and each problem's blank answers, by file name."""
     files = {}
     for place, problem in enumerate(drawn.problems):
         original, ending = problem.template.original, file_ending(place, len(drawn.problems))
@@ -202,14 +219,17 @@ def _own_files(
 
 
 def _key(drawn: ClassSet, by_student: Sequence[Sequence[_Worked]]) -> bytes:
+    """Return key.csv, which has a row of varied inputs and results for each student."""
     students, problems = drawn.students, drawn.problems
-    varied = [dict.fromkeys(key for draw in own.draws.values() for key in draw.inputs) for own in problems]
+    varied = [
+        dict.fromkeys(key for draw in problem.draws.values() for key in draw.inputs) for problem in problems
+    ]
     keys = [
         {
             (f"{place + 1}: {name}" if len(row) > 1 else name): cell
-            for place, own in enumerate(row)
+            for place, worked in enumerate(row)
             for name, cell in (
-                input_cells(own.result.model, problems[place].template.model, varied[place]) | own.key
+                input_cells(worked.result.model, problems[place].template.model, varied[place]) | worked.key
             ).items()
         }
         for row in by_student
@@ -223,6 +243,7 @@ def _key(drawn: ClassSet, by_student: Sequence[Sequence[_Worked]]) -> bytes:
 def _quizzes(
     drawn: ClassSet, by_problem: Sequence[Sequence[_Worked]], language: Language
 ) -> dict[str, bytes]:
+    """Return moodle.xml, and moodle-new.xml with only the new students' questions if others kept theirs."""
     students, problems = drawn.students, drawn.problems
     categories = [
         (worked[0].exercise.title or "symadj", _questions(problem.template, students, worked))
@@ -234,8 +255,8 @@ def _quizzes(
             (
                 title,
                 [
-                    own
-                    for own, student in zip(questions, students, strict=True)
+                    question
+                    for question, student in zip(questions, students, strict=True)
                     if student.id not in drawn.kept
                 ],
             )

@@ -1,4 +1,4 @@
-"""Which of an adjustment's observations are sizes, and so must stay positive in a variant.
+"""This module finds which of an adjustment's observations are sizes, and so must stay positive in a variant.
 
 The problem's numbers, points and rules tell; a quantity's name never does.
 """
@@ -11,11 +11,11 @@ from symadj.class_sets.rules import Rule
 from symadj.least_squares.linalg import Array
 from symadj.methods.results import Result
 
-_SLIVER = 0.02  # of the original value: a side or an angle below that makes a degenerate figure
+_SLIVER = 0.02  # of the original value: a side or an angle below that makes the geometry degenerate
 
 
 def sizes_of(result: Result, rules: Mapping[str, Rule], requirements: Sequence[Requirement]) -> list[str]:
-    """The observations without a rule, of a dimension whose observations are all positive.
+    """Return the observations that have no rule, and are of a dimension whose observations are all positive.
 
     A coordinate or a temperature is no size, nor is what a requirement compares with zero or less.
     """
@@ -40,7 +40,10 @@ def sizes_of(result: Result, rules: Mapping[str, Rule], requirements: Sequence[R
 def range_tests(
     result: Result, sizes: Sequence[str], rules: Mapping[str, Rule], inputs: Array
 ) -> dict[str, Array]:
-    """For each demand on an observation that was solved for: the sets of `inputs` that meet it."""
+    """Return, for each demand on a true observation, which sets of `inputs` meet it.
+
+    The `sizes` must stay positive, and an angle without a rule must stay under a full turn if it was.
+    """
     model, tests = result.model, {}
     for row, name in enumerate(model.observations):
         if name in sizes:

@@ -1,1 +1,1 @@
-"""The symadj command."""
+"""This package is the symadj command."""

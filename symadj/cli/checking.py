@@ -1,4 +1,4 @@
-"""What `check` writes besides the report on one paper."""
+"""This module writes the blank answer files and the class's marks for `symadj check`."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -16,6 +16,7 @@ from symadj.marking.marking import reference
 
 
 def _write(output: Path | None, text: str, inputs: Sequence[Path]) -> None:
+    """Write the text to `output`, which must not be one of the `inputs`, or else to standard output."""
     if output:
         write_whole(output, text, inputs)
     else:
@@ -23,6 +24,10 @@ def _write(output: Path | None, text: str, inputs: Sequence[Path]) -> None:
 
 
 def write_blank(problem: Path, output: Path | None, is_form: bool, lang: str) -> None:
+    """Write the problem's empty answer file, or its HTML form if `is_form`.
+
+    An answer file never replaces a file with other content, since that may hold answers.
+    """
     if is_form:
         result, words = reference(as_problem(problem)), language(lang)
         _write(
@@ -48,7 +53,11 @@ def write_marks(
     lang: str,
     hints: bool,
 ) -> bool:
-    """Whether all is right."""
+    """Mark a class's answers into a CSV, and tell whether all of them are right.
+
+    The students' pages go into `feedback`. With a roster and an `output`, that defaults to a folder beside
+    the output.
+    """
     words, marks = language(lang), marked_class(problem, answers, roster, hints)
     if output:
         refuse_overwriting(output, marks.sources)
@@ -57,6 +66,6 @@ def write_marks(
     if feedback:
         replace_together(feedback, feedback_files(marks, words), marks.sources)
         tell(f"Wrote each student's page and summary.html to {feedback}.")
-    # The mark tells Excel UTF-8.
+    # The byte order mark tells Excel that the file is UTF-8.
     _write(output, "\ufeff" + marks.csv() if output else marks.csv(), marks.sources)
     return marks.is_right

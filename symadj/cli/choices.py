@@ -1,4 +1,4 @@
-"""What the command line chooses beyond a file's own options."""
+"""This module applies the command line's choices of method and sections on top of a file's options."""
 
 from copy import copy
 
@@ -14,20 +14,24 @@ Sections = list[str] | None
 
 
 def with_sections(problem: Problem, hide: Sections, show: Sections) -> Problem:
-    """A copy in which they add to the file's lists, and win where the two disagree."""
+    """Return the problem with `hide` and `show` added to its options, in a copy if there are any.
+
+    They win where they disagree with the file.
+    """
     if not hide and not show:
         return problem
     hidden, shown = (
-        [word for given in own or () for word in given.replace(",", " ").split()] for own in (hide, show)
+        [word for given in option or () for word in given.replace(",", " ").split()]
+        for option in (hide, show)
     )
     asked = read_options({"hide": hidden, "show": shown})
     twin = copy(problem)
     declared = declarations_of(twin)
-    own = read_options(declared.options)
+    in_file = read_options(declared.options)
     declared.options = {
         **declared.options,
-        "hide": [*(key for key in own.hide if key not in asked.show), *asked.hide],
-        "show": [*(key for key in own.show if key not in asked.hide), *asked.show],
+        "hide": [*(key for key in in_file.hide if key not in asked.show), *asked.hide],
+        "show": [*(key for key in in_file.show if key not in asked.hide), *asked.show],
     }
     return twin
 
@@ -35,7 +39,10 @@ def with_sections(problem: Problem, hide: Sections, show: Sections) -> Problem:
 def solved(
     loaded: Problem | Network, method: str | None, hide: Sections, show: Sections
 ) -> Solution | GeneralSolution | NetworkSolution:
-    """A problem whose observations have no values gets its general solution."""
+    """Solve a problem or a network with the chosen method and sections.
+
+    A problem whose observations have no values gets its general solution.
+    """
     if isinstance(loaded, Network):
         if (method or field_book_of(loaded).options.get("method")) == "conditional":
             return with_sections(loaded.as_problem("conditional"), hide, show).solve()

@@ -1,4 +1,4 @@
-"""Standard output and error, on any console."""
+"""This module writes to standard output and standard error, whatever the console's encoding."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -13,24 +13,28 @@ def encoding_of(stream: TextIO) -> str:
 
 
 def show(text: str) -> None:
+    """Write text to standard output, with stand-ins for the characters that its encoding lacks."""
     sys.stdout.write(for_encoding(encoding_of(sys.stdout))(text))
     sys.stdout.flush()  # a full disk must fail here, where it can be reported
 
 
 def emit(content: str | bytes) -> None:
-    """The content of a file, which is UTF-8 whatever the console is."""
+    """Write a file's content to standard output. Text goes as UTF-8, whatever the console's encoding."""
     sys.stdout.flush()
     sys.stdout.buffer.write(content.encode() if isinstance(content, str) else content)
     sys.stdout.buffer.flush()
 
 
 def tell(message: str) -> None:
+    """Write a line to standard error, with stand-ins for the characters that its encoding lacks."""
     sys.stderr.write(for_encoding(encoding_of(sys.stderr))(message) + "\n")
 
 
 @contextmanager
 def progress(description: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal; elsewhere a line now and then."""
+    """Yield a function of (done, total) that shows progress: a bar on a terminal, or else a line now and
+    then.
+    """
 
     def now_and_then(done: int, total: int) -> None:
         if done % 50 == 0 and done < total:

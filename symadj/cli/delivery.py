@@ -1,4 +1,4 @@
-"""A result, in the format and style that were asked for, to its file or the console."""
+"""This module sends a result to its file or the console, in the format and style that were asked for."""
 
 import sys
 from pathlib import Path
@@ -14,11 +14,12 @@ from symadj.files.toml import read_toml
 
 
 def read_style(preamble: Path | None, headings: Path | None) -> dict[str, Any]:
+    """Read the files of --preamble and --headings, and return their contents as keyword arguments."""
     with at(preamble):
-        own = preamble and read_text(preamble, limits.PROBLEM_FILE_BYTES)
+        preamble_text = preamble and read_text(preamble, limits.PROBLEM_FILE_BYTES)
     with at(headings):
         table = read_toml(headings) if headings else {}
-    return {"preamble": own, "headings": table.get("headings", table)}
+    return {"preamble": preamble_text, "headings": table.get("headings", table)}
 
 
 def deliver(
@@ -30,6 +31,7 @@ def deliver(
     preamble: Path | None = None,
     headings: Path | None = None,
 ) -> None:
+    """Save the result to `output`, or else write it to standard output, as text unless `format` is given."""
     style = read_style(preamble, headings)
     if output:
         refuse_overwriting(output, filter(None, [preamble, headings]))

@@ -1,4 +1,4 @@
-"""The worked examples that come with symadj."""
+"""This module lists and copies the worked examples that come with symadj."""
 
 import re
 from pathlib import Path
@@ -26,7 +26,7 @@ _TOPICS = {
 
 
 def _folder() -> Path:
-    """Inside the package when it is installed; beside it in a checkout."""
+    """Return the examples' folder, which is inside an installed package and beside it in a checkout."""
     installed = _PACKAGE / "_worked_examples"
     return installed if installed.is_dir() else _PACKAGE.parent / "worked_examples"
 
@@ -49,11 +49,13 @@ def examples() -> dict[str, Path]:
 
 
 def title_of(file: Path) -> str:
+    """Return an example's title, from its docstring or its `title` key, or "" if it has none."""
     found = _TITLE.search(file.read_text(encoding="utf-8"))
     return found[1] if found else ""
 
 
 def listing() -> str:
+    """Return the text that `symadj example` prints: each topic, with its examples' names and titles."""
     width = max(map(len, examples()))
     return "\n".join(
         f"{topic}:\n" + "".join(f"{file.stem:<{width}}  {title_of(file)}\n" for file in files)
@@ -62,12 +64,12 @@ def listing() -> str:
 
 
 def copy_example(name: str, target: Path) -> list[str]:
-    """The example and the files that it names.
+    """Copy an example and the files that it names into the folder `target`, and return their names.
 
-    The start of its name, or any other part, will do if it is unique.
+    Any part of the example's name will do if it is unique. A file with other content is never overwritten.
     """
     known, wanted = examples(), re.sub(r"\.(py|toml)$", "", name).replace("-", "_")
-    matches = [own for own in known if own == wanted] or [own for own in known if wanted in own]
+    matches = [stem for stem in known if stem == wanted] or [stem for stem in known if wanted in stem]
     if len(matches) > 1:
         raise SymadjError(
             f"{name!r} is part of several examples' names: {', '.join(matches)}. Give more of it."
@@ -80,10 +82,11 @@ def copy_example(name: str, target: Path) -> list[str]:
         for file in (main, *sorted(main.parent.iterdir()))
         if file == main or (file.name in text and file.is_file())
     }
-    for own, content in files.items():
-        if (target / own).is_file() and (target / own).read_bytes() != content:
+    for file_name, content in files.items():
+        if (target / file_name).is_file() and (target / file_name).read_bytes() != content:
             raise SymadjError(
-                f"{own} is already here, with other content, and is not overwritten. Move it away first."
+                f"{file_name} is already here, with other content, and is not overwritten. "
+                "Move it away first."
             )
     replace_together(target, files)
     return list(files)

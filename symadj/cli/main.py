@@ -1,4 +1,4 @@
-"""The commands: arguments in, files and messages out.
+"""This module defines the commands, which take arguments and write files and messages.
 
 Each imports what it needs when it runs, so that none pays for the others, and --help loads no SymPy.
 """
@@ -55,7 +55,7 @@ Show = Annotated[list[str] | None, typer.Option("--show", help="Sections to add,
 
 @contextmanager
 def _importing() -> Iterator[None]:
-    """What is imported stays for good, so it is not searched for garbage: neither now, nor later."""
+    """Pause garbage collection during the block's imports, and exempt what they made from it for good."""
     with collection_paused():
         yield
         gc.freeze()
@@ -270,6 +270,7 @@ def example(name: Annotated[str | None, typer.Argument(help="The example to copy
 
 
 def main() -> None:
+    """Run the command, with warnings and errors as plain lines. An error exits with status 2."""
     # Our dense blocks are small. On them the threads of NumPy and of SciPy only wait for each other.
     if "OMP_NUM_THREADS" not in os.environ:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -291,5 +292,5 @@ def main() -> None:
 
 
 def _discard_output() -> None:
-    """Else Python would try to write it once more as it exits, and complain."""
+    """Point standard output at the null device, lest Python try to write it again at exit and complain."""
     os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

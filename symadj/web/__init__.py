@@ -1,1 +1,1 @@
-"""Practice in the browser."""
+"""This package serves problems for practice in the browser."""

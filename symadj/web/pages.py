@@ -1,4 +1,4 @@
-"""The pages of `symadj serve`. Each is made anew from the teacher's file and the seed in the address."""
+"""This module makes the pages of `symadj serve`, each anew from the teacher's file and the address's seed."""
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -26,7 +26,7 @@ _sources: dict[Path, list[Path]] = {}  # what each file read when it last loaded
 
 
 def stamp(files: Sequence[Path]) -> str:
-    """Changes when one of them does."""
+    """Return a text that changes whenever one of the files does."""
     found = []
     for path in files:
         try:
@@ -39,17 +39,19 @@ def stamp(files: Sequence[Path]) -> str:
 
 @lru_cache(maxsize=64)
 def _loaded(file: Path, version: str) -> Problem:
+    """Load a problem, and note which files it reads. `version` only keeps the cache from going stale."""
     problem = as_problem(file)
     _sources[file] = declarations_of(problem).sources
     return problem
 
 
 def _problem(file: Path) -> Problem:
+    """Return the problem in `file`. It is loaded again if any file that it reads has changed."""
     return _loaded(file, stamp(_sources.get(file, [file])))
 
 
 def sources(file: Path) -> list[Path]:
-    """It, and the files that it reads."""
+    """Return the problem's file, and the files that it reads."""
     return declarations_of(_problem(file)).sources
 
 
@@ -61,6 +63,7 @@ def _drawer(problem: Problem) -> Drawer:
 
 @lru_cache(maxsize=256)
 def _variant(problem: Problem, seed: int) -> Result:
+    """Solve the variant that `seed` draws, or the teacher's own numbers if the seed is 0."""
     if seed == OWN_NUMBERS:
         return reference(problem)
     drawer = _drawer(problem)
@@ -73,35 +76,43 @@ def _result(file: Path, seed: int) -> Result:
 
 
 def _link(address: str, lang: str, key: str) -> str:
+    """Return an HTML link to `address`, whose text is the phrase `key` in the language `lang`."""
     return f'<a href="{address}">{escape(language(lang).word(key))}</a>'
 
 
 def notice(lang: str, title: str, text: str) -> str:
+    """Return a page with one message, and a link to the list of problems."""
     page = as_html([Document(title, (Paragraph((text,)),), lang)])
     return with_ending(page, f'<p class="symadj">{_link("/", lang, "serve_all")}</p>')
 
 
 def index(files: Sequence[Path], lang: str) -> str:
-    words, items = language(lang), []
+    """Return the page that lists the problems, with links to a new variant and to the teacher's numbers."""
+    words, entries = language(lang), []
     for number, file in enumerate(files, 1):
         try:
             title = words.choose(declarations_of(_problem(file)).title) or file.stem
         except SymadjError:  # its own page says what is amiss
             title = file.name
-        own = _link(f"/{number}/{OWN_NUMBERS}/", lang, "serve_own_numbers")
-        items.append(f'<li><p><a href="/{number}/">{escape(title)}</a> <small>({own})</small></p></li>')
+        preview_link = _link(f"/{number}/{OWN_NUMBERS}/", lang, "serve_own_numbers")
+        entries.append(
+            f'<li><p><a href="/{number}/">{escape(title)}</a> <small>({preview_link})</small></p></li>'
+        )
     page = as_html([Document(words.word("serve_title"), (), lang)])
-    return with_ending(page, f'<nav class="symadj"><ol>{"".join(items)}</ol></nav>')
+    return with_ending(page, f'<nav class="symadj"><ol>{"".join(entries)}</ol></nav>')
 
 
 def exercise(file: Path, seed: int, lang: str, inputs: Mapping[str, str] | None) -> str:
-    """With `inputs`, each entry has its verdict, how it was read, and a hint."""
+    """Return the page with a variant's exercise and its form.
+
+    If the student sent `inputs`, each entry shows its verdict, how it was read, and a hint.
+    """
     result, words, html = _result(file, seed), language(lang), Html()
     fields, remarks, summary = fields_of(result), dict[str, str](), ""
     if inputs is not None:
         tables: dict[str, dict[str, object]] = {}
-        for own in fields:
-            tables.setdefault(own.table, {})[own.key.partition("/")[2]] = own.entered(inputs)
+        for field in fields:
+            tables.setdefault(field.table, {})[field.key.partition("/")[2]] = field.entered(inputs)
         findings, page = mark(result, read_answers(tables).entries), Page(result, words, {}, "")
         for found in findings:
             read = words.phrase("serve_read_as", written=seen) if (seen := as_read(page, found)) else ()
@@ -113,7 +124,7 @@ def exercise(file: Path, seed: int, lang: str, inputs: Mapping[str, str] | None)
             )
         right = sum(found.verdict == "correct" for found in findings)
         counts = words.phrase("serve_summary", right=right, entered=len(findings), asked=len(fields))
-        keys = {own.key for own in fields}
+        keys = {field.key for field in fields}
         summary = f'<p id="summary" role="status" tabindex="-1"><strong>{html.inline(counts)}</strong></p>'
         summary += "".join(remark for key, remark in remarks.items() if key not in keys)
     links = (("solution", "serve_solution"), ("../", "serve_another"), ("/", "serve_all"))
@@ -124,6 +135,7 @@ def exercise(file: Path, seed: int, lang: str, inputs: Mapping[str, str] | None)
 
 
 def solution(file: Path, seed: int, lang: str) -> str:
+    """Return the page with the worked solution of the variant that `seed` draws."""
     words = language(lang)
     write_solution(page := solution_page(_result(file, seed), words))
     links = f"{_link('./', lang, 'serve_back')} · {_link('../', lang, 'serve_another')}"

@@ -1,4 +1,4 @@
-"""Requests in, pages out. Nothing is stored, and no file is served."""
+"""This module answers the requests of `symadj serve` with pages. It stores nothing, and serves no file."""
 
 import asyncio
 import base64
@@ -47,7 +47,7 @@ register_url_convertor("digits", _Digits())
 
 
 def _headers() -> dict[str, str]:
-    """Only our own two scripts may run, whatever a page holds."""
+    """Return the headers of every page. They let only our own two scripts run, whatever a page holds."""
     digests = (hashlib.sha256(script.encode()).digest() for script in (asset("form.js"), _RELOAD))
     scripts = " ".join(f"'sha256-{base64.b64encode(digest).decode()}'" for digest in digests)
     return {
@@ -59,6 +59,7 @@ def _headers() -> dict[str, str]:
 
 
 def _address(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+    """Return the IP address that `name` spells, with "localhost" as 127.0.0.1, or None for another name."""
     try:
         return ipaddress.ip_address("127.0.0.1" if name == "localhost" else name)
     except ValueError:
@@ -66,7 +67,10 @@ def _address(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
 
 
 def is_own_host(header: str, host: str) -> bool:
-    """Another site's name must not lead here, or its pages could read ours."""
+    """Tell whether a request's Host `header` names this server, which listens at `host`.
+
+    Another site's name must not lead here, or its pages could read ours.
+    """
     name = (header[1:].partition("]")[0] if header.startswith("[") else header.partition(":")[0]).lower()
     bound, asked = _address(host), _address(name)
     if bound and bound.is_loopback:
@@ -76,6 +80,8 @@ def is_own_host(header: str, host: str) -> bool:
 
 
 class _OwnHostOnly:
+    """This middleware refuses a request whose Host header does not name this server."""
+
     def __init__(self, app: ASGIApp, host: str) -> None:
         self.app, self.host = app, host
 
@@ -86,6 +92,7 @@ class _OwnHostOnly:
 
 
 async def _inputs(request: Request) -> dict[str, str]:
+    """Return the fields of a posted form. A body that is too large or too slow is refused."""
     body = b""
     try:
         async with asyncio.timeout(limits.REQUEST_SECONDS):
@@ -100,6 +107,7 @@ async def _inputs(request: Request) -> dict[str, str]:
 
 
 def application(files: Sequence[Path], lang: str, host: str, workers: Workers) -> Starlette:
+    """Return the web application that serves the problems in `files`, with pages that `workers` make."""
     headers, watched = _headers(), {file: [file] for file in files}
 
     def file_of(request: Request) -> Path:
@@ -108,6 +116,7 @@ def application(files: Sequence[Path], lang: str, host: str, workers: Workers) -
         return files[int(number) - 1]
 
     async def page(request: Request, function: Callable[..., str], *arguments: object) -> Response:
+        """Respond with the page that a worker makes from `function(*arguments)`, or with its error."""
         is_preview = request.path_params.get("seed") == pages.OWN_NUMBERS
         try:
             if is_preview:  # only a worker loads the file, and so knows what it reads
@@ -125,6 +134,7 @@ def application(files: Sequence[Path], lang: str, host: str, workers: Workers) -
         return await page(request, pages.index, files, lang)
 
     async def fresh(request: Request) -> Response:
+        """Redirect to a variant with a new random seed."""
         file_of(request)
         return RedirectResponse(f"/{request.path_params['number']}/{1 + secrets.randbelow(_SEEDS)}/", 303)
 
@@ -149,6 +159,7 @@ def application(files: Sequence[Path], lang: str, host: str, workers: Workers) -
 
 
 def serve(files: Sequence[Path], host: str, port: int, lang: str, announce: Callable[[str], None]) -> None:
+    """Serve the problems until the process is interrupted. `announce` is first called with the address."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         listener = socket.create_server((host, port), family=family)

@@ -21,6 +21,7 @@ class TooSlow(SymadjError):
 
 
 def _work(connection: Any) -> None:
+    """Run each function that arrives on the connection, and send back its result or an error message."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server ends its workers
     warnings.simplefilter("ignore")  # the solution's page carries them
     while True:
@@ -38,11 +39,13 @@ def _work(connection: Any) -> None:
 
 
 class _Worker:
+    """A _Worker is one process that makes pages, with the connection to it."""
+
     def __init__(self, context: Any) -> None:
-        self.connection, theirs = context.Pipe()
-        self.process = context.Process(target=_work, args=(theirs,), daemon=True)
+        self.connection, worker_end = context.Pipe()
+        self.process = context.Process(target=_work, args=(worker_end,), daemon=True)
         self.process.start()
-        theirs.close()
+        worker_end.close()
 
     def end(self) -> None:
         self.process.kill()
@@ -51,6 +54,8 @@ class _Worker:
 
 
 class Workers:
+    """Workers is a pool that starts with `count` processes, and gives each job at most `seconds`."""
+
     def __init__(self, seconds: float, count: int = 2) -> None:
         can_fork = "forkserver" in multiprocessing.get_all_start_methods()
         self._context = multiprocessing.get_context("forkserver" if can_fork else "spawn")
@@ -62,12 +67,17 @@ class Workers:
             self._idle.put(_Worker(self._context))
 
     def _free_worker(self) -> _Worker:
+        """Return an idle worker. After a short wait a new one is started, if the limit allows it."""
         try:
             return self._idle.get(timeout=_PATIENCE)
         except queue.Empty:
             return _Worker(self._context) if self._room.acquire(blocking=False) else self._idle.get()
 
     def run(self, function: Callable[..., _Made], *arguments: object) -> _Made:
+        """Return `function(*arguments)`, computed by a worker.
+
+        A worker that dies or takes too long is replaced, and TooSlow is raised.
+        """
         worker = self._free_worker()
         try:
             worker.connection.send((function, arguments))
