@@ -1,8 +1,8 @@
-"""A simulated student with a pocket calculator, who takes nothing from symadj.
+"""This module simulates a student with a pocket calculator, who takes nothing from symadj.
 
-The student reads a problem file's text, differentiates with SymPy and works with NumPy. Lengths are
-carried to millimetres, angles to seconds (or as finely as all were read), and other figures to three
-to five digits. Only some steps are handed in.
+The student reads a problem file's text, differentiates with SymPy and works with NumPy. Lengths are carried
+to millimetres, angles to seconds (or as finely as all were read), and other numbers to three to five digits.
+Only some steps are handed in.
 """
 
 import math
@@ -35,7 +35,7 @@ FUNCTIONS |= {"ln": sp.log, "log": sp.log, "log10": lambda x: sp.log(x, 10), "co
 
 
 def parsed(text):
-    """With `metre` and `radian` as factors."""
+    """Return the text as a SymPy expression, with its units as the factors `metre` and `radian`."""
 
     def angle(found):
         parts = re.findall(r"([\d.]+)([°′″])", found[0])
@@ -69,7 +69,7 @@ def at(formula, values):
 
 
 class Sheet:
-    """The statement of a problem."""
+    """A Sheet holds the statement of a problem, as the student reads it."""
 
     def __init__(self, text):
         self.tables = tables = tomllib.loads(text)
@@ -83,9 +83,11 @@ class Sheet:
                 self.units[name] = RAD if str(entry["value"]).endswith("″") else self.units[name]
                 if table == "observations":
                     self.observations[name] = entry
-        decimals = [re.search(r"\.(\d+)″$", str(own["value"])) for own in self.observations.values()]
+        decimals = [
+            re.search(r"\.(\d+)″$", str(observation["value"])) for observation in self.observations.values()
+        ]
         self.second = SECOND / 10 ** min(
-            len(own[1]) if own else 0 for own in decimals
+            len(match[1]) if match else 0 for match in decimals
         )  # as the readings have it
         waiting = {
             name: parsed(entry["formula"] if isinstance(entry, dict) else entry)
@@ -93,15 +95,20 @@ class Sheet:
             for name, entry in tables.get(table, {}).items()
         }
         while waiting:
-            name = next(own for own in waiting if not {*map(str, waiting[own].free_symbols)} & {*waiting})
+            name = next(
+                candidate
+                for candidate in waiting
+                if not {*map(str, waiting[candidate].free_symbols)} & {*waiting}
+            )
             self.units[name] = self.unit_of(waiting[name])
             self.formulas[name] = waiting.pop(name).subs({M: 1, RAD: 1})
         self.derived, self.parameters = list(tables.get("derived", {})), list(tables.get("parameters", {}))
         self.equations = [
-            [parsed(side) for side in own.split("=")] for own in tables.get("equations", {}).values()
+            [parsed(side) for side in equation.split("=")]
+            for equation in tables.get("equations", {}).values()
         ]
         self.equation_units = [self.unit_of(left - right) for left, right in self.equations]
-        self.equations = [[side.subs({M: 1, RAD: 1}) for side in own] for own in self.equations]
+        self.equations = [[side.subs({M: 1, RAD: 1}) for side in sides] for sides in self.equations]
 
     def unit_of(self, formula):
         if formula in (M, RAD):
@@ -122,7 +129,7 @@ class Sheet:
 
 
 class Paper:
-    """`slip` is the number of a step, and the factor that it is off by."""
+    """A Paper is the student's work on a sheet. `slip` gives a step's number and the factor it is off by."""
 
     def __init__(self, sheet, seed, slip=None):
         self.sheet, self.slip, self.rng = sheet, slip, random.Random(seed)
@@ -154,12 +161,12 @@ class Paper:
             self.figures[key] = np.array(figure)
 
     def short(self, key, value):
-        """A derivative or a matrix, to a few digits."""
+        """Round a derivative or a matrix to a few digits, hand it in, and return it."""
         value = np.array(self.slipped(value), dtype=float)
         if key and "Sigma" not in key:
             value[np.abs(value) < max(1e-12 * np.abs(value).max(), 1e-15)] = 0
-        value = np.vectorize(lambda own: self.to(own, self.last_digit(own)))(value)
-        text = np.vectorize(lambda own: f"{own:.{self.digits - 1}e}" if own else "0")(value)
+        value = np.vectorize(lambda cell: self.to(cell, self.last_digit(cell)))(value)
+        text = np.vectorize(lambda cell: f"{cell:.{self.digits - 1}e}" if cell else "0")(value)
         self.hand_in(key, text.tolist(), value, False)
         return value[()]
 
@@ -173,7 +180,7 @@ class Paper:
         return min(1e-3, self.last_digit(value)) if unit != 1 else 1e-8 if abs(value - 1) < 1e-3 else 1e-5
 
     def fixed(self, key, value, unit, is_small=False, is_result=True):
-        """A value, an error or a residual, to a decimal place."""
+        """Round a value, an error or a residual to a decimal place, hand it in, and return it."""
         last = self.place(unit, value, is_small)
         value = self.to(float(self.slipped(value)), last)
         decimals = round(math.log10(SECOND / last))
@@ -190,11 +197,13 @@ class Paper:
         return value
 
     def evaluated(self, formula, values, unit):
-        """The terms of a sum are written down one by one."""
+        """Return the formula's value. In a sum of lengths or areas, each computed term is rounded first."""
         terms = [(at(term, values), term) for term in sp.Add.make_args(formula)]
         if len(terms) == 1 or unit not in (M, M**2):
             return sum(value for value, _ in terms)
-        return sum(own if (-term).is_Atom or term.is_Atom else self.to(own, 1e-3) for own, term in terms)
+        return sum(
+            value if (-term).is_Atom or term.is_Atom else self.to(value, 1e-3) for value, term in terms
+        )
 
     def computed(self, given, are_results):
         sheet, values = self.sheet, dict(given)
@@ -213,7 +222,9 @@ class Paper:
         )
 
     def declared(self, part, values):
-        return np.array([at(plain(own.get(part, 0)), values) for own in self.sheet.observations.values()])
+        return np.array(
+            [at(plain(observation.get(part, 0)), values) for observation in self.sheet.observations.values()]
+        )
 
     def covariances(self, values):
         names, sigmas = list(self.sheet.observations), self.declared("sigma", values)
@@ -226,7 +237,7 @@ class Paper:
     def propagate(self):
         sheet, x = self.sheet, list(self.sheet.observations)
         values = self.computed(sheet.given, True)
-        parts = {part for own in sheet.observations.values() for part in own}
+        parts = {part for observation in sheet.observations.values() for part in observation}
         jacobian = np.array(
             [
                 [
@@ -270,31 +281,35 @@ class Paper:
         sheet, l, x = self.sheet, list(self.sheet.observations), self.sheet.parameters
         values = self.computed(sheet.given, False)
         # Matrices of a problem that is set in decimetres are worked in metres all the same.
-        if all("sigma" in own for own in sheet.observations.values()):
+        if all("sigma" in observation for observation in sheet.observations.values()):
             q = self.covariances(values)
             q = q / np.diag(q).min()
         else:
             q = np.diag(
                 [
-                    at(plain(own.get("cofactor", 1)), values) / at(plain(own.get("weight", 1)), values)
-                    for own in sheet.observations.values()
+                    at(plain(observation.get("cofactor", 1)), values)
+                    / at(plain(observation.get("weight", 1)), values)
+                    for observation in sheet.observations.values()
                 ]
             )
         formulas = [left - right for left, right in sheet.equations]
         gaps = np.array(
             [
-                self.evaluated(own, values, unit)
-                for own, unit in zip(formulas, sheet.equation_units, strict=True)
+                self.evaluated(formula, values, unit)
+                for formula, unit in zip(formulas, sheet.equation_units, strict=True)
             ]
         )
         is_angle = np.array([unit == RAD for unit in sheet.equation_units])
         gaps = np.where(is_angle, (gaps + math.pi) % (2 * math.pi) - math.pi, gaps).round(13)
         a, b = (
-            np.array([[self.slope(own, by, values) for by in names] for own in formulas]) for names in (l, x)
+            np.array([[self.slope(formula, by, values) for by in names] for formula in formulas])
+            for names in (l, x)
         )
         is_observed = a.any(axis=1)
         if x and all(
-            left.is_Symbol for (left, _), own in zip(sheet.equations, is_observed, strict=True) if own
+            left.is_Symbol
+            for (left, _), has_observation in zip(sheet.equations, is_observed, strict=True)
+            if has_observation
         ):
             p = self.short("matrices/P", np.linalg.inv(q))
             design, f = (
@@ -325,16 +340,16 @@ class Paper:
                 dx = self.short("matrices/dx", np.linalg.solve(normal, t))
             v = q @ a.T @ self.short("matrices/k", pe @ (f - b @ dx))
         adjusted = dict(sheet.given)
-        for name, own in zip(l, v, strict=True):
-            residual = self.fixed(f"residuals/{name}", own, sheet.units[name], True)
+        for name, correction in zip(l, v, strict=True):
+            residual = self.fixed(f"residuals/{name}", correction, sheet.units[name], True)
             adjusted[name] = self.fixed(f"adjusted/{name}", values[name] + residual, sheet.units[name])
-        for name, own in zip(x, dx, strict=True):
-            adjusted[name] = self.fixed(f"values/{name}", values[name] + own, sheet.units[name])
+        for name, correction in zip(x, dx, strict=True):
+            adjusted[name] = self.fixed(f"values/{name}", values[name] + correction, sheet.units[name])
         self.computed(adjusted, True)
 
 
 class Unrounded(Paper):
-    """Every step, with all the calculator's digits."""
+    """An Unrounded paper has every step, with all the calculator's digits."""
 
     def to(self, value, last):
         return value
@@ -344,10 +359,10 @@ class Unrounded(Paper):
 
 
 def with_a_slip(sheet, seed):
-    """One slip, in a step that may not be handed in, which puts a written figure off by 3 % or more.
+    """Return a paper with one slip, which puts a written number off by 3 % or more.
 
-    That is, off both the right paper's figure and the unrounded one: a slip that only mends a cut-off
-    last digit leaves nothing wrong on the paper.
+    The slip may be in a step that is not handed in. The number must be off both the right paper's and the
+    unrounded one: a slip that only mends a cut-off last digit leaves nothing wrong on the paper.
     """
     right, exact, rng = Paper(sheet, seed), Unrounded(sheet, seed), random.Random(f"slip {seed}")
 

@@ -13,7 +13,7 @@ settings.load_profile("quick")
 
 @pytest.fixture
 def write(tmp_path):
-    """Writes a file into the test's folder."""
+    """Return a function that writes a file into the test's folder."""
 
     def write_file(name, content, encoding="utf-8"):
         path = tmp_path / name
@@ -26,13 +26,13 @@ def write(tmp_path):
 
 @pytest.fixture
 def solve(write):
-    """Solves the text of a problem file."""
+    """Return a function that solves the text of a problem file."""
     return lambda text, **options: sa.load(write("problem.toml", text)).solve(**options)
 
 
 @pytest.fixture
 def tally(record_property):
-    """Adds counts to the totals that the run's summary prints, on whichever worker the test runs."""
+    """Return a function that adds counts to the totals in the run's summary, from whichever worker."""
     return lambda counts: record_property("tally", dict(counts))
 
 

@@ -1,4 +1,4 @@
-"""Curve fits stated on plain arrays, for the solver alone."""
+"""This module states curve fits on plain arrays, to test the solver alone."""
 
 import numpy as np
 import sympy
@@ -12,7 +12,7 @@ EPSILON = np.finfo(float).eps
 
 
 def fit(formula, predictors, observed, starts, is_explicit=True):
-    """Of observed = formula(b1, b2, …), with unit weights, from each row of `starts`."""
+    """Fit observed = formula(b1, b2, …) with unit weights, once from each row of `starts`."""
     starts, count = np.atleast_2d(np.array(starts, dtype=float)), len(observed)
     names = [f"b{i + 1}" for i in range(starts.shape[1])]
     curve = sympy.sympify(formula)

@@ -1,4 +1,4 @@
-"""What the tests of figures share: the figures of a page, and plane geometry of their own."""
+"""The tests of figures share these functions, which read a page's figures and do plane geometry."""
 
 import itertools
 
@@ -37,18 +37,20 @@ def place(label):
 
 
 def strokes(figure, colour=None):
-    """The corners of each stroke, as complex numbers."""
-    own = (shape for shape in figure.shapes if isinstance(shape, Stroke) and colour in (None, shape.colour))
-    return [[complex(*corner) for corner in shape.points] for shape in own]
+    """Return the corners of each stroke, as complex numbers."""
+    shapes = (
+        shape for shape in figure.shapes if isinstance(shape, Stroke) and colour in (None, shape.colour)
+    )
+    return [[complex(*corner) for corner in shape.points] for shape in shapes]
 
 
 def dots(figure, colour=None):
-    own = (shape for shape in figure.shapes if isinstance(shape, Dots) and colour in (None, shape.colour))
-    return [complex(*point) for shape in own for point in shape.points]
+    shapes = (shape for shape in figure.shapes if isinstance(shape, Dots) and colour in (None, shape.colour))
+    return [complex(*point) for shape in shapes for point in shape.points]
 
 
 def rectangle(label, margin=0.0):
-    """Left, right, bottom and top."""
+    """Return the left, right, bottom and top of the label's box."""
     letters = lettering(label.content)
     start = -{"start": 0, "middle": 0.5, "end": 1}[label.anchor] * letters.width - margin
     along = start, start + letters.width + 2 * margin
@@ -58,7 +60,7 @@ def rectangle(label, margin=0.0):
 
 
 def crosses(first, second, box):
-    """By cutting the line back to each side of the box in turn."""
+    """Tell whether the line between two points crosses the box, by clipping it to each side in turn."""
     for axis, bound, sign in ((0, box[0], 1), (0, box[1], -1), (1, box[2], 1), (1, box[3], -1)):
         a, b = sign * (first[axis] - bound), sign * (second[axis] - bound)
         if a < 0 and b < 0:
@@ -70,7 +72,7 @@ def crosses(first, second, box):
 
 
 def collisions(figure):
-    """Each label that touches a stroke, a dot, another label or the edge of the figure."""
+    """Find each label that touches a stroke, a dot, another label or the edge of the figure."""
     found, written = [], [shape for shape in figure.shapes if isinstance(shape, Label)]
     for label in written:
         left, right, bottom, top = rectangle(label)

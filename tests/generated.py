@@ -1,11 +1,11 @@
-"""Problems of any size, for the tests and the benchmarks."""
+"""These functions make problems of any size, for the tests and the benchmarks."""
 
 import math
 import random
 
 
 def traverse(legs):
-    """An open traverse declared through auxiliaries, with errors and sigmas, as TOML."""
+    """Return, as TOML, an open traverse that is declared through auxiliaries, with errors and sigmas."""
     rng = random.Random(1)
     observations, auxiliary, derived = [], [], []
     for i in range(1, legs + 1):
@@ -27,7 +27,7 @@ def traverse(legs):
 
 
 def levelling_ladder(count):
-    """A chain of levelling loops with `count` observations, each sharing a line with the next, as TOML."""
+    """Return, as TOML, a chain of levelling loops with `count` observations. Neighbours share a line."""
     rng = random.Random(2)
     loops = (count - 1) // 3
     values = [rng.uniform(-2, 2) for _ in range(count)]
@@ -47,7 +47,7 @@ def levelling_ladder(count):
 
 
 def two_peaks(count):
-    """A curve of the form of NIST's Gauss1, with `count` made-up points, as TOML."""
+    """Return, as TOML, a curve fit of the form of NIST's Gauss1, with `count` made-up points."""
     rng = random.Random(3)
     xs = [250 * i / count for i in range(1, count + 1)]
     peaks = [(100, 67, 23), (72, 179, 18)]

@@ -1,4 +1,4 @@
-"""What symadj offers to programs, found by using it, so that this runs on any release.
+"""This module finds what symadj offers to programs. It does so by using it, so it runs on any release.
 
 `python tests/interface.py` prints it as JSON. tests/stored has that output of each release.
 """
@@ -30,7 +30,7 @@ def command(*arguments):
 
 
 def results():
-    """One of each kind of object that users are handed. Their classes may have any name and place."""
+    """Return one of each kind of object that users are handed. Their classes may have any name and place."""
     problem, network = sa.load(INPUTS / "covariance.toml"), sa.load(INPUTS / "spatial.toml")
     exercises = sa.variants(problem, 1)
     return {
@@ -50,7 +50,7 @@ def results():
 
 
 def public_items():
-    """Each function, class and member by its name. A plain attribute is None."""
+    """Return each public function, class and member by its name, with None for a plain attribute."""
     items = {name: getattr(sa, name) for name in sa.__all__}
     items |= {f"reductions.{name}": getattr(symadj.reductions, name) for name in symadj.reductions.__all__}
     for kind, result in results().items():
@@ -61,15 +61,19 @@ def public_items():
 
 
 def _arguments(item):
-    """The name, kind and default of each, in order; None for what users do not call."""
+    """Return the name, kind and default of each argument in order, or None for what users do not call."""
     if item is sa.bearing:  # a SymPy function, which counts its arguments itself
         return [[f"argument {place}", "POSITIONAL_ONLY", "required"] for place in range(min(item.nargs))]
     if not callable(item) or item in (sa.Solution, sa.SymadjError, sa.SymadjWarning):
         return None
     return [
-        [own.name, own.kind.name, "required" if own.default is own.empty else repr(own.default)]
-        for own in inspect.signature(item).parameters.values()
-        if own.name != "self"
+        [
+            parameter.name,
+            parameter.kind.name,
+            "required" if parameter.default is parameter.empty else repr(parameter.default),
+        ]
+        for parameter in inspect.signature(item).parameters.values()
+        if parameter.name != "self"
     ]
 
 
@@ -78,7 +82,7 @@ def signatures():
 
 
 def flags():
-    """Each flag, with whether it takes a value, its choices and its default."""
+    """Return each command's flags, with whether they take a value, their choices and their defaults."""
     found = {}
     for name in COMMANDS:
         found[name] = []
@@ -95,11 +99,11 @@ def flags():
 
 
 def _paths(tree, path=""):
-    """Each key with the type of its value. The members of a list count as one."""
+    """Return the path of each key, with the type of its value. The members of a list count as one."""
     if isinstance(tree, dict):
-        return {own for key, part in tree.items() for own in _paths(part, f"{path}/{key}")}
+        return {leaf for key, part in tree.items() for leaf in _paths(part, f"{path}/{key}")}
     if isinstance(tree, list):
-        return {own for part in tree for own in _paths(part, f"{path}/*")}
+        return {leaf for part in tree for leaf in _paths(part, f"{path}/*")}
     kind = {bool: "flag", str: "text", type(None): "null"}.get(type(tree), "number")
     return {f"{path[1:]}: {kind}"}
 
@@ -123,7 +127,7 @@ def _header(text):
 
 
 def files():
-    """The files of a class set, and the columns of each CSV."""
+    """Return the files of a class set, and the columns of each CSV."""
     with tempfile.TemporaryDirectory() as name:
         folder, problems = Path(name), [INPUTS / "true_error.toml", INPUTS / "conditional.toml"]
         command("variants", problems[0], "--count", 2, "--no-pdf", "-o", folder / "one")

@@ -1,4 +1,5 @@
-"""A careful student, who works out the formulas of a text or HTML page. Nothing here comes from symadj.
+"""This module works out the formulas of a text or HTML page, as a careful student would. It takes nothing
+from symadj.
 
 What could be read in two ways, such as a/b c, √ab or sin a b, raises Unreadable.
 """
@@ -33,7 +34,7 @@ class Unreadable(Exception):
 
 
 def spelled(name):
-    """The letters and digits of a name, in any of its forms: α₁, alpha_1, \\hat\\alpha_1."""
+    r"""Return the letters and digits of a name, alike for all its forms: α₁, alpha_1, \hat\alpha_1."""
     name = (
         re.sub(r"\\(hat|widehat|mathit|mathrm)|_hat|(?<=\\)var", "", name)
         .replace("'", "′")
@@ -51,7 +52,7 @@ def spelled(name):
 
 
 def text_value(text, values):
-    """`values` are by name."""
+    """Return the value of a formula in plain text, with the `values` of its names."""
     reader = _Reader(" ".join(text.replace("−", "-").split()), {spelled(k): v for k, v in values.items()})
     value = reader.sum()
     if reader.rest.strip():
@@ -164,7 +165,7 @@ class _Reader:
         return value
 
     def name(self):
-        """The longest that the page has. An index takes all that it touches."""
+        """Read the longest name that the page has, and return its value. An index takes all it touches."""
         run = self.sees(rf"(?:[_^]{_INDEX}|[^\W{_RAISED}]|[\u0300-\u036f′'ᵀ]|\^(?=\w))*")[0]
         for end in range(len(run), 0, -1):
             name, after = run[:end], run[end : end + 1]
@@ -179,12 +180,12 @@ class _Reader:
 
 
 def text_sides(page):
-    """Of the one equation on a text page."""
+    """Return the sides of the one equation on a text page."""
     return re.sub(r"\(1\)\s*$", "", page).split("=")
 
 
 def html_sides(page):
-    """Of the one equation on an HTML page, with what the layout shows written out in brackets."""
+    """Return the sides of the one equation on an HTML page, with brackets for what the layout shows."""
     formulas = re.findall("(?s)<math.*?</math>", page)
     return " ".join(_seen(ElementTree.fromstring(formula)) for formula in formulas).split("=")
 
@@ -218,7 +219,9 @@ def _raised(above):
 
 
 def _in_a_row(element):
-    """Type sets each factor apart; the letters of a word in another font, and a number's marks, are not."""
+    """Return a MathML row as text, with a space between factors but not within a word or before a number's °,
+    ′ or ″.
+    """
     text = ""
     for child in element:
         part = _seen(child)

@@ -1,4 +1,4 @@
-"""Files as editors and spreadsheets save them."""
+"""This module makes files as editors and spreadsheets save them."""
 
 import io
 

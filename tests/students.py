@@ -1,4 +1,4 @@
-"""A simulated student, who works a problem with plain NumPy, rounds as people do, and may make one slip."""
+"""This module simulates a student, who works with plain NumPy, rounds as people do, and may make one slip."""
 
 import math
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ SECOND = math.pi / 648000
 
 
 def _swapped(value):
-    """The first two different neighbouring digits change places."""
+    """Return the value with its first two different neighbouring digits swapped."""
     mantissa, exponent = f"{value:.4e}".split("e")
     digits = list(mantissa.replace(".", "").lstrip("-"))
     place = next((i for i in range(4) if digits[i] != digits[i + 1] and "0" not in digits[: i + 2]), None)
@@ -48,18 +48,20 @@ class Student:
         return np.vectorize(lambda x: f"{x:.{digits - 1}e}" if x else "0")(value)
 
     def write(self, key, value, digits=None, **slips):
-        """Writes an entry down, and returns what later steps go on with.
+        """Write an entry down, and return the value that later steps go on with.
 
-        `slips` are values with each slip.
+        `slips` gives the value that the entry would have with each slip.
         """
         value, digits = np.array(value, dtype=float), digits or self.digits
         if key != "matrices/Sigma_xx":  # computed zeros carry noise
             value = np.where(np.abs(value) < 1e-12 * np.abs(value).max(), 0, value)
         slips = {name: change(value) for name, change in ANYWHERE.items()} | {
-            name.replace("_", "-"): own for name, own in slips.items()
+            name.replace("_", "-"): slipped for name, slipped in slips.items()
         }
         shown = {
-            name: own for name, own in slips.items() if own is not None and _shows(key, np.array(own), value)
+            name: slipped
+            for name, slipped in slips.items()
+            if slipped is not None and _shows(key, np.array(slipped), value)
         }
         self.possible += [(key, name) for name in shown]
         if self.slip and self.slip[0] == key:
@@ -71,7 +73,7 @@ class Student:
 
 
 def _shows(key, slipped, right):
-    """A slip within the rounding cannot be seen, and a multiple of Q is no mistake."""
+    """Tell whether a slip can be seen. One within the rounding cannot, and a multiple of Q is no mistake."""
     if key in ("matrices/Q", "matrices/P") and slipped.size > 1:
         slipped = slipped * np.abs(right).sum() / np.abs(slipped).sum()
     elif key == "matrices/Q":
@@ -141,7 +143,7 @@ def _propagate(student, solution, tree, model):
 
 
 def _derivative_slips(solution, model, row, x):
-    """Degrees put in for radians, and a root's factor 1/2 forgotten."""
+    """Return a row's derivatives with each slip: with degrees for radians, and without a root's 1/2."""
     values = {sp.Symbol(name): solution.value(name) for name in model.program.inputs}
     slips = []
     for j in range(len(x) if len(model.computed) < 4 else 0):
@@ -187,10 +189,13 @@ def _adjust(student, solution, tree, model):
     given = {name: np.array(matrix) for name, matrix in tree["matrices"].items()}
     q, method = given["Q"], tree["method"]
     has_sigmas = "sigma" in next(iter(tree["observations"].values()))
-    name, own = ("P", given["P"]) if method == "parametric" else ("Q", q)
-    unsquared = np.sqrt(own) if has_sigmas else None
+    name, correction = ("P", given["P"]) if method == "parametric" else ("Q", q)
+    unsquared = np.sqrt(correction) if has_sigmas else None
     q = weights = student.write(
-        f"matrices/{name}", own, weight_for_cofactor=np.linalg.inv(own), sigma_not_squared=unsquared
+        f"matrices/{name}",
+        correction,
+        weight_for_cofactor=np.linalg.inv(correction),
+        sigma_not_squared=unsquared,
     )
     a = student.write("matrices/A", given["A"], transposed=given["A"].T)
     a = a if a.shape == given["A"].shape else a.T
@@ -220,13 +225,13 @@ def _adjust(student, solution, tree, model):
     else:
         v = q @ a.T @ student.write("matrices/k", weights @ (f - (b @ dx if method == "combined" else 0)))
     v = student.write("matrices/v", v)
-    for name, own in zip(model.observations, v, strict=True):
+    for name, correction in zip(model.observations, v, strict=True):
         unit = (
-            {"length_unit": 1000 * own * model.working_unit(name).size}
+            {"length_unit": 1000 * correction * model.working_unit(name).size}
             if model.dimensions[name].length_power == 1
             else {}
         )
-        residual = student.write(f"residuals/{name}", own * model.working_unit(name).size, **unit)
+        residual = student.write(f"residuals/{name}", correction * model.working_unit(name).size, **unit)
         student.write(
             f"adjusted/{name}", tree["observations"][name]["value"] + residual, 13, swapped_digits=None
         )

@@ -1,4 +1,4 @@
-"""What the tests share: paths, the command, TeX, and expected figures."""
+"""The tests share these paths, and these ways to run the command, compile TeX and compare values."""
 
 import csv
 import math
@@ -38,7 +38,7 @@ TEX_FILES = ("amsmath.sty", "geometry.sty", "lmodern.sty", "slovene.ldf", "tikz.
 
 
 def lacking(programs, tex_files=()):
-    """The programs and the files of TeX packages that this machine does not have."""
+    """Return the programs and the files of TeX packages that this machine does not have."""
     missing = [program for program in programs if not shutil.which(program)]
     if missing or not tex_files or not shutil.which("kpsewhich"):
         return missing
@@ -47,7 +47,7 @@ def lacking(programs, tex_files=()):
 
 
 def needs(missing):
-    """Skips, and says what is missing. .ci/run installs all of it, so there the test runs, and fails."""
+    """Return a mark that skips a test and says what is missing. Under .ci/run the test runs, and fails."""
     may_skip = not os.environ.get("SYMADJ_TOOLS_INSTALLED")
     return pytest.mark.skipif(bool(missing) and may_skip, reason=f"needs {', '.join(missing)}")
 
@@ -70,7 +70,7 @@ def solved(start):
 
 @cache
 def in_full(start):
-    """The example with the sections that it hides."""
+    """Return the example's solution, with the sections that it hides."""
     return sa.load(example_file(start)).solve(hide=[])
 
 
@@ -104,7 +104,7 @@ def disagreements(tree, expected_file):
 
 
 def compiled_text(folder, source, engine="pdflatex"):
-    """Compiles LaTeX, insists that nothing is overfull or missing, and returns the text of the PDF."""
+    """Compile LaTeX, insist that nothing is overfull or missing, and return the text of the PDF."""
     if engine == "lualatex" and needs_lualatex.args[0]:
         pytest.skip(needs_lualatex.kwargs["reason"])
     (folder / "page.tex").write_text(source, encoding="utf-8")
@@ -127,7 +127,7 @@ def refusal(action, *arguments, **options):
 
 @contextmanager
 def serving(*arguments):
-    """Runs `symadj serve` on a free port of this machine, and gives its address."""
+    """Run `symadj serve` on a free port of this machine, and yield its address."""
     command = [sys.executable, "-m", "symadj", "serve", *map(str, arguments), "--port", "0"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, encoding="utf-8") as server:
         try:

@@ -1,4 +1,4 @@
-"""A made-up site, measured by plain trigonometry."""
+"""This module measures a made-up site by plain trigonometry."""
 
 import math
 
@@ -13,13 +13,15 @@ SIGMAS = 'sigma = { direction = "3 cc", zenith = "3 cc", slope_distance = "1 mm"
 
 
 def sight(station, target, hi=0.0, ht=0.0):
-    """Bearing and zenith in gon, and the slope distance."""
+    """Return the bearing and the zenith angle in gon, and the slope distance."""
     dy, dx, dh = np.subtract(SITE[target], SITE[station]) + np.array([0, 0, ht - hi])
     return math.atan2(dy, dx) / GON % 400, math.atan2(math.hypot(dy, dx), dh) / GON, math.hypot(dy, dx, dh)
 
 
 def two_face_rows(sets=2, collimation=0.01, index=-0.008, noise=0.0, seed=0, turn=0.0):
-    """Rows as dictionaries. `noise` is in sigmas; the circle is turned by `turn` gon between sets."""
+    """Return a field book's rows in two faces. `noise` is in sigmas; the circle turns by `turn` gon between
+    sets.
+    """
     rng, rows = np.random.default_rng(seed), []
     for station in "ABE":
         targets = [name for name in SITE if name != station]

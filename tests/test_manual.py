@@ -39,7 +39,9 @@ def test_links(page):
         assert (page.parent / file).exists()
         if anchor:
             headings = re.findall("^#+ (.*)", (page.parent / file).read_text("utf-8"), re.MULTILINE)
-            assert anchor in [re.sub(r"[^\w ]", "", own.lower()).replace(" ", "-") for own in headings]
+            assert anchor in [
+                re.sub(r"[^\w ]", "", heading.lower()).replace(" ", "-") for heading in headings
+            ]
 
 
 def test_ci_runs_the_test_command_of_the_readme():

@@ -17,7 +17,7 @@ MADE_BY_USERS = (sa.Problem, sa.Network, sa.Sheet)
 
 
 def function_of(item):
-    """What users call or read; None for a class that only symadj makes, and for an error."""
+    """Return the function that users call or read, or None for an error or a class that only symadj makes."""
     if isinstance(item, property):
         return item.fget
     if isinstance(item, cached_property):
@@ -33,7 +33,7 @@ def section(text, heading):
 
 
 def is_any(annotation):
-    """JSON may hold any value, and NumPy's own types say so of an array's shape."""
+    """Tell whether an annotation holds Any. That is allowed only in JSON and within NumPy's own types."""
     origin = typing.get_origin(annotation)
     if annotation == dict[str, typing.Any] or getattr(origin, "__module__", "").startswith("numpy"):
         return False

@@ -1,4 +1,4 @@
-"""Against figures from outside: the course texts, the thesis, NIST, and GNU Gama."""
+"""Results agree with values from outside: the course texts, the thesis, NIST, and GNU Gama."""
 
 import json
 

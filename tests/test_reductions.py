@@ -1,4 +1,4 @@
-"""Against the figures recomputed from Tisovnik (2013), and against closed forms."""
+"""The reductions agree with the values recomputed from Tisovnik (2013), and with closed forms."""
 
 import csv
 import math
@@ -23,11 +23,11 @@ def column(file, name):
 def test_moste_heights_and_distances():
     slopes, zeniths = column("moste_3d", "slope_distance"), column("moste_3d", "zenith")
     S, z = (
-        np.array([float(own) for own in slopes.values()]),
-        ["{}°{}'{}\"".format(*own.split()) for own in zeniths.values()],
+        np.array([float(slope) for slope in slopes.values()]),
+        ["{}°{}'{}\"".format(*zenith.split()) for zenith in zeniths.values()],
     )
     heights, distances = (
-        [float(own) for own in column(*which).values()]
+        [float(cell) for cell in column(*which).values()]
         for which in (("moste_1d", "height_difference"), ("moste_2d", "distance"))
     )
     assert r.height_difference(S, z, as_printed=True) == pytest.approx(heights, abs=0.0505e-3)
@@ -55,7 +55,7 @@ def test_dobravica_reciprocal_heights():
 
 
 def test_against_exact_geometry_on_the_sphere():
-    """With no refraction, a sight of 1500 m at 80° from a station on the sphere."""
+    """The sight is 1500 m long, at 80° from a station on the sphere, with no refraction."""
     S, z = 1500, math.radians(80)
     across, up = S * math.sin(z), R + S * math.cos(z)
     rise, central = math.hypot(across, up) - R, math.atan2(across, up)
@@ -84,7 +84,7 @@ def test_meteorology():
         r.actual_index(group, t, p, "10 hPa")
         for t, p in (("15 °C", "1000 hPa"), ("16 °C", "1000 hPa"), ("15 °C", "1003.6 hPa"))
     )
-    assert [r.first_velocity(1e6, usual, own) - 1e6 for own in (warm, high)] == pytest.approx(
+    assert [r.first_velocity(1e6, usual, index) - 1e6 for index in (warm, high)] == pytest.approx(
         [1, -1], abs=0.06
     )
     assert r.second_velocity(50_000) - 50_000 == pytest.approx(

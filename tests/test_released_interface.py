@@ -11,13 +11,13 @@ _BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 
 def breaks(released, present):
-    """The ways in which a call that suited the released arguments fails, or means something else, now."""
+    """Return the ways in which a call that suited the released arguments now fails, or changes meaning."""
     if released is None or present is None:
         return [] if released is None else ["cannot be called"]
     found, by_name = [], {name: (place, kind, default) for place, (name, kind, default) in enumerate(present)}
     for place, (name, kind, default) in enumerate(released):
         if kind.startswith("VAR_"):
-            if kind not in [own[1] for own in present]:
+            if kind not in [argument[1] for argument in present]:
                 found.append(f"{name} is gone")
         elif name not in by_name:
             found.append(f"{name} is gone")
@@ -27,7 +27,7 @@ def breaks(released, present):
             found.append(f"{name} has moved")
         elif default not in ("required", by_name[name][2]):
             found.append(f"{name} has another default")
-    known = [own[0] for own in released]
+    known = [argument[0] for argument in released]
     return found + [
         f"{name} is new and required"
         for name, kind, default in present
@@ -57,7 +57,7 @@ def test_what_counts_as_a_break(present, expected):
 def test_every_name_and_argument_stays():
     released, present = RELEASED["signatures"], interface.signatures()
     assert sorted(released.keys() - present.keys()) == []
-    assert [(name, own) for name in released for own in breaks(released[name], present[name])] == []
+    assert [(name, fault) for name in released for fault in breaks(released[name], present[name])] == []
     assert [name for name in released if released[name] is None and present[name] is not None] == []
 
 
@@ -65,8 +65,8 @@ def test_every_name_and_argument_stays():
 def test_every_flag_key_file_and_column_stays(part):
     present = getattr(interface, part)()
     assert [
-        (name, own)
+        (name, offered)
         for name, released in RELEASED[part].items()
-        for own in released
-        if own not in present[name]
+        for offered in released
+        if offered not in present[name]
     ] == []

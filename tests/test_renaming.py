@@ -1,4 +1,4 @@
-"""Renaming quantities changes no figure, no variant and no verdict."""
+"""Renaming quantities changes no number, no variant and no verdict."""
 
 import re
 import tempfile
@@ -82,7 +82,7 @@ def loaded(kind, names, as_sympy):
 
 
 def with_sympy(plain, tables, names):
-    """SymPy puts a formula's terms in the order of their names."""
+    """Declare the problem with SymPy's expressions, whose terms are in the order of their names."""
     symbols = dict(zip(PLAIN, map(sp.Symbol, names), strict=True))
     problem = sa.Problem()
     for table, declare in (("constants", problem.constant), ("parameters", problem.parameter)):
@@ -106,10 +106,10 @@ def with_sympy(plain, tables, names):
     return problem
 
 
-def figures(tree):
-    """In the order of declaration, without the keys."""
+def leaves(tree):
+    """Return the values of a JSON tree in the order of declaration, without their keys."""
     if isinstance(tree, dict | list):
-        return [own for part in (tree.values() if isinstance(tree, dict) else tree) for own in figures(part)]
+        return [leaf for part in (tree.values() if isinstance(tree, dict) else tree) for leaf in leaves(part)]
     return [tree]
 
 
@@ -123,7 +123,7 @@ def renamed(answers, names):
 
 @cache
 def hand_calculation(kind):
-    """Rounded to three digits, with a slip halfway."""
+    """Return a student's answers, rounded to three digits and with a slip halfway."""
     solution = loaded(kind, PLAIN, False).solve()
     possible = work(solution, Student(3)).possible
     return work(solution, Student(3, slip=possible[len(possible) // 2])).answers
@@ -134,8 +134,8 @@ def outcome(kind, names, as_sympy):
     problem = loaded(kind, names, as_sympy)
     marking = sa.check(problem, renamed(hand_calculation(kind), names))
     return (
-        [float(own) for own in figures(problem.solve().to_dict()) if not isinstance(own, str)],
-        [figures(variant.inputs) for variant in sa.variants(problem, 8, seed=3)],
+        [float(leaf) for leaf in leaves(problem.solve().to_dict()) if not isinstance(leaf, str)],
+        [leaves(variant.inputs) for variant in sa.variants(problem, 8, seed=3)],
         [(item["verdict"], item["slip"]) for item in marking.items.values()],
     )
 

@@ -1,4 +1,5 @@
-"""How many of NIST's StRD nonlinear problems reach their certified values, beside SciPy's MINPACK.
+"""This script counts how many of NIST's StRD nonlinear problems symadj and SciPy's MINPACK solve to their
+certified values.
 
 Usage: python tests/benchmarks/hard_fits.py FOLDER [COUNT]
 
@@ -76,7 +77,7 @@ def misfit_and_jacobian(case):
 
 
 def by_minpack(misfit, jacobian, start):
-    """With exact derivatives, the tightest tolerances and room for 10,000 evaluations."""
+    """Fit with MINPACK, using exact derivatives, the tightest tolerances and up to 10,000 evaluations."""
     tight = dict.fromkeys(("xtol", "ftol", "gtol"), 1e-15)
     try:
         return optimize.least_squares(

@@ -1,4 +1,4 @@
-"""How `check` treats the student of calculator.py. Run it with tests/ on the path."""
+"""This script measures how `check` marks the student of calculator.py. Run it with tests/ on the path."""
 
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor

@@ -1,4 +1,6 @@
-"""Times and memory, for docs/benchmarks.md. Usage: python tests/benchmarks/run.py [PART...]
+"""This script measures the times and memory in docs/benchmarks.md.
+
+Usage: python tests/benchmarks/run.py [PART...]
 
 Whole processes are timed, the best of five runs. It needs Linux or macOS, the dev extra and ../shared.
 """
@@ -51,7 +53,7 @@ def sizes(folder, make, small, large, what, format):
 
 
 def side_shots(folder, count):
-    """A detail survey from one station, on a spiral. Returns its network file."""
+    """Write a detail survey of `count` points on a spiral around one station, and return its network file."""
     shots = (f"A,{shot},{shot * 7.3 % 400:.4f},{20 + shot / 100:.3f}" for shot in range(count))
     (folder / f"shots{count}.csv").write_text("\n".join(["from,to,direction,distance", "A,B,0,100", *shots]))
     (folder / "control.csv").write_text("id,y,x,role\nA,0,0,fixed\nB,0,100,fixed")
@@ -118,9 +120,11 @@ def classes(folder, unit):
     from support import example_file, serving
 
     for name in ("true_error_01", "conditional_09"):
-        problem, own = example_file(name), folder / name
-        symadj("variants", problem, "--count", 60, "--no-pdf", "-o", own, runs=1)
-        marked = symadj("check", own / "problems", own / "keys", "-o", folder / "marks.csv", runs=2)[0]
+        problem, set_folder = example_file(name), folder / name
+        symadj("variants", problem, "--count", 60, "--no-pdf", "-o", set_folder, runs=1)
+        marked = symadj(
+            "check", set_folder / "problems", set_folder / "keys", "-o", folder / "marks.csv", runs=2
+        )[0]
         report(f"60 papers of {name}", marked, symadj("solve", problem, runs=2)[0], "solve")
 
     def wait(seed):
@@ -147,8 +151,8 @@ def conditions(folder, unit):
 
     rng = np.random.default_rng(0)
     places = np.round(rng.uniform(0, 1000, (11, 2)), 3)
-    sights = [("direction", *own) for own in permutations(range(11), 2)]
-    sights += [("distance", *own) for own in combinations(range(11), 2)][:40]
+    sights = [("direction", *pair) for pair in permutations(range(11), 2)]
+    sights += [("distance", *pair) for pair in combinations(range(11), 2)][:40]
     net = surveyed(places, 2, sights, rng)
     assert len(sights) == 150
     report(

@@ -1,4 +1,4 @@
-"""The targets for speed, each as a ratio to a yardstick that is measured beside it."""
+"""This module measures each target for speed as a ratio to a yardstick that is timed beside it."""
 
 from collections import Counter
 
@@ -15,7 +15,10 @@ def row(job, ratio, unit, target, details, is_least=False):
 
 
 def in_imports(job, target, *arguments, runs=5):
-    """The yardstick is taken before and after, as machines drift. Returns the peak in MiB."""
+    """Report a command's time in imports of SymPy, and return its peak memory in MiB.
+
+    The import is timed before and after the command, as machines drift.
+    """
     before = import_time()
     seconds, memory = symadj(*arguments, runs=runs)
     unit = min(before, import_time())
@@ -46,8 +49,8 @@ def variants(folder):
     one = symadj("solve", problem, "-o", folder / "page.tex")[0]
     # A new folder for each run, since an earlier set's draws would be kept.
     folders = [folder / f"class{run}" for run in range(2)]
-    seconds = min(symadj("variants", problem, "--count", 200, "-o", own, runs=1)[0] for own in folders)
-    assert all((own / "solutions.pdf").exists() for own in folders), "TeX is needed"
+    seconds = min(symadj("variants", problem, "--count", 200, "-o", output, runs=1)[0] for output in folders)
+    assert all((output / "solutions.pdf").exists() for output in folders), "TeX is needed"
     row(
         "200 variants of conditional 9, with PDFs",
         seconds / one,
@@ -93,7 +96,7 @@ def many():
 
     x, y, angle = sides = sp.symbols("a b alpha")
     side = sp.sqrt(x**2 + y**2 - 2 * x * y * sp.cos(angle))
-    terms = (side.diff(own) * sigma for own, sigma in zip(sides, (0.02, 0.03, 0.0005), strict=True))
+    terms = (side.diff(symbol) * sigma for symbol, sigma in zip(sides, (0.02, 0.03, 0.0005), strict=True))
     bare = sp.lambdify(sides, sp.sqrt(sum(term**2 for term in terms)), cse=True)
     print(f"{'  its floor, a lambdified σ':<42} {theirs / best(lambda: bare(a, b, alpha), 20):7.2f} times")
 

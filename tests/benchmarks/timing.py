@@ -1,4 +1,4 @@
-"""How the benchmarks measure and print."""
+"""The benchmarks measure and print with these functions."""
 
 import os
 import subprocess
@@ -12,7 +12,7 @@ ENVIRONMENT = {key: value for key, value in os.environ.items() if key != "PYTHON
 
 
 def process(*arguments, runs=5):
-    """Seconds and peak MiB."""
+    """Run a process several times, and return its seconds and its peak memory in MiB."""
     results = []
     for _ in range(runs):
         start = time.perf_counter()
@@ -55,6 +55,6 @@ def import_time():
 
 
 def grid(side):
-    """A square network of directions and distances, as gama-local XML."""
+    """Return a square network of directions and distances, as gama-local XML."""
     command = [sys.executable, SHARED / "grid_network.py", str(side)]
     return subprocess.run(command, capture_output=True, text=True, check=True).stdout

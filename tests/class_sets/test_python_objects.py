@@ -1,4 +1,4 @@
-"""Markings and class sets as Python objects."""
+"""Markings and class sets can be pickled and copied, and their functions name a wrong argument."""
 
 import copy
 import pickle

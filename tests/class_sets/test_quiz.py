@@ -1,4 +1,4 @@
-"""What a running Moodle showed to matter, and classes of 200."""
+"""A quiz is graded rightly by Moodle's rules, and a class of 200 gets different variants."""
 
 import re
 from xml.etree import ElementTree
@@ -15,7 +15,7 @@ SQUARE = '[observations]\na = { value = "40.00 m", error = "3 cm" }\n[derived]\n
 
 def questions(file):
     found = ElementTree.parse(file).findall("question[@type='cloze']")
-    return [(own.findtext("name/text"), own.findtext("questiontext/text")) for own in found]
+    return [(question.findtext("name/text"), question.findtext("questiontext/text")) for question in found]
 
 
 @pytest.fixture
@@ -29,12 +29,12 @@ def quiz(write, tmp_path):
 
 
 def graded(text, entries):
-    """As Moodle does: the first alternative whose interval holds the entry counts."""
+    """Grade the entries as Moodle does: the first alternative whose interval holds an entry counts."""
     marks = []
     for gap, entry in zip(re.findall(r"\{1:NUMERICAL:(.*?)\}", text), entries, strict=False):
         alternatives = re.findall(r"(=|%0%)(-?[\d.]+):([\d.]+)", gap)
         marks.append(
-            next((own == "=" for own, a, b in alternatives if abs(entry - float(a)) <= float(b)), False)
+            next((grade == "=" for grade, a, b in alternatives if abs(entry - float(a)) <= float(b)), False)
         )
     return marks
 
@@ -65,7 +65,7 @@ def test_a_picture_is_bounded(quiz):
 def test_an_angle_has_three_gaps(quiz, alpha, rights, wrong):
     text = f'[observations]\nalpha = {{ value = "{alpha}", sigma = "10″" }}\n[derived]\nbeta = "2*alpha"'
     question = quiz(f'{text}\n[vary]\nalpha = {{ choose = ["{alpha}"] }}')[1]
-    assert [graded(question, own) for own in rights] == [[True] * 3] * len(rights)
+    assert [graded(question, entries) for entries in rights] == [[True] * 3] * len(rights)
     assert (
         not all(graded(question, wrong))
         and not graded(question, wrong)[0] == graded(question, wrong)[1] is True
@@ -88,26 +88,33 @@ def test_a_tapes_error_varies_too(write):
         [derived]
         S = "pi*R^2/6"
     """
-    solutions = [own.solutions[0] for own in sa.variants(write("tape.toml", text), 200)]
-    assert len({(own.value("S"), own.error("S")) for own in solutions}) == 200
-    excesses = {round(own.value("Delta_l"), 6) for own in solutions}
-    assert (len(excesses) > 2, min(excesses) > 0, {own.value("l") for own in solutions}) == (True, True, {40})
+    solutions = [variant.solutions[0] for variant in sa.variants(write("tape.toml", text), 200)]
+    assert len({(solution.value("S"), solution.error("S")) for solution in solutions}) == 200
+    excesses = {round(solution.value("Delta_l"), 6) for solution in solutions}
+    assert (len(excesses) > 2, min(excesses) > 0, {solution.value("l") for solution in solutions}) == (
+        True,
+        True,
+        {40},
+    )
 
 
-@pytest.mark.parametrize("name", [own for own in PROBLEM_EXAMPLES if not own.startswith("variants")])
+@pytest.mark.parametrize("name", [name for name in PROBLEM_EXAMPLES if not name.startswith("variants")])
 def test_every_example_reaches_a_class_of_200(name):
-    """But for those on variants, which have rules of their own."""
+    """The examples on variants are left out, as they have rules of their own."""
     problem = sa.load(example_file(name))
     drawer = Drawer(problem, 0, 0, False)
     draws = drawer.draw_all([str(number) for number in range(200)], {}).values()
     inputs = {
-        key: [own.inputs[key].si if key in own.inputs else original(drawer.model, key).si for own in draws]
-        for key in {key for own in draws for key in own.inputs}
+        key: [draw.inputs[key].si if key in draw.inputs else original(drawer.model, key).si for draw in draws]
+        for key in {key for draw in draws for key in draw.inputs}
     }
     table = problem.solve_many(inputs).table()
     wanted = (*drawer.model.parameters, *drawer.model.derived) or drawer.model.observations
     results = zip(*(column for key, column in table.items() if key.partition(".")[0] in wanted), strict=True)
-    assert (table["ok"].all(), len({tuple(f"{own:.9g}" for own in row) for row in results})) == (True, 200)
+    assert (table["ok"].all(), len({tuple(f"{number:.9g}" for number in row) for row in results})) == (
+        True,
+        200,
+    )
 
 
 @pytest.mark.parametrize("sigma", [None, "2 cm"])

@@ -1,4 +1,4 @@
-"""Rosters as registrars and spreadsheets save them."""
+"""Rosters are read as registrars and spreadsheets save them, and as Python gives them."""
 
 import io
 
@@ -82,4 +82,7 @@ COSINE = example_file("variants_01")
     ids=["pairs", "a dict", "an array", "first and last name"],
 )
 def test_forms_of_a_roster(roster):
-    assert [(own.id, own.name) for own in sa.variants(COSINE, roster=roster)[:]] == [("7", "A B"), ("8", "C")]
+    assert [(variant.id, variant.name) for variant in sa.variants(COSINE, roster=roster)[:]] == [
+        ("7", "A B"),
+        ("8", "C"),
+    ]

@@ -1,4 +1,4 @@
-"""What stays positive in an adjustment's variants."""
+"""In an adjustment's variants, sizes stay positive and other observations may change sign."""
 
 import pytest
 from support import refusal

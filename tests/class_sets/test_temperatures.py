@@ -1,4 +1,4 @@
-"""Variants and marking of problems in °C and °F."""
+"""Problems in °C and °F get variants and are marked on their own scale."""
 
 import csv
 

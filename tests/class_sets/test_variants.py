@@ -204,7 +204,8 @@ def test_a_written_problem_file_gives_the_same_results(name, write):
 
     problem = sa.load(example_file(name))
     original, copy = (
-        own.solve().to_dict() for own in (problem, sa.load(write("p.toml", problem_text(model_of(problem)))))
+        version.solve().to_dict()
+        for version in (problem, sa.load(write("p.toml", problem_text(model_of(problem)))))
     )
     for key in ("observations", "parameters", "ellipses"):
         assert copy.get(key) == original.get(key)

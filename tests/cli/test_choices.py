@@ -39,5 +39,5 @@ def test_a_problem_with_no_values_gets_its_general_solution(write):
 def test_a_class_set_hides_sections_too(write, tmp_path):
     path = write("mean.toml", PROBLEM)
     run("variants", path, "--count", 1, "--no-pdf", "--hide", "precision", "-o", tmp_path / "set")
-    pages = "".join(own.read_text("utf-8") for own in (tmp_path / "set").rglob("*.tex"))
+    pages = "".join(file.read_text("utf-8") for file in (tmp_path / "set").rglob("*.tex"))
     assert ("residuals" in pages, "Precision" in pages) == (True, False)

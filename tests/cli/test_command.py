@@ -124,7 +124,7 @@ def test_the_script_from_one_problem_to_a_marked_class(tmp_path):
 def test_the_public_names_are_those_in_the_reference():
     reference = (ROOT / "docs/reference.md").read_text(encoding="utf-8")
     classes = [sa.Problem, sa.Solution, sa.Network, sa.Sheet]
-    members = [name for own in classes for name in dir(own) if not name.startswith("_")]
+    members = [name for public_class in classes for name in dir(public_class) if not name.startswith("_")]
     assert [
         name
         for name in (*sa.__all__, *members)

@@ -19,8 +19,8 @@ def test_the_listing_has_each_example_once_with_a_title():
 def test_the_readme_has_the_listing_s_topics_and_titles():
     _, *sections = (EXAMPLES / "README.md").read_text("utf-8").split("\n## ")
     written = [
-        (own.splitlines()[0], re.findall(r"^\| \[(.+)\]\((.+)\) \| (.+) \|$", own, re.MULTILINE))
-        for own in sections
+        (section.splitlines()[0], re.findall(r"^\| \[(.+)\]\((.+)\) \| (.+) \|$", section, re.MULTILINE))
+        for section in sections
     ]
     assert written == [
         (topic, [(file.name, f"{file.parent.name}/{file.name}", title_of(file)) for file in files])
@@ -52,10 +52,14 @@ def test_figures_copied_from_a_page_in_seconds_are_marked_correct():
 def test_the_gallery_shows_examples_that_exist():
     pictures = re.findall(r"\]\(gallery/(\w+)\.png\)", (ROOT / "docs/gallery.md").read_text("utf-8"))
     assert sorted(pictures) == sorted(file.stem for file in (ROOT / "docs/gallery").glob("*.png"))
-    assert pictures and {own.rsplit("_", 2)[0] for own in pictures} <= {*examples(), "marking", "class"}
+    assert pictures and {picture.rsplit("_", 2)[0] for picture in pictures} <= {
+        *examples(),
+        "marking",
+        "class",
+    }
 
 
 @pytest.mark.parametrize("name", PROBLEM_EXAMPLES)
 def test_no_title_holds_a_placeholder(name):
     title = declarations_of(sa.load(example_file(name))).title
-    assert not any("{" in own for own in ([title] if isinstance(title, str) else title.values()))
+    assert not any("{" in text for text in ([title] if isinstance(title, str) else title.values()))

@@ -16,13 +16,15 @@ from symadj.figures.label_search import CLEARANCE
 SYMBOLS = r"""a i M W g \alpha \beta_C \nu_A^B d_{AB} \nu_B^{T_1} T_{12} {B}' \bar{l}
 \mathit{dist}_1 H_{\mathrm{top}} \Delta\,h_{10} x_{A,B} \Omega \varphi_{\Delta\,y}
 -1{,}25\,\mathrm{mm} 5'15''"""
-LABELS = [(Math(own),) for own in SYMBOLS.split()]
+LABELS = [(Math(symbol),) for symbol in SYMBOLS.split()]
 LABELS += [("Šmarna gora",), ("101",), (Math("d_1"), ", ", Math("d_2"))]
 
 
 @needs_tex
 def test_against_tex(tmp_path):
-    boxes = (rf"\sbox0{{{inline_latex(own)}}}\typeout{{BOX \the\wd0,\the\ht0,\the\dp0}}" for own in LABELS)
+    boxes = (
+        rf"\sbox0{{{inline_latex(label)}}}\typeout{{BOX \the\wd0,\the\ht0,\the\dp0}}" for label in LABELS
+    )
     start = r"\documentclass[11pt]{article}\usepackage[T1]{fontenc}\usepackage{lmodern}\begin{document}"
     source = "\n".join([start, r"\footnotesize", *boxes, r"\end{document}"])
     (tmp_path / "boxes.tex").write_text(source, encoding="utf-8")
@@ -31,7 +33,7 @@ def test_against_tex(tmp_path):
     ).stdout
     found = re.findall(r"BOX ([\d.]+)pt,([\d.]+)pt,([\d.]+)pt", log.decode(errors="replace"))
     for content, points in zip(LABELS, found, strict=True):
-        width, height, depth = (float(own) * 25.4 / 72.27 for own in points)
+        width, height, depth = (float(length) * 25.4 / 72.27 for length in points)
         letters = lettering(content)
         # A label is centred, so each side takes half of an excess; that leaves half of the clearance.
         assert -1.0 < width - letters.width < CLEARANCE, content
@@ -41,8 +43,8 @@ def test_against_tex(tmp_path):
 @needs_browser
 def test_against_a_browser(tmp_path):
     shapes = tuple(Label(30, 5 * row, content) for row, content in enumerate(LABELS, 1))
-    script = """[...document.querySelectorAll('text')].map(own =>
-        [own.getBBox().x, own.getBBox().width, own.getStartPositionOfChar(0).y])"""
+    script = """[...document.querySelectorAll('text')].map(text =>
+        [text.getBBox().x, text.getBBox().width, text.getStartPositionOfChar(0).y])"""
     page = tmp_path / "labels.html"
     page.write_text(
         f'<meta charset="utf-8">{as_svg(Figure(60, 140, shapes))}'

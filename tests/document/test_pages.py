@@ -46,13 +46,15 @@ def test_large_problems_fit_the_paper(solve, tmp_path):
 @needs_tex
 def test_fragments_need_only_amsmath_and_a_preamble_can_be_replaced(tmp_path):
     problems = (sa.load(example_file(name)) for name in ("conditional_09", "true_error_01"))
-    fragments = "".join(own.solve(hide="sketch").latex(fragment=True) for own in problems)  # it needs TikZ
+    fragments = "".join(
+        problem.solve(hide="sketch").latex(fragment=True) for problem in problems
+    )  # it needs TikZ
     wide = r"\documentclass{article}\usepackage[margin=15mm]{geometry}\usepackage{amsmath}"
     assert "The correlates" in compiled_text(
         tmp_path, wide + r"\begin{document}" + fragments + r"\end{document}"
     )
-    own = solved("ellipse_01").latex(preamble=r"\documentclass{report}\sloppy\AtBeginDocument{Course 7}")
-    assert "Course 7" in compiled_text(tmp_path, own)
+    source = solved("ellipse_01").latex(preamble=r"\documentclass{report}\sloppy\AtBeginDocument{Course 7}")
+    assert "Course 7" in compiled_text(tmp_path, source)
 
 
 def awkward_problem():

@@ -44,8 +44,8 @@ def adjustment(symbols):
     """Each symbol stands in a vector, a formula, a derivative and a table, with a hat and as an index."""
     problem = sa.Problem()
     names = [
-        problem.observation(f"q{chr(97 + i)}", "3 m", sigma="1 mm", latex=own)
-        for i, own in enumerate(symbols)
+        problem.observation(f"q{chr(97 + i)}", "3 m", sigma="1 mm", latex=symbol)
+        for i, symbol in enumerate(symbols)
     ]
     problem.equation(f"{' + '.join(f'{name}^2' for name in names)} = {9.01 * len(names)} m^2")
     return problem.solve()
@@ -94,7 +94,7 @@ def test_what_is_no_symbol_is_refused_by_its_declaration(latex):
 
 def test_html_and_text_take_every_symbol():
     pages = sheet(SYMBOLS)
-    formulas = [ElementTree.fromstring(own) for own in re.findall("(?s)<math.*?</math>", pages.html())]
+    formulas = [ElementTree.fromstring(markup) for markup in re.findall("(?s)<math.*?</math>", pages.html())]
     shown = "".join("".join(formula.itertext()) for formula in formulas) + pages.text()
     assert re.findall(r".{0,20}[\\{}].{0,20}", shown) == []
     counts = {"msub": 2, "msup": 2, "msubsup": 3, "mover": 2, "mfrac": 2}

@@ -1,4 +1,4 @@
-"""On one line, brackets and gaps must show what type shows by position."""
+"""In plain text, brackets and gaps must show what a typeset formula shows by position."""
 
 import pytest
 

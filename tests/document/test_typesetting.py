@@ -26,7 +26,7 @@ def page(*blocks, subtitle=""):
 
 
 def gaps(folder, *blocks):
-    """In points, the white bands between what is printed, less that above the page's number."""
+    """Return the heights in points of the white bands on the page, without the one above its number."""
     import matplotlib.image
 
     compiled_text(folder, as_latex(page(*blocks)))
@@ -63,7 +63,9 @@ def test_tables_count_on_and_only_a_lone_one_takes_the_heading():
     matrix = Table(TABLE.header, TABLE.rows, is_matrix=True)
     blocks = [Heading("2. Koordinate"), TABLE, TABLE, Heading("3. Natančnost"), matrix, TABLE]
     captions = [
-        "".join(full_caption(own)) for own in numbered(blocks, language("sl"), "2.") if isinstance(own, Table)
+        "".join(full_caption(block))
+        for block in numbered(blocks, language("sl"), "2.")
+        if isinstance(block, Table)
     ]
     assert captions == ["Preglednica 2.1", "Preglednica 2.2", "", "Preglednica 2.3: Natančnost"]
 

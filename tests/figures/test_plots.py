@@ -21,18 +21,18 @@ WITH_ERRORS = [name for name in PROBLEM_EXAMPLES if name.startswith("true_error"
 
 
 def reader(figure, panel=0):
-    """Reads places off a chart by the numbers on its axes, as a person would."""
+    """Return a function that reads places off a chart by the numbers on its axes, as a person would."""
     numbers = []
-    for shape in (own for own in figure.shapes if isinstance(own, Label)):
+    for shape in (part for part in figure.shapes if isinstance(part, Label)):
         text = inline_text(shape.content).replace("−", "-")
         if re.fullmatch(r"-?[0-9.]+", text):
             numbers.append((shape, float(text)))
-    frame = [own for own in strokes(figure, "000000") if len(own) == 5][panel]
-    across = [(own.x, value) for own, value in numbers if own.anchor == "middle"]
+    frame = [stroke for stroke in strokes(figure, "000000") if len(stroke) == 5][panel]
+    across = [(label.x, value) for label, value in numbers if label.anchor == "middle"]
     up = [
-        (own.y, value)
-        for own, value in numbers
-        if own.anchor == "end" and frame[0].imag <= own.y <= frame[2].imag
+        (label.y, value)
+        for label, value in numbers
+        if label.anchor == "end" and frame[0].imag <= label.y <= frame[2].imag
     ]
     x, y = (np.polyfit(*zip(*ticks, strict=True), 1) for ticks in (across, up))
     return lambda places: np.polyval(x, np.real(places)) + 1j * np.polyval(y, np.imag(places))
@@ -70,29 +70,31 @@ def test_the_plot_agrees_with_the_exact_check(name):
     result = solved(name)._result
     errors, names = result.true_errors, result.model.derived
     gaps = linearisation_errors(result, names, np.array([1.0]))[:, 0]
-    assert gaps == pytest.approx([errors.exact_errors[own] - errors.errors[own] for own in names], abs=1e-12)
+    assert gaps == pytest.approx(
+        [errors.exact_errors[name] - errors.errors[name] for name in names], abs=1e-12
+    )
 
 
 def test_linear_relations_have_nothing_to_plot(solve):
-    own = solve(
+    solution = solve(
         '[observations]\na = {value = "3 m", error = "1 cm"}\n[derived]\nb = "a/3"', show="linearisation_plot"
     )
-    assert figures_of(own) == []
-    assert "makes no error here" in own.text()
+    assert figures_of(solution) == []
+    assert "makes no error here" in solution.text()
 
 
 def test_a_curve_ends_where_its_formula_does(solve):
-    own = solve('[observations]\na = {value = 0.9, error = 0.092}\n[derived]\nb = "sqrt(1 - a^2)"')
-    (figure,) = linearisation_figures(page_of(own))
+    solution = solve('[observations]\na = {value = 0.9, error = 0.092}\n[derived]\nb = "sqrt(1 - a^2)"')
+    (figure,) = linearisation_figures(page_of(solution))
     assert 0.092 < reader(figure)(strokes(figure, BLUE)[0])[-1].real <= 0.1
 
 
 def test_contributions_as_vectors(solve):
-    own = solve(
+    solution = solve(
         '[observations]\nd = {value = "100 m", error = "5 cm"}\nw = {value = "30°", error = "0.001 rad"}\n'
         '[derived]\ny_T = "d*cos(w)"\nx_T = "d*sin(w)"'
     )
-    (figure,) = contribution_figures(page_of(own))
+    (figure,) = contribution_figures(page_of(solution))
     read, way = reader(figure), cmath.rect(1, math.radians(30))
     tips = [read(head[0]) for colour in (BLUE, RED) for head in strokes(figure, colour) if len(head) == 4]
     assert tips == pytest.approx([50 * way, 100j * way, (50 + 100j) * way])
@@ -143,8 +145,8 @@ def fit(equation, parameters, abscissae="constants", auxiliary="", xs=XS, ys=YS)
     ],
 )
 def test_a_line_however_it_is_written(equation, more):
-    own = fit(equation, {"k": 1, "n": 1}, **more)
-    (figure,) = figures_of(own)
+    solution = fit(equation, {"k": 1, "n": 1}, **more)
+    (figure,) = figures_of(solution)
     line, read = np.poly1d(np.polyfit(XS, YS, 1)), reader(figure)
     curve = read(strokes(figure, RED)[0])
     assert curve.imag == pytest.approx(line(curve.real))
@@ -162,8 +164,8 @@ def test_the_parabola_of_the_conditional_example():
 
 
 def test_the_circle_and_its_enlarged_residuals():
-    own = solved("combined_01")
-    figure, values = fit_figure(page_of(own)), own._result.values
+    solution = solved("combined_01")
+    figure, values = fit_figure(page_of(solution)), solution._result.values
     read, centre = reader(figure), complex(values["y_C"], values["x_C"])
     (circle,) = strokes(figure, RED)
     assert circle[0] == circle[-1]
@@ -218,7 +220,7 @@ def test_the_semi_axes_are_those_of_the_covariance_matrix():
     figure = ellipse_figure(page, page.precision)
     read = reader(figure)
     roots, ways = np.linalg.eigh([[1.75**2, 0.6 * 1.75 * 1.25], [0.6 * 1.75 * 1.25, 1.25**2]])
-    major, minor = (read(own[1]) for own in strokes(figure, "000000")[-3:-1])
+    major, minor = (read(stroke[1]) for stroke in strokes(figure, "000000")[-3:-1])
     assert [abs(minor), abs(major)] == pytest.approx(np.sqrt(roots))
     assert major.imag / major.real == pytest.approx(ways[1, 1] / ways[0, 1])
 

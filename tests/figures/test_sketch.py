@@ -40,11 +40,11 @@ def drawn(*given, **parts):
 
 
 def leaders(figure):
-    return [own for own in figure.shapes if isinstance(own, Stroke) and own.width == LEADER_WIDTH]
+    return [shape for shape in figure.shapes if isinstance(shape, Stroke) and shape.width == LEADER_WIDTH]
 
 
 def swept(corners, vertex):
-    """In degrees, anticlockwise."""
+    """Return the angle that the corners sweep around the vertex, in degrees anticlockwise."""
     turns = (cmath.phase((b - vertex) / (a - vertex)) for a, b in itertools.pairwise(corners))
     return math.degrees(sum(turns))
 
@@ -70,7 +70,7 @@ def test_drawn_to_scale_with_roles():
     colours = {text: label.colour for text, label in labels(figure).items()}
     assert colours == dict.fromkeys("abα", BLUE) | {"D": RED} | dict.fromkeys("TAB", "000000")
     # Without colour, the unknown is the one that is dashed.
-    assert [own.colour for own in figure.shapes if isinstance(own, Stroke) and own.is_dashed] == [RED]
+    assert [shape.colour for shape in figure.shapes if isinstance(shape, Stroke) and shape.is_dashed] == [RED]
     middles = {"a": (station + first) / 2, "b": (station + second) / 2, "D": (first + second) / 2}
     assert all(abs(place(labels(figure)[name]) - middle) < 4 for name, middle in middles.items())
 
@@ -89,7 +89,7 @@ def test_arcs(value, order, sweep):
 
 def test_bearings_run_clockwise_from_north():
     figure = sketch_of(solved("true_error_04"))
-    arcs = [own for own in strokes(figure, RED) if len(own) > 4]
+    arcs = [stroke for stroke in strokes(figure, RED) if len(stroke) > 4]
     there = math.degrees(math.atan2(200, -100))
     assert [swept(*pair) for pair in zip(arcs, dots(figure), strict=True)] == pytest.approx(
         [-there, -there - 180]
@@ -100,7 +100,7 @@ def test_only_a_given_right_angle_is_marked():
     points = {"S": [0, 0], "A": [1, 0], "B": [0, 1]}
     given = drawn({"a": "1 m"}, points, constants={"w": "90°"}, angles={"w": "A S B"})
     sought = drawn({"a": "45°"}, points, {"w": "2*a"}, angles={"w": "A S B"})
-    assert [len(own) for own in strokes(given)] == [2, 2, 3]
+    assert [len(stroke) for stroke in strokes(given)] == [2, 2, 3]
     assert len(strokes(sought, RED)[0]) > 5
 
 
@@ -152,7 +152,7 @@ def test_collinear_lines_step_aside():
     figure = drawn(
         lengths, points, lines=dict(zip(lengths, ["A B", "B C", "C D", "A C", "B D", "A D"], strict=True))
     )
-    lines = [own for own in strokes(figure, BLUE) if len(own) == 2]
+    lines = [stroke for stroke in strokes(figure, BLUE) if len(stroke) == 2]
     levels = [start.imag for start, _ in lines]
     assert levels[0] == levels[1] == levels[2]
     assert all(above - below > 6 for below, above in itertools.pairwise(levels[2:]))
@@ -189,7 +189,7 @@ def test_curves_and_areas():
     first, second = dots(figure)[:2]
     scale = (second - first).real
     true = [(corner - first) / scale + (-2 + 1j) for corner in strokes(figure)[0]]
-    assert [own.imag for own in true] == pytest.approx([own.real**2 / 4 for own in true])
+    assert [corner.imag for corner in true] == pytest.approx([corner.real**2 / 4 for corner in true])
 
     points = {"O": [0, 0], "A": ["R", 0], "B": polar("R", "60°")}
     figure = drawn({"R": "36 m"}, points, {"S": "pi*R^2/6"}, arcs="A O B", areas={"S": "O A B"})
@@ -203,7 +203,9 @@ def test_axes_pass_through_the_origin():
     figure = sketch_of(solved("true_error_08"))
     first, second = dots(figure)[:2]
     origin = first - (second - first) / (50 + 10j) * (10 + 10j)
-    assert [own[0] for own in strokes(figure, GREY) if len(own) == 2] == pytest.approx([origin, origin])
+    assert [stroke[0] for stroke in strokes(figure, GREY) if len(stroke) == 2] == pytest.approx(
+        [origin, origin]
+    )
 
 
 def test_hide():
@@ -232,7 +234,7 @@ def test_degenerate_figures(second):
 
 
 def random_sketch(seed):
-    """Scattered, flat, on a grid or with a knot of near points; with anything between any of them."""
+    """Make a sketch whose points are scattered, flat, on a grid or in a knot, and are joined at random."""
     rng = random.Random(seed)
     count = rng.randint(3, 9)
     spread = rng.choice(
@@ -244,7 +246,7 @@ def random_sketch(seed):
         ]
     )
     names = rng.sample(["A", "B", "C", "M", "T_1", "T_12", "B'", "101", "Church", "W_AB"], count)
-    points = {name: [f"{own:.3f} m" for own in spread()] for name in names}
+    points = {name: [f"{coordinate:.3f} m" for coordinate in spread()] for name in names}
     sizes = {"lines": 2, "dashed": 2, "arrows": 2, "angles": 3, "bearings": 2, "right_angles": 3}
     sizes |= {"circles": 2, "arcs": 3, "curves": 3, "areas": 3}
     observations, parts = {}, {}
@@ -274,7 +276,7 @@ def test_a_crowded_label_gets_a_leader_line():
     figure = drawn({"a": "1 m"}, points, lines=[f"S P_{i}" for i in range(24)])
     station, label = dots(figure)[0], place(labels(figure)["S"])
     (leader,) = leaders(figure)
-    start, end = (complex(*own) for own in leader.points)
+    start, end = (complex(*point) for point in leader.points)
     assert start == pytest.approx(station)
     assert abs(end - label) < 3
 
@@ -282,18 +284,18 @@ def test_a_crowded_label_gets_a_leader_line():
 def test_each_variant_draws_its_own():
     problem = sa.load(example_file("variants_01"))
     for variant in sa.variants(problem, count=3, seed=1):
-        (own,) = variant.solutions
-        station, first, second = dots(sketch_of(own))
-        values = own._result.start
+        (solved_variant,) = variant.solutions
+        station, first, second = dots(sketch_of(solved_variant))
+        values = solved_variant._result.start
         assert (first - station) / (second - station) == pytest.approx(
             cmath.rect(values["a"] / values["b"], values["alpha"])
         )
 
 
 def test_a_vector_drawing_in_every_form():
-    own = solved("toml_01")
-    assert r"\begin{tikzpicture}" in own.latex()
-    svg = ElementTree.fromstring(re.search("<svg.*</svg>", own.html(), re.DOTALL)[0])
+    example = solved("toml_01")
+    assert r"\begin{tikzpicture}" in example.latex()
+    svg = ElementTree.fromstring(re.search("<svg.*</svg>", example.html(), re.DOTALL)[0])
     assert {"".join(text.itertext()) for text in svg.findall("{*}text")} == set("TABabDα")
 
 
@@ -311,7 +313,7 @@ def test_sheets_and_quizzes_have_each_students_sketch(tmp_path):
 
 def test_a_closed_curve_round_a_parallelogram_is_an_ellipse():
     curve = smooth([3 + 0j, 1j, -3 + 0j, -1j, 3 + 0j])
-    assert [(own.real / 3) ** 2 + own.imag**2 for own in curve] == pytest.approx([1] * 65)
+    assert [(corner.real / 3) ** 2 + corner.imag**2 for corner in curve] == pytest.approx([1] * 65)
 
 
 def test_north_is_not_s_beside_quadrant_bearings():

@@ -105,8 +105,8 @@ USES |= {"exercise.toml": variant_of, "answers.csv": marks_of}
 
 
 def outcome(folder, name, text):
-    for own, content in (FILES | {name: text}).items():
-        (folder / own).write_text(content, encoding="utf-8")
+    for file_name, content in (FILES | {name: text}).items():
+        (folder / file_name).write_text(content, encoding="utf-8")
     with warnings.catch_warnings(action="ignore", category=sa.SymadjWarning):
         return USES[name](folder)
 
@@ -124,7 +124,7 @@ def test_a_damaged_file(name, tmp_path_factory, data, cut, insertion):
     try:
         page = outcome(tmp_path_factory.getbasetemp(), name, text[:start] + insertion + text[start + cut :])
     except sa.SymadjError as error:
-        assert any(own in str(error) for own in FILES)
+        assert any(file_name in str(error) for file_name in FILES)
     else:
         assert "nan" in insertion or "nan" not in page.split()
 

@@ -24,7 +24,7 @@ def test_too_many_rows(limit, read, write):
 
 
 def test_column_aa_is_the_27th(write, tmp_path):
-    """As the 676th, it would take this sheet past the limit of cells."""
+    """If it were read as the 676th, it would take this sheet past the limit of cells."""
     book = openpyxl.Workbook()
     book.active["A1"], book.active["AA1"], book.active["A2"], book.active["A23000"] = "d [m]", "note", 1, 3
     book.save(tmp_path / "d.xlsx")

@@ -1,4 +1,4 @@
-"""TOML files as people type and save them."""
+"""TOML files are read as people type and save them."""
 
 import pytest
 from hypothesis import given

@@ -1,4 +1,4 @@
-"""Problems in one line, and the lines of their pages."""
+"""These functions state a problem in one line, and read the lines of its page."""
 
 import symadj as sa
 from symadj.document.blocks import Display
@@ -8,7 +8,7 @@ from symadj.page.solution import write_steps
 
 
 def problem_of(observations, derived, auxiliary=""):
-    """Each is a list such as "a = 3 m; b = 4 m"."""
+    """Return the problem that the arguments declare. Each is a list such as "a = 3 m; b = 4 m"."""
     problem = sa.Problem()
     for name, value in _pairs(observations):
         problem.observation(name, value, sigma="10″" if "°" in value else f"0.01 {value.partition(' ')[2]}")

@@ -1,4 +1,4 @@
-"""Reading, differentiating and printing formulas."""
+"""Formulas are read, differentiated and printed rightly."""
 
 import math
 import re
@@ -78,7 +78,7 @@ def _with_digits(text, values, digits):
 
 
 def by_python(text, values):
-    """The independent reading: Python's own. NaN where it hangs on rounding, as at the pole cot(π + π)."""
+    """Return the value that Python gives the text, or NaN where it hangs on rounding, as in cot(π + π)."""
     try:
         value, finer = (_with_digits(text, values, digits) for digits in (50, 70))
     except (ZeroDivisionError, TypeError):
@@ -91,7 +91,7 @@ def read_back(latex, values):
 
 
 def slopes(function):
-    """Central differences at 50 digits; None near a pole or a kink."""
+    """Return central differences at 50 digits, or None near a pole or a kink."""
     found = {}
     with mpmath.workdps(50):
         for name, value in POINT.items():

@@ -1,4 +1,4 @@
-"""Functions with kinks, pieces, and the rest of ordinary SymPy."""
+"""The less common functions, such as min, mod and erf, are read, computed, differentiated and printed."""
 
 import math
 
@@ -99,10 +99,12 @@ def test_it_reads_back_from_its_text_and_its_latex(text, expression, python, lan
 @EACH
 def test_users_get_sympys_own_functions(text, expression, python):
     tree = parse_formula(text, NAMES)
-    own = [for_users(node, {"a": a, "b": b}) for node in (tree, *partials(tree, ("a", "b")))]
-    assert all(type(call).__module__.startswith("sympy.") for part in own for call in part.atoms(sp.Function))
+    expressions = [for_users(node, {"a": a, "b": b}) for node in (tree, *partials(tree, ("a", "b")))]
+    assert all(
+        type(call).__module__.startswith("sympy.") for part in expressions for call in part.atoms(sp.Function)
+    )
     for x, y in POINTS:
-        found = [float(part.subs({a: x, b: y})) for part in own]
+        found = [float(part.subs({a: x, b: y})) for part in expressions]
         assert found == pytest.approx([python(x, y), *differences(python, x, y)], abs=1e-6)
 
 

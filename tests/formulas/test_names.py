@@ -1,4 +1,4 @@
-"""Inner names of SymPy's symbols, whatever they are called."""
+"""Each SymPy symbol gets an inner name, whatever it is called."""
 
 import pytest
 import sympy as sp

@@ -1,4 +1,6 @@
-"""Derivatives as a person leaves them. The forms are the course texts', or were worked out by hand."""
+"""Derivatives are printed as a person leaves them. The forms are the course texts', or were worked out by
+hand.
+"""
 
 import pytest
 import sympy as sp
@@ -165,7 +167,7 @@ def test_a_dot_stands_only_where_letters_would_mislead(text, printed):
 )
 def test_a_slovene_bearing_has_its_quadrant(dy, dx, line):
     solution = problem_of(f"y = {dy}00 m; x = {dx}00 m", "nu = bearing(y, x)").solve()
-    assert any(own.startswith(line) for own in lines(solution, "sl"))
+    assert any(printed.startswith(line) for printed in lines(solution, "sl"))
     assert "smer(" not in solution.text("sl") and "upoštevamo kvadrant" in solution.text("sl")
     assert "ν = bearing(y, x)" in solution.text("en")
 

@@ -1,4 +1,4 @@
-"""show = ["substitutions"]: each line with its numbers put in is read back, and worked out again."""
+"""With show = ["substitutions"], each line that has its numbers put in is read back and worked again."""
 
 import re
 
@@ -18,7 +18,7 @@ CELSIUS = re.escape(r"\,\mathrm{{}^\circ C}")
 
 
 def worked_again(problem, lang):
-    """For each line that has numbers put in, by how many last digits they miss its result."""
+    """Return, for each line that has numbers put in, by how many last digits they miss its result."""
     plain, shown = (rows(problem.solve(show=show), lang) for show in ([], ["substitutions"]))
     misses = {}
     for row in shown:

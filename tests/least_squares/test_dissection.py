@@ -10,7 +10,7 @@ SIDE = 51
 
 
 def mesh():
-    """A normal matrix with two unknowns at each point of a grid, tied to those of its eight neighbours."""
+    """Make a normal matrix with two unknowns at each point of a grid, tied to its eight neighbours'."""
     along = sparse.diags([-1.0, 2.5, -1.0], [-1, 0, 1], (SIDE, SIDE))
     sites = np.indices((SIDE, SIDE)).reshape(2, -1).T + np.random.default_rng(0).uniform(0, 0.2, (SIDE**2, 2))
     return sparse.kron(sparse.kron(along, along), [[2, 1], [1, 3]]).tocsr(), sites.repeat(2, axis=0)

@@ -1,4 +1,4 @@
-"""Hard fits, whose minimum is known by construction."""
+"""The solver reaches the minimum of hard fits, which is known by construction."""
 
 import numpy as np
 import pytest
@@ -87,7 +87,7 @@ def test_each_set_of_a_batch_goes_its_own_way():
     together = fit(formula, {"x": X}, observed, starts)
     assert together.status.tolist() == [Status.SOLVED, Status.SOLVED, Status.UNDEFINED, Status.SOLVED]
     assert together.parameters[[0, 1, 3]] == pytest.approx(np.tile(minimum, (3, 1)), rel=1e-7)
-    assert together.passes.tolist() == [fit(formula, {"x": X}, observed, own).passes[0] for own in starts]
+    assert together.passes.tolist() == [fit(formula, {"x": X}, observed, start).passes[0] for start in starts]
 
 
 def test_parameters_that_act_only_together_are_undetermined():

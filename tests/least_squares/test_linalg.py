@@ -10,10 +10,10 @@ def test_qr_of_a_stack_spares_the_others_a_nan(columns):
     matrices = np.random.default_rng(0).normal(size=(3, 7, columns))
     matrices[1, 0, 0] = np.nan
     basis, triangle = thin_qr(matrices)
-    for own in (0, 2):
-        assert basis[own] @ triangle[own] == pytest.approx(matrices[own])
-        assert basis[own].T @ basis[own] == pytest.approx(np.eye(columns))
-        assert inverse_upper(triangle)[own] == pytest.approx(np.linalg.inv(triangle[own]))
+    for index in (0, 2):
+        assert basis[index] @ triangle[index] == pytest.approx(matrices[index])
+        assert basis[index].T @ basis[index] == pytest.approx(np.eye(columns))
+        assert inverse_upper(triangle)[index] == pytest.approx(np.linalg.inv(triangle[index]))
 
 
 def test_qr_keeps_the_digits_of_mpmath():

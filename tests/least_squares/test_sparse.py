@@ -6,7 +6,7 @@ from symadj.least_squares.sparse import Factor, diagonal_of_product
 
 
 def levelling_grid(side):
-    """The design matrix of height differences between neighbours."""
+    """Return the design matrix of the height differences between neighbours on a square grid."""
     along = sparse.diags([-1.0, 1.0], [0, 1], (side - 1, side))
     return sparse.vstack([sparse.kron(along, np.eye(side)), sparse.kron(np.eye(side), along)]).tocsr()
 

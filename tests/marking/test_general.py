@@ -18,7 +18,8 @@ F = "alpha + beta + gamma = 180°"
 
 def marked(problem, answers, **options):
     return {
-        key: (own["verdict"], own["slip"]) for key, own in sa.check(problem, answers, **options).items.items()
+        key: (finding["verdict"], finding["slip"])
+        for key, finding in sa.check(problem, answers, **options).items.items()
     }
 
 

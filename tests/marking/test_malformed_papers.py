@@ -1,4 +1,4 @@
-"""Seeded papers with too many or too few conditions, matrices of any size, and odd figures."""
+"""Random papers with too many or too few conditions, misshapen matrices or odd numbers are still marked."""
 
 import random
 
@@ -19,13 +19,15 @@ MATRICES = ["Q", "P", "A", "B", "f", "w", "Qe", "Pe", "k", "N", "n", "t", "dx", 
 def odd_paper(teacher, rng):
     model, names = teacher.model, list(teacher.model.variables)
     figures = FIGURES[:6] if rng.random() < 0.6 else FIGURES + names[:3]
-    equations = [f"{formula_text(own.left)} = {formula_text(own.right)}" for own in model.equations]
+    equations = [
+        f"{formula_text(equation.left)} = {formula_text(equation.right)}" for equation in model.equations
+    ]
     count = max(len(equations) + rng.randint(-2, 2), 0)
     odd = [f"{rng.choice(names)} = {rng.choice(names)}" for _ in range(2)] + ["1 = 1", "v_1 = 0"]
     written = rng.sample(equations, len(equations)) + rng.choices(equations + odd, k=2)
     share = rng.choice([0.1, 0.1, 0.9])
-    written = [rng.choice(odd) if rng.random() < share else own for own in written[:count]]
-    paper = {"equations": {f"G{i}": own for i, own in enumerate(written)}, "matrices": {}}
+    written = [rng.choice(odd) if rng.random() < share else equation for equation in written[:count]]
+    paper = {"equations": {f"G{i}": equation for i, equation in enumerate(written)}, "matrices": {}}
     sizes = [1, count or 1, count or 1, len(model.observations), len(model.parameters) or 2]
     for name in rng.sample(MATRICES, 6):
         rows, columns = (
@@ -57,7 +59,7 @@ def test_a_condition_of_numbers_alone_spoils_no_other_entry():
     """The textbook's residuals are 1′ each."""
     paper = {"equations": {"F_1": "41°33′ + 78°57′ + 59°27′ = 180°"}, "residuals": {"alpha": "1.0′"}}
     items = sa.check(sa.load(example_file("conditional_03")), paper).items
-    assert [own["verdict"] for own in items.values()] == ["wrong", "correct"]
+    assert [finding["verdict"] for finding in items.values()] == ["wrong", "correct"]
 
 
 def test_a_sum_of_squares_where_the_fit_is_perfect(write):

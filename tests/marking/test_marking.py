@@ -20,7 +20,7 @@ def proofread(example, **answers):
 
 
 def marks(example, **answers):
-    """Each entry's verdict, or its slip where one is named."""
+    """Return each entry's verdict, or its slip where one is named."""
     return {
         key.split("/", 1)[-1]: item["slip"] or item["verdict"]
         for key, item in check(example, **answers).items.items()
@@ -162,13 +162,13 @@ def test_too_few_digits_and_an_unreadable_entry_do_not_stop_the_marking():
 
 
 def test_rounded_intermediates_may_be_carried():
-    """-0.06·0.03 - 0.75·0.05 + 40·0.00072722 = -0.010211, where the exact figure is -0.009988."""
+    """-0.06·0.03 - 0.75·0.05 + 40·0.00072722 = -0.010211, where the exact value is -0.009988."""
     assert not check("true_error_01", errors={"D": "-0.010211 m"}).correct
     assert check("true_error_01", matrices={"J": [[-0.06, 0.75, 40]]}, errors={"D": "-0.010211 m"}).correct
 
 
 def test_a_slip_in_an_unwritten_step_gives_one_wrong():
-    """900″ used as radians."""
+    """The student used 900″ as if it were radians."""
     assert marks("true_error_00", errors={"y_T": "-45000 m", "x_T": "77942 m"}) == {
         "y_T": "angle-unit",
         "x_T": "follows",

@@ -1,4 +1,6 @@
-"""Papers on problems that come from networks, worked here with NumPy as a surveyor works them."""
+"""Papers on problems that come from networks are marked. They are worked here with NumPy, as a surveyor works
+them.
+"""
 
 import numpy as np
 import pytest
@@ -22,7 +24,9 @@ LEGS = {"AP": 189.204, "PQ": 185.868, "QR": 170.2, "RA": 205.824}
 
 def wrong(problem, answers):
     items = sa.check(problem, answers).items.items()
-    return {key: own["slip"] for key, own in items if own["verdict"] not in ("correct", "follows")}
+    return {
+        key: finding["slip"] for key, finding in items if finding["verdict"] not in ("correct", "follows")
+    }
 
 
 def entries(stem, names, values, form):
@@ -85,7 +89,9 @@ def central():
 
 
 def in_central_figure(side_condition, factor):
-    """The side condition's row is `factor` times the cotangents."""
+    """Return a paper on the central figure, in which the side condition's row is `factor` times the
+    cotangents.
+    """
     names, angles = [f"beta_{name}" for name in CENTRAL], np.array([*CENTRAL.values()])
     A = np.zeros((5, 9))
     A[0, :3] = A[1, 3:6] = A[2, 6:] = A[3, 2::3] = 1
@@ -95,7 +101,9 @@ def in_central_figure(side_condition, factor):
     A = A.round(3)
     equations = {f"T{row}": " + ".join(names[3 * row : 3 * row + 3]) + " = 200 gon" for row in range(3)}
     equations["H"] = " + ".join(names[2::3]) + " = 400 gon"
-    equations["S"] = side_condition.format(*("*".join(f"sin({own})" for own in names[i::3]) for i in (0, 1)))
+    equations["S"] = side_condition.format(
+        *("*".join(f"sin({name})" for name in names[i::3]) for i in (0, 1))
+    )
     return {
         "equations": equations,
         "matrices": {"A": A.tolist(), "f": f.tolist()},
@@ -139,7 +147,7 @@ def traverse():
 
 
 def in_traverse(off=0):
-    """In millimetres and seconds, from coordinate differences that are rounded to millimetres."""
+    """Return a paper on the traverse in millimetres and seconds, from rounded coordinate differences."""
     angles, legs = np.radians(np.dot([*TRAVERSE.values()], [1, 1 / 60, 1 / 3600])), np.array([*LEGS.values()])
     bearings = np.radians(348 + 41 / 60 + 24 / 3600) + np.cumsum(angles[:4]) - np.pi * np.arange(4)
     dy, dx = np.round(1000 * legs * np.sin(bearings)), np.round(1000 * legs * np.cos(bearings))

@@ -63,7 +63,7 @@ def verdict(problem, table, name, written):
 
 
 @pytest.mark.parametrize(
-    ("index", "written"), [(index, own) for index, forms in enumerate(FORMULAS.values()) for own in forms]
+    ("index", "written"), [(index, form) for index, forms in enumerate(FORMULAS.values()) for form in forms]
 )
 def test_formulas_as_by_hand(index, written):
     assert verdict(SHAPES, "values", f"y_{index}", written) == "correct"
@@ -94,8 +94,11 @@ def test_figures_in_a_sentence(table, name, written):
 
 @pytest.mark.parametrize(
     ("table", "written"),
-    [("adjusted", own) for own in ("41-34-00", "41-34", "46.1852 g", "46.1852ᵍ", "41d34m00s", "41,5667 st")]
-    + [("residuals", own) for own in ("60 sec", "60.0 s", "1.0 min", "185 cc", "1.85 c")],
+    [
+        ("adjusted", written)
+        for written in ("41-34-00", "41-34", "46.1852 g", "46.1852ᵍ", "41d34m00s", "41,5667 st")
+    ]
+    + [("residuals", written) for written in ("60 sec", "60.0 s", "1.0 min", "185 cc", "1.85 c")],
 )
 def test_angles(table, written):
     assert verdict(TRIANGLE, table, "alpha", written) == "correct"
@@ -104,8 +107,8 @@ def test_angles(table, written):
 @pytest.mark.parametrize(
     ("name", "written"),
     [
-        ("Q", own)
-        for own in (
+        ("Q", written)
+        for written in (
             "I",
             "I_3",
             "Q = I₃",
@@ -115,10 +118,13 @@ def test_angles(table, written):
         )
     ]
     + [
-        ("A", own)
-        for own in ("[1 1 1]", "1 1 1", "(1, 1, 1)", "[[1,1,1]]", r"\begin{bmatrix}1&1&1\end{bmatrix}")
+        ("A", written)
+        for written in ("[1 1 1]", "1 1 1", "(1, 1, 1)", "[[1,1,1]]", r"\begin{bmatrix}1&1&1\end{bmatrix}")
     ]
-    + [("v", own) for own in ("[1.0′ 1.0′ 1.0′]ᵀ", "[60 60 60]^T ″", "(0,000291; 0,000291; 0,000291)")]
+    + [
+        ("v", written)
+        for written in ("[1.0′ 1.0′ 1.0′]ᵀ", "[60 60 60]^T ″", "(0,000291; 0,000291; 0,000291)")
+    ]
     + [("Pe", "[1/3]"), ("Pe", "1/3 [1]"), ("Qe", "3I")],
 )
 def test_matrices_as_text(name, written):
@@ -154,7 +160,7 @@ def test_a_file_typed_in_a_word_processor(write):
     path = write("paper.toml", text)
     found = verdicts(TRIANGLE, path)
     unread = {"residuals/line 5", "residuals/gamma (again)", "resduals/alpha"}
-    assert {key for key, own in found.items() if own != "correct"} == unread
+    assert {key for key, outcome in found.items() if outcome != "correct"} == unread
     assert ({found[key] for key in unread}, len(found)) == ({"unreadable"}, 8)
     assert read_answers(path).student == "Ana"
 
@@ -187,13 +193,15 @@ def test_a_decimal_comma_in_a_list_gets_a_hint():
 
 
 @pytest.mark.parametrize("lang", ["en", "sl"])
-@pytest.mark.parametrize("name", [own for own in PROBLEM_EXAMPLES if own.startswith(("true_error", "cond"))])
+@pytest.mark.parametrize(
+    "name", [name for name in PROBLEM_EXAMPLES if name.startswith(("true_error", "cond"))]
+)
 def test_each_derivative_of_our_own_page_is_read(name, lang, tally):
-    """In LaTeX, and as the plain-text page has it."""
+    """Each is entered in LaTeX, and as the plain-text page has it."""
     model = solved(name)._result.model
     page = solved(name)._documents(language(lang), {}, "")[0]
-    symbols = {symbol_in(model, own).latex: own for own in model.variables}
-    symbols |= {symbol_of(own.name).latex: own.name for own in model.equations}
+    symbols = {symbol_in(model, variable).latex: variable for variable in model.variables}
+    symbols |= {symbol_of(equation.name).latex: equation.name for equation in model.equations}
     keys = {
         partial(of, by): f"{symbols[of]}, {symbols[by]}"
         for of in symbols
@@ -204,7 +212,7 @@ def test_each_derivative_of_our_own_page_is_read(name, lang, tally):
     formulas = {keys[row[0]]: row[1] for row in rows}
     for form in ("${}$".format, one_line):
         found = sa.check(
-            example_file(name), {"derivatives": {key: form(own) for key, own in formulas.items()}}
+            example_file(name), {"derivatives": {key: form(formula) for key, formula in formulas.items()}}
         )
         assert {
             key: item["message"] for key, item in found.items.items() if item["verdict"] != "correct"
@@ -239,7 +247,7 @@ def test_a_bare_temperature_is_on_either_scale():
     problem = sa.Problem()
     problem.observation("t", "25.0 °C", sigma="1 K")
     problem.derived("u", "t + 2 K")
-    found = [verdict(problem, "values", "u", own) for own in ("27.0", "300.15", "29.0")]
+    found = [verdict(problem, "values", "u", written) for written in ("27.0", "300.15", "29.0")]
     assert found == ["correct", "correct", "wrong"]
 
 

@@ -1,4 +1,4 @@
-"""Papers that a teacher would accept, or would not. The files are in papers/."""
+"""Papers get the verdicts and the points that a teacher would give. The files are in papers/."""
 
 import csv
 import io

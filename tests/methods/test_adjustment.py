@@ -21,7 +21,7 @@ PER_OBSERVATION = (
 
 
 def rectangle(seed, form, order=None, **options):
-    """A rectangle's sides, diagonal, area and angle, correlated, as conditions, by parameters, or mixed."""
+    """Adjust a rectangle's correlated sides, diagonal, area and angle, by conditions, parameters or both."""
     rng = np.random.default_rng(seed)
     a, b = rng.uniform(3, 20, 2)
     functions = {"a": "{a}", "b": "{b}", "d": "hypot({a}, {b})", "S": "{a}*{b}", "phi": "atan({b}/{a})"}
@@ -52,8 +52,8 @@ def rectangle(seed, form, order=None, **options):
     p.derived("O", "2*({a} + {b})".format(**names))
     tree = p.solve(**options).to_dict()
     assert tree["method"] == form
-    figures = [tree["observations"][name][key] for name in true for key in PER_OBSERVATION]
-    return tree, [*figures, tree["derived"]["O"]["value"], tree["derived"]["O"]["sigma"]]
+    numbers = [tree["observations"][name][key] for name in true for key in PER_OBSERVATION]
+    return tree, [*numbers, tree["derived"]["O"]["value"], tree["derived"]["O"]["sigma"]]
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -186,9 +186,9 @@ def test_solve_many_agrees_with_single_solutions(name):
     many = p.solve_many({observation: [entry["value"] * 1.001, np.nan, entry["value"]]})
     assert many.ok.tolist() == [True, False, True]
     assert many.residual(observation)[2] == pytest.approx(entry["residual"], rel=1e-6)
-    for wanted, own in (first.get("derived", {}) | first.get("parameters", {})).items():
+    for wanted, expected in (first.get("derived", {}) | first.get("parameters", {})).items():
         assert (many.value(wanted)[2], many.sigma(wanted)[2]) == pytest.approx(
-            (own["value"], own["sigma"]), rel=1e-7
+            (expected["value"], expected["sigma"]), rel=1e-7
         )
 
 

@@ -9,7 +9,7 @@ import symadj as sa
 def step(design, values, sigmas, name, earlier=None, by="sigma"):
     problem = sa.Problem()
     names = [f"x_{j}" for j in range(design.shape[1])]
-    xs = [problem.take(earlier, own) if earlier else problem.parameter(own, 0) for own in names]
+    xs = [problem.take(earlier, name) if earlier else problem.parameter(name, 0) for name in names]
     for i, (row, value, sigma) in enumerate(zip(design.tolist(), values, sigmas, strict=True)):
         precision = {by: sigma if by == "sigma" else sigma**-2}
         observed = problem.observation(f"{name}_{i}", value, **precision)

@@ -1,4 +1,4 @@
-"""Relations that cannot be solved for the unknown, and conditions found by elimination."""
+"""Relations that give no formula for the unknown are solved, and conditions are found by elimination."""
 
 import math
 
@@ -26,7 +26,7 @@ PARAMETRIC = [name for name in PROBLEM_EXAMPLES if name.startswith("parametric")
 
 
 def test_keplers_equation_by_the_implicit_function_theorem(solve):
-    E = brentq(lambda own: own - 0.2 * math.sin(own) - math.radians(40), 0, 2, xtol=1e-15)
+    E = brentq(lambda anomaly: anomaly - 0.2 * math.sin(anomaly) - math.radians(40), 0, 2, xtol=1e-15)
     by_M, by_e = np.array([1, math.sin(E)]) / (1 - 0.2 * math.cos(E))
     solution = solve(KEPLER)
     assert solution.value("E") == pytest.approx(E, rel=1e-12)
@@ -56,12 +56,12 @@ def test_elimination_gives_the_parametric_residuals(name):
     parametric = solved(name).to_dict()
     conditional = sa.load(example_file(name)).solve(method="conditional")
     assert conditional.method == "conditional"
-    largest = max(abs(own["residual"]) for own in parametric["observations"].values())
-    for observation, own in parametric["observations"].items():
-        assert conditional.residual(observation) == pytest.approx(own["residual"], abs=1e-6 * largest)
-    for parameter, own in parametric["parameters"].items():
-        assert conditional.value(parameter) == pytest.approx(own["value"], rel=1e-8, abs=1e-9)
-        assert conditional.sigma(parameter) == pytest.approx(own["sigma"], rel=1e-5)
+    largest = max(abs(expected["residual"]) for expected in parametric["observations"].values())
+    for observation, expected in parametric["observations"].items():
+        assert conditional.residual(observation) == pytest.approx(expected["residual"], abs=1e-6 * largest)
+    for parameter, expected in parametric["parameters"].items():
+        assert conditional.value(parameter) == pytest.approx(expected["value"], rel=1e-8, abs=1e-9)
+        assert conditional.sigma(parameter) == pytest.approx(expected["sigma"], rel=1e-5)
 
 
 def test_a_parameter_that_resists_is_named():

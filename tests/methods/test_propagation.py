@@ -65,19 +65,21 @@ def test_a_singular_covariance_matrix_is_allowed():
 
 
 def _chain(steps):
-    """Three relations, solved in the given groups, each taking from all the earlier ones."""
+    """Solve three relations in the given groups, each taking from the earlier ones, and return the last
+    result.
+    """
     relations = {"u": "a*cos(b)", "v": "u^2/(1 m) + c*sin(b)", "w": "v - 3*u + a"}
     given = {"a": ("4 m", "3 cm", "2 cm"), "b": ("25°", "-2'", "3'"), "c": ("7 m", "1 cm", "4 cm")}
     needs, known = {"u": "ab", "v": "ucb", "w": "vua"}, {}
     for step in steps:
-        p, own = sa.Problem(), []
+        p, declared = sa.Problem(), []
         for name in dict.fromkeys("".join(needs[y] for y in step)):
             if name in known:
                 p.take(known[name], name)
             elif name in given:
-                own.append(p.observation(name, *given[name]).name)
-        own += [p.derived(name, relations[name]).name for name in step]
-        known |= dict.fromkeys(own, p.solve())
+                declared.append(p.observation(name, *given[name]).name)
+        declared += [p.derived(name, relations[name]).name for name in step]
+        known |= dict.fromkeys(declared, p.solve())
     return known["w"].to_dict()["derived"]["w"]
 
 

@@ -20,7 +20,7 @@ def single(name):
 
 
 def given(problem):
-    """The measured values, the constants and the starting values, by symbol."""
+    """Return the measured values, the constants and the starting values, by symbol."""
     model, symbols = model_of(problem), declarations_of(problem).symbols
     return {
         symbols[name]: sp.Float(model.in_kelvins(name, model.variables[name].given.si), 30)
@@ -62,16 +62,21 @@ def test_each_symbolic_matrix_and_its_function_equal_the_numbers(name, tally):
 def test_lambdified_results_equal_the_solved_ones(name):
     problem, solution = single(name)
     tree = solution.to_dict()
-    observed = [own.get("adjusted", own["value"]) for own in tree["observations"].values()]
+    observed = [
+        observation.get("adjusted", observation["value"]) for observation in tree["observations"].values()
+    ]
     results = [*tree.get("derived", {}), *tree["observations"]]
     found = problem.lambdify(results)(*observed)
-    assert found == pytest.approx([solution.value(own) for own in results], rel=1e-9, abs=1e-9)
+    assert found == pytest.approx([solution.value(result) for result in results], rel=1e-9, abs=1e-9)
     if "statistics" not in tree and "derived" in tree:
         assert_same(problem.lambdify("J")(*observed), solution.matrix("J"), "J")
-        for result, own in tree["derived"].items():
-            for part in {"sigma", "error"} & own.keys():
+        for result, expected in tree["derived"].items():
+            for part in {"sigma", "error"} & expected.keys():
                 function = problem.lambdify(f"{result}.{part}")
-                assert function(*observed) == pytest.approx(own[part], rel=1e-7, abs=1e-13), (result, part)
+                assert function(*observed) == pytest.approx(expected[part], rel=1e-7, abs=1e-13), (
+                    result,
+                    part,
+                )
 
 
 @pytest.mark.parametrize("name", PROBLEM_EXAMPLES)
@@ -174,7 +179,7 @@ def test_a_function_broadcasts_and_suits_an_optimiser():
     height = problem.lambdify("h")
     assert height(np.radians([[0, 45]])) == pytest.approx(np.array([[0, 100]]))
     sigma = problem.lambdify("h.sigma")
-    best = minimize_scalar(lambda own: sigma(own) / height(own), bounds=(0.1, 1.4), method="bounded")
+    best = minimize_scalar(lambda angle: sigma(angle) / height(angle), bounds=(0.1, 1.4), method="bounded")
     assert best.x == pytest.approx(math.pi / 4, abs=1e-4)
     assert problem.lambdify("h.sigma", ["b", "alpha.sigma"])(50, 1e-3) == pytest.approx(50e-3 / 0.75)
 

@@ -1,4 +1,4 @@
-"""Declarations that solve, but are probably not what was meant."""
+"""Declarations that solve, but are probably not what was meant, draw a warning."""
 
 import pytest
 from support import PROBLEM_EXAMPLES, solved

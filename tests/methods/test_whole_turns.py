@@ -1,4 +1,4 @@
-"""Angles on both sides of north."""
+"""Angles on both sides of north are adjusted and propagated rightly."""
 
 import math
 

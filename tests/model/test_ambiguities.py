@@ -1,4 +1,4 @@
-"""Units, assumptions and names that could be dropped or misread."""
+"""Units, assumptions and names that could be dropped or misread are read rightly, warned of or refused."""
 
 import pytest
 import sympy as sp

@@ -1,4 +1,4 @@
-"""What [sketch] takes, what it refuses, and that it is written back as it was meant."""
+"""A [sketch] table is read, is refused where it is faulty, and is written back as it was meant."""
 
 import tomllib
 

@@ -111,7 +111,7 @@ def test_a_sigma_is_never_shifted(sigma, solve):
 
 
 def test_the_end_gauge_of_the_gum():
-    """Annex H.1: 32 nm."""
+    """Annex H.1 of the GUM gives 32 nm."""
     problem = sa.Problem()
     for name, value, sigma in [
         ("l_s", "50.000623 mm", "25 nm"),

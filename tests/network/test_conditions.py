@@ -1,4 +1,4 @@
-"""Networks, stated only as points and observations, adjusted by the conditions that symadj finds."""
+"""Networks that are stated only as points and observations are adjusted by conditions that symadj finds."""
 
 import csv
 import json
@@ -23,7 +23,7 @@ def kinds(problem):
 
 
 def residuals(problem):
-    return [own["residual"] for own in problem.solve().to_dict()["observations"].values()]
+    return [observation["residual"] for observation in problem.solve().to_dict()["observations"].values()]
 
 
 def network(points, rows, **sigmas):
@@ -61,8 +61,8 @@ def quadrilateral():
     }
     rows = [
         ("direction", station + target, value)
-        for station, own in readings.items()
-        for target, value in own.items()
+        for station, directions in readings.items()
+        for target, value in directions.items()
     ]
     return network(dict.fromkeys("ABCD"), rows, direction="1″")
 
@@ -122,17 +122,17 @@ def test_six_angles_with_a_right_angle():
         "DBC": "46.00°",
         "BCA": "44.70°",
     }
-    rows = [("angle", *own) for own in values.items()] + [("angle", "ABC", "90°", "0.5″")]
+    rows = [("angle", *angle) for angle in values.items()] + [("angle", "ABC", "90°", "0.5″")]
     problem = network(dict.fromkeys("ABCD"), rows, angle="0.3°").as_problem()
     A = np.array([[1, 1, 1, 1, 0, 0], [0, 0, 0, 1, 1, 0], [0, 0, 1, 1, 1, 1]])
     v = A.T @ np.linalg.solve(A @ A.T, [0.70, 0.20, 0.98])
     assert np.degrees(residuals(problem)[:6]) == pytest.approx(v, abs=1e-5)
-    assert [own.split()[1] for own in kinds(problem)] == ["angles", "triangle", "triangle"]
+    assert [kind.split()[1] for kind in kinds(problem)] == ["angles", "triangle", "triangle"]
 
 
 def test_the_sine_law_and_the_cosine_law():
     problem = two_distances_two_angles().as_problem()
-    assert [own.split()[1] for own in kinds(problem)] == ["sine", "cosine"]
+    assert [kind.split()[1] for kind in kinds(problem)] == ["sine", "cosine"]
     a, b, alpha, beta = np.add([16.2, 13.2, math.radians(45), math.radians(60)], residuals(problem))
     assert (a * math.sin(alpha), a * math.cos(alpha)) == pytest.approx(
         (b * math.sin(beta), 325**0.5 - b * math.cos(beta))
@@ -142,11 +142,11 @@ def test_the_sine_law_and_the_cosine_law():
 @needs_shared
 def test_the_braced_quadrilateral_and_the_traverse():
     problem = quadrilateral().as_problem()
-    assert [own.split()[1] for own in kinds(problem)] == ["triangle"] * 3 + ["side"]
+    assert [kind.split()[1] for kind in kinds(problem)] == ["triangle"] * 3 + ["side"]
     printed = expected("exercises/outside/braced_quadrilateral.expected.csv")
     assert residuals(problem) == [printed[f"r_{number}"] for number in range(1, 13)]
     problem = traverse().as_problem()
-    assert [own.split()[1] for own in kinds(problem)] == ["bearings", "traverse", "traverse"]
+    assert [kind.split()[1] for kind in kinds(problem)] == ["bearings", "traverse", "traverse"]
     by_gama = [357.557417, 335.276109]
     assert [problem.solve().value(name) for name in ("y_U", "x_U")] == pytest.approx(by_gama, abs=2e-5)
 
@@ -161,10 +161,10 @@ def assert_as_parametric(net, tally=None):
     assert tree["statistics"]["sigma0_aposteriori"] == pytest.approx(
         parametric.quality.sigma0_aposteriori, rel=1e-5, abs=1e-6
     )
-    found = np.array([own["residual"] for own in tree["observations"].values()])
+    found = np.array([observation["residual"] for observation in tree["observations"].values()])
     assert found / parametric.sigmas == pytest.approx(parametric.residuals / parametric.sigmas, abs=1e-4)
     if tally:
-        classical = sum("computed" not in own for own in kinds(problem))
+        classical = sum("computed" not in kind for kind in kinds(problem))
         tally({"conditions of Gama's networks": parametric.quality.r, "of the classical kinds": classical})
 
 
@@ -173,7 +173,7 @@ def test_gamas_small_networks(tally):
     count = 0
     for file in sorted((SHARED / "cases/gama").glob("*.gkf")):
         net = sa.load(file)
-        rows = {kind: len(own) for kind, own in field_book_of(net).rows.items() if own}
+        rows = {kind: len(of_kind) for kind, of_kind in field_book_of(net).rows.items() if of_kind}
         if sum(rows.values()) <= 150 and not rows.keys() & {"zenith", "slope_distance"}:
             assert_as_parametric(net, tally)
             count += 1
@@ -201,13 +201,14 @@ def test_random_networks(seed):
     rng = np.random.default_rng(seed)
     count, share = rng.integers(4, 8), rng.uniform(0.5, 0.9)
     places = np.round(
-        [(100 * (own % 3), 100 * (own // 3)) for own in range(count)] + rng.uniform(0, 70, (count, 2)), 3
+        [(100 * (point % 3), 100 * (point // 3)) for point in range(count)] + rng.uniform(0, 70, (count, 2)),
+        3,
     )
     used = [("direction",), ("distance",), ("direction", "distance"), ("azimuth", "distance")][seed % 4]
     pairs = {"direction": permutations, "distance": combinations, "azimuth": combinations}
     every = [(kind, *ends) for kind in used for ends in pairs[kind](range(count), 2)]
     # Each point keeps its sights with the three before it, which makes the figure rigid.
-    sights = [own for own in every if abs(own[1] - own[2]) <= 3 or rng.random() < share]
+    sights = [sight for sight in every if abs(sight[1] - sight[2]) <= 3 or rng.random() < share]
     assert_as_parametric(surveyed(places, rng.choice([0, 2, 3]), sights, rng))
 
 
@@ -223,9 +224,9 @@ def test_random_networks(seed):
 )
 def test_figures_with_no_classical_condition(sights):
     places = np.array([(0, 0), (300, 20), (280, 260), (-30, 240), (90, 110), (210, 130)], dtype=float)
-    net = surveyed(places[: max(max(own[1:]) for own in sights) + 1], 4, sights, np.random.default_rng(1))
+    net = surveyed(places[: max(max(sight[1:]) for sight in sights) + 1], 4, sights, np.random.default_rng(1))
     assert_as_parametric(net)
-    assert ["computed" in own for own in kinds(net.as_problem())] == [True]
+    assert ["computed" in kind for kind in kinds(net.as_problem())] == [True]
 
 
 PLACES = np.array(
@@ -266,20 +267,20 @@ def test_mareks_problem_with_no_redundancy_gives_its_points():
 
 @pytest.mark.parametrize("seed", range(40))
 def test_random_sparse_networks(seed):
-    """Sights are added at random until the figure is determined, and then two more."""
+    """Sights are added at random until the geometry is determined, and then two more."""
     rng = np.random.default_rng(seed)
     kinds = [("direction",), ("distance",), ("direction", "distance"), ("azimuth", "distance", "direction")][
         seed % 4
     ]
     every = [(kind, *ends) for kind in kinds for ends in permutations(range(8), 2)]
-    sights, fixed = [every[own] for own in rng.permutation(len(every))], rng.choice([0, 1, 2, 4])
+    sights, fixed = [every[index] for index in rng.permutation(len(every))], rng.choice([0, 1, 2, 4])
     free = 0 if fixed > 1 else 2 * (fixed == 0) + ("azimuth" not in kinds) + ("distance" not in kinds)
     count = next(count for count in range(6, len(sights)) if defect(PLACES, fixed, sights[:count]) <= free)
     assert_as_parametric(surveyed(PLACES, fixed, sights[: count + 2], rng))
 
 
 def defect(places, fixed, sights):
-    """Of the design matrix, with an orientation for each station that has directions."""
+    """Return the design matrix's rank defect, with an orientation for each station that has directions."""
     design = np.zeros((len(sights), len(places), 3))
     for row, (kind, a, b) in zip(design, sights, strict=True):
         east, north = (places[b] - places[a]) / math.dist(places[a], places[b])
@@ -314,8 +315,8 @@ def test_variants_move_the_new_points_and_keep_every_line(method):
 @pytest.mark.parametrize("build", [triangle, quadrilateral])
 def test_the_sketch_of_a_free_figure_follows_each_variant(build):
     drawings = [
-        re.search("<svg.*?</svg>", own.solutions[0].html(), re.DOTALL)[0]
-        for own in sa.variants(build().as_problem(), 3)
+        re.search("<svg.*?</svg>", variant.solutions[0].html(), re.DOTALL)[0]
+        for variant in sa.variants(build().as_problem(), 3)
     ]
     assert len(set(drawings)) == 3
 
@@ -339,10 +340,12 @@ def test_the_page_compiles(build, tmp_path):
 @pytest.mark.parametrize("build", [levelling, quadrilateral, traverse, two_distances_two_angles])
 def test_variants_keep_the_figure(build):
     problem = build().as_problem()
-    observed = np.array([own["value"] for own in problem.solve().to_dict()["observations"].values()])
+    observed = np.array(
+        [observation["value"] for observation in problem.solve().to_dict()["observations"].values()]
+    )
     for variant in sa.variants(problem, 3):
         tree = variant.solutions[0].to_dict()
-        values = np.array([own["value"] for own in tree["observations"].values()])
+        values = np.array([observation["value"] for observation in tree["observations"].values()])
         assert np.all(np.abs(values - observed) < 0.7 * np.abs(observed) + 0.3) and np.any(values != observed)
         assert tree["statistics"]["sigma0_aposteriori"] < 4
 
@@ -397,7 +400,9 @@ def test_a_levelling_sketch_has_no_needless_crossing(tmp_path):
     rows = [("height_difference", ends, 0.0, 0.001) for ends in ("AC", "CE", "EB", "BD", "DA")]
     network({"A": {"H": 1}} | dict.fromkeys("BCDE"), rows).as_problem().save(file := tmp_path / "ring.toml")
     points = tomllib.loads(file.read_text("utf-8"))["sketch"]["points"]
-    places = {name: [float(own.removesuffix(" m")) for own in pair] for name, pair in points.items()}
+    places = {
+        name: [float(coordinate.removesuffix(" m")) for coordinate in pair] for name, pair in points.items()
+    }
     sides = [math.dist(places[start], places[end]) for _, (start, end), *_ in rows]
     assert sides == pytest.approx([2 * math.sin(math.pi / 5)] * 5, abs=0.002)  # a pentagon, not a star
 

@@ -1,4 +1,4 @@
-"""Two faces and sets."""
+"""Observations in two faces and several sets are reduced and adjusted."""
 
 import math
 import statistics
@@ -70,10 +70,10 @@ def test_a_sight_in_one_face_is_corrected_by_the_others(lost, tmp_path):
 def test_a_set_for_each_face_stays_as_it_is(tmp_path):
     rows = [row | {"set": row["face"]} for row in two_face_rows(1, noise=1)]
     observations = load(tmp_path, table(rows, f"set {SPATIAL}")).solve().to_dict()["observations"]
-    assert [own["value"] / GON for own in observations["direction"]] == pytest.approx(
+    assert [direction["value"] / GON for direction in observations["direction"]] == pytest.approx(
         [row["direction"] for row in rows]
     )
-    assert [own["sigma"] / GON for own in observations["zenith"]] == pytest.approx([3e-4] * len(rows))
+    assert [zenith["sigma"] / GON for zenith in observations["zenith"]] == pytest.approx([3e-4] * len(rows))
 
 
 def test_directions_that_the_surveyor_has_reduced(tmp_path):
@@ -136,9 +136,9 @@ def test_the_worked_example_gives_what_it_was_simulated_from():
         point = tree["points"][name]
         for axis, value in zip("yxH", coordinates, strict=True):
             assert abs(point[axis] - value) < 3 * point[f"sigma_{axis}"]
-    assert [(own["kind"], own["from"], own["to"]) for own in tree["rejected"]] == [
-        ("slope_distance", "B", "1")
-    ]
+    assert [
+        (observation["kind"], observation["from"], observation["to"]) for observation in tree["rejected"]
+    ] == [("slope_distance", "B", "1")]
 
 
 @pytest.mark.parametrize(("height", "named"), [(1.3, 0), (13.0, 1)])
@@ -147,7 +147,7 @@ def test_two_faces_with_different_heights_are_named(height, named):
     net.point("A", 0, 0, 0, role="fixed")
     net.point("B")
     net.observation("azimuth", "A", "B", "50 gon")
-    for zenith, own in (("98 gon", 1.3), ("302 gon", height)):
-        net.observation("zenith", "A", "B", zenith, target_height=own)
-        net.observation("slope_distance", "A", "B", "100 m", target_height=own)
+    for zenith, target_height in (("98 gon", 1.3), ("302 gon", height)):
+        net.observation("zenith", "A", "B", zenith, target_height=target_height)
+        net.observation("slope_distance", "A", "B", "100 m", target_height=target_height)
     assert sum("different instrument or target heights" in text for text in net.solve().warnings) == named

@@ -1,4 +1,4 @@
-"""GNU Gama's files, as people write them."""
+"""GNU Gama's files are read as people write them."""
 
 import math
 import re
@@ -144,13 +144,13 @@ def adjusted(write):
 
 
 def distances(lines):
-    """From "A B 100, …"."""
+    """Return the XML of the distances in a list such as "A B 100, …"."""
     rows = (line.split() for line in lines.split(","))
     return "<obs>" + "".join(f'<distance from="{a}" to="{b}" val="{d}"/>' for a, b, d in rows) + "</obs>"
 
 
 def points(lines, role='adj="xy"'):
-    """From "Q 20 1, R, …", with x before y."""
+    """Return the XML of the points in a list such as "Q 20 1, R, …", which has x before y."""
     rows = (line.split() for line in lines.split(","))
     return "".join(
         f'<point id="{name}" '

@@ -1,4 +1,4 @@
-"""Leica GSI files."""
+"""Leica GSI files are read as field books."""
 
 import math
 

@@ -259,7 +259,7 @@ def dobravica(tmp_path):
 
 
 def test_curvature_and_refraction(dobravica):
-    """Recomputed for Tisovnik's (2013) data with the zenith term (1 - k)s/2R."""
+    """The values are recomputed for Tisovnik's (2013) data with the zenith term (1 - k)s/2R."""
     curved = ("toml", "[network]", "[network]\nrefraction = 0.13")
     assert dobravica("3d", curved)["statistics"]["sigma0_aposteriori"] == pytest.approx(0.413, abs=6e-4)
     heights, levelled = (
@@ -350,7 +350,7 @@ def test_two_possible_positions_are_not_guessed():
 
 
 def test_comparison_gives_the_thesis_table():
-    """Tisovnik (2013), table 27: 3D minus 1D + 2D at point 113, in mm."""
+    """Table 27 of Tisovnik (2013) gives 3D minus 1D + 2D at point 113, in mm."""
     comparison = sa.compare(*(solved(f"network_dobravica_{kind}") for kind in ("1d", "2d", "3d")))
     differences = [1000 * comparison.to_dict()["points"]["113"][axis][1]["difference"] for axis in "yxH"]
     assert differences == pytest.approx([0.6, 1.3, 24.1], abs=0.1) and "113" in comparison.text("sl")
@@ -468,7 +468,9 @@ def test_a_bare_number_for_data_in_another_unit_is_named_once(unit, given, count
 
 
 def arcs(across, stations):
-    """To P at (100, `across`), which has no rough coordinates."""
+    """Return a network of distances from the stations to P at (100, `across`), which has no rough
+    coordinates.
+    """
     net = sa.Network(sigma=SIGMAS)
     net.point("P")
     for name, place in enumerate(stations):

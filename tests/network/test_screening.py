@@ -1,4 +1,4 @@
-"""Data snooping and variance components, on simulated networks."""
+"""Data snooping and variance components are tested on simulated networks."""
 
 import math
 
@@ -26,7 +26,10 @@ def survey(seed, blunders=(), factors=(1, 1), repeats=1):
 
 
 def rejected(solution):
-    return {(own["kind"], own["from"], own["to"]): own for own in solution.to_dict()["rejected"]}
+    return {
+        (observation["kind"], observation["from"], observation["to"]): observation
+        for observation in solution.to_dict()["rejected"]
+    }
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -54,7 +57,7 @@ def test_a_blunder_that_cannot_be_located_is_kept_and_named():
         net.observation("height_difference", "A", end, rise)
     solution = net.solve(reject=True)
     assert [solution.point(name)["H"] for name in "BC"] == pytest.approx([1.05, 2])
-    assert [own["value"] for own in rejected(solution).values()] == [2.02]
+    assert [observation["value"] for observation in rejected(solution).values()] == [2.02]
     assert "cannot tell which" in solution.warnings[-1]
 
 
@@ -93,7 +96,7 @@ def test_a_kind_with_no_redundancy_keeps_its_sigma():
     ("kind", "size", "row"), [("direction", 200, 2), ("direction", 200, 10), ("distance", 1000, 1)]
 )
 def test_a_blunder_that_bends_the_network(kind, size, row, tmp_path):
-    rows = [own for own in two_face_rows(1, 0, 0, noise=1) if own["face"] == 1]
+    rows = [row for row in two_face_rows(1, 0, 0, noise=1) if row["face"] == 1]
     rows[row][kind] = (rows[row][kind] + size) % (400 if kind == "direction" else math.inf)
     solution = load(tmp_path, table(rows, "direction distance")).solve(reject=True)
     assert list(rejected(solution)) == [(kind, rows[row]["from"], rows[row]["to"])]

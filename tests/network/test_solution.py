@@ -1,4 +1,4 @@
-"""What a solution says of itself, and how networks take to Python's habits."""
+"""A network's solution reports its faults, and networks copy, pickle and take other libraries' objects."""
 
 import copy
 import json
@@ -85,7 +85,7 @@ def test_saving_warns_only_where_the_failed_test_would_not_show(rises, ending, s
     solution = levelled(*rises)[0].solve()
     with warnings.catch_warnings(record=True, action="always") as caught:
         solution.save(tmp_path / f"out.{ending}")
-    assert [(said in str(own.message), own.filename) for own in caught] == (
+    assert [(said in str(warning.message), warning.filename) for warning in caught] == (
         [(True, __file__)] if said else []
     )
 
@@ -116,7 +116,7 @@ def test_a_copy_shares_nothing(duplicate):
 
 
 class Frame:
-    """As a DataFrame, it gives its labels when iterated and its numbers to NumPy."""
+    """Like a DataFrame, a Frame gives its labels when it is iterated, and its numbers to NumPy."""
 
     def __iter__(self):
         return iter("ab")

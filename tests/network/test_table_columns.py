@@ -1,4 +1,4 @@
-"""Ordinary field books that once gave a wrong point, or were refused; and what tables can say."""
+"""Each column of a field book has its effect, and ordinary books give the right points."""
 
 import datetime
 import io
@@ -130,7 +130,7 @@ def test_every_cell_changes_the_result_or_is_named(tmp_path_factory, others, col
             **{name: CELLS[name][0] for name in others},
             column: CELLS[column][choice],
         }
-        rows = [dict.fromkeys(CELLS, "") | own for own in [*base, row]]
+        rows = [dict.fromkeys(CELLS, "") | cells for cells in [*base, row]]
         with warnings.catch_warnings(action="ignore"):
             net = load(tmp_path_factory.getbasetemp(), table(rows, " ".join(CELLS)), points, ALL_SIGMAS)
             return net.solve().to_dict()
@@ -165,8 +165,8 @@ def test_packed_angles(typed, seconds, tmp_path):
         net.observation("azimuth", "A", "C", float(typed), "2″"),
         net.observation("distance", "A", "C", 80, "1 mm"),
     )
-    for own in (net, load(tmp_path, rows, PLANE, angles="dd.mmss")):
-        row = own.solve().to_dict()["observations"]["azimuth"][0]
+    for network in (net, load(tmp_path, rows, PLANE, angles="dd.mmss")):
+        row = network.solve().to_dict()["observations"]["azimuth"][0]
         assert np.degrees([row["value"], row["sigma"]]) == pytest.approx([45 + seconds / 3600, 2 / 3600])
     assert "75 minutes" in refusal(load, tmp_path, rows.replace(typed, "45.75"), PLANE, angles="dd.mmss")
     decimal = load(tmp_path, rows.replace(typed, "45.75").replace(",2,", ",2″,"), PLANE, angles="deg")
@@ -206,8 +206,10 @@ def test_centring_against_a_simulation(tmp_path):
     errors = np.random.default_rng(0).normal(0, 0.002, (2, 3, 100_000))
     a, b, c = np.array([[0], [200], [20j]]) + errors[0] + 1j * errors[1]
     scatter = {"azimuth": np.angle(c - a), "angle": np.angle((c - a) / (b - a)), "distance": abs(c - a)}
-    for kind, own in (("azimuth", 1e-4 * GON), ("angle", 1e-4 * GON), ("distance", 1e-3)):
-        assert observations[kind][0]["sigma"] == pytest.approx(math.hypot(scatter[kind].std(), own), rel=0.01)
+    for kind, sigma in (("azimuth", 1e-4 * GON), ("angle", 1e-4 * GON), ("distance", 1e-3)):
+        assert observations[kind][0]["sigma"] == pytest.approx(
+            math.hypot(scatter[kind].std(), sigma), rel=0.01
+        )
 
 
 @pytest.mark.parametrize(
@@ -223,8 +225,8 @@ def test_vectors_with_their_covariances(header, cells, tmp_path):
     covariance = np.array([[4, 3, 0], [3, 9, -3], [0, -3, 25]])
     for size, more in ((3, ""), (2, "dimension = 2")):
         point = load(tmp_path, rows, "id,y,x,H,role\nA,0,0,0,fixed", settings + more).solve().point("C")
-        own = covariance[:size, :size]
-        moved = own @ np.linalg.solve(own + 4 * np.eye(size), [0.004, -0.003, 0.006][:size])
+        block = covariance[:size, :size]
+        moved = block @ np.linalg.solve(block + 4 * np.eye(size), [0.004, -0.003, 0.006][:size])
         assert [point[axis] for axis in "yxH"[:size]] == pytest.approx(moved + [10, 20, 3][:size], abs=1e-9)
 
 
@@ -261,7 +263,7 @@ def test_a_shaft_in_a_free_network(tmp_path):
 
 
 def test_the_report_has_the_columns_of_the_thesis_and_only_what_is_there():
-    """Tisovnik (2013), tables 8 and 9."""
+    """The columns are those of tables 8 and 9 in Tisovnik (2013)."""
     text = text_of(solved("network_dobravica_2d"))
     for part in (
         "σ_P [mm]",

@@ -1,4 +1,4 @@
-"""A network's tables, as editors and spreadsheets save them."""
+"""A network's tables are read as editors and spreadsheets save them."""
 
 import pytest
 from hypothesis import given
@@ -146,8 +146,12 @@ def test_any_table_gives_a_result_or_a_refusal(tmp_path_factory, change):
         if isinstance(change, bytes)
         else (ROWS[: change[0]] + change[2] + ROWS[change[0] + change[1] :]).encode()
     )
-    for name, own in (("points.csv", POINTS.encode()), ("rows.csv", content), ("net.toml", NETWORK.encode())):
-        (folder / name).write_bytes(own)
+    for name, file_bytes in (
+        ("points.csv", POINTS.encode()),
+        ("rows.csv", content),
+        ("net.toml", NETWORK.encode()),
+    ):
+        (folder / name).write_bytes(file_bytes)
     for read in (
         lambda: read_roster(folder / "rows.csv"),
         lambda: sa.load(folder / "net.toml").solve().text(),

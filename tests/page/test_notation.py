@@ -1,4 +1,4 @@
-"""What a page prints can be read in one way only, and its figures follow from each other."""
+"""What a page prints can be read in one way only, and its numbers follow from each other."""
 
 import math
 import re
@@ -82,7 +82,7 @@ def test_units_are_upright_in_html_and_axis_labels_have_subscripts():
 
 
 def trilateration(count):
-    """Distances from T, which starts at (30 m, 40 m), to known points along the y axis."""
+    """Return the page of `count` distances from T, started at (30 m, 40 m), to known points on the y axis."""
     problem = sa.Problem()
     y, x = problem.parameter("y", "30 m"), problem.parameter("x", "40 m")
     for place, name in enumerate([a + b for a in ["", *"KLMNPRS"] for b in "ABCDEFGHJ"][:count]):

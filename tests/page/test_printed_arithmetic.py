@@ -1,6 +1,6 @@
-"""Each printed sum and product is worked again from the printed figures above it.
+"""Each printed sum and product is worked again from the printed numbers above it.
 
-A figure must come out within one and a half units of its last digit.
+A number must come out within one and a half units of its last digit.
 """
 
 import re
@@ -21,8 +21,8 @@ NUMBER = r"(-?[\d.]+)(?: \\times 10\^\{(-?\d+)\})?"
 SLACK = 1.51
 
 
-def figure(cell):
-    """The bare number, its last digit, and the size of its unit in SI (NaN if it is not known here)."""
+def read_cell(cell):
+    """Return a cell's bare number, its last digit, and the size of its unit in SI (NaN if unknown)."""
     cell = re.sub(r"(?<=\d)\\,(?=\d)", "", cell.split(r"\to")[0].strip())
     parts = re.findall(r"([\d.]+)(\^\\circ|''|')", cell)
     if len(parts) > 1:
@@ -48,12 +48,14 @@ class Multiple(float):
 
 
 class Printed:
-    """The last side of a row, or the last one that is a matrix of numbers."""
+    """A Printed holds the number or the matrix on one side of a row, with its last digits and units."""
 
     def __init__(self, side):
         body = re.search(r"begin\{bmatrix\}(.*)\\end", side)
         rows = [row.split("&") for row in body[1].split(r"\\ ")] if body else [[side]]
-        self.bare, self.step, self.size = np.moveaxis(np.array([[*map(figure, row)] for row in rows]), -1, 0)
+        self.bare, self.step, self.size = np.moveaxis(
+            np.array([[*map(read_cell, row)] for row in rows]), -1, 0
+        )
         if side.endswith(r"\mathbf{I}"):  # a multiple of the identity, of any size
             self.bare = Multiple(self.bare.item())
             return
@@ -61,7 +63,9 @@ class Printed:
 
 
 def sides_by_symbol(solution):
-    """Of the first row with each left side, so of the first pass."""
+    """Return the page, and the printed numbers of the first row with each left side, which is the first
+    pass's.
+    """
     write_steps(page := solution._page(language("en")))
     found = {}
     for block in page.blocks:
@@ -80,7 +84,10 @@ def sides_by_symbol(solution):
 
 
 def misses(name, worked, printed, step):
-    """An exact figure drops its last zeros, so its step may seem coarser than it is."""
+    """Return the worked and the printed values if they differ by more than `step` allows.
+
+    An exact number drops its last zeros, so its step may seem coarser than it is.
+    """
     return [(name, worked.tolist(), printed.tolist())] if (abs(worked - printed) > SLACK * step).any() else []
 
 
@@ -113,7 +120,7 @@ def audit(solution):
     for name, (inputs, law) in laws.items():
         is_bordered = "C" in rows and name == r"\deltax"
         if {name, *inputs.split()} <= rows.keys() and not is_bordered and not ("J" in inputs and "l" in rows):
-            result, printed = law(*(rows[own][-1].bare for own in inputs.split())), rows[name][-1]
+            result, printed = law(*(rows[symbol][-1].bare for symbol in inputs.split())), rows[name][-1]
             if name == "v":
                 result = result * model.sizes(model.observations)[:, None] / printed.size
             worked, false = worked + 1, false + misses(name, result, printed.bare, printed.step)

@@ -32,7 +32,7 @@ FORMS = {
 
 
 def worked_lines(solution, lang="en"):
-    """Each row of a derivative, a computed quantity or a distance, and the values of the symbols there."""
+    """Yield each row of a derivative, a computed quantity or a distance, with the symbols' values there."""
     page, result = solution._page(language(lang)), solution._result
     write_steps(page)
     model, values = result.model, result.start
@@ -49,7 +49,7 @@ def worked_lines(solution, lang="en"):
 
 
 def misread(row, symbols, exact, number=None):
-    """The forms in which the row's formula is not `exact`, or its last side is not `number`."""
+    """Return the formats in which the row's formula is not `exact`, or its last side is not `number`."""
     # The row comes with all the page's symbols, since they decide how closely factors may stand.
     page = Document("", (Display((tuple(symbols),), "0"), Display((row,), "1")), "en")
     false = []
@@ -68,15 +68,15 @@ def misread(row, symbols, exact, number=None):
 
 
 def audit(solution):
-    """The lines that were worked out, and those among them that are false."""
+    """Return the lines that were worked out, and those among them that are false."""
     worked, false, distances = [], [], {}
-    for row, own, is_new_distance in worked_lines(solution):
+    for row, values, is_new_distance in worked_lines(solution):
         if len(row) != 3:
             continue
-        row = [own.replace(r"{}^\circ C", "K") for own in row]  # it is worked on its own scale
+        row = [side.replace(r"{}^\circ C", "K") for side in row]  # it is worked on its own scale
         row[2] = "= " + row[2][2:].partition(" = ")[0]  # per radian, where another unit follows
         number = read_quantity(one_line(row[2][2:]), ".")
-        symbols = own | distances
+        symbols = values | distances
         names = {f"q{place}": symbol for place, symbol in enumerate(symbols)}
         formula = parse_formula(formula_from_latex(row[1][2:], names), names)
         exact = float(evaluate(formula, {name: symbols[symbol] for name, symbol in names.items()}))
@@ -134,7 +134,7 @@ def in_python(formula, values):
 
 
 def sound_formula(rng, values, is_long):
-    """With its value, which is of a usual size and not lost in cancellation."""
+    """Return a random formula and its value, which is of a usual size and not lost in cancellation."""
     names = list(values)
     while True:
         formula = random_formula(rng, names, rng.choice([1, 2, 2, 3, 3, 4]))

@@ -1,4 +1,4 @@
-"""What a teacher chooses on the page: sections, notes, units and the ways of stating an exercise."""
+"""A teacher chooses the sections of a page, and its answer holds what was asked for."""
 
 import math
 import re

@@ -1,4 +1,4 @@
-"""What a user of SymPy, `uncertainties` and pandas does without thinking."""
+"""A problem takes the objects of SymPy, `uncertainties`, Pint and pandas as their users expect."""
 
 import math
 
@@ -28,7 +28,7 @@ def test_a_rotation_as_a_matrix():
     t = problem.constant("t", "90°")
     turned = problem.derived("r", sp.Matrix([[sp.cos(t), -sp.sin(t)], [sp.sin(t), sp.cos(t)]]) * point)
     solution = problem.solve()
-    assert [solution.value(own) for own in turned] == pytest.approx([-4, 3])
+    assert [solution.value(coordinate) for coordinate in turned] == pytest.approx([-4, 3])
     assert solution.covariance(list(turned)) == pytest.approx(1e-4 * np.eye(2), abs=1e-18)
 
 

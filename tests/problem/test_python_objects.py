@@ -50,7 +50,9 @@ def test_tables_go_into_pandas():
     assert frame["S"].tolist() == [200, 600]
 
 
-@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy, lambda own: pickle.loads(pickle.dumps(own))])
+@pytest.mark.parametrize(
+    "duplicate", [copy.copy, copy.deepcopy, lambda original: pickle.loads(pickle.dumps(original))]
+)
 def test_a_copy_shares_nothing(duplicate):
     problem = sa.Problem()
     problem.derived("y", 2 * (a := problem.observation("a", 3, sigma=0.1)))

@@ -1,4 +1,4 @@
-"""Bad input and the stated limits: a message that names the file, the place and the cause."""
+"""Bad input and input over the limits get a message that names the file, the place and the cause."""
 
 import pytest
 import sympy as sp

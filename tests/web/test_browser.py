@@ -1,4 +1,4 @@
-"""The form and the practice site in Chromium, at a phone's width and by keyboard alone."""
+"""The form and the practice site work in Chromium, at a phone's width and by keyboard alone."""
 
 import csv
 import math
@@ -33,7 +33,7 @@ def page():
 def tab_to(page, selector):
     for _ in range(200):
         page.keyboard.press("Tab")
-        if page.evaluate("own => document.activeElement.matches(own)", selector):
+        if page.evaluate("selector => document.activeElement.matches(selector)", selector):
             return
     pytest.fail(f"the keyboard does not reach {selector}")
 
@@ -63,7 +63,7 @@ def test_a_form_is_filled_saved_and_earns_full_marks(page, write, tmp_path):
     requests = []
     page.on("request", lambda request: requests.append(request.url))
     page.goto(form.as_uri())
-    for name in page.locator("input").evaluate_all("all => all.map(own => own.name)"):
+    for name in page.locator("input").evaluate_all("all => all.map(input => input.name)"):
         tab_to(page, f'[name="{name}"]')
         page.keyboard.insert_text(entries[name])
     page.reload()  # the draft brings it all back

@@ -1,4 +1,4 @@
-"""`symadj serve`, over loopback."""
+"""These tests run `symadj serve`, and send it requests over loopback."""
 
 import http.client
 import re
