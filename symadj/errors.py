@@ -1,4 +1,4 @@
-"""The one error and the one warning that symadj raises."""
+"""This module defines the one error and the one warning that symadj raises, and helps to word them."""
 
 from __future__ import annotations
 
@@ -9,7 +9,8 @@ from difflib import get_close_matches
 
 
 class SymadjError(Exception):
-    """Bad input, or a problem with no solution. The message names the place, the cause and the remedy.
+    """The input is bad, or the problem has no solution. The message names the place, the cause and the
+    remedy.
 
     Examples
     --------
@@ -24,7 +25,7 @@ class SymadjError(Exception):
 
 
 class SymadjWarning(UserWarning):
-    """A result that was computed, but may not mean what was intended. Its `warnings` say the same.
+    """A result was computed, but may not mean what was intended. The result's `warnings` say the same.
 
     Examples
     --------
@@ -47,7 +48,7 @@ def at(place: object) -> Iterator[None]:
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """A sentence that offers the nearest known word, or lists the known ones."""
+    """Return a sentence that offers the known word nearest to `word`, or else lists the known ones."""
     words = list(known)
     folded = {candidate.casefold(): candidate for candidate in reversed(words)}
     for close in get_close_matches(word[:80].casefold(), folded, n=1, cutoff=0.5):
@@ -56,12 +57,16 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def refuse_unknown(words: Iterable[str], known: Collection[str], what: str = "key") -> None:
+    """Raise an error, with a suggestion, for the first word that is not `known`. `what` names the kind of
+    word.
+    """
     for word in words:
         if word not in known:
             raise SymadjError(f"unknown {what} {quoted(word)}. {suggestion(str(word), known)}".rstrip())
 
 
 def listed(words: Iterable[str], most: int = 10) -> str:
+    """Join the words as "a, b and c". Those after the first `most` are only counted."""
     names = list(words)
     if len(names) > most:
         return f"{', '.join(names[:most])} and {len(names) - most} more"
@@ -69,14 +74,17 @@ def listed(words: Iterable[str], most: int = 10) -> str:
 
 
 def quoted(text: object) -> str:
-    """User's text for a message: on one line, and cut short."""
+    """Return a user's text for a message: in quotes, on one line, and cut to 70 characters."""
     line = "".join(c if c.isprintable() else " " for c in str(text)[:71])
     return f"'{line[:70]}…'" if len(line) > 70 else f"'{line}'"
 
 
 @dataclass(frozen=True)
 class Notice:
-    """A warning: the key of its phrase, and what it concerns. It is worded in the language of the page."""
+    """A notice is a warning, kept as the key of its phrase and the names that fill it.
+
+    It is worded later, in the language of the page.
+    """
 
     key: str
     names: tuple[str, ...] = ()

@@ -1,4 +1,4 @@
-"""Limits on input, set well above real use. docs/limits.md lists them."""
+"""This module sets the limits on input, well above real use. docs/limits.md lists them."""
 
 PROBLEM_FILE_BYTES = 5 * 2**20
 TABLE_FILE_BYTES = 64 * 2**20

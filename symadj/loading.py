@@ -1,4 +1,4 @@
-"""Any file that `symadj solve` takes."""
+"""This module loads any file that `symadj solve` takes."""
 
 from pathlib import Path
 from typing import Any
@@ -55,6 +55,9 @@ def load(path: FilePath) -> Problem | Network:
 
 
 def _from_script(file: Path) -> Problem | Network:
+    """Run a .py file, and return the `problem` or `network` that it defines, with the file as its first
+    source.
+    """
     names = run_script(file)
     found = names.get("problem", names.get("network"))
     if not isinstance(found, Problem | Network):
@@ -68,6 +71,7 @@ def _from_script(file: Path) -> Problem | Network:
 
 
 def as_problem(given: Any) -> Problem:
+    """Return a problem, a network or the path of either one's file as a Problem."""
     problem = given if isinstance(given, Problem | Network) else load(given)
     if isinstance(problem, Network):
         return problem.as_problem()

@@ -1,1 +1,1 @@
-"""Text, tables, TOML and XML however they were saved, and whole writes."""
+"""This package reads text, tables, TOML and XML however they were saved, and writes files whole."""

@@ -1,4 +1,7 @@
-"""Every file of a folder tree or a zip. A zip is read in memory, within limits, and never unpacked."""
+"""This module lists every file of a folder tree or a zip. A zip is read in memory, within limits.
+
+It is never unpacked to the disk.
+"""
 
 import io
 import os
@@ -21,6 +24,8 @@ _HAS_UTF8_NAME = 0x800
 
 @dataclass(frozen=True)
 class Member:
+    """A member is one file of a folder or a zip. Its bytes are read only when `read` is called."""
+
     name: PurePosixPath  # within the folder or the zip
     read: Callable[[], bytes]
     time: float = 0.0
@@ -28,7 +33,10 @@ class Member:
 
 
 def members_of(path: Path) -> list[Member]:
-    """A file that is no zip is its own only member."""
+    """Return the files of a folder tree or a zip, sorted by name, without hidden and system files.
+
+    A file that is no zip gives a list of just itself.
+    """
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         raise SymadjError("this is not a folder or a file. Check the path.")
     if path.is_dir():
@@ -51,10 +59,15 @@ def members_of(path: Path) -> list[Member]:
 
 
 def _is_litter(name: str) -> bool:
+    """Tell whether the name is that of a hidden file, a lock file, or a file that a system left behind."""
     return (name.startswith((".", "~$")) and name != "..") or name.lower() in _LITTER
 
 
 def _in_folder(folder: Path, top: Path) -> Iterator[Member]:
+    """Yield the files in `folder` and below it, named relative to `top`.
+
+    Links to folders are not followed.
+    """
     try:
         paths = [path for path in folder.iterdir() if not _is_litter(path.name)]
     except OSError as error:
@@ -78,36 +91,40 @@ def _refuse(reason: str) -> bytes:
 
 
 def _in_zip(path: Path) -> Iterator[Member]:
+    """Yield the files of a zip. Refuse one that cannot be read, or that unpacks to more than the limit."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(read_bytes(path, limits.ZIP_BYTES)))
     except (OSError, zipfile.BadZipFile, NotImplementedError, ValueError):
         raise SymadjError("this cannot be read as a zip. Check the path, or download it again.") from None
-    entries = [entry for entry in archive.infolist() if not entry.is_dir()]
-    unpacked = sum(min(entry.file_size, limits.PROBLEM_FILE_BYTES) for entry in entries)
+    infos = [info for info in archive.infolist() if not info.is_dir()]
+    unpacked = sum(min(info.file_size, limits.PROBLEM_FILE_BYTES) for info in infos)
     if unpacked > limits.ZIP_BYTES:
         raise SymadjError(f"it unpacks to more than the limit of {limits.ZIP_BYTES // 2**20} MiB. Split it.")
-    for entry in entries:
-        name, time = entry.filename, 0.0
-        if not entry.flag_bits & _HAS_UTF8_NAME:
+    for info in infos:
+        name, time = info.filename, 0.0
+        if not info.flag_bits & _HAS_UTF8_NAME:
             with suppress(UnicodeError):  # many programs write UTF-8 and do not say so
                 name = name.encode("cp437").decode()
         with suppress(ValueError, OverflowError, OSError):
-            time = datetime(*entry.date_time).timestamp()
+            time = datetime(*info.date_time).timestamp()
         yield Member(
-            PurePosixPath(name.replace("\\", "/").lstrip("/")), partial(_unzipped, archive, entry), time
+            PurePosixPath(name.replace("\\", "/").lstrip("/")), partial(_unzipped, archive, info), time
         )
 
 
-def _unzipped(archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -> bytes:
-    if entry.file_size > limits.PROBLEM_FILE_BYTES:
+def _unzipped(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:
+    """Return the bytes of one file of a zip. Refuse one that is too large, damaged or packed in an unusual
+    way.
+    """
+    if info.file_size > limits.PROBLEM_FILE_BYTES:
         raise SymadjError(
             f"the file is larger than the limit of {limits.PROBLEM_FILE_BYTES // 2**20} MiB. Split it."
         )
     # The others unpack without a bound.
-    if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+    if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise SymadjError("it is packed in an unusual way. Unpack the zip, and give the folder.")
     try:
-        with archive.open(entry) as file:
-            return file.read(entry.file_size + 1)
+        with archive.open(info) as file:
+            return file.read(info.file_size + 1)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, NotImplementedError):
         raise SymadjError("it is damaged or has a password. Unpack the zip, and give the folder.") from None

@@ -1,4 +1,6 @@
-"""Python's search for garbage, which is time lost while a million lasting objects are made."""
+"""This module pauses Python's garbage collector, which only loses time while a million lasting objects are
+made.
+"""
 
 import gc
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""JSON output."""
+"""This module writes JSON."""
 
 import json
 import math
@@ -12,7 +12,7 @@ Json = dict[str, Any]
 
 
 def json_bytes(tree: Any) -> bytes:
-    """In ASCII, so that it passes through any console."""
+    """Return the tree as indented JSON in pure ASCII, so that it passes through any console."""
     content = orjson.dumps(
         tree, option=orjson.OPT_INDENT_2 | orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_APPEND_NEWLINE
     )
@@ -21,11 +21,11 @@ def json_bytes(tree: Any) -> bytes:
     return re.sub(rb"[\x80-\xff]+", lambda found: json.dumps(found[0].decode())[1:-1].encode(), content)
 
 
-def present(**entries: Any) -> Json:
-    """The entries that apply."""
+def present(**fields: Any) -> Json:
+    """Return the keyword arguments as a dict, without values that are None, not finite, or an empty dict."""
     return {
         key: value
-        for key, value in entries.items()
+        for key, value in fields.items()
         if value is not None
         and not (isinstance(value, float) and not math.isfinite(value))
         and not (isinstance(value, dict) and not value)

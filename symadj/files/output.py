@@ -1,4 +1,4 @@
-"""Writing files whole or not at all, and never over an input or a read-only file."""
+"""This module writes files whole or not at all, and never over an input or a read-only file."""
 
 import errno
 import os
@@ -24,6 +24,7 @@ _REMEDIES = {
 
 
 def refuse_overwriting(target: Path, inputs: Iterable[Path]) -> None:
+    """Raise an error if `target` is the same file as one of the `inputs`."""
     for source in inputs:
         with suppress(OSError, ValueError):  # what cannot be looked at is no input; writing will say why
             if target.samefile(source):
@@ -33,11 +34,14 @@ def refuse_overwriting(target: Path, inputs: Iterable[Path]) -> None:
 
 
 def write_whole(target: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
-    """A file that is replaced keeps its mode, and a link keeps pointing to it."""
+    """Write the content to `target` whole or not at all, and refuse to overwrite one of the `inputs`.
+
+    A file that is replaced keeps its mode, and a link keeps pointing to it.
+    """
     refuse_overwriting(target, inputs)
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
     try:
-        old = _replaceable(target)
+        old = _status_if_replaceable(target)
         if old and not stat.S_ISREG(old.st_mode):  # a device or a pipe must not be replaced
             target.write_bytes(data)
             return
@@ -45,7 +49,7 @@ def write_whole(target: Path, content: str | bytes, inputs: Iterable[Path] = ())
         place.parent.mkdir(parents=True, exist_ok=True)
         draft = _draft_in(place.parent)
         try:
-            _write_like(draft, data, old)
+            _write_draft(draft, data, old)
             draft.replace(place)
         finally:
             with suppress(OSError):
@@ -55,11 +59,15 @@ def write_whole(target: Path, content: str | bytes, inputs: Iterable[Path] = ())
 
 
 def _draft_in(folder: Path) -> Path:
+    """Return a fresh hidden path in the folder, for a temporary file or folder."""
     return folder / f".symadj-{uuid.uuid4().hex}"
 
 
-def _replaceable(target: Path) -> os.stat_result | None:
-    """What is there now, if anything. Renaming would replace even a read-only file, so that is refused."""
+def _status_if_replaceable(target: Path) -> os.stat_result | None:
+    """Return the status of the file at `target`, or None if there is none.
+
+    A read-only file is refused here, since renaming would replace even that.
+    """
     try:
         old = target.stat()
     except FileNotFoundError:
@@ -73,8 +81,11 @@ def _replaceable(target: Path) -> os.stat_result | None:
     return old
 
 
-def _write_like(draft: Path, data: bytes, old: os.stat_result | None) -> None:
-    """With the owner and mode of the file that it will replace, set before there is anything to read."""
+def _write_draft(draft: Path, data: bytes, old: os.stat_result | None) -> None:
+    """Write the data to the new file `draft`, with the owner and mode of the `old` file that it will replace.
+
+    Both are set before there is anything to read.
+    """
     with draft.open("xb") as file:
         if old:
             for owner, group in ((-1, old.st_gid), (old.st_uid, -1)) if hasattr(os, "chown") else ():
@@ -86,6 +97,7 @@ def _write_like(draft: Path, data: bytes, old: os.stat_result | None) -> None:
 
 
 def unwritable(target: Path, error: OSError | ValueError) -> SymadjError:
+    """Return the error that says why `target` cannot be written, with a remedy."""
     if isinstance(error, ValueError):
         return SymadjError(f"{str(target)!r} cannot be the name of a file. Choose another.")
     remedy = _REMEDIES.get(error.errno or 0, _USUAL_REMEDY)
@@ -93,7 +105,10 @@ def unwritable(target: Path, error: OSError | ValueError) -> SymadjError:
 
 
 def replace_together(folder: Path, files: Mapping[str, bytes | None], inputs: Iterable[Path] = ()) -> None:
-    """Write all the files, and delete those that are None; or, on a failure, leave the folder as it was."""
+    """Write all the files into the folder, and delete those whose content is None.
+
+    After a failure, the folder is left as it was. None of the `inputs` is overwritten.
+    """
     sources = list(inputs)
     for name in files:
         refuse_overwriting(folder / name, sources)
@@ -103,9 +118,9 @@ def replace_together(folder: Path, files: Mapping[str, bytes | None], inputs: It
     try:
         staging.mkdir(parents=True)
         for number, (name, content) in enumerate(files.items()):
-            old = _replaceable(target := folder / name)
+            old = _status_if_replaceable(target := folder / name)
             if content is not None:
-                _write_like(staging / f"new{number}", content, old)
+                _write_draft(staging / f"new{number}", content, old)
         for number, (name, content) in enumerate(files.items()):
             target = folder / name
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -122,6 +137,9 @@ def replace_together(folder: Path, files: Mapping[str, bytes | None], inputs: It
 
 
 def _undo(moves: list[tuple[Path, Path]], staging: Path) -> None:
+    """Move each file back, the last first, and delete the staging folder. Each move is (path now, path
+    before).
+    """
     for now, before in reversed(moves):
         try:
             now.replace(before)

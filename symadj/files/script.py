@@ -1,4 +1,4 @@
-"""A .py problem file. It is a program, and runs with the user's rights."""
+"""This module runs a .py problem file, which is a program and has the user's rights."""
 
 import contextlib
 import re
@@ -13,7 +13,10 @@ from symadj.files.text import read_text
 
 
 def run_script(path: Path) -> dict[str, Any]:
-    """The script's names. What it prints goes to standard error, so that it cannot spoil the output."""
+    """Run a Python file, and return its global names. Any failure becomes an error that names the line.
+
+    What the file prints goes to standard error, so that it cannot spoil the output.
+    """
     source, folder = read_text(path, limits.PROBLEM_FILE_BYTES), str(path.resolve().parent)
     names: dict[str, Any] = {"__name__": "symadj_problem", "__file__": str(path)}
     sys.path.insert(0, folder)

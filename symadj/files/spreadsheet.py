@@ -1,4 +1,4 @@
-"""CSV for spreadsheets, in which text stays text."""
+"""This module writes CSV for spreadsheets, in which text stays text."""
 
 import csv
 import io
@@ -6,7 +6,10 @@ from collections.abc import Iterable, Sequence
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
-    """A spreadsheet would run text that starts like a formula, so that gets an apostrophe first."""
+    """Return the header and the rows as CSV.
+
+    Text that starts like a formula gets an apostrophe first, since a spreadsheet would run it.
+    """
     output = io.StringIO()
     for row in (header, *rows):
         csv.writer(output, lineterminator="\r\n").writerow(

@@ -1,4 +1,4 @@
-"""A table from a CSV file or a spreadsheet, however it was saved."""
+"""This module reads a table from a CSV file or a spreadsheet, however it was saved."""
 
 import csv
 import io
@@ -31,7 +31,9 @@ class DataTable:
 
 
 def folded(name: str) -> str:
-    """A column's name without case, accents and punctuation: "Višinska razlika" is visinska_razlika."""
+    """Return a column's name without case, accents and punctuation: "Višinska razlika" is
+    visinska_razlika.
+    """
     letters = "".join(c for c in unicodedata.normalize("NFKD", name.lower()) if not unicodedata.combining(c))
     return re.sub(r"[\W_]+", "_", letters).strip("_")
 
@@ -39,9 +41,10 @@ def folded(name: str) -> str:
 def table_rows(
     content: bytes, is_known: Callable[[str], bool], limit: int | None = None
 ) -> tuple[list[Row], tuple[str, ...]]:
-    """Those that are not empty, and the names of the sheets that were not read.
+    """Return the non-empty rows of a CSV file or a workbook, and the names of the sheets that were not read.
 
-    `limit` counts rows of data: a title and a header may come on top of it.
+    `is_known` recognises column names, which helps to find the delimiter. `limit` counts rows of data: a
+    title and a header may come on top of it.
     """
     most = None if limit is None else limit + 2 * _HEADER_WITHIN
     found, others = (
@@ -54,7 +57,10 @@ def table_rows(
 
 
 def read_table(path: Path, is_known: Callable[[str], bool], limit: int | None = None) -> DataTable:
-    """The header is the first row with the most names that `is_known`; what stands above it is a title."""
+    """Read a CSV file or a workbook as a header and its rows, of which there may be `limit`.
+
+    The header is the first row with the most names that `is_known` accepts. What stands above it is a title.
+    """
     content = read_bytes(path, limits.TABLE_FILE_BYTES)
     rows, other_sheets = table_rows(content, is_known, limit)
     if not rows:
@@ -75,7 +81,10 @@ def read_table(path: Path, is_known: Callable[[str], bool], limit: int | None = 
 
 
 def _refuse_data_as_title(title: list[Row], body: list[Row]) -> None:
-    """Sorting a sheet with its header leaves rows of data above it."""
+    """Raise an error if a row above the header has numbers in the same columns as a row of the body.
+
+    Sorting a sheet together with its header leaves rows of data above it.
+    """
 
     def shape(cells: list[str]) -> list[bool]:
         return [bool(_NUMERIC.fullmatch(cell)) for cell in cells]
@@ -90,6 +99,10 @@ def _refuse_data_as_title(title: list[Row], body: list[Row]) -> None:
 
 
 def _header_place(rows: list[Row], is_known: Callable[[str], bool]) -> tuple[int, int]:
+    """Return the index of the header among the rows, and how many known names it has.
+
+    If no row has a known name, the header is the first row of at least the usual width.
+    """
     first = [cells for _, cells in rows[:_HEADER_WITHIN]]
     counts = Counter(map(len, first))
     usual = max(counts, key=lambda width: (counts[width], width))
@@ -102,6 +115,7 @@ def _header_place(rows: list[Row], is_known: Callable[[str], bool]) -> tuple[int
 
 
 def _tidied(cells: list[str]) -> list[str]:
+    """Return the cells stripped of blanks, and without the empty ones at the end."""
     cells = [cell.strip(" \t\n\u00a0\u200b\ufeff") for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
@@ -109,10 +123,12 @@ def _tidied(cells: list[str]) -> list[str]:
 
 
 def _csv_rows(text: str, is_known: Callable[[str], bool]) -> Iterator[Row]:
+    """Yield the rows of CSV text, split at the delimiter that its sep= line declares or that fits best."""
     if declared := re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE):
         return _split("\n" + text[declared.end() :], declared[1])
 
     def merit(delimiter: str) -> tuple[int, int]:
+        """Return how many known names the header has with this delimiter, and how many rows it splits."""
         rows = []
         with suppress(SymadjError):  # the rows before a fault tell the delimiter too
             for row in islice(_split(text[:100_000], delimiter), 10 * _HEADER_WITHIN):
@@ -123,6 +139,10 @@ def _csv_rows(text: str, is_known: Callable[[str], bool]) -> Iterator[Row]:
 
 
 def _split(text: str, delimiter: str) -> Iterator[Row]:
+    """Yield each non-empty row of CSV text with its line number.
+
+    Refuse a quotation mark that is left open.
+    """
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     has_quotes = '"' in text  # without them no cell can span lines, and a large table is spared the check
     try:
@@ -142,11 +162,13 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _workbook_rows(content: bytes) -> tuple[list[Row], tuple[str, ...]]:
-    """Of the first visible sheet that has anything in it; and the names of the other such sheets."""
+    """Return the rows of the first visible sheet that holds anything, and the names of the
+    other such sheets.
+    """
     sheets = sheets_of(content)
     for _, grid in sheets:
         if rows := [(line, cells) for line, row in enumerate(grid, 1) if (cells := _tidied(row))]:
             margin = min(next(place for place, cell in enumerate(cells) if cell) for _, cells in rows)
-            others = tuple(name for name, own in sheets if any(map(any, own)))
+            others = tuple(name for name, other_grid in sheets if any(map(any, other_grid)))
             return [(line, cells[margin:]) for line, cells in rows], others
     return [], ()

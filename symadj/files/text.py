@@ -1,4 +1,4 @@
-"""The one way in for every file: its bytes within a limit, and its text however it was saved."""
+"""This module reads every input file: its bytes within a limit, and its text however it was saved."""
 
 import codecs
 import re
@@ -29,6 +29,7 @@ _REMEDY = "Save it as UTF-8."
 
 
 def read_bytes(path: Path, limit: int) -> bytes:
+    """Return the file's bytes. Refuse a file that cannot be read, or has more than `limit` bytes."""
     try:
         with path.open("rb") as file:
             content = file.read(limit + 1)
@@ -40,11 +41,15 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def read_text(path: Path, limit: int) -> str:
+    """Return the decoded text of a file of at most `limit` bytes."""
     return decoded(read_bytes(path, limit))
 
 
 def decoded(content: bytes, declared: str | None = None) -> str:
-    """`declared` is an encoding that the file names for itself; it counts unless the bytes say otherwise."""
+    """Decode a file's bytes in whatever encoding they have, with uniform line ends and composed accents.
+
+    `declared` is an encoding that the file names for itself; it counts unless the bytes say otherwise.
+    """
     text = _characters(content, declared).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:
         raise SymadjError(f"this is not a text file. {_REMEDY}")
@@ -54,7 +59,11 @@ def decoded(content: bytes, declared: str | None = None) -> str:
 
 
 def _characters(content: bytes, declared: str | None) -> str:
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+    """Decode the bytes as Unicode, or else in the `declared` encoding, or else as Windows-1250 or 1252.
+
+    They are refused if the encoding cannot be told for sure.
+    """
+    encoding = next((name for prefix, name in _BYTE_ORDER_MARKS if content.startswith(prefix)), None)
     if encoding is None and (start := content[:400]).count(0) > len(start) / 4:
         encoding = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
     try:

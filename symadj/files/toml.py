@@ -1,4 +1,7 @@
-"""TOML as people type it, with messages that show the right way to write a line."""
+"""This module reads TOML as people type it, and writes it.
+
+Its messages show the right way to write a line.
+"""
 
 import re
 import tomllib
@@ -41,7 +44,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """Floats come as Decimal, which keeps their typed digits."""
+    """Parse TOML text into tables. Floats come as Decimal, which keeps their typed digits."""
     if _DEEP_KEY.search(text):
         raise SymadjError("a key is nested deeper than the limit of 40 parts. Check the dots in it.")
     try:
@@ -59,6 +62,7 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def _explained(complaint: str, lines: list[str]) -> SymadjError:
+    """Turn the TOML parser's complaint into an error that quotes the faulty line and gives a remedy."""
     found = re.search(r" \(at line (\d+), column \d+\)", complaint)
     number = int(found[1]) if found else len("\n".join(lines).rstrip().split("\n"))
     line = lines[number - 1]
@@ -71,22 +75,27 @@ def _explained(complaint: str, lines: list[str]) -> SymadjError:
 
 
 def keyed(table: object, known: Collection[str], what: str = "key") -> dict[str, Any]:
-    """The table with its keys in the spelling of `known`; letter case and blanks do not matter."""
+    """Return the table with its keys in the spelling of `known`, and refuse unknown or repeated keys.
+
+    Letter case and blanks around a key do not matter.
+    """
     spelled = {key.lower(): key for key in known}
-    entries = {spelled.get(key.strip().lower(), key): value for key, value in as_table(table).items()}
-    refuse_unknown(entries, known, what)
-    if len(entries) < len(as_table(table)):
+    respelled = {spelled.get(key.strip().lower(), key): value for key, value in as_table(table).items()}
+    refuse_unknown(respelled, known, what)
+    if len(respelled) < len(as_table(table)):
         raise SymadjError(f"a {what} stands twice, in different letter case. Keep one.")
-    return entries
+    return respelled
 
 
 def as_table(table: object) -> Mapping[str, Any]:
+    """Return the value if it is a mapping, and refuse anything else."""
     if not isinstance(table, Mapping):
         raise SymadjError(f"expected a table of name = value entries, not {quoted(table)}.")
     return table
 
 
 def check_format(tables: Mapping[str, Any]) -> None:
+    """Raise an error if the file's `format` key names a format that this version does not read."""
     if tables.get("format", FORMAT) != FORMAT:
         raise SymadjError(
             f"the file has format {quoted(tables['format'])}, and this symadj reads format {FORMAT}. Update "
@@ -95,20 +104,25 @@ def check_format(tables: Mapping[str, Any]) -> None:
 
 
 def restored_latex(text: Any) -> Any:
-    """In "\\beta", TOML takes \\b for a control character; this gives the backslash back."""
+    r"""Give back the backslashes that TOML took for control characters, as in "\beta". Other values than text
+    pass.
+    """
     return text.translate(_ESCAPES) if isinstance(text, str) else text
 
 
 def toml_text(text: str) -> str:
+    """Return the text as a TOML string, in double quotes and with escapes."""
     escaped = text.replace("\\", "\\\\").replace('"', '\\"')
     return '"' + re.sub(r"[\x00-\x1f\x7f]", lambda found: f"\\u{ord(found[0]):04x}", escaped) + '"'
 
 
 def toml_key(name: str) -> str:
+    """Return the name as a TOML key, in quotes if it needs them."""
     return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else toml_text(name)
 
 
 def toml_value(value: object) -> str:
+    """Return text, a number, a flag, a list or a mapping as one line of TOML."""
     if isinstance(value, Mapping):
         return "{ " + ", ".join(f"{toml_key(key)} = {toml_value(part)}" for key, part in value.items()) + " }"
     if isinstance(value, list | tuple):

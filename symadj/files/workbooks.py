@@ -1,4 +1,4 @@
-"""The cells of a spreadsheet, as text."""
+"""This module reads the cells of a spreadsheet as text."""
 
 import datetime
 import io
@@ -25,7 +25,7 @@ def is_workbook(content: bytes) -> bool:
 
 
 def sheets_of(content: bytes) -> Iterator[tuple[str, list[list[str]]]]:
-    """Each visible sheet's name, and its rows from the cell A1."""
+    """Yield each visible sheet's name, and its rows of text from the cell A1 on."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
@@ -39,7 +39,7 @@ def sheets_of(content: bytes) -> Iterator[tuple[str, list[list[str]]]]:
             sheet = workbook.get_sheet_by_name(about.name)
             grid = [[_cell_text(cell) for cell in row] for row in sheet.to_python(skip_empty_area=False)]
             if archive and "xl/workbook.xml" in archive.namelist():
-                _restore(grid, archive, place)
+                _restore_lost_cells(grid, archive, place)
             for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
                 _fill_down(grid[top : bottom + 1], column)
             yield about.name, grid
@@ -50,7 +50,9 @@ def sheets_of(content: bytes) -> Iterator[tuple[str, list[list[str]]]]:
 
 
 def _cell_text(cell: object) -> str:
-    """An id that a spreadsheet holds as the number 110.0 is "110"."""
+    """Return a cell's value as the text that was typed: the number 110.0 is "110", and a
+    duration is h:mm:ss.
+    """
     if isinstance(cell, float):
         return f"{cell:.15g}"
     if not isinstance(cell, str) and (span := _time_span(cell)) is not None:
@@ -61,7 +63,10 @@ def _cell_text(cell: object) -> str:
 
 
 def _time_span(cell: object) -> datetime.timedelta | None:
-    """A spreadsheet takes the angle 45:00:12 for a duration, or for an hour of the first days of 1900."""
+    """Return the cell as a duration if it may be a misread angle, and otherwise None.
+
+    A spreadsheet takes the angle 45:00:12 for a duration, or for an hour of the first days of 1900.
+    """
     if isinstance(cell, datetime.timedelta):
         return cell
     if isinstance(cell, datetime.time):
@@ -73,28 +78,35 @@ def _time_span(cell: object) -> datetime.timedelta | None:
 
 
 def _fill_down(rows: list[list[str]], column: int) -> None:
-    """A merged cell holds for each of its rows."""
+    """Copy the first row's cell in this column to the other rows, since a merged cell holds for
+    all of them.
+    """
     for row in rows[1:]:
         if column < min(len(row), len(rows[0])):
             row[column] = rows[0][column]
 
 
 def _tags(xml: bytes, name: str) -> list[dict[bytes, bytes]]:
-    """The attributes of each element of this name, without their prefixes."""
+    """Return the attributes of each XML element of this name, without their namespace prefixes."""
     tags = re.findall(rb"<(?:\w+:)?%b\b[^>]*>" % name.encode(), xml)
     return [dict(re.findall(rb"""(\w+)=["']([^"']*)""", tag)) for tag in tags]
 
 
 def _zero_widths(archive: zipfile.ZipFile) -> dict[bytes, int]:
-    """For each style that shows whole numbers with leading zeros, as 0000 does, how many digits it shows."""
+    """Map each style that pads whole numbers with zeros, as 0000 does, to the number of digits
+    that it shows.
+    """
     styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
     codes = {tag.get(b"numFmtId"): tag.get(b"formatCode", b"") for tag in _tags(styles, "numFmt")}
     used = (codes.get(tag.get(b"numFmtId"), b"") for tag in _tags(styles.partition(b"cellXfs")[2], "xf"))
     return {b"%d" % style: len(code) for style, code in enumerate(used) if re.fullmatch(b"0{2,30}", code)}
 
 
-def _restore(grid: list[list[str]], archive: zipfile.ZipFile, sheet: int) -> None:
-    """What the library loses: errors and formulas with no result would be empty, and 0071 would be 71."""
+def _restore_lost_cells(grid: list[list[str]], archive: zipfile.ZipFile, sheet: int) -> None:
+    """Put back into `grid` what the reading library loses of the sheet with this index.
+
+    Errors and formulas with no saved result would be empty, and 0071 would be 71.
+    """
     link = _tags(archive.read("xl/workbook.xml"), "sheet")[sheet][b"id"]
     links = _tags(archive.read("xl/_rels/workbook.xml.rels"), "Relationship")
     target = {tag[b"Id"]: tag[b"Target"] for tag in links}[link].decode()
@@ -119,11 +131,14 @@ def _restore(grid: list[list[str]], archive: zipfile.ZipFile, sheet: int) -> Non
 
 
 def _column(letters: bytes) -> int:
+    """Return the number of the column with these letters: A is 1, and AA is 27."""
     return reduce(lambda n, letter: 26 * n + letter - 64, letters.upper(), 0)
 
 
 def _refuse_huge(archive: zipfile.ZipFile) -> None:
-    """A small file can unpack to a huge one, or name one far cell that makes the grid huge."""
+    """Raise an error if the workbook unpacks to a huge size, or names one far cell that makes
+    its grid huge.
+    """
     is_huge = sum(member.file_size for member in archive.infolist()) > 4 * limits.TABLE_FILE_BYTES
     for name in (name for name in archive.namelist() if "worksheets/" in name and not is_huge):
         rows = columns = 0

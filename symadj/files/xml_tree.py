@@ -1,4 +1,4 @@
-"""XML with line numbers, and without entities or anything fetched."""
+"""This module reads XML with line numbers. It refuses entities and fetches nothing."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class Element(NamedTuple):
 
 @dataclass
 class Tree:
-    """A file's elements as columns, by their rank."""
+    """A tree holds a file's elements as columns, indexed by each element's rank in the file."""
 
     tags: list[str] = field(default_factory=list)
     attributes: list[dict[str, str]] = field(default_factory=list)
@@ -40,6 +40,7 @@ class Tree:
         return Element(rank, self.tags[rank], self.attributes[rank], self.lines[rank])
 
     def text(self, element: Element) -> str:
+        """Return the text that stands directly inside the element."""
         return "".join(self.texts.get(element.rank, ()))
 
     def all(self) -> Elements:
@@ -48,7 +49,7 @@ class Tree:
 
 @dataclass
 class Elements:
-    """Some of a tree's elements, in the file's order, to be read one attribute at a time."""
+    """This is a selection of a tree's elements, in the file's order, to be read one attribute at a time."""
 
     tree: Tree
     ranks: Sequence[int]
@@ -68,34 +69,39 @@ class Elements:
 
     @cached_property
     def keys(self) -> set[str]:
-        """The attributes that any of them has."""
+        """Return the names of the attributes that any of the elements has."""
         return set().union(*self._attributes)
 
     def texts(self, key: str) -> list[str]:
-        """Empty where the attribute is absent."""
-        return [own.get(key, "") for own in self._attributes] if key in self.keys else [""] * len(self)
+        """Return each element's value of the attribute `key`, or "" where it is absent."""
+        if key not in self.keys:
+            return [""] * len(self)
+        return [attributes.get(key, "") for attributes in self._attributes]
 
     def lines(self) -> Iterator[int]:
         return map(self.tree.lines.__getitem__, self.ranks)
 
     def parents(self) -> Iterator[int]:
+        """Yield the rank of each element's parent."""
         return map(self.tree.parents.__getitem__, self.ranks)
 
     def where(self, is_kept: Iterable[bool]) -> Elements:
+        """Return the elements whose flag in `is_kept` is true."""
         return Elements(self.tree, list(compress(self.ranks, is_kept)))
 
     def children_of(self, parent: Element) -> Elements:
         return self.where(map(parent.rank.__eq__, self.parents()))
 
     def by_tag(self) -> dict[str, Elements]:
-        """In the order of each tag's first element."""
+        """Group the elements by their tag, in the order in which the tags first appear."""
         ranks, tags = defaultdict(list), self.tree.tags
         for rank in self.ranks:
             ranks[tags[rank]].append(rank)
-        return {tag: Elements(self.tree, own) for tag, own in ranks.items()}
+        return {tag: Elements(self.tree, tag_ranks) for tag, tag_ranks in ranks.items()}
 
 
 def read_xml(path: Path) -> Tree:
+    """Read an XML file as a tree. Refuse one that is malformed, has entities, or is too large or too deep."""
     content = read_bytes(path, limits.XML_FILE_BYTES)
     declared = re.match(rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']([\w-]+)""", content)
     text = decoded(content, declared[1].decode().lower().replace("cp-", "cp") if declared else None)

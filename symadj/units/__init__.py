@@ -1,1 +1,1 @@
-"""Quantities as people type and print them."""
+"""This package reads and prints quantities as people type them."""

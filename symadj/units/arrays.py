@@ -1,4 +1,4 @@
-"""Series of quantities, from lists and arrays."""
+"""This module reads series of quantities from lists and arrays."""
 
 import numbers
 from collections.abc import Iterable, Mapping
@@ -17,6 +17,7 @@ from symadj.units.unit import ONE, Unit, plain_marks
 
 
 def as_list(values: Any) -> list[Any]:
+    """Return a flat iterable, or a DataFrame of one column, as a list. Refuse anything else."""
     if getattr(values, "ndim", 1) == 2 and hasattr(values, "to_numpy") and values.shape[1] == 1:
         values = values.to_numpy()[:, 0]  # a DataFrame of one column
     if (
@@ -29,24 +30,31 @@ def as_list(values: Any) -> list[Any]:
 
 
 def series(values: Iterable[Any], unit: Unit | None) -> list[Any]:
-    """Bare numbers get the `unit`, and the decimals of the longest, since a float drops its last zeros."""
+    """Return the values as a list in which each bare number has `unit`.
+
+    Bare numbers also get the decimals of the longest among them, since a float drops its last zeros.
+    """
     given = [as_uncertain(value, unit or ONE) or value for value in values]
     if unit is None or not unit.symbols:
         return given
     bare = {place: as_quantity(value) for place, value in enumerate(given) if _is_number(value)}
-    decimals = max((own.notation.decimals for own in bare.values() if is_typed(own)), default=0)
-    for place, own in bare.items():
-        given[place] = Quantity(own.magnitude, Notation(unit, max(decimals, own.notation.decimals)))
+    decimals = max(
+        (quantity.notation.decimals for quantity in bare.values() if is_typed(quantity)), default=0
+    )
+    for place, quantity in bare.items():
+        given[place] = Quantity(quantity.magnitude, Notation(unit, max(decimals, quantity.notation.decimals)))
     # Text stays text, since only the problem's other numbers can tell whether its comma marks decimals.
-    return [f"{own} {unit.text}" if _is_number_as_text(own) else own for own in given]
+    return [f"{value} {unit.text}" if _is_number_as_text(value) else value for value in given]
 
 
 def _is_number(value: object) -> bool:
+    """Tell whether the value is a bare number of Python, NumPy or SymPy."""
     is_symbolic_number = getattr(value, "is_number", False) and not is_pint(value)
     return isinstance(value, numbers.Real | Decimal) or bool(is_symbolic_number)
 
 
 def _is_number_as_text(value: object) -> bool:
+    """Tell whether the value is the text of a number with no unit, with or without a ± part."""
     if not isinstance(value, str):
         return False
     halves = " ".join(plain_marks(value).split()).lstrip("+-± ").split("±")
@@ -54,7 +62,11 @@ def _is_number_as_text(value: object) -> bool:
 
 
 def array_in_si(given: Any, dimension: Dimension, is_difference: bool = False) -> np.ndarray:
-    """One or many numbers, quantities or texts."""
+    """Return one or many numbers, quantities or texts as floats in SI, and refuse a unit of another
+    dimension.
+
+    Masked values become NaN. With `is_difference`, 1 °C is 1 K.
+    """
 
     def converted(magnitude: Any, unit: Unit) -> Any:
         if unit.symbols and not unit.dimension.matches(dimension):
@@ -66,7 +78,9 @@ def array_in_si(given: Any, dimension: Dimension, is_difference: bool = False) -
     if is_pint(given):
         given = converted(np.asarray(given.magnitude, dtype=float), unit_of_pint(given))
     elif isinstance(given, list | tuple) and any(map(is_pint, given)):
-        given = [converted(item.magnitude, unit_of_pint(item)) if is_pint(item) else item for item in given]
+        given = [
+            converted(value.magnitude, unit_of_pint(value)) if is_pint(value) else value for value in given
+        ]
     try:
         array = np.asarray(given)
     except ValueError:
@@ -74,6 +88,6 @@ def array_in_si(given: Any, dimension: Dimension, is_difference: bool = False) -
     if array.ndim > 1:
         raise SymadjError("give a flat array, with one number for each set.")
     if array.dtype.kind not in "fiu":
-        quantities = [as_quantity(item) for item in array.ravel().tolist()]
+        quantities = [as_quantity(value) for value in array.ravel().tolist()]
         array = np.array([converted(float(q.magnitude), q.unit) for q in quantities]).reshape(array.shape)
     return array.astype(float, copy=False)

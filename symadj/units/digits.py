@@ -1,4 +1,4 @@
-"""How many digits a figure needs, and the small unit of its errors."""
+"""This module chooses how many digits a number needs, and the small unit for its errors."""
 
 import math
 from collections.abc import Sequence
@@ -23,19 +23,27 @@ MOST_DIGITS = 14
 
 
 def is_typed(quantity: Quantity) -> bool:
-    """Otherwise it was computed, and its sixteen digits mean nothing."""
+    """Tell whether the quantity has few enough digits to have been typed.
+
+    Otherwise it was computed, and its sixteen digits mean nothing.
+    """
     return len(str(abs(quantity.count))) <= MOST_DIGITS
 
 
 def showing(notation: Notation, size: float, digits: int) -> Notation:
-    """The notation with the decimals that show so many digits of a number of this size."""
+    """Return the notation with as many decimals as show `digits` significant digits of a number
+    of this size.
+    """
     in_last_part = abs(size) / notation.with_decimals(0).step
     decimals = digits - 1 - math.floor(math.log10(in_last_part * (1 + 1e-9))) if in_last_part else 0
     return notation.with_decimals(min(max(decimals, 0), 200))
 
 
 def trimmed(notation: Notation, values: Sequence[float], least: int = 0) -> Notation:
-    """Fewer digits, if they say all of the values exactly."""
+    """Return the shortest form of the notation that still shows all the SI `values` exactly.
+
+    At least `least` decimals stay. If that is 0, an angle may also lose its seconds.
+    """
     shorter = [notation.with_decimals(decimals) for decimals in range(least, notation.decimals)]
     if notation.parts > 1 and not least and (notation.parts == 3 or notation.unit == MINUTE):
         shorter.insert(0, replace(notation, decimals=0, parts=notation.parts - 1))
@@ -47,7 +55,10 @@ def trimmed(notation: Notation, values: Sequence[float], least: int = 0) -> Nota
 
 
 def small_unit(notation: Notation, size: float, prefers_cc: bool = False) -> Notation:
-    """The notation for errors, corrections and sigmas of this size, beside values in `notation`."""
+    """Return the notation for errors, corrections and sigmas of this SI size, beside values in `notation`.
+
+    For example, it is in millimetres beside metres, and in mgon (or cc, with `prefers_cc`) beside gon.
+    """
     unit, size = notation.unit, abs(size)
     if unit.dimension == LENGTH and unit.text in ("km", "m", "dm", "cm"):
         unit = MILLIMETRE if size < 0.5 else METRE if unit.text == "km" and size < 500 else unit

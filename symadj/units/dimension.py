@@ -1,4 +1,7 @@
-"""Physical dimensions. The angle is tracked for display, but counts as a plain number in checks."""
+"""This module holds physical dimensions.
+
+The angle is tracked for display, but is a plain number in checks.
+"""
 
 from __future__ import annotations
 
@@ -11,6 +14,8 @@ _NAMES = {1: "a length", 2: "an area", 3: "a volume"}
 
 @dataclass(frozen=True)
 class Dimension:
+    """A dimension holds the powers of the SI base units and, apart from them, the power of the angle."""
+
     powers: tuple[tuple[str, Fraction], ...] = ()  # of the SI base units, sorted
     angle: Fraction = Fraction(0)
 
@@ -19,15 +24,16 @@ class Dimension:
         return hash((self.powers, self.angle))
 
     def __hash__(self) -> int:
-        """Kept, since fractions are slow to hash."""
+        """Return the cached hash, since fractions are slow to hash."""
         return self._hash
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        """Without the hash, which differs from process to process."""
+        """Pickle the dimension without its cached hash, which differs from process to process."""
         return Dimension, (self.powers, self.angle)
 
     @staticmethod
     def of(**powers: int | Fraction) -> Dimension:
+        """Return the dimension with these powers of SI base units, as in `Dimension.of(m=1, s=-2)`."""
         return Dimension(tuple(sorted((base, Fraction(power)) for base, power in powers.items() if power)))
 
     def __mul__(self, other: Dimension) -> Dimension:
@@ -47,6 +53,7 @@ class Dimension:
         return self * other**-1
 
     def matches(self, other: Dimension) -> bool:
+        """Tell whether two dimensions are the same, if angles count as plain numbers."""
         return self.powers == other.powers
 
     @property

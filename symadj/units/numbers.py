@@ -1,4 +1,6 @@
-"""Numbers as people type them: either decimal mark, grouped digits, powers of ten."""
+"""This module reads numbers as people type them: with either decimal mark, grouped digits or a
+power of ten.
+"""
 
 import re
 from collections.abc import Iterable
@@ -17,43 +19,49 @@ _THREE_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
 class AmbiguousNumber(SymadjError):
-    """1,234 is either a little over one or a little over a thousand."""
+    """A number has two readings: 1,234 is either a little over one or a little over a thousand."""
 
 
 def decimal_marks(texts: Iterable[str]) -> str:
-    """The decimal marks that the texts show beyond doubt: "", ".", "," or ",."."""
-    marks = set()
+    """Return the decimal marks that the texts show beyond doubt, as "", ".", "," or ",."."""
+    shown = set()
     for text in texts:
         for digits in re.findall(r"[0-9][0-9.,]*[0-9]", text):
             signs = re.sub("[0-9]", "", digits)
             if signs and signs.count(signs[-1]) == 1 and not _THREE_DECIMALS.fullmatch(digits):
-                marks.add(signs[-1])
-    return "".join(sorted(marks))
+                shown.add(signs[-1])
+    return "".join(sorted(shown))
 
 
-def is_grouped_by_comma(text: str, marks: str) -> bool:
-    """Whether the text's 1,234 is read as thousands only because other numbers have a decimal point."""
+def is_grouped_by_comma(text: str, decimal_marks: str) -> bool:
+    """Tell whether the text's 1,234 is read as thousands only because other numbers have a decimal point."""
     found = NUMBER.search(text)
-    return bool(marks == "." and found and "," in found[0] and _THREE_DECIMALS.fullmatch(found[0]))
+    return bool(decimal_marks == "." and found and "," in found[0] and _THREE_DECIMALS.fullmatch(found[0]))
 
 
-def read_number(found: re.Match[str], marks: str = "", may_group: bool = True) -> Decimal:
-    """The value of a match of NUMBER, with its typed digits. `marks` comes from `decimal_marks`."""
+def read_number(found: re.Match[str], decimal_marks: str = "", may_group: bool = True) -> Decimal:
+    """Return the value of a match of NUMBER, with its typed digits.
+
+    `decimal_marks` are those that the neighbouring numbers show. They decide whether 1,234 has decimals or
+    thousands, and it is refused where they cannot. Without `may_group`, it always has decimals.
+    """
     typed = found[0]
     if len(typed) > limits.NUMBER_LENGTH:
         raise SymadjError(f"{quoted(typed)} is over the limit of {limits.NUMBER_LENGTH} digits. Round it.")
     digits = found["digits"].rstrip(".")
     signs = re.sub("[0-9 ]", "", digits)
-    mark = signs[-1] if signs and signs.count(signs[-1]) == 1 else ""
+    separator = signs[-1] if signs and signs.count(signs[-1]) == 1 else ""
     if may_group and not found["exponent"] and _THREE_DECIMALS.fullmatch(digits):
-        if (mark == "," and marks not in (".", ",")) or (mark == "." and marks == ","):
-            whole, rest = digits.split(mark)
+        if (separator == "," and decimal_marks not in (".", ",")) or (
+            separator == "." and decimal_marks == ","
+        ):
+            whole, rest = digits.split(separator)
             raise AmbiguousNumber(
-                f"{quoted(digits)} is ambiguous: its {'comma' if mark == ',' else 'point'} may mark "
+                f"{quoted(digits)} is ambiguous: its {'comma' if separator == ',' else 'point'} may mark "
                 f"decimals or thousands. Write {whole}{rest} for thousands, or {digits}0 for decimals."
             )
-        mark = "" if mark == "," and marks == "." else mark
-    whole, _, decimals = digits.rpartition(mark) if mark else (digits, "", "")
+        separator = "" if separator == "," and decimal_marks == "." else separator
+    whole, _, decimals = digits.rpartition(separator) if separator else (digits, "", "")
     if not re.fullmatch(r"[0-9]*|[0-9]{1,3}([., ])[0-9]{3}(\1[0-9]{3})*", whole):
         raise SymadjError(f"{quoted(typed)} is not a number. Use one decimal mark, as in 1234.5.")
     exponent = int((found["exponent"] or "0").strip("(){}"))

@@ -1,4 +1,4 @@
-"""A number with its unit and its typed digits, and how one is read."""
+"""This module holds and reads quantities: numbers with their unit and their typed digits."""
 
 from __future__ import annotations
 
@@ -26,11 +26,11 @@ _EXAMPLES = "Write a number and its unit, such as 40.10 m, 45°30'15\" or 50.25 
 
 
 class BadSexagesimal(SymadjError):
-    """Minutes or seconds of 60 or more."""
+    """An angle was typed with 60 or more minutes or seconds."""
 
 
 class PintQuantity(Protocol):
-    """A `pint.Quantity`, which is named this way because Pint is slow to import."""
+    """This protocol stands for `pint.Quantity` in annotations, because Pint is slow to import."""
 
     @property
     def magnitude(self) -> object: ...
@@ -40,7 +40,7 @@ class PintQuantity(Protocol):
 
 
 class PintUnit(Protocol):
-    """A `pint.Unit`."""
+    """This protocol stands for `pint.Unit` in annotations."""
 
     @property
     def dimensionality(self) -> object: ...
@@ -51,7 +51,10 @@ Value = str | SupportsFloat | PintQuantity  # text with a unit, a bare number, o
 
 @dataclass(frozen=True)
 class Notation:
-    """How a number is written. With 2 or 3 `parts`, the unit comes with its sixtieths: 5°15′ or 5′15″."""
+    """A notation holds the unit and the digits that a number is written with.
+
+    With 2 or 3 `parts`, the unit comes with its sixtieths, as in 5°15′ or 5′15″.
+    """
 
     unit: Unit
     decimals: int  # of the last part; negative for 4e2
@@ -60,26 +63,30 @@ class Notation:
 
     @property
     def last_digit(self) -> Fraction:
-        """One unit of the last digit, in `unit`."""
+        """Return the size of one step of the last digit, in `unit`."""
         return Fraction(10 ** max(-self.decimals, 0), 10 ** max(self.decimals, 0) * 60 ** (self.parts - 1))
 
     @property
     def step(self) -> float:
-        """One unit of the last digit, in SI."""
+        """Return the size of one step of the last digit, in SI."""
         return 10.0**-self.decimals / int(60 ** (self.parts - 1)) * self.unit.size
 
     def with_decimals(self, decimals: int) -> Notation:
         return Notation(self.unit, decimals, self.parts, self.is_quadrant)
 
     def count(self, si: float) -> int:
-        """The nearest whole number of last digits; halves go away from zero."""
-        # Fifteen digits first, so that 0.285, stored as 0.28499999999999998, rounds up.
+        """Round the SI value to a whole number of last digits, and return that number. Halves go away from
+        zero.
+        """
+        # Rounding to fifteen digits comes first, so that 0.285, stored as 0.28499999999999998, rounds up.
         magnitude = Decimal(f"{(si - self.unit.zero) / self.unit.size * 60 ** (self.parts - 1):.15g}")
         return int(magnitude.scaleb(self.decimals).to_integral_value("ROUND_HALF_UP"))
 
 
 @dataclass(frozen=True)
 class Quantity:
+    """A quantity is an exact number with the unit and the digits that it is written with."""
+
     magnitude: Fraction  # exact, in the notation's unit
     notation: Notation
 
@@ -88,7 +95,7 @@ class Quantity:
 
     @cached_property
     def count(self) -> int:
-        """Of last digits."""
+        """Return the magnitude as a whole number of last digits: 40.10 m gives 4010."""
         return round(self.magnitude / self.notation.last_digit)
 
     @property
@@ -101,12 +108,13 @@ class Quantity:
         return float(exact) * math.pi**self.unit.pi_power
 
     def as_difference(self) -> Quantity:
+        """Return the quantity as a difference, in which 1 °C is 1 K. Only temperatures change."""
         if not self.unit.offset:
             return self
         return Quantity(self.magnitude, Notation(self.unit.for_differences(), self.notation.decimals))
 
     def counted_from(self, zero: Fraction) -> Quantity:
-        """A temperature that prints as before, but whose `si` counts from `zero` kelvins."""
+        """Return a temperature that prints as this one does, but whose `si` counts from `zero` kelvins."""
         return (
             Quantity(self.magnitude, replace(self.notation, unit=self.unit.counted_from(zero)))
             if zero
@@ -115,19 +123,24 @@ class Quantity:
 
     @staticmethod
     def rounded(si: float, notation: Notation) -> Quantity:
+        """Return the SI value `si` as a quantity, rounded to the unit and the digits of `notation`."""
         return Quantity(notation.count(si) * notation.last_digit, notation)
 
     @staticmethod
     def of(number: Decimal, unit: Unit = ONE) -> Quantity:
+        """Return `number` as a quantity in `unit`, with the decimals that it was written with."""
         return Quantity(Fraction(number), Notation(unit, -int(number.as_tuple().exponent)))
 
 
-def as_quantity(value: object, marks: str = "") -> Quantity:
-    """A quantity from text, a Pint quantity or a bare number."""
+def as_quantity(value: object, decimal_marks: str = "") -> Quantity:
+    """Return text, a Pint quantity or a bare number as a Quantity.
+
+    `decimal_marks` is as in `read_quantity`.
+    """
     if isinstance(value, Quantity):
         return value
     if isinstance(value, str):
-        return read_quantity(value, marks)
+        return read_quantity(value, decimal_marks)
     if is_pint(value):
         pint_value: Any = value
         return Quantity.of(_decimal(pint_value.magnitude), unit_of_pint(value))
@@ -135,11 +148,16 @@ def as_quantity(value: object, marks: str = "") -> Quantity:
 
 
 def as_measure(value: object, dimension: Dimension) -> float:
-    """In SI, of a quantity that must have this dimension. A bare number is in SI or radians already."""
+    """Return the value in SI, and refuse it unless it has this dimension.
+
+    A bare number is taken to be in SI or radians already. A bare angle beyond a full turn is refused.
+    """
     quantity = as_quantity(value)
-    own = quantity.unit.dimension
-    if quantity.unit.symbols and (not own.matches(dimension) or own.is_angle != dimension.is_angle):
-        raise SymadjError(f"{quoted(value)} is {own}, but {dimension} is needed. Check its unit.")
+    typed_dimension = quantity.unit.dimension
+    if quantity.unit.symbols and (
+        not typed_dimension.matches(dimension) or typed_dimension.is_angle != dimension.is_angle
+    ):
+        raise SymadjError(f"{quoted(value)} is {typed_dimension}, but {dimension} is needed. Check its unit.")
     if dimension.is_angle and not quantity.unit.symbols and abs(quantity.si) > LARGEST_BARE_ANGLE:
         raise SymadjError(
             f'{quoted(value)} has no unit, so it would be radians. Add one, as in "45°" or "50 gon".'
@@ -148,10 +166,12 @@ def as_measure(value: object, dimension: Dimension) -> float:
 
 
 def is_pint(value: object) -> bool:
+    """Tell whether the value is a Pint quantity, without importing Pint."""
     return hasattr(value, "magnitude") and hasattr(value, "unit_items")
 
 
 def unit_of_pint(value: Any) -> Unit:
+    """Return the unit of a Pint quantity as a Unit."""
     factors = [f"{name}^({Fraction(power).limit_denominator(9)})" for name, power in value.unit_items()]
     return read_unit("*".join(factors))
 
@@ -162,6 +182,9 @@ def as_unit(given: str | PintUnit) -> Unit:
 
 
 def _decimal(value: Any) -> Decimal:
+    """Return a bare number as a Decimal. Refuse any other value, and one that is not finite or of ordinary
+    size.
+    """
     if isinstance(value, bool) or not (isinstance(value, numbers.Real | Decimal) or _is_symbolic(value)):
         raise SymadjError(f"{quoted(value)} is not a quantity. {_EXAMPLES}")
     if isinstance(value, numbers.Integral):
@@ -174,22 +197,29 @@ def _decimal(value: Any) -> Decimal:
 
 
 def _is_symbolic(value: object) -> bool:
+    """Tell whether the value is a real SymPy number, such as pi/2."""
     return bool(getattr(value, "is_number", False) and getattr(value, "is_real", False))
 
 
 def read_quantity(
-    text: str, marks: str = "", bare_unit: Unit = ONE, unmarked_dms: bool = False, rounded_sixty: bool = False
+    text: str,
+    decimal_marks: str = "",
+    bare_unit: Unit = ONE,
+    unmarked_dms: bool = False,
+    rounded_sixty: bool = False,
 ) -> Quantity:
-    """Read "40.10 m", "-0°30'" or "45-30-15". A number with no unit has `bare_unit`.
+    """Read text such as "40.10 m", "-0°30'" or "45-30-15" as a quantity. A number with no unit has
+    `bare_unit`.
 
-    With `unmarked_dms`, any three numbers are an angle. `rounded_sixty` takes the 60 seconds that a
-    spreadsheet makes of 59.96.
+    `decimal_marks` are those that the neighbouring numbers show; they decide what 1,234 means. With
+    `unmarked_dms`, any three numbers are an angle. `rounded_sixty` accepts the 60 seconds that a spreadsheet
+    makes of 59.96.
     """
     rest = " ".join(plain_marks(text[:400]).split())
     if found := _QUADRANT.fullmatch(rest):
         with at(quoted(text)):
             return _quadrant_bearing(
-                found[1], read_quantity(found[2], marks, DEGREE, True, rounded_sixty), found[3]
+                found[1], read_quantity(found[2], decimal_marks, DEGREE, True, rounded_sixty), found[3]
             )
     sign = -1 if rest.startswith("-") else 1
     rest = re.sub("^[-+] ?", "", rest)
@@ -207,11 +237,12 @@ def read_quantity(
         raise SymadjError(f"{quoted(text)} is not a quantity. {_EXAMPLES}")
     with at(quoted(text)):
         unit = read_unit(tail) if tail else bare_unit
-    number = read_number(found, marks, may_group=not unit.dimension.is_angle)
+    number = read_number(found, decimal_marks, may_group=not unit.dimension.is_angle)
     return Quantity.of(number.copy_negate() if sign < 0 else number, unit)
 
 
 def _quadrant_bearing(start: str, angle: Quantity, towards: str) -> Quantity:
+    """Return the bearing from north that is written as N or S (`start`), an angle, and E or W (`towards`)."""
     if not angle.unit.pi_power or not 0 <= angle.si <= math.pi / 2:
         raise SymadjError("a quadrant bearing has an angle of 0° to 90° between its letters, as in N26°10'E.")
     half_turn = 1 / angle.unit.factor
@@ -222,7 +253,10 @@ def _quadrant_bearing(start: str, angle: Quantity, towards: str) -> Quantity:
 
 
 def with_sigma(text: str) -> tuple[str, str] | None:
-    """The two halves of "40.00 ± 0.05 m", "(40.00 ± 0.05) m" or "40.00 m ± 5 cm"; None if it has no ±."""
+    """Split text into its value and its σ, each with its unit, or return None if it has no ±.
+
+    The text may be "40.00 ± 0.05 m", "(40.00 ± 0.05) m" or "40.00 m ± 5 cm".
+    """
     if not (found := _PLUS_MINUS.fullmatch(text)):
         return None
     value, sigma = found[2].strip(), found[3].strip()
@@ -237,7 +271,7 @@ def with_sigma(text: str) -> tuple[str, str] | None:
 
 
 def _looks_like_dms(degrees: str, minutes: str, seconds: str) -> bool:
-    """Unlike 1 250 400, whose digits are grouped in threes."""
+    """Tell whether three numbers are short enough for an angle, unlike the grouped digits of 1 250 400."""
     return len(degrees) <= 3 and len(minutes) <= 2 and len(re.split("[.,]", seconds)[0]) <= 2
 
 
@@ -247,9 +281,14 @@ def _sexagesimal(
     degrees: str | None,
     minutes: str | None,
     seconds: str | None,
-    seconds_mark: str | None,
+    seconds_sign: str | None,
 ) -> Quantity:
-    if minutes is None and not seconds_mark:  # 45°30, with the last mark left out
+    """Return the angle of these typed degrees, minutes and seconds, of which None means left out.
+
+    Minutes and seconds must be under 60, but `rounded_sixty` lets the last part be 60. `text` is for
+    messages.
+    """
+    if minutes is None and not seconds_sign:  # 45°30, with the last sign left out
         minutes, seconds = seconds, None
     typed = [Decimal((part or "0").replace(",", ".")) for part in (degrees, minutes, seconds)]
     parts = 2 if seconds is None else 3

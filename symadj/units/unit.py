@@ -1,4 +1,7 @@
-"""Units. Surveyors' own come from a table; Pint, which is slow to load, supplies all others."""
+"""This module reads units.
+
+Surveyors' units come from a table; Pint, which is slow to load, has all others.
+"""
 
 from __future__ import annotations
 
@@ -14,11 +17,13 @@ from symadj.units.dimension import ANGLE, LENGTH, PLAIN, TEMPERATURE, Dimension
 
 
 class AmbiguousUnit(SymadjError):
-    """A name with two meanings, such as mil."""
+    """A unit's name has two meanings, as mil does."""
 
 
 @dataclass(frozen=True)
 class Unit:
+    """A unit holds its printed symbols, its dimension and its exact conversion to SI."""
+
     symbols: tuple[tuple[str, Fraction], ...]  # as printed: (("m", 1), ("s", -2))
     factor: Fraction  # to SI, apart from the power of π
     dimension: Dimension
@@ -30,11 +35,12 @@ class Unit:
 
     @cached_property
     def size(self) -> float:
+        """Return the size of the unit in SI."""
         return float(self.factor) * math.pi**self.pi_power
 
     @cached_property
     def text(self) -> str:
-        """The unit as it would be typed."""
+        """Return the unit as it would be typed, such as m*s^-2."""
         return "*".join(
             symbol if power == 1 else f"{symbol}^{power}" if power.denominator == 1 else f"{symbol}^({power})"
             for symbol, power in self.symbols
@@ -42,6 +48,7 @@ class Unit:
 
     @cached_property
     def zero(self) -> float:
+        """Return the SI value of the unit's zero: 273.15 for °C, and 0 for all but temperatures."""
         return float(self.offset)
 
     def __mul__(self, other: Unit) -> Unit:
@@ -62,11 +69,13 @@ class Unit:
         return Unit(symbols, self.factor**whole, self.dimension**whole, self.pi_power * whole)
 
     def counted_from(self, zero: Fraction) -> Unit:
-        """The same unit, for figures that count from `zero` kelvins instead of from absolute zero."""
+        """Return the same unit, for SI values that count from `zero` kelvins instead of from
+        absolute zero.
+        """
         return replace(self, offset=self.offset - zero)
 
     def for_differences(self) -> Unit:
-        """An error of 1 °C is 1 K."""
+        """Return the unit without the offset of a temperature scale, since an error of 1 °C is 1 K."""
         return replace(self, offset=Fraction(0)) if self.offset else self
 
 
@@ -155,7 +164,7 @@ _TAKE_PREFIXES = (
 ).split()
 _LONG_YEARS = ("ka", "Ma", "Ga", "kyr", "Myr", "Gyr")
 
-_MARKS = str.maketrans("º˚'’´‘`\"”“−–", "°°′′′′′″″″--")
+_SIGN_VARIANTS = str.maketrans("º˚'’´‘`\"”“−–", "°°′′′′′″″″--")
 _SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
 _FACTOR = re.compile(
     r"\s*(?P<join>[*/·]?)\s*(?P<symbol>°[CF]|[°′″%℃℉‰]|[^\W\d]+)"
@@ -167,13 +176,14 @@ _SI_BASES |= {"substance": "mol", "luminosity": "cd"}
 
 
 def plain_marks(text: str) -> str:
-    """One spelling for each of the degree, minute, second, minus and power signs."""
-    text = text.translate(_MARKS).replace("′′", "″").replace("**", "^")
+    """Return the text with one spelling for each of the degree, minute, second, minus and power signs."""
+    text = text.translate(_SIGN_VARIANTS).replace("′′", "″").replace("**", "^")
     return re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda found: "^" + found[0].translate(_SUPERSCRIPTS), text)
 
 
 @lru_cache(maxsize=1024)
 def read_unit(text: str) -> Unit:
+    """Read text such as "mm", "m/s^2" or "m2" as a unit. Refuse one that is unknown or ambiguous."""
     rest = re.sub(r"^1\s*(?=/)", "", plain_marks(text).strip())
     if bracket := re.fullmatch(r"(.*)/\s*\(([^()/]+)\)", rest):
         return read_unit(bracket[1]) * read_unit(bracket[2]) ** Fraction(-1)
@@ -190,7 +200,7 @@ def read_unit(text: str) -> Unit:
             raise AmbiguousUnit(
                 f"{quoted(text)} is ambiguous: a is the are, and also the year. Write yr or are in its place."
             )
-        factors.append(_named(found["symbol"]) ** power)
+        factors.append(_unit_named(found["symbol"]) ** power)
         rest = rest[found.end() :]
     unit = factors[0] if len(factors) == 1 else math.prod(factors, start=ONE)
     if not Fraction(1, 10**60) < unit.factor < 10**60:
@@ -206,7 +216,8 @@ def _registry() -> Any:
 
 
 @lru_cache(maxsize=256)
-def _named(symbol: str) -> Unit:
+def _unit_named(symbol: str) -> Unit:
+    """Return the unit that one symbol names, from the table of known units or else from Pint."""
     if symbol in KNOWN:
         return KNOWN[symbol]
     if symbol in _AMBIGUOUS:
@@ -229,7 +240,9 @@ def _named(symbol: str) -> Unit:
 
 
 def doubt_about(unit: Unit) -> str:
-    """How a unit that may be meant otherwise is read, such as "g = gram ≠ gon"; else empty."""
+    """Return how a unit that may be meant otherwise is read, such as "g = gram ≠ gon", or "" if there is no
+    doubt.
+    """
     for symbol, _ in unit.symbols:
         if symbol not in KNOWN and symbol not in _LONG_YEARS:
             prefix, stem, _ = (*_registry().parse_unit_name(symbol), ("", symbol, ""))[0]
@@ -241,6 +254,7 @@ def doubt_about(unit: Unit) -> str:
 
 
 def _unknown(text: str) -> SymadjError:
+    """Return the error which says that `text` is not a unit."""
     return SymadjError(f"{quoted(text)} is not a unit. Write, for example, m, mm, m^2, ha, °, gon or mgon.")
 
 
@@ -257,21 +271,24 @@ _DERIVED = [
 ]
 
 
-def _rest(dimension: Dimension, unit: Unit) -> Fraction:
-    """How many base units are needed beside this one."""
+def _base_units_left(dimension: Dimension, unit: Unit) -> Fraction:
+    """Return how many factors of SI base units are needed beside `unit` to make up `dimension`."""
     return sum((abs(power) for _, power in (dimension / unit.dimension).powers), Fraction(0))
 
 
 @lru_cache(maxsize=256)
 def coherent_unit(dimension: Dimension, length_unit: Unit = METRE) -> Unit:
-    """The SI unit of a dimension with the metre replaced; angles are bare radians."""
+    """Return the SI unit of a dimension, with `length_unit` in place of the metre.
+
+    Angles are bare radians.
+    """
     unit = ONE
     if (mass := dict(dimension.powers).get("kg")) and length_unit == METRE:
         named = min(
-            (own ** (mass / dict(own.dimension.powers)["kg"]) for own in _DERIVED),
-            key=partial(_rest, dimension),
+            (derived ** (mass / dict(derived.dimension.powers)["kg"]) for derived in _DERIVED),
+            key=partial(_base_units_left, dimension),
         )
-        if _rest(dimension, named) < _rest(dimension, ONE) - 1:
+        if _base_units_left(dimension, named) < _base_units_left(dimension, ONE) - 1:
             unit, dimension = named, dimension / named.dimension
     for base, power in sorted(dimension.powers, key=lambda pair: -pair[1]):
         unit *= (length_unit if base == "m" else _unit(base, 1, Dimension.of(**{base: 1}))) ** power
@@ -282,5 +299,8 @@ HEADER_UNITS = ("m", "mm", "cm", "km", "gon", "mgon", "cc", "deg")
 
 
 def header_unit(text: str) -> str:
-    """A table's header is often in capitals: MM there is no megamolar."""
+    """Return a usual unit of a table's header in lower case, and any other text as it is.
+
+    Headers are often in capitals, and MM there is no megamolar.
+    """
     return text.lower() if text.lower() in HEADER_UNITS else text

@@ -1,4 +1,4 @@
-"""The working units: those in which the matrices are written."""
+"""This module holds the working units, in which the matrices are written."""
 
 from __future__ import annotations
 
@@ -17,11 +17,15 @@ class WorkingUnits:
     others: tuple[Unit, ...] = ()  # each in place of its SI base unit, such as years for seconds
 
     def of(self, dimension: Dimension) -> Unit:
+        """Return the working unit for quantities of this dimension."""
         return _unit_of(self, dimension)
 
 
 @lru_cache(maxsize=1024)
 def _unit_of(units: WorkingUnits, dimension: Dimension) -> Unit:
+    """Compose the unit of a dimension from the working units of length, of angle and of other base
+    quantities.
+    """
     factors, rest = [], dimension
     for other in units.others:
         ((base, _),) = other.dimension.powers
