@@ -1,1 +1,1 @@
-"""Formulas: read, check, differentiate, print and compile."""
+"""This package reads, checks, differentiates, prints and compiles formulas."""

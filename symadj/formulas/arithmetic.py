@@ -1,4 +1,6 @@
-"""The two kinds of number that formulas run on: doubles, and mpmath's at any number of digits."""
+"""This module has the two kinds of number that formulas run on: doubles, and mpmath's with any number of
+digits.
+"""
 
 from __future__ import annotations
 
@@ -22,6 +24,8 @@ Array = NDArray[Any]
 
 @dataclass(frozen=True, eq=False)
 class Arithmetic:
+    """An arithmetic holds the operations and constants of one kind of number."""
+
     operation: Callable[[str], Callable[..., Any]]  # of an operator or a function, by its name
     pi: Any
     epsilon: float
@@ -35,6 +39,7 @@ class Arithmetic:
         return object if self.context else float
 
     def number(self, value: Quantity | Fraction | float) -> Any:
+        """Return the value as a number of this arithmetic. A quantity is put in SI."""
         if not self.context:
             return value.si if isinstance(value, Quantity) else float(value)
         if isinstance(value, Quantity):
@@ -48,10 +53,11 @@ class Arithmetic:
         return np.full(shape, self.number(value), dtype=self.dtype)
 
     def array(self, values: Array) -> Array:
+        """Return an array of doubles as an array of this arithmetic's numbers."""
         return np.vectorize(self.number, otypes=[object])(values) if self.context else values
 
     def wrapped(self, angle: Any) -> Any:
-        """The same direction, between -π and π."""
+        """Return the angle less whole turns, so that it lies between -π and π."""
         turns = np.nan_to_num(np.round(np.asarray(angle, dtype=float) / (2 * np.pi)))
         return angle - turns * (2 * self.pi)
 
@@ -71,12 +77,19 @@ DOUBLES = Arithmetic(_on_doubles, np.float64(np.pi), float(np.finfo(float).eps))
 
 @cache
 def with_digits(digits: int) -> Arithmetic:
-    """Arithmetic on object arrays, in a context of its own so that the user's mpmath stays as it is."""
+    """Return the arithmetic of mpmath numbers with so many digits, on object arrays.
+
+    It has a context of its own, so that the user's mpmath stays as it is.
+    """
     context = mpmath.mp.clone()
     context.dps = digits
 
     def real(function: Callable[..., Any], arguments: int) -> Callable[..., Any]:
-        """As with doubles, a result that is complex, undefined or out of range is NaN."""
+        """Make the function work on arrays, and give NaN for a result that is complex, undefined or out of
+        range.
+
+        Doubles behave in the same way.
+        """
 
         def guarded(*values: Any) -> Any:
             try:
@@ -108,7 +121,10 @@ def with_digits(digits: int) -> Arithmetic:
 
 @cache
 def with_exact_zeros(arithmetic: Arithmetic) -> Arithmetic:
-    """0.1 + 0.2 − 0.3 is 0 in it, so that rounding does not decide on which side of a kink a point lies."""
+    """Return the arithmetic with sums that cancel to an exact zero, as 0.1 + 0.2 − 0.3 does.
+
+    Rounding then does not decide on which side of a kink a point lies. Doubles are returned unchanged.
+    """
     context = arithmetic.context
     if not context:
         return arithmetic  # doubles have no digits to spare
@@ -116,5 +132,5 @@ def with_exact_zeros(arithmetic: Arithmetic) -> Arithmetic:
     def minus(a: Any, b: Any) -> Any:
         return context.zero if is_tie(context, a, b) else a - b
 
-    own = {"-": np.frompyfunc(minus, 2, 1), "+": np.frompyfunc(lambda a, b: minus(a, -b), 2, 1)}
-    return replace(arithmetic, operation=lambda name: own.get(name) or arithmetic.operation(name))
+    cancelling = {"-": np.frompyfunc(minus, 2, 1), "+": np.frompyfunc(lambda a, b: minus(a, -b), 2, 1)}
+    return replace(arithmetic, operation=lambda name: cancelling.get(name) or arithmetic.operation(name))

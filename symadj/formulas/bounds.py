@@ -1,4 +1,4 @@
-"""Refusal of formulas that exact arithmetic would never finish, such as 9^9^9^9."""
+"""This module refuses formulas that exact arithmetic would never finish, such as 9^9^9^9."""
 
 import math
 
@@ -10,7 +10,10 @@ from symadj.formulas.tree import Node, Power, Product, children, names_in
 
 
 def check_bounds(node: Node, depth: int = 0, exponent: float = 1.0) -> None:
-    """`exponent` is the product of the numeric exponents around the node."""
+    """Raise an error if the formula is nested too deeply, has too many factors, or has too large an exponent.
+
+    `depth` is that of the node, and `exponent` is the product of the numeric exponents around it.
+    """
     if depth > 2 * limits.FORMULA_NESTING:
         raise SymadjError(
             f"the formula is nested deeper than the limit of {limits.FORMULA_NESTING}. "
@@ -35,6 +38,7 @@ def check_bounds(node: Node, depth: int = 0, exponent: float = 1.0) -> None:
 
 
 def bounded_power(base: Expr, exponent: Expr) -> Expr:
+    """Return `base ** exponent`, or refuse a power whose exact value would be huge."""
     # Names may cancel and leave a number, which SymPy would then work out exactly.
     coefficient = base.as_coeff_Mul()[0]
     bits = max(abs(coefficient.p), coefficient.q).bit_length() if coefficient.is_Rational else 1

@@ -1,4 +1,4 @@
-"""SymPy's finite sums and products, derivatives and integrals, worked out within bounds."""
+"""This module works out SymPy's finite sums and products, derivatives and integrals, within bounds."""
 
 import inspect
 import sys
@@ -20,19 +20,26 @@ SECONDS = 10.0  # for one derivative or integral
 
 
 class _OutOfTime(BaseException):
-    """No `Exception`, since SymPy catches those and tries something else."""
+    """The time for SymPy's work ran out.
+
+    This is no `Exception`, since SymPy catches those and tries again.
+    """
 
 
 @lru_cache(maxsize=256)
 def worked_out(expression: Expr) -> Expr:
+    """Return the expression with its sums, products, derivatives and integrals evaluated, or refuse it."""
     return _Work().done(expression, {})
 
 
 class _Work:
+    """This class works out one expression, and counts the terms of all its series against the limit."""
+
     def __init__(self) -> None:
         self.terms = 0
 
     def done(self, expression: Expr, indices: dict[Expr, Expr]) -> Expr:
+        """Return the expression worked out, with the values in `indices` put in for the indices of series."""
         if expression in indices or not expression.args:
             return indices.get(expression, expression)
         if isinstance(expression, sp.Sum | sp.Product):
@@ -44,6 +51,7 @@ class _Work:
         return _evaluated(changed) if isinstance(changed, UNEVALUATED) else changed
 
     def _series(self, series: Expr, limits: list[Expr], indices: dict[Expr, Expr]) -> Expr:
+        """Write out a Sum or a Product term by term over its `limits`, of which the last is the outermost."""
         if not limits:
             return self.done(series.function, indices)
         index, *ends = limits[-1]
@@ -67,6 +75,9 @@ class _Work:
 
 
 def _evaluated(expression: Expr) -> Expr:
+    """Have SymPy evaluate a derivative, an integral or a substitution, and refuse one that fails or takes too
+    long.
+    """
     # All quantities are real. Unless it is told, SymPy differentiates |x| as a complex function.
     real = {
         symbol: sp.Dummy(real=True)
@@ -84,7 +95,10 @@ def _evaluated(expression: Expr) -> Expr:
 
 
 def _within_time(work: Callable[[], Expr]) -> Expr | None:
-    """None if the time runs out. Alarms exist only on Unix, so each call that the work makes is watched."""
+    """Return the result of `work()`, or None if the time runs out. A failure gives an unevaluated integral.
+
+    Alarms exist only on Unix, so each call that the work makes is watched.
+    """
     deadline = time.monotonic() + SECONDS
     outcome: list[Expr] = []
 

@@ -1,4 +1,4 @@
-"""Formulas compiled to a list of array operations, with each repeated part computed once."""
+"""This module compiles formulas to a list of array operations, which computes each repeated part once."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -11,17 +11,22 @@ from symadj.formulas.tree import Call, Literal, Name, Node, Pi, Power, Product, 
 
 
 class Compiled:
+    """A Compiled is called with the values of names, and returns the value of each of its formulas."""
+
     def __init__(self, formulas: Sequence[Node]) -> None:
         self._places: dict[object, int] = {}
         self._steps: list[tuple[str, tuple[int, ...], Node]] = []
         self._outputs = [self._compile(formula) for formula in formulas]
-        # After each step, the results that are no longer needed. Their memory, still cached, is used again.
+        # Results are freed after their last use, so that their memory is used again while it is cached.
         last_use = {used: place for place, (_, operands, _) in enumerate(self._steps) for used in operands}
         self._spent: list[list[int]] = [[] for _ in self._steps]
         for used in last_use.keys() - self._outputs:
             self._spent[last_use[used]].append(used)
 
     def _step(self, operation: str, operands: tuple[int, ...], node: Node) -> int:
+        """Add an operation on the results at the places `operands`, unless it is there already. Return its
+        place.
+        """
         key = (operation, operands) if operands else node
         if key not in self._places:
             self._places[key] = len(self._steps)
@@ -29,6 +34,7 @@ class Compiled:
         return self._places[key]
 
     def _compile(self, node: Node) -> int:
+        """Add the operations that compute the node, and return the place of its result."""
         parts = [self._compile(child) for child in children(node)]
         match node:
             case Sum(_, signs):
@@ -50,6 +56,7 @@ class Compiled:
         return result
 
     def _run(self, values: Mapping[str, Any], arithmetic: Arithmetic, keeps_all: bool) -> list[Any]:
+        """Run all operations, and return their results. Unless it `keeps_all`, used-up ones become None."""
         results: list[Any] = []
         with np.errstate(all="ignore"):
             for (operation, operands, node), spent in zip(self._steps, self._spent, strict=True):
@@ -70,7 +77,11 @@ class Compiled:
         return [results[place] for place in self._outputs]
 
     def first_fault(self, values: Mapping[str, float]) -> tuple[str, list[float], Node] | None:
-        """The first operation with no finite result, its operands, and the part of the formula it is in."""
+        """Return the first operation with no finite result at `values`, its operands, and the node that it is
+        in.
+
+        Branches that are not taken do not count. None means that all results are finite.
+        """
         results = self._run(values, DOUBLES, keeps_all=True)
         counted = set(self._outputs)  # not what is only in a branch that is not taken
         for place in reversed(range(len(self._steps))):
@@ -87,6 +98,7 @@ class Compiled:
 
 
 def _leaf(node: Node, values: Mapping[str, Any], arithmetic: Arithmetic) -> Any:
+    """Return the value of a name or a literal."""
     if isinstance(node, Name):
         return values[node.name]
     assert isinstance(node, Literal)
@@ -98,4 +110,5 @@ def evaluate(node: Node, values: Mapping[str, Any], arithmetic: Arithmetic = DOU
 
 
 def constant_value(node: Node) -> float:
+    """Return the value, in SI, of a formula that has no names."""
     return float(evaluate(node, {}))

@@ -1,4 +1,4 @@
-"""Partial derivatives of one formula by the names in it."""
+"""This module differentiates one formula by the names in it."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -14,6 +14,10 @@ from symadj.formulas.tree import Node, names_in
 
 
 def partial_expressions(expression: Expr, names: Iterable[str]) -> dict[str, Expr]:
+    """Map each of the names to the expression's partial derivative by it.
+
+    One with no real value is refused.
+    """
     if expression.has(sp.zoo, sp.nan, sp.I):
         raise SymadjError("the formula has no real value: it divides by zero or takes a negative root.")
     terms_with = defaultdict(list)  # a long sum is differentiated only where the name occurs
@@ -32,13 +36,18 @@ def _derivative(term: Expr, symbol: Expr) -> Expr:
 
 
 def without_edges(derivative: Expr) -> Expr:
-    """For printing: without the zeros that are there only to have no value at a jump."""
+    """Return the derivative for printing, without the zeros that are there only to have no
+    value at a jump.
+    """
     return derivative.xreplace(dict.fromkeys(derivative.atoms(differentiable("flat")), sp.S.Zero))
 
 
 @lru_cache(maxsize=4096)
 def partials(formula: Node, names: tuple[str, ...]) -> tuple[Node, ...]:
-    """The derivatives that are computed with. `printed_derivatives` has the tidied ones that are printed."""
+    """Return the formula's derivative by each of the names, in the form that is computed with.
+
+    `printed_derivatives` has the tidied forms that are printed.
+    """
     if not names:
         return ()
     literals: dict[str, Node] = {}

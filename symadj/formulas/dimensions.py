@@ -1,4 +1,4 @@
-"""The dimension of a formula, and the refusal of one that has none."""
+"""This module finds the dimension of a formula, and refuses one whose dimensions do not fit together."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -24,9 +24,12 @@ from symadj.units.dimension import ANGLE, PLAIN, Dimension
 
 @dataclass(frozen=True)
 class Dimensions:
+    """This class finds the dimensions of formulas from the `known` dimensions of their names."""
+
     known: Mapping[str, Dimension]
 
     def of(self, node: Node) -> Dimension:
+        """Return the dimension of the formula, or raise an error that names the parts which do not fit."""
         match node:
             case Literal(quantity):
                 return quantity.unit.dimension
@@ -47,6 +50,9 @@ class Dimensions:
                 return self._of_call(node)
 
     def _common(self, parts: tuple[Node, ...], verb: str) -> Dimension:
+        """Return the dimension that the parts share, or refuse them with `verb` in the message. A zero fits
+        any.
+        """
         typed = [(part, self.of(part)) for part in parts if not is_zero(part)]
         if not typed:
             return self.of(parts[0])
@@ -88,6 +94,10 @@ class Dimensions:
         return {"angle": ANGLE, "number": PLAIN, "same": common, "root": common ** Fraction(1, 2)}[row.gives]
 
     def _require_plain(self, node: Node, role: str, wanted: str = "a plain number") -> None:
+        """Raise an error unless the node is a plain number or an angle.
+
+        `role` and `wanted` word the message.
+        """
         dimension = self.of(node)
         if dimension.powers:
             raise SymadjError(

@@ -1,4 +1,6 @@
-"""Distances in derivatives: those that the problem names, and those that a person would give a name."""
+"""This module finds distances for derivatives: those that the problem names, and those that a person would
+name.
+"""
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
@@ -30,8 +32,8 @@ def _is_root(formula: Node) -> bool:
 
 
 @lru_cache(maxsize=32)
-def _parts(program: Program) -> dict[str, list[str]]:
-    """The names in each sum and each root."""
+def _names_in_sums_and_roots(program: Program) -> dict[str, list[str]]:
+    """Map each quantity whose formula is a sum or a root to the names in that formula."""
     return {
         name: names_in(formula)
         for name, formula in program.formulas.items()
@@ -41,20 +43,26 @@ def _parts(program: Program) -> dict[str, list[str]]:
 
 @lru_cache(maxsize=32)
 def _roots(program: Program) -> list[str]:
-    return [name for name in _parts(program) if _is_root(program.formulas[name])]
+    """Return the names of the quantities whose formula is a square root."""
+    return [name for name in _names_in_sums_and_roots(program) if _is_root(program.formulas[name])]
 
 
 def _reach(program: Program, names: Iterable[str]) -> dict[str, None]:
-    """The names, and those that appear when the sums and roots among them are written out."""
+    """Return the names, and those that appear when the sums and roots among them are written out."""
     found = dict.fromkeys(names)
     for _ in range(_DEEPEST):
-        found |= dict.fromkeys(part for name in found for part in _parts(program).get(name, ()))
+        found |= dict.fromkeys(
+            part for name in found for part in _names_in_sums_and_roots(program).get(name, ())
+        )
     return found
 
 
 def named_distances(program: Program, name: str) -> tuple[tuple[str, Node], ...]:
-    """The roots of what stands in this formula, and the formulas that it takes to recognise them."""
-    parts, reach = _parts(program), _reach(program, names_in(program.formulas[name]))
+    """Return the named roots that are built from the same quantities as the formula of `name`.
+
+    They come as (name, formula) pairs, with the sums and roots that it takes to recognise them.
+    """
+    parts, reach = _names_in_sums_and_roots(program), _reach(program, names_in(program.formulas[name]))
 
     def is_in_reach(other: str, depth: int) -> bool:
         if other in reach or not depth or other not in parts:
@@ -67,13 +75,15 @@ def named_distances(program: Program, name: str) -> tuple[tuple[str, Node], ...]
 
 
 def differences_in(node: Node) -> list[Node]:
-    """Of (y_B − y_A)² + (x_B − x_A)², the two differences; of anything else, none."""
+    """Return the two or three differences of a sum like (y_B − y_A)² + (x_B − x_A)², and none for anything
+    else.
+    """
     found: list[Node] = []
     for sign, term in signed_terms(node):
         if sign < 0 or not isinstance(term, Power) or rational_value(term.exponent) != 2:
             return []
         if len(signed_terms(term.base)) < 2 or not all(
-            isinstance(own, Name | Sum) for own in walk(term.base)
+            isinstance(part, Name | Sum) for part in walk(term.base)
         ):
             return []
         found.append(term.base)
@@ -81,6 +91,10 @@ def differences_in(node: Node) -> list[Node]:
 
 
 def _legs(node: Node) -> Legs:
+    """Return a key for a squared distance that does not depend on the order or the signs of its differences.
+
+    It is empty for any other formula.
+    """
     return frozenset(
         frozenset((way * sign, term) for sign, term in signed_terms(difference))
         for difference in differences_in(node)
@@ -89,7 +103,9 @@ def _legs(node: Node) -> Legs:
 
 
 def unnamed_squares(formulas: Iterable[Node]) -> list[Node]:
-    """Each squared distance that is spelled out more than once, as it first stands."""
+    """Return each squared distance that the formulas spell out more than once, in the form of
+    its first use.
+    """
     found: dict[Legs, list[Node]] = {}
     for part in (part for formula in formulas for part in walk(formula) if isinstance(part, Sum)):
         if legs := _legs(part):
@@ -98,7 +114,9 @@ def unnamed_squares(formulas: Iterable[Node]) -> list[Node]:
 
 
 def with_distances(formula: Node, squares: Mapping[str, Node]) -> Node:
-    """With each of these squared distances, and its root, by the name of the distance."""
+    """Return the formula with each of the `squares`, and its root, written through the name of
+    its distance.
+    """
     names = {_legs(square): Name(name) for name, square in squares.items()}
 
     def named(node: Node) -> Node:

@@ -1,4 +1,4 @@
-"""A SymPy expression as a tree, in the order that a person would write it."""
+"""This module converts a SymPy expression to a tree, in the order that a person would write it."""
 
 import math
 from collections.abc import Mapping
@@ -39,7 +39,10 @@ _LN_10 = sp.log(10)
 
 @dataclass(frozen=True)
 class NaturalOrder:
-    """Positive terms lead, names follow their `rank`, and sums that the user wrote stay as `written`."""
+    """This class converts SymPy expressions to trees in a natural order.
+
+    Positive terms lead, names follow their `rank`, and sums that the user wrote stay as `written`.
+    """
 
     rank: Mapping[str, int] = field(default_factory=dict)
     written: Mapping[Expr, Node] = field(default_factory=dict)
@@ -50,6 +53,7 @@ class NaturalOrder:
         return summed([self._signed(expression)])
 
     def _signed(self, expression: Expr) -> tuple[int, Node]:
+        """Convert the expression to a sign, 1 or -1, and the node that the sign multiplies."""
         if not isinstance(expression, sp.Expr) or expression.is_Matrix:
             raise _unusable(expression)
         if expression.is_Add:
@@ -70,6 +74,9 @@ class NaturalOrder:
         return self._call(expression)
 
     def _leaf(self, name: str) -> Node:
+        """Return the node for a symbol's name: a literal if it stands for a quantity, and
+        otherwise a name.
+        """
         if name in self.literals:
             return self.literals[name]
         if name in self.rank:
@@ -78,6 +85,9 @@ class NaturalOrder:
         return Literal(quantity) if quantity else Name(inner_name(name))
 
     def _sum(self, expression: Expr) -> tuple[int, Node]:
+        """Convert a sum to a sign and a node, as the user wrote it or else with its terms in
+        natural order.
+        """
         if expression in self.written:
             return 1, self.written[expression]
         if self.written and -expression in self.written:
@@ -91,13 +101,16 @@ class NaturalOrder:
         return 1, summed(sorted(terms, key=lambda term: -term[0]))
 
     def _place(self, term: Node) -> tuple[list[int], bool]:
+        """Return a term's sorting key: the ranks of its names, and then whether it is a fraction."""
         return self._ranks(term), isinstance(term, Product) and min(term.powers) < 0
 
     def _ranks(self, node: Node) -> list[int]:
+        """Return the rank of each name in the node. A node with no names ranks after all others."""
         last = len(self.rank)
         return [self.rank.get(name, last) for name in names_in(node)] or [last + 1]
 
     def _product(self, expression: Expr) -> tuple[int, Node]:
+        """Convert a product, a power or a number to a sign and a node, which is at most one fraction."""
         coefficient, rest = expression.as_coeff_Mul()
         if not coefficient.is_finite:
             return self._call(coefficient)
@@ -107,8 +120,8 @@ class NaturalOrder:
         turnable: list[tuple[list[Node], Node, Node]] = []
         for factor in _factors(rest):
             base, exponent = factor.args if factor.is_Pow else (factor, sp.S.One)
-            if is_unit(base) and exponent.is_Rational and isinstance(own := unit_of(base), Unit):
-                unit *= own ** Fraction(exponent.p, exponent.q)
+            if is_unit(base) and exponent.is_Rational and isinstance(base_unit := unit_of(base), Unit):
+                unit *= base_unit ** Fraction(exponent.p, exponent.q)
                 continue
             is_under = exponent.is_Number and exponent.is_negative
             factor_sign, node = self._power(base, -exponent if is_under else exponent)
@@ -117,7 +130,7 @@ class NaturalOrder:
             if exponent in (1, -1) and (turned := self._turned(node)):
                 turnable.append((side, node, turned))
         if sign < 0 and turnable:
-            side, node, turned = min(turnable, key=lambda own: own[0] is under)
+            side, node, turned = min(turnable, key=lambda candidate: candidate[0] is under)
             sign, side[side.index(node)] = 1, turned
         if unit.symbols and all(power < 0 for _, power in unit.symbols) and any(map(names_in, over)):
             under = _with_unit(under, unit ** Fraction(-1))
@@ -127,7 +140,11 @@ class NaturalOrder:
         return sign, Product((top, bottom), (1, -1)) if under else top
 
     def _turned(self, factor: Node) -> Node | None:
-        """Its negative, if it is a difference or an odd function of one, and may be written that way."""
+        """Return the negative of a difference, or of an odd function of one, with the difference turned
+        round.
+
+        Return None for any other factor, and for one that may not be turned.
+        """
         if not self.turns_differences or factor in self.written.values():
             return None
         if isinstance(factor, Call) and FUNCTIONS[factor.function].parity < 0:
@@ -138,6 +155,8 @@ class NaturalOrder:
         return summed(sorted(terms, key=lambda term: -term[0])) if is_difference else None
 
     def _multiplied(self, factors: list[Node]) -> Node:
+        """Return the product of the factors, ordered as numbers, names, sums and then functions."""
+
         def place(node: Node) -> tuple[int, bool, list[int]]:
             base = node.base if isinstance(node, Power) else node
             kind = 3 if isinstance(base, Call) else 2 if isinstance(base, Sum) else int(bool(names_in(base)))
@@ -149,10 +168,11 @@ class NaturalOrder:
         return Product(tuple(sorted(factors, key=place)), (1,) * len(factors))
 
     def _power(self, base: Expr, exponent: Expr) -> tuple[int, Node]:
+        """Convert `base` to the power `exponent` to a sign and a node. A power of 1/2 becomes a root."""
         if is_unit(base) and not exponent.is_Rational:
             raise _unusable(base**exponent)
-        own = unit_of(base) if is_unit(base) else None
-        sign, node = (1, Literal(own)) if isinstance(own, Quantity) else self._signed(base)
+        base_unit = unit_of(base) if is_unit(base) else None
+        sign, node = (1, Literal(base_unit)) if isinstance(base_unit, Quantity) else self._signed(base)
         if exponent == 1:
             return sign, node
         if exponent.is_Integer:
@@ -161,6 +181,9 @@ class NaturalOrder:
         return 1, Call("sqrt", (node,)) if exponent == sp.S.Half else Power(node, self.tree(exponent))
 
     def _call(self, expression: Expr) -> tuple[int, Node]:
+        """Convert a call of a SymPy function to a sign and a node, or refuse one that formulas
+        do not have.
+        """
         kind, arguments = type(expression), expression.args
         if kind in _RECIPROCALS:
             return 1, Product((UNITY, Call(_RECIPROCALS[kind], (self.tree(arguments[0]),))), (1, -1))
@@ -182,6 +205,7 @@ class NaturalOrder:
         return 1, Call(row.name, tuple(sorted(parts, key=self._ranks) if kind in (sp.Min, sp.Max) else parts))
 
     def _pieces(self, pieces: list[tuple[Expr, Expr]]) -> Node:
+        """Convert the (value, condition) pairs of a Piecewise to nested calls of if."""
         (value, condition), *others = pieces
         if condition is sp.true:
             return self.tree(value)
@@ -206,6 +230,7 @@ class NaturalOrder:
 
 
 def _unusable(expression: Expr) -> SymadjError:
+    """Return the error which says that the expression cannot be used in a formula."""
     functions = dict.fromkeys(row.name for row in spellings().values() if row.takes != "branches")
     return SymadjError(
         f"{quoted(expression)} cannot be used in a formula. "
@@ -214,39 +239,53 @@ def _unusable(expression: Expr) -> SymadjError:
 
 
 def _factors(product: Expr) -> list[Expr]:
-    """SymPy keeps log(x, 10) as ln x / ln 10."""
+    """Return the factors of a product, with ln x / ln 10 joined into log10(x), which SymPy keeps apart."""
     factors = [] if product == 1 else list(sp.Mul.make_args(product))
-    logarithm = next((own for own in factors if isinstance(own, sp.log) and len(own.args) == 1), None)
+    logarithm = next(
+        (factor for factor in factors if isinstance(factor, sp.log) and len(factor.args) == 1), None
+    )
     if logarithm is None or 1 / _LN_10 not in factors:
         return factors
-    others = [own for own in factors if own not in (logarithm, 1 / _LN_10)]
+    others = [factor for factor in factors if factor not in (logarithm, 1 / _LN_10)]
     return [*others, differentiable("log10")(*logarithm.args)]
 
 
 def _with_unit(factors: list[Node], unit: Unit) -> list[Node]:
-    """The number that leads the factors takes the unit; if there is none, a 1 does."""
-    unit = replace(unit, symbols=tuple(sorted(unit.symbols, key=lambda own: own[1] < 0)))
+    """Return the factors with `unit` given to the number that leads them, or else to a 1 put before them."""
+    unit = replace(unit, symbols=tuple(sorted(unit.symbols, key=lambda symbol_power: symbol_power[1] < 0)))
     first = factors[0] if factors else None
     if isinstance(first, Literal) and not first.quantity.unit.symbols:
-        own = first.quantity
-        return [Literal(Quantity(own.magnitude, Notation(unit, own.notation.decimals))), *factors[1:]]
+        quantity = first.quantity
+        return [
+            Literal(Quantity(quantity.magnitude, Notation(unit, quantity.notation.decimals))),
+            *factors[1:],
+        ]
     return [Literal(Quantity.of(Decimal(1), unit)), *factors]
 
 
 def _under_one_root(factors: list[Node]) -> list[Node]:
-    """SymPy makes √2 √(gh) of √(2gh)."""
-    roots = [own for own in factors if isinstance(own, Call) and own.function == "sqrt"]
-    inside = sorted((root.arguments[0] for root in roots), key=lambda own: (bool(names_in(own)), own == Pi()))
-    if len(roots) < 2 or not all(isinstance(own, Literal | Pi) for own in inside[:-1]):
+    """Return the factors with the roots of numbers joined to the other root, since SymPy makes √2 √(gh) of
+    √(2gh).
+    """
+    roots = [factor for factor in factors if isinstance(factor, Call) and factor.function == "sqrt"]
+    inside = sorted(
+        (root.arguments[0] for root in roots),
+        key=lambda radicand: (bool(names_in(radicand)), radicand == Pi()),
+    )
+    if len(roots) < 2 or not all(isinstance(radicand, Literal | Pi) for radicand in inside[:-1]):
         return factors
     last = inside[-1]
     parts, powers = (last.factors, last.powers) if isinstance(last, Product) else ((last,), (1,))
     joined = Product((*inside[:-1], *parts), (*(1 for _ in inside[:-1]), *powers))
-    return [*(own for own in factors if own not in roots), Call("sqrt", (joined,))]
+    return [*(factor for factor in factors if factor not in roots), Call("sqrt", (joined,))]
 
 
 def _float_factors(value: float) -> tuple[list[Node], list[Node]]:
-    """Python's 1/3 and math.pi/2 arrive as sixteen digits, and print as they were typed."""
+    """Return the factors that a positive float puts over and under the fraction bar.
+
+    Python's 1/3 and math.pi/2 arrive as sixteen digits, and are recognised so that they print as they were
+    typed.
+    """
     digits = Decimal(repr(value)).normalize()
     for power in (0, 1, -1) if len(digits.as_tuple().digits) > 14 else ():
         ratio = Fraction(value / math.pi**power).limit_denominator(400)
@@ -257,7 +296,7 @@ def _float_factors(value: float) -> tuple[list[Node], list[Node]]:
 
 
 def _numbers(coefficient: Expr) -> tuple[list[Node], list[Node]]:
-    """The factors that a positive number puts over and under the fraction bar."""
+    """Return the factors that a positive number puts over and under the fraction bar."""
     if coefficient.is_Float:
         return _float_factors(float(coefficient))
     top, bottom = int(coefficient.p), int(coefficient.q)

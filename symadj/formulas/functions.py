@@ -1,4 +1,7 @@
-"""The functions of a formula. A row says how one is read, checked, differentiated, computed and printed."""
+"""This module lists the functions that a formula may call.
+
+Each row says how one is read, checked, differentiated, computed and printed.
+"""
 
 import math
 from collections.abc import Callable
@@ -46,7 +49,7 @@ class Function:
 
 
 class bearing(sp.Function):  # type: ignore[misc]
-    """The bearing of a line, as a SymPy function that can be differentiated and lambdified.
+    """This SymPy function gives the bearing of a line, and can be differentiated and lambdified.
 
     It is ν = arctan(Δy / Δx) in the right quadrant: clockwise from north, in [0, 2π) radians.
 
@@ -84,13 +87,14 @@ class bearing(sp.Function):  # type: ignore[misc]
 
     @staticmethod
     def _imp_(dy: Any, dx: Any) -> Any:
-        """What `sympy.lambdify` calls."""
+        """Compute the bearing on NumPy or mpmath numbers. `sympy.lambdify` calls this."""
         if isinstance(dy, mpmath.mpf) or isinstance(dx, mpmath.mpf):
             return mpmath.atan2(dy, dx) % (2 * mpmath.pi)
         return _bearing(dy, dx)[()]
 
 
 def _direction(dy: Any, dx: Any) -> Any:
+    """Return atan2(dy, dx) on arrays, but NaN where both are zero."""
     return np.where((dy == 0) & (dx == 0), np.nan, np.arctan2(dy, dx))
 
 
@@ -100,6 +104,7 @@ def _bearing(dy: Any, dx: Any) -> Any:
 
 
 def _precise_direction(context: Any, dy: Any, dx: Any) -> Any:
+    """Return atan2(dy, dx) in the mpmath context, but NaN if both are zero."""
     return context.atan2(dy, dx) if dy or dx else context.nan
 
 
@@ -112,52 +117,74 @@ def _cos(context: Any, x: Any) -> Any:
 
 
 def _exact_zero(context: Any, value: Any, angle: Any) -> Any:
-    """cos 90° is 0, not the rounding of π, so that dividing by it fails wherever that is done."""
+    """Return `value`, the sine or cosine of `angle`, or an exact zero if it is only rounding.
+
+    cos 90° is then 0 and not the rounding of π, so that dividing by it fails wherever that is done.
+    """
     return context.zero if abs(value) < 16 * context.eps * abs(angle) else value
 
 
-def _own(name: str, *arguments: Expr) -> Expr:
+def _call(name: str, *arguments: Expr) -> Expr:
+    """Return a SymPy call of the named function, in the form that has this table's derivative."""
     return differentiable(name)(*arguments)
 
 
 def _slope_of_if(by: Expr, condition: Expr, *pieces: Expr) -> Expr:
-    return _own("if", _off_edges(condition, by), *(piece.diff(by) for piece in pieces))
+    """Return the derivative of a choice by the symbol `by`: a choice between the derivatives of
+    its pieces.
+    """
+    return _call("if", _off_edges(condition, by), *(piece.diff(by) for piece in pieces))
 
 
 def _off_edges(condition: Expr, by: Expr) -> Expr:
+    """Return the condition with each comparison that depends on `by` made undefined where its sides are
+    equal.
+
+    A choice has no derivative on the edge between its pieces.
+    """
     row = row_of(condition)
-    if row is None or not row.sign:  # the marker puts a name in its place, when it looks for slips
+    if row is None or not row.sign:  # marking puts a name in its place, when it looks for slips
         return condition
     if row.takes != "alike":
         return condition.func(*(_off_edges(part, by) for part in condition.args))
     moves = by in (condition.args[0] - condition.args[1]).free_symbols
-    return _own(row.off_edge, *condition.args) if moves and row.off_edge else condition
+    return _call(row.off_edge, *condition.args) if moves and row.off_edge else condition
 
 
 def _slope_of_extreme(name: str, wins: str) -> Callable[..., Expr]:
+    """Return the function that differentiates min or max (`name`).
+
+    `wins` names the comparison that holds where the first argument is the result.
+    """
+
     def slope(by: Expr, first: Expr, *others: Expr) -> Expr:
-        rest = others[0] if len(others) == 1 else _own(name, *others)
+        rest = others[0] if len(others) == 1 else _call(name, *others)
         if by not in (first - rest).free_symbols:
             return first.diff(by)
-        return _slope_of_if(by, _own(wins, first, rest), first, rest)
+        return _slope_of_if(by, _call(wins, first, rest), first, rest)
 
     return slope
 
 
 def _slope_of_mod(by: Expr, a: Expr, b: Expr) -> Expr:
-    rest = _own("mod", a, b)
-    return a.diff(by) - (a - rest) / b * b.diff(by) + _own("flat", rest)
+    """Return the derivative of mod(a, b) by the symbol `by`. It has no value at the jumps."""
+    rest = _call("mod", a, b)
+    return a.diff(by) - (a - rest) / b * b.diff(by) + _call("flat", rest)
 
 
 def _piecewise(condition: Expr, then: Expr, *otherwise: Expr) -> Expr:
-    rest = [pair for own in otherwise for pair in (own.args if own.is_Piecewise else [(own, True)])]
+    """Return if(condition, then, otherwise) as one flat SymPy Piecewise."""
+    rest = [pair for other in otherwise for pair in (other.args if other.is_Piecewise else [(other, True)])]
     return sp.Piecewise((then, condition), *rest)
 
 
 def _comparison(
     name: str, symbolic: Expr, sign: str, latex: str, truths: Any, off_edge: str = ""
 ) -> Function:
-    """`truths` are its results where the left side is less, equal and greater."""
+    """Return the table's row for a comparison.
+
+    `truths` are its results where the left side is less than, equal to and greater than the right.
+    """
     return Function(
         name,
         symbolic=symbolic,
@@ -214,9 +241,9 @@ FUNCTIONS: dict[str, Function] = {row.name: row for row in (
              derivative=lambda x: (1 / (x * sp.log(10)),), undefined=_NO_LOGARITHM),
     # SymPy's derivative hides that there is none at 0.
     Function("abs", np.abs, sp.Abs, "alike", "same", parity=1, precise=lambda mp, x: abs(x),
-             derivative=lambda x: (x / _own("abs", x),), kink="has a kink at zero"),
+             derivative=lambda x: (x / _call("abs", x),), kink="has a kink at zero"),
     Function("sign", np.sign, sp.sign, "alike", aliases=("sgn",), latex=r"\sgn", parity=-1,
-             slope=lambda by, x: _own("flat", x), kink="jumps at zero"),
+             slope=lambda by, x: _call("flat", x), kink="jumps at zero"),
     Function("min", np.minimum, sp.Min, "alike", "same", 2, takes_more=True, kink=_TIE,
              slope=_slope_of_extreme("min", "less"), precise=branches.precise_extreme(min)),
     Function("max", np.maximum, sp.Max, "alike", "same", 2, takes_more=True, kink=_TIE,
@@ -249,20 +276,23 @@ FUNCTIONS: dict[str, Function] = {row.name: row for row in (
              **branches.logic(branches.either)),
     Function("not", symbolic=sp.Not, sign="not", **branches.logic(lambda truth: 1 - truth)),
     Function("flat", branches.flat, lambda x: sp.S.Zero, "alike", is_inner=True,
-             slope=lambda by, x: _own("flat", x), precise=lambda mp, x: mp.zero if abs(x) > 0 else mp.nan),
+             slope=lambda by, x: _call("flat", x),
+             precise=lambda mp, x: mp.zero if abs(x) > 0 else mp.nan),
 )}
 # fmt: on
 
 
 def spellings() -> dict[str, Function]:
-    """Each function that a formula may call, under its name and its aliases."""
+    """Map the name and each alias of every function that a formula may call to the function's row."""
     rows = (row for row in FUNCTIONS.values() if not row.sign and not row.is_inner)
     return {spelling: row for row in rows for spelling in (row.name, *row.aliases)}
 
 
 @cache
 def differentiable(name: str) -> Expr:
-    """The SymPy function that is differentiated: SymPy's own, or one with the row's derivative."""
+    """Return the SymPy function to differentiate for `name`: SymPy's own, or one with the row's
+    derivative.
+    """
     row = FUNCTIONS[name]
     derivative, slope = row.derivative, row.slope
     methods: dict[str, Any] = {"row": row}
@@ -278,18 +308,22 @@ def differentiable(name: str) -> Expr:
 
 
 def row_of(call: Expr) -> Function | None:
-    """Of a call of SymPy's own function, or of a `differentiable` one."""
-    own: Function | None = getattr(type(call), "row", None)
+    """Return the table's row for a call of a SymPy function or a `differentiable` one, or None if it has
+    none.
+    """
+    found: Function | None = getattr(type(call), "row", None)
     if isinstance(call, sp.logic.boolalg.Boolean):
-        own = next((row for row in FUNCTIONS.values() if row.symbolic is type(call)), None)
-    return own or spellings().get(type(call).__name__.lower())
+        found = next((row for row in FUNCTIONS.values() if row.symbolic is type(call)), None)
+    return found or spellings().get(type(call).__name__.lower())
 
 
 def is_condition(node: Node) -> bool:
+    """Tell whether the node is a comparison, or an and, or or not."""
     return isinstance(node, Call) and bool(FUNCTIONS[node.function].sign)
 
 
 def has_kink(node: Node) -> bool:
+    """Tell whether the node calls a function that has a kink or a jump somewhere, such as abs."""
     return isinstance(node, Call) and bool(FUNCTIONS[node.function].kink)
 
 
@@ -298,4 +332,5 @@ def is_trigonometric(node: Node) -> bool:
 
 
 def is_direction(node: Node) -> bool:
+    """Tell whether the node calls a function whose value counts modulo a full turn, such as bearing."""
     return isinstance(node, Call) and FUNCTIONS[node.function].is_direction

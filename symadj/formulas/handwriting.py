@@ -1,4 +1,7 @@
-"""A formula as people write it by hand, as formula text: b cos α, ab, cos²α, πR, d1, â, |a|, √2."""
+"""This module turns a formula as people write it by hand into formula text.
+
+It reads such forms as b cos α, ab, cos²α, πR, d1, â, |a| and √2.
+"""
 
 import re
 import unicodedata
@@ -30,11 +33,14 @@ class _Piece:
 
 
 class _NotHandwriting(Exception):
-    """The strict reader says best what is amiss."""
+    """The text cannot be read as handwriting. The strict reader then says best what is amiss."""
 
 
 def _plain(text: str) -> str:
-    """With no hats, and with digits and letters on the line; what is raised follows a ^."""
+    """Return the text without hats, and with one spelling for each sign.
+
+    Raised and lowered characters are put on the line, and those that were raised follow a ^.
+    """
     text = re.sub(r"(?<![^\W\d])hat\((\w+)\)|(?<=\w)_?hat(?![^\W\d_])", r"\1", plain_marks(text))
     letters, is_raised = [], False
     for character in unicodedata.normalize("NFD", text).replace("\u0302", ""):
@@ -48,16 +54,22 @@ def _plain(text: str) -> str:
 
 
 def _spellings_of(name: str, latex: str) -> list[str]:
-    """The surest first: Delta_h_1, Δ_h_1, Δh_1, as the page prints it, and with no underscore at all."""
+    """Return the ways in which a name may be written by hand, the surest first.
+
+    They are Delta_h_1, Δ_h_1, Δh_1, the form that its `latex` prints as, and these with no underscore at all.
+    """
     greek = re.sub("[A-Za-z]+", lambda word: GREEK.get(word[0], word[0]), name)
     forms = [name, greek, greek.replace("Δ_", "Δ"), "".join(one_line(latex).split())]
     forms += [form.replace("__", "^") for form in forms[:3]]
     forms = [*map(_plain, forms)]
-    return [*forms, *(form.replace("_", "") for form in forms), *(re.sub("[_^]", "", own) for own in forms)]
+    return [*forms, *(form.replace("_", "") for form in forms), *(re.sub("[_^]", "", form) for form in forms)]
 
 
 class Handwriting:
-    """`symbols` gives each name's LaTeX. `angles` tells a·cos α from the arccosine."""
+    """This class reads handwritten formulas in the names of one problem.
+
+    `symbols` gives each name's LaTeX. The names in `angles` tell a·cos α from the arccosine.
+    """
 
     def __init__(self, symbols: Mapping[str, str], angles: Collection[str] = ()) -> None:
         self._angles, self._has_a = angles, "a" in symbols
@@ -76,15 +88,16 @@ class Handwriting:
         self._longest = max(map(len, self._words))
 
     def formula_text(self, written: str) -> str | None:
-        """None if a word in it is unknown."""
+        """Return the handwritten formula as strict formula text, or None if it cannot be read as one."""
         if len(written) > _LONGEST:
             return None
         try:
-            return _Sentence(self._pieces(" ".join(_plain(written).split())), written).whole()
+            return _PieceJoiner(self._pieces(" ".join(_plain(written).split())), written).whole()
         except (_NotHandwriting, RecursionError):
             return None
 
     def _pieces(self, text: str) -> list[_Piece]:
+        """Split the text into numbers with their units, names, functions and signs."""
         pieces: list[_Piece] = []
         place = 0
         while place < len(text):
@@ -105,7 +118,10 @@ class Handwriting:
         return self._with_factor_a(pieces)
 
     def _end_of_unit(self, text: str, place: int) -> int:
-        """Names go before units, so that 2ab is no two attobarns; but mm is not m times m."""
+        """Return where the unit ends that follows a number at `place`, or `place` itself if none follows.
+
+        Names go before units, so that 2ab is no two attobarns; but mm is not m times m.
+        """
         while True:
             start = place + (text[place : place + 1] == " ")
             if found := _USUAL_UNIT.match(text, start):
@@ -118,7 +134,10 @@ class Handwriting:
     def _run(
         self, text: str, place: int, known: dict[int, tuple[int, list[_Piece]] | None]
     ) -> tuple[int, list[_Piece]] | None:
-        """The end of the letters that stand together here, and the fewest words that they make."""
+        """Split the letters that stand together from `place` on into the fewest known words.
+
+        Return where they end and those words, or None if there is no reading. `known` keeps earlier results.
+        """
         if place not in known:
             readings = []
             for end in range(min(place + self._longest, len(text)), place, -1):
@@ -141,11 +160,14 @@ class Handwriting:
         return known[place]
 
     def _with_factor_a(self, pieces: list[_Piece]) -> list[_Piece]:
-        """No one takes the arccosine of an angle, so acos α is a·cos α."""
+        """Split acos, asin or atan before an angle into the name a and a function, if a is declared.
+
+        No one takes the arccosine of an angle, so acos α is a·cos α.
+        """
         found: list[_Piece] = []
         for place, piece in enumerate(pieces):
             if self._has_a and piece.kind == "function" and piece.text in ("asin", "acos", "atan"):
-                following = [own.text for own in pieces[place + 1 : place + 4] if own.kind != "("]
+                following = [later.text for later in pieces[place + 1 : place + 4] if later.kind != "("]
                 if following and following[0] in self._angles:
                     found += [_Piece("name", "a"), _Piece("function", piece.text[1:])]
                     continue
@@ -153,22 +175,26 @@ class Handwriting:
         return found
 
 
-class _Sentence:
-    """Puts in the signs and the brackets that a hand leaves out."""
+class _PieceJoiner:
+    """This class joins a formula's pieces, and puts in the signs and the brackets that a hand leaves out."""
 
     def __init__(self, pieces: list[_Piece], written: str) -> None:
         self._rest, self._written = pieces[::-1], written
 
     def _next(self, ahead: int = 1) -> str:
+        """Return the kind of the next piece, or of the one so far `ahead`, or "" beyond the end."""
         return self._rest[-ahead].kind if len(self._rest) >= ahead else ""
 
     def whole(self, closing: str = "") -> str:
+        """Consume the pieces up to the `closing` bracket, or else to the end, and return them as formula
+        text.
+        """
         text, is_after_factor = "", False
         while self._next() != closing or (closing == "|" and not is_after_factor):
             if not self._rest:
                 raise _NotHandwriting
             if is_factor := self._next() in ("name", "number", "function", "(", "|"):
-                if is_after_factor and self._next() == "number":  # "1 250" or "a 2": who knows
+                if is_after_factor and self._next() == "number":  # "1 250" and "a 2" have no sure reading
                     raise _NotHandwriting
                 text += (SIDE_BY_SIDE if is_after_factor else "") + self._factor()
             else:
@@ -184,6 +210,7 @@ class _Sentence:
         return base + self._power()
 
     def _power(self) -> str:
+        """Consume a ^ and its exponent, and return their text, or "" if no ^ comes next."""
         if self._next() != "^":
             return ""
         self._rest.pop()
@@ -199,6 +226,9 @@ class _Sentence:
         return self._call(piece.text) if piece.kind == "function" else piece.text
 
     def _call(self, function: str) -> str:
+        """Consume a function's power and argument, and return the call. A power of -1 means the inverse
+        function.
+        """
         power, name = self._power(), spellings()[function].name
         if power in ("^-1", "^(-1)") and f"a{name}" in FUNCTIONS:
             function, power = f"a{name}", ""
@@ -209,7 +239,7 @@ class _Sentence:
         return f"({call}{power})" if power else call
 
     def _bare_argument(self, is_root: bool) -> str:
-        """α, or 2α."""
+        """Consume and return an argument that has no brackets: one factor, or a whole multiple such as 2α."""
         is_multiple = self._next() == "number" and self._rest[-1].text.isdigit() and self._next(2) == "name"
         argument = f"{self._atom()}*{self._factor()}" if is_multiple and not is_root else self._factor()
         if not is_root and (self._next(), self._next(2)) == ("/", "number"):

@@ -1,4 +1,4 @@
-"""Which piece of a formula holds at a point, and which part has a kink or a jump there."""
+"""This module finds which piece of a formula holds at a point, and which part has a kink or a jump there."""
 
 from collections.abc import Iterator, Mapping
 from itertools import combinations
@@ -10,12 +10,16 @@ from symadj.formulas.plain import formula_text
 from symadj.formulas.program import Program
 from symadj.formulas.tree import ZERO, Call, Node, children, names_in, rebuilt, walk
 
-_NEARLY = 1e-11  # of the largest figure in the part; the doubles here only explain what more digits found
+_NEARLY = 1e-11  # of the largest value in the part; the doubles here only explain what more digits found
 
 
 def kink_of(program: Program, name: str, by: str, values: Mapping[str, float]) -> str:
-    """Why `name` has no derivative by that variable, as a clause; empty if no kink is the reason."""
-    for part in _taken(program.formulas[name], values):
+    """Return a clause that names the kink for which `name` has no derivative by the variable `by` at
+    `values`.
+
+    It is empty if no kink is the reason.
+    """
+    for part in _parts_taken(program.formulas[name], values):
         if (
             isinstance(part, Call)
             and (kink := FUNCTIONS[part.function].kink)
@@ -27,7 +31,7 @@ def kink_of(program: Program, name: str, by: str, values: Mapping[str, float]) -
 
 
 def piece_at(formula: Node, values: Mapping[str, float]) -> Node:
-    """The formula with each choice in it replaced by the piece that holds at these values."""
+    """Return the formula with each choice in it replaced by the piece that holds at these values."""
     if not (isinstance(formula, Call) and formula.function == "if"):
         return rebuilt(formula, lambda child: piece_at(child, values))
     condition, then, *otherwise = formula.arguments
@@ -37,23 +41,26 @@ def piece_at(formula: Node, values: Mapping[str, float]) -> Node:
     return piece_at(otherwise[0], values) if truth == 0 and otherwise else formula
 
 
-def _taken(node: Node, values: Mapping[str, float]) -> Iterator[Node]:
-    """The parts that count at these values, the inner ones first."""
+def _parts_taken(node: Node, values: Mapping[str, float]) -> Iterator[Node]:
+    """Yield the parts of the formula, the inner ones first, except those in branches not taken at these
+    values.
+    """
     parts = children(node)
     if isinstance(node, Call) and node.function == "if":
         truth = evaluate(parts[0], values)
         parts = (parts[0], *(parts[1:2] if truth == 1 else parts[2:]))
     for part in parts:
-        yield from _taken(part, values)
+        yield from _parts_taken(part, values)
     yield node
 
 
 def _is_on_edge(call: Call, values: Mapping[str, float]) -> bool:
+    """Tell whether the call lies on its kink or its jump at these values, apart from rounding."""
     scale = max(abs(float(evaluate(part, values))) for part in walk(call))
     sides = [float(evaluate(side, values)) for side in (*call.arguments, ZERO)[: max(len(call.arguments), 2)]]
-    own = float(evaluate(call, values))
+    result = float(evaluate(call, values))
     if call.function == "mod":
-        return min(abs(own), abs(own - sides[1])) <= _NEARLY * scale
+        return min(abs(result), abs(result - sides[1])) <= _NEARLY * scale
     if FUNCTIONS[call.function].takes_more:  # only a tie for the first place is a kink
-        sides = [side for side in sides if abs(side - own) <= _NEARLY * scale]
+        sides = [side for side in sides if abs(side - result) <= _NEARLY * scale]
     return any(abs(one - other) <= _NEARLY * scale for one, other in combinations(sides, 2))

@@ -1,4 +1,4 @@
-"""A formula in LaTeX as formula text, in the names of one problem."""
+"""This module turns a formula in LaTeX into formula text, in the names of one problem."""
 
 import re
 from collections.abc import Mapping
@@ -41,16 +41,20 @@ _LONGEST_NAME = 30  # atoms
 
 
 def is_latex(text: str) -> bool:
-    """TOML turns the start of a command such as beta or frac into a control character."""
+    """Tell whether the text has a $, a backslash, or a control character that TOML made of a command.
+
+    TOML does that to the start of a command such as beta or frac.
+    """
     return any(sign in text for sign in "$\\\b\f")
 
 
 def without_delimiters(text: str) -> str:
+    """Return LaTeX without the dollar signs or escaped brackets that enclose mathematics."""
     return re.sub(r"^(\$+|\\\(|\\\[)|(\$+|\\\)|\\\])$", "", text.strip()).strip()
 
 
 def formula_from_latex(latex: str, symbols: Mapping[str, str]) -> str:
-    """`symbols` gives each declared name's LaTeX."""
+    """Convert a LaTeX formula to formula text. `symbols` gives each declared name's LaTeX."""
     names: dict[str, str] = {}
     for name, symbol in symbols.items():
         names.setdefault(_spelling(parse_latex(symbol)), name)
@@ -58,7 +62,10 @@ def formula_from_latex(latex: str, symbols: Mapping[str, str]) -> str:
 
 
 def _spelling(atoms: list[Atom], with_hats: bool = True, with_last_power: bool = True) -> str:
-    """The same for all ways of typing one symbol."""
+    """Return a key that is the same for all ways of typing one symbol.
+
+    The flags say whether hats, and the superscript of the last atom, count as parts of the symbol.
+    """
     text = ""
     for atom in atoms:
         if atom.head in SPACES:
@@ -78,18 +85,26 @@ def _spelling(atoms: list[Atom], with_hats: bool = True, with_last_power: bool =
 
 
 def _word(atoms: list[Atom]) -> str:
+    """Join the heads of the atoms into one word, without spaces."""
     return "".join(atom.head for atom in atoms if atom.head not in SPACES)
 
 
 def _unit_word(atoms: list[Atom]) -> str:
+    """Join the atoms into the text of a unit, in which a raised circle is °."""
     return _word([Atom("°") if _word(atom.above or []) == r"\circ" else atom for atom in atoms])
 
 
 class _LatexReader:
+    """This class converts atoms to formula text. `names` maps the spelling of each symbol to its name.
+
+    Methods that take `rest` consume atoms from it. It is reversed, so the next atom is its last.
+    """
+
     def __init__(self, names: Mapping[str, str]) -> None:
         self.names, self.functions = names, spellings()
 
     def sequence(self, atoms: list[Atom]) -> str:
+        """Return the formula text of a list of atoms, with invisible products between adjacent factors."""
         rest = [atom for atom in reversed(atoms) if atom.head not in SIZES and atom.head not in SPACES]
         text, run = "", []
         while True:
@@ -102,11 +117,13 @@ class _LatexReader:
             text, run = text + _OPERATORS[rest.pop().head], []
 
     def _raised(self, text: str, atom: Atom) -> str:
+        """Return `text` raised to the atom's superscript, if it has one. A subscript there is refused."""
         if atom.below:
             raise SymadjError(f"an index stands on {quoted(text)}, which is no declared name.")
         return f"({text})^({self.sequence(atom.above)})" if atom.above else text
 
     def _factor(self, rest: list[Atom]) -> str:
+        """Consume one factor from `rest`, and return its formula text."""
         if not rest:
             raise SymadjError("the formula ends too soon. Add the missing term.")
         if name := self._name(rest):
@@ -141,7 +158,9 @@ class _LatexReader:
         )
 
     def _name(self, rest: list[Atom]) -> str:
-        """The longest declared name that the next atoms spell."""
+        """Consume the longest declared name that the next atoms spell, and return it with any power, or else
+        "".
+        """
         longest = 0
         while longest < min(len(rest), _LONGEST_NAME) and rest[-1 - longest].head not in (
             *_OPERATORS,
@@ -159,6 +178,7 @@ class _LatexReader:
         return ""
 
     def _number(self, rest: list[Atom]) -> str:
+        """Consume a number with its unit or its power, and return their formula text."""
         text, last = "", rest[-1]
         while rest and not (last.above and text and text[-1] != "°"):
             head = rest[-1].head
@@ -180,10 +200,12 @@ class _LatexReader:
         return f"({text})"
 
     def _starts_call(self, rest: list[Atom]) -> bool:
+        """Tell whether the upright word that comes next is a function, and not a unit such as min or sec."""
         word = _word(rest[-1].arguments[0])
         return word in self.functions and (word not in _UNITS_TOO or (len(rest) > 1 and rest[-2].head == "("))
 
     def _logarithm(self, atom: Atom, rest: list[Atom]) -> str:
+        """Consume the argument of a logarithm whose base is the atom's subscript, and return the call."""
         base, bare = self.sequence(atom.below or []), Atom(atom.head)
         if base == "(10)":
             return self._call("log10", Atom(atom.head, above=atom.above), rest)
@@ -194,7 +216,10 @@ class _LatexReader:
         return self._raised(self._raised(f"(log({argument})/log({base}))", Atom("", above=atom.above)), bare)
 
     def _cases(self, rows: list[list[list[Atom]]]) -> str:
-        """Each row has a value and its condition, with words in any of the page's languages."""
+        """Return the rows of a cases environment as nested calls of if.
+
+        Each row has a value and its condition, with words in any of the page's languages.
+        """
         words = {
             language(code).word(f"{word}_word"): word
             for code in codes()
@@ -216,6 +241,7 @@ class _LatexReader:
         return f"({text})"
 
     def _bracketed(self, opening: str, rest: list[Atom]) -> tuple[str, Atom]:
+        """Consume atoms up to the bracket that matches `opening`. Return their text and the closing atom."""
         inside: list[Atom] = []
         depth = 0
         while rest:
@@ -229,12 +255,16 @@ class _LatexReader:
         raise SymadjError(f"the bracket {opening} is not closed. Close it.")
 
     def _call(self, function: str, atom: Atom, rest: list[Atom]) -> str:
+        """Consume the argument of the function that `atom` names, and return the call.
+
+        A power of -1 means the inverse function.
+        """
         if rest and rest[-1].head in ("(", "[", r"\{"):
             argument, closing = self._bracketed(rest.pop().head, rest)
         else:
             is_number = bool(rest) and rest[-1].head.isdigit()
             argument, closing = self._factor(rest), Atom("")
-            # As in sin 2β.
+            # A bare number takes the name after it into the argument, as in sin 2β.
             if is_number and not re.search("[°'a-z]", argument) and rest and (name := self._name(rest)):
                 argument += f"*{name}"
         if atom.above and _word(atom.above) == "-1" and f"a{function}" in FUNCTIONS:

@@ -1,4 +1,6 @@
-"""Matrix algebra in symbols that always ends soon: what would be huge is refused at once."""
+"""This module does matrix algebra in symbols. It always ends soon, since what would be huge is refused at
+once.
+"""
 
 import math
 from collections.abc import Iterable
@@ -23,11 +25,14 @@ _TYPED_DIGITS = 11  # a double that is this short after rounding was typed so
 
 
 class TooLarge(SymadjError):
-    """A result in symbols that nobody could use."""
+    """A result in symbols would be too large for anybody to use."""
 
 
 def tree_size(expressions: Iterable[Expr]) -> int:
-    """Of the expressions written out. Each shared part is visited once, so this is quick for any size."""
+    """Return the number of nodes that the expressions would have if they were written out.
+
+    Each shared part is visited once, so this is quick for any size.
+    """
     sizes: dict[int, int] = {}
     roots = list(expressions)
     pending = list(roots)
@@ -41,6 +46,10 @@ def tree_size(expressions: Iterable[Expr]) -> int:
 
 
 def bounded(matrix: Expr, what: str) -> Expr:
+    """Return the matrix or expression unchanged, or raise TooLarge if it is over the limit.
+
+    `what` names it.
+    """
     if tree_size(matrix.values() if matrix.is_Matrix else [matrix]) > limits.SYMBOLIC_NODES:
         raise TooLarge(
             f"in symbols, {what} would have more than the limit of {limits.SYMBOLIC_NODES} parts. "
@@ -50,51 +59,61 @@ def bounded(matrix: Expr, what: str) -> Expr:
 
 
 def product(what: str, *factors: Expr) -> Expr:
-    """Refused before it is worked out, if the sizes of the factors show that it would be too large."""
+    """Multiply the matrices, or raise TooLarge with `what` as the name of the product.
+
+    It is refused before it is worked out, if the sizes of the factors show that it would be too large.
+    """
     result = factors[0]
     for factor in factors[1:]:
         columns: dict[int, list[tuple[int, Expr]]] = {}
-        for (row, column), entry in factor.todok().items():
-            columns.setdefault(row, []).append((column, entry))
+        for (row, column), cell in factor.todok().items():
+            columns.setdefault(row, []).append((column, cell))
         left = result.todok()
         if sum(len(columns.get(inner, ())) for _, inner in left) > limits.SYMBOLIC_NODES / 5:
             raise TooLarge(f"in symbols, {what} would have too many terms. Use the numeric result.")
         terms: dict[tuple[int, int], list[Expr]] = {}
-        for (row, inner), entry in left.items():
+        for (row, inner), cell in left.items():
             for column, other in columns.get(inner, ()):
-                terms.setdefault((row, column), []).append(entry * other)
+                terms.setdefault((row, column), []).append(cell * other)
         result = sp.zeros(result.rows, factor.cols)
-        for place, own in terms.items():
-            result[place] = sp.Add(*own)
+        for place, summands in terms.items():
+            result[place] = sp.Add(*summands)
         bounded(result, what)
     return result
 
 
 def inverse(matrix: Expr, what: str) -> Expr:
-    """Of a symmetric matrix, block by block."""
+    """Invert a symmetric matrix block by block. `what` names the inverse if it is too large or does not
+    exist.
+    """
     result = sp.zeros(matrix.rows)
     for rows in matrix.connected_components():
         block = _inverse_of_block(matrix.extract(rows, rows), what)
-        for (i, j), entry in block.todok().items():
-            result[rows[i], rows[j]] = entry
+        for (i, j), cell in block.todok().items():
+            result[rows[i], rows[j]] = cell
     return bounded(result, what)
 
 
 def _inverse_of_block(block: Expr, what: str) -> Expr:
+    """Invert one coupled block: exactly if it is rational, by its adjugate if it is small, or else in
+    doubles.
+
+    A large block with symbols in it is refused.
+    """
     singular = SymadjError(
         f"{what} does not exist: the matrix is singular. Check that the equations are independent."
     )
-    if all(entry.is_Rational for entry in block) and block.rows <= _LARGEST_EXACT_INVERSE:
+    if all(cell.is_Rational for cell in block) and block.rows <= _LARGEST_EXACT_INVERSE:
         exact = DomainMatrix.from_Matrix(block).to_field()
         if exact.rank() < block.rows:
             raise singular
         return exact.inv().to_Matrix()
     if block.rows <= _LARGEST_INVERSE:
         names = sp.Matrix(block.rows, block.rows, lambda i, j: _stand_in(block, min(i, j), max(i, j)))
-        entries = {name: entry for name, entry in zip(names, block, strict=True) if name.is_Symbol}
-        if (determinant := shortened(names.det(method="berkowitz").xreplace(entries))) == 0:
+        cells = {name: cell for name, cell in zip(names, block, strict=True) if name.is_Symbol}
+        if (determinant := shortened(names.det(method="berkowitz").xreplace(cells))) == 0:
             raise singular
-        return (names.adjugate(method="berkowitz").xreplace(entries) / determinant).applyfunc(shortened)
+        return (names.adjugate(method="berkowitz").xreplace(cells) / determinant).applyfunc(shortened)
     if not block.free_symbols:
         return sp.Matrix(np.linalg.inv(np.array(block.evalf(), dtype=float)))
     raise TooLarge(
@@ -104,29 +123,38 @@ def _inverse_of_block(block: Expr, what: str) -> Expr:
 
 
 def _stand_in(block: Expr, row: int, column: int) -> Expr:
+    """Return the block's cell if it is rational, and otherwise a symbol that stands in for it."""
     return block[row, column] if block[row, column].is_Rational else sp.Symbol(f"~{row}{column}")
 
 
 def shortened(expression: Expr) -> Expr:
-    """Factored, if that is quick and no longer. Functions are left as they are."""
+    """Return the expression factored, if that is quick and makes it no longer. Functions are left as they
+    are.
+    """
     size = tree_size([expression])
     if expression.is_Atom or size > _LARGEST_FACTORED or expression.has(sp.Float):
         return expression
     powers = expression.atoms(sp.Pow)
-    opaque = [*expression.atoms(sp.Function), *(own for own in powers if not own.exp.is_Integer)]
+    opaque = [*expression.atoms(sp.Function), *(power for power in powers if not power.exp.is_Integer)]
     names = {
         part: sp.Symbol(f"~f{place}") for place, part in enumerate(sorted(opaque, key=sp.default_sort_key))
     }
     plain = expression.xreplace(names)
-    is_steep = any(abs(own.exp) > _HIGHEST_FACTORED_POWER for own in plain.atoms(sp.Pow))
-    if is_steep or len(plain.free_symbols) > _MOST_FACTORED_SYMBOLS or _terms(plain) > _MOST_FACTORED_TERMS:
+    is_steep = any(abs(power.exp) > _HIGHEST_FACTORED_POWER for power in plain.atoms(sp.Pow))
+    if (
+        is_steep
+        or len(plain.free_symbols) > _MOST_FACTORED_SYMBOLS
+        or _term_count_bound(plain) > _MOST_FACTORED_TERMS
+    ):
         return expression
     factored = sp.factor(plain).xreplace({name: part for part, name in names.items()})
     return factored if tree_size([factored]) <= size else expression
 
 
-def _terms(expression: Expr) -> int:
-    """At most so many, over a common denominator and multiplied out."""
+def _term_count_bound(expression: Expr) -> int:
+    """Return an upper bound on the terms that the expression has over a common denominator,
+    multiplied out.
+    """
 
     def count(part: Expr) -> int:
         if part.is_Add:
@@ -135,12 +163,14 @@ def _terms(expression: Expr) -> int:
             return int(count(part.base) ** abs(int(part.exp)))
         return math.prod(map(count, part.args))
 
-    denominators = {own for own in expression.atoms(sp.Pow) if own.exp < 0}
+    denominators = {power for power in expression.atoms(sp.Pow) if power.exp < 0}
     return count(expression) * math.prod(map(count, denominators))
 
 
 def exact_number(number: float) -> Expr:
-    """The short decimal or the small fraction that a double stands for, if there is one."""
+    """Return the short decimal or small fraction that a double stands for as a Rational, or else a SymPy
+    Float.
+    """
     rounded = Decimal(f"{number:.13g}").normalize()
     if len(rounded.as_tuple().digits) <= _TYPED_DIGITS:
         return sp.Rational(Fraction(rounded))

@@ -1,4 +1,6 @@
-"""Names of quantities. A Greek letter and its English spelling are one name: α is alpha."""
+"""This module checks and spells names of quantities. A Greek letter and its spelling are one name: α is
+alpha.
+"""
 
 import hashlib
 import re
@@ -25,7 +27,7 @@ _LATEX_NAME = re.compile(
 
 
 def canonical(name: str) -> str:
-    """Δh₁ is Delta_h_1."""
+    """Return the name with Greek letters spelled out and subscript digits after a _: Δh₁ is Delta_h_1."""
     if name.isascii():
         return name
     name = re.sub("_?([₀-₉]+)", r"_\1", name.replace("∆", "Δ"))
@@ -38,7 +40,7 @@ def canonical(name: str) -> str:
 
 
 def quantity_named(name: str) -> Quantity | None:
-    """A symbol named like a quantity, such as "6378 km", is that quantity."""
+    """Return the quantity that a symbol's name such as "6378 km" spells, or None if it spells none."""
     if not name.lstrip("-")[:1].isdigit():
         return None
     try:
@@ -48,7 +50,10 @@ def quantity_named(name: str) -> Quantity | None:
 
 
 def checked_name(name: object) -> str:
-    """Text must be a name as it is. A SymPy Symbol or Indexed may be called anything but a number."""
+    """Return the canonical name for text or a SymPy symbol, and refuse what cannot be a name.
+
+    Text must be a name as it is. A SymPy Symbol or Indexed may be called anything but a number.
+    """
     spelled = canonical(name.strip()) if isinstance(name, str) else ""
     if isinstance(name, sp.Symbol | sp.Indexed) and not quantity_named(name.name):
         spelled = inner_name(name)
@@ -61,7 +66,7 @@ def checked_name(name: object) -> str:
 
 
 def inner_name(symbol: sp.Symbol | sp.Indexed | str) -> str:
-    r"""The name that stands for any SymPy symbol, or for the text of its name, in files and results.
+    r"""Return the name that stands for any SymPy symbol, or for the text of its name, in files and results.
 
     It is the name that prints as the symbol does: \Delta h is Delta_h, x' is xprime, and x_{1,2} and x[1, 2]
     are x_1_2. Where there is none, it is the symbol's letters and a checksum that keeps it apart from others.
@@ -70,12 +75,14 @@ def inner_name(symbol: sp.Symbol | sp.Indexed | str) -> str:
 
 
 def latex_of(symbol: sp.Symbol | sp.Indexed | str) -> str | None:
-    """How a symbol prints whose name is LaTeX; None for an ordinary name."""
+    """Return the LaTeX that a symbol prints as if its name is LaTeX, and None if it has an ordinary name."""
     text = _text_of(symbol)
     if _is_name(canonical(text)):
         return None
     try:
-        return checked_latex(re.sub(r"(\\[A-Za-z]+ *)|(?<=\w) +(?=\w)", lambda own: own[1] or r"\,", text))
+        return checked_latex(
+            re.sub(r"(\\[A-Za-z]+ *)|(?<=\w) +(?=\w)", lambda found: found[1] or r"\,", text)
+        )
     except SymadjError:  # a command or a sign that a page may not hold: its letters must do
         return r"\mathit{" + r"\,".join(re.findall("[A-Za-z0-9]+", _letters_of(text)) or ["x"]) + "}"
 
@@ -85,12 +92,13 @@ def _is_name(text: str) -> bool:
 
 
 def _text_of(symbol: sp.Symbol | sp.Indexed | str) -> str:
+    """Return a symbol's name as text. The indices of an Indexed become its subscripts."""
     if not isinstance(symbol, sp.Indexed):
         return (symbol if isinstance(symbol, str) else str(symbol.name)).strip().replace("′", "'")
     base, indices = _text_of(symbol.base.name), [str(index) for index in symbol.indices]
     if _is_name(canonical(base)) and all(index.isalnum() for index in indices):
-        lower, marks, upper = base.partition("__")
-        return "_".join([lower, *indices]) + marks + upper
+        lower, separator, upper = base.partition("__")
+        return "_".join([lower, *indices]) + separator + upper
     return (f"{{{base}}}" if "_" in base else base) + f"_{{{','.join(indices)}}}"
 
 
@@ -106,18 +114,21 @@ def _inner_name(text: str) -> str:
 
 
 def _letters_of(text: str) -> str:
+    """Return the runs of letters and digits in the text, joined by _, with Greek letters and primes spelled
+    out.
+    """
     return "_".join(re.findall(r"[^\W_]+", canonical(text.replace("'", "prime"))))
 
 
 def _printed_alike(text: str) -> str:
-    """The ordinary name that prints as this LaTeX does; empty if there is none."""
+    """Return the ordinary name that prints as this LaTeX does, or "" if there is none."""
     commands = re.sub(f"[{''.join(_SPELLED)}]", lambda letter: f"\\{_SPELLED[letter[0]]} ", text.strip("$"))
     found = _LATEX_NAME.fullmatch(commands.strip())
     if not found:
         return ""
     base = (found["accented"] or found["base"]).lstrip("\\") + (found["accent"] or "")
     scripts = re.findall(rf"([_^]) *({_SCRIPT})", found["scripts"])
-    indices = {mark: _index(content) for mark, content in scripts}
+    indices = {sign: _index(content) for sign, content in scripts}
     is_ambiguous = base == "Delta" and indices.get("_", "")[:1].isalpha()  # Delta_h is Δh
     if len(indices) < len(scripts) or not all(indices.values()) or is_ambiguous:
         return ""
@@ -126,7 +137,7 @@ def _printed_alike(text: str) -> str:
 
 
 def _index(latex: str) -> str:
-    """As it is written in a name; empty if that would print otherwise."""
+    """Return a LaTeX index as it is written in a name, or "" if that name would print otherwise."""
     latex = re.sub(r"\\(?:mathrm|text)\b|[{} ]", "", latex)
     if nested := re.fullmatch(rf"({_WORD})_([0-9]+)", latex):
         return nested[1].lstrip("\\") + f"_{nested[2]}"

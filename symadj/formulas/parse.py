@@ -1,4 +1,4 @@
-"""Formula text to a tree. Nothing here runs Python."""
+"""This module parses formula text into a tree. Nothing here runs Python."""
 
 import re
 import unicodedata
@@ -61,6 +61,7 @@ _UNIT_GOES_ON = re.compile(r"[/*]([^\W\d]\w*)(\^-?\d(?![\d.]))?")
 
 
 def _literal_pattern(decimal_marks: str) -> re.Pattern[str]:
+    """Return the pattern of a number or a sexagesimal angle that may have any of these decimal marks."""
     digits = rf"(?:[0-9]+(?:[{decimal_marks}][0-9]+|\.)?|\.[0-9]+)"
     return re.compile(rf"(?P<angle>(?:{digits} ?[°′″](?![CF]\b) ?)+)|{digits}(?:[eE][-+]?[0-9]+)?")
 
@@ -69,10 +70,18 @@ _LITERAL = {False: _literal_pattern(".,"), True: _literal_pattern(".")}
 
 
 class _Scanner:
-    """Tokens of one formula. Whether "2 m" is a literal or a product depends on the declared names."""
+    """A scanner yields the tokens of one formula.
 
-    def __init__(self, text: str, names: Collection[str], marks: str, binds_tightly: bool) -> None:
-        self.text, self.names, self.marks, self.binds_tightly = text, names, marks, binds_tightly
+    Whether "2 m" is a literal or a product depends on the declared names.
+    """
+
+    def __init__(self, text: str, names: Collection[str], decimal_marks: str, binds_tightly: bool) -> None:
+        self.text, self.names, self.decimal_marks, self.binds_tightly = (
+            text,
+            names,
+            decimal_marks,
+            binds_tightly,
+        )
         self.functions = spellings()
         self.is_dividing = [False]  # whether the last sign at each depth of brackets was /
         self.position = 0
@@ -102,9 +111,11 @@ class _Scanner:
             yield (previous := token)
 
     def _side_by_side(self, position: int) -> Token:
+        """Return the operator between factors with no sign: *, or / if they bind tightly after a division."""
         return Token("TIMES", "/" if self.binds_tightly and self.is_dividing[-1] else "*", position)
 
     def _operator(self, previous: Token) -> Token:
+        """Consume the operator or bracket at the current position, and return its token."""
         character = self.text[self.position]
         self.position += 1
         kind = _OPERATORS[character]
@@ -121,11 +132,14 @@ class _Scanner:
         return Token(kind, character)
 
     def _has_commas(self, function: str) -> bool:
-        """Whether commas part the arguments that start here. Beside a semicolon, 1,5 is a number."""
+        """Tell whether commas part the arguments that start at the current position.
+
+        Beside a semicolon, or in a function of one argument, 1,5 is a number. A doubtful case is refused.
+        """
         row, inside = FUNCTIONS[function], _outside_brackets(self.text[self.position :])
         if row.arguments == 1 or ";" in inside:
             return False
-        is_doubtful = inside.count(",") > 1 and (self.marks == "," or ", " in inside)
+        is_doubtful = inside.count(",") > 1 and (self.decimal_marks == "," or ", " in inside)
         if (row.takes_more or row.optional) and is_doubtful and (found := _DECIMAL_COMMA.search(inside)):
             raise SymadjError(
                 f"in {function}(…), {quoted(found[0])} may be one number or two. "
@@ -134,14 +148,19 @@ class _Scanner:
         return True
 
     def _operand(self) -> Token:
+        """Consume the number, name, function or word of a condition at the current position, and return its
+        token.
+        """
         if found := _RELATION.match(self.text, self.position):
             self.position, self.is_dividing[-1] = found.end(), False
             return Token("RELATION", found[0])
         if found := _LITERAL[bool(self.brackets) and self.brackets[-1]].match(self.text, self.position):
             self.position = found.end()
             unit = "" if found["angle"] else self._unit()
-            marks = self.marks if "," in found[0] and self.marks == "," else ""
-            return Token("LEAF", Literal(read_quantity(f"{found[0]} {unit}", marks)))
+            literal_decimal_marks = (
+                self.decimal_marks if "," in found[0] and self.decimal_marks == "," else ""
+            )
+            return Token("LEAF", Literal(read_quantity(f"{found[0]} {unit}", literal_decimal_marks)))
         found = _NAME.match(self.text, self.position)
         if not found:
             raise _misplaced(self.text, self.position)
@@ -166,6 +185,9 @@ class _Scanner:
         raise undeclared(name, self.names)
 
     def _unit(self) -> str:
+        """Consume the unit that follows a number, and return its text, which may be empty. Declared names are
+        no units.
+        """
         start, pattern = self.position, _UNIT_AHEAD
         while found := pattern.match(self.text, self.position):
             word = canonical(found[1].rstrip("0123456789"))  # m2 is m²
@@ -183,7 +205,9 @@ class _Scanner:
 
 
 def _outside_brackets(text: str) -> str:
-    """Up to the bracket that closes, with _ for all that stands in further ones."""
+    """Return the text up to the first unmatched closing bracket, with _ for each character in
+    inner brackets.
+    """
     kept, depth = [], 0
     for character in text:
         depth += (character in "([") - (character in ")]")
@@ -194,7 +218,7 @@ def _outside_brackets(text: str) -> str:
 
 
 def sides_of(text: str) -> list[str]:
-    """An equation's text, cut at each = that is not part of a condition."""
+    """Split an equation's text at each = that is not part of a condition."""
     cuts = [found.span() for found in re.finditer("(?<![<>!])==?", _outside_brackets(text))]
     starts, ends = [0, *(end for _, end in cuts)], [*(start for start, _ in cuts), len(text)]
     return [text[start:end] for start, end in zip(starts, ends, strict=True)]
@@ -205,6 +229,8 @@ def _ends_operand(token: Token) -> bool:
 
 
 class _GivenTokens(Lexer):
+    """This lexer hands Lark the tokens that a `_Scanner` has made."""
+
     def __init__(self, configuration: object) -> None:
         pass
 
@@ -213,72 +239,97 @@ class _GivenTokens(Lexer):
 
 
 class _Build(Transformer[Token, Node]):
-    """A leading sign travels as (sign, node), so that -a + b is one flat sum."""
+    """This transformer builds a node for each rule of the grammar.
 
-    def leaf(self, items: list[Any]) -> Any:
-        return items[0].value
+    A leading sign travels as (sign, node), so that -a + b is one flat sum.
+    """
 
-    def lead(self, items: list[Any]) -> tuple[int, Node]:
-        sign, node = int(f"{items[0]}1"), items[1]
+    def leaf(self, parts: list[Any]) -> Any:
+        return parts[0].value
+
+    def lead(self, parts: list[Any]) -> tuple[int, Node]:
+        """Return a term with a leading + or - as (sign, node).
+
+        A negative temperature keeps its sign inside.
+        """
+        sign, node = int(f"{parts[0]}1"), parts[1]
         if sign < 0 and isinstance(node, Literal) and node.quantity.unit.offset:  # -5 °C is not -(278.15 K)
             return 1, Literal(replace(node.quantity, magnitude=-node.quantity.magnitude))
         return sign, node
 
-    def bracket(self, items: list[Any]) -> Node:
-        return _closed(items[0])
+    def bracket(self, parts: list[Any]) -> Node:
+        return _with_sign_applied(parts[0])
 
-    def sign(self, items: list[Any]) -> Node:
-        return _closed(self.lead(items))
+    def sign(self, parts: list[Any]) -> Node:
+        return _with_sign_applied(self.lead(parts))
 
-    def add(self, items: list[Any]) -> Node:
-        sign, first = items[0] if isinstance(items[0], tuple) else (1, items[0])
-        return Sum((first, *map(_closed, items[2::2])), (sign, *(int(f"{token}1") for token in items[1::2])))
+    def add(self, parts: list[Any]) -> Node:
+        sign, first = parts[0] if isinstance(parts[0], tuple) else (1, parts[0])
+        return Sum(
+            (first, *map(_with_sign_applied, parts[2::2])),
+            (sign, *(int(f"{token}1") for token in parts[1::2])),
+        )
 
-    def multiply(self, items: list[Any]) -> Node:
-        return Product(tuple(items[::2]), (1, *(1 if token == "*" else -1 for token in items[1::2])))
+    def multiply(self, parts: list[Any]) -> Node:
+        return Product(tuple(parts[::2]), (1, *(1 if token == "*" else -1 for token in parts[1::2])))
 
-    def raised(self, items: list[Any]) -> Node:
-        return Power(*items)
+    def raised(self, parts: list[Any]) -> Node:
+        return Power(*parts)
 
-    def compare(self, items: list[Any]) -> Node:
-        """a < x < b is a < x and x < b."""
+    def compare(self, parts: list[Any]) -> Node:
+        """Return the condition of a chain of comparisons: a < x < b is a < x and x < b."""
         found: list[Node] = []
-        for left, sign, right in zip(items[::2], items[1::2], items[2::2], strict=False):
-            comparison = Call(_RELATIONS.get(sign, "equal"), (_closed(left), _closed(right)))
+        for left, sign, right in zip(parts[::2], parts[1::2], parts[2::2], strict=False):
+            comparison = Call(
+                _RELATIONS.get(sign, "equal"), (_with_sign_applied(left), _with_sign_applied(right))
+            )
             found.append(self.deny([comparison]) if sign in ("!=", "≠") else comparison)
         return self.both(found) if len(found) > 1 else found[0]
 
-    def deny(self, items: list[Node]) -> Node:
-        return Call("not", tuple(items))
+    def deny(self, parts: list[Node]) -> Node:
+        return Call("not", tuple(parts))
 
-    def both(self, items: list[Node]) -> Node:
-        return Call("and", tuple(items))
+    def both(self, parts: list[Node]) -> Node:
+        return Call("and", tuple(parts))
 
-    def either(self, items: list[Node]) -> Node:
-        return Call("or", tuple(items))
+    def either(self, parts: list[Node]) -> Node:
+        return Call("or", tuple(parts))
 
-    def call(self, items: list[Any]) -> Node:
-        function, arguments = str(items[0]), tuple(map(_closed, items[1:]))
+    def call(self, parts: list[Any]) -> Node:
+        function, arguments = str(parts[0]), tuple(map(_with_sign_applied, parts[1:]))
         if not (row := FUNCTIONS[function]).accepts(len(arguments)):
             raise SymadjError(f"{function} takes {row.arguments} argument(s), not {len(arguments)}.")
         return Call(function, arguments)
 
 
-def _closed(item: Node | tuple[int, Node]) -> Node:
-    if isinstance(item, tuple):
-        return negated(item[1]) if item[0] < 0 else item[1]
-    return item
+def _with_sign_applied(term: Node | tuple[int, Node]) -> Node:
+    """Return a (sign, node) pair as one node, negated if the sign is negative.
+
+    A node is returned as it is.
+    """
+    if isinstance(term, tuple):
+        return negated(term[1]) if term[0] < 0 else term[1]
+    return term
 
 
 @cache
 def _parser(with_conditions: bool) -> Any:
-    """Few formulas have conditions, and the larger grammar takes longer to build."""
+    """Return the parser, whose grammar has if(…) only `with_conditions`.
+
+    Few formulas have conditions, and the larger grammar takes longer to build.
+    """
     grammar = _GRAMMAR + (_CONDITIONS if with_conditions else "") + _TOKENS
     return Lark(grammar, parser="lalr", lexer=_GivenTokens, transformer=_Build())
 
 
-def parse_formula(text: str, names: Collection[str], marks: str = "", binds_tightly: bool = False) -> Node:
-    """The tree of a formula in the declared `names`. With `binds_tightly`, a/2b is a/(2b), not (a/2)b."""
+def parse_formula(
+    text: str, names: Collection[str], decimal_marks: str = "", binds_tightly: bool = False
+) -> Node:
+    """Return the tree of formula text in the declared `names`.
+
+    `decimal_marks` are those that the problem's numbers show. With `binds_tightly`, a/2b is a/(2b), not
+    (a/2)b.
+    """
     if len(text) > limits.FORMULA_LENGTH:
         raise SymadjError(
             f"the formula is longer than the limit of {limits.FORMULA_LENGTH} characters. "
@@ -288,7 +339,7 @@ def parse_formula(text: str, names: Collection[str], marks: str = "", binds_tigh
     text = text.replace("√", " sqrt").lstrip()
     parser = _parser(bool(_MAY_CHOOSE.search(text)))
     try:
-        node = _closed(parser.parse(_Scanner(text, names, marks, binds_tightly)))
+        node = _with_sign_applied(parser.parse(_Scanner(text, names, decimal_marks, binds_tightly)))
     except UnexpectedInput as error:
         token: Any = getattr(error, "token", None)
         if token.type == "$END":
@@ -299,13 +350,15 @@ def parse_formula(text: str, names: Collection[str], marks: str = "", binds_tigh
 
 
 def undeclared(name: str, names: Collection[str]) -> SymadjError:
+    """Return the error which says that `name` is not declared, and offers the nearest of `names`."""
     return SymadjError(f"{quoted(name)} is not declared. {suggestion(name, names) or 'Declare it first.'}")
 
 
 def _misplaced(text: str, position: int) -> SymadjError:
-    marked = f"{text[max(position - 25, 0) : position]}▸{text[position : position + 25]}"
+    """Return the error that shows at which position the formula cannot be read."""
+    excerpt = f"{text[max(position - 25, 0) : position]}▸{text[position : position + 25]}"
     return SymadjError(
-        f"cannot read the formula at character {position + 1}: {quoted(marked)}. "
+        f"cannot read the formula at character {position + 1}: {quoted(excerpt)}. "
         "Use + - * / ^ and round brackets, with * between factors."
         + (" A choice is written as if(a < b, then, otherwise)." if _MAY_CHOOSE.search(text) else "")
     )

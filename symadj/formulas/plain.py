@@ -1,4 +1,4 @@
-"""A tree as formula text that parses back to it."""
+"""This module writes a tree as formula text that parses back to it."""
 
 from symadj.formulas.functions import FUNCTIONS, is_condition
 from symadj.formulas.tree import Call, Literal, Name, Node, Pi, Power, Product, Sum
@@ -39,10 +39,13 @@ def formula_text(node: Node) -> str:
 
 
 def is_compound(node: Node) -> bool:
-    """Whether a condition needs brackets inside another."""
+    """Tell whether the node is an and or an or, which needs brackets inside another condition."""
     return isinstance(node, Call) and node.function in ("and", "or")
 
 
 def _bracketed(node: Node, *kinds: type, with_unit: bool = False) -> str:
+    """Return the node's text, in brackets if it is of one of the `kinds` or, `with_unit`, a number with a
+    unit.
+    """
     has_unit = with_unit and isinstance(node, Literal) and node.quantity.unit.symbols
     return f"({formula_text(node)})" if has_unit or isinstance(node, kinds) else formula_text(node)

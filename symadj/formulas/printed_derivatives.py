@@ -1,4 +1,4 @@
-"""The derivatives that a page prints."""
+"""This module finds the derivatives that a page prints."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -30,44 +30,65 @@ class Derivative:
     plain: Node  # before any rewrite
 
 
-def _proved(derivatives: Sequence[Derivative], check: Callable[[list[Pair]], list[bool]]) -> list[Derivative]:
-    """A tidied form that fails the check gives way to the plain one."""
-    pairs = list(dict.fromkeys((own.formula, own.plain) for own in derivatives if own.formula != own.plain))
+def _checked(
+    derivatives: Sequence[Derivative], check: Callable[[list[Pair]], list[bool]]
+) -> list[Derivative]:
+    """Return the derivatives, with the plain form in place of each tidied one that fails the `check`."""
+    pairs = list(
+        dict.fromkeys(
+            (derivative.formula, derivative.plain)
+            for derivative in derivatives
+            if derivative.formula != derivative.plain
+        )
+    )
     holds = dict(zip(pairs, check(pairs), strict=True)) if pairs else {}
     return [
-        own if holds.get((own.formula, own.plain), True) else replace(own, formula=own.plain)
-        for own in derivatives
+        derivative
+        if holds.get((derivative.formula, derivative.plain), True)
+        else replace(derivative, formula=derivative.plain)
+        for derivative in derivatives
     ]
 
 
 def proved_at(derivatives: Sequence[Derivative], program: Program, inputs: Array) -> list[Derivative]:
-    """In forms that hold at these inputs too, where a tidied one may divide by a zero."""
-    return _proved(derivatives, lambda pairs: equal_at(pairs, program, inputs))
+    """Return the derivatives in forms that hold at these inputs too, where a tidied one may
+    divide by a zero.
+    """
+    return _checked(derivatives, lambda pairs: equal_at(pairs, program, inputs))
 
 
 def _tidied(
-    name: str, slopes: Mapping[str, Expr], words: Vocabulary, definitions: Mapping[str, Node]
+    name: str, slopes: Mapping[str, Expr], vocabulary: Vocabulary, definitions: Mapping[str, Node]
 ) -> list[Derivative]:
-    tidier = Tidier(words)
+    """Tidy the derivatives of `name`, given in `slopes` by variable, and spot-check each against its plain
+    form.
+    """
+    tidier = Tidier(vocabulary)
     found = [
-        Derivative(name, by, words.tree(tidier.tidy(own)), words.tree(own)) for by, own in slopes.items()
+        Derivative(name, by, vocabulary.tree(tidier.tidy(slope)), vocabulary.tree(slope))
+        for by, slope in slopes.items()
     ]
-    return _proved(found, lambda pairs: equal_anywhere(pairs, definitions))
+    return _checked(found, lambda pairs: equal_anywhere(pairs, definitions))
 
 
 def _links(formula: Node, by: Iterable[str], literals: dict[str, Node]) -> dict[str, Expr]:
+    """Map each name in `by` to the formula's direct derivative by it, which is one link of the chain rule."""
     links = partial_expressions(to_sympy(formula, literals), by)
     return {name: without_edges(link) for name, link in links.items()}
 
 
 def _quantities(formulas: Mapping[str, Node]) -> dict[str, Node]:
-    """A derivative may name quantities, but no equation, whose name stands for no value of its formula."""
+    """Return the formulas of quantities only, without those of equations.
+
+    A derivative may not name an equation, whose name stands for no value of its formula.
+    """
     return {name: formula for name, formula in formulas.items() if not name.startswith("=")}
 
 
 @lru_cache(maxsize=64)
 def total_derivatives(program: Program, names: tuple[str, ...]) -> tuple[Derivative, ...]:
-    """The derivatives of `names` by the variables; none if the links of the chain rule would read better.
+    """Return the tidied derivatives of `names` by the variables, or none if the chain rule's links read
+    better.
 
     They are those of the formulas as `written_out`.
     """
@@ -85,11 +106,13 @@ def total_derivatives(program: Program, names: tuple[str, ...]) -> tuple[Derivat
             by: sp.Add(*(links[other] * chained[other][by] for other in used if by in chained[other]))
             for by in program.variables_of(name)
         }
-        own = {other: program.formulas[other] for other in reversed(program.ancestors([name]))}
-        own[name] = formula
-        definitions = _quantities(own | dict(named_distances(program, name)))
-        words = Vocabulary(list(own.values()), definitions, own.keys() - gone, literals, program.row)
-        derivatives = _tidied(name, slopes, words, definitions)
+        formulas = {other: program.formulas[other] for other in reversed(program.ancestors([name]))}
+        formulas[name] = formula
+        definitions = _quantities(formulas | dict(named_distances(program, name)))
+        vocabulary = Vocabulary(
+            list(formulas.values()), definitions, formulas.keys() - gone, literals, program.row
+        )
+        derivatives = _tidied(name, slopes, vocabulary, definitions)
         is_chained = any(other in program.formulas for other in names_in(program.formulas[name]))
         if is_chained and any(size(derivative.formula) > _LONGEST_CHAINED for derivative in derivatives):
             return ()
@@ -103,7 +126,10 @@ def total_derivatives(program: Program, names: tuple[str, ...]) -> tuple[Derivat
 def local_derivatives(
     name: str, formula: Node, by: tuple[str, ...], known: tuple[tuple[str, Node], ...] = ()
 ) -> tuple[Derivative, ...]:
-    """The derivatives of one formula by names that stand in it. `known` roots may be named in them too."""
+    """Return the tidied, non-zero derivatives of one formula by the names `by` that stand in it.
+
+    The roots that are `known` may be named in them too.
+    """
     literals: dict[str, Node] = {}
     slopes = {other: link for other, link in _links(formula, by, literals).items() if link != 0}
     definitions = _quantities({name: formula} | dict(known))

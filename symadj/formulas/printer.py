@@ -1,4 +1,4 @@
-"""A formula's tree as LaTeX, in the textbook's typography."""
+"""This module prints a formula's tree as LaTeX, in the textbook's typography."""
 
 from __future__ import annotations
 
@@ -42,11 +42,16 @@ _WIDEST_UNBROKEN = LINE - 9  # a wider fraction or root changes to a form that c
 
 
 def partial(of: str, by: str) -> str:
+    """Return the LaTeX of the partial derivative ∂of/∂by."""
     return r"\frac{" + applied(r"\partial", of) + "}{" + applied(r"\partial", by) + "}"
 
 
 @dataclass(frozen=True, eq=False)
 class Printer:
+    """A printer is called with a formula, and returns its LaTeX in one language and with one
+    set of symbols.
+    """
+
     language: Language
     symbols: Mapping[str, Symbol]
     angles: frozenset[str] = frozenset()  # names of angles, beside which π prints as 180°
@@ -63,10 +68,14 @@ class Printer:
 
     @property
     def has_arctangents(self) -> bool:
-        """Whether the language writes a bearing as the arctangent of a fraction."""
+        """Tell whether the language writes a bearing as the arctangent of a fraction."""
         return self.language.word("bearing_function") == "arctan"
 
     def _in_degrees(self, node: Node, is_angle: bool) -> Node:
+        """Return the formula with multiples of π in degrees or gon wherever they stand for angles.
+
+        `is_angle` says that the node itself is known to be an angle.
+        """
         if is_trigonometric(node):
             return rebuilt(node, lambda argument: self._in_degrees(argument, True))
         if isinstance(node, Call) and node.function == "if":
@@ -104,11 +113,14 @@ class Printer:
                 return self._call(node)
 
     def _factor(self, node: Node) -> str:
+        """Print the node, in brackets if it is a sum, is negative or has cases."""
         text = self._print(node)
         return _bracketed(text) if isinstance(node, Sum) or text.startswith(("-", r"\begin")) else text
 
     def _product(self, node: Product) -> str:
-        """a/l*x keeps its form: a fraction ends where multiplying starts again."""
+        """Print a product as factors and fractions. A fraction ends where multiplying starts again, as in
+        a/l*x.
+        """
         groups: list[tuple[list[Node], list[Node]]] = []
         for factor, power in zip(node.factors, node.powers, strict=True):
             if not groups or (power > 0 and groups[-1][1]):
@@ -122,9 +134,13 @@ class Printer:
         return _juxtaposed(pieces, self.symbol)
 
     def _pieces(self, factors: list[Node]) -> list[tuple[Node, str]]:
+        """Pair each factor with its LaTeX."""
         return [(factor, self._factor(factor)) for factor in factors]
 
     def _fraction(self, over: list[Node], under: list[Node]) -> list[tuple[Node, str]]:
+        """Return a fraction as a list of one printed factor. One that is too wide takes a slash, and can
+        break.
+        """
         top, bottom = (
             self._print(side[0]) if len(side) == 1 else _juxtaposed(self._pieces(side), self.symbol)
             for side in (over, under)
@@ -148,6 +164,7 @@ class Printer:
         return (text if is_bare else _bracketed(text)) + exponent
 
     def _call(self, node: Call, exponent: str = "") -> str:
+        """Print a call of a function. `exponent` is set on the function's name, as in sin²α."""
         function, first = node.function, node.arguments[0]
         if function == "hypot":
             two = Literal(Quantity.of(Decimal(2)))
@@ -185,9 +202,13 @@ class Printer:
         )
 
     def _word(self, key: str) -> str:
+        """Return the LaTeX of a word of a condition, such as "if" or "and", in the page's language."""
         return rf"\text{{{self.language.word(f'{key}_word')}}}"
 
     def _cases(self, node: Node) -> list[str]:
+        """Return the rows of a cases environment for a choice, with those of the choices in its
+        last branch.
+        """
         if not (isinstance(node, Call) and node.function == "if"):
             return [f"{self._print(node)} & {self._word('otherwise')}"]
         condition, then, *otherwise = node.arguments
@@ -209,12 +230,14 @@ class Printer:
 
 
 def _is_of_like_parts(node: Node) -> bool:
-    """A comparison, or a function such as max or mod, whose arguments are angles if one of them is."""
+    """Tell whether the node is a comparison or a function such as max, whose arguments are
+    angles if one is.
+    """
     return isinstance(node, Call) and bool(FUNCTIONS[node.function].kink) and len(node.arguments) > 1
 
 
 def _is_multiple_angle(node: Call) -> bool:
-    """sin 2α needs no brackets."""
+    """Tell whether the call is a trigonometric one like sin 2α, whose argument needs no brackets."""
     match node.arguments:
         case (Product((Literal(count), Name()), (1, 1)),):
             return is_trigonometric(node) and not count.unit.symbols and count.notation.decimals == 0
@@ -222,6 +245,7 @@ def _is_multiple_angle(node: Call) -> bool:
 
 
 def _multiple_of_pi(node: Node) -> Fraction | None:
+    """Return the rational number by which the node is a multiple of π, or None if it is no such multiple."""
     if isinstance(node, Pi):
         return Fraction(1)
     if not isinstance(node, Product):
@@ -240,6 +264,7 @@ def _is_too_wide(text: str) -> bool:
 
 
 def _bracketed(text: str, opening: str = "(", closing: str = ")") -> str:
+    """Put LaTeX in brackets, which grow if it holds a fraction or cases."""
     if r"\frac" not in text and r"\begin" not in text:
         return opening + text + closing
     left, right = (r"\Bigl", r"\Bigr") if _is_too_wide(text) else (r"\left", r"\right")  # \left cannot break
@@ -247,6 +272,7 @@ def _bracketed(text: str, opening: str = "(", closing: str = ")") -> str:
 
 
 def _juxtaposed(pieces: list[tuple[Node, str]], symbol: Callable[[str], Symbol]) -> str:
+    """Join printed factors side by side, with a dot between two that could otherwise be misread."""
     text = pieces[0][1]
     for (before, before_text), (after, after_text) in itertools.pairwise(pieces):
         while isinstance(before, Product):
@@ -268,7 +294,10 @@ def _juxtaposed(pieces: list[tuple[Node, str]], symbol: Callable[[str], Symbol])
 
 
 def _would_run_together(symbol: str, after: Node, after_text: str) -> bool:
-    """Δx d reads as Δ(xd), d(x_B − x_A) as a differential, f(a + b) as a function and l n as a logarithm."""
+    """Tell whether `symbol` and the factor `after` it would be misread without a dot between them.
+
+    Δx d reads as Δ(xd), d(x_B − x_A) as a differential, f(a + b) as a function and l n as a logarithm.
+    """
     while isinstance(after, Product) and min(after.powers) > 0:
         after = after.factors[0]
     is_bracket = after_text.startswith(("(", r"\left(", r"\Bigl("))
@@ -279,5 +308,6 @@ def _would_run_together(symbol: str, after: Node, after_text: str) -> bool:
 
 
 def _is_function(node: Node) -> bool:
+    """Tell whether the node prints as a function's name before its argument, as sin α and sin²α do."""
     base = node.base if isinstance(node, Power) and is_trigonometric(node.base) else node
     return isinstance(base, Call) and base.function not in ("sqrt", "abs", "hypot")

@@ -1,4 +1,4 @@
-"""All formulas of a problem, compiled once, with the chain rule through their names.
+"""This module compiles all formulas of a problem once, and applies the chain rule through their names.
 
 Formulas of one shape run together on arrays. Every array ends in an axis over input sets.
 """
@@ -25,7 +25,7 @@ from symadj.formulas.tree import Literal, Name, Node, names_in, walk
 
 
 def dependency_order(formulas: Mapping[str, Node]) -> list[str]:
-    """The names in declared order, except that each comes after those it uses."""
+    """Return the names in declared order, except that each comes after those it uses. A cycle is refused."""
     uses = {name: [used for used in names_in(node) if used in formulas] for name, node in formulas.items()}
     try:
         TopologicalSorter(uses).prepare()
@@ -47,12 +47,14 @@ def dependency_order(formulas: Mapping[str, Node]) -> list[str]:
 
 @lru_cache(maxsize=4096)
 def compiled_shape(shape: Node, active: tuple[int, ...]) -> Compiled:
-    """Computes the value, then the derivative by each active slot."""
+    """Compile a shape so that it computes its value, and then its derivative by each `active` slot."""
     return Compiled([shape, *partials(shape, tuple(map(slot, active)))])
 
 
 @dataclass(frozen=True)
 class _Group:
+    """A group holds formulas of one shape, which are computed together."""
+
     shape: Node
     compiled: Compiled
     rows: Array  # of the formulas' values
@@ -61,6 +63,9 @@ class _Group:
     links: list[tuple[Array, Array, Array]]  # for each active slot: gradient entries to, formula, from
 
     def filled(self, values: Array) -> dict[str, Array]:
+        """Map the name of each slot to the rows of `values` that fill it, one for each formula
+        of the group.
+        """
         return {slot(place): values[rows] for place, rows in enumerate(self.slots)}
 
 
@@ -72,8 +77,15 @@ class Evaluation:
 
 
 class Program:
+    """A program computes the values of named formulas, and their derivatives, for many sets of inputs at
+    once.
+    """
+
     def __init__(self, inputs: Sequence[str], variables: Sequence[str], formulas: Mapping[str, Node]) -> None:
-        """`inputs` are all given names; derivatives are by those in `variables`."""
+        """Compile the `formulas`.
+
+        `inputs` are all the given names; derivatives are by those in `variables`.
+        """
         self.inputs, self.variables = tuple(inputs), tuple(variables)
         self.order = dependency_order(formulas)
         self.formulas = {name: formulas[name] for name in self.order}
@@ -87,6 +99,9 @@ class Program:
         self._has_kinks = any(has_kink(part) for group in self._groups for part in walk(group.shape))
 
     def _grouped(self) -> list[_Group]:
+        """Group the formulas by depth and shape, in the order of computing, and give each derivative its
+        place.
+        """
         level = dict.fromkeys(self.inputs, 0)
         members = defaultdict(list)
         for name, formula in self.formulas.items():
@@ -103,10 +118,13 @@ class Program:
                 )
             active = tuple(place for place, other in used.items() if self.entries[other])
             members[level[name], shape, active].append((name, leaves))
-        in_order = sorted(members.items(), key=lambda item: item[0][0])
+        in_order = sorted(members.items(), key=lambda keyed: keyed[0][0])
         return [self._group(shape, active, group) for (_, shape, active), group in in_order]
 
     def _group(self, shape: Node, active: tuple[int, ...], group: list[tuple[str, list[Any]]]) -> _Group:
+        """Compile one group of formulas, given as names with their leaves, and index the links of its chain
+        rule.
+        """
         links = []
         for place in active:
             triples = [
@@ -122,11 +140,18 @@ class Program:
         return _Group(shape, compiled, np.array([self.row[name] for name, _ in group]), slots, active, links)
 
     def _row_of(self, leaf: Name | Literal) -> int:
+        """Return the row of the table of values that holds a name or a literal.
+
+        A new literal gets a new row.
+        """
         if isinstance(leaf, Name):
             return self.row[leaf.name]
         return self._literals.setdefault(leaf, len(self.row) + len(self._literals))
 
     def _table(self, inputs: Array, arithmetic: Arithmetic) -> Array:
+        """Return a table of values in which the inputs and literals are filled in, but not yet
+        the formulas.
+        """
         values: Array = np.empty(
             (len(self.row) + len(self._literals), inputs.shape[1]), dtype=arithmetic.dtype
         )
@@ -136,7 +161,7 @@ class Program:
         return values
 
     def values(self, inputs: Array, arithmetic: Arithmetic = DOUBLES) -> Array:
-        """The values alone, by row and set."""
+        """Compute the values of all names without their derivatives, indexed by row and set of inputs."""
         arithmetic = with_exact_zeros(arithmetic) if self._has_kinks else arithmetic
         values = self._table(inputs, arithmetic)
         for group in self._groups:
@@ -146,7 +171,11 @@ class Program:
     def run(
         self, inputs: Array, arithmetic: Arithmetic = DOUBLES, with_magnitudes: bool = True
     ) -> Evaluation:
-        """Without `with_magnitudes`, the evaluation's table of them has no rows."""
+        """Compute the values and derivatives of all formulas for each set of `inputs`, and the size of their
+        rounding.
+
+        Without `with_magnitudes`, the evaluation's table of magnitudes has no rows.
+        """
         arithmetic = with_exact_zeros(arithmetic) if self._has_kinks else arithmetic
         values, sets = self._table(inputs, arithmetic), inputs.shape[1]
         magnitudes = np.zeros((len(values) if with_magnitudes else 0, sets))
@@ -175,13 +204,18 @@ class Program:
         return Evaluation(values, gradients, magnitudes)
 
     def pattern(self, names: Sequence[str]) -> tuple[Array, Array, Array]:
-        """Row, column and place in the gradient array of each derivative that is not zero by structure."""
-        triples = [(row, *entry) for row, name in enumerate(names) for entry in self.entries[name].items()]
+        """Return the rows, columns and places in the gradient array of the derivatives of `names`.
+
+        Those that are zero by structure are left out.
+        """
+        triples = [
+            (row, *derivative) for row, name in enumerate(names) for derivative in self.entries[name].items()
+        ]
         rows, columns, places = np.array(triples, dtype=int).reshape(-1, 3).T
         return rows, columns, places
 
     def jacobian(self, evaluation: Evaluation, names: Sequence[str]) -> Array:
-        """Indexed by name, variable and set."""
+        """Return the derivatives of `names` as a dense array, indexed by name, variable and set."""
         rows, columns, places = self.pattern(names)
         gradients = evaluation.gradients
         dense = np.zeros((len(names), len(self.variables), gradients.shape[1]), dtype=gradients.dtype)
@@ -189,13 +223,15 @@ class Program:
         return dense
 
     def rows(self, names: Sequence[str]) -> Array:
+        """Return the row of each name in the table of values."""
         return np.array([self.row[name] for name in names], dtype=int)
 
     def variables_of(self, name: str) -> list[str]:
+        """Return the variables that `name` depends on, directly or through other formulas."""
         return [self.variables[column] for column in self.entries[name]]
 
     def ancestors(self, names: Sequence[str]) -> list[str]:
-        """The formulas that `names` rest on, themselves included, in dependency order."""
+        """Return the names of the formulas that `names` rest on, themselves included, in dependency order."""
         needed = set(names)
         for name in reversed(self.order):
             if name in needed:

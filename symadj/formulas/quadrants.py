@@ -1,4 +1,4 @@
-"""A bearing as the arctangent of a fraction, with what its quadrant adds."""
+"""This module writes a bearing as the arctangent of a fraction, with what its quadrant adds."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -16,15 +16,20 @@ def is_bearing(node: Node) -> bool:
 
 
 def arctangent(bearing: Call) -> Call:
+    """Return arctan(Δy / Δx) for a call of bearing(Δy, Δx), with nothing added for the quadrant."""
     return Call("atan", (Product(bearing.arguments, (1, -1)),))
 
 
 def right_angles(count: int, unit: Unit) -> Literal:
+    """Return the literal of `count` right angles in `unit`, which is the degree or the gon."""
     return Literal(Quantity.of(Decimal(int(count / (2 * unit.factor))), unit))
 
 
 def with_quadrants(node: Node, values: Mapping[str, float], unit: Unit) -> Node:
-    """The same value at these `values`, with no bearing in it. `unit` is the degree or the gon."""
+    """Return the formula with each bearing as an arctangent plus what its quadrant adds at these `values`.
+
+    `unit` is the degree or the gon.
+    """
     changed = rebuilt(node, lambda child: with_quadrants(child, values, unit))
     if isinstance(node, Sum) and isinstance(changed, Sum):
         terms = []

@@ -1,4 +1,4 @@
-"""The one reader of formulas, as text, LaTeX or SymPy expressions."""
+"""This module is the one reader of formulas, whether they are text, LaTeX or SymPy expressions."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -23,28 +23,37 @@ SymbolOrName: TypeAlias = str | sp.Symbol
 
 
 class FormulaReader:
-    """`latex` gives the LaTeX of the names that do not print in the usual way."""
+    """A reader turns formulas in the declared `names` into trees.
+
+    `decimal_marks` are those that the problem's numbers show. `latex` gives the LaTeX of the names that do
+    not print in the usual way.
+    """
 
     def __init__(
-        self, names: Collection[str], marks: str = "", latex: Mapping[str, str] | None = None
+        self, names: Collection[str], decimal_marks: str = "", latex: Mapping[str, str] | None = None
     ) -> None:
-        self.names, self.marks, self._latex = names, marks, latex or {}
+        self.names, self.marks, self._latex = names, decimal_marks, latex or {}
         self._order = NaturalOrder({name: place for place, name in enumerate(names)})
 
     def _as_text(self, given: str) -> str:
+        """Convert a LaTeX formula to formula text. Other text is returned as it is."""
         if not is_latex(given) or len(given) > limits.FORMULA_LENGTH:
             return given
         symbols = {name: symbol_of(name, self._latex.get(name)).latex for name in self.names}
         return formula_from_latex(without_delimiters(restored_latex(given.strip(" \n"))), symbols)
 
     def other_reading(self, given: object) -> Node | None:
-        """a/(2b), where the formula has a/2b, which `formula` reads from left to right."""
+        """Return the formula with a/2b read as a/(2b), or None if that changes nothing.
+
+        `formula` reads such a product from left to right. An equation is returned as left minus right.
+        """
         if not isinstance(given, str) or not _MAY_HAVE_TWO_READINGS.search(self._as_text(given)):
             return None
         usual, tight = (difference(*self.equation(given, binds)) for binds in (False, True))
         return None if tight == usual else tight
 
     def formula(self, given: Any) -> Node:
+        """Return the tree of text, LaTeX, a SymPy expression or a quantity. Undeclared names are refused."""
         if isinstance(given, str):
             return parse_formula(self._as_text(given), self.names, self.marks)
         if not isinstance(given, sp.Basic):
@@ -62,7 +71,10 @@ class FormulaReader:
         return node
 
     def equation(self, given: Any, binds_tightly: bool = False) -> tuple[Node, Node]:
-        """Both sides; a bare formula equals zero."""
+        """Return the trees of an equation's two sides. A bare formula equals zero.
+
+        With `binds_tightly`, a/2b is a/(2b).
+        """
         if isinstance(given, str):
             sides = sides_of(self._as_text(given))
             if len(sides) > 2:

@@ -1,14 +1,21 @@
-"""Formulas that differ only in their names and numbers have one shape."""
+"""This module finds a formula's shape.
+
+Formulas that differ only in their names and numbers have one shape.
+"""
 
 from symadj.formulas.tree import Literal, Name, Node, Power, names_in, rebuilt
 
 
 def slot(place: int) -> str:
+    """Return the name that stands for the slot with this index in a shape."""
     return f"#{place}"
 
 
 def shape_of(formula: Node) -> tuple[Node, list[Name | Literal]]:
-    """The formula with numbered slots, and what fills them. Numeric exponents belong to the shape."""
+    """Return the formula with numbered slots for its names and numbers, and the list of what fills the slots.
+
+    Numeric exponents belong to the shape, and get no slot.
+    """
     leaves: list[Name | Literal] = []
     places: dict[str, int] = {}
 

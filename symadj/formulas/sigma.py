@@ -1,4 +1,7 @@
-"""The one reader of a σ or a true error: a quantity, a data sheet's "2 mm + 2 ppm", or a formula."""
+"""This module is the one reader of a σ or a true error.
+
+That may be a quantity, a data sheet's "2 mm + 2 ppm", or a formula.
+"""
 
 import re
 
@@ -17,7 +20,9 @@ _ONE_QUANTITY = re.compile(r"[-+−]? ?[\d.,][^-+*/(]*")
 
 
 def read_sigma(given: object, reader: FormulaReader, whole: Node | None = None) -> Node:
-    """A term in ppm or per cent is that share of the size of `whole`, if there is one."""
+    """Read a σ as a formula. A term in ppm or per cent is that share of the size of `whole`, if that is
+    given.
+    """
     if isinstance(given, str):
         given = given.strip()
         if sign := _PLUS_MINUS.match(given):
@@ -28,7 +33,10 @@ def read_sigma(given: object, reader: FormulaReader, whole: Node | None = None) 
 
 
 def read_error(given: object, reader: FormulaReader, whole: Node | None = None) -> Node:
-    """As `read_sigma`, but a share keeps the sign of `whole`, as a scale error does."""
+    """Read a true error as a formula. A term in ppm or per cent is that share of `whole`, if that is given.
+
+    Unlike in `read_sigma`, the share keeps the sign of `whole`, as a scale error does.
+    """
     terms = signed_terms(_quantity_or_formula(given, reader))
     return summed(
         [(sign, Product((term, whole), (1, 1)) if whole and is_share(term) else term) for sign, term in terms]
@@ -36,20 +44,25 @@ def read_error(given: object, reader: FormulaReader, whole: Node | None = None) 
 
 
 def is_share(node: Node) -> bool:
+    """Tell whether the node is a number in ppm, per cent or per mille."""
     return isinstance(node, Literal) and node.quantity.unit.text in SHARES
 
 
 def _holds_share(term: Node) -> bool:
+    """Tell whether the term is a product with a factor in ppm, per cent or per mille."""
     return isinstance(term, Product) and any(map(is_share, term.factors))
 
 
 def _unsigned(product: Node) -> Node:
-    """2 ppm of −500 m is 1 mm."""
+    """Return the product with abs() around each factor that is a name, since 2 ppm of −500 m is 1 mm."""
     return rebuilt(product, lambda factor: Call("abs", (factor,)) if isinstance(factor, Name) else factor)
 
 
 def _quantity_or_formula(given: object, reader: FormulaReader) -> Node:
-    """Text is a quantity if it can be, so that "2 m" stays a length beside a constant named m."""
+    """Read the value as one quantity if it can be, and otherwise as a formula.
+
+    So "2 m" stays a length beside a constant named m.
+    """
     if isinstance(given, sp.Basic) and given.free_symbols:
         return reader.formula(given)
     try:

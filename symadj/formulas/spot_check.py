@@ -1,4 +1,4 @@
-"""The check that a tidied formula equals the plain one: both are worked out with many digits."""
+"""This module checks that a tidied formula equals the plain one, by working out both with many digits."""
 
 import random
 from collections.abc import Mapping, Sequence
@@ -26,18 +26,25 @@ def _compiled(*formulas: Node) -> Compiled:
 
 
 def _are_equal(pairs: Sequence[Pair], values: Mapping[str, Array], needed: int) -> list[bool]:
-    """A point at which a form has no value says nothing, unless it is among the first `needed`."""
+    """Tell, for each pair, whether its two formulas agree at all the points in `values`.
+
+    A point at which a form has no value says nothing, but the tidied form must have one at the first
+    `needed`.
+    """
     results = _compiled(*(form for pair in pairs for form in pair))(values, FINE)
-    verdicts = []
+    agreements = []
     for tidied, plain in zip(results[::2], results[1::2], strict=True):
         points = list(np.broadcast(np.array(tidied, dtype=object), np.array(plain, dtype=object)))
         differ = any(abs(one - other) > _RELATIVE * abs(other) + _NOISE for one, other in points)
-        verdicts.append(not differ and all(FINE.context.isfinite(one) for one, _ in points[:needed]))
-    return verdicts
+        agreements.append(not differ and all(FINE.context.isfinite(one) for one, _ in points[:needed]))
+    return agreements
 
 
 def equal_anywhere(pairs: Sequence[Pair], definitions: Mapping[str, Node]) -> list[bool]:
-    """At a few points that have nothing to do with the data, and are the same in every run."""
+    """Tell, for each pair, whether its formulas agree at a few random points that are the same in every run.
+
+    The points have nothing to do with the data. Names in `definitions` are computed from the others.
+    """
     draw = random.Random(0)
     formulas = (*(form for pair in pairs for form in pair), *definitions.values())
     free = dict.fromkeys(
@@ -52,7 +59,11 @@ def equal_anywhere(pairs: Sequence[Pair], definitions: Mapping[str, Node]) -> li
 
 
 def equal_at(pairs: Sequence[Pair], program: Program, inputs: Array) -> list[bool]:
-    """At the program's `inputs`, one set of `FINE` numbers, and at a few points around them."""
+    """Tell, for each pair, whether its formulas agree at the program's `inputs` and at a few points around
+    them.
+
+    `inputs` is one set of `FINE` numbers.
+    """
     draw = random.Random(0)
     factors = [[1, *(1 + draw.uniform(-_NEARBY, _NEARBY) for _ in range(_OTHER_POINTS))] for _ in inputs]
     table = program.values(inputs * np.array(factors), FINE)

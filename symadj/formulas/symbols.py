@@ -1,4 +1,4 @@
-"""How a name prints: nu_A__B is ν with A below and B above, and Delta_h_1 is Δh₁."""
+"""This module decides how a name prints: nu_A__B is ν with A below and B above, and Delta_h_1 is Δh₁."""
 
 import re
 import unicodedata
@@ -16,6 +16,10 @@ _SIMPLE = re.compile(
 
 @dataclass(frozen=True)
 class Symbol:
+    """A symbol holds the LaTeX of a name in three parts: a prefix such as Δ, the base letter, and its
+    scripts.
+    """
+
     base: str
     scripts: str = ""
     prefix: str = ""
@@ -25,6 +29,9 @@ class Symbol:
         return f"{self.prefix} {self.base}{self.scripts}".lstrip()
 
     def accented(self, accent: str) -> "Symbol":
+        """Return the symbol with a hat or a bar on its base, in the wide form if the base is more than a
+        letter.
+        """
         if re.fullmatch(r"\\[A-Za-z]+|[A-Za-z]", self.base):
             return Symbol(applied(accent, self.base), self.scripts, self.prefix)
         wide = {r"\hat": r"\widehat", r"\bar": r"\overline"}[accent]
@@ -32,19 +39,23 @@ class Symbol:
 
     @property
     def error(self) -> str:
+        """Return the LaTeX of this quantity's true error, such as Δa or Δ(Δh)."""
         return rf"\Delta({self.latex})" if self.prefix else applied(r"\Delta", self.latex)
 
 
 def applied(command: str, argument: str) -> str:
+    """Return a LaTeX command followed by its argument, with a blank between them only where it is needed."""
     return command + ("" if argument.startswith("\\") else " ") + argument
 
 
-def script(mark: str, content: str) -> str:
-    return mark + (content if re.fullmatch(r"[A-Za-z0-9]|\\[A-Za-z]+", content) else f"{{{content}}}")
+def script(sign: str, content: str) -> str:
+    """Return `content` as a subscript or a superscript (`sign` is _ or ^), in braces if it needs them."""
+    return sign + (content if re.fullmatch(r"[A-Za-z0-9]|\\[A-Za-z]+", content) else f"{{{content}}}")
 
 
 @lru_cache(maxsize=65536)
 def symbol_of(name: str, override: str | None = None) -> Symbol:
+    """Return the symbol that a name prints as. `override` is a user's own LaTeX for it."""
     if override:
         simple = _SIMPLE.fullmatch(override)
         if simple:
@@ -59,17 +70,18 @@ def symbol_of(name: str, override: str | None = None) -> Symbol:
     if numbered := re.fullmatch(r"(\D+)(\d+)", head):
         head, below = numbered[1], [numbered[2], *below]
     scripts = "".join(
-        script(mark, _index(parts)) for mark, parts in (("_", below), ("^", upper.split("_"))) if any(parts)
+        script(sign, _index(parts)) for sign, parts in (("_", below), ("^", upper.split("_"))) if any(parts)
     )
     return Symbol(_word(head), scripts, prefix)
 
 
 def verbatim(name: str) -> Symbol:
-    """The name as it is typed, for one that would otherwise look like another."""
+    """Return a symbol that shows the name as it is typed, for one that would otherwise look like another."""
     return Symbol(r"\mathit{" + r"\_".join(map(_letters, name.split("_"))) + "}")
 
 
 def _word(word: str) -> str:
+    """Return the LaTeX of a name's stem, such as a, alpha, xbar or xprime."""
     for ending, accent in _MODIFIERS.items():
         stem = word.removesuffix(ending)
         if stem != word and (len(stem) == 1 or stem in GREEK_LATEX):
@@ -81,6 +93,7 @@ def _word(word: str) -> str:
 
 
 def _index(parts: list[str]) -> str:
+    """Return the LaTeX of the index that these parts of a name form: d, 1 gives d₁, and A, B gives A,B."""
     parts = [part for part in parts if part]
     if parts[0] == "Delta" and len(parts) > 1:
         return applied(r"\Delta", _index(parts[1:]))
@@ -100,7 +113,10 @@ def _index(parts: list[str]) -> str:
 
 
 def _letters(text: str) -> str:
-    """Mathematics fonts have no č: it loses its accent there."""
+    """Return the text in characters that mathematics fonts have.
+
+    č loses its accent, an ASCII sign becomes a thin space, and any other character becomes its code.
+    """
     bare = "".join(
         c for c in unicodedata.normalize("NFD", text.replace("đ", "d")) if not unicodedata.combining(c)
     )

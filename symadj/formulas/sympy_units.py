@@ -1,4 +1,4 @@
-"""The units of `sympy.physics.units`, which is imported only if the user has done so."""
+"""This module reads the units of `sympy.physics.units`, which is imported only if the user has done so."""
 
 import math
 import sys
@@ -22,13 +22,17 @@ _SAME_SIZE = 1e-13  # relative
 
 
 def is_unit(expression: Expr) -> bool:
+    """Tell whether the expression is one of SymPy's units or physical constants."""
     units = sys.modules.get("sympy.physics.units")
     return units is not None and isinstance(expression, units.Quantity)
 
 
 @lru_cache(maxsize=256)
 def unit_of(given: Expr) -> Unit | Quantity:
-    """Our unit of that name, if it has SymPy's size too. Anything else, such as a constant, is put in SI."""
+    """Return our unit with the name of a SymPy unit, if it also has the same size.
+
+    Anything else, such as a physical constant, is returned as a quantity in SI.
+    """
     from sympy.physics.units.systems.si import SI
 
     try:
@@ -53,7 +57,7 @@ def _has_units(expression: Expr) -> bool:
 
 
 def without_sympy_units(given: object) -> object:
-    """A number times SymPy's units becomes a quantity. Anything else stays as it is."""
+    """Return a number times SymPy's units as a Quantity, and anything else as it is."""
     if not isinstance(given, sp.Expr) or given.free_symbols or not _has_units(given):
         return given
     number, unit = sp.S.One, ONE
@@ -62,10 +66,10 @@ def without_sympy_units(given: object) -> object:
         if not _has_units(factor):
             number *= factor
         elif is_unit(base) and power.is_Rational:
-            own = unit_of(base)
-            if isinstance(own, Quantity):
-                number, own = number * sp.Float(own.si) ** power, own.unit
-            unit *= own ** Fraction(power.p, power.q)
+            converted = unit_of(base)
+            if isinstance(converted, Quantity):
+                number, converted = number * sp.Float(converted.si) ** power, converted.unit
+            unit *= converted ** Fraction(power.p, power.q)
         else:
             raise SymadjError(
                 f"{quoted(given)} is not one number with a unit. Convert its terms to one unit."

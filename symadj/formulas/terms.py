@@ -1,4 +1,4 @@
-"""Products and polynomials with exact coefficients, for rewrites whose work is bounded.
+"""This module has products and polynomials with exact coefficients, for rewrites whose work is bounded.
 
 A kernel is whatever is not taken apart: a name, a function's value, a root, or a sum in brackets.
 """
@@ -27,6 +27,8 @@ class TooLong(Exception):
 
 @dataclass(frozen=True)
 class Term:
+    """A term is a rational coefficient times whole powers of kernels."""
+
     coefficient: Fraction = Fraction(1)
     powers: Powers = frozenset()
 
@@ -53,7 +55,7 @@ class Term:
 
     @property
     def factors(self) -> list[tuple[Expr, int]]:
-        """In an order that is the same in every run, as a set's is not."""
+        """Return each kernel with its power, in an order that is the same in every run, as a set's is not."""
         return sorted(self.powers, key=lambda pair: _ORDER(pair[0]))
 
     @property
@@ -72,6 +74,7 @@ def _expression(term: Term) -> Expr:
 
 @lru_cache(maxsize=8192)
 def term_of(expression: Expr) -> Term:
+    """Return a SymPy expression as a rational coefficient times powers of kernels."""
     if expression.is_Rational:
         return Term(Fraction(expression.p, expression.q))
     if expression.is_Mul:
@@ -91,6 +94,7 @@ def product(terms: Iterable[Term]) -> Term:
 
 
 def polynomial(terms: Iterable[Term]) -> Polynomial:
+    """Add up like terms, and map the powers of each to its coefficient. Those that cancel are left out."""
     found: Polynomial = {}
     for term in terms:
         found[term.powers] = found.get(term.powers, 0) + term.coefficient
@@ -102,20 +106,24 @@ def terms_of(given: Polynomial) -> list[Term]:
 
 
 def added(terms: Iterable[Term]) -> Expr:
+    """Return the sum of the terms as a SymPy expression."""
     return sp.Add(*(term.expression for term in terms))
 
 
 def kernels_of(terms: Iterable[Term]) -> list[Expr]:
+    """Return each kernel that stands in any of the terms, once and in a fixed order."""
     return list(dict.fromkeys(kernel for term in terms for kernel, _ in term.factors))
 
 
 def times(first: Sequence[Term], second: Sequence[Term]) -> list[Term]:
+    """Multiply two sums out, and return the terms. Raise TooLong if there would be too many."""
     if len(first) * len(second) > 4 * _MOST_TERMS:
         raise TooLong
     return _bounded(one * other for one in first for other in second)
 
 
 def _bounded(terms: Iterable[Term]) -> list[Term]:
+    """Add up like terms, and raise TooLong if too many remain."""
     collected = terms_of(polynomial(terms))
     if len(collected) > _MOST_TERMS:
         raise TooLong
@@ -123,7 +131,10 @@ def _bounded(terms: Iterable[Term]) -> list[Term]:
 
 
 def multiplied_out(terms: Iterable[Term], opened: Callable[[Expr], Sequence[Term] | None]) -> list[Term]:
-    """`opened` gives the terms that a kernel above the line stands for, or None for one that stays."""
+    """Return the terms with the sums above the line multiplied out, or raise TooLong.
+
+    `opened` gives the terms that a kernel stands for, or None for one that stays.
+    """
     found: list[Term] = []
     for term in terms:
         parts = [term]
@@ -137,7 +148,10 @@ def multiplied_out(terms: Iterable[Term], opened: Callable[[Expr], Sequence[Term
 
 
 def common_factor(terms: Sequence[Term], with_denominators: bool) -> Term:
-    """What all terms hold; `with_denominators`, over their common denominator."""
+    """Return the product of the kernels that all terms hold, without a coefficient.
+
+    If `with_denominators` is set, it is divided by the common denominator of the terms.
+    """
     shared = []
     for kernel in kernels_of(terms):
         powers = [term.power_of(kernel) for term in terms]
@@ -147,7 +161,7 @@ def common_factor(terms: Sequence[Term], with_denominators: bool) -> Term:
 
 
 def quotient(dividend: Sequence[Term], divisor: Sequence[Term]) -> list[Term] | None:
-    """By long division; None if something remains."""
+    """Divide one sum by another of two or more terms, by long division. Return None if something remains."""
     kernels = kernels_of(dividend)
     if len(divisor) < 2 or not set(kernels_of(divisor)) <= set(kernels):
         return None

@@ -1,4 +1,7 @@
-"""The shortest of a few equal forms of a derivative. Each rewrite is bounded; `simplify` is not."""
+"""This module picks the shortest of a few equal forms of a derivative.
+
+The work of each rewrite is bounded, which that of SymPy's `simplify` is not.
+"""
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -35,13 +38,18 @@ _LEAST_GAIN = 0.3  # for less, a form that is further from the plain one is not 
 
 
 class Tidier:
+    """A tidier rewrites derivatives into the form that is shortest to read in an author's vocabulary."""
+
     def __init__(self, vocabulary: Vocabulary) -> None:
-        self._words = vocabulary
+        self._vocabulary = vocabulary
         self._sums: dict[tuple[Expr, bool], Term] = {}
         self._polished: dict[Expr, Expr] = {}
 
     def tidy(self, expression: Expr, choices: int = _MOST_CHOICES) -> Expr:
-        """One that has pieces is put as a choice between whole formulas."""
+        """Return the shortest form of the expression that the rewrites find.
+
+        One that has pieces is put as a choice between whole formulas, nested at most `choices` deep.
+        """
         calls = (part for part in sp.preorder_traversal(expression) if part.func is differentiable("if"))
         first = next(calls, None) if choices else None
         if first is None:
@@ -54,19 +62,20 @@ class Tidier:
         return pieces[0] if pieces[1:] == pieces[:1] else first.func(condition, *pieces)
 
     def _shortest(self, expression: Expr) -> Expr:
+        """Return the shortest rewrite of the expression. A long one only gets the names of its roots."""
         best = self._with_roots_named(expression)
-        if best.is_Atom or self._words.length(best) > _LONGEST_REWRITTEN:
+        if best.is_Atom or self._vocabulary.length(best) > _LONGEST_REWRITTEN:
             return best
         forms = [best]
         with suppress(ZeroDivisionError):  # by a sum that turns out to be 0
             forms += self._forms(best)
         for form in map(self._polish, dict.fromkeys(forms)):
-            if self._words.length(form) < self._words.length(best) - _LEAST_GAIN:
+            if self._vocabulary.length(form) < self._vocabulary.length(best) - _LEAST_GAIN:
                 best = form
         return best
 
     def _forms(self, expression: Expr) -> Iterator[Expr]:
-        """From the nearest to the plain form to the furthest."""
+        """Yield equal forms of the expression, from the nearest to the plain form to the furthest."""
         for start in dict.fromkeys([expression, in_sines_and_cosines(expression)]):
             gathered = self._product(start, joins=False)
             yield gathered.expression
@@ -81,10 +90,13 @@ class Tidier:
                 yield self._product(spread, joins=False).expression
 
     def _with_roots_named(self, expression: Expr) -> Expr:
-        if expression.is_Atom or not self._words.radicands:
+        """Return the expression with each sum that is the square of a named root written
+        through that name.
+        """
+        if expression.is_Atom or not self._vocabulary.radicands:
             return expression
         base, exponent = expression.args if expression.is_Pow else (expression, sp.S.One)
-        square = self._words.as_square(base) if base.is_Add else None
+        square = self._vocabulary.as_square(base) if base.is_Add else None
         if square and exponent.is_Integer:
             return (square ** int(exponent)).expression
         if square and square.coefficient == 1:
@@ -93,10 +105,14 @@ class Tidier:
         return expression if parts == expression.args else expression.func(*parts)
 
     def _is_open(self, kernel: Expr) -> bool:
-        return bool(kernel.is_Add) and not self._words.is_written(kernel)
+        """Tell whether the kernel is a sum that may be rewritten, because the author did not write it."""
+        return bool(kernel.is_Add) and not self._vocabulary.is_written(kernel)
 
     def _product(self, expression: Expr, joins: bool) -> Term:
-        """With each sum's common factors taken out; if it `joins`, over a common denominator."""
+        """Return the expression as one term, with the common factors taken out of each sum.
+
+        If it `joins`, each sum is also put over a common denominator.
+        """
         whole = term_of(expression)
         factors = (
             self._sum(kernel, joins) ** power if kernel.is_Add else Term.of(kernel, power)
@@ -105,12 +121,18 @@ class Tidier:
         return Term(whole.coefficient) * product(factors)
 
     def _sum(self, total: Expr, joins: bool) -> Term:
+        """Return the shortest form of a sum as one term. If it `joins`, that is over a common denominator."""
         if (total, joins) not in self._sums:
-            forms = self._sum_forms(total, joins) if self._is_open(total) else [self._words.bracketed(total)]
-            self._sums[total, joins] = min(forms, key=self._words.length_of)
+            forms = (
+                self._sum_forms(total, joins) if self._is_open(total) else [self._vocabulary.bracketed(total)]
+            )
+            self._sums[total, joins] = min(forms, key=self._vocabulary.length_of)
         return self._sums[total, joins]
 
     def _sum_forms(self, total: Expr, joins: bool) -> list[Term]:
+        """Return forms of a sum with its common factor taken out: as it is, after identities, and multiplied
+        out.
+        """
         terms = [self._product(term, joins) for term in total.args]
         common = common_factor(terms, joins)
         rest = terms_of(polynomial(term / common for term in terms))
@@ -124,19 +146,30 @@ class Tidier:
         return [common * form for form in forms]
 
     def _opened(self, terms: Sequence[Term], also_written: bool) -> list[Term]:
+        """Return the terms with their brackets multiplied out. The author's sums are opened only if
+        `also_written`.
+        """
+
         def inside(kernel: Expr) -> list[Term] | None:
             if not kernel.is_Add or not (also_written or self._is_open(kernel)):
                 return None
-            return summands(kernel) if also_written else [self._product(own, False) for own in kernel.args]
+            return (
+                summands(kernel)
+                if also_written
+                else [self._product(summand, False) for summand in kernel.args]
+            )
 
         return multiplied_out(terms, inside)
 
     def _factored(self, terms: Sequence[Term]) -> Term:
+        """Return the sum of the terms as their common factor times a bracket."""
         common = common_factor(terms, with_denominators=False)
-        return common * self._words.bracketed(added(term / common for term in terms))
+        return common * self._vocabulary.bracketed(added(term / common for term in terms))
 
     def _divided(self, terms: list[Term], brackets: Sequence[Expr], also_written: bool) -> Term:
-        """With those brackets taken out that go into the sum, so that they can cancel."""
+        """Return the sum of the terms with those `brackets` taken out that divide it, so that they can
+        cancel.
+        """
         found = Term()
         for bracket in brackets:
             divisor = self._opened(summands(bracket), also_written)
@@ -145,36 +178,40 @@ class Tidier:
         return found * self._factored(terms)
 
     def _contracted(self, terms: list[Term]) -> list[Term]:
-        """After every identity that leaves fewer terms."""
+        """Return the terms of a sum after applying every identity that leaves fewer of them."""
         while 1 < len(terms) <= _MOST_CONTRACTED:
-            shorter = next((own for own in self._equal_sums(terms) if len(own) < len(terms)), None)
+            shorter = next((equal for equal in self._equal_sums(terms) if len(equal) < len(terms)), None)
             if shorter is None:
                 break
             terms = shorter
         return terms
 
     def _equal_sums(self, terms: list[Term]) -> Iterator[list[Term]]:
+        """Yield each list of terms that one identity or one definition makes of this sum."""
         yield from with_angles_joined(terms)
         for kernel in kernels_of(terms):
             highest = max(term.power_of(kernel) for term in terms)
             for power, equal in self._equals_of(kernel, highest):
                 with suppress(TooLong):
                     parts = self._opened(
-                        [self._product(own, False) for own in sp.Add.make_args(equal)], False
+                        [self._product(summand, False) for summand in sp.Add.make_args(equal)], False
                     )
                     yield _replaced(terms, kernel, power, parts)
 
     def _equals_of(self, kernel: Expr, highest: int) -> Iterator[tuple[int, Expr]]:
-        if highest > 0 and kernel in self._words.sums:
-            yield 1, self._words.sums[kernel]
-        if highest > 1 and kernel in self._words.radicands:
-            yield 2, self._words.radicands[kernel]
+        """Yield pairs of a power of the kernel, up to `highest`, and an expression that equals that power."""
+        if highest > 0 and kernel in self._vocabulary.sums:
+            yield 1, self._vocabulary.sums[kernel]
+        if highest > 1 and kernel in self._vocabulary.radicands:
+            yield 2, self._vocabulary.radicands[kernel]
         if highest > 1 and kernel.is_Pow and kernel.exp == sp.S.Half:
             yield 2, kernel.base
         yield from equals_of(kernel, highest)
 
     def _polish(self, expression: Expr) -> Expr:
-        """With names, tangents and double angles put in, and like terms grouped, where that is shorter."""
+        """Put names, tangents and double angles into the expression, and group like terms, where that is
+        shorter.
+        """
         if expression.is_Atom or (expression.is_Add and not self._is_open(expression)):
             return expression
         if expression not in self._polished:
@@ -185,8 +222,11 @@ class Tidier:
         return self._polished[expression]
 
     def _polished_term(self, term: Term) -> Term:
+        """Return the term after putting in names, cancelling roots and joining functions while that shortens
+        it.
+        """
         factors = (term_of(self._polished_kernel(kernel)) ** power for kernel, power in term.factors)
-        term, length = Term(term.coefficient) * product(factors), self._words.length_of
+        term, length = Term(term.coefficient) * product(factors), self._vocabulary.length_of
         while True:
             best = min(
                 [
@@ -202,19 +242,26 @@ class Tidier:
             term = best
 
     def _polished_kernel(self, kernel: Expr) -> Expr:
+        """Return a sum polished, or the sine or cosine of a sum with its shortest angle.
+
+        Other kernels stay.
+        """
         if kernel.is_Add:
             return self._polish(kernel)
         if kernel.func not in (sp.sin, sp.cos) or not kernel.args[0].is_Add:
             return kernel
         (angle,) = kernel.args  # sin(α + γ) is sin β, where γ = 180° − α − β
         angles = dict.fromkeys(
-            self._words.in_radians(own) for own in (angle, angle.xreplace(self._words.sums))
+            self._vocabulary.in_radians(form) for form in (angle, angle.xreplace(self._vocabulary.sums))
         )
-        return min([kernel, *map(kernel.func, angles)], key=self._words.length)
+        return min([kernel, *map(kernel.func, angles)], key=self._vocabulary.length)
 
     def _with_a_name(self, term: Term) -> Iterator[Term]:
-        """A name goes only into a product that holds all of its formula, above the line or below it."""
-        for symbol, definition in self._words.products:
+        """Yield the term with a named product put in for its factors, once for each name that fits.
+
+        A name goes only into a product that holds all of its formula, above the line or below it.
+        """
+        for symbol, definition in self._vocabulary.products:
             for times_in in (1, -1, 2, -2):
                 if all(
                     term.power_of(kernel) / (times_in * power) >= 1 for kernel, power in definition.powers
@@ -222,30 +269,38 @@ class Tidier:
                     yield term * (Term.of(symbol) / definition) ** times_in
 
     def _with_a_root_cancelled(self, term: Term) -> Iterator[Term]:
-        """SymPy leaves √(ab)/(ab) of the root of a product."""
+        """Yield the term with the root of a product moved below the line, since SymPy leaves √(ab)/(ab) as it
+        is.
+        """
         for kernel, power in term.factors:
             if power > 0 and kernel.is_Pow and kernel.exp == sp.S.Half and kernel.base.is_Mul:
                 yield term * self._product(kernel.base, joins=False) / Term.of(kernel, 2)
 
     def _grouped(self, total: Expr) -> Expr:
+        """Return the sum with terms that share a factor put in one bracket, as long as that shortens it."""
         terms, forms = summands(total), [total]
         for kernel in kernels_of(terms) if 2 < len(terms) <= _MOST_CONTRACTED else ():
             group = [term for term in terms if term.power_of(kernel)]
             if 1 < len(group) < len(terms):
                 forms.append(added([self._factored(group), *(term for term in terms if term not in group)]))
-        best = min(forms, key=self._words.length)
-        is_shorter = self._words.length(best) < self._words.length(total) - _LEAST_GAIN
+        best = min(forms, key=self._vocabulary.length)
+        is_shorter = self._vocabulary.length(best) < self._vocabulary.length(total) - _LEAST_GAIN
         return self._grouped(best) if is_shorter else total
 
 
 def _piece(expression: Expr, condition: Expr, place: int) -> Expr:
-    """Where the condition holds (1) or does not (2)."""
+    """Return the expression with each choice on `condition` replaced by one of its branches.
+
+    `place` is 1 for the branch where the condition holds, and 2 for the other.
+    """
     calls = (call for call in expression.atoms(differentiable("if")) if call.args[0] == condition)
     return expression.xreplace({call: call.args[place] for call in calls if place < len(call.args)})
 
 
 def _replaced(terms: Sequence[Term], kernel: Expr, power: int, equal: Sequence[Term]) -> list[Term]:
-    """With that power of the kernel replaced once, in each term that holds it."""
+    """Return the terms with that power of the kernel replaced once by the sum `equal`, in each
+    that holds it.
+    """
     holding = [term / Term.of(kernel, power) for term in terms if term.power_of(kernel) >= power]
     others = [term for term in terms if term.power_of(kernel) < power]
     return terms_of(polynomial([*others, *times(holding, equal)]))

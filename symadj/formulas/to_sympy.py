@@ -1,4 +1,4 @@
-"""A tree as a SymPy expression, for differentiating."""
+"""This module converts a tree to a SymPy expression, for differentiating or for users."""
 
 from collections.abc import Callable, Mapping
 
@@ -12,7 +12,10 @@ from symadj.units.quantity import Quantity
 
 
 def to_sympy(node: Node, literals: dict[str, Node]) -> Expr:
-    """The expression to differentiate. A number with a unit becomes a symbol, recorded in `literals`."""
+    """Return the tree as a SymPy expression to differentiate.
+
+    A number with a unit becomes a symbol, which is recorded in `literals`.
+    """
 
     def literal(quantity: Quantity) -> Expr:
         if not quantity.unit.symbols:
@@ -24,7 +27,7 @@ def to_sympy(node: Node, literals: dict[str, Node]) -> Expr:
 
 
 def for_users(node: Node, symbols: Mapping[str, Expr], keeps_units: bool = False) -> Expr:
-    """The expression in the user's own symbols and SymPy's own functions.
+    """Return the tree as an expression in the user's own symbols and SymPy's own functions.
 
     Numbers are in SI; with `keeps_units`, one that has a dimension is a symbol named like it.
     """
@@ -44,6 +47,8 @@ def _converted(
     literal: Callable[[Quantity], Expr],
     function_named: Callable[[str], Expr],
 ) -> Expr:
+    """Convert a tree to SymPy, with the given converters for its names, literals and functions."""
+
     def convert(node: Node) -> Expr:
         match node:
             case Literal(quantity):

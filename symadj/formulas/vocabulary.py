@@ -1,4 +1,6 @@
-"""What a derivative may be said in: the sums that the author wrote, and the names that they gave."""
+"""This module knows what a derivative may be written in: the author's own sums, and the names
+that they gave.
+"""
 
 import math
 from collections import defaultdict
@@ -14,7 +16,10 @@ from symadj.formulas.terms import Term, TooLong, multiplied_out, term_of
 from symadj.formulas.to_sympy import to_sympy
 from symadj.formulas.tree import Literal, Node, Sum, names_in, walk
 
-_OF_ITS_ANGLE = {sp.asin: sp.cos, sp.acos: sp.sin}  # which is the root of 1 − x² in its derivative
+_OF_ITS_ANGLE = {
+    sp.asin: sp.cos,
+    sp.acos: sp.sin,
+}  # if α = arcsin x, the √(1 − x²) of its derivative is cos α
 _SMALL = 12  # a larger denominator is that of a decimal number
 _LONGEST_OPENED = 4  # terms of a named sum that is worth writing out
 
@@ -30,10 +35,13 @@ _FAMILIAR = 0.6  # the share that remains for a sum which the reader has just se
 
 
 def summands(expression: Expr) -> list[Term]:
+    """Return the terms of a sum as Terms. Any other expression is one term."""
     return [term_of(term) for term in sp.Add.make_args(expression)]
 
 
 class Vocabulary:
+    """A vocabulary knows the sums and names that an author used, and measures how long a form is to read."""
+
     def __init__(
         self,
         formulas: Sequence[Node],
@@ -42,14 +50,15 @@ class Vocabulary:
         literals: dict[str, Node],
         declared: Mapping[str, int] | None = None,
     ) -> None:
-        """`formulas` set the order and the sums, the first above all.
+        """Note the sums that are written in `formulas`, and the order of their names. The first formula
+        counts most.
 
-        Of the `definitions`, every root of a sum may be named, and the products that are `nameable`.
-        Squares are added in the `declared` order.
+        Of the `definitions`, every root of a sum may stand by its name, and so may the products that are
+        `nameable`. Squares are added in the `declared` order.
         """
         self._literals = literals
         self._written: dict[Expr, Node] = {}
-        self._multiples: dict[Expr, Term] = {}  # a sum with no common number -> as a written one
+        self._multiples: dict[Expr, Term] = {}  # a sum with no common factor -> a multiple of a written sum
         for part in (part for formula in formulas for part in walk(formula) if isinstance(part, Sum)):
             self._note_written(part)
         names = dict.fromkeys(name for formula in formulas for name in names_in(formula))
@@ -68,6 +77,7 @@ class Vocabulary:
                 self._roots.setdefault(frozenset(term.powers for term in terms), (symbol, terms))
 
     def _note_written(self, part: Sum) -> None:
+        """Record a sum that the author wrote, so that it and its multiples can be recognised."""
         expression = to_sympy(part, self._literals) if len(part.terms) > 1 else sp.S.Zero
         if expression.is_Add and len(expression.args) >= len(part.terms):
             content, primitive = expression.primitive()
@@ -77,6 +87,7 @@ class Vocabulary:
                 self._multiples[-primitive] = Term.of(expression) / term_of(-content)
 
     def _note_name(self, symbol: Expr, definition: Expr, is_nameable: bool) -> None:
+        """Record a named quantity as a root, a short sum or a product, if its definition is one of these."""
         if definition.is_Pow and definition.exp == sp.S.Half and definition.base.is_Add:
             self.radicands[symbol] = definition.base
         elif definition.func in _OF_ITS_ANGLE and definition.free_symbols:
@@ -88,7 +99,11 @@ class Vocabulary:
             self.products.append((symbol, term_of(definition)))
 
     def _spelled_out(self, expression: Expr) -> list[Term]:
-        """The same for (a − b)², (b − a)² and the square of a name for a − b."""
+        """Return the terms of the expression with all sums multiplied out, or none if there would be too
+        many.
+
+        They are the same for (a − b)², (b − a)² and the square of a name for a − b.
+        """
 
         def opened(kernel: Expr) -> list[Term] | None:
             inside = kernel.xreplace(self.sums) if kernel.is_Symbol else kernel
@@ -100,7 +115,7 @@ class Vocabulary:
         return []
 
     def as_square(self, total: Expr) -> Term | None:
-        """The sum as a multiple of the square of a named root."""
+        """Return the sum as a multiple of the square of a named root, or None if it is not one."""
         if self._roots and total not in self._squares:
             terms = self._spelled_out(total)
             symbol, radicand = self._roots.get(frozenset(term.powers for term in terms), (None, []))
@@ -110,10 +125,11 @@ class Vocabulary:
         return self._squares.get(total)
 
     def is_written(self, total: Expr) -> bool:
+        """Tell whether the author wrote this sum, or a multiple of it."""
         return total in self._written or total.primitive()[1] in self._multiples
 
     def bracketed(self, total: Expr) -> Term:
-        """A number times a kernel that is the same for all multiples of the sum."""
+        """Return the sum as a number times a kernel, which is the same for all multiples of the sum."""
         if not total.is_Add:
             return term_of(total)
         if square := self.as_square(total):
@@ -127,7 +143,9 @@ class Vocabulary:
         return term_of(sign * content) * Term.of(sign * primitive)
 
     def in_radians(self, angle: Expr) -> Expr:
-        """With right angles as multiples of π, which SymPy takes out of a sine."""
+        """Return the angle with its literal right angles as multiples of π, which SymPy takes
+        out of a sine.
+        """
         replacements = {}
         for symbol in angle.free_symbols:
             literal = self._literals.get(symbol.name)
@@ -138,7 +156,7 @@ class Vocabulary:
         return angle.xreplace(replacements)
 
     def length(self, expression: Expr) -> float:
-        """How much there is to read."""
+        """Return how much there is to read in the expression, where a letter or a number counts 1."""
         if expression not in self._lengths:
             self._lengths[expression] = self._length(expression)
         return self._lengths[expression]
@@ -155,8 +173,9 @@ class Vocabulary:
         return _FUNCTION + float(sum(map(self.length, expression.args)))
 
     def length_of(self, term: Term) -> float:
+        """Return how much there is to read in the term, on the scale of `length`."""
         is_fraction = _is_fraction(term)
-        total = _numbers_in(term.coefficient) + (_FRACTION if is_fraction else 0.0)
+        total = _length_of_coefficient(term.coefficient) + (_FRACTION if is_fraction else 0.0)
         for kernel, power in term.powers:
             is_root = kernel.is_Pow and kernel.exp.is_Rational
             total += _ROOT + self.length(kernel.base) if is_root else self.length(kernel)
@@ -168,6 +187,7 @@ class Vocabulary:
         return total
 
     def tree(self, expression: Expr) -> Node:
+        """Return the expression as a tree, with its sums and names in the author's order."""
         written = dict(self._written)
         for total in expression.atoms(sp.Add):  # a² + b² in every derivative, and not b² + a² in some
             if total not in written and all(term.is_Pow and term.base.is_Symbol for term in total.args):
@@ -176,11 +196,14 @@ class Vocabulary:
 
 
 def _is_fraction(term: Term) -> bool:
+    """Tell whether the term prints with a fraction bar."""
     return 1 < term.coefficient.denominator <= _SMALL or any(power < 0 for _, power in term.powers)
 
 
-def _numbers_in(coefficient: Fraction) -> float:
-    """As they print: above and below the line, or as one decimal number."""
+def _length_of_coefficient(coefficient: Fraction) -> float:
+    """Return how much there is to read in a coefficient, which prints as a fraction or as one
+    decimal number.
+    """
     numbers = [abs(coefficient.numerator), coefficient.denominator]
     if numbers[1] > _SMALL and 10**30 % numbers[1] == 0:
         return 1 + _DIGIT * (len(f"{float(abs(coefficient)):.15e}".split("e")[0].rstrip("0")) - 2)
@@ -188,7 +211,7 @@ def _numbers_in(coefficient: Fraction) -> float:
 
 
 def _ranked(names: Sequence[str]) -> dict[str, int]:
-    """In this order, except that d_1 comes before d_2."""
+    """Map each name to its place in `names`, except that numbered ones are sorted: d_1 comes before d_2."""
     series: dict[str | int, list[tuple[int, str]]] = defaultdict(list)
     for place, name in enumerate(names):
         stem, _, index = name.rpartition("_")
@@ -197,6 +220,6 @@ def _ranked(names: Sequence[str]) -> dict[str, int]:
         name: place
         for members in series.values()
         for (place, _), (_, name) in zip(
-            members, sorted(members, key=lambda own: (len(own[1]), own[1])), strict=True
+            members, sorted(members, key=lambda member: (len(member[1]), member[1])), strict=True
         )
     }

@@ -1,4 +1,4 @@
-"""Relations with those named quantities written out that would hide a part of a derivative.
+"""This module writes out those named quantities in a relation that would hide a part of its derivative.
 
 Of S = ab/2 with b = a tan α, the derivative by a is b, which reads as a slip. That of S = a² tan α / 2
 is a tan α.
@@ -18,10 +18,14 @@ _LONGEST = 45  # nodes of a relation that is written out; about one line
 
 @lru_cache(maxsize=1024)
 def written_out(program: Program, name: str) -> tuple[Node, frozenset[str]]:
-    """The formula, and the names that are no longer in it."""
+    """Return the formula of `name` with those named products written out that would hide a part of a
+    derivative.
+
+    The names that are no longer in it are returned too.
+    """
     formula = program.formulas[name]
     gone: set[str] = set()
-    while hiding := _hiding(program, formula):
+    while hiding := _products_that_hide(program, formula):
         longer = substituted(formula, {other: program.formulas[other] for other in hiding})
         if size(longer) > _LONGEST:
             break
@@ -30,16 +34,18 @@ def written_out(program: Program, name: str) -> tuple[Node, frozenset[str]]:
     if not gone:
         return formula, frozenset()
     literals: dict[str, Node] = {}
-    words, own = Vocabulary([formula], {}, (), literals), signed_terms(program.formulas[name])
+    vocabulary, original_terms = Vocabulary([formula], {}, (), literals), signed_terms(program.formulas[name])
     terms: list[tuple[int, Node]] = []
     for sign, term in signed_terms(formula):  # one by one, so that they keep their order
-        joined = term if (sign, term) in own else words.tree(to_sympy(term, literals))
+        joined = term if (sign, term) in original_terms else vocabulary.tree(to_sympy(term, literals))
         terms += [(sign * inner, part) for inner, part in signed_terms(joined)]
     return summed(terms), frozenset(gone)
 
 
-def _hiding(program: Program, formula: Node) -> list[str]:
-    """Named products that rest on a variable which reaches the formula in another way too."""
+def _products_that_hide(program: Program, formula: Node) -> list[str]:
+    """Return the named products in the formula that rest on a variable which reaches it in
+    another way too.
+    """
     used = names_in(formula)
     ways = Counter(column for other in used for column in program.entries[other])
     return [
@@ -52,7 +58,10 @@ def _hiding(program: Program, formula: Node) -> list[str]:
 
 
 def _is_a_product(formula: Node) -> bool:
-    """Of names, sines and the like. A sum, a root or an inverse function is clearer by its name."""
+    """Tell whether the formula is only a product of names, numbers, sines and the like.
+
+    A sum, a root or an inverse function is clearer by its name.
+    """
     if isinstance(formula, Call):
         return is_trigonometric(formula)
     return len(signed_terms(formula)) == 1 and all(map(_is_a_product, children(formula)))
