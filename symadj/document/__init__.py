@@ -1,1 +1,1 @@
-"""A page's blocks, figures and languages."""
+"""This package holds a page's blocks and languages, and renders them."""

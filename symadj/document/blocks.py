@@ -1,4 +1,7 @@
-"""A page before it has a format. Strings are always plain text; mathematics is LaTeX inside `Math`."""
+"""This module defines the blocks of a page before it has a format.
+
+Strings are always plain text; mathematics is LaTeX inside `Math`.
+"""
 
 from __future__ import annotations
 
@@ -27,6 +30,8 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Display:
+    """A display holds rows of equations under one equation number, its `tag`."""
+
     rows: tuple[Row, ...]
     tag: str
 
@@ -36,7 +41,7 @@ class Table:
     header: tuple[Inline, ...]
     rows: tuple[tuple[Inline, ...], ...]
     text_columns: int = 1  # set to the left; the others hold numbers
-    is_matrix: bool = False  # some columns of one, which get no number
+    is_matrix: bool = False  # it shows some columns of a matrix, and gets no number
     caption: Inline = ()
     name: str = ""  # such as "Table 2"
 

@@ -1,4 +1,4 @@
-"""Numbers for tables and figures. They count as equations do: within a problem, after its prefix."""
+"""This module numbers tables and figures. They count as equations do: within a problem, after its prefix."""
 
 import re
 from collections.abc import Sequence
@@ -12,13 +12,16 @@ _STEP_NUMBER = re.compile(r"^[0-9]+\. ")
 
 
 def numbered(blocks: Sequence[Block], language: Language, prefix: str = "") -> tuple[Block, ...]:
-    """A section's only table takes the heading for lack of a caption, unless it stands right under that."""
+    """Return the blocks with a name such as "Table 2" on each table, figure and picture.
+
+    A section's only table takes the heading for lack of a caption, unless it stands right under that heading.
+    """
     tables, figures, section = count(1), count(1), ""
     result: list[Block] = []
     for place, block in enumerate(blocks):
         if isinstance(block, Heading):
-            within = takewhile(lambda own: not isinstance(own, Heading), blocks[place + 1 :])
-            has_one_table = sum(isinstance(own, Table) and not own.is_matrix for own in within) == 1
+            within = takewhile(lambda later: not isinstance(later, Heading), blocks[place + 1 :])
+            has_one_table = sum(isinstance(later, Table) and not later.is_matrix for later in within) == 1
             section = _STEP_NUMBER.sub("", block.text) if has_one_table else ""
         elif isinstance(block, Figure | Picture):
             block = replace(block, name=f"{language.word('figure_name')} {prefix}{next(figures)}")
@@ -31,6 +34,7 @@ def numbered(blocks: Sequence[Block], language: Language, prefix: str = "") -> t
 
 
 def full_caption(block: Table | Figure | Picture) -> Inline:
+    """Return the block's name and its caption as one line, such as "Table 2: Residuals"."""
     caption = () if isinstance(block, Picture) else block.caption
     if not block.name:
         return caption

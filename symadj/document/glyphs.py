@@ -1,4 +1,4 @@
-"""What each LaTeX command that a page may hold looks like in Unicode, and the ones that users may write."""
+"""This module gives the Unicode form of each LaTeX command that a page may hold, and checks users' LaTeX."""
 
 import re
 from collections.abc import Iterator
@@ -41,25 +41,16 @@ _BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]|\|[^|]*\|")
 
 
 def checked_latex(text: object) -> str:
-    """A user's own form of a symbol, written again in a way that every renderer takes.
+    """Check a user's LaTeX for a symbol, and return it written in a way that every renderer takes.
 
-    It may hold letters, accents, fonts and scripts, and nothing that acts.
+    It may hold letters, accents, fonts and scripts, but no command that does anything else.
     """
-    allowed = {*LETTERS, *ACCENTS, *FONTS, *FUNCTIONS, r"\,", "\\ "}
     if not isinstance(text, str) or not text.strip() or len(text) > _LONGEST_SYMBOL:
         raise SymadjError(f"latex must be a short text such as '\\alpha_1', not {quoted(text)}.")
     spelled = {letter: command for command, letter in reversed(LETTERS.items()) if not letter.isascii()}
     latex = "".join(f"{spelled[c]} " if c in spelled else c for c in text.strip().strip("$")).strip()
     latex = re.sub(r"(?<=\\text\{)[^{}\\]*", lambda found: r"\ ".join(found[0].split()), latex)
-    tokens = TOKEN.findall(latex)
-    for token in tokens:
-        if token not in allowed and not (token.isascii() and (token.isalnum() or token in _SIGNS)):
-            raise SymadjError(
-                f"{quoted(token)} cannot be used in latex. Use letters, Greek letters, accents, fonts, _ "
-                "and ^."
-            )
-    if not any(token.isalnum() or token in LETTERS or token in FUNCTIONS for token in tokens):
-        raise SymadjError(f"{quoted(text)} is not a symbol. Write it as in '\\alpha_1'.")
+    _check_tokens(latex, text)
     if _USUAL.fullmatch(latex):
         return latex
     atoms = parse_latex(latex)
@@ -75,7 +66,22 @@ def checked_latex(text: object) -> str:
     return f"{{{written}}}" if written[0] in "[*" or written in _MACROS else written
 
 
+def _check_tokens(latex: str, text: str) -> None:
+    """Raise an error if the LaTeX has a token that is not allowed, or no letter. `text` is what was typed."""
+    allowed = {*LETTERS, *ACCENTS, *FONTS, *FUNCTIONS, r"\,", "\\ "}
+    tokens = TOKEN.findall(latex)
+    for token in tokens:
+        if token not in allowed and not (token.isascii() and (token.isalnum() or token in _SIGNS)):
+            raise SymadjError(
+                f"{quoted(token)} cannot be used in latex. Use letters, Greek letters, accents, fonts, _ "
+                "and ^."
+            )
+    if not any(token.isalnum() or token in LETTERS or token in FUNCTIONS for token in tokens):
+        raise SymadjError(f"{quoted(text)} is not a symbol. Write it as in '\\alpha_1'.")
+
+
 def _ungrouped(atoms: list[Atom]) -> Iterator[Atom]:
+    """Yield the atoms, with each group in braces replaced by the atoms in it."""
     for atom in atoms:
         if atom.head == "{":
             yield from _ungrouped(atom.arguments[0])
@@ -84,7 +90,7 @@ def _ungrouped(atoms: list[Atom]) -> Iterator[Atom]:
 
 
 def _written(atoms: list[Atom]) -> str:
-    """With braces around every argument that needs them."""
+    """Return the atoms as LaTeX, with braces around every argument that needs them."""
     letters: list[list[Atom]] = []  # each with its primes, which may carry its scripts
     for atom in atoms:
         if atom.head == "'" and letters:
@@ -99,6 +105,7 @@ def _written(atoms: list[Atom]) -> str:
 
 
 def _nucleus(atom: Atom) -> str:
+    """Return the LaTeX of an atom without its scripts. Refuse a misplaced _ or ^, and an empty argument."""
     if atom.head in ("_", "^"):
         raise SymadjError(f"{atom.head} stands where a letter should. Write it as in a_{{1,2}} or a_{{b_1}}.")
     if not atom.arguments:
@@ -114,18 +121,25 @@ def _nucleus(atom: Atom) -> str:
 
 
 def _scripts(letter: Atom, primes: list[Atom]) -> str:
-    below = [_written(own.below) for own in (letter, *primes) if own.below]
-    above = [_written(own.above) for own in (letter, *primes) if own.above]
+    """Return the LaTeX of the subscript, superscript and primes of a letter.
+
+    Refuse two indices on one side.
+    """
+    below = [_written(atom.below) for atom in (letter, *primes) if atom.below]
+    above = [_written(atom.above) for atom in (letter, *primes) if atom.above]
     if len(below) > 1 or len(above) > 1:
         raise SymadjError("a letter has two indices on one side. Write it as in a_{1,2} or a_{b_1}.")
     if primes and (above or below or len(primes) > 2):
-        above = [r"\prime" * len(primes) + "".join(f" {own}" if own[0].isalnum() else own for own in above)]
+        above = [
+            r"\prime" * len(primes)
+            + "".join(f" {script}" if script[0].isalnum() else script for script in above)
+        ]
     elif primes:
         return "'" * len(primes)
     return "".join(
-        mark + (own if _is_one_letter(own) else f"{{{own}}}")
-        for mark, side in (("_", below), ("^", above))
-        for own in side
+        sign + (script if _is_one_letter(script) else f"{{{script}}}")
+        for sign, side in (("_", below), ("^", above))
+        for script in side
     )
 
 

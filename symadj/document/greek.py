@@ -1,4 +1,4 @@
-"""The Greek letters by their English spellings."""
+"""This module maps the English spellings of the Greek letters to the letters."""
 
 _SPELLINGS = (
     "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho sigma tau "

@@ -1,4 +1,4 @@
-"""The phrases of a page. A language is one file in languages/."""
+"""This module loads and fills in the phrases of a page. A language is one file in languages/."""
 
 from __future__ import annotations
 
@@ -31,10 +31,11 @@ class Language:
     phrases: Mapping[str, str]
 
     def phrase(self, key: str, **fillers: Filler) -> Inline:
-        """In a phrase, $…$ is mathematics and <name> is filled in.
+        """Return the phrase with this key, in which $…$ is mathematics and each <name> is filled in.
 
-        A list is joined by commas; a tuple is not. Of [[a|b]], the first whose fillers are all there counts.
-        Of ((one|two|more)), the form for `number`, or for the length of `names`.
+        A filler that is a list is joined by commas; a tuple is not. Of [[a|b]], the first form whose fillers
+        are all there is taken. Of ((one|two|more)), the form for `number` is taken, or for the length of
+        `names`.
         """
         content: list[str | Math] = []
         for piece in filter(None, _PIECES.split(_chosen(self.phrases[key], fillers))):
@@ -48,22 +49,30 @@ class Language:
                 content += filler
             else:
                 shown = [*filler[:12], "…"] if len(filler) > 13 else filler
-                content += [part for item in shown for part in (", ", item)][1:]
+                content += [part for name in shown for part in (", ", name)][1:]
         return tuple(content)
 
     def word(self, key: str) -> str:
+        """Return the phrase with this key as it stands, with nothing filled in."""
         return self.phrases[key]
 
     def choose(self, wording: Wording) -> str:
+        """Return a user's wording in this language, or else in English, or else in the first language that it
+        has.
+        """
         if isinstance(wording, str):
             return wording
         return wording.get(self.code) or wording.get("en") or next(iter(wording.values()), "")
 
 
 def _chosen(phrase: str, fillers: Mapping[str, Filler]) -> str:
+    """Return the phrase with each [[a|b]] and ((one|two|more)) reduced to the form that fits the fillers."""
+
     def filled(found: re.Match[str]) -> str:
         choices = found[1].split("|")
-        return next((own for own in choices if all(fillers.get(key) for key in _FILLER.findall(own))), "")
+        return next(
+            (choice for choice in choices if all(fillers.get(key) for key in _FILLER.findall(choice))), ""
+        )
 
     def agreeing(found: re.Match[str]) -> str:
         number, names, forms = fillers.get("number"), fillers.get("names"), found[1].split("|")
@@ -74,32 +83,37 @@ def _chosen(phrase: str, fillers: Mapping[str, Filler]) -> str:
 
 
 def codes() -> list[str]:
+    """Return the sorted codes of the languages that have a file."""
     return sorted(
         file.name.removesuffix(".toml") for file in _FOLDER.iterdir() if file.name.endswith(".toml")
     )
 
 
 def language_table(code: str) -> dict[str, Any]:
-    """What the language's own file holds."""
+    """Return the tables of the language's own file, with nothing added from English."""
     return tomllib.loads((_FOLDER / f"{code}.toml").read_text(encoding="utf-8"))
 
 
 @cache
 def language(code: str) -> Language:
-    """What a language's file lacks comes from the English one."""
+    """Return the language with this code. What its file lacks comes from the English one."""
     refuse_unknown([code], codes(), "language")
     english = language_table("en")
-    own = english if code == "en" else language_table(code)
+    table = english if code == "en" else language_table(code)
     return Language(
         code,
-        own.get("decimal_mark", english["decimal_mark"]),
-        own.get("babel", english["babel"]),
-        english["headings"] | own.get("headings", {}),
-        english["phrases"] | own.get("phrases", {}),
+        table.get("decimal_mark", english["decimal_mark"]),
+        table.get("babel", english["babel"]),
+        english["headings"] | table.get("headings", {}),
+        english["phrases"] | table.get("phrases", {}),
     )
 
 
 def wording(given: object, what: str) -> Wording:
+    """Return the value if it is a text, or a text for each of some known languages, and refuse it otherwise.
+
+    `what` names it in the message.
+    """
     if isinstance(given, Mapping) and all(isinstance(text, str) for text in given.values()):
         refuse_unknown(given, codes(), f"language in the {what}:")
         return dict(given)

@@ -1,4 +1,4 @@
-"""The structure of LaTeX mathematics, for measuring it, printing it as text and reading it as a formula."""
+"""This module parses LaTeX mathematics, so that it can be measured, printed as text and read as a formula."""
 
 from __future__ import annotations
 
@@ -38,6 +38,8 @@ TOKEN = re.compile(r"\\(?:begin|end)\{[a-z]+\}|\\[A-Za-z]+|\\.|\S", re.DOTALL)
 
 @dataclass(slots=True)
 class Atom:
+    """An atom is one character, command or group of LaTeX, with its arguments and its scripts."""
+
     head: str  # a character, a command, "{" for a group, or "\begin" for a matrix
     arguments: list[list[Atom]] = field(default_factory=list)  # a root's index comes after its radicand
     below: list[Atom] | None = None
@@ -90,6 +92,7 @@ def parse_latex(text: str) -> list[Atom]:
 
 
 def matrix_cells(atom: Atom) -> list[list[list[Atom]]]:
+    """Split the body of a matrix or of cases into rows of cells, of which each is a list of atoms."""
     rows: list[list[list[Atom]]] = [[[]]]
     for part in atom.arguments[0]:
         if part.head == r"\\":

@@ -1,4 +1,4 @@
-"""A figure's label as runs of letters, with the room that it takes on paper."""
+"""This module sets a figure's label as runs of letters, and measures the room that it takes on paper."""
 
 import unicodedata
 from dataclasses import dataclass, replace
@@ -17,6 +17,7 @@ _TOO_HIGH = (*FRACTIONS, r"\sqrt", r"\begin")  # to be set in runs
 
 
 def _by_letter(letters: dict[float, str]) -> dict[str, float]:
+    """Turn a table of widths, each with its letters, into a map from each letter to its width."""
     return {letter: width for width, alike in letters.items() for letter in alike}
 
 
@@ -55,6 +56,8 @@ _SHORT, _DESCENDING = "acegmnopqrsuvwxyzαγεηικμνπρστυφχω., ", "f
 
 @dataclass(frozen=True)
 class Run:
+    """A run is a piece of a label in one font, size and height."""
+
     text: str
     is_italic: bool
     size: float  # of the label's own
@@ -63,18 +66,21 @@ class Run:
 
     @property
     def end(self) -> float:
+        """Return where the run ends, in em from the label's left end."""
         widths = _ITALIC if self.is_italic else _UPRIGHT
         spread = _SCRIPT_SPREAD if self.size < 1 else 1.0
         return self.start + self.size * spread * sum(widths.get(c, _WIDEST) for c in _bare(self.text))
 
     @property
     def top(self) -> float:
+        """Return the height of the run's top, in em above the label's baseline."""
         bare = _bare(self.text)
         accent = 0.22 if bare != self.text else 0.0
         return self.rise + self.size * (accent + (0.72 if bare.strip(_SHORT) else 0.45))
 
     @property
     def bottom(self) -> float:
+        """Return the height of the run's bottom, in em above the label's baseline."""
         return self.rise - (0.22 * self.size if set(self.text) & set(_DESCENDING) else 0.0)
 
 
@@ -87,6 +93,7 @@ class Lettering:
 
 
 def _bare(text: str) -> str:
+    """Return the text without its accents."""
     if text.isascii():
         return text
     return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
@@ -94,6 +101,7 @@ def _bare(text: str) -> str:
 
 @lru_cache(maxsize=4096)
 def lettering(content: Inline) -> Lettering:
+    """Set a label's text and mathematics as runs of letters, and measure its width and height in mm."""
     runs: list[Run] = []
     end = 0.0
     for part in content:
@@ -108,7 +116,10 @@ def lettering(content: Inline) -> Lettering:
 
 
 def _set(atoms: list[Atom], style: Run, runs: list[Run]) -> float:
-    """Adds the runs of these atoms from where `style` starts, and gives their end."""
+    """Append the runs of these atoms to `runs`, in the font and from the start of `style`.
+
+    Return their end.
+    """
     end = style.start
     for place, atom in enumerate(atoms):
         is_spaced = place and style.size == 1 and (atom.head in RELATIONS or atom.head in OPERATORS)
@@ -124,16 +135,18 @@ def _set(atoms: list[Atom], style: Run, runs: list[Run]) -> float:
 
 
 def _script_style(script: list[Atom], base: Run, start: float, shift: float) -> Run:
+    """Return an empty run with the font, size and place of a script that lies `shift` em above its `base`."""
     if script[0].head in (r"\circ", r"\prime"):  # their signs stand high already
         return Run("", False, base.size, start, base.rise)
     return Run("", True, max(base.size * _SCRIPT_SIZE, 0.55), start, base.rise + shift * base.size)
 
 
 def _set_nucleus(atom: Atom, style: Run, runs: list[Run]) -> float:
+    """Append the runs of one atom, without its scripts, to `runs`, and return where they end."""
     head = atom.head
     if head in SIZES or head in SPACES:
         return style.start + SPACES.get(head, 0.0)
-    if head == "{" and [own.head for own in atom.arguments[0]] == [","]:  # a decimal comma
+    if head == "{" and [part.head for part in atom.arguments[0]] == [","]:  # a decimal comma
         head = ","
     elif atom.arguments:
         is_italic = style.is_italic and (head in ("{", r"\mathit") or head in ACCENTS)

@@ -1,4 +1,7 @@
-"""Matrices that fit the paper: whole if they can, else as a diagonal, a list, or in blocks of columns."""
+"""This module writes matrices so that they fit the paper.
+
+A matrix stands whole if it can, and otherwise as a diagonal, a list, or in blocks of columns.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -9,30 +12,34 @@ from symadj.document.measure import LINE, width
 from symadj.document.writer import Writer
 from symadj.least_squares.linalg import Array
 
-TALLEST = 12  # entries of a vector that stands upright
+TALLEST = 12  # cells of a vector that stands upright
 _TALLEST_MATRIX = 24
 _MOST_IN_BLOCKS = 700
 _MOST_LISTED = 900
 
 
 def bracket(cells: Sequence[Sequence[str]]) -> str:
+    """Return the LaTeX of a matrix in square brackets, given its rows of cells."""
     return r"\begin{bmatrix} " + r" \\ ".join(" & ".join(row) for row in cells) + r" \end{bmatrix}"
 
 
 def column(cells: Sequence[str]) -> str:
+    """Return the LaTeX of an upright vector of these cells."""
     return bracket([[cell] for cell in cells])
 
 
 def vector(writer: Writer, cells: Sequence[str]) -> str:
+    """Return the LaTeX of a vector: upright if it is short, and otherwise as a transposed row."""
     return column(cells) if len(cells) <= TALLEST else f"[{listing(writer, cells)}]^\\mathsf{{T}}"
 
 
 def listing(writer: Writer, cells: Sequence[str]) -> str:
+    """Join the cells by commas, or by semicolons in a language with a decimal comma."""
     return (r",\ " if writer.language.decimal_mark == "." else r";\ ").join(cells)
 
 
 def symbolic(rows: Sequence[str], columns: Sequence[str], cell: Callable[[str, str], str]) -> str:
-    """Empty if it would not fit."""
+    """Return the LaTeX of the matrix of `cell(row, column)` for these names, or "" if it would not fit."""
     if len(rows) > 8 or len(columns) > 10:
         return ""
     text = bracket([[cell(row, column) for column in columns] for row in rows])
@@ -44,47 +51,79 @@ def show_matrix(
     sides: Sequence[str],
     matrix: Array | None,
     labels: tuple[Sequence[str], Sequence[str]],
-    entry: Callable[[int, int], str],
+    cell_latex: Callable[[int, int], str],
 ) -> str:
-    """Adds `sides` = the matrix, and returns the equation's number. `labels` name its rows and columns."""
+    """Write the equation `sides` = `matrix` in the form that fits the page, and return its number, if any.
+
+    `labels` name the rows and the columns, and `cell_latex(i, j)` gives the LaTeX of a cell. Of a matrix that
+    is None or too large, only the size is stated.
+    """
     rows, columns = map(len, labels)
-    name = Math(sides[0])
-    size = Math(rf"{rows} \times {columns}")
     if matrix is None:
-        tag = writer.equations([sides]) if len(list(filter(None, sides))) > 1 else ""
-        writer.say("matrix_left_out", name=name, size=size)
+        tag = _write_law(writer, sides)
+        _announce(writer, "matrix_left_out", sides[0], labels)
         return tag
-    filled = np.count_nonzero(matrix)
-    is_diagonal = rows == columns and filled == np.count_nonzero(np.diag(matrix))
-    if is_diagonal and rows > 6 and len(factors := {entry(i, i) for i in range(rows)}) == 1:
+    is_diagonal = rows == columns and np.count_nonzero(matrix) == np.count_nonzero(np.diag(matrix))
+    if is_diagonal and rows > 6 and len(factors := {cell_latex(i, i) for i in range(rows)}) == 1:
         (factor,) = factors
         return writer.equations(
             [[*sides, r"\mathbf{I}" if factor == "1" else rf"{factor} \cdot \mathbf{{I}}"]]
         )
     cells = (
-        [[entry(i, j) for j in range(columns)] for i in range(rows)] if matrix.size <= _MOST_IN_BLOCKS else []
+        [[cell_latex(i, j) for j in range(columns)] for i in range(rows)]
+        if matrix.size <= _MOST_IN_BLOCKS
+        else []
     )
     is_compact = rows <= (6 if is_diagonal else _TALLEST_MATRIX) and columns <= 20
     if cells and is_compact and width(sides[0]) + width(whole := bracket(cells)) < LINE:
         return writer.equations([[*sides, whole]])
     if is_diagonal:
-        diagonal = listing(writer, [entry(i, i) for i in range(rows)])
+        diagonal = listing(writer, [cell_latex(i, i) for i in range(rows)])
         return writer.equations([[*sides, rf"\operatorname{{diag}}({diagonal})"]])
-    tag = writer.equations([sides]) if len(list(filter(None, sides))) > 1 else ""
+    tag = _write_law(writer, sides)
+    list_tag = _write_large(writer, sides[0], matrix, cells, labels, cell_latex)
+    return tag or list_tag
+
+
+def _write_law(writer: Writer, sides: Sequence[str]) -> str:
+    """Write `sides` as an equation if two or more are not empty, and return its number, if any."""
+    return writer.equations([sides]) if len(list(filter(None, sides))) > 1 else ""
+
+
+def _announce(writer: Writer, key: str, symbol: str, labels: tuple[Sequence[str], Sequence[str]]) -> None:
+    """Write the phrase `key`, filled in with a matrix's symbol and the size that its `labels` show."""
+    writer.say(key, name=Math(symbol), size=Math(rf"{len(labels[0])} \times {len(labels[1])}"))
+
+
+def _write_large(
+    writer: Writer,
+    symbol: str,
+    matrix: Array,
+    cells: list[list[str]],
+    labels: tuple[Sequence[str], Sequence[str]],
+    cell_latex: Callable[[int, int], str],
+) -> str:
+    """Write a matrix that does not fit whole: in blocks of columns, as its non-zero cells, or only its size.
+
+    `cells` is empty if there are too many for blocks. Return the list's equation number, if any.
+    """
+    filled = np.count_nonzero(matrix)
     if cells and (filled > matrix.size / 4 or matrix.size <= 200):
-        writer.say("matrix_in_blocks", name=name, size=size)
+        _announce(writer, "matrix_in_blocks", symbol, labels)
         _in_blocks(writer, cells, labels)
-    elif filled <= _MOST_LISTED:
-        writer.say("matrix_by_entries", name=name, size=size)
-        entries = zip(*np.nonzero(matrix), strict=True)
-        listed = writer.equations([f"({sides[0]})_{{{i + 1},{j + 1}}}", entry(i, j)] for i, j in entries)
-        tag = tag or listed
-    else:
-        writer.say("matrix_in_json", name=name, size=size)
-    return tag
+        return ""
+    if filled > _MOST_LISTED:
+        _announce(writer, "matrix_in_json", symbol, labels)
+        return ""
+    _announce(writer, "matrix_by_entries", symbol, labels)
+    places = zip(*np.nonzero(matrix), strict=True)
+    return writer.equations([f"({symbol})_{{{i + 1},{j + 1}}}", cell_latex(i, j)] for i, j in places)
 
 
 def _in_blocks(writer: Writer, cells: list[list[str]], labels: tuple[Sequence[str], Sequence[str]]) -> None:
+    """Write a matrix as tables of as many columns as fit the page, with the `labels` of its
+    rows and columns.
+    """
     room = LINE + 4 - max(map(width, labels[0]))
     groups: list[list[int]] = [[]]
     used = 0.0

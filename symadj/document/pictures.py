@@ -1,4 +1,4 @@
-"""A user's picture, read from its file."""
+"""This module reads a user's picture from its file."""
 
 from pathlib import Path
 
@@ -8,6 +8,7 @@ from symadj.errors import SymadjError
 
 
 def read_picture(path: Path) -> Picture:
+    """Read a PNG or JPEG file. Refuse any other kind, and one that is over the limit of size."""
     try:
         with path.open("rb") as file:
             content = file.read(limits.PICTURE_BYTES + 1)

@@ -1,4 +1,4 @@
-"""The outputs that every result has."""
+"""This module gives every result its outputs: text, LaTeX, HTML, PDF and JSON."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
@@ -33,6 +33,7 @@ FORMATS = {
 
 
 def format_of(path: Path) -> str:
+    """Return the output format that the path's ending names, and refuse an unknown ending."""
     if path.suffix.lower() not in FORMATS:
         raise SymadjError(
             f"{path}: the ending {quoted(path.suffix)} names no format. Use .pdf, .html, .tex, .txt or .json."
@@ -41,7 +42,10 @@ def format_of(path: Path) -> str:
 
 
 class Printable(ABC):
-    """`lang` is "en" or "sl". `headings` rewords headings by their keys."""
+    """A printable result can be written as a page in any format.
+
+    In its methods, `lang` is "en" or "sl", and `headings` rewords headings by their keys.
+    """
 
     _sources: Sequence[Path] = ()  # files that must not be overwritten
 
@@ -52,7 +56,7 @@ class Printable(ABC):
 
     @abstractmethod
     def to_dict(self) -> Json | list[Json]:
-        """The figures, as the JSON output has them."""
+        """Return the result's numbers, as the JSON output has them."""
 
     def _json(self, lang: str) -> Any:
         return self.to_dict()
@@ -61,8 +65,9 @@ class Printable(ABC):
         raise SymadjError("only a network has a CSV form, that of its coordinates. Choose another format.")
 
     def _pages(self, lang: str, headings: Headings) -> list[Document]:
-        own = {key: wording(text, f"heading {key}") for key, text in (headings or {}).items()}
-        return self._documents(language(lang), own, "")
+        """Return the result's documents in the language `lang`, with the user's words for the `headings`."""
+        wordings = {key: wording(text, f"heading {key}") for key, text in (headings or {}).items()}
+        return self._documents(language(lang), wordings, "")
 
     def latex(
         self,
@@ -72,7 +77,7 @@ class Printable(ABC):
         preamble: str | None = None,
         headings: Headings = None,
     ) -> str:
-        """The page as LaTeX.
+        """Return the page as LaTeX.
 
         Parameters
         ----------
@@ -102,7 +107,7 @@ class Printable(ABC):
         return as_latex(self._pages(lang, headings), fragment, preamble)
 
     def html(self, lang: str = "en", *, fragment: bool = False, headings: Headings = None) -> str:
-        """The page as HTML that needs no script and no network.
+        """Return the page as HTML that needs no script and no network.
 
         Parameters
         ----------
@@ -130,7 +135,7 @@ class Printable(ABC):
         return as_html(self._pages(lang, headings), fragment)
 
     def text(self, lang: str = "en", *, headings: Headings = None) -> str:
-        """The page as plain text.
+        """Return the page as plain text.
 
         Parameters
         ----------
@@ -208,7 +213,7 @@ class Printable(ABC):
         headings: Headings,
         encoding: str = "utf-8",
     ) -> tuple[str | bytes, dict[str, bytes]]:
-        """The content, and the pictures that belong beside it."""
+        """Return the result's content in `format`, and the picture files that belong beside it, by name."""
         refuse_unknown([format], set(FORMATS.values()), "format")
         if format in ("json", "csv"):
             language(lang)
@@ -241,7 +246,7 @@ class Printable(ABC):
 
 
 class Sheet(Printable):
-    """Several solutions as one document.
+    """A sheet prints several solutions as one document.
 
     Parameters
     ----------
@@ -273,7 +278,7 @@ class Sheet(Printable):
         ]
 
     def to_dict(self) -> list[Json]:
-        """A list, with the JSON of each solution.
+        """Return a list with the JSON of each solution.
 
         Examples
         --------
@@ -297,4 +302,8 @@ class Sheet(Printable):
 def rendered(
     result: Printable, format: str, lang: str, fragment: bool, **style: Any
 ) -> tuple[str | bytes, dict[str, bytes]]:
+    """Return a result's content in `format`, and the picture files that belong beside it, by name.
+
+    `style` holds the preamble, the headings and, optionally, the console's encoding.
+    """
     return result._rendered(format, lang, fragment, **style)

@@ -1,1 +1,1 @@
-"""A document in each output format."""
+"""This package renders a document in each output format."""

@@ -1,4 +1,4 @@
-"""A figure as a PDF, SVG or PNG file."""
+"""This module renders a figure as a PDF, SVG or PNG file."""
 
 import io
 import warnings
@@ -14,6 +14,7 @@ _ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
 
 
 def _mathtext(label: Label) -> str:
+    """Return the label as text for Matplotlib, with its subscripts in mathtext."""
     return "".join(
         rf"$_\mathregular{{{piece}}}$" if index % 2 else piece.replace("$", r"\$")
         for index, piece in enumerate(with_subscripts(label.content))
@@ -21,6 +22,7 @@ def _mathtext(label: Label) -> str:
 
 
 def figure_bytes(figure: Figure, ending: str) -> bytes:
+    """Return the content of the figure's file, for the `ending` "pdf", "svg" or "png"."""
     refuse_unknown([ending], ("pdf", "svg", "png"), "figure format")
     if ending == "svg":
         return as_svg(figure).encode()

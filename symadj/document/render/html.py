@@ -1,4 +1,4 @@
-"""Documents as HTML that needs no script and no network."""
+"""This module renders documents as HTML that needs no script and no network."""
 
 import base64
 import re
@@ -67,6 +67,7 @@ _REPAIRS = [
 
 @lru_cache(maxsize=20_000)
 def mathml(latex: str, is_display: bool = False) -> str:
+    """Convert LaTeX mathematics to MathML that browsers set as TeX would."""
     if number := _NUMBER.fullmatch(latex):  # most cells of a large table
         sign = "<mo>−</mo>" if number[1] else ""
         return f"<math>{sign}<mn>{number[2].replace('{,}', ',')}</mn></math>"
@@ -85,7 +86,7 @@ def mathml(latex: str, is_display: bool = False) -> str:
 
 
 class Html:
-    """Blocks as HTML."""
+    """This class renders blocks as HTML."""
 
     def mathematics(self, latex: str, is_display: bool = False) -> str:
         return mathml(latex, is_display)
@@ -152,6 +153,7 @@ class Html:
 
 
 def as_html(documents: Sequence[Document], fragment: bool = False) -> str:
+    """Return the documents as one HTML page or, as a `fragment`, only its style and body."""
     html, parts = Html(), []
     for document in documents:
         kind = "page" if document.starts_page else ""

@@ -1,4 +1,4 @@
-"""Documents as LaTeX, whole or as a fragment."""
+"""This module renders documents as LaTeX, whole or as a fragment."""
 
 import hashlib
 import re
@@ -63,17 +63,21 @@ _ANCHORS = {"start": ",left", "middle": "", "end": ",right"}
 
 
 def picture_name(picture: Picture) -> str:
+    """Return the file name of a picture, which is made from a hash of its content."""
     return f"picture-{hashlib.sha256(picture.content).hexdigest()[:10]}.{picture.ending}"
 
 
 def pictures_of(documents: Sequence[Document]) -> dict[str, bytes]:
-    """The files that the LaTeX needs beside it."""
+    """Map the name of each picture file that the documents' LaTeX needs beside it to the file's bytes."""
     pictures = {block for document in documents for block in document.blocks if isinstance(block, Picture)}
     return {picture_name(picture): picture.content for picture in pictures}
 
 
 def as_latex(documents: Sequence[Document], fragment: bool = False, preamble: str | None = None) -> str:
-    """A `preamble` with a \\documentclass replaces the usual one; any other is added to it."""
+    r"""Return the documents as one LaTeX file or, as a `fragment`, only its macros and body.
+
+    A `preamble` with a \documentclass replaces the usual one; any other is added to it.
+    """
     has_figure = any(isinstance(block, Figure) for document in documents for block in document.blocks)
     packages = "amsmath,graphicx,tikz" if has_figure else "amsmath,graphicx"
     body = "\n\n".join(
@@ -82,16 +86,20 @@ def as_latex(documents: Sequence[Document], fragment: bool = False, preamble: st
     macros = "\n".join(filter(None, [_MACROS, script_macros(body)]))
     if fragment:
         return f"% Needs \\usepackage{{{packages}}}\n{macros}\n\n{body}\n"
-    own = (preamble or "").split(r"\begin{document}")[0].strip()
+    custom = (preamble or "").split(r"\begin{document}")[0].strip()
     usual = _PREAMBLE.replace("BABEL", language(documents[0].language).babel)
     needed = f"\\usepackage{{{packages}}}"
-    opening = [own, needed] if r"\documentclass" in own else [usual, needed, own]
+    opening = [custom, needed] if r"\documentclass" in custom else [usual, needed, custom]
     return "\n".join(
         filter(None, [*opening, macros, r"\begin{document}", "\n" + body + "\n", "\\end{document}\n"])
     )
 
 
 def _document(document: Document, place: int) -> Iterator[str]:
+    """Yield the LaTeX of a document's titles and body.
+
+    `place` is its index: the first needs no page break.
+    """
     if document.starts_page and place:
         yield r"\clearpage"
     if document.subtitle:
@@ -126,7 +134,10 @@ def _block(block: Block) -> str:
 
 
 def _tied(content: Inline) -> Inline:
-    """A formula that ends a paragraph, such as "2 × 2:", is not left alone on the last line."""
+    """Tie a formula that ends a paragraph, such as "2 × 2:", to the word before it by a no-break space.
+
+    It is then not left alone on the last line.
+    """
     match content:
         case (*start, str(words), Math() as formula, ":" | "." as stop) if words.endswith(" "):
             return (*start, words[:-1] + "\u00a0", formula, stop)
@@ -134,13 +145,14 @@ def _tied(content: Inline) -> Inline:
 
 
 def _over_caption(lines: Sequence[str], block: Figure | Picture) -> str:
+    """Return the LaTeX `lines` centred above the block's caption, in a box that stays on one page."""
     caption = rf"\par\smallskip{{\small {inline_latex(full_caption(block))}\par}}"
     opening = r"\begin{center}\begin{minipage}{\linewidth}\centering\vspace*{1ex}"
     return "\n".join(filter(None, [opening, *lines, caption, r"\end{minipage}\end{center}"]))
 
 
 def _equations(block: Display) -> str:
-    """A long list is set in parts, between which a page may end."""
+    """Return the LaTeX of a display. A long one is set in parts, between which a page may end."""
     parts: list[list[list[Line]]] = [[]]
     used = 0.0
     for line in in_columns(block.rows, width, LINE):
@@ -152,7 +164,7 @@ def _equations(block: Display) -> str:
         used += tall
     displays = []
     for part in parts:
-        body = _roomy(aligned(part))
+        body = _with_rows_spread(aligned(part))
         if len(parts) > 1 and part is parts[0]:
             body = body.replace(r"\begin{aligned}", r"\begin{aligned}[t]", 1)
         name, tag = ("equation", rf"\tag{{{block.tag}}}") if part is parts[0] else ("equation*", "")
@@ -161,6 +173,7 @@ def _equations(block: Display) -> str:
 
 
 def aligned(lines: Sequence[Sequence[Line]]) -> str:
+    """Return lines of one or more equations as an aligned environment. A single equation needs none."""
     if len(lines) == 1 == len(lines[0]):
         return " ".join(lines[0][0])
     joined = (r" &\qquad ".join(f"{left} &{right}" for left, right in line) for line in lines)
@@ -172,14 +185,18 @@ def aligned(lines: Sequence[Sequence[Line]]) -> str:
     )
 
 
-def _roomy(latex: str) -> str:
-    """Rows of fractions would touch. The matrices beside them keep step."""
+def _with_rows_spread(latex: str) -> str:
+    """Return the LaTeX with more space between the rows of all its matrices, if any of them holds a fraction.
+
+    Rows of fractions would touch, and the matrices beside them must keep step.
+    """
     if not any(r"\frac" in matrix for matrix in _MATRIX.findall(latex)):
         return latex
     return _MATRIX.sub(lambda matrix: matrix[0].replace(r" \\ ", r" \\[4pt] "), latex)
 
 
 def _table(block: Table) -> str:
+    """Return the LaTeX of a table. A long one is set in parts, of which each repeats the header."""
     columns = "l" * block.text_columns + "r" * (len(block.header) - block.text_columns)
     count = 1 if len(block.rows) <= _TALLEST_TABLE else -(-len(block.rows) // _TALLEST_PART)
     size = -(-len(block.rows) // count)
@@ -223,7 +240,10 @@ def _figure(figure: Figure) -> str:
 
 
 def _shape(shape: Stroke | Dots | Label) -> str:
-    """In PGF's own commands, which TeX runs several times as fast as TikZ's \\draw and \\node."""
+    r"""Return a stroke, dots or a label in PGF's own commands.
+
+    TeX runs them several times as fast as TikZ's \draw and \node.
+    """
     colour = rf"\color{{c{shape.colour}}}"
     if isinstance(shape, Label):
         place = f"at=\\pgfqpoint{{{shape.x:.2f}mm}}{{{shape.y:.2f}mm}}{_ANCHORS[shape.anchor]}"

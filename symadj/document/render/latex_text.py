@@ -1,4 +1,4 @@
-"""Any text as LaTeX that prints it, under pdfLaTeX and LuaLaTeX."""
+"""This module turns any text into LaTeX that prints it, under pdfLaTeX and LuaLaTeX."""
 
 import re
 import unicodedata
@@ -59,6 +59,7 @@ _CYRILLIC = dict(
 
 @lru_cache(maxsize=4096)
 def escaped(text: str) -> str:
+    """Return LaTeX that prints the plain text, whatever characters it has."""
     text = re.sub(r"[^\S\u00a0]+", " ", unicodedata.normalize("NFC", text))
     pieces, position = [], 0
     for run in RUNS.finditer(text):
@@ -68,6 +69,7 @@ def escaped(text: str) -> str:
 
 
 def _in_own_script(run: re.Match[str]) -> str:
+    """Return the LaTeX of a run of non-Latin text, with a stand-in for where no font has its script."""
     is_long = " " not in run[0] and len(run[0]) > _LONGEST_WORD  # as a Chinese sentence is
     return r"\allowbreak{}".join(
         f"{IN_OWN_SCRIPT}{run.lastgroup}}}{{{piece}}}{{{_in_standard_fonts(piece)}}}"
@@ -76,6 +78,7 @@ def _in_own_script(run: re.Match[str]) -> str:
 
 
 def _in_standard_fonts(text: str) -> str:
+    """Return the text as LaTeX for TeX's standard fonts, without ligatures. Long words may break anywhere."""
     pieces = (
         r"\allowbreak{}".join(map(_character, word))
         if len(word) > _LONGEST_WORD
@@ -86,6 +89,9 @@ def _in_standard_fonts(text: str) -> str:
 
 
 def _character(character: str) -> str:
+    """Return the LaTeX of one character. One that the fonts lack gets a Latin stand-in, or else shows its
+    code.
+    """
     if character in _SPECIAL:
         return _SPECIAL[character]
     if character in _TEXT_SIGNS or (character.isascii() and character.isprintable()):

@@ -1,4 +1,4 @@
-"""Rows of equations broken into lines that fit."""
+"""This module breaks rows of equations into lines that fit."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -17,6 +17,10 @@ _NESTING = {"{": 1, r"\left": 1, r"\begin": 1, "}": -1, r"\right": -1, r"\end": 
 
 
 def broken(rows: Sequence[Row], measure: Measure, limit: float) -> list[Line]:
+    """Break the rows into lines that are at most `limit` wide, as `measure` counts.
+
+    Each line is a pair of what stands left and right of the point of alignment.
+    """
     lefts = [measure(row[0]) for row in rows]
     room = limit - max((size for size in lefts if size <= limit / 2), default=0)
     lines: list[Line] = []
@@ -30,6 +34,9 @@ def broken(rows: Sequence[Row], measure: Measure, limit: float) -> list[Line]:
 
 
 def _filled(parts: list[str], measure: Measure, room: float) -> list[str]:
+    """Fill lines of the width `room` with the parts of a row. A part that is too wide is cut at its
+    operators.
+    """
     lines, used = [""], 0.0
     for part in parts:
         size = measure(part)
@@ -49,6 +56,7 @@ def _filled(parts: list[str], measure: Measure, room: float) -> list[str]:
 
 
 def _terms_kept_whole(pieces: list[str], measure: Measure, room: float) -> list[str]:
+    """Join the pieces of each term of a sum into one, wherever the whole term fits in `room`."""
     terms: list[list[str]] = []
     for piece in pieces:
         if not terms or piece.startswith((" + ", " - ")):
@@ -60,7 +68,7 @@ def _terms_kept_whole(pieces: list[str], measure: Measure, room: float) -> list[
 
 
 def _pieces(latex: str) -> list[str]:
-    """Cut before each operator, and after each comma, that is outside all groups."""
+    """Cut the LaTeX before each operator, and after each comma, that is outside all groups."""
     cuts, depth = [0], 0
     for found in _PLACES.finditer(latex):
         depth += _NESTING.get(found[0], 0)
@@ -70,7 +78,10 @@ def _pieces(latex: str) -> list[str]:
 
 
 def in_columns(rows: Sequence[Row], measure: Measure, limit: float) -> list[list[Line]]:
-    """Lines of one or more equations each: short ones stand side by side."""
+    """Arrange the rows in lines of at most the width `limit`, each of which is a list of equations.
+
+    Short numbers and derivatives stand side by side; other rows stand alone, and are broken to fit.
+    """
     are_derivatives = len(rows) > _MOST_STACKED and all(row[0].startswith(r"\frac{\partial") for row in rows)
     if are_derivatives or (len(rows) > 1 and all(len(row) == 2 and _IS_NUMBER.match(row[1]) for row in rows)):
         whole = [(row[0], " ".join(row[1:])) for row in rows]

@@ -1,4 +1,7 @@
-"""LaTeX to PDF through the user's TeX: no shell escape, a time limit, and a folder of its own."""
+"""This module compiles LaTeX to PDF with the user's TeX.
+
+TeX runs in a folder of its own, with a time limit and without shell escape.
+"""
 
 import os
 import re
@@ -15,13 +18,19 @@ from symadj.errors import SymadjError
 
 
 def tex_engine(source: str = "") -> str | None:
+    """Return the path of the first installed TeX engine that can compile `source`, or None if
+    there is none.
+    """
     wants_unicode = re.search(r"\\usepackage(\[[^]]*\])?\{[^}]*(fontspec|unicode-math)", source)
     engines = ("lualatex", "xelatex") if wants_unicode else ("pdflatex", "lualatex", "xelatex")
     return next(filter(None, map(shutil.which, engines)), None)
 
 
 def _engine_for_scripts(source: str) -> str | None:
-    """LuaLaTeX, if the page has words in another script and nothing ties it to pdfLaTeX."""
+    """Return the path of LuaLaTeX if the page has words in another script and nothing ties it to pdfLaTeX.
+
+    Otherwise, or if LuaLaTeX is not fully installed, return None.
+    """
     for_any_engine = re.sub(r"(?s)\\ifPDFTeX.*?\\(fi|else)\b", "", source)
     if IN_OWN_SCRIPT not in source or re.search(r"\\usepackage.*(fontenc|inputenc)", for_any_engine):
         return None
@@ -36,6 +45,7 @@ def _engine_for_scripts(source: str) -> str | None:
 
 
 def as_pdf(source: str, pictures: Mapping[str, bytes]) -> bytes:
+    """Compile LaTeX, with its picture files beside it, and return the PDF."""
     engine = tex_engine(source)
     if engine is None:
         raise SymadjError(
@@ -55,6 +65,7 @@ def as_pdf(source: str, pictures: Mapping[str, bytes]) -> bytes:
 
 
 def _compiled(engine: str, source: str, pictures: Mapping[str, bytes]) -> bytes:
+    """Run the TeX `engine` on the source in a temporary folder, and return the PDF."""
     with tempfile.TemporaryDirectory(prefix="symadj-") as name:
         folder = Path(name)
         for file, content in {**pictures, "page.tex": source.encode()}.items():
@@ -83,6 +94,7 @@ def _compiled(engine: str, source: str, pictures: Mapping[str, bytes]) -> bytes:
 
 
 def _failure(log: Path) -> SymadjError:
+    """Return the error that quotes the first complaint in TeX's log."""
     lines = log.read_text(encoding="utf-8", errors="replace").splitlines() if log.exists() else []
     complaint = next(
         (" ".join(lines[i : i + 2]) for i, line in enumerate(lines) if line.startswith("!")), "no log"

@@ -1,4 +1,4 @@
-"""Words in scripts that TeX's standard fonts lack. LuaLaTeX sets them in an installed font that has them.
+"""This module lets LuaLaTeX set words in scripts that TeX's standard fonts lack, in a font that has them.
 
 The font is chosen when the page is compiled, so the same LaTeX serves on any machine and under pdfLaTeX.
 """
@@ -16,7 +16,10 @@ class Script:
 
 
 def _phrase(letters: str) -> str:
-    """Words stay together, since their order too runs from right to left."""
+    """Return a pattern for one or more words of these letters.
+
+    The words stay together, since their order too runs from right to left.
+    """
     return f"[{letters}][{letters}\u200c]*(?:[ -][{letters}][{letters}\u200c]*)*"
 
 
@@ -61,7 +64,7 @@ _MACRO = r"""\makeatletter
 
 
 def script_macros(body: str) -> str:
-    """What this LaTeX needs for its words in other scripts, if it has any."""
+    """Return the macros that the LaTeX `body` needs for its words in other scripts, or "" if it has none."""
     lines = []
     for script in SCRIPTS:
         if f"{IN_OWN_SCRIPT}{script.tag}}}" in body:

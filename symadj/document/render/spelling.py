@@ -1,4 +1,4 @@
-"""Text for a console that lacks some characters: they are spelled out, and formulas stay true."""
+"""This module spells out the characters that a console lacks, in such a way that formulas stay true."""
 
 import re
 import unicodedata
@@ -18,13 +18,15 @@ _PREFIXES = {"Δ": "Delta_", "δ": "delta "}  # which stand close before their l
 
 
 def for_encoding(encoding: str) -> Spell:
-    """Spells out what a console with this encoding cannot show."""
+    """Return a function that spells out those characters of a text which this encoding cannot show."""
 
     def fits(text: str) -> bool:
         return text.encode(encoding, "replace").decode(encoding) == text
 
     def spell_script(found: re.Match[str]) -> str:
-        """As a whole: a code page may have ² and lack ⁴."""
+        """Spell out a run of raised or lowered characters as a whole, since a code page may have ² and lack
+        ⁴.
+        """
         if fits(found[0]):
             return found[0]
         gap = " " if found.string[found.end() : found.end() + 1].isalpha() else ""

@@ -1,4 +1,4 @@
-"""A figure as SVG, for HTML pages and files."""
+"""This module renders a figure as SVG, for HTML pages and files."""
 
 import re
 from html import escape
@@ -12,7 +12,7 @@ _FONTS = "'Latin Modern Roman', 'Times New Roman', Times, 'Liberation Serif', 'L
 
 
 def markup_text(text: str) -> str:
-    """Text for HTML and XML, less the control characters that XML cannot hold."""
+    """Escape text for HTML and XML, and drop the control characters that XML cannot hold."""
     return escape(re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "", text))
 
 
@@ -28,6 +28,7 @@ def as_svg(figure: Figure) -> str:
 
 
 def _shape(shape: Stroke | Dots | Label, top: float) -> str:
+    """Return the SVG element of a stroke, dots or a label, in a figure that is `top` mm high."""
     if isinstance(shape, Label):
         return _label(shape, top)
     places = [f"{x:.2f} {top - y:.2f}" for x, y in shape.points]
@@ -41,7 +42,10 @@ def _shape(shape: Stroke | Dots | Label, top: float) -> str:
 
 
 def _label(label: Label, top: float) -> str:
-    """Each run has its own place, so a reader's font moves none but its own letters."""
+    """Return the SVG text element of a label, in a figure that is `top` mm high.
+
+    Each run has its own place, so a reader's font moves none but that run's letters.
+    """
     letters = lettering(label.content)
     is_single = len(letters.runs) == 1
     left = 0.0 if is_single else -letters.width * {"start": 0, "middle": 0.5, "end": 1}[label.anchor]

@@ -1,4 +1,4 @@
-"""Documents for the terminal."""
+"""This module renders documents as plain text for the terminal."""
 
 import textwrap
 from collections.abc import Sequence
@@ -15,11 +15,13 @@ _GREEK = "".join(GREEK.values())
 
 
 def as_text(documents: Sequence[Document], encoding: str = "utf-8") -> str:
+    """Return the documents as plain text, with characters that `encoding` lacks spelled out."""
     parts = [part for document in documents for part in _Text(document, encoding).parts()]
     return "\n\n".join(filter(None, parts)) + "\n"
 
 
 def _has_long_names(block: Block) -> bool:
+    """Tell whether a display or a table holds a name of several letters."""
     if isinstance(block, Display):
         return any(r"\mathit" in side for row in block.rows for side in row)
     cells = (cell for row in block.rows for cell in row) if isinstance(block, Table) else ()
@@ -33,6 +35,7 @@ class _Text:
         self.is_apart = self.spell(_GREEK) != _GREEK or any(map(_has_long_names, document.blocks))
 
     def parts(self) -> list[str]:
+        """Return the text of the document's head, and then that of each block."""
         title = self.spell(" ".join(self.document.title.split()))
         head = "\n".join(filter(None, [title, "=" * columns_of(title), self.spell(self.document.subtitle)]))
         return [head, *map(self._block, self.document.blocks)]

@@ -1,4 +1,4 @@
-"""LaTeX mathematics as plain Unicode text.
+"""This module renders LaTeX mathematics as plain Unicode text.
 
 What type shows by position, one line must show by brackets and gaps. With `is_apart`, all factors stand
 apart, as they must where ab could be one name.
@@ -30,16 +30,19 @@ _FUNCTION_NAMES = tuple(command[1:] for command in FUNCTIONS)  # which l·n or t
 
 
 def columns_of(text: str) -> int:
+    """Return how many columns the text takes in a terminal, where combining accents take none."""
     return len(text) if text.isascii() else sum(not unicodedata.combining(character) for character in text)
 
 
 def padded(text: str, columns: int, to_right: bool = False) -> str:
+    """Pad the text with blanks to so many columns. With `to_right`, the text stands on the right."""
     blanks = " " * (columns - columns_of(text))
     return blanks + text if to_right else text + blanks
 
 
 @lru_cache(maxsize=20_000)
 def one_line(latex: str, is_apart: bool = False) -> str:
+    """Return LaTeX mathematics as one line of Unicode. With `is_apart`, gaps part all factors."""
     return _sequence(parse_latex(latex), is_apart)
 
 
@@ -48,13 +51,15 @@ def inline_text(content: Inline, is_apart: bool = False) -> str:
 
 
 def with_subscripts(content: Inline) -> list[str]:
-    """For a figure's label: pieces of text, of which every second one is a subscript."""
+    """Split a figure's label into pieces of text, of which every second one is a subscript."""
     text = inline_text(content)
     return [text] if any(isinstance(part, str) for part in content) else re.split(r"_([^\W_]+)", text)
 
 
 def stacked(latex: str, spell: Spell, is_apart: bool) -> list[str]:
-    """Lines of equal width: matrices stand upright, and the rest is on their middle line."""
+    """Return LaTeX mathematics as lines of equal width: matrices stand upright, and the rest on their middle
+    line.
+    """
     boxes: list[list[str]] = []
     run: list[Atom] = []
     for atom in [*parse_latex(latex), None]:
@@ -79,6 +84,7 @@ def stacked(latex: str, spell: Spell, is_apart: bool) -> list[str]:
 
 
 def _matrix(cells: list[list[str]], spell: Spell) -> list[str]:
+    """Return the lines of a matrix in tall square brackets, with its columns set to the right."""
     sizes = [max(map(columns_of, column)) for column in zip(*cells, strict=True)]
     rows = [
         "  ".join(padded(cell, size, True) for cell, size in zip(row, sizes, strict=True)) for row in cells
@@ -88,6 +94,7 @@ def _matrix(cells: list[list[str]], spell: Spell) -> list[str]:
 
 
 def _cases(cells: list[list[str]], spell: Spell) -> list[str]:
+    """Return the lines of a choice behind a tall brace, with its columns set to the left."""
     sizes = [max(map(columns_of, column)) for column in zip(*cells, strict=True)]
     rows = ["  ".join(map(padded, row, sizes)) for row in cells]
     brace = ["{"] if len(rows) == 1 else ["⎧", *["⎨"] * (len(rows) - 2), "⎩"]
@@ -95,7 +102,10 @@ def _cases(cells: list[list[str]], spell: Spell) -> list[str]:
 
 
 def _sequence(atoms: list[Atom], is_apart: bool = False, is_word: bool = False) -> str:
-    """The letters of a word, such as a name or an index, are not factors."""
+    """Return the atoms as one line of text.
+
+    With `is_word`, they are the letters of a name or an index, and not factors.
+    """
     atoms = [atom for atom in atoms if atom.head not in SIZES]
     text = ""
     for place, atom in enumerate(atoms):
@@ -117,7 +127,10 @@ def _sequence(atoms: list[Atom], is_apart: bool = False, is_word: bool = False) 
 
 
 def _needs_gap(text: str, before: Atom, atom: Atom, piece: str, is_apart: bool) -> bool:
-    """Whether `piece` would run into `text`, and be read as a part of what stands there."""
+    """Tell whether `piece`, the text of `atom`, needs a blank before it so as not to run into `text`.
+
+    `before` is the atom that `text` ends with.
+    """
     if not text or text[-1] in " (−/[∇" or before.head == r"\lvert":
         return False
     if before.head in (",", ";"):
@@ -131,6 +144,14 @@ def _needs_gap(text: str, before: Atom, atom: Atom, piece: str, is_apart: bool) 
         return False
     if not (piece[:1].isalnum() or piece[:1] in ("∂", "√") or atom.head in FRACTIONS):
         return False
+    return _factors_need_gap(text, before, atom, piece, is_apart)
+
+
+def _factors_need_gap(text: str, before: Atom, atom: Atom, piece: str, is_apart: bool) -> bool:
+    """Tell whether two factors side by side need a blank between them.
+
+    `before` is the first, with which `text` ends. `atom` is the second, and `piece` is its text.
+    """
     if atom.head == r"\mathit" and before.head.isdigit() and not before.above and piece[0].isalpha():
         return False  # one argument in sin 2dx, and no unit in 2mm
     if {before.head, atom.head} & {*_WORDS, *FRACTIONS} or before.head in (r"\sqrt", r"\rvert"):
@@ -145,7 +166,11 @@ def _needs_gap(text: str, before: Atom, atom: Atom, piece: str, is_apart: bool) 
 
 
 def _needs_brackets(atoms: list[Atom], place: int, fraction: str) -> bool:
-    """On one line: as a function's argument, before another factor, or with a sign that would subtract."""
+    """Tell whether the fraction at `place` among the atoms needs brackets on one line.
+
+    It does as a function's argument, before another factor, with a script, or with a sign that would
+    subtract.
+    """
     before, after = (
         next((atom.head for atom in side if atom.head != r"\,"), "=")
         for side in (atoms[:place][::-1], atoms[place + 1 :])
@@ -159,6 +184,7 @@ def _needs_brackets(atoms: list[Atom], place: int, fraction: str) -> bool:
 
 
 def _nucleus(atom: Atom, is_apart: bool) -> str:
+    """Return the text of one atom without its scripts."""
     head = atom.head
     if head == r"\begin":
         rows = ("  ".join(_sequence(cell, is_apart) for cell in row) for row in matrix_cells(atom))
@@ -167,12 +193,7 @@ def _nucleus(atom: Atom, is_apart: bool) -> str:
     is_word = head in FONTS or head in ACCENTS
     parts = [_sequence(argument, is_apart and not is_word, is_word) for argument in atom.arguments]
     if head in FRACTIONS:
-        over, under = atom.arguments
-        is_single = len(under) == 1 and under[0].head not in FRACTIONS
-        is_simple = is_single or parts[1].isdecimal() or parts[1].startswith("∂")
-        is_open = any(own.head in FUNCTIONS for own in over) and over[-1].head != ")"
-        top = f"({parts[0]})" if is_open else _grouped(parts[0], " [+−] |/|√[0-9]")
-        return f"{top}/{parts[1] if is_simple else f'({parts[1]})'}"
+        return _fraction(atom, *parts)
     if head == r"\sqrt":  # no bar shows where it ends, so it has brackets, unless it is a last √2
         return f"√({parts[0]})" if len(parts) == 1 else f"(({parts[0]})^(1/({parts[1]})))"
     if head in ACCENTS:
@@ -184,7 +205,18 @@ def _nucleus(atom: Atom, is_apart: bool) -> str:
     return LETTERS.get(head) or OPERATORS.get(head) or {"'": "′"}.get(head) or head.lstrip("\\")
 
 
+def _fraction(fraction: Atom, top: str, bottom: str) -> str:
+    """Join the texts of a fraction's two parts by a slash, with brackets around a part that needs them."""
+    over, under = fraction.arguments
+    is_single = len(under) == 1 and under[0].head not in FRACTIONS
+    is_simple = is_single or bottom.isdecimal() or bottom.startswith("∂")
+    is_open = any(atom.head in FUNCTIONS for atom in over) and over[-1].head != ")"
+    top = f"({top})" if is_open else _grouped(top, " [+−] |/|√[0-9]")
+    return f"{top}/{bottom if is_simple else f'({bottom})'}"
+
+
 def _grouped(text: str, pattern: str) -> str:
+    """Put the text in brackets if `pattern` occurs in it outside all brackets."""
     outside = text
     while (shorter := re.sub(r"\([^()]*\)", "", outside)) != outside:
         outside = shorter
