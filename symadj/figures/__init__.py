@@ -1,1 +1,1 @@
-"""The axes, strokes and labels that all figures are drawn with."""
+"""This package has the axes, strokes and labels that all figures are drawn with."""

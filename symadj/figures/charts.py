@@ -1,4 +1,7 @@
-"""Graphs in a frame with numbered axes. Data are complex numbers: the abscissa, plus i times the ordinate."""
+"""This module draws graphs in a frame with numbered axes.
+
+Data are complex numbers: the abscissa, plus i times the ordinate.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +11,7 @@ import numpy as np
 from symadj.document.blocks import Inline, Label, Math
 from symadj.document.lettering import lettering
 from symadj.document.writer import Writer
+from symadj.figures.axes import NAME_BELOW, frame, tick_label, tick_values
 from symadj.figures.plots import LIGHT, round_number
 from symadj.figures.strokes import THIN, Shape, stroke
 from symadj.least_squares.linalg import Array
@@ -22,7 +26,10 @@ class Chart:
     def __init__(
         self, writer: Writer, data: Array, size: complex, corner: complex = 0j, has_one_scale: bool = False
     ) -> None:
-        """A frame of this size in mm around the data. With one scale, it shrinks to their shape."""
+        """Fit a frame of `size` mm, with its lower left at `corner`, around the data.
+
+        With one scale on both axes, the frame shrinks to the shape of the data.
+        """
         self.writer, self.corner = writer, corner
         low = complex(data.real.min(), data.imag.min())
         span = complex(data.real.max(), data.imag.max()) - low
@@ -39,30 +46,36 @@ class Chart:
         self.shapes: list[Shape] = []
 
     def at(self, data: Array | Sequence[complex]) -> list[complex]:
+        """Return where the data lie on the paper, in mm."""
         offsets = np.asarray(data) - self._middle
         paper = offsets.real * self._scale.real + 1j * offsets.imag * self._scale.imag
         return list((paper + self.corner + self.size / 2).tolist())
 
     @property
     def limits(self) -> tuple[complex, complex]:
-        """The data at the lower left and the upper right corner."""
+        """Return the data values at the lower left and the upper right corner of the frame."""
         half = complex(self.size.real / self._scale.real, self.size.imag / self._scale.imag) / 2
         return self._middle - half, self._middle + half
 
     def holds(self, place: complex) -> bool:
+        """Tell whether a place on the paper lies within the frame."""
         offset = place - self.corner
         return 0 <= offset.real <= self.size.real and 0 <= offset.imag <= self.size.imag
 
     def zero_line(self, is_upright: bool = False) -> None:
+        """Draw a light line across the frame where the ordinate is zero or, if it `is_upright`,
+        the abscissa.
+        """
         low, high = self.limits
         ends = [1j * low.imag, 1j * high.imag] if is_upright else [low.real, high.real]
         self.shapes.append(stroke(self.at(ends), LIGHT, THIN))
 
     def axes(self, across: Inline, upright: Inline) -> None:
-        """The frame with its ticks and names. An axis with no name gets no numbers."""
+        """Draw the frame with its ticks and the names of its axes. With no name `across`, that axis gets no
+        numbers.
+        """
         corner, size, (low, high) = self.corner, self.size, self.limits
-        frame = [0, size.real, size, 1j * size.imag, 0]
-        self.shapes.append(stroke(corner + place for place in frame))
+        self.shapes.append(frame(corner, size))
         apart = _TICKS_APART
         if self._scale.real == self._scale.imag:
             apart = complex(apart.imag, apart.imag)
@@ -73,18 +86,21 @@ class Chart:
         for value, text in ticks:
             place = complex(self.at([value])[0].real, corner.imag)
             self.shapes.append(stroke([place, place - 1j]))
-            self.shapes += [Label(place.real, place.imag - 3.5, text)] if across else []
-        self.shapes += [Label(corner.real + size.real / 2, corner.imag - 8.5, across)] if across else []
+            self.shapes += [tick_label(place, text)] if across else []
+        self.shapes += (
+            [Label(corner.real + size.real / 2, corner.imag - NAME_BELOW, across)] if across else []
+        )
         ticks = self._ticks(low.imag, high.imag, min(apart.imag, size.imag / 2) / self._scale.imag)
         for value, text in ticks:
             place = complex(corner.real, self.at([1j * value])[0].imag)
-            self.shapes += [stroke([place, place - 1]), Label(place.real - 2, place.imag, text, "end")]
+            self.shapes += [stroke([place, place - 1]), tick_label(place, text, is_upright=True)]
         widest = max((lettering(text).width for _, text in ticks), default=0.0)
         middle = corner.imag + size.imag / 2
         self.shapes.append(Label(corner.real - 6 - max(widest, 6), middle, upright, is_upright=True))
 
     def _ticks(self, low: float, high: float, widest_gap: float) -> list[tuple[float, Inline]]:
+        """Return the round values from `low` to `high`, at most `widest_gap` apart, each with its label."""
         gap = round_number(widest_gap)
         notation = Notation(ONE, max(-math.floor(math.log10(gap) + 1e-9), 0))
-        values = (count * gap for count in range(math.ceil(low / gap), math.floor(high / gap) + 1))
+        values = tick_values(low, high, gap)
         return [(value, (Math(self.writer.rounded(value, notation) if value else "0"),)) for value in values]

@@ -1,4 +1,4 @@
-"""Places for labels, such that none lies over a stroke, a dot or another label.
+"""This module places labels so that none lies over a stroke, a dot or another label.
 
 Each label has spots beside its subject, with costs. Those that touch the drawing are struck out, and the
 labels with the fewest left choose first. One that finds none moves a neighbour, or gets a leader line.
@@ -29,7 +29,7 @@ _LEADER_WAYS = np.exp(1j * math.tau * (np.arange(24) + 0.5) / 24)
 
 @dataclass(frozen=True)
 class UnplacedLabel:
-    """A label that has no place yet."""
+    """This is a label that has no place yet, with the spots that it may take."""
 
     content: Inline
     colour: str
@@ -40,12 +40,13 @@ class UnplacedLabel:
 
     @cached_property
     def half(self) -> complex:
+        """Return the offset from the middle of the label's box to its upper right corner."""
         letters = lettering(self.content)
         return complex(letters.width, letters.height) / 2
 
 
 def around(place: complex, radius: float, preferred: complex = 1j) -> list[Spot]:
-    """For the label of a point, whose sign has this radius."""
+    """Return the spots for the label of a point whose sign has this radius, cheapest towards `preferred`."""
     preferred = heading(preferred)
     return [
         (place + (radius + gap) * way, way, gap + 0.8 * abs(way - preferred))
@@ -55,7 +56,10 @@ def around(place: complex, radius: float, preferred: complex = 1j) -> list[Spot]
 
 
 def beside(start: complex, end: complex, preferred: complex = 1j) -> list[Spot]:
-    """For the label of a straight line: near its middle, and best on the side that `preferred` points to."""
+    """Return the spots for the label of a straight line.
+
+    They are cheapest near its middle, and on the side that `preferred` points to.
+    """
     normal = 1j * heading(end - start)
     normal = normal if (normal / heading(preferred)).real >= 0 else -normal
     return [
@@ -67,7 +71,7 @@ def beside(start: complex, end: complex, preferred: complex = 1j) -> list[Spot]:
 
 
 def along(places: Sequence[complex]) -> list[Spot]:
-    """For the label of a curve: on either side, best on its right near the middle."""
+    """Return the spots on both sides of a curve for its label, cheapest on its right near the middle."""
     chords = list(pairwise(places))
     return [
         ((start + end) / 2 + 0.9 * way, way, cost + 2 * abs(index / len(chords) - 0.5))
@@ -77,7 +81,7 @@ def along(places: Sequence[complex]) -> list[Spot]:
 
 
 class _Ink:
-    """Every straight piece of the strokes, and the dots as pieces of no length."""
+    """The ink holds every straight piece of the strokes, and the dots as pieces of no length."""
 
     def __init__(self, shapes: Sequence[Shape]) -> None:
         rows: list[tuple[float, ...]] = []
@@ -98,20 +102,27 @@ class _Ink:
         self._halves = np.append(self._halves, (end - start) / 2)
         self._radii = np.append(self._radii, 0.1)
 
-    def gaps(self, centres: Array, wish: UnplacedLabel) -> tuple[Array, Array]:
-        """From a box at each centre to the nearest ink, and to the nearest that is not the subject."""
-        half, first_centre = wish.half, centres[0]
+    def gaps(self, centres: Array, label: UnplacedLabel) -> tuple[Array, Array]:
+        """Return the gaps from the label's box at each centre to the nearest ink, and to the nearest but its
+        subject.
+
+        No gap counts as wider than the label's `room`.
+        """
+        half, first_centre = label.half, centres[0]
         offsets = self._middles - first_centre
-        reach = np.abs(centres - first_centre).max() + abs(half) + wish.room
+        reach = np.abs(centres - first_centre).max() + abs(half) + label.room
         (near,) = np.nonzero(np.abs(offsets) < reach + np.abs(self._halves) + self._radii)
         gaps = _gaps(centres[:, None], half, self._middles[near], self._halves[near]) - self._radii[near]
-        first, last = self._spans.get(id(wish.subject), (0, 0))
+        first, last = self._spans.get(id(label.subject), (0, 0))
         foreign = gaps[:, (near < first) | (near >= last)]
-        return gaps.min(axis=1, initial=wish.room), foreign.min(axis=1, initial=wish.room)
+        return gaps.min(axis=1, initial=label.room), foreign.min(axis=1, initial=label.room)
 
 
 def _gaps(centres: Array, half: Array | complex, middles: Array, halves: Array) -> Array:
-    """Between boxes and straight pieces: the widest gap along the three axes that could part them."""
+    """Return the gaps between boxes and straight pieces, each given by its middle and half of its extent.
+
+    A gap is the widest along the three axes that could part the two, and is negative where they overlap.
+    """
     offsets = middles - centres
     ways = halves / np.maximum(np.abs(halves), 1e-12)
     across = np.abs(offsets.imag * ways.real - offsets.real * ways.imag)
@@ -126,23 +137,26 @@ def _gaps(centres: Array, half: Array | complex, middles: Array, halves: Array) 
 
 
 def _centres(places: Array, ways: Array, half: complex) -> Array:
-    """Of boxes that lie wholly beyond each place."""
+    """Return the centres of boxes that lie just beyond each place, in the direction of its way."""
     centres: Array = places + ways * (np.abs(ways.real) * half.real + np.abs(ways.imag) * half.imag)
     return centres
 
 
-def _free_centres(wish: UnplacedLabel, ink: _Ink) -> list[complex]:
-    """Clear of the drawing, with the best first."""
-    if not wish.spots:
+def _free_centres(label: UnplacedLabel, ink: _Ink) -> list[complex]:
+    """Return the centres of those spots of the label that are clear of the drawing, with the best first."""
+    if not label.spots:
         return []
-    places, ways, costs = np.array(wish.spots).T
-    centres = _centres(places, ways, wish.half)
-    nearest, foreign = ink.gaps(centres, wish)
-    order = np.argsort((costs.real + 1.5 * (wish.room - foreign)).round(6), kind="stable")
+    places, ways, costs = np.array(label.spots).T
+    centres = _centres(places, ways, label.half)
+    nearest, foreign = ink.gaps(centres, label)
+    order = np.argsort((costs.real + 1.5 * (label.room - foreign)).round(6), kind="stable")
     return list(centres[order[nearest[order] >= CLEARANCE]].tolist())
 
 
 def _touching(centre: complex, half: complex, boxes: dict[int, Box]) -> list[int]:
+    """Return the keys of the `boxes` that a label at `centre`, of the half size `half`, would
+    come too near.
+    """
     width, height = half.real + _BETWEEN_LABELS, half.imag + _BETWEEN_LABELS
     return [
         key
@@ -153,7 +167,11 @@ def _touching(centre: complex, half: complex, boxes: dict[int, Box]) -> list[int
 
 
 def _settle(key: int, halves: list[complex], free: list[list[complex]], boxes: dict[int, Box]) -> bool:
-    """Gives a label its best spot, or one from which a single other label can move away."""
+    """Put the label `key` into `boxes` at its best free spot, or at one from which a single other can move
+    away.
+
+    Tell whether it found a place.
+    """
     half = halves[key]
     movable: dict[int, complex] = {}
     for centre in free[key]:
@@ -175,30 +193,33 @@ def _settle(key: int, halves: list[complex], free: list[list[complex]], boxes: d
     return False
 
 
-def _led_away(
-    wish: UnplacedLabel, ink: _Ink, boxes: dict[int, Box]
+def _place_with_leader(
+    label: UnplacedLabel, ink: _Ink, boxes: dict[int, Box]
 ) -> tuple[complex, list[tuple[complex, complex]]]:
-    """The nearest free place, and the pieces of a line to it. There is always one, outside the drawing."""
-    half = wish.half
+    """Return the nearest free centre for the label, and the pieces of a leader line to it.
+
+    There is always one, outside the drawing.
+    """
+    half = label.half
     middles, halves = np.array([*boxes.values()], dtype=complex).reshape(-1, 2).T
     margin = complex(CLEARANCE, CLEARANCE)
     for ring in count():
         length = 5 * 1.3**ring
-        centres = _centres(wish.target + length * _LEADER_WAYS, _LEADER_WAYS, half)
-        gaps, _ = ink.gaps(centres, wish)
+        centres = _centres(label.target + length * _LEADER_WAYS, _LEADER_WAYS, half)
+        gaps, _ = ink.gaps(centres, label)
         offsets, room = centres[:, None] - middles, halves + half
         apart = np.maximum(np.abs(offsets.real) - room.real, np.abs(offsets.imag) - room.imag)
         is_free = (gaps >= CLEARANCE) & (apart >= _BETWEEN_LABELS).all(axis=1)
-        leaders = (centres[:, None] - wish.target) / 2
-        crossings = (_gaps(middles, halves + margin, wish.target + leaders, leaders) <= 0).sum(axis=1)
+        leaders = (centres[:, None] - label.target) / 2
+        crossings = (_gaps(middles, halves + margin, label.target + leaders, leaders) <= 0).sum(axis=1)
         if (is_free & (crossings == 0)).any() or (is_free.any() and ring >= 5):
             break
     centre = complex(centres[np.argmin(np.where(is_free, 10 * crossings - gaps, np.inf))])
-    return centre, _clear_pieces(wish.target, centre, [*boxes.values(), (centre, half)])
+    return centre, _clear_pieces(label.target, centre, [*boxes.values(), (centre, half)])
 
 
 def _clear_pieces(start: complex, end: complex, boxes: Sequence[Box]) -> list[tuple[complex, complex]]:
-    """A line, broken wherever it would run through a label."""
+    """Return the pieces of the line from `start` to `end` that run through none of the labels' boxes."""
     line, hidden = end - start, []
     for middle, half in boxes:
         low, high = 0.0, 1.0
@@ -212,7 +233,7 @@ def _clear_pieces(start: complex, end: complex, boxes: Sequence[Box]) -> list[tu
 
 
 def remainder(covered: Sequence[tuple[float, float]]) -> list[tuple[float, float]]:
-    """What these intervals leave of that from 0 to 1."""
+    """Return the parts of the interval from 0 to 1 that the `covered` intervals leave free."""
     left, reached = [], 0.0
     for low, high in [*sorted(covered), (1.0, 1.0)]:
         if min(low, 1.0) > reached:
@@ -221,21 +242,23 @@ def remainder(covered: Sequence[tuple[float, float]]) -> list[tuple[float, float
     return left
 
 
-def labelled(shapes: Sequence[Shape], wishes: Sequence[UnplacedLabel]) -> list[Shape]:
-    """The shapes, then any leader lines, then a label for each wish in its order."""
+def labelled(shapes: Sequence[Shape], unplaced: Sequence[UnplacedLabel]) -> list[Shape]:
+    """Place the labels, and return the shapes, then any leader lines, then the labels in their
+    given order.
+    """
     ink = _Ink(shapes)
     boxes = {-1 - key: box_of(shape) for key, shape in enumerate(shapes) if isinstance(shape, Label)}
-    halves, free = [wish.half for wish in wishes], [_free_centres(wish, ink) for wish in wishes]
-    order = sorted(range(len(wishes)), key=lambda key: len(free[key]))
+    halves, free = [label.half for label in unplaced], [_free_centres(label, ink) for label in unplaced]
+    order = sorted(range(len(unplaced)), key=lambda key: len(free[key]))
     leaders: list[Shape] = []
     for key in [key for key in order if not _settle(key, halves, free, boxes)]:
-        centre, pieces = _led_away(wishes[key], ink, boxes)
+        centre, pieces = _place_with_leader(unplaced[key], ink, boxes)
         boxes[key] = centre, halves[key]
         for piece in pieces:
             ink.add(*piece)
-            leaders.append(stroke(piece, wishes[key].colour, LEADER_WIDTH))
+            leaders.append(stroke(piece, unplaced[key].colour, LEADER_WIDTH))
     labels = (
-        Label(boxes[key][0].real, boxes[key][0].imag, wish.content, colour=wish.colour)
-        for key, wish in enumerate(wishes)
+        Label(boxes[key][0].real, boxes[key][0].imag, label.content, colour=label.colour)
+        for key, label in enumerate(unplaced)
     )
     return [*shapes, *leaders, *labels]

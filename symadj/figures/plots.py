@@ -1,4 +1,6 @@
-"""Plane figures with labelled axes: error ellipses at their points, and simulated clouds."""
+"""This module draws plane figures with labelled axes: error ellipses at their points, and
+simulated clouds.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,6 +10,8 @@ import numpy as np
 
 from symadj.document.blocks import Dots, Figure, Inline, Label, Math, Stroke
 from symadj.document.writer import Writer, with_unit
+from symadj.figures.axes import NAME_BELOW, frame, tick_label, tick_values
+from symadj.figures.strokes import Shape, stroke
 from symadj.least_squares.ellipses import Ellipse
 from symadj.least_squares.linalg import Array
 from symadj.units.digits import showing
@@ -15,7 +19,6 @@ from symadj.units.quantity import Notation
 from symadj.units.unit import Unit
 
 BLUE, RED, GREEN, GREY, LIGHT = "1F4E9C", "C0392B", "1E8449", "707070", "C8C8C8"
-Shape = Stroke | Dots | Label
 _LEFT, _BOTTOM = 22.0, 20.0  # mm, for tick labels, axis labels and the legend
 _JUST_ABOVE = 1 + 1e-9  # so that 0.1 reached by rounding from below is still a round number
 _THINNEST = 1e-9  # of the longer side: points on one line still give a frame a scale
@@ -23,12 +26,15 @@ _CLOUD_SHOWN = 0.998  # a few strays must not shrink the rest
 
 
 def round_number(near: float) -> float:
-    """The largest of 1, 2 and 5 times a power of ten that is not above `near`."""
+    """Return the largest of 1, 2 and 5 times a power of ten that is not above `near`."""
     power = 10.0 ** math.floor(math.log10(near * _JUST_ABOVE))
     return max(factor * power for factor in (1, 2, 5) if factor * power <= near * _JUST_ABOVE)
 
 
 def outline(ellipse: Ellipse, scale: float, corners: int = 72) -> Array:
+    """Return the (x, y) rows of a closed polygon around the ellipse, centred on zero and multiplied by
+    `scale`.
+    """
     turn = np.linspace(0, 2 * np.pi, corners + 1)
     points = (ellipse.a * np.cos(turn) + 1j * ellipse.b * np.sin(turn)) * np.exp(1j * ellipse.theta) * scale
     return np.stack([points.real, points.imag], axis=1)
@@ -39,7 +45,7 @@ def as_points(array: Array) -> tuple[tuple[float, float], ...]:
 
 
 class Plot:
-    """A frame with one scale on both axes, in which `places` lie `margin` mm from the edge."""
+    """A plot is a frame with one scale on both axes, in which `places` lie `margin` mm from the edge."""
 
     def __init__(
         self, writer: Writer, places: Array, margin: float, largest: tuple[float, float] = (132, 110)
@@ -54,45 +60,40 @@ class Plot:
         self._legend_end = 0.0
 
     def at(self, places: Array) -> Array:
+        """Return where these coordinates lie on the paper, in mm."""
         paper: Array = (np.asarray(places) - self.low) * self.scale + [_LEFT, _BOTTOM]
         return paper
 
     def axes(self, labels: Sequence[str], unit: Unit) -> None:
+        """Draw the frame with its numbered ticks in `unit`. `labels` are the LaTeX names of the two axes."""
         right, top = self.size + np.array([_LEFT, _BOTTOM])
-        corners = ((_LEFT, _BOTTOM), (right, _BOTTOM), (right, top), (_LEFT, top), (_LEFT, _BOTTOM))
-        self.shapes.append(Stroke(corners))
+        self.shapes.append(frame(complex(_LEFT, _BOTTOM), complex(*self.size)))
         gap = round_number(38 / self.scale / unit.size) * unit.size
         notation = showing(Notation(unit, 0), gap, 1)
         widest = 0  # characters of a number beside the upright axis
         for axis in (0, 1):
-            ends = self.low[axis] / gap, (self.low[axis] + self.size[axis] / self.scale) / gap
-            for count in range(math.ceil(ends[0]), math.floor(ends[1]) + 1):
-                place = float(self.at(np.full(2, count * gap))[axis])
-                text = (Math(self.writer.rounded(count * gap, notation, with_unit=False)),)
+            for value in tick_values(self.low[axis], self.low[axis] + self.size[axis] / self.scale, gap):
+                x, y = self.at(np.full(2, value)).tolist()
+                text = (Math(self.writer.rounded(value, notation, with_unit=False)),)
+                place, outwards = (complex(_LEFT, y), -1) if axis else (complex(x, _BOTTOM), -1j)
+                self.shapes += [stroke([place + outwards, place]), tick_label(place, text, bool(axis))]
                 if axis:
                     widest = max(widest, len(text[0].latex))
-                    self.shapes += [
-                        Stroke(((_LEFT - 1, place), (_LEFT, place))),
-                        Label(_LEFT - 2, place, text, "end"),
-                    ]
-                else:
-                    self.shapes += [
-                        Stroke(((place, _BOTTOM - 1), (place, _BOTTOM))),
-                        Label(place, _BOTTOM - 3.5, text),
-                    ]
-        self.shapes.append(Label((_LEFT + right) / 2, _BOTTOM - 8.5, (with_unit(labels[0], unit),)))
+        self.shapes.append(Label((_LEFT + right) / 2, _BOTTOM - NAME_BELOW, (with_unit(labels[0], unit),)))
         beside = max(_LEFT - 6 - 2 * widest, 2.5)
         self.shapes.append(Label(beside, (_BOTTOM + top) / 2, (with_unit(labels[1], unit),), is_upright=True))
 
     def ellipse(
         self, centre: Array, ellipse: Ellipse, scale: float, colour: str, is_dashed: bool = False
     ) -> None:
+        """Draw the ellipse around the coordinates `centre`, at `scale` mm for one unit of its semi-axes."""
         corners = 72 if ellipse.a * scale > 3 else 16
         self.shapes.append(
             Stroke(as_points(self.at(centre) + outline(ellipse, scale, corners)), colour, 0.3, is_dashed)
         )
 
     def legend(self, content: Inline, colour: str, is_dashed: bool = False) -> None:
+        """Add a sample of a line, and the words for it, to the legend below the plot."""
         start = self._legend_end + 2
         self.shapes += [
             Stroke(((start, 3), (start + 6, 3)), colour, 0.3, is_dashed),
@@ -103,7 +104,10 @@ class Plot:
         )
 
     def scale_bar(self, scale: float, unit: Unit, corner: tuple[float, float] | None = None) -> None:
-        """For the ellipses, which have a scale of their own."""
+        """Draw a bar of a round length for the ellipses, which have a `scale` of their own.
+
+        Its right end is at `corner`, or else below the right edge of the frame.
+        """
         length = round_number(18 / scale / unit.size) * unit.size
         right, y = corner or (_LEFT + self.size[0], 3.0)
         left = right - length * scale
@@ -116,6 +120,8 @@ class Plot:
 
 @dataclass(frozen=True)
 class Site:
+    """A site is a point to plot, with its label and its error ellipse."""
+
     label: Inline
     place: tuple[float, float]  # east, north
     ellipse: Ellipse | None = None  # none for a given point
@@ -129,9 +135,10 @@ def site_plot(
     factor: float | None,
     longest: float,
 ) -> tuple[Plot, float]:
-    """The points with their ellipses, whose semi-axes are at most `longest` mm, and the scale of those.
+    """Plot the sites with their ellipses, and return the plot and the scale of the ellipses.
 
-    With a `factor`, each standard ellipse gets its confidence ellipse around it.
+    `lines` and `relative` ellipses join sites by their indices. No semi-axis is over `longest` mm. With a
+    `factor`, each standard ellipse gets its confidence ellipse around it.
     """
     places = np.array([site.place for site in sites])
     plot = Plot(writer, places, longest + 5)
@@ -145,19 +152,22 @@ def site_plot(
         if factor:
             plot.ellipse(centre, ellipse, scale * factor, RED if colour == BLUE else colour, is_dashed=True)
     clear = [_beside(site.ellipse, scale * (factor or 1)) if site.ellipse else (0.0, 0.0) for site in sites]
-    mark_sites(plot, sites, plot.at(places), np.array(clear))
+    _draw_sites(plot, sites, plot.at(places), np.array(clear))
     return plot, scale
 
 
 def _beside(ellipse: Ellipse, scale: float) -> Array:
-    """The lower right edge of an ellipse, where a label is clear of it."""
+    """Return the offset from an ellipse's centre to its lower right edge, where a label is clear of it."""
     edge = outline(ellipse, scale, 16)
     corner: Array = edge[np.argmax(edge[:, 0] - edge[:, 1])]
     return corner
 
 
-def mark_sites(plot: Plot, sites: Sequence[Site], paper: Array, clear: Array) -> None:
-    """Dots for new points and triangles for given ones; a label is left out where it would cover another."""
+def _draw_sites(plot: Plot, sites: Sequence[Site], paper: Array, clear: Array) -> None:
+    """Draw dots for new points and triangles for given ones at the places `paper`, and label them.
+
+    `clear` holds the offset of each label. A label is left out where it would cover another.
+    """
     new = [place for place, site in zip(paper, sites, strict=True) if site.ellipse]
     plot.shapes.append(
         Dots(as_points(np.array(new).reshape(-1, 2)), radius=0.45 if len(sites) < 200 else 0.15)
@@ -184,7 +194,11 @@ def mark_sites(plot: Plot, sites: Sequence[Site], paper: Array, clear: Array) ->
 
 
 def centred_plot(writer: Writer, ellipse: Ellipse, factor: float, cloud: Array | None = None) -> Plot:
-    """One point's two ellipses, on axes that measure from the point."""
+    """Plot one point's standard ellipse and the one `factor` times as large, on axes that measure from the
+    point.
+
+    A `cloud` of simulated offsets is drawn as dots, in place of the semi-axes.
+    """
     extent = np.abs(outline(ellipse, factor * 1.15)).max(axis=0)
     if cloud is not None:
         extent = np.maximum(extent, np.quantile(np.abs(cloud), _CLOUD_SHOWN, axis=0))

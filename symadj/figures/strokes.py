@@ -1,4 +1,4 @@
-"""The strokes that figures are made of. A place on paper is a complex number, in mm."""
+"""This module makes the strokes that figures are drawn with. A place on paper is a complex number, in mm."""
 
 import cmath
 import math
@@ -18,6 +18,7 @@ _BORDER = 1.0  # mm of white around a figure
 
 
 def pairs(places: Iterable[complex]) -> tuple[tuple[float, float], ...]:
+    """Return complex places as (x, y) pairs."""
     return tuple((place.real, place.imag) for place in places)
 
 
@@ -28,11 +29,14 @@ def stroke(
 
 
 def filled(places: Sequence[complex], fill: str, colour: str = "", width: float = 0.1) -> Stroke:
+    """Return a closed polygon through the places, filled with `fill`, and outlined in `colour` or else the
+    same.
+    """
     return Stroke(pairs([*places, places[0]]), colour or fill, width, fill=fill)
 
 
 def heading(vector: complex) -> complex:
-    """Of length 1; to the right if there is no direction."""
+    """Return the vector scaled to length 1. A zero vector gives the direction to the right."""
     return vector / abs(vector) if vector else 1 + 0j
 
 
@@ -48,19 +52,26 @@ def arrow(start: complex, tip: complex, colour: str, width: float = THICK) -> li
 
 
 def arc(centre: complex, radius: float, start: float, sweep: float) -> list[complex]:
-    """Angles are in radians, anticlockwise from the right."""
+    """Return places along a circular arc from the angle `start` through the angle `sweep`.
+
+    Angles are in radians, anticlockwise from the right.
+    """
     chords = max(math.ceil(abs(sweep) * math.sqrt(radius / (8 * _SAG))), 2)
     return [centre + cmath.rect(radius, start + sweep * step / chords) for step in range(chords + 1)]
 
 
 def triangle(centre: complex, colour: str = BLACK) -> Stroke:
-    """The sign of a fixed point."""
+    """Return the white triangle that is the sign of a fixed point."""
     corners = [centre + cmath.rect(1.7, math.tau * (1 / 4 + corner / 3)) for corner in range(3)]
     return filled(corners, WHITE, colour, 0.25)
 
 
 def smooth(places: Sequence[complex]) -> list[complex]:
-    """A curve through the places. Where they run from left to right on a parabola, it is that parabola."""
+    """Return many places along a smooth curve through the given ones.
+
+    Where they run from left to right on a parabola, it is that parabola. A closed parallelogram gives an
+    ellipse.
+    """
     places = [place for place, before in zip(places, [None, *places], strict=False) if place != before]
     if len(places) < 3:
         return places
@@ -82,13 +93,19 @@ def smooth(places: Sequence[complex]) -> list[complex]:
 
 
 def _is_parallelogram(corners: Sequence[complex]) -> bool:
-    """Such four are the ends of two diameters of a circle that is seen aslant."""
+    """Tell whether the first four corners form a parallelogram.
+
+    Such four are the ends of two diameters of a circle that is seen aslant.
+    """
     a, b, c, d = corners[:4]
     return abs(a + c - b - d) <= 1e-6 * abs(a - c)
 
 
 def _graph_handles(chords: Sequence[complex]) -> list[tuple[complex, complex]]:
-    """Of a Bézier piece for each chord. The slope at a place is that of the parabola through three."""
+    """Return the two Bézier handles of each chord, for a curve that is the graph of a function.
+
+    The slope at a place is that of the parabola through it and its neighbours.
+    """
     slopes = [chord / chord.real for chord in chords]
     inner = [(b.real * a / a.real + a.real * b / b.real) / (a + b).real for a, b in pairwise(chords)]
     tangents = [2 * slopes[0] - inner[0], *inner, 2 * slopes[-1] - inner[-1]]
@@ -97,7 +114,7 @@ def _graph_handles(chords: Sequence[complex]) -> list[tuple[complex, complex]]:
 
 
 def _round_handles(chords: Sequence[complex], is_closed: bool) -> list[tuple[complex, complex]]:
-    """Of a Bézier piece for each chord, as long as a circular arc would have them."""
+    """Return the two Bézier handles of each chord, as long as a circular arc would have them."""
     inner = [heading(before + after) for before, after in pairwise(chords)]
     first = last = heading(chords[-1] + chords[0])
     if not is_closed:  # an end piece bends alike at both of its ends
@@ -110,7 +127,7 @@ def _round_handles(chords: Sequence[complex], is_closed: bool) -> list[tuple[com
 
 
 def box_of(label: Label) -> tuple[complex, complex]:
-    """Its middle, and from there to its upper right corner."""
+    """Return the middle of the label's box, and the offset from there to its upper right corner."""
     letters = lettering(label.content)
     along = {"start": 0.5, "middle": 0.0, "end": -0.5}[label.anchor] * letters.width
     if label.is_upright:
@@ -119,7 +136,7 @@ def box_of(label: Label) -> tuple[complex, complex]:
 
 
 def framed(shapes: Sequence[Shape], caption: Inline) -> Figure:
-    """The figure that just holds the shapes, wherever they lie."""
+    """Return the figure that just holds the shapes, wherever they lie."""
     corners: list[tuple[float, float]] = []
     for shape in shapes:
         if isinstance(shape, Label):
