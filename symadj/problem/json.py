@@ -1,4 +1,4 @@
-"""A result as the JSON of the public interface."""
+"""This module writes a result as the JSON of the public interface."""
 
 import math
 from itertools import combinations
@@ -15,12 +15,14 @@ from symadj.page.sections.statement import worded
 
 
 def ellipse_json(ellipse: Ellipse, region: ConfidenceRegion) -> Json:
+    """Return an ellipse's standard and confidence semi-axes, and its angles."""
     a, b, factor = float(ellipse.a), float(ellipse.b), region.ellipse_factor
     angles = {"theta": float(ellipse.theta), "bearing": float(ellipse.bearing)}
     return {"a": a, "b": b, "a_confidence": factor * a, "b_confidence": factor * b, **angles}
 
 
 def statistics_json(quality: Quality, n: int, u: int, defect: int, iterations: int) -> Json:
+    """Return an adjustment's counts, σ₀ and tests. It has `n` observations and `u` parameters."""
     test = quality.global_test
     return present(
         n=n,
@@ -41,6 +43,7 @@ def statistics_json(quality: Quality, n: int, u: int, defect: int, iterations: i
 
 
 def quality_columns(quality: Quality) -> dict[str, list[float]]:
+    """Return each statistic of the observations as a list, under its key in JSON."""
     return {
         "sigma_adjusted": quality.sigma_adjusted.tolist(),
         "sigma_residual": quality.sigma_residual.tolist(),
@@ -52,11 +55,12 @@ def quality_columns(quality: Quality) -> dict[str, list[float]]:
 
 
 def warning_texts(result: Result) -> list[str]:
+    """Return the result's notices as plain sentences in English."""
     return [inline_text(worded(notice, result.model, language("en"))) for notice in result.notices]
 
 
 def public_method(result: Result) -> str:
-    """Implicit relations with sigmas alone go by the name of their adjustment."""
+    """Return the method's name for users. Implicit relations with sigmas alone go by their adjustment's."""
     is_adjustment = result.as_adjustment and result.precision and not result.true_errors
     return (
         result.as_adjustment.method
@@ -66,24 +70,29 @@ def public_method(result: Result) -> str:
 
 
 def _merged(first: Json, second: Json) -> Json:
+    """Merge two trees of JSON at all depths. Where both have a value, the second wins."""
     shared = {
-        key: _merged(first[key], own) for key, own in second.items() if isinstance(own, dict) and key in first
+        key: _merged(first[key], branch)
+        for key, branch in second.items()
+        if isinstance(branch, dict) and key in first
     }
     return first | second | shared
 
 
 def result_json(result: Result) -> Json:
-    tree = _own_json(result)
+    """Return the result as JSON. A propagation through implicit relations gets its adjustment's keys too."""
+    tree = _single_json(result)
     if result.as_adjustment is None or result.precision is None:
         return tree
-    adjusted = _own_json(result.as_adjustment)
+    adjusted = _single_json(result.as_adjustment)
     adjusted.pop("warnings", None)
     if "Sigma_yy" in adjusted["matrices"]:  # which holds only the derived quantities
         del tree["matrices"]["Sigma_yy"]
     return _merged(adjusted, tree)
 
 
-def _own_json(result: Result) -> Json:
+def _single_json(result: Result) -> Json:
+    """Return the JSON of this result alone, without the adjustment that it may also have been solved as."""
     model, adjustment, precision = result.model, result.adjustment, result.precision
     tree = present(
         format=FORMAT,
@@ -122,10 +131,12 @@ def _own_json(result: Result) -> Json:
 
 
 def _eliminated(model: Model) -> list[str]:
+    """Return the names of the parameters that were eliminated to give conditions."""
     return [name for name, _ in model.elimination.sources] if model.elimination else []
 
 
 def _observations(result: Result) -> Json:
+    """Return the JSON entry of each observation, by name."""
     errors, adjustment = result.true_errors, result.adjustment
     columns = quality_columns(adjustment.quality) if adjustment else {}
     return {
@@ -143,6 +154,7 @@ def _observations(result: Result) -> Json:
 
 
 def _computed(result: Result, name: str) -> Json:
+    """Return the value of a computed variable, with its σ, error, limit and weight where it has them."""
     return present(
         value=result.model.in_kelvins(name, result.values[name]),
         sigma=result.precision.sigmas[name] if result.precision else None,
@@ -153,7 +165,7 @@ def _computed(result: Result, name: str) -> Json:
 
 
 def _weights(result: Result, name: str) -> Json:
-    """Where the observations have weights or cofactors, be they all equal."""
+    """Return a variable's cofactor and weight, if the observations have weights, even only equal ones."""
     if not result.precision or not (result.model.has_weights or result.sigma0 is None):
         return {}
     cofactor = float(result.cofactors([name])[0, 0])
@@ -161,6 +173,7 @@ def _weights(result: Result, name: str) -> Json:
 
 
 def _derived(result: Result, name: str) -> Json:
+    """Return the JSON entry of an unknown: `_computed`, and what each observation contributes or needs."""
     entry, names = _computed(result, name), result.model.observations
     if errors := result.true_errors:
         exact = errors.exact_errors.get(name, math.nan)
@@ -176,6 +189,7 @@ def _derived(result: Result, name: str) -> Json:
 
 
 def _precision(result: Result, precision: Precision) -> Json:
+    """Return the correlations of the unknowns, and the points' ellipses and ellipsoids."""
     region, variables = precision.region, result.model.variables
     rows = [
         row for row, name in enumerate(precision.names) if variables[name].role in ("derived", "parameter")
@@ -202,12 +216,12 @@ def simulation_json(simulation: SimulationResult) -> Json:
         seed=simulation.seed,
         linearisation_holds=simulation.linearisation_holds,
         quantities={
-            name: {"sigma": s.sigma, "linear_sigma": s.linear_sigma, "bias": s.bias}
-            for name, s in simulation.quantities.items()
+            name: {"sigma": scatter.sigma, "linear_sigma": scatter.linear_sigma, "bias": scatter.bias}
+            for name, scatter in simulation.quantities.items()
         },
         points={
-            point: {"inside_standard": c.inside_standard, "inside_confidence": c.inside_confidence}
-            for point, c in simulation.clouds.items()
+            point: {"inside_standard": cloud.inside_standard, "inside_confidence": cloud.inside_confidence}
+            for point, cloud in simulation.clouds.items()
         },
         rejections=dict(simulation.rejections),
     )

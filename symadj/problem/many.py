@@ -1,4 +1,4 @@
-"""Many input sets of one problem, solved in one call."""
+"""This module solves many input sets of one problem in one call."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -17,17 +17,17 @@ from symadj.units.arrays import array_in_si
 
 
 class Solutions:
-    """What `Problem.solve_many` returns: arrays, with NaN for a set that failed.
+    """Solutions are what `Problem.solve_many` returns: arrays, with NaN for a set that failed.
 
     Examples
     --------
     >>> import symadj as sa
     >>> problem = sa.Problem()
-    >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-    >>> S = problem.derived("S", a**2)
-    >>> many = problem.solve_many({a: [1, 2]})
-    >>> many
-    <symadj.Solutions: 2 of 2 sets solved>
+    >>> s = problem.observation("s", "152.40 m", sigma="2 mm + 2 ppm")
+    >>> z = problem.observation("z", "84°15′", sigma="10″")
+    >>> D = problem.derived("D", "s*sin(z)")
+    >>> problem.solve_many({s: [100, 500, 1500]})
+    <symadj.Solutions: 3 of 3 sets solved>
     """
 
     def __init__(self, model: Model, batch: Batch) -> None:
@@ -41,44 +41,45 @@ class Solutions:
 
     @property
     def ok(self) -> np.ndarray:
-        """Whether each set was solved.
+        """Tell for each set whether it was solved.
 
         Examples
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> many = problem.solve_many({a: [1, 2]})
-        >>> many.ok.tolist()
-        [True, True]
+        >>> s = problem.observation("s", "50 m", sigma="3 mm")
+        >>> h = problem.observation("h", "14 m", sigma="5 mm")
+        >>> D = problem.derived("D", "sqrt(s^2 - h^2)")
+        >>> problem.solve_many({s: [50, 10]}).ok.tolist()  # 10 m cannot rise by 14 m
+        [True, False]
         """
         return self._batch.solved
 
     @property
     def failures(self) -> dict[int, str]:
-        """The index of each set that failed, and why.
+        """Return the reason for each set that failed, by its index.
 
         Examples
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> many = problem.solve_many({a: [1, 2]})
-        >>> many.failures
-        {}
+        >>> s = problem.observation("s", "50 m", sigma="3 mm")
+        >>> h = problem.observation("h", "14 m", sigma="5 mm")
+        >>> D = problem.derived("D", "sqrt(s^2 - h^2)")
+        >>> problem.solve_many({s: [50, 10]}).failures  # 10 m cannot rise by 14 m
+        {1: "a formula has no value or no derivative, or a sigma or a symbol's sign is not valid"}
         """
         return {int(place): REASONS[Status(self._batch.status[place])] for place in np.flatnonzero(~self.ok)}
 
     def _row(self, table: np.ndarray | None, quantity: SymbolOrName, what: str) -> np.ndarray:
+        """Return a copy of the quantity's row of `table`, or raise the error that `what` is lacking."""
         row = self._model.program.row[known_name(quantity, self._model.variables)]
         if table is None or row >= len(table):
             raise lacking(what)
         return np.array(table[row])
 
     def value(self, quantity: SymbolOrName) -> np.ndarray:
-        """The values; after an adjustment, the adjusted ones.
+        """Return the quantity's values; after an adjustment, the adjusted ones.
 
         Parameters
         ----------
@@ -94,17 +95,18 @@ class Solutions:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> many = problem.solve_many({a: [1, 2]})
-        >>> many.value(S).round(3).tolist()
-        [1.0, 4.0]
+        >>> s = problem.observation("s", "152.40 m", sigma="2 mm + 2 ppm")
+        >>> z = problem.observation("z", "84°15′", sigma="10″")
+        >>> D = problem.derived("D", "s*sin(z)")
+        >>> many = problem.solve_many({s: [100, 500, 1500]})
+        >>> many.value(D).round(3).tolist()
+        [99.497, 497.484, 1492.453]
         """
         name = known_name(quantity, self._model.variables)
         return self._model.in_kelvins(name, self._row(self._batch.values, name, "value"))
 
     def error(self, quantity: SymbolOrName) -> np.ndarray:
-        """The true errors.
+        """Return the quantity's true errors.
 
         Parameters
         ----------
@@ -120,16 +122,16 @@ class Solutions:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> many = problem.solve_many({a: [1, 2]})
-        >>> many.error(S).round(3).tolist()
-        [0.02, 0.04]
+        >>> a = problem.observation("a", "40.10 m", error="2 cm")
+        >>> b = problem.observation("b", "25.30 m", error="-1 cm")
+        >>> S = problem.derived("S", a * b)
+        >>> problem.solve_many({"a.error": [0.01, 0.02, 0.05]}).error(S).round(3).tolist()
+        [-0.148, 0.105, 0.864]
         """
         return self._row(self._batch.errors, quantity, "error")
 
     def sigma(self, quantity: SymbolOrName) -> np.ndarray:
-        """The standard deviations.
+        """Return the quantity's standard deviations.
 
         Parameters
         ----------
@@ -145,16 +147,17 @@ class Solutions:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> many = problem.solve_many({a: [1, 2]})
-        >>> many.sigma(S).round(3).tolist()
-        [0.04, 0.08]
+        >>> s = problem.observation("s", "152.40 m", sigma="2 mm + 2 ppm")
+        >>> z = problem.observation("z", "84°15′", sigma="10″")
+        >>> D = problem.derived("D", "s*sin(z)")
+        >>> many = problem.solve_many({s: [100, 500, 1500]})
+        >>> many.sigma(D).round(4).tolist()
+        [0.0022, 0.0038, 0.0088]
         """
         return self._row(self._batch.sigmas, quantity, "sigma")
 
     def residual(self, observation: SymbolOrName) -> np.ndarray:
-        """The residuals, adjusted minus measured.
+        """Return the observation's residuals, adjusted minus measured.
 
         Parameters
         ----------
@@ -170,15 +173,15 @@ class Solutions:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a, b = problem.observations("d", [10.00, 10.02], unit="m", sigma="1 cm")
-        >>> F = problem.equation(a - b)
-        >>> problem.solve_many({a: [10.00, 10.04]}).residual(a).round(3).tolist()
-        [0.01, -0.01]
+        >>> h = problem.observations("h", [1.234, 2.345, -3.573], unit="m", sigma="2 mm")
+        >>> loop = problem.equation("h_1 + h_2 + h_3 = 0")
+        >>> problem.solve_many({h[0]: [1.234, 1.219]}).residual(h[0]).round(3).tolist()
+        [-0.002, 0.003]
         """
         return self._row(self._batch.residuals, observation, "residual")
 
     def table(self) -> dict[str, np.ndarray]:
-        """All figures as columns for `pandas.DataFrame`: "a", "a.error", "a.sigma", "a.residual", "ok".
+        """Return columns for `pandas.DataFrame`: "a", "a.error", "a.sigma", "a.residual" and "ok".
 
         Returns
         -------
@@ -189,24 +192,28 @@ class Solutions:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> S = problem.derived("S", problem.observation("a", "10 m", sigma="5 cm") ** 2)
-        >>> list(problem.solve_many({"a": [1, 2]}).table())
-        ['a', 'a.sigma', 'S', 'S.sigma', 'ok']
+        >>> s = problem.observation("s", "152.40 m", sigma="2 mm + 2 ppm")
+        >>> z = problem.observation("z", "84°15′", sigma="10″")
+        >>> D = problem.derived("D", "s*sin(z)")
+        >>> many = problem.solve_many({s: [100, 500, 1500]})
+        >>> list(many.table())
+        ['s', 's.sigma', 'z', 'z.sigma', 'D', 'D.sigma', 'ok']
         """
         columns, batch = {}, self._batch
         for name in (*self._model.observations, *self._model.unknowns):
             columns[name], row = self.value(name), self._model.program.row[name]
-            for part, own in (
+            for part, rows in (
                 ("error", batch.errors),
                 ("sigma", batch.sigmas),
                 ("residual", batch.residuals),
             ):
-                if own is not None and row < len(own):
-                    columns[f"{name}.{part}"] = np.array(own[row])
+                if rows is not None and row < len(rows):
+                    columns[f"{name}.{part}"] = np.array(rows[row])
         return columns | {"ok": self.ok}
 
 
 def solve_many(model: Model, inputs: Mapping[Any, Any]) -> Solutions:
+    """Check a user's arrays of inputs, convert them to SI, and solve the model for each set."""
     refuse_missing_values(model)
     roles = {name: variable.role for name, variable in model.variables.items()}
     arrays = {}

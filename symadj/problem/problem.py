@@ -1,4 +1,4 @@
-"""A problem, as a user declares it."""
+"""This module defines `Problem`, through which a user declares a problem and solves it."""
 
 import warnings
 from collections import Counter
@@ -47,11 +47,11 @@ from symadj.problem.toml_writer import problem_text, varies_by_functions, vary_t
 from symadj.units.arrays import as_list, series
 from symadj.units.numbers import AmbiguousNumber
 from symadj.units.quantity import PintUnit, Value, as_unit, with_sigma
-from symadj.units.uncertain import as_uncertain
+from symadj.units.uncertain import Uncertain, as_uncertain
 
 
 class Problem:
-    """Observations, constants and relations, to be propagated or adjusted.
+    """A Problem holds observations, constants and relations, to be propagated or adjusted.
 
     Parameters
     ----------
@@ -69,11 +69,13 @@ class Problem:
     Examples
     --------
     >>> import symadj as sa
-    >>> problem = sa.Problem("A square")
-    >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-    >>> S = problem.derived("S", a**2)
-    >>> problem.solve().value(S)
-    100.0
+    >>> problem = sa.Problem("A trigonometric height")
+    >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+    >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+    >>> h = problem.derived("h", "d*tan(alpha)")
+    >>> solution = problem.solve()
+    >>> round(solution.value(h), 3), round(solution.sigma(h), 4)  # metres
+    (18.933, 0.0088)
     """
 
     def __init__(
@@ -89,13 +91,14 @@ class Problem:
         read_options(options)
         self._declared = Declarations(wording(title, "title"), wording(text, "text"), options=options)
         self._declared.headings = {
-            key: wording(own, f"heading {key}") for key, own in (headings or {}).items()
+            key: wording(words, f"heading {key}") for key, words in (headings or {}).items()
         }
-        self._declared.notes = {key: wording(own, f"note {key}") for key, own in (notes or {}).items()}
+        self._declared.notes = {key: wording(words, f"note {key}") for key, words in (notes or {}).items()}
         if picture is not None:
             self._declared.picture = read_picture(Path(picture))
 
     def _declare(self, role: str, quantity: SymbolOrName, **parts: Any) -> sp.Symbol:
+        """Declare a variable, or each member of a series or a matrix, and return its symbol."""
         if getattr(formula := parts.get("formula"), "is_Matrix", False):
             return self._declare_matrix(role, quantity, entries_of(formula), parts)
         name = name_of(quantity)
@@ -107,23 +110,8 @@ class Problem:
             self._declare(role, member_name(name, index), **{**parts, "formula": formula, "latex": None})
         if formulas:
             return sp.Symbol(name)
-        is_symbol = isinstance(quantity, sp.Symbol | sp.Indexed)
         with at(place_of(role, name)):
-            parts = {key: own if key == "formula" else without_sympy_units(own) for key, own in parts.items()}
-            if is_symbol and parts.get("latex") is None:
-                parts["latex"] = latex_of(quantity)
-            if isinstance(parts.get("value"), str) and (halves := with_sigma(parts["value"])):
-                if role != "observation" or parts["sigma"] is not None:
-                    raise SymadjError(
-                        "± gives the sigma of an observation. Give it once, and only to an observation."
-                    )
-                parts["value"], parts["sigma"] = halves
-            if uncertain := as_uncertain(parts.get("value")):
-                if role != "observation" or parts.get("sigma") is not None:
-                    raise SymadjError(
-                        "a value with an uncertainty is an observation, and needs no other sigma."
-                    )
-                parts["value"], parts["sigma"] = uncertain.value, uncertain.sigma
+            parts, uncertain = _prepared_parts(role, quantity, parts)
             given = {key: part for key, part in parts.items() if part is not None}
             if earlier := self._declared.variables.get(name):
                 if (earlier.role, repr(earlier.parts)) == (role, repr(given)):  # a cell that is run again
@@ -137,14 +125,17 @@ class Problem:
                     given_quantity(parts["value"], "")
             if "formula" in parts and parts["formula"] is None:
                 raise SymadjError("it has no formula. Give one.")
-        symbol = quantity if is_symbol else sp.Symbol(name)
+        symbol = quantity if isinstance(quantity, sp.Symbol | sp.Indexed) else sp.Symbol(name)
         self._declared.variables[name] = Declared(role, symbol, given)
         if uncertain:
             self._declared.uncertain[name] = uncertain
         return symbol
 
     def _declare_matrix(self, role: str, names: Any, matrix: sp.Matrix, parts: dict[str, Any]) -> sp.Matrix:
-        """Its entries are name_1, name_2, … or name_1_2, unless each is given a name."""
+        """Declare each entry of a matrix of formulas, and return the matrix of their symbols.
+
+        The entries are called name_1, name_2, … or name_1_2, unless `names` gives each a name.
+        """
         if isinstance(names, str | sp.Symbol):
             places = np.ndindex(*matrix.shape) if 1 not in matrix.shape else np.ndindex(len(matrix))
             names = ["_".join([name_of(names), *(str(index + 1) for index in place)]) for place in places]
@@ -347,10 +338,11 @@ class Problem:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> round(problem.solve().sigma(S), 3)
-        0.4
+        >>> s = problem.observation("s", "152.40 m", sigma="2 mm + 2 ppm")
+        >>> z = problem.observation("z", "84°15′", sigma="10″")
+        >>> D = problem.derived("D", "s*sin(z)")
+        >>> round(problem.solve().value(D), 3)  # the horizontal distance
+        151.633
         """
         return self._declare(
             "derived",
@@ -381,22 +373,29 @@ class Problem:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a, b = problem.observations("d", [10.00, 10.02], unit="m", sigma="1 cm")
-        >>> F = problem.equation(a - b)
-        >>> round(problem.solve().value(a), 3)
-        10.01
+        >>> h = problem.observations("h", [1.234, 2.345, -3.573], unit="m", sigma="2 mm")
+        >>> loop = problem.equation("h_1 + h_2 + h_3 = 0")
+        >>> solution = problem.solve()  # the levelling loop misses by 6 mm
+        >>> [round(solution.value(difference), 3) for difference in h]
+        [1.232, 2.343, -3.575]
         """
         equations = self._declared.equations
         if rows := equation_rows(expr):
             return sp.Matrix(
-                [self.equation(own, name and member_name(name, i)) for i, own in enumerate(rows, 1)]
+                [self.equation(row, name and member_name(name, i)) for i, row in enumerate(rows, 1)]
             )
-        again = (own for own, earlier in equations.items() if type(earlier) is type(expr) and earlier == expr)
-        if same := next((own for own in again if name is None or own == label_of(name, "an equation")), None):
+        again = (
+            known for known, earlier in equations.items() if type(earlier) is type(expr) and earlier == expr
+        )
+        if same := next(
+            (known for known in again if name is None or known == label_of(name, "an equation")), None
+        ):
             return sp.Symbol(same)
         with at(f"equation {name or len(equations) + 1}"):
             formulas = list(members(expr, self._declared.variables))
-        labels = [self.equation(own, name and member_name(str(name), i)) for i, own in enumerate(formulas, 1)]
+        labels = [
+            self.equation(member, name and member_name(str(name), i)) for i, member in enumerate(formulas, 1)
+        ]
         if labels:
             return sp.Symbol(name) if name else labels[0]
         numbered = (f"F_{number}" for number in range(len(equations) + 1, 2 * len(equations) + 2))
@@ -420,7 +419,7 @@ class Problem:
         values : list or array
             Numbers, texts or quantities.
         unit : str or pint.Unit, optional
-            Of the bare numbers.
+            The unit of the bare numbers.
 
         Returns
         -------
@@ -459,7 +458,7 @@ class Problem:
         values : list or array
             Numbers, texts or quantities.
         unit : str or pint.Unit, optional
-            Of the bare numbers among the values, errors and sigmas.
+            The unit of the bare numbers among the values, errors and sigmas.
         error, sigma, cofactor, weight, limit, distribution : optional
             As for `observation`: one for all, or one for each.
 
@@ -478,19 +477,21 @@ class Problem:
         with at(f"observations {name}"):
             columns: dict[str, list[Any]] = {"value": as_list(values)}
             count = len(columns["value"])
-            for what, own in given.items():
-                is_array = isinstance(own, list | tuple) or getattr(own, "ndim", None)
+            for what, setting in given.items():
+                is_array = isinstance(setting, list | tuple) or getattr(setting, "ndim", None)
                 formulas = (
-                    [] if is_array else list(members(own, [*self._declared.variables, *_series(name, count)]))
+                    []
+                    if is_array
+                    else list(members(setting, [*self._declared.variables, *_series(name, count)]))
                 )
-                columns[what] = as_list(own) if is_array else formulas or [own] * count
+                columns[what] = as_list(setting) if is_array else formulas or [setting] * count
                 if len(columns[what]) != count:
                     raise SymadjError(f"{what} has {len(columns[what])} entries for {count} values.")
             for what in ("value", "error", "sigma", "limit"):
                 columns[what] = series(columns[what], as_unit(unit))
         rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
         pairs = zip(_series(name, count), rows, strict=True)
-        return [self.observation(own, **row, distribution=distribution) for own, row in pairs]
+        return [self.observation(member, **row, distribution=distribution) for member, row in pairs]
 
     def take(self, solution: Solution, *quantities: SymbolOrName) -> sp.Symbol | tuple[sp.Symbol, ...]:
         """Declare quantities of an earlier solution as observations, with their errors and covariances.
@@ -513,12 +514,14 @@ class Problem:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
         >>> later = sa.Problem()
-        >>> half = later.derived("half", later.take(problem.solve(), S) / 2)
-        >>> round(later.solve().sigma(half), 3)
-        0.2
+        >>> H_A = later.observation("H_A", "312.450 m", sigma="5 mm")
+        >>> H_B = later.derived("H_B", H_A + later.take(problem.solve(), h))
+        >>> round(later.solve().value(H_B), 3), round(later.solve().sigma(H_B), 4)
+        (331.383, 0.0101)
         """
         if not isinstance(solution, Solution):
             raise SymadjError("take needs a solution first. Call solve() on the earlier problem.")
@@ -637,7 +640,7 @@ class Problem:
         Parameters
         ----------
         name : str
-            The point's.
+            The point's name.
         y, x : str or sympy.Symbol
             Its easting and northing: declared quantities of one kind.
         H : str or sympy.Symbol, optional
@@ -652,11 +655,13 @@ class Problem:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> y = problem.observation("y", "10 m", sigma="3 mm")
-        >>> x = problem.observation("x", "20 m", sigma="4 mm")
+        >>> d = problem.observation("d", "250 m", sigma="3 mm")
+        >>> nu = problem.observation("nu", "60°", sigma="10″")
+        >>> y, x = problem.derived("y", "d*sin(nu)"), problem.derived("x", "d*cos(nu)")
         >>> T = problem.point("T", y, x)
-        >>> round(problem.solve().to_dict()["ellipses"]["T"]["a"], 4)
-        0.004
+        >>> ellipse = problem.solve().to_dict()["ellipses"]["T"]
+        >>> round(ellipse["a"], 4), round(ellipse["b"], 4)  # across the line of sight, and along it
+        (0.0121, 0.003)
         """
         label = label_of(name, "a point")
         axes = tuple(name_of(axis) for axis in (y, x, H) if axis is not None)
@@ -672,7 +677,7 @@ class Problem:
         angles: Mapping[SymbolOrName, str] | None = None,
         **more: object,
     ) -> None:
-        """Draw the figure to scale, under the statement.
+        """Declare a sketch of the problem's geometry, which is drawn to scale under the statement.
 
         Parameters
         ----------
@@ -696,7 +701,7 @@ class Problem:
         self._declared.sketch = {key: part for key, part in parts.items() if part is not None}
 
     def marking(self, ask: Mapping[str, float] | Sequence[str] = (), tolerance: str = "hand") -> None:
-        """Say what a student is asked for, what it is worth, and how near a figure must be.
+        """Say what a student is asked for, what it is worth, and how near an answer must be.
 
         Parameters
         ----------
@@ -746,11 +751,12 @@ class Problem:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> problem.vary(a, "8 m", "12 m", "0.1 m")
-        >>> len(sa.variants(problem, 3))
-        3
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
+        >>> problem.vary(d, "60 m", "120 m", "0.1 m")
+        >>> [round(variant.solutions[0].value(d), 1) for variant in sa.variants(problem, 3)]
+        [82.6, 92.0, 110.7]
         """
         rule = {"from": low, "to": high, "step": step, "choose": choose, "function": function}
         self._declared.vary[key if isinstance(key, str) else name_of(key)] = {
@@ -769,11 +775,13 @@ class Problem:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> problem.require("S > 100 m^2")
-        >>> sa.variants(problem, 1)[0].solutions[0].value(S) > 100
-        True
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
+        >>> problem.vary(d, "60 m", "120 m", "0.1 m")
+        >>> problem.require("h > 20 m")
+        >>> [round(variant.solutions[0].value(h), 2) for variant in sa.variants(problem, 3)]
+        [25.49, 20.4, 24.54]
         """
         self._declared.requirements.append(condition)
 
@@ -796,10 +804,11 @@ class Problem:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a, b = problem.observations("d", [10.00, 10.02], unit="m", sigma="1 cm")
-        >>> F = problem.equation(a - b)
-        >>> problem.solve(variance="apriori").method
-        'conditional'
+        >>> h = problem.observations("h", [1.234, 2.345, -3.573], unit="m", sigma="2 mm")
+        >>> loop = problem.equation("h_1 + h_2 + h_3 = 0")
+        >>> solution = problem.solve(variance="apriori")
+        >>> solution.method, round(solution.value(h[0]), 3), round(solution.sigma(h[0]), 4)
+        ('conditional', 1.232, 0.0016)
         """
         with self._declared.in_file():
             solution = solution_of(self, model_of(self, {**options, "method": method} if method else options))
@@ -825,16 +834,17 @@ class Problem:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> problem.solve_many({a: [1, 2, 3]}).value(S).tolist()
-        [1.0, 4.0, 9.0]
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
+        >>> problem.solve_many({d: [50, 100, 200]}).sigma(h).round(4).tolist()  # σ grows with the sight
+        [0.0052, 0.0102, 0.0204]
         """
         with self._declared.in_file():
             return solve_many(model_of(self, options), inputs)
 
     def variance_formula(self, quantity: SymbolOrName) -> sp.Expr:
-        """The a-priori variance of a quantity in symbols: σ² = J Σ Jᵀ. It needs no numbers.
+        """Return the a-priori variance of a quantity in symbols: σ² = J Σ Jᵀ. It needs no numbers.
 
         Parameters
         ----------
@@ -850,17 +860,17 @@ class Problem:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
+        >>> a, b = problem.observation("a"), problem.observation("b")
+        >>> S = problem.derived("S", a * b)
         >>> problem.variance_formula(S)
-        4*a**2*sigma_a**2
+        a**2*sigma_b**2 + b**2*sigma_a**2
         """
         with self._declared.in_file():
             name = known_name(quantity, self._declared.symbols)
             return InSigmas(model_of(self), with_stand_ins(self._declared).symbols).variance(name)
 
     def derive(self, method: str | None = None, **options: Option) -> GeneralSolution:
-        """The general solution: the same page in symbols. It needs no values, or only some.
+        """Return the general solution, which is the same page in symbols. It needs no values, or only some.
 
         Parameters
         ----------
@@ -889,7 +899,7 @@ class Problem:
     def lambdify(
         self, what: Formula | Sequence[Formula] | sp.Matrix, arguments: Sequence[SymbolOrName] | None = None
     ) -> Callable[..., NDArray[np.float64]]:
-        """A plain NumPy function, made by `sympy.lambdify`, in SI units and radians. It broadcasts.
+        """Return a plain NumPy function, made by `sympy.lambdify`, in SI units and radians. It broadcasts.
 
         Parameters
         ----------
@@ -909,9 +919,12 @@ class Problem:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> S = problem.derived("S", problem.observation("a", "10 m", sigma="5 cm") ** 2)
-        >>> problem.lambdify([S, "S.sigma"])([10, 20]).round(3).tolist()
-        [[100.0, 400.0], [1.0, 2.0]]
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
+        >>> height_and_sigma = problem.lambdify([h, "h.sigma"])
+        >>> height_and_sigma([50, 100], 0.2).round(4).tolist()  # two distances, at 0.2 rad
+        [[10.1355, 20.271], [0.0051, 0.0101]]
         """
         with self._declared.in_file():
             model, symbols = model_of(self), with_stand_ins(self._declared).symbols
@@ -929,7 +942,7 @@ class Problem:
         return function
 
     def with_values(self, values: Mapping[SymbolOrName, Value]) -> "Problem":
-        """A copy with other numbers.
+        """Return a copy of the problem with other numbers.
 
         Parameters
         ----------
@@ -945,9 +958,12 @@ class Problem:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> S = problem.derived("S", problem.observation("a", "10 m", sigma="5 cm") ** 2)
-        >>> problem.with_values({"a": "3 m", "a.sigma": "1 cm"}).solve().value(S)
-        9.0
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
+        >>> finer = problem.with_values({"alpha.sigma": "5″"})
+        >>> round(problem.solve().sigma(h), 4), round(finer.solve().sigma(h), 4)
+        (0.0088, 0.0024)
         """
         twin = self.__copy__()
         for key, value in values.items():
@@ -967,10 +983,12 @@ class Problem:
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> S = problem.derived("S", problem.observation("a", "10 m", sigma="5 cm") ** 2)
-        >>> problem.save("square.toml")
-        >>> sa.load("square.toml").solve().value(S)
-        100.0
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
+        >>> problem.save("height.toml")
+        >>> round(sa.load("height.toml").solve().value(h), 3)
+        18.933
         """
         target = Path(path)
         with at(target):
@@ -989,6 +1007,7 @@ class Problem:
         write_whole(target, text)
 
     def _document(self) -> Document:
+        """Return the document that lists the declarations, which is how a problem prints."""
         page = GeneralPage(model_of(self, {"method": None}), language("en"), {}, "")
         write_declarations(page)
         return page.document(page.language.choose(page.model.title))
@@ -1017,11 +1036,37 @@ class Problem:
         return twin
 
     def __deepcopy__(self, memo: dict[int, object]) -> "Problem":
-        """What is declared is never changed, and solutions that were taken from must stay themselves."""
+        """Return a shallow copy. Declared values never change, and taken solutions must keep
+        their identity.
+        """
         return self.__copy__()
 
 
+def _prepared_parts(
+    role: str, quantity: SymbolOrName, parts: Mapping[str, Any]
+) -> tuple[dict[str, Any], Uncertain | None]:
+    """Return the parts of a declaration as they are stored, and its value from `uncertainties`, if any.
+
+    SymPy's units are converted, a symbol gives its LaTeX, and a value that comes with its σ is split in two.
+    """
+    parts = {key: part if key == "formula" else without_sympy_units(part) for key, part in parts.items()}
+    if isinstance(quantity, sp.Symbol | sp.Indexed) and parts.get("latex") is None:
+        parts["latex"] = latex_of(quantity)
+    if isinstance(parts.get("value"), str) and (halves := with_sigma(parts["value"])):
+        if role != "observation" or parts["sigma"] is not None:
+            raise SymadjError(
+                "± gives the sigma of an observation. Give it once, and only to an observation."
+            )
+        parts["value"], parts["sigma"] = halves
+    if uncertain := as_uncertain(parts.get("value")):
+        if role != "observation" or parts.get("sigma") is not None:
+            raise SymadjError("a value with an uncertainty is an observation, and needs no other sigma.")
+        parts["value"], parts["sigma"] = uncertain.value, uncertain.sigma
+    return parts, uncertain
+
+
 def _series(name: str, count: int) -> list[str]:
+    """Return the names name_1, name_2, … of a series with `count` members."""
     return [f"{name_of(name)}_{index}" for index in range(1, count + 1)]
 
 
@@ -1030,10 +1075,11 @@ def declarations_of(problem: Problem) -> Declarations:
 
 
 def model_of(problem: Problem, options: Mapping[str, object] | None = None) -> Model:
+    """Return the problem's checked model, with `options` in place of the declared ones."""
     return validated_model(declarations_of(problem), options or {})
 
 
 def solution_of(problem: Problem, model: Model) -> Solution:
-    """`model` is the problem's own, or a variant of it."""
+    """Solve `model`, which is the problem's model or a variant of it, and return the public solution."""
     declarations = declarations_of(problem)
     return Solution(solve(model), declarations.symbols, declarations.sources)

@@ -1,4 +1,4 @@
-"""A solved problem."""
+"""This module defines `Solution` and `Simulation`, through which a user reads a result."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -32,6 +32,7 @@ from symadj.units.settings import positive
 
 
 def lacking(what: str) -> SymadjError:
+    """Return the error for a solution that has no "error", "sigma" or "residual", with the remedy."""
     remedies = {
         "error": "true errors: give the observations an error, and no equations",
         "sigma": "standard deviations: give the observations a sigma",
@@ -41,16 +42,19 @@ def lacking(what: str) -> SymadjError:
 
 
 class Solution(Printable):
-    """What `Problem.solve` returns. Numbers are in SI units and radians, and temperatures in kelvins.
+    """A Solution is what `Problem.solve` returns.
+
+    Its numbers are in SI units and radians, and its temperatures in kelvins.
 
     Examples
     --------
     >>> import symadj as sa
     >>> problem = sa.Problem()
-    >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-    >>> S = problem.derived("S", a**2)
+    >>> a = problem.observation("a", "40.10 m", error="2 cm")
+    >>> b = problem.observation("b", "25.30 m", error="-1 cm")
+    >>> S = problem.derived("S", a * b)
     >>> problem.solve()
-    <symadj.Solution '' (true-error): S = 100.00 m²>
+    <symadj.Solution '' (true-error): S = 1014.53 m²>
     """
 
     def __init__(
@@ -63,38 +67,37 @@ class Solution(Printable):
 
     @property
     def method(self) -> str:
-        """The method that was used, such as "conditional".
+        """Return the name of the method that was used, such as "conditional".
 
         Examples
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> solution = problem.solve()
-        >>> solution.method
-        'true-error'
+        >>> h = problem.observations("h", [1.234, 2.345, -3.573], unit="m", sigma="2 mm")
+        >>> loop = problem.equation("h_1 + h_2 + h_3 = 0")
+        >>> problem.solve().method
+        'conditional'
         """
         return public_method(self._result)
 
     @property
     def warnings(self) -> list[str]:
-        """What may not be as it was meant, in English.
+        """Return the warnings, in English, about what may not be as it was meant.
 
         Examples
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> solution = problem.solve()
-        >>> solution.warnings
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
+        >>> problem.solve().warnings
         []
         """
         return warning_texts(self._result)
 
     def value(self, quantity: SymbolOrName) -> float:
-        """The value of a quantity; after an adjustment, the adjusted one.
+        """Return the value of a quantity; after an adjustment, the adjusted one.
 
         Parameters
         ----------
@@ -110,17 +113,17 @@ class Solution(Printable):
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> solution = problem.solve()
-        >>> solution.value(S)
-        100.0
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
+        >>> round(problem.solve().value(h), 3)
+        18.933
         """
         name = self._name(quantity)
         return self._result.model.in_kelvins(name, self._result.values[name])
 
     def error(self, quantity: SymbolOrName) -> float:
-        """The true error, true minus measured or computed: Δy = Σ (∂y/∂xᵢ) Δxᵢ.
+        """Return the true error, true minus measured or computed: Δy = Σ (∂y/∂xᵢ) Δxᵢ.
 
         Parameters
         ----------
@@ -136,11 +139,11 @@ class Solution(Printable):
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> solution = problem.solve()
-        >>> round(solution.error(S), 3)
-        0.2
+        >>> a = problem.observation("a", "40.10 m", error="2 cm")
+        >>> b = problem.observation("b", "25.30 m", error="-1 cm")
+        >>> S = problem.derived("S", a * b)
+        >>> round(problem.solve().error(S), 3)  # b Δa + a Δb, in m²
+        0.105
         """
         name = self._name(quantity)
         if self._result.true_errors is None:
@@ -148,7 +151,7 @@ class Solution(Printable):
         return self._result.true_errors.errors.get(name, 0.0)
 
     def sigma(self, quantity: SymbolOrName) -> float:
-        """The standard deviation of `value(quantity)`: the root of J Σ Jᵀ.
+        """Return the standard deviation of `value(quantity)`: the root of J Σ Jᵀ.
 
         Parameters
         ----------
@@ -164,16 +167,16 @@ class Solution(Printable):
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> solution = problem.solve()
-        >>> round(solution.sigma(S), 3)
-        0.4
+        >>> s = problem.observation("s", "152.40 m", sigma="2 mm + 2 ppm")
+        >>> z = problem.observation("z", "84°15′", sigma="10″")
+        >>> D = problem.derived("D", "s*sin(z)")
+        >>> round(problem.solve().sigma(D), 4)
+        0.0024
         """
         return self._precision.sigmas.get(self._name(quantity), 0.0)
 
     def residual(self, observation: SymbolOrName) -> float:
-        """The residual v = l̂ − l, adjusted minus measured.
+        """Return the residual v = l̂ − l, adjusted minus measured.
 
         Parameters
         ----------
@@ -189,10 +192,10 @@ class Solution(Printable):
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a, b = problem.observations("d", [10.00, 10.02], unit="m", sigma="1 cm")
-        >>> F = problem.equation(a - b)
-        >>> round(problem.solve().residual(a), 3)
-        0.01
+        >>> h = problem.observations("h", [1.234, 2.345, -3.573], unit="m", sigma="2 mm")
+        >>> loop = problem.equation("h_1 + h_2 + h_3 = 0")
+        >>> round(problem.solve().residual(h[0]), 4)  # a third of the misclosure of 6 mm
+        -0.002
         """
         name, result = self._name(observation), self._result.as_adjustment or self._result
         if result.adjustment is None or name not in result.model.observations:
@@ -200,7 +203,7 @@ class Solution(Printable):
         return float(result.adjustment.residuals[result.model.program.row[name]])
 
     def covariance(self, quantities: Sequence[SymbolOrName]) -> np.ndarray:
-        """The covariance matrix of the values of any quantities.
+        """Return the covariance matrix of the values of any quantities.
 
         Parameters
         ----------
@@ -216,11 +219,11 @@ class Solution(Printable):
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> solution = problem.solve()
-        >>> solution.covariance([a, S]).round(4).tolist()
-        [[0.0004, 0.008], [0.008, 0.16]]
+        >>> d = problem.observation("d", "250 m", sigma="3 mm")
+        >>> nu = problem.observation("nu", "60°", sigma="10″")
+        >>> y, x = problem.derived("y", "d*sin(nu)"), problem.derived("x", "d*cos(nu)")
+        >>> (problem.solve().covariance([y, x]) * 1e6).round(1).tolist()  # mm²
+        [[43.5, -59.7], [-59.7, 112.4]]
         """
         root = self._precision.covariance_root([self._name(quantity) for quantity in quantities])
         return np.asarray(root @ root.T)
@@ -233,17 +236,19 @@ class Solution(Printable):
 
     @cached_property
     def jacobian(self) -> sp.Matrix:
-        """The derived quantities, or an adjustment's equations, by observations and parameters.
+        """Return the derivatives of the derived quantities, or of an adjustment's equations, in symbols.
+
+        The columns are the observations and then the parameters.
 
         Examples
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> solution = problem.solve()
-        >>> solution.jacobian
-        Matrix([[2*a]])
+        >>> d = problem.observation("d", "250 m", sigma="3 mm")
+        >>> nu = problem.observation("nu", "60°", sigma="10″")
+        >>> y, x = problem.derived("y", "d*sin(nu)"), problem.derived("x", "d*cos(nu)")
+        >>> problem.solve().jacobian.tolist()
+        [[sin(nu), d*cos(nu)], [cos(nu), -d*sin(nu)]]
         """
         model = self._result.model
         names = model.equation_keys if self._result.adjustment or model.parameters else model.derived
@@ -254,7 +259,7 @@ class Solution(Printable):
         return SymbolicMatrices(self._result.model, self._symbols, self._result.start)
 
     def matrix(self, name: str) -> np.ndarray:
-        """A matrix or a vector of the solution, as in JSON.
+        """Return a matrix or a vector of the solution, as JSON has it.
 
         Parameters
         ----------
@@ -271,15 +276,15 @@ class Solution(Printable):
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a, b = problem.observations("d", [10.00, 10.02], unit="m", sigma="1 cm")
-        >>> F = problem.equation(a - b)
+        >>> h = problem.observations("h", [1.234, 2.345, -3.573], unit="m", sigma="2 mm")
+        >>> loop = problem.equation("h_1 + h_2 + h_3 = 0")
         >>> problem.solve().matrix("Qvv").round(3).tolist()
-        [[0.5, -0.5], [-0.5, 0.5]]
+        [[0.333, 0.333, 0.333], [0.333, 0.333, 0.333], [0.333, 0.333, 0.333]]
         """
         return named_matrix(self._result, name)
 
     def symbolic(self, name: str) -> sp.Matrix:
-        """The same matrix in your own symbols, with exact fractions for the errors, sigmas and weights.
+        """Return `matrix(name)` in your own symbols, with exact fractions for errors, sigmas and weights.
 
         One that would be huge is refused at once.
 
@@ -305,7 +310,7 @@ class Solution(Printable):
         return self._steps.in_working_units(name)
 
     def table(self, role: str = "results") -> list[dict[str, str | float]]:
-        """One record for each quantity, as `pandas.DataFrame` takes them.
+        """Return one record for each quantity, as `pandas.DataFrame` takes them.
 
         Parameters
         ----------
@@ -321,9 +326,12 @@ class Solution(Printable):
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> S = problem.derived("S", problem.observation("a", "10 m", sigma="5 cm") ** 2)
-        >>> problem.solve().table()
-        [{'name': 'S', 'value': 100.0, 'sigma': 1.0}]
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
+        >>> (row,) = problem.solve().table()
+        >>> row["name"], round(row["value"], 3), round(row["sigma"], 4)
+        ('h', 18.933, 0.0088)
         """
         refuse_unknown([role], ("results", "observations", "auxiliary", "parameters", "derived"), "role")
         tree = self.to_dict()
@@ -333,12 +341,12 @@ class Solution(Printable):
             else tree.get(role, {})
         )
         return [
-            {"name": name, **{key: own for key, own in entry.items() if not isinstance(own, dict)}}
+            {"name": name, **{key: value for key, value in entry.items() if not isinstance(value, dict)}}
             for name, entry in entries.items()
         ]
 
     def required_sigma(self, quantity: SymbolOrName, wanted: Value, observation: SymbolOrName) -> float:
-        """The largest σ of one observation that keeps the a-priori σ of a result within a bound.
+        """Return the largest σ of one observation that keeps the a-priori σ of a result within a bound.
 
         Parameters
         ----------
@@ -358,11 +366,12 @@ class Solution(Printable):
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> solution = problem.solve()
-        >>> round(solution.required_sigma(S, "0.1 m^2", a), 4)
-        0.005
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
+        >>> needed = problem.solve().required_sigma(h, "5 mm", alpha)
+        >>> round(needed * 206265, 1)  # seconds of arc
+        11.2
         """
         name, by, target = self._name(quantity), self._name(observation), positive(wanted)
         if target.unit.symbols and not target.unit.dimension.matches(
@@ -395,11 +404,12 @@ class Solution(Printable):
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> simulation = problem.solve().simulate(2000)
-        >>> simulation.linearisation_holds
-        True
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
+        >>> solution = problem.solve()
+        >>> round(solution.sigma(h), 4), round(solution.simulate().sigma(h), 4)
+        (0.0088, 0.0087)
         """
         read_options({"samples": samples, "seed": seed})
         return Simulation(self._result, simulate(self._result, samples, seed), self._sources)
@@ -418,25 +428,26 @@ class Solution(Printable):
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> y = problem.observation("y", "10 m", sigma="3 mm")
-        >>> x = problem.observation("x", "20 m", sigma="4 mm")
+        >>> d = problem.observation("d", "250 m", sigma="3 mm")
+        >>> nu = problem.observation("nu", "60°", sigma="10″")
+        >>> y, x = problem.derived("y", "d*sin(nu)"), problem.derived("x", "d*cos(nu)")
         >>> T = problem.point("T", y, x)
         >>> problem.solve().save_figure("ellipse.svg")
         """
         self._save_figure(ellipse_figure(self._page(language(lang)), self._precision), path)
 
     def to_dict(self) -> Json:
-        """The figures, as the JSON output has them.
+        """Return all numbers of the solution, as the JSON output has them.
 
         Examples
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> solution = problem.solve()
-        >>> solution.to_dict()["derived"]["S"]["value"]
-        100.0
+        >>> h = problem.observations("h", [1.234, 2.345, -3.573], unit="m", sigma="2 mm")
+        >>> loop = problem.equation("h_1 + h_2 + h_3 = 0")
+        >>> statistics = problem.solve().to_dict()["statistics"]
+        >>> statistics["r"], round(statistics["sigma0_aposteriori"], 4), statistics["global_test"]["passed"]
+        (1, 0.0035, True)
         """
         return result_json(self._result)
 
@@ -454,12 +465,10 @@ class Solution(Printable):
     def __repr__(self) -> str:
         page, model = self._page(language("en")), self._result.model
         names = model.unknowns or model.observations
-        figures = [f"{name} = {one_line(page.value(name))}" for name in names[:3]]
+        values = [f"{name} = {one_line(page.value(name))}" for name in names[:3]]
         if len(names) > 3:
-            figures.append("…")
-        return (
-            f"<symadj.Solution {page.language.choose(model.title)!r} ({self.method}): {', '.join(figures)}>"
-        )
+            values.append("…")
+        return f"<symadj.Solution {page.language.choose(model.title)!r} ({self.method}): {', '.join(values)}>"
 
 
 def result_of(solution: Solution) -> results.Result:
@@ -471,16 +480,16 @@ def symbols_of_solution(solution: Solution) -> Mapping[str, sp.Symbol]:
 
 
 class Simulation(Printable):
-    """What `Solution.simulate` returns.
+    """A Simulation is what `Solution.simulate` returns.
 
     Examples
     --------
     >>> import symadj as sa
     >>> problem = sa.Problem()
-    >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-    >>> S = problem.derived("S", a**2)
-    >>> simulation = problem.solve().simulate(2000)
-    >>> simulation
+    >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+    >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+    >>> h = problem.derived("h", "d*tan(alpha)")
+    >>> problem.solve().simulate(2000)
     <symadj.Simulation of 2000 samples: the linearisation holds>
     """
 
@@ -495,14 +504,15 @@ class Simulation(Printable):
 
     @property
     def linearisation_holds(self) -> bool:
-        """Whether the simulated results stay within a tenth of a σ of the linearised ones.
+        """Tell whether the simulated results stay within a tenth of a σ of the linearised ones.
 
         Examples
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
         >>> simulation = problem.solve().simulate(2000)
         >>> simulation.linearisation_holds
         True
@@ -511,14 +521,15 @@ class Simulation(Printable):
 
     @property
     def verdict(self) -> str:
-        """The same as a sentence in English.
+        """Return a sentence in English that says whether the linearisation holds.
 
         Examples
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
         >>> simulation = problem.solve().simulate(2000)
         >>> simulation.verdict.split(":")[0]
         'The linearisation holds'
@@ -526,7 +537,7 @@ class Simulation(Printable):
         return inline_text(simulation_verdict(Page(self._result, language("en")), self._simulation))
 
     def sigma(self, quantity: SymbolOrName) -> float:
-        """The standard deviation of the simulated values.
+        """Return the standard deviation of a quantity's simulated values.
 
         Parameters
         ----------
@@ -542,16 +553,17 @@ class Simulation(Printable):
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
         >>> simulation = problem.solve().simulate(2000)
-        >>> round(simulation.sigma(S), 1)
-        0.4
+        >>> round(simulation.sigma(h), 3)
+        0.009
         """
         return self._simulation.quantities[known_name(quantity, self._simulation.quantities)].sigma
 
     def inside(self, point: str) -> tuple[float, float]:
-        """The shares of the simulated positions inside the standard and the confidence ellipse.
+        """Return the shares of the simulated positions inside the standard and the confidence ellipse.
 
         Parameters
         ----------
@@ -566,11 +578,12 @@ class Simulation(Printable):
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> y = problem.observation("y", "10 m", sigma="3 mm")
-        >>> x = problem.observation("x", "20 m", sigma="4 mm")
+        >>> d = problem.observation("d", "250 m", sigma="3 mm")
+        >>> nu = problem.observation("nu", "60°", sigma="10″")
+        >>> y, x = problem.derived("y", "d*sin(nu)"), problem.derived("x", "d*cos(nu)")
         >>> T = problem.point("T", y, x)
-        >>> [round(share, 1) for share in problem.solve(confidence=0.9).simulate().inside("T")]
-        [0.4, 0.9]
+        >>> [round(share, 2) for share in problem.solve().simulate().inside("T")]
+        [0.39, 0.95]
         """
         refuse_unknown([point], self._simulation.clouds, "point")
         cloud = self._simulation.clouds[point]
@@ -592,8 +605,9 @@ class Simulation(Printable):
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> y = problem.observation("y", "10 m", sigma="3 mm")
-        >>> x = problem.observation("x", "20 m", sigma="4 mm")
+        >>> d = problem.observation("d", "250 m", sigma="3 mm")
+        >>> nu = problem.observation("nu", "60°", sigma="10″")
+        >>> y, x = problem.derived("y", "d*sin(nu)"), problem.derived("x", "d*cos(nu)")
         >>> T = problem.point("T", y, x)
         >>> problem.solve().simulate(200).save_figure("cloud.svg")
         """
@@ -608,17 +622,19 @@ class Simulation(Printable):
         self._save_figure(figures.get(point or next(iter(figures), "")), path)
 
     def to_dict(self) -> Json:
-        """The figures, as the JSON output has them under `simulation`.
+        """Return the simulation's numbers, as the JSON output has them under `simulation`.
 
         Examples
         --------
         >>> import symadj as sa
         >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
+        >>> d = problem.observation("d", "85.40 m", sigma="5 mm")
+        >>> alpha = problem.observation("alpha", "12°30′", sigma="20″")
+        >>> h = problem.derived("h", "d*tan(alpha)")
         >>> simulation = problem.solve().simulate(2000)
-        >>> simulation.to_dict()["samples"]
-        2000
+        >>> scatter = simulation.to_dict()["quantities"]["h"]
+        >>> round(scatter["sigma"], 4), round(scatter["linear_sigma"], 4)
+        (0.0087, 0.0088)
         """
         return simulation_json(self._simulation)
 

@@ -1,4 +1,4 @@
-"""A TOML problem file as a Problem."""
+"""This module reads a TOML problem file as a Problem."""
 
 import re
 from collections.abc import Mapping
@@ -57,6 +57,7 @@ Steps = dict[Path, Solution | None]
 
 
 def options_table(table: object) -> dict[str, Any]:
+    """Return an [options] table, after checking its keys and values."""
     with at("[options]"):
         options = keyed(table, OPTION_NAMES, "option")
         read_options(options)
@@ -64,6 +65,10 @@ def options_table(table: object) -> dict[str, Any]:
 
 
 def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = None) -> Problem:
+    """Build a problem from the parsed content of the file at `path`.
+
+    `steps` holds the solutions of the files that have been taken from so far.
+    """
     steps = {path.resolve(): None} if steps is None else steps
     tables = keyed(content, _KEYS, "table or key")
     check_format(tables)
@@ -98,7 +103,7 @@ def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = N
             entries += [(table, name, entry) for name, entry in as_table(tables[table]).items()]
     # A formula for each member of a series needs the series first.
     for table, name, entry in sorted(
-        entries, key=lambda own: (own[0] == "equations", _is_for_each(*own[:2]))
+        entries, key=lambda declaration: (declaration[0] == "equations", _is_for_each(*declaration[:2]))
     ):
         with at(f"[{table}]"):
             if table == "take":
@@ -113,10 +118,12 @@ def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = N
 
 
 def _is_for_each(table: str, name: str) -> bool:
+    """Tell whether this entry is a formula for each member of a series, as d_i is."""
     return table in ("auxiliary", "derived") and name.endswith("_i")
 
 
 def _take(problem: Problem, file: Path, names: object, steps: Steps) -> None:
+    """Solve another problem file, unless `steps` has it, and take the named quantities from it."""
     with at(file):
         if file.suffix.lower() != ".toml":
             raise SymadjError("a problem file takes only from a .toml file, since it never runs a program.")
@@ -137,6 +144,7 @@ def _take(problem: Problem, file: Path, names: object, steps: Steps) -> None:
 
 
 def _declare_series(problem: Problem, table: str, name: str, entry: dict[str, Any], folder: Path) -> None:
+    """Declare a series of constants or observations, whose values are listed or stand in a file's column."""
     with at(name):
         parts = keyed(
             entry,
@@ -155,6 +163,7 @@ def _declare_series(problem: Problem, table: str, name: str, entry: dict[str, An
 
 
 def _declare(problem: Problem, table: str, name: str, entry: Any) -> None:
+    """Declare one entry of a table of the problem file, such as an observation, an equation or a point."""
     if table in _QUANTITIES:
         method, main, others = _QUANTITIES[table]
         with at(name):
@@ -198,6 +207,7 @@ def _declare(problem: Problem, table: str, name: str, entry: Any) -> None:
 
 
 def _vary(problem: Problem, key: str, entry: Any) -> None:
+    """Declare one entry of [vary]: a rule for an input, or the conditions under `require`."""
     if key == "require":
         for condition in entry if isinstance(entry, list) else [entry]:
             problem.require(condition)

@@ -1,4 +1,4 @@
-"""A model as a TOML problem file that reads back as the same problem."""
+"""This module writes a model as a TOML problem file that reads back as the same problem."""
 
 from collections.abc import Iterable
 from decimal import Decimal
@@ -39,12 +39,14 @@ _PARTS = (
 
 
 def _written(part: Any) -> Any:
+    """Return a quantity, a formula or a unit as text, and anything else as it is."""
     if isinstance(part, Literal | Quantity):
         return quantity_text(part.quantity if isinstance(part, Literal) else part)
     return formula_text(part) if isinstance(part, Node) else part.text if isinstance(part, Unit) else part
 
 
 def _entry(variable: Variable) -> Any:
+    """Return a variable as a problem file has it: a table of its parts, or only its value or formula."""
     parts = {key: _written(getattr(variable, key)) for key in _PARTS if getattr(variable, key) is not None}
     if variable.distribution:
         del parts["sigma"]
@@ -56,7 +58,9 @@ def _entry(variable: Variable) -> Any:
 
 
 def problem_text(model: Model, vary: dict[str, Any] | None = None) -> str:
-    """A picture is named as a file beside this one."""
+    """Return the problem file of a model, with `vary` as its [vary]. A picture is named as a
+    file beside it.
+    """
     tables: dict[str, dict[str, Any]] = {"": {"format": FORMAT, "title": model.title}}
     tables[""] |= {"text": model.text} if model.text else {}
     tables[""] |= {"picture": picture_name(model.picture)} if model.picture else {}
@@ -66,7 +70,7 @@ def problem_text(model: Model, vary: dict[str, Any] | None = None) -> str:
         f"{a}, {b}": Decimal(repr(float(rho))) for (a, b), rho in model.correlations.items()
     }
     tables["correlations"] |= {
-        f"{a}, {b}": formula_text(own) for (a, b), own in model.correlation_formulas.items()
+        f"{a}, {b}": formula_text(formula) for (a, b), formula in model.correlation_formulas.items()
     }
     tables["vary"] = vary or {}
     if (earlier := earlier_fits(model)).r:
@@ -87,11 +91,16 @@ def problem_text(model: Model, vary: dict[str, Any] | None = None) -> str:
 
 
 def varies_by_functions(declarations: Declarations) -> bool:
-    required = (callable(own) and not isinstance(own, sp.Basic) for own in declarations.requirements)
+    """Tell whether a rule or a requirement for variants is a Python function, which no file can hold."""
+    required = (
+        callable(condition) and not isinstance(condition, sp.Basic) for condition in declarations.requirements
+    )
     return any(required) or any("function" in rule for rule in declarations.vary.values())
 
 
 def vary_table(declarations: Declarations) -> dict[str, Any]:
+    """Return the declared rules and requirements for variants as a [vary] table."""
+
     def written(part: Any) -> Any:
         if isinstance(part, str):
             return part
@@ -102,7 +111,8 @@ def vary_table(declarations: Declarations) -> dict[str, Any]:
         )
 
     table = {
-        key: {part: written(own) for part, own in rule.items()} for key, rule in declarations.vary.items()
+        key: {part: written(setting) for part, setting in rule.items()}
+        for key, rule in declarations.vary.items()
     }
     return (
         {**table, "require": [*map(str, declarations.requirements)]} if declarations.requirements else table
@@ -110,7 +120,7 @@ def vary_table(declarations: Declarations) -> dict[str, Any]:
 
 
 def tables_text(tables: dict[str, dict[str, Any]]) -> str:
-    """The table with an empty name holds the keys of the top level."""
+    """Return the tables as TOML. The one with an empty name holds the keys of the top level."""
     parts = (
         f"[{name}]\n" * bool(name)
         + "".join(f"{toml_key(key)} = {toml_value(value)}\n" for key, value in entries.items())
