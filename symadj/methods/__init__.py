@@ -1,1 +1,1 @@
-"""The methods that compute a model's result, in numbers and in symbols."""
+"""This package holds the methods that compute a model's result, in numbers and in symbols."""

@@ -1,4 +1,4 @@
-"""One adjustment, conditional, parametric or combined, with its precision."""
+"""This module runs one adjustment, conditional, parametric or combined, and finds its precision."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import fields
@@ -25,6 +25,9 @@ from symadj.model.model import Model
 
 
 def adjust(model: Model, method: str) -> Result:
+    """Adjust the model by the named method, and return its result. Raise an error that says why
+    if it fails.
+    """
     start = at_given_values(model, model.equation_keys)
     if (turns := whole_turns(model, start)[:, 0]).any():
         model = with_turns(model, turns)
@@ -77,6 +80,7 @@ def adjust(model: Model, method: str) -> Result:
 
 
 def _refuse_bad_sigmas(system: System, values: dict[str, float]) -> None:
+    """Refuse an observation whose σ is undefined, negative or zero, since it gives no weight."""
     model = system.model
     refuse_bad_declared(
         model,
@@ -95,16 +99,21 @@ def _refuse_bad_sigmas(system: System, values: dict[str, float]) -> None:
 def _cofactor_root(
     program: Program, end: Evaluation, cofactors: Cofactors, uncancelled: Array, names: Sequence[str]
 ) -> Array:
+    """Return a root G of the cofactor matrix G Gᵀ of the named variables at the adjusted values.
+
+    `uncancelled` has the size of each input's error, against which a row of mere rounding becomes zero.
+    """
     jacobian = program.jacobian(end, names)[..., 0]
     return cleaned_root(doubles(cofactors.root_for(jacobian[None])[0]), norm(doubles(jacobian) * uncancelled))
 
 
 def _rows_of(program: Program, table: Array, names: Sequence[str]) -> Array:
+    """Return the named rows of a table that has one row for each variable of the program."""
     return np.asarray(table[program.rows(names)])
 
 
 def fit_of(system: System, last: Pass, step: LinearSolution, cofactors: Cofactors) -> tuple[Diagonals, Array]:
-    """The residuals with their cofactors, and vᵀPv, for each input set."""
+    """Return the residuals with their cofactors, and vᵀPv, for each input set."""
     size = norm(doubles(step.whitened_residuals))
     is_perfect = (size <= 4 * last.noise) | (not system.r)  # which leaves only rounding
     kept = np.where(is_perfect, 0.0, 1.0)[:, None]
@@ -123,8 +132,9 @@ def fit_of(system: System, last: Pass, step: LinearSolution, cofactors: Cofactor
 def _assessed(
     system: System, last: Pass, step: LinearSolution, cofactors: Cofactors
 ) -> tuple[Quality, Array]:
+    """Return the statistics and the residuals of the last pass, for a single input set."""
     stacked, squares = fit_of(system, last, step, cofactors)
-    diagonals = Diagonals(*(getattr(stacked, own.name)[0] for own in fields(stacked)))
+    diagonals = Diagonals(*(getattr(stacked, field.name)[0] for field in fields(stacked)))
     sigma0 = float(system.precisions.sigma0[0]) if system.precisions.has_apriori else None
     options, earlier = system.model.options, earlier_fits(system.model)
     quality = assess(
@@ -142,6 +152,7 @@ def _adjustment(
     residuals: Array,
     end: Linearisation,
 ) -> Adjustment:
+    """Gather what a page shows of an adjustment: its first pass's matrices, all passes and the residuals."""
     model, count = system.model, int(outcome.passes[0])
     zeros = system.arithmetic.full(outcome.residuals.shape)
     opening = system.equations.pass_at(FIRST_SET, first, zeros)
@@ -182,7 +193,7 @@ def _adjustment(
 
 
 def _is_settled(system: System, outcome: Outcome, end: Linearisation) -> bool:
-    """Whether a further pass would change nothing, as with linear equations."""
+    """Tell whether a further pass would change nothing, as with linear equations."""
     pairs = (
         (end.by_observations, outcome.point.by_observations),
         (end.by_parameters, outcome.point.by_parameters),
@@ -191,6 +202,7 @@ def _is_settled(system: System, outcome: Outcome, end: Linearisation) -> bool:
 
 
 def _notices(model: Model) -> tuple[Notice, ...]:
+    """Return the notices of errors and limits that an adjustment ignores, and of weights in mixed units."""
     notices = []
     if model.has("error"):
         notices.append(Notice("errors_unused"))

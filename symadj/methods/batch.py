@@ -1,4 +1,4 @@
-"""Many input sets of one problem at once. A set that fails gets NaN and a reason."""
+"""This module solves many input sets of one problem at once. A set that fails gets NaN and a reason."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
@@ -33,7 +33,10 @@ _CACHED_NUMBERS = 400_000  # a chunk this small stays in the processor's cache
 
 @dataclass
 class Batch:
-    """Rows are the program's; the last axis runs over the sets. What does not apply is None."""
+    """A Batch holds the results of many input sets.
+
+    The rows are the program's, and the last axis runs over the sets. What does not apply is None.
+    """
 
     status: Array
     values: Array
@@ -50,12 +53,16 @@ class Batch:
         return solved
 
     def of_set(self, place: int) -> "Batch":
+        """Return the batch of the one set with this index."""
         arrays = vars(self).items()
-        return Batch(**{name: own[..., place : place + 1] for name, own in arrays if own is not None})
+        return Batch(**{name: array[..., place : place + 1] for name, array in arrays if array is not None})
 
 
 def solve_batch(model: Model, inputs: Mapping[str, Array]) -> Batch:
-    """`inputs` maps "a", "a.error" and "a.sigma" to arrays of one length, in SI."""
+    """Solve the model for each input set, in chunks.
+
+    `inputs` maps "a", "a.error" and "a.sigma" to arrays of one length, in SI.
+    """
     program, method = model.program, method_of(model)
     count = len(next(iter(inputs.values()))) if inputs else 1
     given = given_values(model)
@@ -66,14 +73,14 @@ def solve_batch(model: Model, inputs: Mapping[str, Array]) -> Batch:
     with np.errstate(all="ignore"):
         for first in range(0, count, size):
             sets = slice(first, first + size)
-            own = {key: array[sets] for key, array in inputs.items()}
+            chunk = {key: array[sets] for key, array in inputs.items()}
             values = np.repeat(given, min(size, count - first), axis=1)
-            for name in own.keys() & program.row.keys():
-                values[program.row[name]] = own[name]
+            for name in chunk.keys() & program.row.keys():
+                values[program.row[name]] = chunk[name]
             part = (
-                _propagated(model, values, own)
+                _propagated(model, values, chunk)
                 if method in PROPAGATIONS
-                else _adjusted(model, method, values, own)
+                else _adjusted(model, method, values, chunk)
             )
             batch = _placed(part, sets, batch, count)
     assert batch is not None
@@ -90,6 +97,7 @@ def solve_batch(model: Model, inputs: Mapping[str, Array]) -> Batch:
 
 
 def _propagated(model: Model, inputs: Array, overrides: Mapping[str, Array]) -> Batch:
+    """Propagate errors and sigmas for each column of `inputs`. `overrides` replace the declared ones."""
     program, count = model.program, len(model.observations)
     status = np.full(inputs.shape[1], Status.SOLVED)
     if model.parameters:
@@ -122,7 +130,7 @@ def _propagated(model: Model, inputs: Array, overrides: Mapping[str, Array]) -> 
 
 
 def _adjusted(model: Model, method: str, inputs: Array, overrides: Mapping[str, Array]) -> Batch:
-    """Sets that miss by the same whole turns are adjusted together."""
+    """Adjust each column of `inputs`. Sets that miss by the same whole turns are adjusted together."""
     start = model.program.run(inputs)
     if not (turns := whole_turns(model, start)).any():
         return _adjusted_from(model, method, start, overrides)
@@ -130,18 +138,21 @@ def _adjusted(model: Model, method: str, inputs: Array, overrides: Mapping[str, 
     batch = None
     for place, pattern in enumerate(patterns.T):
         sets = np.flatnonzero(places.ravel() == place)
-        own, chosen = with_turns(model, pattern), {key: array[sets] for key, array in overrides.items()}
-        part = _adjusted_from(own, method, own.program.run(inputs[:, sets]), chosen)
+        turned, chosen = with_turns(model, pattern), {key: array[sets] for key, array in overrides.items()}
+        part = _adjusted_from(turned, method, turned.program.run(inputs[:, sets]), chosen)
         batch = _placed(part, sets, batch, inputs.shape[1])
     assert batch is not None
     return batch
 
 
 def _placed(part: Batch, sets: Array | slice, whole: Batch | None, count: int) -> Batch:
-    """The batch of all `count` sets, with this part in it. The first part tells what it holds."""
+    """Copy `part` into the places `sets` of the batch of all `count` sets, and return that.
+
+    If `whole` is None, it is made with the same arrays as `part`.
+    """
     arrays = {name: array for name, array in vars(part).items() if array is not None}
     whole = whole or Batch(
-        **{name: np.empty((*own.shape[:-1], count), own.dtype) for name, own in arrays.items()}
+        **{name: np.empty((*array.shape[:-1], count), array.dtype) for name, array in arrays.items()}
     )
     for name, array in arrays.items():
         getattr(whole, name)[..., sets] = array
@@ -149,6 +160,7 @@ def _placed(part: Batch, sets: Array | slice, whole: Batch | None, count: int) -
 
 
 def _adjusted_from(model: Model, method: str, start: Evaluation, overrides: Mapping[str, Array]) -> Batch:
+    """Adjust all sets from their evaluation at the given values, and return values, sigmas and residuals."""
     program, every = model.program, np.arange(start.values.shape[1])
     system = System(model, method, Sets(start.values, overrides))
     precisions, first = system.precisions, system.linearisation(start)

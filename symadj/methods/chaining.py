@@ -1,4 +1,4 @@
-"""What one solution hands to the next problem, so that two steps give what one does."""
+"""This module hands a solution's quantities to the next problem, so that two steps give what one does."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from symadj.model.model import Origin, Roots
 
 @dataclass(frozen=True)
 class Handover:
-    """A result as the next problem sees it, which is as an `EarlierSolution`."""
+    """A Handover presents a result to the next problem, as an `EarlierSolution`."""
 
     result: Result
 
@@ -33,14 +33,19 @@ class Handover:
 
 
 def _origin(result: Result, name: str, declared: Origin | None) -> Origin:
-    """The exact error is the `declared` one, which is gone once the user has set another error."""
+    """Return what the named variable brings to a later problem: the sources of its error, and the fits.
+
+    Its exact error is the `declared` one, which is gone once the user has set another error.
+    """
     exact = declared.exact_error if declared else None
     if result.precision is None:
         return Origin(exact)
     model, adjustment = result.model, result.adjustment
     precisions = precisions_at_start(result)
     origins = {
-        other: own for other in model.observations if (own := model.variables[other].origin) and own.apriori
+        other: origin
+        for other in model.observations
+        if (origin := model.variables[other].origin) and origin.apriori
     }
     if any((a in origins) != (b in origins) for a, b in model.correlations):
         origins = {}  # tied to new observations by the user, so their earlier sources do not tell all
@@ -50,7 +55,10 @@ def _origin(result: Result, name: str, declared: Origin | None) -> Origin:
     by_name = dict(zip(model.observations, slopes.tolist(), strict=True))
 
     def joined(inherited: Mapping[str, Roots]) -> dict[object, Array]:
-        """Errors that came from earlier steps keep their source, so that a third step can draw on both."""
+        """Return the variable's error by source: this result, and the earlier steps in `inherited`.
+
+        Earlier errors keep their source, so that a third step can draw on both.
+        """
         roots: dict[object, Array] = {result: root}
         for other, sources in inherited.items():
             for source, vector in sources.items():
@@ -74,16 +82,16 @@ def _origin(result: Result, name: str, declared: Origin | None) -> Origin:
 
 
 def _sensitivities(result: Result, name: str, cofactor_roots: Array) -> Array:
-    """The derivatives of a result by the measured observations."""
+    """Return the derivatives of the named variable by the measured observations."""
     model = result.model
     if result.adjustment is None:
         return np.array([result.total_derivative(name, other) for other in model.observations])
     assert result.precision
     # A result is uncorrelated with the residuals, so its cofactors with l are those with l̂.
-    own, adjusted = (result.precision.cofactor_root(names) for names in ([name], model.observations))
+    named, adjusted = (result.precision.cofactor_root(names) for names in ([name], model.observations))
     roots = as_divisor(cofactor_roots)
-    shared = adjusted @ own[0] / roots
+    shared = adjusted @ named[0] / roots
     if model.correlations:
         correlation = Correlation(model).among(range(len(roots)))
         shared = np.linalg.lstsq(correlation, shared, rcond=1e-12)[0]
-    return np.asarray(shared / roots if norm(own[0]) else 0 * roots)
+    return np.asarray(shared / roots if norm(named[0]) else 0 * roots)

@@ -1,4 +1,4 @@
-"""Why an adjustment has no solution, in terms of its equations and parameters."""
+"""This module says why an adjustment has no solution, in terms of its equations and parameters."""
 
 import numpy as np
 
@@ -19,7 +19,7 @@ from symadj.methods.system import System
 
 FIRST_SET = np.array([0])
 
-# The search for dependence that shows only once the conditions are met.
+# These bound the search for dependence that shows only once the conditions are met.
 _MOST_OBSERVATIONS = 500  # it works on dense matrices
 _SUSPECT_SINE = 0.3  # at a wider angle, conditions are not two forms of one
 _ALIKE_SINES = 30  # conditions within this factor of the narrowest angle are suspect together
@@ -29,6 +29,7 @@ _LOST_SINGULAR_VALUE = 1e-12  # of a matrix with unit columns
 
 
 def failure(system: System, outcome: Outcome, first: Linearisation) -> SymadjError:
+    """Return the error for a failed adjustment: dependent equations, free parameters or no convergence."""
     status = outcome.status[0]
     with np.errstate(all="ignore"):
         opening = system.equations.pass_at(FIRST_SET, first, system.arithmetic.full(outcome.residuals.shape))
@@ -42,6 +43,7 @@ def failure(system: System, outcome: Outcome, first: Linearisation) -> SymadjErr
 
 
 def _dependent(system: System, rows: list[int]) -> SymadjError:
+    """Return the error that names the equations in `rows` as dependent."""
     names = [system.model.equations[row].name for row in rows]
     if len(names) == 1:
         return SymadjError(
@@ -58,6 +60,10 @@ def _dependent(system: System, rows: list[int]) -> SymadjError:
 
 
 def _dependence(system: System, opening: Pass) -> SymadjError:
+    """Find the equations that are dependent in the first pass, and return the error that names them.
+
+    If only the correlations make them dependent, the error says so.
+    """
     constraints = system.layout.constraints
     blocks = [
         (rows, (design @ root).T)
@@ -83,13 +89,19 @@ def _dependence(system: System, opening: Pass) -> SymadjError:
 
 
 def _sines(columns: Array) -> Array:
-    """Of the angle between each column and those before it."""
+    """Return, for each column, the sine of its angle to the span of the columns before it.
+
+    A small one shows dependence.
+    """
     columns = doubles(columns)
     return np.abs(diagonal(thin_qr(columns / as_divisor(norm(columns, axis=0)))[1]))
 
 
 def refuse_hidden_dependence(system: System, first: Linearisation) -> None:
-    """Two forms of one nonlinear condition look independent until the observations meet one of them."""
+    """Refuse conditions that turn out to be dependent once they are met.
+
+    Two forms of one nonlinear condition look independent until the observations meet one of them.
+    """
     if system.u or not 1 < system.r <= system.n <= _MOST_OBSERVATIONS:
         return
     scale = doubles(system.precisions.cofactor_roots[:, 0])
@@ -112,6 +124,7 @@ def refuse_hidden_dependence(system: System, first: Linearisation) -> None:
 
 
 def _indeterminacy(system: System, last: Pass) -> SymadjError:
+    """Return the error that names the parameters which the equations leave free."""
     bound = doubles(last.point.by_parameters[0, system.layout.constraints] / last.column_sizes)
     rows = np.concatenate(
         [doubles(last.design[0] / last.column_sizes), bound / as_divisor(norm(bound))[:, None]]
@@ -131,6 +144,7 @@ def _indeterminacy(system: System, last: Pass) -> SymadjError:
 
 
 def _divergence(system: System, outcome: Outcome) -> SymadjError:
+    """Return the error for passes that did not converge, naming the equation furthest from holding."""
     with np.errstate(all="ignore"):
         sizes = np.abs(doubles(outcome.point.misclosures[0] / as_divisor(outcome.point.rounding[0])))
     worst = system.model.equations[int(np.argmax(np.nan_to_num(sizes)))].name

@@ -1,4 +1,4 @@
-"""All formulas at one point, with a named refusal where one has no value or no derivative."""
+"""This module evaluates all formulas at one point, and names any that has no value or no derivative."""
 
 from collections.abc import Mapping, Sequence
 
@@ -20,21 +20,27 @@ _MOST_GUARDED = 40_000  # derivatives; beyond that the second evaluation would b
 
 
 def arithmetic_of(model: Model) -> Arithmetic:
+    """Return the arithmetic that the option `digits` asks for, or else doubles."""
     return with_digits(model.options.digits) if model.options.digits else DOUBLES
 
 
 def given_values(model: Model, arithmetic: Arithmetic = DOUBLES) -> Array:
-    """The program's inputs as one set."""
+    """Return the declared values of the program's inputs, as one column."""
     values = [arithmetic.number(model.variables[name].given) for name in model.program.inputs]
     return np.array(values, dtype=arithmetic.dtype).reshape(-1, 1)
 
 
 def in_doubles(model: Model) -> Evaluation:
+    """Evaluate all formulas and their derivatives at the given values, in doubles."""
     return model.program.run(given_values(model))
 
 
 def at_given_values(model: Model, needed: Sequence[str]) -> Evaluation:
-    """Evaluated in doubles and again with more digits, so that cos 90° is 0 and no digit is noise."""
+    """Evaluate all formulas at the given values, and refuse if a `needed` one is undefined.
+
+    Unless the problem is large, this is done again with more digits, so that cos 90° is 0 and no digit is
+    noise.
+    """
     program, arithmetic = model.program, arithmetic_of(model)
     rough = in_doubles(model)
     if arithmetic.context or len(rough.gradients) + 10 * len(program.order) <= _MOST_GUARDED:
@@ -49,7 +55,10 @@ def at_given_values(model: Model, needed: Sequence[str]) -> Evaluation:
 
 
 def _reconciled(rough: Array, exact: Array, arithmetic: Arithmetic) -> Array:
-    """What shrinks or grows without end as digits are added is zero or does not exist."""
+    """Return the `exact` numbers, with 0 or NaN where a comparison with the `rough` ones shows that.
+
+    What shrinks as digits are added is zero, and what grows without end does not exist.
+    """
     size, rough_size = np.abs(doubles(exact)), np.abs(rough)
     with np.errstate(invalid="ignore", over="ignore"):
         is_zero = (
@@ -61,14 +70,20 @@ def _reconciled(rough: Array, exact: Array, arithmetic: Arithmetic) -> Array:
 
 
 def named_values(model: Model, evaluation: Evaluation) -> dict[str, float]:
+    """Return the values of an evaluation's first set, by name."""
     return dict(zip(model.program.row, doubles(evaluation.values[:, 0]).tolist(), strict=False))
 
 
 def label(name: str) -> str:
+    """Return how a message names a variable or an equation's key."""
     return f"equation {name[1:]}" if name.startswith("=") else name
 
 
 def refuse_undefined(model: Model, evaluation: Evaluation, needed: Sequence[str], where: str) -> None:
+    """Raise an error if a `needed` formula, or one that it uses, has no value or no derivative.
+
+    `where` names the point in the message.
+    """
     program = model.program
     has_slope = np.isfinite(doubles(evaluation.gradients[:, 0]))
     if has_slope.all() and np.isfinite(doubles(evaluation.values)).all():
@@ -90,7 +105,7 @@ def refuse_undefined(model: Model, evaluation: Evaluation, needed: Sequence[str]
 
 
 def cause(formula: Node, values: Mapping[str, float]) -> str:
-    """Why a formula has no finite value."""
+    """Return the sentences that say which part of a formula has no finite value, and why."""
     operation, operands, part = Compiled([formula]).first_fault(values) or ("", [0.0], formula)
     is_root = operation == "^" and operands[0] < 0 and operands[1] % 1
     row = FUNCTIONS.get("sqrt" if is_root else operation)

@@ -1,4 +1,7 @@
-"""Parameters that as many equations define. Their derivatives follow from the implicit function theorem."""
+"""This module handles parameters that are defined by as many equations.
+
+Their derivatives follow from the implicit function theorem.
+"""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -15,10 +18,15 @@ from symadj.units.quantity import Quantity
 
 
 def root_finding(model: Model) -> Model:
-    """A problem with no redundancy whose solution meets the equations: each is an observation of zero."""
+    """Return a model whose adjustment solves the equations for the parameters.
+
+    The observations become constants, and each equation an observation of zero, so there is no redundancy.
+    """
     variables = {
-        name: Variable(name, "constant", own.dimension, own.value) if own.role == "observation" else own
-        for name, own in model.variables.items()
+        name: Variable(name, "constant", variable.dimension, variable.value)
+        if variable.role == "observation"
+        else variable
+        for name, variable in model.variables.items()
     }
     equations = []
     for equation in model.equations:
@@ -35,7 +43,7 @@ def root_finding(model: Model) -> Model:
 
 
 def total_jacobian(model: Model, evaluation: Evaluation, names: Sequence[str]) -> Array:
-    """By name, observation and set: dy/dl = ∂y/∂l − ∂y/∂x · B⁻¹A."""
+    """Return dy/dl = ∂y/∂l − ∂y/∂x · B⁻¹A of the named variables, indexed by name, observation and set."""
     program, count = model.program, len(model.observations)
     partial = program.jacobian(evaluation, names)
     if not model.parameters:

@@ -1,4 +1,4 @@
-"""The inverse question: which σ an observation needs, for a wanted σ of a result."""
+"""This module answers the inverse question: which σ an observation needs, for a wanted σ of a result."""
 
 import math
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ _GRID = 65
 
 
 def required_factor(result: Result, target: str, wanted: float, observations: Sequence[str]) -> float:
-    """The largest factor on the sigmas of `observations` that keeps σ of `target` within `wanted`.
+    """Return the largest factor on the sigmas of `observations` that keeps σ of `target` within `wanted`.
 
     It is infinite if any sigma will do, and NaN if none will. An adjustment is judged a priori.
     """
@@ -27,6 +27,7 @@ def required_factor(result: Result, target: str, wanted: float, observations: Se
     planned = model.with_options(variance="apriori", iterations=1 if result.adjustment else None)
 
     def sigmas(factors: np.ndarray) -> np.ndarray:
+        """Return the σ of `target` for each of the factors."""
         inputs = {key: np.full(len(factors), value) for key, value in fixed.items()}
         inputs |= {f"{name}.sigma": fixed[f"{name}.sigma"] * factors for name in observations}
         found = solve_batch(planned, inputs).sigmas
@@ -49,7 +50,12 @@ def required_factor(result: Result, target: str, wanted: float, observations: Se
 
 
 def _largest_root(at_0: float, at_1: float, at_2: float) -> float:
-    """In a propagation the variance is a parabola in the factor."""
+    """Return the largest positive root of the parabola with these values at 0, 1 and 2, or NaN if it has
+    none.
+
+    A flat one that is not above zero gives infinity. In a propagation the variance is a parabola in the
+    factor.
+    """
     square = (at_2 - 2 * at_1 + at_0) / 2
     linear = at_1 - at_0 - square
     if square <= 1e-14 * max(abs(at_0), abs(at_2)):

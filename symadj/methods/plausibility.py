@@ -1,4 +1,4 @@
-"""Warnings about declarations that solve, but are probably not what was meant."""
+"""This module warns of declarations that solve, but are probably not what was meant."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -27,7 +27,7 @@ from symadj.methods.whole_turns import NEARLY
 from symadj.model.model import Model
 from symadj.units.dimension import PLAIN, Dimension
 
-# Factors between radians and degrees, minutes, seconds, gon and cc.
+# These factors turn radians into degrees, minutes, seconds, gon and cc.
 _CONVERSIONS = [half_turn / math.pi for half_turn in (180, 10_800, 648_000, 200, 2_000_000)]
 _LARGEST_BARE_SIGMA = 0.01  # rad
 _GROSS_ANGLE = math.radians(10)
@@ -46,7 +46,7 @@ def plausibility_notices(result: Result) -> list[Notice]:
 
 
 def _bare_sigmas(model: Model) -> list[Notice]:
-    """An error or a sigma with no unit, beside an angle in degrees or gon."""
+    """Warn of a large error or σ with no unit, on an angle that is in degrees or gon."""
     names = tuple(
         name
         for name in model.observations
@@ -62,6 +62,7 @@ def _bare_sigmas(model: Model) -> list[Notice]:
 
 
 def _misfit(result: Result) -> list[Notice]:
+    """Warn of residuals so large that they suggest a mistake: a gross angle, or σ̂₀ far above σ₀."""
     if not result.adjustment:
         return []
     model, quality = result.model, result.adjustment.quality
@@ -78,7 +79,7 @@ def _misfit(result: Result) -> list[Notice]:
 
 
 def _means_across_north(result: Result) -> list[Notice]:
-    """A mean of directions near 360° and near 0°, which points the other way."""
+    """Warn of a mean of directions near 360° and near 0°, which points the opposite way."""
     model, found = result.model, []
     for name in model.computed:
         angles = [by for by in model.program.variables_of(name) if model.dimensions[by].is_angle]
@@ -91,7 +92,7 @@ def _means_across_north(result: Result) -> list[Notice]:
 
 
 def _converted_angles(model: Model, values: Mapping[str, float]) -> list[Notice]:
-    """An angle times 180/π or the like, although angles carry their units."""
+    """Warn of an angle that is multiplied by 180/π or the like, although angles carry their units."""
     found = [
         formula_text(product)
         for product, factor in _factors_on_angles(model.program, tuple(model.dimensions.items()))
@@ -103,7 +104,7 @@ def _converted_angles(model: Model, values: Mapping[str, float]) -> list[Notice]
 
 @lru_cache(maxsize=16)
 def _factors_on_angles(program: Program, known: tuple[tuple[str, Dimension], ...]) -> list[tuple[Node, Node]]:
-    """Each product with an angle in it, and the part of it that is a constant plain number."""
+    """Return each product with an angle in it, and the part of it that is a constant plain number."""
     dimensions = Dimensions(dict(known))
     if not any(dimension.is_angle for _, dimension in known):
         return []
@@ -121,15 +122,16 @@ def _factors_on_angles(program: Program, known: tuple[tuple[str, Dimension], ...
 
 
 def _factors(node: Node, power: int) -> Iterator[tuple[Node, int]]:
+    """Yield the factors of nested products, each with its exponent times `power`."""
     if isinstance(node, Product):
-        for factor, own in zip(node.factors, node.powers, strict=True):
-            yield from _factors(factor, power * own)
+        for factor, exponent in zip(node.factors, node.powers, strict=True):
+            yield from _factors(factor, power * exponent)
     else:
         yield node, power
 
 
 def _bare_angles(model: Model, values: Mapping[str, float]) -> list[Notice]:
-    """A number with no unit that stands for an angle, and is over a full turn in radians."""
+    """Warn of a number with no unit that stands for an angle, and is over a full turn in radians."""
     terms = _bare_angle_terms(model.program, tuple(model.dimensions.items()))
     large = [formula_text(term) for term in terms if abs(evaluate(term, values)) > 2 * math.pi]
     return [Notice("bare_angle", text=", ".join(large[:5]))] if large else []
@@ -137,6 +139,7 @@ def _bare_angles(model: Model, values: Mapping[str, float]) -> list[Notice]:
 
 @lru_cache(maxsize=16)
 def _bare_angle_terms(program: Program, known: tuple[tuple[str, Dimension], ...]) -> list[Node]:
+    """Return the plain-number terms that stand for angles: in a sine or the like, or added to an angle."""
     dimensions = Dimensions(dict(known))
     has_angles = any(dimension.is_angle for _, dimension in known)
 

@@ -1,4 +1,4 @@
-"""Sigmas, correlations and ellipses from a root G of the cofactor matrix G Gᵀ."""
+"""This module finds sigmas, correlations and ellipses from a root G of the cofactor matrix G Gᵀ."""
 
 from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
@@ -18,7 +18,11 @@ def precision_of(
     of_observations: Mapping[str, float],
     degrees_of_freedom: int | None,
 ) -> Precision:
-    """`unscaled` gives a root of the cofactors, so that correlations outlive a scale of zero."""
+    """Return the sigmas of all variables, and the unknowns' covariances and the points' ellipses.
+
+    `unscaled` gives a root of the named variables' cofactors, and `scale` is σ₀. They are kept apart so that
+    correlations exist even if σ₀ is zero. `of_observations` has the observations' sigmas.
+    """
     coordinates = {name for point in model.points.values() for name in point}
     wanted = coordinates.union(model.derived, model.parameters)
     names = tuple(name for name in model.variables if name in wanted)
@@ -53,11 +57,15 @@ def precision_of(
 
 
 def _ellipse(root: Array) -> Ellipse:
+    """Return the standard ellipse of a point whose y and x are the first two rows of a covariance root."""
     y, x = root[:2]
     ellipse = ellipse_of(y @ y, x @ x, y @ x)
     return Ellipse(float(ellipse.a), float(ellipse.b), float(ellipse.theta))
 
 
 def cleaned_root(root: Array, uncancelled: Array) -> Array:
-    """Zero rows for quantities whose errors cancel, such as the sum of a triangle's adjusted angles."""
+    """Return the root with zeros in each row that is mere rounding beside its `uncancelled` size.
+
+    The errors of such a quantity cancel, as in the sum of a triangle's adjusted angles.
+    """
     return np.where((norm(root) <= 1e-13 * uncancelled)[:, None], 0.0, root)

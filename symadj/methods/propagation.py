@@ -1,4 +1,4 @@
-"""Propagation of true errors and of covariances."""
+"""This module propagates true errors, limits and covariances."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -32,13 +32,14 @@ from symadj.units.quantity import as_quantity
 
 
 def propagated_parts(model: Model) -> tuple[bool, bool]:
-    """Whether true errors and covariances are propagated."""
+    """Tell whether true errors are propagated, and whether covariances are."""
     has_spread = model.has("sigma") or model.has_weights
     asked = model.options.method
     return model.has("error") and asked != "covariance", has_spread and asked != "true-error"
 
 
 def propagate(model: Model, method: str) -> Result:
+    """Return the result of propagating whichever errors, sigmas and limits the model has."""
     solved = _with_roots(model)
     evaluation = at_given_values(
         solved, (*model.computed, *(model.equation_keys if model.parameters else ()))
@@ -61,7 +62,7 @@ def propagate(model: Model, method: str) -> Result:
 
 
 def _with_roots(model: Model) -> Model:
-    """With each parameter at the value that meets the equations."""
+    """Return the model with each parameter at the value that meets the equations."""
     if not model.parameters:
         return model
     values = adjust(root_finding(model), "parametric").values
@@ -72,6 +73,7 @@ def _with_roots(model: Model) -> Model:
 
 
 def _with_true_errors(result: Result, evaluation: Evaluation) -> Result:
+    """Return the result with each variable's true error, the contributions to it, and the exact check."""
     model = result.model
     given = declared(model, "error", Sets(evaluation.values, {}))
     refuse_bad_declared(model, "error", given, result.values)
@@ -90,7 +92,7 @@ def _with_true_errors(result: Result, evaluation: Evaluation) -> Result:
 
 
 def _with_limits(result: Result, evaluation: Evaluation) -> Result:
-    """The largest error: every observation at its limit, with the sign that does most harm."""
+    """Return the result with the largest errors: each observation at its limit, with the worst sign."""
     model = result.model
     given = declared(model, "limit", Sets(evaluation.values, {}))
     refuse_bad_declared(model, "limit", given, result.values)
@@ -107,7 +109,10 @@ def _with_limits(result: Result, evaluation: Evaluation) -> Result:
 def _exact_of_implicit(
     result: Result, errors: Mapping[str, float]
 ) -> tuple[dict[str, float], dict[str, float]]:
-    """As `_exact`, with the equations solved again."""
+    """Return each variable's exact error and true value, by solving the equations at the true observations.
+
+    Both are empty if the equations have no solution there.
+    """
     model, variables = result.model, dict(result.model.variables)
     for name in model.program.variables:
         origin = variables[name].origin
@@ -124,7 +129,7 @@ def _exact_of_implicit(
 
 
 def _exact(model: Model) -> tuple[dict[str, float], dict[str, float]]:
-    """Each formula's change from the measured to the true observations, and its value at those."""
+    """Return each variable's change from the measured to the true observations, and its value at those."""
     program, fine = model.program, with_digits(max(GUARD_DIGITS, model.options.digits or 0))
     inputs = given_values(model, fine)
     measured = program.values(inputs, fine)
@@ -145,6 +150,7 @@ def _exact(model: Model) -> tuple[dict[str, float], dict[str, float]]:
 
 
 def _with_covariances(result: Result, evaluation: Evaluation) -> Result:
+    """Return the result with the propagated precision, and each observation's share of each variance."""
     model, count = result.model, len(result.model.observations)
     precisions = precisions_of(model, Sets(evaluation.values, {}), is_adjustment=False)
     refuse_bad_declared(model, "sigma", precisions.sigmas, result.values)
@@ -156,8 +162,8 @@ def _with_covariances(result: Result, evaluation: Evaluation) -> Result:
     shares = {}
     for name, row in zip(model.unknowns, result.jacobian, strict=True):
         if precision.sigmas[name]:
-            own = (row * sigmas / precision.sigmas[name]) ** 2
-            shares[name] = np.append(own, without_noise(1 - own.sum(), 1.0))
+            squares = (row * sigmas / precision.sigmas[name]) ** 2
+            shares[name] = np.append(squares, without_noise(1 - squares.sum(), 1.0))
     notices = mixed_weights(model) if model.has_weights else []
     if not precisions.has_apriori and model.points:
         notices.append(Notice("points_need_sigmas"))
@@ -183,6 +189,7 @@ def _with_covariances(result: Result, evaluation: Evaluation) -> Result:
 def _covariance_root(
     model: Model, evaluation: Evaluation, sigmas: Array, correlation: Correlation, names: Sequence[str]
 ) -> Array:
+    """Return a root G of the covariance matrix G Gᵀ of the named variables."""
     scaled = total_jacobian(model, evaluation, names)[..., 0] * sigmas
     return cleaned_root(correlation.times_root(scaled), norm(scaled))
 
@@ -190,7 +197,10 @@ def _covariance_root(
 def _curved(
     result: Result, evaluation: Evaluation, sigmas: Array, linear: Mapping[str, float]
 ) -> tuple[str, ...]:
-    """Quantities whose second-order scatter rivals their first-order σ, as 100·cos α does at α = 0."""
+    """Return the derived quantities whose second-order scatter rivals their `linear` σ.
+
+    That of 100·cos α does so at α = 0.
+    """
     model, program = result.model, result.model.program
     probes = Correlation(model).times_root(
         np.random.default_rng(0).normal(size=(16, len(sigmas))), transpose=True

@@ -1,4 +1,4 @@
-"""What double precision loses, against the same problem worked with more digits."""
+"""This module finds what double precision loses, against the same problem worked with more digits."""
 
 import math
 
@@ -11,7 +11,7 @@ from symadj.model.classification import observation_functions
 
 
 def rounding_losses(result: Result) -> tuple[RoundingLoss, ...]:
-    """The results and the derivatives, those with the fewest right digits first."""
+    """Compare the result's values and derivatives with those in doubles; the worst come first."""
     model, program = result.model, result.model.program
     rough = in_doubles(model)
     values = named_values(model, rough)
@@ -43,6 +43,7 @@ def rounding_losses(result: Result) -> tuple[RoundingLoss, ...]:
 
 
 def _right_digits(rough: float, precise: float) -> int:
+    """Return how many significant digits of `rough` agree with `precise`, from 0 to 16."""
     if not math.isfinite(rough):
         return 0
     return max(0, min(16, round(-math.log10(abs(rough / precise - 1) + 1e-16))))

@@ -1,4 +1,4 @@
-"""Monte Carlo: the whole problem solved again for many drawn sets of observations."""
+"""This module runs a Monte Carlo simulation: it solves the problem for many drawn sets of observations."""
 
 from dataclasses import replace
 
@@ -22,6 +22,9 @@ _SMALL_PART = 0.01
 
 
 def simulate(result: Result, samples: int, seed: int) -> SimulationResult:
+    """Draw `samples` sets of observations, solve each, and compare their scatter with the
+    linearised result.
+    """
     model, precision = _with_fixed_sigmas(result), result.precision
     if precision is None:
         raise SymadjError("a simulation needs the observations' precision. Give each a sigma.")
@@ -39,6 +42,7 @@ def simulate(result: Result, samples: int, seed: int) -> SimulationResult:
     noise = Correlation(model).times_root(drawn, transpose=True).T * precisions.cofactor_roots * scale
 
     def solved(offsets: Array) -> Batch:
+        """Solve the problem for each column of offsets from the result's observations."""
         inputs = {name: np.full(offsets.shape[1], result.values[name]) for name in model.parameters}
         inputs |= {
             name: result.values[name] + row for name, row in zip(model.observations, offsets, strict=True)
@@ -60,13 +64,13 @@ def simulate(result: Result, samples: int, seed: int) -> SimulationResult:
         name: _scatter(offsets[name], departures[name], precision.sigmas[name], floors[name])
         for name in names
     }
-    own_scales = _estimated_scales(result, batch, seed)
+    sample_scales = _estimated_scales(result, batch, seed)
     clouds = {
         point: _cloud(
             np.stack([offsets[y], offsets[x]], axis=1),
             np.stack([departures[y], departures[x]], axis=1),
             precision.ellipses[point],
-            precision.region.ellipse_factor * own_scales,
+            precision.region.ellipse_factor * sample_scales,
         )
         for point, (y, x, *_) in model.points.items()
         if precision.ellipses[point].a
@@ -80,7 +84,7 @@ def simulate(result: Result, samples: int, seed: int) -> SimulationResult:
 
 
 def _redraw_within_limits(model: Model, drawn: Array) -> None:
-    """Normal draws become those of each observation's own distribution, with the same variance."""
+    """Turn normal draws, in place, into those of each observation's distribution, with the same variance."""
     for column, name in enumerate(model.observations):
         if distribution := model.variables[name].distribution:
             from scipy.special import ndtr
@@ -91,21 +95,27 @@ def _redraw_within_limits(model: Model, drawn: Array) -> None:
 
 
 def _estimated_scales(result: Result, batch: Batch, seed: int) -> Array | float:
-    """σ̂₀ of each sample over the true one: an ellipse that rests on an estimate changes with it."""
+    """Return σ̂₀ of each sample over the true σ₀, or 1 if σ₀ is known.
+
+    An ellipse that rests on an estimate changes with it.
+    """
     assert result.precision
     if (r := result.precision.region.degrees_of_freedom) is None:
         return 1.0
-    squares, own = np.zeros(batch.solved.sum()), 0
+    squares, last_r = np.zeros(batch.solved.sum()), 0
     if result.adjustment and batch.weighted_squares is not None:
         quality = result.adjustment.quality
-        squares, own = batch.weighted_squares[batch.solved] / quality.sigma0**2, quality.r
-    if r > own:  # earlier adjustments are not repeated, so their part is drawn
-        squares = squares + np.random.default_rng([seed, 1]).chisquare(r - own, len(squares))
+        squares, last_r = batch.weighted_squares[batch.solved] / quality.sigma0**2, quality.r
+    if r > last_r:  # earlier adjustments are not repeated, so their part is drawn
+        squares = squares + np.random.default_rng([seed, 1]).chisquare(r - last_r, len(squares))
     return np.asarray(np.sqrt(squares / r))
 
 
 def _with_fixed_sigmas(result: Result) -> Model:
-    """A sigma that is a formula keeps the value that it has at the measured observations."""
+    """Return the model to simulate, in which a σ that is a formula keeps its value at the measurements.
+
+    It is solved in doubles, and until it converges.
+    """
     variables = result.model.variables
     fixed = {
         f"{name}.sigma": as_quantity(sigma)
@@ -117,12 +127,19 @@ def _with_fixed_sigmas(result: Result) -> Model:
 
 
 def _scatter(offsets: Array, departures: Array, sigma: float, floor: float) -> Scatter:
+    """Return the bias and σ of a variable's simulated offsets, and its departure from linearity in σ.
+
+    A root mean square departure up to `floor` is rounding, and counts as none.
+    """
     size = float(np.sqrt(np.mean(departures**2)))
     departure = 0.0 if size <= floor else size / max(sigma, 1e-3 * size)
     return Scatter(float(offsets.mean()), float(offsets.std(ddof=1)), sigma, departure)
 
 
 def _cloud(offsets: Array, departures: Array, ellipse: Ellipse, bounds: Array | float) -> Cloud:
+    """Return a point's simulated offsets, with the shares inside its ellipse and inside
+    `bounds` times that.
+    """
     cos, sin = np.cos(ellipse.theta), np.sin(ellipse.theta)
     to_circle = np.array([[cos, -sin], [sin, cos]]) / [ellipse.a, max(ellipse.b, 1e-5 * ellipse.a)]
     radii = np.linalg.norm(offsets @ to_circle, axis=1)
@@ -137,7 +154,7 @@ def _cloud(offsets: Array, departures: Array, ellipse: Ellipse, bounds: Array | 
 
 
 def _rejections(batch: Batch, quality: Quality) -> dict[str, float]:
-    """How often each test rejects sets that have no blunder."""
+    """Return how often each test rejects the simulated sets, which have no blunder."""
     assert batch.weighted_squares is not None and batch.normalised is not None
     if not quality.r:
         return {}

@@ -1,4 +1,4 @@
-"""From a model to its result, by whichever method it asks for."""
+"""This module takes a model to its result, by whichever method it asks for."""
 
 import math
 from collections.abc import Mapping
@@ -30,7 +30,10 @@ def refuse_missing_values(model: Model) -> None:
 
 
 def solve(model: Model, final: Batch | None = None) -> Result:
-    """`final` is the one set of `converged`, where many variants have been taken to the minimum at once."""
+    """Return the model's result, with its notices and whatever its options add.
+
+    `final` is this model's set of `converged`, where many variants have been taken to the minimum at once.
+    """
     refuse_missing_values(model)
     method, options = method_of(model), model.options
     result = propagate(model, method) if method in PROPAGATIONS else adjust(model, method)
@@ -54,11 +57,12 @@ def solve(model: Model, final: Batch | None = None) -> Result:
 
 
 def converged(result: Result, inputs: Mapping[str, Array]) -> Batch:
+    """Solve the result's model for the input sets, with no limit on the passes from its options."""
     return solve_batch(result.model.with_options(iterations=None, method=result.method), inputs)
 
 
 def _with_remaining(result: Result, final: Batch | None) -> Result:
-    """An adjustment that was stopped early learns how far it is from the minimum."""
+    """Add to an adjustment that was stopped early how far each variable is from the minimum."""
     if result.adjustment is None or result.adjustment.is_converged:
         return result
     model = result.model
@@ -75,6 +79,7 @@ def _with_remaining(result: Result, final: Batch | None) -> Result:
 
 
 def _required_sigmas(result: Result) -> dict[str, dict[str, float]]:
+    """Return, for each quantity with a wanted σ, the σ that each observation would need for it."""
     model = result.model
     found = {}
     for name in model.derived:

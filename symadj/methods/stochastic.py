@@ -1,4 +1,4 @@
-"""The errors, sigmas and correlations of the observations, as arrays over input sets."""
+"""This module gives the observations' errors, sigmas and correlations, as arrays over input sets."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -23,7 +23,7 @@ from symadj.units.unit import Unit
 
 @dataclass(frozen=True)
 class Sets:
-    """The inputs of one or many runs."""
+    """Sets hold the inputs of one or many runs."""
 
     values: Array  # the program's rows, set
     overrides: Mapping[str, Array]  # "a.error" or "a.sigma" -> set
@@ -31,7 +31,7 @@ class Sets:
 
 
 def declared(model: Model, part: str, sets: Sets) -> Array:
-    """The "error", "sigma" or "limit" of each observation in each set; zero where there is none."""
+    """Return the "error", "sigma" or "limit" of each observation in each set; zero where there is none."""
     rows = sets.arithmetic.full((len(model.observations), sets.values.shape[1]))
     for row, name in enumerate(model.observations):
         formula = getattr(model.variables[name], part)
@@ -46,6 +46,7 @@ def declared(model: Model, part: str, sets: Sets) -> Array:
 
 
 def refuse_bad_declared(model: Model, part: str, rows: Array, values: Mapping[str, float]) -> None:
+    """Refuse an error, σ or limit in `rows` that has no value, and a σ or limit that is negative."""
     for name, value in zip(model.observations, doubles(rows[:, 0]), strict=True):
         if not np.isfinite(value):
             formula = getattr(model.variables[name], part)
@@ -56,6 +57,8 @@ def refuse_bad_declared(model: Model, part: str, rows: Array, values: Mapping[st
 
 @dataclass(frozen=True)
 class Precisions:
+    """Precisions hold the observations' sigmas, split into σ₀ and the roots of their cofactors."""
+
     cofactor_roots: Array  # observation, set: σ / σ₀, in SI
     sigma0: Array  # set; in working units
     has_apriori: bool
@@ -71,6 +74,10 @@ def _one(unit: Unit) -> Quantity:
 
 
 def precisions_of(model: Model, sets: Sets, is_adjustment: bool) -> Precisions:
+    """Return the observations' precisions in each set, from their sigmas, cofactors or weights.
+
+    σ₀ is the option's, or else an adjustment's smallest σ in working units, or else 1.
+    """
     number, chosen = sets.arithmetic.number, model.options.sigma0
     sigmas = declared(model, "sigma", sets)
     of_each = [model.working_unit(name) for name in model.observations]
@@ -114,7 +121,7 @@ def precisions_of(model: Model, sets: Sets, is_adjustment: bool) -> Precisions:
 
 
 class Correlation:
-    """The observations' correlation matrix, kept as the blocks that are not diagonal."""
+    """A Correlation keeps the observations' correlation matrix as the blocks that are not diagonal."""
 
     def __init__(self, model: Model, arithmetic: Arithmetic = DOUBLES) -> None:
         self._arithmetic = arithmetic
@@ -131,6 +138,7 @@ class Correlation:
         self._block_of = {rows[0]: (rows, root) for rows, root in self.blocks}
 
     def among(self, rows: Sequence[int]) -> Array:
+        """Return the correlation matrix of the observations with these indices."""
         place = {row: i for i, row in enumerate(rows)}
         matrix = self._arithmetic.array(np.eye(len(rows))) if rows else np.zeros((0, 0))
         for (a, b), rho in self._rho.items():
@@ -139,7 +147,7 @@ class Correlation:
         return matrix
 
     def root_among(self, rows: list[int]) -> Array:
-        """A root of `among(rows)`, for rows that hold whole blocks."""
+        """Return a root of `among(rows)`, for rows that hold whole blocks."""
         root: Array = np.eye(len(rows), dtype=int).astype(self._arithmetic.dtype)
         for members, block_root in (self._block_of[row] for row in rows if row in self._block_of):
             places = np.searchsorted(rows, members)
@@ -147,7 +155,7 @@ class Correlation:
         return root
 
     def times_root(self, matrix: Array, transpose: bool = False) -> Array:
-        """The matrix, whose last axis runs over the observations, times a root of the correlation."""
+        """Multiply the matrix, whose last axis runs over the observations, by a root of the correlation."""
         product = matrix.copy() if self.blocks else matrix
         for rows, root in self.blocks:
             product[..., rows] = matrix[..., rows] @ (root.T if transpose else root)
@@ -155,6 +163,7 @@ class Correlation:
 
 
 def refuse_too_coupled(count: int) -> None:
+    """Refuse a block of `count` observations that are tied together, if it is over the limit."""
     if count > limits.COUPLED_OBSERVATIONS:
         raise SymadjError(
             f"{count} observations are tied together by equations or correlations, over the limit of "
@@ -173,17 +182,19 @@ def _refuse_indefinite(correlation: Array, names: list[str]) -> None:
 
 
 def precisions_at_start(result: Result) -> Precisions:
+    """Return the observations' precisions at the result's measured and starting values."""
     start = np.array([[result.start[name]] for name in result.model.program.row])
     return precisions_of(result.model, Sets(start, {}), result.adjustment is not None)
 
 
 def earlier_fits(model: Model) -> Earlier:
+    """Return r and vᵀPv/σ₀² summed over the earlier adjustments that the model takes from."""
     fits = model.earlier_fits.values()
     return Earlier(sum(r for r, _ in fits), sum(statistic for _, statistic in fits))
 
 
 def weight_units(model: Model) -> list[Unit]:
-    """The working units that cofactors and weights refer to, with radians spelled out."""
+    """Return the working units that cofactors and weights refer to, with radians spelled out."""
     names = (name for name in model.observations if model.variables[name].sigma is None)
     units = (
         model.options.angle_unit if model.dimensions[name].is_angle else model.working_unit(name)
@@ -193,7 +204,10 @@ def weight_units(model: Model) -> list[Unit]:
 
 
 def mixed_weights(model: Model) -> list[Notice]:
-    """Weights of angles beside lengths mean nothing without their units, which the user has not chosen."""
+    """Warn if weights refer to several units, as of angles and lengths, that the user has not chosen.
+
+    Such weights mean nothing without their units.
+    """
     units, given = weight_units(model), model.options.given
     is_unchosen = (
         "angle_unit" not in given
@@ -209,5 +223,6 @@ LARGEST_MATRIX = 250_000  # entries; a result leaves out larger ones
 
 
 def input_covariance(correlation: Correlation, sigmas: Array) -> Array:
+    """Return the observations' covariance matrix, from their correlation and their sigmas."""
     covariance: Array = doubles(correlation.among(range(len(sigmas)))) * np.outer(sigmas, sigmas)
     return covariance

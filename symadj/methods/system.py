@@ -1,4 +1,4 @@
-"""A model's equations as the numerical solver wants them."""
+"""This module puts a model's equations into the form that the numerical solver takes."""
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from symadj.model.model import Model
 
 
 class System:
+    """A System evaluates, linearises and adjusts a model's equations, for one or many input sets."""
+
     def __init__(self, model: Model, method: str, sets: Sets) -> None:
         self.model, self.sets, self.arithmetic = model, sets, sets.arithmetic
         program, keys = model.program, model.equation_keys
@@ -42,6 +44,9 @@ class System:
         )
 
     def _refuse_idle_equations(self) -> None:
+        """Refuse equations with nothing to adjust in them, and a model with no observation in
+        any equation.
+        """
         program = self.model.program
         if idle := [equation.name for equation in self.model.equations if not program.entries[equation.key]]:
             raise SymadjError(
@@ -52,6 +57,9 @@ class System:
             raise SymadjError("no equation holds an observation. Tie the observations to the parameters.")
 
     def _root(self, observations: Array) -> Array:
+        """Return a root of the cofactor matrix of each block, whose observations are a row of
+        the argument.
+        """
         refuse_too_coupled(observations.shape[1])
         roots = self.precisions.cofactor_roots
         if (roots == roots[:, :1]).all():
@@ -61,18 +69,24 @@ class System:
         return scaled
 
     def inputs(self, sets: Array, residuals: Array, parameters: Array) -> Array:
+        """Return the program's inputs for the chosen sets, with the residuals added and the
+        parameters set.
+        """
         inputs: Array = self.sets.values[: len(self.model.program.inputs), sets]
         inputs[: self.n] += residuals.T
         inputs[self.n : self.n + self.u] = parameters.T
         return inputs
 
     def evaluate(self, sets: Array, residuals: Array, parameters: Array) -> Evaluation:
+        """Evaluate all formulas for the chosen sets, at these residuals and parameters."""
         return self.model.program.run(self.inputs(sets, residuals, parameters), self.arithmetic)
 
     def linearise(self, sets: Array, residuals: Array, parameters: Array) -> Linearisation:
+        """Linearise the equations for the chosen sets, at these residuals and parameters."""
         return self.linearisation(self.evaluate(sets, residuals, parameters))
 
     def linearisation(self, evaluation: Evaluation) -> Linearisation:
+        """Pick the equations' misclosures, derivatives and rounding errors out of an evaluation."""
         count, gradients = evaluation.values.shape[1], evaluation.gradients
         misclosures = evaluation.values[self._rows]
         misclosures[self._periodic] = self.arithmetic.wrapped(misclosures[self._periodic])
@@ -84,11 +98,12 @@ class System:
         return Linearisation(misclosures.T, by_observations.T, by_parameters, rounding.T)
 
     def design(self, point: Linearisation) -> Array:
-        """A of the first set, in full."""
+        """Return the first set's matrix A, of derivatives by the observations, as a dense array."""
         dense = self.arithmetic.full((len(self._rows), self.n))
         dense[self.observed[:2]] = point.by_observations[0, :-1]
         return dense
 
     def adjust(self, first: Linearisation) -> Outcome:
+        """Run the passes of the adjustment, from the linearisation at the given values."""
         start = self.sets.values[self.n : self.n + self.u].T
         return iterate(self.equations, start, first, self.model.options.iterations)

@@ -1,4 +1,7 @@
-"""Equations that are linear in angles and miss by whole turns, as readings on both sides of north do."""
+"""This module mends equations that are linear in angles and miss by whole turns.
+
+Readings on both sides of north give such equations.
+"""
 
 import math
 from dataclasses import replace
@@ -18,7 +21,7 @@ _NEW_DIRECTION = 1e-9  # relative part of a row that earlier rows do not explain
 
 
 def whole_turns(model: Model, start: Evaluation) -> Array:
-    """By equation and input set: the turns by which the left side exceeds the right.
+    """Return the whole turns by which the left side exceeds the right, for each equation and input set.
 
     Starting values play no part: as many equations as there are parameters are met first, those nearest to
     holding, and the others are judged after that.
@@ -50,7 +53,7 @@ def whole_turns(model: Model, start: Evaluation) -> Array:
 
 
 def _independent(design: Array, order: Array) -> list[int]:
-    """The first rows in this order that span them all."""
+    """Return the indices of the first rows of `design`, taken in `order`, that span all its rows."""
     chosen, basis = [], np.zeros((0, design.shape[1]))
     for row in order.tolist():
         rest = design[row] - basis.T @ (basis @ design[row])
@@ -61,7 +64,7 @@ def _independent(design: Array, order: Array) -> list[int]:
 
 
 def with_turns(model: Model, turns: Array) -> Model:
-    """The turns of one input set, written on the right side of each equation."""
+    """Return the model with one set's whole turns written into its equations, so that they close."""
     if not turns.any():
         return model
     is_in_gon = any(model.variables[name].given.unit == GON for name in model.observations)
