@@ -1,1 +1,1 @@
-"""The worked solution of a problem, as the blocks of a document."""
+"""This package writes the worked solution of a problem, as the blocks of a document."""

@@ -1,4 +1,4 @@
-"""A name for a distance that the derivatives keep spelling out, and that the problem has not named."""
+"""This module names a distance that the derivatives keep spelling out, and that the problem has not named."""
 
 from collections.abc import Iterable, Iterator
 
@@ -14,7 +14,7 @@ _LETTERS = "dsDS"
 
 
 def new_distances(model: Model, formulas: Iterable[Node]) -> dict[str, Node]:
-    """The square of each, by a name that looks like no other on the page."""
+    """Return the square of each unnamed distance in the formulas, by a name that is new on the page."""
     found: dict[str, Node] = {}
     squares = unnamed_squares(formulas)
     taken = {look(symbol.latex) for symbol in symbols_of(model).values()} if squares else set()
@@ -32,7 +32,7 @@ def new_distances(model: Model, formulas: Iterable[Node]) -> dict[str, Node]:
 
 
 def _names(difference: Node) -> Iterator[str]:
-    """d_AB for y_B − y_A."""
+    """Yield possible names for a distance with this coordinate difference, such as d_AB for y_B − y_A."""
     terms = sorted(signed_terms(difference), key=lambda term: term[0])
     ends = [term.name.partition("_")[2] for _, term in terms if isinstance(term, Name)]
     if [sign for sign, _ in terms] == [-1, 1] and len(ends) == 2 and all(map(str.isalnum, ends)):

@@ -1,4 +1,8 @@
-"""The unit and the number of digits that each quantity of a result is printed with."""
+"""This module chooses the unit and the digits that each quantity of a result is printed with.
+
+A quantity's *size* is that of its error, correction or σ. Its *step* is what its last printed digit is worth.
+Both are in SI.
+"""
 
 import math
 from collections import defaultdict
@@ -9,7 +13,7 @@ from functools import cached_property, lru_cache
 from symadj.formulas.program import compiled_shape
 from symadj.formulas.shapes import shape_of, slot
 from symadj.formulas.tree import Literal, Name, Node, names_in
-from symadj.methods.results import Result
+from symadj.methods.results import Adjustment, Result
 from symadj.model.model import GIVEN, Model
 from symadj.units.digits import DMS, MOST_DIGITS, is_typed, showing, small_unit, trimmed
 from symadj.units.dimension import ANGLE, LENGTH, Dimension
@@ -26,20 +30,48 @@ from symadj.units.unit import (
     Unit,
 )
 
+# Units
+_LARGEST_SMALL_ANGLE = math.radians(10)  # a wider angle would be an unreadable count of minutes or seconds
+_MOST_COMPARED = 50  # typed values; the first ones show the user's habit, and all would take quadratic time
+
+# The size of an adjusted observation
+_MOST_BORROWED = 30  # times its own size; so, of the three digits of a larger residual, it keeps one or two
+_SIGMA_OVER_SIZE = 10  # residuals under a tenth of the given σ are chance, and deserve no more digits
+_MOST_RAISED = 3  # times; so that rule takes at most half a digit from such residuals
+
+# The digits of a size
+_ERROR_DIGITS = 2  # as errors and sigmas are usually quoted
+_WORKED_DIGITS = 3  # one more, as a guard, where a size is worked with further, as a residual is
+_GROSS_STEPS = 3000  # that is 3 m or 5′, beside which a millimetre or 0.1″ means nothing
+_MOST_COARSENED = 10  # times; an unknown gives up one digit at most, to be no finer than its like
+
+# The digits of a value that has no size
+_LONE_DIGITS = 7  # with nothing like it to follow; they reach the millimetre in a few kilometres
+_FEWEST_DIGITS = 5  # however coarse its like; as many as the page gives other computed numbers
+
+# Agreement between the numbers on a page
+_MOST_SHARED = 100  # times; a value takes up to two more decimals to match its like
+_SHARING_SLACK = 1.001  # steps are doubles, so a ratio of exactly 100 may come out a little over it
+_LARGEST_MISS = 0.51  # steps; rounding explains half of one, and the rest allows for doubles
+_MOST_ERROR_REFINED = 100  # times; a true error has up to two more decimals than its value
+_MOST_CLOSING_DIGITS = 2  # a sum that does not add up with these will hardly do so with more
+
+# Tracing the digits that a formula needs of its inputs
+_MOST_TRACED = 300  # formulas; for more, derivatives cost too much, and 1 stands in between like quantities
+_DIFFERENCE_STEP = 1e-7  # relative; near the root of a double's precision, where a difference is best
+_FEW_INPUTS = 3  # the rounding errors of so few seldom add up to another digit
+_ACTING_SLOPE = 0.1  # an input with a smaller derivative adds a digit less of rounding, so is not counted
+_STEP_OVER_ROUNDING = 2  # rounding moves an input by at most half of its step
+
 
 def _usual_step(notation: Notation, size: float) -> float:
-    """Surveyors expect millimetres and tenths of a second, unless the error is gross."""
+    """Return the step that surveyors expect, 1 mm or 0.1″, or infinity if the error `size` is gross."""
     step = SECOND.size / 10 if notation.parts == 3 else MILLIMETRE.size
-    return step if size < 3000 * step else math.inf
-
-
-_LARGEST_SMALL_ANGLE = math.radians(10)
-_MOST_SHARED = 100  # a value takes up to two more decimals to match its like
-_MOST_TRACED = 300  # formulas, whose inputs get the digits that they need
+    return step if size < _GROSS_STEPS * step else math.inf
 
 
 class Units:
-    """Which notation each quantity has, apart from its decimals."""
+    """Units choose each quantity's notation, apart from its decimals, from how the data were typed."""
 
     def __init__(self, model: Model, values: Mapping[str, float]) -> None:
         self.model = model
@@ -50,28 +82,34 @@ class Units:
         }
         self.typed: dict[Dimension, list[Notation]] = defaultdict(list)
         for name in model.observations or model.names(*GIVEN):
-            self._note(name)
+            self._record_typed(name)
         for name in model.names("parameter", "constant"):
             if not any(
-                model.dimensions[name] == model.dimensions[other] for other in model.observations[:50]
+                model.dimensions[name] == model.dimensions[other]
+                for other in model.observations[:_MOST_COMPARED]
             ):
-                self._note(name)
+                self._record_typed(name)
         sizes = [
             getattr(model.variables[name], part) for name in model.observations for part in ("error", "sigma")
         ]
         self.prefers_cc = any(isinstance(node, Literal) and node.quantity.unit == CC for node in sizes)
 
-    def _note(self, name: str) -> None:
+    def _record_typed(self, name: str) -> None:
+        """Record the notation of a given variable under its dimension, if the user typed its value."""
         quantity = self.model.variables[name].given
         if is_typed(quantity):
             self.typed[quantity.unit.dimension].append(replace(quantity.notation, is_quadrant=False))
 
     @cached_property
     def angle(self) -> Notation:
+        """Return the notation for computed angles, which follows the first typed angle."""
         return self._for_angle(self.typed[ANGLE][0] if self.typed[ANGLE] else DMS)
 
     def _for_angle(self, typed: Notation) -> Notation:
-        """45° and 41°33′ are short for degrees, minutes and seconds, unless other angles have decimals."""
+        """Return the notation for results beside an angle that was typed in this one.
+
+        45° and 41°33′ are short for degrees, minutes and seconds, unless other angles have decimals.
+        """
         if typed.unit != DEGREE or typed.decimals > 0:
             return typed
         told = [
@@ -83,25 +121,34 @@ class Units:
 
     @cached_property
     def _length(self) -> Unit:
+        """Return the unit that all lengths were typed in, or else the working unit."""
         used = {notation.unit for notation in self.typed[LENGTH]}
         return used.pop() if len(used) == 1 else self.model.options.length_unit
 
     def _is_in_working_units(self, dimension: Dimension) -> bool:
-        """Where the user has set one for data in several units, such as centimetres and litres."""
+        """Tell whether this dimension is a power of length that is printed in the working unit.
+
+        It is if the user has set that unit for data in several units, such as centimetres and litres.
+        """
         return bool(dimension.length_power) and len(dimension.powers) == 1 and self._has_several_lengths
 
     @cached_property
     def _has_several_lengths(self) -> bool:
+        """Tell whether the user has set `length_unit`, and typed lengths, areas or volumes in
+        several units.
+        """
         spatial = (
-            own
-            for dimension, own in self.typed.items()
+            notations
+            for dimension, notations in self.typed.items()
             if len(dimension.powers) == 1 and dimension.length_power
         )
-        symbols = {symbol for own in spatial for notation in own for symbol, _ in notation.unit.symbols}
+        symbols = {
+            symbol for notations in spatial for notation in notations for symbol, _ in notation.unit.symbols
+        }
         return "length_unit" in self.model.options.given and len(symbols) > 1
 
     def small(self, name: str, base: Notation, size: float) -> Notation:
-        """For errors, corrections and sigmas up to this size."""
+        """Return the notation for errors, corrections and sigmas up to `size`, beside values in `base`."""
         variable, options = self.model.variables.get(name), self.model.options
         if variable and variable.unit and name in self.small_only:
             return Notation(variable.unit, 0)
@@ -116,6 +163,7 @@ class Units:
         return small_unit(base, size, self.prefers_cc)
 
     def of(self, name: str) -> Notation:
+        """Return the notation for the values of the named variable or equation."""
         variable = self.model.variables.get(name)
         if variable and variable.unit and name not in self.small_only:
             is_sexagesimal = (
@@ -130,6 +178,7 @@ class Units:
         return self.of_dimension(self.model.dimensions[name])
 
     def of_dimension(self, dimension: Dimension) -> Notation:
+        """Return the notation for a computed value of this dimension."""
         if dimension.is_angle:
             return self.angle
         used = {notation.unit for notation in self.typed.get(dimension, ())}
@@ -141,7 +190,7 @@ class Units:
 
 @lru_cache(maxsize=4096)
 def _slopes(formula: Node, by: tuple[str, ...]) -> Callable[[Mapping[str, float]], list[float]]:
-    """The formula's rough derivatives by the names in it, from differences."""
+    """Return a function that gives the formula's rough derivatives by the names in `by`, from differences."""
     shape, leaves = shape_of(formula)
     places = tuple(place for place, leaf in enumerate(leaves) if isinstance(leaf, Name) and leaf.name in by)
 
@@ -153,7 +202,7 @@ def _slopes(formula: Node, by: tuple[str, ...]) -> Callable[[Mapping[str, float]
         compiled = compiled_shape(shape, ())
         (value,), slopes = compiled(filled), []
         for key in map(slot, places):
-            change = 1e-7 * (abs(filled[key]) or 1.0)
+            change = _DIFFERENCE_STEP * (abs(filled[key]) or 1.0)
             slopes.append(float(compiled(filled | {key: filled[key] + change})[0] - value) / change)
         return slopes
 
@@ -161,7 +210,9 @@ def _slopes(formula: Node, by: tuple[str, ...]) -> Callable[[Mapping[str, float]
 
 
 class Digits:
-    """Results carry a digit or two more than their error needs, and enough for what is computed from them."""
+    """Digits give each result a digit or two more than its error needs, and enough for what
+    follows from it.
+    """
 
     def __init__(self, result: Result) -> None:
         self.result, self.model, self.units = result, result.model, Units(result.model, result.values)
@@ -169,8 +220,8 @@ class Digits:
         self._values = self._value_notations()
 
     def _sizes(self) -> dict[str, float]:
-        """How large each quantity's error, correction or sigma is."""
-        result, model = self.result, self.model
+        """Return how large each quantity's error, correction or σ is."""
+        result = self.result
         sizes = dict(result.precision.sigmas) if result.precision and not result.has_only_cofactors else {}
         for name, limit in result.limits.items():
             sizes[name] = min(filter(None, (limit, sizes.get(name))), default=0.0)
@@ -178,62 +229,91 @@ class Digits:
             for name, error in errors.errors.items():
                 size = max(abs(error), *map(abs, errors.contributions.get(name, ())), 0.0)
                 sizes[name] = min(filter(None, (size, sizes.get(name))), default=0.0)
-        if adjustment := result.adjustment:
-            residuals = dict(zip(model.observations, map(abs, adjustment.residuals.tolist()), strict=True))
-            largest: dict[Dimension, float] = defaultdict(float)
-            for name, size in residuals.items():
-                largest[model.dimensions[name]] = max(largest[model.dimensions[name]], size)
-            for name, size in residuals.items():
-                own = max(size, sizes[name]) or result.apriori_sigmas.get(name, 0.0)
-                sizes[name] = min(largest[model.dimensions[name]] or own, 30 * own)
-                sizes[name] = max(
-                    sizes[name], min(result.apriori_sigmas.get(name, 0.0) / 10, 3 * sizes[name])
-                )
+        if result.adjustment:
+            sizes |= self._adjusted_sizes(result.adjustment, sizes)
+        return sizes
+
+    def _adjusted_sizes(self, adjustment: Adjustment, sigmas: Mapping[str, float]) -> dict[str, float]:
+        """Return each adjusted observation's size: the largest residual of its dimension, within bounds."""
+        dimensions, sizes = self.model.dimensions, {}
+        residuals = dict(zip(self.model.observations, map(abs, adjustment.residuals.tolist()), strict=True))
+        largest: dict[Dimension, float] = defaultdict(float)
+        for name, residual in residuals.items():
+            largest[dimensions[name]] = max(largest[dimensions[name]], residual)
+        for name, residual in residuals.items():
+            apriori = self.result.apriori_sigmas.get(name, 0.0)
+            alone = max(residual, sigmas[name]) or apriori
+            size = min(largest[dimensions[name]] or alone, _MOST_BORROWED * alone)
+            sizes[name] = max(size, min(apriori / _SIGMA_OVER_SIZE, _MOST_RAISED * size))
         return sizes
 
     def _value_notations(self) -> dict[str, Notation]:
-        model, steps = self.model, {}
-        finest: dict[Dimension, float] = {}
-        for name, size in self.sizes.items():
-            if size:
-                notation, dimension = self.units.of(name), model.dimensions[name]
-                steps[name] = showing(notation, size, 3 if self.result.adjustment else 2).step
-                if self.result.adjustment and model.variables[name].role != "observation":
-                    steps[name] = max(steps[name], min(finest.get(dimension, 0.0), 10 * steps[name]))
-                if self.result.true_errors and (dimension == LENGTH or notation.parts == 3):
-                    steps[name] = min(steps[name], _usual_step(notation, size))
-                finest[dimension] = min(steps[name], finest.get(dimension, math.inf))
-        wanted = {name: self._notation(name, steps.get(name), finest) for name in model.variables}
-        steps |= {name: wanted[name].step for name in model.computed if name not in steps}
-        results = [name for name in model.variables if self._is_result(name)]
-        self._share(steps, results)
+        """Return the notation of each variable's value.
+
+        The sizes give the first steps. Four passes refine those, and two more adjust the notations.
+        """
+        model = self.model
+        steps, finest = self._steps_from_sizes()
+        first = {name: self._notation(name, steps.get(name), finest) for name in model.variables}
+        steps |= {name: first[name].step for name in model.computed if name not in steps}
+        self._match_results(steps)
         if self.result.true_errors:
             self._close_true_values(steps)
         self._trace_inputs(steps)
-        helpers = [name for name in model.names("auxiliary") if self.sizes.get(name)]
-        self._share(steps, [name for name in helpers if model.dimensions[name].is_angle])
-        self._share(steps, [name for name in results if model.variables[name].role == "observation"])
-        notations = {
+        self._match_traced_inputs(steps)
+        notations = first | {
             name: self._notation(name, steps[name], finest, is_trimmed=not self.sizes.get(name))
+            for name in model.variables
             if name in steps
-            else own
-            for name, own in wanted.items()
         }
-        for group in self._groups(name for name in model.derived if not self.sizes.get(name)):
-            finest_left = min((notations[name] for name in group), key=lambda own: own.step)
-            notations |= {name: finest_left for name in group if model.variables[name].decimals is None}
+        self._match_errorless_results(notations)
         if self.result.adjustment:
             self._trim_together(notations)
         return notations
 
+    def _steps_from_sizes(self) -> tuple[dict[str, float], dict[Dimension, float]]:
+        """Return the step that shows each quantity's size, and the finest such step of each dimension."""
+        steps: dict[str, float] = {}
+        finest: dict[Dimension, float] = {}
+        for name, size in self.sizes.items():
+            if not size:
+                continue
+            notation, dimension = self.units.of(name), self.model.dimensions[name]
+            step = showing(notation, size, _WORKED_DIGITS if self.result.adjustment else _ERROR_DIGITS).step
+            if self.result.adjustment and self.model.variables[name].role != "observation":
+                step = max(step, min(finest.get(dimension, 0.0), _MOST_COARSENED * step))
+            if self.result.true_errors and (dimension == LENGTH or notation.parts == 3):
+                step = min(step, _usual_step(notation, size))
+            steps[name], finest[dimension] = step, min(step, finest.get(dimension, math.inf))
+        return steps, finest
+
+    def _match_results(self, steps: dict[str, float]) -> None:
+        """Give like results the same step."""
+        self._share(steps, [name for name in self.model.variables if self._is_result(name)])
+
+    def _match_traced_inputs(self, steps: dict[str, float]) -> None:
+        """Give like auxiliary angles, and like adjusted observations, one step after tracing parted them."""
+        model = self.model
+        auxiliary = [name for name in model.names("auxiliary") if self.sizes.get(name)]
+        self._share(steps, [name for name in auxiliary if model.dimensions[name].is_angle])
+        self._share(steps, [name for name in model.observations if self._is_result(name)])
+
+    def _match_errorless_results(self, notations: dict[str, Notation]) -> None:
+        """Give like derived quantities that have no size the finest of their notations."""
+        model = self.model
+        for group in self._groups(name for name in model.derived if not self.sizes.get(name)):
+            finest = min((notations[name] for name in group), key=lambda notation: notation.step)
+            notations |= {name: finest for name in group if model.variables[name].decimals is None}
+
     def _is_result(self, name: str) -> bool:
+        """Tell whether the variable is an unknown or an adjusted observation."""
         role = self.model.variables[name].role
         return role in ("derived", "parameter") or (
             role == "observation" and self.result.adjustment is not None
         )
 
     def _groups(self, names: Iterable[str]) -> list[list[str]]:
-        """Like quantities: those of one unit, with observations apart."""
+        """Group the names into like quantities: those of one unit, with the observations apart."""
         groups = defaultdict(list)
         for name in names:
             notation, variable = self.units.of(name), self.model.variables[name]
@@ -241,25 +321,25 @@ class Digits:
         return list(groups.values())
 
     def _share(self, steps: dict[str, float], names: list[str]) -> None:
+        """Give like quantities among `names` the finest of their steps, unless that is far finer."""
         for group in self._groups(name for name in names if name in steps):
             finest = min(steps[name] for name in group)
-            steps |= {name: finest for name in group if steps[name] <= 1.001 * _MOST_SHARED * finest}
+            steps |= {name: finest for name in group if steps[name] <= _SHARING_SLACK * _MOST_SHARED * finest}
 
     def _close_true_values(self, steps: dict[str, float]) -> None:
-        """One more digit where the printed value and error would not add up to the printed true value."""
+        """Add a digit where the printed value and error would not add up to the printed true value."""
         assert self.result.true_errors
         values, errors = self.result.values, self.result.true_errors.errors
 
         def misses(name: str, step: float) -> bool:
+            """Tell whether, at this step, the printed value plus the error misses the printed true value."""
             notation = showing(self.units.of(name), step, 1)
-            value, true = (notation.count(values[name] + own) for own in (0, errors[name]))
-            error = showing(notation, min(step, showing(notation, errors[name] or step, 2).step), 1)
-            return (
-                abs(
-                    true - value - error.count(errors[name] + notation.unit.zero) * error.step / notation.step
-                )
-                > 0.51
+            value, true = (notation.count(values[name] + shift) for shift in (0, errors[name]))
+            error = showing(
+                notation, min(step, showing(notation, errors[name] or step, _ERROR_DIGITS).step), 1
             )
+            in_steps = error.count(errors[name] + notation.unit.zero) * error.step / notation.step
+            return abs(true - value - in_steps) > _LARGEST_MISS
 
         for group in self._groups(name for name in self.model.unknowns if name in steps):
             if sum(misses(name, steps[name]) for name in group) > sum(
@@ -268,57 +348,66 @@ class Digits:
                 steps |= {name: steps[name] / 10 for name in group}
 
     def _trace_inputs(self, steps: dict[str, float]) -> None:
-        """What a formula takes from earlier lines has the digits that its own last digit needs."""
+        """Refine the steps of what each formula takes from earlier lines, until its own last
+        digit follows.
+        """
         model, program = self.model, self.model.program
         for name in reversed(program.order):
             used = [
-                own
-                for own in names_in(program.formulas[name])
-                if own in program.formulas or self._is_result(own)
+                source
+                for source in names_in(program.formulas[name])
+                if source in program.formulas or self._is_result(source)
             ]
             if name not in steps or not used:
                 continue
             if len(program.order) <= _MOST_TRACED:
                 slopes = _slopes(program.formulas[name], tuple(used))(self.result.values)
             else:
-                slopes = [float(model.dimensions[own] == model.dimensions[name]) for own in used]
-            acting = max(sum(abs(slope) > 0.1 for slope in slopes), 1) if len(used) > 3 else 1
-            for own, slope in zip(used, slopes, strict=True):
+                slopes = [float(model.dimensions[source] == model.dimensions[name]) for source in used]
+            acting = (
+                max(sum(abs(slope) > _ACTING_SLOPE for slope in slopes), 1) if len(used) > _FEW_INPUTS else 1
+            )
+            for source, slope in zip(used, slopes, strict=True):
                 if 0 < abs(slope) < math.inf:
-                    needed = showing(self.units.of(own), 2 * steps[name] / abs(slope) / acting**0.5, 1).step
-                    steps[own] = min(needed, steps.get(own, math.inf))
+                    allowed = _STEP_OVER_ROUNDING * steps[name] / abs(slope) / acting**0.5
+                    needed = showing(self.units.of(source), allowed, 1).step
+                    steps[source] = min(needed, steps.get(source, math.inf))
 
     def _notation(
         self, name: str, step: float | None, finest: dict[Dimension, float], is_trimmed: bool = False
     ) -> Notation:
+        """Return the variable's notation down to `step`, with at least the decimals that were typed.
+
+        With no step it follows the `finest` of its dimension. Then, or if `is_trimmed`, zeros at the end are
+        dropped.
+        """
         variable, base, value = self.model.variables[name], self.units.of(name), self.result.values[name]
         if variable.decimals is not None:
             return base.with_decimals(variable.decimals)
         least = self._typed_decimals(name, base)
-        fallback = showing(base, value, 7).step if base.parts == 1 else base.with_decimals(1).step
-        notation = showing(
-            base,
-            step
-            or min(
-                finest.get(variable.dimension, fallback), showing(base, value, 5).step if value else math.inf
-            ),
-            1,
-        )
+        fallback = showing(base, value, _LONE_DIGITS).step if base.parts == 1 else base.with_decimals(1).step
+        coarsest = showing(base, value, _FEWEST_DIGITS).step if value else math.inf
+        notation = showing(base, step or min(finest.get(variable.dimension, fallback), coarsest), 1)
         most = showing(base, value, MOST_DIGITS).decimals if value else MOST_DIGITS
         notation = notation.with_decimals(min(max(notation.decimals, least), most))
         return notation if step and not is_trimmed else trimmed(notation, [value], least)
 
     def _typed_decimals(self, name: str, base: Notation) -> int:
-        own = self.model.variables[name].value
+        """Return the fewest decimals typed in the unit of `base`, for this variable or else for its like."""
+        given = self.model.variables[name].value
         typed = (
-            [own.notation] if own and is_typed(own) else self.units.typed.get(base.unit.dimension, [])[:50]
+            [given.notation]
+            if given and is_typed(given)
+            else self.units.typed.get(base.unit.dimension, [])[:_MOST_COMPARED]
         )
         is_start = self.model.variables[name].role == "parameter"
         alike = [other.decimals for other in typed if (other.unit, other.parts) == (base.unit, base.parts)]
         return 0 if is_start else max(min(alike, default=0), 0)
 
     def _trim_together(self, notations: dict[str, Notation]) -> None:
-        """32.5100 m is 32.51 m if all the adjusted values of its kind are as round."""
+        """Drop the final zeros that all like values share: 32.5100 m becomes 32.51 m if the
+        others allow it.
+        """
         alike = defaultdict(list)
         for name in (*self.model.observations, *self.model.derived):
             if self.model.variables[name].decimals is None:
@@ -330,19 +419,24 @@ class Digits:
             )
 
     def value(self, name: str) -> Notation:
+        """Return the notation that the variable's value is printed in."""
         return self._values[name]
 
     def reaching(self, name: str, si: float) -> int:
-        """The significant digits with which a number of this size reaches the quantity's last printed one."""
+        """Return how many significant digits the number `si` needs to reach the variable's last printed
+        digit.
+        """
         return min(math.floor(math.log10(abs(si) / self._values[name].step)) + 1, MOST_DIGITS) if si else 0
 
     def residual(self, name: str) -> Notation:
-        """Down to the same last digit as the adjusted value, so that the two add up on the page."""
+        """Return the notation of a residual. It ends at the adjusted value's last digit, so the
+        two add up.
+        """
         return showing(self._small_unit(name, 0.0), self._values[name].step, 1)
 
     @cached_property
     def _largest_alike(self) -> dict[str, float]:
-        """Like quantities have one small unit, which the largest of their sizes sets."""
+        """Return, for each result, the largest size among its like, which sets their common small unit."""
         names = [name for name in self.sizes if self._is_result(name)]
         largest: dict[str, float] = {}
         for group in self._groups(names):
@@ -350,22 +444,34 @@ class Digits:
         return largest
 
     def _small_unit(self, name: str, size: float) -> Notation:
+        """Return the unit for a variable's errors, such as mm, that suits `size` and the sizes
+        of its like.
+        """
         base = self._values.get(name) or self.units.of(name)
         return self.units.small(
             name, base, max(self._largest_alike.get(name) or self.sizes.get(name, 0.0), abs(size))
         )
 
-    def small(self, name: str, size: float | None = None, digits: int = 3) -> Notation:
-        """For an error, a correction or a sigma of the quantity; by default one of its usual size."""
-        own, unit = self.sizes.get(name, 0.0), self._small_unit(name, size or 0.0)
+    def small(self, name: str, size: float | None = None, digits: int = _WORKED_DIGITS) -> Notation:
+        """Return the notation for an error, a correction or a σ of the variable; by default of its usual
+        size.
+        """
+        usual, unit = self.sizes.get(name, 0.0), self._small_unit(name, size or 0.0)
         if size is None and self.result.true_errors and name in self._values:
             error = self.result.true_errors.errors.get(name, 0.0)
             step = self._values[name].step
-            return showing(unit, min(step, max(showing(unit, error or step, 2).step, step / 100)), 1)
-        return showing(unit, size or own, digits) if size or own else unit.with_decimals(1)
+            return showing(
+                unit,
+                min(step, max(showing(unit, error or step, _ERROR_DIGITS).step, step / _MOST_ERROR_REFINED)),
+                1,
+            )
+        return showing(unit, size or usual, digits) if size or usual else unit.with_decimals(1)
 
     def together(self, names: Sequence[str], sizes: Sequence[float]) -> list[Notation]:
-        """For a column of sigmas: three digits of the largest of each kind, and two of the others if near."""
+        """Return a notation for each σ of a column, whose `sizes` belong to the `names`.
+
+        Like ones share three digits of their largest, and each has at least two.
+        """
         of_name = {
             name: abs(size) if math.isfinite(size) else 0.0 for name, size in zip(names, sizes, strict=True)
         }
@@ -374,16 +480,32 @@ class Digits:
             largest = max(of_name[name] for name in group)
             shared = self.small(max(group, key=of_name.__getitem__), largest)
             near = [of_name[name] for name in group if of_name[name] > largest / _MOST_SHARED]
-            shared = max(shared, showing(shared, min(near, default=0.0), 2), key=lambda own: own.decimals)
+            shared = max(
+                shared,
+                showing(shared, min(near, default=0.0), _ERROR_DIGITS),
+                key=lambda notation: notation.decimals,
+            )
             for name in group:
-                notations[name] = max(shared, showing(shared, of_name[name], 2), key=lambda own: own.decimals)
+                notations[name] = max(
+                    shared,
+                    showing(shared, of_name[name], _ERROR_DIGITS),
+                    key=lambda notation: notation.decimals,
+                )
         return [notations[name] for name in names]
 
     def closing(self, name: str, terms: Sequence[float]) -> Notation:
-        """For a sum and its terms, with up to two more digits if the printed ones would not add up."""
+        """Return the notation for a sum and its terms, with up to two more digits if they would
+        not add up.
+        """
         usual = self.small(name)
-        usual = max(usual, showing(usual, max(map(abs, terms), default=0.0), 3), key=lambda own: own.decimals)
-        for notation in (usual.with_decimals(usual.decimals + more) for more in range(3)):
+        usual = max(
+            usual,
+            showing(usual, max(map(abs, terms), default=0.0), _WORKED_DIGITS),
+            key=lambda candidate: candidate.decimals,
+        )
+        for notation in (
+            usual.with_decimals(usual.decimals + more) for more in range(_MOST_CLOSING_DIGITS + 1)
+        ):
             if sum(map(notation.count, terms)) == notation.count(math.fsum(terms)):
                 return notation
         return usual

@@ -1,4 +1,4 @@
-"""A writer that knows one result: its symbols, its digits and its vectors."""
+"""This module defines the writer that knows one result: its symbols, its digits and its vectors."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -33,7 +33,10 @@ SeriesColumn = tuple[tuple[str, ...], tuple[Node, ...]]  # the formulas, and wha
 def _printers(
     language: Language, names: tuple[tuple[str, Symbol, bool, bool], ...], angle_unit: Unit
 ) -> tuple[Printer, Printer]:
-    """Kept, with all that they have printed, for the other variants of the same problem."""
+    """Return two printers of formulas: a plain one, and one with hats on the adjusted quantities.
+
+    They are cached, with all that they have printed, for the other variants of the same problem.
+    """
     symbols = {name: symbol for name, symbol, _, _ in names}
     hatted = symbols | {
         name: symbol.accented(r"\hat") for name, symbol, is_adjusted, _ in names if is_adjusted
@@ -43,7 +46,9 @@ def _printers(
 
 
 def telling_digits(number: float, usual: int) -> int:
-    """More digits for a figure that would print as 1.0000 and is not 1."""
+    """Return the `usual` count of digits, or more if the number would print as round, like 1.0000, and is
+    not.
+    """
     nearest = float(f"{number:.0e}")
     if (
         not number
@@ -55,12 +60,14 @@ def telling_digits(number: float, usual: int) -> int:
 
 
 def within_a_turn(angle: float, notation: Notation) -> float:
-    """From 0° up to what does not yet round to 360°."""
+    """Reduce an angle to one turn, and to zero if it would round to 360° in the notation."""
     angle %= math.tau
     return 0.0 if math.tau - angle < notation.step / 2 else angle
 
 
 class Page(Writer):
+    """A Page writes one result. Its methods return symbols and numbers as LaTeX, or add blocks to it."""
+
     def __init__(
         self,
         result: Result,
@@ -78,10 +85,10 @@ class Page(Writer):
             (
                 name,
                 symbols[name],
-                (v.role != "derived" or name in bound) and bool(entries.get(name)) and not is_implicit,
-                v.dimension.is_angle,
+                (variable.role != "derived" or name in bound) and bool(entries.get(name)) and not is_implicit,
+                variable.dimension.is_angle,
             )
-            for name, v in self.model.variables.items()
+            for name, variable in self.model.variables.items()
         )
         names += tuple((key, symbols[key], False, False) for key in self.model.equation_keys)
         self.plain, self.hatted = _printers(
@@ -113,6 +120,7 @@ class Page(Writer):
         return self.result.simulation
 
     def name(self, name: str) -> str:
+        """Return the symbol of a variable or an equation."""
         return self.plain.symbol(name).latex
 
     def names(self, names: Sequence[str]) -> list[str]:
@@ -122,10 +130,14 @@ class Page(Writer):
         return [Math(self.name(name)) for name in names]
 
     def hat(self, name: str) -> str:
+        """Return the variable's symbol after the adjustment, which has a hat if that changes it."""
         return self.hatted.symbol(name).latex
 
     def indexed(self, letter: str, name: str) -> str:
-        """σ of a, say. It changes form where the user has a quantity that would look the same."""
+        """Return the letter with the variable as its index, such as σ_a.
+
+        The index gets brackets if another of the user's quantities would look the same.
+        """
         usual = letter + script("_", self.name(name))
         sigma = getattr(self.model.variables.get(name), "sigma", None)
         is_that = (
@@ -135,11 +147,13 @@ class Page(Writer):
         return usual if is_free else letter + script("_", f"({self.name(name)})")
 
     def error(self, name: str) -> str:
+        """Return the symbol of the variable's true error: Δa, or Δ(a) if another quantity looks like that."""
         usual, error = self.plain.symbol(name).error, self.model.variables[name].error
         is_that = isinstance(error, Name) and look(self.name(error.name)) == look(usual)
         return usual if look(usual) not in self._looks or is_that else rf"\Delta({self.name(name)})"
 
     def limit(self, name: str) -> str:
+        """Return the symbol of the variable's largest error."""
         return rf"\lvert {self.error(name)} \rvert_{{\max}}"
 
     def formula(self, name: str, printer: Printer | None = None) -> str:
@@ -147,7 +161,7 @@ class Page(Writer):
         return (printer or self.plain)(node, self.model.dimensions[name].is_angle)
 
     def without_needless_bars(self, node: Node) -> Node:
-        """2 ppm·a, not 2 ppm·|a|, where a is positive."""
+        """Return the formula without |…| around names whose values are positive: 2 ppm·a, not 2 ppm·|a|."""
         if isinstance(node, Call) and node.function == "abs":
             (inside,) = node.arguments
             if isinstance(inside, Name) and self.result.start[inside.name] > 0:
@@ -155,24 +169,28 @@ class Page(Writer):
         return rebuilt(node, self.without_needless_bars)
 
     def given(self, name: str) -> str:
+        """Return a given value as it was typed, unless it was computed or has a unit or decimals to show."""
         variable = self.model.variables[name]
         if is_typed(variable.given) and not variable.unit and variable.decimals is None:
             return self.typed(variable.given)
         return self.value(name, variable.given.si)
 
     def declared(self, name: str, formula: Node | None, si: float) -> str:
-        """An error or a sigma: as it was typed, if it was."""
+        """Return a declared error or σ as it was typed, if it is a number, and else its value `si`."""
         if isinstance(formula, Literal) and is_typed(formula.quantity):
             return self.typed(formula.quantity)
         return self.sigma(name, si)
 
     def value(self, name: str, si: float | None = None) -> str:
+        """Return the variable's result, or `si`, in its notation. A direction is shown within one turn."""
         si = self.result.values[name] if si is None else si
         notation = self.digits.value(name)
         return self.rounded(within_a_turn(si, notation) if name in self.model.directions else si, notation)
 
     def worked_value(self, name: str, si: float) -> str:
-        """At the end of a calculation, which may give a direction outside the first turn."""
+        """Return `si` as the end of a calculation. A direction beyond one turn is followed by
+        its reduction.
+        """
         notation = self.digits.value(name)
         turns = round((si - within_a_turn(si, notation)) / math.tau) if name in self.model.directions else 0
         if not turns:
@@ -180,34 +198,38 @@ class Page(Writer):
         return rf"{self.rounded(si, notation)} \to {self.value(name, si)}"
 
     def misses_by_turns(self, key: str) -> bool:
-        """Whether an equation with a bearing holds only modulo a full turn, as its figures are printed."""
+        """Tell whether an equation with a bearing holds only modulo a full turn, as its values
+        are printed.
+        """
         if key not in self.model.periodic:
             return False
         formula, start = self.model.program.formulas[key], self.result.start
         worked = (name for name in names_in(formula) if name in self.model.program.formulas)
         shown = {name: start[name] % math.tau for name in worked if name in self.model.directions}
-        return any(abs(evaluate(formula, own)) > math.pi for own in (start, {**start, **shown}))
+        return any(abs(evaluate(formula, values)) > math.pi for values in (start, {**start, **shown}))
 
     def cite(self, key: str) -> str:
-        """The number of an earlier equation; empty if its section is hidden."""
+        """Return the number of an earlier equation, or nothing if its section is hidden."""
         return self.tags.get(key, "")
 
     def hides(self, section: str) -> bool:
         return section in self.model.options.hide
 
     def letter(self, usual: str, other: str) -> str:
+        """Return the `usual` symbol, or the `other` if one of the user's quantities looks like it."""
         return other if look(usual) in self._looks else usual
 
     def uses_series(self, letter: str) -> bool:
-        """Whether a quantity prints as this letter, with or without an index."""
+        """Tell whether a quantity prints as this letter, with or without an index."""
         return any(symbol.base == letter for symbol in self.plain.symbols.values())
 
     def sigmas(self, names: Sequence[str], sizes: Sequence[float]) -> list[str]:
+        """Return the sigmas `sizes` of the named variables, with like ones in the same decimals."""
         pairs = zip(sizes, self.digits.together(names, sizes), strict=True)
         return [self.rounded(size, notation) if size else "0" for size, notation in pairs]
 
     def result_sigma(self, name: str) -> str:
-        """With the decimals that it shares with the unknowns' sigmas."""
+        """Return the variable's σ, with the decimals that it shares with the unknowns' sigmas."""
         return self._unknowns_sigmas.get(name) or self._sigmas_of((name, *self.model.unknowns))[name]
 
     @cached_property
@@ -216,23 +238,30 @@ class Page(Writer):
 
     def _sigmas_of(self, names: Sequence[str]) -> dict[str, str]:
         return dict(
-            zip(names, self.sigmas(names, [self.precision.sigmas[own] for own in names]), strict=True)
+            zip(names, self.sigmas(names, [self.precision.sigmas[name] for name in names]), strict=True)
         )
 
     def small(self, name: str, si: float) -> str:
+        """Return an error or a correction `si` of the variable, in its usual notation for those."""
         return self.rounded(si, self.digits.small(name))
 
     def sigma(self, name: str, si: float, digits: int = 3) -> str:
+        """Return a σ or a limit `si` of the variable, in a small unit and with so many digits."""
         return self.rounded(si, self.digits.small(name, si, digits)) if si else "0"
 
     def unit(self, dimension: Dimension) -> Unit:
+        """Return the working unit of a dimension."""
         return self.model.options.units.of(dimension)
 
     def working(self, si: float, dimension: Dimension, digits: int = 5) -> str:
+        """Return the number `si` in the working unit of its dimension, with so many digits."""
         return self.number(si, self.unit(dimension), digits)
 
     def slope(self, si: float, of: str, by: str) -> str:
-        """A derivative. Its formula gives it per radian, so that comes first beside another unit."""
+        """Return the derivative `si` of one variable by another, in working units.
+
+        Its formula gives it per radian, so that value comes first if angles have another unit.
+        """
         units = [self.model.working_unit(name) for name in (of, by)]
         unit, digits = units[0] * units[1] ** Fraction(-1), self.slope_digits
         working = self.number(si, unit, telling_digits(si / unit.size, digits))
@@ -244,7 +273,10 @@ class Page(Writer):
         return f"{self.number(si, in_radians, digits)} = {working}"
 
     def in_working_units(self, name: str, si: float, shown: Notation) -> str:
-        """The same number as it enters the matrices: exactly, or so that its rounding does not show."""
+        """Return `si` in the variable's working unit, with digits that match those of the notation `shown`.
+
+        This is how it enters the matrices: exactly, or so that its rounding does not show.
+        """
         unit = self.model.working_unit(name)
         if math.isclose(math.log10(shown.unit.size / unit.size) % 1, 0, abs_tol=1e-9) and shown.parts == 1:
             return self.rounded(si, showing(Notation(unit, 0), shown.step, 1))
@@ -254,12 +286,15 @@ class Page(Writer):
         return self.rounded(si, trimmed(showing(Notation(unit, 0), step, 1), [si]))
 
     def vectors(self, sides: Sequence[str], names: Sequence[str], *columns: Sequence[str]) -> list[str]:
-        """One row: `sides` = the symbols = each column. A long vector is given without its symbols."""
+        """Return one row of equations: `sides` = the vector of `names` = that of each column.
+
+        A long vector is given only as its first column.
+        """
         shown = (names, *columns) if len(columns[0]) <= TALLEST else columns[:1]
         return [*sides, *(vector(self, cells) for cells in shown if cells)]
 
     def show_given(self, symbol: str, names: Sequence[str]) -> str:
-        """The vector of these given quantities, as typed and in working units."""
+        """Write the vector of these given variables, as typed and in working units, and return its number."""
         if not 0 < len(names) <= TALLEST:
             self.equations([[symbol, vector(self, self.names(names))]] if names else [])
             return self.equations([self.name(name), self.given(name)] for name in names)
@@ -273,19 +308,20 @@ class Page(Writer):
             for name, quantity, text in zip(names, quantities, typed, strict=True)
         ]
         bearings = [
-            self.typed(replace(own, notation=replace(own.notation, is_quadrant=False)))
-            if own.notation.is_quadrant
+            self.typed(replace(quantity, notation=replace(quantity.notation, is_quadrant=False)))
+            if quantity.notation.is_quadrant
             else text
-            for own, text in zip(quantities, typed, strict=True)
+            for quantity, text in zip(quantities, typed, strict=True)
         ]
         if is_turned:
             working = [
-                bearing if own == text else own
-                for own, text, bearing in zip(working, typed, bearings, strict=True)
+                bearing if converted == text else converted
+                for converted, text, bearing in zip(working, typed, bearings, strict=True)
             ]
         return self.equations([self.vectors([symbol], self.names(names), typed, bearings, working)])
 
     def converted(self, name: str, quantity: Quantity) -> str:
+        """Return a given value of the variable in its working unit."""
         shown = quantity.notation if is_typed(quantity) else self.digits.value(name)
         if self.model.dimensions[name].matches(TEMPERATURE):
             return self.working(quantity.si, TEMPERATURE, 8)
@@ -299,13 +335,16 @@ class Page(Writer):
         columns: Sequence[str],
         power: int = 0,
     ) -> str:
-        """In working units. With a `power`, entries get the unit of row times column to that power."""
-        figures = PrintedMatrix.each(matrix) if isinstance(matrix, np.ndarray) else matrix
-        digits = figures.significant if figures else None
+        """Write `sides` = a matrix in working units, and return the equation's number.
+
+        With a `power`, each entry gets the unit of its row times that of its column to that power.
+        """
+        printed = PrintedMatrix.each(matrix) if isinstance(matrix, np.ndarray) else matrix
+        digits = printed.significant if printed else None
 
         def cell(i: int, j: int) -> str:
-            assert figures and digits is not None
-            entry = float(figures.values[i, j])
+            assert printed and digits is not None
+            entry = float(printed.values[i, j])
             unit = ONE
             if power and entry:
                 unit = self.model.working_unit(rows[i]) * self.model.working_unit(columns[j]) ** Fraction(
@@ -315,14 +354,15 @@ class Page(Writer):
             return self.number(entry * unit.size, unit, count)
 
         labels = self.names(rows), self.names(columns)
-        return show_matrix(self, sides, figures.values if figures else None, labels, cell)
+        return show_matrix(self, sides, printed.values if printed else None, labels, cell)
 
     def covariances(self, matrix: Array, names: Sequence[str]) -> PrintedMatrix:
+        """Return the named variables' covariance matrix, given in SI, in working units and ready to print."""
         return PrintedMatrix.symmetric(matrix / np.outer(self.model.sizes(names), self.model.sizes(names)))
 
     @cached_property
     def reference_unit(self) -> Unit | None:
-        """That of σ₀; none if it is a pure factor, or the weights are for several units at once."""
+        """Return the unit of σ₀, or None if it is a pure factor or the weights are for several units."""
         model, sigmas = self.model, self.result.apriori_sigmas
         units = [model.working_unit(name) for name in model.observations]
         if (chosen := model.options.sigma0) and chosen.unit.symbols:
@@ -331,6 +371,7 @@ class Page(Writer):
             return units[0]
         if chosen or self.result.sigma0 is None:
             return None
-        return min(zip(model.observations, units, strict=True), key=lambda own: sigmas[own[0]] / own[1].size)[
-            1
-        ]
+        finest = min(
+            zip(model.observations, units, strict=True), key=lambda pair: sigmas[pair[0]] / pair[1].size
+        )
+        return finest[1]

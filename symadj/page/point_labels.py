@@ -1,4 +1,4 @@
-"""How the name of a point prints."""
+"""This module typesets the name of a point."""
 
 import re
 
@@ -9,7 +9,7 @@ _SYMBOL = re.compile(r"([A-Za-z](?:_\w+|[0-9]+|prime)?)(['′]*)", re.ASCII)
 
 
 def point_label(point: str) -> Inline:
-    """T_1, T1 and B' are set as symbols; any other name stays text."""
+    """Return a point's name for the page. T_1, T1 and B' are set as symbols; any other name stays text."""
     found = _SYMBOL.fullmatch(point)
     if not found:
         return (point,)

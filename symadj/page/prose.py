@@ -1,4 +1,4 @@
-"""A user's own words, with their placeholders filled in and their equations typeset."""
+"""This module writes a user's text, with its placeholders filled in and its equations typeset."""
 
 import re
 from collections.abc import Callable, Collection
@@ -12,16 +12,19 @@ from symadj.formulas.reader import FormulaReader
 
 _PLACEHOLDER = re.compile(rf"\{{({NAME})(?:\.([a-z_]+))?(=?)\}}")
 _EQUATION = re.compile(r"\{([^{}=]+=[^{}=]+)\}")
-SidesOf = Callable[[str, str | None], tuple[str, ...]]  # a symbol and its figure; nothing if there is none
+SidesOf = Callable[[str, str | None], tuple[str, ...]]  # a symbol and its value; nothing if there is none
 
 
 def write_prose(
     writer: Writer, text: str, names: Collection[str], sides_of: SidesOf, printer: Printer
 ) -> None:
-    """A paragraph of nothing but equations is a numbered display."""
+    """Write the text's paragraphs, with {a} filled in by `sides_of` and {a = b} typeset by `printer`.
+
+    A paragraph of nothing but equations becomes a numbered display.
+    """
     for paragraph in filter(None, re.split(r"\n\s*\n", text.strip())):
         pieces = _EQUATION.split(" ".join(paragraph.split()))
-        rows = [_equation(own, names, printer) for own in pieces[1::2]]
+        rows = [_equation(piece, names, printer) for piece in pieces[1::2]]
         if all(rows) and not "".join(pieces[::2]).strip():
             writer.equations(rows)
             continue
@@ -33,11 +36,15 @@ def write_prose(
 
 
 def placeholders(text: str) -> set[tuple[str, str | None]]:
+    """Return the name and the part of each placeholder in the text: ("a", "sigma") for {a.sigma}."""
     return {(canonical(found[1]), found[2]) for found in _PLACEHOLDER.finditer(text)}
 
 
 def _equation(text: str, names: Collection[str], printer: Printer) -> list[str]:
-    """Nothing if it is no formula in the names, or their letters (y for y_1): the braces then stay text."""
+    """Return the two sides of an equation in LaTeX, or nothing if the text is none and must stay text.
+
+    It may use the names, and their letters, such as y for y_1.
+    """
     letters = {name.rpartition("_")[0] or name for name in names}
     try:
         return [printer(side) for side in FormulaReader({*names, *letters}).equation(text)]
@@ -46,6 +53,7 @@ def _equation(text: str, names: Collection[str], printer: Printer) -> list[str]:
 
 
 def _filled(text: str, names: Collection[str], sides_of: SidesOf) -> list[str | Math]:
+    """Split the text into words and mathematics, with each known placeholder replaced by its value."""
     content: list[str | Math] = []
     position = 0
     for found in _PLACEHOLDER.finditer(text):

@@ -1,4 +1,4 @@
-"""Formulas, their values and their derivatives, as every method shows them."""
+"""This module writes formulas, their values and their derivatives, as every method shows them."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -53,6 +53,7 @@ class _Slope:
 
 
 def show_relations(page: Page, names: Sequence[str], with_hats: bool = False) -> str:
+    """Write the formulas of the named variables, and return the number of their display."""
     formulas = page.model.program.formulas
     shown = patterns(page, {name: (formulas[name],) for name in names})
     rows = []
@@ -69,13 +70,16 @@ def show_relations(page: Page, names: Sequence[str], with_hats: bool = False) ->
 
 
 def explain_bearing(page: Page, names: Sequence[str]) -> None:
+    """Explain the bearing function once on a page, if the named formulas use it."""
     bearings = [
         part for name in names for part in walk(page.model.program.formulas[name]) if is_bearing(part)
     ]
     if "bearing" not in page.tags and bearings:
         page.tags["bearing"] = ""
         page.say("bearing_explained")
-        if any(isinstance(with_quadrants(own, page.result.start, DEGREE), Literal) for own in bearings):
+        if any(
+            isinstance(with_quadrants(bearing, page.result.start, DEGREE), Literal) for bearing in bearings
+        ):
             page.say("bearing_on_axis")
         page.end_paragraph()
 
@@ -83,10 +87,13 @@ def explain_bearing(page: Page, names: Sequence[str]) -> None:
 def _worked(
     printer: Printer, formula: Node, numbers: Substitution, step: float, is_angle: bool = False
 ) -> tuple[str, str]:
-    """The formula as it holds for these numbers; and, if that is asked for, with them put in."""
+    """Return the formula as it holds for these numbers, and again with them put in, to within `step`.
+
+    The second is empty unless the options ask for substitutions.
+    """
     if printer.has_arctangents:
         worked = with_quadrants(formula, numbers.values, printer.angle_unit)
-        if isinstance(worked, Literal) and is_bearing(formula):  # along an axis: no figure to put in
+        if isinstance(worked, Literal) and is_bearing(formula):  # along an axis: no number to put in
             return printer(formula, is_angle), ""
         formula = worked
     is_wanted = "substitutions" in numbers.page.model.options.show and not isinstance(formula, Name)
@@ -97,7 +104,10 @@ def _worked(
 def show_values(
     page: Page, names: Sequence[str], values: Mapping[str, float], printer: Printer, is_repeat: bool
 ) -> str:
-    """name = formula = number. A formula that was shown before is repeated only if it is short."""
+    """Write name = formula = number for each name, and return the number of the display.
+
+    If `is_repeat`, the formulas were shown before, and only the short ones are repeated.
+    """
     is_series = len(names) >= 3 * SHORTEST_SERIES
     if is_series and not is_repeat:
         show_relations(page, names, printer is page.hatted)
@@ -110,6 +120,7 @@ def show_values(
 def _value_row(
     page: Page, name: str, values: Mapping[str, float], printer: Printer, widest: float = math.inf
 ) -> list[str]:
+    """Return a variable's symbol, its formula unless over `widest` em, its substitution and its value."""
     node, shown, value = _from_shown_directions(page, name, values)
     formula, filled = _worked(
         printer,
@@ -130,14 +141,17 @@ def _value_row(
 def _from_shown_directions(
     page: Page, name: str, values: Mapping[str, float]
 ) -> tuple[Node, Mapping[str, float], float]:
-    """The formula, its inputs and its result, where a direction in it is printed a turn from its value."""
+    """Return a variable's formula, inputs and result, so that they agree with the directions as printed.
+
+    A direction is printed within one turn, so the formula may need whole turns added.
+    """
     model, formula = page.model, page.model.program.formulas[name]
     turned = {
-        own: shown
-        for own in names_in(formula)
-        if own in model.directions
-        and (own in model.program.formulas or values is not page.result.start)  # given ones stand as typed
-        and abs((shown := within_a_turn(values[own], page.digits.value(own))) - values[own]) > math.pi
+        used: shown
+        for used in names_in(formula)
+        if used in model.directions
+        and (used in model.program.formulas or values is not page.result.start)  # given ones stand as typed
+        and abs((shown := within_a_turn(values[used], page.digits.value(used))) - values[used]) > math.pi
     }
     if not turned or not model.dimensions[name].is_angle:
         return formula, values, values[name]
@@ -155,18 +169,23 @@ def _from_shown_directions(
 def show_derivatives(
     page: Page, program: Program, names: tuple[str, ...], signs: Mapping[str, int] | None = None
 ) -> None:
-    """`signs` turns the model's derivatives into this program's, where they differ."""
+    """Write the derivatives of the named formulas: total ones if possible, or else link by link.
+
+    `signs` turns the model's derivatives into this program's, where they differ.
+    """
     is_series = len(patterns(page, {name: (program.formulas[name],) for name in names})) < len(names)
     derivatives = _proved(page, program, () if is_series else total_derivatives(program, names))
-    computed = [(signs or {}).get(own.of, 1) * page.result.derivative(own.of, own.by) for own in derivatives]
+    computed = [
+        (signs or {}).get(slope.of, 1) * page.result.derivative(slope.of, slope.by) for slope in derivatives
+    ]
     if not derivatives or not _agree(page, derivatives, computed):
         _show_links(page, program, names)
         return
     is_many = page.result.adjustment is not None or len(derivatives) > _MOST_WITH_NUMBERS
     slopes = [
-        _Slope(own, value)
-        for own, value in zip(derivatives, computed, strict=True)
-        if not is_many or rational_value(own.formula) is None
+        _Slope(derivative, value)
+        for derivative, value in zip(derivatives, computed, strict=True)
+        if not is_many or rational_value(derivative.formula) is None
     ]
     if slopes:
         _show_written_out(page, program, names)
@@ -176,10 +195,13 @@ def show_derivatives(
 
 
 def _proved(page: Page, program: Program, derivatives: Sequence[Derivative]) -> tuple[Derivative, ...]:
-    """In a form that holds at the data; of one in pieces, the piece that does."""
-    if any(own.formula != own.plain for own in derivatives):
+    """Return the derivatives in forms that hold at the data. Of a piecewise one, only that piece is kept."""
+    if any(derivative.formula != derivative.plain for derivative in derivatives):
         derivatives = proved_at(derivatives, program, given_values(page.model, FINE))
-    return tuple(replace(own, formula=piece_at(own.formula, page.result.start)) for own in derivatives)
+    return tuple(
+        replace(derivative, formula=piece_at(derivative.formula, page.result.start))
+        for derivative in derivatives
+    )
 
 
 @lru_cache(maxsize=256)
@@ -188,13 +210,17 @@ def _compiled(derivatives: tuple[Derivative, ...]) -> Compiled:
 
 
 def _agree(page: Page, derivatives: tuple[Derivative, ...], computed: list[float]) -> bool:
-    """Whether the forms give the computed numbers; one may divide by a zero that cancelled."""
+    """Tell whether the derivatives' formulas give the `computed` numbers.
+
+    A formula may divide by a zero that cancelled.
+    """
     floor = 1e-9 * max(map(abs, computed))
     pairs = zip(_compiled(derivatives)(page.result.start), computed, strict=True)
-    return all(math.isclose(printed, own, rel_tol=1e-7, abs_tol=floor) for printed, own in pairs)
+    return all(math.isclose(printed, value, rel_tol=1e-7, abs_tol=floor) for printed, value in pairs)
 
 
 def _show_written_out(page: Page, program: Program, names: Sequence[str]) -> None:
+    """Write again those named formulas whose auxiliary quantities are put in before differentiating."""
     rows = []
     for name in names:
         formula, gone = written_out(program, name)
@@ -208,7 +234,7 @@ def _show_written_out(page: Page, program: Program, names: Sequence[str]) -> Non
 def _slope_rows(
     page: Page, program: Program, names: Sequence[str], slopes: Sequence[_Slope]
 ) -> list[list[str]]:
-    """Before them, it shows the distances that they use and the page has not had yet."""
+    """Return the row of each derivative, after writing the distances that they use and the page lacks."""
     formulas = [slope.derivative.formula for slope in slopes]
     used = [name for formula in formulas for name in names_in(formula) if name in program.formulas]
     shown = set(program.ancestors(names))
@@ -238,18 +264,19 @@ def _slope_rows(
 
 
 def _slope_row(page: Page, derivative: Derivative, value: float, numbers: Substitution) -> list[str]:
+    """Return a derivative's symbol and formula, and its substitution and value unless that is NaN."""
     symbol = partial(page.name(derivative.of), page.name(derivative.by))
     if math.isnan(value):
         return [symbol, page.plain(derivative.formula)]
     digits = telling_digits(value, page.slope_digits)
     step = abs(value) * 10.0**-digits or _NOT_QUITE_ZERO  # its last digit is no smaller, in any unit
     sides = _worked(page.plain, derivative.formula, numbers, step)
-    figure = page.slope(value, derivative.of, derivative.by)
-    return [symbol, *(side for side in sides if side != figure), figure]
+    number = page.slope(value, derivative.of, derivative.by)
+    return [symbol, *(side for side in sides if side != number), number]
 
 
 def _show_compactly(page: Page, rows: Sequence[Sequence[str]]) -> None:
-    """A long run of short lines comes apart from the others, to be set in columns. The order stays."""
+    """Write the rows in order, with each long run of short ones apart, so that it is set in columns."""
     parts: list[list[Sequence[str]]] = [[]]
     for is_short, members in groupby(
         rows, lambda row: width(" = ".join(filter(None, row))) <= _WIDEST_IN_A_COLUMN
@@ -263,7 +290,10 @@ def _show_compactly(page: Page, rows: Sequence[Sequence[str]]) -> None:
 
 
 def _show_links(page: Page, program: Program, names: tuple[str, ...]) -> None:
-    """Each formula by the names that stand in it: as many lines as formulas, however long the chain."""
+    """Write each formula's derivatives by the names that stand in it, and the chain rule that joins them.
+
+    This grows only with the number of formulas, however long their chain.
+    """
     active = [name for name in program.ancestors(names) if program.entries[name]]
     shown = patterns(page, {name: (program.formulas[name],) for name in active})
     single = [pattern for pattern in shown if len(pattern.members) == 1]
@@ -286,7 +316,7 @@ def _show_links(page: Page, program: Program, names: tuple[str, ...]) -> None:
         ]
     if any(rows.values()):
         page.say("derivatives_of_links")
-        _show_compactly(page, [row for own in rows.values() for row in own])
+        _show_compactly(page, [row for of_formula in rows.values() for row in of_formula])
         explain(page, shown)
     if {used for name in active for used in names_in(program.formulas[name])}.intersection(active):
         z = page.letter("z", r"\zeta")
@@ -296,7 +326,10 @@ def _show_links(page: Page, program: Program, names: tuple[str, ...]) -> None:
 
 
 def _links(program: Program, pattern: Pattern) -> list[Derivative]:
-    """Those that are worth a line."""
+    """Return the derivatives of a pattern's formula by the names in it.
+
+    Those that are plain numbers are left out for a single equation, or if there are many.
+    """
     first, formula = pattern.members[0], pattern.sides[0]
     is_equation, is_single = first.startswith("="), len(pattern.members) == 1
     by = tuple(key for key in names_in(formula) if program.entries.get(pattern.examples.get(key, key)))
@@ -307,4 +340,5 @@ def _links(program: Program, pattern: Pattern) -> list[Derivative]:
 
 
 def partials_matrix(page: Page, rows: Sequence[str], columns: Sequence[str]) -> str:
+    """Return the matrix of the symbols ∂row/∂column, in LaTeX."""
     return symbolic(rows, columns, lambda of, by: partial(page.name(of), page.name(by)))

@@ -1,4 +1,4 @@
-"""σ̂₀ and the statistical tests in words, for problems and networks alike."""
+"""This module writes σ̂₀ and the statistical tests, for problems and networks alike."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -23,7 +23,10 @@ def reference_sigma(
     says_scale: bool = True,
     is_weight_new: bool = False,
 ) -> None:
-    """`natural` is σ̂₀ once more, in millimetres or seconds."""
+    """Write how σ̂₀ follows from vᵀPv and, if `says_scale`, which σ₀ scales the results.
+
+    `natural` is σ̂₀ once more, in millimetres or seconds.
+    """
     if quality.sigma0_aposteriori is None:
         writer.say("no_redundancy")
         writer.say("variance_apriori" if quality.has_apriori else "variance_unit")
@@ -60,6 +63,7 @@ def reference_sigma(
 
 
 def global_test(writer: Writer, quality: Quality, digits: int = 4) -> None:
+    """Write the global test with its bounds and outcome, or say that there is no a-priori σ₀ for it."""
     test = quality.global_test
     if test is None:
         writer.say("no_apriori_tests")
@@ -92,6 +96,7 @@ def global_test(writer: Writer, quality: Quality, digits: int = 4) -> None:
 
 
 def critical_values(writer: Writer, quality: Quality) -> None:
+    """Write the critical values of the w test and the τ test, where they apply."""
     if quality.has_apriori:
         writer.say(
             "w_test",
@@ -106,24 +111,27 @@ def critical_values(writer: Writer, quality: Quality) -> None:
 def blunder_verdict(
     writer: Writer, quality: Quality, label: Callable[[Sequence[int]], Sequence[str | Math]]
 ) -> None:
-    """`label` names the observations with the given indices. A blunder is named only on evidence."""
+    """Write what the w and τ tests say of blunders, naming an observation only on evidence.
+
+    `label` names the observations with the given indices.
+    """
     found = quality.screenings()
-    for test, own in found.items():
+    for test, screening in found.items():
         statistic = Math(f"|{writer.letter('w', 'w_B')}|" if test == "w" else r"\tau")
-        overall = Math(writer.number(own.overall, digits=4))
-        if own.largest <= own.critical:
+        overall = Math(writer.number(screening.overall, digits=4))
+        if screening.largest <= screening.critical:
             writer.say("no_blunder", statistic=statistic)
         elif test == "tau" and quality.r + quality.earlier.r == 2:
             writer.say("tau_at_its_bound")
-        elif own.largest <= own.overall:
-            writer.say("blunder_by_chance", statistic=statistic, count=own.count, critical=overall)
+        elif screening.largest <= screening.overall:
+            writer.say("blunder_by_chance", statistic=statistic, count=screening.count, critical=overall)
         elif test == "tau" and "w" in found and found["w"].largest <= found["w"].overall:
-            writer.say("only_tau_rejects", names=label(own.rows))
+            writer.say("only_tau_rejects", names=label(screening.rows))
         else:
-            key = "blunder" if len(own.rows) == 1 else "blunder_among"
-            writer.say(key, names=label(own.rows), statistic=statistic, critical=overall)
-            if own.rivals:
-                writer.say("blunder_rivals", names=label(own.rivals), statistic=statistic)
+            key = "blunder" if len(screening.rows) == 1 else "blunder_among"
+            writer.say(key, names=label(screening.rows), statistic=statistic, critical=overall)
+            if screening.rivals:
+                writer.say("blunder_rivals", names=label(screening.rivals), statistic=statistic)
     if (
         len(found) == 2
         and found["w"].largest > found["w"].overall
@@ -135,7 +143,7 @@ def blunder_verdict(
 
 
 def confidence_factor(writer: Writer, region: ConfidenceRegion, axes: int) -> str:
-    """The factor of an ellipse (2 axes) or an ellipsoid (3), with the distribution that it comes from."""
+    """Return in LaTeX the confidence factor of an ellipse (2 axes) or ellipsoid (3), with its quantile."""
     r, level = region.degrees_of_freedom, writer.number(region.confidence)
     quantile = rf"\chi^2_{{{axes};\,{level}}}" if r is None else rf"{axes} F_{{{axes};\,{r};\,{level}}}"
     return rf"\sqrt{{{quantile}}} = " + writer.number(
@@ -144,6 +152,7 @@ def confidence_factor(writer: Writer, region: ConfidenceRegion, axes: int) -> st
 
 
 def explain_factor(writer: Writer, region: ConfidenceRegion) -> None:
+    """If σ₀ was estimated, say so, and give the confidence factor that a known σ₀ would have."""
     if region.degrees_of_freedom is not None:
         writer.say("factor_of_estimate", r=Math(f"r = {region.degrees_of_freedom}"))
         known = replace(region, degrees_of_freedom=None)

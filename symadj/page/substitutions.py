@@ -1,4 +1,4 @@
-"""A formula with its numbers put in, with enough digits that the line can be followed."""
+"""This module puts numbers into a formula, with enough digits that the line can be followed."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -19,44 +19,52 @@ Place = tuple[str, bool]  # a name, and whether it stands there as an arc, in ra
 
 @dataclass(frozen=True)
 class Substitution:
+    """A Substitution puts a set of values into formulas, rounded as a page prints them."""
+
     page: Page
     values: Mapping[str, float]
     notations: Mapping[str, Notation] = field(default_factory=dict)  # of names that the problem lacks
 
     def filled(self, formula: Node, step: float, is_angle: bool = False) -> Node | None:
-        """It gives the formula's value to within `step`, a last digit. None if that cannot be had."""
+        """Return the formula with rounded numbers that give its value to within `step`, or None
+        if none do.
+        """
         places: dict[str, Place] = {}
-        marked = self._marked(piece_at(formula, self.values), is_angle, places)
-        compiled = Compiled([marked])
+        keyed = self._keyed(piece_at(formula, self.values), is_angle, places)
+        compiled = Compiled([keyed])
         exact = {key: self.values[name] for key, (name, _) in places.items()}
         (wanted,) = compiled(exact)
 
-        def is_within(tolerance: float, figures: Mapping[str, Quantity]) -> bool:
-            (found,) = compiled(exact | {key: figure.si for key, figure in figures.items()})
+        def is_within(tolerance: float, rounded: Mapping[str, Quantity]) -> bool:
+            (found,) = compiled(exact | {key: number.si for key, number in rounded.items()})
             return bool(abs(found - wanted) <= tolerance)
 
-        figures = {key: self._figure(*place) for key, place in places.items()}
-        if not is_within(step, figures):
-            share = step / max(sum(figures[key].si != exact[key] for key in places), 1)
+        rounded = {key: self._rounded(*place) for key, place in places.items()}
+        if not is_within(step, rounded):
+            share = step / max(sum(rounded[key].si != exact[key] for key in places), 1)
             for key in places:
-                while not is_within(share, {key: figures[key]}) and _may_grow(figures[key]):
-                    notation = figures[key].notation
-                    figures[key] = Quantity.rounded(exact[key], notation.with_decimals(notation.decimals + 1))
-        numbers = {key: Literal(figure) for key, figure in figures.items()}
-        return substituted(marked, numbers) if is_within(step, figures) else None
+                while not is_within(share, {key: rounded[key]}) and _may_grow(rounded[key]):
+                    notation = rounded[key].notation
+                    rounded[key] = Quantity.rounded(exact[key], notation.with_decimals(notation.decimals + 1))
+        numbers = {key: Literal(number) for key, number in rounded.items()}
+        return substituted(keyed, numbers) if is_within(step, rounded) else None
 
-    def _marked(self, node: Node, takes_degrees: bool, places: dict[str, Place]) -> Node:
-        """With a name for each place. An angle that is a factor of a length, as in Rα, counts in radians."""
+    def _keyed(self, node: Node, takes_degrees: bool, places: dict[str, Place]) -> Node:
+        """Return the formula with each name replaced by a key, which is recorded in `places`.
+
+        An angle that is a factor of a length, as in Rα, gets a separate key, since it counts in radians.
+        """
         if not isinstance(node, Name):
             takes_degrees = takes_degrees or is_trigonometric(node)
-            return rebuilt(node, lambda child: self._marked(child, takes_degrees, places))
+            return rebuilt(node, lambda child: self._keyed(child, takes_degrees, places))
         dimension = self.page.model.dimensions.get(node.name)
         is_arc = not takes_degrees and dimension is not None and dimension.is_angle
         key = f"{node.name} as an arc" if is_arc else node.name
         places[key] = node.name, is_arc
         return Name(key)
 
-    def _figure(self, name: str, is_arc: bool) -> Quantity:
+    def _rounded(self, name: str, is_arc: bool) -> Quantity:
+        """Return the named value as the page prints it, or in radians if it stands as an arc."""
         value, variable = self.values[name], self.page.model.variables.get(name)
         if variable is None:
             return Quantity.rounded(value, self.notations[name])
@@ -71,5 +79,6 @@ class Substitution:
         return Quantity.rounded(value, self.page.digits.value(name))
 
 
-def _may_grow(figure: Quantity) -> bool:
-    return is_typed(figure) and figure.notation.decimals < 4 * MOST_DIGITS
+def _may_grow(number: Quantity) -> bool:
+    """Tell whether the rounded number can still be given another decimal."""
+    return is_typed(number) and number.notation.decimals < 4 * MOST_DIGITS

@@ -1,4 +1,4 @@
-"""The symbol of each quantity and equation of a problem. No two print alike."""
+"""This module gives each quantity and equation of a problem its symbol, so that no two print alike."""
 
 from functools import lru_cache
 
@@ -8,8 +8,8 @@ from symadj.model.model import Model
 
 
 def symbols_of(model: Model) -> dict[str, Symbol]:
-    own = tuple((name, variable.latex) for name, variable in model.variables.items())
-    return _distinct(own, model.equation_keys)
+    names = tuple((name, variable.latex) for name, variable in model.variables.items())
+    return _distinct(names, model.equation_keys)
 
 
 def symbol_in(model: Model, name: str) -> Symbol:
@@ -17,13 +17,16 @@ def symbol_in(model: Model, name: str) -> Symbol:
 
 
 def look(latex: str) -> str:
-    """The same for all symbols that a reader cannot tell apart."""
+    """Return a key that is the same for all symbols that a reader cannot tell apart."""
     return "".join(one_line(latex).split())
 
 
 @lru_cache(maxsize=32)
 def _distinct(names: tuple[tuple[str, str | None], ...], keys: tuple[str, ...]) -> dict[str, Symbol]:
-    """The user's own forms come first, and then names as they are usually spelled: x_1 before x1."""
+    """Return a symbol for each name and equation key, changed where it would look like an earlier one.
+
+    The user's LaTeX has the first choice, and then names as they are usually spelled: x_1 before x1.
+    """
     symbols: dict[str, Symbol] = {}
     taken: set[str] = set()
     ranked = sorted(names, key=lambda pair: (pair[1] is None, "_" not in pair[0], not pair[0].isascii()))

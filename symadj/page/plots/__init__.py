@@ -1,1 +1,1 @@
-"""The plots on a page: ellipses, true errors and fitted curves."""
+"""This package draws the plots on a page: ellipses, true errors and fitted curves."""

@@ -1,4 +1,4 @@
-"""Error ellipses, drawn: around one point, or at their places among the lines of the sketch."""
+"""This module draws error ellipses: around one point, or at their places among the lines of the sketch."""
 
 import cmath
 import math
@@ -28,25 +28,25 @@ _LEVEL = 0.02  # radians; a smaller θ has no arc to see
 
 
 def shown_pairs(precision: Precision) -> list[tuple[str, str]]:
-    """All pairs of a few points; of many, the neighbours."""
+    """Return the pairs whose relative ellipses are shown: all of up to three points, else the neighbours."""
     return list(precision.relative_ellipses if len(precision.ellipses) <= 3 else pairwise(precision.ellipses))
 
 
 def axis_notation(page: Page, coordinate: str, ellipse: Ellipse) -> Notation:
-    """Three digits of the major semi-axis, and at least two of the minor one."""
+    """Return the notation that shows three digits of the major semi-axis, and at least two of the minor."""
     major = page.digits.small(coordinate, ellipse.a)
     return max(major, showing(major, ellipse.b, 2), key=lambda notation: notation.decimals)
 
 
 def axis_letters(page: Page) -> tuple[str, str]:
-    """The points' own letters for their two axes, such as E and N; else y and x."""
+    """Return the letters that all points use for their two axes, such as E and N, or else y and x."""
     found = {tuple(page.plain.symbol(name).base for name in axes[:2]) for axes in page.model.points.values()}
     first, second = found.pop() if len(found) == 1 else ("y", "x")
     return (first, second) if first != second else ("y", "x")
 
 
 def axis_symbols(page: Page) -> tuple[str, str]:
-    """Of the semi-axes; with an index where the problem has an a or a b of its own."""
+    """Return the symbols of the semi-axes: a and b, with an index if the problem has an a or a b."""
     return ("a_e", "b_e") if "" in (page.letter("a", ""), page.letter("b", "")) else ("a", "b")
 
 
@@ -60,15 +60,15 @@ def _on_paper(plot: Plot, place: Sequence[float]) -> complex:
 
 
 def _elements(page: Page, plot: Plot, centre: complex, ellipse: Ellipse, scale: float) -> list[UnplacedLabel]:
-    """Draws the semi-axes and the angle θ, and asks for their labels."""
-    way, wishes = cmath.rect(1, ellipse.theta), []
+    """Draw the semi-axes and the angle θ, and return their labels, which are still to be placed."""
+    way, labels = cmath.rect(1, ellipse.theta), []
     away = 1j * way if ellipse.theta >= 0 else -1j * way  # from the angle
     semi_axes = (ellipse.a, way, away), (ellipse.b, away, -way)
-    for symbol, (length, own, side) in zip(axis_symbols(page), semi_axes, strict=True):
-        tip = centre + length * scale * own
+    for symbol, (length, direction, side) in zip(axis_symbols(page), semi_axes, strict=True):
+        tip = centre + length * scale * direction
         plot.shapes.append(line := stroke([centre, tip], BLACK, 0.2))
-        spots = [*beside(centre, tip, side), (tip + 0.7 * own, own, 3.0)]
-        wishes.append(UnplacedLabel((Math(symbol),), BLACK, (centre + tip) / 2, spots, line))
+        spots = [*beside(centre, tip, side), (tip + 0.7 * direction, direction, 3.0)]
+        labels.append(UnplacedLabel((Math(symbol),), BLACK, (centre + tip) / 2, spots, line))
     if abs(ellipse.theta) > _LEVEL:
         radius = ellipse.a * scale + 3  # outside the ellipse, where there is room
         plot.shapes += [
@@ -78,30 +78,31 @@ def _elements(page: Page, plot: Plot, centre: complex, ellipse: Ellipse, scale: 
         ]
         ways = [cmath.rect(1, share * ellipse.theta) for share in (0.5, 0.35, 0.65, 0.2, 0.8)]
         spots = [
-            (centre + (radius + gap * side) * own, side * own, gap + abs(own - ways[0]))
-            for own in ways
+            (centre + (radius + gap * side) * direction, side * direction, gap + abs(direction - ways[0]))
+            for direction in ways
             for gap, side in ((0.7, 1), (0.9, -1), (2, 1))
         ]
-        wishes.append(UnplacedLabel((Math(r"\theta"),), BLACK, centre + radius * ways[0], spots, line))
-    return wishes
+        labels.append(UnplacedLabel((Math(r"\theta"),), BLACK, centre + radius * ways[0], spots, line))
+    return labels
 
 
 def _sights(page: Page, plot: Plot, point: str) -> list[UnplacedLabel]:
-    """Draws the sketch's lines from a point to the frame, and asks for the names of their far ends."""
+    """Draw the sketch's lines from a point to the frame, and return labels that name their far ends."""
     places, lines = _sketched(page, _new_points(page))
-    centre, wishes = _on_paper(plot, (0, 0)), []
-    ends = dict.fromkeys(other for own in lines if point in own for other in own)
+    centre, labels = _on_paper(plot, (0, 0)), []
+    ends = dict.fromkeys(other for line_ends in lines if point in line_ends for other in line_ends)
     for other in (other for other in ends if places[other] != places[point]):
         way = heading(places[other] - places[point])
         reach = 0.5 / max(abs(way.real) / plot.size[0], abs(way.imag) / plot.size[1])
         plot.shapes.insert(0, line := stroke([centre, centre + reach * way], LIGHT, 0.2))
         content = page.language.phrase("towards", name=point_label(other))
         outer = centre + max(reach - 18, reach / 2) * way, centre + reach * way
-        wishes.append(UnplacedLabel(content, GREY, sum(outer) / 2, beside(*outer), line))
-    return wishes
+        labels.append(UnplacedLabel(content, GREY, sum(outer) / 2, beside(*outer), line))
+    return labels
 
 
 def point_figure(page: Page, point: str, ellipse: Ellipse, cloud: Array | None, caption: Inline) -> Figure:
+    """Return the figure of one point's ellipses, with its simulated `cloud` or with labelled semi-axes."""
     y, x = page.model.points[point][:2]
     factor = page.precision.region.ellipse_factor
     plot = centred_plot(page, ellipse, factor, cloud)
@@ -111,22 +112,23 @@ def point_figure(page: Page, point: str, ellipse: Ellipse, cloud: Array | None, 
         return plot.figure(caption)
     centre = _on_paper(plot, (0, 0))
     # The plot's own semi-axes give way to those that are labelled.
-    plot.shapes = [own for own in plot.shapes if not (isinstance(own, Stroke) and own.colour == GREY)]
-    wishes = _elements(page, plot, centre, ellipse, plot.scale) + _sights(page, plot, point)
-    return framed(labelled(plot.shapes, wishes), caption)
+    plot.shapes = [shape for shape in plot.shapes if not (isinstance(shape, Stroke) and shape.colour == GREY)]
+    labels = _elements(page, plot, centre, ellipse, plot.scale) + _sights(page, plot, point)
+    return framed(labelled(plot.shapes, labels), caption)
 
 
 def _new_points(page: Page) -> dict[str, complex]:
+    """Return the position y + i·x of each declared point."""
     values = page.result.values
     return {point: complex(values[y], values[x]) for point, (y, x, *_) in page.model.points.items()}
 
 
 def _sketched(page: Page, new: dict[str, complex]) -> tuple[dict[str, complex], list[tuple[str, str]]]:
-    """The sketch's points and lines, if it has the new points where their coordinates put them."""
+    """Return the sketch's points and lines, if it has the `new` points at their coordinates; else none."""
     sketch, values = page.model.sketch, sketch_values(page.result)
     if not sketch or not sketch.names <= values.keys():
         return {}, []
-    places = {name: own for name, own in sketch.places(values).items() if name not in sketch.hidden}
+    places = {name: place for name, place in sketch.places(values).items() if name not in sketch.hidden}
     size = max((abs(place - other) for place in places.values() for other in new.values()), default=0.0)
     common = [name for name in new if name in places]
     is_placed = all(abs(places[name] - new[name]) <= _SAME_PLACE * size for name in common)
@@ -136,7 +138,7 @@ def _sketched(page: Page, new: dict[str, complex]) -> tuple[dict[str, complex], 
 
 
 def _given_points(page: Page, coordinate: str) -> dict[str, complex]:
-    """y_A and x_A are a given point A."""
+    """Return the given points, such as A for constants y_A and x_A of the dimension of `coordinate`."""
     model, values = page.model, page.result.values
     constants = model.names("constant")
     return {
@@ -150,6 +152,7 @@ def _given_points(page: Page, coordinate: str) -> dict[str, complex]:
 
 
 def ellipse_figure(page: Page, precision: Precision) -> Figure | None:
+    """Return the figure of all points with their error ellipses, or None if all of those vanish."""
     model, ellipses = page.model, precision.ellipses
     if not any(ellipse.a for ellipse in ellipses.values()):
         return None
@@ -160,9 +163,13 @@ def ellipse_figure(page: Page, precision: Precision) -> Figure | None:
         caption = page.language.phrase("figure_point", name=point_label(largest))
         return point_figure(page, largest, ellipses[largest], None, caption)
     sketched, lines = _sketched(page, new)
-    places = new | {name: own for name, own in (_given_points(page, y) | sketched).items() if name not in new}
+    places = new | {
+        name: position for name, position in (_given_points(page, y) | sketched).items() if name not in new
+    }
     row = {name: place for place, name in enumerate(places)}
-    sites = [Site((), (own.real, own.imag), ellipses.get(name)) for name, own in places.items()]
+    sites = [
+        Site((), (position.real, position.imag), ellipses.get(name)) for name, position in places.items()
+    ]
     relative = [(row[a], row[b], precision.relative_ellipses[a, b]) for a, b in shown_pairs(precision)]
     joined = list(dict.fromkeys((row[min(ends)], row[max(ends)]) for ends in lines))
     plot, scale = site_plot(page, sites, joined, relative, factor, 13 if len(new) < 5 else 7)
@@ -171,18 +178,18 @@ def ellipse_figure(page: Page, precision: Precision) -> Figure | None:
     plot.legend(page.language.phrase("legend_relative"), GREEN)
     plot.scale_bar(scale, axis_notation(page, y, ellipses[largest]).unit)
     paper = {name: _on_paper(plot, site.place) for name, site in zip(places, sites, strict=True)}
-    wishes = [
+    labels = [
         UnplacedLabel(point_label(name), BLACK, place, _site_spots(place, ellipses.get(name), scale * factor))
         for name, place in paper.items()
     ]
-    wishes += _inset(page, plot, largest, ellipses[largest])
-    return framed(labelled(plot.shapes, wishes), page.language.phrase("figure_ellipses"))
+    labels += _inset(page, plot, largest, ellipses[largest])
+    return framed(labelled(plot.shapes, labels), page.language.phrase("figure_ellipses"))
 
 
 def _inset(page: Page, plot: Plot, point: str, ellipse: Ellipse) -> list[UnplacedLabel]:
-    """Under the legend, one ellipse again, large enough for its labels."""
+    """Draw one ellipse again under the legend, large enough for its labels, and return those."""
     scale = _INSET / ellipse.a
-    edge = [complex(*own) for own in outline(ellipse, scale)]
+    edge = [complex(*corner) for corner in outline(ellipse, scale)]
     top = max(*(place.imag for place in edge), (_INSET + 5) * math.sin(ellipse.theta))
     centre = complex(plot.size[0] / 2 + 40, -4 - top)
     plot.shapes += [stroke((centre + place for place in edge), BLUE, 0.3), Dots(pairs([centre]))]
@@ -192,15 +199,15 @@ def _inset(page: Page, plot: Plot, point: str, ellipse: Ellipse) -> list[Unplace
 
 
 def _site_spots(place: complex, ellipse: Ellipse | None, scale: float) -> list[Spot]:
-    """Beside a given point's triangle, or outside a new point's larger ellipse."""
+    """Return the spots for a point's name: beside its triangle, or outside its ellipse if it has one."""
     if not ellipse:
         return around(place, 1.4, 1 - 1j)
-    edge = [complex(*own) for own in outline(ellipse, scale, 24)]
+    edge = [complex(*corner) for corner in outline(ellipse, scale, 24)]
     normals = [
         -1j * heading(after - before) for before, after in zip([edge[-2], *edge], edge[1:], strict=False)
     ]
     return [
-        (place + own + gap * normal, normal, gap + 0.2 * abs(own))
-        for own, normal in zip(edge, normals, strict=False)
+        (place + offset + gap * normal, normal, gap + 0.2 * abs(offset))
+        for offset, normal in zip(edge, normals, strict=False)
         for gap in (0.8, 2.0)
     ]

@@ -1,4 +1,4 @@
-"""The data of a fit, with its curve and its residuals."""
+"""This module draws the data of a fit, with its curve and its residuals."""
 
 import math
 import re
@@ -29,6 +29,8 @@ _ROUNDING = 1e-12  # of the data; smaller residuals are none
 
 @dataclass(frozen=True)
 class _Axis:
+    """An _Axis has a symbol, and converts between SI and the numbers that are shown along it."""
+
     symbol: str  # LaTeX; empty for numbers that stand in the equations
     notation: Notation
 
@@ -40,6 +42,7 @@ class _Axis:
 
 
 def _axis(page: Page, column: Column) -> _Axis:
+    """Return the axis for a column of values, with the symbol that their names share."""
     first = column[0]
     notation = page.digits.value(first.name) if isinstance(first, Name) else first.quantity.notation
     stems = {re.sub(r"_?\d+$", "", leaf.name) if isinstance(leaf, Name) else "" for leaf in column}
@@ -50,11 +53,13 @@ def _axis(page: Page, column: Column) -> _Axis:
 
 
 def _name(page: Page, axis: _Axis, word: str) -> Inline:
+    """Return an axis's title: its symbol, or else the language's `word`, with its unit."""
     label = with_unit(axis.symbol, axis.notation.unit)
     return (label,) if axis.symbol else (page.language.word(word), *([label] if label.latex else []))
 
 
 def fit_figure(page: Page) -> Figure | None:
+    """Return the figure of the points, the curve and the residuals, or None if no curve was fitted."""
     result, curve = page.result, fitted_curve(page.result)
     if not curve:
         return None
@@ -99,7 +104,7 @@ def fit_figure(page: Page) -> Figure | None:
 
 
 def _graph(curve: FittedCurve, across: _Axis, upright: _Axis, data: Array) -> Array:
-    """The curve from the first point to the last, and a little beyond. NaN stands where it has no value."""
+    """Sample the curve from the first point to the last, and a little beyond; NaN where it has no value."""
     low, high = data.real.min(), data.real.max()
     x = np.linspace(low - 0.04 * (high - low), high + 0.04 * (high - low), _SAMPLES)
     if len(data) <= _SAMPLES:  # so that it meets the adjusted points, however sharply it bends
@@ -114,14 +119,14 @@ def _graph(curve: FittedCurve, across: _Axis, upright: _Axis, data: Array) -> Ar
 
 
 def _contours(curve: FittedCurve, across: _Axis, upright: _Axis, low: complex, high: complex) -> list[Array]:
-    """The pieces of the curve between two corners."""
+    """Return the pieces of the curve in the rectangle between the corners `low` and `high`."""
     from contourpy import contour_generator
 
     x, y = np.meshgrid(np.linspace(low.real, high.real, _GRID), np.linspace(low.imag, high.imag, _GRID))
     misclosures = np.ma.masked_invalid(curve.misclosure(across.si(x), upright.si(y)))
     lines = []
-    for own in contour_generator(x, y, misclosures, line_type="Separate").lines(0):
-        right, up = np.asarray(own).T
+    for contour in contour_generator(x, y, misclosures, line_type="Separate").lines(0):
+        right, up = np.asarray(contour).T
         # The sign changes at a pole too, and where a direction passes north.
         left = np.abs(curve.misclosure(across.si(right), upright.si(up)))
         is_root = left <= np.median(np.abs(misclosures.compressed())) / _GRID
@@ -130,7 +135,7 @@ def _contours(curve: FittedCurve, across: _Axis, upright: _Axis, low: complex, h
 
 
 def _closed(curve: FittedCurve, across: _Axis, upright: _Axis, data: Array) -> list[Array]:
-    """A circle or the like is shown whole, if the points go around much of it."""
+    """Return the curve's closed pieces near the data, so that a circle or the like is shown whole."""
     low, high = complex(data.real.min(), data.imag.min()), complex(data.real.max(), data.imag.max())
     margin = 0.6 * (high - low)
     if not margin.imag:
@@ -140,6 +145,7 @@ def _closed(curve: FittedCurve, across: _Axis, upright: _Axis, data: Array) -> l
 
 
 def _residual_vectors(page: Page, chart: Chart, measured: Array, adjusted: Array) -> Inline:
+    """Draw each residual as a line from its measured point, enlarged if short, and return the caption."""
     starts, ends = np.array(chart.at(measured)), np.array(chart.at(adjusted))
     factor = max(round_number(_LONGEST_RESIDUAL / np.abs(ends - starts).max()), 1.0)
     for start, end in zip(starts, starts + factor * (ends - starts), strict=True):
@@ -155,7 +161,7 @@ def _residual_vectors(page: Page, chart: Chart, measured: Array, adjusted: Array
 def _residual_panel(
     page: Page, chart: Chart, measured: Array, adjusted: Array, upright: _Axis, across: Inline, radius: float
 ) -> Inline:
-    """Under the chart, on the same abscissae."""
+    """Draw the residuals in a panel under the chart, on the same abscissae, and return the caption."""
     residuals = (adjusted - measured).imag * upright.notation.unit.size
     unit = small_unit(upright.notation, np.abs(residuals).max()).unit
     tips = measured.real + 1j * residuals / unit.size

@@ -1,4 +1,4 @@
-"""The figures of a page, apart from its ellipses."""
+"""This module adds the figures to a page, apart from its ellipses."""
 
 import cmath
 
@@ -9,7 +9,7 @@ from symadj.page.sketch.figure import sketch_figure, sketch_values
 
 
 def sketch(page: Page) -> None:
-    """Under the statement."""
+    """Add the sketch, which goes under the statement, or warn of its points that have no position."""
     declared = page.model.sketch
     if figure := sketch_figure(page):
         page.blocks.append(figure)
@@ -21,7 +21,7 @@ def sketch(page: Page) -> None:
 
 
 def linearisation_plot(page: Page) -> None:
-    """After the exact check."""
+    """Add the plots of what the linearisation misses, which go after the exact check."""
     figures = linearisation_figures(page)
     page.blocks += figures
     if not figures and page.model.derived:
@@ -29,11 +29,11 @@ def linearisation_plot(page: Page) -> None:
 
 
 def contribution_plot(page: Page) -> None:
-    """After the contributions."""
+    """Add the plots of each observation's contribution to the true errors."""
     page.blocks += contribution_figures(page)
 
 
 def fit_plot(page: Page) -> None:
-    """After the last pass of an adjustment."""
+    """Add the plot of a fitted curve, if there is one, which goes after an adjustment's last pass."""
     if not page.hides("fit_plot") and (figure := fit_figure(page)):
         page.blocks.append(figure)

@@ -1,4 +1,4 @@
-"""Plots of true errors: each observation's contribution, and what the linearisation misses."""
+"""This module plots true errors: each observation's contribution, and what the linearisation misses."""
 
 import math
 import re
@@ -39,14 +39,17 @@ _BAR, _ROW, _BARS_WIDTH = 3.0, 5.0, 70.0  # mm
 
 @dataclass(frozen=True)
 class Sought:
-    """An unknown, or two that are the coordinates of a point."""
+    """A Sought is one unknown, or two that are the coordinates of a point."""
 
     names: tuple[str, ...]
     point: str = ""
 
 
 def sought_in(model: Model) -> list[Sought]:
-    """Points are those that are declared or sketched, and pairs of names such as y_T and x_T."""
+    """Return the derived quantities, with the two coordinates of each point together.
+
+    Points are those that are declared or sketched, and pairs of names such as y_T and x_T.
+    """
     candidates = [(point, axes[:2]) for point, axes in model.points.items()]
     for point, place in model.sketch.points.items() if model.sketch else ():
         candidates.append((point, tuple(node.name for node in place if isinstance(node, Name))))
@@ -67,18 +70,24 @@ def _small_unit(page: Page, name: str, size: float) -> Unit:
 
 
 def contribution_figures(page: Page) -> list[Figure]:
+    """Return figures of the contributions to the true errors: vectors for points, and bars for the rest."""
     errors = page.true_errors
     moved = [
-        own for own in sought_in(page.model) if any(errors.contributions[name].any() for name in own.names)
+        sought
+        for sought in sought_in(page.model)
+        if any(errors.contributions[name].any() for name in sought.names)
     ]
-    figures = [_vectors(page, errors, own) for own in moved if own.point][:_MOST_FIGURES]
-    names = [own.names[0] for own in moved if not own.point]
+    figures = [_vectors(page, errors, sought) for sought in moved if sought.point][:_MOST_FIGURES]
+    names = [sought.names[0] for sought in moved if not sought.point]
     groups = [names[first : first + _MOST_BARRED] for first in range(0, len(names), _MOST_BARRED)]
     return figures + [_bars(page, errors, group) for group in groups[:_MOST_FIGURES]]
 
 
 def _largest(page: Page, parts: Array) -> list[tuple[str, complex]]:
-    """The contributions that are not zero, by observation. That of "" is the sum of the smallest."""
+    """Return the contributions `parts` that are not zero, each with its observation's name.
+
+    Of too many, the smallest are added up under the name "".
+    """
     acting = np.flatnonzero(parts)
     ranked = acting[np.argsort(-np.abs(parts[acting]), kind="stable")]
     count = len(ranked) if len(ranked) <= _MOST_CONTRIBUTIONS else _MOST_CONTRIBUTIONS - 1
@@ -87,6 +96,7 @@ def _largest(page: Page, parts: Array) -> list[tuple[str, complex]]:
 
 
 def _vectors(page: Page, errors: TrueErrors, sought: Sought) -> Figure:
+    """Return the figure of the contributions to a point's true error as arrows, with their sum."""
     right, up = sought.names
     parts = errors.contributions[right] + 1j * errors.contributions[up]
     unit = _small_unit(page, right, np.abs(parts).max())
@@ -99,24 +109,25 @@ def _vectors(page: Page, errors: TrueErrors, sought: Sought) -> Figure:
     origin, *tips, total = chart.at(ends)
     if len(tips) == 2:
         chart.shapes.append(stroke([tips[0], total, tips[1]], GREY, THIN, is_dashed=True))
-    wishes = []
+    labels = []
     for (name, _), tip in zip(shown, tips, strict=True):
         chart.shapes += arrow(origin, tip, BLUE, 0.25)
         content = (Math(page.error(name)),) if name else page.language.phrase("plot_others")
-        wishes.append(UnplacedLabel(content, BLUE, tip, around(tip, 0.3, tip - origin)))
+        labels.append(UnplacedLabel(content, BLUE, tip, around(tip, 0.3, tip - origin)))
     label = point_label(sought.point)
     if len(tips) > 1:
         chart.shapes += arrow(origin, total, RED, 0.45)
-        wishes.append(
+        labels.append(
             UnplacedLabel(page.language.phrase("plot_sum"), RED, total, around(total, 0.3, total - origin))
         )
     chart.shapes.append(Dots(pairs([origin])))
-    wishes.append(UnplacedLabel(label, BLACK, origin, around(origin, 0.5, origin - total)))
+    labels.append(UnplacedLabel(label, BLACK, origin, around(origin, 0.5, origin - total)))
     caption = page.language.phrase("figure_vectors" if len(tips) > 1 else "figure_vector", name=label)
-    return framed(labelled(chart.shapes, wishes), caption)
+    return framed(labelled(chart.shapes, labels), caption)
 
 
 def _bars(page: Page, errors: TrueErrors, names: Sequence[str]) -> Figure:
+    """Return the figure of the contributions to the named unknowns' true errors as bars, with their sums."""
     shapes: list[Shape] = []
     level = 0.0
     for name in names:
@@ -149,7 +160,10 @@ def _bars(page: Page, errors: TrueErrors, names: Sequence[str]) -> Figure:
 
 
 def linearisation_errors(result: Result, names: Sequence[str], shares: Array) -> Array:
-    """Exact minus linearised, by name and share, if each observation has that share of its true error."""
+    """Return the exact minus the linearised error of each named variable, for each of the `shares`.
+
+    Every observation is given that share of its true error.
+    """
     model, errors = result.model, result.true_errors
     assert errors
     # The difference is of second order, and doubles would lose it beside a large value.
@@ -173,56 +187,57 @@ def linearisation_errors(result: Result, names: Sequence[str], shares: Array) ->
 
 
 def linearisation_figures(page: Page) -> list[Figure]:
-    """One for each kind of unknown, with a curve for each point or unknown that is not linear."""
+    """Return a figure for each dimension, with a curve for each point or unknown that is not linear."""
     model = page.model
     sought = sought_in(model)[: _MOST_FIGURES * len(_COLOURS)]
-    names = [name for own in sought for name in own.names]
+    names = [name for unknown in sought for name in unknown.names]
     if not names:
         return []
     gaps = dict(zip(names, linearisation_errors(page.result, names, _SHARES), strict=True))
     alike: dict[Dimension, list[tuple[Sought, Array]]] = defaultdict(list)
-    for own in sought:
-        sizes = np.linalg.norm([gaps[name] for name in own.names], axis=0)
+    for unknown in sought:
+        sizes = np.linalg.norm([gaps[name] for name in unknown.names], axis=0)
         if (sizes > 0).any():
-            alike[model.dimensions[own.names[0]]].append((own, sizes))
+            alike[model.dimensions[unknown.names[0]]].append((unknown, sizes))
     return [_gap_curves(page, curves[: len(_COLOURS)]) for curves in alike.values()][:_MOST_FIGURES]
 
 
 def _gap_curves(page: Page, curves: Sequence[tuple[Sought, Array]]) -> Figure:
+    """Return the figure of how each unknown's linearisation error grows with the observations' errors."""
     model, errors = page.model, page.true_errors
     unit = _small_unit(page, curves[0][0].names[0], max(np.nanmax(sizes) for _, sizes in curves))
     faulty = [name for name in model.observations if errors.errors[name]]
     if len(faulty) == 1:
         typed, error = model.variables[faulty[0]].error, errors.errors[faulty[0]]
-        own_unit = _small_unit(page, faulty[0], error)
+        error_unit = _small_unit(page, faulty[0], error)
         if isinstance(typed, Literal) and typed.quantity.notation.parts == 1:
-            own_unit = typed.quantity.unit
-        abscissae = _SHARES * error / own_unit.size
-        across: Inline = (with_unit(page.error(faulty[0]), own_unit),)
+            error_unit = typed.quantity.unit
+        abscissae = _SHARES * error / error_unit.size
+        across: Inline = (with_unit(page.error(faulty[0]), error_unit),)
     else:
         abscissae, across = _SHARES, page.language.phrase("plot_multiple")
     data = [abscissae + 1j * np.nan_to_num(sizes, nan=0.0) / unit.size for _, sizes in curves]
     chart = Chart(page, np.concatenate(data), 95 + 48j)
     chart.axes(across, (with_unit(r"\delta", unit),))
     distinct: list[tuple[Inline, Array]] = []  # curves that would cover each other are one, with all names
-    highest = max(own.imag.max() for own in data)
-    for (sought, sizes), own in zip(curves, data, strict=True):
+    highest = max(curve.imag.max() for curve in data)
+    for (sought, sizes), curve in zip(curves, data, strict=True):
         content = point_label(sought.point) if sought.point else (Math(page.name(sought.names[0])),)
-        own = own[: int(np.isfinite(sizes).cumprod().sum())]  # a formula may lose its value on the way
+        curve = curve[: int(np.isfinite(sizes).cumprod().sum())]  # a formula may lose its value on the way
         for place, (names, other) in enumerate(distinct):
-            if len(own) == len(other) and np.abs(own - other).max() < _SAME_CURVE * highest:
+            if len(curve) == len(other) and np.abs(curve - other).max() < _SAME_CURVE * highest:
                 distinct[place] = (*names, ", ", *content), other
                 break
         else:
-            distinct.append((content, own))
-    wishes = []
-    for (content, own), colour in zip(distinct, _COLOURS, strict=False):
-        places = chart.at(own)
+            distinct.append((content, curve))
+    labels = []
+    for (content, curve), colour in zip(distinct, _COLOURS, strict=False):
+        places = chart.at(curve)
         chart.shapes.append(line := stroke(places, colour, THICK))
         chart.shapes.append(Dots(pairs(places[_GIVEN : _GIVEN + 1]), colour, 0.7))
         tail = places[len(places) // 3 :]
-        wishes.append(UnplacedLabel(content, colour, tail[len(tail) // 2], along(tail), line))
+        labels.append(UnplacedLabel(content, colour, tail[len(tail) // 2], along(tail), line))
     caption = page.language.phrase("figure_linearisation" if len(faulty) == 1 else "figure_linearisation_all")
     if any(sought.point for sought, _ in curves):
         caption += (" ", *page.language.phrase("figure_linearisation_point"))
-    return framed(labelled(chart.shapes, wishes), caption)
+    return framed(labelled(chart.shapes, labels), caption)

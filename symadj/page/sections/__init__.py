@@ -1,1 +1,1 @@
-"""The writers of the numeric page's sections, one file for each subject."""
+"""This package holds the writers of the numeric page's sections, one file for each subject."""

@@ -1,4 +1,4 @@
-"""The closing answer, and the teacher's notes, whose placeholders may be results."""
+"""This module writes the closing answer, and the teacher's notes, whose placeholders may be results."""
 
 import math
 from functools import partial
@@ -20,7 +20,10 @@ _HEADS = {None: "value", "adjusted": "value", "true": "true_value", "adjusted_co
 
 
 def result_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
-    """An observation's own figures stay those that were given; `adjusted` and `residual` are its results."""
+    """Return the symbol and the value for a placeholder such as {S.sigma}, or nothing if it has none.
+
+    An observation's value, error and σ stay those that were given; `adjusted` and `residual` are its results.
+    """
     result, role = page.result, page.model.variables[name].role
     if result.adjustment and role == "observation" and part in ("adjusted", "residual"):
         residual = result.adjustment.residuals[page.model.program.row[name]]
@@ -37,8 +40,14 @@ def result_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
         was_shown_unadjusted = name in page.model.program.ancestors(page.model.equation_keys)
         has_hat = role == "parameter" or (result.adjustment and was_shown_unadjusted)
         return page.hat(name) if has_hat else page.name(name), page.value(name)
-    if errors and part == "error":
-        return page.error(name), page.small(name, errors.errors[name])
+    return _precision_sides(page, name, part)
+
+
+def _precision_sides(page: Page, name: str, part: str) -> tuple[str, ...]:
+    """Return the symbol and the value of a computed error, limit, cofactor, weight or σ, if there is one."""
+    result = page.result
+    if result.true_errors and part == "error":
+        return page.error(name), page.small(name, result.true_errors.errors[name])
     if result.limits and part == "limit":
         return page.limit(name), page.sigma(name, result.limits[name])
     if (
@@ -46,8 +55,8 @@ def result_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
         and part in ("cofactor", "weight")
         and (cofactor := float(result.cofactors([name])[0, 0]))
     ):
-        letter, figure = ("q", cofactor) if part == "cofactor" else ("p", 1 / cofactor)
-        return page.indexed(letter, name), ratio(page, figure).split(" = ")[0]
+        letter, number = ("q", cofactor) if part == "cofactor" else ("p", 1 / cofactor)
+        return page.indexed(letter, name), ratio(page, number).split(" = ")[0]
     if result.precision and part == "sigma" and not result.has_only_cofactors:
         return page.indexed(r"\sigma", name), page.result_sigma(name)
     return ()
@@ -58,12 +67,13 @@ def _note_text(page: Page, key: str) -> str:
 
 
 def note(page: Page, key: str) -> None:
+    """Write the teacher's note for the section with this key, if there is one."""
     printer = page.hatted if key in _OF_ADJUSTED_VALUES else page.plain
     write_prose(page, _note_text(page, key), page.model.variables, partial(result_sides, page), printer)
 
 
 def _asked(page: Page) -> tuple[tuple[str, ...], list[str | None]]:
-    """The quantities, and the parts of each."""
+    """Return the quantities that the answer gives, and the parts of each; None stands for the value."""
     result, names = page.result, page.model.unknowns
     if not names and not result.adjustment:
         return (), []
@@ -82,22 +92,27 @@ def _asked(page: Page) -> tuple[tuple[str, ...], list[str | None]]:
     return names, parts
 
 
-def answer(page: Page) -> None:
-    """What was asked, less what the teacher's own closing words give."""
+def _asked_values(page: Page) -> None:
+    """Write the asked values that the closing note does not give: as lines, or in a table if many."""
     (names, parts), said = _asked(page), placeholders(_note_text(page, "answer"))
-    figures = [
+    rows = [
         [sides for part in parts if (name, part) not in said and (sides := result_sides(page, name, part))]
         for name in names
     ]
-    if len(names) > TALLEST and len(parts) > 1 and all(len(row) == len(parts) for row in figures):
+    if len(names) > TALLEST and len(parts) > 1 and all(len(row) == len(parts) for row in rows):
         heads = (page.language.word(_HEADS.get(part, part or "")) for part in parts)
-        page.table(["", *heads], ([Math(row[0][0]), *(Math(own[-1]) for own in row)] for row in figures))
+        page.table(["", *heads], ([Math(row[0][0]), *(Math(sides[-1]) for sides in row)] for row in rows))
     else:
         page.equations(
-            [row[0][0], r", \qquad ".join([row[0][-1], *(" = ".join(own) for own in row[1:])])]
-            for row in figures
+            [row[0][0], r", \qquad ".join([row[0][-1], *(" = ".join(sides) for sides in row[1:])])]
+            for row in rows
             if row
         )
+
+
+def answer(page: Page) -> None:
+    """Write the answer: what was asked, less what the teacher's closing words already give."""
+    _asked_values(page)
     if page.result.asks_ellipses:
         ellipse_table(page)
     if page.result.precision and page.result.precision.ellipsoids and not page.hides("ellipsoids"):
@@ -110,10 +125,13 @@ def answer(page: Page) -> None:
 
 
 def _required_sigmas(page: Page) -> None:
+    """Say which σ of each observation is enough for each wanted σ."""
     for name, needed in page.result.required_sigmas.items():
         wanted, sigma = page.model.variables[name].wanted_sigma, partial(page.indexed, r"\sigma")
         bounds = [
-            rf"{sigma(by)} \le {page.sigma(by, own)}" for by, own in needed.items() if math.isfinite(own)
+            rf"{sigma(by)} \le {page.sigma(by, bound)}"
+            for by, bound in needed.items()
+            if math.isfinite(bound)
         ]
         if wanted and 0 < len(bounds) <= TALLEST:
             page.say(
@@ -124,6 +142,7 @@ def _required_sigmas(page: Page) -> None:
 
 
 def ellipse_table(page: Page) -> None:
+    """Write the table of the standard ellipses of the points and of their pairs."""
     precision, rows = page.precision, []
     found = [(point, point_label(point), ellipse) for point, ellipse in precision.ellipses.items()]
     for first, second in () if page.hides("relative_ellipses") else shown_pairs(precision):
@@ -147,7 +166,7 @@ def ellipse_table(page: Page) -> None:
 
 
 def write_results(page: Page) -> None:
-    """For a solution without its derivation."""
+    """Write the results alone, for a solution without its derivation."""
     model, adjustment = page.model, page.result.adjustment
     page.heading("results")
     if adjustment:

@@ -1,4 +1,4 @@
-"""Error ellipses and ellipsoids, worked and drawn."""
+"""This module works out error ellipses and ellipsoids on the page, and adds their figure."""
 
 import math
 from dataclasses import replace
@@ -27,10 +27,12 @@ _DIFFERENCE = np.array([[-1, 0, 1, 0], [0, -1, 0, 1]])
 
 
 def _is_worked(page: Page) -> bool:
+    """Tell whether there are few enough ellipses to work each out, in place of one table."""
     return len(page.model.points) + len(shown_pairs(page.precision)) <= _MOST_WORKED
 
 
 def ellipses(page: Page) -> None:
+    """Write the formulas of an error ellipse, its confidence factors, and each point's ellipse."""
     precision, points, (y, x), (a, b) = (
         page.precision,
         page.model.points,
@@ -57,22 +59,25 @@ def ellipses(page: Page) -> None:
     page.say("ellipse_confidence", standard=standard, level=level, factor=factor)
     explain_factor(page, region)
     page.say("factor_table")
-    factors = (page.fixed(replace(region, confidence=own).ellipse_factor, 3) for own in _LEVELS)
+    factors = (
+        page.fixed(replace(region, confidence=probability).ellipse_factor, 3) for probability in _LEVELS
+    )
     page.table(
         [page.language.word("probability"), *map(page.percent, _LEVELS)],
         [[Math(k), *factors]],
         caption="caption_factors",
     )
-    own = [
+    cases = [
         (point_label(point), points[point][0], precision.between(points[point][:2]), ellipse)
         for point, ellipse in precision.ellipses.items()
     ]
-    _show(page, "ellipse_of_point", f"{SIGMA}_{{{y} {x}}}", own)
+    _show(page, "ellipse_of_point", f"{SIGMA}_{{{y} {x}}}", cases)
     if not shown_pairs(precision) or page.hides("relative_ellipses"):
         _figure(page)
 
 
 def relative_ellipses(page: Page) -> None:
+    """Write the formulas of a relative ellipse, and the ellipse of each shown pair of points."""
     precision, points, (y, x) = page.precision, page.model.points, axis_letters(page)
     if not (pairs := shown_pairs(precision)):
         return
@@ -105,13 +110,18 @@ def _figure(page: Page) -> None:
 
 
 def theta_notation(page: Page) -> Notation:
+    """Return the notation of an ellipse's angle θ: two decimals of a degree, or of a gon."""
     return Notation(GON if page.digits.units.angle.unit == GON else DEGREE, 2)
 
 
 def _show(page: Page, phrase: str, symbol: str, cases: list[tuple[Inline, str, Array, Ellipse]]) -> None:
+    """Write each ellipse from its covariance matrix, called `symbol`, or all in a table if they are many.
+
+    A case has a label, the coordinate that sets its unit, the matrix and the ellipse.
+    """
     region, (a, b) = page.precision.region, axis_symbols(page)
     level = page.percent(region.confidence).latex
-    heads = [a, b, r"\theta", r"\Theta", *(f"{own[0]}_{{{level}}}" for own in (a, b))]
+    heads = [a, b, r"\theta", r"\Theta", *(f"{axis[0]}_{{{level}}}" for axis in (a, b))]
     rows = []
     for label, coordinate, covariance, ellipse in cases:
         notation, unit = (
@@ -139,8 +149,8 @@ def _show(page: Page, phrase: str, symbol: str, cases: list[tuple[Inline, str, A
             for row in zip(matrix.values.tolist(), matrix.significant.tolist(), strict=True)
         ]
         second, first = (
-            page.number(own * unit.size, unit, digits)
-            for own, digits in zip(roots.values, roots.significant.tolist(), strict=True)
+            page.number(eigenvalue * unit.size, unit, digits)
+            for eigenvalue, digits in zip(roots.values, roots.significant.tolist(), strict=True)
         )
         spelled = [f"{head} = {cell}" for head, cell in zip(heads, cells, strict=True)]
         page.equations(
@@ -164,6 +174,7 @@ def ellipsoids(page: Page) -> None:
 
 
 def ellipsoid_table(page: Page, head: str = "") -> None:
+    """Write the table of the three semi-axes of each point's standard ellipsoid."""
     rows = []
     for point, (axes, _) in page.precision.ellipsoids.items():
         notation = axis_notation(page, page.model.points[point][0], Ellipse(axes[0], axes[2], 0.0))

@@ -1,4 +1,4 @@
-"""The variance of each unknown in symbols."""
+"""This module writes the variance of each unknown in symbols."""
 
 from dataclasses import replace
 from itertools import combinations
@@ -18,6 +18,7 @@ _LONGEST_FORMULA = 400  # nodes; about a third of a page
 
 
 def general_formulas(page: Page) -> None:
+    """Write each unknown's variance in symbols, and name those whose formula is too long to show."""
     model = page.model
     symbols = {
         sigma_name(model, name): Symbol(r"\sigma", page.indexed(r"\sigma", name).removeprefix(r"\sigma"))
@@ -34,7 +35,10 @@ def general_formulas(page: Page) -> None:
 
 
 def _variance(page: Page, name: str) -> Node:
-    """For a propagation, the sum that the textbook writes, from the derivatives as they were printed."""
+    """Return the formula of an unknown's variance.
+
+    For a propagation it is the sum that the textbook writes, from the derivatives as they were printed.
+    """
     model = page.model
     derivatives = () if model.equations else total_derivatives(model.program, (name,))
     if not derivatives:

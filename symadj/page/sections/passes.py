@@ -1,4 +1,4 @@
-"""What follows the first pass of an adjustment: the later passes, and the derived quantities."""
+"""This module writes what follows an adjustment's first pass: later passes, and derived quantities."""
 
 import math
 
@@ -19,6 +19,7 @@ _MATTERS = 0.1  # of a standard deviation
 
 
 def further_passes(page: Page) -> None:
+    """Write whether the equations close after the first pass, any later passes, and what they leave."""
     adjustment, count = page.adjustment, len(page.model.equations)
     if adjustment.is_first_damped:
         page.say("first_step_damped")
@@ -35,18 +36,30 @@ def further_passes(page: Page) -> None:
 
 
 def _later_passes(page: Page) -> None:
+    """Write the table of passes and the final values, or say that later passes change no printed digit."""
     model, adjustment, passes = page.model, page.adjustment, page.adjustment.passes
     final = [residual_row(page, [v], adjustment.residuals), adjusted_row(page, adjustment.residuals)]
     values = [page.value(name) for name in model.parameters]
     is_same = False
     if "v" in adjustment.matrices and not adjustment.is_first_damped:
         first = [residual_row(page, [v], first_residuals(page)), adjusted_row(page, first_residuals(page))]
-        after_one = [page.value(*own) for own in zip(model.parameters, passes[0].parameters, strict=True)]
+        after_one = [page.value(*pair) for pair in zip(model.parameters, passes[0].parameters, strict=True)]
         is_same = first == final and after_one == values
     if is_same and adjustment.is_converged:
         page.say("passes_change_no_digit")
         return
     page.say("passes_repeat_parameters" if model.parameters else "passes_repeat", number=len(model.equations))
+    _pass_table(page)
+    page.say("converged" if adjustment.is_converged else "stopped_early", count=len(passes))
+    if model.parameters:
+        page.equations([page.vectors([X_HAT], [page.hat(name) for name in model.parameters], values)])
+    page.equations([final[0]])
+    page.equations([final[1]])
+
+
+def _pass_table(page: Page) -> None:
+    """Write the table of vᵀPv in each pass, with the first parameters or else misclosures."""
+    model, passes = page.model, page.adjustment.passes
     names = (model.parameters or model.equation_keys)[:_MOST_COLUMNS]
     rows: list[list[Cell]] = []
     for count, record in enumerate(passes, 1):
@@ -68,22 +81,17 @@ def _later_passes(page: Page) -> None:
     )
     if any("*" in row[0] for row in rows if isinstance(row[0], str)):
         page.say("damped_passes")
-    page.say("converged" if adjustment.is_converged else "stopped_early", count=len(passes))
-    if model.parameters:
-        page.equations([page.vectors([X_HAT], [page.hat(name) for name in model.parameters], values)])
-    page.equations([final[0]])
-    page.equations([final[1]])
 
 
 def _what_remains(page: Page) -> None:
-    """By how much further passes would change the results, and whether that matters."""
+    """Say by how much further passes would change the results, and whether that matters."""
     sigmas, remaining = page.precision.sigmas, page.adjustment.remaining
     shares = {name: abs(change) / sigmas[name] for name, change in remaining.items() if sigmas[name]}
     if not shares:
         page.say("stopped_here")
         return
     name = max(shares, key=shares.__getitem__)
-    if all(abs(change) < page.digits.value(own).step / 2 for own, change in remaining.items()):
+    if all(abs(change) < page.digits.value(other).step / 2 for other, change in remaining.items()):
         page.say("passes_change_no_digit")
         return
     size = Math(page.sigma(name, abs(remaining[name]), 1))
@@ -102,6 +110,7 @@ def _what_remains(page: Page) -> None:
 
 
 def _misclosures(page: Page) -> None:
+    """Write each equation's misclosure after the first pass, or say that all close."""
     model, sizes = page.model, page.adjustment.passes[0].misclosures.tolist()
     if not any(sizes):
         page.say("all_close", equations=page.cite("F"), number=len(sizes))
@@ -131,7 +140,10 @@ def _misclosures(page: Page) -> None:
 
 
 def derived(page: Page) -> None:
-    """With no derived quantity, the adjusted auxiliary ones, such as the angles between directions."""
+    """Write the derived quantities, computed from the adjusted values.
+
+    If there are none, write the adjusted auxiliary ones, such as the angles between directions.
+    """
     model, program = page.model, page.model.program
     in_equations = set(program.ancestors(model.equation_keys))
     needed = set(program.ancestors(model.derived) if model.derived else in_equations)

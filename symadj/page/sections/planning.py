@@ -1,4 +1,4 @@
-"""The precision that each observation needs for a wanted one."""
+"""This module writes which σ each observation needs, for a wanted σ of a result."""
 
 import math
 
@@ -8,6 +8,7 @@ from symadj.page.page import Page
 
 
 def required_sigmas(page: Page) -> None:
+    """Write a table for each wanted σ, of each observation's present σ and the largest that would do."""
     for name, needed in page.result.required_sigmas.items():
         wanted = page.model.variables[name].wanted_sigma
         assert wanted

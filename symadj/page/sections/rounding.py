@@ -1,4 +1,4 @@
-"""What double precision would have lost."""
+"""This module writes what double precision would have lost."""
 
 import math
 
@@ -7,6 +7,7 @@ from symadj.page.page import Page
 
 
 def rounding_part(page: Page) -> None:
+    """Write the table of the values and derivatives that lose the most digits in doubles."""
     page.say("rounding", digits=page.model.options.digits or 0)
     rows = (
         [

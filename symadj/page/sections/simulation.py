@@ -1,4 +1,4 @@
-"""A Monte Carlo simulation beside the linearised result."""
+"""This module writes a Monte Carlo simulation beside the linearised result."""
 
 import math
 
@@ -12,6 +12,7 @@ _MOST_DRAWN = 1500
 
 
 def cloud_figures(page: Page, simulation: SimulationResult) -> list[Figure]:
+    """Return a figure for each point, of its simulated positions and its ellipses."""
     return [
         point_figure(
             page,
@@ -30,6 +31,7 @@ def cloud_figures(page: Page, simulation: SimulationResult) -> list[Figure]:
 
 
 def simulation_part(page: Page, simulation: SimulationResult) -> None:
+    """Write the simulation's sigmas, its shares inside the ellipses, its tests, its verdict and figures."""
     word, confidence = page.language.word, page.model.options.confidence
     page.say(
         "simulation_within_limits" if page.model.has("distribution") else "simulation",
@@ -44,7 +46,7 @@ def simulation_part(page: Page, simulation: SimulationResult) -> None:
         rows.append(
             [
                 Math(page.name(name)),
-                *(page.cell(own, notation) for own in (scatter.linear_sigma, scatter.sigma, scatter.bias)),
+                *(page.cell(size, notation) for size in (scatter.linear_sigma, scatter.sigma, scatter.bias)),
             ]
         )
     page.table(
@@ -57,8 +59,12 @@ def simulation_part(page: Page, simulation: SimulationResult) -> None:
             "shares_inside", standard=page.percent(1 - math.exp(-0.5), 1), level=page.percent(confidence)
         )
         shares = (
-            [point_label(point), page.percent(c.inside_standard, 1), page.percent(c.inside_confidence, 1)]
-            for point, c in simulation.clouds.items()
+            [
+                point_label(point),
+                page.percent(cloud.inside_standard, 1),
+                page.percent(cloud.inside_confidence, 1),
+            ]
+            for point, cloud in simulation.clouds.items()
         )
         page.table(["", word("legend_standard"), page.percent(confidence)], shares, caption="caption_inside")
     if simulation.rejections:
@@ -76,6 +82,7 @@ def simulation_part(page: Page, simulation: SimulationResult) -> None:
 
 
 def simulation_verdict(page: Page, simulation: SimulationResult) -> Inline:
+    """Return the sentence that says whether the linearisation holds, or for which quantities it fails."""
     if not simulation.nonlinear:
         return page.language.phrase(
             "linearisation_holds" if simulation.linearisation_holds else "linearisation_at_edge"

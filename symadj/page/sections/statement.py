@@ -1,4 +1,4 @@
-"""The exercise as it is set: its text with the numbers filled in, its picture and its data."""
+"""This module writes the exercise as it is set: its text with the numbers in it, its picture and data."""
 
 from functools import partial
 
@@ -26,7 +26,10 @@ def statement(page: Page) -> None:
 
 
 def given_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
-    """The symbol and the value of a part of a declaration. A wanted quantity gives its symbol only."""
+    """Return the symbol and the value of a part of a declaration, such as "sigma"; None means its value.
+
+    A wanted quantity gives only its symbol, and a part that was not declared gives nothing.
+    """
     variable, result = page.model.variables[name], page.result
     if part == "symbol" or (part is None and variable.value is None):
         return (page.name(name),)
@@ -35,12 +38,12 @@ def given_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
     if part not in _PARTS or (declared := getattr(variable, part)) is None:
         return ()
     if part in ("cofactor", "weight"):
-        figure = (
+        number = (
             page.typed(declared)
             if is_typed(declared) and not variable.weighting
             else page.number(declared.si)
         )
-        return page.indexed("q" if part == "cofactor" else "p", name), figure
+        return page.indexed("q" if part == "cofactor" else "p", name), number
     symbol, known = {
         "error": (page.error(name), result.true_errors.errors if result.true_errors else {}),
         "sigma": (page.indexed(r"\sigma", name), result.apriori_sigmas),
@@ -65,7 +68,7 @@ def correlation_symbol(page: Page, first: str, second: str) -> str:
 
 
 def data(page: Page) -> None:
-    """Everything that is needed to work the exercise, for a sheet with no solution."""
+    """Write everything that is needed to work the exercise, for a sheet with no solution."""
     model = page.model
     if model.names("constant"):
         page.heading("given")
@@ -98,6 +101,7 @@ def data(page: Page) -> None:
 
 
 def _wanted(page: Page) -> list[str]:
+    """Return the symbols of what the exercise asks for; if they are too many, only of the unknowns."""
     result, names = page.result, page.model.unknowns
     if result.adjustment and not names:
         return [page.hat(name) for name in page.model.observations]
@@ -114,5 +118,6 @@ def _wanted(page: Page) -> list[str]:
 
 
 def worded(notice: Notice, model: Model, language: Language) -> Inline:
+    """Return a notice as a sentence of the language, with the model's symbols for its names."""
     names = [Math(symbol_in(model, name).latex) for name in notice.names]
     return language.phrase(notice.key, names=names, text=notice.text)

@@ -1,4 +1,4 @@
-"""Weights and cofactors: those that are given, and their propagation where there is no σ."""
+"""This module writes weights and cofactors: those given, and their propagation where there is no σ."""
 
 from collections.abc import Sequence
 from fractions import Fraction
@@ -19,7 +19,7 @@ _LARGEST_DENOMINATOR = 99
 
 
 def ratio(page: Page, number: float) -> str:
-    """2/3 as a fraction, beside its decimals."""
+    """Return a number in LaTeX, after its simple fraction, such as 2/3, if its decimals do not end soon."""
     exact = Fraction(number).limit_denominator(_LARGEST_DENOMINATOR)
     if abs(exact - number) > 1e-12 * abs(number) or 1000 % exact.denominator == 0:
         return page.number(number, digits=4)
@@ -27,7 +27,7 @@ def ratio(page: Page, number: float) -> str:
 
 
 def given_weights(page: Page, cofactors: Array | None, wants_weights: bool = False) -> str:
-    """Says how the precision was given, and returns the law by which Q, or P, follows from that."""
+    """Write how the precision was given, and return the law by which Q, or P, follows from that."""
     model, names = page.model, page.model.observations
     has_weights = model.has("weight") or model.full_matrix == "weight"
     if model.has_weights:
@@ -37,9 +37,12 @@ def given_weights(page: Page, cofactors: Array | None, wants_weights: bool = Fal
     if len(units := weight_units(model)) > 1:
         page.say("weights_refer_to", units=[Math(unit_latex(unit)) for unit in units])
     weighted = {name: model.variables[name] for name in names if model.variables[name].weighting}
-    symbols = {name: page.indexed("p" if own.weight else "q", name) for name, own in weighted.items()}
+    symbols = {
+        name: page.indexed("p" if variable.weight else "q", name) for name, variable in weighted.items()
+    }
     values = {
-        name: page.number((own.weight or own.cofactor or own.given).si) for name, own in weighted.items()
+        name: page.number((variable.weight or variable.cofactor or variable.given).si)
+        for name, variable in weighted.items()
     }
     page.equations(
         [
@@ -72,6 +75,7 @@ def output_cofactors(page: Page) -> None:
 
 
 def weight_rows(page: Page, names: Sequence[str]) -> list[list[str]]:
+    """Return a row for each named variable, with its cofactor and its weight."""
     rows = []
     for name, cofactor in zip(names, np.diag(page.result.cofactors(names)).tolist(), strict=True):
         q, p = page.indexed("q", name), page.indexed("p", name)

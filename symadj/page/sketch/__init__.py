@@ -1,1 +1,1 @@
-"""The drawing of a problem's geometry, to scale."""
+"""This package draws a problem's geometry, to scale."""

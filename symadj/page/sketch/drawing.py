@@ -1,4 +1,4 @@
-"""The strokes and labels of a sketch whose points have their places on paper."""
+"""This module draws the strokes and labels of a sketch whose points have their places on paper."""
 
 import cmath
 import math
@@ -37,7 +37,7 @@ _LINE_ROOM, _AREA_ROOM = 3.5, 6.0  # mm that their labels like to keep from othe
 
 
 def _overlap(start: complex, end: complex, other: tuple[complex, complex]) -> tuple[float, float] | None:
-    """The shares of a line between which another one runs along it."""
+    """Return the two shares of the line from `start` to `end` between which `other` runs along it, if any."""
     line = end - start
     first, second = (other[0] - start) / line, (other[1] - start) / line
     low, high = max(min(first.real, second.real), 0.0), min(max(first.real, second.real), 1.0)
@@ -49,18 +49,23 @@ def _overlap(start: complex, end: complex, other: tuple[complex, complex]) -> tu
 
 
 class _Drawing:
+    """A _Drawing collects a sketch's shapes, and the labels that are still to be placed."""
+
     def __init__(self, sketch: Sketch, layout: Placement, names: SketchTags) -> None:
         self.sketch, self.layout, self.names, self.paper = sketch, layout, names, layout.paper
         self.middle = sum(self.paper[name] for name in sketch.points) / len(sketch.points)
         self.under: list[Shape] = []  # shading and helper lines
         self.over: list[Shape] = []
-        self.wishes: list[UnplacedLabel] = []
+        self.labels: list[UnplacedLabel] = []
         self.lines: list[tuple[complex, complex]] = []  # all that is drawn straight
         self.taken: list[tuple[complex, float]] = []  # places, with the ways in which a name would mislead
         self.outlines: dict[tuple[str, ...], list[complex]] = {}  # of circles, arcs and curves
 
     def parts(self, *kinds: str) -> list[tuple[Part, Tag]]:
-        """Those that join the same points and have labels of one role are one, with all the labels."""
+        """Return the parts of these kinds with their tags.
+
+        Parts that join the same points and have labels of one role become one, with all the labels.
+        """
         found: dict[object, tuple[Part, Tag]] = {}
         for part in (part for part in self.sketch.parts if part.kind in kinds):
             tag = self.names.quantities[part.label] if part.label else Tag()
@@ -75,9 +80,10 @@ class _Drawing:
         return list(found.values())
 
     def at(self, part: Part) -> list[complex]:
+        """Return the places of a part's points on paper."""
         return [self.paper[name] for name in part.points]
 
-    def wish(
+    def add_label(
         self,
         tag: Tag,
         target: complex,
@@ -85,15 +91,17 @@ class _Drawing:
         subject: Stroke | None = None,
         room: float = 2.0,
     ) -> None:
+        """Ask for the tag to be placed at one of the spots, as the label of `subject` at `target`."""
         if tag.content:
-            self.wishes.append(UnplacedLabel(tag.content, tag.colour, target, spots, subject, room))
+            self.labels.append(UnplacedLabel(tag.content, tag.colour, target, spots, subject, room))
 
-    def note(self, start: complex, end: complex) -> None:
+    def record_line(self, start: complex, end: complex) -> None:
+        """Record a straight line, so that later lines and labels keep off it."""
         self.lines.append((start, end))
         self.taken += [(start, cmath.phase(end - start)), (end, cmath.phase(start - end))]
 
     def plain_line(self, start: complex, end: complex, colour: str, width: float, is_dashed: bool) -> None:
-        """Only where no line is drawn yet."""
+        """Draw those pieces of a line along which no other is drawn yet."""
         if (length := abs(end - start)) < SAME_PLACE:
             return
         covered = [shares for other in self.lines if (shares := _overlap(start, end, other))]
@@ -101,19 +109,21 @@ class _Drawing:
             if (high - low) * length >= SAME_PLACE:
                 ends = start + low * (end - start), start + high * (end - start)
                 self.under.append(stroke(ends, colour, width, is_dashed))
-                self.note(*ends)
+                self.record_line(*ends)
 
     def labelled_lines(self) -> None:
-        """The shortest first, so that a line which spans others is the one that steps aside."""
-        parts = [own for own in self.parts("lines", "dashed", "arrows") if own[0].label]
+        """Draw the lines that have labels, the shortest first, so that one which spans others steps aside."""
+        parts = [(part, tag) for part, tag in self.parts("lines", "dashed", "arrows") if part.label]
         sizes, aside = {lettering(tag.content) for _, tag in parts}, []
-        for part, tag in sorted(parts, key=lambda own: round(abs(self.at(own[0])[1] - self.at(own[0])[0]))):
+        for part, tag in sorted(
+            parts, key=lambda pair: round(abs(self.at(pair[0])[1] - self.at(pair[0])[0]))
+        ):
             start, end = self.at(part)
             if abs(end - start) < SAME_PLACE:
-                self.wish(tag, start, around(start, _TRIANGLE))
+                self.add_label(tag, start, around(start, _TRIANGLE))
                 continue
             normal = self.outwards(start, end)
-            depth = max(abs(normal.real) * own.width + abs(normal.imag) * own.height for own in sizes)
+            depth = max(abs(normal.real) * size.width + abs(normal.imag) * size.height for size in sizes)
             step = normal * (1 + _LINE_ROOM + depth)
             shift = 0j
             while any(_overlap(start + shift, end + shift, other) for other in self.lines):
@@ -127,7 +137,7 @@ class _Drawing:
                 self.plain_line(place, place + shift + heading(shift), GREY, THIN, False)
 
     def outwards(self, start: complex, end: complex) -> complex:
-        """The side of a line that faces away from the figure; if there is none, the upper or the left."""
+        """Return the line's normal that faces away from the sketch's middle; else the upper or left one."""
         normal = 1j * heading(end - start)
         lean = ((start - self.middle) / normal).real
         return (
@@ -135,8 +145,9 @@ class _Drawing:
         )
 
     def labelled_line(self, part: Part, tag: Tag, shift: complex, normal: complex) -> None:
+        """Draw one line with its label. If it is moved aside by `shift`, it becomes a dimension line."""
         start, end = (place + shift for place in self.at(part))
-        self.note(start, end)
+        self.record_line(start, end)
         if part.kind == "arrows":
             line, head = arrow(start, end if shift else self.short_of(part.points[1], start), tag.colour)
             self.over += [line, head]
@@ -149,31 +160,34 @@ class _Drawing:
                 self.over += [
                     arrow_head(a, a - b, tag.colour, length) for a, b in ((start, end), (end, start))
                 ]
-        self.wish(tag, (start + end) / 2, beside(start, end, normal), line, _LINE_ROOM)
+        self.add_label(tag, (start + end) / 2, beside(start, end, normal), line, _LINE_ROOM)
 
     def radius_of(self, point: str) -> float:
+        """Return the mm from the middle of a point's sign to its edge."""
         return 0.0 if point in self.sketch.hidden else _TRIANGLE if point in self.sketch.fixed else _DOT
 
     def short_of(self, point: str, start: complex) -> complex:
-        """Where an arrow from `start` meets the point's sign."""
+        """Return where an arrow from `start` meets the edge of the point's sign."""
         line = self.paper[point] - start
         return start + line - heading(line) * min(self.radius_of(point), abs(line) / 2)
 
     def bare_lines(self) -> None:
+        """Draw the lines and arrows that have no label."""
         for part, _ in sorted(
-            self.parts("arrows", "lines", "dashed"), key=lambda own: own[0].kind != "arrows"
+            self.parts("arrows", "lines", "dashed"), key=lambda pair: pair[0].kind != "arrows"
         ):
             for first, second in pairwise(part.points) if not part.label else ():
                 start, end = self.paper[first], self.paper[second]
                 if part.kind == "arrows":
                     self.over += arrow(start, self.short_of(second, start), BLACK, 0.22)
-                    self.note(start, end)
+                    self.record_line(start, end)
                 elif part.kind == "dashed":
                     self.plain_line(start, end, GREY, THIN, True)
                 else:
                     self.plain_line(start, end, BLACK, 0.22, False)
 
     def rounded_lines(self) -> None:
+        """Draw the circles, arcs and curves."""
         for part, tag in self.parts("circles", "arcs", "curves"):
             places = self.at(part)
             if part.kind == "curves":
@@ -190,24 +204,30 @@ class _Drawing:
             if len(outline) > 1:
                 width = THICK if tag.role in ("observation", "unknown") else 0.22
                 self.over.append(line := stroke(outline, tag.colour, width, tag.role == "unknown"))
-                self.wish(tag, outline[len(outline) // 2], along(outline), line)
+                self.add_label(tag, outline[len(outline) // 2], along(outline), line)
 
     def areas(self) -> None:
+        """Shade the areas, and label them within."""
         for part, tag in self.parts("areas"):
             outline = self.outline_of(part.points)
             self.under.insert(0, filled(outline, _TINTS.get(tag.role, _TINT)))
             if tag.content:
                 spots = _inside(outline)
-                self.wish(tag, spots[0][0] if spots else outline[0], spots, room=_AREA_ROOM)
+                self.add_label(tag, spots[0][0] if spots else outline[0], spots, room=_AREA_ROOM)
 
     def outline_of(self, points: tuple[str, ...]) -> list[complex]:
-        """An area's edge follows a circle, an arc or a curve between the same points. The rest is drawn."""
+        """Return the outline of an area with these corners, and draw its straight edges.
+
+        An edge follows a circle, an arc or a curve between the same points, if there is one.
+        """
         if points in self.outlines:
             return self.outlines[points]
         if (closed := (*points, points[0])) in self.outlines:
             return self.outlines[closed]
         bent = {
-            (key[0], key[-1]): own for key, own in self.outlines.items() if abs(own[0] - own[-1]) > SAME_PLACE
+            (key[0], key[-1]): curve
+            for key, curve in self.outlines.items()
+            if abs(curve[0] - curve[-1]) > SAME_PLACE
         }
         outline = []
         for first, second in pairwise(closed):
@@ -218,13 +238,13 @@ class _Drawing:
         return outline
 
     def angles(self) -> None:
-        """The smallest first, so that one which spans others goes around them."""
+        """Draw the angles, the smallest first so that wider ones go around them, and north for bearings."""
         found = [self.angle(part, tag) for part, tag in self.parts("angles", "right_angles", "bearings")]
         drawn: list[tuple[Angle, float]] = []
-        for angle in sorted(filter(None, found), key=lambda own: round(abs(own.sweep), 6)):
+        for angle in sorted(filter(None, found), key=lambda candidate: round(abs(candidate.sweep), 6)):
             drawn.append((angle, arc_radius(angle, self.widest_opening(angle), at_vertex(angle, drawn))))
         for angle, radius in drawn:
-            self.mark(angle, radius, at_vertex(angle, drawn))
+            self.draw_arc(angle, radius, at_vertex(angle, drawn))
         for station in dict.fromkeys(angle.vertex for angle, _ in drawn if angle.kind == "bearings"):
             length = max(_NORTH, *(radius + 5 for angle, radius in drawn if angle.vertex == station))
             origin, up = self.paper.get(ORIGIN), self.layout.up
@@ -232,25 +252,28 @@ class _Drawing:
                 self.axis(station, station + length * up, self.names.north)
 
     def angle(self, part: Part, tag: Tag) -> Angle | None:
+        """Draw an angle's arms and return it. If an arm is too short, only label the vertex and
+        return None.
+        """
         *_, vertex, target = places = self.at(part)
         first = 3 * _NORTH * self.layout.up if part.kind == "bearings" else places[0] - vertex
         for start, end in pairwise(part.points):
             is_helper = start in self.sketch.hidden or end in self.sketch.hidden
             self.plain_line(self.paper[start], self.paper[end], GREY if is_helper else BLACK, THIN, is_helper)
         if (arm := min(abs(first), abs(target - vertex))) < SAME_PLACE:
-            self.wish(tag, vertex, around(vertex, _TRIANGLE))
+            self.add_label(tag, vertex, around(vertex, _TRIANGLE))
             return None
         if part.kind == "bearings":
             sweep = -sweep_between(target - vertex, first)
         else:
             sweep = angle_sweep(first, target - vertex, tag.angle)
-        # A measured or a wanted angle gets no such mark: it would state a condition, or the answer.
+        # A measured or a wanted angle gets no square: that would state a condition, or the answer.
         is_right = tag.role == "given" and tag.angle is not None and math.isclose(tag.angle, math.pi / 2)
         kind = "right_angles" if is_right and part.kind == "angles" else part.kind
         return Angle(vertex, cmath.phase(first), sweep, arm, tag, kind)
 
     def widest_opening(self, angle: Angle) -> float:
-        """Between the lines that run through an angle; its label needs one."""
+        """Return the widest gap between the lines that run through an angle, where its label can go."""
         ways = [
             way for place, way in self.taken if abs(place - angle.vertex) < SAME_PLACE and angle.covers(way)
         ]
@@ -258,7 +281,8 @@ class _Drawing:
         cuts = sorted([0.0, abs(angle.sweep), *((way - first) % math.tau for way in ways)])
         return max(after - before for before, after in pairwise(cuts))
 
-    def mark(self, angle: Angle, radius: float, others: Sequence[tuple[Angle, float]]) -> None:
+    def draw_arc(self, angle: Angle, radius: float, others: Sequence[tuple[Angle, float]]) -> None:
+        """Draw an angle's arc, or the square of a right angle, and ask for its label."""
         vertex, start, sweep, colour = angle.vertex, angle.start, angle.sweep, angle.tag.colour
         if angle.kind == "right_angles":
             first, second = cmath.rect(radius, start), cmath.rect(radius, start + sweep)
@@ -271,18 +295,23 @@ class _Drawing:
             self.over.append(arrow_head(places[-1], places[-1] - places[-2], colour, 1.6))
         self.taken += [(vertex, start + share * sweep) for share in (0.25, 0.5, 0.75)]
         spots = angle_spots(angle, radius, others)
-        self.wish(angle.tag, vertex + cmath.rect(radius, start + sweep / 2), spots, line)
+        self.add_label(angle.tag, vertex + cmath.rect(radius, start + sweep / 2), spots, line)
 
     def axis(self, start: complex, tip: complex, name: Inline) -> None:
         self.plain_line(start, tip, GREY, THIN, False)
         self.under.append(arrow_head(tip, tip - start, GREY, 1.8))
-        self.wish(Tag(name, "auxiliary"), tip, around(tip, 0.2, tip - start))
+        self.add_label(Tag(name, "auxiliary"), tip, around(tip, 0.2, tip - start))
 
     def axes(self) -> None:
-        """Through the origin if that is near, or else as two small arrows, unless north arrows name one."""
+        """Draw the axes through the origin if that is near, or else as two small arrows.
+
+        The small arrows are left out if bearings have north arrows, which name an axis already.
+        """
         if ORIGIN not in self.paper and any(part.kind == "bearings" for part in self.sketch.parts):
             return
-        drawn = [complex(*place) for own in self.over if isinstance(own, Stroke) for place in own.points]
+        drawn = [
+            complex(*place) for shape in self.over if isinstance(shape, Stroke) for place in shape.points
+        ]
         places, ways = [*self.paper.values(), *drawn], (self.layout.right, self.layout.up)
         corner = complex(min(place.real for place in places) - 24, min(place.imag for place in places))
         for way, other, name in zip(ways, ways[::-1], self.names.axes, strict=True):
@@ -294,17 +323,18 @@ class _Drawing:
             self.axis(origin + min(shares) * way, origin + (max(shares) + 8) * way, name)
 
     def points(self) -> None:
+        """Draw each visible point as a dot, or a fixed one as a triangle, and ask for its name."""
         for name, tag in self.names.points.items():
             place = self.paper[name]
             if name in self.sketch.fixed:
                 self.over += [triangle(place, tag.colour), Dots(pairs([place]), tag.colour, 0.25)]
             else:
                 self.over.append(Dots(pairs([place]), tag.colour, _DOT))
-            self.wish(tag, place, around(place, self.radius_of(name), self.open_side(place)))
+            self.add_label(tag, place, around(place, self.radius_of(name), self.open_side(place)))
 
     def open_side(self, place: complex) -> complex:
-        """The middle of the widest gap between the lines and arcs at a point."""
-        ways = sorted(way % math.tau for own, way in self.taken if abs(own - place) < SAME_PLACE)
+        """Return the direction of the middle of the widest gap between the lines and arcs at a place."""
+        ways = sorted(way % math.tau for start, way in self.taken if abs(start - place) < SAME_PLACE)
         if not ways:
             return place - self.middle or 1j
         first, second = max(pairwise([*ways, ways[0] + math.tau]), key=lambda gap: round(gap[1] - gap[0], 6))
@@ -312,7 +342,7 @@ class _Drawing:
 
 
 def _inside(outline: Sequence[complex]) -> list[Spot]:
-    """Spots within an area, the best near its middle."""
+    """Return spots for a label within an outline, those nearest its middle first."""
     middle = sum(outline) / len(outline)
     low, high = min(place.imag for place in outline), max(place.imag for place in outline)
     size = max(abs(place - middle) for place in outline) or 1.0
@@ -330,6 +360,7 @@ def _inside(outline: Sequence[complex]) -> list[Spot]:
 
 
 def drawn(sketch: Sketch, layout: Placement, names: SketchTags) -> list[Shape]:
+    """Return all shapes of the sketch, with the labels placed."""
     drawing = _Drawing(sketch, layout, names)
     drawing.labelled_lines()
     drawing.bare_lines()
@@ -339,4 +370,4 @@ def drawn(sketch: Sketch, layout: Placement, names: SketchTags) -> list[Shape]:
     if sketch.axes:
         drawing.axes()
     drawing.points()
-    return labelled([*drawing.under, *drawing.over], drawing.wishes)
+    return labelled([*drawing.under, *drawing.over], drawing.labels)

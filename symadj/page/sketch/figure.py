@@ -1,4 +1,7 @@
-"""A page's sketch: its numbers, symbols and caption. No label holds a number, so none gives an answer."""
+"""This module gives a page's sketch its positions, symbols and caption.
+
+No label holds a number, so none gives an answer away.
+"""
 
 import cmath
 import math
@@ -25,7 +28,7 @@ _COORDINATES = frozenset("xyXYZHEN")
 
 
 def sketch_figure(page: Page) -> Figure | None:
-    """None if the problem has no sketch or hides it, or if a point has no place at its values."""
+    """Return the sketch as a figure; None if there is none, it is hidden, or a point has no position."""
     sketch = page.model.sketch
     if not sketch or page.hides("sketch"):
         return None
@@ -41,7 +44,10 @@ def sketch_figure(page: Page) -> Figure | None:
 
 
 def sketch_values(result: Result) -> dict[str, float]:
-    """As measured. What rests on parameters is adjusted, since a starting value may be far off."""
+    """Return the values that the sketch is drawn from, which are the measured ones.
+
+    What rests on parameters is taken as adjusted, since a starting value may be far off.
+    """
     model, values = result.model, dict(result.start)
     count = len(model.observations)
     for name in (*model.parameters, *model.computed) if model.parameters else ():
@@ -51,6 +57,7 @@ def sketch_values(result: Result) -> dict[str, float]:
 
 
 def _role(model: Model, name: str) -> str:
+    """Return the role by which a variable is coloured: given, observation, auxiliary or unknown."""
     role = model.variables[name].role
     if role == "auxiliary":
         return role if model.program.entries[name] else "given"
@@ -58,17 +65,23 @@ def _role(model: Model, name: str) -> str:
 
 
 def _point_role(model: Model, sketch: Sketch, point: str) -> str:
-    """That of its coordinates, which are declared, or named as H_B is for B, and y_1 or y for T_1."""
-    own = [f"{letter}_{point}" for letter in _COORDINATES] + list(model.points.get(point, ()))
+    """Return the role by which a point is coloured, which is that of its coordinates.
+
+    Those are declared, or named as H_B is for B, and y_1 or y for T_1.
+    """
+    coordinates = [f"{letter}_{point}" for letter in _COORDINATES] + list(model.points.get(point, ()))
     for node in (node for node in sketch.points[point] if isinstance(node, Name)):
         letter, _, index = node.name.partition("_")
         if letter in _COORDINATES and index in ("", point.rpartition("_")[2]):
-            own.append(node.name)
-    roles = {_role(model, name) for name in own if name in model.variables and point not in sketch.fixed}
+            coordinates.append(node.name)
+    roles = {
+        _role(model, name) for name in coordinates if name in model.variables and point not in sketch.fixed
+    }
     return next((role for role in ("unknown", "observation") if role in roles), "given")
 
 
 def _names(page: Page, sketch: Sketch, values: Mapping[str, float]) -> SketchTags:
+    """Return the labels of the sketch's quantities, points and axes."""
     model = page.model
     quantities = {
         part.label: Tag(
@@ -85,20 +98,22 @@ def _names(page: Page, sketch: Sketch, values: Mapping[str, float]) -> SketchTag
         if point not in sketch.hidden
     }
     axes = [(Math(symbol_of(name).latex),) for name in sketch.axes]
-    typed = (own.value.notation for own in page.model.variables.values() if own.value)
+    typed = (variable.value.notation for variable in page.model.variables.values() if variable.value)
     # A quadrant bearing's S is south, whatever north is called in the page's language.
-    north = ("N",) if any(own.is_quadrant for own in typed) else page.language.phrase("sketch_north")
+    north = (
+        ("N",) if any(notation.is_quadrant for notation in typed) else page.language.phrase("sketch_north")
+    )
     return SketchTags(quantities, points, axes, axes[1] if axes else north)
 
 
 def _fits(model: Model, sketch: Sketch, places: Mapping[str, complex], values: Mapping[str, float]) -> bool:
-    """Whether each labelled line and angle is as large as its label says, in one scale."""
+    """Tell whether each labelled line and angle is as large as its label says, in one scale."""
     scales = []
     for part in sketch.parts:
         value = math.pi / 2 if part.kind == "right_angles" else values.get(part.label)
         if value is None or not math.isfinite(value) or not KINDS[part.kind].measures:
             continue
-        *_, vertex, target = own = [places[name] for name in part.points]
+        *_, vertex, target = corners = [places[name] for name in part.points]
         if KINDS[part.kind].measures == "line":
             if value and target != vertex and not model.dimensions[part.label].is_angle:
                 scales.append(abs(target - vertex) / abs(value))
@@ -106,7 +121,7 @@ def _fits(model: Model, sketch: Sketch, places: Mapping[str, complex], values: M
         if part.kind == "bearings":
             misfit = sweep_between(target - vertex, 1j) - value
         else:
-            size = abs(angle_sweep(own[0] - vertex, target - vertex, value))
+            size = abs(angle_sweep(corners[0] - vertex, target - vertex, value))
             misfit = size - abs(value)
         if not abs(math.remainder(misfit, math.tau)) <= _ANGLE_MISFIT:
             return False
@@ -117,6 +132,7 @@ def _fits(model: Model, sketch: Sketch, places: Mapping[str, complex], values: M
 
 
 def _scale_sentence(page: Page, layout: Placement | None) -> Inline:
+    """Return the caption's sentence on the scale: true, distorted, or schematic if `layout` is None."""
     if not layout:
         return page.language.phrase("sketch_schematic")
     factor = Math(page.number(layout.factor))
@@ -124,7 +140,7 @@ def _scale_sentence(page: Page, layout: Placement | None) -> Inline:
 
 
 def _key(page: Page, sketch: Sketch, names: SketchTags) -> Inline:
-    """Explains only what the sketch holds."""
+    """Return the caption's key to the colours and signs, for only those that the sketch holds."""
     roles = {tag.role for tag in (*names.quantities.values(), *names.points.values())}
     has_given = any(tag.role == "given" for tag in names.quantities.values())
     shown = [role for role in ("observation", "unknown", "auxiliary") if role in roles]

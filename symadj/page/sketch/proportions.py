@@ -1,4 +1,4 @@
-"""Where a sketch's points go on paper: to scale if that can be read, or else distorted in a named way."""
+"""This module puts a sketch's points on paper: to scale if that is legible, or distorted in a named way."""
 
 import cmath
 import math
@@ -20,12 +20,14 @@ _USUAL, _LARGE, _LARGEST = 90 + 48j, 130 + 80j, 140 + 150j  # mm that the points
 _MOST_AT_USUAL_SIZE, _MOST_AT_LARGE_SIZE = 18, 45  # visible points and labelled parts
 _LABELLED, _ARM, _APART = 5.0, 7.0, 3.5  # the least mm: of a labelled line, of an angle's arm, of the rest
 _SLIVER = math.radians(3)  # two lines that part at a smaller angle run into each other
-_THIN, _STRETCHED = 1 / 5, 1 / 2  # a figure's breadth over its length
+_THIN, _STRETCHED = 1 / 5, 1 / 2  # the geometry's breadth over its length
 _ROUNDING = 1e-12  # of the largest coordinate; what differs by less is the same
 
 
 @dataclass(frozen=True)
 class Placement:
+    """A Placement holds the points' places on paper, in mm, and says how they are distorted."""
+
     paper: Mapping[str, complex]
     distortion: str = ""  # "upright", "sideways" or "across" for a stretch by `factor`; "spread"
     factor: float = 1.0
@@ -34,13 +36,13 @@ class Placement:
 
 
 def straight_lines(sketch: Sketch) -> list[tuple[str, str]]:
-    """The lines, and the arms of the angles."""
+    """Return the two ends of each line of the sketch, and of each arm of its angles."""
     straight = (part for part in sketch.parts if KINDS[part.kind].measures)
     return [ends for part in straight for ends in pairwise(part.points)]
 
 
-class _Figure:
-    """The true figure, with what must be told apart in it."""
+class _Geometry:
+    """A _Geometry holds a sketch's true positions, and the least distances on paper that keep it legible."""
 
     def __init__(self, sketch: Sketch, places: Mapping[str, complex]) -> None:
         self.names = list(places)
@@ -67,7 +69,7 @@ class _Figure:
         }
 
     def fitted(self, places: Array, frame: complex) -> Array:
-        """Scaled to fill the frame, with the circles and arcs."""
+        """Return the places scaled so that they fill the frame, together with the circles and arcs."""
         extent = places.tolist()
         for centre, first, last in self.rounds:
             start, end = places[first] - places[centre], places[last] - places[centre]
@@ -78,11 +80,13 @@ class _Figure:
         return places / size if max(width, height) > self.noise else 0 * places
 
     def too_short(self, paper: Array) -> list[tuple[int, int]]:
+        """Return the pairs of points that are too near each other on paper, the nearest first."""
         places = paper.tolist()
         lengths = {(i, j): abs(places[i] - places[j]) for i, j in self.least}
         return sorted((pair for pair in lengths if lengths[pair] < self.least[pair]), key=lengths.__getitem__)
 
     def has_sliver(self) -> bool:
+        """Tell whether two lines part at so small an angle that they would run into each other."""
         arms = defaultdict(list)
         for i, j in self.lines:
             if abs(line := complex(self.true[j] - self.true[i])) > self.noise:
@@ -90,18 +94,21 @@ class _Figure:
                 arms[j].append(-line)
         return any(
             self.noise / min(abs(a), abs(b)) < abs(cmath.phase(a / b)) < _SLIVER
-            for own in arms.values()
-            for a, b in combinations(own, 2)
+            for at_point in arms.values()
+            for a, b in combinations(at_point, 2)
         )
 
     def stretched(self) -> tuple[Array, Placement] | None:
-        """A thin figure, broadened by a round factor. Circles would not stay circles."""
+        """Return the places of a thin geometry, broadened by a round factor, and that distortion.
+
+        Return None if it is not thin, or if it has circles, which would not stay circles.
+        """
         offsets = self.true - self.true.mean()
-        own_way = cmath.sqrt(heading(complex((offsets**2).sum())))
+        main_axis = cmath.sqrt(heading(complex((offsets**2).sum())))
         ways = {"upright": 1 + 0j, "sideways": 1j}
         lines = [complex(self.true[j] - self.true[i]) for i, j in self.lines]
         if all(min(abs(line.real), abs(line.imag)) > self.noise for line in lines):
-            ways["across"] = own_way  # it would tilt a level or a plumb line
+            ways["across"] = main_axis  # it would tilt a level or a plumb line
         for distortion, way in ways.items():
             turned = offsets / way
             length, breadth = np.ptp(turned.real), np.ptp(turned.imag)
@@ -113,7 +120,7 @@ class _Figure:
         return None
 
     def spread(self, places: Array, frame: complex) -> Array:
-        """Short distances are lengthened with the strips that they lie in.
+        """Return places on paper in which short distances are lengthened, with the strips that they lie in.
 
         So what is level, plumb, higher or further right stays so.
         """
@@ -128,6 +135,7 @@ class _Figure:
         return self._back_on_their_lines(paper)
 
     def _back_on_their_lines(self, paper: Array) -> Array:
+        """Move the points that truly lie on a line or a circle back onto it on paper, and return all."""
         true = self.true
         for i, j in sorted(self.lines, key=lambda ends: -abs(true[ends[0]] - true[ends[1]])):
             if (length := abs(true[j] - true[i])) > self.noise:
@@ -145,35 +153,36 @@ class _Figure:
 
 
 def sweep_between(first: complex, second: complex) -> float:
-    """Anticlockwise, from 0 to a full turn."""
+    """Return the anticlockwise angle from the first direction to the second, from 0 to a full turn."""
     return (cmath.phase(second) - cmath.phase(first)) % math.tau
 
 
 def laid_out(sketch: Sketch, places: Mapping[str, complex]) -> Placement:
+    """Return the least distorted placement on paper in which the sketch's points can be told apart."""
     if sketch.axes and _is_near_origin(np.array(list(places.values()))):
         places = {**places, ORIGIN: 0j}
-    figure = _Figure(sketch, places)
+    geometry = _Geometry(sketch, places)
 
     def on(paper: Array, layout: Placement) -> Placement:
-        return replace(layout, paper=dict(zip(figure.names, paper.tolist(), strict=True)))
+        return replace(layout, paper=dict(zip(geometry.names, paper.tolist(), strict=True)))
 
-    count = len(figure.visible) + sum(bool(part.label) for part in sketch.parts)
+    count = len(geometry.visible) + sum(bool(part.label) for part in sketch.parts)
     frames = [_USUAL, _LARGE]
     if count > _MOST_AT_USUAL_SIZE:
         frames = [_LARGE if count <= _MOST_AT_LARGE_SIZE else _LARGEST]
-    ways = [(figure.true, Placement({}))]
-    if stretched := figure.stretched():
-        ways = [stretched] if figure.has_sliver() else [*ways, stretched]
+    ways = [(geometry.true, Placement({}))]
+    if stretched := geometry.stretched():
+        ways = [stretched] if geometry.has_sliver() else [*ways, stretched]
     for shape, layout in ways:
         for frame in frames:
-            if not figure.too_short(paper := figure.fitted(shape, frame)):
+            if not geometry.too_short(paper := geometry.fitted(shape, frame)):
                 return on(paper, layout)
     shape, layout = ways[-1]
-    return on(figure.spread(shape, frames[0]), replace(layout, distortion="spread"))
+    return on(geometry.spread(shape, frames[0]), replace(layout, distortion="spread"))
 
 
 def _is_near_origin(places: Array) -> bool:
-    """So that axes through it do not shrink the figure much."""
+    """Tell whether the origin is so near the places that axes through it would not shrink the sketch much."""
     with_origin = np.append(places, 0)
-    sizes = [max(np.ptp(own.real), np.ptp(own.imag)) for own in (places, with_origin)]
+    sizes = [max(np.ptp(points.real), np.ptp(points.imag)) for points in (places, with_origin)]
     return bool(sizes[1] <= 1.5 * sizes[0])

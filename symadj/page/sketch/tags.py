@@ -1,4 +1,4 @@
-"""What is written in a sketch, and the colours that tell its roles apart."""
+"""This module holds what is written in a sketch, and the colours that tell its roles apart."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -12,7 +12,7 @@ COLOURS = {"observation": BLUE, "unknown": RED, "given": BLACK, "auxiliary": GRE
 
 @dataclass(frozen=True)
 class Tag:
-    """A label with its meaning."""
+    """A Tag holds a label's content, and the role that gives it its colour."""
 
     content: Inline = ()
     role: str = "given"  # a key of COLOURS
@@ -25,7 +25,7 @@ class Tag:
 
 @dataclass(frozen=True)
 class SketchTags:
-    """All that is written in a sketch."""
+    """SketchTags hold all that is written in a sketch."""
 
     quantities: Mapping[str, Tag]
     points: Mapping[str, Tag]
