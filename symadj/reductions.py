@@ -27,7 +27,7 @@ from symadj.formulas.compiled import evaluate
 from symadj.formulas.parse import parse_formula
 from symadj.formulas.to_sympy import for_users
 from symadj.formulas.tree import Literal, Node
-from symadj.methods.evaluation import cause
+from symadj.methods.evaluation import why_undefined
 from symadj.network.dimension_reduction import TO_HEIGHT, TO_PLANE
 from symadj.units.arrays import array_in_si
 from symadj.units.dimension import ANGLE, Dimension
@@ -843,7 +843,7 @@ def _refuse_undefined(name: str, formula: Node, numbers: Mapping[str, Numbers], 
         }
         if not any(map(math.isnan, values.values())):
             where = f" for entry {place}" if result.ndim else ""
-            raise SymadjError(f"{name} has no value{where}: {cause(formula, values)}")
+            raise SymadjError(f"{name} has no value{where}: {why_undefined(formula, values)}")
 
 
 def _as_expression(value: object, unit: str) -> sp.Expr:

@@ -10,7 +10,7 @@ SLIP = """
 
 @slip("root-left-out")
 def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind == "value":
+    if step.kind is StepKind.VALUE:
         yield lambda value, get: value**2
 """
 GERMAN = """

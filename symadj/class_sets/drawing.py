@@ -29,7 +29,7 @@ from symadj.methods.evaluation import given_values
 from symadj.methods.results import Result
 from symadj.methods.solve import converged, solve
 from symadj.model.model import Model
-from symadj.model.validation import marks_of
+from symadj.model.validation import decimal_marks_of
 from symadj.problem.problem import Problem, declarations_of, model_of
 from symadj.problem.solution import Solution
 from symadj.units.quantity import Quantity
@@ -102,7 +102,7 @@ class Drawer:
         """Read the problem's rules and requirements. `place` is its position on the sheet, from 0."""
         self._seed = f"{seed}\0{place}"
         self.model, self.original = model_of(problem), reference(problem)
-        declared, decimal_marks = declarations_of(problem), marks_of(declarations_of(problem))
+        declared, decimal_marks = declarations_of(problem), decimal_marks_of(declarations_of(problem))
         self.template = Template(self.model, self.original, declared.symbols, list(declared.sources))
         self._teacher_rules = teacher_rules = read_rules(self.model, declared.vary, decimal_marks)
         self.held = set(teacher_rules)  # the keys that have a rule of the teacher's

@@ -8,23 +8,31 @@ from symadj.least_squares.linalg import Array
 from symadj.marking.judging.approaches import Approaches, as_worked
 from symadj.marking.judging.slip_search import in_all_alike
 from symadj.marking.slips.numbers import SLIPS
-from symadj.marking.steps.graph import SCENARIOS, Alteration, Recalculation, SlippedRecalculation
+from symadj.marking.steps.graph import (
+    SCENARIOS,
+    Alteration,
+    Inner,
+    Key,
+    Recalculation,
+    SlippedRecalculation,
+)
 from symadj.methods.results import Result
+from symadj.procedure.step import StepKind
 
 # Slips that run through a whole calculation, with the kinds of step that they strike.
 _THROUGHOUT = [
-    ("angle-unit", ("given",)),
-    ("angle-unit", ("given_error", "given_sigma")),
-    ("length-unit", ("given_error", "given_sigma")),
-    ("sigma-not-squared", ("Sigma",)),
-    ("weight-for-cofactor", ("Q",)),
-    ("correlation-left-out", ("Sigma",)),
+    ("angle-unit", (StepKind.GIVEN,)),
+    ("angle-unit", (StepKind.GIVEN_ERROR, StepKind.GIVEN_SIGMA)),
+    ("length-unit", (StepKind.GIVEN_ERROR, StepKind.GIVEN_SIGMA)),
+    ("sigma-not-squared", (StepKind.INPUT_COVARIANCES,)),
+    ("weight-for-cofactor", (StepKind.COFACTORS,)),
+    ("correlation-left-out", (StepKind.INPUT_COVARIANCES,)),
 ]
 _AT_THE_END = {
-    "theta": ("theta-axis", "quadrant"),
-    "value": ("quadrant",),
-    "error": ("sign",),
-    "residual": ("sign",),
+    StepKind.THETA: ("theta-axis", "quadrant"),
+    StepKind.VALUE: ("quadrant",),
+    StepKind.ERROR: ("sign",),
+    StepKind.RESIDUAL: ("sign",),
 }
 
 
@@ -60,15 +68,15 @@ def slipped_results(
     return found
 
 
-def _inputs(variants: Sequence[Result]) -> dict[str, Alteration]:
+def _inputs(variants: Sequence[Result]) -> dict[Key, Alteration]:
     def column(values: list[float]) -> Alteration:
         array = np.resize(values, SCENARIOS)
         return lambda step, value, get: array
 
-    first, entered = as_worked(variants[0]), {}
+    first, entered = as_worked(variants[0]), dict[Key, Alteration]()
     for name in first.model.program.inputs:
         key = (
-            f"~start/{name}"
+            Inner.START.of(name)
             if first.adjustment and name in first.model.program.variables
             else f"values/{name}"
         )
@@ -81,7 +89,7 @@ def _inputs(variants: Sequence[Result]) -> dict[str, Alteration]:
         )
     for name in first.model.observations:
         if first.model.variables[name].sigma and name in first.apriori_sigmas:
-            entered[f"{'~apriori' if first.adjustment else 'sigmas'}/{name}"] = column(
+            entered[Inner.APRIORI_SIGMA.of(name) if first.adjustment else f"sigmas/{name}"] = column(
                 [result.apriori_sigmas[name] for result in variants]
             )
     return entered

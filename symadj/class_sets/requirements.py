@@ -94,7 +94,7 @@ def _sides(model: Model, reader: FormulaReader, texts: Sequence[str]) -> tuple[N
     def on_scale(text: str, formula: Node) -> Node:
         if temperature and not names_in(formula):
             with suppress(SymadjError):  # a sum, not a single quantity
-                return Literal(temperature.on_scale(as_quantity(text.strip(), reader.marks)))
+                return Literal(temperature.on_scale(as_quantity(text.strip(), reader.decimal_marks)))
         return formula_on_scale(model, formula)
 
     return tuple(map(on_scale, texts, formulas))

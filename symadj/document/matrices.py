@@ -38,7 +38,7 @@ def listing(writer: Writer, cells: Sequence[str]) -> str:
     return (r",\ " if writer.language.decimal_mark == "." else r";\ ").join(cells)
 
 
-def symbolic(rows: Sequence[str], columns: Sequence[str], cell: Callable[[str, str], str]) -> str:
+def symbolic_matrix(rows: Sequence[str], columns: Sequence[str], cell: Callable[[str, str], str]) -> str:
     """Return the LaTeX of the matrix of `cell(row, column)` for these names, or "" if it would not fit."""
     if len(rows) > 8 or len(columns) > 10:
         return ""

@@ -15,7 +15,7 @@ import numpy as np
 
 from symadj.document.blocks import Dots, Inline, Label, Stroke
 from symadj.document.lettering import lettering
-from symadj.figures.strokes import Shape, box_of, heading, stroke
+from symadj.figures.strokes import Shape, box_of, stroke, unit_vector
 from symadj.least_squares.linalg import Array
 
 Spot = tuple[complex, complex, float]  # a place that the label's edge touches, its way from there, the cost
@@ -47,7 +47,7 @@ class UnplacedLabel:
 
 def around(place: complex, radius: float, preferred: complex = 1j) -> list[Spot]:
     """Return the spots for the label of a point whose sign has this radius, cheapest towards `preferred`."""
-    preferred = heading(preferred)
+    preferred = unit_vector(preferred)
     return [
         (place + (radius + gap) * way, way, gap + 0.8 * abs(way - preferred))
         for gap in (0.6, 1.4, 2.6)
@@ -60,8 +60,8 @@ def beside(start: complex, end: complex, preferred: complex = 1j) -> list[Spot]:
 
     They are cheapest near its middle, and on the side that `preferred` points to.
     """
-    normal = 1j * heading(end - start)
-    normal = normal if (normal / heading(preferred)).real >= 0 else -normal
+    normal = 1j * unit_vector(end - start)
+    normal = normal if (normal / unit_vector(preferred)).real >= 0 else -normal
     return [
         (start + share * (end - start) + gap * way, way, cost + gap + 4 * abs(share - 0.5))
         for way, cost in ((normal, 0.0), (-normal, 0.7))
@@ -76,7 +76,7 @@ def along(places: Sequence[complex]) -> list[Spot]:
     return [
         ((start + end) / 2 + 0.9 * way, way, cost + 2 * abs(index / len(chords) - 0.5))
         for index, (start, end) in list(enumerate(chords))[:: max(len(chords) // 16, 1)]
-        for way, cost in ((-1j * heading(end - start), 0.0), (1j * heading(end - start), 0.7))
+        for way, cost in ((-1j * unit_vector(end - start), 0.0), (1j * unit_vector(end - start), 0.7))
     ]
 
 

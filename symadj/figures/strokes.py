@@ -35,19 +35,19 @@ def filled(places: Sequence[complex], fill: str, colour: str = "", width: float 
     return Stroke(pairs([*places, places[0]]), colour or fill, width, fill=fill)
 
 
-def heading(vector: complex) -> complex:
+def unit_vector(vector: complex) -> complex:
     """Return the vector scaled to length 1. A zero vector gives the direction to the right."""
     return vector / abs(vector) if vector else 1 + 0j
 
 
 def arrow_head(tip: complex, direction: complex, colour: str, length: float = 2.2) -> Stroke:
-    back = -length * heading(direction)
+    back = -length * unit_vector(direction)
     return filled([tip, tip + back * _HEAD_SPREAD, tip + back / _HEAD_SPREAD], colour)
 
 
 def arrow(start: complex, tip: complex, colour: str, width: float = THICK) -> list[Stroke]:
     length = min(2.2, 0.6 * abs(tip - start))
-    neck = tip - 0.8 * length * heading(tip - start)
+    neck = tip - 0.8 * length * unit_vector(tip - start)
     return [stroke([start, neck], colour, width), arrow_head(tip, tip - start, colour, length)]
 
 
@@ -115,10 +115,10 @@ def _graph_handles(chords: Sequence[complex]) -> list[tuple[complex, complex]]:
 
 def _round_handles(chords: Sequence[complex], is_closed: bool) -> list[tuple[complex, complex]]:
     """Return the two Bézier handles of each chord, as long as a circular arc would have them."""
-    inner = [heading(before + after) for before, after in pairwise(chords)]
-    first = last = heading(chords[-1] + chords[0])
+    inner = [unit_vector(before + after) for before, after in pairwise(chords)]
+    first = last = unit_vector(chords[-1] + chords[0])
     if not is_closed:  # an end piece bends alike at both of its ends
-        first, last = heading(chords[0]) ** 2 / inner[0], heading(chords[-1]) ** 2 / inner[-1]
+        first, last = unit_vector(chords[0]) ** 2 / inner[0], unit_vector(chords[-1]) ** 2 / inner[-1]
     handles = []
     for chord, (leaving, arriving) in zip(chords, pairwise([first, *inner, last]), strict=True):
         length = abs(chord) / (3 * math.cos(cmath.phase(arriving / leaving) / 4) ** 2)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import lru_cache
 
+from symadj.formulas.equation_keys import is_equation
 from symadj.formulas.program import Program
 from symadj.formulas.tree import (
     Call,
@@ -37,7 +38,7 @@ def _names_in_sums_and_roots(program: Program) -> dict[str, list[str]]:
     return {
         name: names_in(formula)
         for name, formula in program.formulas.items()
-        if (isinstance(formula, Sum) or _is_root(formula)) and not name.startswith("=")
+        if (isinstance(formula, Sum) or _is_root(formula)) and not is_equation(name)
     }
 
 

@@ -13,7 +13,7 @@ from symadj.document.render.unicode_math import one_line
 from symadj.errors import SymadjError, quoted
 from symadj.formulas.functions import FUNCTIONS, spellings
 from symadj.formulas.parse import SIDE_BY_SIDE
-from symadj.units.unit import plain_marks
+from symadj.units.unit import plain_signs
 
 _DIGITS = r"(?:[0-9]+(?:[.,][0-9]+|\.)?|\.[0-9]+)"
 _NUMBER = re.compile(rf"(?:{_DIGITS} ?[°′″](?![CF]\b) ?)+|{_DIGITS}(?:[eE][-+]?[0-9]+)?")
@@ -41,7 +41,7 @@ def _plain(text: str) -> str:
 
     Raised and lowered characters are put on the line, and those that were raised follow a ^.
     """
-    text = re.sub(r"(?<![^\W\d])hat\((\w+)\)|(?<=\w)_?hat(?![^\W\d_])", r"\1", plain_marks(text))
+    text = re.sub(r"(?<![^\W\d])hat\((\w+)\)|(?<=\w)_?hat(?![^\W\d_])", r"\1", plain_signs(text))
     letters, is_raised = [], False
     for character in unicodedata.normalize("NFD", text).replace("\u0302", ""):
         form = unicodedata.decomposition(character)

@@ -22,6 +22,7 @@ _MOST_FACTORED_SYMBOLS = 10
 _HIGHEST_FACTORED_POWER = 4
 _MOST_FACTORED_TERMS = 3000  # once it is multiplied out
 _TYPED_DIGITS = 11  # a double that is this short after rounding was typed so
+_LARGEST_ADJUGATE = 3  # rows of a matrix that is not symmetric
 
 
 class TooLarge(SymadjError):
@@ -176,3 +177,16 @@ def exact_number(number: float) -> Expr:
         return sp.Rational(Fraction(rounded))
     ratio = Fraction(number).limit_denominator(10_000)
     return sp.Rational(ratio) if abs(ratio - number) <= 1e-13 * abs(number) else sp.Float(number, 17)
+
+
+def general_inverse(square: Expr, what: str) -> Expr:
+    """Return the inverse of a matrix that need not be symmetric. An error names it as `what`."""
+    if square.is_symmetric(simplify=False):
+        return inverse(square, what)
+    if square.rows > _LARGEST_ADJUGATE:
+        return product(what, inverse(product(what, square.T, square), what), square.T)
+    names = sp.Matrix(square.rows, square.rows, lambda i, j: sp.Symbol(f"~{i}{j}"))
+    entries = dict(zip(names, square, strict=True))
+    if (determinant := names.det(method="berkowitz").xreplace(entries)) == 0:
+        raise SymadjError("the equations do not determine the parameters. Check that they are independent.")
+    return names.adjugate(method="berkowitz").xreplace(entries) / determinant

@@ -27,7 +27,7 @@ from symadj.formulas.tree import (
     negated,
 )
 from symadj.units.quantity import read_quantity
-from symadj.units.unit import AmbiguousUnit, plain_marks, read_unit
+from symadj.units.unit import AmbiguousUnit, plain_signs, read_unit
 
 _GRAMMAR = r"""
 ?start: sum
@@ -335,7 +335,7 @@ def parse_formula(
             f"the formula is longer than the limit of {limits.FORMULA_LENGTH} characters. "
             "Name its parts as auxiliary quantities."
         )
-    text = " ".join(plain_marks(unicodedata.normalize("NFC", text)).translate(_SIGNS).split())
+    text = " ".join(plain_signs(unicodedata.normalize("NFC", text)).translate(_SIGNS).split())
     text = text.replace("√", " sqrt").lstrip()
     parser = _parser(bool(_MAY_CHOOSE.search(text)))
     try:

@@ -9,6 +9,7 @@ import sympy as sp
 from symadj.formulas.arithmetic import Array
 from symadj.formulas.derivatives import partial_expressions, without_edges
 from symadj.formulas.distances import named_distances
+from symadj.formulas.equation_keys import is_equation
 from symadj.formulas.functions import Expr
 from symadj.formulas.program import Program
 from symadj.formulas.spot_check import Pair, equal_anywhere, equal_at
@@ -50,7 +51,7 @@ def _checked(
     ]
 
 
-def proved_at(derivatives: Sequence[Derivative], program: Program, inputs: Array) -> list[Derivative]:
+def checked_at(derivatives: Sequence[Derivative], program: Program, inputs: Array) -> list[Derivative]:
     """Return the derivatives in forms that hold at these inputs too, where a tidied one may
     divide by a zero.
     """
@@ -82,7 +83,7 @@ def _quantities(formulas: Mapping[str, Node]) -> dict[str, Node]:
 
     A derivative may not name an equation, whose name stands for no value of its formula.
     """
-    return {name: formula for name, formula in formulas.items() if not name.startswith("=")}
+    return {name: formula for name, formula in formulas.items() if not is_equation(name)}
 
 
 @lru_cache(maxsize=64)

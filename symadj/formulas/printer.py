@@ -12,10 +12,11 @@ from fractions import Fraction
 from symadj.document.glyphs import FUNCTIONS as TEX_FUNCTIONS
 from symadj.document.language import Language
 from symadj.document.measure import LINE, width
+from symadj.formulas.equation_keys import plain_name
 from symadj.formulas.functions import FUNCTIONS, is_trigonometric, spellings
 from symadj.formulas.plain import is_compound
 from symadj.formulas.quadrants import arctangent, is_bearing
-from symadj.formulas.symbols import Symbol, applied, script, symbol_of
+from symadj.formulas.symbols import Symbol, script, symbol_of, with_command
 from symadj.formulas.tree import (
     UNITY,
     Call,
@@ -43,7 +44,7 @@ _WIDEST_UNBROKEN = LINE - 9  # a wider fraction or root changes to a form that c
 
 def partial(of: str, by: str) -> str:
     """Return the LaTeX of the partial derivative ∂of/∂by."""
-    return r"\frac{" + applied(r"\partial", of) + "}{" + applied(r"\partial", by) + "}"
+    return r"\frac{" + with_command(r"\partial", of) + "}{" + with_command(r"\partial", by) + "}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ class Printer:
         return self._printed[key]
 
     def symbol(self, name: str) -> Symbol:
-        return self.symbols.get(name) or symbol_of(name.lstrip("="))
+        return self.symbols.get(name) or symbol_of(plain_name(name))
 
     @property
     def has_arctangents(self) -> bool:
@@ -196,7 +197,7 @@ class Printer:
         )
         is_bare = isinstance(first, Name | Pi | Literal) or is_quotient or _is_multiple_angle(node)
         return (
-            applied(command, inside)
+            with_command(command, inside)
             if is_bare and function != "exp" and inside[0] != "-"
             else command + _bracketed(inside)
         )

@@ -19,6 +19,7 @@ from symadj.errors import SymadjError, at
 from symadj.formulas.arithmetic import DOUBLES, Arithmetic, Array, with_exact_zeros
 from symadj.formulas.compiled import Compiled
 from symadj.formulas.derivatives import partials
+from symadj.formulas.equation_keys import plain_name
 from symadj.formulas.functions import has_kink
 from symadj.formulas.shapes import shape_of, slot
 from symadj.formulas.tree import Literal, Name, Node, names_in, walk
@@ -135,7 +136,7 @@ class Program:
             to, member, source = np.array(triples).T
             links.append((to, member, source))
         slots = np.array([[self._row_of(leaf) for leaf in leaves] for _, leaves in group], dtype=int).T
-        with at(group[0][0].lstrip("=")):
+        with at(plain_name(group[0][0])):
             compiled = compiled_shape(shape, active)
         return _Group(shape, compiled, np.array([self.row[name] for name, _ in group]), slots, active, links)
 

@@ -32,7 +32,7 @@ class FormulaReader:
     def __init__(
         self, names: Collection[str], decimal_marks: str = "", latex: Mapping[str, str] | None = None
     ) -> None:
-        self.names, self.marks, self._latex = names, decimal_marks, latex or {}
+        self.names, self.decimal_marks, self._latex = names, decimal_marks, latex or {}
         self._order = NaturalOrder({name: place for place, name in enumerate(names)})
 
     def _as_text(self, given: str) -> str:
@@ -55,7 +55,7 @@ class FormulaReader:
     def formula(self, given: Any) -> Node:
         """Return the tree of text, LaTeX, a SymPy expression or a quantity. Undeclared names are refused."""
         if isinstance(given, str):
-            return parse_formula(self._as_text(given), self.names, self.marks)
+            return parse_formula(self._as_text(given), self.names, self.decimal_marks)
         if not isinstance(given, sp.Basic):
             return Literal(as_quantity(given))
         try:
@@ -79,7 +79,9 @@ class FormulaReader:
             sides = sides_of(self._as_text(given))
             if len(sides) > 2:
                 raise SymadjError(f"{quoted(given)} has more than one '='. Write one equation for each.")
-            left, *right = (parse_formula(side, self.names, self.marks, binds_tightly) for side in sides)
+            left, *right = (
+                parse_formula(side, self.names, self.decimal_marks, binds_tightly) for side in sides
+            )
             return left, right[0] if right else ZERO
         if isinstance(given, bool | sp.logic.boolalg.BooleanAtom):
             raise SymadjError(

@@ -66,7 +66,7 @@ def _quantity_or_formula(given: object, reader: FormulaReader) -> Node:
     if isinstance(given, sp.Basic) and given.free_symbols:
         return reader.formula(given)
     try:
-        return Literal(as_quantity(given, reader.marks).as_difference())
+        return Literal(as_quantity(given, reader.decimal_marks).as_difference())
     except (AmbiguousNumber, AmbiguousUnit, BadSexagesimal):
         raise
     except SymadjError:

@@ -33,17 +33,17 @@ class Symbol:
         letter.
         """
         if re.fullmatch(r"\\[A-Za-z]+|[A-Za-z]", self.base):
-            return Symbol(applied(accent, self.base), self.scripts, self.prefix)
+            return Symbol(with_command(accent, self.base), self.scripts, self.prefix)
         wide = {r"\hat": r"\widehat", r"\bar": r"\overline"}[accent]
         return Symbol(f"{wide}{{{self.base}}}", self.scripts, self.prefix)
 
     @property
     def error(self) -> str:
         """Return the LaTeX of this quantity's true error, such as Δa or Δ(Δh)."""
-        return rf"\Delta({self.latex})" if self.prefix else applied(r"\Delta", self.latex)
+        return rf"\Delta({self.latex})" if self.prefix else with_command(r"\Delta", self.latex)
 
 
-def applied(command: str, argument: str) -> str:
+def with_command(command: str, argument: str) -> str:
     """Return a LaTeX command followed by its argument, with a blank between them only where it is needed."""
     return command + ("" if argument.startswith("\\") else " ") + argument
 
@@ -96,7 +96,7 @@ def _index(parts: list[str]) -> str:
     """Return the LaTeX of the index that these parts of a name form: d, 1 gives d₁, and A, B gives A,B."""
     parts = [part for part in parts if part]
     if parts[0] == "Delta" and len(parts) > 1:
-        return applied(r"\Delta", _index(parts[1:]))
+        return with_command(r"\Delta", _index(parts[1:]))
     if (
         len(parts) == 2
         and parts[0].isalpha()

@@ -22,9 +22,10 @@ from symadj.methods.stochastic import Sets, earlier_fits, input_covariance, mixe
 from symadj.methods.system import System
 from symadj.methods.whole_turns import whole_turns, with_turns
 from symadj.model.model import Model
+from symadj.procedure.method import Method
 
 
-def adjust(model: Model, method: str) -> Result:
+def adjust(model: Model, method: Method) -> Result:
     """Adjust the model by the named method, and return its result. Raise an error that says why
     if it fails.
     """
@@ -145,7 +146,7 @@ def _assessed(
 
 def _adjustment(
     system: System,
-    method: str,
+    method: Method,
     first: Linearisation,
     outcome: Outcome,
     quality: Quality,

@@ -21,6 +21,7 @@ from symadj.model.assumptions import ASSUMPTIONS
 from symadj.model.classification import method_of
 from symadj.model.model import Model
 from symadj.model.options import PROPAGATIONS
+from symadj.procedure.method import Method
 
 REASONS = {
     Status.UNDEFINED: "a formula has no value or no derivative, or a sigma or a symbol's sign is not valid",
@@ -129,7 +130,7 @@ def _propagated(model: Model, inputs: Array, overrides: Mapping[str, Array]) -> 
     return Batch(status, values, errors, sigmas, 0 * values[:count] if model.parameters else None)
 
 
-def _adjusted(model: Model, method: str, inputs: Array, overrides: Mapping[str, Array]) -> Batch:
+def _adjusted(model: Model, method: Method, inputs: Array, overrides: Mapping[str, Array]) -> Batch:
     """Adjust each column of `inputs`. Sets that miss by the same whole turns are adjusted together."""
     start = model.program.run(inputs)
     if not (turns := whole_turns(model, start)).any():
@@ -159,7 +160,7 @@ def _placed(part: Batch, sets: Array | slice, whole: Batch | None, count: int) -
     return whole
 
 
-def _adjusted_from(model: Model, method: str, start: Evaluation, overrides: Mapping[str, Array]) -> Batch:
+def _adjusted_from(model: Model, method: Method, start: Evaluation, overrides: Mapping[str, Array]) -> Batch:
     """Adjust all sets from their evaluation at the given values, and return values, sigmas and residuals."""
     program, every = model.program, np.arange(start.values.shape[1])
     system = System(model, method, Sets(start.values, overrides))

@@ -7,6 +7,7 @@ import numpy as np
 from symadj.errors import SymadjError, quoted
 from symadj.formulas.arithmetic import DOUBLES, Arithmetic, Array, with_digits
 from symadj.formulas.compiled import Compiled
+from symadj.formulas.equation_keys import is_equation, plain_name
 from symadj.formulas.functions import FUNCTIONS
 from symadj.formulas.kinks import kink_of
 from symadj.formulas.plain import formula_text
@@ -74,9 +75,9 @@ def named_values(model: Model, evaluation: Evaluation) -> dict[str, float]:
     return dict(zip(model.program.row, doubles(evaluation.values[:, 0]).tolist(), strict=False))
 
 
-def label(name: str) -> str:
+def name_in_message(name: str) -> str:
     """Return how a message names a variable or an equation's key."""
-    return f"equation {name[1:]}" if name.startswith("=") else name
+    return f"equation {plain_name(name)}" if is_equation(name) else name
 
 
 def refuse_undefined(model: Model, evaluation: Evaluation, needed: Sequence[str], where: str) -> None:
@@ -91,7 +92,10 @@ def refuse_undefined(model: Model, evaluation: Evaluation, needed: Sequence[str]
     values = named_values(model, evaluation)
     for name in program.ancestors(needed):
         if not np.isfinite(values[name]):
-            raise SymadjError(f"{label(name)} has no value {where}: {cause(program.formulas[name], values)}")
+            raise SymadjError(
+                f"{name_in_message(name)} has no value {where}: "
+                f"{why_undefined(program.formulas[name], values)}"
+            )
     for name in program.ancestors(needed):
         for column, place in program.entries[name].items():
             if not has_slope[place]:
@@ -99,12 +103,12 @@ def refuse_undefined(model: Model, evaluation: Evaluation, needed: Sequence[str]
                 kink = kink_of(program, name, by, values)
                 reason = f": {kink}" if kink else ", as at a root of zero"
                 raise SymadjError(
-                    f"the derivative of {label(name)} by {by} does not exist {where}{reason}. "
+                    f"the derivative of {name_in_message(name)} by {by} does not exist {where}{reason}. "
                     "Check the values, or write the formula another way."
                 )
 
 
-def cause(formula: Node, values: Mapping[str, float]) -> str:
+def why_undefined(formula: Node, values: Mapping[str, float]) -> str:
     """Return the sentences that say which part of a formula has no finite value, and why."""
     operation, operands, part = Compiled([formula]).first_fault(values) or ("", [0.0], formula)
     is_root = operation == "^" and operands[0] < 0 and operands[1] % 1

@@ -14,6 +14,7 @@ from symadj.formulas.tree import Name
 from symadj.least_squares.linalg import Array, doubles
 from symadj.model.model import Model, Variable
 from symadj.model.options import Options
+from symadj.procedure.method import Method
 from symadj.units.quantity import Quantity
 
 
@@ -38,7 +39,7 @@ def root_finding(model: Model) -> Model:
         "",
         variables,
         tuple(equations),
-        options=Options("parametric", digits=model.options.digits),
+        options=Options(Method.PARAMETRIC, digits=model.options.digits),
     )
 
 

@@ -1,15 +1,20 @@
-"""Every matrix of a result by its name, in working units."""
+"""Each step of a result is given here as a NumPy array, in working units."""
+
+from collections.abc import Callable
 
 import numpy as np
 
 from symadj.errors import SymadjError, refuse_unknown
 from symadj.least_squares.linalg import Array, symmetric_without_noise, without_noise
 from symadj.methods.results import Result
+from symadj.procedure.numeric import by_law
+from symadj.procedure.step import Step
 
-_CANCELLED = 1e-12  # of a cofactor: what is left of a difference below this is rounding
+_CANCELLED = 1e-12  # What a difference leaves of a cofactor, below this share of it, is rounding.
 
 
 def json_matrices(result: Result) -> dict[str, Array]:
+    """Return the matrices that a result's JSON holds, by their keys."""
     model, matrices = result.model, {}
     outputs = model.derived if result.adjustment else model.unknowns
     of_x, of_y = (model.sizes(names)[:, None] for names in (model.observations, outputs))
@@ -24,38 +29,74 @@ def json_matrices(result: Result) -> dict[str, Array]:
     return matrices
 
 
-def named_matrix(result: Result, name: str) -> Array:
-    model, matrices = result.model, json_matrices(result)
-    further = {}
-    if errors := result.true_errors:
-        for key, names in (("Delta_x", model.observations), ("Delta_y", model.unknowns)):
-            matrices[key] = np.array([errors.errors[own] for own in names]) / model.sizes(names)
-    if result.adjustment:
-        further = {"Qll": model.observations, "Qvv": model.observations}
-        further |= {"Qxx": model.parameters} if model.parameters else {}
-        if model.derived:
-            matrices["J"] = (
-                result.jacobian * model.sizes(model.program.variables) / model.sizes(model.derived)[:, None]
-            )
-    elif model.parameters:
-        keys = model.equation_keys
-        for key, by in (("A", model.observations), ("B", model.parameters)):
-            slopes = np.array([[result.derivative(of, own) for own in by] for of in keys])
-            matrices[key] = slopes * model.sizes(by) / model.sizes(keys)[:, None]
-    if result.adjustment and name in ("Q", "P", "Qvv") and "Q" not in matrices:
+def named_matrix(result: Result, key: str) -> Array:
+    """Return a step's matrix as `Solution.matrix` does, and refuse a key that the result does not have."""
+    steps, stored = result.procedure.steps, json_matrices(result)
+    if result.adjustment and key in ("Q", "P", "Qvv") and "Q" not in stored:
         raise SymadjError(
-            f"the matrix {name} is too large to be kept. Use the figures of single observations."
+            f"the matrix {key} is too large to be kept. Use the figures of single observations."
         )
-    if result.adjustment and name == "P" and name not in matrices:
-        if np.linalg.matrix_rank(
-            scaled := matrices["Q"] / np.outer(*[np.diag(matrices["Q"]) ** 0.5] * 2)
-        ) < len(scaled):
-            raise SymadjError("Q is singular, so there is no P. Use Q.")
-        return symmetric_without_noise(np.linalg.inv(matrices["Q"]))
-    refuse_unknown([name], [*matrices, *further], "matrix")
-    if name == "Qvv":
-        roots = np.sqrt(np.diag(matrices["Q"]))
-        return without_noise(
-            matrices["Q"] - result.cofactors(further[name]), np.outer(roots, roots), _CANCELLED
+    if result.adjustment and key == "P" and key not in stored and not is_regular(stored["Q"]):
+        raise SymadjError("Q is singular, so there is no P. Use Q.")
+    offered = [step.key for step in steps.values() if step.is_public and step.key not in stored]
+    refuse_unknown([key], [*stored, *(other for other in offered if has_step(result, other))], "matrix")
+    return np.array(step_matrix(result, key))
+
+
+def is_regular(cofactors: Array) -> bool:
+    """Tell whether a cofactor matrix has an inverse, whatever the units of its rows."""
+    roots = np.diag(cofactors) ** 0.5
+    return bool(np.linalg.matrix_rank(cofactors / np.outer(roots, roots)) == len(cofactors))
+
+
+def has_step(result: Result, key: str) -> bool:
+    """Tell whether the solver has the numbers of a step, or of all that its law needs."""
+    step = result.procedure.steps.get(key)
+    if step is None:
+        return False
+    if key in json_matrices(result) or _reader(result, step):
+        return True
+    is_unsolved = result.adjustment is not None and result.adjustment.is_first_singular and key == "dx"
+    return bool(step.law and not is_unsolved and all(has_step(result, other) for other in step.law.inputs))
+
+
+def step_matrix(result: Result, key: str) -> Array:
+    """Return the solver's own numbers for a step; if it has none, return what the step's law gives."""
+    steps = result.procedure.steps
+    if (stored := json_matrices(result).get(key)) is not None:
+        return stored
+    if read := _reader(result, steps[key]):
+        return read()
+    matrix = by_law(steps[key], steps, lambda earlier: step_matrix(result, earlier))
+    return symmetric_without_noise(matrix) if steps[key].is_symmetric else matrix
+
+
+def _reader(result: Result, step: Step) -> Callable[[], Array] | None:
+    """Return a function that takes the step from the solver's results, if they hold it outside the JSON."""
+    model, errors, labels = result.model, result.true_errors, result.procedure.labels(step.key)
+
+    def true_errors() -> Array:
+        assert errors
+        return np.asarray([errors.errors[name] for name in labels[0]] / model.sizes(labels[0]))
+
+    def derivatives() -> Array:
+        rows, columns = labels
+        in_si = (
+            result.jacobian
+            if result.adjustment
+            else [[result.derivative(a, b) for b in columns] for a in rows]
         )
-    return result.cofactors(further[name]) if name in further else np.array(matrices[name])
+        return np.asarray(in_si * model.sizes(columns) / model.sizes(rows)[:, None])
+
+    def residual_cofactors() -> Array:
+        given = json_matrices(result)["Q"]
+        roots = np.sqrt(np.diag(given))
+        return without_noise(given - result.cofactors(labels[0]), np.outer(roots, roots), _CANCELLED)
+
+    if not result.adjustment:
+        readers = {"A": derivatives, "B": derivatives}
+        return (readers | dict.fromkeys(("Delta_x", "Delta_y") if errors else (), true_errors)).get(step.key)
+    if step.key in ("Qll", "Qxx"):
+        return lambda: result.cofactors(labels[0])
+    is_kept = "Q" in result.adjustment.matrices
+    return derivatives if step.key == "J" else residual_cofactors if step.key == "Qvv" and is_kept else None

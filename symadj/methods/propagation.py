@@ -28,6 +28,7 @@ from symadj.methods.stochastic import (
     refuse_bad_declared,
 )
 from symadj.model.model import Model
+from symadj.procedure.method import Method
 from symadj.units.quantity import as_quantity
 
 
@@ -35,10 +36,12 @@ def propagated_parts(model: Model) -> tuple[bool, bool]:
     """Tell whether true errors are propagated, and whether covariances are."""
     has_spread = model.has("sigma") or model.has_weights
     asked = model.options.method
-    return model.has("error") and asked != "covariance", has_spread and asked != "true-error"
+    return model.has(
+        "error"
+    ) and asked is not Method.COVARIANCE, has_spread and asked is not Method.TRUE_ERROR
 
 
-def propagate(model: Model, method: str) -> Result:
+def propagate(model: Model, method: Method) -> Result:
     """Return the result of propagating whichever errors, sigmas and limits the model has."""
     solved = _with_roots(model)
     evaluation = at_given_values(
@@ -65,7 +68,7 @@ def _with_roots(model: Model) -> Model:
     """Return the model with each parameter at the value that meets the equations."""
     if not model.parameters:
         return model
-    values = adjust(root_finding(model), "parametric").values
+    values = adjust(root_finding(model), Method.PARAMETRIC).values
     variables = {
         name: replace(model.variables[name], value=as_quantity(values[name])) for name in model.parameters
     }
@@ -119,7 +122,7 @@ def _exact_of_implicit(
         error = origin.exact_error if origin and origin.exact_error is not None else errors[name]
         variables[name] = replace(variables[name], value=as_quantity(result.values[name] + error))
     try:
-        true = adjust(root_finding(replace(model, variables=variables)), "parametric").values
+        true = adjust(root_finding(replace(model, variables=variables)), Method.PARAMETRIC).values
     except SymadjError:
         return {}, {}
     names = (*model.program.variables, *model.computed)

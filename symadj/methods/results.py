@@ -1,4 +1,4 @@
-"""What solving a problem gives, with every intermediate of the textbook's procedure.
+"""A result holds all that solving a problem gives, with every intermediate of the textbook's procedure.
 
 Numbers are in SI and radians, except the matrices of an adjustment, which are in working units.
 """
@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from symadj.errors import Notice
 from symadj.least_squares.ellipses import ConfidenceRegion, Ellipse
@@ -14,6 +15,8 @@ from symadj.least_squares.iteration import PassRecord
 from symadj.least_squares.linalg import Array, symmetric_without_noise
 from symadj.least_squares.quality import Quality
 from symadj.model.model import Model
+from symadj.model.procedure import Procedure
+from symadj.procedure.method import Form, Method
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,7 @@ class Adjustment:
 
 @dataclass(frozen=True)
 class Scatter:
-    """One quantity in a simulation."""
+    """A scatter describes the simulated values of one quantity."""
 
     bias: float
     sigma: float
@@ -72,7 +75,7 @@ class Scatter:
 
 @dataclass(frozen=True)
 class Cloud:
-    """One point in a simulation."""
+    """A cloud holds the simulated positions of one point."""
 
     offsets: Array  # sample, (y, x)
     ellipse: Ellipse
@@ -108,7 +111,7 @@ class RoundingLoss:
 @dataclass(frozen=True, eq=False)
 class Result:
     model: Model
-    method: str
+    method: Method
     start: Mapping[str, float]  # all names, at the measured and starting values
     values: Mapping[str, float]  # the same after the adjustment, if there is one
     gradients: Array  # of the program, at `start`
@@ -127,6 +130,11 @@ class Result:
     notices: tuple[Notice, ...] = ()
     as_adjustment: Result | None = None  # implicit relations, as an adjustment with no redundancy
 
+    @cached_property
+    def procedure(self) -> Procedure:
+        propagation = Form.IMPLICIT if self.model.parameters else Form.PROPAGATION
+        return Procedure(self.model, Form(self.method) if self.adjustment else propagation)
+
     @property
     def asks_sigmas(self) -> bool:
         """Whether the results' standard deviations are part of the exercise."""
@@ -143,18 +151,18 @@ class Result:
 
     @property
     def has_only_cofactors(self) -> bool:
-        """A propagation of weights, whose "sigmas" are only the roots of cofactors."""
+        """Whether only weights were propagated, so that each "sigma" is just the root of a cofactor."""
         return bool(self.precision) and self.adjustment is None and self.sigma0 is None
 
     def cofactors(self, names: Sequence[str]) -> Array:
-        """Q of these quantities, in working units; after an adjustment, of their adjusted values."""
+        """Return the cofactor matrix of these quantities in working units, as adjusted if they were."""
         assert self.precision
         sizes = self.model.sizes(names)[:, None]
         root = self.precision.cofactor_root(names) / sizes / (1.0 if self.adjustment else self.sigma0 or 1.0)
         return symmetric_without_noise(root @ root.T)
 
     def total_derivative(self, of: str, by: str) -> float:
-        """In a propagation, by an observation: also through parameters that equations define."""
+        """Return a propagation's derivative by an observation, also through implicit parameters."""
         model = self.model
         if not model.parameters:
             return self.derivative(of, by)
@@ -165,13 +173,13 @@ class Result:
         return self.derivative(of, by) + float(sum(through))
 
     def acting_on(self, name: str) -> Sequence[str]:
-        """The observations that an unknown of a propagation depends on."""
+        """Return the observations that an unknown of a propagation depends on."""
         if not self.model.parameters:
             return self.model.program.variables_of(name)
         return [by for by in self.model.observations if self.total_derivative(name, by)]
 
     def derivative(self, of: str, by: str) -> float:
-        """At the measured and starting values."""
+        """Return the partial derivative of a formula at the measured and the starting values."""
         program = self.model.program
         place = program.entries[of].get(program.row[by])
         return 0.0 if place is None else float(self.gradients[place])

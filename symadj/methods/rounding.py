@@ -8,6 +8,7 @@ from symadj.methods.evaluation import in_doubles, named_values
 from symadj.methods.propagation import propagate
 from symadj.methods.results import Result, RoundingLoss
 from symadj.model.classification import observation_functions
+from symadj.procedure.method import Method
 
 
 def rounding_losses(result: Result) -> tuple[RoundingLoss, ...]:
@@ -24,7 +25,7 @@ def rounding_losses(result: Result) -> tuple[RoundingLoss, ...]:
     names = model.unknowns or model.observations
     pairs = [(name, None, values[name], result.values[name]) for name in names]
     # An observation equation is differentiated as the function that gives its observation.
-    signs = observation_functions(model)[1] if result.method == "parametric" else {}
+    signs = observation_functions(model)[1] if result.method is Method.PARAMETRIC else {}
     slopes = [
         (
             name,

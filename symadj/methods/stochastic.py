@@ -14,7 +14,7 @@ from symadj.formulas.tree import Literal, names_in
 from symadj.least_squares.blocks import components
 from symadj.least_squares.linalg import Array, doubles, semidefinite_root
 from symadj.least_squares.quality import Earlier
-from symadj.methods.evaluation import cause
+from symadj.methods.evaluation import why_undefined
 from symadj.methods.results import Result
 from symadj.model.model import Model
 from symadj.units.quantity import Quantity
@@ -50,7 +50,7 @@ def refuse_bad_declared(model: Model, part: str, rows: Array, values: Mapping[st
     for name, value in zip(model.observations, doubles(rows[:, 0]), strict=True):
         if not np.isfinite(value):
             formula = getattr(model.variables[name], part)
-            raise SymadjError(f"the {part} of {name} has no value: {cause(formula, values)}")
+            raise SymadjError(f"the {part} of {name} has no value: {why_undefined(formula, values)}")
         if part != "error" and value < 0:
             raise SymadjError(f"the {part} of {name} is negative ({value:.6g}). Give it without a sign.")
 

@@ -12,12 +12,13 @@ from symadj.least_squares.model import AdjustmentModel
 from symadj.least_squares.restarts import iterate
 from symadj.methods.stochastic import Correlation, Sets, precisions_of, refuse_too_coupled
 from symadj.model.model import Model
+from symadj.procedure.method import Method
 
 
 class System:
     """A System evaluates, linearises and adjusts a model's equations, for one or many input sets."""
 
-    def __init__(self, model: Model, method: str, sets: Sets) -> None:
+    def __init__(self, model: Model, method: Method, sets: Sets) -> None:
         self.model, self.sets, self.arithmetic = model, sets, sets.arithmetic
         program, keys = model.program, model.equation_keys
         self.n, self.u = len(model.observations), len(model.parameters)
@@ -39,7 +40,7 @@ class System:
             self.linearise,
             self.r,
             sigma0 if self.precisions.has_apriori else np.full(sigma0.shape, np.inf),
-            method == "parametric" and not len(self.layout.constraints),
+            method is Method.PARAMETRIC and not len(self.layout.constraints),
             self.arithmetic.epsilon,
         )
 

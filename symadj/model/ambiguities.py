@@ -17,7 +17,7 @@ def reading_notices(model: Model, declarations: Declarations, reader: FormulaRea
     """Yield a notice for each doubtful reading: of a comma, of a/2b, of a percentage, or of a unit."""
     for name, declared in declarations.variables.items():
         variable, typed = model.variables[name], declared.parts.get("value")
-        is_grouped = isinstance(typed, str) and is_grouped_by_comma(typed, reader.marks)
+        is_grouped = isinstance(typed, str) and is_grouped_by_comma(typed, reader.decimal_marks)
         if is_grouped and abs(variable.given.magnitude) >= 1000:
             yield Notice("comma_groups_thousands", (name,), str(typed))
         if variable.formula and reader.other_reading(declared.parts["formula"]):

@@ -8,7 +8,7 @@ from symadj.errors import SymadjError, refuse_unknown
 from symadj.formulas.sympy_units import without_sympy_units
 from symadj.model.declarations import Declarations
 from symadj.model.inputs import known_name
-from symadj.model.validation import given_quantity, marks_of
+from symadj.model.validation import decimal_marks_of, given_quantity
 from symadj.units.numbers import AmbiguousNumber
 from symadj.units.quantity import Notation, Quantity, as_quantity, is_pint, with_sigma
 from symadj.units.uncertain import as_uncertain
@@ -37,7 +37,9 @@ def change_value(declarations: Declarations, key: object, value: Any) -> None:
     elif part == "value" and isinstance(value, str) and (halves := with_sigma(value)):
         changes = dict(zip(("value", "sigma"), halves, strict=True))
     elif part in ("value", "error", "limit", "sigma") and "value" in declared.parts:
-        changes = {part: _in_si(value, given_quantity(declared.parts["value"], marks_of(declarations)))}
+        changes = {
+            part: _in_si(value, given_quantity(declared.parts["value"], decimal_marks_of(declarations)))
+        }
     refuse_unknown(changes, parts, f"part of {name}:")
     if changes.get("value") is not None:
         with suppress(AmbiguousNumber):

@@ -1,4 +1,4 @@
-"""Which method a problem's declarations ask for."""
+"""This module tells which method a problem's declarations ask for."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -8,11 +8,12 @@ from symadj.formulas.program import Program
 from symadj.formulas.tree import Name, Node, Sum, names_in, signed_terms, summed
 from symadj.model.model import Equation, Model, shared_program
 from symadj.model.options import ADJUSTMENTS, PROPAGATIONS
+from symadj.procedure.method import Form, Method
 
 
 @dataclass(frozen=True)
 class Explicit:
-    """An equation of the form sign · (observation - function) = 0."""
+    """An explicit equation has the form sign · (observation − function) = 0."""
 
     observation: str
     sign: int
@@ -20,12 +21,13 @@ class Explicit:
 
 
 def explicit_form(model: Model, equation: Equation) -> Explicit | None:
+    """Return the equation solved for its one observation, or None if that is no lone term of it."""
     observed = observations_in(model, equation.key)
     if len(observed) != 1:
         return None
     name, program = observed[0], model.program
-    for sign, own, other in ((1, equation.left, equation.right), (-1, equation.right, equation.left)):
-        if own == Name(name) and not any(
+    for sign, side, other in ((1, equation.left, equation.right), (-1, equation.right, equation.left)):
+        if side == Name(name) and not any(
             program.row[name] in program.entries[used] for used in names_in(other)
         ):
             return Explicit(name, sign, other)
@@ -48,9 +50,9 @@ def explicit_form(model: Model, equation: Equation) -> Explicit | None:
 
 
 def observation_functions(model: Model) -> tuple[Program, dict[str, int]]:
-    """The model's program with each observation equation replaced by the function that gives its observation.
+    """Return the model's program, with each observation equation replaced by its observation's function.
 
-    The signs turn the derivatives of the equations into those of the functions.
+    The signs that come with it turn the derivatives of the equations into those of the functions.
     """
     forms = {equation.key: form for equation in model.equations if (form := explicit_form(model, equation))}
     formulas = {
@@ -72,30 +74,31 @@ def _is_parametric(model: Model) -> bool:
 
 
 def is_implicit(model: Model) -> bool:
-    """As many equations as parameters: nothing is adjusted, and the equations only define the parameters."""
+    """Tell whether the equations only define the parameters, since there are as many of each."""
     is_square = 0 < len(model.parameters) == len(model.equations) and bool(model.observations)
     return is_square and model.options.method not in ADJUSTMENTS and not model.options.iterations
 
 
-def form_of(model: Model) -> str:
-    """The method, but "propagation" or "implicit" for the two ways of propagating. It needs no values."""
+def form_of(model: Model) -> Form:
+    """Return the form in which the model is worked. This needs no values."""
     if is_implicit(model):
-        return "implicit"
+        return Form.IMPLICIT
     if not model.parameters and (model.options.method in PROPAGATIONS or not model.equations):
-        return "propagation"
-    return method_of(model)
+        return Form.PROPAGATION
+    return Form(method_of(model))
 
 
-def adjustment_of(model: Model) -> str:
-    """The method that adjusts a problem with parameters."""
-    return "parametric" if _is_parametric(model) else "combined"
+def adjustment_of(model: Model) -> Method:
+    """Return the method that adjusts a problem with parameters."""
+    return Method.PARAMETRIC if _is_parametric(model) else Method.COMBINED
 
 
-def method_of(model: Model) -> str:
+def method_of(model: Model) -> Method:
+    """Return the method that solves the model, and refuse one that was asked for but does not fit."""
     asked = model.options.method
     if is_implicit(model):
         return _propagation(model)
-    if model.parameters and (not model.equations or asked in (*PROPAGATIONS, "conditional")):
+    if model.parameters and (not model.equations or asked in (*PROPAGATIONS, Method.CONDITIONAL)):
         raise SymadjError(
             f"the parameter(s) {listed(model.parameters)} need equations that tie them to the observations: "
             "one each to propagate errors, and more to adjust. Add these, or declare the parameters as "
@@ -106,12 +109,12 @@ def method_of(model: Model) -> str:
     if not model.equations or not model.observations:
         raise SymadjError("an adjustment needs observations and equations. Declare at least one of each.")
     if not model.parameters:
-        if asked == "parametric":
+        if asked == Method.PARAMETRIC:
             raise SymadjError(
                 "a parametric adjustment needs parameters. Declare them, or leave the method out."
             )
-        return "conditional"
-    if asked == "parametric" and not _is_parametric(model):
+        return Method.CONDITIONAL
+    if asked == Method.PARAMETRIC and not _is_parametric(model):
         raise SymadjError(
             "in a parametric adjustment each equation gives one observation of its own in terms of the "
             "parameters, and these do not. Leave the method out, or set it to combined."
@@ -119,15 +122,15 @@ def method_of(model: Model) -> str:
     return asked or adjustment_of(model)
 
 
-def _propagation(model: Model) -> str:
+def _propagation(model: Model) -> Method:
     if not model.unknowns and not model.points:
         raise SymadjError(
             "there is nothing to solve for. Declare a derived quantity, a point or an equation."
         )
     has_spread = model.has("sigma") or model.has_weights
     asked = model.options.method
-    if asked == "true-error" and not model.has("error"):
+    if asked == Method.TRUE_ERROR and not model.has("error"):
         raise SymadjError("the method true-error needs true errors. Give the observations an error.")
-    if asked == "covariance" and not has_spread:
+    if asked == Method.COVARIANCE and not has_spread:
         raise SymadjError("the method covariance needs sigmas. Give the observations a sigma.")
-    return asked or ("covariance" if has_spread and not model.has("error") else "true-error")
+    return asked or (Method.COVARIANCE if has_spread and not model.has("error") else Method.TRUE_ERROR)

@@ -161,7 +161,7 @@ def with_covariances(model: Model, declarations: Declarations, reader: FormulaRe
 
     These are values from `uncertainties`, earlier solutions, declared matrices and declared correlations.
     """
-    collected, decimal_marks = _Collected(model), reader.marks
+    collected, decimal_marks = _Collected(model), reader.decimal_marks
     for (first, one), (second, other) in combinations(declarations.uncertain.items(), 2):
         collected.correlate(first, second, Fraction(repr(float(one.correlation(other)))))
     if declarations.earlier:

@@ -16,6 +16,7 @@ from symadj.document.language import Wording
 from symadj.errors import Notice, SymadjError
 from symadj.formulas.arithmetic import DOUBLES, Array
 from symadj.formulas.compiled import evaluate
+from symadj.formulas.equation_keys import equation_key
 from symadj.formulas.functions import is_direction
 from symadj.formulas.program import Program
 from symadj.formulas.tree import (
@@ -121,7 +122,7 @@ class Equation:
         """Return the equation's name among the formulas, which differs from that of a variable
         named alike.
         """
-        return f"={self.name}"
+        return equation_key(self.name)
 
     @cached_property
     def formula(self) -> Node:

@@ -1,4 +1,4 @@
-"""The [options] of a problem or a network."""
+"""The [options] of a problem or a network are read and kept here."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from symadj import limits
 from symadj.document.language import language
 from symadj.errors import SymadjError, at, quoted, refuse_unknown
 from symadj.least_squares.ellipses import ConfidenceRegion
+from symadj.procedure.method import Method
 from symadj.units.dimension import LENGTH
 from symadj.units.quantity import Quantity, Value, as_unit
 from symadj.units.settings import flag, one_of, plain_number, positive, whole_number
@@ -23,13 +24,13 @@ FURTHER_PARTS = (
     "linearisation_plot",
     "contribution_plot",
 )
-PROPAGATIONS = ("true-error", "covariance")
-ADJUSTMENTS = ("conditional", "parametric", "combined")
+PROPAGATIONS = tuple(method for method in Method if not method.is_adjustment)
+ADJUSTMENTS = tuple(method for method in Method if method.is_adjustment)
 
 
 @dataclass(frozen=True)
 class Options:
-    method: str | None = None
+    method: Method | None = None
     iterations: int | None = None
     length_unit: Unit = METRE
     angle_unit: Unit = RADIAN
@@ -43,8 +44,8 @@ class Options:
     general_formula: bool = False
     hide: tuple[str, ...] = ()
     show: tuple[str, ...] = ()
-    other_units: tuple[Unit, ...] = ()  # no option: a page works in the data's degrees or years
-    given: frozenset[str] = frozenset()  # no option: those that the user has set
+    other_units: tuple[Unit, ...] = ()  # Users do not set this: a page works in the data's degrees or years.
+    given: frozenset[str] = frozenset()  # These are the options that the user has set.
 
     @property
     def units(self) -> WorkingUnits:
@@ -84,15 +85,15 @@ def hidable() -> list[str]:
 
 
 def _words(value: object, known: Sequence[str], what: str) -> tuple[str, ...]:
-    """A list, or one text with commas."""
+    """Return the words of a list, or of one text with commas, and refuse any that is not `known`."""
     given = value if isinstance(value, list | tuple | set) else str(value).split(",")
-    words = tuple(word for own in given if (word := str(own).strip().lower().replace("-", "_")))
+    words = tuple(word for typed in given if (word := str(typed).strip().lower().replace("-", "_")))
     refuse_unknown(words, known, what)
     return words
 
 
 _READERS: dict[str, Callable[[object], Any]] = {
-    "method": one_of(*PROPAGATIONS, *ADJUSTMENTS),
+    "method": lambda value: Method(one_of(*(method.value for method in Method))(value)),
     "iterations": whole_number(1, limits.PASSES),
     "length_unit": _length_unit,
     "angle_unit": _angle_unit,

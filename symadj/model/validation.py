@@ -28,6 +28,7 @@ from symadj.model.model import DISTRIBUTIONS, GIVEN, Equation, Model, Origin, Va
 from symadj.model.options import hidable, read_options
 from symadj.model.sketch_declaration import read_sketch
 from symadj.model.temperatures import on_one_scale
+from symadj.procedure.method import Method
 from symadj.units.dimension import ANGLE, PLAIN, Dimension
 from symadj.units.numbers import decimal_marks
 from symadj.units.quantity import LARGEST_BARE_ANGLE, Quantity, as_quantity, as_unit
@@ -43,7 +44,7 @@ def place_of(role: str, name: str) -> str:
     return f"{_PLACES[role]} {name}"
 
 
-def marks_of(declarations: Declarations) -> str:
+def decimal_marks_of(declarations: Declarations) -> str:
     """Return the decimal marks that the declared values, errors and sigmas use."""
     parts = (
         declared.parts.get(key)
@@ -92,7 +93,7 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
     for name in (name for name in declared if "latex" in declared[name].parts):
         with at(f"{place_of(declared[name].role, name)}: latex"):
             latex[name] = checked_latex(declared[name].parts["latex"])
-    reader = FormulaReader(declared, marks_of(declarations), latex)
+    reader = FormulaReader(declared, decimal_marks_of(declarations), latex)
     variables = {}
     for name in declared:
         with at(place_of(declared[name].role, name)):
@@ -131,7 +132,7 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
     model = with_covariances(model, declarations, reader)
     return (
         without_parameters(model)
-        if model.options.method == "conditional" and model.parameters and model.equations
+        if model.options.method is Method.CONDITIONAL and model.parameters and model.equations
         else model
     )
 
@@ -185,7 +186,7 @@ def _part(key: str, given: Any, reader: FormulaReader) -> Any:
     """Read the part of a declaration that `key` names, such as its value, formula or unit."""
     match key:
         case "value":
-            return given_quantity(given, reader.marks)
+            return given_quantity(given, reader.decimal_marks)
         case "formula":
             return reader.formula(given)
         case "exact_error":
@@ -193,7 +194,7 @@ def _part(key: str, given: Any, reader: FormulaReader) -> Any:
         case "distribution":
             return one_of(*DISTRIBUTIONS)({"uniform": "rectangular"}.get(str(given), given))
         case "wanted_sigma":
-            return positive(as_quantity(given, reader.marks))
+            return positive(as_quantity(given, reader.decimal_marks))
         case "unit":
             return as_unit(given)
         case "decimals":

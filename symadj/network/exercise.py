@@ -16,7 +16,7 @@ from symadj.model.model import Model
 from symadj.network.conditions.choice import Choice, choose_conditions
 from symadj.network.conditions.construction import Construction, Place
 from symadj.network.conditions.cycles import GROUND
-from symadj.network.conditions.geometry import EAST, HEIGHT, NORTH, Geometry, takes
+from symadj.network.conditions.geometry import EAST, HEIGHT, NORTH, Geometry, can_enter_conditions
 from symadj.network.conditions.terms import ZERO, ConditionTerm, cos, sin, total
 from symadj.network.kinds import LINE_LENGTH, Measure
 from symadj.network.names import NetworkNames
@@ -24,8 +24,9 @@ from symadj.network.report.misclosures import condition_name
 from symadj.network.results import NetworkResult
 from symadj.network.sketch import MOST_LABELS, add_figures
 from symadj.network.steps import angle_notations, parametric_model, shared_notation
-from symadj.network.variation import add_rules
+from symadj.network.variation import add_variation_rules
 from symadj.problem.problem import Problem, declarations_of
+from symadj.procedure.method import Method
 from symadj.units.digits import showing
 from symadj.units.quantity import Notation, Quantity, as_unit
 from symadj.units.unit import SECOND
@@ -93,14 +94,14 @@ def _problem(result: NetworkResult, names: NetworkNames, model: Model, roles: tu
     return problem
 
 
-def exercise(result: NetworkResult, method: str) -> Problem:
-    """Return the network as a problem for `method`, "conditional" or "parametric"."""
-    return _conditional_problem(result) if method == "conditional" else _parametric_problem(result)
+def exercise(result: NetworkResult, method: Method) -> Problem:
+    """Return the network as a problem for the conditional or the parametric method."""
+    return _conditional_problem(result) if method is Method.CONDITIONAL else _parametric_problem(result)
 
 
 def _parametric_problem(result: NetworkResult) -> Problem:
     """Return the network as a problem with observation equations, a sketch and rules for variants."""
-    network, names = result.network, NetworkNames(result.network, with_own=True)
+    network, names = result.network, NetworkNames(result.network, with_given_names=True)
     model = parametric_model(result, names)
     problem = _problem(result, names, model, ("constant", "parameter"))
     for equation in model.equations:
@@ -113,7 +114,7 @@ def _parametric_problem(result: NetworkResult) -> Problem:
         )
         placed = {point: pair for point, pair in pairs if set(pair) <= model.variables.keys()}
     add_figures(problem, result, names, placed)
-    add_rules(problem, result, model)
+    add_variation_rules(problem, result, model)
     return problem
 
 
@@ -122,14 +123,14 @@ def _conditional_problem(result: NetworkResult) -> Problem:
 
     It is refused if a kind has no conditions, or if there is neither a condition nor a coordinate to find.
     """
-    for kind in (group.kind for group in result.network.groups if not takes(group.kind)):
+    for kind in (group.kind for group in result.network.groups if not can_enter_conditions(group.kind)):
         raise SymadjError(
             f"conditions are found for levelling and plane networks, and this one has a {kind.name}. Set "
             "dimension to 1 or 2, or use the parametric method."
         )
     choice = choose_conditions(result)
-    geometry, conditions = choice.figure, choice.conditions
-    wanted, drawn = _coordinates(geometry, choice.frame), _local_places(choice.frame)
+    geometry, conditions = choice.geometry, choice.conditions
+    wanted, drawn = _coordinates(geometry, choice.construction), _local_places(choice.construction)
     if not conditions and not wanted:
         raise SymadjError("no observation is redundant, so there is no condition. Add one.")
     problem = _problem(result, geometry.names, model := parametric_model(result, geometry.names), ())
@@ -151,7 +152,7 @@ def _conditional_problem(result: NetworkResult) -> Problem:
                 lambda words: _conditions_text(choice, words)
             ),
         }
-        add_rules(problem, result, model)
+        add_variation_rules(problem, result, model)
     known_names = {key: term.text for key, term in geometry.fixed.items()} | wanted
     pairs = {
         point: [known_names.get((point, axis), "") for axis in (EAST, NORTH)]
@@ -172,7 +173,7 @@ def _declare(problem: Problem, choice: Choice, wanted: Set[str], used: Sequence[
     The formulas named in `wanted` become derived quantities. Those that they or the `used` terms rest on
     become auxiliaries.
     """
-    geometry = choice.figure
+    geometry = choice.geometry
     lengths, angles = Notation(geometry.network.convention.unit, 0), angle_notations(geometry.result)[0]
     lengths = shared_notation((known.value for known in geometry.fixed.values()), lengths)
     for known in geometry.fixed.values():
@@ -197,7 +198,7 @@ def _local_places(frame: Construction | None) -> dict[int, Place]:
 
     They are turned as the network lies. There are none unless `frame` is local and the network is small.
     """
-    if not (frame and frame.is_local) or len(frame.figure.result.residuals) > MOST_LABELS:
+    if not (frame and frame.is_local) or len(frame.geometry.result.residuals) > MOST_LABELS:
         return {}
     if not (degrees := round(math.degrees(frame.origin)) % 360):
         return frame.places
@@ -252,6 +253,6 @@ def _counts_text(result: NetworkResult, choice: Choice, words: Language) -> str:
 def _conditions_text(choice: Choice, words: Language) -> str:
     """Return a paragraph for each chosen condition, with its label, such as F₁, and its name."""
     return "\n\n".join(
-        f"{one_line(f'F_{{{place}}}')}: {condition_name(choice.figure, condition, words)}."
+        f"{one_line(f'F_{{{place}}}')}: {condition_name(choice.geometry, condition, words)}."
         for place, condition in enumerate(choice.conditions, 1)
     )

@@ -14,11 +14,11 @@ _LONGEST_LABEL = 12  # characters; three of them must fit into a name
 class NetworkNames:
     """NetworkNames holds a label for each point and a name for each observation, and makes further names.
 
-    The names that the user gave count only if `with_own` is set, so that a report never fails on one.
+    The names that the user gave count only if `with_given_names` is set, so that a report never fails on one.
     """
 
-    def __init__(self, network: NetworkModel, with_own: bool = False) -> None:
-        self._with_own = with_own
+    def __init__(self, network: NetworkModel, with_given_names: bool = False) -> None:
+        self._with_given_names = with_given_names
         plain = (unicodedata.normalize("NFKD", point_id) for point_id in network.ids)
         labels = [re.sub("[^A-Za-z0-9]", "", point_id)[:_LONGEST_LABEL] for point_id in plain]
         are_distinct = all(labels) and len(set(labels)) == len(labels)
@@ -56,7 +56,7 @@ class NetworkNames:
         for row, (group, row_in_group) in enumerate(rows):
             points = group.points[row_in_group].tolist()
             usual.append(self._usual(group.kind.letter, (*points[2:], *points[:2])))
-            if given := self._with_own and group.names and group.names[row_in_group]:
+            if given := self._with_given_names and group.names and group.names[row_in_group]:
                 with at(network.describe(row)):
                     if (name := checked_name(given)) in self._taken:
                         raise SymadjError(

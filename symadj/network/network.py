@@ -35,6 +35,7 @@ from symadj.network.sigmas import row_sigma
 from symadj.network.solution import NetworkSolution, PointId, counted
 from symadj.problem.problem import Problem, declarations_of
 from symadj.problem.solution import Solution
+from symadj.procedure.method import Method
 from symadj.units.digits import DMS
 from symadj.units.dimension import ANGLE, LENGTH, Dimension
 from symadj.units.quantity import (
@@ -444,7 +445,7 @@ class Network:
         book, asked = self._book, {"relative": relative, "steps": steps, **options}
         asked |= {"reject": reject, "variance_components": variance_components}
         given = book.options | {key: value for key, value in asked.items() if value is not None}
-        if given.get("method") == "conditional":
+        if given.get("method") == Method.CONDITIONAL:
             return self._as_problem(given).solve()
         with at(book.sources[0] if book.sources else ""):
             solution = NetworkSolution(
@@ -493,11 +494,13 @@ class Network:
                     f"{limits.EXERCISE_OBSERVATIONS}. Adjust it as a network, by the parametric method."
                 )
             result = self._adjusted(given)
-            problem = exercise(result, method := str(given.get("method", "conditional")))
+            problem = exercise(result, method := Method(str(given.get("method", Method.CONDITIONAL))))
         declarations_of(problem).sources.extend(book.sources)
         # Conditions need no datum, and give a free network no coordinates.
         notices = [
-            notice for notice in result.notices if method == "parametric" or notice.key != "datum_on_computed"
+            notice
+            for notice in result.notices
+            if method is Method.PARAMETRIC or notice.key != "datum_on_computed"
         ]
         for message in warning_texts(notices):
             warnings.warn(message, SymadjWarning, stacklevel=3)

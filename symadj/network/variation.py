@@ -21,7 +21,7 @@ _WIDEST_TURN, _WIDEST_SHARE, _WIDEST_SHIFT = math.radians(5), 0.1, 50.0  # of on
 _NO_EFFECT = 1e-9
 
 
-def add_rules(problem: Problem, result: NetworkResult, model: Model) -> None:
+def add_variation_rules(problem: Problem, result: NetworkResult, model: Model) -> None:
     """Give `problem` a range for each necessary observation, within which its variants are drawn.
 
     `model` is the network's parametric model. Levelling gets no rules: it has no shape to keep, and varies as

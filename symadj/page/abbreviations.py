@@ -7,7 +7,7 @@ from symadj.formulas.distances import differences_in, unnamed_squares
 from symadj.formulas.symbols import symbol_of
 from symadj.formulas.tree import Name, Node, signed_terms
 from symadj.model.model import Model
-from symadj.page.symbols import look, symbols_of
+from symadj.page.symbols import appearance, symbols_of
 from symadj.units.dimension import LENGTH
 
 _LETTERS = "dsDS"
@@ -17,17 +17,17 @@ def new_distances(model: Model, formulas: Iterable[Node]) -> dict[str, Node]:
     """Return the square of each unnamed distance in the formulas, by a name that is new on the page."""
     found: dict[str, Node] = {}
     squares = unnamed_squares(formulas)
-    taken = {look(symbol.latex) for symbol in symbols_of(model).values()} if squares else set()
+    taken = {appearance(symbol.latex) for symbol in symbols_of(model).values()} if squares else set()
     for square in squares:
         first = differences_in(square)[0]
         free = (
             name
             for name in _names(first)
-            if name not in model.variables and look(symbol_of(name).latex) not in taken
+            if name not in model.variables and appearance(symbol_of(name).latex) not in taken
         )
         if Dimensions(model.dimensions).of(first) == LENGTH and (name := next(free, "")):
             found[name] = square
-            taken.add(look(symbol_of(name).latex))
+            taken.add(appearance(symbol_of(name).latex))
     return found
 
 

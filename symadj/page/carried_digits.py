@@ -1,15 +1,19 @@
-"""How many digits each matrix is printed with, so that the next one follows from the printed figures."""
+"""Each matrix is printed with so many digits that the next one follows from the printed numbers."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from symadj.least_squares.linalg import Array, diagonal
+from symadj.procedure.numeric import by_law
+from symadj.procedure.step import Stage, Step, StepKind
 
 USUAL = 5
 _FEWEST, _MOST = 4, 13
-_FOLLOWS = 1.0  # units of the last digit, by which a figure that is worked from printed ones may miss
+_FOLLOWS = 1.0  # A number that is worked from printed ones may miss by so many units of its last digit.
+_INVERTED = (StepKind.EQUIVALENT_COFACTORS, StepKind.NORMAL_MATRIX)
 
 
 def _decade(numbers: Array) -> Array:
@@ -19,7 +23,7 @@ def _decade(numbers: Array) -> Array:
 
 @dataclass(frozen=True)
 class PrintedMatrix:
-    """A matrix whose entries have so many digits of their `scale`, and at least two of their own."""
+    """Each entry is printed to `digits` digits of its `scale`, but with at least two significant ones."""
 
     values: Array
     scale: Array
@@ -36,7 +40,7 @@ class PrintedMatrix:
 
     @staticmethod
     def alike(values: Array, units: Sequence[object], digits: int = USUAL) -> "PrintedMatrix":
-        """A vector, whose entries of one unit share their last digit."""
+        """Return a vector in which the entries of one unit share their last digit."""
         largest: dict[object, float] = {}
         for unit, value in zip(units, values.tolist(), strict=True):
             largest[unit] = max(largest.get(unit, 0.0), abs(value))
@@ -60,89 +64,71 @@ class PrintedMatrix:
         return np.asarray(np.round(self.values / self.steps) * self.steps)
 
     def exact_decimals(self) -> list[int]:
-        """Of a vector: the decimals that like entries share where all are exact, as in 0.25 and 0.30."""
+        """Return the decimals that a vector's like entries share if all are exact (0.25, 0.30), else 0."""
         found = np.zeros(len(self.values), dtype=int)
         for scale in set(self.scale[self.scale >= 1e-3].tolist()):
             alike = self.scale == scale
-            own, most = self.values[alike], round(-np.log10(self.steps[alike].min()))
-            exact = (d for d in range(most + 1) if np.allclose(own.round(d), own, rtol=0, atol=1e-11 * scale))
+            values, most = self.values[alike], round(-np.log10(self.steps[alike].min()))
+            exact = (
+                d for d in range(most + 1) if np.allclose(values.round(d), values, rtol=0, atol=1e-11 * scale)
+            )
             found[alike] = next(exact, 0)
-        return [int(own) for own in found]
+        return [int(count) for count in found]
 
     def with_digits(self, digits: int) -> "PrintedMatrix":
         return PrintedMatrix(self.values, self.scale, digits)
 
 
 def enough_for(law: Callable[..., Array], steps: Array, *inputs: PrintedMatrix) -> list[PrintedMatrix]:
-    """The inputs with so many more digits that `law` of the printed ones misses by no more than its steps."""
+    """Return the inputs with enough digits that `law` of the printed ones misses by at most `steps`."""
     with np.errstate(all="ignore"):
-        exact = law(*(own.values for own in inputs))
-        for digits in range(min(own.digits for own in inputs), _MOST):
-            tried = [own.with_digits(max(own.digits, digits)) for own in inputs]
+        exact = law(*(matrix.values for matrix in inputs))
+        for digits in range(min(matrix.digits for matrix in inputs), _MOST):
+            tried = [matrix.with_digits(max(matrix.digits, digits)) for matrix in inputs]
             try:
-                if (np.abs(law(*(own.printed for own in tried)) - exact) <= _FOLLOWS * steps).all():
+                if (np.abs(law(*(matrix.printed for matrix in tried)) - exact) <= _FOLLOWS * steps).all():
                     break
             except np.linalg.LinAlgError:  # rounded so far, the matrix is singular
                 continue
     return tried
 
 
-def adjustment_figures(
-    matrices: Mapping[str, Array], units: Mapping[str, Sequence[object]], steps: Mapping[str, Array]
+def printed_matrices(
+    steps: Mapping[str, Step],
+    matrices: Mapping[str, Array],
+    units_of: Callable[[str], Sequence[object]],
+    last_digits: Mapping[str, Array],
 ) -> dict[str, PrintedMatrix]:
-    """Worked backwards from the `steps` of "v" and "dx". `units` are those of each vector's entries."""
-    figures = {}
-    for name, values in matrices.items():
-        if name in ("Q", "P", "Qe", "Pe", "N"):
-            figures[name] = PrintedMatrix.symmetric(values, USUAL if name in "QP" else _FEWEST)
-        elif values.ndim == 1:
-            figures[name] = PrintedMatrix.alike(values, units[name], _FEWEST)
+    """Return the first pass's matrices, each with the digits that the later ones need to follow from it.
+
+    The work runs backwards from the `last_digits` of the residuals "v" and of the corrections "dx".
+    `units_of` gives the units of a vector's entries.
+    """
+    printed = {}
+    for key, values in matrices.items():
+        if steps[key].is_symmetric:
+            is_given = steps[key].stage is Stage.STOCHASTIC
+            printed[key] = PrintedMatrix.symmetric(values, USUAL if is_given else _FEWEST)
+        elif steps[key].is_vector:
+            printed[key] = PrintedMatrix.alike(values, units_of(key), _FEWEST)
         else:
-            figures[name] = PrintedMatrix.each(values)
-    for target, names, law in _laws(matrices):
-        if {target, *names} <= matrices.keys():
-            wanted = steps["v"] if target == "v" else steps["dx"] if target == "x" else figures[target].steps
-            figures |= zip(names, enough_for(law, wanted, *(figures[name] for name in names)), strict=True)
-        elif target == "x" and "dx" in matrices:
-            (figures["dx"],) = enough_for(law, steps["dx"], figures["dx"])
-    return figures | {name: _exact_if_near(figures[name]) for name in ("Qe", "N") if name in figures}
+            printed[key] = PrintedMatrix.each(values)
+    if "dx" in matrices:
+        (printed["dx"],) = enough_for(lambda corrections: corrections, last_digits["dx"], printed["dx"])
+    for step in reversed(list(steps.values())):
+        inputs = step.law.inputs if step.law and step.stage is Stage.MATRICES else ()
+        if inputs and {step.key, *inputs} <= matrices.keys():
+            wanted = last_digits["v"] if step.key == "v" else printed[step.key].steps
+            law = partial(_by_law_of, step, steps, inputs)
+            printed |= zip(inputs, enough_for(law, wanted, *(printed[key] for key in inputs)), strict=True)
+    return printed | {key: _exact_if_near(printed[key]) for key in printed if steps[key].kind in _INVERTED}
 
 
-def _exact_if_near(figures: PrintedMatrix) -> PrintedMatrix:
-    """808.04 beside 192, rather than 808.0."""
-    longer = figures.with_digits(figures.digits + 1)
-    return longer if np.allclose(longer.printed, figures.values, rtol=1e-12, atol=0) else figures
+def _by_law_of(step: Step, steps: Mapping[str, Step], keys: Sequence[str], *matrices: Array) -> Array:
+    return by_law(step, steps, dict(zip(keys, matrices, strict=True)).__getitem__)
 
 
-def _bordered(normal: Array, right: Array, constraints: Array, misclosures: Array) -> Array:
-    system = np.block([[normal, constraints.T], [constraints, np.zeros((len(constraints),) * 2)]])
-    return np.asarray(np.linalg.solve(system, np.concatenate([right, misclosures]))[: len(normal)])
-
-
-def _laws(matrices: Mapping[str, Array]) -> list[tuple[str, tuple[str, ...], Callable[..., Array]]]:
-    """What follows from what, last first."""
-    laws: list[tuple[str, tuple[str, ...], Callable[..., Array]]] = [("x", ("dx",), lambda dx: dx)]
-    has_constraints = "C" in matrices
-    if "n" in matrices:
-        return [
-            *laws,
-            ("v", ("A", "dx", "f"), lambda A, dx, f: A @ dx + f),
-            ("dx", ("N", "n", "C", "w"), lambda N, n, C, w: _bordered(N, -n, C, w))
-            if has_constraints
-            else ("dx", ("N", "n"), lambda N, n: -np.linalg.solve(N, n)),
-            ("n", ("A", "P", "f"), lambda A, P, f: A.T @ P @ f),
-            ("N", ("A", "P"), lambda A, P: A.T @ P @ A),
-        ]
-    laws.append(("v", ("Q", "A", "k"), lambda Q, A, k: Q @ A.T @ k))
-    if "t" in matrices:
-        laws += [
-            ("k", ("Pe", "f", "B", "dx"), lambda Pe, f, B, dx: Pe @ (f - B @ dx)),
-            ("dx", ("N", "t", "C", "w"), _bordered)
-            if has_constraints
-            else ("dx", ("N", "t"), np.linalg.solve),
-            ("t", ("B", "Pe", "f"), lambda B, Pe, f: B.T @ Pe @ f),
-            ("N", ("B", "Pe"), lambda B, Pe: B.T @ Pe @ B),
-        ]
-    else:
-        laws.append(("k", ("Pe", "f"), lambda Pe, f: Pe @ f))
-    return [*laws, ("Pe", ("Qe",), np.linalg.inv), ("Qe", ("A", "Q"), lambda A, Q: A @ Q @ A.T)]
+def _exact_if_near(matrix: PrintedMatrix) -> PrintedMatrix:
+    """Return the matrix with one more digit if that makes it exact: 808.04 beside 192, rather than 808.0."""
+    longer = matrix.with_digits(matrix.digits + 1)
+    return longer if np.allclose(longer.printed, matrix.values, rtol=1e-12, atol=0) else matrix

@@ -422,7 +422,7 @@ class Digits:
         """Return the notation that the variable's value is printed in."""
         return self._values[name]
 
-    def reaching(self, name: str, si: float) -> int:
+    def digits_to_reach(self, name: str, si: float) -> int:
         """Return how many significant digits the number `si` needs to reach the variable's last printed
         digit.
         """
@@ -493,7 +493,7 @@ class Digits:
                 )
         return [notations[name] for name in names]
 
-    def closing(self, name: str, terms: Sequence[float]) -> Notation:
+    def for_sum(self, name: str, terms: Sequence[float]) -> Notation:
         """Return the notation for a sum and its terms, with up to two more digits if they would
         not add up.
         """

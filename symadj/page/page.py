@@ -20,7 +20,7 @@ from symadj.least_squares.linalg import Array
 from symadj.methods.results import Adjustment, Precision, Result, SimulationResult, TrueErrors
 from symadj.page.carried_digits import USUAL, PrintedMatrix
 from symadj.page.digits import Digits
-from symadj.page.symbols import look, symbols_of
+from symadj.page.symbols import appearance, symbols_of
 from symadj.units.digits import is_typed, showing, trimmed
 from symadj.units.dimension import TEMPERATURE, Dimension
 from symadj.units.quantity import Notation, Quantity
@@ -80,7 +80,7 @@ class Page(Writer):
         entries = self.model.program.entries  # empty for what no observation or parameter changes
         bound = set(self.model.program.ancestors(self.model.equation_keys))
         symbols, is_implicit = symbols_of(self.model), bool(self.model.parameters) and not result.adjustment
-        self._looks = {look(symbol.latex) for symbol in symbols.values()}
+        self._looks = {appearance(symbol.latex) for symbol in symbols.values()}
         names = tuple(
             (
                 name,
@@ -141,16 +141,18 @@ class Page(Writer):
         usual = letter + script("_", self.name(name))
         sigma = getattr(self.model.variables.get(name), "sigma", None)
         is_that = (
-            letter == r"\sigma" and isinstance(sigma, Name) and look(self.name(sigma.name)) == look(usual)
+            letter == r"\sigma"
+            and isinstance(sigma, Name)
+            and appearance(self.name(sigma.name)) == appearance(usual)
         )
-        is_free = look(usual) not in self._looks or is_that
+        is_free = appearance(usual) not in self._looks or is_that
         return usual if is_free else letter + script("_", f"({self.name(name)})")
 
     def error(self, name: str) -> str:
         """Return the symbol of the variable's true error: Δa, or Δ(a) if another quantity looks like that."""
         usual, error = self.plain.symbol(name).error, self.model.variables[name].error
-        is_that = isinstance(error, Name) and look(self.name(error.name)) == look(usual)
-        return usual if look(usual) not in self._looks or is_that else rf"\Delta({self.name(name)})"
+        is_that = isinstance(error, Name) and appearance(self.name(error.name)) == appearance(usual)
+        return usual if appearance(usual) not in self._looks or is_that else rf"\Delta({self.name(name)})"
 
     def limit(self, name: str) -> str:
         """Return the symbol of the variable's largest error."""
@@ -217,7 +219,7 @@ class Page(Writer):
 
     def letter(self, usual: str, other: str) -> str:
         """Return the `usual` symbol, or the `other` if one of the user's quantities looks like it."""
-        return other if look(usual) in self._looks else usual
+        return other if appearance(usual) in self._looks else usual
 
     def uses_series(self, letter: str) -> bool:
         """Tell whether a quantity prints as this letter, with or without an index."""

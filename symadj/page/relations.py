@@ -7,12 +7,13 @@ from functools import lru_cache
 from itertools import groupby
 
 from symadj.document.blocks import Math
-from symadj.document.matrices import symbolic
+from symadj.document.matrices import symbolic_matrix
 from symadj.document.measure import LINE, width
 from symadj.formulas.compiled import Compiled, evaluate
 from symadj.formulas.distances import named_distances, with_distances
+from symadj.formulas.equation_keys import is_equation
 from symadj.formulas.kinks import piece_at
-from symadj.formulas.printed_derivatives import Derivative, local_derivatives, proved_at, total_derivatives
+from symadj.formulas.printed_derivatives import Derivative, checked_at, local_derivatives, total_derivatives
 from symadj.formulas.printer import Printer, partial
 from symadj.formulas.program import Program
 from symadj.formulas.quadrants import is_bearing, right_angles, with_quadrants
@@ -197,7 +198,7 @@ def show_derivatives(
 def _proved(page: Page, program: Program, derivatives: Sequence[Derivative]) -> tuple[Derivative, ...]:
     """Return the derivatives in forms that hold at the data. Of a piecewise one, only that piece is kept."""
     if any(derivative.formula != derivative.plain for derivative in derivatives):
-        derivatives = proved_at(derivatives, program, given_values(page.model, FINE))
+        derivatives = checked_at(derivatives, program, given_values(page.model, FINE))
     return tuple(
         replace(derivative, formula=piece_at(derivative.formula, page.result.start))
         for derivative in derivatives
@@ -331,14 +332,14 @@ def _links(program: Program, pattern: Pattern) -> list[Derivative]:
     Those that are plain numbers are left out for a single equation, or if there are many.
     """
     first, formula = pattern.members[0], pattern.sides[0]
-    is_equation, is_single = first.startswith("="), len(pattern.members) == 1
+    is_of_equation, is_single = is_equation(first), len(pattern.members) == 1
     by = tuple(key for key in names_in(formula) if program.entries.get(pattern.examples.get(key, key)))
     known = named_distances(program, first) if is_single else ()
-    links = local_derivatives(first if is_equation else pattern.name, formula, by, known)
-    with_numbers = len(links) <= _MOST_WITH_NUMBERS and not (is_equation and is_single)
+    links = local_derivatives(first if is_of_equation else pattern.name, formula, by, known)
+    with_numbers = len(links) <= _MOST_WITH_NUMBERS and not (is_of_equation and is_single)
     return [link for link in links if with_numbers or rational_value(link.formula) is None]
 
 
 def partials_matrix(page: Page, rows: Sequence[str], columns: Sequence[str]) -> str:
     """Return the matrix of the symbols ∂row/∂column, in LaTeX."""
-    return symbolic(rows, columns, lambda of, by: partial(page.name(of), page.name(by)))
+    return symbolic_matrix(rows, columns, lambda of, by: partial(page.name(of), page.name(by)))

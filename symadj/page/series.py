@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import chain, count
 
 from symadj.document.blocks import Math
+from symadj.formulas.equation_keys import plain_name
 from symadj.formulas.printer import Printer
 from symadj.formulas.shapes import shape_of, slot
 from symadj.formulas.symbols import Symbol, script, symbol_of
@@ -107,7 +108,7 @@ def _index(in_slot: list[int], numbers: list[int]) -> str:
 
 
 def _with_index(stem: str, index: str) -> Symbol:
-    symbol = symbol_of(stem.lstrip("="))
+    symbol = symbol_of(plain_name(stem))
     if symbol.scripts:
         return Symbol(f"({symbol.latex})", script("_", index))
     return replace(symbol, scripts=script("_", index))

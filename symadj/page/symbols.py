@@ -3,6 +3,7 @@
 from functools import lru_cache
 
 from symadj.document.render.unicode_math import one_line
+from symadj.formulas.equation_keys import plain_name
 from symadj.formulas.symbols import Symbol, symbol_of, verbatim
 from symadj.model.model import Model
 
@@ -16,7 +17,7 @@ def symbol_in(model: Model, name: str) -> Symbol:
     return symbols_of(model).get(name) or symbol_of(name)
 
 
-def look(latex: str) -> str:
+def appearance(latex: str) -> str:
     """Return a key that is the same for all symbols that a reader cannot tell apart."""
     return "".join(one_line(latex).split())
 
@@ -31,11 +32,11 @@ def _distinct(names: tuple[tuple[str, str | None], ...], keys: tuple[str, ...]) 
     taken: set[str] = set()
     ranked = sorted(names, key=lambda pair: (pair[1] is None, "_" not in pair[0], not pair[0].isascii()))
     for name, latex in (*ranked, *((key, None) for key in keys)):
-        symbol = symbol_of(name.removeprefix("="), latex)
-        if look(symbol.latex) in taken:
-            symbol = verbatim(name.removeprefix("=")) if name in dict(names) else symbol
-        while look(symbol.latex) in taken:
+        symbol = symbol_of(plain_name(name), latex)
+        if appearance(symbol.latex) in taken:
+            symbol = verbatim(plain_name(name)) if name in dict(names) else symbol
+        while appearance(symbol.latex) in taken:
             symbol = Symbol(f"{{{symbol.base}'}}", symbol.scripts, symbol.prefix)
         symbols[name] = symbol
-        taken.add(look(symbol.latex))
+        taken.add(appearance(symbol.latex))
     return symbols

@@ -19,24 +19,6 @@ from symadj.units.unit import CC, DEGREE, GON, MILLIGON, MINUTE, SECOND, Unit
 
 _TIME = Dimension.of(s=1)
 _METRIC = ("km", "m", "dm", "cm", "mm", "µm", "nm")
-# For each matrix, what its rows and columns stand for, with their powers, and the power of σ₀ in it.
-_SCALING = {
-    "Q": (("l", 1), ("l", 1), -2),
-    "P": (("l", -1), ("l", -1), 2),
-    "A": (("F", 1), ("l", -1), 0),
-    "B": (("F", 1), ("x", -1), 0),
-    "C": (("G", 1), ("x", -1), 0),
-    "Qe": (("F", 1), ("F", 1), -2),
-    "Pe": (("F", -1), ("F", -1), 2),
-    "N": (("x", -1), ("x", -1), 2),
-    "f": (("F", 1), None, 0),
-    "w": (("G", 1), None, 0),
-    "k": (("F", -1), None, 2),
-    "n": (("x", -1), None, 2),
-    "t": (("x", -1), None, 2),
-    "dx": (("x", 1), None, 0),
-    "v": (("l", 1), None, 0),
-}
 
 
 def in_page_units(result: Result) -> Result:
@@ -54,18 +36,18 @@ def in_page_units(result: Result) -> Result:
 
 
 def in_units(result: Result, length: Unit, angle: Unit) -> Result:
-    """With its matrices in these working units; as it is, if the weights would mean something else."""
+    """Return the result in these working units, or unchanged if its weights would mean something else."""
     return _converted(result, result.model.with_options(length_unit=length, angle_unit=angle))
 
 
 def _only_unit(model: Model, dimension: Dimension) -> Unit | None:
     given = (model.variables[name].given for name in model.names(*GIVEN))
-    units = {own.unit for own in given if own.unit.dimension == dimension and is_typed(own)}
+    units = {value.unit for value in given if value.unit.dimension == dimension and is_typed(value)}
     return units.pop() if len(units) == 1 else None
 
 
 def _degree(model: Model) -> Unit | None:
-    """The degree of the scale that temperatures count on, unless some are absolute."""
+    """Return the degree of the scale that temperatures count on, or None if some are absolute."""
     variables = model.variables.values()
     scales = [v.given.unit for v in variables if v.value and v.zero and not v.given.unit.offset]
     is_absolute = any(v.is_temperature and not v.zero and v.dimension == TEMPERATURE for v in variables)
@@ -73,14 +55,14 @@ def _degree(model: Model) -> Unit | None:
 
 
 def _angle_unit(result: Result) -> Unit | None:
-    """The data's last part, if angles enter only formulas that are angles and hold nothing else."""
+    """Return the finest unit of the angles as typed, unless some formula mixes angles with other things."""
     model = result.model
     angles = [name for name in model.observations if model.dimensions[name].is_angle]
     for name in model.equation_keys if result.adjustment else (*model.derived, *model.equation_keys):
-        kinds = {model.dimensions[own].is_angle for own in (name, *model.program.variables_of(name))}
+        kinds = {model.dimensions[used].is_angle for used in (name, *model.program.variables_of(name))}
         if len(kinds) > 1:
             return None
-    typed = [own.notation for name in angles if is_typed(own := model.variables[name].given)]
+    typed = [value.notation for name in angles if is_typed(value := model.variables[name].given)]
     sizes = [node for name in angles for node in (model.variables[name].sigma, model.variables[name].error)]
     small = {node.quantity.unit for node in sizes if isinstance(node, Literal)}
     if not typed or any(notation.unit not in (DEGREE, GON, MINUTE, SECOND) for notation in typed):
@@ -115,7 +97,7 @@ def _scaled(root: Callable[[Sequence[str]], Array], factor: float, names: Sequen
 
 
 def _sigma0_ratio(result: Result, page: Model, factors: Callable[[Sequence[str]], Array]) -> float | None:
-    """σ₀ in the page's units over σ₀ in the problem's; None if the weights would mean something else."""
+    """Return σ₀ in the page's units over σ₀ in the problem's, or None if the weights cannot be converted."""
     model, chosen = result.model, result.model.options.sigma0
     if chosen:
         dimension = chosen.unit.dimension
@@ -126,8 +108,8 @@ def _sigma0_ratio(result: Result, page: Model, factors: Callable[[Sequence[str]]
         is_estimated = result.adjustment is not None and result.adjustment.quality.is_aposteriori
         if result.adjustment and not is_estimated:
             return None
-        own = factors(model.observations if is_estimated else (*model.observations, *model.derived))
-        return float(own[0]) if np.allclose(own, own[0]) else None
+        ratios = factors(model.observations if is_estimated else (*model.observations, *model.derived))
+        return float(ratios[0]) if np.allclose(ratios, ratios[0]) else None
     if result.adjustment is None:
         return 1.0
     sigmas = (result.apriori_sigmas[name] / page.working_unit(name).size for name in model.observations)
@@ -137,23 +119,12 @@ def _sigma0_ratio(result: Result, page: Model, factors: Callable[[Sequence[str]]
 def _adjustment(
     result: Result, adjustment: Adjustment, factors: Callable[[Sequence[str]], Array], ratio: float
 ) -> Adjustment:
-    model, keys = result.model, result.model.equation_keys
-    names = {
-        "l": model.observations,
-        "x": model.parameters,
-        "F": [key for row, key in enumerate(keys) if row not in adjustment.constraints],
-        "G": [keys[row] for row in adjustment.constraints],
+    """Return the adjustment in other units: `factors` convert the named things, and `ratio` converts σ₀."""
+    procedure = result.procedure
+    matrices = {
+        key: matrix * procedure.unit_factors(key, factors, ratio ** procedure.steps[key].sigma0_power)
+        for key, matrix in adjustment.matrices.items()
     }
-    table = dict(_SCALING)
-    if result.method == "parametric":
-        table |= {"A": (("l", 1), ("x", -1), 0), "f": (("l", 1), None, 0)}
-    matrices = {}
-    for name, matrix in adjustment.matrices.items():
-        rows, columns, power = table[name]
-        scale = factors(names[rows[0]]) ** rows[1] * ratio**power
-        matrices[name] = matrix * (
-            np.outer(scale, factors(names[columns[0]]) ** columns[1]) if columns else scale
-        )
     quality = adjustment.quality
     quality = replace(
         quality,
@@ -165,6 +136,6 @@ def _adjustment(
         ),
     )
     passes = tuple(
-        replace(own, weighted_squares=own.weighted_squares * ratio**2) for own in adjustment.passes
+        replace(record, weighted_squares=record.weighted_squares * ratio**2) for record in adjustment.passes
     )
     return replace(adjustment, matrices=matrices, quality=quality, passes=passes)

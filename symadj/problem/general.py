@@ -1,4 +1,4 @@
-"""The general solution, as users get it."""
+"""This module holds the general solution as users get it."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -14,12 +14,12 @@ from symadj.files.json import FORMAT, Json
 from symadj.formulas.matrix_algebra import TooLarge
 from symadj.methods.symbolic.matrices import SymbolicMatrices
 from symadj.model.model import Model
-from symadj.page.general.sections import write_general_solution
+from symadj.page.general.solution import write_general_solution
 from symadj.page.general.writer import GeneralPage
 
 
 class GeneralSolution(Printable):
-    """What `Problem.derive` returns: the solution in symbols.
+    """This is the solution in symbols, which `Problem.derive` returns.
 
     Examples
     --------
@@ -38,7 +38,7 @@ class GeneralSolution(Printable):
             )
 
     def symbolic(self, name: str) -> sp.Matrix:
-        """A matrix of the solution, in your own symbols. An undeclared σ or error is sigma_a or Delta_a.
+        """Return a matrix in your own symbols. An undeclared σ or error is sigma_a or Delta_a.
 
         Parameters
         ----------
@@ -61,7 +61,7 @@ class GeneralSolution(Printable):
         return self._steps.in_working_units(name)
 
     def to_dict(self) -> Json:
-        """The matrices as SymPy prints them, but for those that are too large.
+        """Return the matrices as SymPy prints them, but for those that are too large.
 
         Examples
         --------
@@ -76,7 +76,7 @@ class GeneralSolution(Printable):
             with suppress(TooLarge):
                 matrices[name] = [[str(entry) for entry in row] for row in self.symbolic(name).tolist()]
         title = language("en").choose(self._steps.model.title)
-        return {"format": FORMAT, "method": self._steps.form, "title": title, "symbolic": matrices}
+        return {"format": FORMAT, "method": self._steps.form.value, "title": title, "symbolic": matrices}
 
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
         write_general_solution(page := GeneralPage(self._steps.model, language, headings, prefix))

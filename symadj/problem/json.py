@@ -6,12 +6,13 @@ from itertools import combinations
 from symadj.document.language import language
 from symadj.document.render.unicode_math import inline_text
 from symadj.files.json import FORMAT, Json, present
+from symadj.formulas.equation_keys import plain_name
 from symadj.least_squares.ellipses import ConfidenceRegion, Ellipse
 from symadj.least_squares.quality import Quality
 from symadj.methods.matrices import json_matrices
 from symadj.methods.results import Precision, Result, SimulationResult
 from symadj.model.model import Model
-from symadj.page.sections.statement import worded
+from symadj.page.sections.statement import notice_sentence
 
 
 def ellipse_json(ellipse: Ellipse, region: ConfidenceRegion) -> Json:
@@ -56,16 +57,16 @@ def quality_columns(quality: Quality) -> dict[str, list[float]]:
 
 def warning_texts(result: Result) -> list[str]:
     """Return the result's notices as plain sentences in English."""
-    return [inline_text(worded(notice, result.model, language("en"))) for notice in result.notices]
+    return [inline_text(notice_sentence(notice, result.model, language("en"))) for notice in result.notices]
 
 
 def public_method(result: Result) -> str:
     """Return the method's name for users. Implicit relations with sigmas alone go by their adjustment's."""
     is_adjustment = result.as_adjustment and result.precision and not result.true_errors
     return (
-        result.as_adjustment.method
+        result.as_adjustment.method.value
         if result.as_adjustment and is_adjustment and not result.model.options.method
-        else result.method
+        else result.method.value
     )
 
 
@@ -114,7 +115,7 @@ def _single_json(result: Result) -> Json:
         tree["statistics"] = statistics_json(adjustment.quality, *counts)
     rounding = [
         present(
-            of=loss.of.lstrip("="),
+            of=plain_name(loss.of),
             by=loss.by,
             doubles=loss.in_doubles,
             precise=loss.precise,

@@ -13,7 +13,7 @@ from symadj.units.dimension import Dimension
 from symadj.units.numbers import NUMBER
 from symadj.units.quantity import Notation, Quantity, as_quantity, is_pint, unit_of_pint
 from symadj.units.uncertain import as_uncertain
-from symadj.units.unit import ONE, Unit, plain_marks
+from symadj.units.unit import ONE, Unit, plain_signs
 
 
 def as_list(values: Any) -> list[Any]:
@@ -57,7 +57,7 @@ def _is_number_as_text(value: object) -> bool:
     """Tell whether the value is the text of a number with no unit, with or without a ± part."""
     if not isinstance(value, str):
         return False
-    halves = " ".join(plain_marks(value).split()).lstrip("+-± ").split("±")
+    halves = " ".join(plain_signs(value).split()).lstrip("+-± ").split("±")
     return all(NUMBER.fullmatch(half.strip()) for half in halves)
 
 

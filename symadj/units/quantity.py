@@ -14,7 +14,7 @@ from typing import Any, Protocol, SupportsFloat
 from symadj.errors import SymadjError, at, quoted
 from symadj.units.dimension import Dimension
 from symadj.units.numbers import NUMBER, read_number
-from symadj.units.unit import DEGREE, MINUTE, ONE, Unit, plain_marks, read_unit
+from symadj.units.unit import DEGREE, MINUTE, ONE, Unit, plain_signs, read_unit
 
 LARGEST_BARE_ANGLE = 6.3  # rad: a rounded full turn. A larger bare number is degrees or gon
 _PART = r"([0-9]+(?:[.,][0-9]+)?)"
@@ -215,7 +215,7 @@ def read_quantity(
     `unmarked_dms`, any three numbers are an angle. `rounded_sixty` accepts the 60 seconds that a spreadsheet
     makes of 59.96.
     """
-    rest = " ".join(plain_marks(text[:400]).split())
+    rest = " ".join(plain_signs(text[:400]).split())
     if found := _QUADRANT.fullmatch(rest):
         with at(quoted(text)):
             return _quadrant_bearing(
@@ -263,7 +263,7 @@ def with_sigma(text: str) -> tuple[str, str] | None:
     if found[1]:
         sigma, _, unit = sigma.partition(")")
         return f"{value} {unit.strip()}", f"{sigma.strip()} {unit.strip()}"
-    is_bare = NUMBER.fullmatch(plain_marks(value).lstrip("+- "))
+    is_bare = NUMBER.fullmatch(plain_signs(value).lstrip("+- "))
     if is_bare and (number := NUMBER.match(sigma)):
         unit = sigma[number.end() :].strip()
         value = value if unit in ("%", "ppm", "‰") else f"{value} {unit}".strip()

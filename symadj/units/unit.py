@@ -175,7 +175,7 @@ _SI_BASES = {"length": "m", "mass": "kg", "time": "s", "temperature": "K", "curr
 _SI_BASES |= {"substance": "mol", "luminosity": "cd"}
 
 
-def plain_marks(text: str) -> str:
+def plain_signs(text: str) -> str:
     """Return the text with one spelling for each of the degree, minute, second, minus and power signs."""
     text = text.translate(_SIGN_VARIANTS).replace("′′", "″").replace("**", "^")
     return re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda found: "^" + found[0].translate(_SUPERSCRIPTS), text)
@@ -184,7 +184,7 @@ def plain_marks(text: str) -> str:
 @lru_cache(maxsize=1024)
 def read_unit(text: str) -> Unit:
     """Read text such as "mm", "m/s^2" or "m2" as a unit. Refuse one that is unknown or ambiguous."""
-    rest = re.sub(r"^1\s*(?=/)", "", plain_marks(text).strip())
+    rest = re.sub(r"^1\s*(?=/)", "", plain_signs(text).strip())
     if bracket := re.fullmatch(r"(.*)/\s*\(([^()/]+)\)", rest):
         return read_unit(bracket[1]) * read_unit(bracket[2]) ** Fraction(-1)
     factors: list[Unit] = []

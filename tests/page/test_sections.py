@@ -8,7 +8,7 @@ from support import STATION, example_file, refusal, solved, words
 
 import symadj as sa
 from symadj.document.language import language
-from symadj.page.solution import SECTIONS
+from symadj.page.section_table import SECTIONS
 
 
 def test_every_section_has_a_heading():

@@ -56,7 +56,8 @@ def blank_text(result: Result, lang: str) -> str:
         for key in members:
             names = key.split("/", 1 if table == "equations" else -1)[1:]
             name = ".".join(map(toml_key, names)) if table == "ellipses" else toml_key(", ".join(names))
-            rows, *columns = (asked.get(key) or graph.step(key)).shape if table == "matrices" else (0,)
+            shape = (asked.get(key) or graph.step(key)).shape if table == "matrices" else ()
+            rows, *columns = shape or (0,)
             if columns:
                 lines += [f"{name} = [", *[f"    {toml_value([''] * columns[0])},"] * rows, "]"]
             else:

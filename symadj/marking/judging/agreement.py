@@ -9,6 +9,7 @@ from symadj.errors import SymadjError
 from symadj.least_squares.linalg import Array
 from symadj.marking.judging.entries import Entry
 from symadj.marking.steps.graph import SCENARIOS, Alteration, Get, WorkedStep
+from symadj.procedure.step import StepKind
 from symadj.units.printing import quantity_text
 from symadj.units.quantity import Quantity, read_quantity
 
@@ -85,7 +86,12 @@ def carried_forward(entry: Entry, place: int, is_wrong: Array | None = None) -> 
         own = np.where(is_written, entry.numbers, np.where(fits, behind, guessed))
         own = np.where(np.isnan(entry.numbers) | (~fits if is_wrong is None else False), value, own)
         for cell, formula in entry.formulas.items():
-            if is_wrong is not None and is_wrong[cell] and step.from_formula and step.kind != "value":
+            if (
+                is_wrong is not None
+                and is_wrong[cell]
+                and step.from_formula
+                and step.kind is not StepKind.VALUE
+            ):
                 np.moveaxis(own, 0, -1)[cell] = step.from_formula(formula, get) * entry.scales[cell]
             elif is_wrong is not None and is_wrong[cell]:
                 np.moveaxis(own, 0, -1)[cell] = entry.at_data[cell]

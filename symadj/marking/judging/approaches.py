@@ -13,7 +13,8 @@ from symadj.marking.judging.conditions import OwnEquations
 from symadj.marking.judging.entries import EntryReader
 from symadj.marking.reading.answer_lines import BadLine
 from symadj.marking.reading.shapes import WrongSize
-from symadj.marking.steps.adjustment import Choices, adjustment_graph
+from symadj.marking.steps.adjustment import adjustment_graph
+from symadj.marking.steps.adjustment_matrices import Choices
 from symadj.marking.steps.graph import Graph, WorkedStep
 from symadj.marking.steps.keys import expected_keys, step_key
 from symadj.marking.steps.propagation import propagation_graph
@@ -21,17 +22,9 @@ from symadj.methods.results import Result
 from symadj.methods.solve import solve
 from symadj.model.classification import method_of
 from symadj.model.model import Model
+from symadj.procedure.method import Method
 
-# How each figure goes with the scale of the cofactors.
-_SCALING = {
-    "statistics/sigma0_apriori": -0.5,
-    "matrices/Q": 1,
-    "matrices/P": -1,
-    "matrices/Qe": 1,
-    "matrices/Pe": -1,
-}
-_SCALING |= {"matrices/N": -1, "matrices/k": -1, "matrices/n": -1, "matrices/t": -1, "matrices/Qxx": 1}
-_SCALING |= {"statistics/vPv": -1, "statistics/sigma0_aposteriori": -0.5}
+_SHOW_THE_SCALE = ("statistics/sigma0_apriori", "matrices/Q", "matrices/P")
 _FREE_OF_SCALE = ("matrices/v", "matrices/dx", "residuals/", "adjusted/", "sigmas/")
 
 
@@ -95,11 +88,11 @@ class Approaches:
         ]
 
 
-def _method(model: Model, usual: str) -> str:
+def _method(model: Model, usual: Method) -> Method:
     try:
-        return method_of(model.with_options(method=None)) if usual == "parametric" else usual
+        return method_of(model.with_options(method=None)) if usual is Method.PARAMETRIC else usual
     except SymadjError:
-        return "combined"
+        return Method.COMBINED
 
 
 def _outcomes(result: Result) -> list[tuple[Result, bool]]:
@@ -126,7 +119,7 @@ def asked_steps(teacher: Result) -> dict[str, WorkedStep | None]:
         return {}
     graph, steps = Approaches(teacher, None).usual_graph(), dict[str, WorkedStep | None]()
     for key in ask:
-        own = None if key.startswith("~") else step_key(as_worked(teacher), graph, key, ())
+        own = step_key(as_worked(teacher), graph, key, ())
         if not own and not (key.startswith("equations/") and teacher.adjustment):
             hint = suggestion(key, expected_keys(teacher, everything=True))
             raise SymadjError(f"[marking]: ask: the problem has no entry {quoted(key)}. {hint}")
@@ -141,14 +134,16 @@ def possible_choices(workings: Approaches, entries: Mapping[str, Any]) -> Iterat
         list(dict.fromkeys([(1.0, 1.0), *_scales(workings, entries)])) if teacher.adjustment else [(1.0, 1.0)]
     )
     yield from map(Choices, scales)
-    if teacher.method == "parametric" and any(key.startswith("derivatives/") for key in entries):
+    if teacher.method is Method.PARAMETRIC and any(key.startswith("derivatives/") for key in entries):
         yield from (Choices(scale, True) for scale in scales)
 
 
 def _scales(workings: Approaches, entries: Mapping[str, Any]) -> Iterator[tuple[float, float]]:
     """From the first entry that shows the student's reference variance."""
     graph, teacher = workings.usual_graph(), workings.teacher
-    key = next((key for key in _SCALING if key in entries and graph.find(key)), None)
+    matrices = (f"matrices/{step.key}" for step in teacher.procedure.steps.values() if step.sigma0_power)
+    scaled = ("statistics/sigma0_apriori", *matrices, "statistics/vPv", "statistics/sigma0_aposteriori")
+    key = next((key for key in scaled if key in entries and graph.find(key)), None)
     if key is None or isinstance(entries[key], BadLine) or teacher.adjustment is None:
         return
     right = graph.right(key)[0]
@@ -160,7 +155,10 @@ def _scales(workings: Approaches, entries: Mapping[str, Any]) -> Iterator[tuple[
         right = -right
     with np.errstate(all="ignore"):
         ends = np.sort(
-            [((entry.numbers + side * entry.halves) / right) ** (1 / _SCALING[key]) for side in (-1, 1)],
+            [
+                ((entry.numbers + side * entry.halves) / right) ** (-2 / graph.step(key).sigma0_power)
+                for side in (-1, 1)
+            ],
             axis=0,
         )
         is_telling = (
@@ -179,9 +177,7 @@ def _scales(workings: Approaches, entries: Mapping[str, Any]) -> Iterator[tuple[
     ][:2]
     # One number alone can be anything under some reference variance, so it needs other evidence.
     is_evident = (
-        len(lows) > 1
-        or key in list(_SCALING)[:3]
-        or any(other.startswith(_FREE_OF_SCALE) for other in entries)
+        len(lows) > 1 or key in _SHOW_THE_SCALE or any(other.startswith(_FREE_OF_SCALE) for other in entries)
     )
     if len(lows) and is_evident:
         middle = np.median(np.sqrt(lows * highs)[np.argsort(highs / lows)[:3]])

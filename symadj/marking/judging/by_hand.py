@@ -10,8 +10,9 @@ import numpy as np
 from symadj.formulas.tree import Call, Literal, Name, Node, rebuilt, signed_terms
 from symadj.least_squares.linalg import Array
 from symadj.marking.judging.entries import Entry
-from symadj.marking.steps.graph import SCENARIOS, Graph, Recalculation, WorkedStep
+from symadj.marking.steps.graph import SCENARIOS, Graph, Key, Recalculation, WorkedStep
 from symadj.model.model import GIVEN, Model
+from symadj.procedure.step import StepKind
 from symadj.units.dimension import PLAIN, Dimension
 from symadj.units.quantity import as_quantity
 from symadj.units.unit import SECOND
@@ -25,10 +26,31 @@ _SHORT_OF_NEXT = 0.999  # terms that add up to 16 mm are not cut off again, to 1
 _MOST_SHARE = 0.025  # of the figure's size: rounding that does more harm has kept too few digits
 _MOST_HALVES = 8  # unless it only changes the last digit by four
 # They only copy or gather other figures.
-_NOT_CARRIED = ("given", "count", "vector", "jacobian", "plane", "v")
-_SUMMED = ("contribution", "error", "residual", "dx", "sigma")  # kept to the result's last digit
-_IN_FULL = ("value", "true_value")  # kept to a decimal place, however many digits that takes
-_SHOW_NO_HABIT = ("f", "v", "dx", "vector")  # they are written to a decimal place
+_NOT_CARRIED = (
+    StepKind.GIVEN,
+    StepKind.COUNT,
+    StepKind.GATHERED,
+    StepKind.JACOBIAN,
+    StepKind.POINT_COVARIANCES,
+    StepKind.RESIDUALS,
+)
+_SUMMED = (
+    StepKind.CONTRIBUTION,
+    StepKind.ERROR,
+    StepKind.RESIDUAL,
+    StepKind.CORRECTIONS,
+    StepKind.SIGMA,
+)  # kept to the result's last digit
+_IN_FULL = (
+    StepKind.VALUE,
+    StepKind.CORRECTED_VALUE,
+)  # kept to a decimal place, however many digits that takes
+_SHOW_NO_HABIT = (
+    StepKind.MISCLOSURES,
+    StepKind.RESIDUALS,
+    StepKind.CORRECTIONS,
+    StepKind.GATHERED,
+)  # they are written to a decimal place
 _RATIOS = ("sin", "cos", "tan")
 
 
@@ -49,7 +71,11 @@ def written_digits(entry: Entry) -> Array:
 def digits_carried(step: WorkedStep, entry: Entry, right: Array) -> int | None:
     """What a derivative or a matrix shows of its writer's habit. An exact figure shows nothing."""
     is_rounded = np.abs(entry.numbers - right) > _EXACT * entry.halves
-    if step.kind in _SHOW_NO_HABIT or not (step.shape or step.kind == "derivative") or not is_rounded.any():
+    if (
+        step.kind in _SHOW_NO_HABIT
+        or not (step.shape or step.kind is StepKind.DERIVATIVE)
+        or not is_rounded.any()
+    ):
         return None
     return int(np.median(written_digits(entry)[is_rounded]))
 
@@ -58,7 +84,7 @@ def _or_cut_off(step: WorkedStep, entry: Entry) -> Entry:
     """The entry, widened to the figures that give it when their further digits are dropped."""
     may_be_cut = written_digits(entry) > (1 if step.shape else 0)  # a 1 in a matrix is no 1.9
     more = np.where(may_be_cut, entry.halves / 2, 0)
-    if step.kind == "error":
+    if step.kind is StepKind.ERROR:
         more = _SHORT_OF_NEXT * more
     if not step.shape and not entry.numbers:  # a 0 may be cut off from either side
         more = entry.halves
@@ -79,7 +105,7 @@ def or_rounded_on_the_way(
         if step.period:
             moves = (moves + step.period / 2) % step.period - step.period / 2
         # There each term's direction is known; else a few scenarios may all lean one way.
-        if step.kind != "error":
+        if step.kind is not StepKind.ERROR:
             moves = np.concatenate([moves, -moves])
         size = max(usual_size, float(np.abs(np.nan_to_num(exact[0])).max()))
     most = np.maximum(_MOST_SHARE * size, _MOST_HALVES * habits.unpadded_halves(step, entry))
@@ -130,18 +156,20 @@ class _Habits:
 
     def __init__(self, graph: Graph, step: WorkedStep, entry: Entry, paper_digits: int) -> None:
         self.graph, self.entry_digits = graph, int(written_digits(entry).max())
-        is_result = not step.shape and step.kind != "derivative"
+        is_result = not step.shape and step.kind is not StepKind.DERIVATIVE
         # A result is often copied from the display, with digits that its terms never had.
         shown = _FEWEST_DIGITS if step.kind in _IN_FULL else self.entry_digits - (2 if is_result else 1)
         self.digits = min(max(shown, paper_digits, _FEWEST_DIGITS), _MOST_DIGITS)
         self.is_in_full = step.kind in _IN_FULL
         self.may_cut = self.is_in_full or self.entry_digits < _MOST_DIGITS  # who writes many digits rounds
         self.last: dict[Dimension, float] = {}  # the entry's last digit, in SI
-        if step.kind in (*_IN_FULL, *_SUMMED, "f"):
+        if step.kind in (*_IN_FULL, *_SUMMED, StepKind.MISCLOSURES):
             for cell in entry.typed:
                 if entry.numbers[cell] or not step.shape:
                     last = 2 * float(entry.halves[cell]) * self._size(step, cell)
-                    if step.kind == "f":  # however many digits it shows, its terms had the usual ones
+                    if (
+                        step.kind is StepKind.MISCLOSURES
+                    ):  # however many digits it shows, its terms had the usual ones
                         last = max(last, carried_step(graph.model, step.dimension(cell)))
                     self.last[step.dimension(cell)] = min(last, self.last.get(step.dimension(cell), last))
 
@@ -151,7 +179,7 @@ class _Habits:
     def unpadded_halves(self, step: WorkedStep, entry: Entry) -> Array:
         """A misclosure of 13.0 mm may be a sum of whole millimetres, with a zero to match its neighbours."""
         halves = entry.halves.copy()
-        for cell in entry.typed if step.kind == "f" else ():
+        for cell in entry.typed if step.kind is StepKind.MISCLOSURES else ():
             last = carried_step(self.graph.model, step.dimension(cell)) / self._size(step, cell)
             if _is_round(entry.numbers[cell] / last):
                 halves[cell] = max(halves[cell], last / 2)
@@ -175,17 +203,17 @@ class _Habits:
         elif step.kind in _SUMMED:
             for cell in np.ndindex(step.shape):
                 last[cell] = max(last[cell], self.last.get(step.dimension(cell), 0) / self._size(step, cell))
-        elif step.kind in ("derivative", "correlation") and self.digits == _FEWEST_DIGITS:
+        elif step.kind in (StepKind.DERIVATIVE, StepKind.CORRELATION) and self.digits == _FEWEST_DIGITS:
             last = np.where(np.abs(right) > 10 * _THOUSANDTH, np.maximum(last, _THOUSANDTH), last)
-        if step.kind == "contribution":
-            return _term_rounded(value, right, last, step.key, self.may_cut)
+        if step.kind is StepKind.CONTRIBUTION:
+            return _term_rounded(value, right, last, str(step.key), self.may_cut)
         return np.asarray(
-            self.within_formula(step, value) + _rounding(value, right, last, step.key, self.may_cut)
+            self.within_formula(step, value) + _rounding(value, right, last, str(step.key), self.may_cut)
         )
 
     def within_formula(self, step: WorkedStep, value: Array) -> Array:
         """The terms of a value's sum are rounded one by one, and its sines are copied from the display."""
-        if step.kind != "value" or not (step.formula and step.from_formula):
+        if step.kind is not StepKind.VALUE or not (step.formula and step.from_formula):
             return value
         evaluate, terms = step.from_formula, signed_terms(step.formula)
 
@@ -215,7 +243,7 @@ class _RoundedTrack(Recalculation):
         super().__init__(base.graph, base.entered)
         self._base, self._habits = base, habits
 
-    def _computed(self, key: str) -> Array:
+    def _computed(self, key: Key) -> Array:
         if key in self.entered:
             return self._base.value(key)
         return self._habits.carried(self.graph.step(key), super()._computed(key))

@@ -11,6 +11,7 @@ from symadj.marking.judging.entries import Entry
 from symadj.marking.judging.findings import Finding
 from symadj.marking.steps.graph import WorkedStep
 from symadj.methods.results import Result
+from symadj.procedure.step import StepKind
 
 _NEGLIGIBLE = 1e-9  # beside a like figure: no hand calculation shows so little
 _UNCHANGED = 1e-12  # relative: a true value this near the approximate one differs by rounding alone
@@ -23,14 +24,14 @@ _VALUE_DIGITS = 3  # the fewest that show a computed value
 def usual_size(teacher: Result, step: WorkedStep) -> float:
     """Of figures like this one: beside it, a much smaller one may well be written as zero."""
     errors = teacher.true_errors
-    if step.kind in ("error", "contribution") and errors and step.name in errors.contributions:
+    if step.kind in (StepKind.ERROR, StepKind.CONTRIBUTION) and errors and step.name in errors.contributions:
         return float(np.abs(errors.contributions[step.name]).max())
-    if step.kind == "residual" and teacher.adjustment:
+    if step.kind is StepKind.RESIDUAL and teacher.adjustment:
         alike = [teacher.model.dimensions[name] == step.dimensions for name in teacher.model.observations]
         return float(np.abs(teacher.adjustment.residuals[alike]).max())
-    if teacher.precision and step.key.startswith("ellipses/") and step.key.endswith("/b"):
-        return float(teacher.precision.ellipses[step.key.split("/")[1]].a)
-    return 1.0 if step.kind in ("correlation", "theta") else 0.0
+    if teacher.precision and step.table == "ellipses" and step.names[-1] == "b":
+        return float(teacher.precision.ellipses[step.names[0]].a)
+    return 1.0 if step.kind in (StepKind.CORRELATION, StepKind.THETA) else 0.0
 
 
 def with_fullness(teacher: Result, finding: Finding, step: WorkedStep, entry: Entry, right: Array) -> Finding:
@@ -38,8 +39,8 @@ def with_fullness(teacher: Result, finding: Finding, step: WorkedStep, entry: En
     if missing := _missing_cells(entry, right):
         return replace(finding, verdict="incomplete", phrase="incomplete", counts=(missing,))
     is_written = np.isfinite(entry.numbers)
-    is_misclosure = step.kind == "value" and step.needs_equations  # which is 0 after the adjustment
-    if finding.verdict != "correct" or not is_written.any() or step.kind == "count" or is_misclosure:
+    is_misclosure = step.kind is StepKind.VALUE and step.needs_equations  # which is 0 after the adjustment
+    if finding.verdict != "correct" or not is_written.any() or step.kind is StepKind.COUNT or is_misclosure:
         return finding
     usual = usual_size(teacher, step)
     is_blind = is_written & _counts(right, usual)
@@ -48,16 +49,16 @@ def with_fullness(teacher: Result, finding: Finding, step: WorkedStep, entry: En
     if step.shape or not entry.halves or np.isclose(right, entry.numbers, _NEGLIGIBLE, 0):
         return finding
     is_coarse = written_digits(entry) == 1
-    if step.kind == "true_value" and step.name:
+    if step.kind is StepKind.CORRECTED_VALUE and step.name:
         is_coarse = _UNCHANGED * abs(right) < abs(right - teacher.start[step.name]) < entry.halves
-    elif step.kind == "value":
+    elif step.kind is StepKind.VALUE:
         is_coarse = 0 < written_digits(entry) < _VALUE_DIGITS
     if not is_coarse:
         return finding
     # Nobody is asked for more than millimetres and seconds.
     is_usual = entry.halves < carried_step(teacher.model, step.dimension(()))
     is_far = not np.isclose(entry.numbers, right, _ROUGH, 0)
-    if not is_usual and (is_far or step.kind in ("value", "true_value")):
+    if not is_usual and (is_far or step.kind in (StepKind.VALUE, StepKind.CORRECTED_VALUE)):
         return replace(finding, verdict="too-few-digits", phrase="")
     return replace(finding, phrase=finding.phrase or "few_digits")
 
@@ -81,7 +82,7 @@ def makes_work_trivial(finding: Finding) -> bool:
     """Whether a wrong entry puts 0, 1 or the like in place of figures that take work to go on with."""
     if finding.entry is None or finding.expected is None or not finding.cells:
         return False
-    if finding.step and finding.step.kind == "count":
+    if finding.step and finding.step.kind is StepKind.COUNT:
         return False
     written = np.array([finding.entry.at_data.get(own, finding.entry.numbers[own]) for own in finding.cells])
     right = np.array([finding.expected[cell] for cell in finding.cells])

@@ -19,13 +19,14 @@ from symadj.marking.judging.findings import Finding, unreadable
 from symadj.marking.reading.answer_lines import BadLine
 from symadj.marking.reading.written_numbers import without_label
 from symadj.marking.slips import formulas as false_formulas
-from symadj.marking.steps.graph import Stage
 from symadj.marking.steps.temperatures import formula_on_scale
 from symadj.methods.batch import solve_batch
 from symadj.methods.results import Result
 from symadj.model.classification import observations_in
 from symadj.model.model import Equation, Model, Variable
 from symadj.page.symbols import symbol_in
+from symadj.procedure.method import Method
+from symadj.procedure.step import Stage
 
 _SAMPLES = 6
 _HOLDS = 1e-11  # of the terms' size: the adjusted sets meet the teacher's equations about this well
@@ -39,7 +40,7 @@ _DEPENDENT = 1e-7  # the least singular value of gradients at unit length
 class OwnEquations:
     model: Model  # with the student's equations in place of the teacher's
     findings: list[Finding] = field(default_factory=list)
-    method: str = ""  # if it is not the teacher's
+    method: Method | None = None  # if it is not the teacher's
 
     @property
     def are_valid(self) -> bool:

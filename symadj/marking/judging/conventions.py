@@ -13,11 +13,13 @@ from symadj.formulas.tree import Name, names_in
 from symadj.least_squares.linalg import Array
 from symadj.marking.judging.conditions import OwnEquations, written_sides
 from symadj.marking.judging.findings import Finding
-from symadj.marking.steps.graph import Recalculation, Stage, WorkedStep
+from symadj.marking.steps.graph import Recalculation, WorkedStep
 from symadj.methods.results import Result
 from symadj.methods.solve import solve
 from symadj.model.model import Equation
 from symadj.page.working_units import in_page_units, in_units
+from symadj.procedure.method import Method
+from symadj.procedure.step import Stage, StepKind
 from symadj.units.dimension import ANGLE, PLAIN
 from symadj.units.quantity import Quantity, as_quantity, as_unit
 from symadj.units.unit import CC, DEGREE, GON, METRE, MILLIGON, MINUTE, RADIAN, SECOND
@@ -90,8 +92,8 @@ def in_other_units(teacher: Result, findings: Sequence[Finding]) -> Iterator[Res
 def _explains(teacher: Result, other: Result, finding: Finding) -> bool:
     step, entry, right = finding.step, finding.entry, finding.expected
     assert step and entry and right is not None
-    name, written = step.key.removeprefix("matrices/"), np.abs(entry.numbers)
-    if name in ("Q", "P", "Qe", "Pe", "N", "k", "n", "t") and teacher.adjustment and other.adjustment:
+    name, written = step.names[0], np.abs(entry.numbers)
+    if step.sigma0_power and step.stage <= Stage.MATRICES and teacher.adjustment and other.adjustment:
         before, after = (own.adjustment.matrices.get(name) for own in (teacher, other) if own.adjustment)
         if before is None or after is None or after.shape != written.shape:
             return False
@@ -126,7 +128,7 @@ def by_other_routes(track: Recalculation, step: WorkedStep) -> Iterator[Array]:
     """After a mistake the conditions no longer close, and another route differs by their misclosures."""
     model, value = track.graph.model, track.expected(step.key)
     alike = [own.name for own in model.equations if own.dimension == step.dimensions]
-    if step.kind != "value" or len(alike) > _MOST_LOOPS:
+    if step.kind is not StepKind.VALUE or len(alike) > _MOST_LOOPS:
         return
     misclosures = [track.expected(f"misclosures/{name}") for name in alike]
     for signs in product((-1, 0, 1), repeat=len(alike)):
@@ -136,7 +138,7 @@ def by_other_routes(track: Recalculation, step: WorkedStep) -> Iterator[Array]:
 def with_parameters(teacher: Result, equations: Mapping[str, Any]) -> Result | None:
     """A conditional problem, with the derived quantities that a student's equations name as parameters."""
     model = teacher.model
-    if teacher.method != "conditional" or len(equations) <= len(model.equations):
+    if teacher.method is not Method.CONDITIONAL or len(equations) <= len(model.equations):
         return None
     named: set[str] = set()
     for text in equations.values():
@@ -152,7 +154,7 @@ def with_parameters(teacher: Result, equations: Mapping[str, Any]) -> Result | N
         return None
     model = replace(model, variables=variables, equations=(*model.equations, *defining), elimination=None)
     try:
-        return solve(model.with_options(method="combined"))
+        return solve(model.with_options(method=Method.COMBINED))
     except SymadjError:
         return None
 
@@ -174,7 +176,7 @@ def from_own_start(teacher: Result, findings: Sequence[Finding]) -> Iterator[Res
     shifts = [finding.expected - written]
     if finding.key == "matrices/f":
         try:
-            own = solve(finding.model.with_options(method="parametric"))
+            own = solve(finding.model.with_options(method=Method.PARAMETRIC))
         except SymadjError:
             return
         assert own.adjustment

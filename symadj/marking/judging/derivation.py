@@ -11,7 +11,9 @@ import sympy as sp
 from numpy.typing import NDArray
 
 from symadj.errors import SymadjError
+from symadj.formulas.equation_keys import equation_key
 from symadj.formulas.functions import Expr
+from symadj.formulas.matrix_algebra import shortened
 from symadj.formulas.reader import FormulaReader
 from symadj.formulas.symbols import script, symbol_of
 from symadj.formulas.to_sympy import for_users
@@ -22,7 +24,6 @@ from symadj.marking.reading.shapes import WrongSize, arranged
 from symadj.marking.reading.written_formulas import WrittenFormulas
 from symadj.marking.reading.written_numbers import last_side, without_label, without_plus_minus
 from symadj.methods.symbolic.matrices import (
-    VECTORS,
     SymbolicMatrices,
     error_name,
     exact_value,
@@ -30,13 +31,14 @@ from symadj.methods.symbolic.matrices import (
     unused_name,
 )
 from symadj.page.symbols import symbol_in
+from symadj.procedure.method import Form
+from symadj.procedure.step import Along, Step
 
 Samples = NDArray[np.complex128]  # by point, then by row and column
 _POINTS = 5  # beyond one for each condition
 _EXACT = 1e-9  # relative
 _ROUNDED = 5e-3  # relative, for a formula with decimals in it
 _ORDER = ("equations", "derivatives", "contributions", "misclosures", "matrices")
-_ON_CONDITIONS = ("A", "B", "f", "Qe", "Pe", "k")
 
 
 @dataclass(frozen=True)
@@ -94,15 +96,16 @@ class DerivationMarker:
             return self._equation(key, given)
         rights = self._rights(table, names)
         shape = rights[0].shape if rights[0].is_Matrix else ()
-        cells, is_transposed = arranged(given, shape[:1] if names[0] in VECTORS and shape else shape)
+        step = self.steps.procedure.steps[names[0]] if table == "matrices" else None
+        cells, is_transposed = arranged(given, shape[: len(step.sides)] if step else ())
         nodes = [self._node(cell, table == "sigmas") for cell in cells.flat]
         written = self._sampled(
             sp.Matrix([self._expression(node) for node in nodes]).reshape(*shape or (1, 1))
         )
         tolerance = _ROUNDED if any(map(_has_decimals, nodes)) else _EXACT
         sampled = [self._sampled(right if shape else sp.Matrix([right])) for right in rights]
-        if table == "matrices" and names[0] in _ON_CONDITIONS and self.steps.form != "parametric":
-            sampled = [self._for_own_conditions(names[0], sampled[0], written, tolerance)]
+        if step and step.sides and step.sides[0].along is Along.EQUATIONS:
+            sampled = [self._for_own_conditions(step, sampled[0], written, tolerance)]
         if any(_agree(written, right, tolerance) for right in sampled):
             return Verdict(key, "wrong", "transposed") if is_transposed else Verdict(key, "correct")
         slips = {"sign": -sampled[0]} | ({"variance-for-sigma": sampled[0] ** 2} if table == "sigmas" else {})
@@ -115,7 +118,9 @@ class DerivationMarker:
         if table == "matrices" and len(names) == 1:
             return [steps.in_working_units(names[0])]
         is_adjusted = "v" in steps.names
-        of, *others = (f"={name}" if f"={name}" in model.equation_keys else name for name in names)
+        of, *others = (
+            equation_key(name) if equation_key(name) in model.equation_keys else name for name in names
+        )
         if table == "statistics" and is_adjusted and (own := self._statistics().get(of)) is not None:
             return [own]
         if of in {*model.variables, *model.equation_keys}:
@@ -125,7 +130,7 @@ class DerivationMarker:
                 and others[0] in model.program.variables
             ):
                 slope = steps.slopes(of).get(others[0], sp.S.Zero)
-                if steps.form == "implicit" and of in model.unknowns and others[0] in model.observations:
+                if steps.form is Form.IMPLICIT and of in model.unknowns and others[0] in model.observations:
                     slope = steps.total_slopes(of)[model.program.row[others[0]]]
                 return [slope * steps.declared("error", others[0]) if table == "contributions" else slope]
             if not others and (found := self._results(table, of, is_adjusted)):
@@ -149,7 +154,7 @@ class DerivationMarker:
 
     def _statistics(self) -> dict[str, Expr]:
         n, r = len(self.model.observations), len(self.model.equations) - len(self.model.parameters)
-        squares = self.steps.product("vPv", "v'", "P", "v")[0]
+        squares = shortened(self.steps.weighted_squares())
         counts = {name: sp.Integer(own) for name, own in {"n": n, "n0": n - r, "r": r}.items()}
         return counts | {"vPv": squares, "sigma0_aposteriori": sp.sqrt(squares / r)}
 
@@ -208,9 +213,9 @@ class DerivationMarker:
             raise SymadjError("with no values, only combinations of the problem's conditions can be marked.")
         return Verdict(key, "wrong", "false-condition")
 
-    def _for_own_conditions(self, name: str, right: Samples, written: Samples, tolerance: float) -> Samples:
+    def _for_own_conditions(self, step: Step, right: Samples, written: Samples, tolerance: float) -> Samples:
         """Where no equations are written, the rows of A tell how the conditions were combined."""
-        if self._combination is None and name == "A":
+        if self._combination is None and step.key == "A":
             found = np.linalg.lstsq(np.hstack(list(right)).T, np.hstack(list(written)).T)[0].T
             if _agree(found @ right, written, tolerance) and np.linalg.matrix_rank(found, _EXACT) == len(
                 found
@@ -218,8 +223,8 @@ class DerivationMarker:
                 self._combination = found
         if (rows := self._combination) is None or len(rows) != right.shape[1]:
             return right
-        left = np.linalg.inv(rows).T if name in ("Pe", "k") else rows
-        return np.asarray(left @ right @ left.T if name in ("Qe", "Pe") else left @ right)
+        left = np.linalg.inv(rows).T if step.sides[0].power < 0 else rows
+        return np.asarray(left @ right @ left.T if step.is_symmetric else left @ right)
 
 
 def _has_decimals(node: Node) -> bool:

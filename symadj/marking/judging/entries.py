@@ -20,12 +20,12 @@ from symadj.marking.reading.written_numbers import last_side, with_angle_units, 
 from symadj.marking.steps.graph import WorkedStep
 from symadj.marking.steps.temperatures import entry_on_scale, formula_on_scale
 from symadj.model.model import Model
+from symadj.procedure.step import StepKind
 from symadj.units.dimension import Dimension
 from symadj.units.numbers import AmbiguousNumber
 from symadj.units.quantity import BadSexagesimal, Quantity, as_quantity
 
 Cell = tuple[int, ...]
-_ANY_UNIT = ("Q", "P", "Qe", "Pe", "k", "N", "n", "t", "Qxx", "vPv")  # their units depend on σ₀'s
 
 
 @dataclass
@@ -85,7 +85,9 @@ class EntryReader:
         size = working if step.is_in_working_units else 1.0
         quantity = self._quantity(given, step, right * size)
         fits = quantity and (
-            not quantity.unit.symbols or quantity.unit.dimension.matches(dimension) or step.kind in _ANY_UNIT
+            not quantity.unit.symbols
+            or quantity.unit.dimension.matches(dimension)
+            or abs(step.sigma0_power) == 2  # Its unit depends on that of σ₀.
         )
         if not fits:
             try:
@@ -120,7 +122,7 @@ class EntryReader:
         entry.numbers[cell], entry.halves[cell] = quantity.si * factor, quantity.notation.step * factor / 2
 
     def _figure_in(self, given: str, step: WorkedStep, dimension: Dimension) -> str:
-        text = without_plus_minus(last_side(given), step.kind == "sigma")
+        text = without_plus_minus(last_side(given), step.kind is StepKind.SIGMA)
         with suppress(SymadjError):
             is_angle = dimension.is_angle or "/" in text
             if is_angle and as_quantity(angle := with_angle_units(text), ",").unit.dimension.matches(

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from symadj.errors import SymadjError, suggestion
+from symadj.formulas.equation_keys import is_equation, plain_name
 from symadj.formulas.tree import Node, names_in, signed_terms, summed
 from symadj.least_squares.linalg import Array
 from symadj.marking.judging.agreement import agrees, agrees_closely, carried_forward
@@ -21,11 +22,12 @@ from symadj.marking.judging.findings import Finding, unreadable
 from symadj.marking.judging.slip_search import causes_of_formula, causes_of_numbers
 from symadj.marking.reading.answer_lines import BadLine
 from symadj.marking.reading.shapes import WrongSize
-from symadj.marking.steps.graph import Alteration, Graph, Recalculations, Stage, WorkedStep
+from symadj.marking.steps.graph import Alteration, Graph, Key, Recalculations, WorkedStep
 from symadj.marking.steps.keys import expected_keys, step_key
 from symadj.marking.steps.propagation import propagation_graph
 from symadj.methods.results import Result
 from symadj.model.model import Model
+from symadj.procedure.step import Stage, StepKind
 
 _MOST_SHARED_SLIPS = 12
 _MOST_NAMED = 25  # wrong entries whose slip is looked for
@@ -71,9 +73,9 @@ class EntryMarker:
         self.carried = Recalculations()  # carries both
         self.shared_slips: list[Alteration] = []
         self.digits: list[int] = []  # of the derivatives and matrices so far
-        self.trivial: set[str] = set()  # steps that a mistake has left no work in
+        self.trivial: set[Key] = set()  # steps that a mistake has left no work in
         self.done: dict[str, Finding] = {}
-        self.key_of: dict[str, str] = {}  # a step's key -> the entry's
+        self.key_of: dict[Key, str] = {}  # a step's key -> the entry's
 
     def findings(self) -> list[Finding]:
         for key in self.entries:
@@ -90,8 +92,10 @@ class EntryMarker:
                 )
             else:
                 self.key_of[own] = key
-        order = {key: place for place, key in enumerate(expected_keys(self.teacher, everything=True))}
-        seen: set[str] = set()
+        order: dict[Key, int] = {
+            key: place for place, key in enumerate(expected_keys(self.teacher, everything=True))
+        }
+        seen: set[Key] = set()
         for own in sorted(
             self.key_of, key=lambda own: (self.graph.step(own).stage, order.get(own, len(order)))
         ):
@@ -103,7 +107,7 @@ class EntryMarker:
             self._visit(own, seen)
         return list(self.done.values())
 
-    def _visit(self, own: str, seen: set[str]) -> None:
+    def _visit(self, own: Key, seen: set[Key]) -> None:
         if own not in seen:
             seen.add(own)
             for other in self.graph.inputs(own):
@@ -117,7 +121,7 @@ class EntryMarker:
                 if finding.verdict == "wrong":
                     is_trivial = is_trivial or makes_work_trivial(finding)
                 elif finding.verdict == "too-few-digits":
-                    is_trivial = is_trivial or self.graph.step(own).kind == "derivative"
+                    is_trivial = is_trivial or self.graph.step(own).kind is StepKind.DERIVATIVE
                 elif finding.verdict == "correct":
                     is_trivial = False
             if is_trivial:
@@ -151,7 +155,7 @@ class EntryMarker:
         ]
         is_right, follows = self._compare(step, entry, workings)
         is_rounded = False
-        if not is_right.all() and self.scheme.tolerance != "strict" and step.kind != "count":
+        if not is_right.all() and self.scheme.tolerance != "strict" and step.kind is not StepKind.COUNT:
             is_near, follows_nearly = self._compare(step, entry, workings, is_lenient=True)
             is_rounded = bool(is_near.sum() > is_right.sum())
             is_right, follows = is_right | is_near, follows | follows_nearly
@@ -189,7 +193,9 @@ class EntryMarker:
         if (digits := digits_carried(step, entry, right)) is not None:
             self.digits.append(digits)
         place, right_cells = len(self.carried.entered), np.where(is_right, entry.numbers, np.nan)
-        if finding.verdict == "too-few-digits" and step.kind == "derivative":  # it excuses no later figure
+        if (
+            finding.verdict == "too-few-digits" and step.kind is StepKind.DERIVATIVE
+        ):  # it excuses no later figure
             right_cells = np.full(step.shape, np.nan)
         clean = replace(entry, numbers=right_cells)
         self.clean.enter(
@@ -217,7 +223,7 @@ class EntryMarker:
                 and FormulaComparison(self.graph.model, other, step.meaning(cell)).is_right
             ):
                 formula = entry.formulas[cell] = other
-            if step.kind == "value" and step.name in names_in(formula):
+            if step.kind is StepKind.VALUE and step.name in names_in(formula):
                 raise SymadjError(f"the formula for {step.name} uses {step.name} itself.")
             size = self.teacher.model.options.units.of(step.dimension(cell)).size
             entry.scales[cell] = 1 / size if step.is_in_working_units else 1.0
@@ -280,13 +286,13 @@ class EntryMarker:
         )
 
     def _also_right(self, step: WorkedStep) -> list[float]:
-        teacher, (table, _, name) = self.teacher, step.key.partition("/")
+        teacher, table, name = self.teacher, step.table, "/".join(step.names)
         if table == "true_values" and teacher.true_errors and name in teacher.true_errors.exact_errors:
             return [teacher.true_errors.exact_values[name]]
-        if name.startswith("="):  # a misclosure: with the other sign, or after the adjustment
+        if is_equation(name):  # a misclosure: with the other sign, or after the adjustment
             return [
                 -float(self.graph.right(step.key)[0]),
-                float(self.graph.right(f"misclosures/{name[1:]}")[0]),
+                float(self.graph.right(f"misclosures/{plain_name(name)}")[0]),
             ]
         if teacher.adjustment and table == "values" and name in teacher.model.names("auxiliary"):
             return [teacher.start[name]]
@@ -301,7 +307,7 @@ class EntryMarker:
             return finding
         if (cell := finding.cells[0]) in entry.formulas and step.meaning:
             comparison = FormulaComparison(self.graph.model, entry.formulas[cell], step.meaning(cell))
-            if step.kind == "value":
+            if step.kind is StepKind.VALUE:
                 self._follow_relation(step.name, entry.formulas[cell])
             return _with_slips(
                 replace(finding, counterexample=comparison.coincidence()), causes_of_formula(comparison)

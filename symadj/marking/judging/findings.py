@@ -7,8 +7,9 @@ from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
 from symadj.marking.judging.entries import Cell, Entry
 from symadj.marking.judging.equivalence import Counterexample
-from symadj.marking.steps.graph import Stage, WorkedStep
+from symadj.marking.steps.graph import WorkedStep
 from symadj.model.model import Model
+from symadj.procedure.step import Stage
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,13 @@ from symadj.least_squares.linalg import Array, as_divisor, norm
 from symadj.marking.judging.conditions import OwnEquations
 from symadj.marking.judging.entries import EntryReader
 from symadj.marking.reading.shapes import WrongSize
-from symadj.marking.steps.adjustment import Choices, adjustment_graph
+from symadj.marking.steps.adjustment import adjustment_graph
+from symadj.marking.steps.adjustment_matrices import Choices
 from symadj.methods.results import Result
 from symadj.methods.solve import solve
 from symadj.model.classification import observations_in
 from symadj.model.model import Equation, Model
+from symadj.procedure.method import Method
 from symadj.units.quantity import as_quantity
 
 _EXACT = 1e-9  # of the largest entry: what fitting in doubles leaves
@@ -27,7 +29,7 @@ _NO_FACTOR = 1e-100  # a quantity cannot be much smaller
 def implied_equations(teacher: Result, own: OwnEquations | None, written: Any) -> OwnEquations | None:
     """If the written rows are independent combinations of the equations', the conditions that give them."""
     model = own.model if own else teacher.model
-    if teacher.method != "conditional" or written is None:
+    if teacher.method is not Method.CONDITIONAL or written is None:
         return None
     graph = adjustment_graph(model, teacher.method, Choices(), teacher, None)
     if (step := graph.find("matrices/A")) is None:
@@ -77,7 +79,7 @@ def in_order_of_equations(
     teacher: Result, own: OwnEquations | None
 ) -> tuple[Result, OwnEquations | None] | None:
     """A parametric problem with its observations in the order of their equations, if that is another."""
-    if teacher.method != "parametric":
+    if teacher.method is not Method.PARAMETRIC:
         return None
     model = own.model if own else teacher.model
     used = (name for key in model.equation_keys for name in observations_in(model, key))

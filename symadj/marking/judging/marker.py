@@ -21,6 +21,12 @@ from symadj.marking.judging.entry_marker import EntryMarker
 from symadj.marking.judging.findings import Finding, unreadable
 from symadj.marking.judging.implied import implied_equations, in_order_of_equations
 from symadj.methods.results import Result
+from symadj.procedure.method import Method
+from symadj.procedure.step import Along
+from symadj.procedure.table import STEPS
+
+# The rows of these steps stand for the equations. Some schools write w for f.
+_BY_EQUATION = {"w", *(step.key for step in STEPS if step.sides and step.sides[0].along is Along.EQUATIONS)}
 
 
 def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
@@ -52,7 +58,7 @@ def _marked(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
     best = _in_any_units(teacher, equations, others)
     if _faults(best)[0] and (parametric := with_parameters(teacher, equations)):
         # With both A and B, the paper has the general form; else A or B is the design matrix.
-        method = "" if {"matrices/A", "matrices/B"} <= others.keys() else "parametric"
+        method = None if {"matrices/A", "matrices/B"} <= others.keys() else Method.PARAMETRIC
         found = _in_any_units(parametric, equations, others, method)
         moved = [_in_any_units(own, equations, others, method) for own in from_own_start(parametric, found)]
         best = min(best, found, *moved, key=_faults)
@@ -60,7 +66,7 @@ def _marked(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
 
 
 def _in_any_units(
-    teacher: Result, equations: Mapping[str, Any], others: Mapping[str, Any], method: str = ""
+    teacher: Result, equations: Mapping[str, Any], others: Mapping[str, Any], method: Method | None = None
 ) -> list[Finding]:
     best = _with_any_equations(teacher, equations, others, method)
     for converted in in_other_units(teacher, best):
@@ -75,7 +81,7 @@ def _rows_written(entries: Mapping[str, Any]) -> int:
     design = entries.get("matrices/A")
     if isinstance(design, list) and not isinstance(design[0], list):
         return 1
-    matrices = (entries.get(f"matrices/{name}") for name in ("f", "w", "k", "Qe", "A"))
+    matrices = (entries.get(f"matrices/{name}") for name in _BY_EQUATION)
     return max((len(own) for own in matrices if isinstance(own, list)), default=0)
 
 
@@ -83,7 +89,7 @@ def _with_any_equations(
     teacher: Result,
     equations: Mapping[str, Any],
     others: Mapping[str, Any],
-    method: str,
+    method: Method | None,
     rival: Sequence[Finding] = (),
 ) -> list[Finding]:
     own = None

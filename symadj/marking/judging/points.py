@@ -52,7 +52,7 @@ def _earning(findings: Sequence[Finding], keys: Sequence[str]) -> set[str]:
         or (finding.verdict == "follows" and is_real and not finding.is_trivial)
     ]
     earning = {finding.key for finding in good if not finding.key.startswith("equations/")}
-    earning |= {own.step.key for own in good if own.step and not own.key.startswith("values/")}
+    earning |= {str(own.step.key) for own in good if own.step and not own.key.startswith("values/")}
     earning |= {_mirrored(key) for key in earning if key.startswith("correlations/")}
     # Conditions are the student's own, under any names.
     count = Counter(finding.key.split("/")[0] for finding in good)["equations"]

@@ -17,18 +17,20 @@ from symadj.marking.steps.graph import (
     Alteration,
     Get,
     Graph,
+    Key,
     Meaning,
     Recalculation,
     SlippedRecalculation,
     WorkedStep,
 )
+from symadj.procedure.step import StepKind
 
 _FURTHEST_BACK = 70  # steps
 _TELLING = 30  # half-digits that a figure must be off by, before a slip in an unwritten step is looked for
 _CHANCE = 0.05
 _MOST_EVIDENCE = 1e9  # half-digits from one cell; more would overflow the product and add nothing
 _EXACT_ENTRY = 1e-300  # stands for the half-digit of an exact number, as a divisor
-_CORRECTIONS = ("residual", "error", "dx")
+_CORRECTIONS = (StepKind.RESIDUAL, StepKind.ERROR, StepKind.CORRECTIONS)
 _OF_THE_WHOLE = (
     "correlation-left-out",
     "sigma-not-squared",
@@ -43,7 +45,7 @@ class Cause:
     slip: str
     alteration: Alteration | None = None  # for a slip in an earlier step, which later entries may share
     place: str = ""  # that step's symbol
-    kind: str = ""  # and its kind
+    kind: StepKind | None = None  # and its kind
 
 
 def _in_one_step(slipped: WorkedStep, change: Change) -> Alteration:
@@ -52,7 +54,7 @@ def _in_one_step(slipped: WorkedStep, change: Change) -> Alteration:
     return lambda step, value, get: change(value, get) if (step.key, step.shape) == own else value
 
 
-def in_all_alike(slip: Slip, index: int, kinds: tuple[str, ...], graph: Graph) -> Alteration:
+def in_all_alike(slip: Slip, index: int, kinds: tuple[StepKind, ...], graph: Graph) -> Alteration:
     def alter(step: WorkedStep, value: Array, get: Get) -> Array:
         change = (
             next(islice(slip.changes(step, graph.model), index, None), None) if step.kind in kinds else None
@@ -62,7 +64,7 @@ def in_all_alike(slip: Slip, index: int, kinds: tuple[str, ...], graph: Graph) -
     return alter
 
 
-def earlier_steps(graph: Graph, key: str, written: Mapping[str, object]) -> list[WorkedStep]:
+def earlier_steps(graph: Graph, key: Key, written: Mapping[Key, object]) -> list[WorkedStep]:
     """Nearest first, and not past what the student wrote down."""
     found = [key]
     for current in found:
@@ -73,7 +75,7 @@ def earlier_steps(graph: Graph, key: str, written: Mapping[str, object]) -> list
     return [graph.step(other) for other in found[1:]]
 
 
-def earlier_slips(graph: Graph, key: str, written: Mapping[str, object]) -> Iterator[Cause]:
+def earlier_slips(graph: Graph, key: Key, written: Mapping[Key, object]) -> Iterator[Cause]:
     """Every slip that could have been made on the way to a step."""
     steps, tried = earlier_steps(graph, key, written), set()
     for slip in (slip for slip in SLIPS if slip.may_be_earlier):
@@ -88,7 +90,7 @@ def earlier_slips(graph: Graph, key: str, written: Mapping[str, object]) -> Iter
 
 def causes_of_numbers(
     graph: Graph,
-    entered: Mapping[str, Alteration],
+    entered: Mapping[Key, Alteration],
     step: WorkedStep,
     entry: Entry,
     is_wrong: Array,
@@ -131,11 +133,15 @@ class _Search:
         )
         # A slip that changes next to nothing does not explain the entry, however wide the blur is.
         moved, off = (np.abs(own - self.expected[0]) for own in (values[0], entry.numbers))
-        if step.kind not in ("Q", "P") and not step.period and (moved < off / 3)[self.is_wrong].all():
+        if (
+            step.kind not in (StepKind.COFACTORS, StepKind.WEIGHTS)
+            and not step.period
+            and (moved < off / 3)[self.is_wrong].all()
+        ):
             return False
         if (fits[self.is_wrong] if is_by_cell else fits).all():
             return True
-        if step.kind not in ("Q", "P") or is_by_cell:
+        if step.kind not in (StepKind.COFACTORS, StepKind.WEIGHTS) or is_by_cell:
             return False
         total = np.nansum(np.abs(entry.numbers))  # under any reference variance
         scaled = values[0] * total / np.abs(values[0])[np.isfinite(entry.numbers)].sum()
@@ -157,7 +163,10 @@ class _Search:
         """Common enough to be named on few digits: l − v for l + v, and slips of the whole model."""
         if self.is_zero:
             return cause.slip == "correlation-left-out"
-        is_subtracted = (self.step.kind, cause.slip) == ("true_value", "sign") and cause.kind in _CORRECTIONS
+        is_subtracted = (self.step.kind, cause.slip) == (
+            StepKind.CORRECTED_VALUE,
+            "sign",
+        ) and cause.kind in _CORRECTIONS
         return self._evidence >= 5 and (is_subtracted or cause.slip in _OF_THE_WHOLE)
 
     def in_earlier_steps(self, causes: Iterator[Cause]) -> list[Cause]:
@@ -195,7 +204,7 @@ class _Search:
         )
         shares = ((values - right) / (self.entry.numbers - right))[:, self.is_wrong][: len(causes), 0]
         self._rivals.update(np.round(shares[(shares > 0.5) & (shares < 1.5)], 6).tolist())
-        is_scaled = self.step.kind in ("Q", "P")
+        is_scaled = self.step.kind in (StepKind.COFACTORS, StepKind.WEIGHTS)
         return [
             cause
             for cause, value, own in zip(causes, values, leeway, strict=False)

@@ -5,7 +5,7 @@ from typing import Any
 
 from symadj.formulas.latex_reader import without_delimiters
 from symadj.units.numbers import NUMBER
-from symadj.units.unit import plain_marks
+from symadj.units.unit import plain_signs
 
 _IDENTITY = re.compile(
     r"(?:(?P<factor>.*?[^\s*·×])\s*[*·×]?\s*)??(?:I|\\mathbf\{I\})(?:_?\{?[0-9₀-₉x×]+\}?)?"
@@ -88,11 +88,11 @@ def _is_balanced(text: str) -> bool:
 
 
 def _is_factor(text: str) -> bool:
-    return bool(re.fullmatch(r"[-+0-9.,/^*·× eE]*", plain_marks(text)))
+    return bool(re.fullmatch(r"[-+0-9.,/^*·× eE]*", plain_signs(text)))
 
 
 def _are_figures(rows: list[list[str]]) -> bool:
-    cells = [plain_marks(cell).lstrip("+- ") for row in rows for cell in row]
+    cells = [plain_signs(cell).lstrip("+- ") for row in rows for cell in row]
     return len(cells) > 1 and all(NUMBER.match(cell) and not re.search(" [-+*·×/]", cell) for cell in cells)
 
 

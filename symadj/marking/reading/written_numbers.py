@@ -2,7 +2,7 @@
 
 import re
 
-from symadj.units.unit import plain_marks
+from symadj.units.unit import plain_signs
 
 _EQUALS = r"(?<![<>!])==?|[≈≅≐≃~]|\\approx|\\doteq"
 _ABOUT = re.compile(r"^(?:ca\.?|cca\.?|approx\.?|about)\s+")
@@ -50,7 +50,7 @@ def without_label(equation: str) -> str:
 
 def with_angle_units(text: str) -> str:
     """Where an angle is asked for, g is no gram and sec no second of time."""
-    text = re.sub(r"^(-?[0-9]+)-([0-5][0-9](?:[.,][0-9]+)?)$", r"\1°\2′", plain_marks(text).strip())
+    text = re.sub(r"^(-?[0-9]+)-([0-5][0-9](?:[.,][0-9]+)?)$", r"\1°\2′", plain_signs(text).strip())
     text = re.sub(r"^(-?[0-9]+) ?d ?([0-9]+) ?m ?(?:([0-9.,]+) ?s)?$", r"\1°\2′\3", text)
     for word, unit in _ANGLE_WORDS:
         text = re.sub(rf"(?<=[0-9]) ?(?:{word})\.?(?![^\W\d]|\s*\()", unit, text)

@@ -12,10 +12,11 @@ from symadj.formulas.derivatives import partials
 from symadj.formulas.tree import Literal, Node
 from symadj.least_squares.linalg import Array, diagonal, transposed
 from symadj.marking.slips import formulas as false_formulas
-from symadj.marking.steps.graph import Get, WorkedStep
-from symadj.marking.steps.matrix_laws import inverse
+from symadj.marking.steps.graph import Get, Inner, WorkedStep
+from symadj.marking.steps.matrices import inverse
 from symadj.model.model import Model
 from symadj.model.options import PROPAGATIONS
+from symadj.procedure.step import StepKind
 from symadj.units.unit import CC, DEGREE, GON, MINUTE, SECOND
 
 Change = Callable[[Array, Get], Array]  # from a step's right value to the slipped one
@@ -29,12 +30,23 @@ class Slip:
     may_be_earlier: bool  # it may have happened in an earlier step that was not written down
     is_by_cell: bool  # it may strike single cells of a matrix
     repeats: bool  # it tends to strike all steps of one kind alike
-    together: tuple[str, ...]  # kinds that count as one in that
+    together: tuple[StepKind, ...]  # kinds that count as one in that
 
 
 SLIPS: list[Slip] = []
-_SIGNED = ("given_error", "derivative", "contribution", "error", "f", "k", "v", "residual", "n", "t", "dx")
-_MEASURES = ("given", "given_error", "given_sigma")
+_SIGNED = (
+    StepKind.GIVEN_ERROR,
+    StepKind.DERIVATIVE,
+    StepKind.CONTRIBUTION,
+    StepKind.ERROR,
+    StepKind.MISCLOSURES,
+    StepKind.CORRELATES,
+    StepKind.RESIDUALS,
+    StepKind.RESIDUAL,
+    StepKind.ABSOLUTE_TERMS,
+    StepKind.CORRECTIONS,
+)
+_MEASURES = (StepKind.GIVEN, StepKind.GIVEN_ERROR, StepKind.GIVEN_SIGMA)
 
 
 def slip(
@@ -42,7 +54,7 @@ def slip(
     may_be_earlier: bool = True,
     is_by_cell: bool = False,
     repeats: bool = False,
-    together: tuple[str, ...] = (),
+    together: tuple[StepKind, ...] = (),
 ) -> Callable[[Callable[[WorkedStep, Model], Changes]], None]:
     return lambda changes: SLIPS.append(Slip(name, changes, may_be_earlier, is_by_cell, repeats, together))
 
@@ -69,7 +81,7 @@ def _typed_size(step: WorkedStep, model: Model) -> float:
         step.formula.quantity
         if isinstance(step.formula, Literal)
         else model.variables[step.name].value
-        if step.kind == "given"
+        if step.kind is StepKind.GIVEN
         else None
     )
     return quantity.unit.size if quantity else 1.0
@@ -81,7 +93,7 @@ def _is_in_gon(model: Model) -> bool:
 
 def derivative_parts(step: WorkedStep, model: Model) -> tuple[Node, str, int] | None:
     """The formula that a derivative step differentiates, written out; by what; and with which sign."""
-    if step.kind != "derivative" or not step.meaning:
+    if step.kind is not StepKind.DERIVATIVE or not step.meaning:
         return None
     meaning = step.meaning(())
     formula = false_formulas.expanded(model.program, meaning.of, meaning.by)
@@ -90,15 +102,20 @@ def derivative_parts(step: WorkedStep, model: Model) -> tuple[Node, str, int] | 
 
 @slip("theta-axis", may_be_earlier=False)
 def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind == "theta":
+    if step.kind is StepKind.THETA:
         yield lambda value, get: np.pi / 2 - value
 
 
 @slip("quadrant")
 def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind == "theta":
+    if step.kind is StepKind.THETA:
         yield lambda value, get: value - np.copysign(np.pi / 2, value)
-    elif step.kind == "value" and not step.shape and step.dimension(()).is_angle and not step.needs_equations:
+    elif (
+        step.kind is StepKind.VALUE
+        and not step.shape
+        and step.dimension(()).is_angle
+        and not step.needs_equations
+    ):
         yield lambda value, get: value - np.pi * np.round(value / np.pi)
         yield from (
             lambda value, get: value + np.pi,
@@ -115,13 +132,18 @@ def _(step: WorkedStep, model: Model) -> Changes:
 
 @slip("transposed")
 def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind == "jacobian" and step.shape[0] == step.shape[1]:
+    if step.kind is StepKind.JACOBIAN and step.shape[0] == step.shape[1]:
         yield lambda value, get: transposed(value)
 
 
 @slip("weight-for-cofactor")
 def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind in ("Q", "P", "Qe", "Pe"):
+    if step.kind in (
+        StepKind.COFACTORS,
+        StepKind.WEIGHTS,
+        StepKind.EQUIVALENT_COFACTORS,
+        StepKind.EQUIVALENT_WEIGHTS,
+    ):
         yield lambda value, get: inverse(value)
 
 
@@ -131,44 +153,48 @@ def _(step: WorkedStep, model: Model) -> Changes:
         roots = np.abs(diagonal(value)) ** 0.25
         return np.asarray(value / roots[:, :, None] / roots[:, None, :])
 
-    if step.kind in ("Sigma", "Q", "P"):
+    if step.kind in (StepKind.INPUT_COVARIANCES, StepKind.COFACTORS, StepKind.WEIGHTS):
         yield unsquared
         yield lambda value, get: np.where(np.eye(len(value[0])), np.sqrt(np.abs(value)), value)
 
 
-@slip("sigma-not-squared", repeats=True, together=("variance", "covariance"))
+@slip("sigma-not-squared", repeats=True, together=(StepKind.VARIANCE, StepKind.COVARIANCE))
 def _(step: WorkedStep, model: Model) -> Changes:
     is_scaled = len(model.equations) > len(model.parameters) and model.options.variance != "apriori"
-    if step.key.startswith("~cov/") and is_scaled and model.options.method not in PROPAGATIONS:
+    if (
+        step.kind in (StepKind.VARIANCE, StepKind.COVARIANCE)
+        and is_scaled
+        and model.options.method not in PROPAGATIONS
+    ):
         yield lambda value, get: value / get("statistics/sigma0_aposteriori")
 
 
-@slip("axes-swapped", repeats=True, together=("eigenvalue", "theta"))
+@slip("axes-swapped", repeats=True, together=(StepKind.EIGENVALUE, StepKind.THETA))
 def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind == "eigenvalue":
-        plane = "/".join(["~plane", *step.key.split("/")[1:-1]])
+    if step.kind is StepKind.EIGENVALUE:
+        plane = Inner.POINT_COVARIANCES.of(*step.names[:-1])
         yield lambda value, get: get(plane)[:, :2].sum(axis=1) - value
-    elif step.kind == "theta":
+    elif step.kind is StepKind.THETA:
         yield lambda value, get: value + np.pi / 2
 
 
 @slip("variance-for-sigma", may_be_earlier=False)
 def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind == "sigma":
+    if step.kind is StepKind.SIGMA:
         yield from (lambda value, get: value**2, lambda value, get: 1e3 * value**2)
 
 
 @slip("correlation-left-out", repeats=True)
 def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind in ("Sigma", "Q", "Sigma_yy"):
+    if step.kind in (StepKind.INPUT_COVARIANCES, StepKind.COFACTORS, StepKind.OUTPUT_COVARIANCES):
         yield times(np.eye(step.shape[0]))
-    elif step.kind == "covariance":
+    elif step.kind is StepKind.COVARIANCE:
         yield times(0)
 
 
 @slip("not-adjusted", repeats=True)
 def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind in ("residual", "dx"):
+    if step.kind in (StepKind.RESIDUAL, StepKind.CORRECTIONS):
         yield times(0)
 
 
@@ -180,7 +206,7 @@ def _(step: WorkedStep, model: Model) -> Changes:
         yield from (_by_formula(step, derivative, sign) for derivative in partials(formula, others))
 
 
-@slip("angle-unit", is_by_cell=True, repeats=True, together=("value", "derivative"))
+@slip("angle-unit", is_by_cell=True, repeats=True, together=(StepKind.VALUE, StepKind.DERIVATIVE))
 def _(step: WorkedStep, model: Model) -> Changes:
     powers = _powers(step, lambda dimension: dimension.angle)
     if powers.any():
@@ -193,10 +219,12 @@ def _(step: WorkedStep, model: Model) -> Changes:
         )
 
 
-@slip("angle-unit", repeats=True, together=("value", "derivative"))
+@slip("angle-unit", repeats=True, together=(StepKind.VALUE, StepKind.DERIVATIVE))
 def _(step: WorkedStep, model: Model) -> Changes:
     parts = derivative_parts(step, model)
-    formula = partials(parts[0], (parts[1],))[0] if parts else step.formula if step.kind == "value" else None
+    formula = (
+        partials(parts[0], (parts[1],))[0] if parts else step.formula if step.kind is StepKind.VALUE else None
+    )
     if formula and false_formulas.in_wrong_mode(formula) != formula:
         for typed, taken in ((180, None), (200, None), (200, 180) if _is_in_gon(model) else (180, 200)):
             yield _by_formula(
@@ -224,15 +252,15 @@ def _(step: WorkedStep, model: Model) -> Changes:
 
 @slip("sign", repeats=True)
 def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind in _SIGNED or (step.kind == "value" and step.needs_equations):
+    if step.kind in _SIGNED or (step.kind is StepKind.VALUE and step.needs_equations):
         yield times(-1)
 
 
 @slip("sign")
 def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind == "vector":
+    if step.kind is StepKind.GATHERED:
         yield times(-1)
-    if step.kind == "value" and step.formula:
+    if step.kind is StepKind.VALUE and step.formula:
         yield from (
             _by_formula(step, formula) for formula in false_formulas.with_a_sign_flipped(step.formula)
         )
@@ -241,7 +269,9 @@ def _(step: WorkedStep, model: Model) -> Changes:
 @slip("sine-for-cosine")
 def _(step: WorkedStep, model: Model) -> Changes:
     parts = derivative_parts(step, model)
-    formula = partials(parts[0], (parts[1],))[0] if parts else step.formula if step.kind == "value" else None
+    formula = (
+        partials(parts[0], (parts[1],))[0] if parts else step.formula if step.kind is StepKind.VALUE else None
+    )
     if formula:
         yield from (
             _by_formula(step, own, parts[2] if parts else 1)

@@ -1,42 +1,30 @@
 """The graph of an adjustment: the textbook's matrices of the first pass, and what follows from them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from symadj.formulas.equation_keys import equation_key
 from symadj.least_squares.linalg import Array, times
-from symadj.marking.steps.formulas import matrix_of, vector_of
-from symadj.marking.steps.graph import Get, Graph, Meaning, Stage, WorkedStep
-from symadj.marking.steps.matrix_laws import MatrixLaws
-from symadj.marking.steps.precision import precision_step
+from symadj.marking.steps.adjustment_matrices import AdjustmentMatrices, Choices
+from symadj.marking.steps.formulas import vector_of
+from symadj.marking.steps.graph import Get, Graph, Inner, InnerKey, Key, WorkedStep
+from symadj.marking.steps.precision import covariance_kind, point_covariances, precision_step
+from symadj.methods.matrices import step_matrix
 from symadj.methods.results import Result
 from symadj.model.model import Model
-from symadj.page.sections.covariance import SIGMA
 from symadj.page.statistical_tests import WEIGHTED_SQUARES
 from symadj.page.symbols import symbol_in
+from symadj.procedure.method import Form, Method
+from symadj.procedure.step import Stage, StepKind
 from symadj.units.dimension import PLAIN, Dimension
 
-_SYMBOLS = {
-    "Qe": r"\mathbf{Q}_e",
-    "Pe": r"\mathbf{P}_e",
-    "dx": r"\delta\mathbf{x}",
-    "Qxx": r"\mathbf{Q}_{xx}",
-}
-_SYMBOLS |= {"n": "n", "n0": "n_0", "r": "r", "u": "u", "vPv": WEIGHTED_SQUARES}
+_SYMBOLS = {"n": "n", "n0": "n_0", "r": "r", "u": "u", "vPv": WEIGHTED_SQUARES}
 _SYMBOLS |= {"sigma0_apriori": r"\sigma_0", "sigma0_aposteriori": r"\hat\sigma_0"}
 
 
-@dataclass(frozen=True)
-class Choices:
-    """What a student may choose freely."""
-
-    scale: tuple[float, float] = (1.0, 1.0)  # of the cofactors, from the reference variance; a range
-    is_left_minus_right: bool = False  # an observation equation is differentiated as that difference
-
-
 def adjustment_graph(
-    model: Model, method: str, choices: Choices, teacher: Result, outcome: Result | None
+    model: Model, method: Method, choices: Choices, teacher: Result, outcome: Result | None
 ) -> Graph:
     """`outcome` gives the figures that the results are anchored to; `teacher` gives σ₀."""
     steps = _AdjustmentSteps(model, method, choices, teacher, outcome)
@@ -45,70 +33,80 @@ def adjustment_graph(
     return Graph(
         model,
         [steps.matrix, steps.statistic, steps.single, lambda key: precision_step(steps, key, region)],
+        lambda step, names: (
+            point_covariances(steps, names) if step is Inner.POINT_COVARIANCES else steps.inner(step, names)
+        ),
         steps.anchor,
     )
 
 
-class _AdjustmentSteps(MatrixLaws):
+class _AdjustmentSteps(AdjustmentMatrices):
     def __init__(
-        self, model: Model, method: str, choices: Choices, teacher: Result, outcome: Result | None
+        self, model: Model, method: Method, choices: Choices, teacher: Result, outcome: Result | None
     ) -> None:
         assert teacher.adjustment
-        super().__init__(model, method, teacher.adjustment.quality, choices.scale)
+        super().__init__(model, Form(method), teacher.adjustment, choices)
         self.true_errors = teacher.true_errors
-        self.choices, self.outcome, self.is_small = choices, outcome, "Q" in teacher.adjustment.matrices
+        self.outcome = outcome
 
-    def anchor(self, key: str) -> float | Array | None:
-        table, *names = key.split("/")
+    def anchor(self, key: Key) -> float | Array | None:
+        """Return the solver's number for a step, if further passes move it away from the first pass's."""
         outcome, scale = self.outcome, float(self.scale[0])
         if not (outcome and outcome.adjustment and outcome.precision):
             return None
-        quality = outcome.adjustment.quality
+        quality, root_of = outcome.adjustment.quality, outcome.precision.covariance_root
+
+        def cofactors(names: Sequence[str]) -> Array:
+            root = root_of(names) / quality.sigma0
+            return np.asarray(scale * root @ root.T)
+
+        if isinstance(key, InnerKey):
+            return (
+                float(cofactors(key.names)[0, 1]) if key.step is Inner.COFACTOR and quality.sigma0 else None
+            )
+        table, *names = key.split("/")
         if table == "residuals":
             return float(outcome.adjustment.residuals[self.l.index(names[0])])
         if table == "values" and names[0] in self.x:
             return outcome.values[names[0]]
         if key == "statistics/vPv":
             return quality.weighted_squares / scale
-        if quality.sigma0 and (table == "~cof" or key == "matrices/Qxx"):
-            root = outcome.precision.covariance_root(names if table == "~cof" else self.x) / quality.sigma0
-            cofactors = scale * root @ root.T
-            return np.asarray(
-                cofactors[0, 1]
-                if table == "~cof"
-                else cofactors / np.outer(self.sizes(self.x), self.sizes(self.x))
-            )
+        if quality.sigma0 and key in ("matrices/Qxx", "matrices/Qll"):
+            rows = self.procedure.labels(names[0])[0]
+            return np.asarray(cofactors(rows) / np.outer(self.sizes(rows), self.sizes(rows)))
+        if key == "matrices/Qvv" and "Q" in outcome.adjustment.matrices:
+            return scale * step_matrix(outcome, "Qvv")
         return None
 
-    def _sign(self, key: str) -> int:
-        """Turns the derivative of left minus right into the one that the student's entries hold."""
-        signs = dict(self.forms.values())
-        return 1 if self.choices.is_left_minus_right else signs.get(key, 1)
+    def inner(self, step: Inner, names: Sequence[str]) -> WorkedStep | None:
+        if not set(names) <= self.dimensions.keys():
+            return None
+        match step:
+            case Inner.START:
+                return self.value(names[0])
+            case Inner.START_SLOPE | Inner.FINAL_SLOPE:
+                return self._slope_step(names[0], names[1], is_final=step is Inner.FINAL_SLOPE)
+            case Inner.APRIORI_SIGMA:
+                return self.declared(names[0], "sigma", step.of(*names))
+            case Inner.JOINT_COFACTORS:
+                return self.joint_cofactors()
+        return self._covariance(step, *names)
+
+    def _slope_step(self, of: str, by: str, is_final: bool) -> WorkedStep | None:
+        return self.derivative(of, by, is_final, self.sign(of)) if of in self.program.formulas else None
 
     def single(self, key: str) -> WorkedStep | None:
+        """Return the step of an entry that is one number and belongs to a variable or an equation."""
         table, *names = key.split("/")
         model, name = self.model, names[0] if names else ""
-        if (
-            table in ("~start", "misclosures")
-            and (own := name if table == "~start" else f"={name}") in self.dimensions
-        ):
-            return self.value(own, is_final=table == "misclosures")
-        if (
-            table in ("derivatives", "~slope", "~start_slope")
-            and len(names) == 2
-            and names[1] in model.variables
-        ):
-            of = f"={name}" if table == "derivatives" and f"={name}" in self.dimensions else name
-            is_final = table == "~slope" or (table == "derivatives" and of in model.derived)
-            return (
-                self.derivative(of, names[1], is_final, self._sign(of))
-                if of in self.program.formulas
-                else None
-            )
+        is_of_equation = equation_key(name) in self.dimensions
+        if table == "misclosures" and is_of_equation:
+            return self.value(equation_key(name), is_final=True)
+        if table == "derivatives" and len(names) == 2 and names[1] in model.variables:
+            of = equation_key(name) if is_of_equation else name
+            return self._slope_step(of, names[1], is_final=of in model.derived)
         if not names or not set(names) <= model.variables.keys():
             return None
-        if table in ("~cof", "~cov"):
-            return self._covariance(key, table, *names)
         if table in ("contributions", "errors", "true_values"):
             return self._of_true_errors(key, table, names)
         return self._of_quantity(key, table, name) if len(names) == 1 else None
@@ -120,11 +118,11 @@ class _AdjustmentSteps(MatrixLaws):
         if terms is None or len(by) != (table == "contributions") or not set(by) <= set(self.l):
             return None
         symbol, parts = symbol_in(self.model, name), [f"contributions/{name}/{own}" for own in self.l]
-        laws: dict[str, tuple[str, str, Callable[[Get], Array]]] = {
-            "contributions": ("contribution", symbol.error, lambda get: terms[self.l.index(by[0])]),
-            "errors": ("error", symbol.error, lambda get: sum(map(get, parts), np.zeros(()))),
+        laws: dict[str, tuple[StepKind, str, Callable[[Get], Array]]] = {
+            "contributions": (StepKind.CONTRIBUTION, symbol.error, lambda get: terms[self.l.index(by[0])]),
+            "errors": (StepKind.ERROR, symbol.error, lambda get: sum(map(get, parts), np.zeros(()))),
             "true_values": (
-                "true_value",
+                StepKind.CORRECTED_VALUE,
                 symbol.accented(r"\bar").latex,
                 lambda get: get(f"values/{name}") + get(f"errors/{name}"),
             ),
@@ -135,19 +133,17 @@ class _AdjustmentSteps(MatrixLaws):
     def _of_quantity(self, key: str, table: str, name: str) -> WorkedStep | None:
         dimension, size = self.dimensions[name], self.size(self.dimensions[name])
         hatted = symbol_in(self.model, name).accented(r"\hat").latex
-        if table == "~apriori":
-            return self.declared(name, "sigma", key)
         if table == "residuals" and name in self.l:
             first_pass = self._if_small(lambda get: get("matrices/v")[:, self.l.index(name)] * size)
             return WorkedStep(
-                key, "residual", Stage.RESULTS, first_pass, self.symbol(name, "v"), dimension, name
+                key, StepKind.RESIDUAL, Stage.RESULTS, first_pass, self.symbol(name, "v"), dimension, name
             )
         if table == "adjusted" and name in self.l:
             return WorkedStep(
                 key,
-                "true_value",
+                StepKind.CORRECTED_VALUE,
                 Stage.RESULTS,
-                lambda get: get(f"~start/{name}") + get(f"residuals/{name}"),
+                lambda get: get(Inner.START.of(name)) + get(f"residuals/{name}"),
                 hatted,
                 dimension,
                 name,
@@ -156,9 +152,11 @@ class _AdjustmentSteps(MatrixLaws):
             return None
         if name in self.x:
             corrected = self._if_small(
-                lambda get: get(f"~start/{name}") + get("matrices/dx")[:, self.x.index(name)] * size
+                lambda get: get(Inner.START.of(name)) + get("matrices/dx")[:, self.x.index(name)] * size
             )
-            return WorkedStep(key, "true_value", Stage.RESULTS, corrected, hatted, dimension, name)
+            return WorkedStep(
+                key, StepKind.CORRECTED_VALUE, Stage.RESULTS, corrected, hatted, dimension, name
+            )
         return self.value(name, is_final=True)
 
     def _if_small(self, compute: Callable[[Get], Array]) -> Callable[[Get], Array]:
@@ -195,21 +193,22 @@ class _AdjustmentSteps(MatrixLaws):
                 if name == "r"
                 else (lambda get: np.array(counts[name]))
             )
-            return WorkedStep(key, "count", Stage.GIVEN, compute, _SYMBOLS[name])
+            return WorkedStep(key, StepKind.COUNT, Stage.GIVEN, compute, _SYMBOLS[name])
         if table != "statistics" or name not in laws or (name == "sigma0_aposteriori" and not quality.r):
             return None
         stage, own, law = laws[name]
         return WorkedStep(
             key,
-            "sigma" if name.startswith("sigma") else name,
+            StepKind.SIGMA if name.startswith("sigma") else StepKind.WEIGHTED_SQUARES,
             stage,
             law,
             _SYMBOLS[name],
             own,
             is_in_working_units=True,
+            sigma0_power=2 if name == "vPv" else 1,
         )
 
-    def _covariance(self, key: str, table: str, a: str, b: str) -> WorkedStep:
+    def _covariance(self, step: Inner, a: str, b: str) -> WorkedStep:
         def cofactor(get: Get) -> Array:
             if a in self.x and b in self.x:
                 return np.asarray(
@@ -220,101 +219,20 @@ class _AdjustmentSteps(MatrixLaws):
                 vector_of([self.slope(name, by, get, True) for by in variables]) * self.sizes(variables)
                 for name in (a, b)
             )
-            return np.asarray(np.einsum("si,sij,sj->s", first, get("~joint"), second))
+            return np.asarray(np.einsum("si,sij,sj->s", first, get(Inner.JOINT_COFACTORS.of()), second))
 
         scale = (
             "statistics/sigma0_aposteriori" if self.quality.is_aposteriori else "statistics/sigma0_apriori"
         )
         compute = (
             self._if_small(cofactor)
-            if table == "~cof"
-            else lambda get: get(scale) ** 2 * get(f"~cof/{a}/{b}")
+            if step is Inner.COFACTOR
+            else lambda get: get(scale) ** 2 * get(Inner.COFACTOR.of(a, b))
         )
         return WorkedStep(
-            key,
-            "cofactor" if table == "~cof" else "variance" if a == b else "covariance",
+            step.of(a, b),
+            StepKind.COFACTOR if step is Inner.COFACTOR else covariance_kind(a, b),
             Stage.PRECISION,
             compute,
             dimensions=self.dimensions[a] * self.dimensions[b],
         )
-
-    def matrix(self, key: str) -> WorkedStep | None:
-        name = key.removeprefix("matrices/")
-        if not self.is_small or not (key.startswith("matrices/") or key == "~joint"):
-            return None
-        symbol = _SYMBOLS[name] if name in ("Qe", "Pe", "dx", "Qxx") else rf"\mathbf{{{name}}}"
-        if name in ("l", "l_hat"):
-            stage, symbol, table = (
-                (Stage.GIVEN, symbol, "~start")
-                if name == "l"
-                else (Stage.RESULTS, r"\hat{\mathbf{l}}", "adjusted")
-            )
-            return self.vector(key, symbol, stage, self.l, f"{table}/{{}}".format)
-        if name == "Sigma" and self.model.has("sigma"):
-            return self.input_covariance(key, SIGMA, "~apriori/{}".format)
-        if (name in ("A", "f") and self.is_parametric) or name in ("f", "w"):
-            return self._linearised(key, name, symbol)
-        designs = {
-            "A": (self.rows, self.l),
-            "B": (() if self.is_parametric else self.rows, self.x),
-            "C": (self.constraints, self.x),
-        }
-        if name in designs:
-            return self.jacobian(key, symbol, *designs[name]) if all(designs[name]) else None
-        laws = self.laws()
-        if name not in laws:
-            return None
-        dimensions, law = laws[name]
-        stage = (
-            Stage.STOCHASTIC if name in ("Q", "P") else Stage.PRECISION if name == "Qxx" else Stage.MATRICES
-        )
-        return WorkedStep(
-            key,
-            name,
-            stage,
-            law,
-            symbol,
-            dimensions,
-            is_in_working_units=True,
-            needs_equations=name in ("Qe", "Pe", "k", "N", "t", "n"),
-        )
-
-    def _linearised(self, key: str, name: str, symbol: str) -> WorkedStep | None:
-        """f and w, which are minus the misclosures; and A and f of observation equations, by observation."""
-        is_by_observation = self.is_parametric and name != "w"
-        rows = (
-            [self.forms.get(own, ("", 0)) for own in self.l]
-            if is_by_observation
-            else [(own, -1) for own in (self.constraints if name == "w" else self.rows)]
-        )
-        names = self.l if is_by_observation else [own for own, _ in rows]
-
-        def compute(get: Get) -> Array:
-            if name != "A":
-                return vector_of(
-                    [sign * get(f"~start/{own}") if own else 0.0 for own, sign in rows]
-                ) / self.sizes(names)
-            cells = [
-                [sign * self._sign(own) * self.slope(own, by, get) if own else 0.0 for by in self.x]
-                for own, sign in rows
-            ]
-            return np.asarray(matrix_of(cells) * self.sizes(self.x) / self.sizes(names)[:, None])
-
-        def meaning(cell: tuple[int, ...]) -> Meaning:
-            own, sign = rows[cell[0]]
-            return Meaning(own or self.l[0], self.x[cell[1]] if name == "A" else None, sign)
-
-        dimensions = self.grid(names, self.x, -1) if name == "A" else self.grid(names)
-        step = WorkedStep(
-            key,
-            "jacobian" if name == "A" else "f",
-            Stage.MATRICES,
-            compute,
-            symbol,
-            dimensions,
-            meaning=meaning,
-            from_formula=self.evaluator(),
-            is_in_working_units=True,
-            needs_equations=not is_by_observation,
-        )
-        return step if rows else None

@@ -1,21 +1,28 @@
 """Steps that every method has: given numbers, values, derivatives and the inputs' covariances."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
 
 from symadj.formulas.compiled import Compiled
+from symadj.formulas.equation_keys import is_equation, plain_name
 from symadj.formulas.printed_derivatives import local_derivatives
 from symadj.formulas.printer import partial
 from symadj.formulas.symbols import script
 from symadj.formulas.tree import Node, names_in
 from symadj.least_squares.linalg import Array
-from symadj.marking.steps.graph import SCENARIOS, Get, Meaning, Stage, WorkedStep
+from symadj.marking.steps.graph import SCENARIOS, Get, Inner, Key, Meaning, WorkedStep
+from symadj.marking.steps.matrices import inverse
 from symadj.methods.stochastic import Correlation
 from symadj.model.model import Model
+from symadj.model.procedure import Procedure
 from symadj.page.symbols import symbol_in
-from symadj.units.dimension import Dimension
+from symadj.procedure.method import Form
+from symadj.procedure.numeric import by_law
+from symadj.procedure.step import Along, Stage, Step, StepKind
+from symadj.units.dimension import PLAIN, Dimension
 
 
 @lru_cache(maxsize=4096)
@@ -37,10 +44,11 @@ def vector_of(cells: Sequence[Array | float]) -> Array:
 
 
 class FormulaSteps:
-    """`is_adjustment` gives each formula two values: one at the start, and one after the adjustment."""
+    """This makes the steps of a model's formulas. In an adjustment, each has a first and a final value."""
 
-    def __init__(self, model: Model, is_adjustment: bool) -> None:
-        self.model, self.program, self.is_adjustment = model, model.program, is_adjustment
+    def __init__(self, model: Model, form: Form) -> None:
+        self.model, self.program, self.is_adjustment = model, model.program, form.is_adjustment
+        self.procedure = Procedure(model, form)
         self.dimensions = model.dimensions
 
     def symbol(self, name: str, letter: str = "") -> str:
@@ -61,13 +69,13 @@ class FormulaSteps:
             [[self.dimensions[a] * self.dimensions[b] ** power for b in columns] for a in rows], dtype=object
         )
 
-    def value_key(self, name: str, is_final: bool = False) -> str:
-        if name.startswith("="):
-            return f"misclosures/{name[1:]}" if is_final else f"~start/{name}"
+    def value_key(self, name: str, is_final: bool = False) -> Key:
+        if is_equation(name):
+            return f"misclosures/{plain_name(name)}" if is_final else Inner.START.of(name)
         if not self.is_adjustment or not self.program.entries[name]:
             return f"values/{name}"
         if not is_final:
-            return f"~start/{name}"
+            return Inner.START.of(name)
         return f"adjusted/{name}" if self.model.variables[name].role == "observation" else f"values/{name}"
 
     def evaluator(self, is_final: bool = False) -> Callable[[Node, Get], Array]:
@@ -87,18 +95,18 @@ class FormulaSteps:
         if formula is None:
             given = np.array(self.model.variables[name].given.si)
             return WorkedStep(
-                key, "given", Stage.GIVEN, lambda get: given, self.symbol(name), dimension, name
+                key, StepKind.GIVEN, Stage.GIVEN, lambda get: given, self.symbol(name), dimension, name
             )
         evaluate = self.evaluator(is_final)
 
         def from_formula(own: Node, get: Get) -> Array:
             value = evaluate(own, get)
-            return (value + np.pi) % period - np.pi if period and name.startswith("=") else value
+            return (value + np.pi) % period - np.pi if period and is_equation(name) else value
 
         stage = Stage.GIVEN if not self.program.entries[name] else Stage.RESULTS if is_final else Stage.VALUES
         return WorkedStep(
             key,
-            "value",
+            StepKind.VALUE,
             stage,
             lambda get: from_formula(formula, get),
             self.symbol(name),
@@ -108,7 +116,7 @@ class FormulaSteps:
             lambda cell: Meaning(name),
             formula,
             from_formula,
-            needs_equations=name.startswith("="),
+            needs_equations=is_equation(name),
         )
 
     def depends(self, of: str, by: str) -> bool:
@@ -117,13 +125,13 @@ class FormulaSteps:
         formulas = (self.program.formulas[name] for name in self.program.ancestors([of]))
         return of == by or any(by in names_in(formula) for formula in formulas)
 
-    def derivative_key(self, of: str, by: str, is_final: bool = False) -> str:
+    def derivative_key(self, of: str, by: str, is_final: bool = False) -> Key:
         if is_final and (of not in self.model.derived):
-            return f"~slope/{of}/{by}"
+            return Inner.FINAL_SLOPE.of(of, by)
         return (
-            f"derivatives/{of.removeprefix('=')}/{by}"
+            f"derivatives/{plain_name(of)}/{by}"
             if is_final or not self._is_final(of)
-            else f"~start_slope/{of}/{by}"
+            else Inner.START_SLOPE.of(of, by)
         )
 
     def _is_final(self, of: str) -> bool:
@@ -151,7 +159,7 @@ class FormulaSteps:
             )
             return (
                 get(self.derivative_key(of, name, is_final))
-                if is_step and not of.startswith("=")
+                if is_step and not is_equation(of)
                 else sign * evaluate(own, get)
             )
 
@@ -165,7 +173,7 @@ class FormulaSteps:
 
         return WorkedStep(
             self.derivative_key(of, by, is_final),
-            "derivative",
+            StepKind.DERIVATIVE,
             Stage.PRECISION if is_final else Stage.DERIVATIVES,
             compute,
             partial(self.symbol(of), self.symbol(by)),
@@ -173,16 +181,16 @@ class FormulaSteps:
             of,
             meaning=lambda cell: Meaning(of, by, sign),
             from_formula=evaluate,
-            needs_equations=of.startswith("="),
+            needs_equations=is_equation(of),
         )
 
-    def declared(self, name: str, part: str, key: str) -> WorkedStep:
+    def declared(self, name: str, part: str, key: Key) -> WorkedStep:
         """An observation's true error or sigma."""
         formula, evaluate = getattr(self.model.variables[name], part), self.evaluator()
         symbol = symbol_in(self.model, name).error if part == "error" else self.symbol(name, r"\sigma")
         return WorkedStep(
             key,
-            f"given_{part}",
+            StepKind.GIVEN_ERROR if part == "error" else StepKind.GIVEN_SIGMA,
             Stage.STOCHASTIC,
             lambda get: evaluate(formula, get) if formula else np.zeros(()),
             symbol,
@@ -192,7 +200,36 @@ class FormulaSteps:
             from_formula=evaluate,
         )
 
-    def input_covariance(self, key: str, symbol: str, sigma_key: Callable[[str], str]) -> WorkedStep:
+    def of_table(self, row: Step, compute: Callable[[Get], Array] | None = None) -> WorkedStep:
+        """Return a row of the table as a step of the graph. With no `compute`, it follows its law."""
+        steps = self.procedure.steps
+
+        def from_earlier(get: Get) -> Array:
+            return by_law(row, steps, lambda key: get(f"matrices/{key}"), inverse)
+
+        is_by_equation = any(side.along in (Along.EQUATIONS, Along.CONSTRAINTS) for side in row.sides)
+        return WorkedStep(
+            f"matrices/{row.key}",
+            row.kind,
+            row.stage,
+            compute or from_earlier,
+            row.symbol,
+            self._dimensions_of(row),
+            is_in_working_units=True,
+            sigma0_power=row.sigma0_power,
+            needs_equations=is_by_equation or row.kind in (StepKind.NORMAL_MATRIX, StepKind.ABSOLUTE_TERMS),
+        )
+
+    def _dimensions_of(self, row: Step) -> Array | Dimension:
+        """Return the dimensions of a step's entries. What goes with σ₀ has those of like observations."""
+        labels = self.procedure.labels(row.key)
+        if len(labels) < 2:
+            return self.grid(labels[0]) if labels else PLAIN
+        if row.sigma0_power:
+            return np.full(self.procedure.shape(row.key), PLAIN)
+        return self.grid(labels[0], labels[1], row.sides[1].power)
+
+    def input_covariance(self, row: Step, sigma_key: Callable[[str], Key]) -> WorkedStep:
         names = self.model.observations
 
         def compute(get: Get) -> Array:
@@ -201,11 +238,12 @@ class FormulaSteps:
                 Correlation(self.model).among(range(len(names))) * sigmas[:, :, None] * sigmas[:, None, :]
             )
 
-        return WorkedStep(
-            key, "Sigma", Stage.STOCHASTIC, compute, symbol, self.grid(names, names), is_in_working_units=True
-        )
+        return self.of_table(row, compute)
 
-    def jacobian(self, key: str, symbol: str, rows: Sequence[str], columns: Sequence[str]) -> WorkedStep:
+    def jacobian(self, row: Step) -> WorkedStep:
+        """Return a step that holds the derivatives of its rows by its columns."""
+        rows, columns = self.procedure.labels(row.key)
+
         def compute(get: Get) -> Array:
             is_small = len(rows) * len(columns) <= 200  # then an entry that should be zero may be written too
             cells = [
@@ -214,29 +252,20 @@ class FormulaSteps:
             ]
             return np.asarray(matrix_of(cells) * self.sizes(columns) / self.sizes(rows)[:, None])
 
-        return WorkedStep(
-            key,
-            "jacobian",
-            Stage.MATRICES,
-            compute,
-            symbol,
-            self.grid(rows, columns, -1),
+        return replace(
+            self.of_table(row, compute),
             meaning=lambda cell: Meaning(rows[cell[0]], columns[cell[1]]),
             from_formula=self.evaluator(),
-            is_in_working_units=True,
-            needs_equations=rows[0].startswith("="),
         )
 
-    def vector(
-        self, key: str, symbol: str, stage: Stage, names: Sequence[str], cell_key: Callable[[str], str]
-    ) -> WorkedStep:
-        """A vector that only gathers other steps."""
-        return WorkedStep(
-            key,
-            "vector",
-            stage,
-            lambda get: vector_of([get(cell_key(name)) for name in names]) / self.sizes(names),
-            symbol,
-            self.grid(names),
-            is_in_working_units=True,
+    def gathered(self, row: Step, cell_key: Callable[[str], Key]) -> WorkedStep:
+        """Return a vector that only gathers other steps. `cell_key` names the step of each variable in it."""
+        (names,) = self.procedure.labels(row.key)
+        return self.of_table(
+            row, lambda get: vector_of([get(cell_key(name)) for name in names]) / self.sizes(names)
         )
+
+    def table_row(self, key: str) -> Step | None:
+        """Return the row that an entry's key means, if the problem has it and it is not empty."""
+        row = self.procedure.steps.get(key.removeprefix("matrices/")) if key.startswith("matrices/") else None
+        return row if row and all(self.procedure.shape(row.key)) else None

@@ -7,30 +7,46 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import IntEnum
+from enum import Enum, auto
 
 import numpy as np
 
 from symadj.formulas.tree import Node
 from symadj.least_squares.linalg import Array
 from symadj.model.model import Model
+from symadj.procedure.step import Stage, StepKind
 from symadj.units.dimension import PLAIN, Dimension
 
 SCENARIOS = 24
-Get = Callable[[str], Array]
 
 
-class Stage(IntEnum):
-    """The order of the textbook's procedure."""
+class Inner(Enum):
+    """An inner step is worked on the way to others, and has no entry of its own in an answer file."""
 
-    GIVEN = 0
-    STOCHASTIC = 1
-    EQUATIONS = 2
-    VALUES = 3
-    DERIVATIVES = 4
-    MATRICES = 5
-    RESULTS = 6
-    PRECISION = 7
+    START = auto()  # It is the value of a variable or an equation before the adjustment.
+    START_SLOPE = auto()  # It is a derivative before the adjustment.
+    FINAL_SLOPE = auto()  # It is a derivative after the adjustment.
+    APRIORI_SIGMA = auto()
+    COFACTOR = auto()  # Like a covariance, it belongs to two variables, and is in SI.
+    COVARIANCE = auto()
+    JOINT_COFACTORS = auto()  # It is the matrix of the adjusted observations and the parameters together.
+    POINT_COVARIANCES = auto()  # It holds σ_y², σ_x² and σ_yx of a point, or of the difference of two.
+
+    def of(self, *names: str) -> InnerKey:
+        return InnerKey(self, names)
+
+
+@dataclass(frozen=True)
+class InnerKey:
+    step: Inner
+    names: tuple[str, ...]
+
+    def __str__(self) -> str:
+        return "/".join([self.step.name, *self.names])
+
+
+Key = str | InnerKey  # A string is the key of an entry, as `check` gives it.
+Get = Callable[[Key], Array]
 
 
 @dataclass(frozen=True)
@@ -44,8 +60,8 @@ class Meaning:
 
 @dataclass(frozen=True)
 class WorkedStep:
-    key: str  # as in the JSON; one that starts with ~ cannot be entered
-    kind: str  # what slips go by: "value", "error", "derivative", "Q", …
+    key: Key
+    kind: StepKind
     stage: Stage
     compute: Callable[[Get], Array]
     symbol: str = ""
@@ -56,7 +72,18 @@ class WorkedStep:
     formula: Node | None = None  # of a value
     from_formula: Callable[[Node, Get], Array] | None = None  # the value of another formula in its place
     is_in_working_units: bool = False
+    sigma0_power: int = 0  # The step is proportional to this power of the reference σ₀.
     needs_equations: bool = False  # it depends on how the equations are written
+
+    @property
+    def table(self) -> str:
+        """The table of an answer file that the step belongs in. An inner step has none."""
+        return self.key.partition("/")[0] if isinstance(self.key, str) else ""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The names that follow the table in the step's key."""
+        return tuple(self.key.split("/")[1:]) if isinstance(self.key, str) else self.key.names
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -75,31 +102,37 @@ class Graph:
 
     model: Model
     makers: Sequence[Callable[[str], WorkedStep | None]]
-    anchors: Callable[[str], Array | float | None] = lambda key: None  # the solver's own figure for a step
-    _steps: dict[str, WorkedStep | None] = field(default_factory=dict)
-    _right: dict[str, Array] = field(default_factory=dict)
-    _shifts: dict[str, Array | float] = field(default_factory=dict)
-    _inputs: dict[str, list[str]] = field(default_factory=dict)
+    inner_step: Callable[[Inner, Sequence[str]], WorkedStep | None]
+    anchors: Callable[[Key], Array | float | None] = lambda key: None  # the solver's own figure for a step
+    _steps: dict[Key, WorkedStep | None] = field(default_factory=dict)
+    _right: dict[Key, Array] = field(default_factory=dict)
+    _shifts: dict[Key, Array | float] = field(default_factory=dict)
+    _inputs: dict[Key, list[Key]] = field(default_factory=dict)
 
-    def find(self, key: str) -> WorkedStep | None:
+    def find(self, key: Key) -> WorkedStep | None:
         if key not in self._steps:
-            self._steps[key] = next(filter(None, (make(key) for make in self.makers)), None)
+            self._steps[key] = self._made(key)
         return self._steps[key]
 
-    def step(self, key: str) -> WorkedStep:
+    def _made(self, key: Key) -> WorkedStep | None:
+        if isinstance(key, InnerKey):
+            return self.inner_step(key.step, key.names)
+        return next(filter(None, (make(key) for make in self.makers)), None)
+
+    def step(self, key: Key) -> WorkedStep:
         step = self.find(key)
         assert step, key
         return step
 
-    def right(self, key: str) -> Array:
+    def right(self, key: Key) -> Array:
         """With no entry taken into account.
 
         A step that the solver also has is shifted onto the solver's figure.
         """
         if key not in self._right:
-            used: dict[str, None] = {}
+            used: dict[Key, None] = {}
 
-            def get(other: str) -> Array:
+            def get(other: Key) -> Array:
                 used[other] = None
                 return self.right(other)
 
@@ -112,16 +145,16 @@ class Graph:
             self._right[key] = value
         return self._right[key]
 
-    def inputs(self, key: str) -> list[str]:
+    def inputs(self, key: Key) -> list[Key]:
         self.right(key)
         return self._inputs[key]
 
-    def recomputed(self, key: str, get: Get) -> Array:
+    def recomputed(self, key: Key, get: Get) -> Array:
         if all(get(other) is self.right(other) for other in self.inputs(key)):
             return self.right(key)
         return self._in_all_scenarios(key, get) + self._shifts.get(key, 0.0)
 
-    def _in_all_scenarios(self, key: str, get: Get) -> Array:
+    def _in_all_scenarios(self, key: Key, get: Get) -> Array:
         step = self.step(key)
         with np.errstate(all="ignore"):
             return np.broadcast_to(np.asarray(step.compute(get), dtype=float), (SCENARIOS, *step.shape))
@@ -130,23 +163,23 @@ class Graph:
 class Recalculation:
     """The values of a graph's steps, when `entered` puts a student's figures in their place."""
 
-    def __init__(self, graph: Graph, entered: Mapping[str, Alteration]) -> None:
+    def __init__(self, graph: Graph, entered: Mapping[Key, Alteration]) -> None:
         self.graph, self.entered = graph, entered
-        self._values: dict[str, Array] = {}
+        self._values: dict[Key, Array] = {}
 
-    def expected(self, key: str) -> Array:
+    def expected(self, key: Key) -> Array:
         """What the step gives from the earlier ones, before the student's own figure for it."""
         return self.graph.recomputed(key, self.value)
 
-    def value(self, key: str) -> Array:
+    def value(self, key: Key) -> Array:
         if key not in self._values:
             self._values[key] = self._computed(key)
         return self._values[key]
 
-    def has_reached(self, key: str) -> bool:
+    def has_reached(self, key: Key) -> bool:
         return key in self._values
 
-    def _computed(self, key: str) -> Array:
+    def _computed(self, key: Key) -> Array:
         value = self.graph.recomputed(key, self.value)
         return self.entered[key](self.graph.step(key), value, self.value) if key in self.entered else value
 
@@ -158,14 +191,14 @@ class SlippedRecalculation(Recalculation):
         super().__init__(base.graph, base.entered)
         self._base, self._slip = base, slip
 
-    def expected(self, key: str) -> Array:
+    def expected(self, key: Key) -> Array:
         return self._slipped(key, super().expected(key))
 
-    def _computed(self, key: str) -> Array:
+    def _computed(self, key: Key) -> Array:
         is_untouched = all(self.value(other) is self._base.value(other) for other in self.graph.inputs(key))
         return self._slipped(key, self._base.value(key) if is_untouched else super()._computed(key))
 
-    def _slipped(self, key: str, value: Array) -> Array:
+    def _slipped(self, key: Key, value: Array) -> Array:
         with np.errstate(all="ignore"):
             return self._slip(self.graph.step(key), value, self.value)
 
@@ -174,7 +207,7 @@ class Recalculations:
     """The tracks through a paper's entries, which are kept as those come in one by one."""
 
     def __init__(self) -> None:
-        self.entered: dict[str, Alteration] = {}
+        self.entered: dict[Key, Alteration] = {}
         self._kept: dict[tuple[int, Alteration | None], Recalculation] = {}
 
     def on(self, graph: Graph, slip: Alteration | None = None) -> Recalculation:
@@ -184,7 +217,7 @@ class Recalculations:
             )
         return self._kept[key]
 
-    def enter(self, key: str, figure: Alteration) -> None:
+    def enter(self, key: Key, figure: Alteration) -> None:
         self.entered[key] = figure
         if any(track.has_reached(key) for track in self._kept.values()):
             self._kept.clear()

@@ -1,6 +1,7 @@
-"""Steps that start from covariances: sigmas, correlations and ellipses. "~cov/a/b" is a covariance in SI."""
+"""Steps that start from covariances: sigmas, correlations and ellipses."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from symadj.formulas.symbols import script
 from symadj.least_squares.ellipses import ConfidenceRegion, ellipse_of
 from symadj.least_squares.linalg import Array
 from symadj.marking.steps.formulas import FormulaSteps, vector_of
-from symadj.marking.steps.graph import SCENARIOS, Get, Stage, WorkedStep
+from symadj.marking.steps.graph import SCENARIOS, Get, Inner, WorkedStep
+from symadj.procedure.step import Stage, StepKind
 from symadj.units.dimension import ANGLE
 
 ELLIPSE_PARTS = {
@@ -29,9 +31,9 @@ def precision_step(steps: FormulaSteps, key: str, region: ConfidenceRegion) -> W
         (name,) = names
         return WorkedStep(
             key,
-            "sigma",
+            StepKind.SIGMA,
             Stage.PRECISION,
-            lambda get: np.sqrt(get(f"~cov/{name}/{name}")),
+            lambda get: np.sqrt(get(Inner.COVARIANCE.of(name, name))),
             steps.symbol(name, r"\sigma"),
             steps.dimensions[name],
             name,
@@ -43,18 +45,12 @@ def precision_step(steps: FormulaSteps, key: str, region: ConfidenceRegion) -> W
         symbol = r"\rho" + script("_", f"{steps.symbol(a)} {steps.symbol(b)}")
         return WorkedStep(
             key,
-            "correlation",
+            StepKind.CORRELATION,
             Stage.PRECISION,
-            lambda get: np.nan_to_num(get(f"~cov/{a}/{b}") / get(f"sigmas/{a}") / get(f"sigmas/{b}")),
+            lambda get: np.nan_to_num(
+                get(Inner.COVARIANCE.of(a, b)) / get(f"sigmas/{a}") / get(f"sigmas/{b}")
+            ),
             symbol,
-        )
-    if table == "~plane":
-        return WorkedStep(
-            key,
-            "plane",
-            Stage.PRECISION,
-            lambda get: _plane(steps, names, get),
-            dimensions=np.full(3, steps.dimensions[points[names[0]][0]] ** 2),
         )
     count = {"ellipses": 1, "relative_ellipses": 2}.get(table)
     if count and len(names) == count + 1 and set(names[:-1]) <= points.keys() and names[-1] in ELLIPSE_PARTS:
@@ -71,19 +67,38 @@ def _weighting(steps: FormulaSteps, table: str, name: str) -> WorkedStep | None:
     def compute(get: Get) -> Array:
         if table == "weights":
             return np.asarray(1 / get(f"cofactors/{name}"))
-        return np.asarray(get(f"~cov/{name}/{name}") / steps.size(steps.dimensions[name]) ** 2)
+        return np.asarray(get(Inner.COVARIANCE.of(name, name)) / steps.size(steps.dimensions[name]) ** 2)
 
     return WorkedStep(
-        key, table, Stage.PRECISION, compute, steps.symbol(name, "p" if table == "weights" else "q")
+        key,
+        StepKind.WEIGHT if table == "weights" else StepKind.COFACTOR,
+        Stage.PRECISION,
+        compute,
+        steps.symbol(name, "p" if table == "weights" else "q"),
     )
 
 
-def _plane(steps: FormulaSteps, names: list[str], get: Get) -> Array:
+def covariance_kind(first: str, second: str) -> StepKind:
+    return StepKind.VARIANCE if first == second else StepKind.COVARIANCE
+
+
+def point_covariances(steps: FormulaSteps, names: Sequence[str]) -> WorkedStep:
+    """Return the inner step that an ellipse is worked from, for one point or for the line between two."""
+    return WorkedStep(
+        Inner.POINT_COVARIANCES.of(*names),
+        StepKind.POINT_COVARIANCES,
+        Stage.PRECISION,
+        lambda get: _plane(steps, names, get),
+        dimensions=np.full(3, steps.dimensions[steps.model.points[names[0]][0]] ** 2),
+    )
+
+
+def _plane(steps: FormulaSteps, names: Sequence[str], get: Get) -> Array:
     """σ_y², σ_x² and σ_yx of a point, or of the difference of two."""
     own = []
     for y, x in (steps.model.points[point][:2] for point in names):
         if not steps.is_adjustment and {y, x} & set(steps.model.observations):  # their sigmas come before Σ
-            own.append(vector_of([get(f"~cov/{a}/{b}") for a, b in ((y, y), (x, x), (y, x))]))
+            own.append(vector_of([get(Inner.COVARIANCE.of(a, b)) for a, b in ((y, y), (x, x), (y, x))]))
             continue
         first, second = sorted((y, x), key=list(steps.model.variables).index)
         sigma_y, sigma_x = get(f"sigmas/{y}"), get(f"sigmas/{x}")
@@ -94,9 +109,9 @@ def _plane(steps: FormulaSteps, names: list[str], get: Get) -> Array:
         return own[0]
     (y1, x1), (y2, x2) = (steps.model.points[point][:2] for point in names)
     shared = [
-        2 * get(f"~cov/{y1}/{y2}"),
-        2 * get(f"~cov/{x1}/{x2}"),
-        get(f"~cov/{y1}/{x2}") + get(f"~cov/{y2}/{x1}"),
+        2 * get(Inner.COVARIANCE.of(y1, y2)),
+        2 * get(Inner.COVARIANCE.of(x1, x2)),
+        get(Inner.COVARIANCE.of(y1, x2)) + get(Inner.COVARIANCE.of(y2, x1)),
     ]
     return np.asarray(own[0] + own[1] - vector_of(shared))
 
@@ -116,14 +131,16 @@ def _ellipse_part(
             return np.asarray(get(f"{stem}/{part[0]}") * factors)
         if part == "bearing":
             return np.asarray((np.pi / 2 - get(f"{stem}/theta")) % np.pi)
-        ellipse = ellipse_of(*get("/".join(["~plane", *names])).T)
+        ellipse = ellipse_of(*get(Inner.POINT_COVARIANCES.of(*names)).T)
         return np.asarray(
             ellipse.theta if part == "theta" else (ellipse.a if part == "lambda_1" else ellipse.b) ** 2
         )
 
     is_angle = part in ("theta", "bearing")
     dimension = ANGLE if is_angle else steps.dimensions[coordinate] ** (2 if part.startswith("lambda") else 1)
-    kind = "theta" if is_angle else "eigenvalue" if part.startswith("lambda") else "sigma"
+    kind = (
+        StepKind.THETA if is_angle else StepKind.EIGENVALUE if part.startswith("lambda") else StepKind.SIGMA
+    )
     return WorkedStep(
         key,
         kind,

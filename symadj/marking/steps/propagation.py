@@ -1,18 +1,19 @@
 """The graph of a propagation of true errors or covariances."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from symadj.least_squares.linalg import Array, transposed
+from symadj.least_squares.linalg import Array
 from symadj.marking.steps.formulas import FormulaSteps, vector_of
-from symadj.marking.steps.graph import Get, Graph, Stage, WorkedStep
-from symadj.marking.steps.precision import precision_step
+from symadj.marking.steps.graph import Get, Graph, Inner, InnerKey, Key, WorkedStep
+from symadj.marking.steps.precision import covariance_kind, point_covariances, precision_step
 from symadj.methods.propagation import propagated_parts
 from symadj.methods.results import Result
 from symadj.model.model import Model
-from symadj.page.sections.covariance import SIGMA
 from symadj.page.symbols import symbol_in
+from symadj.procedure.method import Form
+from symadj.procedure.step import Stage, StepKind
 
 _J, _SXX, _SYY = "matrices/J", "matrices/Sigma_xx", "matrices/Sigma_yy"
 
@@ -26,15 +27,17 @@ def propagation_graph(model: Model, result: Result | None) -> Graph:
     if with_covariances:
         region = result.precision.region if result and result.precision else model.options.region(None)
         makers += [steps.of_covariances, lambda key: precision_step(steps, key, region)]
-    return Graph(model, makers, steps.anchor)
+    return Graph(model, makers, steps.inner, steps.anchor)
 
 
 class _PropagationSteps(FormulaSteps):
     def __init__(self, model: Model, result: Result | None) -> None:
-        super().__init__(model, is_adjustment=False)
+        super().__init__(model, Form.PROPAGATION)
         self.result, self.x, self.y = result, model.observations, model.derived
 
-    def anchor(self, key: str) -> float | None:
+    def anchor(self, key: Key) -> float | None:
+        if isinstance(key, InnerKey):
+            return None
         table, *names = key.split("/")
         if self.result and table == "values":
             return self.result.values[names[0]]
@@ -46,11 +49,14 @@ class _PropagationSteps(FormulaSteps):
 
     def basic(self, key: str) -> WorkedStep | None:
         table, *names = key.split("/")
-        if key == _J and self.x and self.y:
-            return self.jacobian(key, r"\mathbf{J}", self.y, self.x)
-        if key in ("matrices/x", "matrices/y"):
-            stage, own = (Stage.GIVEN, self.x) if names == ["x"] else (Stage.VALUES, self.y)
-            return self.vector(key, rf"\mathbf{{{names[0]}}}", stage, own, self.value_key) if own else None
+        if (row := self.table_row(key)) and row.section in ("observations", "unknowns", "jacobian"):
+            return (
+                self.of_table(row)
+                if row.law
+                else self.jacobian(row)
+                if key == _J
+                else self.gathered(row, self.value_key)
+            )
         if not set(names) <= self.model.variables.keys():
             return None
         if table == "values" and len(names) == 1:
@@ -74,13 +80,10 @@ class _PropagationSteps(FormulaSteps):
 
     def of_errors(self, key: str) -> WorkedStep | None:
         table, *names = key.split("/")
-        if key in ("matrices/Delta_x", "matrices/Delta_y"):
-            stage, own = (Stage.STOCHASTIC, self.x) if key.endswith("x") else (Stage.RESULTS, self.y)
-            return (
-                self.vector(key, rf"\Delta\mathbf{{{key[-1]}}}", stage, own, "errors/{}".format)
-                if own
-                else None
-            )
+        if (row := self.table_row(key)) and row.kind is StepKind.GATHERED:
+            return self.gathered(row, "errors/{}".format)
+        if row and row.law and "Delta_x" in self.procedure.sources(row.key):
+            return self.of_table(row)
         if not names or not set(names) <= self.model.variables.keys():
             return None
         name = names[0]
@@ -97,7 +100,7 @@ class _PropagationSteps(FormulaSteps):
 
             return WorkedStep(
                 key,
-                "contribution",
+                StepKind.CONTRIBUTION,
                 Stage.RESULTS,
                 contribution,
                 self.symbol(names[1], r"\Delta") + " " + symbol.latex,
@@ -110,7 +113,7 @@ class _PropagationSteps(FormulaSteps):
             parts = [f"contributions/{name}/{by}" for by in self.x]
             return WorkedStep(
                 key,
-                "error",
+                StepKind.ERROR,
                 Stage.RESULTS,
                 lambda get: sum(map(get, parts), np.zeros(())),
                 symbol.error,
@@ -130,7 +133,7 @@ class _PropagationSteps(FormulaSteps):
             period = 2 * np.pi if name in self.model.periodic else 0.0
             return WorkedStep(
                 key,
-                "true_value",
+                StepKind.CORRECTED_VALUE,
                 Stage.RESULTS,
                 true_value,
                 symbol.accented(r"\bar").latex,
@@ -142,30 +145,27 @@ class _PropagationSteps(FormulaSteps):
 
     def of_covariances(self, key: str) -> WorkedStep | None:
         table, *names = key.split("/")
-        if key == _SXX:
-            return self.input_covariance(key, SIGMA + "_{xx}", "sigmas/{}".format)
-        if key == _SYY and self.y:
-            return WorkedStep(
-                key,
-                "Sigma_yy",
-                Stage.RESULTS,
-                lambda get: get(_J) @ get(_SXX) @ transposed(get(_J)),
-                SIGMA + "_{yy}",
-                self.grid(self.y, self.y),
-                is_in_working_units=True,
-            )
+        if (row := self.table_row(key)) and key == _SXX:
+            return self.input_covariance(row, "sigmas/{}".format)
+        if row and row.law and "Sigma_xx" in self.procedure.sources(row.key):
+            return self.of_table(row)
         if table == "sigmas" and len(names) == 1 and names[0] in self.x:
             return self.declared(names[0], "sigma", key)
-        if table == "~cov":
-            a, b = names
-            return WorkedStep(
-                key,
-                "covariance" if a != b else "variance",
-                Stage.PRECISION,
-                lambda get: self._covariance(a, b, get),
-                dimensions=self.dimensions[a] * self.dimensions[b],
-            )
         return None
+
+    def inner(self, step: Inner, names: Sequence[str]) -> WorkedStep | None:
+        if step is Inner.POINT_COVARIANCES:
+            return point_covariances(self, names)
+        if step is not Inner.COVARIANCE:
+            return None
+        a, b = names
+        return WorkedStep(
+            step.of(a, b),
+            covariance_kind(a, b),
+            Stage.PRECISION,
+            lambda get: self._covariance(a, b, get),
+            dimensions=self.dimensions[a] * self.dimensions[b],
+        )
 
     def _covariance(self, a: str, b: str, get: Get) -> Array:
         if a in self.y and b in self.y:

@@ -6,10 +6,11 @@ from symadj.errors import SymadjError, quoted
 from symadj.formulas.tree import Literal, Node, rebuilt
 from symadj.marking.steps.graph import WorkedStep
 from symadj.model.model import Model
+from symadj.procedure.step import StepKind
 from symadj.units.printing import quantity_text
 from symadj.units.quantity import Quantity
 
-_VALUES = ("given", "value", "true_value")
+_VALUES = (StepKind.GIVEN, StepKind.VALUE, StepKind.CORRECTED_VALUE)
 _VECTORS_OF_VALUES = ("matrices/x", "matrices/y", "matrices/l", "matrices/l_hat")
 
 

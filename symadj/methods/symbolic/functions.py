@@ -12,7 +12,7 @@ from symadj.formulas.matrix_algebra import bounded, exact_number
 from symadj.formulas.reader import FormulaReader
 from symadj.formulas.to_sympy import for_users
 from symadj.formulas.tree import names_in
-from symadj.methods.symbolic.matrices import VECTORS, SymbolicMatrices, error_name, rho_name, sigma_name
+from symadj.methods.symbolic.matrices import SymbolicMatrices, error_name, rho_name, sigma_name
 from symadj.model.inputs import known_name, name_of
 
 _AS_ARRAY, _STACKED = sp.Function("as_array"), sp.Function("stacked")
@@ -116,7 +116,7 @@ def _entries(
 ) -> tuple[list[Expr], tuple[int, ...]]:
     if is_matrix:
         matrix = steps.matrix(str(what))
-        return list(matrix), (matrix.rows,) if what in VECTORS else matrix.shape
+        return list(matrix), matrix.shape[: len(steps.procedure.steps[str(what)].sides)]
     if isinstance(what, sp.MatrixBase | list | tuple):
         shape = what.shape if isinstance(what, sp.MatrixBase) else (len(what),)
         if not len(what):

@@ -96,6 +96,6 @@ def quality_of(adjustment: NetworkAdjustment, cofactors: Sparse) -> tuple[Qualit
     ), residuals
 
 
-def assessed(adjustment: NetworkAdjustment) -> tuple[Quality, Array]:
+def quality_and_residuals(adjustment: NetworkAdjustment) -> tuple[Quality, Array]:
     """Return the adjustment's statistics and its residuals, without computing the precision of its points."""
     return quality_of(adjustment, DatumCofactors(adjustment, []).held)

@@ -12,7 +12,7 @@ from symadj.least_squares.quality import POWER, Quality, critical_w
 from symadj.model.options import Options
 from symadj.network.adjustment.gross_blunders import adjust_for_tests
 from symadj.network.adjustment.passes import NetworkAdjustment
-from symadj.network.adjustment.precision import assessed
+from symadj.network.adjustment.precision import quality_and_residuals
 from symadj.network.model import NetworkModel, described
 from symadj.network.preparation.sets import ENOUGH_FOR_MEDIAN, MEDIAN_TO_SIGMA
 from symadj.network.results import Rejection, Snooping
@@ -29,7 +29,7 @@ def snoop(
     the search goes on, so that it spoils no other test, and is then put back. Unless `trusts_sigmas` is set,
     w is scaled to the scatter of its kind.
     """
-    adjustment, quality = first, assessed(first)[0]
+    adjustment, quality = first, quality_and_residuals(first)[0]
     rows = np.arange(first.network.starts[-1])  # of the first network, that are still in
     rejections: dict[int, Rejection] = {}
     notices = []
@@ -38,7 +38,7 @@ def snoop(
         rejection = _rejection(network, quality, *screening)
         was_tested = np.delete(np.isfinite(quality.w), worst)
         adjustment = adjust_for_tests(replace(network.without(worst), options=options))
-        quality = assessed(adjustment)[0]
+        quality = quality_and_residuals(adjustment)[0]
         if alike := np.flatnonzero(was_tested & ~np.isfinite(quality.w)).tolist():
             names = (network.describe(worst), *map(adjustment.network.describe, alike))
             notices.append(Notice("blunder_not_located", names))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from symadj.errors import Notice
 from symadj.network.adjustment.passes import NetworkAdjustment
-from symadj.network.adjustment.precision import assessed
+from symadj.network.adjustment.precision import quality_and_residuals
 from symadj.network.kinds import Kind
 from symadj.network.results import ComponentStep, VarianceComponents
 
@@ -52,7 +52,7 @@ def _next_estimates(adjustment: NetworkAdjustment, factors: dict[Kind, float]) -
 
     A kind is left out if it has too little redundancy, or if its factor tends to zero.
     """
-    network, (quality, residuals) = adjustment.network, assessed(adjustment)
+    network, (quality, residuals) = adjustment.network, quality_and_residuals(adjustment)
     shares = residuals * (adjustment.weights @ residuals) / adjustment.sigma0**2
     step = {}
     for start, group in zip(network.starts, network.groups, strict=False):

@@ -24,8 +24,8 @@ _CANCELLED = 1e-9  # of the sides' gradients: what rounding leaves of an identit
 class Choice:
     """A Choice holds the chosen conditions, with the geometry and the construction that they come from."""
 
-    figure: Geometry
-    frame: Construction | None
+    geometry: Geometry
+    construction: Construction | None
     conditions: list[Condition]
     unknowns: tuple[str, ...] = ()  # the auxiliary unknowns, less those that only place the network
 
@@ -35,13 +35,13 @@ def choose_conditions(result: NetworkResult) -> Choice:
 
     Auxiliary unknowns come in only where too few conditions, or no coordinates at all, can be had without.
     """
-    r, geometry = result.quality.r, Geometry(result, NetworkNames(result.network, with_own=True))
+    r, geometry = result.quality.r, Geometry(result, NetworkNames(result.network, with_given_names=True))
     is_plane = geometry.is_used[:, EAST].any()
     construction = constructed(geometry) if is_plane else None
     conditions = _independent(geometry, construction, r)
     if len(conditions) == r and (r or construction or not is_plane):
         return Choice(geometry, construction, conditions)
-    geometry = Geometry(result, NetworkNames(result.network, with_own=True), may_assume=True)
+    geometry = Geometry(result, NetworkNames(result.network, with_given_names=True), may_assume=True)
     construction = with_assumptions(geometry)
     unknowns = _determined(geometry, construction)
     if len(conditions := _independent(geometry, construction, r + len(unknowns))) < r + len(unknowns):

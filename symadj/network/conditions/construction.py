@@ -26,7 +26,7 @@ class Construction:
     """
 
     def __init__(self, geometry: Geometry, seed: Line | None = None) -> None:
-        self.figure, self.is_local, self.has_scale = geometry, seed is not None, True
+        self.geometry, self.is_local, self.has_scale = geometry, seed is not None, True
         self.places: dict[int, Place] = {}
         self.origin = 0.0  # the true bearing of its north
         self.letters = ("u", "v") if seed else tuple(geometry.letters[:2])
@@ -54,7 +54,7 @@ class Construction:
     def put(self, point: int, place: Place) -> None:
         """Place `point` at `place`, and give its two coordinates names."""
         east, north = (
-            self.figure.named(letter, (point,), coordinate)
+            self.geometry.named(letter, (point,), coordinate)
             for letter, coordinate in zip(self.letters, place, strict=True)
         )
         self.places[point] = east, north
@@ -65,22 +65,22 @@ class Construction:
         return y_2 - y_1, x_2 - x_1
 
     def computed_bearing(self, start: int, end: int) -> ConditionTerm:
-        return self.figure.named("nu", (start, end), terms.bearing(*self.sides(start, end)))
+        return self.geometry.named("nu", (start, end), terms.bearing(*self.sides(start, end)))
 
     def computed_length(self, start: int, end: int) -> ConditionTerm:
-        return self.figure.named("d", (start, end), terms.length(*self.sides(start, end)))
+        return self.geometry.named("d", (start, end), terms.length(*self.sides(start, end)))
 
     def _anchors(self) -> dict[Hashable, Line | None]:
         """Map each node of the sights whose bearing is known here to its line, or to None for north."""
-        placed = (side for side in sorted(self.figure.lines, key=sorted) if side <= self.places.keys())
+        placed = (side for side in sorted(self.geometry.lines, key=sorted) if side <= self.places.keys())
         anchors: dict[Hashable, Line | None] = {
-            self.figure.sight_node(side): side for side in (*self._bearings, *placed)
+            self.geometry.sight_node(side): side for side in (*self._bearings, *placed)
         }
         return anchors if self.is_local else anchors | {GROUND: None}
 
     def _bearing(self, start: int, end: int) -> ConditionTerm:
         """Return the bearing from `start` to `end`, carried by observed angles from the nearest known one."""
-        geometry, anchors, side = self.figure, self._anchors(), line(start, end)
+        geometry, anchors, side = self.geometry, self._anchors(), line(start, end)
         found = geometry.sights.path(geometry.sight_node(side), anchors.__contains__)
         assert found
         anchor = anchors[found[0]]
@@ -90,12 +90,12 @@ class Construction:
 
     def _as_bearing(self, start: int, end: int, angle: ConditionTerm) -> ConditionTerm:
         """Return `angle` as the named bearing from `start` to `end`, with the half turns that it needs."""
-        value = (self.figure.true_bearing(start, end) - self.origin) % math.tau
-        return self.figure.named("nu", (start, end), self.figure.turned_to(angle, value))
+        value = (self.geometry.true_bearing(start, end) - self.origin) % math.tau
+        return self.geometry.named("nu", (start, end), self.geometry.turned_to(angle, value))
 
     def _length(self, side: Line) -> ConditionTerm | None:
         """Return the given, measured or assumed length of `side`, or None if it has none."""
-        return self.figure.length(side) or self._assumed_lengths.get(side)
+        return self.geometry.length(side) or self._assumed_lengths.get(side)
 
     def _distance(self, start: int, end: int) -> ConditionTerm:
         found = self._length(line(start, end))
@@ -118,12 +118,12 @@ class Construction:
         east, north = self.sides(a, b)
         distance = (east * cos(second) - north * sin(second)) / sin(first - second)
         self._bearings[line(b, point)] = second
-        return self._polar(a, point, first, self.figure.named("d", (a, point), distance))
+        return self._polar(a, point, first, self.geometry.named("d", (a, point), distance))
 
     def _from_inner_angle(self, point: int, a: int, b: int, at_a: ConditionTerm) -> Place:
         """Return the place of `point` from its distance to `a`, and the angle `at_a` between it and `b`."""
-        is_right = math.sin(self.figure.true_bearing(a, point) - self.figure.true_bearing(a, b)) > 0
-        inner = self.figure.named("beta", (b, a, point), at_a)
+        is_right = math.sin(self.geometry.true_bearing(a, point) - self.geometry.true_bearing(a, b)) > 0
+        inner = self.geometry.named("beta", (b, a, point), at_a)
         bearing = self._as_bearing(a, point, self.computed_bearing(a, b) + (inner if is_right else -inner))
         return self._polar(a, point, bearing, self._distance(a, point))
 
@@ -136,12 +136,12 @@ class Construction:
 
     def _by_angle_and_arc(self, point: int, a: int, b: int) -> Place:
         """Return the place of `point` from the angle at it between `a` and `b`, and its distance to `a`."""
-        at_point = self.figure.angle(point, a, b, is_inner=True)
+        at_point = self.geometry.angle(point, a, b, is_inner=True)
         assert at_point
         at_b = asin(self._distance(a, point) * sin(at_point) / self.computed_length(a, b))
         is_obtuse = math.cos(self._turn(b, a, point)) < 0
         return self._from_inner_angle(
-            point, a, b, at_b - at_point if is_obtuse else self.figure.half_turns(1) - at_point - at_b
+            point, a, b, at_b - at_point if is_obtuse else self.geometry.half_turns(1) - at_point - at_b
         )
 
     def _by_sight_and_arc(self, point: int, a: int, b: int) -> Place:
@@ -156,25 +156,25 @@ class Construction:
         """Return the place of `point` from the angles at it between the placed points `a`, `b` and `c`."""
         parts = []
         for other in (b, c):
-            angle, (east, north) = self.figure.angle(point, a, other), self.sides(a, other)
+            angle, (east, north) = self.geometry.angle(point, a, other), self.sides(a, other)
             assert angle
             parts.append((east * cot(angle) - north, east + north * cot(angle)))
         bearing = self._as_bearing(
             a, point, terms.bearing(parts[0][0] - parts[1][0], parts[0][1] - parts[1][1])
         )
         distance = sin(bearing) * parts[0][1] - cos(bearing) * parts[0][0]
-        return self._polar(a, point, bearing, self.figure.named("d", (a, point), distance))
+        return self._polar(a, point, bearing, self.geometry.named("d", (a, point), distance))
 
     def _turn(self, station: int, back: int, target: int) -> float:
         """Return the adjusted angle at `station`, clockwise from `back` to `target`, in radians."""
-        return self.figure.true_bearing(station, target) - self.figure.true_bearing(station, back)
+        return self.geometry.true_bearing(station, target) - self.geometry.true_bearing(station, back)
 
     def _ways(self, point: int, oriented: set[Hashable]) -> Iterator[Way]:
         """Yield each way to place `point` from placed ones: its firmness, and a function for the place.
 
         `oriented` are the groups of lines whose bearings are known.
         """
-        geometry = self.figure
+        geometry = self.geometry
         near = [other for other in self._neighbours.get(point, ()) if other in self.places]
         group = {other: self._groups[geometry.sight_node(line(point, other))] for other in near}
         sighted = [other for other in near if group[other] in oriented][:_MOST_SIGHTS]
@@ -222,7 +222,7 @@ class Construction:
 
         Tell whether any point was added.
         """
-        geometry, count = self.figure, len(self.places)
+        geometry, count = self.geometry, len(self.places)
         found: list[dict[Hashable, ConditionTerm]] = []
         for axis in (EAST, NORTH):
             known: dict[Hashable, ConditionTerm] = {
@@ -264,7 +264,7 @@ class Construction:
 
         If no line leads from a placed point to any of them, both coordinates of one become unknowns.
         """
-        geometry, oriented = self.figure, {self._groups[node] for node in self._anchors()}
+        geometry, oriented = self.geometry, {self._groups[node] for node in self._anchors()}
         sights = [
             (neighbour, point)
             for point in waiting
@@ -293,7 +293,7 @@ class Construction:
 
         They come by a similarity transformation on the two shared points that are farthest apart.
         """
-        shared, geometry = sorted(self.places.keys() & other.places.keys()), self.figure
+        shared, geometry = sorted(self.places.keys() & other.places.keys()), self.geometry
         if len(shared) < 2 or other.places.keys() <= self.places.keys():
             return False
         ends = max(combinations(shared, 2), key=lambda pair: geometry.true_length(*pair))

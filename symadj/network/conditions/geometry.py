@@ -46,7 +46,7 @@ class Condition:
     right: ConditionTerm
 
 
-def takes(kind: Kind) -> bool:
+def can_enter_conditions(kind: Kind) -> bool:
     """Tell whether observations of `kind` can enter conditions."""
     known = (*_DIFFERENCES, *_COORDINATES, *_SIGHTS, Measure.DISTANCE)
     return kind.is_built_in and kind.measures in known and not kind.conversion and not kind.takes_heights
@@ -96,7 +96,7 @@ class Geometry:
         """Add the observation `row` to the distances, the sights or the offsets, if conditions can use it."""
         group, index = self.network.locate(row)
         kind, points = group.kind, tuple(group.points[index].tolist())
-        if not takes(kind):
+        if not can_enter_conditions(kind):
             return
         gradient = np.zeros(self._width)
         gradient[row] = self.result.sigmas[row]

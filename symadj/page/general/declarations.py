@@ -1,11 +1,11 @@
-"""What a problem shows of itself before it is solved."""
+"""Before it is solved, a problem shows its declarations."""
 
 from symadj.formulas.symbols import script
 from symadj.page.general.writer import GeneralPage
 
 
 def write_declarations(page: GeneralPage) -> None:
-    """What has been declared so far, with nothing solved."""
+    """Add all that has been declared so far to the page, and solve nothing."""
     model = page.model
     page.text(model.text)
     for key, role in (("given", "constant"), ("measured", "observation"), ("unknowns", "parameter")):
@@ -24,8 +24,8 @@ def _declared(page: GeneralPage, name: str) -> list[str]:
         more += [" = ".join(sides)] if len(sides := page.sides(name, part)) > 1 else []
     for letter, number in (("q", variable.cofactor), ("p", variable.weight)):
         if number:
-            figure = page.plain(variable.weighting) if variable.weighting else page.number(number.si)
-            more.append(f"{letter}{script('_', page.name(name))} = {figure}")
+            shown = page.plain(variable.weighting) if variable.weighting else page.number(number.si)
+            more.append(f"{letter}{script('_', page.name(name))} = {shown}")
     if variable.limit:
         more.append(rf"\lvert {page.plain.symbol(name).error} \rvert \le {page.plain(variable.limit)}")
     symbol, *value = page.sides(name, None)

@@ -1,4 +1,4 @@
-"""A writer for a problem in symbols, which needs no values."""
+"""The general page writes a problem in symbols, and so needs no values."""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
@@ -18,23 +18,17 @@ from symadj.formulas.printer import Printer
 from symadj.formulas.symbols import Symbol, script
 from symadj.formulas.to_sympy import to_sympy
 from symadj.formulas.tree import Literal, Node, size, walk
-from symadj.methods.symbolic.matrices import VECTORS, SymbolicMatrices, error_name, sigma_name, unused_name
+from symadj.methods.symbolic.matrices import SymbolicMatrices, error_name, sigma_name, unused_name
 from symadj.model.model import Model
 from symadj.page.prose import write_prose
 from symadj.page.symbols import symbols_of
+from symadj.procedure.latex import LawPrinter
 
 _LONGEST = 400  # nodes; about a third of a page
-TRANSPOSE = r"^\mathsf{T}"
-
-
-def bold(letters: str) -> str:
-    """Q_e A' as the textbook sets it."""
-    words = (word.replace("'", TRANSPOSE) for word in letters.split())
-    return r"\,".join(rf"\mathbf{{{word[0]}}}{word[1:]}" if word[0].isalpha() else word for word in words)
 
 
 class _Named(SymbolicMatrices):
-    """Intermediates keep their names, derivatives are tidied, and each misclosure is a symbol w."""
+    """In these matrices intermediates keep their names, derivatives are tidied, and a misclosure is w."""
 
     def __init__(self, model: Model) -> None:
         self.literals: dict[str, Node] = {}
@@ -55,15 +49,11 @@ class _Named(SymbolicMatrices):
     def slopes(self, name: str) -> dict[str, Expr]:
         is_formula = name in self.model.program.formulas
         tidied = total_derivatives(self.model.program, (name,)) if is_formula else ()
-        return {own.by: self.expression(own.formula) for own in tidied} or super().slopes(name)
+        return {slope.by: self.expression(slope.formula) for slope in tidied} or super().slopes(name)
 
     def declared(self, part: str, name: str) -> Expr:
         node = getattr(self.model.variables[name], part)
-        if (
-            isinstance(node, Literal)
-            and node.quantity.unit.symbols
-            and self.form in ("propagation", "implicit")
-        ):
+        if isinstance(node, Literal) and node.quantity.unit.symbols and not self.form.is_adjustment:
             return sp.Symbol((sigma_name if part == "sigma" else error_name)(self.model, name))
         return super().declared(part, name)
 
@@ -83,8 +73,8 @@ class GeneralPage(Writer):
             self.generated[error_name(model, name)] = Symbol(symbols[name].error)
         angles = frozenset(
             name
-            for name, own in model.variables.items()
-            if own.dimension.is_angle or (own.value and own.value.unit.dimension.is_angle)
+            for name, variable in model.variables.items()
+            if variable.dimension.is_angle or (variable.value and variable.value.unit.dimension.is_angle)
         )
         self.plain = Printer(language, self.generated | symbols, angles)
         hats = {
@@ -102,6 +92,19 @@ class GeneralPage(Writer):
     @cached_property
     def steps(self) -> _Named:
         return _Named(self.model)
+
+    @cached_property
+    def has_only_cofactors(self) -> bool:
+        """Whether weights are propagated with no σ₀, so that each Σ of the procedure is a Q."""
+        return self.model.has_weights and not self.model.options.sigma0 and not self.steps.form.is_adjustment
+
+    @cached_property
+    def laws(self) -> LawPrinter:
+        laws = self.steps.procedure.laws
+        return laws.for_cofactors() if self.has_only_cofactors else laws
+
+    def inline_names(self, names: Sequence[str]) -> list[Math]:
+        return [Math(self.name(name)) for name in names]
 
     def name(self, name: str) -> str:
         return self.plain.symbol(name).latex
@@ -124,13 +127,18 @@ class GeneralPage(Writer):
             raise TooLarge("too long to print")
         return self.plain(node)
 
-    def matrix(self, symbol: str, law: str, entries: Callable[[], Expr], is_vector: bool = False) -> None:
-        """Whole if it fits, else entry by entry; only its law, if the entries are too long to be of use."""
+    def show_step(self, key: str, law: str | None = None) -> None:
+        """Add a matrix whole if it fits, or else entry by entry. If those are too long, add only its law."""
+        symbol, usual_law = self.laws.sides(key)
+        law, step = usual_law if law is None else law, self.steps.procedure.steps[key]
         try:
-            cells = [[self.tex(entry) for entry in row] for row in entries().tolist()]
+            cells = [[self.tex(entry) for entry in row] for row in self.steps.matrix(key).tolist()]
         except TooLarge:
             self.equations([[symbol, law]] if law else [])
             self.say("too_long_in_symbols", name=Math(symbol))
+            return
+        if not step.sides:
+            self.equations([[symbol, law, cells[0][0]]])
             return
         if len(cells) <= 12 and len(cells[0]) <= 10 and width(whole := bracket(cells)) < LINE - 6:
             self.equations([[symbol, law, whole]])
@@ -138,17 +146,14 @@ class GeneralPage(Writer):
         self.equations([[symbol, law]] if law else [])
         self.say("matrix_by_entries", name=Math(symbol))
         self.equations(
-            [f"({symbol})_{{{i}}}" if is_vector else f"({symbol})_{{{i},{j}}}", cell]
+            [f"({symbol})_{{{i}}}" if step.is_vector else f"({symbol})_{{{i},{j}}}", cell]
             for i, row in enumerate(cells, 1)
             for j, cell in enumerate(row, 1)
             if cell != "0"
         )
 
-    def named(self, name: str, symbol: str, law: str = "") -> None:
-        self.matrix(symbol, law, lambda: self.steps.matrix(name), name in VECTORS)
-
     def results(self, rows: Sequence[tuple[str, Callable[[], Expr]]]) -> None:
-        """Lines of the answer, each also with the given values put in."""
+        """Add an equation for each symbol, also with the given values put in, and keep it for the answer."""
         shown, left_out = [], []
         for symbol, entry in rows:
             try:
@@ -161,17 +166,21 @@ class GeneralPage(Writer):
             self.say("general_formula_too_long", names=left_out)
 
     def _with_given(self, expression: Expr) -> str:
-        """Plain numbers only, since they need no unit."""
-        given = (own for own in self.model.variables.values() if own.role == "constant" and own.value)
+        """Return the LaTeX of the expression with the constants that have no unit put in, if it has any."""
+        given = (
+            variable
+            for variable in self.model.variables.values()
+            if variable.role == "constant" and variable.value
+        )
         numbers = {
-            sp.Symbol(own.name): sp.Rational(own.given.magnitude)
-            for own in given
-            if not own.given.unit.symbols
+            sp.Symbol(variable.name): sp.Rational(variable.given.magnitude)
+            for variable in given
+            if not variable.given.unit.symbols
         }
         return self.tex(shortened(expression.xreplace(numbers))) if expression.has(*numbers) else ""
 
     def sides(self, name: str, part: str | None) -> tuple[str, ...]:
-        """For the placeholders of a text."""
+        """Return the symbol of a quantity or of its σ or error, and its value if that is declared."""
         variable = self.model.variables[name]
         if part is None and variable.value:
             return self.name(name), self.typed(variable.given)

@@ -10,11 +10,12 @@ import numpy as np
 from symadj.document.blocks import Dots, Figure, Inline, Label, Math, Stroke
 from symadj.figures.label_search import Spot, UnplacedLabel, around, beside, labelled
 from symadj.figures.plots import BLUE, GREEN, GREY, LIGHT, RED, Plot, Site, centred_plot, outline, site_plot
-from symadj.figures.strokes import BLACK, THIN, arc, framed, heading, pairs, stroke
-from symadj.formulas.symbols import applied
+from symadj.figures.strokes import BLACK, THIN, arc, framed, pairs, stroke, unit_vector
+from symadj.formulas.symbols import with_command
 from symadj.least_squares.ellipses import Ellipse
 from symadj.least_squares.linalg import Array
 from symadj.methods.results import Precision
+from symadj.page.general.writer import GeneralPage
 from symadj.page.page import Page
 from symadj.page.point_labels import point_label
 from symadj.page.sketch.figure import sketch_values
@@ -38,7 +39,7 @@ def axis_notation(page: Page, coordinate: str, ellipse: Ellipse) -> Notation:
     return max(major, showing(major, ellipse.b, 2), key=lambda notation: notation.decimals)
 
 
-def axis_letters(page: Page) -> tuple[str, str]:
+def axis_letters(page: Page | GeneralPage) -> tuple[str, str]:
     """Return the letters that all points use for their two axes, such as E and N, or else y and x."""
     found = {tuple(page.plain.symbol(name).base for name in axes[:2]) for axes in page.model.points.values()}
     first, second = found.pop() if len(found) == 1 else ("y", "x")
@@ -92,7 +93,7 @@ def _sights(page: Page, plot: Plot, point: str) -> list[UnplacedLabel]:
     centre, labels = _on_paper(plot, (0, 0)), []
     ends = dict.fromkeys(other for line_ends in lines if point in line_ends for other in line_ends)
     for other in (other for other in ends if places[other] != places[point]):
-        way = heading(places[other] - places[point])
+        way = unit_vector(places[other] - places[point])
         reach = 0.5 / max(abs(way.real) / plot.size[0], abs(way.imag) / plot.size[1])
         plot.shapes.insert(0, line := stroke([centre, centre + reach * way], LIGHT, 0.2))
         content = page.language.phrase("towards", name=point_label(other))
@@ -106,7 +107,9 @@ def point_figure(page: Page, point: str, ellipse: Ellipse, cloud: Array | None, 
     y, x = page.model.points[point][:2]
     factor = page.precision.region.ellipse_factor
     plot = centred_plot(page, ellipse, factor, cloud)
-    plot.axes([applied(r"\delta", page.name(name)) for name in (y, x)], axis_notation(page, y, ellipse).unit)
+    plot.axes(
+        [with_command(r"\delta", page.name(name)) for name in (y, x)], axis_notation(page, y, ellipse).unit
+    )
     _legend(page, plot)
     if cloud is not None:
         return plot.figure(caption)
@@ -204,7 +207,7 @@ def _site_spots(place: complex, ellipse: Ellipse | None, scale: float) -> list[S
         return around(place, 1.4, 1 - 1j)
     edge = [complex(*corner) for corner in outline(ellipse, scale, 24)]
     normals = [
-        -1j * heading(after - before) for before, after in zip([edge[-2], *edge], edge[1:], strict=False)
+        -1j * unit_vector(after - before) for before, after in zip([edge[-2], *edge], edge[1:], strict=False)
     ]
     return [
         (place + offset + gap * normal, normal, gap + 0.2 * abs(offset))

@@ -1,11 +1,11 @@
-"""The page of a covariance propagation, and the parts of it that adjustments share."""
+"""These sections show a covariance propagation. Adjustments share some of them."""
 
 import math
 from collections.abc import Sequence
 from itertools import combinations
 
 from symadj.document.blocks import Math
-from symadj.document.matrices import symbolic
+from symadj.document.matrices import symbolic_matrix
 from symadj.formulas.symbols import script
 from symadj.methods.results import Precision
 from symadj.methods.stochastic import weight_units
@@ -14,16 +14,15 @@ from symadj.page.page import Page
 from symadj.page.relations import show_values
 from symadj.page.sections.statement import correlation_rows, correlation_symbol
 from symadj.page.sections.true_errors import formula_rows, relation_names
-from symadj.page.sections.weights import TRANSPOSED, weight_rows
+from symadj.page.sections.weights import weight_rows
+from symadj.procedure.table import SIGMA, symbol_of_step
 from symadj.units.printing import unit_latex
 from symadj.units.quantity import Notation
 from symadj.units.unit import ONE
 
-SIGMA = r"\boldsymbol{\Sigma}"
-
 
 def input_covariance(page: Page) -> None:
-    show_input_covariance(page, SIGMA + "_{xx}" if page.model.unknowns else SIGMA)
+    show_input_covariance(page, symbol_of_step("Sigma_xx") if page.model.unknowns else SIGMA)
 
 
 def relations_and_values(page: Page) -> None:
@@ -35,7 +34,7 @@ def relations_and_values(page: Page) -> None:
 def output_covariance(page: Page) -> None:
     names = page.model.unknowns
     page.say("covariance_law", number=len(names))
-    sides = [SIGMA + "_{yy}", rf"\mathbf{{J}}\,{SIGMA}_{{xx}}\,\mathbf{{J}}{TRANSPOSED}"]
+    sides = page.result.procedure.laws.sides("Sigma_yy")
     page.matrix(sides, page.covariances(page.precision.between(names), names), names, names, 1)
 
 
@@ -86,7 +85,7 @@ def show_input_covariance(page: Page, symbol: str) -> str:
         return variance_symbol(page, *ordered) if first == second or frozenset(ordered) in linked else "0"
 
     page.say("covariance_matrix", number=len(symbols) + len(model.correlations))
-    pattern = symbolic(model.observations, model.observations, entry) if len(symbols) <= 6 else ""
+    pattern = symbolic_matrix(model.observations, model.observations, entry) if len(symbols) <= 6 else ""
     matrix, names = page.result.input_covariance, list(model.observations)
     return page.matrix(
         [symbol, pattern], None if matrix is None else page.covariances(matrix, names), names, names, 1

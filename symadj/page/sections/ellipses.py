@@ -9,14 +9,15 @@ import numpy as np
 from symadj.document.blocks import Inline, Math
 from symadj.document.matrices import bracket
 from symadj.formulas.tree import Pi, Product, number
-from symadj.least_squares.ellipses import Ellipse
+from symadj.least_squares.ellipses import ConfidenceRegion, Ellipse
 from symadj.least_squares.linalg import Array, symmetric_without_noise
 from symadj.page.carried_digits import PrintedMatrix, enough_for
+from symadj.page.general.writer import GeneralPage
 from symadj.page.page import Page
 from symadj.page.plots.ellipses import axis_letters, axis_notation, axis_symbols, ellipse_figure, shown_pairs
 from symadj.page.point_labels import point_label
-from symadj.page.sections.covariance import SIGMA
 from symadj.page.statistical_tests import confidence_factor, explain_factor
+from symadj.procedure.table import SIGMA
 from symadj.units.digits import showing
 from symadj.units.quantity import Notation
 from symadj.units.unit import DEGREE, GON, ONE
@@ -31,14 +32,9 @@ def _is_worked(page: Page) -> bool:
     return len(page.model.points) + len(shown_pairs(page.precision)) <= _MOST_WORKED
 
 
-def ellipses(page: Page) -> None:
-    """Write the formulas of an error ellipse, its confidence factors, and each point's ellipse."""
-    precision, points, (y, x), (a, b) = (
-        page.precision,
-        page.model.points,
-        axis_letters(page),
-        axis_symbols(page),
-    )
+def ellipse_formulas(page: Page | GeneralPage, semi_axes: tuple[str, str], region: ConfidenceRegion) -> None:
+    """Write the formulas of an ellipse, with these symbols for its semi-axes, and its factor."""
+    (y, x), (a, b) = axis_letters(page), semi_axes
     of_y, of_x, of_both = rf"\sigma_{{{y}}}^2", rf"\sigma_{{{x}}}^2", rf"\sigma_{{{y} {x}}}"
     page.say("ellipse_formulas", y=Math(y), x=Math(x))
     root = rf"\sqrt{{\frac{{({of_y} - {of_x})^2}}{{4}} + {of_both}^2}}"
@@ -53,11 +49,17 @@ def ellipses(page: Page) -> None:
             ],
         ]
     )
-    region, k = precision.region, page.letter("k", "k_e")
-    factor = Math(f"{k} = {confidence_factor(page, region, 2)}")
+    factor = Math(f"{page.letter('k', 'k_e')} = {confidence_factor(page, region, 2)}")
     standard, level = page.percent(region.in_standard_ellipse, 1), page.percent(region.confidence)
     page.say("ellipse_confidence", standard=standard, level=level, factor=factor)
     explain_factor(page, region)
+
+
+def ellipses(page: Page) -> None:
+    """Write the formulas of an error ellipse, its confidence factors, and each point's ellipse."""
+    precision, points, (y, x) = page.precision, page.model.points, axis_letters(page)
+    region, k = precision.region, page.letter("k", "k_e")
+    ellipse_formulas(page, axis_symbols(page), region)
     page.say("factor_table")
     factors = (
         page.fixed(replace(region, confidence=probability).ellipse_factor, 3) for probability in _LEVELS
@@ -76,11 +78,8 @@ def ellipses(page: Page) -> None:
         _figure(page)
 
 
-def relative_ellipses(page: Page) -> None:
-    """Write the formulas of a relative ellipse, and the ellipse of each shown pair of points."""
-    precision, points, (y, x) = page.precision, page.model.points, axis_letters(page)
-    if not (pairs := shown_pairs(precision)):
-        return
+def relative_formulas(page: Page | GeneralPage, y: str, x: str) -> None:
+    """Write the covariances of two points' coordinate differences, with these letters for the axes."""
     page.say("relative_formulas")
     rows = [
         [rf"\sigma_{{\Delta {u}}}^2", rf"\sigma_{{{u}_i}}^2 - 2 \sigma_{{{u}_i {u}_j}} + \sigma_{{{u}_j}}^2"]
@@ -88,6 +87,14 @@ def relative_ellipses(page: Page) -> None:
     ]
     terms = [rf"\sigma_{{{y}_{i} {x}_{j}}}" for i, j in ("ii", "jj", "ij", "ji")]
     page.equations([*rows, [rf"\sigma_{{\Delta {y} \Delta {x}}}", "{} + {} - {} - {}".format(*terms)]])
+
+
+def relative_ellipses(page: Page) -> None:
+    """Write the formulas of a relative ellipse, and the ellipse of each shown pair of points."""
+    precision, points, (y, x) = page.precision, page.model.points, axis_letters(page)
+    if not (pairs := shown_pairs(precision)):
+        return
+    relative_formulas(page, y, x)
     relative = [
         (
             (*point_label(first), " – ", *point_label(second)),

@@ -1,13 +1,13 @@
-"""The sections that only implicit relations have, and that of eliminated parameters."""
+"""These sections show implicit relations, and the elimination of parameters."""
 
 from dataclasses import replace
 
-import numpy as np
-
 from symadj.document.blocks import Math
 from symadj.formulas.tree import ZERO
+from symadj.least_squares.linalg import Array
 from symadj.methods.matrices import named_matrix
 from symadj.page.carried_digits import PrintedMatrix, enough_for
+from symadj.page.general.writer import GeneralPage
 from symadj.page.page import Page
 from symadj.page.relations import (
     explain_bearing,
@@ -16,10 +16,12 @@ from symadj.page.relations import (
     show_relations,
     show_values,
 )
-from symadj.page.sections.true_errors import jacobian_figures
+from symadj.page.sections.true_errors import printed_jacobian
+from symadj.procedure.numeric import by_law
+from symadj.procedure.table import symbol_of_step
 
 _MOST_SHOWN = 12  # equations
-A, B, J = (rf"\mathbf{{{letter}}}" for letter in "ABJ")
+A, B, J = map(symbol_of_step, "ABJ")
 
 
 def implicit_relations(page: Page) -> None:
@@ -46,10 +48,15 @@ def implicit_values(page: Page) -> None:
 
 def implicit_jacobian(page: Page) -> None:
     model, keys, count = page.model, page.model.equation_keys, len(page.model.parameters)
-    jacobian = jacobian_figures(page)[0]
-    own = PrintedMatrix.each(jacobian.values[:count], jacobian.digits)
+    jacobian = printed_jacobian(page)[0]
+    steps = page.result.procedure.steps
+    of_parameters = PrintedMatrix.each(jacobian.values[:count], jacobian.digits)
     matrices = (PrintedMatrix.each(named_matrix(page.result, name)) for name in "AB")
-    by_observations, by_parameters = enough_for(lambda a, b: np.linalg.solve(b, a), own.steps, *matrices)
+
+    def solved(a: Array, b: Array) -> Array:
+        return by_law(steps["J0"], steps, {"A": a, "B": b}.__getitem__)
+
+    by_observations, by_parameters = enough_for(solved, of_parameters.steps, *matrices)
     page.slope_digits = by_parameters.digits
     show_derivatives(page, model.program, (*keys, *model.derived))
     page.say("implicit_matrices")
@@ -58,11 +65,11 @@ def implicit_jacobian(page: Page) -> None:
     )
     page.matrix([B, partials_matrix(page, keys, model.parameters)], by_parameters, keys, model.parameters, -1)
     page.say("implicit_theorem", number=len(keys))
-    law = rf"-{B}^{{-1}}\,{A}"
+    symbol, law = page.result.procedure.laws.sides("J0")
     if model.derived:
         page.matrix(
-            [partials_matrix(page, model.parameters, model.observations) or f"{J}_0", law],
-            own,
+            [partials_matrix(page, model.parameters, model.observations) or symbol, law],
+            of_parameters,
             model.parameters,
             model.observations,
             -1,
@@ -72,7 +79,7 @@ def implicit_jacobian(page: Page) -> None:
     page.matrix(sides, jacobian, model.unknowns, model.observations, -1)
 
 
-def elimination(page: Page) -> None:
+def elimination(page: Page | GeneralPage) -> None:
     model, steps = page.model, page.model.elimination
     assert steps
     eliminated = [name for name, _ in steps.sources]
@@ -83,12 +90,12 @@ def elimination(page: Page) -> None:
     page.equations(
         [
             (
-                rf"{page.name(own.key)}:\quad "
-                rf"{printer(own.left, own.dimension.is_angle)}"
+                rf"{page.name(equation.key)}:\quad "
+                rf"{printer(equation.left, equation.dimension.is_angle)}"
             ),
-            printer(own.right, own.dimension.is_angle),
+            printer(equation.right, equation.dimension.is_angle),
         ]
-        for own in shown
+        for equation in shown
     )
     if len(shown) < len(steps.equations):
         page.say("equations_alike", count=len(steps.equations) - len(shown))

@@ -1,4 +1,4 @@
-"""The largest error of each result, from the limits of the observations' errors."""
+"""This section shows the largest error of each result, from the limits of the observations' errors."""
 
 from symadj.formulas.printer import partial
 from symadj.page.page import Page
@@ -20,7 +20,7 @@ def largest_errors(page: Page) -> None:
     for name in model.unknowns:
         acting = [by for by in page.result.acting_on(name) if by in symbols]
         terms = [abs(page.result.total_derivative(name, by)) * limits[by] for by in acting]
-        notation = page.digits.closing(name, terms)
+        notation = page.digits.for_sum(name, terms)
         law = (
             rf"\left\lvert {partial(page.name(name), page.name(by))} \right\rvert {symbols[by]}"
             for by in acting

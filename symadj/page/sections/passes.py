@@ -10,6 +10,7 @@ from symadj.page.page import Page
 from symadj.page.relations import show_values
 from symadj.page.sections.adjustment import X_HAT, adjusted_row, angle_cell, first_residuals, residual_row, v
 from symadj.page.statistical_tests import WEIGHTED_SQUARES
+from symadj.procedure.method import Method
 
 _MOST_COLUMNS = 4
 _MOST_PASSES = 10
@@ -120,7 +121,7 @@ def _misclosures(page: Page) -> None:
     for key, size in zip(model.equation_keys, sizes, strict=True):
         formula = page.formula(key, page.hatted) if len(sizes) <= _MOST_WRITTEN_OUT else ""
         is_shown = formula and width(formula) < _WIDEST_WRITTEN_OUT
-        left = formula if is_shown and page.result.method == "parametric" else page.name(key)
+        left = formula if is_shown and page.result.method is Method.PARAMETRIC else page.name(key)
         # No more digits than the printed values can bear out.
         steps = (
             page.result.derivative(key, by) * page.digits.value(by).step

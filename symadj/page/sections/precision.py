@@ -1,29 +1,33 @@
-"""The precision and the tests of an adjusted problem."""
+"""These sections show the precision and the tests of an adjusted problem."""
 
 import numpy as np
 
 from symadj.document.blocks import Math
-from symadj.document.writer import Cell
-from symadj.least_squares.linalg import symmetric_without_noise, without_noise
+from symadj.document.writer import Cell, Writer
+from symadj.least_squares.linalg import without_noise
+from symadj.methods.matrices import step_matrix
 from symadj.methods.results import Precision
+from symadj.model.procedure import Procedure
 from symadj.page.carried_digits import PrintedMatrix
 from symadj.page.page import Page
 from symadj.page.relations import partials_matrix
-from symadj.page.sections.adjustment import A, B, N, equivalent_weight, product
-from symadj.page.sections.covariance import SIGMA, show_sigmas
-from symadj.page.sections.weights import TRANSPOSED, P, Q, weight_rows
+from symadj.page.sections.adjustment import P, Q, product
+from symadj.page.sections.covariance import show_sigmas
+from symadj.page.sections.weights import weight_rows
 from symadj.page.statistical_tests import blunder_verdict, critical_values, global_test, reference_sigma
+from symadj.procedure.latex import TRANSPOSED
+from symadj.procedure.method import Method
+from symadj.procedure.table import QLL, QVV, QXX, SIGMA, symbol_of_step
 from symadj.units.quantity import Notation
 from symadj.units.unit import ONE
 
-_CANCELLED = 1e-9  # of a cofactor: what is left of a difference below this is rounding
-_QXX, _QVV, _QLL = Q + "_{xx}", Q + "_{vv}", Q + r"_{\hat l \hat l}"
+_CANCELLED = 1e-9  # What a difference leaves of a cofactor, below this share of it, is rounding.
 
 
 def _reference_digits(page: Page) -> int:
-    """As many of vᵀPv as the printed residuals bear out."""
+    """Return how many significant digits of vᵀPv the printed residuals bear out."""
     pairs = zip(page.model.observations, page.adjustment.residuals.tolist(), strict=True)
-    counts = [page.digits.reaching(name, residual) for name, residual in pairs]
+    counts = [page.digits.digits_to_reach(name, residual) for name, residual in pairs]
     return 4 if max(counts, default=0) > 3 or not any(counts) else 3
 
 
@@ -32,24 +36,29 @@ def cofactors(page: Page) -> None:
     given = page.adjustment.matrices.get("Q")
     if len(page.adjustment.passes) > 1:
         page.say("matrices_of_last_pass")
-    if given is not None and result.method != "parametric" and np.linalg.matrix_rank(given) == len(given):
+    if (
+        given is not None
+        and result.method is not Method.PARAMETRIC
+        and np.linalg.matrix_rank(given) == len(given)
+    ):
         page.say("weight_matrix")
         page.matrix(
-            [P, f"{Q}^{{-1}}"],
-            PrintedMatrix.symmetric(symmetric_without_noise(np.linalg.inv(given))),
+            result.procedure.laws.sides("P"),
+            PrintedMatrix.symmetric(step_matrix(result, "P")),
             names,
             names,
         )
     if model.parameters:
         _parameter_cofactors(page)
+    explain_unused(page, result.procedure)
     page.say("observation_cofactor_matrices")
     adjusted = None if given is None else result.cofactors(names)
-    matrices: dict[str, PrintedMatrix | None] = {_QLL: None, _QVV: None}
+    matrices: dict[str, PrintedMatrix | None] = {QLL: None, QVV: None}
     if given is not None and adjusted is not None:
         scale = PrintedMatrix.symmetric(given).scale
         matrices = {
-            key: PrintedMatrix(without_noise(own, scale, _CANCELLED), scale)
-            for key, own in ((_QLL, adjusted), (_QVV, given - adjusted))
+            key: PrintedMatrix(without_noise(values, scale, _CANCELLED), scale)
+            for key, values in ((QLL, adjusted), (QVV, given - adjusted))
         }
     for symbol, law in _cofactor_laws(page):
         page.matrix([symbol, law], matrices[symbol], names, names)
@@ -65,8 +74,8 @@ def _parameter_cofactors(page: Page) -> None:
     page.say(
         "parameter_cofactors_constrained" if is_constrained else "parameter_cofactors", number=len(names)
     )
-    law = "" if is_constrained or page.hides("normal_equations") else f"{N}^{{-1}}"
-    page.matrix([_QXX, law], PrintedMatrix.symmetric(page.result.cofactors(names)), names, names)
+    law = "" if page.hides("normal_equations") else page.result.procedure.laws.sides("Qxx")[1]
+    page.matrix([QXX, law], PrintedMatrix.symmetric(page.result.cofactors(names)), names, names)
 
 
 def precision_step(page: Page) -> None:
@@ -84,7 +93,7 @@ def precision_step(page: Page) -> None:
         unit,
         page.sigma(first, posterior) if natural else "",
         _reference_digits(page),
-        is_weight_new=not is_shown and page.result.method != "parametric",
+        is_weight_new=not is_shown and page.result.method is not Method.PARAMETRIC,
     )
     if len(adjustment.passes) > 1 and not is_shown:
         page.say("matrices_of_last_pass")
@@ -93,16 +102,30 @@ def precision_step(page: Page) -> None:
             _parameter_cofactors(page)
         page.say("parameter_covariance", number=len(names))
         covariances = page.covariances(precision.between(names), names).with_digits(_reference_digits(page))
-        page.matrix([SIGMA + "_{xx}", product(scale, _QXX)], covariances, names, names, 1)
+        page.matrix([SIGMA + "_{xx}", product(scale, QXX)], covariances, names, names, 1)
         show_sigmas(page, precision, names)
+    _observation_precision(page, scale, is_shown)
+    if model.derived:
+        _derived_precision(page, precision, scale)
+
+
+def _observation_precision(page: Page, scale: str, has_cofactors: bool) -> None:
+    """Add the table of the adjusted observations. `scale` is the symbol of the reference variance."""
+    model, adjustment, quality = page.model, page.adjustment, page.adjustment.quality
+    if not has_cofactors:
+        explain_unused(page, page.result.procedure)
     sigma_laws = [
         [rf"\sigma_{{{of}}}", rf"{scale.removesuffix('^2')} \sqrt{{({matrix})_{{ii}}}}"]
-        for of, matrix in ((r"\hat l", _QLL), ("v", _QVV))
+        for of, matrix in ((r"\hat l", QLL), ("v", QVV))
     ]
     share = "z_i" if page.uses_series("r") else "r_i"
     page.say("observation_cofactors", share=Math(share), r=Math(page.letter("r", "n_r")))
     page.equations(
-        [*([] if is_shown else _cofactor_laws(page)), *sigma_laws, [share, f"({product(_QVV, P)})_{{ii}}"]]
+        [
+            *([] if has_cofactors else _cofactor_laws(page)),
+            *sigma_laws,
+            [share, f"({product(QVV, P)})_{{ii}}"],
+        ]
     )
     names = model.observations
     columns = [
@@ -114,7 +137,7 @@ def precision_step(page: Page) -> None:
         [page.value(name) for name in names],
         page.sigmas(names, quality.sigma_adjusted.tolist()),
         page.sigmas(names, quality.sigma_residual.tolist()),
-        [page.rounded(own, Notation(ONE, 3)) for own in quality.redundancies.tolist()],
+        [page.rounded(number, Notation(ONE, 3)) for number in quality.redundancies.tolist()],
     ]
     heads = ("v", r"\hat l", r"\sigma_{\hat l}", r"\sigma_v", share)
     page.table(
@@ -122,16 +145,18 @@ def precision_step(page: Page) -> None:
         ([*map(Math, row)] for row in zip(*columns, strict=True)),
         caption="caption_adjusted",
     )
-    if model.derived:
-        _derived_precision(page, precision, scale)
 
 
 def _cofactor_laws(page: Page) -> list[list[str]]:
-    if page.result.method == "parametric":
-        return [[_QLL, product(A, _QXX, A + TRANSPOSED)], [_QVV, f"{P}^{{-1}} - {_QLL}"]]
-    PE = equivalent_weight(page)
-    middle = f"({PE} - {product(PE, B, _QXX, B + TRANSPOSED, PE)})" if page.model.parameters else PE
-    return [[_QVV, product(Q, A + TRANSPOSED, middle, A, Q)], [_QLL, f"{Q} - {_QVV}"]]
+    """Return the laws of Qll and Qvv, the one that the other rests on first."""
+    procedure = page.result.procedure
+    return [procedure.laws.sides(key) for key in procedure.steps if key in ("Qll", "Qvv")]
+
+
+def explain_unused(writer: Writer, procedure: Procedure) -> None:
+    """Say what Qu is, if the law of Qll holds it."""
+    if "Qu" in procedure.steps:
+        writer.say("unused_cofactors", name=Math(procedure.laws.symbol("Qu")))
 
 
 def _derived_precision(page: Page, precision: Precision, scale: str) -> None:
@@ -141,21 +166,23 @@ def _derived_precision(page: Page, precision: Precision, scale: str) -> None:
     if not used:
         return
     if used <= set(model.parameters):
-        by, cofactors = list(model.parameters), _QXX
+        by, cofactors = list(model.parameters), QXX
     else:
-        cofactors = _QLL if not model.parameters else Q + "_{zz}"
+        cofactors = QLL if not model.parameters else Q + "_{zz}"
     page.say("derived_precision", number=len(model.derived))
     if cofactors.endswith("{zz}"):
         page.say("joint_cofactors", names=[Math(page.hat(name)) for name in by])
     jacobian = (
         page.result.jacobian[:, program.rows(by)] * model.sizes(by) / model.sizes(model.derived)[:, None]
     )
-    page.matrix([r"\mathbf{J}", partials_matrix(page, model.derived, by)], jacobian, model.derived, by, -1)
-    law = product(scale, r"\mathbf{J}", cofactors, r"\mathbf{J}" + TRANSPOSED)
+    page.matrix(
+        [symbol_of_step("J"), partials_matrix(page, model.derived, by)], jacobian, model.derived, by, -1
+    )
+    law = product(scale, symbol_of_step("J"), cofactors, symbol_of_step("J") + TRANSPOSED)
     covariances = page.covariances(precision.between(model.derived), model.derived).with_digits(
         _reference_digits(page)
     )
-    page.matrix([SIGMA + "_{yy}", law], covariances, model.derived, model.derived, 1)
+    page.matrix([symbol_of_step("Sigma_yy"), law], covariances, model.derived, model.derived, 1)
     show_sigmas(page, precision, model.derived)
 
 
@@ -177,7 +204,8 @@ def tests_step(page: Page) -> None:
     if quality.has_apriori:
         sizes = quality.detectable.tolist()
         columns[r"\nabla"] = [
-            page.cell(*own) for own in zip(sizes, page.digits.together(names, sizes), strict=True)
+            page.cell(size, notation)
+            for size, notation in zip(sizes, page.digits.together(names, sizes), strict=True)
         ]
     if columns:
         page.table(["", *map(Math, columns)], zip(page.inline_names(names), *columns.values(), strict=True))

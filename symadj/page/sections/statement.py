@@ -117,7 +117,7 @@ def _wanted(page: Page) -> list[str]:
     return wanted if len(wanted) <= TALLEST else page.names(names)
 
 
-def worded(notice: Notice, model: Model, language: Language) -> Inline:
+def notice_sentence(notice: Notice, model: Model, language: Language) -> Inline:
     """Return a notice as a sentence of the language, with the model's symbols for its names."""
     names = [Math(symbol_in(model, name).latex) for name in notice.names]
     return language.phrase(notice.key, names=names, text=notice.text)

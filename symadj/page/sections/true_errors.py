@@ -1,4 +1,4 @@
-"""The sections of a true-error propagation, and those that every propagation has."""
+"""These sections show a true-error propagation. Every other propagation shares the first of them."""
 
 import math
 
@@ -8,12 +8,15 @@ from symadj.document.blocks import Math
 from symadj.document.matrices import vector
 from symadj.document.writer import NOT_APPLICABLE, Cell
 from symadj.formulas.printer import partial
-from symadj.formulas.symbols import applied
+from symadj.formulas.symbols import with_command
 from symadj.formulas.tree import Literal, names_in
+from symadj.least_squares.linalg import Array
 from symadj.methods.results import TrueErrors
 from symadj.page.carried_digits import PrintedMatrix, enough_for
 from symadj.page.page import Page
 from symadj.page.relations import partials_matrix, show_derivatives, show_relations, show_values
+from symadj.procedure.numeric import by_law
+from symadj.procedure.table import symbol_of_step
 from symadj.units.digits import MOST_DIGITS, is_typed, showing
 from symadj.units.printing import unit_latex
 from symadj.units.unit import RADIAN
@@ -28,7 +31,7 @@ def observations(page: Page) -> None:
         return  # only an ellipse is asked for, about the origin
     page.say("observation_count", n=Math(f"{page.letter('n', 'n_l')} = {len(names)}"), number=len(names))
     units_note(page)
-    page.tags["x"] = page.show_given(r"\mathbf{x}", names)
+    page.tags["x"] = page.show_given(symbol_of_step("x"), names)
 
 
 def observations_and_errors(page: Page) -> None:
@@ -36,7 +39,7 @@ def observations_and_errors(page: Page) -> None:
     model, errors = page.model, page.true_errors.errors
     symbols = {name: page.error(name) for name in model.observations}
     typed, working = {}, []
-    digits = jacobian_figures(page)[1].significant.tolist()
+    digits = printed_jacobian(page)[1].significant.tolist()
     for name, count in zip(model.observations, digits, strict=True):
         formula = model.variables[name].error
         typed[name] = page.declared(name, formula, errors[name])
@@ -53,14 +56,14 @@ def observations_and_errors(page: Page) -> None:
         page.equations(rows)
     page.say("error_is_true_minus_measured")
     page.tags["dx"] = page.equations(
-        [page.vectors([r"\Delta\mathbf{x}"], list(symbols.values()), list(typed.values()), working)]
+        [page.vectors([symbol_of_step("Delta_x")], list(symbols.values()), list(typed.values()), working)]
     )
 
 
 def unknowns(page: Page) -> None:
     names = page.model.unknowns
     page.say("unknown_count", m=Math(f"{page.letter('m', 'n_y')} = {len(names)}"), number=len(names))
-    page.equations([[r"\mathbf{y}", vector(page, page.names(names))]])
+    page.equations([[symbol_of_step("y"), vector(page, page.names(names))]])
 
 
 def relations(page: Page) -> None:
@@ -94,7 +97,7 @@ def units_note(page: Page) -> None:
 
 
 def _formulas(page: Page, part: str) -> dict[str, list[str]]:
-    """The names in each observation's error, sigma or limit, if that is a formula."""
+    """Return the names used by each observation's `part` (error, sigma or limit) that is a formula."""
     formulas = {name: getattr(page.model.variables[name], part) for name in page.model.observations}
     return {name: names_in(node) for name, node in formulas.items() if node and not isinstance(node, Literal)}
 
@@ -105,7 +108,7 @@ def _helpers(page: Page, *parts: str) -> list[str]:
 
 
 def relation_names(page: Page) -> list[str]:
-    """All formulas, but for those that only serve an error or a precision."""
+    """Return the names of all formulas in order, but for those that only serve an error or a precision."""
     model = page.model
     serving = set(_helpers(page, "error", "sigma", "limit", "weighting")) - set(
         model.program.ancestors(model.unknowns)
@@ -114,7 +117,7 @@ def relation_names(page: Page) -> list[str]:
 
 
 def formula_rows(page: Page, part: str, symbols: dict[str, str], values: dict[str, str]) -> list[list[str]]:
-    """Errors or precisions that are formulas, after the named quantities that they use."""
+    """Return an equation for each error or precision that is a formula, after those of what it uses."""
     rows = [
         [page.name(name), page.formula(name), page.value(name, page.result.start[name])]
         for name in _helpers(page, part)
@@ -126,8 +129,8 @@ def formula_rows(page: Page, part: str, symbols: dict[str, str], values: dict[st
     ]
 
 
-def jacobian_figures(page: Page) -> tuple[PrintedMatrix, PrintedMatrix]:
-    """J and Δx in working units, with the digits that the later steps need."""
+def printed_jacobian(page: Page) -> tuple[PrintedMatrix, PrintedMatrix]:
+    """Return J and Δx in working units, with the digits that the later steps need."""
     model, result = page.model, page.result
     of_x, of_y = model.sizes(model.observations), model.sizes(model.unknowns).reshape(-1, 1)
     jacobian, errors = PrintedMatrix.each(result.jacobian * of_x / of_y), PrintedMatrix.each(0 * of_x)
@@ -138,12 +141,17 @@ def jacobian_figures(page: Page) -> tuple[PrintedMatrix, PrintedMatrix]:
     if not jacobian.values.size:
         return jacobian, errors
     if result.true_errors:
-        steps = [[page.digits.closing(name, _terms(page, name)).step] for name in model.unknowns]
+        steps = [[page.digits.for_sum(name, _terms(page, name)).step] for name in model.unknowns]
         jacobian, errors = enough_for(np.multiply, np.array(steps) / of_y, jacobian, errors)
     if result.precision and result.input_covariance is not None:
         inputs = page.covariances(result.input_covariance, model.observations)
         outputs = page.covariances(result.precision.between(model.unknowns), model.unknowns)
-        (jacobian,) = enough_for(lambda J: J @ inputs.values @ J.T, outputs.steps, jacobian)
+        table = result.procedure.steps
+
+        def propagated(slopes: Array) -> Array:
+            return by_law(table["Sigma_yy"], table, {"J": slopes, "Sigma_xx": inputs.values}.__getitem__)
+
+        (jacobian,) = enough_for(propagated, outputs.steps, jacobian)
     return jacobian, errors
 
 
@@ -152,24 +160,20 @@ def _terms(page: Page, name: str) -> list[float]:
 
 
 def jacobian(page: Page) -> None:
-    model, figures = page.model, jacobian_figures(page)[0]
-    page.slope_digits = figures.digits
+    model, printed = page.model, printed_jacobian(page)[0]
+    page.slope_digits = printed.digits
     show_derivatives(page, model.program, model.unknowns)
     page.say("jacobian", size=Math(rf"{len(model.unknowns)} \times {len(model.observations)}"))
-    sides = [r"\mathbf{J}", partials_matrix(page, model.unknowns, model.observations)]
-    page.matrix(sides, figures, model.unknowns, model.observations, -1)
+    sides = [symbol_of_step("J"), partials_matrix(page, model.unknowns, model.observations)]
+    page.matrix(sides, printed, model.unknowns, model.observations, -1)
 
 
 def propagated_errors(page: Page) -> None:
     names, errors = page.model.unknowns, page.true_errors.errors
     page.say("multiply_errors", errors=page.cite("dx"), number=len(names))
     symbols, totals = [page.error(name) for name in names], [page.small(name, errors[name]) for name in names]
-    sides = [
-        r"\Delta\mathbf{y}",
-        vector(page, symbols),
-        r"\mathbf{J}\,\Delta\mathbf{x}",
-        vector(page, totals),
-    ]
+    symbol, law = page.result.procedure.laws.sides("Delta_y")
+    sides = [symbol, vector(page, symbols), law, vector(page, totals)]
     page.tags["dy"] = page.equations([sides])
     if not page.hides("contributions") and len(page.model.observations) > 1:
         _contributions(page, page.true_errors)
@@ -179,16 +183,16 @@ def _contributions(page: Page, errors: TrueErrors) -> None:
     model = page.model
     page.say("contributions")
     parts = {name: dict(zip(model.observations, _terms(page, name), strict=True)) for name in model.unknowns}
-    notations = {name: page.digits.closing(name, _terms(page, name)) for name in model.unknowns}
+    notations = {name: page.digits.for_sum(name, _terms(page, name)) for name in model.unknowns}
     if sum(len(model.program.entries[name]) for name in model.unknowns) > _MOST_SPELLED_OUT:
         for first in range(0, len(model.unknowns), 5):
             names = model.unknowns[first : first + 5]
             acting = [by for by in model.observations if any(parts[name][by] for name in names)]
             rows = [
-                [Math(page.name(by)), *(page.cell(parts[own][by], notations[own]) for own in names)]
+                [Math(page.name(by)), *(page.cell(parts[name][by], notations[name]) for name in names)]
                 for by in acting
             ]
-            rows.append([Math(r"\sum"), *(page.cell(errors.errors[own], notations[own]) for own in names)])
+            rows.append([Math(r"\sum"), *(page.cell(errors.errors[name], notations[name]) for name in names)])
             page.table([Math("x"), *(Math(rf"\Delta_x {page.name(name)}") for name in names)], rows)
         return
     for name in model.unknowns:
@@ -198,7 +202,7 @@ def _contributions(page: Page, errors: TrueErrors) -> None:
         spelled = [
             [
                 share,
-                applied(partial(page.name(name), page.name(by)) + r"\,", page.error(by)),
+                with_command(partial(page.name(name), page.name(by)) + r"\,", page.error(by)),
                 page.rounded(parts[name][by], notations[name]),
             ]
             for by, share in shares.items()
@@ -248,7 +252,9 @@ def exact_check(page: Page) -> None:
         usual = page.digits.value(name)
         step = min(usual.step, showing(usual, gaps[name], 2).step) if gaps[name] else usual.step
         finer = min(
-            showing(usual, step, 1), showing(usual, linear or step, MOST_DIGITS), key=lambda own: own.decimals
+            showing(usual, step, 1),
+            showing(usual, linear or step, MOST_DIGITS),
+            key=lambda notation: notation.decimals,
         )
         linear = linear % math.tau if name in page.model.directions else linear
         shown = page.rounded(gaps[name], showing(of_gaps[name], finer.step, 1)) if gaps[name] else "0"

@@ -12,9 +12,10 @@ from symadj.page.carried_digits import PrintedMatrix
 from symadj.page.page import Page
 from symadj.page.sections.statement import correlation_rows
 from symadj.page.sections.true_errors import formula_rows
+from symadj.procedure.table import symbol_of_step
 from symadj.units.printing import unit_latex
 
-P, Q, TRANSPOSED = r"\mathbf{P}", r"\mathbf{Q}", r"^\mathsf{T}"
+P, Q = map(symbol_of_step, "PQ")
 _LARGEST_DENOMINATOR = 99
 
 
@@ -70,8 +71,8 @@ def input_cofactors(page: Page) -> None:
 def output_cofactors(page: Page) -> None:
     names = page.model.unknowns
     page.say("cofactor_law", number=len(names))
-    law = rf"\mathbf{{J}}\,{Q}_{{xx}}\,\mathbf{{J}}{TRANSPOSED}"
-    page.matrix([Q + "_{yy}", law], PrintedMatrix.symmetric(page.result.cofactors(names)), names, names)
+    sides = page.result.procedure.laws.for_cofactors().sides("Sigma_yy")
+    page.matrix(sides, PrintedMatrix.symmetric(page.result.cofactors(names)), names, names)
 
 
 def weight_rows(page: Page, names: Sequence[str]) -> list[list[str]]:

@@ -18,11 +18,11 @@ from symadj.figures.strokes import (
     arrow,
     arrow_head,
     filled,
-    heading,
     pairs,
     smooth,
     stroke,
     triangle,
+    unit_vector,
 )
 from symadj.model.sketch import Part, Sketch
 from symadj.page.sketch.angles import Angle, angle_spots, angle_sweep, arc_radius, at_vertex
@@ -134,11 +134,11 @@ class _Drawing:
         for start, end, shift in aside:
             self.plain_line(start, end, BLACK, THIN, False)
             for place in (start, end):
-                self.plain_line(place, place + shift + heading(shift), GREY, THIN, False)
+                self.plain_line(place, place + shift + unit_vector(shift), GREY, THIN, False)
 
     def outwards(self, start: complex, end: complex) -> complex:
         """Return the line's normal that faces away from the sketch's middle; else the upper or left one."""
-        normal = 1j * heading(end - start)
+        normal = 1j * unit_vector(end - start)
         lean = ((start - self.middle) / normal).real
         return (
             normal if (lean if abs(lean) > SAME_PLACE else normal.imag - 0.1 * normal.real) > 0 else -normal
@@ -169,7 +169,7 @@ class _Drawing:
     def short_of(self, point: str, start: complex) -> complex:
         """Return where an arrow from `start` meets the edge of the point's sign."""
         line = self.paper[point] - start
-        return start + line - heading(line) * min(self.radius_of(point), abs(line) / 2)
+        return start + line - unit_vector(line) * min(self.radius_of(point), abs(line) / 2)
 
     def bare_lines(self) -> None:
         """Draw the lines and arrows that have no label."""

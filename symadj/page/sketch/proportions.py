@@ -10,7 +10,7 @@ from itertools import combinations, pairwise
 import numpy as np
 
 from symadj.figures.plots import round_number
-from symadj.figures.strokes import arc, heading
+from symadj.figures.strokes import arc, unit_vector
 from symadj.least_squares.linalg import Array
 from symadj.model.sketch import KINDS, Sketch
 
@@ -104,7 +104,7 @@ class _Geometry:
         Return None if it is not thin, or if it has circles, which would not stay circles.
         """
         offsets = self.true - self.true.mean()
-        main_axis = cmath.sqrt(heading(complex((offsets**2).sum())))
+        main_axis = cmath.sqrt(unit_vector(complex((offsets**2).sum())))
         ways = {"upright": 1 + 0j, "sideways": 1j}
         lines = [complex(self.true[j] - self.true[i]) for i, j in self.lines]
         if all(min(abs(line.real), abs(line.imag)) > self.noise for line in lines):
@@ -116,7 +116,9 @@ class _Geometry:
                 factor = round_number(_STRETCHED * length / breadth)
                 turned = np.append(offsets, [1, 1j]) / way
                 *places, right, up = (turned.real + 1j * factor * turned.imag) * way
-                return np.array(places), Placement({}, distortion, factor, heading(right), heading(up))
+                return np.array(places), Placement(
+                    {}, distortion, factor, unit_vector(right), unit_vector(up)
+                )
         return None
 
     def spread(self, places: Array, frame: complex) -> Array:
@@ -146,7 +148,7 @@ class _Geometry:
         for centre, first, _ in self.rounds:
             radius = abs(true[first] - true[centre])
             for k in np.flatnonzero(np.abs(np.abs(true - true[centre]) - radius) <= self.noise):
-                paper[k] = paper[centre] + abs(paper[first] - paper[centre]) * heading(
+                paper[k] = paper[centre] + abs(paper[first] - paper[centre]) * unit_vector(
                     paper[k] - paper[centre]
                 )
         return paper

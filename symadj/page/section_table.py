@@ -1,0 +1,149 @@
+"""The table of sections gives both pages their order: the one in numbers, and the general one in symbols.
+
+A section has one row, under the key of its heading. After its writers, it prints those of its steps that
+have no writer.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from symadj.model.procedure import Procedure
+from symadj.page.general import adjustment as general_adjustment
+from symadj.page.general import ellipses as general_ellipses
+from symadj.page.general import propagation as general
+from symadj.page.general.writer import GeneralPage
+from symadj.page.page import Page
+from symadj.page.plots import placement as plots
+from symadj.page.sections import (
+    adjustment,
+    covariance,
+    ellipses,
+    implicit,
+    passes,
+    precision,
+    true_errors,
+    weights,
+)
+from symadj.page.sections.answer import answer
+from symadj.page.sections.general_formula import general_formulas
+from symadj.page.sections.limits import largest_errors
+from symadj.page.sections.planning import required_sigmas
+from symadj.page.sections.rounding import rounding_part
+from symadj.page.sections.simulation import simulation_part
+from symadj.page.sections.statement import constants
+from symadj.procedure.method import Fact
+from symadj.procedure.step import Step
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    needs: Fact
+    in_numbers: tuple[Callable[[Page], None], ...] = ()
+    in_symbols: tuple[Callable[[GeneralPage], None], ...] = ()  # With none, the section only has numbers.
+    unless: Fact = Fact.NONE
+    general_key: str = ""  # The general page has this heading instead, if the section holds less there.
+    is_step: bool = True  # Only a step of the procedure is numbered.
+
+
+def _if_shown(part: str, write: Callable[[Page], None]) -> Callable[[Page], None]:
+    return lambda page: write(page) if part in page.model.options.show else None
+
+
+def _simulation(page: Page) -> None:
+    simulation_part(page, page.simulation)
+
+
+_CONTRIBUTION_PLOT = _if_shown("contribution_plot", plots.contribution_plot)
+_LINEARISATION_PLOT = _if_shown("linearisation_plot", plots.linearisation_plot)
+_ERRORS, _STEPWISE, _UNKNOWNS, _IMPLICIT = Fact.ERRORS, Fact.STEPWISE, Fact.UNKNOWNS, Fact.IMPLICIT
+_ADJUSTMENT, _PARAMETRIC = Fact.ADJUSTMENT, Fact.PARAMETRIC
+
+# fmt: off
+SECTIONS = (
+    Section("given", Fact.NONE, (constants,), (general.given,), is_step=False),
+    Section("observations_and_errors", _ERRORS, (true_errors.observations_and_errors,),
+            (general.observations,), general_key="observations"),
+    Section("observations", _STEPWISE | Fact.OBSERVATIONS, (true_errors.observations,),
+            (general.observations,), _ERRORS),
+    Section("observations_and_covariance", Fact.COVARIANCES,
+            (true_errors.observations, covariance.input_covariance), (general.observations,),
+            _STEPWISE, "observations"),
+    Section("observations_and_cofactors", Fact.WEIGHTS, (true_errors.observations, weights.input_cofactors),
+            (general.observations,), _STEPWISE, "observations"),
+    Section("unknowns", _STEPWISE | _UNKNOWNS, (true_errors.unknowns,), (general.unknowns,)),
+    Section("relations", _STEPWISE | _UNKNOWNS, (true_errors.relations,), (general.relations,), _IMPLICIT),
+    Section("approximate_values", _STEPWISE | _UNKNOWNS, (true_errors.approximate_values,), (), _IMPLICIT),
+    Section("relations_and_values", _UNKNOWNS, (covariance.relations_and_values,), (general.relations,),
+            _STEPWISE | _ADJUSTMENT | _IMPLICIT, "relations"),
+    Section("jacobian", _UNKNOWNS | Fact.OBSERVATIONS, (true_errors.jacobian,), (general.jacobian,),
+            _ADJUSTMENT | _IMPLICIT),
+    Section("relations", _IMPLICIT, (implicit.implicit_relations,), (general.relations,)),
+    Section("approximate_values", _IMPLICIT, (implicit.implicit_values,)),
+    Section("jacobian", _IMPLICIT, (implicit.implicit_jacobian,), (general.jacobian,)),
+    Section("propagated_errors", _ERRORS | _UNKNOWNS, (true_errors.propagated_errors, _CONTRIBUTION_PLOT),
+            (general.errors,)),
+    Section("true_values", _ERRORS | _UNKNOWNS, (true_errors.true_values,), (general.true_values,)),
+    Section("exact_check", _ERRORS | _UNKNOWNS, (true_errors.exact_check, _LINEARISATION_PLOT),
+            is_step=False),
+    Section("largest_errors", Fact.LIMITS | _UNKNOWNS, (largest_errors,), (general.largest_errors,)),
+    # In symbols, the observations' matrix opens the section of the results' one.
+    Section("input_covariance", Fact.COVARIANCES | _STEPWISE, (covariance.input_covariance,)),
+    Section("output_covariance", Fact.COVARIANCES | _UNKNOWNS, (covariance.output_covariance,),
+            (general.covariances,)),
+    Section("sigmas_and_correlations", Fact.COVARIANCES | _UNKNOWNS, (covariance.sigmas_and_correlations,),
+            (general.sigmas_and_correlations,)),
+    Section("input_cofactors", Fact.WEIGHTS | _STEPWISE, (weights.input_cofactors,)),
+    Section("output_cofactors", Fact.WEIGHTS | _UNKNOWNS, (weights.output_cofactors, weights.output_weights),
+            (general.covariances, general.weights), general_key="output_covariance"),
+
+    Section("observations_and_cofactors", _ADJUSTMENT, (adjustment.observations,),
+            (general_adjustment.observations,), _PARAMETRIC),
+    Section("observations_and_weights", _PARAMETRIC, (adjustment.observations,),
+            (general_adjustment.observations,), general_key="observations_and_cofactors"),
+    Section("elimination", Fact.ELIMINATED, (implicit.elimination,), (implicit.elimination,)),
+    Section("conditions", Fact.CONDITIONAL, (adjustment.equations,), (general_adjustment.equations,)),
+    Section("observation_equations", _PARAMETRIC, (adjustment.equations,), (general_adjustment.equations,)),
+    Section("equations", Fact.COMBINED, (adjustment.equations,), (general_adjustment.equations,)),
+    Section("linearisation", _ADJUSTMENT, (adjustment.linearised_conditions,),
+            (general_adjustment.linearisation,), _PARAMETRIC),
+    Section("linearisation", _PARAMETRIC, (adjustment.linearised_observations,),
+            (general_adjustment.linearisation,)),
+    Section("equivalent_weights", _ADJUSTMENT, unless=_PARAMETRIC),
+    Section("normal_equations", _ADJUSTMENT | Fact.PARAMETERS),
+    Section("corrections", _ADJUSTMENT | Fact.PARAMETERS, (adjustment.corrections,),
+            (general_adjustment.corrections,)),
+    Section("correlates", Fact.SOLVED, (adjustment.correlates,), (general_adjustment.correlates,),
+            _PARAMETRIC),
+    Section("residuals", Fact.SOLVED, (adjustment.residuals,), (general_adjustment.residuals,)),
+    Section("adjusted_observations", Fact.SOLVED, (adjustment.adjusted_observations,),
+            (general_adjustment.adjusted_observations,)),
+    Section("further_passes", _ADJUSTMENT, (passes.further_passes, plots.fit_plot)),
+    Section("derived", _ADJUSTMENT, (passes.derived,), (general_adjustment.derived,)),
+    Section("cofactors", _ADJUSTMENT | Fact.COFACTORS_SHOWN, (precision.cofactors,),
+            (general_adjustment.cofactors,)),
+    Section("precision", _ADJUSTMENT, (precision.precision_step,), (general_adjustment.precision,)),
+    Section("tests", _ADJUSTMENT, (precision.tests_step,), (general_adjustment.tests,)),
+
+    Section("ellipses", Fact.SIGMAS | Fact.POINTS, (ellipses.ellipses,), (general_ellipses.ellipses,)),
+    Section("relative_ellipses", Fact.SIGMAS | Fact.POINTS, (ellipses.relative_ellipses,),
+            (general_ellipses.relative_ellipses,)),
+    Section("ellipsoids", Fact.SIGMAS | Fact.SPATIAL_POINTS, (ellipses.ellipsoids,),
+            (general_ellipses.ellipsoids,)),
+    Section("general_formula", Fact.GENERAL_FORMULA, (general_formulas,), is_step=False),
+    Section("required_sigmas", Fact.WANTED_SIGMAS, (required_sigmas,), (general.required_sigmas,),
+            is_step=False),
+    Section("simulation", Fact.SIMULATION, (_simulation,), is_step=False),
+    Section("rounding", Fact.ROUNDING, (rounding_part,), is_step=False),
+    Section("answer", Fact.NONE, (answer,), (general.answer,), is_step=False),
+)
+# fmt: on
+
+
+def sections_for(facts: Fact) -> list[Section]:
+    return [section for section in SECTIONS if facts.meet(section.needs, section.unless)]
+
+
+def plain_steps(section: Section, procedure: Procedure) -> list[Step]:
+    """Return the steps of a section that none of its writers prints."""
+    return [step for step in procedure.steps.values() if step.section == section.key and not step.has_writer]
