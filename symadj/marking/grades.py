@@ -1,4 +1,4 @@
-"""The points of one paper."""
+"""This module gives the marks of one paper as a row of a table."""
 
 from typing import Any
 
@@ -9,14 +9,17 @@ from symadj.methods.results import Result
 
 
 def _step_of(key: str) -> str:
+    """Return the column for an entry's points: a matrix has its own, the others share their table's."""
     return key if key.startswith("matrices/") else key.split("/")[0]
 
 
 def step_columns(teacher: Result) -> list[str]:
+    """Return the titles of the columns that hold a problem's points, step by step."""
     return list(dict.fromkeys(map(_step_of, expected_keys(teacher))))
 
 
 def marks_of(marking: Marking) -> dict[str, Any]:
+    """Return a paper's marks: the points by step and in all, the first mistake, its slip and a note."""
     teacher, findings = teacher_of(marking), findings_of(marking)
     first = next((finding for finding in findings if finding.verdict == "wrong"), None)
     points, by_step = points_of(teacher, findings), dict.fromkeys(step_columns(teacher), 0.0)

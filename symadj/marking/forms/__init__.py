@@ -1,1 +1,1 @@
-"""What a student fills in: blank answer files and HTML forms."""
+"""This package writes what a student fills in: blank answer files and HTML forms."""

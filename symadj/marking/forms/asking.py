@@ -1,4 +1,4 @@
-"""What a sheet asks for, and the right entries for the steps that [marking] names."""
+"""This module writes what a sheet asks for, and the right entries for the steps that [marking] names."""
 
 import numpy as np
 
@@ -15,7 +15,9 @@ _DIGITS = 10  # of a step in a key, which later steps then agree with
 
 
 def write_request(page: Page) -> None:
-    """What [marking] asks for, in place of the wanted results; or what else earns points by default."""
+    """Write on the page what [marking] asks for; if it names nothing, write what else earns points by
+    default.
+    """
     result = page.result
     keys = list(asked_steps(result))
     if not keys and result.adjustment:
@@ -27,8 +29,8 @@ def write_request(page: Page) -> None:
     graph, names = Approaches(result, None).usual_graph(), []
     for key in keys:
         table, *parts = key.split("/")
-        own = step_key(as_worked(result), graph, key, ())
-        symbol = graph.step(own).symbol if own else symbol_of(parts[0]).latex
+        found_key = step_key(as_worked(result), graph, key, ())
+        symbol = graph.step(found_key).symbol if found_key else symbol_of(parts[0]).latex
         if table.endswith("ellipses"):
             symbol += rf"\,({', '.join(symbol_of(point).latex for point in parts[:-1])})"
         names.append(Math(symbol))
@@ -36,15 +38,19 @@ def write_request(page: Page) -> None:
 
 
 def right_entries(result: Result) -> dict[str, object]:
-    """As an answer file has them, in SI or in working units."""
+    """Return the right entries for the asked steps, as an answer file has them: in SI or in working units."""
     steps = asked_steps(result)
     if not steps:
         return {}
     graph, entries = Approaches(result, None).usual_graph(), dict[str, object]()
     if None in steps.values():  # one condition is marked only with the others
-        for own in result.model.equations:
-            entries[f"equations/{own.name}"] = f"{formula_text(own.left)} = {formula_text(own.right)}"
+        for equation in result.model.equations:
+            entries[f"equations/{equation.name}"] = (
+                f"{formula_text(equation.left)} = {formula_text(equation.right)}"
+            )
     for key, step in steps.items():
         if step:
-            entries[key] = np.vectorize(lambda own: f"{own:.{_DIGITS}g}")(graph.right(step.key)[0]).tolist()
+            entries[key] = np.vectorize(lambda number: f"{number:.{_DIGITS}g}")(
+                graph.right(step.key)[0]
+            ).tolist()
     return entries

@@ -1,4 +1,4 @@
-"""An answer file to fill in."""
+"""This module writes an answer file for a student to fill in."""
 
 from itertools import groupby
 
@@ -15,7 +15,7 @@ from symadj.problem.problem import Problem
 
 
 def blank_answers(problem: Problem | FilePath, lang: str = "en") -> str:
-    """An answer file to hand out, with an empty entry for each step.
+    """Return an answer file to hand out, with an empty entry for each step.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""An exercise as an HTML form, with a labelled field for each entry that is asked. It holds no answer."""
+"""This module writes an exercise as an HTML form, with a field for each asked entry. It holds no answer."""
 
 import hashlib
 from collections.abc import Mapping
@@ -27,6 +27,8 @@ from symadj.units.dimension import ANGLE, LENGTH
 
 @dataclass(frozen=True)
 class Field:
+    """A field is the place of one entry in a form. It has one input for each cell of its shape."""
+
     key: str
     label: Inline
     shape: tuple[int, ...] = ()
@@ -36,17 +38,18 @@ class Field:
         return self.key.partition("/")[0]
 
     def name(self, cell: tuple[int, ...] = ()) -> str:
-        """Of the input for one cell."""
+        """Return the name of the HTML input for one cell."""
         return self.key + "".join(f"[{index}]" for index in cell)
 
     def entered(self, inputs: Mapping[str, str]) -> Any:
+        """Return what the submitted `inputs` hold for this field: a text, or nested lists of texts."""
         cells = [inputs.get(self.name(cell), "") for cell in np.ndindex(self.shape)]
         return np.array(cells, dtype=object).reshape(self.shape).tolist()
 
 
 @dataclass(frozen=True)
 class Owner:
-    """What a saved answer file says of itself, so that it is matched whatever it is called."""
+    """An owner is what a saved answer file says of itself, so that it is matched whatever it is called."""
 
     id: str = ""
     name: str = ""
@@ -56,7 +59,7 @@ class Owner:
 
 @dataclass(frozen=True)
 class Online:
-    """What a server adds. All but `inputs` is HTML."""
+    """This holds what a server adds to a form. All but `inputs` is HTML."""
 
     buttons: str
     inputs: Mapping[str, str] = field(default_factory=dict)
@@ -70,6 +73,7 @@ def asset(name: str) -> str:
 
 
 def fields_of(result: Result) -> list[Field]:
+    """Return a field for each expected entry of a problem, grouped by table."""
     graph, fields = Approaches(result, None).usual_graph(), []
     asked = asked_steps(result)
     for key in expected_keys(result):
@@ -80,11 +84,12 @@ def fields_of(result: Result) -> list[Field]:
         step = asked.get(key) or graph.step(key)
         point = (f" ({' – '.join(names[:-1])})",) if table.endswith("ellipses") else ()
         fields.append(Field(key, (Math(step.symbol), *point), step.shape))
-    tables = list(dict.fromkeys(own.table for own in fields))
-    return sorted(fields, key=lambda own: tables.index(own.table))
+    tables = list(dict.fromkeys(form_field.table for form_field in fields))
+    return sorted(fields, key=lambda form_field: tables.index(form_field.table))
 
 
 def exercise_of(result: Result, language: Language) -> Document:
+    """Return the document that sets the exercise: its statement, its sketch and its data."""
     page = Page(result, language, {}, "")
     statement(page)
     sketch(page)
@@ -100,6 +105,7 @@ def form_page(
     owner: Owner,
     online: Online | None = None,
 ) -> str:
+    """Return an HTML page with the exercise and its form. With `online`, the form posts to a server."""
     word, html = language.word, Html()
     units = [result.model.options.units.of(dimension).text or "rad" for dimension in (LENGTH, ANGLE)]
     parts = [online.summary] if online else []
@@ -109,11 +115,11 @@ def form_page(
             f'<label class="entry"><span>{escape(word("form_name"))}</span>'
             f'<input name="student" autocomplete="name" value="{escape(owner.name)}"></label>'
         )
-    for table, members in groupby(fields, lambda own: own.table):
+    for table, members in groupby(fields, lambda form_field: form_field.table):
         parts.append(f"<fieldset><legend>{escape(word(f'form_{table}'))}</legend>")
         if table == "matrices":
             parts.append(f"<p>{html.inline(language.phrase('form_units', names=units))}</p>")
-        parts += [_field(own, language, online or Online("")) for own in members]
+        parts += [_field(member, language, online or Online("")) for member in members]
         parts.append("</fieldset>")
     save = f'<button type="button" id="save">{escape(word("form_save"))}</button>'
     parts.append(f'<p class="buttons">{online.buttons if online else ""}{save}</p>')
@@ -133,14 +139,16 @@ def form_page(
 
 
 def with_ending(page: str, ending: str) -> str:
+    """Return an HTML page with `ending` put in at the end of its body."""
     start, closing, rest = page.rpartition("</body>")
     return f"{start}{ending}\n{closing}{rest}"
 
 
-def _field(own: Field, language: Language, online: Online) -> str:
-    label, spoken = Html().inline(own.label), inline_text(own.label)
-    remark = online.remarks.get(own.key, "")
-    identity = "remark-" + hashlib.sha256(own.key.encode()).hexdigest()[:8]
+def _field(asked: Field, language: Language, online: Online) -> str:
+    """Return the HTML of one field: its label, its inputs and the server's remark on it."""
+    label, spoken = Html().inline(asked.label), inline_text(asked.label)
+    remark = online.remarks.get(asked.key, "")
+    identity = "remark-" + hashlib.sha256(asked.key.encode()).hexdigest()[:8]
 
     def box(cell: tuple[int, ...]) -> str:
         place = dict(zip(("row", "column"), (index + 1 for index in cell), strict=False))
@@ -149,16 +157,19 @@ def _field(own: Field, language: Language, online: Online) -> str:
             if cell
             else ""
         )
+        name = asked.name(cell)
         return (
-            f'<input name="{escape(own.name(cell))}" value="{escape(online.inputs.get(own.name(cell), ""))}" '
+            f'<input name="{escape(name)}" value="{escape(online.inputs.get(name, ""))}" '
             f'aria-label="{escape(f"{spoken} {where}".strip())}" autocapitalize="off" spellcheck="false"'
             + (f' aria-describedby="{identity}">' if remark else ">")
         )
 
     below = f'<div id="{identity}">{remark}</div>' if remark else ""
-    if not own.shape:
+    if not asked.shape:
         return f'<label class="entry"><span>{label}</span>{box(())}</label>{below}'
-    columns = (*own.shape, 1)[1]
-    grid = f'<div class="grid" style="--columns: {columns}">{"".join(map(box, np.ndindex(own.shape)))}</div>'
+    columns = (*asked.shape, 1)[1]
+    grid = (
+        f'<div class="grid" style="--columns: {columns}">{"".join(map(box, np.ndindex(asked.shape)))}</div>'
+    )
     opening = f'<div class="entry" role="group" aria-label="{escape(spoken)}">'
     return f"{opening}<span>{label}</span>{grid}</div>{below}"

@@ -1,1 +1,1 @@
-"""A problem's steps as a graph, so that each can be redone from a student's numbers."""
+"""This package holds a problem's steps as a graph, so that each can be redone from a student's numbers."""

@@ -1,4 +1,4 @@
-"""The graph of an adjustment: the textbook's matrices of the first pass, and what follows from them."""
+"""This module builds the graph of an adjustment: the first pass's matrices, and what follows from them."""
 
 from collections.abc import Callable, Sequence
 
@@ -26,7 +26,10 @@ _SYMBOLS |= {"sigma0_apriori": r"\sigma_0", "sigma0_aposteriori": r"\hat\sigma_0
 def adjustment_graph(
     model: Model, method: Method, choices: Choices, teacher: Result, outcome: Result | None
 ) -> Graph:
-    """`outcome` gives the figures that the results are anchored to; `teacher` gives σ₀."""
+    """Return the graph of adjusting `model` by `method`.
+
+    `outcome` gives the values that the results are anchored to; `teacher` gives σ₀.
+    """
     steps = _AdjustmentSteps(model, method, choices, teacher, outcome)
     assert teacher.precision
     region = teacher.precision.region
@@ -112,12 +115,18 @@ class _AdjustmentSteps(AdjustmentMatrices):
         return self._of_quantity(key, table, name) if len(names) == 1 else None
 
     def _of_true_errors(self, key: str, table: str, names: list[str]) -> WorkedStep | None:
-        """Of an implicit relation, whose terms are the solver's."""
+        """Return the step of a contribution, a true error or a true value of an implicit relation, or None.
+
+        The contributions are taken from the solver.
+        """
         name, *by = names
         terms = self.true_errors.contributions.get(name) if self.true_errors else None
         if terms is None or len(by) != (table == "contributions") or not set(by) <= set(self.l):
             return None
-        symbol, parts = symbol_in(self.model, name), [f"contributions/{name}/{own}" for own in self.l]
+        symbol, parts = (
+            symbol_in(self.model, name),
+            [f"contributions/{name}/{observation}" for observation in self.l],
+        )
         laws: dict[str, tuple[StepKind, str, Callable[[Get], Array]]] = {
             "contributions": (StepKind.CONTRIBUTION, symbol.error, lambda get: terms[self.l.index(by[0])]),
             "errors": (StepKind.ERROR, symbol.error, lambda get: sum(map(get, parts), np.zeros(()))),
@@ -131,6 +140,7 @@ class _AdjustmentSteps(AdjustmentMatrices):
         return WorkedStep(key, kind, Stage.RESULTS, law, latex, self.dimensions[name], name)
 
     def _of_quantity(self, key: str, table: str, name: str) -> WorkedStep | None:
+        """Return the step of a variable's residual or adjusted value, or None if `table` has none for it."""
         dimension, size = self.dimensions[name], self.size(self.dimensions[name])
         hatted = symbol_in(self.model, name).accented(r"\hat").latex
         if table == "residuals" and name in self.l:
@@ -160,10 +170,11 @@ class _AdjustmentSteps(AdjustmentMatrices):
         return self.value(name, is_final=True)
 
     def _if_small(self, compute: Callable[[Get], Array]) -> Callable[[Get], Array]:
-        """Nobody works a large problem by hand: there the solver's figure stands alone."""
+        """Return `compute`, or zero if the problem is too large for hand work: then only anchors count."""
         return compute if self.is_small else lambda get: np.zeros(())
 
     def statistic(self, key: str) -> WorkedStep | None:
+        """Return the step of an entry under "statistics", such as r, vᵀPv or σ₀, or None."""
         table, _, name = key.partition("/")
         quality, count, r = self.quality, len(self.l), len(self.model.equations) - len(self.x)
         kinds = {self.dimensions[observation] for observation in self.l}
@@ -196,19 +207,21 @@ class _AdjustmentSteps(AdjustmentMatrices):
             return WorkedStep(key, StepKind.COUNT, Stage.GIVEN, compute, _SYMBOLS[name])
         if table != "statistics" or name not in laws or (name == "sigma0_aposteriori" and not quality.r):
             return None
-        stage, own, law = laws[name]
+        stage, step_dimension, law = laws[name]
         return WorkedStep(
             key,
             StepKind.SIGMA if name.startswith("sigma") else StepKind.WEIGHTED_SQUARES,
             stage,
             law,
             _SYMBOLS[name],
-            own,
+            step_dimension,
             is_in_working_units=True,
             sigma0_power=2 if name == "vPv" else 1,
         )
 
     def _covariance(self, step: Inner, a: str, b: str) -> WorkedStep:
+        """Return the inner step of the cofactor or the covariance of two variables after the adjustment."""
+
         def cofactor(get: Get) -> Array:
             if a in self.x and b in self.x:
                 return np.asarray(

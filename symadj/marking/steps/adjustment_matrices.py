@@ -20,7 +20,7 @@ from symadj.units.dimension import PLAIN
 
 @dataclass(frozen=True)
 class Choices:
-    """What a student may choose freely."""
+    """Choices hold what a student may choose freely in an adjustment without being wrong."""
 
     scale: tuple[float, float] = (1.0, 1.0)  # of the cofactors, from the reference variance; a range
     is_left_minus_right: bool = False  # an observation equation is differentiated as that difference

@@ -1,4 +1,4 @@
-"""Steps that every method has: given numbers, values, derivatives and the inputs' covariances."""
+"""This module makes the steps that every method has: given numbers, values, derivatives and covariances."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -31,7 +31,7 @@ def _compiled(formula: Node) -> Compiled:
 
 
 def matrix_of(cells: Sequence[Sequence[Array | float]]) -> Array:
-    """Scenario, row, column."""
+    """Return rows of cells as an array over scenario, row and column. A plain number fills all scenarios."""
     matrix = np.zeros((SCENARIOS, len(cells), len(cells[0])))
     for i, row in enumerate(cells):
         for j, cell in enumerate(row):
@@ -52,17 +52,24 @@ class FormulaSteps:
         self.dimensions = model.dimensions
 
     def symbol(self, name: str, letter: str = "") -> str:
+        """Return a name's symbol in LaTeX, as the subscript of `letter` if one is given."""
         latex = symbol_in(self.model, name).latex
         return letter + script("_", latex) if letter else latex
 
     def size(self, dimension: Dimension) -> float:
+        """Return the size, in SI, of a dimension's working unit."""
         return self.model.options.units.of(dimension).size
 
     def sizes(self, names: Sequence[str]) -> Array:
+        """Return the size, in SI, of each name's working unit."""
         return np.array([self.size(self.dimensions[name]) for name in names])
 
     def grid(self, rows: Sequence[str], columns: Sequence[str] | None = None, power: int = 1) -> Array:
-        """The dimensions of a vector, or of a matrix whose entries are row times column to the `power`."""
+        """Return the dimensions of a vector's cells, or of a matrix's.
+
+        A vector's cell has its row's dimension to the `power`; a matrix's has its row's times its column's to
+        the `power`.
+        """
         if columns is None:
             return np.array([self.dimensions[name] ** power for name in rows], dtype=object)
         return np.array(
@@ -70,6 +77,7 @@ class FormulaSteps:
         )
 
     def value_key(self, name: str, is_final: bool = False) -> Key:
+        """Return the key of the value of a variable or an equation, before the adjustment or after it."""
         if is_equation(name):
             return f"misclosures/{plain_name(name)}" if is_final else Inner.START.of(name)
         if not self.is_adjustment or not self.program.entries[name]:
@@ -79,6 +87,8 @@ class FormulaSteps:
         return f"adjusted/{name}" if self.model.variables[name].role == "observation" else f"values/{name}"
 
     def evaluator(self, is_final: bool = False) -> Callable[[Node, Get], Array]:
+        """Return a function that evaluates a formula at the values before the adjustment, or after it."""
+
         def evaluate(formula: Node, get: Get) -> Array:
             values = {name: get(self.value_key(name, is_final)) for name in names_in(formula)}
             return np.asarray(_compiled(formula)(values)[0])
@@ -86,6 +96,7 @@ class FormulaSteps:
         return evaluate
 
     def value(self, name: str, is_final: bool = False) -> WorkedStep:
+        """Return the step of a given number, or of the value of a named formula."""
         key, dimension, formula = (
             self.value_key(name, is_final),
             self.dimensions[name],
@@ -99,8 +110,8 @@ class FormulaSteps:
             )
         evaluate = self.evaluator(is_final)
 
-        def from_formula(own: Node, get: Get) -> Array:
-            value = evaluate(own, get)
+        def from_formula(expression: Node, get: Get) -> Array:
+            value = evaluate(expression, get)
             return (value + np.pi) % period - np.pi if period and is_equation(name) else value
 
         stage = Stage.GIVEN if not self.program.entries[name] else Stage.RESULTS if is_final else Stage.VALUES
@@ -120,6 +131,7 @@ class FormulaSteps:
         )
 
     def depends(self, of: str, by: str) -> bool:
+        """Tell whether the quantity `of` depends on `by`, directly or through others."""
         if by in self.program.variables:
             return self.program.row[by] in self.program.entries[of]
         formulas = (self.program.formulas[name] for name in self.program.ancestors([of]))
@@ -138,11 +150,13 @@ class FormulaSteps:
         return self.is_adjustment and of in self.model.derived
 
     def slope(self, of: str, by: str, get: Get, is_final: bool = False) -> Array | float:
+        """Return the value of the derivative of `of` by `by`: from its step, unless it is plainly 0 or 1."""
         if of == by or of not in self.program.formulas or not self.depends(of, by):
             return float(of == by)
         return get(self.derivative_key(of, by, is_final))
 
     def derivative(self, of: str, by: str, is_final: bool, sign: int = 1) -> WorkedStep:
+        """Return the step of `sign` times the derivative of `of` by `by`, worked by the chain rule."""
         formula, evaluate = self.program.formulas[of], self.evaluator(is_final)
         used = tuple(
             name
@@ -150,8 +164,11 @@ class FormulaSteps:
             if name == by or (name in self.program.formulas and self.depends(name, by))
         )
 
-        def link(name: str, own: Node, get: Get) -> Array:
-            """A link through an intermediate is a step of its own, if nothing else leads through that."""
+        def link(name: str, local_derivative: Node, get: Get) -> Array:
+            """Return one link of the chain rule: the derivative of the formula by `name`.
+
+            A link through an intermediate is a step of its own, if nothing else leads through that.
+            """
             is_step = name != by and not any(
                 self.depends(other, name)
                 for other in names_in(formula)
@@ -160,7 +177,7 @@ class FormulaSteps:
             return (
                 get(self.derivative_key(of, name, is_final))
                 if is_step and not is_equation(of)
-                else sign * evaluate(own, get)
+                else sign * evaluate(local_derivative, get)
             )
 
         links = local_derivatives(of, formula, used)
@@ -185,7 +202,7 @@ class FormulaSteps:
         )
 
     def declared(self, name: str, part: str, key: Key) -> WorkedStep:
-        """An observation's true error or sigma."""
+        """Return the step of an observation's declared "error" or "sigma", as `part` says."""
         formula, evaluate = getattr(self.model.variables[name], part), self.evaluator()
         symbol = symbol_in(self.model, name).error if part == "error" else self.symbol(name, r"\sigma")
         return WorkedStep(
@@ -230,6 +247,7 @@ class FormulaSteps:
         return self.grid(labels[0], labels[1], row.sides[1].power)
 
     def input_covariance(self, row: Step, sigma_key: Callable[[str], Key]) -> WorkedStep:
+        """Return the step of the observations' covariance matrix. `sigma_key` names the step of each σ."""
         names = self.model.observations
 
         def compute(get: Get) -> Array:

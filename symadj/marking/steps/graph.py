@@ -1,4 +1,4 @@
-"""The steps of a hand calculation as a graph, so that each can be redone from a student's own figures.
+"""The steps of a hand calculation form a graph, so that each can be redone from a student's numbers.
 
 Every value has a first axis over scenarios: ways of carrying rounded or unrounded intermediates.
 """
@@ -33,6 +33,7 @@ class Inner(Enum):
     POINT_COVARIANCES = auto()  # It holds σ_y², σ_x² and σ_yx of a point, or of the difference of two.
 
     def of(self, *names: str) -> InnerKey:
+        """Return the key of this inner step for the named variables, equations or points."""
         return InnerKey(self, names)
 
 
@@ -51,7 +52,7 @@ Get = Callable[[Key], Array]
 
 @dataclass(frozen=True)
 class Meaning:
-    """What a formula in an entry must equal: `sign` times `of`, or times its derivative `by` a name."""
+    """A formula in an entry must equal `sign` times `of`, or times its derivative `by` a name."""
 
     of: str
     by: str | None = None
@@ -60,6 +61,11 @@ class Meaning:
 
 @dataclass(frozen=True)
 class WorkedStep:
+    """A worked step is one node of the graph: a number, a vector or a matrix that follows from other steps.
+
+    `compute` takes a function that gives the value of any other step by its key.
+    """
+
     key: Key
     kind: StepKind
     stage: Stage
@@ -77,12 +83,12 @@ class WorkedStep:
 
     @property
     def table(self) -> str:
-        """The table of an answer file that the step belongs in. An inner step has none."""
+        """Return the table of an answer file that the step belongs in, or "" for an inner step."""
         return self.key.partition("/")[0] if isinstance(self.key, str) else ""
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The names that follow the table in the step's key."""
+        """Return the names that follow the table in the step's key."""
         return tuple(self.key.split("/")[1:]) if isinstance(self.key, str) else self.key.names
 
     @property
@@ -98,18 +104,19 @@ Alteration = Callable[[WorkedStep, Array, Get], Array]
 
 @dataclass
 class Graph:
-    """Steps are made when they are asked for, by the first of `makers` that knows the key."""
+    """A graph makes each step when it is asked for, by the first of `makers` that knows its key."""
 
     model: Model
     makers: Sequence[Callable[[str], WorkedStep | None]]
     inner_step: Callable[[Inner, Sequence[str]], WorkedStep | None]
-    anchors: Callable[[Key], Array | float | None] = lambda key: None  # the solver's own figure for a step
+    anchors: Callable[[Key], Array | float | None] = lambda key: None  # the solver's value of a step
     _steps: dict[Key, WorkedStep | None] = field(default_factory=dict)
     _right: dict[Key, Array] = field(default_factory=dict)
     _shifts: dict[Key, Array | float] = field(default_factory=dict)
     _inputs: dict[Key, list[Key]] = field(default_factory=dict)
 
     def find(self, key: Key) -> WorkedStep | None:
+        """Return the step of this key, or None if the problem has no such step."""
         if key not in self._steps:
             self._steps[key] = self._made(key)
         return self._steps[key]
@@ -125,9 +132,9 @@ class Graph:
         return step
 
     def right(self, key: Key) -> Array:
-        """With no entry taken into account.
+        """Return a step's value in each scenario, without regard to anything that the student wrote.
 
-        A step that the solver also has is shifted onto the solver's figure.
+        A step that the solver also computes is shifted onto the solver's value.
         """
         if key not in self._right:
             used: dict[Key, None] = {}
@@ -146,10 +153,12 @@ class Graph:
         return self._right[key]
 
     def inputs(self, key: Key) -> list[Key]:
+        """Return the keys of the steps that this step is directly computed from."""
         self.right(key)
         return self._inputs[key]
 
     def recomputed(self, key: Key, get: Get) -> Array:
+        """Return a step's value when `get` supplies its inputs, shifted as its right value is."""
         if all(get(other) is self.right(other) for other in self.inputs(key)):
             return self.right(key)
         return self._in_all_scenarios(key, get) + self._shifts.get(key, 0.0)
@@ -161,22 +170,24 @@ class Graph:
 
 
 class Recalculation:
-    """The values of a graph's steps, when `entered` puts a student's figures in their place."""
+    """A recalculation gives the values of a graph's steps, with the student's numbers put in by `entered`."""
 
     def __init__(self, graph: Graph, entered: Mapping[Key, Alteration]) -> None:
         self.graph, self.entered = graph, entered
         self._values: dict[Key, Array] = {}
 
     def expected(self, key: Key) -> Array:
-        """What the step gives from the earlier ones, before the student's own figure for it."""
+        """Return what a step gives from the earlier ones, before the student's entry for it is put in."""
         return self.graph.recomputed(key, self.value)
 
     def value(self, key: Key) -> Array:
+        """Return the value that later steps go on from: the student's entry, or else the expected value."""
         if key not in self._values:
             self._values[key] = self._computed(key)
         return self._values[key]
 
     def has_reached(self, key: Key) -> bool:
+        """Tell whether the value of this step has already been computed."""
         return key in self._values
 
     def _computed(self, key: Key) -> Array:
@@ -185,7 +196,7 @@ class Recalculation:
 
 
 class SlippedRecalculation(Recalculation):
-    """Another track with a slip in it. What the slip does not affect is not computed again."""
+    """This repeats `base` with a slip in it, and computes again only what the slip affects."""
 
     def __init__(self, base: Recalculation, slip: Alteration) -> None:
         super().__init__(base.graph, base.entered)
@@ -204,20 +215,24 @@ class SlippedRecalculation(Recalculation):
 
 
 class Recalculations:
-    """The tracks through a paper's entries, which are kept as those come in one by one."""
+    """This keeps the recalculations of one paper, while its entries come in one by one."""
 
     def __init__(self) -> None:
         self.entered: dict[Key, Alteration] = {}
         self._kept: dict[tuple[int, Alteration | None], Recalculation] = {}
 
     def on(self, graph: Graph, slip: Alteration | None = None) -> Recalculation:
+        """Return the recalculation of `graph` from the entries so far, with `slip` made in it if one is
+        given.
+        """
         if (key := (id(graph), slip)) not in self._kept:
             self._kept[key] = (
                 SlippedRecalculation(self.on(graph), slip) if slip else Recalculation(graph, self.entered)
             )
         return self._kept[key]
 
-    def enter(self, key: Key, figure: Alteration) -> None:
-        self.entered[key] = figure
-        if any(track.has_reached(key) for track in self._kept.values()):
+    def enter(self, key: Key, entry: Alteration) -> None:
+        """Put a student's entry in a step's place, and forget all recalculations if one has used it."""
+        self.entered[key] = entry
+        if any(recalculation.has_reached(key) for recalculation in self._kept.values()):
             self._kept.clear()

@@ -1,4 +1,4 @@
-"""Which entries a problem has, and which step an entry's key means."""
+"""This module says which entries a problem has, and which step an entry's key means."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator
@@ -104,7 +104,7 @@ def _precision_groups(result: Result) -> Iterator[_Group]:
 
 
 def result_keys(keys: list[str]) -> list[str]:
-    """Those that are no steps on the way."""
+    """Return the keys that are results rather than steps on the way, or all `keys` if none is a result."""
     return [key for key in keys if key.split("/")[0] in _RESULTS] or keys
 
 

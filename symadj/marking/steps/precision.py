@@ -1,4 +1,4 @@
-"""Steps that start from covariances: sigmas, correlations and ellipses."""
+"""This module makes the steps that start from covariances: sigmas, correlations and ellipses."""
 
 import math
 from collections.abc import Sequence
@@ -25,6 +25,7 @@ ELLIPSE_PARTS |= {"lambda_1": r"\lambda_1", "lambda_2": r"\lambda_2"}
 
 
 def precision_step(steps: FormulaSteps, key: str, region: ConfidenceRegion) -> WorkedStep | None:
+    """Return the step of the sigma, weight, correlation or part of an ellipse that `key` means, or None."""
     table, *names = key.split("/")
     variables, points = steps.model.variables, steps.model.points
     if table == "sigmas" and len(names) == 1 and names[0] in variables:
@@ -59,7 +60,10 @@ def precision_step(steps: FormulaSteps, key: str, region: ConfidenceRegion) -> W
 
 
 def _weighting(steps: FormulaSteps, table: str, name: str) -> WorkedStep | None:
-    """Where only weights are propagated, the "covariances" are cofactors."""
+    """Return the step of a variable's weight or cofactor, or None unless only weights are propagated.
+
+    In such a problem the steps called covariances hold cofactors.
+    """
     model, key = steps.model, f"{table}/{name}"
     if steps.is_adjustment or not model.has_weights or model.has("sigma") or model.options.sigma0:
         return None
@@ -94,31 +98,32 @@ def point_covariances(steps: FormulaSteps, names: Sequence[str]) -> WorkedStep:
 
 
 def _plane(steps: FormulaSteps, names: Sequence[str], get: Get) -> Array:
-    """σ_y², σ_x² and σ_yx of a point, or of the difference of two."""
-    own = []
+    """Return σ_y², σ_x² and σ_yx of the one named point, or of the difference of the two."""
+    of_points = []
     for y, x in (steps.model.points[point][:2] for point in names):
         if not steps.is_adjustment and {y, x} & set(steps.model.observations):  # their sigmas come before Σ
-            own.append(vector_of([get(Inner.COVARIANCE.of(a, b)) for a, b in ((y, y), (x, x), (y, x))]))
+            of_points.append(vector_of([get(Inner.COVARIANCE.of(a, b)) for a, b in ((y, y), (x, x), (y, x))]))
             continue
         first, second = sorted((y, x), key=list(steps.model.variables).index)
         sigma_y, sigma_x = get(f"sigmas/{y}"), get(f"sigmas/{x}")
-        own.append(
+        of_points.append(
             vector_of([sigma_y**2, sigma_x**2, get(f"correlations/{first}/{second}") * sigma_y * sigma_x])
         )
     if len(names) == 1:
-        return own[0]
+        return of_points[0]
     (y1, x1), (y2, x2) = (steps.model.points[point][:2] for point in names)
     shared = [
         2 * get(Inner.COVARIANCE.of(y1, y2)),
         2 * get(Inner.COVARIANCE.of(x1, x2)),
         get(Inner.COVARIANCE.of(y1, x2)) + get(Inner.COVARIANCE.of(y2, x1)),
     ]
-    return np.asarray(own[0] + own[1] - vector_of(shared))
+    return np.asarray(of_points[0] + of_points[1] - vector_of(shared))
 
 
 def _ellipse_part(
     steps: FormulaSteps, key: str, names: list[str], part: str, region: ConfidenceRegion
 ) -> WorkedStep:
+    """Return the step of one of `ELLIPSE_PARTS`, for the ellipse of one named point or between two."""
     stem, coordinate = key.rpartition("/")[0], steps.model.points[names[0]][0]
     exact = region.ellipse_factor
     # Tables give the factor to three decimals, and some cut it off.

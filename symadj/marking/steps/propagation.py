@@ -1,4 +1,4 @@
-"""The graph of a propagation of true errors or covariances."""
+"""This module builds the graph of a propagation of true errors or covariances."""
 
 from collections.abc import Callable, Sequence
 
@@ -19,6 +19,7 @@ _J, _SXX, _SYY = "matrices/J", "matrices/Sigma_xx", "matrices/Sigma_yy"
 
 
 def propagation_graph(model: Model, result: Result | None) -> Graph:
+    """Return the graph of a propagation. If `result` is given, the steps are anchored to its values."""
     steps = _PropagationSteps(model, result)
     with_errors, with_covariances = propagated_parts(model)
     makers: list[Callable[[str], WorkedStep | None]] = [steps.basic]
@@ -36,6 +37,7 @@ class _PropagationSteps(FormulaSteps):
         self.result, self.x, self.y = result, model.observations, model.derived
 
     def anchor(self, key: Key) -> float | None:
+        """Return the solver's value of a step, or None if it has none."""
         if isinstance(key, InnerKey):
             return None
         table, *names = key.split("/")
@@ -48,6 +50,7 @@ class _PropagationSteps(FormulaSteps):
         return None
 
     def basic(self, key: str) -> WorkedStep | None:
+        """Return the step of a value, a derivative or their matrices, or None for any other `key`."""
         table, *names = key.split("/")
         if (row := self.table_row(key)) and row.section in ("observations", "unknowns", "jacobian"):
             return (
@@ -71,7 +74,9 @@ class _PropagationSteps(FormulaSteps):
         return None
 
     def _slopes(self, name: str, get: Get) -> Array:
-        """In SI; those of an unknown come from the student's J."""
+        """Return the derivatives of `name` by the observations, in SI. An unknown's come from the student's
+        J.
+        """
         if name in self.y:
             return np.asarray(
                 get(_J)[:, self.y.index(name)] * self.size(self.dimensions[name]) / self.sizes(self.x)
@@ -79,6 +84,7 @@ class _PropagationSteps(FormulaSteps):
         return vector_of([self.slope(name, by, get) for by in self.x])
 
     def of_errors(self, key: str) -> WorkedStep | None:
+        """Return the step of a propagation of true errors that `key` means, or None."""
         table, *names = key.split("/")
         if (row := self.table_row(key)) and row.kind is StepKind.GATHERED:
             return self.gathered(row, "errors/{}".format)
@@ -144,6 +150,7 @@ class _PropagationSteps(FormulaSteps):
         return None
 
     def of_covariances(self, key: str) -> WorkedStep | None:
+        """Return the step of an observation's sigma or of a covariance matrix that `key` means, or None."""
         table, *names = key.split("/")
         if (row := self.table_row(key)) and key == _SXX:
             return self.input_covariance(row, "sigmas/{}".format)
@@ -154,6 +161,7 @@ class _PropagationSteps(FormulaSteps):
         return None
 
     def inner(self, step: Inner, names: Sequence[str]) -> WorkedStep | None:
+        """Return the inner step of a covariance or of a point's covariances, or None for any other."""
         if step is Inner.POINT_COVARIANCES:
             return point_covariances(self, names)
         if step is not Inner.COVARIANCE:

@@ -1,4 +1,4 @@
-"""Temperatures in answers and requirements, counted on the problem's scale as its model counts them."""
+"""This module puts the temperatures in answers and requirements on the scale that the problem counts on."""
 
 from fractions import Fraction
 
@@ -15,11 +15,15 @@ _VECTORS_OF_VALUES = ("matrices/x", "matrices/y", "matrices/l", "matrices/l_hat"
 
 
 def _zero(model: Model) -> Fraction:
+    """Return the zero of the problem's scale of temperature, in kelvins."""
     return max(variable.zero for variable in model.variables.values())
 
 
 def entry_on_scale(model: Model, step: WorkedStep, quantity: Quantity) -> Quantity:
-    """Only a value can be a temperature; an error, a sigma or a misclosure in °C is a difference."""
+    """Return the `quantity` written for `step`, on the problem's scale if it is a temperature.
+
+    Only a value can be a temperature. An error, a sigma or a misclosure in °C is a difference.
+    """
     if step.kind in _VALUES and step.name in model.variables:
         return model.variables[step.name].on_scale(quantity)
     if step.key in _VECTORS_OF_VALUES and quantity.unit.offset:
@@ -28,7 +32,10 @@ def entry_on_scale(model: Model, step: WorkedStep, quantity: Quantity) -> Quanti
 
 
 def formula_on_scale(model: Model, formula: Node) -> Node:
-    """Only on the problem's own scale are a temperature and a difference the same figure."""
+    """Return `formula` with each temperature in it read as a difference.
+
+    The two are the same number only on the problem's scale, so one on another scale is an error.
+    """
     if not (isinstance(formula, Literal) and formula.quantity.unit.offset):
         return rebuilt(formula, lambda child: formula_on_scale(model, child))
     if formula.quantity.unit.offset != _zero(model):

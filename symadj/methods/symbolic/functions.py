@@ -1,4 +1,7 @@
-"""Plain NumPy functions, made by `sympy.lambdify`. No user's name enters their code: all go in as dummies."""
+"""This module turns results into plain NumPy functions, by `sympy.lambdify`.
+
+No user's name enters their code: all go in as dummies.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
@@ -22,18 +25,21 @@ Values = Callable[[], Mapping[str, float]]
 def numpy_function(
     steps: SymbolicMatrices, what: object, arguments: Sequence[object] | None, adjusted: Values
 ) -> Callable[..., Any]:
-    """`adjusted` solves the problem; it is called only for a parameter that is not an argument."""
+    """Return a NumPy function that computes `what` from `arguments`, by default from the observations.
+
+    `adjusted` solves the problem; it is called only for a parameter that is not an argument.
+    """
     model = steps.model
     generated = _generated(steps)
     names = (
         list(model.observations)
         if arguments is None
-        else [_argument(steps, own, generated) for own in arguments]
+        else [_argument(steps, argument, generated) for argument in arguments]
     )
     if len(set(names)) < len(names):
         raise SymadjError("an argument stands twice. Give each once.")
-    if own_sigmas := generated.keys() & set(names):
-        steps = _WithArguments(steps, own_sigmas)
+    if generated_arguments := generated.keys() & set(names):
+        steps = _WithArguments(steps, generated_arguments)
     is_matrix = isinstance(what, str) and what not in model.variables and what in steps.names
     entries, shape = _entries(steps, what, is_matrix, generated)
     dummies = [sp.Dummy() for _ in names]
@@ -42,7 +48,7 @@ def numpy_function(
         for name, dummy in zip(names, dummies, strict=True)
     }
     whole = sp.Tuple(*entries).xreplace(
-        {sp.Symbol(name): own for name, own in generated.items() if name not in names}
+        {sp.Symbol(name): meaning for name, meaning in generated.items() if name not in names}
     )
     known = {symbol: name for name, symbol in steps.symbols.items()}
     lacking = []
@@ -63,8 +69,8 @@ def numpy_function(
         arrays = np.broadcast_arrays(*parts)
         return np.array(arrays[: len(entries)], dtype=float).reshape(shape + arrays[0].shape)[()]
 
-    own = {"as_array": lambda given: np.asarray(given, dtype=float), "stacked": stacked}
-    modules = [own, "scipy" if whole.has(sp.erf) else "numpy"]
+    helpers = {"as_array": lambda given: np.asarray(given, dtype=float), "stacked": stacked}
+    modules = [helpers, "scipy" if whole.has(sp.erf) else "numpy"]
     body = _STACKED(*whole.xreplace(filled), *map(_AS_ARRAY, dummies))
     function: Callable[..., Any] = sp.lambdify(dummies, body, modules, cse=True, docstring_limit=0)
     function.__doc__ = f"A function of ({', '.join(names)}), in SI units and radians."
@@ -72,34 +78,35 @@ def numpy_function(
 
 
 def _leaves(expression: Expr) -> set[Expr]:
-    """Its symbols, with x[1] as one."""
+    """Return the symbols of an expression, where an indexed one such as x[1] counts as one."""
     indexed = expression.atoms(sp.Indexed)
-    stand_ins = {own: sp.Dummy() for own in indexed}
+    stand_ins = {element: sp.Dummy() for element in indexed}
     return {*indexed, *expression.xreplace(stand_ins).free_symbols} - {*stand_ins.values()}
 
 
 class _WithArguments(SymbolicMatrices):
-    """Keeps a symbol for each σ or true error that is an argument."""
+    """These matrices keep a symbol for each σ or true error that is an argument."""
 
     def __init__(self, steps: SymbolicMatrices, names: set[str]) -> None:
         super().__init__(steps.model, steps.symbols, steps.start)
         self._kept = names
 
     def declared(self, part: str, name: str) -> Expr:
-        own = (sigma_name if part == "sigma" else error_name)(self.model, name)
-        return sp.Symbol(own) if own in self._kept else super().declared(part, name)
+        symbol_name = (sigma_name if part == "sigma" else error_name)(self.model, name)
+        return sp.Symbol(symbol_name) if symbol_name in self._kept else super().declared(part, name)
 
 
 def _generated(steps: SymbolicMatrices) -> dict[str, Expr]:
-    """What sigma_a, Delta_a and rho_a_b stand for."""
+    """Return the expression that each generated name, such as sigma_a, Delta_a or rho_a_b, stands for."""
     model = steps.model
     found = {sigma_name(model, name): steps.root(name, steps.sigma0) for name in model.observations}
     found |= {error_name(model, name): steps.declared("error", name) for name in model.observations}
     found |= {rho_name(model, *pair): exact_number(float(rho)) for pair, rho in model.correlations.items()}
-    return {name: own for name, own in found.items() if name not in model.variables}
+    return {name: meaning for name, meaning in found.items() if name not in model.variables}
 
 
 def _argument(steps: SymbolicMatrices, given: object, generated: Mapping[str, Expr]) -> str:
+    """Return the name of the argument that a user gave. Raise an error if it is a computed quantity."""
     stem, _, part = given.partition(".") if isinstance(given, str) else (given, "", "")
     if part in ("sigma", "error") and name_of(stem) in steps.model.observations:
         return (sigma_name if part == "sigma" else error_name)(steps.model, name_of(stem))
@@ -114,6 +121,7 @@ def _argument(steps: SymbolicMatrices, given: object, generated: Mapping[str, Ex
 def _entries(
     steps: SymbolicMatrices, what: object, is_matrix: bool, generated: Mapping[str, Expr]
 ) -> tuple[list[Expr], tuple[int, ...]]:
+    """Return the expressions of all that is to be computed, as a flat list, and the shape of the result."""
     if is_matrix:
         matrix = steps.matrix(str(what))
         return list(matrix), matrix.shape[: len(steps.procedure.steps[str(what)].sides)]
@@ -121,11 +129,12 @@ def _entries(
         shape = what.shape if isinstance(what, sp.MatrixBase) else (len(what),)
         if not len(what):
             raise SymadjError("there is nothing to compute. Give at least one quantity.")
-        return [_entry(steps, own, generated) for own in what], shape
+        return [_entry(steps, part, generated) for part in what], shape
     return [_entry(steps, what, generated)], ()
 
 
 def _entry(steps: SymbolicMatrices, what: Any, generated: Mapping[str, Expr]) -> Expr:
+    """Return the expression, in SI, of one quantity, σ, true error or formula."""
     model = steps.model
     if isinstance(what, str) and (part := _sigma_or_error(steps, what)) is not None:
         return part
@@ -152,7 +161,10 @@ def _entry(steps: SymbolicMatrices, what: Any, generated: Mapping[str, Expr]) ->
 
 
 def _sigma_or_error(steps: SymbolicMatrices, what: str) -> Expr | None:
-    """D.sigma and D.error; sigma_D too, unless that is a quantity's own name."""
+    """Return the expression of "D.sigma", "D.error" or "sigma_D", or None if `what` is none of these.
+
+    "sigma_D" does not count if a quantity has that very name.
+    """
     model = steps.model
     stem, _, part = what.rpartition(".")
     if what.startswith("sigma_") and what not in model.variables and what[6:] not in model.observations:
