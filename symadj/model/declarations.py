@@ -2,7 +2,7 @@
 
 import copy
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,8 @@ class Declarations:
     matrices: list[tuple[str, list[str], Any]] = field(default_factory=list)  # covariance, cofactor or weight
     points: dict[str, tuple[str, ...]] = field(default_factory=dict)
     taken: dict[str, EarlierSolution] = field(default_factory=dict)  # by the observation that it gives
+    # By each taken name: the problem that it comes from, as that was solved, and the name as it was taken.
+    steps: dict[str, tuple["Declarations", Declared]] = field(default_factory=dict)
     vary: dict[str, dict[str, Any]] = field(default_factory=dict)
     requirements: list[Any] = field(default_factory=list)
     sketch: dict[str, Any] = field(default_factory=dict)
@@ -72,6 +74,10 @@ class Declarations:
         of the two.
         """
         return Declarations(**{part.name: copy.copy(getattr(self, part.name)) for part in fields(self)})
+
+    def as_solved(self, options: dict[str, Any]) -> "Declarations":
+        """Return a copy with the `options` of one solution. It has no rules, whose functions do not pickle."""
+        return replace(self.copy(), options=self.options | options, vary={}, requirements=[])
 
     def in_file(self) -> AbstractContextManager[None]:
         """Return a context that puts the problem's file in front of any error's message."""

@@ -281,6 +281,8 @@ class Model:
             change: dict[str, Any] = {part: Literal(quantity)} if part else {"value": quantity}
             if part == "error" and (origin := variables[name].origin):
                 change["origin"] = replace(origin, exact_error=None)
+            if part == "sigma" and variables[name].distribution:  # the two gave the σ that is replaced
+                change |= {"limit": None, "distribution": None}
             variables[name] = replace(variables[name], **change)
         return replace(self, variables=variables).with_weightings()
 

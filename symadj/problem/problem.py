@@ -42,7 +42,7 @@ from symadj.page.general.declarations import write_declarations
 from symadj.page.general.writer import GeneralPage
 from symadj.problem.general import GeneralSolution
 from symadj.problem.many import Solutions, solve_many
-from symadj.problem.solution import Solution, result_of, symbols_of_solution
+from symadj.problem.solution import Solution, declarations_behind, result_of, symbols_of_solution
 from symadj.problem.toml_writer import problem_text, varies_by_functions, vary_table
 from symadj.units.arrays import as_list, series
 from symadj.units.numbers import AmbiguousNumber
@@ -544,6 +544,10 @@ class Problem:
             parts = {"value": value, "error": error, "exact_error": exact, **shown}
             symbols.append(self._declare("observation", earlier_symbols[name], **parts))
             self._declared.taken[name] = Handover(result)
+        if step := declarations_behind(solution):  # a class set takes them again, from each student's variant
+            self._declared.steps |= {
+                name: (step, self._declared.variables[name]) for name in map(name_of, symbols)
+            }
         return symbols[0] if len(symbols) == 1 else tuple(symbols)
 
     def correlation(self, a: SymbolOrName, b: SymbolOrName, rho: Value) -> None:
@@ -811,7 +815,8 @@ class Problem:
         ('conditional', 1.232, 0.0016)
         """
         with self._declared.in_file():
-            solution = solution_of(self, model_of(self, {**options, "method": method} if method else options))
+            chosen = {**options, "method": method} if method else options
+            solution = solution_of(self, model_of(self, chosen), chosen)
         for message in solution.warnings:
             warnings.warn(message, SymadjWarning, stacklevel=2)
         return solution
@@ -1079,7 +1084,9 @@ def model_of(problem: Problem, options: Mapping[str, object] | None = None) -> M
     return validated_model(declarations_of(problem), options or {})
 
 
-def solution_of(problem: Problem, model: Model) -> Solution:
-    """Solve `model`, which is the problem's model or a variant of it, and return the public solution."""
+def solution_of(problem: Problem, model: Model, options: Mapping[str, object] | None = None) -> Solution:
+    """Solve `model`, which is the problem's model under `options`, and return the public solution."""
     declarations = declarations_of(problem)
-    return Solution(solve(model), declarations.symbols, declarations.sources)
+    return Solution(
+        solve(model), declarations.symbols, declarations.sources, declarations.as_solved(dict(options or {}))
+    )

@@ -20,6 +20,7 @@ from symadj.methods.matrices import named_matrix
 from symadj.methods.planning import required_factor
 from symadj.methods.simulation import simulate
 from symadj.methods.symbolic.matrices import SymbolicMatrices
+from symadj.model.declarations import Declarations
 from symadj.model.inputs import known_name
 from symadj.model.options import read_options
 from symadj.page.page import Page
@@ -58,9 +59,14 @@ class Solution(Printable):
     """
 
     def __init__(
-        self, result: results.Result, symbols: Mapping[str, sp.Symbol], sources: Sequence[Path]
+        self,
+        result: results.Result,
+        symbols: Mapping[str, sp.Symbol],
+        sources: Sequence[Path],
+        declared: Declarations | None = None,
     ) -> None:
         self._result, self._symbols, self._sources = result, symbols, sources
+        self._declared = declared
 
     def _name(self, quantity: SymbolOrName) -> str:
         return known_name(quantity, self._symbols)
@@ -473,6 +479,10 @@ class Solution(Printable):
 
 def result_of(solution: Solution) -> results.Result:
     return solution._result
+
+
+def declarations_behind(solution: Solution) -> Declarations | None:
+    return solution._declared
 
 
 def symbols_of_solution(solution: Solution) -> Mapping[str, sp.Symbol]:
