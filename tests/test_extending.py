@@ -1,4 +1,4 @@
-"""A slip and a language each take one file and their phrases. Each is added to a copy of the package."""
+"""A slip takes one entry and its phrase, and a language one file. Each is added to a copy of the package."""
 
 import json
 import shutil
@@ -6,12 +6,19 @@ import shutil
 import pytest
 from support import ROOT, example_file, run
 
-SLIP = """
+from symadj.document.language import language
+from symadj.marking.slips.table import SLIPS
 
-@slip("root-left-out")
-def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind is StepKind.VALUE:
-        yield lambda value, get: value**2
+SLIP = """SLIPS = (
+    Slip(
+        "root-left-out",
+        (Way(of_kinds((StepKind.VALUE,), lambda value, get: value**2)),),
+        InFormulas(
+            false_values=lambda points: [points.meant(points.meaning) ** 2],
+            in_derivation=lambda right, table: [right**2],
+        ),
+        InQuiz(at_the_end=(StepKind.VALUE,)),
+    ),
 """
 GERMAN = """
 decimal_mark = ","
@@ -42,8 +49,8 @@ def test_a_new_slip(copy, tmp_path, write):
         is None
     )
 
-    with (tmp_path / "symadj/marking/slips/numbers.py").open("a", encoding="utf-8") as slips:
-        slips.write(SLIP)
+    table = tmp_path / "symadj/marking/slips/table.py"
+    table.write_text(table.read_text("utf-8").replace("SLIPS = (\n", SLIP), "utf-8")
     english = tmp_path / "symadj/document/languages/en.toml"
     phrase = '[phrases]\nslip_root_left_out = "a square root that was not taken"'
     english.write_text(english.read_text("utf-8").replace("[phrases]", phrase), "utf-8")
@@ -53,6 +60,23 @@ def test_a_new_slip(copy, tmp_path, write):
     unwritten = write("unwritten.toml", '[true_values]\nD = "1805.887 m"')
     report = copy("check", COSINE, unwritten, "--lang", "sl").stdout
     assert "a square root that was not taken" in " ".join(report.split())
+
+    formula = write("formula.toml", '[values]\nD = "a^2 + b^2 - 2*a*b*cos(alpha)"')
+    in_symbols = write(
+        "symbols.toml",
+        '[observations]\na = {}\nb = {}\nalpha = {}\n[derived]\nD = "sqrt(a^2 + b^2 - 2*a*b*cos(alpha))"',
+    )
+    for problem in (COSINE, in_symbols):
+        marking = json.loads(copy("check", problem, formula, "--format", "json").stdout)
+        assert marking["items"]["values/D"]["slip"] == "root-left-out"
+
+    copy("variants", example_file("variants_01"), "--count", 1, "--no-pdf", "-o", "set")
+    assert "a square root that was not taken" in (tmp_path / "set/moodle.xml").read_text("utf-8")
+
+
+def test_each_slip_has_one_entry_and_one_phrase():
+    phrases = [key for key in language("en").phrases if key.startswith("slip_")]
+    assert sorted(f"slip_{slip.name.replace('-', '_')}" for slip in SLIPS) == sorted(phrases)
 
 
 def test_a_partial_language(copy, tmp_path, write):

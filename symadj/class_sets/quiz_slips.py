@@ -1,13 +1,14 @@
-"""What typical slips make of each variant's results, for a quiz's feedback."""
+"""This module finds what typical slips make of each variant's results, for a quiz's feedback."""
 
 from collections.abc import Sequence
+from itertools import islice
 
 import numpy as np
 
 from symadj.least_squares.linalg import Array
 from symadj.marking.judging.approaches import Approaches, as_worked
-from symadj.marking.judging.slip_search import in_all_alike
-from symadj.marking.slips.numbers import SLIPS
+from symadj.marking.slips.slip import in_turn
+from symadj.marking.slips.table import SLIPS
 from symadj.marking.steps.graph import (
     SCENARIOS,
     Alteration,
@@ -17,49 +18,35 @@ from symadj.marking.steps.graph import (
     SlippedRecalculation,
 )
 from symadj.methods.results import Result
-from symadj.procedure.step import StepKind
-
-# Slips that run through a whole calculation, with the kinds of step that they strike.
-_THROUGHOUT = [
-    ("angle-unit", (StepKind.GIVEN,)),
-    ("angle-unit", (StepKind.GIVEN_ERROR, StepKind.GIVEN_SIGMA)),
-    ("length-unit", (StepKind.GIVEN_ERROR, StepKind.GIVEN_SIGMA)),
-    ("sigma-not-squared", (StepKind.INPUT_COVARIANCES,)),
-    ("weight-for-cofactor", (StepKind.COFACTORS,)),
-    ("correlation-left-out", (StepKind.INPUT_COVARIANCES,)),
-]
-_AT_THE_END = {
-    StepKind.THETA: ("theta-axis", "quadrant"),
-    StepKind.VALUE: ("quadrant",),
-    StepKind.ERROR: ("sign",),
-    StepKind.RESIDUAL: ("sign",),
-}
 
 
 def slipped_results(
     original: Result, variants: Sequence[Result], keys: Sequence[str]
 ) -> dict[str, list[tuple[str, Array]]]:
-    """For each key: slips, and by how much each moves the result in every variant.
+    """Return, for each key, the names of slips, and by how much each moves that result in every variant.
 
     The variants take the place of the marking graph's scenarios, so a few runs serve a whole class.
     """
     graph = Approaches(original, None).usual_graph()
-    first = {slip.name: slip for slip in reversed(SLIPS)}
+    slips = in_turn(SLIPS, lambda slip: slip.in_quiz)
+    throughout = [
+        (slip.name, slip.in_numbers[0].in_all_alike(0, kinds, graph.model))
+        for slip in slips
+        for kinds in slip.in_quiz.throughout
+    ]
     moves: dict[tuple[str, int, str], list[Array]] = {}
     for start in range(0, len(variants), SCENARIOS):
-        track = Recalculation(graph, _inputs(variants[start : start + SCENARIOS]))
-        slipped = [
-            (name, SlippedRecalculation(track, in_all_alike(first[name], 0, kinds, graph)))
-            for name, kinds in _THROUGHOUT
-        ]
+        faultless = Recalculation(graph, _inputs(variants[start : start + SCENARIOS]))
+        slipped = [(name, SlippedRecalculation(faultless, alteration)) for name, alteration in throughout]
         for key in keys:
-            step, right = graph.step(key), track.value(key)
+            step, right = graph.step(key), faultless.value(key)
             values = [
-                (name, change(right, track.value))
-                for name in _AT_THE_END.get(step.kind, ())
-                for change in list(first[name].changes(step, graph.model))[:1]
+                (slip.name, change(right, faultless.value))
+                for slip in slips
+                if step.kind in slip.in_quiz.at_the_end
+                for change in islice(slip.in_numbers[0].changes(step, graph.model), 1)
             ]
-            values += [(name, own.value(key)) for name, own in slipped]
+            values += [(name, recalculation.value(key)) for name, recalculation in slipped]
             for place, (name, value) in enumerate(values):
                 moves.setdefault((key, place, name), []).append(value - right)
     found: dict[str, list[tuple[str, Array]]] = {key: [] for key in keys}
@@ -69,6 +56,8 @@ def slipped_results(
 
 
 def _inputs(variants: Sequence[Result]) -> dict[Key, Alteration]:
+    """Return the entries that put each variant's given values, errors and sigmas in a scenario of its own."""
+
     def column(values: list[float]) -> Alteration:
         array = np.resize(values, SCENARIOS)
         return lambda step, value, get: array

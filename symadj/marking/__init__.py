@@ -1,1 +1,1 @@
-"""Reading a hand calculation, judging it and awarding points."""
+"""This package reads a hand calculation, judges it and awards points."""

@@ -1,4 +1,4 @@
-"""The problems and paths that marking and class sets are given in Python."""
+"""This module checks the problems and paths that marking and class sets are given in Python."""
 
 from os import PathLike
 from pathlib import Path
@@ -10,12 +10,14 @@ from symadj.problem.problem import Problem
 
 
 def given_path(given: object, what: str) -> Path:
+    """Return `given` as a path, or raise an error that calls it `what`."""
     if not isinstance(given, str | PathLike):
         raise SymadjError(f"{what} must be a path, not an object of type {type(given).__name__}.")
     return Path(given)
 
 
 def given_problem(given: object) -> Problem:
+    """Return `given` as a Problem, loading it if it is a path."""
     if not isinstance(given, Problem | Network | str | PathLike):
         raise SymadjError(
             f"the problem is an object of type {type(given).__name__}. Give a Problem, or its file."

@@ -1,4 +1,4 @@
-"""The marking of a derivation in symbols, as users get it."""
+"""This module holds the marking of a derivation in symbols, as users get it."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -18,7 +18,7 @@ from symadj.page.general.writer import GeneralPage
 
 
 class GeneralMarking(Verdicts):
-    """What `check` returns for a problem that lacks values. Each entry is judged by itself.
+    """`check` returns this for a problem that lacks values. Each entry is judged by itself.
 
     Examples
     --------
@@ -34,21 +34,21 @@ class GeneralMarking(Verdicts):
     ) -> None:
         self._model, self._student, self._hints, self._sources = steps.model, answers.student, hints, sources
         self._verdicts = DerivationMarker(steps).verdicts(answers.entries)
-        self._verdict_of = {own.key: own.verdict for own in self._verdicts}
+        self._verdict_of = {found.key: found.verdict for found in self._verdicts}
 
     def to_dict(self) -> Json:
-        """With "format", "correct", "first_mistake" and "items"."""
+        """Return the marking as the JSON output has it: "format", "correct", "first_mistake" and "items"."""
         return self._json("en")
 
     def _items(self, lang: str) -> dict[str, MarkedEntry]:
         page = GeneralPage(self._model, language(lang), {}, "")
         return {
-            own.key: {
-                "verdict": own.verdict,
-                "slip": own.slip,
-                "message": inline_text(self._message(page, own)),
+            found.key: {
+                "verdict": found.verdict,
+                "slip": found.slip,
+                "message": inline_text(self._message(page, found)),
             }
-            for own in self._verdicts
+            for found in self._verdicts
         }
 
     def _json(self, lang: str) -> Json:
@@ -78,10 +78,10 @@ class GeneralMarking(Verdicts):
                 if self._verdicts
                 else "check_nothing"
             )
-        page.blocks += [Paragraph((own.key, ": ", *self._message(page, own))) for own in self._verdicts]
+        page.blocks += [Paragraph((found.key, ": ", *self._message(page, found))) for found in self._verdicts]
         title = f"{language.word('check_title')}: {language.choose(self._model.title)}".rstrip(": ")
         return [page.document(title, self._student)]
 
     def __repr__(self) -> str:
-        count = f"{sum(own.verdict == 'wrong' for own in self._verdicts)} wrong of {len(self._verdicts)}"
+        count = f"{sum(found.verdict == 'wrong' for found in self._verdicts)} wrong of {len(self._verdicts)}"
         return f"<symadj.GeneralMarking of {language('en').choose(self._model.title)!r}: {count}>"

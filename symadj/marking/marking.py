@@ -1,4 +1,4 @@
-"""A marked hand calculation, as users get it."""
+"""This module holds `check`, and the marked hand calculation that it returns."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -25,13 +25,13 @@ from symadj.problem.problem import Problem, declarations_of, model_of
 
 
 def reference(problem: Problem) -> Result:
-    """The solution that answers are marked against, without the parts that are not marked."""
+    """Return the solution that answers are marked against, without the parts that are not marked."""
     with declarations_of(problem).in_file():
         return solve(model_of(problem, {"samples": None}))
 
 
 class Marking(Verdicts):
-    """What `check` returns: a verdict on each entry of a hand calculation.
+    """A Marking is what `check` returns: a verdict on each entry of a hand calculation.
 
     Its page, from `text`, `html`, `latex` or `save`, is the report for the student.
 
@@ -78,7 +78,7 @@ class Marking(Verdicts):
         return items
 
     def to_dict(self) -> Json:
-        """The marking, as the JSON output has it.
+        """Return the marking as the JSON output has it.
 
         Returns
         -------
@@ -117,7 +117,7 @@ def check(
         A TOML answer file, or a mapping with the same tables. A number may have any unit; a bare one is in
         SI and radians, or in a matrix, in working units.
     hints : bool
-        Say where to look, and give no right figure.
+        Say where to look, and give no right value.
 
     Returns
     -------
@@ -145,8 +145,10 @@ def findings_of(marking: Marking) -> list[Finding]:
 
 
 def teacher_of(marking: Marking) -> Result:
+    """Return the solution that a paper was marked against."""
     return marking._teacher
 
 
 def report_of(marking: Marking, language: Language) -> Document:
+    """Return the report for the student as a document."""
     return marking._documents(language, {}, "")[0]

@@ -1,1 +1,1 @@
-"""Judging a paper's entries, and awarding their points."""
+"""This package judges a paper's entries, and awards their points."""

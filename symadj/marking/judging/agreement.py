@@ -1,4 +1,4 @@
-"""Whether written numbers agree with what a step gives, and how they are carried on."""
+"""This module tells whether written numbers agree with what a step gives, and carries them on."""
 
 import itertools
 from collections.abc import Iterator
@@ -18,12 +18,12 @@ _GAP_DIGITS = 20  # halves of the last written digit
 ZERO_IN_DOUBLES = 1e-14  # what is left of an exact zero among terms of about 1
 _SHORT_CHAIN = 1e-13  # the relative rounding of doubles over a few steps
 _LONG_CHAIN = 1e-11  # and over a whole calculation, in whichever order it is done
-_ALL_DIGITS = 1e-12  # relative: a figure written this finely was copied from a program
+_ALL_DIGITS = 1e-12  # relative: a number written this finely was copied from a program
 _TIE = 1e-6  # of half a digit, so that an exact half may be rounded either way
 
 
 def _near(step: WorkedStep, numbers: Array, values: Array) -> Array:
-    """The values, moved by whole periods to the written numbers."""
+    """Return `values`, moved by whole periods of the step to lie near the written `numbers`."""
     if not step.period:
         return values
     # They move together: half a period off, they would else fall on both sides and seem to enclose it.
@@ -33,13 +33,16 @@ def _near(step: WorkedStep, numbers: Array, values: Array) -> Array:
 
 
 def agrees(step: WorkedStep, entry: Entry, values: Array, numbers: Array | None = None) -> Array:
-    """For each cell: whether it is within its last digit of what some way of rounding on the way gives."""
+    """Tell, for each cell, whether the entry is within its last digit of the range of `values`.
+
+    `values` holds what each way of rounding on the way gives. `numbers` replaces the entry's, if given.
+    """
     numbers = entry.numbers if numbers is None else numbers
     with np.errstate(all="ignore"):
         values = _near(step, numbers, values)
         low, high = np.fmin.reduce(values), np.fmax.reduce(values)
         largest = np.max(np.abs(np.nan_to_num(values[0]))) if step.shape else 0.0
-        # What doubles leave of an exact zero, and of a figure that is written to its last bits.
+        # This is what doubles leave of an exact zero, and of a number that is written to its last bits.
         noise = np.where(
             np.abs(numbers) < ZERO_IN_DOUBLES,
             np.maximum(
@@ -53,7 +56,10 @@ def agrees(step: WorkedStep, entry: Entry, values: Array, numbers: Array | None 
 
 
 def agrees_closely(step: WorkedStep, entry: Entry, values: Array) -> Array:
-    """As `agrees`, but near one of the ways: after a coarse 301°, not every figure between them is right."""
+    """Tell, for each cell, whether the entry `agrees` and also lies near one of the scenarios' `values`.
+
+    After a coarse 301°, not every number between the scenarios is right.
+    """
     with np.errstate(all="ignore"):
         near = _near(step, entry.numbers, values)
         allowed = _GAP * (np.fmax.reduce(near) - np.fmin.reduce(near)) + _GAP_DIGITS * entry.halves
@@ -65,7 +71,9 @@ def agrees_closely(step: WorkedStep, entry: Entry, values: Array) -> Array:
 
 
 def carried_forward(entry: Entry, place: int, is_wrong: Array | None = None) -> Alteration:
-    """Later steps use the written figures or the unrounded ones behind them, in many mixtures.
+    """Return the alteration by which later steps go on from an entry.
+
+    They use the written numbers or the unrounded ones behind them, in many mixtures.
 
     Wrong cells stay right, unless `is_wrong` says which they are. The entry's `place` among the
     written ones seeds the mixtures, so that a quantity's name cannot change a verdict.
@@ -83,8 +91,8 @@ def carried_forward(entry: Entry, place: int, is_wrong: Array | None = None) -> 
             _near(step, entry.numbers, value), entry.numbers - entry.halves, entry.numbers + entry.halves
         )
         guessed = entry.numbers + entry.halves * rng.choice([-1, 1], value.shape)
-        own = np.where(is_written, entry.numbers, np.where(fits, behind, guessed))
-        own = np.where(np.isnan(entry.numbers) | (~fits if is_wrong is None else False), value, own)
+        mixed = np.where(is_written, entry.numbers, np.where(fits, behind, guessed))
+        mixed = np.where(np.isnan(entry.numbers) | (~fits if is_wrong is None else False), value, mixed)
         for cell, formula in entry.formulas.items():
             if (
                 is_wrong is not None
@@ -92,16 +100,16 @@ def carried_forward(entry: Entry, place: int, is_wrong: Array | None = None) -> 
                 and step.from_formula
                 and step.kind is not StepKind.VALUE
             ):
-                np.moveaxis(own, 0, -1)[cell] = step.from_formula(formula, get) * entry.scales[cell]
+                np.moveaxis(mixed, 0, -1)[cell] = step.from_formula(formula, get) * entry.scales[cell]
             elif is_wrong is not None and is_wrong[cell]:
-                np.moveaxis(own, 0, -1)[cell] = entry.at_data[cell]
-        return own
+                np.moveaxis(mixed, 0, -1)[cell] = entry.at_data[cell]
+        return mixed
 
     return carried
 
 
 def with_digits_swapped(quantity: Quantity) -> Iterator[float]:
-    """In SI, each number that differs by the order of two neighbouring digits."""
+    """Yield, in SI, each number that differs from `quantity` by the order of two neighbouring digits."""
     text = quantity_text(quantity)
     length = len(text) if quantity.notation.parts > 1 else len(text.split(" ")[0].split("e")[0])
     places = [

@@ -1,4 +1,4 @@
-"""How far a figure can move when the steps that were not written down are carried as people carry them."""
+"""This module finds how far a number can move when the unwritten steps are rounded as people round them."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -20,12 +20,12 @@ from symadj.units.unit import SECOND
 _FEWEST_DIGITS, _MOST_DIGITS = 3, 5  # significant ones, of a derivative or a matrix
 _THOUSANDTH = 1e-3  # a millimetre, and three decimals of other quantities
 _PLAIN_STEP = 1e-5  # five decimals of a ratio
-_EXACT = 1e-6  # of the last digit: a figure this near a round one loses nothing
+_EXACT = 1e-6  # of the last digit: a number this near a round one loses nothing
 _TIE = 0.05  # of the last digit: a term this near a boundary may have fallen on either side
 _SHORT_OF_NEXT = 0.999  # terms that add up to 16 mm are not cut off again, to 15
-_MOST_SHARE = 0.025  # of the figure's size: rounding that does more harm has kept too few digits
+_MOST_SHARE = 0.025  # of the number's size: rounding that does more harm has kept too few digits
 _MOST_HALVES = 8  # unless it only changes the last digit by four
-# They only copy or gather other figures.
+# These steps only copy or gather other numbers.
 _NOT_CARRIED = (
     StepKind.GIVEN,
     StepKind.COUNT,
@@ -55,21 +55,29 @@ _RATIOS = ("sin", "cos", "tan")
 
 
 def carried_step(model: Model, dimension: Dimension) -> float:
-    """The last digit that people keep, in SI: millimetres and seconds, or the data's if that is finer."""
+    """Return, in SI, the last digit that people keep: millimetres and seconds, or the data's if that is
+    finer.
+    """
     usual = SECOND.size if dimension.is_angle else _PLAIN_STEP if dimension == PLAIN else _THOUSANDTH
     given = (model.variables[name] for name in model.names(*GIVEN))
-    return min([usual, *(own.given.notation.step for own in given if own.dimension == dimension)])
+    return min(
+        [usual, *(variable.given.notation.step for variable in given if variable.dimension == dimension)]
+    )
 
 
 def written_digits(entry: Entry) -> Array:
-    """The significant digits of each cell; 0 where there is no figure."""
+    """Return the count of significant digits in each cell, or 0 where there is no number."""
     with np.errstate(all="ignore"):
         digits = np.floor(np.log10(np.abs(entry.numbers) / (2 * entry.halves) + 0.5)) + 1
     return np.asarray(np.nan_to_num(digits, posinf=0, neginf=0))
 
 
 def digits_carried(step: WorkedStep, entry: Entry, right: Array) -> int | None:
-    """What a derivative or a matrix shows of its writer's habit. An exact figure shows nothing."""
+    """Return how many digits the writer of a derivative or a matrix carries, or None if the entry cannot
+    tell.
+
+    An exact number tells nothing.
+    """
     is_rounded = np.abs(entry.numbers - right) > _EXACT * entry.halves
     if (
         step.kind in _SHOW_NO_HABIT
@@ -81,7 +89,7 @@ def digits_carried(step: WorkedStep, entry: Entry, right: Array) -> int | None:
 
 
 def _or_cut_off(step: WorkedStep, entry: Entry) -> Entry:
-    """The entry, widened to the figures that give it when their further digits are dropped."""
+    """Return the entry, widened to the numbers that give it when their further digits are dropped."""
     may_be_cut = written_digits(entry) > (1 if step.shape else 0)  # a 1 in a matrix is no 1.9
     more = np.where(may_be_cut, entry.halves / 2, 0)
     if step.kind is StepKind.ERROR:
@@ -92,16 +100,19 @@ def _or_cut_off(step: WorkedStep, entry: Entry) -> Entry:
 
 
 def or_rounded_on_the_way(
-    track: Recalculation, step: WorkedStep, entry: Entry, usual_size: float, paper_digits: int
+    recalculation: Recalculation, step: WorkedStep, entry: Entry, usual_size: float, paper_digits: int
 ) -> Entry:
-    """The entry, widened by what rounding explains.
+    """Return the entry, widened by as much as rounding in the unwritten steps explains.
 
-    `usual_size` is that of figures like it, such as the terms of a sum. `paper_digits` are the fewest that
+    `usual_size` is that of numbers like it, such as the terms of a sum. `paper_digits` are the fewest that
     the paper's derivatives and matrices show.
     """
-    exact, habits = track.expected(step.key), _Habits(track.graph, step, entry, paper_digits)
+    exact, habits = recalculation.expected(step.key), _Habits(recalculation.graph, step, entry, paper_digits)
     with np.errstate(all="ignore"):
-        moves = habits.within_formula(step, _RoundedTrack(track, habits).expected(step.key)) - exact
+        moves = (
+            habits.within_formula(step, _RoundedRecalculation(recalculation, habits).expected(step.key))
+            - exact
+        )
         if step.period:
             moves = (moves + step.period / 2) % step.period - step.period / 2
         # There each term's direction is known; else a few scenarios may all lean one way.
@@ -116,13 +127,15 @@ def or_rounded_on_the_way(
 
 
 def _last_digit(value: Array, digits: int) -> Array:
+    """Return the size of the last digit when `value` is kept to so many significant `digits`."""
     return np.asarray(10.0 ** (np.floor(np.log10(np.abs(value))) + 1 - digits))
 
 
 @lru_cache(maxsize=4096)
 def _raised(seed: str, shape: tuple[int, ...]) -> Array:
+    """Tell, for each scenario and cell, whether it is rounded up. The same `seed` draws the same answer."""
     is_raised = np.random.default_rng(crc32(seed.encode())).random(shape) < 0.5
-    is_raised[-1] = False  # who cuts off does so throughout
+    is_raised[-1] = False  # the last scenario is of a student who always cuts off
     return is_raised
 
 
@@ -133,17 +146,23 @@ def _is_round(count: Array) -> Array:
 def _rounding(
     value: Array, right: Array, last_digit: Array | float, seed: str, may_cut: bool = True
 ) -> Array:
-    """In each scenario, as much as rounding or cutting off can add. A round figure stays as it is."""
+    """Return, for each scenario, the most that rounding or cutting off at `last_digit` adds or takes away.
+
+    It is 0 where `right` is round already.
+    """
     count = right / last_digit
     lost = np.maximum(np.abs(count) % 1, 0.5) if may_cut else 0.5
     moves = np.where(_raised(seed, value.shape), 0.5, -lost)
-    # A figure below its last digit can lose no more than itself.
+    # A number below its last digit can lose no more than itself.
     moves = np.clip(moves, -np.abs(count), np.abs(count))
     return np.asarray(np.where(_is_round(count), 0, np.sign(right) * moves * last_digit))
 
 
 def _term_rounded(value: Array, right: Array, last_digit: Array, seed: str, may_cut: bool) -> Array:
-    """A sum's terms are all rounded alike: to the nearest, by cutting off, or with one more digit."""
+    """Return a sum's term as each scenario rounds it: to the nearest, by cutting off, or with one more digit.
+
+    Within a scenario, all the terms of a sum are rounded alike.
+    """
     count, finer = value / last_digit, value + _rounding(value, right, last_digit / 10, seed, may_cut)
     nudged = count + np.where(_raised(seed, value.shape), _TIE, -_TIE)
     ways = np.round(nudged) * last_digit, (np.trunc if may_cut else np.round)(nudged) * last_digit, finer
@@ -152,7 +171,7 @@ def _term_rounded(value: Array, right: Array, last_digit: Array, seed: str, may_
 
 
 class _Habits:
-    """The digits that were carried, as one entry shows them."""
+    """Habits are the digits that a student carried through unwritten steps, as one entry shows them."""
 
     def __init__(self, graph: Graph, step: WorkedStep, entry: Entry, paper_digits: int) -> None:
         self.graph, self.entry_digits = graph, int(written_digits(entry).max())
@@ -174,10 +193,14 @@ class _Habits:
                     self.last[step.dimension(cell)] = min(last, self.last.get(step.dimension(cell), last))
 
     def _size(self, step: WorkedStep, cell: tuple[int, ...]) -> float:
+        """Return the size, in SI, of the unit that a cell's number is in."""
         return self.graph.model.options.units.of(step.dimension(cell)).size if step.is_in_working_units else 1
 
     def unpadded_halves(self, step: WorkedStep, entry: Entry) -> Array:
-        """A misclosure of 13.0 mm may be a sum of whole millimetres, with a zero to match its neighbours."""
+        """Return the entry's half-digits, not counting zeros that only pad a misclosure.
+
+        A misclosure of 13.0 mm may be a sum of whole millimetres, with a zero to match its neighbours.
+        """
         halves = entry.halves.copy()
         for cell in entry.typed if step.kind is StepKind.MISCLOSURES else ():
             last = carried_step(self.graph.model, step.dimension(cell)) / self._size(step, cell)
@@ -186,13 +209,14 @@ class _Habits:
         return halves
 
     def _place(self, dimension: Dimension) -> float:
-        """The last digit of a value on the way."""
+        """Return, in SI, the last digit that is kept of an intermediate value of this dimension."""
         usual, last = carried_step(self.graph.model, dimension), self.last.get(dimension)
         if last is None:
             return usual
         return last if last > usual and self.is_in_full else min(usual, 10 * last)
 
     def carried(self, step: WorkedStep, value: Array) -> Array:
+        """Return the value of an unwritten step in each scenario, rounded as this student would carry it."""
         if step.kind in _NOT_CARRIED:
             return value
         right = self.graph.right(step.key)[0]
@@ -212,7 +236,10 @@ class _Habits:
         )
 
     def within_formula(self, step: WorkedStep, value: Array) -> Array:
-        """The terms of a value's sum are rounded one by one, and its sines are copied from the display."""
+        """Return a value with the rounding that happens inside its formula.
+
+        The terms of a sum are rounded one by one, and sines are copied from the display.
+        """
         if step.kind is not StepKind.VALUE or not (step.formula and step.from_formula):
             return value
         evaluate, terms = step.from_formula, signed_terms(step.formula)
@@ -231,13 +258,16 @@ class _Habits:
 
 
 def _with_short_ratios(formula: Node, right: Callable[[Node], Array], digits: int) -> Node:
+    """Return the formula with each sine, cosine and tangent replaced by its value to so many `digits`."""
     if isinstance(formula, Call) and formula.function in _RATIOS and np.isfinite(value := right(formula)):
         return Literal(as_quantity(float(f"{float(value):.{digits}g}")))
     return rebuilt(formula, lambda part: _with_short_ratios(part, right, digits))
 
 
-class _RoundedTrack(Recalculation):
-    """Another track with its unwritten steps rounded. Behind a written figure, rounding no longer counts."""
+class _RoundedRecalculation(Recalculation):
+    """This repeats `base` with its unwritten steps rounded. Behind a written entry, rounding no longer
+    counts.
+    """
 
     def __init__(self, base: Recalculation, habits: _Habits) -> None:
         super().__init__(base.graph, base.entered)

@@ -1,4 +1,4 @@
-"""Whether an entry that agrees is a full answer, and whether a wrong one leaves any work to follow."""
+"""This module tells whether an entry that agrees is complete, and whether a wrong one leaves any work."""
 
 from dataclasses import replace
 
@@ -13,16 +13,18 @@ from symadj.marking.steps.graph import WorkedStep
 from symadj.methods.results import Result
 from symadj.procedure.step import StepKind
 
-_NEGLIGIBLE = 1e-9  # beside a like figure: no hand calculation shows so little
+_NEGLIGIBLE = 1e-9  # beside a like number: no hand calculation shows so little
 _UNCHANGED = 1e-12  # relative: a true value this near the approximate one differs by rounding alone
 _WHOLE = 6  # decimals; doubles give 5 mm as 4.999…
-_ONE_DIGIT = 20  # halves of the last digit: a figure below that has one significant digit
-_ROUGH = 0.1  # relative: a figure of one digit that is further off, as 1 for 0.75, shows nothing
+_ONE_DIGIT = 20  # halves of the last digit: a number below that has one significant digit
+_ROUGH = 0.1  # relative: a number of one digit that is further off, as 1 for 0.75, shows nothing
 _VALUE_DIGITS = 3  # the fewest that show a computed value
 
 
 def usual_size(teacher: Result, step: WorkedStep) -> float:
-    """Of figures like this one: beside it, a much smaller one may well be written as zero."""
+    """Return the size of numbers like this step's, or 0. Beside it, a much smaller one may be written as
+    zero.
+    """
     errors = teacher.true_errors
     if step.kind in (StepKind.ERROR, StepKind.CONTRIBUTION) and errors and step.name in errors.contributions:
         return float(np.abs(errors.contributions[step.name]).max())
@@ -34,8 +36,13 @@ def usual_size(teacher: Result, step: WorkedStep) -> float:
     return 1.0 if step.kind in (StepKind.CORRELATION, StepKind.THETA) else 0.0
 
 
-def with_fullness(teacher: Result, finding: Finding, step: WorkedStep, entry: Entry, right: Array) -> Finding:
-    """A figure can agree only because it says next to nothing."""
+def with_completeness(
+    teacher: Result, finding: Finding, step: WorkedStep, entry: Entry, right: Array
+) -> Finding:
+    """Return the finding on an entry that agrees, changed if it lacks cells or has too few digits.
+
+    A number can agree only because it says next to nothing.
+    """
     if missing := _missing_cells(entry, right):
         return replace(finding, verdict="incomplete", phrase="incomplete", counts=(missing,))
     is_written = np.isfinite(entry.numbers)
@@ -43,7 +50,7 @@ def with_fullness(teacher: Result, finding: Finding, step: WorkedStep, entry: En
     if finding.verdict != "correct" or not is_written.any() or step.kind is StepKind.COUNT or is_misclosure:
         return finding
     usual = usual_size(teacher, step)
-    is_blind = is_written & _counts(right, usual)
+    is_blind = is_written & _matters(right, usual)
     if is_blind.any() and not entry.numbers[is_written].any() and entry.halves.max() > usual / _ONE_DIGIT:
         return replace(finding, verdict="too-few-digits")
     if step.shape or not entry.halves or np.isclose(right, entry.numbers, _NEGLIGIBLE, 0):
@@ -63,31 +70,35 @@ def with_fullness(teacher: Result, finding: Finding, step: WorkedStep, entry: En
     return replace(finding, phrase=finding.phrase or "few_digits")
 
 
-def _counts(right: Array, usual: float = 0.0) -> Array:
+def _matters(right: Array, usual: float = 0.0) -> Array:
+    """Tell, for each cell, whether its right value is more than negligible beside the others and `usual`."""
     least = max(_NEGLIGIBLE * max(usual, float(np.abs(right).max())), ZERO_IN_DOUBLES)
     return np.asarray(np.abs(right) > least)
 
 
 def _missing_cells(entry: Entry, right: Array) -> int:
-    """Zeros may be left blank, and so may one half of a symmetric matrix."""
+    """Return how many cells an entry lacks. Zeros may be left blank, as may half of a symmetric matrix."""
     is_written = np.zeros(right.shape, dtype=bool)
     for cell in entry.cells:
         is_written[cell] = True
     if right.ndim == 2 and right.shape == right.T.shape and np.allclose(right, right.T, atol=0):
         is_written = is_written | is_written.T
-    return int((_counts(right) & ~is_written).sum())
+    return int((_matters(right) & ~is_written).sum())
 
 
 def makes_work_trivial(finding: Finding) -> bool:
-    """Whether a wrong entry puts 0, 1 or the like in place of figures that take work to go on with."""
+    """Tell whether a wrong entry puts 0, 1 or the like in place of numbers that take work to go on with."""
     if finding.entry is None or finding.expected is None or not finding.cells:
         return False
     if finding.step and finding.step.kind is StepKind.COUNT:
         return False
-    written = np.array([finding.entry.at_data.get(own, finding.entry.numbers[own]) for own in finding.cells])
+    written = np.array(
+        [finding.entry.at_data.get(cell, finding.entry.numbers[cell]) for cell in finding.cells]
+    )
     right = np.array([finding.expected[cell] for cell in finding.cells])
     return not written.any() or (_are_round(written) and not _are_round(right))
 
 
 def _are_round(numbers: Array) -> bool:
+    """Tell whether all the numbers are whole and have one digit."""
     return bool(np.isin(np.abs(numbers).round(_WHOLE), range(10)).all())

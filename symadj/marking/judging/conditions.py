@@ -1,7 +1,8 @@
-"""A student's own equations: true, independent and enough, or not."""
+"""This module judges whether a student's equations are true, independent and enough."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from symadj.marking.judging.equivalence import value_and_leeway
 from symadj.marking.judging.findings import Finding, unreadable
 from symadj.marking.reading.answer_lines import BadLine
 from symadj.marking.reading.written_numbers import without_label
-from symadj.marking.slips import formulas as false_formulas
+from symadj.marking.slips.table import SLIPS
 from symadj.marking.steps.temperatures import formula_on_scale
 from symadj.methods.batch import solve_batch
 from symadj.methods.results import Result
@@ -29,6 +30,7 @@ from symadj.procedure.method import Method
 from symadj.procedure.step import Stage
 
 _SAMPLES = 6
+_MOST_REPAIRS = 40  # that are tried on a false equation
 _HOLDS = 1e-11  # of the terms' size: the adjusted sets meet the teacher's equations about this well
 _IDENTITY = 1e-9  # of the largest term: an equation that the observations move less says nothing
 _HARMLESS = 0.02  # of the misclosure: a rounded constant that changes it less leaves the results as they are
@@ -37,7 +39,9 @@ _DEPENDENT = 1e-7  # the least singular value of gradients at unit length
 
 
 @dataclass
-class OwnEquations:
+class StudentEquations:
+    """This holds the equations that a student set up, as a model, and the findings on them."""
+
     model: Model  # with the student's equations in place of the teacher's
     findings: list[Finding] = field(default_factory=list)
     method: Method | None = None  # if it is not the teacher's
@@ -48,7 +52,7 @@ class OwnEquations:
 
 
 def _exact_sets(teacher: Result) -> Array:
-    """Inputs near the data that meet all the teacher's equations."""
+    """Return sets of inputs near the data that meet all the teacher's equations, a column each."""
     model, adjustment = teacher.model.with_options(iterations=None), teacher.adjustment
     assert adjustment
     rng, inputs = (
@@ -64,13 +68,13 @@ def _exact_sets(teacher: Result) -> Array:
 
 
 def written_sides(model: Model, text: Any) -> tuple[list[Node], bool]:
-    """The two sides of a student's equation, and whether it was written in residuals, such as v_α or v_1."""
+    """Return the two sides of a student's equation, and whether it was written in residuals, such as v_α."""
     if isinstance(text, BadLine):
         raise SymadjError(text.reason)
     text = without_label(text) if isinstance(text, str) else text
 
-    def read(own: Model) -> list[Node]:
-        reader = EntryReader(own)
+    def read(scope: Model) -> list[Node]:
+        reader = EntryReader(scope)
         return [formula_on_scale(model, side) for side in reader.formulas.equation(reader.text_of(text))]
 
     try:
@@ -81,30 +85,36 @@ def written_sides(model: Model, text: Any) -> tuple[list[Node], bool]:
             sides = read(replace(model, variables={**residuals, **model.variables}))
         except SymadjError:
             raise error from None
-    formulas = {name: own.formula for name, own in residuals.items() if own.formula}
+    formulas = {name: residual.formula for name, residual in residuals.items() if residual.formula}
     return [substituted(side, formulas) for side in sides], True
 
 
 def _residuals(model: Model) -> dict[str, Variable]:
+    """Return a variable for each observation's residual, under both its names: v_α and v_1."""
     found = {}
     for place, name in enumerate(model.observations, 1):
-        own = model.variables[name]
-        formula = difference(Name(name), Literal(own.given))
+        observation = model.variables[name]
+        formula = difference(Name(name), Literal(observation.given))
         for index, latex in ((name, symbol_in(model, name).latex), (str(place), str(place))):
             if (key := f"v_{index}") not in model.variables:
                 found[key] = Variable(
-                    key, "auxiliary", own.dimension, formula=formula, latex="v" + script("_", latex)
+                    key, "auxiliary", observation.dimension, formula=formula, latex="v" + script("_", latex)
                 )
     return found
 
 
 class _Judge:
+    """A judge tries a student's equations, one at a time, against those of the teacher."""
+
     def __init__(self, teacher: Result) -> None:
         self.model, self.sets = teacher.model, _exact_sets(teacher)
         self.start = np.array([[teacher.start[name]] for name in self.model.program.inputs])
 
     def equation(self, name: str, left: Node, right: Node) -> Equation:
-        """Where numbers stand for lengths, the terms with names give the dimension."""
+        """Return the equation of two sides, with its dimension if it has one.
+
+        Where numbers stand for lengths, the terms with names give the dimension.
+        """
         bare, dimensions = Equation(name, left, right), Dimensions(self.model.dimensions)
         for formula in (bare.formula, *(term for _, term in signed_terms(bare.formula) if names_in(term))):
             try:
@@ -114,7 +124,7 @@ class _Judge:
         return bare
 
     def _linearised(self, equations: Sequence[Equation]) -> Array:
-        """For each equation, at the given values: its derivatives, and then its misclosure."""
+        """Return a row for each equation, at the given values: its derivatives, and then its misclosure."""
         model = replace(self.model, equations=tuple(equations))
         evaluation, keys = model.program.run(self.start), model.equation_keys
         gaps = [evaluation.values[model.program.row[key]] for key in keys]
@@ -126,25 +136,33 @@ class _Judge:
         return np.asarray(np.nan_to_num(np.hstack([slopes, gaps])))
 
     def _harmless(self, equation: Equation) -> float:
-        """How far a rounded constant may be off: as far as a millimetre or a second of the data moves it."""
+        """Return how far a rounded constant may be off: as far as a millimetre or a second of the data moves
+        it.
+        """
         *slopes, misclosure = np.abs(self._linearised([equation])[0])
-        steps = [carried_step(self.model, self.model.dimensions[own]) for own in self.model.program.variables]
+        steps = [
+            carried_step(self.model, self.model.dimensions[name]) for name in self.model.program.variables
+        ]
         return float(max(_HARMLESS * misclosure, np.dot(slopes, steps) / 2))
 
     def is_linearised(self, equation: Equation) -> bool:
-        """Whether it is a combination of the teacher's equations as the first pass has them."""
-        known, (own,) = self._linearised(self.model.equations), self._linearised([equation])
+        """Tell whether an equation is a combination of the teacher's equations as the first pass has them."""
+        known, (row,) = self._linearised(self.model.equations), self._linearised([equation])
         sizes = as_divisor(norm(known[:, :-1], axis=0))
-        factors = np.linalg.lstsq((known[:, :-1] / sizes).T, own[:-1] / sizes)[0]
+        factors = np.linalg.lstsq((known[:, :-1] / sizes).T, row[:-1] / sizes)[0]
         leeway = _LINEARISED * (
             np.abs(factors) @ np.abs(known)
-            + np.append(_LINEARISED * sizes * np.abs(own[:-1] / sizes).max(), 0)
+            + np.append(_LINEARISED * sizes * np.abs(row[:-1] / sizes).max(), 0)
         )
         leeway[-1] += self._harmless(equation)
-        return bool((np.abs(factors @ known - own) <= leeway).all())
+        return bool((np.abs(factors @ known - row) <= leeway).all())
 
     def tried(self, equation: Equation, any_rounding: bool = False) -> tuple[bool, Array]:
-        """Whether it holds, and its gradient."""
+        """Return whether an equation holds wherever the teacher's do, and its gradient (zero for an
+        identity).
+
+        With `any_rounding`, its constants may be rounded however coarsely.
+        """
         model = replace(self.model, equations=(equation,))
         program, row = model.program, model.program.row[equation.key]
         evaluation = program.run(self.sets)
@@ -176,86 +194,50 @@ class _Judge:
         return holds, np.zeros_like(gradient) if is_idle else np.nan_to_num(gradient)
 
     def slip(self, equation: Equation) -> str:
-        repairs = [("angle-unit", false_formulas.with_bare_numbers_as_degrees(equation.formula))]
-        repairs += [("sign", formula) for formula in false_formulas.with_a_sign_flipped(equation.formula)]
-        repairs += [
-            ("sine-for-cosine", formula) for formula in false_formulas.with_sine_for_cosine(equation.formula)
-        ]
-        return next(
-            (
-                name
-                for name, formula in repairs[:40]
-                if self.tried(replace(equation, left=formula, right=ZERO))[0]
-            ),
-            "false-condition",
+        """Return the name of the first slip whose repair makes an equation hold, or "false-condition"."""
+        repairs = (
+            (slip, formula) for slip in SLIPS for formula in slip.in_formulas.repairs(equation.formula)
+        )
+        for slip, formula in islice(repairs, _MOST_REPAIRS):
+            if self.tried(replace(equation, left=formula, right=ZERO))[0]:
+                return slip.name
+        return "false-condition"
+
+
+class _Basis:
+    """A basis holds the gradients of the equations that are true and independent so far, by their names."""
+
+    def __init__(self, teacher: Result) -> None:
+        self.gradients: dict[str, Array] = {}
+        self._needed = len(teacher.model.equations)
+        self._scale = (
+            np.array([teacher.precision.sigmas[name] or 1.0 for name in teacher.model.program.variables])
+            if teacher.precision
+            else 1.0
         )
 
-
-def judge_equations(teacher: Result, given: Mapping[str, Any], rows_written: int) -> OwnEquations:
-    """`rows_written` is how many equations the student's matrices are for; untyped ones are the teacher's."""
-    judge, needed = _Judge(teacher), len(teacher.model.equations)
-    equations: list[Equation] = []
-    findings: list[Finding] = []
-    basis: dict[str, Array] = {}
-    scale = (
-        np.array([teacher.precision.sigmas[name] or 1.0 for name in teacher.model.program.variables])
-        if teacher.precision
-        else 1.0
-    )
-
-    def dependence(gradient: Array) -> list[str] | None:
-        columns = np.array([*basis.values(), gradient]).T * np.reshape(scale, (-1, 1))
+    def dependence(self, gradient: Array) -> list[str] | None:
+        """Return the names of the equations that a gradient depends on, or None if it adds something new."""
+        names = list(self.gradients)
+        columns = np.array([*self.gradients.values(), gradient]).T * np.reshape(self._scale, (-1, 1))
         sizes = np.linalg.svd(columns / as_divisor(norm(columns, axis=0)), compute_uv=False)
-        if len(sizes) > len(basis) and sizes[-1] > _DEPENDENT and len(basis) < needed:
+        if len(sizes) > len(names) and sizes[-1] > _DEPENDENT and len(names) < self._needed:
             return None
-        return [
-            list(basis)[place] for place in dependent_columns(columns, _DEPENDENT)[:-1] if place < len(basis)
-        ]
+        return [names[place] for place in dependent_columns(columns, _DEPENDENT)[:-1] if place < len(names)]
 
-    for name, text in given.items():
-        found = Finding(f"equations/{name}", "correct", Stage.EQUATIONS, symbol_of(name).latex)
-        try:
-            sides, is_in_residuals = written_sides(teacher.model, text)
-            equation = judge.equation(name, *sides)
-            holds, gradient = judge.tried(equation)
-        except SymadjError as error:
-            findings.append(unreadable(found.key, error))
-            continue
-        if replace(teacher.model, equations=(equation,)).program.entries[equation.key]:
-            equations.append(equation)  # one of numbers alone is nothing to go on with
-        if not holds and not is_in_residuals and judge.tried(equation, any_rounding=True)[0]:
-            found = replace(found, verdict="wrong", slip="false-condition", phrase="coarse_constant")
-        elif not holds and not (is_in_residuals and judge.is_linearised(equation)):
-            found = replace(found, verdict="wrong", slip=judge.slip(equation), phrase="false_condition")
-        elif (others := dependence(gradient)) is not None:
-            found = replace(
-                found,
-                verdict="wrong",
-                slip="dependent-conditions",
-                phrase="dependent_condition" if others else "empty_condition",
-                names=tuple(others),
-            )
-        else:
-            basis[name] = gradient
-        findings.append(replace(found, formula=equation.formula))
+
+def judge_equations(teacher: Result, given: Mapping[str, Any], rows_written: int) -> StudentEquations:
+    """Judge the equations that a student typed, and return them as a model with the findings.
+
+    `rows_written` is how many equations the student's matrices are for. The teacher's stand in for those
+    that were not typed or cannot be read.
+    """
+    judge, basis, needed = _Judge(teacher), _Basis(teacher), len(teacher.model.equations)
+    judged = [_judge_one(judge, basis, name, text) for name, text in given.items()]
+    findings = [finding for finding, _ in judged]
+    equations = [equation for _, equation in judged if equation]
     if len(equations) < needed and (rows_written >= needed or len(given) >= needed):
-        spare = [
-            own
-            for own in teacher.model.equations
-            if own.name not in {equation.name for equation in equations}
-        ]
-        for own in spare:
-            if len(equations) < needed and dependence(gradient := judge.tried(own)[1]) is None:
-                basis[own.name] = gradient
-                equations.append(own)
-        order = (
-            [*given, *(own.name for own in spare)]
-            if len(given) >= needed
-            else [*(own.name for own in teacher.model.equations), *given]
-        )
-        equations.sort(
-            key=lambda equation: order.index(equation.name) if equation.name in order else len(order)
-        )
+        equations = _filled_up(judge, basis, equations, list(given))
     elif len(given) < needed:
         findings.append(
             Finding(
@@ -269,4 +251,54 @@ def judge_equations(teacher: Result, given: Mapping[str, Any], rows_written: int
         )
     model = replace(teacher.model, equations=tuple(equations))
     is_usable = any(observations_in(model, key) for key in model.equation_keys)
-    return OwnEquations(model if is_usable else teacher.model, findings)
+    return StudentEquations(model if is_usable else teacher.model, findings)
+
+
+def _judge_one(judge: _Judge, basis: _Basis, name: str, text: Any) -> tuple[Finding, Equation | None]:
+    """Return the finding on one typed equation, and the equation if later steps can go on from it.
+
+    A true and independent one joins `basis`.
+    """
+    found = Finding(f"equations/{name}", "correct", Stage.EQUATIONS, symbol_of(name).latex)
+    try:
+        sides, is_in_residuals = written_sides(judge.model, text)
+        equation = judge.equation(name, *sides)
+        holds, gradient = judge.tried(equation)
+    except SymadjError as error:
+        return unreadable(found.key, error), None
+    has_variables = bool(replace(judge.model, equations=(equation,)).program.entries[equation.key])
+    if not holds and not is_in_residuals and judge.tried(equation, any_rounding=True)[0]:
+        found = replace(found, verdict="wrong", slip="false-condition", phrase="coarse_constant")
+    elif not holds and not (is_in_residuals and judge.is_linearised(equation)):
+        found = replace(found, verdict="wrong", slip=judge.slip(equation), phrase="false_condition")
+    elif (others := basis.dependence(gradient)) is not None:
+        found = replace(
+            found,
+            verdict="wrong",
+            slip="dependent-conditions",
+            phrase="dependent_condition" if others else "empty_condition",
+            names=tuple(others),
+        )
+    else:
+        basis.gradients[name] = gradient
+    return replace(found, formula=equation.formula), equation if has_variables else None
+
+
+def _filled_up(judge: _Judge, basis: _Basis, usable: list[Equation], typed: list[str]) -> list[Equation]:
+    """Return the student's `usable` equations, with independent ones of the teacher's for those that lack.
+
+    They are in the order of the `typed` names if those are enough, or else in the teacher's.
+    """
+    known, equations = judge.model.equations, list(usable)
+    taken = {equation.name for equation in usable}
+    spare = [equation for equation in known if equation.name not in taken]
+    for equation in spare:
+        if len(equations) < len(known) and basis.dependence(gradient := judge.tried(equation)[1]) is None:
+            basis.gradients[equation.name] = gradient
+            equations.append(equation)
+    order = (
+        [*typed, *(equation.name for equation in spare)]
+        if len(typed) >= len(known)
+        else [*(equation.name for equation in known), *typed]
+    )
+    return sorted(equations, key=lambda equation: order.index(equation.name))

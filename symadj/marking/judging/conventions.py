@@ -1,4 +1,7 @@
-"""Other right ways to set a problem out, as a paper's matrices show them: units, signs and parameters."""
+"""This module finds other right ways to set a problem out, as a paper's matrices show them.
+
+They differ in their units, their signs or their parameters.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -11,7 +14,7 @@ import numpy as np
 from symadj.errors import SymadjError
 from symadj.formulas.tree import Name, names_in
 from symadj.least_squares.linalg import Array
-from symadj.marking.judging.conditions import OwnEquations, written_sides
+from symadj.marking.judging.conditions import StudentEquations, written_sides
 from symadj.marking.judging.findings import Finding
 from symadj.marking.steps.graph import Recalculation, WorkedStep
 from symadj.methods.results import Result
@@ -25,21 +28,29 @@ from symadj.units.quantity import Quantity, as_quantity, as_unit
 from symadj.units.unit import CC, DEGREE, GON, METRE, MILLIGON, MINUTE, RADIAN, SECOND
 
 _NEAR = 0.05  # of a matrix's largest cell: near enough for a convention to be tried in full
-_MOST_LOOPS = 4  # whose misclosures are combined; with more, nearly any figure would be some route's
+_MOST_LOOPS = 4  # whose misclosures are combined; with more, nearly any number would be some route's
 _EITHER_SIGN = ("matrices/f", "matrices/k", "matrices/n", "matrices/t")
 _OTHER_LETTERS = ("matrices/w", "matrices/B", "matrices/t")  # which come with a sign of their own
 
 
 def _doubted(findings: Sequence[Finding]) -> list[Finding]:
-    return [own for own in findings if own.verdict in ("wrong", "follows") and own.entry and own.step]
+    """Return the findings on entries that were read, and are wrong or only follow from a mistake."""
+    return [
+        finding
+        for finding in findings
+        if finding.verdict in ("wrong", "follows") and finding.entry and finding.step
+    ]
 
 
 def may_be_turned(key: str) -> bool:
+    """Tell whether some schools write this entry with the other sign."""
     return key in (*_EITHER_SIGN, *_OTHER_LETTERS)
 
 
 def turned_signs(findings: Sequence[Finding]) -> frozenset[str]:
-    """The entries that have the sign of Av + w = 0. Only a result can tell that from a slip."""
+    """Return the keys of the entries that have the sign of Av + w = 0. Only a result can tell that from a
+    slip.
+    """
     has_results = any(
         finding.stage >= Stage.RESULTS or finding.key in ("matrices/v", "matrices/dx") for finding in findings
     )
@@ -48,23 +59,26 @@ def turned_signs(findings: Sequence[Finding]) -> frozenset[str]:
         assert finding.entry and finding.step and finding.expected is not None
         is_renamed = finding.key in _OTHER_LETTERS and finding.key != finding.step.key
         is_free = is_renamed or (has_results and finding.key in _EITHER_SIGN)
-        if is_free and np.nansum(_figures(finding) * finding.expected) < 0:
+        if is_free and np.nansum(_as_numbers(finding) * finding.expected) < 0:
             keys.add(finding.key)
     return frozenset(keys)
 
 
-def _figures(finding: Finding) -> Array:
+def _as_numbers(finding: Finding) -> Array:
+    """Return an entry's cells as numbers, with each formula's value at the data."""
     assert finding.entry
-    figures = finding.entry.numbers.copy()
+    numbers = finding.entry.numbers.copy()
     for cell in finding.entry.formulas:
-        figures[cell] = finding.entry.at_data[cell]
-    return figures
+        numbers[cell] = finding.entry.at_data[cell]
+    return numbers
 
 
 def in_other_units(teacher: Result, findings: Sequence[Finding]) -> Iterator[Result]:
-    """The solution in each pair of working units that would explain a wrong matrix."""
+    """Yield the solution in each other pair of working units that explains the most wrong matrices."""
     wrong = [
-        own for own in _doubted(findings) if own.step and own.step.is_in_working_units and own.step.shape
+        finding
+        for finding in _doubted(findings)
+        if finding.step and finding.step.is_in_working_units and finding.step.shape
     ]
     if not any(finding.verdict == "wrong" for finding in wrong):
         return
@@ -83,29 +97,36 @@ def in_other_units(teacher: Result, findings: Sequence[Finding]) -> Iterator[Res
     by_units = {other.model.options.units: other for other in others}
     del by_units[options.units]
     explained = {
-        units: sum(_explains(teacher, own, found) for found in wrong) for units, own in by_units.items()
+        units: sum(_explains(teacher, other, found) for found in wrong) for units, other in by_units.items()
     }
     most = max(explained.values(), default=0)
     yield from (other for units, other in by_units.items() if explained[units] == most > 0)
 
 
 def _explains(teacher: Result, other: Result, finding: Finding) -> bool:
+    """Tell whether a wrong matrix is nearer to that of the solution `other`, in other units, than the
+    teacher's.
+    """
     step, entry, right = finding.step, finding.entry, finding.expected
     assert step and entry and right is not None
     name, written = step.names[0], np.abs(entry.numbers)
     if step.sigma0_power and step.stage <= Stage.MATRICES and teacher.adjustment and other.adjustment:
-        before, after = (own.adjustment.matrices.get(name) for own in (teacher, other) if own.adjustment)
+        before, after = (
+            result.adjustment.matrices.get(name) for result in (teacher, other) if result.adjustment
+        )
         if before is None or after is None or after.shape != written.shape:
             return False
         if np.allclose(written, np.abs(after), _NEAR, 0) and not np.allclose(after, before, _NEAR, 0):
             return True
         # These go with the reference variance, so else only their proportions tell.
         with np.errstate(all="ignore"):
-            old, new = (np.abs(own) * np.nanmax(written) / np.abs(own).max() for own in (before, after))
+            old, new = (
+                np.abs(matrix) * np.nanmax(written) / np.abs(matrix).max() for matrix in (before, after)
+            )
     else:
         sizes = [
-            teacher.model.options.units.of(own).size / other.model.options.units.of(own).size
-            for own in map(step.dimension, np.ndindex(step.shape))
+            teacher.model.options.units.of(dimension).size / other.model.options.units.of(dimension).size
+            for dimension in map(step.dimension, np.ndindex(step.shape))
         ]
         old, new = np.abs(right), np.abs(right) * np.reshape(sizes, step.shape)
 
@@ -115,28 +136,41 @@ def _explains(teacher: Result, other: Result, finding: Finding) -> bool:
     return bool(is_near(new).sum() > is_near(old).sum())
 
 
-def with_ratios_as_angles(own: OwnEquations) -> OwnEquations | None:
-    """Beside seconds, a side condition is multiplied by ρ, so that its coefficients are cotangents."""
-    model = own.model
+def with_ratios_as_angles(student: StudentEquations) -> StudentEquations | None:
+    """Return the student's equations with each ratio taken as an angle, or None if that changes nothing.
+
+    Beside seconds, a side condition is multiplied by ρ, so that its coefficients are cotangents.
+    """
+    model = student.model
     if model.options.angle_unit == RADIAN or all(equation.dimension != PLAIN for equation in model.equations):
         return None
-    equations = (replace(one, dimension=ANGLE) if one.dimension == PLAIN else one for one in model.equations)
-    return replace(own, model=replace(model, equations=tuple(equations)))
+    equations = (
+        replace(equation, dimension=ANGLE) if equation.dimension == PLAIN else equation
+        for equation in model.equations
+    )
+    return replace(student, model=replace(model, equations=tuple(equations)))
 
 
-def by_other_routes(track: Recalculation, step: WorkedStep) -> Iterator[Array]:
-    """After a mistake the conditions no longer close, and another route differs by their misclosures."""
-    model, value = track.graph.model, track.expected(step.key)
-    alike = [own.name for own in model.equations if own.dimension == step.dimensions]
+def by_other_routes(recalculation: Recalculation, step: WorkedStep) -> Iterator[Array]:
+    """Yield the values that a derived quantity has along other routes through the network.
+
+    After a mistake the conditions no longer close, and another route differs by their misclosures.
+    """
+    model, value = recalculation.graph.model, recalculation.expected(step.key)
+    alike = [equation.name for equation in model.equations if equation.dimension == step.dimensions]
     if step.kind is not StepKind.VALUE or len(alike) > _MOST_LOOPS:
         return
-    misclosures = [track.expected(f"misclosures/{name}") for name in alike]
+    misclosures = [recalculation.expected(f"misclosures/{name}") for name in alike]
     for signs in product((-1, 0, 1), repeat=len(alike)):
-        yield value + sum(sign * own for sign, own in zip(signs, misclosures, strict=True))
+        yield value + sum(sign * misclosure for sign, misclosure in zip(signs, misclosures, strict=True))
 
 
 def with_parameters(teacher: Result, equations: Mapping[str, Any]) -> Result | None:
-    """A conditional problem, with the derived quantities that a student's equations name as parameters."""
+    """Solve a conditional problem again, with the derived quantities in the student's equations as
+    parameters.
+
+    Return None if the student has no more equations than the teacher, or names no such quantity.
+    """
     model = teacher.model
     if teacher.method is not Method.CONDITIONAL or len(equations) <= len(model.equations):
         return None
@@ -146,10 +180,10 @@ def with_parameters(teacher: Result, equations: Mapping[str, Any]) -> Result | N
             named.update(name for side in written_sides(model, text)[0] for name in names_in(side))
     variables, defining = dict(model.variables), []
     for name in (name for name in model.derived if name in named):
-        own = variables[name]
-        assert own.formula
-        defining.append(Equation(f"{name}_0", Name(name), own.formula, own.dimension))
-        variables[name] = replace(own, role="parameter", formula=None, value=_start(teacher, name))
+        derived = variables[name]
+        assert derived.formula
+        defining.append(Equation(f"{name}_0", Name(name), derived.formula, derived.dimension))
+        variables[name] = replace(derived, role="parameter", formula=None, value=_start(teacher, name))
     if not defining:
         return None
     model = replace(model, variables=variables, equations=(*model.equations, *defining), elimination=None)
@@ -160,34 +194,38 @@ def with_parameters(teacher: Result, equations: Mapping[str, Any]) -> Result | N
 
 
 def _start(teacher: Result, name: str, shift: float = 0.0) -> Quantity:
+    """Return a variable's approximate value plus `shift`, which is in SI, as a quantity in working units."""
     unit = teacher.model.working_unit(name)
     return as_quantity(f"{(teacher.start[name] + shift) / unit.size:.15e} {unit.text}".strip())
 
 
-def from_own_start(teacher: Result, findings: Sequence[Finding]) -> Iterator[Result]:
-    """A student who brings in parameters also chooses their approximate values. f or δx shows them."""
+def from_student_start(teacher: Result, findings: Sequence[Finding]) -> Iterator[Result]:
+    """Yield the problem solved from each set of approximate values that the student's f or δx points to.
+
+    A student who brings in parameters also chooses their approximate values.
+    """
     doubted = {finding.key: finding for finding in _doubted(findings)}
     finding, names = doubted.get("matrices/f") or doubted.get("matrices/dx"), teacher.model.parameters
     if not (finding and finding.model and finding.expected is not None):
         return
-    written = _figures(finding)
+    written = _as_numbers(finding)
     if not np.isfinite(written).all():
         return
     shifts = [finding.expected - written]
     if finding.key == "matrices/f":
         try:
-            own = solve(finding.model.with_options(method=Method.PARAMETRIC))
+            parametric = solve(finding.model.with_options(method=Method.PARAMETRIC))
         except SymadjError:
             return
-        assert own.adjustment
-        design, f = own.adjustment.matrices["A"], own.adjustment.matrices["f"]
+        assert parametric.adjustment
+        design, f = parametric.adjustment.matrices["A"], parametric.adjustment.matrices["f"]
         shifts = [
             np.linalg.lstsq(design, sign * written - f)[0] for sign in (1, -1) if f.shape == written.shape
         ]
     for shift in shifts:
         variables = dict(teacher.model.variables)
-        for name, own_shift in zip(names, shift.tolist(), strict=True):
+        for name, moved_by in zip(names, shift.tolist(), strict=True):
             size = finding.model.working_unit(name).size
-            variables[name] = replace(variables[name], value=_start(teacher, name, own_shift * size))
+            variables[name] = replace(variables[name], value=_start(teacher, name, moved_by * size))
         with suppress(SymadjError):
             yield solve(replace(teacher.model, variables=variables))

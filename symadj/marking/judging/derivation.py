@@ -1,4 +1,4 @@
-"""A derivation in symbols against the general solution, at a few seeded points."""
+"""This module judges a derivation in symbols against the general solution, at a few seeded points."""
 
 import random
 from collections.abc import Mapping
@@ -23,6 +23,8 @@ from symadj.marking.reading.answers import TABLES
 from symadj.marking.reading.shapes import WrongSize, arranged
 from symadj.marking.reading.written_formulas import WrittenFormulas
 from symadj.marking.reading.written_numbers import last_side, without_label, without_plus_minus
+from symadj.marking.slips.slip import in_turn
+from symadj.marking.slips.table import SLIPS, TRANSPOSED
 from symadj.methods.symbolic.matrices import (
     SymbolicMatrices,
     error_name,
@@ -43,6 +45,8 @@ _ORDER = ("equations", "derivatives", "contributions", "misclosures", "matrices"
 
 @dataclass(frozen=True)
 class Verdict:
+    """A Verdict holds what was found about one entry of a derivation."""
+
     key: str
     verdict: str
     slip: str | None = None
@@ -57,21 +61,21 @@ class DerivationMarker:
         self._more: dict[str, Expr] = {}
         symbols = {}
         for name in model.observations:
-            own = symbol_in(model, name)
+            symbol = symbol_in(model, name)
             self._more[sigma_name(model, name)] = steps.root(name, steps.sigma0)
             self._more[error_name(model, name)] = steps.declared("error", name)
-            symbols[sigma_name(model, name)] = r"\sigma" + script("_", own.latex)
-            symbols[error_name(model, name)] = own.error
+            symbols[sigma_name(model, name)] = r"\sigma" + script("_", symbol.latex)
+            symbols[error_name(model, name)] = symbol.error
         for place, key in enumerate(keys, 1):
             name = unused_name(model, "w" if len(keys) == 1 else f"w_{place}")
             self._more[name], symbols[name] = steps.misclosure(key), symbol_of(name).latex
         self._written = WrittenFormulas(model, symbols)
         self._reader = FormulaReader({*model.variables, *self._more}, ",")
         self._combination: Samples | None = None  # the student's conditions in terms of the problem's
-        self._own_rows: list[Samples] = []
+        self._student_rows: list[Samples] = []
 
     def verdicts(self, entries: Mapping[str, Any]) -> list[Verdict]:
-        """In the order of the procedure."""
+        """Return the verdict on each entry, in the order of the procedure."""
         order = [*_ORDER, *TABLES]
         tables = {key: key.partition("/")[0] for key in entries}
         keys = sorted(
@@ -89,6 +93,7 @@ class DerivationMarker:
         return found
 
     def _verdict(self, key: str, given: Any) -> Verdict:
+        """Return the verdict on one entry. Raise an error if it cannot be read, or has the wrong size."""
         if isinstance(given, BadLine):
             raise SymadjError(given.reason)
         table, *names = key.split("/")
@@ -105,15 +110,16 @@ class DerivationMarker:
         tolerance = _ROUNDED if any(map(_has_decimals, nodes)) else _EXACT
         sampled = [self._sampled(right if shape else sp.Matrix([right])) for right in rights]
         if step and step.sides and step.sides[0].along is Along.EQUATIONS:
-            sampled = [self._for_own_conditions(step, sampled[0], written, tolerance)]
+            sampled = [self._for_student_conditions(step, sampled[0], written, tolerance)]
         if any(_agree(written, right, tolerance) for right in sampled):
-            return Verdict(key, "wrong", "transposed") if is_transposed else Verdict(key, "correct")
-        slips = {"sign": -sampled[0]} | ({"variance-for-sigma": sampled[0] ** 2} if table == "sigmas" else {})
-        slip = next((name for name, own in slips.items() if _agree(written, own, tolerance)), None)
+            return Verdict(key, "wrong", TRANSPOSED.name) if is_transposed else Verdict(key, "correct")
+        slip = _slip_behind(written, sampled[0], table, tolerance)
         return Verdict(key, "wrong", slip, right=None if shape else rights[0])
 
     def _rights(self, table: str, names: list[str]) -> list[Expr]:
-        """Each is right; the first is the usual one."""
+        """Return the expressions that are right for an entry, the usual one first. An unknown entry is an
+        error.
+        """
         steps, model = self.steps, self.model
         if table == "matrices" and len(names) == 1:
             return [steps.in_working_units(names[0])]
@@ -121,8 +127,8 @@ class DerivationMarker:
         of, *others = (
             equation_key(name) if equation_key(name) in model.equation_keys else name for name in names
         )
-        if table == "statistics" and is_adjusted and (own := self._statistics().get(of)) is not None:
-            return [own]
+        if table == "statistics" and is_adjusted and (statistic := self._statistics().get(of)) is not None:
+            return [statistic]
         if of in {*model.variables, *model.equation_keys}:
             if (
                 table in ("derivatives", "contributions")
@@ -138,6 +144,7 @@ class DerivationMarker:
         raise SymadjError("the general solution has no such entry.")
 
     def _results(self, table: str, name: str, is_adjusted: bool) -> list[Expr]:
+        """Return the right expressions for a quantity's entry in `table`, or none if it has no such entry."""
         steps = self.steps
         if table == "values":
             return [steps.adjusted(name), steps.value(name)]
@@ -155,15 +162,17 @@ class DerivationMarker:
     def _statistics(self) -> dict[str, Expr]:
         n, r = len(self.model.observations), len(self.model.equations) - len(self.model.parameters)
         squares = shortened(self.steps.weighted_squares())
-        counts = {name: sp.Integer(own) for name, own in {"n": n, "n0": n - r, "r": r}.items()}
+        counts = {name: sp.Integer(count) for name, count in {"n": n, "n0": n - r, "r": r}.items()}
         return counts | {"vPv": squares, "sigma0_aposteriori": sp.sqrt(squares / r)}
 
     def _node(self, given: Any, is_spread: bool = False) -> Node:
+        """Return the formula that ends a written answer. If `is_spread`, a ± before it is dropped."""
         if isinstance(given, str):
             given = self._written.text(without_plus_minus(last_side(given), is_spread))
         return self._reader.formula(given)
 
     def _expression(self, node: Node) -> Expr:
+        """Return a formula as a SymPy expression in the problem's given quantities."""
         names = names_in(node)
         return for_users(
             node,
@@ -175,16 +184,21 @@ class DerivationMarker:
 
     @cached_property
     def _given(self) -> dict[Expr, Expr]:
-        """A constant keeps its value, so that the student may have put it in."""
-        constants = (own for own in self.model.variables.values() if own.role == "constant" and own.value)
-        return {self.steps.symbols[own.name]: exact_value(own.given) for own in constants}
+        """Map each constant's symbol to its value. That is kept, as the student may have put it in."""
+        constants = (
+            variable
+            for variable in self.model.variables.values()
+            if variable.role == "constant" and variable.value
+        )
+        return {self.steps.symbols[constant.name]: exact_value(constant.given) for constant in constants}
 
     def _sampled(self, matrix: Expr) -> Samples:
+        """Return a matrix's values at a few points. Each symbol has the same values in every call."""
         matrix, samples = matrix.xreplace(self._given), []
         for point in range(_POINTS + len(self.model.equations)):
             values = {
-                own: sp.Float(random.Random(f"{own} {point}").uniform(0.5, 1), 30)
-                for own in matrix.free_symbols
+                symbol: sp.Float(random.Random(f"{symbol} {point}").uniform(0.5, 1), 30)
+                for symbol in matrix.free_symbols
             }
             try:
                 samples.append(np.array(matrix.xreplace(values).evalf(20).tolist(), dtype=complex))
@@ -193,28 +207,36 @@ class DerivationMarker:
         return np.array(samples)
 
     def _equation(self, key: str, given: Any) -> Verdict:
-        """With no values, only a combination of the problem's own conditions can be recognised."""
+        """Return the verdict on a written condition, and note how it combines the problem's.
+
+        With no values, only a combination of the problem's conditions can be recognised.
+        """
         text = self._written.text(without_label(given)) if isinstance(given, str) else given
         formula = self._expression(difference(*self._reader.equation(text)))
         if not self.model.equations:
             raise SymadjError("the problem has no equations.")
-        known = sp.Matrix([self.steps.value(own) for own in self.model.equation_keys])
+        known = sp.Matrix([self.steps.value(name) for name in self.model.equation_keys])
         conditions, written = self._sampled(known)[:, :, 0], self._sampled(sp.Matrix([formula]))[:, 0, 0]
         row = np.linalg.lstsq(conditions, written)[0]
         if _agree(conditions @ row, written, _EXACT):
-            if np.linalg.matrix_rank(np.array([*self._own_rows, row]), _EXACT) <= len(self._own_rows):
+            if np.linalg.matrix_rank(np.array([*self._student_rows, row]), _EXACT) <= len(self._student_rows):
                 return Verdict(key, "wrong", "dependent-conditions")
-            self._own_rows.append(row.astype(complex))
-            if len(self._own_rows) == len(known):
-                self._combination = np.array(self._own_rows)
+            self._student_rows.append(row.astype(complex))
+            if len(self._student_rows) == len(known):
+                self._combination = np.array(self._student_rows)
             return Verdict(key, "correct")
         symbols = [self.steps.symbols[name] for name in self.model.program.variables]
-        if any(own.diff(symbol).has(*symbols) for own in (*known, formula) for symbol in symbols):
+        if any(side.diff(symbol).has(*symbols) for side in (*known, formula) for symbol in symbols):
             raise SymadjError("with no values, only combinations of the problem's conditions can be marked.")
         return Verdict(key, "wrong", "false-condition")
 
-    def _for_own_conditions(self, step: Step, right: Samples, written: Samples, tolerance: float) -> Samples:
-        """Where no equations are written, the rows of A tell how the conditions were combined."""
+    def _for_student_conditions(
+        self, step: Step, right: Samples, written: Samples, tolerance: float
+    ) -> Samples:
+        """Return the `right` samples of a matrix as they are for the student's combination of the conditions.
+
+        Where no equations are written, the rows of A tell how the conditions were combined.
+        """
         if self._combination is None and step.key == "A":
             found = np.linalg.lstsq(np.hstack(list(right)).T, np.hstack(list(written)).T)[0].T
             if _agree(found @ right, written, tolerance) and np.linalg.matrix_rank(found, _EXACT) == len(
@@ -227,7 +249,16 @@ class DerivationMarker:
         return np.asarray(left @ right @ left.T if step.is_symmetric else left @ right)
 
 
+def _slip_behind(written: Samples, right: Samples, table: str, tolerance: float) -> str | None:
+    """Return the name of the first slip that turns the right samples into the written ones, or None."""
+    for slip in in_turn(SLIPS, lambda slip: slip.in_formulas):
+        if any(_agree(written, false, tolerance) for false in slip.in_formulas.in_derivation(right, table)):
+            return slip.name
+    return None
+
+
 def _has_decimals(node: Node) -> bool:
+    """Tell whether a formula holds a number with two decimals or more, which may be rounded."""
     return any(isinstance(part, Literal) and part.quantity.notation.decimals > 1 for part in walk(node))
 
 

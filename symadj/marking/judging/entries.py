@@ -1,4 +1,4 @@
-"""One written answer, read as numbers with their digits or as formulas."""
+"""This module reads one written answer, as numbers with their digits or as formulas."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -30,7 +30,10 @@ Cell = tuple[int, ...]
 
 @dataclass
 class Entry:
-    """Arrays have the step's shape and units; NaN marks a cell that holds no number."""
+    """An entry is one answer as it was read.
+
+    Its arrays have the step's shape and units; NaN stands in a cell that holds no number.
+    """
 
     numbers: Array
     halves: Array  # half a unit of the last written digit
@@ -44,6 +47,7 @@ class Entry:
 
     @property
     def cells(self) -> list[Cell]:
+        """Return the cells that hold a number or a formula."""
         return [
             cell
             for cell in np.ndindex(self.numbers.shape)
@@ -57,10 +61,13 @@ class EntryReader:
         self._written = WrittenFormulas(model)
 
     def text_of(self, given: Any) -> Any:
-        """LaTeX and handwriting become formula text; anything else stays."""
+        """Return LaTeX or handwriting as formula text. Anything else stays as it is."""
         return self._written.text(given) if isinstance(given, str) else given
 
     def read(self, step: WorkedStep, given: Any, right: Array) -> Entry:
+        """Return the entry that `given` makes for a step. `right` only decides between two readings of a
+        number.
+        """
         cells, is_transposed = arranged(given, step.shape)
         entry = Entry(np.full(step.shape, np.nan), np.zeros(step.shape), is_transposed=is_transposed)
         for cell in np.ndindex(step.shape):
@@ -71,18 +78,21 @@ class EntryReader:
                     )
                 ):
                     self._read_cell(entry, step, cell, cells[cell], float(right[cell]))
-        if (is_figure := np.abs(entry.numbers) > 0).any():
-            # A bare 0 among figures such as 1.6e-05 is as exact as they are.
-            coarsest = entry.halves[is_figure].max()
+        if (is_nonzero := np.abs(entry.numbers) > 0).any():
+            # A bare 0 among numbers such as 1.6e-05 is as exact as they are.
+            coarsest = entry.halves[is_nonzero].max()
             entry.halves[(entry.numbers == 0) & (entry.halves > coarsest)] = coarsest
         return entry
 
     def _read_cell(self, entry: Entry, step: WorkedStep, cell: Cell, given: Any, right: float) -> None:
+        """Read what is `given` for one cell into `entry`: as a quantity if its unit fits, or else as a
+        formula.
+        """
         dimension = step.dimension(cell)
         if isinstance(given, str):
-            given = self._figure_in(given, step, dimension)
-        working = self.model.options.units.of(dimension).size
-        size = working if step.is_in_working_units else 1.0
+            given = self._answer_in(given, step, dimension)
+        working_size = self.model.options.units.of(dimension).size
+        size = working_size if step.is_in_working_units else 1.0
         quantity = self._quantity(given, step, right * size)
         fits = quantity and (
             not quantity.unit.symbols
@@ -114,14 +124,15 @@ class EntryReader:
         else:
             readings = [entry_on_scale(self.model, step, quantity)]
             readings += [] if quantity.unit.symbols else [quantity]  # a bare temperature may be in °C
-            quantity = min(readings, key=lambda own: abs(own.si - right * size))
+            quantity = min(readings, key=lambda reading: abs(reading.si - right * size))
         factor = 1.0  # a bare number is in the step's unit already
         if step.is_in_working_units and quantity.unit.symbols:
             factor /= self.model.options.units.of(quantity.unit.dimension).size
         entry.typed[cell] = quantity
         entry.numbers[cell], entry.halves[cell] = quantity.si * factor, quantity.notation.step * factor / 2
 
-    def _figure_in(self, given: str, step: WorkedStep, dimension: Dimension) -> str:
+    def _answer_in(self, given: str, step: WorkedStep, dimension: Dimension) -> str:
+        """Return the part of a text that is the answer: its last side, without ±, in usual angle units."""
         text = without_plus_minus(last_side(given), step.kind is StepKind.SIGMA)
         with suppress(SymadjError):
             is_angle = dimension.is_angle or "/" in text
@@ -132,7 +143,9 @@ class EntryReader:
         return text
 
     def _quantity(self, given: Any, step: WorkedStep, right: float) -> Quantity | None:
-        """None if it is no quantity. Of the two readings of 42,496 the nearer one counts."""
+        """Return `given` as a quantity, or None if it is none. Of the two readings of 42,496 the nearer
+        counts.
+        """
         if isinstance(given, sp.Basic) and not (given.is_Float or given.is_Integer):
             return None
         text = given
@@ -142,7 +155,7 @@ class EntryReader:
             return as_quantity(text)
         except AmbiguousNumber:
             return min(
-                (as_quantity(text, marks) for marks in ",."),
+                (as_quantity(text, decimal_mark) for decimal_mark in ",."),
                 key=lambda quantity: abs(entry_on_scale(self.model, step, quantity).si - right),
             )
         except BadSexagesimal:

@@ -1,9 +1,9 @@
-"""Each entry against the right figure, and against what the student's own earlier ones give."""
+"""This module judges each entry against the right value, and against what the student's earlier ones give."""
 
 from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from symadj.least_squares.linalg import Array
 from symadj.marking.judging.agreement import agrees, agrees_closely, carried_forward
 from symadj.marking.judging.approaches import Approach
 from symadj.marking.judging.by_hand import digits_carried, or_rounded_on_the_way
-from symadj.marking.judging.completeness import makes_work_trivial, usual_size, with_fullness
+from symadj.marking.judging.completeness import makes_work_trivial, usual_size, with_completeness
 from symadj.marking.judging.conventions import by_other_routes, may_be_turned
 from symadj.marking.judging.entries import Entry, EntryReader
 from symadj.marking.judging.equivalence import FormulaComparison, value_and_leeway
@@ -22,6 +22,8 @@ from symadj.marking.judging.findings import Finding, unreadable
 from symadj.marking.judging.slip_search import causes_of_formula, causes_of_numbers
 from symadj.marking.reading.answer_lines import BadLine
 from symadj.marking.reading.shapes import WrongSize
+from symadj.marking.slips.slip import Slip
+from symadj.marking.slips.table import NOT_CONVERGED, TRANSPOSED
 from symadj.marking.steps.graph import Alteration, Graph, Key, Recalculations, WorkedStep
 from symadj.marking.steps.keys import expected_keys, step_key
 from symadj.marking.steps.propagation import propagation_graph
@@ -34,41 +36,62 @@ _MOST_NAMED = 25  # wrong entries whose slip is looked for
 _MOST_UNEXPLAINED = 2  # wrong entries with no slip, after which unwritten steps are no longer searched
 
 
-def _with_slips(finding: Finding, slips: Iterable[str]) -> Finding:
-    """A slip is named only if it is the one explanation."""
-    names = tuple(dict.fromkeys(slips))
+def _with_slips(finding: Finding, slips: Iterable[Slip]) -> Finding:
+    """Return the finding with its slip, if `slips` has only one name; several are kept as rivals."""
+    names = tuple(dict.fromkeys(slip.name for slip in slips))
     return replace(finding, slip=names[0]) if len(names) == 1 else replace(finding, rival_slips=names)
 
 
 def _turned(entry: Entry) -> Entry:
+    """Return the entry with the other sign."""
     return replace(
         entry,
         numbers=np.asarray(-entry.numbers),
         formulas={
-            cell: summed([(-sign, term) for sign, term in signed_terms(own)])
-            for cell, own in entry.formulas.items()
+            cell: summed([(-sign, term) for sign, term in signed_terms(formula)])
+            for cell, formula in entry.formulas.items()
         },
-        at_data={cell: -own for cell, own in entry.at_data.items()},
+        at_data={cell: -value for cell, value in entry.at_data.items()},
     )
 
 
+def _has_right_formulas(graph: Graph, step: WorkedStep, entry: Entry) -> Array:
+    """Tell, for each cell, whether its formula is the right function. A cell with no formula passes."""
+    is_right = np.ones(step.shape, dtype=bool)
+    for cell, formula in entry.formulas.items():
+        meaning = graph.step(step.key).meaning
+        assert meaning
+        is_right[cell] = FormulaComparison(graph.model, formula, meaning(cell)).is_right
+    return is_right
+
+
+class _Agreement(NamedTuple):
+    """An agreement says, for each cell of an entry, whether it is right, and whether it at least follows."""
+
+    is_right: Array
+    follows: Array
+    is_rounded: bool  # some cells are right only within the problem's tolerance
+
+
 class EntryMarker:
+    """An EntryMarker judges a paper's entries in the order of their steps, under one set of approaches."""
+
     def __init__(
         self,
         teacher: Result,
-        workings: list[Approach],
+        approaches: list[Approach],
         entries: Mapping[str, Any],
         most_wrong: float,
         turned: Collection[str] = (),
     ) -> None:
-        """Past `most_wrong` mistakes another reading of the paper is better, and the marking breaks off.
+        """The marking breaks off past `most_wrong` mistakes, where another reading of the paper is better.
 
         The entries in `turned` have the other sign.
         """
         self.most_wrong = most_wrong
         self.turned, self.scheme = turned, teacher.model.marking
-        self.teacher, self.workings, self.entries = teacher, workings, entries
-        self.graph, self.reader = workings[0].graph, EntryReader(teacher.model)
+        self.teacher, self.approaches, self.entries = teacher, approaches, entries
+        self.graph, self.reader = approaches[0].graph, EntryReader(teacher.model)
         self.clean = Recalculations()  # carries the student's rounding, and no mistake
         self.carried = Recalculations()  # carries both
         self.shared_slips: list[Alteration] = []
@@ -78,56 +101,59 @@ class EntryMarker:
         self.key_of: dict[Key, str] = {}  # a step's key -> the entry's
 
     def findings(self) -> list[Finding]:
+        """Judge all the entries and return their findings; fewer, if the marking breaks off."""
         for key in self.entries:
-            own = step_key(self.teacher, self.graph, key, self.entries)
+            meant = step_key(self.teacher, self.graph, key, self.entries)
             if isinstance(bad := self.entries[key], BadLine):
                 self.done[key] = unreadable(key, bad.reason)
-            elif own is None or own in self.key_of:
+            elif meant is None or meant in self.key_of:
                 hint = suggestion(key, expected_keys(self.teacher, everything=True))
                 self.done[key] = unreadable(
                     key,
                     "it is given twice."
-                    if own or key.endswith("(again)")
+                    if meant or key.endswith("(again)")
                     else f"the problem has no such entry. {hint}",
                 )
             else:
-                self.key_of[own] = key
+                self.key_of[meant] = key
         order: dict[Key, int] = {
             key: place for place, key in enumerate(expected_keys(self.teacher, everything=True))
         }
         seen: set[Key] = set()
-        for own in sorted(
-            self.key_of, key=lambda own: (self.graph.step(own).stage, order.get(own, len(order)))
+        for meant in sorted(
+            self.key_of, key=lambda key: (self.graph.step(key).stage, order.get(key, len(order)))
         ):
             if (
                 sum(done.verdict == "wrong" and not may_be_turned(done.key) for done in self.done.values())
                 > self.most_wrong
             ):
                 break
-            self._visit(own, seen)
+            self._visit(meant, seen)
         return list(self.done.values())
 
-    def _visit(self, own: Key, seen: set[Key]) -> None:
-        if own not in seen:
-            seen.add(own)
-            for other in self.graph.inputs(own):
+    def _visit(self, visited: Key, seen: set[Key]) -> None:
+        """Judge the entry of a step, if it has one, after those of all the steps that it rests on."""
+        if visited not in seen:
+            seen.add(visited)
+            for other in self.graph.inputs(visited):
                 self._visit(other, seen)
-            is_trivial = not self.trivial.isdisjoint(self.graph.inputs(own))
-            if key := self.key_of.get(own):
-                finding = self._judge(key, self.graph.step(own))
+            is_trivial = not self.trivial.isdisjoint(self.graph.inputs(visited))
+            if key := self.key_of.get(visited):
+                finding = self._judge(key, self.graph.step(visited))
                 if key in self.turned and finding.entry and finding.expected is not None:
                     finding = replace(finding, entry=_turned(finding.entry), expected=-finding.expected)
                 self.done[key] = replace(finding, is_trivial=is_trivial and finding.verdict == "follows")
                 if finding.verdict == "wrong":
                     is_trivial = is_trivial or makes_work_trivial(finding)
                 elif finding.verdict == "too-few-digits":
-                    is_trivial = is_trivial or self.graph.step(own).kind is StepKind.DERIVATIVE
+                    is_trivial = is_trivial or self.graph.step(visited).kind is StepKind.DERIVATIVE
                 elif finding.verdict == "correct":
                     is_trivial = False
             if is_trivial:
-                self.trivial.add(own)
+                self.trivial.add(visited)
 
     def _judge(self, key: str, step: WorkedStep) -> Finding:
+        """Return the finding on the entry under `key`, and let later steps go on from that entry."""
         right = self.graph.right(step.key)[0]
         finding = Finding(
             key, "correct", step.stage, step.symbol, step=step, model=self.graph.model, expected=right
@@ -146,74 +172,91 @@ class EntryMarker:
                 phrase="wrong_size",
                 counts=(*wrong.shape, *(*step.shape, 1)[:2]),
             )
-        workings = [
-            working
-            for working in self.workings
-            if (working.has_own_equations or not step.needs_equations)
-            and (other := working.graph.find(step.key))
+        approaches = self._approaches_with(step)
+        agreement = self._agreement(step, entry, approaches)
+        wrong_cells = tuple(cell for cell in entry.cells if not agreement.is_right[cell])
+        finding = replace(finding, entry=entry, cells=wrong_cells)
+        if not self.approaches[0].is_valid and not step.needs_equations:
+            valid = next((approach for approach in approaches if approach.is_valid), approaches[0])
+            finding = replace(finding, expected=valid.graph.right(step.key)[0])
+        finding = self._with_verdict(finding, step, entry, agreement)
+        self._carry_on(step, entry, agreement, finding.verdict)
+        return finding
+
+    def _approaches_with(self, step: WorkedStep) -> list[Approach]:
+        """Return the approaches that have this step in the same shape, and can say what it should be."""
+        return [
+            approach
+            for approach in self.approaches
+            if (approach.fits_student_equations or not step.needs_equations)
+            and (other := approach.graph.find(step.key))
             and other.shape == step.shape
         ]
-        is_right, follows = self._compare(step, entry, workings)
-        is_rounded = False
-        if not is_right.all() and self.scheme.tolerance != "strict" and step.kind is not StepKind.COUNT:
-            is_near, follows_nearly = self._compare(step, entry, workings, is_lenient=True)
-            is_rounded = bool(is_near.sum() > is_right.sum())
-            is_right, follows = is_right | is_near, follows | follows_nearly
-        finding = replace(
-            finding, entry=entry, cells=tuple(cell for cell in entry.cells if not is_right[cell])
-        )
-        if not self.workings[0].is_valid and not step.needs_equations:
-            teachers = next((own for own in workings if own.is_valid), workings[0])
-            finding = replace(finding, expected=teachers.graph.right(step.key)[0])
+
+    def _agreement(self, step: WorkedStep, entry: Entry, approaches: list[Approach]) -> _Agreement:
+        """Compare an entry to its last digit, and if that fails, within the problem's tolerance."""
+        is_right, follows = self._compare(step, entry, approaches)
+        if is_right.all() or self.scheme.tolerance == "strict" or step.kind is StepKind.COUNT:
+            return _Agreement(is_right, follows, False)
+        is_near, follows_nearly = self._compare(step, entry, approaches, is_lenient=True)
+        return _Agreement(is_right | is_near, follows | follows_nearly, bool(is_near.sum() > is_right.sum()))
+
+    def _with_verdict(
+        self, finding: Finding, step: WorkedStep, entry: Entry, agreement: _Agreement
+    ) -> Finding:
+        """Return the finding on an entry that could be read, with its verdict and any slip."""
+        right = self.graph.right(step.key)[0]
         if entry.is_transposed:
-            finding = replace(finding, verdict="wrong", slip="transposed", phrase="transposed")
-        elif entry.misfits:
-            finding = replace(
+            return replace(finding, verdict="wrong", slip=TRANSPOSED.name, phrase="transposed")
+        if entry.misfits:
+            return replace(
                 finding, verdict="wrong", slip="unit", phrase="wrong_unit", cells=tuple(entry.misfits)
             )
-        elif is_right.all():
-            if is_rounded:
+        if agreement.is_right.all():
+            if agreement.is_rounded:
                 finding = replace(finding, phrase="within_tolerance" if self.scheme.share else "rounded")
-            finding = with_fullness(self.teacher, finding, step, entry, right)
-        elif follows.all() and self._stopped_early():
-            finding = replace(finding, verdict="wrong", slip="not-converged")
-        elif follows.all():
-            has_no_right = step.needs_equations and not self.workings[0].is_valid
-            finding = replace(finding, verdict="follows", cells=() if has_no_right else finding.cells)
-            finding = with_fullness(self.teacher, finding, step, entry, right)
-        else:
-            finding = self._named(
-                replace(
-                    finding, verdict="wrong", cells=tuple(cell for cell in entry.cells if not follows[cell])
-                ),
-                step,
-                entry,
-                ~follows,
+            return with_completeness(self.teacher, finding, step, entry, right)
+        if not agreement.follows.all():
+            cells = tuple(cell for cell in entry.cells if not agreement.follows[cell])
+            return self._named(
+                replace(finding, verdict="wrong", cells=cells), step, entry, ~agreement.follows
             )
-        if (digits := digits_carried(step, entry, right)) is not None:
+        if self._stopped_early():
+            return replace(finding, verdict="wrong", slip=NOT_CONVERGED.name)
+        has_no_right = step.needs_equations and not self.approaches[0].is_valid
+        finding = replace(finding, verdict="follows", cells=() if has_no_right else finding.cells)
+        return with_completeness(self.teacher, finding, step, entry, right)
+
+    def _carry_on(self, step: WorkedStep, entry: Entry, agreement: _Agreement, verdict: str) -> None:
+        """Put a judged entry into the recalculations of later steps, and note how many digits it carries."""
+        if (digits := digits_carried(step, entry, self.graph.right(step.key)[0])) is not None:
             self.digits.append(digits)
-        place, right_cells = len(self.carried.entered), np.where(is_right, entry.numbers, np.nan)
-        if (
-            finding.verdict == "too-few-digits" and step.kind is StepKind.DERIVATIVE
-        ):  # it excuses no later figure
-            right_cells = np.full(step.shape, np.nan)
+        is_right, place = agreement.is_right, len(self.carried.entered)
+        right_cells = np.where(is_right, entry.numbers, np.nan)
+        if verdict == "too-few-digits" and step.kind is StepKind.DERIVATIVE:
+            right_cells = np.full(step.shape, np.nan)  # So coarse a derivative excuses no later number.
         clean = replace(entry, numbers=right_cells)
         self.clean.enter(
-            step.key, carried_forward(clean, place, np.zeros_like(is_right) if is_rounded else None)
+            step.key, carried_forward(clean, place, np.zeros_like(is_right) if agreement.is_rounded else None)
         )
         self.carried.enter(step.key, carried_forward(entry, place, ~is_right))
-        return finding
 
     def _wrong_so_far(self) -> int:
         return sum(done.verdict == "wrong" for done in self.done.values())
 
     def _stopped_early(self) -> bool:
-        """With no mistake so far, a figure can follow only from a first pass that is far from the minimum."""
-        is_open = self.workings[0].is_valid and not all(working.is_valid for working in self.workings)
+        """Tell whether an entry that only follows must come from stopping after the first pass.
+
+        With no mistake so far, it can follow only from a first pass that is far from the minimum.
+        """
+        is_open = self.approaches[0].is_valid and not all(approach.is_valid for approach in self.approaches)
         return is_open and not self._wrong_so_far()
 
     def _evaluate_formulas(self, step: WorkedStep, entry: Entry) -> None:
-        """A formula where no function is meant, as for a true error, stands for its value."""
+        """Note in `entry` each formula's value at the data.
+
+        A formula where no function is meant, as for a true error, is replaced by its value.
+        """
         values = self.teacher.values if step.stage >= Stage.RESULTS else self.teacher.start
         for cell, formula in list(entry.formulas.items()):
             other = entry.other_readings.get(cell)
@@ -239,45 +282,46 @@ class EntryMarker:
                 del entry.formulas[cell]
 
     def _compare(
-        self, step: WorkedStep, entry: Entry, workings: list[Approach], is_lenient: bool = False
+        self, step: WorkedStep, entry: Entry, approaches: list[Approach], is_lenient: bool = False
     ) -> tuple[Array, Array]:
-        """For each cell: whether it is right, and whether it is right or follows."""
+        """Tell, for each cell, whether it is right, and whether it is right or follows from earlier entries.
+
+        If `is_lenient`, the entry is first widened by the problem's tolerance.
+        """
         right, follows = [np.zeros(step.shape, dtype=bool)], []
-        # What stands behind a wrong figure's last digit is not known, so anything in its range follows.
+        # What stands behind a wrong number's last digit is not known, so anything in its range follows.
         follows_from = agrees if self._wrong_so_far() else agrees_closely
-        for working in workings:
-            graph = working.graph
-            by_formula = np.ones(step.shape, dtype=bool)
-            for cell, formula in entry.formulas.items():
-                meaning = graph.step(step.key).meaning
-                assert meaning
-                by_formula[cell] = FormulaComparison(graph.model, formula, meaning(cell)).is_right
-            own = self._widened(graph, self.clean, step, entry) if is_lenient else entry
-            fits = agrees(step, own, graph.right(step.key)) | agrees_closely(
-                step, own, self.clean.on(graph).expected(step.key)
+        for approach in approaches:
+            graph = approach.graph
+            by_formula = _has_right_formulas(graph, step, entry)
+            compared = self._widened(graph, self.clean, step, entry) if is_lenient else entry
+            fits = agrees(step, compared, graph.right(step.key)) | agrees_closely(
+                step, compared, self.clean.on(graph).expected(step.key)
             )
-            if working.is_valid and (fits & by_formula).all():
+            if approach.is_valid and (fits & by_formula).all():
                 return fits, fits
-            if working.is_valid:
+            if approach.is_valid:
                 right.append(fits & by_formula)
-            if not working.has_own_equations:  # the student's A and f would be nonsense here
+            if not approach.fits_student_equations:  # the student's A and f would be nonsense here
                 follows.append(by_formula & fits)
                 continue
             if is_lenient and self._wrong_so_far():
-                own = self._widened(graph, self.carried, step, entry)
-            for track in (self.carried.on(graph, slip) for slip in (None, *self.shared_slips)):
-                follows.append(by_formula & (fits | follows_from(step, own, track.expected(step.key))))
+                compared = self._widened(graph, self.carried, step, entry)
+            for recalculation in (self.carried.on(graph, slip) for slip in (None, *self.shared_slips)):
+                follows.append(
+                    by_formula & (fits | follows_from(step, compared, recalculation.expected(step.key)))
+                )
             if self._wrong_so_far() and self.teacher.adjustment and step.name in graph.model.derived:
                 routes = by_other_routes(self.carried.on(graph), step)
-                follows += [by_formula & agrees(step, own, route) for route in routes]
+                follows += [by_formula & agrees(step, compared, route) for route in routes]
         if (values := self._also_right(step)) and not entry.formulas:
-            own = self._widened(self.graph, self.clean, step, entry) if is_lenient else entry
-            right += [agrees(step, own, np.array([value])) for value in values]
+            compared = self._widened(self.graph, self.clean, step, entry) if is_lenient else entry
+            right += [agrees(step, compared, np.array([value])) for value in values]
         is_right = max(right, key=np.sum)
         return is_right, is_right | max(follows, key=np.sum)
 
     def _widened(self, graph: Graph, written: Recalculations, step: WorkedStep, entry: Entry) -> Entry:
-        """The entry, with last digits as coarse as the problem's tolerance allows."""
+        """Return the entry with last digits as coarse as the problem's tolerance allows."""
         if share := self.scheme.share:
             leeway = share * np.abs(np.nan_to_num(written.on(graph).expected(step.key)[0]))
             return replace(entry, halves=np.maximum(entry.halves, leeway))
@@ -286,6 +330,9 @@ class EntryMarker:
         )
 
     def _also_right(self, step: WorkedStep) -> list[float]:
+        """Return other values that count as right for a step, such as an exact true value for a linearised
+        one.
+        """
         teacher, table, name = self.teacher, step.table, "/".join(step.names)
         if table == "true_values" and teacher.true_errors and name in teacher.true_errors.exact_errors:
             return [teacher.true_errors.exact_values[name]]
@@ -303,6 +350,9 @@ class EntryMarker:
         return []
 
     def _named(self, finding: Finding, step: WorkedStep, entry: Entry, is_wrong: Array) -> Finding:
+        """Return a wrong entry's finding with the slips that give it. A slip in an earlier step is
+        remembered.
+        """
         if self._wrong_so_far() >= min(self.most_wrong, _MOST_NAMED):
             return finding
         if (cell := finding.cells[0]) in entry.formulas and step.meaning:
@@ -314,32 +364,32 @@ class EntryMarker:
             )
         unexplained = sum(done.verdict == "wrong" and not done.slips for done in self.done.values())
         looks_back = unexplained < _MOST_UNEXPLAINED
-        for working in self.workings:
+        for approach in self.approaches:
             if (
-                (other := working.graph.find(step.key))
+                (other := approach.graph.find(step.key))
                 and other.shape == step.shape
                 and (
                     causes := causes_of_numbers(
-                        working.graph, self.carried.entered, other, entry, is_wrong, looks_back
+                        approach.graph, self.carried.entered, other, entry, is_wrong, looks_back
                     )
                 )
             ):
                 self.shared_slips += [cause.alteration for cause in causes if cause.alteration][
                     :_MOST_SHARED_SLIPS
                 ]
-                places = {cause.place for cause in causes if cause.slip == causes[0].slip and cause.place}
+                places = {cause.place for cause in causes if cause.slip is causes[0].slip and cause.place}
                 finding = replace(finding, slip_place=causes[0].place if len(places) == 1 else "")
                 return _with_slips(finding, (cause.slip for cause in causes))
         return finding
 
     def _follow_relation(self, name: str, formula: Node) -> None:
-        """Derivatives of a wrong relation follow from it."""
+        """Add an approach in which `name` has the student's wrong formula, so that its derivatives follow."""
         if self.teacher.adjustment:
             return
-        model: Model = self.workings[-1].graph.model
-        own = replace(
+        model: Model = self.approaches[-1].graph.model
+        mistaken = replace(
             model, variables={**model.variables, name: replace(model.variables[name], formula=formula)}
         )
         with suppress(SymadjError):
-            _ = own.program  # refuses a cycle
-            self.workings.append(Approach(propagation_graph(own, None), is_valid=False))
+            _ = mistaken.program  # refuses a cycle
+            self.approaches.append(Approach(propagation_graph(mistaken, None), is_valid=False))

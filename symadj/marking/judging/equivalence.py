@@ -1,4 +1,4 @@
-"""Whether a student's formula is the right function, judged at several points near the data in mpmath."""
+"""This module tells whether a student's formula is the right function, at points near the data in mpmath."""
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
@@ -25,11 +25,13 @@ _SAME_FUNCTION = 1e-13  # relative; the values are compared as doubles
 _FINE_ZERO = 1e-30  # what the guard digits leave of an exact zero
 _COINCIDENT = 1e-9  # relative: equal at the given values
 _VISIBLY_APART = 1e-3  # relative: a counterexample must show in the printed digits
-_NO_VALUE = 1e-25  # two figures below this are both zero
+_NO_VALUE = 1e-25  # two values below this are both zero
 
 
 @dataclass(frozen=True)
 class Counterexample:
+    """A counterexample gives the `written` and the `right` value when the variable `name` is set to `at`."""
+
     name: str
     at: float
     written: float
@@ -37,12 +39,14 @@ class Counterexample:
 
 
 def _is_rounded(quantity: Quantity) -> bool:
-    """0.7071 and 301°26′46″ are; 2, 0.5 and 180° are exact."""
+    """Tell whether a number looks rounded, as 0.7071 and 301°26′46″ do; 2, 0.5 and 180° are exact."""
     return quantity.count >= 100 and (quantity.notation.decimals > 0 or quantity.magnitude.denominator > 1)
 
 
 def value_and_leeway(formula: Node, values: Mapping[str, Any]) -> tuple[Any, Any]:
-    """The value in doubles, and how far the rounding of decimals such as 0.7071 in it can move that."""
+    """Return a formula's value in doubles, and how far the rounding of its decimals, such as 0.7071, can move
+    it.
+    """
     value = evaluate(formula, values)
     leeway = 0 * value
     literals = dict.fromkeys(part for part in walk(formula) if isinstance(part, Literal))
@@ -57,7 +61,10 @@ def value_and_leeway(formula: Node, values: Mapping[str, Any]) -> tuple[Any, Any
 
 
 class FormulaComparison:
-    """A formula against what it should mean. Constants move only if the formula names them."""
+    """This compares a formula with what it should mean, at a few points near the data.
+
+    Constants move only if the formula names them, and so do the variables in `held`.
+    """
 
     def __init__(self, model: Model, formula: Node, meaning: Meaning, held: Collection[str] = ()) -> None:
         self.model, self.formula, self.meaning = model, formula, meaning
@@ -88,18 +95,21 @@ class FormulaComparison:
             )
 
     def _typical_change(self, name: str) -> float:
-        """A change that is large for the formula, yet leaves a figure of coordinates as it is."""
+        """Return a change of a variable that is large for a formula, yet keeps a network's geometry."""
         size = abs(self.model.variables[name].given.si)
         return 1.0 if self.model.dimensions[name].is_angle else min(size, 100.0) or 1.0
 
     def _named(self, points: Array) -> dict[str, Array]:
+        """Return the value of every named quantity at these points."""
         values = self.model.program.values(points, _FINE)
         return {name: values[row] for name, row in self.model.program.row.items()}
 
     def of(self, formula: Node) -> Array:
+        """Return a formula's value at each of the points."""
         return np.broadcast_to(evaluate(formula, self._values, _FINE), _POINTS)
 
     def meant(self, meaning: Meaning, values: Mapping[str, Array] | None = None) -> Array:
+        """Return the right value of `meaning` at each of the points, or at `values` if they are given."""
         values = values or self._values
         if meaning.by is None:
             return np.asarray(meaning.sign * values[meaning.of])
@@ -113,6 +123,9 @@ class FormulaComparison:
         return np.asarray(meaning.sign * by_one.jacobian(evaluation, [meaning.of])[0, 0])
 
     def equals(self, other: Array, written: Array | None = None) -> bool:
+        """Tell whether the student's formula, or `written` in its place, has the values `other` at the
+        points.
+        """
         gap = (self.written if written is None else written) - other
         if self.meaning.by is None and self.meaning.of in self.model.periodic:
             gap = _FINE.wrapped(gap)
@@ -124,6 +137,7 @@ class FormulaComparison:
 
     @property
     def is_right(self) -> bool:
+        """Tell whether the formula is the right function, also with given quantities put in as numbers."""
         if self.equals(self.meant(self.meaning)):
             return True
         held = self._put_in()
@@ -131,9 +145,9 @@ class FormulaComparison:
         return bool(other and other.equals(other.meant(self.meaning)))
 
     def _put_in(self) -> list[str]:
-        """The given quantities that the formula may hold as numbers: as 45°, or within a 0.7071."""
+        """Return the given quantities that the formula may hold as numbers: as 45°, or within a 0.7071."""
         numbers = [part.quantity for part in walk(self.formula) if isinstance(part, Literal)]
-        figures, named = [abs(own.si) for own in numbers], names_in(self.formula)
+        sizes, named = [abs(number.si) for number in numbers], names_in(self.formula)
         has_rounded = any(map(_is_rounded, numbers))
         return [
             name
@@ -141,12 +155,12 @@ class FormulaComparison:
             if name not in named
             and (
                 has_rounded
-                or np.isclose(figures, abs(self.model.variables[name].given.si), _COINCIDENT, 0).any()
+                or np.isclose(sizes, abs(self.model.variables[name].given.si), _COINCIDENT, 0).any()
             )
         ]
 
     def coincidence(self) -> Counterexample | None:
-        """Where the two part, if they agree at the given values."""
+        """Find values at which the two formulas differ, although they agree at the data. Else return None."""
         if not np.isclose(*self._both(self._start), rtol=_COINCIDENT, atol=_NO_VALUE):
             return None
         for name, value in self._round_changes():
@@ -160,12 +174,14 @@ class FormulaComparison:
         return None
 
     def _both(self, point: Array) -> tuple[float, float]:
+        """Return the written and the right value at one point."""
         values = self._named(point)
         return float(np.ravel(evaluate(self.formula, values, _FINE))[0]), float(
             self.meant(self.meaning, values)[0]
         )
 
     def _round_changes(self) -> Iterator[tuple[str, float]]:
+        """Yield variables, each with a value in SI that is a round step away from its given one."""
         for sign in (-1, 1):
             for name in self._moving[:40]:
                 given = self.model.variables[name].given

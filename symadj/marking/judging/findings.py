@@ -1,4 +1,4 @@
-"""What marking found about one entry, before it is put into words."""
+"""A finding holds what marking found about one entry, before it is put into words."""
 
 from dataclasses import dataclass
 from typing import NotRequired, TypedDict
@@ -19,7 +19,7 @@ class Finding:
     stage: Stage
     symbol: str = ""
     slip: str | None = None
-    rival_slips: tuple[str, ...] = ()  # that all give the figure, so that none is the `slip`
+    rival_slips: tuple[str, ...] = ()  # that all give the entry, so that none is the `slip`
     is_trivial: bool = False  # it follows from a mistake that left no work to do
     slip_place: str = ""  # the symbol of the earlier step that the slip was made in
     phrase: str = ""  # a remark's key in the language files
@@ -36,6 +36,7 @@ class Finding:
 
     @property
     def slips(self) -> tuple[str, ...]:
+        """Return the slips that give the entry: the one that is named, or all the rivals."""
         return (self.slip,) if self.slip else self.rival_slips
 
 
@@ -44,6 +45,8 @@ def unreadable(key: str, reason: object) -> Finding:
 
 
 class MarkedEntry(TypedDict):
+    """A marked entry is a finding as users and the JSON output get it."""
+
     verdict: str
     slip: str | None
     message: str

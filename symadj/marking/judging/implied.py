@@ -1,4 +1,6 @@
-"""Choices that only a student's matrices show: the conditions behind A, and the order of the rows."""
+"""This module finds choices that only a student's matrices show: the conditions behind A, and the order of
+the rows.
+"""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -9,7 +11,7 @@ import numpy as np
 from symadj.errors import SymadjError
 from symadj.formulas.tree import ZERO, Literal, Product, summed
 from symadj.least_squares.linalg import Array, as_divisor, norm
-from symadj.marking.judging.conditions import OwnEquations
+from symadj.marking.judging.conditions import StudentEquations
 from symadj.marking.judging.entries import EntryReader
 from symadj.marking.reading.shapes import WrongSize
 from symadj.marking.steps.adjustment import adjustment_graph
@@ -26,9 +28,14 @@ _DEPENDENT = 1e-3  # the least singular value of rows at unit length, which are 
 _NO_FACTOR = 1e-100  # a quantity cannot be much smaller
 
 
-def implied_equations(teacher: Result, own: OwnEquations | None, written: Any) -> OwnEquations | None:
-    """If the written rows are independent combinations of the equations', the conditions that give them."""
-    model = own.model if own else teacher.model
+def implied_equations(
+    teacher: Result, student: StudentEquations | None, written: Any
+) -> StudentEquations | None:
+    """Return the conditions that give the `written` matrix A, or None.
+
+    There are such if its rows are independent combinations of the right rows.
+    """
+    model = student.model if student else teacher.model
     if teacher.method is not Method.CONDITIONAL or written is None:
         return None
     graph = adjustment_graph(model, teacher.method, Choices(), teacher, None)
@@ -58,30 +65,36 @@ def implied_equations(teacher: Result, own: OwnEquations | None, written: Any) -
             equations = (
                 _combined(model, *parts) for parts in zip(model.equations, mixing, shares, strict=True)
             )
-            return OwnEquations(replace(model, equations=tuple(equations)))
+            return StudentEquations(replace(model, equations=tuple(equations)))
     return None
 
 
 def _combined(model: Model, named: Equation, factors: Array, shares: Array) -> Equation:
-    """`factors` are in working units. The equation with the largest share gives the dimension."""
+    """Return the sum of the model's equations times `factors`, under the name of `named`.
+
+    `factors` are in working units. The equation with the largest share gives the dimension.
+    """
     leading = model.equations[int(np.argmax(np.abs(shares)))]
     sizes = model.sizes(model.equation_keys)
     in_si = (factors * model.working_unit(leading.key).size / sizes).tolist()
     terms = [
-        (1, Product((Literal(as_quantity(factor)), own.formula), (1, 1)))
-        for factor, own in zip(in_si, model.equations, strict=True)
+        (1, Product((Literal(as_quantity(factor)), equation.formula), (1, 1)))
+        for factor, equation in zip(in_si, model.equations, strict=True)
         if abs(factor) > _NO_FACTOR
     ]
     return replace(leading, name=named.name, left=summed(list(terms)), right=ZERO)
 
 
 def in_order_of_equations(
-    teacher: Result, own: OwnEquations | None
-) -> tuple[Result, OwnEquations | None] | None:
-    """A parametric problem with its observations in the order of their equations, if that is another."""
+    teacher: Result, student: StudentEquations | None
+) -> tuple[Result, StudentEquations | None] | None:
+    """Return a parametric problem and the student's equations, with the observations in the equations' order.
+
+    Return None for another method, or if they are in that order already.
+    """
     if teacher.method is not Method.PARAMETRIC:
         return None
-    model = own.model if own else teacher.model
+    model = student.model if student else teacher.model
     used = (name for key in model.equation_keys for name in observations_in(model, key))
     order = tuple(dict.fromkeys([*used, *model.observations]))
     if order == model.observations:
@@ -89,5 +102,5 @@ def in_order_of_equations(
     variables = {name: model.variables[name] for name in (*order, *model.variables)}
     return (
         solve(replace(teacher.model, variables=variables)),
-        own and replace(own, model=replace(own.model, variables=variables)),
+        student and replace(student, model=replace(student.model, variables=variables)),
     )

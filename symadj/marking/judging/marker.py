@@ -1,4 +1,4 @@
-"""Marking a paper under whichever units, signs and equations leave it the fewest faults."""
+"""This module marks a paper under whichever units, signs and equations leave it the fewest faults."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -9,9 +9,9 @@ import numpy as np
 
 from symadj.errors import SymadjError
 from symadj.marking.judging.approaches import Approaches, as_worked, asked_steps, possible_choices
-from symadj.marking.judging.conditions import OwnEquations, judge_equations
+from symadj.marking.judging.conditions import StudentEquations, judge_equations
 from symadj.marking.judging.conventions import (
-    from_own_start,
+    from_student_start,
     in_other_units,
     turned_signs,
     with_parameters,
@@ -30,10 +30,10 @@ _BY_EQUATION = {"w", *(step.key for step in STEPS if step.sides and step.sides[0
 
 
 def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
-    """In the order of the procedure."""
+    """Return the findings on a paper's entries, in the order of the procedure."""
     asked_steps(teacher)
     try:
-        with np.errstate(all="ignore"):  # a student may write any figure
+        with np.errstate(all="ignore"):  # a student may write any number
             return _marked(as_worked(teacher), entries)
     except RecursionError:
         raise SymadjError(
@@ -48,6 +48,7 @@ def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
 
 
 def _marked(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
+    """Return the best findings, allowing for parameters that the student brought into the problem."""
     prefix = "equations/"
     equations = {
         key.removeprefix(prefix): text
@@ -60,7 +61,10 @@ def _marked(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
         # With both A and B, the paper has the general form; else A or B is the design matrix.
         method = None if {"matrices/A", "matrices/B"} <= others.keys() else Method.PARAMETRIC
         found = _in_any_units(parametric, equations, others, method)
-        moved = [_in_any_units(own, equations, others, method) for own in from_own_start(parametric, found)]
+        moved = [
+            _in_any_units(restarted, equations, others, method)
+            for restarted in from_student_start(parametric, found)
+        ]
         best = min(best, found, *moved, key=_faults)
     return best
 
@@ -68,6 +72,7 @@ def _marked(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
 def _in_any_units(
     teacher: Result, equations: Mapping[str, Any], others: Mapping[str, Any], method: Method | None = None
 ) -> list[Finding]:
+    """Return the findings under the working units that leave the fewest faults."""
     best = _with_any_equations(teacher, equations, others, method)
     for converted in in_other_units(teacher, best):
         best = min(best, _with_any_equations(converted, equations, others, method, best), key=_faults)
@@ -77,12 +82,12 @@ def _in_any_units(
 
 
 def _rows_written(entries: Mapping[str, Any]) -> int:
-    """How many equations the matrices are for."""
+    """Return how many equations the student's matrices are for, or 0 if none shows it."""
     design = entries.get("matrices/A")
     if isinstance(design, list) and not isinstance(design[0], list):
         return 1
     matrices = (entries.get(f"matrices/{name}") for name in _BY_EQUATION)
-    return max((len(own) for own in matrices if isinstance(own, list)), default=0)
+    return max((len(matrix) for matrix in matrices if isinstance(matrix, list)), default=0)
 
 
 def _with_any_equations(
@@ -92,28 +97,36 @@ def _with_any_equations(
     method: Method | None,
     rival: Sequence[Finding] = (),
 ) -> list[Finding]:
-    own = None
+    """Return the findings under the equations that leave the fewest faults.
+
+    Those are the written ones, the ones that A implies, or the same in another order or unit. `others` are
+    the entries that are no equations.
+    """
+    student = None
     if equations:
-        own = replace(judge_equations(teacher, equations, _rows_written(others)), method=method)
-    best = _best(teacher, own, others, rival)
+        student = replace(judge_equations(teacher, equations, _rows_written(others)), method=method)
+    best = _best(teacher, student, others, rival)
     if (
-        (not own or own.are_valid)
-        and _may_have_own_conditions(best)
-        and (implied := implied_equations(teacher, own, others["matrices/A"]))
+        (not student or student.are_valid)
+        and _may_have_other_conditions(best)
+        and (implied := implied_equations(teacher, student, others["matrices/A"]))
     ):
         best = min(best, _best(teacher, implied, others, rival, best), key=_faults)
     is_matrix_wrong = any(found.verdict == "wrong" and found.key.startswith("matrices/") for found in best)
-    if is_matrix_wrong and own and (as_angles := with_ratios_as_angles(own)):
+    if is_matrix_wrong and student and (as_angles := with_ratios_as_angles(student)):
         best = min(best, _best(teacher, as_angles, others, rival, best), key=_faults)
-    if is_matrix_wrong and (reordered := in_order_of_equations(teacher, own)):
+    if is_matrix_wrong and (reordered := in_order_of_equations(teacher, student)):
         best = min(best, _best(*reordered, others, rival, best), key=_faults)
-    if own and any(found.verdict == "unreadable" for found in own.findings):
+    if student and any(found.verdict == "unreadable" for found in student.findings):
         best = [_left_open(found) for found in best]
-    return sorted([*best, *(own.findings if own else [])], key=lambda finding: finding.stage)
+    return sorted([*best, *(student.findings if student else [])], key=lambda finding: finding.stage)
 
 
 def _left_open(finding: Finding) -> Finding:
-    """What rests on an equation that could not be read may well be right."""
+    """Return a finding as unreadable if it faults a step that rests on the equations.
+
+    What rests on an equation that could not be read may well be right.
+    """
     if finding.verdict in ("wrong", "follows") and finding.step and finding.step.needs_equations:
         reason = "it rests on an equation that cannot be read."
         return replace(unreadable(finding.key, reason), stage=finding.stage, symbol=finding.symbol)
@@ -121,16 +134,19 @@ def _left_open(finding: Finding) -> Finding:
 
 
 def _best(
-    teacher: Result, own: OwnEquations | None, entries: Mapping[str, Any], *rivals: Sequence[Finding]
+    teacher: Result, student: StudentEquations | None, entries: Mapping[str, Any], *rivals: Sequence[Finding]
 ) -> list[Finding]:
-    """Under the free choices that leave the fewest faults; unfinished if it cannot beat the `rivals`."""
-    workings = Approaches(teacher, own)
+    """Return the findings under the free choices that leave the fewest faults.
+
+    They are unfinished if they cannot beat the `rivals`.
+    """
+    approaches = Approaches(teacher, student)
     best: list[Finding] = []
-    for choices in possible_choices(workings, entries):
+    for choices in possible_choices(approaches, entries):
         most_wrong = min((_to_beat(found) for found in (*rivals, best) if found), default=math.inf)
-        findings = EntryMarker(teacher, workings.under(choices), entries, most_wrong).findings()
+        findings = EntryMarker(teacher, approaches.under(choices), entries, most_wrong).findings()
         if turned := turned_signs(findings):
-            other = EntryMarker(teacher, workings.under(choices), entries, most_wrong, turned).findings()
+            other = EntryMarker(teacher, approaches.under(choices), entries, most_wrong, turned).findings()
             findings = min(findings, other, key=_faults)
         if not best or _faults(findings) < _faults(best):
             best = findings
@@ -140,18 +156,23 @@ def _best(
 
 
 def _to_beat(findings: Sequence[Finding]) -> int:
-    """The most mistakes that a better reading may have. With as many, it would have to explain more."""
+    """Return the most mistakes that a better reading may have. With as many, it must explain more."""
     wrong, unexplained, _ = _faults(findings)
     return wrong if unexplained or not wrong else wrong - 1
 
 
-def _may_have_own_conditions(findings: list[Finding]) -> bool:
-    """A wrong A that a slip explains is taken for a choice only if f is off too."""
+def _may_have_other_conditions(findings: list[Finding]) -> bool:
+    """Tell whether a wrong A may stand for other conditions. If a slip explains it, f must be off too."""
     wrong = {finding.key: finding for finding in findings if finding.verdict == "wrong"}
     return "matrices/A" in wrong and (not wrong["matrices/A"].slips or "matrices/f" in wrong)
 
 
 def _faults(findings: Sequence[Finding]) -> tuple[int, int, int]:
+    """Return what ranks a reading of a paper, where less is better.
+
+    That is the count of wrong entries, of those with no slip, and minus that of those that only stopped
+    early.
+    """
     wrong = [finding for finding in findings if finding.verdict == "wrong"]
     slips = [finding.slips for finding in wrong]
     return len(wrong), slips.count(()), -slips.count(("not-converged",))

@@ -1,8 +1,7 @@
-"""Finding the slip behind a wrong entry, by redoing the calculation with each one."""
+"""This module finds the slip behind a wrong entry, by redoing the calculation with each one."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from itertools import islice
 
 import numpy as np
 
@@ -10,15 +9,14 @@ from symadj.least_squares.linalg import Array
 from symadj.marking.judging.agreement import agrees, with_digits_swapped
 from symadj.marking.judging.entries import Entry
 from symadj.marking.judging.equivalence import FormulaComparison
-from symadj.marking.slips import formulas as false_formulas
-from symadj.marking.slips.numbers import SLIPS, Change, Slip
+from symadj.marking.slips.slip import Change, Slip, in_turn
+from symadj.marking.slips.table import LAST_DIGIT, SLIPS, SWAPPED_DIGITS, WAYS
 from symadj.marking.steps.graph import (
     SCENARIOS,
     Alteration,
     Get,
     Graph,
     Key,
-    Meaning,
     Recalculation,
     SlippedRecalculation,
     WorkedStep,
@@ -26,46 +24,34 @@ from symadj.marking.steps.graph import (
 from symadj.procedure.step import StepKind
 
 _FURTHEST_BACK = 70  # steps
-_TELLING = 30  # half-digits that a figure must be off by, before a slip in an unwritten step is looked for
+_TELLING = 30  # half-digits that a number must be off by, before a slip in an unwritten step is looked for
 _CHANCE = 0.05
 _MOST_EVIDENCE = 1e9  # half-digits from one cell; more would overflow the product and add nothing
 _EXACT_ENTRY = 1e-300  # stands for the half-digit of an exact number, as a divisor
-_CORRECTIONS = (StepKind.RESIDUAL, StepKind.ERROR, StepKind.CORRECTIONS)
-_OF_THE_WHOLE = (
-    "correlation-left-out",
-    "sigma-not-squared",
-    "weight-for-cofactor",
-    "not-adjusted",
-    "axes-swapped",
-)
+_FEW_DIGITS = 5  # half-digits that are enough for a common slip
 
 
 @dataclass(frozen=True)
 class Cause:
-    slip: str
+    """A cause is a slip that may lie behind an entry, with the step that it was made in."""
+
+    slip: Slip
     alteration: Alteration | None = None  # for a slip in an earlier step, which later entries may share
     place: str = ""  # that step's symbol
     kind: StepKind | None = None  # and its kind
 
 
 def _in_one_step(slipped: WorkedStep, change: Change) -> Alteration:
-    """With another number of equations, a step of the same key is another matrix."""
-    own = slipped.key, slipped.shape
-    return lambda step, value, get: change(value, get) if (step.key, step.shape) == own else value
+    """Return the alteration that makes `change` in one step alone.
 
-
-def in_all_alike(slip: Slip, index: int, kinds: tuple[StepKind, ...], graph: Graph) -> Alteration:
-    def alter(step: WorkedStep, value: Array, get: Get) -> Array:
-        change = (
-            next(islice(slip.changes(step, graph.model), index, None), None) if step.kind in kinds else None
-        )
-        return change(value, get) if change else value
-
-    return alter
+    The shape must match too: with another number of equations, a step of the same key is another matrix.
+    """
+    target = slipped.key, slipped.shape
+    return lambda step, value, get: change(value, get) if (step.key, step.shape) == target else value
 
 
 def earlier_steps(graph: Graph, key: Key, written: Mapping[Key, object]) -> list[WorkedStep]:
-    """Nearest first, and not past what the student wrote down."""
+    """Return the steps that `key` rests on, nearest first, and not past those that the student wrote."""
     found = [key]
     for current in found:
         if current == key or current not in written:
@@ -76,16 +62,16 @@ def earlier_steps(graph: Graph, key: Key, written: Mapping[Key, object]) -> list
 
 
 def earlier_slips(graph: Graph, key: Key, written: Mapping[Key, object]) -> Iterator[Cause]:
-    """Every slip that could have been made on the way to a step."""
+    """Yield every slip that could have been made on the way to a step."""
     steps, tried = earlier_steps(graph, key, written), set()
-    for slip in (slip for slip in SLIPS if slip.may_be_earlier):
-        for step in steps:
-            for index, change in enumerate(slip.changes(step, graph.model)):
-                yield Cause(slip.name, _in_one_step(step, change), step.symbol, step.kind)
-                kinds = slip.together if step.kind in slip.together else (step.kind,)
-                if slip.repeats and (slip, index, kinds) not in tried:
-                    tried.add((slip, index, kinds))
-                    yield Cause(slip.name, in_all_alike(slip, index, kinds, graph), kind=step.kind)
+    for slip, way in WAYS:
+        for step in steps if way.may_be_earlier else ():
+            for index, change in enumerate(way.changes(step, graph.model)):
+                yield Cause(slip, _in_one_step(step, change), step.symbol, step.kind)
+                kinds = way.together if step.kind in way.together else (step.kind,)
+                if way.repeats and (way, index, kinds) not in tried:
+                    tried.add((way, index, kinds))
+                    yield Cause(slip, way.in_all_alike(index, kinds, graph.model), kind=step.kind)
 
 
 def causes_of_numbers(
@@ -96,33 +82,38 @@ def causes_of_numbers(
     is_wrong: Array,
     looks_back: bool,
 ) -> list[Cause]:
-    """The slips that reproduce the entry, the likeliest first."""
+    """Return the causes that give the cells of an entry that `is_wrong` picks, the likeliest first.
+
+    Slips in earlier, unwritten steps are tried only if `looks_back`.
+    """
     with np.errstate(all="ignore"):
         search = _Search(Recalculation(graph, entered), step, entry, is_wrong)
-        own = search.in_this_step()
+        here = search.in_this_step()
         earlier = search.in_earlier_steps(earlier_slips(graph, step.key, entered)) if looks_back else []
-    if any(cause.slip == "length-unit" for cause in (*own, *earlier)):  # a decimal point, with its reason
-        own = [cause for cause in own if cause.slip != "decimal-point"]
+    superseded = {slip for cause in (*here, *earlier) for slip in cause.slip.supersedes}
     is_last_digit = ((search.gaps <= 3) & (np.abs(entry.numbers) >= 30 * entry.halves))[is_wrong].all()
     if _has_swapped_digits(step, entry, search.expected, is_wrong):
-        own.append(Cause("swapped-digits"))
+        here.append(Cause(SWAPPED_DIGITS))
     if is_last_digit:
-        earlier.append(Cause("last-digit"))
-    return [*own, *earlier]
+        earlier.append(Cause(LAST_DIGIT))
+    return [cause for cause in (*here, *earlier) if cause.slip not in superseded]
 
 
 class _Search:
-    def __init__(self, track: Recalculation, step: WorkedStep, entry: Entry, is_wrong: Array) -> None:
-        self.track, self.step, self.entry, self.is_wrong = track, step, entry, is_wrong
-        self.expected = track.expected(step.key)
+    """A search tries slips on one wrong entry."""
+
+    def __init__(self, recalculation: Recalculation, step: WorkedStep, entry: Entry, is_wrong: Array) -> None:
+        self.recalculation, self.step, self.entry, self.is_wrong = recalculation, step, entry, is_wrong
+        self.expected = recalculation.expected(step.key)
         self.gaps = np.abs(entry.numbers - self.expected[0]) / np.maximum(entry.halves, _EXACT_ENTRY)
         self._evidence = float(np.prod(np.minimum(self.gaps[is_wrong], _MOST_EVIDENCE)[:9]))
         self.is_zero = not np.any(entry.numbers[is_wrong])  # which many slips would give
-        self._rivals: set[float] = set()  # how far the slips that were tried move the figure, where similar
-        # A slipped figure is blurred by rounding on the way about as much as the right one.
+        self._rivals: set[float] = set()  # how far the slips that were tried move the number, where similar
+        # A slipped number is blurred by rounding on the way about as much as the right one.
         self._blur = np.nan_to_num(np.ptp(self.expected, axis=0) / np.abs(self.expected[0]), posinf=0)
 
     def _gives(self, values: Array, is_by_cell: bool = False) -> bool:
+        """Tell whether slipped `values` give the entry: all its cells, or if `is_by_cell` the wrong ones."""
         step, entry = self.step, self.entry
         fits = agrees(
             step,
@@ -132,7 +123,7 @@ class _Search:
             ),
         )
         # A slip that changes next to nothing does not explain the entry, however wide the blur is.
-        moved, off = (np.abs(own - self.expected[0]) for own in (values[0], entry.numbers))
+        moved, off = (np.abs(numbers - self.expected[0]) for numbers in (values[0], entry.numbers))
         if (
             step.kind not in (StepKind.COFACTORS, StepKind.WEIGHTS)
             and not step.period
@@ -149,56 +140,61 @@ class _Search:
         return bool(agrees(step, entry, np.linspace(scaled * (1 - slack), scaled * (1 + slack))).all())
 
     def in_this_step(self) -> list[Cause]:
+        """Return the slips that give the entry when they are made in its own step."""
         return [
-            Cause(slip.name)
-            for slip in SLIPS
-            if not (self.is_zero and slip.is_by_cell)
+            Cause(slip)
+            for slip, way in WAYS
+            if not (self.is_zero and way.is_by_cell)
             and any(
-                self._gives(change(self.expected, self.track.value), slip.is_by_cell)
-                for change in slip.changes(self.step, self.track.graph.model)
+                self._gives(change(self.expected, self.recalculation.value), way.is_by_cell)
+                for change in way.changes(self.step, self.recalculation.graph.model)
             )
         ]
 
-    def _is_plain(self, cause: Cause) -> bool:
-        """Common enough to be named on few digits: l − v for l + v, and slips of the whole model."""
+    def _is_common(self, cause: Cause) -> bool:
+        """Tell whether a slip in an earlier step is common enough to be named on few digits, or on a zero."""
+        slip = cause.slip
         if self.is_zero:
-            return cause.slip == "correlation-left-out"
-        is_subtracted = (self.step.kind, cause.slip) == (
-            StepKind.CORRECTED_VALUE,
-            "sign",
-        ) and cause.kind in _CORRECTIONS
-        return self._evidence >= 5 and (is_subtracted or cause.slip in _OF_THE_WHOLE)
+            return slip.explains_zero
+        is_common_here = cause.kind in slip.common_sources.get(self.step.kind, ())
+        return self._evidence >= _FEW_DIGITS and (slip.is_common or is_common_here)
 
     def in_earlier_steps(self, causes: Iterator[Cause]) -> list[Cause]:
+        """Return those of the `causes` that give the entry, and are unlikely to do so by chance."""
         is_telling = self._evidence >= _TELLING and not self.is_zero
-        wanted = [cause for cause in causes if is_telling or self._is_plain(cause)]
+        wanted = [cause for cause in causes if is_telling or self._is_common(cause)]
         near = [
             cause
             for first in range(0, len(wanted), SCENARIOS)
             for cause in self._screened(wanted[first : first + SCENARIOS])
         ]
-        # Among many slips that move a short figure about as far, one would give it by chance.
+        # Among many slips that move a short number about as far, one would give it by chance.
         is_chance = len(self._rivals) > _CHANCE * self._evidence
         return [
             cause
             for cause in near
             if cause.alteration
-            and (not is_chance or self._is_plain(cause))
-            and self._gives(SlippedRecalculation(self.track, cause.alteration).expected(self.step.key))
+            and (not is_chance or self._is_common(cause))
+            and self._gives(
+                SlippedRecalculation(self.recalculation, cause.alteration).expected(self.step.key)
+            )
         ]
 
     def _screened(self, causes: list[Cause]) -> list[Cause]:
-        """Those that come near. Each is tried in one scenario, so that a single run tries them all."""
+        """Return the causes that come near the entry. Each takes one scenario, so one run tries them all."""
 
         def alter(step: WorkedStep, value: Array, get: Get) -> Array:
             mixed = value
             for scenario, cause in enumerate(causes):
-                if cause.alteration and (own := cause.alteration(step, value, get)) is not value:
+                if cause.alteration and (altered := cause.alteration(step, value, get)) is not value:
                     mixed = mixed.copy() if mixed is value else mixed
-                    mixed[scenario] = own[scenario]
+                    mixed[scenario] = altered[scenario]
             return mixed
 
-        values, right = SlippedRecalculation(self.track, alter).expected(self.step.key), self.expected[0]
+        values, right = (
+            SlippedRecalculation(self.recalculation, alter).expected(self.step.key),
+            self.expected[0],
+        )
         leeway = 3 * (np.ptp(self.expected, axis=0) + self._blur * np.abs(values)) + 0.02 * np.abs(
             values - right
         )
@@ -207,13 +203,14 @@ class _Search:
         is_scaled = self.step.kind in (StepKind.COFACTORS, StepKind.WEIGHTS)
         return [
             cause
-            for cause, value, own in zip(causes, values, leeway, strict=False)
+            for cause, value, margin in zip(causes, values, leeway, strict=False)
             if is_scaled
-            or agrees(self.step, replace(self.entry, halves=self.entry.halves + own), value[None]).all()
+            or agrees(self.step, replace(self.entry, halves=self.entry.halves + margin), value[None]).all()
         ]
 
 
 def _has_swapped_digits(step: WorkedStep, entry: Entry, expected: Array, is_wrong: Array) -> bool:
+    """Tell whether each wrong cell would be right with two neighbouring digits exchanged."""
     for cell in np.ndindex(step.shape):
         if not is_wrong[cell]:
             continue
@@ -229,34 +226,13 @@ def _has_swapped_digits(step: WorkedStep, entry: Entry, expected: Array, is_wron
     return True
 
 
-def causes_of_formula(comparison: FormulaComparison) -> Iterator[str]:
-    meaning, program = comparison.meaning, comparison.model.program
-    right = comparison.meant(meaning)
-    if comparison.equals(-right):
-        yield "sign"
-    if (
-        meaning.by is None
-        and meaning.of in comparison.model.periodic
-        and any(comparison.equals(right + turn * np.pi) for turn in (1, -1))
-    ):
-        yield "quadrant"
-    others = [name for name in program.variables_of(meaning.of) if meaning.by and name != meaning.by][:20]
-    if any(comparison.equals(comparison.meant(Meaning(meaning.of, name, meaning.sign))) for name in others):
-        yield "other-variable"
-    formula = false_formulas.expanded(program, meaning.of, meaning.by)
-    if (
-        formula
-        and meaning.by
-        and any(
-            comparison.equals(meaning.sign * comparison.of(own))
-            for own in false_formulas.without_a_chain_factor(formula, meaning.by)
-        )
-    ):
-        yield "chain-rule"
-    for name, repairs in (
-        ("sign", false_formulas.with_a_sign_flipped(comparison.formula)),
-        ("sine-for-cosine", false_formulas.with_sine_for_cosine(comparison.formula)),
-        ("angle-unit", [false_formulas.with_bare_numbers_as_degrees(comparison.formula)]),
-    ):
+def causes_of_formula(comparison: FormulaComparison) -> Iterator[Slip]:
+    """Yield the slips that turn the right formula into the written one, then those whose repair mends it."""
+    slips, right = in_turn(SLIPS, lambda slip: slip.in_formulas), comparison.meant(comparison.meaning)
+    for slip in slips:
+        if any(map(comparison.equals, slip.in_formulas.false_values(comparison))):
+            yield slip
+    for slip in slips:
+        repairs = slip.in_formulas.repairs(comparison.formula)
         if any(comparison.equals(right, comparison.of(repaired)) for repaired in repairs):
-            yield name
+            yield slip

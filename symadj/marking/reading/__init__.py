@@ -1,1 +1,1 @@
-"""Reading a paper: its files, and the numbers, formulas and matrices in them."""
+"""This package reads a paper: its files, and the numbers, formulas and matrices in them."""

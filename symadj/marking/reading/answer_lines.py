@@ -1,4 +1,4 @@
-"""An answer file that is not valid TOML, read line by line so that one bad line costs only itself."""
+"""An answer file that is not valid TOML is read line by line here, so that a bad line costs only itself."""
 
 import re
 import tomllib
@@ -17,12 +17,13 @@ _QUOTED_CELL = re.compile(rf"(?<=[\[,{{=])(\s*)[{_OPENING}](.*?)[{_CLOSING}](?=\
 
 @dataclass(frozen=True)
 class BadLine:
-    """Stands for what could not be read, so that it is reported like any entry."""
+    """A BadLine stands for what could not be read, so that it is reported like any entry."""
 
     reason: str
 
 
 def tables_by_line(text: str) -> dict[str, Any]:
+    """Return the tables of a text that is nearly TOML. A line that is no entry becomes a BadLine."""
     tables: dict[str, Any] = {}
     table = tables
     for number, statement in _statements(text.replace("\u00a0", " ").replace("\u200b", "")):
@@ -44,7 +45,10 @@ def tables_by_line(text: str) -> dict[str, Any]:
 
 
 def _statements(text: str) -> Iterator[tuple[int, str]]:
-    """With their lines' numbers. A list goes on until its bracket closes, or the next entry starts."""
+    """Yield each heading and each entry of a text, with the number of its first line.
+
+    A list goes on until its bracket closes, or the next entry starts.
+    """
     start, pending = 0, ""
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):
         if not line or line.startswith(("#", "```")):
@@ -61,6 +65,7 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _value(text: str) -> Any:
+    """Return the value after an equals sign: as TOML reads it, or else as text or a table of texts."""
     straight = _QUOTED_CELL.sub(lambda found: f'{found[1]}"{found[2].replace(chr(34), "″")}"', text)
     for attempt in (text, straight):
         try:
@@ -70,12 +75,12 @@ def _value(text: str) -> Any:
     text = re.sub(r"(?:^|\s)#.*", "", text).strip()
     if text.startswith("{"):
         parts = re.split(r"[,;]\s*(?=\w+\s*=)", text.strip("{} "))
-        return {key.strip(): _bare(own) for key, _, own in (part.partition("=") for part in parts)}
+        return {key.strip(): _bare(value) for key, _, value in (part.partition("=") for part in parts)}
     return _bare(text)
 
 
 def _bare(text: str) -> str:
-    """Without its quotes, of whatever shape. An angle's last mark may have served as the closing one."""
+    """Return a text without its quotes, of whatever shape. An angle's ″ may serve as the closing one."""
     text = text.strip().rstrip(",;")
     if not text or text[0] not in _OPENING:
         return text

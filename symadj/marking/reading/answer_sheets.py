@@ -1,4 +1,7 @@
-"""Answers in a spreadsheet or a CSV: a row for each student, or one student's entries, a row each."""
+"""This module reads answers from a spreadsheet or a CSV file.
+
+The sheet has a row for each student, or it holds one student's entries, a row each.
+"""
 
 import re
 from collections import defaultdict
@@ -19,15 +22,19 @@ _ENTRY = re.compile(
     rf"(?:(\d+): *)?({'|'.join(TABLES).replace('_', '[_ ]')}) */ *(.+?) *(?:\[(.*)\])?", re.IGNORECASE
 )
 _OF_THE_KEY = re.compile(r"(?:\d+: *)?(?:given/|blunder|file id)")  # columns of key.csv that are no answers
-_OUR_MARKS = ["file", "id", "student"]
+_MARKS_HEADER = ["file", "id", "student"]
 
 
 def _is_known(name: str) -> bool:
+    """Tell whether a column's title means a student's id or name, a table of answers or an entry."""
     return folded(name) in (*IDS, *WHOLE_NAMES, *TABLES) or bool(_ENTRY.fullmatch(name))
 
 
 def sheet_answers(content: bytes) -> tuple[list[tuple[int, Answers]], str]:
-    """Each paper with its line, or 0 if it is the whole sheet; and a note on what was not read."""
+    """Return a sheet's papers, and a note on what was not read.
+
+    Each paper comes with its line, or with 0 if it is the whole sheet.
+    """
     rows, other_sheets = table_rows(content, _is_known, limits.COLLECTED_FILES)
     papers, note = _papers(rows)
     unread = f"only the first sheet was read, not {listed(other_sheets)}" if other_sheets else ""
@@ -35,7 +42,8 @@ def sheet_answers(content: bytes) -> tuple[list[tuple[int, Answers]], str]:
 
 
 def _papers(rows: list[Row]) -> tuple[list[tuple[int, Answers]], str]:
-    if rows and rows[0][1][: len(_OUR_MARKS)] == _OUR_MARKS:
+    """Return the papers in these rows with their lines, and a note. Our own table of marks holds none."""
+    if rows and rows[0][1][: len(_MARKS_HEADER)] == _MARKS_HEADER:
         return [], ""
     for place, (_, cells) in enumerate(rows):
         if any(map(_ENTRY.fullmatch, cells)) and any(folded(cell) in (*IDS, *WHOLE_NAMES) for cell in cells):
@@ -49,9 +57,10 @@ def _papers(rows: list[Row]) -> tuple[list[tuple[int, Answers]], str]:
 
 
 def _class(header: list[str], rows: list[Row]) -> tuple[list[tuple[int, Answers]], str]:
+    """Return a paper for each student's row and problem, and a note on the columns that name no entry."""
     names = [folded(name) for name in header]
     of_id, of_name = (
-        next((names.index(own) for own in known if own in names), -1) for known in (IDS, WHOLE_NAMES)
+        next((names.index(title) for title in known if title in names), -1) for known in (IDS, WHOLE_NAMES)
     )
     columns = {column: found for column, name in enumerate(header) if (found := _ENTRY.fullmatch(name))}
     papers = []
@@ -82,7 +91,7 @@ def _class(header: list[str], rows: list[Row]) -> tuple[list[tuple[int, Answers]
 
 
 def _paper(rows: list[Row]) -> Answers:
-    """A matrix has a row for each of its rows."""
+    """Return the one paper whose rows each hold a table, a name and a value, or one row of a matrix."""
     tables: dict[str, Any] = {}
     strays = {}
     for line, (first, *rest) in rows:

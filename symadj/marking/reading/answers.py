@@ -1,4 +1,4 @@
-"""An answer file as a flat list of what the student wrote."""
+"""This module reads an answer file into a flat list of what the student wrote."""
 
 import re
 from collections.abc import Mapping
@@ -39,7 +39,7 @@ class Answers:
 
 
 def read_answers(given: FilePath | Mapping[str, object]) -> Answers:
-    """From a mapping, or from a TOML file."""
+    """Return the answers in a mapping of tables, or in the TOML file at a path."""
     if not isinstance(given, Mapping | str | PathLike):
         raise SymadjError(
             f"the answers are an object of type {type(given).__name__}. Give the path of a TOML file, or a "
@@ -52,18 +52,22 @@ def read_answers(given: FilePath | Mapping[str, object]) -> Answers:
 
 
 def answers_in(content: bytes) -> Answers:
+    """Return the answers in a file's content. If it is not valid TOML, it is read line by line."""
     text = decoded(content)
     try:
         tables = parse_toml(text)
     except SymadjError:
         tables = tables_by_line(text)
-        if not any(key.lower() in TABLES and own for key, own in tables.items()):
+        if not any(key.lower() in TABLES and table for key, table in tables.items()):
             raise
     return _answers(tables, is_typed=True)
 
 
 def _answers(tables: Mapping[str, Any], is_typed: bool) -> Answers:
-    """In a typed file an unknown table costs only its own entries; in a program it is an error."""
+    """Return the answers that these tables hold.
+
+    In a typed file an unknown table costs only its own entries; from a program it is an error.
+    """
     named = {key: str(key).strip().lower() for key in tables}
     heading = {word: tables[key] for key, word in named.items() if word in _HEADING}
     check_format(heading)
@@ -81,10 +85,10 @@ def _answers(tables: Mapping[str, Any], is_typed: bool) -> Answers:
 
 
 def _gather_strays(entries: dict[str, Any], key: str, given: Any) -> None:
-    """What stands under a misspelt heading, or under none."""
+    """Add to `entries`, as bad lines, what stands under a misspelt heading or under none."""
     if isinstance(given, Mapping):
         reason = f"there is no table [{key}]. {suggestion(key, TABLES)}"
-        entries |= {f"{key}/{name}": BadLine(reason) for name, own in given.items() if not is_blank(own)}
+        entries |= {f"{key}/{name}": BadLine(reason) for name, value in given.items() if not is_blank(value)}
     elif isinstance(given, BadLine):
         entries[key] = given
     elif not is_blank(given):
@@ -92,7 +96,7 @@ def _gather_strays(entries: dict[str, Any], key: str, given: Any) -> None:
 
 
 def _with_rows(given: Any) -> Any:
-    """A matrix, or each of its rows, may be one text."""
+    """Return a matrix as lists of cells if it, or each of its rows, is one text. Anything else stays."""
     if isinstance(given, str):
         text = last_side(given[: limits.FORMULA_LENGTH + 1])
         return (len(given) <= limits.FORMULA_LENGTH and rows_of(text)) or text
@@ -106,6 +110,10 @@ def _with_rows(given: Any) -> Any:
 
 
 def _gather(entries: dict[str, Any], stem: str, table: Mapping[Any, Any], is_paired: bool) -> None:
+    """Add a table's answers to `entries`, under keys that start with `stem`. Blank ones are left out.
+
+    If `is_paired`, a name such as "D, a" is split into its parts.
+    """
     for name, given in table.items():
         parts = (
             name
@@ -124,6 +132,7 @@ def _gather(entries: dict[str, Any], stem: str, table: Mapping[Any, Any], is_pai
 
 
 def is_blank(given: Any) -> bool:
+    """Tell whether an answer is empty: None, spaces, "?", or a list of only such."""
     if isinstance(given, list | tuple | np.ndarray):
         return all(map(is_blank, given))
     return given is None or (isinstance(given, str) and given.strip() in ("", "?"))

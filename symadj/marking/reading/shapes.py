@@ -1,4 +1,4 @@
-"""A written list in the shape of its step."""
+"""This module puts a written list into the shape of its step."""
 
 import math
 import re
@@ -13,27 +13,22 @@ from symadj.marking.reading.written_matrices import identity_factor
 
 
 class WrongSize(Exception):
+    """This is raised for a written matrix whose `shape` is not that of its step."""
+
     def __init__(self, shape: tuple[int, ...]) -> None:
         self.shape = shape
 
 
 def arranged(given: Any, shape: tuple[int, ...]) -> tuple[Array, bool]:
-    """The cells in the step's shape, and whether they had to be transposed for that."""
-    if isinstance(given, str) and len(shape) == 2 and shape[0] == shape[1] and identity_factor(given):
-        given = [[identity_factor(given) if i == j else 0 for j in range(shape[1])] for i in range(shape[0])]
-    if isinstance(given, str) and math.prod(shape) > 1:
-        raise SymadjError(f"{quoted(given)} is no matrix. Write a list of rows, as in [[1, 0], [0, 4]].")
+    """Return the written cells in `shape`, and whether they had to be transposed for that.
+
+    Raise WrongSize for a matrix of another size, and a SymadjError for a list that is badly written.
+    """
+    if isinstance(given, str):
+        given = _from_text(given, shape)
     if hasattr(given, "tolist") and not hasattr(given, "magnitude"):
         given = given.tolist()
-    rows = [
-        list(row) if isinstance(row, list | tuple) else [row]
-        for row in (given if isinstance(given, list | tuple) else [given])
-    ]
-    if len({len(row) for row in rows}) != 1:
-        raise SymadjError("its rows have different lengths. Give each row the same number of entries.")
-    cells = np.empty((len(rows), len(rows[0])), dtype=object)
-    for i, j in np.ndindex(cells.shape):
-        cells[i, j] = rows[i][j]
+    cells = _as_grid(given)
     is_flat = not (isinstance(given, list | tuple) and isinstance(given[0], list | tuple))
     if cells.shape == shape or (
         cells.size == np.prod(shape) and 1 in cells.shape and (len(shape) < 2 or (is_flat and 1 in shape))
@@ -50,8 +45,31 @@ def arranged(given: Any, shape: tuple[int, ...]) -> tuple[Array, bool]:
     raise WrongSize(cells.shape)
 
 
+def _from_text(text: str, shape: tuple[int, ...]) -> str | list[list[Any]]:
+    """Return the rows of a multiple of I, or the text itself where one cell is asked. Refuse other text."""
+    if len(shape) == 2 and shape[0] == shape[1] and (factor := identity_factor(text)):
+        return [[factor if i == j else 0 for j in range(shape[1])] for i in range(shape[0])]
+    if math.prod(shape) > 1:
+        raise SymadjError(f"{quoted(text)} is no matrix. Write a list of rows, as in [[1, 0], [0, 4]].")
+    return text
+
+
+def _as_grid(given: Any) -> Array:
+    """Return one value, a list or a list of rows as a two-dimensional array. A flat list is a column."""
+    rows = [
+        list(row) if isinstance(row, list | tuple) else [row]
+        for row in (given if isinstance(given, list | tuple) else [given])
+    ]
+    if len({len(row) for row in rows}) != 1:
+        raise SymadjError("its rows have different lengths. Give each row the same number of entries.")
+    cells = np.empty((len(rows), len(rows[0])), dtype=object)
+    for i, j in np.ndindex(cells.shape):
+        cells[i, j] = rows[i][j]
+    return cells
+
+
 def _has_decimal_commas(cells: Array, shape: tuple[int, ...]) -> bool:
-    """Whether the list would have the right size if 0,1 were one number."""
+    """Tell whether the list would fit `shape` if neighbours such as 0,1 were one number."""
     words = [str(cell) for cell in cells.flat]
     pairs = [
         (whole, part)

@@ -1,4 +1,4 @@
-"""A student's formula, in LaTeX or as by hand, as formula text in the problem's names."""
+"""This module turns a student's formula, in LaTeX or as by hand, into formula text in the problem's names."""
 
 import re
 from functools import cached_property
@@ -17,6 +17,7 @@ from symadj.page.symbols import symbol_in
 
 
 def latex_in(given: object) -> str | None:
+    """Return the LaTeX in `given` without its delimiters, or None if it is no LaTeX."""
     if not isinstance(given, str) or not is_latex(given):
         return None
     if len(given) > limits.FORMULA_LENGTH:
@@ -25,7 +26,9 @@ def latex_in(given: object) -> str | None:
 
 
 class WrittenFormulas:
-    """`more` gives the LaTeX of names that the problem does not declare."""
+    """This reads the formulas written for one model. `more` gives the LaTeX of names that it does not
+    declare.
+    """
 
     def __init__(self, model: Model, more: dict[str, str] | None = None) -> None:
         self._model, self._more = model, more or {}
@@ -44,14 +47,17 @@ class WrittenFormulas:
 
     @cached_property
     def _distances(self) -> dict[str, str]:
-        """Those that only the page names, such as d_AB, as formula text."""
+        """Return the formula text of each distance that only the page names, such as d_AB."""
         model = self._model
         derivatives = total_derivatives(model.program, model.equation_keys or model.derived)
-        squares = new_distances(model, [own.formula for own in derivatives])
+        squares = new_distances(model, [derivative.formula for derivative in derivatives])
         return {name: f"sqrt({formula_text(square)})" for name, square in squares.items()}
 
     def text(self, given: str) -> str:
-        """Text that cannot be made out stays as it is, for the formula reader to say why."""
+        """Return what a student wrote as formula text.
+
+        Text that cannot be made out stays as it is, for the formula reader to say why.
+        """
         if (latex := latex_in(given)) is None:
             found = self._handwriting.formula_text(given)
             if found is None and self._distances:
@@ -66,4 +72,5 @@ class WrittenFormulas:
         return self._symbols | {name: symbol_of(name).latex for name in self._distances}
 
     def _written_out(self, text: str | None) -> str:
+        """Return `text` with each distance that only the page names replaced by its formula."""
         return re.sub(r"[^\W\d]\w*", lambda word: self._distances.get(word[0], word[0]), text or "")

@@ -1,4 +1,7 @@
-"""A matrix or a vector that is written as one text: [1 1 1], (1; 2)ᵀ mm, diag(1, 4), 1/3 [1 1], I."""
+"""This module reads a matrix or a vector that is written as one text.
+
+Examples are [1 1 1], (1; 2)ᵀ mm, diag(1, 4), 1/3 [1 1] and I.
+"""
 
 import re
 from typing import Any
@@ -20,39 +23,59 @@ _UNIT = re.compile(r"(?:[mcdk]?m|m?rad|m?gon|cc|[°′″'\"])(?:\^?-?\d|[⁻²�
 
 
 def identity_factor(text: str) -> Any:
-    """1 for I, and "0.01" for 0.01·I; None for anything else."""
+    """Return the factor of an identity matrix: 1 for I, and "0.01" for 0.01·I. Any other text gives None."""
     found = _IDENTITY.fullmatch(text.strip())
     return found and (found["factor"] or 1)
 
 
 def rows_of(text: str) -> list[Any] | None:
-    """As TOML would give them, with one row as a flat list; None if the text is no list of figures."""
-    if found := _ENVIRONMENT.fullmatch(without_delimiters(text)):
-        rows = [row.split("&") for row in found[1].split("\\\\") if row.strip()]
-        return [[f"${cell}$" for cell in row] for row in rows]
-    found = _WHOLE.fullmatch(text.strip())
-    if found and not (_is_balanced(found["rows"]) and _is_factor(found["factor"])):
-        found = None
-    if found and found["unit"] and not _UNIT.fullmatch(found["unit"].strip()):
+    """Return the rows of a matrix's text as TOML would give them, or None if the text is no matrix.
+
+    A single row comes as a flat list, unless it is a diagonal or in LaTeX.
+    """
+    if environment := _ENVIRONMENT.fullmatch(without_delimiters(text)):
+        return _latex_rows(environment[1])
+    whole = _WHOLE.fullmatch(text.strip())
+    if whole and not (_is_balanced(whole["rows"]) and _is_factor(whole["factor"])):
+        whole = None
+    if whole and whole["unit"] and not _UNIT.fullmatch(whole["unit"].strip()):
         return None
-    inner = re.sub(r"\]\s*[,;]?\s*\[", ";", found["rows"] if found else text).strip(" \n\t,")
+    rows = _plain_rows(whole["rows"] if whole else text)
+    is_diagonal = bool(whole and whole["diagonal"])
+    if not rows or ("[" not in text and not is_diagonal and not _are_numbers(rows)):
+        return None
+    cells = _as_whole_says(rows, whole) if whole else rows
+    return cells[0] if len(cells) == 1 and not is_diagonal else cells
+
+
+def _latex_rows(body: str) -> list[list[str]]:
+    """Return the cells of the body of a LaTeX matrix, each between dollar signs."""
+    return [[f"${cell}$" for cell in row.split("&")] for row in body.split("\\\\") if row.strip()]
+
+
+def _plain_rows(text: str) -> list[list[str]]:
+    """Return the cells of rows that are parted by semicolons, by new lines or by their square brackets."""
+    inner = re.sub(r"\]\s*[,;]?\s*\[", ";", text).strip(" \n\t,")
     inner = inner[1:-1] if inner.startswith("[") and inner.endswith("]") else inner
-    rows = [cells_of(row) for row in _split(inner, r"[;\n]") if row.strip(" \t,")]
-    if not rows or ("[" not in text and not (found and found["diagonal"]) and not _are_figures(rows)):
-        return None
-    cells: list[list[Any]] = rows
-    if found:
-        cells = [[_scaled(cell, found["factor"], found["unit"].strip()) for cell in row] for row in rows]
-        if found["diagonal"]:
-            diagonal = [cell for row in cells for cell in row]
-            return [[cell if i == j else 0 for j in range(len(diagonal))] for i, cell in enumerate(diagonal)]
-        if found["transposed"] and len({*map(len, cells)}) == 1:
-            cells = [list(column) for column in zip(*cells, strict=True)]
-    return cells[0] if len(cells) == 1 else cells
+    return [cells_of(row) for row in _split(inner, r"[;\n]") if row.strip(" \t,")]
+
+
+def _as_whole_says(rows: list[list[str]], whole: re.Match[str]) -> list[list[Any]]:
+    """Return the rows with what stands around their brackets applied: a factor, a unit, diag or ᵀ."""
+    cells = [[_scaled(cell, whole["factor"], whole["unit"].strip()) for cell in row] for row in rows]
+    if whole["diagonal"]:
+        diagonal = [cell for row in cells for cell in row]
+        return [[cell if i == j else 0 for j in range(len(diagonal))] for i, cell in enumerate(diagonal)]
+    if whole["transposed"] and len({*map(len, cells)}) == 1:
+        return [list(column) for column in zip(*cells, strict=True)]
+    return cells
 
 
 def cells_of(row: str) -> list[str]:
-    """Parted by a comma and a space, else by spaces, else by bare commas; 0,5 is one number."""
+    """Return the cells of a row's text.
+
+    They are parted by a comma and a space, else by spaces, else by bare commas; 0,5 is one number.
+    """
     row = row.strip(" \t,")
     if len(cells := _split(row, r",\s+|\s*&\s*|\t+")) == 1:
         cells = []
@@ -67,7 +90,7 @@ def cells_of(row: str) -> list[str]:
 
 
 def _split(text: str, separator: str) -> list[str]:
-    """Not inside round brackets."""
+    """Split `text` at the pattern `separator`, but not inside round brackets."""
     parts, depth, start = [], 0, 0
     for found in re.finditer(rf"[()]|{separator}", text):
         depth += (found[0] == "(") - (found[0] == ")")
@@ -78,7 +101,7 @@ def _split(text: str, separator: str) -> list[str]:
 
 
 def _is_balanced(text: str) -> bool:
-    """Unlike what stands between the outer brackets of (a + b)/(c + d)."""
+    """Tell whether no round bracket closes before it opens, as one does inside of (a + b)/(c + d)."""
     depth = 0
     for character in text:
         depth += (character == "(") - (character == ")")
@@ -91,11 +114,13 @@ def _is_factor(text: str) -> bool:
     return bool(re.fullmatch(r"[-+0-9.,/^*·× eE]*", plain_signs(text)))
 
 
-def _are_figures(rows: list[list[str]]) -> bool:
+def _are_numbers(rows: list[list[str]]) -> bool:
+    """Tell whether there are several cells, and each is a number rather than a formula."""
     cells = [plain_signs(cell).lstrip("+- ") for row in rows for cell in row]
     return len(cells) > 1 and all(NUMBER.match(cell) and not re.search(" [-+*·×/]", cell) for cell in cells)
 
 
 def _scaled(cell: str, factor: str, unit: str) -> str:
+    """Return a cell's text with the unit and the factor of its whole matrix."""
     cell, factor = f"{cell} {unit}".strip(), factor.strip()
     return f"({factor + '1' if factor in ('-', '−') else factor})*({cell})" if factor else cell

@@ -1,4 +1,4 @@
-"""The figure in what a student writes: D = … ≈ 42.5 m, ±1.8 mm, 329.5167 g, 116-33."""
+"""This module finds the number in what a student writes: D = … ≈ 42.5 m, ±1.8 mm, 329.5167 g, 116-33."""
 
 import re
 
@@ -20,7 +20,7 @@ _ANGLE_WORDS = (
 
 
 def last_side(text: str) -> str:
-    """Of a chain of equals signs, which ends in the result."""
+    """Return the last side of a chain of equals signs, which is its result."""
     depth, start = 0, 0
     for found in re.finditer(rf"[(\[{{)\]}}]|{_EQUALS}", text):
         depth += (found[0] in "([{") - (found[0] in ")]}")
@@ -31,7 +31,10 @@ def last_side(text: str) -> str:
 
 
 def without_plus_minus(text: str, is_spread: bool) -> str:
-    """±1.8 mm is 1.8 mm if a σ is asked for, and 42.5 m ± 2 cm is 42.5 m if it is not."""
+    """Return the side of a ± that is asked for: the σ if `is_spread`, or else the value.
+
+    So ±1.8 mm gives 1.8 mm for a σ, and 42.5 m ± 2 cm gives 42.5 m for a value. Other text stays.
+    """
     halves = _PLUS_MINUS.split(text, 1)
     if len(halves) == 1 or bool(halves[0].strip(" $")) == is_spread:
         return text
@@ -44,12 +47,12 @@ def without_plus_minus(text: str, is_spread: bool) -> str:
 
 
 def without_label(equation: str) -> str:
-    """F₁: a = b, F₁ ≡ a − b = 0 or F₁ = a − b = 0."""
+    """Return an equation without its label, as F₁ is in F₁: a = b, F₁ ≡ a − b = 0 or F₁ = a − b = 0."""
     return _LABEL.sub("", equation, 1)
 
 
 def with_angle_units(text: str) -> str:
-    """Where an angle is asked for, g is no gram and sec no second of time."""
+    """Return an angle's text with its units in their usual spelling: here g is no gram, and sec no time."""
     text = re.sub(r"^(-?[0-9]+)-([0-5][0-9](?:[.,][0-9]+)?)$", r"\1°\2′", plain_signs(text).strip())
     text = re.sub(r"^(-?[0-9]+) ?d ?([0-9]+) ?m ?(?:([0-9.,]+) ?s)?$", r"\1°\2′\3", text)
     for word, unit in _ANGLE_WORDS:

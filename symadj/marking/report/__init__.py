@@ -1,1 +1,1 @@
-"""A marked paper in words."""
+"""This package puts a marked paper into words."""

@@ -1,4 +1,4 @@
-"""What every marking offers, of numbers or of a derivation in symbols."""
+"""This module holds what every marking offers, be it of numbers or of a derivation in symbols."""
 
 from abc import abstractmethod
 from functools import cached_property
@@ -13,22 +13,22 @@ class Verdicts(Printable):
 
     @property
     def correct(self) -> bool:
-        """Whether there are entries, and all are right."""
+        """Tell whether there are entries, and all are right."""
         return set(self._verdict_of.values()) == {"correct"}
 
     @property
     def first_mistake(self) -> str | None:
-        """The key of the first wrong entry, in the order of the procedure; None if none is wrong."""
+        """Return the key of the first wrong entry, in the order of the procedure; None if none is wrong."""
         return next((key for key, verdict in self._verdict_of.items() if verdict == "wrong"), None)
 
     @cached_property
     def items(self) -> dict[str, MarkedEntry]:
-        """For each entry's key: its "verdict", "slip" and "message", and a matrix's wrong "cells", from 0."""
+        """Map each entry's key to its "verdict", "slip", "message" and a matrix's wrong "cells", from 0."""
         return self._items("en")
 
     @abstractmethod
     def _items(self, lang: str) -> dict[str, MarkedEntry]: ...
 
-    def _json_with(self, lang: str, **figures: float) -> Json:
+    def _json_with(self, lang: str, **points: float) -> Json:
         heading = {"format": FORMAT, "correct": self.correct, "first_mistake": self.first_mistake}
-        return {**heading, **figures, "items": self._items(lang)}
+        return {**heading, **points, "items": self._items(lang)}

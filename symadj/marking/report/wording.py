@@ -1,6 +1,6 @@
-"""Findings in words, and as a report."""
+"""This module puts findings into words, and writes the report on a paper."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from symadj.document.blocks import Inline, Math, Paragraph
 from symadj.document.matrices import bracket
@@ -19,54 +19,19 @@ _MOST_RIVALS = 3  # a longer list of slips helps nobody
 
 
 def message(page: Page, finding: Finding, hints: bool) -> Inline:
-    """With `hints`, it says where to look, and gives no right figure or formula."""
+    """Return what the student is told about one entry.
+
+    With `hints`, it says where to look, and gives no right value or formula.
+    """
     say = page.language.phrase
     if finding.verdict == "unreadable":
         return say("check_unreadable", reason=finding.reason)
-    sentences: list[Inline] = []
-    if finding.phrase:
-        counts = {f"n{place}": count for place, count in enumerate(finding.counts)}
-        phrase = (
-            f"hint_{finding.phrase}"
-            if hints and f"hint_{finding.phrase}" in page.language.phrases
-            else f"check_{finding.phrase}"
-        )
-        sentences.append(say(phrase, names=[Math(symbol_of(name).latex) for name in finding.names], **counts))
-    elif finding.verdict != "wrong":
-        sentences.append(say(f"check_{finding.verdict.replace('-', '_')}"))
-    if (
-        finding.phrase in ("rounded", "within_tolerance")
-        and finding.step
-        and not (hints or finding.step.shape)
-    ):
-        sentences.append(say("check_exact_figure", right=Math(_right(page, finding, ()))))
-    if finding.verdict in ("wrong", "follows") and not finding.phrase:
-        sentences += [_cell_sentence(page, finding, cell, hints) for cell in finding.cells[:_MOST_CELLS]]
-        if len(finding.cells) > _MOST_CELLS:
-            sentences.append(say("check_more_cells", count=len(finding.cells) - _MOST_CELLS))
-    if example := finding.counterexample:
-        assert finding.step
-        dimension = finding.step.dimension(finding.cells[0])
-        typed = page.model.variables[example.name].given.notation
-        notation = typed if typed.unit.pi_power else page.digits.value(example.name)
-        at = Math(f"{page.name(example.name)} = {page.rounded(example.at, notation)}")
-        written, right = (Math(page.working(value, dimension)) for value in (example.written, example.right))
-        sentences.append(
-            say("hint_coincidence" if hints else "check_coincidence", at=at, written=written, right=right)
-        )
-    if (
-        finding.slip
-        and (key := f"slip_{finding.slip.replace('-', '_')}") in page.language.phrases
-        and finding.phrase != "transposed"
-    ):
-        sentences.append(say("hint_slip" if hints else "check_slip", slip=say(key)))
-        if finding.slip_place:
-            sentences.append(say("check_slip_place", name=Math(finding.slip_place)))
-    if 0 < len(finding.rival_slips) <= _MOST_RIVALS:
-        sentences.append(say("hint_slips" if hints else "check_slips"))
-        for place, name in enumerate(finding.rival_slips, 1):
-            end = "." if place == len(finding.rival_slips) else ";"
-            sentences.append((*say(f"slip_{name.replace('-', '_')}"), end))
+    sentences = [
+        *_verdict_sentences(page, finding, hints),
+        *_cell_sentences(page, finding, hints),
+        _coincidence_sentence(page, finding, hints),
+        *_slip_sentences(page, finding, hints),
+    ]
     if finding.is_trivial:
         sentences.append(say("check_trivial"))
     is_unexplained = finding.key == "matrices/A" and finding.verdict == "wrong" and not finding.slips
@@ -75,7 +40,63 @@ def message(page: Page, finding: Finding, hints: bool) -> Inline:
     return tuple(part for sentence in sentences if sentence for part in (" ", *sentence))[1:]
 
 
+def _verdict_sentences(page: Page, finding: Finding, hints: bool) -> Iterator[Inline]:
+    """Yield the remark, or else any verdict but "wrong"; then the exact value of a rounded entry."""
+    say = page.language.phrase
+    if finding.phrase:
+        counts = {f"n{place}": count for place, count in enumerate(finding.counts)}
+        has_hint = hints and f"hint_{finding.phrase}" in page.language.phrases
+        names = [Math(symbol_of(name).latex) for name in finding.names]
+        yield say(f"hint_{finding.phrase}" if has_hint else f"check_{finding.phrase}", names=names, **counts)
+    elif finding.verdict != "wrong":
+        yield say(f"check_{finding.verdict.replace('-', '_')}")
+    is_rounded = finding.phrase in ("rounded", "within_tolerance")
+    if is_rounded and finding.step and not (hints or finding.step.shape):
+        yield say("check_exact_figure", right=Math(_right(page, finding, ())))
+
+
+def _cell_sentences(page: Page, finding: Finding, hints: bool) -> Iterator[Inline]:
+    """Yield a sentence on each of the first cells that are not right, and one that counts the rest."""
+    if finding.verdict in ("wrong", "follows") and not finding.phrase:
+        yield from (_cell_sentence(page, finding, cell, hints) for cell in finding.cells[:_MOST_CELLS])
+        if len(finding.cells) > _MOST_CELLS:
+            yield page.language.phrase("check_more_cells", count=len(finding.cells) - _MOST_CELLS)
+
+
+def _coincidence_sentence(page: Page, finding: Finding, hints: bool) -> Inline:
+    """Return the sentence on a wrong formula that gives the right value at the data, or else nothing."""
+    if not (example := finding.counterexample):
+        return ()
+    assert finding.step
+    dimension = finding.step.dimension(finding.cells[0])
+    typed = page.model.variables[example.name].given.notation
+    notation = typed if typed.unit.pi_power else page.digits.value(example.name)
+    at = Math(f"{page.name(example.name)} = {page.rounded(example.at, notation)}")
+    written, right = (Math(page.working(value, dimension)) for value in (example.written, example.right))
+    phrase = "hint_coincidence" if hints else "check_coincidence"
+    return page.language.phrase(phrase, at=at, written=written, right=right)
+
+
+def _slip_sentences(page: Page, finding: Finding, hints: bool) -> Iterator[Inline]:
+    """Yield the sentences that name the slip and where it was made, or that list a few rival slips."""
+    say = page.language.phrase
+    if (
+        finding.slip
+        and (key := f"slip_{finding.slip.replace('-', '_')}") in page.language.phrases
+        and finding.phrase != "transposed"
+    ):
+        yield say("hint_slip" if hints else "check_slip", slip=say(key))
+        if finding.slip_place:
+            yield say("check_slip_place", name=Math(finding.slip_place))
+    if 0 < len(finding.rival_slips) <= _MOST_RIVALS:
+        yield say("hint_slips" if hints else "check_slips")
+        for place, name in enumerate(finding.rival_slips, 1):
+            end = "." if place == len(finding.rival_slips) else ";"
+            yield (*say(f"slip_{name.replace('-', '_')}"), end)
+
+
 def _written(page: Page, finding: Finding, cell: Cell) -> str:
+    """Return, in LaTeX, what the student wrote in a cell, or "" if it is blank."""
     assert finding.entry
     entry = finding.entry
     if cell in entry.formulas:
@@ -90,7 +111,10 @@ def _written(page: Page, finding: Finding, cell: Cell) -> str:
 
 
 def _right(page: Page, finding: Finding, cell: Cell) -> str:
-    """In the student's own unit, with a digit more than was written."""
+    """Return a cell's right value in LaTeX: in the student's unit, with a digit more than was written.
+
+    If the student wrote a formula, the right formula stands before the value.
+    """
     assert finding.entry and finding.step and finding.expected is not None
     entry, step, value = finding.entry, finding.step, float(finding.expected[cell])
     dimension, quantity = step.dimension(cell), entry.typed.get(cell)
@@ -111,6 +135,7 @@ def _right(page: Page, finding: Finding, cell: Cell) -> str:
 
 
 def _right_formula(page: Page, finding: Finding, cell: Cell) -> str:
+    """Return the right formula of a cell in LaTeX, or "" if it has none or that is long."""
     assert finding.step and finding.model
     program, meaning = finding.model.program, finding.step.meaning and finding.step.meaning(cell)
     if not meaning or meaning.of not in program.formulas:
@@ -118,13 +143,19 @@ def _right_formula(page: Page, finding: Finding, cell: Cell) -> str:
     formula = program.formulas[meaning.of] if meaning.by is None else None
     if meaning.by:
         formula = next(
-            (own.formula for own in total_derivatives(program, (meaning.of,)) if own.by == meaning.by), None
+            (
+                derivative.formula
+                for derivative in total_derivatives(program, (meaning.of,))
+                if derivative.by == meaning.by
+            ),
+            None,
         )
     text = page.plain(formula if meaning.sign > 0 else negated(formula)) if formula else ""
     return text if width(text) < 25 else ""
 
 
 def _cell_sentence(page: Page, finding: Finding, cell: Cell, hints: bool) -> Inline:
+    """Return the sentence on one wrong cell: its written and right value, or with `hints` its place."""
     say = page.language.phrase
     indices = dict(zip(("row", "column"), (index + 1 for index in cell), strict=False))
     place = say(("check_here", "check_in_row", "check_in_cell")[len(cell)], **indices)
@@ -140,6 +171,7 @@ def _cell_sentence(page: Page, finding: Finding, cell: Cell, hints: bool) -> Inl
 
 
 def _label(finding: Finding) -> Inline:
+    """Return an entry's label in the report: its symbol, with its points for an ellipse, or else its key."""
     table, *names = finding.key.split("/")
     if not finding.symbol:
         return (finding.key,)
@@ -151,6 +183,7 @@ def _label(finding: Finding) -> Inline:
 
 
 def _as_written(page: Page, finding: Finding) -> TableCell:
+    """Return the entry as the report's table shows it: a matrix by its size, and anything long as dots."""
     text = page.plain(finding.formula) + " = 0" if finding.formula else ""
     if finding.entry and finding.step:
         shape = finding.step.shape
@@ -159,7 +192,7 @@ def _as_written(page: Page, finding: Finding) -> TableCell:
 
 
 def as_read(page: Page, finding: Finding) -> Inline:
-    """The entry as it was understood, a matrix with all its cells."""
+    """Return the entry as it was understood; a matrix is shown with all its cells."""
     if finding.step and finding.step.shape and finding.entry:
         return (Math(_marked_matrix(page, finding)),)
     written = _written(page, finding, ()) if finding.entry else ""
@@ -168,6 +201,7 @@ def as_read(page: Page, finding: Finding) -> Inline:
 
 
 def write_report(page: Page, findings: Sequence[Finding], hints: bool) -> None:
+    """Write on the page the first mistake, a table of all verdicts, and the remarks on single entries."""
     word = page.language.word
     first = next((finding for finding in findings if finding.verdict == "wrong"), None)
     if first:
@@ -177,11 +211,12 @@ def write_report(page: Page, findings: Sequence[Finding], hints: bool) -> None:
             "check_nothing"
             if not findings
             else "check_all_right"
-            if all(f.verdict == "correct" for f in findings)
+            if all(finding.verdict == "correct" for finding in findings)
             else "check_no_mistake"
         )
     rows = (
-        [_label(f), _as_written(page, f), word(f"verdict_{f.verdict.replace('-', '_')}")] for f in findings
+        [_label(finding), _as_written(page, finding), word(f"verdict_{finding.verdict.replace('-', '_')}")]
+        for finding in findings
     )
     page.table([word("check_entry"), word("check_written"), word("check_verdict")], rows, text_columns=3)
     remarks = [finding for finding in findings if finding.verdict != "correct" or finding.phrase]
@@ -202,7 +237,7 @@ def write_report(page: Page, findings: Sequence[Finding], hints: bool) -> None:
 
 
 def _marked_matrix(page: Page, finding: Finding) -> str:
-    """The student's matrix, with a triangle at each wrong cell."""
+    """Return the student's matrix in LaTeX, with a triangle at each wrong cell."""
     assert finding.step
     rows, *columns = finding.step.shape
     cells = [[(i, j) for j in range(columns[0])] if columns else [(i,)] for i in range(rows)]

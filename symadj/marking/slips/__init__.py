@@ -1,1 +1,1 @@
-"""The typical slips, and what each does to a number or a formula."""
+"""This package holds the table of typical slips, and what each does to a number or a formula."""

@@ -1,10 +1,9 @@
-"""The slips that have a name. Each says what a step would give with it; adding one takes one function.
+"""This module says what slips do to numbers. The table of slips names these functions.
 
-A slip is named only when redoing the calculation with it gives the student's figure.
+Each takes a step and its model, and yields the changes that the slip can make to that step's value.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,28 +11,13 @@ from symadj.formulas.derivatives import partials
 from symadj.formulas.tree import Literal, Node
 from symadj.least_squares.linalg import Array, diagonal, transposed
 from symadj.marking.slips import formulas as false_formulas
+from symadj.marking.slips.slip import Change, Changes, Kinds
 from symadj.marking.steps.graph import Get, Inner, WorkedStep
-from symadj.marking.steps.matrices import inverse
 from symadj.model.model import Model
 from symadj.model.options import PROPAGATIONS
 from symadj.procedure.step import StepKind
 from symadj.units.unit import CC, DEGREE, GON, MINUTE, SECOND
 
-Change = Callable[[Array, Get], Array]  # from a step's right value to the slipped one
-Changes = Iterator[Change]
-
-
-@dataclass(frozen=True)
-class Slip:
-    name: str
-    changes: Callable[[WorkedStep, Model], Changes]
-    may_be_earlier: bool  # it may have happened in an earlier step that was not written down
-    is_by_cell: bool  # it may strike single cells of a matrix
-    repeats: bool  # it tends to strike all steps of one kind alike
-    together: tuple[StepKind, ...]  # kinds that count as one in that
-
-
-SLIPS: list[Slip] = []
 _SIGNED = (
     StepKind.GIVEN_ERROR,
     StepKind.DERIVATIVE,
@@ -49,14 +33,14 @@ _SIGNED = (
 _MEASURES = (StepKind.GIVEN, StepKind.GIVEN_ERROR, StepKind.GIVEN_SIGMA)
 
 
-def slip(
-    name: str,
-    may_be_earlier: bool = True,
-    is_by_cell: bool = False,
-    repeats: bool = False,
-    together: tuple[StepKind, ...] = (),
-) -> Callable[[Callable[[WorkedStep, Model], Changes]], None]:
-    return lambda changes: SLIPS.append(Slip(name, changes, may_be_earlier, is_by_cell, repeats, together))
+def of_kinds(kinds: Kinds, *changes: Change) -> Callable[[WorkedStep, Model], Changes]:
+    """Return a function that yields these `changes` for a step of one of the `kinds`, and else none."""
+    return lambda step, model: iter(changes if step.kind in kinds else ())
+
+
+def of_any_step(*changes: Change) -> Callable[[WorkedStep, Model], Changes]:
+    """Return a function that yields these `changes` for every step."""
+    return lambda step, model: iter(changes)
 
 
 def times(factor: Array | float) -> Change:
@@ -64,19 +48,21 @@ def times(factor: Array | float) -> Change:
 
 
 def _by_formula(step: WorkedStep, formula: Node, sign: int = 1) -> Change:
+    """Return the change that computes a step as `sign` times another formula."""
     compute = step.from_formula
     assert compute
     return lambda value, get: sign * compute(formula, get) + 0 * value
 
 
 def _powers(step: WorkedStep, of: Callable[..., float]) -> Array:
+    """Return, for each cell of a step, the power that `of` takes from its dimension."""
     return np.array([of(step.dimension(cell)) for cell in np.ndindex(step.shape)], dtype=float).reshape(
         step.shape
     )
 
 
 def _typed_size(step: WorkedStep, model: Model) -> float:
-    """Of the unit that a given number was typed in."""
+    """Return the size, in SI, of the unit that a given number was typed in; 1 if it is no plain number."""
     quantity = (
         step.formula.quantity
         if isinstance(step.formula, Literal)
@@ -88,11 +74,11 @@ def _typed_size(step: WorkedStep, model: Model) -> float:
 
 
 def _is_in_gon(model: Model) -> bool:
-    return any(own.value and own.value.unit == GON for own in model.variables.values())
+    return any(variable.value and variable.value.unit == GON for variable in model.variables.values())
 
 
-def derivative_parts(step: WorkedStep, model: Model) -> tuple[Node, str, int] | None:
-    """The formula that a derivative step differentiates, written out; by what; and with which sign."""
+def _derivative_parts(step: WorkedStep, model: Model) -> tuple[Node, str, int] | None:
+    """Return the written-out formula that a step differentiates, the variable and the sign; or None."""
     if step.kind is not StepKind.DERIVATIVE or not step.meaning:
         return None
     meaning = step.meaning(())
@@ -100,14 +86,16 @@ def derivative_parts(step: WorkedStep, model: Model) -> tuple[Node, str, int] | 
     return (formula, meaning.by, meaning.sign) if formula and meaning.by else None
 
 
-@slip("theta-axis", may_be_earlier=False)
-def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind is StepKind.THETA:
-        yield lambda value, get: np.pi / 2 - value
+def _formula_and_sign(step: WorkedStep, model: Model) -> tuple[Node | None, int]:
+    """Return the formula that a value or a derivative is computed by, or None; and the sign before it."""
+    if parts := _derivative_parts(step, model):
+        formula, by, sign = parts
+        return partials(formula, (by,))[0], sign
+    return step.formula if step.kind is StepKind.VALUE else None, 1
 
 
-@slip("quadrant")
-def _(step: WorkedStep, model: Model) -> Changes:
+def other_quadrant(step: WorkedStep, model: Model) -> Changes:
+    """Yield the changes that put an ellipse's θ, or a computed angle, into another quadrant."""
     if step.kind is StepKind.THETA:
         yield lambda value, get: value - np.copysign(np.pi / 2, value)
     elif (
@@ -117,38 +105,21 @@ def _(step: WorkedStep, model: Model) -> Changes:
         and not step.needs_equations
     ):
         yield lambda value, get: value - np.pi * np.round(value / np.pi)
-        yield from (
-            lambda value, get: value + np.pi,
-            lambda value, get: value - np.pi,
-            lambda value, get: np.pi - value,
-        )
+        yield lambda value, get: value + np.pi
+        yield lambda value, get: value - np.pi
+        yield lambda value, get: np.pi - value
         yield lambda value, get: 2 * np.pi - value
 
 
-@slip("sign", may_be_earlier=False, is_by_cell=True)
-def _(step: WorkedStep, model: Model) -> Changes:
-    yield times(-1)
-
-
-@slip("transposed")
-def _(step: WorkedStep, model: Model) -> Changes:
+def transposed_jacobian(step: WorkedStep, model: Model) -> Changes:
+    """Yield the transposition of a square Jacobian, which its shape does not give away."""
     if step.kind is StepKind.JACOBIAN and step.shape[0] == step.shape[1]:
         yield lambda value, get: transposed(value)
 
 
-@slip("weight-for-cofactor")
-def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind in (
-        StepKind.COFACTORS,
-        StepKind.WEIGHTS,
-        StepKind.EQUIVALENT_COFACTORS,
-        StepKind.EQUIVALENT_WEIGHTS,
-    ):
-        yield lambda value, get: inverse(value)
+def unsquared_sigmas(step: WorkedStep, model: Model) -> Changes:
+    """Yield the changes that put σ for σ² in Σ, Q or P: throughout, or on the diagonal alone."""
 
-
-@slip("sigma-not-squared")
-def _(step: WorkedStep, model: Model) -> Changes:
     def unsquared(value: Array, get: Get) -> Array:
         roots = np.abs(diagonal(value)) ** 0.25
         return np.asarray(value / roots[:, :, None] / roots[:, None, :])
@@ -158,8 +129,8 @@ def _(step: WorkedStep, model: Model) -> Changes:
         yield lambda value, get: np.where(np.eye(len(value[0])), np.sqrt(np.abs(value)), value)
 
 
-@slip("sigma-not-squared", repeats=True, together=(StepKind.VARIANCE, StepKind.COVARIANCE))
-def _(step: WorkedStep, model: Model) -> Changes:
+def unsquared_sigma0(step: WorkedStep, model: Model) -> Changes:
+    """Yield the change that scales a cofactor by the a posteriori σ₀ instead of its square."""
     is_scaled = len(model.equations) > len(model.parameters) and model.options.variance != "apriori"
     if (
         step.kind in (StepKind.VARIANCE, StepKind.COVARIANCE)
@@ -169,8 +140,8 @@ def _(step: WorkedStep, model: Model) -> Changes:
         yield lambda value, get: value / get("statistics/sigma0_aposteriori")
 
 
-@slip("axes-swapped", repeats=True, together=(StepKind.EIGENVALUE, StepKind.THETA))
-def _(step: WorkedStep, model: Model) -> Changes:
+def swapped_axes(step: WorkedStep, model: Model) -> Changes:
+    """Yield the change that gives an ellipse's other eigenvalue, or the direction of its other axis."""
     if step.kind is StepKind.EIGENVALUE:
         plane = Inner.POINT_COVARIANCES.of(*step.names[:-1])
         yield lambda value, get: get(plane)[:, :2].sum(axis=1) - value
@@ -178,36 +149,24 @@ def _(step: WorkedStep, model: Model) -> Changes:
         yield lambda value, get: value + np.pi / 2
 
 
-@slip("variance-for-sigma", may_be_earlier=False)
-def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind is StepKind.SIGMA:
-        yield from (lambda value, get: value**2, lambda value, get: 1e3 * value**2)
-
-
-@slip("correlation-left-out", repeats=True)
-def _(step: WorkedStep, model: Model) -> Changes:
+def without_correlation(step: WorkedStep, model: Model) -> Changes:
+    """Yield the change that keeps only a matrix's diagonal, or makes a single covariance zero."""
     if step.kind in (StepKind.INPUT_COVARIANCES, StepKind.COFACTORS, StepKind.OUTPUT_COVARIANCES):
         yield times(np.eye(step.shape[0]))
     elif step.kind is StepKind.COVARIANCE:
         yield times(0)
 
 
-@slip("not-adjusted", repeats=True)
-def _(step: WorkedStep, model: Model) -> Changes:
-    if step.kind in (StepKind.RESIDUAL, StepKind.CORRECTIONS):
-        yield times(0)
-
-
-@slip("other-variable")
-def _(step: WorkedStep, model: Model) -> Changes:
-    if parts := derivative_parts(step, model):
+def by_other_variable(step: WorkedStep, model: Model) -> Changes:
+    """Yield the changes that replace a derivative with that by each other variable."""
+    if parts := _derivative_parts(step, model):
         formula, by, sign = parts
-        others = tuple(name for name in model.program.variables_of(step.name) if name != by)[:20]
+        others = false_formulas.other_variables(model.program, step.name, by)
         yield from (_by_formula(step, derivative, sign) for derivative in partials(formula, others))
 
 
-@slip("angle-unit", is_by_cell=True, repeats=True, together=(StepKind.VALUE, StepKind.DERIVATIVE))
-def _(step: WorkedStep, model: Model) -> Changes:
+def other_angle_unit(step: WorkedStep, model: Model) -> Changes:
+    """Yield the changes that leave out the conversion of an angle, or make it once too often or wrongly."""
     powers = _powers(step, lambda dimension: dimension.angle)
     if powers.any():
         if step.kind in _MEASURES:
@@ -219,21 +178,16 @@ def _(step: WorkedStep, model: Model) -> Changes:
         )
 
 
-@slip("angle-unit", repeats=True, together=(StepKind.VALUE, StepKind.DERIVATIVE))
-def _(step: WorkedStep, model: Model) -> Changes:
-    parts = derivative_parts(step, model)
-    formula = (
-        partials(parts[0], (parts[1],))[0] if parts else step.formula if step.kind is StepKind.VALUE else None
-    )
+def wrong_calculator_mode(step: WorkedStep, model: Model) -> Changes:
+    """Yield the changes that work a formula's sines and cosines with the calculator set to another unit."""
+    formula, sign = _formula_and_sign(step, model)
     if formula and false_formulas.in_wrong_mode(formula) != formula:
         for typed, taken in ((180, None), (200, None), (200, 180) if _is_in_gon(model) else (180, 200)):
-            yield _by_formula(
-                step, false_formulas.in_wrong_mode(formula, typed, taken), parts[2] if parts else 1
-            )
+            yield _by_formula(step, false_formulas.in_wrong_mode(formula, typed, taken), sign)
 
 
-@slip("length-unit", is_by_cell=True, repeats=True)
-def _(step: WorkedStep, model: Model) -> Changes:
+def other_length_unit(step: WorkedStep, model: Model) -> Changes:
+    """Yield the changes that take a given length's number for metres, or mix up millimetres and metres."""
     powers = _powers(step, lambda dimension: dimension.length_power)
     if powers.any():
         if step.kind in _MEASURES:
@@ -241,23 +195,22 @@ def _(step: WorkedStep, model: Model) -> Changes:
         yield from (times(1e3**powers), times(1e-3**powers))
 
 
-@slip("chain-rule")
-def _(step: WorkedStep, model: Model) -> Changes:
-    if parts := derivative_parts(step, model):
-        yield from (
-            _by_formula(step, formula, parts[2])
-            for formula in false_formulas.without_a_chain_factor(*parts[:2])
-        )
+def broken_chain_rule(step: WorkedStep, model: Model) -> Changes:
+    """Yield the changes that leave one factor or term of the chain rule out of a derivative."""
+    if parts := _derivative_parts(step, model):
+        formula, by, sign = parts
+        for derivative in false_formulas.without_a_chain_factor(formula, by):
+            yield _by_formula(step, derivative, sign)
 
 
-@slip("sign", repeats=True)
-def _(step: WorkedStep, model: Model) -> Changes:
+def other_sign_convention(step: WorkedStep, model: Model) -> Changes:
+    """Yield the change of sign of a step whose sign is a convention, such as an error or a misclosure."""
     if step.kind in _SIGNED or (step.kind is StepKind.VALUE and step.needs_equations):
         yield times(-1)
 
 
-@slip("sign")
-def _(step: WorkedStep, model: Model) -> Changes:
+def one_sign_flipped(step: WorkedStep, model: Model) -> Changes:
+    """Yield the changes that flip the sign of a gathered vector, or of one term in a value's formula."""
     if step.kind is StepKind.GATHERED:
         yield times(-1)
     if step.kind is StepKind.VALUE and step.formula:
@@ -266,19 +219,8 @@ def _(step: WorkedStep, model: Model) -> Changes:
         )
 
 
-@slip("sine-for-cosine")
-def _(step: WorkedStep, model: Model) -> Changes:
-    parts = derivative_parts(step, model)
-    formula = (
-        partials(parts[0], (parts[1],))[0] if parts else step.formula if step.kind is StepKind.VALUE else None
-    )
+def sine_for_cosine(step: WorkedStep, model: Model) -> Changes:
+    """Yield the changes that mix up one sine or cosine in the formula of a value or a derivative."""
+    formula, sign = _formula_and_sign(step, model)
     if formula:
-        yield from (
-            _by_formula(step, own, parts[2] if parts else 1)
-            for own in false_formulas.with_sine_for_cosine(formula)
-        )
-
-
-@slip("decimal-point", may_be_earlier=False, is_by_cell=True)
-def _(step: WorkedStep, model: Model) -> Changes:
-    yield from (times(10.0**power) for power in (1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6))
+        yield from (_by_formula(step, false, sign) for false in false_formulas.with_sine_for_cosine(formula))
