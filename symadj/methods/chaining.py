@@ -1,14 +1,17 @@
 """This module hands a solution's quantities to the next problem, so that two steps give what one does."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from symadj.least_squares.linalg import Array, as_divisor, norm
 from symadj.methods.results import Result
 from symadj.methods.stochastic import Correlation, precisions_at_start
-from symadj.model.model import Origin, Roots
+from symadj.model.covariances import computed_quantity, computed_value
+from symadj.model.origin import LimitSource, Origin, Roots
+from symadj.units.dimension import TEMPERATURE
 
 
 @dataclass(frozen=True)
@@ -21,15 +24,59 @@ class Handover:
     def has_precision(self) -> bool:
         return self.result.precision is not None
 
-    @property
-    def degrees_of_freedom(self) -> int | None:
-        return self.result.precision.region.degrees_of_freedom if self.result.precision else None
-
     def origin(self, name: str, declared: Origin | None) -> Origin:
         return _origin(self.result, name, declared)
 
     def has_measured(self, name: str, si: float) -> bool:
         return name in self.result.apriori_sigmas and si == self.result.start[name]
+
+
+def taken_parts(result: Result, name: str) -> dict[str, Any]:
+    """Return the parts of the declaration that makes a result's variable an input of the next problem."""
+    model, earlier = result.model, result.model.variables[name]
+    is_unchanged = earlier.role == "constant" or (earlier.role == "observation" and result.adjustment is None)
+    parts: dict[str, Any] = {
+        "value": earlier.given.counted_from(-earlier.zero)
+        if is_unchanged
+        else computed_value(result.values[name], earlier),
+        "latex": earlier.latex,
+        "unit": earlier.unit and earlier.unit.text,
+        "decimals": earlier.decimals,
+        "is_difference": (earlier.dimension.matches(TEMPERATURE) and _is_difference(result, name)) or None,
+    }
+    if earlier.role == "constant":
+        return parts
+    if errors := result.true_errors:
+        parts |= {
+            "error": computed_quantity(errors.errors[name], earlier),
+            "exact_error": errors.exact_errors.get(name),
+        }
+    if result.limits:
+        parts |= {
+            "limit": computed_quantity(result.limits[name], earlier),
+            "limit_terms": _limit_terms(result, name),
+        }
+    return parts | {"is_direction": name in model.directions or None}
+
+
+def _is_difference(result: Result, name: str) -> bool:
+    """Tell whether a variable in kelvins is known to be a difference: only beside a scale is that told."""
+    variables = result.model.variables
+    has_scale = any(variable.zero for variable in variables.values())
+    return bool(variables[name].is_difference) or (has_scale and not variables[name].is_temperature)
+
+
+def _limit_terms(result: Result, name: str) -> dict[LimitSource, float]:
+    """Return by how much the named variable moves when each measured observation is off by its limit."""
+    terms: dict[LimitSource, float] = {}
+    for observation in result.model.observations:
+        earlier = result.model.variables[observation].limit_terms
+        slope = result.total_derivative(name, observation)
+        for source, limit in (
+            earlier or {LimitSource(result, observation): result.limits[observation]}
+        ).items():
+            terms[source] = terms.get(source, 0.0) + slope * limit
+    return {source: term for source, term in terms.items() if term}
 
 
 def _origin(result: Result, name: str, declared: Origin | None) -> Origin:
@@ -61,24 +108,56 @@ def _origin(result: Result, name: str, declared: Origin | None) -> Origin:
         """
         roots: dict[object, Array] = {result: root}
         for other, sources in inherited.items():
+            # A cofactor that was taken becomes a σ only here, if this step sets σ₀.
+            slope = by_name[other] * (precisions.sigma0[0] if model.variables[other].cofactor else 1)
             for source, vector in sources.items():
-                roots[source] = roots.get(source, 0) + by_name[other] * vector
+                roots[source] = roots.get(source, 0) + slope * vector
         return roots
 
-    earlier = {source: fit for origin in origins.values() for source, fit in origin.fits.items()}
-    is_relative = not precisions.has_apriori
+    inherited = frozenset().union(*(origin.weighted for origin in origins.values()))
+    new = [other for other in model.observations if other not in origins]
+    is_passed_on = not (adjustment or new or model.options.sigma0)
+    is_relative = not precisions.has_apriori or (
+        is_passed_on and all(origin.is_relative for origin in origins.values())
+    )
+    common = Origin(
+        exact,
+        joined(
+            {
+                other: origin.apriori
+                if model.variables[other].cofactor
+                else origin.as_weights(not is_relative)
+                for other, origin in origins.items()
+            }
+        ),
+        units=model.options.units,
+        weighted=inherited.union(model.dimensions[other] for other in new),
+        chosen_units=model.options.given & {"length_unit", "angle_unit"},
+    )
     if adjustment is None:
-        apriori = joined({other: origin.apriori for other, origin in origins.items()})
-        reported = joined({other: origin.reported for other, origin in origins.items()})
-        is_relative |= bool(origins) and all(origin.is_relative for origin in origins.values())
-        return Origin(exact, apriori, reported, is_relative, earlier)
+        fitting = (origin for origin in origins.values() if is_relative or not origin.is_relative)
+        estimates = [origin.redundancy for other, origin in origins.items() if by_name[other]]
+        # A saved problem has no origins, and keeps only the redundancy.
+        saved = () if origins else (r for r, _ in model.earlier_fits.values())
+        return replace(
+            common,
+            reported=joined({other: origin.reported for other, origin in origins.items()}),
+            is_relative=is_relative,
+            fits={source: fit for origin in fitting for source, fit in origin.fits.items()},
+            redundancy=min(filter(None, [*estimates, *saved]), default=None),
+        )
     quality = adjustment.quality
-    apriori = joined({other: origin.as_weights(not is_relative) for other, origin in origins.items()})
     scale = quality.sigma0 / quality.sigma0_apriori
-    reported = {source: scale * vector for source, vector in apriori.items()}
-    fits = {source: fit for source, fit in earlier.items() if quality.earlier.r}
-    fits[result] = quality.r, quality.weighted_squares / quality.sigma0_apriori**2
-    return Origin(exact, apriori, reported, is_relative, fits)
+    return replace(
+        common,
+        reported={source: scale * vector for source, vector in common.apriori.items()},
+        is_relative=is_relative,
+        fits={
+            **model.earlier_fits,
+            result: (quality.r, quality.weighted_squares / quality.sigma0_apriori**2),
+        },
+        redundancy=quality.degrees_of_freedom,
+    )
 
 
 def _sensitivities(result: Result, name: str, cofactor_roots: Array) -> Array:

@@ -101,12 +101,26 @@ def _with_limits(result: Result, evaluation: Evaluation) -> Result:
     refuse_bad_declared(model, "limit", given, result.values)
     limits = dict(zip(model.observations, given[:, 0].tolist(), strict=True))
     names = (*model.parameters, *model.computed)
-    totals = np.abs(total_jacobian(model, evaluation, names)[..., 0]) @ given[:, 0]
+    slopes, shared = total_jacobian(model, evaluation, names)[..., 0], model.program.rows(model.shared_limits)
+    apart = np.setdiff1d(np.arange(len(given)), shared)
+    totals = np.abs(slopes[:, apart]) @ given[apart, 0]
+    totals += np.abs(shared_terms(model, slopes[:, shared])).sum(axis=-1)
     limits |= zip(names, totals.tolist(), strict=True)
     bare = tuple(name for name in model.observations if model.variables[name].limit is None)
     return replace(
         result, limits=limits, notices=(*result.notices, Notice("no_limit", bare)) if bare else result.notices
     )
+
+
+def shared_terms(model: Model, slopes: Array) -> Array:
+    """Return by how much each earlier error at its limit moves a result that has these derivatives.
+
+    The last axis of `slopes` runs over the model's `shared_limits`, and that of the terms over its sources.
+    """
+    terms = [model.variables[name].limit_terms or {} for name in model.shared_limits]
+    table = np.array([[row.get(source, 0.0) for source in model.limit_sources] for row in terms])
+    table = table.reshape(len(terms), len(model.limit_sources))
+    return without_noise(slopes @ table, np.abs(slopes) @ np.abs(table))
 
 
 def _exact_of_implicit(

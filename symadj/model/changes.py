@@ -48,6 +48,8 @@ def change_value(declarations: Declarations, key: object, value: Any) -> None:
     kept = {key: given for key, given in declared.parts.items() if not (is_replaced and key in _PRECISIONS)}
     if "error" in changes:
         kept.pop("exact_error", None)
+    if "limit" in changes:
+        kept.pop("limit_terms", None)
     parts_now = {key: given for key, given in (kept | changes).items() if given is not None}
     declarations.variables[name] = replace(declared, parts=parts_now)
 

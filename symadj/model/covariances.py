@@ -165,7 +165,7 @@ def with_covariances(model: Model, declarations: Declarations, reader: FormulaRe
     for (first, one), (second, other) in combinations(declarations.uncertain.items(), 2):
         collected.correlate(first, second, Fraction(repr(float(one.correlation(other)))))
     if declarations.earlier:
-        model = replace(model, earlier_fits={"saved": declarations.earlier})
+        model = replace(model, earlier_fits={("saved", *declarations.earlier): declarations.earlier})
     if declarations.taken:
         taken = TakenObservations(model, declarations)
         collected.variables |= taken.variables

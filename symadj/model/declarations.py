@@ -76,7 +76,7 @@ class Declarations:
         return Declarations(**{part.name: copy.copy(getattr(self, part.name)) for part in fields(self)})
 
     def as_solved(self, options: dict[str, Any]) -> "Declarations":
-        """Return a copy with the `options` of one solution. It has no rules, whose functions do not pickle."""
+        """Return a copy with the `options` of one solution. It has no rules, as functions do not pickle."""
         return replace(self.copy(), options=self.options | options, vary={}, requirements=[])
 
     def in_file(self) -> AbstractContextManager[None]:

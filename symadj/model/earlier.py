@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from symadj.model.model import Origin
+from symadj.model.origin import Origin
 
 
 class EarlierSolution(Protocol):
@@ -11,10 +11,6 @@ class EarlierSolution(Protocol):
     @property
     def has_precision(self) -> bool:
         """Tell whether the solution has standard deviations or cofactors."""
-
-    @property
-    def degrees_of_freedom(self) -> int | None:
-        """Return the redundancy behind the solution's confidence regions, or None if its σ₀ was known."""
 
     def origin(self, name: str, declared: Origin | None) -> Origin:
         """Return what the named quantity brings along: its exact error and the sources of its variance."""

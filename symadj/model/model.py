@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property, lru_cache
+from itertools import count
 from typing import Any, TypeVar
 
 import numpy as np
@@ -33,6 +35,7 @@ from symadj.formulas.tree import (
 )
 from symadj.model.marking_scheme import MarkingScheme
 from symadj.model.options import Options
+from symadj.model.origin import Fits, LimitSource, Origin
 from symadj.model.sketch import Sketch
 from symadj.units.dimension import PLAIN, Dimension
 from symadj.units.quantity import Quantity, as_quantity
@@ -43,28 +46,8 @@ DISTRIBUTIONS = {"rectangular": 3, "triangular": 6}  # limit² over σ²
 GIVEN = ("constant", "observation", "parameter")
 
 
-Roots = Mapping[object, Array]  # an earlier step -> how its independent errors act on a quantity
 _WIDE_ANGLE = math.radians(30)  # beside a wider reading, a zero is a direction and not a small angle
-
-
-@dataclass(frozen=True, eq=False)
-class Origin:
-    """An Origin holds what an observation brings along from the solution that it was taken from."""
-
-    exact_error: float | None
-    apriori: Roots = field(default_factory=dict)
-    reported: Roots = field(default_factory=dict)  # as that solution gave them: a posteriori, as a rule
-    is_relative: bool = False  # there were only weights, so `apriori` is for σ₀ = 1
-    # r and vᵀPv/σ₀² of each adjustment.
-    fits: Mapping[object, tuple[int, float]] = field(default_factory=dict)
-
-    def as_weights(self, has_sigmas: bool) -> Roots:
-        """Return the errors by which a further adjustment weighs the observation.
-
-        They are the a-priori ones, unless bare weights meet sigmas: then only the estimated scale is
-        comparable.
-        """
-        return self.reported if self.is_relative and has_sigmas else self.apriori
+_NEAR_ZERO = math.radians(1)  # no residual or true error carries a reading further than this
 
 
 @dataclass(frozen=True)
@@ -88,6 +71,10 @@ class Variable:
     unit: Unit | None = None
     decimals: int | None = None
     origin: Origin | None = None
+    # By so much each earlier observation moves this one when its error is at its limit. It is in SI.
+    limit_terms: Mapping[LimitSource, float] | None = field(default=None, hash=False)
+    is_direction: bool | None = None  # An earlier step has shown that it is one.
+    is_difference: bool | None = None  # An earlier step has shown that it is a difference of temperatures.
     is_temperature: bool = False  # and no difference of temperatures
     zero: Fraction = Fraction(0)  # K from which the value of a temperature in °C or °F counts
 
@@ -160,7 +147,9 @@ class Model:
     notes: Mapping[str, Wording] = field(default_factory=dict)  # by the section that they follow
     assumptions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # SymPy's, such as "positive"
     notices: tuple[Notice, ...] = ()  # of how the declarations were read
-    earlier_fits: Mapping[object, tuple[int, float]] = field(default_factory=dict)  # as `Origin.fits`
+    earlier_fits: Fits = field(default_factory=dict)  # as `Origin.fits`
+    # For a part of a declaration that was put on the scale of temperatures: as it is now, and as written.
+    rewritten: Mapping[tuple[str, str], tuple[object, object]] = field(default_factory=dict)
 
     def names(self, *roles: str) -> tuple[str, ...]:
         """Return the names of the variables that have one of the roles, in the order of declaration."""
@@ -227,22 +216,67 @@ class Model:
         counts: dict[str, int] = {}
         for name, formula in self.program.formulas.items():
             counts[name] = _bearings_in(formula, counts)
-        found = {name for name in self.variables if counts.get(name) == 1}
+        found = {
+            name
+            for name, variable in self.variables.items()
+            if counts.get(name) == 1 or variable.is_direction
+        }
         for equation in self.equations:
             names = names_in(equation.formula)
             if equation.turns or equation.key in self.periodic:
                 found.update(name for name in names if _is_reading(self.variables[name]))
-        readings = {
-            name: variable.given.si
-            for name, variable in self.variables.items()
-            if variable.value and _is_reading(variable)
-        }
-        if self.equations and max(readings.values(), default=0) > _WIDE_ANGLE:
-            found.update(name for name, si in readings.items() if not si)  # a circle set to zero
+        found.update(self._readings_near_zero())
         for equation in self.equations:
             if len(names := names_in(equation.formula)) == 2 and found.intersection(names):
                 found.update(name for name in names if self.dimensions[name].is_angle)
         return frozenset(found)
+
+    def _readings_near_zero(self) -> set[str]:
+        """Return the observed angles that a correction may carry across the zero of a circle.
+
+        They are just short of a full turn; or they are zero in an adjustment of wide angles; or they are just
+        past zero, and some formula takes their difference with a wide angle.
+        """
+        angles = {name: v.given.si for name, v in self.variables.items() if v.value and v.dimension.is_angle}
+        readings = {name: si for name, si in angles.items() if _is_reading(self.variables[name])}
+        wide = {name for name, si in angles.items() if si > _WIDE_ANGLE}
+        found = {name for name, si in readings.items() if 0 < math.tau - si < _NEAR_ZERO}
+        if self.equations and wide & readings.keys():
+            found.update(name for name, si in readings.items() if not si)
+        if small := {name for name, si in readings.items() if si < _NEAR_ZERO} - found:
+            sums = (node for formula in self.program.formulas.values() for node in walk(formula))
+            for terms in (_signed_names(node) for node in sums if isinstance(node, Sum)):
+                found.update(
+                    a for a in small & terms.keys() for b in wide & terms.keys() if terms[a] != terms[b]
+                )
+        return found
+
+    def as_written(self, name: str, part: str, now: Any) -> Any:
+        """Return a part of a variable or an equation as the user wrote it, unless it was set anew."""
+        scaled, written = self.rewritten.get((name, part), (now, now))
+        return written if scaled == now else now
+
+    def is_on_circle(self, name: str) -> bool:
+        """Tell whether values of the named variable that differ by whole turns are the same."""
+        return name in self.periodic or name in self.directions
+
+    @cached_property
+    def shared_limits(self) -> tuple[str, ...]:
+        """The observations whose limits come from the same earlier errors, and so do not simply add up."""
+        terms = {name: self.variables[name].limit_terms or {} for name in self.observations}
+        uses = Counter(source for sources in terms.values() for source in sources)
+        return tuple(name for name, sources in terms.items() if any(uses[source] > 1 for source in sources))
+
+    @cached_property
+    def limit_sources(self) -> dict[LimitSource, str]:
+        """The earlier observations behind `shared_limits`, each with a name that no other of them has."""
+        names: dict[LimitSource, str] = {}
+        for source in (
+            source for name in self.shared_limits for source in self.variables[name].limit_terms or {}
+        ):
+            numbered = (f"{source.name}_{number}" if number > 1 else source.name for number in count(1))
+            names.setdefault(source, next(name for name in numbered if name not in names.values()))
+        return names
 
     def in_kelvins(self, name: str, value: Number) -> Number:
         """Return the named variable's value in kelvins if it is on a scale such as °C, and else unchanged."""
@@ -331,6 +365,17 @@ def _bearings_in(node: Node, counts: Mapping[str, int]) -> int:
     if isinstance(node, Name):
         return counts.get(node.name, 0)
     return int(isinstance(node, Call) and node.function == "bearing")
+
+
+def _signed_names(node: Node) -> dict[str, int]:
+    """Return the sign of each name that is a term of the sum, also within brackets."""
+    found = {}
+    for sign, term in signed_terms(node):
+        if isinstance(term, Name):
+            found[term.name] = sign
+        elif isinstance(term, Sum):
+            found |= {name: sign * inner for name, inner in _signed_names(term).items()}
+    return found
 
 
 def _is_reading(variable: Variable) -> bool:

@@ -60,6 +60,7 @@ def _in_kelvins(model: Model) -> Model:
         name: replace(variable, is_temperature=True)
         for name, variable in model.variables.items()
         if variable.value and variable.dimension.matches(TEMPERATURE) and variable.given.si >= COLDEST
+        if not variable.is_difference
     }
     return replace(model, variables={**model.variables, **warm}) if warm else model
 
@@ -69,6 +70,19 @@ def _literal_units(model: Model) -> Iterator[Unit]:
     formulas = [node for v in model.variables.values() for node in (v.formula, v.error, v.sigma) if node]
     for formula in (*formulas, *(equation.formula for equation in model.equations)):
         yield from (part.quantity.unit for part in walk(formula) if isinstance(part, Literal))
+
+
+def _changed_parts(written: Model, scaled: Model) -> dict[tuple[str, str], tuple[object, object]]:
+    """Return each part that the scale has changed, as it is now and as a saved file must have it."""
+    parts = ("formula", "error", "sigma", "limit", "unit")
+    pairs: dict[tuple[str, str], tuple[object, object]] = {
+        (name, part): (getattr(variable, part), getattr(written.variables[name], part))
+        for name, variable in scaled.variables.items()
+        for part in parts
+    }
+    for now, before in zip(scaled.equations, written.equations, strict=True):
+        pairs |= {(now.key, "left"): (now.left, before.left), (now.key, "right"): (now.right, before.right)}
+    return {key: pair for key, pair in pairs.items() if pair[0] != pair[1]}
 
 
 def _plus(node: Node, *names: str) -> Node:
@@ -93,6 +107,7 @@ class _Scale:
         """Return the model on this scale, with a notice if a formula has a temperature as a factor."""
         names = self.original.names(*GIVEN)
         kelvins = [name for name in names if self.variables[name].dimension.matches(TEMPERATURE)]
+        kelvins = [name for name in kelvins if not self.variables[name].is_difference]
         is_warm = self.zero or any(self.variables[name].given.si >= COLDEST for name in kelvins)
         coldest = COLDEST if is_warm else 0
         for name in names:
@@ -113,7 +128,8 @@ class _Scale:
         notices = list(self.original.notices)
         if self.as_factors:
             notices.append(Notice("temperature_as_factor", tuple(self.as_factors), self.unit.text))
-        return replace(self.original, variables=self.variables, equations=equations, notices=tuple(notices))
+        scaled = replace(self.original, variables=self.variables, equations=equations, notices=tuple(notices))
+        return replace(scaled, rewritten=_changed_parts(self.original, scaled))
 
     def _record_value(self, name: str, value: Any) -> None:
         """Record a variable's value, and a random one near it for probing formulas."""

@@ -24,15 +24,16 @@ from symadj.model.covariances import with_covariances
 from symadj.model.declarations import Declarations, Declared
 from symadj.model.elimination import without_parameters
 from symadj.model.inputs import known_name, name_of
-from symadj.model.model import DISTRIBUTIONS, GIVEN, Equation, Model, Origin, Variable
+from symadj.model.model import DISTRIBUTIONS, GIVEN, Equation, Model, Variable
 from symadj.model.options import hidable, read_options
+from symadj.model.origin import Origin
 from symadj.model.sketch_declaration import read_sketch
 from symadj.model.temperatures import on_one_scale
 from symadj.procedure.method import Method
 from symadj.units.dimension import ANGLE, PLAIN, Dimension
 from symadj.units.numbers import decimal_marks
 from symadj.units.quantity import LARGEST_BARE_ANGLE, Quantity, as_quantity, as_unit
-from symadj.units.settings import one_of, plain_number, positive, whole_number
+from symadj.units.settings import flag, one_of, plain_number, positive, whole_number
 from symadj.units.unit import DEGREE, Unit
 
 _PLACES = {"constant": "constant", "observation": "observation", "parameter": "parameter"}
@@ -189,6 +190,10 @@ def _part(key: str, given: Any, reader: FormulaReader) -> Any:
             return given_quantity(given, reader.decimal_marks)
         case "formula":
             return reader.formula(given)
+        case "limit_terms":
+            return given
+        case "is_direction" | "is_difference":
+            return flag(given) or None
         case "exact_error":
             return as_quantity(given)
         case "distribution":

@@ -4,7 +4,6 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -24,13 +23,10 @@ from symadj.files.output import refuse_overwriting, write_whole
 from symadj.formulas.names import latex_of
 from symadj.formulas.reader import Formula, SymbolOrName
 from symadj.formulas.sympy_units import without_sympy_units
-from symadj.methods.chaining import Handover
-from symadj.methods.evaluation import in_doubles, named_values
+from symadj.methods.chaining import Handover, taken_parts
 from symadj.methods.solve import solve
-from symadj.methods.symbolic.functions import numpy_function
-from symadj.methods.symbolic.matrices import InSigmas, SymbolicMatrices
+from symadj.methods.symbolic.matrices import InSigmas
 from symadj.model.changes import change_value
-from symadj.model.covariances import computed_quantity, computed_value
 from symadj.model.declarations import Declarations, Declared
 from symadj.model.inputs import entries_of, equation_rows, known_name, label_of, name_of
 from symadj.model.marking_scheme import read_scheme
@@ -40,10 +36,12 @@ from symadj.model.series import member_name, members
 from symadj.model.validation import given_quantity, place_of, validated_model, with_stand_ins
 from symadj.page.general.declarations import write_declarations
 from symadj.page.general.writer import GeneralPage
+from symadj.problem.functions import lambdified
 from symadj.problem.general import GeneralSolution
 from symadj.problem.many import Solutions, solve_many
 from symadj.problem.solution import Solution, declarations_behind, result_of, symbols_of_solution
 from symadj.problem.toml_writer import problem_text, varies_by_functions, vary_table
+from symadj.procedure.method import Method
 from symadj.units.arrays import as_list, series
 from symadj.units.numbers import AmbiguousNumber
 from symadj.units.quantity import PintUnit, Value, as_unit, with_sigma
@@ -524,26 +522,16 @@ class Problem:
         (331.383, 0.0101)
         """
         if not isinstance(solution, Solution):
-            raise SymadjError("take needs a solution first. Call solve() on the earlier problem.")
+            raise SymadjError(
+                "take needs the solution of a problem. Call solve() on the earlier problem, or "
+                'as_problem("parametric").solve() on a network.'
+            )
         result, earlier_symbols, symbols = result_of(solution), symbols_of_solution(solution), []
         for name in (known_name(quantity, earlier_symbols) for quantity in quantities):
-            earlier = result.model.variables[name]
-            typed = earlier.value and earlier.value.counted_from(-earlier.zero)
-            shown = {
-                "latex": earlier.latex,
-                "unit": earlier.unit and earlier.unit.text,
-                "decimals": earlier.decimals,
-            }
-            if earlier.role == "constant":
-                symbols.append(self._declare("constant", earlier_symbols[name], value=typed, **shown))
-                continue
-            is_unchanged = earlier.role == "observation" and result.adjustment is None
-            value = typed if is_unchanged else computed_value(result.values[name], earlier)
-            error = result.true_errors and computed_quantity(result.true_errors.errors[name], earlier)
-            exact = result.true_errors and result.true_errors.exact_errors.get(name)
-            parts = {"value": value, "error": error, "exact_error": exact, **shown}
-            symbols.append(self._declare("observation", earlier_symbols[name], **parts))
-            self._declared.taken[name] = Handover(result)
+            role = "constant" if result.model.variables[name].role == "constant" else "observation"
+            symbols.append(self._declare(role, earlier_symbols[name], **taken_parts(result, name)))
+            if role == "observation":
+                self._declared.taken[name] = Handover(result)
         if step := declarations_behind(solution):  # a class set takes them again, from each student's variant
             self._declared.steps |= {
                 name: (step, self._declared.variables[name]) for name in map(name_of, symbols)
@@ -906,6 +894,9 @@ class Problem:
     ) -> Callable[..., NDArray[np.float64]]:
         """Return a plain NumPy function, made by `sympy.lambdify`, in SI units and radians. It broadcasts.
 
+        Where there are conditions, a function of named quantities or their sigmas adjusts its arguments
+        first, and so gives what `solve` does. Any other function warns of what it holds fixed.
+
         Parameters
         ----------
         what : quantity, expression, list or str
@@ -932,19 +923,7 @@ class Problem:
         [[10.1355, 20.271], [0.0051, 0.0101]]
         """
         with self._declared.in_file():
-            model, symbols = model_of(self), with_stand_ins(self._declared).symbols
-            has_values = all(model.variables[name].value for name in model.program.inputs)
-            start = named_values(model, in_doubles(model)) if has_values else None
-            adjusted = cache(lambda: solve(model).values)
-            function = numpy_function(SymbolicMatrices(model, symbols, start), what, arguments, adjusted)
-        if adjusted.cache_info().currsize:
-            warnings.warn(
-                "the function keeps the parameters at their solved values, whatever its arguments. "
-                "Name them among the arguments, or use solve_many() to solve anew.",
-                SymadjWarning,
-                stacklevel=2,
-            )
-        return function
+            return lambdified(model_of(self), with_stand_ins(self._declared).symbols, what, arguments)
 
     def with_values(self, values: Mapping[SymbolOrName, Value]) -> "Problem":
         """Return a copy of the problem with other numbers.
@@ -1000,7 +979,8 @@ class Problem:
             if target.suffix.lower() != ".toml":
                 raise SymadjError("a problem is saved as .toml. For its page, save the solution.")
             method = read_options(self._declared.options).method
-            model = model_of(self, {"method": None}).with_options(method=method)
+            model = model_of(self, {"method": None} if method is Method.CONDITIONAL else {})
+            model = model.with_options(method=method or model.options.method)  # Its parameters are kept.
             has_functions = varies_by_functions(self._declared)
             text = problem_text(model, None if has_functions else vary_table(self._declared))
         refuse_overwriting(target, self._declared.sources)

@@ -11,19 +11,22 @@ from symadj.files.toml import as_table, check_format, keyed, read_toml, restored
 from symadj.model.inputs import name_of
 from symadj.model.marking_scheme import read_scheme
 from symadj.model.options import OPTION_NAMES, read_options
+from symadj.model.origin import LimitSource
 from symadj.problem.problem import Problem, declarations_of
 from symadj.problem.series_file import read_column
 from symadj.problem.solution import Solution
 from symadj.units.settings import plain_number, whole_number
 
 _SHOWN = ("latex", "unit", "decimals")
+# A saved problem keeps here what its taken quantities brought along.
+_BROUGHT = ("exact_error", "limit_terms", "is_direction", "is_difference")
 # table -> the Problem's method, its main key, and its other keys
 _QUANTITIES = {
-    "constants": ("constant", "value", _SHOWN),
+    "constants": ("constant", "value", (*_SHOWN, "is_difference")),
     "observations": (
         "observation",
         "value",
-        ("error", "sigma", "cofactor", "weight", "limit", "distribution", "exact_error", *_SHOWN),
+        ("error", "sigma", "cofactor", "weight", "limit", "distribution", *_BROUGHT, *_SHOWN),
     ),
     "parameters": ("parameter", "value", _SHOWN),
     "auxiliary": ("auxiliary", "formula", _SHOWN),
@@ -150,7 +153,7 @@ def _declare_series(problem: Problem, table: str, name: str, entry: dict[str, An
             entry,
             (
                 *_SERIES,
-                *(key for key in _QUANTITIES[table][2] if key not in ("latex", "decimals", "exact_error")),
+                *(key for key in _QUANTITIES[table][2] if key not in ("latex", "decimals", *_BROUGHT)),
             ),
         )
         if ("values" in parts) == ("file" in parts) or ("column" in parts and "values" in parts):
@@ -175,7 +178,12 @@ def _declare(problem: Problem, table: str, name: str, entry: Any) -> None:
             )
             given = parts.pop("start" if is_start else main, None)
             given = None if given == "" else given
-            exact_error = parts.pop("exact_error", None)
+            brought = {key: parts.pop(key) for key in _BROUGHT if key in parts}
+            if "limit_terms" in brought:
+                terms, file = as_table(brought["limit_terms"]), declarations_of(problem).sources[0]
+                brought["limit_terms"] = {
+                    LimitSource(file, source): plain_number(term).si for source, term in terms.items()
+                }
             if given is None and main == "formula":
                 raise SymadjError(f'it has no {main}. Add {main} = "…".')
         getattr(problem, method)(
@@ -183,8 +191,8 @@ def _declare(problem: Problem, table: str, name: str, entry: Any) -> None:
             given,
             **{key: restored_latex(part) if key == "latex" else part for key, part in parts.items()},
         )
-        if exact_error is not None:
-            declarations_of(problem).variables[name_of(name)].parts["exact_error"] = exact_error
+        if brought:
+            declarations_of(problem).variables[name_of(name)].parts.update(brought)
         return
     with at(name if table != "equations" else ""):
         names = re.split(r"\s*[,;]\s*|\s+", name.strip())

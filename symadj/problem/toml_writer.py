@@ -35,6 +35,8 @@ _PARTS = (
     "latex",
     "unit",
     "decimals",
+    "is_direction",
+    "is_difference",
 )
 
 
@@ -45,15 +47,19 @@ def _written(part: Any) -> Any:
     return formula_text(part) if isinstance(part, Node) else part.text if isinstance(part, Unit) else part
 
 
-def _entry(variable: Variable) -> Any:
+def _entry(model: Model, variable: Variable) -> Any:
     """Return a variable as a problem file has it: a table of its parts, or only its value or formula."""
-    parts = {key: _written(getattr(variable, key)) for key in _PARTS if getattr(variable, key) is not None}
+    written = {key: model.as_written(variable.name, key, getattr(variable, key)) for key in _PARTS}
+    parts = {key: _written(part) for key, part in written.items() if part is not None}
     if variable.distribution:
         del parts["sigma"]
     if variable.weighting:
         parts["weight" if variable.weight else "cofactor"] = formula_text(variable.weighting)
     if variable.origin and variable.origin.exact_error is not None:
         parts["exact_error"] = Decimal(repr(variable.origin.exact_error))
+    if variable.name in model.shared_limits:
+        terms = (variable.limit_terms or {}).items()
+        parts["limit_terms"] = {model.limit_sources[source]: Decimal(repr(term)) for source, term in terms}
     return next(iter(parts.values())) if parts.keys() in ({"value"}, {"formula"}) else parts
 
 
@@ -65,7 +71,7 @@ def problem_text(model: Model, vary: dict[str, Any] | None = None) -> str:
     tables[""] |= {"text": model.text} if model.text else {}
     tables[""] |= {"picture": picture_name(model.picture)} if model.picture else {}
     for name, variable in model.variables.items():
-        tables.setdefault(_TABLES[variable.role], {})[name] = _entry(variable)
+        tables.setdefault(_TABLES[variable.role], {})[name] = _entry(model, variable)
     tables["correlations"] = {
         f"{a}, {b}": Decimal(repr(float(rho))) for (a, b), rho in model.correlations.items()
     }
@@ -76,7 +82,10 @@ def problem_text(model: Model, vary: dict[str, Any] | None = None) -> str:
     if (earlier := earlier_fits(model)).r:
         tables["earlier"] = {"r": earlier.r, "statistic": Decimal(repr(earlier.statistic))}
     tables["equations"] = {
-        e.name: f"{formula_text(e.left)} = {formula_text(e.right)}" for e in model.equations
+        e.name: " = ".join(
+            formula_text(model.as_written(e.key, side, getattr(e, side))) for side in ("left", "right")
+        )
+        for e in model.equations
     }
     tables |= {"points": dict(model.points), "headings": dict(model.headings), "notes": dict(model.notes)}
     tables["sketch"] = sketch_table(model.sketch) if model.sketch else {}

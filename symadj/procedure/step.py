@@ -68,6 +68,7 @@ class StepKind(Enum):
     DERIVATIVE = auto()
     CONTRIBUTION = auto()
     ERROR = auto()
+    LARGEST_ERROR = auto()
     RESIDUAL = auto()
     CORRECTED_VALUE = auto()  # It is a value plus its true error, its residual or its correction.
     WEIGHTED_SQUARES = auto()

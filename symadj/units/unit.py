@@ -185,6 +185,7 @@ def plain_signs(text: str) -> str:
 def read_unit(text: str) -> Unit:
     """Read text such as "mm", "m/s^2" or "m2" as a unit. Refuse one that is unknown or ambiguous."""
     rest = re.sub(r"^1\s*(?=/)", "", plain_signs(text).strip())
+    rest = re.sub(r"\(([°′″])\)", r"\1", rest)  # A page prints (″)² for seconds squared.
     if bracket := re.fullmatch(r"(.*)/\s*\(([^()/]+)\)", rest):
         return read_unit(bracket[1]) * read_unit(bracket[2]) ** Fraction(-1)
     factors: list[Unit] = []

@@ -62,9 +62,9 @@ def test_each_symbolic_matrix_and_its_function_equal_the_numbers(name, tally):
 def test_lambdified_results_equal_the_solved_ones(name):
     problem, solution = single(name)
     tree = solution.to_dict()
-    observed = [
-        observation.get("adjusted", observation["value"]) for observation in tree["observations"].values()
-    ]
+    # With conditions the function adjusts its arguments. With parameters it takes them as they are.
+    part = "adjusted" if tree["method"] in ("parametric", "combined") else "value"
+    observed = [observation.get(part, observation["value"]) for observation in tree["observations"].values()]
     results = [*tree.get("derived", {}), *tree["observations"]]
     found = problem.lambdify(results)(*observed)
     assert found == pytest.approx([solution.value(result) for result in results], rel=1e-9, abs=1e-9)

@@ -37,6 +37,7 @@ _NOT_CARRIED = (
 _SUMMED = (
     StepKind.CONTRIBUTION,
     StepKind.ERROR,
+    StepKind.LARGEST_ERROR,
     StepKind.RESIDUAL,
     StepKind.CORRECTIONS,
     StepKind.SIGMA,

@@ -11,6 +11,8 @@ from symadj.marking.judging.entries import Entry
 from symadj.marking.judging.findings import Finding
 from symadj.marking.steps.graph import WorkedStep
 from symadj.methods.results import Result
+from symadj.page.digits import Digits
+from symadj.page.working_units import in_page_units
 from symadj.procedure.step import StepKind
 
 _NEGLIGIBLE = 1e-9  # beside a like number: no hand calculation shows so little
@@ -60,7 +62,7 @@ def with_completeness(
         is_coarse = _UNCHANGED * abs(right) < abs(right - teacher.start[step.name]) < entry.halves
     elif step.kind is StepKind.VALUE:
         is_coarse = 0 < written_digits(entry) < _VALUE_DIGITS
-    if not is_coarse:
+    if not is_coarse or _is_as_printed(teacher, step, entry):
         return finding
     # Nobody is asked for more than millimetres and seconds.
     is_usual = entry.halves < carried_step(teacher.model, step.dimension(()))
@@ -68,6 +70,14 @@ def with_completeness(
     if not is_usual and (is_far or step.kind in (StepKind.VALUE, StepKind.CORRECTED_VALUE)):
         return replace(finding, verdict="too-few-digits", phrase="")
     return replace(finding, phrase=finding.phrase or "few_digits")
+
+
+def _is_as_printed(teacher: Result, step: WorkedStep, entry: Entry) -> bool:
+    """Tell whether a value is written with all the digits that the worked solution prints of it."""
+    name = step.value_in(())
+    if name not in teacher.model.variables:
+        return False
+    return bool(entry.halves <= Digits(in_page_units(teacher)).value(name).step / 2 * (1 + _NEGLIGIBLE))
 
 
 def _matters(right: Array, usual: float = 0.0) -> Array:

@@ -17,6 +17,7 @@ from symadj.least_squares.linalg import Array
 from symadj.marking.judging.conditions import StudentEquations, written_sides
 from symadj.marking.judging.findings import Finding
 from symadj.marking.steps.graph import Recalculation, WorkedStep
+from symadj.methods.matrices import has_step, step_matrix
 from symadj.methods.results import Result
 from symadj.methods.solve import solve
 from symadj.model.model import Equation
@@ -110,11 +111,11 @@ def _explains(teacher: Result, other: Result, finding: Finding) -> bool:
     step, entry, right = finding.step, finding.entry, finding.expected
     assert step and entry and right is not None
     name, written = step.names[0], np.abs(entry.numbers)
-    if step.sigma0_power and step.stage <= Stage.MATRICES and teacher.adjustment and other.adjustment:
-        before, after = (
-            result.adjustment.matrices.get(name) for result in (teacher, other) if result.adjustment
-        )
-        if before is None or after is None or after.shape != written.shape:
+    if step.sigma0_power and teacher.adjustment and other.adjustment:
+        if not (has_step(teacher, name) and has_step(other, name)):
+            return False
+        before, after = step_matrix(teacher, name), step_matrix(other, name)
+        if after.shape != written.shape:
             return False
         if np.allclose(written, np.abs(after), _NEAR, 0) and not np.allclose(after, before, _NEAR, 0):
             return True

@@ -1,5 +1,6 @@
 """This module reads one written answer, as numbers with their digits or as formulas."""
 
+import math
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -78,11 +79,19 @@ class EntryReader:
                     )
                 ):
                     self._read_cell(entry, step, cell, cells[cell], float(right[cell]))
+                self._turn_to(entry, step, cell, float(right[cell]))
         if (is_nonzero := np.abs(entry.numbers) > 0).any():
             # A bare 0 among numbers such as 1.6e-05 is as exact as they are.
             coarsest = entry.halves[is_nonzero].max()
             entry.halves[(entry.numbers == 0) & (entry.halves > coarsest)] = coarsest
         return entry
+
+    def _turn_to(self, entry: Entry, step: WorkedStep, cell: Cell, right: float) -> None:
+        """Move a direction by whole turns to the right value, so that later steps can go on from it."""
+        name = step.value_in(cell)
+        if name in self.model.variables and self.model.is_on_circle(name) and not step.period:
+            turn = math.tau / (self.model.working_unit(name).size if step.is_in_working_units else 1)
+            entry.numbers[cell] -= turn * np.nan_to_num(np.round((entry.numbers[cell] - right) / turn))
 
     def _read_cell(self, entry: Entry, step: WorkedStep, cell: Cell, given: Any, right: float) -> None:
         """Read what is `given` for one cell into `entry`: as a quantity if its unit fits, or else as a

@@ -16,13 +16,14 @@ from symadj.files.text import decoded, read_bytes
 from symadj.files.toml import as_table, check_format, keyed, parse_toml
 from symadj.formulas.names import canonical
 from symadj.marking.reading.answer_lines import BadLine, tables_by_line
+from symadj.marking.reading.shapes import SplitText
 from symadj.marking.reading.written_matrices import rows_of
 from symadj.marking.reading.written_numbers import last_side
 
 TABLES = (
     "values", "errors", "true_values", "sigmas", "residuals", "adjusted", "derivatives", "contributions",
     "correlations", "misclosures", "equations", "matrices", "statistics", "ellipses", "relative_ellipses",
-    "cofactors", "weights",
+    "cofactors", "weights", "limits",
 )  # fmt: skip
 _HEADING = ("format", "student", "id", "problem")
 _LONGEST_ROW = 1000  # characters
@@ -99,13 +100,14 @@ def _with_rows(given: Any) -> Any:
     """Return a matrix as lists of cells if it, or each of its rows, is one text. Anything else stays."""
     if isinstance(given, str):
         text = last_side(given[: limits.FORMULA_LENGTH + 1])
-        return (len(given) <= limits.FORMULA_LENGTH and rows_of(text)) or text
+        rows = rows_of(text) if len(given) <= limits.FORMULA_LENGTH else None
+        return SplitText(rows, text) if rows else text
     if isinstance(given, list | tuple) and all(
         isinstance(row, str) and len(row) < _LONGEST_ROW for row in given
     ):
-        rows = [rows_of(row) if "[" in row or " " in row.strip() else None for row in given]
-        if all(row and not isinstance(row[0], list) for row in rows):
-            return rows
+        lines = [rows_of(row) if "[" in row or " " in row.strip() else None for row in given]
+        if all(row and not isinstance(row[0], list) for row in lines):
+            return SplitText(lines, given)
     return given
 
 

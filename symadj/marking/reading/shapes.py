@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Any
 
@@ -10,6 +11,7 @@ import numpy as np
 from symadj.errors import SymadjError, quoted
 from symadj.least_squares.linalg import Array
 from symadj.marking.reading.written_matrices import identity_factor
+from symadj.units.quantity import as_quantity
 
 
 class WrongSize(Exception):
@@ -19,11 +21,30 @@ class WrongSize(Exception):
         self.shape = shape
 
 
+class SplitText(list[Any]):
+    """These are the cells that a text was split into. Only the step's size tells if "1,5" is two of them."""
+
+    def __init__(self, cells: Iterable[Any] = (), unsplit: Any = None) -> None:
+        super().__init__(cells)
+        self.unsplit = unsplit
+
+
+def _are_single_numbers(given: Any, count: int) -> bool:
+    """Tell whether a text, or a list of texts, reads as so many numbers with decimal commas."""
+    texts = [given] if isinstance(given, str) else given
+    try:
+        return len([as_quantity(text, ",") for text in texts]) == count
+    except SymadjError:
+        return False
+
+
 def arranged(given: Any, shape: tuple[int, ...]) -> tuple[Array, bool]:
     """Return the written cells in `shape`, and whether they had to be transposed for that.
 
     Raise WrongSize for a matrix of another size, and a SymadjError for a list that is badly written.
     """
+    if isinstance(given, SplitText) and _are_single_numbers(given.unsplit, math.prod(shape)):
+        given = given.unsplit
     if isinstance(given, str):
         given = _from_text(given, shape)
     if hasattr(given, "tolist") and not hasattr(given, "magnitude"):

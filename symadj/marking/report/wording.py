@@ -1,5 +1,6 @@
 """This module puts findings into words, and writes the report on a paper."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from symadj.document.blocks import Inline, Math, Paragraph
@@ -120,6 +121,11 @@ def _right(page: Page, finding: Finding, cell: Cell) -> str:
     dimension, quantity = step.dimension(cell), entry.typed.get(cell)
     units = (finding.model or page.model).options.units
     si = value * units.of(dimension).size if step.is_in_working_units else value
+    if step.value_in(cell) in page.model.directions:
+        si, value = (
+            si % math.tau,
+            si % math.tau / (units.of(dimension).size if step.is_in_working_units else 1),
+        )
     if quantity and quantity.unit.symbols and quantity.unit.dimension.matches(dimension):
         notation = quantity.notation
         return page.rounded(

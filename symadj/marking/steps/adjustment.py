@@ -49,7 +49,7 @@ class _AdjustmentSteps(AdjustmentMatrices):
     ) -> None:
         assert teacher.adjustment
         super().__init__(model, Form(method), teacher.adjustment, choices)
-        self.true_errors = teacher.true_errors
+        self.true_errors, self.limits = teacher.true_errors, teacher.limits
         self.outcome = outcome
 
     def anchor(self, key: Key) -> float | Array | None:
@@ -110,6 +110,8 @@ class _AdjustmentSteps(AdjustmentMatrices):
             return self._slope_step(of, names[1], is_final=of in model.derived)
         if not names or not set(names) <= model.variables.keys():
             return None
+        if table == "limits" and names == [name] and name in self.limits:  # It is of an implicit relation.
+            return self.largest_error(name, lambda get: np.array(self.limits[name]))
         if table in ("contributions", "errors", "true_values"):
             return self._of_true_errors(key, table, names)
         return self._of_quantity(key, table, name) if len(names) == 1 else None
@@ -185,6 +187,11 @@ class _AdjustmentSteps(AdjustmentMatrices):
             v = vector_of([get(f"residuals/{observation}") for observation in self.l]) / self.sizes(self.l)
             return np.asarray(np.sum(v * times(get("matrices/P"), v), axis=1))
 
+        def estimate(get: Get) -> Array:
+            earlier = quality.earlier.statistic * quality.sigma0_apriori**2 / self.scale
+            redundancy = get("statistics/r") + quality.earlier.r
+            return np.asarray(np.sqrt((get("statistics/vPv") + earlier) / redundancy))
+
         laws: dict[str, tuple[Stage, Dimension, Callable[[Get], Array]]] = {
             "vPv": (Stage.PRECISION, dimension**2, self._if_small(squares)),
             "sigma0_apriori": (
@@ -195,7 +202,7 @@ class _AdjustmentSteps(AdjustmentMatrices):
             "sigma0_aposteriori": (
                 Stage.PRECISION,
                 dimension,
-                lambda get: np.sqrt(get("statistics/vPv") / get("statistics/r")),
+                estimate,
             ),
         }
         if table == "statistics" and name in counts:
@@ -205,7 +212,11 @@ class _AdjustmentSteps(AdjustmentMatrices):
                 else (lambda get: np.array(counts[name]))
             )
             return WorkedStep(key, StepKind.COUNT, Stage.GIVEN, compute, _SYMBOLS[name])
-        if table != "statistics" or name not in laws or (name == "sigma0_aposteriori" and not quality.r):
+        if (
+            table != "statistics"
+            or name not in laws
+            or (name == "sigma0_aposteriori" and quality.sigma0_aposteriori is None)
+        ):
             return None
         stage, step_dimension, law = laws[name]
         return WorkedStep(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -23,6 +23,8 @@ from symadj.procedure.method import Form
 from symadj.procedure.numeric import by_law
 from symadj.procedure.step import Along, Stage, Step, StepKind
 from symadj.units.dimension import PLAIN, Dimension
+
+_OF_VALUES = ("x", "y", "l", "l_hat")
 
 
 @lru_cache(maxsize=4096)
@@ -50,6 +52,12 @@ class FormulaSteps:
         self.model, self.program, self.is_adjustment = model, model.program, form.is_adjustment
         self.procedure = Procedure(model, form)
         self.dimensions = model.dimensions
+
+    @cached_property
+    def _in_equations(self) -> set[str]:
+        return {
+            name for name in self.program.ancestors(self.model.equation_keys) if self.program.entries[name]
+        }
 
     def symbol(self, name: str, letter: str = "") -> str:
         """Return a name's symbol in LaTeX, as the subscript of `letter` if one is given."""
@@ -114,13 +122,15 @@ class FormulaSteps:
             value = evaluate(expression, get)
             return (value + np.pi) % period - np.pi if period and is_equation(name) else value
 
+        # The page has shown this value once before the adjustment, so the adjusted one gets a hat.
+        has_hat = is_final and name in self.model.variables and name in self._in_equations
         stage = Stage.GIVEN if not self.program.entries[name] else Stage.RESULTS if is_final else Stage.VALUES
         return WorkedStep(
             key,
             StepKind.VALUE,
             stage,
             lambda get: from_formula(formula, get),
-            self.symbol(name),
+            symbol_in(self.model, name).accented(r"\hat").latex if has_hat else self.symbol(name),
             dimension,
             name,
             period,
@@ -217,6 +227,19 @@ class FormulaSteps:
             from_formula=evaluate,
         )
 
+    def largest_error(self, name: str, compute: Callable[[Get], Array]) -> WorkedStep:
+        """Return the step of a variable's largest error. An observation's is the limit that is given."""
+        is_given = name in self.model.observations
+        return WorkedStep(
+            f"limits/{name}",
+            StepKind.GIVEN_ERROR if is_given else StepKind.LARGEST_ERROR,
+            Stage.STOCHASTIC if is_given else Stage.RESULTS,
+            compute,
+            rf"\lvert {symbol_in(self.model, name).error} \rvert_{{\max}}",
+            self.dimensions[name],
+            name,
+        )
+
     def of_table(self, row: Step, compute: Callable[[Get], Array] | None = None) -> WorkedStep:
         """Return a row of the table as a step of the graph. With no `compute`, it follows its law."""
         steps = self.procedure.steps
@@ -279,9 +302,10 @@ class FormulaSteps:
     def gathered(self, row: Step, cell_key: Callable[[str], Key]) -> WorkedStep:
         """Return a vector that only gathers other steps. `cell_key` names the step of each variable in it."""
         (names,) = self.procedure.labels(row.key)
-        return self.of_table(
+        step = self.of_table(
             row, lambda get: vector_of([get(cell_key(name)) for name in names]) / self.sizes(names)
         )
+        return replace(step, gathered_values=tuple(names) if row.key in _OF_VALUES else ())
 
     def table_row(self, key: str) -> Step | None:
         """Return the row that an entry's key means, if the problem has it and it is not empty."""

@@ -78,6 +78,7 @@ class WorkedStep:
     formula: Node | None = None  # of a value
     from_formula: Callable[[Node, Get], Array] | None = None  # the value of another formula in its place
     is_in_working_units: bool = False
+    gathered_values: tuple[str, ...] = ()  # A vector holds the values of these variables.
     sigma0_power: int = 0  # The step is proportional to this power of the reference σ₀.
     needs_equations: bool = False  # it depends on how the equations are written
 
@@ -94,6 +95,12 @@ class WorkedStep:
     @property
     def shape(self) -> tuple[int, ...]:
         return () if isinstance(self.dimensions, Dimension) else self.dimensions.shape
+
+    def value_in(self, cell: tuple[int, ...]) -> str:
+        """Return the name of the variable whose value stands in the cell, or "" if it holds anything else."""
+        if self.kind in (StepKind.GIVEN, StepKind.VALUE, StepKind.CORRECTED_VALUE):
+            return self.name
+        return self.gathered_values[cell[0]] if self.gathered_values else ""
 
     def dimension(self, cell: tuple[int, ...]) -> Dimension:
         return self.dimensions if isinstance(self.dimensions, Dimension) else self.dimensions[cell]

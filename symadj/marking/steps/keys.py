@@ -14,7 +14,17 @@ from symadj.procedure.step import Asked, Stage
 
 # Av + w = 0, and v + BΔ = f for observation equations.
 _OTHER_LETTERS = {"matrices/w": "matrices/f", "matrices/B": "matrices/A", "matrices/t": "matrices/n"}
-_RESULTS = ("values", "errors", "true_values", "residuals", "adjusted", "sigmas", "weights", "ellipses")
+_RESULTS = (
+    "values",
+    "errors",
+    "true_values",
+    "limits",
+    "residuals",
+    "adjusted",
+    "sigmas",
+    "weights",
+    "ellipses",
+)
 _LARGEST_BY_HAND = 400  # entries of a matrix in a blank answer file
 
 
@@ -82,6 +92,8 @@ def _value_groups(result: Result) -> Iterator[_Group]:
         yield _Group("contributions", _pairs(result, model.derived), not result.as_adjustment)
         yield _Group("errors", model.unknowns)
         yield _Group("true_values", model.unknowns)
+    if result.limits:
+        yield _Group("limits", model.unknowns)
 
 
 def _precision_groups(result: Result) -> Iterator[_Group]:
@@ -117,6 +129,8 @@ def step_key(result: Result, graph: Graph, key: str, written: Collection[str]) -
     meant: Key = key
     if table == "correlations" and set(names) <= variables.keys():
         meant = "/".join([table, *sorted(names, key=list(variables).index)])
+    elif table == "errors" and result.limits and not result.true_errors:
+        meant = "/".join(["limits", *names])
     elif not graph.find(key) and (usual := _OTHER_LETTERS.get(key)) and usual not in written:
         meant = usual
     elif result.adjustment:

@@ -13,6 +13,7 @@ from symadj.marking.steps.graph import SCENARIOS, Get, Inner, WorkedStep
 from symadj.procedure.step import Stage, StepKind
 from symadj.units.dimension import ANGLE
 
+_CIRCLE = 1e-9  # Semi-axes that differ by less than this share are equal but for rounding.
 ELLIPSE_PARTS = {
     "a": "a",
     "b": "b",
@@ -137,6 +138,9 @@ def _ellipse_part(
         if part == "bearing":
             return np.asarray((np.pi / 2 - get(f"{stem}/theta")) % np.pi)
         ellipse = ellipse_of(*get(Inner.POINT_COVARIANCES.of(*names)).T)
+        if part == "theta" and ellipse.a[0] - ellipse.b[0] <= _CIRCLE * ellipse.a[0]:
+            # A circle has no major axis, so the scenarios cover every direction.
+            return np.append(0.0, np.linspace(-np.pi / 2, np.pi / 2, SCENARIOS - 1) * (1 - _CIRCLE))
         return np.asarray(
             ellipse.theta if part == "theta" else (ellipse.a if part == "lambda_1" else ellipse.b) ** 2
         )

@@ -8,7 +8,7 @@ from symadj.least_squares.linalg import Array
 from symadj.marking.steps.formulas import FormulaSteps, vector_of
 from symadj.marking.steps.graph import Get, Graph, Inner, InnerKey, Key, WorkedStep
 from symadj.marking.steps.precision import covariance_kind, point_covariances, precision_step
-from symadj.methods.propagation import propagated_parts
+from symadj.methods.propagation import propagated_parts, shared_terms
 from symadj.methods.results import Result
 from symadj.model.model import Model
 from symadj.page.symbols import symbol_in
@@ -25,6 +25,8 @@ def propagation_graph(model: Model, result: Result | None) -> Graph:
     makers: list[Callable[[str], WorkedStep | None]] = [steps.basic]
     if with_errors:
         makers.append(steps.of_errors)
+    if model.has_limits:
+        makers.append(steps.of_limits)
     if with_covariances:
         region = result.precision.region if result and result.precision else model.options.region(None)
         makers += [steps.of_covariances, lambda key: precision_step(steps, key, region)]
@@ -53,13 +55,9 @@ class _PropagationSteps(FormulaSteps):
         """Return the step of a value, a derivative or their matrices, or None for any other `key`."""
         table, *names = key.split("/")
         if (row := self.table_row(key)) and row.section in ("observations", "unknowns", "jacobian"):
-            return (
-                self.of_table(row)
-                if row.law
-                else self.jacobian(row)
-                if key == _J
-                else self.gathered(row, self.value_key)
-            )
+            if row.law:
+                return self.of_table(row)
+            return self.jacobian(row) if key == _J else self.gathered(row, self.value_key)
         if not set(names) <= self.model.variables.keys():
             return None
         if table == "values" and len(names) == 1:
@@ -148,6 +146,25 @@ class _PropagationSteps(FormulaSteps):
                 period,
             )
         return None
+
+    def of_limits(self, key: str) -> WorkedStep | None:
+        """Return the step of a limit or of a largest error that `key` means, or None."""
+        (table, _, name), model = key.partition("/"), self.model
+        if table != "limits" or name not in (*self.x, *model.computed):
+            return None
+        limit, shared = model.variables[name].limit, self.program.rows(model.shared_limits)
+        if name in self.x:
+            return self.largest_error(
+                name, lambda get: self.evaluator()(limit, get) if limit else np.zeros(())
+            )
+
+        def summed(get: Get) -> Array:
+            slopes = self._slopes(name, get)
+            limits = vector_of([0.0 if by in model.shared_limits else get(f"limits/{by}") for by in self.x])
+            terms = np.hstack([slopes * limits, shared_terms(model, slopes[:, shared])])
+            return np.asarray(np.abs(terms).sum(axis=1))
+
+        return self.largest_error(name, summed)
 
     def of_covariances(self, key: str) -> WorkedStep | None:
         """Return the step of an observation's sigma or of a covariance matrix that `key` means, or None."""

@@ -31,13 +31,7 @@ def numpy_function(
     """
     model = steps.model
     generated = _generated(steps)
-    names = (
-        list(model.observations)
-        if arguments is None
-        else [_argument(steps, argument, generated) for argument in arguments]
-    )
-    if len(set(names)) < len(names):
-        raise SymadjError("an argument stands twice. Give each once.")
+    names = argument_names(steps, arguments)
     if generated_arguments := generated.keys() & set(names):
         steps = _WithArguments(steps, generated_arguments)
     is_matrix = isinstance(what, str) and what not in model.variables and what in steps.names
@@ -75,6 +69,27 @@ def numpy_function(
     function: Callable[..., Any] = sp.lambdify(dummies, body, modules, cse=True, docstring_limit=0)
     function.__doc__ = f"A function of ({', '.join(names)}), in SI units and radians."
     return function
+
+
+def argument_names(steps: SymbolicMatrices, arguments: Sequence[object] | None) -> list[str]:
+    """Return the name of each of a function's arguments, which by default are the observations."""
+    if arguments is None:
+        return list(steps.model.observations)
+    generated = _generated(steps)
+    names = [_argument(steps, argument, generated) for argument in arguments]
+    if len(set(names)) < len(names):
+        raise SymadjError("an argument stands twice. Give each once.")
+    return names
+
+
+def observations_behind(steps: SymbolicMatrices, what: Any) -> bool:
+    """Tell whether a quantity or a formula holds an observation. A matrix or a σ does not count."""
+    model = steps.model
+    is_step = isinstance(what, str) and what not in model.variables and what in steps.names
+    if is_step or (isinstance(what, str) and _sigma_or_error(steps, what) is not None):
+        return False
+    leaves = _leaves(sp.sympify(_entry(steps, what, _generated(steps))))
+    return any(steps.symbols[name] in leaves for name in model.observations)
 
 
 def _leaves(expression: Expr) -> set[Expr]:
@@ -167,7 +182,12 @@ def _sigma_or_error(steps: SymbolicMatrices, what: str) -> Expr | None:
     """
     model = steps.model
     stem, _, part = what.rpartition(".")
-    if what.startswith("sigma_") and what not in model.variables and what[6:] not in model.observations:
+    if (
+        not stem
+        and what.startswith("sigma_")
+        and what not in model.variables
+        and what[6:] not in model.observations
+    ):
         stem, part = what[6:], "sigma"
     if part not in ("sigma", "error") or not stem:
         return None

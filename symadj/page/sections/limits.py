@@ -1,7 +1,12 @@
 """This section shows the largest error of each result, from the limits of the observations' errors."""
 
+import numpy as np
+
 from symadj.formulas.printer import partial
+from symadj.formulas.symbols import script, symbol_of
+from symadj.methods.propagation import shared_terms
 from symadj.page.page import Page
+from symadj.page.sections.statement import shared_limit_table
 from symadj.page.sections.true_errors import formula_rows
 
 
@@ -16,14 +21,29 @@ def largest_errors(page: Page) -> None:
     page.equations(
         [*by_formula, *([symbols[name], typed[name]] for name in names if symbols[name] not in listed)]
     )
+    shared_limit_table(page)
     page.say("limits_add_up")
     for name in model.unknowns:
-        acting = [by for by in page.result.acting_on(name) if by in symbols]
-        terms = [abs(page.result.total_derivative(name, by)) * limits[by] for by in acting]
+        laws, terms = _terms(page, name)
         notation = page.digits.for_sum(name, terms)
-        law = (
-            rf"\left\lvert {partial(page.name(name), page.name(by))} \right\rvert {symbols[by]}"
-            for by in acting
-        )
         spelled = " + ".join(page.rounded(term, notation) for term in terms)
-        page.equations([[page.limit(name), " + ".join(law), spelled, page.rounded(limits[name], notation)]])
+        page.equations([[page.limit(name), " + ".join(laws), spelled, page.rounded(limits[name], notation)]])
+
+
+def _terms(page: Page, name: str) -> tuple[list[str], list[float]]:
+    """Return the law and the size of each term of a result's largest error."""
+    model, result = page.model, page.result
+    acting = [by for by in result.acting_on(name) if model.variables[by].limit]
+    slopes = {by: partial(page.name(name), page.name(by)) for by in acting}
+    apart = [by for by in acting if by not in model.shared_limits]
+    laws = [rf"\left\lvert {slopes[by]} \right\rvert {page.limit(by)}" for by in apart]
+    terms = [abs(result.total_derivative(name, by)) * result.limits[by] for by in apart]
+    shared = shared_terms(model, np.array([result.total_derivative(name, by) for by in model.shared_limits]))
+    for (source, label), term in zip(model.limit_sources.items(), shared.tolist(), strict=True):
+        moved = [by for by in acting if source in (model.variables[by].limit_terms or {})]
+        if moved:
+            index = r"\Delta" + script("_", symbol_of(label).latex)
+            summed = " + ".join(rf"{slopes[by]}\,{index} {page.name(by)}" for by in moved)
+            laws.append(rf"\left\lvert {summed} \right\rvert")
+            terms.append(abs(term))
+    return laws, terms

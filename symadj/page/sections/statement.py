@@ -7,13 +7,16 @@ from symadj.document.language import Language
 from symadj.document.matrices import TALLEST
 from symadj.document.writer import NOT_APPLICABLE, Cell
 from symadj.errors import Notice
-from symadj.formulas.symbols import script
+from symadj.formulas.symbols import script, symbol_of
 from symadj.formulas.tree import Literal
+from symadj.methods.stochastic import earlier_fits
 from symadj.model.model import Model
 from symadj.page.page import Page
 from symadj.page.prose import write_prose
+from symadj.page.statistical_tests import WEIGHTED_SQUARES
 from symadj.page.symbols import symbol_in
 from symadj.units.digits import is_typed
+from symadj.units.unit import ONE
 
 _PARTS = ("error", "sigma", "limit", "cofactor", "weight")
 
@@ -91,6 +94,8 @@ def data(page: Page) -> None:
     )
     page.table(["", *(page.language.word(word) for word in ("value", *parts))], rows)
     page.equations(correlation_rows(page))
+    shared_limit_table(page)
+    _earlier_adjustments(page)
     if model.parameters:
         page.say("starting_values", u=Math(f"u = {len(model.parameters)}"), number=len(model.parameters))
         page.equations([page.name(name), page.given(name)] for name in model.parameters)
@@ -98,6 +103,45 @@ def data(page: Page) -> None:
         page.say("passes_to_make", count=len(page.result.adjustment.passes))
     if not model.marking.ask and 0 < len(wanted := _wanted(page)) <= TALLEST:
         page.say("wanted", names=[*map(Math, wanted)])
+
+
+def shared_limit_table(page: Page) -> None:
+    """Write by how much each earlier error moves the observations that share it, if there are such."""
+    model, names = page.model, page.model.shared_limits
+    if not names or not page.result.limits:
+        return
+    page.say("limits_shared", names=page.inline_names(names))
+    rows = [
+        [
+            Math(symbol_of(label).latex),
+            *(
+                Math(page.sigma(name, (model.variables[name].limit_terms or {}).get(source, 0.0), 4))
+                for name in names
+            ),
+        ]
+        for source, label in model.limit_sources.items()
+    ]
+    page.table([Math("j"), *(Math(rf"\Delta_j {page.name(name)}") for name in names)], rows)
+
+
+def _earlier_adjustments(page: Page) -> None:
+    """Write what the student needs of the adjustments that observations were taken from."""
+    earlier, adjustment = earlier_fits(page.model), page.result.adjustment
+    if adjustment and earlier.r and adjustment.quality.is_aposteriori:
+        quality, unit = adjustment.quality, page.reference_unit or ONE
+        squares = page.number(
+            quality.earlier.statistic * quality.sigma0_apriori**2 * unit.size**2, unit * unit
+        )
+        sigma0 = Math(r"\sigma_0 = " + page.number(quality.sigma0_apriori * unit.size, unit))
+        page.say(
+            "earlier_adjustment_given",
+            r=Math(f"r' = {earlier.r}"),
+            squares=Math(rf"\Omega' = {squares}"),
+            sigma=sigma0 if quality.has_apriori else "",
+            law=Math(rf"\hat\sigma_0^2 = (\Omega' + {WEIGHTED_SQUARES}) / (r' + r)"),
+        )
+    elif earlier.r and not adjustment and page.model.points:
+        page.say("earlier_redundancy_given", r=Math(f"r = {earlier.r}"))
 
 
 def _wanted(page: Page) -> list[str]:
