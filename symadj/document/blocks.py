@@ -88,7 +88,24 @@ class Picture:
     name: str = ""
 
 
-Block = Heading | Paragraph | Display | Table | Figure | Picture
+@dataclass(frozen=True)
+class PartOpening:
+    """A part of an exercise opens with its letter, the first paragraph of its text, and its points."""
+
+    label: str  # such as "a)"
+    content: Inline
+    points: str  # such as "3 points"
+    is_ruled: bool = False  # In a solution, a line above it shows where the part before ended.
+
+
+@dataclass(frozen=True)
+class Room:
+    """A student writes in this space."""
+
+    height: float  # mm
+
+
+Block = PartOpening | Room | Heading | Paragraph | Display | Table | Figure | Picture
 
 
 @dataclass(frozen=True)

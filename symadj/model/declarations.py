@@ -13,6 +13,7 @@ from symadj.document.language import Wording
 from symadj.errors import Notice, at
 from symadj.model.earlier import EarlierSolution
 from symadj.model.marking_scheme import MarkingScheme
+from symadj.model.parts import Part
 from symadj.units.uncertain import Uncertain
 
 
@@ -46,6 +47,7 @@ class Declarations:
     requirements: list[Any] = field(default_factory=list)
     sketch: dict[str, Any] = field(default_factory=dict)
     marking: MarkingScheme = field(default_factory=MarkingScheme)
+    parts: list[Part] = field(default_factory=list)
     notes: dict[str, Wording] = field(default_factory=dict)
     uncertain: dict[str, Uncertain] = field(default_factory=dict)  # observations from `uncertainties`
     earlier: tuple[int, float] | None = None  # r and vᵀPv/σ₀² of earlier steps, as a saved problem has them

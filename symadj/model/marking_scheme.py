@@ -38,9 +38,24 @@ def read_scheme(given: Mapping[str, Any]) -> MarkingScheme:
     if tolerance not in ("hand", "strict") and not _PERCENTAGE.fullmatch(tolerance):
         raise SymadjError(f'{quoted(table["tolerance"])} is no tolerance. Write "hand", "strict" or "1 %".')
     with at("ask"):
-        ask = table.get("ask", {})
-        points = dict.fromkeys(ask, 1) if _is_list_of_keys(ask) else as_table(ask)
-        return MarkingScheme(_points("", points), tolerance)
+        return MarkingScheme(read_ask(table.get("ask", {})), tolerance)
+
+
+def read_ask(given: Any) -> dict[str, float]:
+    """Return the points of each key in an `ask`: a table of points, or a list of keys that are worth one."""
+    keys = [given] if isinstance(given, str) else given
+    return _points("", dict.fromkeys(keys, 1) if _is_list_of_keys(keys) else as_table(keys))
+
+
+def points_number(what: str, given: object) -> float:
+    """Return a number of points, and refuse anything else in an error that names `what`."""
+    if isinstance(given, Real | Decimal) and 0 <= float(given) < math.inf:
+        return float(given)
+    raise SymadjError(f"{what} is worth {quoted(given)}. Give its points as a number, 0 or more.")
+
+
+def points_table(ask: Mapping[str, float]) -> dict[str, Decimal]:
+    return {key: Decimal(f"{points:.12g}") for key, points in ask.items()}
 
 
 def _is_list_of_keys(given: object) -> bool:
@@ -54,10 +69,8 @@ def _points(stem: str, table: Mapping[str, Any]) -> dict[str, float]:
         key = stem + "/".join(canonical(part.strip()) for part in re.split("[/,]", str(name)))
         if isinstance(points, Mapping):  # values.D = 2
             found |= _points(f"{key}/", points)
-        elif isinstance(points, Real | Decimal) and 0 <= float(points) < math.inf:
-            found[key] = float(points)
         else:
-            raise SymadjError(f"{key} is worth {quoted(points)}. Give its points as a number, 0 or more.")
+            found[key] = points_number(key, points)
     return found
 
 
@@ -65,7 +78,7 @@ def scheme_table(scheme: MarkingScheme) -> dict[str, Any]:
     """Return the scheme as a [marking] table, without its defaults."""
     table: dict[str, Any] = {}
     if scheme.ask:
-        table["ask"] = {key: Decimal(f"{points:.12g}") for key, points in scheme.ask.items()}
+        table["ask"] = points_table(scheme.ask)
     if scheme.tolerance != "hand":
         table["tolerance"] = scheme.tolerance
     return table

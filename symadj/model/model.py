@@ -36,6 +36,7 @@ from symadj.formulas.tree import (
 from symadj.model.marking_scheme import MarkingScheme
 from symadj.model.options import Options
 from symadj.model.origin import Fits, LimitSource, Origin
+from symadj.model.parts import Part
 from symadj.model.sketch import Sketch
 from symadj.units.dimension import PLAIN, Dimension
 from symadj.units.quantity import Quantity, as_quantity
@@ -144,12 +145,18 @@ class Model:
     elimination: Elimination | None = None
     sketch: Sketch | None = None
     marking: MarkingScheme = field(default_factory=MarkingScheme)
+    parts: tuple[Part, ...] = ()
     notes: Mapping[str, Wording] = field(default_factory=dict)  # by the section that they follow
     assumptions: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # SymPy's, such as "positive"
     notices: tuple[Notice, ...] = ()  # of how the declarations were read
     earlier_fits: Fits = field(default_factory=dict)  # as `Origin.fits`
     # For a part of a declaration that was put on the scale of temperatures: as it is now, and as written.
     rewritten: Mapping[tuple[str, str], tuple[object, object]] = field(default_factory=dict)
+
+    @property
+    def question(self) -> tuple[Part, ...]:
+        """The parts that are asked. What [marking] asks for is one part with no text."""
+        return self.parts or ((Part(ask=self.marking.ask),) if self.marking.ask else ())
 
     def names(self, *roles: str) -> tuple[str, ...]:
         """Return the names of the variables that have one of the roles, in the order of declaration."""

@@ -126,7 +126,11 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
     if all(variables[name].value for name in model.names(*GIVEN)):
         model = on_one_scale(_with_dimensions(model)).with_weightings()
     _check_points(model)
-    model = replace(model, marking=declarations.marking)
+    if declarations.parts and declarations.marking.ask:
+        raise SymadjError(
+            "both [[parts]] and the ask of [marking] say what is asked. Move that ask into a part."
+        )
+    model = replace(model, marking=declarations.marking, parts=tuple(declarations.parts))
     if declarations.sketch:
         with at("sketch"):
             model = replace(model, sketch=read_sketch(declarations.sketch, reader, model))

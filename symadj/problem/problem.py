@@ -32,6 +32,7 @@ from symadj.model.inputs import entries_of, equation_rows, known_name, label_of,
 from symadj.model.marking_scheme import read_scheme
 from symadj.model.model import Model
 from symadj.model.options import Option, read_options
+from symadj.model.parts import part_letter, read_part
 from symadj.model.series import member_name, members
 from symadj.model.validation import given_quantity, place_of, validated_model, with_stand_ins
 from symadj.page.general.declarations import write_declarations
@@ -691,6 +692,46 @@ class Problem:
         """
         parts = {"points": points, "lines": lines, "angles": angles, **more}
         self._declared.sketch = {key: part for key, part in parts.items() if part is not None}
+
+    def part(
+        self,
+        text: Wording,
+        ask: Mapping[str, float] | Sequence[str] = (),
+        *,
+        by_hand: float = 0,
+        note: Wording = "",
+        room: Value | None = None,
+    ) -> None:
+        """Add a part a), b), … to the exercise. The solution, the form, the key and the marks follow the parts.
+
+        Parameters
+        ----------
+        text : str or mapping
+            The question, with the placeholders of the statement.
+        ask : mapping or list
+            The points of each entry, by its key in `check`; in a list, each is worth one. A table's name
+            alone asks for all its entries, which share the points.
+        by_hand : float
+            Further points, for what only you can mark, such as a drawing or an explanation.
+        note : str or mapping
+            Your own words after the part's answer, whose placeholders may be results.
+        room : value, optional
+            The height that a student's sheet leaves free under the part, such as "6 cm".
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> problem = sa.Problem("A levelling loop")
+        >>> h = problem.observations("h", ["1.204 m", "0.873 m", "-2.071 m"], sigma="2 mm")
+        >>> F = problem.equation(sum(h))
+        >>> problem.part("Set up the condition.", {"equations": 1})
+        >>> problem.part("Find the residuals.", {"residuals": 3})
+        """
+        parts = self._declared.parts
+        with at(f"part {part_letter(len(parts))})"):
+            part = read_part({"text": text, "ask": ask, "by_hand": by_hand, "note": note, "room": room})
+        if part not in parts:  # A notebook's cell may be run again.
+            parts.append(part)
 
     def marking(self, ask: Mapping[str, float] | Sequence[str] = (), tolerance: str = "hand") -> None:
         """Say what a student is asked for, what it is worth, and how near an answer must be.

@@ -12,6 +12,7 @@ from symadj.model.inputs import name_of
 from symadj.model.marking_scheme import read_scheme
 from symadj.model.options import OPTION_NAMES, read_options
 from symadj.model.origin import LimitSource
+from symadj.model.parts import Part, part_letter, read_part
 from symadj.problem.problem import Problem, declarations_of
 from symadj.problem.series_file import read_column
 from symadj.problem.solution import Solution
@@ -49,6 +50,7 @@ _KEYS = (
     "notes",
     "sketch",
     "marking",
+    "parts",
     "earlier",
     "options",
     *_TABLES,
@@ -96,6 +98,7 @@ def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = N
         declarations_of(problem).sketch = dict(as_table(tables.get("sketch", {})))
     with at("[marking]"):
         declarations_of(problem).marking = read_scheme(as_table(tables.get("marking", {})))
+    declarations_of(problem).parts = parts_of(tables.get("parts", []))
     with at("[earlier]"):
         if earlier := keyed(tables.get("earlier", {}), ("r", "statistic")):
             r = whole_number(1, limits.NETWORK_OBSERVATIONS)(earlier.get("r"))
@@ -118,6 +121,17 @@ def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = N
             else:
                 _declare(problem, table, name, entry)
     return problem
+
+
+def parts_of(given: object) -> list[Part]:
+    """Return the parts of a file's [[parts]]."""
+    if not isinstance(given, list):
+        raise SymadjError("[parts]: each part is a table under [[parts]], with two brackets on either side.")
+    parts = []
+    for place, table in enumerate(given):
+        with at(f"[[parts]]: part {part_letter(place)})"):
+            parts.append(read_part(table))
+    return parts
 
 
 def _is_for_each(table: str, name: str) -> bool:

@@ -15,6 +15,7 @@ from symadj.model.declarations import Declarations
 from symadj.model.marking_scheme import scheme_table
 from symadj.model.model import Model, Variable
 from symadj.model.options import OPTION_NAMES, Options
+from symadj.model.parts import part_table
 from symadj.model.sketch_declaration import sketch_table
 from symadj.units.printing import quantity_text
 from symadj.units.quantity import Quantity, as_quantity, is_pint
@@ -96,7 +97,9 @@ def problem_text(model: Model, vary: dict[str, Any] | None = None) -> str:
         for key, value in options.items()
         if value != getattr(Options(), key) or (key in model.options.given and key.endswith("_unit"))
     }
-    return tables_text(tables)
+    return "\n".join(
+        [tables_text(tables), *(tables_text({"[parts]": part_table(part)}) for part in model.parts)]
+    )
 
 
 def varies_by_functions(declarations: Declarations) -> bool:

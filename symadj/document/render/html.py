@@ -5,7 +5,18 @@ import re
 from collections.abc import Sequence
 from functools import lru_cache
 
-from symadj.document.blocks import Block, Display, Document, Figure, Heading, Inline, Paragraph, Table
+from symadj.document.blocks import (
+    Block,
+    Display,
+    Document,
+    Figure,
+    Heading,
+    Inline,
+    Paragraph,
+    PartOpening,
+    Room,
+    Table,
+)
 from symadj.document.captions import full_caption
 from symadj.document.measure import LINE, height, width
 from symadj.document.render.lines import TALLEST_DISPLAY, in_columns
@@ -32,6 +43,9 @@ _STYLE = """
 .symadj th, .symadj tr:first-child > td { padding-top: 0.35em; }
 .symadj th, .symadj tr:last-child > td { padding-bottom: 0.3em; }
 .symadj th.text, .symadj td.text { text-align: left; }
+.symadj .part { display: grid; grid-template-columns: 1.8em 1fr auto; gap: 0.3em; align-items: baseline; }
+.symadj .part.ruled { border-top: 1px solid; margin-top: 2em; padding-top: 0.5em; break-after: avoid; }
+.symadj .points { white-space: nowrap; }
 .symadj figure { margin: 1em 0; text-align: center; }
 .symadj svg, .symadj img { max-width: 100%; height: auto; background: white; }
 .symadj img { max-height: 22em; }
@@ -108,6 +122,14 @@ class Html:
                 return (
                     f"<p>{f'<strong>{self.text(lead)}</strong> ' if lead else ''}{self.inline(content)}</p>"
                 )
+            case PartOpening(label, content, points, is_ruled):
+                letter, text = f"<strong>{self.text(label)}</strong>", f"<span>{self.inline(content)}</span>"
+                kind = "part ruled" if is_ruled else "part"
+                return (
+                    f'<p class="{kind}">{letter} {text} <span class="points">({self.text(points)})</span></p>'
+                )
+            case Room(height):
+                return f'<div style="height: {height:g}mm"></div>'
             case Display():
                 return self.equations(block)
             case Table():

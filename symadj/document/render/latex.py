@@ -15,7 +15,9 @@ from symadj.document.blocks import (
     Label,
     Math,
     Paragraph,
+    PartOpening,
     Picture,
+    Room,
     Stroke,
     Table,
 )
@@ -59,6 +61,7 @@ _RULE = (
 _AROUND_TABLE = r"\par\addvspace{2.2ex plus 0.5ex}"
 _TALLEST_TABLE = 30  # rows
 _TALLEST_PART = 19  # of a longer table; two fill a page
+_ROOM_LINE = 5  # mm
 _ANCHORS = {"start": ",left", "middle": "", "end": ",right"}
 
 
@@ -123,6 +126,12 @@ def _block(block: Block) -> str:
             return rf"\subsection*{{\raggedright\normalsize {escaped(text)}}}"
         case Paragraph(content, lead):
             return (rf"\textbf{{{escaped(lead)}}} " if lead else "") + inline_latex(_tied(content))
+        case PartOpening():
+            return _part_opening(block)
+        case Room(height):
+            # The room may be split between pages, but none of it is lost at a break.
+            lines = max(round(height / _ROOM_LINE), 1)
+            return "\n".join([rf"\par\nointerlineskip\hbox{{\rule{{0pt}}{{{_ROOM_LINE}mm}}}}"] * lines)
         case Display():
             return _equations(block)
         case Table():
@@ -131,6 +140,18 @@ def _block(block: Block) -> str:
             return _figure(block)
     size = r"width=0.7\linewidth,height=0.28\textheight,keepaspectratio"
     return _over_caption([rf"\includegraphics[{size}]{{{picture_name(block)}}}"], block)
+
+
+def _part_opening(block: PartOpening) -> str:
+    """Return the LaTeX of a part's first paragraph, with its letter hanging and its points at the right."""
+    rule = r"\penalty-200\hrule\nobreak\vskip1ex\nobreak" if block.is_ruled else ""
+    label = rf"\hangindent=1.8em\noindent\makebox[1.8em][l]{{\textbf{{{escaped(block.label)}}}}}"
+    points = (
+        rf"{{\unskip\nobreak\hfil\penalty50\hskip1em\hbox{{}}\nobreak\hfil\mbox{{({escaped(block.points)})}}"
+    )
+    ending = r"\parfillskip=0pt\par}" + (r"\nopagebreak" if block.is_ruled else "")
+    space = "3ex" if block.is_ruled else "1ex"
+    return rf"\par\addvspace{{{space}}}{rule}{label}{inline_latex(block.content)}{points}{ending}"
 
 
 def _tied(content: Inline) -> Inline:

@@ -3,7 +3,19 @@
 import textwrap
 from collections.abc import Sequence
 
-from symadj.document.blocks import Block, Display, Document, Figure, Heading, Inline, Math, Paragraph, Table
+from symadj.document.blocks import (
+    Block,
+    Display,
+    Document,
+    Figure,
+    Heading,
+    Inline,
+    Math,
+    Paragraph,
+    PartOpening,
+    Room,
+    Table,
+)
 from symadj.document.greek import GREEK
 from symadj.document.language import language
 from symadj.document.render.lines import broken
@@ -56,6 +68,12 @@ class _Text:
             case Paragraph(content, lead):
                 words = self._inline((lead, " ", *content)).strip()
                 return textwrap.fill(words, _COLUMNS, break_on_hyphens=False)
+            case PartOpening(label, content, points, is_ruled):
+                words = self._inline((label, " ", *content, f" ({points})"))
+                rule = "=" * _COLUMNS + "\n" if is_ruled else ""
+                return rule + textwrap.fill(words, _COLUMNS, subsequent_indent="   ", break_on_hyphens=False)
+            case Room():
+                return ""
             case Display():
                 return self._equations(block)
             case Table():
