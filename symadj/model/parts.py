@@ -10,7 +10,8 @@ from symadj.errors import SymadjError, at, quoted
 from symadj.files.toml import keyed
 from symadj.model.marking_scheme import points_number, points_table, read_ask
 from symadj.units.dimension import LENGTH
-from symadj.units.quantity import Quantity, as_quantity, quantity_text
+from symadj.units.printing import quantity_text
+from symadj.units.quantity import Quantity, as_quantity
 
 _MOST_ROOM = 0.25  # m, which is about a page
 

@@ -702,7 +702,7 @@ class Problem:
         note: Wording = "",
         room: Value | None = None,
     ) -> None:
-        """Add a part a), b), … to the exercise. The solution, the form, the key and the marks follow the parts.
+        """Add a part a), b), … to the exercise. The solution, the form, the key and the marks follow it.
 
         Parameters
         ----------
