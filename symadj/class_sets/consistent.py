@@ -2,6 +2,7 @@
 blunder.
 """
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
@@ -15,6 +16,7 @@ from symadj.methods.evaluation import given_values
 from symadj.methods.results import Result
 from symadj.methods.stochastic import Correlation, Sets, precisions_of
 from symadj.methods.system import System
+from symadj.page.page import within_a_turn
 from symadj.units.quantity import Quantity
 
 _STAGES = 4  # a far geometry is reached in parts, so that it stays on the original's branch
@@ -23,6 +25,8 @@ _COARSE = 3  # an observation is coarse if its last written digit is worth more 
 _PARAMETER_SIGMAS = 30  # a parameter may move by this many sigmas where an observation moves by one
 _CLOSED = 1e4  # a misclosure counts as zero below this many times the rounding of doubles
 _SINGULAR = 1e-12  # of the largest singular value, with rows at unit length
+_DEPENDENT = 1e-8  # a singular value below this is zero, with rows and columns at unit length
+_NO_SHARE = 1e-9  # of the redundancy: a blunder in such an observation would not show
 _HUGE = 1e100  # a derivative is cut off here, so that its square is still a double
 _BLUNDER_SIGMAS = (6, 9)  # a blunder's range, in sigmas of its residual: well past any critical value
 _HELD = 1e-4  # how freely a varied observation moves, beside the others: only if the conditions force it
@@ -40,10 +44,12 @@ class Surveyor:
     """A Surveyor simulates measuring the problem that `result` solved.
 
     The quantities in `held` have a rule of the teacher's, and stay as they were drawn unless the equations
-    force them to move.
+    force them to move. Those in `given` are held too, and are not measured.
     """
 
-    def __init__(self, result: Result, held: Collection[str], with_blunder: bool) -> None:
+    def __init__(
+        self, result: Result, held: Collection[str], with_blunder: bool, given: Collection[str]
+    ) -> None:
         assert result.adjustment and result.precision
         self.result, self.model, self.with_blunder = result, result.model, with_blunder
         self.redundancies = result.adjustment.quality.redundancies
@@ -51,7 +57,7 @@ class Surveyor:
             raise SymadjError(
                 "with no redundancy a blunder cannot be found, so none is planted. Add an observation."
             )
-        model, variables = self.model, self.model.program.variables
+        model, variables, held = self.model, self.model.program.variables, {*held, *given}
         self.origin = given_values(model)
         self.origin[: len(variables), 0] = [result.values[name] for name in variables]
         self.system = System(model, result.method, Sets(model.program.values(self.origin), {}))
@@ -70,6 +76,18 @@ class Surveyor:
         # 60° beside 50°00′10″ is measured as finely, and only happens to be round.
         is_coarse = self.steps > _COARSE * self.usual
         self.is_round = is_coarse & self.redundancies[~is_coarse].any()
+        self._given = given
+        self._shares = self.redundancies * ~self.is_round * [name not in given for name in model.observations]
+        self.with_blunder &= bool(self._shares.max() > _NO_SHARE)
+
+    def binds(self, names: Collection[str]) -> bool:
+        """Tell whether the equations set a condition that only the named inputs can meet."""
+        design = self._design(self.model.program.run(self.origin), self.freedom)[0] / self.freedom
+        design *= np.append(self.usual, self.freedom[len(self.usual) :])
+        design /= as_divisor(norm(design))[:, None]
+        others = design[:, [name not in names for name in self.model.program.variables]]
+        others /= as_divisor(norm(others, axis=0))
+        return bool(not others.size or np.linalg.matrix_rank(others, _DEPENDENT) < len(design))
 
     def true_geometry(self, drawn: Mapping[str, Array], count: int) -> tuple[Array, Array]:
         """Return, for `count` sets, the inputs nearest to the `drawn` ones that meet all equations.
@@ -79,7 +97,10 @@ class Surveyor:
         program, start = self.model.program, np.repeat(self.origin, count, axis=1)
         wanted = start.copy()
         for name in drawn.keys() & program.row.keys():
-            wanted[program.row[name]] = drawn[name]
+            row = program.row[name]
+            wanted[row] = drawn[name]
+            if name in self._given and name in self.model.directions:  # it is reached the short way round
+                wanted[row] -= np.round((wanted[row] - start[row]) / math.tau) * math.tau
         true, closes = self._closed(start, wanted, self.freedom)
         if not len(rows := np.flatnonzero(self.is_round)):
             return true, closes
@@ -142,8 +163,7 @@ class Surveyor:
         noise = self.correlation.times_root(rng.standard_normal(len(names)), transpose=True)
         values = true[: len(names)] + noise * np.maximum(sigmas, steps / 3)
         if self.with_blunder:
-            shares = self.redundancies * ~self.is_round
-            row = int(rng.choice(np.flatnonzero(shares >= shares.max() / 3)))
+            row = int(rng.choice(np.flatnonzero(self._shares >= self._shares.max() / 3)))
             size = (
                 rng.uniform(*_BLUNDER_SIGMAS)
                 * max(sigmas[row], steps[row] / 2)
@@ -158,7 +178,9 @@ class Surveyor:
             for name, notation in self.notations.items()
         }
         written = {
-            name: Quantity.rounded(value, finer[name])
+            name: Quantity.rounded(
+                within_a_turn(value, finer[name]) if name in self.model.directions else value, finer[name]
+            )
             for name, value in zip(names, values.tolist(), strict=True)
         }
         for name in self.model.parameters:

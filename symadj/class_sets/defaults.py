@@ -5,7 +5,7 @@ Observations vary around the original, as far as leaves it the same kind of prob
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 
 import numpy as np
 
@@ -99,11 +99,27 @@ def _half_ranges(result: Result) -> dict[str, float]:
 
 
 def default_rules(
-    result: Result, widenings: Iterable[tuple[float, int]]
+    result: Result, widenings: Iterable[tuple[float, int]], taken: Collection[str], keeps_geometry: bool
 ) -> list[dict[tuple[str, ...], Rule]]:
-    """Return one table of rules for each (widening, refinement) in `widenings`. See `_rules` for both."""
-    ranges = _half_ranges(result)
-    return [_rules(result, ranges, *by) for by in widenings]
+    """Return one table of rules for each (widening, refinement) in `widenings`. See `_rules` for both.
+
+    The names in `taken` get no rule. With `keeps_geometry` an observation varies only by its uncertainty, and
+    in an adjustment only by its noise.
+    """
+    if not keeps_geometry:
+        ranges = _half_ranges(result)
+    elif result.adjustment:
+        ranges = {}
+    else:
+        ranges = dict(zip(result.model.observations, uncertainties(result).tolist(), strict=True))
+    return [
+        {
+            drawn: rule
+            for keys, rule in _rules(result, ranges, *by).items()
+            if (drawn := tuple(key for key in keys if key.partition(".")[0] not in taken))
+        }
+        for by in widenings
+    ]
 
 
 def _rules(
@@ -128,8 +144,11 @@ def _rules(
             offset + round((result.values[name] - offset) / step) * step,
             math.floor(half_range / step) * step,
         )
+        highest = middle + half
+        if not result.adjustment and model.dimensions[name].is_angle and result.values[name] < math.tau:
+            highest = min(highest, math.tau - notation.step)  # no circle reads a full turn or more
         if half:
-            rules[name,] = grid(middle - half, middle + half, step, notation)
+            rules[name,] = grid(middle - half, highest, step, notation)
     is_varied = bool(rules)
     alike = defaultdict(list)  # equal sigmas stay equal, as the statement may say that they are
     for name in () if result.adjustment else model.observations:

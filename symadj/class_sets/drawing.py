@@ -5,9 +5,10 @@ the id.
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import groupby
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, replace
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ from symadj.class_sets.defaults import default_rules, slope_change, uncertaintie
 from symadj.class_sets.record import Setup
 from symadj.class_sets.requirements import read_requirement
 from symadj.class_sets.rules import fingerprint, given_quantities, read_rules
-from symadj.class_sets.signs import range_tests, sizes_of
+from symadj.class_sets.signs import range_tests, sizes_of, zero_settings
 from symadj.errors import SymadjError, at, quoted
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import chi_square_bounds
@@ -39,6 +40,7 @@ _MOST_DRAWS_SOLVED = 300  # when a requirement is a function, which needs a full
 _DRAWS_HELD_TO_SIGMAS = 60  # after these, coarse digits may make the misclosures larger than the sigmas would
 _DRAWS_AT_ONCE = 8
 _DRAWS_PER_WIDENING = 20
+_LINKED_BATCHES = (0, 1, _DRAWS_AT_ONCE, _DRAWS_HELD_TO_SIGMAS, 140)  # the last reaches the widest ranges
 # Each pair widens the default ranges and refines their digits. Widened by 3, an angle could reach zero.
 _WIDENINGS = ((1, 0), (2, 0), (2.9, 0), (2.9, 1), (2.9, 2), (2.9, 3))
 _DIVERGED = 1e30  # in SI: no geometry that closes has such a value
@@ -98,19 +100,41 @@ class Template:
 class Drawer:
     """A Drawer draws variants of one problem, and rejects those that are unsound or miss a requirement."""
 
-    def __init__(self, problem: Problem, seed: int, place: int, with_blunder: bool) -> None:
-        """Read the problem's rules and requirements. `place` is its position on the sheet, from 0."""
-        self._seed = f"{seed}\0{place}"
+    def __init__(
+        self,
+        problem: Problem,
+        seed: int,
+        place: int,
+        with_blunder: bool,
+        taken: Sequence[str] = (),
+        keeps_geometry: bool = False,
+    ) -> None:
+        """Read the problem's rules and requirements. `place` is its position on the sheet, from 0.
+
+        The names in `taken` come from each student's other problems, and are not drawn. With `keeps_geometry`
+        and no rules, the observations vary only as if they were measured again.
+        """
+        self._seed, self._taken = f"{seed}\0{place}", taken
         self.model, self.original = model_of(problem), reference(problem)
         declared, decimal_marks = declarations_of(problem), decimal_marks_of(declarations_of(problem))
         self.template = Template(self.model, self.original, declared.symbols, list(declared.sources))
-        self._teacher_rules = teacher_rules = read_rules(self.model, declared.vary, decimal_marks)
+        self._declared_rules = read_rules(self.model, declared.vary, decimal_marks)
+        self.overridden = [key for key in self._declared_rules if key.partition(".")[0] in taken]
+        self._teacher_rules = teacher_rules = {
+            key: rule for key, rule in self._declared_rules.items() if key not in self.overridden
+        }
         self.held = set(teacher_rules)  # the keys that have a rule of the teacher's
         self.rules = (
             [{(key,): rule for key, rule in teacher_rules.items()}]
             if teacher_rules
-            else default_rules(self.original, _WIDENINGS)
+            else default_rules(self.original, _WIDENINGS, taken, keeps_geometry)
         )
+        # These inputs are neither drawn nor measured.
+        self._given = {
+            name: self.model.variables[name].given
+            for name in (*taken, *zero_settings(self.original))
+            if name not in teacher_rules
+        }
         self.functions = [condition for condition in declared.requirements if callable(condition)]
         self.requirements = [
             read_requirement(self.model, given, decimal_marks)
@@ -118,16 +142,32 @@ class Drawer:
             if not callable(given)
         ]
         self.surveyor = (
-            Surveyor(self.original, teacher_rules, with_blunder) if self.original.adjustment else None
+            Surveyor(self.original, teacher_rules, with_blunder, self._given)
+            if self.original.adjustment
+            else None
         )
-        self._sizes = sizes_of(self.original, teacher_rules, self.requirements)
+        sizes = sizes_of(self.original, teacher_rules, self.requirements)
+        self._sizes = [name for name in sizes if name not in taken]
+        self.setup = self._setup()
         self.rejections: Counter[str] = Counter()
 
     @property
-    def setup(self) -> Setup:
+    def binds_taken(self) -> bool:
+        """Tell whether the problem is an adjustment with a condition on the taken quantities alone."""
+        return bool(self.surveyor and self._taken and self.surveyor.binds(self._taken))
+
+    def for_student(self, problem: Problem) -> "Drawer":
+        """Return the drawer of `problem`, which is this one's as taken from one student's variants."""
+        drawer = copy(self)
+        drawer.model = model_of(problem)
+        drawer.template = replace(self.template, model=drawer.model)
+        drawer._given = self._given | {name: drawer.model.variables[name].given for name in self._taken}
+        return drawer
+
+    def _setup(self) -> Setup:
         """Return the numbers and rules that the variants are drawn from. A rule replaces its key's value."""
         setup = {key: fingerprint(quantity) for key, quantity in given_quantities(self.model).items()}
-        setup |= {key: rule.declared for key, rule in self._teacher_rules.items()}
+        setup |= {key: rule.declared for key, rule in self._declared_rules.items()}
         if self.surveyor and self.surveyor.with_blunder:
             setup["--blunder"] = "planted"
         return setup
@@ -135,7 +175,7 @@ class Drawer:
     @property
     def varied_keys(self) -> list[str]:
         """Return the keys of the inputs that a usual draw changes, in the draw's order."""
-        keys = [key for shared in self.rules[0] for key in shared]
+        keys = [*self._taken, *(key for shared in self.rules[0] for key in shared)]
         if self.surveyor:
             keys += [
                 *self.model.observations,
@@ -150,6 +190,8 @@ class Drawer:
         which they vary.
         """
         name, _, part = key.partition(".")
+        if name in self._taken:
+            return False
         is_by_default = not self.held and name in self.model.observations and part in ("", "error", "sigma")
         return is_by_default or key in self.varied_keys
 
@@ -189,7 +231,7 @@ class Drawer:
         """
         possible = math.prod(rule.count for rule in self.rules[-1].values())
         new = [student for student in ids if student not in kept]
-        if new and possible < len(ids) and not self.surveyor:
+        if new and possible < len(new) + len(kept) and not self.surveyor:
             raise SymadjError(
                 f"[vary] allows only {possible:.0f} different variant(s), and {len(ids)} are needed. Widen "
                 "a range, or vary more quantities."
@@ -209,6 +251,23 @@ class Drawer:
             seen.update(filter(None, [numbers(draw), draw.results]))
             draws[student] = draw
         return {student: draws[student] for student in ids}
+
+    def first_draw(self, student: str, others: Iterable[Draw], suits_sigmas: bool = True) -> Draw | None:
+        """Return an acceptable draw, unlike the `others` if it can be, or None if a few attempts give none.
+
+        This is for a problem that takes from others, where the cause may lie in what it takes.
+        """
+        seen, repeat = [draw.inputs for draw in others], None
+        has_choice = any(self.rules) or len(self._given) < len(self.model.observations)
+        for first, last in pairwise(_LINKED_BATCHES if has_choice else (0, 1)):
+            if not repeat and first >= (_DRAWS_AT_ONCE if self.functions else _DRAWS_HELD_TO_SIGMAS):
+                break
+            for draw in self._tried([(student, attempt) for attempt in range(first, last)], suits_sigmas):
+                if draw and not (repeat and draw.inputs in seen) and self._suits_functions(draw):
+                    if draw.inputs not in seen:
+                        return draw
+                    repeat = draw
+        return repeat
 
     def _later(self, student: str, attempt: int) -> Iterator[Draw]:
         """Yield a student's acceptable draws after `attempt`. They are tried in batches, which cost little
@@ -231,11 +290,16 @@ class Drawer:
     def _refuse_endless(self, student: str, attempt: int) -> None:
         """Raise an error with the commonest cause of rejection, if `attempt` has reached the limit."""
         if attempt >= (_MOST_DRAWS_SOLVED if self.functions else _MOST_DRAWS):
-            cause, count = self.rejections.most_common(1)[0]
-            raise SymadjError(
-                f"no variant was found for {quoted(student)} in {attempt} draws. Most draws "
-                f"({count}) failed on {cause}. Widen the ranges in [vary], or ease the condition."
-            )
+            raise self.no_variant(student, attempt)
+
+    def no_variant(self, student: str, draws: int) -> SymadjError:
+        """Return the error for a student with no variant, which names the commonest cause of rejection."""
+        cause, count = self.rejections.most_common(1)[0]
+        student = student.partition("\0")[0]  # a count of rounds may follow the id
+        return SymadjError(
+            f"no variant was found for {quoted(student)} in {draws} draws. Most draws "
+            f"({count}) failed on {cause}. Widen the ranges in [vary], or ease the condition."
+        )
 
     def _accepted(self, ids: Sequence[str]) -> list[Draw]:
         """Return each student's first acceptable draw."""
@@ -262,12 +326,12 @@ class Drawer:
 
     def _drawn(self, rng: np.random.Generator, attempt: int) -> dict[str, Quantity]:
         """Draw a value from each of this attempt's rules, and return the values by their inputs' keys."""
-        drawn: dict[str, Quantity] = {}
+        drawn = {name: self._given[name] for name in self._taken}
         for keys, rule in self.rules[self._level(attempt)].items():
             drawn |= dict.fromkeys(keys, rule.draw(rng))
         return drawn
 
-    def _tried(self, cases: Sequence[tuple[str, int]]) -> list[Draw | None]:
+    def _tried(self, cases: Sequence[tuple[str, int]], suits_sigmas: bool = True) -> list[Draw | None]:
         """Return a draw for each (id, attempt) in `cases`, or None where it fails a test.
 
         The causes of failure are counted. Requirements that are Python functions are not tested here.
@@ -283,7 +347,7 @@ class Drawer:
         blunders: list[Blunder | None] = [None] * len(cases)
         tests: dict[str, Array] = {}
         if surveyor := self.surveyor:
-            drawn = _arrays(inputs)
+            drawn = _arrays([case_inputs | self._given for case_inputs in inputs])
             true, tests["meeting the equations with a true geometry"] = surveyor.true_geometry(
                 drawn, len(cases)
             )
@@ -293,7 +357,7 @@ class Drawer:
             for place, rng in enumerate(generators):
                 decimals = max(_WIDENINGS[self._level(cases[place][1])][1] - 1, 0)
                 written, blunders[place] = surveyor.measure(true[:, place], sigmas[:, place], rng, decimals)
-                inputs[place] |= written
+                inputs[place] |= written | self._given
         arrays = _arrays(inputs) or {
             self.model.program.inputs[0]: np.full(len(cases), given_values(self.model)[0, 0])
         }
@@ -302,7 +366,8 @@ class Drawer:
             "having a solution": batch.solved,
             "being well conditioned": self._is_well_conditioned(batch),
         }
-        tests |= self._misclosure_tests(batch, np.array([attempt for _, attempt in cases]))
+        is_late = np.array([attempt >= _DRAWS_HELD_TO_SIGMAS or not suits_sigmas for _, attempt in cases])
+        tests |= self._misclosure_tests(batch, is_late)
         tests |= {
             f"the condition {quoted(requirement.text)}": requirement.holds(self.model, arrays, batch)
             | ~batch.solved
@@ -349,11 +414,11 @@ class Drawer:
             is_fine &= conditioning[1:] >= min(conditioning[0], 0.3) / 10
         return np.asarray(is_fine)
 
-    def _misclosure_tests(self, batch: Batch, attempts: Array) -> dict[str, Array]:
+    def _misclosure_tests(self, batch: Batch, is_late: Array) -> dict[str, Array]:
         """Return, for each demand on an adjustment's misclosures, which sets of the batch meet it.
 
-        The misclosures must not all be zero. In early `attempts` without a blunder, they must also suit the
-        sigmas.
+        The misclosures must not all be zero. Without a blunder they must also suit the sigmas, unless the set
+        `is_late` among its student's attempts.
         """
         adjustment = self.original.adjustment
         if not (self.surveyor and adjustment and adjustment.quality.r):
@@ -368,7 +433,7 @@ class Drawer:
         sigma0 = batch.sigma0 if quality.has_apriori else quality.sigma0_aposteriori
         if not self.surveyor.with_blunder and sigma0 is not None:
             is_likely = batch.weighted_squares <= chi_square_bounds(quality.r, _LIKELY)[1] * sigma0**2
-            tests["having misclosures that suit the sigmas"] = is_likely | (attempts >= _DRAWS_HELD_TO_SIGMAS)
+            tests["having misclosures that suit the sigmas"] = is_likely | is_late
         return tests
 
     def _suits_functions(self, draw: Draw) -> bool:

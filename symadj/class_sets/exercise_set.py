@@ -11,6 +11,7 @@ from symadj.class_sets.class_set import ClassSet, draw_set
 from symadj.class_sets.drawing import Draw, Template
 from symadj.class_sets.roster import RosterEntry, students_of
 from symadj.class_sets.set_files import SetOptions, write_set
+from symadj.class_sets.stored_set import StoredSet
 from symadj.document.language import language
 from symadj.document.printable import FilePath, Headings
 from symadj.errors import listed
@@ -18,6 +19,17 @@ from symadj.marking.arguments import given_path, given_problem
 from symadj.problem.problem import Problem
 from symadj.problem.solution import Solution
 from symadj.units.printing import quantity_text
+
+
+class _UnsaidSeed(int):
+    """This is the type of the default seed, which gives way to an earlier set's."""
+
+
+class _UnsaidLanguage(str):
+    """This is the type of the default language, which gives way to an earlier set's."""
+
+
+_SEED, _LANGUAGE = _UnsaidSeed(0), _UnsaidLanguage("en")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -94,7 +106,9 @@ class ExerciseSet:
             Variant(
                 student.id,
                 student.name,
-                tuple((problem.template, problem.draws[student.id]) for problem in drawn.problems),
+                tuple(
+                    (problem.template_of(student.id), problem.draws[student.id]) for problem in drawn.problems
+                ),
             )
             for student in drawn.students
         ]
@@ -124,7 +138,7 @@ class ExerciseSet:
     def save(
         self,
         folder: FilePath,
-        lang: str = "en",
+        lang: str = _LANGUAGE,
         *,
         results_only: bool = False,
         pdf: bool = True,
@@ -137,9 +151,11 @@ class ExerciseSet:
         Parameters
         ----------
         folder : path
-            It is made if need be. The files of an earlier set in it are replaced; others are left alone.
+            It is made if need be. Students of an earlier set in it who are not in this one keep their files.
+            Variants that change, and files in the way that symadj did not write, are kept in its folder
+            earlier-1, earlier-2, …, with a warning.
         lang : str
-            The language of the sheets, "en" or "sl".
+            The language of the sheets, "en" or "sl". If it is not given, an earlier set's is kept.
         results_only : bool
             Leave the derivations out of the solutions.
         pdf : bool
@@ -161,8 +177,11 @@ class ExerciseSet:
         >>> sorted(os.listdir("class/problems"))
         ['1.toml', '2.toml']
         """
+        stored = StoredSet(given_path(folder, "folder"))
+        if isinstance(lang, _UnsaidLanguage):
+            lang = stored.language or self._drawn.language or str(lang)
         layout = SetOptions(language(lang), results_only, pdf, preamble, headings or {}, progress)
-        write_set(given_path(folder, "folder"), self._drawn, layout)
+        write_set(stored, self._drawn, layout)
 
 
 def variants(
@@ -170,7 +189,7 @@ def variants(
     count: int | None = None,
     *,
     roster: FilePath | Iterable[RosterEntry] | None = None,
-    seed: int = 0,
+    seed: int = _SEED,
     blunder: bool = False,
     earlier: FilePath | None = None,
 ) -> ExerciseSet:
@@ -179,18 +198,19 @@ def variants(
     Parameters
     ----------
     problem : Problem or path, or a list of them
-        Several problems make one sheet. `Problem.vary` and `Problem.require` say how each varies.
+        Several problems make one sheet. `Problem.vary` and `Problem.require` say how each varies. One
+        that takes from another on the sheet takes from the same student's variant of it.
     count : int, optional
         How many variants, numbered from 1. Give either this or `roster`.
     roster : path or list, optional
         A CSV or xlsx file, or a list of ids or of (id, name).
     seed : int
-        With a student's id, it fixes that student's variant.
+        With a student's id, it fixes that student's variant. If it is not given, the `earlier` set's is kept.
     blunder : bool
         Plant one blunder in each adjustment, and record it in the key.
     earlier : path, optional
-        The folder of an earlier run with the same seed. Its students keep their variants, unless the
-        problem's numbers or rules have changed.
+        The folder of an earlier run. Its students keep their variants, unless the seed or the problem's
+        numbers or rules have changed.
 
     Returns
     -------
@@ -211,7 +231,7 @@ def variants(
     A late student leaves the others' variants alone:
 
     >>> exercises.save("class", pdf=False)
-    >>> later = sa.variants(problem, roster=["0100", "0101", "0102"], seed=1, earlier="class")
+    >>> later = sa.variants(problem, roster=["0100", "0101", "0102"], earlier="class")
     >>> later[1].inputs == exercises[0].inputs
     True
     """
@@ -220,4 +240,5 @@ def variants(
     ]
     sources = [Path(roster)] if isinstance(roster, str | PathLike) else []
     folder = given_path(earlier, "earlier") if earlier else None
-    return ExerciseSet(draw_set(problems, students_of(count, roster), seed, blunder, folder, sources))
+    chosen = None if isinstance(seed, _UnsaidSeed) else seed
+    return ExerciseSet(draw_set(problems, students_of(count, roster), chosen, blunder, folder, sources))

@@ -2,24 +2,25 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symadj.class_sets.rules import original
 from symadj.files.toml import FORMAT
 from symadj.marking.forms.asking import right_entries
 from symadj.methods.results import Result
 from symadj.model.model import Model
-from symadj.page.page import Page
+from symadj.page.page import Page, within_a_turn
 from symadj.page.plots.ellipses import axis_notation, axis_symbols
 from symadj.page.sections.ellipses import theta_notation
 from symadj.page.sections.true_errors import true_symbol
 from symadj.problem.toml_writer import tables_text
 from symadj.units.digits import showing
 from symadj.units.printing import quantity_text
-from symadj.units.quantity import Notation, Quantity, as_quantity
+from symadj.units.quantity import Notation, Quantity
 from symadj.units.unit import METRE, ONE
 
 _COFACTOR_DIGITS = 4  # as on the page
+_UNCHANGED = 1e-12  # relative: a correction below that is the rounding of doubles
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Asked:
     period: float = 0.0
     point: str = ""
     uncertainty: float = 0.0  # of an adjusted value: the usual size of its correction or its sigma
+    is_direction: bool = False
 
 
 def asked_of(page: Page) -> list[Asked]:
@@ -50,9 +52,15 @@ def asked_of(page: Page) -> list[Asked]:
     return asked
 
 
-def _period(page: Page, name: str) -> float:
-    """Return a full turn if the quantity is an angle that counts modulo one, and otherwise zero."""
-    return math.tau if name in page.model.periodic else 0.0
+def _on_circle(page: Page, name: str, asked: Asked) -> Asked:
+    """Return a value of the named quantity with its period, if it counts modulo a turn.
+
+    A direction is reduced to one turn, but stays just below zero if it would otherwise be written as 360°.
+    """
+    if name not in page.model.directions:
+        return replace(asked, period=math.tau) if page.model.is_on_circle(name) else asked
+    turns = round((asked.value - within_a_turn(asked.value, asked.notation)) / math.tau)
+    return replace(asked, value=asked.value - turns * math.tau, period=math.tau, is_direction=True)
 
 
 def _adjusted(page: Page) -> Iterator[Asked]:
@@ -64,14 +72,17 @@ def _adjusted(page: Page) -> Iterator[Asked]:
         yield Asked(f"residuals/{name}", page.indexed("v", name), residual, digits.small(name))
     for name in names:
         value, size = page.result.values[name], digits.sizes[name]
-        yield Asked(f"adjusted/{name}", page.hat(name), value, digits.value(name), uncertainty=size)
+        asked = Asked(f"adjusted/{name}", page.hat(name), value, digits.value(name), uncertainty=size)
+        yield _on_circle(page, name, asked)
 
 
 def _values(page: Page, names: Sequence[str]) -> Iterator[Asked]:
     for name in names:
         value, notation = page.result.values[name], page.digits.value(name)
         size = page.digits.sizes.get(name, 0.0) if page.result.adjustment else 0.0
-        yield Asked(f"values/{name}", page.hat(name), value, notation, _period(page, name), uncertainty=size)
+        yield _on_circle(
+            page, name, Asked(f"values/{name}", page.hat(name), value, notation, uncertainty=size)
+        )
 
 
 def _true_errors(page: Page, names: Sequence[str]) -> Iterator[Asked]:
@@ -80,7 +91,9 @@ def _true_errors(page: Page, names: Sequence[str]) -> Iterator[Asked]:
         error, notation = page.true_errors.errors[name], page.digits.value(name)
         yield Asked(f"errors/{name}", page.error(name), error, page.digits.small(name))
         true_value = page.result.values[name] + error
-        yield Asked(f"true_values/{name}", true_symbol(page, name), true_value, notation, _period(page, name))
+        yield _on_circle(
+            page, name, Asked(f"true_values/{name}", true_symbol(page, name), true_value, notation)
+        )
 
 
 def _cofactors(page: Page, names: Sequence[str]) -> Iterator[Asked]:
@@ -111,17 +124,31 @@ def _ellipses(page: Page) -> Iterator[Asked]:
         yield Asked(f"{stem}/theta", r"\theta", ellipse.theta, theta_notation(page), math.pi, point)
 
 
+def _full_notation(answer: Asked, result: Result) -> Notation:
+    """Return the answer's notation, with more digits where the page's would say too little to earn marks.
+
+    They must show the figure itself, and that a true or adjusted value differs from the one before.
+    """
+    table, name = answer.key.split("/", 1)
+    is_value = table in ("values", "true_values", "adjusted")
+    options = [answer.notation]
+    if not answer.is_direction or abs(answer.value) > _UNCHANGED:
+        options.append(showing(answer.notation, answer.value, 3 if is_value else 2))
+    if is_value:
+        change = answer.value - result.start[name]
+        change = math.remainder(change, answer.period) if answer.period else change
+        if abs(change) > _UNCHANGED * max(abs(answer.value), answer.period):
+            options.append(showing(answer.notation, 2 * change, 1))
+    return max(options, key=lambda option: option.decimals)
+
+
 def answers_text(asked: list[Asked], student: str, result: Result) -> str:
-    """Return an answer file that earns full marks. A value too small for its notation gets more digits."""
+    """Return an answer file that earns full marks."""
     tables: dict[str, dict[str, object]] = {"": {"format": FORMAT, "student": student}}
     for answer in asked:
-        table, name = answer.key.split("/", 1)
-        notation = max(
-            answer.notation, showing(answer.notation, answer.value, 2), key=lambda option: option.decimals
-        )
-        if table in ("values", "true_values", "adjusted") and not answer.period:
-            notation = max(notation, showing(notation, answer.value, 3), key=lambda option: option.decimals)
-        tables.setdefault(table, {})[name] = quantity_text(Quantity.rounded(answer.value, notation))
+        (table, name), notation = answer.key.split("/", 1), _full_notation(answer, result)
+        value = within_a_turn(answer.value, notation) if answer.is_direction else answer.value
+        tables.setdefault(table, {})[name] = quantity_text(Quantity.rounded(value, notation))
     for key, entry in right_entries(result).items():
         table, name = key.split("/", 1)
         tables.setdefault(table, {}).setdefault(name, entry)
@@ -133,22 +160,29 @@ def key_cells(asked: list[Asked], units: list[Asked]) -> dict[str, float]:
 
     Each column keeps the unit of the original problem's result in `units`; millimetres become metres.
     """
-    cells = {}
-    for answer, original_answer in zip(asked, units, strict=True):
+    cells, originals = {}, {answer.key: answer for answer in units}
+    for answer in asked:
+        original_answer = originals.get(answer.key, answer)
         unit = original_answer.notation.unit if original_answer.notation.unit.text != "mm" else METRE
         notation = showing(Notation(unit, 0), answer.notation.step, 1)
+        value = within_a_turn(answer.value, notation) if answer.is_direction else answer.value
         cells[f"{answer.key} [{unit.text}]" if unit.symbols else answer.key] = float(
-            Quantity.rounded(answer.value, notation).magnitude
+            Quantity.rounded(value, notation).magnitude
         )
     return cells
 
 
 def input_cells(variant: Model, problem: Model, keys: Iterable[str]) -> dict[str, float]:
     """Return the variant's inputs under `keys` as cells of key.csv, in the original `problem`'s units."""
+
+    def given(model: Model, key: str) -> Quantity | None:
+        return original(model, key) if key.partition(".")[0] in model.variables else None
+
     cells = {}
     for key in keys:
-        quantity = original(variant, key) or original(problem, key)
-        unit = (original(problem, key) or quantity or as_quantity(0)).unit
-        number = float(f"{(quantity.si - unit.zero) / unit.size:.12g}") if quantity else math.nan
-        cells[f"given/{key} [{unit.text}]" if unit.symbols else f"given/{key}"] = number
+        if quantity := given(variant, key):  # a student may keep an earlier problem that has no such input
+            usual = given(problem, key) or quantity
+            unit = (usual if usual.unit.dimension.matches(quantity.unit.dimension) else quantity).unit
+            number = float(f"{(quantity.si - unit.zero) / unit.size:.12g}")
+            cells[f"given/{key} [{unit.text}]" if unit.symbols else f"given/{key}"] = number
     return cells

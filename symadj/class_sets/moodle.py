@@ -10,7 +10,7 @@ from itertools import pairwise
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 from symadj.class_sets.key import Asked
-from symadj.class_sets.quiz_gaps import Slips, gaps_of
+from symadj.class_sets.quiz_gaps import Slips, gap_of
 from symadj.document.blocks import Block, Display, Figure, Math
 from symadj.document.language import Language
 from symadj.document.measure import LINE, width
@@ -20,6 +20,7 @@ from symadj.document.render.lines import in_columns
 from symadj.document.render.svg import as_svg, markup_text
 from symadj.page.point_labels import point_label
 from symadj.units.printing import unit_latex
+from symadj.units.unit import DEGREE
 
 _LONGEST_NAME = 250  # Moodle keeps 255 characters
 _EMOTICON = re.compile(
@@ -117,11 +118,10 @@ def _add_html(
 
 
 def _gap(asked: Asked, slips: Slips, html: _MoodleHtml, language: Language) -> str:
-    """Return the paragraph in which one result is entered: its symbol, its boxes, and the decimals needed."""
+    """Return the paragraph in which one result is entered: its symbol, its box, and the decimals needed."""
     label = html.inline((*point_label(asked.point), ": ")) if asked.point else ""
-    gaps, decimals = gaps_of(asked, slips, language)
-    boxes = " ".join(
-        f"{gap} {html.inline((Math(unit_latex(unit)),)) if unit.symbols else ''}" for gap, unit in gaps
-    )
-    hint = language.phrase("quiz_decimals" if len(gaps) == 1 else "quiz_angle", count=decimals)
-    return f"<p>{label}{html.mathematics(asked.symbol + ' =')} {boxes} {html.inline(hint)}</p>"
+    gap, unit, decimals = gap_of(asked, slips, language)
+    box = f"{gap} {html.inline((Math(unit_latex(unit)),)) if unit.symbols else ''}"
+    is_converted = asked.notation.parts > 1 and unit == DEGREE
+    hint = language.phrase("quiz_angle" if is_converted else "quiz_decimals", count=decimals)
+    return f"<p>{label}{html.mathematics(asked.symbol + ' =')} {box} {html.inline(hint)}</p>"

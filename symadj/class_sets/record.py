@@ -19,6 +19,10 @@ class SetRecord:
     ids: list[str]  # in the order drawn
     files: list[str]
     setups: list[Setup]  # one for each problem; release 0.1.0 wrote none
+    # In older sets these are empty.
+    language: str
+    names: dict[str, str]  # by the student's id
+    digests: dict[str, str]  # by the file's name; they show whether it is still as symadj wrote it
 
     @property
     def problem_count(self) -> int:
@@ -27,7 +31,13 @@ class SetRecord:
     def content(self) -> bytes:
         """Return the record as the bytes of its JSON file."""
         tree = {"format": FORMAT, "seeds": [self.seed], "ids": self.ids, "files": self.files}
-        return json.dumps(tree | {"setups": self.setups}).encode()
+        tree |= {
+            "setups": self.setups,
+            "language": self.language,
+            "names": self.names,
+            "digests": self.digests,
+        }
+        return json.dumps(tree).encode()
 
 
 def read_record(folder: Path) -> SetRecord | None:
@@ -35,7 +45,12 @@ def read_record(folder: Path) -> SetRecord | None:
     try:
         tree = json.loads((folder / RECORD).read_bytes())
         ids, files = ([str(entry) for entry in tree[key]] for key in ("ids", "files"))
-        return SetRecord(int(tree["seeds"][0]), ids, files, list(tree.get("setups", [])))
+        names, digests = (
+            {name: str(entry) for name, entry in dict(tree.get(key, {})).items()}
+            for key in ("names", "digests")
+        )
+        setups, language = list(tree.get("setups", [])), str(tree.get("language", ""))
+        return SetRecord(int(tree["seeds"][0]), ids, files, setups, language, names, digests)
     except (OSError, ValueError, LookupError, TypeError):
         return None
 
@@ -51,3 +66,9 @@ def file_ending(place: int, problem_count: int) -> str:
     alone.
     """
     return f"-{place + 1}.toml" if problem_count > 1 else ".toml"
+
+
+def student_files(student_id: str, place: int, problem_count: int) -> tuple[str, str, str]:
+    """Return the names of a student's problem, key and form, for the problem at `place`."""
+    name = f"{file_stem(student_id)}{file_ending(place, problem_count)}"
+    return f"problems/{name}", f"keys/{name}", f"forms/{name.removesuffix('.toml')}.html"

@@ -2,6 +2,7 @@
 
 import inspect
 import math
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
@@ -109,6 +110,13 @@ class _RuleReader:
         if key.endswith(".sigma") and (variable.cofactor or variable.weight):
             raise SymadjError(
                 "this observation has a cofactor or a weight. Give it a sigma instead, to vary that."
+            )
+        texts = [model.text, model.notes, [(part.text, part.note) for part in model.parts]]
+        limit = re.compile(rf"\{{\s*{re.escape(variable.name)}\.limit\b")
+        if key.endswith(".sigma") and variable.distribution and limit.search(str(texts)):
+            raise SymadjError(
+                "a varied sigma replaces the limit, which the text states. Give the observation a sigma, and "
+                "state that."
             )
 
     def quantity(self, given: Any, is_step: bool = False) -> Quantity:

@@ -1,30 +1,32 @@
 """This module writes the files of a class set."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from symadj.class_sets.class_set import ClassSet
-from symadj.class_sets.drawing import Draw, Template
+from symadj.class_sets.absent import with_absent
+from symadj.class_sets.class_set import ClassSet, DrawnProblem
+from symadj.class_sets.drawing import Draw
 from symadj.class_sets.key import Asked, answers_text, asked_of, input_cells, key_cells
 from symadj.class_sets.moodle import Question, quiz_xml
 from symadj.class_sets.quiz_slips import slipped_results
-from symadj.class_sets.record import RECORD, SetRecord, file_ending, file_stem, read_record
+from symadj.class_sets.record import file_ending, file_stem, student_files
+from symadj.class_sets.rerun import is_stored, write_over
 from symadj.class_sets.roster import Student
+from symadj.class_sets.stored_set import StoredSet
 from symadj.document.blocks import Block, Document, Math, Paragraph
 from symadj.document.captions import numbered
 from symadj.document.language import Language, Wording
 from symadj.document.render.latex import as_latex, pictures_of
 from symadj.document.render.pdf import as_pdf, tex_engine
-from symadj.files.output import replace_together
 from symadj.files.spreadsheet import csv_text
 from symadj.marking.forms.asking import write_request
 from symadj.marking.forms.blank import blank_text
 from symadj.marking.forms.form import Owner, fields_of, form_page
 from symadj.methods.results import Result
+from symadj.model.model import Model
 from symadj.page.page import Page
 from symadj.page.plots.placement import sketch
 from symadj.page.sections.answer import write_results
@@ -33,7 +35,6 @@ from symadj.page.solution import solution_page, write_steps
 from symadj.problem.toml_writer import problem_text
 
 _MOST_GAPS = 24
-_SET_FILE = re.compile(r"((problems|keys|forms)/)?[\w-][\w.-]*")
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,14 @@ class SetOptions:
         """Pass the steps done and their total to `progress`, if there is one."""
         if self.progress:
             self.progress(done, total)
+
+
+@dataclass(frozen=True)
+class Written:
+    """Written tells what became of the set that was in the folder."""
+
+    absent: int  # the students who are not on the roster, and stay
+    set_aside: Path | None  # the folder with the earlier files, if any had to be kept
 
 
 @dataclass(frozen=True)
@@ -131,17 +140,18 @@ def _worked(
     return _Worked(result, sheet, solution, derivation[len(text) :], asked, key)
 
 
-def _questions(template: Template, students: Sequence[Student], worked: Sequence[_Worked]) -> list[Question]:
+def _questions(original: Result, variants: Sequence[tuple[Student, _Worked]]) -> dict[str, Question]:
     """Return each student's quiz question on one problem, with the results that typical slips would give."""
+    worked = [variant for _, variant in variants]
     keys = [asked.key for asked in worked[0].asked]
-    keys = [key for key in keys if key in template.model.marking.ask] or keys
+    keys = [key for key in keys if key in original.model.marking.ask] or keys
     if len(keys) > _MOST_GAPS:  # the results matter more than each of many observations
         keys = [key for key in keys if not key.startswith(("residuals/", "adjusted/"))][:_MOST_GAPS] or keys[
             :_MOST_GAPS
         ]
-    slips = slipped_results(template.original, [variant.result for variant in worked], keys)
-    return [
-        Question(
+    slips = slipped_results(original, [variant.result for variant in worked], keys)
+    return {
+        student.id: Question(
             " ".join(filter(None, [variant.exercise.title, "–", student.id, student.name])),
             variant.exercise.blocks,
             variant.steps,
@@ -151,25 +161,57 @@ def _questions(template: Template, students: Sequence[Student], worked: Sequence
                 if asked.key in slips
             ],
         )
-        for place, (student, variant) in enumerate(zip(students, worked, strict=True))
-    ]
+        for place, (student, variant) in enumerate(variants)
+    }
 
 
-def write_set(folder: Path, drawn: ClassSet, layout: SetOptions) -> None:
-    """Write the set's sheets, keys, forms and quizzes into `folder`, all or none.
+def _solved(problem: DrawnProblem, students: Sequence[Student]) -> Iterator[Result]:
+    """Yield each student's result. Those who share the class's template are solved together."""
+    shared = [problem.draws[student.id] for student in students if student.id not in problem.templates]
+    results = problem.template.results(shared)
+    for student in students:
+        template = problem.templates.get(student.id)
+        yield template.result(problem.draws[student.id]) if template else next(results)
 
-    Files that only an earlier set there had are removed.
+
+def _compared(
+    stored: StoredSet, drawn: ClassSet, by_student: Sequence[Sequence[_Worked]], absent: Collection[str]
+) -> tuple[list[str], set[str]]:
+    """Return the stored students who lose a variant, and the students who have no new one."""
+    intact, kept = set(absent), {*drawn.kept, *absent}
+    for student, row in zip(drawn.students, by_student, strict=True):
+        same = sum(
+            is_stored(stored, student.id, place, [_variant(problem, student), worked.result.model])
+            for place, (problem, worked) in enumerate(zip(drawn.problems, row, strict=True))
+        )
+        intact |= {student.id} if same == stored.problem_count else set()
+        kept |= {student.id} if same == len(row) else set()
+    return [student for student in stored.ids if student not in intact], kept
+
+
+def _variant(problem: DrawnProblem, student: Student) -> Model:
+    """Return the student's problem as it is set. Solving may write whole turns into its equations."""
+    return problem.template_of(student.id).variant(problem.draws[student.id])
+
+
+def write_set(stored: StoredSet, roster: ClassSet, layout: SetOptions) -> Written:
+    """Write the sheets, keys, forms and quizzes of the `roster`'s class over the `stored` set, all or none.
+
+    The stored students who are not on the roster stay in the set.
     """
+    drawn = with_absent(roster, stored)
     students, problems = drawn.students, drawn.problems
+    absent = set(drawn.order).difference(roster.order)
     by_problem: list[list[_Worked]] = []
     total = len(students) * len(problems) + 1
     for place, problem in enumerate(problems):
-        template, number = problem.template, _number(place, drawn)
-        units = asked_of(Page(template.original, layout.language, {}, ""))
+        number, units = (
+            _number(place, drawn),
+            asked_of(Page(problem.template.original, layout.language, {}, "")),
+        )
         by_problem.append([])
-        draws = [problem.draws[student.id] for student in students]
-        for student, draw, result in zip(students, draws, template.results(draws), strict=True):
-            by_problem[-1].append(_worked(student, result, draw, number, layout, units))
+        for student, result in zip(students, _solved(problem, students), strict=True):
+            by_problem[-1].append(_worked(student, result, problem.draws[student.id], number, layout, units))
             layout.report(sum(map(len, by_problem)), total)
     by_student = list(zip(*by_problem, strict=True))
     exercises = [worked.exercise for row in by_student for worked in row]
@@ -180,17 +222,20 @@ def write_set(folder: Path, drawn: ClassSet, layout: SetOptions) -> None:
         compiled = sources if layout.pdf and tex_engine() else {}
         pdfs = {f"{name}.pdf": pool.submit(as_pdf, source, pictures) for name, source in compiled.items()}
         files = _answer_and_problem_files(drawn, by_problem, layout.language)
-        key, quizzes = _key(drawn, by_student), _quizzes(drawn, by_problem, layout.language)
+        changed, kept = _compared(stored, drawn, by_student, absent)
+        key, quizzes = _key(drawn, by_student), _quizzes(drawn, by_problem, kept, layout.language)
     files |= {f"{name}.tex": source.encode() for name, source in sources.items()}
     files |= pictures | {f"problems/{name}": content for name, content in pictures.items()}
     files |= {name: pdf.result() for name, pdf in pdfs.items()} | {"key.csv": key} | quizzes
-    files[RECORD] = SetRecord(
-        drawn.seed, drawn.order, list(files), [problem.setup for problem in problems]
-    ).content()
-    earlier = read_record(folder)
-    outdated = dict.fromkeys(filter(_SET_FILE.fullmatch, earlier.files if earlier else ()))
-    replace_together(folder, {**outdated, **files}, drawn.sources)
+    untouched = {
+        name
+        for student in absent
+        for place in range(len(problems))
+        for name in student_files(student, place, len(problems))
+    }
+    set_aside = write_over(stored, drawn, files, untouched, changed, layout.language.code)
     layout.report(total, total)
+    return Written(len(absent), set_aside)
 
 
 def _number(place: int, drawn: ClassSet) -> int:
@@ -207,12 +252,13 @@ def _answer_and_problem_files(
         original, ending = problem.template.original, file_ending(place, len(drawn.problems))
         fields = fields_of(original)
         for student, worked in zip(drawn.students, by_problem[place], strict=True):
-            name = f"{file_stem(student.id)}{ending}"
-            owner = Owner(student.id, student.name, _number(place, drawn), name)
-            files[f"problems/{name}"] = problem_text(worked.result.model)
-            files[f"keys/{name}"] = answers_text(worked.asked, student.name, worked.result)
-            files[f"forms/{name.removesuffix('.toml')}.html"] = form_page(
-                worked.exercise, fields, original, language, owner
+            problem_file, key_file, form_file = student_files(student.id, place, len(drawn.problems))
+            owner = Owner(student.id, student.name, _number(place, drawn), f"{file_stem(student.id)}{ending}")
+            behind = problem.template_of(student.id).original
+            files[problem_file] = problem_text(_variant(problem, student))
+            files[key_file] = answers_text(worked.asked, student.name, worked.result)
+            files[form_file] = form_page(
+                worked.exercise, fields if behind is original else fields_of(behind), behind, language, owner
             )
         files[f"blank-answers{ending}"] = blank_text(original, language.code)
     return {name: text.encode() for name, text in files.items()}
@@ -224,16 +270,17 @@ def _key(drawn: ClassSet, by_student: Sequence[Sequence[_Worked]]) -> bytes:
     varied = [
         dict.fromkeys(key for draw in problem.draws.values() for key in draw.inputs) for problem in problems
     ]
-    keys = [
-        {
-            (f"{place + 1}: {name}" if len(row) > 1 else name): cell
-            for place, worked in enumerate(row)
-            for name, cell in (
-                input_cells(worked.result.model, problems[place].template.model, varied[place]) | worked.key
-            ).items()
-        }
-        for row in by_student
-    ]
+    keys: list[dict[str, Any]] = [{} for _ in students]
+    columns: dict[str, None] = {}  # a student who keeps an earlier problem may have others
+    for place, problem in enumerate(problems):
+        for key, row in zip(keys, by_student, strict=True):
+            cells = (
+                input_cells(row[place].result.model, problem.template.model, varied[place]) | row[place].key
+            )
+            named = {(f"{place + 1}: {name}" if len(row) > 1 else name): cell for name, cell in cells.items()}
+            key |= named
+            columns |= dict.fromkeys(named)
+    keys = [{column: key.get(column, "") for column in columns} for key in keys]
     if any(file_stem(student.id) != student.id for student in students):  # marks go by the file's name
         keys = [key | {"file id": file_stem(student.id)} for student, key in zip(students, keys, strict=True)]
     rows = ([student.id, student.name, *key.values()] for student, key in zip(students, keys, strict=True))
@@ -241,26 +288,30 @@ def _key(drawn: ClassSet, by_student: Sequence[Sequence[_Worked]]) -> bytes:
 
 
 def _quizzes(
-    drawn: ClassSet, by_problem: Sequence[Sequence[_Worked]], language: Language
+    drawn: ClassSet, by_problem: Sequence[Sequence[_Worked]], kept: Collection[str], language: Language
 ) -> dict[str, bytes]:
-    """Return moodle.xml, and moodle-new.xml with only the new students' questions if others kept theirs."""
-    students, problems = drawn.students, drawn.problems
-    categories = [
-        (worked[0].exercise.title or "symadj", _questions(problem.template, students, worked))
-        for problem, worked in zip(problems, by_problem, strict=True)
-    ]
-    files = {"moodle.xml": quiz_xml(categories, language)}
-    if 0 < len(drawn.kept) < len(students):  # importing a question twice would double it
-        new = [
-            (
-                title,
-                [
-                    question
-                    for question, student in zip(questions, students, strict=True)
-                    if student.id not in drawn.kept
-                ],
-            )
+    """Return moodle.xml, and moodle-new.xml with only the new students' questions if others are `kept`."""
+    categories: list[tuple[str, dict[str, Question]]] = []
+    for problem, worked in zip(drawn.problems, by_problem, strict=True):
+        pairs = list(zip(drawn.students, worked, strict=True))
+        shared = [pair for pair in pairs if pair[0].id not in problem.templates]
+        questions = _questions(problem.template.original, shared) if shared else {}
+        for student, variant in pairs:
+            if student.id in problem.templates:  # its correlations or its formulas differ from the others'
+                questions |= _questions(variant.result, [(student, variant)])
+        by_title: dict[str, dict[str, Question]] = {}
+        for student, variant in pairs:
+            by_title.setdefault(variant.exercise.title or "symadj", {})[student.id] = questions[student.id]
+        categories += by_title.items()
+
+    def quiz(but: Collection[str]) -> bytes:
+        chosen = (
+            (title, [question for student, question in questions.items() if student not in but])
             for title, questions in categories
-        ]
-        files["moodle-new.xml"] = quiz_xml(new, language)
+        )
+        return quiz_xml([category for category in chosen if category[1]], language)
+
+    files = {"moodle.xml": quiz(())}
+    if 0 < len(kept) < len(drawn.students):  # importing a question twice would double it
+        files["moodle-new.xml"] = quiz(kept)
     return files

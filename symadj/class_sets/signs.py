@@ -12,6 +12,14 @@ from symadj.least_squares.linalg import Array
 from symadj.methods.results import Result
 
 _SLIVER = 0.02  # of the original value: a side or an angle below that makes the geometry degenerate
+_NEAR_ZERO = math.radians(1)  # a direction below that is no size, and may come to lie on either side of zero
+
+
+def zero_settings(result: Result) -> list[str]:
+    """Return an adjustment's directions that are exactly zero. Each variant sets the circle so too."""
+    model = result.model
+    names = model.observations if result.adjustment else ()
+    return [name for name in names if name in model.directions and not result.start[name]]
 
 
 def sizes_of(result: Result, rules: Mapping[str, Rule], requirements: Sequence[Requirement]) -> list[str]:
@@ -27,6 +35,7 @@ def sizes_of(result: Result, rules: Mapping[str, Rule], requirements: Sequence[R
     }
     exempt = {*rules, *(name for axes in model.points.values() for name in axes)}
     exempt |= {name for name in model.observations if model.variables[name].is_temperature}
+    exempt |= {name for name in model.directions if result.start[name] < _NEAR_ZERO}
     exempt |= {name for requirement in requirements for name in requirement.signed_names()}
     return [
         name
@@ -42,13 +51,15 @@ def range_tests(
 ) -> dict[str, Array]:
     """Return, for each demand on a true observation, which sets of `inputs` meet it.
 
-    The `sizes` must stay positive, and an angle without a rule must stay under a full turn if it was.
+    The `sizes` must stay positive, and an angle without a rule must stay under a full turn if it was. A
+    direction need not, as it is read on a circle.
     """
     model, tests = result.model, {}
     for row, name in enumerate(model.observations):
         if name in sizes:
             remedy = f"if it may be negative, require a bound below zero for {name}"
             tests[f"keeping {name} positive ({remedy})"] = inputs[row] > _SLIVER * result.start[name]
-        if model.dimensions[name].is_angle and name not in rules and result.start[name] < math.tau:
+        is_angle = model.dimensions[name].is_angle and name not in model.directions
+        if is_angle and name not in rules and result.start[name] < math.tau:
             tests[f"keeping {name} under a full turn"] = inputs[row] < math.tau
     return tests

@@ -195,8 +195,16 @@ def variants(
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write the set into.")],
     count: Annotated[int | None, typer.Option(help="How many variants, numbered from 1.")] = None,
     roster: Annotated[Path | None, typer.Option(help="A class list as CSV or xlsx.")] = None,
-    seed: Annotated[int, typer.Option(help="With a student's id, it fixes that student's variant.")] = 0,
-    lang: Lang = "en",
+    seed: Annotated[
+        int | None,
+        typer.Option(
+            help="With a student's id, it fixes that student's variant. By default the set's, or 0."
+        ),
+    ] = None,
+    lang: Annotated[
+        str | None,
+        typer.Option(help=f"The language of the sheets: {', '.join(codes())}. By default the set's, or en."),
+    ] = None,
     blunder: Annotated[bool, typer.Option("--blunder", help="Plant one blunder in each adjustment.")] = False,
     results_only: Annotated[
         bool, typer.Option("--results-only", help="Leave the derivations out of the solutions.")
@@ -212,6 +220,7 @@ def variants(
         from symadj.class_sets.class_set import draw_set
         from symadj.class_sets.roster import students_of
         from symadj.class_sets.set_files import SetOptions, write_set
+        from symadj.class_sets.stored_set import StoredSet
         from symadj.cli.choices import with_sections
         from symadj.cli.delivery import read_style
         from symadj.document.render.pdf import tex_engine
@@ -221,14 +230,20 @@ def variants(
     loaded = [with_sections(as_problem(file), hide, also) for file in problems]
     students = students_of(count, roster)
     with progress("variants") as report:
-        layout = SetOptions(language(lang), results_only, not no_pdf, progress=report, **style)
+        stored = StoredSet(output)
+        words = language((stored.language or "en") if lang is None else lang)
+        layout = SetOptions(words, results_only, not no_pdf, progress=report, **style)
         drawn = draw_set(
             loaded, students, seed, blunder, output, [*filter(None, [roster, preamble, headings])]
         )
-        write_set(output, drawn, layout)
+        written = write_set(stored, drawn, layout)
     sentences = [f"Wrote {len(students)} variants to {output}."]
     if drawn.kept:
         sentences.append(f"Kept {len(drawn.kept)} from the earlier set there.")
+    if written.absent:
+        sentences.append(f"{written.absent} more of that set are not on this roster, and keep their files.")
+    if written.set_aside:
+        sentences.append(f"The files that were replaced are in {written.set_aside}.")
     if not no_pdf and not tex_engine():
         sentences.append("TeX was not found, so there are no PDFs.")
     show(" ".join(sentences) + "\n")

@@ -1,16 +1,24 @@
 """This module writes files whole or not at all, and never over an input or a read-only file."""
 
 import errno
+import hashlib
+import json
 import os
+import re
 import shutil
 import stat
+import sys
 import uuid
-from collections.abc import Iterable, Mapping
-from contextlib import suppress
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 
-from symadj.errors import SymadjError
+from symadj.errors import SymadjError, SymadjWarning
 
+_DRAFT = re.compile(r"\.symadj-[0-9a-f]{32}")
+_JOURNAL = "journal.json"
 _ANY_WRITE = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 _USUAL_REMEDY = "Close it in other programs, or choose another place."
 _REMEDIES = {
@@ -104,36 +112,130 @@ def unwritable(target: Path, error: OSError | ValueError) -> SymadjError:
     return SymadjError(f"{target}: cannot be written ({error.strerror or error}). {remedy}")
 
 
-def replace_together(folder: Path, files: Mapping[str, bytes | None], inputs: Iterable[Path] = ()) -> None:
+def replace_together(
+    folder: Path,
+    files: Mapping[str, bytes | None],
+    inputs: Iterable[Path] = (),
+    copies: Mapping[str, str] | None = None,
+) -> None:
     """Write all the files into the folder, and delete those whose content is None.
 
-    After a failure, the folder is left as it was. None of the `inputs` is overwritten.
+    `copies` maps further names to the files whose present content they get. After a failure, the folder is
+    left as it was; after a kill, `clear_leftovers` makes it so. None of the `inputs` is overwritten.
     """
-    sources = list(inputs)
+    sources, copies = list(inputs), copies or {}
     for name in files:
         refuse_overwriting(folder / name, sources)
-    staging = _draft_in(folder)
+    clear_leftovers(folder)
+    staging, names = _draft_in(folder), [*copies, *files]
     moves: list[tuple[Path, Path]] = []
     target = folder
-    try:
-        staging.mkdir(parents=True)
-        for number, (name, content) in enumerate(files.items()):
-            old = _status_if_replaceable(target := folder / name)
-            if content is not None:
-                _write_draft(staging / f"new{number}", content, old)
-        for number, (name, content) in enumerate(files.items()):
-            target = folder / name
-            target.parent.mkdir(parents=True, exist_ok=True)
-            if target.is_file():
-                moves.append((target.replace(staging / f"old{number}"), target))
-            if content is not None:
-                moves.append(((staging / f"new{number}").replace(target), staging / f"new{number}"))
-    except BaseException as error:
-        _undo(moves, staging)
-        if isinstance(error, OSError | ValueError):
-            raise unwritable(target, error) from None
-        raise
-    shutil.rmtree(staging, ignore_errors=True)
+    with ExitStack() as stack:
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            stack.enter_context(_locked(folder))
+            staging.mkdir()
+            for number, name in enumerate(names):
+                old = _status_if_replaceable(target := folder / name)
+                if name in copies:
+                    shutil.copy2(folder / copies[name], staging / f"new{number}")
+                elif (content := files[name]) is not None:
+                    _write_draft(staging / f"new{number}", content, old)
+            _write_journal(staging, names)
+            for number, name in enumerate(names):
+                target, draft = folder / name, staging / f"new{number}"
+                target.parent.mkdir(parents=True, exist_ok=True)
+                if target.is_file():
+                    moves.append((target.replace(staging / f"was{number}"), target))
+                if draft.exists():
+                    moves.append((draft.replace(target), draft))
+            (staging / _JOURNAL).unlink()
+        except BaseException as error:
+            _undo(moves, staging)
+            _remove_empty(folder, copies)
+            if isinstance(error, OSError | ValueError):
+                raise unwritable(target, error) from None
+            raise
+        shutil.rmtree(staging, ignore_errors=True)
+
+
+def folder_for_earlier(folder: Path) -> Path:
+    """Return the first of earlier-1, earlier-2, … that the folder does not have yet."""
+    return next(path for number in count(1) if not os.path.lexists(path := folder / f"earlier-{number}"))
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    """Make other runs wait for the folder, where the system can, so that none takes this one for killed."""
+    with ExitStack() as stack:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):  # some file systems have no locks
+                descriptor = os.open(folder, os.O_RDONLY)
+                stack.callback(os.close, descriptor)
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+
+
+def _digest(file: Path) -> str | None:
+    return hashlib.sha256(file.read_bytes()).hexdigest() if file.is_file() else None
+
+
+def _write_journal(staging: Path, names: Sequence[str]) -> None:
+    """Note each file's name, whether it is there, and its draft's digest. These undo the moves."""
+    entries = [
+        (name, (staging.parent / name).is_file(), _digest(staging / f"new{number}"))
+        for number, name in enumerate(names)
+    ]
+    (staging / _JOURNAL).write_text(json.dumps(entries), encoding="ascii")
+
+
+def clear_leftovers(folder: Path) -> None:
+    """Undo what a killed run had done in the folder, and delete its drafts.
+
+    Earlier files that cannot be put back are kept in a folder, which a warning names.
+    """
+    with suppress(OSError, ValueError), _locked(folder):  # writing will say what is amiss with the folder
+        for leftover in sorted(folder.glob(".symadj-*")):
+            if not _DRAFT.fullmatch(leftover.name):
+                continue
+            if leftover.is_symlink() or not leftover.is_dir():
+                leftover.unlink()
+            # Older releases kept no journal, and called the earlier files so.
+            elif _put_back(leftover) and not any(leftover.glob("old*")):
+                shutil.rmtree(leftover)
+            else:
+                kept = leftover.replace(folder_for_earlier(folder))
+                message = f"{folder}: a run was cut short. The files that it had moved are kept in {kept}."
+                warnings.warn(message, SymadjWarning, stacklevel=2)
+
+
+def _put_back(staging: Path) -> bool:
+    """Undo the moves in a killed run's journal, and tell whether all could be. Edited files stay."""
+    folder, journal = staging.parent, staging / _JOURNAL
+    if not journal.exists():  # no move had begun, or all were done
+        return True
+    with suppress(ValueError, TypeError):  # the journal was cut short, and then no move had begun
+        entries = json.loads(journal.read_bytes())
+        for number, (name, was_there, digest) in enumerate(entries):
+            target, before = folder / name, staging / f"was{number}"
+            if Path(name).anchor or ".." in Path(name).parts or _digest(target) not in (None, digest):
+                continue
+            if os.path.lexists(before):
+                before.replace(target)
+            elif not was_there and not target.is_dir():
+                target.unlink(missing_ok=True)
+                _remove_empty(folder, [name])
+    return not any(staging.glob("was*"))
+
+
+def _remove_empty(folder: Path, names: Iterable[str]) -> None:
+    """Remove the subfolders on the way to the named files, as far as they are empty."""
+    for name in names:
+        for parent in Path(name).parents[:-1]:
+            with suppress(OSError, ValueError):
+                (folder / parent).rmdir()
 
 
 def _undo(moves: list[tuple[Path, Path]], staging: Path) -> None:

@@ -233,8 +233,9 @@ class Model:
             if equation.turns or equation.key in self.periodic:
                 found.update(name for name in names if _is_reading(self.variables[name]))
         found.update(self._readings_near_zero())
-        for equation in self.equations:
-            if len(names := names_in(equation.formula)) == 2 and found.intersection(names):
+        pairs = [names for equation in self.equations if len(names := names_in(equation.formula)) == 2]
+        for names in (*pairs, *pairs):  # A later equation may show that an earlier one joins directions.
+            if found.intersection(names):
                 found.update(name for name in names if self.dimensions[name].is_angle)
         return frozenset(found)
 

@@ -1057,9 +1057,7 @@ class Problem:
         return f"<symadj.Problem {language('en').choose(self._declared.title)!r}: {parts or 'empty'}>"
 
     def __copy__(self) -> "Problem":
-        twin = Problem()
-        twin._declared = self._declared.copy()
-        return twin
+        return problem_of(self._declared.copy())
 
     def __deepcopy__(self, memo: dict[int, object]) -> "Problem":
         """Return a shallow copy. Declared values never change, and taken solutions must keep
@@ -1098,6 +1096,12 @@ def _series(name: str, count: int) -> list[str]:
 
 def declarations_of(problem: Problem) -> Declarations:
     return problem._declared
+
+
+def problem_of(declarations: Declarations) -> Problem:
+    problem = Problem()
+    problem._declared = declarations
+    return problem
 
 
 def model_of(problem: Problem, options: Mapping[str, object] | None = None) -> Model:

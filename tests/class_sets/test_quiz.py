@@ -1,5 +1,6 @@
 """A quiz is graded rightly by Moodle's rules, and a class of 200 gets different variants."""
 
+import math
 import re
 from xml.etree import ElementTree
 
@@ -55,21 +56,38 @@ def test_a_picture_is_bounded(quiz):
 
 
 @pytest.mark.parametrize(
-    ("alpha", "rights", "wrong"),
+    ("alpha", "right", "wrongs"),
     [
-        ("44°09'20''", [(88, 18, 40)], (88, 19, 50)),
-        ("44°30'00''", [(89, 0, 0), (88, 59, 60)], (90, 1, 30)),
-        ("-11°09'20''", [(-22, 18, 40)], (22, 17, 20)),
+        ("44°09'20''", 88 + 18 / 60 + 40 / 3600, [88 + 19 / 60 + 40 / 3600, 88.184]),
+        ("44°30'00''", 88 + 59 / 60 + 59.9 / 3600, [88.0, 89 + 59 / 60]),
+        ("-11°09'20''", -(22 + 18 / 60 + 40 / 3600), [22 + 18 / 60 + 40 / 3600]),
     ],
 )
-def test_an_angle_has_three_gaps(quiz, alpha, rights, wrong):
+def test_an_angle_is_one_gap_in_decimal_degrees(quiz, alpha, right, wrongs):
     text = f'[observations]\nalpha = {{ value = "{alpha}", sigma = "10″" }}\n[derived]\nbeta = "2*alpha"'
     question = quiz(f'{text}\n[vary]\nalpha = {{ choose = ["{alpha}"] }}')[1]
-    assert [graded(question, entries) for entries in rights] == [[True] * 3] * len(rights)
-    assert (
-        not all(graded(question, wrong))
-        and not graded(question, wrong)[0] == graded(question, wrong)[1] is True
-    )
+    assert question.count("NUMERICAL") == 2 and "in decimal degrees" in question
+    assert [graded(question, [entry]) for entry in (right, *wrongs)] == [[True], *[[False]] * len(wrongs)]
+
+
+def test_an_angle_with_a_tolerance_of_minutes_is_graded_as_a_whole(quiz):
+    _, question, solution = quiz("""
+        [observations]
+        x = { values = [0.0, 1.1, 2.0, 3.1], unit = "ft", sigma = "0.1 ft" }
+        y = { values = [1.0, 2.9, 5.2, 6.9], unit = "ft", sigma = "0.2 ft" }
+        [correlations]
+        "x_1, y_1" = 0.4
+        [parameters]
+        phi = "60°"
+        n = "1 ft"
+        [equations]
+        F_i = "y_i = tan(phi)*x_i + n"
+    """)
+    (gap,) = [line for line in question.splitlines() if "in decimal degrees" in line and "sigma" not in line]
+    phi, sigma = math.degrees(solution.value("phi")), math.degrees(solution.sigma("phi"))
+    shares = (-0.1, -0.04, 0, 0.04, 0.1)
+    assert sigma > 0.5  # so 4 % of it is more than a minute
+    assert [graded(gap, [phi + share * sigma])[0] for share in shares] == [False, True, True, True, False]
 
 
 def test_a_late_student_has_a_quiz_file_of_their_own(write, tmp_path):
