@@ -61,6 +61,12 @@ def _importing() -> Iterator[None]:
         gc.freeze()
 
 
+def _is_given(context: typer.Context, option: str) -> bool:
+    """Tell whether the user typed the option, even if with its default value."""
+    source = context.get_parameter_source(option)
+    return source is not None and source.name != "DEFAULT"
+
+
 def _show_version(is_asked: bool) -> None:
     if is_asked:
         show(f"symadj {__version__}\n")
@@ -191,20 +197,17 @@ def serve(
 
 @app.command()
 def variants(
+    context: typer.Context,
     problems: Annotated[list[Path], typer.Argument(help="One problem, or several for one sheet.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write the set into.")],
     count: Annotated[int | None, typer.Option(help="How many variants, numbered from 1.")] = None,
     roster: Annotated[Path | None, typer.Option(help="A class list as CSV or xlsx.")] = None,
     seed: Annotated[
-        int | None,
-        typer.Option(
-            help="With a student's id, it fixes that student's variant. By default the set's, or 0."
-        ),
-    ] = None,
+        int, typer.Option(help="With a student's id, it fixes that student's variant. A set remembers it.")
+    ] = 0,
     lang: Annotated[
-        str | None,
-        typer.Option(help=f"The language of the sheets: {', '.join(codes())}. By default the set's, or en."),
-    ] = None,
+        str, typer.Option(help=f"The language of the sheets: {', '.join(codes())}. A set remembers it.")
+    ] = "en",
     blunder: Annotated[bool, typer.Option("--blunder", help="Plant one blunder in each adjustment.")] = False,
     results_only: Annotated[
         bool, typer.Option("--results-only", help="Leave the derivations out of the solutions.")
@@ -231,10 +234,15 @@ def variants(
     students = students_of(count, roster)
     with progress("variants") as report:
         stored = StoredSet(output)
-        words = language((stored.language or "en") if lang is None else lang)
+        words = language(lang if _is_given(context, "lang") else stored.language or lang)
         layout = SetOptions(words, results_only, not no_pdf, progress=report, **style)
         drawn = draw_set(
-            loaded, students, seed, blunder, output, [*filter(None, [roster, preamble, headings])]
+            loaded,
+            students,
+            seed if _is_given(context, "seed") else None,
+            blunder,
+            output,
+            [*filter(None, [roster, preamble, headings])],
         )
         written = write_set(stored, drawn, layout)
     sentences = [f"Wrote {len(students)} variants to {output}."]
