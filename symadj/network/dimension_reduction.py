@@ -63,7 +63,8 @@ def reduced_to_dimension(
 
     Pairs of a length and a zenith become height differences or horizontal distances. Other observations that
     need a dropped axis are left out, and a notice names them. Sigmas are propagated, unless `sigmas` has one
-    for the reduced kind. `earth` holds k and R, or nothing for a flat Earth.
+    for the reduced kind. `earth` holds k and R, or nothing for a flat Earth. Correlated observations that
+    would have to be reduced are refused.
     """
     reduction = TO_HEIGHT if dimension == 1 else TO_PLANE
     reduced, used = _reduced_groups(network, reduction, sigmas.get(reduction.kind.name), earth)
@@ -92,7 +93,10 @@ def reduced_to_dimension(
 def _reduced_groups(
     network: NetworkModel, reduction: Reduction, default_sigma: Node | None, earth: Mapping[str, float]
 ) -> tuple[list[Group], dict[str, Array]]:
-    """Reduce all pairs of a length and a zenith. Return the new groups, and by kind which rows they used."""
+    """Reduce each pair of a length and a zenith on one line to the kind that `reduction` gives.
+
+    Return the new groups and, by the name of each of the network's kinds, a flag for each row that was used.
+    """
     reduced = []
     used = {group.kind.name: np.zeros(len(group), dtype=bool) for group in network.groups}
     all_lengths = [group for measure in reduction.lengths for group in network.measuring(measure)]
@@ -190,7 +194,8 @@ def _reduced(
 ) -> Group:
     """Return the group of height differences or horizontal distances that `pairs` of rows reduce to.
 
-    Their sigmas are propagated. If there is a `default_sigma`, it serves the rows that state no σ.
+    `pairs` has two rows: indices in `slopes`, and in `zeniths`. Sigmas are propagated. But if there is a
+    `default_sigma`, it serves where the zenith (for a height) or the length (for a distance) states no σ.
     """
     of_slope, of_zenith = pairs
     formula, has_default = reduction.formula(earth), default_sigma is not None

@@ -194,9 +194,10 @@ def _declare(problem: Problem, choice: Choice, wanted: Set[str], used: Sequence[
 
 
 def _local_places(frame: Construction | None) -> dict[int, Place]:
-    """Return formulas for the places of a free network's points, so that its sketch follows a variant.
+    """Return, by point, formulas for east and north in a free network, so that its sketch follows a variant.
 
-    They are turned as the network lies. There are none unless `frame` is local and the network is small.
+    They are those of `frame`, turned to the network's own north. There are none unless `frame` is local and
+    the network is small.
     """
     if not (frame and frame.is_local) or len(frame.geometry.result.residuals) > MOST_LABELS:
         return {}

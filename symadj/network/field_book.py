@@ -125,8 +125,9 @@ class FieldBook:
         }
 
     def add_point(self, name: str, point: Point) -> None:
-        """Add a point. Refuse an empty or repeated id, half a position, and a σ that is negative or has no
-        value.
+        """Add `point` under the id `name`.
+
+        Refuse an empty or repeated id, only one of y and x, a negative σ, and a σ of a missing coordinate.
         """
         if not name:
             raise SymadjError("the point has no id. Give it one, or delete the line.")
@@ -177,6 +178,7 @@ class FieldBook:
         """Give the observations in `handles` a covariance matrix, which replaces their sigmas.
 
         `first`, `second` and `covariances` list the row, column and value of each cell of its upper triangle.
+        A variance that is not positive is refused.
         """
         is_variance = first == second
         variances = np.bincount(first[is_variance], covariances[is_variance], len(handles))

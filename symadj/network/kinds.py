@@ -135,7 +135,11 @@ class Kind:
 
     @cached_property
     def coordinates(self) -> tuple[tuple[int, int], ...]:
-        """Return the end and the axis of each coordinate in the formula."""
+        """Return the end and the axis of each coordinate in the formula.
+
+        The end is 0 for the station, 1 for the target and 2 for the backsight; the axis is 0 to 2 for y, x,
+        H.
+        """
         return tuple(COORDINATES[name] for name in self.unknowns if name in COORDINATES)
 
     @cached_property

@@ -74,10 +74,10 @@ class Group:
         return abs(float(self.data[LINE_LENGTH][row])) if LINE_LENGTH in self.data else np.nan
 
     def sigmas_at(self, lengths: Array) -> Array:
-        """Return each row's σ, divided by the root of its number of readings. Refuse one that is not
-        positive.
+        """Return each row's σ, divided by the root of its number of readings.
 
-        `lengths` stand for d in a σ's formula, in the rows that give no length.
+        A σ that is missing or not positive is refused. `lengths` stand for d in a σ's formula, in the rows
+        that give no length.
         """
         given = self.data.get(LINE_LENGTH, lengths)
         lengths, sigmas = np.abs(np.where(np.isnan(given), lengths, given)), self.sigmas.copy()
@@ -91,6 +91,7 @@ class Group:
         return np.asarray(sigmas / np.sqrt(self.data.get(READINGS, 1.0)))
 
     def without(self, row: int) -> Group:
+        """Return a copy of the group without `row`."""
         return replace(
             self,
             points=np.delete(self.points, row, axis=0),
@@ -179,7 +180,10 @@ class NetworkModel:
         )
 
     def correlations_among(self, rows: Array) -> list[tuple[Array, Array, Array]]:
-        """Return the correlations among `rows`, renumbered for a network of only those, in that order."""
+        """Return the correlations among `rows`, renumbered for a network of only those, in that order.
+
+        A pair is dropped unless both of its observations are in `rows`.
+        """
         places = np.full(self.starts[-1], -1)
         places[rows] = np.arange(len(rows))
         return [
@@ -189,7 +193,10 @@ class NetworkModel:
         ]
 
     def without(self, row: int) -> NetworkModel:
-        """Return the network without the observation in `row`, which may still give starting values."""
+        """Return a copy of the network without the observation in `row`, so that later rows move up.
+
+        The copy keeps the whole network as `with_unused`, for starting values.
+        """
         changed, row_in_group = self.locate(row)
         groups = [group.without(row_in_group) if group is changed else group for group in self.groups]
         return replace(

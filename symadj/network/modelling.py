@@ -105,7 +105,8 @@ def _group(
 ) -> Group:
     """Return the rows of one kind as a group of arrays, with zeniths of face II turned to face I.
 
-    `index` numbers the points. `sets` numbers the orientations by station and set, and gains the new ones.
+    `index` numbers the points. `sets` numbers the orientations by station and set, and gains the new ones. A
+    row with an unknown point is refused.
     """
     data = {name: np.array(column) for name, column in rows.data.items()}
     if kind.is_built_in:
@@ -157,6 +158,7 @@ def _relative_pairs(relative: object, network: NetworkModel) -> list[tuple[int, 
     """Return the pairs of point indices that get a relative ellipse, each pair once.
 
     `relative` is True for all observed lines in the plane, pairs of ids, or None or False for no pair.
+    Anything else is refused, and so is a point that is unknown or not in the plane.
     """
     in_plane = np.asarray(network.is_used[:, :2].all(axis=1))
     if isinstance(relative, np.ndarray | np.bool_):
@@ -185,7 +187,10 @@ def _relative_pairs(relative: object, network: NetworkModel) -> list[tuple[int, 
 
 
 def _with_missing_control_made_new(network: NetworkModel) -> NetworkModel:
-    """Make each fixed coordinate new if it is used but has no value, and add a notice of those points."""
+    """Return the network with each fixed coordinate made new if it is used but has no value.
+
+    A notice then names those points. `network` itself is not changed.
+    """
     lacks = (network.roles == Role.FIXED) & np.isnan(network.coordinates) & network.is_used
     if not lacks.any():
         return network

@@ -48,8 +48,9 @@ class NetworkNames:
         return name
 
     def _of_observations(self, network: NetworkModel) -> list[str]:
-        """Reserve and return a name for each observation: the user's, or else the usual one, numbered if
-        shared.
+        """Reserve and return a name for each observation: the user's, or else the usual one, such as d_AB.
+
+        Usual names that several share are numbered. A user's name that is invalid or stands twice is refused.
         """
         rows = [network.locate(row) for row in range(network.starts[-1])]
         names, usual = {}, []

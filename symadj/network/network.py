@@ -576,7 +576,10 @@ def _warn_of_bare_data(book: FieldBook, kind: Kind, data: Mapping[str, Value]) -
 
 
 def _handles(given: Iterable[Handle], book: FieldBook) -> list[Handle]:
-    """Return `given` as a list of handles. Refuse none at all, and an unknown, repeated or correlated one."""
+    """Return `given` as a list of handles.
+
+    Refuse an empty list, and a handle that is unknown, repeated, or already in a covariance matrix.
+    """
     try:
         handles = [(str(kind), operator.index(index)) for kind, index in given]
     except (TypeError, ValueError):

@@ -52,7 +52,10 @@ def leave_out(book: FieldBook, reason: str, handles: Collection[Handle]) -> None
 
 
 def remove(book: FieldBook, handles: Collection[Handle]) -> None:
-    """Delete observations and their correlations with no warning, as for rows merged into others."""
+    """Delete observations and their correlations with no warning, as for rows merged into others.
+
+    The handles of the other observations change.
+    """
     gone, moved = set(handles), dict[Handle, Handle]()
     for name, rows in book.rows.items():
         is_kept = [(name, index) not in gone for index in range(len(rows))]
@@ -75,7 +78,10 @@ def _among(correlations: Correlations, moved: Mapping[Handle, Handle]) -> Correl
 
 
 def leave_out_single_directions(book: FieldBook) -> None:
-    """Leave out the directions of each set that has only one target, as they give only its orientation."""
+    """Leave out the directions of each set that has only one target, as they give only its orientation.
+
+    The book gets a warning that names them.
+    """
     handles = []
     for name, rows in book.rows.items():
         if book.kinds[name].is_oriented:
@@ -89,8 +95,9 @@ def leave_out_single_directions(book: FieldBook) -> None:
 def leave_out_undetermined(book: FieldBook, failure: Undetermined) -> bool:
     """Leave out the observations of the coordinates that `failure` names, and tell whether there were any.
 
-    A point's y and x go together, and its height apart. Unless the book allows more, only side shots are left
-    out, as no other point depends on them.
+    A point's y and x go together, and its height apart. Unless the book allows more, only side shots (points
+    sighted from one station) are left out, as no other point depends on them. Sets that are left with one
+    target go too, and the book gets warnings of all this.
     """
     if failure.coordinates is None:
         return False

@@ -19,7 +19,10 @@ def _parts(decimals: str | None) -> tuple[str, str]:
 
 
 def unpacked(text: str) -> str:
-    """Rewrite a DD.MMSS number such as "45.3012" as "45°30′12″". Return any other text as it is."""
+    """Rewrite a DD.MMSS number such as "45.3012" as "45°30′12″". Return any other text as it is.
+
+    A number with 60 minutes or more, or with over 60 seconds, is refused.
+    """
     if not (found := _NUMBER.fullmatch(text.strip())):
         return text
     minutes, seconds = _parts(found[2])

@@ -52,11 +52,10 @@ def add_figures(
     placed: Mapping[int, list[str]],
     drawn: Mapping[int, list[str]] | None = None,
 ) -> None:
-    """Add to `problem` the network's sketch and its adjusted points' ellipses, unless the network is too
-    large.
+    """Add to `problem` the network's sketch and its adjusted points' ellipses. A large network gets neither.
 
-    `placed` has the names of the coordinates of each point that the problem names. `drawn` has formulas of
-    coordinates for the sketch alone.
+    `placed` maps a point's index to the names of its two coordinates in the problem. `drawn` has formulas to
+    sketch in their place. Unless they cover all points, the sketch is drawn from numbers.
     """
     network = result.network
     points = np.flatnonzero(network.is_used.any(axis=1)).tolist()
@@ -78,9 +77,10 @@ def add_figures(
 
 
 def _sketched_places(result: NetworkResult, points: list[int]) -> Array:
-    """Return where to draw each point: at its coordinates, or on a circle if any of `points` has no place.
+    """Return east and north for the sketch, in a row for each point of the network.
 
-    The circle also serves if two of them coincide.
+    They are its coordinates. But if any of `points` has none, or two coincide, all of `points` stand on a
+    unit circle.
     """
     network = result.network
     places = result.coordinates[:, :2] @ network.frame.matrix(with_turn=True).T

@@ -110,8 +110,9 @@ class _Builder:
         return Name(name)
 
     def coordinates(self) -> dict[tuple[int, int], Name]:
-        """Declare each used coordinate as a parameter or a constant, and return their names by point and
-        axis.
+        """Declare each observed coordinate, and return their names by (point, axis).
+
+        An adjusted one is a parameter with its starting value, and a fixed one is a constant.
         """
         result, found = self.result, {}
         letters = "ENH" if self.network.convention.is_x_east else AXES  # a problem's y would be east

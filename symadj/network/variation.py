@@ -75,9 +75,10 @@ def _necessary_rows(design: Array, datum: Array, order: Sequence[int]) -> list[i
 
 
 def _within_shape(result: NetworkResult, moves: Array, widest: Array) -> Array:
-    """Return the observations' half ranges `widest`, cut so that no observed line changes too much.
+    """Return the half ranges `widest`, cut so that no observed line changes by over a quarter of its length.
 
-    `moves` holds how far each unknown moves for a unit change of each observation.
+    `widest` has one for each varied observation. `moves` has a row for each unknown and a column for each of
+    those observations: how far the unknown moves for a unit change.
     """
     shifts = np.zeros((*result.coordinates.shape, len(widest)))
     shifts[result.is_adjusted] = moves[: result.is_adjusted.sum()]

@@ -109,16 +109,15 @@ class Datum:
         return chosen
 
     def of_least_norm(self, correction: Array) -> Array:
-        """Return the free motion to subtract from `correction`, so that its norm at the datum points is
-        least.
-        """
+        """Return the free motion to subtract from `correction` to make its norm at the datum points least."""
         return np.asarray(self.dual @ (self.weighted.T @ correction))
 
 
 def _echelon_form(combinations: Array) -> Array:
-    """Return columns with the same span as `combinations`, each ending in a motion that the others lack.
+    """Return columns with the same span as `combinations`, whose rows are motions in the order of MOTIONS.
 
-    They are ordered by that motion: shifts first, the scale last.
+    Each column's last nonzero entry is a 1, in a row where the others have zero. The columns are ordered by
+    that row: shifts first, the scale last.
     """
     columns, done = combinations.T.copy(), []
     for motion in reversed(range(len(combinations))):

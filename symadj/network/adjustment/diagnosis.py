@@ -128,9 +128,10 @@ def _sizes(equations: ObservationEquations, motions: Array) -> Array:
 
 
 def _against_rigid_parts(equations: ObservationEquations, motions: Array, basis: Array) -> Iterator[Array]:
-    """Yield `motions` as seen from each of some well-observed points, held still with its best neighbours.
+    """Yield `motions` again for each of some well-observed points, less the datum motion that moves it.
 
-    A free network's datum may rest on a loose point, against which all the sound ones would seem to move.
+    That is the combination of the columns of `basis` which best fits the point and its best neighbours. A
+    free network's datum may rest on a loose point, against which all the sound ones would seem to move.
     """
     network = equations.network
     links = _links(network.groups, len(network.ids))

@@ -60,9 +60,7 @@ class ObservationEquations:
         self._layout = sparse.csr_matrix((slopes, (rows[slopes], columns[slopes])), self.shape)
 
     def _place(self, group: Group, name: str) -> Array:
-        """Return, for each row of `group`, the index in the state of the unknown that its formula calls
-        `name`.
-        """
+        """Return, for each row of `group`, the index in the state of the formula's unknown `name`."""
         if name not in COORDINATES:
             return np.asarray(self.coordinate_count + group.sets)
         end, axis = COORDINATES[name]
@@ -86,8 +84,9 @@ class ObservationEquations:
         return np.asarray(np.nan_to_num(coordinates[points, :2]))
 
     def state(self, coordinates: Array) -> Array:
-        """Return the state vector for `coordinates`, with each orientation as the mean that its set's rows
-        give.
+        """Return the state vector: the flattened `coordinates`, and then a starting orientation for each set.
+
+        That is the mean of the set's computed bearings less its directions.
         """
         state = np.append(coordinates.ravel(), np.zeros(len(self.network.sets)))
         sets = np.concatenate([group.sets for group in self.network.groups])

@@ -56,10 +56,10 @@ def _straightened(network: NetworkModel, bound: float) -> NetworkAdjustment | No
 
 
 def _suspects(network: NetworkModel) -> list[int]:
-    """Return the rows that may hold a gross blunder: the worst misfits at the start, and others at their
-    points.
+    """Return the rows that may hold a gross blunder, at most 40 and the likeliest first.
 
-    The others count because a blunder fits the starting coordinates that were computed from it.
+    They are the worst misfits at the starting coordinates, and then the other rows at their points. Those
+    count because a blunder fits the starting coordinates that were computed from it.
     """
     start, equations = starting_coordinates(network), ObservationEquations(network)
     misfits = np.abs(equations.linearise(equations.state(start)).absolute) / all_sigmas(network, start)

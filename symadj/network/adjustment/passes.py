@@ -64,7 +64,7 @@ class NetworkAdjustment:
         return float(vector @ (self.weights @ vector))
 
     def _factorise(self, linear: LinearModel) -> None:
-        """Find the datum of `linear` and factorise its normal matrix. Raise an error if that is singular."""
+        """Set `linear`, its `datum` and the `factor` of its normal matrix. Refuse a singular one."""
         self.linear, self.datum = linear, Datum(self.equations, self.state, linear.design)
         normal = (linear.design.T @ self.weights @ linear.design).tocsr()
         if self.datum.defect:  # holding a few unknowns keeps N sparse; the datum is put right afterwards
@@ -93,8 +93,10 @@ class NetworkAdjustment:
         return self.squares(linear.absolute) <= max(self.redundancy, 1) * (GROSS_MISFIT * self.sigma0) ** 2
 
     def _divergence(self, linear: LinearModel) -> SymadjError:
-        """Return the error for passes that fail: it names weak points if the fit is good, else the worst
-        misfits.
+        """Return the error for passes that fail to converge.
+
+        If the fit is good and some points are all but undetermined, it names those. Otherwise it names the
+        observations that fitted worst at the start.
         """
         if self._fits(linear):
             weighted_design = self.weights @ self.linear.design
@@ -133,7 +135,8 @@ class NetworkAdjustment:
     def _apply(self, correction: Array, linear: LinearModel, is_last: bool) -> LinearModel:
         """Apply `correction` to the state, record the pass, and return the equations linearised there.
 
-        Unless the pass `is_last`, the correction is halved until it makes the fit no worse.
+        Unless the pass `is_last`, the correction is halved until it makes the fit no worse. If no halving
+        helps, the error of divergence is raised.
         """
         misfit = np.sqrt(self.squares(linear.absolute)) + 10 * self.rounding
         bound = misfit**2 * (1 + _SLACK) + _LEAST_SLACK * self.sigma0**2
@@ -169,7 +172,11 @@ def _has_moved(factorised: LinearModel, now: LinearModel, is_coordinate: Array) 
 
 
 def adjust(network: NetworkModel) -> NetworkAdjustment:
-    """Adjust the network. If it diverges or has a gross misfit, check for a wrong angle unit."""
+    """Adjust the network, and return the adjustment.
+
+    If it diverges or has a gross misfit, but fits with gon and degrees exchanged, raise an error that says
+    so.
+    """
     try:
         adjustment = NetworkAdjustment(network)
     except NotConverged:

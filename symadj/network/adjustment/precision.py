@@ -40,8 +40,10 @@ class DatumCofactors:
         self._solved = solved - datum.dual @ (datum.weighted.T @ solved) / 2
 
     def among(self, places: Array) -> Array:
-        """Return the cofactor matrix of each row of `places`, indices in the state; zero for fixed
-        coordinates.
+        """Return a cofactor matrix for each row of `places`, which lists indices in the state vector.
+
+        The axes are row, place and place. Fixed coordinates get zeros. Cofactors between two unknowns are
+        right only if the constructor made them ready.
         """
         first, second = np.broadcast_arrays(
             self._column[places][:, :, None], self._column[places][:, None, :]

@@ -1,6 +1,4 @@
-"""This module does iterated data snooping: it leaves out the worst observation until none fails Baarda's
-test.
-"""
+"""This module does data snooping: it leaves out the worst observation until none fails Baarda's test."""
 
 from dataclasses import replace
 
@@ -73,11 +71,10 @@ def _screening(
 
 
 def _scaled(network: NetworkModel, w: Array) -> Array:
-    """Return `w` with each kind's values divided by their scatter, where that is over one and they are
-    enough.
+    """Return a copy of `w` in which each kind's values are divided by their scatter, if that is over one.
 
-    The scatter stands in for a σ that is yet to be estimated. It comes from the median, which no blunder
-    inflates.
+    A kind with fewer than ten finite values stays as it is. The scatter stands in for a σ that is yet to be
+    estimated. It comes from the median, which no blunder inflates.
     """
     parts = np.split(w.copy(), network.starts[1:-1])
     for part in parts:

@@ -27,7 +27,8 @@ def _adjustment(book: FieldBook, options: Options, relative: object, rejects: bo
     """Adjust the book's network, leaving out undetermined points as far as the book allows.
 
     Leaving out one point may loosen the next, so this repeats until the rest holds. With `rejects`, the
-    adjustment is one in which blunders can be tested for.
+    adjustment is one in which blunders can be tested for. The book itself is not changed. Undetermined is
+    raised if nothing can be left out, or nothing would remain.
     """
     first_failure = None
     while True:
@@ -112,8 +113,8 @@ def solve_network(
 def _notices(adjustment: NetworkAdjustment, holds_datum: Array) -> list[Notice]:
     """Return the warnings about an adjustment: its convergence, its datum, idle points and a gross misfit.
 
-    They include the network's own. `holds_datum` tells, by point and axis, which coordinates define the
-    datum.
+    They include the network's own, and one if it may be a mirror image. `holds_datum` tells, by point and
+    axis, which coordinates define the datum.
     """
     network = adjustment.network
     cases = {

@@ -17,7 +17,8 @@ _LEAST_FACTOR = 1e-6  # a smaller one is on its way to zero
 def estimate_components(first: NetworkAdjustment) -> tuple[NetworkAdjustment, VarianceComponents]:
     """Estimate a factor on each kind's σ², and return the adjustment with those factors and their record.
 
-    A kind that cannot be estimated keeps its given σ, and the others start again.
+    A kind that cannot be estimated keeps its given σ, and the others start again. The record has a warning of
+    such kinds, and one if the factors do not settle.
     """
     kinds = [group.kind for group in first.network.groups]
     adjustment, factors = first, dict.fromkeys(kinds, 1.0)

@@ -76,8 +76,9 @@ def weight_matrix(network: NetworkModel, cofactor_roots: Array) -> Sparse:
 
 
 def _inverse(network: NetworkModel, rows: Sequence[int], correlation: Sparse) -> Array:
-    """Return the inverse of the `correlation` matrix of `rows`. Refuse one too large or not positive
-    definite.
+    """Return the dense inverse of `correlation`, the correlation matrix of the observations in `rows`.
+
+    Refuse one that is too large or not positive definite.
     """
     if len(rows) > limits.COUPLED_OBSERVATIONS:
         raise SymadjError(

@@ -33,7 +33,8 @@ class Choice:
 def choose_conditions(result: NetworkResult) -> Choice:
     """Return a full set of independent conditions for the adjusted network `result`.
 
-    Auxiliary unknowns come in only where too few conditions, or no coordinates at all, can be had without.
+    Auxiliary unknowns come in only where too few conditions, or no coordinates at all, can be had without. A
+    geometry so degenerate that too few independent conditions are found is refused.
     """
     r, geometry = result.quality.r, Geometry(result, NetworkNames(result.network, with_given_names=True))
     is_plane = geometry.is_used[:, EAST].any()
@@ -74,7 +75,10 @@ def _determined(geometry: Geometry, construction: Construction) -> tuple[str, ..
 
 
 def _direction(condition: Condition) -> Array | None:
-    """Return the condition's gradient at unit length, or None if it is an identity or does not hold."""
+    """Return the gradient of the condition's left side less its right, scaled to unit length.
+
+    Return None if the condition is an identity, or is not met by the adjusted observations.
+    """
     left, right = condition.left, condition.right
     gradient = np.asarray(left.gradient - right.gradient)
     size = float(np.linalg.norm(gradient))

@@ -51,7 +51,7 @@ def _equal_distances(geometry: Geometry) -> Iterator[Condition]:
 
 
 def _stops(walk: Walk[Tie]) -> list[Hashable]:
-    """Return the two ends of each tie in `walk`, in the order in which they are passed."""
+    """Return the tail and head of each observation in `walk`, in one list and in the order of passing."""
     return [end for sign, edge in walk for end in (edge.load.tail, edge.load.head)[::sign]]
 
 
@@ -154,7 +154,8 @@ def _facing(
 ) -> dict[Line, ConditionTerm]:
     """Return the triangle's inner angles by their opposite sides, leaving out unknown and very flat ones.
 
-    With `is_measured`, only angles that were measured at their corner count.
+    With `is_measured`, only angles that were measured at their corner count. The keys are lines, as sets of
+    two points. Without `is_measured`, an angle may follow from other stations.
     """
     a, b, c = corners
     found = {}
@@ -216,9 +217,10 @@ def _cosine_laws(geometry: Geometry, facing: Facing) -> Iterator[Condition]:
 
 
 def _traverses(geometry: Geometry) -> Iterator[Condition]:
-    """Yield the closures in east and north of the traverses in each group of lines with tied bearings.
+    """Yield the conditions that each traverse closes in east and in north.
 
-    Only the group that is tied to north has traverses from one fixed point to another.
+    A traverse runs along measured distances whose bearings are tied together by observed angles. It is a loop
+    or, if those bearings are tied to north, may lead from one fixed point to another.
     """
     remaining = [side for side in geometry.distances if geometry.sight_node(side) != GROUND]
     root: Hashable = GROUND

@@ -71,7 +71,11 @@ class Construction:
         return self.geometry.named("d", (start, end), terms.length(*self.sides(start, end)))
 
     def _anchors(self) -> dict[Hashable, Line | None]:
-        """Map each node of the sights whose bearing is known here to its line, or to None for north."""
+        """Return the lines whose bearings this construction knows, keyed by their `Geometry.sight_node`.
+
+        They join two placed points, or were used to place one, or have an assumed bearing. Unless the
+        construction is local, GROUND maps to None, which stands for north.
+        """
         placed = (side for side in sorted(self.geometry.lines, key=sorted) if side <= self.places.keys())
         anchors: dict[Hashable, Line | None] = {
             self.geometry.sight_node(side): side for side in (*self._bearings, *placed)
@@ -113,7 +117,10 @@ class Construction:
         return self._polar(a, point, self._bearing(a, point), self._distance(a, point))
 
     def _by_intersection(self, point: int, a: int, b: int) -> Place:
-        """Return the place of `point` where the sights from the placed points `a` and `b` cross."""
+        """Return the place of `point` where the sights from the placed points `a` and `b` cross.
+
+        Both bearings are kept as known.
+        """
         first, second = self._bearing(a, point), self._bearing(b, point)
         east, north = self.sides(a, b)
         distance = (east * cos(second) - north * sin(second)) / sin(first - second)
@@ -172,7 +179,8 @@ class Construction:
     def _ways(self, point: int, oriented: set[Hashable]) -> Iterator[Way]:
         """Yield each way to place `point` from placed ones: its firmness, and a function for the place.
 
-        `oriented` are the groups of lines whose bearings are known.
+        Firmness runs from 0, for a degenerate geometry, to 1. `oriented` has the groups whose bearings are
+        known; a group is a set of lines that observed angles tie together.
         """
         geometry = self.geometry
         near = [other for other in self._neighbours.get(point, ()) if other in self.places]
@@ -210,7 +218,10 @@ class Construction:
                 )
 
     def _resections(self, point: int, targets: list[int], group: dict[int, Hashable]) -> Iterator[Way]:
-        """Yield the ways to resect `point` from three `targets` whose lines are in the same `group`."""
+        """Yield the ways to resect `point` from three `targets` between which the angles at it are known.
+
+        They are known between targets that have the same value in `group`.
+        """
         for a, b, c in permutations(targets, 3):
             if b < c and group[a] == group[b] == group[c]:
                 danger = math.sin(self._turn(b, a, point) - self._turn(c, a, point))  # zero on the circle
@@ -240,9 +251,9 @@ class Construction:
         return len(self.places) > count
 
     def grow(self) -> None:
-        """Place every point that can be reached from those that are placed.
+        """Place every point that the observations lead to from the placed ones.
 
-        Firm ways come first, so that weak ones are taken only where there is no other.
+        Well-conditioned ways come first, so that weak ones are taken only where there is no other.
         """
         while True:
             while not self.is_local and self._add_offsets():

@@ -51,7 +51,10 @@ class Multigraph(Generic[Load]):
     def path(
         self, start: Hashable, is_goal: Callable[[Hashable], bool]
     ) -> tuple[Hashable, Walk[Load]] | None:
-        """Return the nearest node to `start` that passes `is_goal`, and the walk there; or else None."""
+        """Return the nearest node to `start` that passes `is_goal`, and the walk there; or else None.
+
+        A walk lists edges, each after 1 if it is walked from its tail, or else -1.
+        """
         if is_goal(start):
             return start, []
         walks: dict[Hashable, Walk[Load]] = {start: []}
@@ -86,7 +89,7 @@ class Multigraph(Generic[Load]):
     def _walk(self, remaining: set[int]) -> Walk[Load]:
         """Return the walk round the cycle whose edges have the numbers `remaining`, and empty that set.
 
-        The walk starts from the ground, if the cycle touches it.
+        The walk starts from the node GROUND, if the cycle has it.
         """
         on_ground = any(number in remaining for number, _, _ in self._at.get(GROUND, ()))
         node, walk = GROUND if on_ground else self.edges[min(remaining)].tail, []

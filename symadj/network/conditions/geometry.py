@@ -136,11 +136,15 @@ class Geometry:
         return (point, EAST) in self.fixed and (point, NORTH) in self.fixed
 
     def sight_node(self, end: Hashable) -> Hashable:
-        """Return the graph's node for a sight's `end`: GROUND for north or a fixed line, or else `end`."""
+        """Return the node that stands for `end` in `sights`, the graph whose edges are observed angles.
+
+        `end` is a line, the index of a set of directions, or None for north. North and all lines between
+        fixed points have known bearings, and share the node GROUND. Any other `end` is its own node.
+        """
         return GROUND if end is None or (isinstance(end, frozenset) and all(map(self.is_fixed, end))) else end
 
     def named(self, stem: str, points: tuple[int, ...], formula: ConditionTerm) -> ConditionTerm:
-        """Return `formula` as a named intermediate, whose name is made of `stem` and `points`.
+        """Record `formula` in `formulas` under a new name from `stem` and `points`; return the name's term.
 
         Zero and a single name are returned as they are, and a formula that was named before keeps that name.
         """
@@ -218,13 +222,14 @@ class Geometry:
         return signed + self._jump(here, end)
 
     def _jump(self, start: Hashable, end: Hashable) -> list[tuple[int, ConditionTerm]]:
-        """Return the given bearing of `end` less that of `start`, as signed terms; none for one line."""
+        """Return the given bearing of `end` less that of `start` as signed terms; none if they are one."""
         return [] if start == end else [(1, self.given_bearing(end)), (-1, self.given_bearing(start))]
 
     def angle(self, station: int, back: int, target: int, is_inner: bool = False) -> ConditionTerm | None:
         """Return the angle at `station` from `back` to `target`, or None if the observations do not give it.
 
-        It is clockwise, or with `is_inner` it is the one inside the triangle.
+        It is clockwise, or with `is_inner` it is the one inside the triangle. It is recorded as a named
+        formula, and in `at_station` if the station's own observations give it.
         """
         value = (self.true_bearing(station, target) - self.true_bearing(station, back)) % math.tau
         if is_inner and value > math.pi:

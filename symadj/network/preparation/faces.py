@@ -59,7 +59,8 @@ def _has_second_face(readings: list[Reading]) -> bool:
 def _by_circle_position(book: FieldBook, readings: list[Reading]) -> list[list[Reading]]:
     """Split one set's `readings` wherever the circle was turned, and give each later part a new set name.
 
-    The circle was turned where two targets in a row have moved by the same angle.
+    The circle was turned where two targets in a row have moved by the same angle. The new name is set in the
+    readings' pointings, and the book gets a remark for each turn. Azimuths are never split.
     """
     if not readings[0].kind.is_oriented:
         return [readings]
@@ -93,7 +94,8 @@ def _by_circle_position(book: FieldBook, readings: list[Reading]) -> list[list[R
 def _reduce_set(readings: list[Reading], doubts: dict[str, list[Reading]]) -> None:
     """Settle the faces of one set's circle `readings`, and turn those in face II by a half turn.
 
-    Readings whose face is contradicted or only assumed are added to `doubts`.
+    Readings whose face is contradicted or only assumed are added to `doubts`. Values stay as they are if the
+    surveyor has reduced them already, or if a whole set of directions is in face II.
     """
     if readings[0].kind.is_oriented and all(reading.pointing.face == 2 for reading in readings):
         return  # the half turn is part of its orientation
@@ -112,10 +114,11 @@ def _reduce_set(readings: list[Reading], doubts: dict[str, list[Reading]]) -> No
 def _assign_faces(
     lines: list[list[Reading]], contradicting: list[Reading]
 ) -> tuple[list[Reading], list[Reading], bool]:
-    """Give each reading a face by comparing it with the others of its line; note the `contradicting` ones.
+    """Give a face to each reading that has none, by comparing it with the others of its line in `lines`.
 
-    Return the readings that need a half turn to match face I, those of lines read only in face II, and
-    whether the surveyor has already reduced any reading in face II.
+    Readings whose value belies their face are appended to `contradicting`. Return the readings that need a
+    half turn to match face I, those of lines read only in face II, and whether the surveyor has already
+    reduced any reading in face II.
     """
     to_turn, only_second, is_reduced = [], [], False
     for of_line in lines:
@@ -138,9 +141,10 @@ def _assign_faces(
 
 
 def sights_of(readings: list[Reading], apart: set[int]) -> list[Sight]:
-    """Group `readings` into sights, pairing each with the nearest one of its line in the other face.
+    """Group `readings` into sights, pairing each with the latest unpaired one in the other face.
 
-    Those whose index is in `apart` stay single.
+    A pair shares its line, its set and, where they count, its heights of instrument and target. Readings with
+    no face, and those whose index is in `apart`, stay single.
     """
     sights: list[Sight] = []
     waiting: dict[object, list[Sight]] = {}

@@ -86,7 +86,11 @@ def _row(book: FieldBook, sight: Sight) -> Row:
 
 
 def _sigma(book: FieldBook, pair: Sight) -> float | Node:
-    """Return the σ of one reading of `pair`: the root mean square of the two sigmas, if they differ."""
+    """Return the σ of one reading of `pair`: the root mean square of the two sigmas, if they differ.
+
+    A reading with no σ counts with its kind's default, or else with the other's σ. If neither has one, the
+    result is NaN.
+    """
     sigmas = [reading.row.sigma for reading in pair.readings]
     given = [sigma for sigma in sigmas if not (isinstance(sigma, float) and math.isnan(sigma))]
     if len(given) == 1:

@@ -17,13 +17,15 @@ _HORIZONTAL_ANGLES = (Measure.DIRECTION, Measure.AZIMUTH, Measure.ANGLE)
 
 
 def is_plumb(zenith: float) -> bool:
+    """Tell whether a `zenith` angle, in radians, points straight up or down."""
     return abs(math.sin(zenith)) < _PLUMB
 
 
 def replace_plumb_sights(book: FieldBook) -> None:
     """Replace each plumb zenith in the book by zero offsets in y and x, with a warning.
 
-    A slope distance on the same line becomes a height difference, and its horizontal angles are left out.
+    A slope distance on the same line becomes a height difference, and its horizontal angles are left out. A
+    plumb sight with no σ or no length is refused.
     """
     zeniths = book.rows.get("zenith", Rows.empty(2))
     sights = {index: zeniths[index] for index, value in enumerate(zeniths.values) if is_plumb(value)}
@@ -64,7 +66,10 @@ def _on_lines(book: FieldBook, lines: dict[tuple[str, ...], Row], *measures: Mea
 
 
 def _length(book: FieldBook, sight: Row) -> float:
-    """Return the length of a plumb `sight`, from a slope distance, a rise or the heights of its points."""
+    """Return the length of a plumb `sight`, from a slope distance, a rise or the heights of its points.
+
+    The first that is not zero counts. If there is none, the sight is refused.
+    """
     both_ways = dict.fromkeys((sight.ends, sight.ends[::-1]), sight)
     lengths = [row.value for row in _on_lines(book, both_ways, Measure.SLOPE_DISTANCE, Measure.RISE).values()]
     if all(end in book.points for end in sight.ends):

@@ -110,9 +110,10 @@ def readings_of(book: FieldBook) -> dict[str, list[Reading]]:
 
 
 def _share_pointings(by_kind: list[list[Reading]]) -> None:
-    """Give one pointing to the readings of a line that were taken together.
+    """Overwrite the pointings of one line's readings, so that those taken together share one.
 
-    Readings of two kinds were taken together if they stand in one row, or else if they are equally many.
+    `by_kind` has a list for each kind. Readings of two kinds were taken together if they stand in one row.
+    Failing that, equally many are matched in order, unless their sets differ.
     """
     for count, readings in enumerate(by_kind[1:], 1):
         earlier = by_kind[:count]

@@ -84,7 +84,10 @@ class SetsOfKind:
         return gross + self._standing_out(deviations)
 
     def _standing_out(self, deviations: dict[Sight, float]) -> list[Sight]:
-        """Return the sights whose deviation is too large both for their σ and for the scatter of all."""
+        """Return the sights whose deviation is too large both for their σ and for the scatter of all.
+
+        The scatter counts only with ten or more sights. A sight with no σ is judged by the scatter alone.
+        """
         if not deviations:
             return []
         sizes = [abs(deviation) for deviation in deviations.values()]
@@ -99,7 +102,11 @@ class SetsOfKind:
         return odd
 
     def _sum_up(self, station: str, sights: list[Sight]) -> None:
-        """Estimate the instrument's error at `station`, correct its single `sights`, and record its means."""
+        """Estimate the instrument's error at `station`, correct its single `sights`, and record its means.
+
+        A StationSets is appended to `stations` only if there are pairs or repeated sights, and not for
+        unpaired zeniths in both faces.
+        """
         pairs = [sight for sight in sights if sight.is_pair]
         sound = [sight for sight in pairs if sight not in self.odd_pairs]
         error = math.nan
@@ -126,7 +133,10 @@ class SetsOfKind:
                 self.corrected += 1
 
     def _lines(self, sights: list[Sight]) -> list[dict[object, Sight]]:
-        """Return, for each target, its sights by their set. A repetition in a set counts as a new set."""
+        """Return a dict for each target, which maps (set's name, count within that set) to a sight.
+
+        So a repetition counts as a new set. Where heights count, other heights make another target.
+        """
 
         def line(sight: Sight) -> object:
             row, data = sight.first.row, sight.first.row.data or {}
@@ -178,7 +188,10 @@ class SetsOfKind:
         return values
 
     def _note_deviations(self, sets: list[dict[Sight, float]]) -> None:
-        """Keep each sight's deviation in `sets`, less its set's zero and scaled to the σ of one reading."""
+        """Record each sight's deviation in `sets`, scaled to the σ of one reading, to find odd ones later.
+
+        For directions, the median of the set is taken off first.
+        """
         for of_set in sets:
             zero = median(of_set.values()) if self._kind.is_oriented else 0.0
             for sight, deviation in of_set.items():

@@ -30,6 +30,10 @@ _Member = tuple[int, Handle | None, float]
 
 @collection_paused()
 def read_gama(path: Path) -> Network:
+    """Read the gama-local file at `path`, which must hold one <network>.
+
+    As in Gama, its faces are not averaged, and undetermined points are left out with a warning.
+    """
     check_tree(tree := read_xml(path))
     if (count := tree.tags.count("network")) != 1:
         raise SymadjError(f"the file holds {count} <network> elements. It must hold one.")
@@ -74,9 +78,10 @@ def _first_kept(pair: tuple[Observed, list[bool]]) -> int:
 def _add_members(
     members: dict[int, list[_Member]], of_kind: Observed, is_kept: list[bool], indices: range
 ) -> None:
-    """Append each observation of `of_kind` to the `members` of its cluster, if that has a covariance matrix.
+    """Append (rank, handle, unit) for each observation of `of_kind` to its cluster's list in `members`.
 
-    `indices` are those that the kept rows have in the book.
+    `members` is keyed by the rank of each cluster that has a covariance matrix; other clusters are skipped.
+    `indices` are those that the kept rows have in the book. A row that is not kept has the handle None.
     """
     handles = ((of_kind.kind.name, index) for index in indices)
     columns = zip(of_kind.elements.parents(), of_kind.elements.ranks, of_kind.units, is_kept, strict=True)
@@ -168,7 +173,10 @@ class _GamaReader:
             add_notice(self.book, "vector_heights", lines)
 
     def _cluster(self, holder: Element, has_directions: bool) -> Cluster:
-        """Return the Cluster for the element `holder`. With directions, it is a new set at its station."""
+        """Return the Cluster for the element `holder`. With directions, it is a new set at its station.
+
+        Directions with no station are refused, and so are vectors or coordinates with no <cov-mat>.
+        """
         station = as_id(holder.attributes.get("from", ""))
         if has_directions:
             if not station:
@@ -181,7 +189,8 @@ class _GamaReader:
     def _fill_book(self) -> None:
         """Add the collected observations, covariances and points to the book.
 
-        An observation is set aside if one of its points has no role in a coordinate that it needs.
+        An observation is set aside if one of its points has no role in a coordinate that it needs. One that
+        is kept but has no σ is refused.
         """
         book, tags = self.book, {of_kind.kind: of_kind.tag for of_kind in self.observed}
         usable = {kind: self.points.usable(kind, tag) for kind, tag in tags.items()}
@@ -228,6 +237,7 @@ class _GamaReader:
         """Read a banded <cov-mat>, and give the book the covariances of the observations that are kept.
 
         For each row of the matrix, `handles` has its observation, or None, and `units` the size of its unit.
+        The variances replace the observations' sigmas. A matrix of the wrong size is refused.
         """
         size, band = int(number(matrix, "dim")), int(number(matrix, "band"))
         if size != len(handles) or not 0 <= band < size:

@@ -19,7 +19,11 @@ _Roles = tuple[Role | None, Role | None]  # in the plane, and in height
 
 @lru_cache(maxsize=256)
 def _roles(adj: str, fix: str, earlier: _Roles) -> _Roles:
-    """Return a point's roles in the plane and in height, once `adj` and `fix` override the `earlier` ones."""
+    """Return a point's roles in the plane and in height, from its attributes `adj` and `fix`, such as "xyZ".
+
+    What `fix` names is fixed, even if `adj` names it too. What `adj` names is new in lower case, and datum in
+    upper case. What neither names keeps its `earlier` role. An unknown value is refused.
+    """
     roles = dict(zip("yz", earlier, strict=True))
     for key, word in (("adj", adj.strip()), ("fix", fix.strip())):
         refuse_unknown([word] if word else [], _ROLE_WORDS, f"value of {key}:")
@@ -33,7 +37,8 @@ def _roles(adj: str, fix: str, earlier: _Roles) -> _Roles:
 def _changes_fixed(earlier: _Coordinates, had: _Roles, now: _Coordinates, roles: _Roles) -> bool:
     """Tell whether a coordinate that was fixed has changed its value or is fixed no longer.
 
-    `earlier` and `had` are the point's old coordinates and roles; `now` and `roles` are the new ones.
+    `earlier` and `had` are the point's old coordinates and roles; `now` and `roles` are the new ones. A
+    coordinate that was NaN, or is now, does not count as changed in value.
     """
     return any(
         had[part] == Role.FIXED and (roles[part] != Role.FIXED or abs(new - old) > 0)
@@ -54,7 +59,10 @@ class GamaPoints:
         each(self._point, elements, names, *given)
 
     def _point(self, element: Element, name: str, y: float, x: float, z: float) -> None:
-        """Merge one <point> into what is known of the point `name`, and note if it changes a fixed one."""
+        """Merge one <point> into what is known of the point `name`, and note if it changes a fixed one.
+
+        Coordinates that are NaN keep their earlier values. A point with only one of y and x is refused.
+        """
         if math.isnan(y) != math.isnan(x):
             raise SymadjError(f"point {quoted(name)} has only one of x and y. Give both, or neither.")
         earlier, had = self.coordinates.get(name, (y, x, z)), self.roles.get(name, (None, None))
@@ -66,9 +74,10 @@ class GamaPoints:
             self._changed.append(f"{name} (line {element.line})")
 
     def usable(self, kind: Kind, tag: GamaTag) -> set[str]:
-        """Return the points that have a role in every coordinate that `kind` needs.
+        """Return the ids of the points that have a role in every coordinate that `kind` needs.
 
-        If `tag` holds the plane, a point that can be held at its given y and x needs no role there.
+        If the kind may take y and x as constants (`tag.holds_plane`), given ones serve without a role, unless
+        the network is free.
         """
         points = set(self.roles)
         if kind.axes & PLANE:
@@ -82,9 +91,9 @@ class GamaPoints:
         return {name for name, roles in self.roles.items() if roles[part] is not None}
 
     def _holdable(self) -> set[str]:
-        """Return the points that can be held at their given y and x.
+        """Return the ids of the points whose given y and x may serve as constants.
 
-        A free network has none, since held points would constrain it.
+        A free network, with datum points and fewer than two fixed ones, has none: they would constrain it.
         """
         counts = Counter(in_plane for in_plane, _ in self.roles.values())
         if counts[Role.DATUM] and counts[Role.FIXED] < 2:
@@ -92,9 +101,11 @@ class GamaPoints:
         return {name for name, coordinates in self.coordinates.items() if not math.isnan(coordinates[0])}
 
     def add_to(self, book: FieldBook) -> None:
-        """Add the points to `book`, which must have its observations already.
+        """Add the points to `book`, with a warning if a later element changed a fixed coordinate.
 
-        A point with no role in the plane is fixed there if an observation holds it, and is new otherwise.
+        A point with no role in the plane is fixed there if it is an end of an observation that takes y and x
+        as constants, as a zenith angle does; so the book must have its observations already. Any other
+        missing role becomes new.
         """
         if self._changed:
             book.notices.append(Notice("fixed_points_changed", tuple(self._changed)))

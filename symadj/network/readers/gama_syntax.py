@@ -47,7 +47,10 @@ _Read = TypeVar("_Read")
 
 
 def check_tree(tree: Tree) -> None:
-    """Refuse unknown elements, unknown attributes and stray text. Give the root its standard form."""
+    """Refuse a root that is not gama-local's, unknown elements, unknown attributes and stray text.
+
+    The tree is changed: its root gets the tag gama-local, and loses its namespace attributes.
+    """
     root = tree[0]
     if root.tag not in ("gama-local", "gama-xml") or root.attributes.get("xmlns", NAMESPACE) != NAMESPACE:
         raise SymadjError(
@@ -126,7 +129,10 @@ def required(element: Element, *keys: str, default: str = "") -> str:
 
 
 def angle(element: Element) -> tuple[float, float]:
-    """Return the element's `val` in radians, and the size of the unit that its stdev is in."""
+    """Return the element's `val` in radians, and the size of the unit that its stdev is in.
+
+    A value such as 12-34-56 is in degrees, with its stdev in seconds. Any other is in gon, with cc.
+    """
     text = element.attributes.get("val") or required(element, "val")
     if text.count("-", 1) > 1:
         quantity = read_quantity(text, unmarked_dms=True, rounded_sixty=True)

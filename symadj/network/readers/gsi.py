@@ -38,7 +38,7 @@ class GsiFile:
         """Add the file's observations to the book, and warn of the words that are not used.
 
         Unless the network has a list of points (`has_list`), the file's positions become starting
-        coordinates.
+        coordinates. A file with no observation is refused.
         """
         book, name = self._book, self._path.name
         with at(self._path):
@@ -87,7 +87,10 @@ class GsiFile:
                 self._idle.setdefault(index, []).append(block.line)
 
     def _set_up(self, station: str) -> None:
-        """Start a new set-up, with a new orientation, at `station`. An empty name gets a made-up one."""
+        """Start a new set-up, with a new orientation, at `station`. An empty name gets a made-up one.
+
+        A made-up name is warned of. At another station, the instrument's height is forgotten.
+        """
         if not station:
             station = f"{_UNNAMED}{len(self._set_ups) + 1}"
             self._book.notices.append(Notice("gsi_unnamed_station", (station,)))
@@ -102,7 +105,10 @@ class GsiFile:
             self._heights[name] = height
 
     def _read_station(self, block: Block) -> set[str]:
-        """Keep the block's heights and station position, and return the indices of the words for them."""
+        """Keep the block's heights of instrument and target, and the station's position if it has none yet.
+
+        Return the indices of all GSI words that can hold those, whether the block has them or not.
+        """
         self._set_height("h_i", block.length(_INSTRUMENT_HEIGHT))
         self._set_height("h_j", block.length(_TARGET_HEIGHT))
         if not math.isnan(sum((position := tuple(map(block.length, _STATION)))[:2])):
@@ -112,7 +118,9 @@ class GsiFile:
     def _sight(self, block: Block) -> set[str]:
         """Add the block's direction, zenith angle and distance to the book.
 
-        Return the indices of the words that were used, or that the instrument computed from those.
+        A set-up with a made-up name starts first if there is no station, or if the block gives it another
+        position. At the first station, the target's coordinates are kept as starting values. Return the
+        indices of the words that were used, or that the instrument computed from those.
         """
         position = tuple(map(block.length, _STATION[:2]))
         has_moved = math.dist(position, self._positions.get(self._station, position)[:2]) > 0
@@ -144,7 +152,8 @@ class GsiFile:
     def _take_positions(self) -> None:
         """Add the positions of stations and targets to the book, as points with starting coordinates.
 
-        If stations share a position, each was set up in its own frame, so only the first station is taken.
+        If stations share a position, each was set up in its own frame, so only the first station is taken. A
+        warning names the others.
         """
         positions = dict(self._positions)
         if len({position[:2] for position in positions.values()}) < len(positions):

@@ -57,7 +57,8 @@ class Word:
     def length(self, usual: Unit | None = None) -> float:
         """Return the word's length in metres, or NaN if it was not filled.
 
-        A word of a code block names no unit, and is in thousandths of the `usual` one.
+        A word that names no unit of length, as in a code block, is in the `usual` unit: in thousandths,
+        unless it has a decimal point. Without `usual`, such a word is refused.
         """
         if math.isnan(number := self._number()):
             return number
@@ -70,7 +71,10 @@ class Word:
         return (number if "." in self.data else number / 10.0**decimals) * unit.size
 
     def angle(self) -> float:
-        """Return the word's angle in radians, or NaN if it was not filled."""
+        """Return the word's angle in radians, or NaN if it was not filled.
+
+        A word whose unit is not that of an angle, or that is over a full turn, is refused.
+        """
         if math.isnan(number := self._number()):
             return number
         if self.unit == _SEXAGESIMAL and abs(number) <= 360e5:

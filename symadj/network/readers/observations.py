@@ -115,7 +115,11 @@ class ObservationTable:
             )
 
     def _read_row(self, row: int, ends: tuple[str, ...], face_text: str) -> dict[str, int]:
-        """Add one row's observations to the book, and return the index of each by the name of its kind."""
+        """Add one row's observations to the book, and return the index of each by the name of its kind.
+
+        A horizontal distance of zero beside a plumb zenith is recorded as unused instead. A lone dH may be
+        added as a levelled height difference. The row's variances and correlations go to the book too.
+        """
         cells, place, set_name = self._source.cells[row], self._source.places[row], self._set_ups.sets[row]
         data = {} if math.isnan(height := self._set_ups.heights[row]) else {"h_i": height}
         for key, read in self._data.items():
@@ -163,8 +167,8 @@ class ObservationTable:
     def _levelled(self, row: int, start: str, values: list[tuple[_KindColumns, float]]) -> float:
         """Return the row's backsight less its foresight, or NaN if it has no staff readings to use.
 
-        An intermediate sight takes the last backsight, if that was read at the same point `start`. Readings
-        beside a height difference in `values` are noted as unused.
+        The backsight is remembered: a later row with none takes it, if it is from the same point `start`. Any
+        other lone reading is refused. Readings beside a height difference in `values` are recorded as unused.
         """
         back, ahead = (staff.read(self._source.cells[row][staff.place]) for staff in self._staffs)
         if any(column.kind.name == _LEVELLED and not math.isnan(value) for column, value in values):

@@ -29,7 +29,10 @@ _ROLE_WORDS = {
 
 
 def read_points(book: FieldBook, source: Source) -> None:
-    """Add each row of `source` to the book as a point, with its coordinates, roles and sigmas."""
+    """Add each row of `source` to the book as a point, with its coordinates, roles and sigmas.
+
+    The book takes the unit of the first column of coordinates, and a warning of the sigmas of new points.
+    """
     with at(source.path):
         for line, cells in source.table.rows if "role" not in source.columns else ():
             if "fixed" in (_ROLE_WORDS.get(word, word) for word in map(str.lower, cells[1:])):
@@ -71,7 +74,8 @@ class _ControlSigmas:
     def sigmas(self, row: int, roles: tuple[Role, ...]) -> tuple[float, ...]:
         """Return the row's sigmas of y, x and H, with NaN where there is none or the role is not fixed.
 
-        The tuple is empty if the table has no σ column.
+        The tuple is empty if the table has no σ column. A σ of a coordinate that is not fixed is recorded as
+        unused, and one that needs a line's length is refused.
         """
         if not self._readers:
             return ()
@@ -97,7 +101,8 @@ def _plain_spelling(name: str) -> str:
 def declare_observed_points(book: FieldBook, has_list: bool) -> None:
     """Add the observed points that the book lacks as new ones, with a warning if it has a list of points.
 
-    An id that is only a listed one spelt otherwise stays unknown, and is refused with its row.
+    With a list, they are also recorded in `book.unlisted`. An id that is only a listed one spelt otherwise is
+    not added, so that the adjustment later refuses it with its row.
     """
     ends = chain.from_iterable(ends for rows in book.rows.values() for ends in rows.lines())
     missing = [end for end in dict.fromkeys(ends) if end not in book.points]

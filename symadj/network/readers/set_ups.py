@@ -50,7 +50,11 @@ class SetUps:
         return _USE_WORDS[folded(text)]
 
     def _read_heights(self) -> None:
-        """Give each row the instrument's height last written at its station, or the first of its set-up."""
+        """Fill in `heights`: each row takes the instrument's height last written in its set-up.
+
+        Rows above the first take that one. A set-up with none takes the last from an earlier set-up at its
+        station, which is noted as doubtful, or else keeps NaN.
+        """
         source = self._source
         with at(source.path):
             read = source.length_readers(["h_i"])["h_i"]

@@ -67,7 +67,10 @@ def network_from(content: Mapping[str, Any], path: Path) -> Network:
 
 
 def _settle_decimal_marks(sources: list[Source], decimal_mark: str) -> None:
-    """Set each table's decimal marks: the stated `decimal_mark`, or else those that its cells show."""
+    """Set each table's decimal marks: the stated `decimal_mark`, or else those that its cells show.
+
+    A table that shows none takes a comma from the other. A spreadsheet's numbers keep their decimal point.
+    """
     for source in sources:  # a file that does not show its decimal mark has that of the other
         source.decimal_marks = (
             decimal_mark

@@ -33,7 +33,8 @@ class VectorColumns:
     def read(self, row: int, cells: list[str], indices: Mapping[str, int]) -> None:
         """Give the book the variances and correlations in a row's `cells`.
 
-        `indices` are those of the row's observations, by kind. Variances come first, as they give a σ.
+        `indices` are those of the row's observations, by kind. Variances come first, as they give a σ. A cell
+        is recorded as unused if the row lacks its components, or if another cell has given the same.
         """
         covariances = {}
         for name, read in self.readers.items():
@@ -57,7 +58,12 @@ class VectorColumns:
         self._book.add_correlations(Correlations(handles, places[:, 0], places[:, 1], np.array(rho)))
 
     def _set_variance(self, name: str, row: int, index: int, variance: float) -> None:
-        """Set the σ of the observation `index` from `variance`, in the column `name`, unless it has one."""
+        """Set the σ of a vector's component to the root of `variance`, read from the column `name` in `row`.
+
+        `index` is the component's among the book's rows of its kind. If it has a σ already, that stays, and
+        the cell is recorded as unused. Refuse a variance that is not positive, or that is 0.01 m² or more in
+        a column with no unit.
+        """
         rows, column = self._book.rows[name.split("_")[1]], self.readers[name].column
         if not 0 < variance < (math.inf if column.unit else _LARGEST_BARE_VARIANCE):
             raise SymadjError(

@@ -72,8 +72,9 @@ def comparison_json(results: Sequence[NetworkResult]) -> Json:
 
 
 def write_comparison(writer: Writer, results: Sequence[NetworkResult]) -> None:
-    """Write a table of the networks, and for each axis a table of the shared coordinates and their
-    differences.
+    """Write a table of the networks, and for each axis one of the shared coordinates and their differences.
+
+    A warning comes first for each network that did not converge or has a gross misfit.
     """
     points, word = comparison_json(results)["points"], writer.language.word
     for warning in _warnings(results, writer.language):

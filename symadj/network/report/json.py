@@ -39,7 +39,11 @@ def set_names(network: NetworkModel) -> list[str]:
 
 
 def points_json(result: NetworkResult, chosen: slice = slice(None)) -> Json:
-    """Return the coordinates, sigmas, ellipse and ellipsoid of each observed point in `chosen`, by its id."""
+    """Return the coordinates, sigmas, ellipse and ellipsoid of each observed point, by its id.
+
+    `chosen` is a slice of the network's points. Only observed axes appear; an ellipse needs y and x to be
+    adjusted, and an ellipsoid all three.
+    """
     network, covariances = result.network, result.covariances[chosen]
     ellipses = ellipse_of(covariances[:, 0, 0], covariances[:, 1, 1], covariances[:, 0, 1])
     region = result.region
@@ -152,7 +156,8 @@ def network_json(result: NetworkResult) -> Json:
 def coordinates_csv(result: NetworkResult) -> str:
     """Return the adjusted coordinates, their roles and their sigmas as CSV text.
 
-    They are in the unit and the axes of the input, so that they can be read back as a network's points.
+    They are in the unit and the axes of the input, so that they can be read back as a network's points. The
+    text starts with a byte order mark.
     """
     network, unit = result.network, result.network.convention.unit
     axes = np.flatnonzero(network.is_used.any(axis=0)).tolist()

@@ -31,8 +31,8 @@ def _drawn(
 ) -> tuple[list[int], list[Site], list[tuple[int, int]], float]:
     """Choose which of `points` to draw, and project them and their ellipses by the matrix `projection`.
 
-    Return the chosen points, their sites, the observed lines as pairs of sites, and the size in mm of the
-    longest ellipse. A large network is thinned, and loses its labels and lines.
+    Return the chosen points, a Site for each, the observed lines as pairs of indices among those, and the mm
+    to allow for the longest semi-axis. A large network is thinned, and loses its labels and lines.
     """
     network, axes = result.network, projection.shape[1]
     chosen = points[:: -(-len(points) // _MOST_DRAWN)].tolist()

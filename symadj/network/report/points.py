@@ -18,9 +18,7 @@ from symadj.units.unit import DEGREE, GON
 
 
 def write_coordinates(writer: Writer, result: NetworkResult) -> None:
-    """Write the tables of the starting coordinates with their corrections, and of the adjusted ones with
-    sigmas.
-    """
+    """Write two tables: the starting coordinates with corrections, and the adjusted ones with sigmas."""
     network, sigmas = result.network, result.point_sigmas
     value, small = point_notations(result)
     letters = {
@@ -118,9 +116,7 @@ def _ellipse_table(
 
 
 def write_ellipses(writer: Writer, result: NetworkResult) -> None:
-    """Write the tables of standard ellipses, relative ellipses and ellipsoids, with the figures that show
-    them.
-    """
+    """Write the tables of standard ellipses, relative ellipses and ellipsoids, with their figures."""
     network, word, ellipses = result.network, writer.language.word, result.ellipses
     confidence = network.options.confidence
     if in_plane := np.flatnonzero(result.is_adjusted[:, :2].all(axis=1)).tolist():

@@ -13,9 +13,7 @@ _FIRST_STEPS = 6  # that are listed, with the last one
 
 
 def write_snooping(writer: Writer, result: NetworkResult) -> None:
-    """Write the section on data snooping with a table of the rejected observations, if snooping was asked
-    for.
-    """
+    """Write the section on data snooping and the observations that it rejected, if it was asked for."""
     if result.snooping is None:
         return
     word, risk = writer.language.word, 1 - result.network.options.confidence
@@ -45,9 +43,7 @@ def write_snooping(writer: Writer, result: NetworkResult) -> None:
 
 
 def write_components(writer: Writer, result: NetworkResult) -> None:
-    """Write the section on variance components, if any were estimated: the first rounds, the last, the
-    factors.
-    """
+    """Write the section on variance components, if any: the first rounds, the last, and the factors."""
     if result.components is None or not (steps := result.components.steps):
         return
     word = writer.language.word

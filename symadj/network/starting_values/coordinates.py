@@ -21,7 +21,8 @@ _COPLANAR = 1e-4  # thickness of a set of points, against its size, that leaves 
 def starting_coordinates(network: NetworkModel) -> Array:
     """Return y, x and H of every point, computing those not given. Raise NoStartingValues if that fails.
 
-    An observation may be unused for a blunder in it, so those are tried only if the others fall short.
+    A coordinate that no observation depends on may stay NaN. Observations that were left out may hold a
+    blunder, so they are tried only if the others fall short.
     """
     coordinates, ambiguous = _computed(network)
     lacks = np.isnan(coordinates) & network.is_used
@@ -35,7 +36,10 @@ def starting_coordinates(network: NetworkModel) -> Array:
 
 
 def _computed(network: NetworkModel) -> tuple[Array, list[int]]:
-    """Return all coordinates, with NaN for those not found, and the points with two possible positions."""
+    """Return all coordinates, with NaN for those not found, and the points with two possible positions.
+
+    If no observed height is known, the first is set to zero.
+    """
     coordinates, used = network.coordinates.copy(), network.is_used
     for axis, measure in enumerate((Measure.Y, Measure.X, Measure.H)):
         for group in network.measuring(measure):

@@ -30,7 +30,10 @@ class Loci:
     bundles: list[list[tuple[complex, float]]] = field(default_factory=list)
 
     def misfit(self, position: complex) -> float:
-        """Return how far `position` is off the loci at worst, in radians or as a share of a distance."""
+        """Return how far `position` is off the loci at worst, in radians or as a share of a distance.
+
+        Only rays, circles and bundles count, and not `positions`. With none of them, it is zero.
+        """
         gaps = [
             abs(math.remainder(cmath.phase(position - known) - bearing, math.tau))
             for known, bearing in self.rays
@@ -42,7 +45,10 @@ class Loci:
         return max(gaps, default=0.0)
 
     def solutions(self) -> list[complex]:
-        """Return the positions that fit the loci: none, the one, or two between which nothing decides."""
+        """Return the positions that fit the loci: none, the one, or two between which nothing decides.
+
+        If polar sights or vectors give `positions`, their median is the one, whatever the other loci say.
+        """
         if self.positions:
             north, east = (
                 sorted(parts)[(len(parts) - 1) // 2 : len(parts) // 2 + 1]
@@ -79,7 +85,7 @@ class Loci:
         return [point for point, _ in chain(self.rays, self.circles, *self.bundles)]
 
     def _ranked(self) -> list[tuple[float, complex]]:
-        """Return the candidate positions, each after its misfit, the best first. None is on a known point."""
+        """Return (misfit, position) for each candidate that is not on a known point, the best first."""
         known = self._known()
         size = max((abs(point - known[0]) for point in known), default=0.0)
         candidates = [
@@ -118,7 +124,10 @@ def _two_rays(a: complex, from_a: float, b: complex, from_b: float) -> Iterator[
 
 
 def _ray_and_circle(start: complex, bearing: float, centre: complex, radius: float) -> Iterator[complex]:
-    """Yield the points where the ray from `start` meets the circle, or its nearest point if it misses."""
+    """Yield the points where the ray from `start` meets the circle, or its nearest point if it misses.
+
+    Points behind `start` are left out.
+    """
     offset = (centre - start) * cmath.rect(1, -bearing)
     half_chord = math.sqrt(max(radius**2 - offset.imag**2, 0))
     yield from (

@@ -59,7 +59,8 @@ class PlacedPoints:
     def learn(self, bearings: Iterable[tuple[tuple[int, int], float]]) -> list[int]:
         """Record `bearings` and all that follow from them, and return the ends of the lines that got one.
 
-        Bearings pass from bundle to bundle without positions, which keeps errors from piling up.
+        Each is ((from, to), radians); a line that has one keeps it. Bearings pass from one station's
+        directions to the next without positions, which keeps errors from piling up.
         """
         pending, touched = deque(bearings), []
         while pending:
@@ -85,9 +86,10 @@ class PlacedPoints:
         ]
 
     def _orient_by_positions(self, station: int) -> list[int]:
-        """Orient the bundles at a placed `station` by their placed targets.
+        """Orient each bundle of directions at `station` by its placed targets, and record the bearings.
 
-        Return the ends of the lines that got a bearing from that.
+        Return the ends of the lines that got one. Nothing happens if the station is not placed, or to a
+        bundle that is oriented already.
         """
         touched = []
         for bundle in self.sights.bundles.get(station, ()) if station in self.positions else ():
@@ -143,7 +145,8 @@ class PlacedPoints:
     def grow(self, placed: Iterable[int]) -> None:
         """Place every point that can be placed, starting around those that were just `placed`.
 
-        A point with two possible positions is kept in `ambiguous` instead.
+        A point with two possible positions is kept in `ambiguous` instead. `misfit` rises to the worst that
+        is met.
         """
         queue: dict[int, None] = {}
 
@@ -193,7 +196,10 @@ class PlacedPoints:
         return trial
 
     def settle(self) -> PlacedPoints:
-        """Return the points with each ambiguous one placed, if later points rule out one of its positions."""
+        """Return a copy with each ambiguous point placed if later points rule out one of its positions.
+
+        If none can be placed, this object itself is returned.
+        """
         settled = self
         for _ in range(_MOST_GUESSES):
             before = settled
@@ -240,7 +246,10 @@ def _rules_out(misfit: float, least: float) -> bool:
 def _seed(
     sights: Sights, wanted: set[int], first: int, second: int, start: complex, is_local: bool
 ) -> PlacedPoints:
-    """Return the points grown from one line, which runs north from `first`, at `start`, to `second`."""
+    """Return the points grown from one line, which runs north from `first`, at `start`, to `second`.
+
+    If its length was not measured, it is 1000 m, and no distance is used to place further points.
+    """
     length = sights.distances.get((first, second))
     placed = PlacedPoints(sights, wanted, bool(length), is_local)
     placed.positions = {first: start, second: start + (length or _FREE_LENGTH)}
@@ -252,7 +261,8 @@ def _seed(
 def _fitted(local: PlacedPoints, known: dict[int, complex]) -> dict[int, complex]:
     """Return the positions that only `local` has, after a similarity transformation onto the `known` ones.
 
-    Return none if fewer than two points are shared, or if the mirror image fits about as well.
+    If `local` has no angles, its mirror image is tried too. The result is empty if fewer than two points are
+    shared, or if both images fit about as well.
     """
     shared = [point for point in local.positions if point in known]
     if len(shared) < 2:
@@ -282,9 +292,9 @@ def _fitted(local: PlacedPoints, known: dict[int, complex]) -> dict[int, complex
 
 
 def _sides(sights: Sights, points: Iterable[int], wanted: set[int]) -> list[tuple[int, int]]:
-    """Return the lines from `points` to `wanted` neighbours, in the order in which to try them as seeds.
+    """Return the lines from `points` to `wanted` neighbours, the best to start a local frame from first.
 
-    Measured ones come first, and among equals those with directions at both ends.
+    Those with a distance come first, and among equals those with directions at both ends.
     """
     sides = [(a, b) for a in points for b in sights.neighbours[a] if b in wanted]
     return sorted(
@@ -341,9 +351,9 @@ def _mirror_positions(
 
 
 def _across_line(known: list[complex], points: dict[int, complex]) -> dict[int, list[complex]]:
-    """Return each of `points` with its mirror image, if all the `known` ones lie on one line.
+    """Map each of `points` to its position and its mirror image in the line through all the `known` ones.
 
-    Return none if they do not, or if all the `points` are near that line too.
+    The result is empty if those are not on one line, or if all the `points` are near that line too.
     """
     if not (line := max((position - known[0] for position in known), key=abs, default=0j)):
         return {}
