@@ -15,6 +15,7 @@ def numbered(blocks: Sequence[Block], language: Language, prefix: str = "") -> t
     """Return the blocks with a name such as "Table 2" on each table, figure and picture.
 
     A section's only table takes the heading for lack of a caption, unless it stands right under that heading.
+    Tables that show part of a matrix get no name, and pictures count among the figures.
     """
     tables, figures, section = count(1), count(1), ""
     result: list[Block] = []

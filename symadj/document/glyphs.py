@@ -43,7 +43,8 @@ _BRACKETS = re.compile(r"\([^()]*\)|\[[^][]*\]|\|[^|]*\|")
 def checked_latex(text: object) -> str:
     """Check a user's LaTeX for a symbol, and return it written in a way that every renderer takes.
 
-    It may hold letters, accents, fonts and scripts, but no command that does anything else.
+    It may hold letters, accents, fonts and scripts, but no command that does anything else. A sum, a
+    difference or a quotient comes back in brackets, since it stands for one quantity.
     """
     if not isinstance(text, str) or not text.strip() or len(text) > _LONGEST_SYMBOL:
         raise SymadjError(f"latex must be a short text such as '\\alpha_1', not {quoted(text)}.")

@@ -35,7 +35,7 @@ class Language:
 
         A filler that is a list is joined by commas; a tuple is not. Of [[a|b]], the first form whose fillers
         are all there is taken. Of ((one|two|more)), the form for `number` is taken, or for the length of
-        `names`.
+        `names`. A list of more than 13 is cut to 12 and an ellipsis.
         """
         content: list[str | Math] = []
         for piece in filter(None, _PIECES.split(_chosen(self.phrases[key], fillers))):
@@ -57,9 +57,7 @@ class Language:
         return self.phrases[key]
 
     def choose(self, wording: Wording) -> str:
-        """Return a user's wording in this language, or else in English, or else in the first language that it
-        has.
-        """
+        """Return a user's wording in this language, or else in English, or else in the first that it has."""
         if isinstance(wording, str):
             return wording
         return wording.get(self.code) or wording.get("en") or next(iter(wording.values()), "")

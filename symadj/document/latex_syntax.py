@@ -48,6 +48,7 @@ class Atom:
 
 
 def parse_latex(text: str) -> list[Atom]:
+    """Return the atoms of LaTeX mathematics. Refuse unpaired braces, and nesting that is too deep."""
     tokens = TOKEN.findall(text)[::-1]
 
     def sequence(closing: str | None, depth: int) -> list[Atom]:

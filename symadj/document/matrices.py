@@ -121,9 +121,7 @@ def _write_large(
 
 
 def _in_blocks(writer: Writer, cells: list[list[str]], labels: tuple[Sequence[str], Sequence[str]]) -> None:
-    """Write a matrix as tables of as many columns as fit the page, with the `labels` of its
-    rows and columns.
-    """
+    """Write a matrix as tables of as many columns as fit the page, with its row and column `labels`."""
     room = LINE + 4 - max(map(width, labels[0]))
     groups: list[list[int]] = [[]]
     used = 0.0

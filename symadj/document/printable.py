@@ -226,6 +226,7 @@ class Printable(ABC):
         return as_html(pages, fragment) if format == "html" else as_text(pages, encoding), {}
 
     def _save_figure(self, figure: Figure | None, path: FilePath) -> None:
+        """Write `figure` to `path`, in the format of its ending. Refuse None, and a path that is an input."""
         target = Path(path)
         with at(target):
             if figure is None:

@@ -48,7 +48,10 @@ class Writer:
         self.blocks.append(Heading(f"{self._steps}. {self._worded(key)}"))
 
     def say(self, key: str, **fillers: Filler) -> None:
-        """Add the phrase with this key as a sentence. Sentences in a row make one paragraph."""
+        """Add the phrase with this key as a sentence. Sentences in a row make one paragraph.
+
+        If the sentence before it in the paragraph ends in a colon, that becomes a full stop.
+        """
         content = self.language.phrase(key, **fillers)
         last = self.blocks[-1] if self.blocks else None
         if isinstance(last, Paragraph) and not last.lead and last is not self._ended:
@@ -64,9 +67,7 @@ class Writer:
         self._ended = self.blocks[-1] if self.blocks else None
 
     def letter(self, usual: str, other: str) -> str:
-        """Return the `usual` symbol. A subclass returns the `other` if its page has a quantity that looks
-        like it.
-        """
+        """Return the `usual` symbol. A subclass returns `other` if a quantity on its page looks like that."""
         return usual
 
     def label(self, text: str) -> None:
@@ -105,7 +106,7 @@ class Writer:
             self.blocks.append(Table(tuple(map(_inline, header)), body, text_columns, is_matrix, words))
 
     def drop_heading(self) -> None:
-        """Take back the last block if it is a heading, which nothing has followed."""
+        """Remove the last block if it is a heading. If it was a numbered step, its number is used again."""
         if self.blocks and isinstance(last := self.blocks[-1], Heading):
             self._steps -= last.text.startswith(f"{self._steps}. ")
             self.blocks.pop()
@@ -146,9 +147,7 @@ class Writer:
         return Math(self.rounded(si, notation, with_unit)) if math.isfinite(si) else NOT_APPLICABLE
 
     def percent(self, share: float, decimals: int | None = None) -> Math:
-        """Return a share of 1 in per cent, with so many decimals or else with up to five
-        significant digits.
-        """
+        """Return a share of 1 in per cent, with so many `decimals`, or else up to five significant digits."""
         shown = (
             self.number(100 * share)
             if decimals is None

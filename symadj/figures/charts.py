@@ -63,16 +63,15 @@ class Chart:
         return 0 <= offset.real <= self.size.real and 0 <= offset.imag <= self.size.imag
 
     def zero_line(self, is_upright: bool = False) -> None:
-        """Draw a light line across the frame where the ordinate is zero or, if it `is_upright`,
-        the abscissa.
-        """
+        """Draw a light line across the frame at the ordinate zero, or with `is_upright` the abscissa zero."""
         low, high = self.limits
         ends = [1j * low.imag, 1j * high.imag] if is_upright else [low.real, high.real]
         self.shapes.append(stroke(self.at(ends), LIGHT, THIN))
 
     def axes(self, across: Inline, upright: Inline) -> None:
-        """Draw the frame with its ticks and the names of its axes. With no name `across`, that axis gets no
-        numbers.
+        """Draw the frame with its ticks, and name the horizontal axis `across` and the vertical `upright`.
+
+        If `across` is empty, the horizontal axis gets no numbers either.
         """
         corner, size, (low, high) = self.corner, self.size, self.limits
         self.shapes.append(frame(corner, size))

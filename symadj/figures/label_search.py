@@ -103,10 +103,10 @@ class _Ink:
         self._radii = np.append(self._radii, 0.1)
 
     def gaps(self, centres: Array, label: UnplacedLabel) -> tuple[Array, Array]:
-        """Return the gaps from the label's box at each centre to the nearest ink, and to the nearest but its
-        subject.
+        """Return two arrays with a gap in mm for each of the `centres` that the label's box may have.
 
-        No gap counts as wider than the label's `room`.
+        The first is to the nearest stroke or dot. The second ignores the stroke that the label belongs to. No
+        gap counts as wider than the label's `room`.
         """
         half, first_centre = label.half, centres[0]
         offsets = self._middles - first_centre
@@ -137,7 +137,10 @@ def _gaps(centres: Array, half: Array | complex, middles: Array, halves: Array) 
 
 
 def _centres(places: Array, ways: Array, half: complex) -> Array:
-    """Return the centres of boxes that lie just beyond each place, in the direction of its way."""
+    """Return the centres of boxes of the half size `half` that lie just beyond each of `places`.
+
+    `ways` has the direction from each place, as a complex number of length 1.
+    """
     centres: Array = places + ways * (np.abs(ways.real) * half.real + np.abs(ways.imag) * half.imag)
     return centres
 
@@ -154,9 +157,7 @@ def _free_centres(label: UnplacedLabel, ink: _Ink) -> list[complex]:
 
 
 def _touching(centre: complex, half: complex, boxes: dict[int, Box]) -> list[int]:
-    """Return the keys of the `boxes` that a label at `centre`, of the half size `half`, would
-    come too near.
-    """
+    """Return the keys of the `boxes` that are too near a label at `centre`, of the half size `half`."""
     width, height = half.real + _BETWEEN_LABELS, half.imag + _BETWEEN_LABELS
     return [
         key
@@ -167,10 +168,10 @@ def _touching(centre: complex, half: complex, boxes: dict[int, Box]) -> list[int
 
 
 def _settle(key: int, halves: list[complex], free: list[list[complex]], boxes: dict[int, Box]) -> bool:
-    """Put the label `key` into `boxes` at its best free spot, or at one from which a single other can move
-    away.
+    """Put the label `key` into `boxes` at its best free spot, and tell whether it found one.
 
-    Tell whether it found a place.
+    `free` has each label's possible centres, the best first, and `halves` its half size. If all are taken,
+    one other label in `boxes` may be moved to make room, but none with a negative key.
     """
     half = halves[key]
     movable: dict[int, complex] = {}
@@ -243,9 +244,7 @@ def remainder(covered: Sequence[tuple[float, float]]) -> list[tuple[float, float
 
 
 def labelled(shapes: Sequence[Shape], unplaced: Sequence[UnplacedLabel]) -> list[Shape]:
-    """Place the labels, and return the shapes, then any leader lines, then the labels in their
-    given order.
-    """
+    """Place the labels, and return the shapes, then any leader lines, then the labels in their order."""
     ink = _Ink(shapes)
     boxes = {-1 - key: box_of(shape) for key, shape in enumerate(shapes) if isinstance(shape, Label)}
     halves, free = [label.half for label in unplaced], [_free_centres(label, ink) for label in unplaced]

@@ -1,6 +1,4 @@
-"""This module draws plane figures with labelled axes: error ellipses at their points, and
-simulated clouds.
-"""
+"""This module draws plots with labelled axes: error ellipses at their points, and simulated clouds."""
 
 import math
 from collections.abc import Sequence
@@ -32,9 +30,7 @@ def round_number(near: float) -> float:
 
 
 def outline(ellipse: Ellipse, scale: float, corners: int = 72) -> Array:
-    """Return the (x, y) rows of a closed polygon around the ellipse, centred on zero and multiplied by
-    `scale`.
-    """
+    """Return the (x, y) rows of a closed polygon on the ellipse, centred on zero and times `scale`."""
     turn = np.linspace(0, 2 * np.pi, corners + 1)
     points = (ellipse.a * np.cos(turn) + 1j * ellipse.b * np.sin(turn)) * np.exp(1j * ellipse.theta) * scale
     return np.stack([points.real, points.imag], axis=1)
@@ -135,7 +131,7 @@ def site_plot(
     factor: float | None,
     longest: float,
 ) -> tuple[Plot, float]:
-    """Plot the sites with their ellipses, and return the plot and the scale of the ellipses.
+    """Plot the sites with their ellipses. Return the plot, and the mm drawn for one unit of a semi-axis.
 
     `lines` and `relative` ellipses join sites by their indices. No semi-axis is over `longest` mm. With a
     `factor`, each standard ellipse gets its confidence ellipse around it.
@@ -194,8 +190,7 @@ def _draw_sites(plot: Plot, sites: Sequence[Site], paper: Array, clear: Array) -
 
 
 def centred_plot(writer: Writer, ellipse: Ellipse, factor: float, cloud: Array | None = None) -> Plot:
-    """Plot one point's standard ellipse and the one `factor` times as large, on axes that measure from the
-    point.
+    """Plot a point's standard ellipse and one `factor` times as large, on axes centred on the point.
 
     A `cloud` of simulated offsets is drawn as dots, in place of the semi-axes.
     """

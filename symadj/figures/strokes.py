@@ -29,9 +29,7 @@ def stroke(
 
 
 def filled(places: Sequence[complex], fill: str, colour: str = "", width: float = 0.1) -> Stroke:
-    """Return a closed polygon through the places, filled with `fill`, and outlined in `colour` or else the
-    same.
-    """
+    """Return a closed polygon through the places, filled with `fill` and outlined in `colour` or `fill`."""
     return Stroke(pairs([*places, places[0]]), colour or fill, width, fill=fill)
 
 
@@ -136,7 +134,7 @@ def box_of(label: Label) -> tuple[complex, complex]:
 
 
 def framed(shapes: Sequence[Shape], caption: Inline) -> Figure:
-    """Return the figure that just holds the shapes, wherever they lie."""
+    """Return a figure of the shapes, shifted so that it just holds them within a border of 1 mm."""
     corners: list[tuple[float, float]] = []
     for shape in shapes:
         if isinstance(shape, Label):

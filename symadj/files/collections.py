@@ -35,7 +35,8 @@ class Member:
 def members_of(path: Path) -> list[Member]:
     """Return the files of a folder tree or a zip, sorted by name, without hidden and system files.
 
-    A file that is no zip gives a list of just itself.
+    A file that is no zip gives a list of just itself. A path that does not exist is refused, and so are too
+    many files.
     """
     if not os.path.exists(path):  # noqa: PTH110 (Path.exists raises on a name that is too long)
         raise SymadjError("this is not a folder or a file. Check the path.")
@@ -66,7 +67,8 @@ def _is_litter(name: str) -> bool:
 def _in_folder(folder: Path, top: Path) -> Iterator[Member]:
     """Yield the files in `folder` and below it, named relative to `top`.
 
-    Links to folders are not followed.
+    Links to folders are not followed. Hidden and system files are skipped. What is no ordinary file is
+    yielded, but refuses to be read.
     """
     try:
         paths = [path for path in folder.iterdir() if not _is_litter(path.name)]
@@ -113,9 +115,7 @@ def _in_zip(path: Path) -> Iterator[Member]:
 
 
 def _unzipped(archive: zipfile.ZipFile, info: zipfile.ZipInfo) -> bytes:
-    """Return the bytes of one file of a zip. Refuse one that is too large, damaged or packed in an unusual
-    way.
-    """
+    """Return the bytes of one file of a zip. Refuse one that is too large, damaged or unusually packed."""
     if info.file_size > limits.PROBLEM_FILE_BYTES:
         raise SymadjError(
             f"the file is larger than the limit of {limits.PROBLEM_FILE_BYTES // 2**20} MiB. Split it."

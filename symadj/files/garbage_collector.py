@@ -1,6 +1,4 @@
-"""This module pauses Python's garbage collector, which only loses time while a million lasting objects are
-made.
-"""
+"""This module pauses the garbage collector, which only loses time while many lasting objects are made."""
 
 import gc
 from collections.abc import Iterator

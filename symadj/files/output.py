@@ -44,7 +44,8 @@ def refuse_overwriting(target: Path, inputs: Iterable[Path]) -> None:
 def write_whole(target: Path, content: str | bytes, inputs: Iterable[Path] = ()) -> None:
     """Write the content to `target` whole or not at all, and refuse to overwrite one of the `inputs`.
 
-    A file that is replaced keeps its mode, and a link keeps pointing to it.
+    A file that is replaced keeps its mode, and a link keeps pointing to it. Missing folders are made, and a
+    read-only file is refused. A device or a pipe is written to directly.
     """
     refuse_overwriting(target, inputs)
     data = content.encode("utf-8", "replace") if isinstance(content, str) else content
@@ -122,6 +123,7 @@ def replace_together(
 
     `copies` maps further names to the files whose present content they get. After a failure, the folder is
     left as it was; after a kill, `clear_leftovers` makes it so. None of the `inputs` is overwritten.
+    Names are paths relative to `folder`. A read-only file is refused.
     """
     sources, copies = list(inputs), copies or {}
     for name in files:
@@ -239,8 +241,9 @@ def _remove_empty(folder: Path, names: Iterable[str]) -> None:
 
 
 def _undo(moves: list[tuple[Path, Path]], staging: Path) -> None:
-    """Move each file back, the last first, and delete the staging folder. Each move is (path now, path
-    before).
+    """Move each file back, the last first, and delete the staging folder.
+
+    Each move is (path now, path before). If one fails, the folder is kept, and an error says where it is.
     """
     for now, before in reversed(moves):
         try:

@@ -31,8 +31,9 @@ class DataTable:
 
 
 def folded(name: str) -> str:
-    """Return a column's name without case, accents and punctuation: "Višinska razlika" is
-    visinska_razlika.
+    """Return a column's name in lower case, without accents, and with _ for blanks and punctuation.
+
+    So "Višinska razlika" becomes visinska_razlika.
     """
     letters = "".join(c for c in unicodedata.normalize("NFKD", name.lower()) if not unicodedata.combining(c))
     return re.sub(r"[\W_]+", "_", letters).strip("_")
@@ -44,7 +45,8 @@ def table_rows(
     """Return the non-empty rows of a CSV file or a workbook, and the names of the sheets that were not read.
 
     `is_known` recognises column names, which helps to find the delimiter. `limit` counts rows of data: a
-    title and a header may come on top of it.
+    title and a header may come on top of it. Each row is its line number and its cells. A longer table is
+    refused.
     """
     most = None if limit is None else limit + 2 * _HEADER_WITHIN
     found, others = (
@@ -60,6 +62,8 @@ def read_table(path: Path, is_known: Callable[[str], bool], limit: int | None = 
     """Read a CSV file or a workbook as a header and its rows, of which there may be `limit`.
 
     The header is the first row with the most names that `is_known` accepts. What stands above it is a title.
+    Rows that repeat the header or start with "# " are dropped, and short ones are padded. An empty table is
+    refused, and so is a row longer than the header.
     """
     content = read_bytes(path, limits.TABLE_FILE_BYTES)
     rows, other_sheets = table_rows(content, is_known, limit)
@@ -162,8 +166,9 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
 
 
 def _workbook_rows(content: bytes) -> tuple[list[Row], tuple[str, ...]]:
-    """Return the rows of the first visible sheet that holds anything, and the names of the
-    other such sheets.
+    """Return the non-empty rows of the first visible sheet that has any, and the names of later such sheets.
+
+    Each row is its line number and its cells. Empty columns at the left are dropped.
     """
     sheets = sheets_of(content)
     for _, grid in sheets:

@@ -48,7 +48,8 @@ def read_text(path: Path, limit: int) -> str:
 def decoded(content: bytes, declared: str | None = None) -> str:
     """Decode a file's bytes in whatever encoding they have, with uniform line ends and composed accents.
 
-    `declared` is an encoding that the file names for itself; it counts unless the bytes say otherwise.
+    `declared` is an encoding that the file names for itself; it counts unless the bytes say otherwise. Bytes
+    that are not text, or whose encoding cannot be told for sure, are refused.
     """
     text = _characters(content, declared).lstrip("\ufeff").rstrip("\x1a")
     if "\0" in text:

@@ -44,7 +44,10 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """Parse TOML text into tables. Floats come as Decimal, which keeps their typed digits."""
+    """Parse TOML text into tables. Floats come as Decimal, which keeps their typed digits.
+
+    Bare keys such as α, and no-break spaces, are accepted. An error quotes the faulty line, with a remedy.
+    """
     if _DEEP_KEY.search(text):
         raise SymadjError("a key is nested deeper than the limit of 40 parts. Check the dots in it.")
     try:
@@ -104,8 +107,9 @@ def check_format(tables: Mapping[str, Any]) -> None:
 
 
 def restored_latex(text: Any) -> Any:
-    r"""Give back the backslashes that TOML took for control characters, as in "\beta". Other values than text
-    pass.
+    r"""Return `text` with the backslashes that TOML took for control characters put back, as in "\beta".
+
+    A value that is not text is returned as it is.
     """
     return text.translate(_ESCAPES) if isinstance(text, str) else text
 

@@ -25,7 +25,10 @@ def is_workbook(content: bytes) -> bool:
 
 
 def sheets_of(content: bytes) -> Iterator[tuple[str, list[list[str]]]]:
-    """Yield each visible sheet's name, and its rows of text from the cell A1 on."""
+    """Yield each visible sheet's name, and its rows of text from the cell A1 on.
+
+    A merged cell is repeated down its first column. A huge or unreadable workbook is refused.
+    """
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
@@ -50,9 +53,7 @@ def sheets_of(content: bytes) -> Iterator[tuple[str, list[list[str]]]]:
 
 
 def _cell_text(cell: object) -> str:
-    """Return a cell's value as the text that was typed: the number 110.0 is "110", and a
-    duration is h:mm:ss.
-    """
+    """Return a cell's value as it was typed: the number 110.0 is "110", and a duration is h:mm:ss."""
     if isinstance(cell, float):
         return f"{cell:.15g}"
     if not isinstance(cell, str) and (span := _time_span(cell)) is not None:
@@ -78,9 +79,7 @@ def _time_span(cell: object) -> datetime.timedelta | None:
 
 
 def _fill_down(rows: list[list[str]], column: int) -> None:
-    """Copy the first row's cell in this column to the other rows, since a merged cell holds for
-    all of them.
-    """
+    """Overwrite `column` in the later `rows` with the first row's cell, as a merged cell holds for all."""
     for row in rows[1:]:
         if column < min(len(row), len(rows[0])):
             row[column] = rows[0][column]
@@ -93,9 +92,7 @@ def _tags(xml: bytes, name: str) -> list[dict[bytes, bytes]]:
 
 
 def _zero_widths(archive: zipfile.ZipFile) -> dict[bytes, int]:
-    """Map each style that pads whole numbers with zeros, as 0000 does, to the number of digits
-    that it shows.
-    """
+    """Map the index of each style that pads numbers with zeros, as 0000 does, to its number of digits."""
     styles = archive.read("xl/styles.xml") if "xl/styles.xml" in archive.namelist() else b""
     codes = {tag.get(b"numFmtId"): tag.get(b"formatCode", b"") for tag in _tags(styles, "numFmt")}
     used = (codes.get(tag.get(b"numFmtId"), b"") for tag in _tags(styles.partition(b"cellXfs")[2], "xf"))
@@ -136,9 +133,7 @@ def _column(letters: bytes) -> int:
 
 
 def _refuse_huge(archive: zipfile.ZipFile) -> None:
-    """Raise an error if the workbook unpacks to a huge size, or names one far cell that makes
-    its grid huge.
-    """
+    """Raise an error if the workbook unpacks to a huge size, or one far cell makes its grid huge."""
     is_huge = sum(member.file_size for member in archive.infolist()) > 4 * limits.TABLE_FILE_BYTES
     for name in (name for name in archive.namelist() if "worksheets/" in name and not is_huge):
         rows = columns = 0

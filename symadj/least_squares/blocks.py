@@ -53,6 +53,7 @@ def layout_of(
     """Group the equations into blocks that share no observation or correlation, stacked by their size.
 
     The equation `rows[k]` holds the observation `columns[k]`. `correlated` are pairs of observations.
+    Equations that hold no observation are in no block, and become the layout's constraints.
     """
     pairs = list(zip(rows.tolist(), columns.tolist(), strict=True))
     links = [(observation_count + row, column) for row, column in pairs]

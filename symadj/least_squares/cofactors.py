@@ -44,7 +44,8 @@ class Cofactors:
     def root_for(self, jacobian: Array) -> Array:
         """Return G such that G Gᵀ are the cofactors of the functions that have this `jacobian`.
 
-        Its columns are the derivatives by the adjusted observations, and then by the parameters.
+        The axes of `jacobian` are set, function and variable: the adjusted observations, then the parameters.
+        G has the same first two axes.
         """
         count = self.observations.shape[1]
         by_observations, by_parameters = jacobian[..., :count], jacobian[..., count:]

@@ -26,10 +26,11 @@ def damped_step(
     parameters: Array,
     is_singular: Array,
 ) -> tuple[LinearSolution, Array, Array]:
-    """Return a step within `region`, the √(vᵀPv) that it promises if straight, and whether it bends little.
+    """Return a damped step within `region`, the √(vᵀPv) that it promises, and whether its bend is slight.
 
-    The step follows the curvature of the equations in the sets where the bend is slight, and is straight in
-    the others.
+    Each has a row for each of `sets`. The step follows the curvature of the equations where the bend is
+    slight, and is straight elsewhere; the promise is always that of the straight step. Sets that
+    `is_singular` flags get some damping even if the region needs none.
     """
     point, residuals = current.point, current.residuals
     damping = np.maximum(region.damping(sets, current), np.where(is_singular, _SINGULAR_DAMPING, 0))

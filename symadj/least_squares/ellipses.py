@@ -24,6 +24,7 @@ class Ellipse:
 
 
 def ellipse_of(variance_y: Any, variance_x: Any, covariance: Any) -> Ellipse:
+    """Return the standard ellipse of these variances and their covariance, which may be arrays."""
     mean = (variance_y + variance_x) / 2
     # Rounding must not turn a circle, nor flip an upright ellipse to -90°.
     half_difference, covariance = (

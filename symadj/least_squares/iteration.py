@@ -77,9 +77,9 @@ class Outcome:
         return np.isin(self.status, (Status.UNDETERMINED, Status.DIVERGED))
 
     def mended_by(self, other: Outcome) -> Outcome:
-        """Return this outcome with the sets replaced for which `other` has the only minimum, or a lower one.
+        """Take over from `other` each set that it solved where this outcome failed, or has a higher minimum.
 
-        The arrays change in place.
+        This outcome's arrays are overwritten. Use the returned one, which has the right history too.
         """
         is_lower = other.misfit + other.rounding < (1 - _SAME_MINIMUM) * self.misfit
         solved = (other.status == Status.SOLVED) & (self.has_failed | is_lower)
@@ -128,7 +128,10 @@ class Iteration:
         self.history: list[PassRecord] = []
 
     def run(self, is_wanted: Array) -> Outcome:
-        """Iterate the sets in `is_wanted` until each is solved or has failed, and return the outcome."""
+        """Iterate the sets in `is_wanted` until each is solved or has failed, and return the outcome.
+
+        `is_wanted` has a flag for each set. The other sets get the status UNDEFINED.
+        """
         self.status[is_wanted] = Status.RUNNING
         for _ in range(_MOST_TRIALS):
             sets = np.flatnonzero(self.status == Status.RUNNING)
@@ -206,7 +209,11 @@ class Iteration:
         return has_converged(size, shrinkage, sigma, current.noise, equations.epsilon)
 
     def _try(self, sets: Array, current: Pass, step: LinearSolution, move: Array, is_singular: Array) -> None:
-        """Take the step, damped to stay in the trust region, and keep it unless it makes things worse."""
+        """Try `step` for the running `sets`, and move those for which it makes things no worse.
+
+        Where it is singular or leaves the trust region, `step` is overwritten by a damped one. The region,
+        the counters and the history are updated, and a singular set that gains nothing becomes UNDETERMINED.
+        """
         equations, region = self.equations, self.region
         is_running = self.status[sets] == Status.RUNNING
         region.rescale(sets, current, self.parameters[sets])
@@ -269,7 +276,8 @@ class Iteration:
     def _is_no_worse(self, current: Pass, step: LinearSolution, after: Pass) -> Array:
         """Tell, for each set, whether the pass `after` the step is no worse than the `current` one.
 
-        Explicit equations are judged by vᵀPv, and others by the size of their misclosures.
+        Explicit equations, which each give one observation, are judged by vᵀPv, and others by the size of
+        their misclosures. A rise that rounding explains does not count.
         """
         if self.equations.is_explicit:
             return np.asarray(after.right_size <= current.right_size + self._slack(current))
@@ -278,7 +286,10 @@ class Iteration:
         return np.asarray(after.misclosure_size <= bound + self._slack(current))
 
     def _gain(self, current: Pass, after: Pass, corrections: Array, promised: Array) -> Array:
-        """Return the fall of vᵀPv from `current` to `after`, over the fall to the `promised` √(vᵀPv)."""
+        """Return the fall of vᵀPv from `current` to `after`, over the fall to the `promised` √(vᵀPv).
+
+        Where rounding hides those falls, the ratio is estimated from the slopes at the step's ends, or is 1.
+        """
         before = current.right_size
         gain = (before**2 - after.right_size**2) / (before**2 - promised**2)
         # Near the minimum these differences are lost in rounding, but the slopes at the step's ends are not.

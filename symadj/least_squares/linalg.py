@@ -84,7 +84,10 @@ def inverse_upper(triangle: Array) -> Array:
 
 
 def semidefinite_root(correlation: Array) -> Array:
-    """Return a lower Cholesky factor of one `correlation` matrix, which may be singular."""
+    """Return a lower Cholesky factor of one `correlation` matrix, which may be singular.
+
+    A variable that the earlier ones determine gets a column of zeros.
+    """
     root = correlation * 0
     for j in range(len(root)):
         column = correlation[j:, j] - (root[j:, :j] @ root[j, :j] if j else 0)
@@ -94,7 +97,7 @@ def semidefinite_root(correlation: Array) -> Array:
 
 
 def dependent_columns(matrix: Array, tolerance: float) -> list[int]:
-    """Return the indices of the columns that make up the first dependent column, and then its index.
+    """Find the first column that depends on earlier ones. Return the indices of those, and last its own.
 
     A column is dependent if its pivot at unit length is within `tolerance`. If none is, the weakest is taken.
     """

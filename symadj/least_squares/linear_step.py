@@ -71,12 +71,19 @@ class WhitenedStack:
     rows: slice  # among the whitened equations
 
     def whiten(self, matrix: Array) -> Array:
-        """Return this stack's rows of `matrix`, multiplied by R⁻ᵀ. The axes are set, equation and column."""
+        """Return the rows of `matrix` for this stack's equations, multiplied by R⁻ᵀ.
+
+        Both have the axes set, equation and column. The result's equations are in the order of the blocks.
+        """
         solved = solve_lower(self.lower, matrix[:, self.stack.equations])
         return solved.reshape(len(matrix), self.stack.equations.size, matrix.shape[-1])
 
     def rows_of(self, whitened: Array) -> Array:
-        """Return this stack's rows of a `whitened` array, block by block."""
+        """Return this stack's part of `whitened`, with the axis of equations split into blocks.
+
+        `whitened` has the axes set and whitened equation, over all stacks. The result has the axes set, block
+        and equation within the block. Any further axes stay.
+        """
         return whitened[:, self.rows].reshape(len(whitened), *self.stack.equations.shape, *whitened.shape[2:])
 
 
@@ -123,7 +130,10 @@ class Pass:
         self.column_norms, self.column_sizes = doubles(column_norms), as_divisor(column_norms)
 
     def _note_dependence(self, triangle: Array, columns: Array) -> None:
-        """Flag as dependent each set in which `triangle`, the QR factor of `columns`, has lost a pivot."""
+        """Set `is_dependent` for each input set in which one of `columns` depends on those before it.
+
+        `triangle` is their QR factor, whose diagonal shows that.
+        """
         is_lost = np.abs(doubles(diagonal(triangle))) <= DEPENDENT * norm(doubles(columns), axis=-2)
         self.is_dependent |= is_lost.reshape(len(is_lost), -1).any(axis=1)
 
@@ -161,7 +171,10 @@ class Pass:
         return LinearSolution(corrections, residuals, left, standardised, fitted, root, pivot)
 
     def unconstrained(self, scale: Array) -> tuple[Array, Array]:
-        """Return the whitened B / `scale` and f in doubles, for the unconstrained part of a step."""
+        """Return the whitened B / `scale` and f, in doubles, for the part of a step that is left free.
+
+        B loses the directions that the constraints bind, and f what the shortest step to meet them takes up.
+        """
         sizes = scale[:, None, :]
         design = self.design / sizes
         corrections, bound = self._meet_constraints(sizes)
@@ -171,7 +184,8 @@ class Pass:
     def _meet_constraints(self, sizes: Array) -> tuple[Array, Array]:
         """Return the shortest step that meets the constraints, and a basis of the directions that they bind.
 
-        Both are in parameters multiplied by `sizes`.
+        Both are in parameters multiplied by `sizes`. Sets whose constraints depend on each other are flagged
+        in `is_dependent`.
         """
         constraints = self.layout.constraints
         columns = transposed(self.point.by_parameters[:, constraints] / sizes)

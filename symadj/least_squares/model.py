@@ -31,12 +31,19 @@ class AdjustmentModel:
         return _LOST_PIVOT * self.epsilon
 
     def pass_at(self, sets: Array, point: Linearisation, residuals: Array) -> Pass:
-        """Return the Pass for the input `sets` at the linearisation `point`, which `residuals` lead to."""
+        """Return the Pass for the input `sets` at the linearisation `point`, which `residuals` lead to.
+
+        `sets` are indices; `point` and `residuals` have rows for those sets only.
+        """
         roots = [root if len(root) == 1 else root[sets] for root in self.roots]
         return Pass(self.layout, roots, point, residuals)
 
     def algebraic(self, first: Linearisation) -> Self:
-        """Return a model that fits the misclosures at the measured observations, weighted as at `first`."""
+        """Return a model in which only the parameters move the point of linearisation.
+
+        Its misclosures are those at the measured observations, and it keeps the derivatives by the
+        observations that `first` has, so their weights stay the same.
+        """
 
         def linearise(sets: Array, residuals: Array, parameters: Array) -> Linearisation:
             point = self.linearise(sets, residuals * 0, parameters)

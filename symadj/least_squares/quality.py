@@ -88,7 +88,10 @@ class Quality:
         return (self.sigma0_aposteriori or 0.0) if self.is_aposteriori else self.sigma0_apriori
 
     def screenings(self) -> dict[str, "Screening"]:
-        """Return the largest test value, with its critical values, for each of "w" and "tau" that applies."""
+        """Map "w" and "tau" to the Screening of that test: its largest value, its rows and critical values.
+
+        A test that has no critical value, or no finite value, is left out.
+        """
         found = {}
         for name, values, critical in (
             ("w", np.abs(self.w), self.w_critical),
@@ -167,7 +170,7 @@ def estimated_sigma0(weighted_squares: Any, r: int, sigma0: Any, earlier: Earlie
 
 
 def adjusted_roots(diagonals: Diagonals) -> Array:
-    """Return the roots of the adjusted observations' cofactors, with zero for those that are fixed."""
+    """Return the roots of the adjusted observations' cofactors, with zero where one is only rounding."""
     return np.sqrt(np.where(diagonals.adjusted > _FIXED * diagonals.observations, diagonals.adjusted, 0))
 
 

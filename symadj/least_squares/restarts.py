@@ -34,7 +34,11 @@ def iterate(equations: AdjustmentModel, start: Array, first: Linearisation, pass
 def _with_restarts(
     equations: AdjustmentModel, start: Array, first: Linearisation, passes: int | None, is_wanted: Array
 ) -> Outcome:
-    """Adjust the sets that `is_wanted` selects, and start those that fail or struggle again in other ways."""
+    """Adjust the sets that `is_wanted` selects, and start those that fail or struggle again in other ways.
+
+    A set struggles if it needs several damped passes. With a limit of `passes`, or with no parameters,
+    nothing is started again.
+    """
     outcome = Iteration(equations, start, first, passes, TrustRegion(*start.shape)).run(is_wanted)
     if passes or not start.size:
         return outcome

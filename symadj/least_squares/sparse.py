@@ -74,6 +74,7 @@ class Factor:
         return np.asarray(self._order[np.argsort(self._lu.perm_c)])
 
     def solve(self, right: Array) -> Array:
+        """Return x with matrix · x = `right`, which is a vector or has a column for each right side."""
         scale = self.scale if right.ndim == 1 else self.scale[:, None]
         return np.asarray(scale * self._lu.solve((scale * right)[self._order])[self._ranks])
 
@@ -125,17 +126,20 @@ def _supernodes(wanted: Sparse) -> tuple[list[int], list[Array]]:
 
 
 def _entries(matrix: Sparse, first: int, end: int) -> tuple[slice, Array | int]:
-    """Return where a CSC matrix stores its columns `first` to `end`, and each entry's column from `first`."""
+    """Return the slice of a CSC matrix's data for the columns from `first` up to but not including `end`.
+
+    With it comes each entry's column, counted from `first`; for a single column, that is just 0.
+    """
     pointers = matrix.indptr[first : end + 1]
     columns = 0 if end - first == 1 else np.arange(end - first).repeat(pointers[1:] - pointers[:-1])
     return slice(pointers[0], pointers[-1]), columns
 
 
 def _takahashi(lower: Sparse, pivots: Array, wanted: Sparse) -> Array:
-    """Return the entries of (L D Lᵀ)⁻¹ in the places of `wanted`, where L is `lower` and D has the `pivots`.
+    """Return the entries of (L D Lᵀ)⁻¹ in the order of `wanted.data`. L is `lower`, and D has the `pivots`.
 
-    It works from the last supernode to the first, each getting a dense block of the inverse from its
-    parent's.
+    It works from the last supernode, a run of columns with nearly one pattern, to the first. Each gets a
+    dense block of the inverse from its parent's.
     """
     starts, belows = _supernodes(wanted)
     owner = np.repeat(np.arange(len(belows)), np.diff(starts))

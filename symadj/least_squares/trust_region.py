@@ -55,8 +55,8 @@ class TrustRegion:
     def shrink(self, sets: Array, corrections: Array, parameters: Array) -> None:
         """Shrink the radius of `sets` to half the length of their failed step, `corrections`, or less.
 
-        The first step may have been of any length, so then the scaled size of `parameters` bounds the radius
-        too.
+        While the radius is infinite, a step may have any length. So at the first failure, the scaled size of
+        `parameters` bounds the radius too.
         """
         length = np.fmin(self.length(sets, corrections), self.radius[sets])
         parameter_size = self.length(sets, parameters)

@@ -89,8 +89,10 @@ def _in_standard_fonts(text: str) -> str:
 
 
 def _character(character: str) -> str:
-    """Return the LaTeX of one character. One that the fonts lack gets a Latin stand-in, or else shows its
-    code.
+    """Return the LaTeX of one character.
+
+    One that the fonts lack gets a Latin stand-in, or else shows its code. Control characters and combining
+    accents are dropped.
     """
     if character in _SPECIAL:
         return _SPECIAL[character]

@@ -34,8 +34,9 @@ def broken(rows: Sequence[Row], measure: Measure, limit: float) -> list[Line]:
 
 
 def _filled(parts: list[str], measure: Measure, room: float) -> list[str]:
-    """Fill lines of the width `room` with the parts of a row. A part that is too wide is cut at its
-    operators.
+    """Return the `parts` of a row joined into lines of the width `room`.
+
+    A part that is too wide is cut at its operators, and its later lines are indented.
     """
     lines, used = [""], 0.0
     for part in parts:

@@ -18,9 +18,7 @@ from symadj.errors import SymadjError
 
 
 def tex_engine(source: str = "") -> str | None:
-    """Return the path of the first installed TeX engine that can compile `source`, or None if
-    there is none.
-    """
+    """Return the path of the first installed TeX engine that can compile `source`, or else None."""
     wants_unicode = re.search(r"\\usepackage(\[[^]]*\])?\{[^}]*(fontspec|unicode-math)", source)
     engines = ("lualatex", "xelatex") if wants_unicode else ("pdflatex", "lualatex", "xelatex")
     return next(filter(None, map(shutil.which, engines)), None)
@@ -45,7 +43,10 @@ def _engine_for_scripts(source: str) -> str | None:
 
 
 def as_pdf(source: str, pictures: Mapping[str, bytes]) -> bytes:
-    """Compile LaTeX, with its picture files beside it, and return the PDF."""
+    """Compile LaTeX, with its picture files beside it, and return the PDF.
+
+    `pictures` maps file names to their bytes. An error is raised if TeX is missing, fails or takes too long.
+    """
     engine = tex_engine(source)
     if engine is None:
         raise SymadjError(

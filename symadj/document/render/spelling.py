@@ -24,9 +24,7 @@ def for_encoding(encoding: str) -> Spell:
         return text.encode(encoding, "replace").decode(encoding) == text
 
     def spell_script(found: re.Match[str]) -> str:
-        """Spell out a run of raised or lowered characters as a whole, since a code page may have ² and lack
-        ⁴.
-        """
+        """Spell out a whole run of raised or lowered characters, as a code page may have ² but no ⁴."""
         if fits(found[0]):
             return found[0]
         gap = " " if found.string[found.end() : found.end() + 1].isalpha() else ""

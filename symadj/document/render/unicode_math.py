@@ -51,14 +51,19 @@ def inline_text(content: Inline, is_apart: bool = False) -> str:
 
 
 def with_subscripts(content: Inline) -> list[str]:
-    """Split a figure's label into pieces of text, of which every second one is a subscript."""
+    """Split a figure's label into pieces of text, of which every second one is a subscript.
+
+    A label that holds any plain text stays in one piece.
+    """
     text = inline_text(content)
     return [text] if any(isinstance(part, str) for part in content) else re.split(r"_([^\W_]+)", text)
 
 
 def stacked(latex: str, spell: Spell, is_apart: bool) -> list[str]:
-    """Return LaTeX mathematics as lines of equal width: matrices stand upright, and the rest on their middle
-    line.
+    """Return LaTeX mathematics as lines of text of equal width.
+
+    A matrix takes a line for each row, and the rest stands on the middle line. `spell` replaces the
+    characters that the console lacks.
     """
     boxes: list[list[str]] = []
     run: list[Atom] = []
