@@ -43,6 +43,8 @@ def asked_of(page: Page) -> list[Asked]:
     asked = [*_adjusted(page), *_values(page, wanted)]
     if result.true_errors:
         asked += _true_errors(page, wanted)
+    if result.limits:
+        asked += _limits(page, wanted)
     if result.has_only_cofactors:
         asked += _cofactors(page, wanted)
     if result.asks_sigmas:
@@ -94,6 +96,13 @@ def _true_errors(page: Page, names: Sequence[str]) -> Iterator[Asked]:
         yield _on_circle(
             page, name, Asked(f"true_values/{name}", true_symbol(page, name), true_value, notation)
         )
+
+
+def _limits(page: Page, names: Sequence[str]) -> Iterator[Asked]:
+    """Yield the largest error of each of the named quantities."""
+    for name in names:
+        limit = page.result.limits[name]
+        yield Asked(f"limits/{name}", page.limit(name), limit, page.digits.small(name, limit))
 
 
 def _cofactors(page: Page, names: Sequence[str]) -> Iterator[Asked]:

@@ -11,7 +11,7 @@ from symadj.units.quantity import Notation
 from symadj.units.unit import DEGREE, ONE, SECOND, Unit
 
 Slips = Sequence[tuple[str, float]]  # each slip's name, and the result that it leads to
-_SMALL = ("errors/", "residuals/", "sigmas/", "ellipses/")
+_SMALL = ("errors/", "limits/", "residuals/", "sigmas/", "ellipses/")
 _SMALL_SHARE = 0.01  # such a value may be off by this share of itself, for rounding on the way
 _UNCERTAINTY_SHARE = 0.05  # an adjusted value may be off by this share of its correction or sigma
 _LARGEST_ALTERNATIVE = 1e12  # a slip's result beyond that is one that nobody would enter

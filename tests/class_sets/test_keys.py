@@ -98,7 +98,8 @@ def test_readings_on_both_sides_of_zero_have_their_mean_there(text, write, tmp_p
     assert {key["values"]["z"][:2] in ("35", "39") for key in keys} == {True, False}
     for variant in sa.variants(problem, 8):
         assert abs(math.remainder(variant.solutions[0].value("z"), math.tau)) < 10 * SECOND
-    assert not re.search(r"NUMERICAL:=-0\.000\d+:[^~]*~=3", (tmp_path / "moodle.xml").read_text("utf-8"))
+    quiz = (tmp_path / "moodle.xml").read_text("utf-8")
+    assert re.search(r"NUMERICAL:=3[59]9\.99\d+:[^~]*~=-0\.00", quiz)  # right on either side of zero
 
 
 @pytest.mark.parametrize("name", ["network_dobravica_2d", "network_moste_2d"])
@@ -111,3 +112,10 @@ def test_a_varied_angle_stays_below_a_full_turn(write):
     assert all(
         variant.solutions[0].value("nu") < math.tau for variant in sa.variants(write("p.toml", text), 30)
     )
+
+
+def test_a_key_has_the_largest_error(write, tmp_path):
+    text = LIMIT.partition("[vary]")[0].replace(', distribution = "rectangular"', "")
+    saved_keys(write("p.toml", text), 2, tmp_path)
+    rows = csv.DictReader((tmp_path / "key.csv").read_text("utf-8-sig").splitlines())
+    assert [float(row["limits/d [m]"]) for row in rows] == [0.06, 0.06]
