@@ -2,6 +2,7 @@
 
 import operator
 import re
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -11,7 +12,9 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from symadj.errors import SymadjError, at, quoted
+from symadj.document.language import language
+from symadj.document.render.unicode_math import inline_text
+from symadj.errors import SymadjError, SymadjWarning, at, quoted
 from symadj.formulas.compiled import Compiled, evaluate
 from symadj.formulas.dimensions import Dimensions
 from symadj.formulas.names import NAME, canonical
@@ -20,7 +23,9 @@ from symadj.formulas.tree import Literal, Name, Node, difference, names_in, subs
 from symadj.least_squares.linalg import Array
 from symadj.marking.steps.temperatures import formula_on_scale
 from symadj.methods.batch import Batch
+from symadj.model.ambiguities import reader_of
 from symadj.model.model import Model
+from symadj.page.sections.statement import notice_sentence
 from symadj.problem.solution import lacking
 from symadj.units.quantity import as_quantity
 
@@ -87,7 +92,7 @@ def _sides(model: Model, reader: FormulaReader, texts: Sequence[str]) -> tuple[N
 
     A single quantity that is compared with a bare temperature is read as a temperature, on whichever scale.
     """
-    formulas = [reader.formula(text) for text in texts]
+    formulas = reader.comparison(texts)
     named = (model.variables.get(formula.name) for formula in formulas if isinstance(formula, Name))
     temperature = next((variable for variable in named if variable and variable.is_temperature), None)
 
@@ -107,7 +112,7 @@ def read_requirement(model: Model, given: Any, decimal_marks: str) -> Requiremen
         joint += "_"
     parts = {f"{name}{joint}{part}": (name, part) for name in model.variables for part in _PARTS}
     dimensions = model.dimensions | {key: model.dimensions[name] for key, (name, _) in parts.items()}
-    reader = FormulaReader(dimensions, decimal_marks)
+    reader = reader_of(model, decimal_marks, {key: dimensions[key] for key in parts})
     with at(f"require {quoted(given)}"):
         # Bare numbers are in SI.
         if isinstance(given, sp.core.relational.Relational) and given.rel_op in _RELATIONS:
@@ -125,4 +130,7 @@ def read_requirement(model: Model, given: Any, decimal_marks: str) -> Requiremen
         sides = _sides(model, reader, pieces[::2])
         for left, right in pairwise(sides):
             Dimensions(dimensions).of(difference(left, right))
+    for notice in reader.notices:
+        sentence = inline_text(notice_sentence(notice, model, language("en")))
+        warnings.warn(f"require {quoted(given)}: {sentence}", SymadjWarning, stacklevel=2)
     return Requirement(str(given), sides, tuple(_RELATIONS[sign] for sign in pieces[1::2]), parts)

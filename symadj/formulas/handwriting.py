@@ -13,12 +13,13 @@ from symadj.document.render.unicode_math import one_line
 from symadj.errors import SymadjError, quoted
 from symadj.formulas.functions import FUNCTIONS, spellings
 from symadj.formulas.parse import SIDE_BY_SIDE
-from symadj.units.unit import plain_signs
+from symadj.units.signs import plain_signs
 
 _DIGITS = r"(?:[0-9]+(?:[.,][0-9]+|\.)?|\.[0-9]+)"
 _NUMBER = re.compile(rf"(?:{_DIGITS} ?[°′″](?![CF]\b) ?)+|{_DIGITS}(?:[eE][-+]?[0-9]+)?")
 _POWER = r"(?:\^-?[0-9](?![0-9.]))?"
 _USUAL_UNIT = re.compile(rf"(?:[mcdk]?m|m?rad|m?gon|cc|ppm|ft|ha|°[CF]|%|‰)(?![^\W\d]|_){_POWER}")
+_MEASURED = re.compile(r"(?:^|[-+=(*] ?)[0-9]+[.,]?[0-9]+$")
 _WORD = re.compile(rf"[^\W\d]+{_POWER}")
 _VARIANTS = str.maketrans({"ϕ": "φ", "ϑ": "θ", "ϵ": "ε", "∆": "Δ", "µ": "μ", "ℓ": "l", "{": "(", "}": ")"})
 _SIGNS = str.maketrans("·×⋅∙÷[]", "****/()")
@@ -120,13 +121,15 @@ class Handwriting:
     def _end_of_unit(self, text: str, place: int) -> int:
         """Return where the unit ends that follows a number at `place`, or `place` itself if none follows.
 
-        Names go before units, so that 2ab is no two attobarns; but mm is not m times m.
+        Names go before units, so that 2ab is no two attobarns; but mm is not m times m. In 1.50 m, the
+        strict reader decides between the unit and the name.
         """
         while True:
             start = place + (text[place : place + 1] == " ")
             if found := _USUAL_UNIT.match(text, start):
                 if found[0].partition("^")[0] in self._words:
-                    return place
+                    is_measure = start > place and _MEASURED.search(text, 0, place)
+                    return found.end() if is_measure and not text[found.end() :][:1].isdigit() else place
             elif not (found := _WORD.match(text, start)) or self._run(text, start, {}):
                 return place
             place = found.end()

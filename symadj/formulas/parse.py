@@ -27,7 +27,8 @@ from symadj.formulas.tree import (
     negated,
 )
 from symadj.units.quantity import read_quantity
-from symadj.units.unit import AmbiguousUnit, plain_signs, read_unit
+from symadj.units.signs import plain_signs
+from symadj.units.unit import AmbiguousUnit, is_constant, read_unit
 
 _GRAMMAR = r"""
 ?start: sum
@@ -51,13 +52,17 @@ _RELATIONS = {"<": "less", "<=": "at_most", "≤": "at_most", ">": "greater", ">
 _MAY_CHOOSE = re.compile(r"(?<![^\W\d])if ?\(")
 _DECIMAL_COMMA = re.compile(r"(?<![\w.^])[0-9]+,[0-9]")
 SIDE_BY_SIDE = "\u2062"  # Unicode's invisible times: a product with no sign, as in 2b
+AS_UNIT = "\u2063"  # Unicode's invisible separator: the next word is a unit, even if it is a declared name
 _OPERATORS = {"+": "SIGN", "-": "SIGN", "*": "TIMES", "/": "TIMES", "^": "_POWER", ",": "_COMMA"}
 _OPERATORS |= {";": "_COMMA", "(": "_OPEN", ")": "_CLOSE", "[": "_OPEN", "]": "_CLOSE", SIDE_BY_SIDE: "TIMES"}
 _SIGNS = str.maketrans("·×⋅∙÷∆", "****/Δ")
 _NAME = re.compile(NAME)
 _BRACKET_AHEAD = re.compile(r"\s*\(")
-_UNIT_AHEAD = re.compile(r" ?(°[CF]|[%‰℃℉]|[^\W\d]\w*)(\^-?\d(?![\d.]))?")
-_UNIT_GOES_ON = re.compile(r"[/*]([^\W\d]\w*)(\^-?\d(?![\d.]))?")
+_UNIT_POWER = r"(?: ?\^ ?(?:-?\d(?:\.\d{1,3})?(?![\d.])|\(-?\d(?:/[1-9])?\)))?"
+_UNIT_AHEAD = re.compile(rf" ?{AS_UNIT}?(°[CF]|[%‰℃℉]|[^\W\d]\w*){_UNIT_POWER}")
+_UNIT_GOES_ON = re.compile(rf"[/*]{AS_UNIT}?([^\W\d]\w*){_UNIT_POWER}")
+_POWER_OF_TEN = re.compile(r"10 ?\^ ?(?:([-+]?[0-9]+)|\(([-+]?[0-9]+)\))(?P<mark> ?[°′″](?![CF]\b))?")
+_IN_BRACES = re.compile(r"\{([^{}]*)\}")
 
 
 def _literal_pattern(decimal_marks: str) -> re.Pattern[str]:
@@ -72,7 +77,7 @@ _LITERAL = {False: _literal_pattern(".,"), True: _literal_pattern(".")}
 class _Scanner:
     """A scanner yields the tokens of one formula.
 
-    Whether "2 m" is a literal or a product depends on the declared names.
+    Beside a declared name m, "2 m" is a product, unless it stands in braces or its m is marked `AS_UNIT`.
     """
 
     def __init__(self, text: str, names: Collection[str], decimal_marks: str, binds_tightly: bool) -> None:
@@ -96,6 +101,7 @@ class _Scanner:
                 continue
             token = self._operator(previous) if character in _OPERATORS else self._operand()
             token.start_pos = start
+            self._refuse_unit_in_exponent(token)
             is_after_number = previous.type == "LEAF" and isinstance(previous.value, Literal)
             if is_after_number and (token.type in ("FUNCTION", "IF") or isinstance(token.value, Name | Pi)):
                 yield self._side_by_side(start)
@@ -109,6 +115,15 @@ class _Scanner:
                     "Name its parts as auxiliary quantities."
                 )
             yield (previous := token)
+
+    def _refuse_unit_in_exponent(self, token: Token) -> None:
+        """Refuse a^2 ppm, whose unit would count as part of the exponent."""
+        has_unit = isinstance(token.value, Literal) and token.value.quantity.unit.symbols
+        if has_unit and self.text[: token.start_pos].rstrip("+- ").endswith("^"):
+            raise SymadjError(
+                f"the exponent {quoted(self.text[token.start_pos : self.position])} has a unit. "
+                "Write the unit with a number of its own, as in a^2*(1 ppm)."
+            )
 
     def _side_by_side(self, position: int) -> Token:
         """Return the operator between factors with no sign: *, or / if they bind tightly after a division."""
@@ -154,13 +169,16 @@ class _Scanner:
         if found := _RELATION.match(self.text, self.position):
             self.position, self.is_dividing[-1] = found.end(), False
             return Token("RELATION", found[0])
+        if found := _IN_BRACES.match(self.text, self.position):
+            self.position, inside = found.end(), found[1].strip()
+            if inside in _WORDS:
+                return Token(_WORDS[inside], inside)
+            return Token("LEAF", Pi()) if inside in ("pi", "π") else self._literal(inside)
+        if quantity := self._power_with_unit():
+            return self._literal(quantity)
         if found := _LITERAL[bool(self.brackets) and self.brackets[-1]].match(self.text, self.position):
             self.position = found.end()
-            unit = "" if found["angle"] else self._unit()
-            literal_decimal_marks = (
-                self.decimal_marks if "," in found[0] and self.decimal_marks == "," else ""
-            )
-            return Token("LEAF", Literal(read_quantity(f"{found[0]} {unit}", literal_decimal_marks)))
+            return self._literal(f"{found[0]} {'' if found['angle'] else self._unit()}")
         found = _NAME.match(self.text, self.position)
         if not found:
             raise _misplaced(self.text, self.position)
@@ -184,15 +202,34 @@ class _Scanner:
             )
         raise undeclared(name, self.names)
 
+    def _literal(self, text: str) -> Token:
+        decimal_marks = self.decimal_marks if "," in text and self.decimal_marks == "," else ""
+        return Token("LEAF", Literal(read_quantity(text, decimal_marks)))
+
+    def _power_with_unit(self) -> str:
+        """Consume a power of ten with a unit, as in 6.4*10^3 m, and return it as a quantity's text, or ""."""
+        start = self.position
+        if found := _POWER_OF_TEN.match(self.text, start):
+            self.position = found.end()
+            if unit := found["mark"] or self._unit():
+                return f"1e{found[1] or found[2]} {unit}"
+        self.position = start
+        return ""
+
     def _unit(self) -> str:
-        """Consume the unit that follows a number, and return its text, which may be empty. Declared names are
-        no units.
+        """Consume the unit that follows a number, and return its text, which may be empty.
+
+        Declared names are no units, and neither are Pint's constants: in 2 alpha, a declaration is missing.
         """
         start, pattern = self.position, _UNIT_AHEAD
         while found := pattern.match(self.text, self.position):
             word = canonical(found[1].rstrip("0123456789"))  # m2 is m²
             is_name = word in self.names or canonical(found[1]) in self.names or re.search(r"\d", word)
-            if is_name or word in ("pi", *_WORDS) or _BRACKET_AHEAD.match(self.text, found.end()):
+            if (
+                (is_name and AS_UNIT not in found[0])
+                or word in ("pi", *_WORDS)
+                or _BRACKET_AHEAD.match(self.text, found.end())
+            ):
                 break
             try:
                 read_unit(found[1])
@@ -200,8 +237,10 @@ class _Scanner:
                 raise
             except SymadjError:
                 break
+            if is_constant(word):
+                break
             self.position, pattern = found.end(), _UNIT_GOES_ON
-        return self.text[start : self.position]
+        return self.text[start : self.position].replace(AS_UNIT, "")
 
 
 def _outside_brackets(text: str) -> str:
@@ -322,6 +361,12 @@ def _parser(with_conditions: bool) -> Any:
     return Lark(grammar, parser="lalr", lexer=_GivenTokens, transformer=_Build())
 
 
+def plain_formula(text: str) -> str:
+    """Return formula text with one spelling for each sign, and with single blanks."""
+    text = plain_signs(" ".join(unicodedata.normalize("NFC", text).split()))
+    return " ".join(text.translate(_SIGNS).replace("√", " sqrt").split())
+
+
 def parse_formula(
     text: str, names: Collection[str], decimal_marks: str = "", binds_tightly: bool = False
 ) -> Node:
@@ -335,8 +380,7 @@ def parse_formula(
             f"the formula is longer than the limit of {limits.FORMULA_LENGTH} characters. "
             "Name its parts as auxiliary quantities."
         )
-    text = " ".join(plain_signs(unicodedata.normalize("NFC", text)).translate(_SIGNS).split())
-    text = text.replace("√", " sqrt").lstrip()
+    text = plain_formula(text)
     parser = _parser(bool(_MAY_CHOOSE.search(text)))
     try:
         node = _with_sign_applied(parser.parse(_Scanner(text, names, decimal_marks, binds_tightly)))

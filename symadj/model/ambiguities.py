@@ -1,25 +1,32 @@
 """This module warns of declarations that have two possible meanings, and says how they were read."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from symadj.errors import Notice
 from symadj.formulas.plain import formula_text
 from symadj.formulas.reader import FormulaReader
 from symadj.formulas.tree import Literal, Product, walk
+from symadj.formulas.unit_or_name import UnitOrName
 from symadj.model.declarations import Declarations
 from symadj.model.model import Model, Variable
-from symadj.units.numbers import is_grouped_by_comma
+from symadj.units.dimension import Dimension
+from symadj.units.numbers import decimal_marks, is_grouped_by_comma
+from symadj.units.plus_minus import DoubtfulSigma
 from symadj.units.unit import Unit, doubt_about
 
 
 def reading_notices(model: Model, declarations: Declarations, reader: FormulaReader) -> Iterator[Notice]:
-    """Yield a notice for each doubtful reading: of a comma, of a/2b, of a percentage, or of a unit."""
+    """Yield a notice for each doubtful reading: of a comma, of ±, of a/2b, of a percentage, or of a unit."""
     for name, declared in declarations.variables.items():
         variable, typed = model.variables[name], declared.parts.get("value")
         is_grouped = isinstance(typed, str) and is_grouped_by_comma(typed, reader.decimal_marks)
         if is_grouped and abs(variable.given.magnitude) >= 1000:
             yield Notice("comma_groups_thousands", (name,), str(typed))
+        if isinstance(sigma := declared.parts.get("sigma"), DoubtfulSigma) and _stays_in_doubt(
+            sigma, declarations
+        ):
+            yield Notice("value_with_sigma_read_as", (name,), _as_read(variable))
         if variable.formula and reader.other_reading(declared.parts["formula"]):
             yield Notice("read_left_to_right", (name,), formula_text(variable.formula))
     for equation in model.equations:
@@ -32,6 +39,27 @@ def reading_notices(model: Model, declarations: Declarations, reader: FormulaRea
     ):
         yield Notice("share_of_plain_number", shares)
     yield from _doubtful_units(model)
+
+
+def reader_of(model: Model, decimal_marks: str, more: Mapping[str, Dimension] | None = None) -> FormulaReader:
+    """Return a reader of formulas in the model's names and in `more`, which tells units from names."""
+    dimensions = {name: model.dimensions[name] for name in model.variables} | dict(more or {})
+    reader = FormulaReader(dimensions, decimal_marks)
+    units = {variable.given.unit for variable in model.variables.values() if variable.value}
+    reader.unit_or_name = UnitOrName(dimensions, units)
+    return reader
+
+
+def _stays_in_doubt(sigma: DoubtfulSigma, declarations: Declarations) -> bool:
+    """Tell whether an entry with a σ has two readings, even in view of the other numbers' decimal marks."""
+    others = (part for declared in declarations.variables.values() for part in declared.parts.values())
+    typed = (part for part in others if isinstance(part, str) and not isinstance(part, DoubtfulSigma))
+    return not is_grouped_by_comma(sigma.entry, ".") or decimal_marks(typed) != ","
+
+
+def _as_read(variable: Variable) -> str:
+    """Return an observation with its σ, each with its own unit."""
+    return " ± ".join(formula_text(part) for part in (Literal(variable.given), variable.sigma) if part)
 
 
 def _is_share_of_a_plain_number(variable: Variable, declarations: Declarations) -> bool:
@@ -51,7 +79,14 @@ def _doubtful_units(model: Model) -> Iterator[Notice]:
     for name, variable in model.variables.items():
         if variable.value:
             users[variable.given.unit].append(name)
-        for part in walk(variable.formula) if variable.formula else ():
+    formulas = [
+        (name, formula)
+        for name, variable in model.variables.items()
+        for formula in (variable.formula, variable.sigma, variable.error, variable.limit, variable.weighting)
+        if formula
+    ]
+    for name, formula in (*formulas, *((equation.key, equation.formula) for equation in model.equations)):
+        for part in walk(formula):
             if isinstance(part, Literal):
                 users[part.quantity.unit].append(name)
     has_masses = any(symbol == "kg" for unit in users for symbol, _ in unit.symbols)

@@ -10,7 +10,8 @@ from symadj.model.declarations import Declarations
 from symadj.model.inputs import known_name
 from symadj.model.validation import decimal_marks_of, given_quantity
 from symadj.units.numbers import AmbiguousNumber
-from symadj.units.quantity import Notation, Quantity, as_quantity, is_pint, with_sigma
+from symadj.units.plus_minus import with_sigma
+from symadj.units.quantity import Notation, Quantity, as_quantity, is_pint
 from symadj.units.uncertain import as_uncertain
 from symadj.units.unit import RADIAN, coherent_unit
 

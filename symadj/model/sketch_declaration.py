@@ -18,6 +18,7 @@ from symadj.formulas.tree import Node, is_zero
 from symadj.model.inputs import known_name, label_of, name_of
 from symadj.model.model import GIVEN, Model
 from symadj.model.sketch import KINDS, Part, Sketch
+from symadj.units.dimension import LENGTH, Dimension
 
 _KEYS = ("points", *KINDS, "fixed", "hidden", "axes")
 _POINT = 'A = ["0 m", "a"]'
@@ -28,7 +29,7 @@ def read_sketch(given: Mapping[str, Any], reader: FormulaReader, model: Model) -
     """Read and check a [sketch] table. Dimensions are checked only if the problem has all its values."""
     table = keyed(given, _KEYS)
     with at("points"):
-        points = _points(table.get("points"), reader)
+        points = _points(table.get("points"), reader, LENGTH if LENGTH in model.dimensions.values() else None)
     parts: list[Part] = []
     for kind in (kind for kind in KINDS if kind in table):
         with at(kind):
@@ -55,8 +56,13 @@ def read_sketch(given: Mapping[str, Any], reader: FormulaReader, model: Model) -
     return sketch
 
 
-def _points(given: object, reader: FormulaReader) -> dict[str, tuple[Node, Node]]:
-    """Read the table of points, and return each point's two coordinates as formulas."""
+def _points(
+    given: object, reader: FormulaReader, dimension: Dimension | None
+) -> dict[str, tuple[Node, Node]]:
+    """Read the table of points, and return each point's two coordinates as formulas.
+
+    `dimension` is the one that they most likely have.
+    """
     if not isinstance(given, Mapping) or not given:
         raise SymadjError(f"a sketch needs a table of points, as in points = {{ {_POINT} }}.")
     if len(given) > limits.POINTS:
@@ -71,7 +77,7 @@ def _points(given: object, reader: FormulaReader) -> dict[str, tuple[Node, Node]
                     f"a point is a list of two coordinates, to the right and up, as in {_POINT}, not "
                     f"{quoted(place)}."
                 )
-            right, up = map(reader.formula, place)
+            right, up = (reader.formula(coordinate, dimension, is_bound=True) for coordinate in place)
             points[name] = right, up
     return points
 
@@ -190,10 +196,12 @@ def _check_labels(sketch: Sketch, model: Model) -> None:
                 )
 
 
-def sketch_table(sketch: Sketch) -> dict[str, Any]:
-    """Return the sketch as the [sketch] table of a problem file."""
+def sketch_table(sketch: Sketch, names: Collection[str] = ()) -> dict[str, Any]:
+    """Return the sketch as the [sketch] table of a problem file that declares these names."""
     table: dict[str, Any] = {
-        "points": {name: [*map(formula_text, place)] for name, place in sketch.points.items()}
+        "points": {
+            name: [formula_text(node, names) for node in place] for name, place in sketch.points.items()
+        }
     }
     for kind in KINDS:
         entries = [(part.label, _written(part.points)) for part in sketch.parts if part.kind == kind]

@@ -18,15 +18,18 @@ from symadj.formulas.program import dependency_order
 from symadj.formulas.reader import FormulaReader
 from symadj.formulas.sigma import read_error, read_sigma
 from symadj.formulas.tree import Call, Literal, Name, Node, Product, is_zero, number, rational_value
+from symadj.formulas.unit_or_name import UnitOrName
 from symadj.model.ambiguities import reading_notices
 from symadj.model.assumptions import assumptions_in
 from symadj.model.covariances import with_covariances
 from symadj.model.declarations import Declarations, Declared
 from symadj.model.elimination import without_parameters
+from symadj.model.formula_dimensions import FormulaDimensions
 from symadj.model.inputs import known_name, name_of
 from symadj.model.model import DISTRIBUTIONS, GIVEN, Equation, Model, Variable
 from symadj.model.options import hidable, read_options
 from symadj.model.origin import Origin
+from symadj.model.placeholders import text_notices
 from symadj.model.sketch_declaration import read_sketch
 from symadj.model.temperatures import on_one_scale
 from symadj.procedure.method import Method
@@ -95,10 +98,7 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
         with at(f"{place_of(declared[name].role, name)}: latex"):
             latex[name] = checked_latex(declared[name].parts["latex"])
     reader = FormulaReader(declared, decimal_marks_of(declarations), latex)
-    variables = {}
-    for name in declared:
-        with at(place_of(declared[name].role, name)):
-            variables[name] = _variable(name, declared[name], reader)
+    variables = _variables(declared, reader)
     equations = []
     for name, given in declarations.equations.items():
         with at(f"equation {name}"):
@@ -135,6 +135,7 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
         with at("sketch"):
             model = replace(model, sketch=read_sketch(declarations.sketch, reader, model))
     model = with_covariances(model, declarations, reader)
+    model = replace(model, notices=(*model.notices, *reader.notices, *text_notices(model)))
     return (
         without_parameters(model)
         if model.options.method is Method.CONDITIONAL and model.parameters and model.equations
@@ -142,16 +143,34 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
     )
 
 
-def _variable(name: str, declared: Declared, reader: FormulaReader) -> Variable:
-    """Read all parts of one declaration, and return its variable."""
-    parts, read = declared.parts, dict[str, Any]()
-    for key, given in parts.items():
-        with at(key if key not in ("value", "formula") else ""):
+def _variables(declared: Mapping[str, Declared], reader: FormulaReader) -> dict[str, Variable]:
+    """Read all variables. The values come first, since their dimensions tell units from names in formulas."""
+    values = {}
+    for name in (name for name in declared if "value" in declared[name].parts):
+        with at(place_of(declared[name].role, name)):
+            values[name] = given_quantity(declared[name].parts["value"], reader.decimal_marks)
+    dimensions = FormulaDimensions(declared, values, reader)
+    reader.unit_or_name = UnitOrName(dimensions, {value.unit for value in values.values()})
+    variables = {}
+    for name in declared:
+        with at(place_of(declared[name].role, name)):
+            read: dict[str, Any] = {"value": values[name]} if name in values else {}
+            if "formula" in declared[name].parts:
+                read["formula"] = dimensions.formula(name)
+            variables[name] = _variable(name, declared[name], read, reader)
+    return variables
+
+
+def _variable(name: str, declared: Declared, read: dict[str, Any], reader: FormulaReader) -> Variable:
+    """Read the parts of one declaration that are not yet `read`, and return its variable."""
+    parts, dimension = declared.parts, read["value"].unit.dimension if "value" in read else None
+    for key, given in [part for part in parts.items() if part[0] not in read]:
+        with at(key):
             if key in ("cofactor", "weight"):
                 read |= _weighting(key, given, reader)
             elif key in ("error", "sigma", "limit"):
                 whole = Name(name) if _takes_shares(read.get("value"), given) else None
-                read[key] = (read_error if key == "error" else read_sigma)(given, reader, whole)
+                read[key] = (read_error if key == "error" else read_sigma)(given, reader, whole, dimension)
             else:
                 read[key] = _part(key, given, reader)
     if sum(key in parts for key in ("sigma", "cofactor", "weight")) > 1:
@@ -180,20 +199,19 @@ def _weighting(part: str, given: Any, reader: FormulaReader) -> dict[str, Any]:
 
     It is a plain number, a fraction such as "1/1.2", or a formula, whose value comes later.
     """
-    if isinstance(given, sp.Basic) or (isinstance(given, str) and re.search(r"[/*(]|^\s*[^\W\d]", given)):
-        formula = reader.formula(given)
+    is_formula = isinstance(given, str) and (
+        re.search(r"[/*({]|^\s*[^\W\d]", given) or reader.names_in(given)
+    )
+    if isinstance(given, sp.Basic) or is_formula:
+        formula = reader.formula(given, PLAIN)
         if (given := rational_value(formula)) is None:
             return {part: as_quantity(1), "weighting": formula}
     return {part: positive(plain_number(given))}
 
 
 def _part(key: str, given: Any, reader: FormulaReader) -> Any:
-    """Read the part of a declaration that `key` names, such as its value, formula or unit."""
+    """Read the part of a declaration that `key` names, such as its unit or its decimals."""
     match key:
-        case "value":
-            return given_quantity(given, reader.decimal_marks)
-        case "formula":
-            return reader.formula(given)
         case "limit_terms":
             return given
         case "is_direction" | "is_difference":

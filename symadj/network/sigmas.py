@@ -19,7 +19,7 @@ def sigma_formula(given: object, dimension: Dimension, may_be_bare: bool, decima
     For a length, ppm and per cent are shares of d. With `may_be_bare`, a number needs no unit.
     """
     whole = Name(LINE_LENGTH) if dimension == LENGTH else None
-    formula = read_sigma(given, FormulaReader([LINE_LENGTH], decimal_marks), whole)
+    formula = read_sigma(given, FormulaReader([LINE_LENGTH], decimal_marks), whole, dimension)
     if may_be_bare and isinstance(formula, Literal) and not formula.quantity.unit.symbols:
         as_measure(formula.quantity.si, dimension)  # which refuses bare seconds
         return formula

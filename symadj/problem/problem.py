@@ -45,7 +45,8 @@ from symadj.problem.toml_writer import problem_text, varies_by_functions, vary_t
 from symadj.procedure.method import Method
 from symadj.units.arrays import as_list, series
 from symadj.units.numbers import AmbiguousNumber
-from symadj.units.quantity import PintUnit, Value, as_unit, with_sigma
+from symadj.units.plus_minus import with_sigma
+from symadj.units.quantity import PintUnit, Value, as_unit
 from symadj.units.uncertain import Uncertain, as_uncertain
 
 
@@ -1023,7 +1024,7 @@ class Problem:
             model = model_of(self, {"method": None} if method is Method.CONDITIONAL else {})
             model = model.with_options(method=method or model.options.method)  # Its parameters are kept.
             has_functions = varies_by_functions(self._declared)
-            text = problem_text(model, None if has_functions else vary_table(self._declared))
+            text = problem_text(model, None if has_functions else vary_table(self._declared, model))
         refuse_overwriting(target, self._declared.sources)
         if has_functions:
             message = f"{target} has no [vary]: a file cannot hold the Python functions among its rules."
@@ -1079,7 +1080,7 @@ def _prepared_parts(
     if isinstance(parts.get("value"), str) and (halves := with_sigma(parts["value"])):
         if role != "observation" or parts["sigma"] is not None:
             raise SymadjError(
-                "± gives the sigma of an observation. Give it once, and only to an observation."
+                "± or a bracket gives the sigma of an observation. Give it once, and only to an observation."
             )
         parts["value"], parts["sigma"] = halves
     if uncertain := as_uncertain(parts.get("value")):

@@ -11,9 +11,11 @@ from symadj.errors import SymadjError, quoted
 from symadj.units.digits import is_typed
 from symadj.units.dimension import Dimension
 from symadj.units.numbers import NUMBER
+from symadj.units.plus_minus import with_sigma
 from symadj.units.quantity import Notation, Quantity, as_quantity, is_pint, unit_of_pint
+from symadj.units.signs import plain_quantity
 from symadj.units.uncertain import as_uncertain
-from symadj.units.unit import ONE, Unit, plain_signs
+from symadj.units.unit import ONE, Unit
 
 
 def as_list(values: Any) -> list[Any]:
@@ -54,11 +56,11 @@ def _is_number(value: object) -> bool:
 
 
 def _is_number_as_text(value: object) -> bool:
-    """Tell whether the value is the text of a number with no unit, with or without a ± part."""
+    """Tell whether the value is the text of a number with no unit, with or without its σ."""
     if not isinstance(value, str):
         return False
-    halves = " ".join(plain_signs(value).split()).lstrip("+-± ").split("±")
-    return all(NUMBER.fullmatch(half.strip()) for half in halves)
+    halves = with_sigma(value) or (plain_quantity(value),)
+    return all(NUMBER.fullmatch(half.lstrip("+-± ")) for half in halves)
 
 
 def array_in_si(given: Any, dimension: Dimension, is_difference: bool = False) -> np.ndarray:

@@ -9,11 +9,12 @@ from decimal import Decimal
 from symadj import limits
 from symadj.errors import SymadjError, quoted
 
+POWER_OF_TEN = r"(?: ?[eE]| ?[×xX*·⋅∙•] ?10 ?\^ ?)(?P<exponent>[-+]?[0-9]+|[({][-+]?[0-9]+[)}])"
 # Blanks group digits only in threes, so that "45 30 15" is not taken for one number.
 NUMBER = re.compile(
     r"(?P<digits>(?:[0-9]{1,3}(?: [0-9]{3})+(?![0-9])|[0-9]+|(?=[.,][0-9]))"
     r"(?:[.,](?:(?:[0-9]{3} )+[0-9]{1,3}(?![0-9]| ?/)|[0-9]+))*\.?)"
-    r"(?:(?:[eE]| ?[×x*·⋅] ?10 ?\^ ?)(?P<exponent>[-+]?[0-9]+|[({][-+]?[0-9]+[)}]))?"
+    rf"(?:{POWER_OF_TEN})?"
 )
 _THREE_DECIMALS = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 

@@ -10,7 +10,15 @@ from symadj.units.unit import ONE, Unit
 
 _ANGLE_SIGNS = {"°": r"^\circ", "′": "'", "″": "''"}
 _LATEX_SYMBOLS = {"°": r"{}^\circ", "′": "{}'", "″": "{}''", "%": r"\%", "‰": r"\mathrm{permille}"}
-_LATEX_LETTERS = {"°": r"{}^\circ ", "µ": r"\mu ", "μ": r"\mu ", "Ω": r"\Omega ", "Å": "A", "_": r"\_"}
+_LATEX_LETTERS = {
+    "°": r"{}^\circ ",
+    "µ": r"\mu ",
+    "μ": r"\mu ",
+    "Ω": r"\Omega ",
+    "Å": "A",
+    "π": r"\pi ",
+    "_": r"\_",
+}
 
 
 def _sign_and_parts(count: int, notation: Notation) -> tuple[str, list[str]]:

@@ -14,14 +14,16 @@ from typing import Any, Protocol, SupportsFloat
 from symadj.errors import SymadjError, at, quoted
 from symadj.units.dimension import Dimension
 from symadj.units.numbers import NUMBER, read_number
-from symadj.units.unit import DEGREE, MINUTE, ONE, Unit, plain_signs, read_unit
+from symadj.units.signs import plain_quantity
+from symadj.units.unit import DEGREE, MINUTE, ONE, Unit, read_unit
 
 LARGEST_BARE_ANGLE = 6.3  # rad: a rounded full turn. A larger bare number is degrees or gon
 _PART = r"([0-9]+(?:[.,][0-9]+)?)"
 _SEXAGESIMAL = re.compile(rf"(?:{_PART} ?° ?)?(?:{_PART} ?′ ?)?(?:{_PART} ?(″?))?")
 _UNMARKED = re.compile(rf"([0-9]+)(?: | ?[-:] ?)([0-9]+)(?: | ?[-:] ?){_PART}")
 _QUADRANT = re.compile(r"([NS]) ?([0-9].*?) ?([EW])", re.IGNORECASE)
-_PLUS_MINUS = re.compile(r"\s*(\(?)([^±]+?)(?:±|\+/-|\+-)(.+)", re.DOTALL)
+_LETTERED = re.compile(rf"([0-9]+) ?d ?([0-9]+) ?m(?: ?{_PART} ?s)?")
+_CENTESIMAL = re.compile(rf"([0-9]+) ?(?:gon|g|ᵍ) ?([0-9]{{1,2}}) ?(?:cgon|c|ᶜ)(?: ?{_PART} ?(?:cc|ᶜᶜ))?")
 _EXAMPLES = "Write a number and its unit, such as 40.10 m, 45°30'15\" or 50.25 gon."
 
 
@@ -215,16 +217,14 @@ def read_quantity(
     `unmarked_dms`, any three numbers are an angle. `rounded_sixty` accepts the 60 seconds that a spreadsheet
     makes of 59.96.
     """
-    rest = " ".join(plain_signs(text[:400]).split())
+    rest = plain_quantity(text[:400])
     if found := _QUADRANT.fullmatch(rest):
         with at(quoted(text)):
             return _quadrant_bearing(
                 found[1], read_quantity(found[2], decimal_marks, DEGREE, True, rounded_sixty), found[3]
             )
     sign = -1 if rest.startswith("-") else 1
-    rest = re.sub("^[-+] ?", "", rest)
-    if re.match("[0-9]+ ?deg ?[0-9]", rest):
-        rest = rest.replace("deg", "°").replace("min", "′").replace("sec", "″")
+    rest = _with_usual_marks(re.sub("^[-+] ?", "", rest))
     if (found := _UNMARKED.fullmatch(rest)) and (unmarked_dms or _looks_like_dms(*found.groups())):
         rest = "{}°{}′{}″".format(*found.groups())
     found = _SEXAGESIMAL.fullmatch(rest)
@@ -241,6 +241,18 @@ def read_quantity(
     return Quantity.of(number.copy_negate() if sign < 0 else number, unit)
 
 
+def _with_usual_marks(text: str) -> str:
+    """Return 45d30m15s and 39 deg 30 min with ° and ′, 50g25c30cc in gon, and 10^3 as a number."""
+    if re.match("[0-9]+ ?deg ?[0-9]", text):
+        return text.replace("deg", "°").replace("min", "′").replace("sec", "″")
+    if found := _LETTERED.fullmatch(text):
+        return f"{found[1]}°{found[2]}′{found[3] or ''}"
+    if (found := _CENTESIMAL.fullmatch(text)) and (cc := Decimal((found[3] or "0").replace(",", "."))) < 100:
+        gon = Decimal(f"{found[1]}.{found[2]:0>2}")
+        return f"{gon + cc.scaleb(-4) if found[3] else gon} gon"
+    return f"1×{text}" if text.startswith("10^") else text
+
+
 def _quadrant_bearing(start: str, angle: Quantity, towards: str) -> Quantity:
     """Return the bearing from north that is written as N or S (`start`), an angle, and E or W (`towards`)."""
     if not angle.unit.pi_power or not 0 <= angle.si <= math.pi / 2:
@@ -250,24 +262,6 @@ def _quadrant_bearing(start: str, angle: Quantity, towards: str) -> Quantity:
     turns, sign = {"NE": (0, 1), "SE": (1, -1), "SW": (1, 1), "NW": (2, -1)}[quadrant]
     magnitude = (turns * half_turn + sign * angle.magnitude) % (2 * half_turn)
     return Quantity(magnitude, replace(angle.notation, is_quadrant=True))
-
-
-def with_sigma(text: str) -> tuple[str, str] | None:
-    """Split text into its value and its σ, each with its unit, or return None if it has no ±.
-
-    The text may be "40.00 ± 0.05 m", "(40.00 ± 0.05) m" or "40.00 m ± 5 cm".
-    """
-    if not (found := _PLUS_MINUS.fullmatch(text)):
-        return None
-    value, sigma = found[2].strip(), found[3].strip()
-    if found[1]:
-        sigma, _, unit = sigma.partition(")")
-        return f"{value} {unit.strip()}", f"{sigma.strip()} {unit.strip()}"
-    is_bare = NUMBER.fullmatch(plain_signs(value).lstrip("+- "))
-    if is_bare and (number := NUMBER.match(sigma)):
-        unit = sigma[number.end() :].strip()
-        value = value if unit in ("%", "ppm", "‰") else f"{value} {unit}".strip()
-    return value, sigma
 
 
 def _looks_like_dms(degrees: str, minutes: str, seconds: str) -> bool:

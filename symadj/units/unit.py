@@ -10,10 +10,12 @@ import re
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial
+from importlib.resources import files
 from typing import Any
 
 from symadj.errors import SymadjError, quoted
 from symadj.units.dimension import ANGLE, LENGTH, PLAIN, TEMPERATURE, Dimension
+from symadj.units.signs import plain_signs
 
 
 class AmbiguousUnit(SymadjError):
@@ -154,7 +156,7 @@ _AMBIGUOUS = {
 _AMBIGUOUS |= {"mils": _AMBIGUOUS["mil"]}
 # These keep Pint's meaning, with a warning that names the surveyor's.
 _DOUBTFUL = {"g": "gon", "gr": "gon", "mg": "mgon", "cg": "cgon", "C": "°C", "F": "°F", "M": "m", "Mm": "mm"}
-_DOUBTFUL |= {"st": "°", "mt": "m"}
+_DOUBTFUL |= {"st": "°", "mt": "m", "as": "″"}
 # Pint puts any prefix before any unit: ppt is a picopint, and pa a picoyear.
 _TAKE_PREFIXES = (
     "meter gram second ampere kelvin mole candela radian steradian hertz newton pascal joule watt coulomb "
@@ -164,8 +166,17 @@ _TAKE_PREFIXES = (
 ).split()
 _LONG_YEARS = ("ka", "Ma", "Ga", "kyr", "Myr", "Gyr")
 
-_SIGN_VARIANTS = str.maketrans("º˚'’´‘`\"”“−–", "°°′′′′′″″″--")
-_SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺", "0123456789-+")
+# Pint's other short names are odd here: b is a barn, u a dalton, and k Boltzmann's constant.
+_ORDINARY = (
+    "minute hour day week month year inch foot yard mile nautical_mile mile_per_hour kilometer_per_hour knot "
+    "kilometer_per_second meter_per_second pound ounce gallon acre hectare are standard_atmosphere inch_Hg "
+    "revolutions_per_minute arcminute milliarcsecond horsepower cubic_centimeter cubic_foot cubic_inch "
+    "cubic_yard square_foot square_inch square_mile square_yard survey_foot degree_Rankine micron angstrom "
+    "delta_degree_Celsius delta_degree_Fahrenheit astronomical_unit light_year volt_ampere pi"
+).split()
+_MARKS = "°′″%‰"
+SHARES = ("ppm", "%", "‰")
+
 _FACTOR = re.compile(
     r"\s*(?P<join>[*/·]?)\s*(?P<symbol>°[CF]|[°′″%℃℉‰]|[^\W\d]+)"
     r"(?:\s*\^\s*(?P<power>-?\d(?:\.\d{1,3})?|\(-?\d(?:/[1-9])?\))|(?P<glued>-?\d))?\s*",
@@ -175,17 +186,12 @@ _SI_BASES = {"length": "m", "mass": "kg", "time": "s", "temperature": "K", "curr
 _SI_BASES |= {"substance": "mol", "luminosity": "cd"}
 
 
-def plain_signs(text: str) -> str:
-    """Return the text with one spelling for each of the degree, minute, second, minus and power signs."""
-    text = text.translate(_SIGN_VARIANTS).replace("′′", "″").replace("**", "^")
-    return re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁺]+", lambda found: "^" + found[0].translate(_SUPERSCRIPTS), text)
-
-
 @lru_cache(maxsize=1024)
 def read_unit(text: str) -> Unit:
     """Read text such as "mm", "m/s^2" or "m2" as a unit. Refuse one that is unknown or ambiguous."""
     rest = re.sub(r"^1\s*(?=/)", "", plain_signs(text).strip())
     rest = re.sub(r"\(([°′″])\)", r"\1", rest)  # A page prints (″)² for seconds squared.
+    rest = re.sub(r"° (?=[CF]\b)|° ?(?=K\b)", lambda found: "°" * (rest[found.end()] != "K"), rest)
     if bracket := re.fullmatch(r"(.*)/\s*\(([^()/]+)\)", rest):
         return read_unit(bracket[1]) * read_unit(bracket[2]) ** Fraction(-1)
     factors: list[Unit] = []
@@ -194,7 +200,7 @@ def read_unit(text: str) -> Unit:
         if not found or len(factors) > 8:
             raise _unknown(text)
         power = Fraction((found["power"] or found["glued"] or "1").strip("()"))
-        if not power or (found["glued"] and found["symbol"] in "°′″"):  # 30′5′ is a mistyped angle
+        if not power or _is_mistyped(found, factors):
             raise _unknown(text)
         power = -power if found["join"] == "/" else power
         if found["symbol"] == "a" and (power < 0 or factors):
@@ -207,6 +213,37 @@ def read_unit(text: str) -> Unit:
     if not Fraction(1, 10**60) < unit.factor < 10**60:
         raise _unknown(text)
     return unit
+
+
+def _is_mistyped(factor: re.Match[str], earlier: list[Unit]) -> bool:
+    """Tell whether a factor of a unit is a slip: 30′5′, 45° N, 5 k m, or the e-3 of a power of ten."""
+    symbol = factor["symbol"]
+    if factor["glued"] and (symbol in _MARKS or is_constant(symbol)):
+        return True
+    if not earlier:
+        return factor["join"] in ("*", "·")
+    neighbours = (earlier[-1].symbols[0][0], symbol)
+    return not factor["join"] and any(
+        word in _MARKS or (is_constant(word) and word != "π") for word in neighbours
+    )
+
+
+@cache
+def _constants() -> frozenset[str]:
+    """Return the names of Pint's physical constants, which it takes for units."""
+    definitions = (files("pint") / "constants_en.txt").read_text(encoding="utf-8")
+    return frozenset(re.findall(r"^(\w+) +=", definitions, re.MULTILINE)) - {"standard_atmosphere"}
+
+
+def _prefix_and_stem(symbol: str) -> tuple[str, str]:
+    """Return the full name of one of Pint's units, such as "kilo" and "gram" for kg."""
+    prefix, stem, _ = (*_registry().parse_unit_name(symbol), ("", symbol, ""))[0]
+    return prefix, stem
+
+
+def is_constant(symbol: str) -> bool:
+    """Tell whether the symbol is short for a physical constant, as e, k and alpha are to Pint."""
+    return symbol not in KNOWN and (stem := _prefix_and_stem(symbol)[1]) in _constants() and stem != symbol
 
 
 @cache
@@ -236,8 +273,18 @@ def _unit_named(symbol: str) -> Unit:
     if not is_linear or factor <= 0:
         raise _unknown(symbol)
     dimension = ANGLE if str(one.units) == "radian" else Dimension.of(**powers)
-    shown = short if _FACTOR.fullmatch(short) and short not in ("a", "c", "cc") else symbol
+    is_clear = _FACTOR.fullmatch(short) and short not in ("a", "c", "cc") and not _is_odd(short)
+    shown = short if is_clear else symbol
     return Unit(((shown, Fraction(1)),), factor, dimension, offset=Fraction(f"{zero.magnitude:.15g}"))
+
+
+def _is_odd(symbol: str) -> bool:
+    """Tell whether the symbol is short for a constant, or for a unit that few would think of."""
+    if symbol in KNOWN:
+        return False
+    stem = _prefix_and_stem(symbol)[1]
+    is_usual = stem in _ORDINARY or (stem in _TAKE_PREFIXES and symbol not in ("B", "G", "P"))
+    return not is_usual and stem not in symbol and (len(symbol) <= 3 or is_constant(symbol))
 
 
 def doubt_about(unit: Unit) -> str:
@@ -246,10 +293,10 @@ def doubt_about(unit: Unit) -> str:
     """
     for symbol, _ in unit.symbols:
         if symbol not in KNOWN and symbol not in _LONG_YEARS:
-            prefix, stem, _ = (*_registry().parse_unit_name(symbol), ("", symbol, ""))[0]
+            prefix, stem = _prefix_and_stem(symbol)
             if symbol in _DOUBTFUL and (len(unit.symbols) == 1 or symbol in ("C", "F")):
                 return f"{symbol} = {prefix}{stem} ≠ {_DOUBTFUL[symbol]}"
-            if prefix and stem not in _TAKE_PREFIXES:
+            if (prefix and stem not in _TAKE_PREFIXES) or _is_odd(symbol):
                 return f"{symbol} = {prefix}{stem.replace('_', ' ')}"
     return ""
 

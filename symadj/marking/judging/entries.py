@@ -10,21 +10,22 @@ import sympy as sp
 
 from symadj.document.render.unicode_math import one_line
 from symadj.errors import SymadjError, at, quoted
-from symadj.formulas.reader import FormulaReader
 from symadj.formulas.tree import Node, names_in
 from symadj.least_squares.linalg import Array
 from symadj.marking.judging.equivalence import value_and_leeway
 from symadj.marking.reading.answers import is_blank
 from symadj.marking.reading.shapes import arranged
 from symadj.marking.reading.written_formulas import WrittenFormulas, latex_in
-from symadj.marking.reading.written_numbers import last_side, with_angle_units, without_plus_minus
+from symadj.marking.reading.written_numbers import last_side, without_plus_minus
 from symadj.marking.steps.graph import WorkedStep
 from symadj.marking.steps.temperatures import entry_on_scale, formula_on_scale
+from symadj.model.ambiguities import reader_of
 from symadj.model.model import Model
 from symadj.procedure.step import StepKind
 from symadj.units.dimension import Dimension
 from symadj.units.numbers import AmbiguousNumber
 from symadj.units.quantity import BadSexagesimal, Quantity, as_quantity
+from symadj.units.signs import with_angle_units
 
 Cell = tuple[int, ...]
 
@@ -58,7 +59,7 @@ class Entry:
 
 class EntryReader:
     def __init__(self, model: Model) -> None:
-        self.model, self.formulas = model, FormulaReader(model.variables, ",")
+        self.model, self.formulas = model, reader_of(model, ",")
         self._written = WrittenFormulas(model)
 
     def text_of(self, given: Any) -> Any:

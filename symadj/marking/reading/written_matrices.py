@@ -8,7 +8,7 @@ from typing import Any
 
 from symadj.formulas.latex_reader import without_delimiters
 from symadj.units.numbers import NUMBER
-from symadj.units.unit import plain_signs
+from symadj.units.signs import plain_signs
 
 _IDENTITY = re.compile(
     r"(?:(?P<factor>.*?[^\s*·×])\s*[*·×]?\s*)??(?:I|\\mathbf\{I\})(?:_?\{?[0-9₀-₉x×]+\}?)?"

@@ -2,21 +2,10 @@
 
 import re
 
-from symadj.units.unit import plain_signs
-
 _EQUALS = r"(?<![<>!])==?|[≈≅≐≃~]|\\approx|\\doteq"
 _ABOUT = re.compile(r"^(?:ca\.?|cca\.?|approx\.?|about)\s+")
 _PLUS_MINUS = re.compile(r"±|\+/?-|\\pm")
 _LABEL = re.compile(r"^\s*(?:[^\W\d]|\\)[^\s=:≡+*/^()-]*\s*(?::|≡|\\equiv|=(?=[^=<>]*=[^=]*$))")
-_ANGLE_WORDS = (
-    (r"\^?g|ᵍ|gr|grd|grad|Grad", " gon"),
-    (r"mg", " mgon"),
-    (r"\^?cc|ᶜᶜ", " cc"),
-    (r"\^?c|ᶜ", " cgon"),
-    (r"\^?o|d|deg|st", "°"),
-    (r"min|mins", "′"),
-    (r"s|sec|secs|sek", "″"),
-)
 
 
 def last_side(text: str) -> str:
@@ -49,12 +38,3 @@ def without_plus_minus(text: str, is_spread: bool) -> str:
 def without_label(equation: str) -> str:
     """Return an equation without its label, as F₁ is in F₁: a = b, F₁ ≡ a − b = 0 or F₁ = a − b = 0."""
     return _LABEL.sub("", equation, 1)
-
-
-def with_angle_units(text: str) -> str:
-    """Return an angle's text with its units in their usual spelling: here g is no gram, and sec no time."""
-    text = re.sub(r"^(-?[0-9]+)-([0-5][0-9](?:[.,][0-9]+)?)$", r"\1°\2′", plain_signs(text).strip())
-    text = re.sub(r"^(-?[0-9]+) ?d ?([0-9]+) ?m ?(?:([0-9.,]+) ?s)?$", r"\1°\2′\3", text)
-    for word, unit in _ANGLE_WORDS:
-        text = re.sub(rf"(?<=[0-9]) ?(?:{word})\.?(?![^\W\d]|\s*\()", unit, text)
-    return text

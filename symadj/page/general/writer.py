@@ -187,7 +187,7 @@ class GeneralPage(Writer):
         if part in ("sigma", "error") and name in self.model.observations:
             symbol = self.generated[(sigma_name if part == "sigma" else error_name)(self.model, name)].latex
             return (symbol, self.plain(node)) if (node := getattr(variable, part)) else (symbol,)
-        return (self.name(name),)
+        return (self.name(name),) if part in (None, "symbol") else ()
 
     def text(self, wording: Wording) -> None:
-        write_prose(self, self.language.choose(wording), self.model.variables, self.sides, self.plain)
+        write_prose(self, self.language.choose(wording), self.model, self.sides, self.plain)

@@ -69,7 +69,7 @@ def _note_text(page: Page, key: str) -> str:
 def note(page: Page, key: str) -> None:
     """Write the teacher's note for the section with this key, if there is one."""
     printer = page.hatted if key in _OF_ADJUSTED_VALUES else page.plain
-    write_prose(page, _note_text(page, key), page.model.variables, partial(result_sides, page), printer)
+    write_prose(page, _note_text(page, key), page.model, partial(result_sides, page), printer)
 
 
 def _asked(page: Page) -> tuple[tuple[str, ...], list[str | None]]:

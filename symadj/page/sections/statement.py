@@ -23,9 +23,15 @@ _PARTS = ("error", "sigma", "limit", "cofactor", "weight")
 
 def statement(page: Page) -> None:
     text = page.language.choose(page.model.text)
-    write_prose(page, text, page.model.variables, partial(given_sides, page), page.plain)
+    write_prose(page, text, page.model, partial(_stated_sides, page), page.plain)
     if page.model.picture:
         page.blocks.append(page.model.picture)
+
+
+def _stated_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
+    """Return the sides of a placeholder in the statement. A wanted error or σ has the page's symbol."""
+    symbols = {"error": page.error(name), "sigma": page.indexed(r"\sigma", name), "limit": page.limit(name)}
+    return given_sides(page, name, part) or ((symbols[part],) if part in symbols else ())
 
 
 def given_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:

@@ -1,0 +1,103 @@
+"""This module finds the placeholders and equations in a user's text, and warns of those that name nothing."""
+
+import re
+from collections.abc import Collection, Iterator
+
+from symadj.document.greek import GREEK
+from symadj.errors import Notice, SymadjError
+from symadj.formulas.names import NAME, canonical
+from symadj.formulas.reader import FormulaReader
+from symadj.formulas.tree import Node
+from symadj.model.model import Model
+
+PLACEHOLDER = re.compile(rf"\{{({NAME})(?:\.([a-z_]+))?(=?)\}}")
+EQUATION = re.compile(r"\{([^{}=]+=[^{}=]+)\}")
+_LOOKS_LIKE_PLACEHOLDER = re.compile(rf"\{{ *{NAME}(?:\.\w*)* *=? *(?:[:!][^{{}} ]*)?\}}")
+_PRECISIONS = ("sigma", "cofactor", "weight")
+_OF_ADJUSTMENTS = ("adjusted", "residual", "adjusted_cofactor")
+_PARTS = ("error", "true", "limit", *_PRECISIONS, *_OF_ADJUSTMENTS)
+# Two prices, as in "$5 and $10", are no mathematics, and the \data of a path is no command.
+_LATEX = re.compile(
+    r"\$\$?[^\s$](?:[^$]*[^\s$])?\$\$?(?![0-9])|\$ [^$]*[\\^_][^$]* \$|\\\(.*?\\\)|\\\[.*?\\\]"
+    rf"|\\[A-Za-z]+(?:\{{[^{{}}]*\}})+|\\(?:{'|'.join(GREEK)})(?![A-Za-z\\])"
+)
+# TOML makes a control character of the start of \bar or \frac.
+_BEFORE_ARGUMENT = re.compile(r"[\\\x08\x0c][A-Za-z]+\*?(?:\[[^\]]*\])?(?:\{(?:[^{}]|\{[^{}]*\})*\})*\{*$")
+_REACH = 200  # characters that a command and its earlier arguments may take
+
+
+def is_latex_group(found: re.Match[str]) -> bool:
+    r"""Tell whether the braces that were found are LaTeX's, as in \bar{b} or $x_{a}$. They then stay text."""
+    text, before = found.string, found.string[max(found.start() - _REACH, 0) : found.start()]
+    if (placeholder := PLACEHOLDER.fullmatch(found[0])) and (placeholder[2] or placeholder[3]):
+        return False
+    return bool(
+        _BEFORE_ARGUMENT.search(before)
+        or (before.endswith(("_", "^")) and (not placeholder or _LATEX.search(text)))
+    )
+
+
+def is_known(model: Model, name: str, part: str | None) -> bool:
+    """Tell whether the problem has a variable of this name, and the variable can have such a part."""
+    if name not in model.variables or part in (None, "symbol"):
+        return name in model.variables
+    role = model.variables[name].role
+    if part in _OF_ADJUSTMENTS:
+        return bool(model.equations) and (role == "observation" or part == "adjusted_cofactor")
+    return part in _PARTS and role != "constant"
+
+
+def equation_sides(text: str, names: Collection[str]) -> tuple[Node, ...]:
+    """Return the two sides of an equation, or nothing if the text is none and must stay text.
+
+    It may use the names, and their letters, such as y for y_1.
+    """
+    letters = {name.rpartition("_")[0] or name for name in names}
+    try:
+        return FormulaReader({*names, *letters}).equation(text)
+    except SymadjError:
+        return ()
+
+
+def text_notices(model: Model) -> Iterator[Notice]:
+    """Yield a notice for each placeholder of the statement and the notes that fails, and one for LaTeX."""
+    texts = [
+        (" ".join(text.replace("\x08", r"\b").replace("\x0c", r"\f").split()), is_note)
+        for wording, is_note in ((model.text, False), *((note, True) for note in model.notes.values()))
+        for text in ([wording] if isinstance(wording, str) else wording.values())
+    ]
+    yield from dict.fromkeys(notice for text, is_note in texts for notice in _failures(model, text, is_note))
+    if latex := next(filter(None, (_LATEX.search(text) for text, _ in texts)), None):
+        yield Notice("latex_in_plain_text", text=latex[0][:60])
+
+
+def _failures(model: Model, text: str, is_note: bool) -> Iterator[Notice]:
+    """Yield a notice for each placeholder or equation of one text that cannot be filled in."""
+    for found in _LOOKS_LIKE_PLACEHOLDER.finditer(text):
+        if is_latex_group(found):
+            continue
+        exact = PLACEHOLDER.fullmatch(found[0])
+        if not exact or not is_known(model, canonical(exact[1]), exact[2]):
+            yield Notice("unknown_placeholder", text=found[0])
+        elif exact[3] and _lacks_figure(model, canonical(exact[1]), exact[2], is_note):
+            yield Notice("placeholder_without_figure", text=found[0])
+    for found in EQUATION.finditer(text):
+        has_names = any(canonical(word) in model.variables for word in re.findall(NAME, found[1]))
+        is_placeholder = _LOOKS_LIKE_PLACEHOLDER.fullmatch(found[0])
+        if has_names and not (
+            is_placeholder or is_latex_group(found) or equation_sides(found[1], model.variables)
+        ):
+            yield Notice("unknown_placeholder", text=found[0])
+
+
+def _lacks_figure(model: Model, name: str, part: str | None, is_note: bool) -> bool:
+    """Tell whether a figure is asked for that is neither given nor, for a note, computed."""
+    variable = model.variables[name]
+    if variable.role == "observation" and part in ("error", "limit", *_PRECISIONS):
+        return getattr(variable, part) is None
+    if not is_note or part in (None, "symbol", *_OF_ADJUSTMENTS):
+        return False
+    if part in _PRECISIONS:
+        has_scale = part != "sigma" or model.options.sigma0
+        return not (model.equations or model.has("sigma") or (model.has_weights and has_scale))
+    return not model.has("limit" if part == "limit" else "error")
