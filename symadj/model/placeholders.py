@@ -19,7 +19,7 @@ _PARTS = ("error", "true", "limit", *_PRECISIONS, *_OF_ADJUSTMENTS)
 # Two prices, as in "$5 and $10", are no mathematics, and the \data of a path is no command.
 _LATEX = re.compile(
     r"\$\$?[^\s$](?:[^$]*[^\s$])?\$\$?(?![0-9])|\$ [^$]*[\\^_][^$]* \$|\\\(.*?\\\)|\\\[.*?\\\]"
-    rf"|\\[A-Za-z]+(?:\{{[^{{}}]*\}})+|\\(?:{'|'.join(GREEK)})(?![A-Za-z\\])"
+    rf"|\\[A-Za-z]+[_^]?\{{\S*\}}|\\[A-Za-z]+[_^]?\{{|\\(?:{'|'.join(GREEK)})(?![A-Za-z\\])"
 )
 # TOML makes a control character of the start of \bar or \frac.
 _BEFORE_ARGUMENT = re.compile(r"[\\\x08\x0c][A-Za-z]+\*?(?:\[[^\]]*\])?(?:\{(?:[^{}]|\{[^{}]*\})*\})*\{*$")

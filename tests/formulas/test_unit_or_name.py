@@ -114,7 +114,10 @@ def test_a_requirement_and_a_rule_in_metres(write, tmp_path):
 def test_a_students_equation_in_metres(write):
     text = '[constants]\nm = "5 m"\n[observations]\na = "4.01 m"\nb = "6.02 m"\n[equations]\n'
     problem = sa.load(write("p.toml", text + 'F = "a + b = 10.00 metre"'))
-    assert sa.check(problem, {"equations": {"F": "a + b = 10.00 m"}}).verdicts[0].verdict == "correct"
+    assert (
+        sa.check(problem, {"equations": {"F": "a + b = 10.00 m"}}).items["equations/F"]["verdict"]
+        == "correct"
+    )
 
 
 def test_sympys_units_and_pi_are_saved_beside_such_names(tmp_path):
