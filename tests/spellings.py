@@ -53,7 +53,7 @@ def _joined(rng, pieces):
         (stray in ".,-" and after.lstrip("( ")[:1].isdigit())
         or (stray in ("-", "e", " e") and after[:1] in "-−(0123456789" and after)
         or (stray == " k" and after[:1].isalpha())
-        or (stray in "'\"°%" and before.rstrip()[-1:].isdigit() and not after.lstrip()[:1].isalpha())
+        or (stray in "'\"°%" and before.rstrip(" )")[-1:].isdigit() and not after.lstrip()[:1].isalpha())
         or (stray == "'" and before[-1:] in PRIMES)
     )
     return (before + after, False) if is_part_of_a_number else (before + stray + after, True)
@@ -147,7 +147,7 @@ def sigma(seed):
         ]
     )
     text, has_stray = _joined(rng, [lead, *pieces])
-    if name == "m" and text.endswith(("% m", '" m', "' m", "° m")):  # a share of m, or an arc of that radius
+    if name == "m" and text.endswith(("* m", "/ m", "% m", '" m', "' m", "° m")):  # formulas in the name m
         text, has_stray = "".join([lead, *pieces]), False
     expected = (500 if value == "500 m" else 50 * DEGREE, expected)
     return _verdict(lambda: _observed(value, text, **{name: "200 m"}), expected, text, has_stray)

@@ -48,8 +48,8 @@ def read_sigma(
         given = given.strip().replace("−", "-")
         if sign := PLUS_MINUS.match(given):
             given = given[sign.end() :]
-        if re.search(rf"(?:^|[-+*/^±]) *(?:{PLUS_MINUS.pattern})", given):
-            raise SymadjError(f"{quoted(given)} has a ± with no term before it. Take it out.")
+        if re.search(rf"(?:^|[-+*/^±]) *(?:{PLUS_MINUS.pattern})|[-*/] *\+", given):
+            raise SymadjError(f"{quoted(given)} has two signs in a row. Take one out.")
         given = PLUS_MINUS.sub("+", given)
     terms = signed_terms(read_error(given, reader, whole, dimension))
     return summed([(sign, _unsigned(term) if _holds_share(term) else term) for sign, term in terms])

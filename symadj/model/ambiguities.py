@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from symadj.errors import Notice
 from symadj.formulas.plain import formula_text
@@ -13,6 +14,7 @@ from symadj.model.model import Model, Variable
 from symadj.units.dimension import Dimension
 from symadj.units.numbers import decimal_marks, is_grouped_by_comma
 from symadj.units.plus_minus import DoubtfulSigma
+from symadj.units.printing import quantity_text
 from symadj.units.unit import Unit, doubt_about
 
 
@@ -59,7 +61,11 @@ def _stays_in_doubt(sigma: DoubtfulSigma, declarations: Declarations) -> bool:
 
 def _as_read(variable: Variable) -> str:
     """Return an observation with its σ, each with its own unit."""
-    return " ± ".join(formula_text(part) for part in (Literal(variable.given), variable.sigma) if part)
+    halves = [variable.given, *([variable.sigma.quantity] if isinstance(variable.sigma, Literal) else [])]
+    return " ± ".join(
+        quantity_text(replace(half, notation=half.notation.with_decimals(max(half.notation.decimals, 0))))
+        for half in halves
+    )
 
 
 def _is_share_of_a_plain_number(variable: Variable, declarations: Declarations) -> bool:

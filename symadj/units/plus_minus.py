@@ -44,8 +44,8 @@ def with_sigma(text: str) -> tuple[str, str] | None:
 
 def _halves(text: str) -> tuple[str, str, bool]:
     """Return the value and the σ, and whether they could be read otherwise."""
-    if re.search("± ?[-+±]", text):
-        raise SymadjError(f"a σ has no sign after its ±. {_EXAMPLES}")
+    if re.search("± ?[-+±~≈≅≃]", text):
+        raise SymadjError(f"a σ has no further sign after its ±. {_EXAMPLES}")
     if found := _CONCISE.fullmatch(text):
         return _concise(*found.groups())
     if found := _SIGMA_IN_BRACKETS.fullmatch(text):

@@ -218,7 +218,9 @@ def read_unit(text: str) -> Unit:
 def _is_mistyped(factor: re.Match[str], earlier: list[Unit]) -> bool:
     """Tell whether a factor of a unit is a slip: 30′5′, 45° N, 5 k m, or the e-3 of a power of ten."""
     symbol = factor["symbol"]
-    if factor["glued"] and (symbol in _MARKS or is_constant(symbol)):
+    if factor["glued"] and symbol in _MARKS:
+        return True
+    if is_constant(symbol) and (factor["glued"] or _prefix_and_stem(symbol)[0]):  # me is no milli-e
         return True
     if not earlier:
         return factor["join"] in ("*", "·")

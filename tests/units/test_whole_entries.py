@@ -96,14 +96,27 @@ def test_other_numbers_settle_the_comma_before_a_bracket():
 
 
 @pytest.mark.parametrize(
-    "text", ["5 m e-3", "45° N", "15″′", "5 k m", "45 ± 0°30′", "8.420(±5) m", "(1e3 ± 2)e3 m", "(4 m ± 1) m"]
+    "text",
+    [
+        "5 m e-3",
+        "45° N",
+        "15″′",
+        "5 k m",
+        "5 me",
+        "4.6 ± ~0.1 gon",
+        "45 ± 0°30′",
+        "8.420(±5) m",
+        "(1e3 ± 2)e3 m",
+        "(4 m ± 1) m",
+    ],
 )
 def test_what_cannot_be_read_whole_is_refused(text):
     assert text in refusal(observed, text)
 
 
-def test_a_range_is_no_sigma():
+def test_a_range_or_two_signs_in_a_row_are_no_sigma():
     assert "bare number" in refusal(observed, "45°", "3-5″")
+    assert "two signs" in refusal(observed, "45 m", "2 mm/+5 ppm")
 
 
 def test_the_unit_of_a_series_reaches_values_with_a_sigma(solve):
