@@ -67,6 +67,8 @@ def _up_to_closing(text: str) -> tuple[str, str]:
         depth += (character == "(") - (character == ")")
         if depth < 0:
             return text[:place], text[place + 1 :]
+    if "(" in text:
+        raise SymadjError(f"a bracket is not closed. {_EXAMPLES}")
     return text, ""
 
 

@@ -103,6 +103,7 @@ def test_other_numbers_settle_the_comma_before_a_bracket():
         "15″′",
         "5 k m",
         "5 me",
+        "(4.5 ± (0.4)e3 m",
         "4.6 ± ~0.1 gon",
         "45 ± 0°30′",
         "8.420(±5) m",
