@@ -19,7 +19,10 @@ def step_columns(teacher: Result) -> list[str]:
 
 
 def marks_of(marking: Marking) -> dict[str, Any]:
-    """Return a paper's marks: the points by step and in all, the first mistake, its slip and a note."""
+    """Return a paper's marks: the points by step and in all, the first mistake, its slip and a note.
+
+    The keys are the `step_columns`, then "points", "possible", "first_mistake", "slip" and "note".
+    """
     teacher, findings = teacher_of(marking), findings_of(marking)
     first = next((finding for finding in findings if finding.verdict == "wrong"), None)
     points, by_step = points_of(teacher, findings), dict.fromkeys(step_columns(teacher), 0.0)

@@ -14,7 +14,10 @@ _LETTERS = "dsDS"
 
 
 def new_distances(model: Model, formulas: Iterable[Node]) -> dict[str, Node]:
-    """Return the square of each unnamed distance in the formulas, by a name that is new on the page."""
+    """Map a new name, such as d_AB, to the squared formula of each unnamed distance in the formulas.
+
+    A distance is left out if it is no length, or if all its possible names are taken.
+    """
     found: dict[str, Node] = {}
     squares = unnamed_squares(formulas)
     taken = {appearance(symbol.latex) for symbol in symbols_of(model).values()} if squares else set()

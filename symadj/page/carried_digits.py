@@ -80,7 +80,10 @@ class PrintedMatrix:
 
 
 def enough_for(law: Callable[..., Array], steps: Array, *inputs: PrintedMatrix) -> list[PrintedMatrix]:
-    """Return the inputs with enough digits that `law` of the printed ones misses by at most `steps`."""
+    """Return the inputs with enough digits that `law` of the printed ones misses by at most `steps`.
+
+    If even 12 digits are not enough, they are returned with 12. No input loses digits.
+    """
     with np.errstate(all="ignore"):
         exact = law(*(matrix.values for matrix in inputs))
         for digits in range(min(matrix.digits for matrix in inputs), _MOST):
@@ -99,7 +102,7 @@ def printed_matrices(
     units_of: Callable[[str], Sequence[object]],
     last_digits: Mapping[str, Array],
 ) -> dict[str, PrintedMatrix]:
-    """Return the first pass's matrices, each with the digits that the later ones need to follow from it.
+    """Return the first pass's matrices by key, each with the digits that later ones need to follow from it.
 
     The work runs backwards from the `last_digits` of the residuals "v" and of the corrections "dx".
     `units_of` gives the units of a vector's entries.

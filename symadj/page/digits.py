@@ -134,9 +134,7 @@ class Units:
 
     @cached_property
     def _has_several_lengths(self) -> bool:
-        """Tell whether the user has set `length_unit`, and typed lengths, areas or volumes in
-        several units.
-        """
+        """Tell whether the user has set `length_unit`, and typed several units of length, area or volume."""
         spatial = (
             notations
             for dimension, notations in self.typed.items()
@@ -210,9 +208,7 @@ def _slopes(formula: Node, by: tuple[str, ...]) -> Callable[[Mapping[str, float]
 
 
 class Digits:
-    """Digits give each result a digit or two more than its error needs, and enough for what
-    follows from it.
-    """
+    """Digits choose each result's notation: fine enough for its error, and for what follows from it."""
 
     def __init__(self, result: Result) -> None:
         self.result, self.model, self.units = result, result.model, Units(result.model, result.values)
@@ -288,18 +284,21 @@ class Digits:
         return steps, finest
 
     def _match_results(self, steps: dict[str, float]) -> None:
-        """Give like results the same step."""
+        """Give results of the same unit the finest of their `steps`, in place, unless that is far finer."""
         self._share(steps, [name for name in self.model.variables if self._is_result(name)])
 
     def _match_traced_inputs(self, steps: dict[str, float]) -> None:
-        """Give like auxiliary angles, and like adjusted observations, one step after tracing parted them."""
+        """Give like auxiliary angles, and like adjusted observations, one step again in `steps`.
+
+        `_trace_inputs` may have refined only some of them.
+        """
         model = self.model
         auxiliary = [name for name in model.names("auxiliary") if self.sizes.get(name)]
         self._share(steps, [name for name in auxiliary if model.dimensions[name].is_angle])
         self._share(steps, [name for name in model.observations if self._is_result(name)])
 
     def _match_errorless_results(self, notations: dict[str, Notation]) -> None:
-        """Give like derived quantities that have no size the finest of their notations."""
+        """Give like derived quantities that have no error or σ the finest of their `notations`, in place."""
         model = self.model
         for group in self._groups(name for name in model.derived if not self.sizes.get(name)):
             finest = min((notations[name] for name in group), key=lambda notation: notation.step)
@@ -321,13 +320,16 @@ class Digits:
         return list(groups.values())
 
     def _share(self, steps: dict[str, float], names: list[str]) -> None:
-        """Give like quantities among `names` the finest of their steps, unless that is far finer."""
+        """Give like quantities among `names` their finest step, in `steps`, unless that is far finer."""
         for group in self._groups(name for name in names if name in steps):
             finest = min(steps[name] for name in group)
             steps |= {name: finest for name in group if steps[name] <= _SHARING_SLACK * _MOST_SHARED * finest}
 
     def _close_true_values(self, steps: dict[str, float]) -> None:
-        """Add a digit where the printed value and error would not add up to the printed true value."""
+        """Refine `steps` by a digit, in place, where value plus error would miss the printed true value.
+
+        Like unknowns change together, and only if fewer of them then miss.
+        """
         assert self.result.true_errors
         values, errors = self.result.values, self.result.true_errors.errors
 
@@ -348,9 +350,7 @@ class Digits:
                 steps |= {name: steps[name] / 10 for name in group}
 
     def _trace_inputs(self, steps: dict[str, float]) -> None:
-        """Refine the steps of what each formula takes from earlier lines, until its own last
-        digit follows.
-        """
+        """Refine `steps` in place, so that each formula's last digit follows from its printed inputs."""
         model, program = self.model, self.model.program
         for name in reversed(program.order):
             used = [
@@ -379,7 +379,7 @@ class Digits:
         """Return the variable's notation down to `step`, with at least the decimals that were typed.
 
         With no step it follows the `finest` of its dimension. Then, or if `is_trimmed`, zeros at the end are
-        dropped.
+        dropped. Decimals that the user has set override all this.
         """
         variable, base, value = self.model.variables[name], self.units.of(name), self.result.values[name]
         if variable.decimals is not None:
@@ -393,7 +393,10 @@ class Digits:
         return notation if step and not is_trimmed else trimmed(notation, [value], least)
 
     def _typed_decimals(self, name: str, base: Notation) -> int:
-        """Return the fewest decimals typed in the unit of `base`, for this variable or else for its like."""
+        """Return the fewest decimals typed in the unit of `base`, for this variable or else for its like.
+
+        A parameter gets 0, since its typed value is only a start.
+        """
         given = self.model.variables[name].value
         typed = (
             [given.notation]
@@ -405,9 +408,7 @@ class Digits:
         return 0 if is_start else max(min(alike, default=0), 0)
 
     def _trim_together(self, notations: dict[str, Notation]) -> None:
-        """Drop the final zeros that all like values share: 32.5100 m becomes 32.51 m if the
-        others allow it.
-        """
+        """Drop from `notations`, in place, the final zeros that all like values share, as in 32.5100 m."""
         alike = defaultdict(list)
         for name in (*self.model.observations, *self.model.derived):
             if self.model.variables[name].decimals is None:
@@ -423,15 +424,11 @@ class Digits:
         return self._values[name]
 
     def digits_to_reach(self, name: str, si: float) -> int:
-        """Return how many significant digits the number `si` needs to reach the variable's last printed
-        digit.
-        """
+        """Return how many significant digits `si` needs to reach the variable's last printed digit."""
         return min(math.floor(math.log10(abs(si) / self._values[name].step)) + 1, MOST_DIGITS) if si else 0
 
     def residual(self, name: str) -> Notation:
-        """Return the notation of a residual. It ends at the adjusted value's last digit, so the
-        two add up.
-        """
+        """Return the notation of a residual. It ends at the adjusted value's last digit, so they add up."""
         return showing(self._small_unit(name, 0.0), self._values[name].step, 1)
 
     @cached_property
@@ -444,17 +441,17 @@ class Digits:
         return largest
 
     def _small_unit(self, name: str, size: float) -> Notation:
-        """Return the unit for a variable's errors, such as mm, that suits `size` and the sizes
-        of its like.
-        """
+        """Return the unit for a variable's errors, such as mm, that suits `size` and its like's sizes."""
         base = self._values.get(name) or self.units.of(name)
         return self.units.small(
             name, base, max(self._largest_alike.get(name) or self.sizes.get(name, 0.0), abs(size))
         )
 
     def small(self, name: str, size: float | None = None, digits: int = _WORKED_DIGITS) -> Notation:
-        """Return the notation for an error, a correction or a σ of the variable; by default of its usual
-        size.
+        """Return the notation for an error, a correction or a σ of the variable, such as mm.
+
+        It shows `digits` digits of `size`, which is in SI and by default the variable's own. With true errors
+        and no `size`, it reaches at least the value's last digit instead.
         """
         usual, unit = self.sizes.get(name, 0.0), self._small_unit(name, size or 0.0)
         if size is None and self.result.true_errors and name in self._values:
@@ -494,8 +491,9 @@ class Digits:
         return [notations[name] for name in names]
 
     def for_sum(self, name: str, terms: Sequence[float]) -> Notation:
-        """Return the notation for a sum and its terms, with up to two more digits if they would
-        not add up.
+        """Return the notation for the variable's error as a sum of `terms`, which are in SI.
+
+        It has up to two more digits than usual, if that makes the rounded terms add up.
         """
         usual = self.small(name)
         usual = max(

@@ -35,7 +35,8 @@ def _printers(
 ) -> tuple[Printer, Printer]:
     """Return two printers of formulas: a plain one, and one with hats on the adjusted quantities.
 
-    They are cached, with all that they have printed, for the other variants of the same problem.
+    Each of `names` holds a name, its symbol, whether it is adjusted and whether it is an angle. The printers
+    are cached, with all that they have printed, for the other variants of the same problem.
     """
     symbols = {name: symbol for name, symbol, _, _ in names}
     hatted = symbols | {
@@ -46,9 +47,7 @@ def _printers(
 
 
 def telling_digits(number: float, usual: int) -> int:
-    """Return the `usual` count of digits, or more if the number would print as round, like 1.0000, and is
-    not.
-    """
+    """Return the `usual` count of digits, or more if the number would falsely look round, like 1.0000."""
     nearest = float(f"{number:.0e}")
     if (
         not number
@@ -171,7 +170,11 @@ class Page(Writer):
         return rebuilt(node, self.without_needless_bars)
 
     def given(self, name: str) -> str:
-        """Return a given value as it was typed, unless it was computed or has a unit or decimals to show."""
+        """Return a given value in LaTeX, as it was typed.
+
+        If it was computed, or the user has set its unit or decimals, it is in the variable's notation
+        instead.
+        """
         variable = self.model.variables[name]
         if is_typed(variable.given) and not variable.unit and variable.decimals is None:
             return self.typed(variable.given)
@@ -190,9 +193,7 @@ class Page(Writer):
         return self.rounded(within_a_turn(si, notation) if name in self.model.directions else si, notation)
 
     def worked_value(self, name: str, si: float) -> str:
-        """Return `si` as the end of a calculation. A direction beyond one turn is followed by
-        its reduction.
-        """
+        """Return `si` in the variable's notation. A direction outside one turn is shown as 370° → 10°."""
         notation = self.digits.value(name)
         turns = round((si - within_a_turn(si, notation)) / math.tau) if name in self.model.directions else 0
         if not turns:
@@ -200,9 +201,7 @@ class Page(Writer):
         return rf"{self.rounded(si, notation)} \to {self.value(name, si)}"
 
     def misses_by_turns(self, key: str) -> bool:
-        """Tell whether an equation with a bearing holds only modulo a full turn, as its values
-        are printed.
-        """
+        """Tell whether an equation with a bearing holds only modulo a full turn, with the printed values."""
         if key not in self.model.periodic:
             return False
         formula, start = self.model.program.formulas[key], self.result.start
@@ -296,7 +295,10 @@ class Page(Writer):
         return [*sides, *(vector(self, cells) for cells in shown if cells)]
 
     def show_given(self, symbol: str, names: Sequence[str]) -> str:
-        """Write the vector of these given variables, as typed and in working units, and return its number."""
+        """Write the vector of these given variables, as typed and in working units.
+
+        Return the equation's number. A long vector is written as one line for each variable, only as typed.
+        """
         if not 0 < len(names) <= TALLEST:
             self.equations([[symbol, vector(self, self.names(names))]] if names else [])
             return self.equations([self.name(name), self.given(name)] for name in names)
@@ -339,7 +341,9 @@ class Page(Writer):
     ) -> str:
         """Write `sides` = a matrix in working units, and return the equation's number.
 
-        With a `power`, each entry gets the unit of its row times that of its column to that power.
+        With a `power`, each entry gets the unit of its row times that of its column to that power. If
+        `matrix` is None, no numbers are written. `rows` and `columns` are the names of variables or
+        equations.
         """
         printed = PrintedMatrix.each(matrix) if isinstance(matrix, np.ndarray) else matrix
         digits = printed.significant if printed else None

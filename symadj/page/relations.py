@@ -54,7 +54,11 @@ class _Slope:
 
 
 def show_relations(page: Page, names: Sequence[str], with_hats: bool = False) -> str:
-    """Write the formulas of the named variables, and return the number of their display."""
+    """Write the formulas of the named variables, and return the number of their display.
+
+    A long series of one shape is written once, with an index. Its members and the bearing function are
+    explained after it, if that is needed.
+    """
     formulas = page.model.program.formulas
     shown = patterns(page, {name: (formulas[name],) for name in names})
     rows = []
@@ -88,9 +92,10 @@ def explain_bearing(page: Page, names: Sequence[str]) -> None:
 def _worked(
     printer: Printer, formula: Node, numbers: Substitution, step: float, is_angle: bool = False
 ) -> tuple[str, str]:
-    """Return the formula as it holds for these numbers, and again with them put in, to within `step`.
+    """Return the LaTeX of the formula as it holds for these numbers, and again with them put in.
 
-    The second is empty unless the options ask for substitutions.
+    The numbers have enough digits to give the value to within `step`. The second text is empty if none do, or
+    unless the options ask for substitutions.
     """
     if printer.has_arctangents:
         worked = with_quadrants(formula, numbers.values, printer.angle_unit)
@@ -107,7 +112,8 @@ def show_values(
 ) -> str:
     """Write name = formula = number for each name, and return the number of the display.
 
-    If `is_repeat`, the formulas were shown before, and only the short ones are repeated.
+    If `is_repeat`, the formulas were shown before, and only the short ones are repeated. Of a long series, no
+    formula is repeated in the rows.
     """
     is_series = len(names) >= 3 * SHORTEST_SERIES
     if is_series and not is_repeat:
@@ -235,7 +241,7 @@ def _show_written_out(page: Page, program: Program, names: Sequence[str]) -> Non
 def _slope_rows(
     page: Page, program: Program, names: Sequence[str], slopes: Sequence[_Slope]
 ) -> list[list[str]]:
-    """Return the row of each derivative, after writing the distances that they use and the page lacks."""
+    """Return the row of each derivative. First write on the page any distances in them that it lacks."""
     formulas = [slope.derivative.formula for slope in slopes]
     used = [name for formula in formulas for name in names_in(formula) if name in program.formulas]
     shown = set(program.ancestors(names))

@@ -153,7 +153,10 @@ def index_range(pattern: Pattern) -> str:
 
 
 def explain(page: Page, shown: Sequence[Pattern]) -> None:
-    """Write a table of each pattern's members, once, where the names do not tell what the index means."""
+    """Write a table of each pattern's members, once, where the names do not tell what the index means.
+
+    The table is recorded on the page, so that a later call does not repeat it.
+    """
     for pattern in shown:
         listed = {(pattern.members, tuple(leaves)) for leaves in pattern.columns.values()}
         listed |= {(pattern.members, ())} if len(pattern.members) > 1 and not pattern.indices else set()

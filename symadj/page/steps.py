@@ -48,7 +48,10 @@ def printed_step(page: Page, key: str) -> PrintedMatrix | None:
 
 
 def vector_cells(page: Page, key: str, units: Sequence[Unit] | None = None) -> list[str]:
-    """Return the LaTeX of each entry of a step that is a vector: with the given units, or with none."""
+    """Return the LaTeX of each entry of a step that is a vector: with the given units, or with none.
+
+    The list is empty if the result does not have the step.
+    """
     if (printed := printed_step(page, key)) is None:
         return []
     columns = printed.values.tolist(), printed.significant.tolist(), printed.scale.tolist()

@@ -26,8 +26,9 @@ class Substitution:
     notations: Mapping[str, Notation] = field(default_factory=dict)  # of names that the problem lacks
 
     def filled(self, formula: Node, step: float, is_angle: bool = False) -> Node | None:
-        """Return the formula with rounded numbers that give its value to within `step`, or None
-        if none do.
+        """Return the formula with rounded numbers for its names, which give its value to within `step`.
+
+        They start as the page prints them, and gain decimals as needed. Return None if that is not enough.
         """
         places: dict[str, Place] = {}
         keyed = self._keyed(piece_at(formula, self.values), is_angle, places)

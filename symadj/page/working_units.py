@@ -55,7 +55,10 @@ def _degree(model: Model) -> Unit | None:
 
 
 def _angle_unit(result: Result) -> Unit | None:
-    """Return the finest unit of the angles as typed, unless some formula mixes angles with other things."""
+    """Return the angle unit for the page to work in, such as seconds, from how the angles were typed.
+
+    Return None if a formula mixes angles with other things, or unless they are typed in degrees or gon.
+    """
     model = result.model
     angles = [name for name in model.observations if model.dimensions[name].is_angle]
     for name in model.equation_keys if result.adjustment else (*model.derived, *model.equation_keys):

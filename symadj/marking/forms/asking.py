@@ -15,8 +15,9 @@ _DIGITS = 10  # of a step in a key, which later steps then agree with
 
 
 def write_request(page: Page) -> None:
-    """Write on the page what [marking] asks for; if it names nothing, write what else earns points by
-    default.
+    """Write on the page what [marking] asks for, unless the list is too long.
+
+    If it names nothing, say that residuals and ellipses earn points too, where the problem has them.
     """
     result = page.result
     keys = list(asked_steps(result))
@@ -38,7 +39,10 @@ def write_request(page: Page) -> None:
 
 
 def right_entries(result: Result) -> dict[str, object]:
-    """Return the right entries for the asked steps, as an answer file has them: in SI or in working units."""
+    """Return the right entry for each key that [marking] asks for, as an answer file has it.
+
+    Numbers are texts, in SI or, in matrices, in working units. If one equation is asked, all are given.
+    """
     steps = asked_steps(result)
     if not steps:
         return {}

@@ -33,9 +33,10 @@ def _near(step: WorkedStep, numbers: Array, values: Array) -> Array:
 
 
 def agrees(step: WorkedStep, entry: Entry, values: Array, numbers: Array | None = None) -> Array:
-    """Tell, for each cell, whether the entry is within its last digit of the range of `values`.
+    """Tell, for each cell, whether the entry is within half its last digit of the range of `values`.
 
-    `values` holds what each way of rounding on the way gives. `numbers` replaces the entry's, if given.
+    The first axis of `values` runs over the scenarios of rounding. A NaN cell (a blank or a formula) counts
+    as agreeing, and whole periods of an angle are ignored. `numbers` replaces the entry's, if given.
     """
     numbers = entry.numbers if numbers is None else numbers
     with np.errstate(all="ignore"):
@@ -71,12 +72,11 @@ def agrees_closely(step: WorkedStep, entry: Entry, values: Array) -> Array:
 
 
 def carried_forward(entry: Entry, place: int, is_wrong: Array | None = None) -> Alteration:
-    """Return the alteration by which later steps go on from an entry.
+    """Return the function that puts an entry in place of its step's value, for later steps to use.
 
-    They use the written numbers or the unrounded ones behind them, in many mixtures.
-
-    Wrong cells stay right, unless `is_wrong` says which they are. The entry's `place` among the
-    written ones seeds the mixtures, so that a quantity's name cannot change a verdict.
+    Each scenario mixes the written numbers with the unrounded ones behind them. Without `is_wrong`, a cell
+    that does not agree keeps the computed value; with it, the student's mistakes are carried on. The entry's
+    `place` among the written ones seeds the mixtures, so that a quantity's name cannot change a verdict.
     """
 
     def carried(step: WorkedStep, value: Array, get: Get) -> Array:

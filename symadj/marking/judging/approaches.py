@@ -68,8 +68,9 @@ class Approaches:
         return self.under(Choices())[0].graph
 
     def under(self, choices: Choices) -> list[Approach]:
-        """Return the approaches under these choices: those with the student's equations first, then the
-        teacher's.
+        """Return the approaches under these choices, with those that use the student's equations first.
+
+        A propagation has only one approach.
         """
         teacher, student = self.teacher, self.student
         if not teacher.adjustment:
@@ -108,7 +109,8 @@ def _method(model: Model, usual: Method) -> Method:
 def _outcomes(result: Result) -> list[tuple[Result, bool]]:
     """Return the problem as it is set, and solved with the other number of passes: one or all.
 
-    Each comes with whether it is near enough to count as final.
+    Each comes with whether it is near enough to count as final. The second is left out if one pass converges,
+    or if it cannot be solved.
     """
     assert result.adjustment and result.precision
     if result.adjustment.is_converged and len(result.adjustment.passes) == 1:
@@ -154,7 +156,10 @@ def possible_choices(approaches: Approaches, entries: Mapping[str, Any]) -> Iter
 
 
 def _scales(approaches: Approaches, entries: Mapping[str, Any]) -> Iterator[tuple[float, float]]:
-    """Yield ranges for the scale of the student's cofactors, from the first entry that depends on it."""
+    """Yield (least, greatest) factors by which the student's cofactors may differ from the teacher's.
+
+    They are read from the first entry that depends on σ₀. Nothing is yielded if that cannot be read.
+    """
     graph, teacher = approaches.usual_graph(), approaches.teacher
     matrices = (f"matrices/{step.key}" for step in teacher.procedure.steps.values() if step.sigma0_power)
     scaled = ("statistics/sigma0_apriori", *matrices, "statistics/vPv", "statistics/sigma0_aposteriori")

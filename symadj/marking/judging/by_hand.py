@@ -56,8 +56,9 @@ _RATIOS = ("sin", "cos", "tan")
 
 
 def carried_step(model: Model, dimension: Dimension) -> float:
-    """Return, in SI, the last digit that people keep: millimetres and seconds, or the data's if that is
-    finer.
+    """Return, in SI, the worth of the last digit that people keep of a value of this dimension.
+
+    That is 1″ for an angle, 0.00001 for a ratio and else 0.001, or the data's last digit if it is finer.
     """
     usual = SECOND.size if dimension.is_angle else _PLAIN_STEP if dimension == PLAIN else _THOUSANDTH
     given = (model.variables[name] for name in model.names(*GIVEN))
@@ -74,10 +75,9 @@ def written_digits(entry: Entry) -> Array:
 
 
 def digits_carried(step: WorkedStep, entry: Entry, right: Array) -> int | None:
-    """Return how many digits the writer of a derivative or a matrix carries, or None if the entry cannot
-    tell.
+    """Return the median count of significant digits in the rounded cells of a derivative or a matrix.
 
-    An exact number tells nothing.
+    Return None if all cells are exact, or if the step is of a kind that is written to a decimal place.
     """
     is_rounded = np.abs(entry.numbers - right) > _EXACT * entry.halves
     if (
@@ -266,9 +266,7 @@ def _with_short_ratios(formula: Node, right: Callable[[Node], Array], digits: in
 
 
 class _RoundedRecalculation(Recalculation):
-    """This repeats `base` with its unwritten steps rounded. Behind a written entry, rounding no longer
-    counts.
-    """
+    """This repeats `base` with its unwritten steps rounded. Written steps keep their values in `base`."""
 
     def __init__(self, base: Recalculation, habits: _Habits) -> None:
         super().__init__(base.graph, base.entered)

@@ -24,8 +24,9 @@ _VALUE_DIGITS = 3  # the fewest that show a computed value
 
 
 def usual_size(teacher: Result, step: WorkedStep) -> float:
-    """Return the size of numbers like this step's, or 0. Beside it, a much smaller one may be written as
-    zero.
+    """Return the size of numbers like this step's, such as the largest residual, or 0 if there is none.
+
+    Beside it, a much smaller number may be written as zero.
     """
     errors = teacher.true_errors
     if step.kind in (StepKind.ERROR, StepKind.CONTRIBUTION) and errors and step.name in errors.contributions:
@@ -43,7 +44,8 @@ def with_completeness(
 ) -> Finding:
     """Return the finding on an entry that agrees, changed if it lacks cells or has too few digits.
 
-    A number can agree only because it says next to nothing.
+    The verdict may become "incomplete" or "too-few-digits", since a number can agree only because it says
+    next to nothing. A short number that is near enough keeps its verdict, and gets a remark.
     """
     if missing := _missing_cells(entry, right):
         return replace(finding, verdict="incomplete", phrase="incomplete", counts=(missing,))

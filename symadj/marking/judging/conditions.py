@@ -52,7 +52,10 @@ class StudentEquations:
 
 
 def _exact_sets(teacher: Result) -> Array:
-    """Return sets of inputs near the data that meet all the teacher's equations, a column each."""
+    """Return sets of inputs near the data that meet all the teacher's equations, a column each.
+
+    The rows are the program's inputs, in SI. Sets that cannot be adjusted are left out.
+    """
     model, adjustment = teacher.model.with_options(iterations=None), teacher.adjustment
     assert adjustment
     rng, inputs = (
@@ -68,7 +71,10 @@ def _exact_sets(teacher: Result) -> Array:
 
 
 def written_sides(model: Model, text: Any) -> tuple[list[Node], bool]:
-    """Return the two sides of a student's equation, and whether it was written in residuals, such as v_α."""
+    """Return the two sides of a student's equation, and whether it was written in residuals, such as v_α.
+
+    Each residual is replaced by the observation minus its measured value. Unreadable text is an error.
+    """
     if isinstance(text, BadLine):
         raise SymadjError(text.reason)
     text = without_label(text) if isinstance(text, str) else text
@@ -136,8 +142,9 @@ class _Judge:
         return np.asarray(np.nan_to_num(np.hstack([slopes, gaps])))
 
     def _harmless(self, equation: Equation) -> float:
-        """Return how far a rounded constant may be off: as far as a millimetre or a second of the data moves
-        it.
+        """Return how far a rounded constant may shift an equation without counting as a mistake.
+
+        That is as far as rounding the data to millimetres and seconds does, or 2 % of the misclosure if more.
         """
         *slopes, misclosure = np.abs(self._linearised([equation])[0])
         steps = [
@@ -158,10 +165,9 @@ class _Judge:
         return bool((np.abs(factors @ known - row) <= leeway).all())
 
     def tried(self, equation: Equation, any_rounding: bool = False) -> tuple[bool, Array]:
-        """Return whether an equation holds wherever the teacher's do, and its gradient (zero for an
-        identity).
+        """Return whether an equation holds wherever the teacher's do, and its gradient by the variables.
 
-        With `any_rounding`, its constants may be rounded however coarsely.
+        An identity has a zero gradient. With `any_rounding`, constants may be rounded however coarsely.
         """
         model = replace(self.model, equations=(equation,))
         program, row = model.program, model.program.row[equation.key]
@@ -287,7 +293,8 @@ def _judge_one(judge: _Judge, basis: _Basis, name: str, text: Any) -> tuple[Find
 def _filled_up(judge: _Judge, basis: _Basis, usable: list[Equation], typed: list[str]) -> list[Equation]:
     """Return the student's `usable` equations, with independent ones of the teacher's for those that lack.
 
-    They are in the order of the `typed` names if those are enough, or else in the teacher's.
+    They are in the order of the `typed` names if those are enough, or else in the teacher's. Those that are
+    taken from the teacher are also added to `basis`.
     """
     known, equations = judge.model.equations, list(usable)
     taken = {equation.name for equation in usable}

@@ -49,8 +49,9 @@ def may_be_turned(key: str) -> bool:
 
 
 def turned_signs(findings: Sequence[Finding]) -> frozenset[str]:
-    """Return the keys of the entries that have the sign of Av + w = 0. Only a result can tell that from a
-    slip.
+    """Return the keys of the faulted entries that seem to have the opposite sign, as in Av + w = 0.
+
+    Only a result can tell that from a slip, so without one only entries renamed to w, B or t count.
     """
     has_results = any(
         finding.stage >= Stage.RESULTS or finding.key in ("matrices/v", "matrices/dx") for finding in findings
@@ -105,9 +106,7 @@ def in_other_units(teacher: Result, findings: Sequence[Finding]) -> Iterator[Res
 
 
 def _explains(teacher: Result, other: Result, finding: Finding) -> bool:
-    """Tell whether a wrong matrix is nearer to that of the solution `other`, in other units, than the
-    teacher's.
-    """
+    """Tell whether a wrong matrix fits the solution `other`, in other units, better than the teacher's."""
     step, entry, right = finding.step, finding.entry, finding.expected
     assert step and entry and right is not None
     name, written = step.names[0], np.abs(entry.numbers)
@@ -167,10 +166,10 @@ def by_other_routes(recalculation: Recalculation, step: WorkedStep) -> Iterator[
 
 
 def with_parameters(teacher: Result, equations: Mapping[str, Any]) -> Result | None:
-    """Solve a conditional problem again, with the derived quantities in the student's equations as
-    parameters.
+    """Solve a conditional problem with the derived quantities in the student's equations as parameters.
 
-    Return None if the student has no more equations than the teacher, or names no such quantity.
+    Return None for another method, if the student has no more equations than the teacher or names no such
+    quantity, or if the solve fails.
     """
     model = teacher.model
     if teacher.method is not Method.CONDITIONAL or len(equations) <= len(model.equations):

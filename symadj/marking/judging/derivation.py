@@ -117,9 +117,7 @@ class DerivationMarker:
         return Verdict(key, "wrong", slip, right=None if shape else rights[0])
 
     def _rights(self, table: str, names: list[str]) -> list[Expr]:
-        """Return the expressions that are right for an entry, the usual one first. An unknown entry is an
-        error.
-        """
+        """Return the right expressions for an entry, the usual one first. Refuse an unknown entry."""
         steps, model = self.steps, self.model
         if table == "matrices" and len(names) == 1:
             return [steps.in_working_units(names[0])]
@@ -193,7 +191,10 @@ class DerivationMarker:
         return {self.steps.symbols[constant.name]: exact_value(constant.given) for constant in constants}
 
     def _sampled(self, matrix: Expr) -> Samples:
-        """Return a matrix's values at a few points. Each symbol has the same values in every call."""
+        """Return a matrix's values at a few random points, as an array over point, row and column.
+
+        Each symbol has the same values in every call. A matrix that cannot be evaluated is an error.
+        """
         matrix, samples = matrix.xreplace(self._given), []
         for point in range(_POINTS + len(self.model.equations)):
             values = {
@@ -207,9 +208,10 @@ class DerivationMarker:
         return np.array(samples)
 
     def _equation(self, key: str, given: Any) -> Verdict:
-        """Return the verdict on a written condition, and note how it combines the problem's.
+        """Return the verdict on a written condition, and record how a correct one combines the problem's.
 
-        With no values, only a combination of the problem's conditions can be recognised.
+        With no values, only such a combination can be recognised. Another condition is wrong if all are
+        linear, and else raises an error.
         """
         text = self._written.text(without_label(given)) if isinstance(given, str) else given
         formula = self._expression(difference(*self._reader.equation(text)))
@@ -233,9 +235,10 @@ class DerivationMarker:
     def _for_student_conditions(
         self, step: Step, right: Samples, written: Samples, tolerance: float
     ) -> Samples:
-        """Return the `right` samples of a matrix as they are for the student's combination of the conditions.
+        """Return a matrix's `right` samples as they are for the student's combination of the conditions.
 
-        Where no equations are written, the rows of A tell how the conditions were combined.
+        Where no equations are written, the `written` rows of A tell that combination, which is then kept for
+        later entries. While none is known, `right` is returned unchanged.
         """
         if self._combination is None and step.key == "A":
             found = np.linalg.lstsq(np.hstack(list(right)).T, np.hstack(list(written)).T)[0].T

@@ -67,8 +67,9 @@ class EntryReader:
         return self._written.text(given) if isinstance(given, str) else given
 
     def read(self, step: WorkedStep, given: Any, right: Array) -> Entry:
-        """Return the entry that `given` makes for a step. `right` only decides between two readings of a
-        number.
+        """Return the entry that the answer `given` makes for a step. An unreadable answer is an error.
+
+        `right` only decides between two readings of a number, and moves a direction by whole turns.
         """
         cells, is_transposed = arranged(given, step.shape)
         entry = Entry(np.full(step.shape, np.nan), np.zeros(step.shape), is_transposed=is_transposed)
@@ -88,15 +89,16 @@ class EntryReader:
         return entry
 
     def _turn_to(self, entry: Entry, step: WorkedStep, cell: Cell, right: float) -> None:
-        """Move a direction by whole turns to the right value, so that later steps can go on from it."""
+        """Move a direction in `entry` by whole turns to lie near `right`, for later steps to go on from."""
         name = step.value_in(cell)
         if name in self.model.variables and self.model.is_on_circle(name) and not step.period:
             turn = math.tau / (self.model.working_unit(name).size if step.is_in_working_units else 1)
             entry.numbers[cell] -= turn * np.nan_to_num(np.round((entry.numbers[cell] - right) / turn))
 
     def _read_cell(self, entry: Entry, step: WorkedStep, cell: Cell, given: Any, right: float) -> None:
-        """Read what is `given` for one cell into `entry`: as a quantity if its unit fits, or else as a
-        formula.
+        """Read what is `given` for one cell into `entry`: as a quantity if its unit fits, else as a formula.
+
+        A formula with no names becomes its value. A number in a unit of another kind is noted as a misfit.
         """
         dimension = step.dimension(cell)
         if isinstance(given, str):
@@ -153,8 +155,9 @@ class EntryReader:
         return text
 
     def _quantity(self, given: Any, step: WorkedStep, right: float) -> Quantity | None:
-        """Return `given` as a quantity, or None if it is none. Of the two readings of 42,496 the nearer
-        counts.
+        """Return `given` as a quantity, or None if it is none, as a formula is.
+
+        Where the decimal mark is unclear, as in 42,496, the reading nearer to `right` (in SI) counts.
         """
         if isinstance(given, sp.Basic) and not (given.is_Float or given.is_Integer):
             return None

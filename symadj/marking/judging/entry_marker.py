@@ -153,7 +153,10 @@ class EntryMarker:
                 self.trivial.add(visited)
 
     def _judge(self, key: str, step: WorkedStep) -> Finding:
-        """Return the finding on the entry under `key`, and let later steps go on from that entry."""
+        """Return the finding on the entry under `key`, and let later steps go on from that entry.
+
+        An entry that cannot be read or has the wrong size is not carried on.
+        """
         right = self.graph.right(step.key)[0]
         finding = Finding(
             key, "correct", step.stage, step.symbol, step=step, model=self.graph.model, expected=right
@@ -330,9 +333,7 @@ class EntryMarker:
         )
 
     def _also_right(self, step: WorkedStep) -> list[float]:
-        """Return other values that count as right for a step, such as an exact true value for a linearised
-        one.
-        """
+        """Return other values that count as right for a step, such as the exact true value."""
         teacher, table, name = self.teacher, step.table, "/".join(step.names)
         if table == "true_values" and teacher.true_errors and name in teacher.true_errors.exact_errors:
             return [teacher.true_errors.exact_values[name]]
@@ -350,8 +351,10 @@ class EntryMarker:
         return []
 
     def _named(self, finding: Finding, step: WorkedStep, entry: Entry, is_wrong: Array) -> Finding:
-        """Return a wrong entry's finding with the slips that give it. A slip in an earlier step is
-        remembered.
+        """Return a wrong entry's finding with the slips that give it; unchanged after too many mistakes.
+
+        A slip in an earlier step, or a wrong formula for a value, is remembered so that later entries can
+        follow from it.
         """
         if self._wrong_so_far() >= min(self.most_wrong, _MOST_NAMED):
             return finding
@@ -383,7 +386,10 @@ class EntryMarker:
         return finding
 
     def _follow_relation(self, name: str, formula: Node) -> None:
-        """Add an approach in which `name` has the student's wrong formula, so that its derivatives follow."""
+        """Add an approach in which `name` has the student's wrong formula, so that its derivatives follow.
+
+        Nothing is added in an adjustment, or if the formula would make a cycle.
+        """
         if self.teacher.adjustment:
             return
         model: Model = self.approaches[-1].graph.model

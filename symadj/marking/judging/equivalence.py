@@ -44,9 +44,7 @@ def _is_rounded(quantity: Quantity) -> bool:
 
 
 def value_and_leeway(formula: Node, values: Mapping[str, Any]) -> tuple[Any, Any]:
-    """Return a formula's value in doubles, and how far the rounding of its decimals, such as 0.7071, can move
-    it.
-    """
+    """Return a formula's value in doubles, and how far the rounding of numbers like 0.7071 can move it."""
     value = evaluate(formula, values)
     leeway = 0 * value
     literals = dict.fromkeys(part for part in walk(formula) if isinstance(part, Literal))
@@ -123,8 +121,10 @@ class FormulaComparison:
         return np.asarray(meaning.sign * by_one.jacobian(evaluation, [meaning.of])[0, 0])
 
     def equals(self, other: Array, written: Array | None = None) -> bool:
-        """Tell whether the student's formula, or `written` in its place, has the values `other` at the
-        points.
+        """Tell whether the student's formula, or `written` in its place, has the values `other`.
+
+        Its rounded numbers are allowed for. Points where `other` is not finite are skipped, but one must
+        remain.
         """
         gap = (self.written if written is None else written) - other
         if self.meaning.by is None and self.meaning.of in self.model.periodic:

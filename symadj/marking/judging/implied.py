@@ -1,6 +1,4 @@
-"""This module finds choices that only a student's matrices show: the conditions behind A, and the order of
-the rows.
-"""
+"""This module finds what only a student's matrices show: the conditions behind A, and the rows' order."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -31,9 +29,9 @@ _NO_FACTOR = 1e-100  # a quantity cannot be much smaller
 def implied_equations(
     teacher: Result, student: StudentEquations | None, written: Any
 ) -> StudentEquations | None:
-    """Return the conditions that give the `written` matrix A, or None.
+    """Return the conditions that give the `written` matrix A of a conditional adjustment, or None.
 
-    There are such if its rows are independent combinations of the right rows.
+    There are such if all its cells are numbers, and its rows are independent combinations of the right rows.
     """
     model = student.model if student else teacher.model
     if teacher.method is not Method.CONDITIONAL or written is None:

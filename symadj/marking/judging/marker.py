@@ -30,7 +30,11 @@ _BY_EQUATION = {"w", *(step.key for step in STEPS if step.sides and step.sides[0
 
 
 def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
-    """Return the findings on a paper's entries, in the order of the procedure."""
+    """Return the findings on a paper's entries, in the order of the procedure.
+
+    The paper is read under the units, signs and equations that leave it the fewest faults. A failure of the
+    marking itself is raised as a SymadjError.
+    """
     asked_steps(teacher)
     try:
         with np.errstate(all="ignore"):  # a student may write any number
@@ -170,8 +174,8 @@ def _may_have_other_conditions(findings: list[Finding]) -> bool:
 def _faults(findings: Sequence[Finding]) -> tuple[int, int, int]:
     """Return what ranks a reading of a paper, where less is better.
 
-    That is the count of wrong entries, of those with no slip, and minus that of those that only stopped
-    early.
+    The three counts are of the wrong entries, of those with no slip, and (negated) of those whose only slip
+    is stopping after the first pass.
     """
     wrong = [finding for finding in findings if finding.verdict == "wrong"]
     slips = [finding.slips for finding in wrong]

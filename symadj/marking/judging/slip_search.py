@@ -51,7 +51,10 @@ def _in_one_step(slipped: WorkedStep, change: Change) -> Alteration:
 
 
 def earlier_steps(graph: Graph, key: Key, written: Mapping[Key, object]) -> list[WorkedStep]:
-    """Return the steps that `key` rests on, nearest first, and not past those that the student wrote."""
+    """Return the steps that `key` rests on, nearest first, and not past those that the student wrote.
+
+    A written step is itself included. The search stops after about `_FURTHEST_BACK` steps.
+    """
     found = [key]
     for current in found:
         if current == key or current not in written:
@@ -181,7 +184,10 @@ class _Search:
         ]
 
     def _screened(self, causes: list[Cause]) -> list[Cause]:
-        """Return the causes that come near the entry. Each takes one scenario, so one run tries them all."""
+        """Return the causes that come near the entry. Each takes one scenario, so one run tries them all.
+
+        It also records in `_rivals` those that move the number about as far as the entry is off.
+        """
 
         def alter(step: WorkedStep, value: Array, get: Get) -> Array:
             mixed = value

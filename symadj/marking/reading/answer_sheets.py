@@ -42,7 +42,10 @@ def sheet_answers(content: bytes) -> tuple[list[tuple[int, Answers]], str]:
 
 
 def _papers(rows: list[Row]) -> tuple[list[tuple[int, Answers]], str]:
-    """Return the papers in these rows with their lines, and a note. Our own table of marks holds none."""
+    """Return the papers in these rows with their lines, and a note. Our own table of marks holds none.
+
+    Other rows in which no answers are found are an error.
+    """
     if rows and rows[0][1][: len(_MARKS_HEADER)] == _MARKS_HEADER:
         return [], ""
     for place, (_, cells) in enumerate(rows):

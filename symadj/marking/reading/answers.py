@@ -53,7 +53,10 @@ def read_answers(given: FilePath | Mapping[str, object]) -> Answers:
 
 
 def answers_in(content: bytes) -> Answers:
-    """Return the answers in a file's content. If it is not valid TOML, it is read line by line."""
+    """Return the answers in a file's content. If it is not valid TOML, it is read line by line.
+
+    If that finds no table of answers either, the TOML error is raised.
+    """
     text = decoded(content)
     try:
         tables = parse_toml(text)
@@ -114,7 +117,7 @@ def _with_rows(given: Any) -> Any:
 def _gather(entries: dict[str, Any], stem: str, table: Mapping[Any, Any], is_paired: bool) -> None:
     """Add a table's answers to `entries`, under keys that start with `stem`. Blank ones are left out.
 
-    If `is_paired`, a name such as "D, a" is split into its parts.
+    If `is_paired`, a name such as "D, a" is split into its parts. A key that is taken gets " (again)".
     """
     for name, given in table.items():
         parts = (

@@ -17,7 +17,10 @@ from symadj.page.symbols import symbol_in
 
 
 def latex_in(given: object) -> str | None:
-    """Return the LaTeX in `given` without its delimiters, or None if it is no LaTeX."""
+    """Return the LaTeX in `given` without its delimiters, or None if it is no LaTeX.
+
+    LaTeX over the length limit of a formula is an error.
+    """
     if not isinstance(given, str) or not is_latex(given):
         return None
     if len(given) > limits.FORMULA_LENGTH:
@@ -26,9 +29,7 @@ def latex_in(given: object) -> str | None:
 
 
 class WrittenFormulas:
-    """This reads the formulas written for one model. `more` gives the LaTeX of names that it does not
-    declare.
-    """
+    """This reads the formulas written for one model. `more` maps undeclared names to their LaTeX."""
 
     def __init__(self, model: Model, more: dict[str, str] | None = None) -> None:
         self._model, self._more = model, more or {}
@@ -56,7 +57,8 @@ class WrittenFormulas:
     def text(self, given: str) -> str:
         """Return what a student wrote as formula text.
 
-        Text that cannot be made out stays as it is, for the formula reader to say why.
+        Plain text that cannot be made out stays as it is, for the formula reader to say why. Bad LaTeX raises
+        an error.
         """
         if (latex := latex_in(given)) is None:
             found = self._handwriting.formula_text(given)

@@ -114,7 +114,8 @@ def _written(page: Page, finding: Finding, cell: Cell) -> str:
 def _right(page: Page, finding: Finding, cell: Cell) -> str:
     """Return a cell's right value in LaTeX: in the student's unit, with a digit more than was written.
 
-    If the student wrote a formula, the right formula stands before the value.
+    If the student wrote a formula, the right formula stands before the value. A direction is reduced to one
+    turn.
     """
     assert finding.entry and finding.step and finding.expected is not None
     entry, step, value = finding.entry, finding.step, float(finding.expected[cell])

@@ -28,7 +28,8 @@ def adjustment_graph(
 ) -> Graph:
     """Return the graph of adjusting `model` by `method`.
 
-    `outcome` gives the values that the results are anchored to; `teacher` gives σ₀.
+    The steps are those of the first pass. If `outcome` is given, the results are shifted onto its final
+    values. `teacher` gives σ₀.
     """
     steps = _AdjustmentSteps(model, method, choices, teacher, outcome)
     assert teacher.precision

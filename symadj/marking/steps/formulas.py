@@ -241,7 +241,7 @@ class FormulaSteps:
         )
 
     def of_table(self, row: Step, compute: Callable[[Get], Array] | None = None) -> WorkedStep:
-        """Return a row of the table as a step of the graph. With no `compute`, it follows its law."""
+        """Return the procedure's step `row` as a step of the graph. With no `compute`, it follows its law."""
         steps = self.procedure.steps
 
         def from_earlier(get: Get) -> Array:
@@ -261,7 +261,7 @@ class FormulaSteps:
         )
 
     def _dimensions_of(self, row: Step) -> Array | Dimension:
-        """Return the dimensions of a step's entries. What goes with σ₀ has those of like observations."""
+        """Return the dimension of each cell of a step. A matrix that scales with σ₀ has plain cells."""
         labels = self.procedure.labels(row.key)
         if len(labels) < 2:
             return self.grid(labels[0]) if labels else PLAIN
@@ -308,6 +308,6 @@ class FormulaSteps:
         return replace(step, gathered_values=tuple(names) if row.key in _OF_VALUES else ())
 
     def table_row(self, key: str) -> Step | None:
-        """Return the row that an entry's key means, if the problem has it and it is not empty."""
+        """Return the procedure's step for a key such as "matrices/A"; None if it is absent or empty."""
         row = self.procedure.steps.get(key.removeprefix("matrices/")) if key.startswith("matrices/") else None
         return row if row and all(self.procedure.shape(row.key)) else None

@@ -229,9 +229,7 @@ class Recalculations:
         self._kept: dict[tuple[int, Alteration | None], Recalculation] = {}
 
     def on(self, graph: Graph, slip: Alteration | None = None) -> Recalculation:
-        """Return the recalculation of `graph` from the entries so far, with `slip` made in it if one is
-        given.
-        """
+        """Return the recalculation of `graph` from the entries so far, with `slip` made in it if given."""
         if (key := (id(graph), slip)) not in self._kept:
             self._kept[key] = (
                 SlippedRecalculation(self.on(graph), slip) if slip else Recalculation(graph, self.entered)

@@ -29,7 +29,10 @@ _LARGEST_BY_HAND = 400  # entries of a matrix in a blank answer file
 
 
 def expected_keys(result: Result, everything: bool = False) -> list[str]:
-    """Return the keys of a blank answer file in the procedure's order; with `everything`, rarer ones too."""
+    """Return the keys of a blank answer file in the procedure's order; with `everything`, rarer ones too.
+
+    Without `everything`, the keys that [marking] asks for take their place, if there are any.
+    """
     if result.model.marking.ask and not everything:
         return list(result.model.marking.ask)
     groups = chain(

@@ -9,7 +9,10 @@ _SINGULAR = 1e-15  # of the largest singular value: only what doubles cannot tel
 
 
 def inverse(matrix: Array) -> Array:
-    """Return the inverse of each matrix in a stack, or its pseudo-inverse if it is singular."""
+    """Return the inverse of each matrix in a stack, or its pseudo-inverse if it is singular.
+
+    It never fails: NaN counts as zero, and huge entries are cut off.
+    """
     sizes = np.sqrt(as_divisor(np.abs(diagonal(matrix))))
     outer = sizes[..., :, None] * sizes[..., None, :]
     return np.asarray(

@@ -99,7 +99,10 @@ def point_covariances(steps: FormulaSteps, names: Sequence[str]) -> WorkedStep:
 
 
 def _plane(steps: FormulaSteps, names: Sequence[str], get: Get) -> Array:
-    """Return σ_y², σ_x² and σ_yx of the one named point, or of the difference of the two."""
+    """Return σ_y², σ_x² and σ_yx of the one named point, or of the difference of the two.
+
+    The array has a row for each scenario and these three columns, in SI.
+    """
     of_points = []
     for y, x in (steps.model.points[point][:2] for point in names):
         if not steps.is_adjustment and {y, x} & set(steps.model.observations):  # their sigmas come before Σ

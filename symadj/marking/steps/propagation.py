@@ -72,8 +72,9 @@ class _PropagationSteps(FormulaSteps):
         return None
 
     def _slopes(self, name: str, get: Get) -> Array:
-        """Return the derivatives of `name` by the observations, in SI. An unknown's come from the student's
-        J.
+        """Return the derivatives of `name` in SI, as an array over scenario and observation.
+
+        Those of an unknown come from the student's J.
         """
         if name in self.y:
             return np.asarray(

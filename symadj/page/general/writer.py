@@ -95,7 +95,7 @@ class GeneralPage(Writer):
 
     @cached_property
     def has_only_cofactors(self) -> bool:
-        """Whether weights are propagated with no σ₀, so that each Σ of the procedure is a Q."""
+        """Tell whether weights are propagated with no σ₀, so that each Σ of the procedure is a Q."""
         return self.model.has_weights and not self.model.options.sigma0 and not self.steps.form.is_adjustment
 
     @cached_property
@@ -117,6 +117,7 @@ class GeneralPage(Writer):
         return (printer or self.plain)(node, has_angles or self.model.dimensions[name].is_angle)
 
     def tex(self, expression: Expr) -> str:
+        """Return an expression in LaTeX, with its terms in natural order. Raise TooLarge if too long."""
         if tree_size([expression]) > 4 * _LONGEST:
             raise TooLarge("too long to print")
         names = (*self.model.variables, *self.generated)
@@ -128,7 +129,11 @@ class GeneralPage(Writer):
         return self.plain(node)
 
     def show_step(self, key: str, law: str | None = None) -> None:
-        """Add a matrix whole if it fits, or else entry by entry. If those are too long, add only its law."""
+        """Add the equation symbol = law = matrix, in symbols, for the step with this key.
+
+        `law` replaces the usual law's LaTeX. A matrix too large for a line is listed by its nonzero entries.
+        If an entry is too long to print, only the law is added, with a sentence that says so.
+        """
         symbol, usual_law = self.laws.sides(key)
         law, step = usual_law if law is None else law, self.steps.procedure.steps[key]
         try:
@@ -153,7 +158,11 @@ class GeneralPage(Writer):
         )
 
     def results(self, rows: Sequence[tuple[str, Callable[[], Expr]]]) -> None:
-        """Add an equation for each symbol, also with the given values put in, and keep it for the answer."""
+        """Add symbol = expression for each row, and keep it in `written` for the answer.
+
+        A row holds a symbol and a function that gives its expression. A further side has the unitless
+        constants put in. Expressions that are too long are left out, and a sentence names them.
+        """
         shown, left_out = [], []
         for symbol, entry in rows:
             try:
@@ -166,7 +175,7 @@ class GeneralPage(Writer):
             self.say("general_formula_too_long", names=left_out)
 
     def _with_given(self, expression: Expr) -> str:
-        """Return the LaTeX of the expression with the constants that have no unit put in, if it has any."""
+        """Return the LaTeX of the expression with the unitless constants put in, or "" if it has none."""
         given = (
             variable
             for variable in self.model.variables.values()

@@ -127,7 +127,10 @@ def _new_points(page: Page) -> dict[str, complex]:
 
 
 def _sketched(page: Page, new: dict[str, complex]) -> tuple[dict[str, complex], list[tuple[str, str]]]:
-    """Return the sketch's points and lines, if it has the `new` points at their coordinates; else none."""
+    """Return the sketch's visible points, as y + i·x by name, and the two ends of each of its lines.
+
+    Both are empty unless the sketch has some of the `new` points, and all those at their coordinates.
+    """
     sketch, values = page.model.sketch, sketch_values(page.result)
     if not sketch or not sketch.names <= values.keys():
         return {}, []

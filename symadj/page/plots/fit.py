@@ -104,7 +104,10 @@ def fit_figure(page: Page) -> Figure | None:
 
 
 def _graph(curve: FittedCurve, across: _Axis, upright: _Axis, data: Array) -> Array:
-    """Sample the curve from the first point to the last, and a little beyond; NaN where it has no value."""
+    """Sample the curve from the first point to the last, and a little beyond; NaN where it has no value.
+
+    `data` and the samples are complex numbers, abscissa + i·ordinate, in the units of the axes.
+    """
     low, high = data.real.min(), data.real.max()
     x = np.linspace(low - 0.04 * (high - low), high + 0.04 * (high - low), _SAMPLES)
     if len(data) <= _SAMPLES:  # so that it meets the adjusted points, however sharply it bends
@@ -119,7 +122,10 @@ def _graph(curve: FittedCurve, across: _Axis, upright: _Axis, data: Array) -> Ar
 
 
 def _contours(curve: FittedCurve, across: _Axis, upright: _Axis, low: complex, high: complex) -> list[Array]:
-    """Return the pieces of the curve in the rectangle between the corners `low` and `high`."""
+    """Return the pieces of the curve in the rectangle between the corners `low` and `high`.
+
+    Each is an array of abscissa + i·ordinate in the units of the axes, with NaN where it is no true root.
+    """
     from contourpy import contour_generator
 
     x, y = np.meshgrid(np.linspace(low.real, high.real, _GRID), np.linspace(low.imag, high.imag, _GRID))

@@ -72,7 +72,7 @@ def _columns(formulas: Sequence[Node]) -> tuple[Node, list[Column]] | None:
 
 
 def _varying(columns: Sequence[Column]) -> list[Column]:
-    """Return the distinct columns that change from one equation to the next."""
+    """Return the distinct columns whose name or number changes from one equation to the next."""
     return list(dict.fromkeys(column for column in columns if len(set(column)) > 1))
 
 

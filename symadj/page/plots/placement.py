@@ -21,7 +21,10 @@ def sketch(page: Page) -> None:
 
 
 def linearisation_plot(page: Page) -> None:
-    """Add the plots of what the linearisation misses, which go after the exact check."""
+    """Add the plots of what the linearisation misses, which go after the exact check.
+
+    If there are derived quantities but nothing to plot, a sentence says so.
+    """
     figures = linearisation_figures(page)
     page.blocks += figures
     if not figures and page.model.derived:

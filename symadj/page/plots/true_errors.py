@@ -160,9 +160,9 @@ def _bars(page: Page, errors: TrueErrors, names: Sequence[str]) -> Figure:
 
 
 def linearisation_errors(result: Result, names: Sequence[str], shares: Array) -> Array:
-    """Return the exact minus the linearised error of each named variable, for each of the `shares`.
+    """Return the exact minus the linearised error in SI, with a row per name and a column per share.
 
-    Every observation is given that share of its true error.
+    Every observation is given that share of its true error. Differences within rounding are set to zero.
     """
     model, errors = result.model, result.true_errors
     assert errors

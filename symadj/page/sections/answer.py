@@ -73,7 +73,10 @@ def note(page: Page, key: str) -> None:
 
 
 def _asked(page: Page) -> tuple[tuple[str, ...], list[str | None]]:
-    """Return the quantities that the answer gives, and the parts of each; None stands for the value."""
+    """Return the names of the quantities that the answer gives, and the parts given of all, like "sigma".
+
+    The part None stands for the value.
+    """
     result, names = page.result, page.model.unknowns
     if not names and not result.adjustment:
         return (), []

@@ -56,7 +56,10 @@ def ellipse_formulas(page: Page | GeneralPage, semi_axes: tuple[str, str], regio
 
 
 def ellipses(page: Page) -> None:
-    """Write the formulas of an error ellipse, its confidence factors, and each point's ellipse."""
+    """Write the formulas of an error ellipse, its confidence factors, and each point's ellipse.
+
+    The figure is added too, unless relative ellipses follow.
+    """
     precision, points, (y, x) = page.precision, page.model.points, axis_letters(page)
     region, k = precision.region, page.letter("k", "k_e")
     ellipse_formulas(page, axis_symbols(page), region)
@@ -90,7 +93,10 @@ def relative_formulas(page: Page | GeneralPage, y: str, x: str) -> None:
 
 
 def relative_ellipses(page: Page) -> None:
-    """Write the formulas of a relative ellipse, and the ellipse of each shown pair of points."""
+    """Write the formulas of a relative ellipse, and the ellipse of each shown pair of points.
+
+    The figure of all ellipses follows. With no pair, nothing is written.
+    """
     precision, points, (y, x) = page.precision, page.model.points, axis_letters(page)
     if not (pairs := shown_pairs(precision)):
         return

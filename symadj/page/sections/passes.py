@@ -111,7 +111,7 @@ def _what_remains(page: Page) -> None:
 
 
 def _misclosures(page: Page) -> None:
-    """Write each equation's misclosure after the first pass, or say that all close."""
+    """Write each equation's misclosure after the first pass, or say that all are zero."""
     model, sizes = page.model, page.adjustment.passes[0].misclosures.tolist()
     if not any(sizes):
         page.say("all_close", equations=page.cite("F"), number=len(sizes))

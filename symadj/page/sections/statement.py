@@ -35,7 +35,7 @@ def _stated_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
 
 
 def given_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
-    """Return the symbol and the value of a part of a declaration, such as "sigma"; None means its value.
+    """Return the LaTeX symbol and value of a declared `part`, such as "sigma"; the part None is the value.
 
     A wanted quantity gives only its symbol, and a part that was not declared gives nothing.
     """

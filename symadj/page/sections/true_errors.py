@@ -97,7 +97,7 @@ def units_note(page: Page) -> None:
 
 
 def _formulas(page: Page, part: str) -> dict[str, list[str]]:
-    """Return the names used by each observation's `part` (error, sigma or limit) that is a formula."""
+    """Map each observation whose `part`, such as "sigma", is a formula to the names that this uses."""
     formulas = {name: getattr(page.model.variables[name], part) for name in page.model.observations}
     return {name: names_in(node) for name, node in formulas.items() if node and not isinstance(node, Literal)}
 
@@ -117,7 +117,11 @@ def relation_names(page: Page) -> list[str]:
 
 
 def formula_rows(page: Page, part: str, symbols: dict[str, str], values: dict[str, str]) -> list[list[str]]:
-    """Return an equation for each error or precision that is a formula, after those of what it uses."""
+    """Return a row symbol = formula = value for each observation whose `part` is a formula.
+
+    `part` is "error", "sigma", "limit" or "weighting". `symbols` and `values` give LaTeX by observation. The
+    rows of the auxiliary quantities that the formulas use come first.
+    """
     rows = [
         [page.name(name), page.formula(name), page.value(name, page.result.start[name])]
         for name in _helpers(page, part)
@@ -130,7 +134,10 @@ def formula_rows(page: Page, part: str, symbols: dict[str, str], values: dict[st
 
 
 def printed_jacobian(page: Page) -> tuple[PrintedMatrix, PrintedMatrix]:
-    """Return J and Δx in working units, with the digits that the later steps need."""
+    """Return J and Δx in working units, with the digits that the later steps need.
+
+    Δx is zero if the problem has no true errors.
+    """
     model, result = page.model, page.result
     of_x, of_y = model.sizes(model.observations), model.sizes(model.unknowns).reshape(-1, 1)
     jacobian, errors = PrintedMatrix.each(result.jacobian * of_x / of_y), PrintedMatrix.each(0 * of_x)

@@ -20,7 +20,10 @@ _LARGEST_DENOMINATOR = 99
 
 
 def ratio(page: Page, number: float) -> str:
-    """Return a number in LaTeX, after its simple fraction, such as 2/3, if its decimals do not end soon."""
+    """Return a number in LaTeX to four digits, as 2/3 = 0.6667 if it is a simple fraction.
+
+    A fraction whose decimals end within three places is given only as a decimal.
+    """
     exact = Fraction(number).limit_denominator(_LARGEST_DENOMINATOR)
     if abs(exact - number) > 1e-12 * abs(number) or 1000 % exact.denominator == 0:
         return page.number(number, digits=4)
@@ -28,7 +31,11 @@ def ratio(page: Page, number: float) -> str:
 
 
 def given_weights(page: Page, cofactors: Array | None, wants_weights: bool = False) -> str:
-    """Write how the precision was given, and return the law by which Q, or P, follows from that."""
+    """Write how the precision was given, and return the law of Q, or of P if `wants_weights`.
+
+    If the other matrix was given, that is written too, and the law is its inverse. Otherwise, or if
+    `cofactors` is None, the law is "".
+    """
     model, names = page.model, page.model.observations
     has_weights = model.has("weight") or model.full_matrix == "weight"
     if model.has_weights:

@@ -252,9 +252,7 @@ class _Drawing:
                 self.axis(station, station + length * up, self.names.north)
 
     def angle(self, part: Part, tag: Tag) -> Angle | None:
-        """Draw an angle's arms and return it. If an arm is too short, only label the vertex and
-        return None.
-        """
+        """Draw an angle's arms and return it. If an arm is too short, label the vertex and return None."""
         *_, vertex, target = places = self.at(part)
         first = 3 * _NORTH * self.layout.up if part.kind == "bearings" else places[0] - vertex
         for start, end in pairwise(part.points):

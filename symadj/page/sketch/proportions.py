@@ -137,7 +137,7 @@ class _Geometry:
         return self._back_on_their_lines(paper)
 
     def _back_on_their_lines(self, paper: Array) -> Array:
-        """Move the points that truly lie on a line or a circle back onto it on paper, and return all."""
+        """Move the points that truly lie on a line or a circle back onto it in `paper`, and return that."""
         true = self.true
         for i, j in sorted(self.lines, key=lambda ends: -abs(true[ends[0]] - true[ends[1]])):
             if (length := abs(true[j] - true[i])) > self.noise:
