@@ -69,9 +69,7 @@ def _as_read(variable: Variable) -> str:
 
 
 def _is_share_of_a_plain_number(variable: Variable, declarations: Declarations) -> bool:
-    """Tell whether a variable with no unit has its σ or error in %, which was read as a share
-    of its value.
-    """
+    """Tell whether a unitless variable has its σ or error in %, which was read as a share of its value."""
     typed = declarations.variables[variable.name].parts
     return bool(variable.value and not variable.given.unit.symbols) and any(
         isinstance(getattr(variable, part), Product) and str(typed.get(part, "")).strip().endswith("%")

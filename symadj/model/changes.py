@@ -21,7 +21,8 @@ _PRECISIONS = ("sigma", "cofactor", "weight", "distribution")  # each replaces t
 def change_value(declarations: Declarations, key: object, value: Any) -> None:
     """Set a declared value, or the part that a key such as "a.sigma" names, in place.
 
-    A new precision replaces the old one of any kind, and None removes the part.
+    A new precision replaces the old one of any kind, and None removes the part. A bare number is in SI, and a
+    value with ± sets the σ too. A computed variable is refused.
     """
     stem, _, part = key.partition(".") if isinstance(key, str) else (key, "", "")
     name, part = known_name(stem, declarations.variables), part.strip() or "value"

@@ -52,7 +52,8 @@ def explicit_form(model: Model, equation: Equation) -> Explicit | None:
 def observation_functions(model: Model) -> tuple[Program, dict[str, int]]:
     """Return the model's program, with each observation equation replaced by its observation's function.
 
-    The signs that come with it turn the derivatives of the equations into those of the functions.
+    The signs that come with it turn the derivatives of the equations into those of the functions. They are 1
+    or -1, by the equation's key.
     """
     forms = {equation.key: form for equation in model.equations if (form := explicit_form(model, equation))}
     formulas = {
@@ -74,7 +75,10 @@ def _is_parametric(model: Model) -> bool:
 
 
 def is_implicit(model: Model) -> bool:
-    """Tell whether the equations only define the parameters, since there are as many of each."""
+    """Tell whether the equations only define the parameters, since there are as many of each.
+
+    It is false with no observations, or if the options ask for an adjustment or a number of passes.
+    """
     is_square = 0 < len(model.parameters) == len(model.equations) and bool(model.observations)
     return is_square and model.options.method not in ADJUSTMENTS and not model.options.iterations
 

@@ -32,8 +32,9 @@ def computed_quantity(si: float, variable: Variable) -> Quantity:
 
 
 def computed_value(si: float, variable: Variable) -> Quantity:
-    """Return `si` as a value of the variable, with all digits: in SI, or on its scale if it is
-    in °C or °F.
+    """Return `si` as a value of the variable, with all digits: in SI, or in °C or °F if it is so.
+
+    For such a temperature, `si` counts from the zero of its scale.
     """
     if not variable.zero:
         return computed_quantity(si, variable)
@@ -63,8 +64,9 @@ class _Collected:
         return name
 
     def correlate(self, first: str, second: str, rho: Fraction) -> None:
-        """Record ρ of two observations, unless it is zero. Refuse one beyond ±1, or a second,
-        different one.
+        """Record ρ of two observations, unless it is zero.
+
+        Refuse a ρ beyond ±1, a second and different one for the pair, and the same observation twice.
         """
         pair = (first, second) if self._place[first] < self._place[second] else (second, first)
         if first == second or self.correlations.get(pair, rho) != rho:
@@ -110,8 +112,10 @@ class _Collected:
                 self.correlate_by(names[i], names[j], reader.formula(matrix[i, j] / roots[i] / roots[j]))
 
     def add_matrix(self, names: list[str], matrix: Array) -> None:
-        """Check a covariance matrix of the named observations, in SI, and record its sigmas and
-        correlations.
+        """Record the sigmas and correlations of the named observations' covariance matrix, which is in SI.
+
+        Refuse a matrix that is not symmetric or has impossible variances, and an observation that already has
+        another precision.
         """
         if (np.diag(matrix) < 0).any() or (np.abs(matrix[np.diag(matrix) == 0]) > 0).any():
             raise SymadjError(
@@ -137,9 +141,7 @@ class _Collected:
             )
 
     def add_cofactors(self, names: list[str], matrix: Array) -> None:
-        """Record the diagonal of a cofactor matrix as the named observations' cofactors, and
-        the rest as ρ.
-        """
+        """Record a cofactor matrix as the named observations' cofactors and ρ. Refuse a zero cofactor."""
         self.add_matrix(names, matrix)
         for name, cofactor in zip(names, np.diag(matrix).tolist(), strict=True):
             if not cofactor:

@@ -65,20 +65,19 @@ class Declarations:
         return bool(observations) and not any("value" in declared.parts for declared in observations)
 
     def add_matrix(self, kind: str, names: list[str], matrix: Any) -> None:
-        """Add a matrix. It replaces one of the same kind and names, as when a notebook's cell
-        is run again.
-        """
+        """Add a matrix. It replaces one of the same kind and names, as when a notebook's cell is rerun."""
         self.matrices = [earlier for earlier in self.matrices if earlier[:2] != (kind, names)]
         self.matrices.append((kind, names, matrix))
 
     def copy(self) -> "Declarations":
-        """Return a copy with new lists and tables, so that a later declaration changes only one
-        of the two.
-        """
+        """Return a copy with new lists and tables, so that a later declaration changes only one."""
         return Declarations(**{part.name: copy.copy(getattr(self, part.name)) for part in fields(self)})
 
     def as_solved(self, options: dict[str, Any]) -> "Declarations":
-        """Return a copy with the `options` of one solution. It has no rules, as functions do not pickle."""
+        """Return a copy with the `options` of one solution laid over the declared ones.
+
+        It lacks the rules and requirements for variants, since those may be functions, which do not pickle.
+        """
         return replace(self.copy(), options=self.options | options, vary={}, requirements=[])
 
     def in_file(self) -> AbstractContextManager[None]:

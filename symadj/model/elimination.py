@@ -45,8 +45,9 @@ class _UnusedEquation:
 
 
 def without_parameters(model: Model) -> Model:
-    """Return an equivalent model whose parameters are derived quantities, and whose equations
-    are conditions.
+    """Return an equivalent model in which the parameters are derived, and the equations are conditions.
+
+    Raise an error if no condition would be left, or if a parameter cannot be solved for.
     """
     if len(model.equations) <= len(model.parameters):
         raise SymadjError(
@@ -168,8 +169,9 @@ class _Eliminator:
         return abs(self._number(slope)) > _WEAK_PIVOT * float(np.nanmax([0.0, *sizes]))
 
     def _solved_for(self, unused: _UnusedEquation, part: Expr) -> Expr | None:
-        """Solve the equation for `part`. Return None unless it is linear in that and has no
-        other parameter.
+        """Solve the equation for its subexpression `part`, or return None.
+
+        That needs `part` to have a plain number as its coefficient, and no parameter to stand outside it.
         """
         stand_in = sp.Dummy()
         expression = unused.expression.xreplace({part: stand_in})
@@ -215,9 +217,7 @@ class _Eliminator:
                     yield unused, parameter, roots[int(np.nanargmin(gaps))]
 
     def _conditional_model(self) -> Model:
-        """Build the model in which the solved parameters are derived and the unused equations
-        are conditions.
-        """
+        """Build the model with the solved parameters as derived, and the unused equations as conditions."""
         model, variables = self.original, dict(self.original.variables)
         known: dict[Expr, Expr] = {}
         for parameter, formula, _ in reversed(self.solved):

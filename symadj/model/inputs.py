@@ -28,7 +28,8 @@ def known_name(quantity: object, names: Collection[str]) -> str:
 def input_key(key: object, roles: Mapping[str, str]) -> str:
     """Check a key that names an input, and return it as "a", "a.error" or "a.sigma".
 
-    `roles` gives the role of each variable.
+    `roles` gives the role of each variable. A computed variable is refused, and so is the error or σ of
+    anything but an observation.
     """
     stem, dot, part = key.partition(".") if isinstance(key, str) else (key, "", "")
     name, part = known_name(stem, roles), part.strip()
@@ -43,7 +44,10 @@ def input_key(key: object, roles: Mapping[str, str]) -> str:
 
 
 def label_of(given: object, what: str) -> str:
-    """Return the name of an equation or a point, which may be any short text. `what` is for the message."""
+    """Return the name of an equation or a point. Refuse it unless it has 1 to 60 characters.
+
+    `what` says in the message whose name it is.
+    """
     text = (given.name if isinstance(given, sp.Symbol) else str(given)).strip()
     if not text or len(text) > 60:
         raise SymadjError(f"the name of {what} must have 1 to 60 characters, unlike {quoted(text)}.")

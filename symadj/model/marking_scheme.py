@@ -24,9 +24,7 @@ class MarkingScheme:
 
     @property
     def share(self) -> float:
-        """Return the share of the right value by which an entry may be off; 0 unless a
-        percentage is given.
-        """
+        """Return the tolerance as a share of the right value, such as 0.01; 0 if it is no percentage."""
         found = _PERCENTAGE.fullmatch(self.tolerance)
         return float(found[1].replace(",", ".")) / 100 if found else 0.0
 

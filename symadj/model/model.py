@@ -107,9 +107,7 @@ class Equation:
 
     @property
     def key(self) -> str:
-        """Return the equation's name among the formulas, which differs from that of a variable
-        named alike.
-        """
+        """Return the equation's name among the formulas, which never clashes with a variable's."""
         return equation_key(self.name)
 
     @cached_property
@@ -155,7 +153,7 @@ class Model:
 
     @property
     def question(self) -> tuple[Part, ...]:
-        """The parts that are asked. What [marking] asks for is one part with no text."""
+        """Return the parts that are asked. What [marking] asks for is one part with no text."""
         return self.parts or ((Part(ask=self.marking.ask),) if self.marking.ask else ())
 
     def names(self, *roles: str) -> tuple[str, ...]:
@@ -260,7 +258,10 @@ class Model:
         return found
 
     def as_written(self, name: str, part: str, now: Any) -> Any:
-        """Return a part of a variable or an equation as the user wrote it, unless it was set anew."""
+        """Return a part of a variable or an equation as it was before temperatures were put on one scale.
+
+        `now` is its present form, which is returned if it was not rewritten or has since been set anew.
+        """
         scaled, written = self.rewritten.get((name, part), (now, now))
         return written if scaled == now else now
 
@@ -270,14 +271,14 @@ class Model:
 
     @cached_property
     def shared_limits(self) -> tuple[str, ...]:
-        """The observations whose limits come from the same earlier errors, and so do not simply add up."""
+        """Return the observations whose limits share earlier errors, and so do not simply add up."""
         terms = {name: self.variables[name].limit_terms or {} for name in self.observations}
         uses = Counter(source for sources in terms.values() for source in sources)
         return tuple(name for name, sources in terms.items() if any(uses[source] > 1 for source in sources))
 
     @cached_property
     def limit_sources(self) -> dict[LimitSource, str]:
-        """The earlier observations behind `shared_limits`, each with a name that no other of them has."""
+        """Map each earlier observation behind `shared_limits` to a name that no other of them has."""
         names: dict[LimitSource, str] = {}
         for source in (
             source for name in self.shared_limits for source in self.variables[name].limit_terms or {}
@@ -292,8 +293,10 @@ class Model:
         return value + float(zero) if zero else value
 
     def changes(self, names: Sequence[str], values: Array, origin: Array) -> Array:
-        """Return the named rows of `values` minus `origin`, two tables of the program, with
-        bearings wrapped.
+        """Return `values` minus `origin` for the named variables, with a row for each name.
+
+        Both arrays have the program's rows, and a column for each set. A bearing's change is reduced to
+        within half a turn.
         """
         rows = self.program.rows(names)
         changes: Array = values[rows] - origin[rows]
@@ -316,7 +319,11 @@ class Model:
         return replace(self, options=replace(self.options, **changes))
 
     def with_inputs(self, inputs: Mapping[str, Quantity]) -> Model:
-        """Return the same problem with other numbers. The keys are "a", "a.error" and "a.sigma"."""
+        """Return the same problem with other numbers. The keys are "a", "a.error" and "a.sigma".
+
+        A new σ drops a distribution and its limit, and a new error drops the exact error of an earlier step.
+        Weights that are formulas are evaluated anew.
+        """
         variables = dict(self.variables)
         for key, quantity in inputs.items():
             name, _, part = key.partition(".")
@@ -329,7 +336,10 @@ class Model:
         return replace(self, variables=variables).with_weightings()
 
     def with_weightings(self) -> Model:
-        """Return the model with each cofactor or weight that is a formula evaluated at the given values."""
+        """Return the model with each cofactor or weight that is a formula evaluated at the given values.
+
+        One that is not positive and finite is refused.
+        """
         formulas = {
             name: variable.weighting for name, variable in self.variables.items() if variable.weighting
         }
@@ -357,9 +367,7 @@ class Model:
 
     @property
     def has_limits(self) -> bool:
-        """Tell whether an observation has a limit with no distribution, which gives a result's
-        largest error.
-        """
+        """Tell whether an observation has a limit with no distribution, so that largest errors follow."""
         return any((v := self.variables[name]).limit and not v.distribution for name in self.observations)
 
 

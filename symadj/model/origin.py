@@ -37,7 +37,7 @@ class Origin:
 
     @property
     def is_unscaled(self) -> bool:
-        """Whether even the reported errors are only the roots of cofactors."""
+        """Tell whether even the reported errors are only the roots of cofactors."""
         return self.is_relative and self.redundancy is None
 
     def as_weights(self, has_sigmas: bool) -> Roots:

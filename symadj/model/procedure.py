@@ -22,25 +22,25 @@ class Procedure:
 
     @cached_property
     def constraints(self) -> tuple[str, ...]:
-        """The keys of the equations that hold no observation. Only an adjustment treats those apart."""
+        """Return the keys of the equations that hold no observation; none unless this is an adjustment."""
         keys = self.model.equation_keys if self.form.is_adjustment else ()
         return tuple(key for key in keys if not observations_in(self.model, key))
 
     @cached_property
     def equations(self) -> tuple[str, ...]:
-        """The keys of the equations that are no constraints."""
+        """Return the keys of the equations that are no constraints."""
         constraints = set(self.constraints)
         return tuple(key for key in self.model.equation_keys if key not in constraints)
 
     @cached_property
     def unused(self) -> tuple[str, ...]:
-        """The observations that are in no equation."""
+        """Return the observations that are in no equation."""
         used = {name for key in self.equations for name in observations_in(self.model, key)}
         return tuple(name for name in self.model.observations if name not in used)
 
     @cached_property
     def facts(self) -> Fact:
-        """What holds of the problem by its declarations alone."""
+        """Return what holds of the problem by its declarations alone."""
         model = self.model
         declared = {
             Fact.OBSERVATIONS: model.observations,
@@ -92,7 +92,11 @@ class Procedure:
     def unit_factors(
         self, key: str, factors: Callable[[Sequence[str]], Array], overall: float = 1.0
     ) -> Array:
-        """Return the factor on each entry of a step, if each named thing is multiplied by its `factors`."""
+        """Return the factor on each entry of a step when units change, in the step's shape.
+
+        `factors` gives the factor of each name along a side, which is raised to that side's power. `overall`
+        multiplies all entries.
+        """
         sides = (factors(self.names(side.along)) ** side.power for side in self.steps[key].sides)
         return np.asarray(reduce(np.multiply.outer, sides, np.array(overall)))
 

@@ -24,7 +24,10 @@ def _names_in(formula: object) -> list[str]:
 
 
 def members(formula: object, names: Collection[str]) -> Iterator[object]:
-    """Yield the formula for i = 1, 2, …, or nothing if it uses no series among `names`."""
+    """Yield the formula for i = 1, 2, …, or nothing if it uses no series among `names`.
+
+    Series of different lengths are refused.
+    """
     lengths = {
         name: length
         for name in _names_in(formula)

@@ -64,7 +64,7 @@ class TakenObservations:
         return np.array(rows).reshape(len(roots), len(roots))
 
     def with_cofactors(self, variables: Mapping[str, Variable]) -> dict[str, Variable]:
-        """Return those taken `variables` that have no scale, each with a cofactor in place of its σ."""
+        """Return the taken `variables` whose σ is only relative, each with a cofactor in place of that σ."""
         changed, is_by_weights = {}, self._is_adjustment and not self._has_sigmas
         for name in (name for name, origin in self._origins.items() if is_by_weights or origin.is_unscaled):
             sigma = variables[name].sigma

@@ -46,7 +46,11 @@ _ALL, _MIXED = "~all", "~mixed"  # shifts of all temperatures, and of those in s
 
 
 def on_one_scale(model: Model) -> Model:
-    """Return the model with all temperatures counted from one zero: that of the first value in °C or °F."""
+    """Return the model with all temperatures counted from one zero: that of the first value in °C or °F.
+
+    With no such value that is 0 K. A notice is added if a formula has a temperature as a factor, and a
+    formula whose result depends on how scales are mixed is refused.
+    """
     given = [model.variables[name].given.unit for name in (*model.observations, *model.names(*GIVEN))]
     shown = (variable.unit for variable in model.variables.values() if variable.unit)
     if not any(unit.offset for unit in (*given, *shown, *_literal_units(model))):
@@ -248,8 +252,9 @@ class _Scale:
         return Literal(Quantity(self.zero / unit.factor, Notation(unit, 2)))
 
     def _conversion_among(self, node: Node) -> tuple[int, Node] | None:
-        """Find the term of a sum, such as 273.15 K, that converts to or from kelvins. Return it with its
-        sign.
+        """Return the sign and the term, such as 273.15 K, by which a sum converts to or from kelvins.
+
+        Return None if there is no such term.
         """
         if not isinstance(node, Sum) or not self.zero:
             return None
@@ -326,9 +331,10 @@ class _Scale:
         return 0.0 if abs(after - before) <= _UNMOVED * max(abs(before), 1e-6) else float(after - before)
 
     def _gives_temperature(self, name: str, formula: Node, probe: Node, is_temperature: bool) -> bool:
-        """Tell whether the formula gives a temperature, which moves with the scale's zero.
+        """Tell whether the formula's result moves with the scale's zero, as a temperature does.
 
-        Note `name` if the formula has a temperature as a factor, and refuse it if it then mixes scales.
+        `probe` is from `_rewritten`, and `is_temperature` says that the result has that dimension. If the
+        formula has a temperature as a factor, add `name` to `as_factors`, or refuse it if it mixes scales.
         """
         response, at_data = (self._response(probe, _ALL, values) for values in (self.nearby, self.values))
         is_invariant = not response or (is_temperature and round(abs(at_data), 9) == 1)

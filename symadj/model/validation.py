@@ -90,7 +90,11 @@ def with_stand_ins(declarations: Declarations) -> Declarations:
 
 
 def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> Model:
-    """Read and check the declarations, and return their model. `options` override the declared ones."""
+    """Read and check the declarations, and return their model. `options` override the declared ones.
+
+    Dimensions are found and checked only if all values are given. Under the conditional method, any
+    parameters are eliminated.
+    """
     declarations = with_stand_ins(declarations)
     declared = declarations.variables
     latex = {}
@@ -197,7 +201,8 @@ def _takes_shares(value: Quantity | None, sigma: object) -> bool:
 def _weighting(part: str, given: Any, reader: FormulaReader) -> dict[str, Any]:
     """Read a cofactor or a weight, and return the fields of `Variable` that it sets.
 
-    It is a plain number, a fraction such as "1/1.2", or a formula, whose value comes later.
+    It is a plain number, a fraction such as "1/1.2", or a formula, whose value comes later. Until
+    `Model.with_weightings` evaluates a formula, 1 stands in for it.
     """
     is_formula = isinstance(given, str) and (
         re.search(r"[/*({]|^\s*[^\W\d]", given) or reader.names_in(given)
@@ -230,9 +235,7 @@ def _part(key: str, given: Any, reader: FormulaReader) -> Any:
 
 
 def given_quantity(given: Any, decimal_marks: str) -> Quantity:
-    """Read a given value as a quantity. A multiple of SymPy's π that is whole degrees becomes
-    an exact angle.
-    """
+    """Read a given value as a quantity. Whole degrees in SymPy's π, such as π/4, become an exact angle."""
     if isinstance(given, sp.Basic) and given.has(sp.pi) and (degrees := given * 180 / sp.pi).is_Integer:
         return Quantity.of(Decimal(int(degrees)), DEGREE)
     return as_quantity(given, decimal_marks)

@@ -61,7 +61,10 @@ def warning_texts(result: Result) -> list[str]:
 
 
 def public_method(result: Result) -> str:
-    """Return the method's name for users. Implicit relations with sigmas alone go by their adjustment's."""
+    """Return the method's name for users.
+
+    Implicit relations with sigmas and no true errors are named as an adjustment, unless a method was set.
+    """
     is_adjustment = result.as_adjustment and result.precision and not result.true_errors
     return (
         result.as_adjustment.method.value

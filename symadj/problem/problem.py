@@ -98,7 +98,10 @@ class Problem:
             self._declared.picture = read_picture(Path(picture))
 
     def _declare(self, role: str, quantity: SymbolOrName, **parts: Any) -> sp.Symbol:
-        """Declare a variable, or each member of a series or a matrix, and return its symbol."""
+        """Declare a variable, or each member of a series or a matrix, and return its symbol.
+
+        The same declaration again changes nothing; another one under a name in use is refused.
+        """
         if getattr(formula := parts.get("formula"), "is_Matrix", False):
             return self._declare_matrix(role, quantity, entries_of(formula), parts)
         name = name_of(quantity)
@@ -1061,9 +1064,7 @@ class Problem:
         return problem_of(self._declared.copy())
 
     def __deepcopy__(self, memo: dict[int, object]) -> "Problem":
-        """Return a shallow copy. Declared values never change, and taken solutions must keep
-        their identity.
-        """
+        """Return a shallow copy: declared values never change, and taken solutions must stay the same."""
         return self.__copy__()
 
 
@@ -1073,6 +1074,7 @@ def _prepared_parts(
     """Return the parts of a declaration as they are stored, and its value from `uncertainties`, if any.
 
     SymPy's units are converted, a symbol gives its LaTeX, and a value that comes with its σ is split in two.
+    Such a value is refused unless it is of an observation with no other σ.
     """
     parts = {key: part if key == "formula" else without_sympy_units(part) for key, part in parts.items()}
     if isinstance(quantity, sp.Symbol | sp.Indexed) and parts.get("latex") is None:

@@ -20,7 +20,8 @@ def _split(title: str) -> tuple[str, str]:
 def read_column(path: Path, column: str, unit: str) -> list[Quantity]:
     """Return the quantities in the named column of a table file.
 
-    Bare numbers are in the unit of the column's title, as in "y [m]", or else in `unit`.
+    Bare numbers are in the unit of the column's title, as in "y [m]", or else in `unit`. An empty cell is
+    refused, and so is a `unit` that differs from the title's.
     """
     with at(path):
         wanted = _split(column)[0]

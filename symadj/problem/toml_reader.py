@@ -72,7 +72,7 @@ def options_table(table: object) -> dict[str, Any]:
 def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = None) -> Problem:
     """Build a problem from the parsed content of the file at `path`.
 
-    `steps` holds the solutions of the files that have been taken from so far.
+    The files that it takes from are solved, and added to `steps`, which holds such solutions by path.
     """
     steps = {path.resolve(): None} if steps is None else steps
     tables = keyed(content, _KEYS, "table or key")
@@ -140,7 +140,10 @@ def _is_for_each(table: str, name: str) -> bool:
 
 
 def _take(problem: Problem, file: Path, names: object, steps: Steps) -> None:
-    """Solve another problem file, unless `steps` has it, and take the named quantities from it."""
+    """Solve another problem file, unless `steps` has it, and take the named quantities from it.
+
+    A new solution is added to `steps`. Refuse a file that is no .toml, a circle of files, and too many.
+    """
     with at(file):
         if file.suffix.lower() != ".toml":
             raise SymadjError("a problem file takes only from a .toml file, since it never runs a program.")

@@ -78,8 +78,9 @@ def _entry(model: Model, variable: Variable) -> Any:
 
 
 def problem_text(model: Model, vary: dict[str, Any] | None = None) -> str:
-    """Return the problem file of a model, with `vary` as its [vary]. A picture is named as a
-    file beside it.
+    """Return the text of a model's problem file, with `vary` as its [vary].
+
+    A picture is only named, as a file beside it.
     """
     tables: dict[str, dict[str, Any]] = {"": {"format": FORMAT, "title": model.title}}
     tables[""] |= {"text": model.text} if model.text else {}
