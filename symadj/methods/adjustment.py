@@ -26,8 +26,9 @@ from symadj.procedure.method import Method
 
 
 def adjust(model: Model, method: Method) -> Result:
-    """Adjust the model by the named method, and return its result. Raise an error that says why
-    if it fails.
+    """Adjust the model by `method` and return its result, or raise an error that says why it fails.
+
+    If equations miss by whole turns, the result's model has those turns written into them.
     """
     start = at_given_values(model, model.equation_keys)
     if (turns := whole_turns(model, start)[:, 0]).any():
@@ -114,7 +115,10 @@ def _rows_of(program: Program, table: Array, names: Sequence[str]) -> Array:
 
 
 def fit_of(system: System, last: Pass, step: LinearSolution, cofactors: Cofactors) -> tuple[Diagonals, Array]:
-    """Return the residuals with their cofactors, and vᵀPv, for each input set."""
+    """Return the residuals with their cofactors, and vᵀPv, for each input set.
+
+    The sets run along the first axis. Where the fit is perfect but for rounding, residuals and vᵀPv are zero.
+    """
     size = norm(doubles(step.whitened_residuals))
     is_perfect = (size <= 4 * last.noise) | (not system.r)  # which leaves only rounding
     kept = np.where(is_perfect, 0.0, 1.0)[:, None]
@@ -194,7 +198,7 @@ def _adjustment(
 
 
 def _is_settled(system: System, outcome: Outcome, end: Linearisation) -> bool:
-    """Tell whether a further pass would change nothing, as with linear equations."""
+    """Tell whether the last pass left the derivatives unchanged, so that another would change nothing."""
     pairs = (
         (end.by_observations, outcome.point.by_observations),
         (end.by_parameters, outcome.point.by_parameters),

@@ -62,7 +62,8 @@ class Batch:
 def solve_batch(model: Model, inputs: Mapping[str, Array]) -> Batch:
     """Solve the model for each input set, in chunks.
 
-    `inputs` maps "a", "a.error" and "a.sigma" to arrays of one length, in SI.
+    `inputs` maps "a", "a.error" and "a.sigma" to arrays of one length, in SI. A set that fails raises no
+    error: it gets NaN, and its status says why.
     """
     program, method = model.program, method_of(model)
     count = len(next(iter(inputs.values()))) if inputs else 1
@@ -98,7 +99,12 @@ def solve_batch(model: Model, inputs: Mapping[str, Array]) -> Batch:
 
 
 def _propagated(model: Model, inputs: Array, overrides: Mapping[str, Array]) -> Batch:
-    """Propagate errors and sigmas for each column of `inputs`. `overrides` replace the declared ones."""
+    """Propagate errors and sigmas for each column of `inputs`, whose rows are the program's inputs.
+
+    Parameters are solved for first, and their rows of `inputs` are overwritten. `overrides` maps "a.error"
+    and "a.sigma" to arrays that replace the declared ones. A set with an undefined number or a negative σ
+    gets the status UNDEFINED.
+    """
     program, count = model.program, len(model.observations)
     status = np.full(inputs.shape[1], Status.SOLVED)
     if model.parameters:

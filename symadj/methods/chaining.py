@@ -67,7 +67,10 @@ def _is_difference(result: Result, name: str) -> bool:
 
 
 def _limit_terms(result: Result, name: str) -> dict[LimitSource, float]:
-    """Return by how much the named variable moves when each measured observation is off by its limit."""
+    """Return by how much the named variable moves when each measured observation is off by its limit.
+
+    An observation that was itself taken is traced back to its sources. Terms of zero are left out.
+    """
     terms: dict[LimitSource, float] = {}
     for observation in result.model.observations:
         earlier = result.model.variables[observation].limit_terms

@@ -100,7 +100,8 @@ def _sines(columns: Array) -> Array:
 def refuse_hidden_dependence(system: System, first: Linearisation) -> None:
     """Refuse conditions that turn out to be dependent once they are met.
 
-    Two forms of one nonlinear condition look independent until the observations meet one of them.
+    Two forms of one nonlinear condition look independent until the observations meet one of them. Nothing is
+    checked if there are parameters, or very many observations.
     """
     if system.u or not 1 < system.r <= system.n <= _MOST_OBSERVATIONS:
         return

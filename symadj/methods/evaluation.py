@@ -56,7 +56,7 @@ def at_given_values(model: Model, needed: Sequence[str]) -> Evaluation:
 
 
 def _reconciled(rough: Array, exact: Array, arithmetic: Arithmetic) -> Array:
-    """Return the `exact` numbers, with 0 or NaN where a comparison with the `rough` ones shows that.
+    """Return the `exact` numbers, with 0 or NaN where the same ones in doubles, `rough`, show that.
 
     What shrinks as digits are added is zero, and what grows without end does not exist.
     """

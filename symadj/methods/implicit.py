@@ -44,7 +44,10 @@ def root_finding(model: Model) -> Model:
 
 
 def total_jacobian(model: Model, evaluation: Evaluation, names: Sequence[str]) -> Array:
-    """Return dy/dl = ∂y/∂l − ∂y/∂x · B⁻¹A of the named variables, indexed by name, observation and set."""
+    """Return dy/dl = ∂y/∂l − ∂y/∂x · B⁻¹A of the named variables, indexed by name, observation and set.
+
+    A set whose B is singular or undefined gets NaN.
+    """
     program, count = model.program, len(model.observations)
     partial = program.jacobian(evaluation, names)
     if not model.parameters:

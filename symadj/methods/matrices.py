@@ -14,7 +14,7 @@ _CANCELLED = 1e-12  # What a difference leaves of a cofactor, below this share o
 
 
 def json_matrices(result: Result) -> dict[str, Array]:
-    """Return the matrices that a result's JSON holds, by their keys."""
+    """Return the matrices that a result's JSON holds, by their keys and in working units."""
     model, matrices = result.model, {}
     outputs = model.derived if result.adjustment else model.unknowns
     of_x, of_y = (model.sizes(names)[:, None] for names in (model.observations, outputs))

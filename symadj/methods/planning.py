@@ -16,7 +16,8 @@ _GRID = 65
 def required_factor(result: Result, target: str, wanted: float, observations: Sequence[str]) -> float:
     """Return the largest factor on the sigmas of `observations` that keeps σ of `target` within `wanted`.
 
-    It is infinite if any sigma will do, and NaN if none will. An adjustment is judged a priori.
+    It is infinite if any sigma will do, and NaN if none will. An adjustment is judged a priori. Its search
+    covers factors from 1e-4 to 1e4. An observation with no σ is refused.
     """
     model = result.model
     if not all(result.apriori_sigmas.get(name) for name in observations):
@@ -50,11 +51,10 @@ def required_factor(result: Result, target: str, wanted: float, observations: Se
 
 
 def _largest_root(at_0: float, at_1: float, at_2: float) -> float:
-    """Return the largest positive root of the parabola with these values at 0, 1 and 2, or NaN if it has
-    none.
+    """Return the largest positive root of the parabola with these values at 0, 1 and 2, or else NaN.
 
-    A flat one that is not above zero gives infinity. In a propagation the variance is a parabola in the
-    factor.
+    One that does not curve upwards gives infinity if `at_1` is not above zero, and else NaN. In a propagation
+    the variance is a parabola in the factor.
     """
     square = (at_2 - 2 * at_1 + at_0) / 2
     linear = at_1 - at_0 - square

@@ -46,7 +46,7 @@ def plausibility_notices(result: Result) -> list[Notice]:
 
 
 def _bare_sigmas(model: Model) -> list[Notice]:
-    """Warn of a large error or σ with no unit, on an angle that is in degrees or gon."""
+    """Return a notice of any large error or σ with no unit, on an angle that is in degrees or gon."""
     names = tuple(
         name
         for name in model.observations
@@ -62,7 +62,7 @@ def _bare_sigmas(model: Model) -> list[Notice]:
 
 
 def _misfit(result: Result) -> list[Notice]:
-    """Warn of residuals so large that they suggest a mistake: a gross angle, or σ̂₀ far above σ₀."""
+    """Return a notice if residuals suggest a mistake: by a gross angle, or else by σ̂₀ far above σ₀."""
     if not result.adjustment:
         return []
     model, quality = result.model, result.adjustment.quality
@@ -79,7 +79,7 @@ def _misfit(result: Result) -> list[Notice]:
 
 
 def _means_across_north(result: Result) -> list[Notice]:
-    """Warn of a mean of directions near 360° and near 0°, which points the opposite way."""
+    """Return a notice of any mean of directions near 360° and near 0°, which points the opposite way."""
     model, found = result.model, []
     for name in model.computed:
         angles = [by for by in model.program.variables_of(name) if model.dimensions[by].is_angle]
@@ -92,7 +92,7 @@ def _means_across_north(result: Result) -> list[Notice]:
 
 
 def _converted_angles(model: Model, values: Mapping[str, float]) -> list[Notice]:
-    """Warn of an angle that is multiplied by 180/π or the like, although angles carry their units."""
+    """Return a notice of the first angle that is needlessly multiplied by 180/π or the like, if any."""
     found = [
         formula_text(product)
         for product, factor in _factors_on_angles(model.program, tuple(model.dimensions.items()))
@@ -131,7 +131,7 @@ def _factors(node: Node, power: int) -> Iterator[tuple[Node, int]]:
 
 
 def _bare_angles(model: Model, values: Mapping[str, float]) -> list[Notice]:
-    """Warn of a number with no unit that stands for an angle, and is over a full turn in radians."""
+    """Return a notice of any unitless number that stands for an angle, and is over 2π."""
     terms = _bare_angle_terms(model.program, tuple(model.dimensions.items()))
     large = [formula_text(term) for term in terms if abs(evaluate(term, values)) > 2 * math.pi]
     return [Notice("bare_angle", text=", ".join(large[:5]))] if large else []

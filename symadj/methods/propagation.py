@@ -42,7 +42,10 @@ def propagated_parts(model: Model) -> tuple[bool, bool]:
 
 
 def propagate(model: Model, method: Method) -> Result:
-    """Return the result of propagating whichever errors, sigmas and limits the model has."""
+    """Return the result of propagating whichever errors, sigmas and limits the model has.
+
+    Parameters are solved for first. If there is nothing to propagate, the values come with a notice.
+    """
     solved = _with_roots(model)
     evaluation = at_given_values(
         solved, (*model.computed, *(model.equation_keys if model.parameters else ()))
@@ -76,7 +79,11 @@ def _with_roots(model: Model) -> Model:
 
 
 def _with_true_errors(result: Result, evaluation: Evaluation) -> Result:
-    """Return the result with each variable's true error, the contributions to it, and the exact check."""
+    """Return the result with each variable's true error, the contributions to it, and the exact check.
+
+    Notices are added for observations with no error, which count as exact, and for unknowns with no exact
+    value. An undefined error is refused.
+    """
     model = result.model
     given = declared(model, "error", Sets(evaluation.values, {}))
     refuse_bad_declared(model, "error", given, result.values)
@@ -95,7 +102,10 @@ def _with_true_errors(result: Result, evaluation: Evaluation) -> Result:
 
 
 def _with_limits(result: Result, evaluation: Evaluation) -> Result:
-    """Return the result with the largest errors: each observation at its limit, with the worst sign."""
+    """Return the result with the largest errors: each observation at its limit, with the worst sign.
+
+    An observation with no limit counts as exact, and gets a notice. A negative or undefined limit is refused.
+    """
     model = result.model
     given = declared(model, "limit", Sets(evaluation.values, {}))
     refuse_bad_declared(model, "limit", given, result.values)
@@ -146,7 +156,10 @@ def _exact_of_implicit(
 
 
 def _exact(model: Model) -> tuple[dict[str, float], dict[str, float]]:
-    """Return each variable's change from the measured to the true observations, and its value at those."""
+    """Return each variable's change from the measured to the true observations, and its value at those.
+
+    Both are by name, in SI. A variable that has no value there is left out.
+    """
     program, fine = model.program, with_digits(max(GUARD_DIGITS, model.options.digits or 0))
     inputs = given_values(model, fine)
     measured = program.values(inputs, fine)
@@ -167,7 +180,11 @@ def _exact(model: Model) -> tuple[dict[str, float], dict[str, float]]:
 
 
 def _with_covariances(result: Result, evaluation: Evaluation) -> Result:
-    """Return the result with the propagated precision, and each observation's share of each variance."""
+    """Return the result with the propagated precision, and each observation's share of each variance.
+
+    Notices are added for missing sigmas, for weights in mixed units, and where the first order fails. A
+    negative or undefined σ is refused.
+    """
     model, count = result.model, len(result.model.observations)
     precisions = precisions_of(model, Sets(evaluation.values, {}), is_adjustment=False)
     refuse_bad_declared(model, "sigma", precisions.sigmas, result.values)

@@ -137,7 +137,7 @@ class Result:
 
     @property
     def asks_sigmas(self) -> bool:
-        """Whether the results' standard deviations are part of the exercise."""
+        """Tell whether the results' standard deviations are part of the exercise."""
         is_hidden = self.adjustment is not None and "precision" in self.model.options.hide
         return self.precision is not None and not self.has_only_cofactors and not is_hidden
 
@@ -151,7 +151,7 @@ class Result:
 
     @property
     def has_only_cofactors(self) -> bool:
-        """Whether only weights were propagated, so that each "sigma" is just the root of a cofactor."""
+        """Tell whether only weights were propagated, so that each "sigma" is just a cofactor's root."""
         return bool(self.precision) and self.adjustment is None and self.sigma0 is None
 
     def cofactors(self, names: Sequence[str]) -> Array:

@@ -12,7 +12,10 @@ from symadj.procedure.method import Method
 
 
 def rounding_losses(result: Result) -> tuple[RoundingLoss, ...]:
-    """Compare the result's values and derivatives with those in doubles; the worst come first."""
+    """Return how many digits each value and derivative keeps in doubles, the worst first.
+
+    The result is the precise one to compare with. Its zeros are left out.
+    """
     model, program = result.model, result.model.program
     rough = in_doubles(model)
     values = named_values(model, rough)

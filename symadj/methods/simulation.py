@@ -22,8 +22,9 @@ _SMALL_PART = 0.01
 
 
 def simulate(result: Result, samples: int, seed: int) -> SimulationResult:
-    """Draw `samples` sets of observations, solve each, and compare their scatter with the
-    linearised result.
+    """Solve `samples` random sets of observations, and compare their scatter with the linearised one.
+
+    Refuse a result with no precision or a perfect fit, too many samples, and fewer than ten solved sets.
     """
     model, precision = _with_fixed_sigmas(result), result.precision
     if precision is None:
@@ -137,8 +138,9 @@ def _scatter(offsets: Array, departures: Array, sigma: float, floor: float) -> S
 
 
 def _cloud(offsets: Array, departures: Array, ellipse: Ellipse, bounds: Array | float) -> Cloud:
-    """Return a point's simulated offsets, with the shares inside its ellipse and inside
-    `bounds` times that.
+    """Return a point's Cloud, with the shares of `offsets` inside its ellipse and `bounds` times that.
+
+    `offsets` and their `departures` from the linearised ones have a row for each sample, of y and x.
     """
     cos, sin = np.cos(ellipse.theta), np.sin(ellipse.theta)
     to_circle = np.array([[cos, -sin], [sin, cos]]) / [ellipse.a, max(ellipse.b, 1e-5 * ellipse.a)]
@@ -154,7 +156,10 @@ def _cloud(offsets: Array, departures: Array, ellipse: Ellipse, bounds: Array | 
 
 
 def _rejections(batch: Batch, quality: Quality) -> dict[str, float]:
-    """Return how often each test rejects the simulated sets, which have no blunder."""
+    """Return how often each test rejects the simulated sets, which have no blunder.
+
+    The shares are under "global", "w" and "tau". With no redundancy there are none.
+    """
     assert batch.weighted_squares is not None and batch.normalised is not None
     if not quality.r:
         return {}

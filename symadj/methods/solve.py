@@ -32,7 +32,8 @@ def refuse_missing_values(model: Model) -> None:
 def solve(model: Model, final: Batch | None = None) -> Result:
     """Return the model's result, with its notices and whatever its options add.
 
-    `final` is this model's set of `converged`, where many variants have been taken to the minimum at once.
+    An adjustment that the options stop early is compared with the converged one. `final` may give that, as
+    one set of `converged`, so that it is not solved again.
     """
     refuse_missing_values(model)
     method, options = method_of(model), model.options
@@ -62,7 +63,11 @@ def converged(result: Result, inputs: Mapping[str, Array]) -> Batch:
 
 
 def _with_remaining(result: Result, final: Batch | None) -> Result:
-    """Add to an adjustment that was stopped early how far each variable is from the minimum."""
+    """Return the result with how far each variable is from the minimum, if its passes stopped early.
+
+    `final` is the converged solution, which is found here if it is None. A notice is added if there is none,
+    or if a variable is further off than its σ.
+    """
     if result.adjustment is None or result.adjustment.is_converged:
         return result
     model = result.model
@@ -79,7 +84,11 @@ def _with_remaining(result: Result, final: Batch | None) -> Result:
 
 
 def _required_sigmas(result: Result) -> dict[str, dict[str, float]]:
-    """Return, for each quantity with a wanted σ, the σ that each observation would need for it."""
+    """Return, for each quantity with a wanted σ, the σ that each observation would need for it.
+
+    The keys are the quantity and then the observation. Infinity means that any σ will do, and NaN that none
+    will.
+    """
     model = result.model
     found = {}
     for name in model.derived:

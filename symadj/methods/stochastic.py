@@ -31,7 +31,11 @@ class Sets:
 
 
 def declared(model: Model, part: str, sets: Sets) -> Array:
-    """Return the "error", "sigma" or "limit" of each observation in each set; zero where there is none."""
+    """Return the "error", "sigma" or "limit" of each observation in each set; zero where there is none.
+
+    The array has a row for each observation and a column for each set, in SI. The sets' overrides replace
+    what was declared.
+    """
     rows = sets.arithmetic.full((len(model.observations), sets.values.shape[1]))
     for row, name in enumerate(model.observations):
         formula = getattr(model.variables[name], part)
@@ -76,7 +80,9 @@ def _one(unit: Unit) -> Quantity:
 def precisions_of(model: Model, sets: Sets, is_adjustment: bool) -> Precisions:
     """Return the observations' precisions in each set, from their sigmas, cofactors or weights.
 
-    σ₀ is the option's, or else an adjustment's smallest σ in working units, or else 1.
+    σ₀ is the option's, or else an adjustment's smallest σ in working units, or else 1. An observation with
+    none of these has the weight 1 in an adjustment, and is exact in a propagation. Weights beside sigmas are
+    refused unless the option sets σ₀.
     """
     number, chosen = sets.arithmetic.number, model.options.sigma0
     sigmas = declared(model, "sigma", sets)
@@ -155,7 +161,11 @@ class Correlation:
         return root
 
     def times_root(self, matrix: Array, transpose: bool = False) -> Array:
-        """Multiply the matrix, whose last axis runs over the observations, by a root of the correlation."""
+        """Multiply the matrix, whose last axis runs over the observations, by a root of the correlation.
+
+        That is M R, or M Rᵀ if `transpose`, where R Rᵀ is the correlation. With no correlations, the matrix
+        itself is returned, not a copy.
+        """
         product = matrix.copy() if self.blocks else matrix
         for rows, root in self.blocks:
             product[..., rows] = matrix[..., rows] @ (root.T if transpose else root)
@@ -204,7 +214,7 @@ def weight_units(model: Model) -> list[Unit]:
 
 
 def mixed_weights(model: Model) -> list[Notice]:
-    """Warn if weights refer to several units, as of angles and lengths, that the user has not chosen.
+    """Return a notice if weights refer to several units, as of angles and lengths, that were not chosen.
 
     Such weights mean nothing without their units.
     """

@@ -45,9 +45,7 @@ class System:
         )
 
     def _refuse_idle_equations(self) -> None:
-        """Refuse equations with nothing to adjust in them, and a model with no observation in
-        any equation.
-        """
+        """Refuse equations with nothing to adjust, and a model with no observation in any equation."""
         program = self.model.program
         if idle := [equation.name for equation in self.model.equations if not program.entries[equation.key]]:
             raise SymadjError(
@@ -58,8 +56,10 @@ class System:
             raise SymadjError("no equation holds an observation. Tie the observations to the parameters.")
 
     def _root(self, observations: Array) -> Array:
-        """Return a root of the cofactor matrix of each block, whose observations are a row of
-        the argument.
+        """Return a root of each block's cofactor matrix, as an array over set, block, row and column.
+
+        Each row of `observations` holds the indices of one block. If all sets are alike, only one is given. A
+        block that is too large is refused.
         """
         refuse_too_coupled(observations.shape[1])
         roots = self.precisions.cofactor_roots
@@ -70,8 +70,10 @@ class System:
         return scaled
 
     def inputs(self, sets: Array, residuals: Array, parameters: Array) -> Array:
-        """Return the program's inputs for the chosen sets, with the residuals added and the
-        parameters set.
+        """Return the program's inputs, with the residuals added and the parameters set.
+
+        `sets` holds the indices of the input sets. Each has a row in `residuals` and `parameters`, and a
+        column in the result.
         """
         inputs: Array = self.sets.values[: len(self.model.program.inputs), sets]
         inputs[: self.n] += residuals.T

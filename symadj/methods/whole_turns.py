@@ -24,7 +24,8 @@ def whole_turns(model: Model, start: Evaluation) -> Array:
     """Return the whole turns by which the left side exceeds the right, for each equation and input set.
 
     Starting values play no part: as many equations as there are parameters are met first, those nearest to
-    holding, and the others are judged after that.
+    holding, and the others are judged after that. The array has a row for each equation. Only one that is
+    linear in angles, has no bearing and misses by nearly whole turns gets a count other than 0.
     """
     program, count = model.program, len(model.observations)
     turns = np.zeros((len(model.equations), start.values.shape[1]), dtype=int)

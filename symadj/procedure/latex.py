@@ -25,7 +25,7 @@ class LawPrinter:
         return self.other_symbols.get(key) or self.steps[key].symbol
 
     def sides(self, key: str) -> list[str]:
-        """Return a step's symbol and its law. The law is empty if there is none that fits on a line."""
+        """Return the LaTeX of a step's symbol and of its law; "" for no law, or one with a block matrix."""
         law = self.steps[key].law
         try:
             return [self.symbol(key), self.latex(law) if law else ""]
@@ -33,7 +33,10 @@ class LawPrinter:
             return [self.symbol(key), ""]
 
     def latex(self, law: Law) -> str:
-        """Return the law's LaTeX, in which the intermediates of hidden sections are spelled out."""
+        """Return the law's LaTeX, in which the intermediates of hidden sections are spelled out.
+
+        A law with a block matrix raises _NeedsBlocks.
+        """
         match law := self._spelled_out(law):
             case Earlier(key):
                 return self.symbol(key)

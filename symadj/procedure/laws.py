@@ -36,7 +36,7 @@ class Law:
 
     @property
     def inputs(self) -> tuple[str, ...]:
-        """The keys of the steps that the law names, each once."""
+        """Return the keys of the steps that the law names, each once."""
         fields = (field if isinstance(field, tuple) else (field,) for field in vars(self).values())
         operands = (operand for field in fields for operand in field if isinstance(operand, Law))
         return tuple(dict.fromkeys(key for operand in operands for key in operand.inputs))

@@ -16,7 +16,10 @@ def by_law(
     matrix_of: Callable[[str], Array],
     invert: Callable[[Array], Array] = np.linalg.inv,
 ) -> Array:
-    """Return what the step's law gives, if `matrix_of` has each earlier one of the `steps` by its key."""
+    """Return what the step's law gives, where `matrix_of` returns each earlier step's array by its key.
+
+    Leading axes are kept. After them a matrix has two axes, a vector one, and a number none.
+    """
     assert step.law
     matrix = _Arrays(steps, matrix_of, invert).evaluate(step.law)
     return matrix.reshape(matrix.shape[: matrix.ndim - 2 + len(step.sides)])

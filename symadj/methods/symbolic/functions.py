@@ -27,7 +27,8 @@ def numpy_function(
 ) -> Callable[..., Any]:
     """Return a NumPy function that computes `what` from `arguments`, by default from the observations.
 
-    `adjusted` solves the problem; it is called only for a parameter that is not an argument.
+    `adjusted` solves the problem; it is called only for a parameter that is not an argument. Whatever else is
+    no argument keeps its given value, and is refused if it has none.
     """
     model = steps.model
     generated = _generated(steps)

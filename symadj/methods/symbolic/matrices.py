@@ -113,7 +113,7 @@ class SymbolicMatrices:
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The keys of the matrices that users can ask this problem for."""
+        """Return the keys of the matrices that users can ask this problem for."""
         return tuple(key for key, step in self.procedure.steps.items() if step.is_public)
 
     def is_vector(self, key: str) -> bool:
@@ -157,7 +157,7 @@ class SymbolicMatrices:
 
     @cached_property
     def sigma0(self) -> Expr:
-        """σ₀ in working units is the one that is set; else the smallest σ, if that is known; else 1."""
+        """Return σ₀ in working units: the one that is set, else an adjustment's smallest known σ, else 1."""
         model, chosen = self.model, self.model.options.sigma0
         if chosen:
             return exact_value(chosen) / exact_size(model.options.units.of(chosen.unit.dimension))
@@ -283,7 +283,10 @@ class SymbolicMatrices:
 
     @cached_property
     def variance_factor(self) -> Expr:
-        """This is σ₀², or its estimate from vᵀPv of the first pass."""
+        """Return the estimate of σ₀² from the first pass and any earlier adjustments.
+
+        With no redundancy, or if the option `variance` is "apriori", return σ₀² itself.
+        """
         model, given = self.model, self.sigma0**2
         r, earlier = len(model.equations) - len(model.parameters), earlier_fits(model)
         if not r + earlier.r or model.options.variance == "apriori":
