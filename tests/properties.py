@@ -11,7 +11,7 @@ import symadj as sa
 from symadj.document.blocks import Display
 from symadj.document.language import language
 from symadj.document.render.unicode_math import one_line
-from symadj.marking.forms.form import fields_of
+from symadj.marking.forms.fields import fields_of
 from symadj.problem.solution import result_of
 
 # A matrix, a reference σ and a cofactor are in working units. The rest is in SI.

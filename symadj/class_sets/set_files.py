@@ -16,21 +16,23 @@ from symadj.class_sets.record import file_ending, file_stem, student_files
 from symadj.class_sets.rerun import is_stored, write_over
 from symadj.class_sets.roster import Student
 from symadj.class_sets.stored_set import StoredSet
-from symadj.document.blocks import Block, Document, Math, Paragraph
+from symadj.document.blocks import Block, Document, Math, Paragraph, PartOpening
 from symadj.document.captions import numbered
 from symadj.document.language import Language, Wording
 from symadj.document.render.latex import as_latex, pictures_of
 from symadj.document.render.pdf import as_pdf, tex_engine
 from symadj.files.spreadsheet import csv_text
-from symadj.marking.forms.asking import write_request
 from symadj.marking.forms.blank import blank_text
-from symadj.marking.forms.form import Owner, fields_of, form_page
+from symadj.marking.forms.fields import fields_of
+from symadj.marking.forms.form import Owner, form_page
 from symadj.methods.results import Result
 from symadj.model.model import Model
 from symadj.page.page import Page
 from symadj.page.plots.placement import sketch
+from symadj.page.question.exercise import write_task
+from symadj.page.question.parts import asked_points
 from symadj.page.sections.answer import write_results
-from symadj.page.sections.statement import data, statement
+from symadj.page.sections.statement import statement
 from symadj.page.solution import solution_page, write_steps
 from symadj.problem.toml_writer import problem_text
 
@@ -68,6 +70,7 @@ class _Worked:
 
     result: Result  # in the problem's own units, which its page may change
     exercise: Document
+    above_form: Document  # This is the exercise without its parts, which the form has.
     solution: Document
     steps: Sequence[Block]
     asked: list[Asked]
@@ -101,9 +104,11 @@ def _worked(
     text = page.take()
     write_steps(page)
     steps = page.take()
-    data(page)
-    write_request(page)
+    write_task(page)
     given = page.take()
+    first_part = next(
+        (place for place, block in enumerate(given) if isinstance(block, PartOpening)), len(given)
+    )
     if layout.results_only:
         write_results(page)
     asked = asked_of(page)
@@ -137,14 +142,15 @@ def _worked(
         blocks=numbered((*text, *given), language, prefix),
         name_line=language.word("student_name") if _is_nameless(student) else "",
     )
-    return _Worked(result, sheet, solution, derivation[len(text) :], asked, key)
+    above_form = replace(sheet, blocks=sheet.blocks[: len(text) + first_part])
+    return _Worked(result, sheet, above_form, solution, derivation[len(text) :], asked, key)
 
 
 def _questions(original: Result, variants: Sequence[tuple[Student, _Worked]]) -> dict[str, Question]:
     """Return each student's quiz question on one problem, with the results that typical slips would give."""
     worked = [variant for _, variant in variants]
     keys = [asked.key for asked in worked[0].asked]
-    keys = [key for key in keys if key in original.model.marking.ask] or keys
+    keys = [key for key in keys if key in asked_points(original)] or keys
     if len(keys) > _MOST_GAPS:  # the results matter more than each of many observations
         keys = [key for key in keys if not key.startswith(("residuals/", "adjusted/"))][:_MOST_GAPS] or keys[
             :_MOST_GAPS
@@ -250,7 +256,7 @@ def _answer_and_problem_files(
     files = {}
     for place, problem in enumerate(drawn.problems):
         original, ending = problem.template.original, file_ending(place, len(drawn.problems))
-        fields = fields_of(original)
+        fields = fields_of(original, language)
         for student, worked in zip(drawn.students, by_problem[place], strict=True):
             problem_file, key_file, form_file = student_files(student.id, place, len(drawn.problems))
             owner = Owner(student.id, student.name, _number(place, drawn), f"{file_stem(student.id)}{ending}")
@@ -258,7 +264,11 @@ def _answer_and_problem_files(
             files[problem_file] = problem_text(_variant(problem, student))
             files[key_file] = answers_text(worked.asked, student.name, worked.result)
             files[form_file] = form_page(
-                worked.exercise, fields if behind is original else fields_of(behind), behind, language, owner
+                worked.above_form,
+                fields if behind is original else fields_of(behind, language),
+                behind,
+                language,
+                owner,
             )
         files[f"blank-answers{ending}"] = blank_text(original, language.code)
     return {name: text.encode() for name, text in files.items()}

@@ -11,7 +11,8 @@ from symadj.errors import SymadjError
 from symadj.files.output import refuse_overwriting, replace_together, write_whole
 from symadj.loading import as_problem
 from symadj.marking.forms.blank import blank_answers
-from symadj.marking.forms.form import Owner, exercise_of, fields_of, form_page
+from symadj.marking.forms.fields import fields_of
+from symadj.marking.forms.form import Owner, exercise_of, form_page
 from symadj.marking.marking import reference
 
 
@@ -32,7 +33,7 @@ def write_blank(problem: Path, output: Path | None, is_form: bool, lang: str) ->
         result, words = reference(as_problem(problem)), language(lang)
         _write(
             output,
-            form_page(exercise_of(result, words), fields_of(result), result, words, Owner()),
+            form_page(exercise_of(result, words), fields_of(result, words), result, words, Owner()),
             [problem],
         )
         return

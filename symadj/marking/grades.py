@@ -4,8 +4,8 @@ from typing import Any
 
 from symadj.marking.judging.points import points_of, shown
 from symadj.marking.marking import Marking, findings_of, teacher_of
-from symadj.marking.steps.keys import expected_keys
 from symadj.methods.results import Result
+from symadj.page.question.usual import expected_keys
 
 
 def _step_of(key: str) -> str:

@@ -13,13 +13,14 @@ from symadj.marking.arguments import given_problem
 from symadj.marking.general import GeneralMarking
 from symadj.marking.judging.findings import Finding, MarkedEntry
 from symadj.marking.judging.marker import mark
-from symadj.marking.judging.points import points_of
+from symadj.marking.judging.points import missing_keys, points_by_part, points_of
 from symadj.marking.reading.answers import Answers, read_answers
 from symadj.marking.report.verdicts import Verdicts
 from symadj.marking.report.wording import message, write_report
 from symadj.methods.results import Result
 from symadj.methods.solve import solve
 from symadj.page.page import Page
+from symadj.page.question.parts import asked_parts
 from symadj.problem.general import steps_of
 from symadj.problem.problem import Problem, declarations_of, model_of
 
@@ -27,7 +28,10 @@ from symadj.problem.problem import Problem, declarations_of, model_of
 def reference(problem: Problem) -> Result:
     """Return the solution that answers are marked against, without the parts that are not marked."""
     with declarations_of(problem).in_file():
-        return solve(model_of(problem, {"samples": None}))
+        asked_parts(
+            result := solve(model_of(problem, {"samples": None}))
+        )  # So a bad key is refused with the name of its file.
+        return result
 
 
 class Marking(Verdicts):
@@ -97,7 +101,14 @@ class Marking(Verdicts):
 
     def _json(self, lang: str) -> Json:
         points = points_of(self._teacher, self._findings)
-        return self._json_with(lang, points=points.earned, possible=points.possible)
+        parts = [
+            {"points": part.earned, "possible": part.possible}
+            for part in points_by_part(self._teacher, points)
+        ]
+        missing = missing_keys(self._teacher, self._findings)
+        return self._json_with(
+            lang, points=points.earned, possible=points.possible, parts=parts, missing=missing
+        )
 
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
         write_report(page := Page(self._teacher, language, headings, prefix), self._findings, self._hints)

@@ -8,7 +8,7 @@ from symadj.errors import SymadjError, refuse_unknown
 from symadj.least_squares.linalg import Array, symmetric_without_noise, without_noise
 from symadj.methods.results import Result
 from symadj.procedure.numeric import by_law
-from symadj.procedure.step import Step
+from symadj.procedure.step import Stage, Step, StepKind
 
 _CANCELLED = 1e-12  # What a difference leaves of a cofactor, below this share of it, is rounding.
 
@@ -93,9 +93,17 @@ def _reader(result: Result, step: Step) -> Callable[[], Array] | None:
         roots = np.sqrt(np.diag(given))
         return without_noise(given - result.cofactors(labels[0]), np.outer(roots, roots), _CANCELLED)
 
+    if step.kind is StepKind.GATHERED and not step.key.startswith("Delta"):
+        values = result.start if step.stage is Stage.GIVEN else result.values
+        return lambda: np.asarray([values[name] for name in labels[0]] / model.sizes(labels[0]))
+    if step.key == "Sigma" and (given := result.input_covariance) is not None:
+        return lambda: given / np.outer(model.sizes(labels[0]), model.sizes(labels[0]))
     if not result.adjustment:
         readers = {"A": derivatives, "B": derivatives}
         return (readers | dict.fromkeys(("Delta_x", "Delta_y") if errors else (), true_errors)).get(step.key)
+    if step.key == "Sigma_xx":
+        scale = result.adjustment.quality.sigma0**2
+        return lambda: scale * result.cofactors(labels[0])
     if step.key in ("Qll", "Qxx"):
         return lambda: result.cofactors(labels[0])
     is_kept = "Q" in result.adjustment.matrices

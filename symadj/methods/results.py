@@ -129,6 +129,7 @@ class Result:
     required_sigmas: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     notices: tuple[Notice, ...] = ()
     as_adjustment: Result | None = None  # implicit relations, as an adjustment with no redundancy
+    as_posed: Result | None = None  # that adjustment leads back to the implicit relations
 
     @cached_property
     def procedure(self) -> Procedure:

@@ -33,16 +33,7 @@ class TakenObservations:
             or any(kind == "covariance" for kind, *_ in declarations.matrices)
             or not all(origin.is_relative for origin in origins.values() if origin.apriori)
         )
-        weighted = {
-            name: origin
-            for name, origin in origins.items()
-            if origin.apriori and (origin.is_unscaled or (origin.is_relative and not self._has_sigmas))
-        }
-        model = _with_earlier_units(model, weighted.values())
-        converted = {name: origin.in_units(model.options.units) for name, origin in weighted.items()}
-        origins |= {name: origin for name, origin in converted.items() if origin}
-        if unconverted := tuple(name for name, origin in converted.items() if not origin):
-            self._notices.append(Notice("taken_other_units", unconverted))
+        model, origins = self._in_common_units(model, origins)
         self.variables = {name: replace(model.variables[name], origin=origins[name]) for name in origins}
         self._origins = {name: origin for name, origin in origins.items() if origin.apriori}
         self.names = list(self._origins)  # those that have a precision
@@ -53,6 +44,22 @@ class TakenObservations:
         self._is_adjustment = (
             bool(model.equations) and model.options.method not in PROPAGATIONS and not is_implicit(model)
         )
+
+    def _in_common_units(self, model: Model, origins: dict[str, Origin]) -> tuple[Model, dict[str, Origin]]:
+        """Return the model and the origins so changed that all weights refer to the same working units.
+
+        Add a notice of those for which that cannot be done.
+        """
+        weighted = {
+            name: origin
+            for name, origin in origins.items()
+            if origin.apriori and (origin.is_unscaled or (origin.is_relative and not self._has_sigmas))
+        }
+        model = _with_earlier_units(model, weighted.values())
+        converted = {name: origin.in_units(model.options.units) for name, origin in weighted.items()}
+        if unconverted := tuple(name for name, origin in converted.items() if not origin):
+            self._notices.append(Notice("taken_other_units", unconverted))
+        return model, origins | {name: origin for name, origin in converted.items() if origin}
 
     def covariances(self) -> Array:
         """Return the covariance matrix of the observations in `names`, in SI."""

@@ -97,6 +97,12 @@ class Page(Writer):
         self.tags: dict[str, str] = {}  # of the equations that later steps cite
         self.letters: dict[SeriesColumn, str] = {}  # a column keeps its letter throughout the page
         self.explained: set[SeriesColumn] = set()
+        self.shows_relative_ellipses = not self.hides("relative_ellipses")
+        # A part may show a section for some unknowns only, and repeats nothing of the earlier parts.
+        self.is_focused = False
+        self.scales_sigmas = True  # Standard deviations follow the reference σ₀.
+        self.valued: set[str] = set()
+        self.differentiated: set[str] = set()
 
     @property
     def adjustment(self) -> Adjustment:

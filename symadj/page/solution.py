@@ -7,6 +7,7 @@ from symadj.methods.results import Result
 from symadj.model.procedure import holding
 from symadj.page.page import Page
 from symadj.page.plots import placement as plots
+from symadj.page.question.solution import PartWriter, answers_by_part
 from symadj.page.section_table import plain_steps, sections_for
 from symadj.page.sections.answer import note
 from symadj.page.sections.statement import notice_sentence, statement
@@ -50,6 +51,9 @@ def write_solution(page: Page) -> None:
 def write_steps(page: Page) -> None:
     for notice in page.result.notices:
         page.warn(notice_sentence(notice, page.model, page.language))
+    if asked := answers_by_part(page):
+        PartWriter(page, sections_for(_facts(page.result) | Fact.COFACTORS_SHOWN)).write(asked)
+        return
     sections = sections_for(_facts(page.result))
     # A note follows the part that it names; if this page has no such part, it is still not lost.
     parts = {"sketch": "given", "contributions": "propagated_errors"}

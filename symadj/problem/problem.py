@@ -37,6 +37,7 @@ from symadj.model.series import member_name, members
 from symadj.model.validation import given_quantity, place_of, validated_model, with_stand_ins
 from symadj.page.general.declarations import write_declarations
 from symadj.page.general.writer import GeneralPage
+from symadj.page.question.parts import asked_parts
 from symadj.problem.functions import lambdified
 from symadj.problem.general import GeneralSolution
 from symadj.problem.many import Solutions, solve_many
@@ -730,6 +731,8 @@ class Problem:
         >>> F = problem.equation(sum(h))
         >>> problem.part("Set up the condition.", {"equations": 1})
         >>> problem.part("Find the residuals.", {"residuals": 3})
+        >>> sa.check(problem, {"residuals": {"h_1": "-2 mm", "h_2": "-2 mm"}}).to_dict()["parts"]
+        [{'points': 0, 'possible': 1}, {'points': 2, 'possible': 3}]
         """
         parts = self._declared.parts
         with at(f"part {part_letter(len(parts))})"):
@@ -1115,6 +1118,7 @@ def model_of(problem: Problem, options: Mapping[str, object] | None = None) -> M
 def solution_of(problem: Problem, model: Model, options: Mapping[str, object] | None = None) -> Solution:
     """Solve `model`, which is the problem's model under `options`, and return the public solution."""
     declarations = declarations_of(problem)
+    asked_parts(result := solve(model))  # A key that means nothing is refused at once.
     return Solution(
-        solve(model), declarations.symbols, declarations.sources, declarations.as_solved(dict(options or {}))
+        result, declarations.symbols, declarations.sources, declarations.as_solved(dict(options or {}))
     )

@@ -80,6 +80,9 @@ class StepKind(Enum):
     CORRELATION = auto()
     EIGENVALUE = auto()
     THETA = auto()
+    RELATIVE_ERROR = auto()
+    TEST_VALUE = auto()
+    VERDICT = auto()
 
 
 class Asked(Enum):
@@ -109,6 +112,7 @@ class Step:
     has_writer: bool = False  # The section's own writer prints it, or leaves it out.
     is_intermediate: bool = False  # If its section is hidden, later laws spell it out.
     is_public: bool = True  # `matrix()` and `symbolic()` offer it.
+    is_private: bool = False  # It only serves other laws, and no page prints its numbers.
 
     @property
     def is_vector(self) -> bool:

@@ -33,7 +33,7 @@ corrections = partial(
     written, "dx", r"\delta\mathbf{x}", sides=(PAR,), section="corrections", kind=StepKind.CORRECTIONS
 )
 cofactors = partial(unasked, section="precision", sigma0_power=-2, stage=Stage.PRECISION)
-of_results = partial(cofactors, "Qyy", r"\mathbf{Q}_{yy}", sides=(RES, RES), is_public=False)
+of_results = partial(cofactors, "Qyy", r"\mathbf{Q}_{yy}", sides=(RES, RES), is_public=False, is_private=True)
 
 # Jl and Jx hold the derivatives of any results by the adjusted observations and by the parameters.
 _shared = Jl @ Q @ A.T
@@ -60,7 +60,7 @@ STEPS: list[Step] = [
             kind=StepKind.OUTPUT_COVARIANCES, stage=Stage.RESULTS),
     unasked("A", r"\mathbf{A}", None, (EQU, PER_OBS), "jacobian", IMPLICIT, kind=StepKind.JACOBIAN),
     unasked("B", r"\mathbf{B}", None, (EQU, PER_PAR), "jacobian", IMPLICIT, kind=StepKind.JACOBIAN),
-    inner("J0", r"\mathbf{J}_0", B.inverse @ -A, (PAR, PER_OBS), "jacobian", IMPLICIT),
+    inner("J0", r"\mathbf{J}_0", B.inverse @ -A, (PAR, PER_OBS), "jacobian", IMPLICIT, is_private=True),
 
     # The observations of an adjustment.
     inner("l", r"\mathbf{l}", None, (OBS,), "observations_and_cofactors", ADJUSTMENT,
@@ -122,7 +122,8 @@ STEPS: list[Step] = [
     # The cofactors after the adjustment. Qu is Q of the observations in no equation, and otherwise zero.
     cofactors("Qxx", QXX, N.inverse, (PAR, PAR), needs=WITH_PARAMETERS, unless=CONSTRAINTS),
     cofactors("Qxx", QXX, LeftSquare(BorderedInverse(N, C)), (PAR, PAR), needs=CONSTRAINTS),
-    cofactors("Qu", r"\mathbf{Q}_u", None, (OBS, OBS), needs=PARAMETRIC | UNUSED, is_public=False),
+    cofactors("Qu", r"\mathbf{Q}_u", None, (OBS, OBS), needs=PARAMETRIC | UNUSED, is_public=False,
+              is_private=True),
     cofactors("Qll", QLL, A @ Qxx @ A.T, (OBS, OBS), needs=PARAMETRIC, unless=UNUSED),
     cofactors("Qll", QLL, A @ Qxx @ A.T + Qu, (OBS, OBS), needs=PARAMETRIC | UNUSED),
     cofactors("Qvv", QVV, P.inverse - Qll, (OBS, OBS), needs=PARAMETRIC),
@@ -133,6 +134,8 @@ STEPS: list[Step] = [
     of_results(_conditional_Qyy + _through_parameters @ Qxx @ _through_parameters.T, needs=COMBINED),
     of_results(_parametric_Qyy, needs=PARAMETRIC, unless=UNUSED),
     of_results(_parametric_Qyy + Jl @ Qu @ Jl.T, needs=PARAMETRIC | UNUSED),
+    inner("Sigma_xx", SIGMA + "_{xx}", None, (PAR, PAR), "precision", WITH_PARAMETERS,
+          kind=StepKind.OUTPUT_COVARIANCES, stage=Stage.PRECISION),
     unasked("J", r"\mathbf{J}", None, (RES, PER_VAR), "precision", ADJUSTMENT | Fact.DERIVED,
             kind=StepKind.JACOBIAN, stage=Stage.PRECISION),
     unasked("Sigma_yy", SIGMA + "_{yy}", None, (RES, RES), "precision", ADJUSTMENT | Fact.DERIVED,

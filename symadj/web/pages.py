@@ -11,7 +11,8 @@ from symadj.document.language import language
 from symadj.document.render.html import Html, as_html
 from symadj.errors import SymadjError
 from symadj.loading import as_problem
-from symadj.marking.forms.form import Online, Owner, exercise_of, fields_of, form_page, with_ending
+from symadj.marking.forms.fields import fields_of
+from symadj.marking.forms.form import Online, Owner, exercise_of, form_page, with_ending
 from symadj.marking.judging.marker import mark
 from symadj.marking.marking import reference
 from symadj.marking.reading.answers import read_answers
@@ -108,7 +109,7 @@ def exercise(file: Path, seed: int, lang: str, inputs: Mapping[str, str] | None)
     If the student sent `inputs`, each entry shows its verdict, how it was read, and a hint.
     """
     result, words, html = _result(file, seed), language(lang), Html()
-    fields, remarks, summary = fields_of(result), dict[str, str](), ""
+    fields, remarks, summary = fields_of(result, words), dict[str, str](), ""
     if inputs is not None:
         tables: dict[str, dict[str, object]] = {}
         for field in fields:

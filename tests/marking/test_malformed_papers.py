@@ -9,7 +9,7 @@ import symadj as sa
 from symadj.formulas.plain import formula_text
 from symadj.marking.marking import Marking, reference
 from symadj.marking.reading.answers import read_answers
-from symadj.marking.steps.keys import expected_keys
+from symadj.page.question.usual import expected_keys
 
 PAPERS = 6
 FIGURES = [0, 1, -1, 0.03, -2.5, 180, "1e150", "1e-150", "3'", "2 mm", "", "0.000", "1/0", "2 m^2"]

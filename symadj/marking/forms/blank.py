@@ -1,16 +1,19 @@
 """This module writes an answer file for a student to fill in."""
 
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from symadj.document.language import language
+from symadj.document.blocks import Document
+from symadj.document.language import Language, language
 from symadj.document.printable import FilePath
+from symadj.document.render.text import as_text
 from symadj.document.render.unicode_math import inline_text
 from symadj.files.toml import FORMAT, toml_key, toml_value
 from symadj.marking.arguments import given_problem
-from symadj.marking.judging.approaches import Approaches, asked_steps
+from symadj.marking.forms.fields import Field, fields_of, part_texts
 from symadj.marking.marking import reference
-from symadj.marking.steps.keys import expected_keys
 from symadj.methods.results import Result
+from symadj.page.working_units import in_page_units
 from symadj.problem.problem import Problem
 
 
@@ -41,25 +44,39 @@ def blank_answers(problem: Problem | FilePath, lang: str = "en") -> str:
 
 
 def blank_text(result: Result, lang: str) -> str:
-    words, graph = language(lang), Approaches(result, None).usual_graph()
-    keys, asked = expected_keys(result), asked_steps(result)
-    tables = list(dict.fromkeys(key.split("/")[0] for key in keys))
+    words = language(lang)
+    fields = fields_of(result, words)
     lines = [f"# {line}" for line in words.word("blank_instructions").splitlines()]
-    if "matrices" in tables:
-        units = [result.model.options.length_unit.text, result.model.options.angle_unit.text or "rad"]
+    if any(entry.table == "matrices" for entry in fields):
+        options = in_page_units(result).model.options
+        units = [options.length_unit.text, options.angle_unit.text or "rad"]
         lines.append(f"# {inline_text(words.phrase('blank_units', names=units))}")
     lines += [f"format = {FORMAT}", 'student = ""']
-    for table, members in groupby(
-        sorted(keys, key=lambda key: tables.index(key.split("/")[0])), lambda key: key.split("/")[0]
-    ):
-        lines += ["", f"[{table}]"]
-        for key in members:
-            names = key.split("/", 1 if table == "equations" else -1)[1:]
-            name = ".".join(map(toml_key, names)) if table == "ellipses" else toml_key(", ".join(names))
-            shape = (asked.get(key) or graph.step(key)).shape if table == "matrices" else ()
-            rows, *columns = shape or (0,)
-            if columns:
-                lines += [f"{name} = [", *[f"    {toml_value([''] * columns[0])},"] * rows, "]"]
-            else:
-                lines.append(f"{name} = {toml_value([''] * rows if rows else '')}")
+    if result.model.parts:
+        lines += _by_part(result, fields, words)
+    else:
+        for table, members in groupby(fields, lambda entry: entry.table):
+            lines += ["", f"[{table}]", *(line for entry in members for line in _entry_lines(entry))]
     return "\n".join(lines) + "\n"
+
+
+def _by_part(result: Result, fields: Sequence[Field], words: Language) -> Iterator[str]:
+    """Yield each part's text as a comment, and its entries. A table may recur, so each key names its own."""
+    for place, blocks in enumerate(part_texts(result, words)):
+        yield ""
+        text = as_text([Document("", tuple(blocks), words.code)])
+        yield from (f"# {line}".rstrip() for line in text.strip().splitlines())
+        for entry in (entry for entry in fields if entry.part == place):
+            yield from _entry_lines(entry, f"{entry.table}.")
+
+
+def _entry_lines(entry: Field, prefix: str = "") -> list[str]:
+    names = entry.key.split("/", 1 if entry.table == "equations" else -1)[1:]
+    name = prefix + (
+        ".".join(map(toml_key, names)) if entry.table == "ellipses" else toml_key(", ".join(names))
+    )
+    rows, *columns = entry.shape or (0,)
+    if columns:
+        return [f"{name} = [", *[f"    {toml_value([''] * columns[0])},"] * rows, "]"]
+    hint = f"  # {' | '.join(entry.choices)}" if entry.choices else ""
+    return [f"{name} = {toml_value([''] * rows if rows else '')}{hint}"]

@@ -1,6 +1,6 @@
 // Keeps a draft in the browser, and saves the entries as an answer file.
 const form = document.querySelector("form");
-const inputs = [...form.querySelectorAll("input")];
+const inputs = [...form.querySelectorAll("input, select")];
 const draftKey = "symadj " + form.dataset.draft;
 
 // A private window or a file on a phone may have no storage; the form works without it.

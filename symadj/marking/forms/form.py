@@ -7,44 +7,19 @@ from functools import cache
 from html import escape
 from importlib import resources
 from itertools import groupby
-from typing import Any
 
 import numpy as np
 
-from symadj.document.blocks import Document, Inline, Math
+from symadj.document.blocks import Document
 from symadj.document.language import Language
 from symadj.document.render.html import Html, as_html
 from symadj.document.render.unicode_math import inline_text
-from symadj.formulas.symbols import symbol_of
-from symadj.marking.judging.approaches import Approaches, asked_steps
-from symadj.marking.steps.keys import expected_keys
+from symadj.marking.forms.fields import Field, part_texts
 from symadj.methods.results import Result
-from symadj.page.page import Page
-from symadj.page.plots.placement import sketch
-from symadj.page.sections.statement import data, statement
+from symadj.page.question.exercise import write_exercise
+from symadj.page.solution import solution_page
+from symadj.page.working_units import in_page_units
 from symadj.units.dimension import ANGLE, LENGTH
-
-
-@dataclass(frozen=True)
-class Field:
-    """A field is the place of one entry in a form. It has one input for each cell of its shape."""
-
-    key: str
-    label: Inline
-    shape: tuple[int, ...] = ()
-
-    @property
-    def table(self) -> str:
-        return self.key.partition("/")[0]
-
-    def name(self, cell: tuple[int, ...] = ()) -> str:
-        """Return the name of the HTML input for one cell."""
-        return self.key + "".join(f"[{index}]" for index in cell)
-
-    def entered(self, inputs: Mapping[str, str]) -> Any:
-        """Return what the submitted `inputs` hold for this field: a text, or nested lists of texts."""
-        cells = [inputs.get(self.name(cell), "") for cell in np.ndindex(self.shape)]
-        return np.array(cells, dtype=object).reshape(self.shape).tolist()
 
 
 @dataclass(frozen=True)
@@ -72,28 +47,9 @@ def asset(name: str) -> str:
     return (resources.files("symadj.marking.forms") / name).read_text("utf-8")
 
 
-def fields_of(result: Result) -> list[Field]:
-    """Return a field for each expected entry of a problem, grouped by table."""
-    graph, fields = Approaches(result, None).usual_graph(), []
-    asked = asked_steps(result)
-    for key in expected_keys(result):
-        table, *names = key.split("/")
-        if table == "equations":
-            fields.append(Field(key, (Math(symbol_of(names[0]).latex),)))
-            continue
-        step = asked.get(key) or graph.step(key)
-        point = (f" ({' – '.join(names[:-1])})",) if table.endswith("ellipses") else ()
-        fields.append(Field(key, (Math(step.symbol), *point), step.shape))
-    tables = list(dict.fromkeys(form_field.table for form_field in fields))
-    return sorted(fields, key=lambda form_field: tables.index(form_field.table))
-
-
 def exercise_of(result: Result, language: Language) -> Document:
-    """Return the document that sets the exercise: its statement, its sketch and its data."""
-    page = Page(result, language, {}, "")
-    statement(page)
-    sketch(page)
-    data(page)
+    """Return the document that sets the exercise above its form, which has the parts."""
+    write_exercise(page := solution_page(result, language), with_parts=False)
     return page.document(language.choose(result.model.title))
 
 
@@ -107,7 +63,9 @@ def form_page(
 ) -> str:
     """Return an HTML page with the exercise and its form. With `online`, the form posts to a server."""
     word, html = language.word, Html()
-    units = [result.model.options.units.of(dimension).text or "rad" for dimension in (LENGTH, ANGLE)]
+    units = [
+        in_page_units(result).model.options.units.of(dimension).text or "rad" for dimension in (LENGTH, ANGLE)
+    ]
     parts = [online.summary] if online else []
     parts.append(f"<p>{html.inline(language.phrase('form_instructions'))}</p>")
     if not online:
@@ -115,12 +73,16 @@ def form_page(
             f'<label class="entry"><span>{escape(word("form_name"))}</span>'
             f'<input name="student" autocomplete="name" value="{escape(owner.name)}"></label>'
         )
-    for table, members in groupby(fields, lambda form_field: form_field.table):
-        parts.append(f"<fieldset><legend>{escape(word(f'form_{table}'))}</legend>")
-        if table == "matrices":
-            parts.append(f"<p>{html.inline(language.phrase('form_units', names=units))}</p>")
-        parts += [_field(member, language, online or Online("")) for member in members]
-        parts.append("</fieldset>")
+    for place, blocks in enumerate(part_texts(result, language)):
+        parts += map(html.block, blocks)
+        for table, members in groupby(
+            (entry for entry in fields if entry.part == place), lambda entry: entry.table
+        ):
+            parts.append(f"<fieldset><legend>{escape(word(f'form_{table}'))}</legend>")
+            if table == "matrices":
+                parts.append(f"<p>{html.inline(language.phrase('form_units', names=units))}</p>")
+            parts += [_field(member, language, online or Online("")) for member in members]
+            parts.append("</fieldset>")
     save = f'<button type="button" id="save">{escape(word("form_save"))}</button>'
     parts.append(f'<p class="buttons">{online.buttons if online else ""}{save}</p>')
     if not online:
@@ -165,6 +127,8 @@ def _field(asked: Field, language: Language, online: Online) -> str:
         )
 
     below = f'<div id="{identity}">{remark}</div>' if remark else ""
+    if asked.choices:
+        return f'<label class="entry"><span>{label}</span>{_menu(asked, language, online)}</label>{below}'
     if not asked.shape:
         return f'<label class="entry"><span>{label}</span>{box(())}</label>{below}'
     columns = (*asked.shape, 1)[1]
@@ -173,3 +137,16 @@ def _field(asked: Field, language: Language, online: Online) -> str:
     )
     opening = f'<div class="entry" role="group" aria-label="{escape(spoken)}">'
     return f"{opening}<span>{label}</span>{grid}</div>{below}"
+
+
+def _menu(asked: Field, language: Language, online: Online) -> str:
+    """Return the HTML of a verdict's menu, which starts with no choice made."""
+    texts = {"": f"({language.word('form_choose')})"} | {
+        word: inline_text(text) for word, text in asked.choices.items()
+    }
+    chosen = {online.inputs.get(asked.key, ""): " selected"}
+    options = (
+        f'<option value="{escape(word)}"{chosen.get(word, "")}>{escape(text)}</option>'
+        for word, text in texts.items()
+    )
+    return f'<select name="{escape(asked.key)}">{"".join(options)}</select>'

@@ -17,12 +17,14 @@ from symadj.marking.reading.shapes import WrongSize
 from symadj.marking.steps.adjustment import adjustment_graph
 from symadj.marking.steps.adjustment_matrices import Choices
 from symadj.marking.steps.graph import Graph, WorkedStep
-from symadj.marking.steps.keys import expected_keys, step_key
+from symadj.marking.steps.keys import step_key
 from symadj.marking.steps.propagation import propagation_graph
 from symadj.methods.results import Adjustment, Result
 from symadj.methods.solve import solve
 from symadj.model.classification import method_of
 from symadj.model.model import Model
+from symadj.page.question.parts import asked_points
+from symadj.page.question.usual import expected_keys
 from symadj.procedure.method import Method
 
 _SHOW_THE_SCALE = ("statistics/sigma0_apriori", "matrices/Q", "matrices/P")
@@ -43,7 +45,11 @@ def as_worked(result: Result) -> Result:
 
     Implicit relations are worked as an adjustment with no redundancy, and keep their true errors.
     """
-    return replace(result.as_adjustment, true_errors=result.true_errors) if result.as_adjustment else result
+    return (
+        replace(result.as_adjustment, true_errors=result.true_errors, limits=result.limits, as_posed=result)
+        if result.as_adjustment
+        else result
+    )
 
 
 class Approaches:
@@ -129,13 +135,13 @@ def _outcomes(result: Result) -> list[tuple[Result, bool]]:
 
 def asked_steps(teacher: Result) -> dict[str, WorkedStep | None]:
     """Return the step of each key that [marking] asks for, or None for an equation. Refuse other keys."""
-    ask = teacher.model.marking.ask
+    ask = asked_points(teacher)
     if not ask:
         return {}
     graph, steps = Approaches(teacher, None).usual_graph(), dict[str, WorkedStep | None]()
     for key in ask:
         found_key = step_key(as_worked(teacher), graph, key, ())
-        if not found_key and not (key.startswith("equations/") and teacher.adjustment):
+        if not found_key and not (key.startswith("equations/") and as_worked(teacher).adjustment):
             hint = suggestion(key, expected_keys(teacher, everything=True))
             raise SymadjError(f"[marking]: ask: the problem has no entry {quoted(key)}. {hint}")
         steps[key] = graph.step(found_key) if found_key else None

@@ -51,7 +51,12 @@ def with_completeness(
         return replace(finding, verdict="incomplete", phrase="incomplete", counts=(missing,))
     is_written = np.isfinite(entry.numbers)
     is_misclosure = step.kind is StepKind.VALUE and step.needs_equations  # which is 0 after the adjustment
-    if finding.verdict != "correct" or not is_written.any() or step.kind is StepKind.COUNT or is_misclosure:
+    if (
+        finding.verdict != "correct"
+        or not is_written.any()
+        or step.kind in (StepKind.COUNT, StepKind.VERDICT)
+        or is_misclosure
+    ):
         return finding
     usual = usual_size(teacher, step)
     is_blind = is_written & _matters(right, usual)
@@ -102,7 +107,7 @@ def makes_work_trivial(finding: Finding) -> bool:
     """Tell whether a wrong entry puts 0, 1 or the like in place of numbers that take work to go on with."""
     if finding.entry is None or finding.expected is None or not finding.cells:
         return False
-    if finding.step and finding.step.kind is StepKind.COUNT:
+    if finding.step and finding.step.kind in (StepKind.COUNT, StepKind.VERDICT):
         return False
     written = np.array(
         [finding.entry.at_data.get(cell, finding.entry.numbers[cell]) for cell in finding.cells]

@@ -17,6 +17,7 @@ from symadj.marking.reading.answers import is_blank
 from symadj.marking.reading.shapes import arranged
 from symadj.marking.reading.written_formulas import WrittenFormulas, latex_in
 from symadj.marking.reading.written_numbers import last_side, without_plus_minus
+from symadj.marking.reading.written_verdicts import choice_index, ratio_in
 from symadj.marking.steps.graph import WorkedStep
 from symadj.marking.steps.temperatures import entry_on_scale, formula_on_scale
 from symadj.model.ambiguities import reader_of
@@ -71,6 +72,10 @@ class EntryReader:
 
         `right` only decides between two readings of a number, and moves a direction by whole turns.
         """
+        if step.choices:
+            return Entry(np.array(float(choice_index(given, step.choices))), np.zeros(()))
+        if step.kind is StepKind.RELATIVE_ERROR and (ratio := ratio_in(last_side(str(given)))):
+            return Entry(np.array(math.copysign(ratio[0], right)), np.array(ratio[1]))
         cells, is_transposed = arranged(given, step.shape)
         entry = Entry(np.full(step.shape, np.nan), np.zeros(step.shape), is_transposed=is_transposed)
         for cell in np.ndindex(step.shape):

@@ -25,10 +25,11 @@ from symadj.marking.reading.shapes import WrongSize
 from symadj.marking.slips.slip import Slip
 from symadj.marking.slips.table import NOT_CONVERGED, TRANSPOSED
 from symadj.marking.steps.graph import Alteration, Graph, Key, Recalculations, WorkedStep
-from symadj.marking.steps.keys import expected_keys, step_key
+from symadj.marking.steps.keys import step_key
 from symadj.marking.steps.propagation import propagation_graph
 from symadj.methods.results import Result
 from symadj.model.model import Model
+from symadj.page.question.usual import expected_keys
 from symadj.procedure.step import Stage, StepKind
 
 _MOST_SHARED_SLIPS = 12
@@ -199,7 +200,11 @@ class EntryMarker:
     def _agreement(self, step: WorkedStep, entry: Entry, approaches: list[Approach]) -> _Agreement:
         """Compare an entry to its last digit, and if that fails, within the problem's tolerance."""
         is_right, follows = self._compare(step, entry, approaches)
-        if is_right.all() or self.scheme.tolerance == "strict" or step.kind is StepKind.COUNT:
+        if (
+            is_right.all()
+            or self.scheme.tolerance == "strict"
+            or step.kind in (StepKind.COUNT, StepKind.VERDICT)
+        ):
             return _Agreement(is_right, follows, False)
         is_near, follows_nearly = self._compare(step, entry, approaches, is_lenient=True)
         return _Agreement(is_right | is_near, follows | follows_nearly, bool(is_near.sum() > is_right.sum()))
@@ -356,7 +361,7 @@ class EntryMarker:
         A slip in an earlier step, or a wrong formula for a value, is remembered so that later entries can
         follow from it.
         """
-        if self._wrong_so_far() >= min(self.most_wrong, _MOST_NAMED):
+        if self._wrong_so_far() >= min(self.most_wrong, _MOST_NAMED) or step.choices:
             return finding
         if (cell := finding.cells[0]) in entry.formulas and step.meaning:
             comparison = FormulaComparison(self.graph.model, entry.formulas[cell], step.meaning(cell))

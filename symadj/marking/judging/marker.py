@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from symadj.marking.judging.entry_marker import EntryMarker
 from symadj.marking.judging.findings import Finding, unreadable
 from symadj.marking.judging.implied import implied_equations, in_order_of_equations
 from symadj.methods.results import Result
+from symadj.page.working_units import in_page_units
 from symadj.procedure.method import Method
 from symadj.procedure.step import Along
 from symadj.procedure.table import STEPS
@@ -78,11 +80,20 @@ def _in_any_units(
 ) -> list[Finding]:
     """Return the findings under the working units that leave the fewest faults."""
     best = _with_any_equations(teacher, equations, others, method)
-    for converted in in_other_units(teacher, best):
+    for converted in chain(_as_on_the_page(teacher, best), in_other_units(teacher, best)):
         best = min(best, _with_any_equations(converted, equations, others, method, best), key=_faults)
         if not _faults(best)[0]:
             break
     return best
+
+
+def _as_on_the_page(teacher: Result, findings: Sequence[Finding]) -> list[Result]:
+    """Return the result in the page's working units, if a single number is wrong in the problem's."""
+    steps = (finding.step for finding in findings if finding.verdict == "wrong")
+    if not any(step and step.is_in_working_units and not step.shape for step in steps):
+        return []
+    converted = in_page_units(teacher)
+    return [converted] if converted.model.options.units != teacher.model.options.units else []
 
 
 def _rows_written(entries: Mapping[str, Any]) -> int:

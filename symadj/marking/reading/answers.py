@@ -19,15 +19,12 @@ from symadj.marking.reading.answer_lines import BadLine, tables_by_line
 from symadj.marking.reading.shapes import SplitText
 from symadj.marking.reading.written_matrices import rows_of
 from symadj.marking.reading.written_numbers import last_side
+from symadj.page.question.tables import ENTRY_TABLES
 
-TABLES = (
-    "values", "errors", "true_values", "sigmas", "residuals", "adjusted", "derivatives", "contributions",
-    "correlations", "misclosures", "equations", "matrices", "statistics", "ellipses", "relative_ellipses",
-    "cofactors", "weights", "limits",
-)  # fmt: skip
+TABLES = tuple(ENTRY_TABLES)
 _HEADING = ("format", "student", "id", "problem")
 _LONGEST_ROW = 1000  # characters
-_PAIRED = ("derivatives", "contributions", "correlations", "relative_ellipses")
+_PAIRED = tuple(name for name, table in ENTRY_TABLES.items() if table.name_count > 1)
 
 
 @dataclass(frozen=True)
@@ -120,13 +117,7 @@ def _gather(entries: dict[str, Any], stem: str, table: Mapping[Any, Any], is_pai
     If `is_paired`, a name such as "D, a" is split into its parts. A key that is taken gets " (again)".
     """
     for name, given in table.items():
-        parts = (
-            name
-            if isinstance(name, tuple)
-            else re.split("[,;/]", str(name))
-            if is_paired or stem == "ellipses"
-            else [name]
-        )
+        parts = name if isinstance(name, tuple) else re.split("[,;/]", str(name)) if is_paired else [name]
         key = "/".join([stem, *(canonical(str(part).strip()) for part in parts)])
         if isinstance(given, Mapping) and key.count("/") < 4:
             _gather(entries, key, given, False)

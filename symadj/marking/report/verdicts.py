@@ -2,6 +2,7 @@
 
 from abc import abstractmethod
 from functools import cached_property
+from typing import Any
 
 from symadj.document.printable import Printable
 from symadj.files.json import FORMAT, Json
@@ -29,6 +30,6 @@ class Verdicts(Printable):
     @abstractmethod
     def _items(self, lang: str) -> dict[str, MarkedEntry]: ...
 
-    def _json_with(self, lang: str, **points: float) -> Json:
+    def _json_with(self, lang: str, **points: Any) -> Json:
         heading = {"format": FORMAT, "correct": self.correct, "first_mistake": self.first_mistake}
         return {**heading, **points, "items": self._items(lang)}

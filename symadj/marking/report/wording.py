@@ -12,7 +12,9 @@ from symadj.formulas.symbols import symbol_of
 from symadj.formulas.tree import negated
 from symadj.marking.judging.entries import Cell
 from symadj.marking.judging.findings import Finding
+from symadj.marking.report.points import write_points
 from symadj.page.page import Page
+from symadj.page.question.tables import answer_to
 from symadj.units.digits import showing
 
 _MOST_CELLS = 4
@@ -96,10 +98,18 @@ def _slip_sentences(page: Page, finding: Finding, hints: bool) -> Iterator[Inlin
             yield (*say(f"slip_{name.replace('-', '_')}"), end)
 
 
+def _choice(page: Page, word: str) -> str:
+    """Return a verdict's choice in LaTeX: an observation's symbol, or words of the page's language."""
+    phrase = page.language.phrases.get(f"choice_{word}")
+    return rf"\text{{{phrase}}}" if phrase else page.name(word)
+
+
 def _written(page: Page, finding: Finding, cell: Cell) -> str:
     """Return, in LaTeX, what the student wrote in a cell, or "" if it is blank."""
     assert finding.entry
     entry = finding.entry
+    if finding.step and finding.step.choices:
+        return _choice(page, finding.step.choices[int(entry.numbers)])
     if cell in entry.formulas:
         return page.plain(entry.formulas[cell])
     return (
@@ -119,6 +129,8 @@ def _right(page: Page, finding: Finding, cell: Cell) -> str:
     """
     assert finding.entry and finding.step and finding.expected is not None
     entry, step, value = finding.entry, finding.step, float(finding.expected[cell])
+    if step.choices:
+        return _choice(page, step.choices[round(value)])
     dimension, quantity = step.dimension(cell), entry.typed.get(cell)
     units = (finding.model or page.model).options.units
     si = value * units.of(dimension).size if step.is_in_working_units else value
@@ -177,9 +189,11 @@ def _cell_sentence(page: Page, finding: Finding, cell: Cell, hints: bool) -> Inl
     )
 
 
-def _label(finding: Finding) -> Inline:
+def _label(page: Page, finding: Finding) -> Inline:
     """Return an entry's label in the report: its symbol, with its points for an ellipse, or else its key."""
     table, *names = finding.key.split("/")
+    if finding.step and finding.step.choices and (answer := answer_to(page, finding.key)):
+        return answer.label
     if not finding.symbol:
         return (finding.key,)
     return (
@@ -212,7 +226,7 @@ def write_report(page: Page, findings: Sequence[Finding], hints: bool) -> None:
     word = page.language.word
     first = next((finding for finding in findings if finding.verdict == "wrong"), None)
     if first:
-        page.say("check_first_mistake", name=_label(first))
+        page.say("check_first_mistake", name=_label(page, first))
     else:
         page.say(
             "check_nothing"
@@ -221,8 +235,13 @@ def write_report(page: Page, findings: Sequence[Finding], hints: bool) -> None:
             if all(finding.verdict == "correct" for finding in findings)
             else "check_no_mistake"
         )
+    write_points(page, findings)
     rows = (
-        [_label(finding), _as_written(page, finding), word(f"verdict_{finding.verdict.replace('-', '_')}")]
+        [
+            _label(page, finding),
+            _as_written(page, finding),
+            word(f"verdict_{finding.verdict.replace('-', '_')}"),
+        ]
         for finding in findings
     )
     page.table([word("check_entry"), word("check_written"), word("check_verdict")], rows, text_columns=3)
@@ -230,7 +249,7 @@ def write_report(page: Page, findings: Sequence[Finding], hints: bool) -> None:
     if remarks:
         page.heading("remarks")
     for finding in remarks:
-        page.blocks.append(Paragraph((*_label(finding), ": ", *message(page, finding, hints))))
+        page.blocks.append(Paragraph((*_label(page, finding), ": ", *message(page, finding, hints))))
         if (
             finding.verdict == "wrong"
             and finding.step

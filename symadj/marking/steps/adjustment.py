@@ -8,6 +8,7 @@ from symadj.formulas.equation_keys import equation_key
 from symadj.least_squares.linalg import Array, times
 from symadj.marking.steps.adjustment_matrices import AdjustmentMatrices, Choices
 from symadj.marking.steps.formulas import vector_of
+from symadj.marking.steps.further import FurtherSteps
 from symadj.marking.steps.graph import Get, Graph, Inner, InnerKey, Key, WorkedStep
 from symadj.marking.steps.precision import covariance_kind, point_covariances, precision_step
 from symadj.methods.matrices import step_matrix
@@ -33,10 +34,17 @@ def adjustment_graph(
     """
     steps = _AdjustmentSteps(model, method, choices, teacher, outcome)
     assert teacher.precision
-    region = teacher.precision.region
+    region, further = teacher.precision.region, FurtherSteps(steps, teacher)
     return Graph(
         model,
-        [steps.matrix, steps.statistic, steps.single, lambda key: precision_step(steps, key, region)],
+        [
+            further.of_implicit_relation,
+            steps.matrix,
+            steps.statistic,
+            steps.single,
+            lambda key: precision_step(steps, key, region),
+            further.single,
+        ],
         lambda step, names: (
             point_covariances(steps, names) if step is Inner.POINT_COVARIANCES else steps.inner(step, names)
         ),

@@ -1,6 +1,8 @@
 """An adjustment's matrices become steps of the graph here. All that has a law is read from the table."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -49,10 +51,16 @@ class AdjustmentMatrices(FormulaSteps):
         if row is None or not self.is_small:
             return None
         match row.key:
-            case "l":
+            case "l" | "x0":
                 return self.gathered(row, Inner.START.of)
             case "l_hat":
                 return self.gathered(row, "adjusted/{}".format)
+            case "x_hat":
+                return self.gathered(row, "values/{}".format)
+            case "J":
+                return self.of_table(row, self._final_jacobian)
+            case "Sigma_xx" | "Sigma_yy":
+                return self.of_table(row, partial(self._covariances, self.procedure.labels(row.key)[0]))
             case "Sigma":
                 return self.input_covariance(row, Inner.APRIORI_SIGMA.of) if self.model.has("sigma") else None
             case "Q":
@@ -65,6 +73,16 @@ class AdjustmentMatrices(FormulaSteps):
         if row.kind is StepKind.MISCLOSURES or (row.key == "A" and self.is_parametric):
             return self._linearised(row)
         return self.jacobian(row) if row.stage is Stage.MATRICES else None
+
+    def _final_jacobian(self, get: Get) -> Array:
+        """Return the derivatives of the derived quantities at the adjusted values."""
+        rows, columns = self.procedure.labels("J")
+        cells = [[self.slope(of, by, get, is_final=True) for by in columns] for of in rows]
+        return np.asarray(matrix_of(cells) * self.sizes(columns) / self.sizes(rows)[:, None])
+
+    def _covariances(self, names: Sequence[str], get: Get) -> Array:
+        cells = [[get(Inner.COVARIANCE.of(first, second)) for second in names] for first in names]
+        return np.asarray(matrix_of(cells) / np.outer(self.sizes(names), self.sizes(names)))
 
     def _cofactors(self, get: Get) -> Array:
         """Return Q: from the student's Σ and σ₀, or from the given weights on the student's scale."""

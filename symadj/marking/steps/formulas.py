@@ -24,7 +24,7 @@ from symadj.procedure.numeric import by_law
 from symadj.procedure.step import Along, Stage, Step, StepKind
 from symadj.units.dimension import PLAIN, Dimension
 
-_OF_VALUES = ("x", "y", "l", "l_hat")
+_OF_VALUES = ("x", "y", "l", "l_hat", "x0", "x_hat")
 
 
 @lru_cache(maxsize=4096)

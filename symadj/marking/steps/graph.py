@@ -79,6 +79,7 @@ class WorkedStep:
     from_formula: Callable[[Node, Get], Array] | None = None  # the value of another formula in its place
     is_in_working_units: bool = False
     gathered_values: tuple[str, ...] = ()  # A vector holds the values of these variables.
+    choices: tuple[str, ...] = ()  # A verdict is the index of one of these words.
     sigma0_power: int = 0  # The step is proportional to this power of the reference σ₀.
     needs_equations: bool = False  # it depends on how the equations are written
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from symadj.least_squares.linalg import Array
 from symadj.marking.steps.formulas import FormulaSteps, vector_of
+from symadj.marking.steps.further import FurtherSteps
 from symadj.marking.steps.graph import Get, Graph, Inner, InnerKey, Key, WorkedStep
 from symadj.marking.steps.precision import covariance_kind, point_covariances, precision_step
 from symadj.methods.propagation import propagated_parts, shared_terms
@@ -30,6 +31,8 @@ def propagation_graph(model: Model, result: Result | None) -> Graph:
     if with_covariances:
         region = result.precision.region if result and result.precision else model.options.region(None)
         makers += [steps.of_covariances, lambda key: precision_step(steps, key, region)]
+    if result:
+        makers.append(FurtherSteps(steps, result).single)
     return Graph(model, makers, steps.inner, steps.anchor)
 
 

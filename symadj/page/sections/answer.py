@@ -4,7 +4,9 @@ import math
 from functools import partial
 
 from symadj.document.blocks import Math
+from symadj.document.language import Wording
 from symadj.document.matrices import TALLEST
+from symadj.formulas.printer import Printer
 from symadj.formulas.symbols import script
 from symadj.page.page import Page
 from symadj.page.plots.ellipses import axis_notation, axis_symbols, shown_pairs
@@ -68,8 +70,15 @@ def _note_text(page: Page, key: str) -> str:
 
 def note(page: Page, key: str) -> None:
     """Write the teacher's note for the section with this key, if there is one."""
-    printer = page.hatted if key in _OF_ADJUSTED_VALUES else page.plain
-    write_prose(page, _note_text(page, key), page.model, partial(result_sides, page), printer)
+    write_result_text(
+        page, page.model.notes.get(key, ""), page.hatted if key in _OF_ADJUSTED_VALUES else None
+    )
+
+
+def write_result_text(page: Page, text: Wording, printer: Printer | None = None) -> None:
+    """Write a text of the solution, whose placeholders may be results. `printer` sets its equations."""
+    sides_of = partial(result_sides, page)
+    write_prose(page, page.language.choose(text), page.model, sides_of, printer or page.plain)
 
 
 def _asked(page: Page) -> tuple[tuple[str, ...], list[str | None]]:

@@ -77,7 +77,7 @@ def ellipses(page: Page) -> None:
         for point, ellipse in precision.ellipses.items()
     ]
     _show(page, "ellipse_of_point", f"{SIGMA}_{{{y} {x}}}", cases)
-    if not shown_pairs(precision) or page.hides("relative_ellipses"):
+    if not shown_pairs(precision) or not page.shows_relative_ellipses:
         _figure(page)
 
 

@@ -158,6 +158,8 @@ def derived(page: Page) -> None:
             or (name in needed and program.entries[name])
         )
     ]
+    if page.is_focused:
+        names = [name for name in names if name in needed and name not in page.valued]
     if names:
         page.say(
             "derived_from_adjusted" if model.derived else "auxiliary_from_adjusted",

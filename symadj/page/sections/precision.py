@@ -5,8 +5,8 @@ import numpy as np
 from symadj.document.blocks import Math
 from symadj.document.writer import Cell, Writer
 from symadj.least_squares.linalg import without_noise
+from symadj.least_squares.quality import Quality
 from symadj.methods.matrices import step_matrix
-from symadj.methods.results import Precision
 from symadj.model.procedure import Procedure
 from symadj.page.carried_digits import PrintedMatrix
 from symadj.page.page import Page
@@ -17,14 +17,14 @@ from symadj.page.sections.weights import weight_rows
 from symadj.page.statistical_tests import blunder_verdict, critical_values, global_test, reference_sigma
 from symadj.procedure.latex import TRANSPOSED
 from symadj.procedure.method import Method
-from symadj.procedure.table import QLL, QVV, QXX, SIGMA, symbol_of_step
+from symadj.procedure.table import QLL, QVV, QXX, symbol_of_step
 from symadj.units.quantity import Notation
 from symadj.units.unit import ONE
 
 _CANCELLED = 1e-9  # What a difference leaves of a cofactor, below this share of it, is rounding.
 
 
-def _reference_digits(page: Page) -> int:
+def reference_digits(page: Page) -> int:
     """Return how many significant digits of vᵀPv the printed residuals bear out."""
     pairs = zip(page.model.observations, page.adjustment.residuals.tolist(), strict=True)
     counts = [page.digits.digits_to_reach(name, residual) for name, residual in pairs]
@@ -62,11 +62,21 @@ def cofactors(page: Page) -> None:
         }
     for symbol, law in _cofactor_laws(page):
         page.matrix([symbol, law], matrices[symbol], names, names)
+    page.tags["cofactors"] = ""
+
+
+def derived_cofactors(page: Page) -> None:
+    """Write the cofactors and the weights of the derived quantities. A part also shows how they follow."""
+    model = page.model
+    if page.is_focused and (law := _derived_law(page)):
+        cofactors = PrintedMatrix.symmetric(page.result.cofactors(model.derived))
+        page.matrix([symbol_of_step("Qyy"), law], cofactors, model.derived, model.derived)
     # Where σ is printed, it says the same.
-    if model.derived and (page.hides("precision") or not page.adjustment.quality.has_apriori):
+    if model.derived and (
+        page.is_focused or page.hides("precision") or not page.adjustment.quality.has_apriori
+    ):
         page.say("derived_cofactors", number=len(model.derived))
         page.equations(weight_rows(page, model.derived))
-    page.tags["cofactors"] = ""
 
 
 def _parameter_cofactors(page: Page) -> None:
@@ -78,40 +88,56 @@ def _parameter_cofactors(page: Page) -> None:
     page.matrix([QXX, law], PrintedMatrix.symmetric(page.result.cofactors(names)), names, names)
 
 
-def precision_step(page: Page) -> None:
-    model, adjustment, precision = page.model, page.adjustment, page.precision
-    quality, first, unit = adjustment.quality, model.observations[0], page.reference_unit or ONE
+def natural_sigma0(page: Page) -> Notation | None:
+    """Return the notation of σ̂₀ in millimetres or seconds, if it has one that is not its working unit."""
+    model, unit = page.model, page.reference_unit
     is_uniform = len({model.dimensions[name] for name in model.observations}) == 1
-    posterior = (quality.sigma0_aposteriori or 0) * unit.size
-    natural = (
-        is_uniform and page.reference_unit and posterior and page.digits.small(first, posterior).unit != unit
+    if not (is_uniform and unit and (posterior := page.adjustment.quality.sigma0_aposteriori)):
+        return None
+    notation = page.digits.small(model.observations[0], posterior * unit.size)
+    return notation if notation.unit != unit else None
+
+
+def _scale(page: Page) -> str:
+    """Return the symbol of the reference variance that scales the cofactors."""
+    return r"\hat\sigma_0^2" if page.adjustment.quality.is_aposteriori else r"\sigma_0^2"
+
+
+def estimated_sigma0(page: Page) -> None:
+    quality, unit, has_cofactors = (
+        page.adjustment.quality,
+        page.reference_unit or ONE,
+        "cofactors" in page.tags,
     )
-    scale, is_shown = r"\hat\sigma_0^2" if quality.is_aposteriori else r"\sigma_0^2", "cofactors" in page.tags
+    natural = natural_sigma0(page)
     reference_sigma(
         page,
         quality,
         unit,
-        page.sigma(first, posterior) if natural else "",
-        _reference_digits(page),
-        is_weight_new=not is_shown and page.result.method is not Method.PARAMETRIC,
+        page.rounded((quality.sigma0_aposteriori or 0) * unit.size, natural) if natural else "",
+        reference_digits(page),
+        says_scale=page.scales_sigmas,
+        is_weight_new=not has_cofactors and page.result.method is not Method.PARAMETRIC,
     )
-    if len(adjustment.passes) > 1 and not is_shown:
+    if len(page.adjustment.passes) > 1 and not has_cofactors and page.scales_sigmas:
         page.say("matrices_of_last_pass")
-    if names := model.parameters:
-        if not is_shown:
-            _parameter_cofactors(page)
-        page.say("parameter_covariance", number=len(names))
-        covariances = page.covariances(precision.between(names), names).with_digits(_reference_digits(page))
-        page.matrix([SIGMA + "_{xx}", product(scale, QXX)], covariances, names, names, 1)
-        show_sigmas(page, precision, names)
-    _observation_precision(page, scale, is_shown)
-    if model.derived:
-        _derived_precision(page, precision, scale)
 
 
-def _observation_precision(page: Page, scale: str, has_cofactors: bool) -> None:
-    """Add the table of the adjusted observations. `scale` is the symbol of the reference variance."""
+def parameter_precision(page: Page) -> None:
+    if not (names := page.model.parameters):
+        return
+    if "cofactors" not in page.tags:
+        _parameter_cofactors(page)
+    page.say("parameter_covariance", number=len(names))
+    covariances = page.covariances(page.precision.between(names), names).with_digits(reference_digits(page))
+    page.matrix([symbol_of_step("Sigma_xx"), product(_scale(page), QXX)], covariances, names, names, 1)
+    show_sigmas(page, page.precision, names)
+
+
+def observation_precision(page: Page) -> None:
+    """Write the table of the adjusted observations, with their sigmas and redundancy numbers."""
     model, adjustment, quality = page.model, page.adjustment, page.adjustment.quality
+    scale, has_cofactors = _scale(page), "cofactors" in page.tags
     if not has_cofactors:
         explain_unused(page, page.result.procedure)
     sigma_laws = [
@@ -159,16 +185,24 @@ def explain_unused(writer: Writer, procedure: Procedure) -> None:
         writer.say("unused_cofactors", name=Math(procedure.laws.symbol("Qu")))
 
 
-def _derived_precision(page: Page, precision: Precision, scale: str) -> None:
+def _derived_law(page: Page) -> str:
+    """Write J of the derived quantities, unless it was the last one written, and return the law of their Q.
+
+    The law is empty if they depend on no observation or parameter.
+    """
     model, program = page.model, page.model.program
     used = {name for derived in model.derived for name in program.variables_of(derived)}
     by = [name for name in program.variables if name in used] if model.parameters else list(program.variables)
     if not used:
-        return
+        return ""
     if used <= set(model.parameters):
         by, cofactors = list(model.parameters), QXX
     else:
         cofactors = QLL if not model.parameters else Q + "_{zz}"
+    law = product(symbol_of_step("J"), cofactors, symbol_of_step("J") + TRANSPOSED)
+    if page.differentiated == set(model.derived):
+        return law
+    page.differentiated = set(model.derived)
     page.say("derived_precision", number=len(model.derived))
     if cofactors.endswith("{zz}"):
         page.say("joint_cofactors", names=[Math(page.hat(name)) for name in by])
@@ -178,23 +212,37 @@ def _derived_precision(page: Page, precision: Precision, scale: str) -> None:
     page.matrix(
         [symbol_of_step("J"), partials_matrix(page, model.derived, by)], jacobian, model.derived, by, -1
     )
-    law = product(scale, symbol_of_step("J"), cofactors, symbol_of_step("J") + TRANSPOSED)
-    covariances = page.covariances(precision.between(model.derived), model.derived).with_digits(
-        _reference_digits(page)
-    )
-    page.matrix([symbol_of_step("Sigma_yy"), law], covariances, model.derived, model.derived, 1)
-    show_sigmas(page, precision, model.derived)
+    return law
 
 
-def tests_step(page: Page) -> None:
-    quality, names = page.adjustment.quality, page.model.observations
-    if not quality.r or not (quality.has_apriori or (quality.tau_critical and quality.weighted_squares)):
+def derived_precision(page: Page) -> None:
+    names = page.model.derived
+    if law := _derived_law(page):
+        covariances = page.covariances(page.precision.between(names), names).with_digits(
+            reference_digits(page)
+        )
+        page.matrix([symbol_of_step("Sigma_yy"), product(_scale(page), law)], covariances, names, names, 1)
+        show_sigmas(page, page.precision, names)
+
+
+def _can_be_tested(quality: Quality) -> bool:
+    return bool(quality.r and (quality.has_apriori or (quality.tau_critical and quality.weighted_squares)))
+
+
+def overall_test(page: Page) -> None:
+    if not _can_be_tested(quality := page.adjustment.quality):
         return
     if page.hides("precision"):
         reference_sigma(
-            page, quality, page.reference_unit or ONE, "", _reference_digits(page), says_scale=False
+            page, quality, page.reference_unit or ONE, "", reference_digits(page), says_scale=False
         )
-    global_test(page, quality, _reference_digits(page))
+    global_test(page, quality, reference_digits(page))
+
+
+def residual_tests(page: Page) -> None:
+    quality, names = page.adjustment.quality, page.model.observations
+    if not _can_be_tested(quality):
+        return
     critical_values(page, quality)
     columns: dict[str, list[Cell]] = {}
     if quality.has_apriori:

@@ -3,7 +3,7 @@
 from functools import partial
 
 from symadj.document.blocks import Inline, Math
-from symadj.document.language import Language
+from symadj.document.language import Language, Wording
 from symadj.document.matrices import TALLEST
 from symadj.document.writer import NOT_APPLICABLE, Cell
 from symadj.errors import Notice
@@ -22,8 +22,7 @@ _PARTS = ("error", "sigma", "limit", "cofactor", "weight")
 
 
 def statement(page: Page) -> None:
-    text = page.language.choose(page.model.text)
-    write_prose(page, text, page.model, partial(_stated_sides, page), page.plain)
+    write_given_text(page, page.model.text)
     if page.model.picture:
         page.blocks.append(page.model.picture)
 
@@ -32,6 +31,11 @@ def _stated_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
     """Return the sides of a placeholder in the statement. A wanted error or σ has the page's symbol."""
     symbols = {"error": page.error(name), "sigma": page.indexed(r"\sigma", name), "limit": page.limit(name)}
     return given_sides(page, name, part) or ((symbols[part],) if part in symbols else ())
+
+
+def write_given_text(page: Page, text: Wording) -> None:
+    """Write a text of the exercise, whose placeholders give only what is given and never a result."""
+    write_prose(page, page.language.choose(text), page.model, partial(_stated_sides, page), page.plain)
 
 
 def given_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
@@ -107,7 +111,7 @@ def data(page: Page) -> None:
         page.equations([page.name(name), page.given(name)] for name in model.parameters)
     if page.result.adjustment and not page.result.adjustment.is_converged:
         page.say("passes_to_make", count=len(page.result.adjustment.passes))
-    if not model.marking.ask and 0 < len(wanted := _wanted(page)) <= TALLEST:
+    if not model.question and 0 < len(wanted := _wanted(page)) <= TALLEST:
         page.say("wanted", names=[*map(Math, wanted)])
 
 

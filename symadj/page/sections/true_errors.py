@@ -110,6 +110,8 @@ def _helpers(page: Page, *parts: str) -> list[str]:
 def relation_names(page: Page) -> list[str]:
     """Return the names of all formulas in order, but for those that only serve an error or a precision."""
     model = page.model
+    if page.is_focused:
+        return [name for name in model.program.ancestors(model.unknowns) if name not in page.valued]
     serving = set(_helpers(page, "error", "sigma", "limit", "weighting")) - set(
         model.program.ancestors(model.unknowns)
     )
@@ -169,7 +171,8 @@ def _terms(page: Page, name: str) -> list[float]:
 def jacobian(page: Page) -> None:
     model, printed = page.model, printed_jacobian(page)[0]
     page.slope_digits = printed.digits
-    show_derivatives(page, model.program, model.unknowns)
+    if new := tuple(name for name in model.unknowns if name not in page.differentiated):
+        show_derivatives(page, model.program, new)
     page.say("jacobian", size=Math(rf"{len(model.unknowns)} \times {len(model.observations)}"))
     sides = [symbol_of_step("J"), partials_matrix(page, model.unknowns, model.observations)]
     page.matrix(sides, printed, model.unknowns, model.observations, -1)

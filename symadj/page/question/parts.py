@@ -1,0 +1,108 @@
+"""The parts of an exercise are resolved here into single entries, each with its points."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+from symadj.document.blocks import Paragraph, PartOpening
+from symadj.document.language import language
+from symadj.document.render.unicode_math import inline_text
+from symadj.document.writer import Writer
+from symadj.errors import SymadjError, at, quoted, suggestion
+from symadj.methods.results import Result
+from symadj.model.parts import Part, part_letter
+from symadj.page.page import Page
+from symadj.page.question.tables import ENTRY_TABLES, answer_to, usual_keys
+from symadj.page.sections.statement import write_given_text
+
+
+@dataclass(frozen=True)
+class AskedPart:
+    """An asked part is a part whose tables have been replaced by their entries."""
+
+    label: str  # It is "a)", or empty for the one part that [marking] makes.
+    part: Part
+    groups: tuple[tuple[tuple[str, ...], float], ...]  # For each key of `ask`: its entries, and their points.
+
+    @property
+    def points(self) -> dict[str, float]:
+        """The points of each entry. Those of a table are shared alike."""
+        return {key: points / len(keys) for keys, points in self.groups for key in keys}
+
+
+_RESOLVED: WeakKeyDictionary[Result, tuple[AskedPart, ...]] = WeakKeyDictionary()
+
+
+def asked_parts(result: Result) -> tuple[AskedPart, ...]:
+    """Return the parts of a result's question, if it has one. A key that means nothing is refused.
+
+    A key of [marking] is left for the marker to judge, which knows further spellings.
+    """
+    result = result.as_posed or result
+    if result not in _RESOLVED:
+        _RESOLVED[result] = _resolved(Page(result, language("en"))) if result.model.question else ()
+    return _RESOLVED[result]
+
+
+def asked_points(result: Result) -> dict[str, float]:
+    """Return the points of every entry that is asked, in the order of the parts."""
+    return {key: points for part in asked_parts(result) for key, points in part.points.items()}
+
+
+def _resolved(page: Page) -> tuple[AskedPart, ...]:
+    question, has_parts = page.model.question, bool(page.model.parts)
+    named = {key for part in question for key in part.ask if answer_to(page, key)}
+    earlier: dict[str, str] = {}
+    parts = []
+    for place, part in enumerate(question):
+        label, groups = f"{part_letter(place)})" if has_parts else "", []
+        with at(f"part {label}: ask" if has_parts else "[marking]: ask"):
+            for key, points in part.ask.items():
+                if key in earlier:
+                    raise SymadjError(f"{quoted(key)} is already asked in part {earlier[key]}. Ask it once.")
+                keys = [key] if key in named else _entries_under(page, key, {*named, *earlier}, has_parts)
+                earlier |= dict.fromkeys(keys, label)
+                groups.append((tuple(keys), points))
+        parts.append(AskedPart(label, part, tuple(groups)))
+    return tuple(parts)
+
+
+def _entries_under(page: Page, stem: str, taken: set[str], is_strict: bool) -> list[str]:
+    """Return the usual keys that begin with `stem`, but for the `taken` ones, which are asked elsewhere."""
+    table = stem.partition("/")[0]
+    usual = usual_keys(page, table) if table in ENTRY_TABLES else []
+    found = [key for key in usual if key.startswith(f"{stem}/")]
+    if left := [key for key in found if key not in taken]:
+        return left
+    if found:
+        raise SymadjError(f"all the entries of {quoted(stem)} are asked elsewhere. Ask each once.")
+    if not is_strict:
+        return [stem]
+    tables = {name: usual_keys(page, name) for name in ENTRY_TABLES}
+    known = usual or [name for name, keys in tables.items() if keys]
+    if table not in ENTRY_TABLES:  # The table is misspelt, or left out.
+        known += [key for keys in tables.values() for key in keys]
+    raise SymadjError(f"the problem has no entry {quoted(stem)}. {suggestion(stem, known)}")
+
+
+def points_number(writer: Writer, points: float) -> str:
+    """Return a number of points as text, with at most two decimals."""
+    return f"{round(points, 2):g}".replace(".", writer.language.decimal_mark)
+
+
+def points_text(writer: Writer, points: float) -> str:
+    """Return, for example, "3 points" in the writer's language."""
+    count, is_whole = points_number(writer, points), round(points, 2) % 1 == 0
+    phrase = "points_whole" if is_whole else "points_fraction"
+    return inline_text(writer.language.phrase(phrase, count=count, number=round(points) % 100))
+
+
+def open_part(page: Page, asked: AskedPart, is_ruled: bool) -> None:
+    """Write a part's letter, its text and its points. The one part of [marking] has none of them."""
+    if not asked.label:
+        return
+    start = len(page.blocks)
+    write_given_text(page, asked.part.text)
+    first = page.blocks[start] if page.blocks[start:] else None
+    content = first.content if isinstance(first, Paragraph) else ()
+    opening = PartOpening(asked.label, content, points_text(page, asked.part.points), is_ruled)
+    page.blocks[start : start + isinstance(first, Paragraph)] = [opening]

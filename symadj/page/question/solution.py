@@ -1,0 +1,140 @@
+"""The solution of an exercise is arranged here by its parts.
+
+A part shows the topics that its answers rest on and that no earlier part has shown, and then its answers.
+"""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+
+from symadj.page.page import Page
+from symadj.page.question.answer import Answer
+from symadj.page.question.closing import write_answers, write_marking_scheme
+from symadj.page.question.focus import focused
+from symadj.page.question.parts import AskedPart, asked_parts, open_part
+from symadj.page.question.tables import answer_to
+from symadj.page.section_table import Section, plain_steps
+from symadj.page.sections.answer import note
+from symadj.page.steps import show_step
+from symadj.procedure.topics import Topic, with_foundations
+
+# These topics are written for some variables only: each for itself, or all in one matrix.
+_FOR_EACH = (Topic.VALUES, Topic.TRUE_VALUES, Topic.EXACT_CHECK, Topic.LIMITS, Topic.DERIVED)
+_TOGETHER = (Topic.SIGMAS, Topic.DERIVED_COFACTORS, Topic.DERIVED_PRECISION)
+_BY_JACOBIAN = (Topic.JACOBIAN, Topic.ERRORS, Topic.OUTPUT_COVARIANCES)
+_FOR_POINTS = (Topic.ELLIPSES, Topic.RELATIVE_ELLIPSES, Topic.ELLIPSOIDS)
+_OF_SIGMAS = (Topic.PARAMETER_PRECISION, Topic.OBSERVATION_PRECISION, Topic.DERIVED_PRECISION)
+_EVERYTHING: frozenset[str] = frozenset()
+Needs = dict[Topic, frozenset[str]]  # The variables or the points that each topic is written for.
+
+
+def answers_by_part(page: Page) -> list[tuple[AskedPart, list[Answer]]]:
+    """Return each part with its answers. Return nothing if there is no question, or a key has no answer."""
+    found = [(part, [answer_to(page, key) for key in part.points]) for part in asked_parts(page.result)]
+    is_whole = all(answer for _, answers in found for answer in answers)
+    return [(part, list(filter(None, answers))) for part, answers in found] if is_whole else []
+
+
+class PartWriter:
+    """A part writer remembers what the earlier parts have shown. `sections` are all that the page has."""
+
+    def __init__(self, page: Page, sections: Sequence[Section]) -> None:
+        self.page, self.sections = page, sections
+        self.shown: dict[Topic, list[frozenset[str]]] = defaultdict(list)
+        self.notes = [key for key in page.model.notes if not page.hides(key)]
+        self.can_focus = page.result.adjustment is not None or not page.model.parameters
+        self._cited_for: dict[str, frozenset[str]] = {}  # A numbered equation holds only these variables.
+
+    def write(self, parts: Sequence[tuple[AskedPart, list[Answer]]]) -> None:
+        page = self.page
+        topics = with_foundations(
+            topic for _, answers in parts for answer in answers for topic in answer.topics
+        )
+        page.scales_sigmas = not topics.isdisjoint(_OF_SIGMAS)
+        self._write_section(self.sections[0], {Topic.FRAME: _EVERYTHING})
+        self._write_notes("sketch")
+        for part, answers in parts:
+            open_part(page, part, is_ruled=True)
+            self._write_topics(self._new_needs(answers))
+            write_answers(page, part, answers)
+        asked_by_options = {Topic.EXTRA, Topic.REQUIRED_SIGMAS}
+        asked_by_options |= {Topic.COFACTORS} if "cofactors" in page.model.options.show else set()
+        self._write_notes("answer")
+        self._write_topics({topic: _EVERYTHING for topic in asked_by_options if not self.shown[topic]})
+        self._write_notes(*self.notes)
+        write_marking_scheme(page, parts)
+
+    def _new_needs(self, answers: Sequence[Answer]) -> Needs:
+        """Return the topics that the answers rest on and that are still to be shown."""
+        computed, needs = set(self.page.model.computed if self.can_focus else ()), Needs()
+        for answer in answers:
+            for topic in with_foundations(answer.topics):
+                names = frozenset(
+                    answer.points if topic in _FOR_POINTS else computed.intersection(answer.about)
+                )
+                if self._is_new(topic, names := self._unshown(topic, names)):
+                    needs[topic] = needs.get(topic, _EVERYTHING) | names
+        # A product with J has the rows of the J that was printed last, or else of a new one.
+        if rows := frozenset().union(*(needs.get(topic, _EVERYTHING) for topic in _BY_JACOBIAN)):
+            last = self.shown[Topic.JACOBIAN][-1] if self.shown[Topic.JACOBIAN] else _EVERYTHING
+            needs |= {} if rows <= last else {Topic.JACOBIAN: rows}
+            needs |= {topic: last if rows <= last else rows for topic in _BY_JACOBIAN if topic in needs}
+        return needs
+
+    def _unshown(self, topic: Topic, names: frozenset[str]) -> frozenset[str]:
+        """Return what a topic is needed for; if it treats each variable alone, only for the new ones."""
+        if topic not in (*_FOR_EACH, *_TOGETHER, *_BY_JACOBIAN, *_FOR_POINTS):
+            return _EVERYTHING
+        is_apart = topic in (*_FOR_EACH, Topic.JACOBIAN, Topic.ELLIPSES, Topic.ELLIPSOIDS)
+        return names.difference(*self.shown[topic]) if is_apart else names
+
+    def _is_new(self, topic: Topic, names: frozenset[str]) -> bool:
+        if topic in _FOR_POINTS or (self.can_focus and topic in (*_FOR_EACH, *_TOGETHER, *_BY_JACOBIAN)):
+            return bool(names) and not any(names <= earlier for earlier in self.shown[topic])
+        return not self.shown[topic]
+
+    def _write_topics(self, needs: Needs) -> None:
+        self.page.shows_relative_ellipses = Topic.RELATIVE_ELLIPSES in needs
+        for section in self.sections:
+            if not needs.keys().isdisjoint(section.topics):
+                self._write_section(section, needs)
+        for topic, names in needs.items():
+            self.shown[topic].append(names)
+        if Topic.VALUES in needs or Topic.DERIVED in needs:
+            valued = self.page.model.program.ancestors(
+                [*needs.get(Topic.VALUES, ()), *needs.get(Topic.DERIVED, ())]
+            )
+            self.page.valued.update(valued)
+            self.shown[Topic.VALUES if Topic.VALUES in needs else Topic.DERIVED].append(frozenset(valued))
+        self.page.differentiated |= needs.get(Topic.JACOBIAN, _EVERYTHING)
+
+    def _write_section(self, section: Section, needs: Needs) -> None:
+        page = self.page
+        if page.hides(section.key):
+            return
+        (page.step if section.is_step else page.heading)(section.key)
+        for topic, write in section.writers_by_topic():
+            if topic in needs:
+                self._write_for(topic, needs[topic], write)
+        for step in plain_steps(section, page.result.procedure) if section.topics[0] in needs else ():
+            show_step(page, step)
+        self._write_notes(section.key, *(["contributions"] if section.key == "propagated_errors" else []))
+        page.drop_heading()
+
+    def _write_for(self, topic: Topic, names: frozenset[str], write: Callable[[Page], None]) -> None:
+        """Run a writer for these variables or points. It cites no equation that lacks one of them."""
+        page, is_for_points = self.page, topic in _FOR_POINTS
+        lacking = {tag: page.tags.pop(tag) for tag, held in self._cited_for.items() if not names <= held}
+        before = dict(page.tags)
+        variables, points = (page.model.derived, names) if is_for_points else (names, ())
+        with focused(page, variables, points) if names else nullcontext():
+            write(page)
+        self._cited_for |= {
+            tag: names for tag, number in page.tags.items() if names and before.get(tag) != number
+        }
+        page.tags = lacking | page.tags
+
+    def _write_notes(self, *keys: str) -> None:
+        for key in [key for key in self.notes if key in keys]:
+            self.notes.remove(key)
+            note(self.page, key)
