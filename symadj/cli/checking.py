@@ -25,9 +25,9 @@ def _write(output: Path | None, text: str, inputs: Sequence[Path]) -> None:
 
 
 def write_blank(problem: Path, output: Path | None, is_form: bool, lang: str) -> None:
-    """Write the problem's empty answer file, or its HTML form if `is_form`.
+    """Write the problem's empty answer file, or its HTML form if `is_form`, to `output` or standard output.
 
-    An answer file never replaces a file with other content, since that may hold answers.
+    An answer file is refused if `output` has other content, since that may hold answers.
     """
     if is_form:
         result, words = reference(as_problem(problem)), language(lang)
@@ -54,10 +54,10 @@ def write_marks(
     lang: str,
     hints: bool,
 ) -> bool:
-    """Mark a class's answers into a CSV, and tell whether all of them are right.
+    """Mark a class's answers into a CSV at `output` or on standard output, and tell whether all are right.
 
-    The students' pages go into `feedback`. With a roster and an `output`, that defaults to a folder beside
-    the output.
+    The students' pages and a summary go into `feedback`, with a note on standard error. With a roster and an
+    `output`, `feedback` defaults to a folder beside the output. An input file is never overwritten.
     """
     words, marks = language(lang), marked_class(problem, answers, roster, hints)
     if output:

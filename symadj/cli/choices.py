@@ -41,7 +41,8 @@ def solved(
 ) -> Solution | GeneralSolution | NetworkSolution:
     """Solve a problem or a network with the chosen method and sections.
 
-    A problem whose observations have no values gets its general solution.
+    A problem whose observations have no values gets its general solution. A network is solved as a problem if
+    its method is "conditional"; with any other, `hide` and `show` are refused.
     """
     if isinstance(loaded, Network):
         if (method or field_book_of(loaded).options.get("method")) == "conditional":

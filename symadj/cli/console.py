@@ -32,8 +32,9 @@ def tell(message: str) -> None:
 
 @contextmanager
 def progress(description: str) -> Iterator[Callable[[int, int], None]]:
-    """Yield a function of (done, total) that shows progress: a bar on a terminal, or else a line now and
-    then.
+    """Yield a function of (done, total) that shows progress on standard error.
+
+    A terminal gets a bar, and any other stream a line at every 50th step.
     """
 
     def now_and_then(done: int, total: int) -> None:

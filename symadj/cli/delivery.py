@@ -31,7 +31,11 @@ def deliver(
     preamble: Path | None = None,
     headings: Path | None = None,
 ) -> None:
-    """Save the result to `output`, or else write it to standard output, as text unless `format` is given."""
+    """Save the result to `output`, or else write it to standard output, as text unless `format` is given.
+
+    It refuses to overwrite the `preamble` or `headings`, and to send a PDF to a terminal. It warns if LaTeX
+    on standard output needs a picture file.
+    """
     style = read_style(preamble, headings)
     if output:
         refuse_overwriting(output, filter(None, [preamble, headings]))

@@ -64,9 +64,10 @@ def listing() -> str:
 
 
 def copy_example(name: str, target: Path) -> list[str]:
-    """Copy an example and the files that it names into the folder `target`, and return their names.
+    """Copy an example and the files that it names into `target`, and return their names, the example's first.
 
-    Any part of the example's name will do if it is unique. A file with other content is never overwritten.
+    Any part of the example's name will do; an unknown or ambiguous one is refused. So is the whole copy, if
+    it would overwrite a file with other content.
     """
     known, wanted = examples(), re.sub(r"\.(py|toml)$", "", name).replace("-", "_")
     matches = [stem for stem in known if stem == wanted] or [stem for stem in known if wanted in stem]

@@ -68,6 +68,7 @@ def _is_given(context: typer.Context, option: str) -> bool:
 
 
 def _show_version(is_asked: bool) -> None:
+    """Print the version and exit the program, if `is_asked`."""
     if is_asked:
         show(f"symadj {__version__}\n")
         raise typer.Exit
@@ -80,7 +81,7 @@ def _before_any_command(
         typer.Option("--version", help="Show the version and exit.", callback=_show_version, is_eager=True),
     ] = False,
 ) -> None:
-    """Typer takes the options of the program itself from this function."""
+    """Do nothing. Typer takes the program's --version option from this function's signature."""
 
 
 @app.command()
@@ -293,7 +294,11 @@ def example(name: Annotated[str | None, typer.Argument(help="The example to copy
 
 
 def main() -> None:
-    """Run the command, with warnings and errors as plain lines. An error exits with status 2."""
+    """Run the command, with warnings and errors as plain lines. An error exits with status 2.
+
+    Each warning shows once, and a closed pipe ends the run quietly. For speed, the process collects garbage
+    less often, and OpenBLAS gets one thread unless the environment says otherwise.
+    """
     # Our dense blocks are small. On them the threads of NumPy and of SciPy only wait for each other.
     if "OMP_NUM_THREADS" not in os.environ:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
