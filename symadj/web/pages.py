@@ -27,7 +27,7 @@ _sources: dict[Path, list[Path]] = {}  # what each file read when it last loaded
 
 
 def stamp(files: Sequence[Path]) -> str:
-    """Return a text that changes whenever one of the files does."""
+    """Return a text made of the files' times and sizes, which changes when one is edited or removed."""
     found = []
     for path in files:
         try:
@@ -40,14 +40,14 @@ def stamp(files: Sequence[Path]) -> str:
 
 @lru_cache(maxsize=64)
 def _loaded(file: Path, version: str) -> Problem:
-    """Load a problem, and note which files it reads. `version` only keeps the cache from going stale."""
+    """Load a problem, and record in `_sources` which files it reads. It is cached by `file` and `version`."""
     problem = as_problem(file)
     _sources[file] = declarations_of(problem).sources
     return problem
 
 
 def _problem(file: Path) -> Problem:
-    """Return the problem in `file`. It is loaded again if any file that it reads has changed."""
+    """Return the cached problem in `file`. It is loaded again if any file that it reads has changed."""
     return _loaded(file, stamp(_sources.get(file, [file])))
 
 
@@ -64,7 +64,7 @@ def _drawer(problem: Problem) -> Drawer:
 
 @lru_cache(maxsize=256)
 def _variant(problem: Problem, seed: int) -> Result:
-    """Solve the variant that `seed` draws, or the teacher's own numbers if the seed is 0."""
+    """Solve the variant that `seed` draws, or the teacher's numbers for seed 0. The result is cached."""
     if seed == OWN_NUMBERS:
         return reference(problem)
     drawer = _drawer(problem)
@@ -106,7 +106,8 @@ def index(files: Sequence[Path], lang: str) -> str:
 def exercise(file: Path, seed: int, lang: str, inputs: Mapping[str, str] | None) -> str:
     """Return the page with a variant's exercise and its form.
 
-    If the student sent `inputs`, each entry shows its verdict, how it was read, and a hint.
+    If the student sent `inputs`, they are marked: each entry shows its verdict, how it was read, and a hint,
+    and a summary counts the right ones.
     """
     result, words, html = _result(file, seed), language(lang), Html()
     fields, remarks, summary = fields_of(result, words), dict[str, str](), ""

@@ -69,7 +69,9 @@ def _address(name: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
 def is_own_host(header: str, host: str) -> bool:
     """Tell whether a request's Host `header` names this server, which listens at `host`.
 
-    Another site's name must not lead here, or its pages could read ours.
+    A loopback server accepts only loopback addresses and "localhost". Any other accepts every IP address,
+    "localhost", `host` and the machine's name. Another site's name must not lead here, or its pages could
+    read ours.
     """
     name = (header[1:].partition("]")[0] if header.startswith("[") else header.partition(":")[0]).lower()
     bound, asked = _address(host), _address(name)
@@ -116,7 +118,11 @@ def application(files: Sequence[Path], lang: str, host: str, workers: Workers) -
         return files[int(number) - 1]
 
     async def page(request: Request, function: Callable[..., str], *arguments: object) -> Response:
-        """Respond with the page that a worker makes from `function(*arguments)`, or with its error."""
+        """Respond with the page that a worker makes from `function(*arguments)`, or with its error.
+
+        An error has status 422, or 503 if the work took too long. For the teacher's numbers, the problem's
+        files are noted in `watched`, and the page gets a script that reloads it when they change.
+        """
         is_preview = request.path_params.get("seed") == pages.OWN_NUMBERS
         try:
             if is_preview:  # only a worker loads the file, and so knows what it reads
@@ -134,7 +140,7 @@ def application(files: Sequence[Path], lang: str, host: str, workers: Workers) -
         return await page(request, pages.index, files, lang)
 
     async def fresh(request: Request) -> Response:
-        """Redirect to a variant with a new random seed."""
+        """Redirect to a variant with a new random seed. An unknown problem gets status 404."""
         file_of(request)
         return RedirectResponse(f"/{request.path_params['number']}/{1 + secrets.randbelow(_SEEDS)}/", 303)
 
@@ -159,7 +165,10 @@ def application(files: Sequence[Path], lang: str, host: str, workers: Workers) -
 
 
 def serve(files: Sequence[Path], host: str, port: int, lang: str, announce: Callable[[str], None]) -> None:
-    """Serve the problems until the process is interrupted. `announce` is first called with the address."""
+    """Serve the problems until the process is interrupted. `announce` is first called with the address.
+
+    An address at which the server cannot listen raises a SymadjError.
+    """
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         listener = socket.create_server((host, port), family=family)

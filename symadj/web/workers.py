@@ -21,7 +21,11 @@ class TooSlow(SymadjError):
 
 
 def _work(connection: Any) -> None:
-    """Run each function that arrives on the connection, and send back its result or an error message."""
+    """Run each function that arrives on the connection until it closes, and send back the outcome.
+
+    That is (True, the result) or (False, an error message). An unexpected exception also prints its
+    traceback. The process is set to ignore Ctrl+C and all warnings.
+    """
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server ends its workers
     warnings.simplefilter("ignore")  # the solution's page carries them
     while True:
@@ -54,7 +58,10 @@ class _Worker:
 
 
 class Workers:
-    """Workers is a pool that starts with `count` processes, and gives each job at most `seconds`."""
+    """Workers is a pool of processes that gives each job at most `seconds`.
+
+    It starts with `count` processes, and grows up to `_MOST_WORKERS` while all are busy.
+    """
 
     def __init__(self, seconds: float, count: int = 2) -> None:
         can_fork = "forkserver" in multiprocessing.get_all_start_methods()
@@ -67,16 +74,21 @@ class Workers:
             self._idle.put(_Worker(self._context))
 
     def _free_worker(self) -> _Worker:
-        """Return an idle worker. After a short wait a new one is started, if the limit allows it."""
+        """Take an idle worker out of the pool; the caller must put it back or replace it.
+
+        If none is free after a short wait, a new one is started. Once the pool is at its limit, this blocks
+        until one is free, however long that takes.
+        """
         try:
             return self._idle.get(timeout=_PATIENCE)
         except queue.Empty:
             return _Worker(self._context) if self._room.acquire(blocking=False) else self._idle.get()
 
     def run(self, function: Callable[..., _Made], *arguments: object) -> _Made:
-        """Return `function(*arguments)`, computed by a worker.
+        """Return `function(*arguments)`, computed by a worker, for which it may have to wait.
 
-        A worker that dies or takes too long is replaced, and TooSlow is raised.
+        A worker that dies or takes too long is replaced, and TooSlow is raised. Any exception in `function`
+        is raised here as a plain SymadjError.
         """
         worker = self._free_worker()
         try:
@@ -97,5 +109,6 @@ class Workers:
         return cast(_Made, made)
 
     def close(self) -> None:
+        """Kill the idle workers. One that is busy is left running."""
         while not self._idle.empty():
             self._idle.get().end()
