@@ -20,7 +20,11 @@ from symadj.problem.toml_writer import problem_text
 
 
 def with_absent(drawn: ClassSet, stored: StoredSet) -> ClassSet:
-    """Return the class with the `stored` students whom it lacks, as far as their files can be worked."""
+    """Return a copy of the class that also has the `stored` students whom it lacks.
+
+    One whose files cannot be read and solved is left out. Missing names are filled in from the stored set. It
+    warns if the added students keep variants of a problem that has changed since.
+    """
     students = {
         student.id: replace(student, name=student.name or stored.name(student.id))
         for student in drawn.students
@@ -45,7 +49,11 @@ def with_absent(drawn: ClassSet, stored: StoredSet) -> ClassSet:
 
 
 def _absent(drawn: ClassSet, stored: StoredSet) -> list[str]:
-    """Return the ids of the stored students who are not in the class, and whose files can stay beside its."""
+    """Return the ids of the stored students who are not in the class, and who are to keep their files.
+
+    Ids are compared as file names, in any case. There are none if the number of problems has changed, or if
+    nameless, numbered variants are all drawn anew, with another seed or setup.
+    """
     if not stored.record or stored.problem_count != len(drawn.problems):
         return []
     is_counted = all(
@@ -74,9 +82,10 @@ def _warn_of_other_problem(drawn: ClassSet, stored: StoredSet, absent: list[str]
 
 
 def _variant(problem: DrawnProblem, stored: StoredSet, student: str, place: int) -> tuple[Template, Draw]:
-    """Return a template and a draw that give the student's stored problem.
+    """Return a template and a draw that give the student's stored problem. An unreadable file is refused.
 
-    The template is the class's, unless the stored problem differs from that in more than its numbers.
+    The template is the class's, unless the stored problem differs from that in more than its numbers. Then
+    the stored problem is solved to make a new one.
     """
     model, template = stored.model(student, place), problem.template
     if not model:

@@ -36,7 +36,11 @@ class EarlierSet:
         return [student for student in ids if student in known]
 
     def suiting(self, place: int, drawer: Drawer, ids: Iterable[str]) -> dict[str, Draw]:
-        """Return, as draws, the stored variants that still suit the numbers, rules and requirements."""
+        """Return, by student, the stored variants of the problem at `place` that can be kept, as draws.
+
+        They must still suit the drawer's numbers, rules, requirements and choice of a blunder. None is kept
+        if the recorded setup differs from the drawer's.
+        """
         known, setups = self._known(place, ids), self._record.setups if self._record else []
         if not known or (setups and setups[place] != drawer.setup):
             return {}
@@ -50,7 +54,10 @@ class EarlierSet:
         return drawer.meeting_requirements(draws)
 
     def warn_of_changes(self, place: int, drawn: Mapping[str, tuple[Template, Draw]]) -> None:
-        """Warn of the students whose newly `drawn` variants have other numbers than their stored ones."""
+        """Warn of the students whose newly `drawn` variants have other numbers than their stored ones.
+
+        A student whose stored file cannot be read is named too.
+        """
         changed = []
         for student in self._known(place, drawn):
             (template, draw), model = drawn[student], self._stored.model(student, place)

@@ -28,14 +28,14 @@ class Links:
         self.order = sorted(range(len(problems)), key=lambda place: len(self.sources[place]))
 
     def place_of(self, step: Declarations) -> int | None:
-        """Return the place on the sheet of the problem that an earlier step solved, if it is there."""
+        """Return the place on the sheet of the problem that `step` solved, or None. The answer is cached."""
         if id(step) not in self._places:
             places = (place for place, declared in enumerate(self._sheet) if _is_solved_by(declared, step))
             self._places[id(step)] = next(places, None)
         return self._places[id(step)]
 
     def _behind(self, step: Declarations) -> frozenset[int]:
-        """Return the places of the problems whose variants change the results of `step`."""
+        """Return the places of the problems whose variants change the results of `step`, its place included."""
         place = self.place_of(step)
         return self._sources_of(step) if place is None else self._sources_of(self._sheet[place]) | {place}
 
@@ -83,7 +83,11 @@ class StudentSteps:
         self._solutions: dict[object, Solution] = {}
 
     def retaken(self, problem: Problem) -> Problem:
-        """Return a copy of the problem that takes from the student's variants."""
+        """Return a copy of the problem that takes its values from the student's variants, not the teacher's.
+
+        The earlier steps are solved as needed. What the teacher changed in a variable after taking it is
+        kept.
+        """
         twin = copy(problem)
         teacher, student = declarations_of(problem), declarations_of(twin)
         for name in self._links.linked_names(teacher):
@@ -97,7 +101,10 @@ class StudentSteps:
         return twin
 
     def _solution(self, step: Declarations) -> Solution:
-        """Return the student's solution of an earlier step, under the teacher's options for it."""
+        """Solve an earlier step with the student's numbers, under the teacher's options for it.
+
+        The solution is cached, so that all that is taken from one step shares its errors.
+        """
         place = self._links.place_of(step)
         options = {key: option for key, option in step.options.items() if key not in _PAGE_OPTIONS}
         key = id(step) if place is None else (place, repr(sorted(options.items())))

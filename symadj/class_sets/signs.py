@@ -16,16 +16,18 @@ _NEAR_ZERO = math.radians(1)  # a direction below that is no size, and may come 
 
 
 def zero_settings(result: Result) -> list[str]:
-    """Return an adjustment's directions that are exactly zero. Each variant sets the circle so too."""
+    """Return the names of an adjustment's directions that are exactly zero; a propagation has none."""
     model = result.model
     names = model.observations if result.adjustment else ()
     return [name for name in names if name in model.directions and not result.start[name]]
 
 
 def sizes_of(result: Result, rules: Mapping[str, Rule], requirements: Sequence[Requirement]) -> list[str]:
-    """Return the observations that have no rule, and are of a dimension whose observations are all positive.
+    """Return the names of the observations that must stay positive in a variant, such as distances.
 
-    A coordinate or a temperature is no size, nor is what a requirement compares with zero or less.
+    They have no rule, and all observations of their dimension are positive, and have no rule that goes below
+    zero. Left out are pure numbers, coordinates, temperatures, directions under 1°, and what a requirement
+    compares with zero or less.
     """
     model = result.model
     signed_dimensions = {
@@ -49,10 +51,10 @@ def sizes_of(result: Result, rules: Mapping[str, Rule], requirements: Sequence[R
 def range_tests(
     result: Result, sizes: Sequence[str], rules: Mapping[str, Rule], inputs: Array
 ) -> dict[str, Array]:
-    """Return, for each demand on a true observation, which sets of `inputs` meet it.
+    """Return, under the wording of each demand on a true observation, which columns of `inputs` meet it.
 
-    The `sizes` must stay positive, and an angle without a rule must stay under a full turn if it was. A
-    direction need not, as it is read on a circle.
+    The `sizes` must stay above 2 % of their given values, and an angle without a rule must stay under a full
+    turn if it was. A direction need not, as it is read on a circle.
     """
     model, tests = result.model, {}
     for row, name in enumerate(model.observations):

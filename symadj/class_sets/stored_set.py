@@ -16,7 +16,10 @@ from symadj.problem.problem import model_of
 
 
 class StoredSet:
-    """A StoredSet gives what an earlier run wrote into a folder. It has no students if there is no set."""
+    """A StoredSet gives what an earlier run wrote into a folder. It has no students if there is no set.
+
+    Making one first undoes what a killed run did in the folder, and warns if files cannot be put back.
+    """
 
     def __init__(self, folder: Path | None) -> None:
         if folder:
@@ -38,7 +41,10 @@ class StoredSet:
         return student_files(student, place, self.problem_count)[0]
 
     def model(self, student: str, place: int) -> Model | None:
-        """Return the student's variant of the problem at `place`, or None if its file cannot be read."""
+        """Return the student's variant of the problem at `place`, or None if its file cannot be read.
+
+        The file is read once, and either outcome is cached.
+        """
         if (student, place) not in self._models:
             self._models[student, place] = None
             with suppress(SymadjError):  # the caller warns
@@ -48,7 +54,7 @@ class StoredSet:
 
     @property
     def language(self) -> str | None:
-        """Return the code of the set's language. Where it was not recorded, the quiz's wording tells."""
+        """Return the code of the set's language, from its record or else its quiz's wording, or None."""
         if not self.record:
             return None
         if self.record.language in codes():
@@ -66,13 +72,16 @@ class StoredSet:
         return {}
 
     def name(self, student: str) -> str:
-        """Return the student's name, which older sets have only in key.csv."""
+        """Return the student's name from the record, or else from key.csv, or "" if neither has it."""
         if self.record and student in self.record.names:
             return self.record.names[student]
         return self._key.get(student, {}).get("name", "").removeprefix("'") if student in self.ids else ""
 
     def blunder(self, student: str, place: int) -> Blunder | None:
-        """Return the blunder that was planted in the student's variant. Only key.csv records it."""
+        """Return the blunder that key.csv records for the student's variant, with its size in SI units.
+
+        The result is None if none was planted, or if key.csv or the variant's file cannot be read.
+        """
         prefix = f"{place + 1}: " if self.problem_count > 1 else ""
         with suppress(LookupError, ValueError):  # none was planted, or the caller warns
             name, text = self._key[student][f"{prefix}blunder"], self._key[student][f"{prefix}blunder size"]
