@@ -28,7 +28,7 @@ __all__ = [
 _MODULES = {
     "Network": "network.network",
     "Problem": "problem.problem",
-    "Sheet": "document.printable",
+    "Sheet": "sheets.sheet",
     "Solution": "problem.solution",
     "SymadjError": "errors",
     "SymadjWarning": "errors",
@@ -44,7 +44,6 @@ _MODULES = {
 if typing.TYPE_CHECKING:
     from symadj.class_sets.exercise_set import variants
     from symadj.class_sets.marks import check_class
-    from symadj.document.printable import Sheet
     from symadj.errors import SymadjError, SymadjWarning
     from symadj.formulas.functions import bearing
     from symadj.loading import load
@@ -54,6 +53,7 @@ if typing.TYPE_CHECKING:
     from symadj.network.solution import compare
     from symadj.problem.problem import Problem
     from symadj.problem.solution import Solution
+    from symadj.sheets.sheet import Sheet
 else:  # a type checker that saw this would take any misspelt name
 
     def __getattr__(name: str) -> object:

@@ -50,6 +50,7 @@ Fragment = Annotated[
 Preamble = Annotated[Path | None, typer.Option(help="A file with your LaTeX preamble.")]
 Headings = Annotated[Path | None, typer.Option(help="A TOML file that rewords headings.")]
 Hide = Annotated[list[str] | None, typer.Option(help="Sections to leave out, such as precision,tests.")]
+HeaderFile = Annotated[Path | None, typer.Option(help="A TOML file with the course, date and title.")]
 Show = Annotated[list[str] | None, typer.Option("--show", help="Sections to add, such as cofactors.")]
 
 
@@ -101,14 +102,15 @@ def solve(
     ] = None,
     hide: Hide = None,
     also: Show = None,
+    header: HeaderFile = None,
 ) -> None:
     """Solve problems or networks. Several files make one sheet."""
     with _importing():
         from symadj.cli.choices import solved
         from symadj.cli.delivery import deliver
-        from symadj.document.printable import Sheet
         from symadj.loading import load
         from symadj.problem.general import GeneralSolution
+        from symadj.sheets.sheet import Sheet
 
     solutions = [solved(load(file), method, hide, also) for file in files]
     if figure:
@@ -118,7 +120,7 @@ def solve(
             raise SymadjError(f"{files[0]}: a figure needs numbers. Give the observations values.")
         solutions[0].save_figure(figure, lang)
     deliver(
-        solutions[0] if len(solutions) == 1 else Sheet(solutions),
+        solutions[0] if len(solutions) == 1 and not header else Sheet(solutions, header=header),
         output,
         format,
         lang,
@@ -126,6 +128,31 @@ def solve(
         preamble,
         headings,
     )
+
+
+@app.command()
+def sheet(
+    files: Annotated[list[Path], typer.Argument(help="Problems or networks, in their order on the sheet.")],
+    output: Output = None,
+    format: FormatOption = None,
+    lang: Lang = "en",
+    header: HeaderFile = None,
+    room: Annotated[str | None, typer.Option(help="Room to write in after each part, such as 5cm.")] = None,
+    fragment: Fragment = False,
+    preamble: Preamble = None,
+    headings: Headings = None,
+    hide: Hide = None,
+    also: Show = None,
+) -> None:
+    """Write the students' version: statements, data, parts and points, and no result."""
+    with _importing():
+        from symadj.cli.choices import with_sections
+        from symadj.cli.delivery import deliver
+        from symadj.loading import as_problem
+        from symadj.sheets.sheet import Sheet
+
+    problems = [with_sections(as_problem(file), hide, also) for file in files]
+    deliver(Sheet(problems, header=header, room=room), output, format, lang, fragment, preamble, headings)
 
 
 @app.command()

@@ -105,7 +105,18 @@ class Room:
     height: float  # mm
 
 
-Block = PartOpening | Room | Heading | Paragraph | Display | Table | Figure | Picture
+@dataclass(frozen=True)
+class Masthead:
+    """A masthead opens a sheet. Each of its texts may be empty."""
+
+    title: str
+    lines: tuple[str, ...]  # These are the school and the course, which stand at the left.
+    date: str
+    name_line: str  # These words stand before a line to write one's name on.
+    total: str  # such as "In all: 24 points"
+
+
+Block = Masthead | PartOpening | Room | Heading | Paragraph | Display | Table | Figure | Picture
 
 
 @dataclass(frozen=True)

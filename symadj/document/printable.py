@@ -1,11 +1,10 @@
 """This module gives every result its outputs: text, LaTeX, HTML, PDF and JSON."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from symadj.document.blocks import Document, Figure
 from symadj.document.language import Language, Wording, language, wording
@@ -60,6 +59,10 @@ class Printable(ABC):
 
     def _json(self, lang: str) -> Any:
         return self.to_dict()
+
+    def _points(self) -> float:
+        """Return what the parts of the exercise are worth together, or 0 if it is none."""
+        return 0.0
 
     def _csv(self) -> str:
         raise SymadjError("only a network has a CSV form, that of its coordinates. Choose another format.")
@@ -244,60 +247,6 @@ class Printable(ABC):
 
     def _repr_latex_(self) -> str:
         return self.latex(fragment=True)
-
-
-class Sheet(Printable):
-    """A sheet prints several solutions as one document.
-
-    Parameters
-    ----------
-    solutions : iterable
-        Solved problems or networks, in their order.
-
-    Examples
-    --------
-    >>> import symadj as sa
-    >>> problem = sa.Problem()
-    >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-    >>> S = problem.derived("S", a**2)
-    >>> solution = problem.solve()
-    >>> sa.Sheet([solution, solution])
-    <symadj.Sheet of 2 solutions>
-    """
-
-    def __init__(self, solutions: Iterable[Printable]) -> None:
-        self._parts = list(solutions)
-        if not self._parts or not all(isinstance(part, Printable) for part in self._parts):
-            raise SymadjError("a sheet takes one or more solutions. Call solve() on each problem first.")
-        self._sources = [source for part in self._parts for source in part._sources]
-
-    def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
-        return [
-            replace(document, title=f"{number}. {document.title}")
-            for number, part in enumerate(self._parts, 1)
-            for document in part._documents(language, headings, f"{prefix}{number}.")
-        ]
-
-    def to_dict(self) -> list[Json]:
-        """Return a list with the JSON of each solution.
-
-        Examples
-        --------
-        >>> import symadj as sa
-        >>> problem = sa.Problem()
-        >>> a = problem.observation("a", "10.00 m", error="1 cm", sigma="2 cm")
-        >>> S = problem.derived("S", a**2)
-        >>> solution = problem.solve()
-        >>> len(sa.Sheet([solution, solution]).to_dict())
-        2
-        """
-        return [cast(Json, part.to_dict()) for part in self._parts]
-
-    def _json(self, lang: str) -> list[Json]:
-        return [part._json(lang) for part in self._parts]
-
-    def __repr__(self) -> str:
-        return f"<symadj.Sheet of {len(self._parts)} solutions>"
 
 
 def rendered(

@@ -152,6 +152,11 @@ class Model:
     rewritten: Mapping[tuple[str, str], tuple[object, object]] = field(default_factory=dict)
 
     @property
+    def question_points(self) -> float:
+        """The points of all the parts together."""
+        return sum(part.points for part in self.question)
+
+    @property
     def question(self) -> tuple[Part, ...]:
         """Return the parts that are asked. What [marking] asks for is one part with no text."""
         return self.parts or ((Part(ask=self.marking.ask),) if self.marking.ask else ())

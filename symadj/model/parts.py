@@ -47,12 +47,13 @@ def read_part(given: object) -> Part:
             'it asks for nothing. Add ask = ["values/D"], or by_hand = 2 for points that you award yourself.'
         )
     with at("room"):
-        room = _height(table["room"]) if table.get("room") is not None else None
+        room = read_room(table["room"]) if table.get("room") is not None else None
     text, note = (wording(table.get(key) or "", key) for key in ("text", "note"))
     return Part(text, ask, by_hand, note, room)
 
 
-def _height(given: Any) -> Quantity:
+def read_room(given: Any) -> Quantity:
+    """Return the height of the room to write in. What is no length of up to a page is refused."""
     height = as_quantity(given)
     if (height.unit.dimension != LENGTH and height.si) or not 0 <= height.si <= _MOST_ROOM:
         raise SymadjError(f'{quoted(given)} is no height of up to 25 cm. Write, for example, "6 cm".')

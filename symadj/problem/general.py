@@ -78,6 +78,9 @@ class GeneralSolution(Printable):
         title = language("en").choose(self._steps.model.title)
         return {"format": FORMAT, "method": self._steps.form.value, "title": title, "symbolic": matrices}
 
+    def _points(self) -> float:
+        return self._steps.model.question_points
+
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
         write_general_solution(page := GeneralPage(self._steps.model, language, headings, prefix))
         return [page.document(language.choose(page.model.title))]

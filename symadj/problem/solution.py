@@ -457,6 +457,9 @@ class Solution(Printable):
         """
         return result_json(self._result)
 
+    def _points(self) -> float:
+        return self._result.model.question_points
+
     def _page(
         self, language: Language, headings: Mapping[str, Wording] | None = None, prefix: str = ""
     ) -> Page:
@@ -479,6 +482,11 @@ class Solution(Printable):
 
 def result_of(solution: Solution) -> results.Result:
     return solution._result
+
+
+def page_of(solution: Solution, language: Language, headings: Mapping[str, Wording], prefix: str) -> Page:
+    """Return an empty page for a solution. A heading of the problem's that no page has is refused."""
+    return solution._page(language, headings, prefix)
 
 
 def declarations_behind(solution: Solution) -> Declarations | None:

@@ -12,6 +12,7 @@ from symadj.document.blocks import (
     Figure,
     Heading,
     Inline,
+    Masthead,
     Paragraph,
     PartOpening,
     Room,
@@ -45,6 +46,12 @@ _STYLE = """
 .symadj th.text, .symadj td.text { text-align: left; }
 .symadj .part { display: grid; grid-template-columns: 1.8em 1fr auto; gap: 0.3em; align-items: baseline; }
 .symadj .part.ruled { border-top: 1px solid; margin-top: 2em; padding-top: 0.5em; break-after: avoid; }
+.symadj header > div { display: flex; flex-wrap: wrap; justify-content: space-between;
+  align-items: end; gap: 0 2em; }
+.symadj header > .course { border-bottom: 1px solid; }
+.symadj header > h1 { text-align: center; }
+.symadj .name-line { display: inline-block; width: min(18em, 50vw);
+  border-bottom: 1px solid; margin-top: 1.5em; }
 .symadj .points { white-space: nowrap; }
 .symadj figure { margin: 1em 0; text-align: center; }
 .symadj svg, .symadj img { max-width: 100%; height: auto; background: white; }
@@ -128,6 +135,8 @@ class Html:
                 return (
                     f'<p class="{kind}">{letter} {text} <span class="points">({self.text(points)})</span></p>'
                 )
+            case Masthead():
+                return _masthead(block)
             case Room(height):
                 return f'<div style="height: {height:g}mm"></div>'
             case Display():
@@ -174,6 +183,26 @@ class Html:
         return f'<div class="{kind}">{grid}{"".join(cells)}</div><span>({block.tag})</span></div>'
 
 
+def _masthead(block: Masthead) -> str:
+    """Return the HTML of a sheet's head: course and date, the title, the name line and the total."""
+    lines, date = "<br>".join(map(markup_text, block.lines)), markup_text(block.date)
+    line = block.name_line and f'{markup_text(block.name_line)}: <span class="name-line"></span>'
+    rows = [
+        (lines or date) and f'<div class="course"><span>{lines}</span><span>{date}</span></div>',
+        block.title and f"<h1>{markup_text(block.title)}</h1>",
+        (line or block.total) and f"<div><span>{line}</span><span>{markup_text(block.total)}</span></div>",
+    ]
+    return f"<header>{''.join(rows)}</header>"
+
+
+def _page_title(documents: Sequence[Document]) -> str:
+    """Return the title of the sheet's masthead, or else that of the first document below it."""
+    match documents[0].blocks:
+        case (Masthead(title=title), *_):
+            return title or _page_title(documents[1:])
+    return documents[0].title
+
+
 def as_html(documents: Sequence[Document], fragment: bool = False) -> str:
     """Return the documents as one HTML page or, as a `fragment`, only its style and body."""
     html, parts = Html(), []
@@ -182,7 +211,9 @@ def as_html(documents: Sequence[Document], fragment: bool = False) -> str:
         parts.append(f'<article class="{kind}" lang="{document.language}">')
         if document.subtitle:
             parts.append(f"<p><strong>{markup_text(document.subtitle)}</strong></p>")
-        parts += [f"<h1>{markup_text(document.title)}</h1>", *map(html.block, document.blocks), "</article>"]
+        if not (document.blocks and isinstance(document.blocks[0], Masthead)):
+            parts.append(f"<h1>{markup_text(document.title)}</h1>")
+        parts += [*map(html.block, document.blocks), "</article>"]
     # In a notebook, the two extra classes keep MathJax from reading $ in users' text.
     body = '<div class="symadj tex2jax_ignore mathjax_ignore">\n' + "\n".join(parts) + "\n</div>"
     if fragment:
@@ -191,5 +222,5 @@ def as_html(documents: Sequence[Document], fragment: bool = False) -> str:
         f'<!DOCTYPE html>\n<html lang="{documents[0].language}">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n<link rel="icon" '
         'href="data:,">\n'
-        f"<title>{markup_text(documents[0].title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n{body}\n</body>\n</html>\n"
+        f"<title>{markup_text(_page_title(documents))}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n{body}\n</body>\n</html>\n"
     )

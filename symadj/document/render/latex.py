@@ -13,6 +13,7 @@ from symadj.document.blocks import (
     Heading,
     Inline,
     Label,
+    Masthead,
     Math,
     Paragraph,
     PartOpening,
@@ -126,6 +127,8 @@ def _block(block: Block) -> str:
             return rf"\subsection*{{\raggedright\normalsize {escaped(text)}}}"
         case Paragraph(content, lead):
             return (rf"\textbf{{{escaped(lead)}}} " if lead else "") + inline_latex(_tied(content))
+        case Masthead():
+            return _masthead(block)
         case PartOpening():
             return _part_opening(block)
         case Room(height):
@@ -140,6 +143,24 @@ def _block(block: Block) -> str:
             return _figure(block)
     size = r"width=0.7\linewidth,height=0.28\textheight,keepaspectratio"
     return _over_caption([rf"\includegraphics[{size}]{{{picture_name(block)}}}"], block)
+
+
+def _masthead(block: Masthead) -> str:
+    """Return the LaTeX of a sheet's head: course and date, a rule, the title, the name line and the total."""
+    rows = []
+    if block.lines or block.date:
+        left = r"\par ".join(map(escaped, block.lines))
+        rows.append(
+            rf"\noindent\parbox[b]{{0.7\linewidth}}{{\raggedright\strut {left}\strut}}\hfill"
+            rf"\parbox[b]{{0.28\linewidth}}{{\raggedleft\strut {escaped(block.date)}\strut}}"
+            r"\par\vskip0.5ex\hrule"
+        )
+    if block.title:
+        rows.append(rf"\par\addvspace{{2.5ex}}{{\centering\LARGE\bfseries {escaped(block.title)}\par}}")
+    if block.name_line or block.total:
+        line = rf"{escaped(block.name_line)}: \rule[-2pt]{{7cm}}{{0.4pt}}" if block.name_line else ""
+        rows.append(rf"\par\addvspace{{3ex}}\noindent {line}\hfill {escaped(block.total)}\par")
+    return "\n".join(rows)
 
 
 def _part_opening(block: PartOpening) -> str:

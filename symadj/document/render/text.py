@@ -10,6 +10,7 @@ from symadj.document.blocks import (
     Figure,
     Heading,
     Inline,
+    Masthead,
     Math,
     Paragraph,
     PartOpening,
@@ -72,6 +73,9 @@ class _Text:
                 words = self._inline((label, " ", *content, f" ({points})"))
                 rule = "=" * _COLUMNS + "\n" if is_ruled else ""
                 return rule + textwrap.fill(words, _COLUMNS, subsequent_indent="   ", break_on_hyphens=False)
+            case Masthead(title, lines, date, name_line, total):
+                rows = (*lines, date, title, name_line and f"{name_line}: {'_' * 40}", total)
+                return self.spell("\n".join(filter(None, rows)))
             case Room():
                 return ""
             case Display():

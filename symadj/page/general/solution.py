@@ -1,7 +1,10 @@
 """The general solution is the textbook's page in symbols. It has the sections that the numeric page has."""
 
+from symadj.model.parts import Part, part_letter
 from symadj.model.procedure import holding
 from symadj.page.general.writer import GeneralPage
+from symadj.page.question.exercise import leave_room
+from symadj.page.question.parts import write_opening
 from symadj.page.section_table import plain_steps, sections_for
 from symadj.procedure.method import Fact, Method
 
@@ -30,10 +33,20 @@ def _facts(page: GeneralPage) -> Fact:
     )
 
 
+def write_general_exercise(page: GeneralPage, room: float | None = None) -> None:
+    """Write the statement and the parts of a problem in symbols. `room` is as for `write_exercise`."""
+    page.text(page.model.text)
+    page.blocks += filter(None, [page.model.picture])
+    for place, part in enumerate(page.model.parts):
+        write_opening(page, page.text, f"{part_letter(place)})", part, is_ruled=False)
+        leave_room(page, room, part)
+    if not page.model.parts:
+        leave_room(page, room, Part())
+
+
 def write_general_solution(page: GeneralPage) -> None:
     model, hidden = page.model, set(page.model.options.hide)
-    page.text(model.text)
-    page.blocks += filter(None, [model.picture])
+    write_general_exercise(page)
     notes = {key: note for key, note in model.notes.items() if key not in hidden}
     for section in sections_for(_facts(page)):
         heading, steps = section.general_key or section.key, plain_steps(section, page.steps.procedure)
@@ -52,5 +65,5 @@ def write_general_solution(page: GeneralPage) -> None:
             for key in keys:
                 page.text(notes.pop(key, ""))
             page.drop_heading()
-    for note in notes.values():
+    for note in (*notes.values(), *(part.note for part in model.parts)):
         page.text(note)

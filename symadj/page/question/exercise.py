@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 
 from symadj.document.blocks import Room
+from symadj.document.writer import Writer
+from symadj.model.parts import Part
 from symadj.page.page import Page
 from symadj.page.plots.placement import sketch
 from symadj.page.question.answer import Answer
@@ -37,14 +39,15 @@ def write_task(page: Page, with_parts: bool = True, room: float | None = None) -
     write_conventions(page, answers or list(filter(None, usual)))
     for part, _ in parts if with_parts and page.model.parts else ():
         open_part(page, part, is_ruled=False)
-        _leave_room(page, room if room is None or part.part.room is None else 1000 * part.part.room.si)
+        leave_room(page, room, part.part)
     if not page.model.parts:
-        _leave_room(page, room)
+        leave_room(page, room, Part())
 
 
-def _leave_room(page: Page, height: float | None) -> None:
-    if height:
-        page.blocks.append(Room(height))
+def leave_room(writer: Writer, usual: float | None, part: Part) -> None:
+    """Leave the room that a part declares, or else `usual` millimetres. If `usual` is None, leave none."""
+    if usual is not None and (height := usual if part.room is None else 1000 * part.room.si):
+        writer.blocks.append(Room(height))
 
 
 def _write_wanted(page: Page, answers: Sequence[Answer]) -> None:

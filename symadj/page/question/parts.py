@@ -1,10 +1,12 @@
 """The parts of an exercise are resolved here into single entries, each with its points."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from weakref import WeakKeyDictionary
 
 from symadj.document.blocks import Paragraph, PartOpening
-from symadj.document.language import language
+from symadj.document.language import Wording, language
 from symadj.document.render.unicode_math import inline_text
 from symadj.document.writer import Writer
 from symadj.errors import SymadjError, at, quoted, suggestion
@@ -96,13 +98,28 @@ def points_text(writer: Writer, points: float) -> str:
     return inline_text(writer.language.phrase(phrase, count=count, number=round(points) % 100))
 
 
+def total_text(writer: Writer, points: float) -> str:
+    """Return, for example, "In all: 24 points", or nothing if there are no points."""
+    return (
+        inline_text(writer.language.phrase("sheet_total", points=points_text(writer, points)))
+        if points
+        else ""
+    )
+
+
 def open_part(page: Page, asked: AskedPart, is_ruled: bool) -> None:
     """Write a part's letter, its text and its points. The one part of [marking] has none of them."""
-    if not asked.label:
-        return
-    start = len(page.blocks)
-    write_given_text(page, asked.part.text)
-    first = page.blocks[start] if page.blocks[start:] else None
+    if asked.label:
+        write_opening(page, partial(write_given_text, page), asked.label, asked.part, is_ruled)
+
+
+def write_opening(
+    writer: Writer, write_text: Callable[[Wording], None], label: str, part: Part, is_ruled: bool
+) -> None:
+    """Write a part's text by `write_text`, and set its label and points at the first paragraph."""
+    start = len(writer.blocks)
+    write_text(part.text)
+    first = writer.blocks[start] if writer.blocks[start:] else None
     content = first.content if isinstance(first, Paragraph) else ()
-    opening = PartOpening(asked.label, content, points_text(page, asked.part.points), is_ruled)
-    page.blocks[start : start + isinstance(first, Paragraph)] = [opening]
+    opening = PartOpening(label, content, points_text(writer, part.points), is_ruled)
+    writer.blocks[start : start + isinstance(first, Paragraph)] = [opening]

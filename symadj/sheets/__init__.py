@@ -1,0 +1,1 @@
+"""This package puts several exercises, or their solutions, on one sheet."""
