@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from symadj.class_sets.key import Asked
 from symadj.class_sets.quiz_gaps import Slips, gap_of
-from symadj.document.blocks import Block, Display, Figure, Math
+from symadj.document.blocks import Block, Display, DisplayedMath, Figure, Math
 from symadj.document.language import Language
 from symadj.document.measure import LINE, width
 from symadj.document.render.html import Html
@@ -36,6 +36,7 @@ class _MoodleHtml(Html):
 
     def mathematics(self, latex: str, is_display: bool = False) -> str:
         latex = _EMOTICON.sub(lambda found: f"{found[0][0]} {found[0][1:]}", latex)  # TeX ignores the space
+        latex = re.sub(r"(\{[0-9]*):", r"\1 :", latex)  # A brace and a colon would open a gap.
         return markup_text(rf"\[{latex}\]" if is_display else rf"\({latex}\)")
 
     def text(self, text: str) -> str:
@@ -53,12 +54,18 @@ class _MoodleHtml(Html):
         latex = aligned(in_columns(block.rows, width, LINE)) + rf" \qquad ({block.tag})"
         return f"<p>{self.mathematics(latex, True)}</p>"
 
+    def displayed(self, block: DisplayedMath) -> str:
+        number = rf" \qquad (\text{{{block.tag}}})" if block.tag else ""
+        return f"<p>{self.mathematics(block.latex + number, True)}</p>"
+
     def drawing(self, figure: Figure) -> str:
         return self.image(as_svg(figure).encode(), "svg")
 
-    def image(self, content: bytes, ending: str) -> str:
+    def image(self, content: bytes, ending: str, description: str = "", style: str = "") -> str:
         self.files[name := f"figure{len(self.files) + 1}.{ending}"] = content
-        return f'<img src="@@PLUGINFILE@@/{name}" alt="" style="max-width: 100%; height: auto">'
+        words = markup_text(re.sub(r"[{}$\\]", "", description))
+        style = "; ".join(filter(None, ["max-width: 100%; height: auto", style]))
+        return f'<img src="@@PLUGINFILE@@/{name}" alt="{words}" style="{style}">'
 
 
 @dataclass(frozen=True)

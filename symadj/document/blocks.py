@@ -5,6 +5,7 @@ Strings are always plain text; mathematics is LaTeX inside `Math`.
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 
@@ -13,7 +14,21 @@ class Math:
     latex: str
 
 
-Inline = tuple[str | Math, ...]
+@dataclass(frozen=True)
+class Span:
+    """A span is a stretch of a line in another style."""
+
+    style: str  # "emphasis", "strong", "code" or "link"
+    content: Inline
+    address: str = ""  # of a link
+
+
+@dataclass(frozen=True)
+class LineBreak:
+    pass
+
+
+Inline = tuple[str | Math | Span | LineBreak, ...]
 Row = tuple[str, ...]  # a left side, then parts that each start with their relation, such as "= 2"
 
 
@@ -37,6 +52,47 @@ class Display:
 
 
 @dataclass(frozen=True)
+class Subheading:
+    """A subheading stands inside a user's text, and opens no section of the page."""
+
+    content: Inline
+    level: int = 1
+
+
+@dataclass(frozen=True)
+class DisplayedMath:
+    """This is a user's mathematics on lines of its own. It has a number only if the user gave one."""
+
+    latex: str
+    tag: str = ""
+
+
+@dataclass(frozen=True)
+class Items:
+    """Items are a list, of which each entry has blocks of its own."""
+
+    entries: tuple[tuple[Block, ...], ...]
+    start: int | None = None  # the first number; without one, the entries have bullets
+
+
+@dataclass(frozen=True)
+class Quote:
+    blocks: tuple[Block, ...]
+
+
+@dataclass(frozen=True)
+class Verbatim:
+    """This text keeps its lines and blanks, in a typewriter's letters."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Rule:
+    pass
+
+
+@dataclass(frozen=True)
 class Table:
     header: tuple[Inline, ...]
     rows: tuple[tuple[Inline, ...], ...]
@@ -44,6 +100,17 @@ class Table:
     is_matrix: bool = False  # it shows some columns of a matrix, and gets no number
     caption: Inline = ()
     name: str = ""  # such as "Table 2"
+    alignment: str = ""  # Only a user's table has it: l, c or r for each column.
+
+    @property
+    def columns(self) -> str:
+        """Return l, c or r for each column."""
+        return self.alignment or "l" * self.text_columns + "r" * (len(self.header) - self.text_columns)
+
+    @property
+    def is_numbered(self) -> bool:
+        """Tell whether the table gets a number. A user's table does only if it has a caption."""
+        return bool(self.caption) if self.alignment else not self.is_matrix
 
 
 @dataclass(frozen=True)
@@ -84,8 +151,10 @@ class Figure:
 @dataclass(frozen=True)
 class Picture:
     content: bytes
-    ending: str  # "png" or "jpg"
+    ending: str  # "png", "jpg", "pdf", "svg" or "tikz"
     name: str = ""
+    caption: Inline = ()
+    share: float = 0.0  # of the line's width, if the user set one
 
 
 @dataclass(frozen=True)
@@ -116,7 +185,29 @@ class Masthead:
     total: str  # such as "In all: 24 points"
 
 
-Block = Masthead | PartOpening | Room | Heading | Paragraph | Display | Table | Figure | Picture
+MarkupBlock = Subheading | DisplayedMath | Items | Quote | Verbatim | Rule
+Block = Masthead | PartOpening | Room | Heading | Paragraph | Display | Table | Figure | Picture | MarkupBlock
+
+
+def all_blocks(blocks: Iterable[Block]) -> Iterator[Block]:
+    """Yield the blocks, each followed by those inside it."""
+    for block in blocks:
+        yield block
+        if isinstance(block, Quote):
+            yield from all_blocks(block.blocks)
+        elif isinstance(block, Items):
+            yield from all_blocks(inner for entry in block.entries for inner in entry)
+
+
+def unstyled(content: Inline) -> Iterator[str | Math | LineBreak]:
+    """Yield the content without its styles. A link is followed by its address, as on paper."""
+    for part in content:
+        if isinstance(part, Span):
+            yield from unstyled(part.content)
+            if part.address and part.content != (part.address.removeprefix("mailto:"),):
+                yield f" ({part.address})"
+        else:
+            yield part
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, field
 
 from symadj import limits
+from symadj.document.math_commands import MORE_ACCENTS, MORE_FONTS, STACKS, WRAPPERS
 from symadj.errors import SymadjError, quoted
 
 ACCENTS = {r"\hat": "\u0302", r"\widehat": "\u0302", r"\bar": "\u0304", r"\overline": "\u0304"}
@@ -32,8 +33,9 @@ SPACES = {
     r"\quad": 1.0,
     r"\qquad": 2.0,
 }
-_ARGUMENTS = dict.fromkeys([*ACCENTS, *FONTS, r"\sqrt"], 1) | dict.fromkeys(FRACTIONS, 2)
-TOKEN = re.compile(r"\\(?:begin|end)\{[a-z]+\}|\\[A-Za-z]+|\\.|\S", re.DOTALL)
+ARGUMENTS = dict.fromkeys([*ACCENTS, *MORE_ACCENTS, *FONTS, *MORE_FONTS, *WRAPPERS, r"\sqrt"], 1)
+ARGUMENTS |= dict.fromkeys([*FRACTIONS, *STACKS], 2)
+TOKEN = re.compile(r"\\(?:begin|end)\{[A-Za-z]+\}|\\[A-Za-z]+|\\.|\S", re.DOTALL)
 
 
 @dataclass(slots=True)
@@ -44,7 +46,11 @@ class Atom:
     arguments: list[list[Atom]] = field(default_factory=list)  # a root's index comes after its radicand
     below: list[Atom] | None = None
     above: list[Atom] | None = None
-    is_cases: bool = False  # of a \begin
+    environment: str = ""  # of a \begin
+
+    @property
+    def is_cases(self) -> bool:
+        return "cases" in self.environment
 
 
 def parse_latex(text: str) -> list[Atom]:
@@ -76,13 +82,12 @@ def parse_latex(text: str) -> list[Atom]:
         if head == "{":
             return Atom(head, [sequence("}", depth + 1)])
         if head.startswith(r"\begin"):
-            return Atom(
-                r"\begin", [sequence(head.replace("begin", "end", 1), depth + 1)], is_cases="cases" in head
-            )
+            name, body = head[len(r"\begin{") : -1], sequence(head.replace("begin", "end", 1), depth + 1)
+            return Atom(r"\begin", [body[1:] if name == "array" else body], environment=name)
         if head == "}":
             raise SymadjError(f"{quoted(text)} has a '}}' with no '{{'. Check the braces.")
         index = [sequence("]", depth + 1)] if head == r"\sqrt" and tokens[-1:] == ["["] and take() else []
-        return Atom(head, [argument(depth) for _ in range(_ARGUMENTS.get(head, 0))] + index)
+        return Atom(head, [argument(depth) for _ in range(ARGUMENTS.get(head, 0))] + index)
 
     def take() -> str:
         if not tokens:
@@ -100,6 +105,6 @@ def matrix_cells(atom: Atom) -> list[list[list[Atom]]]:
             rows.append([[]])
         elif part.head == "&":
             rows[-1].append([])
-        else:
+        elif part.head != r"\hline":
             rows[-1][-1].append(part)
-    return rows
+    return rows[:-1] if len(rows) > 1 and rows[-1] == [[]] else rows

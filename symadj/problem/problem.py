@@ -13,10 +13,9 @@ from numpy.typing import ArrayLike, NDArray
 
 from symadj.document.blocks import Document
 from symadj.document.language import Wording, language, wording
-from symadj.document.pictures import read_picture
+from symadj.document.pictures import picture_name, read_picture
 from symadj.document.printable import FilePath, Headings
 from symadj.document.render.html import as_html
-from symadj.document.render.latex import picture_name
 from symadj.document.render.text import as_text
 from symadj.errors import SymadjError, SymadjWarning, at
 from symadj.files.output import refuse_overwriting, write_whole

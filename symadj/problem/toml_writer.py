@@ -7,7 +7,7 @@ from typing import Any
 
 import sympy as sp
 
-from symadj.document.render.latex import picture_name
+from symadj.document.pictures import picture_name
 from symadj.files.toml import FORMAT, toml_key, toml_value
 from symadj.formulas.dimensions import Dimensions
 from symadj.formulas.plain import formula_text

@@ -8,20 +8,33 @@ from functools import lru_cache
 from symadj.document.blocks import (
     Block,
     Display,
+    DisplayedMath,
     Document,
     Figure,
     Heading,
     Inline,
     Masthead,
+    Items,
+    LineBreak,
+    MarkupBlock,
+    Math,
     Paragraph,
     PartOpening,
+    Picture,
+    Quote,
     Room,
+    Span,
+    Subheading,
     Table,
+    Verbatim,
+    unstyled,
 )
 from symadj.document.captions import full_caption
 from symadj.document.measure import LINE, height, width
+from symadj.document.pictures import drawn_size, for_screen
 from symadj.document.render.lines import TALLEST_DISPLAY, in_columns
 from symadj.document.render.svg import as_svg, markup_text
+from symadj.document.render.unicode_math import inline_text
 
 _STYLE = """
 .symadj { max-width: 50em; margin: 1em auto; padding: 0 1em; line-height: 1.45;
@@ -58,6 +71,22 @@ _STYLE = """
 .symadj img { max-height: 22em; }
 @media print { .symadj .page { break-before: page; } }
 """
+# A page has these rules only if a user's markup needs them.
+_MARKUP_STYLE = """.symadj h3.markup, .symadj h4.markup { font-size: 1em; margin: 1.2em 0 0.3em; }
+.symadj h4.markup { font-weight: normal; font-style: italic; }
+.symadj li > p { margin: 0.25em 0; }
+.symadj div.markup { display: flex; align-items: center; gap: 1em; margin: 0.7em 0; }
+.symadj div.markup > :first-child { flex: 1; text-align: center; overflow: auto hidden; padding: 0.3em 0; }
+.symadj pre.markup { overflow-x: auto; }
+.symadj table.markup td { white-space: normal; }
+.symadj mtd[columnalign=left] { text-align: left; text-align: -webkit-left; }
+.symadj mtd[columnalign=right] { text-align: right; text-align: -webkit-right; }
+@media print { .symadj a.markup::after { content: " (" attr(href) ")"; } }
+"""
+_TAGS = {"emphasis": "em", "strong": "strong", "code": "code"}
+_SIDES = {"l": "left", "c": "center", "r": "right"}
+_MEDIA = {"png": "png", "jpg": "jpeg", "svg": "svg+xml"}
+_WEB_ADDRESS = re.compile("(?i)https?://|mailto:")
 _COMMA = ".7777777777777777777"  # stands for a decimal comma, so that the number stays one token
 _NUMBER = re.compile(r"(-?)([0-9.]+(?:\{,\}[0-9]+)?)")
 _SET_IN_ITALICS = re.compile(r"\\mathrm\{([A-Za-z])\}|\\operatorname\{(atan2)\}")  # by the converter
@@ -66,6 +95,7 @@ _STRUT = '<mspace height="1.05em" depth="0.5em"></mspace>'
 _FRACTION_STRUT = '<mspace height="1.35em" depth="0.95em"></mspace>'
 _ROW_END = "</mtd></mtr>"  # at a row's start, the strut would turn a sign into a subtraction
 _MATRIX = re.compile("(?s)<mtable.*?</mtable>")
+_AS_ARRAY = re.compile(r"\\(begin|end)\{(aligned|gathered)\}")  # The converter lacks these.
 _TIGHT = 'lspace="0" rspace="0"'
 # What browsers need, to set the converter's MathML as TeX would.
 _REPAIRS = [
@@ -97,6 +127,7 @@ def mathml(latex: str, is_display: bool = False) -> str:
     latex = (
         re.sub(r"\\Big[lr]", "", latex).replace("{,}", _COMMA).replace(r"\lvert", "|").replace(r"\rvert", "|")
     )
+    latex = _AS_ARRAY.sub(_as_array, latex)
     latex = _SET_IN_ITALICS.sub(lambda found: rf"\text{{{found[1] or found[2]}}}", latex)
     opening = '<math displaystyle="true">' if is_display else "<math>"
     markup = re.sub(r"<math[^>]*>", opening, convert(latex), count=1).replace(_COMMA, ",")
@@ -106,6 +137,11 @@ def mathml(latex: str, is_display: bool = False) -> str:
     return markup.replace(_ROW_END, (_FRACTION_STRUT if has_fractions else _STRUT) + _ROW_END)
 
 
+def _as_array(found: re.Match[str]) -> str:
+    columns = "rl" * 10 if found[2] == "aligned" else "c"
+    return rf"\begin{{array}}{{{columns}}}" if found[1] == "begin" else r"\end{array}"
+
+
 class Html:
     """This class renders blocks as HTML."""
 
@@ -113,10 +149,22 @@ class Html:
         return mathml(latex, is_display)
 
     def inline(self, content: Inline) -> str:
-        return "".join(
-            self.text(part) if isinstance(part, str) else self.mathematics(part.latex, False)
-            for part in content
-        )
+        return "".join(map(self._part, content))
+
+    def _part(self, part: str | Math | Span | LineBreak) -> str:
+        match part:
+            case str():
+                return self.text(part)
+            case Math(latex):
+                return self.mathematics(latex, False)
+            case Span("link", content, address) if _WEB_ADDRESS.match(address):
+                target = markup_text(address).replace("{", "%7B").replace("}", "%7D")
+                return f'<a class="markup" href="{target}" rel="noreferrer">{self.inline(content)}</a>'
+            case Span("link"):  # Any other address could run a script, or would lead nowhere from a copy.
+                return self.inline(tuple(unstyled((part,))))
+            case Span(style, content):
+                return f"<{_TAGS[style]}>{self.inline(content)}</{_TAGS[style]}>"
+        return "<br>"
 
     def text(self, text: str) -> str:
         return markup_text(text)
@@ -148,15 +196,49 @@ class Html:
                 )
                 caption = f"<caption>{self.inline(full_caption(block))}</caption>" if block.name else ""
                 body = f"<thead>{head}</thead><tbody>{''.join(rows)}</tbody>"
-                return f'<div class="table"><table>{caption}{body}</table></div>'
+                opening = '<table class="markup">' if block.alignment else "<table>"
+                return f'<div class="table">{opening}{caption}{body}</table></div>'
             case Figure():
                 shown = self.drawing(block)
+            case Picture():
+                shown = self._picture(block)
             case _:
-                shown = self.image(block.content, block.ending)
+                return self._markup_block(block)
         return f"<figure>{shown}<figcaption>{self.inline(full_caption(block))}</figcaption></figure>"
+
+    def _markup_block(self, block: MarkupBlock) -> str:
+        match block:
+            case Subheading(content, level):
+                tag = "h3" if level < 3 else "h4"
+                return f'<{tag} class="markup">{self.inline(content)}</{tag}>'
+            case DisplayedMath():
+                return self.displayed(block)
+            case Items(entries, start):
+                items = "".join(f"<li>{''.join(map(self.block, entry))}</li>" for entry in entries)
+                if start is None:
+                    return f'<ul class="markup">{items}</ul>'
+                return f'<ol class="markup" start="{start}">{items}</ol>'
+            case Quote(blocks):
+                return f"<blockquote>{''.join(map(self.block, blocks))}</blockquote>"
+            case Verbatim(text):
+                return f'<pre class="markup">{self.text(text)}</pre>'
+        return "<hr>"
+
+    def displayed(self, block: DisplayedMath) -> str:
+        number = f"<span>({block.tag})</span>" if block.tag else ""
+        return f'<div class="markup"><div>{self.mathematics(block.latex, True)}</div>{number}</div>'
+
+    def _picture(self, block: Picture) -> str:
+        """Return a picture's image. A drawing keeps its size beside the letters, which are 11 pt on paper."""
+        shown, drawn = for_screen(block), drawn_size(block)
+        width = f"{100 * block.share:g}%" if block.share else f"{drawn[0] / 3.87:.1f}em" if drawn else ""
+        style = f"width: {width}; max-height: 40em; object-fit: contain" if width else ""
+        return self.image(shown.content, shown.ending, inline_text(block.caption), style)
 
     def _row(self, row: Sequence[Inline], tag: str, table: Table) -> str:
         classes = [' class="text"'] * table.text_columns + [""] * len(row)
+        if table.alignment:
+            classes = [f' style="text-align: {_SIDES[side]}"' for side in table.alignment]
         cells = (
             f"<{tag}{kind}>{self.inline(cell)}</{tag}>" for kind, cell in zip(classes, row, strict=False)
         )
@@ -165,9 +247,11 @@ class Html:
     def drawing(self, figure: Figure) -> str:
         return as_svg(figure)
 
-    def image(self, content: bytes, ending: str) -> str:
-        kind = "png" if ending == "png" else "jpeg"
-        return f'<img alt="" src="data:image/{kind};base64,{base64.b64encode(content).decode()}">'
+    def image(self, content: bytes, ending: str, description: str = "", style: str = "") -> str:
+        """Return an image. As one, an SVG file can run no script."""
+        source = f"data:image/{_MEDIA[ending]};base64,{base64.b64encode(content).decode()}"
+        styled = f' style="{style}"' if style else ""
+        return f'<img alt="{markup_text(description)}" src="{source}"{styled}>'
 
     def equations(self, block: Display) -> str:
         lines = in_columns(block.rows, width, LINE + 3)
@@ -216,11 +300,12 @@ def as_html(documents: Sequence[Document], fragment: bool = False) -> str:
         parts += [*map(html.block, document.blocks), "</article>"]
     # In a notebook, the two extra classes keep MathJax from reading $ in users' text.
     body = '<div class="symadj tex2jax_ignore mathjax_ignore">\n' + "\n".join(parts) + "\n</div>"
+    style = _STYLE + _MARKUP_STYLE if 'class="markup"' in body else _STYLE
     if fragment:
-        return f"<style>{_STYLE}</style>\n{body}\n"
+        return f"<style>{style}</style>\n{body}\n"
     return (
         f'<!DOCTYPE html>\n<html lang="{documents[0].language}">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n<link rel="icon" '
         'href="data:,">\n'
-        f"<title>{markup_text(_page_title(documents))}</title>\n<style>{_STYLE}</style>\n</head>\n<body>\n{body}\n</body>\n</html>\n"
+        f"<title>{markup_text(_page_title(documents))}</title>\n<style>{style}</style>\n</head>\n<body>\n{body}\n</body>\n</html>\n"
     )

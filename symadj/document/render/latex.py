@@ -1,33 +1,44 @@
 """This module renders documents as LaTeX, whole or as a fragment."""
 
-import hashlib
 import re
 from collections.abc import Iterator, Sequence
+from itertools import compress
 
 from symadj.document.blocks import (
     Block,
     Display,
+    DisplayedMath,
     Document,
     Dots,
     Figure,
     Heading,
     Inline,
+    Items,
     Label,
     Masthead,
+    MarkupBlock,
     Math,
     Paragraph,
     PartOpening,
     Picture,
+    Quote,
     Room,
     Stroke,
+    Subheading,
     Table,
+    Verbatim,
+    all_blocks,
+    unstyled,
 )
 from symadj.document.captions import full_caption
 from symadj.document.language import language
+from symadj.document.math_commands import OF_AMSSYMB
 from symadj.document.measure import LINE, height, width
+from symadj.document.pictures import drawn_size, for_paper, picture_name
 from symadj.document.render.latex_text import escaped, inline_latex
 from symadj.document.render.lines import TALLEST_DISPLAY, Line, in_columns
 from symadj.document.render.scripts import script_macros
+from symadj.document.render.unicode_math import inline_text
 
 _PREAMBLE = r"""\documentclass[a4paper,11pt]{article}
 \usepackage[margin=25mm]{geometry}
@@ -63,17 +74,17 @@ _AROUND_TABLE = r"\par\addvspace{2.2ex plus 0.5ex}"
 _TALLEST_TABLE = 30  # rows
 _TALLEST_PART = 19  # of a longer table; two fill a page
 _ROOM_LINE = 5  # mm
+_LINE_WIDTH, _TALLEST_DRAWING = 160, 120  # mm
+_LINE_CHARACTERS = 90  # in a table
+_BULLETS = (r"\textbullet", "--")
+_NEEDS_AMSSYMB = re.compile(f"(?:{'|'.join(map(re.escape, OF_AMSSYMB))})(?![A-Za-z])")
 _ANCHORS = {"start": ",left", "middle": "", "end": ",right"}
-
-
-def picture_name(picture: Picture) -> str:
-    """Return the file name of a picture, which is made from a hash of its content."""
-    return f"picture-{hashlib.sha256(picture.content).hexdigest()[:10]}.{picture.ending}"
 
 
 def pictures_of(documents: Sequence[Document]) -> dict[str, bytes]:
     """Map the name of each picture file that the documents' LaTeX needs beside it to the file's bytes."""
-    pictures = {block for document in documents for block in document.blocks if isinstance(block, Picture)}
+    blocks = all_blocks(block for document in documents for block in document.blocks)
+    pictures = [for_paper(block) for block in blocks if isinstance(block, Picture)]
     return {picture_name(picture): picture.content for picture in pictures}
 
 
@@ -87,6 +98,7 @@ def as_latex(documents: Sequence[Document], fragment: bool = False, preamble: st
     body = "\n\n".join(
         part for place, document in enumerate(documents) for part in _document(document, place)
     )
+    packages += ",amssymb" if _NEEDS_AMSSYMB.search(body) else ""
     macros = "\n".join(filter(None, [_MACROS, script_macros(body)]))
     if fragment:
         return f"% Needs \\usepackage{{{packages}}}\n{macros}\n\n{body}\n"
@@ -115,13 +127,19 @@ def _document(document: Document, place: int) -> Iterator[str]:
         yield rf"\noindent\textbf{{{escaped(document.subtitle)}}}{line}\par\nopagebreak"
     if document.title:
         yield rf"\section*{{\raggedright {escaped(document.title)}}}"
+    yield _blocks(document.blocks)
+
+
+def _blocks(blocks: Sequence[Block], depth: int = 0) -> str:
+    """Return the LaTeX of blocks that stand inside `depth` lists."""
     # No blank line before a display: it would add space, and let the page end after the sentence.
-    yield "".join(
-        ("\n" if isinstance(block, Display) else "\n\n") + _block(block) for block in document.blocks
+    return "".join(
+        ("\n" if isinstance(block, Display | DisplayedMath) else "\n\n") + _block(block, depth)
+        for block in blocks
     ).strip()
 
 
-def _block(block: Block) -> str:
+def _block(block: Block, depth: int) -> str:
     match block:
         case Heading(text):
             return rf"\subsection*{{\raggedright\normalsize {escaped(text)}}}"
@@ -141,8 +159,55 @@ def _block(block: Block) -> str:
             return _table(block)
         case Figure():
             return _figure(block)
-    size = r"width=0.7\linewidth,height=0.28\textheight,keepaspectratio"
-    return _over_caption([rf"\includegraphics[{size}]{{{picture_name(block)}}}"], block)
+        case Picture():
+            return _picture(block)
+    return _markup_block(block, depth)
+
+
+def _markup_block(block: MarkupBlock, depth: int) -> str:
+    match block:
+        case Subheading(content, level):
+            shape = r"\bfseries\boldmath" if level < 3 else r"\itshape"
+            return rf"\par\addvspace{{1.5ex}}\noindent{{{shape} {inline_latex(content)}}}\par\nopagebreak"
+        case DisplayedMath(latex, tag):
+            number = rf"\tag{{{tag}}}" if tag else ""
+            return f"\\begin{{equation*}}{number}\n\\symadjmath{{{latex}}}\n\\end{{equation*}}"
+        case Items(entries, start):
+            labels = (_BULLETS[depth % 2] if start is None else f"{start + n}." for n in range(len(entries)))
+            return _list([*zip(labels, entries, strict=True)], "", depth)
+        case Quote(blocks):
+            return _list([("", blocks)], r"\rightmargin=2em", depth)
+        case Verbatim(text):
+            lines = (rf"\mbox{{}}{escaped(line.replace(' ', chr(0xA0)))}\par" for line in text.split("\n"))
+            return "\n".join(
+                [r"\par\medskip{\parskip=0pt\parindent=0pt\raggedright\ttfamily\small", *lines, "}"]
+            )
+    return r"\par\noindent\rule[0.5ex]{\linewidth}{0.4pt}\par"
+
+
+def _list(entries: Sequence[tuple[str, Sequence[Block]]], settings: str, depth: int) -> str:
+    """Return a list of blocks behind their labels. Unlike itemize, it is the same under any language."""
+    spacing = (
+        r"\leftmargin=2em\labelwidth=1.5em\labelsep=0.5em\topsep=0pt\partopsep=0pt\itemsep=0pt\parsep=0.4ex"
+    )
+    items = (
+        rf"\item[{label}]{'' if blocks and isinstance(blocks[0], Paragraph) else r'~'} {_blocks(blocks, depth + 1)}"
+        for label, blocks in entries
+    )
+    return "\n".join([rf"\begin{{list}}{{}}{{{spacing}{settings}}}", *items, r"\end{list}"])
+
+
+def _picture(block: Picture) -> str:
+    """Return the LaTeX of a picture. A drawing keeps its size if that fits, and so do its letters."""
+    size, name = r"width=0.7\linewidth,height=0.28\textheight", picture_name(for_paper(block))
+    if block.share:
+        size = rf"width={block.share:.3f}\linewidth,height=0.8\textheight"
+    elif drawn := drawn_size(block):
+        size = f"width={min(drawn[0], _LINE_WIDTH):.1f}mm,height={_TALLEST_DRAWING}mm"
+        return _over_caption(
+            [rf"\symadjfit{{0pt}}{{\includegraphics[{size},keepaspectratio]{{{name}}}}}"], block
+        )
+    return _over_caption([rf"\includegraphics[{size},keepaspectratio]{{{name}}}"], block)
 
 
 def _masthead(block: Masthead) -> str:
@@ -239,11 +304,11 @@ def _with_rows_spread(latex: str) -> str:
 
 def _table(block: Table) -> str:
     """Return the LaTeX of a table. A long one is set in parts, of which each repeats the header."""
-    columns = "l" * block.text_columns + "r" * (len(block.header) - block.text_columns)
+    columns = _wrapping_columns(block) if block.alignment else block.columns
     count = 1 if len(block.rows) <= _TALLEST_TABLE else -(-len(block.rows) // _TALLEST_PART)
-    size = -(-len(block.rows) // count)
+    size = -(-len(block.rows) // count) or 1
     tables = []
-    for first in range(0, len(block.rows), size):
+    for first in range(0, len(block.rows) or 1, size):
         head, *rows = (
             " & ".join(map(inline_latex, row)) + r" \\"
             for row in (block.header, *block.rows[first : first + size])
@@ -266,6 +331,24 @@ def _table(block: Table) -> str:
         ]
         tables.append("\n".join(filter(None, [*opening, *lines])) + r"}\end{minipage}")
     return "\\nopagebreak" + "\n".join(tables) + _AROUND_TABLE
+
+
+def _wrapping_columns(block: Table) -> str:
+    """Return the columns of a user's table. If it is too wide, those with sentences share the room left."""
+    columns = list(zip(block.header, *block.rows, strict=True))
+    lengths = [max(len(inline_text(cell)) for cell in column) + 3 for column in columns]
+    wordy = [
+        max(sum(len(part) for part in unstyled(cell) if isinstance(part, str)) for cell in column) > 24
+        for column in columns
+    ]
+    if sum(lengths) <= _LINE_CHARACTERS or not any(wordy):
+        return block.columns
+    wrapped = sum(compress(lengths, wordy))
+    room = max(1 - (sum(lengths) - wrapped + 3 * sum(wordy)) / _LINE_CHARACTERS, 0.4)
+    return "".join(
+        rf"p{{{max(room * length / wrapped, 0.15):.2f}\linewidth}}" if wraps else side
+        for side, length, wraps in zip(block.columns, lengths, wordy, strict=True)
+    )
 
 
 def _figure(figure: Figure) -> str:

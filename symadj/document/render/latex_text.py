@@ -4,7 +4,7 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from symadj.document.blocks import Inline
+from symadj.document.blocks import Inline, LineBreak, Math, Span, unstyled
 from symadj.document.glyphs import GREEK_LATEX, LETTERS, OPERATORS, RELATIONS
 from symadj.document.greek import GREEK
 from symadj.document.render.scripts import IN_OWN_SCRIPT, RUNS
@@ -46,6 +46,7 @@ _IN_MATHEMATICS = {
 _IN_MATHEMATICS |= {letter: GREEK_LATEX[spelling] for spelling, letter in GREEK.items()}
 _TEXT_SIGNS = "–—‘’“”„‚«»‹›…€§©®±¼½¾¿¡£¥†‡•‰´"
 _NOT_IN_T1 = "ĦħĸĿŀŉŦŧſ"
+_STYLES = {"emphasis": "emph", "strong": "textbf", "code": "texttt"}
 _LONGEST_WORD = 30  # a longer one, such as a file name, may break anywhere
 _CYRILLIC = dict(
     zip(
@@ -115,4 +116,18 @@ def _character(character: str) -> str:
 
 
 def inline_latex(content: Inline) -> str:
-    return "".join(escaped(part) if isinstance(part, str) else f"${part.latex}$" for part in content)
+    return "".join(map(_part_latex, content))
+
+
+def _part_latex(part: str | Math | Span | LineBreak) -> str:
+    match part:
+        case str():
+            return escaped(part)
+        case Math(latex):
+            return f"${latex}$"
+        case Span("link", content):
+            address = [*unstyled((part,))][len([*unstyled(content)]) :]
+            return inline_latex((*content, *address))
+        case Span(style, content):
+            return rf"\{_STYLES[style]}{{{inline_latex(content)}}}"
+    return r"\leavevmode\newline{}"

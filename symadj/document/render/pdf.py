@@ -65,7 +65,15 @@ def as_pdf(source: str, pictures: Mapping[str, bytes]) -> bytes:
         ) from None
 
 
-def _compiled(engine: str, source: str, pictures: Mapping[str, bytes]) -> bytes:
+def as_confined_pdf(source: str) -> bytes:
+    """Compile a user's picture, for which TeX may read only its own packages, and return the PDF."""
+    try:
+        return _compiled(tex_engine() or "pdflatex", source, {}, is_confined=True)
+    except OSError as error:
+        raise SymadjError(f"TeX could not be run ({error}). Give the picture as PDF.") from None
+
+
+def _compiled(engine: str, source: str, pictures: Mapping[str, bytes], is_confined: bool = False) -> bytes:
     """Run the TeX `engine` on the source in a temporary folder, and return the PDF."""
     with tempfile.TemporaryDirectory(prefix="symadj-") as name:
         folder = Path(name)
@@ -73,33 +81,42 @@ def _compiled(engine: str, source: str, pictures: Mapping[str, bytes]) -> bytes:
             (folder / file).write_bytes(content)
         # The working folder is searched too, for the files that a user's preamble loads.
         search = os.pathsep.join([".", os.environ.get("TEXINPUTS", ""), str(Path.cwd())])
+        reading = {"openin_any": "p"} if is_confined else {"TEXINPUTS": search}
+        seconds = limits.PICTURE_SECONDS if is_confined else limits.TEX_SECONDS
         command = [engine, "-no-shell-escape", "-interaction=batchmode", "-halt-on-error", "page.tex"]
         try:
             run = subprocess.run(
                 command,
                 cwd=folder,
-                env={**os.environ, "TEXINPUTS": search, "openout_any": "p"},
+                env={**os.environ, **reading, "openout_any": "p"},
                 stdin=subprocess.DEVNULL,
                 capture_output=True,
-                timeout=limits.TEX_SECONDS,
+                timeout=seconds,
                 check=False,
             )
         except subprocess.TimeoutExpired:
             raise SymadjError(
-                f"TeX did not finish within the limit of {limits.TEX_SECONDS} s. Check the preamble, or "
-                "write a .tex file and compile it yourself."
+                f"TeX did not finish within the limit of {seconds} s. "
+                + (
+                    "Check the picture's loops."
+                    if is_confined
+                    else "Check the preamble, or write a .tex file and compile it yourself."
+                )
             ) from None
         if run.returncode or not (folder / "page.pdf").exists():
-            raise _failure(folder / "page.log")
+            raise _failure(folder / "page.log", is_confined)
         return (folder / "page.pdf").read_bytes()
 
 
-def _failure(log: Path) -> SymadjError:
+def _failure(log: Path, is_picture: bool) -> SymadjError:
     """Return the error that quotes the first complaint in TeX's log."""
     lines = log.read_text(encoding="utf-8", errors="replace").splitlines() if log.exists() else []
     complaint = next(
         (" ".join(lines[i : i + 2]) for i, line in enumerate(lines) if line.startswith("!")), "no log"
     )
+    if is_picture:
+        line = next((f"line {found[1]}: " for text in lines if (found := re.match(r"l\.(\d+) ", text))), "")
+        return SymadjError(f"{line}TeX stopped: {complaint.strip('! ')[:200]} Correct the picture.")
     return SymadjError(
         f"TeX stopped: {complaint.strip('! ')} Install the package or correct the preamble that it names, "
         "or write HTML, which needs no TeX."

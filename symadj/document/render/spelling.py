@@ -11,7 +11,7 @@ Spell = Callable[[str], str]
 _ASCII = {letter: spelling for spelling, letter in GREEK.items()}
 _ASCII |= dict(zip("⎡⎢⎣⎤⎥⎦−–·×′″≡‘’“”„▸≈đĐµ∂", '[[[]]]--*x\'"=\'\'""">~dDud', strict=True))
 _ASCII |= {"°": " deg ", "√": "sqrt", "≤": "<=", "≥": ">=", "…": "...", "±": "+-", "→": "->", "∇": "MDB"}
-_ASCII |= dict.fromkeys("⎧⎨⎩", "{")
+_ASCII |= dict(zip("⎧⎨⎩⎫⎬⎭⎛⎜⎝⎞⎟⎠", "{{{}}}((()))", strict=True))
 _ACCENTS = {"\u0302": "_hat", "\u0304": "_bar", "\u0303": "_tilde", "\u0307": "_dot", "\u20d7": "_vec"}
 _SCRIPTS = re.compile("(?P<above>[⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᵀ]+)|[₀₁₂₃₄₅₆₇₈₉]+")
 _PREFIXES = {"Δ": "Delta_", "δ": "delta "}  # which stand close before their letter

@@ -2,21 +2,33 @@
 
 import textwrap
 from collections.abc import Sequence
+from itertools import groupby
 
 from symadj.document.blocks import (
     Block,
     Display,
+    DisplayedMath,
     Document,
     Figure,
     Heading,
     Inline,
     Masthead,
+    Items,
+    LineBreak,
+    MarkupBlock,
     Math,
     Paragraph,
     PartOpening,
+    Picture,
+    Quote,
     Room,
+    Subheading,
     Table,
+    Verbatim,
+    all_blocks,
+    unstyled,
 )
+from symadj.document.captions import full_caption
 from symadj.document.greek import GREEK
 from symadj.document.language import language
 from symadj.document.render.lines import broken
@@ -45,7 +57,8 @@ class _Text:
     def __init__(self, document: Document, encoding: str) -> None:
         self.document, self.spell = document, for_encoding(encoding)
         # Beside a name such as dx or a spelled-out alpha, the product of d and x needs a gap.
-        self.is_apart = self.spell(_GREEK) != _GREEK or any(map(_has_long_names, document.blocks))
+        self.is_apart = self.spell(_GREEK) != _GREEK or any(map(_has_long_names, all_blocks(document.blocks)))
+        self._columns = _COLUMNS  # fewer inside a list
 
     def parts(self) -> list[str]:
         """Return the text of the document's head, and then that of each block."""
@@ -67,12 +80,10 @@ class _Text:
             case Heading(text):
                 return f"{self.spell(text)}\n{'-' * columns_of(self.spell(text))}"
             case Paragraph(content, lead):
-                words = self._inline((lead, " ", *content)).strip()
-                return textwrap.fill(words, _COLUMNS, break_on_hyphens=False)
+                return self._wrapped((lead, " ", *content))
             case PartOpening(label, content, points, is_ruled):
-                words = self._inline((label, " ", *content, f" ({points})"))
                 rule = "=" * _COLUMNS + "\n" if is_ruled else ""
-                return rule + textwrap.fill(words, _COLUMNS, subsequent_indent="   ", break_on_hyphens=False)
+                return rule + self._wrapped((label, " ", *content, f" ({points})"), "   ")
             case Masthead(title, lines, date, name_line, total):
                 rows = (*lines, date, title, name_line and f"{name_line}: {'_' * 40}", total)
                 return self.spell("\n".join(filter(None, rows)))
@@ -82,9 +93,54 @@ class _Text:
                 return self._equations(block)
             case Table():
                 return self._table(block)
-        caption = (" ", *block.caption) if isinstance(block, Figure) else ()
-        absent = language(self.document.language).word("figure_not_in_text")
-        return textwrap.fill(self._inline(("[", absent, *caption, "]")), _COLUMNS)
+            case Figure() | Picture():
+                caption = (" ", *block.caption) if isinstance(block, Figure) or block.caption else ()
+                absent = language(self.document.language).word("figure_not_in_text")
+                return textwrap.fill(self._inline(("[", absent, *caption, "]")), self._columns)
+        return self._markup_block(block)
+
+    def _wrapped(self, content: Inline, indent: str = "") -> str:
+        """Return the content in full lines, of which all but the first start with `indent`."""
+        runs = groupby(unstyled(content), lambda part: isinstance(part, LineBreak))
+        return f"\n{indent}".join(
+            textwrap.fill(
+                self._inline(tuple(run)).strip(),
+                self._columns,
+                subsequent_indent=indent,
+                break_on_hyphens=False,
+            )
+            for is_break, run in runs
+            if not is_break
+        )
+
+    def _markup_block(self, block: MarkupBlock) -> str:
+        match block:
+            case Subheading(content):
+                return f"{self._inline(content)}\n{'.' * columns_of(self._inline(content))}"
+            case DisplayedMath(latex, tag):
+                lines = "\n".join(f"  {line}".rstrip() for line in self._stacked(latex))
+                return f"{lines}    ({tag})" if tag else lines
+            case Items(entries, start):
+                labels = ("- " if start is None else f"{start + n}. " for n in range(len(entries)))
+                return "\n".join(
+                    self._behind(label, " " * len(label), entry)
+                    for label, entry in zip(labels, entries, strict=True)
+                )
+            case Quote(blocks):
+                return self._behind("> ", "> ", blocks)
+            case Verbatim(text):
+                return textwrap.indent(self.spell(text), "    ")
+        return "* * *"
+
+    def _behind(self, first: str, later: str, blocks: Sequence[Block]) -> str:
+        """Return the blocks with `first` before their first line, and `later` before each of the others."""
+        self._columns -= len(first)
+        text = "".join(
+            ("\n" if isinstance(block, Items) else "\n\n") + self._block(block) for block in blocks
+        )
+        self._columns += len(first)
+        lines = text.lstrip("\n").split("\n")
+        return "\n".join(((later if place else first) + line).rstrip() for place, line in enumerate(lines))
 
     def _equations(self, block: Display) -> str:
         lines = broken(block.rows, self._width, _COLUMNS - 10)
@@ -102,8 +158,12 @@ class _Text:
         ]
         sizes = [max(map(columns_of, column)) for column in zip(*cells, strict=True)]
         cells.insert(1, ["-" * size for size in sizes])
-        lines = (
-            "  ".join(padded(cell, sizes[j], j >= block.text_columns) for j, cell in enumerate(row))
-            for row in cells
-        )
-        return "\n".join("  " + line.rstrip() for line in lines)
+        lines = ["  ".join(map(_set_in, row, sizes, block.columns)) for row in cells]
+        caption = [self._inline(full_caption(block))] if block.alignment and block.caption else []
+        return "\n".join("  " + line.rstrip() for line in caption + lines)
+
+
+def _set_in(cell: str, size: int, side: str) -> str:
+    """Pad a cell to `size` columns, with its text on the `side` l, c or r."""
+    centring = " " * ((size - columns_of(cell)) // 2) if side == "c" else ""
+    return padded(centring + cell, size, side == "r")

@@ -8,13 +8,11 @@ import re
 import unicodedata
 from functools import lru_cache
 
-from symadj.document.blocks import Inline
-from symadj.document.glyphs import FUNCTIONS, LETTERS, OPERATORS, RELATIONS
+from symadj.document import glyphs, latex_syntax
+from symadj.document import math_commands as more
+from symadj.document.blocks import Inline, Math, unstyled
 from symadj.document.latex_syntax import (
-    ACCENTS,
-    FONTS,
     FRACTIONS,
-    SIZES,
     SPACES,
     Atom,
     matrix_cells,
@@ -22,11 +20,28 @@ from symadj.document.latex_syntax import (
 )
 from symadj.document.render.spelling import Spell
 
+LETTERS = glyphs.LETTERS | more.MORE_LETTERS
+RELATIONS = glyphs.RELATIONS | more.MORE_RELATIONS
+OPERATORS = glyphs.OPERATORS | more.MORE_OPERATORS
+FUNCTIONS = {*glyphs.FUNCTIONS, *more.MORE_FUNCTIONS}
+ACCENTS = latex_syntax.ACCENTS | more.MORE_ACCENTS
+FONTS = (*latex_syntax.FONTS, *more.MORE_FONTS)
+SIZES = {*latex_syntax.SIZES, *more.BRACKET_SIZES, *more.STYLES, r"\middle"}
+_STACKED = {r"\binom": "C({0}, {1})", r"\overset": "{1}^({0})", r"\underset": "{1}_({0})", r"\phantom": ""}
+# The two sides of an environment: for one row, and for the top, the middle and the bottom of several.
+_SIDES = {
+    "bmatrix": ("[]", "⎡⎤", "⎢⎥", "⎣⎦"),
+    "pmatrix": ("()", "⎛⎞", "⎜⎟", "⎝⎠"),
+    "Bmatrix": ("{}", "⎧⎫", "⎨⎬", "⎩⎭"),
+    "vmatrix": ("||",) * 4,
+    "Vmatrix": ("‖‖",) * 4,
+}
+_OF_EQUATIONS = ("aligned", "gathered")
 _ABOVE = str.maketrans("0123456789−T", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻ᵀ")
 _BELOW = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 _BEFORE_A_SIGN = "(=≡≈[,;·×"  # after these, + and − are not operators
 _WORDS = {*FUNCTIONS, r"\operatorname", r"\mathit"}
-_FUNCTION_NAMES = tuple(command[1:] for command in FUNCTIONS)  # which l·n or t·a·n must not spell
+_FUNCTION_NAMES = tuple(command[1:] for command in glyphs.FUNCTIONS)  # which l·n or t·a·n must not spell
 
 
 def columns_of(text: str) -> int:
@@ -47,7 +62,10 @@ def one_line(latex: str, is_apart: bool = False) -> str:
 
 
 def inline_text(content: Inline, is_apart: bool = False) -> str:
-    return "".join(part if isinstance(part, str) else one_line(part.latex, is_apart) for part in content)
+    return "".join(
+        part if isinstance(part, str) else one_line(part.latex, is_apart) if isinstance(part, Math) else " "
+        for part in unstyled(content)
+    )
 
 
 def with_subscripts(content: Inline) -> list[str]:
@@ -74,8 +92,7 @@ def stacked(latex: str, spell: Spell, is_apart: bool) -> list[str]:
         if run:
             boxes.append([spell(_sequence(run, is_apart))])
         if atom:
-            cells = [[spell(_sequence(cell, is_apart)) for cell in row] for row in matrix_cells(atom)]
-            boxes.append(_cases(cells, spell) if atom.is_cases else _matrix(cells, spell))
+            boxes.append(_upright(atom, spell, is_apart))
         run = []
     height = max(map(len, boxes), default=1)
     lines = [""] * height
@@ -88,13 +105,33 @@ def stacked(latex: str, spell: Spell, is_apart: bool) -> list[str]:
     return lines
 
 
-def _matrix(cells: list[list[str]], spell: Spell) -> list[str]:
-    """Return the lines of a matrix in tall square brackets, with its columns set to the right."""
+def _upright(atom: Atom, spell: Spell, is_apart: bool) -> list[str]:
+    """Return the lines of an environment. Its scripts, such as the T of a transpose, stand at its corner."""
+    cells = [[spell(cell) for cell in row] for row in _cell_texts(atom, is_apart)]
+    if atom.environment in _OF_EQUATIONS:
+        sizes = [max(map(columns_of, column)) for column in zip(*cells, strict=True)]
+        lines = [" ".join(padded(cell, sizes[j], j % 2 == 0) for j, cell in enumerate(row)) for row in cells]
+    else:
+        lines = _cases(cells, spell) if atom.is_cases else _matrix(cells, spell, atom.environment)
+    lines[0] += spell(_superscript(atom.above, is_apart))
+    lines[-1] += spell(_subscript(atom.below))
+    return [padded(line, max(map(columns_of, lines))) for line in lines]
+
+
+def _cell_texts(atom: Atom, is_apart: bool) -> list[list[str]]:
+    """Return the texts of an environment's cells, in rows of equal length."""
+    rows = [[_sequence(cell, is_apart).strip() for cell in row] for row in matrix_cells(atom)]
+    return [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
+
+
+def _matrix(cells: list[list[str]], spell: Spell, environment: str) -> list[str]:
+    """Return the lines of a matrix in the tall brackets of its kind, with its columns set to the right."""
     sizes = [max(map(columns_of, column)) for column in zip(*cells, strict=True)]
     rows = [
         "  ".join(padded(cell, size, True) for cell, size in zip(row, sizes, strict=True)) for row in cells
     ]
-    sides = ["[]"] if len(rows) == 1 else ["⎡⎤", *["⎢⎥"] * (len(rows) - 2), "⎣⎦"]
+    alone, top, middle, bottom = _SIDES.get(environment, ("  ",) * 4)
+    sides = [alone] if len(rows) == 1 else [top, *[middle] * (len(rows) - 2), bottom]
     return [f"{spell(side[0])} {row} {spell(side[1])}" for side, row in zip(sides, rows, strict=True)]
 
 
@@ -111,13 +148,13 @@ def _sequence(atoms: list[Atom], is_apart: bool = False, is_word: bool = False) 
 
     With `is_word`, they are the letters of a name or an index, and not factors.
     """
-    atoms = [atom for atom in atoms if atom.head not in SIZES]
+    atoms = _without_sizes(atoms)
     text = ""
     for place, atom in enumerate(atoms):
         before = atoms[place - 1] if place else None
         is_sign = text.rstrip()[-1:] in tuple(_BEFORE_A_SIGN) or not before or before.head == r"\lvert"
         if atom.head in RELATIONS or (atom.head in OPERATORS and not is_sign):
-            text = f"{text.rstrip()} {(RELATIONS | OPERATORS)[atom.head]} "
+            text = f"{text.rstrip()} {RELATIONS.get(atom.head) or OPERATORS[atom.head]} "
             continue
         piece = _nucleus(atom, is_apart)
         if atom.head in FRACTIONS and _needs_brackets(atoms, place, piece):
@@ -129,6 +166,15 @@ def _sequence(atoms: list[Atom], is_apart: bool = False, is_word: bool = False) 
             text += " "
         text += piece + _subscript(atom.below) + _superscript(atom.above, is_apart)
     return re.sub(r"(?<=\S) {2}(?=\S)", " ", text.replace("′′", "″")).rstrip()
+
+
+def _without_sizes(atoms: list[Atom]) -> list[Atom]:
+    r"""Return the atoms without the commands that set sizes, and without the empty bracket of \right."""
+    return [
+        Atom("{", [[]], atom.below, atom.above) if atom.head == "." and before in SIZES else atom
+        for before, atom in zip(("", *(atom.head for atom in atoms)), atoms, strict=False)
+        if atom.head not in SIZES
+    ]
 
 
 def _needs_gap(text: str, before: Atom, atom: Atom, piece: str, is_apart: bool) -> bool:
@@ -184,7 +230,7 @@ def _needs_brackets(atoms: list[Atom], place: int, fraction: str) -> bool:
     ends_term = after in (*RELATIONS, *SPACES, *"+-),;]|", r"\rvert")
     has_scripts = atoms[place].above or atoms[place].below
     return bool(
-        before in FUNCTIONS or not ends_term or has_scripts or (fraction[0] == "−" and not starts_term)
+        before in FUNCTIONS or not ends_term or has_scripts or (fraction[:1] == "−" and not starts_term)
     )
 
 
@@ -192,9 +238,10 @@ def _nucleus(atom: Atom, is_apart: bool) -> str:
     """Return the text of one atom without its scripts."""
     head = atom.head
     if head == r"\begin":
-        rows = ("  ".join(_sequence(cell, is_apart) for cell in row) for row in matrix_cells(atom))
-        body = "; ".join(rows)
-        return f"{{{body}}}" if atom.is_cases else f"[{body}]"
+        if atom.environment in _OF_EQUATIONS:
+            return "; ".join(" ".join(filter(None, row)) for row in _cell_texts(atom, is_apart))
+        sides = "{}" if atom.is_cases else _SIDES.get(atom.environment, ("[]",))[0]
+        return sides[0] + "; ".join(map("  ".join, _cell_texts(atom, is_apart))) + sides[1]
     is_word = head in FONTS or head in ACCENTS
     parts = [_sequence(argument, is_apart and not is_word, is_word) for argument in atom.arguments]
     if head in FRACTIONS:
@@ -204,7 +251,7 @@ def _nucleus(atom: Atom, is_apart: bool) -> str:
     if head in ACCENTS:
         return unicodedata.normalize("NFC", parts[0] + ACCENTS[head])
     if parts:
-        return parts[0]
+        return _STACKED.get(head, "{0}").format(*parts)
     if head in SPACES:
         return " " * max(round(SPACES[head] * 2), 1)
     return LETTERS.get(head) or OPERATORS.get(head) or {"'": "′"}.get(head) or head.lstrip("\\")
