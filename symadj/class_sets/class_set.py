@@ -15,6 +15,7 @@ from symadj.class_sets.sheet_drawing import SheetDrawer
 from symadj.class_sets.stored_set import StoredSet
 from symadj.errors import SymadjError, SymadjWarning, at
 from symadj.model.model import Model
+from symadj.model.texts import texts_of
 from symadj.problem.problem import Problem
 from symadj.units.printing import quantity_text
 from symadj.units.settings import whole_number
@@ -89,7 +90,7 @@ def draw_set(
 
 def _warn_of_fixed_text(model: Model, draw: Draw) -> None:
     """Warn if the statement has a number typed into it that the draw varies."""
-    texts = [model.text] if isinstance(model.text, str) else model.text.values()
+    texts = [text for _, text, is_note in texts_of(model) if not is_note]
     for key in draw.inputs:
         quantity = original(model, key)
         if not (quantity and quantity.unit.symbols):

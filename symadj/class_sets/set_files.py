@@ -27,6 +27,7 @@ from symadj.marking.forms.fields import fields_of
 from symadj.marking.forms.form import Owner, form_page
 from symadj.methods.results import Result
 from symadj.model.model import Model
+from symadj.model.texts import picture_files
 from symadj.page.page import Page
 from symadj.page.plots.placement import sketch
 from symadj.page.question.exercise import write_task
@@ -223,7 +224,7 @@ def write_set(stored: StoredSet, roster: ClassSet, layout: SetOptions) -> Writte
     exercises = [worked.exercise for row in by_student for worked in row]
     sheets = {"exercises": exercises, "solutions": [worked.solution for row in by_student for worked in row]}
     sources = {name: as_latex(documents, False, layout.preamble) for name, documents in sheets.items()}
-    pictures = pictures_of(exercises)
+    pictures = pictures_of([*exercises, *sheets["solutions"]])
     with ThreadPoolExecutor() as pool:  # TeX takes longest, and the other files are made meanwhile
         compiled = sources if layout.pdf and tex_engine() else {}
         pdfs = {f"{name}.pdf": pool.submit(as_pdf, source, pictures) for name, source in compiled.items()}
@@ -231,7 +232,11 @@ def write_set(stored: StoredSet, roster: ClassSet, layout: SetOptions) -> Writte
         changed, kept = _compared(stored, drawn, by_student, absent)
         key, quizzes = _key(drawn, by_student), _quizzes(drawn, by_problem, kept, layout.language)
     files |= {f"{name}.tex": source.encode() for name, source in sources.items()}
-    files |= pictures | {f"problems/{name}": content for name, content in pictures.items()}
+    files |= pictures
+    for problem in problems:
+        files |= {
+            f"problems/{name}": content for name, content in picture_files(problem.template.model).items()
+        }
     files |= {name: pdf.result() for name, pdf in pdfs.items()} | {"key.csv": key} | quizzes
     untouched = {
         name

@@ -10,11 +10,11 @@ from functools import cache
 from importlib.resources import files
 from typing import Any
 
-from symadj.document.blocks import Inline, Math
+from symadj.document.blocks import Inline, LineBreak, Math, Span
 from symadj.errors import SymadjError, quoted, refuse_unknown
 
 Wording = str | Mapping[str, str]  # one text, or one for each language
-Filler = str | int | Math | Sequence[str | Math]
+Filler = str | int | Math | Sequence[str | Math | Span | LineBreak]
 _FOLDER = files("symadj.document") / "languages"
 _FILLER = re.compile(r"<([a-z_0-9]+)>")
 _ALTERNATIVES = re.compile(r"\[\[(.*?)\]\]")
@@ -37,7 +37,7 @@ class Language:
         are all there is taken. Of ((one|two|more)), the form for `number` is taken, or for the length of
         `names`. A list of more than 13 is cut to 12 and an ellipsis.
         """
-        content: list[str | Math] = []
+        content: list[str | Math | Span | LineBreak] = []
         for piece in filter(None, _PIECES.split(_chosen(self.phrases[key], fillers))):
             if piece[0] == "$":
                 content.append(Math(piece[1:-1]))

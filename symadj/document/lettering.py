@@ -4,7 +4,7 @@ import unicodedata
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from symadj.document.blocks import Inline
+from symadj.document.blocks import Inline, LineBreak, unstyled
 from symadj.document.glyphs import LETTERS, OPERATORS, RELATIONS
 from symadj.document.latex_syntax import ACCENTS, FRACTIONS, SIZES, SPACES, Atom, parse_latex
 from symadj.document.render.unicode_math import one_line
@@ -104,7 +104,9 @@ def lettering(content: Inline) -> Lettering:
     """Set a label's text and mathematics as runs of letters, and measure its width and height in mm."""
     runs: list[Run] = []
     end = 0.0
-    for part in content:
+    for part in unstyled(content):
+        if isinstance(part, LineBreak):
+            continue
         if isinstance(part, str) or any(command in part.latex for command in _TOO_HIGH):
             runs.append(Run(part if isinstance(part, str) else one_line(part.latex), False, 1.0, end, 0.0))
             end = runs[-1].end

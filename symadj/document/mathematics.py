@@ -250,7 +250,7 @@ class _Reader:
             else:
                 script = self._script()
                 pieces.append("{}" + script if script else self._atom())
-        return _joined(pieces) if len(pieces) == 1 else f"{{{_joined(pieces)}}}"
+        return _joined(pieces) or "{}"
 
     def _begun(self) -> str:
         r"""Read an environment, after its \begin."""

@@ -4,12 +4,16 @@ import contextlib
 import re
 import sys
 import traceback
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
 from symadj import limits
 from symadj.errors import SymadjError
 from symadj.files.text import read_text
+
+# While a file runs, this is its folder, in which its pictures are looked for.
+script_folder: ContextVar[Path | None] = ContextVar("script_folder", default=None)
 
 
 def run_script(path: Path) -> dict[str, Any]:
@@ -20,6 +24,7 @@ def run_script(path: Path) -> dict[str, Any]:
     source, folder = read_text(path, limits.PROBLEM_FILE_BYTES), str(path.resolve().parent)
     names: dict[str, Any] = {"__name__": "symadj_problem", "__file__": str(path)}
     sys.path.insert(0, folder)
+    running = script_folder.set(Path(folder))
     try:
         with contextlib.redirect_stdout(sys.stderr):
             exec(compile(source, str(path), "exec"), names)
@@ -35,4 +40,5 @@ def run_script(path: Path) -> dict[str, Any]:
         raise SymadjError(f"line {lines[-1] if lines else 1}: {kind}{error}{remedy}") from None
     finally:
         sys.path.remove(folder)
+        script_folder.reset(running)
     return names

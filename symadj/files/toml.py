@@ -71,6 +71,10 @@ def _explained(complaint: str, lines: list[str]) -> SymadjError:
     line = lines[number - 1]
     if re.search("overwrite|twice|Duplicate", complaint):
         remedy = "A name or a table stands twice. Keep one of them."
+    elif re.search(r"Unescaped '\\'|Invalid hex", complaint) and '"' not in line:
+        remedy = (
+            "A backslash is special between \"\"\" and \"\"\". Put a text with LaTeX between ''' and '''."
+        )
     else:
         hints = (hint for pattern, hint in _HINTS if re.search(pattern, line[:2000]))
         remedy = next(hints, f'{complaint.split(" (at")[0][:200]}. Write each entry as name = "value".')

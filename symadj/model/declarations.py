@@ -33,6 +33,8 @@ class Declarations:
     title: Wording = ""
     text: Wording = ""
     picture: Picture | None = None
+    markup: str = "plain"
+    pictures: dict[str, Picture] = field(default_factory=dict)  # by their addresses in the texts
     headings: dict[str, Wording] = field(default_factory=dict)
     options: dict[str, Any] = field(default_factory=dict)
     variables: dict[str, Declared] = field(default_factory=dict)

@@ -137,6 +137,8 @@ class Model:
     options: Options = field(default_factory=Options)
     headings: Mapping[str, Wording] = field(default_factory=dict)
     picture: Picture | None = None
+    markup: str = "plain"  # of the text, the parts and the notes
+    pictures: Mapping[str, Picture] = field(default_factory=dict)  # by their addresses in those
     full_matrix: str = ""  # "cofactor" or "weight", if the correlations were given in that way
     # These are the correlations that were given in symbols.
     correlation_formulas: Mapping[tuple[str, str], Node] = field(default_factory=dict)

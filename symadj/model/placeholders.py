@@ -15,7 +15,7 @@ EQUATION = re.compile(r"\{([^{}=]+=[^{}=]+)\}")
 _LOOKS_LIKE_PLACEHOLDER = re.compile(rf"\{{ *{NAME}(?:\.\w*)* *=? *(?:[:!][^{{}} ]*)?\}}")
 _PRECISIONS = ("sigma", "cofactor", "weight")
 _OF_ADJUSTMENTS = ("adjusted", "residual", "adjusted_cofactor")
-_PARTS = ("error", "true", "limit", *_PRECISIONS, *_OF_ADJUSTMENTS)
+PARTS = ("error", "true", "limit", *_PRECISIONS, *_OF_ADJUSTMENTS)
 # Two prices, as in "$5 and $10", are no mathematics, and the \data of a path is no command.
 _LATEX = re.compile(
     r"\$\$?[^\s$](?:[^$]*[^\s$])?\$\$?(?![0-9])|\$ [^$]*[\\^_][^$]* \$|\\\(.*?\\\)|\\\[.*?\\\]"
@@ -44,7 +44,7 @@ def is_known(model: Model, name: str, part: str | None) -> bool:
     role = model.variables[name].role
     if part in _OF_ADJUSTMENTS:
         return bool(model.equations) and (role == "observation" or part == "adjusted_cofactor")
-    return part in _PARTS and role != "constant"
+    return part in PARTS and role != "constant"
 
 
 def equation_sides(text: str, names: Collection[str]) -> tuple[Node, ...]:
@@ -59,19 +59,18 @@ def equation_sides(text: str, names: Collection[str]) -> tuple[Node, ...]:
         return ()
 
 
-def text_notices(model: Model) -> Iterator[Notice]:
-    """Yield a notice for each placeholder of the statement and the notes that fails, and one for LaTeX."""
+def plain_text_notices(model: Model, typed: list[tuple[str, bool]]) -> Iterator[Notice]:
+    """Yield a notice for each placeholder that fails, and one for LaTeX. A note's text is paired with True."""
     texts = [
         (" ".join(text.replace("\x08", r"\b").replace("\x0c", r"\f").split()), is_note)
-        for wording, is_note in ((model.text, False), *((note, True) for note in model.notes.values()))
-        for text in ([wording] if isinstance(wording, str) else wording.values())
+        for text, is_note in typed
     ]
-    yield from dict.fromkeys(notice for text, is_note in texts for notice in _failures(model, text, is_note))
+    yield from dict.fromkeys(notice for text, is_note in texts for notice in failures(model, text, is_note))
     if latex := next(filter(None, (_LATEX.search(text) for text, _ in texts)), None):
         yield Notice("latex_in_plain_text", text=latex[0][:60])
 
 
-def _failures(model: Model, text: str, is_note: bool) -> Iterator[Notice]:
+def failures(model: Model, text: str, is_note: bool) -> Iterator[Notice]:
     """Yield a notice for each placeholder or equation of one text that cannot be filled in."""
     for found in _LOOKS_LIKE_PLACEHOLDER.finditer(text):
         if is_latex_group(found):

@@ -29,9 +29,9 @@ from symadj.model.inputs import known_name, name_of
 from symadj.model.model import DISTRIBUTIONS, GIVEN, Equation, Model, Variable
 from symadj.model.options import hidable, read_options
 from symadj.model.origin import Origin
-from symadj.model.placeholders import text_notices
 from symadj.model.sketch_declaration import read_sketch
 from symadj.model.temperatures import on_one_scale
+from symadj.model.texts import text_notices
 from symadj.procedure.method import Method
 from symadj.units.dimension import ANGLE, PLAIN, Dimension
 from symadj.units.numbers import decimal_marks
@@ -120,6 +120,8 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
         options=read_options({**declarations.options, **options}),
         headings=dict(declarations.headings),
         picture=declarations.picture,
+        markup=declarations.markup,
+        pictures=dict(declarations.pictures),
         notes=dict(declarations.notes),
         assumptions={name: words for name, words in assumptions.items() if name in variables},
     )
@@ -139,7 +141,9 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
         with at("sketch"):
             model = replace(model, sketch=read_sketch(declarations.sketch, reader, model))
     model = with_covariances(model, declarations, reader)
-    model = replace(model, notices=(*model.notices, *reader.notices, *text_notices(model)))
+    model = replace(
+        model, notices=(*model.notices, *reader.notices, *text_notices(model, declarations.sources))
+    )
     return (
         without_parameters(model)
         if model.options.method is Method.CONDITIONAL and model.parameters and model.equations

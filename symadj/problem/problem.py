@@ -4,6 +4,7 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from symadj.document.blocks import Document
 from symadj.document.language import Wording, language, wording
-from symadj.document.pictures import picture_name, read_picture
 from symadj.document.printable import FilePath, Headings
 from symadj.document.render.html import as_html
 from symadj.document.render.text import as_text
@@ -33,6 +33,7 @@ from symadj.model.model import Model
 from symadj.model.options import Option, read_options
 from symadj.model.parts import part_letter, read_part
 from symadj.model.series import member_name, members
+from symadj.model.texts import linked_picture, picture_files, read_markup, read_texts
 from symadj.model.validation import given_quantity, place_of, validated_model, with_stand_ins
 from symadj.page.general.declarations import write_declarations
 from symadj.page.general.writer import GeneralPage
@@ -57,8 +58,10 @@ class Problem:
     ----------
     title, text : str or dict, optional
         Plain text, or a text for each language: {"en": …, "sl": …}. In `text`, {a} stands for a's value.
+    markup : str, optional
+        With "markdown", the text, the parts and the notes are Markdown with LaTeX between $ signs.
     picture : path, optional
-        A PNG or JPEG file, shown under the text.
+        A PDF, SVG, PNG, JPEG or TikZ file, shown under the text.
     headings : dict, optional
         Other words for the page's headings, by their keys.
     notes : dict, optional
@@ -83,6 +86,7 @@ class Problem:
         title: Wording = "",
         text: Wording = "",
         *,
+        markup: str | None = None,
         picture: FilePath | None = None,
         headings: Headings = None,
         notes: Mapping[str, Wording] | None = None,
@@ -95,7 +99,9 @@ class Problem:
         }
         self._declared.notes = {key: wording(words, f"note {key}") for key, words in (notes or {}).items()}
         if picture is not None:
-            self._declared.picture = read_picture(Path(picture))
+            self._declared.picture = linked_picture(self._declared, str(picture), None)
+        self._declared.markup = read_markup(markup)
+        read_texts(self._declared)
 
     def _declare(self, role: str, quantity: SymbolOrName, **parts: Any) -> sp.Symbol:
         """Declare a variable, or each member of a series or a matrix, and return its symbol.
@@ -737,6 +743,7 @@ class Problem:
         with at(f"part {part_letter(len(parts))})"):
             part = read_part({"text": text, "ask": ask, "by_hand": by_hand, "note": note, "room": room})
         if part not in parts:  # A notebook's cell may be run again.
+            read_texts(replace(self._declared, parts=[*parts, part]))
             parts.append(part)
 
     def marking(self, ask: Mapping[str, float] | Sequence[str] = (), tolerance: str = "hand") -> None:
@@ -1003,7 +1010,7 @@ class Problem:
         return twin
 
     def save(self, path: FilePath) -> None:
-        """Write a problem file that loads to the same problem, with its picture beside it.
+        """Write a problem file that loads to the same problem, with its pictures beside it.
 
         Parameters
         ----------
@@ -1034,8 +1041,8 @@ class Problem:
         if has_functions:
             message = f"{target} has no [vary]: a file cannot hold the Python functions among its rules."
             warnings.warn(f"{message} Make variants from the Python file.", SymadjWarning, stacklevel=2)
-        if model.picture:
-            write_whole(target.with_name(picture_name(model.picture)), model.picture.content)
+        for name, content in picture_files(model).items():
+            write_whole(target.with_name(name), content)
         write_whole(target, text)
 
     def _document(self) -> Document:

@@ -6,13 +6,15 @@ from pathlib import Path
 from typing import Any, cast
 
 from symadj import limits
-from symadj.errors import Notice, SymadjError, at, quoted
+from symadj.errors import SymadjError, at, quoted
 from symadj.files.toml import as_table, check_format, keyed, read_toml, restored_latex
+from symadj.model.declarations import Declarations
 from symadj.model.inputs import name_of
 from symadj.model.marking_scheme import read_scheme
 from symadj.model.options import OPTION_NAMES, read_options
 from symadj.model.origin import LimitSource
 from symadj.model.parts import Part, part_letter, read_part
+from symadj.model.texts import linked_picture, read_markup, read_texts
 from symadj.problem.problem import Problem, declarations_of
 from symadj.problem.series_file import read_column
 from symadj.problem.solution import Solution
@@ -45,6 +47,7 @@ _KEYS = (
     "format",
     "title",
     "text",
+    "markup",
     "picture",
     "headings",
     "notes",
@@ -77,7 +80,6 @@ def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = N
     steps = {path.resolve(): None} if steps is None else steps
     tables = keyed(content, _KEYS, "table or key")
     check_format(tables)
-    picture = path.parent / str(tables["picture"]) if "picture" in tables else None
     with at("[headings]"):
         headings = as_table(tables.get("headings", {}))
     with at("[notes]"):
@@ -86,19 +88,17 @@ def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = N
     problem = Problem(
         tables.get("title", path.stem),
         tables.get("text", ""),
-        picture=picture,
         headings=headings,
         notes=notes,
         **options,
     )
-    declarations_of(problem).sources += [path, *([picture] if picture else [])]
-    if picture and not picture.resolve().is_relative_to(path.parent.resolve()):
-        declarations_of(problem).notices.append(Notice("picture_outside", text=str(tables["picture"])))
+    declarations_of(problem).sources.append(path)
     with at("[sketch]"):
         declarations_of(problem).sketch = dict(as_table(tables.get("sketch", {})))
     with at("[marking]"):
         declarations_of(problem).marking = read_scheme(as_table(tables.get("marking", {})))
     declarations_of(problem).parts = parts_of(tables.get("parts", []))
+    _read_markup_and_pictures(declarations_of(problem), tables, path.parent)
     with at("[earlier]"):
         if earlier := keyed(tables.get("earlier", {}), ("r", "statistic")):
             r = whole_number(1, limits.NETWORK_OBSERVATIONS)(earlier.get("r"))
@@ -121,6 +121,13 @@ def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = N
             else:
                 _declare(problem, table, name, entry)
     return problem
+
+
+def _read_markup_and_pictures(declarations: Declarations, tables: Mapping[str, Any], folder: Path) -> None:
+    declarations.markup = read_markup(tables.get("markup"))
+    if "picture" in tables:
+        declarations.picture = linked_picture(declarations, str(tables["picture"]), folder)
+    read_texts(declarations, folder)
 
 
 def parts_of(given: object) -> list[Part]:

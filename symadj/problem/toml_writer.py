@@ -21,6 +21,7 @@ from symadj.model.model import Model, Variable
 from symadj.model.options import OPTION_NAMES, Options
 from symadj.model.parts import part_table
 from symadj.model.sketch_declaration import sketch_table
+from symadj.model.texts import PLAIN, with_saved_pictures
 from symadj.units.printing import quantity_text
 from symadj.units.quantity import Quantity, as_quantity, is_pint
 from symadj.units.unit import Unit, coherent_unit
@@ -83,6 +84,8 @@ def problem_text(model: Model, vary: dict[str, Any] | None = None) -> str:
     A picture is only named, as a file beside it.
     """
     tables: dict[str, dict[str, Any]] = {"": {"format": FORMAT, "title": model.title}}
+    model = with_saved_pictures(model)
+    tables[""] |= {"markup": model.markup} if model.markup != PLAIN else {}
     tables[""] |= {"text": model.text} if model.text else {}
     tables[""] |= {"picture": picture_name(model.picture)} if model.picture else {}
     for name, variable in model.variables.items():

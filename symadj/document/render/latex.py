@@ -190,10 +190,7 @@ def _list(entries: Sequence[tuple[str, Sequence[Block]]], settings: str, depth: 
     spacing = (
         r"\leftmargin=2em\labelwidth=1.5em\labelsep=0.5em\topsep=0pt\partopsep=0pt\itemsep=0pt\parsep=0.4ex"
     )
-    items = (
-        rf"\item[{label}]{'' if blocks and isinstance(blocks[0], Paragraph) else r'~'} {_blocks(blocks, depth + 1)}"
-        for label, blocks in entries
-    )
+    items = (rf"\item[{label}]\leavevmode {_blocks(blocks, depth + 1)}" for label, blocks in entries)
     return "\n".join([rf"\begin{{list}}{{}}{{{spacing}{settings}}}", *items, r"\end{list}"])
 
 

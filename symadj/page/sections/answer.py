@@ -8,10 +8,11 @@ from symadj.document.language import Wording
 from symadj.document.matrices import TALLEST
 from symadj.formulas.printer import Printer
 from symadj.formulas.symbols import script
+from symadj.model.texts import stated
 from symadj.page.page import Page
 from symadj.page.plots.ellipses import axis_notation, axis_symbols, shown_pairs
 from symadj.page.point_labels import point_label
-from symadj.page.prose import placeholders, write_prose
+from symadj.page.prose import write_prose
 from symadj.page.sections.ellipses import ellipsoid_table, theta_notation
 from symadj.page.sections.statement import given_sides
 from symadj.page.sections.true_errors import true_symbol
@@ -106,7 +107,7 @@ def _asked(page: Page) -> tuple[tuple[str, ...], list[str | None]]:
 
 def _asked_values(page: Page) -> None:
     """Write the asked values that the closing note does not give: as lines, or in a table if many."""
-    (names, parts), said = _asked(page), placeholders(_note_text(page, "answer"))
+    (names, parts), said = _asked(page), stated(_note_text(page, "answer"), page.model)
     rows = [
         [sides for part in parts if (name, part) not in said and (sides := result_sides(page, name, part))]
         for name in names
