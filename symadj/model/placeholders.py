@@ -60,7 +60,7 @@ def equation_sides(text: str, names: Collection[str]) -> tuple[Node, ...]:
 
 
 def plain_text_notices(model: Model, typed: list[tuple[str, bool]]) -> Iterator[Notice]:
-    """Yield a notice for each placeholder that fails, and one for LaTeX. A note's text is paired with True."""
+    """Yield a notice for each placeholder that fails, and one for LaTeX. A note is paired with True."""
     texts = [
         (" ".join(text.replace("\x08", r"\b").replace("\x0c", r"\f").split()), is_note)
         for text, is_note in typed

@@ -75,7 +75,7 @@ def _in_text(place: str, text: str, sources: list[Path]) -> Iterator[None]:
 
 
 def linked_picture(declarations: Declarations, address: str, folder: Path | None) -> Picture:
-    """Read a picture for the problem, whose file is in `folder`. One made in Python has none."""
+    """Read a picture for a problem whose file is in `folder`, or for one that Python declares."""
     if re.match(r"[A-Za-z]{2,}://|data:", address):
         raise SymadjError(
             f"the picture {quoted(address)} is no file, and symadj fetches nothing. Save it beside the problem."
