@@ -78,7 +78,7 @@ def linked_picture(declarations: Declarations, address: str, folder: Path | None
     """Read a picture for a problem whose file is in `folder`, or for one that Python declares."""
     if re.match(r"[A-Za-z]{2,}://|data:", address):
         raise SymadjError(
-            f"the picture {quoted(address)} is no file, and symadj fetches nothing. Save it beside the problem."
+            f"the picture {quoted(address)} is no file, and is not fetched. Save it beside the problem."
         )
     bases = [folder] if folder else [Path(), *filter(None, [script_folder.get()])]
     paths = [base / name for base in bases for name in (address, unquote(address).replace("\\", "/"))]
