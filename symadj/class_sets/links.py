@@ -28,14 +28,14 @@ class Links:
         self.order = sorted(range(len(problems)), key=lambda place: len(self.sources[place]))
 
     def place_of(self, step: Declarations) -> int | None:
-        """Return the place on the sheet of the problem that `step` solved, or None. The answer is cached."""
+        """Return the place on the sheet of the problem that `step` solved, or None. It is cached."""
         if id(step) not in self._places:
             places = (place for place, declared in enumerate(self._sheet) if _is_solved_by(declared, step))
             self._places[id(step)] = next(places, None)
         return self._places[id(step)]
 
     def _behind(self, step: Declarations) -> frozenset[int]:
-        """Return the places of the problems whose variants change the results of `step`, its place included."""
+        """Return the places of the problems whose variants change the results of `step`, itself included."""
         place = self.place_of(step)
         return self._sources_of(step) if place is None else self._sources_of(self._sheet[place]) | {place}
 
