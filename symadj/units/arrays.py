@@ -32,9 +32,10 @@ def as_list(values: Any) -> list[Any]:
 
 
 def series(values: Iterable[Any], unit: Unit | None) -> list[Any]:
-    """Return the values as a list in which each bare number has `unit`.
+    """Return the values as a list in which each bare number, also one in text, has `unit`, if there is one.
 
-    Bare numbers also get the decimals of the longest among them, since a float drops its last zeros.
+    Those that are not text then get the decimals of the longest among them, since a float drops its last
+    zeros. Values of the package `uncertainties` become Uncertain, and all others stay as they are.
     """
     given = [as_uncertain(value, unit or ONE) or value for value in values]
     if unit is None or not unit.symbols:
@@ -64,10 +65,10 @@ def _is_number_as_text(value: object) -> bool:
 
 
 def array_in_si(given: Any, dimension: Dimension, is_difference: bool = False) -> np.ndarray:
-    """Return one or many numbers, quantities or texts as floats in SI, and refuse a unit of another
-    dimension.
+    """Return one or many numbers, quantities or texts as an array of floats in SI.
 
-    Masked values become NaN. With `is_difference`, 1 °C is 1 K.
+    Bare numbers are in SI already, and masked values become NaN. With `is_difference`, 1 °C is 1 K. A unit of
+    another dimension is refused, and so is an array that is not flat.
     """
 
     def converted(magnitude: Any, unit: Unit) -> Any:

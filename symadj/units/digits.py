@@ -31,8 +31,9 @@ def is_typed(quantity: Quantity) -> bool:
 
 
 def showing(notation: Notation, size: float, digits: int) -> Notation:
-    """Return the notation with as many decimals as show `digits` significant digits of a number
-    of this size.
+    """Return the notation with as many decimals as show `digits` significant digits of the SI value `size`.
+
+    The decimals are never negative, and a size of zero gets none.
     """
     in_last_part = abs(size) / notation.with_decimals(0).step
     decimals = digits - 1 - math.floor(math.log10(in_last_part * (1 + 1e-9))) if in_last_part else 0

@@ -44,7 +44,8 @@ def read_number(found: re.Match[str], decimal_marks: str = "", may_group: bool =
     """Return the value of a match of NUMBER, with its typed digits.
 
     `decimal_marks` are those that the neighbouring numbers show. They decide whether 1,234 has decimals or
-    thousands, and it is refused where they cannot. Without `may_group`, it always has decimals.
+    thousands, and it is refused where they cannot. Without `may_group`, it always has decimals. A number that
+    is too long, badly grouped or has too large a power of ten is refused too.
     """
     typed = found[0]
     if len(typed) > limits.NUMBER_LENGTH:

@@ -29,7 +29,8 @@ class DoubtfulSigma(str):
 def with_sigma(text: str) -> tuple[str, str] | None:
     """Split text into its value and its σ, each with its unit and its power of ten.
 
-    Return None if the text holds no σ.
+    Return None if the text holds no σ or is very long, and refuse a malformed one. The σ is a DoubtfulSigma
+    if the text could be read otherwise.
     """
     plain = PLUS_MINUS.sub("±", plain_quantity(text)) if len(text) <= _LONGEST else ""
     if "±" not in plain[1:] and not _CONCISE.fullmatch(plain):
@@ -43,7 +44,10 @@ def with_sigma(text: str) -> tuple[str, str] | None:
 
 
 def _halves(text: str) -> tuple[str, str, bool]:
-    """Return the value and the σ, and whether they could be read otherwise."""
+    """Split text with ± or a bracketed σ into the value, the σ, and whether they could be read otherwise.
+
+    A malformed entry is refused, and so is 8.42(± 5), whose σ may count units or last digits.
+    """
     if re.search("± ?[-+±~≈≅≃]", text):
         raise SymadjError(f"a σ has no further sign after its ±. {_EXAMPLES}")
     if found := _CONCISE.fullmatch(text):
@@ -61,7 +65,10 @@ def _halves(text: str) -> tuple[str, str, bool]:
 
 
 def _up_to_closing(text: str) -> tuple[str, str]:
-    """Split the text at the bracket that closes one which was opened before it."""
+    """Return the text before and after the first unmatched ), or the whole text and "" if there is none.
+
+    In the latter case, text that holds a ( is refused.
+    """
     depth = 0
     for place, character in enumerate(text):
         depth += (character == "(") - (character == ")")
@@ -89,12 +96,16 @@ def _decimals(found: re.Match[str]) -> int:
 
 
 def _may_group(value: str, sigma: str) -> bool:
-    """Tell whether the value's comma, as in 1,234, may group thousands for all that the σ shows."""
+    """Tell whether the value's comma, as in 1,234, may group thousands. A comma in the σ rules that out."""
     return is_grouped_by_comma(value, ".") and "," not in sigma
 
 
 def _concise(lead: str, number: str, typed: str, tail: str) -> tuple[str, str, bool]:
-    """Read 8.420(5), whose σ counts last digits, or 123.4(2.1), whose σ has its decimal mark."""
+    """Split 8.420(5), whose σ counts last digits, or 123.4(2.1), whose σ has its decimal mark.
+
+    `lead` is the sign and any degrees and minutes, `typed` stands in the brackets, and `tail` follows them.
+    Return the value, the σ and whether they could be read otherwise. A malformed entry is refused.
+    """
     if not (found := _bare(number)):
         raise SymadjError(f"{quoted(number)} is not a number. {_EXAMPLES}")
     sigma = typed
@@ -109,7 +120,11 @@ def _concise(lead: str, number: str, typed: str, tail: str) -> tuple[str, str, b
 
 
 def _sharing(value: str, sigma: str, tail: str) -> tuple[str, str, bool]:
-    """Give both halves the power of ten and the unit that follow their brackets."""
+    """Give the value and the σ the power of ten and the unit in `tail`, which follows their brackets.
+
+    Return both, and whether they could be read otherwise. A σ that has a unit keeps it. A tail that cannot
+    belong to both is refused.
+    """
     if not tail.strip():
         return _unbracketed(value, sigma)
     power = _POWER.match(tail)
@@ -124,7 +139,11 @@ def _sharing(value: str, sigma: str, tail: str) -> tuple[str, str, bool]:
 
 
 def _unbracketed(value: str, sigma: str) -> tuple[str, str, bool]:
-    """Give a bare value the unit of its σ, and also its power of ten where that is meant for both."""
+    """Give a bare value the unit of its σ, and also its power of ten where that is meant for both.
+
+    Return both, and whether they could be read otherwise. A σ in ppm, % or ‰ gives the value nothing. A bare
+    value beside a σ such as 1′30″ is refused.
+    """
     first, second = _bare(value), NUMBER.match(sigma)
     if not first or not second:
         return value, sigma, False

@@ -109,10 +109,10 @@ def _counted_latex(count: int, notation: Notation, decimal_mark: str, with_unit:
 def significant_latex(
     si: float, unit: Unit = ONE, digits: int = 5, decimal_mark: str = ".", beside: float = 0.0
 ) -> str:
-    """Return the LaTeX of the SI value `si` in `unit`, to `digits` significant digits.
+    """Return the LaTeX of the SI value `si` in `unit`, to `digits` significant digits. Zero has no unit.
 
-    A number that is exact drops its trailing zeros. A small one takes no power of ten if `beside`, the
-    largest number of its column, has none.
+    A number that is exact drops its trailing zeros. A very large or small one takes a power of ten, but one
+    down to 10⁻⁶ does not if `beside`, the largest number of its column, has none.
     """
     number = si / unit.size
     if number == 0:

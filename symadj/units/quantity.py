@@ -135,9 +135,9 @@ class Quantity:
 
 
 def as_quantity(value: object, decimal_marks: str = "") -> Quantity:
-    """Return text, a Pint quantity or a bare number as a Quantity.
+    """Return text, a Pint quantity or a bare number as a Quantity. Refuse anything else, and NaN or ∞.
 
-    `decimal_marks` is as in `read_quantity`.
+    A Quantity is returned as it is. `decimal_marks` is as in `read_quantity`.
     """
     if isinstance(value, Quantity):
         return value
@@ -210,12 +210,11 @@ def read_quantity(
     unmarked_dms: bool = False,
     rounded_sixty: bool = False,
 ) -> Quantity:
-    """Read text such as "40.10 m", "-0°30'" or "45-30-15" as a quantity. A number with no unit has
-    `bare_unit`.
+    """Read text such as "40.10 m", "-0°30'" or "45-30-15" as a quantity. Refuse other or ambiguous text.
 
-    `decimal_marks` are those that the neighbouring numbers show; they decide what 1,234 means. With
-    `unmarked_dms`, any three numbers are an angle. `rounded_sixty` accepts the 60 seconds that a spreadsheet
-    makes of 59.96.
+    A number with no unit has `bare_unit`. `decimal_marks` are those that the neighbouring numbers show; they
+    decide what 1,234 means. With `unmarked_dms`, any three numbers are an angle. `rounded_sixty` accepts the
+    60 seconds that a spreadsheet makes of 59.96.
     """
     rest = plain_quantity(text[:400])
     if found := _QUADRANT.fullmatch(rest):
@@ -242,7 +241,10 @@ def read_quantity(
 
 
 def _with_usual_marks(text: str) -> str:
-    """Return 45d30m15s and 39 deg 30 min with ° and ′, 50g25c30cc in gon, and 10^3 as a number."""
+    """Rewrite 45d30m15s and 39 deg 30 min with ° and ′, 50g25c30cc in gon, and 10^3 as 1×10^3.
+
+    Any other text is returned as it is.
+    """
     if re.match("[0-9]+ ?deg ?[0-9]", text):
         return text.replace("deg", "°").replace("min", "′").replace("sec", "″")
     if found := _LETTERED.fullmatch(text):
@@ -254,7 +256,10 @@ def _with_usual_marks(text: str) -> str:
 
 
 def _quadrant_bearing(start: str, angle: Quantity, towards: str) -> Quantity:
-    """Return the bearing from north that is written as N or S (`start`), an angle, and E or W (`towards`)."""
+    """Return the bearing from north that is written as N or S (`start`), an angle, and E or W (`towards`).
+
+    An angle outside 0° to 90° is refused.
+    """
     if not angle.unit.pi_power or not 0 <= angle.si <= math.pi / 2:
         raise SymadjError("a quadrant bearing has an angle of 0° to 90° between its letters, as in N26°10'E.")
     half_turn = 1 / angle.unit.factor
@@ -279,8 +284,9 @@ def _sexagesimal(
 ) -> Quantity:
     """Return the angle of these typed degrees, minutes and seconds, of which None means left out.
 
-    Minutes and seconds must be under 60, but `rounded_sixty` lets the last part be 60. `text` is for
-    messages.
+    Without a `seconds_sign`, the 30 of 45°30 is minutes. Decimals before the last part are refused. So are 60
+    or more minutes or seconds after a higher part, but `rounded_sixty` lets the last part be 60. `text` is
+    for messages.
     """
     if minutes is None and not seconds_sign:  # 45°30, with the last sign left out
         minutes, seconds = seconds, None

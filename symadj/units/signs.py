@@ -71,14 +71,14 @@ def plain_quantity(text: str) -> str:
 
 
 def with_angle_units(text: str) -> str:
-    """Return the text of an angle, in which g is no gram and sec is no second of time."""
+    """Rewrite the text of an angle with the usual units: g becomes gon, sec ″, and 45-30 becomes 45°30′."""
     text = re.sub(r"^(-?[0-9]+)-([0-5][0-9](?:[.,][0-9]+)?)$", r"\1°\2′", plain_signs(text).strip())
     text = re.sub(r"^(-?[0-9]+) ?d ?([0-9]+) ?m ?(?:([0-9.,]+) ?s)?$", r"\1°\2′\3", text)
     return _with_words(text, _ANGLE_WORDS)
 
 
 def _with_words(text: str, words: tuple[tuple[str, str], ...]) -> str:
-    """Return the text with each of the words that follows a number replaced by its unit."""
+    """Return the text with each word that follows a number replaced. `words` pairs patterns with units."""
     for word, unit in words:
         text = re.sub(rf"(?<=[0-9]) ?(?:{word})\.?(?![^\W\d]|\s*\()", unit, text)
     return text

@@ -238,7 +238,10 @@ def _constants() -> frozenset[str]:
 
 
 def _prefix_and_stem(symbol: str) -> tuple[str, str]:
-    """Return the full name of one of Pint's units, such as "kilo" and "gram" for kg."""
+    """Return the prefix and the stem of a unit's name in Pint, such as "kilo" and "gram" for kg.
+
+    A symbol that Pint does not know gives "" and the symbol itself.
+    """
     prefix, stem, _ = (*_registry().parse_unit_name(symbol), ("", symbol, ""))[0]
     return prefix, stem
 
@@ -257,7 +260,10 @@ def _registry() -> Any:
 
 @lru_cache(maxsize=256)
 def _unit_named(symbol: str) -> Unit:
-    """Return the unit that one symbol names, from the table of known units or else from Pint."""
+    """Return the unit that one symbol names, from the table of known units or else from Pint. It is cached.
+
+    An unknown or ambiguous symbol is refused, and so is a unit that is not linear, such as dB.
+    """
     if symbol in KNOWN:
         return KNOWN[symbol]
     if symbol in _AMBIGUOUS:
@@ -328,9 +334,9 @@ def _base_units_left(dimension: Dimension, unit: Unit) -> Fraction:
 
 @lru_cache(maxsize=256)
 def coherent_unit(dimension: Dimension, length_unit: Unit = METRE) -> Unit:
-    """Return the SI unit of a dimension, with `length_unit` in place of the metre.
+    """Return the SI unit of a dimension, with `length_unit` in place of the metre. Angles are bare radians.
 
-    Angles are bare radians.
+    With metres, a derived unit such as Pa or N is used where that is shorter.
     """
     unit = ONE
     if (mass := dict(dimension.powers).get("kg")) and length_unit == METRE:
