@@ -776,7 +776,8 @@ def _is_symbolic(value: object) -> bool:
 def _reduced(name: str, text: str, **arguments: Argument) -> Reduced:
     """Evaluate the formula `text` at the checked `arguments`, or return an expression if any is symbolic.
 
-    `name` is the public function's, for errors.
+    A numeric zenith angle `z` in face II is first reduced to face I. Arrays of unequal length, and an
+    undefined result, are refused. `name` is the public function's, for errors.
     """
     formula, numbers = _parsed(text), {}
     for key, value in arguments.items():
@@ -802,7 +803,8 @@ def _reduced(name: str, text: str, **arguments: Argument) -> Reduced:
 def _checked(key: str, given: Argument) -> Numbers:
     """Return `given` in SI, and refuse a unit or a value that the argument `key` cannot have.
 
-    The masked entries of an array become NaN; any other NaN is refused.
+    The masked entries of an array become NaN; any other NaN is refused. So is a bare vapour pressure that
+    looks like hPa.
     """
     allowed = _ARGUMENTS[key]
     dimension = read_unit(allowed.unit).dimension
@@ -849,7 +851,8 @@ def _refuse_undefined(name: str, formula: Node, numbers: Mapping[str, Numbers], 
 def _as_expression(value: object, unit: str) -> sp.Expr:
     """Return `value` as a SymPy expression, taking a bare number to be in `unit`.
 
-    A number keeps its unit, so that the dimensions of the whole formula can be checked.
+    A length or other dimensioned number becomes a symbol that keeps its unit, so that the dimensions of the
+    whole formula can be checked. Zero becomes a plain 0, and a symbolic value is returned as it is.
     """
     if _is_symbolic(value):
         return value
@@ -879,7 +882,8 @@ def _over_series(
 ) -> float | sp.Expr:
     """Apply `formula` to the `members` in SI, and return a number, or an expression if any is symbolic.
 
-    The members must be of one dimension; a bare one is in its SI unit.
+    A bare member is in SI. Mixed dimensions are refused, and so are angles that seem to be off by a half or a
+    full turn. `are_directions` demands angles, and with `are_differences` 1 °C is 1 K.
     """
     if are_differences:  # 0.2 °C is then 0.2 K
         members = [
