@@ -77,9 +77,10 @@ DOUBLES = Arithmetic(_on_doubles, np.float64(np.pi), float(np.finfo(float).eps))
 
 @cache
 def with_digits(digits: int) -> Arithmetic:
-    """Return the arithmetic of mpmath numbers with so many digits, on object arrays.
+    """Return the cached arithmetic of mpmath numbers with so many digits, on object arrays.
 
-    It has a context of its own, so that the user's mpmath stays as it is.
+    A result that is complex, undefined or out of range is NaN. It has a separate context, so that the user's
+    mpmath stays as it is.
     """
     context = mpmath.mp.clone()
     context.dps = digits

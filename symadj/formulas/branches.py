@@ -28,8 +28,9 @@ def precise_side(context: Any, a: Any, b: Any) -> Any:
 
 
 def comparison(truths: tuple[float, float, float]) -> dict[str, Any]:
-    """Return the "doubles" and "precise" forms of a comparison with these results for a < b, a
-    = b and a > b.
+    """Return the "doubles" and "precise" forms of a comparison with these results for a < b, a = b, a > b.
+
+    Numbers that differ only by rounding count as equal, and NaN gives NaN.
     """
 
     def truth(sign: Any) -> Any:

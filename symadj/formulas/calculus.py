@@ -28,7 +28,10 @@ class _OutOfTime(BaseException):
 
 @lru_cache(maxsize=256)
 def worked_out(expression: Expr) -> Expr:
-    """Return the expression with its sums, products, derivatives and integrals evaluated, or refuse it."""
+    """Return the expression with its sums, products, derivatives and integrals evaluated. It is cached.
+
+    It is refused if it has too many terms or no closed form, or if SymPy takes too long.
+    """
     return _Work().done(expression, {})
 
 
@@ -51,7 +54,11 @@ class _Work:
         return _evaluated(changed) if isinstance(changed, UNEVALUATED) else changed
 
     def _series(self, series: Expr, limits: list[Expr], indices: dict[Expr, Expr]) -> Expr:
-        """Write out a Sum or a Product term by term over its `limits`, of which the last is the outermost."""
+        """Write out a Sum or a Product term by term over its `limits`, of which the last is the outermost.
+
+        The terms are added to the running count. Limits that are not whole numbers in rising order are
+        refused, and so are too many terms.
+        """
         if not limits:
             return self.done(series.function, indices)
         index, *ends = limits[-1]
@@ -95,9 +102,10 @@ def _evaluated(expression: Expr) -> Expr:
 
 
 def _within_time(work: Callable[[], Expr]) -> Expr | None:
-    """Return the result of `work()`, or None if the time runs out. A failure gives an unevaluated integral.
+    """Run `work()` in another thread, and return its result, or None if the time runs out.
 
-    Alarms exist only on Unix, so each call that the work makes is watched.
+    An exception gives an unevaluated integral. Alarms exist only on Unix, so each call that the work makes is
+    watched.
     """
     deadline = time.monotonic() + SECONDS
     outcome: list[Expr] = []

@@ -16,7 +16,7 @@ from symadj.formulas.tree import Node, names_in
 def partial_expressions(expression: Expr, names: Iterable[str]) -> dict[str, Expr]:
     """Map each of the names to the expression's partial derivative by it.
 
-    One with no real value is refused.
+    An expression that holds a division by zero, NaN or an imaginary number is refused.
     """
     if expression.has(sp.zoo, sp.nan, sp.I):
         raise SymadjError("the formula has no real value: it divides by zero or takes a negative root.")
@@ -36,17 +36,15 @@ def _derivative(term: Expr, symbol: Expr) -> Expr:
 
 
 def without_edges(derivative: Expr) -> Expr:
-    """Return the derivative for printing, without the zeros that are there only to have no
-    value at a jump.
-    """
+    """Return the derivative for printing, with 0 for each call of flat, which only makes it NaN at a jump."""
     return derivative.xreplace(dict.fromkeys(derivative.atoms(differentiable("flat")), sp.S.Zero))
 
 
 @lru_cache(maxsize=4096)
 def partials(formula: Node, names: tuple[str, ...]) -> tuple[Node, ...]:
-    """Return the formula's derivative by each of the names, in the form that is computed with.
+    """Return the formula's derivative by each of the names, untidied, as it is computed. They are cached.
 
-    `printed_derivatives` has the tidied forms that are printed.
+    A formula with no real value is refused. `printed_derivatives` has the tidied forms.
     """
     if not names:
         return ()

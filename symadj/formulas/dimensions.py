@@ -50,8 +50,9 @@ class Dimensions:
                 return self._of_call(node)
 
     def _common(self, parts: tuple[Node, ...], verb: str) -> Dimension:
-        """Return the dimension that the parts share, or refuse them with `verb` in the message. A zero fits
-        any.
+        """Return the dimension that the parts share, or refuse them with `verb` in the message.
+
+        A zero fits any dimension. Angles and plain numbers fit each other, and give an angle.
         """
         typed = [(part, self.of(part)) for part in parts if not is_zero(part)]
         if not typed:

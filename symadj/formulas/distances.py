@@ -49,7 +49,7 @@ def _roots(program: Program) -> list[str]:
 
 
 def _reach(program: Program, names: Iterable[str]) -> dict[str, None]:
-    """Return the names, and those that appear when the sums and roots among them are written out."""
+    """Return, as keys, the names and those that the sums and roots among them use, two levels deep."""
     found = dict.fromkeys(names)
     for _ in range(_DEEPEST):
         found |= dict.fromkeys(
@@ -59,7 +59,7 @@ def _reach(program: Program, names: Iterable[str]) -> dict[str, None]:
 
 
 def named_distances(program: Program, name: str) -> tuple[tuple[str, Node], ...]:
-    """Return the named roots that are built from the same quantities as the formula of `name`.
+    """Return the other quantities that are square roots built from the same quantities as `name`.
 
     They come as (name, formula) pairs, with the sums and roots that it takes to recognise them.
     """
@@ -115,9 +115,7 @@ def unnamed_squares(formulas: Iterable[Node]) -> list[Node]:
 
 
 def with_distances(formula: Node, squares: Mapping[str, Node]) -> Node:
-    """Return the formula with each of the `squares`, and its root, written through the name of
-    its distance.
-    """
+    """Return the formula with d² for each of the `squares` and d for its root, where d is its key."""
     names = {_legs(square): Name(name) for name, square in squares.items()}
 
     def named(node: Node) -> Node:

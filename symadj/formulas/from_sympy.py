@@ -53,7 +53,10 @@ class NaturalOrder:
         return summed([self._signed(expression)])
 
     def _signed(self, expression: Expr) -> tuple[int, Node]:
-        """Convert the expression to a sign, 1 or -1, and the node that the sign multiplies."""
+        """Convert the expression to a sign, 1 or -1, and the node that the sign multiplies.
+
+        What a formula cannot hold, such as a matrix or an unknown function, is refused.
+        """
         if not isinstance(expression, sp.Expr) or expression.is_Matrix:
             raise _unusable(expression)
         if expression.is_Add:
@@ -74,9 +77,7 @@ class NaturalOrder:
         return self._call(expression)
 
     def _leaf(self, name: str) -> Node:
-        """Return the node for a symbol's name: a literal if it stands for a quantity, and
-        otherwise a name.
-        """
+        """Return the node for a symbol's name: a literal for a quantity such as "6378 km", or else a name."""
         if name in self.literals:
             return self.literals[name]
         if name in self.rank:
@@ -105,7 +106,7 @@ class NaturalOrder:
         return self._ranks(term), isinstance(term, Product) and min(term.powers) < 0
 
     def _ranks(self, node: Node) -> list[int]:
-        """Return the rank of each name in the node. A node with no names ranks after all others."""
+        """Return the rank of each name in the node. Unranked names come late, and a nameless node last."""
         last = len(self.rank)
         return [self.rank.get(name, last) for name in names_in(node)] or [last + 1]
 
@@ -140,10 +141,10 @@ class NaturalOrder:
         return sign, Product((top, bottom), (1, -1)) if under else top
 
     def _turned(self, factor: Node) -> Node | None:
-        """Return the negative of a difference, or of an odd function of one, with the difference turned
-        round.
+        """Return b − a for a − b, and likewise inside an odd function: sin(b − a) for sin(a − b).
 
-        Return None for any other factor, and for one that may not be turned.
+        Return None for any other factor, for a sum that the user wrote, and unless `turns_differences` is
+        set.
         """
         if not self.turns_differences or factor in self.written.values():
             return None

@@ -130,8 +130,9 @@ def _call(name: str, *arguments: Expr) -> Expr:
 
 
 def _slope_of_if(by: Expr, condition: Expr, *pieces: Expr) -> Expr:
-    """Return the derivative of a choice by the symbol `by`: a choice between the derivatives of
-    its pieces.
+    """Return the derivative of if(condition, *pieces) by the symbol `by`: an if of the pieces' derivatives.
+
+    It has no value on the edge between the pieces, if that edge depends on `by`.
     """
     return _call("if", _off_edges(condition, by), *(piece.diff(by) for piece in pieces))
 
@@ -290,8 +291,9 @@ def spellings() -> dict[str, Function]:
 
 @cache
 def differentiable(name: str) -> Expr:
-    """Return the SymPy function to differentiate for `name`: SymPy's own, or one with the row's
-    derivative.
+    """Return the SymPy function to differentiate for `name`. It is cached, so that its calls compare equal.
+
+    That is SymPy's function, or a new class where the table has another derivative or `name` is a condition.
     """
     row = FUNCTIONS[name]
     derivative, slope = row.derivative, row.slope

@@ -89,7 +89,10 @@ class Handwriting:
         self._longest = max(map(len, self._words))
 
     def formula_text(self, written: str) -> str | None:
-        """Return the handwritten formula as strict formula text, or None if it cannot be read as one."""
+        """Return the handwritten formula as strict formula text, or None if it cannot be read as one.
+
+        A formula with two readings, such as sin α/2, raises a SymadjError.
+        """
         if len(written) > _LONGEST:
             return None
         try:
@@ -98,7 +101,10 @@ class Handwriting:
             return None
 
     def _pieces(self, text: str) -> list[_Piece]:
-        """Split the text into numbers with their units, names, functions and signs."""
+        """Split the text into numbers with their units, names, functions and signs.
+
+        Letters that spell no known words raise _NotHandwriting, and those with two readings a SymadjError.
+        """
         pieces: list[_Piece] = []
         place = 0
         while place < len(text):
@@ -139,7 +145,8 @@ class Handwriting:
     ) -> tuple[int, list[_Piece]] | None:
         """Split the letters that stand together from `place` on into the fewest known words.
 
-        Return where they end and those words, or None if there is no reading. `known` keeps earlier results.
+        Return where they end and those words, or None if there is no reading. Two equally good readings are
+        refused. The result is cached in `known`, by `place`.
         """
         if place not in known:
             readings = []
@@ -189,8 +196,10 @@ class _PieceJoiner:
         return self._rest[-ahead].kind if len(self._rest) >= ahead else ""
 
     def whole(self, closing: str = "") -> str:
-        """Consume the pieces up to the `closing` bracket, or else to the end, and return them as formula
-        text.
+        """Consume the pieces through the `closing` bracket, or to the end, and return their formula text.
+
+        The bracket is left out, and adjacent factors get an invisible times. A missing bracket, or a number
+        right after a factor, raises _NotHandwriting.
         """
         text, is_after_factor = "", False
         while self._next() != closing or (closing == "|" and not is_after_factor):
@@ -242,7 +251,11 @@ class _PieceJoiner:
         return f"({call}{power})" if power else call
 
     def _bare_argument(self, is_root: bool) -> str:
-        """Consume and return an argument that has no brackets: one factor, or a whole multiple such as 2α."""
+        """Consume and return an argument that has no brackets: one factor, or a whole multiple such as 2α.
+
+        A root takes only one factor. After any other function, a division as in sin α/2 is refused as
+        ambiguous.
+        """
         is_multiple = self._next() == "number" and self._rest[-1].text.isdigit() and self._next(2) == "name"
         argument = f"{self._atom()}*{self._factor()}" if is_multiple and not is_root else self._factor()
         if not is_root and (self._next(), self._next(2)) == ("/", "number"):

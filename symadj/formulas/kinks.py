@@ -31,7 +31,10 @@ def kink_of(program: Program, name: str, by: str, values: Mapping[str, float]) -
 
 
 def piece_at(formula: Node, values: Mapping[str, float]) -> Node:
-    """Return the formula with each choice in it replaced by the piece that holds at these values."""
+    """Return the formula with each if(…) in it replaced by the piece that holds at these values.
+
+    One stays as it is if no piece holds, or if its condition has no value.
+    """
     if not (isinstance(formula, Call) and formula.function == "if"):
         return rebuilt(formula, lambda child: piece_at(child, values))
     condition, then, *otherwise = formula.arguments

@@ -54,7 +54,10 @@ def without_delimiters(text: str) -> str:
 
 
 def formula_from_latex(latex: str, symbols: Mapping[str, str]) -> str:
-    """Convert a LaTeX formula to formula text. `symbols` gives each declared name's LaTeX."""
+    """Convert a LaTeX formula to formula text. `symbols` gives each declared name's LaTeX.
+
+    An undeclared symbol, or LaTeX that is no formula, is refused.
+    """
     names: dict[str, str] = {}
     for name, symbol in symbols.items():
         names.setdefault(_spelling(parse_latex(symbol)), name)
@@ -123,7 +126,7 @@ class _LatexReader:
         return f"({text})^({self.sequence(atom.above)})" if atom.above else text
 
     def _factor(self, rest: list[Atom]) -> str:
-        """Consume one factor from `rest`, and return its formula text."""
+        """Consume one factor from `rest`, and return its text. A missing or undeclared one is refused."""
         if not rest:
             raise SymadjError("the formula ends too soon. Add the missing term.")
         if name := self._name(rest):
@@ -218,7 +221,8 @@ class _LatexReader:
     def _cases(self, rows: list[list[list[Atom]]]) -> str:
         """Return the rows of a cases environment as nested calls of if.
 
-        Each row has a value and its condition, with words in any of the page's languages.
+        Each row has a value and its condition, with words in any of the page's languages. A row without
+        exactly two cells is refused.
         """
         words = {
             language(code).word(f"{word}_word"): word
@@ -241,7 +245,10 @@ class _LatexReader:
         return f"({text})"
 
     def _bracketed(self, opening: str, rest: list[Atom]) -> tuple[str, Atom]:
-        """Consume atoms up to the bracket that matches `opening`. Return their text and the closing atom."""
+        """Consume atoms up to the bracket that matches `opening`. Return their text and the closing atom.
+
+        A bracket that is not closed is refused.
+        """
         inside: list[Atom] = []
         depth = 0
         while rest:

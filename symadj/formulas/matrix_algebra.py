@@ -84,8 +84,9 @@ def product(what: str, *factors: Expr) -> Expr:
 
 
 def inverse(matrix: Expr, what: str) -> Expr:
-    """Invert a symmetric matrix block by block. `what` names the inverse if it is too large or does not
-    exist.
+    """Invert a symmetric matrix block by block. `what` names the inverse in errors.
+
+    A singular block is refused, and TooLarge is raised if a block with symbols or the result is too large.
     """
     result = sp.zeros(matrix.rows)
     for rows in matrix.connected_components():
@@ -96,10 +97,9 @@ def inverse(matrix: Expr, what: str) -> Expr:
 
 
 def _inverse_of_block(block: Expr, what: str) -> Expr:
-    """Invert one coupled block: exactly if it is rational, by its adjugate if it is small, or else in
-    doubles.
+    """Invert one symmetric block: exactly if it is rational, by its adjugate if small, or else in doubles.
 
-    A large block with symbols in it is refused.
+    A large block with symbols raises TooLarge. A singular one is refused where it is not inverted in doubles.
     """
     singular = SymadjError(
         f"{what} does not exist: the matrix is singular. Check that the equations are independent."
@@ -180,7 +180,11 @@ def exact_number(number: float) -> Expr:
 
 
 def general_inverse(square: Expr, what: str) -> Expr:
-    """Return the inverse of a matrix that need not be symmetric. An error names it as `what`."""
+    """Return the inverse of a matrix that need not be symmetric.
+
+    A singular matrix is refused, and an inverse that would be too large raises TooLarge, which calls it
+    `what`.
+    """
     if square.is_symmetric(simplify=False):
         return inverse(square, what)
     if square.rows > _LARGEST_ADJUGATE:

@@ -75,7 +75,10 @@ def inner_name(symbol: sp.Symbol | sp.Indexed | str) -> str:
 
 
 def latex_of(symbol: sp.Symbol | sp.Indexed | str) -> str | None:
-    """Return the LaTeX that a symbol prints as if its name is LaTeX, and None if it has an ordinary name."""
+    """Return the LaTeX that a symbol prints as if its name is LaTeX, and None if it has an ordinary name.
+
+    If the LaTeX holds what a page may not, only its letters and digits are returned, in italics.
+    """
     text = _text_of(symbol)
     if _is_name(canonical(text)):
         return None

@@ -130,7 +130,10 @@ class _Scanner:
         return Token("TIMES", "/" if self.binds_tightly and self.is_dividing[-1] else "*", position)
 
     def _operator(self, previous: Token) -> Token:
-        """Consume the operator or bracket at the current position, and return its token."""
+        """Consume the operator or bracket at the current position, and return its token.
+
+        It also updates the record of open brackets, and of whether a division is under way in each.
+        """
         character = self.text[self.position]
         self.position += 1
         kind = _OPERATORS[character]
@@ -163,8 +166,10 @@ class _Scanner:
         return True
 
     def _operand(self) -> Token:
-        """Consume the number, name, function or word of a condition at the current position, and return its
-        token.
+        """Consume the number, name, function, comparison sign or word of logic here, and return its token.
+
+        An undeclared name, an unknown function, a function without brackets and any other character are
+        refused.
         """
         if found := _RELATION.match(self.text, self.position):
             self.position, self.is_dividing[-1] = found.end(), False
@@ -220,6 +225,7 @@ class _Scanner:
         """Consume the unit that follows a number, and return its text, which may be empty.
 
         Declared names are no units, and neither are Pint's constants: in 2 alpha, a declaration is missing.
+        An ambiguous unit is refused.
         """
         start, pattern = self.position, _UNIT_AHEAD
         while found := pattern.match(self.text, self.position):
@@ -373,7 +379,8 @@ def parse_formula(
     """Return the tree of formula text in the declared `names`.
 
     `decimal_marks` are those that the problem's numbers show. With `binds_tightly`, a/2b is a/(2b), not
-    (a/2)b.
+    (a/2)b. Bad syntax, an undeclared name, and a formula over the limits of length, nesting or exponents are
+    refused.
     """
     if len(text) > limits.FORMULA_LENGTH:
         raise SymadjError(

@@ -52,8 +52,9 @@ def _checked(
 
 
 def checked_at(derivatives: Sequence[Derivative], program: Program, inputs: Array) -> list[Derivative]:
-    """Return the derivatives in forms that hold at these inputs too, where a tidied one may
-    divide by a zero.
+    """Return the derivatives, with the plain form for each tidied one that fails at or near `inputs`.
+
+    A tidied form fails if it differs from the plain one, or has no value at `inputs`, as by dividing by zero.
     """
     return _checked(derivatives, lambda pairs: equal_at(pairs, program, inputs))
 
@@ -61,8 +62,9 @@ def checked_at(derivatives: Sequence[Derivative], program: Program, inputs: Arra
 def _tidied(
     name: str, slopes: Mapping[str, Expr], vocabulary: Vocabulary, definitions: Mapping[str, Node]
 ) -> list[Derivative]:
-    """Tidy the derivatives of `name`, given in `slopes` by variable, and spot-check each against its plain
-    form.
+    """Return the tidied derivatives of `name`, which `slopes` gives by variable.
+
+    One that differs from its plain form at a few random points keeps the plain form.
     """
     tidier = Tidier(vocabulary)
     found = [
@@ -73,7 +75,11 @@ def _tidied(
 
 
 def _links(formula: Node, by: Iterable[str], literals: dict[str, Node]) -> dict[str, Expr]:
-    """Map each name in `by` to the formula's direct derivative by it, which is one link of the chain rule."""
+    """Map each name in `by` to the formula's direct derivative by it, which is one link of the chain rule.
+
+    Numbers with units become symbols, which are added to `literals`. The terms that only mark jumps are left
+    out.
+    """
     links = partial_expressions(to_sympy(formula, literals), by)
     return {name: without_edges(link) for name, link in links.items()}
 
@@ -88,10 +94,10 @@ def _quantities(formulas: Mapping[str, Node]) -> dict[str, Node]:
 
 @lru_cache(maxsize=64)
 def total_derivatives(program: Program, names: tuple[str, ...]) -> tuple[Derivative, ...]:
-    """Return the tidied derivatives of `names` by the variables, or none if the chain rule's links read
-    better.
+    """Return the tidied derivatives of `names` by the variables, through all intermediate quantities.
 
-    They are those of the formulas as `written_out`.
+    They are those of the formulas as `written_out`, and are cached. The tuple is empty if they would be too
+    many or too long, so that the chain rule's separate links read better.
     """
     ancestors = program.ancestors(names)
     if sum(len(program.entries[name]) for name in ancestors) > _MOST_CHAINED:

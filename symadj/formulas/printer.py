@@ -139,8 +139,9 @@ class Printer:
         return [(factor, self._factor(factor)) for factor in factors]
 
     def _fraction(self, over: list[Node], under: list[Node]) -> list[tuple[Node, str]]:
-        """Return a fraction as a list of one printed factor. One that is too wide takes a slash, and can
-        break.
+        """Return [(UNITY, LaTeX)] for the factors `over` divided by those `under`.
+
+        A fraction that is too wide is written with a slash and brackets, so that it can break.
         """
         top, bottom = (
             self._print(side[0]) if len(side) == 1 else _juxtaposed(self._pieces(side), self.symbol)
@@ -207,8 +208,9 @@ class Printer:
         return rf"\text{{{self.language.word(f'{key}_word')}}}"
 
     def _cases(self, node: Node) -> list[str]:
-        """Return the rows of a cases environment for a choice, with those of the choices in its
-        last branch.
+        """Return the LaTeX rows of a cases environment for an if(…), and for any if(…) in its last branch.
+
+        Any other node gives one row, which says "otherwise".
         """
         if not (isinstance(node, Call) and node.function == "if"):
             return [f"{self._print(node)} & {self._word('otherwise')}"]

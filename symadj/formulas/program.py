@@ -83,9 +83,9 @@ class Program:
     """
 
     def __init__(self, inputs: Sequence[str], variables: Sequence[str], formulas: Mapping[str, Node]) -> None:
-        """Compile the `formulas`.
+        """Compile the `formulas`. `inputs` are all the given names; derivatives are by those in `variables`.
 
-        `inputs` are all the given names; derivatives are by those in `variables`.
+        A cycle, a formula with no real value, and too many derivatives are refused.
         """
         self.inputs, self.variables = tuple(inputs), tuple(variables)
         self.order = dependency_order(formulas)
@@ -100,8 +100,9 @@ class Program:
         self._has_kinks = any(has_kink(part) for group in self._groups for part in walk(group.shape))
 
     def _grouped(self) -> list[_Group]:
-        """Group the formulas by depth and shape, in the order of computing, and give each derivative its
-        place.
+        """Compile the formulas in groups of one depth and shape, and return those in the order of computing.
+
+        It also records in `entries` the place of each derivative in the gradient array, and refuses too many.
         """
         level = dict.fromkeys(self.inputs, 0)
         members = defaultdict(list)
@@ -123,8 +124,9 @@ class Program:
         return [self._group(shape, active, group) for (_, shape, active), group in in_order]
 
     def _group(self, shape: Node, active: tuple[int, ...], group: list[tuple[str, list[Any]]]) -> _Group:
-        """Compile one group of formulas, given as names with their leaves, and index the links of its chain
-        rule.
+        """Compile one group of formulas, given as names with their leaves, and index its chain rule.
+
+        `active` are the slots that depend on a variable. New literals are given rows in the table of values.
         """
         links = []
         for place in active:

@@ -28,7 +28,7 @@ def right_angles(count: int, unit: Unit) -> Literal:
 def with_quadrants(node: Node, values: Mapping[str, float], unit: Unit) -> Node:
     """Return the formula with each bearing as an arctangent plus what its quadrant adds at these `values`.
 
-    `unit` is the degree or the gon.
+    A bearing due east or west becomes just one or three right angles. `unit` is the degree or the gon.
     """
     changed = rebuilt(node, lambda child: with_quadrants(child, values, unit))
     if isinstance(node, Sum) and isinstance(changed, Sum):

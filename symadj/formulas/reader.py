@@ -78,7 +78,10 @@ class FormulaReader:
         return left, right[0] if right else ZERO
 
     def fits(self, text: str, dimension: Dimension | None) -> bool:
-        """Tell whether the sides of the text can be read, and agree with each other and with `dimension`."""
+        """Tell whether the sides of the text can be read, and agree with each other and with `dimension`.
+
+        It is always false until `unit_or_name` is set. A name of unknown dimension makes readable text fit.
+        """
         if not self.unit_or_name:
             return False
         try:
@@ -95,7 +98,8 @@ class FormulaReader:
     ) -> str:
         """Return formula text with a mark before each declared name that is meant as a unit.
 
-        The text may have sides that = parts. `dimension` and `is_bound` are as in `formula`.
+        Doubtful readings, and fractions such as 1/2″, are added to `notices`. The marked text is remembered
+        for `other_reading`. The text may be an equation. `dimension` and `is_bound` are as in `formula`.
         """
         if len(text) > limits.FORMULA_LENGTH:
             return text
@@ -117,7 +121,8 @@ class FormulaReader:
         """Return the tree of text, LaTeX, a SymPy expression or a quantity. Undeclared names are refused.
 
         The `dimension` that is expected helps to tell a unit from a name. So does `is_bound`, which says that
-        the text is most often one quantity, as a limit or a coordinate is.
+        the text is most often one quantity, as a limit or a coordinate is. Doubtful readings are added to
+        `notices`.
         """
         if isinstance(given, str):
             return self._parsed([self._with_units_marked(self._as_text(given), dimension, is_bound)])[0]
@@ -136,14 +141,21 @@ class FormulaReader:
         return node
 
     def comparison(self, sides: Sequence[str]) -> list[Node]:
-        """Return the trees of the sides of a comparison. They are read together, for their dimension."""
+        """Return the trees of the sides of a comparison. They are read together, to tell units from names.
+
+        Undeclared names are refused, and doubtful readings are added to `notices`.
+        """
         texts = [self._as_text(side) for side in sides]
         if all(len(sides_of(text)) == 1 for text in texts):
             texts = sides_of(self._with_units_marked("=".join(texts), is_bound=True))
         return [parse_formula(text, self.names, self.decimal_marks) for text in texts]
 
     def equation(self, given: Any) -> tuple[Node, Node]:
-        """Return the trees of an equation's two sides. A bare formula equals zero."""
+        """Return the trees of an equation's two sides. A bare formula equals zero.
+
+        More than one = is refused, and so are undeclared names and the True or False that == gives. Doubtful
+        readings are added to `notices`.
+        """
         if isinstance(given, str):
             sides = sides_of(self._with_units_marked(self._as_text(given)))
             if len(sides) > 2:

@@ -39,10 +39,10 @@ _SHARE_OF_A_NAME = re.compile(rf"(?:{'|'.join(SHARES)}) ?[*· ] ?({NAME})$")
 def read_sigma(
     given: object, reader: FormulaReader, whole: Node | None = None, dimension: Dimension | None = None
 ) -> Node:
-    """Read a σ as a formula. A term in ppm or per cent is that share of the size of `whole`, if that is
-    given.
+    """Read a σ as a formula. A term in ppm or per cent is that share of the size of `whole`, if given.
 
-    `dimension` is that of the σ, where it is known. It tells a unit from a name that is spelt alike.
+    A leading ± is dropped, a later one adds, and two signs in a row are refused. `dimension` is that of the
+    σ, where it is known. It tells a unit from a name that is spelt alike.
     """
     if isinstance(given, str):
         given = given.strip().replace("−", "-")
@@ -60,7 +60,8 @@ def read_error(
 ) -> Node:
     """Read a true error as a formula. A term in ppm or per cent is that share of `whole`, if that is given.
 
-    Unlike in `read_sigma`, the share keeps the sign of `whole`, as a scale error does.
+    Unlike in `read_sigma`, the share keeps the sign of `whole`, as a scale error does. A bare number added to
+    an angle is refused.
     """
     terms = signed_terms(_quantity_or_formula(given, reader, dimension))
     units = [term.quantity.unit for _, term in terms if isinstance(term, Literal) and not is_zero(term)]
@@ -95,7 +96,8 @@ def _unsigned(product: Node) -> Node:
 def _quantity_or_formula(given: object, reader: FormulaReader, dimension: Dimension | None) -> Node:
     """Read the value as one quantity if it can be, and otherwise as a formula.
 
-    So "2 m" stays a length beside a constant named m, but "0.01 a" is no area if a length is needed.
+    So "2 m" stays a length beside a constant named m, but "0.01 a" is no area if a length is needed. A
+    temperature is read as a difference. Doubtful readings are added to the reader's notices.
     """
     if isinstance(given, sp.Basic) and given.free_symbols:
         return reader.formula(given)
@@ -128,7 +130,11 @@ def _quantity_or_formula(given: object, reader: FormulaReader, dimension: Dimens
 def _is_the_quantity(
     quantity: Quantity, text: str, reader: FormulaReader, dimension: Dimension | None
 ) -> bool:
-    """Tell whether text that reads as one quantity is meant so, although its unit may hold declared names."""
+    """Tell whether text that reads as one quantity is meant so, although its unit may hold declared names.
+
+    If the text would also fit as a product with those names, and the unit is not the metre, a notice is added
+    to the reader.
+    """
     if not (names := reader.names_in(text)):
         return True
     if _SHARE_OF_A_NAME.search(text) or (dimension and not quantity.unit.dimension.matches(dimension)):

@@ -26,10 +26,10 @@ def _compiled(*formulas: Node) -> Compiled:
 
 
 def _are_equal(pairs: Sequence[Pair], values: Mapping[str, Array], needed: int) -> list[bool]:
-    """Tell, for each pair, whether its two formulas agree at all the points in `values`.
+    """Tell, for each pair of a tidied and a plain form, whether they agree at all the points in `values`.
 
-    A point at which a form has no value says nothing, but the tidied form must have one at the first
-    `needed`.
+    A point at which a form has no value is ignored, but the tidied form must have a value at the first
+    `needed` points.
     """
     results = _compiled(*(form for pair in pairs for form in pair))(values, FINE)
     agreements = []

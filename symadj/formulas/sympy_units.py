@@ -31,7 +31,8 @@ def is_unit(expression: Expr) -> bool:
 def unit_of(given: Expr) -> Unit | Quantity:
     """Return our unit with the name of a SymPy unit, if it also has the same size.
 
-    Anything else, such as a physical constant, is returned as a quantity in SI.
+    Anything else, such as a physical constant, is returned as a quantity in SI. A unit with no size in SI is
+    refused.
     """
     from sympy.physics.units.systems.si import SI
 
@@ -57,7 +58,10 @@ def _has_units(expression: Expr) -> bool:
 
 
 def without_sympy_units(given: object) -> object:
-    """Return a number times SymPy's units as a Quantity, and anything else as it is."""
+    """Return a number times SymPy's units as a Quantity, and anything else as it is.
+
+    A sum with units, such as 2 m + 3 cm, is refused.
+    """
     if not isinstance(given, sp.Expr) or given.free_symbols or not _has_units(given):
         return given
     number, unit = sp.S.One, ONE

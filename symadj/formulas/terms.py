@@ -150,7 +150,8 @@ def multiplied_out(terms: Iterable[Term], opened: Callable[[Expr], Sequence[Term
 def common_factor(terms: Sequence[Term], with_denominators: bool) -> Term:
     """Return the product of the kernels that all terms hold, without a coefficient.
 
-    If `with_denominators` is set, it is divided by the common denominator of the terms.
+    If `with_denominators` is set, it is divided by the common denominator of the terms. Otherwise, only a
+    denominator that all terms have is taken.
     """
     shared = []
     for kernel in kernels_of(terms):
@@ -161,7 +162,10 @@ def common_factor(terms: Sequence[Term], with_denominators: bool) -> Term:
 
 
 def quotient(dividend: Sequence[Term], divisor: Sequence[Term]) -> list[Term] | None:
-    """Divide one sum by another of two or more terms, by long division. Return None if something remains."""
+    """Divide one sum by another by long division, and return the terms of the quotient.
+
+    Return None if something remains, if the divisor has only one term, or if the quotient gets too long.
+    """
     kernels = kernels_of(dividend)
     if len(divisor) < 2 or not set(kernels_of(divisor)) <= set(kernels):
         return None

@@ -62,7 +62,10 @@ class Tidier:
         return pieces[0] if pieces[1:] == pieces[:1] else first.func(condition, *pieces)
 
     def _shortest(self, expression: Expr) -> Expr:
-        """Return the shortest rewrite of the expression. A long one only gets the names of its roots."""
+        """Return the shortest rewrite of the expression, or the expression if none is clearly shorter.
+
+        Named roots are put in first in any case, and a very long expression is not rewritten further.
+        """
         best = self._with_roots_named(expression)
         if best.is_Atom or self._vocabulary.length(best) > _LONGEST_REWRITTEN:
             return best
@@ -121,7 +124,10 @@ class Tidier:
         return Term(whole.coefficient) * product(factors)
 
     def _sum(self, total: Expr, joins: bool) -> Term:
-        """Return the shortest form of a sum as one term. If it `joins`, that is over a common denominator."""
+        """Return the shortest form of a sum as one term. If it `joins`, that is over a common denominator.
+
+        A sum that the author wrote is not rewritten. The result is cached.
+        """
         if (total, joins) not in self._sums:
             forms = (
                 self._sum_forms(total, joins) if self._is_open(total) else [self._vocabulary.bracketed(total)]
@@ -146,8 +152,9 @@ class Tidier:
         return [common * form for form in forms]
 
     def _opened(self, terms: Sequence[Term], also_written: bool) -> list[Term]:
-        """Return the terms with their brackets multiplied out. The author's sums are opened only if
-        `also_written`.
+        """Return the terms with the brackets above the line multiplied out, or raise TooLong.
+
+        The sums that the author wrote are opened only if `also_written`.
         """
 
         def inside(kernel: Expr) -> list[Term] | None:
@@ -178,7 +185,10 @@ class Tidier:
         return found * self._factored(terms)
 
     def _contracted(self, terms: list[Term]) -> list[Term]:
-        """Return the terms of a sum after applying every identity that leaves fewer of them."""
+        """Return the terms of a sum after applying every identity that leaves fewer of them.
+
+        A sum of very many terms is returned as it is.
+        """
         while 1 < len(terms) <= _MOST_CONTRACTED:
             shorter = next((equal for equal in self._equal_sums(terms) if len(equal) < len(terms)), None)
             if shorter is None:
@@ -187,7 +197,7 @@ class Tidier:
         return terms
 
     def _equal_sums(self, terms: list[Term]) -> Iterator[list[Term]]:
-        """Yield each list of terms that one identity or one definition makes of this sum."""
+        """Yield each equal sum, as its terms, that one identity or one name's definition gives."""
         yield from with_angles_joined(terms)
         for kernel in kernels_of(terms):
             highest = max(term.power_of(kernel) for term in terms)
@@ -209,8 +219,9 @@ class Tidier:
         yield from equals_of(kernel, highest)
 
     def _polish(self, expression: Expr) -> Expr:
-        """Put names, tangents and double angles into the expression, and group like terms, where that is
-        shorter.
+        """Put in names, tangents and double angles, and group like terms, where that is shorter.
+
+        A sum that the author wrote stays as it is. The result is cached.
         """
         if expression.is_Atom or (expression.is_Add and not self._is_open(expression)):
             return expression
@@ -242,9 +253,10 @@ class Tidier:
             term = best
 
     def _polished_kernel(self, kernel: Expr) -> Expr:
-        """Return a sum polished, or the sine or cosine of a sum with its shortest angle.
+        """Return a sum after `_polish`, or the sine or cosine of a sum in its shortest equal form.
 
-        Other kernels stay.
+        That form may have named angles written out, and right angles taken out. Other kernels stay as they
+        are.
         """
         if kernel.is_Add:
             return self._polish(kernel)
@@ -298,8 +310,9 @@ def _piece(expression: Expr, condition: Expr, place: int) -> Expr:
 
 
 def _replaced(terms: Sequence[Term], kernel: Expr, power: int, equal: Sequence[Term]) -> list[Term]:
-    """Return the terms with that power of the kernel replaced once by the sum `equal`, in each
-    that holds it.
+    """Return the terms with that power of the kernel replaced once by the sum `equal`, in each that holds it.
+
+    The result is multiplied out, which may raise TooLong.
     """
     holding = [term / Term.of(kernel, power) for term in terms if term.power_of(kernel) >= power]
     others = [term for term in terms if term.power_of(kernel) < power]

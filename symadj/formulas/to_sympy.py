@@ -14,7 +14,7 @@ from symadj.units.quantity import Quantity
 def to_sympy(node: Node, literals: dict[str, Node]) -> Expr:
     """Return the tree as a SymPy expression to differentiate.
 
-    A number with a unit becomes a symbol, which is recorded in `literals`.
+    A number with a unit becomes a symbol, which is recorded in `literals`. A huge power is refused.
     """
 
     def literal(quantity: Quantity) -> Expr:

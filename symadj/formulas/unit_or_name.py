@@ -44,7 +44,10 @@ Reading = tuple[int, ...]  # how many names of each clash are units
 
 
 def clashes_in(text: str, names: Collection[str]) -> list[Clash]:
-    """Return the clashes of a formula's text, which has plain signs."""
+    """Return each number in the formula's text that is followed by declared names which are also usual units.
+
+    The text must have plain signs. Exponents, and what stands in braces, are passed over.
+    """
     clashes = []
     for found in _NUMBER_AND_WORDS.finditer(text):
         if not found["words"] or text[: found.start()].rstrip("- ").endswith("^"):
@@ -108,20 +111,31 @@ class UnitOrName:
         return clash.is_spaced and bool(_MEASURE.fullmatch(clash.number)) and self._is_at_home(clash)
 
     def _is_at_home(self, clash: Clash) -> bool:
-        """Tell whether the problem has quantities of the unit's kind, as it has if the unit is meant."""
+        """Tell whether the clash's first word is plausible as a unit in this problem.
+
+        It is if it is m, or if a given value or the quantity of that name has the unit's dimension.
+        """
         name = clash.names[0]
         dimension = read_unit(name).dimension
         is_alike = name in self.dimensions and self.dimensions[name] == dimension
         return name == "m" or is_alike or any(unit.dimension == dimension for unit in self.units)
 
     def _doubts_name(self, clash: Clash) -> bool:
-        """Tell whether a product could well have been meant as a number with its unit. 2a and 2 a are not."""
+        """Tell whether reading the clash as a product needs a warning, since a unit may have been meant.
+
+        A usual coefficient, such as 2 or 0.5, needs both a blank and a plausible unit for that. Any other
+        number needs only one of them.
+        """
         if _COEFFICIENT.fullmatch(clash.number):
             return clash.is_spaced and self._is_at_home(clash)
         return clash.is_spaced or self._is_at_home(clash)
 
     def _doubts_unit(self, clash: Clash, has_two: bool) -> bool:
-        """Tell whether a unit needs a warning. One that alone fits may hide a slip, as ares do in S + 2 a."""
+        """Tell whether reading the clash as a unit needs a warning. It does if it `has_two` readings.
+
+        It also does for a unit that is no length and that no given value has: ares may hide a slip in S + 2
+        a.
+        """
         used = {symbol for unit in self.units for symbol, _ in unit.symbols}
         is_usual = all(name in used or read_unit(name).dimension == LENGTH for name in clash.names)
         return has_two or not is_usual

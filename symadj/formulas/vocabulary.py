@@ -87,7 +87,11 @@ class Vocabulary:
                 self._multiples[-primitive] = Term.of(expression) / term_of(-content)
 
     def _note_name(self, symbol: Expr, definition: Expr, is_nameable: bool) -> None:
-        """Record a named quantity as a root, a short sum or a product, if its definition is one of these."""
+        """Record a name in `radicands`, `sums` or `products`, if it is a root, a short sum or a product.
+
+        A product counts only if it `is_nameable`. For α = arcsin x or arccos x, cos α or sin α is recorded as
+        the root of 1 − x².
+        """
         if definition.is_Pow and definition.exp == sp.S.Half and definition.base.is_Add:
             self.radicands[symbol] = definition.base
         elif definition.func in _OF_ITS_ANGLE and definition.free_symbols:
@@ -129,7 +133,11 @@ class Vocabulary:
         return total in self._written or total.primitive()[1] in self._multiples
 
     def bracketed(self, total: Expr) -> Term:
-        """Return the sum as a number times a kernel, which is the same for all multiples of the sum."""
+        """Return the sum as a number times a kernel, which is the same for all multiples of the sum.
+
+        That is the square of a named root or the author's sum, where one fits. What is no sum is returned as
+        its Term.
+        """
         if not total.is_Add:
             return term_of(total)
         if square := self.as_square(total):

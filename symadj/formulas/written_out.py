@@ -18,10 +18,10 @@ _LONGEST = 45  # nodes of a relation that is written out; about one line
 
 @lru_cache(maxsize=1024)
 def written_out(program: Program, name: str) -> tuple[Node, frozenset[str]]:
-    """Return the formula of `name` with those named products written out that would hide a part of a
-    derivative.
+    """Return the formula of `name` with the named products written out that share a variable with the rest.
 
-    The names that are no longer in it are returned too.
+    They would hide a part of a derivative. It stops before the formula gets too long. The names that were
+    written out are returned too, and the result is cached.
     """
     formula = program.formulas[name]
     gone: set[str] = set()
