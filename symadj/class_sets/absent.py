@@ -4,12 +4,14 @@ Their files stay as they are, so their parts of the whole class's files are work
 """
 
 import warnings
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from symadj.class_sets.class_set import ClassSet, DrawnProblem
 from symadj.class_sets.drawing import Draw, Template
 from symadj.class_sets.earlier import changed_numbers
+from symadj.class_sets.groups import draw_id
 from symadj.class_sets.record import file_stem
 from symadj.class_sets.roster import Student
 from symadj.class_sets.rules import given_quantities
@@ -33,6 +35,7 @@ def with_absent(drawn: ClassSet, stored: StoredSet) -> ClassSet:
         replace(problem, draws=dict(problem.draws), templates=dict(problem.templates))
         for problem in drawn.problems
     ]
+    members = {draw_id(student): student for student in drawn.students}
     for student in _absent(drawn, stored):
         with suppress(SymadjError):  # their files are then set aside, with a warning
             variants = [_variant(problem, stored, student, place) for place, problem in enumerate(problems)]
@@ -40,12 +43,25 @@ def with_absent(drawn: ClassSet, stored: StoredSet) -> ClassSet:
                 problem.draws[student] = draw
                 if template is not problem.template:
                     problem.templates[student] = template
-            students[student] = Student(student, stored.name(student))
+            absent = Student(student, stored.name(student), group=stored.group(student))
+            member = members.setdefault(draw_id(absent), absent)
+            if not _have_same_variants(problems, student, member.id):
+                absent = replace(absent, group="")
+            students[student] = absent
     order = [student for student in dict.fromkeys([*stored.ids, *drawn.order]) if student in students]
     if len(students) > len(drawn.students):
         _warn_of_other_problem(drawn, stored, [student for student in order if student not in drawn.order])
         students = {student: students[student] for student in order}
     return replace(drawn, students=list(students.values()), problems=problems, order=order)
+
+
+def _have_same_variants(problems: Sequence[DrawnProblem], student: str, other: str) -> bool:
+    """Tell whether two students have the same numbers in each of the `problems`."""
+    pairs = (
+        [problem.template_of(one).variant(problem.draws[one]) for one in (student, other)]
+        for problem in problems
+    )
+    return student == other or not any(changed_numbers(*pair) for pair in pairs)
 
 
 def _absent(drawn: ClassSet, stored: StoredSet) -> list[str]:

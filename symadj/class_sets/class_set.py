@@ -2,12 +2,14 @@
 
 import re
 import warnings
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeVar
 
 from symadj.class_sets.drawing import Draw, Template
 from symadj.class_sets.earlier import EarlierSet
+from symadj.class_sets.groups import by_group, draw_id
 from symadj.class_sets.record import Setup
 from symadj.class_sets.roster import Student
 from symadj.class_sets.rules import original
@@ -19,6 +21,8 @@ from symadj.model.texts import texts_of
 from symadj.problem.problem import Problem
 from symadj.units.printing import quantity_text
 from symadj.units.settings import whole_number
+
+_Drawn = TypeVar("_Drawn", Draw, Template)
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,7 @@ class DrawnProblem:
     templates: dict[str, Template]
 
     def template_of(self, student: str) -> Template:
+        """Return the student's template: the class's, unless their problem differs in more than its draw."""
         return self.templates.get(student, self.template)
 
 
@@ -46,6 +51,7 @@ class ClassSet:
     kept: frozenset[str]  # the ids whose variants all come from an earlier run
     sources: list[Path]  # files that must not be overwritten
     language: str | None  # of the earlier set
+    group_by: str  # the roster's column with the groups, or ""
 
 
 def draw_set(
@@ -53,30 +59,36 @@ def draw_set(
     students: list[Student],
     seed: int | None,
     blunder: bool,
-    earlier_folder: Path | None,
+    stored: StoredSet,
     other_sources: Sequence[Path],
+    group_by: str = "",
 ) -> ClassSet:
-    """Draw each student's variant of each problem, keeping those in `earlier_folder` that still suit.
+    """Draw each student's variant of each problem, keeping those of the `stored` set that still suit.
 
+    The members of a group share one variant, and `group_by` is the column that their groups came from.
     With no `seed`, it is the earlier set's, or else 0. `blunder` plants one in each adjustment.
     `other_sources` are further files that saving must not overwrite.
+
+    Refuse an empty list of problems, a bad seed, a blunder with no adjustment, and rules that give no
+    variant. Warn of stored variants that are drawn again, and of a varied number that a statement spells out.
     """
     if not problems:
         raise SymadjError("the list of problems is empty. Give at least one.")
-    stored = StoredSet(earlier_folder)
     if seed is None:
         seed = stored.record.seed if stored.record else 0
     with at("seed"):
         whole_number(-(2**63), 2**63)(seed)
-    earlier, known = EarlierSet(stored, int(seed)), dict.fromkeys(student.id for student in students)
-    order = list(dict.fromkeys([*(student_id for student_id in earlier.ids if student_id in known), *known]))
+    earlier, shared = EarlierSet(stored, int(seed)), {student.id: draw_id(student) for student in students}
+    order = _earlier_first(shared, stored.ids if earlier.ids else ())
     sheet = SheetDrawer(problems, seed, blunder, earlier)
-    sheet.draw(order)
+    sheet.draw(_earlier_first(dict.fromkeys(map(draw_id, by_group(students))), earlier.ids))
     drawn = [
-        DrawnProblem(drawer.template, draws, drawer.setup, templates)
+        DrawnProblem(
+            drawer.template, _by_student(draws, shared), drawer.setup, _by_student(templates, shared)
+        )
         for drawer, draws, templates in zip(sheet.drawers, sheet.draws, sheet.templates, strict=True)
     ]
-    kept = frozenset(order).intersection(*sheet.kept)
+    kept = frozenset(student for student in order if all(shared[student] in ids for ids in sheet.kept))
     for problem in drawn:
         _warn_of_fixed_text(problem.template.model, problem.draws[order[0]])
     if blunder and not any(drawn_problem.template.original.adjustment for drawn_problem in drawn):
@@ -85,7 +97,17 @@ def draw_set(
         *(source for drawn_problem in drawn for source in drawn_problem.template.sources),
         *other_sources,
     ]
-    return ClassSet(students, drawn, int(seed), order, kept, sources, stored.language)
+    return ClassSet(students, drawn, int(seed), order, kept, sources, stored.language, group_by)
+
+
+def _earlier_first(ids: Collection[str], earlier: Iterable[str]) -> list[str]:
+    """Return the `ids`: first those that are among the `earlier` ones, in that order, and then the others."""
+    return list(dict.fromkeys([*(known for known in earlier if known in ids), *ids]))
+
+
+def _by_student(drawn: Mapping[str, _Drawn], draw_ids: Mapping[str, str]) -> dict[str, _Drawn]:
+    """Return what was `drawn` under each student's id, where `draw_ids` gives the id that it was drawn by."""
+    return {student: drawn[name] for student, name in draw_ids.items() if name in drawn}
 
 
 def _warn_of_fixed_text(model: Model, draw: Draw) -> None:

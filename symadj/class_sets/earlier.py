@@ -11,6 +11,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from symadj.class_sets.drawing import Draw, Drawer, Template
+from symadj.class_sets.groups import stored_holders
 from symadj.class_sets.rules import given_quantities
 from symadj.class_sets.stored_set import StoredSet
 from symadj.errors import SymadjWarning, listed
@@ -23,12 +24,16 @@ _SAME_MISCLOSURE = 1e-9  # of the terms' size; a file may have them in another o
 
 
 class EarlierSet:
-    """An EarlierSet gives the variants of a stored set. It is empty if that has another seed."""
+    """An EarlierSet gives the variants of a stored set. It is empty if that has another seed.
+
+    Its ids are those of `draw_id`: a group's variant goes by the group, and not by its members.
+    """
 
     def __init__(self, stored: StoredSet, seed: int) -> None:
         self._stored = stored
         self._record = stored.record if stored.record and stored.record.seed == seed else None
-        self.ids = self._record.ids if self._record else []
+        self._holders = stored_holders(stored) if self._record else {}
+        self.ids = list(self._holders)
 
     def _known(self, place: int, ids: Iterable[str]) -> list[str]:
         """Return those of the `ids` that had a variant of the problem at `place` on the sheet."""
@@ -46,7 +51,8 @@ class EarlierSet:
             return {}
         draws, wants_blunder = {}, bool(drawer.surveyor and drawer.surveyor.with_blunder)
         for student in known:
-            model, blunder = self._stored.model(student, place), self._stored.blunder(student, place)
+            holder = self._holders[student]
+            model, blunder = self._stored.model(holder, place), self._stored.blunder(holder, place)
             inputs = _inputs(drawer, model) if model else None
             # Release 0.1.0 recorded no rules, and an absent student's may be older than the record's.
             if inputs and drawer.allows(inputs) and bool(blunder) == wants_blunder:
@@ -60,7 +66,7 @@ class EarlierSet:
         """
         changed = []
         for student in self._known(place, drawn):
-            (template, draw), model = drawn[student], self._stored.model(student, place)
+            (template, draw), model = drawn[student], self._stored.model(self._holders[student], place)
             if not model or changed_numbers(template.variant(draw), model):
                 changed.append(student)
         if changed:

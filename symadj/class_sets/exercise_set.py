@@ -9,7 +9,8 @@ from typing import overload
 
 from symadj.class_sets.class_set import ClassSet, draw_set
 from symadj.class_sets.drawing import Draw, Template
-from symadj.class_sets.roster import RosterEntry, students_of
+from symadj.class_sets.groups import class_of, one_per_variant
+from symadj.class_sets.roster import RosterEntry
 from symadj.class_sets.set_files import SetOptions, write_set
 from symadj.class_sets.stored_set import StoredSet
 from symadj.document.language import language
@@ -42,6 +43,8 @@ class Variant:
         The student's id in the roster, or the variant's number from 1.
     name : str
         The student's name; empty if the roster has none.
+    group : str
+        The student's group, whose members share the variant; empty if the set has no groups.
 
     Examples
     --------
@@ -62,6 +65,7 @@ class Variant:
     id: str
     name: str
     _draws: tuple[tuple[Template, Draw], ...] = field(repr=False)
+    group: str = ""
 
     @cached_property
     def solutions(self) -> list[Solution]:
@@ -109,6 +113,7 @@ class ExerciseSet:
                 tuple(
                     (problem.template_of(student.id), problem.draws[student.id]) for problem in drawn.problems
                 ),
+                student.group,
             )
             for student in drawn.students
         ]
@@ -132,7 +137,9 @@ class ExerciseSet:
         titles = listed(
             repr(language("en").choose(problem.template.model.title)) for problem in self._drawn.problems
         )
-        count = "1 variant" if len(self) == 1 else f"{len(self)} variants"
+        different = len(one_per_variant(self._drawn.students))
+        count = "1 variant" if different == 1 else f"{different} variants"
+        count += f" for {len(self)} students" if different < len(self) else ""
         return f"<symadj.ExerciseSet of {titles}: {count}, seed {self._drawn.seed}>"
 
     def save(
@@ -192,8 +199,9 @@ def variants(
     seed: int = _SEED,
     blunder: bool = False,
     earlier: FilePath | None = None,
+    group_by: str | None = None,
 ) -> ExerciseSet:
-    """Draw a different variant of a problem for each student.
+    """Draw a different variant of a problem for each student, or for each group of an exam.
 
     Parameters
     ----------
@@ -211,6 +219,9 @@ def variants(
     earlier : path, optional
         The folder of an earlier run. Its students keep their variants, unless the seed or the problem's
         numbers or rules have changed.
+    group_by : str, optional
+        A column of the roster's file. Students with the same value in it share one variant. If it is not
+        given, the `earlier` set's is kept; "" gives each student a variant again.
 
     Returns
     -------
@@ -239,6 +250,7 @@ def variants(
         given_problem(given) for given in (problem if isinstance(problem, list | tuple) else [problem])
     ]
     sources = [Path(roster)] if isinstance(roster, str | PathLike) else []
-    folder = given_path(earlier, "earlier") if earlier else None
+    stored = StoredSet(given_path(earlier, "earlier") if earlier else None)
+    students, column = class_of(count, roster, group_by, stored)
     chosen = None if isinstance(seed, _UnsaidSeed) else seed
-    return ExerciseSet(draw_set(problems, students_of(count, roster), chosen, blunder, folder, sources))
+    return ExerciseSet(draw_set(problems, students, chosen, blunder, stored, sources, column))

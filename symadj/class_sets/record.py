@@ -1,5 +1,6 @@
 """This module names a class set's files, and keeps the record of them that a later run reads."""
 
+import hashlib
 import json
 import re
 from dataclasses import dataclass
@@ -23,9 +24,13 @@ class SetRecord:
     language: str
     names: dict[str, str]  # by the student's id
     digests: dict[str, str]  # by the file's name; they show whether it is still as symadj wrote it
+    # These are empty if the students are in no groups.
+    group_by: str  # the roster's column
+    groups: dict[str, str]  # by the student's id
 
     @property
     def problem_count(self) -> int:
+        """Return how many problems are on the sheet. With no setups, the blank answer files tell."""
         return len(self.setups) or sum(name.startswith("blank-answers") for name in self.files)
 
     def content(self) -> bytes:
@@ -37,6 +42,8 @@ class SetRecord:
             "names": self.names,
             "digests": self.digests,
         }
+        if self.group_by or self.groups:
+            tree |= {"group_by": self.group_by, "groups": self.groups}
         return json.dumps(tree).encode()
 
 
@@ -45,14 +52,20 @@ def read_record(folder: Path) -> SetRecord | None:
     try:
         tree = json.loads((folder / RECORD).read_bytes())
         ids, files = ([str(entry) for entry in tree[key]] for key in ("ids", "files"))
-        names, digests = (
+        names, digests, groups = (
             {name: str(entry) for name, entry in dict(tree.get(key, {})).items()}
-            for key in ("names", "digests")
+            for key in ("names", "digests", "groups")
         )
         setups, language = list(tree.get("setups", [])), str(tree.get("language", ""))
-        return SetRecord(int(tree["seeds"][0]), ids, files, setups, language, names, digests)
+        seed, group_by = int(tree["seeds"][0]), str(tree.get("group_by", ""))
+        return SetRecord(seed, ids, files, setups, language, names, digests, group_by, groups)
     except (OSError, ValueError, LookupError, TypeError):
         return None
+
+
+def digest(content: bytes) -> str:
+    """Return what the record keeps of a file's content, to show later whether it was edited."""
+    return hashlib.sha256(content).hexdigest()
 
 
 def file_stem(student_id: str) -> str:

@@ -1,6 +1,5 @@
 """This module puts a class set into a folder that may hold an earlier one, and loses nothing there."""
 
-import hashlib
 import re
 import warnings
 from collections.abc import Collection, Mapping, Sequence
@@ -8,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from symadj.class_sets.class_set import ClassSet
-from symadj.class_sets.record import RECORD, SetRecord
+from symadj.class_sets.record import RECORD, SetRecord, digest
 from symadj.class_sets.stored_set import StoredSet
 from symadj.errors import SymadjWarning, listed
 from symadj.files.output import folder_for_earlier, replace_together
@@ -39,10 +38,6 @@ def _unworded(model: Model) -> str:
     parts = tuple(replace(part, text="", note="") for part in model.parts)
     bare = replace(model, title="", text="", parts=parts, notes={}, headings={}, picture=None, sketch=None)
     return problem_text(bare.with_options(hide=(), show=()))
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
 
 
 class _Replacement:
@@ -80,7 +75,7 @@ class _Replacement:
             name for name, content in self.written.items() if self._there.get(name, content) != content
         )
         going = (name for name in (*self.removed, *replaced) if name not in self.stale)
-        return [name for name in going if self._digests.get(name) != _digest(self._there[name])]
+        return [name for name in going if self._digests.get(name) != digest(self._there[name])]
 
     def foreign(self) -> list[str]:
         """Return the files that go, and that someone else is known to have written or edited."""
@@ -93,7 +88,7 @@ class _Replacement:
     def new_digests(self) -> dict[str, str]:
         """Return the digests for the new record. A file that stays keeps the old one, so edits still show."""
         staying = {name: self._digests[name] for name in self.staying if name in self._digests}
-        return staying | {name: _digest(content) for name, content in self.written.items()}
+        return staying | {name: digest(content) for name, content in self.written.items()}
 
 
 def write_over(
@@ -119,6 +114,8 @@ def write_over(
         language,
         {student.id: student.name for student in drawn.students},
         plan.new_digests(),
+        drawn.group_by,
+        {student.id: student.group for student in drawn.students if student.group},
     )
     earlier, foreign = folder_for_earlier(stored.folder) if aside else None, plan.foreign()
     replace_together(

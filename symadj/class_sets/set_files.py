@@ -9,6 +9,7 @@ from typing import Any
 from symadj.class_sets.absent import with_absent
 from symadj.class_sets.class_set import ClassSet, DrawnProblem
 from symadj.class_sets.drawing import Draw
+from symadj.class_sets.groups import draw_id, group_heading, one_per_variant
 from symadj.class_sets.key import Asked, answers_text, asked_of, input_cells, key_cells
 from symadj.class_sets.moodle import Question, quiz_xml
 from symadj.class_sets.quiz_slips import slipped_results
@@ -84,7 +85,9 @@ def _is_nameless(student: Student) -> bool:
 
 
 def _label(student: Student, language: Language) -> str:
-    """Return how a sheet names its student: by name and id, as a numbered variant, or by the id alone."""
+    """Return how a sheet names its student: by the group, by name and id, as a numbered variant, or by id."""
+    if student.group:
+        return group_heading(student.group, language)
     if student.name and student.name != student.id:
         return f"{student.name} ({student.id})"
     return f"{language.word('variant')} {student.id}" if _is_nameless(student) else student.id
@@ -141,7 +144,7 @@ def _worked(
     sheet = replace(
         solution,
         blocks=numbered((*text, *given), language, prefix),
-        name_line=language.word("student_name") if _is_nameless(student) else "",
+        name_line=language.word("student_name") if student.group or _is_nameless(student) else "",
     )
     above_form = replace(sheet, blocks=sheet.blocks[: len(text) + first_part])
     return _Worked(result, sheet, above_form, solution, derivation[len(text) :], asked, key)
@@ -159,7 +162,17 @@ def _questions(original: Result, variants: Sequence[tuple[Student, _Worked]]) ->
     slips = slipped_results(original, [variant.result for variant in worked], keys)
     return {
         student.id: Question(
-            " ".join(filter(None, [variant.exercise.title, "–", student.id, student.name])),
+            " ".join(
+                filter(
+                    None,
+                    [
+                        variant.exercise.title,
+                        "–",
+                        student.group or student.id,
+                        "" if student.group else student.name,
+                    ],
+                )
+            ),
             variant.exercise.blocks,
             variant.steps,
             [
@@ -210,19 +223,25 @@ def write_set(stored: StoredSet, roster: ClassSet, layout: SetOptions) -> Writte
     students, problems = drawn.students, drawn.problems
     absent = set(drawn.order).difference(roster.order)
     by_problem: list[list[_Worked]] = []
-    total = len(students) * len(problems) + 1
+    different, done = one_per_variant(students), 0
+    total = len(different) * len(problems) + 1
     for place, problem in enumerate(problems):
         number, units = (
             _number(place, drawn),
             asked_of(Page(problem.template.original, layout.language, {}, "")),
         )
-        by_problem.append([])
-        for student, result in zip(students, _solved(problem, students), strict=True):
-            by_problem[-1].append(_worked(student, result, problem.draws[student.id], number, layout, units))
-            layout.report(sum(map(len, by_problem)), total)
+        shared: dict[str, _Worked] = {}
+        for student, result in zip(different, _solved(problem, different), strict=True):
+            shared[draw_id(student)] = _worked(
+                student, result, problem.draws[student.id], number, layout, units
+            )
+            layout.report(done := done + 1, total)
+        by_problem.append([shared[draw_id(student)] for student in students])
     by_student = list(zip(*by_problem, strict=True))
-    exercises = [worked.exercise for row in by_student for worked in row]
-    sheets = {"exercises": exercises, "solutions": [worked.solution for row in by_student for worked in row]}
+    rows = dict(zip(students, by_student, strict=True))
+    printed = [worked for student in different for worked in rows[student]]
+    exercises = [worked.exercise for worked in printed]
+    sheets = {"exercises": exercises, "solutions": [worked.solution for worked in printed]}
     sources = {name: as_latex(documents, False, layout.preamble) for name, documents in sheets.items()}
     pictures = pictures_of([*exercises, *sheets["solutions"]])
     with ThreadPoolExecutor() as pool:  # TeX takes longest, and the other files are made meanwhile
@@ -298,6 +317,8 @@ def _key(drawn: ClassSet, by_student: Sequence[Sequence[_Worked]]) -> bytes:
     keys = [{column: key.get(column, "") for column in columns} for key in keys]
     if any(file_stem(student.id) != student.id for student in students):  # marks go by the file's name
         keys = [key | {"file id": file_stem(student.id)} for student, key in zip(students, keys, strict=True)]
+    if any(student.group for student in students):
+        keys = [{"group": student.group} | key for student, key in zip(students, keys, strict=True)]
     rows = ([student.id, student.name, *key.values()] for student, key in zip(students, keys, strict=True))
     return csv_text(["id", "name", *keys[0]], rows).encode("utf-8-sig")
 
@@ -308,7 +329,8 @@ def _quizzes(
     """Return moodle.xml, and moodle-new.xml with only the new students' questions if others are `kept`."""
     categories: list[tuple[str, dict[str, Question]]] = []
     for problem, worked in zip(drawn.problems, by_problem, strict=True):
-        pairs = list(zip(drawn.students, worked, strict=True))
+        by_student = dict(zip(drawn.students, worked, strict=True))
+        pairs = [(student, by_student[student]) for student in one_per_variant(drawn.students)]
         shared = [pair for pair in pairs if pair[0].id not in problem.templates]
         questions = _questions(problem.template.original, shared) if shared else {}
         for student, variant in pairs:

@@ -5,7 +5,7 @@ from functools import cached_property
 from pathlib import Path
 
 from symadj.class_sets.consistent import Blunder
-from symadj.class_sets.record import read_record, student_files
+from symadj.class_sets.record import digest, read_record, student_files
 from symadj.document.language import codes, language
 from symadj.errors import SymadjError
 from symadj.files.output import clear_leftovers
@@ -76,6 +76,15 @@ class StoredSet:
         if self.record and student in self.record.names:
             return self.record.names[student]
         return self._key.get(student, {}).get("name", "").removeprefix("'") if student in self.ids else ""
+
+    def group(self, student: str) -> str:
+        """Return the student's group, or "" if they are in none."""
+        return self.record.groups.get(student, "") if self.record else ""
+
+    def is_edited(self, name: str) -> bool:
+        """Tell whether the file `name` is missing, or is not known to be as symadj wrote it."""
+        content = self.content(name)
+        return content is None or not self.record or self.record.digests.get(name) != digest(content)
 
     def blunder(self, student: str, place: int) -> Blunder | None:
         """Return the blunder that key.csv records for the student's variant, with its size in SI units.

@@ -7,6 +7,7 @@ import gc
 import os
 import sys
 import warnings
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import StrEnum
@@ -18,7 +19,7 @@ import typer
 from symadj import __version__
 from symadj.cli.console import progress, show, tell
 from symadj.document.language import codes, language
-from symadj.errors import SymadjError, SymadjWarning
+from symadj.errors import SymadjError, SymadjWarning, listed
 from symadj.files.garbage_collector import collection_paused
 
 app = typer.Typer(
@@ -230,6 +231,13 @@ def variants(
     output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write the set into.")],
     count: Annotated[int | None, typer.Option(help="How many variants, numbered from 1.")] = None,
     roster: Annotated[Path | None, typer.Option(help="A class list as CSV or xlsx.")] = None,
+    group_by: Annotated[
+        str | None,
+        typer.Option(
+            metavar="COLUMN",
+            help="One variant for each value in this column of the roster. A set remembers it.",
+        ),
+    ] = None,
     seed: Annotated[
         int, typer.Option(help="With a student's id, it fixes that student's variant. A set remembers it.")
     ] = 0,
@@ -246,10 +254,10 @@ def variants(
     hide: Hide = None,
     also: Show = None,
 ) -> None:
-    """Write a different variant for each student, with solutions, keys and a Moodle quiz."""
+    """Write a different variant for each student or group, with solutions, keys and a Moodle quiz."""
     with _importing():
         from symadj.class_sets.class_set import draw_set
-        from symadj.class_sets.roster import students_of
+        from symadj.class_sets.groups import class_of, one_per_variant
         from symadj.class_sets.set_files import SetOptions, write_set
         from symadj.class_sets.stored_set import StoredSet
         from symadj.cli.choices import with_sections
@@ -259,9 +267,9 @@ def variants(
 
     style = read_style(preamble, headings)
     loaded = [with_sections(as_problem(file), hide, also) for file in problems]
-    students = students_of(count, roster)
+    stored = StoredSet(output)
+    students, column = class_of(count, roster, group_by, stored)
     with progress("variants") as report:
-        stored = StoredSet(output)
         words = language(lang if _is_given(context, "lang") else stored.language or lang)
         layout = SetOptions(words, results_only, not no_pdf, progress=report, **style)
         drawn = draw_set(
@@ -269,13 +277,19 @@ def variants(
             students,
             seed if _is_given(context, "seed") else None,
             blunder,
-            output,
+            stored,
             [*filter(None, [roster, preamble, headings])],
+            column,
         )
         written = write_set(stored, drawn, layout)
-    sentences = [f"Wrote {len(students)} variants to {output}."]
-    if drawn.kept:
-        sentences.append(f"Kept {len(drawn.kept)} from the earlier set there.")
+    different = one_per_variant(students)
+    sentences = [f"Wrote {len(different)} variants to {output}."]
+    if column:
+        sizes = Counter(student.group for student in students)
+        groups = listed(f"{first.group} ({sizes[first.group]})" for first in different)
+        sentences.append(f"The groups, with their numbers of students: {groups}.")
+    if kept := sum(student.id in drawn.kept for student in different):
+        sentences.append(f"Kept {kept} from the earlier set there.")
     if written.absent:
         sentences.append(f"{written.absent} more of that set are not on this roster, and keep their files.")
     if written.set_aside:
