@@ -10,6 +10,7 @@ from symadj.least_squares.linalg import Array, as_divisor, norm
 from symadj.methods.results import Result
 from symadj.methods.stochastic import Correlation, precisions_at_start
 from symadj.model.covariances import computed_quantity, computed_value
+from symadj.model.model import Model
 from symadj.model.origin import LimitSource, Origin, Roots
 from symadj.units.dimension import TEMPERATURE
 
@@ -92,13 +93,7 @@ def _origin(result: Result, name: str, declared: Origin | None) -> Origin:
         return Origin(exact)
     model, adjustment = result.model, result.adjustment
     precisions = precisions_at_start(result)
-    origins = {
-        other: origin
-        for other in model.observations
-        if (origin := model.variables[other].origin) and origin.apriori
-    }
-    if any((a in origins) != (b in origins) for a, b in model.correlations):
-        origins = {}  # tied to new observations by the user, so their earlier sources do not tell all
+    origins = _usable_origins(model)
     sigmas, slopes = precisions.sigmas[:, 0], _sensitivities(result, name, precisions.cofactor_roots[:, 0])
     is_new = np.array([other not in origins for other in model.observations])
     root = Correlation(model).times_root(np.where(is_new, slopes * sigmas, 0.0))
@@ -139,15 +134,12 @@ def _origin(result: Result, name: str, declared: Origin | None) -> Origin:
     )
     if adjustment is None:
         fitting = (origin for origin in origins.values() if is_relative or not origin.is_relative)
-        estimates = [origin.redundancy for other, origin in origins.items() if by_name[other]]
-        # A saved problem has no origins, and keeps only the redundancy.
-        saved = () if origins else (r for r, _ in model.earlier_fits.values())
         return replace(
             common,
             reported=joined({other: origin.reported for other, origin in origins.items()}),
             is_relative=is_relative,
             fits={source: fit for origin in fitting for source, fit in origin.fits.items()},
-            redundancy=min(filter(None, [*estimates, *saved]), default=None),
+            redundancy=_least_redundancy(model, origins, by_name),
         )
     quality = adjustment.quality
     scale = quality.sigma0 / quality.sigma0_apriori
@@ -161,6 +153,27 @@ def _origin(result: Result, name: str, declared: Origin | None) -> Origin:
         },
         redundancy=quality.degrees_of_freedom,
     )
+
+
+def _usable_origins(model: Model) -> dict[str, Origin]:
+    """Return the origins of the taken observations, or none if the user has correlated them with new ones.
+
+    Their earlier sources then no longer tell all.
+    """
+    origins = {
+        name: origin
+        for name in model.observations
+        if (origin := model.variables[name].origin) and origin.apriori
+    }
+    return {} if any((a in origins) != (b in origins) for a, b in model.correlations) else origins
+
+
+def _least_redundancy(model: Model, origins: Mapping[str, Origin], slopes: Mapping[str, float]) -> int | None:
+    """Return the smallest redundancy behind the taken observations that have a slope, if any has one."""
+    estimates = [origin.redundancy for name, origin in origins.items() if slopes[name]]
+    # A saved problem has no origins, and keeps only the redundancy.
+    saved = () if origins else (r for r, _ in model.earlier_fits.values())
+    return min(filter(None, [*estimates, *saved]), default=None)
 
 
 def _sensitivities(result: Result, name: str, cofactor_roots: Array) -> Array:

@@ -39,7 +39,7 @@ def simulate(result: Result, samples: int, seed: int) -> SimulationResult:
     if not scale:
         raise SymadjError("the fit is perfect, so there is no scatter to simulate. Set variance to apriori.")
     drawn = np.random.default_rng(seed).standard_normal((samples, len(model.observations)))
-    _redraw_within_limits(model, drawn)
+    _redraw_within_limits(result.model, drawn)
     noise = Correlation(model).times_root(drawn, transpose=True).T * precisions.cofactor_roots * scale
 
     def solved(offsets: Array) -> Batch:

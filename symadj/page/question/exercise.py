@@ -9,13 +9,11 @@ from symadj.page.page import Page
 from symadj.page.plots.placement import sketch
 from symadj.page.question.answer import Answer
 from symadj.page.question.conventions import write_conventions
-from symadj.page.question.parts import open_part
+from symadj.page.question.parts import open_part, say_wanted
 from symadj.page.question.solution import answers_by_part
 from symadj.page.question.tables import answer_to
 from symadj.page.question.usual import result_keys
 from symadj.page.sections.statement import data, statement
-
-_MOST_LISTED = 40  # symbols; a longer list is left to the form
 
 
 def write_exercise(page: Page, with_parts: bool = True, room: float | None = None) -> None:
@@ -57,5 +55,4 @@ def _write_wanted(page: Page, answers: Sequence[Answer]) -> None:
         page.say("sheet_asks_residuals")
     if not page.model.question and result.asks_ellipses and page.model.points:
         page.say("sheet_asks_ellipses")
-    if 0 < len(answers) <= _MOST_LISTED:
-        page.say("wanted", names=tuple(piece for answer in answers for piece in (", ", *answer.label))[1:])
+    say_wanted(page, [answer.key for answer in answers])

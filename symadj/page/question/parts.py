@@ -1,8 +1,7 @@
 """The parts of an exercise are resolved here into single entries, each with its points."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 from weakref import WeakKeyDictionary
 
 from symadj.document.blocks import Paragraph, PartOpening
@@ -15,6 +14,8 @@ from symadj.model.parts import Part, part_letter
 from symadj.page.page import Page
 from symadj.page.question.tables import ENTRY_TABLES, answer_to, usual_keys
 from symadj.page.sections.statement import write_given_text
+
+_MOST_LISTED = 40  # symbols; a longer list is left to the form
 
 
 @dataclass(frozen=True)
@@ -108,9 +109,28 @@ def total_text(writer: Writer, points: float) -> str:
 
 
 def open_part(page: Page, asked: AskedPart, is_ruled: bool) -> None:
-    """Write a part's letter, its text and its points. The one part of [marking] has none of them."""
+    """Write a part's letter, its points, and its text or else the names of its entries.
+
+    The one part of [marking] has none of them.
+    """
+
+    def write_text(text: Wording) -> None:
+        if text:
+            write_given_text(page, text)
+        else:
+            page.end_paragraph()
+            say_wanted(page, list(asked.points))
+            page.end_paragraph()
+
     if asked.label:
-        write_opening(page, partial(write_given_text, page), asked.label, asked.part, is_ruled)
+        write_opening(page, write_text, asked.label, asked.part, is_ruled)
+
+
+def say_wanted(page: Page, keys: Sequence[str]) -> None:
+    """Name the entries with these keys in a sentence, unless there are none or too many."""
+    answers = [answer for key in keys if (answer := answer_to(page, key))]
+    if 0 < len(answers) <= _MOST_LISTED:
+        page.say("wanted", names=tuple(piece for answer in answers for piece in (", ", *answer.label))[1:])
 
 
 def write_opening(
