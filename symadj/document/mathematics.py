@@ -291,7 +291,10 @@ def _environment(name: str, columns: str, rows: list[list[str]]) -> str:
     if name == "gathered" and len(rows) == 1:
         return rows[0][0]
     last_rule = r" \\ \hline" if len(rows) > 1 and rows[-1] == [r"\hline "] else ""
-    lines = (" & ".join(row + [""] * (count - len(row))) for row in (rows[:-1] if last_rule else rows))
+    lines = (
+        " & ".join(cell or "{}" for cell in row + [""] * (count - len(row)))
+        for row in (rows[:-1] if last_rule else rows)
+    )
     # At the start of a row, TeX would take [ and * for options.
     body = r" \\ ".join("{}" + line if line[:1] in ("[", "*") else line for line in lines)
     return rf"\begin{{{name}}}{columns and f'{{{columns}}}'} {body}{last_rule} \end{{{name}}}"

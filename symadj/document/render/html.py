@@ -33,6 +33,7 @@ from symadj.document.captions import full_caption
 from symadj.document.measure import LINE, height, width
 from symadj.document.pictures import drawn_size, for_screen
 from symadj.document.render.lines import TALLEST_DISPLAY, in_columns
+from symadj.document.render.mathml_repairs import for_converter, with_rules
 from symadj.document.render.svg import as_svg, markup_text
 from symadj.document.render.unicode_math import inline_text
 
@@ -81,8 +82,16 @@ _MARKUP_STYLE = """.symadj h3.markup, .symadj h4.markup { font-size: 1em; margin
 .symadj table.markup td { white-space: normal; }
 .symadj mtd[columnalign=left] { text-align: left; text-align: -webkit-left; }
 .symadj mtd[columnalign=right] { text-align: right; text-align: -webkit-right; }
+.symadj mtable:has(> * > [columnalign=right] + [columnalign=left]) { math-style: normal; }
+.symadj mtd[columnalign=right]:has(+ [columnalign=left]) { padding: 0.15em 0; }
+.symadj mtd[columnalign=right] + [columnalign=left] { padding-left: 0; }
+.symadj [mathvariant^=bold] { font-weight: bold; }
+.symadj [mathvariant=bold] { text-transform: none; }
+.symadj mtext[mathvariant=italic] { font-style: italic; }
+.symadj menclose { border: 1px solid; padding: 0.2em; }
 @media print { .symadj a.markup::after { content: " (" attr(href) ")"; } }
 """
+_HAS_MARKUP = re.compile('class="markup"|"bold-italic"|<menclose|<mtext mathvariant|<mtd columnalign="right"')
 _TAGS = {"emphasis": "em", "strong": "strong", "code": "code"}
 _SIDES = {"l": "left", "c": "center", "r": "right"}
 _MEDIA = {"png": "png", "jpg": "jpeg", "svg": "svg+xml"}
@@ -95,7 +104,6 @@ _STRUT = '<mspace height="1.05em" depth="0.5em"></mspace>'
 _FRACTION_STRUT = '<mspace height="1.35em" depth="0.95em"></mspace>'
 _ROW_END = "</mtd></mtr>"  # at a row's start, the strut would turn a sign into a subtraction
 _MATRIX = re.compile("(?s)<mtable.*?</mtable>")
-_AS_ARRAY = re.compile(r"\\(begin|end)\{(aligned|gathered)\}")  # The converter lacks these.
 _TIGHT = 'lspace="0" rspace="0"'
 # What browsers need, to set the converter's MathML as TeX would.
 _REPAIRS = [
@@ -127,19 +135,15 @@ def mathml(latex: str, is_display: bool = False) -> str:
     latex = (
         re.sub(r"\\Big[lr]", "", latex).replace("{,}", _COMMA).replace(r"\lvert", "|").replace(r"\rvert", "|")
     )
-    latex = _AS_ARRAY.sub(_as_array, latex)
+    latex = for_converter(latex)
     latex = _SET_IN_ITALICS.sub(lambda found: rf"\text{{{found[1] or found[2]}}}", latex)
     opening = '<math displaystyle="true">' if is_display else "<math>"
     markup = re.sub(r"<math[^>]*>", opening, convert(latex), count=1).replace(_COMMA, ",")
     for pattern, replacement in _REPAIRS:
         markup = pattern.sub(replacement, markup)
+    markup = with_rules(markup)
     has_fractions = any("<mfrac" in matrix for matrix in _MATRIX.findall(markup))
     return markup.replace(_ROW_END, (_FRACTION_STRUT if has_fractions else _STRUT) + _ROW_END)
-
-
-def _as_array(found: re.Match[str]) -> str:
-    columns = "rl" * 10 if found[2] == "aligned" else "c"
-    return rf"\begin{{array}}{{{columns}}}" if found[1] == "begin" else r"\end{array}"
 
 
 class Html:
@@ -300,7 +304,7 @@ def as_html(documents: Sequence[Document], fragment: bool = False) -> str:
         parts += [*map(html.block, document.blocks), "</article>"]
     # In a notebook, the two extra classes keep MathJax from reading $ in users' text.
     body = '<div class="symadj tex2jax_ignore mathjax_ignore">\n' + "\n".join(parts) + "\n</div>"
-    style = _STYLE + _MARKUP_STYLE if 'class="markup"' in body else _STYLE
+    style = _STYLE + _MARKUP_STYLE if _HAS_MARKUP.search(body) else _STYLE
     if fragment:
         return f"<style>{style}</style>\n{body}\n"
     return (
