@@ -35,7 +35,8 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 def test_links(page):
-    for file, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+    outside_code = re.sub(r"`[^`\n]+`", "code", page.read_text("utf-8"))
+    for file, anchor in re.findall(r"\]\((?!https:)([^)#]+)#?([^)]*)\)", outside_code):
         assert (page.parent / file).exists()
         if anchor:
             headings = re.findall("^#+ (.*)", (page.parent / file).read_text("utf-8"), re.MULTILINE)

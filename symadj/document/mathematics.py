@@ -64,7 +64,7 @@ def checked_mathematics(latex: str, is_display: bool = False) -> str:
     written = reader.display() if is_display else reader.sequence(("",))
     if not written.strip():
         raise SymadjError(r"it is empty. For a dollar sign, write \$.")
-    return written.strip()
+    return written
 
 
 def _joined(pieces: list[str]) -> str:
@@ -78,7 +78,7 @@ def _joined(pieces: list[str]) -> str:
 
 class _Reader:
     def __init__(self, latex: str) -> None:
-        self._rest, self._depth = latex.strip() + " " * latex.endswith("\\ "), 0
+        self._rest, self._depth = latex, 0
 
     def _peek(self) -> str:
         """Return the next token in its usual spelling, or "" at the end."""
@@ -122,7 +122,7 @@ class _Reader:
                         f"a symbol has two scripts with {side}. Group them, as in a{side}{{bc}}."
                     )
                 is_bare = not pieces or pieces[-1] in (*SPACES, *more.STYLES)
-                pieces.append("{}" + script if is_bare and script[0] != "'" else script)
+                pieces.append("{}" + script if is_bare else script)
                 scripts += side
             elif piece := self._atom():
                 pieces.append(piece)

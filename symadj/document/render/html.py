@@ -119,7 +119,10 @@ _REPAIRS = [
         ("<msup>(<mn>[^<]*</mn>)<mi>(&#x0203[23];)</mi></msup>", r"<mrow>\1<mtext>\2</mtext></mrow>"),
         ("(&#x0003D;</mo>|&#x00028;</mo>)<mo>&#x02212;", rf"\1<mo {_TIGHT}>&#x02212;"),
         ('<mo stretchy="false">&#x0007C;', f'<mo stretchy="false" {_TIGHT}>&#x0007C;'),
-        ("(?s)<mo>&#x0005B;</mo><mtable>.*?</mtable><mo>&#x0005D;</mo>", r"<mrow>\g<0></mrow>"),
+        (
+            "(?s)<mo>&#x0005B;</mo><mtable>(?:(?!</?mtable).)*</mtable><mo>&#x0005D;</mo>",
+            r"<mrow>\g<0></mrow>",
+        ),
     )
 ]
 

@@ -19,6 +19,7 @@ _RULED = re.compile(r"(?s)<mtable ([^>]*lines=[^>]*)>((?:(?!<mtable).)*?)</mtabl
 def for_converter(latex: str) -> str:
     """Return the LaTeX with other commands in place of those that the converter misreads."""
     latex = re.sub(r"\\[bB]igg?[lr]?(?=\\)", "", latex)
+    latex = re.sub(r"('{2,})\^\{", lambda found: "^{" + r"\prime " * len(found[1]), latex)
     latex = re.sub(r"\\arg(?![A-Za-z])", r"\\operatorname{arg}", latex)
     return _ENVIRONMENT.sub(_grouped, latex) if _NEEDS_GROUPS.search(latex) else latex
 

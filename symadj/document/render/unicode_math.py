@@ -154,7 +154,8 @@ def _sequence(atoms: list[Atom], is_apart: bool = False, is_word: bool = False) 
         before = atoms[place - 1] if place else None
         is_sign = text.rstrip()[-1:] in tuple(_BEFORE_A_SIGN) or not before or before.head == r"\lvert"
         if atom.head in RELATIONS or (atom.head in OPERATORS and not is_sign):
-            text = f"{text.rstrip()} {RELATIONS.get(atom.head) or OPERATORS[atom.head]} "
+            scripts = _subscript(atom.below) + _superscript(atom.above, is_apart)
+            text = f"{text.rstrip()} {RELATIONS.get(atom.head) or OPERATORS[atom.head]}{scripts} "
             continue
         piece = _nucleus(atom, is_apart)
         if atom.head in FRACTIONS and _needs_brackets(atoms, place, piece):
