@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from symadj.document.language import language
 from symadj.least_squares.linalg import Array
 from symadj.marking.judging.agreement import ZERO_IN_DOUBLES
 from symadj.marking.judging.by_hand import carried_step, written_digits
@@ -12,6 +13,8 @@ from symadj.marking.judging.findings import Finding
 from symadj.marking.steps.graph import WorkedStep
 from symadj.methods.results import Result
 from symadj.page.digits import Digits
+from symadj.page.page import Page
+from symadj.page.question.tables import answer_to
 from symadj.page.working_units import in_page_units
 from symadj.procedure.step import StepKind
 
@@ -61,7 +64,7 @@ def with_completeness(
     usual = usual_size(teacher, step)
     is_blind = is_written & _matters(right, usual)
     if is_blind.any() and not entry.numbers[is_written].any() and entry.halves.max() > usual / _ONE_DIGIT:
-        return replace(finding, verdict="too-few-digits")
+        return finding if _is_as_printed(teacher, step, entry) else replace(finding, verdict="too-few-digits")
     if step.shape or not entry.halves or np.isclose(right, entry.numbers, _NEGLIGIBLE, 0):
         return finding
     is_coarse = written_digits(entry) == 1
@@ -80,11 +83,18 @@ def with_completeness(
 
 
 def _is_as_printed(teacher: Result, step: WorkedStep, entry: Entry) -> bool:
-    """Tell whether a value is written with all the digits that the worked solution prints of it."""
-    name = step.value_in(())
-    if name not in teacher.model.variables:
+    """Tell whether a single number is written with all the digits that the worked solution prints of it."""
+    if step.shape:
         return False
-    return bool(entry.halves <= Digits(in_page_units(teacher)).value(name).step / 2 * (1 + _NEGLIGIBLE))
+    if (name := step.value_in(())) in teacher.model.variables:
+        last_digit = Digits(in_page_units(teacher)).value(name).step
+    elif step.kind is StepKind.TEST_VALUE and (
+        answer := answer_to(Page(teacher, language("en")), str(step.key))
+    ):
+        last_digit = answer.notation.step
+    else:
+        return False
+    return bool(entry.halves <= last_digit / 2 * (1 + _NEGLIGIBLE))
 
 
 def _matters(right: Array, usual: float = 0.0) -> Array:

@@ -1,9 +1,11 @@
 """This module builds the graph of an adjustment: the first pass's matrices, and what follows from them."""
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
+from symadj.document.language import language
 from symadj.formulas.equation_keys import equation_key
 from symadj.least_squares.linalg import Array, times
 from symadj.marking.steps.adjustment_matrices import AdjustmentMatrices, Choices
@@ -14,11 +16,13 @@ from symadj.marking.steps.precision import covariance_kind, point_covariances, p
 from symadj.methods.matrices import step_matrix
 from symadj.methods.results import Result
 from symadj.model.model import Model
+from symadj.page.page import Page
 from symadj.page.statistical_tests import WEIGHTED_SQUARES
 from symadj.page.symbols import symbol_in
 from symadj.procedure.method import Form, Method
 from symadj.procedure.step import Stage, StepKind
-from symadj.units.dimension import PLAIN, Dimension
+from symadj.units.dimension import Dimension
+from symadj.units.unit import ONE
 
 _SYMBOLS = {"n": "n", "n0": "n_0", "r": "r", "u": "u", "vPv": WEIGHTED_SQUARES}
 _SYMBOLS |= {"sigma0_apriori": r"\sigma_0", "sigma0_aposteriori": r"\hat\sigma_0"}
@@ -59,7 +63,7 @@ class _AdjustmentSteps(AdjustmentMatrices):
         assert teacher.adjustment
         super().__init__(model, Form(method), teacher.adjustment, choices)
         self.true_errors, self.limits = teacher.true_errors, teacher.limits
-        self.outcome = outcome
+        self.outcome, self._teacher = outcome, teacher
 
     def anchor(self, key: Key) -> float | Array | None:
         """Return the solver's number for a step, if further passes move it away from the first pass's."""
@@ -184,12 +188,18 @@ class _AdjustmentSteps(AdjustmentMatrices):
         """Return `compute`, or zero if the problem is too large for hand work: then only anchors count."""
         return compute if self.is_small else lambda get: np.zeros(())
 
+    @cached_property
+    def _reference_dimension(self) -> Dimension:
+        """The dimension of σ₀: that of all the observations, or else the one that the page gives it."""
+        if len(kinds := {self.dimensions[observation] for observation in self.l}) == 1:
+            return kinds.pop()
+        return (Page(self._teacher, language("en")).reference_unit or ONE).dimension
+
     def statistic(self, key: str) -> WorkedStep | None:
         """Return the step of an entry under "statistics", such as r, vᵀPv or σ₀, or None."""
         table, _, name = key.partition("/")
         quality, count, r = self.quality, len(self.l), len(self.model.equations) - len(self.x)
-        kinds = {self.dimensions[observation] for observation in self.l}
-        dimension = kinds.pop() if len(kinds) == 1 else PLAIN
+        dimension = self._reference_dimension
         counts = {"n": count, "n0": count - r, "r": r, "u": len(self.x)}
 
         def squares(get: Get) -> Array:

@@ -1,6 +1,6 @@
 """The parts of an exercise are resolved here into single entries, each with its points."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -15,6 +15,7 @@ from symadj.page.page import Page
 from symadj.page.question.tables import ENTRY_TABLES, answer_to, usual_keys
 from symadj.page.sections.statement import write_given_text
 
+_SYNONYMS = {"errors": "limits", "values": "adjusted"}  # These tables may hold the same entry.
 _MOST_LISTED = 40  # symbols; a longer list is left to the form
 
 
@@ -65,8 +66,22 @@ def _resolved(page: Page) -> tuple[AskedPart, ...]:
                 keys = [key] if key in named else _entries_under(page, key, {*named, *earlier}, has_parts)
                 earlier |= dict.fromkeys(keys, label)
                 groups.append((tuple(keys), points))
+            if has_parts:
+                _refuse_synonyms(page, earlier)
         parts.append(AskedPart(label, part, tuple(groups)))
     return tuple(parts)
+
+
+def _refuse_synonyms(page: Page, keys: Collection[str]) -> None:
+    """Refuse two keys for one entry, which a student could enter only once."""
+    for key in keys:
+        table, _, name = key.partition("/")
+        other = f"{_SYNONYMS.get(table)}/{name}"
+        if table == "correlations":
+            other = "/".join([table, *reversed(name.split("/"))])
+        both = [answer_to(page, spelling) for spelling in (key, other) if other != key and other in keys]
+        if len({(answer.value, table == "correlations" or answer.symbol) for answer in both if answer}) == 1:
+            raise SymadjError(f"{quoted(key)} and {quoted(other)} are the same entry. Ask it once.")
 
 
 def _entries_under(page: Page, stem: str, taken: set[str], is_strict: bool) -> list[str]:

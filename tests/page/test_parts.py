@@ -1,0 +1,145 @@
+"""A solution is arranged by the parts of its question, and whatever a page prints can be asked for."""
+
+import pytest
+from exercises import PARTS, RIGHT, exercise, exercise_file
+from properties import copied
+from support import compiled_text, example_file, needs_tex, refusal, words
+
+import symadj as sa
+from symadj.document.language import language
+from symadj.page.question.solution import answers_by_part
+from symadj.page.question.tables import ENTRY_TABLES, usual_keys
+from symadj.page.solution import solution_page
+from symadj.problem.solution import result_of
+
+
+def one_part(ask):
+    return f'[[parts]]\ntext = "Work it out."\nask = {ask}\n'
+
+
+def test_each_part_has_its_new_steps_and_ends_with_its_answer(tmp_path):
+    first, second = words(exercise(tmp_path).solve()).split(
+        "b) Find b and its standard deviation. (2 points)"
+    )
+    second, scheme = second.split("Marking scheme")
+    assert "a) Adjust the angles. (6 points)" in first
+    assert "52°14′15" in first.split("Answer")[1] and "66°31′40" not in first.split("Answer")[1]
+    assert RIGHT["values"]["b"] not in first and "σ̂₀" not in first
+    assert RIGHT["values"]["b"] in second.split("Answer")[1] and "k =" in first and "k =" not in second
+    assert scheme.strip().endswith("in all 8")
+
+
+def test_what_nobody_asked_for_is_left_out(tmp_path):
+    whole, asked = (words(exercise(tmp_path, parts).solve()) for parts in ("", one_part('["residuals"]')))
+    for section in ("σ̂₀", "Baarda", RIGHT["values"]["b"]):
+        assert section in whole and section not in asked
+
+
+def test_parts_change_no_number_and_are_saved(tmp_path):
+    problem = exercise(tmp_path, PARTS + 'by_hand = 1.5\nnote = "Well done."\nroom = "4 cm"\n')
+    problem.save(tmp_path / "saved.toml")
+    saved = sa.load(tmp_path / "saved.toml")
+    assert saved.solve().latex() == problem.solve().latex()
+    assert sa.Sheet([saved]).latex() == sa.Sheet([problem]).latex()
+    assert saved.solve().to_dict() == exercise(tmp_path, "").solve().to_dict()
+
+
+def test_the_python_twin_gives_the_same_page(tmp_path):
+    problem = exercise(tmp_path, "")
+    problem.part("Adjust the angles.", {"equations": 2, "residuals": 3, "adjusted/alpha": 1})
+    problem.part("Find {b} and its standard deviation.", ["values/b", "sigmas/b"])
+    assert problem.solve().latex() == exercise(tmp_path).solve().latex()
+
+
+def test_the_marks_are_by_part_and_name_what_is_missing(tmp_path):
+    marks = sa.check(exercise(tmp_path), RIGHT).to_dict()
+    assert [(part["points"], part["possible"]) for part in marks["parts"]] == [(6, 6), (2, 2)]
+    assert marks["missing"] == []
+    marks = sa.check(exercise(tmp_path), RIGHT | {"sigmas": {}, "residuals": {"gamma": "-20″"}}).to_dict()
+    assert [part["points"] for part in marks["parts"]] == [4, 1]
+    assert marks["missing"] == ["residuals/alpha", "residuals/beta", "sigmas/b"]
+
+
+@pytest.mark.parametrize(
+    ("key", "right", "wrong"),
+    [
+        ("statistics/sigma0_aposteriori", "12.25″", "10.00″"),
+        ("cofactors/alpha", "0.8333", "1.0000"),
+        ("weights/gamma", "0.750", "0.250"),
+        ("redundancies/gamma", "0.667", "0.333"),
+        ("residual_sigmas/alpha", "5.00″", "4.08″"),
+        ("tests/T", "1.50", "1.22"),
+        ("tests/global", "passed", "failed"),
+        ("w_tests/gamma", "-1.22", "-1.00"),
+    ],
+)
+def test_a_rarer_entry_is_marked(tmp_path, key, right, wrong):
+    problem, (table, name) = exercise(tmp_path, one_part([key])), key.split("/")
+    points = [sa.check(problem, {table: {name: entry}}).to_dict()["points"] for entry in (right, wrong)]
+    assert points[0] == 1 and points[1] < 1
+
+
+@pytest.mark.parametrize(
+    ("parts", "message"),
+    [
+        (one_part('["values/c"]'), 'part a): ask: the problem has no entry "values/c"'),
+        (one_part('["residual"]'), "residuals"),
+        (one_part('["limits/b"]'), 'no entry "limits/b"'),
+        (one_part('["values/b"]') * 2, 'part b): ask: "values/b" is already asked in part a)'),
+        (one_part('["values/alpha", "adjusted/alpha"]'), "are the same entry"),
+        (one_part("[]"), "it asks for nothing"),
+    ],
+)
+def test_a_bad_key_is_refused_with_its_place(tmp_path, parts, message):
+    file = exercise_file(tmp_path, parts)
+    for action in (lambda: sa.load(file).solve().text(), lambda: sa.Sheet([sa.load(file)]).text()):
+        refused = refusal(action).replace("'", '"')
+        assert message in refused and "triangle.toml" in refused
+
+
+def test_an_exercise_in_symbols_keeps_its_parts(tmp_path):
+    text = '[observations]\na = {}\nb = {}\n[derived]\nS = "a*b"\n'
+    problem = sa.load(exercise_file(tmp_path, one_part('["sigmas/S"]'), problem=text))
+    assert "a) Work it out. (1 point)" in words(problem.derive())
+    assert "a) Work it out. (1 point)" in words(sa.Sheet([problem])) and "∂" not in words(sa.Sheet([problem]))
+
+
+def asking_everything(name):
+    problem = sa.load(example_file(name))
+    page = solution_page(result_of(problem.solve()), language("en"))
+    for table in ENTRY_TABLES:
+        if usual_keys(page, table) and (table != "errors" or page.result.true_errors):
+            problem.part("", [table])
+    return problem
+
+
+KINDS = [
+    "conditional_04",
+    "conditional_05",
+    "parametric_02",
+    "ellipse_01",
+    "limits_01",
+    "precision_03",
+    "true_error_04",
+]
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_every_printed_answer_is_marked_right(name):
+    problem, paper = asking_everything(name), {}
+    for _, answers in answers_by_part(solution_page(result_of(problem.solve()), language("sl"))):
+        for answer in answers:
+            table, _, rest = answer.key.partition("/")
+            if table not in ("matrices", "equations"):
+                paper.setdefault(table, {})[rest] = answer.word if answer.choices else copied(answer.latex)
+    marks = sa.check(problem, paper).to_dict()
+    assert {
+        key: mark["message"] for key, mark in marks["items"].items() if mark["verdict"] != "correct"
+    } == {}
+    assert marks["items"] and all(key.startswith(("matrices", "equations")) for key in marks["missing"])
+
+
+@needs_tex
+def test_a_solution_that_is_asked_everything_compiles(tmp_path):
+    sheet = sa.Sheet(asking_everything(name).solve() for name in KINDS)
+    assert compiled_text(tmp_path, sheet.latex()).count("Marking scheme") == len(KINDS)
