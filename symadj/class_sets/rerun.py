@@ -12,6 +12,7 @@ from symadj.class_sets.stored_set import StoredSet
 from symadj.errors import SymadjWarning, listed
 from symadj.files.output import folder_for_earlier, replace_together
 from symadj.model.model import Model
+from symadj.model.texts import PLAIN
 from symadj.problem.toml_writer import problem_text
 
 _SET_FILE = re.compile(r"((problems|keys|forms)/)?[\w-][\w.-]*")
@@ -37,7 +38,7 @@ def is_stored(stored: StoredSet, student: str, place: int, versions: Sequence[Mo
 def _unworded(model: Model) -> str:
     parts = tuple(replace(part, text="", note="") for part in model.parts)
     bare = replace(model, title="", text="", parts=parts, notes={}, headings={}, picture=None, sketch=None)
-    return problem_text(bare.with_options(hide=(), show=()))
+    return problem_text(replace(bare, markup=PLAIN, pictures={}).with_options(hide=(), show=()))
 
 
 class _Replacement:

@@ -286,3 +286,14 @@ def test_class_sets_the_form_the_quiz_and_the_server(write, tmp_path):
     assert "<em>Given</em>" in pages.exercise(file, 1, "en", None) and tmp_path / "site.pdf" in pages.sources(
         file
     )
+
+
+def test_a_class_set_may_be_reworded_in_markdown(write, tmp_path):
+    def problems(top):
+        file = write("p.toml", f"{top}\nvary.a = {{from='2.00 m', to='9.00 m'}}{DATA}")
+        sa.variants(file, 2).save(tmp_path / "set", pdf=False)
+        return [sa.load(saved).solve() for saved in sorted(tmp_path.glob("set/problems/*.toml"))]
+
+    before, after = problems("text = 'Given {a}'"), problems("markup = 'markdown'\ntext = '*Given* {a}'")
+    assert [old.value("a") for old in before] == [new.value("a") for new in after]
+    assert "<em>Given</em>" in after[0].html()
