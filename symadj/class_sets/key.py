@@ -1,147 +1,81 @@
-"""This module lists the results that a variant asks for, for key.csv, a filled answer file and a quiz."""
+"""This module lists the answers of a variant, and writes them for key.csv and as a filled answer file."""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
+
+import numpy as np
 
 from symadj.class_sets.rules import original
-from symadj.files.toml import FORMAT
+from symadj.files.toml import FORMAT, toml_key, toml_value
+from symadj.formulas.plain import formula_text
 from symadj.marking.forms.asking import right_entries
+from symadj.marking.judging.points import shown
 from symadj.methods.results import Result
 from symadj.model.model import Model
 from symadj.page.page import Page, within_a_turn
-from symadj.page.plots.ellipses import axis_notation, axis_symbols
-from symadj.page.sections.ellipses import theta_notation
-from symadj.page.sections.true_errors import true_symbol
+from symadj.page.question.answer import Answer
+from symadj.page.question.parts import asked_parts, asked_points
+from symadj.page.question.tables import answer_to
 from symadj.problem.toml_writer import tables_text
 from symadj.units.digits import showing
 from symadj.units.printing import quantity_text
 from symadj.units.quantity import Notation, Quantity
-from symadj.units.unit import METRE, ONE
+from symadj.units.unit import METRE
 
-_COFACTOR_DIGITS = 4  # as on the page
+VALUE_TABLES = ("values", "true_values", "adjusted", "exact_values")
+_MATRIX_DIGITS = 12  # Later steps then agree with it, and a vector of angles in seconds keeps its decimals.
 _UNCHANGED = 1e-12  # relative: a correction below that is the rounding of doubles
 
 
-@dataclass(frozen=True)
-class Asked:
-    """An Asked is one result that the student must find, with its right value and its notation."""
-
-    key: str  # as `check` has it
-    symbol: str
-    value: float
-    notation: Notation  # as on the page
-    period: float = 0.0
-    point: str = ""
-    uncertainty: float = 0.0  # of an adjusted value: the usual size of its correction or its sigma
-    is_direction: bool = False
+def asked_of(page: Page) -> list[Answer]:
+    """Return the answers that a key has: those that the parts ask for, or with no parts the usual results."""
+    if not page.model.parts:
+        return usual_results(page)
+    return list(filter(None, (answer_to(page, key) for key in asked_points(page.result))))
 
 
-def asked_of(page: Page) -> list[Asked]:
-    """Return all the results that the page's problem asks for, in the order of the solution."""
-    result, wanted = page.result, page.model.unknowns
-    asked = [*_adjusted(page), *_values(page, wanted)]
-    if result.true_errors:
-        asked += _true_errors(page, wanted)
-    if result.limits:
-        asked += _limits(page, wanted)
-    if result.has_only_cofactors:
-        asked += _cofactors(page, wanted)
-    if result.asks_sigmas:
-        asked += _sigmas(page, wanted)
-    if result.asks_ellipses:
-        asked += _ellipses(page)
-    return asked
+def usual_results(page: Page) -> list[Answer]:
+    """Return the results of the page's problem in the order of its solution, whatever its parts ask for.
 
-
-def _on_circle(page: Page, name: str, asked: Asked) -> Asked:
-    """Return a value of the named quantity with its period, if it counts modulo a turn.
-
-    A direction is reduced to one turn, but stays just below zero if it would otherwise be written as 360°.
+    Each residual and each σ has the digits that it needs alone, where the page gives a column the same.
     """
-    if name not in page.model.directions:
-        return replace(asked, period=math.tau) if page.model.is_on_circle(name) else asked
-    turns = round((asked.value - within_a_turn(asked.value, asked.notation)) / math.tau)
-    return replace(asked, value=asked.value - turns * math.tau, period=math.tau, is_direction=True)
+    answers = []
+    for answer in filter(None, (answer_to(page, key) for key in usual_result_keys(page))):
+        table, name = answer.key.split("/", 1)
+        if table in ("residuals", "sigmas"):
+            notation = page.digits.small(name, answer.value) if table == "sigmas" else page.digits.small(name)
+            answer = replace(answer, notation=notation)
+        answers.append(answer)
+    return answers
 
 
-def _adjusted(page: Page) -> Iterator[Asked]:
-    """Yield the residuals and then the adjusted observations, if the problem is an adjustment."""
-    if not page.result.adjustment:
-        return
-    names, digits = page.model.observations, page.digits
-    for name, residual in zip(names, page.adjustment.residuals.tolist(), strict=True):
-        yield Asked(f"residuals/{name}", page.indexed("v", name), residual, digits.small(name))
-    for name in names:
-        value, size = page.result.values[name], digits.sizes[name]
-        asked = Asked(f"adjusted/{name}", page.hat(name), value, digits.value(name), uncertainty=size)
-        yield _on_circle(page, name, asked)
+def usual_result_keys(page: Page) -> Iterator[str]:
+    """Yield the keys of the usual results. Some have no answer, such as the weight of an exact quantity."""
+    result, model = page.result, page.model
+    for tables, names, is_there in (
+        ("residuals", model.observations, result.adjustment),
+        ("adjusted", model.observations, result.adjustment),
+        ("values", model.unknowns, True),
+        ("errors true_values", model.unknowns, result.true_errors),
+        ("limits", model.unknowns, result.limits),
+        ("cofactors weights", model.unknowns, result.has_only_cofactors),
+        ("sigmas", model.unknowns, result.asks_sigmas),
+    ):
+        yield from (f"{table}/{name}" for name in names if is_there for table in tables.split())
+    for point in page.precision.ellipses if result.asks_ellipses else ():
+        yield from (f"ellipses/{point}/{element}" for element in ("a", "b", "theta"))
 
 
-def _values(page: Page, names: Sequence[str]) -> Iterator[Asked]:
-    for name in names:
-        value, notation = page.result.values[name], page.digits.value(name)
-        size = page.digits.sizes.get(name, 0.0) if page.result.adjustment else 0.0
-        yield _on_circle(
-            page, name, Asked(f"values/{name}", page.hat(name), value, notation, uncertainty=size)
-        )
-
-
-def _true_errors(page: Page, names: Sequence[str]) -> Iterator[Asked]:
-    """Yield the true error and the true value of each of the named quantities."""
-    for name in names:
-        error, notation = page.true_errors.errors[name], page.digits.value(name)
-        yield Asked(f"errors/{name}", page.error(name), error, page.digits.small(name))
-        true_value = page.result.values[name] + error
-        yield _on_circle(
-            page, name, Asked(f"true_values/{name}", true_symbol(page, name), true_value, notation)
-        )
-
-
-def _limits(page: Page, names: Sequence[str]) -> Iterator[Asked]:
-    """Yield the largest error of each of the named quantities."""
-    for name in names:
-        limit = page.result.limits[name]
-        yield Asked(f"limits/{name}", page.limit(name), limit, page.digits.small(name, limit))
-
-
-def _cofactors(page: Page, names: Sequence[str]) -> Iterator[Asked]:
-    """Yield the cofactor and the weight of each named quantity, in working units.
-
-    A quantity that depends on no observation has no weight, and is left out.
-    """
-    for name, cofactor in zip(names, page.result.cofactors(names).diagonal().tolist(), strict=True):
-        if not cofactor:
-            continue
-        for table, letter, number in (("cofactors", "q", cofactor), ("weights", "p", 1 / cofactor)):
-            notation = showing(Notation(ONE, 0), number, _COFACTOR_DIGITS)
-            yield Asked(f"{table}/{name}", page.indexed(letter, name), number, notation)
-
-
-def _sigmas(page: Page, names: Sequence[str]) -> Iterator[Asked]:
-    for name in names:
-        sigma = page.precision.sigmas[name]
-        yield Asked(f"sigmas/{name}", page.indexed(r"\sigma", name), sigma, page.digits.small(name, sigma))
-
-
-def _ellipses(page: Page) -> Iterator[Asked]:
-    """Yield the two semi-axes and the angle θ of each point's error ellipse."""
-    for point, ellipse in page.precision.ellipses.items():
-        notation, stem = axis_notation(page, page.model.points[point][0], ellipse), f"ellipses/{point}"
-        for axis, symbol in zip("ab", axis_symbols(page), strict=True):
-            yield Asked(f"{stem}/{axis}", symbol, getattr(ellipse, axis), notation, point=point)
-        yield Asked(f"{stem}/theta", r"\theta", ellipse.theta, theta_notation(page), math.pi, point)
-
-
-def _full_notation(answer: Asked, result: Result) -> Notation:
+def _full_notation(answer: Answer, result: Result) -> Notation:
     """Return the answer's notation, with more digits where the page's would say too little to earn marks.
 
     They must show the figure itself, and that a true or adjusted value differs from the one before.
     """
     table, name = answer.key.split("/", 1)
-    is_value = table in ("values", "true_values", "adjusted")
+    is_value = table in VALUE_TABLES
     options = [answer.notation]
-    if not answer.is_direction or abs(answer.value) > _UNCHANGED:
+    if not answer.is_count and (not answer.is_direction or abs(answer.value) > _UNCHANGED):
         options.append(showing(answer.notation, answer.value, 3 if is_value else 2))
     if is_value:
         change = answer.value - result.start[name]
@@ -151,34 +85,93 @@ def _full_notation(answer: Asked, result: Result) -> Notation:
     return max(options, key=lambda option: option.decimals)
 
 
-def answers_text(asked: list[Asked], student: str, result: Result) -> str:
-    """Return an answer file that earns full marks."""
+def _rounded(answer: Answer, notation: Notation) -> Quantity:
+    """Return an answer's number in this notation, and a direction within one turn."""
+    value = within_a_turn(answer.value, notation) if answer.is_direction else answer.value
+    return Quantity.rounded(value, notation)
+
+
+def _equations(model: Model) -> dict[str, str]:
+    """Return each equation as an answer file has it, by its key."""
+    return {
+        f"equations/{equation.name}": f"{formula_text(equation.left)} = {formula_text(equation.right)}"
+        for equation in model.equations
+    }
+
+
+def _cells(answer: Answer) -> object:
+    """Return a matrix as nested lists of texts, in the working units of its page."""
+    return np.vectorize(lambda number: f"{number + 0.0:.{_MATRIX_DIGITS}g}")(answer.matrix).tolist()
+
+
+def _entry(answer: Answer, result: Result) -> object:
+    """Return what an answer file has for the answer: a text, or for a matrix lists of texts."""
+    if answer.matrix is not None:
+        return _cells(answer)
+    if answer.choices:
+        return answer.word
+    if answer.table == "equations":
+        return _equations(result.model)[answer.key]
+    return quantity_text(_rounded(answer, _full_notation(answer, result)))
+
+
+def answers_text(asked: Sequence[Answer], student: str, result: Result) -> str:
+    """Return an answer file that earns full marks. With parts it is arranged by them, and has the points."""
     tables: dict[str, dict[str, object]] = {"": {"format": FORMAT, "student": student}}
-    for answer in asked:
-        (table, name), notation = answer.key.split("/", 1), _full_notation(answer, result)
-        value = within_a_turn(answer.value, notation) if answer.is_direction else answer.value
-        tables.setdefault(table, {})[name] = quantity_text(Quantity.rounded(value, notation))
-    for key, entry in right_entries(result).items():
+    entries = {answer.key: _entry(answer, result) for answer in asked}
+    if result.model.parts:
+        return tables_text(tables) + "".join(f"{line}\n" for line in _lines_by_part(entries, result))
+    for key, entry in (*entries.items(), *right_entries(result).items()):
         table, name = key.split("/", 1)
         tables.setdefault(table, {}).setdefault(name, entry)
     return tables_text(tables)
 
 
-def key_cells(asked: list[Asked], units: list[Asked]) -> dict[str, float]:
-    """Return the results in `asked` as cells of key.csv, by their columns' headings.
+def _lines_by_part(entries: dict[str, object], result: Result) -> Iterator[str]:
+    """Yield each part's entries with their points; if only some equations are asked, then the others too."""
 
-    Each column keeps the unit of the original problem's result in `units`; millimetres become metres.
+    def line(key: str, entry: object) -> str:
+        table, name = key.split("/", 1)
+        return f"{table}.{toml_key(name)} = {toml_value(entry)}"
+
+    for asked in asked_parts(result):
+        by_hand = f", by_hand = {shown(asked.part.by_hand)}" if asked.part.by_hand else ""
+        yield f"\n# {asked.label} points = {shown(asked.part.points)}{by_hand}"
+        yield from (f"{line(key, entries[key])}  # {shown(points)}" for key, points in asked.points.items())
+    equations = _equations(result.model)
+    if equations.keys() & entries.keys():  # One condition is marked only with the others.
+        yield from (f"{line(key, text)}  # 0" for key, text in equations.items() if key not in entries)
+
+
+def key_cells(asked: Sequence[Answer], units: Sequence[Answer], result: Result) -> dict[str, object]:
+    """Return the answers in `asked` as cells of key.csv, by their columns' headings.
+
+    A number keeps the unit of the original problem's answer in `units`, but millimetres become metres. Each
+    part opens with a cell such as "points a", which also counts the points that are awarded by hand.
     """
-    cells, originals = {}, {answer.key: answer for answer in units}
-    for answer in asked:
-        original_answer = originals.get(answer.key, answer)
-        unit = original_answer.notation.unit if original_answer.notation.unit.text != "mm" else METRE
-        notation = showing(Notation(unit, 0), answer.notation.step, 1)
-        value = within_a_turn(answer.value, notation) if answer.is_direction else answer.value
-        cells[f"{answer.key} [{unit.text}]" if unit.symbols else answer.key] = float(
-            Quantity.rounded(value, notation).magnitude
-        )
-    return cells
+    originals = {answer.key: answer for answer in units}
+    cells = {answer.key: _key_cell(answer, originals.get(answer.key, answer), result) for answer in asked}
+    if not result.model.parts:
+        return dict(cells.values())
+    by_part: dict[str, object] = {}
+    for part in asked_parts(result):
+        by_part[f"points {part.label.removesuffix(')')}"] = shown(part.part.points)
+        by_part.update(cells[key] for key in part.points)
+    return by_part
+
+
+def _key_cell(answer: Answer, usual: Answer, result: Result) -> tuple[str, object]:
+    """Return an answer's heading and cell. A number has the unit of `usual`; a matrix is "[1 0; 0 4]"."""
+    if answer.matrix is not None:
+        rows = np.atleast_2d(np.array(_cells(answer)))
+        return answer.key, f"[{'; '.join(' '.join(row) for row in rows)}]"
+    if answer.choices or answer.table == "equations":
+        return answer.key, _entry(answer, result)
+    unit = usual.notation.unit if usual.notation.unit.text != "mm" else METRE
+    step = (_full_notation(answer, result) if result.model.parts else answer.notation).step
+    number = float(_rounded(answer, showing(Notation(unit, 0), step, 1)).magnitude)
+    heading = f"{answer.key} [{unit.text}]" if unit.symbols else answer.key
+    return heading, round(number) if answer.is_count else number
 
 
 def input_cells(variant: Model, problem: Model, keys: Iterable[str]) -> dict[str, float]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
+from operator import itemgetter
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,13 +16,11 @@ from symadj.document.printable import FilePath
 from symadj.errors import SymadjError, listed
 from symadj.files.spreadsheet import csv_text
 from symadj.marking.arguments import given_path, given_problem
-from symadj.marking.grades import marks_of, step_columns
+from symadj.marking.grades import marks_of, part_marks, step_columns
 from symadj.marking.marking import Marking, reference
 from symadj.marking.reading.answers import Answers
 from symadj.methods.results import Result
 from symadj.problem.problem import Problem
-
-_LAST_COLUMNS = ("points", "possible", "first_mistake", "slip", "note")
 
 
 @dataclass
@@ -34,6 +33,8 @@ class StudentMarks:
     markings: dict[int, Marking] = field(default_factory=dict)  # by the problem's number
     marks: dict[int, dict[str, Any]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    # By the problem's number and the part's letter: the points earned, and those left to award by hand.
+    parts: dict[tuple[int, str], tuple[float, float]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -63,12 +64,29 @@ class Marks:
             if points := [marks[column] for marks in row.marks.values() if column in marks]:
                 cells[column] = round(sum(points), 2)
         cells |= {f"points {number}": marks["points"] for number, marks in row.marks.items()}
+        cells |= {f"points {self._part_name(part)}": earned for part, (earned, _) in row.parts.items()}
+        if left := {self._part_name(part): by_hand for part, (_, by_hand) in row.parts.items() if by_hand}:
+            cells["by_hand"] = round(sum(left.values()), 2)
+            cells["by_hand_parts"] = "; ".join(f"{name}) {points}" for name, points in left.items())
         cells |= {column: "; ".join(labelled(column)) for column in ("first_mistake", "slip")}
         return cells | {"note": "; ".join([*row.notes, *labelled("note")])}
 
+    def _part_name(self, part: tuple[int, str]) -> str:
+        """Return a part's letter, after its problem's number if there are several: "a", or "2a"."""
+        return f"{part[0]}{part[1]}" if self.problem_count > 1 else part[1]
+
     def csv(self) -> str:
+        """Return the table. It has columns for parts, and for points by hand, only where there are such."""
         each = [f"points {place + 1}" for place in range(self.problem_count) if self.problem_count > 1]
-        columns = ["file", "id", "student", *self.steps, *_LAST_COLUMNS, *each]
+        parts = sorted(dict.fromkeys(part for row in self.rows for part in row.parts), key=itemgetter(0))
+        has_by_hand = any(by_hand for row in self.rows for _, by_hand in row.parts.values())
+        columns = [
+            *("file", "id", "student", *self.steps),
+            *(f"points {self._part_name(part)}" for part in parts),
+            *("points", "possible"),
+            *(("by_hand", "by_hand_parts") if has_by_hand else ()),
+            *("first_mistake", "slip", "note", *each),
+        ]
         return csv_text(
             columns, ([cells.get(key, "") for key in columns] for cells in map(self._cells, self.rows))
         )
@@ -126,7 +144,8 @@ def check_class(
     Returns
     -------
     str
-        CSV text: the points of each step, their total, the first mistake and its slip.
+        CSV text: the points of each step and of each part, their total, what is left to mark by hand, the
+        first mistake and its slip.
 
     Examples
     --------
@@ -148,7 +167,10 @@ def marked_class(
     roster: FilePath | Iterable[RosterEntry] | None,
     hints: bool = False,
 ) -> Marks:
-    """Mark the papers in `answers`, and return a row for each paper, or for each student on the `roster`."""
+    """Mark the papers in `answers`, and return a row for each paper, or for each student on the `roster`.
+
+    A paper that cannot be read or matched gets a note. `answers` with no paper at all are refused.
+    """
     problems = _Problems(problem)
     students = None if roster is None else students_of(None, roster)
     inputs = [Path(given) for given in (problem, roster) if isinstance(given, str | PathLike)]
@@ -174,6 +196,7 @@ def _mark(
         row.notes.append(str(error))
         return
     row.marks[number] = marks_of(marking) | ({} if answers else {"note": "no answers"})
+    row.parts |= {(number, letter): points for letter, points in part_marks(marking).items()}
     if answers:
         row.markings[number] = marking
 

@@ -1,6 +1,7 @@
 """This module writes the files of a class set."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+import warnings
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,20 +9,20 @@ from typing import Any
 
 from symadj.class_sets.absent import with_absent
 from symadj.class_sets.class_set import ClassSet, DrawnProblem
-from symadj.class_sets.drawing import Draw
-from symadj.class_sets.groups import draw_id, group_heading, one_per_variant
-from symadj.class_sets.key import Asked, answers_text, asked_of, input_cells, key_cells
-from symadj.class_sets.moodle import Question, quiz_xml
+from symadj.class_sets.groups import draw_id, one_per_variant
+from symadj.class_sets.key import answers_text, asked_of, input_cells
+from symadj.class_sets.moodle import Question, essay_beside, quiz_xml
 from symadj.class_sets.quiz_slips import slipped_results
 from symadj.class_sets.record import file_ending, file_stem, student_files
 from symadj.class_sets.rerun import is_stored, write_over
 from symadj.class_sets.roster import Student
 from symadj.class_sets.stored_set import StoredSet
-from symadj.document.blocks import Block, Document, Math, Paragraph, PartOpening
-from symadj.document.captions import numbered
-from symadj.document.language import Language, Wording
+from symadj.class_sets.worked import SetOptions, Worked, without_given_results, worked_out
+from symadj.document.blocks import Block, PartOpening
+from symadj.document.language import Language
 from symadj.document.render.latex import as_latex, pictures_of
 from symadj.document.render.pdf import as_pdf, tex_engine
+from symadj.errors import SymadjWarning
 from symadj.files.spreadsheet import csv_text
 from symadj.marking.forms.blank import blank_text
 from symadj.marking.forms.fields import fields_of
@@ -30,32 +31,8 @@ from symadj.methods.results import Result
 from symadj.model.model import Model
 from symadj.model.texts import picture_files
 from symadj.page.page import Page
-from symadj.page.plots.placement import sketch
-from symadj.page.question.exercise import write_task
-from symadj.page.question.parts import asked_points
-from symadj.page.sections.answer import write_results
-from symadj.page.sections.statement import statement
-from symadj.page.solution import solution_page, write_steps
+from symadj.page.solution import solution_page
 from symadj.problem.toml_writer import problem_text
-
-_MOST_GAPS = 24
-
-
-@dataclass(frozen=True)
-class SetOptions:
-    """SetOptions holds the teacher's choices for writing a class set."""
-
-    language: Language
-    results_only: bool
-    pdf: bool
-    preamble: str | None
-    headings: Mapping[str, Wording]
-    progress: Callable[[int, int], None] | None
-
-    def report(self, done: int, total: int) -> None:
-        """Pass the steps done and their total to `progress`, if there is one."""
-        if self.progress:
-            self.progress(done, total)
 
 
 @dataclass(frozen=True)
@@ -66,120 +43,23 @@ class Written:
     set_aside: Path | None  # the folder with the earlier files, if any had to be kept
 
 
-@dataclass(frozen=True)
-class _Worked:
-    """A _Worked holds one student's problem, solved: its sheet, its solution and its cells of the key."""
-
-    result: Result  # in the problem's own units, which its page may change
-    exercise: Document
-    above_form: Document  # This is the exercise without its parts, which the form has.
-    solution: Document
-    steps: Sequence[Block]
-    asked: list[Asked]
-    key: dict[str, Any]
-
-
-def _is_nameless(student: Student) -> bool:
-    """Tell whether the student is known only by a number."""
-    return student.name in ("", student.id) and student.id.isdigit()
-
-
-def _label(student: Student, language: Language) -> str:
-    """Return how a sheet names its student: by the group, by name and id, as a numbered variant, or by id."""
-    if student.group:
-        return group_heading(student.group, language)
-    if student.name and student.name != student.id:
-        return f"{student.name} ({student.id})"
-    return f"{language.word('variant')} {student.id}" if _is_nameless(student) else student.id
-
-
-def _worked(
-    student: Student, result: Result, draw: Draw, number: int, layout: SetOptions, units: list[Asked]
-) -> _Worked:
-    """Write the exercise, the solution and the key's cells for one student's `result`.
-
-    `number` is the problem's on a sheet of several, or 0. `units` are the original's results, whose units the
-    key uses.
-    """
-    language, prefix = layout.language, f"{number}." if number else ""
-    page = solution_page(result, language, layout.headings, prefix)
-    statement(page)
-    sketch(page)
-    text = page.take()
-    write_steps(page)
-    steps = page.take()
-    write_task(page)
-    given = page.take()
-    first_part = next(
-        (place for place, block in enumerate(given) if isinstance(block, PartOpening)), len(given)
-    )
-    if layout.results_only:
-        write_results(page)
-    asked = asked_of(page)
-    key: dict[str, Any] = dict(key_cells(asked, units))
-    note = []
-    if blunder := draw.blunder:
-        unit = result.model.variables[blunder.observation].given.notation
-        note = [
-            Paragraph(
-                language.phrase(
-                    "planted_blunder",
-                    name=Math(page.name(blunder.observation)),
-                    size=Math(page.sigma(blunder.observation, blunder.size)),
-                ),
-                language.word("note"),
-            )
-        ]
-        key |= {
-            "blunder": blunder.observation,
-            "blunder size": float(f"{blunder.size / unit.unit.size:.10g}"),
-            "blunder unit": unit.unit.text,
-        }
-    title = f"{prefix} {language.choose(result.model.title)}".strip()
-    is_first = number < 2
-    label = _label(student, language) if is_first else ""
-    derivation = numbered((*text, *note, *steps), language, prefix)
-    blocks = numbered((*text, *note, *page.take()), language, prefix) if layout.results_only else derivation
-    solution = Document(title, blocks, language.code, label, starts_page=is_first)
-    sheet = replace(
-        solution,
-        blocks=numbered((*text, *given), language, prefix),
-        name_line=language.word("student_name") if student.group or _is_nameless(student) else "",
-    )
-    above_form = replace(sheet, blocks=sheet.blocks[: len(text) + first_part])
-    return _Worked(result, sheet, above_form, solution, derivation[len(text) :], asked, key)
-
-
-def _questions(original: Result, variants: Sequence[tuple[Student, _Worked]]) -> dict[str, Question]:
+def _questions(original: Result, variants: Sequence[tuple[Student, Worked]]) -> dict[str, Question]:
     """Return each student's quiz question on one problem, with the results that typical slips would give."""
     worked = [variant for _, variant in variants]
-    keys = [asked.key for asked in worked[0].asked]
-    keys = [key for key in keys if key in asked_points(original)] or keys
-    if len(keys) > _MOST_GAPS:  # the results matter more than each of many observations
-        keys = [key for key in keys if not key.startswith(("residuals/", "adjusted/"))][:_MOST_GAPS] or keys[
-            :_MOST_GAPS
-        ]
-    slips = slipped_results(original, [variant.result for variant in worked], keys)
+    asked = {entry.answer.key for part in worked[0].quiz for entry in part.entries}
+    keys = [key for key in worked[0].result_keys if key in asked]
+    slips = slipped_results(original, [variant.result for variant in worked], keys) if keys else {}
     return {
         student.id: Question(
-            " ".join(
-                filter(
-                    None,
-                    [
-                        variant.exercise.title,
-                        "–",
-                        student.group or student.id,
-                        "" if student.group else student.name,
-                    ],
-                )
-            ),
-            variant.exercise.blocks,
+            " ".join(filter(None, [variant.solution.title, "–", student.group or f"{student.id} {student.name}"])).strip(),
+            variant.above_quiz,
             variant.steps,
-            [
-                (asked, [(name, asked.value + float(moves[place])) for name, moves in slips[asked.key]])
-                for asked in variant.asked
-                if asked.key in slips
-            ],
+            variant.quiz,
+            {
+                answer.key: [(name, answer.value + float(moves[place])) for name, moves in slips[answer.key]]
+                for answer in (entry.answer for part in variant.quiz for entry in part.entries)
+                if answer.key in slips
+            },
         )
         for place, (student, variant) in enumerate(variants)
     }
@@ -195,7 +75,7 @@ def _solved(problem: DrawnProblem, students: Sequence[Student]) -> Iterator[Resu
 
 
 def _compared(
-    stored: StoredSet, drawn: ClassSet, by_student: Sequence[Sequence[_Worked]], absent: Collection[str]
+    stored: StoredSet, drawn: ClassSet, by_student: Sequence[Sequence[Worked]], absent: Collection[str]
 ) -> tuple[list[str], set[str]]:
     """Return the stored students who lose a variant, and the students who have no new one."""
     intact, kept = set(absent), {*drawn.kept, *absent}
@@ -217,29 +97,27 @@ def _variant(problem: DrawnProblem, student: Student) -> Model:
 def write_set(stored: StoredSet, roster: ClassSet, layout: SetOptions) -> Written:
     """Write the sheets, keys, forms and quizzes of the `roster`'s class over the `stored` set, all or none.
 
-    The stored students who are not on the roster stay in the set.
+    The stored students who are not on the roster stay in the set. A warning tells where the quiz has to
+    print a result that another exercise asks for.
     """
     drawn = with_absent(roster, stored)
     students, problems = drawn.students, drawn.problems
     absent = set(drawn.order).difference(roster.order)
-    by_problem: list[list[_Worked]] = []
     different, done = one_per_variant(students), 0
     total = len(different) * len(problems) + 1
+    variants: dict[str, list[Worked]] = {draw_id(student): [] for student in different}
     for place, problem in enumerate(problems):
-        number, units = (
-            _number(place, drawn),
-            asked_of(Page(problem.template.original, layout.language, {}, "")),
-        )
-        shared: dict[str, _Worked] = {}
+        original, number = problem.template.original, _number(place, drawn)
+        # Parts may ask for figures in working units, which must be those of the page.
+        units = asked_of((solution_page if original.model.parts else Page)(original, layout.language))
         for student, result in zip(different, _solved(problem, different), strict=True):
-            shared[draw_id(student)] = _worked(
-                student, result, problem.draws[student.id], number, layout, units
-            )
+            draw = problem.draws[student.id]
+            variants[draw_id(student)].append(worked_out(student, result, draw, number, layout, units))
             layout.report(done := done + 1, total)
-        by_problem.append([shared[draw_id(student)] for student in students])
-    by_student = list(zip(*by_problem, strict=True))
-    rows = dict(zip(students, by_student, strict=True))
-    printed = [worked for student in different for worked in rows[student]]
+    variants = {name: without_given_results(sheet, layout) for name, sheet in variants.items()}
+    by_student = [variants[draw_id(student)] for student in students]
+    by_problem = list(zip(*by_student, strict=True))
+    printed = [worked for sheet in variants.values() for worked in sheet]
     exercises = [worked.exercise for worked in printed]
     sheets = {"exercises": exercises, "solutions": [worked.solution for worked in printed]}
     sources = {name: as_latex(documents, False, layout.preamble) for name, documents in sheets.items()}
@@ -264,8 +142,33 @@ def write_set(stored: StoredSet, roster: ClassSet, layout: SetOptions) -> Writte
         for name in student_files(student, place, len(problems))
     }
     set_aside = write_over(stored, drawn, files, untouched, changed, layout.language.code)
+    _warn_of_given_results(by_problem)
     layout.report(total, total)
     return Written(len(absent), set_aside)
+
+
+def _warn_of_given_results(by_problem: Sequence[Sequence[Worked]]) -> None:
+    """Warn of each quiz question whose data hold what another problem's parts or [marking] ask for."""
+    for number, variants in enumerate(by_problem, 1):
+        for source in sorted({source for worked in variants for source in worked.taken_from}):
+            if by_problem[source - 1][0].result.model.question:
+                warnings.warn(
+                    f"in moodle.xml, problem {number} has results of problem {source} as its data, since "
+                    "Moodle draws each question by itself. Put the two into separate quizzes. Sheets and "
+                    "forms leave those figures out.",
+                    SymadjWarning,
+                    stacklevel=2,
+                )
+
+
+def _common_openings(variants: Sequence[Worked]) -> list[Sequence[Block]]:
+    """Return the parts' texts for the class's one blank file. One that varies keeps its letter and points."""
+    common: list[Sequence[Block]] = []
+    for first, *others in zip(*(worked.openings for worked in variants), strict=False):
+        is_varied = any(repr(other) != repr(first) for other in others)
+        bare = [replace(block, content=()) for block in first if isinstance(block, PartOpening)]
+        common.append(bare if is_varied else first)
+    return common
 
 
 def _number(place: int, drawn: ClassSet) -> int:
@@ -274,7 +177,7 @@ def _number(place: int, drawn: ClassSet) -> int:
 
 
 def _answer_and_problem_files(
-    drawn: ClassSet, by_problem: Sequence[Sequence[_Worked]], language: Language
+    drawn: ClassSet, by_problem: Sequence[Sequence[Worked]], language: Language
 ) -> dict[str, bytes]:
     """Return each student's problem, key and form, and each problem's blank answers, by file name."""
     files = {}
@@ -293,12 +196,17 @@ def _answer_and_problem_files(
                 behind,
                 language,
                 owner,
+                openings=worked.openings,
             )
-        files[f"blank-answers{ending}"] = blank_text(original, language.code)
+        # A student who keeps an earlier problem may have other parts, and has them in the form.
+        current = [
+            worked for worked in by_problem[place] if worked.result.model.parts == original.model.parts
+        ]
+        files[f"blank-answers{ending}"] = blank_text(original, language.code, _common_openings(current))
     return {name: text.encode() for name, text in files.items()}
 
 
-def _key(drawn: ClassSet, by_student: Sequence[Sequence[_Worked]]) -> bytes:
+def _key(drawn: ClassSet, by_student: Sequence[Sequence[Worked]]) -> bytes:
     """Return key.csv, which has a row of varied inputs and results for each student."""
     students, problems = drawn.students, drawn.problems
     varied = [
@@ -324,9 +232,12 @@ def _key(drawn: ClassSet, by_student: Sequence[Sequence[_Worked]]) -> bytes:
 
 
 def _quizzes(
-    drawn: ClassSet, by_problem: Sequence[Sequence[_Worked]], kept: Collection[str], language: Language
+    drawn: ClassSet, by_problem: Sequence[Sequence[Worked]], kept: Collection[str], language: Language
 ) -> dict[str, bytes]:
-    """Return moodle.xml, and moodle-new.xml with only the new students' questions if others are `kept`."""
+    """Return moodle.xml, and moodle-new.xml with only the new students' questions if others are `kept`.
+
+    Only moodle.xml has the essays for the points by hand, each in a category of its own.
+    """
     categories: list[tuple[str, dict[str, Question]]] = []
     for problem, worked in zip(drawn.problems, by_problem, strict=True):
         by_student = dict(zip(drawn.students, worked, strict=True))
@@ -346,7 +257,9 @@ def _quizzes(
             (title, [question for student, question in questions.items() if student not in but])
             for title, questions in categories
         )
-        return quiz_xml([category for category in chosen if category[1]], language)
+        essays = (essay_beside(next(iter(found.values())), title, language) for title, found in categories)
+        by_hand = [(essay.name, [essay]) for essay in essays if essay and not but]
+        return quiz_xml([*(category for category in chosen if category[1]), *by_hand], language)
 
     files = {"moodle.xml": quiz(())}
     if 0 < len(kept) < len(drawn.students):  # importing a question twice would double it

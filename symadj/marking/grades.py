@@ -2,9 +2,10 @@
 
 from typing import Any
 
-from symadj.marking.judging.points import points_of, shown
+from symadj.marking.judging.points import points_by_part, points_of, shown
 from symadj.marking.marking import Marking, findings_of, teacher_of
 from symadj.methods.results import Result
+from symadj.model.parts import part_letter
 from symadj.page.question.usual import expected_keys
 
 
@@ -16,6 +17,21 @@ def _step_of(key: str) -> str:
 def step_columns(teacher: Result) -> list[str]:
     """Return the titles of the columns that hold a problem's points, step by step."""
     return list(dict.fromkeys(map(_step_of, expected_keys(teacher))))
+
+
+def part_marks(marking: Marking) -> dict[str, tuple[float, float]]:
+    """Return, by each part's letter, the points that a paper earns and those left to award by hand.
+
+    A problem with no parts gives nothing.
+    """
+    teacher = teacher_of(marking)
+    if not teacher.model.parts:
+        return {}
+    earned = points_by_part(teacher, points_of(teacher, findings_of(marking)))
+    return {
+        part_letter(place): (points.earned, shown(part.by_hand))
+        for place, (part, points) in enumerate(zip(teacher.model.parts, earned, strict=True))
+    }
 
 
 def marks_of(marking: Marking) -> dict[str, Any]:

@@ -101,6 +101,8 @@ class Page(Writer):
         # A part may show a section for some unknowns only, and repeats nothing of the earlier parts.
         self.is_focused = False
         self.scales_sigmas = True  # Standard deviations follow the reference σ₀.
+        # A students' sheet leaves out these data, since the problem with this number asks for them.
+        self.withheld: Mapping[tuple[str, ...], int] = {}
         self.valued: set[str] = set()
         self.differentiated: set[str] = set()
 

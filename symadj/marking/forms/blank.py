@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from symadj.document.blocks import Document
+from symadj.document.blocks import Block, Document
 from symadj.document.language import Language, language
 from symadj.document.printable import FilePath
 from symadj.document.render.text import as_text
@@ -43,7 +43,8 @@ def blank_answers(problem: Problem | FilePath, lang: str = "en") -> str:
     return blank_text(reference(given_problem(problem)), lang)
 
 
-def blank_text(result: Result, lang: str) -> str:
+def blank_text(result: Result, lang: str, openings: Sequence[Sequence[Block]] = ()) -> str:
+    """Return an answer file with empty entries. `openings` take the place of the texts of the parts."""
     words = language(lang)
     fields = fields_of(result, words)
     lines = [f"# {line}" for line in words.word("blank_instructions").splitlines()]
@@ -53,16 +54,16 @@ def blank_text(result: Result, lang: str) -> str:
         lines.append(f"# {inline_text(words.phrase('blank_units', names=units))}")
     lines += [f"format = {FORMAT}", 'student = ""']
     if result.model.parts:
-        lines += _by_part(result, fields, words)
+        lines += _by_part(openings or part_texts(result, words), fields, words)
     else:
         for table, members in groupby(fields, lambda entry: entry.table):
             lines += ["", f"[{table}]", *(line for entry in members for line in _entry_lines(entry))]
     return "\n".join(lines) + "\n"
 
 
-def _by_part(result: Result, fields: Sequence[Field], words: Language) -> Iterator[str]:
+def _by_part(openings: Sequence[Sequence[Block]], fields: Sequence[Field], words: Language) -> Iterator[str]:
     """Yield each part's text as a comment, and its entries. A table may recur, so each key names its own."""
-    for place, blocks in enumerate(part_texts(result, words)):
+    for place, blocks in enumerate(openings):
         yield ""
         text = as_text([Document("", tuple(blocks), words.code)])
         yield from (f"# {line}".rstrip() for line in text.strip().splitlines())

@@ -1,7 +1,7 @@
 """This module writes an exercise as an HTML form, with a field for each asked entry. It holds no answer."""
 
 import hashlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from html import escape
@@ -10,7 +10,7 @@ from itertools import groupby
 
 import numpy as np
 
-from symadj.document.blocks import Document
+from symadj.document.blocks import Block, Document
 from symadj.document.language import Language
 from symadj.document.render.html import Html, as_html
 from symadj.document.render.unicode_math import inline_text
@@ -60,8 +60,12 @@ def form_page(
     language: Language,
     owner: Owner,
     online: Online | None = None,
+    openings: Sequence[Sequence[Block]] = (),
 ) -> str:
-    """Return an HTML page with the exercise and its form. With `online`, the form posts to a server."""
+    """Return an HTML page with the exercise and its form. With `online`, the form posts to a server.
+
+    `openings` take the place of the texts that the parts of `result` have.
+    """
     word, html = language.word, Html()
     units = [
         in_page_units(result).model.options.units.of(dimension).text or "rad" for dimension in (LENGTH, ANGLE)
@@ -73,7 +77,7 @@ def form_page(
             f'<label class="entry"><span>{escape(word("form_name"))}</span>'
             f'<input name="student" autocomplete="name" value="{escape(owner.name)}"></label>'
         )
-    for place, blocks in enumerate(part_texts(result, language)):
+    for place, blocks in enumerate(openings or part_texts(result, language)):
         parts += map(html.block, blocks)
         for table, members in groupby(
             (entry for entry in fields if entry.part == place), lambda entry: entry.table

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from symadj.errors import quoted
+from symadj.page.question.tables import ENTRY_TABLES
 
 _HEADER = re.compile(r"\[+\s*([^\[\]=]*[^\W\d][^\[\]=]*?)\s*\]*\s*(?:#.*)?")
 _STATEMENT = re.compile(r"([^=:]+?)\s*[=:]\s*(.*)", re.DOTALL)
@@ -23,7 +24,10 @@ class BadLine:
 
 
 def tables_by_line(text: str) -> dict[str, Any]:
-    """Return the tables of a text that is nearly TOML. A line that is no entry becomes a BadLine."""
+    """Return the tables of a text that is nearly TOML. A line that is no entry becomes a BadLine.
+
+    A key that names its table, as "values.b" does, belongs to that table under whatever heading it stands.
+    """
     tables: dict[str, Any] = {}
     table = tables
     for number, statement in _statements(text.replace("\u00a0", " ").replace("\u200b", "")):
@@ -38,9 +42,13 @@ def tables_by_line(text: str) -> dict[str, Any]:
         else:
             key = f"line {number}"
             value = BadLine(f'{quoted(statement)} is no entry. Write each as name = "value".')
-        while key in table:
+        home, (first, _, rest) = table, key.partition("/")
+        name = first.strip().lower()
+        if rest and name in ENTRY_TABLES and isinstance(tables.setdefault(name, {}), dict):
+            home, key = tables[name], "/".join(part.strip(_OPENING + " ") for part in rest.split("/"))
+        while key in home:
             key += " "  # the same once it is stripped, so it is reported as given twice
-        table[key] = value
+        home[key] = value
     return tables
 
 

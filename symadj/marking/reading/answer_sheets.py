@@ -21,7 +21,8 @@ IDS = ("id", "student_id", "id_number", "student_number", "vpisna", "vpisna_stev
 _ENTRY = re.compile(
     rf"(?:(\d+): *)?({'|'.join(TABLES).replace('_', '[_ ]')}) */ *(.+?) *(?:\[(.*)\])?", re.IGNORECASE
 )
-_OF_THE_KEY = re.compile(r"(?:\d+: *)?(?:given/|blunder|file id)")  # columns of key.csv that are no answers
+# These columns of key.csv are no answers.
+_OF_THE_KEY = re.compile(r"(?:\d+: *)?(?:given/|blunder|file id|points [a-z]+$)")
 _MARKS_HEADER = ["file", "id", "student"]
 
 

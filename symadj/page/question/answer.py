@@ -36,6 +36,15 @@ class Answer:
     key: str = ""  # This is the key as `check` has it.
 
     @property
+    def table(self) -> str:
+        return self.key.partition("/")[0]
+
+    @property
+    def is_count(self) -> bool:
+        """Whether it is a number of observations, parameters or conditions, which is exact."""
+        return self.key in ("statistics/n", "statistics/n0", "statistics/r", "statistics/u")
+
+    @property
     def label(self) -> Inline:
         """The entry's name for a reader: its title, or its symbol with the points of an ellipse."""
         places = [piece for point in self.points for piece in (" – ", *point_label(point))][1:]

@@ -18,6 +18,7 @@ from symadj.page.symbols import symbol_in
 from symadj.units.digits import is_typed
 from symadj.units.unit import ONE
 
+Datum = tuple[str, ...]  # What is given and of which names, as ("sigma", "a") or ("correlation", "y", "x").
 _PARTS = ("error", "sigma", "limit", "cofactor", "weight")
 
 
@@ -41,8 +42,14 @@ def write_given_text(page: Page, text: Wording) -> None:
 def given_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
     """Return the LaTeX symbol and value of a declared `part`, such as "sigma"; the part None is the value.
 
-    A wanted quantity gives only its symbol, and a part that was not declared gives nothing.
+    A wanted quantity gives only its symbol, and so does what the page withholds. A part that was not
+    declared gives nothing.
     """
+    sides = _declared_sides(page, name, part)
+    return sides[:1] if (part or "value", name) in page.withheld else sides
+
+
+def _declared_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
     variable, result = page.model.variables[name], page.result
     if part == "symbol" or (part is None and variable.value is None):
         return (page.name(name),)
@@ -66,13 +73,31 @@ def given_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
 
 
 def constants(page: Page) -> None:
-    page.equations([page.name(name), page.given(name)] for name in page.model.names("constant"))
+    page.equations([page.name(name), page.given(name)] for name in _stated_constants(page))
+
+
+def _stated_constants(page: Page) -> list[str]:
+    return [name for name in page.model.names("constant") if ("value", name) not in page.withheld]
+
+
+def _name_the_withheld(page: Page) -> None:
+    """Say which data the student takes from the results of other problems on the sheet."""
+    for number in sorted(set(page.withheld.values())):
+        symbols = [
+            correlation_symbol(page, *names)
+            if part == "correlation"
+            else given_sides(page, names[0], None if part == "value" else part)[0]
+            for (part, *names), source in page.withheld.items()
+            if source == number
+        ]
+        page.say("from_earlier_problem", names=[*map(Math, symbols)], problem=number)
 
 
 def correlation_rows(page: Page) -> list[list[str]]:
     return [
         [correlation_symbol(page, first, second), page.number(float(rho), digits=4)]
         for (first, second), rho in page.model.correlations.items()
+        if ("correlation", first, second) not in page.withheld
     ]
 
 
@@ -83,7 +108,7 @@ def correlation_symbol(page: Page, first: str, second: str) -> str:
 def data(page: Page) -> None:
     """Write everything that is needed to work the exercise, for a sheet with no solution."""
     model = page.model
-    if model.names("constant"):
+    if _stated_constants(page):
         page.heading("given")
         constants(page)
     page.heading("measured")
@@ -99,11 +124,16 @@ def data(page: Page) -> None:
         return Math(sides[-1]) if sides else NOT_APPLICABLE
 
     rows = (
-        [Math(page.name(name)), Math(page.given(name)), *(cell(name, part) for part in parts)]
+        [
+            Math(page.name(name)),
+            Math(given_sides(page, name, None)[-1]),
+            *(cell(name, part) for part in parts),
+        ]
         for name in model.observations
     )
     page.table(["", *(page.language.word(word) for word in ("value", *parts))], rows)
     page.equations(correlation_rows(page))
+    _name_the_withheld(page)
     shared_limit_table(page)
     _earlier_adjustments(page)
     if model.parameters:
