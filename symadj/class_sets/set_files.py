@@ -51,7 +51,9 @@ def _questions(original: Result, variants: Sequence[tuple[Student, Worked]]) -> 
     slips = slipped_results(original, [variant.result for variant in worked], keys) if keys else {}
     return {
         student.id: Question(
-            " ".join(filter(None, [variant.solution.title, "–", student.group or f"{student.id} {student.name}"])).strip(),
+            " ".join(
+                filter(None, [variant.solution.title, "–", student.group or f"{student.id} {student.name}"])
+            ).strip(),
             variant.above_quiz,
             variant.steps,
             variant.quiz,

@@ -259,8 +259,8 @@ def variants(
         from symadj.class_sets.class_set import draw_set
         from symadj.class_sets.groups import class_of, one_per_variant
         from symadj.class_sets.set_files import write_set
-        from symadj.class_sets.worked import SetOptions
         from symadj.class_sets.stored_set import StoredSet
+        from symadj.class_sets.worked import SetOptions
         from symadj.cli.choices import with_sections
         from symadj.cli.delivery import read_style
         from symadj.document.render.pdf import tex_engine
