@@ -183,7 +183,8 @@ class Surveyor:
             )
             for name, value in zip(names, values.tolist(), strict=True)
         }
-        for name in self.model.parameters:
+        held = self.model.survey.datum_coordinates if self.model.survey else ()  # The datum rests on these.
+        for name in (name for name in self.model.parameters if name not in held):
             if start := self.result.start[name]:  # a start of zero needs no data, and stays
                 written[name] = Quantity.rounded(
                     start + true[self.model.program.row[name]] - self.result.values[name],

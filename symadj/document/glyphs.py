@@ -116,8 +116,9 @@ def _nucleus(atom: Atom) -> str:
         return f"{{{inside}}}"
     if not inside:
         raise SymadjError(f"{atom.head} has nothing to act on. Put a letter in its braces.")
-    # Only letters and digits are the same in text and in mathematics.
-    is_upright = atom.head in (r"\text", r"\operatorname") and not inside.isalnum()
+    # Only letters and digits are the same in text and in mathematics, and a hyphen must stay text.
+    is_word = inside.isalnum() or (atom.head == r"\text" and inside.replace("-", "").isalnum())
+    is_upright = atom.head in (r"\text", r"\operatorname") and not is_word
     return (r"\mathrm" if is_upright else atom.head) + f"{{{inside}}}"
 
 

@@ -10,7 +10,7 @@ from symadj.formulas.names import NAME, canonical
 
 _MODIFIERS = {"bar": r"\bar", "hat": r"\hat", "tilde": r"\tilde", "dot": r"\dot", "vec": r"\vec"}
 _SIMPLE = re.compile(
-    r"(\\Delta\s*(?=[\\A-Za-z]))?(\\[A-Za-z]+|[A-Za-z])((?:[_^](?:\w|\\[A-Za-z]+|\{[^{}]*\}))*)"
+    r"(\\Delta\s*(?=[\\A-Za-z]))?(\\[A-Za-z]+|[A-Za-z])((?:[_^](?:\w|\\[A-Za-z]+|\{(?:[^{}]|\{[^{}]*\})*\}))*)"
 )
 
 

@@ -48,6 +48,7 @@ class Declarations:
     vary: dict[str, dict[str, Any]] = field(default_factory=dict)
     requirements: list[Any] = field(default_factory=list)
     sketch: dict[str, Any] = field(default_factory=dict)
+    survey: dict[str, Any] = field(default_factory=dict)
     marking: MarkingScheme = field(default_factory=MarkingScheme)
     parts: list[Part] = field(default_factory=list)
     notes: dict[str, Wording] = field(default_factory=dict)

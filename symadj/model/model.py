@@ -38,6 +38,7 @@ from symadj.model.options import Options
 from symadj.model.origin import Fits, LimitSource, Origin
 from symadj.model.parts import Part
 from symadj.model.sketch import Sketch
+from symadj.model.survey import Survey
 from symadj.units.dimension import PLAIN, Dimension
 from symadj.units.quantity import Quantity, as_quantity
 from symadj.units.unit import Unit
@@ -144,6 +145,7 @@ class Model:
     correlation_formulas: Mapping[tuple[str, str], Node] = field(default_factory=dict)
     elimination: Elimination | None = None
     sketch: Sketch | None = None
+    survey: Survey | None = None
     marking: MarkingScheme = field(default_factory=MarkingScheme)
     parts: tuple[Part, ...] = ()
     notes: Mapping[str, Wording] = field(default_factory=dict)  # by the section that they follow

@@ -30,6 +30,7 @@ from symadj.model.model import DISTRIBUTIONS, GIVEN, Equation, Model, Variable
 from symadj.model.options import hidable, read_options
 from symadj.model.origin import Origin
 from symadj.model.sketch_declaration import read_sketch
+from symadj.model.survey import read_survey
 from symadj.model.temperatures import on_one_scale
 from symadj.model.texts import text_notices
 from symadj.procedure.method import Method
@@ -140,6 +141,10 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
     if declarations.sketch:
         with at("sketch"):
             model = replace(model, sketch=read_sketch(declarations.sketch, reader, model))
+    if declarations.survey:
+        with at("[survey]"):
+            roles = {name: variable.role for name, variable in variables.items()}
+            model = replace(model, survey=read_survey(declarations.survey, roles))
     model = with_covariances(model, declarations, reader)
     model = replace(
         model, notices=(*model.notices, *reader.notices, *text_notices(model, declarations.sources))

@@ -6,12 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from symadj import limits
 from symadj.document.language import Language, codes, language
 from symadj.document.render.unicode_math import inline_text, one_line
 from symadj.errors import SymadjError
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.plain import formula_text
 from symadj.formulas.tree import Literal, Name, names_in, substituted
+from symadj.model.declarations import Declarations
 from symadj.model.model import Model
 from symadj.network.conditions.choice import Choice, choose_conditions
 from symadj.network.conditions.construction import Construction, Place
@@ -20,10 +22,12 @@ from symadj.network.conditions.geometry import EAST, HEIGHT, NORTH, Geometry, ca
 from symadj.network.conditions.terms import ZERO, ConditionTerm, cos, sin, total
 from symadj.network.kinds import LINE_LENGTH, Measure
 from symadj.network.names import NetworkNames
+from symadj.network.question import SAME_SECTIONS, pose
 from symadj.network.report.misclosures import condition_name
 from symadj.network.results import NetworkResult
 from symadj.network.sketch import MOST_LABELS, add_figures
 from symadj.network.steps import angle_notations, parametric_model, shared_notation
+from symadj.network.survey import add_survey
 from symadj.network.variation import add_variation_rules
 from symadj.problem.problem import Problem, declarations_of
 from symadj.procedure.method import Method
@@ -31,7 +35,7 @@ from symadj.units.digits import showing
 from symadj.units.quantity import Notation, Quantity, as_unit
 from symadj.units.unit import SECOND
 
-_OPTIONS = ("iterations", "variance", "confidence", "confidence_factor")
+_OPTIONS = ("iterations", "variance", "confidence", "confidence_factor", "show")
 
 
 def _in_each_language(words: Callable[[Language], str]) -> dict[str, str]:
@@ -56,6 +60,7 @@ def _sigmas_by_line_length(problem: Problem, result: NetworkResult, names: Netwo
             notation = shared_notation(given[np.isfinite(given)].tolist(), Notation(unit, 0))
             value: Any = Quantity.rounded(length, notation)
             problem.constant(constant := names.new("L", *group.points[row_in_group].tolist()), value)
+            names.beside[row]["length"] = constant
             formulas[name] = formula_text(substituted(formula, {LINE_LENGTH: Name(constant)}))
     return formulas
 
@@ -73,6 +78,10 @@ def _problem(result: NetworkResult, names: NetworkNames, model: Model, roles: tu
         options["angle_unit"] = angle_notations(result)[1].text
     if not network.is_used[:, :2].any():
         options["length_unit"] = "mm"
+    if names.is_for_exercise and "length_unit" in network.options.given:
+        options["length_unit"] = network.options.length_unit.text
+    if hidden := network.options.hide:
+        options["hide"] = list(dict.fromkeys(SAME_SECTIONS.get(key, key) for key in hidden))
     sigma0: Any = model.options.sigma0
     problem = Problem(
         network.title,
@@ -87,19 +96,33 @@ def _problem(result: NetworkResult, names: NetworkNames, model: Model, roles: tu
             assert isinstance(variable.sigma, Literal)
             sigma: Any = formulas.get(name, variable.sigma.quantity)
             problem.observation(name, value, sigma=sigma)
-        elif variable.role in roles:
+        elif variable.role in roles or name in names.shared.values():
             (problem.constant if variable.role == "constant" else problem.parameter)(name, value)
     for (first, second), rho in model.correlations.items():
         problem.correlation(first, second, float(rho))
     return problem
 
 
-def exercise(result: NetworkResult, method: Method) -> Problem:
-    """Return the network as a problem for the conditional or the parametric method."""
-    return _conditional_problem(result) if method is Method.CONDITIONAL else _parametric_problem(result)
+def refuse_too_large(count: int, has_question: bool) -> None:
+    """Refuse a network with so many observations, if they are more than a problem takes."""
+    if count > limits.EXERCISE_OBSERVATIONS:
+        remedy = "Leave its parts out" if has_question else "Adjust it as a network, by the parametric method"
+        raise SymadjError(
+            f"the network has {count} observations, and the limit for a problem is "
+            f"{limits.EXERCISE_OBSERVATIONS}. {remedy}."
+        )
 
 
-def _parametric_problem(result: NetworkResult) -> Problem:
+def exercise(result: NetworkResult, method: Method, stated: Declarations) -> Problem:
+    """Return the network as a problem for the conditional or the parametric method, as it is `stated`."""
+    problem, names = (_conditional_problem if method is Method.CONDITIONAL else _parametric_problem)(result)
+    pose(declarations_of(problem), stated, names)
+    if names.is_for_exercise:
+        add_survey(declarations_of(problem), result, names)
+    return problem
+
+
+def _parametric_problem(result: NetworkResult) -> tuple[Problem, NetworkNames]:
     """Return the network as a problem with observation equations, a sketch and rules for variants."""
     network, names = result.network, NetworkNames(result.network, with_given_names=True)
     model = parametric_model(result, names)
@@ -114,11 +137,13 @@ def _parametric_problem(result: NetworkResult) -> Problem:
         )
         placed = {point: pair for point, pair in pairs if set(pair) <= model.variables.keys()}
     add_figures(problem, result, names, placed)
-    add_variation_rules(problem, result, model)
-    return problem
+    # The constraint against a turn or a change of scale gives the least norm only for these very points.
+    is_turnable = any(not motion.startswith("shift") for motion in result.freedoms)
+    add_variation_rules(problem, result, model, names.is_for_exercise and is_turnable)
+    return problem, names
 
 
-def _conditional_problem(result: NetworkResult) -> Problem:
+def _conditional_problem(result: NetworkResult) -> tuple[Problem, NetworkNames]:
     """Return the network as a problem with condition equations, a sketch and rules for variants.
 
     It is refused if a kind has no conditions, or if there is neither a condition nor a coordinate to find.
@@ -164,7 +189,7 @@ def _conditional_problem(result: NetworkResult) -> Problem:
         for point, place in drawn.items()
     }
     add_figures(problem, result, geometry.names, placed, texts)
-    return problem
+    return problem, geometry.names
 
 
 def _declare(problem: Problem, choice: Choice, wanted: Set[str], used: Sequence[ConditionTerm]) -> None:

@@ -20,6 +20,7 @@ from symadj.errors import Notice, SymadjError, at, quoted
 from symadj.formulas.compiled import evaluate
 from symadj.formulas.tree import Node, is_zero
 from symadj.least_squares.linalg import Array
+from symadj.model.declarations import Declarations
 from symadj.network.axes import AXES, AxisConvention, Convention
 from symadj.network.kinds import KINDS, LINE_LENGTH, Kind
 from symadj.network.model import END_NAMES, Role, described
@@ -83,6 +84,15 @@ class FieldBook:
     unlisted: list[str] = field(default_factory=list)
     notices: list[Notice] = field(default_factory=list)
     remarks: list[Notice] = field(default_factory=list)  # how it was read: in the report, but no warnings
+    stated: Declarations = field(default_factory=Declarations)  # the teacher's texts and question
+
+    @property
+    def has_question(self) -> bool:
+        return bool(self.stated.parts or self.stated.marking.ask)
+
+    @property
+    def is_exercise(self) -> bool:
+        return self.has_question or bool(self.stated.text or self.stated.notes or self.stated.picture)
 
     def copy(self) -> FieldBook:
         """Return a copy that can be changed freely: it shares only what never changes."""
@@ -91,6 +101,7 @@ class FieldBook:
         )
         book.rows = {name: rows.copy() for name, rows in self.rows.items()}
         book.unused = {name: list(rows) for name, rows in self.unused.items()}
+        book.stated = self.stated.copy()
         return book
 
     def set_sigma(self, kind: Kind, given: object, may_be_bare: bool) -> None:

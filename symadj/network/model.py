@@ -137,6 +137,7 @@ class NetworkModel:
     convention: Convention = field(default_factory=Convention)
     scale: float = 1.0
     centring: float = 0.0
+    is_exercise: bool = False  # It has a statement, a question or notes.
     with_unused: NetworkModel | None = None  # all that was observed, if starting values may need it
 
     @cached_property

@@ -81,6 +81,7 @@ def _as_observed(book: FieldBook, options: Options) -> NetworkModel:
         convention=book.convention,
         scale=book.scale,
         centring=book.centring,
+        is_exercise=book.is_exercise,
     )
     starts = {group.kind.name: start for group, start in zip(groups, network.starts, strict=False)}
     correlated = []

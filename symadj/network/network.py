@@ -13,15 +13,16 @@ from typing import Any, Self, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from symadj import limits
 from symadj.document.language import Wording, language, wording
+from symadj.document.printable import FilePath, Headings
 from symadj.errors import Notice, SymadjError, SymadjWarning, at, quoted, refuse_unknown
 from symadj.formulas.dimensions import Dimensions
 from symadj.formulas.reader import Formula, FormulaReader, SymbolOrName
 from symadj.formulas.symbols import symbol_of
 from symadj.least_squares.linalg import Array
+from symadj.model.declarations import Declarations
 from symadj.model.inputs import name_of
-from symadj.model.options import read_options
+from symadj.model.options import Option, hidable, read_options
 from symadj.network.axes import COORDINATES, ORIENTATION, Convention
 from symadj.network.field_book import FieldBook, Handle, Point, read_face
 from symadj.network.kinds import HEIGHTS, LINE_LENGTH, Kind
@@ -33,7 +34,7 @@ from symadj.network.results import NetworkResult
 from symadj.network.rows import Row
 from symadj.network.sigmas import row_sigma
 from symadj.network.solution import NetworkSolution, PointId, counted
-from symadj.problem.problem import Problem, declarations_of
+from symadj.problem.problem import Problem, declarations_of, problem_of
 from symadj.problem.solution import Solution
 from symadj.procedure.method import Method
 from symadj.units.digits import DMS
@@ -53,7 +54,17 @@ from symadj.units.settings import flag, one_of, plain_number, positive, whole_nu
 from symadj.units.unit import DEGREE, GON
 
 ANGLE_UNITS = {"gon": Notation(GON, 0), "deg": Notation(DEGREE, 0), "dms": DMS, PACKED: DMS}
-OPTIONS = ("iterations", "sigma0", "variance", "confidence", "confidence_factor", "length_unit", "method")
+OPTIONS = (
+    "iterations",
+    "sigma0",
+    "variance",
+    "confidence",
+    "confidence_factor",
+    "length_unit",
+    "method",
+    "hide",
+    "show",
+)
 _FIXED, _NEW, _DATUM = Role.FIXED, Role.NEW, Role.DATUM
 ROLES = {
     "fixed": (_FIXED, _FIXED, _FIXED),
@@ -80,6 +91,9 @@ class Network:
     ----------
     title : str or mapping
         The report's title, or one for each language.
+    text, markup, picture, headings, notes, hide, show : optional
+        The statement of an exercise, and the rest of its page, as for a `Problem`. A placeholder names a
+        point by its id, as in {H_Rp 12=}.
     sigma : mapping, optional
         For each kind, the σ of the observations that have none of their own: "3 cc", "±2 mm + 2 ppm", or a
         formula in the line's length d, such as "1 mm*sqrt(d/(1 km))".
@@ -120,6 +134,7 @@ class Network:
     def __init__(
         self,
         title: Wording = "",
+        text: Wording = "",
         *,
         sigma: Mapping[str, Value | Formula] | None = None,
         angle_unit: str | PintUnit | None = None,
@@ -129,8 +144,17 @@ class Network:
         axes: str = "y-east",
         scale: Value = 1,
         centring: Value | None = None,
+        markup: str | None = None,
+        picture: FilePath | None = None,
+        headings: Headings = None,
+        notes: Mapping[str, Wording] | None = None,
+        hide: Sequence[str] | None = None,
+        show: Sequence[str] | None = None,
     ) -> None:
         self._book = book = FieldBook(wording(title, "title"))
+        book.stated = statement_of(text, markup=markup, picture=picture, headings=headings, notes=notes)
+        book.options = {key: words for key, words in (("hide", hide), ("show", show)) if words}
+        read_options(book.options)
         with at("angle_unit"):
             book.angle_notation = None if angle_unit is None else _angle_notation(angle_unit)
             book.packs_angles = str(angle_unit).strip().lower() == PACKED
@@ -392,6 +416,61 @@ class Network:
         first, second = np.triu_indices(len(handles))
         book.correlate(handles, first, second, array[first, second])
 
+    def part(
+        self,
+        text: Wording,
+        ask: Mapping[str, float] | Sequence[str] = (),
+        *,
+        by_hand: float = 0,
+        note: Wording = "",
+        room: Value | None = None,
+    ) -> None:
+        """Add a part a), b), … to the exercise. The solution, the form, the key and the marks follow it.
+
+        Parameters
+        ----------
+        text, by_hand, note, room
+            As for `Problem.part`.
+        ask : mapping or list
+            The points of each entry, by its key in `check`, as "values/H_B" or "ellipses/T-3". In place of a
+            name, a point's id, an axis or a kind asks for all that belongs to it, as "residuals/distance".
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> net = sa.Network(sigma={"height_difference": "2 mm"})
+        >>> net.point("Rp 12", H="300.000 m", role="fixed")
+        >>> net.point("T-3")
+        >>> pair = [net.observation("height_difference", "Rp 12", "T-3", rise) for rise in (1.001, 1.005)]
+        >>> net.part("Find the height of T-3.", {"values/H_T-3": 2})
+        >>> sa.check(net, {"values": {"H_T3": "301.003 m"}}).to_dict()["points"]
+        2
+        """
+        problem_of(self._book.stated).part(text, ask, by_hand=by_hand, note=note, room=room)
+
+    def marking(self, ask: Mapping[str, float] | Sequence[str] = (), tolerance: str = "hand") -> None:
+        """Say what an exercise with no parts asks for, and how near an answer must be.
+
+        Parameters
+        ----------
+        ask : mapping or list, optional
+            As for `part`.
+        tolerance : str
+            "hand", "strict", or a percentage such as "1 %".
+
+        Examples
+        --------
+        >>> import symadj as sa
+        >>> net = sa.Network(sigma={"height_difference": "2 mm"})
+        >>> net.point("A", H="300.000 m", role="fixed")
+        >>> net.point("B")
+        >>> pair = [net.observation("height_difference", "A", "B", rise) for rise in (1.001, 1.005)]
+        >>> net.marking({"values/H": 3}, "strict")
+        >>> sa.check(net, {"values": {"H_B": "301.003 m"}}).to_dict()["points"]
+        3
+        """
+        problem_of(self._book.stated).marking(ask, tolerance)
+
     def solve(
         self,
         *,
@@ -399,7 +478,7 @@ class Network:
         steps: bool | None = None,
         reject: bool | None = None,
         variance_components: bool | None = None,
-        **options: Value | None,
+        **options: Option,
     ) -> NetworkSolution | Solution:
         """Adjust the network: find the coordinates and orientations that make vᵀPv least.
 
@@ -417,13 +496,13 @@ class Network:
         **options
             `iterations`, the most passes to make; `sigma0`, the a-priori σ of unit weight (1); `variance`,
             "aposteriori" or "apriori", for the σ₀ that scales the precision; `confidence` (0.95); and
-            `confidence_factor`, "F" or "chi2". With `method="conditional"` the result is the solution of
-            `as_problem()`.
+            `confidence_factor`, "F" or "chi2"; `hide` and `show`. With `method="conditional"` the result
+            is the solution of `as_problem()`.
 
         Returns
         -------
         NetworkSolution
-            Each of its warnings is also issued as a SymadjWarning.
+            With parts, its page is arranged by them. Each of its warnings is also issued as a SymadjWarning.
 
         Raises
         ------
@@ -449,7 +528,10 @@ class Network:
             return self._as_problem(given).solve()
         with at(book.sources[0] if book.sources else ""):
             solution = NetworkSolution(
-                self._adjusted(given), flag(given.get("steps", False)), tuple(book.sources)
+                self._adjusted(given),
+                flag(given.get("steps", False)),
+                tuple(book.sources),
+                book.stated.copy(),
             )
         for message in solution.warnings:
             warnings.warn(message, SymadjWarning, stacklevel=2)
@@ -461,8 +543,8 @@ class Network:
         Parameters
         ----------
         method : {"conditional", "parametric"}, optional
-            By default that of the network's file, or else "conditional": the conditions of a levelling or
-            plane network are found as a surveyor would choose them.
+            By default that of the network's file, or else "parametric" if it has parts. Otherwise the
+            conditions of a levelling or plane network are found as a surveyor would choose them.
 
         Returns
         -------
@@ -484,17 +566,14 @@ class Network:
 
     def _as_problem(self, given: Mapping[str, object]) -> Problem:
         """Adjust the network with the options `given`, issue its warnings, and return it as a problem."""
-        from symadj.network.exercise import exercise  # it brings in SciPy
+        from symadj.network.exercise import exercise, refuse_too_large  # it brings in SciPy
 
         book = self._book
         with at(book.sources[0] if book.sources else ""):
-            if (count := sum(map(len, book.rows.values()))) > limits.EXERCISE_OBSERVATIONS:
-                raise SymadjError(
-                    f"the network has {count} observations, and the limit for a problem is "
-                    f"{limits.EXERCISE_OBSERVATIONS}. Adjust it as a network, by the parametric method."
-                )
+            refuse_too_large(sum(map(len, book.rows.values())), book.has_question)
             result = self._adjusted(given)
-            problem = exercise(result, method := Method(str(given.get("method", Method.CONDITIONAL))))
+            usual = Method.PARAMETRIC if book.has_question else Method.CONDITIONAL
+            problem = exercise(result, method := Method(str(given.get("method", usual))), book.stated)
         declarations_of(problem).sources.extend(book.sources)
         # Conditions need no datum, and give a free network no coordinates.
         notices = [
@@ -531,6 +610,14 @@ class Network:
             f"<symadj.Network {language('en').choose(book.title)!r}: "
             f"{counted(points, 'point')}, {counted(rows, 'observation')}>"
         )
+
+
+def statement_of(text: Wording, **others: Any) -> Declarations:
+    """Check a statement and the `others` of a Problem's arguments, and return them as declarations."""
+    stated = declarations_of(Problem("", text, **others))
+    with at("notes"):
+        refuse_unknown(stated.notes, hidable(), "section")
+    return stated
 
 
 def field_book_of(network: Network) -> FieldBook:

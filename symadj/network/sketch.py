@@ -12,9 +12,10 @@ from symadj.network.kinds import Measure
 from symadj.network.model import NetworkModel
 from symadj.network.names import NetworkNames
 from symadj.network.results import NetworkResult
-from symadj.problem.problem import Problem
+from symadj.problem.problem import Problem, declarations_of
 
 MOST_LABELS = 30  # observations; beyond that a sketch has only its lines
+_COMPONENTS = (Measure.DY, Measure.DX, Measure.RISE)
 _MOST_SKETCHED = 200
 
 
@@ -62,7 +63,10 @@ def add_figures(
     if len(points) > limits.POINTS or len(result.residuals) > _MOST_SKETCHED:
         return
     for point in (point for point in placed if result.is_adjusted[point, :2].all()):
-        problem.point(network.ids[point], *placed[point])
+        is_in_space = names.is_for_exercise and result.is_adjusted[point].all()
+        heights = [names.usual("H", point)] if is_in_space else []
+        axes = [*placed[point], *(name for name in heights if name in declarations_of(problem).variables)]
+        problem.point(names.renamed_points.get(network.ids[point], network.ids[point]), *axes)
     places = _sketched_places(result, points)
     formulas = drawn or placed
     corners: Any = {
@@ -94,7 +98,7 @@ def _sketched_places(result: NetworkResult, points: list[int]) -> Array:
 def _observation_parts(network: NetworkModel, names: NetworkNames) -> dict[str, Any]:
     """Return the arguments of `Problem.sketch` that draw the observations: lines, arrows, angles, bearings.
 
-    Directions, and all observations of a large network, become lines with no labels.
+    Directions, zeniths, and all observations of a large network, become lines with no labels.
     """
     keys = {
         Measure.RISE: "arrows",
@@ -105,8 +109,10 @@ def _observation_parts(network: NetworkModel, names: NetworkNames) -> dict[str, 
     for row, name in enumerate(names.observations):
         group, row_in_group = network.locate(row)
         station, *targets = (network.ids[point] for point in group.points[row_in_group])
-        if len(names.observations) <= MOST_LABELS and targets and not group.kind.is_oriented:
-            key = keys.get(group.kind.measures or Measure.DISTANCE, "lines")
+        key = keys.get(group.kind.measures or Measure.DISTANCE, "" if group.kind.is_angle else "lines")
+        if names.is_for_exercise and group.kind.measures in _COMPONENTS and network.is_used[:, :2].any():
+            key = ""  # Three labels on each vector would hide the figure, and the tables have them.
+        if len(names.observations) <= MOST_LABELS and targets and key and not group.kind.is_oriented:
             parts.setdefault(key, []).append({name: [*targets[1:], station, targets[0]]})
         else:
             known = parts.setdefault("lines", [])

@@ -13,13 +13,17 @@ from symadj.document.writer import Writer
 from symadj.errors import SymadjError, SymadjWarning, refuse_unknown
 from symadj.files.json import Json
 from symadj.methods.solve import solve
+from symadj.model.declarations import Declarations
 from symadj.network.report.comparison import comparison_json, write_comparison
 from symadj.network.report.json import coordinates_csv, network_json, points_json
 from symadj.network.report.maps import plan, spatial_view
-from symadj.network.report.notices import failed_test, warning_texts
+from symadj.network.report.notices import failed_test, warning_texts, worded
+from symadj.network.report.sections import ReportWriter
+from symadj.network.report.texts import posed
 from symadj.network.results import NetworkResult
 from symadj.page.page import Page
-from symadj.page.solution import write_steps
+from symadj.page.solution import write_solution, write_steps
+from symadj.problem.solution import page_of
 
 PointId = str | int
 
@@ -70,17 +74,24 @@ class NetworkSolution(Printable):
     >>> solution.save("coordinates.csv")
     """
 
-    def __init__(self, result: NetworkResult, with_steps: bool, sources: Sequence[Path]) -> None:
+    def __init__(
+        self, result: NetworkResult, with_steps: bool, sources: Sequence[Path], stated: Declarations
+    ) -> None:
         self._result, self._sources, self._problem = result, sources, None
-        if with_steps:
+        self._headings, self._texts = stated.headings, posed(result, stated)
+        # What `show` adds belongs to the page of steps, which an exercise's solution is already.
+        if (with_steps or result.network.options.show) and not self._texts.model.question:
             from symadj.network.steps import step_by_step
 
             self._problem = step_by_step(result)
 
+    def _points(self) -> float:
+        return self._texts.model.question_points
+
     @property
     def warnings(self) -> list[str]:
         """Return what was left out or is in doubt, in English, as the report and the JSON have it."""
-        return warning_texts(self._result.notices)
+        return [*warning_texts(self._result.notices), *self._texts.warnings]
 
     def point(self, id: PointId) -> AdjustedPoint:
         """Return a point's adjusted coordinates and their precision.
@@ -176,11 +187,21 @@ class NetworkSolution(Printable):
         return coordinates_csv(self._result)
 
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
-        """Return the report, followed by the step-by-step page if that was asked for."""
+        """Return the report, followed by the step-by-step page if asked; with parts, the solution by part."""
         from symadj.network.report.report import write_network_report  # JSON and problems do without it
 
-        write_network_report(writer := Writer(language, headings, prefix), self._result)
-        title = language.choose(self._result.network.title)
+        title, texts = language.choose(self._result.network.title), self._texts
+        if texts.solution and texts.model.question:
+            page = page_of(texts.solution, language, headings, prefix)
+            for notice in self._result.notices:
+                page.warn(worded(notice, language))
+            write_solution(page)
+            return [page.document(title)]
+        headings, hidden = {**self._headings, **headings}, self._result.network.options.hide
+        writer = ReportWriter(language, headings, prefix, hidden, texts.notes)
+        texts.write_statement(writer)
+        write_network_report(writer, self._result)
+        writer.finish()
         if self._problem is None:
             return [writer.document(title)]
         write_steps(page := Page(solve(self._problem), language, headings, f"{prefix}S"))

@@ -21,9 +21,11 @@ from symadj.formulas.tree import (
     substituted,
     summed,
 )
+from symadj.least_squares.linalg import Array
 from symadj.model.model import Equation, Model, Variable
 from symadj.network.adjustment.equations import ObservationEquations
-from symadj.network.axes import AXES, COORDINATES, ORIENTATION
+from symadj.network.axes import COORDINATES, ORIENTATION
+from symadj.network.kinds import HEIGHTS
 from symadj.network.model import Group
 from symadj.network.names import NetworkNames
 from symadj.network.results import NetworkResult
@@ -35,6 +37,8 @@ from symadj.units.unit import CC, DEGREE, GON, MILLIMETRE, MINUTE, SECOND, Unit,
 MOST_OBSERVATIONS = 60
 _AS_TYPED = 1e-14  # relative change that converting a typed number to SI and back may make
 _DIGITS_OF_SECONDS = 4  # as decimals of a degree
+_ROUGH_LINE = 10.0  # m
+_HEIGHT_COLUMNS = {"h_i": ("i", "instrument_height"), "h_j": ("t", "target_height")}
 _NO_COEFFICIENT = 1e-9  # in a datum constraint, whose largest is about one
 
 
@@ -75,6 +79,14 @@ def angle_notations(result: NetworkResult) -> tuple[Notation, Unit]:
     return (trimmed(notation, angles), MINUTE) if sigma >= MINUTE.size else (notation, SECOND)
 
 
+def _rough_decimals(result: NetworkResult) -> int:
+    """Return the decimals of rough coordinates in metres: one, or more where a line is shorter than 10 m."""
+    ends = [group.points[:, :2] for group in result.network.groups if group.kind.ends > 1]
+    sides = np.diff(result.start[np.concatenate(ends or [np.zeros((0, 2), int)]), :2], axis=1)[:, 0]
+    shortest = np.fmin.reduce(np.hypot(*sides.T), initial=_ROUGH_LINE)
+    return math.ceil(math.log10(10 * _ROUGH_LINE / max(shortest, 0.01)))
+
+
 class _Builder:
     """A _Builder declares a network's coordinates, orientations and observations as a model's `variables`."""
 
@@ -87,7 +99,9 @@ class _Builder:
             for group in network.groups
         }
         self.names = names
-        self.labels = self.names.labels
+        # A computed starting value would give the result away, unless the passes are counted from it.
+        self._hides_starts = names.is_for_exercise and not network.options.iterations
+        self._constants: dict[tuple[object, ...], Name] = {}
         self.variables: dict[str, Variable] = {}
 
     def notation(self, dimension: Dimension) -> Notation:
@@ -114,17 +128,34 @@ class _Builder:
 
         An adjusted one is a parameter with its starting value, and a fixed one is a constant.
         """
-        result, found = self.result, {}
-        letters = "ENH" if self.network.convention.is_x_east else AXES  # a problem's y would be east
-        for point, axis in np.argwhere(self.network.is_used).tolist():
-            is_given = np.isfinite(self.network.coordinates[point, axis])
-            value = as_written(
-                result.start[point, axis] if is_given else round(result.start[point, axis], 4),
-                self.notation(LENGTH),
-            )
+        network, result, found = self.network, self.result, {}
+        values, is_rough = self._starts()
+        for point, axis in np.argwhere(network.is_used).tolist():
             role = "parameter" if result.is_adjusted[point, axis] else "constant"
-            found[point, axis] = self.declare(f"{letters[axis]}_{self.labels[point]}", role, value, LENGTH)
+            value = as_written(values[point, axis], self.notation(LENGTH))
+            if self.names.is_for_exercise:  # Its tables give like coordinates the same decimals.
+                alike = network.is_used & (result.is_adjusted == result.is_adjusted[point, axis])
+                alike &= is_rough == is_rough[point, axis]
+                value = Quantity.rounded(value.si, shared_notation(values[alike].tolist(), value.notation))
+            name = self.names.usual(self.names.axis_letters[axis], point)
+            found[point, axis] = self.declare(name, role, value, LENGTH)
         return found
+
+    def _starts(self) -> tuple[Array, Array]:
+        """Return the given or starting coordinates, and which of them were made rough.
+
+        Those that a datum rests on stay as they are.
+        """
+        result, is_computed = self.result, np.isnan(self.network.coordinates)
+        is_rough = is_computed & self._hides_starts
+        if result.freedoms:
+            is_rough[list(result.datum_points) or slice(None)] = False
+        values = result.start.copy()
+        for point, axis in np.argwhere(is_computed & self.network.is_used).tolist():
+            values[point, axis] = round(
+                values[point, axis], _rough_decimals(result) if is_rough[point, axis] else 4
+            )
+        return values, is_rough
 
     def orientations(self) -> list[Name]:
         """Declare each set's orientation as a parameter with its starting value, and return their names."""
@@ -132,10 +163,32 @@ class _Builder:
             self.network.coordinates.size :
         ] % (2 * np.pi)
         notation = self.angles.with_decimals(0 if self.angles.parts > 1 else 4)
+        if self._hides_starts:
+            notation = replace(notation, parts=1, decimals=1)
         return [
-            self.declare(f"o_{self.labels[station]}", "parameter", Quantity.rounded(start, notation), ANGLE)
+            self.declare(
+                self.names.usual("o", station), "parameter", Quantity.rounded(start, notation), ANGLE
+            )
             for (station, _), start in zip(self.network.sets, starts, strict=True)
         ]
+
+    def given_in_row(self, row: int, key: str) -> Node:
+        """Return what a kind's formula has under `key` in this row, such as the instrument's height.
+
+        In an exercise it is a constant, since the students must be given it.
+        """
+        group, place = self.network.locate(row)
+        value = as_written(float(group.data[key][place]), self.notation(group.kind.data[key]))
+        if not self.names.is_for_exercise:
+            return Literal(value)
+        is_shared = group.kind.is_built_in and key not in HEIGHTS
+        stem, column = _HEIGHT_COLUMNS[key] if group.kind.is_built_in and not is_shared else (key, key)
+        points = () if is_shared else tuple(group.points[place].tolist())
+        if (same := (stem, points, value.si)) not in self._constants:
+            name = self.names.new(stem, *points) if points else key
+            self._constants[same] = self.declare(name, "constant", value, group.kind.data[key])
+        (self.names.shared if is_shared else self.names.beside[row])[column] = self._constants[same].name
+        return self._constants[same]
 
     def observation(self, name: str, group: Group, row: int, sigma: float) -> Name:
         """Declare the observation in `row` of `group`, with `sigma` in a small unit, and return its name."""
@@ -158,7 +211,7 @@ def step_by_step(result: NetworkResult) -> Model:
     if len(result.residuals) > MOST_OBSERVATIONS:
         raise SymadjError(
             f"the step-by-step page is for networks of up to {MOST_OBSERVATIONS} observations, and this one "
-            f"has {len(result.residuals)}. Leave steps out."
+            f"has {len(result.residuals)}. Leave steps and show out."
         )
     return parametric_model(result, NetworkNames(result.network))
 
@@ -171,7 +224,7 @@ def parametric_model(result: NetworkResult, names: NetworkNames) -> Model:
     for row, sigma in enumerate(result.sigmas.tolist()):
         group, row_in_group = network.locate(row)
         filled: dict[str, Node] = {}
-        for name in names_in(group.kind.formula):
+        for name in sorted(names_in(group.kind.formula)):
             if name in COORDINATES:
                 filled[name] = coordinates[
                     int(group.points[row_in_group, COORDINATES[name][0]]), COORDINATES[name][1]
@@ -179,9 +232,7 @@ def parametric_model(result: NetworkResult, names: NetworkNames) -> Model:
             elif name == ORIENTATION:
                 filled[name] = orientations[group.sets[row_in_group]]
             else:
-                filled[name] = Literal(
-                    as_written(float(group.data[name][row_in_group]), builder.notation(group.kind.data[name]))
-                )
+                filled[name] = builder.given_in_row(row, name)
         observed.append(builder.observation(builder.names.observations[row], group, row_in_group, sigma))
         equations.append(
             Equation(

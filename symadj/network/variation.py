@@ -21,11 +21,13 @@ _WIDEST_TURN, _WIDEST_SHARE, _WIDEST_SHIFT = math.radians(5), 0.1, 50.0  # of on
 _NO_EFFECT = 1e-9
 
 
-def add_variation_rules(problem: Problem, result: NetworkResult, model: Model) -> None:
+def add_variation_rules(
+    problem: Problem, result: NetworkResult, model: Model, keeps_points: bool = False
+) -> None:
     """Give `problem` a range for each necessary observation, within which its variants are drawn.
 
     `model` is the network's parametric model. Levelling gets no rules: it has no shape to keep, and varies as
-    any problem does.
+    any problem does. With `keeps_points`, a variant only measures the same points again.
     """
     if not result.is_adjusted[:, :2].any():
         return
@@ -40,7 +42,7 @@ def add_variation_rules(problem: Problem, result: NetworkResult, model: Model) -
     design, datum = slopes[: len(given)], slopes[len(given) :]
     rows = _necessary_rows(design, datum, [*zeros.values(), *range(len(given))])
     moves = np.linalg.pinv(np.vstack([design[rows], datum]))[:, : len(rows)]  # unknowns by observations
-    widest = np.array([0.0 if row in zeros.values() else _widest(given[row]) for row in rows])
+    widest = np.array([0.0 if keeps_points or row in zeros.values() else _widest(given[row]) for row in rows])
     for row, reach in zip(rows, _within_shape(result, moves, widest).tolist(), strict=True):
         value: Any = given[row]
         if reach := math.floor(reach / value.notation.step) * value.notation.step:

@@ -52,6 +52,7 @@ _KEYS = (
     "headings",
     "notes",
     "sketch",
+    "survey",
     "marking",
     "parts",
     "earlier",
@@ -95,10 +96,9 @@ def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = N
     declarations_of(problem).sources.append(path)
     with at("[sketch]"):
         declarations_of(problem).sketch = dict(as_table(tables.get("sketch", {})))
-    with at("[marking]"):
-        declarations_of(problem).marking = read_scheme(as_table(tables.get("marking", {})))
-    declarations_of(problem).parts = parts_of(tables.get("parts", []))
-    _read_markup_and_pictures(declarations_of(problem), tables, path.parent)
+    with at("[survey]"):
+        declarations_of(problem).survey = dict(as_table(tables.get("survey", {})))
+    read_question(declarations_of(problem), tables, path.parent)
     with at("[earlier]"):
         if earlier := keyed(tables.get("earlier", {}), ("r", "statistic")):
             r = whole_number(1, limits.NETWORK_OBSERVATIONS)(earlier.get("r"))
@@ -123,7 +123,11 @@ def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = N
     return problem
 
 
-def _read_markup_and_pictures(declarations: Declarations, tables: Mapping[str, Any], folder: Path) -> None:
+def read_question(declarations: Declarations, tables: Mapping[str, Any], folder: Path) -> None:
+    """Read what a file asks and how its texts are marked up, and their pictures, which are in `folder`."""
+    with at("[marking]"):
+        declarations.marking = read_scheme(as_table(tables.get("marking", {})))
+    declarations.parts = parts_of(tables.get("parts", []))
     declarations.markup = read_markup(tables.get("markup"))
     if "picture" in tables:
         declarations.picture = linked_picture(declarations, str(tables["picture"]), folder)

@@ -21,6 +21,7 @@ from symadj.model.model import Model, Variable
 from symadj.model.options import OPTION_NAMES, Options
 from symadj.model.parts import part_table
 from symadj.model.sketch_declaration import sketch_table
+from symadj.model.survey import survey_tables
 from symadj.model.texts import PLAIN, with_saved_pictures
 from symadj.units.printing import quantity_text
 from symadj.units.quantity import Quantity, as_quantity, is_pint
@@ -109,6 +110,7 @@ def problem_text(model: Model, vary: dict[str, Any] | None = None) -> str:
     }
     tables |= {"points": dict(model.points), "headings": dict(model.headings), "notes": dict(model.notes)}
     tables["sketch"] = sketch_table(model.sketch, model.variables) if model.sketch else {}
+    tables |= survey_tables(model.survey) if model.survey else {}
     tables["marking"] = scheme_table(model.marking)
     options = {name: getattr(model.options, name) for name in OPTION_NAMES}
     tables["options"] = {

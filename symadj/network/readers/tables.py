@@ -6,24 +6,27 @@ from pathlib import Path
 from typing import Any
 
 from symadj.errors import SymadjError, at
-from symadj.files.toml import check_format, keyed
+from symadj.files.toml import as_table, check_format, keyed
 from symadj.model.options import read_options
-from symadj.network.network import OPTIONS, Network, field_book_of
+from symadj.network.field_book import FieldBook
+from symadj.network.network import OPTIONS, Network, field_book_of, statement_of
 from symadj.network.readers.columns import AMBIGUOUS, POINT_COLUMNS, observation_columns
 from symadj.network.readers.gsi import GsiFile
 from symadj.network.readers.observations import ObservationTable
 from symadj.network.readers.points import declare_observed_points, read_points
 from symadj.network.readers.source import Source
+from symadj.problem.toml_reader import read_question
 from symadj.units.settings import flag, one_of
 
 _SETTINGS = ("angle_unit", "refraction", "earth_radius", "dimension", "axes", "scale", "centring")
 _SWITCHES = ("steps", "reject", "variance_components")
+_OF_AN_EXERCISE = ("text", "markup", "picture", "headings", "notes", "marking", "parts")
 _KEYS = ("points", "observations", "sigma", "relative", "decimal_mark", *_SWITCHES, *_SETTINGS)
 
 
 def network_from(content: Mapping[str, Any], path: Path) -> Network:
     """Return the Network that `content`, the TOML file at `path`, declares. Read the files that it names."""
-    tables = keyed(content, ("format", "title", "network", "options"), "table or key")
+    tables = keyed(content, ("format", "title", *_OF_AN_EXERCISE, "network", "options"), "table or key")
     check_format(tables)
     with at("[network]"):
         settings = keyed(tables["network"], _KEYS)
@@ -47,6 +50,7 @@ def network_from(content: Mapping[str, Any], path: Path) -> Network:
     with at("[options]"):
         read_options(options := keyed(tables.get("options", {}), OPTIONS, "option for a network:"))
     book.options = options | {key: settings[key] for key in ("relative", *_SWITCHES) if key in settings}
+    _read_exercise(book, tables, path)
     file, observations, points = path.parent / settings["observations"], None, None
     if file.suffix.lower() != ".gsi":
         known = partial(observation_columns, list(book.kinds.values()))
@@ -58,12 +62,24 @@ def network_from(content: Mapping[str, Any], path: Path) -> Network:
     if points:
         book.sources.append(points.path)
         read_points(book, points)
+    book.sources += book.stated.sources[1:]  # These are the pictures.
     if observations:
         ObservationTable(book, observations).read()
     else:
         GsiFile(book, file).read(has_list=points is not None)
     declare_observed_points(book, has_list=points is not None)
     return network
+
+
+def _read_exercise(book: FieldBook, tables: Mapping[str, Any], path: Path) -> None:
+    """Read the statement, the parts and the notes, as a problem's file has them."""
+    with at("[headings]"):
+        headings = as_table(tables.get("headings", {}))
+    with at("[notes]"):
+        notes = as_table(tables.get("notes", {}))
+    book.stated = statement_of(tables.get("text", ""), headings=headings, notes=notes)
+    book.stated.sources.append(path)
+    read_question(book.stated, tables, path.parent)
 
 
 def _settle_decimal_marks(sources: list[Source], decimal_mark: str) -> None:

@@ -11,6 +11,7 @@ from symadj.least_squares.ellipses import Ellipse, ellipsoid_of
 from symadj.network.axes import AXES
 from symadj.network.report.maps import plan, spatial_view
 from symadj.network.report.notations import point_notations
+from symadj.network.report.sections import ReportWriter
 from symadj.network.results import NetworkResult
 from symadj.page.statistical_tests import confidence_factor, explain_factor
 from symadj.units.quantity import Notation
@@ -115,7 +116,7 @@ def _ellipse_table(
     )
 
 
-def write_ellipses(writer: Writer, result: NetworkResult) -> None:
+def write_ellipses(writer: ReportWriter, result: NetworkResult) -> None:
     """Write the tables of standard ellipses, relative ellipses and ellipsoids, with their figures."""
     network, word, ellipses = result.network, writer.language.word, result.ellipses
     confidence = network.options.confidence
@@ -148,7 +149,9 @@ def write_ellipses(writer: Writer, result: NetworkResult) -> None:
                 for pair, ellipse in result.relative_ellipses.items()
             ],
         )
-    writer.blocks += filter(None, [plan(writer, result)])
+    writer.close_section()
+    if not writer.hides("sketch"):
+        writer.blocks += filter(None, [plan(writer, result)])
     if in_space := np.flatnonzero(result.is_adjusted.all(axis=1)).tolist():
         small, semi_axes = point_notations(result)[1], ellipsoid_of(result.covariances)[0]
         writer.step("ellipsoids")

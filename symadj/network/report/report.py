@@ -14,6 +14,7 @@ from symadj.network.report.notices import worded
 from symadj.network.report.observations import write_orientations, write_residuals
 from symadj.network.report.points import write_coordinates, write_ellipses
 from symadj.network.report.screening import write_components, write_snooping
+from symadj.network.report.sections import ReportWriter
 from symadj.network.report.sets import write_sets
 from symadj.network.results import NetworkResult
 from symadj.page.statistical_tests import (
@@ -26,7 +27,7 @@ from symadj.page.statistical_tests import (
 from symadj.units.unit import MILLIMETRE
 
 
-def write_network_report(writer: Writer, result: NetworkResult) -> None:
+def write_network_report(writer: ReportWriter, result: NetworkResult) -> None:
     """Write all sections of the network's report in order, from its warnings to its residuals."""
     for notice in result.notices:
         writer.warn(worded(notice, writer.language))

@@ -89,6 +89,9 @@ def _entries_under(page: Page, stem: str, taken: set[str], is_strict: bool) -> l
     table = stem.partition("/")[0]
     usual = usual_keys(page, table) if table in ENTRY_TABLES else []
     found = [key for key in usual if key.startswith(f"{stem}/")]
+    if page.model.survey and not found:  # A network's names are also asked by their point, axis or kind.
+        names = page.model.survey.group(stem.partition("/")[2])
+        found = [key for name in names if answer_to(page, key := f"{table}/{name}") and _is_found(page, name)]
     if left := [key for key in found if key not in taken]:
         return left
     if found:
@@ -100,6 +103,10 @@ def _entries_under(page: Page, stem: str, taken: set[str], is_strict: bool) -> l
     if table not in ENTRY_TABLES:  # The table is misspelt, or left out.
         known += [key for keys in tables.values() for key in keys]
     raise SymadjError(f"the problem has no entry {quoted(stem)}. {suggestion(stem, known)}")
+
+
+def _is_found(page: Page, name: str) -> bool:
+    return page.model.variables[name].role != "constant"
 
 
 def points_number(writer: Writer, points: float) -> str:

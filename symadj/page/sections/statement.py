@@ -13,6 +13,7 @@ from symadj.methods.stochastic import earlier_fits
 from symadj.model.model import Model
 from symadj.page.page import Page
 from symadj.page.prose import write_prose
+from symadj.page.sections.survey import write_coordinates, write_frame, write_observations
 from symadj.page.statistical_tests import WEIGHTED_SQUARES
 from symadj.page.symbols import symbol_in
 from symadj.units.digits import is_typed
@@ -28,7 +29,7 @@ def statement(page: Page) -> None:
         page.blocks.append(page.model.picture)
 
 
-def _stated_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
+def stated_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
     """Return the sides of a placeholder in the statement. A wanted error or σ has the page's symbol."""
     symbols = {"error": page.error(name), "sigma": page.indexed(r"\sigma", name), "limit": page.limit(name)}
     return given_sides(page, name, part) or ((symbols[part],) if part in symbols else ())
@@ -36,7 +37,7 @@ def _stated_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
 
 def write_given_text(page: Page, text: Wording) -> None:
     """Write a text of the exercise, whose placeholders give only what is given and never a result."""
-    write_prose(page, page.language.choose(text), page.model, partial(_stated_sides, page), page.plain)
+    write_prose(page, page.language.choose(text), page.model, partial(stated_sides, page), page.plain)
 
 
 def given_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
@@ -93,6 +94,14 @@ def _name_the_withheld(page: Page) -> None:
         page.say("from_earlier_problem", names=[*map(Math, symbols)], problem=number)
 
 
+def _values(page: Page, role: str) -> None:
+    """Write the constants or the starting values; those of a network's points, in a table."""
+    if page.model.survey:
+        write_coordinates(page, page.model.survey, role)
+    else:
+        page.equations([page.name(name), page.given(name)] for name in page.model.names(role))
+
+
 def correlation_rows(page: Page) -> list[list[str]]:
     return [
         [correlation_symbol(page, first, second), page.number(float(rho), digits=4)]
@@ -110,7 +119,8 @@ def data(page: Page) -> None:
     model = page.model
     if _stated_constants(page):
         page.heading("given")
-        constants(page)
+        _values(page, "constant")
+        page.drop_heading()
     page.heading("measured")
     parts = [part for part in _PARTS if model.has(part)]
 
@@ -131,14 +141,19 @@ def data(page: Page) -> None:
         ]
         for name in model.observations
     )
-    page.table(["", *(page.language.word(word) for word in ("value", *parts))], rows)
+    if model.survey:
+        write_observations(page, model.survey, parts, cell)
+    else:
+        page.table(["", *(page.language.word(word) for word in ("value", *parts))], rows)
     page.equations(correlation_rows(page))
     _name_the_withheld(page)
     shared_limit_table(page)
     _earlier_adjustments(page)
     if model.parameters:
         page.say("starting_values", u=Math(f"u = {len(model.parameters)}"), number=len(model.parameters))
-        page.equations([page.name(name), page.given(name)] for name in model.parameters)
+        _values(page, "parameter")
+    if model.survey:
+        write_frame(page, model.survey)
     if page.result.adjustment and not page.result.adjustment.is_converged:
         page.say("passes_to_make", count=len(page.result.adjustment.passes))
     if not model.question and 0 < len(wanted := _wanted(page)) <= TALLEST:

@@ -70,6 +70,7 @@ def _point_role(model: Model, sketch: Sketch, point: str) -> str:
     Those are declared, or named as H_B is for B, and y_1 or y for T_1.
     """
     coordinates = [f"{letter}_{point}" for letter in _COORDINATES] + list(model.points.get(point, ()))
+    coordinates += model.survey.points.get(point, ()) if model.survey else ()
     for node in (node for node in sketch.points[point] if isinstance(node, Name)):
         letter, _, index = node.name.partition("_")
         if letter in _COORDINATES and index in ("", point.rpartition("_")[2]):
