@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 
 import numpy as np
 
@@ -18,13 +19,15 @@ from symadj.page.question.answer import Answer
 from symadj.page.question.parts import asked_parts, asked_points
 from symadj.page.question.tables import answer_to
 from symadj.problem.toml_writer import tables_text
+from symadj.procedure.step import StepKind
 from symadj.units.digits import showing
 from symadj.units.printing import quantity_text
 from symadj.units.quantity import Notation, Quantity
 from symadj.units.unit import METRE
 
 VALUE_TABLES = ("values", "true_values", "adjusted", "exact_values")
-_MATRIX_DIGITS = 12  # Later steps then agree with it, and a vector of angles in seconds keeps its decimals.
+_MATRIX_DIGITS = 8  # Later steps then agree with it, and the noise of a difference does not show.
+_VALUE_DIGITS = 12  # A vector of coordinates, or of angles in seconds, then keeps its decimals.
 _UNCHANGED = 1e-12  # relative: a correction below that is the rounding of doubles
 
 
@@ -99,15 +102,17 @@ def _equations(model: Model) -> dict[str, str]:
     }
 
 
-def _cells(answer: Answer) -> object:
+def _cells(answer: Answer, result: Result) -> object:
     """Return a matrix as nested lists of texts, in the working units of its page."""
-    return np.vectorize(lambda number: f"{number + 0.0:.{_MATRIX_DIGITS}g}")(answer.matrix).tolist()
+    step = result.procedure.steps[answer.key.partition("/")[2]]
+    digits = _VALUE_DIGITS if step.kind is StepKind.GATHERED else _MATRIX_DIGITS
+    return np.vectorize(lambda number: f"{number + 0.0:.{digits}g}")(answer.matrix).tolist()
 
 
 def _entry(answer: Answer, result: Result) -> object:
     """Return what an answer file has for the answer: a text, or for a matrix lists of texts."""
     if answer.matrix is not None:
-        return _cells(answer)
+        return _cells(answer, result)
     if answer.choices:
         return answer.word
     if answer.table == "equations":
@@ -163,19 +168,24 @@ def key_cells(asked: Sequence[Answer], units: Sequence[Answer], result: Result) 
 def _key_cell(answer: Answer, usual: Answer, result: Result) -> tuple[str, object]:
     """Return an answer's heading and cell. A number has the unit of `usual`; a matrix is "[1 0; 0 4]"."""
     if answer.matrix is not None:
-        rows = np.atleast_2d(np.array(_cells(answer)))
+        rows = np.atleast_2d(np.array(_cells(answer, result)))
         return answer.key, f"[{'; '.join(' '.join(row) for row in rows)}]"
     if answer.choices or answer.table == "equations":
         return answer.key, _entry(answer, result)
     unit = usual.notation.unit if usual.notation.unit.text != "mm" else METRE
     step = (_full_notation(answer, result) if result.model.parts else answer.notation).step
-    number = float(_rounded(answer, showing(Notation(unit, 0), step, 1)).magnitude)
+    notation = showing(Notation(unit, 0), step, 1)
+    number = float(_rounded(answer, notation).magnitude)
     heading = f"{answer.key} [{unit.text}]" if unit.symbols else answer.key
-    return heading, round(number) if answer.is_count else number
+    # A float would drop a last zero or add one, and so tell of other digits than the answer has.
+    return heading, Decimal(f"{number:.{notation.decimals}f}") if result.model.parts else number
 
 
 def input_cells(variant: Model, problem: Model, keys: Iterable[str]) -> dict[str, float]:
-    """Return the variant's inputs under `keys` as cells of key.csv, in the original `problem`'s units."""
+    """Return the variant's inputs under `keys` as cells of key.csv, in the original `problem`'s units.
+
+    A key that the variant does not have gets no cell.
+    """
 
     def given(model: Model, key: str) -> Quantity | None:
         return original(model, key) if key.partition(".")[0] in model.variables else None

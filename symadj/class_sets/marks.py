@@ -113,7 +113,10 @@ class _Problems:
         return max((int(match[2]) for match in found if match and match[1] in student_stems), default=1)
 
     def _result(self, name: str) -> Result:
-        """Return the result of the shared problem, or of the file `name`, and note its steps as columns."""
+        """Return the result of the shared problem, or of the file `name`, and note its steps as columns.
+
+        A file that is missing or cannot be solved is refused.
+        """
         result = self._shared or reference(given_problem((self.folder or Path()) / name))
         self.steps |= dict.fromkeys(step_columns(result))
         return result

@@ -36,7 +36,8 @@ class Paper:
 def papers_in(path: Path, but: Collection[Path]) -> tuple[list[Paper], list[Path]]:
     """Return the papers in a folder, zip or table, and the files that they were read from.
 
-    The files in `but` are skipped.
+    The files in `but` are skipped. A path with no papers is refused, and so is a single file that cannot be
+    read; in a folder or zip, such a file is a paper with a fault.
     """
     with at(path):
         others = {file.resolve() for file in but}
@@ -59,7 +60,7 @@ def papers_in(path: Path, but: Collection[Path]) -> tuple[list[Paper], list[Path
 def _papers_of(member: Member) -> Iterator[Paper]:
     """Yield the papers in one file: one for an answer file, and one for each student's row of a table.
 
-    A file that cannot be read gives a paper with a fault.
+    A file that cannot be read gives a paper with a fault, and a table with unread parts a further one.
     """
     name, folders = member.name.name, [*member.name.parts[-2::-1]]
     if found := _MOODLE.fullmatch(name):  # a download without folders

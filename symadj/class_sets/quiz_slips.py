@@ -25,7 +25,8 @@ def slipped_results(
 ) -> dict[str, list[tuple[str, Array]]]:
     """Return, for each key, the names of slips, and by how much each moves that result in every variant.
 
-    The variants take the place of the marking graph's scenarios, so a few runs serve a whole class.
+    The variants take the place of the marking graph's scenarios, so a few runs serve a whole class. Each key
+    must be one of the usual results. A slip that leaves a result alone is listed too, with moves of zero.
     """
     graph = Approaches(original, None).usual_graph()
     slips = in_turn(SLIPS, lambda slip: slip.in_quiz)

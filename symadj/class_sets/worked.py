@@ -90,8 +90,11 @@ def _label(student: Student, language: Language) -> str:
 
 
 def _write_results_alone(page: Page) -> None:
-    """Write a solution with no derivation: each part's answers and the marking scheme, or all results."""
-    if not page.model.parts:
+    """Write a solution with no derivation: each part's answers and the marking scheme.
+
+    With no parts, or with their answers hidden, it has all the results instead.
+    """
+    if not page.model.parts or page.hides("answer"):
         write_results(page)
         return
     for part, answers in (parts := answers_by_part(page)):

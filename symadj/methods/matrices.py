@@ -63,6 +63,9 @@ def has_step(result: Result, key: str) -> bool:
 def step_matrix(result: Result, key: str) -> Array:
     """Return the solver's own numbers for a step; if it has none, return what the step's law gives."""
     steps = result.procedure.steps
+    if result.has_only_cofactors and key in ("Sigma", "Sigma_xx", "Sigma_yy") and has_step(result, key):
+        # Weights alone give no covariances, and cofactors stay the same when a page changes its units.
+        return result.cofactors(result.procedure.labels(key)[0])
     if (stored := json_matrices(result).get(key)) is not None:
         return stored
     if read := _reader(result, steps[key]):

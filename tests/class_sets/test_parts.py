@@ -258,6 +258,32 @@ def test_dotted_keys_are_marked_and_feedback_names_the_missing(folder, retyped, 
     assert "b) 2 3 1.5" in summary and "values/b 0 0 0 0 1" in summary
 
 
+def test_cofactors_of_angles_with_weights_alone_keep_their_size(write, tmp_path):
+    text = """
+        [observations]
+        alpha = { value = "57°00′10″", weight = 1 }
+        beta = { value = "53°00′20″", weight = 4 }
+        [derived]
+        gamma = "180° - alpha - beta"
+        [[parts]]
+        ask = ["matrices/Sigma_xx", "matrices/Sigma_yy"]
+    """
+    sa.variants(write("p.toml", text), 1).save(tmp_path / "set", pdf=False)
+    (row,) = rows_of((tmp_path / "set/key.csv").read_text("utf-8"))
+    assert (row["matrices/Sigma_xx"], row["matrices/Sigma_yy"]) == ("[1 0; 0 0.25]", "[1.25]")
+    assert "10^{10}" not in (tmp_path / "set/solutions.tex").read_text("utf-8")
+
+
+def test_key_csv_has_a_numbers_last_zeros(write, tmp_path):
+    text = '[observations]\na = { value = "40.00 m", error = "5 cm" }\n[derived]\nd = "2*a"\n'
+    rules = '[vary]\na = { choose = ["40.00 m"] }\n"a.error" = { choose = ["5 cm"] }\n'
+    sa.variants(write("p.toml", text + rules + '[[parts]]\nask = ["true_values"]'), 1).save(
+        tmp_path, pdf=False
+    )
+    (row,) = rows_of((tmp_path / "key.csv").read_text("utf-8"))
+    assert re.fullmatch(r"80\.10+", row["true_values/d [m]"])
+
+
 def test_the_cases_below_ask_for_every_table():
     assert {table for _, tables in EVERY_TABLE.values() for table in tables.split()} >= set(ENTRY_TABLES)
 

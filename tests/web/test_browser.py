@@ -2,6 +2,8 @@
 
 import csv
 import math
+import re
+import tomllib
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -95,3 +97,29 @@ def test_a_slip_its_hint_the_correction_and_the_solution(page, write):
             pass
         problem.write_text(f'title = "Reworded"\n{SQUARE}', encoding="utf-8")
         page.wait_for_selector("h1:text('Reworded')")
+
+
+def test_a_class_sets_form_with_parts_is_saved_and_marked_by_part(page, write, tmp_path):
+    parts = """
+        [[parts]]
+        ask = { equations = 2, "matrices/A" = 1, "residuals/alpha" = 1 }
+        [[parts]]
+        ask = ["residuals/beta", "tests/global"]
+        by_hand = 2
+    """
+    text = re.sub(r'(?m)^(alpha|beta|gamma) = (".*")', r"\1 = { value = \2, sigma = '1′' }", TRIANGLE)
+    exercises = sa.variants(write("triangle.toml", text + parts), 1)
+    exercises.save(folder := tmp_path / "set", pdf=False)
+    given = tomllib.loads((folder / "problems/1.toml").read_text("utf-8"))["observations"]
+    angles = (re.findall(r"\d+", angle["value"]) for angle in given.values())
+    w = sum(60 * int(degrees) + int(minutes) for degrees, minutes in angles) - 180 * 60
+    page.goto((folder / "forms/1.html").as_uri())
+    entries = {"equations/F": "α + β + γ = 180°", "residuals/alpha": f"{-20 * w}.0″"}
+    for name, entry in (entries | {f"matrices/A[0][{column}]": "1" for column in range(3)}).items():
+        page.fill(f'[name="{name}"]', entry)
+    page.select_option("select", "passed" if w**2 / 3 < 5.024 else "failed")
+    with page.expect_download() as download:
+        page.click("#save")
+    download.value.save_as(tmp_path / "in/answers.toml")
+    (row,) = csv.DictReader(sa.check_class(folder / "problems", tmp_path / "in", roster=["1"]).splitlines())
+    assert [row[column] for column in ("points a", "points b", "possible", "by_hand")] == ["4", "1", "6", "2"]
