@@ -18,7 +18,9 @@ import symadj as sa
 ROOT = Path(__file__).resolve().parents[1]
 EXAMPLES, SHARED = ROOT / "worked_examples", ROOT.parent / "shared"
 ALL_EXAMPLES = sorted(
-    f.name for f in EXAMPLES.rglob("*") if f.suffix in (".py", ".toml") and "_answers" not in f.name
+    f.name
+    for f in EXAMPLES.rglob("*")
+    if f.suffix in (".py", ".toml") and not f.stem.endswith(("_answers", "_header"))
 )
 PROBLEM_EXAMPLES = [name for name in ALL_EXAMPLES if not name.startswith("network")]
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")

@@ -133,7 +133,7 @@ class Drawer:
         self._given = {
             name: self.model.variables[name].given
             for name in (*taken, *zero_settings(self.original))
-            if name not in teacher_rules
+            if name not in teacher_rules or teacher_rules[name].lowest == teacher_rules[name].highest == 0
         }
         self.functions = [condition for condition in declared.requirements if callable(condition)]
         self.requirements = [

@@ -14,6 +14,7 @@ from symadj.class_sets.roster import RosterEntry
 from symadj.class_sets.set_files import write_set
 from symadj.class_sets.stored_set import StoredSet
 from symadj.class_sets.worked import SetOptions
+from symadj.document.header import GivenHeader, read_header
 from symadj.document.language import language
 from symadj.document.printable import FilePath, Headings
 from symadj.errors import listed
@@ -153,6 +154,7 @@ class ExerciseSet:
         preamble: str | None = None,
         headings: Headings = None,
         progress: Callable[[int, int], None] | None = None,
+        header: GivenHeader = None,
     ) -> None:
         """Write the sheets, keys, problem files and Moodle quiz. A failure changes nothing.
 
@@ -174,6 +176,8 @@ class ExerciseSet:
             Your own wording of headings, by their keys.
         progress : callable, optional
             Called with the steps done and their total.
+        header : path or dict, optional
+            What stands above each sheet, as for `Sheet`.
 
         Examples
         --------
@@ -188,7 +192,15 @@ class ExerciseSet:
         stored = StoredSet(given_path(folder, "folder"))
         if isinstance(lang, _UnsaidLanguage):
             lang = stored.language or self._drawn.language or str(lang)
-        layout = SetOptions(language(lang), results_only, pdf, preamble, headings or {}, progress)
+        layout = SetOptions(
+            language(lang),
+            results_only,
+            pdf,
+            preamble,
+            headings or {},
+            progress,
+            None if header is None else read_header(header),
+        )
         write_set(stored, self._drawn, layout)
 
 

@@ -17,7 +17,7 @@ from symadj.class_sets.record import file_ending, file_stem, student_files
 from symadj.class_sets.rerun import is_stored, write_over
 from symadj.class_sets.roster import Student
 from symadj.class_sets.stored_set import StoredSet
-from symadj.class_sets.worked import SetOptions, Worked, without_given_results, worked_out
+from symadj.class_sets.worked import SetOptions, Worked, printed_sheet, without_given_results, worked_out
 from symadj.document.blocks import Block, PartOpening
 from symadj.document.language import Language
 from symadj.document.render.latex import as_latex, pictures_of
@@ -119,11 +119,14 @@ def write_set(stored: StoredSet, roster: ClassSet, layout: SetOptions) -> Writte
     variants = {name: without_given_results(sheet, layout) for name, sheet in variants.items()}
     by_student = [variants[draw_id(student)] for student in students]
     by_problem = list(zip(*by_student, strict=True))
-    printed = [worked for sheet in variants.values() for worked in sheet]
-    exercises = [worked.exercise for worked in printed]
-    sheets = {"exercises": exercises, "solutions": [worked.solution for worked in printed]}
+    sheets = {
+        name: [
+            document for sheet in variants.values() for document in printed_sheet(sheet, layout, is_solution)
+        ]
+        for name, is_solution in (("exercises", False), ("solutions", True))
+    }
     sources = {name: as_latex(documents, False, layout.preamble) for name, documents in sheets.items()}
-    pictures = pictures_of([*exercises, *sheets["solutions"]])
+    pictures = pictures_of([*sheets["exercises"], *sheets["solutions"]])
     with ThreadPoolExecutor() as pool:  # TeX takes longest, and the other files are made meanwhile
         compiled = sources if layout.pdf and tex_engine() else {}
         pdfs = {f"{name}.pdf": pool.submit(as_pdf, source, pictures) for name, source in compiled.items()}

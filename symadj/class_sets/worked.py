@@ -10,8 +10,9 @@ from symadj.class_sets.key import asked_of, key_cells, usual_result_keys
 from symadj.class_sets.quiz_parts import QuizPart, equation_notes, quiz_parts
 from symadj.class_sets.roster import Student
 from symadj.class_sets.withheld import withheld_data
-from symadj.document.blocks import Block, Document, Math, Paragraph, PartOpening
+from symadj.document.blocks import Block, Document, Math, Paragraph, PartOpening, Room
 from symadj.document.captions import numbered
+from symadj.document.header import Header
 from symadj.document.language import Language, Wording
 from symadj.methods.results import Result
 from symadj.page.page import Page
@@ -19,6 +20,7 @@ from symadj.page.plots.placement import sketch
 from symadj.page.question.answer import Answer
 from symadj.page.question.closing import write_answers, write_marking_scheme
 from symadj.page.question.exercise import write_exercise, write_task
+from symadj.page.question.head import head_of, with_points
 from symadj.page.question.parts import open_part
 from symadj.page.question.solution import answers_by_part
 from symadj.page.sections.answer import write_results
@@ -36,6 +38,7 @@ class SetOptions:
     preamble: str | None
     headings: Mapping[str, Wording]
     progress: Callable[[int, int], None] | None
+    header: Header | None = None
 
     def report(self, done: int, total: int) -> None:
         """Pass the steps done and their total to `progress`, if there is one."""
@@ -65,14 +68,37 @@ class Worked:
 
     @property
     def openings(self) -> list[Sequence[Block]]:
-        """The blocks of each part on the student's sheet."""
-        return _at_parts(self.exercise.blocks)[1:]
+        """The blocks of each part on the student's sheet, without the room to write in."""
+        return _at_parts(_without_room(self.exercise.blocks))[1:]
 
 
 def _at_parts(blocks: Sequence[Block]) -> list[Sequence[Block]]:
     """Split an exercise into what precedes its parts, and then each part."""
     starts = [place for place, block in enumerate(blocks) if isinstance(block, PartOpening)]
     return [blocks[start:end] for start, end in pairwise([0, *starts, len(blocks)])]
+
+
+def _without_room(blocks: Sequence[Block]) -> list[Block]:
+    return [block for block in blocks if not isinstance(block, Room)]
+
+
+def printed_sheet(sheet: Sequence[Worked], layout: SetOptions, is_solution: bool) -> list[Document]:
+    """Return one student's exercises or solutions. A header or points put a masthead above them."""
+    documents = [worked.solution if is_solution else worked.exercise for worked in sheet]
+    points = [sum(part.points for part in worked.result.model.parts) for worked in sheet]
+    if layout.header is None and not any(points):
+        return documents
+    first, header = documents[0], layout.header or Header(name_line=True)
+    header = replace(header, name_line=bool(first.name_line) and header.name_line)
+    head = head_of(header, points, layout.language, is_solution, first.subtitle)
+    documents[0] = replace(first, subtitle="", name_line="", starts_page=False)
+    return [
+        *(replace(document, starts_page=True) for document in head),
+        *(
+            with_points(document, worth, layout.language)
+            for document, worth in zip(documents, points, strict=True)
+        ),
+    ]
 
 
 def _is_nameless(student: Student) -> bool:
@@ -135,7 +161,7 @@ def worked_out(
     text = page.take()
     write_steps(page)
     steps = page.take()
-    write_task(page)
+    write_task(page, room=0.0)
     exercise = numbered((*text, *page.take()), language, prefix)
     if layout.results_only:
         _write_results_alone(page)
@@ -147,7 +173,7 @@ def worked_out(
     blocks = numbered((*text, *note, *page.take()), language, prefix) if layout.results_only else derivation
     solution = Document(title, blocks, language.code, label, starts_page=is_first)
     name_line = language.word("student_name") if student.group or _is_nameless(student) else ""
-    above, *openings = _at_parts(exercise)
+    above, *openings = _at_parts(_without_room(exercise))
     quiz = quiz_parts(page, openings, asked)
     return Worked(
         result,
@@ -180,7 +206,7 @@ def without_given_results(sheet: Sequence[Worked], layout: SetOptions) -> list[W
         if others and (withheld := withheld_data(worked.result, others)):
             page = solution_page(worked.result, layout.language, layout.headings, f"{number}.")
             page.withheld = withheld
-            write_exercise(page)
+            write_exercise(page, room=0.0)
             exercise = replace(worked.exercise, blocks=numbered(page.take(), layout.language, f"{number}."))
             worked = replace(worked, exercise=exercise, taken_from=frozenset(withheld.values()))
         mended.append(worked)

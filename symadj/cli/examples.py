@@ -22,6 +22,7 @@ _TOPICS = {
     "survey_computations": "Survey computations and reductions",
     "checking": "Checking a hand calculation",
     "class_sets": "Class sets",
+    "sheets": "A weekly sheet and an exam",
 }
 
 
@@ -32,12 +33,12 @@ def _folder() -> Path:
 
 
 def by_topic() -> dict[str, list[Path]]:
-    """Return the examples' files under the heading of each topic, without their data and answer files."""
+    """Return the examples' files under the heading of each topic, without data, answers and headers."""
     return {
         heading: sorted(
             file
             for file in (_folder() / topic).iterdir()
-            if file.suffix in (".py", ".toml") and not file.stem.endswith("_answers")
+            if file.suffix in (".py", ".toml") and not file.stem.endswith(("_answers", "_header"))
         )
         for topic, heading in _TOPICS.items()
     }

@@ -253,6 +253,7 @@ def variants(
     headings: Headings = None,
     hide: Hide = None,
     also: Show = None,
+    header: HeaderFile = None,
 ) -> None:
     """Write a different variant for each student or group, with solutions, keys and a Moodle quiz."""
     with _importing():
@@ -263,10 +264,11 @@ def variants(
         from symadj.class_sets.worked import SetOptions
         from symadj.cli.choices import with_sections
         from symadj.cli.delivery import read_style
+        from symadj.document.header import read_header
         from symadj.document.render.pdf import tex_engine
         from symadj.loading import as_problem
 
-    style = read_style(preamble, headings)
+    style = read_style(preamble, headings) | {"header": read_header(header) if header else None}
     loaded = [with_sections(as_problem(file), hide, also) for file in problems]
     stored = StoredSet(output)
     students, column = class_of(count, roster, group_by, stored)
@@ -279,7 +281,7 @@ def variants(
             seed if _is_given(context, "seed") else None,
             blunder,
             stored,
-            [*filter(None, [roster, preamble, headings])],
+            [*filter(None, [roster, preamble, headings, header])],
             column,
         )
         written = write_set(stored, drawn, layout)

@@ -183,6 +183,7 @@ class Masthead:
     date: str
     name_line: str  # These words stand before a line to write one's name on.
     total: str  # such as "In all: 24 points"
+    subtitle: str = ""  # It names the student or the group.
 
 
 MarkupBlock = Subheading | DisplayedMath | Items | Quote | Verbatim | Rule

@@ -28,7 +28,9 @@ class Header:
     text: Wording = ""  # These are the instructions, in plain text.
     source: Path | None = None
 
-    def document(self, language: Language, total: str, is_solution: bool) -> Document | None:
+    def document(
+        self, language: Language, total: str, is_solution: bool, subtitle: str = ""
+    ) -> Document | None:
         """Return the header with the `total` of points, or None if it is empty.
 
         Above solutions the title says so, and there are no name line and no instructions.
@@ -41,7 +43,7 @@ class Header:
             name_line, text = "", ""
             title = title and f"{title} – {language.word('solutions')}"
         masthead = Masthead(
-            title, tuple(filter(None, [school, course])), self._date(language), name_line, total
+            title, tuple(filter(None, [school, course])), self._date(language), name_line, total, subtitle
         )
         paragraphs = [
             Paragraph((" ".join(part.split()),)) for part in re.split(r"\n\s*\n", text) if part.strip()

@@ -38,6 +38,7 @@ class Filling:
     model: Model
     sides_of: SidesOf
     printer: Printer
+    names_parameters: bool = False  # A bare placeholder gives a parameter's symbol, not its starting value.
 
     def sides(self, braces: str) -> list[str]:
         """Return the sides that a placeholder or an equation prints, or nothing if it stays text."""
@@ -46,6 +47,8 @@ class Filling:
         name, part = canonical(found[1]), found[2]
         if not is_known(self.model, name, part):
             return []
+        if self.names_parameters and name in self.model.parameters and not (part or found[3]):
+            part = "symbol"
         return self._known(name, part)[0 if found[3] else -1 :]
 
     def equation(self, braces: str) -> list[str]:

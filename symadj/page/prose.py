@@ -15,13 +15,20 @@ from symadj.page.markdown_blocks import MarkdownWriter
 _BRACES = re.compile(f"{PLACEHOLDER.pattern}|{EQUATION.pattern}")
 
 
-def write_prose(writer: Writer, text: str, model: Model, sides_of: SidesOf, printer: Printer) -> None:
+def write_prose(
+    writer: Writer,
+    text: str,
+    model: Model,
+    sides_of: SidesOf,
+    printer: Printer,
+    names_parameters: bool = False,
+) -> None:
     """Write one of the model's texts in its markup, with {a} filled in by `sides_of` and {a = b} typeset by
     `printer`.
 
     A paragraph of nothing but equations becomes a numbered display.
     """
-    filling = Filling(model, sides_of, printer)
+    filling = Filling(model, sides_of, printer, names_parameters)
     if model.markup != MARKDOWN:
         _write_plain(writer, text, filling)
     elif text.strip():

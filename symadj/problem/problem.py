@@ -1124,7 +1124,9 @@ def model_of(problem: Problem, options: Mapping[str, object] | None = None) -> M
 def solution_of(problem: Problem, model: Model, options: Mapping[str, object] | None = None) -> Solution:
     """Solve `model`, which is the problem's model under `options`, and return the public solution."""
     declarations = declarations_of(problem)
-    asked_parts(result := solve(model))  # A key that means nothing is refused at once.
+    result = solve(model)
+    if model.parts:
+        asked_parts(result)  # A key that means nothing is refused at once.
     return Solution(
         result, declarations.symbols, declarations.sources, declarations.as_solved(dict(options or {}))
     )

@@ -9,15 +9,14 @@ from symadj.document.blocks import Document
 from symadj.document.header import GivenHeader, read_header
 from symadj.document.language import Language, Wording
 from symadj.document.printable import Printable
-from symadj.document.writer import Writer
 from symadj.errors import SymadjError, SymadjWarning, at
 from symadj.files.json import Json
 from symadj.loading import as_problem
 from symadj.model.parts import read_room
 from symadj.network.network import Network
-from symadj.page.question.parts import points_text, total_text
+from symadj.page.question.head import head_of, total_of, with_points
 from symadj.problem.problem import Problem
-from symadj.sheets.students_version import StudentsVersion
+from symadj.sheets.students_version import StudentsVersion, withhold_results
 
 
 class Sheet(Printable):
@@ -67,6 +66,7 @@ class Sheet(Printable):
             item if isinstance(item, Printable) else StudentsVersion(as_problem(item), height)
             for item in given
         ]
+        withhold_results([item for item in self._exercises if isinstance(item, StudentsVersion)])
         self._sources = [source for exercise in self._exercises for source in exercise._sources]
         self._sources += filter(None, [self._header.source])
         points = [exercise._points() for exercise in self._exercises]
@@ -79,17 +79,14 @@ class Sheet(Printable):
             )
 
     def _points(self) -> float:
-        points = [exercise._points() for exercise in self._exercises]
-        return sum(points) if all(points) else 0.0
+        return total_of([exercise._points() for exercise in self._exercises])
 
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
-        writer = Writer(language, {}, "")
-        header = self._header.document(language, total_text(writer, self._points()), self._is_solved)
-        documents = [header] if header else []
-        for number, exercise in enumerate(self._exercises, 1):
-            worth = f" ({points_text(writer, exercise._points())})" if exercise._points() else ""
+        points = [exercise._points() for exercise in self._exercises]
+        documents = head_of(self._header, points, language, self._is_solved)
+        for number, (exercise, worth) in enumerate(zip(self._exercises, points, strict=True), 1):
             documents += [
-                replace(document, title=f"{number}. {document.title}{worth}")
+                with_points(replace(document, title=f"{number}. {document.title}"), worth, language)
                 for document in exercise._documents(language, headings, f"{prefix}{number}.")
             ]
         return documents

@@ -1,17 +1,23 @@
 """The students' version of a problem is printed here, with the teacher's own numbers and no result."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from symadj.class_sets.withheld import withheld_data
 from symadj.document.blocks import Document
 from symadj.document.language import Language, Wording, language
 from symadj.document.printable import Printable
 from symadj.files.json import Json
 from symadj.files.toml import FORMAT
+from symadj.methods.results import Result
 from symadj.model.parts import part_letter
 from symadj.page.general.solution import write_general_exercise
 from symadj.page.general.writer import GeneralPage
+from symadj.page.question.answer import Answer
 from symadj.page.question.exercise import write_exercise
-from symadj.page.question.parts import asked_parts
+from symadj.page.question.parts import asked_parts, asked_points
+from symadj.page.question.tables import answer_to
+from symadj.page.question.usual import result_keys
+from symadj.page.sections.statement import Datum
 from symadj.problem.general import GeneralSolution, steps_of
 from symadj.problem.problem import Problem, declarations_of
 from symadj.problem.solution import page_of, result_of
@@ -24,6 +30,7 @@ class StudentsVersion(Printable):
     """
 
     def __init__(self, problem: Problem, room: float) -> None:
+        self.withheld: Mapping[Datum, int] = {}
         self._room, self._sources = room, declarations_of(problem).sources
         self._solution = solution = (
             problem.derive() if declarations_of(problem).is_in_symbols else problem.solve()
@@ -42,7 +49,9 @@ class StudentsVersion(Printable):
                 general := GeneralPage(self._model, language, headings, prefix), self._room
             )
             return [general.document(title)]
-        write_exercise(page := page_of(self._solution, language, headings, prefix), room=self._room)
+        page = page_of(self._solution, language, headings, prefix)
+        page.withheld = self.withheld
+        write_exercise(page, room=self._room)
         return [page.document(title)]
 
     def to_dict(self) -> Json:
@@ -61,3 +70,16 @@ class StudentsVersion(Printable):
         ]
         title = language(lang).choose(self._model.title)
         return {"format": FORMAT, "title": title, "possible": self._points(), "parts": parts}
+
+
+def withhold_results(sheet: Sequence[StudentsVersion]) -> None:
+    """Make each exercise leave out those of its data that another one on the sheet asks for."""
+    asked: dict[int, tuple[Result, list[Answer]]] = {}
+    for number, exercise in enumerate(sheet if len(sheet) > 1 else (), 1):
+        if not isinstance(solution := exercise._solution, GeneralSolution):
+            page = page_of(solution, language("en"), {}, "")
+            keys = asked_points(page.result) or result_keys(page.result)
+            asked[number] = result_of(solution), [answer for key in keys if (answer := answer_to(page, key))]
+    for number, (result, _) in asked.items():
+        others = {other: answers for other, answers in asked.items() if other != number}
+        sheet[number - 1].withheld = withheld_data(result, others)

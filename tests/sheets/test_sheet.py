@@ -4,7 +4,7 @@ import datetime
 import json
 
 import pytest
-from exercises import PARTS, RIGHT, exercise, exercise_file
+from exercises import PARTS, RIGHT, TRIANGLE, exercise, exercise_file
 from support import PROBLEM_EXAMPLES, compiled_text, example_file, needs_tex, refusal, run, words
 
 import symadj as sa
@@ -88,6 +88,40 @@ def test_a_total_is_not_printed_if_an_exercise_has_no_points(tmp_path):
     with pytest.warns(sa.SymadjWarning, match="exercise 2 of the sheet has no points"):
         sheet = sa.Sheet([exercise(tmp_path), exercise(tmp_path, "")])
     assert "In all" not in sheet.text()
+
+
+def test_data_are_listed_only_if_no_text_gives_them(tmp_path):
+    def sheet(text, options=""):
+        problem = TRIANGLE.replace("The three angles of a triangle", text) + options
+        return words(sa.Sheet([sa.load(exercise_file(tmp_path, problem=problem))]))
+
+    values = "{alpha=}, {beta=} and {gamma=}"
+    assert sheet(values).count("52°14′20″") == sheet(values).count("215.430") == 1 and "γ 20″" in sheet(values)
+    assert "Observations" not in sheet(values + ", with {alpha.sigma}, {beta.sigma} and {gamma.sigma},")
+    assert "Observations" not in sheet(values, '[options]\nhide = ["data"]\n')
+
+
+def test_an_exercise_does_not_print_what_an_earlier_one_asks_for(tmp_path):
+    first = exercise(tmp_path)
+    second = sa.Problem("The perimeter")
+    second.derived("u", 2 * second.take(first.solve(), "b"))
+    second.part("Find {u}.", ["values/u"])
+    assert "249.95" in words(sa.Sheet([second])) and "249.95" not in words(sa.Sheet([first, second]))
+
+
+def test_an_exam_has_the_header_the_group_and_the_points_on_each_sheet(tmp_path):
+    (tmp_path / "roster.csv").write_text("id,group\n1,A\n2,B\n3,A\n", encoding="utf-8")
+    problem = exercise(tmp_path, PARTS + 'room = "4 cm"\n')
+    sa.variants(problem, roster=tmp_path / "roster.csv", group_by="group").save(
+        tmp_path / "exam", pdf=False, header=HEADER
+    )
+    sheets, solutions = (
+        (tmp_path / f"exam/{name}.tex").read_text("utf-8") for name in ("exercises", "solutions")
+    )
+    for piece, count in {"Sheet 4": 2, "Group B": 1, "In all: 8 points": 2, "triangle (8 points)": 2}.items():
+        assert sheets.count(piece) == solutions.count(piece) == count
+    assert sheets.count("Name:") == 2 and "Name:" not in solutions
+    assert sheets.count("{5mm}") == 16 and "40mm" not in (tmp_path / "exam/forms/1.html").read_text("utf-8")
 
 
 @pytest.mark.filterwarnings("ignore::symadj.SymadjWarning")

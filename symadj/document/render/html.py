@@ -63,7 +63,7 @@ _STYLE = """
 .symadj header > div { display: flex; flex-wrap: wrap; justify-content: space-between;
   align-items: end; gap: 0 2em; }
 .symadj header > .course { border-bottom: 1px solid; }
-.symadj header > h1 { text-align: center; }
+.symadj header > h1, .symadj header > h2 { text-align: center; }
 .symadj .name-line { display: inline-block; width: min(18em, 50vw);
   border-bottom: 1px solid; margin-top: 1.5em; }
 .symadj .points { white-space: nowrap; }
@@ -281,6 +281,7 @@ def _masthead(block: Masthead) -> str:
     rows = [
         (lines or date) and f'<div class="course"><span>{lines}</span><span>{date}</span></div>',
         block.title and f"<h1>{markup_text(block.title)}</h1>",
+        block.subtitle and f"<h2>{markup_text(block.subtitle)}</h2>",
         (line or block.total) and f"<div><span>{line}</span><span>{markup_text(block.total)}</span></div>",
     ]
     return f"<header>{''.join(rows)}</header>"

@@ -219,6 +219,8 @@ def _masthead(block: Masthead) -> str:
         )
     if block.title:
         rows.append(rf"\par\addvspace{{2.5ex}}{{\centering\LARGE\bfseries {escaped(block.title)}\par}}")
+    if block.subtitle:
+        rows.append(rf"\par\addvspace{{1ex}}{{\centering\large\bfseries {escaped(block.subtitle)}\par}}")
     if block.name_line or block.total:
         line = rf"{escaped(block.name_line)}: \rule[-2pt]{{7cm}}{{0.4pt}}" if block.name_line else ""
         rows.append(rf"\par\addvspace{{3ex}}\noindent {line}\hfill {escaped(block.total)}\par")
@@ -232,7 +234,9 @@ def _part_opening(block: PartOpening) -> str:
     points = (
         rf"{{\unskip\nobreak\hfil\penalty50\hskip1em\hbox{{}}\nobreak\hfil\mbox{{({escaped(block.points)})}}"
     )
-    ending = r"\parfillskip=0pt\par}" + (r"\nopagebreak" if block.is_ruled else "")
+    ending = r"\parfillskip=0pt\par}" + (
+        r"\nopagebreak\csname @afterheading\endcsname" if block.is_ruled else ""
+    )
     space = "3ex" if block.is_ruled else "1ex"
     return rf"\par\addvspace{{{space}}}{rule}{label}{inline_latex(block.content)}{points}{ending}"
 

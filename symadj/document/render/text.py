@@ -84,8 +84,8 @@ class _Text:
             case PartOpening(label, content, points, is_ruled):
                 rule = "=" * _COLUMNS + "\n" if is_ruled else ""
                 return rule + self._wrapped((label, " ", *content, f" ({points})"), "   ")
-            case Masthead(title, lines, date, name_line, total):
-                rows = (*lines, date, title, name_line and f"{name_line}: {'_' * 40}", total)
+            case Masthead(title, lines, date, name_line, total, subtitle):
+                rows = (*lines, date, title, subtitle, name_line and f"{name_line}: {'_' * 40}", total)
                 return self.spell("\n".join(filter(None, rows)))
             case Room():
                 return ""

@@ -107,9 +107,12 @@ class Approaches:
 def _method(model: Model, usual: Method) -> Method:
     """Return the method for a student's equations: the `usual` one, unless that is parametric and unfit."""
     try:
-        return method_of(model.with_options(method=None)) if usual is Method.PARAMETRIC else usual
+        method = method_of(model.with_options(method=None)) if usual is Method.PARAMETRIC else usual
     except SymadjError:
         return Method.COMBINED
+    return (
+        method if method.is_adjustment else Method.COMBINED
+    )  # The student's equations may leave no redundancy.
 
 
 def _outcomes(result: Result) -> list[tuple[Result, bool]]:

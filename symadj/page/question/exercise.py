@@ -1,5 +1,6 @@
 """The students' version of an exercise has its statement, its data and its parts, and holds no result."""
 
+from symadj.page.question.data import write_data
 from collections.abc import Sequence
 
 from symadj.document.blocks import Room
@@ -13,7 +14,7 @@ from symadj.page.question.parts import open_part, say_wanted
 from symadj.page.question.solution import answers_by_part
 from symadj.page.question.tables import answer_to
 from symadj.page.question.usual import result_keys
-from symadj.page.sections.statement import data, statement
+from symadj.page.sections.statement import statement
 
 
 def write_exercise(page: Page, with_parts: bool = True, room: float | None = None) -> None:
@@ -28,7 +29,7 @@ def write_exercise(page: Page, with_parts: bool = True, room: float | None = Non
 
 def write_task(page: Page, with_parts: bool = True, room: float | None = None) -> None:
     """Write what follows the statement: the data, the conventions, and what is asked."""
-    data(page)
+    write_data(page)
     parts = answers_by_part(page)
     answers = [answer for _, of_part in parts for answer in of_part]
     if not page.model.parts:

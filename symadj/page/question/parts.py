@@ -43,7 +43,9 @@ def asked_parts(result: Result) -> tuple[AskedPart, ...]:
     """
     result = result.as_posed or result
     if result not in _RESOLVED:
-        _RESOLVED[result] = _resolved(Page(result, language("en"))) if result.model.question else ()
+        with at("[headings]"):
+            page = Page(result, language("en")) if result.model.question else None
+        _RESOLVED[result] = _resolved(page) if page else ()
     return _RESOLVED[result]
 
 
@@ -119,15 +121,6 @@ def points_text(writer: Writer, points: float) -> str:
     count, is_whole = points_number(writer, points), round(points, 2) % 1 == 0
     phrase = "points_whole" if is_whole else "points_fraction"
     return inline_text(writer.language.phrase(phrase, count=count, number=round(points) % 100))
-
-
-def total_text(writer: Writer, points: float) -> str:
-    """Return, for example, "In all: 24 points", or nothing if there are no points."""
-    return (
-        inline_text(writer.language.phrase("sheet_total", points=points_text(writer, points)))
-        if points
-        else ""
-    )
 
 
 def open_part(page: Page, asked: AskedPart, is_ruled: bool) -> None:

@@ -1,5 +1,6 @@
-"""This module writes the exercise as it is set: its text with the numbers in it, its picture and data."""
+"""This module writes the exercise as it is set: its text with the numbers in it, and its picture."""
 
+from symadj.model.texts import stated
 from functools import partial
 
 from symadj.document.blocks import Inline, Math
@@ -11,6 +12,7 @@ from symadj.formulas.symbols import script, symbol_of
 from symadj.formulas.tree import Literal
 from symadj.methods.stochastic import earlier_fits
 from symadj.model.model import Model
+from symadj.model.texts import MARKDOWN
 from symadj.page.page import Page
 from symadj.page.prose import write_prose
 from symadj.page.sections.survey import write_coordinates, write_frame, write_observations
@@ -20,7 +22,7 @@ from symadj.units.digits import is_typed
 from symadj.units.unit import ONE
 
 Datum = tuple[str, ...]  # What is given and of which names, as ("sigma", "a") or ("correlation", "y", "x").
-_PARTS = ("error", "sigma", "limit", "cofactor", "weight")
+PRECISION_PARTS = ("error", "sigma", "limit", "cofactor", "weight")
 
 
 def statement(page: Page) -> None:
@@ -37,7 +39,16 @@ def stated_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
 
 def write_given_text(page: Page, text: Wording) -> None:
     """Write a text of the exercise, whose placeholders give only what is given and never a result."""
-    write_prose(page, page.language.choose(text), page.model, partial(stated_sides, page), page.plain)
+    # In a plain statement with no parts, {x} goes on giving a parameter's starting value, as it was released.
+    names_parameters = _is_exercise(page.model)
+    write_prose(
+        page,
+        page.language.choose(text),
+        page.model,
+        partial(stated_sides, page),
+        page.plain,
+        names_parameters,
+    )
 
 
 def given_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
@@ -56,7 +67,7 @@ def _declared_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
         return (page.name(name),)
     if part is None:
         return page.name(name), page.given(name)
-    if part not in _PARTS or (declared := getattr(variable, part)) is None:
+    if part not in PRECISION_PARTS or (declared := getattr(variable, part)) is None:
         return ()
     if part in ("cofactor", "weight"):
         number = (
@@ -74,32 +85,29 @@ def _declared_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
 
 
 def constants(page: Page) -> None:
-    page.equations([page.name(name), page.given(name)] for name in _stated_constants(page))
+    """Write the constants, but for those that the statement of an exercise has just given."""
+    names = [name for name in page.model.names("constant") if (name, None) not in in_statement(page, page.model.text)]
+    page.equations([page.name(name), page.given(name)] for name in names)
 
 
-def _stated_constants(page: Page) -> list[str]:
-    return [name for name in page.model.names("constant") if ("value", name) not in page.withheld]
+def in_statement(page: Page, *texts: Wording) -> set[tuple[str, str | None]]:
+    """Return the name and the part of each figure in the texts, which need not be listed again.
+
+    A plain statement with no parts keeps its full list of data, and so gives nothing here.
+    """
+    if not _is_exercise(page.model):
+        return set()
+    return {figure for text in texts for figure in stated(page.language.choose(text), page.model)}
 
 
-def _name_the_withheld(page: Page) -> None:
-    """Say which data the student takes from the results of other problems on the sheet."""
-    for number in sorted(set(page.withheld.values())):
-        symbols = [
-            correlation_symbol(page, *names)
-            if part == "correlation"
-            else given_sides(page, names[0], None if part == "value" else part)[0]
-            for (part, *names), source in page.withheld.items()
-            if source == number
-        ]
-        page.say("from_earlier_problem", names=[*map(Math, symbols)], problem=number)
+def _is_exercise(model: Model) -> bool:
+    return bool(model.parts) or model.markup == MARKDOWN
 
 
-def _values(page: Page, role: str) -> None:
-    """Write the constants or the starting values; those of a network's points, in a table."""
-    if page.model.survey:
-        write_coordinates(page, page.model.survey, role)
-    else:
-        page.equations([page.name(name), page.given(name)] for name in page.model.names(role))
+
+
+
+
 
 
 def correlation_rows(page: Page) -> list[list[str]]:
@@ -114,50 +122,6 @@ def correlation_symbol(page: Page, first: str, second: str) -> str:
     return r"\rho" + script("_", f"{page.name(first)} {page.name(second)}")
 
 
-def data(page: Page) -> None:
-    """Write everything that is needed to work the exercise, for a sheet with no solution."""
-    model = page.model
-    if _stated_constants(page):
-        page.heading("given")
-        _values(page, "constant")
-        page.drop_heading()
-    page.heading("measured")
-    parts = [part for part in _PARTS if model.has(part)]
-
-    def cell(name: str, part: str) -> Cell:
-        declared = getattr(model.variables[name], part)
-        if part in ("cofactor", "weight") and declared:
-            declared = model.variables[name].weighting
-        if declared is not None and not isinstance(declared, Literal):
-            return Math(page.plain(page.without_needless_bars(declared)))
-        sides = given_sides(page, name, part)
-        return Math(sides[-1]) if sides else NOT_APPLICABLE
-
-    rows = (
-        [
-            Math(page.name(name)),
-            Math(given_sides(page, name, None)[-1]),
-            *(cell(name, part) for part in parts),
-        ]
-        for name in model.observations
-    )
-    if model.survey:
-        write_observations(page, model.survey, parts, cell)
-    else:
-        page.table(["", *(page.language.word(word) for word in ("value", *parts))], rows)
-    page.equations(correlation_rows(page))
-    _name_the_withheld(page)
-    shared_limit_table(page)
-    _earlier_adjustments(page)
-    if model.parameters:
-        page.say("starting_values", u=Math(f"u = {len(model.parameters)}"), number=len(model.parameters))
-        _values(page, "parameter")
-    if model.survey:
-        write_frame(page, model.survey)
-    if page.result.adjustment and not page.result.adjustment.is_converged:
-        page.say("passes_to_make", count=len(page.result.adjustment.passes))
-    if not model.question and 0 < len(wanted := _wanted(page)) <= TALLEST:
-        page.say("wanted", names=[*map(Math, wanted)])
 
 
 def shared_limit_table(page: Page) -> None:
@@ -179,41 +143,8 @@ def shared_limit_table(page: Page) -> None:
     page.table([Math("j"), *(Math(rf"\Delta_j {page.name(name)}") for name in names)], rows)
 
 
-def _earlier_adjustments(page: Page) -> None:
-    """Write what the student needs of the adjustments that observations were taken from."""
-    earlier, adjustment = earlier_fits(page.model), page.result.adjustment
-    if adjustment and earlier.r and adjustment.quality.is_aposteriori:
-        quality, unit = adjustment.quality, page.reference_unit or ONE
-        squares = page.number(
-            quality.earlier.statistic * quality.sigma0_apriori**2 * unit.size**2, unit * unit
-        )
-        sigma0 = Math(r"\sigma_0 = " + page.number(quality.sigma0_apriori * unit.size, unit))
-        page.say(
-            "earlier_adjustment_given",
-            r=Math(f"r' = {earlier.r}"),
-            squares=Math(rf"\Omega' = {squares}"),
-            sigma=sigma0 if quality.has_apriori else "",
-            law=Math(rf"\hat\sigma_0^2 = (\Omega' + {WEIGHTED_SQUARES}) / (r' + r)"),
-        )
-    elif earlier.r and not adjustment and page.model.points:
-        page.say("earlier_redundancy_given", r=Math(f"r = {earlier.r}"))
 
 
-def _wanted(page: Page) -> list[str]:
-    """Return the symbols of what the exercise asks for; if they are too many, only of the unknowns."""
-    result, names = page.result, page.model.unknowns
-    if result.adjustment and not names:
-        return [page.hat(name) for name in page.model.observations]
-    wanted = []
-    for name in names:
-        wanted.append(page.name(name))
-        if result.true_errors:
-            wanted += [page.error(name), page.plain.symbol(name).accented(r"\bar").latex]
-        if result.limits:
-            wanted.append(page.limit(name))
-        if result.asks_sigmas or result.has_only_cofactors:
-            wanted.append(page.indexed("p" if result.has_only_cofactors else r"\sigma", name))
-    return wanted if len(wanted) <= TALLEST else page.names(names)
 
 
 def notice_sentence(notice: Notice, model: Model, language: Language) -> Inline:
