@@ -268,7 +268,8 @@ def variants(
         from symadj.document.render.pdf import tex_engine
         from symadj.loading import as_problem
 
-    style = read_style(preamble, headings) | {"header": read_header(header) if header else None}
+    style = read_style(preamble, headings)
+    style["header"] = read_header(header) if header else None
     loaded = [with_sections(as_problem(file), hide, also) for file in problems]
     stored = StoredSet(output)
     students, column = class_of(count, roster, group_by, stored)

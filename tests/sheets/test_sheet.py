@@ -96,7 +96,9 @@ def test_data_are_listed_only_if_no_text_gives_them(tmp_path):
         return words(sa.Sheet([sa.load(exercise_file(tmp_path, problem=problem))]))
 
     values = "{alpha=}, {beta=} and {gamma=}"
-    assert sheet(values).count("52°14′20″") == sheet(values).count("215.430") == 1 and "γ 20″" in sheet(values)
+    assert sheet(values).count("52°14′20″") == sheet(values).count("215.430") == 1 and "γ 20″" in sheet(
+        values
+    )
     assert "Observations" not in sheet(values + ", with {alpha.sigma}, {beta.sigma} and {gamma.sigma},")
     assert "Observations" not in sheet(values, '[options]\nhide = ["data"]\n')
 

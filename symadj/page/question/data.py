@@ -1,27 +1,24 @@
 """The data of a students' sheet are written here, as far as the exercise's own texts do not give them."""
 
 from collections.abc import Collection
-from functools import partial
 
-from symadj.document.blocks import Inline, Math
-from symadj.document.language import Language, Wording
+from symadj.document.blocks import Math
 from symadj.document.matrices import TALLEST
 from symadj.document.writer import NOT_APPLICABLE, Cell
-from symadj.errors import Notice
-from symadj.formulas.symbols import script, symbol_of
 from symadj.formulas.tree import Literal
 from symadj.methods.stochastic import earlier_fits
-from symadj.model.model import Model
-from symadj.model.texts import MARKDOWN
 from symadj.page.page import Page
-from symadj.page.prose import write_prose
+from symadj.page.sections.statement import (
+    PRECISION_PARTS,
+    correlation_rows,
+    correlation_symbol,
+    given_sides,
+    in_statement,
+    shared_limit_table,
+)
 from symadj.page.sections.survey import write_coordinates, write_frame, write_observations
 from symadj.page.statistical_tests import WEIGHTED_SQUARES
-from symadj.page.symbols import symbol_in
-from symadj.units.digits import is_typed
 from symadj.units.unit import ONE
-
-from symadj.page.sections.statement import PRECISION_PARTS, correlation_rows, correlation_symbol, given_sides, in_statement, shared_limit_table
 
 Stated = Collection[tuple[str, str | None]]  # The name and the part of each figure that a text has given.
 
@@ -58,7 +55,7 @@ def _constants(page: Page, stated: Stated) -> None:
 
 
 def _observations(page: Page, stated: Stated) -> None:
-    """Write the table of the observations and their correlations. A column that is stated whole is left out."""
+    """Write the observations and their correlations. A column that the texts give whole is left out."""
     model = page.model
 
     def is_missing(name: str, part: str | None) -> bool:
@@ -73,7 +70,11 @@ def _observations(page: Page, stated: Stated) -> None:
         sides = given_sides(page, name, part)
         return Math(sides[-1]) if sides else NOT_APPLICABLE
 
-    parts = [part for part in (None, *PRECISION_PARTS) if any(is_missing(name, part) for name in model.observations)]
+    parts = [
+        part
+        for part in (None, *PRECISION_PARTS)
+        if any(is_missing(name, part) for name in model.observations)
+    ]
     page.heading("measured")
     if parts and model.survey:
         write_observations(page, model.survey, list(filter(None, parts)), cell)
@@ -87,7 +88,7 @@ def _observations(page: Page, stated: Stated) -> None:
 
 
 def _starting_values(page: Page) -> None:
-    """Write the parameters' starting values. An exercise with parts may ask for their number, and keeps it."""
+    """Write the parameters' starting values. Their number is told only if no part could ask for it."""
     if names := page.model.parameters:
         phrase = "start_from" if page.model.parts else "starting_values"
         page.say(phrase, u=Math(f"u = {len(names)}"), number=len(names))

@@ -1,6 +1,5 @@
 """The students' version of an exercise has its statement, its data and its parts, and holds no result."""
 
-from symadj.page.question.data import write_data
 from collections.abc import Sequence
 
 from symadj.document.blocks import Room
@@ -10,6 +9,7 @@ from symadj.page.page import Page
 from symadj.page.plots.placement import sketch
 from symadj.page.question.answer import Answer
 from symadj.page.question.conventions import write_conventions
+from symadj.page.question.data import write_data
 from symadj.page.question.parts import open_part, say_wanted
 from symadj.page.question.solution import answers_by_part
 from symadj.page.question.tables import answer_to

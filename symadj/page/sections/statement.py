@@ -1,25 +1,17 @@
 """This module writes the exercise as it is set: its text with the numbers in it, and its picture."""
 
-from symadj.model.texts import stated
 from functools import partial
 
 from symadj.document.blocks import Inline, Math
 from symadj.document.language import Language, Wording
-from symadj.document.matrices import TALLEST
-from symadj.document.writer import NOT_APPLICABLE, Cell
 from symadj.errors import Notice
 from symadj.formulas.symbols import script, symbol_of
-from symadj.formulas.tree import Literal
-from symadj.methods.stochastic import earlier_fits
 from symadj.model.model import Model
-from symadj.model.texts import MARKDOWN
+from symadj.model.texts import MARKDOWN, stated
 from symadj.page.page import Page
 from symadj.page.prose import write_prose
-from symadj.page.sections.survey import write_coordinates, write_frame, write_observations
-from symadj.page.statistical_tests import WEIGHTED_SQUARES
 from symadj.page.symbols import symbol_in
 from symadj.units.digits import is_typed
-from symadj.units.unit import ONE
 
 Datum = tuple[str, ...]  # What is given and of which names, as ("sigma", "a") or ("correlation", "y", "x").
 PRECISION_PARTS = ("error", "sigma", "limit", "cofactor", "weight")
@@ -86,7 +78,11 @@ def _declared_sides(page: Page, name: str, part: str | None) -> tuple[str, ...]:
 
 def constants(page: Page) -> None:
     """Write the constants, but for those that the statement of an exercise has just given."""
-    names = [name for name in page.model.names("constant") if (name, None) not in in_statement(page, page.model.text)]
+    names = [
+        name
+        for name in page.model.names("constant")
+        if (name, None) not in in_statement(page, page.model.text)
+    ]
     page.equations([page.name(name), page.given(name)] for name in names)
 
 
@@ -104,12 +100,6 @@ def _is_exercise(model: Model) -> bool:
     return bool(model.parts) or model.markup == MARKDOWN
 
 
-
-
-
-
-
-
 def correlation_rows(page: Page) -> list[list[str]]:
     return [
         [correlation_symbol(page, first, second), page.number(float(rho), digits=4)]
@@ -120,8 +110,6 @@ def correlation_rows(page: Page) -> list[list[str]]:
 
 def correlation_symbol(page: Page, first: str, second: str) -> str:
     return r"\rho" + script("_", f"{page.name(first)} {page.name(second)}")
-
-
 
 
 def shared_limit_table(page: Page) -> None:
@@ -141,10 +129,6 @@ def shared_limit_table(page: Page) -> None:
         for source, label in model.limit_sources.items()
     ]
     page.table([Math("j"), *(Math(rf"\Delta_j {page.name(name)}") for name in names)], rows)
-
-
-
-
 
 
 def notice_sentence(notice: Notice, model: Model, language: Language) -> Inline:
