@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import random
 import re
 
 import pytest
@@ -12,6 +13,9 @@ from symadj.document.blocks import Display
 from symadj.document.language import language
 from symadj.document.render.unicode_math import one_line
 from symadj.marking.forms.fields import fields_of
+from symadj.page.question.solution import answers_by_part
+from symadj.page.question.tables import ENTRY_TABLES, usual_keys
+from symadj.page.solution import solution_page
 from symadj.problem.solution import result_of
 
 # A matrix, a reference σ and a cofactor are in working units. The rest is in SI.
@@ -170,6 +174,40 @@ def figures_copied_from_the_page_are_right(crossing, folder):
             assert not wronged, wronged
 
 
+def with_a_question(crossing, folder):
+    """Returns the whole problem in Markdown, with two parts that ask for a few of all its possible entries."""
+    rng, text = random.Random(crossing.seed), (folder / "whole.toml").read_text("utf-8")
+    page = solution_page(result_of(sa.load(folder / "whole.toml").solve()), language("en"))
+    tables = [table for table in ENTRY_TABLES if table != "errors" or page.result.true_errors]
+    keys = [rng.choice(usual) for table in tables if (usual := usual_keys(page, table))]
+    asked = rng.sample(keys, min(len(keys), 4))
+    for share in filter(None, (asked[::2], asked[1::2])):
+        points = ", ".join(f'"{key}" = {rng.choice([1, 2, 0.5])}' for key in share)
+        text += f"\n[[parts]]\ntext = 'From *{{{page.model.observations[0]}=}}*.'\nask = {{ {points} }}\n"
+    (folder / "exercise.toml").write_text('markup = "markdown"\n' + text, encoding="utf-8")
+    return sa.load(folder / "exercise.toml")
+
+
+def parts_agree_everywhere(crossing, folder):
+    problem, lang = with_a_question(crossing, folder), ("sl", "en")[crossing.seed % 2]
+    solution = problem.solve()
+    problem.save(folder / "saved.toml")
+    assert sa.load(folder / "saved.toml").solve().latex(lang) == solution.latex(lang)
+    (sheet,) = sa.Sheet([problem]).to_dict()
+    paper = {}
+    for _, answers in answers_by_part(solution_page(result_of(solution), language(lang))):
+        for answer in (answer for answer in answers if answer.table not in ("matrices", "equations")):
+            entry = answer.word if answer.choices else copied(answer.latex)
+            paper.setdefault(answer.table, {})[answer.key.partition("/")[2]] = entry
+    marks = sa.check(problem, paper).items
+    wronged = {key: mark["message"] for key, mark in marks.items() if mark["verdict"] != "correct"}
+    assert not wronged, (wronged, paper)
+    sa.variants(problem, count=1, seed=1).save(folder / "exam", lang, pdf=False)
+    marking = sa.check(folder / "exam/problems/1.toml", folder / "exam/keys/1.toml").to_dict()
+    expected = [part["possible"] for part in sheet["parts"]]
+    assert [part["points"] for part in marking["parts"]] == expected, marking["items"]
+
+
 PROPERTIES = (
     saved_equals_solved,
     other_units_or_names_change_nothing,
@@ -177,4 +215,5 @@ PROPERTIES = (
     many_and_lambdified_equal_solved,
     the_key_gets_full_marks,
     figures_copied_from_the_page_are_right,
+    parts_agree_everywhere,
 )

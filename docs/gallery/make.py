@@ -36,6 +36,13 @@ def trimmed(page: Image.Image) -> Image.Image:
     return ImageOps.expand(text.crop(ImageOps.invert(text).getbbox()), MARGIN, "white")
 
 
+def side_by_side(first: Image.Image, second: Image.Image) -> Image.Image:
+    both = Image.new("RGB", (first.width + second.width, max(first.height, second.height)), "white")
+    both.paste(first)
+    both.paste(second, (first.width, 0))
+    return both
+
+
 def picture(name: str, folder: Path) -> Image.Image:
     """Return the gallery's picture of this name. `folder` takes the PDFs that it is made from."""
     if name == "marking":
@@ -43,11 +50,13 @@ def picture(name: str, folder: Path) -> Image.Image:
         return trimmed(page_of(folder / "marking.pdf", 1))
     if name == "class":
         sa.variants(sa.load(examples()["variants_03_class_from_a_figure"]), 2, seed=1).save(folder / "class")
-        first, second = (trimmed(page_of(folder / "class/exercises.pdf", page)) for page in (1, 2))
-        both = Image.new("RGB", (first.width + second.width, max(first.height, second.height)), "white")
-        both.paste(first)
-        both.paste(second, (first.width, 0))
-        return both
+        return side_by_side(*(trimmed(page_of(folder / "class/exercises.pdf", page)) for page in (1, 2)))
+    if name == "sheet":
+        files = [file for name, file in examples().items() if name.startswith("weekly")]
+        problems, header = [*map(sa.load, files)], files[0].with_name("weekly_header.toml")
+        sa.Sheet(problems, header=header).save(folder / "sheet.pdf")
+        sa.Sheet([problem.solve() for problem in problems], header=header).save(folder / "solutions.pdf")
+        return side_by_side(*(trimmed(page_of(folder / f"{pdf}.pdf", 1)) for pdf in ("sheet", "solutions")))
     example, lang, page = name.rsplit("_", 2)
     sa.load(examples()[example]).solve().save(folder / "solution.pdf", lang=lang)
     return page_of(folder / "solution.pdf", int(page))

@@ -56,6 +56,7 @@ def test_the_gallery_shows_examples_that_exist():
         *examples(),
         "marking",
         "class",
+        "sheet",
     }
 
 
