@@ -48,8 +48,9 @@ def data_table(text: str, model: Model) -> DataTable:
     else:
         columns = [column for stem, part in entries for column in _of_series(stem, part, model)]
         ids = _ids(columns, model, is_chosen=bool(chosen))
+        points = model.survey.points if model.survey else model.points
         are_axes = {"y", "x"} <= {column.stem for column in columns} or columns[0].stem == "H"
-        has_points = (are_axes and not "".join(ids).isdigit()) or set(ids) <= model.points.keys()
+        has_points = (are_axes and not "".join(ids).isdigit()) or set(ids) <= set(points)
     refuse_unknown(chosen or (), ids, "row")
     ids = chosen or ids
     for head, cells in labels.items():
@@ -81,6 +82,7 @@ def _members(stem: str, model: Model) -> dict[str, str]:
     indices = {name[len(stem) + 1 :]: name for name in names}
     # With y_A as a coordinate of the point 101, H_A belongs to that point too.
     points = {name.partition("_")[2]: point for name, point in owners.items()}
+    owners |= model.survey.labels() if model.survey else {}
     return {
         owners.get(name) or (index if index.isdigit() else points.get(index, index)): name
         for index, name in indices.items()

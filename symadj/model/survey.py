@@ -1,5 +1,6 @@
 """This module reads and writes [survey], which ties a problem's quantities to the points of a network."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -33,6 +34,20 @@ class Survey:
         for name, row in self.observations.items():
             yield from (name, *(row[key] for key in constant_columns(row)))
         yield from (*self.refraction, *self.scale)
+
+    def labels(self) -> dict[str, str]:
+        """Return, by name, a coordinate's id, or the line of an observation and of its constants: "A–B".
+
+        A repeated line is numbered.
+        """
+        found = {name: id for id, names in self.points.items() for name in names}
+        counts = Counter[tuple[str, str]]()
+        for name, row in self.observations.items():
+            line = "–".join(row[end] for end in ("back", "from", "to") if end in row)
+            counts[key := (row.get("kind", ""), line)] += 1
+            for member in (name, *(row[column] for column in constant_columns(row))) if line else ():
+                found.setdefault(member, f"{line} ({counts[key]})" if counts[key] > 1 else line)
+        return found
 
     def group(self, word: str) -> list[str]:
         """Return the coordinates of the point `word`, or else of that axis, or else that kind's rows."""

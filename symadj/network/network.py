@@ -566,13 +566,16 @@ class Network:
 
     def _as_problem(self, given: Mapping[str, object]) -> Problem:
         """Adjust the network with the options `given`, issue its warnings, and return it as a problem."""
+        from symadj.network.conditions.geometry import can_enter_conditions
         from symadj.network.exercise import exercise, refuse_too_large  # it brings in SciPy
 
         book = self._book
         with at(book.sources[0] if book.sources else ""):
             refuse_too_large(sum(map(len, book.rows.values())), book.has_question)
             result = self._adjusted(given)
-            usual = Method.PARAMETRIC if book.has_question else Method.CONDITIONAL
+            has_conditions = all(can_enter_conditions(group.kind) for group in result.network.groups)
+            is_parametric = book.has_question or (book.is_exercise and not has_conditions)
+            usual = Method.PARAMETRIC if is_parametric else Method.CONDITIONAL
             problem = exercise(result, method := Method(str(given.get("method", usual))), book.stated)
         declarations_of(problem).sources.extend(book.sources)
         # Conditions need no datum, and give a free network no coordinates.

@@ -93,7 +93,7 @@ def _id_column(table: DataTable, language: Language) -> tuple[Inline, list[Inlin
     if table.has_points:
         return (language.word("point"),), [(row,) for row in table.ids]
     head = (Math("i"),) if "".join(table.ids).isdigit() else ()
-    return head, [(row.replace("_", "–"),) for row in table.ids]
+    return head, [(row if "–" in row else row.replace("_", "–"),) for row in table.ids]
 
 
 def _head(column: DataColumn, language: Language) -> Inline:

@@ -261,3 +261,54 @@ def test_each_variant_of_a_free_network_has_the_datum_that_its_sheet_states(kind
             new, old = new - new.mean(), old - old.mean()
             best = np.vdot(new, old) / np.vdot(new, new)
             assert abs((best - 1 if kinds == "angle" else best.imag) * new).max() < 5e-5
+
+
+def test_a_statements_tables_and_symbols_have_the_ids():
+    net = loop(
+        ("Rp 12", "a_b", "T-3"), text="{table: H}\n\n{table: Delta_h}\n\nFind {H_T-3}.", markup="markdown"
+    )
+    net.observation("height_difference", "Rp 12", "a_b", 2.310)
+    statement = " ".join(net.solve().text().partition("The network and its datum")[0].split())
+    for words in ("Rp 12 312.45 m", "Rp 12–a_b 2.314 m", "Rp 12–a_b (2) 2.310 m", "T-3–Rp 12", "H_(T-3)"):
+        assert words in statement
+
+
+def test_a_network_in_space_has_a_sheet_without_parts_too():
+    assert (
+        "Slope distance" in sa.Sheet([measured(["angle", "zenith", "slope_distance"], text="Adjust.")]).text()
+    )
+
+
+def test_repeated_sets_are_told_apart_on_the_sheet():
+    net = measured(["direction", "distance"], text="Adjust.")
+    for target, reading in (("1001", "169.3120 gon"), ("T-3", "105.9830 gon")):
+        net.observation("direction", "Rp 12", target, reading, set=2)
+    sheet = sa.Sheet([net.as_problem("parametric")]).text()
+    assert re.search(r"Rp 12 +1001 +2 .*169.3120 gon", sheet)
+    assert re.search(r"Rp 12 +1001 +1 .* 69.31\d\d gon", sheet)
+
+
+def test_a_files_picture_is_found_beside_it(tmp_path):
+    for table in EXAMPLE.parent.glob("levelling_exercise_*.csv"):
+        (tmp_path / table.name).write_bytes(table.read_bytes())
+    text = EXAMPLE.read_text("utf-8").replace("Three new", "![The site](site.svg)\n\nThree new")
+    (file := tmp_path / "task.toml").write_text(text, "utf-8")
+    with pytest.raises(sa.SymadjError, match=r"task.toml: text.en, line 1 .*site.svg"):
+        sa.load(file)
+    measured(["direction", "distance"]).solve().save_figure(tmp_path / "site.svg")
+    assert "The site" in sa.Sheet([sa.load(file)]).html()
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ('["H_B"]', '["H_Z"]', "H_Z"),
+        ('["H_B"]', "3", "no list of names"),
+        ("survey.points", "survey.pints", "pints"),
+    ],
+)
+def test_a_survey_that_names_nothing_is_refused(tmp_path, right, wrong, message):
+    loop(text="Level it.").as_problem().save(file := tmp_path / "saved.toml")
+    file.write_text(file.read_text("utf-8").replace(right, wrong), "utf-8")
+    with pytest.raises(sa.SymadjError, match=rf"saved.toml: \[survey\]: .*{message}"):
+        sa.load(file).solve()

@@ -235,6 +235,12 @@ def _needs_brackets(atoms: list[Atom], place: int, fraction: str) -> bool:
     )
 
 
+def _hyphenated(atom: Atom) -> str:
+    """Return the text of a word such as T-3, whose hyphen is no minus; or nothing for any other text."""
+    word = "".join(letter.head for letter in atom.arguments[0])
+    return word if "-" in word and word.replace("-", "").isalnum() else ""
+
+
 def _nucleus(atom: Atom, is_apart: bool) -> str:
     """Return the text of one atom without its scripts."""
     head = atom.head
@@ -243,6 +249,8 @@ def _nucleus(atom: Atom, is_apart: bool) -> str:
             return "; ".join(" ".join(filter(None, row)) for row in _cell_texts(atom, is_apart))
         sides = "{}" if atom.is_cases else _SIDES.get(atom.environment, ("[]",))[0]
         return sides[0] + "; ".join(map("  ".join, _cell_texts(atom, is_apart))) + sides[1]
+    if head == r"\text" and (word := _hyphenated(atom)):
+        return word
     is_word = head in FONTS or head in ACCENTS
     parts = [_sequence(argument, is_apart and not is_word, is_word) for argument in atom.arguments]
     if head in FRACTIONS:
@@ -282,7 +290,7 @@ def _subscript(atoms: list[Atom] | None) -> str:
     text = _sequence(atoms, is_word=True)
     if text.isascii() and text.isdigit():
         return text.translate(_BELOW)
-    return f"_({text})" if re.search(r"[ /^_−+]", text) else f"_{text}"
+    return f"_({text})" if re.search(r"[- /^_−+]", text) else f"_{text}"
 
 
 def _superscript(atoms: list[Atom] | None, is_apart: bool) -> str:

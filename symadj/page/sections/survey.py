@@ -51,6 +51,25 @@ def _write_kind(
 ) -> None:
     """Write the table of one kind. A σ formula that all its rows share stands once, under the table."""
     labels = [key for key in LABELS if any(key in row for row in rows.values())]
+    columns = _given_columns(page, rows, labels)
+    shared = []
+    for part in parts:
+        cells = [_in_length(page, cell(name, part), row) for name, row in rows.items()]
+        is_shared = len(set(cells)) == 1 and cells != [cell(name, part) for name in rows]
+        if part == "sigma" and is_shared and isinstance(cells[0], Math):
+            shared.append([r"\sigma", cells[0].latex])
+        else:
+            columns.append((Math(r"\sigma") if part == "sigma" else page.language.word(part), cells))
+    page.table(
+        [head for head, _ in columns], zip(*(cells for _, cells in columns), strict=True), len(labels) + 1
+    )
+    page.equations(shared)
+
+
+def _given_columns(
+    page: Page, rows: Mapping[str, Mapping[str, str]], labels: Sequence[str]
+) -> list[tuple[Cell, list[Cell]]]:
+    """Return the head and the cells of each column: the `labels`, the symbol, the value and the constants."""
     columns: list[tuple[Cell, list[Cell]]] = [
         (
             _word(page, "survey_" * (key == "set"), key),
@@ -64,18 +83,7 @@ def _write_kind(
         word = _word(page, "survey_", key)
         head = (word, " ", Math(_LENGTH)) if key == "length" else word
         columns.append((head, [_given(page, row.get(key)) for row in rows.values()]))
-    shared = []
-    for part in parts:
-        cells = [_in_length(page, cell(name, part), row) for name, row in rows.items()]
-        is_shared = len(set(cells)) == 1 and cells != [cell(name, part) for name in rows]
-        if part == "sigma" and is_shared and isinstance(cells[0], Math):
-            shared.append([r"\sigma", cells[0].latex])
-        else:
-            columns.append((Math(r"\sigma") if part == "sigma" else page.language.word(part), cells))
-    page.table(
-        [head for head, _ in columns], zip(*(cells for _, cells in columns), strict=True), len(labels) + 1
-    )
-    page.equations(shared)
+    return columns
 
 
 def _in_length(page: Page, cell: Cell, row: Mapping[str, str]) -> Cell:
