@@ -1,12 +1,14 @@
 """The tests share these paths, and these ways to run the command, compile TeX and compare values."""
 
 import csv
+import json
 import math
 import os
 import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
@@ -23,6 +25,7 @@ ALL_EXAMPLES = sorted(
     if f.suffix in (".py", ".toml") and not f.stem.endswith(("_answers", "_header"))
 )
 PROBLEM_EXAMPLES = [name for name in ALL_EXAMPLES if not name.startswith("network")]
+FOLDERS_FROM_TEXTS = ("true_errors", "standard_deviations", "error_ellipses", "conditional_adjustment")
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 # A problem file with four angles at one station, and two conditions.
@@ -60,9 +63,42 @@ needs_lualatex = needs(lacking(["lualatex", "pdftotext"], [*TEX_FILES, "luaotflo
 needs_browser = needs([] if CHROMIUM else ["Chromium"])
 
 
-def example_file(start):
+def shipped_file(start):
+    """Return the file of the worked example whose name begins so, as users get it."""
     (file,) = EXAMPLES.glob("*/" + next(name for name in ALL_EXAMPLES if name.startswith(start)))
     return file
+
+
+_COPIES = tempfile.TemporaryDirectory(prefix="examples")
+# The texts lack these sections of the examples whose names match.
+_LACKING = {
+    "conditional_": ["precision", "tests"],
+    "true_error_(?!00|02)": ["exact_check"],
+    "true_error_09": ["true_values"],
+    "true_error_1[14]": ["contributions"],
+}
+
+
+@cache
+def example_file(start):
+    """Return the example's file, or a copy without its parts, which has the sections of its text.
+
+    With that, a test gets a whole page, and can mark any entry.
+    """
+    file = shipped_file(start)
+    source, *parts = re.split(r"(?m)^(?:problem\.part\(|\[\[parts\]\])", file.read_text("utf-8"))
+    if not parts or file.parent.name not in FOLDERS_FROM_TEXTS:
+        return file
+    hidden = [key for names, keys in _LACKING.items() if re.match(names, file.name) for key in keys]
+    if found := re.search(r"(?m)^(?: +hide=|\[options\]\nhide = )(\[.*\]),?\n", source):
+        source, hidden = source.replace(found[0], ""), json.loads(found[1]) + hidden
+    if hidden and file.suffix == ".toml":
+        source += f"[options]\nhide = {json.dumps(hidden)}\n"
+    elif hidden:
+        source = source.replace("\n)\n", f"\n    hide={json.dumps(hidden)},\n)\n", 1)
+    copy = Path(_COPIES.name, file.name)
+    copy.write_text(source, encoding="utf-8")
+    return copy
 
 
 @cache

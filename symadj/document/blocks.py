@@ -161,7 +161,7 @@ class Picture:
 class PartOpening:
     """A part of an exercise opens with its letter, the first paragraph of its text, and its points."""
 
-    label: str  # such as "a)"
+    label: str  # It is such as "a)", and empty for an only part.
     content: Inline
     points: str  # such as "3 points"
     is_ruled: bool = False  # In a solution, a line above it shows where the part before ended.

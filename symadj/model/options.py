@@ -81,7 +81,7 @@ def _confidence(value: object) -> float:
 
 
 def hidable() -> list[str]:
-    return [*language("en").headings, "contributions", "data"]
+    return [*language("en").headings, "contributions", "data", "parts"]
 
 
 def _words(value: object, known: Sequence[str], what: str) -> tuple[str, ...]:

@@ -99,7 +99,8 @@ class Page(Writer):
         self.explained: set[SeriesColumn] = set()
         self.shows_relative_ellipses = not self.hides("relative_ellipses")
         # A part may show a section for some unknowns only, and repeats nothing of the earlier parts.
-        self.is_focused = False
+        self.is_by_part = self.is_focused = False
+        self.has_given_radian = False
         self.scales_sigmas = True  # Standard deviations follow the reference σ₀.
         # A students' sheet leaves out these data, since the problem with this number asks for them.
         self.withheld: Mapping[tuple[str, ...], int] = {}

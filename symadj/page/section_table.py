@@ -81,7 +81,7 @@ SECTIONS = (
     Section("observations_and_cofactors", (Topic.OPENING,), Fact.WEIGHTS,
             (true_errors.observations, weights.input_cofactors), (general.observations,), _STEPWISE,
             "observations"),
-    Section("unknowns", (Topic.JACOBIAN,), _STEPWISE | _UNKNOWNS, (true_errors.unknowns,),
+    Section("unknowns", (Topic.UNKNOWNS,), _STEPWISE | _UNKNOWNS, (true_errors.unknowns,),
             (general.unknowns,)),
     Section("relations", (Topic.VALUES,), _STEPWISE | _UNKNOWNS, (true_errors.relations,),
             (general.relations,), _IMPLICIT),

@@ -7,9 +7,10 @@ from symadj.methods.results import Result
 from symadj.model.procedure import holding
 from symadj.page.page import Page
 from symadj.page.plots import placement as plots
+from symadj.page.question.parts import asked_parts, open_part
 from symadj.page.question.solution import PartWriter, answers_by_part
 from symadj.page.section_table import plain_steps, sections_for
-from symadj.page.sections.answer import note
+from symadj.page.sections.answer import note, write_result_text
 from symadj.page.sections.statement import notice_sentence, statement
 from symadj.page.steps import show_step
 from symadj.page.working_units import in_page_units
@@ -51,7 +52,10 @@ def write_solution(page: Page) -> None:
 def write_steps(page: Page) -> None:
     for notice in page.result.notices:
         page.warn(notice_sentence(notice, page.model, page.language))
-    if asked := answers_by_part(page):
+    parts_asked = asked_parts(page.result) if page.hides("parts") else ()
+    for part in parts_asked:
+        open_part(page, part, is_ruled=False)
+    if not page.hides("parts") and (asked := answers_by_part(page)):
         PartWriter(page, sections_for(_facts(page.result) | Fact.COFACTORS_SHOWN)).write(asked)
         return
     sections = sections_for(_facts(page.result))
@@ -71,3 +75,5 @@ def write_steps(page: Page) -> None:
             note(page, key)
         if not page.hides(section.key):
             page.drop_heading()
+    for part in parts_asked if not page.hides("answer") else ():
+        write_result_text(page, part.part.note)

@@ -9,6 +9,7 @@ class Topic(Enum):
 
     OPENING = auto()  # These are the observations with what is given of their errors.
     # Propagation.
+    UNKNOWNS = auto()  # This is the vector of the quantities that the Jacobian matrix has rows for.
     VALUES = auto()
     JACOBIAN = auto()
     ERRORS = auto()

@@ -100,8 +100,8 @@ def test_a_bad_key_is_refused_with_its_place(tmp_path, parts, message):
 def test_an_exercise_in_symbols_keeps_its_parts(tmp_path):
     text = '[observations]\na = {}\nb = {}\n[derived]\nS = "a*b"\n'
     problem = sa.load(exercise_file(tmp_path, one_part('["sigmas/S"]'), problem=text))
-    assert "a) Work it out. (1 point)" in words(problem.derive())
-    assert "a) Work it out. (1 point)" in words(sa.Sheet([problem])) and "∂" not in words(sa.Sheet([problem]))
+    assert "Work it out. (1 point)" in words(problem.derive())
+    assert "Work it out. (1 point)" in words(sa.Sheet([problem])) and "∂" not in words(sa.Sheet([problem]))
 
 
 def asking_everything(name):

@@ -5,7 +5,7 @@ import json
 
 import pytest
 from exercises import PARTS, RIGHT, TRIANGLE, exercise, exercise_file
-from support import PROBLEM_EXAMPLES, compiled_text, example_file, needs_tex, refusal, run, words
+from support import PROBLEM_EXAMPLES, compiled_text, example_file, needs_tex, refusal, run, shipped_file, words
 
 import symadj as sa
 from symadj.document.language import language
@@ -129,7 +129,7 @@ def test_an_exam_has_the_header_the_group_and_the_points_on_each_sheet(tmp_path)
 @pytest.mark.filterwarnings("ignore::symadj.SymadjWarning")
 @pytest.mark.parametrize("name", PROBLEM_EXAMPLES)
 def test_no_sheet_gives_a_result_away(name):
-    problem = sa.load(example_file(name))
+    problem = sa.load(shipped_file(name))
     text = words(sa.Sheet([problem]))
     if declarations_of(problem).is_in_symbols:
         assert "∂" not in text

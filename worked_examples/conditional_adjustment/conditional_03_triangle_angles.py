@@ -10,12 +10,9 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "Three angles of a triangle", "sl": "Trije koti trikotnika"},
     {
-        "en": "The angles {alpha=}, {beta=} and {gamma=} of a triangle are equally precise. Adjust them so "
-        "that the triangle closes.",
-        "sl": "Koti trikotnika {alpha=}, {beta=} in {gamma=} so enako natančni. Izravnajte jih tako, da se "
-        "trikotnik zapre.",
+        "en": "The angles {alpha=}, {beta=} and {gamma=} of a triangle are equally precise.",
+        "sl": "Koti trikotnika {alpha=}, {beta=} in {gamma=} so enako natančni.",
     },
-    hide=["precision", "tests"],
 )
 alpha = problem.observation("alpha", "41°33'")
 beta = problem.observation("beta", "78°57'")
@@ -24,4 +21,11 @@ problem.equation(alpha + beta + gamma - sp.pi)
 problem.sketch(
     {"A": [0, 0], "B": [sp.sin(gamma), 0], "C": [sp.sin(beta) * sp.cos(alpha), sp.sin(beta) * sp.sin(alpha)]},
     angles={alpha: "B A C", beta: "A B C", gamma: "A C B"},
+)
+problem.part(
+    {
+        "en": "Adjust the angles by conditions: find the residuals and the adjusted values.",
+        "sl": "Pogojno izravnajte kote: izračunajte popravke in izravnane vrednosti.",
+    },
+    {"residuals": 6, "adjusted": 3},
 )

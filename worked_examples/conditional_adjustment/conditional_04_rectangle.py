@@ -8,15 +8,12 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "Sides, diagonal and area of a rectangle", "sl": "Stranici, diagonala in površina pravokotnika"},
     {
-        "en": "A rectangle has the measured sides {a=} and {b=}, the diagonal {d=} and the area {S=}. "
-        "Each length has the standard deviation {a.sigma}, and the area {S.sigma}. Adjust all "
-        "four. Make one pass.",
-        "sl": "Pravokotniku so izmerjeni stranici {a=} in {b=}, diagonala {d=} in površina {S=}. "
-        "Standardni odklon vsake dolžine je {a.sigma}, površine pa {S.sigma}. Izravnajte vse "
-        "štiri količine. Naredite eno iteracijo.",
+        "en": "A rectangle has the measured sides {a=} and {b=}, the diagonal {d=} and the area {S=}. Each "
+        "length has the standard deviation {a.sigma}, and the area {S.sigma}.",
+        "sl": "Pravokotniku so izmerjeni stranici {a=} in {b=}, diagonala {d=} in površina {S=}. Standardni "
+        "odklon vsake dolžine je {a.sigma}, površine pa {S.sigma}.",
     },
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
-    hide=["precision", "tests"],
 )
 a = problem.observation("a", "6.0 m", sigma="1 cm")
 b = problem.observation("b", "8.0 m", sigma="1 cm")
@@ -29,4 +26,11 @@ problem.sketch(
     lines={a: "B C", b: "A B", d: "A C"},
     areas={S: "A B C D"},
     hidden="A B C D",
+)
+problem.part(
+    {
+        "en": "Adjust all four observations by conditions: find the residuals and the adjusted values.",
+        "sl": "Pogojno izravnajte vsa štiri opazovanja: izračunajte popravke in izravnane vrednosti.",
+    },
+    {"residuals": 4, "adjusted": 2},
 )

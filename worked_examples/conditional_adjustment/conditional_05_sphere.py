@@ -10,16 +10,11 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "Radius of a sphere from its girth and volume", "sl": "Polmer krogle iz obsega in prostornine"},
     {
-        "en": "A ball has the measured girth {o=}, with {o.sigma=}, and the volume {V=}, with "
-        "{V.sigma=}. Adjust the two, working in decimetres, and find the radius {r}. Make one "
-        "pass.",
-        "sl": "Krogli sta izmerjena obseg {o=} ({o.sigma=}) in prostornina {V=} ({V.sigma=}). "
-        "Izravnajte ju, pri čemer računajte v decimetrih, in poiščite polmer {r}. Naredite eno "
-        "iteracijo.",
+        "en": "A ball has the measured girth {o=}, with {o.sigma=}, and the volume {V=}, with {V.sigma=}.",
+        "sl": "Krogli sta izmerjena obseg {o=} ({o.sigma=}) in prostornina {V=} ({V.sigma=}).",
     },
     length_unit="dm",
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
-    hide=["precision", "tests"],
     notes={
         "conditions": {
             "en": "A sphere has {o = 2*pi*r} and {V = 4*pi*r^3/3}. Putting {r.symbol} from the first "
@@ -41,4 +36,17 @@ problem.sketch(
     curves={o: [*girth, "0"]},
     areas={V: "C P"},
     hidden=["C", "P", *girth],
+)
+problem.part(
+    {
+        "en": "Adjust the two by conditions, working in decimetres: find the residuals and the adjusted "
+        "values.",
+        "sl": "Opazovanji pogojno izravnajte: izračunajte popravka in izravnani vrednosti. Računajte v "
+        "decimetrih.",
+    },
+    {"residuals": 4, "adjusted": 2},
+)
+problem.part(
+    {"en": "Find the radius {r}.", "sl": "Izračunajte polmer {r}."},
+    {"values": 1},
 )

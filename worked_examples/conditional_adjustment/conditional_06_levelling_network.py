@@ -9,17 +9,14 @@ problem = sa.Problem(
     {"en": "Two levelling loops and a spur", "sl": "Dve nivelmanski zanki in slepa linija"},
     {
         "en": "Six levelled lines join the benchmark A, at {H_A=}, to four new points. The height "
-        "differences, with their lines and lengths, are {Delta_h_1=} (A–B, {d_1=}), {Delta_h_2=} "
-        "(B–C, {d_2=}), {Delta_h_3=} (A–C, {d_3=}), {Delta_h_4=} (C–D, {d_4=}), {Delta_h_5=} "
-        "(A–D, {d_5=}) and {Delta_h_6=} (A–E, {d_6=}). Each cofactor is proportional to the "
-        "length of its line. Adjust the height differences and find the heights.",
-        "sl": "Šest nivelmanskih linij povezuje reper A z višino {H_A=} s štirimi novimi reperji. "
-        "Izmerjene višinske razlike (v oklepaju sta linija in njena dolžina) so {Delta_h_1=} "
-        "(A–B; {d_1=}), {Delta_h_2=} (B–C; {d_2=}), {Delta_h_3=} (A–C; {d_3=}), {Delta_h_4=} "
-        "(C–D; {d_4=}), {Delta_h_5=} (A–D; {d_5=}) in {Delta_h_6=} (A–E; {d_6=}). Kofaktorji so "
-        "sorazmerni dolžinam linij. Izravnajte višinske razlike in izračunajte višine.",
+        "differences, with their lines and lengths, are {Delta_h_1=} (A–B, {d_1=}), {Delta_h_2=} (B–C, "
+        "{d_2=}), {Delta_h_3=} (A–C, {d_3=}), {Delta_h_4=} (C–D, {d_4=}), {Delta_h_5=} (A–D, {d_5=}) and "
+        "{Delta_h_6=} (A–E, {d_6=}). Each cofactor is proportional to the length of its line.",
+        "sl": "Šest nivelmanskih linij povezuje reper A z višino {H_A=} s štirimi novimi reperji. Izmerjene "
+        "višinske razlike (v oklepaju sta linija in njena dolžina) so {Delta_h_1=} (A–B; {d_1=}), "
+        "{Delta_h_2=} (B–C; {d_2=}), {Delta_h_3=} (A–C; {d_3=}), {Delta_h_4=} (C–D; {d_4=}), {Delta_h_5=} "
+        "(A–D; {d_5=}) in {Delta_h_6=} (A–E; {d_6=}). Kofaktorji so sorazmerni dolžinam linij.",
     },
-    hide=["precision", "tests"],
     notes={
         "observations_and_cofactors": {
             "en": "Only the ratios of the cofactors matter, so the lengths are divided by 5 m, which gives "
@@ -46,4 +43,15 @@ problem.sketch(
     {"A": [0, 0], "B": [3, 3], "C": [8, 1], "D": [4, -3], "E": [-4, 1]},
     arrows={h_1: "A B", h_2: "B C", h_3: "A C", h_4: "C D", h_5: "A D", h_6: "A E"},
     fixed="A",
+)
+problem.part(
+    {
+        "en": "Adjust the height differences by conditions: find the residuals and the adjusted values.",
+        "sl": "Pogojno izravnajte višinske razlike: izračunajte popravke in izravnane vrednosti.",
+    },
+    {"residuals": 6, "adjusted": 3},
+)
+problem.part(
+    {"en": "Find the heights of B, C, D and E.", "sl": "Izračunajte višine reperjev B, C, D in E."},
+    {"values": 4},
 )

@@ -11,19 +11,15 @@ problem = sa.Problem(
         "sl": "Dve višini iz višinskih kotov in nivelirane razlike",
     },
     {
-        "en": "The point T is seen from the benchmark A at the elevation angle {alpha=} over the "
-        "horizontal distance {a=}, and from B at {beta=} over {b=}. By levelling, B is {z=} lower "
-        "than A, whose height is {H_A=}. The lengths and the levelled difference have the "
-        "standard deviation {a.sigma}, and the angles {alpha.sigma}. Adjust the observations and "
-        "find the heights of T and B. Make one pass.",
-        "sl": "Z reperja A smo do točke T izmerili višinski kot {alpha=} in horizontalno dolžino {a=}, "
-        "s točke B pa {beta=} in {b=}. Nivelman pokaže, da je B za {z=} nižje od reperja A z "
-        "višino {H_A=}. Standardni odklon dolžin in višinske razlike je {a.sigma}, kotov pa "
-        "{alpha.sigma}. Izravnajte opazovanja in izračunajte višini točk T in B. Naredite eno "
-        "iteracijo.",
+        "en": "The point T is seen from the benchmark A at the elevation angle {alpha=} over the horizontal "
+        "distance {a=}, and from B at {beta=} over {b=}. By levelling, B is {z=} lower than A, whose height "
+        "is {H_A=}. The lengths and the levelled difference have the standard deviation {a.sigma}, and the "
+        "angles {alpha.sigma}.",
+        "sl": "Z reperja A smo do točke T izmerili višinski kot {alpha=} in horizontalno dolžino {a=}, s "
+        "točke B pa {beta=} in {b=}. Nivelman pokaže, da je B za {z=} nižje od reperja A z višino {H_A=}. "
+        "Standardni odklon dolžin in višinske razlike je {a.sigma}, kotov pa {alpha.sigma}.",
     },
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
-    hide=["precision", "tests"],
     notes={
         "observations_and_cofactors": {
             "en": "Why is n₀ = 4? Each vertical angle with its distance gives one height difference, and "
@@ -59,4 +55,15 @@ problem.sketch(
     angles={"alpha": "A_0 A T", "beta": "B_0 B T"},
     fixed="A",
     hidden="A_0 B_0",
+)
+problem.part(
+    {
+        "en": "Adjust the observations by conditions: find the residuals and the adjusted values.",
+        "sl": "Pogojno izravnajte opazovanja: izračunajte popravke in izravnane vrednosti.",
+    },
+    {"residuals": 5, "adjusted": 5},
+)
+problem.part(
+    {"en": "Find the heights of T and B.", "sl": "Izračunajte višini točk T in B."},
+    {"values": 2},
 )

@@ -8,17 +8,14 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "A point from a baseline vector and a distance", "sl": "Točka iz baznega vektorja in dolžine"},
     {
-        "en": "The vector from the given point A to T was measured as {Delta_y=} and {Delta_x=}, and "
-        "the distance from the given point B to T as {d=}. All three are equally precise. The "
-        "given points are A ({y_A}, {x_A}) and B ({y_B}, {x_B}). Adjust them and find the "
-        "coordinates of T. Make one pass.",
+        "en": "The vector from the given point A to T was measured as {Delta_y=} and {Delta_x=}, and the "
+        "distance from the given point B to T as {d=}. All three are equally precise. The given points are "
+        "A ({y_A}, {x_A}) and B ({y_B}, {x_B}).",
         "sl": "Od dane točke A do točke T smo izmerili komponenti vektorja {Delta_y=} in {Delta_x=}, od "
-        "dane točke B do T pa dolžino {d=}. Vsa tri opazovanja so enako natančna. Dani točki sta "
-        "A ({y_A}; {x_A}) in B ({y_B}; {x_B}). Izravnajte jih in poiščite koordinati točke T. "
-        "Naredite eno iteracijo.",
+        "dane točke B do T pa dolžino {d=}. Vsa tri opazovanja so enako natančna. Dani točki sta A ({y_A}; "
+        "{x_A}) in B ({y_B}; {x_B}).",
     },
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
-    hide=["precision", "tests"],
     notes={
         "conditions": {
             "en": "The vector leads from A to T, so T has the coordinates of A plus its components. The "
@@ -46,4 +43,11 @@ problem.sketch(
     fixed="A B",
     hidden="F",
     axes="y x",
+)
+problem.part(
+    {
+        "en": "Find the coordinates of T by a conditional adjustment.",
+        "sl": "S pogojno izravnavo določite koordinati točke T.",
+    },
+    {"values": 8},
 )

@@ -10,17 +10,14 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "A point from two distances and two angles", "sl": "Točka iz dveh dolžin in dveh kotov"},
     {
-        "en": "The new point T lies to the left of the base from A ({y_A}, {x_A}) to B ({y_B}, {x_B}). "
-        "At A, the distance {a=} to T and the angle {alpha=} from the base were measured; at B, "
-        "{b=} and {beta=}. The distances have the standard deviation {a.sigma}, and the angles "
-        "{alpha.sigma}. Adjust the observations and find the coordinates of T. Make one pass.",
+        "en": "The new point T lies to the left of the base from A ({y_A}, {x_A}) to B ({y_B}, {x_B}). At "
+        "A, the distance {a=} to T and the angle {alpha=} from the base were measured; at B, {b=} and "
+        "{beta=}. The distances have the standard deviation {a.sigma}, and the angles {alpha.sigma}.",
         "sl": "Nova točka T leži levo od baze, ki poteka od A ({y_A}; {x_A}) proti B ({y_B}; {x_B}). V "
-        "točki A sta izmerjena dolžina {a=} do T in kot {alpha=} ob bazi, v točki B pa {b=} in "
-        "{beta=}. Standardni odklon dolžin je {a.sigma}, kotov pa {alpha.sigma}. Izravnajte "
-        "opazovanja in poiščite koordinati točke T. Naredite eno iteracijo.",
+        "točki A sta izmerjena dolžina {a=} do T in kot {alpha=} ob bazi, v točki B pa {b=} in {beta=}. "
+        "Standardni odklon dolžin je {a.sigma}, kotov pa {alpha.sigma}.",
     },
     iterations=1,  # one pass, as by hand; leave it out to reach the minimum
-    hide=["precision", "tests"],
     notes={
         "conditions": {
             "en": "The first condition is the sine law in the triangle ABT. The second is the cosine law "
@@ -51,4 +48,15 @@ problem.sketch(
     angles={alpha: "B A T", beta: "A B T"},
     fixed="A B",
     axes="y x",
+)
+problem.part(
+    {
+        "en": "Adjust the observations by conditions: find the residuals and the adjusted values.",
+        "sl": "Pogojno izravnajte opazovanja: izračunajte popravke in izravnane vrednosti.",
+    },
+    {"residuals": 4, "adjusted": 2},
+)
+problem.part(
+    {"en": "Find the coordinates of T.", "sl": "Izračunajte koordinati točke T."},
+    {"values": 2},
 )

@@ -29,14 +29,11 @@ problem = sa.Problem(
     {"en": "A parabola fitted to four points", "sl": "Parabola skozi štiri točke"},
     {
         "en": "The points T₁ ({x_1}, {y_1}), T₂ ({x_2}, {y_2}), T₃ ({x_3}, {y_3}) and T₄ ({x_4}, {y_4}) "
-        "should lie on one parabola, {y = a*x^2 + b*x + c}. Their abscissae are exact, and their "
-        "ordinates equally precise. Adjust the ordinates by conditions, and find the coefficients "
-        "{a}, {b} and {c}.",
-        "sl": "Točke T₁ ({x_1}; {y_1}), T₂ ({x_2}; {y_2}), T₃ ({x_3}; {y_3}) in T₄ ({x_4}; {y_4}) naj "
-        "bi ležale na paraboli {y = a*x^2 + b*x + c}. Abscise so točne, ordinate pa enako natančno "
-        "izmerjene. Ordinate pogojno izravnajte in poiščite koeficiente {a}, {b} in {c}.",
+        "should lie on one parabola, {y = a*x^2 + b*x + c}. Their abscissae are exact, and their ordinates "
+        "equally precise.",
+        "sl": "Točke T₁ ({x_1}; {y_1}), T₂ ({x_2}; {y_2}), T₃ ({x_3}; {y_3}) in T₄ ({x_4}; {y_4}) naj bi "
+        "ležale na paraboli {y = a*x^2 + b*x + c}. Abscise so točne, ordinate pa enako natančno izmerjene.",
     },
-    hide=["precision", "tests"],
     notes={
         "conditions": {
             "en": ELIMINATION.format(
@@ -73,4 +70,15 @@ problem.sketch(
     {f"T_{i}": [f"x_{i}", f"y_{i}"] for i in range(1, 5)},
     curves="T_1 T_2 T_3 T_4",
     axes="x y",
+)
+problem.part(
+    {
+        "en": "Adjust the ordinates by conditions: find the residuals and the adjusted values.",
+        "sl": "Pogojno izravnajte ordinate: izračunajte popravke in izravnane vrednosti.",
+    },
+    {"residuals": 4, "adjusted": 2},
+)
+problem.part(
+    {"en": "Find the coefficients {a}, {b} and {c}.", "sl": "Izračunajte koeficiente {a}, {b} in {c}."},
+    {"values": 3},
 )

@@ -10,12 +10,12 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "Six angles in two overlapping triangles", "sl": "Šest kotov v dveh prekrivajočih se trikotnikih"},
     {
-        "en": "The angles {x_1=}, {x_2=}, {x_3=}, {x_4=}, {x_5=} and {x_6=} are equally precise. The "
-        "first four fill the triangle ABD, and the last four the triangle ABC; {x_4.symbol} and "
-        "{x_5.symbol} make a right angle. Adjust them.",
+        "en": "The angles {x_1=}, {x_2=}, {x_3=}, {x_4=}, {x_5=} and {x_6=} are equally precise. The first "
+        "four fill the triangle ABD, and the last four the triangle ABC; {x_4.symbol} and {x_5.symbol} make "
+        "a right angle.",
         "sl": "Koti {x_1=}, {x_2=}, {x_3=}, {x_4=}, {x_5=} in {x_6=} so enako natančni. Prvi štirje "
-        "zapolnijo trikotnik ABD, zadnji štirje pa trikotnik ABC; {x_4.symbol} in {x_5.symbol} "
-        "tvorita pravi kot. Izravnajte jih.",
+        "zapolnijo trikotnik ABD, zadnji štirje pa trikotnik ABC; {x_4.symbol} in {x_5.symbol} tvorita "
+        "pravi kot.",
     },
     notes={
         "observations_and_cofactors": {
@@ -23,7 +23,6 @@ problem = sa.Problem(
             "sl": "Obliko lika iz štirih točk določajo štirje koti. Pravi kot poznamo, zato zadoščajo trije.",
         },
     },
-    hide=["precision", "tests"],
 )
 angles = ["48.88°", "42.10°", "44.52°", "43.80°", "46.00°", "44.70°"]
 x_1, x_2, x_3, x_4, x_5, x_6 = problem.observations("x", angles)
@@ -39,4 +38,11 @@ problem.sketch(
     },
     angles={x_1: "A D B", x_2: "C A D", x_3: "B A C", x_4: "A B D", x_5: "D B C", x_6: "A C B"},
     right_angles="A B C",
+)
+problem.part(
+    {
+        "en": "Adjust the angles by conditions: find the residuals and the adjusted values.",
+        "sl": "Pogojno izravnajte kote: izračunajte popravke in izravnane vrednosti.",
+    },
+    {"residuals": 6, "adjusted": 3},
 )

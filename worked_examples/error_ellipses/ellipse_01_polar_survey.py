@@ -15,12 +15,10 @@ problem = sa.Problem(
     {
         "en": "From the station B, with a backsight to A, two new points are fixed by the angles {alpha_1=} "
         "and {alpha_2=} and the distances {d_1=} and {d_2=}. A distance has the standard deviation "
-        "{d_1.sigma}, and an angle {alpha_1.sigma}. Find the coordinates, their covariance matrix, and "
-        "the absolute and relative error ellipses.",
+        "{d_1.sigma}, and an angle {alpha_1.sigma}.",
         "sl": "S stojišča B, orientiranega na točko A, sta novi točki določeni s kotoma {alpha_1=} in "
         "{alpha_2=} ter dolžinama {d_1=} in {d_2=}. Standardni odklon dolžine je {d_1.sigma}, kota pa "
-        "{alpha_1.sigma}. Poiščite koordinate, njihovo kovariančno matriko ter absolutni in relativno "
-        "elipso pogreškov.",
+        "{alpha_1.sigma}.",
     },
     notes={
         "ellipses": {
@@ -51,4 +49,41 @@ problem.sketch(
     angles={"alpha_1": "A B T_1", "alpha_2": "A B T_2"},
     fixed="A B",
     axes="y x",
+)
+problem.part(
+    {"en": "Find the coordinates of T₁ and T₂.", "sl": "Izračunajte koordinate točk T₁ in T₂."},
+    {"values": 4},
+)
+problem.part(
+    {
+        "en": "Find their covariance matrix, their standard deviations and all their correlation "
+        "coefficients.",
+        "sl": "Izračunajte njihovo kovariančno matriko, standardne odklone in vse korelacijske koeficiente.",
+    },
+    {"matrices/Sigma_yy": 4, "sigmas": 2, "correlations": 3},
+)
+problem.part(
+    {
+        "en": "Find the standard and the 95 % error ellipse of each point.",
+        "sl": "Za vsako točko izračunajte standardno in 95-odstotno elipso pogreškov.",
+    },
+    {
+        "ellipses/T_1": 3,
+        "ellipses/T_1/a_confidence": 0.5,
+        "ellipses/T_1/b_confidence": 0.5,
+        "ellipses/T_2": 3,
+        "ellipses/T_2/a_confidence": 0.5,
+        "ellipses/T_2/b_confidence": 0.5,
+    },
+)
+problem.part(
+    {
+        "en": "Find the standard and the 95 % relative ellipse of the two points.",
+        "sl": "Izračunajte standardno in 95-odstotno relativno elipso pogreškov med točkama.",
+    },
+    {
+        "relative_ellipses": 3,
+        "relative_ellipses/T_1/T_2/a_confidence": 0.5,
+        "relative_ellipses/T_1/T_2/b_confidence": 0.5,
+    },
 )

@@ -8,13 +8,11 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "Ellipse of two correlated coordinates", "sl": "Elipsa dveh koreliranih koordinat"},
     {
-        "en": "The coordinates of the point T have the standard deviations {y.sigma=} and {x.sigma=}, "
-        "and the correlation coefficient 0.6. The ellipse does not depend on where T lies, so T "
-        "is put at the origin. Find its error ellipse, and simulate how many positions fall "
-        "inside it.",
+        "en": "The coordinates of the point T have the standard deviations {y.sigma=} and {x.sigma=}, and "
+        "the correlation coefficient 0.6. The ellipse does not depend on where T lies, so T is put at the "
+        "origin.",
         "sl": "Koordinati točke T imata standardna odklona {y.sigma=} in {x.sigma=} ter korelacijski "
-        "koeficient 0,6. Elipsa ni odvisna od lege točke, zato T postavimo v izhodišče. Poiščite "
-        "elipso pogreškov in s simulacijo preverite, koliko položajev pade vanjo.",
+        "koeficient 0,6. Elipsa ni odvisna od lege točke, zato T postavimo v izhodišče.",
     },
     samples=10_000,
     notes={
@@ -29,3 +27,17 @@ y = problem.observation("y", 0, sigma=1.75)
 x = problem.observation("x", 0, sigma=1.25)
 problem.correlation(y, x, 0.6)
 problem.point("T", y, x)
+problem.part(
+    {
+        "en": "Find the standard and the 95 % error ellipse of T.",
+        "sl": "Izračunajte standardno in 95-odstotno elipso pogreškov točke T.",
+    },
+    {"ellipses": 3, "ellipses/T/a_confidence": 1, "ellipses/T/b_confidence": 1},
+)
+problem.part(
+    {
+        "en": "Simulate how many positions fall inside each ellipse.",
+        "sl": "S simulacijo preverite, koliko položajev pade v vsako od elips.",
+    },
+    by_hand=2,
+)

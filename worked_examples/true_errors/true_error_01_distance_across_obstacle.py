@@ -11,14 +11,11 @@ problem = sa.Problem(
     {"en": "Distance across an obstacle", "sl": "Dolžina čez oviro"},
     {
         "en": "An obstacle blocks the line between A and B. From the point T, the distances {a=} to A and "
-        "{b=} to B and the angle {alpha=} between them were measured, with the true errors "
-        "{a.error=}, {b.error=} and {alpha.error=}. Find the blocked distance {D}, its true error "
-        "and its true value.",
+        "{b=} to B and the angle {alpha=} between them were measured, with the true errors {a.error=}, "
+        "{b.error=} and {alpha.error=}.",
         "sl": "Med točkama A in B je ovira. S točke T smo izmerili dolžini {a=} do A in {b=} do B ter "
-        "vmesni kot {alpha=}; pravi pogreški so {a.error=}, {b.error=} in {alpha.error=}. "
-        "Izračunajte dolžino {D} med A in B, njen pravi pogrešek in pravo vrednost.",
+        "vmesni kot {alpha=}; pravi pogreški so {a.error=}, {b.error=} in {alpha.error=}.",
     },
-    hide=["exact_check"],
 )
 a = problem.observation("a", "40.00 m", error="0.03 m")
 b = problem.observation("b", "60.00 m", error="-0.05 m")
@@ -35,4 +32,19 @@ problem.sketch(
     curves="1 2 3 4 1",
     areas="1 2 3 4",
     hidden="1 2 3 4",
+)
+problem.part(
+    {"en": "Find the distance {D} between A and B.", "sl": "Izračunajte dolžino {D} med točkama A in B."},
+    {"values": 1},
+)
+problem.part(
+    {
+        "en": "Find its true error, and what the error of each observation contributes.",
+        "sl": "Izračunajte njen pravi pogrešek in doprinose pogreškov posameznih opazovanj.",
+    },
+    {"errors": 3, "contributions": 3},
+)
+problem.part(
+    {"en": "Find the true distance.", "sl": "Izračunajte pravo dolžino."},
+    {"true_values": 1},
 )

@@ -11,12 +11,12 @@ problem = sa.Problem(
         "sl": "Višina iz poševne dolžine in zenitne razdalje",
     },
     {
-        "en": "An instrument stands {i=} above the benchmark A, whose height is {H_A=}. It measures the slope"
-        " distance {s=} and the zenith angle {z=} to a prism {l=} above B. The true errors are "
-        "{s.error=}, {z.error=} and {l.error=}. Find the height of B and what each error does to it.",
+        "en": "An instrument stands {i=} above the benchmark A, whose height is {H_A=}. It measures the "
+        "slope distance {s=} and the zenith angle {z=} to a prism {l=} above B. The true errors are "
+        "{s.error=}, {z.error=} and {l.error=}.",
         "sl": "Instrument stoji {i=} nad reperjem A z višino {H_A=}. Do prizme, ki je {l=} nad točko B, "
-        "izmeri poševno dolžino {s=} in zenitno razdaljo {z=}. Pravi pogreški so {s.error=}, {z.error=}"
-        " in {l.error=}. Poiščite višino točke B in vpliv vsakega pogreška nanjo.",
+        "izmeri poševno dolžino {s=} in zenitno razdaljo {z=}. Pravi pogreški so {s.error=}, {z.error=} in "
+        "{l.error=}.",
     },
 )
 problem.constant("H_A", "321.00 m")
@@ -40,4 +40,19 @@ problem.sketch(
     angles={"z": "zenith instrument prism"},
     fixed="A",
     hidden="instrument prism zenith A_0 B_0",
+)
+problem.part(
+    {"en": "Find the height {H_B} of B.", "sl": "Izračunajte višino {H_B} točke B."},
+    {"values": 1},
+)
+problem.part(
+    {
+        "en": "Find its true error, and what the error of each observation contributes.",
+        "sl": "Izračunajte njen pravi pogrešek in doprinose pogreškov posameznih opazovanj.",
+    },
+    {"errors": 3, "contributions": 3},
+)
+problem.part(
+    {"en": "Find the true height of B.", "sl": "Izračunajte pravo višino točke B."},
+    {"true_values": 1},
 )

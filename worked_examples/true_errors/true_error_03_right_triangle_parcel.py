@@ -13,14 +13,11 @@ problem = sa.Problem(
         "sl": "Površina in obseg pravokotne trikotne parcele",
     },
     {
-        "en": "A parcel is a right-angled triangle. One leg, {a=}, and the acute angle at its end, {alpha=}, "
-        "were measured, with the true errors {a.error=} and {alpha.error=}. Find the area {S} and the "
-        "perimeter {O}, with their true errors.",
+        "en": "A parcel is a right-angled triangle. One leg, {a=}, and the acute angle at its end, "
+        "{alpha=}, were measured, with the true errors {a.error=} and {alpha.error=}.",
         "sl": "Parcela je pravokotni trikotnik. Izmerjena sta kateta {a=} in ostri kot ob njej, {alpha=}, s "
-        "pravima pogreškoma {a.error=} in {alpha.error=}. Poiščite površino {S} in obseg {O} ter njuna "
-        "prava pogreška.",
+        "pravima pogreškoma {a.error=} in {alpha.error=}.",
     },
-    hide=["exact_check"],
 )
 a = problem.observation("a", "25.00 m", error="-25 mm")
 alpha = problem.observation("alpha", "30°", error="2'")
@@ -34,4 +31,16 @@ problem.sketch(
     angles={alpha: "C A B"},
     right_angles="A C B",
     areas={"S": "A C B"},
+)
+problem.part(
+    {"en": "Find the area {S} and the perimeter {O}.", "sl": "Izračunajte površino {S} in obseg {O}."},
+    {"values": 2},
+)
+problem.part(
+    {"en": "Find their true errors.", "sl": "Izračunajte njuna prava pogreška."},
+    {"errors": 4},
+)
+problem.part(
+    {"en": "Find their true values.", "sl": "Izračunajte njuni pravi vrednosti."},
+    {"true_values": 2},
 )

@@ -11,13 +11,11 @@ problem = sa.Problem(
     {"en": "Distance and both bearings from coordinates", "sl": "Dolžina in oba smerna kota iz koordinat"},
     {
         "en": "The points A ({y_A}, {x_A}) and B ({y_B}, {x_B}) are given. The true errors of the "
-        "coordinates are {y_A.error=}, {x_A.error=}, {y_B.error=} and {x_B.error=}. Find the "
-        "distance {d_AB} and the bearings {nu_A__B} and {nu_B__A}, with their true errors.",
+        "coordinates are {y_A.error=}, {x_A.error=}, {y_B.error=} and {x_B.error=}.",
         "sl": "Dani sta točki A ({y_A}; {x_A}) in B ({y_B}; {x_B}). Pravi pogreški koordinat so "
-        "{y_A.error=}, {x_A.error=}, {y_B.error=} in {x_B.error=}. Izračunajte dolžino {d_AB}, "
-        "smerna kota {nu_A__B} in {nu_B__A} ter njihove prave pogreške.",
+        "{y_A.error=}, {x_A.error=}, {y_B.error=} in {x_B.error=}.",
     },
-    hide=["contributions", "exact_check"],
+    hide=["contributions"],
     notes={
         "jacobian": {
             "en": "The derivatives of the distance are the sine and the cosine of the bearing, up to their "
@@ -49,4 +47,19 @@ problem.sketch(
     lines={"d_AB": "A B"},
     bearings={"nu_A__B": "A B", "nu_B__A": "B A"},
     axes="y x",
+)
+problem.part(
+    {
+        "en": "Find the distance {d_AB} and the bearings {nu_A__B} and {nu_B__A}.",
+        "sl": "Izračunajte dolžino {d_AB} ter smerna kota {nu_A__B} in {nu_B__A}.",
+    },
+    {"values": 3},
+)
+problem.part(
+    {"en": "Find their true errors.", "sl": "Izračunajte njihove prave pogreške."},
+    {"errors": 6},
+)
+problem.part(
+    {"en": "Find their true values.", "sl": "Izračunajte njihove prave vrednosti."},
+    {"true_values": 3},
 )

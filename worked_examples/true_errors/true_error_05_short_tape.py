@@ -14,12 +14,10 @@ problem = sa.Problem(
     },
     {
         "en": "The legs of a right-angled parcel were taped as {a=} and {b=}. The tape reads {l=} but is "
-        "really {lbar=} long. Find the two acute angles, and show what the short tape does to them.",
+        "really {lbar=} long.",
         "sl": "Kateti pravokotne trikotne parcele sta izmerjeni s trakom: {a=} in {b=}. Trak kaže {l=}, v "
-        "resnici pa meri {lbar=}. Poiščite oba ostra kota in pokažite, kako nanju vpliva prekratki "
-        "trak.",
+        "resnici pa meri {lbar=}.",
     },
-    hide=["exact_check"],
     notes={
         "observations_and_errors": {
             "en": "Every full length of the tape adds the error {Delta_l.symbol}, so the true error of a "
@@ -50,4 +48,19 @@ problem.sketch(
     angles={"alpha": "C A B", "beta": "A B C"},
     right_angles="A C B",
     areas="A C B",
+)
+problem.part(
+    {"en": "Find the acute angles {alpha} and {beta}.", "sl": "Izračunajte ostra kota {alpha} in {beta}."},
+    {"values": 2},
+)
+problem.part(
+    {
+        "en": "Find the true errors that the short tape causes in them.",
+        "sl": "Izračunajte njuna prava pogreška zaradi prekratkega traku.",
+    },
+    {"errors": 4},
+)
+problem.part(
+    {"en": "Find their true values.", "sl": "Izračunajte njuni pravi vrednosti."},
+    {"true_values": 2},
 )

@@ -11,17 +11,14 @@ problem = sa.Problem(
     {"en": "Open traverse in one step", "sl": "Slepi poligon v enem koraku"},
     {
         "en": "A traverse starts at B ({y_B}, {x_B}) with a backsight to A ({y_A}, {x_A}). The angle "
-        "{beta_C=} and the leg {d_C=} lead to the new point C. The true errors of the coordinates "
-        "are {y_A.error=}, {x_A.error=}, {y_B.error=} and {x_B.error=}. Those of the angle and "
-        "the leg are {beta_C.error=} and {d_C.error=}. Find the coordinates of C and their true "
-        "errors.",
+        "{beta_C=} and the leg {d_C=} lead to the new point C. The true errors of the coordinates are "
+        "{y_A.error=}, {x_A.error=}, {y_B.error=} and {x_B.error=}. Those of the angle and the leg are "
+        "{beta_C.error=} and {d_C.error=}.",
         "sl": "Poligon se začne v točki B ({y_B}; {x_B}) z navezavo na točko A ({y_A}; {x_A}). Do nove "
-        "točke C vodita lomni kot {beta_C=} in stranica {d_C=}. Pravi pogreški koordinat so "
-        "{y_A.error=}, {x_A.error=}, {y_B.error=} in {x_B.error=}. Prava pogreška kota in "
-        "stranice sta {beta_C.error=} in {d_C.error=}. Poiščite koordinati točke C in njuna prava "
-        "pogreška.",
+        "točke C vodita lomni kot {beta_C=} in stranica {d_C=}. Pravi pogreški koordinat so {y_A.error=}, "
+        "{x_A.error=}, {y_B.error=} in {x_B.error=}. Prava pogreška kota in stranice sta {beta_C.error=} in "
+        "{d_C.error=}.",
     },
-    hide=["exact_check"],
 )
 d_C = problem.observation("d_C", "75.00 m", error="0.05 m")
 beta_C = problem.observation("beta_C", "90°", error="2'")
@@ -40,4 +37,16 @@ problem.sketch(
     bearings={nu_A__B: "A B"},
     fixed="A B",
     axes="y x",
+)
+problem.part(
+    {"en": "Find the coordinates of C.", "sl": "Izračunajte koordinati točke C."},
+    {"values": 2},
+)
+problem.part(
+    {"en": "Find their true errors.", "sl": "Izračunajte njuna prava pogreška."},
+    {"errors": 4},
+)
+problem.part(
+    {"en": "Find the true coordinates of C.", "sl": "Izračunajte pravi koordinati točke C."},
+    {"true_values": 2},
 )

@@ -12,13 +12,10 @@ problem = sa.Problem(
     },
     {
         "en": "The points A ({y_A}, {x_A}) and B ({y_B}, {x_B}) are given. The true errors of the "
-        "coordinates are {y_A.error=}, {x_A.error=}, {y_B.error=} and {x_B.error=}. Find the "
-        "bearing {nu_A__B} and its true error.",
+        "coordinates are {y_A.error=}, {x_A.error=}, {y_B.error=} and {x_B.error=}.",
         "sl": "Dani sta točki A ({y_A}; {x_A}) in B ({y_B}; {x_B}). Pravi pogreški koordinat so "
-        "{y_A.error=}, {x_A.error=}, {y_B.error=} in {x_B.error=}. Poiščite smerni kot {nu_A__B} "
-        "in njegov pravi pogrešek.",
+        "{y_A.error=}, {x_A.error=}, {y_B.error=} in {x_B.error=}.",
     },
-    hide=["exact_check"],
 )
 y_A = problem.observation("y_A", "461300 m", error="0.1 m")
 x_A = problem.observation("x_A", "100600 m", error="-0.075 m")
@@ -30,4 +27,12 @@ problem.sketch(
     bearings={"nu_A__B": "A B"},
     fixed="A B",
     axes="y x",
+)
+problem.part(
+    {"en": "Find the bearing {nu_A__B}.", "sl": "Izračunajte smerni kot {nu_A__B}."},
+    {"values": 1},
+)
+problem.part(
+    {"en": "Find its true error.", "sl": "Izračunajte njegov pravi pogrešek."},
+    {"errors": 3},
 )

@@ -17,16 +17,13 @@ first.derived("nu_A__B", sa.bearing(y_B - y_A, x_B - x_A))
 problem = sa.Problem(
     {"en": "Open traverse in two steps: the new point", "sl": "Slepi poligon v dveh korakih: nova točka"},
     {
-        "en": "The first step gave the bearing {nu_A__B=}, with the true error {nu_A__B.error=}. Go on from "
-        "B, with the angle {beta_C=} and the leg {d_C=}, to the new point C."
-        " B is at ({y_B}, {x_B}), and the other true errors are {y_B.error=}, {x_B.error=}, "
-        "{beta_C.error=} and {d_C.error=}. Find the coordinates of C and their true errors.",
+        "en": "The first step gave the bearing {nu_A__B=}, with the true error {nu_A__B.error=}. From B, "
+        "the angle {beta_C=} and the leg {d_C=} lead to the new point C. B is at ({y_B}, {x_B}), and the "
+        "other true errors are {y_B.error=}, {x_B.error=}, {beta_C.error=} and {d_C.error=}.",
         "sl": "Prvi korak je dal smerni kot {nu_A__B=} s pravim pogreškom {nu_A__B.error=}. S točke B "
-        "nadaljujte z lomnim kotom {beta_C=} in stranico {d_C=} do nove točke C."
-        " Točka B ima koordinati ({y_B}; {x_B}), drugi pravi pogreški pa so {y_B.error=}, {x_B.error=}, "
-        "{beta_C.error=} in {d_C.error=}. Izračunajte koordinati točke C in njuna prava pogreška.",
+        "vodita do nove točke C lomni kot {beta_C=} in stranica {d_C=}. Točka B ima koordinati ({y_B}; "
+        "{x_B}), drugi pravi pogreški pa so {y_B.error=}, {x_B.error=}, {beta_C.error=} in {d_C.error=}.",
     },
-    hide=["exact_check"],
 )
 d_C = problem.observation("d_C", "75.00 m", error="0.05 m")
 beta_C = problem.observation("beta_C", "90°", error="2'")
@@ -46,4 +43,16 @@ problem.sketch(
     fixed="B",
     hidden="back",
     axes="y x",
+)
+problem.part(
+    {"en": "Find the coordinates of C.", "sl": "Izračunajte koordinati točke C."},
+    {"values": 2},
+)
+problem.part(
+    {"en": "Find their true errors.", "sl": "Izračunajte njuna prava pogreška."},
+    {"errors": 4},
+)
+problem.part(
+    {"en": "Find the true coordinates of C.", "sl": "Izračunajte pravi koordinati točke C."},
+    {"true_values": 2},
 )

@@ -10,13 +10,12 @@ import symadj as sa
 problem = sa.Problem(
     {"en": "Forward intersection from two angles", "sl": "Zunanji urez iz dveh kotov"},
     {
-        "en": "The base from A ({y_A}, {x_A}) to B ({y_B}, {x_B}) lies along the y axis. The new point "
-        "T is sighted from A at the angle {alpha=} to the base, and from B at {beta=}. The true "
-        "errors are {alpha.error=} and {beta.error=}. Find the coordinates of T and their true "
-        "errors.",
-        "sl": "Baza med točkama A ({y_A}; {x_A}) in B ({y_B}; {x_B}) leži na osi y. Vizura na novo "
-        "točko T oklepa z bazo v točki A kot {alpha=}, v točki B pa {beta=}. Prava pogreška sta "
-        "{alpha.error=} in {beta.error=}. Poiščite koordinati točke T in njuna prava pogreška.",
+        "en": "The base from A ({y_A}, {x_A}) to B ({y_B}, {x_B}) lies along the y axis. The new point T is "
+        "sighted from A at the angle {alpha=} to the base, and from B at {beta=}. The true errors are "
+        "{alpha.error=} and {beta.error=}.",
+        "sl": "Baza med točkama A ({y_A}; {x_A}) in B ({y_B}; {x_B}) leži na osi y. Vizura na novo točko T "
+        "oklepa z bazo v točki A kot {alpha=}, v točki B pa {beta=}. Prava pogreška sta {alpha.error=} in "
+        "{beta.error=}.",
     },
     notes={
         "relations": {
@@ -24,7 +23,6 @@ problem = sa.Problem(
             "sl": "Stranico {a.symbol} dobimo po sinusnem izreku v trikotniku ABT.",
         },
     },
-    hide=["exact_check"],
 )
 y_A, x_A = problem.constant("y_A", "10 m"), problem.constant("x_A", "0 m")
 y_B, x_B = problem.constant("y_B", "100 m"), problem.constant("x_B", "0 m")
@@ -40,4 +38,19 @@ problem.sketch(
     angles={alpha: "B A T", beta: "A B T"},
     fixed="A B",
     axes="y x",
+)
+problem.part(
+    {"en": "Find the coordinates of T.", "sl": "Izračunajte koordinati točke T."},
+    {"values": 2},
+)
+problem.part(
+    {
+        "en": "Find their true errors, and what the error of each observation contributes.",
+        "sl": "Izračunajte njuna prava pogreška in doprinose pogreškov posameznih opazovanj.",
+    },
+    {"errors": 4, "contributions": 4},
+)
+problem.part(
+    {"en": "Find the true coordinates of T.", "sl": "Izračunajte pravi koordinati točke T."},
+    {"true_values": 2},
 )

@@ -12,16 +12,14 @@ problem = sa.Problem(
     },
     {
         "en": "A base B ({x_B=}, {y_B=}) and a rover R range to one satellite S ({x_S=}, {y_S=}), whose "
-        "position has the true errors {x_S.error=} and {y_S.error=}. The baseline vector from B "
-        "to R has the components {x_B__R=} and {y_B__R=}. Find the true errors of both ranges, "
-        "and show how little is left in their difference {D}.",
+        "position has the true errors {x_S.error=} and {y_S.error=}. The baseline vector from B to R has "
+        "the components {x_B__R=} and {y_B__R=}.",
         "sl": "Baza B ({x_B=}; {y_B=}) in premični sprejemnik R merita razdaljo do istega satelita S "
-        "({x_S=}; {y_S=}), katerega položaj ima prava pogreška {x_S.error=} in {y_S.error=}. "
-        "Bazni vektor od B do R ima komponenti {x_B__R=} in {y_B__R=}. Poiščite prava pogreška "
-        "obeh razdalj in pokažite, kako majhen je njun vpliv na razliko {D}.",
+        "({x_S=}; {y_S=}), katerega položaj ima prava pogreška {x_S.error=} in {y_S.error=}. Bazni vektor "
+        "od B do R ima komponenti {x_B__R=} in {y_B__R=}.",
     },
     digits=40,  # the derivatives of D are small differences of nearly equal numbers
-    hide=["contributions", "true_values", "exact_check", "rounding"],
+    hide=["contributions", "rounding"],
     notes={
         "propagated_errors": {
             "en": "Each range takes on almost the whole error of the satellite along the line of sight. "
@@ -51,4 +49,18 @@ problem.sketch(
     arrows="B R",
     fixed="B",
     axes="x y",
+)
+problem.part(
+    {
+        "en": "Find the ranges {d_B__S} and {d_R__S}, and their difference {D}.",
+        "sl": "Izračunajte razdalji {d_B__S} in {d_R__S} ter njuno razliko {D}.",
+    },
+    {"values": 3},
+)
+problem.part(
+    {
+        "en": "Find the true errors of both ranges and of their difference.",
+        "sl": "Izračunajte prave pogreške obeh razdalj in njune razlike.",
+    },
+    {"errors": 6},
 )

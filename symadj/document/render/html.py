@@ -59,6 +59,7 @@ _STYLE = """
 .symadj th, .symadj tr:last-child > td { padding-bottom: 0.3em; }
 .symadj th.text, .symadj td.text { text-align: left; }
 .symadj .part { display: grid; grid-template-columns: 1.8em 1fr auto; gap: 0.3em; align-items: baseline; }
+.symadj .part.only { grid-template-columns: 0 1fr auto; gap: 0; }
 .symadj .part.ruled { border-top: 1px solid; margin-top: 2em; padding-top: 0.5em; break-after: avoid; }
 .symadj header > div { display: flex; flex-wrap: wrap; justify-content: space-between;
   align-items: end; gap: 0 2em; }
@@ -186,7 +187,7 @@ class Html:
                 )
             case PartOpening(label, content, points, is_ruled):
                 letter, text = f"<strong>{self.text(label)}</strong>", f"<span>{self.inline(content)}</span>"
-                kind = "part ruled" if is_ruled else "part"
+                kind = "part" + " ruled" * is_ruled + " only" * (not label)
                 return (
                     f'<p class="{kind}">{letter} {text} <span class="points">({self.text(points)})</span></p>'
                 )

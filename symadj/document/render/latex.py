@@ -231,6 +231,7 @@ def _part_opening(block: PartOpening) -> str:
     """Return the LaTeX of a part's first paragraph, with its letter hanging and its points at the right."""
     rule = r"\penalty-200\hrule\nobreak\vskip1ex\nobreak" if block.is_ruled else ""
     label = rf"\hangindent=1.8em\noindent\makebox[1.8em][l]{{\textbf{{{escaped(block.label)}}}}}"
+    label = label if block.label else r"\noindent "
     points = (
         rf"{{\unskip\nobreak\hfil\penalty50\hskip1em\hbox{{}}\nobreak\hfil\mbox{{({escaped(block.points)})}}"
     )

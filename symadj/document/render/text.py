@@ -83,7 +83,8 @@ class _Text:
                 return self._wrapped((lead, " ", *content))
             case PartOpening(label, content, points, is_ruled):
                 rule = "=" * _COLUMNS + "\n" if is_ruled else ""
-                return rule + self._wrapped((label, " ", *content, f" ({points})"), "   ")
+                letter, indent = (f"{label} ", "   ") if label else ("", "")
+                return rule + self._wrapped((letter, *content, f" ({points})"), indent)
             case Masthead(title, lines, date, name_line, total, subtitle):
                 rows = (*lines, date, title, subtitle, name_line and f"{name_line}: {'_' * 40}", total)
                 return self.spell("\n".join(filter(None, rows)))

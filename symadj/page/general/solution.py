@@ -38,7 +38,8 @@ def write_general_exercise(page: GeneralPage, room: float | None = None) -> None
     page.text(page.model.text)
     page.blocks += filter(None, [page.model.picture])
     for place, part in enumerate(page.model.parts):
-        write_opening(page, page.text, f"{part_letter(place)})", part, is_ruled=False)
+        label = f"{part_letter(place)})" if len(page.model.parts) > 1 else ""
+        write_opening(page, page.text, label, part, is_ruled=False)
         leave_room(page, room, part)
     if not page.model.parts:
         leave_room(page, room, Part())

@@ -1,30 +1,55 @@
 """Each part of a solution closes with its answers, and the whole with the marking scheme."""
 
-from collections import defaultdict
-from collections.abc import Collection, Sequence
+import math
+from collections.abc import Iterator, Sequence
 from itertools import groupby
 
 from symadj.document.blocks import Inline, Paragraph
+from symadj.document.language import Wording
 from symadj.document.matrices import vector
 from symadj.document.writer import Cell
+from symadj.model.texts import stated
 from symadj.page.page import Page
 from symadj.page.point_labels import point_label
 from symadj.page.question.answer import Answer
 from symadj.page.question.parts import AskedPart, points_number
+from symadj.page.sections.adjustment import correlate_cells
 from symadj.page.sections.answer import write_result_text
 from symadj.page.steps import printed_step, vector_cells
 from symadj.procedure.step import Stage, StepKind
 
 _MOST_ON_A_LINE = 3  # answers
 _MOST_LISTED = 8  # symbols in one row of the marking scheme
+# A note's placeholder with this ending gives an entry of that table.
+_TABLES_OF_PLACEHOLDERS = {
+    None: "values",
+    "adjusted": "adjusted",
+    "residual": "residuals",
+    "error": "errors",
+    "true": "true_values",
+    "sigma": "sigmas",
+    "limit": "limits",
+    "weight": "weights",
+}
 
 
-def write_answers(page: Page, part: AskedPart, answers: Sequence[Answer]) -> None:
-    """Write a part's answers in the order in which they were asked, and then the teacher's note."""
+def write_answers(page: Page, part: AskedPart, answers: Sequence[Answer], closing: Wording = "") -> None:
+    """Write a part's answers in the order in which they were asked, and then the teacher's notes.
+
+    `closing` is the note on the whole answer. What a note gives is not written twice.
+    """
     if page.hides("answer"):
         return
+    notes = (part.part.note, closing)
+    said = {
+        f"{_TABLES_OF_PLACEHOLDERS.get(ending)}/{name}"
+        for note in notes
+        for name, ending in stated(page.language.choose(note), page.model)
+        # An observation's other placeholders give what was measured, which is no answer.
+        if name not in page.model.observations or ending in ("adjusted", "residual")
+    }
     page.heading("answer")
-    for kind, alike in groupby(answers, _kind):
+    for kind, alike in groupby((answer for answer in answers if answer.key not in said), _kind):
         if kind == "numbers":
             _write_numbers(page, list(alike))
         elif kind == "equations":
@@ -32,7 +57,8 @@ def write_answers(page: Page, part: AskedPart, answers: Sequence[Answer]) -> Non
         else:
             for answer in alike:
                 (_write_matrix if kind == "matrices" else _write_verdict)(page, answer)
-    write_result_text(page, part.part.note)
+    for note in notes:
+        write_result_text(page, note)
     page.drop_heading()
 
 
@@ -41,26 +67,33 @@ def _kind(answer: Answer) -> str:
     return "verdicts" if answer.choices else table if table in ("equations", "matrices") else "numbers"
 
 
+def _lines(answers: Sequence[Answer]) -> Iterator[Sequence[Answer]]:
+    """Yield the answers in their order, in lines: a table's entries together, or one quantity's results."""
+
+    def family(answer: Answer) -> tuple[str, ...]:
+        table, *names = answer.key.split("/")
+        return () if answer.points else (table, *(names[:-1] if table != "correlations" else ()))
+
+    families = [list(alike) for _, alike in groupby(answers, family)]
+    for _, joined in groupby(families, lambda alike: len(alike) == 1 and alike[0].about or alike[0].key):
+        line = [answer for alike in joined for answer in alike]
+        # Four entries read better as two and two than as three and one.
+        length = math.ceil(len(line) / math.ceil(len(line) / _MOST_ON_A_LINE))
+        yield from (line[start : start + length] for start in range(0, len(line), length))
+
+
 def _write_numbers(page: Page, answers: Sequence[Answer]) -> None:
-    """Write single numbers: those of one quantity on one line, and those of an ellipse under its name."""
+    """Write single numbers, and those of an ellipse under its name."""
     for points, alike in groupby(answers, lambda answer: answer.points):
-        lines: dict[Collection[str], list[Answer]] = defaultdict(list)
-        for answer in alike:
-            lines[answer.about if points or len(answer.about) == 1 else (answer.key,)].append(answer)
         if points:
             name = tuple(piece for point in points for piece in (" – ", *point_label(point)))[1:]
             page.say("ellipse_of_point" if len(points) == 1 else "ellipse_of_pair", name=name)
-        rows = (
-            line[start : start + _MOST_ON_A_LINE]
-            for line in lines.values()
-            for start in range(0, len(line), _MOST_ON_A_LINE)
-        )
         page.equations(
             [
                 first.symbol,
                 r", \qquad ".join([first.latex, *(f"{other.symbol} = {other.latex}" for other in others)]),
             ]
-            for first, *others in rows
+            for first, *others in _lines(list(alike))
         )
 
 
@@ -86,6 +119,8 @@ def _write_matrix(page: Page, answer: Answer) -> None:
 def _vector_cells(page: Page, key: str, names: Sequence[str]) -> list[str]:
     """Return a vector's entries: values as the page has them, and otherwise in working units."""
     step = page.result.procedure.steps[key]
+    if key == "k":
+        return correlate_cells(page)
     if step.kind is StepKind.GATHERED and not key.startswith("Delta"):
         return [page.given(name) if step.stage is Stage.GIVEN else page.value(name) for name in names]
     return vector_cells(
@@ -112,10 +147,12 @@ def write_marking_scheme(page: Page, parts: Sequence[tuple[AskedPart, list[Answe
         if part.part.by_hand:
             rows.append(["", page.language.word("marked_by_hand"), points_number(page, part.part.by_hand)])
         rows[first][0] = part.label
+    if len(rows) == 1 and page.model.parts:
+        return  # The part's opening has said it all.
     rows.append(
         ["", page.language.word("total"), points_number(page, sum(part.part.points for part, _ in parts))]
     )
-    start = 0 if parts[0][0].label else 1
+    start = 0 if len(parts) > 1 else 1
     header = [page.language.word(word) for word in ("part", "check_entry", "points_heading")]
     page.heading("marking_scheme")
     page.table(header[start:], [row[start:] for row in rows], text_columns=2 - start, is_matrix=True)

@@ -126,7 +126,7 @@ def points_text(writer: Writer, points: float) -> str:
 def open_part(page: Page, asked: AskedPart, is_ruled: bool) -> None:
     """Write a part's letter, its points, and its text or else the names of its entries.
 
-    The one part of [marking] has none of them.
+    The one part of [marking] has none of them, and an only part has no letter.
     """
 
     def write_text(text: Wording) -> None:
@@ -138,7 +138,9 @@ def open_part(page: Page, asked: AskedPart, is_ruled: bool) -> None:
             page.end_paragraph()
 
     if asked.label:
-        write_opening(page, write_text, asked.label, asked.part, is_ruled)
+        write_opening(
+            page, write_text, asked.label if len(page.model.parts) > 1 else "", asked.part, is_ruled
+        )
 
 
 def say_wanted(page: Page, keys: Sequence[str]) -> None:

@@ -230,7 +230,8 @@ def correlation(page: Page, first: str, second: str) -> Answer | None:
         topics = (*topics, Topic.COFACTORS)
     rho, notation = covariance / math.sqrt(variance * other), Notation(ONE, 3)
     symbol = correlation_symbol(page, first, second)
-    return Answer(symbol, rho, page.rounded(rho, notation), topics, notation, about=(first, second))
+    latex = page.rounded(rho, notation) if rho else "0"
+    return Answer(symbol, rho, latex, topics, notation, about=(first, second))
 
 
 def relative(page: Page, absolute: Answer | None) -> Answer | None:

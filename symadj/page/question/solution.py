@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 
+from symadj.model.texts import stated
 from symadj.page.page import Page
 from symadj.page.question.answer import Answer
 from symadj.page.question.closing import write_answers, write_marking_scheme
@@ -24,6 +25,7 @@ _TOGETHER = (Topic.SIGMAS, Topic.DERIVED_COFACTORS, Topic.DERIVED_PRECISION)
 _BY_JACOBIAN = (Topic.JACOBIAN, Topic.ERRORS, Topic.OUTPUT_COVARIANCES)
 _FOR_POINTS = (Topic.ELLIPSES, Topic.RELATIVE_ELLIPSES, Topic.ELLIPSOIDS)
 _OF_SIGMAS = (Topic.PARAMETER_PRECISION, Topic.OBSERVATION_PRECISION, Topic.DERIVED_PRECISION)
+_PLOTS = {"contribution_plot": Topic.ERRORS, "linearisation_plot": Topic.EXACT_CHECK}
 _EVERYTHING: frozenset[str] = frozenset()
 Needs = dict[Topic, frozenset[str]]  # The variables or the points that each topic is written for.
 
@@ -44,25 +46,48 @@ class PartWriter:
         self.notes = [key for key in page.model.notes if not page.hides(key)]
         self.can_focus = page.result.adjustment is not None or not page.model.parameters
         self._cited_for: dict[str, frozenset[str]] = {}  # A numbered equation holds only these variables.
+        self._ahead: list[Answer] = []  # These are the answers of the later parts.
 
     def write(self, parts: Sequence[tuple[AskedPart, list[Answer]]]) -> None:
         page = self.page
         topics = with_foundations(
             topic for _, answers in parts for answer in answers for topic in answer.topics
         )
+        page.is_by_part = True
         page.scales_sigmas = not topics.isdisjoint(_OF_SIGMAS)
         self._write_section(self.sections[0], {Topic.FRAME: _EVERYTHING})
         self._write_notes("sketch")
-        for part, answers in parts:
+        for place, (part, answers) in enumerate(parts, 1):
+            later = [of_part for _, of_part in parts[place:]]
+            self._ahead = [answer for of_part in later for answer in of_part]
             open_part(page, part, is_ruled=True)
-            self._write_topics(self._new_needs(answers))
-            write_answers(page, part, answers)
-        asked_by_options = {Topic.EXTRA, Topic.REQUIRED_SIGMAS}
-        asked_by_options |= {Topic.COFACTORS} if "cofactors" in page.model.options.show else set()
-        self._write_notes("answer")
-        self._write_topics({topic: _EVERYTHING for topic in asked_by_options if not self.shown[topic]})
+            self._write_topics(self._with_unknowns(self._new_needs(answers), later))
+            is_closing = not later and "answer" in self.notes
+            write_answers(page, part, answers, page.model.notes["answer"] if is_closing else "")
+        self.notes = [key for key in self.notes if key != "answer"]
+        self._write_topics(self._asked_by_options())
         self._write_notes(*self.notes)
         write_marking_scheme(page, parts)
+
+    def _asked_by_options(self) -> Needs:
+        """Return the topics that `show` or another option asks for, and that no part has shown."""
+        show = self.page.model.options.show
+        topics = {Topic.EXTRA, Topic.REQUIRED_SIGMAS, *([Topic.COFACTORS] if "cofactors" in show else [])}
+        needs = {topic: _EVERYTHING for topic in topics if not self.shown[topic]}
+        plotted = tuple(topic for key, topic in _PLOTS.items() if key in show and not self.shown[topic])
+        if plotted and self.page.result.true_errors:
+            needs |= self._new_needs([Answer("", 0.0, "", plotted, about=self.page.model.unknowns)])
+        return needs
+
+    def _with_unknowns(self, needs: Needs, later: Sequence[Sequence[Answer]]) -> Needs:
+        """Add the vector of unknowns: before their relations if a later part differentiates just these."""
+        rows = needs.get(Topic.JACOBIAN)
+        if rows is None and Topic.VALUES in needs:
+            coming = (self._new_needs(answers).get(Topic.JACOBIAN) for answers in later)
+            rows = next((names for names in coming if names is not None), None)
+            rows = rows if rows == needs[Topic.VALUES] else None
+        is_new = rows is not None and self.shown[Topic.UNKNOWNS][-1:] != [rows]
+        return needs | {Topic.UNKNOWNS: rows or _EVERYTHING} if is_new else needs
 
     def _new_needs(self, answers: Sequence[Answer]) -> Needs:
         """Return the topics that the answers rest on and that are still to be shown."""
@@ -94,7 +119,10 @@ class PartWriter:
         return not self.shown[topic]
 
     def _write_topics(self, needs: Needs) -> None:
-        self.page.shows_relative_ellipses = Topic.RELATIVE_ELLIPSES in needs
+        # The plot of the relative ellipses holds the absolute ones too, so it is drawn only there.
+        paired = {p for answer in self._ahead if len(answer.points) == 2 for p in answer.points}
+        is_drawn_later = needs.get(Topic.ELLIPSES, _EVERYTHING) <= paired
+        self.page.shows_relative_ellipses = Topic.RELATIVE_ELLIPSES in needs or is_drawn_later
         for section in self.sections:
             if not needs.keys().isdisjoint(section.topics):
                 self._write_section(section, needs)
@@ -118,8 +146,25 @@ class PartWriter:
                 self._write_for(topic, needs[topic], write)
         for step in plain_steps(section, page.result.procedure) if section.topics[0] in needs else ():
             show_step(page, step)
-        self._write_notes(section.key, *(["contributions"] if section.key == "propagated_errors" else []))
+        keys = (section.key, *(["contributions"] if section.key == "propagated_errors" else []))
+        self._write_notes(*(key for key in keys if not self._waits(key, section.topics[0], needs)))
         page.drop_heading()
+
+    def _waits(self, key: str, topic: Topic, needs: Needs) -> bool:
+        """Tell whether a note names a quantity for which a later part writes this topic again."""
+        model = self.page.model
+        if key not in self.notes or not needs.get(topic) or topic in _FOR_POINTS:
+            return False
+        named = {name for name, _ in stated(self.page.language.choose(model.notes[key]), model)}
+        coming = [
+            name
+            for answer in self._ahead
+            if topic in with_foundations(answer.topics)
+            for name in answer.about
+            if name in model.computed
+        ]
+        covered = model.program.ancestors(list(needs[topic].union(*self.shown[topic])))
+        return bool(named.intersection(model.program.ancestors(coming)).difference(covered))
 
     def _write_for(self, topic: Topic, names: frozenset[str], write: Callable[[Page], None]) -> None:
         """Run a writer for these variables or points. It cites no equation that lacks one of them."""

@@ -311,13 +311,18 @@ def corrections(page: Page) -> None:
     page.equations([page.vectors(laws.sides("x_hat"), [page.hat(name) for name in names], values)])
 
 
-def correlates(page: Page) -> None:
+def correlate_cells(page: Page) -> list[str]:
+    """Return the LaTeX of each correlate, with its unit where that is a simple one."""
     keys, reference = page.result.procedure.equations, page.reference_unit
-    page.say("correlates", number=len(keys))
     square = (reference or ONE) ** Fraction(2)
     units = [square * page.model.working_unit(key) ** Fraction(-1) for key in keys]
     is_plain = not reference or any(power < 0 for unit in units for _, power in unit.symbols)  # as Pe is
-    cells = vector_cells(page, "k", None if is_plain else units)
+    return vector_cells(page, "k", None if is_plain else units)
+
+
+def correlates(page: Page) -> None:
+    page.say("correlates", number=len(page.result.procedure.equations))
+    cells = correlate_cells(page)
     page.tags["k"] = page.equations(
         [[*page.result.procedure.laws.sides("k"), vector(page, cells) if cells else ""]]
     )

@@ -13,7 +13,8 @@ from symadj.page.page import Page
 from symadj.page.relations import partials_matrix
 from symadj.page.sections.adjustment import P, Q, product
 from symadj.page.sections.covariance import show_sigmas
-from symadj.page.sections.weights import weight_rows
+from symadj.page.sections.true_errors import radian_note
+from symadj.page.sections.weights import say_mixed_units, weight_rows
 from symadj.page.statistical_tests import blunder_verdict, critical_values, global_test, reference_sigma
 from symadj.procedure.latex import TRANSPOSED
 from symadj.procedure.method import Method
@@ -77,6 +78,7 @@ def derived_cofactors(page: Page) -> None:
     ):
         page.say("derived_cofactors", number=len(model.derived))
         page.equations(weight_rows(page, model.derived))
+        say_mixed_units(page, model.derived)
 
 
 def _parameter_cofactors(page: Page) -> None:
@@ -203,6 +205,7 @@ def _derived_law(page: Page) -> str:
     if page.differentiated == set(model.derived):
         return law
     page.differentiated = set(model.derived)
+    radian_note(page, model.derived)
     page.say("derived_precision", number=len(model.derived))
     if cofactors.endswith("{zz}"):
         page.say("joint_cofactors", names=[Math(page.hat(name)) for name in by])

@@ -1,6 +1,7 @@
 """These sections show a true-error propagation. Every other propagation shares the first of them."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -87,13 +88,18 @@ def units_note(page: Page) -> None:
         return
     phrase = "misclosures_in_unit" if page.result.adjustment else "angles_in_unit"
     page.say(phrase, unit=page.language.phrases.get(f"unit_{unit.text}") or Math(unit_latex(unit)))
-    links = (
-        (name, by)
-        for name in (*model.equation_keys, *model.derived)
-        for by in model.program.variables_of(name)
-    )
-    if any(model.dimensions[name].is_angle != model.dimensions[by].is_angle for name, by in links):
+    has_slopes = not page.result.adjustment and not page.is_by_part
+    radian_note(page, (*model.equation_keys, *(model.derived if has_slopes else ())))
+
+
+def radian_note(page: Page, names: Sequence[str]) -> None:
+    """Give the size of a radian, once on a page, if a derivative of these formulas is converted with it."""
+    model, unit = page.model, page.model.options.angle_unit
+    links = ((name, by) for name in names for by in model.program.variables_of(name))
+    is_used = any(model.dimensions[name].is_angle != model.dimensions[by].is_angle for name, by in links)
+    if is_used and unit != RADIAN and not page.has_given_radian:
         page.say("one_radian", rho=Math(r"\rho = " + page.number(1.0, unit, 7)))
+        page.has_given_radian = True
 
 
 def _formulas(page: Page, part: str) -> dict[str, list[str]]:
@@ -171,6 +177,7 @@ def _terms(page: Page, name: str) -> list[float]:
 def jacobian(page: Page) -> None:
     model, printed = page.model, printed_jacobian(page)[0]
     page.slope_digits = printed.digits
+    radian_note(page, model.derived)
     if new := tuple(name for name in model.unknowns if name not in page.differentiated):
         show_derivatives(page, model.program, new)
     page.say("jacobian", size=Math(rf"{len(model.unknowns)} \times {len(model.observations)}"))

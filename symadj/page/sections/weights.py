@@ -95,7 +95,22 @@ def weight_rows(page: Page, names: Sequence[str]) -> list[list[str]]:
 def output_weights(page: Page) -> None:
     names = page.model.unknowns
     page.say("weights_from_diagonal")
-    units = dict.fromkeys([*weight_units(page.model), *map(page.model.working_unit, names)])
+    say_mixed_units(page, names)
+    page.equations(weight_rows(page, names))
+
+
+def say_mixed_units(page: Page, names: Sequence[str]) -> None:
+    """Name the units that the cofactors of these variables refer to, unless all share one."""
+    model = page.model
+    shown = (*model.observations, *names) if page.result.adjustment else names
+    units = dict.fromkeys(
+        [
+            *weight_units(model),
+            *(
+                model.options.angle_unit if model.dimensions[name].is_angle else model.working_unit(name)
+                for name in shown
+            ),
+        ]
+    )
     if len({unit.size for unit in units}) > 1 or len({unit.dimension.powers for unit in units}) > 1:
         page.say("weights_refer_to", units=[Math(unit_latex(unit)) for unit in units if unit.symbols])
-    page.equations(weight_rows(page, names))
