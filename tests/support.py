@@ -25,7 +25,7 @@ ALL_EXAMPLES = sorted(
     if f.suffix in (".py", ".toml") and not f.stem.endswith(("_answers", "_header"))
 )
 PROBLEM_EXAMPLES = [name for name in ALL_EXAMPLES if not name.startswith("network")]
-FOLDERS_FROM_TEXTS = ("true_errors", "standard_deviations", "error_ellipses", "conditional_adjustment")
+FOLDERS_FROM_TEXTS = ("true_errors", "error_ellipses", "conditional_adjustment")
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 # A problem file with four angles at one station, and two conditions.

@@ -52,12 +52,21 @@ def write_solution(page: Page) -> None:
 def write_steps(page: Page) -> None:
     for notice in page.result.notices:
         page.warn(notice_sentence(notice, page.model, page.language))
-    parts_asked = asked_parts(page.result) if page.hides("parts") else ()
-    for part in parts_asked:
-        open_part(page, part, is_ruled=False)
-    if not page.hides("parts") and (asked := answers_by_part(page)):
+    if page.hides("parts"):
+        parts = asked_parts(page.result)
+        for part in parts:
+            open_part(page, part, is_ruled=False)
+        _write_whole(page)
+        for part in () if page.hides("answer") else parts:
+            write_result_text(page, part.part.note)
+    elif asked := answers_by_part(page):
         PartWriter(page, sections_for(_facts(page.result) | Fact.COFACTORS_SHOWN)).write(asked)
-        return
+    else:
+        _write_whole(page)
+
+
+def _write_whole(page: Page) -> None:
+    """Write every section that the problem has, in the textbook's order."""
     sections = sections_for(_facts(page.result))
     # A note follows the part that it names; if this page has no such part, it is still not lost.
     parts = {"sketch": "given", "contributions": "propagated_errors"}
@@ -75,5 +84,3 @@ def write_steps(page: Page) -> None:
             note(page, key)
         if not page.hides(section.key):
             page.drop_heading()
-    for part in parts_asked if not page.hides("answer") else ():
-        write_result_text(page, part.part.note)

@@ -5,10 +5,14 @@ from functools import cache
 from itertools import combinations, product
 
 import pytest
+from properties import copied
 from support import ALL_EXAMPLES, compiled_text, needs_tex, shipped_file, words
 
 import symadj as sa
+from symadj.document.language import language
 from symadj.marking.forms.fields import fields_of
+from symadj.page.question.solution import answers_by_part
+from symadj.page.solution import solution_page
 from symadj.problem.problem import declarations_of
 from symadj.problem.solution import result_of
 
@@ -31,12 +35,11 @@ def series(letter, count):
 
 ALL_THREE, TWO_POINTS, POLAR = "values errors true_values", "y_A x_A y_B x_B", "y_1 x_1 y_2 x_2"
 AXES = "a b theta a_confidence b_confidence"
-OBSTACLE = each(ALL_THREE, "D") + contributions("D", "a b alpha")
 
 # The table is model-labelled, from the questions in the texts. To adjust is to give residuals and values.
 ASKED = {
     "true_error_00": each(f"{ALL_THREE} linearisation_errors", "y_T x_T"),
-    "true_error_01": OBSTACLE,
+    "true_error_01": each(ALL_THREE, "D") + contributions("D", "a b alpha"),
     "true_error_02": each(ALL_THREE, "H_B") + contributions("H_B", "s z l"),
     "true_error_03": each(ALL_THREE, "S O"),
     "true_error_04": each(ALL_THREE, "d_AB nu_A__B nu_B__A"),
@@ -76,8 +79,7 @@ ASKED = {
     "conditional_09": adjust("a alpha b beta", "y_T x_T"),
     "conditional_10": adjust(series("y", 4), "a b c"),
     "conditional_11": adjust(series("x", 6)),
-    # These two add one question to their text's.
-    "toml_01": [*OBSTACLE, "sigmas/D"],
+    # This one adds the perimeter to its text's question.
     "toml_02": adjust("a b d S", "O"),
 }
 
@@ -93,11 +95,11 @@ def solution(name):
 
 
 def test_the_table_has_every_exercise_of_the_texts():
-    # The examples of checking and of the parametric method only borrow their numbers.
+    borrowing = ("check", "parametric", "toml_01")  # These take the numbers for another question.
     credited = {
         name
         for name in ALL_EXAMPLES
-        if "Sterle" in shipped_file(name).read_text("utf-8") and not name.startswith(("check", "parametric"))
+        if "Sterle" in shipped_file(name).read_text("utf-8") and not name.startswith(borrowing)
     }
     assert credited == {shipped_file(name).name for name in ASKED}
 
@@ -119,6 +121,18 @@ def test_the_solution_cites_only_earlier_equations_and_keeps_its_notes(name):
     for note in declarations_of(posed(name)).notes.values():
         plain = max(re.split(r"\{[^}]*\}", note["en"]), key=len)
         assert words(solution(name)).count(" ".join(plain.split())) == 1
+
+
+@pytest.mark.parametrize("name", ASKED)
+def test_the_printed_answers_earn_every_point(name):
+    paper = {}
+    for _, answers in answers_by_part(solution_page(result_of(solution(name)), language("sl"))):
+        for answer in answers:
+            table, _, rest = answer.key.partition("/")
+            entry = answer.matrix.tolist() if table == "matrices" else copied(answer.latex)
+            paper.setdefault(table, {})[rest] = entry
+    marks = sa.check(posed(name), paper).to_dict()
+    assert not marks["missing"] and all(part["points"] == part["possible"] for part in marks["parts"])
 
 
 def headings(text):

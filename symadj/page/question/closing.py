@@ -75,7 +75,7 @@ def _lines(answers: Sequence[Answer]) -> Iterator[Sequence[Answer]]:
         return () if answer.points else (table, *(names[:-1] if table != "correlations" else ()))
 
     families = [list(alike) for _, alike in groupby(answers, family)]
-    for _, joined in groupby(families, lambda alike: len(alike) == 1 and alike[0].about or alike[0].key):
+    for _, joined in groupby(families, lambda alike: (len(alike) == 1 and alike[0].about) or alike[0].key):
         line = [answer for alike in joined for answer in alike]
         # Four entries read better as two and two than as three and one.
         length = math.ceil(len(line) / math.ceil(len(line) / _MOST_ON_A_LINE))
