@@ -5,7 +5,15 @@ import json
 
 import pytest
 from exercises import PARTS, RIGHT, TRIANGLE, exercise, exercise_file
-from support import PROBLEM_EXAMPLES, compiled_text, example_file, needs_tex, refusal, run, shipped_file, words
+from support import (
+    PROBLEM_EXAMPLES,
+    compiled_text,
+    needs_tex,
+    refusal,
+    run,
+    shipped_file,
+    words,
+)
 
 import symadj as sa
 from symadj.document.language import language
