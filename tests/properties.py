@@ -175,7 +175,7 @@ def figures_copied_from_the_page_are_right(crossing, folder):
 
 
 def with_a_question(crossing, folder):
-    """Returns the whole problem in Markdown, with two parts that ask for a few of all its possible entries."""
+    """Return the whole problem in Markdown, with two parts that ask for a few of all its entries."""
     rng, text = random.Random(crossing.seed), (folder / "whole.toml").read_text("utf-8")
     page = solution_page(result_of(sa.load(folder / "whole.toml").solve()), language("en"))
     tables = [table for table in ENTRY_TABLES if table != "errors" or page.result.true_errors]
@@ -192,7 +192,11 @@ def parts_agree_everywhere(crossing, folder):
     problem, lang = with_a_question(crossing, folder), ("sl", "en")[crossing.seed % 2]
     solution = problem.solve()
     problem.save(folder / "saved.toml")
-    assert sa.load(folder / "saved.toml").solve().latex(lang) == solution.latex(lang)
+    # A saved file is written without ambiguity, and so may lack the warnings above the first part.
+    saved, original = (
+        page.text(lang).partition("\na) ")[2] for page in (sa.load(folder / "saved.toml").solve(), solution)
+    )
+    assert original and saved == original
     (sheet,) = sa.Sheet([problem]).to_dict()
     paper = {}
     for _, answers in answers_by_part(solution_page(result_of(solution), language(lang))):

@@ -103,7 +103,7 @@ def as_table(table: object) -> Mapping[str, Any]:
 
 def check_format(tables: Mapping[str, Any]) -> None:
     """Raise an error if the file's `format` key names a format that this version does not read."""
-    if tables.get("format", FORMAT) != FORMAT:
+    if tables.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
         raise SymadjError(
             f"the file has format {quoted(tables['format'])}, and this symadj reads format {FORMAT}. Update "
             "symadj."

@@ -190,7 +190,9 @@ _SI_BASES |= {"substance": "mol", "luminosity": "cd"}
 def read_unit(text: str) -> Unit:
     """Read text such as "mm", "m/s^2" or "m2" as a unit. Refuse one that is unknown or ambiguous."""
     rest = re.sub(r"^1\s*(?=/)", "", plain_signs(text).strip())
-    rest = re.sub(r"\(([°′″])\)", r"\1", rest)  # A page prints (″)² for seconds squared.
+    # A page prints (″)² for seconds squared, and m (″)⁻¹ for metres per second of arc.
+    rest = re.sub(r"(\([°′″]\)\^-?\d) +(?=[^\W\d])", r"\1·", re.sub(r"(?<=\w) *(?=\([°′″]\)\^)", "·", rest))
+    rest = re.sub(r"\(([°′″])\)", r"\1", rest)
     rest = re.sub(r"° (?=[CF]\b)|° ?(?=K\b)", lambda found: "°" * (rest[found.end()] != "K"), rest)
     if bracket := re.fullmatch(r"(.*)/\s*\(([^()/]+)\)", rest):
         return read_unit(bracket[1]) * read_unit(bracket[2]) ** Fraction(-1)

@@ -13,8 +13,8 @@ from symadj.marking.judging.findings import Finding
 from symadj.marking.steps.graph import WorkedStep
 from symadj.methods.results import Result
 from symadj.page.digits import Digits
-from symadj.page.page import Page
 from symadj.page.question.tables import answer_to
+from symadj.page.solution import solution_page
 from symadj.page.working_units import in_page_units
 from symadj.procedure.step import StepKind
 
@@ -88,8 +88,8 @@ def _is_as_printed(teacher: Result, step: WorkedStep, entry: Entry) -> bool:
         return False
     if (name := step.value_in(())) in teacher.model.variables:
         last_digit = Digits(in_page_units(teacher)).value(name).step
-    elif step.kind is StepKind.TEST_VALUE and (
-        answer := answer_to(Page(teacher, language("en")), str(step.key))
+    elif not step.is_in_working_units and (
+        answer := answer_to(solution_page(teacher, language("en")), str(step.key))
     ):
         last_digit = answer.notation.step
     else:

@@ -1,6 +1,7 @@
 """This module reads one written answer, as numbers with their digits or as formulas."""
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
@@ -29,6 +30,10 @@ from symadj.units.quantity import BadSexagesimal, Quantity, as_quantity
 from symadj.units.signs import with_angle_units
 
 Cell = tuple[int, ...]
+# A matrix has products such as m″ and ″ mm. Anywhere else, a mark beside a unit is a slip of the pen.
+_BESIDE_A_MARK = re.compile(
+    r"(?<=[A-Za-z]) ?(?=[′″]$)|(?<=[0-9][′″]) (?=[A-Za-z]+\W*\d*$)|(?<=\d [′″]) (?=[A-Za-z])"
+)
 
 
 @dataclass
@@ -170,6 +175,8 @@ class EntryReader:
         try:
             if (latex := latex_in(given)) is not None:
                 text = one_line(latex.replace("{,}", ",")).replace(", ", ",")
+            if step.is_in_working_units and isinstance(text, str):
+                text = _BESIDE_A_MARK.sub("·", text)
             return as_quantity(text)
         except AmbiguousNumber:
             return min(

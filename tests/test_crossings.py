@@ -1,0 +1,13 @@
+"""Problems that cross the features keep all the properties. tests/benchmarks/many_crossings.py draws more."""
+
+import pytest
+from crossings import draw
+from properties import PROPERTIES, written
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_crossing_has_all_the_properties(seed, tmp_path):
+    crossing = draw(seed)
+    written(crossing, tmp_path)
+    for check in PROPERTIES:
+        check(crossing, tmp_path)
