@@ -17,7 +17,7 @@ def given_path(given: object, what: str) -> Path:
 
 
 def given_problem(given: object) -> Problem:
-    """Return `given` as a Problem, loading it if it is a path."""
+    """Return `given` as a Problem: a path is loaded, and a Network converted. Refuse any other type."""
     if not isinstance(given, Problem | Network | str | PathLike):
         raise SymadjError(
             f"the problem is an object of type {type(given).__name__}. Give a Problem, or its file."

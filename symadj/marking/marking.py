@@ -26,7 +26,10 @@ from symadj.problem.problem import Problem, declarations_of, model_of
 
 
 def reference(problem: Problem) -> Result:
-    """Return the solution that answers are marked against, without the parts that are not marked."""
+    """Solve a problem with no Monte Carlo samples, and return the result that answers are marked against.
+
+    A problem that cannot be solved, or asks for a key that it lacks, raises an error that names its file.
+    """
     with declarations_of(problem).in_file():
         asked_parts(
             result := solve(model_of(problem, {"samples": None}))
@@ -60,7 +63,7 @@ class Marking(Verdicts):
         self._verdict_of = {finding.key: finding.verdict for finding in self._findings}
 
     def __reduce__(self) -> tuple[type["Marking"], tuple[object, ...]]:
-        """The findings hold functions, so a copy marks the same answers again."""
+        """Pickle or copy a marking by marking the same answers again, since its findings hold functions."""
         return Marking, (self._teacher, self._answers, self._hints, self._sources)
 
     def __repr__(self) -> str:

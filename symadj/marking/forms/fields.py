@@ -67,7 +67,7 @@ def fields_of(result: Result, words: Language | None = None) -> list[Field]:
 
 
 def part_texts(result: Result, words: Language) -> list[list[Block]]:
-    """Return the blocks that open each part. A problem with no parts has one part, and that has none."""
+    """Return the blocks that open each part. A problem with no parts gives one empty list."""
     page, texts = Page(result, words), []
     for part in asked_parts(result):
         open_part(page, part, is_ruled=False)

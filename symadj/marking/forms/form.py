@@ -144,7 +144,7 @@ def _field(asked: Field, language: Language, online: Online) -> str:
 
 
 def _menu(asked: Field, language: Language, online: Online) -> str:
-    """Return the HTML of a verdict's menu, which starts with no choice made."""
+    """Return the HTML of a verdict's menu. Only a choice that `online` holds for it is selected."""
     texts = {"": f"({language.word('form_choose')})"} | {
         word: inline_text(text) for word, text in asked.choices.items()
     }

@@ -109,7 +109,7 @@ def carried_forward(entry: Entry, place: int, is_wrong: Array | None = None) -> 
 
 
 def with_digits_swapped(quantity: Quantity) -> Iterator[float]:
-    """Yield, in SI, each number that differs from `quantity` by the order of two neighbouring digits."""
+    """Yield, in SI, `quantity` with each two neighbouring digits exchanged, where that can be read."""
     text = quantity_text(quantity)
     length = len(text) if quantity.notation.parts > 1 else len(text.split(" ")[0].split("e")[0])
     places = [

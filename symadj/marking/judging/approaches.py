@@ -74,7 +74,7 @@ class Approaches:
         return self.under(Choices())[0].graph
 
     def under(self, choices: Choices) -> list[Approach]:
-        """Return the approaches under these choices, with those that use the student's equations first.
+        """Return the ways to work the problem under these choices, those with the student's equations first.
 
         A propagation has only one approach.
         """
@@ -105,7 +105,11 @@ class Approaches:
 
 
 def _method(model: Model, usual: Method) -> Method:
-    """Return the method for a student's equations: the `usual` one, unless that is parametric and unfit."""
+    """Return the method for a student's equations: the `usual` one, unless that is parametric.
+
+    Then it is the one that their form calls for. If they have none, or the method is no adjustment, it is the
+    combined one.
+    """
     try:
         method = method_of(model.with_options(method=None)) if usual is Method.PARAMETRIC else usual
     except SymadjError:
@@ -167,7 +171,8 @@ def possible_choices(approaches: Approaches, entries: Mapping[str, Any]) -> Iter
 def _scales(approaches: Approaches, entries: Mapping[str, Any]) -> Iterator[tuple[float, float]]:
     """Yield (least, greatest) factors by which the student's cofactors may differ from the teacher's.
 
-    They are read from the first entry that depends on σ₀. Nothing is yielded if that cannot be read.
+    They are read from the first entry that depends on σ₀: the usual scales that fit it, and then its own
+    range if the paper gives evidence for that. Nothing is yielded if no such entry can be read.
     """
     graph, teacher = approaches.usual_graph(), approaches.teacher
     matrices = (f"matrices/{step.key}" for step in teacher.procedure.steps.values() if step.sigma0_power)

@@ -210,7 +210,10 @@ class _Habits:
         return halves
 
     def _place(self, dimension: Dimension) -> float:
-        """Return, in SI, the last digit that is kept of an intermediate value of this dimension."""
+        """Return, in SI, the last digit that is kept of an intermediate value of this dimension.
+
+        It is the `carried_step`, unless the entry's own last digit shows a finer or a coarser habit.
+        """
         usual, last = carried_step(self.graph.model, dimension), self.last.get(dimension)
         if last is None:
             return usual
@@ -239,7 +242,8 @@ class _Habits:
     def within_formula(self, step: WorkedStep, value: Array) -> Array:
         """Return a value with the rounding that happens inside its formula.
 
-        The terms of a sum are rounded one by one, and sines are copied from the display.
+        The terms of a sum are rounded one by one, and sines are copied from the display. A step that is no
+        formula's value keeps `value` as it is.
         """
         if step.kind is not StepKind.VALUE or not (step.formula and step.from_formula):
             return value

@@ -27,9 +27,10 @@ _VALUE_DIGITS = 3  # the fewest that show a computed value
 
 
 def usual_size(teacher: Result, step: WorkedStep) -> float:
-    """Return the size of numbers like this step's, such as the largest residual, or 0 if there is none.
+    """Return the size of numbers like this step's, beside which a much smaller one may be written as 0.
 
-    Beside it, a much smaller number may be written as zero.
+    That is the largest contribution for a true error, the largest like residual for a residual, a for an
+    ellipse's b, and 1 for a correlation or θ. Any other step gives 0.
     """
     errors = teacher.true_errors
     if step.kind in (StepKind.ERROR, StepKind.CONTRIBUTION) and errors and step.name in errors.contributions:

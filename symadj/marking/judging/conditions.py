@@ -73,7 +73,7 @@ def _exact_sets(teacher: Result) -> Array:
 def written_sides(model: Model, text: Any) -> tuple[list[Node], bool]:
     """Return the two sides of a student's equation, and whether it was written in residuals, such as v_α.
 
-    Each residual is replaced by the observation minus its measured value. Unreadable text is an error.
+    Each residual is replaced by the observation minus its measured value. Unreadable text raises an error.
     """
     if isinstance(text, BadLine):
         raise SymadjError(text.reason)
@@ -117,7 +117,7 @@ class _Judge:
         self.start = np.array([[teacher.start[name]] for name in self.model.program.inputs])
 
     def equation(self, name: str, left: Node, right: Node) -> Equation:
-        """Return the equation of two sides, with its dimension if it has one.
+        """Build the Equation `left` = `right`, with its dimension if one can be found.
 
         Where numbers stand for lengths, the terms with names give the dimension.
         """
@@ -235,8 +235,9 @@ class _Basis:
 def judge_equations(teacher: Result, given: Mapping[str, Any], rows_written: int) -> StudentEquations:
     """Judge the equations that a student typed, and return them as a model with the findings.
 
-    `rows_written` is how many equations the student's matrices are for. The teacher's stand in for those
-    that were not typed or cannot be read.
+    `rows_written` is how many equations the student's matrices are for. The teacher's stand in for those that
+    were not typed or cannot be read. If the student has too few, a "missing-condition" finding is added
+    instead. With no usable equation, the model is the teacher's.
     """
     judge, basis, needed = _Judge(teacher), _Basis(teacher), len(teacher.model.equations)
     judged = [_judge_one(judge, basis, name, text) for name, text in given.items()]

@@ -76,7 +76,10 @@ def _as_numbers(finding: Finding) -> Array:
 
 
 def in_other_units(teacher: Result, findings: Sequence[Finding]) -> Iterator[Result]:
-    """Yield the solution in each other pair of working units that explains the most wrong matrices."""
+    """Yield the solution in each other pair of working units that explains the most wrong matrices.
+
+    Nothing is yielded if no matrix is wrong, or if no other units explain one.
+    """
     wrong = [
         finding
         for finding in _doubted(findings)
@@ -154,7 +157,9 @@ def with_ratios_as_angles(student: StudentEquations) -> StudentEquations | None:
 def by_other_routes(recalculation: Recalculation, step: WorkedStep) -> Iterator[Array]:
     """Yield the values that a derived quantity has along other routes through the network.
 
-    After a mistake the conditions no longer close, and another route differs by their misclosures.
+    After a mistake the conditions no longer close, and another route differs by their misclosures. Each sum
+    of those is tried, with either sign. Nothing is yielded for a step that is no value, or past `_MOST_LOOPS`
+    conditions.
     """
     model, value = recalculation.graph.model, recalculation.expected(step.key)
     alike = [equation.name for equation in model.equations if equation.dimension == step.dimensions]

@@ -93,7 +93,11 @@ class DerivationMarker:
         return found
 
     def _verdict(self, key: str, given: Any) -> Verdict:
-        """Return the verdict on one entry. Raise an error if it cannot be read, or has the wrong size."""
+        """Return the verdict on one entry. Raise an error if it cannot be read, or has the wrong size.
+
+        A correct equation, or a matrix A, may also set the combination of conditions that later entries are
+        marked against.
+        """
         if isinstance(given, BadLine):
             raise SymadjError(given.reason)
         table, *names = key.split("/")
@@ -164,7 +168,10 @@ class DerivationMarker:
         return counts | {"vPv": squares, "sigma0_aposteriori": sp.sqrt(squares / r)}
 
     def _node(self, given: Any, is_spread: bool = False) -> Node:
-        """Return the formula that ends a written answer. If `is_spread`, a ± before it is dropped."""
+        """Read the formula that ends a written answer, or raise an error if it cannot be read.
+
+        Of a text with ±, the σ is taken if `is_spread`, and else the value.
+        """
         if isinstance(given, str):
             given = self._written.text(without_plus_minus(last_side(given), is_spread))
         return self._reader.formula(given)

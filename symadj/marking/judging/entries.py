@@ -73,7 +73,7 @@ class EntryReader:
         return self._written.text(given) if isinstance(given, str) else given
 
     def read(self, step: WorkedStep, given: Any, right: Array) -> Entry:
-        """Return the entry that the answer `given` makes for a step. An unreadable answer is an error.
+        """Read the answer `given` for a step as an Entry. Raise if it is unreadable or has the wrong size.
 
         `right` only decides between two readings of a number, and moves a direction by whole turns.
         """
@@ -109,6 +109,7 @@ class EntryReader:
         """Read what is `given` for one cell into `entry`: as a quantity if its unit fits, else as a formula.
 
         A formula with no names becomes its value. A number in a unit of another kind is noted as a misfit.
+        What is neither a quantity nor a formula raises an error.
         """
         dimension = step.dimension(cell)
         if isinstance(given, str):
@@ -167,7 +168,8 @@ class EntryReader:
     def _quantity(self, given: Any, step: WorkedStep, right: float) -> Quantity | None:
         """Return `given` as a quantity, or None if it is none, as a formula is.
 
-        Where the decimal mark is unclear, as in 42,496, the reading nearer to `right` (in SI) counts.
+        Where the decimal mark is unclear, as in 42,496, the reading nearer to `right` (in SI) counts. Bad
+        minutes or seconds raise an error, as does an unreadable value that is no text.
         """
         if isinstance(given, sp.Basic) and not (given.is_Float or given.is_Integer):
             return None

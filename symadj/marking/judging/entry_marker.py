@@ -85,9 +85,9 @@ class EntryMarker:
         most_wrong: float,
         turned: Collection[str] = (),
     ) -> None:
-        """The marking breaks off past `most_wrong` mistakes, where another reading of the paper is better.
+        """Prepare to mark `entries`, of which those in `turned` are read with the other sign.
 
-        The entries in `turned` have the other sign.
+        The marking breaks off past `most_wrong` mistakes, where another reading of the paper is better.
         """
         self.most_wrong = most_wrong
         self.turned, self.scheme = turned, teacher.model.marking
@@ -102,7 +102,10 @@ class EntryMarker:
         self.key_of: dict[Key, str] = {}  # a step's key -> the entry's
 
     def findings(self) -> list[Finding]:
-        """Judge all the entries and return their findings; fewer, if the marking breaks off."""
+        """Judge the entries, record the findings in `done`, and return them. Call it only once.
+
+        Past `most_wrong` mistakes the marking breaks off, and the remaining entries get no finding.
+        """
         for key in self.entries:
             meant = step_key(self.teacher, self.graph, key, self.entries)
             if isinstance(bad := self.entries[key], BadLine):
@@ -133,7 +136,11 @@ class EntryMarker:
         return list(self.done.values())
 
     def _visit(self, visited: Key, seen: set[Key]) -> None:
-        """Judge the entry of a step, if it has one, after those of all the steps that it rests on."""
+        """Judge the entry of a step, if it has one, after those of all the steps that it rests on.
+
+        The finding goes into `done` and the step into `seen`; a step seen before is skipped. One that a
+        mistake has left no work in joins `trivial`.
+        """
         if visited not in seen:
             seen.add(visited)
             for other in self.graph.inputs(visited):
@@ -198,7 +205,10 @@ class EntryMarker:
         ]
 
     def _agreement(self, step: WorkedStep, entry: Entry, approaches: list[Approach]) -> _Agreement:
-        """Compare an entry to its last digit, and if that fails, within the problem's tolerance."""
+        """Return which cells are right and which follow, to the last digit or else within the tolerance.
+
+        The tolerance is not tried for a count or a verdict, or if the marking is strict.
+        """
         is_right, follows = self._compare(step, entry, approaches)
         if (
             is_right.all()
@@ -263,7 +273,9 @@ class EntryMarker:
     def _evaluate_formulas(self, step: WorkedStep, entry: Entry) -> None:
         """Note in `entry` each formula's value at the data.
 
-        A formula where no function is meant, as for a true error, is replaced by its value.
+        A formula where no function is meant, as for a true error, is replaced by its value. It raises an
+        error if it then has none, as does a formula for a quantity that uses that quantity. A formula's other
+        reading takes its place if that is right.
         """
         values = self.teacher.values if step.stage >= Stage.RESULTS else self.teacher.start
         for cell, formula in list(entry.formulas.items()):
@@ -329,7 +341,11 @@ class EntryMarker:
         return is_right, is_right | max(follows, key=np.sum)
 
     def _widened(self, graph: Graph, written: Recalculations, step: WorkedStep, entry: Entry) -> Entry:
-        """Return the entry with last digits as coarse as the problem's tolerance allows."""
+        """Return a copy of the entry, widened by the problem's tolerance.
+
+        That is a share of the expected value if one is set, and else what rounding in the unwritten steps
+        explains.
+        """
         if share := self.scheme.share:
             leeway = share * np.abs(np.nan_to_num(written.on(graph).expected(step.key)[0]))
             return replace(entry, halves=np.maximum(entry.halves, leeway))

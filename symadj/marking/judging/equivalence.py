@@ -160,7 +160,10 @@ class FormulaComparison:
         ]
 
     def coincidence(self) -> Counterexample | None:
-        """Find values at which the two formulas differ, although they agree at the data. Else return None."""
+        """Return a point where the written and the right formula differ, if they agree at the data.
+
+        Return None if they differ at the data too, or if no round change of one variable parts them.
+        """
         if not np.isclose(*self._both(self._start), rtol=_COINCIDENT, atol=_NO_VALUE):
             return None
         for name, value in self._round_changes():

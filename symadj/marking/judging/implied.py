@@ -32,6 +32,7 @@ def implied_equations(
     """Return the conditions that give the `written` matrix A of a conditional adjustment, or None.
 
     There are such if all its cells are numbers, and its rows are independent combinations of the right rows.
+    The model's equations are then combined in the same way.
     """
     model = student.model if student else teacher.model
     if teacher.method is not Method.CONDITIONAL or written is None:
@@ -86,9 +87,10 @@ def _combined(model: Model, named: Equation, factors: Array, shares: Array) -> E
 def in_order_of_equations(
     teacher: Result, student: StudentEquations | None
 ) -> tuple[Result, StudentEquations | None] | None:
-    """Return a parametric problem and the student's equations, with the observations in the equations' order.
+    """Solve a parametric problem again, with the observations in the order that the equations use them.
 
-    Return None for another method, or if they are in that order already.
+    Return that result and the student's equations, reordered too; or None for another method, or if they are
+    in that order already.
     """
     if teacher.method is not Method.PARAMETRIC:
         return None

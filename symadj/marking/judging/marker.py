@@ -35,7 +35,7 @@ def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
     """Return the findings on a paper's entries, in the order of the procedure.
 
     The paper is read under the units, signs and equations that leave it the fewest faults. A failure of the
-    marking itself is raised as a SymadjError.
+    marking itself is raised as a SymadjError. So is a key that the problem asks for and does not have.
     """
     asked_steps(teacher)
     try:
@@ -54,7 +54,10 @@ def mark(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
 
 
 def _marked(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
-    """Return the best findings, allowing for parameters that the student brought into the problem."""
+    """Mark a paper, and return the findings of the reading with the fewest faults.
+
+    If any entry is wrong, the paper is also read with the parameters that the student's equations bring in.
+    """
     prefix = "equations/"
     equations = {
         key.removeprefix(prefix): text
@@ -88,7 +91,10 @@ def _in_any_units(
 
 
 def _as_on_the_page(teacher: Result, findings: Sequence[Finding]) -> list[Result]:
-    """Return the result in the page's working units, if a single number is wrong in the problem's."""
+    """Return a list of the result in the page's working units, if those are worth trying, or else [].
+
+    They are if they differ from the problem's, and a wrong entry is a scalar in working units.
+    """
     steps = (finding.step for finding in findings if finding.verdict == "wrong")
     if not any(step and step.is_in_working_units and not step.shape for step in steps):
         return []
@@ -151,9 +157,9 @@ def _left_open(finding: Finding) -> Finding:
 def _best(
     teacher: Result, student: StudentEquations | None, entries: Mapping[str, Any], *rivals: Sequence[Finding]
 ) -> list[Finding]:
-    """Return the findings under the free choices that leave the fewest faults.
+    """Mark the entries under the free choices, such as σ₀ and signs, and return the least faulty findings.
 
-    They are unfinished if they cannot beat the `rivals`.
+    They may cover only some of the entries if they cannot beat the `rivals`.
     """
     approaches = Approaches(teacher, student)
     best: list[Finding] = []
@@ -171,7 +177,10 @@ def _best(
 
 
 def _to_beat(findings: Sequence[Finding]) -> int:
-    """Return the most mistakes that a better reading may have. With as many, it must explain more."""
+    """Return the most wrong entries that a better reading of the paper may have.
+
+    That is as many as `findings` have, or one fewer if they have some and a slip explains each.
+    """
     wrong, unexplained, _ = _faults(findings)
     return wrong if unexplained or not wrong else wrong - 1
 

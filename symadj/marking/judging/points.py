@@ -47,7 +47,7 @@ def points_of(teacher: Result, findings: Sequence[Finding]) -> Points:
 
 
 def points_by_part(teacher: Result, points: Points) -> list[Points]:
-    """Return the points of each part. A problem with no parts is one."""
+    """Return the points of each part. A problem with no parts gives `points` as the only item."""
     return [
         Points({key: points.by_key[key] for key in part.points}, shown(sum(part.points.values())))
         for part in asked_parts(teacher)
@@ -55,7 +55,7 @@ def points_by_part(teacher: Result, points: Points) -> list[Points]:
 
 
 def missing_keys(teacher: Result, findings: Sequence[Finding]) -> list[str]:
-    """Return the keys that are asked and have no entry. With no question, the results are asked."""
+    """Return the keys that are asked and have no entry. If the problem asks for none, its results count."""
     keys = list(asked_points(teacher)) or result_keys(teacher)
     written = [finding for finding in findings if finding.slip != "missing-condition"]
     return [key for key in keys if key not in _answered(written, keys)]

@@ -85,7 +85,7 @@ def causes_of_numbers(
     is_wrong: Array,
     looks_back: bool,
 ) -> list[Cause]:
-    """Return the causes that give the cells of an entry that `is_wrong` picks, the likeliest first.
+    """Return the slips that give the cells of an entry that `is_wrong` picks, those in its own step first.
 
     Slips in earlier, unwritten steps are tried only if `looks_back`.
     """
@@ -163,7 +163,10 @@ class _Search:
         return self._evidence >= _FEW_DIGITS and (slip.is_common or is_common_here)
 
     def in_earlier_steps(self, causes: Iterator[Cause]) -> list[Cause]:
-        """Return those of the `causes` that give the entry, and are unlikely to do so by chance."""
+        """Return those of the `causes` that give the entry, and are unlikely to do so by chance.
+
+        The search also adds to `_rivals`, by which that chance is judged.
+        """
         is_telling = self._evidence >= _TELLING and not self.is_zero
         wanted = [cause for cause in causes if is_telling or self._is_common(cause)]
         near = [

@@ -34,7 +34,8 @@ def _is_known(name: str) -> bool:
 def sheet_answers(content: bytes) -> tuple[list[tuple[int, Answers]], str]:
     """Return a sheet's papers, and a note on what was not read.
 
-    Each paper comes with its line, or with 0 if it is the whole sheet.
+    Each paper comes with its line, or with 0 if it is the whole sheet. A sheet that cannot be read, or holds
+    no answers, raises an error.
     """
     rows, other_sheets = table_rows(content, _is_known, limits.COLLECTED_FILES)
     papers, note = _papers(rows)
@@ -61,7 +62,10 @@ def _papers(rows: list[Row]) -> tuple[list[tuple[int, Answers]], str]:
 
 
 def _class(header: list[str], rows: list[Row]) -> tuple[list[tuple[int, Answers]], str]:
-    """Return a paper for each student's row and problem, and a note on the columns that name no entry."""
+    """Return a paper for each student's row and problem, and a note on the columns that name no entry.
+
+    Each paper comes with its line. A row with more cells than the header raises an error.
+    """
     names = [folded(name) for name in header]
     of_id, of_name = (
         next((names.index(title) for title in known if title in names), -1) for known in (IDS, WHOLE_NAMES)
@@ -95,7 +99,10 @@ def _class(header: list[str], rows: list[Row]) -> tuple[list[tuple[int, Answers]
 
 
 def _paper(rows: list[Row]) -> Answers:
-    """Return the one paper whose rows each hold a table, a name and a value, or one row of a matrix."""
+    """Return the one paper whose rows each hold a table, a name and a value, or one row of a matrix.
+
+    A row that is no new entry is kept as a BadLine, except for a header.
+    """
     tables: dict[str, Any] = {}
     strays = {}
     for line, (first, *rest) in rows:

@@ -37,7 +37,10 @@ class Answers:
 
 
 def read_answers(given: FilePath | Mapping[str, object]) -> Answers:
-    """Return the answers in a mapping of tables, or in the TOML file at a path."""
+    """Return the answers in a mapping of tables, or in the TOML file at a path.
+
+    Any other type raises an error, as do an unreadable file and, in a mapping, an unknown table.
+    """
     if not isinstance(given, Mapping | str | PathLike):
         raise SymadjError(
             f"the answers are an object of type {type(given).__name__}. Give the path of a TOML file, or a "
@@ -67,7 +70,8 @@ def answers_in(content: bytes) -> Answers:
 def _answers(tables: Mapping[str, Any], is_typed: bool) -> Answers:
     """Return the answers that these tables hold.
 
-    In a typed file an unknown table costs only its own entries; from a program it is an error.
+    In a typed file an unknown table costs only its own entries; from a program it is an error. So it is in a
+    file that has no table of answers, or that looks like a problem. An unknown format is always one.
     """
     named = {key: str(key).strip().lower() for key in tables}
     heading = {word: tables[key] for key, word in named.items() if word in _HEADING}

@@ -76,7 +76,10 @@ def _from_text(text: str, shape: tuple[int, ...]) -> str | list[list[Any]]:
 
 
 def _as_grid(given: Any) -> Array:
-    """Return one value, a list or a list of rows as a two-dimensional array. A flat list is a column."""
+    """Return one value, a list or a list of rows as a two-dimensional array. A flat list is a column.
+
+    Rows of different lengths raise an error.
+    """
     rows = [
         list(row) if isinstance(row, list | tuple) else [row]
         for row in (given if isinstance(given, list | tuple) else [given])

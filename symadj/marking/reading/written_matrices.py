@@ -61,7 +61,7 @@ def _plain_rows(text: str) -> list[list[str]]:
 
 
 def _as_whole_says(rows: list[list[str]], whole: re.Match[str]) -> list[list[Any]]:
-    """Return the rows with what stands around their brackets applied: a factor, a unit, diag or ᵀ."""
+    """Return the rows with what the match `whole` found around them applied: a factor, a unit, diag or ᵀ."""
     cells = [[_scaled(cell, whole["factor"], whole["unit"].strip()) for cell in row] for row in rows]
     if whole["diagonal"]:
         diagonal = [cell for row in cells for cell in row]

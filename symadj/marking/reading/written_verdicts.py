@@ -17,7 +17,7 @@ _FEWEST_RATIO_DIGITS = 2  # The zeros of 1 : 5000 only fill places, but 5 alone 
 
 
 def choice_index(given: object, choices: Sequence[str]) -> int:
-    """Return which of a verdict's choices is written, in any language. Refuse anything else."""
+    """Return the index in `choices` of the verdict that is written, in any language. Refuse anything else."""
     text = str(given).strip().rstrip(".").strip()
     if (name := canonical(text.strip("$\\"))) in choices:
         return choices.index(name)

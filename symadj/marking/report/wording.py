@@ -44,7 +44,10 @@ def message(page: Page, finding: Finding, hints: bool) -> Inline:
 
 
 def _verdict_sentences(page: Page, finding: Finding, hints: bool) -> Iterator[Inline]:
-    """Yield the remark, or else any verdict but "wrong"; then the exact value of a rounded entry."""
+    """Yield the finding's remark, or else a sentence on any verdict but "wrong".
+
+    Without `hints`, a single number that was accepted as rounded also gets its exact value.
+    """
     say = page.language.phrase
     if finding.phrase:
         counts = {f"n{place}": count for place, count in enumerate(finding.counts)}
@@ -59,7 +62,10 @@ def _verdict_sentences(page: Page, finding: Finding, hints: bool) -> Iterator[In
 
 
 def _cell_sentences(page: Page, finding: Finding, hints: bool) -> Iterator[Inline]:
-    """Yield a sentence on each of the first cells that are not right, and one that counts the rest."""
+    """Yield a sentence on each of the first cells that are not right, and one that counts the rest.
+
+    Only a wrong or following entry with no remark of its own gets any.
+    """
     if finding.verdict in ("wrong", "follows") and not finding.phrase:
         yield from (_cell_sentence(page, finding, cell, hints) for cell in finding.cells[:_MOST_CELLS])
         if len(finding.cells) > _MOST_CELLS:
@@ -122,7 +128,7 @@ def _written(page: Page, finding: Finding, cell: Cell) -> str:
 
 
 def _right(page: Page, finding: Finding, cell: Cell) -> str:
-    """Return a cell's right value in LaTeX: in the student's unit, with a digit more than was written.
+    """Return a cell's right value in LaTeX: in the student's unit, with more digits than were written.
 
     If the student wrote a formula, the right formula stands before the value. A direction is reduced to one
     turn.
@@ -174,7 +180,10 @@ def _right_formula(page: Page, finding: Finding, cell: Cell) -> str:
 
 
 def _cell_sentence(page: Page, finding: Finding, cell: Cell, hints: bool) -> Inline:
-    """Return the sentence on one wrong cell: its written and right value, or with `hints` its place."""
+    """Return the sentence on one wrong cell: its written and right value, or with `hints` its place.
+
+    With `hints`, a single number that only follows from a mistake gets none.
+    """
     say = page.language.phrase
     indices = dict(zip(("row", "column"), (index + 1 for index in cell), strict=False))
     place = say(("check_here", "check_in_row", "check_in_cell")[len(cell)], **indices)
@@ -222,7 +231,7 @@ def as_read(page: Page, finding: Finding) -> Inline:
 
 
 def write_report(page: Page, findings: Sequence[Finding], hints: bool) -> None:
-    """Write on the page the first mistake, a table of all verdicts, and the remarks on single entries."""
+    """Write on the page the first mistake if any, the points, a table of all verdicts, and the remarks."""
     word = page.language.word
     first = next((finding for finding in findings if finding.verdict == "wrong"), None)
     if first:

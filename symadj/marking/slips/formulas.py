@@ -39,13 +39,19 @@ _HOLE = "#hole"
 
 
 def _each(formula: Node, changes: Callable[[Node], Iterator[Node]]) -> Iterator[Node]:
-    """Yield the formula with one part changed at a time, in each way that `changes` offers for that part."""
+    """Yield the formula with one part changed at a time, in each way that `changes` offers for that part.
+
+    A formula larger than `_LARGEST` yields nothing.
+    """
     for part in dict.fromkeys(walk(formula)) if size(formula) <= _LARGEST else ():
         yield from (replaced(formula, part, changed) for changed in changes(part))
 
 
 def with_a_sign_flipped(formula: Node) -> Iterator[Node]:
-    """Yield the formula with the sign of one term flipped, for each term of each sum."""
+    """Yield the formula with the sign of one term flipped, for each term of each sum.
+
+    A very large formula yields nothing.
+    """
 
     def flips(part: Node) -> Iterator[Node]:
         if isinstance(part, Sum):
@@ -56,7 +62,10 @@ def with_a_sign_flipped(formula: Node) -> Iterator[Node]:
 
 
 def with_sine_for_cosine(formula: Node) -> Iterator[Node]:
-    """Yield the formula with one sine made a cosine, or the reverse, for each of them."""
+    """Yield the formula with one sine made a cosine, or the reverse, for each of them.
+
+    A very large formula yields nothing.
+    """
 
     def swaps(part: Node) -> Iterator[Node]:
         if isinstance(part, Call) and part.function in ("sin", "cos"):
@@ -88,7 +97,10 @@ def in_wrong_mode(formula: Node, typed: int = 180, taken: int | None = None) -> 
 
 @lru_cache(maxsize=256)
 def expanded(program: Program, name: str, but: str | None = None) -> Node | None:
-    """Return the formula of `name` with all intermediates except `but` written out; None if it is long."""
+    """Return the formula of `name` with all intermediates except `but` written out.
+
+    Return None if it grows too long, or if `name` has no formula.
+    """
     written: dict[str, Node] = {}
     for other in program.ancestors([name]):
         if other != but:

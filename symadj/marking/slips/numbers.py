@@ -130,7 +130,10 @@ def unsquared_sigmas(step: WorkedStep, model: Model) -> Changes:
 
 
 def unsquared_sigma0(step: WorkedStep, model: Model) -> Changes:
-    """Yield the change that scales a cofactor by the a posteriori σ₀ instead of its square."""
+    """Yield the change that scales a cofactor by the a posteriori σ₀ instead of its square.
+
+    Only a variance or a covariance of an adjustment that uses that σ₀ has it.
+    """
     is_scaled = len(model.equations) > len(model.parameters) and model.options.variance != "apriori"
     if (
         step.kind in (StepKind.VARIANCE, StepKind.COVARIANCE)

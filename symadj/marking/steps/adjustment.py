@@ -66,7 +66,11 @@ class _AdjustmentSteps(AdjustmentMatrices):
         self.outcome, self._teacher = outcome, teacher
 
     def anchor(self, key: Key) -> float | Array | None:
-        """Return the solver's number for a step, if further passes move it away from the first pass's."""
+        """Return the solver's final value for a step that further passes may move, or None for any other.
+
+        Those are the residuals, the parameters, vᵀPv and the cofactors of the results. With no solved
+        outcome, all give None.
+        """
         outcome, scale = self.outcome, float(self.scale[0])
         if not (outcome and outcome.adjustment and outcome.precision):
             return None

@@ -119,7 +119,10 @@ class AdjustmentMatrices(FormulaSteps):
         )
 
     def _linearised(self, row: Step) -> WorkedStep:
-        """Return f or w, which are minus the misclosures; or A of observation equations, by observation."""
+        """Return the step of f or w, which come from the misclosures, or of A in observation equations.
+
+        In observation equations, f and A have a row for each observation.
+        """
         names = self.procedure.labels(row.key)[0]
         is_by_observation = self.is_parametric and row.key != "w"
         equations = [self.forms.get(name, ("", 0)) if is_by_observation else (name, -1) for name in names]

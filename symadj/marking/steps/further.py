@@ -85,7 +85,7 @@ class FurtherSteps:
         )
 
     def _law(self, table: str, names: list[str]) -> Law | None:
-        """Return how an entry follows from earlier ones, so that a mistake in those is followed through."""
+        """Return the function that computes an entry from earlier ones, or None if it has no such law."""
         if table in _RELATIVE:
             return self._relative(table, names[0])
         if table in ("cofactors", "weights"):

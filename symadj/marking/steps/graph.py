@@ -142,7 +142,8 @@ class Graph:
     def right(self, key: Key) -> Array:
         """Return a step's value in each scenario, without regard to anything that the student wrote.
 
-        A step that the solver also computes is shifted onto the solver's value.
+        A step that the solver also computes is shifted onto the solver's value. The value is cached, with the
+        keys of its inputs.
         """
         if key not in self._right:
             used: dict[Key, None] = {}
@@ -189,7 +190,10 @@ class Recalculation:
         return self.graph.recomputed(key, self.value)
 
     def value(self, key: Key) -> Array:
-        """Return the value that later steps go on from: the student's entry, or else the expected value."""
+        """Return the value that later steps go on from: the student's entry, or else the expected value.
+
+        It is computed once and kept, so `has_reached` is then true of the step.
+        """
         if key not in self._values:
             self._values[key] = self._computed(key)
         return self._values[key]
@@ -230,7 +234,10 @@ class Recalculations:
         self._kept: dict[tuple[int, Alteration | None], Recalculation] = {}
 
     def on(self, graph: Graph, slip: Alteration | None = None) -> Recalculation:
-        """Return the recalculation of `graph` from the entries so far, with `slip` made in it if given."""
+        """Return the recalculation of `graph` from the entries so far, with `slip` made in it if given.
+
+        It is kept, and returned again until `enter` makes it stale.
+        """
         if (key := (id(graph), slip)) not in self._kept:
             self._kept[key] = (
                 SlippedRecalculation(self.on(graph), slip) if slip else Recalculation(graph, self.entered)

@@ -20,7 +20,7 @@ def _zero(model: Model) -> Fraction:
 
 
 def entry_on_scale(model: Model, step: WorkedStep, quantity: Quantity) -> Quantity:
-    """Return the `quantity` written for `step`, on the problem's scale if it is a temperature.
+    """Return the `quantity` written for `step`; a temperature is counted from the zero that the problem uses.
 
     Only a value can be a temperature. An error, a sigma or a misclosure in °C is a difference.
     """
@@ -32,9 +32,9 @@ def entry_on_scale(model: Model, step: WorkedStep, quantity: Quantity) -> Quanti
 
 
 def formula_on_scale(model: Model, formula: Node) -> Node:
-    """Return `formula` with each temperature in it read as a difference.
+    """Return `formula` with each temperature in it, such as 20 °C, read as a difference.
 
-    The two are the same number only on the problem's scale, so one on another scale is an error.
+    The two are the same number only on the problem's temperature scale, so one on another scale is an error.
     """
     if not (isinstance(formula, Literal) and formula.quantity.unit.offset):
         return rebuilt(formula, lambda child: formula_on_scale(model, child))
