@@ -53,7 +53,10 @@ def reader_of(model: Model, decimal_marks: str, more: Mapping[str, Dimension] | 
 
 
 def _stays_in_doubt(sigma: DoubtfulSigma, declarations: Declarations) -> bool:
-    """Tell whether an entry with a σ has two readings, even in view of the other numbers' decimal marks."""
+    """Tell whether a doubtful entry with a σ keeps its two readings.
+
+    Only a comma that may group thousands is settled, and only by other numbers with decimal commas.
+    """
     others = (part for declared in declarations.variables.values() for part in declared.parts.values())
     typed = (part for part in others if isinstance(part, str) and not isinstance(part, DoubtfulSigma))
     return not is_grouped_by_comma(sigma.entry, ".") or decimal_marks(typed) != ","
@@ -78,7 +81,10 @@ def _is_share_of_a_plain_number(variable: Variable, declarations: Declarations) 
 
 
 def _doubtful_units(model: Model) -> Iterator[Notice]:
-    """Yield one notice for each unit that could mean another, with the variables that use it."""
+    """Yield one notice for each unit that could mean another, with the variables that use it.
+
+    Where kilograms are used too, there is none about the gon.
+    """
     users: dict[Unit, list[str]] = defaultdict(list)
     for name, variable in model.variables.items():
         if variable.value:

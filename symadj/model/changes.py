@@ -22,7 +22,8 @@ def change_value(declarations: Declarations, key: object, value: Any) -> None:
     """Set a declared value, or the part that a key such as "a.sigma" names, in place.
 
     A new precision replaces the old one of any kind, and None removes the part. A bare number is in SI, and a
-    value with ± sets the σ too. A computed variable is refused.
+    value with ± sets the σ too. A computed variable is refused. So are an unknown name or part, and a value
+    that is no quantity.
     """
     stem, _, part = key.partition(".") if isinstance(key, str) else (key, "", "")
     name, part = known_name(stem, declarations.variables), part.strip() or "value"
@@ -57,7 +58,10 @@ def change_value(declarations: Declarations, key: object, value: Any) -> None:
 
 
 def _in_si(value: Any, earlier: Quantity) -> Any:
-    """Give a bare number the SI unit of the `earlier` value's dimension. Return anything else as it is."""
+    """Return a bare number in the SI unit of the `earlier` value's dimension, if that value has a unit.
+
+    Anything else is returned as it is.
+    """
     is_bare = value is not None and not isinstance(value, str | Quantity) and not is_pint(value)
     if not is_bare or getattr(value, "free_symbols", None) or not earlier.unit.symbols:
         return value

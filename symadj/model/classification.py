@@ -21,7 +21,7 @@ class Explicit:
 
 
 def explicit_form(model: Model, equation: Equation) -> Explicit | None:
-    """Return the equation solved for its one observation, or None if that is no lone term of it."""
+    """Return the equation solved for its observation, or None unless it has just one, as a lone term."""
     observed = observations_in(model, equation.key)
     if len(observed) != 1:
         return None
@@ -84,7 +84,10 @@ def is_implicit(model: Model) -> bool:
 
 
 def form_of(model: Model) -> Form:
-    """Return the form in which the model is worked. This needs no values."""
+    """Return the form in which the model is worked. This needs no values.
+
+    A method that was asked for but does not fit the equations may be refused.
+    """
     if is_implicit(model):
         return Form.IMPLICIT
     if not model.parameters and (model.options.method in PROPAGATIONS or not model.equations):
@@ -98,7 +101,10 @@ def adjustment_of(model: Model) -> Method:
 
 
 def method_of(model: Model) -> Method:
-    """Return the method that solves the model, and refuse one that was asked for but does not fit."""
+    """Return the method that solves the model, and refuse one that was asked for but does not fit.
+
+    Parameters with no equations are refused too, and so is an adjustment with no observations.
+    """
     asked = model.options.method
     if is_implicit(model):
         return _propagation(model)

@@ -32,7 +32,7 @@ def computed_quantity(si: float, variable: Variable) -> Quantity:
 
 
 def computed_value(si: float, variable: Variable) -> Quantity:
-    """Return `si` as a value of the variable, with all digits: in SI, or in °C or °F if it is so.
+    """Return `si` with all digits as a value of the variable: in SI, or in °C or °F if it is on that scale.
 
     For such a temperature, `si` counts from the zero of its scale.
     """
@@ -84,7 +84,8 @@ class _Collected:
     def correlate_by(self, first: str, second: str, formula: Node) -> None:
         """Record a ρ that is a formula, and its value.
 
-        If its symbols have no values, an arbitrary number stands in for it, and only derive() works.
+        If its symbols have no values, an arbitrary number stands in for it, and only derive() works. A
+        formula with no finite value is refused, and so is whatever `correlate` refuses.
         """
         given = {name: self.variables[name].value for name in names_in(formula)}
         has_values = all(given.values())
@@ -101,7 +102,10 @@ class _Collected:
         )
 
     def add_formulas(self, names: list[str], matrix: Any, reader: FormulaReader) -> None:
-        """Record the sigmas and correlations of a covariance matrix in symbols, as formulas."""
+        """Record the sigmas and correlations of a covariance matrix in symbols, as formulas.
+
+        A matrix that is not symmetric, or has not one row for each name, is refused.
+        """
         if matrix.shape != (len(names),) * 2 or not matrix.is_symmetric(simplify=False):
             raise SymadjError(f"the matrix must be symmetric, with {len(names)} rows, one for each name.")
         roots = [sp.powdenest(sp.sqrt(matrix[i, i]), force=True) for i in range(len(names))]
@@ -141,7 +145,10 @@ class _Collected:
             )
 
     def add_cofactors(self, names: list[str], matrix: Array) -> None:
-        """Record a cofactor matrix as the named observations' cofactors and ρ. Refuse a zero cofactor."""
+        """Record a cofactor matrix as the named observations' cofactors and ρ. Refuse a zero cofactor.
+
+        Whatever `add_matrix` refuses is refused too.
+        """
         self.add_matrix(names, matrix)
         for name, cofactor in zip(names, np.diag(matrix).tolist(), strict=True):
             if not cofactor:
@@ -161,7 +168,8 @@ def _inverse(weights: Array) -> Array:
 def with_covariances(model: Model, declarations: Declarations, reader: FormulaReader) -> Model:
     """Return the model with the precisions and correlations from all sources.
 
-    These are values from `uncertainties`, earlier solutions, declared matrices and declared correlations.
+    These are values from `uncertainties`, earlier solutions, declared matrices and declared correlations. An
+    invalid matrix or correlation is refused, and so is a precision that is given twice.
     """
     collected, decimal_marks = _Collected(model), reader.decimal_marks
     for (first, one), (second, other) in combinations(declarations.uncertain.items(), 2):
@@ -213,7 +221,7 @@ def _matrix(given: Any, names: list[str], model: Model | None, decimal_marks: st
     """Read a square matrix with one row for each name, from nested lists, an array or a DataFrame.
 
     With a `model` it holds covariances, and bare numbers are in SI and radians. With none, all its entries
-    are plain numbers or fractions.
+    are plain numbers or fractions. A wrong shape or unit is refused.
     """
     if is_pint(given):
         given = [list(row) for row in given]

@@ -35,7 +35,10 @@ class DataTable:
 
 
 def data_table(text: str, model: Model) -> DataTable:
-    """Read what follows "table:", such as "d, d.sigma; Line = AB, BC; rows = 1, 2"."""
+    """Return the table that the text after "table:" asks for: "d, d.sigma; Line = AB, BC; rows = 1, 2".
+
+    An unknown name or row is refused, and so is a list of labels that has not one for each row.
+    """
     first, *clauses = (clause.strip() for clause in text.split(";"))
     entries = [_entry(typed.strip()) for typed in first.split(",")]
     labels = dict(map(_clause, filter(None, clauses)))
@@ -90,7 +93,10 @@ def _members(stem: str, model: Model) -> dict[str, str]:
 
 
 def _of_series(stem: str, part: str | None, model: Model) -> list[DataColumn]:
-    """Return the column of the names that start with `stem`, or a column for each axis of the points."""
+    """Return the column of the names that start with `stem`, or a column for each axis of the points.
+
+    A stem that names no series is refused, and so is a part that none of its members can have.
+    """
     if stem == "points" and model.points:
         columns = []
         for axis in range(max(map(len, model.points.values()))):
@@ -113,7 +119,10 @@ def _of_series(stem: str, part: str | None, model: Model) -> list[DataColumn]:
 
 
 def _of_quantities(entries: list[tuple[str, str | None]], model: Model) -> list[DataColumn]:
-    """Return the columns of a table with a row for each quantity: the parts named, or else all declared."""
+    """Return the columns of a table with a row for each quantity: its value, and the parts named.
+
+    If none is named, they are all those that any of the quantities declares.
+    """
     names = {name: name for name, _ in entries}
     parts = [*dict.fromkeys(part for _, part in entries if part)] or [
         part

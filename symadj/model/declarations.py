@@ -63,7 +63,7 @@ class Declarations:
 
     @property
     def is_in_symbols(self) -> bool:
-        """Tell whether no observation has a value. If only some lack one, it was more likely forgotten."""
+        """Tell whether there are observations, and none of them has a value."""
         observations = [declared for declared in self.variables.values() if declared.role == "observation"]
         return bool(observations) and not any("value" in declared.parts for declared in observations)
 

@@ -86,7 +86,7 @@ class _Eliminator:
         self.values = dict(zip(program.row, program.values(np.array(given)[:, None])[:, 0], strict=False))
 
     def _bounded(self, expression: Expr) -> Expr:
-        """Return the expression as it is, or give up the elimination if it has grown too large."""
+        """Return the expression as it is, or raise the elimination's error if it has grown too large."""
         if tree_size([expression]) > _LARGEST:
             raise self._failure("the formulas grow too long")
         return expression
@@ -104,7 +104,11 @@ class _Eliminator:
         return float(evaluate(self.order.tree(expression), self.values))
 
     def model(self) -> Model:
-        """Eliminate all parameters, and return the model with the conditions that remain."""
+        """Eliminate all parameters, and return the model with the conditions that remain.
+
+        This uses up `unsolved` and `unused`. It raises an error if a parameter cannot be solved for, or if
+        the formulas grow too long.
+        """
         while self.unsolved:
             step = (
                 next(self._linear_solutions(), None)
@@ -146,7 +150,10 @@ class _Eliminator:
         return sorted(self.unused, key=cost)
 
     def _linear_solutions(self) -> Iterator[tuple[_UnusedEquation, Expr, Expr]]:
-        """Yield (equation, parameter, its formula) wherever an equation is linear in a parameter."""
+        """Yield (equation, parameter, its formula) wherever an equation is linear in a parameter.
+
+        A parameter whose coefficient is too small to divide by is skipped.
+        """
         for unused in self._simplest_first():
             present = [parameter for parameter in self.unsolved if unused.expression.has(parameter)]
             slopes = {parameter: unused.expression.diff(parameter) for parameter in present}

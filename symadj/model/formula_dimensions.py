@@ -31,7 +31,10 @@ class FormulaDimensions(Mapping[str, Dimension]):
         self._open: set[str] = set()
 
     def formula(self, name: str) -> Node:
-        """Return the variable's formula, in the reading that does not lead back to the variable."""
+        """Return the variable's formula, in the reading that does not lead back to the variable.
+
+        A formula that cannot be read is refused.
+        """
         if name not in self._formulas:
             parts = self._declared[name].parts
             shown = None

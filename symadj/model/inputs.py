@@ -13,7 +13,7 @@ from symadj.formulas.parse import undeclared
 
 
 def name_of(quantity: object) -> str:
-    """Return the checked name of a symbol or a text."""
+    """Return the name of a symbol or a text in its standard spelling. Refuse what is no valid name."""
     return checked_name(quantity)
 
 
@@ -60,7 +60,10 @@ def entries_of(matrix: Any) -> sp.Matrix:
 
 
 def equation_rows(given: Any) -> list[Any]:
-    """Split a matrix, an equation between matrices, or a list into single equations. All else gives []."""
+    """Split a matrix, an equation between matrices, or a list into single equations. All else gives [].
+
+    Sides of different shapes are refused.
+    """
     if isinstance(given, sp.Equality) and given.lhs.is_Matrix:
         left, right = entries_of(given.lhs), entries_of(given.rhs)
         if left.shape != right.shape:

@@ -54,7 +54,7 @@ class LineError(SymadjError):
 
 @contextmanager
 def on_line(line: int) -> Iterator[None]:
-    """Give the line to any SymadjError that is raised inside."""
+    """Return a context that raises any SymadjError inside it anew as a LineError with this line."""
     try:
         yield
     except SymadjError as error:
@@ -110,7 +110,10 @@ def marked(text: str) -> tuple[str, tuple[Inset, ...]]:
 
 
 def _inset(found: re.Match[str], line: int) -> Inset | None:
-    """Return the inset that starts with what was found, or None if that is for Markdown to read."""
+    """Return the inset that starts with what was found, or None if that is for Markdown to read.
+
+    Mathematics that is not closed is refused.
+    """
     text, start = found.string, found.start()
     match found.lastgroup:
         case "display":
@@ -136,7 +139,10 @@ def _inset(found: re.Match[str], line: int) -> Inset | None:
 
 
 def _between_dollars(text: str, start: int) -> str:
-    """Return the mathematics that the $ at `start` opens, or "" if it belongs to a price."""
+    """Return the mathematics that the $ at `start` opens, or "" if it belongs to a price.
+
+    Any other $ with no closing $ is refused.
+    """
     closed = _INLINE.match(text, start + 1)
     latex, after = (closed[1], text[closed.end() : closed.end() + 2]) if closed else ("", "")
     if re.search("[0-9] ?$", text[max(start - 2, 0) : start]) and re.match(

@@ -81,7 +81,7 @@ def parsed(text: str) -> Markdown:
 
 
 def share_of_line(width: Inset) -> float:
-    """Return the share of the line that a picture's {width=…} asks for."""
+    """Return the share of the line that a picture's {width=…} asks for. Refuse any but 1 % to 100 %."""
     found = _WIDTH.fullmatch(width.content.strip())
     if not found or not 0.01 <= (share := float(found[1]) / _WHOLE_LINE[found[2]]) <= 1:
         raise SymadjError(
@@ -91,7 +91,10 @@ def share_of_line(width: Inset) -> float:
 
 
 def _check(markdown: Markdown, node: SyntaxTreeNode, lines: list[str], row: int, depth: int) -> None:
-    """Check a node and all below it. `row` is its index in the marked `lines`, inside `depth` lists."""
+    """Raise a LineError if `_complaint` finds fault with the node, or with any below it.
+
+    `row` is its index in the marked `lines`, and `depth` counts the lists and quotations around it.
+    """
     row = node.map[0] if not node.is_root and node.map else row
     depth += node.type in ("bullet_list", "ordered_list", "blockquote")
     if complaint := _complaint(markdown, node, lines[row], depth):

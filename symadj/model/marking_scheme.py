@@ -40,7 +40,10 @@ def read_scheme(given: Mapping[str, Any]) -> MarkingScheme:
 
 
 def read_ask(given: Any) -> dict[str, float]:
-    """Return the points of each key in an `ask`: a table of points, or a list of keys that are worth one."""
+    """Return the points of each key in an `ask`: a table of points, or a list of keys that are worth one.
+
+    Points that are no number of 0 or more are refused.
+    """
     keys = [given] if isinstance(given, str) else given
     return _points("", dict.fromkeys(keys, 1) if _is_list_of_keys(keys) else as_table(keys))
 
@@ -61,7 +64,10 @@ def _is_list_of_keys(given: object) -> bool:
 
 
 def _points(stem: str, table: Mapping[str, Any]) -> dict[str, float]:
-    """Flatten a nested table of points into keys such as "values/D", each of which starts with `stem`."""
+    """Flatten a nested table of points into keys such as "values/D", each of which starts with `stem`.
+
+    Points that are no number of 0 or more are refused.
+    """
     found: dict[str, float] = {}
     for name, points in table.items():
         key = stem + "/".join(canonical(part.strip()) for part in re.split("[/,]", str(name)))

@@ -162,7 +162,7 @@ class Model:
 
     @property
     def question(self) -> tuple[Part, ...]:
-        """Return the parts that are asked. What [marking] asks for is one part with no text."""
+        """Return the parts that are asked. With none, what [marking] asks for is one part with no text."""
         return self.parts or ((Part(ask=self.marking.ask),) if self.marking.ask else ())
 
     def names(self, *roles: str) -> tuple[str, ...]:
@@ -331,7 +331,7 @@ class Model:
         """Return the same problem with other numbers. The keys are "a", "a.error" and "a.sigma".
 
         A new σ drops a distribution and its limit, and a new error drops the exact error of an earlier step.
-        Weights that are formulas are evaluated anew.
+        Weights that are formulas are evaluated anew. One that is then not positive is refused.
         """
         variables = dict(self.variables)
         for key, quantity in inputs.items():

@@ -43,8 +43,8 @@ class Origin:
     def as_weights(self, has_sigmas: bool) -> Roots:
         """Return the errors by which a further adjustment weighs the observation.
 
-        They are the a-priori ones, unless bare weights meet sigmas: then only the estimated scale is
-        comparable.
+        They are the a-priori ones, unless the observation had only weights and that adjustment `has_sigmas`.
+        Then they are the reported ones, since only the estimated σ₀ is comparable.
         """
         return self.reported if self.is_relative and has_sigmas else self.apriori
 

@@ -60,7 +60,10 @@ def equation_sides(text: str, names: Collection[str]) -> tuple[Node, ...]:
 
 
 def plain_text_notices(model: Model, typed: list[tuple[str, bool]]) -> Iterator[Notice]:
-    """Yield a notice for each placeholder that fails, and one for LaTeX. A note is paired with True."""
+    """Yield a notice for each placeholder that fails in the texts, and one for the first LaTeX in them.
+
+    `typed` pairs each text with whether it is a note.
+    """
     texts = [
         (" ".join(text.replace("\x08", r"\b").replace("\x0c", r"\f").split()), is_note)
         for text, is_note in typed

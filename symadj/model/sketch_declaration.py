@@ -26,7 +26,10 @@ _MOST_PARTS = 10 * limits.POINTS
 
 
 def read_sketch(given: Mapping[str, Any], reader: FormulaReader, model: Model) -> Sketch:
-    """Read and check a [sketch] table. Dimensions are checked only if the problem has all its values."""
+    """Return the sketch that a [sketch] table declares, and refuse a table that is wrong or too large.
+
+    Dimensions are checked only if the problem has all its values.
+    """
     table = keyed(given, _KEYS)
     with at("points"):
         points = _points(table.get("points"), reader, LENGTH if LENGTH in model.dimensions.values() else None)
@@ -61,7 +64,8 @@ def _points(
 ) -> dict[str, tuple[Node, Node]]:
     """Read the table of points, and return each point's two coordinates as formulas.
 
-    `dimension` is the one that they most likely have.
+    `dimension` is the one that they most likely have. An empty or too large table is refused, and so is a
+    point that stands twice or has not two coordinates.
     """
     if not isinstance(given, Mapping) or not given:
         raise SymadjError(f"a sketch needs a table of points, as in points = {{ {_POINT} }}.")
@@ -116,7 +120,10 @@ def _groups(given: object) -> list[object]:
 
 
 def _parts(kind: str, given: object, points: Collection[str], model: Model) -> Iterator[Part]:
-    """Yield the checked parts that one key of [sketch], such as "lines", declares."""
+    """Yield the checked parts that one key of [sketch], such as "lines", declares.
+
+    An unknown point or label is refused, and so is a wrong number of points.
+    """
     for key, entry in _entries(given):
         label = "" if key is None else _label(key, kind, model)
         with at(label):

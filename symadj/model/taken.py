@@ -71,7 +71,10 @@ class TakenObservations:
         return np.array(rows).reshape(len(roots), len(roots))
 
     def with_cofactors(self, variables: Mapping[str, Variable]) -> dict[str, Variable]:
-        """Return the taken `variables` whose σ is only relative, each with a cofactor in place of that σ."""
+        """Return the taken `variables` whose σ is only relative, each with a cofactor in place of that σ.
+
+        In an adjustment with no sigmas, that is all of the taken ones.
+        """
         changed, is_by_weights = {}, self._is_adjustment and not self._has_sigmas
         for name in (name for name, origin in self._origins.items() if is_by_weights or origin.is_unscaled):
             sigma = variables[name].sigma

@@ -59,7 +59,11 @@ def on_one_scale(model: Model) -> Model:
 
 
 def _in_kelvins(model: Model) -> Model:
-    """Flag the temperatures of a model that has no °C or °F. Only a later value in °C needs the flag."""
+    """Return a model that has no °C or °F with its given temperatures flagged as such.
+
+    They are the values in kelvins from COLDEST upwards that are not declared as differences. Only a later
+    value in °C needs the flag.
+    """
     warm = {
         name: replace(variable, is_temperature=True)
         for name, variable in model.variables.items()
@@ -77,7 +81,7 @@ def _literal_units(model: Model) -> Iterator[Unit]:
 
 
 def _changed_parts(written: Model, scaled: Model) -> dict[tuple[str, str], tuple[object, object]]:
-    """Return each part that the scale has changed, as it is now and as a saved file must have it."""
+    """Return each part that the common temperature scale has changed, as it is now and as it was written."""
     parts = ("formula", "error", "sigma", "limit", "unit")
     pairs: dict[tuple[str, str], tuple[object, object]] = {
         (name, part): (getattr(variable, part), getattr(written.variables[name], part))
@@ -108,7 +112,11 @@ class _Scale:
         self.as_factors: list[str] = []
 
     def model(self) -> Model:
-        """Return the model on this scale, with a notice if a formula has a temperature as a factor."""
+        """Return the model with all its temperatures counted from one zero, and fill this object's tables.
+
+        A formula with a temperature as a factor gets a notice. One whose result depends on how temperature
+        scales are mixed is refused.
+        """
         names = self.original.names(*GIVEN)
         kelvins = [name for name in names if self.variables[name].dimension.matches(TEMPERATURE)]
         kelvins = [name for name in kelvins if not self.variables[name].is_difference]
@@ -141,7 +149,11 @@ class _Scale:
         self.nearby[name] = (value or self.arithmetic.number(1e-3)) * self.random.uniform(1, 1.001)
 
     def _add_given(self, variable: Variable, coldest: float | None) -> None:
-        """Put a given variable on the scale. In kelvins, it is a temperature from `coldest` upwards."""
+        """Record a given variable in `variables`, counted from the common zero if it is in °C or °F.
+
+        A value in kelvins is a temperature from `coldest` upwards, and never if that is None. The name of a
+        temperature is added to `temperatures` or `absolute`, and to `foreign` if it was converted.
+        """
         name, unit = variable.name, variable.given.unit
         is_absolute = not unit.offset and coldest is not None and variable.given.si >= coldest
         if unit.offset or (is_absolute and not self.zero):
@@ -163,7 +175,11 @@ class _Scale:
         return unit if name in self.absolute else unit.for_differences()
 
     def _add_computed(self, variable: Variable, written: Node) -> None:
-        """Put a computed variable's formula on the scale, and record whether it gives a temperature."""
+        """Record a computed variable in `variables`, with its formula rewritten for the common zero.
+
+        Its value is recorded too, and whether it is a temperature. If it has a temperature as a factor, it is
+        added to `as_factors`, or refused if it mixes temperature scales.
+        """
         name, (formula, probe) = variable.name, self._rewritten(written)
         self._record_value(name, evaluate(formula, self.values, self.arithmetic))
         unit = variable.unit
@@ -182,7 +198,11 @@ class _Scale:
         )
 
     def _equation(self, equation: Equation) -> Equation:
-        """Return the equation with both sides on the scale."""
+        """Return the equation with the temperatures of both sides counted from the common zero.
+
+        If it has a temperature as a factor, its key is added to `as_factors`, or it is refused if it mixes
+        temperature scales.
+        """
         with at(f"equation {equation.name}"):
             is_mixed = self._is_mixed([equation.left, equation.right])
             (left, left_probe), (right, right_probe) = (
@@ -195,9 +215,10 @@ class _Scale:
         return replace(equation, left=left, right=right)
 
     def _sigma_on_scale(self, written: Node) -> Node:
-        """Return the formula of a σ, an error or a limit on the scale.
+        """Return the formula of a σ, an error or a limit, with its temperatures counted from the common zero.
 
-        A term that is only a number is a difference, and a data sheet's 0.002·t means t on its scale.
+        A term that is only a number is a difference, and a data sheet's 0.002·t means t on its own scale. A
+        term whose value depends on how temperature scales are mixed is refused.
         """
         terms = []
         for sign, term in signed_terms(written):
@@ -276,9 +297,9 @@ class _Scale:
         return None
 
     def _converted(self, node: Node, conversion: Node, is_mixed: bool) -> tuple[Node, Node]:
-        """Return the formula on the scale and its probe, for a sum that holds the term `conversion`.
+        """Return what `_rewritten` does, for a sum whose term `conversion` converts to or from kelvins.
 
-        In the probe, that term moves against the zero of the scale.
+        In the probe, that term moves against the zero of the temperature scale.
         """
         terms, probes = [], []
         for sign, term in signed_terms(node):
@@ -290,9 +311,10 @@ class _Scale:
         return summed(terms), summed(probes)
 
     def _rewritten(self, node: Node, is_factor: bool = False, is_mixed: bool = False) -> tuple[Node, Node]:
-        """Return the formula on the scale, and its probe: the same with a shift added to each temperature.
+        """Return the formula with its temperatures counted from the common zero, and its probe.
 
-        `is_factor` says that the node is multiplied, and `is_mixed` that it is added to other scales.
+        The probe is the same with a shift added to each temperature. `is_factor` says that the node is
+        multiplied, and `is_mixed` that it is added to temperatures of other scales.
         """
         shifts = (_ALL, _MIXED) if is_mixed else (_ALL,)
         if isinstance(node, Literal) and node.quantity.unit.offset:

@@ -36,7 +36,7 @@ PLAIN, MARKDOWN = "plain", "markdown"
 
 
 def read_markup(given: object) -> str:
-    """Return the name of the markup that the texts are in."""
+    """Return the name of the texts' markup, which is plain for None. Refuse an unknown one."""
     markup = PLAIN if given is None else str(given).strip().lower()
     refuse_unknown([markup], (PLAIN, MARKDOWN), "markup")
     return markup
@@ -75,7 +75,11 @@ def _in_text(place: str, text: str, sources: list[Path]) -> Iterator[None]:
 
 
 def linked_picture(declarations: Declarations, address: str, folder: Path | None) -> Picture:
-    """Read a picture for a problem whose file is in `folder`, or for one that Python declares."""
+    """Read and return a picture for a problem whose file is in `folder`, or for one that Python declares.
+
+    With a folder, the picture's path is added to the declarations' sources, and a notice is added if it lies
+    outside. A web address is refused, and so is a file that cannot be read as a picture.
+    """
     if re.match(r"[A-Za-z]{2,}://|data:", address):
         raise SymadjError(
             f"the picture {quoted(address)} is no file, and is not fetched. Save it beside the problem."
@@ -91,7 +95,10 @@ def linked_picture(declarations: Declarations, address: str, folder: Path | None
 
 
 def read_texts(declarations: Declarations, folder: Path | None = None) -> None:
-    """Parse each text that is Markdown, and read the pictures that have not been read yet."""
+    """Add each picture that a Markdown text links to the declarations, unless they have it already.
+
+    Broken Markdown is refused, and so is a picture that cannot be read. Plain texts are left alone.
+    """
     for place, text, _ in texts_of(declarations) if declarations.markup == MARKDOWN else ():
         with _in_text(place, text, declarations.sources):
             for address in parsed(text).pictures():
@@ -103,7 +110,10 @@ def read_texts(declarations: Declarations, folder: Path | None = None) -> None:
 
 
 def text_notices(model: Model, sources: list[Path]) -> list[Notice]:
-    r"""Return a notice for each placeholder that fails. Refuse a \var or a table that names nothing."""
+    r"""Return the notices of placeholders that fail, and of LaTeX outside Markdown's mathematics.
+
+    In Markdown, a \var or a table that names nothing is refused.
+    """
     if model.markup != MARKDOWN:
         return list(plain_text_notices(model, [(text, is_note) for _, text, is_note in texts_of(model)]))
     notices: list[Notice] = []
@@ -128,7 +138,8 @@ def text_notices(model: Model, sources: list[Path]) -> list[Notice]:
 def stated(text: str, model: Model) -> set[tuple[str, str | None]]:
     r"""Return the name and the part of each figure that the text asks for: ("a", "sigma") for {a.sigma}.
 
-    The part None is the value. Tables and \var count, and code does not.
+    The part None is the value. Tables and \var count, and code does not. A table or a \var that names nothing
+    is refused.
     """
     if model.markup != MARKDOWN:
         found = (found for found in PLACEHOLDER.finditer(text) if not is_latex_group(found))
@@ -147,7 +158,7 @@ def stated(text: str, model: Model) -> set[tuple[str, str | None]]:
 
 
 def var_key(key: str, model: Model) -> tuple[str, str | None]:
-    r"""Return the name and the part that \var{key} stands for."""
+    r"""Return the name and the part that \var{key} stands for. Refuse a key that names nothing."""
     found = PLACEHOLDER.fullmatch(f"{{{key}}}")
     name, part = (canonical(found[1]), found[2]) if found else (key, None)
     if not is_known(model, name, part):

@@ -157,7 +157,10 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
 
 
 def _variables(declared: Mapping[str, Declared], reader: FormulaReader) -> dict[str, Variable]:
-    """Read all variables. The values come first, since their dimensions tell units from names in formulas."""
+    """Return all variables by name, and set the reader's `unit_or_name`. Refuse a part that is not valid.
+
+    The values are read first, since their dimensions tell units from names in formulas.
+    """
     values = {}
     for name in (name for name in declared if "value" in declared[name].parts):
         with at(place_of(declared[name].role, name)):
@@ -175,7 +178,11 @@ def _variables(declared: Mapping[str, Declared], reader: FormulaReader) -> dict[
 
 
 def _variable(name: str, declared: Declared, read: dict[str, Any], reader: FormulaReader) -> Variable:
-    """Read the parts of one declaration that are not yet `read`, and return its variable."""
+    """Return the variable of one declaration, after adding to `read` the parts that it lacks.
+
+    A distribution and its limit give the σ. A part that is not valid is refused, and so are two kinds of
+    precision, and a distribution with no limit.
+    """
     parts, dimension = declared.parts, read["value"].unit.dimension if "value" in read else None
     for key, given in [part for part in parts.items() if part[0] not in read]:
         with at(key):
@@ -201,7 +208,10 @@ def _variable(name: str, declared: Declared, read: dict[str, Any], reader: Formu
 
 
 def _takes_shares(value: Quantity | None, sigma: object) -> bool:
-    """Tell whether ppm or % in a σ is a share of the value. For a scale factor, 2 ppm is the σ itself."""
+    """Tell whether ppm or % in a σ is a share of the value.
+
+    For a plain number only % is, and only if the value has no unit: 2 ppm of a scale factor is the σ itself.
+    """
     if value is None or value.unit.dimension != PLAIN:
         return True
     return not value.unit.symbols and "%" in str(sigma)
@@ -211,7 +221,7 @@ def _weighting(part: str, given: Any, reader: FormulaReader) -> dict[str, Any]:
     """Read a cofactor or a weight, and return the fields of `Variable` that it sets.
 
     It is a plain number, a fraction such as "1/1.2", or a formula, whose value comes later. Until
-    `Model.with_weightings` evaluates a formula, 1 stands in for it.
+    `Model.with_weightings` evaluates a formula, 1 stands in for it. A number that is not positive is refused.
     """
     is_formula = isinstance(given, str) and (
         re.search(r"[/*({]|^\s*[^\W\d]", given) or reader.names_in(given)
@@ -224,7 +234,7 @@ def _weighting(part: str, given: Any, reader: FormulaReader) -> dict[str, Any]:
 
 
 def _part(key: str, given: Any, reader: FormulaReader) -> Any:
-    """Read the part of a declaration that `key` names, such as its unit or its decimals."""
+    """Return the part of a declaration that `key` names, such as its unit, as read. Refuse a bad one."""
     match key:
         case "limit_terms":
             return given
@@ -324,7 +334,7 @@ def _errors_and_sigmas(variable: Variable) -> Iterator[tuple[str, Node]]:
 def _shown_as(variable: Variable, dimension: Dimension) -> Dimension:
     """Return the variable's dimension: `dimension`, or an angle if its unit, error or σ makes it one.
 
-    Refuse a display unit that does not fit.
+    Refuse a display unit that does not fit, and an angle's bare value that is too large for radians.
     """
     units: list[Unit] = [
         node.quantity.unit for _, node in _errors_and_sigmas(variable) if isinstance(node, Literal)
