@@ -167,7 +167,10 @@ def _placed(part: Batch, sets: Array | slice, whole: Batch | None, count: int) -
 
 
 def _adjusted_from(model: Model, method: Method, start: Evaluation, overrides: Mapping[str, Array]) -> Batch:
-    """Adjust all sets from their evaluation at the given values, and return values, sigmas and residuals."""
+    """Return the batch of all sets, adjusted from their evaluation at the given values.
+
+    A set that fails, or has a σ that is not positive, raises no error: its status tells it.
+    """
     program, every = model.program, np.arange(start.values.shape[1])
     system = System(model, method, Sets(start.values, overrides))
     precisions, first = system.precisions, system.linearisation(start)

@@ -61,7 +61,10 @@ def taken_parts(result: Result, name: str) -> dict[str, Any]:
 
 
 def _is_difference(result: Result, name: str) -> bool:
-    """Tell whether a variable in kelvins is known to be a difference: only beside a scale is that told."""
+    """Tell whether a variable in kelvins is known to be a difference of temperatures.
+
+    It is if it was declared so, or if the problem uses °C or °F and the variable is no temperature.
+    """
     variables = result.model.variables
     has_scale = any(variable.zero for variable in variables.values())
     return bool(variables[name].is_difference) or (has_scale and not variables[name].is_temperature)

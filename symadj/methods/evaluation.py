@@ -37,7 +37,7 @@ def in_doubles(model: Model) -> Evaluation:
 
 
 def at_given_values(model: Model, needed: Sequence[str]) -> Evaluation:
-    """Evaluate all formulas at the given values, and refuse if a `needed` one is undefined.
+    """Evaluate all formulas at the given values, and refuse if a `needed` one has no value or derivative.
 
     Unless the problem is large, this is done again with more digits, so that cos 90° is 0 and no digit is
     noise.

@@ -20,7 +20,10 @@ _CORRECTION_NOISE = 1e-14  # A correction below this share of its own scale is r
 def textbook_matrices(
     system: System, method: Method, opening: Pass, step: LinearSolution
 ) -> dict[str, Array]:
-    """Return the matrices of the `opening` pass by their keys. Very large ones are left out."""
+    """Return the matrices of the `opening` pass by their keys, in working units.
+
+    In a very large problem, those with a row and a column for each observation or equation are left out.
+    """
     model, steps = system.model, Procedure(system.model, Form(method)).steps
     of_l, of_x, of_f = map(model.sizes, (model.observations, model.parameters, model.equation_keys))
     precisions = doubles(system.precisions.cofactor_roots[:, 0])

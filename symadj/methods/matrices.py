@@ -61,7 +61,10 @@ def has_step(result: Result, key: str) -> bool:
 
 
 def step_matrix(result: Result, key: str) -> Array:
-    """Return the solver's own numbers for a step; if it has none, return what the step's law gives."""
+    """Return the solver's own numbers for a step; if it has none, return what the step's law gives.
+
+    With only weights, a covariance step gives cofactors.
+    """
     steps = result.procedure.steps
     if result.has_only_cofactors and key in ("Sigma", "Sigma_xx", "Sigma_yy") and has_step(result, key):
         # Weights alone give no covariances, and cofactors stay the same when a page changes its units.
@@ -75,7 +78,7 @@ def step_matrix(result: Result, key: str) -> Array:
 
 
 def _reader(result: Result, step: Step) -> Callable[[], Array] | None:
-    """Return a function that takes the step from the solver's results, if they hold it outside the JSON."""
+    """Return a function that takes a step's matrix from the solver's results outside the JSON, or None."""
     model, errors, labels = result.model, result.true_errors, result.procedure.labels(step.key)
 
     def true_errors() -> Array:

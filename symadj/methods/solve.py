@@ -33,7 +33,8 @@ def solve(model: Model, final: Batch | None = None) -> Result:
     """Return the model's result, with its notices and whatever its options add.
 
     An adjustment that the options stop early is compared with the converged one. `final` may give that, as
-    one set of `converged`, so that it is not solved again.
+    one set of `converged`, so that it is not solved again. A missing value, a method that does not fit, a
+    broken assumption and a problem that cannot be solved raise an error.
     """
     refuse_missing_values(model)
     method, options = method_of(model), model.options
@@ -87,7 +88,7 @@ def _required_sigmas(result: Result) -> dict[str, dict[str, float]]:
     """Return, for each quantity with a wanted σ, the σ that each observation would need for it.
 
     The keys are the quantity and then the observation. Infinity means that any σ will do, and NaN that none
-    will.
+    will. An observation with no σ of its own is refused.
     """
     model = result.model
     found = {}

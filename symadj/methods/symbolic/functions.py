@@ -73,7 +73,10 @@ def numpy_function(
 
 
 def argument_names(steps: SymbolicMatrices, arguments: Sequence[object] | None) -> list[str]:
-    """Return the name of each of a function's arguments, which by default are the observations."""
+    """Return the name of each of a function's arguments, which by default are the observations.
+
+    An unknown or computed quantity is refused, and so is one that stands twice.
+    """
     if arguments is None:
         return list(steps.model.observations)
     generated = _generated(steps)
@@ -84,7 +87,10 @@ def argument_names(steps: SymbolicMatrices, arguments: Sequence[object] | None) 
 
 
 def observations_behind(steps: SymbolicMatrices, what: Any) -> bool:
-    """Tell whether a quantity or a formula holds an observation. A matrix or a σ does not count."""
+    """Tell whether a quantity or a formula holds an observation. A matrix or a σ does not count.
+
+    An unknown name is refused.
+    """
     model = steps.model
     is_step = isinstance(what, str) and what not in model.variables and what in steps.names
     if is_step or (isinstance(what, str) and _sigma_or_error(steps, what) is not None):
@@ -122,7 +128,7 @@ def _generated(steps: SymbolicMatrices) -> dict[str, Expr]:
 
 
 def _argument(steps: SymbolicMatrices, given: object, generated: Mapping[str, Expr]) -> str:
-    """Return the name of the argument that a user gave. Raise an error if it is a computed quantity."""
+    """Return the name of the argument that a user gave. Refuse an unknown or a computed quantity."""
     stem, _, part = given.partition(".") if isinstance(given, str) else (given, "", "")
     if part in ("sigma", "error") and name_of(stem) in steps.model.observations:
         return (sigma_name if part == "sigma" else error_name)(steps.model, name_of(stem))
@@ -137,7 +143,10 @@ def _argument(steps: SymbolicMatrices, given: object, generated: Mapping[str, Ex
 def _entries(
     steps: SymbolicMatrices, what: object, is_matrix: bool, generated: Mapping[str, Expr]
 ) -> tuple[list[Expr], tuple[int, ...]]:
-    """Return the expressions of all that is to be computed, as a flat list, and the shape of the result."""
+    """Return the expressions of all that is to be computed, as a flat list, and the shape of the result.
+
+    An empty list is refused, and so is whatever `_entry` refuses.
+    """
     if is_matrix:
         matrix = steps.matrix(str(what))
         return list(matrix), matrix.shape[: len(steps.procedure.steps[str(what)].sides)]
@@ -150,7 +159,10 @@ def _entries(
 
 
 def _entry(steps: SymbolicMatrices, what: Any, generated: Mapping[str, Expr]) -> Expr:
-    """Return the expression, in SI, of one quantity, σ, true error or formula."""
+    """Return the expression, in SI, of one quantity, σ, true error or formula.
+
+    An unknown name is refused, and so is an expression that grows too large.
+    """
     model = steps.model
     if isinstance(what, str) and (part := _sigma_or_error(steps, what)) is not None:
         return part
@@ -179,7 +191,8 @@ def _entry(steps: SymbolicMatrices, what: Any, generated: Mapping[str, Expr]) ->
 def _sigma_or_error(steps: SymbolicMatrices, what: str) -> Expr | None:
     """Return the expression of "D.sigma", "D.error" or "sigma_D", or None if `what` is none of these.
 
-    "sigma_D" does not count if a quantity has that very name.
+    "sigma_D" does not count if a quantity has that very name. An unknown name is refused, and so is a true
+    error in an adjustment.
     """
     model = steps.model
     stem, _, part = what.rpartition(".")

@@ -76,7 +76,10 @@ class SymbolicMatrices:
         return for_users(node, {name: self.value(name) for name in names_in(node)})
 
     def value(self, name: str) -> Expr:
-        """Return a variable with intermediates written out. A temperature counts from its scale's zero."""
+        """Return a variable with intermediates written out. A temperature counts from its scale's zero.
+
+        The formulas on the way are cached, and one that grows too large is refused.
+        """
         program = self.model.program
         if name not in program.formulas:
             return self.symbols[name] - sp.Rational(self.model.variables[name].zero)
@@ -89,7 +92,10 @@ class SymbolicMatrices:
         return self._values[name]
 
     def slopes(self, name: str) -> dict[str, Expr]:
-        """Return the derivatives of a variable or an equation, by each observation and parameter in it."""
+        """Return the derivatives of a variable or an equation, by each observation and parameter in it.
+
+        Those on the way are cached, and any that grow too large are refused.
+        """
         program = self.model.program
         for needed in () if name in self._slopes else program.ancestors([name]):
             if needed not in self._slopes:
@@ -157,7 +163,10 @@ class SymbolicMatrices:
 
     @cached_property
     def sigma0(self) -> Expr:
-        """Return σ₀ in working units: the one that is set, else an adjustment's smallest known σ, else 1."""
+        """Return σ₀ in working units: the one that is set, else an adjustment's smallest known σ, else 1.
+
+        Of sigmas that stay symbols, one is taken only if all are the same.
+        """
         model, chosen = self.model, self.model.options.sigma0
         if chosen:
             return exact_value(chosen) / exact_size(model.options.units.of(chosen.unit.dimension))
@@ -252,7 +261,10 @@ class SymbolicMatrices:
         return sp.diag(*(given[row, row] if name in unused else 0 for row, name in names))
 
     def variance(self, name: str) -> Expr:
-        """Return the variance of any quantity; after an adjustment, that of its adjusted value."""
+        """Return the variance of any quantity; after an adjustment, that of its adjusted value.
+
+        A formula that grows too large is refused.
+        """
         if not self.form.is_adjustment:
             by_l = self.total_slopes(name)
             entries = self.matrix("Sigma_xx").todok().items()
@@ -295,7 +307,10 @@ class SymbolicMatrices:
         return (squares + earlier.statistic * given if earlier.r else squares) / (r + earlier.r)
 
     def adjusted(self, name: str) -> Expr:
-        """Return a quantity after the first pass, in terms of the measured and the starting values."""
+        """Return a quantity after the first pass, in terms of the measured and the starting values.
+
+        In a propagation it is the quantity's own formula. A formula that grows too large is refused.
+        """
         model = self.model
         if not self.form.is_adjustment:
             return self.value(name)
@@ -323,7 +338,10 @@ class SymbolicMatrices:
 
 
 def _rational(entry: Expr) -> Expr:
-    """Return a float as the exact number behind it, so that a typed variance comes back from its root."""
+    """Return a float as the exact number behind it, and any other entry as it is.
+
+    So a typed variance comes back from its root.
+    """
     return exact_number(float(entry)) if entry.is_number and entry.has(sp.Float) else entry
 
 
