@@ -112,7 +112,7 @@ class Algebra(ABC, Generic[Matrix]):
     """An algebra carries out the operations of laws on one type of matrix. Vectors are columns."""
 
     def evaluate(self, law: Law) -> Matrix:
-        """Return the matrix that the law gives."""
+        """Return the matrix that the law gives, by this algebra's operations on the earlier steps."""
         match law:
             case Earlier(key):
                 return self.earlier(key)
