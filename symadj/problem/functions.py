@@ -63,7 +63,10 @@ def _entries(what: Any) -> list[Any]:
 
 
 def _named_results(model: Model, what: Any) -> list[tuple[str, bool]] | None:
-    """Return the name of each wanted quantity and whether its σ is meant, or None if any is a formula."""
+    """Return the name of each wanted quantity and whether its σ is meant.
+
+    Return None if anything else is wanted, such as a formula, a matrix or an unknown name.
+    """
     results = []
     for entry in _entries(what):
         if not isinstance(entry, str | sp.Symbol | sp.Indexed):

@@ -169,7 +169,7 @@ def _computed(result: Result, name: str) -> Json:
 
 
 def _weights(result: Result, name: str) -> Json:
-    """Return a variable's cofactor and weight, if the observations have weights, even only equal ones."""
+    """Return a variable's cofactor and weight, or nothing if there is no precision or only sigmas gave it."""
     if not result.precision or not (result.model.has_weights or result.sigma0 is None):
         return {}
     cofactor = float(result.cofactors([name])[0, 0])
@@ -177,7 +177,10 @@ def _weights(result: Result, name: str) -> Json:
 
 
 def _derived(result: Result, name: str) -> Json:
-    """Return the JSON entry of an unknown: `_computed`, and what each observation contributes or needs."""
+    """Return the JSON entry of an unknown: `_computed`, and what each observation contributes or needs.
+
+    With true errors it also has the true values and the error of linearisation.
+    """
     entry, names = _computed(result, name), result.model.observations
     if errors := result.true_errors:
         exact = errors.exact_errors.get(name, math.nan)

@@ -213,7 +213,10 @@ class Solutions:
 
 
 def solve_many(model: Model, inputs: Mapping[Any, Any]) -> Solutions:
-    """Check a user's arrays of inputs, convert them to SI, and solve the model for each set."""
+    """Check a user's arrays of inputs, convert them to SI, and solve the model for each set.
+
+    An unknown key is refused, and so are arrays that are empty or differ in length.
+    """
     refuse_missing_values(model)
     roles = {name: variable.role for name, variable in model.variables.items()}
     arrays = {}

@@ -143,7 +143,8 @@ class Problem:
     def _declare_matrix(self, role: str, names: Any, matrix: sp.Matrix, parts: dict[str, Any]) -> sp.Matrix:
         """Declare each entry of a matrix of formulas, and return the matrix of their symbols.
 
-        The entries are called name_1, name_2, … or name_1_2, unless `names` gives each a name.
+        The entries are called name_1, name_2, … or name_1_2, unless `names` gives each a name. A wrong number
+        of names is refused.
         """
         if isinstance(names, str | sp.Symbol):
             places = np.ndindex(*matrix.shape) if 1 not in matrix.shape else np.ndindex(len(matrix))
@@ -1046,7 +1047,10 @@ class Problem:
         write_whole(target, text)
 
     def _document(self) -> Document:
-        """Return the document that lists the declarations, which is how a problem prints."""
+        """Return the document that lists the declarations, which is how a problem prints.
+
+        Declarations that are not valid are refused.
+        """
         page = GeneralPage(model_of(self, {"method": None}), language("en"), {}, "")
         write_declarations(page)
         return page.document(page.language.choose(page.model.title))
@@ -1117,12 +1121,18 @@ def problem_of(declarations: Declarations) -> Problem:
 
 
 def model_of(problem: Problem, options: Mapping[str, object] | None = None) -> Model:
-    """Return the problem's checked model, with `options` in place of the declared ones."""
+    """Return the problem's checked model, with `options` in place of the declared ones.
+
+    Declarations that are not valid are refused.
+    """
     return validated_model(declarations_of(problem), options or {})
 
 
 def solution_of(problem: Problem, model: Model, options: Mapping[str, object] | None = None) -> Solution:
-    """Solve `model`, which is the problem's model under `options`, and return the public solution."""
+    """Solve `model`, which is the problem's model under `options`, and return the public solution.
+
+    A model that cannot be solved is refused, and so is a part that asks for what the result lacks.
+    """
     declarations = declarations_of(problem)
     result = solve(model)
     if model.parts:

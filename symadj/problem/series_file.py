@@ -21,7 +21,8 @@ def read_column(path: Path, column: str, unit: str) -> list[Quantity]:
     """Return the quantities in the named column of a table file.
 
     Bare numbers are in the unit of the column's title, as in "y [m]", or else in `unit`. An empty cell is
-    refused, and so is a `unit` that differs from the title's.
+    refused, and so is a `unit` that differs from the title's. So are a column that is missing or stands
+    twice, and a table with no rows.
     """
     with at(path):
         wanted = _split(column)[0]

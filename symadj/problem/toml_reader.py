@@ -76,7 +76,8 @@ def options_table(table: object) -> dict[str, Any]:
 def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = None) -> Problem:
     """Build a problem from the parsed content of the file at `path`.
 
-    The files that it takes from are solved, and added to `steps`, which holds such solutions by path.
+    The files that it takes from are solved, and added to `steps`, which holds such solutions by path. An
+    unknown table or key is refused, and so is a bad entry.
     """
     steps = {path.resolve(): None} if steps is None else steps
     tables = keyed(content, _KEYS, "table or key")
@@ -124,7 +125,10 @@ def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = N
 
 
 def read_question(declarations: Declarations, tables: Mapping[str, Any], folder: Path) -> None:
-    """Read what a file asks and how its texts are marked up, and their pictures, which are in `folder`."""
+    """Set the declarations' marking scheme, parts, markup and pictures from a file's `tables`.
+
+    The pictures are in `folder`. Whatever is not valid or cannot be read is refused.
+    """
     with at("[marking]"):
         declarations.marking = read_scheme(as_table(tables.get("marking", {})))
     declarations.parts = parts_of(tables.get("parts", []))
@@ -135,7 +139,7 @@ def read_question(declarations: Declarations, tables: Mapping[str, Any], folder:
 
 
 def parts_of(given: object) -> list[Part]:
-    """Return the parts of a file's [[parts]]."""
+    """Return the parts of a file's [[parts]]. Refuse what is no list, and a part that is not valid."""
     if not isinstance(given, list):
         raise SymadjError("[parts]: each part is a table under [[parts]], with two brackets on either side.")
     parts = []
@@ -175,7 +179,10 @@ def _take(problem: Problem, file: Path, names: object, steps: Steps) -> None:
 
 
 def _declare_series(problem: Problem, table: str, name: str, entry: dict[str, Any], folder: Path) -> None:
-    """Declare a series of constants or observations, whose values are listed or stand in a file's column."""
+    """Declare a series of constants or observations, whose values are listed or stand in a file's column.
+
+    Such a file is added to the problem's sources. An entry with both or neither is refused.
+    """
     with at(name):
         parts = keyed(
             entry,
@@ -194,7 +201,10 @@ def _declare_series(problem: Problem, table: str, name: str, entry: dict[str, An
 
 
 def _declare(problem: Problem, table: str, name: str, entry: Any) -> None:
-    """Declare one entry of a table of the problem file, such as an observation, an equation or a point."""
+    """Declare one entry of a table of the problem file, such as an observation, an equation or a point.
+
+    An entry that has not the form of its table is refused.
+    """
     if table in _QUANTITIES:
         method, main, others = _QUANTITIES[table]
         with at(name):
@@ -243,7 +253,10 @@ def _declare(problem: Problem, table: str, name: str, entry: Any) -> None:
 
 
 def _vary(problem: Problem, key: str, entry: Any) -> None:
-    """Declare one entry of [vary]: a rule for an input, or the conditions under `require`."""
+    """Declare one entry of [vary]: a rule for an input, or the conditions under `require`.
+
+    A rule that is no table, or has an unknown key, is refused.
+    """
     if key == "require":
         for condition in entry if isinstance(entry, list) else [entry]:
             problem.require(condition)
