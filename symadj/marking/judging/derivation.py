@@ -189,7 +189,7 @@ class DerivationMarker:
 
     @cached_property
     def _given(self) -> dict[Expr, Expr]:
-        """Map each constant's symbol to its value. That is kept, as the student may have put it in."""
+        """Map the symbol of each constant that has a value to that value, which a student may put in."""
         constants = (
             variable
             for variable in self.model.variables.values()

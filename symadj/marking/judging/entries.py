@@ -69,7 +69,10 @@ class EntryReader:
         self._written = WrittenFormulas(model)
 
     def text_of(self, given: Any) -> Any:
-        """Return LaTeX or handwriting as formula text. Anything else stays as it is."""
+        """Return LaTeX or handwriting as formula text. Anything else stays as it is.
+
+        Bad LaTeX raises an error.
+        """
         return self._written.text(given) if isinstance(given, str) else given
 
     def read(self, step: WorkedStep, given: Any, right: Array) -> Entry:

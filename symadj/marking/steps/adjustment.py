@@ -116,7 +116,7 @@ class _AdjustmentSteps(AdjustmentMatrices):
         return self.derivative(of, by, is_final, self.sign(of)) if of in self.program.formulas else None
 
     def single(self, key: str) -> WorkedStep | None:
-        """Return the step of an entry that is one number and belongs to a variable or an equation."""
+        """Return the step of one number that belongs to a variable or an equation, or else None."""
         table, *names = key.split("/")
         model, name = self.model, names[0] if names else ""
         is_of_equation = equation_key(name) in self.dimensions
@@ -189,7 +189,7 @@ class _AdjustmentSteps(AdjustmentMatrices):
         return self.value(name, is_final=True)
 
     def _if_small(self, compute: Callable[[Get], Array]) -> Callable[[Get], Array]:
-        """Return `compute`, or zero if the problem is too large for hand work: then only anchors count."""
+        """Return `compute`, or a function that gives zero if the problem is too large for hand work."""
         return compute if self.is_small else lambda get: np.zeros(())
 
     @cached_property

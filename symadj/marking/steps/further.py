@@ -47,9 +47,10 @@ class FurtherSteps:
         return Page(self._result, language("en"))
 
     def of_implicit_relation(self, key: str) -> WorkedStep | None:
-        """Return a matrix of a propagation through equations, which the graph works as an adjustment.
+        """Return the step of a matrix of a propagation through equations, or None for anything else.
 
-        A and B are those of the adjustment, unless the exercise asks for them.
+        The graph works such a problem as an adjustment. A and B give None, and so are the adjustment's,
+        unless the exercise asks for them.
         """
         table, _, name = key.partition("/")
         if (
@@ -119,7 +120,10 @@ class FurtherSteps:
         return None
 
     def _of_observation(self, table: str, name: str) -> Law | None:
-        """Return the law of a column of the tables of residuals and of tests, or None for another table."""
+        """Return the function that computes an observation's redundancy, σ_v, τ or w, as `table` says.
+
+        Another table gives None, as does a problem that is no adjustment.
+        """
         if not self._result.adjustment:
             return None
         names = self._steps.model.observations

@@ -124,7 +124,10 @@ class Graph:
     _inputs: dict[Key, list[Key]] = field(default_factory=dict)
 
     def find(self, key: Key) -> WorkedStep | None:
-        """Return the step of this key, or None if the problem has no such step."""
+        """Return the step of this key, or None if the problem has no such step.
+
+        A step is made once, and then kept.
+        """
         if key not in self._steps:
             self._steps[key] = self._made(key)
         return self._steps[key]
