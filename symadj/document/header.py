@@ -60,7 +60,11 @@ class Header:
 
 
 def read_header(given: GivenHeader) -> Header:
-    """Return the header that a TOML file or a mapping describes. It has a name line unless it says no."""
+    """Return the header that a TOML file or a mapping describes. It has a name line unless it says no.
+
+    None gives an empty header, with no name line. An unreadable file, an unknown key or a value of the wrong
+    type raises an error.
+    """
     if given is None:
         return Header()
     source = None if isinstance(given, Mapping) else Path(given)

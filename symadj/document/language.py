@@ -94,7 +94,10 @@ def language_table(code: str) -> dict[str, Any]:
 
 @cache
 def language(code: str) -> Language:
-    """Return the language with this code. What its file lacks comes from the English one."""
+    """Return the language with this code. What its file lacks comes from the English one.
+
+    An unknown code raises an error.
+    """
     refuse_unknown([code], codes(), "language")
     english = language_table("en")
     table = english if code == "en" else language_table(code)

@@ -92,20 +92,26 @@ class _Reader:
         return token
 
     def _match(self, pattern: str) -> re.Match[str] | None:
-        """Take what the pattern matches next, if it does."""
+        """Consume the `pattern` and any blanks before it, and return the match; None if it is not next."""
         if found := re.match(rf"\s*{pattern}", self._rest):
             self._rest = self._rest[found.end() :]
         return found
 
     def display(self) -> str:
-        """Read a whole display, whose rows need no environment."""
+        """Consume the rest as a display, and return its checked LaTeX. Refuse bad mathematics.
+
+        Several rows or cells are put into an aligned or a gathered environment.
+        """
         rows = self._rows(("",))
         if len(rows) == 1 == len(rows[0]):
             return rows[0][0]
         return _environment("aligned" if any(len(row) > 1 for row in rows) else "gathered", "", rows)
 
     def sequence(self, ends: Collection[str], lacking: str = "") -> str:
-        """Read up to one of the tokens `ends`. `lacking` is the error for a formula that ends before it."""
+        """Consume the tokens before the first of `ends`, and return their checked LaTeX.
+
+        Bad mathematics raises an error. `lacking` is the message for a formula that ends too soon.
+        """
         pieces: list[str] = []
         scripts = ""  # those that the last piece has
         while (token := self._peek()) not in ends:
@@ -138,7 +144,10 @@ class _Reader:
         return inside
 
     def _script(self) -> str:
-        """Read a subscript, a superscript or a prime, if one comes next."""
+        """Consume a script, a prime or a degree sign, and return its LaTeX; "" if none comes next.
+
+        A _ or ^ with no argument raises an error.
+        """
         token = self._peek()
         if token in ("_", "^"):
             return self._take() + self._argument(token)
@@ -149,7 +158,7 @@ class _Reader:
         return script and self._take() and script
 
     def _argument(self, command: str) -> str:
-        """Read one argument of the command, and return it in braces."""
+        """Consume one argument of the command, and return it in braces. Refuse a missing or bad one."""
         token = self._peek()
         if token in ("", "}", "_", "^", "&", r"\\", r"\end", r"\right", "'"):
             raise SymadjError(f"{command} lacks an argument. Put it in braces after it.")
@@ -163,7 +172,10 @@ class _Reader:
         return f"{{{inside}}}"
 
     def _atom(self) -> str:
-        """Read one character, group or command with its arguments."""
+        """Consume one character, group or command with its arguments, and return its checked LaTeX.
+
+        What cannot stand in mathematics raises an error.
+        """
         token = self._take()
         if token == "{":
             inside = self._nested(("}",), "a { has no }. Check the braces.")
@@ -215,7 +227,10 @@ class _Reader:
         raise SymadjError(f"unknown command {command}. {remedy}")
 
     def _sized(self, size: str) -> str:
-        r"""Read the bracket after a command such as \big. After \left, read on to that of its \right."""
+        r"""Consume the bracket after a `size` such as \big, and return the LaTeX of both.
+
+        After \left, it goes on to the bracket of its \right. A missing bracket or \right raises an error.
+        """
         pieces = [size, self._bracket(size)]
         while size in (r"\left", r"\middle"):
             lacking = r"\left has no \right. Add one, or write \right. for an empty one."
@@ -230,7 +245,11 @@ class _Reader:
         return bracket
 
     def _text(self, command: str) -> str:
-        """Read the words of a command such as \\text. Blanks and signs go between them, as mathematics."""
+        r"""Consume the braced words of a command such as \text, and return their LaTeX.
+
+        Each word gets the command; blanks and signs go between them, as mathematics. A missing brace raises
+        an error.
+        """
         if not self._match(r"\{"):
             raise SymadjError(f"{command} takes its words in braces.")
         pieces, depth = [], 1
@@ -253,7 +272,10 @@ class _Reader:
         return _joined(pieces) or "{}"
 
     def _begun(self) -> str:
-        r"""Read an environment, after its \begin."""
+        r"""Consume an environment, after its \begin, and return its whole checked LaTeX.
+
+        An unknown name, a missing \end, or an array without its columns raises an error.
+        """
         found = self._match(r"\{([A-Za-z]+)(\*?)\}")
         if not found or found[1] not in more.ENVIRONMENTS:
             typed = found[1] if found else self._rest[:20]
@@ -270,7 +292,10 @@ class _Reader:
         return _environment(more.ENVIRONMENTS[found[1]], columns, rows)
 
     def _rows(self, ends: Collection[str], lacking: str = "", has_rules: bool = False) -> list[list[str]]:
-        """Read rows of cells, up to one of the tokens `ends`."""
+        """Consume rows of cells up to one of the tokens `ends`, and return the LaTeX of each cell.
+
+        Bad mathematics raises an error. `lacking` is the message for a formula that ends too soon.
+        """
         rows: list[list[str]] = [[]]
         while True:
             rule = r"\hline " if has_rules and not rows[-1] and self._match(r"(\\hline\b\s*)+") else ""
@@ -283,7 +308,10 @@ class _Reader:
 
 
 def _environment(name: str, columns: str, rows: list[list[str]]) -> str:
-    """Return an environment whose rows are equally long. `columns` are those of an array."""
+    """Return the LaTeX of an environment, with short rows padded. Refuse a row with too many columns.
+
+    `columns` are those of an array. A single row of "gathered" comes back bare.
+    """
     count = max(map(len, rows))
     most = len(columns.replace("|", "")) or {"cases": 2, "gathered": 1}.get(name, _MOST_COLUMNS)
     if count > most:

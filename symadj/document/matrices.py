@@ -56,7 +56,8 @@ def show_matrix(
     """Write the equation `sides` = `matrix` in the form that fits the page, and return its number, if any.
 
     `labels` name the rows and the columns, and `cell_latex(i, j)` gives the LaTeX of a cell. Of a matrix that
-    is None or too large, only the size is stated.
+    is None or too large, only the size is stated. A wide one goes into tables of columns or a list of its
+    non-zero cells.
     """
     rows, columns = map(len, labels)
     if matrix is None:

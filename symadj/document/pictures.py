@@ -61,21 +61,32 @@ def picture_name(picture: Picture) -> str:
 
 
 def for_paper(picture: Picture) -> Picture:
-    """Return the picture as a PDF, PNG or JPEG file, which TeX takes."""
+    """Return the picture as a PDF, PNG or JPEG file, which TeX takes.
+
+    An SVG file is drawn as a PNG, and TikZ is compiled to a PDF; an error is raised if that fails. Any other
+    is returned as it is.
+    """
     if picture.ending == "svg":
         return Picture(_svg_for_paper(picture.content), "png")
     return Picture(tikz_as_pdf(picture.content), "pdf") if picture.ending == "tikz" else picture
 
 
 def for_screen(picture: Picture) -> Picture:
-    """Return the picture as an SVG, PNG or JPEG file, which a browser takes."""
+    """Return the picture as an SVG, PNG or JPEG file, which a browser takes.
+
+    The first page of a PDF, or of compiled TikZ, becomes a PNG; an error is raised if that fails. Any other
+    is returned as it is.
+    """
     if picture.ending in ("pdf", "tikz"):
         return Picture(_pdf_as_png(for_paper(picture).content), "png")
     return picture
 
 
 def drawn_size(picture: Picture) -> tuple[float, float] | None:
-    """Return the width and the height, in mm, that a drawing was made in. A PNG or JPEG file has none."""
+    """Return the width and the height, in mm, that a drawing was made in. A PNG or JPEG file has none.
+
+    TikZ is compiled for that, which raises an error if TeX is missing or fails.
+    """
     if picture.ending == "svg":
         return _svg_size(picture.content)
     return _pdf_size(for_paper(picture).content) if picture.ending in ("pdf", "tikz") else None
@@ -129,7 +140,10 @@ def _svg_for_paper(content: bytes) -> bytes:
 
 
 def _svg_as_png(content: bytes, zoom: float | None) -> bytes:
-    """Draw an SVG file, enlarged by `zoom`. Without one, only the size counts, and no font is loaded."""
+    """Return an SVG file drawn as a PNG file, enlarged by `zoom`. Refuse a damaged one.
+
+    Without `zoom`, only the size counts, and no font is loaded.
+    """
     from importlib.resources import files
 
     import resvg_py

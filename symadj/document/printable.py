@@ -68,7 +68,10 @@ class Printable(ABC):
         raise SymadjError("only a network has a CSV form, that of its coordinates. Choose another format.")
 
     def _pages(self, lang: str, headings: Headings) -> list[Document]:
-        """Return the result's documents in the language `lang`, with the user's words for the `headings`."""
+        """Return the result's documents in the language `lang`, with the user's words for the `headings`.
+
+        An unknown language, or a heading that is no text, raises an error.
+        """
         wordings = {key: wording(text, f"heading {key}") for key, text in (headings or {}).items()}
         return self._documents(language(lang), wordings, "")
 
@@ -216,7 +219,11 @@ class Printable(ABC):
         headings: Headings,
         encoding: str = "utf-8",
     ) -> tuple[str | bytes, dict[str, bytes]]:
-        """Return the result's content in `format`, and the picture files that belong beside it, by name."""
+        """Return the result's content in `format`, and the picture files that belong beside it, by name.
+
+        Only "tex" has such files. An unknown format or language raises an error, as does a PDF that TeX
+        cannot make.
+        """
         refuse_unknown([format], set(FORMATS.values()), "format")
         if format in ("json", "csv"):
             language(lang)
@@ -254,6 +261,7 @@ def rendered(
 ) -> tuple[str | bytes, dict[str, bytes]]:
     """Return a result's content in `format`, and the picture files that belong beside it, by name.
 
-    `style` holds the preamble, the headings and, optionally, the console's encoding.
+    `style` holds the preamble, the headings and, optionally, the console's encoding. Only "tex" has picture
+    files. An unknown format or language raises an error, as does a PDF that TeX cannot make.
     """
     return result._rendered(format, lang, fragment, **style)

@@ -36,7 +36,10 @@ _END = r"""
 
 
 def check_tikz(content: bytes) -> None:
-    """Refuse a picture that reaches other files and, where TeX is installed, one that does not compile."""
+    """Refuse a picture that reaches other files and, where TeX is installed, one that does not compile.
+
+    A package that is not allowed is refused too.
+    """
     _source(content)
     if tex_engine():
         tikz_as_pdf(content)
@@ -52,7 +55,10 @@ def tikz_as_pdf(content: bytes) -> bytes:
 
 
 def _source(content: bytes) -> str:
-    """Return a whole document for a file that holds a bare picture, or a document with one."""
+    """Return a whole document for a file that holds a bare picture, or a document with one.
+
+    A command that can reach other files raises an error, as does a package that is not allowed.
+    """
     text = re.sub(r"(\\.)|%.*", lambda found: found[1] or "%", decoded(content))
     if found := _REACHES_OUT.search(text):
         line = text.count("\n", 0, found.start()) + 1

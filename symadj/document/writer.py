@@ -22,7 +22,8 @@ class Writer:
     ) -> None:
         """Start an empty document in `language`, with the user's words for any `headings`.
 
-        `prefix` goes before equation numbers, to keep those of several problems on a sheet apart.
+        `prefix` goes before equation numbers, to keep those of several problems on a sheet apart. An unknown
+        heading raises an error.
         """
         refuse_unknown(headings or {}, language.headings, "heading")
         self.language, self._headings, self._prefix = language, headings or {}, prefix

@@ -22,7 +22,7 @@ def _mathtext(label: Label) -> str:
 
 
 def figure_bytes(figure: Figure, ending: str) -> bytes:
-    """Return the content of the figure's file, for the `ending` "pdf", "svg" or "png"."""
+    """Return the content of the figure's file, for the `ending` "pdf", "svg" or "png". Refuse any other."""
     refuse_unknown([ending], ("pdf", "svg", "png"), "figure format")
     if ending == "svg":
         return as_svg(figure).encode()

@@ -237,7 +237,10 @@ class Html:
         return f'<div class="markup"><div>{self.mathematics(block.latex, True)}</div>{number}</div>'
 
     def _picture(self, block: Picture) -> str:
-        """Return a picture's image. A drawing keeps its size beside the letters, which are 11 pt on paper."""
+        """Return a picture's <img> element, as wide as its share of the line if it has one.
+
+        Otherwise a drawing keeps its size beside the letters, which are 11 pt on paper.
+        """
         shown, drawn = for_screen(block), drawn_size(block)
         width = f"{100 * block.share:g}%" if block.share else f"{drawn[0] / 3.87:.1f}em" if drawn else ""
         style = f"width: {width}; max-height: 40em; object-fit: contain" if width else ""
@@ -256,7 +259,7 @@ class Html:
         return as_svg(figure)
 
     def image(self, content: bytes, ending: str, description: str = "", style: str = "") -> str:
-        """Return an image. As one, an SVG file can run no script."""
+        """Return an <img> element with `content` embedded. Shown so, an SVG file can run no script."""
         source = f"data:image/{_MEDIA[ending]};base64,{base64.b64encode(content).decode()}"
         styled = f' style="{style}"' if style else ""
         return f'<img alt="{markup_text(description)}" src="{source}"{styled}>'
@@ -289,7 +292,7 @@ def _masthead(block: Masthead) -> str:
 
 
 def _page_title(documents: Sequence[Document]) -> str:
-    """Return the title of the sheet's masthead, or else that of the first document below it."""
+    """Return the first document's title, or its masthead's. An untitled masthead defers to the next."""
     match documents[0].blocks:
         case (Masthead(title=title), *_):
             return title or _page_title(documents[1:])

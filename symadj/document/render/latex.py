@@ -195,7 +195,10 @@ def _list(entries: Sequence[tuple[str, Sequence[Block]]], settings: str, depth: 
 
 
 def _picture(block: Picture) -> str:
-    """Return the LaTeX of a picture. A drawing keeps its size if that fits, and so do its letters."""
+    """Return the LaTeX of a picture above its caption, as wide as its share of the line if it has one.
+
+    Otherwise a drawing keeps its size if that fits, and so do its letters.
+    """
     size, name = r"width=0.7\linewidth,height=0.28\textheight", picture_name(for_paper(block))
     if block.share:
         size = rf"width={block.share:.3f}\linewidth,height=0.8\textheight"
@@ -243,9 +246,9 @@ def _part_opening(block: PartOpening) -> str:
 
 
 def _tied(content: Inline) -> Inline:
-    """Tie a formula that ends a paragraph, such as "2 × 2:", to the word before it by a no-break space.
+    """Return the content with a no-break space before a formula that ends it, such as "2 × 2:".
 
-    It is then not left alone on the last line.
+    The formula is then not left alone on the last line. Content that ends otherwise is returned unchanged.
     """
     match content:
         case (*start, str(words), Math() as formula, ":" | "." as stop) if words.endswith(" "):

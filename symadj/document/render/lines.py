@@ -19,7 +19,8 @@ _NESTING = {"{": 1, r"\left": 1, r"\begin": 1, "}": -1, r"\right": -1, r"\end": 
 def broken(rows: Sequence[Row], measure: Measure, limit: float) -> list[Line]:
     """Break the rows into lines that are at most `limit` wide, as `measure` counts.
 
-    Each line is a pair of what stands left and right of the point of alignment.
+    Each line is a pair of what stands left and right of the point of alignment. A piece with no operator to
+    cut at may stay wider.
     """
     lefts = [measure(row[0]) for row in rows]
     room = limit - max((size for size in lefts if size <= limit / 2), default=0)

@@ -66,7 +66,10 @@ def as_pdf(source: str, pictures: Mapping[str, bytes]) -> bytes:
 
 
 def as_confined_pdf(source: str) -> bytes:
-    """Compile a user's picture, for which TeX may read only its own packages, and return the PDF."""
+    """Compile a user's picture, for which TeX may read only its own packages, and return the PDF.
+
+    An error is raised if TeX is missing, fails or takes too long.
+    """
     try:
         return _compiled(tex_engine() or "pdflatex", source, {}, is_confined=True)
     except OSError as error:
@@ -74,7 +77,11 @@ def as_confined_pdf(source: str) -> bytes:
 
 
 def _compiled(engine: str, source: str, pictures: Mapping[str, bytes], is_confined: bool = False) -> bytes:
-    """Run the TeX `engine` on the source in a temporary folder, and return the PDF."""
+    """Run the TeX `engine` on the source in a temporary folder, and return the PDF.
+
+    A SymadjError is raised if TeX fails or takes too long. With `is_confined`, it may read only its own
+    packages, and has a picture's time limit.
+    """
     with tempfile.TemporaryDirectory(prefix="symadj-") as name:
         folder = Path(name)
         for file, content in {**pictures, "page.tex": source.encode()}.items():

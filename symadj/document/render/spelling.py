@@ -18,7 +18,10 @@ _PREFIXES = {"Δ": "Delta_", "δ": "delta "}  # which stand close before their l
 
 
 def for_encoding(encoding: str) -> Spell:
-    """Return a function that spells out those characters of a text which this encoding cannot show."""
+    """Return a function that spells out those characters of a text which this encoding cannot show.
+
+    It also turns control characters, except the newline, into blanks.
+    """
 
     def fits(text: str) -> bool:
         return text.encode(encoding, "replace").decode(encoding) == text

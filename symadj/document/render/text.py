@@ -134,7 +134,10 @@ class _Text:
         return "* * *"
 
     def _behind(self, first: str, later: str, blocks: Sequence[Block]) -> str:
-        """Return the blocks with `first` before their first line, and `later` before each of the others."""
+        """Return the blocks as text, with `first` before its first line and `later` before the others.
+
+        They are wrapped narrower by the length of `first`.
+        """
         self._columns -= len(first)
         text = "".join(
             ("\n" if isinstance(block, Items) else "\n\n") + self._block(block) for block in blocks

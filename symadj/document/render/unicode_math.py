@@ -236,7 +236,7 @@ def _needs_brackets(atoms: list[Atom], place: int, fraction: str) -> bool:
 
 
 def _hyphenated(atom: Atom) -> str:
-    """Return the text of a word such as T-3, whose hyphen is no minus; or nothing for any other text."""
+    """Return the text of an atom's argument if it is a hyphenated word such as T-3, or else ""."""
     word = "".join(letter.head for letter in atom.arguments[0])
     return word if "-" in word and word.replace("-", "").isalnum() else ""
 
