@@ -63,7 +63,7 @@ def _stays_in_doubt(sigma: DoubtfulSigma, declarations: Declarations) -> bool:
 
 
 def _as_read(variable: Variable) -> str:
-    """Return an observation with its σ, each with its own unit."""
+    """Return an observation as "value ± σ", each with its unit. A σ that is a formula is left out."""
     halves = [variable.given, *([variable.sigma.quantity] if isinstance(variable.sigma, Literal) else [])]
     return " ± ".join(
         quantity_text(replace(half, notation=half.notation.with_decimals(max(half.notation.decimals, 0))))

@@ -37,7 +37,7 @@ def part_letter(place: int) -> str:
 
 
 def read_part(given: object) -> Part:
-    """Check one table of [[parts]], and return its part."""
+    """Return the part that a table of [[parts]] declares. Refuse a bad key, and a part that asks nothing."""
     table = keyed(given, ("text", "ask", "by_hand", "note", "room"))
     with at("ask"):
         ask = read_ask(table.get("ask") or {})

@@ -248,7 +248,7 @@ class _Scale:
         return False
 
     def _zeros(self, node: Node) -> Iterator[object]:
-        """Yield the zero of the scale of each temperature in the formula; "foreign" for a converted one."""
+        """Yield the zero of each temperature's scale in the formula, or "foreign" for a converted one."""
         if conversion := self._conversion_among(node):
             yield Fraction(0) if conversion[0] > 0 else self.zero
         elif isinstance(node, Literal) and node.quantity.unit.offset:
@@ -268,7 +268,7 @@ class _Scale:
         return isinstance(node, Name) and node.name in self.absolute
 
     def _conversion(self) -> Literal:
-        """Return the scale's distance from absolute zero as a literal: 273.15 K, or 459.67 °F."""
+        """Return the common zero of temperatures as a literal above 0 K: 273.15 K, or 459.67 °F."""
         unit = KELVIN if self.unit.factor == 1 else self.unit.for_differences()
         return Literal(Quantity(self.zero / unit.factor, Notation(unit, 2)))
 
