@@ -65,7 +65,10 @@ _STEP_OVER_ROUNDING = 2  # rounding moves an input by at most half of its step
 
 
 def _usual_step(notation: Notation, size: float) -> float:
-    """Return the step that surveyors expect, 1 mm or 0.1″, or infinity if the error `size` is gross."""
+    """Return the step that surveyors expect, or infinity if the error `size` is gross beside it.
+
+    It is 0.1″ for a notation in degrees, minutes and seconds, and 1 mm for any other.
+    """
     step = SECOND.size / 10 if notation.parts == 3 else MILLIMETRE.size
     return step if size < _GROSS_STEPS * step else math.inf
 
@@ -216,7 +219,10 @@ class Digits:
         self._values = self._value_notations()
 
     def _sizes(self) -> dict[str, float]:
-        """Return how large each quantity's error, correction or σ is."""
+        """Return how large each quantity's error, correction or σ is, by name and in SI.
+
+        Of a σ, a limit and a true error, the smallest that is not zero counts.
+        """
         result = self.result
         sizes = dict(result.precision.sigmas) if result.precision and not result.has_only_cofactors else {}
         for name, limit in result.limits.items():
@@ -350,7 +356,10 @@ class Digits:
                 steps |= {name: steps[name] / 10 for name in group}
 
     def _trace_inputs(self, steps: dict[str, float]) -> None:
-        """Refine `steps` in place, so that each formula's last digit follows from its printed inputs."""
+        """Refine `steps` in place, so that each formula's last digit follows from its printed inputs.
+
+        Only the steps of inputs that are computed or are results change.
+        """
         model, program = self.model, self.model.program
         for name in reversed(program.order):
             used = [

@@ -60,11 +60,14 @@ class Filling:
         return [*self.sides_of(name, part)] or [_symbol_of_part(self.printer.symbol(name), part)]
 
     def mathematics(self, latex: str) -> str:
-        r"""Return checked mathematics with the figure of each \var in it."""
+        r"""Return checked mathematics with the figure of each \var in it.
+
+        A \var that names nothing is refused.
+        """
         return VAR.sub(lambda found: _placed(self._known(*var_key(found[1], self.model))[-1], found), latex)
 
     def table(self, text: str, language: Language) -> Table:
-        """Return the table that {table: text} stands for."""
+        """Return the table that {table: text} stands for. Refuse an unknown name or row."""
         table = data_table(text, self.model)
         first: list[tuple[Inline, list[Inline]]] = [
             ((head,), [(cell,) for cell in cells]) for head, cells in table.labels.items()

@@ -97,7 +97,7 @@ class MarkdownWriter:
         return DisplayedMath(self._filling.mathematics(piece.content), piece.tag)
 
     def _equations(self, pieces: list[Piece]) -> list[list[str]]:
-        """Return the sides of each equation, if the pieces are nothing but equations such as {a = b}."""
+        """Return the sides of each equation if the pieces are only equations such as {a = b}, or else []."""
         rows = [
             self._filling.equation(piece.content)
             if isinstance(piece, Inset) and piece.kind == "braces"

@@ -163,7 +163,7 @@ class Page(Writer):
         return usual if appearance(usual) not in self._looks or is_that else rf"\Delta({self.name(name)})"
 
     def limit(self, name: str) -> str:
-        """Return the symbol of the variable's largest error."""
+        """Return the symbol of the variable's largest error, in LaTeX."""
         return rf"\lvert {self.error(name)} \rvert_{{\max}}"
 
     def formula(self, name: str, printer: Printer | None = None) -> str:
@@ -268,9 +268,10 @@ class Page(Writer):
         return self.number(si, self.unit(dimension), digits)
 
     def slope(self, si: float, of: str, by: str) -> str:
-        """Return the derivative `si` of one variable by another, in working units.
+        """Return in LaTeX the derivative `si` of one variable by another, in working units.
 
-        Its formula gives it per radian, so that value comes first if angles have another unit.
+        If its unit holds an angle unit other than the radian, the value in radians comes first, as its
+        formula gives it.
         """
         units = [self.model.working_unit(name) for name in (of, by)]
         unit, digits = units[0] * units[1] ** Fraction(-1), self.slope_digits
@@ -298,7 +299,7 @@ class Page(Writer):
     def vectors(self, sides: Sequence[str], names: Sequence[str], *columns: Sequence[str]) -> list[str]:
         """Return one row of equations: `sides` = the vector of `names` = that of each column.
 
-        A long vector is given only as its first column.
+        A long vector is given only as its first column. An empty column is left out.
         """
         shown = (names, *columns) if len(columns[0]) <= TALLEST else columns[:1]
         return [*sides, *(vector(self, cells) for cells in shown if cells)]

@@ -178,7 +178,8 @@ def show_derivatives(
 ) -> None:
     """Write the derivatives of the named formulas: total ones if possible, or else link by link.
 
-    `signs` turns the model's derivatives into this program's, where they differ.
+    `signs` turns the model's derivatives into this program's, where they differ. Total derivatives that are
+    plain numbers are left out in an adjustment, or if there are many.
     """
     is_series = len(patterns(page, {name: (program.formulas[name],) for name in names})) < len(names)
     derivatives = _proved(page, program, () if is_series else total_derivatives(program, names))

@@ -115,7 +115,7 @@ def _with_index(stem: str, index: str) -> Symbol:
 
 
 def _column_letter(page: Page, column: SeriesColumn) -> str:
-    """Return the letter that stands for a column throughout the page. A new column takes a free one."""
+    """Return the letter that stands for a column throughout the page. A new one is recorded on the page."""
     if column not in page.letters:
         taken = {_stem(name) or name for name in page.model.variables} | set(page.letters.values())
         letters = chain("pqstuwcgmz", (f"p{k}" for k in count()))
@@ -124,7 +124,10 @@ def _column_letter(page: Page, column: SeriesColumn) -> str:
 
 
 def _series(page: Page, shape: Call, members: list[tuple[str, list[Name | Literal]]]) -> Pattern:
-    """Return the pattern of a series. Each of the `members` has a name and what fills the shape's slots."""
+    """Return the pattern of a series. Each of the `members` has a name and what fills the shape's slots.
+
+    A column that no index describes takes a letter, which is recorded on the page.
+    """
     names = [name for name, _ in members]
     stem, numbers = _numbers([Name(name) for name in names]) or ("F", [])
     is_in_a_row = bool(numbers) and numbers == list(range(numbers[0], numbers[0] + len(numbers)))

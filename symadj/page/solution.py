@@ -66,7 +66,7 @@ def write_steps(page: Page) -> None:
 
 
 def _write_whole(page: Page) -> None:
-    """Write every section that the problem has, in the textbook's order."""
+    """Write each section that the problem has and does not hide, with its notes, in the textbook's order."""
     sections = sections_for(_facts(page.result))
     # A note follows the part that it names; if this page has no such part, it is still not lost.
     parts = {"sketch": "given", "contributions": "propagated_errors"}

@@ -25,7 +25,8 @@ def reference_sigma(
 ) -> None:
     """Write how σ̂₀ follows from vᵀPv and, if `says_scale`, which σ₀ scales the results.
 
-    `natural` is σ̂₀ once more, in millimetres or seconds.
+    `natural` is σ̂₀ once more, in millimetres or seconds. With no redundancy, say only that, and which σ₀ is
+    used.
     """
     if quality.sigma0_aposteriori is None:
         writer.say("no_redundancy")

@@ -66,7 +66,7 @@ def vector_cells(page: Page, key: str, units: Sequence[Unit] | None = None) -> l
 
 
 def show_step(page: Page, step: Step) -> None:
-    """Add a step's sentence, and the equation symbol = law = numbers."""
+    """Add a step's sentence, if it has one, and symbol = law = numbers, without any that are not kept."""
     procedure = page.result.procedure
     sides, labels = procedure.laws.sides(step.key), procedure.labels(step.key)
     if step.phrase:

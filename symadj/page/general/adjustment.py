@@ -76,7 +76,11 @@ def linearisation(page: GeneralPage) -> None:
 
 
 def _adjusted(page: GeneralPage, name: str) -> Callable[[], Expr]:
-    """Return a function for a quantity's adjusted value. Misclosures are written out if that cancels."""
+    """Return a function that gives a quantity's adjusted value in symbols.
+
+    The misclosures are written out in it if the result stays short, and holds no starting value, literal or
+    π.
+    """
 
     def expression() -> Expr:
         steps = page.steps

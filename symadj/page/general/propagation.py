@@ -162,7 +162,10 @@ def weights(page: GeneralPage) -> None:
 
 
 def required_sigmas(page: GeneralPage) -> None:
-    """Add the bound that each wanted σ puts on an observation's σ. Only a plain sum solves in closed form."""
+    """Add the bound that each wanted σ puts on an observation's σ.
+
+    In an adjustment, or with correlations, only the equation of the wanted variance is added.
+    """
     model = page.model
     for name in (name for name in model.derived if model.variables[name].wanted_sigma):
         wanted, result = model.variables[name].wanted_sigma, page.name(name)

@@ -160,8 +160,8 @@ class GeneralPage(Writer):
     def results(self, rows: Sequence[tuple[str, Callable[[], Expr]]]) -> None:
         """Add symbol = expression for each row, and keep it in `written` for the answer.
 
-        A row holds a symbol and a function that gives its expression. A further side has the unitless
-        constants put in. Expressions that are too long are left out, and a sentence names them.
+        A row holds a symbol and a function that gives its expression. If that has unitless constants, a
+        further side has them put in. Expressions that are too long are left out, and a sentence names them.
         """
         shown, left_out = [], []
         for symbol, entry in rows:
@@ -189,7 +189,10 @@ class GeneralPage(Writer):
         return self.tex(shortened(expression.xreplace(numbers))) if expression.has(*numbers) else ""
 
     def sides(self, name: str, part: str | None) -> tuple[str, ...]:
-        """Return the symbol of a quantity or of its σ or error, and its value if that is declared."""
+        """Return the symbol of a quantity or of its σ or error, and its value if that is declared.
+
+        Any other part gives nothing, and so do the σ and the error of what is no observation.
+        """
         variable = self.model.variables[name]
         if part is None and variable.value:
             return self.name(name), self.typed(variable.given)

@@ -61,7 +61,7 @@ def _on_paper(plot: Plot, place: Sequence[float]) -> complex:
 
 
 def _elements(page: Page, plot: Plot, centre: complex, ellipse: Ellipse, scale: float) -> list[UnplacedLabel]:
-    """Draw the semi-axes and the angle θ, and return their labels, which are still to be placed."""
+    """Draw the semi-axes, and θ unless it is nearly zero. Return their labels, still to be placed."""
     way, labels = cmath.rect(1, ellipse.theta), []
     away = 1j * way if ellipse.theta >= 0 else -1j * way  # from the angle
     semi_axes = (ellipse.a, way, away), (ellipse.b, away, -way)
@@ -158,7 +158,10 @@ def _given_points(page: Page, coordinate: str) -> dict[str, complex]:
 
 
 def ellipse_figure(page: Page, precision: Precision) -> Figure | None:
-    """Return the figure of all points with their error ellipses, or None if all of those vanish."""
+    """Return the figure of all points with their error ellipses, or None if all of those vanish.
+
+    If all points are at one place, it shows only the largest ellipse.
+    """
     model, ellipses = page.model, precision.ellipses
     if not any(ellipse.a for ellipse in ellipses.values()):
         return None

@@ -59,7 +59,10 @@ def _name(page: Page, axis: _Axis, word: str) -> Inline:
 
 
 def fit_figure(page: Page) -> Figure | None:
-    """Return the figure of the points, the curve and the residuals, or None if no curve was fitted."""
+    """Return the figure of the points, the curve and the residuals, or None if no curve was fitted.
+
+    It is None too if all points have one abscissa. Of very many points, only some are drawn.
+    """
     result, curve = page.result, fitted_curve(page.result)
     if not curve:
         return None

@@ -77,7 +77,10 @@ def _varying(columns: Sequence[Column]) -> list[Column]:
 
 
 def _opened_columns(model: Model, formulas: Sequence[Node]) -> tuple[Node, list[Column]] | None:
-    """Return the formulas' common shape and columns, with computed names that vary written out."""
+    """Return the formulas' common shape and columns, with computed names that vary written out.
+
+    Return None if the formulas are too few, or differ in shape.
+    """
     for _ in range(_DEEPEST + 1):
         if len(formulas) < _FEWEST_POINTS or not (series := _columns(formulas)):
             return None
@@ -94,7 +97,10 @@ def _opened_columns(model: Model, formulas: Sequence[Node]) -> tuple[Node, list[
 
 
 def _of_series(result: Result) -> FittedCurve | None:
-    """Return the curve of equations of one shape that differ only in an observation and one more number."""
+    """Return the curve of equations of one shape that differ only in an observation and one more number.
+
+    Return None if the equations are not such, or share no unknown, or only form a mean.
+    """
     model = result.model
     assert result.adjustment
     equations = [e for row, e in enumerate(model.equations) if row not in result.adjustment.constraints]
@@ -155,7 +161,7 @@ def _is_linear(curve: FittedCurve, result: Result) -> bool:
 
 
 def _of_conditions(result: Result) -> FittedCurve | None:
-    """Find series x_i and y_i that the conditions put on a polynomial, and return that curve."""
+    """Return the polynomial on which the conditions put two series x_i and y_i, or None if there is none."""
     model = result.model
     series: dict[str, dict[str, Name]] = defaultdict(dict)
     for name in model.names("constant", "observation"):
@@ -173,7 +179,8 @@ def _of_conditions(result: Result) -> FittedCurve | None:
 def _polynomial(result: Result, abscissae: Column, ordinates: Column) -> FittedCurve | None:
     """Return the polynomial that the adjusted points lie on, or None if they do not.
 
-    It has as many coefficients as the conditions leave free ordinates.
+    It has as many coefficients as the conditions leave free ordinates. It is None too if its degree would be
+    under 1 or too high, or if anything but these columns is observed.
     """
     model = result.model
     degree = len(ordinates) - len(model.equations) - 1

@@ -9,7 +9,10 @@ from symadj.page.sketch.figure import sketch_figure, sketch_values
 
 
 def sketch(page: Page) -> None:
-    """Add the sketch, which goes under the statement, or warn of its points that have no position."""
+    """Add the sketch, which goes under the statement, or warn of its points that have no position.
+
+    Nothing is added if there is no sketch, or if it is hidden.
+    """
     declared = page.model.sketch
     if figure := sketch_figure(page):
         page.blocks.append(figure)
@@ -37,6 +40,6 @@ def contribution_plot(page: Page) -> None:
 
 
 def fit_plot(page: Page) -> None:
-    """Add the plot of a fitted curve, if there is one, which goes after an adjustment's last pass."""
+    """Add the plot of a fitted curve, if there is one and it is not hidden."""
     if not page.hides("fit_plot") and (figure := fit_figure(page)):
         page.blocks.append(figure)

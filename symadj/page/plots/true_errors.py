@@ -70,7 +70,10 @@ def _small_unit(page: Page, name: str, size: float) -> Unit:
 
 
 def contribution_figures(page: Page) -> list[Figure]:
-    """Return figures of the contributions to the true errors: vectors for points, and bars for the rest."""
+    """Return figures of the contributions to the true errors: vectors for points, and bars for the rest.
+
+    Results with no contribution are left out, and there are at most a few figures of each kind.
+    """
     errors = page.true_errors
     moved = [
         sought
@@ -96,7 +99,7 @@ def _largest(page: Page, parts: Array) -> list[tuple[str, complex]]:
 
 
 def _vectors(page: Page, errors: TrueErrors, sought: Sought) -> Figure:
-    """Return the figure of the contributions to a point's true error as arrows, with their sum."""
+    """Return the figure of the contributions to a point's true error as arrows, with the sum of several."""
     right, up = sought.names
     parts = errors.contributions[right] + 1j * errors.contributions[up]
     unit = _small_unit(page, right, np.abs(parts).max())
@@ -187,7 +190,10 @@ def linearisation_errors(result: Result, names: Sequence[str], shares: Array) ->
 
 
 def linearisation_figures(page: Page) -> list[Figure]:
-    """Return a figure for each dimension, with a curve for each point or unknown that is not linear."""
+    """Return a figure for each dimension, with a curve for each point or unknown that is not linear.
+
+    Only the first few figures and curves are kept.
+    """
     model = page.model
     sought = sought_in(model)[: _MOST_FIGURES * len(_COLOURS)]
     names = [name for unknown in sought for name in unknown.names]

@@ -27,7 +27,10 @@ _TEST_DIGITS = 4
 
 
 def misclosure(page: Page, name: str) -> Answer | None:
-    """Return an equation's left side minus its right, at the measured and the starting values."""
+    """Return the answer for an equation's left side minus its right, at the measured and starting values.
+
+    Return None if this is no adjustment, or if it has no such equation.
+    """
     key, model = equation_key(name), page.model
     if not page.result.adjustment or key not in model.equation_keys:
         return None
@@ -103,7 +106,10 @@ def statistic(page: Page, name: str) -> Answer | None:
 
 
 def test(page: Page, name: str) -> Answer | None:
-    """Return a verdict, "global" or "blunder"; or a number of the tests that belongs to no observation."""
+    """Return the answer for the verdict "global" or "blunder", or for a number of the tests, such as "T".
+
+    Return None if there is no redundancy, or if the problem's tests have no such entry.
+    """
     if not page.result.adjustment or not (quality := page.adjustment.quality).r:
         return None
     overall, single = after_passes(page, Topic.GLOBAL_TEST), after_passes(page, Topic.RESIDUAL_TESTS)
@@ -150,7 +156,10 @@ def _blunder(page: Page, quality: Quality, topics: tuple[Topic, ...]) -> Answer:
 
 
 def of_observation(page: Page, name: str, column: str) -> Answer | None:
-    """Return what the table of residuals or of tests has for an observation, in a column of `Quality`."""
+    """Return the answer for an observation's statistic in this column of `Quality`, such as "tau".
+
+    Return None unless it is an adjusted observation that has such a number.
+    """
     if not page.result.adjustment or name not in page.model.observations:
         return None
     quality, index = page.adjustment.quality, script("_", page.name(name))

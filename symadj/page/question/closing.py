@@ -36,7 +36,8 @@ _TABLES_OF_PLACEHOLDERS = {
 def write_answers(page: Page, part: AskedPart, answers: Sequence[Answer], closing: Wording = "") -> None:
     """Write a part's answers in the order in which they were asked, and then the teacher's notes.
 
-    `closing` is the note on the whole answer. What a note gives is not written twice.
+    `closing` is the note on the whole answer. What a note gives is not written twice. Nothing is written if
+    the answer is hidden.
     """
     if page.hides("answer"):
         return
@@ -136,7 +137,10 @@ def _write_verdict(page: Page, answer: Answer) -> None:
 
 
 def write_marking_scheme(page: Page, parts: Sequence[tuple[AskedPart, list[Answer]]]) -> None:
-    """Write the table of what each entry is worth, with the total."""
+    """Write the table of what each entry is worth, with the total.
+
+    Nothing is written if it is hidden, or if the parts would give only one row.
+    """
     if page.hides("marking_scheme"):
         return
     rows: list[list[Cell]] = []

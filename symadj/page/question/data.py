@@ -55,7 +55,10 @@ def _constants(page: Page, stated: Stated) -> None:
 
 
 def _observations(page: Page, stated: Stated) -> None:
-    """Write the observations and their correlations. A column that the texts give whole is left out."""
+    """Write a table of the observations' values, errors and precisions, and then their correlations.
+
+    A column that the texts give whole is left out.
+    """
     model = page.model
 
     def is_missing(name: str, part: str | None) -> bool:
@@ -88,7 +91,7 @@ def _observations(page: Page, stated: Stated) -> None:
 
 
 def _starting_values(page: Page) -> None:
-    """Write the parameters' starting values. Their number is told only if no part could ask for it."""
+    """Write the parameters' starting values, if any. Their number is told only if there are no parts."""
     if names := page.model.parameters:
         phrase = "start_from" if page.model.parts else "starting_values"
         page.say(phrase, u=Math(f"u = {len(names)}"), number=len(names))
@@ -117,7 +120,10 @@ def _name_the_withheld(page: Page) -> None:
 
 
 def _earlier_adjustments(page: Page) -> None:
-    """Write what the student needs of the adjustments that observations were taken from."""
+    """Write what the student needs of the adjustments that observations were taken from, if anything.
+
+    That is their r and vᵀPv if σ₀ is estimated, and only r for the points of a propagation.
+    """
     earlier, adjustment = earlier_fits(page.model), page.result.adjustment
     if adjustment and earlier.r and adjustment.quality.is_aposteriori:
         quality, unit = adjustment.quality, page.reference_unit or ONE

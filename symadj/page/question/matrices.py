@@ -10,7 +10,7 @@ from symadj.procedure.topics import Topic
 
 
 def matrix(page: Page, key: str) -> Answer | None:
-    """Return the step with this key, or None if the problem has none or it is too large to be kept."""
+    """Return the answer for a step's matrix, or None if that is missing, empty, private or too large."""
     result, procedure = page.result, page.result.procedure
     if not has_step(result, key) or not all(procedure.shape(key)) or procedure.steps[key].is_private:
         return None

@@ -50,7 +50,10 @@ def asked_parts(result: Result) -> tuple[AskedPart, ...]:
 
 
 def asked_points(result: Result) -> dict[str, float]:
-    """Return the points of every entry that is asked, in the order of the parts."""
+    """Return the points of every entry that is asked, in the order of the parts.
+
+    A key that means nothing is refused.
+    """
     return {key: points for part in asked_parts(result) for key, points in part.points.items()}
 
 
@@ -87,7 +90,11 @@ def _refuse_synonyms(page: Page, keys: Collection[str]) -> None:
 
 
 def _entries_under(page: Page, stem: str, taken: set[str], is_strict: bool) -> list[str]:
-    """Return the usual keys that begin with `stem`, but for the `taken` ones, which are asked elsewhere."""
+    """Return the usual keys that begin with `stem`, but for the `taken` ones, which are asked elsewhere.
+
+    For a network, the stem may name a point, an axis or a kind. It is refused if all its keys are taken. A
+    stem with no keys is refused if `is_strict`, and is else returned as the only key.
+    """
     table = stem.partition("/")[0]
     usual = usual_keys(page, table) if table in ENTRY_TABLES else []
     found = [key for key in usual if key.startswith(f"{stem}/")]

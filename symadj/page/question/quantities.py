@@ -69,7 +69,7 @@ def _of(page: Page, name: str, symbol: str, value: float, notation: Notation, *t
 
 
 def _value(page: Page, name: str, symbol: str, value: float, *topics: Topic) -> Answer:
-    """Return a value of a variable. A direction is reduced to one turn, unless it would print as 360°."""
+    """Return the answer for a variable's value. A direction is reduced to one turn, with 360° shown as 0°."""
     notation, size = (
         page.digits.value(name),
         page.digits.sizes.get(name, 0.0) if page.result.adjustment else 0.0,
@@ -115,7 +115,10 @@ def residual(page: Page, name: str) -> Answer | None:
 
 
 def error(page: Page, name: str) -> Answer | None:
-    """Return a true error; where there are only limits, `check` takes the largest error under this key."""
+    """Return the answer for a variable's true error, or for its largest error if there are only limits.
+
+    Return None if the variable has neither.
+    """
     if not page.result.true_errors:
         return limit(page, name)
     if name not in page.true_errors.errors:
@@ -132,7 +135,10 @@ def true_value(page: Page, name: str) -> Answer | None:
 
 
 def exact_value(page: Page, name: str) -> Answer | None:
-    """Return the value that the true observations give when they are put straight into the relations."""
+    """Return the answer for an unknown's value when the true observations are put into the relations.
+
+    Return None if there are no true errors, or if the name is no unknown that has such a value.
+    """
     if (
         not page.result.true_errors
         or name not in page.model.unknowns
@@ -189,7 +195,10 @@ def sigma(page: Page, name: str) -> Answer | None:
 
 
 def cofactor(page: Page, name: str, is_weight: bool = False) -> Answer | None:
-    """Return a variable's cofactor or its weight, in working units; after an adjustment, as adjusted."""
+    """Return the answer for a variable's cofactor or its weight, in working units and after any adjustment.
+
+    Return None for an unknown name, a zero cofactor, or a propagation with no weights.
+    """
     result, model = page.result, page.model
     is_weighted = result.adjustment or (result.precision and model.has_weights)
     if (
@@ -235,7 +244,11 @@ def correlation(page: Page, first: str, second: str) -> Answer | None:
 
 
 def relative(page: Page, absolute: Answer | None) -> Answer | None:
-    """Return an error, a σ or a largest error over the size of its quantity: in % or ppm, and as 1 : n."""
+    """Return the answer for the `absolute` error, σ or largest error over the size of its quantity.
+
+    It is in %, or below 0.1 % in ppm, and a positive one is then also given as 1 : n. Return None if
+    `absolute` is None, or if the quantity is zero.
+    """
     if not absolute or not (size := abs(page.result.values[name := absolute.about[0]])):
         return None
     share = absolute.value / size
@@ -251,7 +264,10 @@ def relative(page: Page, absolute: Answer | None) -> Answer | None:
 
 
 def relative_error(page: Page, name: str) -> Answer | None:
-    """Return the relative true error; with no true errors, the relative largest error, or else σ."""
+    """Return the answer for the relative true error; with none, for the relative largest error, or else σ.
+
+    Return None if the variable has none of these, or if it is zero.
+    """
     return relative(page, error(page, name) or sigma(page, name))
 
 
@@ -277,7 +293,11 @@ def required_sigma(page: Page, name: str, by: str) -> Answer | None:
 
 
 def derivative(page: Page, of: str, by: str) -> Answer | None:
-    """Return a derivative by an observation or a parameter. An observation equation's is its function's."""
+    """Return the answer for a formula's derivative by an observation or a parameter, or else None.
+
+    An observation equation's is its function's. That of an adjustment's derived quantity is taken at the
+    adjusted values, and any other at the given ones.
+    """
     model, result = page.model, page.result
     key = equation_key(of) if equation_key(of) in model.equation_keys else of
     if key not in model.program.formulas or by not in model.program.variables:

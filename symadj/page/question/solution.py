@@ -80,7 +80,11 @@ class PartWriter:
         return needs
 
     def _with_unknowns(self, needs: Needs, later: Sequence[Sequence[Answer]]) -> Needs:
-        """Add the vector of unknowns: before their relations if a later part differentiates just these."""
+        """Return the needs, with the vector of unknowns added unless it was just shown for the same rows.
+
+        It is needed with a Jacobian, or with the relations if the next part that differentiates takes just
+        these.
+        """
         rows = needs.get(Topic.JACOBIAN)
         if rows is None and Topic.VALUES in needs:
             coming = (self._new_needs(answers).get(Topic.JACOBIAN) for answers in later)
@@ -167,7 +171,10 @@ class PartWriter:
         return bool(named.intersection(model.program.ancestors(coming)).difference(covered))
 
     def _write_for(self, topic: Topic, names: frozenset[str], write: Callable[[Page], None]) -> None:
-        """Run a writer for these variables or points. It cites no equation that lacks one of them."""
+        """Run a writer for these variables or points. It cites no equation that lacks one of them.
+
+        The equations that it numbers are recorded in `_cited_for` as holding only these.
+        """
         page, is_for_points = self.page, topic in _FOR_POINTS
         lacking = {tag: page.tags.pop(tag) for tag, held in self._cited_for.items() if not names <= held}
         before = dict(page.tags)

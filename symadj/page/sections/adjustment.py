@@ -139,7 +139,7 @@ def _remarks_on_equations(page: Page) -> None:
 
 
 def angle_cell(page: Page, si: float, digits: int) -> str:
-    """Return the LaTeX of a small angle, in the data's minutes or seconds."""
+    """Return the LaTeX of a small angle, in the small unit that suits the data, such as seconds or mgon."""
     usual = page.digits.units.angle
     usual = trimmed(usual.with_decimals(3), [si]) if usual.parts == 3 else usual  # 3′ rather than 180″
     notation = showing(small_unit(usual, si, page.digits.units.prefers_cc), si, digits)
@@ -155,7 +155,10 @@ def _is_ratio(page: Page, key: str) -> bool:
 
 
 def _right_side(page: Page, name: str, keys: Sequence[str], formulas: list[str]) -> str:
-    """Add the vector f or w, with its entries' `formulas` if there are any, and return its number."""
+    """Add the vector f or w, with its entries' `formulas` if there are any, and return its number.
+
+    The number is its equation's. Formulas that are wide, or of a ratio, are written apart, above the vector.
+    """
     model, printed = page.model, first_pass(page)[name]
     working = natural = vector_cells(page, name, [model.working_unit(key) for key in keys])
     if model.options.angle_unit == RADIAN and len(keys) <= TALLEST:
@@ -217,7 +220,10 @@ def linearised_conditions(page: Page) -> None:
 
 
 def _in_residuals(page: Page, keys: Sequence[str]) -> None:
-    """Write out each linearised equation, as in v₁ + v₂ + v₃ = f, if the problem asks to show that."""
+    """Write out each linearised equation, as in v₁ + v₂ + v₃ = f, if the problem asks to show that.
+
+    Nothing is written if A is too large to be kept.
+    """
     model, matrices = page.model, first_pass(page)
     if "residual_conditions" not in model.options.show or "A" not in matrices:
         return
@@ -353,7 +359,10 @@ def _digits_for(residual: float, notation: Notation) -> int:
 
 
 def residual_row(page: Page, sides: list[str], residuals: Array) -> list[str]:
-    """Return the equation of the residuals. Angles in another unit come in the working unit first."""
+    """Return the sides of the equation of the residuals, as one row.
+
+    If the vector is short, and has angles in another unit, it comes in the working units first.
+    """
     model, names = page.model, page.model.observations
     notations = [page.digits.residual(name) for name in names]
     columns = [

@@ -124,7 +124,10 @@ def _asked_values(page: Page) -> None:
 
 
 def answer(page: Page) -> None:
-    """Write the answer: what was asked, less what the teacher's closing words already give."""
+    """Write the answer: what was asked, less what the teacher's closing words already give.
+
+    Any ellipses, ellipsoids, required sigmas and simulated shares follow.
+    """
     _asked_values(page)
     if page.result.asks_ellipses:
         ellipse_table(page)
@@ -138,7 +141,7 @@ def answer(page: Page) -> None:
 
 
 def _required_sigmas(page: Page) -> None:
-    """Say which σ of each observation is enough for each wanted σ."""
+    """Say which σ of each observation is enough for each wanted σ, unless the bounds are none or too many."""
     for name, needed in page.result.required_sigmas.items():
         wanted, sigma = page.model.variables[name].wanted_sigma, partial(page.indexed, r"\sigma")
         bounds = [
@@ -155,7 +158,7 @@ def _required_sigmas(page: Page) -> None:
 
 
 def ellipse_table(page: Page) -> None:
-    """Write the table of the standard ellipses of the points and of their pairs."""
+    """Write the table of the standard ellipses of the points and, unless hidden, of the shown pairs."""
     precision, rows = page.precision, []
     found = [(point, point_label(point), ellipse) for point, ellipse in precision.ellipses.items()]
     for first, second in () if page.hides("relative_ellipses") else shown_pairs(precision):

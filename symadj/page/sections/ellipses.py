@@ -95,7 +95,7 @@ def relative_formulas(page: Page | GeneralPage, y: str, x: str) -> None:
 def relative_ellipses(page: Page) -> None:
     """Write the formulas of a relative ellipse, and the ellipse of each shown pair of points.
 
-    The figure of all ellipses follows. With no pair, nothing is written.
+    The figure of all ellipses follows, unless they are hidden. With no pair, nothing is written.
     """
     precision, points, (y, x) = page.precision, page.model.points, axis_letters(page)
     if not (pairs := shown_pairs(precision)):

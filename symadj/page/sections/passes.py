@@ -59,7 +59,10 @@ def _later_passes(page: Page) -> None:
 
 
 def _pass_table(page: Page) -> None:
-    """Write the table of vᵀPv in each pass, with the first parameters or else misclosures."""
+    """Write the table of vᵀPv in each pass, with the first parameters or else misclosures.
+
+    Of many passes, the middle ones are left out. Damped ones get a star, which is explained.
+    """
     model, passes = page.model, page.adjustment.passes
     names = (model.parameters or model.equation_keys)[:_MOST_COLUMNS]
     rows: list[list[Cell]] = []
@@ -85,7 +88,10 @@ def _pass_table(page: Page) -> None:
 
 
 def _what_remains(page: Page) -> None:
-    """Say by how much further passes would change the results, and whether that matters."""
+    """Say by how much further passes would change the results, and whether that matters.
+
+    If that is not known, say only that the passes stop here.
+    """
     sigmas, remaining = page.precision.sigmas, page.adjustment.remaining
     shares = {name: abs(change) / sigmas[name] for name, change in remaining.items() if sigmas[name]}
     if not shares:

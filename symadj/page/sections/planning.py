@@ -8,7 +8,10 @@ from symadj.page.page import Page
 
 
 def required_sigmas(page: Page) -> None:
-    """Write a table for each wanted σ, of each observation's present σ and the largest that would do."""
+    """Write a table for each wanted σ, of each observation's present σ and the largest that would do.
+
+    If σ₀ was estimated, a sentence adds the a-priori σ that this rests on.
+    """
     for name, needed in page.result.required_sigmas.items():
         wanted = page.model.variables[name].wanted_sigma
         assert wanted

@@ -26,7 +26,7 @@ _CANCELLED = 1e-9  # What a difference leaves of a cofactor, below this share of
 
 
 def reference_digits(page: Page) -> int:
-    """Return how many significant digits of vᵀPv the printed residuals bear out."""
+    """Return how many significant digits of vᵀPv the printed residuals bear out, which is 3 or 4."""
     pairs = zip(page.model.observations, page.adjustment.residuals.tolist(), strict=True)
     counts = [page.digits.digits_to_reach(name, residual) for name, residual in pairs]
     return 4 if max(counts, default=0) > 3 or not any(counts) else 3
@@ -67,7 +67,10 @@ def cofactors(page: Page) -> None:
 
 
 def derived_cofactors(page: Page) -> None:
-    """Write the cofactors and the weights of the derived quantities. A part also shows how they follow."""
+    """Write the cofactors and the weights of the derived quantities. A part also shows how they follow.
+
+    A whole page leaves them out if it shows the precision and σ₀ is known a priori.
+    """
     model = page.model
     if page.is_focused and (law := _derived_law(page)):
         cofactors = PrintedMatrix.symmetric(page.result.cofactors(model.derived))
@@ -91,7 +94,10 @@ def _parameter_cofactors(page: Page) -> None:
 
 
 def natural_sigma0(page: Page) -> Notation | None:
-    """Return the notation of σ̂₀ in millimetres or seconds, if it has one that is not its working unit."""
+    """Return a notation of σ̂₀ in a small unit, such as mm or seconds, or None if that is its working unit.
+
+    It is None too if there is no σ̂₀, or if the observations differ in dimension.
+    """
     model, unit = page.model, page.reference_unit
     is_uniform = len({model.dimensions[name] for name in model.observations}) == 1
     if not (is_uniform and unit and (posterior := page.adjustment.quality.sigma0_aposteriori)):
@@ -137,7 +143,7 @@ def parameter_precision(page: Page) -> None:
 
 
 def observation_precision(page: Page) -> None:
-    """Write the table of the adjusted observations, with their sigmas and redundancy numbers."""
+    """Write the laws and the table of the adjusted observations, with their sigmas and redundancy numbers."""
     model, adjustment, quality = page.model, page.adjustment, page.adjustment.quality
     scale, has_cofactors = _scale(page), "cofactors" in page.tags
     if not has_cofactors:
@@ -190,7 +196,8 @@ def explain_unused(writer: Writer, procedure: Procedure) -> None:
 def _derived_law(page: Page) -> str:
     """Write J of the derived quantities, unless it was the last one written, and return the law of their Q.
 
-    The law is empty if they depend on no observation or parameter.
+    The law is empty if they depend on no observation or parameter. The page records in `differentiated` whose
+    J it has.
     """
     model, program = page.model, page.model.program
     used = {name for derived in model.derived for name in program.variables_of(derived)}

@@ -31,7 +31,10 @@ def cloud_figures(page: Page, simulation: SimulationResult) -> list[Figure]:
 
 
 def simulation_part(page: Page, simulation: SimulationResult) -> None:
-    """Write the simulation's sigmas, its shares inside the ellipses, its tests, its verdict and figures."""
+    """Write the simulation's sigmas, its shares inside the ellipses, its tests, its verdict and figures.
+
+    Whatever the simulation lacks is left out, and at most six points get a figure.
+    """
     word, confidence = page.language.word, page.model.options.confidence
     page.say(
         "simulation_within_limits" if page.model.has("distribution") else "simulation",

@@ -83,7 +83,7 @@ def output_cofactors(page: Page) -> None:
 
 
 def weight_rows(page: Page, names: Sequence[str]) -> list[list[str]]:
-    """Return a row for each named variable, with its cofactor and its weight."""
+    """Return a row for each named variable, with its cofactor and, unless that is zero, its weight."""
     rows = []
     for name, cofactor in zip(names, np.diag(page.result.cofactors(names)).tolist(), strict=True):
         q, p = page.indexed("q", name), page.indexed("p", name)

@@ -101,7 +101,7 @@ class _Drawing:
         self.taken += [(start, cmath.phase(end - start)), (end, cmath.phase(start - end))]
 
     def plain_line(self, start: complex, end: complex, colour: str, width: float, is_dashed: bool) -> None:
-        """Draw those pieces of a line along which no other is drawn yet."""
+        """Draw and record those pieces of a line along which no other is drawn yet."""
         if (length := abs(end - start)) < SAME_PLACE:
             return
         covered = [shares for other in self.lines if (shares := _overlap(start, end, other))]
@@ -187,7 +187,7 @@ class _Drawing:
                     self.plain_line(start, end, BLACK, 0.22, False)
 
     def rounded_lines(self) -> None:
-        """Draw the circles, arcs and curves."""
+        """Draw the circles, arcs and curves with their labels, and record their outlines for the areas."""
         for part, tag in self.parts("circles", "arcs", "curves"):
             places = self.at(part)
             if part.kind == "curves":

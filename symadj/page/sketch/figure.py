@@ -108,7 +108,7 @@ def _names(page: Page, sketch: Sketch, values: Mapping[str, float]) -> SketchTag
 
 
 def _fits(model: Model, sketch: Sketch, places: Mapping[str, complex], values: Mapping[str, float]) -> bool:
-    """Tell whether each labelled line and angle is as large as its label says, in one scale."""
+    """Tell whether each labelled line and angle is about as large as its label says, in one scale."""
     scales = []
     for part in sketch.parts:
         value = math.pi / 2 if part.kind == "right_angles" else values.get(part.label)

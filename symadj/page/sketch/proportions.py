@@ -160,7 +160,10 @@ def sweep_between(first: complex, second: complex) -> float:
 
 
 def laid_out(sketch: Sketch, places: Mapping[str, complex]) -> Placement:
-    """Return the least distorted placement on paper in which the sketch's points can be told apart."""
+    """Return the least distorted placement on paper in which the sketch's points can be told apart.
+
+    If there is none, short distances are lengthened, and the distortion is "spread".
+    """
     if sketch.axes and _is_near_origin(np.array(list(places.values()))):
         places = {**places, ORIGIN: 0j}
     geometry = _Geometry(sketch, places)
