@@ -106,7 +106,7 @@ def _earlier_first(ids: Collection[str], earlier: Iterable[str]) -> list[str]:
 
 
 def _by_student(drawn: Mapping[str, _Drawn], draw_ids: Mapping[str, str]) -> dict[str, _Drawn]:
-    """Return what was `drawn` under each student's id, where `draw_ids` gives the id that it was drawn by."""
+    """Map each student's id to what was `drawn` under their id in `draw_ids`, if anything was."""
     return {student: drawn[name] for student, name in draw_ids.items() if name in drawn}
 
 

@@ -110,7 +110,7 @@ class Surveyor:
         return self._closed(true, wanted, freedom)
 
     def _closed(self, inputs: Array, wanted: Array, freedom: Array) -> tuple[Array, Array]:
-        """Move `inputs` towards `wanted` in stages, and correct them until the equations hold.
+        """Move `inputs` in place towards `wanted`, in stages, and correct them to meet the equations.
 
         `freedom` says how readily each variable is corrected. Return the inputs, and in which sets the
         equations hold.

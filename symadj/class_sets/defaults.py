@@ -125,8 +125,7 @@ def default_rules(
 def _rules(
     result: Result, ranges: Mapping[str, float], widening: float, refinement: int
 ) -> dict[tuple[str, ...], Rule]:
-    """Return rules that vary each observation by its half range in `ranges`, under the keys that share a
-    draw.
+    """Return rules that vary each observation by its half range in `ranges`, by the keys that share a draw.
 
     Without an adjustment, true errors vary too, and sigmas do if no value can.
 

@@ -72,12 +72,15 @@ class Template:
         return self.model.with_inputs(draw.inputs)
 
     def result(self, draw: Draw, **options: object) -> Result:
-        """Solve the variant of `draw`, with `options` in place of the problem's."""
+        """Solve the variant of `draw`, with `options` in place of the problem's.
+
+        A variant with no solution raises an error.
+        """
         with at(self.sources[0] if self.sources else ""):
             return solve(self.variant(draw).with_options(**options))
 
     def results(self, draws: Sequence[Draw]) -> Iterator[Result]:
-        """Yield the result of each draw.
+        """Solve the variant of each draw, and yield the results. One with no solution raises an error.
 
         If the problem stops its passes early, the draws' distances from their minima are found in batches.
         """
@@ -112,7 +115,8 @@ class Drawer:
         """Read the problem's rules and requirements. `place` is its position on the sheet, from 0.
 
         The names in `taken` come from each student's other problems, and are not drawn. With `keeps_geometry`
-        and no rules, the observations vary only as if they were measured again.
+        and no rules, the observations vary only as if they were measured again. The original problem is
+        solved here. An error is raised if that fails, or if a rule or a requirement is bad.
         """
         self._seed, self._taken = f"{seed}\0{place}", taken
         self.model, self.original = model_of(problem), reference(problem)
@@ -157,7 +161,10 @@ class Drawer:
         return bool(self.surveyor and self._taken and self.surveyor.binds(self._taken))
 
     def for_student(self, problem: Problem) -> "Drawer":
-        """Return the drawer of `problem`, which is this one's as taken from one student's variants."""
+        """Return a copy of this drawer for `problem`, whose taken values are one student's.
+
+        The copy shares the rules and the counts in `rejections`.
+        """
         drawer = copy(self)
         drawer.model = model_of(problem)
         drawer.template = replace(self.template, model=drawer.model)
@@ -209,7 +216,10 @@ class Drawer:
         )
 
     def meeting_requirements(self, draws: Mapping[str, Draw]) -> dict[str, Draw]:
-        """Return those of the given `draws` that have a solution and meet the requirements."""
+        """Return those of the given `draws` that have a solution and meet the requirements.
+
+        Failures of a Python function are counted in `rejections`.
+        """
         found = {}
         for _, members in groupby(draws.items(), lambda member: member[1].inputs.keys()):
             alike = dict(members)
@@ -225,9 +235,11 @@ class Drawer:
         return found
 
     def draw_all(self, ids: Sequence[str], kept: Mapping[str, Draw]) -> dict[str, Draw]:
-        """Return a different draw for each of the `ids`.
+        """Return a different draw for each of the `ids`, or raise an error if not enough can be found.
 
-        The `kept` draws stand. Of two other equal variants, the later id's is drawn again.
+        That happens if the rules allow too few variants, or if a student's attempts reach their limit. The
+        `kept` draws stand. Of two other equal variants, the later id's is drawn again. The causes of failed
+        attempts are counted in `rejections`.
         """
         possible = math.prod(rule.count for rule in self.rules[-1].values())
         new = [student for student in ids if student not in kept]
@@ -255,7 +267,9 @@ class Drawer:
     def first_draw(self, student: str, others: Iterable[Draw], suits_sigmas: bool = True) -> Draw | None:
         """Return an acceptable draw, unlike the `others` if it can be, or None if a few attempts give none.
 
-        This is for a problem that takes from others, where the cause may lie in what it takes.
+        This is for a problem that takes from others, where the cause may lie in what it takes. Failed
+        attempts are counted in `rejections`. Without `suits_sigmas`, misclosures may be larger than the
+        sigmas explain.
         """
         seen, repeat = [draw.inputs for draw in others], None
         has_choice = any(self.rules) or len(self._given) < len(self.model.observations)
@@ -270,8 +284,9 @@ class Drawer:
         return repeat
 
     def _later(self, student: str, attempt: int) -> Iterator[Draw]:
-        """Yield a student's acceptable draws after `attempt`. They are tried in batches, which cost little
-        more than one.
+        """Yield a student's acceptable draws after `attempt`, and raise an error at the limit of attempts.
+
+        Failed attempts are counted in `rejections`.
         """
         width = _DRAWS_AT_ONCE
         while True:
@@ -302,7 +317,10 @@ class Drawer:
         )
 
     def _accepted(self, ids: Sequence[str]) -> list[Draw]:
-        """Return each student's first acceptable draw."""
+        """Return each student's first acceptable draw, or raise an error at the limit of attempts.
+
+        Failed attempts are counted in `rejections`.
+        """
         found: dict[str, Draw] = {}
         attempt, width = 0, 1
         while pending := [student for student in ids if student not in found]:
@@ -318,14 +336,15 @@ class Drawer:
         return [found[student] for student in ids]
 
     def _generator(self, student: str, attempt: int) -> np.random.Generator:
-        """Return a random generator that depends only on the seed, the problem's place, the id and the
-        attempt.
-        """
+        """Return a random generator fixed by the seed, the problem's place, the id and the attempt."""
         digest = hashlib.sha256(f"{self._seed}\0{student}\0{attempt}".encode()).digest()
         return np.random.default_rng(int.from_bytes(digest))
 
     def _drawn(self, rng: np.random.Generator, attempt: int) -> dict[str, Quantity]:
-        """Draw a value from each of this attempt's rules, and return the values by their inputs' keys."""
+        """Draw a value from each of this attempt's rules, and return the values by their inputs' keys.
+
+        The values that the problem takes from others are included as they are.
+        """
         drawn = {name: self._given[name] for name in self._taken}
         for keys, rule in self.rules[self._level(attempt)].items():
             drawn |= dict.fromkeys(keys, rule.draw(rng))
@@ -398,9 +417,7 @@ class Drawer:
         return tuple(f"{number:.9g}" for part in parts for number in part)
 
     def _is_well_conditioned(self, batch: Batch) -> Array:
-        """Tell, for each set of the batch, whether it is not much nearer to a singular case than the
-        original.
-        """
+        """Tell, for each set of the batch, whether it is not much nearer to singular than the original."""
         count = len(self.model.program.inputs)
         origin = np.array([[self.original.values[name]] for name in self.model.program.inputs])
         inputs = np.concatenate([origin, np.where(batch.solved, batch.values[:count], origin)], axis=1)
@@ -437,8 +454,9 @@ class Drawer:
         return tests
 
     def _suits_functions(self, draw: Draw) -> bool:
-        """Tell whether the draw's solution meets the requirements that are Python functions. Count those that
-        fail.
+        """Tell whether the draw's solution meets the requirements that are Python functions.
+
+        Those that fail are counted in `rejections`.
         """
         if not self.functions:
             return True

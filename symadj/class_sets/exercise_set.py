@@ -76,9 +76,7 @@ class Variant:
 
     @property
     def inputs(self) -> list[dict[str, str]]:
-        """This list holds each problem's varied numbers as they are printed, by keys such as "a" and
-        "a.error".
-        """
+        """This list holds each problem's varied numbers as printed, by keys such as "a" and "a.error"."""
         return [
             {key: quantity_text(quantity) for key, quantity in draw.inputs.items()} for _, draw in self._draws
         ]

@@ -66,11 +66,11 @@ def _part_rows(writer: Writer, marked: Sequence[StudentMarks], number: int) -> l
 
 
 def _verdict_rows(papers: Sequence[Sequence[Finding]], asked: Sequence[str]) -> list[list[str]]:
-    """Return a row for each entry in the order of the calculation, and then for each `asked` one that no
-    paper has. Students name their equations freely, so those get no such row.
+    """Return a row of counts for each entry, in the order of the calculation.
 
     It counts the papers in which the entry is correct, follows, is wrong, is the first mistake, and has
-    another verdict or is missing.
+    another verdict or is missing. Each `asked` entry that no paper has comes last, except for equations,
+    which students name freely.
     """
     entries: dict[str, list[Finding]] = {}
     for found in sorted((found for paper in papers for found in paper), key=lambda found: found.stage):

@@ -71,7 +71,7 @@ def usual_result_keys(page: Page) -> Iterator[str]:
 
 
 def _full_notation(answer: Answer, result: Result) -> Notation:
-    """Return the answer's notation, with more digits where the page's would say too little to earn marks.
+    """Return the answer's notation, with more decimals if the page's are too few to earn marks.
 
     They must show the figure itself, and that a true or adjusted value differs from the one before.
     """

@@ -76,7 +76,7 @@ class Marks:
         return f"{part[0]}{part[1]}" if self.problem_count > 1 else part[1]
 
     def csv(self) -> str:
-        """Return the table. It has columns for parts, and for points by hand, only where there are such."""
+        """Return the marks as CSV text, with columns for parts and points by hand only if there are such."""
         each = [f"points {place + 1}" for place in range(self.problem_count) if self.problem_count > 1]
         parts = sorted(dict.fromkeys(part for row in self.rows for part in row.parts), key=itemgetter(0))
         has_by_hand = any(by_hand for row in self.rows for _, by_hand in row.parts.values())

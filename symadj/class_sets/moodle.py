@@ -44,8 +44,10 @@ class _MoodleHtml(Html):
         return markup_text(rf"\[{latex}\]" if is_display else rf"\({latex}\)")
 
     def text(self, text: str) -> str:
-        """Escape text for Moodle, where braces would open a gap, a $$ or a backslash and bracket a formula,
-        and (y) would turn into a thumb.
+        """Return the text as HTML in which Moodle finds no gap, formula or emoticon.
+
+        Unescaped, braces would open a gap, $$ or a backslash and bracket a formula, and (y) would turn into a
+        thumb.
         """
         cuts = [0, *(found.start() + 1 for found in _EMOTICON.finditer(text)), len(text)]
         return "<span></span>".join(self._escaped(text[start:end]) for start, end in pairwise(cuts))

@@ -58,7 +58,7 @@ def papers_in(path: Path, but: Collection[Path]) -> tuple[list[Paper], list[Path
 
 
 def _papers_of(member: Member) -> Iterator[Paper]:
-    """Yield the papers in one file: one for an answer file, and one for each student's row of a table.
+    """Yield the papers in one file, and raise no error: one per answer file, or per student in a table.
 
     A file that cannot be read gives a paper with a fault, and a table with unread parts a further one.
     """

@@ -55,7 +55,10 @@ def choice_gap(verdict: Answer, weight: int) -> str:
 
 
 def cell_gaps(matrix: Array, weight: int, language: Language) -> list[list[str]]:
-    """Return a gap for each cell of a matrix, by rows. Each has the `weight`, and accepts three digits."""
+    """Return a Moodle gap for each cell of a matrix, by rows, each with the `weight`.
+
+    Its tolerance is a share of the cell's value; near zero, it goes by the other cells.
+    """
 
     def text(number: float) -> str:
         return np.format_float_positional(number + 0.0, 6, fractional=False, trim="0")

@@ -64,7 +64,7 @@ def read_record(folder: Path) -> SetRecord | None:
 
 
 def digest(content: bytes) -> str:
-    """Return what the record keeps of a file's content, to show later whether it was edited."""
+    """Return the SHA-256 of a file's content in hex, which the record keeps to detect edits."""
     return hashlib.sha256(content).hexdigest()
 
 
@@ -75,9 +75,7 @@ def file_stem(student_id: str) -> str:
 
 
 def file_ending(place: int, problem_count: int) -> str:
-    """Return the ending of a student's files for the problem at `place`: "-2.toml", or ".toml" if it is
-    alone.
-    """
+    """Return the ending of a student's file for the problem at `place`: "-2.toml", or ".toml" if alone."""
     return f"-{place + 1}.toml" if problem_count > 1 else ".toml"
 
 

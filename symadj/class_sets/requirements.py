@@ -56,7 +56,8 @@ class Requirement:
     def holds(self, model: Model, inputs: Mapping[str, Array], batch: Batch) -> Array:
         """Tell, for each set of the batch, whether the requirement is met.
 
-        A bare name stands for its value in `inputs`, as the exercise gives it, or else for the result.
+        A bare name stands for its value in `inputs`, as the exercise gives it, or else for the result. An
+        error is raised if it names an error, a sigma or a residual that the problem does not have.
         """
         values = {}
         for key in (name for side in self.sides for name in names_in(side)):
@@ -78,7 +79,7 @@ class Requirement:
 
 
 def _in_kelvins(model: Model, formula: Node) -> Node:
-    """Return the formula with the zero of its scale added to each temperature in °C or °F."""
+    """Return the formula with each variable that counts from 0 °C or 0 °F shifted to count in kelvins."""
     zeros = {
         name: Literal(as_quantity(model.variables[name].zero))
         for name in names_in(formula)
@@ -88,7 +89,7 @@ def _in_kelvins(model: Model, formula: Node) -> Node:
 
 
 def _sides(model: Model, reader: FormulaReader, texts: Sequence[str]) -> tuple[Node, ...]:
-    """Read the sides of a comparison as formulas.
+    """Read the sides of a comparison as formulas, and raise an error if one cannot be read.
 
     A single quantity that is compared with a bare temperature is read as a temperature, on whichever scale.
     """
@@ -106,7 +107,11 @@ def _sides(model: Model, reader: FormulaReader, texts: Sequence[str]) -> tuple[N
 
 
 def read_requirement(model: Model, given: Any, decimal_marks: str) -> Requirement:
-    """Read a requirement from text or from a SymPy relation. The sides of a text must agree in dimension."""
+    """Read a requirement from text or from a SymPy relation.
+
+    Refuse one that cannot be read or compares nothing, and a text whose sides differ in dimension. Warn of
+    what the formula reader notices in a text.
+    """
     joint = "___"
     while any(joint in name for name in model.variables):  # a stand-in must be no declared name
         joint += "_"

@@ -71,7 +71,7 @@ class _Replacement:
         )
 
     def unknown(self) -> list[str]:
-        """Return the files that go, and that are not known to be as symadj wrote them."""
+        """Return the files to be removed or replaced that are not known to be as symadj wrote them."""
         replaced = (
             name for name, content in self.written.items() if self._there.get(name, content) != content
         )
@@ -79,7 +79,7 @@ class _Replacement:
         return [name for name in going if self._digests.get(name) != digest(self._there[name])]
 
     def foreign(self) -> list[str]:
-        """Return the files that go, and that someone else is known to have written or edited."""
+        """Return the files to be removed or replaced that someone else is known to have written or edited."""
         return [
             name
             for name in self.unknown()
@@ -103,7 +103,9 @@ def write_over(
     """Write the `files` and their record over the stored set, and return the folder of what was set aside.
 
     Files in `untouched` are written only if they are missing. If the `changed` students lose a variant, the
-    stored set is kept whole. Otherwise only the files that symadj cannot write again are kept.
+    stored set is kept whole. Otherwise only the files that symadj cannot write again are kept. The result is
+    None if nothing was set aside. It warns of lost variants, of others' files and of stale PDFs, and deletes
+    the set's files that no longer belong to it.
     """
     plan = _Replacement(stored, files, untouched)
     aside = [*plan.unknown(), *plan.stale, *((RECORD, *plan.recorded) if changed else ())]
@@ -137,7 +139,7 @@ def _is_edited(folder: Path, name: str) -> bool:
 def _warn(
     folder: Path, earlier: Path | None, changed: Sequence[str], foreign: list[str], stale: list[str]
 ) -> None:
-    """Warn of each kind of thing that was set aside in `earlier`."""
+    """Warn of the `changed` variants, `foreign` files and `stale` PDFs that went to `earlier`, if any."""
     messages = (
         (
             changed,

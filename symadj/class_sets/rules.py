@@ -37,9 +37,7 @@ class Rule:
 
 
 def original(model: Model, key: str) -> Quantity | None:
-    """Return the model's given quantity for a key such as "a" or "a.error"; None if it has none, or a
-    formula.
-    """
+    """Return the model's given quantity for a key such as "a" or "a.error"; None for none or a formula."""
     name, _, part = key.partition(".")
     declared = getattr(model.variables[name], part or "value")
     if isinstance(declared, Literal):
@@ -54,14 +52,15 @@ def given_quantities(model: Model) -> dict[str, Quantity]:
 
 
 def fingerprint(quantity: Quantity) -> str:
-    """Return the quantity's size and last digit in SI as text, which stays the same however a release prints
-    it.
-    """
+    """Return the quantity's size and last digit in SI as text, which is the same in every release."""
     return f"{quantity.si:.12g}/{quantity.notation.step:.3g}"
 
 
 def grid(low: float, high: float, step: float, notation: Notation) -> Rule:
-    """Return a rule that draws evenly from `low`, `low + step`, and so on up to `high`, all in SI."""
+    """Return a rule that draws evenly from `low`, `low + step`, and so on up to `high`, all in SI.
+
+    A step that gives more than `_MOST_VALUES` values raises an error.
+    """
     count = math.floor((high - low) / step + _STEP_ROUNDING) + 1
     if count > _MOST_VALUES:
         raise SymadjError("the step is far too small for the range. Use a larger one.")
@@ -71,7 +70,10 @@ def grid(low: float, high: float, step: float, notation: Notation) -> Rule:
 
 
 def round_step(width: float, notation: Notation) -> float:
-    """Return a round step that divides `width` some twenty times or more, and that the notation can write."""
+    """Return a round step that divides `width` some twenty times or more, and that the notation can write.
+
+    It is in SI, and never finer than the notation's last digit, even if that divides `width` fewer times.
+    """
     wanted = width / 20 / notation.unit.size
     sixties = next((power for power in range(notation.parts) if wanted * 60**power >= 1), notation.parts - 1)
     return (
@@ -82,7 +84,10 @@ def round_step(width: float, notation: Notation) -> float:
 
 
 def read_rules(model: Model, given: Mapping[str, Mapping[str, Any]], decimal_marks: str) -> dict[str, Rule]:
-    """Read the entries of [vary] into rules, by the keys of the inputs that they vary."""
+    """Read the entries of [vary] into rules, by the keys of the inputs that they vary.
+
+    An unknown key or a bad rule raises an error that names the entry.
+    """
     roles = {name: variable.role for name, variable in model.variables.items()}
     rules = {}
     for given_key, rule in given.items():
@@ -135,7 +140,7 @@ class _RuleReader:
         return quantity.as_difference() if is_step or "." in self.key else self.variable.on_scale(quantity)
 
     def rule(self, rule: Mapping[str, Any]) -> Rule:
-        """Read a rule that is given as a function, a list to choose from, or a range."""
+        """Return the Rule for a function, a list to choose from, or a range. Refuse anything else."""
         if rule.keys() == {"function"}:
             if not callable(function := rule["function"]):
                 raise SymadjError("function must be a Python function of a NumPy generator. Give one.")
@@ -165,7 +170,11 @@ class _RuleReader:
         )
 
     def _notation(self, ends: list[Quantity], step: Quantity | None = None) -> Notation:
-        """Return the original's notation, with more digits if the range's `ends` and `step` need them."""
+        """Return the original's notation, with more digits if the range's `ends` and `step` need them.
+
+        The first end's notation serves instead if the original was not typed, has another kind of angle unit,
+        or cannot be made to fit.
+        """
         exact = [*ends, step] if step else ends
         pattern = self.original if self.original and is_typed(self.original) else exact[0]
         notation = pattern.notation if pattern.unit.pi_power == exact[0].unit.pi_power else exact[0].notation
@@ -192,7 +201,10 @@ class _RuleReader:
         return exact[0].notation
 
     def _from_function(self, given: Any) -> Quantity:
-        """Read what a rule's function returned. A number with endless digits is rounded like the original."""
+        """Return what a rule's function gave as a quantity, and refuse one that does not suit the input.
+
+        A number with endless digits is rounded like the original, or to four digits if that was not typed.
+        """
         with at(f"[vary]: {self.key}"):
             quantity = self.quantity(given)
         if abs(quantity.count) < _ENDLESS:

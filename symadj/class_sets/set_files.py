@@ -79,7 +79,7 @@ def _solved(problem: DrawnProblem, students: Sequence[Student]) -> Iterator[Resu
 def _compared(
     stored: StoredSet, drawn: ClassSet, by_student: Sequence[Sequence[Worked]], absent: Collection[str]
 ) -> tuple[list[str], set[str]]:
-    """Return the stored students who lose a variant, and the students who have no new one."""
+    """Return the stored students who lose a variant, and the students whose variants are all unchanged."""
     intact, kept = set(absent), {*drawn.kept, *absent}
     for student, row in zip(drawn.students, by_student, strict=True):
         same = sum(
@@ -99,8 +99,9 @@ def _variant(problem: DrawnProblem, student: Student) -> Model:
 def write_set(stored: StoredSet, roster: ClassSet, layout: SetOptions) -> Written:
     """Write the sheets, keys, forms and quizzes of the `roster`'s class over the `stored` set, all or none.
 
-    The stored students who are not on the roster stay in the set. A warning tells where the quiz has to
-    print a result that another exercise asks for.
+    The stored students who are not on the roster stay in the set. Return their count, and the folder of any
+    files that were set aside. A warning tells where the quiz has to print a result that another exercise asks
+    for.
     """
     drawn = with_absent(roster, stored)
     students, problems = drawn.students, drawn.problems
@@ -212,7 +213,10 @@ def _answer_and_problem_files(
 
 
 def _key(drawn: ClassSet, by_student: Sequence[Sequence[Worked]]) -> bytes:
-    """Return key.csv, which has a row of varied inputs and results for each student."""
+    """Return key.csv, which has a row of varied inputs and results for each student.
+
+    A planted blunder is in it too, as are any groups.
+    """
     students, problems = drawn.students, drawn.problems
     varied = [
         dict.fromkeys(key for draw in problem.draws.values() for key in draw.inputs) for problem in problems

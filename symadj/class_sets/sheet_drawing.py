@@ -47,7 +47,11 @@ class SheetDrawer:
         return [drawers[place] for place in range(len(drawers))]
 
     def draw(self, ids: Sequence[str]) -> None:
-        """Draw all problems for the students, keep the earlier variants that suit, and warn of the others."""
+        """Draw all problems for the students into `draws`, and keep the earlier variants that suit.
+
+        It warns of those that change, and of what a link between problems overrides. An error is raised if a
+        student gets no variant.
+        """
         linked = [place for place in self._links.order if self._links.sources[place]]
         for place in self._links.order:
             if place not in linked:
@@ -67,7 +71,7 @@ class SheetDrawer:
             self._warn_of_links(place, ids)
 
     def _draw_alone(self, place: int, ids: Sequence[str]) -> None:
-        """Draw a problem that takes from no other on the sheet.
+        """Fill `draws` and `kept` for a problem that takes from no other. Raise if variants are too few.
 
         New variants differ from those of the stored students who are not in `ids` too, if the rules allow.
         """
@@ -82,7 +86,11 @@ class SheetDrawer:
         self.kept[place] = set(kept)
 
     def _draw_linked(self, student: str, linked: Sequence[int]) -> None:
-        """Draw the student's `linked` problems. Where one has no variant, draw those behind it again."""
+        """Draw the student's `linked` problems into `draws`.
+
+        Where one has no variant, those that it takes from are drawn again, even if they were kept. After
+        `_MOST_ROUNDS` rounds an error is raised.
+        """
         anew: set[int] = set()
         for turn in range(_MOST_ROUNDS):
             steps, name = StudentSteps(self._links), f"{student}\0{turn}" if turn else student
@@ -110,7 +118,8 @@ class SheetDrawer:
     ) -> bool:
         """Draw the problem at `place` from the student's `steps`, add it to them, and tell if that worked.
 
-        `name` seeds the draw. No stored variant is kept at the places in `anew`.
+        `name` seeds the draw. No stored variant is kept at the places in `anew`. The student's entries in
+        `draws`, `templates` and `kept` are replaced, or removed on failure.
         """
         self.kept[place].discard(student)
         self.draws[place].pop(student, None)
@@ -143,7 +152,11 @@ class SheetDrawer:
         return True
 
     def _warn_of_links(self, place: int, ids: Sequence[str]) -> None:
-        """Warn of what the link from the problem at `place` to its sources overrides or cannot give."""
+        """Warn of the troubles, if any, of the problem at `place`, which takes from others on the sheet.
+
+        Those are rules that go unused, kept variants that are not linked, and misclosures too large for the
+        sigmas.
+        """
         sources = listed(str(source + 1) for source in sorted(self._links.sources[place]))
         unlinked = [student for student in ids if student not in self.templates[place]]
         overridden, misclosed = self.drawers[place].overridden, list(dict.fromkeys(self._misclosed[place]))
