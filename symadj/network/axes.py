@@ -35,7 +35,10 @@ class Convention:
     unit: Unit = METRE
 
     def name(self, name: str) -> str:
-        """Translate the name of an axis, a kind or a motion to the user's axes, or back from them."""
+        """Return the name of an axis, a kind or a motion with x and y swapped if the user's x points east.
+
+        Otherwise it stays as it is. So this translates both to the user's axes and back from them.
+        """
         return exchanged(name) if self.is_x_east else name
 
 

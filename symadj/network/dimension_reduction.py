@@ -139,7 +139,8 @@ def _pairs(needing: Group, partners: Group) -> Array:
     """Pair each row of `needing` with a row of `partners` between the same two points, if there is one.
 
     A partner from the same line of the file is preferred; otherwise the partners are taken in turn. The
-    result has two rows: the indices in `needing`, and those in `partners`.
+    result has two rows: the indices in `needing`, and those in `partners`. A partner in the opposite
+    direction serves only if there is none in the same one, and one partner may serve several rows.
     """
     lines: dict[tuple[int, ...], deque[int]] = {}
     for row, ends in enumerate(partners.points.tolist()):
@@ -196,6 +197,7 @@ def _reduced(
 
     `pairs` has two rows: indices in `slopes`, and in `zeniths`. Sigmas are propagated. But if there is a
     `default_sigma`, it serves where the zenith (for a height) or the length (for a distance) states no σ.
+    Without one, a missing σ is refused.
     """
     of_slope, of_zenith = pairs
     formula, has_default = reduction.formula(earth), default_sigma is not None

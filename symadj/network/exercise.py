@@ -46,7 +46,8 @@ def _in_each_language(words: Callable[[Language], str]) -> dict[str, str]:
 def _sigmas_by_line_length(problem: Problem, result: NetworkResult, names: NetworkNames) -> dict[str, str]:
     """Return the σ formulas of the observations whose σ follows from a given line length, by name.
 
-    Each such length is added to `problem` as a constant, because students need it.
+    Each such length is added to `problem` as a constant, because students need it, and is recorded in
+    `names`.
     """
     formulas = {}
     for row, name in enumerate(names.observations):
@@ -66,9 +67,10 @@ def _sigmas_by_line_length(problem: Problem, result: NetworkResult, names: Netwo
 
 
 def _problem(result: NetworkResult, names: NetworkNames, model: Model, roles: tuple[str, ...]) -> Problem:
-    """Start a problem with the model's observations and correlations, but no equations.
+    """Return a new problem with the model's observations and correlations, but no equations.
 
-    Of its constants and parameters, only those whose role is in `roles` are declared.
+    Of its constants and parameters, only those are declared whose role is in `roles`, or that rows share,
+    such as k and R. Line lengths that a σ needs become constants too, and are recorded in `names`.
     """
     network = result.network
     options: dict[str, Any] = {
@@ -104,7 +106,10 @@ def _problem(result: NetworkResult, names: NetworkNames, model: Model, roles: tu
 
 
 def refuse_too_large(count: int, has_question: bool) -> None:
-    """Refuse a network with so many observations, if they are more than a problem takes."""
+    """Raise an error if `count` observations are more than a problem takes.
+
+    `has_question` only chooses the remedy in its message.
+    """
     if count > limits.EXERCISE_OBSERVATIONS:
         remedy = "Leave its parts out" if has_question else "Adjust it as a network, by the parametric method"
         raise SymadjError(
@@ -114,7 +119,10 @@ def refuse_too_large(count: int, has_question: bool) -> None:
 
 
 def exercise(result: NetworkResult, method: Method, stated: Declarations) -> Problem:
-    """Return the network as a problem for the conditional or the parametric method, as it is `stated`."""
+    """Return the adjusted network as a problem for `method`, with the `stated` text, parts and notes.
+
+    The conditional method refuses a network for which it finds no conditions.
+    """
     problem, names = (_conditional_problem if method is Method.CONDITIONAL else _parametric_problem)(result)
     pose(declarations_of(problem), stated, names)
     if names.is_for_exercise:

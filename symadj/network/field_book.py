@@ -160,9 +160,10 @@ class FieldBook:
         self.points[name] = point
 
     def add_observation(self, kind: Kind, row: Row) -> Handle:
-        """Check the row, add it and return its handle.
+        """Add the row to those of `kind`, and return its handle.
 
-        Its points and its σ may still be declared later, and are checked at the solve.
+        Faulty ends or values, and missing data, are refused. Its points and its σ may still be declared
+        later, and are checked at the solve.
         """
         if fault := fault_of(kind, row.ends, row.value) or _lacking_data(kind, row):
             raise _refusal(kind, row, fault)
@@ -170,7 +171,10 @@ class FieldBook:
         return kind.name, len(rows) - 1
 
     def add_observations(self, kind: Kind, rows: Rows) -> range:
-        """Check and add many rows of a built-in kind, and return their indices within that kind."""
+        """Check and add many rows of a built-in kind, and return their indices within that kind.
+
+        If any row is faulty, an error is raised and none is added.
+        """
         for index, fault in enumerate(map(fault_of, repeat(kind), rows.lines(), rows.values)):
             if fault:
                 raise _refusal(kind, rows[index], fault)
@@ -180,7 +184,7 @@ class FieldBook:
         return range(first, first + len(rows))
 
     def _rows_of(self, kind: Kind) -> Rows:
-        """Return the rows of `kind`, which start as an empty table if the book has none yet."""
+        """Return the book's own rows of `kind`, first adding an empty table to the book if it has none."""
         if kind.name not in self.rows:
             self.rows[kind.name] = Rows.empty(kind.ends)
         return self.rows[kind.name]
@@ -211,7 +215,7 @@ class FieldBook:
 
 
 def read_face(given: object) -> int:
-    """Return the telescope's face, 1 or 2, from a word such as "II", "L" or "face left"."""
+    """Return the telescope's face, 1 or 2, from a word such as "II", "L" or "face left". Refuse others."""
     word = str(given).strip().lower().removeprefix("face").strip(" .")
     if word not in _FACES:
         raise SymadjError(f"{quoted(given)} is no face. Write 1 or 2, I or II, or L or R.")

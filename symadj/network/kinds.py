@@ -171,7 +171,10 @@ class Kind:
         return self.is_angle and not self.functions.isdisjoint(("bearing", "atan2"))
 
     def converted(self, observed: Array) -> tuple[Array, Array]:
-        """Return what the `observed` values measure, by the kind's conversion, and its derivative by them."""
+        """Return what the `observed` values measure, by the kind's conversion, and its derivative by them.
+
+        A kind with no conversion gives the values themselves, and ones.
+        """
         if not self.conversion:
             return observed, np.ones(len(observed))
         formula = parse_formula(self.conversion, ["l"])

@@ -21,9 +21,11 @@ from symadj.network.rows import Rows
 
 
 def network_model(book: FieldBook, options: Options, relative: object = None) -> NetworkModel:
-    """Return the model of the book's network, checked and reduced to the book's dimension.
+    """Return the model of the book's network, reduced to the book's dimension if that is 1 or 2.
 
-    `relative` names the lines that get a relative ellipse: True for all observed ones, or pairs of ids.
+    `relative` names the lines that get a relative ellipse: True for all observed ones, or pairs of ids. Fixed
+    coordinates with no value become new, with a warning. Unknown points are refused, and so are no or too
+    many observations, and ones that do not give that dimension.
     """
     if not 0 < (count := sum(map(len, book.rows.values()))) <= limits.NETWORK_OBSERVATIONS:
         raise SymadjError(
@@ -62,7 +64,10 @@ def _with_unused(book: FieldBook) -> FieldBook:
 
 @collection_paused()
 def _as_observed(book: FieldBook, options: Options) -> NetworkModel:
-    """Return the model of the book's points and rows as they stand, with no reduction of dimension."""
+    """Return the model of the book's points and rows as they stand, with no reduction of dimension.
+
+    A row with an unknown point is refused.
+    """
     index = {name: place for place, name in enumerate(book.points)}
     sets: dict[tuple[int, str], int] = {}
     groups = [_group(book, book.kinds[name], rows, index, sets) for name, rows in book.rows.items() if rows]

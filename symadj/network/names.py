@@ -46,7 +46,10 @@ class NetworkNames:
         self.observations = self._of_observations(network)
 
     def usual(self, stem: str, *points: int) -> str:
-        """Return `stem` with the labels of `points` as its index, such as d_AB, even if it is taken."""
+        """Return `stem` with the labels of `points` as its index, such as d_AB, even if it is taken.
+
+        The name is not reserved, but its stem and points are recorded for `latex` and `spellings`.
+        """
         labels = [self.labels[point] for point in points]
         between = "__" if stem == "nu" else "" if all(len(label) == 1 for label in labels) else "_"
         self._origins.setdefault(name := f"{stem}_{between.join(labels)}", (stem, points))
@@ -61,9 +64,10 @@ class NetworkNames:
         return stem, [self._ids[point] for point in points], number
 
     def spellings(self, names: Iterable[str]) -> dict[str, str]:
-        """Return these names by how they read with the ids themselves: H_T3 by "H_T-3", and d_AB by "d_A_B".
+        """Map other spellings of `names`, with the ids themselves, to those names: "H_T-3" to H_T3.
 
-        Where x is east, E_A and N_A are also found by x_A and y_A.
+        So "d_A_B" maps to d_AB and, where x is east, x_A and y_A to E_A and N_A. Only names that were made
+        here get any, and a spelling that is itself in `names` is left out.
         """
         found, names = {}, set(names)
         for name in sorted(names):
@@ -75,7 +79,10 @@ class NetworkNames:
         return {typed: name for typed, name in found.items() if typed not in names}
 
     def latex(self, name: str) -> str:
-        """Return a symbol with the ids as its index, or nothing if the name prints well as it is."""
+        """Return the LaTeX symbol of `name`, with the ids of its points as its index.
+
+        It is "" if the name was not made here, or if each id is one character and so prints well as it is.
+        """
         origin = self._origin(name)
         if not origin or all(len(id) == 1 and id in self.labels for id in origin[1]):
             return ""

@@ -565,7 +565,12 @@ class Network:
         return self._as_problem(self._book.options | ({"method": method} if method else {}))
 
     def _as_problem(self, given: Mapping[str, object]) -> Problem:
-        """Adjust the network with the options `given`, issue its warnings, and return it as a problem."""
+        """Adjust the network with the options `given`, issue its warnings, and return it as a problem.
+
+        Unless `given` names a method, it is the conditional one; but a network with a question, or an
+        exercise with a kind that conditions cannot use, gets the parametric one. Too many observations are
+        refused.
+        """
         from symadj.network.conditions.geometry import can_enter_conditions
         from symadj.network.exercise import exercise, refuse_too_large  # it brings in SciPy
 
@@ -589,7 +594,10 @@ class Network:
         return problem
 
     def _adjusted(self, asked: Mapping[str, object]) -> NetworkResult:
-        """Check the options that `asked` holds for `solve`, and adjust the network with them."""
+        """Adjust the network with the options of `solve` that `asked` holds, and return the result.
+
+        Unknown or invalid options are refused, and so is a network that cannot be adjusted.
+        """
         from symadj.network.adjustment.solve import solve_network  # it brings in SciPy
 
         given = {key: value for key, value in asked.items() if key != "steps"}
@@ -616,7 +624,10 @@ class Network:
 
 
 def statement_of(text: Wording, **others: Any) -> Declarations:
-    """Check a statement and the `others` of a Problem's arguments, and return them as declarations."""
+    """Return the declarations of an untitled Problem that has this `text` and the `others` of its arguments.
+
+    What a Problem refuses is refused, and so is a note for an unknown section.
+    """
     stated = declarations_of(Problem("", text, **others))
     with at("notes"):
         refuse_unknown(stated.notes, hidable(), "section")
@@ -628,7 +639,10 @@ def field_book_of(network: Network) -> FieldBook:
 
 
 def _angle_notation(unit: str | PintUnit) -> Notation:
-    """Return the notation that the setting `angle_unit` stands for, given as text or as a Pint unit."""
+    """Return the notation that the setting `angle_unit` stands for, given as text or as a Pint unit.
+
+    An unknown unit is refused.
+    """
     if not isinstance(unit, str) and hasattr(unit, "dimensionality"):
         known_unit = as_unit(unit)
         unit = "deg" if known_unit == DEGREE else known_unit.text
@@ -653,7 +667,10 @@ def _id_text(id: object) -> str:
 
 
 def _warn_of_bare_data(book: FieldBook, kind: Kind, data: Mapping[str, Value]) -> None:
-    """Add a notice for each nonzero bare number in `data` whose declared unit is not SI: it is read as SI."""
+    """Add a notice to `book` for each nonzero bare number in `data` whose declared unit is not SI.
+
+    Such a number is read as SI. A notice that the book has already is not repeated.
+    """
     for key, given in data.items():
         if (
             (unit := kind.data_units[key]).size != 1

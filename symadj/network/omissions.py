@@ -19,9 +19,10 @@ from symadj.network.rows import Row
 
 
 def set_aside(book: FieldBook, reason: str, rows: Collection[tuple[Kind, Row]]) -> None:
-    """Keep `rows`, which are not among the book's observations, for starting values only, and warn of them.
+    """Add `rows` to `book.unused`, where they serve for starting values only, and add a warning of them.
 
-    `reason` is the key of the warning's phrase. A faulty row is named, but not kept.
+    They must not be among the book's observations. `reason` is the key of the warning's phrase. A faulty row
+    is named, but not kept.
     """
     if not rows:
         return

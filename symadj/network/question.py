@@ -30,7 +30,11 @@ _MARKDOWN_SIGNS = re.compile(r"(\{\w+\.symbol\})|([\\`*_\[\]<>$|~&{}])")
 
 
 def pose(problem: Declarations, stated: Declarations, names: NetworkNames) -> None:
-    """Give the problem what the network's teacher has `stated`, with each name as the problem has it."""
+    """Copy the text, pictures, headings, notes, parts and marking that are `stated` into `problem`.
+
+    Names that were typed with the points' ids are respelled as the problem has them. A result that is asked
+    twice, in two spellings, is refused.
+    """
     spellings = {canonical(typed): name for typed, name in names.spellings(problem.variables).items()}
 
     unknowns = {name for name, declared in problem.variables.items() if declared.role == "parameter"}
@@ -68,7 +72,10 @@ def _as_key(name: str) -> str:
 
 
 def _asked(ask: Mapping[str, float], names: Mapping[str, str]) -> dict[str, float]:
-    """Return `ask` with the problem's name in place of each of the spellings in `names`."""
+    """Return `ask` with the problem's name in place of each of the spellings in `names`.
+
+    Two keys that become the same are refused.
+    """
     longest_first = "|".join(map(re.escape, sorted(names, key=len, reverse=True))) or "(?!)"
     pattern = re.compile(f"(?<=/)(?:{longest_first})(?=/|$)")
     found: dict[str, float] = {}

@@ -14,9 +14,10 @@ from symadj.units.quantity import as_measure
 
 
 def sigma_formula(given: object, dimension: Dimension, may_be_bare: bool, decimal_marks: str = "") -> Node:
-    """Read `given` as a σ of this `dimension`: a quantity, or a formula in the line's length d.
+    """Return `given` as the formula of a σ: a quantity, or a formula in the line's length d.
 
-    For a length, ppm and per cent are shares of d. With `may_be_bare`, a number needs no unit.
+    For a length, ppm and per cent are shares of d. A σ that is unreadable or not of this `dimension` is
+    refused, but with `may_be_bare` a number needs no unit.
     """
     whole = Name(LINE_LENGTH) if dimension == LENGTH else None
     formula = read_sigma(given, FormulaReader([LINE_LENGTH], decimal_marks), whole, dimension)
@@ -33,7 +34,10 @@ def sigma_formula(given: object, dimension: Dimension, may_be_bare: bool, decima
 
 
 def row_sigma(given: object, dimension: Dimension, decimal_marks: str = "") -> float | Node:
-    """Read `given` as one row's σ: a number in SI units, or a formula if it depends on the line's length."""
+    """Read `given` as one row's σ: a number in SI units, or a formula if it depends on the line's length.
+
+    A bare number is taken as SI. A σ that is unreadable or not of this `dimension` is refused.
+    """
     if isinstance(given, str):
         return _typed_sigma(given, dimension, decimal_marks)
     if isinstance(given, int | float):

@@ -22,7 +22,8 @@ _MOST_SKETCHED = 200
 def _around_a_circle(network: NetworkModel, points: list[int]) -> list[int]:
     """Return `points` in an order around a circle in which few observed lines cross.
 
-    It serves points that have no places. Each is moved for as long as that makes fewer lines cross.
+    It serves points that have no places. Each is moved for as long as that makes fewer lines cross. With very
+    many lines, the order stays as it is.
     """
     lines = {
         (joined[0], joined[1]) for group in network.groups for joined in group.points.tolist() if joined[1:]

@@ -187,7 +187,11 @@ class NetworkSolution(Printable):
         return coordinates_csv(self._result)
 
     def _documents(self, language: Language, headings: Mapping[str, Wording], prefix: str) -> list[Document]:
-        """Return the report, followed by the step-by-step page if asked; with parts, the solution by part."""
+        """Return the report's document and, if steps were asked for, that of the step-by-step page.
+
+        A network with a question gives instead one document: its worked solution, with the network's
+        warnings.
+        """
         from symadj.network.report.report import write_network_report  # JSON and problems do without it
 
         title, texts = language.choose(self._result.network.title), self._texts

@@ -142,9 +142,10 @@ class _Builder:
         return found
 
     def _starts(self) -> tuple[Array, Array]:
-        """Return the given or starting coordinates, and which of them were made rough.
+        """Return the starting coordinates, with the computed ones rounded, and flags for those made rough.
 
-        Those that a datum rests on stay as they are.
+        Computed ones get four decimals, or fewer where the starts are to be hidden. Those that a datum rests
+        on are never made rough.
         """
         result, is_computed = self.result, np.isnan(self.network.coordinates)
         is_rough = is_computed & self._hides_starts
@@ -175,7 +176,8 @@ class _Builder:
     def given_in_row(self, row: int, key: str) -> Node:
         """Return what a kind's formula has under `key` in this row, such as the instrument's height.
 
-        In an exercise it is a constant, since the students must be given it.
+        It is a literal, but in an exercise the name of a constant, since the students must be given it. That
+        constant is declared if it is new, and recorded in `names`.
         """
         group, place = self.network.locate(row)
         value = as_written(float(group.data[key][place]), self.notation(group.kind.data[key]))
@@ -217,7 +219,10 @@ def step_by_step(result: NetworkResult) -> Model:
 
 
 def parametric_model(result: NetworkResult, names: NetworkNames) -> Model:
-    """Return the network as a model with one equation for each observation and each datum constraint."""
+    """Return the network as a model with one equation for each observation and each datum constraint.
+
+    In an exercise, the constants that the rows need, such as instrument heights, are recorded in `names`.
+    """
     network, builder = result.network, _Builder(result, names)
     coordinates, orientations = builder.coordinates(), builder.orientations()
     equations, observed = [], []

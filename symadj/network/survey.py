@@ -14,7 +14,10 @@ from symadj.network.results import NetworkResult
 
 
 def add_survey(problem: Declarations, result: NetworkResult, names: NetworkNames) -> None:
-    """Give the problem its [survey], and symbols whose indices are the ids."""
+    """Set `problem.survey` to the network's points, observations and datum, and give its variables symbols.
+
+    A variable gets a LaTeX symbol with the ids as its index only where its name would not print well.
+    """
     network, declared = result.network, problem.variables
     for name in declared:
         if latex := names.latex(name):

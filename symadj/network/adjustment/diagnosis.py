@@ -131,7 +131,8 @@ def _against_rigid_parts(equations: ObservationEquations, motions: Array, basis:
     """Yield `motions` again for each of some well-observed points, less the datum motion that moves it.
 
     That is the combination of the columns of `basis` which best fits the point and its best neighbours. A
-    free network's datum may rest on a loose point, against which all the sound ones would seem to move.
+    free network's datum may rest on a loose point, against which all the sound ones would seem to move. A
+    point is skipped if it and its neighbours do not fix that motion.
     """
     network = equations.network
     links = _links(network.groups, len(network.ids))

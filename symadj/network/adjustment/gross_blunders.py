@@ -22,10 +22,10 @@ _MOST_WORK = 200_000  # observations in all trials together
 
 
 def adjust_for_tests(network: NetworkModel) -> NetworkAdjustment:
-    """Adjust the network so that its residuals can be tested for blunders.
+    """Adjust the network so that its residuals can be tested for blunders, and return the adjustment.
 
     If one gross blunder bends it, the result is a single pass from where the other observations put the
-    points.
+    points. Errors of the adjustment are raised, but divergence only if no one blunder explains it.
     """
     try:
         adjustment = adjust(network)

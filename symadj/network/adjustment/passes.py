@@ -105,7 +105,11 @@ class NetworkAdjustment:
         return not_converged(self.network, self._first_misfits, len(self.passes))
 
     def _iterate(self) -> None:
-        """Make passes until they converge or reach the option `iterations`. Raise if they diverge."""
+        """Make passes until they converge or reach the option `iterations`. Raise if they diverge.
+
+        They update `state`, `residuals` and `passes`; if cut short, `is_final` tells whether more would
+        matter. A singular network is refused, and so is an observation that has no value at the start.
+        """
         equations, free, limit = self.equations, self.equations.free, self.network.options.iterations
         linear = equations.linearise(self.state)
         if len(linear.undefined):
@@ -175,7 +179,7 @@ def adjust(network: NetworkModel) -> NetworkAdjustment:
     """Adjust the network, and return the adjustment.
 
     If it diverges or has a gross misfit, but fits with gon and degrees exchanged, raise an error that says
-    so.
+    so. Otherwise divergence is raised as it is, as are undetermined points.
     """
     try:
         adjustment = NetworkAdjustment(network)

@@ -25,7 +25,8 @@ def snoop(
 
     An observation whose removal leaves another unchecked cannot be told from that one. It is kept out while
     the search goes on, so that it spoils no other test, and is then put back. Unless `trusts_sigmas` is set,
-    w is scaled to the scatter of its kind.
+    w is scaled to the scatter of its kind. The record has warnings that name the rejected observations and
+    those put back.
     """
     adjustment, quality = first, quality_and_residuals(first)[0]
     rows = np.arange(first.network.starts[-1])  # of the first network, that are still in
@@ -62,7 +63,11 @@ def snoop(
 def _screening(
     network: NetworkModel, quality: Quality, trusts_sigmas: bool
 ) -> tuple[int, float, float, int] | None:
-    """Return the worst row, its w, the critical value and the number of tests, or None if no row fails."""
+    """Return the row of largest |w|, its w, the critical value and the number of tests; None if none fails.
+
+    It is also None if there is no w test. Unless `trusts_sigmas` is set, w is scaled to the scatter of its
+    kind.
+    """
     if not (w_test := quality.screenings().get("w")):
         return None
     w = quality.w if trusts_sigmas else _scaled(network, quality.w)

@@ -58,7 +58,8 @@ def solve_network(
     """Adjust the book's network, and return its coordinates, their precision and its statistics.
 
     `relative` names the lines that get a relative ellipse. `rejects` asks for data snooping, and
-    `estimates_components` for a variance factor for each kind.
+    `estimates_components` for a variance factor for each kind. A copy of the book is prepared and adjusted. A
+    network that is faulty, undetermined or divergent is refused.
     """
     book, stations = prepared(book)
     adjustment, snooping, components = _adjustment(book, options, relative, rejects), None, None

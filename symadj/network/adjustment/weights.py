@@ -21,7 +21,8 @@ _SHORTEST_SIDE = 1e-6  # m: it keeps coincident points, which are refused later,
 def all_sigmas(network: NetworkModel, coordinates: Array) -> Array:
     """Return each observation's a-priori σ, with the centring error and its kind's variance factor.
 
-    `coordinates` give the lengths of the lines that were not measured.
+    `coordinates` give the lengths of the lines that were not measured. A σ that is missing or not positive is
+    refused.
     """
     parts = []
     for group in network.groups:
@@ -56,7 +57,10 @@ def _sigma_per_centring(group: Group, coordinates: Array) -> Array | float:
 
 
 def weight_matrix(network: NetworkModel, cofactor_roots: Array) -> Sparse:
-    """Return the sparse weight matrix P, from each observation's σ / σ₀ and the network's correlations."""
+    """Return the sparse weight matrix P, from each observation's σ / σ₀ and the network's correlations.
+
+    A group of correlated observations that is too large or not positive definite is refused.
+    """
     count, scaling = len(cofactor_roots), sparse.diags(1 / cofactor_roots)
     if not network.correlated:
         return (scaling @ scaling).tocsr()

@@ -31,7 +31,7 @@ class Choice:
 
 
 def choose_conditions(result: NetworkResult) -> Choice:
-    """Return a full set of independent conditions for the adjusted network `result`.
+    """Return a full set of independent conditions for the adjusted network `result`, with their geometry.
 
     Auxiliary unknowns come in only where too few conditions, or no coordinates at all, can be had without. A
     geometry so degenerate that too few independent conditions are found is refused.
@@ -97,7 +97,7 @@ def _independent(geometry: Geometry, construction: Construction | None, count: i
     """Return up to `count` independent conditions.
 
     The classical ones that are clearly independent come first. Each further one is the candidate that depends
-    least on those before it.
+    least on those before it. The formulas that the candidates use are recorded in `geometry`.
     """
     n = len(geometry.result.residuals)
     chosen: list[Condition] = []
@@ -146,7 +146,8 @@ def _is_telling(condition: Condition) -> bool:
 def _computed(geometry: Geometry, construction: Construction) -> Iterator[Condition]:
     """Yield a condition for each plane observation: it equals the value from the constructed points.
 
-    The first direction of a set gives none, since it fixes the set's orientation.
+    The first direction of a set gives none, since it fixes the set's orientation. The bearings, lengths and
+    orientations are recorded in `geometry` as named formulas.
     """
     for side, measured in geometry.distances.items():
         ends = min(side), max(side)

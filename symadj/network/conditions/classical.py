@@ -20,7 +20,10 @@ _FLATTEST = 0.03  # sine; a flatter triangle gives a condition that is far from 
 
 
 def classical_conditions(geometry: Geometry) -> Iterator[Condition]:
-    """Yield all textbook conditions of the network, in the order in which they are preferred."""
+    """Yield all textbook conditions of the network, in the order in which they are preferred.
+
+    They may depend on each other. The formulas that they use are recorded in `geometry`.
+    """
     yield from _equal_distances(geometry)
     yield from offset_loops(geometry)
     yield from angle_sums(geometry)
@@ -42,7 +45,10 @@ def _once(points: Iterable[int]) -> tuple[int, ...]:
 
 
 def _equal_distances(geometry: Geometry) -> Iterator[Condition]:
-    """Yield the conditions that a distance equals its fixed points' distance, or its first measurement."""
+    """Yield the conditions that a distance equals its fixed points' distance, or its first measurement.
+
+    The distance of fixed points is recorded in `geometry` as a named formula.
+    """
     for side, measured in geometry.distances.items():
         given = geometry.given_length(side)
         for distance in measured if given else measured[1:]:
@@ -84,7 +90,8 @@ def offset_loops(geometry: Geometry) -> Iterator[Condition]:
 def angle_sums(geometry: Geometry) -> Iterator[Condition]:
     """Yield the conditions that angles and directions close.
 
-    Those at one station or on one line come first, then the measured triangles, and then the other loops.
+    Those at one station or on one line come first, then the measured triangles, and then the other loops. The
+    inner angles and given bearings are recorded in `geometry` as named formulas.
     """
     found = [_angle_sum(geometry, walk) for walk in geometry.sights.cycles()]  # the shortest first
     yield from (condition for condition in found if len(condition.points) <= 1)
@@ -104,7 +111,10 @@ def angle_sums(geometry: Geometry) -> Iterator[Condition]:
 
 
 def _angle_sum(geometry: Geometry, walk: Walk[Tie]) -> Condition:
-    """Return the condition that the sights of the cycle `walk` close, on themselves or on given bearings."""
+    """Return the condition that the sights of the cycle `walk` close, on themselves or on given bearings.
+
+    Given bearings are recorded in `geometry` as named formulas.
+    """
     stops = _stops(walk)
     signed = [(sign, edge.load.measured) for sign, edge in walk]
     given = (
@@ -138,7 +148,8 @@ def _kind_of_sum(walk: Walk[Tie], is_horizon: bool, has_bearings: bool) -> tuple
 def _triangles(geometry: Geometry) -> list[tuple[int, int, int]]:
     """Return the triangles of the network, those whose angles take the fewest observations first.
 
-    So those whose angles were measured whole come first, as the inner ones of a central-point polygon.
+    So those whose angles were measured whole come first, as the inner ones of a central-point polygon. Their
+    angles are recorded in `geometry` as named formulas.
     """
 
     def observation_count(corners: tuple[int, int, int]) -> int:
@@ -155,7 +166,8 @@ def _facing(
     """Return the triangle's inner angles by their opposite sides, leaving out unknown and very flat ones.
 
     With `is_measured`, only angles that were measured at their corner count. The keys are lines, as sets of
-    two points. Without `is_measured`, an angle may follow from other stations.
+    two points. Without `is_measured`, an angle may follow from other stations. The angles are recorded in
+    `geometry` as named formulas.
     """
     a, b, c = corners
     found = {}
@@ -188,7 +200,10 @@ def _sine_laws(geometry: Geometry, facing: Facing, is_chained: bool = False) -> 
 
 
 def _side_equation(geometry: Geometry, walk: Walk[_Ratio]) -> Condition:
-    """Return the condition that the sine laws along `walk` carry its first side's length to its last."""
+    """Return the condition that the sine laws along `walk` carry its first side's length to its last.
+
+    Unless those are two different known sides, it says that the logarithms of the sines cancel.
+    """
     ratios = [edge.load if sign > 0 else (*edge.load[2:], *edge.load[:2]) for sign, edge in walk]
     before, after = [sin(ratio[1]) for ratio in ratios], [sin(ratio[3]) for ratio in ratios]
     sides = [ratio[0] for ratio in ratios] + [ratios[-1][2]]
@@ -248,7 +263,8 @@ def _traverses(geometry: Geometry) -> Iterator[Condition]:
 def _closures(geometry: Geometry, legs: list[tuple[int, int]], has_north: bool) -> Iterator[Condition]:
     """Yield the two conditions that the traverse along `legs` closes in east and in north.
 
-    Without `has_north`, bearings count from the first leg.
+    Without `has_north`, bearings count from the first leg. The bearing of each leg is recorded in `geometry`
+    as a named formula.
     """
     before: Hashable = None if has_north else line(*legs[0])
     origin = 0.0 if has_north else geometry.true_bearing(*legs[0])

@@ -52,7 +52,7 @@ class Construction:
             }
 
     def put(self, point: int, place: Place) -> None:
-        """Place `point` at `place`, and give its two coordinates names."""
+        """Record `place` as that of `point`, and its two coordinates as named formulas in the geometry."""
         east, north = (
             self.geometry.named(letter, (point,), coordinate)
             for letter, coordinate in zip(self.letters, place, strict=True)
@@ -83,7 +83,10 @@ class Construction:
         return anchors if self.is_local else anchors | {GROUND: None}
 
     def _bearing(self, start: int, end: int) -> ConditionTerm:
-        """Return the bearing from `start` to `end`, carried by observed angles from the nearest known one."""
+        """Return the bearing from `start` to `end`, carried by observed angles from the nearest known one.
+
+        It is recorded in the geometry as a named formula.
+        """
         geometry, anchors, side = self.geometry, self._anchors(), line(start, end)
         found = geometry.sights.path(geometry.sight_node(side), anchors.__contains__)
         assert found
@@ -93,7 +96,10 @@ class Construction:
         return self._as_bearing(start, end, total([(1, first), *reversed(turns)]))
 
     def _as_bearing(self, start: int, end: int, angle: ConditionTerm) -> ConditionTerm:
-        """Return `angle` as the named bearing from `start` to `end`, with the half turns that it needs."""
+        """Record `angle` in the geometry as the named bearing from `start` to `end`, and return its term.
+
+        Half turns are added to bring it nearest to the adjusted bearing.
+        """
         value = (self.geometry.true_bearing(start, end) - self.origin) % math.tau
         return self.geometry.named("nu", (start, end), self.geometry.turned_to(angle, value))
 
@@ -107,19 +113,25 @@ class Construction:
         return found
 
     def _polar(self, start: int, point: int, bearing: ConditionTerm, distance: ConditionTerm) -> Place:
-        """Return the place of `point` at `bearing` and `distance` from `start`, and keep that bearing."""
+        """Return the place of `point` at `bearing` and `distance` from `start`.
+
+        That bearing is recorded as a known one.
+        """
         self._bearings[line(start, point)] = bearing
         east, north = self.places[start]
         return east + distance * sin(bearing), north + distance * cos(bearing)
 
     def _by_polar(self, point: int, a: int) -> Place:
-        """Return the place of `point` from its bearing and its distance from the placed point `a`."""
+        """Return the place of `point` from its bearing and its distance from the placed point `a`.
+
+        The bearing becomes a known one, and a named formula in the geometry.
+        """
         return self._polar(a, point, self._bearing(a, point), self._distance(a, point))
 
     def _by_intersection(self, point: int, a: int, b: int) -> Place:
         """Return the place of `point` where the sights from the placed points `a` and `b` cross.
 
-        Both bearings are kept as known.
+        Both bearings become known ones. They and the distance from `a` become named formulas in the geometry.
         """
         first, second = self._bearing(a, point), self._bearing(b, point)
         east, north = self.sides(a, b)
@@ -128,21 +140,33 @@ class Construction:
         return self._polar(a, point, first, self.geometry.named("d", (a, point), distance))
 
     def _from_inner_angle(self, point: int, a: int, b: int, at_a: ConditionTerm) -> Place:
-        """Return the place of `point` from its distance to `a`, and the angle `at_a` between it and `b`."""
+        """Return the place of `point` from its distance to `a`, and the angle `at_a` between it and `b`.
+
+        It is on the side of the line from `a` to `b` where the adjusted point is. The angle and the bearing
+        from `a` become named formulas in the geometry, and that bearing becomes a known one.
+        """
         is_right = math.sin(self.geometry.true_bearing(a, point) - self.geometry.true_bearing(a, b)) > 0
         inner = self.geometry.named("beta", (b, a, point), at_a)
         bearing = self._as_bearing(a, point, self.computed_bearing(a, b) + (inner if is_right else -inner))
         return self._polar(a, point, bearing, self._distance(a, point))
 
     def _by_arcs(self, point: int, a: int, b: int) -> Place:
-        """Return the place of `point` from its distances to the placed points `a` and `b`."""
+        """Return the place of `point` from its distances to the placed points `a` and `b`.
+
+        Of the two crossings of the arcs, it is the one on the adjusted point's side. The angle at `a` and the
+        bearing from `a` become named formulas in the geometry, and that bearing becomes a known one.
+        """
         near, far, base = self._distance(a, point), self._distance(b, point), self.computed_length(a, b)
         return self._from_inner_angle(
             point, a, b, acos((near.squared + base.squared - far.squared) / (TWO * near * base))
         )
 
     def _by_angle_and_arc(self, point: int, a: int, b: int) -> Place:
-        """Return the place of `point` from the angle at it between `a` and `b`, and its distance to `a`."""
+        """Return the place of `point` from the angle at it between `a` and `b`, and its distance to `a`.
+
+        Of two solutions, it is the one at the adjusted point. The angles and the bearing from `a` become
+        named formulas in the geometry, and that bearing becomes a known one.
+        """
         at_point = self.geometry.angle(point, a, b, is_inner=True)
         assert at_point
         at_b = asin(self._distance(a, point) * sin(at_point) / self.computed_length(a, b))
@@ -152,7 +176,11 @@ class Construction:
         )
 
     def _by_sight_and_arc(self, point: int, a: int, b: int) -> Place:
-        """Return the place of `point` from the sight to it from `a`, and its distance from `b`."""
+        """Return the place of `point` from the sight to it from `a`, and its distance from `b`.
+
+        Of the two crossings, it is the one at the adjusted point. Both bearings become named formulas in the
+        geometry, and that from `b` becomes a known one.
+        """
         bearing, distance = self._bearing(a, point), self._distance(b, point)
         east, north = self.sides(a, b)
         turn = asin((north * sin(bearing) - east * cos(bearing)) / distance)
@@ -160,7 +188,11 @@ class Construction:
         return self._polar(b, point, self._as_bearing(b, point, other), distance)
 
     def _by_resection(self, point: int, a: int, b: int, c: int) -> Place:
-        """Return the place of `point` from the angles at it between the placed points `a`, `b` and `c`."""
+        """Return the place of `point` from the angles at it between the placed points `a`, `b` and `c`.
+
+        The angles, and the bearing and distance from `a`, become named formulas in the geometry. That bearing
+        becomes a known one.
+        """
         parts = []
         for other in (b, c):
             angle, (east, north) = self.geometry.angle(point, a, other), self.sides(a, other)
@@ -180,7 +212,8 @@ class Construction:
         """Yield each way to place `point` from placed ones: its firmness, and a function for the place.
 
         Firmness runs from 0, for a degenerate geometry, to 1. `oriented` has the groups whose bearings are
-        known; a group is a set of lines that observed angles tie together.
+        known; a group is a set of lines that observed angles tie together. Resections are yielded only if no
+        sight to `point` has a known bearing.
         """
         geometry = self.geometry
         near = [other for other in self._neighbours.get(point, ()) if other in self.places]
@@ -253,7 +286,8 @@ class Construction:
     def grow(self) -> None:
         """Place every point that the observations lead to from the placed ones.
 
-        Well-conditioned ways come first, so that weak ones are taken only where there is no other.
+        Well-conditioned ways come first, so that weak ones are taken only where there is no other. A point
+        with only degenerate ways stays unplaced. The formulas are recorded in the geometry.
         """
         while True:
             while not self.is_local and self._add_offsets():
@@ -302,7 +336,8 @@ class Construction:
     def take_over(self, other: "Construction") -> bool:
         """Place the points that only `other` has, and tell whether any were placed.
 
-        They come by a similarity transformation on the two shared points that are farthest apart.
+        They come by a similarity transformation on the two shared points that are farthest apart. With fewer
+        than two shared points, nothing is placed. The formulas are recorded in the geometry.
         """
         shared, geometry = sorted(self.places.keys() & other.places.keys()), self.geometry
         if len(shared) < 2 or other.places.keys() <= self.places.keys():
@@ -318,9 +353,11 @@ class Construction:
 
 
 def constructed(geometry: Geometry) -> Construction | None:
-    """Return a construction that places all plane points, or None if there is none.
+    """Return a construction that places all plane points, or None if none is found.
 
-    It is in the network's coordinates if they can be reached, and is local otherwise.
+    It is in the network's coordinates if they can be reached. A local one serves only a network with no
+    observed coordinates or vectors, and at most one fixed point. The formulas of all tries are recorded in
+    `geometry`.
     """
     wanted = {point for point, is_used in enumerate(geometry.is_used[:, EAST]) if is_used}
     given = Construction(geometry)
@@ -349,7 +386,8 @@ def constructed(geometry: Geometry) -> Construction | None:
 def with_assumptions(geometry: Geometry) -> Construction:
     """Return a construction of all plane points that takes auxiliary unknowns wherever it gets stuck.
 
-    It serves a network whose points are determined only all together. In general no formula gives those.
+    It serves a network whose points are determined only all together. In general no formula gives those. The
+    unknowns and the formulas are recorded in `geometry`.
     """
     construction = Construction(geometry)
     construction.grow()

@@ -60,9 +60,10 @@ class Geometry:
     """A Geometry holds an adjusted network's observations as terms, in graphs of offsets and sights."""
 
     def __init__(self, result: NetworkResult, names: NetworkNames, may_assume: bool = False) -> None:
-        """Enter the observations of `result`.
+        """Sort the observations of `result` into distances, sights and offsets.
 
-        With `may_assume`, gradients have room for auxiliary unknowns, after the observations.
+        The fixed coordinates get names, which are reserved in `names`. Kinds that conditions cannot use are
+        skipped. With `may_assume`, gradients have room for auxiliary unknowns, after the observations.
         """
         self.result, self.network, self.names = result, result.network, names
         self._axes = np.eye(3)
@@ -192,27 +193,37 @@ class Geometry:
         return east, north
 
     def given_bearing(self, end: Hashable) -> ConditionTerm:
-        """Return the named bearing of `end` if it is a line between fixed points, and otherwise zero."""
+        """Return the named bearing of `end` if it is a line between fixed points, and otherwise zero.
+
+        It runs from the point of lower index, and is recorded in `formulas`.
+        """
         if not isinstance(end, frozenset) or self.sight_node(end) != GROUND:
             return ZERO
         first, second = sorted(end)
         return self.named("nu", (first, second), terms.bearing(*self._given_sides(first, second)))
 
     def given_length(self, side: Line) -> ConditionTerm | None:
-        """Return the named length of `side` if it joins two distinct fixed points, and otherwise None."""
+        """Return the named length of `side` if it joins two distinct fixed points, and otherwise None.
+
+        Its formula is recorded in `formulas`.
+        """
         first, second = sorted(side)
         if self.sight_node(side) != GROUND or not self.true_length(first, second):
             return None
         return self.named("d", (first, second), terms.length(*self._given_sides(first, second)))
 
     def length(self, side: Line) -> ConditionTerm | None:
-        """Return the length of `side` from its fixed points, or else its first measurement, or else None."""
+        """Return the length of `side` from its fixed points, or else its first measurement, or else None.
+
+        A length from fixed points is recorded in `formulas`.
+        """
         return self.given_length(side) or next(iter(self.distances.get(side, ())), None)
 
     def along(self, walk: Walk[Tie], start: Hashable, end: Hashable) -> list[tuple[int, ConditionTerm]]:
         """Return the signed terms that sum to the turn from the line `start` to `end`, but for half turns.
 
-        They are the observations in `walk`, and the given bearings where it passes between fixed lines.
+        They are the observations in `walk`, and the given bearings where it passes between fixed lines. Those
+        bearings are recorded in `formulas`.
         """
         signed, here = [], start
         for sign, edge in walk:
@@ -222,7 +233,10 @@ class Geometry:
         return signed + self._jump(here, end)
 
     def _jump(self, start: Hashable, end: Hashable) -> list[tuple[int, ConditionTerm]]:
-        """Return the given bearing of `end` less that of `start` as signed terms; none if they are one."""
+        """Return the given bearing of `end` less that of `start` as signed terms.
+
+        There are none if the two are the same. The bearings are recorded in `formulas`.
+        """
         return [] if start == end else [(1, self.given_bearing(end)), (-1, self.given_bearing(start))]
 
     def angle(self, station: int, back: int, target: int, is_inner: bool = False) -> ConditionTerm | None:

@@ -10,7 +10,7 @@ from symadj.network.rows import Row
 def observe_weighted_control(book: FieldBook) -> None:
     """Make each given coordinate that has a σ an unknown, and add its value to the book as an observation.
 
-    A σ of a coordinate that no observation depends on is only named in a warning.
+    A coordinate that no observation depends on stays as it is, and a warning names its σ.
     """
     weighted = {
         name: point for name, point in book.points.items() if any(sigma > 0 for sigma in point.sigmas)

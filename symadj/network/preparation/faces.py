@@ -17,7 +17,11 @@ _STEEPEST = 1e-3  # sin z, below which a collimation error is no longer c / sin 
 
 
 def reduce_to_first_face(book: FieldBook, readings: dict[str, list[Reading]]) -> None:
-    """Set the face of each of the `readings`, reduce its value to face I, and warn of doubtful faces."""
+    """Set the faces of `readings`, turn their values to face I, and warn in `book` of doubtful faces.
+
+    A set of directions that is wholly in face II keeps its values. A set with both faces is split where the
+    circle was turned. The pointings also get the length and the steepness of their sights.
+    """
     every = [reading for of_kind in readings.values() for reading in of_kind]
     for reading in every:
         reading.pointing.face = reading.pointing.face or reading.row.face

@@ -18,9 +18,11 @@ from symadj.network.rows import Row
 
 
 def prepared(book: FieldBook) -> tuple[FieldBook, list[StationSets]]:
-    """Return a copy of `book` that is ready to adjust, and what the sets at each station show.
+    """Return a copy of `book` that is ready to adjust, and the means and errors of the sets at each station.
 
-    In the copy, plumb sights are replaced, faces are averaged, and weighted control is observed.
+    In the copy, plumb sights are replaced and weighted control is observed. Faces are averaged only if the
+    book reduces them and has faces or sets; otherwise the list of stations is empty. A plumb sight with no σ
+    or no length is refused.
     """
     book = book.copy()
     replace_plumb_sights(book)
@@ -43,7 +45,8 @@ def _has_faces_or_sets(book: FieldBook) -> bool:
 def _average_faces(book: FieldBook) -> list[StationSets]:
     """Replace each pair of faces in the book by its mean, and return what the sets at each station show.
 
-    Readings in one face are corrected for the instrument's error, and odd readings are named in warnings.
+    Single readings are reduced to face I, and corrected for the instrument's error if their set has pairs
+    too. The book gets warnings of odd readings, and remarks with the counts.
     """
     readings = readings_of(book)
     reduce_to_first_face(book, readings)

@@ -104,8 +104,8 @@ class SetsOfKind:
     def _sum_up(self, station: str, sights: list[Sight]) -> None:
         """Estimate the instrument's error at `station`, correct its single `sights`, and record its means.
 
-        A StationSets is appended to `stations` only if there are pairs or repeated sights, and not for
-        unpaired zeniths in both faces.
+        The error is found only from sound pairs, for a kind that has one. A StationSets is appended to
+        `stations` only if there are pairs or repeated sights, and not for unpaired zeniths in both faces.
         """
         pairs = [sight for sight in sights if sight.is_pair]
         sound = [sight for sight in pairs if sight not in self.odd_pairs]
@@ -121,9 +121,9 @@ class SetsOfKind:
             self.stations.append(StationSets(station, self._kind, means, sigma, error))
 
     def _correct(self, sights: list[Sight], error: float) -> None:
-        """Correct for the instrument's `error` each sight in one face whose set has pairs too.
+        """Set the `correction` for the instrument's `error` on each one-face sight whose set has pairs too.
 
-        Otherwise it would differ by that error from the means beside it.
+        Otherwise it would differ by that error from the means beside it. Each is counted in `corrected`.
         """
         with_pairs = {sight.first.pointing.set for sight in sights if sight.is_pair}
         for sight in sights:

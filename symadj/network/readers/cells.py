@@ -69,7 +69,10 @@ class CellReader:
             return self._read(text)
 
     def _read(self, text: str) -> float:
-        """Return the value in SI of a cell that is no plain number. Refuse a wrong or ambiguous unit."""
+        """Return the value in SI of a cell that is no plain number. Refuse a wrong or ambiguous unit.
+
+        A bare angle of more than a full turn is refused too.
+        """
         if self._is_packed:
             text = unpacked(text)
         quantity = read_quantity(text, self.decimal_marks, self.unit or ONE, self.is_dms, rounded_sixty=True)
@@ -118,7 +121,10 @@ class SigmaReader:
         return self._known[text]
 
     def _read(self, text: str) -> float | Node:
-        """Return the σ in `text`, or NaN if it is empty. Refuse a bare one too large for the assumed unit."""
+        """Return the σ in `text`, in SI or as a formula in the line's length, or NaN if it is empty.
+
+        An unreadable σ is refused, and so is a bare one that is too large for the assumed unit.
+        """
         numbers, column = self._numbers, self._numbers.column
         bare = text.removeprefix("±").removeprefix("+/-").removeprefix("+-").lstrip()
         if text not in EMPTY and _UNIT_CHARACTER.search(bare):

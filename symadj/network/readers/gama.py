@@ -30,9 +30,10 @@ _Member = tuple[int, Handle | None, float]
 
 @collection_paused()
 def read_gama(path: Path) -> Network:
-    """Read the gama-local file at `path`, which must hold one <network>.
+    """Return the Network in the gama-local file at `path`. Refuse a faulty file.
 
-    As in Gama, its faces are not averaged, and undetermined points are left out with a warning.
+    It must hold one <network>. As in Gama, its faces are not averaged, and undetermined points are left out
+    with a warning.
     """
     check_tree(tree := read_xml(path))
     if (count := tree.tags.count("network")) != 1:
@@ -48,7 +49,10 @@ def read_gama(path: Path) -> Network:
 
 
 def _axis_convention(element: Element) -> AxisConvention:
-    """Return the directions of the axes and the sense of the angles that a <network> element states."""
+    """Return the directions of the axes and the sense of the angles that a <network> element states.
+
+    The defaults are "ne" and "left-handed". Unknown values are refused.
+    """
     axes, angles = (
         required(element, "axes-xy", default="ne"),
         required(element, "angles", default="left-handed"),
@@ -118,7 +122,10 @@ class _GamaReader:
         self.sets: Counter[str] = Counter()
 
     def read(self, network: Element, parts: Elements) -> None:
-        """Fill the book from the <network> element and from `parts`, its children."""
+        """Fill the book from the <network> element and from `parts`, its children.
+
+        Faulty or missing values are refused, with their line.
+        """
         with at(f"line {network.line}"):
             self.book.frame = _axis_convention(network)
         self.book.options = {"sigma0": self.sigma0}
@@ -131,7 +138,10 @@ class _GamaReader:
         self._fill_book()
 
     def _parameters(self, element: Element) -> None:
-        """Set the book's options from a <parameters> element. A later one changes only what it names."""
+        """Set the book's options from a <parameters> element. A later one changes only what it names.
+
+        Invalid values are refused.
+        """
         options = self.book.options
         options["sigma0"] = self.sigma0 = number(element, "sigma-apr", self.sigma0)
         if not math.isnan(confidence := number(element, "conf-pr", math.nan)):
@@ -143,7 +153,11 @@ class _GamaReader:
             self.has_ellipsoid = True
 
     def _points_and_observations(self, part: Element, inside: Elements) -> None:
-        """Collect the points, observations and covariance matrices `inside` a <points-observations>."""
+        """Collect the points, observations and covariance matrices `inside` a <points-observations>.
+
+        They are kept in the reader, and faulty ones are refused. The book gets only a warning of vectors with
+        differing heights and, from the first angle, its notation of angles.
+        """
         with at(f"line {part.line}"):
             defaults = Defaults(part, self.sigma0)
         by_tag, none = inside.by_tag(), Elements(self.tree, [])
@@ -167,13 +181,13 @@ class _GamaReader:
                     ]
 
     def _warn_of_heights(self, vectors: Elements) -> None:
-        """Warn of the `vectors` whose instrument and target heights differ."""
+        """Add a warning to the book if any of the `vectors` has differing instrument and target heights."""
         differ = map(ne, numbers(vectors, "from_dh", 0.0), numbers(vectors, "to_dh", 0.0))
         if lines := tuple(f"line {line}" for line in compress(vectors.lines(), differ)):
             add_notice(self.book, "vector_heights", lines)
 
     def _cluster(self, holder: Element, has_directions: bool) -> Cluster:
-        """Return the Cluster for the element `holder`. With directions, it is a new set at its station.
+        """Return the Cluster for the element `holder`. With directions, it counts a new set in `self.sets`.
 
         Directions with no station are refused, and so are vectors or coordinates with no <cov-mat>.
         """

@@ -59,7 +59,10 @@ class Defaults:
         return list(map(self._of_distance, values))
 
     def _of_distance(self, length: float) -> float:
-        """Return the default stdev a + b·D^c in millimetres, for a distance of `length` metres."""
+        """Return the default stdev a + b·D^c in millimetres, for a distance of `length` metres.
+
+        D is that length in kilometres. The result is infinite if the power cannot be computed.
+        """
         a, b, c = self._of_distances
         try:
             return float(abs(a + b * (abs(length) / 1000) ** c))
@@ -70,7 +73,11 @@ class Defaults:
 def observed(
     kind: Kind, tag: GamaTag, elements: Elements, by_rank: Mapping[int, Cluster], defaults: Defaults
 ) -> Observed:
-    """Read `elements` as observations of `kind`, in SI. `by_rank` has the clusters that hold them."""
+    """Return `elements` as observations of `kind`, in SI. `by_rank` has the clusters that hold them.
+
+    A missing stdev takes its default, or NaN. A <point> that lacks the coordinate is skipped; other missing
+    ids and values are refused, as are faulty numbers.
+    """
     if tag.element == "point":
         return _coordinates(kind, tag, elements)
     clusters = list(map(by_rank.__getitem__, elements.parents()))
@@ -105,7 +112,10 @@ def _rows(elements: Elements, ends: list[list[str]], values: list[float], sigmas
 
 
 def _stations(elements: Elements, clusters: Sequence[Cluster]) -> list[str]:
-    """Return each element's station: its `from` attribute, or else the station of its cluster."""
+    """Return each element's station: its `from` attribute, or else the station of its cluster.
+
+    An element that has neither is refused.
+    """
     stations = [cluster.station for cluster in clusters]
     if not any(stations):
         return ids(elements, "from")

@@ -102,7 +102,7 @@ def as_number(text: str, what: str) -> float:
 def number(element: Element, key: str, default: float | None = None) -> float:
     """Return the attribute `key` as a number, or `default` if it is absent or empty.
 
-    With no default, the attribute is required.
+    With no default, the attribute is required. A text that is no finite number is refused.
     """
     text = element.attributes.get(key)
     if text and not text.isspace():
@@ -131,7 +131,8 @@ def required(element: Element, *keys: str, default: str = "") -> str:
 def angle(element: Element) -> tuple[float, float]:
     """Return the element's `val` in radians, and the size of the unit that its stdev is in.
 
-    A value such as 12-34-56 is in degrees, with its stdev in seconds. Any other is in gon, with cc.
+    A value such as 12-34-56 is in degrees, with its stdev in seconds. Any other is in gon, with cc. A missing
+    or unreadable value is refused.
     """
     text = element.attributes.get("val") or required(element, "val")
     if text.count("-", 1) > 1:
@@ -142,7 +143,7 @@ def angle(element: Element) -> tuple[float, float]:
 
 
 def ids(elements: Elements, *keys: str) -> list[str]:
-    """Return, for each element, the first of the attributes `keys` that is filled. One must be."""
+    """Return, for each element, the first of the attributes `keys` that is filled. Refuse one with none."""
     column = elements.texts(keys[0])
     if all(map(str.isalnum, column)):
         return list(map(sys.intern, column))
@@ -150,7 +151,10 @@ def ids(elements: Elements, *keys: str) -> list[str]:
 
 
 def numbers(elements: Elements, key: str, default: float | None = None) -> list[float]:
-    """Return each element's attribute `key` as a number. It is required unless there is a `default`."""
+    """Return each element's attribute `key` as a number, or `default` where it is absent or empty.
+
+    A text that is no number is refused, and so is a missing one if there is no `default`.
+    """
     column = elements.texts(key)
     if default is not None and not any(column):
         return [default] * len(column)
@@ -158,7 +162,10 @@ def numbers(elements: Elements, key: str, default: float | None = None) -> list[
 
 
 def angles(elements: Elements) -> tuple[list[float], list[float]]:
-    """Return two columns: each element's `val` in radians, and the size of the unit of its stdev."""
+    """Return two columns: each element's `val` in radians, and the size of the unit of its stdev.
+
+    A missing or unreadable value is refused, with its line.
+    """
     if in_gon := _if_plain(elements.texts("val")):
         size = GON.size
         return [value * size for value in in_gon], [CC.size] * len(in_gon)

@@ -67,7 +67,10 @@ class GsiFile:
             book.notices.append(Notice("gsi_words", tuple(names)))
 
     def _block(self, block: Block) -> None:
-        """Read one block as a station, a sight or a target's height, and note the words that are not used."""
+        """Read one block as a station, a sight or a target's height, and note the words that are not used.
+
+        A sight's observations go to the book. Stations and heights are kept for the blocks that follow.
+        """
         words, used = block.words, {_ID, *_NOTES}
         if block.text(_CODE) in _STATION_CODES and _CODE_ID in words:
             self._set_up(block.text(_CODE_ID))

@@ -40,7 +40,10 @@ class Word:
         return DMS if self.unit == _SEXAGESIMAL else Notation(DEGREE if self.unit == "3" else GON, 0)
 
     def _number(self) -> float:
-        """Return the data as a signed number, or NaN for the dashes of a word that was not filled."""
+        """Return the data as a signed number, or NaN for the dashes of a word that was not filled.
+
+        Any other data is refused.
+        """
         if re.fullmatch(r"[0 ]*-+", self.data):
             return math.nan
         if not re.fullmatch(r" *[0-9]+(\.[0-9]*)?", self.data):
@@ -92,7 +95,10 @@ class Block:
     words: dict[str, Word]
 
     def text(self, index: str) -> str:
-        """Return the data of the word `index` without leading zeros, or "" if the block lacks it."""
+        """Return the data of the word `index` without leading zeros, or "" if the block lacks it.
+
+        Data that is all zeros or blank gives "0".
+        """
         return (self.words[index].data.strip().lstrip("0") or "0") if index in self.words else ""
 
     def length(self, index: str) -> float:
@@ -103,7 +109,10 @@ class Block:
 
 
 def blocks_of(text: str) -> list[Block]:
-    """Split a GSI file's `text` into blocks. A new line, a point's id or a repeated index starts one."""
+    """Split a GSI file's `text` into blocks. A new line, a point's id or a repeated index starts one.
+
+    Text that is not made of GSI words is refused, with its line.
+    """
     blocks: list[Block] = []
     for line, content in enumerate(text.split("\n"), 1):
         with at(f"line {line}"):

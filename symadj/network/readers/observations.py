@@ -38,7 +38,10 @@ class _KindColumns:
         )
 
     def sigma(self, cells: list[str]) -> float | Node:
-        """Return the σ in a row's `cells`, as a number or a formula, or NaN if the row gives none."""
+        """Return the σ in a row's `cells`, as a number or a formula, or NaN if the row gives none.
+
+        An unreadable σ is refused.
+        """
         if self._sigmas is None:
             return math.nan
         place, read = self._sigmas
@@ -95,7 +98,10 @@ class ObservationTable:
         self._backsight = ("", math.nan)  # the last one: its point and its reading
 
     def read(self) -> None:
-        """Add the observations of every row to the book, and warn of unused or doubtful rows and cells."""
+        """Add the table's observations to the book, and warn of unused or doubtful rows and cells.
+
+        Rows that are switched off are skipped. A faulty row is refused, with its place.
+        """
         source, set_ups = self._source, self._set_ups
         all_ends = zip(set_ups.stations, source.texts("to"), source.texts("back"), strict=True)
         for row, (ends, face) in enumerate(zip(all_ends, source.texts("face"), strict=True)):
@@ -118,7 +124,8 @@ class ObservationTable:
         """Add one row's observations to the book, and return the index of each by the name of its kind.
 
         A horizontal distance of zero beside a plumb zenith is recorded as unused instead. A lone dH may be
-        added as a levelled height difference. The row's variances and correlations go to the book too.
+        added as a levelled height difference. The row's variances and correlations go to the book too. A
+        faulty cell or observation is refused.
         """
         cells, place, set_name = self._source.cells[row], self._source.places[row], self._set_ups.sets[row]
         data = {} if math.isnan(height := self._set_ups.heights[row]) else {"h_i": height}
@@ -191,7 +198,10 @@ class ObservationTable:
         return [row for row, found in enumerate(self._found) if not names.isdisjoint(found)] if names else []
 
     def _warn_of_rows(self) -> None:
-        """Warn of carried or blank heights, of rows switched off, and of rows that gave no observation."""
+        """Add warnings to the book of carried or blank heights, of rows switched off, and of empty rows.
+
+        An empty row is one that gave no observation; one that only opens a set-up is not named.
+        """
         source, set_ups = self._source, self._set_ups
         needing = self._rows_with(lambda kind: kind.takes_heights)
         set_ups.report(self._book, needing)
@@ -219,7 +229,7 @@ class ObservationTable:
         return False
 
     def _warn_of_cells(self) -> None:
-        """Warn of the filled cells that no observation uses."""
+        """Add warnings to the book of filled cells that no observation uses, except in rows switched off."""
         source, is_used = self._source, self._set_ups.is_used
 
         def filled_without(name: str, test: Callable[[Kind], bool]) -> list[int]:

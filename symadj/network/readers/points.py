@@ -31,7 +31,9 @@ _ROLE_WORDS = {
 def read_points(book: FieldBook, source: Source) -> None:
     """Add each row of `source` to the book as a point, with its coordinates, roles and sigmas.
 
-    The book takes the unit of the first column of coordinates, and a warning of the sigmas of new points.
+    The book takes the unit of the first column of coordinates, and a warning of the sigmas of new points. A
+    faulty point or an unknown role is refused, and so is a cell that says "fixed" in a table with no column
+    of roles.
     """
     with at(source.path):
         for line, cells in source.table.rows if "role" not in source.columns else ():

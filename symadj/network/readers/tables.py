@@ -25,7 +25,10 @@ _KEYS = ("points", "observations", "sigma", "relative", "decimal_mark", *_SWITCH
 
 
 def network_from(content: Mapping[str, Any], path: Path) -> Network:
-    """Return the Network that `content`, the TOML file at `path`, declares. Read the files that it names."""
+    """Return the Network that `content`, the TOML file at `path`, declares. Read the files that it names.
+
+    Unknown keys, invalid settings and faulty files are refused.
+    """
     tables = keyed(content, ("format", "title", *_OF_AN_EXERCISE, "network", "options"), "table or key")
     check_format(tables)
     with at("[network]"):
@@ -72,7 +75,10 @@ def network_from(content: Mapping[str, Any], path: Path) -> Network:
 
 
 def _read_exercise(book: FieldBook, tables: Mapping[str, Any], path: Path) -> None:
-    """Read the statement, the parts and the notes, as a problem's file has them."""
+    """Set `book.stated` to the statement, headings, notes and parts in `tables`, and refuse faulty ones.
+
+    They are written as in a problem's file. `path` is recorded as their source.
+    """
     with at("[headings]"):
         headings = as_table(tables.get("headings", {}))
     with at("[notes]"):

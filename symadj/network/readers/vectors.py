@@ -34,7 +34,8 @@ class VectorColumns:
         """Give the book the variances and correlations in a row's `cells`.
 
         `indices` are those of the row's observations, by kind. Variances come first, as they give a σ. A cell
-        is recorded as unused if the row lacks its components, or if another cell has given the same.
+        is recorded as unused if the row lacks its components, or if another cell has given the same. An
+        impossible variance or correlation is refused.
         """
         covariances = {}
         for name, read in self.readers.items():

@@ -63,7 +63,10 @@ def _drawn(
 
 
 def plan(writer: Writer, result: NetworkResult) -> Figure | None:
-    """Return the map with its standard and relative ellipses, or None if it has no extent in plan."""
+    """Return the network's map with its standard and relative ellipses, or None if it has no extent in plan.
+
+    Of a large network, only some of the points are drawn.
+    """
     network = result.network
     points = np.flatnonzero(network.is_used[:, :2].all(axis=1))
     if not len(points) or np.ptp(result.coordinates[points, :2], axis=0).max() == 0:

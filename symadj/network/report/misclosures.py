@@ -29,7 +29,8 @@ def condition_name(geometry: Geometry, condition: Condition, words: Language) ->
 def write_misclosures(writer: Writer, result: NetworkResult) -> None:
     """Write the table of misclosures before the adjustment, each beside the most that the sigmas allow.
 
-    Nothing is written for a large network, or for one in which no loop or sum of angles closes.
+    Nothing is written for a large network, or for one in which no loop or sum of angles closes. Of many
+    misclosures, only the largest against their bounds are listed.
     """
     if len(result.residuals) > limits.EXERCISE_OBSERVATIONS:
         return

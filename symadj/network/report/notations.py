@@ -22,7 +22,8 @@ _FINEST_ANGLE, _FINEST_LENGTH = 1e-8, 1e-6  # no survey needs the digits of a sm
 def notations(result: NetworkResult, dimension: Dimension, sigmas: Array) -> tuple[Notation, Notation]:
     """Return two notations for `dimension`: one for values, and one for their sigmas and corrections.
 
-    Both end at the second digit of a small σ, the lower quartile of `sigmas`.
+    Both end at the second digit of a small σ, the lower quartile of `sigmas`. That σ has a lower bound, and a
+    usual one stands in if none is positive.
     """
     base = Notation(result.network.convention.unit if dimension == LENGTH else coherent_unit(dimension), 0)
     if dimension.is_angle:

@@ -19,7 +19,10 @@ from symadj.units.unit import DEGREE, GON
 
 
 def write_coordinates(writer: Writer, result: NetworkResult) -> None:
-    """Write two tables: the starting coordinates with corrections, and the adjusted ones with sigmas."""
+    """Write two tables: the starting coordinates with corrections, and the adjusted ones with sigmas.
+
+    The first is left out if no coordinate is adjusted.
+    """
     network, sigmas = result.network, result.point_sigmas
     value, small = point_notations(result)
     letters = {
@@ -61,7 +64,10 @@ def write_coordinates(writer: Writer, result: NetworkResult) -> None:
 
 
 def _corrections(writer: Writer, result: NetworkResult, letters: dict[int, str]) -> None:
-    """Write the table of starting coordinates and their corrections. `letters` has the name of each axis."""
+    """Write the table of starting coordinates and their corrections. `letters` has the name of each axis.
+
+    Only adjusted points and axes are listed; with none, nothing is written.
+    """
     value, small = point_notations(result)
     starts = np.where(result.is_adjusted, result.start, np.nan)
     corrections = result.coordinates - starts
@@ -117,7 +123,10 @@ def _ellipse_table(
 
 
 def write_ellipses(writer: ReportWriter, result: NetworkResult) -> None:
-    """Write the tables of standard ellipses, relative ellipses and ellipsoids, with their figures."""
+    """Write the tables of standard ellipses, relative ellipses and ellipsoids, each only if there are any.
+
+    The map follows the ellipses, unless the sketch is hidden, and an oblique view follows the ellipsoids.
+    """
     network, word, ellipses = result.network, writer.language.word, result.ellipses
     confidence = network.options.confidence
     if in_plane := np.flatnonzero(result.is_adjusted[:, :2].all(axis=1)).tolist():

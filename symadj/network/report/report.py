@@ -28,7 +28,7 @@ from symadj.units.unit import MILLIMETRE
 
 
 def write_network_report(writer: ReportWriter, result: NetworkResult) -> None:
-    """Write all sections of the network's report in order, from its warnings to its residuals."""
+    """Write the sections of the network's report that apply, in order, from its warnings to its residuals."""
     for notice in result.notices:
         writer.warn(worded(notice, writer.language))
     _overview(writer, result)

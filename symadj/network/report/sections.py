@@ -31,7 +31,7 @@ class ReportWriter(Writer):
         super().step(key)
 
     def close_section(self) -> None:
-        """End the open section: take it back if it is hidden, and otherwise write its notes."""
+        """End the open section, if any: delete what it wrote if it is hidden, or else write its notes."""
         if self._open is None:
             return
         (key, length, steps, equations), self._open = self._open, None
@@ -44,7 +44,7 @@ class ReportWriter(Writer):
             write(self)
 
     def finish(self) -> None:
-        """End the last section. The notes of sections that the report does not have are still not lost."""
+        """End the last section, and write the notes of sections that the report lacks, unless hidden."""
         self.close_section()
         for key, write in self._notes.items():
             if not self.hides(key):

@@ -41,7 +41,10 @@ def write_sets(writer: Writer, result: NetworkResult) -> None:
 
 
 def _tables(writer: Writer, result: NetworkResult, kind: Kind, stations: Sequence[StationSets]) -> None:
-    """Write one kind's table of means over the sets, and that of each station's instrument error and σ."""
+    """Write one kind's table of means over the sets, and that of each station's instrument error and σ.
+
+    The means are left out if they are too many, and the second table if no station has an error or a σ.
+    """
     word, means = (
         writer.language.word,
         [(station.station, mean) for station in stations for mean in station.means],

@@ -48,7 +48,7 @@ class ReportTexts:
 
     @property
     def notes(self) -> dict[str, Callable[[Writer], None]]:
-        """The writer of each note, by its section."""
+        """Return, by section, a function that writes the teacher's note on it to a writer."""
         return {key: partial(self._write, note, True) for key, note in self.model.notes.items()}
 
     def _write(self, wording: Wording, is_note: bool, writer: Writer) -> None:
@@ -62,7 +62,12 @@ class ReportTexts:
 
 
 def posed(result: NetworkResult, stated: Declarations) -> ReportTexts:
-    """Check what the teacher has `stated`. The network is solved as a problem only if that needs it."""
+    """Build and return the report's texts from the statement, notes and parts that the teacher has `stated`.
+
+    The network is also solved as a parametric problem if there are parts or asked results, or if a text may
+    name a quantity and the network is small enough for a problem. Parts or asked results are refused for a
+    larger one.
+    """
     count, has_question = len(result.residuals), bool(stated.parts or stated.marking.ask)
     may_name = any(_MAY_NAME.search(text) for _, text, _ in texts_of(stated))
     if has_question or (may_name and count <= limits.EXERCISE_OBSERVATIONS):

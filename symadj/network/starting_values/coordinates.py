@@ -61,7 +61,10 @@ def _computed(network: NetworkModel) -> tuple[Array, list[int]]:
 
 
 def _place_in_plane(sights: Sights, coordinates: Array) -> list[int]:
-    """Fill in the y and x of `coordinates` that can be found, and return the points with two positions."""
+    """Fill in the missing y and x of `coordinates` where they can be found, in place.
+
+    Return the indices of the points that stay open because they have two possible positions.
+    """
     wanted = np.flatnonzero(sights.network.is_used[:, :2].any(axis=1))
     is_known = np.isfinite(coordinates[wanted, :2]).all(axis=1)
     if is_known.all():

@@ -119,7 +119,10 @@ class PlacedPoints:
         return touched
 
     def loci(self, point: int) -> Loci:
-        """Return the lines and circles that `point` lies on, by its observations to placed points."""
+        """Return the rays, circles and bundles of directions that tie `point` to the placed points.
+
+        With them come the positions that polar sights and vectors give it outright.
+        """
         sights, loci = self.sights, Loci()
         for other in (other for other in sights.neighbours[point] if other in self.positions):
             known, bearing = self.positions[other], self.bearings.get((other, point))
@@ -221,7 +224,8 @@ class PlacedPoints:
         """Return the points with their ambiguities settled, choosing a side for the third if two are placed.
 
         The third may take either side, as that only mirrors the whole network. But angles tell left from
-        right, so if the placed points come to have any, those must rule out one side.
+        right, so if the placed points come to have any, those must rule out one side. If they do not, this
+        object itself is returned, unsettled.
         """
         if len(self.positions) > 2 or not self.ambiguous:
             return self.settle()
@@ -306,7 +310,8 @@ def _sides(sights: Sights, points: Iterable[int], wanted: set[int]) -> list[tupl
 def plane_positions(sights: Sights, given: dict[int, complex], wanted: set[int]) -> PlacedPoints:
     """Return positions for as many of the `wanted` points as `sights` determine, and the ambiguous ones.
 
-    `wanted` are all points with plane coordinates, the `given` ones among them.
+    `wanted` are all points with plane coordinates, the `given` ones among them. With fewer than two given
+    points, what the observations leave free of place, turn and scale is chosen arbitrarily.
     """
     placed = PlacedPoints(sights, wanted)
     placed.positions = dict(given)
