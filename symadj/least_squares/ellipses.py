@@ -68,7 +68,10 @@ class ConfidenceRegion:
 
     @property
     def ellipse_factor(self) -> float:
-        """Return the factor that enlarges a standard ellipse: √(2 F₂,ᵣ), or √χ²₂ if σ₀ is known."""
+        """Return the factor that enlarges a standard ellipse to this region's confidence.
+
+        It is √(2 F₂,ᵣ), or √χ²₂ if σ₀ is known.
+        """
         if (r := self.degrees_of_freedom) is None:
             return ellipse_factor(self.confidence)
         return math.sqrt(r * math.expm1(-2 / r * math.log1p(-self.confidence)))

@@ -156,7 +156,10 @@ class Iteration:
         return self.equations.pass_at(sets, self.point.take(sets), self.residuals[sets])
 
     def _advance(self, sets: Array) -> None:
-        """Solve one pass for `sets`, update their status, and try the step for those still running."""
+        """Solve one pass for `sets`, update their status, and try the step for those still running.
+
+        Their misfits and end values are stored too. A set whose step is kept moves to the new point.
+        """
         current = self._pass(sets)
         step = current.solve()
         self.misfit[sets] = norm(doubles(step.whitened_residuals))

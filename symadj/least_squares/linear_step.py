@@ -106,7 +106,10 @@ class Pass:
     def __init__(
         self, layout: BlockLayout, roots: list[Array], point: Linearisation, residuals: Array
     ) -> None:
-        """Whiten the equations at `point`, to which `residuals` lead from the measured observations."""
+        """Whiten the equations at `point`, to which `residuals` lead from the measured observations.
+
+        Input sets whose equations depend on each other are flagged in `is_dependent`.
+        """
         self.layout, self.point, self.residuals = layout, point, residuals
         self.stacks: list[WhitenedStack] = []
         self.right = -point.misclosures  # f
@@ -140,7 +143,8 @@ class Pass:
     def solve(self, damping: Array | None = None) -> LinearSolution:
         """Return the corrections and residuals that meet the linearised equations with the least vᵀPv.
 
-        `damping` is Levenberg-Marquardt's √λ D, for each set and parameter: |√λ D δ|² is added to vᵀPv.
+        `damping` is Levenberg-Marquardt's √λ D, for each set and parameter: |√λ D δ|² is added to vᵀPv. Input
+        sets whose constraints depend on each other are flagged in `is_dependent`.
         """
         sets, count, unknowns = self.design.shape
         corrections = np.zeros((sets, unknowns), dtype=self.design.dtype)

@@ -84,7 +84,7 @@ class Quality:
 
     @property
     def sigma0(self) -> float:
-        """Return the σ₀ that scales the cofactors: the a-posteriori one or the a-priori one."""
+        """Return the σ₀ that scales the cofactors: a posteriori if `is_aposteriori`, or else a priori."""
         return (self.sigma0_aposteriori or 0.0) if self.is_aposteriori else self.sigma0_apriori
 
     def screenings(self) -> dict[str, "Screening"]:

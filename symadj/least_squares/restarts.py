@@ -21,11 +21,12 @@ _HARD_WAY = 3  # damped passes; fewer only make up for a rough start
 
 
 def iterate(equations: AdjustmentModel, start: Array, first: Linearisation, passes: int | None) -> Outcome:
-    """Adjust from the parameters `start`, where `first` is the linearisation; `passes` cuts it short.
+    """Adjust each input set from the parameters `start`, linearised as `first`, and return the outcome.
 
-    Bold steps can land beyond a pole, or in a valley that leads nowhere. So a set that fails, or has had
-    a hard way, is started again with steps that change each parameter by a share of its size, and the lower
-    minimum is kept. The last resort is to start from a fit of the misclosures.
+    Bold steps can land beyond a pole, or in a valley that leads nowhere. So a set that fails, or has had a
+    hard way, is started again with steps that change each parameter by a share of its size, and the lower
+    minimum is kept. The last resort is to start from a fit of the misclosures. A limit of `passes` cuts it
+    short, with no restart. A failure is not raised, but shows in the set's status.
     """
     with np.errstate(all="ignore"):
         return _with_restarts(equations, start, first, passes, first.is_finite)

@@ -27,7 +27,8 @@ class Factor:
     def __init__(self, matrix: Sparse, shift: float = 0.0, order: Array | None = None) -> None:
         """Factorise `matrix`, with `shift` added to its scaled diagonal.
 
-        The unknowns are eliminated in the given `order`, or else in that of minimum degree.
+        The unknowns are eliminated in the given `order`, or else in that of minimum degree. A singular matrix
+        raises no error, but makes `is_regular` false.
         """
         diagonal = matrix.diagonal()
         self.scale = 1 / np.sqrt(np.where(diagonal > 0, diagonal, 1.0))

@@ -28,7 +28,7 @@ class TrustRegion:
         self._column_norms = np.zeros((sets, unknowns))
 
     def rescale(self, sets: Array, current: Pass, parameters: Array) -> None:
-        """Update the scale D of `sets` with the column norms of the `current` pass."""
+        """Set the scale D of `sets` to the largest column norms so far, including the `current` pass."""
         self._column_norms[sets] = np.maximum(self._column_norms[sets], current.column_norms)
         self.scale[sets] = as_divisor(self._column_norms[sets])
 
@@ -37,7 +37,10 @@ class TrustRegion:
         return norm(self.scale[sets] * doubles(corrections))
 
     def damping(self, sets: Array, current: Pass) -> Array:
-        """Return the λ that makes each step about as long as the radius, by Newton's method on 1/|D δ|."""
+        """Return the λ that makes each step about as long as the radius, by Newton's method on 1/|D δ|.
+
+        It is zero where the undamped step is within the radius.
+        """
         design, right = current.unconstrained(self.scale[sets])
         left_vectors, singular_values, _ = np.linalg.svd(np.nan_to_num(design), full_matrices=False)
         gradient = singular_values * times(transposed(left_vectors), right)
@@ -86,7 +89,11 @@ class RelativeRegion(TrustRegion):
         self.radius[:] = _FIRST_RELATIVE_RADIUS
 
     def rescale(self, sets: Array, current: Pass, parameters: Array) -> None:
-        """Set the scale D of `sets` to the reciprocal sizes of their `parameters`."""
+        """Set the scale D of `sets` to the reciprocal sizes of their `parameters`.
+
+        A parameter that is zero takes as its size the change that would take up the whole misfit of
+        `current`.
+        """
         # A zero has no size. It gets that of the change which would take up the whole misfit.
         for_zero = current.right_size[:, None] / doubles(current.column_sizes)
         sizes = np.where(parameters == 0, for_zero, np.abs(doubles(parameters)))
