@@ -68,7 +68,7 @@ def _in_folder(folder: Path, top: Path) -> Iterator[Member]:
     """Yield the files in `folder` and below it, named relative to `top`.
 
     Links to folders are not followed. Hidden and system files are skipped. What is no ordinary file is
-    yielded, but refuses to be read.
+    yielded, but refuses to be read. A folder that cannot be listed is refused.
     """
     try:
         paths = [path for path in folder.iterdir() if not _is_litter(path.name)]

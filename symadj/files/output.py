@@ -91,9 +91,9 @@ def _status_if_replaceable(target: Path) -> os.stat_result | None:
 
 
 def _write_draft(draft: Path, data: bytes, old: os.stat_result | None) -> None:
-    """Write the data to the new file `draft`, with the owner and mode of the `old` file that it will replace.
+    """Write the data to the new file `draft`, with the owner and mode of the `old` file, if there is one.
 
-    Both are set before there is anything to read.
+    Both are set as far as the system allows, before there is anything to read.
     """
     with draft.open("xb") as file:
         if old:
@@ -168,7 +168,10 @@ def folder_for_earlier(folder: Path) -> Path:
 
 @contextmanager
 def _locked(folder: Path) -> Iterator[None]:
-    """Make other runs wait for the folder, where the system can, so that none takes this one for killed."""
+    """Hold a lock on the folder, so that other runs wait and do not take this one for killed.
+
+    This waits for another run's lock. Where the system cannot lock, it goes on without one.
+    """
     with ExitStack() as stack:
         if sys.platform != "win32":
             import fcntl
@@ -185,7 +188,10 @@ def _digest(file: Path) -> str | None:
 
 
 def _write_journal(staging: Path, names: Sequence[str]) -> None:
-    """Note each file's name, whether it is there, and its draft's digest. These undo the moves."""
+    """Write the journal into `staging`: each file's name, whether it is there, and its draft's digest.
+
+    With it, the moves of a killed run can be undone.
+    """
     entries = [
         (name, (staging.parent / name).is_file(), _digest(staging / f"new{number}"))
         for number, name in enumerate(names)

@@ -127,7 +127,10 @@ def _tidied(cells: list[str]) -> list[str]:
 
 
 def _csv_rows(text: str, is_known: Callable[[str], bool]) -> Iterator[Row]:
-    """Yield the rows of CSV text, split at the delimiter that its sep= line declares or that fits best."""
+    """Yield the rows of CSV text, split at the delimiter that its sep= line declares or that fits best.
+
+    Each is its line number and its cells. Empty rows are skipped, and a quotation mark left open is refused.
+    """
     if declared := re.match(r'"?sep=(.)"?[;,\t]*\n', text, re.IGNORECASE):
         return _split("\n" + text[declared.end() :], declared[1])
 

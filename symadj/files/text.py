@@ -41,7 +41,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 
 def read_text(path: Path, limit: int) -> str:
-    """Return the decoded text of a file of at most `limit` bytes."""
+    """Return the file's decoded text. Refuse one that is unreadable, is no text or has over `limit` bytes."""
     return decoded(read_bytes(path, limit))
 
 

@@ -46,7 +46,8 @@ def read_toml(path: Path) -> dict[str, Any]:
 def parse_toml(text: str) -> dict[str, Any]:
     """Parse TOML text into tables. Floats come as Decimal, which keeps their typed digits.
 
-    Bare keys such as α, and no-break spaces, are accepted. An error quotes the faulty line, with a remedy.
+    Bare keys such as α, and no-break spaces, are accepted. Invalid TOML is refused with the faulty line and a
+    remedy, and so is nesting that is too deep.
     """
     if _DEEP_KEY.search(text):
         raise SymadjError("a key is nested deeper than the limit of 40 parts. Check the dots in it.")
