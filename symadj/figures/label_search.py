@@ -197,9 +197,10 @@ def _settle(key: int, halves: list[complex], free: list[list[complex]], boxes: d
 def _place_with_leader(
     label: UnplacedLabel, ink: _Ink, boxes: dict[int, Box]
 ) -> tuple[complex, list[tuple[complex, complex]]]:
-    """Return the nearest free centre for the label, and the pieces of a leader line to it.
+    """Return a free centre for the label near its target, and the pieces of a leader line to it.
 
-    There is always one, outside the drawing.
+    It is sought in growing rings, and a leader that crosses no label is preferred. One is always found, at
+    worst outside the drawing.
     """
     half = label.half
     middles, halves = np.array([*boxes.values()], dtype=complex).reshape(-1, 2).T

@@ -68,7 +68,7 @@ def smooth(places: Sequence[complex]) -> list[complex]:
     """Return many places along a smooth curve through the given ones.
 
     Where they run from left to right on a parabola, it is that parabola. A closed parallelogram gives an
-    ellipse.
+    ellipse. Repeated places are dropped, and fewer than three are returned as they are.
     """
     places = [place for place, before in zip(places, [None, *places], strict=False) if place != before]
     if len(places) < 3:
