@@ -55,8 +55,9 @@ def load(path: FilePath) -> Problem | Network:
 
 
 def _from_script(file: Path) -> Problem | Network:
-    """Run a .py file, and return the `problem` or `network` that it defines, with the file as its first
-    source.
+    """Run a .py file, and return the `problem` that it defines, or else its `network`.
+
+    The file is added to that object as its first source. A file that fails, or defines neither, is refused.
     """
     names = run_script(file)
     found = names.get("problem", names.get("network"))
@@ -71,7 +72,11 @@ def _from_script(file: Path) -> Problem | Network:
 
 
 def as_problem(given: Any) -> Problem:
-    """Return a problem, a network or the path of either one's file as a Problem."""
+    """Return a problem, a network or the path of either one's file as a Problem.
+
+    A path is loaded, which runs a .py file. A network is adjusted to make the problem, and issues its
+    warnings. A faulty file or network is refused.
+    """
     problem = given if isinstance(given, Problem | Network) else load(given)
     if isinstance(problem, Network):
         return problem.as_problem()
