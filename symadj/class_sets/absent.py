@@ -9,13 +9,13 @@ from contextlib import suppress
 from dataclasses import replace
 
 from symadj.class_sets.class_set import ClassSet, DrawnProblem
-from symadj.class_sets.drawing import Draw, Template
 from symadj.class_sets.earlier import changed_numbers
 from symadj.class_sets.groups import draw_id
 from symadj.class_sets.record import file_stem
 from symadj.class_sets.roster import Student
 from symadj.class_sets.rules import given_quantities
 from symadj.class_sets.stored_set import StoredSet
+from symadj.class_sets.template import Draw, Template
 from symadj.errors import SymadjError, SymadjWarning, listed
 from symadj.methods.solve import solve
 from symadj.problem.toml_writer import problem_text

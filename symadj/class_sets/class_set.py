@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from symadj.class_sets.drawing import Draw, Template
 from symadj.class_sets.earlier import EarlierSet
 from symadj.class_sets.groups import by_group, draw_id
 from symadj.class_sets.record import Setup
@@ -15,6 +14,7 @@ from symadj.class_sets.roster import Student
 from symadj.class_sets.rules import original
 from symadj.class_sets.sheet_drawing import SheetDrawer
 from symadj.class_sets.stored_set import StoredSet
+from symadj.class_sets.template import Draw, Template
 from symadj.errors import SymadjError, SymadjWarning, at
 from symadj.model.model import Model
 from symadj.model.texts import texts_of
@@ -70,7 +70,8 @@ def draw_set(
     `other_sources` are further files that saving must not overwrite.
 
     Refuse an empty list of problems, a bad seed, a blunder with no adjustment, and rules that give no
-    variant. Warn of stored variants that are drawn again, and of a varied number that a statement spells out.
+    variant. Warn of stored variants that are drawn again, of new ones that are unlike or reward copying, and
+    of a varied number that a statement or a part spells out.
     """
     if not problems:
         raise SymadjError("the list of problems is empty. Give at least one.")

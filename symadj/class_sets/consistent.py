@@ -50,6 +50,7 @@ class Surveyor:
     def __init__(
         self, result: Result, held: Collection[str], with_blunder: bool, given: Collection[str]
     ) -> None:
+        """Refuse `with_blunder` if there is no redundancy. Drop it if no observation could show one."""
         assert result.adjustment and result.precision
         self.result, self.model, self.with_blunder = result, result.model, with_blunder
         self.redundancies = result.adjustment.quality.redundancies
@@ -76,7 +77,7 @@ class Surveyor:
         # 60° beside 50°00′10″ is measured as finely, and only happens to be round.
         is_coarse = self.steps > _COARSE * self.usual
         self.is_round = is_coarse & self.redundancies[~is_coarse].any()
-        self._given = given
+        self.given = given
         self._shares = self.redundancies * ~self.is_round * [name not in given for name in model.observations]
         self.with_blunder &= bool(self._shares.max() > _NO_SHARE)
 
@@ -90,16 +91,19 @@ class Surveyor:
         return bool(not others.size or np.linalg.matrix_rank(others, _DEPENDENT) < len(design))
 
     def true_geometry(self, drawn: Mapping[str, Array], count: int) -> tuple[Array, Array]:
-        """Return, for `count` sets, the inputs nearest to the `drawn` ones that meet all equations.
+        """Return true inputs for `count` sets, and in which sets they meet all the equations.
 
-        The second array tells in which sets they do meet them.
+        They are reached by moving the original's adjusted values to the `drawn` ones, and correcting them on
+        the way until the equations hold. So they may end far from the drawn ones, though held and given
+        quantities move only if nothing else can. An observation that is written as a round value then goes to
+        the nearest round one, and the others are corrected again. A set that fails may hold any numbers.
         """
         program, start = self.model.program, np.repeat(self.origin, count, axis=1)
         wanted = start.copy()
         for name in drawn.keys() & program.row.keys():
             row = program.row[name]
             wanted[row] = drawn[name]
-            if name in self._given and name in self.model.directions:  # it is reached the short way round
+            if name in self.given and name in self.model.directions:  # it is reached the short way round
                 wanted[row] -= np.round((wanted[row] - start[row]) / math.tau) * math.tau
         true, closes = self._closed(start, wanted, self.freedom)
         if not len(rows := np.flatnonzero(self.is_round)):
@@ -142,7 +146,8 @@ class Surveyor:
     def noise_sizes(self, inputs: Array, drawn: Mapping[str, Array]) -> Array:
         """Return the sigma of each observation's noise, for each set of `inputs`.
 
-        If the problem states no sigmas, they come from the original adjustment.
+        If the problem states no sigmas, they come from the original adjustment. Otherwise those in
+        `drawn` replace the stated ones.
         """
         assert self.result.adjustment
         if not self.result.adjustment.quality.has_apriori:
@@ -156,41 +161,58 @@ class Surveyor:
     ) -> tuple[dict[str, Quantity], Blunder | None]:
         """Return one set of measured and starting values around the `true` ones, and its blunder if any.
 
-        The noise follows `sigmas`. The measured values have the original's digits and `decimals` more.
+        The noise is left to chance. It follows `sigmas`, but is at least a third of the last digit. The
+        measured values have the original's digits and `decimals` more.
         """
-        names, blunder = self.model.observations, None
+        names = self.model.observations
         steps = np.where(self.is_round, 0, self.steps / 10**decimals)
         noise = self.correlation.times_root(rng.standard_normal(len(names)), transpose=True)
         values = true[: len(names)] + noise * np.maximum(sigmas, steps / 3)
-        if self.with_blunder:
-            row = int(rng.choice(np.flatnonzero(self._shares >= self._shares.max() / 3)))
-            size = (
-                rng.uniform(*_BLUNDER_SIGMAS)
-                * max(sigmas[row], steps[row] / 2)
-                / np.sqrt(self.redundancies[row])
-            )
-            blunder = Blunder(
-                names[row], float(rng.choice([-1, 1]) * np.ceil(size / steps[row]) * steps[row])
-            )
-            values[row] += blunder.size
-        finer = {
-            name: notation.with_decimals(notation.decimals + decimals)
-            for name, notation in self.notations.items()
+        if blunder := self.blunder(sigmas, steps, rng):
+            values[names.index(blunder.observation)] += blunder.size
+        return self.written_values(values, np.full(len(names), decimals)) | self.starts(true), blunder
+
+    def blunder(self, sigmas: Array, steps: Array, rng: np.random.Generator) -> Blunder | None:
+        """Draw a blunder of whole `steps` that stands out from the `sigmas`, or None if none is wanted.
+
+        It falls on a well controlled observation that is neither given nor round.
+        """
+        if not self.with_blunder:
+            return None
+        row = int(rng.choice(np.flatnonzero(self._shares >= self._shares.max() / 3)))
+        size = (
+            rng.uniform(*_BLUNDER_SIGMAS) * max(sigmas[row], steps[row] / 2) / np.sqrt(self.redundancies[row])
+        )
+        rounded = np.ceil(size / steps[row]) * steps[row]
+        return Blunder(self.model.observations[row], float(rng.choice([-1, 1]) * rounded))
+
+    def written_values(self, values: Array, decimals: Array) -> dict[str, Quantity]:
+        """Round the observations' `values` to the original's digits, and to each one's `decimals` more.
+
+        Directions are reduced to one turn.
+        """
+        written = {}
+        for name, value, more in zip(
+            self.model.observations, values.tolist(), decimals.tolist(), strict=True
+        ):
+            notation = self.notations[name].with_decimals(self.notations[name].decimals + more)
+            reduced = within_a_turn(value, notation) if name in self.model.directions else value
+            written[name] = Quantity.rounded(reduced, notation)
+        return written
+
+    def starts(self, true: Array) -> dict[str, Quantity]:
+        """Return starting values that miss the `true` parameters as the original's miss its results.
+
+        A parameter that starts at zero needs no data, and a network's datum rests on the starts of its
+        coordinates. Those keep their starts, and are left out.
+        """
+        rows, result = self.model.program.row, self.result
+        held = self.model.survey.datum_coordinates if self.model.survey else ()
+        return {
+            name: Quantity.rounded(start + true[rows[name]] - result.values[name], self.notations[name])
+            for name in self.model.parameters
+            if name not in held and (start := result.start[name])
         }
-        written = {
-            name: Quantity.rounded(
-                within_a_turn(value, finer[name]) if name in self.model.directions else value, finer[name]
-            )
-            for name, value in zip(names, values.tolist(), strict=True)
-        }
-        held = self.model.survey.datum_coordinates if self.model.survey else ()  # The datum rests on these.
-        for name in (name for name in self.model.parameters if name not in held):
-            if start := self.result.start[name]:  # a start of zero needs no data, and stays
-                written[name] = Quantity.rounded(
-                    start + true[self.model.program.row[name]] - self.result.values[name],
-                    self.notations[name],
-                )
-        return written, blunder
 
     def conditioning(self, inputs: Array) -> Array:
         """Return, for each set of `inputs`, how far the equations are from singular.

@@ -7,37 +7,36 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from copy import copy
-from dataclasses import dataclass, replace
-from itertools import groupby, pairwise
-from pathlib import Path
+from dataclasses import replace
+from itertools import chain, groupby, pairwise
 from typing import Any
 
 import numpy as np
-import sympy as sp
 
 from symadj.class_sets.consistent import Blunder, Surveyor
 from symadj.class_sets.defaults import default_rules, slope_change, uncertainties
+from symadj.class_sets.error_sizes import error_sizes_of
+from symadj.class_sets.misclosures import Shaper
+from symadj.class_sets.moves import Move, allowances, sizes_of_moves
 from symadj.class_sets.record import Setup
 from symadj.class_sets.requirements import read_requirement
-from symadj.class_sets.rules import fingerprint, given_quantities, read_rules
+from symadj.class_sets.rules import Rule, fingerprint, given_quantities, read_rules
 from symadj.class_sets.signs import range_tests, sizes_of, zero_settings
-from symadj.errors import SymadjError, at, quoted
+from symadj.class_sets.template import Draw, Template, input_arrays
+from symadj.errors import SymadjError, quoted
 from symadj.least_squares.linalg import Array
 from symadj.least_squares.quality import chi_square_bounds
 from symadj.marking.marking import reference
 from symadj.methods.batch import Batch, solve_batch
 from symadj.methods.evaluation import given_values
-from symadj.methods.results import Result
-from symadj.methods.solve import converged, solve
-from symadj.model.model import Model
 from symadj.model.validation import decimal_marks_of
 from symadj.problem.problem import Problem, declarations_of, model_of
-from symadj.problem.solution import Solution
 from symadj.units.quantity import Quantity
 
 _MOST_DRAWS = 3000  # for one student
 _MOST_DRAWS_SOLVED = 300  # when a requirement is a function, which needs a full solution of each
 _DRAWS_HELD_TO_SIGMAS = 60  # after these, coarse digits may make the misclosures larger than the sigmas would
+_DRAWS_HELD_ALIKE = 16  # after these, a variant that is unlike the others may meet the teacher's rules
 _DRAWS_AT_ONCE = 8
 _DRAWS_PER_WIDENING = 20
 _LINKED_BATCHES = (0, 1, _DRAWS_AT_ONCE, _DRAWS_HELD_TO_SIGMAS, 140)  # the last reaches the widest ranges
@@ -47,57 +46,6 @@ _DIVERGED = 1e30  # in SI: no geometry that closes has such a value
 _NO_RESIDUAL = 1e-6  # of an observation's usual error
 _LIKELY = 0.998  # the two-sided level of the global test that a variant must pass
 _REPEAT = "being different from the other variants"
-
-
-@dataclass(frozen=True)
-class Draw:
-    """A Draw holds the numbers of one variant, the attempt that gave them, and its blunder if it has one."""
-
-    attempt: int
-    inputs: dict[str, Quantity]
-    blunder: Blunder | None
-    results: tuple[str, ...] = ()  # shows that two draws have the same results; empty for a kept draw
-
-
-@dataclass(frozen=True)
-class Template:
-    """A Template holds the teacher's problem and its result. With a draw, it gives a variant."""
-
-    model: Model
-    original: Result
-    symbols: dict[str, sp.Symbol]
-    sources: list[Path]
-
-    def variant(self, draw: Draw) -> Model:
-        return self.model.with_inputs(draw.inputs)
-
-    def result(self, draw: Draw, **options: object) -> Result:
-        """Solve the variant of `draw`, with `options` in place of the problem's.
-
-        A variant with no solution raises an error.
-        """
-        with at(self.sources[0] if self.sources else ""):
-            return solve(self.variant(draw).with_options(**options))
-
-    def results(self, draws: Sequence[Draw]) -> Iterator[Result]:
-        """Solve the variant of each draw, and yield the results. One with no solution raises an error.
-
-        If the problem stops its passes early, the draws' distances from their minima are found in batches.
-        """
-        adjustment = self.original.adjustment
-        if not adjustment or adjustment.is_converged:
-            yield from map(self.result, draws)
-            return
-        for _, members in groupby(draws, lambda draw: draw.inputs.keys()):
-            alike = list(members)
-            final = converged(self.original, _arrays([draw.inputs for draw in alike]))
-            for place, draw in enumerate(alike):
-                with at(self.sources[0] if self.sources else ""):
-                    result = solve(self.variant(draw), final.of_set(place))
-                yield result
-
-    def solution(self, draw: Draw, **options: object) -> Solution:
-        return Solution(self.result(draw, **options), self.symbols, self.sources)
 
 
 class Drawer:
@@ -128,7 +76,7 @@ class Drawer:
             key: rule for key, rule in self._declared_rules.items() if key not in self.overridden
         }
         self.held = set(teacher_rules)  # the keys that have a rule of the teacher's
-        self.rules = (
+        self.rules: list[dict[tuple[str, ...], Rule]] = (
             [{(key,): rule for key, rule in teacher_rules.items()}]
             if teacher_rules
             else default_rules(self.original, _WIDENINGS, taken, keeps_geometry)
@@ -150,6 +98,9 @@ class Drawer:
             if self.original.adjustment
             else None
         )
+        shaper = Shaper(self.surveyor) if self.surveyor else None
+        self.shaper = shaper if shaper and shaper.can_shape else None
+        self.error_sizes = error_sizes_of(self.original)
         sizes = sizes_of(self.original, teacher_rules, self.requirements)
         self._sizes = [name for name in sizes if name not in taken]
         self.setup = self._setup()
@@ -223,7 +174,7 @@ class Drawer:
         found = {}
         for _, members in groupby(draws.items(), lambda member: member[1].inputs.keys()):
             alike = dict(members)
-            arrays = _arrays([draw.inputs for draw in alike.values()])
+            arrays = input_arrays([draw.inputs for draw in alike.values()])
             batch = solve_batch(self.model, arrays)
             tests = [
                 batch.solved,
@@ -276,8 +227,10 @@ class Drawer:
         for first, last in pairwise(_LINKED_BATCHES if has_choice else (0, 1)):
             if not repeat and first >= (_DRAWS_AT_ONCE if self.functions else _DRAWS_HELD_TO_SIGMAS):
                 break
-            for draw in self._tried([(student, attempt) for attempt in range(first, last)], suits_sigmas):
-                if draw and not (repeat and draw.inputs in seen) and self._suits_functions(draw):
+            for draw in chain(
+                *self._options([(student, tried) for tried in range(first, last)], suits_sigmas)
+            ):
+                if not (repeat and draw.inputs in seen) and self._is_accepted(draw):
                     if draw.inputs not in seen:
                         return draw
                     repeat = draw
@@ -291,8 +244,8 @@ class Drawer:
         width = _DRAWS_AT_ONCE
         while True:
             self._refuse_endless(student, attempt)
-            draws = self._tried([(student, attempt + 1 + more) for more in range(width)])
-            yield from (draw for draw in draws if draw and self._suits_functions(draw))
+            options = self._options([(student, attempt + 1 + more) for more in range(width)])
+            yield from filter(self._is_accepted, chain(*options))
             if (level := self._level(attempt + 1)) < len(self.rules) - 1:  # these ranges are used up
                 attempt = max((level + 1) * _DRAWS_PER_WIDENING - 1, attempt + width)
             else:
@@ -326,8 +279,8 @@ class Drawer:
         while pending := [student for student in ids if student not in found]:
             self._refuse_endless(pending[0], attempt)
             cases = [(student, tried) for student in pending for tried in range(attempt, attempt + width)]
-            for (student, _), draw in zip(cases, self._tried(cases), strict=True):
-                if draw and student not in found and self._suits_functions(draw):
+            for (student, _), options in zip(cases, self._options(cases), strict=True):
+                if student not in found and (draw := next(filter(self._is_accepted, options), None)):
                     found[student] = draw
             attempt, width = (
                 attempt + width,
@@ -341,43 +294,94 @@ class Drawer:
         return np.random.default_rng(int.from_bytes(digest))
 
     def _drawn(self, rng: np.random.Generator, attempt: int) -> dict[str, Quantity]:
-        """Draw a value from each of this attempt's rules, and return the values by their inputs' keys.
+        """Draw a value from each of this attempt's rules, and return them and the taken values by their keys.
 
-        The values that the problem takes from others are included as they are.
+        If the teacher gave no rules, early attempts get true errors that make the asked ones alike in size.
         """
         drawn = {name: self._given[name] for name in self._taken}
-        for keys, rule in self.rules[self._level(attempt)].items():
+        rules = self.rules[self._level(attempt)]
+        for keys, rule in rules.items():
             drawn |= dict.fromkeys(keys, rule.draw(rng))
+        is_free = attempt >= _DRAWS_HELD_ALIKE and attempt % 2 and (self.requirements or self.functions)
+        if self.error_sizes and not self.held and not is_free:
+            drawn |= self.error_sizes.alike(self.model, drawn, rules, rng)
         return drawn
 
-    def _tried(self, cases: Sequence[tuple[str, int]], suits_sigmas: bool = True) -> list[Draw | None]:
+    def _options(self, cases: Sequence[tuple[str, int]], suits_sigmas: bool = True) -> list[list[Draw]]:
+        """Return, for each (id, attempt) in `cases`, the draws that pass the tests, with the better first.
+
+        The better has misclosures like the other variants'. A late attempt also offers the same geometry with
+        noise by chance, since the teacher's requirements may rule the better one out.
+        """
+        draws = dict(zip(cases, self._tried(cases, suits_sigmas, self.shaper), strict=True))
+        late = [case for case in cases if self.shaper and case[1] >= _DRAWS_HELD_ALIKE]
+        by_chance = dict(zip(late, self._tried(late, suits_sigmas, None), strict=True)) if late else {}
+        return [[draw for draw in (draws[case], by_chance.get(case)) if draw] for case in cases]
+
+    def _measured(
+        self,
+        inputs: Sequence[dict[str, Quantity]],
+        attempts: Sequence[int],
+        generators: Sequence[np.random.Generator],
+        shaper: Shaper | None,
+    ) -> tuple[list[Blunder | None], dict[str, Array]]:
+        """Put measured and starting values into each set of an adjustment's drawn `inputs`, in place.
+
+        Return each set's blunder, and which sets pass each test of the true geometry. With no `shaper`, the
+        noise is left to chance.
+        """
+        surveyor, blunders = self.surveyor, []
+        assert surveyor
+        drawn = input_arrays([case_inputs | self._given for case_inputs in inputs])
+        true, closes = surveyor.true_geometry(drawn, len(inputs))
+        tests = {"meeting the equations with a true geometry": closes}
+        tests |= range_tests(self.original, self._sizes, self._teacher_rules, true)
+        true = np.where(np.abs(true) < _DIVERGED, true, surveyor.origin)
+        sigmas = np.nan_to_num(surveyor.noise_sizes(true, drawn))
+        is_sound = np.all(
+            [*tests.values(), (sigmas > 0).all(axis=0), (sigmas < _DIVERGED).all(axis=0)], axis=0
+        )
+        for place, (attempt, rng) in enumerate(zip(attempts, generators, strict=True)):
+            decimals = max(_WIDENINGS[self._level(attempt)][1] - 1, 0)
+            if shaper and is_sound[place]:
+                written, blunder = shaper.measure(
+                    true[:, place], sigmas[:, place], self._given, rng, decimals
+                )
+            else:
+                written, blunder = surveyor.measure(true[:, place], sigmas[:, place], rng, decimals)
+            inputs[place].update(written | self._given)
+            blunders.append(blunder)
+        return blunders, tests
+
+    def arrays_of(self, draws: Sequence[Draw]) -> dict[str, Array]:
+        """Return an array of SI values for each input that any of the `draws` varies."""
+        return input_arrays(self._filled([draw.inputs for draw in draws]))
+
+    def _filled(self, inputs: list[dict[str, Quantity]]) -> list[dict[str, Quantity]]:
+        """Return the sets of `inputs` with the same keys in all. What one lacks is the original's."""
+        keys = dict.fromkeys(key for case_inputs in inputs for key in case_inputs)
+        if all(len(case_inputs) == len(keys) for case_inputs in inputs):
+            return inputs
+        originals = given_quantities(self.model)
+        return [{key: case_inputs.get(key) or originals[key] for key in keys} for case_inputs in inputs]
+
+    def _tried(
+        self, cases: Sequence[tuple[str, int]], suits_sigmas: bool, shaper: Shaper | None
+    ) -> list[Draw | None]:
         """Return a draw for each (id, attempt) in `cases`, or None where it fails a test.
 
         The causes of failure are counted. Requirements that are Python functions are not tested here.
+        Without `suits_sigmas`, misclosures of any size pass. The `shaper` picks an adjustment's noise.
         """
         generators = [self._generator(*case) for case in cases]
-        inputs = [self._drawn(rng, attempt) for rng, (_, attempt) in zip(generators, cases, strict=True)]
-        keys = dict.fromkeys(
-            key for case_inputs in inputs for key in case_inputs
-        )  # a wider range may vary more of them
-        if any(len(case_inputs) < len(keys) for case_inputs in inputs):
-            originals = given_quantities(self.model)
-            inputs = [{key: case_inputs.get(key) or originals[key] for key in keys} for case_inputs in inputs]
+        attempts = [attempt for _, attempt in cases]
+        # A wider range may vary more inputs.
+        inputs = self._filled(list(map(self._drawn, generators, attempts)))
         blunders: list[Blunder | None] = [None] * len(cases)
         tests: dict[str, Array] = {}
-        if surveyor := self.surveyor:
-            drawn = _arrays([case_inputs | self._given for case_inputs in inputs])
-            true, tests["meeting the equations with a true geometry"] = surveyor.true_geometry(
-                drawn, len(cases)
-            )
-            tests |= range_tests(self.original, self._sizes, self._teacher_rules, true)
-            true = np.where(np.abs(true) < _DIVERGED, true, surveyor.origin)
-            sigmas = np.nan_to_num(surveyor.noise_sizes(true, drawn))
-            for place, rng in enumerate(generators):
-                decimals = max(_WIDENINGS[self._level(cases[place][1])][1] - 1, 0)
-                written, blunders[place] = surveyor.measure(true[:, place], sigmas[:, place], rng, decimals)
-                inputs[place] |= written | self._given
-        arrays = _arrays(inputs) or {
+        if self.surveyor:
+            blunders, tests = self._measured(inputs, attempts, generators, shaper)
+        arrays = input_arrays(inputs) or {
             self.model.program.inputs[0]: np.full(len(cases), given_values(self.model)[0, 0])
         }
         batch = solve_batch(self.model, arrays)
@@ -385,8 +389,14 @@ class Drawer:
             "having a solution": batch.solved,
             "being well conditioned": self._is_well_conditioned(batch),
         }
-        is_late = np.array([attempt >= _DRAWS_HELD_TO_SIGMAS or not suits_sigmas for _, attempt in cases])
-        tests |= self._misclosure_tests(batch, is_late)
+        late = np.array(attempts)
+        # A shaper may enlarge the noise where no sigmas are stated, since then there are none to contradict.
+        is_scaled = bool(shaper and not shaper.has_sigmas)
+        tests |= self._misclosure_tests(
+            batch, (late >= _DRAWS_HELD_TO_SIGMAS) | (is_scaled or not suits_sigmas)
+        )
+        if self.error_sizes:
+            tests["having true errors that show"] = self.error_sizes.show(batch) | (late >= _DRAWS_HELD_ALIKE)
         tests |= {
             f"the condition {quoted(requirement.text)}": requirement.holds(self.model, arrays, batch)
             | ~batch.solved
@@ -395,8 +405,11 @@ class Drawer:
         for cause, passed in tests.items():
             self.rejections[cause] += int((~passed & (batch.solved | (cause == "having a solution"))).sum())
         is_fine = np.all(list(tests.values()), axis=0)
+        narrow: list[tuple[Move, ...]] = [()] * len(cases)
+        if shaper:
+            narrow = shaper.narrow_moves(sizes_of_moves(self.model, shaper.moves, arrays, batch))
         return [
-            Draw(attempt, inputs[place], blunders[place], self._results(batch, place))
+            Draw(attempt, inputs[place], blunders[place], self._results(batch, place), narrow[place])
             if is_fine[place]
             else None
             for place, (_, attempt) in enumerate(cases)
@@ -453,6 +466,20 @@ class Drawer:
             tests["having misclosures that suit the sigmas"] = is_likely | is_late
         return tests
 
+    def _is_accepted(self, draw: Draw) -> bool:
+        """Tell whether a draw passes the tests that need its full solution, and count it if it fails.
+
+        An early one must move each asked result past what marking allows. Any must suit the requirements that
+        are Python functions.
+        """
+        if draw.narrow_moves and draw.attempt < _DRAWS_HELD_ALIKE:
+            result = self.template.result(draw, samples=None)
+            sizes = [abs(result.values[move.name] - result.start[move.name]) for move in draw.narrow_moves]
+            if (allowances(result, draw.narrow_moves) >= sizes).any():
+                self.rejections["having corrections that show"] += 1
+                return False
+        return self._suits_functions(draw)
+
     def _suits_functions(self, draw: Draw) -> bool:
         """Tell whether the draw's solution meets the requirements that are Python functions.
 
@@ -468,8 +495,3 @@ class Drawer:
             f"the condition {getattr(function, '__name__', function)}" for function in failed
         )
         return not failed
-
-
-def _arrays(inputs: Sequence[dict[str, Quantity]]) -> dict[str, Array]:
-    """Turn a list of sets of inputs into one array of SI values for each key."""
-    return {key: np.array([case_inputs[key].si for case_inputs in inputs]) for key in inputs[0]}

@@ -10,10 +10,11 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from symadj.class_sets.drawing import Draw, Drawer, Template
+from symadj.class_sets.drawing import Drawer
 from symadj.class_sets.groups import stored_holders
 from symadj.class_sets.rules import given_quantities
 from symadj.class_sets.stored_set import StoredSet
+from symadj.class_sets.template import Draw, Template
 from symadj.errors import SymadjWarning, listed
 from symadj.methods.evaluation import given_values
 from symadj.model.model import Model

@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import overload
 
 from symadj.class_sets.class_set import ClassSet, draw_set
-from symadj.class_sets.drawing import Draw, Template
 from symadj.class_sets.groups import class_of, one_per_variant
 from symadj.class_sets.roster import RosterEntry
 from symadj.class_sets.set_files import write_set
 from symadj.class_sets.stored_set import StoredSet
+from symadj.class_sets.template import Draw, Template
 from symadj.class_sets.worked import SetOptions
 from symadj.document.header import GivenHeader, read_header
 from symadj.document.language import language

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from copy import copy
 from dataclasses import replace
 
-from symadj.class_sets.drawing import Draw
+from symadj.class_sets.template import Draw
 from symadj.methods.solve import solve
 from symadj.model.declarations import Declarations, Declared
 from symadj.problem.problem import Problem, declarations_of, model_of, problem_of

@@ -109,6 +109,7 @@ class _RuleReader:
     """A _RuleReader reads the teacher's rule for the input `key` of a model."""
 
     def __init__(self, model: Model, key: str, decimal_marks: str) -> None:
+        """Refuse to vary the sigma of an observation that has a weight, or a limit that the text states."""
         self.key, self.decimal_marks, self.original = key, decimal_marks, original(model, key)
         self.dimension = model.dimensions[key.partition(".")[0]]
         self.variable = variable = model.variables[key.partition(".")[0]]

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 
-from symadj.class_sets.drawing import Draw, Drawer, Template
+from symadj.class_sets.drawing import Drawer
 from symadj.class_sets.earlier import EarlierSet
+from symadj.class_sets.likeness import warn_of_unlike
 from symadj.class_sets.links import Links, StudentSteps
+from symadj.class_sets.template import Draw, Template
 from symadj.errors import SymadjError, SymadjWarning, listed
 from symadj.problem.problem import Problem, declarations_of
 
@@ -47,10 +49,10 @@ class SheetDrawer:
         return [drawers[place] for place in range(len(drawers))]
 
     def draw(self, ids: Sequence[str]) -> None:
-        """Draw all problems for the students into `draws`, and keep the earlier variants that suit.
+        """Fill `draws`, `templates` and `kept` for the `ids`, keeping the earlier variants that suit.
 
-        It warns of those that change, and of what a link between problems overrides. An error is raised if a
-        student gets no variant.
+        Warn of earlier variants that are drawn again, of new ones that are unlike or reward copying, and of
+        what a link cannot give. Refuse a problem for which no variant is found.
         """
         linked = [place for place in self._links.order if self._links.sources[place]]
         for place in self._links.order:
@@ -59,14 +61,14 @@ class SheetDrawer:
         for student in ids if linked else ():
             self._draw_linked(student, linked)
         for place, drawer in enumerate(self.drawers):
-            self._earlier.warn_of_changes(
-                place,
-                {
-                    student: (self.templates[place].get(student, drawer.template), self.draws[place][student])
-                    for student in ids
-                    if student not in self.kept[place]
-                },
-            )
+            new = {
+                student: (self.templates[place].get(student, drawer.template), self.draws[place][student])
+                for student in ids
+                if student not in self.kept[place]
+            }
+            self._earlier.warn_of_changes(place, new)
+            if new:
+                warn_of_unlike(drawer, new, f"problem {place + 1} on the sheet: " if self.drawers[1:] else "")
         for place in linked:
             self._warn_of_links(place, ids)
 

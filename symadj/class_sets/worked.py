@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-from symadj.class_sets.drawing import Draw
 from symadj.class_sets.groups import group_heading
 from symadj.class_sets.key import asked_of, key_cells, usual_result_keys
 from symadj.class_sets.quiz_parts import QuizPart, equation_notes, quiz_parts
 from symadj.class_sets.roster import Student
+from symadj.class_sets.template import Draw
 from symadj.class_sets.withheld import withheld_data
 from symadj.document.blocks import Block, Document, Math, Paragraph, PartOpening, Room
 from symadj.document.captions import numbered
