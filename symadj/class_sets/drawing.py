@@ -122,6 +122,12 @@ class Drawer:
         drawer._given = self._given | {name: drawer.model.variables[name].given for name in self._taken}
         return drawer
 
+    def by_chance(self) -> "Drawer":
+        """Return a drawer that leaves the sizes of misclosures and true errors to chance."""
+        drawer = copy(self)
+        drawer.shaper = drawer.error_sizes = None
+        return drawer
+
     def _setup(self) -> Setup:
         """Return the numbers and rules that the variants are drawn from. A rule replaces its key's value."""
         setup = {key: fingerprint(quantity) for key, quantity in given_quantities(self.model).items()}
@@ -313,10 +319,16 @@ class Drawer:
         The better has misclosures like the other variants'. A late attempt also offers the same geometry with
         noise by chance, since the teacher's requirements may rule the better one out.
         """
-        draws = dict(zip(cases, self._tried(cases, suits_sigmas, self.shaper), strict=True))
-        late = [case for case in cases if self.shaper and case[1] >= _DRAWS_HELD_ALIKE]
-        by_chance = dict(zip(late, self._tried(late, suits_sigmas, None), strict=True)) if late else {}
-        return [[draw for draw in (draws[case], by_chance.get(case)) if draw] for case in cases]
+
+        def passing(chosen: list[tuple[str, int]], shaper: Shaper | None) -> dict[tuple[str, int], Draw]:
+            draws = self._tried(chosen, suits_sigmas, shaper) if chosen else []
+            return {case: draw for case, draw in zip(chosen, draws, strict=True) if draw}
+
+        late = {case: None for case in cases if self.shaper and case[1] >= _DRAWS_HELD_ALIKE}
+        by_chance = passing(list(late), None)
+        # Picking the noise is slow, so a late geometry must first pass with noise by chance.
+        better = passing([case for case in cases if case not in late or case in by_chance], self.shaper)
+        return [[draws[case] for draws in (better, by_chance) if case in draws] for case in cases]
 
     def _measured(
         self,

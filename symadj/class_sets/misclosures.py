@@ -113,7 +113,8 @@ class Shaper:
         parameters = -solving @ of_observations @ (np.eye(count) + residuals) / widths[:, None]
         starts = self._surveyor.starts(true)
         from_starts = [
-            true[program.row[name]] - (starts[name].si if name in starts else self._surveyor.result.start[name])
+            true[program.row[name]]
+            - (starts[name].si if name in starts else self._surveyor.result.start[name])
             for name in model.parameters
         ]
         slopes = np.zeros((len(self.moves), len(program.variables)))

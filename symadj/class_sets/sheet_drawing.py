@@ -15,6 +15,7 @@ from symadj.problem.problem import Problem, declarations_of
 
 _MOST_ROUNDS = 300  # of drawing a student's earlier problems again, for the sake of a later one
 _ROUNDS_HELD_TO_SIGMAS = 8
+_ROUNDS_HELD_ALIKE = 30
 
 
 class SheetDrawer:
@@ -108,8 +109,10 @@ class SheetDrawer:
             for place in self._links.sources[failed].difference(linked):
                 others = {other: draw for other, draw in self.draws[place].items() if other != student}
                 name = f"{student}\0{turn + 1}"
+                # The later problem may require what no variant of the usual difficulty gives.
+                drawer = self.drawers[place].by_chance() if turn >= _ROUNDS_HELD_ALIKE else self.drawers[place]
                 with declarations_of(self._problems[place]).in_file():
-                    self.draws[place][student] = self.drawers[place].draw_all([name], others)[name]
+                    self.draws[place][student] = drawer.draw_all([name], others)[name]
                 self.kept[place].discard(student)
         assert failed is not None
         with declarations_of(self._problems[failed]).in_file():
