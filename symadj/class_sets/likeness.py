@@ -2,11 +2,12 @@
 
 import warnings
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 
 from symadj.class_sets.drawing import Drawer
-from symadj.class_sets.moves import Move, copied, sizes_of_moves
+from symadj.class_sets.moves import Move, copied, is_hand_work, sizes_of_moves
 from symadj.class_sets.template import Draw, Template
 from symadj.errors import SymadjWarning, listed, quoted
 from symadj.least_squares.linalg import as_divisor
@@ -19,6 +20,7 @@ from symadj.units.printing import quantity_text
 _MOST_RATIO = 4.0  # between the largest and the smallest misclosures; three is the aim
 _MOST_MARKED = 60  # entries, since marking takes long
 _UNMOVED = 1e-6  # of the least move: a result that moves less in every variant is fixed by the conditions
+_LOST = 0.5  # of the least move, which is about one last digit
 _NEAR = 1.1  # of the least move, which is only an estimate
 
 
@@ -26,7 +28,7 @@ def warn_of_unlike(drawer: Drawer, drawn: Mapping[str, tuple[Template, Draw]], w
     """Warn if the `drawn` variants' misclosures differ much in size, or if copying the data earns points.
 
     The variants go by their ids, and `where` begins each warning. Those in which a result moves least are
-    marked as a copier would fill them in.
+    marked as a copier would fill them in. In a large problem, the last digit alone decides.
     """
     if drawer.shaper:
         moves, least = drawer.shaper.moves, drawer.shaper.least_moves(drawer.shaper.decimals)
@@ -47,7 +49,11 @@ def warn_of_unlike(drawer: Drawer, drawn: Mapping[str, tuple[Template, Draw]], w
         if not small or entries >= _MOST_MARKED:
             break
         entries += len(small) + 1
-        if earned := _earned_by_copying(template.result(draw, samples=None), small[:_MOST_MARKED]):
+        if is_hand_work(drawer.model):
+            earned = _earned_by_copying(template.result(draw, samples=None), small[:_MOST_MARKED])
+        else:
+            earned = [move.key for move in compress(moves, shares[:, place] < _LOST)]
+        if earned:
             messages.append(
                 f"in some variants, such as that of {quoted(ids[place])}, a student who takes the measured "
                 f"values as they are earns the points of {listed(earned)}: the corrections are lost in "

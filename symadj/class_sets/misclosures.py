@@ -13,7 +13,7 @@ from itertools import compress, product
 import numpy as np
 
 from symadj.class_sets.consistent import Blunder, Surveyor
-from symadj.class_sets.moves import Move, allowances, asked_moves, least_moves, near_zero
+from symadj.class_sets.moves import Move, allowances, asked_moves, is_hand_work, least_moves, near_zero
 from symadj.class_sets.noise_search import Demands, search
 from symadj.errors import SymadjError
 from symadj.least_squares.linalg import Array, as_divisor, norm
@@ -154,7 +154,7 @@ class Shaper:
         if decimals.tobytes() not in self._least:
             surveyor, least, rng = self._surveyor, self._past_digits(decimals), np.random.default_rng(0)
             true = surveyor.origin[: len(decimals), 0]
-            for _ in range(_PILOTS if self.moves else 0):
+            for _ in range(_PILOTS if self.moves and is_hand_work(self._model) else 0):
                 noise = self._original.root @ rng.standard_normal(len(true)) * self._is_free
                 with suppress(SymadjError):  # the digits alone then set the size
                     model = self._model.with_inputs(surveyor.written_values(true + noise, decimals))
@@ -259,7 +259,9 @@ class Shaper:
         """
         least = self.least_moves(self.decimals)
         is_small = (sizes < _NARROW * least[:, None]) | near_zero(self._surveyor.result, self.moves, sizes)
-        is_narrow = is_small & ((self._usual.moves >= least) & self._is_fine)[:, None]
+        is_narrow = (
+            is_small & is_hand_work(self._model) & ((self._usual.moves >= least) & self._is_fine)[:, None]
+        )
         return [tuple(compress(self.moves, column)) for column in is_narrow.T]
 
     def _lengths(self, scale: float) -> tuple[float, float]:

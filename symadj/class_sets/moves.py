@@ -24,7 +24,7 @@ from symadj.page.question.usual import result_keys
 from symadj.units.quantity import Quantity
 
 _DIGITS = 2.1  # last digits: cutting off explains one, and rounding a correction on the way another
-_MOST_BY_HAND = 100  # results
+_MOST_BY_HAND = 30  # observations; nobody works more by hand, and marking them takes long
 _BLIND = 9  # last digits: beside no larger residual, marking finds that a zero has too few digits
 _AFTER_ADJUSTMENT = ("residuals", "adjusted", "values")
 _AFTER_TRUE_ERRORS = ("errors", "true_values")
@@ -45,6 +45,11 @@ class Move:
     def is_correction(self) -> bool:
         """Tell whether the result is a residual or a true error, for which a copier writes zero."""
         return self.table in ("residuals", "errors")
+
+
+def is_hand_work(model: Model) -> bool:
+    """Tell whether the problem is small enough to be worked, and rounded on the way, by hand."""
+    return len(model.observations) <= _MOST_BY_HAND
 
 
 def asked_moves(result: Result) -> list[Move]:
@@ -137,10 +142,10 @@ def allowances(variant: Result, moves: Sequence[Move]) -> Array:
     """Return, in SI, how far from its right value marking may accept each result of an adjusted `variant`.
 
     Each is taken as written with the digits that are `copied`. All are 0 if the tolerance allows for no
-    rounding by hand, or if the results are too many to be worked by hand.
+    rounding by hand, or if the problem is too large to be worked by hand.
     """
     found = np.zeros(len(moves))
-    if variant.model.marking.tolerance != "hand" or len(moves) > _MOST_BY_HAND:
+    if variant.model.marking.tolerance != "hand" or not is_hand_work(variant.model):
         return found
     graph, digits = Approaches(variant, None).usual_graph(), Digits(variant)
     unwritten = Recalculations().on(graph)

@@ -110,7 +110,9 @@ class SheetDrawer:
                 others = {other: draw for other, draw in self.draws[place].items() if other != student}
                 name = f"{student}\0{turn + 1}"
                 # The later problem may require what no variant of the usual difficulty gives.
-                drawer = self.drawers[place].by_chance() if turn >= _ROUNDS_HELD_ALIKE else self.drawers[place]
+                drawer = (
+                    self.drawers[place].by_chance() if turn >= _ROUNDS_HELD_ALIKE else self.drawers[place]
+                )
                 with declarations_of(self._problems[place]).in_file():
                     self.draws[place][student] = drawer.draw_all([name], others)[name]
                 self.kept[place].discard(student)
