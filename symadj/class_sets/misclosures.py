@@ -24,6 +24,7 @@ from symadj.units.quantity import Quantity
 
 _EACH = (0.65, 1.65)  # a condition's misclosure, in its own sigmas
 _TOGETHER = (0.7, 1.4)  # σ̂₀ over σ₀, where there are several conditions
+_AS_ORIGINAL = (0.7, 1.2)  # σ̂₀ over the original's; the other demands favour the upper end
 _DRIFT = 1.25  # a misclosure keeps the original's bounds while its sigma is within this factor of that one's
 _SCALES = (1.0, 1.3)  # of the noise; a larger one would fail the global test
 _FREE_SCALES = (1.8, 2.5, 3.5, 5.0, 7.0)  # where no sigmas are stated
@@ -215,10 +216,13 @@ class Shaper:
     def _usual(self) -> Plan:
         """Return the plan that suits the original, with the fewest digits and then the least noise.
 
-        If the misclosures cannot each be bounded, they are bounded only together. If no plan is met even so,
-        the one that comes nearest is returned.
+        Without sigmas, several conditions are all that shows the precision, so there the least noise comes
+        first. If the misclosures cannot each be bounded, they are bounded only together. If no plan is met
+        even so, the one that comes nearest is returned.
         """
         ways = list(product(self._refinements(), self._scales()))
+        if not self.has_sigmas and self._quality.r > 1:
+            ways.sort(key=lambda way: way[1])
         misses: list[tuple[float, Plan]] = []
         for bounds_each in (True, False) if sum(self._conditions) > 1 else (True,):
             for way in ways:
@@ -267,7 +271,8 @@ class Shaper:
     def _lengths(self, scale: float) -> tuple[float, float]:
         """Return the bounds of √(vᵀPv)/σ₀. With stated sigmas, they lie within those of the global test."""
         r = self._quality.r
-        low, high = (bound * scale * math.sqrt(r) for bound in (_EACH if r == 1 else _TOGETHER))
+        together = _TOGETHER if self.has_sigmas else _AS_ORIGINAL
+        low, high = (bound * scale * math.sqrt(r) for bound in (_EACH if r == 1 else together))
         if not self._quality.has_apriori:
             return low, high
         least, most = map(math.sqrt, chi_square_bounds(r, self._quality.confidence))
