@@ -93,7 +93,9 @@ def least_moves(result: Result, moves: list[Move], steps: Array) -> Array:
             size = _DIGITS * max(finest[model.dimensions[move.name]], digits.value(move.name).step)
         else:
             slopes = program.jacobian(evaluation, [move.name])[0, :, 0]
-            size = _DIGITS * digits.value(move.name).step + float(np.abs(slopes) @ carried)
+            rounding, printed = float(np.abs(slopes) @ carried), digits.value(move.name).step
+            # The original's page may have dropped final zeros that a variant's has.
+            size = _DIGITS * min(printed, rounding or printed) + rounding
         tolerated = 0 if move.is_correction else model.marking.share * abs(result.values[move.name])
         least.append(size + tolerated)
     return np.array(least)
