@@ -19,6 +19,7 @@ from symadj.document.language import language
 from symadj.document.printable import FilePath, Headings
 from symadj.errors import listed
 from symadj.marking.arguments import given_path, given_problem
+from symadj.model.parts import usual_room
 from symadj.problem.problem import Problem
 from symadj.problem.solution import Solution
 from symadj.units.printing import quantity_text
@@ -153,6 +154,7 @@ class ExerciseSet:
         headings: Headings = None,
         progress: Callable[[int, int], None] | None = None,
         header: GivenHeader = None,
+        room: str | None = None,
     ) -> None:
         """Write the sheets, keys, problem files and Moodle quiz. A failure changes nothing.
 
@@ -176,6 +178,8 @@ class ExerciseSet:
             Called with the steps done and their total.
         header : path or dict, optional
             What stands above each sheet, as for `Sheet`.
+        room : str, optional
+            The height to write in after each part that declares none, such as "5 cm".
 
         Examples
         --------
@@ -198,6 +202,7 @@ class ExerciseSet:
             headings or {},
             progress,
             None if header is None else read_header(header),
+            usual_room(room),
         )
         write_set(stored, self._drawn, layout)
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from symadj.class_sets.rules import original
 from symadj.files.toml import FORMAT, toml_key, toml_value
-from symadj.formulas.plain import formula_text
-from symadj.marking.forms.asking import right_entries
+from symadj.marking.forms.asking import equation_text, right_entries
 from symadj.marking.judging.points import shown
 from symadj.methods.results import Result
 from symadj.model.model import Model
@@ -96,10 +95,7 @@ def _rounded(answer: Answer, notation: Notation) -> Quantity:
 
 def _equations(model: Model) -> dict[str, str]:
     """Return each equation as an answer file has it, by its key."""
-    return {
-        f"equations/{equation.name}": f"{formula_text(equation.left)} = {formula_text(equation.right)}"
-        for equation in model.equations
-    }
+    return {f"equations/{equation.name}": equation_text(equation, model) for equation in model.equations}
 
 
 def _cells(answer: Answer, result: Result) -> object:

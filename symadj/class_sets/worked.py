@@ -39,6 +39,7 @@ class SetOptions:
     headings: Mapping[str, Wording]
     progress: Callable[[int, int], None] | None
     header: Header | None = None
+    room: float = 0.0  # mm after each part that declares none
 
     def report(self, done: int, total: int) -> None:
         """Pass the steps done and their total to `progress`, if there is one."""
@@ -64,7 +65,7 @@ class Worked:
     @property
     def above_form(self) -> Document:
         """The exercise without its parts, which the form has."""
-        return replace(self.exercise, blocks=tuple(_at_parts(self.exercise.blocks)[0]))
+        return replace(self.exercise, blocks=tuple(_at_parts(_without_room(self.exercise.blocks))[0]))
 
     @property
     def openings(self) -> list[Sequence[Block]]:
@@ -161,7 +162,7 @@ def worked_out(
     text = page.take()
     write_steps(page)
     steps = page.take()
-    write_task(page, room=0.0)
+    write_task(page, room=layout.room)
     exercise = numbered((*text, *page.take()), language, prefix)
     if layout.results_only:
         _write_results_alone(page)
@@ -206,7 +207,7 @@ def without_given_results(sheet: Sequence[Worked], layout: SetOptions) -> list[W
         if others and (withheld := withheld_data(worked.result, others)):
             page = solution_page(worked.result, layout.language, layout.headings, f"{number}.")
             page.withheld = withheld
-            write_exercise(page, room=0.0)
+            write_exercise(page, room=layout.room)
             exercise = replace(worked.exercise, blocks=numbered(page.take(), layout.language, f"{number}."))
             worked = replace(worked, exercise=exercise, taken_from=frozenset(withheld.values()))
         mended.append(worked)

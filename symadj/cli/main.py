@@ -52,6 +52,7 @@ Preamble = Annotated[Path | None, typer.Option(help="A file with your LaTeX prea
 Headings = Annotated[Path | None, typer.Option(help="A TOML file that rewords headings.")]
 Hide = Annotated[list[str] | None, typer.Option(help="Sections to leave out, such as precision,tests.")]
 HeaderFile = Annotated[Path | None, typer.Option(help="A TOML file with the course, date and title.")]
+Room = Annotated[str | None, typer.Option(help="Room to write in after each part, such as 5cm.")]
 Show = Annotated[list[str] | None, typer.Option("--show", help="Sections to add, such as cofactors.")]
 
 
@@ -138,7 +139,7 @@ def sheet(
     format: FormatOption = None,
     lang: Lang = "en",
     header: HeaderFile = None,
-    room: Annotated[str | None, typer.Option(help="Room to write in after each part, such as 5cm.")] = None,
+    room: Room = None,
     fragment: Fragment = False,
     preamble: Preamble = None,
     headings: Headings = None,
@@ -254,6 +255,7 @@ def variants(
     hide: Hide = None,
     also: Show = None,
     header: HeaderFile = None,
+    room: Room = None,
 ) -> None:
     """Write a different variant for each student or group, with solutions, keys and a Moodle quiz."""
     with _importing():
@@ -267,9 +269,10 @@ def variants(
         from symadj.document.header import read_header
         from symadj.document.render.pdf import tex_engine
         from symadj.loading import as_problem
+        from symadj.model.parts import usual_room
 
     style = read_style(preamble, headings)
-    style["header"] = read_header(header) if header else None
+    style["header"], style["room"] = read_header(header) if header else None, usual_room(room)
     loaded = [with_sections(as_problem(file), hide, also) for file in problems]
     stored = StoredSet(output)
     students, column = class_of(count, roster, group_by, stored)

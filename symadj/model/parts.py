@@ -60,6 +60,12 @@ def read_room(given: Any) -> Quantity:
     return height
 
 
+def usual_room(given: str | None) -> float:
+    """Return the millimetres that a sheet leaves after a part with no room of its own; 0 if none is given."""
+    with at("room"):
+        return 0.0 if given is None else 1000 * read_room(given).si
+
+
 def part_table(part: Part) -> dict[str, Any]:
     """Return the part as a table of [[parts]], without what it does not have."""
     table = {

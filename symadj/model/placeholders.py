@@ -47,6 +47,20 @@ def is_known(model: Model, name: str, part: str | None) -> bool:
     return part in PARTS and role != "constant"
 
 
+def series_sharing(model: Model, stem: str, part: str | None) -> list[str]:
+    """Return the observations stem_1, stem_2, … if all declare the same precision `part`, or else none."""
+    names = [name for name in model.observations if name.rpartition("_")[0] == stem]
+    if stem in model.variables or part not in ("error", "limit", *_PRECISIONS):
+        return []
+    declared = [getattr(model.variables[name], part) for name in names]
+    return names if names and declared[0] is not None and declared.count(declared[0]) == len(names) else []
+
+
+def meant(model: Model, typed: str, part: str | None) -> str:
+    """Return the variable that a placeholder means. For a series with one precision, that is its first."""
+    return next(iter(series_sharing(model, canonical(typed), part)), canonical(typed))
+
+
 def equation_sides(text: str, names: Collection[str]) -> tuple[Node, ...]:
     """Return the two sides of an equation, or nothing if the text is none and must stay text.
 
@@ -79,9 +93,9 @@ def failures(model: Model, text: str, is_note: bool) -> Iterator[Notice]:
         if is_latex_group(found):
             continue
         exact = PLACEHOLDER.fullmatch(found[0])
-        if not exact or not is_known(model, canonical(exact[1]), exact[2]):
+        if not exact or not is_known(model, meant(model, exact[1], exact[2]), exact[2]):
             yield Notice("unknown_placeholder", text=found[0])
-        elif exact[3] and _lacks_figure(model, canonical(exact[1]), exact[2], is_note):
+        elif exact[3] and _lacks_figure(model, meant(model, exact[1], exact[2]), exact[2], is_note):
             yield Notice("placeholder_without_figure", text=found[0])
     for found in EQUATION.finditer(text):
         has_names = any(canonical(word) in model.variables for word in re.findall(NAME, found[1]))

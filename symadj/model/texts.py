@@ -16,7 +16,6 @@ from symadj.document.pictures import picture_name, read_picture
 from symadj.errors import Notice, SymadjError, at, quoted, refuse_unknown, suggestion
 from symadj.files.script import script_folder
 from symadj.files.text import read_text
-from symadj.formulas.names import canonical
 from symadj.model.data_tables import data_table
 from symadj.model.declarations import Declarations
 from symadj.model.insets import LineError, normalised, on_line
@@ -29,6 +28,7 @@ from symadj.model.placeholders import (
     failures,
     is_known,
     is_latex_group,
+    meant,
     plain_text_notices,
 )
 
@@ -143,7 +143,7 @@ def stated(text: str, model: Model) -> set[tuple[str, str | None]]:
     """
     if model.markup != MARKDOWN:
         found = (found for found in PLACEHOLDER.finditer(text) if not is_latex_group(found))
-        return {(canonical(placeholder[1]), placeholder[2]) for placeholder in found}
+        return {(meant(model, placeholder[1], placeholder[2]), placeholder[2]) for placeholder in found}
     pairs: set[tuple[str, str | None]] = set()
     for inset in parsed(text).insets:
         with on_line(inset.line):
@@ -153,14 +153,14 @@ def stated(text: str, model: Model) -> set[tuple[str, str | None]]:
             elif inset.kind in ("math", "display"):
                 pairs.update(var_key(key, model) for key in VAR.findall(inset.content))
             elif inset.kind == "braces" and (placeholder := PLACEHOLDER.fullmatch(inset.content)):
-                pairs.add((canonical(placeholder[1]), placeholder[2]))
+                pairs.add((meant(model, placeholder[1], placeholder[2]), placeholder[2]))
     return pairs
 
 
 def var_key(key: str, model: Model) -> tuple[str, str | None]:
     r"""Return the name and the part that \var{key} stands for. Refuse a key that names nothing."""
     found = PLACEHOLDER.fullmatch(f"{{{key}}}")
-    name, part = (canonical(found[1]), found[2]) if found else (key, None)
+    name, part = (meant(model, found[1], found[2]), found[2]) if found else (key, None)
     if not is_known(model, name, part):
         parts = (f"{name}.{other}" for other in PARTS if is_known(model, name, other))
         known = parts if name in model.variables else model.variables

@@ -21,6 +21,7 @@ from symadj.units.quantity import Notation
 from symadj.units.unit import (
     CC,
     DEGREE,
+    GON,
     METRE,
     MILLIGON,
     MILLIMETRE,
@@ -105,7 +106,9 @@ class Units:
 
     @cached_property
     def angle(self) -> Notation:
-        """Return the notation for computed angles, which follows the first typed angle."""
+        """Return the notation for computed angles: the first typed angle's, or else by the working unit."""
+        if not self.typed[ANGLE] and self.model.options.angle_unit in (GON, MILLIGON, CC):
+            return Notation(GON, 4)
         return self._for_angle(self.typed[ANGLE][0] if self.typed[ANGLE] else DMS)
 
     def _for_angle(self, typed: Notation) -> Notation:

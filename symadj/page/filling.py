@@ -14,7 +14,7 @@ from symadj.formulas.printer import Printer
 from symadj.formulas.symbols import Symbol, script, symbol_of
 from symadj.model.data_tables import DataColumn, DataTable, data_table
 from symadj.model.model import Model
-from symadj.model.placeholders import EQUATION, PLACEHOLDER, equation_sides, is_known
+from symadj.model.placeholders import EQUATION, PLACEHOLDER, equation_sides, is_known, meant
 from symadj.model.texts import var_key
 
 SidesOf = Callable[[str, str | None], tuple[str, ...]]  # a symbol and its value; nothing if there is none
@@ -44,12 +44,15 @@ class Filling:
         """Return the sides that a placeholder or an equation prints, or nothing if it stays text."""
         if not (found := PLACEHOLDER.fullmatch(braces)):
             return self.equation(braces)
-        name, part = canonical(found[1]), found[2]
+        name, part = meant(self.model, found[1], found[2]), found[2]
         if not is_known(self.model, name, part):
             return []
         if self.names_parameters and name in self.model.parameters and not (part or found[3]):
             part = "symbol"
-        return self._known(name, part)[0 if found[3] else -1 :]
+        sides = self._known(name, part)
+        if name != (stem := canonical(found[1])):
+            sides[0] = _symbol_of_part(symbol_of(stem), part)
+        return sides[0 if found[3] else -1 :]
 
     def equation(self, braces: str) -> list[str]:
         """Return the LaTeX of the sides of an equation in braces, or nothing if it is none."""

@@ -9,10 +9,10 @@ from symadj.document.blocks import Document
 from symadj.document.header import GivenHeader, read_header
 from symadj.document.language import Language, Wording
 from symadj.document.printable import Printable
-from symadj.errors import SymadjError, SymadjWarning, at
+from symadj.errors import SymadjError, SymadjWarning
 from symadj.files.json import Json
 from symadj.loading import as_problem
-from symadj.model.parts import read_room
+from symadj.model.parts import usual_room
 from symadj.network.network import Network
 from symadj.page.question.head import head_of, total_of, with_points
 from symadj.problem.problem import Problem
@@ -60,8 +60,7 @@ class Sheet(Printable):
                 "Call solve() on each problem first, or on none."
             )
         self._header = read_header(header)
-        with at("room"):
-            height = 0.0 if room is None else 1000 * read_room(room).si
+        height = usual_room(room)
         self._exercises = [
             item if isinstance(item, Printable) else StudentsVersion(as_problem(item), height)
             for item in given

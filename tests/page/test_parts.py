@@ -97,6 +97,19 @@ def test_a_bad_key_is_refused_with_its_place(tmp_path, parts, message):
         assert message in refused and "triangle.toml" in refused
 
 
+def test_a_right_sigma_does_not_excuse_any_reference_sigma(tmp_path):
+    problem = exercise(tmp_path, one_part('["statistics/sigma0_aposteriori", "sigmas/b"]'))
+    papers = (
+        {"statistics": {"sigma0_aposteriori": entry}, "sigmas": RIGHT["sigmas"]}
+        for entry in ("12.25″", "47.00″")
+    )
+    assert [sa.check(problem, paper).correct for paper in papers] == [True, False]
+
+
+def test_a_part_names_a_parameter_and_not_its_starting_value():
+    assert "and find K. (4 points)" in words(sa.Sheet([sa.load(example_file("weekly_4"))]))
+
+
 def test_an_exercise_in_symbols_keeps_its_parts(tmp_path):
     text = '[observations]\na = {}\nb = {}\n[derived]\nS = "a*b"\n'
     problem = sa.load(exercise_file(tmp_path, one_part('["sigmas/S"]'), problem=text))

@@ -111,6 +111,25 @@ def test_data_are_listed_only_if_no_text_gives_them(tmp_path):
     assert "Observations" not in sheet(values, '[options]\nhide = ["data"]\n')
 
 
+def test_the_common_sigma_of_a_series_is_stated_once():
+    problem = sa.Problem("Lengths", "All have {d.sigma=}: {table: d}", markup="markdown")
+    first, second = problem.observations("d", ["10.000 m", "20.000 m"], sigma="3 mm")
+    problem.derived("s", first + second)
+    text = words(sa.Sheet([problem]))
+    assert "All have σ_d = 3 mm:" in text and text.count("3 mm") == 1
+
+
+def test_a_covariance_matrix_is_given_as_it_was_typed_and_gon_stay_gon():
+    problem = sa.Problem("A point", angle_unit="gon")
+    y, x = problem.observation("y", "30.000 m"), problem.observation("x", "30.000 m")
+    problem.covariance([y, x], [["20 mm^2", "-9 mm^2"], ["-9 mm^2", "36 mm^2"]])
+    problem.derived("nu", sa.bearing(y, x))
+    problem.part("Find {nu} and its σ.", ["values/nu", "sigmas/nu"])
+    text = words(sa.Sheet([problem]))
+    assert "y 20 mm² −9 mm² x −9 mm² 36 mm²" in text and "ρ" not in text
+    assert "ν = 50.0" in words(problem.solve()) and "°" not in words(problem.solve())
+
+
 def test_an_exercise_does_not_print_what_an_earlier_one_asks_for(tmp_path):
     first = exercise(tmp_path)
     second = sa.Problem("The perimeter")

@@ -117,7 +117,8 @@ def _document(document: Document, place: int) -> Iterator[str]:
     `place` is its index: the first needs no page break.
     """
     if document.starts_page and place:
-        yield r"\clearpage"
+        has_masthead = bool(document.blocks) and isinstance(document.blocks[0], Masthead)
+        yield r"\clearpage\setcounter{page}{1}" if has_masthead else r"\clearpage"
     if document.subtitle:
         line = (
             rf"\hfill {escaped(document.name_line)}: \rule[-2pt]{{7cm}}{{0.4pt}}"
@@ -239,7 +240,7 @@ def _part_opening(block: PartOpening) -> str:
         rf"{{\unskip\nobreak\hfil\penalty50\hskip1em\hbox{{}}\nobreak\hfil\mbox{{({escaped(block.points)})}}"
     )
     ending = r"\parfillskip=0pt\par}" + (
-        r"\nopagebreak\csname @afterheading\endcsname" if block.is_ruled else ""
+        r"\nobreak\vskip1.5ex\csname @afterheading\endcsname" if block.is_ruled else ""
     )
     space = "3ex" if block.is_ruled else "1ex"
     return rf"\par\addvspace{{{space}}}{rule}{label}{inline_latex(block.content)}{points}{ending}"

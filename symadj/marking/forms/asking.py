@@ -5,8 +5,14 @@ import numpy as np
 from symadj.formulas.plain import formula_text
 from symadj.marking.judging.approaches import Approaches, asked_steps
 from symadj.methods.results import Result
+from symadj.model.model import Equation, Model
 
 _DIGITS = 10  # of a step in a key, which later steps then agree with
+
+
+def equation_text(equation: Equation, model: Model) -> str:
+    """Return an equation as an answer file has it. A unit that is also a name stands in braces."""
+    return " = ".join(formula_text(side, model.variables) for side in (equation.left, equation.right))
 
 
 def right_entries(result: Result) -> dict[str, object]:
@@ -20,9 +26,7 @@ def right_entries(result: Result) -> dict[str, object]:
     graph, entries = Approaches(result, None).usual_graph(), dict[str, object]()
     if None in steps.values():  # one condition is marked only with the others
         for equation in result.model.equations:
-            entries[f"equations/{equation.name}"] = (
-                f"{formula_text(equation.left)} = {formula_text(equation.right)}"
-            )
+            entries[f"equations/{equation.name}"] = equation_text(equation, result.model)
     for key, step in steps.items():
         if step and step.choices:
             entries[key] = step.choices[round(graph.right(step.key)[0])]

@@ -188,9 +188,9 @@ def _scales(approaches: Approaches, entries: Mapping[str, Any]) -> Iterator[tupl
     lows, highs = _scales_by_cell(graph.step(key), entry, right)
     yield from ((scale, scale) for scale in _usual_scales(teacher.adjustment, lows, highs))
     # One number alone can be anything under some reference variance, so it needs other evidence.
-    is_evident = (
-        len(lows) > 1 or key in _SHOW_THE_SCALE or any(other.startswith(_FREE_OF_SCALE) for other in entries)
-    )
+    # An exercise states its σ₀, so there a right σ or residual beside the number is no such evidence.
+    has_company = not teacher.model.question and any(other.startswith(_FREE_OF_SCALE) for other in entries)
+    is_evident = len(lows) > 1 or key in _SHOW_THE_SCALE or has_company
     if len(lows) and is_evident:
         middle = np.median(np.sqrt(lows * highs)[np.argsort(highs / lows)[:3]])
         holds = (lows <= middle) & (middle <= highs) if lows.max() > highs.min() else np.full(len(lows), True)

@@ -96,7 +96,10 @@ def _as_on_the_page(teacher: Result, findings: Sequence[Finding]) -> list[Result
     They are if they differ from the problem's, and a wrong entry is a scalar in working units.
     """
     steps = (finding.step for finding in findings if finding.verdict == "wrong")
-    if not any(step and step.is_in_working_units and not step.shape for step in steps):
+    # The sheet of an exercise with parts states the page's units, for its matrices too.
+    if not any(
+        step and step.is_in_working_units and (teacher.model.parts or not step.shape) for step in steps
+    ):
         return []
     converted = in_page_units(teacher)
     return [converted] if converted.model.options.units != teacher.model.options.units else []

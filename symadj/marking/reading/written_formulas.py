@@ -15,6 +15,8 @@ from symadj.model.model import Model
 from symadj.page.abbreviations import new_distances
 from symadj.page.symbols import symbol_in
 
+_BRACED_QUANTITY = re.compile(r"(?<![\w^_}])\{-?\d[\d.e-]* [^\W\d][^{} ]*\}")
+
 
 def latex_in(given: object) -> str | None:
     """Return the LaTeX in `given` without its delimiters, or None if it is no LaTeX.
@@ -61,6 +63,8 @@ class WrittenFormulas:
         an error.
         """
         if (latex := latex_in(given)) is None:
+            if _BRACED_QUANTITY.search(given):  # Only a problem's own syntax has this, as in a key.
+                return given
             found = self._handwriting.formula_text(given)
             if found is None and self._distances:
                 found = self._written_out(Handwriting(self._all_symbols(), self._angles).formula_text(given))

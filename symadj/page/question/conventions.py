@@ -11,9 +11,17 @@ from symadj.page.sections.adjustment import linearised_form
 from symadj.procedure.step import Along, Step
 from symadj.procedure.topics import Topic, with_foundations
 from symadj.units.printing import unit_latex
-from symadj.units.unit import ONE
+from symadj.units.unit import DEGREE, METRE, MINUTE, ONE, RADIAN, SECOND
 
 _MOST_LISTED = 12  # names; of more, the first ones and the last stand for all
+# Alone in a sentence, the signs of these units read as misprints or as names.
+_UNITS_IN_WORDS = {
+    METRE: "in_metres",
+    SECOND: "in_seconds",
+    MINUTE: "in_minutes",
+    DEGREE: "in_degrees",
+    RADIAN: "in_radians",
+}
 _WITH_REFERENCE = ("statistics/vPv", "statistics/sigma0_aposteriori", "cofactors/", "weights/")
 _SCALED = (
     "sigmas/",
@@ -120,12 +128,13 @@ def _working_units(page: Page) -> None:
         model.options.angle_unit if model.dimensions[name].is_angle else model.working_unit(name)
         for name in names
     }
-    if latex := sorted(
-        filter(
-            None, (unit_latex(unit) or (r"\mathrm{rad}" if unit.dimension.is_angle else "") for unit in units)
-        )
-    ):
-        page.say("convention_units", names=[*map(Math, latex)])
+    in_words: list[str | Math] = [
+        page.language.word(_UNITS_IN_WORDS[unit]) if unit in _UNITS_IN_WORDS else Math(unit_latex(unit))
+        for unit in sorted(units, key=unit_latex)
+        if unit in _UNITS_IN_WORDS or unit_latex(unit)
+    ]
+    if in_words:
+        page.say("convention_units", names=in_words)
 
 
 def _of_ellipses(page: Page, elements: Collection[str]) -> None:

@@ -1,12 +1,13 @@
 """The data of a students' sheet are written here, as far as the exercise's own texts do not give them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from symadj.document.blocks import Math
 from symadj.document.matrices import TALLEST
 from symadj.document.writer import NOT_APPLICABLE, Cell
 from symadj.formulas.tree import Literal
 from symadj.methods.stochastic import earlier_fits
+from symadj.model.placeholders import series_sharing
 from symadj.page.page import Page
 from symadj.page.sections.statement import (
     PRECISION_PARTS,
@@ -18,8 +19,10 @@ from symadj.page.sections.statement import (
 )
 from symadj.page.sections.survey import write_coordinates, write_frame, write_observations
 from symadj.page.statistical_tests import WEIGHTED_SQUARES
+from symadj.units.digits import is_typed
 from symadj.units.unit import ONE
 
+_LARGEST_MATRIX, _MATRIX_DIGITS = 8, 6  # A larger one does not fit the page.
 Stated = Collection[tuple[str, str | None]]  # The name and the part of each figure that a text has given.
 
 
@@ -59,10 +62,16 @@ def _observations(page: Page, stated: Stated) -> None:
 
     A column that the texts give whole is left out.
     """
-    model = page.model
+    model, in_matrix = page.model, _given_by_matrix(page)
 
     def is_missing(name: str, part: str | None) -> bool:
-        return (name, part) not in stated and getattr(model.variables[name], part or "value") is not None
+        if part in ("sigma", "cofactor") and name in in_matrix:
+            return False
+        alike = series_sharing(model, name.rpartition("_")[0], part) or [name]
+        return (
+            all((other, part) not in stated for other in alike)
+            and getattr(model.variables[name], part or "value") is not None
+        )
 
     def cell(name: str, part: str | None) -> Cell:
         declared = getattr(model.variables[name], part) if part else None
@@ -86,8 +95,46 @@ def _observations(page: Page, stated: Stated) -> None:
             ["", *(page.language.word(part or "value") for part in parts)],
             ([Math(page.name(name)), *(cell(name, part) for part in parts)] for name in model.observations),
         )
-    page.equations(correlation_rows(page))
+    if in_matrix:
+        _matrix(page, in_matrix)
+    else:
+        page.equations(correlation_rows(page))
     page.drop_heading()
+
+
+def _given_by_matrix(page: Page) -> list[str]:
+    """Return an exercise's correlated observations, if rounded σ and ρ would lose digits of their matrix."""
+    model = page.model
+    names = [name for name in model.observations if any(name in pair for pair in model.correlations)]
+    variables = [model.variables[name] for name in names]
+    if not model.parts or page.withheld or len(names) > _LARGEST_MATRIX:
+        return []
+    if not (
+        all(variable.sigma for variable in variables) or all(variable.cofactor for variable in variables)
+    ):
+        return []
+    is_short = all(round(rho, 4) == rho for rho in model.correlations.values())
+    are_typed = all(is_typed(v.sigma.quantity) for v in variables if isinstance(v.sigma, Literal))
+    return [] if is_short and are_typed else names
+
+
+def _matrix(page: Page, names: Sequence[str]) -> None:
+    """Write the covariance matrix of the named observations; if they have no σ, their cofactor matrix."""
+    model = page.model
+    cofactors = {name: given.si for name in names if (given := model.variables[name].cofactor)}
+    roots = {
+        name: cofactors[name] ** 0.5 if cofactors else page.result.apriori_sigmas[name] for name in names
+    }
+    units = {name: ONE if cofactors else page.digits.small(name, roots[name]).unit for name in names}
+
+    def cell(a: str, b: str) -> Cell:
+        rho = 1 if a == b else model.correlations.get((a, b), model.correlations.get((b, a), 0))
+        return Math(page.number(float(rho) * roots[a] * roots[b], units[a] * units[b], _MATRIX_DIGITS))
+
+    page.say("given_cofactor_matrix" if cofactors else "given_covariance_matrix")
+    symbols = [Math(page.name(name)) for name in names]
+    rows = ([symbol, *(cell(a, b) for b in names)] for symbol, a in zip(symbols, names, strict=True))
+    page.table(["", *symbols], rows, is_matrix=True)
 
 
 def _starting_values(page: Page) -> None:
