@@ -17,7 +17,7 @@ from symadj.figures.label_search import LEADER_WIDTH
 from symadj.figures.plots import BLUE, GREY, RED
 from symadj.figures.strokes import smooth
 
-WITHOUT_SKETCH = ("ellipse_02", "check_02", "parametric_04")
+WITHOUT_SKETCH = ("ellipse_02", "check_02", "parametric_04", "exam_2", "weekly_2", "weekly_4")
 SKETCHED = [name for name in PROBLEM_EXAMPLES if not name.startswith(WITHOUT_SKETCH)]
 
 

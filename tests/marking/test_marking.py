@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import tomllib
 
 import pytest
@@ -297,7 +298,8 @@ def test_the_report_compiles(lang, tmp_path):
 def test_every_entry_of_a_blank_file_can_be_marked(name):
     blank = sa.blank_answers(example_file(name))
     assert sa.check(example_file(name), tomllib.loads(blank)).items == {}
-    filled = tomllib.loads(blank.replace('""', '"0.0"'))
+    with_verdicts = re.sub(r'""(?=  # (\w+) \|)', r'"\1"', blank)  # Each has its choices in a comment.
+    filled = tomllib.loads(with_verdicts.replace('""', '"0.0"'))
     filled.pop("equations", None)
     verdicts = [item["verdict"] for item in sa.check(example_file(name), filled).items.values()]
     assert verdicts and "unreadable" not in verdicts

@@ -54,9 +54,10 @@ def fields_of(result: Result, words: Language | None = None) -> list[Field]:
         (table, *names), part = key.split("/"), part_of.get(key, 0)
         if table == "equations":
             fields.append(Field(key, (Math(symbol_of(names[0]).latex),), part=part))
-        elif result.model.question and (answer := answer_to(page, key)):
+        # Only the page keeps the error of h apart from a quantity that is called Δh.
+        elif (result.model.question or table == "errors") and (answer := answer_to(page, key)):
             fields.append(
-                Field(key, answer.label, (asked[key] or graph.step(key)).shape, part, answer.choices)
+                Field(key, answer.label, (asked.get(key) or graph.step(key)).shape, part, answer.choices)
             )
         else:
             step = asked.get(key) or graph.step(key)

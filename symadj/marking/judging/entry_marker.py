@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from symadj.document.language import language
 from symadj.errors import SymadjError, suggestion
 from symadj.formulas.equation_keys import is_equation, plain_name
 from symadj.formulas.tree import Node, names_in, signed_terms, summed
@@ -29,6 +30,8 @@ from symadj.marking.steps.keys import step_key
 from symadj.marking.steps.propagation import propagation_graph
 from symadj.methods.results import Result
 from symadj.model.model import Model
+from symadj.page.page import Page
+from symadj.page.question.tables import answer_to
 from symadj.page.question.usual import expected_keys
 from symadj.procedure.step import Stage, StepKind
 
@@ -365,6 +368,9 @@ class EntryMarker:
             ]
         if teacher.adjustment and table == "values" and name in teacher.model.names("auxiliary"):
             return [teacher.start[name]]
+        if teacher.adjustment and table == "correlations" and not teacher.adjustment.quality.sigma0:
+            answer = answer_to(Page(teacher, language("en")), f"{table}/{name}")  # A perfect fit has no σ.
+            return [answer.value] if answer else []
         if teacher.adjustment and table == "sigmas" and name in teacher.apriori_sigmas:
             return [teacher.apriori_sigmas[name]]
         if teacher.adjustment and table == "adjusted" and self.key_of[step.key].startswith("values/"):
