@@ -29,6 +29,7 @@ _DEPENDENT = 1e-8  # a singular value below this is zero, with rows and columns 
 _NO_SHARE = 1e-9  # of the redundancy: a blunder in such an observation would not show
 _HUGE = 1e100  # a derivative is cut off here, so that its square is still a double
 _BLUNDER_SIGMAS = (6, 9)  # a blunder's range, in sigmas of its residual: well past any critical value
+_SMALL_SIGMAS = 30
 _HELD = 1e-4  # how freely a varied observation moves, beside the others: only if the conditions force it
 
 
@@ -38,6 +39,19 @@ class Blunder:
 
     observation: str
     size: float
+
+
+def _freedom_of(result: Result, name: str) -> float:
+    """Return how readily a parameter moves to meet the equations.
+
+    One that starts at zero and ends within a few tens of σ, such as an instrument's constant, is a small
+    correction by its nature. It hardly moves, and so stays small in every variant.
+    """
+    assert result.precision
+    sigma = result.precision.sigmas[name]
+    if sigma and not result.start[name] and abs(result.values[name]) < _SMALL_SIGMAS * sigma:
+        return sigma * _HELD
+    return _PARAMETER_SIGMAS * (sigma or 1.0)
 
 
 class Surveyor:
@@ -65,7 +79,7 @@ class Surveyor:
         self.usual = uncertainties(result)
         freedom = [
             *self.usual,
-            *(_PARAMETER_SIGMAS * (result.precision.sigmas[name] or 1.0) for name in model.parameters),
+            *(_freedom_of(result, name) for name in model.parameters),
         ]
         self.freedom = np.array(
             [size * (_HELD if name in held else 1) for name, size in zip(variables, freedom, strict=True)]

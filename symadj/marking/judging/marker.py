@@ -64,6 +64,9 @@ def _marked(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
         for key, text in entries.items()
         if key.startswith(prefix) and teacher.adjustment
     }
+    names = [equation.name for equation in teacher.model.equations]
+    if teacher.model.parts and equations.keys() <= set(names):  # Parts may ask for them in any order.
+        equations = {name: equations[name] for name in names if name in equations}
     others = {key: given for key, given in entries.items() if not (equations and key.startswith(prefix))}
     best = _in_any_units(teacher, equations, others)
     if _faults(best)[0] and (parametric := with_parameters(teacher, equations)):

@@ -66,7 +66,9 @@ def numpy_function(
 
     helpers = {"as_array": lambda given: np.asarray(given, dtype=float), "stacked": stacked}
     modules = [helpers, "scipy" if whole.has(sp.erf) else "numpy"]
-    body = _STACKED(*whole.xreplace(filled), *map(_AS_ARRAY, dummies))
+    # NumPy has no root of an integer that is too large for 64 bits.
+    cells = whole.xreplace(filled).replace(lambda part: part.is_Pow and part.base.is_Integer, sp.N)
+    body = _STACKED(*cells, *map(_AS_ARRAY, dummies))
     function: Callable[..., Any] = sp.lambdify(dummies, body, modules, cse=True, docstring_limit=0)
     function.__doc__ = f"A function of ({', '.join(names)}), in SI units and radians."
     return function
