@@ -90,7 +90,10 @@ def carried_forward(entry: Entry, place: int, is_wrong: Array | None = None) -> 
         behind = np.clip(
             _near(step, entry.numbers, value), entry.numbers - entry.halves, entry.numbers + entry.halves
         )
-        guessed = entry.numbers + entry.halves * rng.choice([-1, 1], value.shape)
+        sides = rng.choice([-1, 1], value.shape)
+        if is_wrong is not None:  # Two scenarios take a wrong number's ends through all later steps.
+            is_written[-2:], sides[-2], sides[-1] = False, -1, 1
+        guessed = entry.numbers + entry.halves * sides
         mixed = np.where(is_written, entry.numbers, np.where(fits, behind, guessed))
         mixed = np.where(np.isnan(entry.numbers) | (~fits if is_wrong is None else False), value, mixed)
         for cell, formula in entry.formulas.items():
