@@ -55,7 +55,7 @@ def reader_of(model: Model, decimal_marks: str, more: Mapping[str, Dimension] | 
 def _stays_in_doubt(sigma: DoubtfulSigma, declarations: Declarations) -> bool:
     """Tell whether a doubtful entry with a σ keeps its two readings.
 
-    Only a comma that may group thousands is settled, and only by other numbers with decimal commas.
+    It does, unless its comma may group thousands and the other numbers show decimal commas and no points.
     """
     others = (part for declared in declarations.variables.values() for part in declared.parts.values())
     typed = (part for part in others if isinstance(part, str) and not isinstance(part, DoubtfulSigma))

@@ -96,7 +96,7 @@ def form_of(model: Model) -> Form:
 
 
 def adjustment_of(model: Model) -> Method:
-    """Return the method that adjusts a problem with parameters."""
+    """Return the parametric method if the equations have its form, and otherwise the combined one."""
     return Method.PARAMETRIC if _is_parametric(model) else Method.COMBINED
 
 

@@ -133,7 +133,10 @@ def _of_quantities(entries: list[tuple[str, str | None]], model: Model) -> list[
 
 
 def _ids(columns: list[DataColumn], model: Model, is_chosen: bool) -> list[str]:
-    """Return the ids of the rows. Unless the teacher chooses, only those with data count, if any has."""
+    """Return the ids of the rows, as first met, or by number if all are numbers and there are no points.
+
+    Unless `is_chosen`, only rows with a constant or an observation count, if there are any.
+    """
     cells = [cell for column in columns for cell in column.names.items()]
     given = [row for row, name in cells if model.variables[name].role in ("constant", "observation")]
     ids = list(dict.fromkeys(given if given and not is_chosen else (row for row, _ in cells)))

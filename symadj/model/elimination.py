@@ -169,7 +169,11 @@ class _Eliminator:
                     )
 
     def _is_pivot(self, parameter: Expr, slope: Expr) -> bool:
-        """Tell whether the parameter's coefficient `slope` is large enough to divide by."""
+        """Tell whether the parameter's coefficient `slope` is large enough to divide by.
+
+        Any number but zero is. A formula's value is compared with the parameter's coefficients in the first
+        50 unused equations.
+        """
         if slope.is_number:
             return bool(slope != 0)
         sizes = [abs(self._number(unused.expression.diff(parameter))) for unused in self.unused[:50]]
@@ -212,7 +216,8 @@ class _Eliminator:
     def _inverse_solutions(self) -> Iterator[tuple[_UnusedEquation, Expr, Expr]]:
         """Yield (equation, parameter, its formula) wherever a parameter stands only once in an equation.
 
-        The formula inverts the functions around it, on the branch nearest to its starting value.
+        The formula inverts the functions around it, on the branch nearest to its starting value. A parameter
+        for which no inverse has a finite value is skipped.
         """
         for unused in self._simplest_first():
             for parameter in (
@@ -224,7 +229,10 @@ class _Eliminator:
                     yield unused, parameter, roots[int(np.nanargmin(gaps))]
 
     def _conditional_model(self) -> Model:
-        """Build the model with the solved parameters as derived, and the unused equations as conditions."""
+        """Build the model with the solved parameters as derived, and the unused equations as conditions.
+
+        Short formulas and conditions are written out without the parameters; the others keep them by name.
+        """
         model, variables = self.original, dict(self.original.variables)
         known: dict[Expr, Expr] = {}
         for parameter, formula, _ in reversed(self.solved):
@@ -261,7 +269,10 @@ class _Eliminator:
 
 
 def _roots(expression: Expr, value: Expr, unknown: Expr) -> Iterator[Expr]:
-    """Yield the candidate solutions of expression = value for an unknown that stands once in it."""
+    """Yield the candidate solutions of expression = value for an unknown that stands once in it.
+
+    Nothing comes from a function with no known inverse, or from a branch that is imaginary or undefined.
+    """
     if expression == unknown:
         yield value
         return

@@ -30,7 +30,7 @@ class Markdown:
     insets: tuple[Inset, ...]
 
     def pieces(self, words: str) -> list[str | Inset]:
-        """Split some words of the tree into text and insets."""
+        """Split text from the parsed tree at its marks, into plain pieces and insets."""
         split = enumerate(MARK.split(words))
         return [self.insets[int(piece)] if place % 2 else piece for place, piece in split if piece]
 

@@ -30,7 +30,7 @@ class MarkingScheme:
 
 
 def read_scheme(given: Mapping[str, Any]) -> MarkingScheme:
-    """Check a [marking] table, and return its scheme."""
+    """Return the scheme of a [marking] table. Refuse an unknown key, a bad tolerance and bad points."""
     table = keyed(given, ("ask", "tolerance"))
     tolerance = str(table.get("tolerance", "hand")).strip().lower()
     if tolerance not in ("hand", "strict") and not _PERCENTAGE.fullmatch(tolerance):

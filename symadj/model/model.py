@@ -87,7 +87,7 @@ class Variable:
         return self.value
 
     def on_scale(self, quantity: Quantity) -> Quantity:
-        """Return a user's value for this variable as the model counts it: from `zero`, or as a difference."""
+        """Return a user's value counted from `zero` for a temperature, and otherwise as a difference."""
         return quantity.counted_from(self.zero) if self.is_temperature else quantity.as_difference()
 
 
@@ -314,7 +314,7 @@ class Model:
         return changes
 
     def has(self, attribute: str) -> bool:
-        """Tell whether any observation has the attribute, such as "error", "sigma" or "weight"."""
+        """Tell whether any observation has the attribute set, such as "error", "sigma" or "weight"."""
         return any(getattr(self.variables[name], attribute) is not None for name in self.observations)
 
     def working_unit(self, name: str) -> Unit:

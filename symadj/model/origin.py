@@ -37,7 +37,7 @@ class Origin:
 
     @property
     def is_unscaled(self) -> bool:
-        """Tell whether even the reported errors are only the roots of cofactors."""
+        """Tell whether the reported errors are only roots of cofactors, with no σ₀ given or estimated."""
         return self.is_relative and self.redundancy is None
 
     def as_weights(self, has_sigmas: bool) -> Roots:

@@ -48,7 +48,10 @@ def is_known(model: Model, name: str, part: str | None) -> bool:
 
 
 def series_sharing(model: Model, stem: str, part: str | None) -> list[str]:
-    """Return the observations stem_1, stem_2, … if all declare the same precision `part`, or else none."""
+    """Return the observations stem_1, stem_2, … if all declare the same precision `part`, or else none.
+
+    There are none either if `stem` is itself a variable, or if `part` is no error, limit or precision.
+    """
     names = [name for name in model.observations if name.rpartition("_")[0] == stem]
     if stem in model.variables or part not in ("error", "limit", *_PRECISIONS):
         return []
@@ -57,14 +60,17 @@ def series_sharing(model: Model, stem: str, part: str | None) -> list[str]:
 
 
 def meant(model: Model, typed: str, part: str | None) -> str:
-    """Return the variable that a placeholder means. For a series with one precision, that is its first."""
+    """Return the name that a placeholder means: `typed` in its standard spelling, declared or not.
+
+    If it is the stem of a series whose members all declare the same `part`, return the first member.
+    """
     return next(iter(series_sharing(model, canonical(typed), part)), canonical(typed))
 
 
 def equation_sides(text: str, names: Collection[str]) -> tuple[Node, ...]:
-    """Return the two sides of an equation, or nothing if the text is none and must stay text.
+    """Return the trees of an equation's two sides, or () if the text cannot be read.
 
-    It may use the names, and their letters, such as y for y_1.
+    A bare formula equals zero. The text may use the `names`, and their stems, such as y for y_1.
     """
     letters = {name.rpartition("_")[0] or name for name in names}
     try:
@@ -88,7 +94,10 @@ def plain_text_notices(model: Model, typed: list[tuple[str, bool]]) -> Iterator[
 
 
 def failures(model: Model, text: str, is_note: bool) -> Iterator[Notice]:
-    """Yield a notice for each placeholder or equation of one text that cannot be filled in."""
+    """Yield a notice for each placeholder or equation of one text that cannot be filled in.
+
+    `is_note` says that the text may also give computed figures.
+    """
     for found in _LOOKS_LIKE_PLACEHOLDER.finditer(text):
         if is_latex_group(found):
             continue
@@ -107,7 +116,11 @@ def failures(model: Model, text: str, is_note: bool) -> Iterator[Notice]:
 
 
 def _lacks_figure(model: Model, name: str, part: str | None, is_note: bool) -> bool:
-    """Tell whether a figure is asked for that is neither given nor, for a note, computed."""
+    """Tell whether a placeholder asks for a figure that the problem cannot supply.
+
+    That is an error, limit or precision that an observation does not declare or, only if `is_note`, one of a
+    result that the declarations give no way to compute.
+    """
     variable = model.variables[name]
     if variable.role == "observation" and part in ("error", "limit", *_PRECISIONS):
         return getattr(variable, part) is None

@@ -189,7 +189,7 @@ def _check_coordinates(sketch: Sketch, model: Model) -> None:
 
 
 def _check_labels(sketch: Sketch, model: Model) -> None:
-    """Refuse an angle that labels a line, and a length or the like that labels an angle."""
+    """Refuse an angle that labels a part under `lines`, and a length or the like that labels an angle."""
     for part in (part for part in sketch.parts if part.label):
         dimension, measures = model.dimensions[part.label], KINDS[part.kind].measures
         with at(f"{part.kind}: {part.label}"):

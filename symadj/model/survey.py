@@ -70,7 +70,10 @@ def constant_columns(row: Mapping[str, str]) -> list[str]:
 
 
 def read_survey(given: Mapping[str, Any], roles: Mapping[str, str]) -> Survey:
-    """Check a [survey] table against the problem's `roles`, which are by name, and return its survey."""
+    """Return the survey of a [survey] table. `roles` gives the role of each of the problem's names.
+
+    An unknown key, observation or quantity is refused, and so is a list of the wrong length.
+    """
     table = keyed(given, [part.name for part in fields(Survey)])
     with at("points"):
         points = {str(id): _texts(names) for id, names in as_table(table.pop("points", {})).items()}

@@ -46,9 +46,10 @@ class TakenObservations:
         )
 
     def _in_common_units(self, model: Model, origins: dict[str, Origin]) -> tuple[Model, dict[str, Origin]]:
-        """Return the model and the origins so changed that all weights refer to the same working units.
+        """Return the model with the earlier weights' working units, and the origins converted to its units.
 
-        Add a notice of those for which that cannot be done.
+        The model adopts only units that were chosen earlier and that it does not set itself. Only origins
+        that count by weights are converted. One that cannot be stays as it is, and a notice is recorded.
         """
         weighted = {
             name: origin
@@ -62,7 +63,10 @@ class TakenObservations:
         return model, origins | {name: origin for name, origin in converted.items() if origin}
 
     def covariances(self) -> Array:
-        """Return the covariance matrix of the observations in `names`, in SI."""
+        """Return the covariance matrix of the observations in `names`, in SI.
+
+        An adjustment gets the errors by which it weighs them, and a propagation the reported ones.
+        """
         roots = [
             origin.as_weights(self._has_sigmas) if self._is_adjustment else origin.reported
             for origin in self._origins.values()
@@ -127,7 +131,10 @@ class TakenObservations:
 
 
 def _with_earlier_units(model: Model, origins: Iterable[Origin]) -> Model:
-    """Return the model with the working units that the earlier weights were given for, unless it sets any."""
+    """Return the model with each working unit that an origin chose and the model does not set itself.
+
+    Where origins differ, the first counts.
+    """
     for origin in origins:
         earlier = {"length_unit": origin.units.length, "angle_unit": origin.units.angle}
         taken = {option: earlier[option] for option in origin.chosen_units - model.options.given}

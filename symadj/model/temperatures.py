@@ -74,7 +74,7 @@ def _in_kelvins(model: Model) -> Model:
 
 
 def _literal_units(model: Model) -> Iterator[Unit]:
-    """Yield the unit of each number that is written in one of the model's formulas."""
+    """Yield the unit of each number written in the model's formulas, errors, sigmas and equations."""
     formulas = [node for v in model.variables.values() for node in (v.formula, v.error, v.sigma) if node]
     for formula in (*formulas, *(equation.formula for equation in model.equations)):
         yield from (part.quantity.unit for part in walk(formula) if isinstance(part, Literal))
@@ -275,7 +275,7 @@ class _Scale:
     def _conversion_among(self, node: Node) -> tuple[int, Node] | None:
         """Return the sign and the term, such as 273.15 K, by which a sum converts to or from kelvins.
 
-        Return None if there is no such term.
+        Return None if the node is no sum, if it has no such term, or if the common zero is 0 K.
         """
         if not isinstance(node, Sum) or not self.zero:
             return None
@@ -299,7 +299,8 @@ class _Scale:
     def _converted(self, node: Node, conversion: Node, is_mixed: bool) -> tuple[Node, Node]:
         """Return what `_rewritten` does, for a sum whose term `conversion` converts to or from kelvins.
 
-        In the probe, that term moves against the zero of the temperature scale.
+        In the probe, that term moves against the zero of the temperature scale. If `is_mixed`, a sum that
+        converts to kelvins is brought back to the common zero.
         """
         terms, probes = [], []
         for sign, term in signed_terms(node):
@@ -342,7 +343,10 @@ class _Scale:
         return formula, rebuilt(node, lambda _: next(probes)[1])
 
     def _response(self, probe: Node, shift: str, values: Mapping[str, Any]) -> float:
-        """Return how far the probe's result moves at `values` when the named shift is one degree."""
+        """Return how far the probe's result moves at `values` when the named shift is one degree.
+
+        It is 0 if the probe lacks that shift, or moves only by rounding.
+        """
         rest = {name: values.get(name, self.arithmetic.number(0)) for name in names_in(probe)}
         if shift not in rest:
             return 0.0

@@ -94,7 +94,7 @@ def validated_model(declarations: Declarations, options: Mapping[str, Any]) -> M
     """Read and check the declarations, and return their model. `options` override the declared ones.
 
     Dimensions are found and checked only if all values are given. Under the conditional method, any
-    parameters are eliminated.
+    parameters are eliminated. Whatever is not valid is refused.
     """
     declarations = with_stand_ins(declarations)
     declared = declarations.variables
@@ -208,7 +208,7 @@ def _variable(name: str, declared: Declared, read: dict[str, Any], reader: Formu
 
 
 def _takes_shares(value: Quantity | None, sigma: object) -> bool:
-    """Tell whether ppm or % in a σ is a share of the value.
+    """Tell whether ppm or % in a σ is a share of the value, as it is if that is missing or has a dimension.
 
     For a plain number only % is, and only if the value has no unit: 2 ppm of a scale factor is the σ itself.
     """
