@@ -82,7 +82,10 @@ def adjust(model: Model, method: Method) -> Result:
 
 
 def _refuse_bad_sigmas(system: System, values: dict[str, float]) -> None:
-    """Refuse an observation whose σ is undefined, negative or zero, since it gives no weight."""
+    """Refuse an observation whose σ is undefined, negative or zero, since it gives no weight.
+
+    `values` serve only to say in the message why a σ is undefined.
+    """
     model = system.model
     refuse_bad_declared(
         model,
@@ -198,7 +201,7 @@ def _adjustment(
 
 
 def _is_settled(system: System, outcome: Outcome, end: Linearisation) -> bool:
-    """Tell whether the last pass left the derivatives unchanged, so that another would change nothing."""
+    """Tell whether the derivatives at `end` equal those of the last pass, to ten digits."""
     pairs = (
         (end.by_observations, outcome.point.by_observations),
         (end.by_parameters, outcome.point.by_parameters),

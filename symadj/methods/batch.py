@@ -63,7 +63,8 @@ def solve_batch(model: Model, inputs: Mapping[str, Array]) -> Batch:
     """Solve the model for each input set, in chunks.
 
     `inputs` maps "a", "a.error" and "a.sigma" to arrays of one length, in SI. A set that fails raises no
-    error: it gets NaN, and its status says why.
+    error: it gets NaN, and its status says why. With no inputs, there is one set, of the given values. A
+    fault of the model itself, such as a method that does not fit, is refused.
     """
     program, method = model.program, method_of(model)
     count = len(next(iter(inputs.values()))) if inputs else 1

@@ -159,9 +159,10 @@ def _origin(result: Result, name: str, declared: Origin | None) -> Origin:
 
 
 def _usable_origins(model: Model) -> dict[str, Origin]:
-    """Return the origins of the taken observations, or none if the user has correlated them with new ones.
+    """Return by name the origins of the taken observations that bring sources of error.
 
-    Their earlier sources then no longer tell all.
+    Return none at all if the user has correlated such an observation with another kind, since the earlier
+    sources then no longer tell all.
     """
     origins = {
         name: origin
@@ -172,7 +173,10 @@ def _usable_origins(model: Model) -> dict[str, Origin]:
 
 
 def _least_redundancy(model: Model, origins: Mapping[str, Origin], slopes: Mapping[str, float]) -> int | None:
-    """Return the smallest redundancy behind the taken observations that have a slope, if any has one."""
+    """Return the smallest redundancy above zero behind the `origins` whose slope is not zero, or None.
+
+    With no origins at all, the redundancies of the model's earlier fits count.
+    """
     estimates = [origin.redundancy for name, origin in origins.items() if slopes[name]]
     # A saved problem has no origins, and keeps only the redundancy.
     saved = () if origins else (r for r, _ in model.earlier_fits.values())

@@ -100,8 +100,9 @@ def _sines(columns: Array) -> Array:
 def refuse_hidden_dependence(system: System, first: Linearisation) -> None:
     """Refuse conditions that turn out to be dependent once they are met.
 
-    Two forms of one nonlinear condition look independent until the observations meet one of them. Nothing is
-    checked if there are parameters, or very many observations.
+    Two forms of one nonlinear condition look independent until the observations meet one of them. Only
+    conditions that are nearly dependent at `first` are tried. Nothing is checked if there are parameters,
+    very many observations, or more conditions than observations.
     """
     if system.u or not 1 < system.r <= system.n <= _MOST_OBSERVATIONS:
         return

@@ -109,7 +109,10 @@ def refuse_undefined(model: Model, evaluation: Evaluation, needed: Sequence[str]
 
 
 def why_undefined(formula: Node, values: Mapping[str, float]) -> str:
-    """Return the sentences that say which part of a formula has no finite value, and why."""
+    """Return the sentences that say which part of a formula has no finite value, and why.
+
+    If every part is finite in doubles, they blame a pole or the edge of a domain.
+    """
     operation, operands, part = Compiled([formula]).first_fault(values) or ("", [0.0], formula)
     is_root = operation == "^" and operands[0] < 0 and operands[1] % 1
     row = FUNCTIONS.get("sqrt" if is_root else operation)

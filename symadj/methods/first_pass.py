@@ -20,9 +20,10 @@ _CORRECTION_NOISE = 1e-14  # A correction below this share of its own scale is r
 def textbook_matrices(
     system: System, method: Method, opening: Pass, step: LinearSolution
 ) -> dict[str, Array]:
-    """Return the matrices of the `opening` pass by their keys, in working units.
+    """Return the matrices of the `opening` pass, which `step` solves, by key and in working units.
 
-    In a very large problem, those with a row and a column for each observation or equation are left out.
+    `method` decides which there are, and in which form. In a very large problem, those with a row and a
+    column for each observation or equation are left out.
     """
     model, steps = system.model, Procedure(system.model, Form(method)).steps
     of_l, of_x, of_f = map(model.sizes, (model.observations, model.parameters, model.equation_keys))

@@ -78,7 +78,10 @@ def step_matrix(result: Result, key: str) -> Array:
 
 
 def _reader(result: Result, step: Step) -> Callable[[], Array] | None:
-    """Return a function that takes a step's matrix from the solver's results outside the JSON, or None."""
+    """Return a function that takes a step's matrix from the solver's results outside the JSON.
+
+    Return None if the solver keeps no such numbers for the step.
+    """
     model, errors, labels = result.model, result.true_errors, result.procedure.labels(step.key)
 
     def true_errors() -> Array:

@@ -62,7 +62,10 @@ def _bare_sigmas(model: Model) -> list[Notice]:
 
 
 def _misfit(result: Result) -> list[Notice]:
-    """Return a notice if residuals suggest a mistake: by a gross angle, or else by σ̂₀ far above σ₀."""
+    """Return a notice if residuals suggest a mistake: by a gross angle, or else by σ̂₀ far above σ₀.
+
+    There is none outside an adjustment, and σ̂₀ is judged only if σ₀ was known a priori.
+    """
     if not result.adjustment:
         return []
     model, quality = result.model, result.adjustment.quality
@@ -131,7 +134,7 @@ def _factors(node: Node, power: int) -> Iterator[tuple[Node, int]]:
 
 
 def _bare_angles(model: Model, values: Mapping[str, float]) -> list[Notice]:
-    """Return a notice of any unitless number that stands for an angle, and is over 2π."""
+    """Return one notice of the first five unitless numbers over 2π that stand for angles, if any."""
     terms = _bare_angle_terms(model.program, tuple(model.dimensions.items()))
     large = [formula_text(term) for term in terms if abs(evaluate(term, values)) > 2 * math.pi]
     return [Notice("bare_angle", text=", ".join(large[:5]))] if large else []
@@ -139,7 +142,10 @@ def _bare_angles(model: Model, values: Mapping[str, float]) -> list[Notice]:
 
 @lru_cache(maxsize=16)
 def _bare_angle_terms(program: Program, known: tuple[tuple[str, Dimension], ...]) -> list[Node]:
-    """Return the plain-number terms that stand for angles: in a sine or the like, or added to an angle."""
+    """Return the plain-number terms that stand for angles: in a sine or the like, or added to an angle.
+
+    Terms that hold π, or more than one name, are left out.
+    """
     dimensions = Dimensions(dict(known))
     has_angles = any(dimension.is_angle for _, dimension in known)
 

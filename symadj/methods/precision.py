@@ -22,6 +22,7 @@ def precision_of(
 
     `unscaled` gives a root of the named variables' cofactors, and `scale` is σ₀. They are kept apart so that
     correlations exist even if σ₀ is zero. `of_observations` has the observations' sigmas.
+    `degrees_of_freedom` are those of an estimated σ₀, or None; they size the confidence regions.
     """
     coordinates = {name for point in model.points.values() for name in point}
     wanted = coordinates.union(model.derived, model.parameters)

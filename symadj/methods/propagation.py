@@ -42,9 +42,11 @@ def propagated_parts(model: Model) -> tuple[bool, bool]:
 
 
 def propagate(model: Model, method: Method) -> Result:
-    """Return the result of propagating whichever errors, sigmas and limits the model has.
+    """Return the result of propagating the model's errors, sigmas and limits, as far as its options ask.
 
-    Parameters are solved for first. If there is nothing to propagate, the values come with a notice.
+    Parameters are solved for first. If there is nothing to propagate, the values come with a notice, unless
+    the Jacobian is hidden. Equations with no solution are refused, and so is an undefined value, derivative,
+    error or σ. `method` is only recorded in the result.
     """
     solved = _with_roots(model)
     evaluation = at_given_values(
@@ -68,7 +70,7 @@ def propagate(model: Model, method: Method) -> Result:
 
 
 def _with_roots(model: Model) -> Model:
-    """Return the model with each parameter at the value that meets the equations."""
+    """Return the model with each parameter at the value that meets the equations. Refuse if none is found."""
     if not model.parameters:
         return model
     values = adjust(root_finding(model), Method.PARAMETRIC).values

@@ -180,7 +180,11 @@ class Result:
         return [by for by in self.model.observations if self.total_derivative(name, by)]
 
     def derivative(self, of: str, by: str) -> float:
-        """Return the partial derivative of a formula at the measured and the starting values."""
+        """Return the derivative of `of` by an observation or a parameter, at the given values, in SI.
+
+        It runs through intermediate formulas, but not through implicit parameters. In a propagation, those
+        stand at their solved values.
+        """
         program = self.model.program
         place = program.entries[of].get(program.row[by])
         return 0.0 if place is None else float(self.gradients[place])

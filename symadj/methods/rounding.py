@@ -14,7 +14,9 @@ from symadj.procedure.method import Method
 def rounding_losses(result: Result) -> tuple[RoundingLoss, ...]:
     """Return how many digits each value and derivative keeps in doubles, the worst first.
 
-    The result is the precise one to compare with. Its zeros are left out.
+    The result is the precise one to compare with. Its zeros are left out. The values are those of the
+    unknowns, or of the observations if there are none. A propagation through implicit parameters lists no
+    derivatives.
     """
     model, program = result.model, result.model.program
     rough = in_doubles(model)

@@ -96,9 +96,9 @@ def _redraw_within_limits(model: Model, drawn: Array) -> None:
 
 
 def _estimated_scales(result: Result, batch: Batch, seed: int) -> Array | float:
-    """Return σ̂₀ of each sample over the true σ₀, or 1 if σ₀ is known.
+    """Return σ̂₀ of each solved sample over the true σ₀, or 1 if σ₀ is known.
 
-    An ellipse that rests on an estimate changes with it.
+    The part of the estimate that comes from earlier adjustments is drawn at random, from `seed`.
     """
     assert result.precision
     if (r := result.precision.region.degrees_of_freedom) is None:
@@ -156,9 +156,10 @@ def _cloud(offsets: Array, departures: Array, ellipse: Ellipse, bounds: Array | 
 
 
 def _rejections(batch: Batch, quality: Quality) -> dict[str, float]:
-    """Return how often each test rejects the simulated sets, which have no blunder.
+    """Return how often each test rejects the solved sets, which have no blunder.
 
-    The shares are under "global", "w" and "tau". With no redundancy there are none.
+    The shares are under "global", "w" and "tau". With no redundancy there are none. The last two are left out
+    if no observation can be tested, and "tau" also if it has no critical value.
     """
     assert batch.weighted_squares is not None and batch.normalised is not None
     if not quality.r:

@@ -50,7 +50,11 @@ def declared(model: Model, part: str, sets: Sets) -> Array:
 
 
 def refuse_bad_declared(model: Model, part: str, rows: Array, values: Mapping[str, float]) -> None:
-    """Refuse an error, σ or limit in `rows` that has no value, and a σ or limit that is negative."""
+    """Refuse an error, σ or limit in `rows` that has no value, and a σ or limit that is negative.
+
+    Only the first set is checked. `part` says which of the three the rows hold, and `values` serve the
+    message.
+    """
     for name, value in zip(model.observations, doubles(rows[:, 0]), strict=True):
         if not np.isfinite(value):
             formula = getattr(model.variables[name], part)
@@ -204,7 +208,7 @@ def earlier_fits(model: Model) -> Earlier:
 
 
 def weight_units(model: Model) -> list[Unit]:
-    """Return the working units that cofactors and weights refer to, with radians spelled out."""
+    """Return, once each, the working units of the observations that have no σ, with radians spelled out."""
     names = (name for name in model.observations if model.variables[name].sigma is None)
     units = (
         model.options.angle_unit if model.dimensions[name].is_angle else model.working_unit(name)

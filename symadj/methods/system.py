@@ -107,6 +107,9 @@ class System:
         return dense
 
     def adjust(self, first: Linearisation) -> Outcome:
-        """Run the passes of the adjustment, from the linearisation at the given values."""
+        """Run the passes from the linearisation at the given values, at most `options.iterations` if set.
+
+        A set that fails raises no error: the outcome's status tells it.
+        """
         start = self.sets.values[self.n : self.n + self.u].T
         return iterate(self.equations, start, first, self.model.options.iterations)

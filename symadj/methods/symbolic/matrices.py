@@ -32,7 +32,10 @@ def unused_name(model: Model, name: str) -> str:
 
 
 def sigma_name(model: Model, observation: str) -> str:
-    """Return the name of an observation's σ. A user's sigma_a serves only if it is declared as that σ."""
+    """Return the name for the σ of the observation a: sigma_a, or an unused variant if that name is taken.
+
+    A user's sigma_a is returned only if it is declared as that very σ.
+    """
     name = f"sigma_{observation}"
     return name if model.variables[observation].sigma == Name(name) else unused_name(model, name)
 
@@ -186,7 +189,10 @@ class SymbolicMatrices:
         return sigmas[min(range(len(sizes)), key=lambda place: float(sizes[place]))]
 
     def root(self, name: str, sigma0: Expr) -> Expr:
-        """Return an observation's σ in SI. One that has only a weight gets it from the given σ₀."""
+        """Return an observation's σ in SI. One that has only a weight gets it from the given σ₀.
+
+        In an adjustment, one with no precision has the weight 1, unless others have sigmas and no σ₀ is set.
+        """
         variable, is_adjusted = self.model.variables[name], self.form.is_adjustment
         if given := variable.cofactor or variable.weight:
             number = self.expression(variable.weighting) if variable.weighting else exact_number(given.si)
