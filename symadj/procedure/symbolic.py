@@ -24,7 +24,7 @@ class Symbols(Algebra[Expr]):
     shortens: bool = True
 
     def by_law(self, law: Law) -> Expr:
-        """Return the matrix that the law gives. A sum is factored once, at the end."""
+        """Return the matrix that the law gives. With `shortens`, a law that is a sum is factored."""
         matrix = self.evaluate(law)
         return matrix.applyfunc(shortened) if self.shortens and isinstance(law, Sum) else matrix
 
