@@ -31,7 +31,12 @@ _DOES_NOT_ADJUST = (
 def lambdified(
     model: Model, symbols: dict[str, sp.Symbol], what: Any, arguments: Sequence[object] | None
 ) -> Callable[..., Any]:
-    """Return the function of `Problem.lambdify`, and warn of whatever it holds fixed."""
+    """Return the function of `Problem.lambdify`. Refuse unknown names, and a needed value that is missing.
+
+    For named results of a conditional adjustment with values, the function adjusts its arguments. Otherwise
+    it evaluates formulas, and a warning is given if it holds parameters fixed or leaves observations
+    unadjusted.
+    """
     has_values = all(model.variables[name].value for name in model.program.inputs)
     steps = SymbolicMatrices(model, symbols, named_values(model, in_doubles(model)) if has_values else None)
     if has_values and steps.form is Form.CONDITIONAL:

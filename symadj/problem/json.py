@@ -84,7 +84,11 @@ def _merged(first: Json, second: Json) -> Json:
 
 
 def result_json(result: Result) -> Json:
-    """Return the result as JSON. A propagation through implicit relations gets its adjustment's keys too."""
+    """Return the result as JSON.
+
+    A propagation of sigmas or weights through implicit relations also gets the keys of its adjustment, if
+    that could be solved.
+    """
     tree = _single_json(result)
     if result.as_adjustment is None or result.precision is None:
         return tree
@@ -169,7 +173,10 @@ def _computed(result: Result, name: str) -> Json:
 
 
 def _weights(result: Result, name: str) -> Json:
-    """Return a variable's cofactor and weight, or nothing if there is no precision or only sigmas gave it."""
+    """Return a variable's cofactor and weight, or nothing if there is no precision or only sigmas gave it.
+
+    The weight is None for a cofactor of zero.
+    """
     if not result.precision or not (result.model.has_weights or result.sigma0 is None):
         return {}
     cofactor = float(result.cofactors([name])[0, 0])

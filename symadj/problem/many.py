@@ -215,7 +215,9 @@ class Solutions:
 def solve_many(model: Model, inputs: Mapping[Any, Any]) -> Solutions:
     """Check a user's arrays of inputs, convert them to SI, and solve the model for each set.
 
-    An unknown key is refused, and so are arrays that are empty or differ in length.
+    An unknown key is refused, and so are arrays that are empty or differ in length. A single number serves
+    all sets, but at least one input must be an array. A model with a missing value is refused, and so is a
+    unit of the wrong kind.
     """
     refuse_missing_values(model)
     roles = {name: variable.role for name, variable in model.variables.items()}

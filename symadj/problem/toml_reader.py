@@ -66,7 +66,7 @@ Steps = dict[Path, Solution | None]
 
 
 def options_table(table: object) -> dict[str, Any]:
-    """Return an [options] table, after checking its keys and values."""
+    """Return an [options] table with its values as typed. Refuse an unknown key or a bad value."""
     with at("[options]"):
         options = keyed(table, OPTION_NAMES, "option")
         read_options(options)

@@ -170,7 +170,10 @@ def vary_table(declarations: Declarations, model: Model) -> dict[str, Any]:
 
 
 def tables_text(tables: dict[str, dict[str, Any]]) -> str:
-    """Return the tables as TOML. The one with an empty name holds the keys of the top level."""
+    """Return the tables as TOML. The one with an empty name holds the keys of the top level.
+
+    Empty tables are left out.
+    """
     parts = (
         f"[{name}]\n" * bool(name)
         + "".join(f"{toml_key(key)} = {toml_value(value)}\n" for key, value in entries.items())
