@@ -24,9 +24,7 @@ class Compiled:
             self._spent[last_use[used]].append(used)
 
     def _step(self, operation: str, operands: tuple[int, ...], node: Node) -> int:
-        """Add an operation on the results at the places `operands`, unless it is there already. Return its
-        place.
-        """
+        """Return the place of an operation on the results at `operands`, and add it first if it is new."""
         key = (operation, operands) if operands else node
         if key not in self._places:
             self._places[key] = len(self._steps)

@@ -59,9 +59,10 @@ def _reach(program: Program, names: Iterable[str]) -> dict[str, None]:
 
 
 def named_distances(program: Program, name: str) -> tuple[tuple[str, Node], ...]:
-    """Return the other quantities that are square roots built from the same quantities as `name`.
+    """Return (name, formula) of each other square root that is built from the same quantities as `name`.
 
-    They come as (name, formula) pairs, with the sums and roots that it takes to recognise them.
+    The sums and roots that these and `name` use, two levels deep, are listed too. With no such root, the
+    tuple is empty.
     """
     parts, reach = _names_in_sums_and_roots(program), _reach(program, names_in(program.formulas[name]))
 
@@ -115,7 +116,10 @@ def unnamed_squares(formulas: Iterable[Node]) -> list[Node]:
 
 
 def with_distances(formula: Node, squares: Mapping[str, Node]) -> Node:
-    """Return the formula with d² for each of the `squares` and d for its root, where d is its key."""
+    """Return the formula with d² for each of the `squares` and d for its root, where d is its key.
+
+    Negative powers of a square stay as they are.
+    """
     names = {_legs(square): Name(name) for name, square in squares.items()}
 
     def named(node: Node) -> Node:

@@ -265,8 +265,9 @@ def _with_unit(factors: list[Node], unit: Unit) -> list[Node]:
 
 
 def _under_one_root(factors: list[Node]) -> list[Node]:
-    """Return the factors with the roots of numbers joined to the other root, since SymPy makes √2 √(gh) of
-    √(2gh).
+    """Return the factors with all square roots joined into one, since SymPy makes √2 √(gh) of √(2gh).
+
+    They stay as they are if more than one root holds anything but a number or π.
     """
     roots = [factor for factor in factors if isinstance(factor, Call) and factor.function == "sqrt"]
     inside = sorted(
@@ -297,7 +298,10 @@ def _float_factors(value: float) -> tuple[list[Node], list[Node]]:
 
 
 def _numbers(coefficient: Expr) -> tuple[list[Node], list[Node]]:
-    """Return the factors that a positive number puts over and under the fraction bar."""
+    """Return the factors that a positive number puts over and under the fraction bar.
+
+    A factor 1 is left out, and a fraction with a denominator over 12 becomes a decimal if that is exact.
+    """
     if coefficient.is_Float:
         return _float_factors(float(coefficient))
     top, bottom = int(coefficient.p), int(coefficient.q)

@@ -89,7 +89,7 @@ class Handwriting:
         self._longest = max(map(len, self._words))
 
     def formula_text(self, written: str) -> str | None:
-        """Return the handwritten formula as strict formula text, or None if it cannot be read as one.
+        """Return the handwritten formula as strict formula text, or None if it is too long or cannot be read.
 
         A formula with two readings, such as sin α/2, raises a SymadjError.
         """

@@ -107,7 +107,10 @@ class _LatexReader:
         self.names, self.functions = names, spellings()
 
     def sequence(self, atoms: list[Atom]) -> str:
-        """Return the formula text of a list of atoms, with invisible products between adjacent factors."""
+        """Return the formula text of a list of atoms, with invisible products between adjacent factors.
+
+        An undeclared symbol, or LaTeX that is no formula, is refused.
+        """
         rest = [atom for atom in reversed(atoms) if atom.head not in SIZES and atom.head not in SPACES]
         text, run = "", []
         while True:
@@ -262,9 +265,9 @@ class _LatexReader:
         raise SymadjError(f"the bracket {opening} is not closed. Close it.")
 
     def _call(self, function: str, atom: Atom, rest: list[Atom]) -> str:
-        """Consume the argument of the function that `atom` names, and return the call.
+        """Consume the argument of the function that `atom` names, and return the call with its powers.
 
-        A power of -1 means the inverse function.
+        A power of -1 means the inverse function, if there is one. A missing argument is refused.
         """
         if rest and rest[-1].head in ("(", "[", r"\{"):
             argument, closing = self._bracketed(rest.pop().head, rest)

@@ -129,8 +129,9 @@ def _stand_in(block: Expr, row: int, column: int) -> Expr:
 
 
 def shortened(expression: Expr) -> Expr:
-    """Return the expression factored, if that is quick and makes it no longer. Functions are left as they
-    are.
+    """Return the expression factored, if that is quick and makes it no longer.
+
+    Functions are left as they are, and so is a whole expression that holds a float.
     """
     size = tree_size([expression])
     if expression.is_Atom or size > _LARGEST_FACTORED or expression.has(sp.Float):

@@ -224,8 +224,8 @@ class _Scanner:
     def _unit(self) -> str:
         """Consume the unit that follows a number, and return its text, which may be empty.
 
-        Declared names are no units, and neither are Pint's constants: in 2 alpha, a declaration is missing.
-        An ambiguous unit is refused.
+        A declared name is no unit unless it is marked as one, and neither are Pint's constants: in 2 alpha, a
+        declaration is missing. An ambiguous unit is refused.
         """
         start, pattern = self.position, _UNIT_AHEAD
         while found := pattern.match(self.text, self.position):
@@ -263,7 +263,7 @@ def _outside_brackets(text: str) -> str:
 
 
 def sides_of(text: str) -> list[str]:
-    """Split an equation's text at each = that is not part of a condition."""
+    """Split an equation's text at each = or == outside brackets. <=, >= and != do not split it."""
     cuts = [found.span() for found in re.finditer("(?<![<>!])==?", _outside_brackets(text))]
     starts, ends = [0, *(end for _, end in cuts)], [*(start for start, _ in cuts), len(text)]
     return [text[start:end] for start, end in zip(starts, ends, strict=True)]

@@ -75,7 +75,8 @@ class Printer:
     def _in_degrees(self, node: Node, is_angle: bool) -> Node:
         """Return the formula with multiples of π in degrees or gon wherever they stand for angles.
 
-        `is_angle` says that the node itself is known to be an angle.
+        `is_angle` says that the node itself is known to be an angle. Only those that come to a whole number
+        of degrees or gon are changed.
         """
         if is_trigonometric(node):
             return rebuilt(node, lambda argument: self._in_degrees(argument, True))

@@ -164,7 +164,10 @@ class Program:
         return values
 
     def values(self, inputs: Array, arithmetic: Arithmetic = DOUBLES) -> Array:
-        """Compute the values of all names without their derivatives, indexed by row and set of inputs."""
+        """Return the table of all values, without derivatives, indexed by row and set of inputs.
+
+        The rows of the literals follow those of the names.
+        """
         arithmetic = with_exact_zeros(arithmetic) if self._has_kinks else arithmetic
         values = self._table(inputs, arithmetic)
         for group in self._groups:

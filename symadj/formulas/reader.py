@@ -47,14 +47,17 @@ class FormulaReader:
         self._marked: dict[str, str] = {}  # the reading that a text was last given
 
     def _as_text(self, given: str) -> str:
-        """Convert a LaTeX formula to formula text. Other text is returned as it is."""
+        """Convert a LaTeX formula to formula text, and refuse one that is no formula in the declared names.
+
+        Other text, and text over the limit of length, is returned as it is.
+        """
         if not is_latex(given) or len(given) > limits.FORMULA_LENGTH:
             return given
         symbols = {name: symbol_of(name, self._latex.get(name)).latex for name in self.names}
         return formula_from_latex(without_delimiters(restored_latex(given.strip(" \n"))), symbols)
 
     def other_reading(self, given: object) -> Node | None:
-        """Return the formula with a/2b read as a/(2b), or None if that changes nothing.
+        """Return the formula with a/2b read as a/(2b), or None if that changes nothing or `given` is no text.
 
         `formula` reads such a product from left to right. An equation is returned as left minus right.
         """

@@ -78,7 +78,7 @@ def is_share(node: Node) -> bool:
 
 
 def reads_as_quantity(quantity: Quantity, names: Collection[str]) -> bool:
-    """Tell whether the text of a σ that is this quantity reads back beyond doubt, beside these names."""
+    """Tell whether a σ's text reads back as this quantity: its unit is m, or holds none of `names`."""
     symbols = (canonical(symbol) for symbol, _ in quantity.unit.symbols)
     return quantity.unit == METRE or not any(symbol in names for symbol in symbols)
 
@@ -145,7 +145,11 @@ def _is_the_quantity(
 
 
 def _formula(text: str, reader: FormulaReader, dimension: Dimension | None) -> Node:
-    """Read a σ that is a formula. Each term of a data sheet's "0.002 m + 2 ppm" is read by itself."""
+    """Read a σ that is a formula, and refuse one that cannot be read.
+
+    A data sheet's sum that holds a declared name, as "0.002 m + 2 ppm" may, is read term by term. `dimension`
+    helps to tell units from names.
+    """
     terms = re.split(r"(?<![eE^*/+-])\+", text)
     is_data_sheet = all(_ONE_QUANTITY.fullmatch(term.strip()) or "ppm" in term for term in terms)
     if len(terms) > 1 and is_data_sheet and reader.names_in(text) and not re.search(r"[-−(\[$]", text):

@@ -43,7 +43,8 @@ def _are_equal(pairs: Sequence[Pair], values: Mapping[str, Array], needed: int) 
 def equal_anywhere(pairs: Sequence[Pair], definitions: Mapping[str, Node]) -> list[bool]:
     """Tell, for each pair, whether its formulas agree at a few random points that are the same in every run.
 
-    The points have nothing to do with the data. Names in `definitions` are computed from the others.
+    The points have nothing to do with the data. Names in `definitions` are computed from the others. A point
+    at which either formula has no value is ignored.
     """
     draw = random.Random(0)
     formulas = (*(form for pair in pairs for form in pair), *definitions.values())
@@ -59,10 +60,10 @@ def equal_anywhere(pairs: Sequence[Pair], definitions: Mapping[str, Node]) -> li
 
 
 def equal_at(pairs: Sequence[Pair], program: Program, inputs: Array) -> list[bool]:
-    """Tell, for each pair, whether its formulas agree at the program's `inputs` and at a few points around
-    them.
+    """Tell, for each pair, whether its formulas agree at `inputs` and at a few points around them.
 
-    `inputs` is one set of `FINE` numbers.
+    `inputs` is one set of the program's inputs, as `FINE` numbers. The first formula of a pair must have a
+    value there; apart from that, a point with no value is ignored.
     """
     draw = random.Random(0)
     factors = [[1, *(1 + draw.uniform(-_NEARBY, _NEARBY) for _ in range(_OTHER_POINTS))] for _ in inputs]

@@ -136,8 +136,9 @@ class Tidier:
         return self._sums[total, joins]
 
     def _sum_forms(self, total: Expr, joins: bool) -> list[Term]:
-        """Return forms of a sum with its common factor taken out: as it is, after identities, and multiplied
-        out.
+        """Return forms of a sum with its common factor taken out: plain, after identities, multiplied out.
+
+        If it `joins`, the common denominator is taken out too. Forms that grow too long are left out.
         """
         terms = [self._product(term, joins) for term in total.args]
         common = common_factor(terms, joins)
@@ -174,8 +175,10 @@ class Tidier:
         return common * self._vocabulary.bracketed(added(term / common for term in terms))
 
     def _divided(self, terms: list[Term], brackets: Sequence[Expr], also_written: bool) -> Term:
-        """Return the sum of the terms with those `brackets` taken out that divide it, so that they can
-        cancel.
+        """Return the sum of the terms with those `brackets` taken out that divide it, so they can cancel.
+
+        `also_written` says whether the author's sums within a bracket are multiplied out for the division,
+        which may raise TooLong.
         """
         found = Term()
         for bracket in brackets:
@@ -197,7 +200,10 @@ class Tidier:
         return terms
 
     def _equal_sums(self, terms: list[Term]) -> Iterator[list[Term]]:
-        """Yield each equal sum, as its terms, that one identity or one name's definition gives."""
+        """Yield each equal sum, as its terms, that one identity or one name's definition gives.
+
+        Those that grow too long are left out.
+        """
         yield from with_angles_joined(terms)
         for kernel in kernels_of(terms):
             highest = max(term.power_of(kernel) for term in terms)
@@ -289,7 +295,10 @@ class Tidier:
                 yield term * self._product(kernel.base, joins=False) / Term.of(kernel, 2)
 
     def _grouped(self, total: Expr) -> Expr:
-        """Return the sum with terms that share a factor put in one bracket, as long as that shortens it."""
+        """Return the sum with terms that share a factor put in one bracket, as long as that shortens it.
+
+        A sum of only two terms, or of very many, is returned as it is.
+        """
         terms, forms = summands(total), [total]
         for kernel in kernels_of(terms) if 2 < len(terms) <= _MOST_CONTRACTED else ():
             group = [term for term in terms if term.power_of(kernel)]

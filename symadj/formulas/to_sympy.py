@@ -29,7 +29,8 @@ def to_sympy(node: Node, literals: dict[str, Node]) -> Expr:
 def for_users(node: Node, symbols: Mapping[str, Expr], keeps_units: bool = False) -> Expr:
     """Return the tree as an expression in the user's own symbols and SymPy's own functions.
 
-    Numbers are in SI; with `keeps_units`, one that has a dimension is a symbol named like it.
+    Numbers are in SI; with `keeps_units`, one that has a dimension is a symbol named like it. Names come from
+    `symbols`. A huge power is refused.
     """
 
     def literal(quantity: Quantity) -> Expr:

@@ -105,7 +105,11 @@ class UnitOrName:
         return fitting[0], notices
 
     def _is_measure(self, clash: Clash, is_bound: bool) -> bool:
-        """Tell whether the clash looks like a number with its unit, should both readings fit."""
+        """Tell whether the clash looks like a number with its unit, should both readings fit.
+
+        That needs a blank, a plausible unit and a number written like a measurement. If `is_bound` and the
+        clash is a whole side, any number but 2, 3 and 4 will do.
+        """
         if is_bound and clash.is_whole and clash.is_spaced and clash.number not in ("2", "3", "4"):
             return self._is_at_home(clash)
         return clash.is_spaced and bool(_MEASURE.fullmatch(clash.number)) and self._is_at_home(clash)
@@ -144,7 +148,8 @@ class UnitOrName:
 def _readings(clashes: list[Clash], likeliest: Reading) -> Iterator[Reading]:
     """Yield the readings, those first that differ least from the likeliest.
 
-    Where they are too many, clashes that are written alike are read alike.
+    Where they are too many, clashes that are written alike are read alike. If that still leaves too many,
+    only three are yielded: the likeliest, all names, and all units.
     """
     groupings: list[list[object]] = [
         [*range(len(clashes))],

@@ -77,7 +77,10 @@ class Vocabulary:
                 self._roots.setdefault(frozenset(term.powers for term in terms), (symbol, terms))
 
     def _note_written(self, part: Sum) -> None:
-        """Record a sum that the author wrote, so that it and its multiples can be recognised."""
+        """Record a sum that the author wrote, so that it and its multiples can be recognised.
+
+        One with a single term, or whose terms SymPy merges, is not recorded.
+        """
         expression = to_sympy(part, self._literals) if len(part.terms) > 1 else sp.S.Zero
         if expression.is_Add and len(expression.args) >= len(part.terms):
             content, primitive = expression.primitive()
