@@ -33,7 +33,7 @@ def is_typed(quantity: Quantity) -> bool:
 def showing(notation: Notation, size: float, digits: int) -> Notation:
     """Return the notation with as many decimals as show `digits` significant digits of the SI value `size`.
 
-    The decimals are never negative, and a size of zero gets none.
+    The decimals lie between 0 and 200, and a size of zero gets none.
     """
     in_last_part = abs(size) / notation.with_decimals(0).step
     decimals = digits - 1 - math.floor(math.log10(in_last_part * (1 + 1e-9))) if in_last_part else 0
@@ -58,7 +58,8 @@ def trimmed(notation: Notation, values: Sequence[float], least: int = 0) -> Nota
 def small_unit(notation: Notation, size: float, prefers_cc: bool = False) -> Notation:
     """Return the notation for errors, corrections and sigmas of this SI size, beside values in `notation`.
 
-    For example, it is in millimetres beside metres, and in mgon (or cc, with `prefers_cc`) beside gon.
+    For example, it is in millimetres beside metres, and in mgon (or cc, with `prefers_cc`) beside gon. A size
+    too large for the small unit keeps a larger one. The notation has no decimals.
     """
     unit, size = notation.unit, abs(size)
     if unit.dimension == LENGTH and unit.text in ("km", "m", "dm", "cm"):

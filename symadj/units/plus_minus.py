@@ -80,7 +80,7 @@ def _up_to_closing(text: str) -> tuple[str, str]:
 
 
 def _bare(text: str) -> re.Match[str] | None:
-    """Return the match of a number that has perhaps a sign, but no unit."""
+    """Return the match of a number that has perhaps a sign but no unit, or None for any other text."""
     return NUMBER.fullmatch(text.lstrip("+- "))
 
 

@@ -85,7 +85,8 @@ def quantity_latex(quantity: Quantity, decimal_mark: str = ".") -> str:
 def _counted_latex(count: int, notation: Notation, decimal_mark: str, with_unit: bool) -> str:
     """Return the LaTeX of a value that is `count` last digits of the notation.
 
-    If `with_unit` is set, the unit follows, and a very large or small number takes a power of ten.
+    If `with_unit` is set, the unit follows, and a very large or small number takes a power of ten. An angle
+    in several parts, or a quadrant bearing, always has its marks.
     """
     if notation.is_quadrant:
         start, angle, towards = _in_quadrant(count, notation)

@@ -116,7 +116,7 @@ class Quantity:
         return Quantity(self.magnitude, Notation(self.unit.for_differences(), self.notation.decimals))
 
     def counted_from(self, zero: Fraction) -> Quantity:
-        """Return a temperature that prints as this one does, but whose `si` counts from `zero` kelvins."""
+        """Return a temperature that prints as this one does, but whose `si` is less by `zero` kelvins."""
         return (
             Quantity(self.magnitude, replace(self.notation, unit=self.unit.counted_from(zero)))
             if zero
@@ -284,9 +284,9 @@ def _sexagesimal(
 ) -> Quantity:
     """Return the angle of these typed degrees, minutes and seconds, of which None means left out.
 
-    Without a `seconds_sign`, the 30 of 45°30 is minutes. Decimals before the last part are refused. So are 60
-    or more minutes or seconds after a higher part, but `rounded_sixty` lets the last part be 60. `text` is
-    for messages.
+    Without a `seconds_sign`, the 30 of 45°30 is minutes. Decimals before the last part are refused, and so is
+    a very long `text`, which is the whole entry. So are 60 or more minutes or seconds after a higher part,
+    but `rounded_sixty` lets the last part be 60.
     """
     if minutes is None and not seconds_sign:  # 45°30, with the last sign left out
         minutes, seconds = seconds, None

@@ -27,7 +27,7 @@ class Uncertain:
 def as_uncertain(given: Any, unit: Unit = ONE) -> Uncertain | None:
     """Convert a value of the package `uncertainties`, or return None for any other kind of value.
 
-    The value has `unit`, unless it is wrapped in a Pint quantity.
+    The value has `unit`, unless it is wrapped in a Pint quantity. An Uncertain is returned as it is.
     """
     if isinstance(given, Uncertain):
         return given
