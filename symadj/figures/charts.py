@@ -26,9 +26,10 @@ class Chart:
     def __init__(
         self, writer: Writer, data: Array, size: complex, corner: complex = 0j, has_one_scale: bool = False
     ) -> None:
-        """Fit a frame of `size` mm, with its lower left at `corner`, around the data.
+        """Fit a frame of `size` mm, with its lower left at `corner`, around the data, which are x + iy.
 
-        With one scale on both axes, the frame shrinks to the shape of the data.
+        With `has_one_scale`, both axes share a scale, and the frame takes the shape of the data, but is at
+        least 60 by 36 mm.
         """
         self.writer, self.corner = writer, corner
         low = complex(data.real.min(), data.imag.min())

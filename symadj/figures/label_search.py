@@ -46,7 +46,10 @@ class UnplacedLabel:
 
 
 def around(place: complex, radius: float, preferred: complex = 1j) -> list[Spot]:
-    """Return the spots for the label of a point whose sign has this radius, cheapest towards `preferred`."""
+    """Return the spots around a point for its label, cheapest close by and in the direction `preferred`.
+
+    `radius` is that of the point's sign. Each spot is a place, a direction away from the point, and a cost.
+    """
     preferred = unit_vector(preferred)
     return [
         (place + (radius + gap) * way, way, gap + 0.8 * abs(way - preferred))

@@ -133,8 +133,8 @@ def site_plot(
 ) -> tuple[Plot, float]:
     """Plot the sites with their ellipses. Return the plot, and the mm drawn for one unit of a semi-axis.
 
-    `lines` and `relative` ellipses join sites by their indices. No semi-axis is over `longest` mm. With a
-    `factor`, each standard ellipse gets its confidence ellipse around it.
+    `lines` and `relative` ellipses join sites by their indices. The largest semi-axis is drawn `longest` mm
+    long. With a `factor`, each standard ellipse also gets a dashed one that many times as large.
     """
     places = np.array([site.place for site in sites])
     plot = Plot(writer, places, longest + 5)
@@ -160,9 +160,10 @@ def _beside(ellipse: Ellipse, scale: float) -> Array:
 
 
 def _draw_sites(plot: Plot, sites: Sequence[Site], paper: Array, clear: Array) -> None:
-    """Draw dots for new points and triangles for given ones at the places `paper`, and label them.
+    """Draw dots for sites with an ellipse and triangles for the rest at the places `paper`, and label them.
 
-    `clear` holds the offset of each label. A label is left out where it would cover another.
+    `clear` holds the offset of each label. A label is left out if it would cover another in each of the three
+    places that are tried.
     """
     new = [place for place, site in zip(paper, sites, strict=True) if site.ellipse]
     plot.shapes.append(
@@ -192,7 +193,8 @@ def _draw_sites(plot: Plot, sites: Sequence[Site], paper: Array, clear: Array) -
 def centred_plot(writer: Writer, ellipse: Ellipse, factor: float, cloud: Array | None = None) -> Plot:
     """Plot a point's standard ellipse and one `factor` times as large, on axes centred on the point.
 
-    A `cloud` of simulated offsets is drawn as dots, in place of the semi-axes.
+    A `cloud` of simulated offsets is drawn as dots, in place of the semi-axes. Its farthest outliers are left
+    out.
     """
     extent = np.abs(outline(ellipse, factor * 1.15)).max(axis=0)
     if cloud is not None:

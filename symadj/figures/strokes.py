@@ -100,9 +100,10 @@ def _is_parallelogram(corners: Sequence[complex]) -> bool:
 
 
 def _graph_handles(chords: Sequence[complex]) -> list[tuple[complex, complex]]:
-    """Return the two Bézier handles of each chord, for a curve that is the graph of a function.
+    """Return the offsets of each chord's two Bézier handles, for a curve that is the graph of a function.
 
-    The slope at a place is that of the parabola through it and its neighbours.
+    The first is added to the chord's start, and the second is subtracted from its end. The slope at a place
+    is that of the parabola through it and its two nearest places in the sequence.
     """
     slopes = [chord / chord.real for chord in chords]
     inner = [(b.real * a / a.real + a.real * b / b.real) / (a + b).real for a, b in pairwise(chords)]
@@ -112,7 +113,11 @@ def _graph_handles(chords: Sequence[complex]) -> list[tuple[complex, complex]]:
 
 
 def _round_handles(chords: Sequence[complex], is_closed: bool) -> list[tuple[complex, complex]]:
-    """Return the two Bézier handles of each chord, as long as a circular arc would have them."""
+    """Return the offsets of each chord's two Bézier handles, as long as a circular arc would have them.
+
+    The first is added to the chord's start, and the second is subtracted from its end. With `is_closed`, the
+    last chord joins the first smoothly.
+    """
     inner = [unit_vector(before + after) for before, after in pairwise(chords)]
     first = last = unit_vector(chords[-1] + chords[0])
     if not is_closed:  # an end piece bends alike at both of its ends
