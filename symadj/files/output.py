@@ -122,8 +122,9 @@ def replace_together(
     """Write all the files into the folder, and delete those whose content is None.
 
     `copies` maps further names to the files whose present content they get. After a failure, the folder is
-    left as it was; after a kill, `clear_leftovers` makes it so. None of the `inputs` is overwritten.
-    Names are paths relative to `folder`. A read-only file is refused.
+    left as it was; after a kill, `clear_leftovers` makes it so. None of the `inputs` is overwritten. Names
+    are paths relative to `folder`. A read-only file is refused. The folder is made if it is missing, and what
+    a killed run left in it is cleared first.
     """
     sources, copies = list(inputs), copies or {}
     for name in files:
@@ -220,7 +221,10 @@ def clear_leftovers(folder: Path) -> None:
 
 
 def _put_back(staging: Path) -> bool:
-    """Undo the moves in a killed run's journal, and tell whether all could be. Edited files stay."""
+    """Undo the moves in a killed run's journal, and tell whether no earlier file is left in `staging`.
+
+    A file that was edited since stays as it is. With no journal, nothing is done and the answer is True.
+    """
     folder, journal = staging.parent, staging / _JOURNAL
     if not journal.exists():  # no move had begun, or all were done
         return True

@@ -44,9 +44,9 @@ def table_rows(
 ) -> tuple[list[Row], tuple[str, ...]]:
     """Return the non-empty rows of a CSV file or a workbook, and the names of the sheets that were not read.
 
-    `is_known` recognises column names, which helps to find the delimiter. `limit` counts rows of data: a
-    title and a header may come on top of it. Each row is its line number and its cells. A longer table is
-    refused.
+    Each row is its line number and its cells. Of a workbook, only the first visible sheet with content is
+    read. `is_known` recognises column names, which helps to find the delimiter. A table is refused if it has
+    more than `limit` rows, beyond a fixed allowance for a title and a header.
     """
     most = None if limit is None else limit + 2 * _HEADER_WITHIN
     found, others = (
@@ -59,11 +59,12 @@ def table_rows(
 
 
 def read_table(path: Path, is_known: Callable[[str], bool], limit: int | None = None) -> DataTable:
-    """Read a CSV file or a workbook as a header and its rows, of which there may be `limit`.
+    """Read a CSV file or a workbook's first filled sheet as a header and its rows.
 
-    The header is the first row with the most names that `is_known` accepts. What stands above it is a title.
-    Rows that repeat the header or start with "# " are dropped, and short ones are padded. An empty table is
-    refused, and so is a row longer than the header.
+    The header is the one of the first rows with the most names that `is_known` accepts. What stands above it
+    is a title. Rows that repeat the header or start with "# " are dropped, and short ones are padded. Refused
+    are an unreadable or empty table, one well over `limit` rows, a row longer than the header, and data above
+    the header.
     """
     content = read_bytes(path, limits.TABLE_FILE_BYTES)
     rows, other_sheets = table_rows(content, is_known, limit)
@@ -87,7 +88,8 @@ def read_table(path: Path, is_known: Callable[[str], bool], limit: int | None = 
 def _refuse_data_as_title(title: list[Row], body: list[Row]) -> None:
     """Raise an error if a row above the header has numbers in the same columns as a row of the body.
 
-    Sorting a sheet together with its header leaves rows of data above it.
+    Sorting a sheet together with its header leaves rows of data above it. Only the body's first 1000 rows are
+    compared, and a row of one cell always passes.
     """
 
     def shape(cells: list[str]) -> list[bool]:
@@ -105,7 +107,8 @@ def _refuse_data_as_title(title: list[Row], body: list[Row]) -> None:
 def _header_place(rows: list[Row], is_known: Callable[[str], bool]) -> tuple[int, int]:
     """Return the index of the header among the rows, and how many known names it has.
 
-    If no row has a known name, the header is the first row of at least the usual width.
+    Only the first few rows are tried, and the earliest with the most known names wins. If none has one, the
+    header is the first row of at least the usual width.
     """
     first = [cells for _, cells in rows[:_HEADER_WITHIN]]
     counts = Counter(map(len, first))
@@ -135,7 +138,10 @@ def _csv_rows(text: str, is_known: Callable[[str], bool]) -> Iterator[Row]:
         return _split("\n" + text[declared.end() :], declared[1])
 
     def merit(delimiter: str) -> tuple[int, int]:
-        """Return how many known names the header has with this delimiter, and how many rows it splits."""
+        """Return how many known names the header has with this delimiter, and how many rows it splits.
+
+        Only the start of the text is tried.
+        """
         rows = []
         with suppress(SymadjError):  # the rows before a fault tell the delimiter too
             for row in islice(_split(text[:100_000], delimiter), 10 * _HEADER_WITHIN):

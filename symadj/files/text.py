@@ -62,7 +62,8 @@ def decoded(content: bytes, declared: str | None = None) -> str:
 def _characters(content: bytes, declared: str | None) -> str:
     """Decode the bytes as Unicode, or else in the `declared` encoding, or else as Windows-1250 or 1252.
 
-    They are refused if the encoding cannot be told for sure.
+    They are refused if the encoding cannot be told for sure. The encoding is UTF-8 unless a byte order mark
+    or many zero bytes show another. Bytes that do not fit the `declared` one are refused too.
     """
     encoding = next((name for prefix, name in _BYTE_ORDER_MARKS if content.startswith(prefix)), None)
     if encoding is None and (start := content[:400]).count(0) > len(start) / 4:

@@ -83,9 +83,10 @@ def _explained(complaint: str, lines: list[str]) -> SymadjError:
 
 
 def keyed(table: object, known: Collection[str], what: str = "key") -> dict[str, Any]:
-    """Return the table with its keys in the spelling of `known`, and refuse unknown or repeated keys.
+    """Return a copy of the table with its keys in the spelling of `known`.
 
-    Letter case and blanks around a key do not matter.
+    Letter case and blanks around a key do not matter. A value that is no table is refused, and so is an
+    unknown or repeated key, which the message calls a `what`.
     """
     spelled = {key.lower(): key for key in known}
     respelled = {spelled.get(key.strip().lower(), key): value for key, value in as_table(table).items()}

@@ -53,7 +53,10 @@ def sheets_of(content: bytes) -> Iterator[tuple[str, list[list[str]]]]:
 
 
 def _cell_text(cell: object) -> str:
-    """Return a cell's value as it was typed: the number 110.0 is "110", and a duration is h:mm:ss."""
+    """Return a cell's value as text: the number 110.0 is "110", and a duration is h:mm:ss.
+
+    A time of day, or a date near the start of 1900, counts as a duration, since it may be a misread angle.
+    """
     if isinstance(cell, float):
         return f"{cell:.15g}"
     if not isinstance(cell, str) and (span := _time_span(cell)) is not None:
