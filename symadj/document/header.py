@@ -31,7 +31,7 @@ class Header:
     def document(
         self, language: Language, total: str, is_solution: bool, subtitle: str = ""
     ) -> Document | None:
-        """Return the header with the `total` of points, or None if it is empty.
+        """Return the header as a document with the `total` of points, or None if it has nothing to show.
 
         Above solutions the title says so, and there are no name line and no instructions.
         """

@@ -98,7 +98,10 @@ def parse_latex(text: str) -> list[Atom]:
 
 
 def matrix_cells(atom: Atom) -> list[list[list[Atom]]]:
-    """Split the body of a matrix or of cases into rows of cells, of which each is a list of atoms."""
+    """Split the body of a matrix or of cases into rows of cells, of which each is a list of atoms.
+
+    Horizontal rules are dropped, and so is an empty last row.
+    """
     rows: list[list[list[Atom]]] = [[[]]]
     for part in atom.arguments[0]:
         if part.head == r"\\":

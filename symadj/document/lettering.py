@@ -137,14 +137,21 @@ def _set(atoms: list[Atom], style: Run, runs: list[Run]) -> float:
 
 
 def _script_style(script: list[Atom], base: Run, start: float, shift: float) -> Run:
-    """Return an empty run with the font, size and place of a script that lies `shift` em above its `base`."""
+    """Return an empty run with the font, size and place of a script that lies `shift` em above its `base`.
+
+    A degree sign or a prime keeps the size and the height of its base.
+    """
     if script[0].head in (r"\circ", r"\prime"):  # their signs stand high already
         return Run("", False, base.size, start, base.rise)
     return Run("", True, max(base.size * _SCRIPT_SIZE, 0.55), start, base.rise + shift * base.size)
 
 
 def _set_nucleus(atom: Atom, style: Run, runs: list[Run]) -> float:
-    """Append the runs of one atom, without its scripts, to `runs`, and return where they end."""
+    """Append the runs of one atom, without its scripts, to `runs`, and return where they end.
+
+    Of a command's arguments, only the first is set. An upright sign that continues the last run is merged
+    into it.
+    """
     head = atom.head
     if head in SIZES or head in SPACES:
         return style.start + SPACES.get(head, 0.0)

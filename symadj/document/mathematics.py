@@ -294,7 +294,8 @@ class _Reader:
     def _rows(self, ends: Collection[str], lacking: str = "", has_rules: bool = False) -> list[list[str]]:
         """Consume rows of cells up to one of the tokens `ends`, and return the LaTeX of each cell.
 
-        Bad mathematics raises an error. `lacking` is the message for a formula that ends too soon.
+        Bad mathematics raises an error. `lacking` is the message for a formula that ends too soon. With
+        `has_rules`, a row may start with a horizontal rule, which is kept in its first cell.
         """
         rows: list[list[str]] = [[]]
         while True:

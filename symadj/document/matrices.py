@@ -57,7 +57,7 @@ def show_matrix(
 
     `labels` name the rows and the columns, and `cell_latex(i, j)` gives the LaTeX of a cell. Of a matrix that
     is None or too large, only the size is stated. A wide one goes into tables of columns or a list of its
-    non-zero cells.
+    non-zero cells. A long diagonal one is written as diag(…), or as a multiple of I.
     """
     rows, columns = map(len, labels)
     if matrix is None:
@@ -106,7 +106,8 @@ def _write_large(
 ) -> str:
     """Write a matrix that does not fit whole: in blocks of columns, as its non-zero cells, or only its size.
 
-    `cells` is empty if there are too many for blocks. Return the list's equation number, if any.
+    `cells` is empty if there are too many for blocks. Return the list's equation number, if any. Only the
+    size is stated if there are also too many non-zero cells to list.
     """
     filled = np.count_nonzero(matrix)
     if cells and (filled > matrix.size / 4 or matrix.size <= 200):

@@ -31,7 +31,11 @@ _PDFIUM = threading.Lock()  # It must not run in two threads at once.
 
 
 def read_picture(path: Path) -> Picture:
-    """Read a PDF, SVG, PNG, JPEG or TikZ file. Refuse any other kind, and one that cannot be shown."""
+    """Read a PDF, SVG, PNG, JPEG or TikZ file. Refuse any other kind, and one that cannot be shown.
+
+    A file that is unreadable or too large is refused too. Where TeX is installed, TikZ is compiled to check
+    it.
+    """
     try:
         with path.open("rb") as file:
             content = file.read(limits.PICTURE_BYTES + 1)

@@ -222,7 +222,8 @@ class Printable(ABC):
         """Return the result's content in `format`, and the picture files that belong beside it, by name.
 
         Only "tex" has such files. An unknown format or language raises an error, as does a PDF that TeX
-        cannot make.
+        cannot make. `fragment` leaves out the frame of a LaTeX or HTML page, `preamble` is for LaTeX and PDF,
+        and `encoding` is for plain text.
         """
         refuse_unknown([format], set(FORMATS.values()), "format")
         if format in ("json", "csv"):
@@ -262,6 +263,7 @@ def rendered(
     """Return a result's content in `format`, and the picture files that belong beside it, by name.
 
     `style` holds the preamble, the headings and, optionally, the console's encoding. Only "tex" has picture
-    files. An unknown format or language raises an error, as does a PDF that TeX cannot make.
+    files. An unknown format or language raises an error, as does a PDF that TeX cannot make. `fragment`
+    leaves out the frame of a LaTeX or HTML page.
     """
     return result._rendered(format, lang, fragment, **style)

@@ -72,7 +72,7 @@ class Writer:
         return usual
 
     def label(self, text: str) -> None:
-        """Add a paragraph that holds only the text, in bold, with a capital and a colon."""
+        """Add a paragraph that holds only the text, in bold, with a capital first letter and a colon."""
         self.blocks.append(Paragraph((), f"{text[:1].upper()}{text[1:]}:"))
 
     def warn(self, content: Inline) -> None:
@@ -100,7 +100,11 @@ class Writer:
         is_matrix: bool = False,
         caption: str = "",
     ) -> None:
-        """Add a table of `Cell`s, unless it has no rows. `caption` is the key of a phrase."""
+        """Add a table of `Cell`s, unless it has no rows. `caption` is the key of a phrase.
+
+        The first `text_columns` are set to the left, and the rest to the right. A table that `is_matrix` gets
+        no number.
+        """
         body = tuple(tuple(map(_inline, row)) for row in rows)
         if body:
             words = self.language.phrase(caption) if caption else ()
@@ -132,7 +136,10 @@ class Writer:
         return significant_latex(si, unit, digits, self.language.decimal_mark, beside)
 
     def rounded(self, si: float, notation: Notation, with_unit: bool = True) -> str:
-        """Return the LaTeX of an SI value, rounded to the unit and the digits of `notation`."""
+        """Return the LaTeX of an SI value, rounded to the unit and the digits of `notation`.
+
+        The unit's symbol follows unless `with_unit` is false.
+        """
         return rounded_latex(si, notation, self.language.decimal_mark, with_unit)
 
     def typed(self, quantity: Quantity) -> str:

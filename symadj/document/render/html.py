@@ -292,7 +292,10 @@ def _masthead(block: Masthead) -> str:
 
 
 def _page_title(documents: Sequence[Document]) -> str:
-    """Return the first document's title, or its masthead's. An untitled masthead defers to the next."""
+    """Return the first document's title, or that of the masthead it opens with.
+
+    If that masthead has no title, the next document is asked.
+    """
     match documents[0].blocks:
         case (Masthead(title=title), *_):
             return title or _page_title(documents[1:])

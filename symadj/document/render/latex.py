@@ -82,7 +82,10 @@ _ANCHORS = {"start": ",left", "middle": "", "end": ",right"}
 
 
 def pictures_of(documents: Sequence[Document]) -> dict[str, bytes]:
-    """Map the name of each picture file that the documents' LaTeX needs beside it to the file's bytes."""
+    """Map the name of each picture file that the documents' LaTeX needs beside it to the file's bytes.
+
+    SVG and TikZ pictures are converted for that, which raises an error if it fails.
+    """
     blocks = all_blocks(block for document in documents for block in document.blocks)
     pictures = [for_paper(block) for block in blocks if isinstance(block, Picture)]
     return {picture_name(picture): picture.content for picture in pictures}
@@ -187,7 +190,11 @@ def _markup_block(block: MarkupBlock, depth: int) -> str:
 
 
 def _list(entries: Sequence[tuple[str, Sequence[Block]]], settings: str, depth: int) -> str:
-    """Return a list of blocks behind their labels. Unlike itemize, it is the same under any language."""
+    """Return the LaTeX of a list, whose `entries` are each a label and its blocks.
+
+    `settings` is LaTeX that overrides the spacing, and `depth` counts the lists around this one. Unlike
+    itemize, it is the same under any language.
+    """
     spacing = (
         r"\leftmargin=2em\labelwidth=1.5em\labelsep=0.5em\topsep=0pt\partopsep=0pt\itemsep=0pt\parsep=0.4ex"
     )
@@ -247,7 +254,7 @@ def _part_opening(block: PartOpening) -> str:
 
 
 def _tied(content: Inline) -> Inline:
-    """Return the content with a no-break space before a formula that ends it, such as "2 × 2:".
+    """Return the content with a no-break space before a last formula that a colon or a full stop follows.
 
     The formula is then not left alone on the last line. Content that ends otherwise is returned unchanged.
     """
@@ -340,7 +347,10 @@ def _table(block: Table) -> str:
 
 
 def _wrapping_columns(block: Table) -> str:
-    """Return the columns of a user's table. If it is too wide, those with sentences share the room left."""
+    """Return the LaTeX column specification of a user's table.
+
+    If the table is too wide, the columns with sentences wrap, and share the room that the others leave.
+    """
     columns = list(zip(block.header, *block.rows, strict=True))
     lengths = [max(len(inline_text(cell)) for cell in column) + 3 for column in columns]
     wordy = [

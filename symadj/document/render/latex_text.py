@@ -60,7 +60,10 @@ _CYRILLIC = dict(
 
 @lru_cache(maxsize=4096)
 def escaped(text: str) -> str:
-    """Return LaTeX that prints the plain text, whatever characters it has."""
+    """Return LaTeX that prints the plain text, with each run of white space as one blank.
+
+    A character that the fonts lack gets a stand-in or shows its code. Control characters are dropped.
+    """
     text = re.sub(r"[^\S\u00a0]+", " ", unicodedata.normalize("NFC", text))
     pieces, position = [], 0
     for run in RUNS.finditer(text):

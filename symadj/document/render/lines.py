@@ -70,7 +70,7 @@ def _terms_kept_whole(pieces: list[str], measure: Measure, room: float) -> list[
 
 
 def _pieces(latex: str) -> list[str]:
-    """Cut the LaTeX before each operator, and after each comma, that is outside all groups."""
+    """Cut the LaTeX before each operator, and after each comma or semicolon, that is outside all groups."""
     cuts, depth = [0], 0
     for found in _PLACES.finditer(latex):
         depth += _NESTING.get(found[0], 0)
@@ -80,9 +80,10 @@ def _pieces(latex: str) -> list[str]:
 
 
 def in_columns(rows: Sequence[Row], measure: Measure, limit: float) -> list[list[Line]]:
-    """Arrange the rows in lines of at most the width `limit`, each of which is a list of equations.
+    """Arrange the rows in lines for the width `limit`, each of which is a list of equations.
 
-    Short numbers and derivatives stand side by side; other rows stand alone, and are broken to fit.
+    If all rows are short numbers, or all are derivatives and there are many, up to four stand side by side.
+    Otherwise each stands alone, and is broken to fit where it can be.
     """
     are_derivatives = len(rows) > _MOST_STACKED and all(row[0].startswith(r"\frac{\partial") for row in rows)
     if are_derivatives or (len(rows) > 1 and all(len(row) == 2 and _IS_NUMBER.match(row[1]) for row in rows)):

@@ -116,7 +116,10 @@ def _compiled(engine: str, source: str, pictures: Mapping[str, bytes], is_confin
 
 
 def _failure(log: Path, is_picture: bool) -> SymadjError:
-    """Return the error that quotes the first complaint in TeX's log."""
+    """Return the error that quotes the first complaint in TeX's log.
+
+    `is_picture` adds the line's number, and words the remedy for a picture instead of a page.
+    """
     lines = log.read_text(encoding="utf-8", errors="replace").splitlines() if log.exists() else []
     complaint = next(
         (" ".join(lines[i : i + 2]) for i, line in enumerate(lines) if line.startswith("!")), "no log"

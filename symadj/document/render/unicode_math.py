@@ -81,7 +81,7 @@ def stacked(latex: str, spell: Spell, is_apart: bool) -> list[str]:
     """Return LaTeX mathematics as lines of text of equal width.
 
     A matrix takes a line for each row, and the rest stands on the middle line. `spell` replaces the
-    characters that the console lacks.
+    characters that the console lacks. With `is_apart`, gaps part the factors.
     """
     boxes: list[list[str]] = []
     run: list[Atom] = []
@@ -106,7 +106,10 @@ def stacked(latex: str, spell: Spell, is_apart: bool) -> list[str]:
 
 
 def _upright(atom: Atom, spell: Spell, is_apart: bool) -> list[str]:
-    """Return the lines of an environment. Its scripts, such as the T of a transpose, stand at its corner."""
+    """Return the lines of an environment. Its scripts, such as the T of a transpose, stand at its corner.
+
+    `spell` replaces the characters that the console lacks. With `is_apart`, gaps part the factors.
+    """
     cells = [[spell(cell) for cell in row] for row in _cell_texts(atom, is_apart)]
     if atom.environment in _OF_EQUATIONS:
         sizes = [max(map(columns_of, column)) for column in zip(*cells, strict=True)]
@@ -119,7 +122,10 @@ def _upright(atom: Atom, spell: Spell, is_apart: bool) -> list[str]:
 
 
 def _cell_texts(atom: Atom, is_apart: bool) -> list[list[str]]:
-    """Return the texts of an environment's cells, in rows of equal length."""
+    """Return the texts of an environment's cells, in rows of equal length.
+
+    With `is_apart`, gaps part the factors in a cell.
+    """
     rows = [[_sequence(cell, is_apart).strip() for cell in row] for row in matrix_cells(atom)]
     return [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
 
@@ -146,7 +152,8 @@ def _cases(cells: list[list[str]], spell: Spell) -> list[str]:
 def _sequence(atoms: list[Atom], is_apart: bool = False, is_word: bool = False) -> str:
     """Return the atoms as one line of text.
 
-    With `is_word`, they are the letters of a name or an index, and not factors.
+    With `is_word`, they are the letters of a name or an index, and not factors. With `is_apart`, gaps part
+    the factors.
     """
     atoms = _without_sizes(atoms)
     text = ""
@@ -181,7 +188,7 @@ def _without_sizes(atoms: list[Atom]) -> list[Atom]:
 def _needs_gap(text: str, before: Atom, atom: Atom, piece: str, is_apart: bool) -> bool:
     """Tell whether `piece`, the text of `atom`, needs a blank before it so as not to run into `text`.
 
-    `before` is the atom that `text` ends with.
+    `before` is the atom that `text` ends with. With `is_apart`, even factors of one letter are parted.
     """
     if not text or text[-1] in " (−/[∇" or before.head == r"\lvert":
         return False
@@ -202,7 +209,8 @@ def _needs_gap(text: str, before: Atom, atom: Atom, piece: str, is_apart: bool) 
 def _factors_need_gap(text: str, before: Atom, atom: Atom, piece: str, is_apart: bool) -> bool:
     """Tell whether two factors side by side need a blank between them.
 
-    `before` is the first, with which `text` ends. `atom` is the second, and `piece` is its text.
+    `before` is the first, with which `text` ends. `atom` is the second, and `piece` is its text. With
+    `is_apart`, even factors of one letter are parted.
     """
     if atom.head == r"\mathit" and before.head.isdigit() and not before.above and piece[0].isalpha():
         return False  # one argument in sin 2dx, and no unit in 2mm
@@ -242,7 +250,7 @@ def _hyphenated(atom: Atom) -> str:
 
 
 def _nucleus(atom: Atom, is_apart: bool) -> str:
-    """Return the text of one atom without its scripts."""
+    """Return the one-line text of an atom without its scripts. With `is_apart`, gaps part its factors."""
     head = atom.head
     if head == r"\begin":
         if atom.environment in _OF_EQUATIONS:
