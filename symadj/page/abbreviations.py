@@ -35,7 +35,10 @@ def new_distances(model: Model, formulas: Iterable[Node]) -> dict[str, Node]:
 
 
 def _names(difference: Node) -> Iterator[str]:
-    """Yield possible names for a distance with this coordinate difference, such as d_AB for y_B − y_A."""
+    """Yield possible names for a distance with this coordinate difference, such as d_AB for y_B − y_A.
+
+    Any other form of difference gives only bare letters.
+    """
     terms = sorted(signed_terms(difference), key=lambda term: term[0])
     ends = [term.name.partition("_")[2] for _, term in terms if isinstance(term, Name)]
     if [sign for sign, _ in terms] == [-1, 1] and len(ends) == 2 and all(map(str.isalnum, ends)):

@@ -64,7 +64,11 @@ class PrintedMatrix:
         return np.asarray(np.round(self.values / self.steps) * self.steps)
 
     def exact_decimals(self) -> list[int]:
-        """Return the decimals that a vector's like entries share if all are exact (0.25, 0.30), else 0."""
+        """Return, for each entry of a vector, the decimals that it shares with its like, as in 0.25 and 0.30.
+
+        It is 0 unless all of them are exact within the printed digits, and for a group whose largest is under
+        0.001.
+        """
         found = np.zeros(len(self.values), dtype=int)
         for scale in set(self.scale[self.scale >= 1e-3].tolist()):
             alike = self.scale == scale

@@ -106,7 +106,11 @@ class Units:
 
     @cached_property
     def angle(self) -> Notation:
-        """Return the notation for computed angles: the first typed angle's, or else by the working unit."""
+        """Return the notation for computed angles, which follows the first typed angle.
+
+        If none was typed, it is gon for a working unit of gon, mgon or cc, and else degrees, minutes and
+        seconds.
+        """
         if not self.typed[ANGLE] and self.model.options.angle_unit in (GON, MILLIGON, CC):
             return Notation(GON, 4)
         return self._for_angle(self.typed[ANGLE][0] if self.typed[ANGLE] else DMS)
@@ -152,7 +156,10 @@ class Units:
         return "length_unit" in self.model.options.given and len(symbols) > 1
 
     def small(self, name: str, base: Notation, size: float) -> Notation:
-        """Return the notation for errors, corrections and sigmas up to `size`, beside values in `base`."""
+        """Return the notation for errors, corrections and sigmas up to `size`, beside values in `base`.
+
+        A small unit that the user has set for the variable `name`, or as a working unit, comes first.
+        """
         variable, options = self.model.variables.get(name), self.model.options
         if variable and variable.unit and name in self.small_only:
             return Notation(variable.unit, 0)
@@ -224,7 +231,8 @@ class Digits:
     def _sizes(self) -> dict[str, float]:
         """Return how large each quantity's error, correction or σ is, by name and in SI.
 
-        Of a σ, a limit and a true error, the smallest that is not zero counts.
+        Of a σ, a limit and a true error, the smallest that is not zero counts. An adjusted observation's size
+        comes from the residuals instead.
         """
         result = self.result
         sizes = dict(result.precision.sigmas) if result.precision and not result.has_only_cofactors else {}
@@ -239,7 +247,10 @@ class Digits:
         return sizes
 
     def _adjusted_sizes(self, adjustment: Adjustment, sigmas: Mapping[str, float]) -> dict[str, float]:
-        """Return each adjusted observation's size: the largest residual of its dimension, within bounds."""
+        """Return each adjusted observation's size: the largest residual of its dimension, within bounds.
+
+        The bounds come from its own residual, its σ in `sigmas` and its a-priori σ.
+        """
         dimensions, sizes = self.model.dimensions, {}
         residuals = dict(zip(self.model.observations, map(abs, adjustment.residuals.tolist()), strict=True))
         largest: dict[Dimension, float] = defaultdict(float)
@@ -277,7 +288,10 @@ class Digits:
         return notations
 
     def _steps_from_sizes(self) -> tuple[dict[str, float], dict[Dimension, float]]:
-        """Return the step that shows each quantity's size, and the finest such step of each dimension."""
+        """Return the step that shows each quantity's size, and the finest such step of each dimension.
+
+        A quantity whose size is zero gets no step.
+        """
         steps: dict[str, float] = {}
         finest: dict[Dimension, float] = {}
         for name, size in self.sizes.items():
@@ -307,14 +321,17 @@ class Digits:
         self._share(steps, [name for name in model.observations if self._is_result(name)])
 
     def _match_errorless_results(self, notations: dict[str, Notation]) -> None:
-        """Give like derived quantities that have no error or σ the finest of their `notations`, in place."""
+        """Give like derived quantities that have no error or σ the finest of their `notations`, in place.
+
+        One whose decimals the user has set keeps its own.
+        """
         model = self.model
         for group in self._groups(name for name in model.derived if not self.sizes.get(name)):
             finest = min((notations[name] for name in group), key=lambda notation: notation.step)
             notations |= {name: finest for name in group if model.variables[name].decimals is None}
 
     def _is_result(self, name: str) -> bool:
-        """Tell whether the variable is an unknown or an adjusted observation."""
+        """Tell whether the variable is a derived quantity, a parameter or an adjusted observation."""
         role = self.model.variables[name].role
         return role in ("derived", "parameter") or (
             role == "observation" and self.result.adjustment is not None
@@ -436,7 +453,10 @@ class Digits:
         return self._values[name]
 
     def digits_to_reach(self, name: str, si: float) -> int:
-        """Return how many significant digits `si` needs to reach the variable's last printed digit."""
+        """Return how many significant digits `si` needs to reach the variable's last printed digit.
+
+        The count is capped at `MOST_DIGITS`, and is 0 for zero.
+        """
         return min(math.floor(math.log10(abs(si) / self._values[name].step)) + 1, MOST_DIGITS) if si else 0
 
     def residual(self, name: str) -> Notation:

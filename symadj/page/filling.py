@@ -41,7 +41,11 @@ class Filling:
     names_parameters: bool = False  # A bare placeholder gives a parameter's symbol, not its starting value.
 
     def sides(self, braces: str) -> list[str]:
-        """Return the sides that a placeholder or an equation prints, or nothing if it stays text."""
+        """Return the LaTeX sides that the text in `braces` prints, or nothing if it stays text.
+
+        An equation gives all of its sides. A placeholder gives only its last, which is its figure if it has
+        one, unless it asks for its symbol too.
+        """
         if not (found := PLACEHOLDER.fullmatch(braces)):
             return self.equation(braces)
         name, part = meant(self.model, found[1], found[2]), found[2]

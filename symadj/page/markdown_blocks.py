@@ -78,7 +78,10 @@ class MarkdownWriter:
         return Rule()
 
     def _paragraph(self, node: SyntaxTreeNode) -> None:
-        """Add a paragraph. Its displays, pictures and tables become blocks between its words."""
+        """Add a paragraph. Its displays, pictures and tables become blocks between its words.
+
+        Text of nothing but equations such as {a = b} becomes a numbered display.
+        """
         for is_block, run in groupby(_with_widths(self._pieces(node)), _is_block):
             pieces = list(run)
             if is_block:

@@ -219,7 +219,7 @@ class Page(Writer):
         return any(abs(evaluate(formula, values)) > math.pi for values in (start, {**start, **shown}))
 
     def cite(self, key: str) -> str:
-        """Return the number of an earlier equation, or nothing if its section is hidden."""
+        """Return the number of the equation recorded under `key`, or "" if none has been written."""
         return self.tags.get(key, "")
 
     def hides(self, section: str) -> bool:
@@ -234,7 +234,7 @@ class Page(Writer):
         return any(symbol.base == letter for symbol in self.plain.symbols.values())
 
     def sigmas(self, names: Sequence[str], sizes: Sequence[float]) -> list[str]:
-        """Return the sigmas `sizes` of the named variables, with like ones in the same decimals."""
+        """Return the LaTeX of the sigmas `sizes` of the named variables, like ones in the same decimals."""
         pairs = zip(sizes, self.digits.together(names, sizes), strict=True)
         return [self.rounded(size, notation) if size else "0" for size, notation in pairs]
 
@@ -378,7 +378,11 @@ class Page(Writer):
 
     @cached_property
     def reference_unit(self) -> Unit | None:
-        """Return the unit of σ₀, or None if it is a pure factor or the weights are for several units."""
+        """Return the unit of σ₀, or None if it is a pure factor or the weights are for several units.
+
+        If the observations have several units and σ₀ is not given, it is the unit of the one whose σ is the
+        smallest number.
+        """
         model, sigmas = self.model, self.result.apriori_sigmas
         units = [model.working_unit(name) for name in model.observations]
         if (chosen := model.options.sigma0) and chosen.unit.symbols:

@@ -23,10 +23,11 @@ def write_prose(
     printer: Printer,
     names_parameters: bool = False,
 ) -> None:
-    """Write one of the model's texts in its markup, with {a} filled in by `sides_of` and {a = b} typeset by
-    `printer`.
+    """Write one of the model's texts in its markup, with its placeholders and equations filled in.
 
-    A paragraph of nothing but equations becomes a numbered display.
+    `sides_of` fills in {a}, and `printer` typesets {a = b}. With `names_parameters`, a parameter's bare
+    placeholder gives its symbol and not its value. A paragraph of nothing but equations becomes a numbered
+    display.
     """
     filling = Filling(model, sides_of, printer, names_parameters)
     if model.markup != MARKDOWN:

@@ -57,7 +57,7 @@ def show_relations(page: Page, names: Sequence[str], with_hats: bool = False) ->
     """Write the formulas of the named variables, and return the number of their display.
 
     A long series of one shape is written once, with an index. Its members and the bearing function are
-    explained after it, if that is needed.
+    explained after it, if that is needed. `with_hats` puts hats on the adjusted quantities.
     """
     formulas = page.model.program.formulas
     shown = patterns(page, {name: (formulas[name],) for name in names})
@@ -94,8 +94,8 @@ def _worked(
 ) -> tuple[str, str]:
     """Return the LaTeX of the formula as it holds for these numbers, and again with them put in.
 
-    The numbers have enough digits to give the value to within `step`. The second text is empty if none do, or
-    unless the options ask for substitutions.
+    The numbers have enough digits to give the value to within `step`. The second text is empty if none do, if
+    the formula is a bare name or a bearing along an axis, or unless the options ask for substitutions.
     """
     if printer.has_arctangents:
         worked = with_quadrants(formula, numbers.values, printer.angle_unit)
@@ -112,8 +112,8 @@ def show_values(
 ) -> str:
     """Write name = formula = number for each name, and return the number of the display.
 
-    If `is_repeat`, the formulas were shown before, and only the short ones are repeated. Of a long series, no
-    formula is repeated in the rows.
+    If `is_repeat`, the formulas were shown before, and only the short ones are repeated. If the names are
+    many, the rows have no formulas, which are written in a display before them unless `is_repeat`.
     """
     is_series = len(names) >= 3 * SHORTEST_SERIES
     if is_series and not is_repeat:
@@ -348,5 +348,5 @@ def _links(program: Program, pattern: Pattern) -> list[Derivative]:
 
 
 def partials_matrix(page: Page, rows: Sequence[str], columns: Sequence[str]) -> str:
-    """Return the matrix of the symbols ∂row/∂column, in LaTeX."""
+    """Return the matrix of the symbols ∂row/∂column in LaTeX, or "" if it would not fit the page."""
     return symbolic_matrix(rows, columns, lambda of, by: partial(page.name(of), page.name(by)))

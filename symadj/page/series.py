@@ -52,7 +52,11 @@ class Pattern:
 
 
 def patterns(page: Page, sides: dict[str, tuple[Node, ...]]) -> list[Pattern]:
-    """Return the named formulas as patterns, in order, with each series gathered at its first member."""
+    """Return the named formulas as patterns, in order, with each series gathered at its first member.
+
+    A series is enough formulas of one shape. A short one whose names say more than an index would is not
+    gathered.
+    """
     series = defaultdict(list)
     for name, nodes in sides.items():
         shape, leaves = shape_of(Call("", nodes)) if len(sides) >= SHORTEST_SERIES else (Name(name), [])
@@ -151,7 +155,7 @@ def _series(page: Page, shape: Call, members: list[tuple[str, list[Name | Litera
 
 
 def index_range(pattern: Pattern) -> str:
-    """Return the range, such as (i = 1, …, 9), to put after a pattern's formula, if it has one."""
+    """Return the range, such as (i = 1, …, 9), to put after a pattern's formula, or "" if it has none."""
     return rf"\qquad (i = {pattern.indices[0]}, \ldots, {pattern.indices[-1]})" if pattern.indices else ""
 
 

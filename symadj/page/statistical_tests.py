@@ -26,7 +26,7 @@ def reference_sigma(
     """Write how σ̂₀ follows from vᵀPv and, if `says_scale`, which σ₀ scales the results.
 
     `natural` is σ̂₀ once more, in millimetres or seconds. With no redundancy, say only that, and which σ₀ is
-    used.
+    used. `unit` is that of σ₀, and with `is_weight_new` the opening sentence also speaks of the weights.
     """
     if quality.sigma0_aposteriori is None:
         writer.say("no_redundancy")
@@ -114,7 +114,8 @@ def blunder_verdict(
 ) -> None:
     """Write what the w and τ tests say of blunders, naming an observation only on evidence.
 
-    `label` names the observations with the given indices.
+    `label` names the observations with the given indices. Observations that no other controls are named at
+    the end.
     """
     found = quality.screenings()
     for test, screening in found.items():
@@ -144,7 +145,7 @@ def blunder_verdict(
 
 
 def confidence_factor(writer: Writer, region: ConfidenceRegion, axes: int) -> str:
-    """Return in LaTeX the confidence factor of an ellipse (2 axes) or ellipsoid (3), with its quantile."""
+    """Return in LaTeX √quantile = number, the confidence factor of an ellipse (2 axes) or ellipsoid (3)."""
     r, level = region.degrees_of_freedom, writer.number(region.confidence)
     quantile = rf"\chi^2_{{{axes};\,{level}}}" if r is None else rf"{axes} F_{{{axes};\,{r};\,{level}}}"
     return rf"\sqrt{{{quantile}}} = " + writer.number(

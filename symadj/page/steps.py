@@ -66,7 +66,10 @@ def vector_cells(page: Page, key: str, units: Sequence[Unit] | None = None) -> l
 
 
 def show_step(page: Page, step: Step) -> None:
-    """Add a step's sentence, if it has one, and symbol = law = numbers, without any that are not kept."""
+    """Add a step's sentence, if it has one, and symbol = law = numbers.
+
+    The numbers are left out if the result has not kept them, as when they are too many.
+    """
     procedure = page.result.procedure
     sides, labels = procedure.laws.sides(step.key), procedure.labels(step.key)
     if step.phrase:

@@ -57,7 +57,8 @@ def _degree(model: Model) -> Unit | None:
 def _angle_unit(result: Result) -> Unit | None:
     """Return the angle unit for the page to work in, such as seconds, from how the angles were typed.
 
-    Return None if a formula mixes angles with other things, or unless they are typed in degrees or gon.
+    Return None if a formula mixes angles with other things, if no observed angle was typed, or if one is in a
+    unit other than degrees, minutes, seconds or gon.
     """
     model = result.model
     angles = [name for name in model.observations if model.dimensions[name].is_angle]

@@ -34,7 +34,7 @@ def observations(page: GeneralPage) -> None:
 
 
 def _reference(page: GeneralPage) -> str:
-    """Return the LaTeX of σ₀, as the σ of an observation of unit weight was typed if there is one."""
+    """Return the LaTeX of σ₀. Unless it is 1, it is the typed σ of an observation of unit weight, if any."""
     steps = page.steps
     for name in page.model.observations:
         if (

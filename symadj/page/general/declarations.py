@@ -5,7 +5,7 @@ from symadj.page.general.writer import GeneralPage
 
 
 def write_declarations(page: GeneralPage) -> None:
-    """Add all that has been declared so far to the page, and solve nothing."""
+    """Add the statement, the declared quantities and the relations to the page, and solve nothing."""
     model = page.model
     page.text(model.text)
     for key, role in (("given", "constant"), ("measured", "observation"), ("unknowns", "parameter")):

@@ -10,7 +10,10 @@ from symadj.procedure.method import Fact, Method
 
 
 def _facts(page: GeneralPage) -> Fact:
-    """Return what holds of the problem. If no error or σ is declared, both are propagated, in symbols."""
+    """Return the facts about the problem that decide which sections its page in symbols has.
+
+    If a propagation declares no error or σ and names no method, both are propagated.
+    """
     model, procedure, asked = page.model, page.steps.procedure, page.model.options.method
     is_adjustment, has_errors = procedure.form.is_adjustment, model.has("error")
     has_precision = model.has("sigma") or model.has_weights or bool(model.correlations)

@@ -127,9 +127,10 @@ def _new_points(page: Page) -> dict[str, complex]:
 
 
 def _sketched(page: Page, new: dict[str, complex]) -> tuple[dict[str, complex], list[tuple[str, str]]]:
-    """Return the sketch's visible points, as y + i·x by name, and the two ends of each of its lines.
+    """Return the sketch's visible points, as y + i·x by name, and the two ends of each line between them.
 
-    Both are empty unless the sketch has some of the `new` points, and all those at their coordinates.
+    Both are empty unless there is a sketch whose points all have a position, and it has some of the `new`
+    points, all of them at their coordinates.
     """
     sketch, values = page.model.sketch, sketch_values(page.result)
     if not sketch or not sketch.names <= values.keys():
@@ -160,7 +161,8 @@ def _given_points(page: Page, coordinate: str) -> dict[str, complex]:
 def ellipse_figure(page: Page, precision: Precision) -> Figure | None:
     """Return the figure of all points with their error ellipses, or None if all of those vanish.
 
-    If all points are at one place, it shows only the largest ellipse.
+    It also has the given points, the relative ellipses of the shown pairs, and the largest ellipse again with
+    labels. If all new points are at one place, it shows only that ellipse.
     """
     model, ellipses = page.model, precision.ellipses
     if not any(ellipse.a for ellipse in ellipses.values()):

@@ -42,7 +42,10 @@ class _Axis:
 
 
 def _axis(page: Page, column: Column) -> _Axis:
-    """Return the axis for a column of values, with the symbol that their names share."""
+    """Return the axis for a column of values, with the symbol that their names share.
+
+    The symbol is empty if they share none. The notation is that of the first value.
+    """
     first = column[0]
     notation = page.digits.value(first.name) if isinstance(first, Name) else first.quantity.notation
     stems = {re.sub(r"_?\d+$", "", leaf.name) if isinstance(leaf, Name) else "" for leaf in column}
@@ -144,7 +147,10 @@ def _contours(curve: FittedCurve, across: _Axis, upright: _Axis, low: complex, h
 
 
 def _closed(curve: FittedCurve, across: _Axis, upright: _Axis, data: Array) -> list[Array]:
-    """Return the curve's closed pieces near the data, so that a circle or the like is shown whole."""
+    """Return the curve's closed pieces near the data, so that a circle or the like is shown whole.
+
+    There are none if all the data have one ordinate.
+    """
     low, high = complex(data.real.min(), data.imag.min()), complex(data.real.max(), data.imag.max())
     margin = 0.6 * (high - low)
     if not margin.imag:

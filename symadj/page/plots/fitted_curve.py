@@ -79,7 +79,8 @@ def _varying(columns: Sequence[Column]) -> list[Column]:
 def _opened_columns(model: Model, formulas: Sequence[Node]) -> tuple[Node, list[Column]] | None:
     """Return the formulas' common shape and columns, with computed names that vary written out.
 
-    Return None if the formulas are too few, or differ in shape.
+    Return None if the formulas are too few, or differ in shape. Names are written out only to a limited
+    depth.
     """
     for _ in range(_DEEPEST + 1):
         if len(formulas) < _FEWEST_POINTS or not (series := _columns(formulas)):
@@ -161,7 +162,11 @@ def _is_linear(curve: FittedCurve, result: Result) -> bool:
 
 
 def _of_conditions(result: Result) -> FittedCurve | None:
-    """Return the polynomial on which the conditions put two series x_i and y_i, or None if there is none."""
+    """Return the polynomial on which the conditions put two series x_i and y_i, or None if there is none.
+
+    Of several such pairs of series, the first that fits is taken, with the later series tried first as
+    ordinates.
+    """
     model = result.model
     series: dict[str, dict[str, Name]] = defaultdict(dict)
     for name in model.names("constant", "observation"):
@@ -180,7 +185,8 @@ def _polynomial(result: Result, abscissae: Column, ordinates: Column) -> FittedC
     """Return the polynomial that the adjusted points lie on, or None if they do not.
 
     It has as many coefficients as the conditions leave free ordinates. It is None too if its degree would be
-    under 1 or too high, or if anything but these columns is observed.
+    under 1 or too high, if too few abscissae differ, if the ordinates are not observed, or if anything but
+    these columns is.
     """
     model = result.model
     degree = len(ordinates) - len(model.equations) - 1

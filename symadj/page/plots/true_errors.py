@@ -89,7 +89,8 @@ def contribution_figures(page: Page) -> list[Figure]:
 def _largest(page: Page, parts: Array) -> list[tuple[str, complex]]:
     """Return the contributions `parts` that are not zero, each with its observation's name.
 
-    Of too many, the smallest are added up under the name "".
+    They keep the order of the observations. Of too many, the smallest are added up in a last one with the
+    name "".
     """
     acting = np.flatnonzero(parts)
     ranked = acting[np.argsort(-np.abs(parts[acting]), kind="stable")]
@@ -99,7 +100,10 @@ def _largest(page: Page, parts: Array) -> list[tuple[str, complex]]:
 
 
 def _vectors(page: Page, errors: TrueErrors, sought: Sought) -> Figure:
-    """Return the figure of the contributions to a point's true error as arrows, with the sum of several."""
+    """Return the figure of the contributions to a point's true error as arrows, with the sum of several.
+
+    Of many contributions, the smallest share one arrow.
+    """
     right, up = sought.names
     parts = errors.contributions[right] + 1j * errors.contributions[up]
     unit = _small_unit(page, right, np.abs(parts).max())
@@ -130,7 +134,10 @@ def _vectors(page: Page, errors: TrueErrors, sought: Sought) -> Figure:
 
 
 def _bars(page: Page, errors: TrueErrors, names: Sequence[str]) -> Figure:
-    """Return the figure of the contributions to the named unknowns' true errors as bars, with their sums."""
+    """Return the figure of the contributions to the named unknowns' true errors as bars, with their sums.
+
+    Of many contributions, the smallest share one bar. Each unknown has its own scale.
+    """
     shapes: list[Shape] = []
     level = 0.0
     for name in names:

@@ -29,7 +29,8 @@ _TEST_DIGITS = 4
 def misclosure(page: Page, name: str) -> Answer | None:
     """Return the answer for an equation's left side minus its right, at the measured and starting values.
 
-    Return None if this is no adjustment, or if it has no such equation.
+    Return None if this is no adjustment, or if it has no such equation. The misclosure of a periodic equation
+    is reduced to within half a turn.
     """
     key, model = equation_key(name), page.model
     if not page.result.adjustment or key not in model.equation_keys:
@@ -108,7 +109,7 @@ def statistic(page: Page, name: str) -> Answer | None:
 def test(page: Page, name: str) -> Answer | None:
     """Return the answer for the verdict "global" or "blunder", or for a number of the tests, such as "T".
 
-    Return None if there is no redundancy, or if the problem's tests have no such entry.
+    Return None if there is no adjustment or no redundancy, or if the problem's tests have no such entry.
     """
     if not page.result.adjustment or not (quality := page.adjustment.quality).r:
         return None

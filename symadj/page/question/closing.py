@@ -69,7 +69,10 @@ def _kind(answer: Answer) -> str:
 
 
 def _lines(answers: Sequence[Answer]) -> Iterator[Sequence[Answer]]:
-    """Yield the answers in their order, in lines: a table's entries together, or one quantity's results."""
+    """Yield the answers in their order, in lines: a table's entries together, or one quantity's results.
+
+    A group that is too long for a line is split evenly.
+    """
 
     def family(answer: Answer) -> tuple[str, ...]:
         table, *names = answer.key.split("/")

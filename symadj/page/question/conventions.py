@@ -109,7 +109,10 @@ def _reference_sigma(page: Page, is_asked: bool) -> None:
 
 
 def _order_of_rows(page: Page, steps: Sequence[Step]) -> None:
-    """Say in which order the rows and columns of the asked matrices stand, where there is a choice."""
+    """Say in which order the rows and columns of the asked matrices stand, where there is a choice.
+
+    A long list of names is shortened to its first three and its last.
+    """
     procedure = page.result.procedure
     sides = {side.along for step in steps for side in step.sides}
     if Along.VARIABLES in sides:

@@ -27,7 +27,12 @@ Stated = Collection[tuple[str, str | None]]  # The name and the part of each fig
 
 
 def write_data(page: Page) -> None:
-    """Write everything else that is needed to work the exercise, for a sheet with no solution."""
+    """Write what an exercise needs besides its statement, for a sheet with no solution.
+
+    That is the data that the texts do not give, what comes from earlier problems, the starting values, a
+    network's frame and any limit on the passes. If no question is set, the wanted quantities are named,
+    unless they are many.
+    """
     model = page.model
     stated = in_statement(page, model.text, *(part.text for part in model.parts))
     if not page.hides("data"):
@@ -60,7 +65,8 @@ def _constants(page: Page, stated: Stated) -> None:
 def _observations(page: Page, stated: Stated) -> None:
     """Write a table of the observations' values, errors and precisions, and then their correlations.
 
-    A column that the texts give whole is left out.
+    A column that the texts give whole is left out. All stands under a heading. Correlations come as a matrix
+    if rounded σ and ρ would lose digits.
     """
     model, in_matrix = page.model, _given_by_matrix(page)
 
@@ -103,7 +109,11 @@ def _observations(page: Page, stated: Stated) -> None:
 
 
 def _given_by_matrix(page: Page) -> list[str]:
-    """Return an exercise's correlated observations, if rounded σ and ρ would lose digits of their matrix."""
+    """Return an exercise's correlated observations, if rounded σ and ρ would lose digits of their matrix.
+
+    The list is also empty if the problem has no parts, if data are withheld, if the matrix would be too
+    large, or unless all have a σ or all a cofactor.
+    """
     model = page.model
     names = [name for name in model.observations if any(name in pair for pair in model.correlations)]
     variables = [model.variables[name] for name in names]
@@ -190,7 +200,10 @@ def _earlier_adjustments(page: Page) -> None:
 
 
 def _wanted(page: Page) -> list[str]:
-    """Return the symbols of what the exercise asks for; if they are too many, only of the unknowns."""
+    """Return the symbols of what the exercise asks for; if they are too many, only of the unknowns.
+
+    An adjustment with no unknowns gives its adjusted observations, however many.
+    """
     result, names = page.result, page.model.unknowns
     if result.adjustment and not names:
         return [page.hat(name) for name in page.model.observations]

@@ -18,9 +18,10 @@ from symadj.page.sections.statement import statement
 
 
 def write_exercise(page: Page, with_parts: bool = True, room: float | None = None) -> None:
-    """Write the students' version. A form sets the parts itself, and so asks for it without them.
+    """Write the students' version: the statement, the sketch, the data and what is asked.
 
-    Unless `room` is None, each part is followed by the room that it declares, or else by so many millimetres.
+    Without `with_parts`, the parts are left out, for a form that sets them itself. Unless `room` is None,
+    each part is followed by the room that it declares, or else by so many millimetres.
     """
     statement(page)
     sketch(page)
@@ -28,7 +29,10 @@ def write_exercise(page: Page, with_parts: bool = True, room: float | None = Non
 
 
 def write_task(page: Page, with_parts: bool = True, room: float | None = None) -> None:
-    """Write what follows the statement: the data, the conventions, and what is asked."""
+    """Write what follows the statement: the data, the conventions, and what is asked.
+
+    `with_parts` and `room` are as for `write_exercise`.
+    """
     write_data(page)
     parts = answers_by_part(page)
     answers = [answer for _, of_part in parts for answer in of_part]

@@ -25,7 +25,11 @@ def with_points(document: Document, points: float, language: Language) -> Docume
 def head_of(
     header: Header, points: Sequence[float], language: Language, is_solution: bool, subtitle: str = ""
 ) -> list[Document]:
-    """Return the document that opens a sheet whose exercises have these points, unless it would be empty."""
+    """Return a list of the one document that opens a sheet, or an empty list if it would show nothing.
+
+    It has the total of `points` only if every exercise has some. With `is_solution`, it is the head of the
+    solutions.
+    """
     total = points_text(Writer(language), total_of(points))
     sentence = inline_text(language.phrase("sheet_total", points=total)) if total_of(points) else ""
     return list(filter(None, [header.document(language, sentence, is_solution, subtitle)]))

@@ -39,7 +39,8 @@ _RESOLVED: WeakKeyDictionary[Result, tuple[AskedPart, ...]] = WeakKeyDictionary(
 def asked_parts(result: Result) -> tuple[AskedPart, ...]:
     """Return the parts of a result's question, if it has one. A key that means nothing is refused.
 
-    A key of [marking] is left for the marker to judge, which knows further spellings.
+    A key of [marking] is left for the marker to judge, which knows further spellings. The parts are those of
+    the problem as it was posed, and are cached for each result.
     """
     result = result.as_posed or result
     if result not in _RESOLVED:
@@ -133,7 +134,8 @@ def points_text(writer: Writer, points: float) -> str:
 def open_part(page: Page, asked: AskedPart, is_ruled: bool) -> None:
     """Write a part's letter, its points, and its text or else the names of its entries.
 
-    The one part of [marking] has none of them, and an only part has no letter.
+    The one part of [marking] has none of them, and an only part has no letter. `is_ruled` sets a rule above
+    it.
     """
 
     def write_text(text: Wording) -> None:
@@ -160,7 +162,10 @@ def say_wanted(page: Page, keys: Sequence[str]) -> None:
 def write_opening(
     writer: Writer, write_text: Callable[[Wording], None], label: str, part: Part, is_ruled: bool
 ) -> None:
-    """Write a part's text by `write_text`, and set its label and points at the first paragraph."""
+    """Write a part's text by `write_text`, and set its label and points at the first paragraph.
+
+    If the text starts with no paragraph, they stand alone before it. `is_ruled` sets a rule above them.
+    """
     start = len(writer.blocks)
     write_text(part.text)
     first = writer.blocks[start] if writer.blocks[start:] else None

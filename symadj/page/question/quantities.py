@@ -195,9 +195,10 @@ def sigma(page: Page, name: str) -> Answer | None:
 
 
 def cofactor(page: Page, name: str, is_weight: bool = False) -> Answer | None:
-    """Return the answer for a variable's cofactor or its weight, in working units and after any adjustment.
+    """Return the answer for a variable's cofactor, or with `is_weight` its weight, in working units.
 
-    Return None for an unknown name, a zero cofactor, or a propagation with no weights.
+    In an adjustment, it is that of the adjusted value. Return None for an unknown name, a zero cofactor, or a
+    propagation with no weights.
     """
     result, model = page.result, page.model
     is_weighted = result.adjustment or (result.precision and model.has_weights)

@@ -111,7 +111,10 @@ class PartWriter:
         return needs
 
     def _unshown(self, topic: Topic, names: frozenset[str]) -> frozenset[str]:
-        """Return what a topic is needed for; if it treats each variable alone, only for the new ones."""
+        """Return the `names` that a topic is needed for; if it treats each alone, only those not yet shown.
+
+        A topic that cannot be written for single names gives `_EVERYTHING`.
+        """
         if topic not in (*_FOR_EACH, *_TOGETHER, *_BY_JACOBIAN, *_FOR_POINTS):
             return _EVERYTHING
         is_apart = topic in (*_FOR_EACH, Topic.JACOBIAN, Topic.ELLIPSES, Topic.ELLIPSOIDS)

@@ -46,7 +46,11 @@ def _equations(result: Result) -> list[Names]:
 
 
 def _by_variable(result: Result) -> list[Names]:
-    """Return each equation, or in a plain propagation each unknown, with each variable in it."""
+    """Return the pairs of a formula and a variable in it, whose derivatives are usually asked.
+
+    The formulas are the equations or, in a plain propagation, the derived quantities. In the parametric
+    method, only parameters count as variables.
+    """
     model = result.model
     formulas = model.equation_keys if result.adjustment or model.parameters else model.derived
     has_functions = result.method is Method.PARAMETRIC
@@ -139,6 +143,9 @@ def answer_to(page: Page, key: str) -> Answer | None:
 
 
 def usual_keys(page: Page, table: str) -> list[str]:
-    """Return the keys that a table's name alone asks for."""
+    """Return the keys that a table's name alone asks for.
+
+    Keys that have no answer in this problem are left out.
+    """
     keys = ("/".join([table, *names]) for names in ENTRY_TABLES[table].usual(page.result))
     return [key for key in keys if answer_to(page, key)]

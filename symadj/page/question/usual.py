@@ -27,7 +27,11 @@ _LARGEST_BY_HAND = 400  # entries of a matrix in a blank answer file
 
 
 def expected_keys(result: Result, everything: bool = False) -> list[str]:
-    """Return the keys of a blank answer file in the procedure's order; with `everything`, rarer ones too."""
+    """Return the keys of a blank answer file: those that the question asks, or else the usual ones.
+
+    The usual ones come in the procedure's order. With `everything`, the question is ignored, and rarer keys
+    are added.
+    """
     if result.model.question and not everything:
         return list(asked_points(result))
     groups = chain(
@@ -55,7 +59,11 @@ def _pairs(result: Result, names: Collection[str]) -> list[str]:
 
 
 def _matrix_groups(result: Result, stages: Collection[Stage], is_usual: bool = True) -> Iterator[_Group]:
-    """Yield the table's steps of these stages, as far as they are asked and small enough to work by hand."""
+    """Yield a group for each matrix of these stages that the result has, if it is small enough to enter.
+
+    Those that are asked only on request are left out. A group is usual only if `is_usual` and its step is
+    usually asked.
+    """
     procedure = result.procedure
     for step in procedure.steps.values():
         if step.stage not in stages or step.asked is Asked.ON_REQUEST:

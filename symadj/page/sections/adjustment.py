@@ -155,9 +155,11 @@ def _is_ratio(page: Page, key: str) -> bool:
 
 
 def _right_side(page: Page, name: str, keys: Sequence[str], formulas: list[str]) -> str:
-    """Add the vector f or w, with its entries' `formulas` if there are any, and return its number.
+    """Write the vector `name`, which is f or w, for the equations `keys`, and return its display's number.
 
-    The number is its equation's. Formulas that are wide, or of a ratio, are written apart, above the vector.
+    Its entries' `formulas`, if there are any, stand in it. If one is wide or of a ratio, all are written
+    apart, above the vector. A ratio's value is then given in radians, and if angles have another working
+    unit, a sentence gives ρ.
     """
     model, printed = page.model, first_pass(page)[name]
     working = natural = vector_cells(page, name, [model.working_unit(key) for key in keys])
@@ -359,9 +361,10 @@ def _digits_for(residual: float, notation: Notation) -> int:
 
 
 def residual_row(page: Page, sides: list[str], residuals: Array) -> list[str]:
-    """Return the sides of the equation of the residuals, as one row.
+    """Return one row of an equation: `sides`, the vector of the residuals' symbols, and their values.
 
-    If the vector is short, and has angles in another unit, it comes in the working units first.
+    A long vector has only the values. If it is short, and has angles in another unit, it comes in the working
+    units first.
     """
     model, names = page.model, page.model.observations
     notations = [page.digits.residual(name) for name in names]

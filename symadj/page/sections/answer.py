@@ -85,7 +85,8 @@ def write_result_text(page: Page, text: Wording, printer: Printer | None = None)
 def _asked(page: Page) -> tuple[tuple[str, ...], list[str | None]]:
     """Return the names of the quantities that the answer gives, and the parts given of all, like "sigma".
 
-    The part None stands for the value.
+    The part None stands for the value. The quantities are the unknowns or, in an adjustment that has none,
+    the observations.
     """
     result, names = page.result, page.model.unknowns
     if not names and not result.adjustment:

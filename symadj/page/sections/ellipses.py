@@ -33,7 +33,10 @@ def _is_worked(page: Page) -> bool:
 
 
 def ellipse_formulas(page: Page | GeneralPage, semi_axes: tuple[str, str], region: ConfidenceRegion) -> None:
-    """Write the formulas of an ellipse, with these symbols for its semi-axes, and its factor."""
+    """Write the formulas of an ellipse, with these symbols for its semi-axes, and its factor.
+
+    The factor is that of the confidence ellipse of `region`. If σ₀ was estimated, sentences on that follow.
+    """
     (y, x), (a, b) = axis_letters(page), semi_axes
     of_y, of_x, of_both = rf"\sigma_{{{y}}}^2", rf"\sigma_{{{x}}}^2", rf"\sigma_{{{y} {x}}}"
     page.say("ellipse_formulas", y=Math(y), x=Math(x))
@@ -187,7 +190,10 @@ def ellipsoids(page: Page) -> None:
 
 
 def ellipsoid_table(page: Page, head: str = "") -> None:
-    """Write the table of the three semi-axes of each point's standard ellipsoid."""
+    """Write the table of the three semi-axes of each point's standard ellipsoid.
+
+    `head` is the heading of the column of the points' names.
+    """
     rows = []
     for point, (axes, _) in page.precision.ellipsoids.items():
         notation = axis_notation(page, page.model.points[point][0], Ellipse(axes[0], axes[2], 0.0))

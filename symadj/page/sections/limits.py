@@ -31,7 +31,10 @@ def largest_errors(page: Page) -> None:
 
 
 def _terms(page: Page, name: str) -> tuple[list[str], list[float]]:
-    """Return the law and the size of each term of a result's largest error."""
+    """Return two lists: the LaTeX law and the size in SI of each term of a result's largest error.
+
+    Observations that share an earlier error give one term together for each such error.
+    """
     model, result = page.model, page.result
     acting = [by for by in result.acting_on(name) if model.variables[by].limit]
     slopes = {by: partial(page.name(name), page.name(by)) for by in acting}

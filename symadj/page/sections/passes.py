@@ -88,9 +88,10 @@ def _pass_table(page: Page) -> None:
 
 
 def _what_remains(page: Page) -> None:
-    """Say by how much further passes would change the results, and whether that matters.
+    """Say by how much further passes would change the result that moves most for its σ, and if it matters.
 
-    If that is not known, say only that the passes stop here.
+    If no printed digit would change, say only that. If the change is not known, say only that the passes stop
+    here.
     """
     sigmas, remaining = page.precision.sigmas, page.adjustment.remaining
     shares = {name: abs(change) / sigmas[name] for name, change in remaining.items() if sigmas[name]}
@@ -147,9 +148,10 @@ def _misclosures(page: Page) -> None:
 
 
 def derived(page: Page) -> None:
-    """Write the derived quantities, computed from the adjusted values.
+    """Write the derived quantities and the auxiliary ones on the way, computed from the adjusted values.
 
-    If there are none, write the adjusted auxiliary ones, such as the angles between directions.
+    If none is derived, write the adjusted auxiliary ones, such as the angles between directions. A page that
+    is focused on a part leaves out those whose values it has shown.
     """
     model, program = page.model, page.model.program
     in_equations = set(program.ancestors(model.equation_keys))

@@ -67,9 +67,10 @@ def cofactors(page: Page) -> None:
 
 
 def derived_cofactors(page: Page) -> None:
-    """Write the cofactors and the weights of the derived quantities. A part also shows how they follow.
+    """Write the cofactors and the weights of the derived quantities, if there are any.
 
-    A whole page leaves them out if it shows the precision and σ₀ is known a priori.
+    A page that is focused on a part first writes J and the cofactor matrix. A whole page writes nothing if it
+    shows the precision and σ₀ is known a priori.
     """
     model = page.model
     if page.is_focused and (law := _derived_law(page)):
@@ -96,7 +97,7 @@ def _parameter_cofactors(page: Page) -> None:
 def natural_sigma0(page: Page) -> Notation | None:
     """Return a notation of σ̂₀ in a small unit, such as mm or seconds, or None if that is its working unit.
 
-    It is None too if there is no σ̂₀, or if the observations differ in dimension.
+    It is None too if σ̂₀ is missing, is zero or has no unit, or if the observations differ in dimension.
     """
     model, unit = page.model, page.reference_unit
     is_uniform = len({model.dimensions[name] for name in model.observations}) == 1

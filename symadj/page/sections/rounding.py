@@ -7,7 +7,7 @@ from symadj.page.page import Page
 
 
 def rounding_part(page: Page) -> None:
-    """Write the table of the values and derivatives that lose the most digits in doubles."""
+    """Write the table of the values and derivatives that lose the most digits in doubles, at most eight."""
     page.say("rounding", digits=page.model.options.digits or 0)
     rows = (
         [

@@ -12,7 +12,10 @@ _MOST_DRAWN = 1500
 
 
 def cloud_figures(page: Page, simulation: SimulationResult) -> list[Figure]:
-    """Return a figure for each point, of its simulated positions and its ellipses."""
+    """Return a figure for each point, of its simulated positions and its ellipses.
+
+    Of very many positions, only the first are drawn.
+    """
     return [
         point_figure(
             page,

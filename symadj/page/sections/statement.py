@@ -113,7 +113,10 @@ def correlation_symbol(page: Page, first: str, second: str) -> str:
 
 
 def shared_limit_table(page: Page) -> None:
-    """Write by how much each earlier error moves the observations that share it, if there are such."""
+    """Write by how much each earlier error moves the observations that share it, if there are such.
+
+    Nothing is written unless largest errors are propagated.
+    """
     model, names = page.model, page.model.shared_limits
     if not names or not page.result.limits:
         return

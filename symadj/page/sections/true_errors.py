@@ -114,7 +114,10 @@ def _helpers(page: Page, *parts: str) -> list[str]:
 
 
 def relation_names(page: Page) -> list[str]:
-    """Return the names of all formulas in order, but for those that only serve an error or a precision."""
+    """Return the names of all formulas in order, but for those that only serve an error or a precision.
+
+    A page that is focused on a part gets only those that its unknowns need and whose values it has not shown.
+    """
     model = page.model
     if page.is_focused:
         return [name for name in model.program.ancestors(model.unknowns) if name not in page.valued]

@@ -42,7 +42,10 @@ class Angle:
 
 
 def angle_sweep(first: complex, second: complex, value: float | None) -> float:
-    """Return the signed turn from the first arm to the second: the shorter way, unless `value` is reflex."""
+    """Return the signed turn from the first arm to the second: the shorter way, unless `value` is reflex.
+
+    It is in radians, and positive anticlockwise. A straight angle always turns clockwise.
+    """
     sweep = sweep_between(first, second)
     if abs(sweep - math.pi) < _STRAIGHT:
         return sweep - math.tau  # clockwise, as angles are measured
@@ -82,7 +85,11 @@ def angle_spots(angle: Angle, radius: float, others: Sequence[tuple[Angle, float
 
 
 def arc_radius(angle: Angle, opening: float, others: Sequence[tuple[Angle, float]]) -> float:
-    """Return a radius at which the label fits into `opening`, and that differs from the other arcs'."""
+    """Return a radius at which the label fits into `opening`, and that differs from the other arcs'.
+
+    It is in mm. A short arm limits it, even if the label then does not fit. A right angle's square has a
+    small size of its own.
+    """
     if angle.kind == "right_angles":
         return min(2.5, angle.arm / 2)
     letters = lettering(angle.tag.content)

@@ -91,7 +91,10 @@ class _Drawing:
         subject: Stroke | None = None,
         room: float = 2.0,
     ) -> None:
-        """Ask for the tag to be placed at one of the spots, as the label of `subject` at `target`."""
+        """Ask for the tag to be placed at one of the spots, as the label of `subject` at `target`.
+
+        `room` is the gap in mm that it would like around it. An empty tag is ignored.
+        """
         if tag.content:
             self.labels.append(UnplacedLabel(tag.content, tag.colour, target, spots, subject, room))
 
@@ -112,7 +115,10 @@ class _Drawing:
                 self.record_line(*ends)
 
     def labelled_lines(self) -> None:
-        """Draw the lines that have labels, the shortest first, so that one which spans others steps aside."""
+        """Draw the lines that have labels, the shortest first, so that one which spans others steps aside.
+
+        A line whose ends coincide gets only its label.
+        """
         parts = [(part, tag) for part, tag in self.parts("lines", "dashed", "arrows") if part.label]
         sizes, aside = {lettering(tag.content) for _, tag in parts}, []
         for part, tag in sorted(
@@ -207,7 +213,7 @@ class _Drawing:
                 self.add_label(tag, outline[len(outline) // 2], along(outline), line)
 
     def areas(self) -> None:
-        """Shade the areas, and label them within."""
+        """Shade the areas, draw their straight edges, and label them within."""
         for part, tag in self.parts("areas"):
             outline = self.outline_of(part.points)
             self.under.insert(0, filled(outline, _TINTS.get(tag.role, _TINT)))

@@ -108,7 +108,10 @@ def _names(page: Page, sketch: Sketch, values: Mapping[str, float]) -> SketchTag
 
 
 def _fits(model: Model, sketch: Sketch, places: Mapping[str, complex], values: Mapping[str, float]) -> bool:
-    """Tell whether each labelled line and angle is about as large as its label says, in one scale."""
+    """Tell whether each labelled line and angle is about as large as its label says, in one scale.
+
+    Where the sketch's coordinates are true lengths, that scale must be 1. Right angles are checked too.
+    """
     scales = []
     for part in sketch.parts:
         value = math.pi / 2 if part.kind == "right_angles" else values.get(part.label)

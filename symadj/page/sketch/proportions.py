@@ -101,7 +101,8 @@ class _Geometry:
     def stretched(self) -> tuple[Array, Placement] | None:
         """Return the places of a thin geometry, broadened by a round factor, and that distortion.
 
-        Return None if it is not thin, or if it has circles, which would not stay circles.
+        Return None if it is not thin, or if it has circles, which would not stay circles. Arcs count as
+        circles, and a geometry with no breadth at all gives None too.
         """
         offsets = self.true - self.true.mean()
         main_axis = cmath.sqrt(unit_vector(complex((offsets**2).sum())))
@@ -162,7 +163,8 @@ def sweep_between(first: complex, second: complex) -> float:
 def laid_out(sketch: Sketch, places: Mapping[str, complex]) -> Placement:
     """Return the least distorted placement on paper in which the sketch's points can be told apart.
 
-    If there is none, short distances are lengthened, and the distortion is "spread".
+    If there is none, short distances are lengthened, and the distortion is "spread". If the sketch has axes
+    and the origin is near, that is placed too.
     """
     if sketch.axes and _is_near_origin(np.array(list(places.values()))):
         places = {**places, ORIGIN: 0j}
