@@ -44,7 +44,10 @@ def blank_answers(problem: Problem | FilePath, lang: str = "en") -> str:
 
 
 def blank_text(result: Result, lang: str, openings: Sequence[Sequence[Block]] = ()) -> str:
-    """Return an answer file with empty entries. `openings` take the place of the texts of the parts."""
+    """Return an answer file with empty entries. `openings` take the place of the texts of the parts.
+
+    Each opening is written as a comment above its part's entries. A problem with no parts ignores them.
+    """
     words = language(lang)
     fields = fields_of(result, words)
     lines = [f"# {line}" for line in words.word("blank_instructions").splitlines()]

@@ -64,7 +64,8 @@ def form_page(
 ) -> str:
     """Return an HTML page with the exercise and its form. With `online`, the form posts to a server.
 
-    `openings` take the place of the texts that the parts of `result` have.
+    `openings` take the place of the texts that the parts of `result` have. The page keeps `owner`'s id,
+    problem and file name for saving; only offline does it ask for a name.
     """
     word, html = language.word, Html()
     units = [

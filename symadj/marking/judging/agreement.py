@@ -59,7 +59,8 @@ def agrees(step: WorkedStep, entry: Entry, values: Array, numbers: Array | None 
 def agrees_closely(step: WorkedStep, entry: Entry, values: Array) -> Array:
     """Tell, for each cell, whether the entry `agrees` and also lies near one of the scenarios' `values`.
 
-    After a coarse 301°, not every number between the scenarios is right.
+    Near is within a share of the scenarios' spread, plus a few last digits. After a coarse 301°, not every
+    number between the scenarios is right.
     """
     with np.errstate(all="ignore"):
         near = _near(step, entry.numbers, values)

@@ -76,7 +76,8 @@ class Approaches:
     def under(self, choices: Choices) -> list[Approach]:
         """Return the ways to work the problem under these choices, those with the student's equations first.
 
-        A propagation has only one approach.
+        The teacher's equations are always among them, and each set may come with one pass and with all. A
+        propagation has only one approach.
         """
         teacher, student = self.teacher, self.student
         if not teacher.adjustment:
@@ -156,7 +157,10 @@ def asked_steps(teacher: Result) -> dict[str, WorkedStep | None]:
 
 
 def possible_choices(approaches: Approaches, entries: Mapping[str, Any]) -> Iterator[Choices]:
-    """Yield the free choices that these entries may have been worked under, the usual ones first."""
+    """Yield the free choices that these entries may have been worked under, the usual ones first.
+
+    The choices are the scale of the cofactors and, if a parametric paper has derivatives, their sign.
+    """
     teacher = approaches.teacher
     scales = (
         list(dict.fromkeys([(1.0, 1.0), *_scales(approaches, entries)]))

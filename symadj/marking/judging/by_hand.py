@@ -77,7 +77,8 @@ def written_digits(entry: Entry) -> Array:
 def digits_carried(step: WorkedStep, entry: Entry, right: Array) -> int | None:
     """Return the median count of significant digits in the rounded cells of a derivative or a matrix.
 
-    Return None if all cells are exact, or if the step is of a kind that is written to a decimal place.
+    Return None if all cells are exact, if the step is neither a derivative nor a matrix or vector, or if its
+    kind shows no habit of rounding.
     """
     is_rounded = np.abs(entry.numbers - right) > _EXACT * entry.halves
     if (
@@ -106,7 +107,8 @@ def or_rounded_on_the_way(
     """Return the entry, widened by as much as rounding in the unwritten steps explains.
 
     `usual_size` is that of numbers like it, such as the terms of a sum. `paper_digits` are the fewest that
-    the paper's derivatives and matrices show.
+    the paper's derivatives and matrices show. The widening is capped, and the entry's own digits may also
+    have been cut off.
     """
     exact, habits = recalculation.expected(step.key), _Habits(recalculation.graph, step, entry, paper_digits)
     with np.errstate(all="ignore"):
@@ -149,7 +151,8 @@ def _rounding(
 ) -> Array:
     """Return, for each scenario, the most that rounding or cutting off at `last_digit` adds or takes away.
 
-    It is 0 where `right` is round already.
+    It is 0 where `right` is round already. `seed` draws which scenarios round up. Without `may_cut`, no more
+    than half a digit is lost.
     """
     count = right / last_digit
     lost = np.maximum(np.abs(count) % 1, 0.5) if may_cut else 0.5
@@ -162,7 +165,8 @@ def _rounding(
 def _term_rounded(value: Array, right: Array, last_digit: Array, seed: str, may_cut: bool) -> Array:
     """Return a sum's term as each scenario rounds it: to the nearest, by cutting off, or with one more digit.
 
-    Within a scenario, all the terms of a sum are rounded alike.
+    Within a scenario, all the terms of a sum are rounded alike. Without `may_cut`, none cuts off. A term
+    whose `right` value is round already stays as it is.
     """
     count, finer = value / last_digit, value + _rounding(value, right, last_digit / 10, seed, may_cut)
     nudged = count + np.where(_raised(seed, value.shape), _TIE, -_TIE)
@@ -220,7 +224,10 @@ class _Habits:
         return last if last > usual and self.is_in_full else min(usual, 10 * last)
 
     def carried(self, step: WorkedStep, value: Array) -> Array:
-        """Return the value of an unwritten step in each scenario, rounded as this student would carry it."""
+        """Return the value of an unwritten step in each scenario, rounded as this student would carry it.
+
+        A step of a kind in `_NOT_CARRIED` keeps `value` as it is.
+        """
         if step.kind in _NOT_CARRIED:
             return value
         right = self.graph.right(step.key)[0]
@@ -263,7 +270,10 @@ class _Habits:
 
 
 def _with_short_ratios(formula: Node, right: Callable[[Node], Array], digits: int) -> Node:
-    """Return the formula with each sine, cosine and tangent replaced by its value to so many `digits`."""
+    """Return the formula with each sine, cosine and tangent replaced by its value to so many `digits`.
+
+    `right` evaluates them. One with no finite value is not replaced.
+    """
     if isinstance(formula, Call) and formula.function in _RATIOS and np.isfinite(value := right(formula)):
         return Literal(as_quantity(float(f"{float(value):.{digits}g}")))
     return rebuilt(formula, lambda part: _with_short_ratios(part, right, digits))

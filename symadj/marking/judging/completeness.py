@@ -84,7 +84,10 @@ def with_completeness(
 
 
 def _is_as_printed(teacher: Result, step: WorkedStep, entry: Entry) -> bool:
-    """Tell whether a single number is written with all the digits that the worked solution prints of it."""
+    """Tell whether a single number is written with all the digits that the worked solution prints of it.
+
+    A matrix gives False, as does a number for which no printed form is found.
+    """
     if step.shape:
         return False
     if (name := step.value_in(())) in teacher.model.variables:

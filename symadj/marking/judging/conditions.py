@@ -200,7 +200,10 @@ class _Judge:
         return holds, np.zeros_like(gradient) if is_idle else np.nan_to_num(gradient)
 
     def slip(self, equation: Equation) -> str:
-        """Return the name of the first slip whose repair makes an equation hold, or "false-condition"."""
+        """Return the name of the first slip whose repair makes an equation hold, or "false-condition".
+
+        Only the first `_MOST_REPAIRS` repairs are tried.
+        """
         repairs = (
             (slip, formula) for slip in SLIPS for formula in slip.in_formulas.repairs(equation.formula)
         )
@@ -223,7 +226,11 @@ class _Basis:
         )
 
     def dependence(self, gradient: Array) -> list[str] | None:
-        """Return the names of the equations that a gradient depends on, or None if it adds something new."""
+        """Return the names of the equations that a gradient depends on, or None if it adds something new.
+
+        Once the basis has as many equations as are needed, nothing is new. A zero gradient gives an empty
+        list.
+        """
         names = list(self.gradients)
         columns = np.array([*self.gradients.values(), gradient]).T * np.reshape(self._scale, (-1, 1))
         sizes = np.linalg.svd(columns / as_divisor(norm(columns, axis=0)), compute_uv=False)

@@ -158,8 +158,8 @@ def by_other_routes(recalculation: Recalculation, step: WorkedStep) -> Iterator[
     """Yield the values that a derived quantity has along other routes through the network.
 
     After a mistake the conditions no longer close, and another route differs by their misclosures. Each sum
-    of those is tried, with either sign. Nothing is yielded for a step that is no value, or past `_MOST_LOOPS`
-    conditions.
+    of those of the step's dimension is tried, with either sign; the plain value is among the results. Nothing
+    is yielded for a step that is no value, or past `_MOST_LOOPS` such conditions.
     """
     model, value = recalculation.graph.model, recalculation.expected(step.key)
     alike = [equation.name for equation in model.equations if equation.dimension == step.dimensions]
@@ -207,7 +207,9 @@ def _start(teacher: Result, name: str, shift: float = 0.0) -> Quantity:
 def from_student_start(teacher: Result, findings: Sequence[Finding]) -> Iterator[Result]:
     """Yield the problem solved from each set of approximate values that the student's f or δx points to.
 
-    A student who brings in parameters also chooses their approximate values.
+    A student who brings in parameters also chooses their approximate values. Nothing is yielded unless f or
+    δx is wrong or only follows, and has a value in each cell. f is preferred, and tried with both signs. A
+    start that cannot be solved is left out.
     """
     doubted = {finding.key: finding for finding in _doubted(findings)}
     finding, names = doubted.get("matrices/f") or doubted.get("matrices/dx"), teacher.model.parameters

@@ -75,7 +75,10 @@ class DerivationMarker:
         self._student_rows: list[Samples] = []
 
     def verdicts(self, entries: Mapping[str, Any]) -> list[Verdict]:
-        """Return the verdict on each entry, in the order of the procedure."""
+        """Return the verdict on each entry, in the order of the procedure.
+
+        One that cannot be read gets "unreadable". The conditions found on the way are kept for later entries.
+        """
         order = [*_ORDER, *TABLES]
         tables = {key: key.partition("/")[0] for key in entries}
         keys = sorted(
@@ -146,7 +149,11 @@ class DerivationMarker:
         raise SymadjError("the general solution has no such entry.")
 
     def _results(self, table: str, name: str, is_adjusted: bool) -> list[Expr]:
-        """Return the right expressions for a quantity's entry in `table`, or none if it has no such entry."""
+        """Return the right expressions for a quantity's entry in `table`, or none if it has no such entry.
+
+        `is_adjusted` says that the problem is an adjustment: only then are there adjusted values and
+        residuals, and only otherwise true errors and true values.
+        """
         steps = self.steps
         if table == "values":
             return [steps.adjusted(name), steps.value(name)]
@@ -245,7 +252,7 @@ class DerivationMarker:
         """Return a matrix's `right` samples as they are for the student's combination of the conditions.
 
         Where no equations are written, the `written` rows of A tell that combination, which is then kept for
-        later entries. While none is known, `right` is returned unchanged.
+        later entries. While none is known, or if its size does not fit, `right` is returned unchanged.
         """
         if self._combination is None and step.key == "A":
             found = np.linalg.lstsq(np.hstack(list(right)).T, np.hstack(list(written)).T)[0].T

@@ -102,7 +102,10 @@ class EntryReader:
         return entry
 
     def _turn_to(self, entry: Entry, step: WorkedStep, cell: Cell, right: float) -> None:
-        """Move a direction in `entry` by whole turns to lie near `right`, for later steps to go on from."""
+        """Move a direction in `entry` by whole turns to lie near `right`, for later steps to go on from.
+
+        Any other cell stays as it is, as does one of a step with a period of its own.
+        """
         name = step.value_in(cell)
         if name in self.model.variables and self.model.is_on_circle(name) and not step.period:
             turn = math.tau / (self.model.working_unit(name).size if step.is_in_working_units else 1)

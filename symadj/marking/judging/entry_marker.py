@@ -225,7 +225,10 @@ class EntryMarker:
     def _with_verdict(
         self, finding: Finding, step: WorkedStep, entry: Entry, agreement: _Agreement
     ) -> Finding:
-        """Return the finding on an entry that could be read, with its verdict and any slip."""
+        """Return the finding on an entry that could be read, with its verdict and any slip.
+
+        Naming the slip of a wrong entry may also record it, so that later entries can follow from it.
+        """
         right = self.graph.right(step.key)[0]
         if entry.is_transposed:
             return replace(finding, verdict="wrong", slip=TRANSPOSED.name, phrase="transposed")
@@ -249,7 +252,11 @@ class EntryMarker:
         return with_completeness(self.teacher, finding, step, entry, right)
 
     def _carry_on(self, step: WorkedStep, entry: Entry, agreement: _Agreement, verdict: str) -> None:
-        """Put a judged entry into the recalculations of later steps, and note how many digits it carries."""
+        """Put a judged entry into the recalculations of later steps, and note how many digits it carries.
+
+        `carried` gets the whole entry, and `clean` only its right cells. A derivative whose `verdict` is
+        "too-few-digits" gives `clean` none.
+        """
         if (digits := digits_carried(step, entry, self.graph.right(step.key)[0])) is not None:
             self.digits.append(digits)
         is_right, place = agreement.is_right, len(self.carried.entered)
@@ -378,10 +385,11 @@ class EntryMarker:
         return []
 
     def _named(self, finding: Finding, step: WorkedStep, entry: Entry, is_wrong: Array) -> Finding:
-        """Return a wrong entry's finding with the slips that give it; unchanged after too many mistakes.
+        """Return a wrong entry's finding with the slips that give it.
 
-        A slip in an earlier step, or a wrong formula for a value, is remembered so that later entries can
-        follow from it.
+        It is unchanged if none does, if the step is a choice of words, or after too many mistakes. A slip in
+        an earlier step, or a wrong formula for a value, is remembered so that later entries can follow from
+        it.
         """
         if self._wrong_so_far() >= min(self.most_wrong, _MOST_NAMED) or step.choices:
             return finding

@@ -44,7 +44,10 @@ def _is_rounded(quantity: Quantity) -> bool:
 
 
 def value_and_leeway(formula: Node, values: Mapping[str, Any]) -> tuple[Any, Any]:
-    """Return a formula's value in doubles, and how far the rounding of numbers like 0.7071 can move it."""
+    """Return a formula's value in doubles, and how far the rounding of numbers like 0.7071 can move it.
+
+    Only the first `_MOST_ROUNDED` such numbers count.
+    """
     value = evaluate(formula, values)
     leeway = 0 * value
     literals = dict.fromkeys(part for part in walk(formula) if isinstance(part, Literal))
@@ -145,7 +148,10 @@ class FormulaComparison:
         return bool(other and other.equals(other.meant(self.meaning)))
 
     def _put_in(self) -> list[str]:
-        """Return the given quantities that the formula may hold as numbers: as 45°, or within a 0.7071."""
+        """Return the given quantities that the formula may hold as numbers: as 45°, or within a 0.7071.
+
+        None that it names is among them. If it has any rounded number, all the other moving ones are.
+        """
         numbers = [part.quantity for part in walk(self.formula) if isinstance(part, Literal)]
         sizes, named = [abs(number.si) for number in numbers], names_in(self.formula)
         has_rounded = any(map(_is_rounded, numbers))
@@ -184,7 +190,10 @@ class FormulaComparison:
         )
 
     def _round_changes(self) -> Iterator[tuple[str, float]]:
-        """Yield variables, each with a value in SI that is a round step away from its given one."""
+        """Yield variables, each with a value in SI that is a round step away from its given one.
+
+        Only the first 40 moving variables are taken: each with a step down, and then each with a step up.
+        """
         for sign in (-1, 1):
             for name in self._moving[:40]:
                 given = self.model.variables[name].given

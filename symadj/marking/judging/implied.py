@@ -32,7 +32,8 @@ def implied_equations(
     """Return the conditions that give the `written` matrix A of a conditional adjustment, or None.
 
     There are such if all its cells are numbers, and its rows are independent combinations of the right rows.
-    The model's equations are then combined in the same way.
+    The equations of `student`, or else the teacher's, are then combined in the same way. Another method gives
+    None, as does an A that is missing, unreadable, transposed or of the wrong size.
     """
     model = student.model if student else teacher.model
     if teacher.method is not Method.CONDITIONAL or written is None:

@@ -84,7 +84,11 @@ def _marked(teacher: Result, entries: Mapping[str, Any]) -> list[Finding]:
 def _in_any_units(
     teacher: Result, equations: Mapping[str, Any], others: Mapping[str, Any], method: Method | None = None
 ) -> list[Finding]:
-    """Return the findings under the working units that leave the fewest faults."""
+    """Return the findings under the working units that leave the fewest faults.
+
+    Other units are tried only if they may explain a wrong entry. `others` are the entries that are no
+    equations, and `method` is the one to work the student's `equations` by, if given.
+    """
     best = _with_any_equations(teacher, equations, others, method)
     for converted in chain(_as_on_the_page(teacher, best), in_other_units(teacher, best)):
         best = min(best, _with_any_equations(converted, equations, others, method, best), key=_faults)
@@ -96,7 +100,8 @@ def _in_any_units(
 def _as_on_the_page(teacher: Result, findings: Sequence[Finding]) -> list[Result]:
     """Return a list of the result in the page's working units, if those are worth trying, or else [].
 
-    They are if they differ from the problem's, and a wrong entry is a scalar in working units.
+    They are if they differ from the problem's, and a wrong entry is a scalar in working units. In an exercise
+    with parts, a wrong matrix counts too.
     """
     steps = (finding.step for finding in findings if finding.verdict == "wrong")
     # The sheet of an exercise with parts states the page's units, for its matrices too.
@@ -127,7 +132,8 @@ def _with_any_equations(
     """Return the findings under the equations that leave the fewest faults.
 
     Those are the written ones, the ones that A implies, or the same in another order or unit. `others` are
-    the entries that are no equations.
+    the entries that are no equations. `method`, if given, is the one to work the written equations by. The
+    findings may cover only some of the entries if they cannot beat `rival`.
     """
     student = None
     if equations:

@@ -75,7 +75,11 @@ def _earning(findings: Sequence[Finding], keys: Sequence[str]) -> set[str]:
 
 
 def _answered(findings: Sequence[Finding], keys: Sequence[str]) -> set[str]:
-    """Return the keys that these findings are entries for, under any of their spellings."""
+    """Return the keys that these findings are entries for, under any of their spellings.
+
+    Equations count by number: n findings on equations answer the first n of their `keys`. The set may also
+    hold keys that are not in `keys`.
+    """
     answered = {finding.key for finding in findings if not finding.key.startswith("equations/")}
     answered |= {
         str(finding.step.key)

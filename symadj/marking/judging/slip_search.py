@@ -65,7 +65,11 @@ def earlier_steps(graph: Graph, key: Key, written: Mapping[Key, object]) -> list
 
 
 def earlier_slips(graph: Graph, key: Key, written: Mapping[Key, object]) -> Iterator[Cause]:
-    """Yield every slip that could have been made on the way to a step."""
+    """Yield the slips that could have been made in the `earlier_steps` of a step.
+
+    The search goes back only so far, and not past the `written` steps. A slip that people repeat is also
+    yielded as made in all steps of its kind.
+    """
     steps, tried = earlier_steps(graph, key, written), set()
     for slip, way in WAYS:
         for step in steps if way.may_be_earlier else ():
@@ -87,7 +91,8 @@ def causes_of_numbers(
 ) -> list[Cause]:
     """Return the slips that give the cells of an entry that `is_wrong` picks, those in its own step first.
 
-    Slips in earlier, unwritten steps are tried only if `looks_back`.
+    Slips in earlier, unwritten steps are tried only if `looks_back`. Swapped digits and a wrong last digit
+    are always tried. A slip that another found one supersedes is left out.
     """
     with np.errstate(all="ignore"):
         search = _Search(Recalculation(graph, entered), step, entry, is_wrong)
@@ -116,7 +121,11 @@ class _Search:
         self._blur = np.nan_to_num(np.ptp(self.expected, axis=0) / np.abs(self.expected[0]), posinf=0)
 
     def _gives(self, values: Array, is_by_cell: bool = False) -> bool:
-        """Tell whether slipped `values` give the entry: all its cells, or if `is_by_cell` the wrong ones."""
+        """Tell whether slipped `values` give the entry: all its cells, or if `is_by_cell` the wrong ones.
+
+        Values that differ too little from the expected ones give False. Unless `is_by_cell`, cofactors and
+        weights may fit under any reference variance.
+        """
         step, entry = self.step, self.entry
         fits = agrees(
             step,
@@ -189,7 +198,8 @@ class _Search:
     def _screened(self, causes: list[Cause]) -> list[Cause]:
         """Return the causes that come near the entry. Each takes one scenario, so one run tries them all.
 
-        It also records in `_rivals` those that move the number about as far as the entry is off.
+        It also records in `_rivals` those that move the number about as far as the entry is off. For
+        cofactors and weights, whose scale is free, all the causes are returned.
         """
 
         def alter(step: WorkedStep, value: Array, get: Get) -> Array:

@@ -55,7 +55,8 @@ def tables_by_line(text: str) -> dict[str, Any]:
 def _statements(text: str) -> Iterator[tuple[int, str]]:
     """Yield each heading and each entry of a text, with the number of its first line.
 
-    A list goes on until its bracket closes, or the next entry starts.
+    A list goes on until its bracket closes, or the next entry starts. Blank lines, comments and code fences
+    are skipped; any other line is yielded, even if it is no entry.
     """
     start, pending = 0, ""
     for number, line in enumerate(map(str.strip, text.split("\n")), 1):

@@ -101,7 +101,10 @@ def _gather_strays(entries: dict[str, Any], key: str, given: Any) -> None:
 
 
 def _with_rows(given: Any) -> Any:
-    """Return a matrix as lists of cells if it, or each of its rows, is one text. Anything else stays."""
+    """Return a matrix as lists of cells if it, or each of its rows, is one text. Anything else stays.
+
+    A single text that is no matrix is cut to its last side. A text over the length limit is not split.
+    """
     if isinstance(given, str):
         text = last_side(given[: limits.FORMULA_LENGTH + 1])
         rows = rows_of(text) if len(given) <= limits.FORMULA_LENGTH else None

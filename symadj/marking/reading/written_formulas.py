@@ -78,5 +78,8 @@ class WrittenFormulas:
         return self._symbols | {name: symbol_of(name).latex for name in self._distances}
 
     def _written_out(self, text: str | None) -> str:
-        """Return `text` with each distance that only the page names replaced by its formula."""
+        """Return `text` with each distance that only the page names replaced by its formula.
+
+        None gives "".
+        """
         return re.sub(r"[^\W\d]\w*", lambda word: self._distances.get(word[0], word[0]), text or "")

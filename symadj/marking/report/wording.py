@@ -182,7 +182,8 @@ def _right_formula(page: Page, finding: Finding, cell: Cell) -> str:
 def _cell_sentence(page: Page, finding: Finding, cell: Cell, hints: bool) -> Inline:
     """Return the sentence on one wrong cell: its written and right value, or with `hints` its place.
 
-    With `hints`, a single number that only follows from a mistake gets none.
+    With `hints`, a single number that only follows from a mistake gets none. A long written value is shown as
+    dots.
     """
     say = page.language.phrase
     indices = dict(zip(("row", "column"), (index + 1 for index in cell), strict=False))
@@ -222,7 +223,10 @@ def _as_written(page: Page, finding: Finding) -> TableCell:
 
 
 def as_read(page: Page, finding: Finding) -> Inline:
-    """Return the entry as it was understood; a matrix is shown with all its cells."""
+    """Return the entry as it was understood; a matrix is shown with all its cells.
+
+    An entry that could not be read gives nothing.
+    """
     if finding.step and finding.step.shape and finding.entry:
         return (Math(_marked_matrix(page, finding)),)
     written = _written(page, finding, ()) if finding.entry else ""
@@ -231,7 +235,10 @@ def as_read(page: Page, finding: Finding) -> Inline:
 
 
 def write_report(page: Page, findings: Sequence[Finding], hints: bool) -> None:
-    """Write on the page the first mistake if any, the points, a table of all verdicts, and the remarks."""
+    """Write on the page the first mistake if any, the points, a table of all verdicts, and the remarks.
+
+    With `hints`, the remarks give no right values. A small wrong matrix is shown with its wrong cells marked.
+    """
     word = page.language.word
     first = next((finding for finding in findings if finding.verdict == "wrong"), None)
     if first:

@@ -114,7 +114,8 @@ def expanded(program: Program, name: str, but: str | None = None) -> Node | None
 def without_a_chain_factor(formula: Node, by: str) -> tuple[Node, ...]:
     """Return the false derivatives by `by` that lack an inner factor, an outer factor or a whole branch.
 
-    If the formula has a power or a root, twice and half the right derivative are among them.
+    If the formula has a power or a root, twice and half the right derivative are among them. Only the first
+    60 are returned.
     """
     found: list[Node] = []
     for outer in dict.fromkeys(
@@ -150,7 +151,7 @@ def half_a_turn_off(points: SamplePoints) -> Iterator[Array]:
 
 
 def by_other_variable(points: SamplePoints) -> Iterator[Array]:
-    """Yield the values of the derivative by each other variable, if a derivative is meant."""
+    """Yield the values of the derivative by each of the first few other variables, if one is meant."""
     meaning = points.meaning
     if meaning.by:
         for other in other_variables(points.model.program, meaning.of, meaning.by):
@@ -158,7 +159,10 @@ def by_other_variable(points: SamplePoints) -> Iterator[Array]:
 
 
 def broken_chain_rule(points: SamplePoints) -> Iterator[Array]:
-    """Yield the values of each derivative that lacks a part of the chain rule, if a derivative is meant."""
+    """Yield the values of derivatives that lack a part of the chain rule, 60 at most.
+
+    Nothing is yielded unless a derivative is meant, and its formula is short enough to be written out.
+    """
     meaning = points.meaning
     if meaning.by and (formula := expanded(points.model.program, meaning.of, meaning.by)):
         for derivative in without_a_chain_factor(formula, meaning.by):

@@ -78,7 +78,10 @@ def _is_in_gon(model: Model) -> bool:
 
 
 def _derivative_parts(step: WorkedStep, model: Model) -> tuple[Node, str, int] | None:
-    """Return the written-out formula that a step differentiates, the variable and the sign; or None."""
+    """Return the written-out formula that a step differentiates, the variable and the sign; or None.
+
+    It is None for a step that is no derivative, and for a formula that is missing or too long to write out.
+    """
     if step.kind is not StepKind.DERIVATIVE or not step.meaning:
         return None
     meaning = step.meaning(())
@@ -87,7 +90,10 @@ def _derivative_parts(step: WorkedStep, model: Model) -> tuple[Node, str, int] |
 
 
 def _formula_and_sign(step: WorkedStep, model: Model) -> tuple[Node | None, int]:
-    """Return the formula that a value or a derivative is computed by, or None; and the sign before it."""
+    """Return the formula that a value or a derivative is computed by, or None; and the sign before it.
+
+    The formula is None for any other step, and for a derivative of a formula too long to write out.
+    """
     if parts := _derivative_parts(step, model):
         formula, by, sign = parts
         return partials(formula, (by,))[0], sign
@@ -153,7 +159,10 @@ def swapped_axes(step: WorkedStep, model: Model) -> Changes:
 
 
 def without_correlation(step: WorkedStep, model: Model) -> Changes:
-    """Yield the change that keeps only a matrix's diagonal, or makes a single covariance zero."""
+    """Yield the change that keeps only a matrix's diagonal, or makes a single covariance zero.
+
+    Only a step of covariances or of the observations' cofactors has it.
+    """
     if step.kind in (StepKind.INPUT_COVARIANCES, StepKind.COFACTORS, StepKind.OUTPUT_COVARIANCES):
         yield times(np.eye(step.shape[0]))
     elif step.kind is StepKind.COVARIANCE:
@@ -161,7 +170,10 @@ def without_correlation(step: WorkedStep, model: Model) -> Changes:
 
 
 def by_other_variable(step: WorkedStep, model: Model) -> Changes:
-    """Yield the changes that replace a derivative with that by each other variable."""
+    """Yield the changes that replace a derivative with that by each of the first few other variables.
+
+    Any other step yields none, as does a formula too long to write out.
+    """
     if parts := _derivative_parts(step, model):
         formula, by, sign = parts
         others = false_formulas.other_variables(model.program, step.name, by)
@@ -169,7 +181,10 @@ def by_other_variable(step: WorkedStep, model: Model) -> Changes:
 
 
 def other_angle_unit(step: WorkedStep, model: Model) -> Changes:
-    """Yield the changes that leave out the conversion of an angle, or make it once too often or wrongly."""
+    """Yield the changes that leave out the conversion of an angle, or make it once too often or wrongly.
+
+    A step with no angle in its dimension yields none.
+    """
     powers = _powers(step, lambda dimension: dimension.angle)
     if powers.any():
         if step.kind in _MEASURES:
@@ -190,7 +205,10 @@ def wrong_calculator_mode(step: WorkedStep, model: Model) -> Changes:
 
 
 def other_length_unit(step: WorkedStep, model: Model) -> Changes:
-    """Yield the changes that take a given length's number for metres, or mix up millimetres and metres."""
+    """Yield the changes that take a given length's number for metres, or mix up millimetres and metres.
+
+    A step with no length in its dimension yields none. The first change is only for a given measure.
+    """
     powers = _powers(step, lambda dimension: dimension.length_power)
     if powers.any():
         if step.kind in _MEASURES:
@@ -199,7 +217,10 @@ def other_length_unit(step: WorkedStep, model: Model) -> Changes:
 
 
 def broken_chain_rule(step: WorkedStep, model: Model) -> Changes:
-    """Yield the changes that leave one factor or term of the chain rule out of a derivative."""
+    """Yield the changes that leave one factor or term of the chain rule out of a derivative.
+
+    There are 60 at most. Any other step yields none, as does a formula too long to write out.
+    """
     if parts := _derivative_parts(step, model):
         formula, by, sign = parts
         for derivative in false_formulas.without_a_chain_factor(formula, by):

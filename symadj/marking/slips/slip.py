@@ -54,7 +54,10 @@ class Way:
     turn: Turn = Turn.USUAL
 
     def in_all_alike(self, index: int, kinds: Kinds, model: Model) -> Alteration:
-        """Return the alteration that makes this way's change number `index` in all steps of these kinds."""
+        """Return the alteration that makes this way's change number `index` in all steps of these kinds.
+
+        A step that has no change of that number stays as it is.
+        """
 
         def alter(step: WorkedStep, value: Array, get: Get) -> Array:
             change = (

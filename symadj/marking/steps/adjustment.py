@@ -159,7 +159,11 @@ class _AdjustmentSteps(AdjustmentMatrices):
         return WorkedStep(key, kind, Stage.RESULTS, law, latex, self.dimensions[name], name)
 
     def _of_quantity(self, key: str, table: str, name: str) -> WorkedStep | None:
-        """Return the step of a variable's residual or adjusted value, or None if `table` has none for it."""
+        """Return the step of a variable's residual or adjusted value, or None if `table` has none for it.
+
+        An observation has these under "residuals" and "adjusted". Any other variable has only a value, under
+        "values".
+        """
         dimension, size = self.dimensions[name], self.size(self.dimensions[name])
         hatted = symbol_in(self.model, name).accented(r"\hat").latex
         if table == "residuals" and name in self.l:
@@ -200,7 +204,10 @@ class _AdjustmentSteps(AdjustmentMatrices):
         return (Page(self._teacher, language("en")).reference_unit or ONE).dimension
 
     def statistic(self, key: str) -> WorkedStep | None:
-        """Return the step of an entry under "statistics", such as r, vᵀPv or σ₀, or None."""
+        """Return the step of an entry under "statistics", such as r, vᵀPv or σ₀, or None.
+
+        An unknown key gives None, as does an a posteriori σ₀ that the adjustment lacks.
+        """
         table, _, name = key.partition("/")
         quality, count, r = self.quality, len(self.l), len(self.model.equations) - len(self.x)
         dimension = self._reference_dimension
@@ -254,7 +261,10 @@ class _AdjustmentSteps(AdjustmentMatrices):
         )
 
     def _covariance(self, step: Inner, a: str, b: str) -> WorkedStep:
-        """Return the inner step of the cofactor or the covariance of two variables after the adjustment."""
+        """Return the inner step of the cofactor or the covariance of two variables after the adjustment.
+
+        `step` says which. In a problem too large for hand work, the cofactor's own formula gives zero.
+        """
 
         def cofactor(get: Get) -> Array:
             if a in self.x and b in self.x:

@@ -42,11 +42,18 @@ class AdjustmentMatrices(FormulaSteps):
         self.scale = np.append([sum(choices.scale) / 2] * 2, np.linspace(*choices.scale, SCENARIOS - 2))
 
     def sign(self, key: str) -> int:
-        """Return the sign that turns an equation's derivative, left minus right, into the student's."""
+        """Return the sign that turns an equation's derivative, left minus right, into the student's.
+
+        It is 1 if the student works left minus right too, or if the equation is no observation equation.
+        """
         return 1 if self.choices.is_left_minus_right else dict(self.forms.values()).get(key, 1)
 
     def matrix(self, key: str) -> WorkedStep | None:
-        """Return the step of an entry under "matrices", or None if there is none to be worked by hand."""
+        """Return the step of an entry under "matrices", or None if there is none to be worked by hand.
+
+        That is so for a matrix that is absent, empty or not public, for Σ with no sigmas, and for every
+        matrix of a problem too large for hand work.
+        """
         row = self.table_row(key)
         if row is None or not self.is_small:
             return None

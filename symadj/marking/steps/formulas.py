@@ -85,7 +85,10 @@ class FormulaSteps:
         )
 
     def value_key(self, name: str, is_final: bool = False) -> Key:
-        """Return the key of the value of a variable or an equation, before the adjustment or after it."""
+        """Return the key of the value of a variable or an equation, before the adjustment or after it.
+
+        `is_final` picks the one after it. A variable that no adjustment changes has one key for both.
+        """
         if is_equation(name):
             return f"misclosures/{plain_name(name)}" if is_final else Inner.START.of(name)
         if not self.is_adjustment or not self.program.entries[name]:
@@ -95,7 +98,7 @@ class FormulaSteps:
         return f"adjusted/{name}" if self.model.variables[name].role == "observation" else f"values/{name}"
 
     def evaluator(self, is_final: bool = False) -> Callable[[Node, Get], Array]:
-        """Return a function that evaluates a formula at the values before the adjustment, or after it."""
+        """Return a function that evaluates a formula before the adjustment, or after it if `is_final`."""
 
         def evaluate(formula: Node, get: Get) -> Array:
             values = {name: get(self.value_key(name, is_final)) for name in names_in(formula)}
@@ -104,7 +107,10 @@ class FormulaSteps:
         return evaluate
 
     def value(self, name: str, is_final: bool = False) -> WorkedStep:
-        """Return the step of a given number, or of the value of a named formula."""
+        """Return the step of a given number, or of the value of a named formula.
+
+        With `is_final`, a formula is worked at the adjusted values. A periodic misclosure is reduced to ±π.
+        """
         key, dimension, formula = (
             self.value_key(name, is_final),
             self.dimensions[name],
@@ -160,13 +166,19 @@ class FormulaSteps:
         return self.is_adjustment and of in self.model.derived
 
     def slope(self, of: str, by: str, get: Get, is_final: bool = False) -> Array | float:
-        """Return the value of the derivative of `of` by `by`: from its step, unless it is plainly 0 or 1."""
+        """Return the value of the derivative of `of` by `by`: from its step, unless it is plainly 0 or 1.
+
+        With `is_final`, it is the derivative at the adjusted values.
+        """
         if of == by or of not in self.program.formulas or not self.depends(of, by):
             return float(of == by)
         return get(self.derivative_key(of, by, is_final))
 
     def derivative(self, of: str, by: str, is_final: bool, sign: int = 1) -> WorkedStep:
-        """Return the step of `sign` times the derivative of `of` by `by`, worked by the chain rule."""
+        """Return the step of `sign` times the derivative of `of` by `by`, worked by the chain rule.
+
+        With `is_final` it is taken at the adjusted values, and else at those before the adjustment.
+        """
         formula, evaluate = self.program.formulas[of], self.evaluator(is_final)
         used = tuple(
             name
@@ -212,7 +224,10 @@ class FormulaSteps:
         )
 
     def declared(self, name: str, part: str, key: Key) -> WorkedStep:
-        """Return the step of an observation's declared "error" or "sigma", as `part` says."""
+        """Return the step of an observation's declared "error" or "sigma", as `part` says.
+
+        Its value is zero if the observation declares none.
+        """
         formula, evaluate = getattr(self.model.variables[name], part), self.evaluator()
         symbol = symbol_in(self.model, name).error if part == "error" else self.symbol(name, r"\sigma")
         return WorkedStep(

@@ -12,7 +12,11 @@ _OTHER_LETTERS = {"matrices/w": "matrices/f", "matrices/B": "matrices/A", "matri
 
 
 def step_key(result: Result, graph: Graph, key: str, written: Collection[str]) -> Key | None:
-    """Return the key of the step that an entry means, or None. `written` are the keys of all the entries."""
+    """Return the key of the step that an entry means, or None if the graph has no such step.
+
+    `written` are the keys of all the paper's entries. A second spelling stands for the usual key only if that
+    is not written too.
+    """
     table, *names = key.split("/")
     variables = result.model.variables
     if not names:
@@ -30,7 +34,11 @@ def step_key(result: Result, graph: Graph, key: str, written: Collection[str]) -
 
 
 def _in_an_adjustment(result: Result, graph: Graph, key: str, written: Collection[str]) -> Key:
-    """Return the usual key of an entry that has a second spelling in an adjustment."""
+    """Return the key of the step that an entry means in an adjustment; `key` if it has no second spelling.
+
+    `written` are the keys of all the paper's entries. An observation under "values" is its adjusted value,
+    unless that is written too: then it is the measured one. A misclosure is that before the adjustment.
+    """
     (table, name, *others), model = key.split("/"), result.model
     if table == "values" and name in model.observations:
         return Inner.START.of(name) if f"adjusted/{name}" in written else f"adjusted/{name}"

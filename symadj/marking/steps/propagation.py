@@ -42,7 +42,10 @@ class _PropagationSteps(FormulaSteps):
         self.result, self.x, self.y = result, model.observations, model.derived
 
     def anchor(self, key: Key) -> float | None:
-        """Return the solver's value of a step, or None if it has none."""
+        """Return the solver's number for a value, a derivative by an observation or a sigma.
+
+        Any other step gives None, as do all if there is no solved result.
+        """
         if isinstance(key, InnerKey):
             return None
         table, *names = key.split("/")
