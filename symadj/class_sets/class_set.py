@@ -112,7 +112,7 @@ def _by_student(drawn: Mapping[str, _Drawn], draw_ids: Mapping[str, str]) -> dic
 
 
 def _warn_of_fixed_text(model: Model, draw: Draw) -> None:
-    """Warn if the statement has a number typed into it that the draw varies."""
+    """Warn of each number with a unit that the draw varies, and that the statement or a part spells out."""
     texts = [text for _, text, is_note in texts_of(model) if not is_note]
     for key in draw.inputs:
         quantity = original(model, key)

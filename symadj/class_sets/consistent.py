@@ -64,7 +64,11 @@ class Surveyor:
     def __init__(
         self, result: Result, held: Collection[str], with_blunder: bool, given: Collection[str]
     ) -> None:
-        """Refuse `with_blunder` if there is no redundancy. Drop it if no observation could show one."""
+        """Prepare to simulate measurements around the adjusted values of `result`.
+
+        The inputs in `held` and `given` move only if nothing else can, and the `given` ones get no blunder.
+        Refuse `with_blunder` if there is no redundancy, and drop it if no observation could show one.
+        """
         assert result.adjustment and result.precision
         self.result, self.model, self.with_blunder = result, result.model, with_blunder
         self.redundancies = result.adjustment.quality.redundancies
@@ -203,7 +207,7 @@ class Surveyor:
     def written_values(self, values: Array, decimals: Array) -> dict[str, Quantity]:
         """Round the observations' `values` to the original's digits, and to each one's `decimals` more.
 
-        Directions are reduced to one turn.
+        Directions are reduced to one turn. The quantities are returned by the observations' names.
         """
         written = {}
         for name, value, more in zip(

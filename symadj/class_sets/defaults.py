@@ -59,7 +59,10 @@ def uncertainties(result: Result) -> Array:
 
 
 def slope_change(result: Result, inputs: Array, moved: Array) -> Array:
-    """Return, for each set, the largest relative change in a row of derivatives from `inputs` to `moved`."""
+    """Return, for each set, the largest relative change in a row of derivatives from `inputs` to `moved`.
+
+    The derivatives are weighted by each variable's uncertainty. A change that cannot be computed is infinite.
+    """
     model = result.model
     names = model.equation_keys if result.adjustment else model.derived
     sigmas = result.precision.sigmas if result.precision else {}
@@ -164,7 +167,10 @@ def _rules(
 
 
 def _error_constants(result: Result) -> list[str]:
-    """Return the constants that make a true error's formula zero when they are, such as a tape's excess."""
+    """Return the constants that make a true error's formula zero when they are, such as a tape's excess.
+
+    A constant that is zero already is left out, and an adjustment has none.
+    """
     model, found = result.model, []
     formulas = [
         variable.error for variable in model.variables.values() if variable.error and not result.adjustment

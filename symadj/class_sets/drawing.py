@@ -162,7 +162,8 @@ class Drawer:
     def allows(self, inputs: Mapping[str, Quantity]) -> bool:
         """Tell whether `inputs` lie within the teacher's rules.
 
-        An adjustment's observations and parameters are not tested, since simulated measuring moves them.
+        Only each rule's lowest and highest value are tested, not its steps or choices. An adjustment's
+        observations and parameters are not tested, since simulated measuring moves them.
         """
         measured = self.model.program.variables if self.surveyor else ()
         return all(
@@ -317,7 +318,8 @@ class Drawer:
         """Return, for each (id, attempt) in `cases`, the draws that pass the tests, with the better first.
 
         The better has misclosures like the other variants'. A late attempt also offers the same geometry with
-        noise by chance, since the teacher's requirements may rule the better one out.
+        noise by chance, since the teacher's requirements may rule the better one out. Without `suits_sigmas`,
+        misclosures of any size pass. Failures are counted in `rejections`.
         """
 
         def passing(chosen: list[tuple[str, int]], shaper: Shaper | None) -> dict[tuple[str, int], Draw]:
@@ -442,7 +444,11 @@ class Drawer:
         return tuple(f"{number:.9g}" for part in parts for number in part)
 
     def _is_well_conditioned(self, batch: Batch) -> Array:
-        """Tell, for each set of the batch, whether it is not much nearer to singular than the original."""
+        """Tell, for each set of the batch, whether it is not much nearer to singular than the original.
+
+        Its derivatives must also change little within the observations' uncertainties. A set with no solution
+        passes.
+        """
         count = len(self.model.program.inputs)
         origin = np.array([[self.original.values[name]] for name in self.model.program.inputs])
         inputs = np.concatenate([origin, np.where(batch.solved, batch.values[:count], origin)], axis=1)
@@ -460,7 +466,8 @@ class Drawer:
         """Return, for each demand on an adjustment's misclosures, which sets of the batch meet it.
 
         The misclosures must not all be zero. Without a blunder they must also suit the sigmas, unless the set
-        `is_late` among its student's attempts.
+        `is_late` among its student's attempts. There are no demands if the problem is no adjustment, or has
+        no redundancy.
         """
         adjustment = self.original.adjustment
         if not (self.surveyor and adjustment and adjustment.quality.r):

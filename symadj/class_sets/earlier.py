@@ -91,7 +91,11 @@ def changed_numbers(model: Model, other: Model) -> dict[str, Quantity]:
 
 
 def _inputs(drawer: Drawer, stored: Model) -> dict[str, Quantity] | None:
-    """Return the numbers that make the drawer's problem into the `stored` variant; None if no draw could."""
+    """Return the numbers that make the drawer's problem into the `stored` variant; None if no draw could.
+
+    That is so if the two differ in their variables, dimensions or misclosures, or in a number that may not
+    vary, or if `stored` lacks a number that has a rule.
+    """
     model, given = drawer.template.model, given_quantities(stored)
     if (model.observations, model.parameters) != (stored.observations, stored.parameters):
         return None

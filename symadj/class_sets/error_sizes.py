@@ -45,7 +45,8 @@ class ErrorSizes:
     ) -> dict[str, Quantity]:
         """Draw the observations' true errors from their `rules` again, to suit the other `inputs`.
 
-        Return the first errors that give every asked one its wanted size, or else those that come nearest.
+        Of a fixed number of random mixtures, return the first that gives every asked error its wanted size,
+        or else the nearest. The result is empty if no error has a rule, or none is asked.
         """
         choices = {
             keys[0]: [rule.draw(rng) for _ in range(_VALUES)]

@@ -117,7 +117,10 @@ def _entry(answer: Answer, result: Result) -> object:
 
 
 def answers_text(asked: Sequence[Answer], student: str, result: Result) -> str:
-    """Return an answer file that earns full marks. With parts it is arranged by them, and has the points."""
+    """Return an answer file that earns full marks. With parts it is arranged by them, and has the points.
+
+    With no parts, it also has the entries that [marking] asks for beyond those in `asked`.
+    """
     tables: dict[str, dict[str, object]] = {"": {"format": FORMAT, "student": student}}
     entries = {answer.key: _entry(answer, result) for answer in asked}
     if result.model.parts:
@@ -162,7 +165,10 @@ def key_cells(asked: Sequence[Answer], units: Sequence[Answer], result: Result) 
 
 
 def _key_cell(answer: Answer, usual: Answer, result: Result) -> tuple[str, object]:
-    """Return an answer's heading and cell. A number has the unit of `usual`; a matrix is "[1 0; 0 4]"."""
+    """Return an answer's heading and cell. A number has the unit of `usual`; a matrix is "[1 0; 0 4]".
+
+    Millimetres become metres. A verdict or an equation is its text.
+    """
     if answer.matrix is not None:
         rows = np.atleast_2d(np.array(_cells(answer, result)))
         return answer.key, f"[{'; '.join(' '.join(row) for row in rows)}]"

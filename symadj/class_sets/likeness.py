@@ -28,7 +28,9 @@ def warn_of_unlike(drawer: Drawer, drawn: Mapping[str, tuple[Template, Draw]], w
     """Warn if the `drawn` variants' misclosures differ much in size, or if copying the data earns points.
 
     The variants go by their ids, and `where` begins each warning. Those in which a result moves least are
-    marked as a copier would fill them in. In a large problem, the last digit alone decides.
+    marked as a copier would fill them in. In a large problem, the last digit alone decides. Only a limited
+    number of entries is marked, and only the first such variant is named. Nothing is tested if the drawer
+    leaves the sizes to chance.
     """
     if drawer.shaper:
         moves, least = drawer.shaper.moves, drawer.shaper.least_moves(drawer.shaper.decimals)

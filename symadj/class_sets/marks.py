@@ -172,7 +172,8 @@ def marked_class(
 ) -> Marks:
     """Mark the papers in `answers`, and return a row for each paper, or for each student on the `roster`.
 
-    A paper that cannot be read or matched gets a note. `answers` with no paper at all are refused.
+    A paper that cannot be read or matched gets a note. `answers` with no paper at all are refused. `problem`
+    may be a folder with each student's own. With `hints`, the reports give no right answers.
     """
     problems = _Problems(problem)
     students = None if roster is None else students_of(None, roster)
@@ -191,7 +192,8 @@ def _mark(
 ) -> None:
     """Mark `answers` against the problem file `name`, and put the points into `row` under `number`.
 
-    With no answers, the row still shows what was possible. An error becomes a note in the row.
+    With no answers, the row still shows what was possible. An error becomes a note in the row. A paper's
+    Marking is also kept in the row, and `hints` keeps the right answers out of its report.
     """
     try:
         marking = Marking(problems.result(name), answers or Answers({}), hints)
@@ -205,7 +207,11 @@ def _mark(
 
 
 def _row_of_paper(paper: Paper, problems: _Problems, hints: bool) -> StudentMarks:
-    """Mark one paper without a roster. Its file's name, or else the id in it, chooses the problem."""
+    """Mark one paper without a roster, and return its row.
+
+    Its file's name, or else the id in it, chooses the problem. A paper that could not be read gets only a
+    note.
+    """
     answers = paper.answers
     inside = f"{file_stem(answers.id)}-{answers.problem}".removesuffix("-0") if answers and answers.id else ""
     stem = paper.stem if paper.stem in problems.stems or not inside else inside

@@ -94,7 +94,10 @@ class Shaper:
         return np.asarray(sigmas * np.median(sizes / sigmas))
 
     def _effects(self, true: Array, sigmas: Array) -> _Effects:
-        """Linearise the adjustment at the `true` inputs, with these `sigmas` of the observations."""
+        """Return how errors of the observations move the misclosures and the asked results.
+
+        The adjustment is linearised at the `true` inputs, with these `sigmas` of the observations.
+        """
         model, program, count = self._model, self._model.program, len(sigmas)
         evaluation = program.run(true[:, None].copy())
         design = np.nan_to_num(program.jacobian(evaluation, model.equation_keys)[..., 0])

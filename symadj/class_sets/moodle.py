@@ -164,7 +164,10 @@ def _add_html(
 
 
 def _entry(entry: QuizEntry, weight: int, slips: Slips, html: _MoodleHtml, language: Language) -> str:
-    """Return the HTML in which one answer is entered: its name, and its gaps, each with the `weight`."""
+    """Return the HTML in which one answer is entered: its name, and its gaps, each with the `weight`.
+
+    Only a single number's gap gives hints for the `slips`. An equation is entered as its misclosure.
+    """
     answer = entry.answer
     if answer.choices:
         return f"<p>{html.inline(answer.label)}: {choice_gap(answer, weight)}</p>"

@@ -112,7 +112,11 @@ class Matcher:
                 self._by_id.setdefault(short, []).append(student)
 
     def _called(self, text: str) -> Student | None:
-        """Return the student whose id or name is in `text`, or None unless exactly one fits."""
+        """Return the student whose id or name is in `text`, or None unless exactly one fits.
+
+        A match of the whole text comes first. Within a longer text, an id needs three characters and a name
+        two words.
+        """
         found = self._by_id.get(text.strip().casefold()) or self._by_name.get(_words(text))
         if not found:
             words = _words(text)
@@ -131,7 +135,10 @@ class Matcher:
         return (found[1], int(found[2])) if found else (stem, 0)
 
     def problem(self, paper: Paper) -> int:
-        """Return the number on the sheet of the problem that the paper answers, or 0 if nothing tells."""
+        """Return the number on the sheet of the problem that the paper answers, or 0 if nothing tells.
+
+        On a sheet with one problem it is always 1.
+        """
         if not self._has_several:
             return 1
         return (paper.answers.problem if paper.answers else 0) or self._without_problem(paper.stem)[1]

@@ -90,7 +90,8 @@ def _tolerance(asked: Answer, notation: Notation) -> float:
 def gap_of(asked: Answer, slips: Slips, weight: int, language: Language) -> tuple[str, Unit, int]:
     """Return the gap for a number, its unit, and the decimals that it needs.
 
-    An entry that matches one of the `slips` gets a hint that names it. For an equation the number is its
+    An entry that matches one of the `slips` gets a hint that names it. Only the first few slips count, and
+    none whose value is huge, or near a right one or an earlier slip's. For an equation the number is its
     misclosure, which is right with either sign.
     """
     notation = asked.notation

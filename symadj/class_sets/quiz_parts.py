@@ -47,7 +47,7 @@ def quiz_parts(page: Page, openings: Sequence[Sequence[Block]], results: Sequenc
     """Return the quiz's parts for the page's problem. `openings` are their texts, as the sheet has them.
 
     A problem with no question has one part, with its usual `results` at a point each. Of too many, the
-    residuals and the adjusted observations are left out first.
+    residuals and the adjusted observations are left out first, and then all past `_MOST_GAPS`.
     """
     by_part = answers_by_part(page)
     if not by_part:

@@ -27,6 +27,7 @@ def slipped_results(
 
     The variants take the place of the marking graph's scenarios, so a few runs serve a whole class. Each key
     must be one of the usual results. A slip that leaves a result alone is listed too, with moves of zero.
+    Each array is filled up to a multiple of `SCENARIOS`, so it may be longer than `variants`.
     """
     graph = Approaches(original, None).usual_graph()
     slips = in_turn(SLIPS, lambda slip: slip.in_quiz)

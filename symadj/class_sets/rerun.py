@@ -26,7 +26,10 @@ _ONE_RUN = 2.0  # seconds; a file that is newer than the record by more was edit
 
 
 def is_stored(stored: StoredSet, student: str, place: int, versions: Sequence[Model]) -> bool:
-    """Tell whether the student's stored problem is one of the `versions`, whatever its wording."""
+    """Tell whether the student's stored problem is one of the `versions`, whatever its wording.
+
+    A student or a place that the set lacks gives False, as does a file that cannot be read.
+    """
     if student not in stored.ids or place >= stored.problem_count:
         return False
     if stored.content(stored.problem_file(student, place)) == problem_text(versions[0]).encode():

@@ -100,8 +100,8 @@ def _refuse_duplicates(students: Sequence[Student]) -> None:
 def _name_columns(header: list[str], taken: Collection[int | None]) -> list[int]:
     """Return the columns that make up a student's name.
 
-    If no heading is known as a name's, they are the first two that are neither `taken` nor known as
-    something else.
+    A column for the whole name may stand alone. If no heading is known as a name's, they are the first two
+    that are neither `taken` nor known as something else.
     """
     columns = [
         header.index(name)

@@ -126,7 +126,11 @@ class _RuleReader:
             )
 
     def quantity(self, given: Any, is_step: bool = False) -> Quantity:
-        """Read one number of the rule, and refuse it if it has the wrong dimension or cannot be a sigma."""
+        """Read one number of the rule, and refuse it if it has the wrong dimension or cannot be a sigma.
+
+        With `is_step`, or for an error or a sigma, a temperature is a difference. Otherwise it is put on the
+        variable's scale.
+        """
         quantity = as_quantity(given, self.decimal_marks)
         is_bare_angle = (
             self.dimension.is_angle and not quantity.unit.symbols and abs(quantity.si) > LARGEST_BARE_ANGLE
@@ -141,7 +145,10 @@ class _RuleReader:
         return quantity.as_difference() if is_step or "." in self.key else self.variable.on_scale(quantity)
 
     def rule(self, rule: Mapping[str, Any]) -> Rule:
-        """Return the Rule for a function, a list to choose from, or a range. Refuse anything else."""
+        """Return the Rule for a function, a list to choose from, or a range. Refuse anything else.
+
+        A range with no step gets a round one. A reversed range is refused, as is a bad step or number.
+        """
         if rule.keys() == {"function"}:
             if not callable(function := rule["function"]):
                 raise SymadjError("function must be a Python function of a NumPy generator. Give one.")

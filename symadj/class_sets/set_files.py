@@ -79,7 +79,10 @@ def _solved(problem: DrawnProblem, students: Sequence[Student]) -> Iterator[Resu
 def _compared(
     stored: StoredSet, drawn: ClassSet, by_student: Sequence[Sequence[Worked]], absent: Collection[str]
 ) -> tuple[list[str], set[str]]:
-    """Return the stored students who lose a variant, and the students whose variants are all unchanged."""
+    """Return the stored students who lose a variant, and the students whose variants are all unchanged.
+
+    The `absent` students count as unchanged.
+    """
     intact, kept = set(absent), {*drawn.kept, *absent}
     for student, row in zip(drawn.students, by_student, strict=True):
         same = sum(
@@ -168,7 +171,10 @@ def _warn_of_given_results(by_problem: Sequence[Sequence[Worked]]) -> None:
 
 
 def _common_openings(variants: Sequence[Worked]) -> list[Sequence[Block]]:
-    """Return the parts' texts for the class's one blank file. One that varies keeps its letter and points."""
+    """Return the parts' texts for the class's one blank file.
+
+    A part whose text varies among the `variants` keeps only its letter and its points.
+    """
     common: list[Sequence[Block]] = []
     for first, *others in zip(*(worked.openings for worked in variants), strict=False):
         is_varied = any(repr(other) != repr(first) for other in others)

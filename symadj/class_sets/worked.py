@@ -84,7 +84,10 @@ def _without_room(blocks: Sequence[Block]) -> list[Block]:
 
 
 def printed_sheet(sheet: Sequence[Worked], layout: SetOptions, is_solution: bool) -> list[Document]:
-    """Return one student's exercises or solutions. A header or points put a masthead above them."""
+    """Return one student's exercises, or their solutions if `is_solution`.
+
+    If the layout has a header, or any problem has points, a masthead comes first.
+    """
     documents = [worked.solution if is_solution else worked.exercise for worked in sheet]
     points = [sum(part.points for part in worked.result.model.parts) for worked in sheet]
     if layout.header is None and not any(points):
@@ -131,7 +134,7 @@ def _write_results_alone(page: Page) -> None:
 
 
 def _blunder(page: Page, draw: Draw) -> tuple[list[Block], dict[str, object]]:
-    """Return the solution's note on a planted blunder, and its cells of the key. Both may be empty."""
+    """Return the solution's note on a planted blunder and its cells of the key; both empty with none."""
     if not (blunder := draw.blunder):
         return [], {}
     unit, language = page.model.variables[blunder.observation].given.unit, page.language
