@@ -73,7 +73,10 @@ class StudentsVersion(Printable):
 
 
 def withhold_results(sheet: Sequence[StudentsVersion]) -> None:
-    """Make each exercise leave out those of its data that another one on the sheet asks for."""
+    """Make each exercise leave out those of its data that another one on the sheet asks for.
+
+    It replaces each one's `withheld`. A sheet of one exercise is left alone, as is a general solution.
+    """
     asked: dict[int, tuple[Result, list[Answer]]] = {}
     for number, exercise in enumerate(sheet if len(sheet) > 1 else (), 1):
         if not isinstance(solution := exercise._solution, GeneralSolution):
