@@ -57,7 +57,8 @@ def write_marks(
     """Mark a class's answers into a CSV at `output` or on standard output, and tell whether all are right.
 
     The students' pages and a summary go into `feedback`, with a note on standard error. With a roster and an
-    `output`, `feedback` defaults to a folder beside the output. An input file is never overwritten.
+    `output`, `feedback` defaults to a folder beside the output. An input file is never overwritten. With
+    `hints`, the pages give no right answers.
     """
     words, marks = language(lang), marked_class(problem, answers, roster, hints)
     if output:

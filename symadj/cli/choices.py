@@ -17,7 +17,7 @@ Sections = list[str] | None
 def with_sections(problem: Problem, hide: Sections, show: Sections) -> Problem:
     """Return the problem with `hide` and `show` added to its options, in a copy if there are any.
 
-    They win where they disagree with the file.
+    They win where they disagree with the file. An unknown section is refused.
     """
     if not hide and not show:
         return problem

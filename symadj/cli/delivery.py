@@ -14,7 +14,10 @@ from symadj.files.toml import read_toml
 
 
 def read_style(preamble: Path | None, headings: Path | None) -> dict[str, Any]:
-    """Read the files of --preamble and --headings, and return their contents as keyword arguments."""
+    """Read the files of --preamble and --headings, and return their contents as keyword arguments.
+
+    A file that cannot be read raises an error that names it.
+    """
     with at(preamble):
         preamble_text = preamble and read_text(preamble, limits.PROBLEM_FILE_BYTES)
     with at(headings):
