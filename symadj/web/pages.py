@@ -64,7 +64,10 @@ def _drawer(problem: Problem) -> Drawer:
 
 @lru_cache(maxsize=256)
 def _variant(problem: Problem, seed: int) -> Result:
-    """Solve the variant that `seed` draws, or the teacher's numbers for seed 0. The result is cached."""
+    """Solve the variant that `seed` draws, or the teacher's numbers for seed 0. The result is cached.
+
+    A problem that cannot be solved, or whose rules give no variant, raises an error.
+    """
     if seed == OWN_NUMBERS:
         return reference(problem)
     drawer = _drawer(problem)
@@ -107,7 +110,8 @@ def exercise(file: Path, seed: int, lang: str, inputs: Mapping[str, str] | None)
     """Return the page with a variant's exercise and its form.
 
     If the student sent `inputs`, they are marked: each entry shows its verdict, how it was read, and a hint,
-    and a summary counts the right ones.
+    and a summary counts the right ones. Seed 0 gives the teacher's numbers. A problem that cannot be loaded,
+    drawn or solved raises an error.
     """
     result, words, html = _result(file, seed), language(lang), Html()
     fields, remarks, summary = fields_of(result, words), dict[str, str](), ""
@@ -137,7 +141,10 @@ def exercise(file: Path, seed: int, lang: str, inputs: Mapping[str, str] | None)
 
 
 def solution(file: Path, seed: int, lang: str) -> str:
-    """Return the page with the worked solution of the variant that `seed` draws."""
+    """Return the page with the worked solution of the variant that `seed` draws.
+
+    Seed 0 gives the teacher's numbers. A problem that cannot be loaded, drawn or solved raises an error.
+    """
     words = language(lang)
     write_solution(page := solution_page(_result(file, seed), words))
     links = f"{_link('./', lang, 'serve_back')} · {_link('../', lang, 'serve_another')}"

@@ -109,7 +109,10 @@ async def _inputs(request: Request) -> dict[str, str]:
 
 
 def application(files: Sequence[Path], lang: str, host: str, workers: Workers) -> Starlette:
-    """Return the web application that serves the problems in `files`, with pages that `workers` make."""
+    """Return the web application that serves the problems in `files`, with pages that `workers` make.
+
+    It refuses a request whose Host header does not name the server that listens at `host`.
+    """
     headers, watched = _headers(), {file: [file] for file in files}
 
     def file_of(request: Request) -> Path:
