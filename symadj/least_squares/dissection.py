@@ -18,7 +18,8 @@ def dissection_order(normal: Sparse, sites: Array) -> Array | None:
     """Return an order in which to eliminate the unknowns of `normal`; None unless they form a large mesh.
 
     `sites` has each unknown's place on the map. Each half of the map comes before the unknowns that join the
-    halves, and is itself cut in that way. That works only where sights are short.
+    halves, and is itself cut in that way. That works only where sights are short: it is None too if a part
+    cannot be halved, or only by a wide cut.
     """
     if len(sites) < _FEWEST_UNKNOWNS or np.median(np.diff(normal.indptr)) < _MESH_LINKS:
         return None

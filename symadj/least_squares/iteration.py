@@ -79,7 +79,8 @@ class Outcome:
     def mended_by(self, other: Outcome) -> Outcome:
         """Take over from `other` each set that it solved where this outcome failed, or has a higher minimum.
 
-        This outcome's arrays are overwritten. Use the returned one, which has the right history too.
+        This outcome's arrays are overwritten. Use the returned one, which has the history of `other` if the
+        first set was taken over.
         """
         is_lower = other.misfit + other.rounding < (1 - _SAME_MINIMUM) * self.misfit
         solved = (other.status == Status.SOLVED) & (self.has_failed | is_lower)
@@ -215,7 +216,8 @@ class Iteration:
         """Try `step` for the running `sets`, and move those for which it makes things no worse.
 
         Where it is singular or leaves the trust region, `step` is overwritten by a damped one. The region,
-        the counters and the history are updated, and a singular set that gains nothing becomes UNDETERMINED.
+        the counters and the history are updated. A step that all but ends a parameter's effect is rejected at
+        first. A singular set that gains nothing becomes UNDETERMINED.
         """
         equations, region = self.equations, self.region
         is_running = self.status[sets] == Status.RUNNING
@@ -307,7 +309,8 @@ class Iteration:
     def _step_length(self, sets: Array, move: Array, is_damped: Array) -> Array:
         """Return the share of its step that each of `sets` is to take.
 
-        It shrinks when steps swing to and fro, and grows back to 1 when they keep their direction.
+        It shrinks when steps swing to and fro, and grows back to 1 when they keep their direction. A damped
+        step of explicit equations is always taken whole.
         """
         last, length = self.last_move[sets], self.step_length[sets]
         ratio = np.nan_to_num(np.sum(move * last, axis=1) / np.sum(last * last, axis=1))

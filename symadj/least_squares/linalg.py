@@ -97,7 +97,7 @@ def semidefinite_root(correlation: Array) -> Array:
 
 
 def dependent_columns(matrix: Array, tolerance: float) -> list[int]:
-    """Find the first column that depends on earlier ones. Return the indices of those, and last its own.
+    """Find the first column that depends on earlier ones; return the indices of those it needs, then its own.
 
     A column is dependent if its pivot at unit length is within `tolerance`. If none is, the weakest is taken.
     """

@@ -112,7 +112,8 @@ class Quality:
     def _rivals(self, test: str, values: Array, rows: list[int]) -> list[int]:
         """Return the observations besides `rows` where a blunder would explain the residuals nearly as well.
 
-        `values` are the statistics of the `test`, which is "w" or "tau".
+        `values` are the statistics of the `test`, which is "w" or "tau". Each is compared with the largest of
+        them.
         """
         gains = values**2
         if test == "tau":  # σ₀ is estimated too
@@ -148,7 +149,7 @@ def critical_w(confidence: float) -> float:
 
 
 def critical_tau(r: int, confidence: float) -> float | None:
-    """Return Pope's two-sided critical τ for one observation, at the redundancy `r`.
+    """Return Pope's two-sided critical τ for one observation, at the redundancy `r` and `confidence`.
 
     Return None if r is below 2: with r = 1 every τ is 1, and there is no test.
     """
@@ -197,7 +198,8 @@ def assess(
     """Return the sigmas, test values and critical values of an adjustment with the redundancy `r`.
 
     `sigma0` is the a-priori one, if there is any. It scales the cofactors if `variance` is "apriori", or if
-    there is no estimate.
+    there is no estimate. `weighted_squares` is vᵀPv. The estimate is pooled with the `earlier` adjustments,
+    and the tests are made at `confidence`. Without `sigma0` there is no global test, and w is NaN.
     """
     estimate = estimated_sigma0(weighted_squares, r, sigma0 or 1.0, earlier)
     posterior = None if estimate is None else float(estimate)

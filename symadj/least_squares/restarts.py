@@ -25,8 +25,9 @@ def iterate(equations: AdjustmentModel, start: Array, first: Linearisation, pass
 
     Bold steps can land beyond a pole, or in a valley that leads nowhere. So a set that fails, or has had a
     hard way, is started again with steps that change each parameter by a share of its size, and the lower
-    minimum is kept. The last resort is to start from a fit of the misclosures. A limit of `passes` cuts it
-    short, with no restart. A failure is not raised, but shows in the set's status.
+    minimum is kept. The last resort, for implicit equations with no constraints, is to start from a fit of
+    the misclosures. A limit of `passes` cuts it short, with no restart. A failure is not raised, but shows in
+    the set's status.
     """
     with np.errstate(all="ignore"):
         return _with_restarts(equations, start, first, passes, first.is_finite)
@@ -38,7 +39,8 @@ def _with_restarts(
     """Adjust the sets that `is_wanted` selects, and start those that fail or struggle again in other ways.
 
     A set struggles if it needs several damped passes. With a limit of `passes`, or with no parameters,
-    nothing is started again.
+    nothing is started again. Both get cautious steps, and the lower minimum is kept. Implicit equations with
+    no constraints that still fail start from a fit of the misclosures.
     """
     outcome = Iteration(equations, start, first, passes, TrustRegion(*start.shape)).run(is_wanted)
     if passes or not start.size:

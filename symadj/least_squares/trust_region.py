@@ -69,7 +69,10 @@ class TrustRegion:
         )
 
     def resize(self, sets: Array, corrections: Array, gain: Array) -> None:
-        """Change each finite radius after a step that was kept: down for a poor `gain`, up for a good one."""
+        """Change each finite radius after a step that was kept: down for a poor `gain`, up for a good one.
+
+        The new radius is a multiple of the length of that step, `corrections`; a good gain never lowers it.
+        """
         length, radius = self.length(sets, corrections), self.radius[sets]
         self.radius[sets] = np.select(
             [np.isinf(radius), gain < _POOR_GAIN, gain > _GOOD_GAIN],
