@@ -96,6 +96,9 @@ def _reduced_groups(
     """Reduce each pair of a length and a zenith on one line to the kind that `reduction` gives.
 
     Return the new groups and, by the name of each of the network's kinds, a flag for each row that was used.
+    A zenith gives at most one height difference, and a slope distance one horizontal distance.
+    `default_sigma` is that of the reduced kind; without it, a missing σ is refused. `earth` holds k and R, or
+    nothing for a flat Earth.
     """
     reduced = []
     used = {group.kind.name: np.zeros(len(group), dtype=bool) for group in network.groups}
@@ -197,7 +200,7 @@ def _reduced(
 
     `pairs` has two rows: indices in `slopes`, and in `zeniths`. Sigmas are propagated. But if there is a
     `default_sigma`, it serves where the zenith (for a height) or the length (for a distance) states no σ.
-    Without one, a missing σ is refused.
+    Without one, a missing σ is refused. `earth` holds k and R, or nothing for a flat Earth.
     """
     of_slope, of_zenith = pairs
     formula, has_default = reduction.formula(earth), default_sigma is not None
@@ -231,7 +234,8 @@ def _reduced(
 def _joined(first: Group, second: Group) -> Group:
     """Return one group with the rows of `first` and then those of `second`.
 
-    `second` must be a reduced group, in which no row's σ is a formula.
+    `second` must be a reduced group, in which no row's σ is a formula. The kind and the default σ are those
+    of `first`. Of the rows' data, only the line's length, the number of readings and the scale are kept.
     """
     defaults = {LINE_LENGTH: np.nan, READINGS: 1.0, SCALE: second.data[SCALE][0]}
     return replace(

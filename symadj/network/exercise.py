@@ -70,7 +70,8 @@ def _problem(result: NetworkResult, names: NetworkNames, model: Model, roles: tu
     """Return a new problem with the model's observations and correlations, but no equations.
 
     Of its constants and parameters, only those are declared whose role is in `roles`, or that rows share,
-    such as k and R. Line lengths that a σ needs become constants too, and are recorded in `names`.
+    such as k and R. Line lengths that a σ needs become constants too, and are recorded in `names`. It takes
+    over the network's title and given options.
     """
     network = result.network
     options: dict[str, Any] = {
@@ -121,7 +122,8 @@ def refuse_too_large(count: int, has_question: bool) -> None:
 def exercise(result: NetworkResult, method: Method, stated: Declarations) -> Problem:
     """Return the adjusted network as a problem for `method`, with the `stated` text, parts and notes.
 
-    The conditional method refuses a network for which it finds no conditions.
+    The conditional method refuses a kind that conditions cannot use, a degenerate figure, and a network with
+    neither a condition nor a coordinate to find. An exercise also gets its tables of points and observations.
     """
     problem, names = (_conditional_problem if method is Method.CONDITIONAL else _parametric_problem)(result)
     pose(declarations_of(problem), stated, names)
@@ -131,7 +133,10 @@ def exercise(result: NetworkResult, method: Method, stated: Declarations) -> Pro
 
 
 def _parametric_problem(result: NetworkResult) -> tuple[Problem, NetworkNames]:
-    """Return the network as a problem with observation equations, a sketch and rules for variants."""
+    """Return the network as a problem with observation equations, a sketch and rules for variants.
+
+    The names that it uses are returned with it. A large network gets no sketch, and levelling no rules.
+    """
     network, names = result.network, NetworkNames(result.network, with_given_names=True)
     model = parametric_model(result, names)
     problem = _problem(result, names, model, ("constant", "parameter"))
@@ -154,7 +159,9 @@ def _parametric_problem(result: NetworkResult) -> tuple[Problem, NetworkNames]:
 def _conditional_problem(result: NetworkResult) -> tuple[Problem, NetworkNames]:
     """Return the network as a problem with condition equations, a sketch and rules for variants.
 
-    It is refused if a kind has no conditions, or if there is neither a condition nor a coordinate to find.
+    The names that it uses are returned with it. A large network gets no sketch; one of levelling or with no
+    redundancy gets no rules. It is refused if a kind has no conditions, if the figure is degenerate, or if
+    there is neither a condition nor a coordinate to find.
     """
     for kind in (group.kind for group in result.network.groups if not can_enter_conditions(group.kind)):
         raise SymadjError(
@@ -246,7 +253,8 @@ def _local_places(frame: Construction | None) -> dict[int, Place]:
 def _coordinates(geometry: Geometry, frame: Construction | None) -> dict[tuple[int, int], str]:
     """Return, by point and axis, the name of each new coordinate that the fixed points define.
 
-    The formulas of those that have no name yet are added to `geometry`.
+    Heights come from the levelling; east and north only from a `frame` that is not local. The formulas of
+    those that have no name yet are added to `geometry`.
     """
     found: dict[tuple[int, int], ConditionTerm] = {}
     for point, place in frame.places.items() if frame and not frame.is_local else ():

@@ -117,7 +117,8 @@ class FieldBook:
     def sigma_of(self, kind: str, row: Row, length: float) -> float:
         """Return the row's σ, or else the default of its `kind`, or NaN if there is neither.
 
-        A formula is evaluated at the line length that the row gives, or else at `length`.
+        A formula is evaluated at the line length that the row gives, or else at `length`. The σ is that of
+        one reading, with no centring error.
         """
         formula = row.sigma
         if isinstance(formula, float):

@@ -196,7 +196,8 @@ class NetworkModel:
     def without(self, row: int) -> NetworkModel:
         """Return a copy of the network without the observation in `row`, so that later rows move up.
 
-        The copy keeps the whole network as `with_unused`, for starting values.
+        Its correlations go too, and so does a group that is left empty. The copy keeps the whole network as
+        `with_unused`, for starting values.
         """
         changed, row_in_group = self.locate(row)
         groups = [group.without(row_in_group) if group is changed else group for group in self.groups]
@@ -217,6 +218,9 @@ class NetworkModel:
 
 
 def described(kind: str, ends: Sequence[str], place: str = "") -> str:
-    """Return an observation's name for a message, such as "distance A → B", with its `place`, if any."""
+    """Return an observation's name for a message, such as "distance A → B", with its `place`, if any.
+
+    Only the first two of `ends` are named, so an angle's backsight is not.
+    """
     line = f"{kind} {' → '.join(ends[:2])}"
     return f"{line} ({place})" if place else line

@@ -52,7 +52,7 @@ def network_model(book: FieldBook, options: Options, relative: object = None) ->
 def _with_unused(book: FieldBook) -> FieldBook:
     """Return a copy of the book in which the rows that were set aside are observations again.
 
-    Their points that were never declared are added after the others.
+    Their points that were never declared are added after the others. The copy's `unused` still lists them.
     """
     whole = book.copy()
     for name, rows in book.unused.items():

@@ -81,7 +81,8 @@ class NetworkNames:
     def latex(self, name: str) -> str:
         """Return the LaTeX symbol of `name`, with the ids of its points as its index.
 
-        It is "" if the name was not made here, or if each id is one character and so prints well as it is.
+        It is "" if the name was not made here, or if each id is one character and its own label, and so
+        prints well as it is. An id that LaTeX cannot hold is replaced by its label.
         """
         origin = self._origin(name)
         if not origin or all(len(id) == 1 and id in self.labels for id in origin[1]):
@@ -114,6 +115,7 @@ class NetworkNames:
         """Reserve and return a name for each observation: the user's, or else the usual one, such as d_AB.
 
         Usual names that several share are numbered. A user's name that is invalid or stands twice is refused.
+        The user's names count only if this object was made `with_given_names`.
         """
         rows = [network.locate(row) for row in range(network.starts[-1])]
         names, usual = {}, []
@@ -151,7 +153,11 @@ def _kept_apart(labels: Sequence[str], ids: Sequence[str]) -> list[str]:
 
 
 def _id_latex(id: str) -> str:
-    """Return an id as an index, without its accents. It is empty if a symbol cannot hold its signs."""
+    """Return an id as the LaTeX of an index: a number, a symbol, or else upright text without its accents.
+
+    It is "" if that text would have over 24 characters, would start with neither a letter nor a digit, or
+    would hold anything but ASCII letters, digits, spaces and the signs - . / _.
+    """
     if _PRINTS_AS_SYMBOL.fullmatch(id):
         return id if id.isdigit() else symbol_of(id).latex
     bare = "".join(sign for sign in unicodedata.normalize("NFKD", id) if not unicodedata.combining(sign))

@@ -569,7 +569,7 @@ class Network:
 
         Unless `given` names a method, it is the conditional one; but a network with a question, or an
         exercise with a kind that conditions cannot use, gets the parametric one. Too many observations are
-        refused.
+        refused, as are invalid options and a network that cannot be adjusted or posed by that method.
         """
         from symadj.network.conditions.geometry import can_enter_conditions
         from symadj.network.exercise import exercise, refuse_too_large  # it brings in SciPy

@@ -44,7 +44,7 @@ def add_notice(book: FieldBook, reason: str, names: tuple[str, ...]) -> None:
 def leave_out(book: FieldBook, reason: str, handles: Collection[Handle]) -> None:
     """Take observations and their correlations out of the book, and set them aside with a warning.
 
-    The handles of the other observations change.
+    The handles of the other observations change. `reason` is the key of the warning's phrase.
     """
     if not handles:
         return
@@ -81,7 +81,8 @@ def _among(correlations: Correlations, moved: Mapping[Handle, Handle]) -> Correl
 def leave_out_single_directions(book: FieldBook) -> None:
     """Leave out the directions of each set that has only one target, as they give only its orientation.
 
-    The book gets a warning that names them.
+    The book gets a warning that names them. They are set aside for starting values, and the handles of the
+    other observations change.
     """
     handles = []
     for name, rows in book.rows.items():

@@ -32,8 +32,9 @@ _MARKDOWN_SIGNS = re.compile(r"(\{\w+\.symbol\})|([\\`*_\[\]<>$|~&{}])")
 def pose(problem: Declarations, stated: Declarations, names: NetworkNames) -> None:
     """Copy the text, pictures, headings, notes, parts and marking that are `stated` into `problem`.
 
-    Names that were typed with the points' ids are respelled as the problem has them. A result that is asked
-    twice, in two spellings, is refused.
+    Notes, parts and notices are added to the problem's own, and its text stays if none is stated. Names that
+    were typed with the points' ids are respelled as the problem has them. A result that is asked twice, in
+    two spellings, is refused.
     """
     spellings = {canonical(typed): name for typed, name in names.spellings(problem.variables).items()}
 

@@ -57,7 +57,8 @@ def add_figures(
     """Add to `problem` the network's sketch and its adjusted points' ellipses. A large network gets neither.
 
     `placed` maps a point's index to the names of its two coordinates in the problem. `drawn` has formulas to
-    sketch in their place. Unless they cover all points, the sketch is drawn from numbers.
+    sketch in their place. Only points in `placed` get an ellipse, or in an exercise an ellipsoid if their
+    height is adjusted too. Unless the formulas cover all points, the sketch is drawn from numbers.
     """
     network = result.network
     points = np.flatnonzero(network.is_used.any(axis=1)).tolist()
@@ -99,7 +100,8 @@ def _sketched_places(result: NetworkResult, points: list[int]) -> Array:
 def _observation_parts(network: NetworkModel, names: NetworkNames) -> dict[str, Any]:
     """Return the arguments of `Problem.sketch` that draw the observations: lines, arrows, angles, bearings.
 
-    Directions, zeniths, and all observations of a large network, become lines with no labels.
+    Directions, zeniths, the vectors of an exercise, and all observations of a large network, become lines
+    with no labels.
     """
     keys = {
         Measure.RISE: "arrows",

@@ -190,7 +190,8 @@ class NetworkSolution(Printable):
         """Return the report's document and, if steps were asked for, that of the step-by-step page.
 
         A network with a question gives instead one document: its worked solution, with the network's
-        warnings.
+        warnings. `headings` replace the usual ones, and `prefix` goes before the numbers of equations,
+        tables and figures.
         """
         from symadj.network.report.report import write_network_report  # JSON and problems do without it
 

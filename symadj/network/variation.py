@@ -27,7 +27,9 @@ def add_variation_rules(
     """Give `problem` a range for each necessary observation, within which its variants are drawn.
 
     `model` is the network's parametric model. Levelling gets no rules: it has no shape to keep, and varies as
-    any problem does. With `keeps_points`, a variant only measures the same points again.
+    any problem does. With `keeps_points`, a variant only measures the same points again. A range keeps the
+    network's shape. The smallest reading of each set is held at its value, and so is an observation whose
+    range is under its last digit.
     """
     if not result.is_adjusted[:, :2].any():
         return

@@ -109,8 +109,8 @@ def weak_points(
 ) -> Undetermined | None:
     """Return an error that names the points which are all but undetermined, or None if there are none.
 
-    Their σ, estimated from random errors, is over half a metre. A point on the line between the centres of
-    its two arcs is an example.
+    Their σ, estimated from random errors, is over half a metre and over half the largest. A point on the line
+    between the centres of its two arcs is an example.
     """
     errors = np.random.default_rng(0).normal(size=(len(sigmas), _SAMPLES)) * sigmas[:, None]
     motions = factor.solve(weighted_design.T @ errors) / np.sqrt(_SAMPLES)
@@ -149,7 +149,11 @@ def _against_rigid_parts(equations: ObservationEquations, motions: Array, basis:
 
 
 def _singular_error(network: NetworkModel, moves: Array) -> Undetermined:
-    """Return the error that names the points where `moves` is true, and the rows of the least observed."""
+    """Return the error that names the points where `moves` is true, and the rows of the least observed.
+
+    `moves` has a flag for each point and axis. Long lists are cut short, and the least observed point is
+    sought among the first 200.
+    """
     moving = np.flatnonzero(moves.any(axis=1)).tolist()
     weakest = min(moving[:200], key=lambda point: len(network.rows_at(point)))
     rows = listed(map(network.describe, network.rows_at(weakest)), 5)

@@ -98,7 +98,11 @@ class ObservationEquations:
         return state
 
     def linearise(self, state: Array) -> LinearModel:
-        """Return the design matrix and the computed minus measured values at `state`."""
+        """Return the design matrix and the computed minus measured values at `state`.
+
+        With them come each row's rounding error, and the rows that have no finite value or derivative.
+        Periodic angles differ by at most a half turn.
+        """
         absolute, slopes, rounding = [], [], []
         for group, places in zip(self.network.groups, self._places, strict=True):
             unknowns = state[places]

@@ -41,7 +41,8 @@ def adjust_for_tests(network: NetworkModel) -> NetworkAdjustment:
 def _straightened(network: NetworkModel, bound: float) -> NetworkAdjustment | None:
     """Return one pass of the whole network, started from its best fit with one suspect left out.
 
-    Return None unless leaving out one observation brings σ̂₀ / σ₀ under `bound`.
+    Return None unless leaving out one of the few suspects brings σ̂₀ / σ₀ under `bound`, with some redundancy
+    left.
     """
     best = None
     for row in _suspects(network):
@@ -59,7 +60,8 @@ def _suspects(network: NetworkModel) -> list[int]:
     """Return the rows that may hold a gross blunder, at most 40 and the likeliest first.
 
     They are the worst misfits at the starting coordinates, and then the other rows at their points. Those
-    count because a blunder fits the starting coordinates that were computed from it.
+    count because a blunder fits the starting coordinates that were computed from it. A very large network
+    gets fewer.
     """
     start, equations = starting_coordinates(network), ObservationEquations(network)
     misfits = np.abs(equations.linearise(equations.state(start)).absolute) / all_sigmas(network, start)

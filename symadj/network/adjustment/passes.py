@@ -64,7 +64,11 @@ class NetworkAdjustment:
         return float(vector @ (self.weights @ vector))
 
     def _factorise(self, linear: LinearModel) -> None:
-        """Set `linear`, its `datum` and the `factor` of its normal matrix. Refuse a singular one."""
+        """Set `linear`, its `datum` and the `factor` of its normal matrix. Refuse a singular one.
+
+        The error names the undetermined points; after a pass, and with a gross misfit, it is that of
+        divergence. In a free network, the factor is that with a few unknowns held.
+        """
         self.linear, self.datum = linear, Datum(self.equations, self.state, linear.design)
         normal = (linear.design.T @ self.weights @ linear.design).tocsr()
         if self.datum.defect:  # holding a few unknowns keeps N sparse; the datum is put right afterwards
@@ -131,7 +135,11 @@ class NetworkAdjustment:
         self.is_final = self._correction(linear)[1] <= _UNSEEN_CORRECTION * self.sigma0 + self.rounding
 
     def _correction(self, linear: LinearModel) -> tuple[Array, float]:
-        """Return the corrections to the unknowns, and the weighted length of the change in the residuals."""
+        """Return the corrections to the unknowns, and the weighted length of the change in the residuals.
+
+        It uses the stored `factor`, which may be an earlier pass's. In a free network, the whole change since
+        the start gets the least norm at the datum points.
+        """
         correction = -self.factor.solve(linear.design.T @ (self.weights @ linear.absolute))
         correction -= self.datum.of_least_norm(self.state[self.equations.free] + correction - self._origin)
         return correction, float(np.sqrt(abs(self.squares(linear.design @ correction))))
@@ -194,7 +202,8 @@ def adjust(network: NetworkModel) -> NetworkAdjustment:
 def _refuse_wrong_angle_unit(network: NetworkModel, sigma0_ratio: float) -> None:
     """Raise an error if the angles fit far better than `sigma0_ratio` with gon and degrees exchanged.
 
-    All kinds of angle are tried together, and then each alone.
+    All kinds of angle are tried together, and then each alone. They must then also fit roughly in themselves.
+    Nothing is tried if the angles have no notation, or are written with minutes.
     """
     if network.angle_notation is None or network.angle_notation.parts > 1:
         return

@@ -20,8 +20,8 @@ def from_a_sound_start(
 ) -> NetworkAdjustment:
     """Return `adjust(network)`. If that is singular, try again without the loose points' rough coordinates.
 
-    Those are computed afresh: a nudge would guess between two mirror positions. If the second try fails too,
-    the first error is raised.
+    Those are computed afresh: a nudge would guess between two mirror positions. The result then has a warning
+    that names them. If there are none to drop, or the second try fails too, the first error is raised.
     """
     try:
         return adjust(network)

@@ -26,7 +26,7 @@ def snoop(
     An observation whose removal leaves another unchecked cannot be told from that one. It is kept out while
     the search goes on, so that it spoils no other test, and is then put back. Unless `trusts_sigmas` is set,
     w is scaled to the scatter of its kind. The record has warnings that name the rejected observations and
-    those put back.
+    those put back. The adjustment that is returned is made with `options`.
     """
     adjustment, quality = first, quality_and_residuals(first)[0]
     rows = np.arange(first.network.starts[-1])  # of the first network, that are still in
@@ -91,7 +91,10 @@ def _scaled(network: NetworkModel, w: Array) -> Array:
 def _rejection(
     network: NetworkModel, quality: Quality, row: int, w: float, critical: float, tests: int
 ) -> Rejection:
-    """Return the record of the rejected observation in `row`, with the likeliest size of its blunder."""
+    """Return the record of the rejected observation in `row`, with the likeliest size of its blunder.
+
+    `w`, the `critical` value and the number of `tests` are only stored in it.
+    """
     group, row_in_group = network.locate(row)
     # The smallest detectable blunder is this many of the estimate's σ.
     sigma = quality.detectable[row] / (quality.w_critical + critical_w(2 * POWER - 1))

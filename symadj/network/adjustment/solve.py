@@ -28,7 +28,8 @@ def _adjustment(book: FieldBook, options: Options, relative: object, rejects: bo
 
     Leaving out one point may loosen the next, so this repeats until the rest holds. With `rejects`, the
     adjustment is one in which blunders can be tested for. The book itself is not changed. Undetermined is
-    raised if nothing can be left out, or nothing would remain.
+    raised if nothing can be left out, or nothing would remain. `relative` names the lines that get a relative
+    ellipse. Other faults of the network, and divergence, are raised as they are.
     """
     first_failure = None
     while True:
@@ -59,7 +60,8 @@ def solve_network(
 
     `relative` names the lines that get a relative ellipse. `rejects` asks for data snooping, and
     `estimates_components` for a variance factor for each kind. A copy of the book is prepared and adjusted. A
-    network that is faulty, undetermined or divergent is refused.
+    network that is faulty, undetermined or divergent is refused; but undetermined side shots, or any such
+    points if the book allows it, are left out with a warning.
     """
     book, stations = prepared(book)
     adjustment, snooping, components = _adjustment(book, options, relative, rejects), None, None

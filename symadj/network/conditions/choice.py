@@ -97,7 +97,8 @@ def _independent(geometry: Geometry, construction: Construction | None, count: i
     """Return up to `count` independent conditions.
 
     The classical ones that are clearly independent come first. Each further one is the candidate that depends
-    least on those before it. The formulas that the candidates use are recorded in `geometry`.
+    least on those before it: one from the points of `construction` or, if that is None, another classical
+    one. The formulas that the candidates use are recorded in `geometry`.
     """
     n = len(geometry.result.residuals)
     chosen: list[Condition] = []

@@ -20,9 +20,10 @@ _FLATTEST = 0.03  # sine; a flatter triangle gives a condition that is far from 
 
 
 def classical_conditions(geometry: Geometry) -> Iterator[Condition]:
-    """Yield all textbook conditions of the network, in the order in which they are preferred.
+    """Yield the textbook conditions of the network, in the order in which they are preferred.
 
-    They may depend on each other. The formulas that they use are recorded in `geometry`.
+    Of loops, only a basis of the shortest is taken. The conditions may depend on each other. The formulas
+    that they use are recorded in `geometry`.
     """
     yield from _equal_distances(geometry)
     yield from offset_loops(geometry)
@@ -62,7 +63,11 @@ def _stops(walk: Walk[Tie]) -> list[Hashable]:
 
 
 def offset_loops(geometry: Geometry) -> Iterator[Condition]:
-    """Yield the conditions that differences of height or coordinates close, in a loop or on fixed points."""
+    """Yield the conditions that differences of height or coordinates close, in a loop or on fixed points.
+
+    For each axis they come from a basis of the shortest loops. A repeated measurement is a loop of two, and
+    an observed coordinate counts as a difference from zero.
+    """
     for axis in (HEIGHT, EAST, NORTH):
         for walk in geometry.offsets[axis].cycles():
             if sum(sign for sign, _ in walk) < 0:  # the way that most lines were measured
@@ -185,7 +190,8 @@ def _sine_laws(geometry: Geometry, facing: Facing, is_chained: bool = False) -> 
     """Yield the sine law for each two angles of a triangle in `facing` whose opposite sides are known.
 
     With `is_chained`, yield instead the side equations: chains of sine laws through unknown sides, which
-    return to their first side or lead from one known side to another.
+    return to their first side or lead from one known side to another. Lengths between fixed points are
+    recorded in `geometry` as named formulas.
     """
     ratios = Multigraph[_Ratio]()
     for corners, angles in facing.items():
@@ -217,7 +223,10 @@ def _side_equation(geometry: Geometry, walk: Walk[_Ratio]) -> Condition:
 
 
 def _cosine_laws(geometry: Geometry, facing: Facing) -> Iterator[Condition]:
-    """Yield the cosine law for each angle in `facing` whose triangle has three known sides."""
+    """Yield the cosine law for each angle in `facing` whose triangle has three known sides.
+
+    Lengths between fixed points are recorded in `geometry` as named formulas.
+    """
     for corners, angles in facing.items():
         lengths = {
             side: length
@@ -235,7 +244,8 @@ def _traverses(geometry: Geometry) -> Iterator[Condition]:
     """Yield the conditions that each traverse closes in east and in north.
 
     A traverse runs along measured distances whose bearings are tied together by observed angles. It is a loop
-    or, if those bearings are tied to north, may lead from one fixed point to another.
+    or, if those bearings are tied to north, may lead from one fixed point to another. Only a basis of the
+    shortest is taken. The legs' bearings are recorded in `geometry` as named formulas.
     """
     remaining = [side for side in geometry.distances if geometry.sight_node(side) != GROUND]
     root: Hashable = GROUND

@@ -74,7 +74,8 @@ class Construction:
         """Return the lines whose bearings this construction knows, keyed by their `Geometry.sight_node`.
 
         They join two placed points, or were used to place one, or have an assumed bearing. Unless the
-        construction is local, GROUND maps to None, which stands for north.
+        construction is local, GROUND maps to None, which stands for north. Of several lines that share a
+        node, only one is kept.
         """
         placed = (side for side in sorted(self.geometry.lines, key=sorted) if side <= self.places.keys())
         anchors: dict[Hashable, Line | None] = {
@@ -209,11 +210,11 @@ class Construction:
         return self.geometry.true_bearing(station, target) - self.geometry.true_bearing(station, back)
 
     def _ways(self, point: int, oriented: set[Hashable]) -> Iterator[Way]:
-        """Yield each way to place `point` from placed ones: its firmness, and a function for the place.
+        """Yield ways to place `point` from placed ones: its firmness, and a function for the place.
 
         Firmness runs from 0, for a degenerate geometry, to 1. `oriented` has the groups whose bearings are
         known; a group is a set of lines that observed angles tie together. Resections are yielded only if no
-        sight to `point` has a known bearing.
+        sight to `point` has a known bearing. Only the first few placed neighbours are tried.
         """
         geometry = self.geometry
         near = [other for other in self._neighbours.get(point, ()) if other in self.places]
@@ -264,7 +265,8 @@ class Construction:
     def _add_offsets(self) -> bool:
         """Place the points that fixed or observed coordinates and their differences give.
 
-        Tell whether any point was added.
+        Tell whether any point was added. Differences lead on from points that are placed already, too. The
+        new coordinates are recorded in the geometry as named formulas.
         """
         geometry, count = self.geometry, len(self.places)
         found: list[dict[Hashable, ConditionTerm]] = []
@@ -307,7 +309,8 @@ class Construction:
     def assume(self, waiting: Collection[int]) -> None:
         """Add an auxiliary unknown that leads to a `waiting` point: a line's bearing, or else its length.
 
-        If no line leads from a placed point to any of them, both coordinates of one become unknowns.
+        If no line leads from a placed point to any of them, both coordinates of one become unknowns. The
+        unknowns are recorded in the geometry, with their adjusted values; that last point is placed at once.
         """
         geometry, oriented = self.geometry, {self._groups[node] for node in self._anchors()}
         sights = [
@@ -357,7 +360,7 @@ def constructed(geometry: Geometry) -> Construction | None:
 
     It is in the network's coordinates if they can be reached. A local one serves only a network with no
     observed coordinates or vectors, and at most one fixed point. The formulas of all tries are recorded in
-    `geometry`.
+    `geometry`. Only a limited number of lines are tried as the start of a local one.
     """
     wanted = {point for point, is_used in enumerate(geometry.is_used[:, EAST]) if is_used}
     given = Construction(geometry)

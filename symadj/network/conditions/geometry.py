@@ -94,7 +94,11 @@ class Geometry:
         self.lines: set[Line] = {*self.distances, *(end for end in ends if isinstance(end, frozenset))}
 
     def _enter(self, row: int) -> None:
-        """Add the observation `row` to the distances, the sights or the offsets, if conditions can use it."""
+        """Add the observation `row` to the distances, the sights or the offsets, if conditions can use it.
+
+        A distance is multiplied by the network's scale, and an offset is signed to run east, north or up. A
+        sight is also added to its station's own graph.
+        """
         group, index = self.network.locate(row)
         kind, points = group.kind, tuple(group.points[index].tolist())
         if not can_enter_conditions(kind):

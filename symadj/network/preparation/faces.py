@@ -19,8 +19,9 @@ _STEEPEST = 1e-3  # sin z, below which a collimation error is no longer c / sin 
 def reduce_to_first_face(book: FieldBook, readings: dict[str, list[Reading]]) -> None:
     """Set the faces of `readings`, turn their values to face I, and warn in `book` of doubtful faces.
 
-    A set of directions that is wholly in face II keeps its values. A set with both faces is split where the
-    circle was turned. The pointings also get the length and the steepness of their sights.
+    A set of directions that is wholly in face II keeps its values, as do readings that the surveyor has
+    reduced. A set with both faces is split where the circle was turned. The pointings also get the length and
+    the steepness of their sights.
     """
     every = [reading for of_kind in readings.values() for reading in of_kind]
     for reading in every:
@@ -96,10 +97,13 @@ def _by_circle_position(book: FieldBook, readings: list[Reading]) -> list[list[R
 
 
 def _reduce_set(readings: list[Reading], doubts: dict[str, list[Reading]]) -> None:
-    """Settle the faces of one set's circle `readings`, and turn those in face II by a half turn.
+    """Settle the faces of one set's circle `readings`, and turn to face I those that are a half turn from it.
 
-    Readings whose face is contradicted or only assumed are added to `doubts`. Values stay as they are if the
-    surveyor has reduced them already, or if a whole set of directions is in face II.
+    Readings that the surveyor has reduced already stay, while the others are still turned. Lines read only in
+    face II are turned only if no reading was found reduced; in a partly reduced set they stay, and are added
+    to `doubts["faces_contradict"]`, as are readings whose value belies their face. `doubts["faces_assumed"]`
+    gains the first reading of each line with no stated face that starts after a reading in face II. A set of
+    directions that is wholly in face II is left as it is.
     """
     if readings[0].kind.is_oriented and all(reading.pointing.face == 2 for reading in readings):
         return  # the half turn is part of its orientation
@@ -170,6 +174,7 @@ def parted_by_heights(sights: list[Sight], apart: set[int]) -> list[Sight]:
     """Return the single sights whose line and set has a single one in the other face too.
 
     Those whose index is in `apart` do not count, so only differing heights can have kept them from pairing.
+    All the single sights of such a line and set are returned.
     """
     singles = (sight for sight in sights if not sight.is_pair and sight.first.index not in apart)
     lines = grouped(singles, lambda sight: (sight.first.row.ends, sight.first.pointing.set)).values()

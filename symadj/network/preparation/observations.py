@@ -46,7 +46,8 @@ def _average_faces(book: FieldBook) -> list[StationSets]:
     """Replace each pair of faces in the book by its mean, and return what the sets at each station show.
 
     Single readings are reduced to face I, and corrected for the instrument's error if their set has pairs
-    too. The book gets warnings of odd readings, and remarks with the counts.
+    too. The book gets warnings of odd readings, and remarks with the counts. Correlated readings are not
+    paired. The handles of the book's observations change.
     """
     readings = readings_of(book)
     reduce_to_first_face(book, readings)
@@ -76,7 +77,10 @@ def _average_faces(book: FieldBook) -> list[StationSets]:
 
 
 def _row(book: FieldBook, sight: Sight) -> Row:
-    """Return the row that stands for `sight` in the book: its value in face I, and a pair's joint σ."""
+    """Return the row that stands for `sight` in the book: its value in face I, and a pair's joint σ.
+
+    A pair's row also names both places and counts two readings; its σ is that of one of them.
+    """
     first, value = sight.first, sight.value
     if first.kind.measures in ON_CIRCLE and value != first.row.value:
         value %= math.tau

@@ -25,7 +25,8 @@ def replace_plumb_sights(book: FieldBook) -> None:
     """Replace each plumb zenith in the book by zero offsets in y and x, with a warning.
 
     A slope distance on the same line becomes a height difference, and its horizontal angles are left out. A
-    plumb sight with no σ or no length is refused.
+    plumb sight with no σ or no length is refused. The offsets get the zenith's σ times the length. Only
+    observations in the zenith's own direction are affected.
     """
     zeniths = book.rows.get("zenith", Rows.empty(2))
     sights = {index: zeniths[index] for index, value in enumerate(zeniths.values) if is_plumb(value)}

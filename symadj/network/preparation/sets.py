@@ -86,7 +86,8 @@ class SetsOfKind:
     def _standing_out(self, deviations: dict[Sight, float]) -> list[Sight]:
         """Return the sights whose deviation is too large both for their σ and for the scatter of all.
 
-        The scatter counts only with ten or more sights. A sight with no σ is judged by the scatter alone.
+        The scatter counts only with ten or more sights. A sight with no σ is judged by the scatter alone, and
+        is never returned if there is none.
         """
         if not deviations:
             return []
@@ -106,6 +107,7 @@ class SetsOfKind:
 
         The error is found only from sound pairs, for a kind that has one. A StationSets is appended to
         `stations` only if there are pairs or repeated sights, and not for unpaired zeniths in both faces.
+        Where there are pairs, only they enter the means.
         """
         pairs = [sight for sight in sights if sight.is_pair]
         sound = [sight for sight in pairs if sight not in self.odd_pairs]
@@ -155,7 +157,8 @@ class SetsOfKind:
     def _means(self, lines: list[dict[object, Sight]]) -> tuple[list[Mean], float]:
         """Return each target's mean over its sets in `lines`, and the pooled σ of one set.
 
-        Directions count from the target with the most sets. Each sight's deviation is noted for screening.
+        Directions count from the target with the most sets, and sets that lack it are left out. A σ with no
+        redundancy is NaN. Each sight's deviation is noted for screening.
         """
         zeros = {key: 0.0 for line in lines for key in line}
         if first := max(lines, key=len) if self._kind.is_oriented else None:

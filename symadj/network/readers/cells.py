@@ -71,7 +71,8 @@ class CellReader:
     def _read(self, text: str) -> float:
         """Return the value in SI of a cell that is no plain number. Refuse a wrong or ambiguous unit.
 
-        A bare angle of more than a full turn is refused too.
+        A bare angle of more than a full turn is refused too, and so is unreadable text. A bare value is in
+        the column's unit, and is refused if that has none.
         """
         if self._is_packed:
             text = unpacked(text)

@@ -136,6 +136,8 @@ def columns_of(
     """Return the table's `known` columns by name, and the titles of the others that hold anything.
 
     Refuse a title that is `ambiguous`, misspelt or repeated, and a header that lacks a `required` column.
+    `known` maps each spelling to its column's name, and `ambiguous` a spelling to what it may mean. Columns
+    of notes are in neither result.
     """
     columns: dict[str, Column] = {}
     others = []

@@ -204,7 +204,8 @@ class _GamaReader:
         """Add the collected observations, covariances and points to the book.
 
         An observation is set aside if one of its points has no role in a coordinate that it needs. One that
-        is kept but has no σ is refused.
+        is kept but has no σ is refused. So are the directions of a set with one target; both get warnings.
+        Faulty observations and covariance matrices are refused too, and so is a file with nothing left.
         """
         book, tags = self.book, {of_kind.kind: of_kind.tag for of_kind in self.observed}
         usable = {kind: self.points.usable(kind, tag) for kind, tag in tags.items()}
@@ -233,6 +234,7 @@ class _GamaReader:
         """Set aside the observations `without_role` and the single directions, with warnings.
 
         Also warn that plumb lines are taken as parallel, where that matters. Refuse a file with nothing left.
+        Their points that were never declared get a warning of their own.
         """
         book = self.book
         if self.has_ellipsoid and any(book.kinds[name].measures is Measure.ZENITH for name in book.rows):

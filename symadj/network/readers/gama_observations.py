@@ -51,7 +51,11 @@ class Defaults:
         self._of_distances = (*terms, *(math.nan, 0.0, 1.0)[len(terms) :])[:3]
 
     def stdevs(self, tag: GamaTag, elements: Elements, values: Sequence[float]) -> list[float]:
-        """Return the default stdev of each of `elements`, in Gama's units, or NaN where none applies."""
+        """Return the default stdev of each of `elements`, in Gama's units, or NaN where none applies.
+
+        `values` are the observed values in SI, on which the default of a distance depends. A levelling line's
+        is σ₀ times the root of its `dist`.
+        """
         if not tag.default_stdev:  # a levelling line's goes with the root of its length in km
             return [self._sigma0 * math.sqrt(abs(length)) for length in numbers(elements, "dist", math.nan)]
         if tag.default_stdev != _DISTANCE_STDEV:

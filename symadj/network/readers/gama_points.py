@@ -61,7 +61,8 @@ class GamaPoints:
     def _point(self, element: Element, name: str, y: float, x: float, z: float) -> None:
         """Merge one <point> into what is known of the point `name`, and note if it changes a fixed one.
 
-        Coordinates that are NaN keep their earlier values. A point with only one of y and x is refused.
+        Coordinates that are NaN keep their earlier values. A point with only one of y and x is refused. Its
+        roles are updated from `adj` and `fix`, and an unknown value of those is refused.
         """
         if math.isnan(y) != math.isnan(x):
             raise SymadjError(f"point {quoted(name)} has only one of x and y. Give both, or neither.")

@@ -119,7 +119,10 @@ def as_id(text: str) -> str:
 
 
 def required(element: Element, *keys: str, default: str = "") -> str:
-    """Return the first of the attributes `keys` that is filled, or else `default`; refuse if neither is."""
+    """Return the first of the attributes `keys` that is filled, or else `default`; refuse if neither is.
+
+    The attribute's spaces are tidied.
+    """
     for key in keys:
         if (text := element.attributes.get(key)) and not text.isspace():
             return as_id(text)
@@ -143,7 +146,10 @@ def angle(element: Element) -> tuple[float, float]:
 
 
 def ids(elements: Elements, *keys: str) -> list[str]:
-    """Return, for each element, the first of the attributes `keys` that is filled. Refuse one with none."""
+    """Return, for each element, the first of the attributes `keys` that is filled. Refuse one with none.
+
+    Their spaces are tidied.
+    """
     column = elements.texts(keys[0])
     if all(map(str.isalnum, column)):
         return list(map(sys.intern, column))

@@ -38,7 +38,9 @@ class GsiFile:
         """Add the file's observations to the book, and warn of the words that are not used.
 
         Unless the network has a list of points (`has_list`), the file's positions become starting
-        coordinates. A file with no observation is refused.
+        coordinates, and its unit of length the book's; with a list, stations whose position it lacks are
+        warned of. A book with no notation of angles takes the file's. A faulty file, or one with no
+        observation, is refused.
         """
         book, name = self._book, self._path.name
         with at(self._path):
@@ -122,8 +124,9 @@ class GsiFile:
         """Add the block's direction, zenith angle and distance to the book.
 
         A set-up with a made-up name starts first if there is no station, or if the block gives it another
-        position. At the first station, the target's coordinates are kept as starting values. Return the
-        indices of the words that were used, or that the instrument computed from those.
+        position. The block's heights and station position are kept. Of two distances, the slope one is taken
+        unless there is no zenith. At the first station, the target's coordinates are kept as starting values.
+        Return the indices of the words that were used, or that the instrument computed from those.
         """
         position = tuple(map(block.length, _STATION[:2]))
         has_moved = math.dist(position, self._positions.get(self._station, position)[:2]) > 0

@@ -229,7 +229,10 @@ class ObservationTable:
         return False
 
     def _warn_of_cells(self) -> None:
-        """Add warnings to the book of filled cells that no observation uses, except in rows switched off."""
+        """Add warnings to the book of filled cells that no observation uses, except in rows switched off.
+
+        Backsights, heights of instrument and target, and all other cells each have their own warning.
+        """
         source, is_used = self._source, self._set_ups.is_used
 
         def filled_without(name: str, test: Callable[[Kind], bool]) -> list[int]:

@@ -53,7 +53,8 @@ class SetUps:
         """Fill in `heights`: each row takes the instrument's height last written in its set-up.
 
         Rows above the first take that one. A set-up with none takes the last from an earlier set-up at its
-        station, which is noted as doubtful, or else keeps NaN.
+        station, which is noted as doubtful, or else keeps NaN. An unreadable height is refused, with its
+        place.
         """
         source = self._source
         with at(source.path):
@@ -87,9 +88,11 @@ class SetUps:
         ]
 
     def report(self, book: FieldBook, needing: list[int]) -> None:
-        """Note in `book` the stations and heights that were carried down, and the rows that are switched off.
+        """Add to `book` remarks on the stations and heights that were carried down, and up to two warnings.
 
-        `needing` are the rows whose observations depend on the instrument's height.
+        One warning names the rows that took their height from an earlier set-up, and the other the rows that
+        are switched off. Carried heights count only in the rows `needing`, whose observations depend on the
+        instrument's height.
         """
         source = self._source
         if self._without_station:

@@ -29,7 +29,8 @@ class Source:
         """Read the table at `path`, and note in `book` the columns and sheets that are not used.
 
         `known_beside` takes the titles of a header, and maps each accepted spelling to its column's name. The
-        columns in `required` must be there, and the titles in `ambiguous` are refused.
+        columns in `required` must be there, and the titles in `ambiguous` are refused. So is a file that
+        cannot be read, and a misspelt or repeated title.
         """
         self.path, self._book, usual = path, book, known_beside(())
         with at(path):

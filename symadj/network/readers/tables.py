@@ -91,7 +91,8 @@ def _read_exercise(book: FieldBook, tables: Mapping[str, Any], path: Path) -> No
 def _settle_decimal_marks(sources: list[Source], decimal_mark: str) -> None:
     """Set each table's decimal marks: the stated `decimal_mark`, or else those that its cells show.
 
-    A table that shows none takes a comma from the other. A spreadsheet's numbers keep their decimal point.
+    A table that shows none takes a comma from the other. A spreadsheet's numbers keep their decimal point: it
+    takes only a stated mark, and a comma then counts beside the point.
     """
     for source in sources:  # a file that does not show its decimal mark has that of the other
         source.decimal_marks = (

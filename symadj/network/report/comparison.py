@@ -33,8 +33,9 @@ def _warnings(results: Sequence[NetworkResult], language: Language) -> list[Inli
 def comparison_json(results: Sequence[NetworkResult]) -> Json:
     """Return each network's statistics and the points that networks share, as JSON.
 
-    points/ID/AXIS lists the networks that have this coordinate; `difference` is from the first of them. There
-    are `warnings` too if a network did not converge or has a gross misfit.
+    A point is shared if two networks have the same axis of it. points/ID/AXIS lists the networks that have
+    this coordinate; `difference` is from the first of them. There are `warnings` too if a network did not
+    converge or has a gross misfit.
     """
     points: Json = {}
     for place, result in enumerate(results):

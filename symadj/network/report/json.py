@@ -71,7 +71,10 @@ def points_json(result: NetworkResult, chosen: slice = slice(None)) -> Json:
 
 
 def _observations(result: NetworkResult) -> Json:
-    """Return, by kind, a list with each observation's points, value, residual and statistics."""
+    """Return, by kind, a list with each observation's points, value, residual and statistics.
+
+    A statistic that an observation lacks is left out of its entry.
+    """
     network, by_kind = result.network, {}
     measured = np.concatenate([group.values for group in network.groups])
     columns = {
@@ -157,7 +160,7 @@ def coordinates_csv(result: NetworkResult) -> str:
     """Return the adjusted coordinates, their roles and their sigmas as CSV text.
 
     They are in the unit and the axes of the input, so that they can be read back as a network's points. The
-    text starts with a byte order mark.
+    text starts with a byte order mark. Each observed point has a row, the fixed ones too.
     """
     network, unit = result.network, result.network.convention.unit
     axes = np.flatnonzero(network.is_used.any(axis=0)).tolist()

@@ -32,7 +32,8 @@ def _drawn(
     """Choose which of `points` to draw, and project them and their ellipses by the matrix `projection`.
 
     Return the chosen points, a Site for each, the observed lines as pairs of indices among those, and the mm
-    to allow for the longest semi-axis. A large network is thinned, and loses its labels and lines.
+    to allow for the longest semi-axis. Too many points are thinned evenly or lose their labels, and too many
+    lines are all dropped.
     """
     network, axes = result.network, projection.shape[1]
     chosen = points[:: -(-len(points) // _MOST_DRAWN)].tolist()
@@ -99,7 +100,11 @@ def plan(writer: Writer, result: NetworkResult) -> Figure | None:
 
 
 def spatial_view(writer: Writer, result: NetworkResult) -> Figure | None:
-    """Return an oblique view with the error ellipsoids, or None if no point with y, x and H is adjusted."""
+    """Return an oblique view with the error ellipsoids, or None if no point with y, x and H is adjusted.
+
+    Only points with all three are drawn, and of a large network only some, without the ellipsoids' principal
+    sections.
+    """
     network = result.network
     points = np.flatnonzero(network.is_used.all(axis=1))
     if not result.is_adjusted[points].any():

@@ -25,6 +25,7 @@ def failed_test(result: NetworkResult) -> Notice | None:
     """Return a notice if the global test has failed, with the suspect observations if there are any.
 
     It serves an output that has no room for the tests. Return None if the test passed or was not made.
+    Suspects are named only if the residuals are too large, and the w or τ test fails too.
     """
     quality, test = result.quality, result.quality.global_test
     if test is None or test.passed:

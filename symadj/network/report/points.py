@@ -125,7 +125,8 @@ def _ellipse_table(
 def write_ellipses(writer: ReportWriter, result: NetworkResult) -> None:
     """Write the tables of standard ellipses, relative ellipses and ellipsoids, each only if there are any.
 
-    The map follows the ellipses, unless the sketch is hidden, and an oblique view follows the ellipsoids.
+    The map follows the ellipses, unless the sketch is hidden, and an oblique view follows the ellipsoids. The
+    open section is closed before the map, which is drawn even if there is no ellipse.
     """
     network, word, ellipses = result.network, writer.language.word, result.ellipses
     confidence = network.options.confidence

@@ -43,7 +43,10 @@ def write_snooping(writer: Writer, result: NetworkResult) -> None:
 
 
 def write_components(writer: Writer, result: NetworkResult) -> None:
-    """Write the section on variance components, if any: the first rounds, the last, and the factors."""
+    """Write the section on variance components: the formulas, the first rounds, the last, and the factors.
+
+    Nothing is written if they were not asked for, or if no kind could be estimated.
+    """
     if result.components is None or not (steps := result.components.steps):
         return
     word = writer.language.word

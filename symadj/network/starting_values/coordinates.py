@@ -38,7 +38,8 @@ def starting_coordinates(network: NetworkModel) -> Array:
 def _computed(network: NetworkModel) -> tuple[Array, list[int]]:
     """Return all coordinates, with NaN for those not found, and the points with two possible positions.
 
-    If no observed height is known, the first is set to zero.
+    If no observed height is known, the first is set to zero. A point that lacks a coordinate takes it from a
+    direct observation of it, if there is one.
     """
     coordinates, used = network.coordinates.copy(), network.is_used
     for axis, measure in enumerate((Measure.Y, Measure.X, Measure.H)):
@@ -93,7 +94,11 @@ def _transfer_heights(sights: Sights, coordinates: Array) -> None:
 
 
 def _rise(sights: Sights, coordinates: Array, start: int, end: int) -> float:
-    """Return the height of `end` above `start`, as measured or from a zenith angle; NaN if neither serves."""
+    """Return the height of `end` above `start`, as measured or from a zenith angle; NaN if neither serves.
+
+    The zenith angle may be from either end. It does not serve if it is plumb, or if the horizontal distance
+    is neither in `sights` nor given by `coordinates`.
+    """
     if (start, end) in sights.rises:
         return sights.rises[start, end]
     for sign, line in ((1, (start, end)), (-1, (end, start))):
@@ -109,7 +114,8 @@ def _rise(sights: Sights, coordinates: Array, start: int, end: int) -> float:
 def _level_slopes(sights: Sights, coordinates: Array, may_guess: bool) -> None:
     """Add to `sights` the horizontal distances that slope distances or zeniths give with known heights.
 
-    With `may_guess`, a slope distance stands for the horizontal one where the heights are unknown.
+    With `may_guess`, a slope distance stands for the horizontal one where the heights are unknown. A line
+    that has a horizontal distance already keeps it.
     """
 
     def rise(a: int, b: int) -> float:

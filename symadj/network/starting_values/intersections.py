@@ -48,6 +48,7 @@ class Loci:
         """Return the positions that fit the loci: none, the one, or two between which nothing decides.
 
         If polar sights or vectors give `positions`, their median is the one, whatever the other loci say.
+        Otherwise the best crossing comes first, however badly it fits; none means that no crossing was found.
         """
         if self.positions:
             north, east = (
@@ -69,7 +70,8 @@ class Loci:
     def mirror_pair(self) -> list[complex]:
         """Return two positions that fit alike, however near each other, with a worse fit between them.
 
-        The list is empty if there are no such two.
+        The list is empty if there are no such two, if polar sights or vectors give `positions`, or if even
+        the best fit is too rough to tell.
         """
         if self.positions or not (ranked := self._ranked()):
             return []
@@ -98,7 +100,12 @@ class Loci:
         )
 
     def _candidates(self) -> Iterator[complex]:
-        """Yield the positions where pairs of the loci cross, and those that resections give."""
+        """Yield the positions where the first few pairs of the loci cross, and those that resections give.
+
+        Pairs of rays, of a ray and a circle, and of circles are each limited in number. The first three
+        angles of each bundle count as circles. A ray or circle that misses a circle gives its nearest
+        approach.
+        """
         circles = self.circles + [
             circle
             for bundle in self.bundles
@@ -164,6 +171,7 @@ def _circle_of_angle(
 def _resection(bundle: list[tuple[complex, float]]) -> Iterator[complex]:
     """Yield the station that sees the known points of `bundle` in their directions, if there is just one.
 
+    Nothing is yielded for fewer than three targets, near the danger circle, or for a station at infinity.
     With X the station, (P - X)·e^(-ir)·c is real for every target P, which is linear in c and X·c.
     """
     if len(bundle) < 3:

@@ -89,7 +89,7 @@ class PlacedPoints:
         """Orient each bundle of directions at `station` by its placed targets, and record the bearings.
 
         Return the ends of the lines that got one. Nothing happens if the station is not placed, or to a
-        bundle that is oriented already.
+        bundle that is oriented already. Sights under a third of the longest do not count.
         """
         touched = []
         for bundle in self.sights.bundles.get(station, ()) if station in self.positions else ():
@@ -201,7 +201,8 @@ class PlacedPoints:
     def settle(self) -> PlacedPoints:
         """Return a copy with each ambiguous point placed if later points rule out one of its positions.
 
-        If none can be placed, this object itself is returned.
+        Each of a limited number of rounds tries only the first 20. If none can be placed, this object itself
+        is returned.
         """
         settled = self
         for _ in range(_MOST_GUESSES):
@@ -225,7 +226,7 @@ class PlacedPoints:
 
         The third may take either side, as that only mirrors the whole network. But angles tell left from
         right, so if the placed points come to have any, those must rule out one side. If they do not, this
-        object itself is returned, unsettled.
+        object itself is returned, unsettled. Only the first 20 ambiguous points are tried as the third.
         """
         if len(self.positions) > 2 or not self.ambiguous:
             return self.settle()
@@ -252,7 +253,9 @@ def _seed(
 ) -> PlacedPoints:
     """Return the points grown from one line, which runs north from `first`, at `start`, to `second`.
 
-    If its length was not measured, it is 1000 m, and no distance is used to place further points.
+    If its length was not measured, it is 1000 m, and no distance is used to place further points. `is_local`
+    says that this north is not the network's, so that no vector but a plumb line is used. Only `wanted`
+    points are placed, and the third may take either side.
     """
     length = sights.distances.get((first, second))
     placed = PlacedPoints(sights, wanted, bool(length), is_local)
@@ -344,7 +347,9 @@ def _mirror_positions(
 ) -> dict[int, list[complex]]:
     """Return both positions of each computed point that has a mirror position which fits as well.
 
-    Two near positions count as one while points are being placed. For these points that was a guess.
+    Two near positions count as one while points are being placed. For these points that was a guess. With
+    neither angles nor `has_north`, and the `given` points on one line, all computed points are mirrored in it
+    together; a free triangle then gives none.
     """
     computed = {point: position for point, position in sorted(placed.positions.items()) if point not in given}
     if not has_north and not placed.has_angles:
@@ -373,9 +378,10 @@ def _across_line(known: list[complex], points: dict[int, complex]) -> dict[int, 
 def _placed_freely(
     sights: Sights, given: dict[int, complex], wanted: set[int], sides: list[tuple[int, int]]
 ) -> PlacedPoints:
-    """Return the most points that grow from any one of `sides`, shifted onto the `given` point, if any.
+    """Return the most points that grow from one of the first few `sides`, shifted onto the `given` point.
 
-    With at most one known point, any frame will do that keeps that point where it is.
+    With at most one known point, any frame will do that keeps that point where it is; with none, there is no
+    shift. Frames that hold the given point are preferred, and if none does, only that point is placed.
     """
     best = PlacedPoints(sights, wanted)
     for side in sides[:_MOST_GUESSES]:
@@ -395,7 +401,10 @@ def _placed_freely(
 
 
 def _attach_local_frames(placed: PlacedPoints) -> None:
-    """Add to `placed` the points that can be built in a local frame and fitted onto those that it has."""
+    """Add to `placed` the points that can be built in a local frame and fitted onto those that it has.
+
+    It then grows from those points, and they are ambiguous no longer.
+    """
     sights = placed.sights
     covered: set[int] = set()
     for first, second in _sides(sights, sorted(placed.wanted - placed.positions.keys()), placed.wanted):

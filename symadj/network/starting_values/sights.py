@@ -82,7 +82,11 @@ class Sights:
         return {(b, a): sign * value for (a, b), value in values.items()} | values
 
     def _bundles(self) -> dict[int, list[Bundle]]:
-        """Return each station's bundles, merging its sets and single angles wherever they share a target."""
+        """Return each station's bundles, merging its sets and single angles wherever they share a target.
+
+        A bundle maps targets to directions from one zero. Of repeated directions to a target, only the last
+        is kept.
+        """
         sets: dict[int, Bundle] = {}
         for group in self.network.measuring(Measure.DIRECTION):
             for (station, target), set_index, value in zip(
