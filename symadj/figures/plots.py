@@ -190,13 +190,13 @@ def _draw_sites(plot: Plot, sites: Sequence[Site], paper: Array, clear: Array) -
                 break
 
 
-def centred_plot(writer: Writer, ellipse: Ellipse, factor: float, cloud: Array | None = None) -> Plot:
-    """Plot a point's standard ellipse and one `factor` times as large, on axes centred on the point.
+def centred_plot(writer: Writer, ellipse: Ellipse, factor: float | None, cloud: Array | None = None) -> Plot:
+    """Plot a point's standard ellipse and any that is `factor` times as large, on axes centred on the point.
 
     A `cloud` of simulated offsets is drawn as dots, in place of the semi-axes. Its farthest outliers are left
     out.
     """
-    extent = np.abs(outline(ellipse, factor * 1.15)).max(axis=0)
+    extent = np.abs(outline(ellipse, (factor or 1) * 1.15)).max(axis=0)
     if cloud is not None:
         extent = np.maximum(extent, np.quantile(np.abs(cloud), _CLOUD_SHOWN, axis=0))
     plot = Plot(writer, np.array([-extent, extent]), 3, (105, 80))
@@ -207,6 +207,7 @@ def centred_plot(writer: Writer, ellipse: Ellipse, factor: float, cloud: Array |
         for half_axis in outline(ellipse, 1, 4)[:2]:
             plot.shapes.append(Stroke(as_points(plot.at(np.array([origin, half_axis]))), GREY, 0.15))
     plot.ellipse(origin, ellipse, plot.scale, BLUE)
-    plot.ellipse(origin, ellipse, plot.scale * factor, RED, is_dashed=True)
+    if factor:
+        plot.ellipse(origin, ellipse, plot.scale * factor, RED, is_dashed=True)
     plot.shapes.append(Dots(as_points(plot.at(origin[None]))))
     return plot

@@ -100,7 +100,12 @@ class Page(Writer):
         self.shows_relative_ellipses = not self.hides("relative_ellipses")
         # A part may show a section for some unknowns only, and repeats nothing of the earlier parts.
         self.is_by_part = self.is_focused = False
-        self.has_given_radian = False
+        self.has_given_radian = self.has_given_limits = self.has_given_ellipse_formulas = False
+        self.shows_confidence = True
+        self.asked_ellipses: set[tuple[str, ...]] = set()  # Each is named by its point, or by its two points.
+        # The part that is being written still owes these standard deviations and correlations.
+        self.due_sigmas: list[str] = []
+        self.due_correlations: dict[tuple[str, ...], list[str]] = {}
         self.scales_sigmas = True  # Standard deviations follow the reference σ₀.
         # A students' sheet leaves out these data, since the problem with this number asks for them.
         self.withheld: Mapping[tuple[str, ...], int] = {}

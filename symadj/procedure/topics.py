@@ -19,6 +19,7 @@ class Topic(Enum):
     INPUT_COVARIANCES = auto()
     OUTPUT_COVARIANCES = auto()
     SIGMAS = auto()
+    VARIANCE_SHARES = auto()
     # Adjustment.
     EQUATIONS = auto()
     LINEARISATION = auto()
@@ -58,6 +59,7 @@ _RESTS_ON = {
     Topic.INPUT_COVARIANCES: (Topic.OPENING,),
     Topic.OUTPUT_COVARIANCES: (Topic.JACOBIAN, Topic.INPUT_COVARIANCES),
     Topic.SIGMAS: (Topic.OUTPUT_COVARIANCES,),
+    Topic.VARIANCE_SHARES: (Topic.SIGMAS,),
     Topic.EQUATIONS: (Topic.OPENING,),
     Topic.LINEARISATION: (Topic.EQUATIONS,),
     Topic.EQUIVALENT_WEIGHTS: (Topic.LINEARISATION,),
@@ -75,7 +77,6 @@ _RESTS_ON = {
     Topic.DERIVED_PRECISION: (Topic.REFERENCE_SIGMA, Topic.DERIVED),
     Topic.GLOBAL_TEST: (Topic.REFERENCE_SIGMA,),
     Topic.RESIDUAL_TESTS: (Topic.OBSERVATION_PRECISION,),
-    Topic.RELATIVE_ELLIPSES: (Topic.ELLIPSES,),
 }
 
 

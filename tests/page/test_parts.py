@@ -1,7 +1,9 @@
 """A solution is arranged by the parts of its question, and whatever a page prints can be asked for."""
 
+import re
+
 import pytest
-from exercises import PARTS, RIGHT, exercise, exercise_file
+from exercises import PARTS, RIGHT, TRIANGLE, exercise, exercise_file
 from properties import copied
 from support import compiled_text, example_file, needs_tex, refusal, words
 
@@ -156,3 +158,92 @@ def test_every_printed_answer_is_marked_right(name):
 def test_a_solution_that_is_asked_everything_compiles(tmp_path):
     sheet = sa.Sheet(asking_everything(name).solve() for name in KINDS)
     assert compiled_text(tmp_path, sheet.latex()).count("Marking scheme") == len(KINDS)
+
+
+# The differences have the variances 9 + 16 and 4 + 5 mm², so the relative ellipse has a = 5 mm and b = 3 mm.
+TWO_POINTS = """
+[observations]
+y_P = { value = "100 m", sigma = "3 mm" }
+x_P = { value = "100 m", sigma = "2 mm" }
+y_Q = { value = "400 m", sigma = "4 mm" }
+x_Q = { value = "500 m", sigma = "2.236068 mm" }
+[derived]
+s = "sqrt((y_Q - y_P)^2 + (x_Q - x_P)^2)"
+e = "y_Q - y_P"
+[points]
+P = ["y_P", "x_P"]
+Q = ["y_Q", "x_Q"]
+"""
+PLATE = """
+[observations]
+a = { value = "4.000 m", limit = "2 mm" }
+b = { value = "2.000 m", limit = "3 mm" }
+[derived]
+S = "a*b"
+O = "2*a + 2*b"
+"""
+# The normal matrix is [[2, 1], [1, 2]], so the two parameters have the correlation −1/2.
+TWO_GAPS = """
+[observations]
+d = { values = ["10.001 m", "20.002 m", "30.000 m"], sigma = "1 mm" }
+[parameters]
+a = "10 m"
+b = "20 m"
+[equations]
+F_1 = "d_1 = a"
+F_2 = "d_2 = b"
+F_3 = "d_3 = a + b"
+"""
+
+
+def steps_by_part(folder, problem, *asked, **options):
+    """Return the text of each part up to its answer. Each part asks for one key."""
+    parts = "".join(one_part([key]) for key in asked)
+    text = words(sa.load(exercise_file(folder, parts, problem=problem)).solve(**options))
+    return [part.partition("Answer")[0] for part in text.split("Work it out.")[1:]]
+
+
+def test_a_relative_ellipse_comes_without_those_of_its_points(tmp_path):
+    (steps,) = steps_by_part(tmp_path, TWO_POINTS, "relative_ellipses")
+    assert "a = 5.00 mm, b = 3.00 mm" in steps and "tan 2θ" in steps and "For the point" not in steps
+    _, second = steps_by_part(tmp_path, TWO_POINTS, "relative_ellipses", "ellipses/P")
+    assert "For the point P" in second and "For the point Q" not in second and "tan 2θ" not in second
+
+
+@pytest.mark.parametrize("ellipse", ["ellipses/P", "relative_ellipses/P/Q"])
+def test_confidence_is_shown_only_if_it_is_asked_or_set(tmp_path, ellipse):
+    assert "%" not in steps_by_part(tmp_path, TWO_POINTS, ellipse)[0]
+    assert "2.448" in steps_by_part(tmp_path, TWO_POINTS, f"{ellipse}/a_confidence")[0]
+    assert "2.448" in steps_by_part(tmp_path, TWO_POINTS, ellipse, confidence=0.95)[0]
+
+
+def test_correlations_and_shares_wait_for_the_part_that_asks_for_them(tmp_path):
+    steps = steps_by_part(tmp_path, TWO_POINTS, "sigmas", "correlations", "variance_shares/e")
+    assert ["ρ_" in part for part in steps] == [False, True, False]
+    assert ["these shares" in part for part in steps] == [False, False, True]
+    assert "σ_e = 5.00 mm" in steps[0] and "36.0" in steps[2]
+
+
+def test_a_parameter_gets_its_sigma_in_the_part_that_asks_for_it(tmp_path):
+    steps = steps_by_part(tmp_path, TWO_GAPS, "sigmas/a", "sigmas/b", "correlations")
+    for piece, place in (("σ_a =", 0), ("σ_b =", 1), ("= −0.500", 2)):
+        assert [index for index, part in enumerate(steps) if piece in part] == [place]
+
+
+def test_given_weights_are_not_derived_again(tmp_path):
+    weighted = TRIANGLE.replace('sigma = "10″"', "weight = 4").replace('sigma = "20″"', "weight = 1")
+    for key in ("weights/b", "statistics/sigma0_aposteriori"):
+        assert "P = Q⁻¹" not in steps_by_part(tmp_path, weighted, key)[0]
+    assert "P = Q⁻¹" in steps_by_part(tmp_path, TRIANGLE, "weights/b")[0]
+
+
+def test_a_later_part_repeats_neither_the_limits_nor_the_vector_of_unknowns(tmp_path):
+    first, second = steps_by_part(tmp_path, PLATE, "limits/S", "limits/O")
+    for piece in ("are at most", "vector of unknowns"):
+        assert piece in first and piece not in second
+
+
+def test_a_relative_error_is_divided_out(tmp_path):
+    # The largest error of the area is 2 m · 2 mm + 4 m · 3 mm = 0.016 m².
+    steps = steps_by_part(tmp_path, PLATE, "limits/O", "relative_limits/S")[1]
+    assert re.search(r"0\.01600 m²\)?/\(?8\.0+ m²\)? = 0\.200 %", steps)

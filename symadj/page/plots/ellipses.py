@@ -51,9 +51,19 @@ def axis_symbols(page: Page) -> tuple[str, str]:
     return ("a_e", "b_e") if "" in (page.letter("a", ""), page.letter("b", "")) else ("a", "b")
 
 
-def _legend(page: Page, plot: Plot) -> None:
+def _legend(page: Page, plot: Plot, has_confidence: bool) -> None:
     plot.legend(page.language.phrase("legend_standard"), BLUE)
-    plot.legend((page.percent(page.model.options.confidence),), RED, is_dashed=True)
+    if has_confidence:
+        plot.legend((page.percent(page.model.options.confidence),), RED, is_dashed=True)
+
+
+def _is_drawn(page: Page, *points: str) -> bool:
+    """Tell whether the ellipse of a point or a pair is drawn. A solution by parts has only those asked."""
+    return not page.is_by_part or not page.asked_ellipses.isdisjoint({points, points[::-1]})
+
+
+def _drawn_pairs(page: Page, precision: Precision) -> list[tuple[str, str]]:
+    return [pair for pair in shown_pairs(precision) if _is_drawn(page, *pair)]
 
 
 def _on_paper(plot: Plot, place: Sequence[float]) -> complex:
@@ -105,12 +115,13 @@ def _sights(page: Page, plot: Plot, point: str) -> list[UnplacedLabel]:
 def point_figure(page: Page, point: str, ellipse: Ellipse, cloud: Array | None, caption: Inline) -> Figure:
     """Return the figure of one point's ellipses, with its simulated `cloud` or with labelled semi-axes."""
     y, x = page.model.points[point][:2]
-    factor = page.precision.region.ellipse_factor
+    has_confidence = page.shows_confidence or cloud is not None
+    factor = page.precision.region.ellipse_factor if has_confidence else None
     plot = centred_plot(page, ellipse, factor, cloud)
     plot.axes(
         [with_command(r"\delta", page.name(name)) for name in (y, x)], axis_notation(page, y, ellipse).unit
     )
-    _legend(page, plot)
+    _legend(page, plot, has_confidence)
     if cloud is not None:
         return plot.figure(caption)
     centre = _on_paper(plot, (0, 0))
@@ -169,8 +180,11 @@ def ellipse_figure(page: Page, precision: Precision) -> Figure | None:
         return None
     new = _new_points(page)
     largest = max(ellipses, key=lambda point: ellipses[point].a)
-    y, factor = model.points[largest][0], precision.region.ellipse_factor
+    y, factor = model.points[largest][0], precision.region.ellipse_factor if page.shows_confidence else None
+    drawn = {point: ellipse for point, ellipse in ellipses.items() if _is_drawn(page, point)}
     if len(set(new.values())) == 1:
+        if not _is_drawn(page, largest):
+            return None
         caption = page.language.phrase("figure_point", name=point_label(largest))
         return point_figure(page, largest, ellipses[largest], None, caption)
     sketched, lines = _sketched(page, new)
@@ -178,22 +192,29 @@ def ellipse_figure(page: Page, precision: Precision) -> Figure | None:
         name: position for name, position in (_given_points(page, y) | sketched).items() if name not in new
     }
     row = {name: place for place, name in enumerate(places)}
+    # A new point keeps an ellipse of no size, since a site without one is marked as given.
+    at_sites = dict.fromkeys(ellipses, Ellipse(0.0, 0.0, 0.0)) | drawn
     sites = [
-        Site((), (position.real, position.imag), ellipses.get(name)) for name, position in places.items()
+        Site((), (position.real, position.imag), at_sites.get(name)) for name, position in places.items()
     ]
-    relative = [(row[a], row[b], precision.relative_ellipses[a, b]) for a, b in shown_pairs(precision)]
+    relative = [(row[a], row[b], precision.relative_ellipses[a, b]) for a, b in _drawn_pairs(page, precision)]
     joined = list(dict.fromkeys((row[min(ends)], row[max(ends)]) for ends in lines))
     plot, scale = site_plot(page, sites, joined, relative, factor, 13 if len(new) < 5 else 7)
     plot.axes(axis_letters(page), page.digits.value(y).unit)
-    _legend(page, plot)
-    plot.legend(page.language.phrase("legend_relative"), GREEN)
+    if drawn:
+        _legend(page, plot, page.shows_confidence)
+    if relative or not page.is_by_part:
+        plot.legend(page.language.phrase("legend_relative"), GREEN)
     plot.scale_bar(scale, axis_notation(page, y, ellipses[largest]).unit)
     paper = {name: _on_paper(plot, site.place) for name, site in zip(places, sites, strict=True)}
     labels = [
-        UnplacedLabel(point_label(name), BLACK, place, _site_spots(place, ellipses.get(name), scale * factor))
+        UnplacedLabel(
+            point_label(name), BLACK, place, _site_spots(place, drawn.get(name), scale * (factor or 1))
+        )
         for name, place in paper.items()
     ]
-    labels += _inset(page, plot, largest, ellipses[largest])
+    if largest in drawn:
+        labels += _inset(page, plot, largest, ellipses[largest])
     return framed(labelled(plot.shapes, labels), page.language.phrase("figure_ellipses"))
 
 

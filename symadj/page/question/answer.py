@@ -31,6 +31,7 @@ class Answer:
     period: float = 0.0
     is_direction: bool = False
     uncertainty: float = 0.0  # For an adjusted value, this is the usual size of its correction or its σ.
+    quotient: str = ""  # A relative error is this fraction of two numbers, in LaTeX.
     title: str = ""
     choices: Mapping[str, Inline] = field(default_factory=dict)  # A verdict is one of these, by its word.
     key: str = ""  # This is the key as `check` has it.

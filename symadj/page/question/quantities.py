@@ -261,7 +261,13 @@ def relative(page: Page, absolute: Answer | None) -> Answer | None:
     whole = page.hat(name) if page.result.adjustment else page.name(name)
     whole = whole if page.result.values[name] > 0 else rf"\lvert {whole} \rvert"
     topics = (*absolute.topics, *value_topics(page, name))
-    return Answer(rf"\frac{{{absolute.symbol}}}{{{whole}}}", share, latex, topics, notation, about=(name,))
+    # With one digit more than the result has, the printed fraction gives that result.
+    above = showing(absolute.notation, absolute.value, _SHARE_DIGITS + 1) if share else absolute.notation
+    below = page.digits.value(name)
+    below = max(below, showing(below, size, _SHARE_DIGITS + 1), key=lambda shown: shown.decimals)
+    quotient = rf"\frac{{{page.rounded(absolute.value, above)}}}{{{page.rounded(size, below)}}}"
+    symbol = rf"\frac{{{absolute.symbol}}}{{{whole}}}"
+    return Answer(symbol, share, latex, topics, notation, about=(name,), quotient=quotient)
 
 
 def relative_error(page: Page, name: str) -> Answer | None:
@@ -281,7 +287,9 @@ def variance_share(page: Page, name: str, by: str) -> Answer | None:
     )
     sigmas = page.indexed(r"\sigma", by), page.indexed(r"\sigma", name)
     symbol = rf"\left({partial(page.name(name), page.name(by))} \frac{{{sigmas[0]}}}{{{sigmas[1]}}}\right)^2"
-    return Answer(symbol, share, page.rounded(share, notation), (Topic.SIGMAS,), notation, about=(name,))
+    return Answer(
+        symbol, share, page.rounded(share, notation), (Topic.VARIANCE_SHARES,), notation, about=(name,)
+    )
 
 
 def required_sigma(page: Page, name: str, by: str) -> Answer | None:

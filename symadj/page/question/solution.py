@@ -16,15 +16,25 @@ from symadj.page.question.parts import AskedPart, asked_parts, open_part
 from symadj.page.question.tables import answer_to
 from symadj.page.section_table import Section, plain_steps
 from symadj.page.sections.answer import note
+from symadj.page.sections.covariance import show_due_sigmas
 from symadj.page.steps import show_step
 from symadj.procedure.topics import Topic, with_foundations
 
 # These topics are written for some variables only: each for itself, or all in one matrix.
-_FOR_EACH = (Topic.VALUES, Topic.TRUE_VALUES, Topic.EXACT_CHECK, Topic.LIMITS, Topic.DERIVED)
+_FOR_EACH = (
+    Topic.VALUES,
+    Topic.TRUE_VALUES,
+    Topic.EXACT_CHECK,
+    Topic.LIMITS,
+    Topic.VARIANCE_SHARES,
+    Topic.DERIVED,
+)
 _TOGETHER = (Topic.SIGMAS, Topic.DERIVED_COFACTORS, Topic.DERIVED_PRECISION)
 _BY_JACOBIAN = (Topic.JACOBIAN, Topic.ERRORS, Topic.OUTPUT_COVARIANCES)
 _FOR_POINTS = (Topic.ELLIPSES, Topic.RELATIVE_ELLIPSES, Topic.ELLIPSOIDS)
 _OF_SIGMAS = (Topic.PARAMETER_PRECISION, Topic.OBSERVATION_PRECISION, Topic.DERIVED_PRECISION)
+_WITH_ROOTS = (Topic.SIGMAS, Topic.VARIANCE_SHARES, Topic.PARAMETER_PRECISION, Topic.DERIVED_PRECISION)
+_NEED_NO_ROOTS = ("matrices", "derivatives", "ellipses", "relative_ellipses", "ellipsoids")
 _PLOTS = {"contribution_plot": Topic.ERRORS, "linearisation_plot": Topic.EXACT_CHECK}
 _EVERYTHING: frozenset[str] = frozenset()
 Needs = dict[Topic, frozenset[str]]  # The variables or the points that each topic is written for.
@@ -47,6 +57,7 @@ class PartWriter:
         self.can_focus = page.result.adjustment is not None or not page.model.parameters
         self._cited_for: dict[str, frozenset[str]] = {}  # A numbered equation holds only these variables.
         self._ahead: list[Answer] = []  # These are the answers of the later parts.
+        self._rooted: set[str] = set()  # The standard deviations of these variables have been shown.
 
     def write(self, parts: Sequence[tuple[AskedPart, list[Answer]]]) -> None:
         page = self.page
@@ -55,19 +66,57 @@ class PartWriter:
         )
         page.is_by_part = True
         page.scales_sigmas = not topics.isdisjoint(_OF_SIGMAS)
+        asked = [answer for _, answers in parts for answer in answers]
+        page.asked_ellipses = {answer.points for answer in asked if answer.table.endswith("ellipses")}
+        page.shows_confidence = "confidence" in page.model.options.given or any(
+            answer.points and answer.key.endswith("_confidence") for answer in asked
+        )
         self._write_section(self.sections[0], {Topic.FRAME: _EVERYTHING})
         self._write_notes("sketch")
         for place, (part, answers) in enumerate(parts, 1):
             later = [of_part for _, of_part in parts[place:]]
             self._ahead = [answer for of_part in later for answer in of_part]
             open_part(page, part, is_ruled=True)
+            self._set_due(answers)
             self._write_topics(self._with_unknowns(self._new_needs(answers), later))
+            self._write_last_steps(answers)
             is_closing = not later and "answer" in self.notes
             write_answers(page, part, answers, page.model.notes["answer"] if is_closing else "")
         self.notes = [key for key in self.notes if key != "answer"]
         self._write_topics(self._asked_by_options())
         self._write_notes(*self.notes)
         write_marking_scheme(page, parts)
+
+    def _set_due(self, answers: Sequence[Answer]) -> None:
+        """Tell the page which standard deviations and correlations these answers take from a matrix."""
+        page, measured = self.page, set(self.page.model.observations)
+        rooted = [
+            answer
+            for answer in answers
+            if answer.table not in _NEED_NO_ROOTS and not set(answer.topics).isdisjoint(_WITH_ROOTS)
+        ]
+        names = dict.fromkeys(name for answer in rooted for name in answer.about)
+        page.due_sigmas = [name for name in names if name not in self._rooted and name not in measured]
+        self._rooted.update(names)
+        page.due_correlations = {
+            answer.about: [answer.symbol, answer.latex]
+            for answer in rooted
+            if answer.table == "correlations" and measured.isdisjoint(answer.about)
+        }
+
+    def _write_last_steps(self, answers: Sequence[Answer]) -> None:
+        """Write what is still due from an earlier part's matrix, and divide out the relative errors."""
+        page = self.page
+        key = "precision" if page.result.adjustment else "sigmas_and_correlations"
+        names = list(
+            dict.fromkeys([*page.due_sigmas, *(name for pair in page.due_correlations for name in pair)])
+        )
+        if names and not page.hides(key) and not page.result.has_only_cofactors:
+            page.step(key)
+            show_due_sigmas(page, page.precision, names)
+        if rows := [[answer.symbol, answer.quotient, answer.latex] for answer in answers if answer.quotient]:
+            page.say("relative_from_absolute", number=len(rows))
+            page.equations(rows)
 
     def _asked_by_options(self) -> Needs:
         """Return the topics that `show` or another option asks for, and that no part has shown."""
@@ -83,14 +132,15 @@ class PartWriter:
         """Return the needs, with the vector of unknowns added unless it was just shown for the same rows.
 
         It is needed with a Jacobian, or with the relations if the next part that differentiates takes just
-        these.
+        these. A single unknown needs no vector once an earlier part has had one.
         """
         rows = needs.get(Topic.JACOBIAN)
         if rows is None and Topic.VALUES in needs:
             coming = (self._new_needs(answers).get(Topic.JACOBIAN) for answers in later)
             rows = next((names for names in coming if names is not None), None)
             rows = rows if rows == needs[Topic.VALUES] else None
-        is_new = rows is not None and self.shown[Topic.UNKNOWNS][-1:] != [rows]
+        earlier = self.shown[Topic.UNKNOWNS]
+        is_new = rows is not None and earlier[-1:] != [rows] and not (earlier and len(rows) == 1)
         return needs | {Topic.UNKNOWNS: rows or _EVERYTHING} if is_new else needs
 
     def _new_needs(self, answers: Sequence[Answer]) -> Needs:

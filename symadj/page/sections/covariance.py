@@ -43,8 +43,6 @@ def sigmas_and_correlations(page: Page) -> None:
     if page.model.has_weights:
         page.say("weights_from_sigmas")
         page.equations(weight_rows(page, page.model.unknowns))
-    if not page.hides("contributions"):
-        _shares(page)
 
 
 def variance_symbol(page: Page, first: str, second: str) -> str:
@@ -93,6 +91,9 @@ def show_input_covariance(page: Page, symbol: str) -> str:
 
 
 def show_sigmas(page: Page, precision: Precision, names: Sequence[str]) -> None:
+    if page.is_by_part:
+        show_due_sigmas(page, precision, names)
+        return
     page.say("sigmas_from_diagonal", number=len(names))
     sigmas = page.sigmas(names, [precision.sigmas[name] for name in names])
     page.equations([page.indexed(r"\sigma", name), sigma] for name, sigma in zip(names, sigmas, strict=True))
@@ -107,9 +108,26 @@ def show_sigmas(page: Page, precision: Precision, names: Sequence[str]) -> None:
         )
 
 
-def _shares(page: Page) -> None:
+def show_due_sigmas(page: Page, precision: Precision, names: Sequence[str]) -> None:
+    """Write the standard deviations and the correlations of these variables that the part still owes."""
+    sigmas = page.sigmas(names, [precision.sigmas[name] for name in names])
+    rows = [
+        [page.indexed(r"\sigma", name), sigma]
+        for name, sigma in zip(names, sigmas, strict=True)
+        if name in page.due_sigmas
+    ]
+    if rows:
+        page.say("sigmas_from_diagonal", number=len(rows))
+        page.equations(rows)
+    page.due_sigmas = [name for name in page.due_sigmas if name not in names]
+    if pairs := [pair for pair in page.due_correlations if set(pair) <= set(names)]:
+        page.say("correlations_from_covariances", number=len(pairs))
+        page.equations([page.due_correlations.pop(pair) for pair in pairs])
+
+
+def variance_shares(page: Page) -> None:
     shares, model = page.result.variance_shares, page.model
-    if not shares or len(model.observations) < 2 or len(shares) > 30:
+    if page.hides("contributions") or not shares or len(model.observations) < 2 or len(shares) > 30:
         return
     page.say("variance_shares")
     if is_correlated := any(row[-1] for row in shares.values()):

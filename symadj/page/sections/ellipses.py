@@ -32,8 +32,10 @@ def _is_worked(page: Page) -> bool:
     return len(page.model.points) + len(shown_pairs(page.precision)) <= _MOST_WORKED
 
 
-def ellipse_formulas(page: Page | GeneralPage, semi_axes: tuple[str, str], region: ConfidenceRegion) -> None:
-    """Write the formulas of an ellipse, with these symbols for its semi-axes, and its factor.
+def ellipse_formulas(
+    page: Page | GeneralPage, semi_axes: tuple[str, str], region: ConfidenceRegion | None
+) -> None:
+    """Write the formulas of an ellipse, with these symbols for its semi-axes, and any region's factor.
 
     The factor is that of the confidence ellipse of `region`. If σ₀ was estimated, sentences on that follow.
     """
@@ -52,20 +54,23 @@ def ellipse_formulas(page: Page | GeneralPage, semi_axes: tuple[str, str], regio
             ],
         ]
     )
+    if region is None:
+        return
     factor = Math(f"{page.letter('k', 'k_e')} = {confidence_factor(page, region, 2)}")
     standard, level = page.percent(region.in_standard_ellipse, 1), page.percent(region.confidence)
     page.say("ellipse_confidence", standard=standard, level=level, factor=factor)
     explain_factor(page, region)
 
 
-def ellipses(page: Page) -> None:
-    """Write the formulas of an error ellipse, its confidence factors, and each point's ellipse.
-
-    The figure is added too, unless relative ellipses follow.
-    """
-    precision, points, (y, x) = page.precision, page.model.points, axis_letters(page)
-    region, k = precision.region, page.letter("k", "k_e")
-    ellipse_formulas(page, axis_symbols(page), region)
+def _formulas_and_factors(page: Page) -> None:
+    """Write the formulas of an ellipse, once on a page, and the confidence factors if the page needs them."""
+    if page.has_given_ellipse_formulas:
+        return
+    page.has_given_ellipse_formulas = True
+    region, k = page.precision.region, page.letter("k", "k_e")
+    ellipse_formulas(page, axis_symbols(page), region if page.shows_confidence else None)
+    if not page.shows_confidence:
+        return
     page.say("factor_table")
     factors = (
         page.fixed(replace(region, confidence=probability).ellipse_factor, 3) for probability in _LEVELS
@@ -75,6 +80,15 @@ def ellipses(page: Page) -> None:
         [[Math(k), *factors]],
         caption="caption_factors",
     )
+
+
+def ellipses(page: Page) -> None:
+    """Write the formulas of an error ellipse, its confidence factors, and each point's ellipse.
+
+    The figure is added too, unless relative ellipses follow.
+    """
+    precision, points, (y, x) = page.precision, page.model.points, axis_letters(page)
+    _formulas_and_factors(page)
     cases = [
         (point_label(point), points[point][0], precision.between(points[point][:2]), ellipse)
         for point, ellipse in precision.ellipses.items()
@@ -103,6 +117,8 @@ def relative_ellipses(page: Page) -> None:
     precision, points, (y, x) = page.precision, page.model.points, axis_letters(page)
     if not (pairs := shown_pairs(precision)):
         return
+    if page.is_by_part:
+        _formulas_and_factors(page)
     relative_formulas(page, y, x)
     relative = [
         (
@@ -138,6 +154,7 @@ def _show(page: Page, phrase: str, symbol: str, cases: list[tuple[Inline, str, A
     region, (a, b) = page.precision.region, axis_symbols(page)
     level = page.percent(region.confidence).latex
     heads = [a, b, r"\theta", r"\Theta", *(f"{axis[0]}_{{{level}}}" for axis in (a, b))]
+    shown = len(heads) if page.shows_confidence else 4
     rows = []
     for label, coordinate, covariance, ellipse in cases:
         notation, unit = (
@@ -148,7 +165,7 @@ def _show(page: Page, phrase: str, symbol: str, cases: list[tuple[Inline, str, A
         cells = [page.rounded(axis, notation) for axis in (ellipse.a, ellipse.b)]
         cells += [page.rounded(angle, theta_notation(page)) for angle in (ellipse.theta, ellipse.bearing)]
         cells += [page.rounded(region.ellipse_factor * axis, wide) for axis in (ellipse.a, ellipse.b)]
-        rows.append([label, *map(Math, cells)])
+        rows.append([label, *map(Math, cells[:shown])])
         if not _is_worked(page):
             continue
         page.say(phrase, name=label)
@@ -174,18 +191,23 @@ def _show(page: Page, phrase: str, symbol: str, cases: list[tuple[Inline, str, A
                 [symbol, bracket(entries)],
                 [r"\lambda_1", rf"{first}, \qquad \lambda_2 = {second}"],
                 [heads[0], r", \qquad ".join([cells[0], *spelled[1:4]])],
-                [heads[4], r", \qquad ".join([cells[4], spelled[5]])],
+                *([[heads[4], r", \qquad ".join([cells[4], spelled[5]])]] if page.shows_confidence else []),
             ]
         )
     if not _is_worked(page):
-        page.table(["", *map(Math, heads)], rows)
+        page.table(["", *map(Math, heads[:shown])], rows)
 
 
 def ellipsoids(page: Page) -> None:
     region = page.precision.region
-    page.say(
-        "ellipsoids", level=page.percent(region.confidence), factor=Math(confidence_factor(page, region, 3))
-    )
+    if page.shows_confidence:
+        page.say(
+            "ellipsoids",
+            level=page.percent(region.confidence),
+            factor=Math(confidence_factor(page, region, 3)),
+        )
+    else:
+        page.say("standard_ellipsoids")
     ellipsoid_table(page)
 
 

@@ -10,7 +10,7 @@ from symadj.page.sections.statement import shared_limit_table
 from symadj.page.sections.true_errors import formula_rows
 
 
-def largest_errors(page: Page) -> None:
+def _given_limits(page: Page) -> None:
     model, limits = page.model, page.result.limits
     names = [name for name in model.observations if model.variables[name].limit]
     symbols = {name: page.limit(name) for name in names}
@@ -22,6 +22,13 @@ def largest_errors(page: Page) -> None:
         [*by_formula, *([symbols[name], typed[name]] for name in names if symbols[name] not in listed)]
     )
     shared_limit_table(page)
+    page.has_given_limits = True
+
+
+def largest_errors(page: Page) -> None:
+    model, limits = page.model, page.result.limits
+    if not page.has_given_limits:
+        _given_limits(page)
     page.say("limits_add_up")
     for name in model.unknowns:
         laws, terms = _terms(page, name)

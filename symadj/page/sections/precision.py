@@ -32,6 +32,12 @@ def reference_digits(page: Page) -> int:
     return 4 if max(counts, default=0) > 3 or not any(counts) else 3
 
 
+def _part_has_weights(page: Page) -> bool:
+    """Tell whether a solution by parts has opened with the given P, so that it need not follow from Q."""
+    is_given = page.model.has("weight") or page.model.full_matrix == "weight"
+    return page.is_by_part and is_given and not page.adjustment.quality.has_apriori
+
+
 def cofactors(page: Page) -> None:
     model, result, names = page.model, page.result, page.model.observations
     given = page.adjustment.matrices.get("Q")
@@ -39,6 +45,7 @@ def cofactors(page: Page) -> None:
         page.say("matrices_of_last_pass")
     if (
         given is not None
+        and not _part_has_weights(page)
         and result.method is not Method.PARAMETRIC
         and np.linalg.matrix_rank(given) == len(given)
     ):
@@ -126,7 +133,8 @@ def estimated_sigma0(page: Page) -> None:
         page.rounded((quality.sigma0_aposteriori or 0) * unit.size, natural) if natural else "",
         reference_digits(page),
         says_scale=page.scales_sigmas,
-        is_weight_new=not has_cofactors and page.result.method is not Method.PARAMETRIC,
+        is_weight_new=not (has_cofactors or _part_has_weights(page))
+        and page.result.method is not Method.PARAMETRIC,
     )
     if len(page.adjustment.passes) > 1 and not has_cofactors and page.scales_sigmas:
         page.say("matrices_of_last_pass")
