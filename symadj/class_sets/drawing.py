@@ -30,11 +30,14 @@ from symadj.marking.marking import reference
 from symadj.methods.batch import Batch, solve_batch
 from symadj.methods.evaluation import given_values
 from symadj.model.validation import decimal_marks_of
+from symadj.page.question.parts import asked_points
 from symadj.problem.problem import Problem, declarations_of, model_of
 from symadj.units.quantity import Quantity
 
 _MOST_DRAWS = 3000  # for one student
 _MOST_DRAWS_SOLVED = 300  # when a requirement is a function, which needs a full solution of each
+_RELATIVE_TABLES = ("relative_errors/", "relative_limits/", "relative_sigmas/")
+_VANISHED = 1e-6  # of the original value
 _DRAWS_HELD_TO_SIGMAS = 60  # after these, coarse digits may make the misclosures larger than the sigmas would
 _DRAWS_HELD_ALIKE = 16  # after these, a variant that is unlike the others may meet the teacher's rules
 _DRAWS_AT_ONCE = 8
@@ -402,6 +405,7 @@ class Drawer:
         tests |= {
             "having a solution": batch.solved,
             "being well conditioned": self._is_well_conditioned(batch),
+            "having the relative errors that are asked": self._has_relative_errors(batch),
         }
         late = np.array(attempts)
         # A shaper may enlarge the noise where no sigmas are stated, since then there are none to contradict.
@@ -442,6 +446,14 @@ class Drawer:
             table[rows, place] for table in (batch.values, batch.errors, batch.sigmas) if table is not None
         )
         return tuple(f"{number:.9g}" for part in parts for number in part)
+
+    def _has_relative_errors(self, batch: Batch) -> Array:
+        """Tell, for each set, whether no quantity whose relative error a part asks for has vanished."""
+        keys = asked_points(self.original) if self.model.parts else ()
+        names = [key.partition("/")[2] for key in keys if key.startswith(_RELATIVE_TABLES)]
+        least = _VANISHED * np.abs([self.original.values[name] for name in names])[:, None]
+        values = batch.values[[self.model.program.row[name] for name in names]]
+        return np.asarray((np.abs(values) > least).all(axis=0))
 
     def _is_well_conditioned(self, batch: Batch) -> Array:
         """Tell, for each set of the batch, whether it is not much nearer to singular than the original.

@@ -194,7 +194,10 @@ class Shaper:
 
     @cached_property
     def _spread(self) -> Array:
-        """Return the standard deviation of each asked move, under the original's sigmas."""
+        """Return the standard deviation of each asked move, under the original's sigmas.
+
+        Observations that are given or stay round count as free of error.
+        """
         return norm(self._original.moves @ (self._original.root * self._is_free[:, None]))
 
     def _is_in_reach(self, moves: Array, scale: float) -> Array:

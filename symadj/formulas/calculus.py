@@ -42,7 +42,12 @@ class _Work:
         self.terms = 0
 
     def done(self, expression: Expr, indices: dict[Expr, Expr]) -> Expr:
-        """Return the expression worked out, with the values in `indices` put in for the indices of series."""
+        """Return the expression with its sums, products, derivatives and integrals evaluated.
+
+        The values in `indices` are put in for the indices of series, and the terms are added to the running
+        count. Refuse too many terms, limits that are not rising whole numbers, a huge power, and what SymPy
+        cannot work out in closed form or in time.
+        """
         if expression in indices or not expression.args:
             return indices.get(expression, expression)
         if isinstance(expression, sp.Sum | sp.Product):

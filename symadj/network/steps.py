@@ -67,8 +67,9 @@ def shared_notation(values: Iterable[float], notation: Notation) -> Notation:
 def angle_notations(result: NetworkResult) -> tuple[Notation, Unit]:
     """Return the notation in which to write the network's angles, and the unit that suits their sigmas.
 
-    The notation is the network's, or else degrees, minutes and seconds; it changes to those if the angles
-    need far fewer digits there, and drops unused parts if the sigmas are a minute or more.
+    The notation is the network's, or else degrees, minutes and seconds. Gons always stay, with sigmas in cc.
+    Degrees change to degrees, minutes and seconds if the angles need far fewer digits there. Unused parts are
+    dropped if the median sigma is a minute or more.
     """
     network, notation = result.network, result.network.angle_notation or DMS
     if notation.unit == GON:
