@@ -185,7 +185,8 @@ def ellipse_figure(page: Page, precision: Precision) -> Figure | None:
     if len(set(new.values())) == 1:
         if not _is_drawn(page, largest):
             return None
-        caption = page.language.phrase("figure_point", name=point_label(largest))
+        phrase = "figure_point" if page.shows_confidence else "figure_standard_point"
+        caption = page.language.phrase(phrase, name=point_label(largest))
         return point_figure(page, largest, ellipses[largest], None, caption)
     sketched, lines = _sketched(page, new)
     places = new | {
