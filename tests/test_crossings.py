@@ -4,7 +4,7 @@ import pytest
 from crossings import draw
 from properties import PROPERTIES, written
 
-ONCE_FAILED = (36, 92, 1105, 1112, 1164, 1211, 2029, 2039, 2070)
+ONCE_FAILED = (36, 92, 1105, 1112, 1164, 1211, 1651, 2029, 2039, 2070)
 
 
 @pytest.mark.parametrize("seed", [*range(16), *ONCE_FAILED])

@@ -9,7 +9,6 @@ from symadj.class_sets.key import asked_of, key_cells, usual_result_keys
 from symadj.class_sets.quiz_parts import QuizPart, equation_notes, quiz_parts
 from symadj.class_sets.roster import Student
 from symadj.class_sets.template import Draw
-from symadj.class_sets.withheld import withheld_data
 from symadj.document.blocks import Block, Document, Math, Paragraph, PartOpening, Room
 from symadj.document.captions import numbered
 from symadj.document.header import Header
@@ -23,6 +22,7 @@ from symadj.page.question.exercise import write_exercise, write_task
 from symadj.page.question.head import head_of, with_points
 from symadj.page.question.parts import open_part
 from symadj.page.question.solution import answers_by_part
+from symadj.page.question.withheld import withheld_data
 from symadj.page.sections.answer import write_results
 from symadj.page.sections.statement import statement
 from symadj.page.solution import solution_page, write_steps

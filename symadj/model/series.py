@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Collection, Iterator
+from itertools import accumulate
 
 import sympy as sp
 
 from symadj.errors import SymadjError, listed
 from symadj.formulas.names import NAME, canonical
+
+SUM = re.compile(r"(?<!\w)sum *\(")
 
 
 def _length(stem: str, names: Collection[str]) -> int:
@@ -38,6 +41,27 @@ def members(formula: object, names: Collection[str]) -> Iterator[object]:
         raise SymadjError(f"the series {sizes} differ in length. Give each the same number of values.")
     for index in range(1, max(lengths.values(), default=0) + 1):
         yield _renamed(formula, {name: f"{name[:-1]}{index}" for name in lengths})
+
+
+def with_sums(formula: object, names: Collection[str]) -> object:
+    """Return a text with each sum(…) over a series written out term by term, and anything else as it is.
+
+    A sum that has no series among `names` in it is refused.
+    """
+    while isinstance(formula, str) and "sum" not in names and (starts := list(SUM.finditer(formula))):
+        found = starts[-1]  # The last one has no other sum inside it.
+        depths = accumulate({"(": 1, ")": -1}.get(sign, 0) for sign in formula[found.end() :])
+        end = next((found.end() + place for place, depth in enumerate(depths) if depth < 0), None)
+        if end is None:
+            raise SymadjError("the bracket of sum( is not closed. Add the ).")
+        if not (terms := list(members(formula[found.end() : end], names))):
+            raise SymadjError(
+                "sum adds over a series that is declared before it. Write, for example, sum(v_i^2)."
+            )
+        formula = (
+            f"{formula[: found.start()]}({' + '.join(f'({term})' for term in terms)}){formula[end + 1 :]}"
+        )
+    return formula
 
 
 def _renamed(formula: object, names: dict[str, str]) -> object:

@@ -81,7 +81,9 @@ class Filling:
         ]
         if not table.columns[0].stem:
             first.append(((), [(Math(self.printer.symbol(name).latex),) for name in table.ids]))
-        first = first or [_id_column(table, language)]
+        # Members are asked for by their numbers, so those stand even beside the teacher's own columns.
+        if not first or (table.columns[0].stem and not table.has_points and "".join(table.ids).isdigit()):
+            first.insert(0, _id_column(table, language))
         columns = first + [
             (_head(column, language), [self._cell(column, row) for row in table.ids])
             for column in table.columns

@@ -51,6 +51,8 @@ def write_solution(page: Page) -> None:
 
 def write_steps(page: Page) -> None:
     for notice in page.result.notices:
+        if notice.key == "nothing_to_propagate" and page.model.parts:  # No part can ask for what is lacking.
+            continue
         page.warn(notice_sentence(notice, page.model, page.language))
     if page.hides("parts"):
         parts = asked_parts(page.result)

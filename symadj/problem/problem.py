@@ -32,7 +32,7 @@ from symadj.model.marking_scheme import read_scheme
 from symadj.model.model import Model
 from symadj.model.options import Option, read_options
 from symadj.model.parts import part_letter, read_part
-from symadj.model.series import member_name, members
+from symadj.model.series import member_name, members, with_sums
 from symadj.model.texts import linked_picture, picture_files, read_markup, read_texts
 from symadj.model.validation import given_quantity, place_of, validated_model, with_stand_ins
 from symadj.page.general.declarations import write_declarations
@@ -112,6 +112,8 @@ class Problem:
             return self._declare_matrix(role, quantity, entries_of(formula), parts)
         name = name_of(quantity)
         with at(place_of(role, name)):
+            if "formula" in parts:
+                parts["formula"] = with_sums(parts["formula"], self._declared.variables)
             formulas = (
                 list(members(parts.get("formula"), self._declared.variables)) if name.endswith("_i") else []
             )

@@ -14,6 +14,7 @@ from symadj.model.marking_scheme import read_scheme
 from symadj.model.options import OPTION_NAMES, read_options
 from symadj.model.origin import LimitSource
 from symadj.model.parts import Part, part_letter, read_part
+from symadj.model.series import SUM
 from symadj.model.texts import linked_picture, read_markup, read_texts
 from symadj.problem.problem import Problem, declarations_of
 from symadj.problem.series_file import read_column
@@ -108,10 +109,7 @@ def problem_from(content: Mapping[str, Any], path: Path, steps: Steps | None = N
     for table in (key for key in tables if key in _TABLES):
         with at(f"[{table}]"):
             entries += [(table, name, entry) for name, entry in as_table(tables[table]).items()]
-    # A formula for each member of a series needs the series first.
-    for table, name, entry in sorted(
-        entries, key=lambda declaration: (declaration[0] == "equations", _is_for_each(*declaration[:2]))
-    ):
+    for table, name, entry in _in_order_of_need(entries):
         with at(f"[{table}]"):
             if table == "take":
                 _take(problem, path.parent / name, entry, steps)
@@ -147,6 +145,22 @@ def parts_of(given: object) -> list[Part]:
         with at(f"[[parts]]: part {part_letter(place)})"):
             parts.append(read_part(table))
     return parts
+
+
+def _in_order_of_need(entries: list[tuple[str, str, Any]]) -> list[tuple[str, str, Any]]:
+    """Return a file's entries so that each series is declared before the formulas that run over it.
+
+    If a formula has a sum, all formulas follow the data in the file's order. Equations come last.
+    """
+    formulas = ("auxiliary", "derived")
+    has_sum = any(table in formulas and SUM.search(str(entry)) for table, _, entry in entries)
+    return sorted(
+        entries,
+        key=lambda entry: (
+            entry[0] == "equations",
+            entry[0] in formulas if has_sum else _is_for_each(*entry[:2]),
+        ),
+    )
 
 
 def _is_for_each(table: str, name: str) -> bool:

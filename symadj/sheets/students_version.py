@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 
-from symadj.class_sets.withheld import withheld_data
 from symadj.document.blocks import Document
 from symadj.document.language import Language, Wording, language
 from symadj.document.printable import Printable
@@ -17,6 +16,7 @@ from symadj.page.question.exercise import write_exercise
 from symadj.page.question.parts import asked_parts, asked_points
 from symadj.page.question.tables import answer_to
 from symadj.page.question.usual import result_keys
+from symadj.page.question.withheld import withheld_data
 from symadj.page.sections.statement import Datum
 from symadj.problem.general import GeneralSolution, steps_of
 from symadj.problem.problem import Problem, declarations_of

@@ -198,7 +198,7 @@ def test_further_refusals(solve):
     ("typed", "shown"),
     [
         ("d, d.sigma", "i d σ_d 1 10.10 m 2 mm 2 20.20 m 2 mm"),
-        ("d; From = A, B; To = B, C", "From To d A B 10.10 m B C 20.20 m"),
+        ("d; From = A, B; To = B, C", "i From To d 1 A B 10.10 m 2 B C 20.20 m"),
         ("y, x", "point y x 101 10.00 m 20.00 m"),
         ("points; rows = T, 101", "point y x T y_T x_T 101 10.00 m 20.00 m"),
         ("a, c", "value standard deviation a 3.00 m 4 mm c −2 m –"),

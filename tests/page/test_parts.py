@@ -112,6 +112,31 @@ def test_a_part_names_a_parameter_and_not_its_starting_value():
     assert "and find K. (4 points)" in words(sa.Sheet([sa.load(example_file("weekly_4"))]))
 
 
+READINGS = """
+[constants]
+L = "100.000 m"
+[observations]
+l = { values = ["100.003 m", "99.996 m"] }
+[derived]
+e_i = "L - l_i"
+s = "sqrt(sum(e_i^2)/2)"
+"""
+
+
+def test_a_series_is_summed_and_asked_as_a_whole(tmp_path):
+    problem = sa.load(exercise_file(tmp_path, one_part('["values/e", "values/s"]'), problem=READINGS))
+    assert problem.solve().value("s") == pytest.approx(12.5**0.5 / 1000)
+    assert sa.Sheet([problem]).to_dict()[0]["parts"][0]["ask"] == {
+        "values/e_1": 0.5,
+        "values/e_2": 0.5,
+        "values/s": 1,
+    }
+    assert "Warning" not in problem.solve().text()
+    for wrong, message in {"sum(L)": "adds over a series", "sum(e_i": "not closed"}.items():
+        text = READINGS.replace("sqrt(sum(e_i^2)/2)", wrong)
+        assert message in refusal(sa.load, exercise_file(tmp_path, "", problem=text))
+
+
 def test_an_exercise_in_symbols_keeps_its_parts(tmp_path):
     text = '[observations]\na = {}\nb = {}\n[derived]\nS = "a*b"\n'
     problem = sa.load(exercise_file(tmp_path, one_part('["sigmas/S"]'), problem=text))

@@ -23,6 +23,7 @@ from symadj.units.digits import showing
 from symadj.units.quantity import Notation
 from symadj.units.unit import ONE, Unit
 
+_NOISE = 1e-9  # This is what doubles leave of a statistic that is zero.
 _TEST_DIGITS = 4
 
 
@@ -167,6 +168,8 @@ def of_observation(page: Page, name: str, column: str) -> Answer | None:
     number = float(getattr(quality, column)[page.model.program.row[name]])
     if not math.isfinite(number) or (column == "tau" and not quality.tau_critical):
         return None
+    if column in ("w", "tau", "redundancies") and abs(number) < _NOISE:
+        number = 0.0
     symbol, notation, topic = {
         "redundancies": (
             ("z" if page.uses_series("r") else "r") + index,

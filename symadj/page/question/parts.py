@@ -1,5 +1,6 @@
 """The parts of an exercise are resolved here into single entries, each with its points."""
 
+import re
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
@@ -99,6 +100,10 @@ def _entries_under(page: Page, stem: str, taken: set[str], is_strict: bool) -> l
     table = stem.partition("/")[0]
     usual = usual_keys(page, table) if table in ENTRY_TABLES else []
     found = [key for key in usual if key.startswith(f"{stem}/")]
+    if not found and "/" in stem:  # A series is asked by its letter, as "values/d" or "values/d_i".
+        member = re.compile(rf"{re.escape(stem.removesuffix('_i'))}_\d+")
+        keys_of_all = (f"{table}/{name}" for name in page.model.variables)
+        found = [key for key in keys_of_all if member.fullmatch(key) and answer_to(page, key)]
     if page.model.survey and not found:  # A network's names are also asked by their point, axis or kind.
         names = page.model.survey.group(stem.partition("/")[2])
         found = [key for name in names if answer_to(page, key := f"{table}/{name}") and _is_found(page, name)]
