@@ -16,9 +16,8 @@ from symadj.problem.problem import model_of
 from symadj.problem.toml_writer import problem_text
 
 SHARES = 6  # the examples are split into this many parts, so that the workers share them
-# The planted slips that marking is known to handle imperfectly, as (example, entry, slip).
-# In both, the student writes adjusted/b_5 in kelvins with no unit, and it is read as °C.
-NOT_THE_ONLY_WRONG = {("parametric_04_thermometer.toml", "matrices/A", "swapped-digits")}  # adjusted/b_5 too
+# The planted slips that marking is known to find but not to name, as (example, entry, slip).
+# Here the student writes adjusted/b_5 in kelvins with no unit, and it is read as °C.
 NOT_NAMED = {("parametric_04_thermometer.toml", "adjusted/b_5", "sign")}
 
 
@@ -64,7 +63,7 @@ def test_a_planted_slip_is_found_and_named(share, tally):
     counts["rightly named"] = counts["slips planted"] - len(not_named)
     tally(counts)
     assert counts["slips planted"] > 0
-    assert not_the_only_wrong == {case for case in NOT_THE_ONLY_WRONG if case[0] in names}
+    assert not_the_only_wrong == set()
     assert not_named == {case for case in NOT_NAMED if case[0] in names}
 
 

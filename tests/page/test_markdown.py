@@ -75,7 +75,11 @@ def problem_with(text, **options):
 
 
 def statement(solution):
-    return words(solution).split("Given quantities")[0].removeprefix("problem ======= ").strip()
+    return (
+        re.split(r"Given quantities|1\. The observations", words(solution))[0]
+        .removeprefix("problem ======= ")
+        .strip()
+    )
 
 
 def red_image(kind):

@@ -111,10 +111,12 @@ def test_a_class_sets_form_with_parts_is_saved_and_marked_by_part(page, write, t
     exercises = sa.variants(write("triangle.toml", text + parts), 1)
     exercises.save(folder := tmp_path / "set", pdf=False)
     given = tomllib.loads((folder / "problems/1.toml").read_text("utf-8"))["observations"]
-    angles = (re.findall(r"\d+", angle["value"]) for angle in given.values())
-    w = sum(60 * int(degrees) + int(minutes) for degrees, minutes in angles) - 180 * 60
+    angles = (enumerate(re.findall(r"[\d.]+", angle["value"])) for angle in given.values())
+    w = (
+        sum(float(part) * 60 ** (1 - place) for parts in angles for place, part in parts) - 180 * 60
+    )  # minutes
     page.goto((folder / "forms/1.html").as_uri())
-    entries = {"equations/F": "α + β + γ = 180°", "residuals/alpha": f"{-20 * w}.0″"}
+    entries = {"equations/F": "α + β + γ = 180°", "residuals/alpha": f"{-20 * w:.1f}″"}
     for name, entry in (entries | {f"matrices/A[0][{column}]": "1" for column in range(3)}).items():
         page.fill(f'[name="{name}"]', entry)
     page.select_option("select", "passed" if w**2 / 3 < 5.024 else "failed")

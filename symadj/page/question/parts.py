@@ -100,13 +100,7 @@ def _entries_under(page: Page, stem: str, taken: set[str], is_strict: bool) -> l
     table = stem.partition("/")[0]
     usual = usual_keys(page, table) if table in ENTRY_TABLES else []
     found = [key for key in usual if key.startswith(f"{stem}/")]
-    if not found and "/" in stem:  # A series is asked by its letter, as "values/d" or "values/d_i".
-        member = re.compile(rf"{re.escape(stem.removesuffix('_i'))}_\d+")
-        keys_of_all = (f"{table}/{name}" for name in page.model.variables)
-        found = [key for key in keys_of_all if member.fullmatch(key) and answer_to(page, key)]
-    if page.model.survey and not found:  # A network's names are also asked by their point, axis or kind.
-        names = page.model.survey.group(stem.partition("/")[2])
-        found = [key for name in names if answer_to(page, key := f"{table}/{name}") and _is_found(page, name)]
+    found = found or _of_a_group(page, stem)
     if left := [key for key in found if key not in taken]:
         return left
     if found:
@@ -118,6 +112,20 @@ def _entries_under(page: Page, stem: str, taken: set[str], is_strict: bool) -> l
     if table not in ENTRY_TABLES:  # The table is misspelt, or left out.
         known += [key for keys in tables.values() for key in keys]
     raise SymadjError(f"the problem has no entry {quoted(stem)}. {suggestion(stem, known)}")
+
+
+def _of_a_group(page: Page, stem: str) -> list[str]:
+    """Return the keys that a stem asks for by naming several variables, or none.
+
+    A network's are named by their point, axis or kind. A series is named by its letter, as d or d_i.
+    """
+    table, _, group = stem.partition("/")
+    if page.model.survey:
+        names = [name for name in page.model.survey.group(group) if _is_found(page, name)]
+    else:
+        member = re.compile(rf"{re.escape(group.removesuffix('_i'))}_\d+")
+        names = [name for name in page.model.variables if member.fullmatch(name)]
+    return [key for name in names if answer_to(page, key := f"{table}/{name}")]
 
 
 def _is_found(page: Page, name: str) -> bool:
