@@ -89,6 +89,7 @@ def test_a_rarer_entry_is_marked(tmp_path, key, right, wrong):
         (one_part('["limits/b"]'), 'no entry "limits/b"'),
         (one_part('["values/b"]') * 2, 'part b): ask: "values/b" is already asked in part a)'),
         (one_part('["values/alpha", "adjusted/alpha"]'), "are the same entry"),
+        (one_part('["matrices/B"]'), 'no entry "matrices/B". Its matrices are '),
         (one_part("[]"), "it asks for nothing"),
     ],
 )

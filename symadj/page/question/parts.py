@@ -94,8 +94,8 @@ def _refuse_synonyms(page: Page, keys: Collection[str]) -> None:
 def _entries_under(page: Page, stem: str, taken: set[str], is_strict: bool) -> list[str]:
     """Return the usual keys that begin with `stem`, but for the `taken` ones, which are asked elsewhere.
 
-    For a network, the stem may name a point, an axis or a kind. It is refused if all its keys are taken. A
-    stem with no keys is refused if `is_strict`, and is else returned as the only key.
+    The stem may name a series, or a network's point, axis or kind. It is refused if all its keys are taken.
+    A stem with no keys is refused if `is_strict`, and is else returned as the only key.
     """
     table = stem.partition("/")[0]
     usual = usual_keys(page, table) if table in ENTRY_TABLES else []
@@ -107,6 +107,9 @@ def _entries_under(page: Page, stem: str, taken: set[str], is_strict: bool) -> l
         raise SymadjError(f"all the entries of {quoted(stem)} are asked elsewhere. Ask each once.")
     if not is_strict:
         return [stem]
+    if table == "matrices":  # The nearest letter would be another matrix altogether.
+        names = [name for name in page.result.procedure.steps if answer_to(page, f"matrices/{name}")]
+        raise SymadjError(f"the problem has no entry {quoted(stem)}. Its matrices are {', '.join(names)}.")
     tables = {name: usual_keys(page, name) for name in ENTRY_TABLES}
     known = usual or [name for name, keys in tables.items() if keys]
     if table not in ENTRY_TABLES:  # The table is misspelt, or left out.
