@@ -124,15 +124,12 @@ def _of_a_group(page: Page, stem: str) -> list[str]:
     """
     table, _, group = stem.partition("/")
     if page.model.survey:
-        names = [name for name in page.model.survey.group(group) if _is_found(page, name)]
+        constants = page.model.names("constant")  # A fixed coordinate is given, and so is not asked.
+        names = [name for name in page.model.survey.group(group) if name not in constants]
     else:
         member = re.compile(rf"{re.escape(group.removesuffix('_i'))}_\d+")
         names = [name for name in page.model.variables if member.fullmatch(name)]
     return [key for name in names if answer_to(page, key := f"{table}/{name}")]
-
-
-def _is_found(page: Page, name: str) -> bool:
-    return page.model.variables[name].role != "constant"
 
 
 def points_number(writer: Writer, points: float) -> str:
